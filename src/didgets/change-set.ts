@@ -1,0 +1,42 @@
+import type { Operand } from '../engine/operand.js';
+import type { FormatContext } from '../types/format-context.js';
+import type { Field, PgType } from '../types/pg-type.js';
+import type { Column, Table } from './catalog.js';
+import type { StoredSql } from './records.js';
+
+/** Rows that are computed once and then read many times. Column names are plain engine identifiers. */
+export interface Stage {
+  /** Goes after FROM, and may be followed by an alias. A plain scan gives the rows in the order they were staged. */
+  readonly sql: string;
+  readonly columns: readonly Field[];
+  readonly rowCount: number;
+}
+
+/** Column number to the stage column that holds its new value, in the column's own physical type. */
+export type NewValues = ReadonlyMap<number, string>;
+
+/** One kind of change to one table. `rowKey` is the stage column that names each old row, at most once. */
+export type ChangeSet = { readonly table: Table } & (
+  | { readonly op: 'insert'; readonly rows: Stage; /** Every column. */ readonly values: NewValues }
+  | {
+      readonly op: 'update';
+      readonly rows: Stage;
+      readonly rowKey: string;
+      /** The columns that are set, generated ones included. */ readonly values: NewValues;
+    }
+  | { readonly op: 'delete'; readonly rows: Stage; readonly rowKey: string }
+  | { readonly op: 'truncate' }
+);
+
+/** What the write path needs from the planner, which lies above it. */
+export interface RuleCompiler {
+  readonly format: FormatContext;
+  /** A check, index key, index predicate or generated column, over a row whose columns are `columnSql`. */
+  expression(table: Table, stored: StoredSql, columnSql: (column: Column) => string): Operand;
+  /** The column's default, or NULL, in the column's physical type. */
+  defaultOf(table: Table, column: Column): Operand;
+  /** An assignment cast, with the target's length and domain checks. */
+  assign(value: Operand, to: PgType): Operand;
+  /** SQL for two values that the engine's `=` compares as Postgres compares the values, across types too. */
+  equalityKeys(left: Operand, right: Operand): readonly [string, string];
+}

@@ -1,0 +1,287 @@
+import type { NumericForm } from '../types/pg-type.js';
+
+/**
+ * The Didget records. They are stored as JSON, so this file is part of the pod's format.
+ * A Didget's id is also its OID; constraints and row types draw theirs from the same counter.
+ */
+interface RecordBase {
+  readonly id: number;
+  readonly name: string;
+  /** The Didget that contains this one; 0 for databases and roles. */
+  readonly parent: number;
+  /** A role's id. */
+  readonly owner: number;
+  readonly comment?: string;
+  /** Absent until the first GRANT or REVOKE, which means Postgres's defaults. */
+  readonly grants?: readonly Grant[];
+  /** Set by the Manager: times in milliseconds since 1970, and the catalog version of the last change. */
+  readonly created?: number;
+  readonly modified?: number;
+  readonly version?: number;
+}
+
+export type Privilege =
+  | 'SELECT'
+  | 'INSERT'
+  | 'UPDATE'
+  | 'DELETE'
+  | 'TRUNCATE'
+  | 'REFERENCES'
+  | 'TRIGGER'
+  | 'USAGE'
+  | 'CREATE'
+  | 'CONNECT'
+  | 'TEMPORARY'
+  | 'EXECUTE';
+
+export const PUBLIC_ROLE = 0;
+/** The role `postgres` of a new pod. */
+export const BOOTSTRAP_ROLE = 10;
+
+export interface Grant {
+  readonly grantee: number;
+  readonly grantor: number;
+  readonly privilege: Privilege;
+  readonly grantable: boolean;
+}
+
+export interface TypeReference {
+  readonly oid: number;
+  readonly typmod: number;
+}
+
+/** A use of a Didget, of one column of a relation, or of a constraint of a table. */
+export interface Dependency {
+  readonly id: number;
+  readonly column?: number;
+  readonly constraint?: number;
+}
+
+/**
+ * A saved expression or query: Postgres SQL printed from its bound tree, with stars expanded and every name that is
+ * not in pg_catalog qualified. A rename prints it again.
+ */
+export interface StoredSql {
+  readonly sql: string;
+  readonly dependencies: readonly Dependency[];
+}
+
+export type Options = Readonly<Record<string, string>>;
+
+export interface DefaultGrant {
+  readonly role: number;
+  readonly objects: 'tables' | 'sequences' | 'types' | 'schemas' | 'functions';
+  readonly grants: readonly Grant[];
+}
+
+export interface SetDidget extends RecordBase {
+  readonly type: 'set';
+  /** A temporary schema and all in it belong to one session and are never stored. */
+  readonly subtype: 'database' | 'schema' | 'temporary';
+  readonly defaultGrants?: readonly DefaultGrant[];
+  readonly settings?: Options;
+}
+
+export interface ColumnDefinition {
+  /** attnum: from 1, never reused within a relation. */
+  readonly number: number;
+  readonly name: string;
+  readonly type: TypeReference;
+  /** The Tag Didget that holds the values; absent in views. */
+  readonly tag?: number;
+  readonly notNull?: boolean;
+  readonly default?: StoredSql;
+  readonly generated?: StoredSql;
+  readonly identity?: { readonly always: boolean; readonly sequence: number };
+  readonly comment?: string;
+  readonly grants?: readonly Grant[];
+  readonly options?: Options;
+}
+
+interface ConstraintBase {
+  readonly id: number;
+  readonly name: string;
+  readonly comment?: string;
+  readonly notValid?: boolean;
+  readonly deferrable?: boolean;
+  readonly initiallyDeferred?: boolean;
+}
+
+export interface CheckConstraint extends ConstraintBase {
+  readonly kind: 'check';
+  readonly expression: StoredSql;
+}
+
+/** Enforced by its unique index. */
+export interface KeyConstraint extends ConstraintBase {
+  readonly kind: 'primary' | 'unique';
+  readonly columns: readonly number[];
+  readonly index: number;
+}
+
+export type ReferentialAction = 'no action' | 'restrict' | 'cascade' | 'set null' | 'set default';
+
+export interface ForeignKeyConstraint extends ConstraintBase {
+  readonly kind: 'foreign';
+  readonly columns: readonly number[];
+  readonly references: { readonly table: number; readonly columns: readonly number[]; readonly index: number };
+  readonly onUpdate: ReferentialAction;
+  readonly onDelete: ReferentialAction;
+  readonly matchFull?: boolean;
+}
+
+export type Constraint = CheckConstraint | KeyConstraint | ForeignKeyConstraint;
+
+/** The shape of its parent table or view. */
+export interface SchemaDidget extends RecordBase {
+  readonly type: 'schema';
+  readonly subtype: 'definition';
+  readonly columns: readonly ColumnDefinition[];
+  /** The highest column number ever given. */
+  readonly lastColumn: number;
+  readonly constraints: readonly Constraint[];
+}
+
+/** The values of one column of its parent table. */
+export interface TagDidget extends RecordBase {
+  readonly type: 'tag';
+  readonly subtype: 'column';
+  readonly valueType: TypeReference;
+  readonly form?: NumericForm;
+}
+
+interface RelationBase extends RecordBase {
+  /** The id of its Schema Didget. */
+  readonly definition: number;
+  /** The OIDs of its row type and of the array of that. */
+  readonly rowType: number;
+  readonly arrayType: number;
+  readonly options?: Options;
+}
+
+export interface TableDidget extends RelationBase {
+  readonly type: 'table';
+  readonly subtype: 'table' | 'temporary' | 'materialized';
+  readonly onCommit?: 'delete rows' | 'drop';
+  /** What fills a materialized view. */
+  readonly query?: StoredSql;
+  readonly unpopulated?: boolean;
+  /** What a pulled table was made from, for refresh. It does not hold the connector view against DROP. */
+  readonly pulledFrom?: StoredSql;
+}
+
+export interface LocalViewDidget extends RelationBase {
+  readonly type: 'view';
+  readonly subtype: 'local';
+  readonly query: StoredSql;
+}
+
+/** A foreign table. Its options name the remote table or query. */
+export interface ConnectorViewDidget extends RelationBase {
+  readonly type: 'view';
+  readonly subtype: 'connector';
+  readonly connector: number;
+}
+
+export interface IndexKey {
+  /** One of `column` and `expression` is set. */
+  readonly column?: number;
+  readonly expression?: StoredSql;
+  readonly type: TypeReference;
+  readonly descending?: boolean;
+  readonly nullsFirst?: boolean;
+}
+
+/** What CREATE INDEX and key constraints declare. Its parent is the table's schema. */
+export interface IndexDidget extends RecordBase {
+  readonly type: 'index';
+  readonly subtype: 'values';
+  readonly table: number;
+  readonly method: string;
+  readonly keys: readonly IndexKey[];
+  readonly include?: readonly number[];
+  readonly unique?: boolean;
+  readonly nullsNotDistinct?: boolean;
+  readonly predicate?: StoredSql;
+}
+
+/** A sequence's parameters, as decimal text. Its position is kept outside transactions. */
+export interface SequenceDidget extends RecordBase {
+  readonly type: 'sequence';
+  readonly subtype: 'int2' | 'int4' | 'int8';
+  readonly start: string;
+  readonly increment: string;
+  readonly min: string;
+  readonly max: string;
+  readonly cache: string;
+  readonly cycle: boolean;
+  readonly ownedBy?: { readonly table: number; readonly column: number };
+}
+
+export interface EnumDidget extends RecordBase {
+  readonly type: 'type';
+  readonly subtype: 'enum';
+  readonly arrayType: number;
+  /** In order. `order` is pg_enum.enumsortorder. */
+  readonly labels: readonly { readonly id: number; readonly label: string; readonly order: number }[];
+}
+
+export interface DomainDidget extends RecordBase {
+  readonly type: 'type';
+  readonly subtype: 'domain';
+  readonly arrayType: number;
+  readonly base: TypeReference;
+  readonly notNull?: boolean;
+  readonly default?: StoredSql;
+  readonly checks: readonly CheckConstraint[];
+}
+
+export interface UserMapping {
+  readonly id: number;
+  readonly role: number;
+  /** Without the password, which is only ever stored sealed. */
+  readonly options: Options;
+  readonly sealedPassword?: string;
+}
+
+/** A foreign server. Its parent is a database. */
+export interface ConnectorDidget extends RecordBase {
+  readonly type: 'connector';
+  readonly subtype: 'mysql' | 'postgres';
+  readonly options: Options;
+  readonly mappings: readonly UserMapping[];
+}
+
+export interface RoleDidget extends RecordBase {
+  readonly type: 'role';
+  readonly subtype: 'role';
+  readonly superuser?: boolean;
+  readonly login?: boolean;
+  readonly inherit: boolean;
+  readonly createDatabase?: boolean;
+  readonly createRole?: boolean;
+  readonly connectionLimit?: number;
+  /** Milliseconds since 1970. */
+  readonly validUntil?: number;
+  /** A SCRAM-SHA-256 verifier in Postgres's text form. */
+  readonly verifier?: string;
+  readonly memberOf: readonly { readonly role: number; readonly grantor: number; readonly admin: boolean }[];
+  readonly settings?: Options;
+}
+
+export type ViewDidget = LocalViewDidget | ConnectorViewDidget;
+export type TypeDidget = EnumDidget | DomainDidget;
+
+export type Didget =
+  | SetDidget
+  | SchemaDidget
+  | TagDidget
+  | TableDidget
+  | ViewDidget
+  | IndexDidget
+  | SequenceDidget
+  | TypeDidget
+  | ConnectorDidget
+  | RoleDidget;
+
+export type DidgetOf<Type extends Didget['type']> = Extract<Didget, { type: Type }>;

@@ -1,0 +1,91 @@
+import type { HostFunctions } from '../engine/operand.js';
+import type { RowStream } from '../engine/rows.js';
+import type { Field, PgType } from '../types/pg-type.js';
+import type { Row } from '../types/value.js';
+import type { Catalog, Table } from './catalog.js';
+import type { ChangeSet, RuleCompiler, Stage } from './change-set.js';
+import type { Didget, SequenceDidget, TagDidget } from './records.js';
+
+export type Isolation = 'read committed' | 'repeatable read';
+
+/** Rows from outside the engine, a batch at a time. */
+export type RowSource = AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+
+/** Positions of sequences. They move outside transactions, and no value is given twice, even after a crash. */
+export interface Sequences {
+  next(sequence: SequenceDidget): bigint;
+  set(sequence: SequenceDidget, value: bigint, called: boolean): void;
+  position(sequence: SequenceDidget): { readonly value: bigint; readonly called: boolean };
+}
+
+/**
+ * One transaction of one client: the only way to read or change a pod. Calls do not overlap.
+ * After any rejection the caller must `rollback` or `rollbackTo`.
+ */
+export interface Transaction {
+  /** Replaced whenever the transaction's view of the records changes. */
+  readonly catalog: Catalog;
+  /** May be changed until the first statement. */
+  isolation: Isolation;
+  readonly sequences: Sequences;
+
+  /** Under READ COMMITTED, catches up with what others have committed. `signal` cancels the statement's work. */
+  beginStatement(signal: AbortSignal): Promise<void>;
+  /**
+   * Waits for this transaction's turn to write, which it keeps to its end, and catches up: bind again if `catalog`
+   * has changed. Temporary objects need no turn. A timeout of 0 waits for ever.
+   */
+  joinWriters(timeoutMs: number): Promise<void>;
+
+  hostFunctions(): HostFunctions;
+  /** Rejects with StaleCatalog when another's DDL was committed since `catalog` was read: bind and run again. */
+  query(sql: string, types: readonly PgType[]): Promise<RowStream>;
+  /** `query` for small results. */
+  rows(sql: string, types: readonly PgType[]): Promise<Row[]>;
+  /** Keeps a query's result until the next `beginStatement`. `columns` name its columns by position. */
+  stage(sql: string, columns: readonly Field[]): Promise<Stage>;
+  /**
+   * The same for rows from outside. A stage made before `joinWriters` is still good after it.
+   * With `cache`, the stage may outlive the statement, and `rows` is called only when `version` has changed.
+   */
+  load(columns: readonly Field[], rows: () => RowSource, cache?: { key: string; version: string }): Promise<Stage>;
+
+  /** Checks and applies one statement's changes, with the actions of foreign keys. */
+  write(changes: readonly ChangeSet[], rules: RuleCompiler): Promise<void>;
+  /** Checks the rows a table has against one constraint, unique index or NOT NULL column. */
+  validate(
+    table: Table,
+    rule: { constraint: number } | { index: number } | { notNull: number },
+    rules: RuleCompiler,
+  ): Promise<void>;
+  /** SET CONSTRAINTS. Making a constraint immediate checks what it had put off. */
+  deferConstraints(constraints: readonly number[] | 'all', deferred: boolean): Promise<void>;
+
+  newId(): number;
+  /** Adds or replaces records, and makes the storage of new tables and columns. A new column holds NULLs. */
+  put(...records: Didget[]): Promise<void>;
+  /** Removes records with all that they contain, and their storage. */
+  remove(...ids: number[]): Promise<void>;
+  /**
+   * Puts a column's Tag Didget and sets each row's value to `sql`, which reads the row's physical columns as they
+   * were and has the physical type of the new `valueType`. For ADD COLUMN with a default and for changes of type.
+   */
+  fillColumn(tag: TagDidget, sql: string): Promise<void>;
+
+  /** Returns a mark for `rollbackTo`, which may be used many times. */
+  savepoint(): Promise<number>;
+  rollbackTo(mark: number): Promise<void>;
+  /** Resolves once the changes are durable. When it rejects, the transaction has been rolled back. */
+  commit(): Promise<void>;
+  rollback(): Promise<void>;
+}
+
+/** Not a failure: the statement was bound against records that have since changed. */
+export class StaleCatalog extends Error {}
+
+/** One session's hold on a pod. Closing it rolls back and drops the session's temporary objects. */
+export interface PodClient {
+  /** Costs nothing until the transaction is used. One is open at a time. */
+  begin(): Transaction;
+  close(): Promise<void>;
+}

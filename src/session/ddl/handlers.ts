@@ -1,0 +1,3 @@
+import type { StatementHandlers } from '../statement.js';
+
+export const ddlHandlers: StatementHandlers = {};

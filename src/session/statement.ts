@@ -1,0 +1,53 @@
+import type { Node } from '@pgsql/types';
+import type { Environment } from '../catalog/environment.js';
+import type { RowStream } from '../engine/rows.js';
+import type { NodeKind, NodeOf } from '../planner/parse/syntax.js';
+import type { Field, PgType } from '../types/pg-type.js';
+import type { Value } from '../types/value.js';
+
+export interface ResultColumn extends Field {
+  /** Set when the column is read straight from a relation. */
+  readonly origin?: { readonly relation: number; readonly column: number };
+}
+
+export interface Description {
+  readonly parameterTypes: readonly PgType[];
+  /** Absent when the statement returns no rows. */
+  readonly columns?: readonly ResultColumn[];
+}
+
+export interface StatementResult {
+  /** The command tag. A function is given the number of rows that were sent. */
+  readonly tag: string | ((rowCount: number) => string);
+  readonly rows?: { readonly columns: readonly ResultColumn[]; readonly stream: RowStream };
+}
+
+export interface StatementContext {
+  readonly env: Environment;
+  readonly parameterTypes: readonly PgType[];
+  readonly parameters: readonly Value[];
+  /** Whether the statement is inside BEGIN, or is one of several in a query string. */
+  readonly inTransactionBlock: boolean;
+  /**
+   * Call before changing anything. It refuses `command` in a read-only transaction and, unless only temporary
+   * objects will change, waits for the turn to write. `env.catalog` may be newer afterwards.
+   */
+  beginWrite(command: string, options?: { temporary?: boolean }): Promise<void>;
+  /** Runs when the statement's rows have been read or dropped, or when it has failed. */
+  onEnd(cleanUp: () => void): void;
+  /** Runs another statement as a part of this one. */
+  run(statement: Node): Promise<StatementResult>;
+}
+
+export interface StatementHandler<Statement> {
+  /** Needed by statements that take parameters or return rows. An undefined parameter type is to be inferred. */
+  describe?(
+    statement: Statement,
+    env: Environment,
+    parameterTypes: readonly (PgType | undefined)[],
+  ): Description | Promise<Description>;
+  /** The session runs it again after StaleCatalog. */
+  run(statement: Statement, context: StatementContext): Promise<StatementResult>;
+}
+
+export type StatementHandlers = { readonly [Kind in NodeKind]?: StatementHandler<NodeOf<Kind>> };

@@ -1,0 +1,51 @@
+/** A growing buffer. Hot paths call `reserve`, then write to `buffer` and move `length` themselves. */
+export class ByteWriter {
+  buffer: Buffer;
+  length = 0;
+
+  constructor(private readonly initialSize = 1024) {
+    this.buffer = Buffer.allocUnsafe(initialSize);
+  }
+
+  /** Makes room for `count` more bytes. This may replace `buffer`. */
+  reserve(count: number): void {
+    if (this.length + count <= this.buffer.length) return;
+    const larger = Buffer.allocUnsafe(Math.max(this.buffer.length * 2, this.length + count, this.initialSize));
+    this.buffer.copy(larger, 0, 0, this.length);
+    this.buffer = larger;
+  }
+
+  byte(value: number): void {
+    this.reserve(1);
+    this.buffer[this.length++] = value;
+  }
+
+  int16(value: number): void {
+    this.reserve(2);
+    this.length = this.buffer.writeUInt16BE(value & 0xffff, this.length);
+  }
+
+  int32(value: number): void {
+    this.reserve(4);
+    this.length = this.buffer.writeInt32BE(value | 0, this.length);
+  }
+
+  bytes(value: Uint8Array): void {
+    this.reserve(value.length);
+    this.buffer.set(value, this.length);
+    this.length += value.length;
+  }
+
+  text(value: string): void {
+    this.reserve(value.length * 3);
+    this.length += this.buffer.write(value, this.length);
+  }
+
+  /** Hands over what was written and starts again. The result is never written to afterwards. */
+  take(): Buffer {
+    const written = this.buffer.subarray(0, this.length);
+    this.buffer = this.buffer.subarray(this.length);
+    this.length = 0;
+    return written;
+  }
+}
