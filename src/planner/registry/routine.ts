@@ -11,6 +11,8 @@ export interface CallSite {
   /** The actual types, with polymorphic ones resolved. */
   readonly argTypes: readonly PgType[];
   readonly returns: PgType;
+  /** For an ordered-set aggregate: the direction of each WITHIN GROUP key. */
+  readonly within?: readonly { readonly descending: boolean; readonly nullsFirst: boolean }[];
 }
 
 /** What a lowering may ask of the emitter. */
@@ -22,6 +24,10 @@ export interface Lowering extends CallSite {
   call(signature: string, ...args: Operand[]): Operand;
   /** SQL that the engine orders and compares as Postgres does the value. For most types, the value itself. */
   key(operand: Operand): string;
+  /** Keys for values of related types, which may be compared with one another for order, or only for equality. */
+  comparable(operands: readonly Operand[], purpose: 'order' | 'equality'): string[];
+  /** A call of some JavaScript that gives NULL for a NULL argument. */
+  host(evaluate: Evaluate, args: readonly Operand[], returns: PgType): Operand;
   /** A fresh name for a lambda's parameter. */
   variable(): string;
   /** SQL that runs this routine's JavaScript on these arguments: the way out of a fast path for rare values. */
@@ -40,12 +46,15 @@ export type Lower = (args: readonly Operand[], lowering: Lowering) => string | O
 /**
  * Takes and gives values as `Value` describes; annotate the parameters. A set-returning routine gives an array.
  * An aggregate takes one array for each argument, holding the group's values in order, NULLs included.
+ * The direct arguments of an ordered-set aggregate come first, as plain values.
  */
 export type Evaluate = (...args: never[]) => Value;
 
 /** At least one of these. With JavaScript, a call on constants is worked out before the query runs. */
 export interface Implementation {
   readonly lower?: Lower;
+  /** For a set of one column: an engine table to read in FROM, in place of a list that is built whole. */
+  readonly scan?: (args: readonly Operand[], lowering: Lowering) => string | undefined;
   readonly evaluate?: Evaluate;
   /** `evaluate` for routines that need the session or the types. It is called once for each call site. */
   readonly prepare?: (site: CallSite) => Evaluate;

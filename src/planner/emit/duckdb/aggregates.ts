@@ -1,0 +1,66 @@
+import type { Operand } from '../../../engine/operand.js';
+import { recordOf } from '../../../types/builtin-types.js';
+import { arrayOf } from '../../../types/pg-type.js';
+import type { Row, Value } from '../../../types/value.js';
+import { unsupported } from '../../../types/pg-error.js';
+import type { CallSite, Lowering } from '../../registry/routine.js';
+import type { AggregateCall, WindowCall } from '../../tree/expression.js';
+import { javaScriptOf, loweredAs, loweringFor, polymorphicInTextForm } from './calls.js';
+import { recordSql } from './containers.js';
+import type { Context } from './context.js';
+import { toTextForm } from './convert-form.js';
+import { emitExpression } from './expressions.js';
+import { isName } from './marks.js';
+import { asTextForm, formless, varyingScale, withDisplayScale } from './numeric-forms.js';
+import type { Expression } from '../../tree/expression.js';
+import type { Layer } from './rows.js';
+
+/** What grouping and windows share: the inputs of an aggregate, and the choice between engine and JavaScript. */
+
+export interface AggregateInputs {
+  readonly filter?: string;
+  /** Emits an argument into the layer below. A row that FILTER turns away does not evaluate it. */
+  input(expression: Expression): Operand;
+}
+
+export function aggregateInputs(context: Context, node: AggregateCall | WindowCall, below: Layer): AggregateInputs {
+  const filter = node.filter && below.hold(emitExpression(context, node.filter)).sql;
+  return {
+    filter,
+    input: (expression) => {
+      const operand = emitExpression(context, expression);
+      if (!filter || operand.constant !== undefined || isName(operand.sql)) return below.hold(operand);
+      const guarded = { sql: `(CASE WHEN ${filter} THEN ${operand.sql} END)`, type: operand.type };
+      return below.hold(withDisplayScale(guarded, varyingScale(operand)));
+    },
+  };
+}
+
+/** `direct` are the arguments of an ordered-set aggregate that have one value for the whole group. */
+export function lowerAggregate(
+  context: Context,
+  node: AggregateCall | WindowCall,
+  { direct, inputs }: { direct: readonly Operand[]; inputs: readonly Operand[] },
+  aggregate: Lowering['aggregate'],
+): Operand {
+  const { routine } = node;
+  const given = [...direct, ...inputs];
+  const args = routine.kind === 'window' ? given : polymorphicInTextForm(context, routine, given);
+  const site: CallSite = {
+    env: context.env,
+    argTypes: args.map((arg) => arg.type),
+    returns: asTextForm(node.type),
+    within: routine.directArgs === undefined ? undefined : node.orderBy,
+  };
+  const inJavaScript = (): Operand => {
+    const run = javaScriptOf(routine, site);
+    if (!run) throw unsupported(`this use of ${routine.name}`);
+    const record = recordOf(inputs.map((input, index) => ({ name: `f${index + 1}`, type: input.type })));
+    const list = aggregate('list', recordSql(inputs.map((input) => toTextForm(context, input).sql)));
+    const evaluate = (rows: Row[] | null, ...values: Value[]): Value =>
+      run(...values, ...inputs.map((_, index) => (rows ?? []).map((row) => row[index])));
+    return context.host(evaluate, [{ sql: list, type: arrayOf(record) }, ...direct], site.returns, { strict: false });
+  };
+  const lowered = routine.lower?.(args, loweringFor(context, site, { aggregate, fallback: () => inJavaScript().sql }));
+  return lowered === undefined ? inJavaScript() : loweredAs(lowered, formless(node.type));
+}

@@ -1,0 +1,123 @@
+import type { Operand } from '../../../engine/operand.js';
+import { unsupported } from '../../../types/pg-error.js';
+import { arrayOf, type PgType } from '../../../types/pg-type.js';
+import type { Value } from '../../../types/value.js';
+import { routineWithSignature } from '../../registry/registry.js';
+import type { CallSite, CastRule, Evaluate, Implementation, Lowering, Routine } from '../../registry/routine.js';
+import { castExactly } from './casts.js';
+import { elementOf } from './containers.js';
+import type { Context } from './context.js';
+import { toTextForm } from './convert-form.js';
+import { comparableKeys, keyOf } from './keys.js';
+import { VOLATILE } from './marks.js';
+import { asTextForm, formless, relabel } from './numeric-forms.js';
+
+type Run = (...args: Value[]) => Value;
+
+export function javaScriptOf(body: Implementation, site: CallSite): Run | undefined {
+  return (body.evaluate ?? body.prepare?.(site)) as Run | undefined;
+}
+
+export function loweringFor(
+  context: Context,
+  site: CallSite,
+  own: Pick<Lowering, 'fallback'> & Partial<Pick<Lowering, 'aggregate'>>,
+): Lowering {
+  return {
+    ...site,
+    literal: (value, type) => context.literal(value, type),
+    cast: (operand, to) => castExactly(context, operand, to, true),
+    call: (signature, ...args) => {
+      const routine = routineWithSignature(signature);
+      return emitCall(context, routine, args, resultType(routine, args));
+    },
+    key: (operand) => keyOf(context, operand, 'order'),
+    comparable: (operands, purpose) => comparableKeys(context, operands, purpose),
+    host: (evaluate, args, returns) => context.host(evaluate, args, returns),
+    variable: () => context.name(),
+    aggregate: () => {
+      throw new Error('only aggregates and window functions have an engine aggregate');
+    },
+    ...own,
+  };
+}
+
+/** A polymorphic numeric may end up in an array, or meet an element of one. */
+export function polymorphicInTextForm(context: Context, routine: Routine, args: readonly Operand[]): Operand[] {
+  return args.map((arg, index) => {
+    const declared = routine.args[Math.min(index, routine.args.length - 1)];
+    return declared.kind === 'polymorphic' && declared.name !== 'any' ? toTextForm(context, arg) : arg;
+  });
+}
+
+/** What a lowering gave, as a value of the call's type. */
+export function loweredAs(lowered: string | Operand, type: PgType): Operand {
+  return typeof lowered === 'string' ? { sql: lowered, type: asTextForm(type) } : relabel(lowered, type);
+}
+
+/** A call of a function, operator or cast. One that returns a set gives a list. */
+export function emitCall(
+  context: Context,
+  routine: Routine | CastRule,
+  given: readonly Operand[],
+  returns: PgType,
+): Operand {
+  const { strict, returnsSet } = routine.kind === 'cast' ? { strict: true, returnsSet: false } : routine;
+  const type = returnsSet ? arrayOf(returns) : formless(returns);
+  if (strict && given.some((arg) => arg.constant === null)) return context.literal(null, type);
+
+  const args = routine.kind === 'cast' ? given : polymorphicInTextForm(context, routine, given);
+  const site = { env: context.env, argTypes: args.map((arg) => arg.type), returns: asTextForm(returns) };
+  const volatile = routine.volatility === 'volatile';
+  const hasJavaScript = routine.evaluate !== undefined || routine.prepare !== undefined;
+  let run: Run | undefined;
+  const javaScript = (): Run => {
+    run ??= javaScriptOf(routine, site);
+    if (run) return run;
+    throw unsupported(routine.kind === 'cast' ? 'this cast' : `this use of ${routine.name}`);
+  };
+  if (hasJavaScript && !volatile && !returnsSet && args.every((arg) => arg.constant !== undefined)) {
+    return context.fold(type, () => javaScript()(...args.map((arg) => arg.constant ?? null)));
+  }
+
+  const hosted = (values: readonly Operand[]): Operand =>
+    context.host(javaScript(), values, asTextForm(type), { strict, volatile });
+  const lowered = context.once(args, (values) => {
+    const result = routine.lower?.(values, loweringFor(context, site, { fallback: () => hosted(values).sql }));
+    return result === undefined ? undefined : loweredAs(result, type);
+  });
+  if (!lowered) return hosted(args);
+  return volatile ? { sql: `${VOLATILE}${lowered.sql}`, type: lowered.type } : lowered;
+}
+
+/** A call whose last argument is an array of its variadic arguments. */
+export function emitSpreadCall(context: Context, routine: Routine, args: readonly Operand[], returns: PgType): Operand {
+  const fixed = args.slice(0, -1);
+  const array = args[args.length - 1];
+  const element = elementOf(array.type);
+  if (Array.isArray(array.constant) && array.constant.length > 0) {
+    const items = array.constant.map((value: Value) => context.literal(value, element));
+    return emitCall(context, routine, [...fixed, ...items], returns);
+  }
+  const spread: Evaluate = (...values: Value[]) => {
+    const items = values[fixed.length] as Value[] | null;
+    if (!items) return null;
+    const all = [...values.slice(0, -1), ...items];
+    if (routine.strict && all.includes(null)) return null;
+    const argTypes = [...fixed.map((arg) => arg.type), ...items.map(() => element)];
+    const run = javaScriptOf(routine, { env: context.env, argTypes, returns });
+    if (!run) throw unsupported(`VARIADIC in a call of ${routine.name}`);
+    return run(...all);
+  };
+  const type = routine.returnsSet ? arrayOf(returns) : asTextForm(returns);
+  return context.host(spread, args, type, { strict: false, volatile: routine.volatility === 'volatile' });
+}
+
+function resultType(routine: Routine, args: readonly Operand[]): PgType {
+  if (routine.returns.kind !== 'polymorphic') return routine.returns;
+  const isArray = (type: PgType): boolean => type.name === 'anyarray' || type.name === 'anycompatiblearray';
+  const index = routine.args.findIndex((type) => type.kind === 'polymorphic');
+  const { type } = args[index];
+  if (isArray(routine.args[index]) === isArray(routine.returns)) return type;
+  return isArray(routine.returns) ? arrayOf(type) : elementOf(type);
+}

@@ -1,0 +1,117 @@
+import type { Operand } from '../../../engine/operand.js';
+import { baseType, numericForm, withTypmod, type PgType } from '../../../types/pg-type.js';
+import { applyTypmod } from '../../../types/typmod.js';
+import type { Value } from '../../../types/value.js';
+import { castRule } from '../../registry/registry.js';
+import { emitCall } from './calls.js';
+import { elementOf, fieldsOf, fieldTypes, recordSql } from './containers.js';
+import { typed, type Context } from './context.js';
+import { convertForm, toTextForm } from './convert-form.js';
+import { asTextForm, formless, relabel } from './numeric-forms.js';
+import { castThroughText } from './text-casts.js';
+
+const FRACTION_DIGITS = 6;
+
+/** A cast that leaves a numeric in whichever form suits it. */
+export function emitCast(context: Context, operand: Operand, target: PgType, explicit: boolean): Operand {
+  const to = formless(target);
+  if (to.kind === 'polymorphic' || (to.kind === 'record' && !baseType(to).fields)) return operand;
+  if (operand.constant === null) return context.literal(null, to);
+  const from = baseType(operand.type);
+  const base = formless(baseType(to));
+  if (to.kind === 'array' && from.kind === 'array') return castElements(context, operand, to, explicit);
+  if (to.kind === 'record' && from.kind === 'record') return castFields(context, operand, to, explicit);
+  if (from.oid === base.oid && operand.type.typmod === to.typmod) return relabel(operand, to);
+
+  const converted = from.oid === base.oid ? operand : convert(context, operand, withTypmod(base, -1));
+  if (to.typmod < 0) return relabel(converted, to);
+  return relabel(applyModifier(context, converted, withTypmod(base, to.typmod), explicit), to);
+}
+
+/** A cast whose result has exactly the physical type of `to`. */
+export function castExactly(context: Context, operand: Operand, to: PgType, explicit: boolean): Operand {
+  const cast = emitCast(context, operand, to, explicit);
+  return to.kind === 'numeric' ? convertForm(context, cast, numericForm(to)) : cast;
+}
+
+function convert(context: Context, operand: Operand, to: PgType): Operand {
+  const rule = castRule(baseType(operand.type), to);
+  if (!rule) return castThroughText(context, operand, to);
+  if (!rule.lower && !rule.evaluate && !rule.prepare) return relabel(operand, to);
+  return emitCall(context, rule, [operand], to);
+}
+
+function applyModifier(context: Context, operand: Operand, to: PgType, explicit: boolean): Operand {
+  const fit = (value: Value): Value => applyTypmod(to, value, explicit);
+  const { constant } = operand;
+  if (constant === null) return context.literal(null, to);
+  if (constant !== undefined) return context.fold(to, () => fit(constant));
+  if (to.kind === 'numeric' && numericForm(to).as === 'decimal') return convertForm(context, operand, numericForm(to));
+
+  return context.once([operand], ([value]) => {
+    const { sql } = value;
+    const slow = (): string => context.host(fit, [value], asTextForm(to)).sql;
+    const result = (text: string): Operand => ({ sql: text, type: asTextForm(to) });
+    switch (to.kind) {
+      case 'varchar':
+      case 'bpchar': {
+        const length = to.typmod - 4;
+        const fitted = to.kind === 'bpchar' ? `rpad(${sql}, ${length}, ' ')` : `left(${sql}, ${length})`;
+        if (explicit) return result(fitted);
+        return result(
+          `(CASE WHEN length(${sql}) > ${length} THEN ${slow()} ELSE ${to.kind === 'bpchar' ? fitted : sql} END)`,
+        );
+      }
+      case 'timestamp':
+      case 'timestamptz': {
+        if (to.typmod >= FRACTION_DIGITS) return result(sql);
+        // Halves round away from the year 2000, from which Postgres counts.
+        const unit = 10 ** (FRACTION_DIGITS - to.typmod);
+        const since = `(epoch_us(${sql}) - 946684800000000)`;
+        const rounded = `(${since} + sign(${since}) * ${unit / 2}) // ${unit} * ${unit} + 946684800000000`;
+        return result(`(CASE WHEN isfinite(${sql}) THEN make_timestamp(CAST(${rounded} AS BIGINT)) ELSE ${sql} END)`);
+      }
+      default:
+        return result(slow());
+    }
+  });
+}
+
+/** Casts each part of a constant, giving a constant unless one of them has to wait for the engine. */
+function castParts(context: Context, parts: readonly Operand[], to: PgType): Operand | undefined {
+  const values = parts.map((part) => part.constant);
+  return values.includes(undefined) ? undefined : context.literal(values as Value[], to);
+}
+
+function castElements(context: Context, operand: Operand, to: PgType, explicit: boolean): Operand {
+  const [source, target] = [elementOf(operand.type), elementOf(to)];
+  const cast = (item: Operand): Operand => toTextForm(context, emitCast(context, item, target, explicit));
+  if (Array.isArray(operand.constant)) {
+    const items = operand.constant.map((value: Value) => cast(context.literal(value, source)));
+    return castParts(context, items, to) ?? { sql: `[${items.map((item) => item.sql).join(', ')}]`, type: to };
+  }
+  const variable = context.name();
+  const { sql } = cast({ sql: variable, type: source });
+  return {
+    sql: sql === variable ? operand.sql : `list_transform(${operand.sql}, lambda ${variable}: ${sql})`,
+    type: to,
+  };
+}
+
+function castFields(context: Context, operand: Operand, to: PgType, explicit: boolean): Operand {
+  const targets = fieldTypes(to);
+  const cast = (field: Operand, index: number): Operand =>
+    toTextForm(context, emitCast(context, field, targets[index], explicit));
+  const { constant } = operand;
+  if (Array.isArray(constant)) {
+    const fields = fieldTypes(operand.type).map((type, index) => context.literal(constant[index] as Value, type));
+    const folded = castParts(context, fields.map(cast), to);
+    if (folded) return folded;
+  }
+  return context.once([operand], ([record]) => {
+    const fields = fieldsOf(record);
+    const results = fields.map((field, index) => cast(field, index).sql);
+    if (results.every((sql, index) => sql === fields[index].sql)) return { sql: record.sql, type: to };
+    return { sql: typed(`CASE WHEN ${record.sql} IS NOT NULL THEN ${recordSql(results)} END`, to), type: to };
+  });
+}

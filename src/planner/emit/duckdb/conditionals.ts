@@ -1,0 +1,125 @@
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import { compareValues } from '../../../types/compare.js';
+import { PgError, type ErrorFields } from '../../../types/pg-error.js';
+import type { Condition } from '../../../types/sql-state.js';
+import type { Case, Choice, DomainCheck, EqualityForm } from '../../tree/expression.js';
+import { emitCall } from './calls.js';
+import { emitCast } from './casts.js';
+import type { Context } from './context.js';
+import { unifyForms } from './convert-form.js';
+import { emitExpression } from './expressions.js';
+import { keyOf } from './keys.js';
+import { isRepeatable } from './marks.js';
+import { relabel, withScaleFrom } from './numeric-forms.js';
+
+/** The first result whose condition holds, or else the last result. */
+function choose(context: Context, conditions: readonly string[], results: readonly Operand[]): Operand {
+  if (conditions.length === 0) return results[0];
+  const build = (values: readonly string[]): string => {
+    const branches = conditions.map((condition, index) => `WHEN ${condition} THEN ${values[index]}`);
+    return `(CASE ${branches.join(' ')} ELSE ${values[conditions.length]} END)`;
+  };
+  const unified = unifyForms(context, results);
+  const chosen = { sql: build(unified.map((result) => result.sql)), type: unified[0].type };
+  return conditions.every(isRepeatable) ? withScaleFrom(chosen, results, build) : chosen;
+}
+
+export function emitCase(context: Context, node: Case): Operand {
+  const { subject } = node;
+  return context.once(subject ? [emitExpression(context, subject.value)] : [], ([value]) => {
+    if (subject) context.bind(subject.slot, value);
+    const conditions: string[] = [];
+    const results: Operand[] = [];
+    let otherwise = node.otherwise;
+    for (const branch of node.branches) {
+      const condition = emitExpression(context, branch.condition);
+      if (condition.constant === true) {
+        otherwise = branch.result;
+        break;
+      }
+      if (condition.constant !== undefined) continue;
+      conditions.push(condition.sql);
+      results.push(emitExpression(context, branch.result));
+    }
+    return relabel(choose(context, conditions, [...results, emitExpression(context, otherwise)]), node.type);
+  });
+}
+
+export function emitChoice(context: Context, node: Choice): Operand {
+  const args = node.args.map((arg) => emitExpression(context, arg)).filter((arg) => arg.constant !== null);
+  if (args.length === 0) return context.literal(null, node.type);
+  if (args.length === 1) return relabel(args[0], node.type);
+  return relabel(node.kind === 'coalesce' ? coalesce(context, args) : extreme(context, node.kind, args), node.type);
+}
+
+function coalesce(context: Context, args: readonly Operand[]): Operand {
+  if (args[0].constant !== undefined) return args[0];
+  const unified = unifyForms(context, args);
+  const result = { sql: `coalesce(${unified.map((arg) => arg.sql).join(', ')})`, type: unified[0].type };
+  return args.every((arg) => isRepeatable(arg.sql))
+    ? withScaleOfFirst(result, args, (arg) => `${arg.sql} IS NOT NULL`)
+    : result;
+}
+
+function withScaleOfFirst(result: Operand, args: readonly Operand[], test: (arg: Operand) => string): Operand {
+  return withScaleFrom(
+    result,
+    args,
+    (scales) => `(CASE ${args.map((arg, index) => `WHEN ${test(arg)} THEN ${scales[index]}`).join(' ')} END)`,
+  );
+}
+
+function extreme(context: Context, kind: 'greatest' | 'least', args: readonly Operand[]): Operand {
+  if (args.every((arg) => arg.constant !== undefined)) {
+    const sign = kind === 'greatest' ? 1 : -1;
+    return args.reduce((best, arg) =>
+      sign * compareValues(arg.type, arg.constant ?? null, best.constant ?? null) > 0 ? arg : best,
+    );
+  }
+  return context.once(args, (given) => {
+    const values = unifyForms(context, given);
+    const keys = values.map((value) => keyOf(context, value, 'order'));
+    const best = `${kind}(${keys.join(', ')})`;
+    const { type } = values[0];
+    if (keys.every((key, index) => key === values[index].sql)) {
+      return withScaleOfFirst({ sql: best, type }, values, (value) => `${value.sql} = ${best}`);
+    }
+    const position = `list_position([${keys.join(', ')}], ${best})`;
+    return { sql: `list_extract([${values.map((value) => value.sql).join(', ')}], ${position})`, type };
+  });
+}
+
+export function emitNullIf(context: Context, node: EqualityForm): Operand {
+  const args = node.args.map((arg) => emitExpression(context, arg));
+  return context.once(args, ([value, other]) => {
+    const equal = emitCall(context, node.operator, [value, other], T.bool);
+    if (equal.constant !== undefined) return equal.constant ? context.literal(null, value.type) : value;
+    const result = { sql: `(CASE WHEN ${equal.sql} THEN NULL ELSE ${value.sql} END)`, type: value.type };
+    return withScaleFrom(result, [value], ([scale]) => scale);
+  });
+}
+
+export function emitDomainCheck(context: Context, node: DomainCheck): Operand {
+  const operand = emitCast(context, emitExpression(context, node.operand), node.type, node.explicit);
+  const name = node.type.displayName;
+  const refusal = (condition: Condition, message: string, fields: ErrorFields = {}): Operand =>
+    context.fold(operand.type, () => {
+      throw new PgError(condition, message, { dataType: node.type.name, ...fields });
+    });
+  return context.once([operand], ([value]) => {
+    context.bind(node.value, value);
+    const branches: string[] = [];
+    if (node.notNull && (value.constant ?? null) === null) {
+      const refused = refusal('not_null_violation', `domain ${name} does not allow null values`);
+      branches.push(`WHEN ${value.sql} IS NULL THEN ${refused.sql}`);
+    }
+    for (const check of node.checks) {
+      const test = emitExpression(context, check.test);
+      if (test.constant === true || test.constant === null) continue;
+      const message = `value for domain ${name} violates check constraint "${check.name}"`;
+      branches.push(`WHEN NOT ${test.sql} THEN ${refusal('check_violation', message, { constraint: check.name }).sql}`);
+    }
+    return branches.length ? { sql: `(CASE ${branches.join(' ')} ELSE ${value.sql} END)`, type: value.type } : value;
+  });
+}

@@ -1,0 +1,162 @@
+import type { Environment } from '../../../catalog/environment.js';
+import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
+import type { HostFunctions, Operand } from '../../../engine/operand.js';
+import { physicalType } from '../../../engine/physical-type.js';
+import { PgError } from '../../../types/pg-error.js';
+import type { PgType } from '../../../types/pg-type.js';
+import type { Value } from '../../../types/value.js';
+import type { Evaluate } from '../../registry/routine.js';
+import type { Expression, Slot } from '../../tree/expression.js';
+import { COSTLY, FOREIGN, isRepeatable, VOLATILE } from './marks.js';
+import { displayScale, formOfValue, inForm, withDisplayScale } from './numeric-forms.js';
+
+export interface EmitOptions {
+  readonly env: Environment;
+  readonly parameters: readonly Value[];
+  readonly host: HostFunctions;
+}
+
+/** What the parts of the emitter share while they turn one statement into SQL. */
+export class Context {
+  readonly env: Environment;
+  /** Expressions that a lower layer has already worked out: aggregates, windows and set-returning calls. */
+  readonly computed = new Map<Expression, { operand: Operand; depth: number }>();
+  readonly ctes = new Map<number, { name: string; columns: readonly Operand[] }>();
+  /** The ids of the slots that anything reads. */
+  readonly used = new Set<number>();
+  private readonly slots = new Map<number, { operand: Operand; depth: number }>();
+  private names = 0;
+  private depth = 0;
+
+  constructor(readonly options: EmitOptions) {
+    this.env = options.env;
+  }
+
+  /** No two columns, tables or variables of a statement share a name, so none needs a qualifier. */
+  name(): string {
+    return `e${++this.names}`;
+  }
+
+  bind(slot: Pick<Slot, 'id'>, operand: Operand): void {
+    this.slots.set(slot.id, { operand, depth: this.depth });
+  }
+
+  isBound(slotId: number): boolean {
+    return this.slots.has(slotId);
+  }
+
+  read(slot: Slot): Operand {
+    const binding = this.slots.get(slot.id);
+    if (!binding) throw new Error(`column "${slot.name}" is read outside its scope`);
+    return this.seenFromHere(binding);
+  }
+
+  remember(expression: Expression, operand: Operand): void {
+    this.computed.set(expression, { operand, depth: this.depth });
+  }
+
+  recall(expression: Expression): Operand | undefined {
+    const binding = this.computed.get(expression);
+    return binding && this.seenFromHere(binding);
+  }
+
+  /** Emits a subquery. What it binds is forgotten afterwards, since one tree may be emitted twice. */
+  nested<Result>(emit: () => Result): Result {
+    this.depth++;
+    try {
+      return emit();
+    } finally {
+      for (const map of [this.slots, this.computed] as Map<unknown, { depth: number }>[]) {
+        for (const [key, { depth }] of map) if (depth === this.depth) map.delete(key);
+      }
+      this.depth--;
+    }
+  }
+
+  /** A numeric with no form of its own gets the smallest that holds it. */
+  literal(value: Value, type: PgType): Operand {
+    const held = type.kind === 'numeric' && !type.form ? inForm(type, formOfValue(value as string | null)) : type;
+    return { sql: literal(value, held), type: held, constant: value };
+  }
+
+  /** A value worked out now. Its error is raised only if the query reaches the expression. */
+  fold(type: PgType, compute: () => Value): Operand {
+    try {
+      return this.literal(compute(), type);
+    } catch (error) {
+      if (!(error instanceof PgError)) throw error;
+      return this.host(
+        () => {
+          throw error;
+        },
+        [],
+        type,
+        { volatile: true },
+      );
+    }
+  }
+
+  /** Calls JavaScript for each row. Constants stay on this side. */
+  host(
+    evaluate: Evaluate,
+    args: readonly Operand[],
+    returns: PgType,
+    { strict = true, volatile = false } = {},
+  ): Operand {
+    const run = evaluate as (...values: Value[]) => Value;
+    if (strict && args.some((arg) => arg.constant === null)) return this.literal(null, returns);
+    const varying = args.filter((arg) => arg.constant === undefined);
+    const call = (values: Value[]): Value => {
+      if (varying.length === args.length) return run(...values);
+      let next = 0;
+      return run(...args.map((arg) => (arg.constant === undefined ? values[next++] : arg.constant)));
+    };
+    const sql = this.options.host.call(call, varying, returns, { strict, volatile });
+    return { sql: `${volatile ? VOLATILE : COSTLY}${sql}`, type: returns };
+  }
+
+  /**
+   * Lets `build` repeat its arguments and use them in lambdas. Those for which that would be wrong or slow are
+   * evaluated once and handed to it as variables.
+   */
+  once<Built extends Operand | undefined>(args: readonly Operand[], build: (args: readonly Operand[]) => Built): Built {
+    const plain = build(args);
+    if (!plain || plain.constant !== undefined) return plain;
+    const lambda = plain.sql.indexOf('lambda ');
+    const needsBinding = ({ sql, constant }: Operand): boolean => {
+      if (constant !== undefined) return false;
+      const last = plain.sql.lastIndexOf(sql);
+      if (lambda >= 0 && last > lambda && (sql.includes(FOREIGN) || sql.includes(VOLATILE))) return true;
+      return !isRepeatable(sql) && last !== plain.sql.indexOf(sql);
+    };
+    if (!args.some(needsBinding)) return plain;
+
+    const variable = this.name();
+    const fields: string[] = [];
+    const body = build(
+      args.map((arg) => {
+        if (arg.constant !== undefined) return arg;
+        fields.push(`f${fields.length}: ${arg.sql}`);
+        return { sql: `struct_extract(${variable}, 'f${fields.length - 1}')`, type: arg.type };
+      }),
+    );
+    if (!body || body.sql.includes(FOREIGN)) return plain;
+    const sql = `list_transform([{${fields.join(', ')}}], lambda ${variable}: ${body.sql})[1]`;
+    const bound = { sql: `(${sql})`, type: body.type };
+    return (bound.sql.includes(VOLATILE) ? bound : withDisplayScale(bound, displayScale(plain))) as Built;
+  }
+
+  private seenFromHere({ operand, depth }: { operand: Operand; depth: number }): Operand {
+    if (depth === this.depth || operand.constant !== undefined) return operand;
+    return { sql: `${FOREIGN}${operand.sql}`, type: operand.type };
+  }
+}
+
+export function typed(sql: string, type: PgType): string {
+  return `CAST(${sql} AS ${physicalType(type)})`;
+}
+
+/** Engine SQL that raises an error with a fixed message. */
+export function raise(condition: Parameters<typeof raiseSql>[0], message: string): string {
+  return raiseSql(condition, quoteString(message));
+}

@@ -1,0 +1,90 @@
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import { unsupported } from '../../../types/pg-error.js';
+import type { Call, Expression } from '../../tree/expression.js';
+import { emitAnyValue, emitQuantified } from './array-tests.js';
+import { emitCall, emitSpreadCall } from './calls.js';
+import { emitCast } from './casts.js';
+import { emitCase, emitChoice, emitDomainCheck, emitNullIf } from './conditionals.js';
+import { emitArray, emitField, emitRow, emitSlice, emitSubscript } from './constructors.js';
+import type { Context } from './context.js';
+import { connect, emitDistinct, emitIsTest, negate } from './logic.js';
+import { formless } from './numeric-forms.js';
+import { emitQuantifiedSubquery, emitSubquery } from './subqueries.js';
+
+export function emitExpression(context: Context, node: Expression): Operand {
+  const known = context.recall(node);
+  if (known) return known;
+  const emit = (child: Expression): Operand => emitExpression(context, child);
+  switch (node.kind) {
+    case 'constant':
+      return context.literal(node.value, formless(node.type));
+    case 'parameter':
+      return context.literal(context.options.parameters[node.index] ?? null, formless(node.type));
+    case 'column':
+      return context.read(node.slot);
+    case 'call':
+      if (node.routine.returnsSet) throw unsupported(`set-returning function ${node.routine.name} in this place`);
+      return emitCallNode(context, node);
+    case 'aggregate':
+    case 'window':
+    case 'grouping':
+      throw unsupported(`${node.kind === 'grouping' ? 'GROUPING' : node.routine.name} at this level of the query`);
+    case 'cast':
+      return emitCast(context, emit(node.operand), node.type, node.explicit);
+    case 'domain':
+      return emitDomainCheck(context, node);
+    case 'and':
+    case 'or':
+      return connect(context, node.kind, node.args.map(emit));
+    case 'not':
+      return negate(context, emit(node.operand));
+    case 'is':
+      return emitIsTest(context, node, emit(node.operand));
+    case 'distinct':
+      return emitDistinct(context, node.args.map(emit));
+    case 'nullif':
+      return emitNullIf(context, node);
+    case 'case':
+      return emitCase(context, node);
+    case 'coalesce':
+    case 'greatest':
+    case 'least':
+      return emitChoice(context, node);
+    case 'quantified':
+      return emitQuantified(context, node);
+    case 'anyValue':
+      return emitAnyValue(context, node);
+    case 'scalar':
+    case 'exists':
+    case 'arrayOf':
+      return emitSubquery(context, node);
+    case 'quantifiedSubquery':
+      return emitQuantifiedSubquery(context, node, false);
+    case 'array':
+      return emitArray(context, node.args.map(emit), node.type);
+    case 'row':
+    case 'wholeRow':
+      return emitRow(context, node.args.map(emit), node.type, node.kind === 'wholeRow' && node.nullable);
+    case 'field':
+      return emitField(context, emit(node.operand), node.index);
+    case 'subscript':
+      return emitSubscript(context, emit(node.operand), emit(node.index));
+    case 'slice':
+      return emitSlice(context, emit(node.operand), node.lower && emit(node.lower), node.upper && emit(node.upper));
+  }
+}
+
+/** A call. One that returns a set gives a list. */
+export function emitCallNode(context: Context, node: Call): Operand {
+  const args = node.args.map((arg) => emitExpression(context, arg));
+  return (node.spread ? emitSpreadCall : emitCall)(context, node.routine, args, node.type);
+}
+
+/** An expression that filters rows, where NULL and false come to the same. */
+export function emitCondition(context: Context, node: Expression): string {
+  if (node.kind === 'quantifiedSubquery') return emitQuantifiedSubquery(context, node, true).sql;
+  if (node.kind !== 'and') return emitExpression(context, node).sql;
+  const parts = node.args.map((arg) => ({ sql: emitCondition(context, arg), type: T.bool }));
+  return connect(context, 'and', parts).sql;
+}

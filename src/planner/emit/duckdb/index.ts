@@ -1,0 +1,65 @@
+import type { Operand } from '../../../engine/operand.js';
+import { numericForm, type PgType } from '../../../types/pg-type.js';
+import type { Expression } from '../../tree/expression.js';
+import type { Query } from '../../tree/query.js';
+import { castExactly } from './casts.js';
+import { Context, type EmitOptions } from './context.js';
+import { convertForm, toTextForm } from './convert-form.js';
+import { emitExpression } from './expressions.js';
+import { keysAcrossTypes } from './logic.js';
+import { relabel, varyingScale } from './numeric-forms.js';
+import { emitQuery } from './queries.js';
+import { selectSql } from './rows.js';
+import { slotCollector } from './slots.js';
+
+/** Turns the bound trees of one statement into engine SQL. */
+export class DuckDbEmitter {
+  private readonly context: Context;
+
+  constructor(options: EmitOptions) {
+    this.context = new Context(options);
+  }
+
+  /**
+   * `types` carry the numeric forms of the result, which are those of `wanted` where it has one.
+   * A query of no columns gives one that `types` leaves out.
+   */
+  query(query: Query, wanted: readonly (PgType | undefined)[] = []): { sql: string; types: PgType[] } {
+    const { context } = this;
+    slotCollector(context.used).query(query);
+    const rows = context.nested(() => emitQuery(context, query));
+    const columns = rows.columns.map((column, index) => {
+      const type = wanted[index];
+      const held = type?.kind === 'numeric' ? convertForm(context, column, numericForm(type)) : this.printable(column);
+      const declared = query.columns[index].type;
+      return declared.kind === 'record' && !declared.fields ? held : relabel(held, declared);
+    });
+    const items = columns.map((column) => `${column.sql} AS ${context.name()}`);
+    return { sql: selectSql(rows, items), types: columns.map((column) => column.type) };
+  }
+
+  /** An expression over `slots`, which are given by id. */
+  expression(expression: Expression, slots: ReadonlyMap<number, Operand> = new Map()): Operand {
+    const { context } = this;
+    slotCollector(context.used).expression(expression);
+    return context.nested(() => {
+      for (const [id, operand] of slots) context.bind({ id }, operand);
+      return emitExpression(context, expression);
+    });
+  }
+
+  /** The result has exactly the physical type of `to`. */
+  cast(operand: Operand, to: PgType, explicit: boolean): Operand {
+    return castExactly(this.context, operand, to, explicit);
+  }
+
+  /** SQL for two values that the engine's `=` compares as Postgres compares the values. */
+  equalityKeys(left: Operand, right: Operand): readonly [string, string] {
+    const [leftKey, rightKey] = keysAcrossTypes(this.context, [left, right], 'equality');
+    return [leftKey, rightKey];
+  }
+
+  private printable(column: Operand): Operand {
+    return varyingScale(column) ? toTextForm(this.context, column) : column;
+  }
+}

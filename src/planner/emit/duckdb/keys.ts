@@ -1,0 +1,117 @@
+import { quoteString } from '../../../engine/literal.js';
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import { baseType, MAX_DECIMAL_DIGITS, type PgType } from '../../../types/pg-type.js';
+import { elementOf, fieldsOf, recordSql } from './containers.js';
+import type { Context } from './context.js';
+import { convertForm, toTextForm } from './convert-form.js';
+import {
+  commonForm,
+  decimalSql,
+  denoised,
+  FLOAT_DIGITS,
+  FLOAT_FORM,
+  formOf,
+  wholeDigits,
+  withoutTrailingZeros,
+} from './numeric-forms.js';
+import { canonicalJsonb, inetSortText, jsonbSortText, timetzSortText } from './sort-text.js';
+
+/** A key for order also serves for equality. One for equality alone is often cheaper. */
+export type Purpose = 'order' | 'equality';
+
+/** SQL that the engine compares as Postgres compares the value. For most types it is the value itself. */
+export function keyOf(context: Context, operand: Operand, purpose: Purpose): string {
+  return context.once([operand], ([value]) => ({ sql: buildKey(context, value, purpose), type: value.type })).sql;
+}
+
+/** The key for telling apart the values of one column, where char(n) is always padded alike. */
+export function groupKey(context: Context, operand: Operand): string {
+  const padded = operand.type.kind === 'bpchar' && operand.type.typmod >= 0;
+  return padded ? operand.sql : keyOf(context, operand, 'equality');
+}
+
+export function sortSql(
+  context: Context,
+  operand: Operand,
+  { descending, nullsFirst }: { descending: boolean; nullsFirst: boolean },
+): string {
+  return `${keyOf(context, operand, 'order')} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+}
+
+/** Keys of one engine type, or of types that it compares exactly. */
+export function comparableKeys(context: Context, operands: readonly Operand[], purpose: Purpose): string[] {
+  if (operands[0].type.kind !== 'numeric') return operands.map((operand) => keyOf(context, operand, purpose));
+  const forms = operands.map(formOf);
+  const common = commonForm(operands);
+  if (common.as === 'float') {
+    return operands.map((operand, index) => {
+      const double = convertForm(context, operand, FLOAT_FORM);
+      const form = forms[index];
+      return form.as === 'decimal' && form.precision <= FLOAT_DIGITS ? double.sql : keyOf(context, double, purpose);
+    });
+  }
+  if (common.as === 'text') return operands.map((operand) => keyOf(context, toTextForm(context, operand), purpose));
+  return operands.map(({ sql }, index) => {
+    const form = forms[index];
+    if (form.as !== 'decimal' || wholeDigits(form) + common.scale <= MAX_DECIMAL_DIGITS) return decimalSql(sql, common);
+    // A value too large for the common scale is beyond every value that has that scale.
+    const largest = `'${'9'.repeat(wholeDigits(common))}.${'9'.repeat(common.scale)}'`;
+    return context.once([operands[index]], ([value]) => ({
+      sql: `coalesce(TRY_CAST(${value.sql} AS DECIMAL(${common.precision},${common.scale})), sign(${value.sql}) * ${decimalSql(largest, common)})`,
+      type: value.type,
+    })).sql;
+  });
+}
+
+function buildKey(context: Context, operand: Operand, purpose: Purpose): string {
+  const { sql, constant } = operand;
+  const type: PgType = baseType(operand.type);
+  const ordered = purpose === 'order';
+  const viaText = (convert: (text: string) => string): string =>
+    typeof constant === 'string' ? quoteString(convert(constant)) : context.host(convert, [operand], T.text).sql;
+  switch (type.kind) {
+    case 'bpchar':
+      return `rtrim(${sql}, ' ')`;
+    case 'enum':
+      return ordered ? `list_position([${(type.labels ?? []).map(quoteString).join(', ')}], ${sql})` : sql;
+    case 'numeric': {
+      const form = formOf(operand);
+      if (form.as === 'decimal') return sql;
+      if (form.as === 'float') return denoised(sql);
+      return ordered ? numericSortSql(sql) : withoutTrailingZeros(sql);
+    }
+    case 'interval':
+      return `(CAST((year(${sql}) * 12 + month(${sql})) * 30 + day(${sql}) AS HUGEINT) * 86400000000 + hour(${sql}) * 3600000000 + minute(${sql}) * 60000000 + microsecond(${sql}))`;
+    case 'jsonb':
+      if (ordered) return viaText(jsonbSortText);
+      return `(CASE WHEN regexp_matches(${sql}, '\\.\\d*0([],}]|$)') THEN ${viaText(canonicalJsonb)} ELSE ${sql} END)`;
+    case 'inet':
+    case 'cidr':
+      return viaText(inetSortText);
+    case 'timetz':
+      return ordered ? viaText(timetzSortText) : sql;
+    case 'array': {
+      const element = { sql: context.name(), type: elementOf(type) };
+      const key = buildKey(context, element, purpose);
+      return key === element.sql ? sql : `list_transform(${sql}, lambda ${element.sql}: ${key})`;
+    }
+    case 'record': {
+      const fields = fieldsOf(operand);
+      const keys = fields.map((field) => buildKey(context, field, purpose));
+      if (keys.every((key, index) => key === fields[index].sql)) return sql;
+      return `(CASE WHEN ${sql} IS NOT NULL THEN ${recordSql(keys)} END)`;
+    }
+    default:
+      return sql;
+  }
+}
+
+/** The sign, the length of the whole part and the digits. A negative number has the last two complemented. */
+function numericSortSql(text: string): string {
+  const sized = `lpad(CAST(strpos(${text} || '.', '.') AS VARCHAR), 6, '0') || ${withoutTrailingZeros(text)}`;
+  return (
+    `(CASE WHEN ${text} >= 'A' THEN ${text} WHEN ${text} >= '0' THEN '2' || ${sized} WHEN ${text} = '-Infinity' THEN '0' ` +
+    `ELSE '1' || translate(${sized}, '0123456789', '9876543210') || '~' END)`
+  );
+}

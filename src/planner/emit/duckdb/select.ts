@@ -1,0 +1,105 @@
+import type { Operand } from '../../../engine/operand.js';
+import type { Expression, Slot } from '../../tree/expression.js';
+import type { Select, Target } from '../../tree/query.js';
+import { findExpression } from '../../tree/traverse.js';
+import type { Context } from './context.js';
+import { emitCondition, emitExpression } from './expressions.js';
+import { emitGrouping } from './grouping.js';
+import { groupKey, sortSql } from './keys.js';
+import { isName } from './marks.js';
+import { varyingScale, withDisplayScale } from './numeric-forms.js';
+import { applyPaging } from './paging.js';
+import { enclose, Layer, selectSql, type Clauses, type Rows } from './rows.js';
+import { expandSets, returnsSet } from './set-returning.js';
+import { emitFrom } from './sources.js';
+import { emitWindows } from './windows.js';
+
+/** The steps of a SELECT in Postgres's order. Each adds a layer only if the query needs it. */
+export function emitSelect(context: Context, select: Select): Rows {
+  const roots = select.targets.map((target) => target.expression);
+  let clauses: Clauses = { from: emitFrom(context, select.from) };
+  if (select.where) clauses = { ...clauses, where: emitCondition(context, select.where) };
+  if (select.grouping) clauses = emitGrouping(context, select, select.grouping, clauses);
+  if (select.having) clauses = { ...clauses, where: emitCondition(context, select.having) };
+  clauses = emitWindows(context, roots, clauses);
+  if (select.distinct === true) return emitDistinct(context, select, expandSets(context, roots, clauses));
+
+  const distinctOn = select.distinct || [];
+  const keySlots = new Set([...select.orderBy.map((key) => key.slot.id), ...distinctOn.map((slot) => slot.id)]);
+  const keyTargets = select.targets.filter((target) => keySlots.has(target.slot.id));
+  const hasSet = (targets: readonly Target[]): boolean =>
+    targets.some((target) => findExpression(target.expression, returnsSet));
+  if (hasSet(keyTargets)) clauses = expandSets(context, roots, clauses);
+
+  const keys = new Layer(context);
+  const values = new Map<number, Operand>();
+  for (const { slot, expression } of keyTargets) {
+    const value = emitExpression(context, expression);
+    values.set(slot.id, isName(value.sql) ? value : keys.column(value));
+  }
+  const valueOf = (slot: Slot): Operand => values.get(slot.id) ?? context.read(slot);
+  clauses = keys.over(clauses);
+  const sortKeys = select.orderBy.length
+    ? select.orderBy
+    : distinctOn.map((slot) => ({ slot, descending: false, nullsFirst: false }));
+  const orderBy = sortKeys.map((key) => sortSql(context, valueOf(key.slot), key));
+  if (distinctOn.length > 0) {
+    const partition = distinctOn.map((slot) => groupKey(context, valueOf(slot))).join(', ');
+    clauses = enclose({
+      ...clauses,
+      qualify: `row_number() OVER (PARTITION BY ${partition} ORDER BY ${orderBy.join(', ')}) = 1`,
+    });
+  }
+
+  // Sets and volatile calls that the sort does not need come after it, so that they follow its order.
+  const rest = select.targets.filter((target) => !values.has(target.slot.id));
+  if (hasSet(rest) && !hasSet(keyTargets)) {
+    const sorted = orderBy.length ? enclose({ ...clauses, orderBy }) : clauses;
+    clauses = applyPaging(context, select, expandSets(context, roots, sorted), orderBy);
+  } else {
+    clauses = applyPaging(context, select, { ...clauses, orderBy }, orderBy);
+    if (orderBy.length > 0 && rest.some((target) => isDeferred(target.expression, clauses.limit !== undefined))) {
+      clauses = enclose(clauses);
+      if (!rest.some((target) => isDeferred(target.expression, false))) clauses = { ...clauses, orderBy };
+    }
+  }
+  const columns = select.targets
+    .slice(0, select.columns.length)
+    .map(({ slot, expression }) => values.get(slot.id) ?? emitExpression(context, expression));
+  return { ...clauses, columns };
+}
+
+/** Volatile calls, and under a limit also calls that run in JavaScript. */
+function isDeferred(expression: Expression, limited: boolean): boolean {
+  const test = (node: Expression): boolean =>
+    node.kind === 'call' && (node.routine.volatility === 'volatile' || (limited && !node.routine.lower));
+  return findExpression(expression, test) !== undefined;
+}
+
+function emitDistinct(context: Context, select: Select, input: Clauses): Rows {
+  const values = select.targets.map((target) => emitExpression(context, target.expression));
+  const { from, columns } = distinctRows(context, { ...input, columns: values });
+  const position = (slot: Slot): number => select.targets.findIndex((target) => target.slot.id === slot.id);
+  const orderBy = select.orderBy.map((key) => sortSql(context, columns[position(key.slot)], key));
+  return {
+    ...applyPaging(context, select, { from, orderBy }, orderBy),
+    columns: columns.slice(0, select.columns.length),
+  };
+}
+
+/** One row for each set of values that Postgres takes as equal. */
+export function distinctRows(context: Context, rows: Rows): Rows {
+  const [below, results] = [new Layer(context), new Layer(context)];
+  const keys: string[] = [];
+  const columns = rows.columns.map((column) => {
+    const value = below.column(column);
+    const key = groupKey(context, value);
+    const scale = varyingScale(value);
+    keys.push(key);
+    const sql = results.add(key === value.sql ? key : `any_value(${value.sql})`);
+    return withDisplayScale({ sql, type: value.type }, scale && results.add(`any_value(${scale})`));
+  });
+  if (keys.length === 0) keys.push(below.add('true'));
+  const from = `(${selectSql(rows, below.items)})`;
+  return { from: `(${selectSql({ from }, results.items)} GROUP BY ${keys.join(', ')})`, columns };
+}

@@ -1,0 +1,105 @@
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import type { Slot } from '../../tree/expression.js';
+import type { Query, SetOperation } from '../../tree/query.js';
+import type { Context } from './context.js';
+import { convertForm } from './convert-form.js';
+import { groupKey } from './keys.js';
+import { commonForm, displayScale, inForm, withDisplayScale } from './numeric-forms.js';
+import { emitQuery } from './queries.js';
+import { enclose, selectSql, type Rows } from './rows.js';
+import { distinctRows } from './select.js';
+
+interface Unified {
+  /** For each input, the SQL of each of `names`. */
+  readonly rows: string[][];
+  readonly columns: { readonly names: string[]; readonly operands: Operand[] };
+}
+
+/** Gives each column one physical type. A decimal whose scale differs between inputs gets a column for its scale. */
+export function unifyColumns(
+  context: Context,
+  slots: readonly Pick<Slot, 'type'>[],
+  inputs: readonly (readonly Operand[])[],
+): Unified {
+  const rows = inputs.map((): string[] => []);
+  const names: string[] = [];
+  const add = (cells: readonly string[]): string => {
+    cells.forEach((cell, index) => rows[index].push(cell));
+    names.push(context.name());
+    return names[names.length - 1];
+  };
+  const operands = slots.map(({ type }, position) => {
+    const cells = inputs.map((input) => input[position]);
+    if (type.kind !== 'numeric') return { sql: add(cells.map((cell) => cell.sql)), type };
+    const form = commonForm(cells);
+    const column = { sql: add(cells.map((cell) => convertForm(context, cell, form).sql)), type: inForm(type, form) };
+    const scales = cells.map(displayScale).filter((scale) => scale !== undefined);
+    const followed = form.as === 'decimal' && form.trim && scales.length === cells.length;
+    return followed ? withDisplayScale(column, add(scales)) : column;
+  });
+  return { rows, columns: { names, operands } };
+}
+
+export function combineRows(
+  context: Context,
+  slots: readonly Pick<Slot, 'type'>[],
+  inputs: readonly Rows[],
+  operator: string,
+): Rows {
+  const { rows, columns } = unifyColumns(
+    context,
+    slots,
+    inputs.map((input) => input.columns),
+  );
+  const selects = inputs.map((input, index) =>
+    selectSql(
+      input,
+      rows[index].map((sql, position) => `${sql} AS ${columns.names[position]}`),
+    ),
+  );
+  return { from: `((${selects.join(`) ${operator} (`)}))`, columns: columns.operands };
+}
+
+/** A long chain of unions becomes one list, since the engine limits nesting. */
+function unionInputs(query: SetOperation): Query[] {
+  const inputs = [query.right];
+  let { left } = query;
+  while (left.kind === 'setOperation' && left.operation === 'union' && (left.all || !query.all)) {
+    if (left.ctes.length || left.orderBy.length || left.limit || left.offset) break;
+    inputs.push(left.right);
+    left = left.left;
+  }
+  return [left, ...inputs.reverse()];
+}
+
+export function emitSetOperation(context: Context, query: SetOperation): Rows {
+  const emit = (side: Query): Rows => context.nested(() => emitQuery(context, side));
+  if (query.operation === 'union') {
+    const rows = combineRows(context, query.columns, unionInputs(query).map(emit), 'UNION ALL');
+    return query.all ? rows : distinctRows(context, rows);
+  }
+  const sides = [emit(query.left), emit(query.right)];
+  const plain = sides.every((side) =>
+    side.columns.every(
+      (column) =>
+        column.type.kind !== 'numeric' && column.type.kind !== 'bpchar' && groupKey(context, column) === column.sql,
+    ),
+  );
+  if (plain)
+    return combineRows(context, query.columns, sides, `${query.operation.toUpperCase()}${query.all ? ' ALL' : ''}`);
+
+  // Numbers the equal rows of the left side, and compares each number with the count of their equals on the right.
+  const tagged = sides.map((side, index) => ({ ...side, columns: [...side.columns, context.literal(index, T.int4)] }));
+  const both = combineRows(context, [...query.columns, { type: T.int4 }], tagged, 'UNION ALL');
+  const columns = both.columns.slice(0, -1);
+  const side = both.columns[columns.length].sql;
+  const keys = columns.map((column) => groupKey(context, column)).join(', ');
+  const number = `row_number() OVER (PARTITION BY ${keys} ORDER BY ${side})`;
+  const matches = `sum(${side}) OVER (PARTITION BY ${keys})`;
+  const test = `${number} ${query.operation === 'intersect' ? '<=' : '>'} ${matches}`;
+  return {
+    ...enclose({ from: both.from, qualify: `${side} = 0 AND ${test}${query.all ? '' : ` AND ${number} = 1`}` }),
+    columns,
+  };
+}

@@ -1,0 +1,80 @@
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import type { Call, Expression } from '../../tree/expression.js';
+import type { FunctionSource } from '../../tree/query.js';
+import { findExpression, transformer } from '../../tree/traverse.js';
+import { loweringFor } from './calls.js';
+import { elementOf, fieldsOf } from './containers.js';
+import { typed, type Context } from './context.js';
+import { emitCallNode, emitExpression } from './expressions.js';
+import { Layer, type Clauses } from './rows.js';
+
+export function returnsSet(node: Expression): node is Call {
+  return node.kind === 'call' && node.routine.returnsSet;
+}
+
+/** Expands the set-returning calls of a select list: innermost first, and those of one depth side by side. */
+export function expandSets(context: Context, roots: readonly Expression[], input: Clauses): Clauses {
+  const pending = (node: Expression): node is Call => returnsSet(node) && !context.computed.has(node);
+  const ready = new Set<Call>();
+  const search = transformer({
+    expression: (node) =>
+      void (pending(node) && !node.args.some((arg) => findExpression(arg, pending)) && ready.add(node)),
+    query: (node) => node,
+  });
+  for (const root of roots) search.expression(root);
+  if (ready.size === 0) return input;
+
+  const lists = new Layer(context);
+  const items = new Layer(context);
+  for (const call of ready) {
+    const list = lists.hold(emitCallNode(context, call));
+    context.remember(call, { sql: items.add(`unnest(${list.sql})`), type: elementOf(list.type) });
+  }
+  return expandSets(context, roots, items.over(lists.over(input)));
+}
+
+/**
+ * Each row of `input` once for each row of the functions, and the columns that they add.
+ * With `padded`, functions that give no rows give one of NULLs.
+ */
+export function expandFunctions(
+  context: Context,
+  source: FunctionSource,
+  input: Clauses,
+  padded: boolean,
+): { clauses: Clauses; columns: Operand[] } {
+  const [lists, items, parts] = [new Layer(context), new Layer(context), new Layer(context)];
+  const scanned = input.from === undefined ? scan(context, source) : undefined;
+  if (scanned) return scanned;
+
+  const unnest = (list: string): string =>
+    items.add(`unnest(${padded ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list})`);
+  const lengths: string[] = [];
+  const columns = source.calls.flatMap((call) => {
+    const value = returnsSet(call) ? emitCallNode(context, call) : emitExpression(context, call);
+    const list = lists.add(returnsSet(call) ? value.sql : `[${value.sql}]`);
+    lengths.push(`len(${list})`);
+    const item = { sql: unnest(list), type: returnsSet(call) ? elementOf(value.type) : value.type };
+    return item.type.kind === 'record' ? fieldsOf(item).map((field) => parts.column(field)) : [item];
+  });
+  if (source.ordinality) columns.push({ sql: unnest(`range(1, greatest(${lengths.join(', ')}) + 1)`), type: T.int8 });
+  return { clauses: parts.over(items.over(lists.over(input))), columns };
+}
+
+function scan(context: Context, source: FunctionSource): { clauses: Clauses; columns: Operand[] } | undefined {
+  const [call] = source.calls;
+  if (source.calls.length > 1 || !returnsSet(call) || !call.routine.scan) return undefined;
+  const args = call.args.map((arg) => emitExpression(context, arg));
+  const site = { env: context.env, argTypes: args.map((arg) => arg.type), returns: call.type };
+  const table = call.routine.scan(
+    args,
+    loweringFor(context, site, { fallback: () => emitCallNode(context, call).sql }),
+  );
+  if (table === undefined) return undefined;
+  const name = context.name();
+  const layer = new Layer(context);
+  const columns = [layer.column({ sql: typed(name, call.type), type: call.type })];
+  if (source.ordinality) columns.push({ sql: layer.add('row_number() OVER ()'), type: T.int8 });
+  return { clauses: layer.over({ from: `${table} AS ${context.name()}(${name})` }), columns };
+}

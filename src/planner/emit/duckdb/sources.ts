@@ -1,0 +1,140 @@
+import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
+import type { Slot } from '../../tree/expression.js';
+import type { FunctionSource, Join, LeafSource, Source, TableSource } from '../../tree/query.js';
+import { leafSources } from '../../tree/traverse.js';
+import type { Context } from './context.js';
+import { emitCondition, emitExpression } from './expressions.js';
+import { FOREIGN, SUBQUERY } from './marks.js';
+import { emitQuery } from './queries.js';
+import { asTable, enclose, Layer, selectSql } from './rows.js';
+import { expandFunctions } from './set-returning.js';
+import { slotsProducedBy, slotsReadBy } from './slots.js';
+
+/** The text after FROM. The slots of the sources are bound as a side effect. */
+export function emitFrom(context: Context, sources: readonly Source[]): string | undefined {
+  if (sources.length === 0) return undefined;
+  return emitSource(
+    context,
+    sources.reduce((left, right) => ({ kind: 'join', type: 'inner', left, right })),
+  );
+}
+
+function emitSource(context: Context, source: Source): string {
+  return source.kind === 'join' ? emitJoin(context, source) : emitLeaf(context, source);
+}
+
+function bindAll(context: Context, slots: readonly Slot[], columns: readonly Operand[]): void {
+  slots.forEach((slot, index) => context.bind(slot, columns[index]));
+}
+
+/** Reads the columns that the statement uses, under new names. */
+function scanOf(
+  context: Context,
+  from: string,
+  slots: readonly Slot[],
+  columns: readonly Operand[],
+  where?: string,
+): string {
+  const layer = new Layer(context);
+  slots.forEach((slot, index) => context.used.has(slot.id) && context.bind(slot, layer.column(columns[index])));
+  if (layer.items.length === 0) layer.add('true');
+  return `(${selectSql({ from, where }, layer.items)})`;
+}
+
+function emitLeaf(context: Context, source: LeafSource): string {
+  switch (source.kind) {
+    case 'table': {
+      const { relation } = source;
+      const columns = relation.columns.map((column) => ({ sql: physicalColumn(column), type: column.type }));
+      const slots = [source.rowKey, ...source.columns];
+      const key = { sql: ROW_KEY, type: T.int8 };
+      return scanOf(context, physicalTable(relation.record), slots, [key, ...columns], sampleSql(context, source));
+    }
+    case 'stage': {
+      const columns = source.stage.columns.map(({ name, type }) => ({ sql: name, type }));
+      return scanOf(context, source.stage.sql, source.columns, columns);
+    }
+    case 'cte': {
+      const cte = context.ctes.get(source.cte);
+      if (!cte) throw unsupported(`this reference to query "${source.alias}"`);
+      return scanOf(context, cte.name, source.columns, cte.columns);
+    }
+    case 'view':
+    case 'subquery': {
+      const table = context.nested(() => asTable(context, emitQuery(context, source.query)));
+      bindAll(context, source.columns, table.columns);
+      return table.from;
+    }
+    case 'function': {
+      const { clauses, columns } = context.nested(() => expandFunctions(context, source, {}, false));
+      bindAll(context, source.columns, columns);
+      return clauses.from ?? '';
+    }
+    case 'foreign':
+    case 'system':
+    case 'sequence':
+      throw unsupported(`reading "${source.alias}" in this place`);
+  }
+}
+
+/** Both methods choose row by row. A seed makes the choice depend on the row's key alone. */
+function sampleSql(context: Context, { sample }: TableSource): string | undefined {
+  if (!sample) return undefined;
+  const percent = emitExpression(context, sample.percent);
+  const seed = sample.seed && emitExpression(context, sample.seed);
+  if (percent.constant === null)
+    throw new PgError('invalid_tablesample_argument', 'TABLESAMPLE parameter cannot be null');
+  if (percent.constant !== undefined && !(Number(percent.constant) >= 0 && Number(percent.constant) <= 100)) {
+    throw new PgError('invalid_tablesample_argument', 'sample percentage must be between 0 and 100');
+  }
+  if (seed?.constant === null) {
+    throw new PgError('invalid_tablesample_repeat', 'TABLESAMPLE REPEATABLE parameter cannot be null');
+  }
+  const draw = seed ? `hash(hash(${ROW_KEY}, ${seed.sql})) % 1000000000 / 1e9` : 'random()';
+  return `${draw} * 100 < ${percent.sql}`;
+}
+
+function emitJoin(context: Context, join: Join): string {
+  if (join.right.kind === 'function' && followsLeft(join, join.right)) return emitExpansion(context, join, join.right);
+  const left = emitSource(context, join.left);
+  const inner = emitSource(context, join.right);
+  const right = join.right.kind === 'join' ? enclose({ from: inner }).from : inner;
+  if (!join.condition && join.type === 'inner') return `${left} CROSS JOIN ${right}`;
+
+  const { condition } = join;
+  const on = condition ? emitCondition(context, condition) : 'true';
+  const lateral =
+    inner.includes(FOREIGN) &&
+    leafSources(join.right).some((leaf) => leaf.kind === 'function' || (leaf.kind === 'subquery' && leaf.lateral));
+  if (condition && join.type === 'inner' && (lateral || on.includes(FOREIGN))) {
+    return enclose({ from: `${left} CROSS JOIN ${right}`, where: on }).from ?? '';
+  }
+  // The engine's outer joins take no subquery in their condition, and its lateral ones only plain comparisons.
+  if (condition && (join.type === 'left' || join.type === 'right') && (lateral || on.includes(FOREIGN))) {
+    const [kept, optional] = join.type === 'left' ? [left, right] : [right, left];
+    const where = context.nested(() => emitCondition(context, condition));
+    return `${kept} LEFT JOIN LATERAL ${enclose({ from: optional, where }).from} ON true`;
+  }
+  if (join.type === 'full' && on.includes(SUBQUERY)) throw unsupported('a subquery in the condition of a FULL JOIN');
+  return `${left} ${join.type.toUpperCase()} JOIN ${right} ON ${on}`;
+}
+
+/** Whether the functions read the left side, and every one of their rows is wanted before any filter. */
+function followsLeft({ type, left, condition }: Join, right: FunctionSource): boolean {
+  const unconditional = !condition || (condition.kind === 'constant' && condition.value === true);
+  if (type !== 'inner' && !(type === 'left' && unconditional)) return false;
+  const produced = new Set(slotsProducedBy(left));
+  return right.calls.some((call) => [...slotsReadBy(call)].some((id) => produced.has(id)));
+}
+
+/** Expands each row in place, which streams and keeps the order, where a lateral join would do neither. */
+function emitExpansion(context: Context, join: Join, functions: FunctionSource): string {
+  const input = { from: emitSource(context, join.left) };
+  const { clauses, columns } = expandFunctions(context, functions, input, join.type === 'left');
+  bindAll(context, functions.columns, columns);
+  const filtered = join.condition ? enclose({ ...clauses, where: emitCondition(context, join.condition) }) : clauses;
+  return filtered.from ?? '';
+}

@@ -1,0 +1,72 @@
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import { unsupported } from '../../../types/pg-error.js';
+import type { Routine } from '../../registry/routine.js';
+import type { QuantifiedSubquery, Subquery } from '../../tree/expression.js';
+import { emitCall } from './calls.js';
+import { typed, type Context } from './context.js';
+import { toTextForm } from './convert-form.js';
+import { emitExpression } from './expressions.js';
+import { boolean, connect, keysAcrossTypes } from './logic.js';
+import { FOREIGN, SUBQUERY } from './marks.js';
+import { emitQuery } from './queries.js';
+import { asTable, selectSql } from './rows.js';
+
+const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
+
+export function emitSubquery(context: Context, node: Subquery): Operand {
+  const rows = context.nested(() => emitQuery(context, node.query));
+  if (node.kind === 'exists') return boolean(`${SUBQUERY}EXISTS (${selectSql(rows, [])})`);
+  const [column] = rows.columns;
+  if (node.kind === 'scalar') return { sql: `${SUBQUERY}(${selectSql(rows, [column.sql])})`, type: column.type };
+
+  if (column.type.kind === 'array') throw unsupported('an array of more than one dimension');
+  const [item, position] = [context.name(), context.name()];
+  const order = rows.orderBy?.length ? `ORDER BY ${rows.orderBy.join(', ')}` : '';
+  const items = [`${toTextForm(context, column).sql} AS ${item}`];
+  if (order) items.push(`row_number() OVER (${order}) AS ${position}`);
+  const list = `list(${item}${order && ` ORDER BY ${position}`})`;
+  const sql = `SELECT coalesce(${list}, ${typed('[]', node.type)}) FROM (${selectSql(rows, items)})`;
+  return { sql: `${SUBQUERY}(${sql})`, type: node.type };
+}
+
+/** With `filtering`, the result may be false where it should be NULL. */
+export function emitQuantifiedSubquery(context: Context, node: QuantifiedSubquery, filtering: boolean): Operand {
+  const { operators, all } = node;
+  const operands = node.operands.map((operand) => emitExpression(context, operand));
+  const { from, columns } = asTable(
+    context,
+    context.nested(() => emitQuery(context, node.query)),
+  );
+  const { name } = operators[0];
+  const simple = operators.length === 1 && !['record', 'array'].includes(columns[0].type.kind);
+  if (simple && COMPARISONS.has(name)) {
+    const purpose = name === '=' || name === '<>' ? 'equality' : 'order';
+    const [left, right] = keysAcrossTypes(context, [operands[0], columns[0]], purpose);
+    return boolean(`${left} ${name} ${all ? 'ALL' : 'ANY'} ${SUBQUERY}(SELECT ${right} FROM ${from})`);
+  }
+  const outer = operands.map((operand) =>
+    operand.constant === undefined ? { ...operand, sql: `${FOREIGN}${operand.sql}` } : operand,
+  );
+  const test = rowTest(context, operators, outer, columns).sql;
+  const exists = (condition: string): string => `${SUBQUERY}EXISTS (SELECT 1 FROM ${from} WHERE ${condition})`;
+  const decided = exists(all ? `NOT ${test}` : test);
+  if (filtering && !all) return boolean(decided);
+  return boolean(`CASE WHEN ${decided} THEN ${!all} WHEN ${exists(`${test} IS NULL`)} THEN NULL ELSE ${all} END`);
+}
+
+/** Rows are equal when all their fields are, and are ordered by the first fields that differ. */
+function rowTest(
+  context: Context,
+  operators: readonly Routine[],
+  left: readonly Operand[],
+  right: readonly Operand[],
+): Operand {
+  const tests = operators.map((operator, index) => emitCall(context, operator, [left[index], right[index]], T.bool));
+  const { name } = operators[0];
+  if (name === '=' || name === '<>') return connect(context, name === '=' ? 'and' : 'or', tests);
+  return tests.reduceRight((rest, test, index) => {
+    const equal = keysAcrossTypes(context, [left[index], right[index]], 'equality').join(' = ');
+    return boolean(`CASE WHEN ${equal} THEN ${rest.sql} ELSE ${test.sql} END`);
+  });
+}

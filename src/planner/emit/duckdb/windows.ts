@@ -1,0 +1,137 @@
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import { PgError } from '../../../types/pg-error.js';
+import type { Expression, Frame, FrameBound, WindowCall } from '../../tree/expression.js';
+import { transformer } from '../../tree/traverse.js';
+import { aggregateInputs, lowerAggregate } from './aggregates.js';
+import { raise, type Context } from './context.js';
+import { emitExpression } from './expressions.js';
+import { comparableKeys, groupKey, keyOf, sortSql } from './keys.js';
+import { isRepeatable } from './marks.js';
+import { formOf } from './numeric-forms.js';
+import { Layer, type Clauses } from './rows.js';
+
+/** No partition has more rows, and sums of it cannot overflow. */
+const FARTHEST_ROW = 2 ** 52;
+const BAD_SIZE = 'invalid preceding or following size in window function';
+
+/** Adds the window calls in `roots` to `input`, and makes them known to the expressions above. */
+export function emitWindows(context: Context, roots: readonly Expression[], input: Clauses): Clauses {
+  const calls = new Set<WindowCall>();
+  const search = transformer({
+    expression: (node) => (node.kind === 'window' ? (calls.add(node), node) : undefined),
+    query: (node) => node,
+  });
+  for (const root of roots) search.expression(root);
+
+  const below = new Layer(context);
+  const results = new Layer(context);
+  for (const call of calls) {
+    const { filter, input: emitInput } = aggregateInputs(context, call, below);
+    const over = `${filter ? ` FILTER (WHERE ${filter})` : ''} OVER (${windowSql(context, call, below)})`;
+    const aggregate = (name: string, ...args: string[]): string => results.add(`${name}(${args.join(', ')})${over}`);
+    context.remember(call, lowerAggregate(context, call, { direct: [], inputs: call.args.map(emitInput) }, aggregate));
+  }
+  return results.over(below.over(input));
+}
+
+function windowSql(context: Context, { partitionBy, orderBy, frame }: WindowCall, below: Layer): string {
+  // Calls share a sort only when their keys are written alike, so keys stay inline where they can.
+  const emit = (expression: Expression): Operand => {
+    const operand = emitExpression(context, expression);
+    return isRepeatable(operand.sql) ? operand : below.hold(operand);
+  };
+  const partition = partitionBy.map((key) => groupKey(context, emit(key)));
+  const sorted = orderBy.map((key) => emit(key.expression));
+  let order = orderBy.map((key, index) => sortSql(context, sorted[index], key));
+  let frameText = '';
+  if (frame) {
+    const offsets = [frame.start, frame.end].flatMap((bound) => ('offset' in bound ? [emit(bound.offset)] : []));
+    rejectNullOffsets(frame, offsets);
+    let distances: string[];
+    if (frame.mode === 'range' && offsets.length > 0) {
+      const [position, ...rest] = onOneAxis(context, sorted[0], offsets);
+      order = [sortSql(context, { sql: position, type: T.int8 }, orderBy[0])];
+      distances = rest.map((sql, index) => checkedDistance(context, sql, offsets[index]));
+    } else {
+      distances = offsets.map((offset, index) => rowCount(offset, edgeName(frame, index)));
+    }
+    frameText = frameSql(frame, distances);
+  }
+  return [
+    partition.length && `PARTITION BY ${partition.join(', ')}`,
+    order.length && `ORDER BY ${order.join(', ')}`,
+    frameText,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function edgeName(frame: Frame, index: number): string {
+  return index === 0 && 'offset' in frame.start ? 'starting' : 'ending';
+}
+
+function rejectNullOffsets(frame: Frame, offsets: readonly Operand[]): void {
+  const index = offsets.findIndex((offset) => offset.constant === null);
+  if (index >= 0)
+    throw new PgError('null_value_not_allowed', `frame ${edgeName(frame, index)} offset must not be null`);
+}
+
+function rowCount({ sql, constant }: Operand, edge: string): string {
+  const message = `frame ${edge} offset must not be negative`;
+  if (constant === undefined) {
+    const refusal = raise('invalid_preceding_or_following_size', message);
+    return `(CASE WHEN ${sql} < 0 THEN ${refusal} ELSE least(${sql}, ${FARTHEST_ROW}) END)`;
+  }
+  if (Number(constant) < 0) throw new PgError('invalid_preceding_or_following_size', message);
+  return String(Math.min(Number(constant), FARTHEST_ROW));
+}
+
+function checkedDistance(context: Context, sql: string, offset: Operand): string {
+  const size = offset.type.kind === 'interval' ? keyOf(context, offset, 'order') : `CAST(${offset.sql} AS DOUBLE)`;
+  const refusal = raise('invalid_preceding_or_following_size', BAD_SIZE);
+  if (offset.constant !== undefined && offset.type.kind !== 'interval' && Number(offset.constant) >= 0) return sql;
+  return `(CASE WHEN ${size} < 0 OR isnan(CAST(${size} AS DOUBLE)) THEN ${refusal} ELSE ${sql} END)`;
+}
+
+/** The sort key and the offsets of a RANGE frame, in types that the engine adds without overflow or wrapping. */
+function onOneAxis(context: Context, key: Operand, offsets: readonly Operand[]): string[] {
+  const all = [key, ...offsets];
+  const as = (type: string): string[] => all.map(({ sql }) => `CAST(${sql} AS ${type})`);
+  const spans = (): string[] => offsets.map((offset) => keyOf(context, offset, 'order'));
+  switch (key.type.kind) {
+    case 'int2':
+    case 'int4':
+    case 'int8':
+      return as(all.some(({ type }) => type.kind === 'int8') ? 'HUGEINT' : 'BIGINT');
+    case 'float4':
+    case 'float8':
+      return as('DOUBLE');
+    case 'numeric': {
+      const forms = all.map(formOf);
+      if (forms.some((form) => form.as === 'float')) return comparableKeys(context, all, 'order');
+      return as(`DECIMAL(38,${Math.max(...forms.map((form) => (form.as === 'decimal' ? form.scale : 18)))})`);
+    }
+    case 'interval':
+      return [keyOf(context, key, 'order'), ...spans()];
+    case 'time':
+      return [`CAST(epoch_us(${key.sql}) AS HUGEINT)`, ...spans()];
+    case 'date':
+    case 'timestamp':
+    case 'timestamptz':
+      return [`CAST(${key.sql} AS TIMESTAMP)`, ...offsets.map((offset) => offset.sql)];
+    default:
+      throw new PgError(
+        'feature_not_supported',
+        `RANGE with an offset is not supported for type ${key.type.displayName}`,
+      );
+  }
+}
+
+function frameSql(frame: Frame, distances: readonly string[]): string {
+  let next = 0;
+  const edge = (bound: FrameBound): string =>
+    `${'offset' in bound ? `${distances[next++]} ` : ''}${bound.kind.toUpperCase()}`;
+  const exclusion = frame.exclude ? ` EXCLUDE ${frame.exclude.toUpperCase()}` : '';
+  return `${frame.mode.toUpperCase()} BETWEEN ${edge(frame.start)} AND ${edge(frame.end)}${exclusion}`;
+}
