@@ -14,5 +14,5 @@ export interface SystemRelation {
   /** Only what the session's role may see. Each row holds the columns at the given positions, in that order. */
   rows(env: Environment, columns: readonly number[]): Promise<readonly Row[]> | readonly Row[];
   /** Equal versions promise equal rows. Undefined means that the rows are made again for each statement. */
-  version(env: Environment): string | undefined;
+  version(env: Environment, columns: readonly number[]): string | undefined;
 }

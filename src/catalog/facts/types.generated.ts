@@ -1,0 +1,418 @@
+// Names and numbers of Postgres 15, written by tools/catalog-facts.ts.
+
+/** OID, name, typlen, typbyval, typtype, typalign, typstorage, typcollation, typelem, then typinput, typoutput, typreceive, typsend, typmodin, typmodout, typanalyze, typsubscript as OIDs. */
+export const TYPES: string = `
+16 bool 1 t b c p 0 0 1242 1243 2436 2437 0 0 0 0
+17 bytea -1 f b i x 0 0 1244 31 2412 2413 0 0 0 0
+18 char 1 t b c p 0 0 1245 33 2434 2435 0 0 0 0
+19 name 64 f b c p 950 18 34 35 2422 2423 0 0 0 6180
+20 int8 8 t b d p 0 0 460 461 2408 2409 0 0 0 0
+21 int2 2 t b s p 0 0 38 39 2404 2405 0 0 0 0
+22 int2vector -1 f b i p 0 21 40 41 2410 2411 0 0 0 6179
+23 int4 4 t b i p 0 0 42 43 2406 2407 0 0 0 0
+24 regproc 4 t b i p 0 0 44 45 2444 2445 0 0 0 0
+25 text -1 f b i x 100 0 46 47 2414 2415 0 0 0 0
+26 oid 4 t b i p 0 0 1798 1799 2418 2419 0 0 0 0
+27 tid 6 f b s p 0 0 48 49 2438 2439 0 0 0 0
+28 xid 4 t b i p 0 0 50 51 2440 2441 0 0 0 0
+29 cid 4 t b i p 0 0 52 53 2442 2443 0 0 0 0
+30 oidvector -1 f b i p 0 26 54 55 2420 2421 0 0 0 6179
+32 pg_ddl_command 8 t p d p 0 0 86 87 88 90 0 0 0 0
+114 json -1 f b i x 0 0 321 322 323 324 0 0 0 0
+194 pg_node_tree -1 f b i x 100 0 195 196 197 198 0 0 0 0
+269 table_am_handler 4 t p i p 0 0 267 268 0 0 0 0 0 0
+325 index_am_handler 4 t p i p 0 0 326 327 0 0 0 0 0 0
+650 cidr -1 f b i m 0 0 1267 1427 2498 2499 0 0 0 0
+700 float4 4 t b i p 0 0 200 201 2424 2425 0 0 0 0
+701 float8 8 t b d p 0 0 214 215 2426 2427 0 0 0 0
+705 unknown -2 f p c p 0 0 109 110 2416 2417 0 0 0 0
+869 inet -1 f b i m 0 0 910 911 2496 2497 0 0 0 0
+1033 aclitem 12 f b i p 0 0 1031 1032 0 0 0 0 0 0
+1042 bpchar -1 f b i x 100 0 1044 1045 2430 2431 2913 2914 0 0
+1043 varchar -1 f b i x 100 0 1046 1047 2432 2433 2915 2916 0 0
+1082 date 4 t b i p 0 0 1084 1085 2468 2469 0 0 0 0
+1083 time 8 t b d p 0 0 1143 1144 2470 2471 2909 2910 0 0
+1114 timestamp 8 t b d p 0 0 1312 1313 2474 2475 2905 2906 0 0
+1184 timestamptz 8 t b d p 0 0 1150 1151 2476 2477 2907 2908 0 0
+1186 interval 16 f b d p 0 0 1160 1161 2478 2479 2903 2904 0 0
+1266 timetz 12 f b d p 0 0 1350 1351 2472 2473 2911 2912 0 0
+1700 numeric -1 f b i m 0 0 1701 1702 2460 2461 2917 2918 0 0
+2202 regprocedure 4 t b i p 0 0 2212 2213 2446 2447 0 0 0 0
+2203 regoper 4 t b i p 0 0 2214 2215 2448 2449 0 0 0 0
+2204 regoperator 4 t b i p 0 0 2216 2217 2450 2451 0 0 0 0
+2205 regclass 4 t b i p 0 0 2218 2219 2452 2453 0 0 0 0
+2206 regtype 4 t b i p 0 0 2220 2221 2454 2455 0 0 0 0
+2249 record -1 f p d x 0 0 2290 2291 2402 2403 0 0 0 0
+2275 cstring -2 f p c p 0 0 2292 2293 2500 2501 0 0 0 0
+2276 any 4 t p i p 0 0 2294 2295 0 0 0 0 0 0
+2277 anyarray -1 f p d x 0 0 2296 2297 2502 2503 0 0 0 0
+2278 void 4 t p i p 0 0 2298 2299 3120 3121 0 0 0 0
+2279 trigger 4 t p i p 0 0 2300 2301 0 0 0 0 0 0
+2280 language_handler 4 t p i p 0 0 2302 2303 0 0 0 0 0 0
+2281 internal 8 t p d p 0 0 2304 2305 0 0 0 0 0 0
+2283 anyelement 4 t p i p 0 0 2312 2313 0 0 0 0 0 0
+2776 anynonarray 4 t p i p 0 0 2777 2778 0 0 0 0 0 0
+2950 uuid 16 f b c p 0 0 2952 2953 2961 2962 0 0 0 0
+3115 fdw_handler 4 t p i p 0 0 3116 3117 0 0 0 0 0 0
+3220 pg_lsn 8 t b d p 0 0 3229 3230 3238 3239 0 0 0 0
+3310 tsm_handler 4 t p i p 0 0 3311 3312 0 0 0 0 0 0
+3500 anyenum 4 t p i p 0 0 3504 3505 0 0 0 0 0 0
+3734 regconfig 4 t b i p 0 0 3736 3737 3738 3739 0 0 0 0
+3769 regdictionary 4 t b i p 0 0 3771 3772 3773 3774 0 0 0 0
+3802 jsonb -1 f b i x 0 0 3806 3804 3805 3803 0 0 0 6098
+3831 anyrange -1 f p d x 0 0 3832 3833 0 0 0 0 0 0
+3838 event_trigger 4 t p i p 0 0 3594 3595 0 0 0 0 0 0
+4089 regnamespace 4 t b i p 0 0 4084 4085 4087 4088 0 0 0 0
+4096 regrole 4 t b i p 0 0 4098 4092 4094 4095 0 0 0 0
+4191 regcollation 4 t b i p 0 0 4193 4194 4196 4197 0 0 0 0
+4537 anymultirange -1 f p d x 0 0 4229 4230 0 0 0 0 0 0
+4538 anycompatiblemultirange -1 f p d x 0 0 4226 4227 0 0 0 0 0 0
+5077 anycompatible 4 t p i p 0 0 5086 5087 0 0 0 0 0 0
+5078 anycompatiblearray -1 f p d x 0 0 5088 5089 5090 5091 0 0 0 0
+5079 anycompatiblenonarray 4 t p i p 0 0 5092 5093 0 0 0 0 0 0
+5080 anycompatiblerange -1 f p d x 0 0 5094 5095 0 0 0 0 0 0
+`;
+
+/** The functions that pg_type and pg_am name: OID, name, provolatile, result type, argument types. */
+export const SUPPORT_FUNCTIONS: string = `
+3 heap_tableam_handler v 269 2281
+31 byteaout i 2275 17
+33 charout i 2275 18
+34 namein i 19 2275
+35 nameout i 2275 19
+38 int2in i 21 2275
+39 int2out i 2275 21
+40 int2vectorin i 22 2275
+41 int2vectorout i 2275 22
+42 int4in i 23 2275
+43 int4out i 2275 23
+44 regprocin s 24 2275
+45 regprocout s 2275 24
+46 textin i 25 2275
+47 textout i 2275 25
+48 tidin i 27 2275
+49 tidout i 2275 27
+50 xidin i 28 2275
+51 xidout i 2275 28
+52 cidin i 29 2275
+53 cidout i 2275 29
+54 oidvectorin i 30 2275
+55 oidvectorout i 2275 30
+86 pg_ddl_command_in i 32 2275
+87 pg_ddl_command_out i 2275 32
+88 pg_ddl_command_recv i 32 2281
+90 pg_ddl_command_send i 17 32
+109 unknownin i 705 2275
+110 unknownout i 2275 705
+195 pg_node_tree_in i 194 2275
+196 pg_node_tree_out i 2275 194
+197 pg_node_tree_recv s 194 2281
+198 pg_node_tree_send s 17 194
+200 float4in i 700 2275
+201 float4out i 2275 700
+214 float8in i 701 2275
+215 float8out i 2275 701
+267 table_am_handler_in i 269 2275
+268 table_am_handler_out i 2275 269
+321 json_in i 114 2275
+322 json_out i 2275 114
+323 json_recv i 114 2281
+324 json_send i 17 114
+326 index_am_handler_in i 325 2275
+327 index_am_handler_out i 2275 325
+330 bthandler v 325 2281
+331 hashhandler v 325 2281
+332 gisthandler v 325 2281
+333 ginhandler v 325 2281
+334 spghandler v 325 2281
+335 brinhandler v 325 2281
+460 int8in i 20 2275
+461 int8out i 2275 20
+750 array_in s 2277 2275 26 23
+751 array_out s 2275 2277
+910 inet_in i 869 2275
+911 inet_out i 2275 869
+1031 aclitemin s 1033 2275
+1032 aclitemout s 2275 1033
+1044 bpcharin i 1042 2275 26 23
+1045 bpcharout i 2275 1042
+1046 varcharin i 1043 2275 26 23
+1047 varcharout i 2275 1043
+1084 date_in s 1082 2275
+1085 date_out s 2275 1082
+1143 time_in s 1083 2275 26 23
+1144 time_out i 2275 1083
+1150 timestamptz_in s 1184 2275 26 23
+1151 timestamptz_out s 2275 1184
+1160 interval_in s 1186 2275 26 23
+1161 interval_out s 2275 1186
+1242 boolin i 16 2275
+1243 boolout i 2275 16
+1244 byteain i 17 2275
+1245 charin i 18 2275
+1267 cidr_in i 650 2275
+1312 timestamp_in s 1114 2275 26 23
+1313 timestamp_out s 2275 1114
+1350 timetz_in s 1266 2275 26 23
+1351 timetz_out i 2275 1266
+1427 cidr_out i 2275 650
+1701 numeric_in i 1700 2275 26 23
+1702 numeric_out i 2275 1700
+1798 oidin i 26 2275
+1799 oidout i 2275 26
+2212 regprocedurein s 2202 2275
+2213 regprocedureout s 2275 2202
+2214 regoperin s 2203 2275
+2215 regoperout s 2275 2203
+2216 regoperatorin s 2204 2275
+2217 regoperatorout s 2275 2204
+2218 regclassin s 2205 2275
+2219 regclassout s 2275 2205
+2220 regtypein s 2206 2275
+2221 regtypeout s 2275 2206
+2290 record_in s 2249 2275 26 23
+2291 record_out s 2275 2249
+2292 cstring_in i 2275 2275
+2293 cstring_out i 2275 2275
+2294 any_in i 2276 2275
+2295 any_out i 2275 2276
+2296 anyarray_in i 2277 2275
+2297 anyarray_out s 2275 2277
+2298 void_in i 2278 2275
+2299 void_out i 2275 2278
+2300 trigger_in i 2279 2275
+2301 trigger_out i 2275 2279
+2302 language_handler_in i 2280 2275
+2303 language_handler_out i 2275 2280
+2304 internal_in i 2281 2275
+2305 internal_out i 2275 2281
+2312 anyelement_in i 2283 2275
+2313 anyelement_out i 2275 2283
+2400 array_recv s 2277 2281 26 23
+2401 array_send s 17 2277
+2402 record_recv s 2249 2281 26 23
+2403 record_send s 17 2249
+2404 int2recv i 21 2281
+2405 int2send i 17 21
+2406 int4recv i 23 2281
+2407 int4send i 17 23
+2408 int8recv i 20 2281
+2409 int8send i 17 20
+2410 int2vectorrecv i 22 2281
+2411 int2vectorsend i 17 22
+2412 bytearecv i 17 2281
+2413 byteasend i 17 17
+2414 textrecv s 25 2281
+2415 textsend s 17 25
+2416 unknownrecv i 705 2281
+2417 unknownsend i 17 705
+2418 oidrecv i 26 2281
+2419 oidsend i 17 26
+2420 oidvectorrecv i 30 2281
+2421 oidvectorsend i 17 30
+2422 namerecv s 19 2281
+2423 namesend s 17 19
+2424 float4recv i 700 2281
+2425 float4send i 17 700
+2426 float8recv i 701 2281
+2427 float8send i 17 701
+2430 bpcharrecv s 1042 2281 26 23
+2431 bpcharsend s 17 1042
+2432 varcharrecv s 1043 2281 26 23
+2433 varcharsend s 17 1043
+2434 charrecv i 18 2281
+2435 charsend i 17 18
+2436 boolrecv i 16 2281
+2437 boolsend i 17 16
+2438 tidrecv i 27 2281
+2439 tidsend i 17 27
+2440 xidrecv i 28 2281
+2441 xidsend i 17 28
+2442 cidrecv i 29 2281
+2443 cidsend i 17 29
+2444 regprocrecv i 24 2281
+2445 regprocsend i 17 24
+2446 regprocedurerecv i 2202 2281
+2447 regproceduresend i 17 2202
+2448 regoperrecv i 2203 2281
+2449 regopersend i 17 2203
+2450 regoperatorrecv i 2204 2281
+2451 regoperatorsend i 17 2204
+2452 regclassrecv i 2205 2281
+2453 regclasssend i 17 2205
+2454 regtyperecv i 2206 2281
+2455 regtypesend i 17 2206
+2460 numeric_recv i 1700 2281 26 23
+2461 numeric_send i 17 1700
+2468 date_recv i 1082 2281
+2469 date_send i 17 1082
+2470 time_recv i 1083 2281 26 23
+2471 time_send i 17 1083
+2472 timetz_recv i 1266 2281 26 23
+2473 timetz_send i 17 1266
+2474 timestamp_recv i 1114 2281 26 23
+2475 timestamp_send i 17 1114
+2476 timestamptz_recv i 1184 2281 26 23
+2477 timestamptz_send i 17 1184
+2478 interval_recv i 1186 2281 26 23
+2479 interval_send i 17 1186
+2496 inet_recv i 869 2281
+2497 inet_send i 17 869
+2498 cidr_recv i 650 2281
+2499 cidr_send i 17 650
+2500 cstring_recv s 2275 2281
+2501 cstring_send s 17 2275
+2502 anyarray_recv s 2277 2281
+2503 anyarray_send s 17 2277
+2597 domain_in s 2276 2275 26 23
+2598 domain_recv s 2276 2281 26 23
+2777 anynonarray_in i 2776 2275
+2778 anynonarray_out i 2275 2776
+2903 intervaltypmodin i 23 1263
+2904 intervaltypmodout i 2275 23
+2905 timestamptypmodin i 23 1263
+2906 timestamptypmodout i 2275 23
+2907 timestamptztypmodin i 23 1263
+2908 timestamptztypmodout i 2275 23
+2909 timetypmodin i 23 1263
+2910 timetypmodout i 2275 23
+2911 timetztypmodin i 23 1263
+2912 timetztypmodout i 2275 23
+2913 bpchartypmodin i 23 1263
+2914 bpchartypmodout i 2275 23
+2915 varchartypmodin i 23 1263
+2916 varchartypmodout i 2275 23
+2917 numerictypmodin i 23 1263
+2918 numerictypmodout i 2275 23
+2952 uuid_in i 2950 2275
+2953 uuid_out i 2275 2950
+2961 uuid_recv i 2950 2281
+2962 uuid_send i 17 2950
+3116 fdw_handler_in i 3115 2275
+3117 fdw_handler_out i 2275 3115
+3120 void_recv i 2278 2281
+3121 void_send i 17 2278
+3229 pg_lsn_in i 3220 2275
+3230 pg_lsn_out i 2275 3220
+3238 pg_lsn_recv i 3220 2281
+3239 pg_lsn_send i 17 3220
+3311 tsm_handler_in i 3310 2275
+3312 tsm_handler_out i 2275 3310
+3504 anyenum_in i 3500 2275
+3505 anyenum_out s 2275 3500
+3506 enum_in s 3500 2275 26
+3507 enum_out s 2275 3500
+3532 enum_recv s 3500 2281 26
+3533 enum_send s 17 3500
+3594 event_trigger_in i 3838 2275
+3595 event_trigger_out i 2275 3838
+3736 regconfigin s 3734 2275
+3737 regconfigout s 2275 3734
+3738 regconfigrecv i 3734 2281
+3739 regconfigsend i 17 3734
+3771 regdictionaryin s 3769 2275
+3772 regdictionaryout s 2275 3769
+3773 regdictionaryrecv i 3769 2281
+3774 regdictionarysend i 17 3769
+3803 jsonb_send i 17 3802
+3804 jsonb_out i 2275 3802
+3805 jsonb_recv i 3802 2281
+3806 jsonb_in i 3802 2275
+3816 array_typanalyze s 16 2281
+3832 anyrange_in s 3831 2275 26 23
+3833 anyrange_out s 2275 3831
+4084 regnamespacein s 4089 2275
+4085 regnamespaceout s 2275 4089
+4087 regnamespacerecv i 4089 2281
+4088 regnamespacesend i 17 4089
+4092 regroleout s 2275 4096
+4094 regrolerecv i 4096 2281
+4095 regrolesend i 17 4096
+4098 regrolein s 4096 2275
+4193 regcollationin s 4191 2275
+4194 regcollationout s 2275 4191
+4196 regcollationrecv i 4191 2281
+4197 regcollationsend i 17 4191
+4226 anycompatiblemultirange_in s 4538 2275 26 23
+4227 anycompatiblemultirange_out s 2275 4538
+4229 anymultirange_in s 4537 2275 26 23
+4230 anymultirange_out s 2275 4537
+5086 anycompatible_in i 5077 2275
+5087 anycompatible_out i 2275 5077
+5088 anycompatiblearray_in i 5078 2275
+5089 anycompatiblearray_out s 2275 5078
+5090 anycompatiblearray_recv s 5078 2281
+5091 anycompatiblearray_send s 17 5078
+5092 anycompatiblenonarray_in i 5079 2275
+5093 anycompatiblenonarray_out i 2275 5079
+5094 anycompatiblerange_in s 5080 2275 26 23
+5095 anycompatiblerange_out s 2275 5080
+6098 jsonb_subscript_handler i 2281 2281
+6179 array_subscript_handler i 2281 2281
+6180 raw_array_subscript_handler i 2281 2281
+`;
+
+/** The default operator classes: OID, name, access method, input type, family OID, family name. */
+export const OPERATOR_CLASSES: string = `
+1978 int4_ops 403 23 1976 integer_ops
+1979 int2_ops 403 21 1976 integer_ops
+1981 oid_ops 403 26 1989 oid_ops
+3122 date_ops 403 1082 434 datetime_ops
+3123 float8_ops 403 701 1970 float_ops
+3124 int8_ops 403 20 1976 integer_ops
+3125 numeric_ops 403 1700 1988 numeric_ops
+3126 text_ops 403 25 1994 text_ops
+3127 timestamptz_ops 403 1184 434 datetime_ops
+3128 timestamp_ops 403 1114 434 datetime_ops
+10000 array_ops 403 2277 397 array_ops
+10001 array_ops 405 2277 627 array_ops
+10003 bool_ops 403 16 424 bool_ops
+10004 bpchar_ops 403 1042 426 bpchar_ops
+10005 bpchar_ops 405 1042 427 bpchar_ops
+10006 bytea_ops 403 17 428 bytea_ops
+10007 char_ops 403 18 429 char_ops
+10008 char_ops 405 18 431 char_ops
+10011 date_ops 405 1082 435 date_ops
+10012 float4_ops 403 700 1970 float_ops
+10013 float4_ops 405 700 1971 float_ops
+10014 float8_ops 405 701 1971 float_ops
+10015 inet_ops 403 869 1974 network_ops
+10016 inet_ops 405 869 1975 network_ops
+10019 int2_ops 405 21 1977 integer_ops
+10020 int4_ops 405 23 1977 integer_ops
+10021 int8_ops 405 20 1977 integer_ops
+10022 interval_ops 403 1186 1982 interval_ops
+10023 interval_ops 405 1186 1983 interval_ops
+10028 name_ops 403 19 1994 text_ops
+10029 name_ops 405 19 1995 text_ops
+10030 numeric_ops 405 1700 1998 numeric_ops
+10031 oid_ops 405 26 1990 oid_ops
+10032 oidvector_ops 403 30 1991 oidvector_ops
+10033 oidvector_ops 405 30 1992 oidvector_ops
+10034 record_ops 403 2249 2994 record_ops
+10035 record_ops 405 2249 6194 record_ops
+10037 text_ops 405 25 1995 text_ops
+10038 time_ops 403 1083 1996 time_ops
+10039 time_ops 405 1083 1997 time_ops
+10040 timestamptz_ops 405 1184 1999 timestamptz_ops
+10041 timetz_ops 403 1266 2000 timetz_ops
+10042 timetz_ops 405 1266 2001 timetz_ops
+10046 timestamp_ops 405 1114 2040 timestamp_ops
+10048 bool_ops 405 16 2222 bool_ops
+10049 bytea_ops 405 17 2223 bytea_ops
+10050 tid_ops 403 27 2789 tid_ops
+10051 xid_ops 405 28 2225 xid_ops
+10054 cid_ops 405 29 2226 cid_ops
+10055 tid_ops 405 27 2227 tid_ops
+10059 aclitem_ops 405 1033 2235 aclitem_ops
+10064 array_ops 2742 2277 2745 array_ops
+10065 uuid_ops 403 2950 2968 uuid_ops
+10066 uuid_ops 405 2950 2969 uuid_ops
+10067 pg_lsn_ops 403 3220 3253 pg_lsn_ops
+10068 pg_lsn_ops 405 3220 3254 pg_lsn_ops
+10069 enum_ops 403 3500 3522 enum_ops
+10070 enum_ops 405 3500 3523 enum_ops
+10088 jsonb_ops 403 3802 4033 jsonb_ops
+10089 jsonb_ops 405 3802 4034 jsonb_ops
+10090 jsonb_ops 2742 3802 4036 jsonb_ops
+`;

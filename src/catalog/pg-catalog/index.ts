@@ -1,0 +1,5 @@
+import type { RowSources } from '../row-source.js';
+
+export function pgCatalogSources(): RowSources {
+  return {};
+}

@@ -1,0 +1,91 @@
+import { contentsOf, recordOf, relationOf, schemaName } from '../../../catalog/contents.js';
+import type { Environment } from '../../../catalog/environment.js';
+import { ObjectNamer, qualified } from '../../../catalog/object-namer.js';
+import { hasPrivilege } from '../../../didgets/privileges.js';
+import type { Privilege, SequenceDidget } from '../../../didgets/records.js';
+import { PgError } from '../../../types/pg-error.js';
+import type { RegistryEntry } from '../../registry/routine.js';
+import { relationOidByName } from './object-names.js';
+import { sessionFunction, VOLATILE } from './session-function.js';
+
+/** The key of `lastSequenceValues` that holds lastval. */
+const LAST = 0;
+
+/** The sequence, if the role has any one of the privileges on it. */
+function openSequence(env: Environment, oid: number, ...privileges: Privilege[]): SequenceDidget {
+  const sequence = recordOf(env, oid, 'sequence');
+  if (!sequence) {
+    const other = new ObjectNamer(env).relationName(oid);
+    if (other) throw new PgError('wrong_object_type', `"${other.name}" is not a sequence`);
+    throw new PgError('internal_error', `could not open relation with OID ${oid}`);
+  }
+  if (privileges.some((privilege) => hasPrivilege(env.catalog, env.user.id, sequence, privilege))) return sequence;
+  throw new PgError('insufficient_privilege', `permission denied for sequence ${sequence.name}`);
+}
+
+function refuseIfReadOnly(env: Environment, sequence: SequenceDidget, name: string): void {
+  if (!env.readOnly || env.catalog.require(sequence.parent, 'set').subtype === 'temporary') return;
+  throw new PgError('read_only_sql_transaction', `cannot execute ${name}() in a read-only transaction`);
+}
+
+function nextval(env: Environment, oid: number): bigint {
+  const sequence = openSequence(env, oid, 'USAGE', 'UPDATE');
+  refuseIfReadOnly(env, sequence, 'nextval');
+  const value = env.transaction.sequences.next(sequence);
+  env.lastSequenceValues.set(oid, value).set(LAST, value);
+  return value;
+}
+
+function setval(env: Environment, oid: number, value: bigint, called = true): bigint {
+  const sequence = openSequence(env, oid, 'UPDATE');
+  refuseIfReadOnly(env, sequence, 'setval');
+  const { name, min, max } = sequence;
+  if (value < BigInt(min) || value > BigInt(max)) {
+    const message = `setval: value ${value} is out of bounds for sequence "${name}" (${min}..${max})`;
+    throw new PgError('numeric_value_out_of_range', message);
+  }
+  env.transaction.sequences.set(sequence, value, called);
+  if (called) env.lastSequenceValues.set(oid, value);
+  return value;
+}
+
+function remembered(env: Environment, key: number, what: string): bigint {
+  const value = env.lastSequenceValues.get(key);
+  if (value !== undefined) return value;
+  throw new PgError('object_not_in_prerequisite_state', `${what} is not yet defined in this session`);
+}
+
+function currval(env: Environment, oid: number): bigint {
+  return remembered(env, oid, `currval of sequence "${openSequence(env, oid, 'USAGE', 'SELECT').name}"`);
+}
+
+function lastValue(env: Environment, oid: number): bigint | null {
+  const { value, called } = env.transaction.sequences.position(openSequence(env, oid, 'USAGE', 'SELECT'));
+  return called ? value : null;
+}
+
+function serialSequence(env: Environment, tableName: string, columnName: string): string | undefined {
+  const table = relationOidByName(env, tableName);
+  const column = relationOf(env, table)?.columns.find(({ name }) => name === columnName);
+  if (!column) {
+    const { name } = new ObjectNamer(env).relationName(table)!;
+    throw new PgError('undefined_column', `column "${columnName}" of relation "${name}" does not exist`);
+  }
+  const sequence = contentsOf(env).sequences.find(
+    ({ id, ownedBy }) =>
+      id === column.identity?.sequence || (ownedBy?.table === table && ownedBy.column === column.number),
+  );
+  return sequence && qualified({ schema: schemaName(env.catalog, sequence), name: sequence.name });
+}
+
+export function sequenceEntries(): RegistryEntry[] {
+  return [
+    sessionFunction('nextval(regclass) -> int8', nextval, VOLATILE),
+    sessionFunction('currval(regclass) -> int8', currval, VOLATILE),
+    sessionFunction('setval(regclass, int8) -> int8', setval, VOLATILE),
+    sessionFunction('setval(regclass, int8, bool) -> int8', setval, VOLATILE),
+    sessionFunction('lastval() -> int8', (env) => remembered(env, LAST, 'lastval'), VOLATILE),
+    sessionFunction('pg_sequence_last_value(regclass) -> int8', lastValue, VOLATILE),
+    sessionFunction('pg_get_serial_sequence(text, text) -> text', serialSequence),
+  ];
+}

@@ -1,0 +1,74 @@
+/** Writes src/catalog/facts/*.generated.ts from a real Postgres 15: `npx tsx tools/catalog-facts.ts`. */
+import { writeFileSync } from 'node:fs';
+import { allRoutines } from '../src/planner/registry/registry.js';
+import { BUILTIN_TYPES } from '../src/types/builtin-types.js';
+import { connected, textRows } from '../test/support/client.js';
+import { startPostgres } from '../test/support/postgres.js';
+
+const OUR_TYPES = `(select oid from pg_type where oid in (${BUILTIN_TYPES.map((type) => type.oid).join()}))`;
+const LISTED_TYPES = `(t.oid in ${OUR_TYPES} or t.typtype = 'p') and t.typname !~ '^_'`;
+const SUPPORT = 'typinput, typoutput, typreceive, typsend, typmodin, typmodout, typanalyze, typsubscript';
+const names = [...new Set(allRoutines().map((routine) => `'${routine.name}'`))].join() || 'null';
+
+const FILES: Record<string, Record<string, { about: string; sql: string }>> = {
+  relations: {
+    RELATIONS: {
+      about: 'OID, name, relkind, then `column:type` for each column, with `!` for NOT NULL.',
+      sql: `select c.oid, n.nspname || '.' || relname, relkind,
+              string_agg(attname || ':' || coalesce(b.typname, t.typname) || case when attnotnull then '!' else '' end,
+                ' ' order by attnum)
+            from pg_class c join pg_namespace n on n.oid = relnamespace
+              join pg_attribute on attrelid = c.oid and attnum > 0
+              join pg_type t on t.oid = atttypid left join pg_type b on b.oid = t.typbasetype
+            where relkind in ('r', 'v') group by 1, 2, 3 order by 2`,
+    },
+  },
+  types: {
+    TYPES: {
+      about: `OID, name, typlen, typbyval, typtype, typalign, typstorage, typcollation, typelem, then ${SUPPORT} as OIDs.`,
+      sql: `select oid, typname, typlen, typbyval, typtype, typalign, typstorage, typcollation, typelem,
+              ${SUPPORT.replace(/\w+/g, '$&::oid')} from pg_type t where ${LISTED_TYPES} order by 1`,
+    },
+    SUPPORT_FUNCTIONS: {
+      about: 'The functions that pg_type and pg_am name: OID, name, provolatile, result type, argument types.',
+      sql: `select oid, proname, provolatile, prorettype, proargtypes from pg_proc
+            where oid in (select unnest(array[${SUPPORT}]) from pg_type t where ${LISTED_TYPES} or typname = '_int4')
+              or oid in (select amhandler from pg_am) or proname ~ '^(enum|domain)_(in|out|recv|send)$' order by 1`,
+    },
+    OPERATOR_CLASSES: {
+      about: 'The default operator classes: OID, name, access method, input type, family OID, family name.',
+      sql: `select c.oid, opcname, opcmethod, opcintype, opcfamily, opfname
+            from pg_opclass c join pg_opfamily f on f.oid = opcfamily
+            where opcdefault and opcintype in ${OUR_TYPES} and opcmethod in (403, 405, 2742) order by 1`,
+    },
+  },
+  routines: {
+    FUNCTION_OIDS: {
+      about: 'A name, then `OID:argument types` for each overload.',
+      sql: `select proname, string_agg(oid || ':' || replace(proargtypes::text, ' ', ','), ' ' order by oid)
+            from pg_proc where proname in (${names}) and proargtypes::oid[] <@ array${OUR_TYPES} group by 1 order by 1`,
+    },
+    OPERATOR_OIDS: {
+      about: 'The same for operators.',
+      sql: `select oprname, string_agg(oid || ':' || concat_ws(',', nullif(oprleft, 0), oprright), ' ' order by oid)
+            from pg_operator where oprname in (${names}) and oprright in ${OUR_TYPES}
+              and (oprleft = 0 or oprleft in ${OUR_TYPES}) group by 1 order by 1`,
+    },
+  },
+};
+
+const postgres = await startPostgres();
+try {
+  await connected(postgres.url, async (client) => {
+    for (const [file, tables] of Object.entries(FILES)) {
+      let text = '// Names and numbers of Postgres 15, written by tools/catalog-facts.ts.\n';
+      for (const [name, { about, sql }] of Object.entries(tables)) {
+        const lines = (await textRows(client, sql)).map((row) => row.join(' ').trim());
+        text += `\n/** ${about} */\nexport const ${name}: string = \`\n${lines.join('\n')}\n\`;\n`;
+      }
+      writeFileSync(new URL(`../src/catalog/facts/${file}.generated.ts`, import.meta.url), text);
+    }
+  });
+} finally {
+  await postgres.stop();
+}
