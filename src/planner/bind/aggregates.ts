@@ -1,0 +1,127 @@
+import type { FuncCall, GroupingFunc } from '@pgsql/types';
+import { T } from '../../types/builtin-types.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
+import { nodesAs } from '../parse/syntax.js';
+import type { Call, Expression, Ordering } from '../tree/expression.js';
+import { sameExpression } from '../tree/same-expression.js';
+import { slotsRead } from '../tree/slots.js';
+import { findExpression } from '../tree/traverse.js';
+import { unknownAsText } from './coercion.js';
+import { requireComparable, unify } from './common-type.js';
+import { bindCondition, bindExpression } from './expressions.js';
+import { bindOrderings, direction } from './ordering.js';
+import { inClause, outward, type Level, type Scope } from './scope.js';
+
+/** The WITHIN GROUP keys, which take part in overload resolution and so keep their unknown types. */
+export function withinGroup(node: FuncCall, scope: Scope): Ordering[] {
+  return nodesAs(node.agg_order, 'SortBy').map((key) => ({
+    expression: bindExpression(key.node!, scope),
+    ...direction(key),
+  }));
+}
+
+export function bindFilter(
+  { agg_filter: filter }: FuncCall,
+  scope: Scope,
+  aggregates: boolean,
+): Expression | undefined {
+  return filter && bindCondition(filter, inClause(scope, 'FILTER', { aggregates }), 'FILTER');
+}
+
+export function checkStar({ agg_star: star, location }: FuncCall, { routine, args }: Call): void {
+  if (routine.kind !== 'aggregate' || args.length > 0 || star) return;
+  throw new PgError('wrong_object_type', `${routine.name}(*) must be used to call a parameterless aggregate function`, {
+    location,
+  });
+}
+
+export function bindAggregate(node: FuncCall, call: Call, ordered: readonly Ordering[], scope: Scope): Expression {
+  const { routine, type, location } = call;
+  checkStar(node, call);
+  if ((routine.directArgs !== undefined) !== (node.agg_within_group ?? false)) {
+    const message = node.agg_within_group
+      ? `${routine.name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`
+      : `WITHIN GROUP is required for ordered-set aggregate ${routine.name}`;
+    throw new PgError('wrong_object_type', message, { location });
+  }
+  const { args, orderBy } = node.agg_within_group
+    ? splitOrderedSet(call, ordered, scope)
+    : { args: call.args.map((arg) => unknownAsText(arg, scope)), orderBy: bindOrderings(node.agg_order, scope) };
+  const filter = bindFilter(node, scope, false);
+  const inputs = [...args, ...orderBy.map((key) => key.expression), ...(filter ? [filter] : [])];
+  checkInputs(inputs, scope, location);
+  if (!scope.allows.aggregates)
+    throw new PgError('grouping_error', `aggregate functions are not allowed in ${scope.clause}`, { location });
+
+  const distinct = node.agg_distinct ?? false;
+  const keys = distinct
+    ? orderBy.map((key) => ({ ...key, expression: distinctArgument(key.expression, args) }))
+    : orderBy;
+  if (distinct) for (const arg of args) requireComparable(arg.type, 'an equality', arg.location);
+  return { kind: 'aggregate', type, routine, args, distinct, orderBy: keys, filter, location };
+}
+
+function splitOrderedSet(
+  { routine, args: all, location }: Call,
+  ordered: readonly Ordering[],
+  scope: Scope,
+): { args: Expression[]; orderBy: Ordering[] } {
+  const args = all.slice(0, -ordered.length);
+  const orderBy = ordered.map((key, i) => ({ ...key, expression: all[args.length + i] }));
+  const hypothetical = routine.args.at(-1)!.oid === T.any.oid;
+  if (args.length !== (hypothetical ? ordered.length : routine.directArgs)) {
+    const types = all.map(({ type }) => type.displayName).join(', ');
+    throw new PgError('undefined_function', `function ${routine.name}(${types}) does not exist`, { location });
+  }
+  if (!hypothetical) return { args, orderBy };
+  const pairs = orderBy.map((key, i) => unify([key.expression, args[i]], 'WITHIN GROUP', scope).nodes);
+  return {
+    args: pairs.map((pair) => pair[1]),
+    orderBy: orderBy.map((key, i) => ({ ...key, expression: pairs[i][0] })),
+  };
+}
+
+function distinctArgument(key: Expression, args: readonly Expression[]): Expression {
+  const written = (arg: Expression): Expression =>
+    arg.kind === 'cast' && !arg.explicit && arg.type.category === 'S' ? arg.operand : arg;
+  const found = args.find((arg) => sameExpression(arg, key) || sameExpression(written(arg), key));
+  if (found) return key;
+  const message = 'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list';
+  throw new PgError('invalid_column_reference', message, { location: key.location });
+}
+
+export function readsLevel(ids: ReadonlySet<number>, level: Level): boolean {
+  return level.sources.some((source) => source.columns.some((slot) => ids.has(slot.id)));
+}
+
+function checkInputs(inputs: readonly Expression[], scope: Scope, location?: number): void {
+  for (const input of inputs) {
+    const found = findExpression(
+      input,
+      (part) =>
+        part.kind === 'aggregate' || part.kind === 'window' || (part.kind === 'call' && part.routine.returnsSet),
+    );
+    const at = { location: found?.location };
+    if (found?.kind === 'aggregate')
+      throw new PgError('grouping_error', 'aggregate function calls cannot be nested', at);
+    if (found?.kind === 'window')
+      throw new PgError('grouping_error', 'aggregate function calls cannot contain window function calls', at);
+    if (found)
+      throw new PgError(
+        'feature_not_supported',
+        'aggregate function calls cannot contain set-returning function calls',
+        at,
+      );
+  }
+  // Such a call belongs to the outer query, and would make that one aggregate.
+  const read = slotsRead(inputs);
+  if (!readsLevel(read, scope.level) && [...outward(scope.parent)].some(({ level }) => readsLevel(read, level))) {
+    throw unsupported("an aggregate in a subquery over only an outer query's columns", { location });
+  }
+}
+
+export function bindGroupingTest({ args = [], location }: GroupingFunc, scope: Scope): Expression {
+  if (!scope.allows.aggregates)
+    throw new PgError('grouping_error', `grouping operations are not allowed in ${scope.clause}`, { location });
+  return { kind: 'grouping', type: T.int4, args: args.map((arg) => bindExpression(arg, scope)), location };
+}

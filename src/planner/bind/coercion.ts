@@ -1,0 +1,151 @@
+import type { Catalog } from '../../didgets/catalog.js';
+import type { DomainDidget } from '../../didgets/records.js';
+import { T } from '../../types/builtin-types.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
+import { baseType, withTypmod, type PgType } from '../../types/pg-type.js';
+import { parseText } from '../../types/text-form.js';
+import { castRule } from '../registry/registry.js';
+import type { CastContext } from '../registry/routine.js';
+import { reference } from '../tree/build.js';
+import type { Constant, Constructor, Expression, Parameter } from '../tree/expression.js';
+import type { Scope } from './scope.js';
+import { bindStoredExpression, valueItem } from './stored.js';
+
+const STRENGTH: Record<CastContext, number> = { implicit: 0, assignment: 1, explicit: 2 };
+
+export function canCoerce(source: PgType, target: PgType, context: CastContext): boolean {
+  const [from, to] = [baseType(source), baseType(target)];
+  if (from.oid === to.oid || from.kind === 'unknown') return true;
+  const rule = castRule(from, to);
+  if (rule) return STRENGTH[rule.context] <= STRENGTH[context];
+  if (from.element && to.element && !to.vector && canCoerce(from.element, to.element, context)) return true;
+  if (from.kind === 'record' && to.kind === 'record') return from.oid === T.record.oid || to.oid === T.record.oid;
+  // Anything converts to and from a string through its text.
+  return (to.category === 'S' && context !== 'implicit') || (from.category === 'S' && context === 'explicit');
+}
+
+/** Converts to `to` with its modifier and domain checks. Undefined when the context does not allow it. */
+export function tryCoerce(node: Expression, to: PgType, context: CastContext, scope: Scope): Expression | undefined {
+  if (!canCoerce(node.type, to, context)) return undefined;
+  const explicit = context === 'explicit';
+  if (to.base) {
+    if (node.type.oid === to.oid) return node;
+    if (node.kind === 'parameter' && node.type.kind === 'unknown')
+      return tryCoerce(typedParameter(node, to, scope), to, context, scope);
+    return checkedDomain(tryCoerce(node, baseType(to), context, scope)!, to, explicit, scope);
+  }
+  if (to.element?.base && node.type.oid !== to.oid) refuseUncheckedElements(node, to, scope);
+  if (node.type.kind === 'unknown' && (node.kind === 'constant' || node.kind === 'parameter')) {
+    const typed = node.kind === 'constant' ? typedLiteral(node, to, scope) : typedParameter(node, to, scope);
+    return tryCoerce(typed, to, context, scope);
+  }
+  if (to.oid === T.record.oid && node.type.kind === 'record') return node;
+  if (node.kind === 'row' && to.fields && node.type.oid !== to.oid) return typedRow(node, to, context, scope);
+  const keeps = to.typmod === node.type.typmod || (to.typmod < 0 && !explicit);
+  if (node.type.oid === to.oid && keeps) return node;
+  return { kind: 'cast', type: withTypmod(to, to.typmod), operand: node, explicit, location: node.location };
+}
+
+/** For conversions that overload resolution has already allowed. */
+export function coerce(node: Expression, to: PgType, scope: Scope): Expression {
+  const coerced = tryCoerce(node, to, 'implicit', scope);
+  if (coerced) return coerced;
+  throw new PgError('cannot_coerce', `cannot cast type ${node.type.displayName} to ${to.displayName}`, {
+    location: node.location,
+  });
+}
+
+/** The argument of a construct that takes one type, such as WHERE or LIMIT. */
+export function coerceArgument(node: Expression, to: PgType, construct: string, scope: Scope): Expression {
+  const coerced = tryCoerce(node, to, 'assignment', scope);
+  if (coerced) return coerced;
+  const message = `argument of ${construct} must be type ${to.displayName}, not type ${node.type.displayName}`;
+  throw new PgError('datatype_mismatch', message, { location: node.location });
+}
+
+export function coerceToColumn(
+  node: Expression,
+  column: { name: string; type: PgType },
+  scope: Scope,
+  what = 'expression',
+): Expression {
+  const coerced = tryCoerce(node, column.type, 'assignment', scope);
+  if (coerced) return coerced;
+  const message = `column "${column.name}" is of type ${column.type.displayName} but ${what} is of type ${node.type.displayName}`;
+  throw new PgError('datatype_mismatch', message, {
+    hint: 'You will need to rewrite or cast the expression.',
+    location: node.location,
+  });
+}
+
+/** Where nothing else decides its type, an untyped literal is text. */
+export function unknownAsText(node: Expression, scope: Scope): Expression {
+  return node.type.kind === 'unknown' ? coerce(node, T.text, scope) : node;
+}
+
+function typedLiteral(literal: Constant, to: PgType, scope: Scope): Constant {
+  // An interval's modifier decides how its text is read. Other modifiers are applied by a cast.
+  const type = withTypmod(to, to.kind === 'interval' ? to.typmod : -1);
+  const { value, location } = literal;
+  try {
+    return {
+      ...literal,
+      type,
+      value: value === null ? null : parseText(type, value as string, scope.binding.env.format),
+    };
+  } catch (error) {
+    if (error instanceof PgError) error.fields.location ??= location;
+    throw error;
+  }
+}
+
+function typedParameter(parameter: Parameter, to: PgType, scope: Scope): Expression {
+  const type = (scope.binding.parameterTypes[parameter.index] ??= withTypmod(to, to.base ? to.typmod : -1));
+  return checkedParameter({ ...parameter, type }, scope);
+}
+
+/** A parameter of a domain type arrives as a value of the base type, so it is checked where it is used. */
+export function checkedParameter(parameter: Parameter, scope: Scope): Expression {
+  const { type } = parameter;
+  if (type.element?.base) refuseUncheckedElements(parameter, type, scope);
+  return type.base ? checkedDomain({ ...parameter, type: baseType(type) }, type, false, scope) : parameter;
+}
+
+function typedRow(row: Constructor, to: PgType, context: CastContext, scope: Scope): Expression {
+  const fields = to.fields!;
+  const args = row.args.map(
+    (arg, i) => fields[i] && tryCoerce(arg, fields[i].type, context === 'implicit' ? 'assignment' : context, scope),
+  );
+  if (args.length === fields.length && args.every((arg) => arg !== undefined)) return { ...row, type: to, args };
+  throw new PgError('cannot_coerce', `cannot cast type record to ${to.displayName}`, { location: row.location });
+}
+
+/** A domain and those under it, innermost first. */
+export function domainRecords(catalog: Catalog, type: PgType): DomainDidget[] {
+  const record = type.base && catalog.get(type.oid);
+  return record?.type === 'type' && record.subtype === 'domain' ? [...domainRecords(catalog, type.base!), record] : [];
+}
+
+function checkedDomain(operand: Expression, type: PgType, explicit: boolean, scope: Scope): Expression {
+  const records = domainRecords(scope.binding.env.catalog, type);
+  const value = scope.binding.slot('value', baseType(type));
+  const checks = records
+    .flatMap((record) => record.checks.toSorted((a, b) => (a.name < b.name ? -1 : 1)))
+    .map(({ name, expression }) => ({
+      name,
+      test: bindStoredExpression(expression, scope, [valueItem(reference(value))]),
+    }));
+  const notNull = records.some((record) => record.notNull);
+  return { kind: 'domain', type, operand, explicit, value, notNull, checks, location: operand.location };
+}
+
+function refuseUncheckedElements(node: Expression, to: PgType, scope: Scope): void {
+  const constrained = domainRecords(scope.binding.env.catalog, to.element!).some(
+    (record) => record.notNull || record.checks.length > 0,
+  );
+  if (!constrained || (node.kind === 'constant' && node.value === null)) return;
+  throw unsupported(`conversion to ${to.displayName}, an array of a domain with constraints,`, {
+    hint: `Write ARRAY[...]::${to.displayName}.`,
+    location: node.location,
+  });
+}

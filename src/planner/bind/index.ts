@@ -1,0 +1,236 @@
+import type { FuncCall, Node, TypeName } from '@pgsql/types';
+import type { Environment } from '../../catalog/environment.js';
+import { NameResolver } from '../../catalog/name-resolver.js';
+import type { Column, Table } from '../../didgets/catalog.js';
+import type { Stage } from '../../didgets/change-set.js';
+import type { StoredSql } from '../../didgets/records.js';
+import { T } from '../../types/builtin-types.js';
+import { PgError } from '../../types/pg-error.js';
+import type { PgType } from '../../types/pg-type.js';
+import { tooDeep } from '../parse/parse.js';
+import { kindOf, nodeAs, nodesAs } from '../parse/syntax.js';
+import { reference, select } from '../tree/build.js';
+import type { Call, Expression, Slot } from '../tree/expression.js';
+import type { Plan } from '../tree/plan.js';
+import type { Query, StageSource, TableSource } from '../tree/query.js';
+import { checkAccesses } from './access.js';
+import { Binding, clientAuthor, storedAuthor, type ColumnOrigin } from './binding.js';
+import { coerceArgument, coerceToColumn, unknownAsText } from './coercion.js';
+import { bindWith } from './ctes.js';
+import { bindExpression } from './expressions.js';
+import { columnOf } from './from.js';
+import { bindFunctionCall } from './functions.js';
+import { bindSelectStatement } from './query.js';
+import { relationItem, tableSource } from './relations.js';
+import { rootScope, type Scope } from './scope.js';
+import { bindStoredExpression, bindStoredSelect, valueItem } from './stored.js';
+import { typeOfName } from './type-names.js';
+import { defaultValue } from './writes/assignments.js';
+import { planChange } from './writes/changed-rows.js';
+import { bindWrite } from './writes/index.js';
+import { insertColumns, rowsOfQuery } from './writes/insert.js';
+import { targetOf } from './writes/target.js';
+
+export { canCoerce } from './coercion.js';
+export { defaultColumnName } from './column-names.js';
+
+/** An undefined one is to be inferred. */
+type DeclaredTypes = readonly (PgType | undefined)[];
+
+export interface BoundStatement extends Plan {
+  readonly parameterTypes: readonly PgType[];
+  /** By slot id: where a result column is read straight from. */
+  readonly origins: ReadonlyMap<number, ColumnOrigin>;
+  /** Set when the statement needs the turn to write though it has no changes; names the cause. */
+  readonly needsWriter?: string;
+}
+
+/** Runs `work`, then checks what can only be checked at the end. */
+function bind<Result>(binding: Binding, work: (scope: Scope) => Result, checked = true): Result {
+  try {
+    const result = work(rootScope(binding, clientAuthor(binding.env)));
+    const open = binding.parameterTypes.indexOf(undefined);
+    if (open >= 0)
+      throw new PgError('indeterminate_datatype', `could not determine data type of parameter $${open + 1}`);
+    if (checked) checkAccesses(binding.env.catalog, binding.accesses);
+    return result;
+  } catch (error) {
+    throw error instanceof RangeError && /call stack/.test(error.message) ? tooDeep() : error;
+  }
+}
+
+function finished(binding: Binding, command: Plan['command'], result: Query | undefined): BoundStatement {
+  const { steps, changes, origins, needsWriter, sharedCtes } = binding;
+  const whole = result && { ...result, ctes: [...sharedCtes, ...result.ctes] };
+  return {
+    command,
+    steps,
+    changes,
+    result: whole,
+    origins,
+    needsWriter,
+    parameterTypes: binding.parameterTypes as PgType[],
+  };
+}
+
+/** SELECT, INSERT, UPDATE, DELETE or MERGE. */
+export function bindStatement(node: Node, env: Environment, parameterTypes: DeclaredTypes = []): BoundStatement {
+  const binding = new Binding(env, parameterTypes);
+  const query = nodeAs(node, 'SelectStmt');
+  const result = bind(binding, (scope) => {
+    if (!query) return bindWrite(node, scope, true);
+    const writes = nodesAs(query.withClause?.ctes, 'CommonTableExpr').some(
+      ({ ctequery }) => !('SelectStmt' in ctequery!),
+    );
+    if (!writes) return bindSelectStatement(query, scope);
+    return bindSelectStatement({ ...query, withClause: undefined }, bindWith(query.withClause, scope, true).scope);
+  });
+  return finished(binding, kindOf(node).replace('Stmt', '').toUpperCase() as Plan['command'], result);
+}
+
+/** A query that does not write. With no `parameterTypes` it may have no parameters. */
+export function bindQuery(
+  node: Node,
+  env: Environment,
+  parameterTypes?: DeclaredTypes,
+): { query: Query; parameterTypes: readonly PgType[] } {
+  const statement = nodeAs(node, 'SelectStmt');
+  if (!statement) throw new PgError('feature_not_supported', 'only SELECT, VALUES or TABLE can stand here');
+  const binding = new Binding(env, parameterTypes);
+  const query = bind(binding, (scope) => bindSelectStatement(statement, scope));
+  return { query, parameterTypes: binding.parameterTypes as PgType[] };
+}
+
+export function bindCall(
+  node: FuncCall,
+  env: Environment,
+  parameterTypes: DeclaredTypes,
+): { call: Call; parameterTypes: readonly PgType[] } {
+  const binding = new Binding(env, parameterTypes);
+  const call = bind(
+    binding,
+    (scope) => bindFunctionCall(node, { ...scope, clause: 'CALL arguments', definition: true }, 'procedure') as Call,
+  );
+  return { call, parameterTypes: binding.parameterTypes as PgType[] };
+}
+
+/**
+ * INSERT of rows that come from elsewhere, as COPY's do. As in COPY, they may fill an identity column.
+ * `checked` is false when the caller has seen to privileges.
+ */
+export function bindInsertRows(
+  table: Table,
+  columns: readonly Pick<Column, 'name'>[],
+  rows: Stage,
+  env: Environment,
+  checked: boolean,
+): BoundStatement {
+  const binding = new Binding(env);
+  const work = (scope: Scope): void => {
+    const query = selectStage(rows, binding);
+    const target = targetOf(table, {}, 'INSERT', scope);
+    const named = insertColumns(
+      columns.map(({ name }) => ({ name })),
+      query.columns.length,
+      target,
+    );
+    const { from, values } = rowsOfQuery(query, named, 'OVERRIDING_SYSTEM_VALUE', target, scope);
+    planChange({ op: 'insert', rows: { from }, values }, undefined, target, scope, true);
+  };
+  bind(binding, work, checked);
+  return finished(binding, 'INSERT', undefined);
+}
+
+function selectStage(stage: Stage, binding: Binding): Query {
+  const source: StageSource = {
+    kind: 'stage',
+    alias: 'staged',
+    stage,
+    columns: stage.columns.map(({ name, type }) => binding.slot(name, type)),
+  };
+  return select(
+    source.columns.map((slot) => binding.target(reference(slot))),
+    { from: [source] },
+  );
+}
+
+/** Checks privileges as `role` when one is given. Without, the result is only for printing or for its dependencies. */
+export function bindStoredQuery(stored: StoredSql, env: Environment, role?: number): { query: Query } {
+  const binding = new Binding(env);
+  return {
+    query: bind(
+      binding,
+      () => bindStoredSelect(stored, binding, storedAuthor(env, role ?? env.user.id)),
+      role !== undefined,
+    ),
+  };
+}
+
+export interface ScalarOptions {
+  /** As errors name the place: `DEFAULT expressions`, `check constraints`, `index expressions`. */
+  readonly clause?: string;
+  /** The table whose columns it may read. */
+  readonly table?: Table;
+  /** The type of VALUE, in a domain's check. */
+  readonly value?: PgType;
+  /** Converts the result as an assignment does. */
+  readonly to?: PgType;
+  /** The column that `to` belongs to, for errors. */
+  readonly column?: string;
+  readonly parameterTypes?: readonly PgType[];
+}
+
+/** An expression outside any query. */
+export interface BoundScalar {
+  readonly expression: Expression;
+  /** Holds the slots of the table's columns. */
+  readonly source?: TableSource;
+  readonly value?: Slot;
+}
+
+function scalar(env: Environment, options: ScalarOptions, read: (scope: Scope) => Expression): BoundScalar {
+  const { clause = 'this expression', table, to, column } = options;
+  const binding = new Binding(env, options.parameterTypes);
+  const source = table && tableSource(table, table.name, binding);
+  const value = options.value && binding.slot('value', options.value);
+  const expression = bind(binding, (root) => {
+    const items = [
+      ...(source ? [relationItem(source.relation, source.columns.map(columnOf), {}, root)] : []),
+      ...(value ? [valueItem(reference(value))] : []),
+    ];
+    const scope = { ...root, items, clause, definition: true };
+    const given = read(scope);
+    if (!to) return unknownAsText(given, scope);
+    if (column === undefined && to.oid === T.bool.oid)
+      return coerceArgument(given, to, /^check/i.test(clause) ? 'CHECK' : 'WHERE', scope);
+    return coerceToColumn(
+      given,
+      { name: column ?? '?column?', type: to },
+      scope,
+      /^default/i.test(clause) ? 'default expression' : 'expression',
+    );
+  });
+  return { expression, source, value };
+}
+
+export function bindScalar(node: Node, env: Environment, options: ScalarOptions = {}): BoundScalar {
+  return scalar(env, options, (scope) => bindExpression(node, scope));
+}
+
+export function bindStoredScalar(stored: StoredSql, env: Environment, options: ScalarOptions = {}): BoundScalar {
+  return scalar(env, options, (scope) => bindStoredExpression(stored, scope, scope.items));
+}
+
+/** A column's default, identity or NULL. */
+export function bindDefault(column: Column, env: Environment): BoundScalar {
+  return scalar(env, {}, (scope) => defaultValue(column, scope));
+}
+
+/** The assignment of a value of one type, which `value` stands for, to another. */
+export function bindAssignment(from: PgType, to: PgType, env: Environment): BoundScalar {
+  return scalar(env, { value: from, to, column: 'value' }, (scope) => scope.items[0].columns[0].expression);
+}
+
+export function resolveTypeName(typeName: TypeName, env: Environment): PgType {
+  return typeOfName(typeName, new NameResolver(env));
+}

@@ -1,0 +1,98 @@
+import type { A_Indices, A_Indirection, Node } from '@pgsql/types';
+import { T } from '../../types/builtin-types.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
+import { arrayOf, baseType } from '../../types/pg-type.js';
+import { nodesAs } from '../parse/syntax.js';
+import { constant } from '../tree/build.js';
+import type { Expression } from '../tree/expression.js';
+import { tryCoerce } from './coercion.js';
+import { bindExpression } from './expressions.js';
+import { applyOperator } from './operators.js';
+import type { Scope } from './scope.js';
+
+/** Subscripts and field names after an expression. */
+export function bindIndirection({ arg, indirection = [] }: A_Indirection, scope: Scope): Expression {
+  let value = bindExpression(arg!, scope);
+  for (let at = 0; at < indirection.length;) {
+    const step = indirection[at];
+    if ('A_Star' in step) throw unsupported('row expansion via "*" here', { location: value.location });
+    if ('String' in step) {
+      value = fieldNamed(value, step.String.sval!);
+      at++;
+      continue;
+    }
+    const end = indirection.findIndex((later, i) => i > at && !('A_Indices' in later));
+    const subscripts = nodesAs(indirection.slice(at, end < 0 ? undefined : end), 'A_Indices');
+    value = subscripted(value, subscripts, scope);
+    at += subscripts.length;
+  }
+  return value;
+}
+
+export function fieldsOf(record: Expression): { name: string; expression: Expression }[] {
+  const { fields, kind, displayName } = record.type;
+  if (!fields) {
+    const message = kind === 'record' ? 'record type has not been registered' : `type ${displayName} is not composite`;
+    throw new PgError('wrong_object_type', message, { location: record.location });
+  }
+  return fields.map(({ name, type }, index) => ({
+    name,
+    expression:
+      record.kind === 'wholeRow'
+        ? record.args[index]
+        : { kind: 'field', type, operand: record, index, location: record.location },
+  }));
+}
+
+function fieldNamed(record: Expression, name: string): Expression {
+  const { type, location } = record;
+  if (type.kind !== 'record') {
+    const message = `column notation .${name} applied to type ${type.displayName}, which is not a composite type`;
+    throw new PgError('wrong_object_type', message, { location });
+  }
+  const field = type.fields && fieldsOf(record).find((candidate) => candidate.name === name);
+  if (field) return field.expression;
+  throw new PgError('undefined_column', `could not identify column "${name}" in ${type.displayName} data type`, {
+    location,
+  });
+}
+
+function subscripted(operand: Expression, subscripts: readonly A_Indices[], scope: Scope): Expression {
+  const { location } = operand;
+  const type = baseType(operand.type);
+  const sliced = subscripts.some((subscript) => subscript.is_slice);
+  if (type.kind === 'jsonb') {
+    return subscripts.reduce(
+      (json, subscript) => applyOperator('->', [json, bindJsonSubscript(subscript, scope)], scope),
+      operand,
+    );
+  }
+  if (!type.element) {
+    const message = `cannot subscript type ${type.displayName} because it does not support subscripting`;
+    throw new PgError('datatype_mismatch', message, { location });
+  }
+  // Arrays have one dimension, so further subscripts find nothing.
+  if (subscripts.length > 1) return sliced ? constant([], arrayOf(type.element)) : constant(null, type.element);
+  const [lower, upper] = [subscripts[0].lidx, subscripts[0].uidx].map(
+    (node) => node && bindArraySubscript(node, scope),
+  );
+  if (sliced) return { kind: 'slice', type: arrayOf(type.element), operand, lower, upper, location };
+  return { kind: 'subscript', type: type.element, operand, index: upper!, location };
+}
+
+export function bindArraySubscript(node: Node, scope: Scope): Expression {
+  const given = bindExpression(node, scope);
+  const index = tryCoerce(given, T.int4, 'assignment', scope);
+  if (index) return index;
+  throw new PgError('datatype_mismatch', 'array subscript must have type integer', { location: given.location });
+}
+
+export function bindJsonSubscript({ is_slice: slice, uidx }: A_Indices, scope: Scope): Expression {
+  if (slice) throw new PgError('datatype_mismatch', 'jsonb subscript does not support slices');
+  const given = bindExpression(uidx!, scope);
+  const key = tryCoerce(given, T.text, 'implicit', scope) ?? tryCoerce(given, T.int4, 'implicit', scope);
+  if (key) return key;
+  throw new PgError('datatype_mismatch', `subscript type ${given.type.displayName} is not supported`, {
+    location: given.location,
+  });
+}

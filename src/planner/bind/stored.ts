@@ -1,0 +1,44 @@
+import type { Node } from '@pgsql/types';
+import type { StoredSql } from '../../didgets/records.js';
+import { parse, parseExpression } from '../parse/parse.js';
+import { nodeAs } from '../parse/syntax.js';
+import type { Expression } from '../tree/expression.js';
+import type { Query } from '../tree/query.js';
+import { storedAuthor, type Author, type Binding } from './binding.js';
+import { bindExpression } from './expressions.js';
+import { bindSelectStatement } from './query.js';
+import { rootScope, type Scope, type ScopeItem } from './scope.js';
+
+const parsed = new WeakMap<StoredSql, Node>();
+
+/** Positions in stored SQL would point into the wrong text, so they are dropped. */
+function syntaxOf(stored: StoredSql, read: (sql: string) => Node): Node {
+  let node = parsed.get(stored);
+  if (!node) {
+    node = JSON.parse(
+      JSON.stringify(read(stored.sql), (key, value: unknown) => (key === 'location' ? undefined : value)),
+    ) as Node;
+    parsed.set(stored, node);
+  }
+  return node;
+}
+
+/** Binds a default, check or index expression, which sees only `items`. */
+export function bindStoredExpression(stored: StoredSql, scope: Scope, items: readonly ScopeItem[] = []): Expression {
+  const author = storedAuthor(scope.binding.env, scope.author.role);
+  return bindExpression(syntaxOf(stored, parseExpression), {
+    ...rootScope(scope.binding, author),
+    items,
+    definition: true,
+  });
+}
+
+export function bindStoredSelect(stored: StoredSql, binding: Binding, author: Author): Query {
+  const node = syntaxOf(stored, (sql) => parse(sql)[0].node);
+  return bindSelectStatement(nodeAs(node, 'SelectStmt')!, rootScope(binding, author));
+}
+
+/** VALUE, as a domain's check sees it. */
+export function valueItem(expression: Expression): ScopeItem {
+  return { columns: [{ name: 'value', expression }] };
+}

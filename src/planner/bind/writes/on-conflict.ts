@@ -1,0 +1,234 @@
+import type { OnConflictClause } from '@pgsql/types';
+import { T } from '../../../types/builtin-types.js';
+import { PgError } from '../../../types/pg-error.js';
+import type { Row } from '../../../types/value.js';
+import { routineWithSignature } from '../../registry/registry.js';
+import { allOf, anyOf, conjuncts, constant, is, not, reference, select } from '../../tree/build.js';
+import type { Expression } from '../../tree/expression.js';
+import type { LeafSource, Query, Source, Target } from '../../tree/query.js';
+import { substitute } from '../../tree/slots.js';
+import { bindWhere } from '../expressions.js';
+import { equalityForm } from '../operator-forms.js';
+import { applyComparison } from '../operators.js';
+import { project, stepSource, subquerySource } from '../projection.js';
+import { tableSource } from '../relations.js';
+import { checkDistinctAliases, type Scope } from '../scope.js';
+import { findArbiters, type Arbiter } from './arbiters.js';
+import { bindAssignments } from './assignments.js';
+import { stageRows, type StagedRows } from './changed-rows.js';
+import type { NewRows } from './insert.js';
+import { moreThanOne, refuseRepeats, unionAll } from './repeats.js';
+import type { WriteTarget } from './target.js';
+
+/** One reading of the proposed rows. */
+interface Proposed {
+  readonly source: LeafSource;
+  readonly ordinal: Expression;
+  /** An expression over the target's slots, as it is for a proposed row. */
+  of(expression: Expression): Expression;
+}
+
+interface Upsert {
+  readonly target: WriteTarget;
+  readonly arbiters: readonly Arbiter[];
+  readonly scope: Scope;
+  propose(): Proposed;
+}
+
+const affectedTwice = (): PgError =>
+  new PgError('cardinality_violation', 'ON CONFLICT DO UPDATE command cannot affect row a second time', {
+    hint: 'Ensure that no rows proposed for insertion within the same command have duplicate constrained values.',
+  });
+
+/** Stages the proposed rows, then splits them into those to insert and those that meet an existing row. */
+export function bindOnConflict(
+  clause: OnConflictClause,
+  rows: NewRows,
+  returning: readonly Target[] | undefined,
+  target: WriteTarget,
+  scope: Scope,
+  counted: boolean,
+): Query | undefined {
+  const { binding } = scope;
+  const upsert = {
+    target,
+    scope,
+    arbiters: findArbiters(clause, target, scope),
+    propose: stageProposed(rows, target, scope),
+  };
+  const several = rows.from.length > 0;
+  const updates = clause.action === 'ONCONFLICT_UPDATE';
+  const later = returning?.map(({ expression }) => expression) ?? [];
+
+  const fresh = upsert.propose();
+  const conditions = [isFree(fresh, upsert)];
+  if (several && !updates && upsert.arbiters.length > 0) conditions.push(isFirstOfItsKeys(fresh, upsert));
+  const values = new Map(
+    target.table.columns.map(({ number }, i) => [number, fresh.of(reference(target.source.columns[i]))]),
+  );
+  const inserted = stageRows(
+    {
+      op: 'insert',
+      rows: { from: [fresh.source], where: allOf(conditions) },
+      values,
+      later: [...later, fresh.ordinal],
+    },
+    target,
+    scope,
+  );
+  const parts = [{ staged: inserted, ordinal: fresh.ordinal }];
+
+  if (updates) {
+    const updated = stageUpdates(clause, later, upsert);
+    parts.push(updated);
+    if (several) refuseSecondTouch(inserted, updated.staged, upsert);
+  }
+  for (const { staged } of parts) binding.changes.push({ ...staged.change, counted });
+  if (!returning) return undefined;
+
+  // Drivers match the returned rows to those they sent by position.
+  const all = subquerySource(
+    unionAll(
+      parts.map(({ staged, ordinal }) => staged.read([...returning, binding.target(ordinal)])),
+      scope,
+    ),
+    binding,
+  );
+  const targets = all.columns.map((slot) => binding.target(reference(slot), slot.name));
+  const orderBy = [{ slot: targets.at(-1)!.slot, descending: false, nullsFirst: false }];
+  return select(targets, { columns: targets.slice(0, -1).map(({ slot }) => slot), from: [all], orderBy });
+}
+
+function windowCall(signature: string, args: readonly Expression[], partitionBy: readonly Expression[]): Expression {
+  return { kind: 'window', type: T.int8, routine: routineWithSignature(signature), args, partitionBy, orderBy: [] };
+}
+
+function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Scope): () => Proposed {
+  const { binding } = scope;
+  const columns = target.source.columns.map(reference);
+  const staged = stageRows({ op: 'insert', rows: { from }, values, later: columns }, target, scope);
+  const ordinal = from.length > 0 ? windowCall('row_number()', [], []) : constant(1n, T.int8);
+  const numbered = binding.addStep({
+    query: staged.read([...columns, ordinal].map((expression) => binding.target(expression))),
+  });
+  return () => {
+    const source = stepSource(numbered, binding);
+    const row = new Map(target.source.columns.map((slot, i) => [slot.id, reference(source.columns[i])]));
+    scope.level.sources.push(source);
+    return { source, ordinal: reference(source.columns.at(-1)!), of: (expression) => substitute(expression, row) };
+  };
+}
+
+/** Whether a proposed row and an existing one, which `existing` reads, have the same key in this index. */
+function conflicts(
+  { index, keys, predicate }: Arbiter,
+  proposed: Proposed,
+  existing: Proposed['of'],
+  scope: Scope,
+): Expression {
+  const equal = keys.map((key) =>
+    index.nullsNotDistinct
+      ? not(equalityForm('distinct', existing(key), proposed.of(key), scope))
+      : applyComparison('=', existing(key), proposed.of(key), scope),
+  );
+  return allOf([...equal, ...predicate.map(existing), ...predicate.map(proposed.of)]);
+}
+
+function isFree(proposed: Proposed, { target, arbiters, scope }: Upsert): Expression {
+  const free = arbiters.map((arbiter) => {
+    const other = tableSource(target.table, 'existing', scope.binding);
+    const row = new Map(target.source.columns.map((slot, i) => [slot.id, reference(other.columns[i])]));
+    const where = conflicts(arbiter, proposed, (expression) => substitute(expression, row), scope);
+    return not({ kind: 'exists', type: T.bool, query: select([], { from: [other], where }) });
+  });
+  return allOf(free);
+}
+
+function isIndexed({ index, keys, predicate }: Arbiter): Expression {
+  return is(allOf([...predicate, ...(index.nullsNotDistinct ? [] : keys.map((key) => is(key, 'null', true)))]), 'true');
+}
+
+/**
+ * DO NOTHING skips a row that repeats a key of an earlier row that was itself inserted. SQL finds the rows that share
+ * a key, naming each group by its first row, and they are then taken in order.
+ */
+function isFirstOfItsKeys(row: Proposed, upsert: Upsert): Expression {
+  const { arbiters, scope } = upsert;
+  const { binding } = scope;
+  const proposed = upsert.propose();
+  const perIndex = (signature: string, args: readonly Expression[]): Expression[] =>
+    arbiters.map((arbiter) => {
+      const indexed = proposed.of(isIndexed(arbiter));
+      const result = windowCall(signature, args, [indexed, ...arbiter.keys.map(proposed.of)]);
+      return {
+        kind: 'case',
+        type: T.int8,
+        branches: [{ condition: indexed, result }],
+        otherwise: constant(null, T.int8),
+      };
+    });
+  const columns = [proposed.ordinal, ...perIndex('min(int8)', [proposed.ordinal]), ...perIndex('count()', [])];
+  const grouped = subquerySource(
+    select(
+      columns.map((column) => binding.target(column)),
+      { from: [proposed.source], where: isFree(proposed, upsert) },
+    ),
+    binding,
+  );
+  const targets = grouped.columns.slice(0, arbiters.length + 1).map((slot) => binding.target(reference(slot)));
+  const shared = anyOf(grouped.columns.slice(arbiters.length + 1).map((slot) => moreThanOne(reference(slot), scope)));
+  const orderBy = [{ slot: targets[0].slot, descending: false, nullsFirst: false }];
+
+  const skipped = stepSource(
+    binding.addStep({ query: select(targets, { from: [grouped], where: shared, orderBy }), refine: laterRepeats }),
+    binding,
+  );
+  const where = applyComparison('=', reference(skipped.columns[0]), row.ordinal, scope);
+  return not({ kind: 'exists', type: T.bool, query: select([], { from: [skipped], where }) });
+}
+
+function laterRepeats(rows: readonly Row[]): Row[] {
+  const taken = new Set<string>();
+  return rows.filter(([, ...groups]) => {
+    const keys = groups.flatMap((group, index) => (group === null ? [] : [`${index} ${group}`]));
+    if (keys.some((key) => taken.has(key))) return true;
+    for (const key of keys) taken.add(key);
+    return false;
+  });
+}
+
+function stageUpdates(
+  clause: OnConflictClause,
+  later: readonly Expression[],
+  upsert: Upsert,
+): { staged: StagedRows; ordinal: Expression } {
+  const { target, arbiters } = upsert;
+  const proposed = upsert.propose();
+  const excluded = {
+    alias: 'excluded',
+    rowType: target.item.rowType,
+    columns: target.item.columns.map((column) => ({ ...column, expression: proposed.of(column.expression) })),
+  };
+  checkDistinctAliases([target.item], [excluded]);
+  const scope = { ...upsert.scope, items: [target.item, excluded] };
+  const values = bindAssignments(clause.targetList, target, scope);
+  const condition = anyOf(arbiters.map((arbiter) => conflicts(arbiter, proposed, (expression) => expression, scope)));
+  const from: Source[] = [{ kind: 'join', type: 'inner', left: target.source, right: proposed.source, condition }];
+  const where = allOf(conjuncts(bindWhere(clause.whereClause, scope)));
+  const staged = stageRows(
+    { op: 'update', rows: { from, where }, values, later: [...later, proposed.ordinal] },
+    target,
+    scope,
+  );
+  return { staged, ordinal: proposed.ordinal };
+}
+
+function refuseSecondTouch(inserted: StagedRows, updated: StagedRows, { arbiters, target, scope }: Upsert): void {
+  const { binding } = scope;
+  for (const arbiter of arbiters) {
+    const keys = inserted.read([isIndexed(arbiter), ...arbiter.keys].map((expression) => binding.target(expression)));
+    const indexed = project(keys, binding, (columns) => columns);
+    refuseRepeats({ ...indexed, where: indexed.targets[0].expression }, affectedTwice, scope);
+  }
+  refuseRepeats(updated.read([binding.target(reference(target.source.rowKey))]), affectedTwice, scope);
+}

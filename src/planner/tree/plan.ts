@@ -1,0 +1,33 @@
+import type { Table } from '../../didgets/catalog.js';
+import type { PgType } from '../../types/pg-type.js';
+import type { Row } from '../../types/value.js';
+import type { Query } from './query.js';
+
+/** A query whose rows are staged. Later steps and the result read them as the CTE with the step's id. */
+export interface Step {
+  readonly id: number;
+  readonly query: Query;
+  /** For each column that goes into a table, the type that it is stored as. */
+  readonly stored?: readonly (PgType | undefined)[];
+  /** Decides what SQL cannot, on the few rows that the query gives: it stages others in their place, or throws. */
+  readonly refine?: (rows: readonly Row[]) => Row[];
+}
+
+/** A change set to be, with positions among the columns of its step. */
+export interface PlannedChange {
+  readonly table: Table;
+  readonly op: 'insert' | 'update' | 'delete';
+  readonly step: number;
+  readonly rowKey?: number;
+  readonly values: ReadonlyMap<number, number>;
+  /** Whether its rows count in the command tag. Those of a WITH query do not. */
+  readonly counted: boolean;
+}
+
+/** A whole statement. Every step and the result see the pod as it was before; the changes are then applied as one. */
+export interface Plan {
+  readonly command: 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE' | 'MERGE';
+  readonly steps: readonly Step[];
+  readonly changes: readonly PlannedChange[];
+  readonly result?: Query;
+}
