@@ -1,0 +1,33 @@
+import type { Node } from '@pgsql/types';
+import type { Environment } from '../../catalog/environment.js';
+import { bindStatement, type BoundStatement } from '../../planner/bind/index.js';
+import type { PgType } from '../../types/pg-type.js';
+
+const kept = new WeakMap<object, { readonly circumstances: string; readonly bound: BoundStatement }>();
+
+/** Binds a statement, or gives what it was bound to last time when nothing that binding reads has changed. */
+export function boundStatement(
+  node: Node,
+  env: Environment,
+  parameterTypes: readonly (PgType | undefined)[],
+): BoundStatement {
+  const key = Object.values(node)[0] as object;
+  const { timeZone, dateOrder, intervalStyle } = env.format;
+  const circumstances = [
+    env.catalog.version,
+    env.database.id,
+    env.user.id,
+    env.pid,
+    timeZone,
+    dateOrder,
+    intervalStyle,
+    ...env.searchPath,
+  ].join('\0');
+  const last = kept.get(key);
+  const sameTypes = (known: readonly PgType[]): boolean =>
+    known.length === parameterTypes.length && known.every(({ oid }, i) => oid === parameterTypes[i]?.oid);
+  if (last?.circumstances === circumstances && sameTypes(last.bound.parameterTypes)) return last.bound;
+  const bound = bindStatement(node, env, parameterTypes);
+  kept.set(key, { circumstances, bound });
+  return bound;
+}

@@ -1,0 +1,148 @@
+import type { Stage } from '../../didgets/change-set.js';
+import { constant } from '../../planner/tree/build.js';
+import type { Call, Expression, Slot } from '../../planner/tree/expression.js';
+import type {
+  FunctionSource,
+  LeafSource,
+  Query,
+  SequenceSource,
+  Source,
+  StageSource,
+  SystemSource,
+} from '../../planner/tree/query.js';
+import { slotsRead } from '../../planner/tree/slots.js';
+import { mapExpression, transformer, type Mapper } from '../../planner/tree/traverse.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
+import { nested, type Field } from '../../types/pg-type.js';
+import type { Row, Value } from '../../types/value.js';
+import { loadForeignSources } from '../foreign/load-foreign.js';
+import type { StatementContext } from '../statement.js';
+import { evaluateExpressions } from './run-query.js';
+
+/** The stages of a statement's earlier steps, by step id. */
+export type Stages = ReadonlyMap<number, Stage>;
+
+/** Replaces all that the engine cannot read for itself by stages and constants. */
+export async function loadInputs(query: Query, context: StatementContext, stages?: Stages): Promise<Query> {
+  const read = new Set<number>();
+  const sources: LeafSource[] = [];
+  const calls: Call[] = [];
+  let foreign = false;
+  const finder: Mapper = transformer({
+    expression: (node) => {
+      if (node.kind === 'column') read.add(node.slot.id);
+      if (!isPerformed(node)) return undefined;
+      // Inner calls come first.
+      mapExpression(node, finder);
+      calls.push(node);
+      return node;
+    },
+    source: (node) => {
+      foreign ||= node.kind === 'foreign';
+      if (node.kind === 'table' && node.relation.record.unpopulated) throw unpopulated(node.relation.name);
+      if (node.kind === 'system' || node.kind === 'sequence' || (node.kind === 'cte' && stages?.has(node.cte)))
+        sources.push(node);
+      if (node.kind !== 'function' || node.calls.length > 1 || !isPerformed(node.calls[0])) return undefined;
+      sources.push(node);
+      return node;
+    },
+  });
+  finder.query(query);
+  if (sources.length === 0 && calls.length === 0) return foreign ? loadForeignSources(query, context) : query;
+
+  const loaded = new Map<Source, StageSource>();
+  const results = new Map<Expression, Expression>();
+  const replacer = transformer({ expression: (node) => results.get(node), source: (node) => loaded.get(node) });
+  for (const call of calls)
+    results.set(call, constant(await perform(mapExpression(call, replacer) as Call, context), call.type));
+  for (const source of sources) {
+    if (source.kind === 'cte') loaded.set(source, stageSource(source, stages!.get(source.cte)!));
+    if (source.kind === 'system') loaded.set(source, await loadSystemRelation(source, read, context));
+    if (source.kind === 'sequence') loaded.set(source, await loadSequence(source, context));
+    if (source.kind === 'function') loaded.set(source, await loadFunction(source, context));
+  }
+  const local = replacer.query(query);
+  return foreign ? loadForeignSources(local, context) : local;
+}
+
+function unpopulated(name: string): PgError {
+  return new PgError('object_not_in_prerequisite_state', `materialized view "${name}" has not been populated`, {
+    hint: 'Use the REFRESH MATERIALIZED VIEW command.',
+  });
+}
+
+/** A routine that can also run for each row does so, unless its arguments are constants. */
+function isPerformed(node: Expression): node is Call {
+  if (node.kind !== 'call' || !node.routine.perform) return false;
+  const { evaluate, prepare, lower } = node.routine;
+  return !(evaluate ?? prepare ?? lower) || slotsRead(node.args).size === 0;
+}
+
+export async function perform(call: Call, context: StatementContext): Promise<Value> {
+  const { routine, args, type } = call;
+  if (args.some((arg) => readsOuterColumn(arg)))
+    throw unsupported(`calling ${routine.name} on the columns of a query`, { location: call.location });
+  const values = await evaluateExpressions(args, context);
+  if (routine.strict && values.includes(null)) return routine.returnsSet ? [] : null;
+  return routine.perform!(values, { env: context.env, argTypes: args.map((arg) => arg.type), returns: type });
+}
+
+function readsOuterColumn(expression: Expression): boolean {
+  const own = new Set<number>();
+  const add = (slots: readonly Slot[]): void => slots.forEach(({ id }) => own.add(id));
+  transformer({
+    source: (node) => add(node.kind === 'join' ? [] : node.columns),
+    query: (node) => add(node.kind === 'select' ? (node.grouping?.keys.map(({ slot }) => slot) ?? []) : []),
+    expression: (node) =>
+      add(
+        node.kind === 'case' && node.subject
+          ? [node.subject.slot]
+          : node.kind === 'anyValue'
+            ? [node.element]
+            : node.kind === 'domain'
+              ? [node.value]
+              : [],
+      ),
+  }).expression(expression);
+  return [...slotsRead([expression])].some((id) => !own.has(id));
+}
+
+function stageSource({ alias, columns }: Pick<LeafSource, 'alias' | 'columns'>, stage: Stage): StageSource {
+  return { kind: 'stage', alias, columns, stage };
+}
+
+function stageColumns(slots: readonly Slot[]): Field[] {
+  return slots.map(({ type }, i) => ({ name: `s${i}`, type: nested(type) }));
+}
+
+async function loadSystemRelation(
+  source: SystemSource,
+  read: ReadonlySet<number>,
+  { env }: StatementContext,
+): Promise<StageSource> {
+  const { relation } = source;
+  const used = source.columns.flatMap(({ id }, position) => (read.has(id) ? [position] : []));
+  const positions = used.length > 0 ? used : [0];
+  const columns = positions.map((position) => source.columns[position]);
+  const version = relation.version(env);
+  const rows = async function* (): AsyncIterable<readonly Row[]> {
+    yield await relation.rows(env, positions);
+  };
+  const cache = version === undefined ? undefined : { key: `${relation.oid} ${positions.join()}`, version };
+  return stageSource({ ...source, columns }, await env.transaction.load(stageColumns(columns), rows, cache));
+}
+
+async function loadSequence(source: SequenceSource, { env: { transaction } }: StatementContext): Promise<StageSource> {
+  const { value, called } = transaction.sequences.position(source.sequence);
+  return stageSource(source, await transaction.load(stageColumns(source.columns), () => [[[value, 0n, called]]]));
+}
+
+async function loadFunction(source: FunctionSource, context: StatementContext): Promise<StageSource> {
+  const call = source.calls[0] as Call;
+  const result = await perform(call, context);
+  const rows = (call.routine.returnsSet ? (result as Value[]) : [result]).map((value, i): Row => {
+    const cells = call.type.fields ? ((value as Row | null) ?? call.type.fields.map(() => null)) : [value];
+    return source.ordinality ? [...cells, BigInt(i + 1)] : cells;
+  });
+  return stageSource(source, await context.env.transaction.load(stageColumns(source.columns), () => [rows]));
+}

@@ -1,0 +1,70 @@
+import type { Stage } from '../../didgets/change-set.js';
+import type { RowStream } from '../../engine/rows.js';
+import { DuckDbEmitter } from '../../planner/emit/duckdb/index.js';
+import { select } from '../../planner/tree/build.js';
+import type { Expression } from '../../planner/tree/expression.js';
+import type { Query } from '../../planner/tree/query.js';
+import { T } from '../../types/builtin-types.js';
+import type { PgType } from '../../types/pg-type.js';
+import type { Row } from '../../types/value.js';
+import type { StatementContext } from '../statement.js';
+import { loadInputs, type Stages } from './inputs.js';
+
+export interface RunOptions {
+  readonly stages?: Stages;
+  /** For columns that go into a table: the types that they are stored as. */
+  readonly stored?: readonly (PgType | undefined)[];
+}
+
+/** An emitter whose JavaScript functions last as long as the statement. */
+export function statementEmitter(context: StatementContext): DuckDbEmitter {
+  const { env, parameters } = context;
+  const host = env.transaction.hostFunctions();
+  context.onEnd(() => host.release());
+  return new DuckDbEmitter({ env, parameters, host });
+}
+
+async function compile(
+  query: Query,
+  context: StatementContext,
+  { stages, stored }: RunOptions,
+): Promise<{ sql: string; types: readonly PgType[] }> {
+  const local = await loadInputs(query, context, stages);
+  return statementEmitter(context).query(local, stored);
+}
+
+export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {
+  const { sql, types } = await compile(query, context, options);
+  return context.env.transaction.query(sql, types);
+}
+
+export async function queryRows(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Row[]> {
+  const { sql, types } = await compile(query, context, options);
+  return context.env.transaction.rows(sql, types);
+}
+
+/** A query of no columns is staged with one that means nothing. */
+export async function stageQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Stage> {
+  const { sql, types } = await compile(query, context, options);
+  const [whole, all] = types.length > 0 ? [sql, types] : [`SELECT true FROM (${sql})`, [T.bool]];
+  return context.env.transaction.stage(
+    whole,
+    all.map((type, i) => ({ name: `s${i}`, type })),
+  );
+}
+
+/** The values of expressions that read no column. */
+export async function evaluateExpressions(expressions: readonly Expression[], context: StatementContext): Promise<Row> {
+  const known = expressions.map((node) =>
+    node.kind === 'constant' ? node.value : node.kind === 'parameter' ? context.parameters[node.index] : undefined,
+  );
+  if (known.every((value) => value !== undefined)) return known;
+  const targets = expressions.map((expression, i) => ({
+    slot: { id: FREE_SLOT_IDS + i, name: '', type: expression.type },
+    expression,
+  }));
+  return (await queryRows(select(targets), context))[0];
+}
+
+/** Above any id that the binder gives. */
+const FREE_SLOT_IDS = 1e9;
