@@ -9,14 +9,10 @@ import type { Query, Source } from './tree/query.js';
 import { leafSources, transformer, type Mapper } from './tree/traverse.js';
 
 export function storeQuery(query: Query, env: Environment): StoredSql {
-<<<<<<< Updated upstream
   return {
     sql: printQuery(query, env, { qualify: 'always' }),
     dependencies: dependencies(env, (mapper) => mapper.query(query)),
   };
-=======
-  return { sql: printQuery(query, env, { qualify: 'always' }), dependencies: dependencies(env, (mapper) => mapper.query(query)) };
->>>>>>> Stashed changes
 }
 
 export function storeExpression({ expression, source }: BoundScalar, env: Environment): StoredSql {
@@ -38,12 +34,8 @@ function dependencies({ catalog }: Environment, visit: (mapper: Mapper) => void)
 
   function addType({ oid, element }: PgType): void {
     if (oid < FIRST_USER_OID) return;
-<<<<<<< Updated upstream
     const owner =
       catalog.get(oid) ?? [...catalog.all('table'), ...catalog.all('view')].find(({ rowType }) => rowType === oid);
-=======
-    const owner = catalog.get(oid) ?? [...catalog.all('table'), ...catalog.all('view')].find(({ rowType }) => rowType === oid);
->>>>>>> Stashed changes
     if (owner) add({ id: owner.id });
     else if (element) addType(element);
   }
@@ -51,12 +43,8 @@ function dependencies({ catalog }: Environment, visit: (mapper: Mapper) => void)
   function expression(node: Expression): Expression | undefined {
     if (node.kind === 'column') read.add(node.slot.id);
     else addType(node.type);
-<<<<<<< Updated upstream
     if (node.kind === 'constant' && node.type.kind === 'reg' && node.type.oid !== T.regrole.oid)
       add({ id: node.value as number });
-=======
-    if (node.kind === 'constant' && node.type.kind === 'reg' && node.type.oid !== T.regrole.oid) add({ id: node.value as number });
->>>>>>> Stashed changes
     // The domain's checks are its own.
     return node.kind === 'domain' ? mapper.expression(node.operand) : undefined;
   }
@@ -73,13 +61,9 @@ function dependencies({ catalog }: Environment, visit: (mapper: Mapper) => void)
   /** A column that GROUP BY leaves out is only right for as long as its table's primary key stands. */
   function query(node: Query): void {
     if (node.kind !== 'select') return;
-<<<<<<< Updated upstream
     const implied = (node.grouping?.keys ?? []).flatMap((key) =>
       key.implied && key.expression.kind === 'column' ? [key.expression.slot.id] : [],
     );
-=======
-    const implied = (node.grouping?.keys ?? []).flatMap((key) => (key.implied && key.expression.kind === 'column' ? [key.expression.slot.id] : []));
->>>>>>> Stashed changes
     for (const table of node.from.flatMap(leafSources)) {
       if (table.kind !== 'table' || !table.columns.some(({ id }) => implied.includes(id))) continue;
       add({ id: table.relation.id, constraint: table.relation.constraints.find(({ kind }) => kind === 'primary')!.id });

@@ -15,12 +15,8 @@ export interface Access {
 export function checkAccesses(catalog: Catalog, accesses: readonly Access[]): void {
   for (const { role, record, privilege, required, columns } of accesses) {
     if (hasPrivilege(catalog, role, record, privilege)) continue;
-<<<<<<< Updated upstream
     if (columns.size === 0 && required)
       requirePrivilege(catalog, role, record, privilege, privilege === 'DELETE' ? undefined : 'any');
-=======
-    if (columns.size === 0 && required) requirePrivilege(catalog, role, record, privilege, privilege === 'DELETE' ? undefined : 'any');
->>>>>>> Stashed changes
     if ([...columns].some((column) => !hasPrivilege(catalog, role, record, privilege, column))) {
       requirePrivilege(catalog, role, record, privilege);
     }

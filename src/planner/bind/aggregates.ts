@@ -14,7 +14,6 @@ import { inClause, outward, type Level, type Scope } from './scope.js';
 
 /** The WITHIN GROUP keys, which take part in overload resolution and so keep their unknown types. */
 export function withinGroup(node: FuncCall, scope: Scope): Ordering[] {
-<<<<<<< Updated upstream
   return nodesAs(node.agg_order, 'SortBy').map((key) => ({
     expression: bindExpression(key.node!, scope),
     ...direction(key),
@@ -26,24 +25,14 @@ export function bindFilter(
   scope: Scope,
   aggregates: boolean,
 ): Expression | undefined {
-=======
-  return nodesAs(node.agg_order, 'SortBy').map((key) => ({ expression: bindExpression(key.node!, scope), ...direction(key) }));
-}
-
-export function bindFilter({ agg_filter: filter }: FuncCall, scope: Scope, aggregates: boolean): Expression | undefined {
->>>>>>> Stashed changes
   return filter && bindCondition(filter, inClause(scope, 'FILTER', { aggregates }), 'FILTER');
 }
 
 export function checkStar({ agg_star: star, location }: FuncCall, { routine, args }: Call): void {
   if (routine.kind !== 'aggregate' || args.length > 0 || star) return;
-<<<<<<< Updated upstream
   throw new PgError('wrong_object_type', `${routine.name}(*) must be used to call a parameterless aggregate function`, {
     location,
   });
-=======
-  throw new PgError('wrong_object_type', `${routine.name}(*) must be used to call a parameterless aggregate function`, { location });
->>>>>>> Stashed changes
 }
 
 export function bindAggregate(node: FuncCall, call: Call, ordered: readonly Ordering[], scope: Scope): Expression {
@@ -61,7 +50,6 @@ export function bindAggregate(node: FuncCall, call: Call, ordered: readonly Orde
   const filter = bindFilter(node, scope, false);
   const inputs = [...args, ...orderBy.map((key) => key.expression), ...(filter ? [filter] : [])];
   checkInputs(inputs, scope, location);
-<<<<<<< Updated upstream
   if (!scope.allows.aggregates)
     throw new PgError('grouping_error', `aggregate functions are not allowed in ${scope.clause}`, { location });
 
@@ -69,25 +57,15 @@ export function bindAggregate(node: FuncCall, call: Call, ordered: readonly Orde
   const keys = distinct
     ? orderBy.map((key) => ({ ...key, expression: distinctArgument(key.expression, args) }))
     : orderBy;
-=======
-  if (!scope.allows.aggregates) throw new PgError('grouping_error', `aggregate functions are not allowed in ${scope.clause}`, { location });
-
-  const distinct = node.agg_distinct ?? false;
-  const keys = distinct ? orderBy.map((key) => ({ ...key, expression: distinctArgument(key.expression, args) })) : orderBy;
->>>>>>> Stashed changes
   if (distinct) for (const arg of args) requireComparable(arg.type, 'an equality', arg.location);
   return { kind: 'aggregate', type, routine, args, distinct, orderBy: keys, filter, location };
 }
 
-<<<<<<< Updated upstream
 function splitOrderedSet(
   { routine, args: all, location }: Call,
   ordered: readonly Ordering[],
   scope: Scope,
 ): { args: Expression[]; orderBy: Ordering[] } {
-=======
-function splitOrderedSet({ routine, args: all, location }: Call, ordered: readonly Ordering[], scope: Scope): { args: Expression[]; orderBy: Ordering[] } {
->>>>>>> Stashed changes
   const args = all.slice(0, -ordered.length);
   const orderBy = ordered.map((key, i) => ({ ...key, expression: all[args.length + i] }));
   const hypothetical = routine.args.at(-1)!.oid === T.any.oid;
@@ -97,7 +75,6 @@ function splitOrderedSet({ routine, args: all, location }: Call, ordered: readon
   }
   if (!hypothetical) return { args, orderBy };
   const pairs = orderBy.map((key, i) => unify([key.expression, args[i]], 'WITHIN GROUP', scope).nodes);
-<<<<<<< Updated upstream
   return {
     args: pairs.map((pair) => pair[1]),
     orderBy: orderBy.map((key, i) => ({ ...key, expression: pairs[i][0] })),
@@ -107,13 +84,6 @@ function splitOrderedSet({ routine, args: all, location }: Call, ordered: readon
 function distinctArgument(key: Expression, args: readonly Expression[]): Expression {
   const written = (arg: Expression): Expression =>
     arg.kind === 'cast' && !arg.explicit && arg.type.category === 'S' ? arg.operand : arg;
-=======
-  return { args: pairs.map((pair) => pair[1]), orderBy: orderBy.map((key, i) => ({ ...key, expression: pairs[i][0] })) };
-}
-
-function distinctArgument(key: Expression, args: readonly Expression[]): Expression {
-  const written = (arg: Expression): Expression => (arg.kind === 'cast' && !arg.explicit && arg.type.category === 'S' ? arg.operand : arg);
->>>>>>> Stashed changes
   const found = args.find((arg) => sameExpression(arg, key) || sameExpression(written(arg), key));
   if (found) return key;
   const message = 'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list';
@@ -126,7 +96,6 @@ export function readsLevel(ids: ReadonlySet<number>, level: Level): boolean {
 
 function checkInputs(inputs: readonly Expression[], scope: Scope, location?: number): void {
   for (const input of inputs) {
-<<<<<<< Updated upstream
     const found = findExpression(
       input,
       (part) =>
@@ -143,13 +112,6 @@ function checkInputs(inputs: readonly Expression[], scope: Scope, location?: num
         'aggregate function calls cannot contain set-returning function calls',
         at,
       );
-=======
-    const found = findExpression(input, (part) => part.kind === 'aggregate' || part.kind === 'window' || (part.kind === 'call' && part.routine.returnsSet));
-    const at = { location: found?.location };
-    if (found?.kind === 'aggregate') throw new PgError('grouping_error', 'aggregate function calls cannot be nested', at);
-    if (found?.kind === 'window') throw new PgError('grouping_error', 'aggregate function calls cannot contain window function calls', at);
-    if (found) throw new PgError('feature_not_supported', 'aggregate function calls cannot contain set-returning function calls', at);
->>>>>>> Stashed changes
   }
   // Such a call belongs to the outer query, and would make that one aggregate.
   const read = slotsRead(inputs);
@@ -159,11 +121,7 @@ function checkInputs(inputs: readonly Expression[], scope: Scope, location?: num
 }
 
 export function bindGroupingTest({ args = [], location }: GroupingFunc, scope: Scope): Expression {
-<<<<<<< Updated upstream
   if (!scope.allows.aggregates)
     throw new PgError('grouping_error', `grouping operations are not allowed in ${scope.clause}`, { location });
-=======
-  if (!scope.allows.aggregates) throw new PgError('grouping_error', `grouping operations are not allowed in ${scope.clause}`, { location });
->>>>>>> Stashed changes
   return { kind: 'grouping', type: T.int4, args: args.map((arg) => bindExpression(arg, scope)), location };
 }

@@ -20,7 +20,6 @@ function isCell({ type }: Expression): boolean {
 /** Beside an array, Postgres reads an untyped parameter or NULL as an array too. */
 function isSingleValue(node: Expression): boolean {
   if (node.type.kind !== 'unknown') return node.type.kind !== 'array';
-<<<<<<< Updated upstream
   return (
     node.kind === 'constant' && typeof node.value === 'string' && !/^\s*(\{|(\[[-\d:\s]+\])+\s*=)/.test(node.value)
   );
@@ -33,17 +32,10 @@ function anyValue(
   scope: Scope,
   location?: number,
 ): Expression {
-=======
-  return node.kind === 'constant' && typeof node.value === 'string' && !/^\s*(\{|(\[[-\d:\s]+\])+\s*=)/.test(node.value);
-}
-
-function anyValue(array: Expression, form: AnyValue['form'], test: (element: Expression) => Expression, scope: Scope, location?: number): Expression {
->>>>>>> Stashed changes
   const element = scope.binding.slot('element', baseType(array.type).element!);
   return { kind: 'anyValue', type: T.bool, array, element, test: test(reference(element)), form, location };
 }
 
-<<<<<<< Updated upstream
 export function anyValueComparison(
   name: string,
   left: Expression,
@@ -53,15 +45,10 @@ export function anyValueComparison(
 ): Expression | undefined {
   if (name in MIRRORED && isCell(right) && isSingleValue(left))
     return anyValueComparison(MIRRORED[name], right, left, scope, location);
-=======
-export function anyValueComparison(name: string, left: Expression, right: Expression, scope: Scope, location?: number): Expression | undefined {
-  if (name in MIRRORED && isCell(right) && isSingleValue(left)) return anyValueComparison(MIRRORED[name], right, left, scope, location);
->>>>>>> Stashed changes
   if (!isCell(left)) return undefined;
   const positive = POSITIVE[name] ?? name;
   const applies = name in MIRRORED ? isSingleValue(right) : PATTERN_MATCHES.has(positive) && !isCell(right);
   if (!applies) return undefined;
-<<<<<<< Updated upstream
   const matches = anyValue(
     left,
     'operator',
@@ -69,14 +56,10 @@ export function anyValueComparison(name: string, left: Expression, right: Expres
     scope,
     location,
   );
-=======
-  const matches = anyValue(left, 'operator', (element) => applyComparison(positive, element, right, scope, location), scope, location);
->>>>>>> Stashed changes
   return positive === name ? matches : not(matches);
 }
 
 /** One value must lie in the range: a value above the low end and another below the high end are not enough. */
-<<<<<<< Updated upstream
 export function anyValueBetween(
   cell: Expression,
   low: Expression,
@@ -102,28 +85,12 @@ export function anyValueIn(
   if (!isCell(cell) || !holdsSingleValues(items)) return undefined;
   const test = (element: Expression): Expression =>
     anyOf(items.map((item) => applyComparison('=', element, item, scope, location)));
-=======
-export function anyValueBetween(cell: Expression, low: Expression, high: Expression, scope: Scope, location?: number): Expression | undefined {
-  if (!isCell(cell) || !holdsSingleValues([low, high])) return undefined;
-  const test = (element: Expression): Expression =>
-    allOf([applyComparison('>=', element, low, scope, location), applyComparison('<=', element, high, scope, location)]);
-  return anyValue(cell, 'between', test, scope, location);
-}
-
-export function anyValueIn(cell: Expression, items: readonly Expression[], scope: Scope, location?: number): Expression | undefined {
-  if (!isCell(cell) || !holdsSingleValues(items)) return undefined;
-  const test = (element: Expression): Expression => anyOf(items.map((item) => applyComparison('=', element, item, scope, location)));
->>>>>>> Stashed changes
   return anyValue(cell, items.length > 1 ? 'in' : 'operator', test, scope, location);
 }
 
 function holdsSingleValues(items: readonly Expression[]): boolean {
-<<<<<<< Updated upstream
   const undecided = (item: Expression): boolean =>
     item.type.kind === 'unknown' && (item.kind !== 'constant' || item.value === null);
-=======
-  const undecided = (item: Expression): boolean => item.type.kind === 'unknown' && (item.kind !== 'constant' || item.value === null);
->>>>>>> Stashed changes
   return items.some(isSingleValue) && items.every((item) => isSingleValue(item) || undecided(item));
 }
 
@@ -136,12 +103,8 @@ export function someElement(
   scope: Scope,
 ): Expression | undefined {
   const positive = POSITIVE[name] ?? name;
-<<<<<<< Updated upstream
   if (!isCell(cell) || all !== (positive !== name) || !(positive in MIRRORED || PATTERN_MATCHES.has(positive)))
     return undefined;
-=======
-  if (!isCell(cell) || all !== (positive !== name) || !(positive in MIRRORED || PATTERN_MATCHES.has(positive))) return undefined;
->>>>>>> Stashed changes
   const elements = callRoutine('unnest(anyarray)', [cell], scope);
   const element = scope.binding.slot('element', elements.type);
   const query = select([], {

@@ -60,15 +60,11 @@ export class Binding {
   }
 
   addStep(step: Omit<Step, 'id'>): Step {
-<<<<<<< Updated upstream
     const added = {
       ...step,
       id: this.newId(),
       query: { ...step.query, ctes: [...this.sharedCtes, ...step.query.ctes] },
     };
-=======
-    const added = { ...step, id: this.newId(), query: { ...step.query, ctes: [...this.sharedCtes, ...step.query.ctes] } };
->>>>>>> Stashed changes
     this.steps.push(added);
     return added;
   }

@@ -25,13 +25,9 @@ export function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): E
 export function castExplicitly(operand: Expression, type: PgType, scope: Scope, location?: number): Expression {
   const converted = tryCoerce(operand, type, 'explicit', scope);
   if (converted) return converted;
-<<<<<<< Updated upstream
   throw new PgError('cannot_coerce', `cannot cast type ${operand.type.displayName} to ${type.displayName}`, {
     location,
   });
-=======
-  throw new PgError('cannot_coerce', `cannot cast type ${operand.type.displayName} to ${type.displayName}`, { location });
->>>>>>> Stashed changes
 }
 
 /** Text has one order here, so a collation is accepted only when it is that order. */
@@ -39,13 +35,9 @@ export function bindCollate({ arg, collname, location }: CollateClause, scope: S
   const operand = bindExpression(arg!, scope);
   const { category, kind } = operand.type.element ?? operand.type;
   if (category !== 'S' && kind !== 'unknown') {
-<<<<<<< Updated upstream
     throw new PgError('datatype_mismatch', `collations are not supported by type ${operand.type.displayName}`, {
       location,
     });
-=======
-    throw new PgError('datatype_mismatch', `collations are not supported by type ${operand.type.displayName}`, { location });
->>>>>>> Stashed changes
   }
   const name = names(collname).at(-1)!;
   if (CODE_POINT_COLLATIONS.has(name)) return operand;

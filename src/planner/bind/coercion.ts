@@ -30,12 +30,8 @@ export function tryCoerce(node: Expression, to: PgType, context: CastContext, sc
   const explicit = context === 'explicit';
   if (to.base) {
     if (node.type.oid === to.oid) return node;
-<<<<<<< Updated upstream
     if (node.kind === 'parameter' && node.type.kind === 'unknown')
       return tryCoerce(typedParameter(node, to, scope), to, context, scope);
-=======
-    if (node.kind === 'parameter' && node.type.kind === 'unknown') return tryCoerce(typedParameter(node, to, scope), to, context, scope);
->>>>>>> Stashed changes
     return checkedDomain(tryCoerce(node, baseType(to), context, scope)!, to, explicit, scope);
   }
   if (to.element?.base && node.type.oid !== to.oid) refuseUncheckedElements(node, to, scope);
@@ -54,13 +50,9 @@ export function tryCoerce(node: Expression, to: PgType, context: CastContext, sc
 export function coerce(node: Expression, to: PgType, scope: Scope): Expression {
   const coerced = tryCoerce(node, to, 'implicit', scope);
   if (coerced) return coerced;
-<<<<<<< Updated upstream
   throw new PgError('cannot_coerce', `cannot cast type ${node.type.displayName} to ${to.displayName}`, {
     location: node.location,
   });
-=======
-  throw new PgError('cannot_coerce', `cannot cast type ${node.type.displayName} to ${to.displayName}`, { location: node.location });
->>>>>>> Stashed changes
 }
 
 /** The argument of a construct that takes one type, such as WHERE or LIMIT. */
@@ -71,7 +63,6 @@ export function coerceArgument(node: Expression, to: PgType, construct: string, 
   throw new PgError('datatype_mismatch', message, { location: node.location });
 }
 
-<<<<<<< Updated upstream
 export function coerceToColumn(
   node: Expression,
   column: { name: string; type: PgType },
@@ -85,13 +76,6 @@ export function coerceToColumn(
     hint: 'You will need to rewrite or cast the expression.',
     location: node.location,
   });
-=======
-export function coerceToColumn(node: Expression, column: { name: string; type: PgType }, scope: Scope, what = 'expression'): Expression {
-  const coerced = tryCoerce(node, column.type, 'assignment', scope);
-  if (coerced) return coerced;
-  const message = `column "${column.name}" is of type ${column.type.displayName} but ${what} is of type ${node.type.displayName}`;
-  throw new PgError('datatype_mismatch', message, { hint: 'You will need to rewrite or cast the expression.', location: node.location });
->>>>>>> Stashed changes
 }
 
 /** Where nothing else decides its type, an untyped literal is text. */
@@ -104,15 +88,11 @@ function typedLiteral(literal: Constant, to: PgType, scope: Scope): Constant {
   const type = withTypmod(to, to.kind === 'interval' ? to.typmod : -1);
   const { value, location } = literal;
   try {
-<<<<<<< Updated upstream
     return {
       ...literal,
       type,
       value: value === null ? null : parseText(type, value as string, scope.binding.env.format),
     };
-=======
-    return { ...literal, type, value: value === null ? null : parseText(type, value as string, scope.binding.env.format) };
->>>>>>> Stashed changes
   } catch (error) {
     if (error instanceof PgError) error.fields.location ??= location;
     throw error;
@@ -133,13 +113,9 @@ export function checkedParameter(parameter: Parameter, scope: Scope): Expression
 
 function typedRow(row: Constructor, to: PgType, context: CastContext, scope: Scope): Expression {
   const fields = to.fields!;
-<<<<<<< Updated upstream
   const args = row.args.map(
     (arg, i) => fields[i] && tryCoerce(arg, fields[i].type, context === 'implicit' ? 'assignment' : context, scope),
   );
-=======
-  const args = row.args.map((arg, i) => fields[i] && tryCoerce(arg, fields[i].type, context === 'implicit' ? 'assignment' : context, scope));
->>>>>>> Stashed changes
   if (args.length === fields.length && args.every((arg) => arg !== undefined)) return { ...row, type: to, args };
   throw new PgError('cannot_coerce', `cannot cast type record to ${to.displayName}`, { location: row.location });
 }
@@ -155,26 +131,18 @@ function checkedDomain(operand: Expression, type: PgType, explicit: boolean, sco
   const value = scope.binding.slot('value', baseType(type));
   const checks = records
     .flatMap((record) => record.checks.toSorted((a, b) => (a.name < b.name ? -1 : 1)))
-<<<<<<< Updated upstream
     .map(({ name, expression }) => ({
       name,
       test: bindStoredExpression(expression, scope, [valueItem(reference(value))]),
     }));
-=======
-    .map(({ name, expression }) => ({ name, test: bindStoredExpression(expression, scope, [valueItem(reference(value))]) }));
->>>>>>> Stashed changes
   const notNull = records.some((record) => record.notNull);
   return { kind: 'domain', type, operand, explicit, value, notNull, checks, location: operand.location };
 }
 
 function refuseUncheckedElements(node: Expression, to: PgType, scope: Scope): void {
-<<<<<<< Updated upstream
   const constrained = domainRecords(scope.binding.env.catalog, to.element!).some(
     (record) => record.notNull || record.checks.length > 0,
   );
-=======
-  const constrained = domainRecords(scope.binding.env.catalog, to.element!).some((record) => record.notNull || record.checks.length > 0);
->>>>>>> Stashed changes
   if (!constrained || (node.kind === 'constant' && node.value === null)) return;
   throw unsupported(`conversion to ${to.displayName}, an array of a domain with constraints,`, {
     hint: `Write ARRAY[...]::${to.displayName}.`,

@@ -29,12 +29,8 @@ function suggest(node: Node, bound?: Expression): Suggestion | undefined {
   if ('A_Expr' in node) return node.A_Expr.kind === 'AEXPR_NULLIF' ? { name: 'nullif' } : undefined;
   if ('TypeCast' in node) return orElse(node.TypeCast.arg, bound, names(node.TypeCast.typeName!.names).at(-1)!);
   if ('CollateClause' in node) return suggest(node.CollateClause.arg!, bound);
-<<<<<<< Updated upstream
   if ('CaseExpr' in node)
     return orElse(node.CaseExpr.defresult, bound?.kind === 'case' ? bound.otherwise : bound, 'case');
-=======
-  if ('CaseExpr' in node) return orElse(node.CaseExpr.defresult, bound?.kind === 'case' ? bound.otherwise : bound, 'case');
->>>>>>> Stashed changes
   if ('GroupingFunc' in node) return { name: 'grouping' };
   if ('A_ArrayExpr' in node) return { name: 'array' };
   if ('RowExpr' in node) return { name: 'row' };
@@ -46,11 +42,7 @@ function suggest(node: Node, bound?: Expression): Suggestion | undefined {
   const { subLinkType } = node.SubLink;
   if (subLinkType === 'EXISTS_SUBLINK') return { name: 'exists' };
   if (subLinkType === 'ARRAY_SUBLINK') return { name: 'array' };
-<<<<<<< Updated upstream
   const subquery =
     subLinkType === 'EXPR_SUBLINK' && bound ? findExpression(bound, (part) => part.kind === 'scalar') : undefined;
-=======
-  const subquery = subLinkType === 'EXPR_SUBLINK' && bound ? findExpression(bound, (part) => part.kind === 'scalar') : undefined;
->>>>>>> Stashed changes
   return subquery?.kind === 'scalar' ? { name: subquery.query.columns[0].name } : undefined;
 }

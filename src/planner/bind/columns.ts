@@ -34,15 +34,11 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
 
 /** The column of this name among the FROM items of one query. */
 export function localColumn(scope: Scope, name: string, location?: number): ScopeColumn | undefined {
-<<<<<<< Updated upstream
   return columnAmong(
     scope.items.filter((item) => !item.qualifiedOnly),
     name,
     location,
   );
-=======
-  return columnAmong(scope.items.filter((item) => !item.qualifiedOnly), name, location);
->>>>>>> Stashed changes
 }
 
 function columnAmong(items: readonly ScopeItem[], name: string, location?: number): ScopeColumn | undefined {
@@ -60,7 +56,6 @@ function columnAmong(items: readonly ScopeItem[], name: string, location?: numbe
 
 function findItem(parts: readonly string[], scope: Scope, location?: number): ScopeItem | undefined {
   const [alias, schema, database, extra] = [...parts].reverse();
-<<<<<<< Updated upstream
   if (extra !== undefined)
     throw new PgError('syntax_error', `improper qualified name (too many dotted names): ${parts.join('.')}`, {
       location,
@@ -69,11 +64,6 @@ function findItem(parts: readonly string[], scope: Scope, location?: number): Sc
     throw new PgError('feature_not_supported', `cross-database references are not implemented: ${parts.join('.')}`, {
       location,
     });
-=======
-  if (extra !== undefined) throw new PgError('syntax_error', `improper qualified name (too many dotted names): ${parts.join('.')}`, { location });
-  if (database !== undefined && database !== scope.binding.env.database.name) {
-    throw new PgError('feature_not_supported', `cross-database references are not implemented: ${parts.join('.')}`, { location });
->>>>>>> Stashed changes
   }
   for (const { items } of outward(scope)) {
     const found = items.filter((item) => item.alias === alias && (schema === undefined || item.schema === schema));
@@ -88,7 +78,6 @@ export function requireItem(parts: readonly string[], scope: Scope, location?: n
   if (item) return item;
   const name = parts.at(-1);
   const sources = [...outward(scope)].flatMap(({ level }) => level.sources);
-<<<<<<< Updated upstream
   const renamed = sources.find(
     (source) => 'relation' in source && source.relation.name === name && source.alias !== name,
   );
@@ -101,25 +90,13 @@ export function requireItem(parts: readonly string[], scope: Scope, location?: n
       location,
     },
   );
-=======
-  const renamed = sources.find((source) => 'relation' in source && source.relation.name === name && source.alias !== name);
-  const wrong = renamed !== undefined || sources.some((source) => source.alias === name);
-  throw new PgError('undefined_table', `${wrong ? 'invalid reference to' : 'missing'} FROM-clause entry for table "${name}"`, {
-    hint: renamed && `Perhaps you meant to reference the table alias "${renamed.alias}".`,
-    location,
-  });
->>>>>>> Stashed changes
 }
 
 function checkReadable(item: ScopeItem, location?: number): ScopeItem {
   if (!item.forbidden) return item;
-<<<<<<< Updated upstream
   throw new PgError('invalid_column_reference', `invalid reference to FROM-clause entry for table "${item.alias}"`, {
     location,
   });
-=======
-  throw new PgError('invalid_column_reference', `invalid reference to FROM-clause entry for table "${item.alias}"`, { location });
->>>>>>> Stashed changes
 }
 
 function wholeRow(item: ScopeItem, location?: number): Expression {

@@ -17,15 +17,10 @@ function choose(types: readonly PgType[]): Choice {
   for (const [at, declared] of types.entries()) {
     const type = baseType(declared);
     if (type.kind === 'unknown' || type.oid === best?.oid) continue;
-<<<<<<< Updated upstream
     if (best && best.category !== type.category && best.kind + type.kind !== 'recordrecord')
       return { clash: [best, type], at };
     if (!best || (!best.preferred && canCoerce(best, type, 'implicit') && !canCoerce(type, best, 'implicit')))
       best = type;
-=======
-    if (best && best.category !== type.category && best.kind + type.kind !== 'recordrecord') return { clash: [best, type], at };
-    if (!best || (!best.preferred && canCoerce(best, type, 'implicit') && !canCoerce(type, best, 'implicit'))) best = type;
->>>>>>> Stashed changes
   }
   return { type: withTypmod(best ?? T.text, -1) };
 }
@@ -37,15 +32,11 @@ export function findCommonType(types: readonly PgType[]): PgType | undefined {
 }
 
 /** Converts the expressions to their common type. `construct` is for errors: `CASE`, `UNION`. */
-<<<<<<< Updated upstream
 export function unify(
   nodes: readonly Expression[],
   construct: string,
   scope: Scope,
 ): { type: PgType; nodes: Expression[] } {
-=======
-export function unify(nodes: readonly Expression[], construct: string, scope: Scope): { type: PgType; nodes: Expression[] } {
->>>>>>> Stashed changes
   const choice = choose(nodes.map((node) => node.type));
   if ('clash' in choice) {
     const [a, b] = choice.clash;
@@ -67,11 +58,7 @@ export function requireComparable(type: PgType, need: 'an equality' | 'an orderi
   if (type.element) requireComparable(type.element, need, location);
   for (const field of type.fields ?? []) requireComparable(field.type, need, location);
   if (type.kind !== 'json') return;
-<<<<<<< Updated upstream
   throw new PgError('undefined_function', `could not identify ${need} operator for type ${type.displayName}`, {
     location,
   });
-=======
-  throw new PgError('undefined_function', `could not identify ${need} operator for type ${type.displayName}`, { location });
->>>>>>> Stashed changes
 }

@@ -30,7 +30,6 @@ export function bindCase(node: CaseExpr, outer: Scope): Expression {
   return { kind: 'case', type, subject, branches, otherwise: nodes[0], location: node.location };
 }
 
-<<<<<<< Updated upstream
 export function bindChoice(
   kind: Choice['kind'],
   { args = [], location }: { args?: Node[]; location?: number },
@@ -42,11 +41,6 @@ export function bindChoice(
     kind.toUpperCase(),
     scope,
   );
-=======
-export function bindChoice(kind: Choice['kind'], { args = [], location }: { args?: Node[]; location?: number }, outer: Scope): Expression {
-  const scope = kind === 'coalesce' ? withoutSets(outer, 'COALESCE') : outer;
-  const { type, nodes } = unify(args.map((arg) => bindExpression(arg, scope)), kind.toUpperCase(), scope);
->>>>>>> Stashed changes
   if (kind !== 'coalesce') requireComparable(type, 'an ordering', location);
   return { kind, type, args: nodes, location };
 }

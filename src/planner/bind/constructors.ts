@@ -16,16 +16,12 @@ export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope
   const given = elements.map((node) => bindExpression(node, scope));
   for (const { type } of given) if (type.kind === 'array') arrayTypeOf(type, location);
   if (element) {
-<<<<<<< Updated upstream
     return {
       kind: 'array',
       type: arrayTypeOf(element),
       args: given.map((arg) => castExplicitly(arg, element, scope, arg.location)),
       location,
     };
-=======
-    return { kind: 'array', type: arrayTypeOf(element), args: given.map((arg) => castExplicitly(arg, element, scope, arg.location)), location };
->>>>>>> Stashed changes
   }
   if (given.length === 0) {
     throw new PgError('indeterminate_datatype', 'cannot determine type of empty array', {

@@ -29,12 +29,8 @@ export function bindWith(clause: WithClause | undefined, outer: Scope, shared = 
   const nodes = nodesAs(clause.ctes, 'CommonTableExpr');
   const made = nodes.map((node) => entryFor(node, scope, shared ? undefined : ctes));
   for (const [i, { ctename, location }] of nodes.entries()) {
-<<<<<<< Updated upstream
     if (entries.has(ctename!))
       throw new PgError('duplicate_alias', `WITH query name "${ctename}" specified more than once`, { location });
-=======
-    if (entries.has(ctename!)) throw new PgError('duplicate_alias', `WITH query name "${ctename}" specified more than once`, { location });
->>>>>>> Stashed changes
     if (!clause.recursive) made[i].bind();
     entries.set(ctename!, made[i]);
   }
@@ -48,16 +44,12 @@ export function findCte(name: string, scope: Scope): CteEntry | undefined {
 }
 
 export function cteSource({ id, columns }: Declared, alias: string, { binding }: Scope): CteSource {
-<<<<<<< Updated upstream
   return {
     kind: 'cte',
     alias,
     cte: id,
     columns: columns.map((slot) => binding.slot(slot.name, slot.type, binding.origins.get(slot.id))),
   };
-=======
-  return { kind: 'cte', alias, cte: id, columns: columns.map((slot) => binding.slot(slot.name, slot.type, binding.origins.get(slot.id))) };
->>>>>>> Stashed changes
 }
 
 function entryFor(node: CommonTableExpr, scope: Scope, ctes: Cte[] | undefined): CteEntry & { bind(): void } {
@@ -78,7 +70,6 @@ function entryFor(node: CommonTableExpr, scope: Scope, ctes: Cte[] | undefined):
   }
 
   function bindQuery(): void {
-<<<<<<< Updated upstream
     if (node.search_clause ?? node.cycle_clause)
       throw unsupported('SEARCH or CYCLE in a WITH query', { location: node.location });
     const id = binding.newId();
@@ -97,19 +88,6 @@ function entryFor(node: CommonTableExpr, scope: Scope, ctes: Cte[] | undefined):
       source.columns.map((slot) => binding.target(reference(slot), slot.name)),
       { ctes: [cte], from: [source] },
     );
-=======
-    if (node.search_clause ?? node.cycle_clause) throw unsupported('SEARCH or CYCLE in a WITH query', { location: node.location });
-    const id = binding.newId();
-    const canRecur = statement!.op === 'SETOP_UNION' && scope.ctes?.has(name);
-    const query = bindSelectStatement(statement!, scope, { onLeft: canRecur ? (left) => declare(id, left) : undefined });
-    if (recursive) checkRecursion(node, id, query, declared!.columns);
-    const { columns } = declare(id, query);
-    const materialized = node.ctematerialized === 'CTEMaterializeDefault' ? undefined : node.ctematerialized === 'CTEMaterializeAlways';
-    const cte = { id, name, columnNames: columns.map((slot) => slot.name), query, recursive, materialized };
-    if (ctes || !isVolatile(query)) return void (ctes ?? binding.sharedCtes).push(cte);
-    const source = cteSource(declared!, name, scope);
-    const all = select(source.columns.map((slot) => binding.target(reference(slot), slot.name)), { ctes: [cte], from: [source] });
->>>>>>> Stashed changes
     declare(binding.addStep({ query: all }).id, all);
   }
 
@@ -134,19 +112,12 @@ function entryFor(node: CommonTableExpr, scope: Scope, ctes: Cte[] | undefined):
     bind();
     recursive ||= state === 'binding';
     if (declared) return declared;
-<<<<<<< Updated upstream
     if (state === 'bound')
       throw new PgError('feature_not_supported', `WITH query "${name}" does not have a RETURNING clause`, { location });
     const message =
       statement?.op === 'SETOP_UNION'
         ? `recursive reference to query "${name}" must not appear within its non-recursive term`
         : `recursive query "${name}" does not have the form non-recursive-term UNION [ALL] recursive-term`;
-=======
-    if (state === 'bound') throw new PgError('feature_not_supported', `WITH query "${name}" does not have a RETURNING clause`, { location });
-    const message = statement?.op === 'SETOP_UNION'
-      ? `recursive reference to query "${name}" must not appear within its non-recursive term`
-      : `recursive query "${name}" does not have the form non-recursive-term UNION [ALL] recursive-term`;
->>>>>>> Stashed changes
     throw new PgError('invalid_recursion', message, { location });
   }
 

@@ -30,38 +30,26 @@ export function bindExpression(node: Node, scope: Scope): Expression {
   if ('A_ArrayExpr' in node) return bindArray(node.A_ArrayExpr, scope);
   if ('RowExpr' in node) return bindRow(node.RowExpr, scope);
   if ('CoalesceExpr' in node) return bindChoice('coalesce', node.CoalesceExpr, scope);
-<<<<<<< Updated upstream
   if ('MinMaxExpr' in node)
     return bindChoice(node.MinMaxExpr.op === 'IS_LEAST' ? 'least' : 'greatest', node.MinMaxExpr, scope);
-=======
-  if ('MinMaxExpr' in node) return bindChoice(node.MinMaxExpr.op === 'IS_LEAST' ? 'least' : 'greatest', node.MinMaxExpr, scope);
->>>>>>> Stashed changes
   if ('SQLValueFunction' in node) return bindValueKeyword(node.SQLValueFunction, scope);
   if ('CollateClause' in node) return bindCollate(node.CollateClause, scope);
   if ('GroupingFunc' in node) return bindGroupingTest(node.GroupingFunc, scope);
   if ('BoolExpr' in node) {
     const word = node.BoolExpr.boolop!.replace('_EXPR', '');
     const args = node.BoolExpr.args!.map((arg) => bindCondition(arg, scope, word));
-<<<<<<< Updated upstream
     return word === 'NOT'
       ? not(args[0])
       : { kind: word === 'AND' ? 'and' : 'or', type: T.bool, args, location: args[0].location };
-=======
-    return word === 'NOT' ? not(args[0]) : { kind: word === 'AND' ? 'and' : 'or', type: T.bool, args, location: args[0].location };
->>>>>>> Stashed changes
   }
   if ('NullTest' in node) {
     const operand = bindExpression(node.NullTest.arg!, scope);
     // A parameter stays untyped here, since a later use may settle its type.
-<<<<<<< Updated upstream
     return is(
       operand.kind === 'parameter' ? operand : unknownAsText(operand, scope),
       'null',
       node.NullTest.nulltesttype === 'IS_NOT_NULL',
     );
-=======
-    return is(operand.kind === 'parameter' ? operand : unknownAsText(operand, scope), 'null', node.NullTest.nulltesttype === 'IS_NOT_NULL');
->>>>>>> Stashed changes
   }
   if ('BooleanTest' in node) {
     const words = node.BooleanTest.booltesttype!.split('_');

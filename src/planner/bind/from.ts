@@ -51,15 +51,11 @@ function bindDerivedTable({ subquery, lateral = false, alias }: RangeSubselect, 
 }
 
 /** For sources whose slots go by whatever names the alias gives them. */
-<<<<<<< Updated upstream
 export function leafItem(
   bound: LeafSource,
   alias: Alias | undefined,
   traits: Partial<ScopeItem> = {},
 ): FromItem<LeafSource> {
-=======
-export function leafItem(bound: LeafSource, alias: Alias | undefined, traits: Partial<ScopeItem> = {}): FromItem<LeafSource> {
->>>>>>> Stashed changes
   const source = { ...bound, columns: renamed(bound.columns, alias) };
   return { source, items: [{ alias: source.alias, columns: source.columns.map(columnOf), ...traits }] };
 }
@@ -68,14 +64,10 @@ export function columnOf(slot: LeafSource['columns'][number]): ScopeColumn {
   return { name: slot.name, expression: reference(slot) };
 }
 
-<<<<<<< Updated upstream
 export function renamed<Column extends { readonly name: string }>(
   columns: readonly Column[],
   alias: Alias | undefined,
 ): Column[] {
-=======
-export function renamed<Column extends { readonly name: string }>(columns: readonly Column[], alias: Alias | undefined): Column[] {
->>>>>>> Stashed changes
   const given = names(alias?.colnames);
   if (given.length > columns.length) {
     const message = `table "${alias!.aliasname}" has ${columns.length} columns available but ${given.length} columns specified`;

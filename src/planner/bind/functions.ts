@@ -26,15 +26,11 @@ interface FunctionCandidate extends Candidate {
   readonly positions: readonly number[];
 }
 
-<<<<<<< Updated upstream
 export function bindFunctionCall(
   node: FuncCall,
   scope: Scope,
   kind: 'function' | 'procedure' = 'function',
 ): Expression {
-=======
-export function bindFunctionCall(node: FuncCall, scope: Scope, kind: 'function' | 'procedure' = 'function'): Expression {
->>>>>>> Stashed changes
   const { location } = node;
   const name = qualifiedName(names(node.funcname), location);
   const ordered = node.agg_within_group ? withinGroup(node, scope) : [];
@@ -42,20 +38,15 @@ export function bindFunctionCall(node: FuncCall, scope: Scope, kind: 'function' 
   const routines = visibleRoutines(name, scope);
   const candidates = routines.flatMap((routine) => candidateFor(routine, args, node.func_variadic ?? false) ?? []);
 
-<<<<<<< Updated upstream
   const exact = exactMatch(
     candidates,
     args.map(({ expression }) => expression.type),
   );
-=======
-  const exact = exactMatch(candidates, args.map(({ expression }) => expression.type));
->>>>>>> Stashed changes
   const type = !exact && args.length === 1 && !node.over ? scope.author.resolver.findType(name) : undefined;
   if (type && type.kind !== 'record' && canCoerce(args[0].expression.type, type, 'explicit')) {
     return castExplicitly(args[0].expression, type, scope, location);
   }
 
-<<<<<<< Updated upstream
   const call = {
     ...resolve(name, exact ? [exact] : candidates, args, scope, kind),
     spread: node.func_variadic,
@@ -68,13 +59,6 @@ export function bindFunctionCall(node: FuncCall, scope: Scope, kind: 'function' 
       hint: kind === 'procedure' ? 'To call a function, use SELECT.' : 'To call a procedure, use CALL.',
       location,
     });
-=======
-  const call = { ...resolve(name, exact ? [exact] : candidates, args, scope, kind), spread: node.func_variadic, location };
-  const { routine } = call;
-  if ((routine.kind === 'procedure') !== (kind === 'procedure')) {
-    const message = `${signature(name, args)} is ${kind === 'procedure' ? 'not ' : ''}a procedure`;
-    throw new PgError('wrong_object_type', message, { hint: kind === 'procedure' ? 'To call a function, use SELECT.' : 'To call a procedure, use CALL.', location });
->>>>>>> Stashed changes
   }
   if (routine.writes) scope.binding.needsWriter ??= `${routine.name}()`;
   if (node.over || routine.kind === 'window') return bindWindowCall(node, call, scope);
@@ -99,15 +83,11 @@ const KEYWORD_FUNCTIONS: Readonly<Record<string, string>> = {
 /** CURRENT_DATE, CURRENT_USER and the like. */
 export function bindValueKeyword({ op, typmod = 0, location }: SQLValueFunction, scope: Scope): Expression {
   const keyword = op!.replace(/^SVFOP_|_N$/g, '');
-<<<<<<< Updated upstream
   const call = {
     ...callRoutine(`${KEYWORD_FUNCTIONS[keyword] ?? keyword.toLowerCase()}()`, [], scope),
     syntax: keyword,
     location,
   };
-=======
-  const call = { ...callRoutine(`${KEYWORD_FUNCTIONS[keyword] ?? keyword.toLowerCase()}()`, [], scope), syntax: keyword, location };
->>>>>>> Stashed changes
   return op!.endsWith('_N') ? castExplicitly(call, withTypmod(call.type, Math.min(typmod, 6)), scope) : call;
 }
 
@@ -117,15 +97,10 @@ function bindArguments({ args = [] }: FuncCall, scope: Scope): Argument[] {
     const named = nodeAs(node, 'NamedArgExpr');
     const expression = bindExpression(named?.arg ?? node, scope);
     const { location } = named ?? expression;
-<<<<<<< Updated upstream
     if (!named && seen.size > 0)
       throw new PgError('syntax_error', 'positional argument cannot follow named argument', { location });
     if (named && seen.has(named.name!))
       throw new PgError('syntax_error', `argument name "${named.name}" used more than once`, { location });
-=======
-    if (!named && seen.size > 0) throw new PgError('syntax_error', 'positional argument cannot follow named argument', { location });
-    if (named && seen.has(named.name!)) throw new PgError('syntax_error', `argument name "${named.name}" used more than once`, { location });
->>>>>>> Stashed changes
     if (named) seen.add(named.name!);
     return { name: named?.name, expression };
   });
@@ -146,16 +121,12 @@ function candidateFor(routine: Routine, args: readonly Argument[], spread: boole
   if (routine.kind === 'operator' || (args.length > declared.length && !repeats)) return undefined;
   const positions = args.map(({ name }, i) => (name === undefined ? i : routine.argNames.indexOf(name)));
   const required = declared.slice(0, declared.length - routine.defaults.length);
-<<<<<<< Updated upstream
   if (
     positions.includes(-1) ||
     new Set(positions).size < args.length ||
     required.some((_, i) => !positions.includes(i))
   )
     return undefined;
-=======
-  if (positions.includes(-1) || new Set(positions).size < args.length || required.some((_, i) => !positions.includes(i))) return undefined;
->>>>>>> Stashed changes
   const typeAt = (position: number): PgType => {
     const type = declared[Math.min(position, last)];
     if (!routine.variadic || !spread || position !== last) return type;
@@ -164,7 +135,6 @@ function candidateFor(routine: Routine, args: readonly Argument[], spread: boole
   return { routine, positions, types: positions.map(typeAt) };
 }
 
-<<<<<<< Updated upstream
 function resolve(
   name: QualifiedName,
   candidates: readonly FunctionCandidate[],
@@ -176,15 +146,10 @@ function resolve(
     candidates,
     given.map(({ expression }) => expression.type),
   );
-=======
-function resolve(name: QualifiedName, candidates: readonly FunctionCandidate[], given: readonly Argument[], scope: Scope, kind: string): Call {
-  const found = bestMatches(candidates, given.map(({ expression }) => expression.type));
->>>>>>> Stashed changes
   if (found.length !== 1) {
     const { location } = name;
     const advice = 'You might need to add explicit type casts.';
     throw found.length === 0
-<<<<<<< Updated upstream
       ? new PgError('undefined_function', `${kind} ${signature(name, given)} does not exist`, {
           hint: `No ${kind} matches the given name and argument types. ${advice}`,
           location,
@@ -193,38 +158,25 @@ function resolve(name: QualifiedName, candidates: readonly FunctionCandidate[], 
           hint: `Could not choose a best candidate ${kind}. ${advice}`,
           location,
         });
-=======
-      ? new PgError('undefined_function', `${kind} ${signature(name, given)} does not exist`, { hint: `No ${kind} matches the given name and argument types. ${advice}`, location })
-      : new PgError('ambiguous_function', `${kind} ${signature(name, given)} is not unique`, { hint: `Could not choose a best candidate ${kind}. ${advice}`, location });
->>>>>>> Stashed changes
   }
   const [{ routine, positions, types }] = found;
   const declared = [...routine.args];
   const firstDefault = declared.length - routine.defaults.length;
   const args: Expression[] = declared.map((_, i) => constant(routine.defaults[i - firstDefault] ?? null, T.unknown));
-<<<<<<< Updated upstream
   for (const [i, position] of positions.entries())
     [args[position], declared[position]] = [given[i].expression, types[i]];
-=======
-  for (const [i, position] of positions.entries()) [args[position], declared[position]] = [given[i].expression, types[i]];
->>>>>>> Stashed changes
   return { kind: 'call', routine, ...applySignature(routine, declared, args, scope) };
 }
 
 function signature(name: QualifiedName, args: readonly Argument[]): string {
-<<<<<<< Updated upstream
   const types = args.map(
     ({ name: argName, expression }) => `${argName ? `${argName} => ` : ''}${expression.type.displayName}`,
   );
-=======
-  const types = args.map(({ name: argName, expression }) => `${argName ? `${argName} => ` : ''}${expression.type.displayName}`);
->>>>>>> Stashed changes
   return `${displayName(name)}(${types.join(', ')})`;
 }
 
 function checkPlainCall(node: FuncCall, routine: Routine, scope: Scope): void {
   const { location } = node;
-<<<<<<< Updated upstream
   const clauses = {
     [`${routine.name}(*)`]: node.agg_star,
     DISTINCT: node.agg_distinct,
@@ -241,12 +193,5 @@ function checkPlainCall(node: FuncCall, routine: Routine, scope: Scope): void {
     throw new PgError('feature_not_supported', `set-returning functions are not allowed in ${scope.clause}`, {
       location,
     });
-=======
-  const clauses = { [`${routine.name}(*)`]: node.agg_star, DISTINCT: node.agg_distinct, 'WITHIN GROUP': node.agg_within_group, 'ORDER BY': node.agg_order, FILTER: node.agg_filter };
-  const written = Object.keys(clauses).find((clause) => clauses[clause]);
-  if (written) throw new PgError('wrong_object_type', `${written} specified, but ${routine.name} is not an aggregate function`, { location });
-  if (routine.returnsSet && !scope.allows.sets) {
-    throw new PgError('feature_not_supported', `set-returning functions are not allowed in ${scope.clause}`, { location });
->>>>>>> Stashed changes
   }
 }

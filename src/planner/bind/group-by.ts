@@ -38,7 +38,6 @@ export function bindGroupBy(node: SelectStmt, list: TargetList, scope: Scope): G
     if (kind === 'GROUPING_SET_SETS') return content.flatMap(expand);
     const parts = content.map(columns);
     if (kind !== 'GROUPING_SET_CUBE') return [...parts.map((_, i) => parts.slice(0, parts.length - i).flat()), []];
-<<<<<<< Updated upstream
     if (parts.length > MAX_CUBE)
       throw new PgError('too_many_columns', `CUBE is limited to ${MAX_CUBE} elements`, { location });
     return parts.map((part): Sets => [part, []]).reduce(product);
@@ -51,31 +50,18 @@ export function bindGroupBy(node: SelectStmt, list: TargetList, scope: Scope): G
   const sets = node.groupDistinct
     ? [...new Map(all.map((set) => [set.toSorted((a, b) => a - b).join(), set])).values()]
     : all;
-=======
-    if (parts.length > MAX_CUBE) throw new PgError('too_many_columns', `CUBE is limited to ${MAX_CUBE} elements`, { location });
-    return parts.map((part): Sets => [part, []]).reduce(product);
-  }
-
-  const all = node.groupClause.map(expand).reduce(product).map((set) => [...new Set(set)]);
-  const sets = node.groupDistinct ? [...new Map(all.map((set) => [set.toSorted((a, b) => a - b).join(), set])).values()] : all;
->>>>>>> Stashed changes
   return sets.length === 1 ? { keys } : { keys, sets };
 }
 
 function product(left: Sets, right: Sets): Sets {
-<<<<<<< Updated upstream
   if (left.length * right.length > MAX_SETS)
     throw new PgError('statement_too_complex', `too many grouping sets present (maximum ${MAX_SETS})`);
-=======
-  if (left.length * right.length > MAX_SETS) throw new PgError('statement_too_complex', `too many grouping sets present (maximum ${MAX_SETS})`);
->>>>>>> Stashed changes
   return left.flatMap((first) => right.map((second) => [...first, ...second]));
 }
 
 /** Here a column of FROM comes before an output column of the same name. */
 function bindKey(node: Node, list: TargetList, scope: Scope): Expression {
   const name = bareName(node);
-<<<<<<< Updated upstream
   const position =
     name !== undefined && localColumn(scope, name)
       ? undefined
@@ -88,13 +74,6 @@ function bindKey(node: Node, list: TargetList, scope: Scope): Expression {
   const at = { location: misplaced?.location };
   if (misplaced?.kind === 'window')
     throw new PgError('windowing_error', 'window functions are not allowed in GROUP BY', at);
-=======
-  const position = name !== undefined && localColumn(scope, name) ? undefined : outputPosition(node, list.targets.slice(0, list.visible), 'GROUP BY');
-  const key = position === undefined ? unknownAsText(bindExpression(node, inClause(scope, 'GROUP BY', { sets: true })), scope) : list.settle(position).expression;
-  const misplaced = findExpression(key, ({ kind }) => kind === 'aggregate' || kind === 'grouping' || kind === 'window');
-  const at = { location: misplaced?.location };
-  if (misplaced?.kind === 'window') throw new PgError('windowing_error', 'window functions are not allowed in GROUP BY', at);
->>>>>>> Stashed changes
   if (misplaced) throw new PgError('grouping_error', 'aggregate functions are not allowed in GROUP BY', at);
   requireComparable(key.type, 'an equality', key.location);
   return key;

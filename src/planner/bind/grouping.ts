@@ -22,13 +22,9 @@ export function applyGrouping(query: Select, written: Grouping, { binding, level
     if (primary?.kind !== 'primary') return false;
     return primary.columns.every((number) => {
       const slot = source.columns[columns.findIndex((column) => column.number === number)];
-<<<<<<< Updated upstream
       const position = keys.findIndex(
         ({ expression }) => expression.kind === 'column' && expression.slot.id === slot.id,
       );
-=======
-      const position = keys.findIndex(({ expression }) => expression.kind === 'column' && expression.slot.id === slot.id);
->>>>>>> Stashed changes
       return position >= 0 && (written.sets?.every((set) => set.includes(position)) ?? true);
     });
   }
@@ -57,24 +53,16 @@ export function applyGrouping(query: Select, written: Grouping, { binding, level
 
   // A column merged by FULL JOIN ... USING is an expression, so subqueries look for whole keys too.
   const inner = transformer({
-<<<<<<< Updated upstream
     expression: (node) =>
       node.kind === 'column' ? column(node, true) : node.kind === 'coalesce' ? keyFor(node) : undefined,
-=======
-    expression: (node) => (node.kind === 'column' ? column(node, true) : node.kind === 'coalesce' ? keyFor(node) : undefined),
->>>>>>> Stashed changes
   });
   const outer = transformer({
     query: (subquery) => inner.query(subquery),
     expression: (node): Expression | undefined => {
-<<<<<<< Updated upstream
       if (node.kind === 'aggregate')
         return node.routine.directArgs === undefined
           ? node
           : { ...node, args: node.args.map((arg) => outer.expression(arg)) };
-=======
-      if (node.kind === 'aggregate') return node.routine.directArgs === undefined ? node : { ...node, args: node.args.map((arg) => outer.expression(arg)) };
->>>>>>> Stashed changes
       if (node.kind === 'grouping') return { ...node, args: node.args.map(groupingArgument) };
       if (node.kind === 'constant' && !written.sets) return node;
       return keyFor(node) ?? (node.kind === 'column' ? column(node, false) : undefined);

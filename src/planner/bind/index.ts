@@ -50,12 +50,8 @@ function bind<Result>(binding: Binding, work: (scope: Scope) => Result, checked 
   try {
     const result = work(rootScope(binding, clientAuthor(binding.env)));
     const open = binding.parameterTypes.indexOf(undefined);
-<<<<<<< Updated upstream
     if (open >= 0)
       throw new PgError('indeterminate_datatype', `could not determine data type of parameter $${open + 1}`);
-=======
-    if (open >= 0) throw new PgError('indeterminate_datatype', `could not determine data type of parameter $${open + 1}`);
->>>>>>> Stashed changes
     if (checked) checkAccesses(binding.env.catalog, binding.accesses);
     return result;
   } catch (error) {
@@ -66,7 +62,6 @@ function bind<Result>(binding: Binding, work: (scope: Scope) => Result, checked 
 function finished(binding: Binding, command: Plan['command'], result: Query | undefined): BoundStatement {
   const { steps, changes, origins, needsWriter, sharedCtes } = binding;
   const whole = result && { ...result, ctes: [...sharedCtes, ...result.ctes] };
-<<<<<<< Updated upstream
   return {
     command,
     steps,
@@ -76,9 +71,6 @@ function finished(binding: Binding, command: Plan['command'], result: Query | un
     needsWriter,
     parameterTypes: binding.parameterTypes as PgType[],
   };
-=======
-  return { command, steps, changes, result: whole, origins, needsWriter, parameterTypes: binding.parameterTypes as PgType[] };
->>>>>>> Stashed changes
 }
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE. */
@@ -87,13 +79,9 @@ export function bindStatement(node: Node, env: Environment, parameterTypes: Decl
   const query = nodeAs(node, 'SelectStmt');
   const result = bind(binding, (scope) => {
     if (!query) return bindWrite(node, scope, true);
-<<<<<<< Updated upstream
     const writes = nodesAs(query.withClause?.ctes, 'CommonTableExpr').some(
       ({ ctequery }) => !('SelectStmt' in ctequery!),
     );
-=======
-    const writes = nodesAs(query.withClause?.ctes, 'CommonTableExpr').some(({ ctequery }) => !('SelectStmt' in ctequery!));
->>>>>>> Stashed changes
     if (!writes) return bindSelectStatement(query, scope);
     return bindSelectStatement({ ...query, withClause: undefined }, bindWith(query.withClause, scope, true).scope);
   });
@@ -101,15 +89,11 @@ export function bindStatement(node: Node, env: Environment, parameterTypes: Decl
 }
 
 /** A query that does not write. With no `parameterTypes` it may have no parameters. */
-<<<<<<< Updated upstream
 export function bindQuery(
   node: Node,
   env: Environment,
   parameterTypes?: DeclaredTypes,
 ): { query: Query; parameterTypes: readonly PgType[] } {
-=======
-export function bindQuery(node: Node, env: Environment, parameterTypes?: DeclaredTypes): { query: Query; parameterTypes: readonly PgType[] } {
->>>>>>> Stashed changes
   const statement = nodeAs(node, 'SelectStmt');
   if (!statement) throw new PgError('feature_not_supported', 'only SELECT, VALUES or TABLE can stand here');
   const binding = new Binding(env, parameterTypes);
@@ -117,7 +101,6 @@ export function bindQuery(node: Node, env: Environment, parameterTypes?: Declare
   return { query, parameterTypes: binding.parameterTypes as PgType[] };
 }
 
-<<<<<<< Updated upstream
 export function bindCall(
   node: FuncCall,
   env: Environment,
@@ -128,11 +111,6 @@ export function bindCall(
     binding,
     (scope) => bindFunctionCall(node, { ...scope, clause: 'CALL arguments', definition: true }, 'procedure') as Call,
   );
-=======
-export function bindCall(node: FuncCall, env: Environment, parameterTypes: DeclaredTypes): { call: Call; parameterTypes: readonly PgType[] } {
-  const binding = new Binding(env, parameterTypes);
-  const call = bind(binding, (scope) => bindFunctionCall(node, { ...scope, clause: 'CALL arguments', definition: true }, 'procedure') as Call);
->>>>>>> Stashed changes
   return { call, parameterTypes: binding.parameterTypes as PgType[] };
 }
 
@@ -140,7 +118,6 @@ export function bindCall(node: FuncCall, env: Environment, parameterTypes: Decla
  * INSERT of rows that come from elsewhere, as COPY's do. As in COPY, they may fill an identity column.
  * `checked` is false when the caller has seen to privileges.
  */
-<<<<<<< Updated upstream
 export function bindInsertRows(
   table: Table,
   columns: readonly Pick<Column, 'name'>[],
@@ -148,22 +125,15 @@ export function bindInsertRows(
   env: Environment,
   checked: boolean,
 ): BoundStatement {
-=======
-export function bindInsertRows(table: Table, columns: readonly Pick<Column, 'name'>[], rows: Stage, env: Environment, checked: boolean): BoundStatement {
->>>>>>> Stashed changes
   const binding = new Binding(env);
   const work = (scope: Scope): void => {
     const query = selectStage(rows, binding);
     const target = targetOf(table, {}, 'INSERT', scope);
-<<<<<<< Updated upstream
     const named = insertColumns(
       columns.map(({ name }) => ({ name })),
       query.columns.length,
       target,
     );
-=======
-    const named = insertColumns(columns.map(({ name }) => ({ name })), query.columns.length, target);
->>>>>>> Stashed changes
     const { from, values } = rowsOfQuery(query, named, 'OVERRIDING_SYSTEM_VALUE', target, scope);
     planChange({ op: 'insert', rows: { from }, values }, undefined, target, scope, true);
   };
@@ -172,7 +142,6 @@ export function bindInsertRows(table: Table, columns: readonly Pick<Column, 'nam
 }
 
 function selectStage(stage: Stage, binding: Binding): Query {
-<<<<<<< Updated upstream
   const source: StageSource = {
     kind: 'stage',
     alias: 'staged',
@@ -183,16 +152,11 @@ function selectStage(stage: Stage, binding: Binding): Query {
     source.columns.map((slot) => binding.target(reference(slot))),
     { from: [source] },
   );
-=======
-  const source: StageSource = { kind: 'stage', alias: 'staged', stage, columns: stage.columns.map(({ name, type }) => binding.slot(name, type)) };
-  return select(source.columns.map((slot) => binding.target(reference(slot))), { from: [source] });
->>>>>>> Stashed changes
 }
 
 /** Checks privileges as `role` when one is given. Without, the result is only for printing or for its dependencies. */
 export function bindStoredQuery(stored: StoredSql, env: Environment, role?: number): { query: Query } {
   const binding = new Binding(env);
-<<<<<<< Updated upstream
   return {
     query: bind(
       binding,
@@ -200,9 +164,6 @@ export function bindStoredQuery(stored: StoredSql, env: Environment, role?: numb
       role !== undefined,
     ),
   };
-=======
-  return { query: bind(binding, () => bindStoredSelect(stored, binding, storedAuthor(env, role ?? env.user.id)), role !== undefined) };
->>>>>>> Stashed changes
 }
 
 export interface ScalarOptions {
@@ -233,7 +194,6 @@ function scalar(env: Environment, options: ScalarOptions, read: (scope: Scope) =
   const source = table && tableSource(table, table.name, binding);
   const value = options.value && binding.slot('value', options.value);
   const expression = bind(binding, (root) => {
-<<<<<<< Updated upstream
     const items = [
       ...(source ? [relationItem(source.relation, source.columns.map(columnOf), {}, root)] : []),
       ...(value ? [valueItem(reference(value))] : []),
@@ -249,14 +209,6 @@ function scalar(env: Environment, options: ScalarOptions, read: (scope: Scope) =
       scope,
       /^default/i.test(clause) ? 'default expression' : 'expression',
     );
-=======
-    const items = [...(source ? [relationItem(source.relation, source.columns.map(columnOf), {}, root)] : []), ...(value ? [valueItem(reference(value))] : [])];
-    const scope = { ...root, items, clause, definition: true };
-    const given = read(scope);
-    if (!to) return unknownAsText(given, scope);
-    if (column === undefined && to.oid === T.bool.oid) return coerceArgument(given, to, /^check/i.test(clause) ? 'CHECK' : 'WHERE', scope);
-    return coerceToColumn(given, { name: column ?? '?column?', type: to }, scope, /^default/i.test(clause) ? 'default expression' : 'expression');
->>>>>>> Stashed changes
   });
   return { expression, source, value };
 }

@@ -13,11 +13,7 @@ import type { Scope } from './scope.js';
 /** Subscripts and field names after an expression. */
 export function bindIndirection({ arg, indirection = [] }: A_Indirection, scope: Scope): Expression {
   let value = bindExpression(arg!, scope);
-<<<<<<< Updated upstream
   for (let at = 0; at < indirection.length;) {
-=======
-  for (let at = 0; at < indirection.length; ) {
->>>>>>> Stashed changes
     const step = indirection[at];
     if ('A_Star' in step) throw unsupported('row expansion via "*" here', { location: value.location });
     if ('String' in step) {
@@ -41,14 +37,10 @@ export function fieldsOf(record: Expression): { name: string; expression: Expres
   }
   return fields.map(({ name, type }, index) => ({
     name,
-<<<<<<< Updated upstream
     expression:
       record.kind === 'wholeRow'
         ? record.args[index]
         : { kind: 'field', type, operand: record, index, location: record.location },
-=======
-    expression: record.kind === 'wholeRow' ? record.args[index] : { kind: 'field', type, operand: record, index, location: record.location },
->>>>>>> Stashed changes
   }));
 }
 
@@ -60,13 +52,9 @@ function fieldNamed(record: Expression, name: string): Expression {
   }
   const field = type.fields && fieldsOf(record).find((candidate) => candidate.name === name);
   if (field) return field.expression;
-<<<<<<< Updated upstream
   throw new PgError('undefined_column', `could not identify column "${name}" in ${type.displayName} data type`, {
     location,
   });
-=======
-  throw new PgError('undefined_column', `could not identify column "${name}" in ${type.displayName} data type`, { location });
->>>>>>> Stashed changes
 }
 
 function subscripted(operand: Expression, subscripts: readonly A_Indices[], scope: Scope): Expression {
@@ -74,14 +62,10 @@ function subscripted(operand: Expression, subscripts: readonly A_Indices[], scop
   const type = baseType(operand.type);
   const sliced = subscripts.some((subscript) => subscript.is_slice);
   if (type.kind === 'jsonb') {
-<<<<<<< Updated upstream
     return subscripts.reduce(
       (json, subscript) => applyOperator('->', [json, bindJsonSubscript(subscript, scope)], scope),
       operand,
     );
-=======
-    return subscripts.reduce((json, subscript) => applyOperator('->', [json, bindJsonSubscript(subscript, scope)], scope), operand);
->>>>>>> Stashed changes
   }
   if (!type.element) {
     const message = `cannot subscript type ${type.displayName} because it does not support subscripting`;
@@ -89,13 +73,9 @@ function subscripted(operand: Expression, subscripts: readonly A_Indices[], scop
   }
   // Arrays have one dimension, so further subscripts find nothing.
   if (subscripts.length > 1) return sliced ? constant([], arrayOf(type.element)) : constant(null, type.element);
-<<<<<<< Updated upstream
   const [lower, upper] = [subscripts[0].lidx, subscripts[0].uidx].map(
     (node) => node && bindArraySubscript(node, scope),
   );
-=======
-  const [lower, upper] = [subscripts[0].lidx, subscripts[0].uidx].map((node) => node && bindArraySubscript(node, scope));
->>>>>>> Stashed changes
   if (sliced) return { kind: 'slice', type: arrayOf(type.element), operand, lower, upper, location };
   return { kind: 'subscript', type: type.element, operand, index: upper!, location };
 }
@@ -112,11 +92,7 @@ export function bindJsonSubscript({ is_slice: slice, uidx }: A_Indices, scope: S
   const given = bindExpression(uidx!, scope);
   const key = tryCoerce(given, T.text, 'implicit', scope) ?? tryCoerce(given, T.int4, 'implicit', scope);
   if (key) return key;
-<<<<<<< Updated upstream
   throw new PgError('datatype_mismatch', `subscript type ${given.type.displayName} is not supported`, {
     location: given.location,
   });
-=======
-  throw new PgError('datatype_mismatch', `subscript type ${given.type.displayName} is not supported`, { location: given.location });
->>>>>>> Stashed changes
 }

@@ -23,15 +23,11 @@ export function bindJoin(node: JoinExpr, scope: Scope): FromItem {
     ? leftColumns.map(({ name }) => name).filter((name) => rightColumns.some((column) => column.name === name))
     : names(node.usingClause);
   const merges = shared.map((name, i) => {
-<<<<<<< Updated upstream
     if (shared.indexOf(name) < i)
       throw new PgError(
         node.isNatural ? 'ambiguous_column' : 'duplicate_column',
         `column name "${name}" appears more than once in USING clause`,
       );
-=======
-    if (shared.indexOf(name) < i) throw new PgError(node.isNatural ? 'ambiguous_column' : 'duplicate_column', `column name "${name}" appears more than once in USING clause`);
->>>>>>> Stashed changes
     return merge(name, type, usingColumn(leftColumns, name, 'left'), usingColumn(rightColumns, name, 'right'), scope);
   });
   const onScope = inClause({ ...scope, items: [...left.items, ...right.items] }, 'JOIN conditions');
@@ -43,7 +39,6 @@ export function bindJoin(node: JoinExpr, scope: Scope): FromItem {
   const columns = [...merged, ...[...leftColumns, ...rightColumns].filter(({ name }) => !shared.includes(name))];
   if (node.alias) return { source, items: [{ alias: node.alias.aliasname, columns: renamed(columns, node.alias) }] };
   const inside = (items: readonly ScopeItem[], optional: boolean): ScopeItem[] =>
-<<<<<<< Updated upstream
     items
       .filter(({ alias }) => alias !== undefined)
       .map((item) => ({ ...item, qualifiedOnly: true, nullable: item.nullable || optional }));
@@ -54,11 +49,6 @@ export function bindJoin(node: JoinExpr, scope: Scope): FromItem {
     source,
     items: [...inside(left.items, leftOptional), ...inside(right.items, rightOptional), ...usingAlias, { columns }],
   };
-=======
-    items.filter(({ alias }) => alias !== undefined).map((item) => ({ ...item, qualifiedOnly: true, nullable: item.nullable || optional }));
-  const usingAlias = node.join_using_alias ? [{ alias: node.join_using_alias.aliasname, columns: merged, qualifiedOnly: true }] : [];
-  return { source, items: [...inside(left.items, leftOptional), ...inside(right.items, rightOptional), ...usingAlias, { columns }] };
->>>>>>> Stashed changes
 }
 
 function usingColumn(columns: readonly ScopeColumn[], name: string, side: string): Expression {
@@ -69,7 +59,6 @@ function usingColumn(columns: readonly ScopeColumn[], name: string, side: string
     : new PgError('ambiguous_column', `common column name "${name}" appears more than once in ${side} table`);
 }
 
-<<<<<<< Updated upstream
 function merge(
   name: string,
   join: Join['type'],
@@ -77,9 +66,6 @@ function merge(
   right: Expression,
   scope: Scope,
 ): { test: Expression; column: ScopeColumn } {
-=======
-function merge(name: string, join: Join['type'], left: Expression, right: Expression, scope: Scope): { test: Expression; column: ScopeColumn } {
->>>>>>> Stashed changes
   const test = applyComparison('=', left, right, scope);
   const { type, nodes } = unify([left, right], 'JOIN/USING', scope);
   const fromRight = join === 'right' || (join === 'inner' && nodes[0] !== left && nodes[1] === right);

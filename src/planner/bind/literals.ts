@@ -22,12 +22,8 @@ export function bindLiteral(literal: A_Const): Constant {
 
   const text = literal.fval.fval!;
   const whole = /^-?\d+$/.test(text) ? BigInt(text) : undefined;
-<<<<<<< Updated upstream
   if (whole === undefined || BigInt.asIntN(64, whole) !== whole)
     return of(T.numeric, parseText(T.numeric, text, DEFAULT_FORMAT));
-=======
-  if (whole === undefined || BigInt.asIntN(64, whole) !== whole) return of(T.numeric, parseText(T.numeric, text, DEFAULT_FORMAT));
->>>>>>> Stashed changes
   return BigInt.asIntN(32, whole) === whole ? of(T.int4, Number(whole)) : of(T.int8, whole);
 }
 
@@ -37,12 +33,8 @@ export function bindParameter({ number = 0, location }: ParamRef, scope: Scope):
     throw new PgError('undefined_parameter', `there is no parameter $${number}`, { location });
   }
   while (parameterTypes.length < number) parameterTypes.push(undefined);
-<<<<<<< Updated upstream
   return checkedParameter(
     { kind: 'parameter', type: parameterTypes[number - 1] ?? T.unknown, index: number - 1, location },
     scope,
   );
-=======
-  return checkedParameter({ kind: 'parameter', type: parameterTypes[number - 1] ?? T.unknown, index: number - 1, location }, scope);
->>>>>>> Stashed changes
 }

@@ -16,13 +16,9 @@ function obstacle(query: Query): string | undefined {
   if (query.kind !== 'select') return query.kind === 'values' ? 'VALUES' : 'UNION/INTERSECT/EXCEPT';
   if (query.distinct) return 'DISTINCT clause';
   if (query.grouping) return query.grouping.keys.length > 0 ? 'GROUP BY clause' : 'aggregate functions';
-<<<<<<< Updated upstream
   return query.targets.some(({ expression }) => findExpression(expression, ({ kind }) => kind === 'window'))
     ? 'window functions'
     : undefined;
-=======
-  return query.targets.some(({ expression }) => findExpression(expression, ({ kind }) => kind === 'window')) ? 'window functions' : undefined;
->>>>>>> Stashed changes
 }
 
 /** With one writer at a time, locking rows means taking the turn to write. */
@@ -34,26 +30,18 @@ export function bindLocking(nodes: readonly Node[] | undefined, query: Query, { 
     const named = nodesAs(lockedRels, 'RangeVar');
     const missing = named.find(({ relname }) => !items.some(({ alias }) => alias === relname));
     if (missing) {
-<<<<<<< Updated upstream
       throw new PgError(
         'undefined_table',
         `relation "${missing.relname}" in ${clause} clause not found in FROM clause`,
         { location: missing.location },
       );
-=======
-      throw new PgError('undefined_table', `relation "${missing.relname}" in ${clause} clause not found in FROM clause`, { location: missing.location });
->>>>>>> Stashed changes
     }
     transformer({
       expression: (node) => node,
       source: (source) => {
         if (source.kind === 'join') return undefined;
-<<<<<<< Updated upstream
         if (named.length > 0 && !named.some(({ relname }) => relname === source.alias) && source.kind !== 'subquery')
           return source;
-=======
-        if (named.length > 0 && !named.some(({ relname }) => relname === source.alias) && source.kind !== 'subquery') return source;
->>>>>>> Stashed changes
         if (source.kind !== 'table' && source.kind !== 'view') return undefined;
         binding.access(author.role, source.relation.record, 'UPDATE');
         if (source.relation.schema.subtype !== 'temporary') binding.needsWriter ??= `SELECT ${clause}`;

@@ -33,7 +33,6 @@ export function bindOperatorExpression(node: A_Expr, scope: Scope): Expression {
       return quantified(name, kind === 'AEXPR_OP_ALL', operand(lexpr), operand(rexpr!), scope, location);
     case 'AEXPR_DISTINCT':
     case 'AEXPR_NOT_DISTINCT':
-<<<<<<< Updated upstream
       return distinctTest(
         against(lexpr, rexpr),
         against(rexpr!, lexpr),
@@ -41,14 +40,10 @@ export function bindOperatorExpression(node: A_Expr, scope: Scope): Expression {
         scope,
         location,
       );
-=======
-      return distinctTest(against(lexpr, rexpr), against(rexpr!, lexpr), kind === 'AEXPR_NOT_DISTINCT', scope, location);
->>>>>>> Stashed changes
     case 'AEXPR_NULLIF':
       return equalityForm('nullif', operand(lexpr), operand(rexpr!), scope, location);
     case 'AEXPR_IN': {
       const items = listItems(rexpr);
-<<<<<<< Updated upstream
       return inList(
         against(lexpr, items[0]),
         items.map((item) => against(item, lexpr)),
@@ -56,9 +51,6 @@ export function bindOperatorExpression(node: A_Expr, scope: Scope): Expression {
         scope,
         location,
       );
-=======
-      return inList(against(lexpr, items[0]), items.map((item) => against(item, lexpr)), name === '<>', scope, location);
->>>>>>> Stashed changes
     }
     case 'AEXPR_BETWEEN':
     case 'AEXPR_NOT_BETWEEN':
@@ -73,12 +65,8 @@ export function bindOperatorExpression(node: A_Expr, scope: Scope): Expression {
     }
     default: {
       const subquery = nodeAs(rexpr, 'SubLink');
-<<<<<<< Updated upstream
       if ('RowExpr' in lexpr && subquery?.subLinkType === 'EXPR_SUBLINK')
         return bindRowAgainstSubquery(name, lexpr.RowExpr, subquery, scope);
-=======
-      if ('RowExpr' in lexpr && subquery?.subLinkType === 'EXPR_SUBLINK') return bindRowAgainstSubquery(name, lexpr.RowExpr, subquery, scope);
->>>>>>> Stashed changes
       return binary(name, against(lexpr, rexpr), against(rexpr!, lexpr), scope, location);
     }
   }
@@ -89,7 +77,6 @@ function binary(name: string, left: Expression, right: Expression, scope: Scope,
   return anyValueComparison(name, left, right, scope, location) ?? applyOperator(name, [left, right], scope, location);
 }
 
-<<<<<<< Updated upstream
 function between(
   value: Expression,
   low: Expression,
@@ -98,16 +85,12 @@ function between(
   scope: Scope,
   location?: number,
 ): Expression {
-=======
-function between(value: Expression, low: Expression, high: Expression, negated: boolean, scope: Scope, location?: number): Expression {
->>>>>>> Stashed changes
   const anyValue = anyValueBetween(value, low, high, scope, location);
   if (anyValue) return negated ? not(anyValue) : anyValue;
   if (negated) return anyOf([binary('<', value, low, scope, location), binary('>', value, high, scope, location)]);
   return allOf([binary('>=', value, low, scope, location), binary('<=', value, high, scope, location)]);
 }
 
-<<<<<<< Updated upstream
 export function equalityForm(
   kind: EqualityForm['kind'],
   left: Expression,
@@ -138,23 +121,10 @@ function distinctTest(
   if (other && other.type.kind !== 'record') return is(other, 'null', !negated);
   const pairs =
     left.kind === 'row' && right.kind === 'row' ? pairFields(left.args, right.args, location) : [[left, right]];
-=======
-export function equalityForm(kind: EqualityForm['kind'], left: Expression, right: Expression, scope: Scope, location?: number): Expression {
-  const { routine, args } = applyComparison('=', left, right, scope, location);
-  return { kind, type: kind === 'nullif' ? args[0].type : T.bool, operator: routine, args: [args[0], args[1]], location };
-}
-
-function distinctTest(left: Expression, right: Expression, negated: boolean, scope: Scope, location?: number): Expression {
-  const isNull = (side: Expression): boolean => side.kind === 'constant' && side.value === null && side.type.kind === 'unknown';
-  const other = isNull(right) ? left : isNull(left) ? right : undefined;
-  if (other && other.type.kind !== 'record') return is(other, 'null', !negated);
-  const pairs = left.kind === 'row' && right.kind === 'row' ? pairFields(left.args, right.args, location) : [[left, right]];
->>>>>>> Stashed changes
   const test = anyOf(pairs.map(([a, b]) => equalityForm('distinct', a, b, scope, location)));
   return negated ? not(test) : test;
 }
 
-<<<<<<< Updated upstream
 function inList(
   value: Expression,
   items: readonly Expression[],
@@ -162,9 +132,6 @@ function inList(
   scope: Scope,
   location?: number,
 ): Expression {
-=======
-function inList(value: Expression, items: readonly Expression[], negated: boolean, scope: Scope, location?: number): Expression {
->>>>>>> Stashed changes
   const anyValue = anyValueIn(value, items, scope, location);
   if (anyValue) return negated ? not(anyValue) : anyValue;
 
@@ -183,7 +150,6 @@ function inList(value: Expression, items: readonly Expression[], negated: boolea
   return negated ? allOf(tests) : anyOf(tests);
 }
 
-<<<<<<< Updated upstream
 function quantified(
   name: string,
   all: boolean,
@@ -214,17 +180,5 @@ function quantified(
     args[1].type.oid === element.oid
       ? array
       : coerce(array, arrayTypeOf(withTypmod(args[1].type, -1), location), scope);
-=======
-function quantified(name: string, all: boolean, value: Expression, array: Expression, scope: Scope, location?: number): Expression {
-  const element = array.type.kind === 'unknown' ? T.unknown : baseType(array.type).element;
-  if (!element) throw new PgError('wrong_object_type', 'op ANY/ALL (array) requires array on right side', { location });
-  const anyValue = someElement(name, all, value, (positive, each) => quantified(positive, false, each, array, scope, location), scope);
-  if (anyValue) return anyValue;
-
-  const sample: Expression = element.kind === 'unknown' ? { kind: 'constant', type: element, value: null } : reference(scope.binding.slot('', element));
-  const { routine, args, type } = applyOperator(name, [value, sample], scope, location);
-  if (type.oid !== T.bool.oid) throw new PgError('wrong_object_type', 'op ANY/ALL (array) requires operator to yield boolean', { location });
-  const elements = args[1].type.oid === element.oid ? array : coerce(array, arrayTypeOf(withTypmod(args[1].type, -1), location), scope);
->>>>>>> Stashed changes
   return { kind: 'quantified', type, operator: routine, all, operand: args[0], array: elements, location };
 }

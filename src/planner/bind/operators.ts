@@ -22,7 +22,6 @@ export function applyOperator(name: string, operands: readonly Expression[], sco
   const actual = operands.map((operand) => operand.type);
   const found = matches(name, actual);
   if (found.length !== 1) {
-<<<<<<< Updated upstream
     const written = actual
       .map((type) => type.displayName)
       .toSpliced(-1, 0, name)
@@ -37,20 +36,12 @@ export function applyOperator(name: string, operands: readonly Expression[], sco
           hint: `Could not choose a best candidate operator. ${advice}`,
           location,
         });
-=======
-    const written = actual.map((type) => type.displayName).toSpliced(-1, 0, name).join(' ');
-    const advice = 'You might need to add explicit type casts.';
-    throw found.length === 0
-      ? new PgError('undefined_function', `operator does not exist: ${written}`, { hint: `No operator matches the given name and argument types. ${advice}`, location })
-      : new PgError('ambiguous_function', `operator is not unique: ${written}`, { hint: `Could not choose a best candidate operator. ${advice}`, location });
->>>>>>> Stashed changes
   }
   const [{ routine, types }] = found;
   return { kind: 'call', routine, ...applySignature(routine, types, operands, scope), location };
 }
 
 /** For constructs that need a yes or no from the operator. */
-<<<<<<< Updated upstream
 export function applyComparison(
   name: string,
   left: Expression,
@@ -65,10 +56,4 @@ export function applyComparison(
     `operator ${name} must yield type boolean, not type ${call.type.displayName}`,
     { location },
   );
-=======
-export function applyComparison(name: string, left: Expression, right: Expression, scope: Scope, location?: number): Call {
-  const call = applyOperator(name, [left, right], scope, location);
-  if (call.type.oid === T.bool.oid) return call;
-  throw new PgError('datatype_mismatch', `operator ${name} must yield type boolean, not type ${call.type.displayName}`, { location });
->>>>>>> Stashed changes
 }

@@ -12,16 +12,12 @@ import { requireComparable } from './common-type.js';
 import { bindExpression } from './expressions.js';
 import { inClause, type Scope } from './scope.js';
 
-<<<<<<< Updated upstream
 export function direction({
   sortby_dir: written,
   sortby_nulls: nulls,
   useOp,
   location,
 }: SortBy): Omit<Ordering, 'expression'> {
-=======
-export function direction({ sortby_dir: written, sortby_nulls: nulls, useOp, location }: SortBy): Omit<Ordering, 'expression'> {
->>>>>>> Stashed changes
   const operator = names(useOp).at(-1);
   if (operator !== undefined && operator !== '<' && operator !== '>') {
     throw new PgError('wrong_object_type', `operator ${operator} is not a valid ordering operator`, { location });
@@ -52,13 +48,9 @@ export function outputPosition(node: Node, outputs: readonly Target[], clause: s
   const name = bareName(node);
   const found = outputs.filter(({ slot }) => slot.name === name);
   if (found.some(({ expression }) => !sameExpression(expression, found[0].expression))) {
-<<<<<<< Updated upstream
     throw new PgError('ambiguous_column', `${clause} "${name}" is ambiguous`, {
       location: nodeAs(node, 'ColumnRef')?.location,
     });
-=======
-    throw new PgError('ambiguous_column', `${clause} "${name}" is ambiguous`, { location: nodeAs(node, 'ColumnRef')?.location });
->>>>>>> Stashed changes
   }
   return found.length > 0 ? outputs.indexOf(found[0]) : undefined;
 }
@@ -70,39 +62,27 @@ export function bareName(node: Node): string | undefined {
 
 export function requireNoVariables(expression: Expression, construct: string, scope: Scope): Expression {
   if (!readsLevel(slotsRead([expression]), scope.level)) return expression;
-<<<<<<< Updated upstream
   throw new PgError('invalid_column_reference', `argument of ${construct} must not contain variables`, {
     location: expression.location,
   });
-=======
-  throw new PgError('invalid_column_reference', `argument of ${construct} must not contain variables`, { location: expression.location });
->>>>>>> Stashed changes
 }
 
 export function bindPaging(node: SelectStmt, scope: Scope): Pick<Query, 'limit' | 'offset' | 'withTies'> {
   const count = (written: Node | undefined, word: string): Expression | undefined =>
-<<<<<<< Updated upstream
     written &&
     requireNoVariables(
       coerceArgument(bindExpression(written, inClause(scope, word)), T.int8, word, scope),
       word,
       scope,
     );
-=======
-    written && requireNoVariables(coerceArgument(bindExpression(written, inClause(scope, word)), T.int8, word, scope), word, scope);
->>>>>>> Stashed changes
   const [offset, limit] = [count(node.limitOffset, 'OFFSET'), count(node.limitCount, 'LIMIT')];
   const withTies = node.limitOption === 'LIMIT_OPTION_WITH_TIES';
   const all = limit?.kind === 'constant' && limit.value === null;
   if (all && withTies) {
-<<<<<<< Updated upstream
     throw new PgError(
       'invalid_row_count_in_limit_clause',
       'row count cannot be null in FETCH FIRST ... WITH TIES clause',
     );
-=======
-    throw new PgError('invalid_row_count_in_limit_clause', 'row count cannot be null in FETCH FIRST ... WITH TIES clause');
->>>>>>> Stashed changes
   }
   return { offset, limit: all ? undefined : limit, withTies };
 }

@@ -23,14 +23,10 @@ function keepBest<Item>(items: readonly Item[], score: (item: Item) => number): 
   return items.filter((_, i) => scores[i] === best);
 }
 
-<<<<<<< Updated upstream
 export function exactMatch<Item extends Candidate>(
   candidates: readonly Item[],
   actual: readonly PgType[],
 ): Item | undefined {
-=======
-export function exactMatch<Item extends Candidate>(candidates: readonly Item[], actual: readonly PgType[]): Item | undefined {
->>>>>>> Stashed changes
   return candidates.find(({ types }) => types.every((type, i) => type.oid === actual[i].oid));
 }
 
@@ -43,7 +39,6 @@ export function bestMatches<Item extends Candidate>(candidates: readonly Item[],
   const known = actual.filter((type) => type.kind !== 'unknown');
   const count = (test: (declared: PgType, type: PgType) => boolean) => (candidate: Item) =>
     actual.filter((type, i) => type.kind !== 'unknown' && test(candidate.types[i], type)).length;
-<<<<<<< Updated upstream
   left = keepBest(
     left,
     count((declared, type) => declared.oid === type.oid),
@@ -55,24 +50,16 @@ export function bestMatches<Item extends Candidate>(candidates: readonly Item[],
         declared.oid === type.oid || (declared.preferred === true && declared.category === type.category),
     ),
   );
-=======
-  left = keepBest(left, count((declared, type) => declared.oid === type.oid));
-  left = keepBest(left, count((declared, type) => declared.oid === type.oid || (declared.preferred === true && declared.category === type.category)));
->>>>>>> Stashed changes
   if (left.length === 1 || known.length === actual.length) return left;
 
   left = byCategoryOfUnknowns(left, actual);
   if (left.length === 1 || known.length === 0 || known.some((type) => type.oid !== known[0].oid)) return left;
-<<<<<<< Updated upstream
   const asKnown = left.filter((candidate) =>
     accepts(
       candidate,
       actual.map(() => known[0]),
     ),
   );
-=======
-  const asKnown = left.filter((candidate) => accepts(candidate, actual.map(() => known[0])));
->>>>>>> Stashed changes
   return asKnown.length === 1 ? asKnown : left;
 }
 
@@ -97,27 +84,19 @@ export function applySignature(
   args: readonly Expression[],
   scope: Scope,
 ): { args: Expression[]; type: PgType } {
-<<<<<<< Updated upstream
   const types =
     instantiate(
       declared,
       args.map((arg) => arg.type),
     ) ?? {};
-=======
-  const types = instantiate(declared, args.map((arg) => arg.type)) ?? {};
->>>>>>> Stashed changes
   const converted = args.map((arg, i) => {
     if (declared[i].oid === T.any.oid) return arg;
     const type = resolvePolymorphic(declared[i], types);
     return arg.type.vector && declared[i].oid === T.anyarray.oid ? arg : coerce(arg, type, scope);
   });
   const fields = routine.returns.fields?.map((field) => ({ ...field, type: resolvePolymorphic(field.type, types) }));
-<<<<<<< Updated upstream
   return {
     args: converted,
     type: fields ? { ...routine.returns, fields } : resolvePolymorphic(routine.returns, types),
   };
-=======
-  return { args: converted, type: fields ? { ...routine.returns, fields } : resolvePolymorphic(routine.returns, types) };
->>>>>>> Stashed changes
 }

@@ -37,12 +37,8 @@ export function instantiate(declared: readonly PgType[], actual: readonly PgType
 export function resolvePolymorphic(declared: PgType, { element, compatible }: Instantiation): PgType {
   if (declared.kind !== 'polymorphic') return declared;
   const type = declared.name.startsWith('anycompatible') ? compatible : element;
-<<<<<<< Updated upstream
   if (!type)
     throw new PgError('datatype_mismatch', 'could not determine polymorphic type because input has type unknown');
-=======
-  if (!type) throw new PgError('datatype_mismatch', 'could not determine polymorphic type because input has type unknown');
->>>>>>> Stashed changes
   return declared.oid === T.anyarray.oid || declared.oid === T.anycompatiblearray.oid ? arrayTypeOf(type) : type;
 }
 

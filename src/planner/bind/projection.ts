@@ -15,7 +15,6 @@ export function stepSource(step: Step, binding: Binding): CteSource {
 }
 
 /** A query that computes `columns` from each row of another. They keep the inner names by position. */
-<<<<<<< Updated upstream
 export function project(
   query: Query,
   binding: Binding,
@@ -25,10 +24,5 @@ export function project(
   const targets = columns(source.columns.map(reference)).map((expression, i) =>
     binding.target(expression, source.columns[i]?.name),
   );
-=======
-export function project(query: Query, binding: Binding, columns: (inner: Expression[]) => readonly Expression[]): Select {
-  const source = subquerySource(query, binding);
-  const targets = columns(source.columns.map(reference)).map((expression, i) => binding.target(expression, source.columns[i]?.name));
->>>>>>> Stashed changes
   return select(targets, { from: [source] });
 }

@@ -23,14 +23,10 @@ export interface QueryOptions {
 
 /** Binds SELECT, VALUES or a set operation, as a query inside `parent`. */
 export function bindSelectStatement(node: SelectStmt, parent: Scope, options: QueryOptions = {}): Query {
-<<<<<<< Updated upstream
   if (node.intoClause)
     throw new PgError('syntax_error', 'SELECT ... INTO is not allowed here', {
       location: node.intoClause.rel?.location,
     });
-=======
-  if (node.intoClause) throw new PgError('syntax_error', 'SELECT ... INTO is not allowed here', { location: node.intoClause.rel?.location });
->>>>>>> Stashed changes
   const { scope, ctes } = bindWith(node.withClause, nestedScope(parent));
   if (!node.larg && !node.valuesLists) return { ...bindSelect(node, scope, options.keepUnknown ?? false), ctes };
   const body = node.larg ? bindSetOperation(node, scope, options) : bindValues(node, scope);
@@ -39,15 +35,11 @@ export function bindSelectStatement(node: SelectStmt, parent: Scope, options: Qu
 }
 
 /** Gives a query other columns, which `convert` makes from those it has. Untyped literals are converted where they stand. */
-<<<<<<< Updated upstream
 export function convertColumns(
   query: Query,
   scope: Scope,
   convert: (column: Expression, position: number) => Expression,
 ): Query {
-=======
-export function convertColumns(query: Query, scope: Scope, convert: (column: Expression, position: number) => Expression): Query {
->>>>>>> Stashed changes
   const { binding } = scope;
   const untyped = (expression: Expression): boolean => expression.type.kind === 'unknown';
   let inner = query;
@@ -55,13 +47,9 @@ export function convertColumns(query: Query, scope: Scope, convert: (column: Exp
     // Converting first would change what is sorted or deduplicated.
     const inPlace = !query.distinct && query.orderBy.length === 0;
     const targets = query.targets.map((target, i) =>
-<<<<<<< Updated upstream
       i < query.columns.length && (inPlace || untyped(target.expression))
         ? retarget(target, convert(target.expression, i))
         : target,
-=======
-      i < query.columns.length && (inPlace || untyped(target.expression)) ? retarget(target, convert(target.expression, i)) : target,
->>>>>>> Stashed changes
     );
     inner = { ...query, targets, columns: targets.slice(0, query.columns.length).map(({ slot }) => slot) };
     if (inPlace) return inner;
@@ -69,30 +57,21 @@ export function convertColumns(query: Query, scope: Scope, convert: (column: Exp
   const source = subquerySource(inner, binding);
   const converted = source.columns.map((slot, i) => convert(reference(slot), i));
   if (converted.every(({ kind }) => kind === 'column')) return inner;
-<<<<<<< Updated upstream
   return select(
     converted.map((expression, i) => binding.target(expression, source.columns[i].name)),
     { from: [source] },
   );
-=======
-  return select(converted.map((expression, i) => binding.target(expression, source.columns[i].name)), { from: [source] });
->>>>>>> Stashed changes
 }
 
 export function checkRowLengths(rows: readonly (readonly { location?: number }[])[]): void {
   const odd = rows.find((row) => row.length !== rows[0].length);
-<<<<<<< Updated upstream
   if (odd)
     throw new PgError('syntax_error', 'VALUES lists must all be the same length', { location: odd[0]?.location });
-=======
-  if (odd) throw new PgError('syntax_error', 'VALUES lists must all be the same length', { location: odd[0]?.location });
->>>>>>> Stashed changes
 }
 
 function bindValues(node: SelectStmt, scope: Scope): Values {
   const written = node.valuesLists!.map((row) => bindExpressionList(listItems(row), inClause(scope, 'VALUES')));
   checkRowLengths(written);
-<<<<<<< Updated upstream
   const unified = written[0].map((_, i) =>
     unify(
       written.map((row) => row[i]),
@@ -108,11 +87,6 @@ function bindValues(node: SelectStmt, scope: Scope): Values {
     columns,
     rows: written.map((_, row) => unified.map(({ nodes }) => nodes[row])),
   };
-=======
-  const unified = written[0].map((_, i) => unify(written.map((row) => row[i]), 'VALUES', scope));
-  const columns = unified.map(({ type }, i) => scope.binding.slot(`column${i + 1}`, type));
-  return { kind: 'values', ctes: [], orderBy: [], columns, rows: written.map((_, row) => unified.map(({ nodes }) => nodes[row])) };
->>>>>>> Stashed changes
 }
 
 function bindSetOperation(node: SelectStmt, scope: Scope, { onLeft }: QueryOptions): SetOperation {
@@ -120,7 +94,6 @@ function bindSetOperation(node: SelectStmt, scope: Scope, { onLeft }: QueryOptio
   const left = bindSelectStatement(node.larg!, scope, { keepUnknown: !onLeft });
   onLeft?.(left);
   const right = bindSelectStatement(node.rarg!, scope, { keepUnknown: true });
-<<<<<<< Updated upstream
   if (left.columns.length !== right.columns.length)
     throw new PgError('syntax_error', `each ${word} query must have the same number of columns`);
 
@@ -144,17 +117,6 @@ function bindSetOperation(node: SelectStmt, scope: Scope, { onLeft }: QueryOptio
     left: conform(left),
     right: conform(right),
   };
-=======
-  if (left.columns.length !== right.columns.length) throw new PgError('syntax_error', `each ${word} query must have the same number of columns`);
-
-  const sample = (query: Query, i: number): Expression => (query.kind === 'select' ? query.targets[i].expression : reference(query.columns[i]));
-  const columns = left.columns.map(({ name }, i) => scope.binding.slot(name, unify([sample(left, i), sample(right, i)], word, scope).type));
-  const all = node.all ?? false;
-  if (word !== 'UNION' || !all) for (const { type } of columns) requireComparable(type, 'an equality');
-  const conform = (side: Query): Query => convertColumns(side, scope, (column, i) => coerce(column, columns[i].type, scope));
-  const operation = word.toLowerCase() as SetOperation['operation'];
-  return { kind: 'setOperation', ctes: [], orderBy: [], columns, operation, all, left: conform(left), right: conform(right) };
->>>>>>> Stashed changes
 }
 
 /** ORDER BY after VALUES or a set operation, where only the result's columns can be seen. */
@@ -167,7 +129,6 @@ function sorted(body: Values | SetOperation, node: SelectStmt, scope: Scope): Qu
   const orderBy = list.sortKeys(node.sortClause);
   const hidden = list.targets.at(list.visible);
   if (!hidden) {
-<<<<<<< Updated upstream
     return {
       ...body,
       orderBy: orderBy.map((key) => ({
@@ -178,11 +139,6 @@ function sorted(body: Values | SetOperation, node: SelectStmt, scope: Scope): Qu
   }
   if (body.kind === 'values')
     return select(list.targets, { columns: outputs.map(({ slot }) => slot), from: [source], orderBy });
-=======
-    return { ...body, orderBy: orderBy.map((key) => ({ ...key, slot: body.columns[outputs.findIndex(({ slot }) => slot.id === key.slot.id)] })) };
-  }
-  if (body.kind === 'values') return select(list.targets, { columns: outputs.map(({ slot }) => slot), from: [source], orderBy });
->>>>>>> Stashed changes
   throw new PgError('feature_not_supported', 'invalid UNION/INTERSECT/EXCEPT ORDER BY clause', {
     detail: 'Only result column names can be used, not expressions or functions.',
     location: hidden.expression.location,

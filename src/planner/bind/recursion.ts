@@ -6,16 +6,12 @@ import type { Query } from '../tree/query.js';
 import { leafSources, mapExpression, mapQuery, mapSource, type Mapper } from '../tree/traverse.js';
 
 /** Refuses a recursive WITH query whose meaning SQL does not define. `initial` is what its first term gives. */
-<<<<<<< Updated upstream
 export function checkRecursion(
   { ctename, location }: CommonTableExpr,
   id: number,
   query: Query,
   initial: readonly Slot[],
 ): void {
-=======
-export function checkRecursion({ ctename, location }: CommonTableExpr, id: number, query: Query, initial: readonly Slot[]): void {
->>>>>>> Stashed changes
   const refuse = (message: string): never => {
     throw new PgError('invalid_recursion', message, { location });
   };
@@ -24,16 +20,11 @@ export function checkRecursion({ ctename, location }: CommonTableExpr, id: numbe
   const within = (place?: string): Mapper => ({
     expression: (node) => mapExpression(node, within('within a subquery')),
     query: (node) => {
-<<<<<<< Updated upstream
       const reads =
         node.kind === 'select' &&
         node.from.flatMap(leafSources).some((source) => source.kind === 'cte' && source.cte === id);
       if (reads && node.grouping?.keys.length === 0)
         refuse("aggregate functions are not allowed in a recursive query's recursive term");
-=======
-      const reads = node.kind === 'select' && node.from.flatMap(leafSources).some((source) => source.kind === 'cte' && source.cte === id);
-      if (reads && node.grouping?.keys.length === 0) refuse("aggregate functions are not allowed in a recursive query's recursive term");
->>>>>>> Stashed changes
       if (node.kind !== 'setOperation' || node.operation === 'union') return mapQuery(node, within(place));
       const inside = within(`within ${node.operation.toUpperCase()}`);
       (node.all ? inside : within(place)).query(node.left);
@@ -52,30 +43,20 @@ export function checkRecursion({ ctename, location }: CommonTableExpr, id: numbe
   });
   within().query(query);
 
-<<<<<<< Updated upstream
   if (references === 0)
     throw new PgError('feature_not_supported', 'mutual recursion between WITH items is not implemented', { location });
   if (query.orderBy.length > 0 || query.limit || query.offset) {
     throw new PgError('feature_not_supported', 'ORDER BY, LIMIT and OFFSET in a recursive query are not implemented', {
       location,
     });
-=======
-  if (references === 0) throw new PgError('feature_not_supported', 'mutual recursion between WITH items is not implemented', { location });
-  if (query.orderBy.length > 0 || query.limit || query.offset) {
-    throw new PgError('feature_not_supported', 'ORDER BY, LIMIT and OFFSET in a recursive query are not implemented', { location });
->>>>>>> Stashed changes
   }
   for (const [i, { type }] of query.columns.entries()) {
     const first = initial[i].type;
     if (type.oid === first.oid && type.typmod === first.typmod) continue;
     const message = `recursive query "${ctename}" column ${i + 1} has type ${formatType(first)} in non-recursive term but type ${formatType(type)} overall`;
-<<<<<<< Updated upstream
     throw new PgError('datatype_mismatch', message, {
       hint: 'Cast the output of the non-recursive term to the correct type.',
       location,
     });
-=======
-    throw new PgError('datatype_mismatch', message, { hint: 'Cast the output of the non-recursive term to the correct type.', location });
->>>>>>> Stashed changes
   }
 }

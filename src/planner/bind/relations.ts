@@ -33,15 +33,11 @@ export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource
       return systemItem(found.relation, range, binding);
     case 'sequence': {
       binding.access(author.role, found.record, 'SELECT');
-<<<<<<< Updated upstream
       const columns = [
         binding.slot('last_value', T.int8),
         binding.slot('log_cnt', T.int8),
         binding.slot('is_called', T.bool),
       ];
-=======
-      const columns = [binding.slot('last_value', T.int8), binding.slot('log_cnt', T.int8), binding.slot('is_called', T.bool)];
->>>>>>> Stashed changes
       return leafItem({ kind: 'sequence', alias, sequence: found.record, columns }, range.alias);
     }
     case 'relation': {
@@ -53,7 +49,6 @@ export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource
 }
 
 function slotsOf(relation: Relation, binding: Binding): Slot[] {
-<<<<<<< Updated upstream
   return relation.columns.map(({ name, type, number }) =>
     binding.slot(name, type, { relation: relation.id, column: number }),
   );
@@ -67,13 +62,6 @@ export function tableSource(table: Table, alias: string, binding: Binding): Tabl
     columns: slotsOf(table, binding),
     rowKey: binding.slot('ctid', T.int8),
   };
-=======
-  return relation.columns.map(({ name, type, number }) => binding.slot(name, type, { relation: relation.id, column: number }));
-}
-
-export function tableSource(table: Table, alias: string, binding: Binding): TableSource {
-  return { kind: 'table', alias, relation: table, columns: slotsOf(table, binding), rowKey: binding.slot('ctid', T.int8) };
->>>>>>> Stashed changes
 }
 
 export function relationSource(relation: Relation, alias: string, { binding, author }: Scope): LeafSource {
@@ -83,14 +71,10 @@ export function relationSource(relation: Relation, alias: string, { binding, aut
     return { kind: 'foreign', alias, relation: relation as Relation<ConnectorViewDidget>, columns, role: author.role };
   }
   if (author.views.includes(relation.id)) {
-<<<<<<< Updated upstream
     throw new PgError(
       'invalid_object_definition',
       `infinite recursion detected in rules for relation "${relation.name}"`,
     );
-=======
-    throw new PgError('invalid_object_definition', `infinite recursion detected in rules for relation "${relation.name}"`);
->>>>>>> Stashed changes
   }
   const view = relation as Relation<LocalViewDidget>;
   const inner = storedAuthor(binding.env, viewRole(view, binding), [...author.views, view.id]);
@@ -110,14 +94,10 @@ export function relationItem(
   { binding }: Scope,
   access?: Access,
 ): ScopeItem {
-<<<<<<< Updated upstream
   const noted = columns.map((column, i) => ({
     ...column,
     onUse: () => void access?.columns.add(relation.columns[i].number),
   }));
-=======
-  const noted = columns.map((column, i) => ({ ...column, onUse: () => void access?.columns.add(relation.columns[i].number) }));
->>>>>>> Stashed changes
   return {
     alias: alias?.aliasname ?? relation.name,
     schema: alias ? undefined : relation.schema.name,
@@ -128,7 +108,6 @@ export function relationItem(
 }
 
 function systemItem(relation: SystemRelation, { alias }: RangeVar, binding: Binding): FromItem<LeafSource> {
-<<<<<<< Updated upstream
   const visible = relation.columns.map(({ name, type }, i) =>
     binding.slot(name, type, { relation: relation.oid, column: i + 1 }),
   );
@@ -174,27 +153,5 @@ export function bindSample(
   const percent = coerceArgument(bindExpression(args[0], inner), T.float4, 'TABLESAMPLE', inner);
   const seed: Expression | undefined =
     repeatable && coerceArgument(bindExpression(repeatable, inner), T.float8, 'REPEATABLE', inner);
-=======
-  const visible = relation.columns.map(({ name, type }, i) => binding.slot(name, type, { relation: relation.oid, column: i + 1 }));
-  const hidden = relation.hiddenColumns.map(({ name, type }) => binding.slot(name, type));
-  const source: LeafSource = { kind: 'system', alias: alias?.aliasname ?? relation.name, relation, columns: [...visible, ...hidden] };
-  const columns = renamed(visible.map(columnOf), alias);
-  return { source, items: [{ alias: source.alias, schema: alias ? undefined : relation.schema, columns, hidden: hidden.map(columnOf) }] };
-}
-
-export function bindSample({ relation, method: methodName, args = [], repeatable, location }: RangeTableSample, scope: Scope): FromItem<LeafSource> {
-  const { source, items } = bindRelation(nodeAs(relation, 'RangeVar')!, scope);
-  if (source.kind !== 'table') {
-    throw new PgError('feature_not_supported', 'TABLESAMPLE clause can only be applied to tables and materialized views', { location });
-  }
-  const method = names(methodName).at(-1);
-  if (method !== 'system' && method !== 'bernoulli') throw new PgError('undefined_object', `tablesample method ${method} does not exist`, { location });
-  if (args.length !== 1) {
-    throw new PgError('invalid_tablesample_argument', `tablesample method ${method} requires 1 argument, not ${args.length}`, { location });
-  }
-  const inner = inClause(scope, 'functions in FROM');
-  const percent = coerceArgument(bindExpression(args[0], inner), T.float4, 'TABLESAMPLE', inner);
-  const seed: Expression | undefined = repeatable && coerceArgument(bindExpression(repeatable, inner), T.float8, 'REPEATABLE', inner);
->>>>>>> Stashed changes
   return { source: { ...source, sample: { method, percent, seed } }, items };
 }

@@ -78,11 +78,7 @@ export function useColumn(column: ScopeColumn, location?: number): Expression {
 export function checkDistinctAliases(left: readonly ScopeItem[], right: readonly ScopeItem[]): void {
   for (const { alias, schema } of right) {
     const clash = left.some((item) => item.alias === alias && !(item.schema && schema && item.schema !== schema));
-<<<<<<< Updated upstream
     if (alias !== undefined && clash)
       throw new PgError('duplicate_alias', `table name "${alias}" specified more than once`);
-=======
-    if (alias !== undefined && clash) throw new PgError('duplicate_alias', `table name "${alias}" specified more than once`);
->>>>>>> Stashed changes
   }
 }

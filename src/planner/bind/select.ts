@@ -62,12 +62,8 @@ export function bindSelect(node: SelectStmt, empty: Scope, keepUnknown: boolean)
   declareWindows(node.windowClause, scope);
   const list = new TargetList(bindTargets(node.targetList, inClause(scope, 'SELECT', EVERYTHING)), scope);
   const where = bindWhere(node.whereClause, scope);
-<<<<<<< Updated upstream
   const having =
     node.havingClause && bindCondition(node.havingClause, inClause(scope, 'HAVING', { aggregates: true }), 'HAVING');
-=======
-  const having = node.havingClause && bindCondition(node.havingClause, inClause(scope, 'HAVING', { aggregates: true }), 'HAVING');
->>>>>>> Stashed changes
   const orderBy = list.sortKeys(node.sortClause);
   const groupBy = bindGroupBy(node, list, scope);
   const distinct = bindDistinct(node.distinctClause, list, orderBy);
@@ -76,7 +72,6 @@ export function bindSelect(node: SelectStmt, empty: Scope, keepUnknown: boolean)
 
   const { targets } = list;
   const columns = targets.slice(0, list.visible).map(({ slot }) => slot);
-<<<<<<< Updated upstream
   const plain: Select = {
     kind: 'select',
     ctes: [],
@@ -91,10 +86,6 @@ export function bindSelect(node: SelectStmt, empty: Scope, keepUnknown: boolean)
   };
   const grouped =
     groupBy ?? (having || targets.some(({ expression }) => aggregates(expression)) ? { keys: [] } : undefined);
-=======
-  const plain: Select = { kind: 'select', ctes: [], columns, from, where, having, targets, distinct, orderBy, ...paging };
-  const grouped = groupBy ?? (having || targets.some(({ expression }) => aggregates(expression)) ? { keys: [] } : undefined);
->>>>>>> Stashed changes
   const query = grouped ? applyGrouping(plain, grouped, scope) : plain;
   bindLocking(node.lockingClause, query, scope);
   return query;
@@ -104,15 +95,11 @@ function aggregates(expression: Expression): boolean {
   return findExpression(expression, ({ kind }) => kind === 'aggregate' || kind === 'grouping') !== undefined;
 }
 
-<<<<<<< Updated upstream
 function bindDistinct(
   nodes: readonly Node[] | undefined,
   list: TargetList,
   orderBy: readonly SortKey[],
 ): Select['distinct'] {
-=======
-function bindDistinct(nodes: readonly Node[] | undefined, list: TargetList, orderBy: readonly SortKey[]): Select['distinct'] {
->>>>>>> Stashed changes
   if (!nodes) return false;
   // Plain DISTINCT is a list of one empty node.
   if (Object.keys(nodes[0]).length === 0) {
@@ -122,7 +109,6 @@ function bindDistinct(nodes: readonly Node[] | undefined, list: TargetList, orde
       throw new PgError('invalid_column_reference', message, { location: hidden.expression.location });
     }
     if (list.visible === 0) throw new PgError('syntax_error', 'SELECT DISTINCT must have at least one column');
-<<<<<<< Updated upstream
     list.targets.forEach(({ expression }, position) =>
       requireComparable(list.settle(position).slot.type, 'an equality', expression.location),
     );
@@ -131,12 +117,6 @@ function bindDistinct(nodes: readonly Node[] | undefined, list: TargetList, orde
   const slots = [
     ...new Map(nodes.map((node) => list.find(node, 'DISTINCT ON').slot).map((slot) => [slot.id, slot])).values(),
   ];
-=======
-    list.targets.forEach(({ expression }, position) => requireComparable(list.settle(position).slot.type, 'an equality', expression.location));
-    return true;
-  }
-  const slots = [...new Map(nodes.map((node) => list.find(node, 'DISTINCT ON').slot).map((slot) => [slot.id, slot])).values()];
->>>>>>> Stashed changes
   for (const slot of slots) requireComparable(slot.type, 'an equality');
   if (orderBy.slice(0, slots.length).some((key) => !slots.some((slot) => slot.id === key.slot.id))) {
     const message = 'SELECT DISTINCT ON expressions must match initial ORDER BY expressions';

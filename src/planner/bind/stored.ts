@@ -15,13 +15,9 @@ const parsed = new WeakMap<StoredSql, Node>();
 function syntaxOf(stored: StoredSql, read: (sql: string) => Node): Node {
   let node = parsed.get(stored);
   if (!node) {
-<<<<<<< Updated upstream
     node = JSON.parse(
       JSON.stringify(read(stored.sql), (key, value: unknown) => (key === 'location' ? undefined : value)),
     ) as Node;
-=======
-    node = JSON.parse(JSON.stringify(read(stored.sql), (key, value: unknown) => (key === 'location' ? undefined : value))) as Node;
->>>>>>> Stashed changes
     parsed.set(stored, node);
   }
   return node;
@@ -30,15 +26,11 @@ function syntaxOf(stored: StoredSql, read: (sql: string) => Node): Node {
 /** Binds a default, check or index expression, which sees only `items`. */
 export function bindStoredExpression(stored: StoredSql, scope: Scope, items: readonly ScopeItem[] = []): Expression {
   const author = storedAuthor(scope.binding.env, scope.author.role);
-<<<<<<< Updated upstream
   return bindExpression(syntaxOf(stored, parseExpression), {
     ...rootScope(scope.binding, author),
     items,
     definition: true,
   });
-=======
-  return bindExpression(syntaxOf(stored, parseExpression), { ...rootScope(scope.binding, author), items, definition: true });
->>>>>>> Stashed changes
 }
 
 export function bindStoredSelect(stored: StoredSql, binding: Binding, author: Author): Query {

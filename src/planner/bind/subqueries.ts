@@ -16,12 +16,8 @@ import { compareRows } from './row-comparisons.js';
 import type { Scope } from './scope.js';
 
 function innerQuery({ subselect, location }: SubLink, scope: Scope): Query {
-<<<<<<< Updated upstream
   if (scope.definition)
     throw new PgError('feature_not_supported', `cannot use subquery in ${scope.clause}`, { location });
-=======
-  if (scope.definition) throw new PgError('feature_not_supported', `cannot use subquery in ${scope.clause}`, { location });
->>>>>>> Stashed changes
   return bindSelectStatement(nodeAs(subselect, 'SelectStmt')!, scope);
 }
 
@@ -30,7 +26,6 @@ export function bindSubquery(link: SubLink, scope: Scope): Expression {
   const query = innerQuery(link, scope);
   if (subLinkType === 'EXISTS_SUBLINK') return { kind: 'exists', type: T.bool, query, location };
   if (testexpr) {
-<<<<<<< Updated upstream
     const operands =
       'RowExpr' in testexpr ? bindRow(testexpr.RowExpr, scope, false).args : [bindExpression(testexpr, scope)];
     return quantified(
@@ -44,12 +39,6 @@ export function bindSubquery(link: SubLink, scope: Scope): Expression {
   }
   if (query.columns.length !== 1)
     throw new PgError('syntax_error', 'subquery must return only one column', { location });
-=======
-    const operands = 'RowExpr' in testexpr ? bindRow(testexpr.RowExpr, scope, false).args : [bindExpression(testexpr, scope)];
-    return quantified(names(link.operName).at(-1) ?? '=', subLinkType === 'ALL_SUBLINK', operands, query, scope, location);
-  }
-  if (query.columns.length !== 1) throw new PgError('syntax_error', 'subquery must return only one column', { location });
->>>>>>> Stashed changes
   const [{ type }] = query.columns;
   if (subLinkType === 'ARRAY_SUBLINK') return { kind: 'arrayOf', type: arrayTypeOf(type, location), query, location };
   return { kind: 'scalar', type, query, location };
@@ -66,7 +55,6 @@ export function bindRowAgainstSubquery(name: string, row: RowExpr, link: SubLink
 
 function checkWidth(operands: readonly Expression[], query: Query, location?: number): void {
   if (operands.length === query.columns.length) return;
-<<<<<<< Updated upstream
   throw new PgError(
     'syntax_error',
     `subquery has too ${query.columns.length > operands.length ? 'many' : 'few'} columns`,
@@ -100,21 +88,6 @@ function quantified(
   const calls = operands.map((operand, i) =>
     applyComparison(name, operand, reference(source.columns[i]), scope, location),
   );
-=======
-  throw new PgError('syntax_error', `subquery has too ${query.columns.length > operands.length ? 'many' : 'few'} columns`, { location });
-}
-
-function quantified(name: string, all: boolean, operands: readonly Expression[], query: Query, scope: Scope, location?: number): Expression {
-  checkWidth(operands, query, location);
-  if (operands.length === 1 && query.columns[0].type.kind !== 'array') {
-    const anyValue = someElement(name, all, operands[0], (positive, element) => quantified(positive, false, [element], query, scope, location), scope);
-    if (anyValue) return anyValue;
-  }
-  if (operands.length > 1 && name !== (all ? '<>' : '=')) return quantifiedRows(name, all, operands, query, scope, location);
-
-  const source = subquerySource(query, scope.binding);
-  const calls = operands.map((operand, i) => applyComparison(name, operand, reference(source.columns[i]), scope, location));
->>>>>>> Stashed changes
   const converted = calls.some(({ args }) => args[1].kind !== 'column');
   return {
     kind: 'quantifiedSubquery',
@@ -122,22 +95,17 @@ function quantified(name: string, all: boolean, operands: readonly Expression[],
     operators: calls.map((call) => call.routine),
     all,
     operands: calls.map(({ args }) => args[0]),
-<<<<<<< Updated upstream
     query: converted
       ? select(
           calls.map(({ args }, i) => scope.binding.target(args[1], query.columns[i].name)),
           { from: [source] },
         )
       : query,
-=======
-    query: converted ? select(calls.map(({ args }, i) => scope.binding.target(args[1], query.columns[i].name)), { from: [source] }) : query,
->>>>>>> Stashed changes
     location,
   };
 }
 
 /** Rows under an operator other than IN's: compare with each row, then ask whether any or all of the answers are true. */
-<<<<<<< Updated upstream
 function quantifiedRows(
   name: string,
   all: boolean,
@@ -146,9 +114,6 @@ function quantifiedRows(
   scope: Scope,
   location?: number,
 ): Expression {
-=======
-function quantifiedRows(name: string, all: boolean, operands: readonly Expression[], query: Query, scope: Scope, location?: number): Expression {
->>>>>>> Stashed changes
   const answers = project(query, scope.binding, (fields) => [compareRows(name, operands, fields, scope, location)]);
   return quantified('=', all, [{ kind: 'constant', type: T.bool, value: true }], answers, scope, location);
 }

@@ -30,7 +30,6 @@ export function bindTableFunction(range: RangeFunction, scope: Scope): FromItem<
     const name = declared ?? (calls.length === 1 ? alias?.aliasname : undefined) ?? defaultColumnName(written[i].node);
     return call.type.fields ?? [{ name, type: call.type }];
   });
-<<<<<<< Updated upstream
   const columns = [...fields, ...(ordinality ? [{ name: 'ordinality', type: T.int8 }] : [])].map(({ name, type }) =>
     scope.binding.slot(name, type),
   );
@@ -41,10 +40,6 @@ export function bindTableFunction(range: RangeFunction, scope: Scope): FromItem<
     ordinality,
     columns,
   };
-=======
-  const columns = [...fields, ...(ordinality ? [{ name: 'ordinality', type: T.int8 }] : [])].map(({ name, type }) => scope.binding.slot(name, type));
-  const source: LeafSource = { kind: 'function', alias: alias?.aliasname ?? defaultColumnName(written[0].node), calls, ordinality, columns };
->>>>>>> Stashed changes
   return leafItem(source, alias, { scalar: columns.length === 1 && !calls[0].type.fields });
 }
 
@@ -59,19 +54,14 @@ function bindCall({ node, definitions }: Written, scope: Scope): Expression {
   const call = unknownAsText(bindExpression(node, scope), scope);
   const { type, location } = call;
   const nested = findExpression(call, (part) => part !== call && part.kind === 'call' && part.routine.returnsSet);
-<<<<<<< Updated upstream
   if (nested)
     throw new PgError('feature_not_supported', 'set-returning functions must appear at top level of FROM', {
       location: nested.location,
     });
-=======
-  if (nested) throw new PgError('feature_not_supported', 'set-returning functions must appear at top level of FROM', { location: nested.location });
->>>>>>> Stashed changes
 
   const open = type.oid === T.record.oid && !(call.kind === 'call' && call.routine.columns);
   if (definitions.length === 0) {
     if (!open || type.fields) return call;
-<<<<<<< Updated upstream
     throw new PgError('syntax_error', 'a column definition list is required for functions returning "record"', {
       location,
     });
@@ -91,14 +81,6 @@ function bindCall({ node, definitions }: Written, scope: Scope): Expression {
     throw new PgError('datatype_mismatch', 'function return row and query-specified return row do not match', {
       location,
     });
-=======
-    throw new PgError('syntax_error', 'a column definition list is required for functions returning "record"', { location });
-  }
-  if (!open) throw new PgError('syntax_error', 'a column definition list is only allowed for functions returning "record"', { location });
-  const fields = nodesAs(definitions, 'ColumnDef').map(({ colname, typeName }) => ({ name: colname!, type: typeOfName(typeName!, scope.author.resolver) }));
-  if (type.fields && type.fields.map((field) => field.type.oid).join() !== fields.map((field) => field.type.oid).join()) {
-    throw new PgError('datatype_mismatch', 'function return row and query-specified return row do not match', { location });
->>>>>>> Stashed changes
   }
   return { ...call, type: recordOf(fields) };
 }

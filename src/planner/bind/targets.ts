@@ -18,7 +18,6 @@ function expandStar(node: Node, scope: Scope): { name: string; expression: Expre
   if (column && isStar(column)) {
     const { location } = column;
     const parts = names(column.fields);
-<<<<<<< Updated upstream
     const items =
       parts.length > 0 ? [requireItem(parts, scope, location)] : scope.items.filter((item) => !item.qualifiedOnly);
     if (items.length === 0)
@@ -26,11 +25,6 @@ function expandStar(node: Node, scope: Scope): { name: string; expression: Expre
     return items.flatMap((item) =>
       item.columns.map((each) => ({ name: each.name, expression: useColumn(each, location) })),
     );
-=======
-    const items = parts.length > 0 ? [requireItem(parts, scope, location)] : scope.items.filter((item) => !item.qualifiedOnly);
-    if (items.length === 0) throw new PgError('syntax_error', 'SELECT * with no tables specified is not valid', { location });
-    return items.flatMap((item) => item.columns.map((each) => ({ name: each.name, expression: useColumn(each, location) })));
->>>>>>> Stashed changes
   }
   const { arg, indirection = [] } = nodeAs(node, 'A_Indirection') ?? {};
   if (!nodeAs(indirection.at(-1), 'A_Star')) return undefined;
@@ -39,13 +33,9 @@ function expandStar(node: Node, scope: Scope): { name: string; expression: Expre
 
 /** The items of a ROW or of a row of VALUES. */
 export function bindExpressionList(nodes: readonly Node[] | undefined, scope: Scope): Expression[] {
-<<<<<<< Updated upstream
   return (nodes ?? []).flatMap(
     (node) => expandStar(node, scope)?.map(({ expression }) => expression) ?? [bindExpression(node, scope)],
   );
-=======
-  return (nodes ?? []).flatMap((node) => expandStar(node, scope)?.map(({ expression }) => expression) ?? [bindExpression(node, scope)]);
->>>>>>> Stashed changes
 }
 
 /** A select list or RETURNING. Untyped literals stay untyped, for `settleTarget` or a set operation to decide. */
@@ -56,12 +46,8 @@ export function bindTargets(nodes: readonly Node[] | undefined, scope: Scope): T
     const expression = bindExpression(val!, scope);
     return [{ name: name ?? defaultColumnName(val!, expression), expression }];
   });
-<<<<<<< Updated upstream
   if (columns.length > MAX_TARGETS)
     throw new PgError('too_many_columns', `target lists can have at most ${MAX_TARGETS} entries`);
-=======
-  if (columns.length > MAX_TARGETS) throw new PgError('too_many_columns', `target lists can have at most ${MAX_TARGETS} entries`);
->>>>>>> Stashed changes
   return columns.map(({ name, expression }) => scope.binding.target(expression, name));
 }
 

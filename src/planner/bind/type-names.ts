@@ -18,15 +18,11 @@ export function typeOfName(typeName: TypeName, resolver: NameResolver): PgType {
   if (!type) {
     if (name.schema !== undefined) resolver.requireSchema(name.schema, location);
     if (MISSING_TYPE.test(name.name)) throw unsupported(`type ${name.name}`, { location });
-<<<<<<< Updated upstream
     throw new PgError(
       'undefined_object',
       `type "${displayName(name)}${typeName.arrayBounds ? '[]' : ''}" does not exist`,
       { location },
     );
-=======
-    throw new PgError('undefined_object', `type "${displayName(name)}${typeName.arrayBounds ? '[]' : ''}" does not exist`, { location });
->>>>>>> Stashed changes
   }
   if (typeName.typmods) {
     try {

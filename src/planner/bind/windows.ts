@@ -42,7 +42,6 @@ export function bindWindowCall(node: FuncCall, call: Call, scope: Scope): Window
   const refuse = (feature: string): never => {
     throw new PgError('feature_not_supported', `${feature} is not implemented for window functions`, { location });
   };
-<<<<<<< Updated upstream
   if (!node.over)
     throw new PgError('wrong_object_type', `window function ${routine.name} requires an OVER clause`, { location });
   if (routine.kind === 'function') {
@@ -51,17 +50,11 @@ export function bindWindowCall(node: FuncCall, call: Call, scope: Scope): Window
       `OVER specified, but ${routine.name} is not a window function nor an aggregate function`,
       { location },
     );
-=======
-  if (!node.over) throw new PgError('wrong_object_type', `window function ${routine.name} requires an OVER clause`, { location });
-  if (routine.kind === 'function') {
-    throw new PgError('wrong_object_type', `OVER specified, but ${routine.name} is not a window function nor an aggregate function`, { location });
->>>>>>> Stashed changes
   }
   checkStar(node, call);
   if (node.agg_distinct) refuse('DISTINCT');
   if (node.agg_order) refuse('aggregate ORDER BY');
   if (node.agg_filter && routine.kind === 'window') refuse('FILTER');
-<<<<<<< Updated upstream
   if (!scope.allows.windows)
     throw new PgError('windowing_error', `window functions are not allowed in ${scope.clause}`, { location });
   for (const arg of call.args) {
@@ -71,12 +64,6 @@ export function bindWindowCall(node: FuncCall, call: Call, scope: Scope): Window
     );
     if (found?.kind === 'window')
       throw new PgError('windowing_error', 'window function calls cannot be nested', { location: found.location });
-=======
-  if (!scope.allows.windows) throw new PgError('windowing_error', `window functions are not allowed in ${scope.clause}`, { location });
-  for (const arg of call.args) {
-    const found = findExpression(arg, (part) => part.kind === 'window' || (part.kind === 'call' && part.routine.returnsSet));
-    if (found?.kind === 'window') throw new PgError('windowing_error', 'window function calls cannot be nested', { location: found.location });
->>>>>>> Stashed changes
     if (found) refuse('a set-returning argument');
   }
 
@@ -86,7 +73,6 @@ export function bindWindowCall(node: FuncCall, call: Call, scope: Scope): Window
   for (const key of partitionBy) requireComparable(key.type, 'an equality', key.location);
   const orderBy = bindOrderings(definition.orderClause, inner);
   const args = call.args.map((arg) => unknownAsText(arg, scope));
-<<<<<<< Updated upstream
   return {
     kind: 'window',
     type,
@@ -98,9 +84,6 @@ export function bindWindowCall(node: FuncCall, call: Call, scope: Scope): Window
     frame: bindFrame(definition, orderBy, scope),
     location,
   };
-=======
-  return { kind: 'window', type, routine, args, filter: bindFilter(node, scope, true), partitionBy, orderBy, frame: bindFrame(definition, orderBy, scope), location };
->>>>>>> Stashed changes
 }
 
 function named(name: string, scope: Scope, location?: number): WindowDef {
@@ -118,7 +101,6 @@ function inherited(definition: WindowDef, scope: Scope): WindowDef {
     (definition.orderClause && base.orderClause && `cannot override ORDER BY clause of window "${refname}"`) ??
     (base.frameOptions! & FRAME.written ? `cannot copy window "${refname}" because it has a frame clause` : undefined);
   if (fault) throw new PgError('windowing_error', fault, { location });
-<<<<<<< Updated upstream
   return {
     ...definition,
     partitionClause: base.partitionClause,
@@ -136,23 +118,12 @@ function bindFrame(
   const mode = has('range') ? 'range' : has('rows') ? 'rows' : 'groups';
   if (mode === 'groups' && orderBy.length === 0)
     throw new PgError('windowing_error', 'GROUPS mode requires an ORDER BY clause', { location });
-=======
-  return { ...definition, partitionClause: base.partitionClause, orderClause: definition.orderClause ?? base.orderClause };
-}
-
-function bindFrame({ frameOptions: options = 0, startOffset, endOffset, location }: WindowDef, orderBy: readonly Ordering[], scope: Scope): Frame | undefined {
-  const has = (flag: keyof typeof FRAME): boolean => (options & FRAME[flag]) !== 0;
-  if (!has('written')) return undefined;
-  const mode = has('range') ? 'range' : has('rows') ? 'rows' : 'groups';
-  if (mode === 'groups' && orderBy.length === 0) throw new PgError('windowing_error', 'GROUPS mode requires an ORDER BY clause', { location });
->>>>>>> Stashed changes
 
   const bound = (edge: 'start' | 'end', node?: Node): FrameBound => {
     if (has(`${edge}Unbounded`)) return { kind: edge === 'start' ? 'unbounded preceding' : 'unbounded following' };
     if (!node) return { kind: 'current row' };
     const word = mode.toUpperCase();
     const given = requireNoVariables(bindExpression(node, inClause(scope, `window ${word}`)), word, scope);
-<<<<<<< Updated upstream
     const offset =
       mode === 'range' ? rangeOffset(given, orderBy, scope, location) : coerceArgument(given, T.int8, word, scope);
     return { kind: has(`${edge}Preceding`) ? 'preceding' : 'following', offset };
@@ -164,12 +135,6 @@ function bindFrame({ frameOptions: options = 0, startOffset, endOffset, location
       : has('excludeTies')
         ? 'ties'
         : undefined;
-=======
-    const offset = mode === 'range' ? rangeOffset(given, orderBy, scope, location) : coerceArgument(given, T.int8, word, scope);
-    return { kind: has(`${edge}Preceding`) ? 'preceding' : 'following', offset };
-  };
-  const exclude = has('excludeRow') ? 'current row' : has('excludeGroup') ? 'group' : has('excludeTies') ? 'ties' : undefined;
->>>>>>> Stashed changes
   return { mode, start: bound('start', startOffset), end: bound('end', endOffset), exclude };
 }
 
@@ -183,12 +148,8 @@ function offsetTypes(key: PgType): PgType[] {
 
 function rangeOffset(offset: Expression, orderBy: readonly Ordering[], scope: Scope, location?: number): Expression {
   const form = 'RANGE with offset PRECEDING/FOLLOWING';
-<<<<<<< Updated upstream
   if (orderBy.length !== 1)
     throw new PgError('windowing_error', `${form} requires exactly one ORDER BY column`, { location });
-=======
-  if (orderBy.length !== 1) throw new PgError('windowing_error', `${form} requires exactly one ORDER BY column`, { location });
->>>>>>> Stashed changes
   const key = orderBy[0].expression.type;
   for (const type of offsetTypes(key)) {
     const converted = tryCoerce(offset, type, 'implicit', scope);

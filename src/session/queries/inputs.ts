@@ -124,7 +124,7 @@ async function loadSystemRelation(
   const used = source.columns.flatMap(({ id }, position) => (read.has(id) ? [position] : []));
   const positions = used.length > 0 ? used : [0];
   const columns = positions.map((position) => source.columns[position]);
-  const version = relation.version(env);
+  const version = relation.version(env, positions);
   const rows = async function* (): AsyncIterable<readonly Row[]> {
     yield await relation.rows(env, positions);
   };

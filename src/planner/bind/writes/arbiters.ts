@@ -17,28 +17,20 @@ export interface Arbiter {
   readonly predicate: readonly Expression[];
 }
 
-<<<<<<< Updated upstream
 export function findArbiters(
   { infer, action, location }: OnConflictClause,
   { table, source }: WriteTarget,
   scope: Scope,
 ): Arbiter[] {
-=======
-export function findArbiters({ infer, action, location }: OnConflictClause, { table, source }: WriteTarget, scope: Scope): Arbiter[] {
->>>>>>> Stashed changes
   const row = [tableItem(table, source.columns.map(reference))];
   const all = table.indexes
     .filter((index) => index.unique)
     .map((index) => ({
       index,
       keys: index.keys.map(({ column, expression }) =>
-<<<<<<< Updated upstream
         expression
           ? bindStoredExpression(expression, scope, row)
           : reference(source.columns[table.columns.findIndex(({ number }) => number === column)]),
-=======
-        expression ? bindStoredExpression(expression, scope, row) : reference(source.columns[table.columns.findIndex(({ number }) => number === column)]),
->>>>>>> Stashed changes
       ),
       predicate: conjuncts(index.predicate && bindStoredExpression(index.predicate, scope, row)),
     }));
@@ -52,7 +44,6 @@ export function findArbiters({ infer, action, location }: OnConflictClause, { ta
 
   if (infer.conname) {
     const constraint = table.constraints.find(({ name }) => name === infer.conname);
-<<<<<<< Updated upstream
     if (!constraint)
       throw new PgError('undefined_object', `constraint "${infer.conname}" for table "${table.name}" does not exist`);
     if (!('index' in constraint))
@@ -76,18 +67,4 @@ export function findArbiters({ infer, action, location }: OnConflictClause, { ta
     'invalid_column_reference',
     'there is no unique or exclusion constraint matching the ON CONFLICT specification',
   );
-=======
-    if (!constraint) throw new PgError('undefined_object', `constraint "${infer.conname}" for table "${table.name}" does not exist`);
-    if (!('index' in constraint)) throw new PgError('wrong_object_type', 'constraint in ON CONFLICT clause has no associated index');
-    return all.filter(({ index }) => index.id === constraint.index);
-  }
-  const keys = nodesAs(infer.indexElems, 'IndexElem').map(({ name, expr }) =>
-    bindExpression(expr ?? { ColumnRef: { fields: [{ String: { sval: name } }], location: infer.location } }, inClause(scope, 'index expressions')),
-  );
-  const where = conjuncts(bindWhere(infer.whereClause, scope));
-  const within = (some: readonly Expression[], others: readonly Expression[]): boolean => some.every((one) => others.some((other) => sameExpression(one, other)));
-  const found = all.filter((arbiter) => within(arbiter.keys, keys) && within(keys, arbiter.keys) && within(arbiter.predicate, where));
-  if (found.length > 0) return found;
-  throw new PgError('invalid_column_reference', 'there is no unique or exclusion constraint matching the ON CONFLICT specification');
->>>>>>> Stashed changes
 }

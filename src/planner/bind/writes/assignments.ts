@@ -23,7 +23,6 @@ export type Written = Expression | undefined;
 
 export function defaultValue(column: Column, scope: Scope): Expression {
   if (column.identity) {
-<<<<<<< Updated upstream
     return coerceToColumn(
       callRoutine('nextval(regclass)', [constant(column.identity.sequence, T.regclass)], scope),
       column,
@@ -33,11 +32,6 @@ export function defaultValue(column: Column, scope: Scope): Expression {
   const stored =
     column.default ??
     domainRecords(scope.binding.env.catalog, column.type).findLast((domain) => domain.default)?.default;
-=======
-    return coerceToColumn(callRoutine('nextval(regclass)', [constant(column.identity.sequence, T.regclass)], scope), column, scope);
-  }
-  const stored = column.default ?? domainRecords(scope.binding.env.catalog, column.type).findLast((domain) => domain.default)?.default;
->>>>>>> Stashed changes
   return coerceToColumn(stored ? bindStoredExpression(stored, scope) : constant(null, T.unknown), column, scope);
 }
 
@@ -46,15 +40,11 @@ export function bindWrittenValues(nodes: readonly Node[], scope: Scope): Written
 }
 
 /** The SET list, as new values by column number. A generated column is present, as NULL, when it is set to DEFAULT. */
-<<<<<<< Updated upstream
 export function bindAssignments(
   nodes: readonly Node[] | undefined,
   target: WriteTarget,
   outer: Scope,
 ): Map<number, Expression> {
-=======
-export function bindAssignments(nodes: readonly Node[] | undefined, target: WriteTarget, outer: Scope): Map<number, Expression> {
->>>>>>> Stashed changes
   const scope = inClause(outer, 'UPDATE');
   const columnNamed = target.open('UPDATE');
   const values = new Map<number, Expression>();
@@ -64,22 +54,17 @@ export function bindAssignments(nodes: readonly Node[] | undefined, target: Writ
     const column = columnNamed(item.name!, item.location);
     const multiple = nodeAs(item.val, 'MultiAssignRef');
     if (multiple?.colno === 1) row = multipleValues(multiple, scope);
-<<<<<<< Updated upstream
     const value = multiple
       ? row[multiple.colno! - 1]
       : 'SetToDefault' in item.val!
         ? undefined
         : bindExpression(item.val!, scope);
-=======
-    const value = multiple ? row[multiple.colno! - 1] : 'SetToDefault' in item.val! ? undefined : bindExpression(item.val!, scope);
->>>>>>> Stashed changes
 
     if (whole.has(column.number) || (values.has(column.number) && !item.indirection)) {
       throw new PgError('syntax_error', `multiple assignments to same column "${column.name}"`);
     }
     if (!item.indirection) whole.add(column.number);
     if (value && (column.generated || column.identity?.always)) {
-<<<<<<< Updated upstream
       throw new PgError('generated_always', `column "${column.name}" can only be updated to DEFAULT`, {
         detail: whyGenerated(column),
       });
@@ -87,11 +72,6 @@ export function bindAssignments(nodes: readonly Node[] | undefined, target: Writ
     const old = reference(
       target.source.columns[target.table.columns.findIndex(({ number }) => number === column.number)],
     );
-=======
-      throw new PgError('generated_always', `column "${column.name}" can only be updated to DEFAULT`, { detail: whyGenerated(column) });
-    }
-    const old = reference(target.source.columns[target.table.columns.findIndex(({ number }) => number === column.number)]);
->>>>>>> Stashed changes
     values.set(column.number, assigned(column, item, values.get(column.number) ?? old, value, scope));
   }
   return values;
@@ -105,7 +85,6 @@ function multipleValues({ source, ncolumns }: MultiAssignRef, scope: Scope): Wri
   const row = nodeAs(source, 'RowExpr');
   const link = nodeAs(source, 'SubLink');
   if (!row && link?.subLinkType !== 'EXPR_SUBLINK') {
-<<<<<<< Updated upstream
     throw new PgError(
       'feature_not_supported',
       'source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression',
@@ -133,20 +112,6 @@ export function assigned(
   value: Written,
   scope: Scope,
 ): Expression {
-=======
-    throw new PgError('feature_not_supported', 'source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression');
-  }
-  const query = link && bindSelectStatement(nodeAs(link.subselect, 'SelectStmt')!, scope);
-  const values = query
-    ? query.columns.map(({ type }, i): Expression => ({ kind: 'scalar', type, query: project(query, scope.binding, (all) => [all[i]]) }))
-    : bindWrittenValues(row!.args ?? [], scope);
-  if (values.length === ncolumns) return values;
-  throw new PgError('syntax_error', 'number of columns does not match number of values', { location: (row ?? link)!.location });
-}
-
-/** A column's new value when `value` is put into it, or into the part of `old` that the item's subscripts name. */
-export function assigned(column: Column, { indirection, location }: ResTarget, old: Expression, value: Written, scope: Scope): Expression {
->>>>>>> Stashed changes
   if (!indirection) return value ? coerceToColumn(value, column, scope) : defaultValue(column, scope);
   if (!value) throw new PgError('feature_not_supported', 'cannot set an array element to DEFAULT', { location });
   const type = baseType(column.type);
@@ -157,7 +122,6 @@ export function assigned(column: Column, { indirection, location }: ResTarget, o
   if (type.kind === 'jsonb') {
     const args = subscripts.map((subscript) => castExplicitly(bindJsonSubscript(subscript, scope), T.text, scope));
     const path: Expression = { kind: 'array', type: arrayOf(T.text), args };
-<<<<<<< Updated upstream
     return coerceToColumn(
       callRoutine('jsonb_subscript_assign(jsonb, text[], jsonb)', [old, path, as(T.jsonb)], scope),
       column,
@@ -170,27 +134,17 @@ export function assigned(column: Column, { indirection, location }: ResTarget, o
       `cannot subscript type ${type.displayName} because it does not support subscripting`,
       { location },
     );
-=======
-    return coerceToColumn(callRoutine('jsonb_subscript_assign(jsonb, text[], jsonb)', [old, path, as(T.jsonb)], scope), column, scope);
-  }
-  if (!type.element) {
-    throw new PgError('datatype_mismatch', `cannot subscript type ${type.displayName} because it does not support subscripting`, { location });
->>>>>>> Stashed changes
   }
   if (subscripts.length > 1) throw unsupported('an array of more than one dimension', { location });
   const [{ is_slice: slice, lidx, uidx }] = subscripts;
   const lower = lidx ? bindArraySubscript(lidx, scope) : constant(1, T.int4);
   const upper = uidx ? bindArraySubscript(uidx, scope) : callRoutine('cardinality(anyarray)', [old], scope);
   const changed = slice
-<<<<<<< Updated upstream
     ? callRoutine(
         'array_set_slice(anyarray, int4, int4, anyarray)',
         [old, lower, upper, as(withTypmod(type, -1))],
         scope,
       )
-=======
-    ? callRoutine('array_set_slice(anyarray, int4, int4, anyarray)', [old, lower, upper, as(withTypmod(type, -1))], scope)
->>>>>>> Stashed changes
     : callRoutine('array_set_element(anyarray, int4, anyelement)', [old, upper, as(type.element)], scope);
   return coerceToColumn(changed, column, scope);
 }

@@ -40,7 +40,6 @@ export function bindReturning(nodes: readonly Node[] | undefined, scope: Scope):
 }
 
 /** Adds the step that computes a change's rows, each value once. */
-<<<<<<< Updated upstream
 export function stageRows(
   { op, rows, values, later = [], dedupe }: RowsToChange,
   { table, source }: WriteTarget,
@@ -56,15 +55,6 @@ export function stageRows(
       (column) =>
         [column.number, coerceToColumn(bindStoredExpression(column.generated!, scope, oldRow), column, scope)] as const,
     );
-=======
-export function stageRows({ op, rows, values, later = [], dedupe }: RowsToChange, { table, source }: WriteTarget, scope: Scope): StagedRows {
-  const { binding } = scope;
-  const slotOf = (number: number): Slot => source.columns[table.columns.findIndex((column) => column.number === number)];
-  const oldRow = [tableItem(table, source.columns.map(reference))];
-  const generated = table.columns
-    .filter((column) => column.generated && op !== 'delete')
-    .map((column) => [column.number, coerceToColumn(bindStoredExpression(column.generated!, scope, oldRow), column, scope)] as const);
->>>>>>> Stashed changes
   const plain = [...values].filter(([number]) => !generated.some(([other]) => other === number));
 
   // Each staged column stands for a slot: the row key, a new value, or a column of FROM that is needed later.
@@ -77,7 +67,6 @@ export function stageRows({ op, rows, values, later = [], dedupe }: RowsToChange
   }
 
   const ids = [...staged.keys(), ...generated.map(([number]) => slotOf(number).id)];
-<<<<<<< Updated upstream
   const byId = (columns: readonly Expression[]): Map<number, Expression> =>
     new Map(columns.map((column, i) => [ids[i], column]));
   const targets = [...staged.values()].map((expression) => binding.target(expression));
@@ -92,15 +81,6 @@ export function stageRows({ op, rows, values, later = [], dedupe }: RowsToChange
   const stored = ids.map(
     (id) => table.columns.find(({ number }) => positions.has(number) && slotOf(number).id === id)?.type,
   );
-=======
-  const byId = (columns: readonly Expression[]): Map<number, Expression> => new Map(columns.map((column, i) => [ids[i], column]));
-  const targets = [...staged.values()].map((expression) => binding.target(expression));
-  let query: Query = select(targets, { ...rows, distinct: dedupe ? [targets[0].slot] : false });
-  if (generated.length > 0) query = project(query, binding, (columns) => [...columns, ...generated.map(([, value]) => substitute(value, byId(columns)))]);
-
-  const positions = new Map([...plain, ...generated].map(([number]) => [number, ids.indexOf(slotOf(number).id)]));
-  const stored = ids.map((id) => table.columns.find(({ number }) => positions.has(number) && slotOf(number).id === id)?.type);
->>>>>>> Stashed changes
   const step = binding.addStep({ query, stored });
   return {
     step,
@@ -118,7 +98,6 @@ export function stageRows({ op, rows, values, later = [], dedupe }: RowsToChange
 }
 
 /** Stages the rows and records their change. Gives the query for RETURNING. */
-<<<<<<< Updated upstream
 export function planChange(
   rows: RowsToChange,
   returning: readonly Target[] | undefined,
@@ -126,9 +105,6 @@ export function planChange(
   scope: Scope,
   counted: boolean,
 ): Query | undefined {
-=======
-export function planChange(rows: RowsToChange, returning: readonly Target[] | undefined, target: WriteTarget, scope: Scope, counted: boolean): Query | undefined {
->>>>>>> Stashed changes
   const staged = stageRows({ ...rows, later: returning?.map(({ expression }) => expression) }, target, scope);
   scope.binding.changes.push({ ...staged.change, counted });
   return returning && staged.read(returning);

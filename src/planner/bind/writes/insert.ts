@@ -37,20 +37,15 @@ export function bindInsert(node: InsertStmt, scope: Scope, counted: boolean): Qu
     rows = rowsOfQuery(query, columnsFor(query.columns.length), node.override, target, scope);
   } else {
     const sets = given?.valuesLists?.length === 1;
-<<<<<<< Updated upstream
     const written = given?.valuesLists!.map((row) =>
       bindWrittenValues(listItems(row), inClause(scope, 'VALUES', { sets })),
     ) ?? [[]];
-=======
-    const written = given?.valuesLists!.map((row) => bindWrittenValues(listItems(row), inClause(scope, 'VALUES', { sets }))) ?? [[]];
->>>>>>> Stashed changes
     checkRowLengths(written.map((row) => row.map((value) => value ?? {})));
     rows = rowsOfValues(written, columnsFor(written[0].length), node.override, target, scope);
   }
   const rowScope = { ...scope, items: [target.item] };
   const returning = bindReturning(node.returningList, rowScope);
   if (node.onConflictClause) return bindOnConflict(node.onConflictClause, rows, returning, target, rowScope, counted);
-<<<<<<< Updated upstream
   return planChange(
     { op: 'insert', rows: { from: rows.from }, values: rows.values },
     returning,
@@ -68,29 +63,18 @@ function isPlainValues({
   withClause,
   lockingClause,
 }: SelectStmt): boolean {
-=======
-  return planChange({ op: 'insert', rows: { from: rows.from }, values: rows.values }, returning, target, scope, counted);
-}
-
-function isPlainValues({ valuesLists, sortClause, limitCount, limitOffset, withClause, lockingClause }: SelectStmt): boolean {
->>>>>>> Stashed changes
   return valuesLists !== undefined && !(sortClause ?? limitCount ?? limitOffset ?? withClause ?? lockingClause);
 }
 
 /** With no column list, the first `width` columns. */
 export function insertColumns(written: readonly ResTarget[], width: number, target: WriteTarget): InsertColumn[] {
   const columnNamed = target.open('INSERT');
-<<<<<<< Updated upstream
   const items =
     written.length > 0 ? written : target.named.columns.slice(0, width).map(({ name }): ResTarget => ({ name }));
-=======
-  const items = written.length > 0 ? written : target.named.columns.slice(0, width).map(({ name }): ResTarget => ({ name }));
->>>>>>> Stashed changes
   const columns = items.map((item) => ({ item, column: columnNamed(item.name!, item.location) }));
   for (const [i, { item, column }] of columns.entries()) {
     const first = columns.findIndex((other) => other.column.number === column.number);
     if (first < i && !(item.indirection && columns[first].item.indirection)) {
-<<<<<<< Updated upstream
       throw new PgError('duplicate_column', `column "${item.name}" specified more than once`, {
         location: item.location,
       });
@@ -99,27 +83,16 @@ export function insertColumns(written: readonly ResTarget[], width: number, targ
   if (width === columns.length) return columns;
   const message =
     width > columns.length ? 'more expressions than target columns' : 'more target columns than expressions';
-=======
-      throw new PgError('duplicate_column', `column "${item.name}" specified more than once`, { location: item.location });
-    }
-  }
-  if (width === columns.length) return columns;
-  const message = width > columns.length ? 'more expressions than target columns' : 'more target columns than expressions';
->>>>>>> Stashed changes
   throw new PgError('syntax_error', `INSERT has ${message}`, { location: items[width]?.location });
 }
 
 /** The values that one row gives, by column number. DEFAULT, and a value that is overridden, are left out. */
-<<<<<<< Updated upstream
 export function givenValues(
   columns: readonly InsertColumn[],
   row: readonly Written[],
   override: OverridingKind | undefined,
   scope: Scope,
 ): Map<number, Expression> {
-=======
-export function givenValues(columns: readonly InsertColumn[], row: readonly Written[], override: OverridingKind | undefined, scope: Scope): Map<number, Expression> {
->>>>>>> Stashed changes
   const values = new Map<number, Expression>();
   for (const [i, { column, item }] of columns.entries()) {
     if ((!row[i] && !item.indirection) || (column.identity && override === 'OVERRIDING_USER_VALUE')) continue;
@@ -129,32 +102,23 @@ export function givenValues(columns: readonly InsertColumn[], row: readonly Writ
         hint: column.identity && 'Use OVERRIDING SYSTEM VALUE to override.',
       });
     }
-<<<<<<< Updated upstream
     values.set(
       column.number,
       assigned(column, item, values.get(column.number) ?? constant(null, column.type), row[i], scope),
     );
-=======
-    values.set(column.number, assigned(column, item, values.get(column.number) ?? constant(null, column.type), row[i], scope));
->>>>>>> Stashed changes
   }
   return values;
 }
 
-<<<<<<< Updated upstream
 export function withDefaults(
   given: ReadonlyMap<number, Expression>,
   { table }: WriteTarget,
   scope: Scope,
 ): Map<number, Expression> {
-=======
-export function withDefaults(given: ReadonlyMap<number, Expression>, { table }: WriteTarget, scope: Scope): Map<number, Expression> {
->>>>>>> Stashed changes
   const written = table.columns.filter((column) => !column.generated);
   return new Map(written.map((column) => [column.number, given.get(column.number) ?? defaultValue(column, scope)]));
 }
 
-<<<<<<< Updated upstream
 function rowsOfValues(
   written: readonly (readonly Written[])[],
   columns: readonly InsertColumn[],
@@ -162,9 +126,6 @@ function rowsOfValues(
   target: WriteTarget,
   scope: Scope,
 ): NewRows {
-=======
-function rowsOfValues(written: readonly (readonly Written[])[], columns: readonly InsertColumn[], override: OverridingKind | undefined, target: WriteTarget, scope: Scope): NewRows {
->>>>>>> Stashed changes
   const rows = written.map((row) => givenValues(columns, row, override, scope));
   if (rows.length === 1) return { from: [], values: withDefaults(rows[0], target, scope) };
 
@@ -181,7 +142,6 @@ function rowsOfValues(written: readonly (readonly Written[])[], columns: readonl
   return { from: [source], values: withDefaults(given, target, scope) };
 }
 
-<<<<<<< Updated upstream
 export function rowsOfQuery(
   query: Query,
   columns: readonly InsertColumn[],
@@ -195,23 +155,12 @@ export function rowsOfQuery(
       each.expression.type.kind === 'unknown' && columns[i]
         ? retarget(each, coerceToColumn(each.expression, columns[i].column, scope))
         : each,
-=======
-export function rowsOfQuery(query: Query, columns: readonly InsertColumn[], override: OverridingKind | undefined, target: WriteTarget, scope: Scope): NewRows {
-  let typed = query;
-  if (query.kind === 'select') {
-    const targets = query.targets.map((each, i) =>
-      each.expression.type.kind === 'unknown' && columns[i] ? retarget(each, coerceToColumn(each.expression, columns[i].column, scope)) : each,
->>>>>>> Stashed changes
     );
     typed = { ...query, targets, columns: targets.slice(0, columns.length).map(({ slot }) => slot) };
   }
   const source = subquerySource(typed, scope.binding);
-<<<<<<< Updated upstream
   return {
     from: [source],
     values: withDefaults(givenValues(columns, source.columns.map(reference), override, scope), target, scope),
   };
-=======
-  return { from: [source], values: withDefaults(givenValues(columns, source.columns.map(reference), override, scope), target, scope) };
->>>>>>> Stashed changes
 }

@@ -27,18 +27,13 @@ interface Action {
 export function bindMerge(node: MergeStmt, empty: Scope): void {
   const { binding } = empty;
   const target = bindTarget(node.relation!, 'UPDATE', empty);
-<<<<<<< Updated upstream
   if (target.named !== target.table)
     throw new PgError('feature_not_supported', `cannot execute MERGE on relation "${target.named.name}"`);
-=======
-  if (target.named !== target.table) throw new PgError('feature_not_supported', `cannot execute MERGE on relation "${target.named.name}"`);
->>>>>>> Stashed changes
   const { source, items } = bindFromItem(node.sourceRelation!, empty);
   checkDistinctAliases([target.item], items);
   const scopes = { matched: { ...empty, items: [target.item, ...items] }, unmatched: { ...empty, items } };
   const condition = bindCondition(node.joinCondition!, inClause(scopes.matched, 'JOIN conditions'), 'JOIN/ON');
   const clauses = nodesAs(node.mergeWhenClauses, 'MergeWhenClause');
-<<<<<<< Updated upstream
   if (
     clauses.some((clause, i) =>
       clauses.slice(0, i).some((earlier) => !earlier.condition && earlier.matched === clause.matched),
@@ -49,17 +44,10 @@ export function bindMerge(node: MergeStmt, empty: Scope): void {
   const actions = clauses.map((clause) =>
     bindAction(clause, target, clause.matched ? scopes.matched : scopes.unmatched),
   );
-=======
-  if (clauses.some((clause, i) => clauses.slice(0, i).some((earlier) => !earlier.condition && earlier.matched === clause.matched))) {
-    throw new PgError('syntax_error', 'unreachable WHEN clause specified after unconditional WHEN clause');
-  }
-  const actions = clauses.map((clause) => bindAction(clause, target, clause.matched ? scopes.matched : scopes.unmatched));
->>>>>>> Stashed changes
 
   const branches = actions.map((action, i) => ({ condition: action.condition, result: constant(i, T.int4) }));
   const chosen = binding.target({ kind: 'case', type: T.int4, branches, otherwise: constant(null, T.int4) });
   const read = slotsRead(actions.flatMap(({ change }) => [...(change?.values.values() ?? [])]));
-<<<<<<< Updated upstream
   const carried = [
     target.source.rowKey,
     ...target.source.columns,
@@ -69,11 +57,6 @@ export function bindMerge(node: MergeStmt, empty: Scope): void {
   const joined = binding.addStep({
     query: select([chosen, ...carried.map((slot) => binding.target(reference(slot)))], { from }),
   });
-=======
-  const carried = [target.source.rowKey, ...target.source.columns, ...leafSources(source).flatMap(({ columns }) => columns.filter(({ id }) => read.has(id)))];
-  const from = [{ kind: 'join', type: 'left', left: source, right: target.source, condition } as const];
-  const joined = binding.addStep({ query: select([chosen, ...carried.map((slot) => binding.target(reference(slot)))], { from }) });
->>>>>>> Stashed changes
 
   const touched: Query[] = [];
   for (const [i, { change }] of actions.entries()) {
@@ -83,14 +66,10 @@ export function bindMerge(node: MergeStmt, empty: Scope): void {
     const staged = new Map(carried.map((slot, position) => [slot.id, reference(rows.columns[position + 1])]));
     const values = new Map([...change.values].map(([number, value]) => [number, substitute(value, staged)]));
     const where = applyComparison('=', reference(action), constant(i, T.int4), empty);
-<<<<<<< Updated upstream
     const old = {
       ...target,
       source: { ...target.source, rowKey, columns: rest.slice(0, target.source.columns.length) },
     };
-=======
-    const old = { ...target, source: { ...target.source, rowKey, columns: rest.slice(0, target.source.columns.length) } };
->>>>>>> Stashed changes
     empty.level.sources.push(rows);
     const planned = stageRows({ op: change.op, rows: { from: [rows], where }, values }, old, empty);
     binding.changes.push({ ...planned.change, counted: true });
@@ -98,7 +77,6 @@ export function bindMerge(node: MergeStmt, empty: Scope): void {
   }
   if (touched.length === 0) return;
   const hint = 'Ensure that not more than one source row matches any one target row.';
-<<<<<<< Updated upstream
   refuseRepeats(
     unionAll(touched, empty),
     () => new PgError('cardinality_violation', 'MERGE command cannot affect row a second time', { hint }),
@@ -110,13 +88,6 @@ function bindAction(clause: MergeWhenClause, target: WriteTarget, scope: Scope):
   const written = clause.condition
     ? [bindCondition(clause.condition, inClause(scope, 'MERGE WHEN conditions'), 'WHEN')]
     : [];
-=======
-  refuseRepeats(unionAll(touched, empty), () => new PgError('cardinality_violation', 'MERGE command cannot affect row a second time', { hint }), empty);
-}
-
-function bindAction(clause: MergeWhenClause, target: WriteTarget, scope: Scope): Action {
-  const written = clause.condition ? [bindCondition(clause.condition, inClause(scope, 'MERGE WHEN conditions'), 'WHEN')] : [];
->>>>>>> Stashed changes
   const condition = allOf([is(reference(target.source.rowKey), 'null', clause.matched ?? false), ...written]);
   switch (clause.commandType) {
     case 'CMD_UPDATE':
@@ -127,7 +98,6 @@ function bindAction(clause: MergeWhenClause, target: WriteTarget, scope: Scope):
     case 'CMD_INSERT': {
       const row = bindWrittenValues(clause.values ?? [], inClause(scope, 'VALUES'));
       const columns = insertColumns(nodesAs(clause.targetList, 'ResTarget'), row.length, target);
-<<<<<<< Updated upstream
       return {
         condition,
         change: {
@@ -135,9 +105,6 @@ function bindAction(clause: MergeWhenClause, target: WriteTarget, scope: Scope):
           values: withDefaults(givenValues(columns, row, clause.override, scope), target, scope),
         },
       };
-=======
-      return { condition, change: { op: 'insert', values: withDefaults(givenValues(columns, row, clause.override, scope), target, scope) } };
->>>>>>> Stashed changes
     }
     default:
       return { condition };

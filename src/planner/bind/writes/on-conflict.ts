@@ -50,16 +50,12 @@ export function bindOnConflict(
   counted: boolean,
 ): Query | undefined {
   const { binding } = scope;
-<<<<<<< Updated upstream
   const upsert = {
     target,
     scope,
     arbiters: findArbiters(clause, target, scope),
     propose: stageProposed(rows, target, scope),
   };
-=======
-  const upsert = { target, scope, arbiters: findArbiters(clause, target, scope), propose: stageProposed(rows, target, scope) };
->>>>>>> Stashed changes
   const several = rows.from.length > 0;
   const updates = clause.action === 'ONCONFLICT_UPDATE';
   const later = returning?.map(({ expression }) => expression) ?? [];
@@ -67,7 +63,6 @@ export function bindOnConflict(
   const fresh = upsert.propose();
   const conditions = [isFree(fresh, upsert)];
   if (several && !updates && upsert.arbiters.length > 0) conditions.push(isFirstOfItsKeys(fresh, upsert));
-<<<<<<< Updated upstream
   const values = new Map(
     target.table.columns.map(({ number }, i) => [number, fresh.of(reference(target.source.columns[i]))]),
   );
@@ -81,10 +76,6 @@ export function bindOnConflict(
     target,
     scope,
   );
-=======
-  const values = new Map(target.table.columns.map(({ number }, i) => [number, fresh.of(reference(target.source.columns[i]))]));
-  const inserted = stageRows({ op: 'insert', rows: { from: [fresh.source], where: allOf(conditions) }, values, later: [...later, fresh.ordinal] }, target, scope);
->>>>>>> Stashed changes
   const parts = [{ staged: inserted, ordinal: fresh.ordinal }];
 
   if (updates) {
@@ -96,7 +87,6 @@ export function bindOnConflict(
   if (!returning) return undefined;
 
   // Drivers match the returned rows to those they sent by position.
-<<<<<<< Updated upstream
   const all = subquerySource(
     unionAll(
       parts.map(({ staged, ordinal }) => staged.read([...returning, binding.target(ordinal)])),
@@ -104,9 +94,6 @@ export function bindOnConflict(
     ),
     binding,
   );
-=======
-  const all = subquerySource(unionAll(parts.map(({ staged, ordinal }) => staged.read([...returning, binding.target(ordinal)])), scope), binding);
->>>>>>> Stashed changes
   const targets = all.columns.map((slot) => binding.target(reference(slot), slot.name));
   const orderBy = [{ slot: targets.at(-1)!.slot, descending: false, nullsFirst: false }];
   return select(targets, { columns: targets.slice(0, -1).map(({ slot }) => slot), from: [all], orderBy });
@@ -121,13 +108,9 @@ function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Sc
   const columns = target.source.columns.map(reference);
   const staged = stageRows({ op: 'insert', rows: { from }, values, later: columns }, target, scope);
   const ordinal = from.length > 0 ? windowCall('row_number()', [], []) : constant(1n, T.int8);
-<<<<<<< Updated upstream
   const numbered = binding.addStep({
     query: staged.read([...columns, ordinal].map((expression) => binding.target(expression))),
   });
-=======
-  const numbered = binding.addStep({ query: staged.read([...columns, ordinal].map((expression) => binding.target(expression))) });
->>>>>>> Stashed changes
   return () => {
     const source = stepSource(numbered, binding);
     const row = new Map(target.source.columns.map((slot, i) => [slot.id, reference(source.columns[i])]));
@@ -137,7 +120,6 @@ function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Sc
 }
 
 /** Whether a proposed row and an existing one, which `existing` reads, have the same key in this index. */
-<<<<<<< Updated upstream
 function conflicts(
   { index, keys, predicate }: Arbiter,
   proposed: Proposed,
@@ -148,11 +130,6 @@ function conflicts(
     index.nullsNotDistinct
       ? not(equalityForm('distinct', existing(key), proposed.of(key), scope))
       : applyComparison('=', existing(key), proposed.of(key), scope),
-=======
-function conflicts({ index, keys, predicate }: Arbiter, proposed: Proposed, existing: Proposed['of'], scope: Scope): Expression {
-  const equal = keys.map((key) =>
-    index.nullsNotDistinct ? not(equalityForm('distinct', existing(key), proposed.of(key), scope)) : applyComparison('=', existing(key), proposed.of(key), scope),
->>>>>>> Stashed changes
   );
   return allOf([...equal, ...predicate.map(existing), ...predicate.map(proposed.of)]);
 }
@@ -183,7 +160,6 @@ function isFirstOfItsKeys(row: Proposed, upsert: Upsert): Expression {
     arbiters.map((arbiter) => {
       const indexed = proposed.of(isIndexed(arbiter));
       const result = windowCall(signature, args, [indexed, ...arbiter.keys.map(proposed.of)]);
-<<<<<<< Updated upstream
       return {
         kind: 'case',
         type: T.int8,
@@ -199,24 +175,14 @@ function isFirstOfItsKeys(row: Proposed, upsert: Upsert): Expression {
     ),
     binding,
   );
-=======
-      return { kind: 'case', type: T.int8, branches: [{ condition: indexed, result }], otherwise: constant(null, T.int8) };
-    });
-  const columns = [proposed.ordinal, ...perIndex('min(int8)', [proposed.ordinal]), ...perIndex('count()', [])];
-  const grouped = subquerySource(select(columns.map((column) => binding.target(column)), { from: [proposed.source], where: isFree(proposed, upsert) }), binding);
->>>>>>> Stashed changes
   const targets = grouped.columns.slice(0, arbiters.length + 1).map((slot) => binding.target(reference(slot)));
   const shared = anyOf(grouped.columns.slice(arbiters.length + 1).map((slot) => moreThanOne(reference(slot), scope)));
   const orderBy = [{ slot: targets[0].slot, descending: false, nullsFirst: false }];
 
-<<<<<<< Updated upstream
   const skipped = stepSource(
     binding.addStep({ query: select(targets, { from: [grouped], where: shared, orderBy }), refine: laterRepeats }),
     binding,
   );
-=======
-  const skipped = stepSource(binding.addStep({ query: select(targets, { from: [grouped], where: shared, orderBy }), refine: laterRepeats }), binding);
->>>>>>> Stashed changes
   const where = applyComparison('=', reference(skipped.columns[0]), row.ordinal, scope);
   return not({ kind: 'exists', type: T.bool, query: select([], { from: [skipped], where }) });
 }
@@ -231,7 +197,6 @@ function laterRepeats(rows: readonly Row[]): Row[] {
   });
 }
 
-<<<<<<< Updated upstream
 function stageUpdates(
   clause: OnConflictClause,
   later: readonly Expression[],
@@ -244,27 +209,17 @@ function stageUpdates(
     rowType: target.item.rowType,
     columns: target.item.columns.map((column) => ({ ...column, expression: proposed.of(column.expression) })),
   };
-=======
-function stageUpdates(clause: OnConflictClause, later: readonly Expression[], upsert: Upsert): { staged: StagedRows; ordinal: Expression } {
-  const { target, arbiters } = upsert;
-  const proposed = upsert.propose();
-  const excluded = { alias: 'excluded', rowType: target.item.rowType, columns: target.item.columns.map((column) => ({ ...column, expression: proposed.of(column.expression) })) };
->>>>>>> Stashed changes
   checkDistinctAliases([target.item], [excluded]);
   const scope = { ...upsert.scope, items: [target.item, excluded] };
   const values = bindAssignments(clause.targetList, target, scope);
   const condition = anyOf(arbiters.map((arbiter) => conflicts(arbiter, proposed, (expression) => expression, scope)));
   const from: Source[] = [{ kind: 'join', type: 'inner', left: target.source, right: proposed.source, condition }];
   const where = allOf(conjuncts(bindWhere(clause.whereClause, scope)));
-<<<<<<< Updated upstream
   const staged = stageRows(
     { op: 'update', rows: { from, where }, values, later: [...later, proposed.ordinal] },
     target,
     scope,
   );
-=======
-  const staged = stageRows({ op: 'update', rows: { from, where }, values, later: [...later, proposed.ordinal] }, target, scope);
->>>>>>> Stashed changes
   return { staged, ordinal: proposed.ordinal };
 }
 

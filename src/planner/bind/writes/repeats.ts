@@ -16,7 +16,6 @@ export function moreThanOne(count: Expression, scope: Scope): Expression {
 export function refuseRepeats(query: Query, error: () => PgError, scope: Scope): void {
   const { binding } = scope;
   const source = subquerySource(query, binding);
-<<<<<<< Updated upstream
   const count: Expression = {
     kind: 'aggregate',
     type: T.int8,
@@ -25,9 +24,6 @@ export function refuseRepeats(query: Query, error: () => PgError, scope: Scope):
     distinct: false,
     orderBy: [],
   };
-=======
-  const count: Expression = { kind: 'aggregate', type: T.int8, routine: routineWithSignature('count()'), args: [], distinct: false, orderBy: [] };
->>>>>>> Stashed changes
   const repeated = select([binding.target(count)], {
     from: [source],
     grouping: { keys: source.columns.map((slot) => binding.target(reference(slot))) },

@@ -29,15 +29,10 @@ const PHRASES: Record<Verb, string> = { INSERT: 'insert into', UPDATE: 'update',
 
 export function bindTarget(range: RangeVar, verb: Verb, scope: Scope): WriteTarget {
   const found = scope.author.resolver.requireRelation(relationName(range));
-<<<<<<< Updated upstream
   if (found.kind === 'system')
     throw new PgError('insufficient_privilege', `permission denied for ${found.relation.kind} ${found.relation.name}`);
   if (found.kind !== 'relation')
     throw new PgError('wrong_object_type', `cannot change ${found.kind} "${found.record.name}"`);
-=======
-  if (found.kind === 'system') throw new PgError('insufficient_privilege', `permission denied for ${found.relation.kind} ${found.relation.name}`);
-  if (found.kind !== 'relation') throw new PgError('wrong_object_type', `cannot change ${found.kind} "${found.record.name}"`);
->>>>>>> Stashed changes
   const target = targetOf(found.relation, range, verb, scope);
   if (target.table.record.subtype !== 'materialized') return target;
   throw new PgError('wrong_object_type', `cannot change materialized view "${target.table.name}"`);
@@ -45,7 +40,6 @@ export function bindTarget(range: RangeVar, verb: Verb, scope: Scope): WriteTarg
 
 export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: Verb, scope: Scope): WriteTarget {
   const { binding, author } = scope;
-<<<<<<< Updated upstream
   const { layers, source, columns, filters } = unfold(
     relationSource(named, range.alias?.aliasname ?? named.name, scope),
     verb,
@@ -60,13 +54,6 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
     scope,
     reading,
   );
-=======
-  const { layers, source, columns, filters } = unfold(relationSource(named, range.alias?.aliasname ?? named.name, scope), verb);
-  const table = source.relation;
-  scope.level.sources.push(source);
-  const reading = binding.access(author.role, named.record, 'SELECT', false);
-  const item = relationItem(named, named.columns.map(({ name }, i) => ({ name, expression: columns[i] })), range, scope, reading);
->>>>>>> Stashed changes
 
   function open(privilege: Verb): ReturnType<WriteTarget['open']> {
     const access = binding.access(author.role, named.record, privilege);
@@ -75,7 +62,6 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
     }
     return (name, location) => {
       const position = named.columns.findIndex((column) => column.name === name);
-<<<<<<< Updated upstream
       if (position < 0)
         throw new PgError('undefined_column', `column "${name}" of relation "${named.name}" does not exist`, {
           location,
@@ -90,14 +76,6 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
         `cannot ${PHRASES[privilege]} column "${name}" of view "${named.name}"`,
         { location },
       );
-=======
-      if (position < 0) throw new PgError('undefined_column', `column "${name}" of relation "${named.name}" does not exist`, { location });
-      access.columns.add(named.columns[position].number);
-      const shown = columns[position];
-      const column = table.columns[source.columns.findIndex((slot) => shown.kind === 'column' && shown.slot.id === slot.id)];
-      if (column) return { ...column, default: named.columns[position].default ?? column.default };
-      throw new PgError('feature_not_supported', `cannot ${PHRASES[privilege]} column "${name}" of view "${named.name}"`, { location });
->>>>>>> Stashed changes
     };
   }
   return { named, table, source, item, filters, open };
@@ -116,23 +94,15 @@ function unfold(source: LeafSource, verb: Verb): Unfolded {
     return { layers: [source.relation], source, columns: source.columns.map(reference), filters: [] };
   }
   if (source.kind !== 'view') {
-<<<<<<< Updated upstream
     throw new PgError('feature_not_supported', `cannot ${PHRASES[verb]} foreign table "${source.alias}"`, {
       detail: 'Connector views are read-only.',
     });
-=======
-    throw new PgError('feature_not_supported', `cannot ${PHRASES[verb]} foreign table "${source.alias}"`, { detail: 'Connector views are read-only.' });
->>>>>>> Stashed changes
   }
   const { query, relation } = source;
   if (relation.record.options?.check_option) throw unsupported('writing through a view WITH CHECK OPTION');
   const [from] = query.kind === 'select' && query.from.length === 1 ? query.from : [];
-<<<<<<< Updated upstream
   const manyRows = (node: Expression): boolean =>
     node.kind === 'window' || (node.kind === 'call' && node.routine.returnsSet);
-=======
-  const manyRows = (node: Expression): boolean => node.kind === 'window' || (node.kind === 'call' && node.routine.returnsSet);
->>>>>>> Stashed changes
   if (
     query.kind !== 'select' ||
     (from?.kind !== 'table' && from?.kind !== 'view') ||

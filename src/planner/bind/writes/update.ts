@@ -20,7 +20,6 @@ export function bindDelete(node: DeleteStmt, empty: Scope, counted: boolean): Qu
   const target = bindTarget(node.relation!, 'DELETE', empty);
   target.open('DELETE');
   const { scope, ...found } = findRows(target, node.usingClause, node.whereClause, empty);
-<<<<<<< Updated upstream
   return planChange(
     { op: 'delete', ...found, values: new Map() },
     bindReturning(node.returningList, scope),
@@ -36,12 +35,6 @@ function findRows(
   where: Node | undefined,
   empty: Scope,
 ): Pick<RowsToChange, 'rows' | 'dedupe'> & { scope: Scope } {
-=======
-  return planChange({ op: 'delete', ...found, values: new Map() }, bindReturning(node.returningList, scope), target, scope, counted);
-}
-
-function findRows(target: WriteTarget, from: readonly Node[] | undefined, where: Node | undefined, empty: Scope): Pick<RowsToChange, 'rows' | 'dedupe'> & { scope: Scope } {
->>>>>>> Stashed changes
   const { sources, items } = bindFrom(from, { ...empty, items: [{ ...target.item, forbidden: true }] });
   const scope = { ...empty, items: [target.item, ...items] };
   const conditions = [...target.filters, ...conjuncts(bindWhere(where, scope))];
