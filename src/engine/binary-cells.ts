@@ -1,0 +1,77 @@
+import { DATE_INFINITY, MICROS_PER_DAY } from './calendar.js';
+import { rawStringWriter, type CellSource, type DirectWriter } from './direct-cells.js';
+import { viewOf } from './vector-view.js';
+
+/** Postgres counts from 2000, the engine from 1970. */
+const EPOCH_DAYS = 10957;
+const EPOCH_MICROS = BigInt(EPOCH_DAYS) * MICROS_PER_DAY;
+const EPOCH_HIGH = Number(EPOCH_MICROS >> 32n);
+const EPOCH_LOW = Number(BigInt.asUintN(32, EPOCH_MICROS));
+
+/** Postgres's binary form for the common types, with nothing allocated for a cell. */
+export function binaryCellWriter(source: CellSource): DirectWriter | undefined {
+  switch (source.type.kind) {
+    case 'bool':
+      return reversingWriter(source, 1);
+    case 'int2':
+      return reversingWriter(source, 2);
+    case 'int4':
+    case 'float4':
+      return reversingWriter(source, 4);
+    case 'int8':
+    case 'float8':
+    case 'time':
+      return reversingWriter(source, 8);
+    case 'uuid':
+      return reversingWriter(source, 16, 0x80);
+    case 'text':
+    case 'varchar':
+    case 'bpchar':
+    case 'name':
+    case 'json':
+    case 'enum':
+    case 'bytea':
+      return rawStringWriter(source);
+    case 'date':
+      return dateWriter(source);
+    case 'timestamp':
+    case 'timestamptz':
+      return timestampWriter(source);
+    default:
+      return undefined;
+  }
+}
+
+function reversingWriter({ vector, count }: CellSource, width: number, flipTop = 0): DirectWriter {
+  const bytes = viewOf(vector, Uint8Array, count * width);
+  return (row, out) => {
+    out.reserve(width);
+    const { buffer, length } = out;
+    const last = (row + 1) * width - 1;
+    for (let index = 0; index < width; index++) buffer[length + index] = bytes[last - index];
+    buffer[length] ^= flipTop;
+    out.length += width;
+    return true;
+  };
+}
+
+function dateWriter({ vector, count }: CellSource): DirectWriter {
+  const items = viewOf(vector, Int32Array, count);
+  return (row, out) => {
+    if (Math.abs(items[row]) === DATE_INFINITY) return false;
+    out.int32(items[row] - EPOCH_DAYS);
+    return true;
+  };
+}
+
+function timestampWriter({ vector, count }: CellSource): DirectWriter {
+  const words = viewOf(vector, Int32Array, count * 2);
+  return (row, out) => {
+    const high = words[row * 2 + 1];
+    if (Math.abs(high) >= 2 ** 30) return false;
+    const low = (words[row * 2] >>> 0) - EPOCH_LOW;
+    out.int32(high - EPOCH_HIGH - (low < 0 ? 1 : 0));
+    out.int32(low);
+    return true;
+  };
+}

@@ -1,0 +1,178 @@
+import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/node-bindings';
+import { PgError } from '../types/pg-error.js';
+import type { PgType } from '../types/pg-type.js';
+import { traceSql, translateError } from './engine-errors.js';
+import { FairQueue } from './fair-queue.js';
+import { LiveStream } from './live-stream.js';
+import type { RowStream } from './rows.js';
+import { StoredResult } from './stored-result.js';
+import { TableAppender } from './table-appender.js';
+
+/** An interrupt that arrives before its query has started is lost, so it is sent again until the query ends. */
+const INTERRUPT_EVERY_MS = 5;
+
+/**
+ * One connection to the engine, opened at its first use. Calls take turns. It is always inside an engine
+ * transaction, which takes its snapshot of the pod only when a statement first reads the pod.
+ */
+export class EngineConnection {
+  /** Cancels whatever runs now or later, until it is replaced. Its reason becomes the error. */
+  signal: AbortSignal | undefined;
+  /** Set once a statement has failed. The engine may have dropped the transaction's changes, and commits none. */
+  failed = false;
+
+  private readonly turns = new FairQueue(1);
+  private handle: Connection | undefined;
+  private stream: LiveStream | undefined;
+  private closed = false;
+  private interruptWork: (() => void) | undefined;
+
+  constructor(
+    private readonly connect: () => Promise<Connection>,
+    private readonly admission: FairQueue,
+  ) {}
+
+  /** Runs one or more statements. The result is that of the first SELECT among them. */
+  run(sql: string): Promise<StoredResult> {
+    return this.inTurn(
+      async (handle) => new StoredResult(await this.cancellable(sql, () => duckdb.query(handle, sql))),
+    );
+  }
+
+  /**
+   * Starts a query whose rows are computed as they are read. `planned` runs once the snapshot has been taken, and
+   * before any row is computed. To learn why a stream failed, the query is run again after a rollback, so it must
+   * read nothing that this transaction has written.
+   */
+  async open(sql: string, types: readonly PgType[], planned?: () => Promise<void>): Promise<RowStream> {
+    const prepared = await this.inTurn((handle) => this.cancellable(sql, () => duckdb.prepare(handle, sql)));
+    await planned?.();
+    return this.inTurn(async (handle) => {
+      const result = await this.cancellable(sql, () => duckdb.execute_prepared_streaming(prepared), false);
+      this.stream = new LiveStream(
+        types,
+        () => this.fetch(handle, result, sql),
+        (work) => this.turns.run(work),
+      );
+      duckdb.destroy_prepare_sync(prepared);
+      return this.stream;
+    });
+  }
+
+  /** Adds rows to a temporary table. Nothing else may run on the connection until `fill` ends. */
+  append(table: string, fill: (appender: TableAppender) => Promise<void>): Promise<void> {
+    return this.inTurn(async (handle) => {
+      const appender = new TableAppender(handle, table, this.signal, () => (this.failed = true));
+      try {
+        await fill(appender);
+        appender.finish();
+      } finally {
+        appender.discard();
+      }
+    });
+  }
+
+  /** Runs `last`, commits and starts the next transaction. It cannot be cancelled. */
+  commit(last: readonly string[] = []): Promise<void> {
+    return this.inTurn(async (handle) => {
+      if (this.failed) throw new PgError('in_failed_sql_transaction', 'current transaction is aborted');
+      await this.control(handle, [...last, 'COMMIT', 'BEGIN'].join(';\n'));
+    });
+  }
+
+  /** Rolls back and starts the next transaction. An open stream fails from then on. */
+  rollback(): Promise<void> {
+    this.stream?.abandon();
+    this.interruptWork?.();
+    return this.turns.run(async () => {
+      if (this.handle) await this.restart(this.handle);
+      this.stream = undefined;
+      this.failed = false;
+    });
+  }
+
+  /** Takes the rest of an open stream into memory. */
+  bufferStream(): Promise<void> {
+    return this.inTurn(() => Promise.resolve());
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    // The rollback also ends the engine's work on a stream. A synchronous disconnect would wait for that work,
+    // which may itself be waiting for this thread to run a host function.
+    await this.rollback().catch(() => undefined);
+    if (this.handle) duckdb.disconnect_sync(this.handle);
+    this.handle = undefined;
+  }
+
+  private inTurn<Outcome>(work: (handle: Connection) => Promise<Outcome>): Promise<Outcome> {
+    return this.turns.run(async () => {
+      if (this.closed) throw new PgError('admin_shutdown', 'terminating connection because the pod is closed');
+      if (!this.handle) {
+        this.handle = await this.connect();
+        await this.control(this.handle, 'BEGIN');
+      }
+      const open = this.stream;
+      try {
+        await open?.drain();
+      } finally {
+        this.stream = undefined;
+      }
+      return work(this.handle);
+    });
+  }
+
+  private async restart(handle: Connection): Promise<void> {
+    // After a failed COMMIT there is no transaction to roll back.
+    await duckdb.query(handle, 'ROLLBACK; BEGIN').catch(() => this.control(handle, 'BEGIN'));
+  }
+
+  private async control(handle: Connection, sql: string): Promise<void> {
+    traceSql(sql);
+    try {
+      await duckdb.query(handle, sql);
+    } catch (error) {
+      this.failed = true;
+      throw translateError(error, sql);
+    }
+  }
+
+  private async fetch(handle: Connection, result: Result, sql: string): Promise<DataChunk | undefined> {
+    const chunk = await this.cancellable(sql, () => duckdb.fetch_chunk(result), false);
+    if (chunk && duckdb.data_chunk_get_size(chunk) > 0) return chunk;
+    if (duckdb.result_return_type(result) !== duckdb.ResultType.INVALID) return undefined;
+    // A failed stream just ends, and the binding cannot tell why. The same query with its rows thrown away can.
+    this.failed = true;
+    this.signal?.throwIfAborted();
+    if (this.stream?.isOpen) {
+      await this.restart(handle);
+      await this.cancellable(sql, () => duckdb.query(handle, `EXPLAIN ANALYZE ${sql}`), false);
+    }
+    throw new PgError('data_exception', 'the query failed after it had sent some of its rows');
+  }
+
+  private async cancellable<Outcome>(sql: string, work: () => Promise<Outcome>, trace = true): Promise<Outcome> {
+    const { signal, handle } = this;
+    if (trace) traceSql(sql);
+    await this.admission.enter(signal);
+    let timer: NodeJS.Timeout | undefined;
+    const interrupt = (): void => {
+      duckdb.interrupt(handle!);
+      timer ??= setInterval(() => duckdb.interrupt(handle!), INTERRUPT_EVERY_MS);
+    };
+    this.interruptWork = interrupt;
+    signal?.addEventListener('abort', interrupt);
+    try {
+      signal?.throwIfAborted();
+      return await work();
+    } catch (error) {
+      this.failed = true;
+      throw signal?.aborted ? signal.reason : translateError(error, sql);
+    } finally {
+      this.interruptWork = undefined;
+      signal?.removeEventListener('abort', interrupt);
+      clearInterval(timer);
+      this.admission.leave();
+    }
+  }
+}

@@ -1,0 +1,78 @@
+import duckdb, { type Appender, type Connection, type DataChunk, type LogicalType } from '@duckdb/node-bindings';
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import type { PgType } from '../types/pg-type.js';
+import type { Row, Value } from '../types/value.js';
+import { translateError } from './engine-errors.js';
+import type { StoredResult } from './stored-result.js';
+import { writeVector } from './vector-writer.js';
+
+const CHUNK_ROWS = duckdb.vector_size();
+/** A flush blocks the main thread, so it is done often and each is short. */
+const CHUNKS_A_FLUSH = 16;
+
+/** Fills a temporary table a chunk at a time. */
+export class TableAppender {
+  private readonly appender: Appender;
+  private readonly chunk: DataChunk;
+  private unflushed = 0;
+
+  constructor(
+    connection: Connection,
+    table: string,
+    private readonly signal: AbortSignal | undefined,
+    private readonly onFailure: () => void,
+  ) {
+    this.appender = this.native(() => duckdb.appender_create_ext(connection, 'temp', 'main', table));
+    const types: LogicalType[] = Array.from({ length: duckdb.appender_column_count(this.appender) }, (_, column) =>
+      duckdb.appender_column_type(this.appender, column),
+    );
+    this.chunk = duckdb.create_data_chunk(types);
+  }
+
+  /** `types` are those of the table's columns. */
+  async addRows(rows: readonly Row[], types: readonly PgType[]): Promise<void> {
+    for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
+      const count = Math.min(CHUNK_ROWS, rows.length - start);
+      duckdb.data_chunk_reset(this.chunk);
+      types.forEach((type, column) => {
+        const values: Value[] = new Array<Value>(count);
+        for (let row = 0; row < count; row++) values[row] = rows[start + row][column] ?? null;
+        writeVector(duckdb.data_chunk_get_vector(this.chunk, column), type, values);
+      });
+      duckdb.data_chunk_set_size(this.chunk, count);
+      await this.add(this.chunk);
+    }
+  }
+
+  async addResult(result: StoredResult): Promise<void> {
+    for (const chunk of result.chunks()) await this.add(chunk);
+  }
+
+  finish(): void {
+    this.native(() => duckdb.appender_flush_sync(this.appender));
+  }
+
+  /** Drops what was not flushed, which the garbage collector would otherwise flush at some later time. */
+  discard(): void {
+    duckdb.appender_clear(this.appender);
+    duckdb.appender_close_sync(this.appender);
+  }
+
+  private async add(chunk: DataChunk): Promise<void> {
+    this.signal?.throwIfAborted();
+    this.native(() => duckdb.append_data_chunk(this.appender, chunk));
+    if (++this.unflushed < CHUNKS_A_FLUSH) return;
+    this.unflushed = 0;
+    this.finish();
+    await yieldToOthers();
+  }
+
+  private native<Outcome>(work: () => Outcome): Outcome {
+    try {
+      return work();
+    } catch (error) {
+      this.onFailure();
+      throw translateError(error, 'append');
+    }
+  }
+}

@@ -1,0 +1,188 @@
+import duckdb from '@duckdb/node-bindings';
+import type { ByteWriter } from '../types/byte-writer.js';
+import type { FormatContext } from '../types/format-context.js';
+import { numericForm } from '../types/pg-type.js';
+import { packedDate } from './calendar.js';
+import { rawStringWriter, type CellSource, type DirectWriter } from './direct-cells.js';
+import { storageOf } from './physical-type.js';
+import { viewOf } from './vector-view.js';
+
+const [ZERO, MINUS, POINT, COLON, SPACE, PLUS, TRUE, FALSE] = Buffer.from('0-.: +tf');
+const HEX = Buffer.from('0123456789abcdef');
+const UTC_ZONES = new Set(['UTC', 'Etc/UTC', 'GMT']);
+/** The days from 0001-01-01 to 9999-12-31, whose years have four digits and no era. */
+const [FIRST_PLAIN_DAY, LAST_PLAIN_DAY] = [-719162, 2932896];
+const MICROS_PER_DAY = 86_400_000_000;
+const MOST_BYTES = 48;
+
+/** Postgres's text for the common types, with nothing allocated for a cell. */
+export function textCellWriter(source: CellSource, context: FormatContext): DirectWriter | undefined {
+  const { vector, count, type } = source;
+  switch (storageOf(type)) {
+    case 'VARCHAR':
+      return rawStringWriter(source);
+    case 'BOOLEAN': {
+      const items = viewOf(vector, Uint8Array, count);
+      return (row, out) => {
+        out.byte(items[row] ? TRUE : FALSE);
+        return true;
+      };
+    }
+    case 'SMALLINT':
+    case 'INTEGER':
+    case 'BIGINT':
+      return type.kind === 'reg' ? undefined : numberWriter(safeIntegers(source, storageOf(type)), 0, false);
+    case 'DECIMAL': {
+      const logical = duckdb.vector_get_column_type(vector);
+      const form = numericForm(type);
+      const units = safeIntegers(source, duckdb.Type[duckdb.decimal_internal_type(logical)]);
+      return numberWriter(units, duckdb.decimal_scale(logical), form.as === 'decimal' && form.trim === true);
+    }
+    case 'DOUBLE':
+      return type.kind === 'float8' && context.extraFloatDigits > 0 ? doubleWriter(source) : undefined;
+    case 'DATE': {
+      const items = viewOf(vector, Int32Array, count);
+      return context.dateStyle === 'ISO' ? (row, out) => writeDate(items[row], out) : undefined;
+    }
+    case 'TIMESTAMP': {
+      const zoned = type.kind === 'timestamptz';
+      if (context.dateStyle !== 'ISO' || (zoned && !UTC_ZONES.has(context.timeZone))) return undefined;
+      return timestampWriter(safeIntegers(source, 'BIGINT'), zoned);
+    }
+    case 'UUID':
+      return uuidWriter(viewOf(vector, Uint8Array, count * 16));
+    default:
+      return undefined;
+  }
+}
+
+/** Reads integers of any width without BigInt. One that a double cannot hold exactly comes as NaN. */
+function safeIntegers({ vector, count }: CellSource, storage: string): (row: number) => number {
+  if (storage === 'SMALLINT') {
+    const items = viewOf(vector, Int16Array, count);
+    return (row) => items[row];
+  }
+  const width = storage === 'INTEGER' ? 1 : storage === 'BIGINT' ? 2 : 4;
+  const words = viewOf(vector, Int32Array, count * width);
+  if (width === 1) return (row) => words[row];
+  return (row) => {
+    const at = row * width;
+    const high = words[at + 1];
+    if (high >= 2 ** 21 || high <= -(2 ** 21)) return NaN;
+    if (width === 4 && (words[at + 2] !== high >> 31 || words[at + 3] !== high >> 31)) return NaN;
+    return high * 2 ** 32 + (words[at] >>> 0);
+  };
+}
+
+/** Writes a whole number that is not negative in exactly `width` digits. */
+function writeDigits(value: number, width: number, out: ByteWriter): void {
+  const { buffer, length: start } = out;
+  let at = (out.length += width);
+  while (value > 0x7fffffff) {
+    const digit = value % 10;
+    buffer[--at] = ZERO + digit;
+    value = (value - digit) / 10;
+  }
+  for (let small = value | 0; at > start; small = (small / 10) | 0) buffer[--at] = ZERO + (small % 10);
+}
+
+function writeNumber(units: number, scale: number, trim: boolean, out: ByteWriter): void {
+  out.reserve(MOST_BYTES);
+  if (units < 0) out.buffer[out.length++] = MINUS;
+  const magnitude = Math.abs(units);
+  let width = 1;
+  for (let limit = 10; limit <= magnitude; limit *= 10) width++;
+  writeDigits(magnitude, Math.max(width, scale + 1), out);
+  if (scale === 0) return;
+  const { buffer, length } = out;
+  for (let at = length; at > length - scale; at--) buffer[at] = buffer[at - 1];
+  buffer[length - scale] = POINT;
+  out.length++;
+  if (trim) trimFraction(out);
+}
+
+function trimFraction(out: ByteWriter): void {
+  while (out.buffer[out.length - 1] === ZERO) out.length--;
+  if (out.buffer[out.length - 1] === POINT) out.length--;
+}
+
+function numberWriter(read: (row: number) => number, scale: number, trim: boolean): DirectWriter {
+  return (row, out) => {
+    const units = read(row);
+    if (Number.isNaN(units)) return false;
+    writeNumber(units, scale, trim, out);
+    return true;
+  };
+}
+
+/** In this range JavaScript and Postgres both print the shortest digits that read back, with no exponent. */
+function doubleWriter({ vector, count }: CellSource): DirectWriter {
+  const items = viewOf(vector, Float64Array, count);
+  return (row, out) => {
+    const value = items[row];
+    const magnitude = Math.abs(value);
+    if (!(magnitude >= 1e-4 && magnitude < 1e15)) return false;
+    const units = Math.round(value * 10000);
+    if (magnitude < 1e11 && units / 10000 === value) {
+      writeNumber(units, 4, true, out);
+      return true;
+    }
+    const text = String(value);
+    out.reserve(text.length);
+    for (let at = 0; at < text.length; at++) out.buffer[out.length++] = text.charCodeAt(at);
+    return true;
+  };
+}
+
+function writePair(separator: number, value: number, out: ByteWriter): void {
+  const { buffer, length } = out;
+  buffer[length] = separator;
+  buffer[length + 1] = ZERO + ((value / 10) | 0);
+  buffer[length + 2] = ZERO + (value % 10);
+  out.length += 3;
+}
+
+function writeDate(days: number, out: ByteWriter): boolean {
+  if (!(days >= FIRST_PLAIN_DAY && days <= LAST_PLAIN_DAY)) return false;
+  const packed = packedDate(days) | 0;
+  out.reserve(MOST_BYTES);
+  writeDigits((packed / 10000) | 0, 4, out);
+  writePair(MINUS, ((packed / 100) | 0) % 100, out);
+  writePair(MINUS, packed % 100, out);
+  return true;
+}
+
+function timestampWriter(read: (row: number) => number, zoned: boolean): DirectWriter {
+  return (row, out) => {
+    const micros = read(row);
+    let days = Math.floor(micros / MICROS_PER_DAY);
+    // The quotient may round up to a whole number just before midnight.
+    if (days * MICROS_PER_DAY > micros) days--;
+    if (!writeDate(days, out)) return false;
+    const time = micros - days * MICROS_PER_DAY;
+    const seconds = (time / 1e6) | 0;
+    writePair(SPACE, (seconds / 3600) | 0, out);
+    writePair(COLON, ((seconds / 60) | 0) % 60, out);
+    writePair(COLON, seconds % 60, out);
+    if (time !== seconds * 1e6) {
+      out.byte(POINT);
+      writeDigits(time - seconds * 1e6, 6, out);
+      trimFraction(out);
+    }
+    if (zoned) writePair(PLUS, 0, out);
+    return true;
+  };
+}
+
+function uuidWriter(bytes: Uint8Array): DirectWriter {
+  return (row, out) => {
+    out.reserve(MOST_BYTES);
+    for (let index = 0; index < 16; index++) {
+      const byte = bytes[row * 16 + 15 - index] ^ (index === 0 ? 0x80 : 0);
+      if (index >= 4 && index <= 10 && index % 2 === 0) out.buffer[out.length++] = MINUS;
+      out.buffer[out.length++] = HEX[byte >> 4];
+      out.buffer[out.length++] = HEX[byte & 15];
+    }
+    return true;
+  };
+}
