@@ -1,0 +1,76 @@
+import { intervalSpan } from './datetime/interval.js';
+import { readTimetz, timetzInstant } from './datetime/timetz.js';
+import { compareInet } from './inet.js';
+import { compareJsonb } from './json/index.js';
+import { numericCompare } from './numeric/index.js';
+import { PgError } from './pg-error.js';
+import type { PgType } from './pg-type.js';
+import { parseCharByte } from './scalars/bytes.js';
+import type { Interval, Value } from './value.js';
+
+/** Postgres's order, as -1, 0 or 1. NULL equals NULL and comes last, as it does inside arrays and records. */
+export function compareValues(type: PgType, a: Value, b: Value): number {
+  if (a === null || b === null) return Number(a === null) - Number(b === null);
+  switch (type.kind) {
+    case 'float4':
+    case 'float8':
+      return Number(Number.isNaN(a)) - Number(Number.isNaN(b)) || order(a, b);
+    case 'numeric':
+      return numericCompare(a as string, b as string);
+    case 'bpchar':
+      return compareText(trimPadding(a as string), trimPadding(b as string));
+    case 'char':
+      return order(parseCharByte(a as string), parseCharByte(b as string));
+    case 'bytea':
+      return Buffer.compare(a as Uint8Array, b as Uint8Array);
+    case 'interval':
+      return order(intervalSpan(a as Interval), intervalSpan(b as Interval));
+    case 'timetz': {
+      const [left, right] = [readTimetz(a as string), readTimetz(b as string)];
+      return order(timetzInstant(left), timetzInstant(right)) || order(right.offset, left.offset);
+    }
+    case 'json':
+      throw new PgError('undefined_function', 'could not identify a comparison function for type json');
+    case 'jsonb':
+      return Math.sign(compareJsonb(a as string, b as string));
+    case 'inet':
+    case 'cidr':
+      return Math.sign(compareInet(a as string, b as string));
+    case 'enum':
+      return order(type.labels!.indexOf(a as string), type.labels!.indexOf(b as string));
+    case 'array':
+      return compareLists(() => type.element!, a as Value[], b as Value[]);
+    case 'record':
+      return compareLists((index) => type.fields![index].type, a as Value[], b as Value[]);
+    default:
+      return typeof a === 'string' ? compareText(a, b as string) : order(a, b);
+  }
+}
+
+/** Code point order. JavaScript's own puts characters beyond U+FFFF before U+E000. */
+export function compareText(a: string, b: string): number {
+  const length = Math.min(a.length, b.length);
+  for (let at = 0; at < length; at++) {
+    if (a.charCodeAt(at) !== b.charCodeAt(at)) return order(a.codePointAt(at)!, b.codePointAt(at)!);
+  }
+  return order(a.length, b.length);
+}
+
+/** A char(n) without the trailing spaces that do not count. */
+export function trimPadding(text: string): string {
+  let end = text.length;
+  while (text.charCodeAt(end - 1) === 32) end--;
+  return text.slice(0, end);
+}
+
+function order<T>(a: T, b: T): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+function compareLists(typeAt: (index: number) => PgType, a: Value[], b: Value[]): number {
+  for (let index = 0; index < a.length && index < b.length; index++) {
+    const result = compareValues(typeAt(index), a[index], b[index]);
+    if (result) return result;
+  }
+  return order(a.length, b.length);
+}

@@ -1,0 +1,156 @@
+import { joinArray, splitArray } from './array-text.js';
+import { formatDate, formatTime, formatTimestamp, formatTimestamptz } from './datetime/datetime-output.js';
+import { parseDate, parseTime, parseTimestamp, parseTimestamptz, parseTimetz } from './datetime/datetime-input.js';
+import { parseInterval } from './datetime/interval-input.js';
+import { formatInterval } from './datetime/interval-output.js';
+import type { FormatContext } from './format-context.js';
+import { truncateName } from './identifiers.js';
+import { parseInet } from './inet.js';
+import { normalizeJsonb, validateJson } from './json/index.js';
+import { parseNumeric } from './numeric/index.js';
+import { PgError } from './pg-error.js';
+import { baseType, type PgType } from './pg-type.js';
+import { joinRecord, splitRecord } from './record-text.js';
+import { formatBytea, formatCharByte, parseBytea, parseCharByte, parseUuid } from './scalars/bytes.js';
+import { formatFloat4, formatFloat8, parseFloat4, parseFloat8 } from './scalars/float.js';
+import { invalidSyntax } from './scalars/input-text.js';
+import { parseBigint, parseBoolean, parseOid, parseSmallInteger } from './scalars/integer.js';
+import { applyTypmod } from './typmod.js';
+import { rejectNul } from './utf8.js';
+import type { Interval, Value } from './value.js';
+
+/** Reads a value and fits it to the type's modifier, as an assignment does. A domain's checks are the caller's. */
+export function parseText(type: PgType, text: string, format: FormatContext): Value {
+  rejectNul(text);
+  return applyTypmod(type, parseUnfitted(type, text, format), false);
+}
+
+function parseUnfitted(type: PgType, text: string, format: FormatContext): Value {
+  switch (type.kind) {
+    case 'text':
+    case 'varchar':
+    case 'bpchar':
+    case 'unknown':
+      return text;
+    case 'bool':
+      return parseBoolean(text);
+    case 'int2':
+      return parseSmallInteger(text, 2 ** 15, 'smallint');
+    case 'int4':
+      return parseSmallInteger(text, 2 ** 31, 'integer');
+    case 'int8':
+      return parseBigint(text);
+    case 'float4':
+      return parseFloat4(text);
+    case 'float8':
+      return parseFloat8(text);
+    case 'numeric':
+      return parseNumeric(text);
+    case 'name':
+      return truncateName(text);
+    case 'char':
+      return formatCharByte(parseCharByte(text));
+    case 'bytea':
+      return parseBytea(text);
+    case 'uuid':
+      return parseUuid(text);
+    case 'date':
+      return parseDate(text, format);
+    case 'time':
+      return parseTime(text, format);
+    case 'timetz':
+      return parseTimetz(text, format);
+    case 'timestamp':
+      return parseTimestamp(text, format);
+    case 'timestamptz':
+      return parseTimestamptz(text, format);
+    case 'interval':
+      return parseInterval(text, type.typmod, format.intervalStyle);
+    case 'json':
+      return validateJson(text);
+    case 'jsonb':
+      return normalizeJsonb(text);
+    case 'inet':
+    case 'cidr':
+      return parseInet(text, type.kind === 'cidr');
+    case 'oid':
+      return parseOid(text);
+    case 'reg':
+      if (text === '-') return 0;
+      return /^\d+$/.test(text) || !format.objectNames
+        ? parseOid(text)
+        : format.objectNames.oidOf(baseType(type), text);
+    case 'enum':
+      if (type.labels?.includes(text)) return text;
+      throw new PgError(
+        'invalid_text_representation',
+        `invalid input value for enum ${baseType(type).displayName}: "${text}"`,
+      );
+    case 'array': {
+      const elements = type.vector ? (text.match(/\S+/g) ?? []) : splitArray(text);
+      return elements.map((element) => (element === null ? null : parseUnfitted(type.element!, element, format)));
+    }
+    case 'record': {
+      const { fields } = type;
+      if (!fields) throw new PgError('feature_not_supported', 'input of anonymous composite types is not implemented');
+      return splitRecord(text, fields.length).map((field, at) =>
+        field === null ? null : parseText(fields[at].type, field, format),
+      );
+    }
+    case 'opaque':
+      return parseOpaque(baseType(type).name, text);
+    case 'polymorphic':
+      throw new PgError('feature_not_supported', `cannot accept a value of type ${type.name}`);
+  }
+}
+
+function parseOpaque(name: string, text: string): string {
+  if (name === 'void') return '';
+  if (name === 'tid') {
+    const [, block, offset] = (/^\s*\( *(\d+), *(\d+)\)/.exec(text) ?? []).map(Number);
+    if (!(block < 2 ** 32 && offset < 2 ** 16)) throw invalidSyntax(name, text);
+    return `(${block},${offset})`;
+  }
+  if (name !== 'pg_lsn') return text;
+  if (!/^[\da-f]{1,8}\/[\da-f]{1,8}$/i.test(text)) throw invalidSyntax(name, text);
+  return text.toUpperCase().replace(/\b0+\B/g, '');
+}
+
+/** The text that Postgres sends for a value, which is not NULL. */
+export function formatText(type: PgType, value: Value, format: FormatContext): string {
+  switch (type.kind) {
+    case 'bool':
+      return value ? 't' : 'f';
+    case 'float4':
+      return formatFloat4(value as number, format.extraFloatDigits);
+    case 'float8':
+      return formatFloat8(value as number, format.extraFloatDigits);
+    case 'bytea':
+      return formatBytea(value as Uint8Array, format.byteaOutput);
+    case 'date':
+      return formatDate(value as number, format);
+    case 'time':
+      return formatTime(value as bigint);
+    case 'timestamp':
+      return formatTimestamp(value as bigint, format);
+    case 'timestamptz':
+      return formatTimestamptz(value as bigint, format);
+    case 'interval':
+      return formatInterval(value as Interval, format.intervalStyle);
+    case 'reg':
+      if (value === 0) return type.name.startsWith('regoper') ? '0' : '-';
+      return format.objectNames?.nameOf(baseType(type), value as number) ?? String(value);
+    case 'array': {
+      const elements = (value as Value[]).map((element) => formatNullable(type.element!, element, format));
+      return type.vector ? elements.join(' ') : joinArray(elements);
+    }
+    case 'record':
+      return joinRecord((value as Value[]).map((field, at) => formatNullable(type.fields![at].type, field, format)));
+    default:
+      return String(value);
+  }
+}
+
+function formatNullable(type: PgType, value: Value, format: FormatContext): string | null {
+  return value === null ? null : formatText(type, value, format);
+}
