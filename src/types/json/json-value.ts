@@ -1,0 +1,59 @@
+import { PgError } from '../pg-error.js';
+
+/** An exact number, as the text that Postgres prints for a numeric. */
+export class JsonNumber {
+  constructor(readonly text: string) {}
+}
+
+export type JsonObject = Map<string, Json>;
+export type Json = null | boolean | string | JsonNumber | Json[] | JsonObject;
+export type JsonKind = 'null' | 'string' | 'number' | 'boolean' | 'array' | 'object';
+
+const MAX_INTEGER_DIGITS = 131072;
+const MAX_SCALE = 16383;
+
+export function kindOf(value: Json): JsonKind {
+  if (value === null) return 'null';
+  if (typeof value === 'string') return 'string';
+  if (typeof value === 'boolean') return 'boolean';
+  if (value instanceof JsonNumber) return 'number';
+  return Array.isArray(value) ? 'array' : 'object';
+}
+
+export function isContainer(value: Json | undefined): value is Json[] | JsonObject {
+  return Array.isArray(value) || value instanceof Map;
+}
+
+/** Reads a JSON number: the exponent is worked in, and trailing zeros stay. */
+export function jsonNumber(literal: string): JsonNumber {
+  if (!/[eE]|^-0/.test(literal) && literal.length <= MAX_SCALE) return new JsonNumber(literal);
+  const [mantissa, exponent = '0'] = literal.replace(/^-/, '').split(/[eE]/);
+  const [whole, fraction = ''] = mantissa.split('.');
+  const scale = fraction.length - Number(exponent);
+  const digits = (whole + fraction).replace(/^0+/, '');
+  if (scale > MAX_SCALE || (digits ? digits.length - scale > MAX_INTEGER_DIGITS : -scale >= 2 ** 30)) {
+    throw new PgError('numeric_value_out_of_range', 'value overflows numeric format');
+  }
+  const sign = digits && literal.startsWith('-') ? '-' : '';
+  if (scale <= 0) return new JsonNumber(digits ? sign + digits + '0'.repeat(-scale) : '0');
+  const padded = digits.padStart(scale + 1, '0');
+  return new JsonNumber(`${sign}${padded.slice(0, -scale)}.${padded.slice(-scale)}`);
+}
+
+/** The members in jsonb's order: shorter keys first, by their UTF-8 bytes. */
+export function sortedMembers(object: JsonObject): [string, Json][] {
+  return [...object].sort(([a], [b]) => Buffer.byteLength(a) - Buffer.byteLength(b) || compareBytes(a, b));
+}
+
+export function compareBytes(a: string, b: string): number {
+  return a === b ? 0 : Buffer.compare(Buffer.from(a), Buffer.from(b));
+}
+
+/** jsonb's normal form. */
+export function printJsonb(value: Json): string {
+  if (value instanceof JsonNumber) return value.text;
+  if (Array.isArray(value)) return `[${value.map(printJsonb).join(', ')}]`;
+  if (!(value instanceof Map)) return JSON.stringify(value);
+  const members = sortedMembers(value).map(([key, member]) => `${JSON.stringify(key)}: ${printJsonb(member)}`);
+  return `{${members.join(', ')}}`;
+}
