@@ -56,6 +56,8 @@ export interface Implementation {
   /** For a set of one column: an engine table to read in FROM, in place of a list that is built whole. */
   readonly scan?: (args: readonly Operand[], lowering: Lowering) => string | undefined;
   readonly evaluate?: Evaluate;
+  /** Uses `lower` for constants too, so that they round exactly as columns do. */
+  readonly foldsInEngine?: boolean;
   /** `evaluate` for routines that need the session or the types. It is called once for each call site. */
   readonly prepare?: (site: CallSite) => Evaluate;
   /** For routines that wait or use the pod. It runs once, before the query, so its arguments must be constants. */

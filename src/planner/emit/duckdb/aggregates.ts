@@ -45,7 +45,10 @@ export function lowerAggregate(
 ): Operand {
   const { routine } = node;
   const given = [...direct, ...inputs];
-  const args = routine.kind === 'window' ? given : polymorphicInTextForm(context, routine, given);
+  const args =
+    routine.kind === 'window' || routine.directArgs !== undefined
+      ? given
+      : polymorphicInTextForm(context, routine, given);
   const site: CallSite = {
     env: context.env,
     argTypes: args.map((arg) => arg.type),

@@ -76,14 +76,20 @@ export function emitCall(
     if (run) return run;
     throw unsupported(routine.kind === 'cast' ? 'this cast' : `this use of ${routine.name}`);
   };
-  if (hasJavaScript && !volatile && !returnsSet && args.every((arg) => arg.constant !== undefined)) {
+  if (
+    hasJavaScript &&
+    !volatile &&
+    !routine.foldsInEngine &&
+    !returnsSet &&
+    args.every((arg) => arg.constant !== undefined)
+  ) {
     return context.fold(type, () => javaScript()(...args.map((arg) => arg.constant ?? null)));
   }
 
-  const hosted = (values: readonly Operand[]): Operand =>
-    context.host(javaScript(), values, asTextForm(type), { strict, volatile });
+  const hosted = (values: readonly Operand[], rare = false): Operand =>
+    context.host(javaScript(), values, asTextForm(type), { strict, volatile, rare });
   const lowered = context.once(args, (values) => {
-    const result = routine.lower?.(values, loweringFor(context, site, { fallback: () => hosted(values).sql }));
+    const result = routine.lower?.(values, loweringFor(context, site, { fallback: () => hosted(values, true).sql }));
     return result === undefined ? undefined : loweredAs(result, type);
   });
   if (!lowered) return hosted(args);

@@ -24,5 +24,5 @@ export function fieldsOf(record: Operand): Operand[] {
 }
 
 export function recordSql(fields: readonly string[]): string {
-  return `struct_pack(${fields.map((sql, index) => `f${index + 1} := ${sql}`).join(', ')})`;
+  return `struct_pack(${fields.map((sql, index) => `f${index + 1} := ${sql}`).join(', ') || 'f0 := CAST(NULL AS BOOLEAN)'})`;
 }

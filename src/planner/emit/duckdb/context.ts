@@ -96,12 +96,12 @@ export class Context {
     }
   }
 
-  /** Calls JavaScript for each row. Constants stay on this side. */
+  /** Calls JavaScript for each row. Constants stay on this side. A `rare` call is one that few rows reach. */
   host(
     evaluate: Evaluate,
     args: readonly Operand[],
     returns: PgType,
-    { strict = true, volatile = false } = {},
+    { strict = true, volatile = false, rare = false } = {},
   ): Operand {
     const run = evaluate as (...values: Value[]) => Value;
     if (strict && args.some((arg) => arg.constant === null)) return this.literal(null, returns);
@@ -112,7 +112,7 @@ export class Context {
       return run(...args.map((arg) => (arg.constant === undefined ? values[next++] : arg.constant)));
     };
     const sql = this.options.host.call(call, varying, returns, { strict, volatile });
-    return { sql: `${volatile ? VOLATILE : COSTLY}${sql}`, type: returns };
+    return { sql: `${volatile ? VOLATILE : rare ? '' : COSTLY}${sql}`, type: returns };
   }
 
   /**

@@ -58,7 +58,7 @@ function textOf(context: Context, operand: Operand): string {
   const { sql } = operand;
   if (form.as === 'text') return sql;
   if (form.as === 'float') {
-    const rare = context.host((value: string) => value, [operand], asTextForm(T.numeric)).sql;
+    const rare = context.host((value: string) => value, [operand], asTextForm(T.numeric), { rare: true }).sql;
     const plain = `printf('%.${FLOAT_DIGITS}g', ${sql})`;
     return `(CASE WHEN abs(${sql}) BETWEEN 1e-4 AND 1e14 THEN ${plain} WHEN ${sql} = 0 THEN '0' ELSE ${rare} END)`;
   }
@@ -86,6 +86,7 @@ function decimalOf(context: Context, operand: Operand, to: DecimalForm): string 
     },
     [operand],
     inForm(T.numeric, to),
+    { rare: true },
   ).sql;
   const attempt = (value: string): string => `TRY_CAST(${value} AS DECIMAL(${to.precision},${to.scale}))`;
   let fast = attempt(from.as === 'decimal' && from.scale > to.scale ? `round(${sql}, ${to.scale})` : sql);

@@ -13,7 +13,7 @@ import { Layer, selectSql, type Clauses } from './rows.js';
 import { slotsProducedBy, slotsReadBy } from './slots.js';
 
 /** The engine aggregates whose result depends on the order of their input. */
-const ORDER_SENSITIVE = new Set(['list', 'array_agg', 'string_agg', 'first', 'last']);
+const ORDER_SENSITIVE = new Set(['list', 'array_agg', 'string_agg', 'first', 'last', 'mode']);
 const ASCENDING = { descending: false, nullsFirst: false };
 
 /** The layers of one GROUP BY, from the bottom up. */

@@ -38,9 +38,9 @@ export function castThroughText(context: Context, operand: Operand, to: PgType):
 
   const type = asTextForm(to);
   return context.once([operand], ([value]) => {
-    const slow = (): string => context.host(convert, [value], type).sql;
+    const slow = (rare = false): string => context.host(convert, [value], type, { rare }).sql;
     const guarded = (fast: string): Operand => ({
-      sql: `(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${fast}, ${slow()}) END)`,
+      sql: `(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${fast}, ${slow(true)}) END)`,
       type,
     });
     if (STRINGS.has(to.kind)) {

@@ -1,0 +1,71 @@
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import { compareValues } from '../../../types/compare.js';
+import type { PgType } from '../../../types/pg-type.js';
+import type { Value } from '../../../types/value.js';
+import { operator } from '../../registry/define.js';
+import type { Lowering, Routine } from '../../registry/routine.js';
+
+const TESTS: Record<string, (order: number) => boolean> = {
+  '=': (order) => order === 0,
+  '<>': (order) => order !== 0,
+  '<': (order) => order < 0,
+  '<=': (order) => order <= 0,
+  '>': (order) => order > 0,
+  '>=': (order) => order >= 0,
+};
+
+const ALONE =
+  'bool numeric bpchar char bytea uuid date time timetz timestamp timestamptz interval jsonb inet oid oidvector anyenum anyarray record'.split(
+    ' ',
+  );
+
+/** Types that are compared with one another, as the later of the two. */
+const FAMILIES = [
+  ['int2', 'int4', 'int8'],
+  ['float4', 'float8'],
+  ['name', 'text'],
+] as const;
+
+function lowerComparison(name: string, args: readonly Operand[], lowering: Lowering): string {
+  const [left, right] = lowering.comparable(args, name === '=' || name === '<>' ? 'equality' : 'order');
+  return `(${left} ${name} ${right})`;
+}
+
+function sameType(type: string, name: string): Routine {
+  return operator(`${type} ${name} ${type} -> bool`, {
+    prepare: (site) => (left: Value, right: Value) => TESTS[name](compareValues(site.argTypes[0], left, right)),
+    lower: (args, lowering) => lowerComparison(name, args, lowering),
+  });
+}
+
+function crossType(left: string, right: string, wider: PgType, name: string): Routine {
+  return operator(`${left} ${name} ${right} -> bool`, {
+    lower: (args, lowering) => {
+      const widened = args.map((arg) => lowering.cast(arg, wider));
+      const [first, second] = widened.map((arg) => arg.constant ?? undefined);
+      if (first === undefined || second === undefined) return lowerComparison(name, widened, lowering);
+      return lowering.literal(TESTS[name](compareValues(wider, first, second)), T.bool);
+    },
+  });
+}
+
+function byEquality(left: string, name: string, right: string): Routine {
+  return operator(`${left} ${name} ${right} -> bool`, { lower: ([a, b]) => `(${a.sql} ${name} ${b.sql})` });
+}
+
+export function comparisonEntries(): Routine[] {
+  const ordered = Object.keys(TESTS).flatMap((name) => [
+    ...ALONE.map((type) => sameType(type, name)),
+    ...FAMILIES.flatMap((family) =>
+      family.flatMap((left, i) =>
+        family.map((right, j) =>
+          i === j ? sameType(left, name) : crossType(left, right, T[family[Math.max(i, j)]], name),
+        ),
+      ),
+    ),
+  ]);
+  const unordered = ['=', '<>'].flatMap((name) => ['xid', 'int4'].map((right) => byEquality('xid', name, right)));
+  const identifiers = [byEquality('cid', '=', 'cid'), byEquality('aclitem', '=', 'aclitem')];
+  return [...ordered, ...unordered, ...identifiers, byEquality('tid', '=', 'tid'), byEquality('tid', '<>', 'tid')];
+}
