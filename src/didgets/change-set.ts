@@ -1,6 +1,7 @@
 import type { Operand } from '../engine/operand.js';
 import type { FormatContext } from '../types/format-context.js';
 import type { Field, PgType } from '../types/pg-type.js';
+import type { Row } from '../types/value.js';
 import type { Column, Table } from './catalog.js';
 import type { StoredSql } from './records.js';
 
@@ -10,6 +11,8 @@ export interface Stage {
   readonly sql: string;
   readonly columns: readonly Field[];
   readonly rowCount: number;
+  /** The rows themselves, when they are few. */
+  readonly rows?: readonly Row[];
 }
 
 /** Column number to the stage column that holds its new value, in the column's own physical type. */
@@ -31,6 +34,8 @@ export type ChangeSet = { readonly table: Table } & (
 /** What the write path needs from the planner, which lies above it. */
 export interface RuleCompiler {
   readonly format: FormatContext;
+  /** Whether the user may see a column's values in an error's detail. Absent, all may be shown. */
+  mayRead?(table: Table, column: Column): boolean;
   /** A check, index key, index predicate or generated column, over a row whose columns are `columnSql`. */
   expression(table: Table, stored: StoredSql, columnSql: (column: Column) => string): Operand;
   /** The column's default, or NULL, in the column's physical type. */

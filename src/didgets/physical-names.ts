@@ -10,3 +10,8 @@ export function physicalTable(table: Pick<TableDidget, 'id' | 'subtype'>): strin
 export function physicalColumn(column: { readonly tag?: number }): string {
   return `p${column.tag}`;
 }
+
+/** The ids of the stored tables that engine SQL reads. A string constant may add one, so use it only to be careful. */
+export function storedTablesIn(sql: string): number[] {
+  return [...sql.matchAll(/pod\.main\.t(\d+)/g)].map((match) => Number(match[1]));
+}

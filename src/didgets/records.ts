@@ -127,6 +127,8 @@ export interface ForeignKeyConstraint extends ConstraintBase {
   readonly references: { readonly table: number; readonly columns: readonly number[]; readonly index: number };
   readonly onUpdate: ReferentialAction;
   readonly onDelete: ReferentialAction;
+  /** The columns that ON DELETE SET NULL or SET DEFAULT sets, when not all of them. */
+  readonly onDeleteColumns?: readonly number[];
   readonly matchFull?: boolean;
 }
 
@@ -168,6 +170,10 @@ export interface TableDidget extends RelationBase {
   readonly unpopulated?: boolean;
   /** What a pulled table was made from, for refresh. It does not hold the connector view against DROP. */
   readonly pulledFrom?: StoredSql;
+  /** The column number for each output of `pulledFrom`; absent when they are 1, 2, 3 and so on. */
+  readonly pulledColumns?: readonly number[];
+  /** Whether a refresh adds the columns that the source has gained. */
+  readonly followsSource?: boolean;
 }
 
 export interface LocalViewDidget extends RelationBase {
@@ -269,6 +275,18 @@ export interface RoleDidget extends RecordBase {
   readonly settings?: Options;
 }
 
+/** A timed event. Its parent is what it is about, and its subtype the operation: `import`, `refresh`. */
+export interface MarkerDidget extends RecordBase {
+  readonly type: 'marker';
+  readonly subtype: string;
+  /** Milliseconds since 1970. */
+  readonly started: number;
+  readonly finished: number;
+  readonly rows?: number;
+  readonly error?: string;
+  readonly detail?: string;
+}
+
 export type ViewDidget = LocalViewDidget | ConnectorViewDidget;
 export type TypeDidget = EnumDidget | DomainDidget;
 
@@ -282,6 +300,7 @@ export type Didget =
   | SequenceDidget
   | TypeDidget
   | ConnectorDidget
+  | MarkerDidget
   | RoleDidget;
 
 export type DidgetOf<Type extends Didget['type']> = Extract<Didget, { type: Type }>;

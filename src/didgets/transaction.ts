@@ -4,12 +4,17 @@ import type { Field, PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
 import type { Catalog, Table } from './catalog.js';
 import type { ChangeSet, RuleCompiler, Stage } from './change-set.js';
-import type { Didget, SequenceDidget, TagDidget } from './records.js';
+import type { Didget, SequenceDidget, TableDidget, TagDidget } from './records.js';
 
 export type Isolation = 'read committed' | 'repeatable read';
 
 /** Rows from outside the engine, a batch at a time. */
 export type RowSource = AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+
+export interface TableSize {
+  readonly rows: number;
+  readonly bytes: number;
+}
 
 /** Positions of sequences. They move outside transactions, and no value is given twice, even after a crash. */
 export interface Sequences {
@@ -60,6 +65,9 @@ export interface Transaction {
   ): Promise<void>;
   /** SET CONSTRAINTS. Making a constraint immediate checks what it had put off. */
   deferConstraints(constraints: readonly number[] | 'all', deferred: boolean): Promise<void>;
+
+  /** The rows and bytes of these tables, as estimates that cost no scan. */
+  tableSizes(tables: readonly TableDidget[]): Promise<Map<number, TableSize>>;
 
   newId(): number;
   /** Adds or replaces records, and makes the storage of new tables and columns. A new column holds NULLs. */

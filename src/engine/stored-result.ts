@@ -8,6 +8,10 @@ import { VectorBatch } from './vector-batch.js';
 export class StoredResult {
   constructor(private readonly result: Result) {}
 
+  get rowCount(): number {
+    return duckdb.row_count(this.result);
+  }
+
   *chunks(): Generator<DataChunk> {
     const count = duckdb.result_chunk_count(this.result);
     for (let index = 0; index < count; index++) yield duckdb.result_get_chunk(this.result, index);

@@ -1,0 +1,148 @@
+import { PgError } from '../types/pg-error.js';
+import { FIRST_USER_OID } from '../types/pg-type.js';
+import type { SequenceDidget } from './records.js';
+import type { Sequences } from './transaction.js';
+
+export interface Position {
+  readonly value: bigint;
+  readonly called: boolean;
+}
+
+/** A position to be stored. Of one counter's marks, the one with the highest stamp counts. */
+export interface Mark extends Position {
+  readonly id: number;
+  readonly stamp: number;
+}
+
+interface Counter {
+  value: bigint;
+  called: boolean;
+  /** How many more values the last mark covers, for the sequence with these parameters. */
+  covered: number;
+  limits?: Limits;
+}
+
+interface Limits {
+  readonly record: SequenceDidget;
+  readonly increment: bigint;
+  readonly min: bigint;
+  readonly max: bigint;
+}
+
+/** The two counters that are not sequences have ids that no Didget has. */
+const DIDGET_IDS = -1;
+const ROW_KEYS = -2;
+/** A mark runs this far ahead, so that most commits need not store one. A crash skips what is left. */
+const AHEAD = { sequence: 32, ids: 1024, rowKeys: 2 ** 20 };
+const LAST_OID = 2 ** 32 - 1;
+
+/** Sequences, Didget ids and row keys. A commit stores the unsaved marks, so no value that it used is given again. */
+export class Counters implements Sequences {
+  private readonly counters = new Map<number, Counter>();
+  private readonly unsavedMarks = new Map<number, Mark>();
+  private lastStamp = 0;
+
+  constructor(marks: readonly Mark[]) {
+    for (const { id, value, called, stamp } of marks) {
+      this.counters.set(id, { value, called, covered: 0 });
+      this.lastStamp = Math.max(this.lastStamp, stamp);
+    }
+  }
+
+  newId(): number {
+    const id = FIRST_USER_OID + this.take(DIDGET_IDS, 1, AHEAD.ids);
+    if (id > LAST_OID) throw new PgError('program_limit_exceeded', 'the pod has used all its object identifiers');
+    return id;
+  }
+
+  /** The first of `count` new row keys. */
+  newRowKeys(count: number): number {
+    return 1 + this.take(ROW_KEYS, count, AHEAD.rowKeys);
+  }
+
+  next(sequence: SequenceDidget): bigint {
+    const counter = this.counterOf(sequence);
+    if (counter.limits?.record !== sequence) {
+      const { increment, min, max } = sequence;
+      counter.limits = { record: sequence, increment: BigInt(increment), min: BigInt(min), max: BigInt(max) };
+      counter.covered = 0;
+    }
+    const { increment, min, max } = counter.limits;
+    let value = counter.called ? counter.value + increment : counter.value;
+    if (value > max || value < min) {
+      if (!sequence.cycle) {
+        const [end, limit] = increment > 0n ? ['maximum', max] : ['minimum', min];
+        throw new PgError(
+          'sequence_generator_limit_exceeded',
+          `nextval: reached ${end} value of sequence "${sequence.name}" (${limit})`,
+        );
+      }
+      value = increment > 0n ? min : max;
+      counter.covered = 0;
+    }
+    if (counter.covered-- === 0) {
+      const ahead = value + increment * BigInt(AHEAD.sequence);
+      this.mark(sequence.id, ahead > max ? max : ahead < min ? min : ahead, true);
+      counter.covered = AHEAD.sequence;
+    }
+    counter.called = true;
+    return (counter.value = value);
+  }
+
+  set(sequence: SequenceDidget, value: bigint, called: boolean): void {
+    if (value < BigInt(sequence.min) || value > BigInt(sequence.max)) {
+      throw new PgError(
+        'numeric_value_out_of_range',
+        `setval: value ${value} is out of bounds for sequence "${sequence.name}" (${sequence.min}..${sequence.max})`,
+      );
+    }
+    this.counters.set(sequence.id, { value, called, covered: 0 });
+    this.mark(sequence.id, value, called);
+  }
+
+  position(sequence: SequenceDidget): Position {
+    const { value, called } = this.counters.get(sequence.id) ?? { value: BigInt(sequence.start), called: false };
+    return { value, called };
+  }
+
+  unsaved(): Mark[] {
+    return [...this.unsavedMarks.values()];
+  }
+
+  saved(marks: readonly Mark[]): void {
+    for (const mark of marks) if (this.unsavedMarks.get(mark.id) === mark) this.unsavedMarks.delete(mark.id);
+  }
+
+  /** Where the counters stand, with nothing skipped, for a clean stop. */
+  exact(isSequence: (id: number) => boolean): Mark[] {
+    return [...this.counters]
+      .filter(([id]) => id < 0 || isSequence(id))
+      .map(([id, { value, called }]) => ({ id, value, called, stamp: ++this.lastStamp }));
+  }
+
+  private counterOf(sequence: SequenceDidget): Counter {
+    return this.counters.get(sequence.id) ?? this.start(sequence.id, BigInt(sequence.start));
+  }
+
+  private start(id: number, value: bigint): Counter {
+    const counter = { value, called: false, covered: 0 };
+    this.counters.set(id, counter);
+    return counter;
+  }
+
+  private take(id: number, count: number, ahead: number): number {
+    const counter = this.counters.get(id) ?? this.start(id, 0n);
+    const first = Number(counter.value);
+    counter.value += BigInt(count);
+    counter.covered -= count;
+    if (counter.covered < 0) {
+      counter.covered = ahead;
+      this.mark(id, counter.value + BigInt(ahead), false);
+    }
+    return first;
+  }
+
+  private mark(id: number, value: bigint, called: boolean): void {
+    this.unsavedMarks.set(id, { id, value, called, stamp: ++this.lastStamp });
+  }
+}

@@ -1,0 +1,130 @@
+import type { EngineConnection } from '../engine/connection.js';
+import { Engine, IN_MEMORY } from '../engine/engine.js';
+import { databaseRecords } from './build-records.js';
+import type { Catalog } from './catalog.js';
+import { Counters, type Mark } from './counters.js';
+import { generatePassword, scramVerifier } from './password.js';
+import { openPodFile, type PodFile } from './pod-file.js';
+import * as format from './pod-format.js';
+import { nextVersion, RecordCatalog } from './record-catalog.js';
+import { BOOTSTRAP_ROLE, type Didget, type RoleDidget } from './records.js';
+import type { PodClient } from './transaction.js';
+import { Client } from './transactions/client.js';
+import { SharedState } from './transactions/shared-state.js';
+
+export interface PodOptions {
+  /** Becomes the password of the role `postgres`, in a new pod or an old one. */
+  readonly password?: string;
+  /** As `4GB`. Past it the engine spills to disk. */
+  readonly memoryLimit?: string;
+}
+
+/** The OIDs that Postgres gives the database `postgres` and its schema `public`. */
+const BOOTSTRAP_IDS = [5, 2200];
+
+/** One container of Didgets, in a file or in memory. One process has it open at a time. */
+export class Pod {
+  private readonly clients = new Set<Client>();
+  private closing: Promise<void> | undefined;
+
+  private constructor(
+    private readonly file: PodFile,
+    private readonly own: EngineConnection,
+    private readonly shared: SharedState,
+    /** Whether `open` made the pod. */
+    readonly created: boolean,
+    /** Set when the pod is new and no password was given. It is not stored. */
+    readonly generatedPassword: string | undefined,
+  ) {}
+
+  static async open(path: string, { password, memoryLimit }: PodOptions = {}): Promise<Pod> {
+    const file = path === IN_MEMORY ? await openInMemory(memoryLimit) : await openPodFile(path, { memoryLimit });
+    const own = file.engine.connect();
+    try {
+      const created = !(await format.holdsPod(own, file.path));
+      if (created) await own.run(format.CREATE_POD.join(';'));
+      const generated = created && !password ? generatePassword() : undefined;
+      const version = nextVersion(await format.readCatalogVersion(own));
+      const stored = new RecordCatalog().with((await format.readRecords(own)).map((record) => [record.id, record]));
+      const changes = startingRecords(stored, password || generated).map((record): [number, Didget] => [
+        record.id,
+        { created: Date.now(), ...record, modified: Date.now(), version },
+      ]);
+      const catalog = stored.with(changes, version);
+      const counters = new Counters(await format.readMarks(own));
+      await own.commit([
+        ...format.storeRecordsSql(changes, version, () => !created),
+        ...format.replaceMarksSql(exactMarks(counters, catalog)),
+      ]);
+      return new Pod(file, own, new SharedState(file.engine, own, counters, catalog), created, generated);
+    } catch (error) {
+      await own.close();
+      await file.close();
+      throw error;
+    }
+  }
+
+  /** The file's absolute path, or `:memory:`. */
+  get path(): string {
+    return this.file.path;
+  }
+
+  /** The committed records. */
+  get catalog(): Catalog {
+    return this.shared.catalog;
+  }
+
+  /** `label` names the client to others who wait for it, as in `process 12 (psql)`. */
+  connect(label: string): PodClient {
+    const client = new Client(this.shared, label, () => this.clients.delete(client));
+    this.clients.add(client);
+    return client;
+  }
+
+  /** Rolls back what is open, and leaves all that was committed in the one file. */
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown());
+  }
+
+  private async shutDown(): Promise<void> {
+    try {
+      await Promise.all([...this.clients].map((client) => client.close()));
+      await this.own.commit(format.replaceMarksSql(exactMarks(this.shared.counters, this.catalog)));
+    } finally {
+      await this.own.close();
+      await this.file.close();
+    }
+  }
+}
+
+async function openInMemory(memoryLimit: string | undefined): Promise<PodFile> {
+  const engine = await Engine.open(IN_MEMORY, { memoryLimit });
+  return { path: IN_MEMORY, engine, close: () => engine.close() };
+}
+
+function exactMarks(counters: Counters, catalog: Catalog): Mark[] {
+  return counters.exact((id) => catalog.get(id) !== undefined);
+}
+
+/** What opening puts in the pod: the first role and database of a new one, and the role's password. */
+function startingRecords(stored: Catalog, password: string | undefined): Didget[] {
+  if (!password) return [];
+  const existing = stored.get(BOOTSTRAP_ROLE) as RoleDidget | undefined;
+  const access = { login: true, superuser: true, validUntil: undefined, verifier: scramVerifier(password) };
+  if (existing) return [{ ...existing, ...access }];
+  const ids = [...BOOTSTRAP_IDS];
+  const role: RoleDidget = {
+    id: BOOTSTRAP_ROLE,
+    type: 'role',
+    subtype: 'role',
+    name: 'postgres',
+    parent: 0,
+    owner: BOOTSTRAP_ROLE,
+    inherit: true,
+    createDatabase: true,
+    createRole: true,
+    memberOf: [],
+    ...access,
+  };
+  return [role, ...databaseRecords(() => ids.shift()!, 'postgres', BOOTSTRAP_ROLE)];
+}

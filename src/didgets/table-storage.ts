@@ -1,0 +1,94 @@
+import { physicalType } from '../engine/physical-type.js';
+import { T } from '../types/builtin-types.js';
+import { PgError } from '../types/pg-error.js';
+import type { Catalog } from './catalog.js';
+import { physicalColumn, physicalTable, ROW_KEY } from './physical-names.js';
+import { tagType } from './record-types.js';
+import type { Didget, TableDidget, TagDidget } from './records.js';
+import type { WriteTarget } from './write/write-context.js';
+
+const columnOf = (tag: TagDidget): string => physicalColumn({ tag: tag.id });
+
+/** SQL that makes a table anew from a query, which may read the old one. */
+export function replaceTableSql(table: TableDidget, query: string): string {
+  return `CREATE OR REPLACE ${table.subtype === 'temporary' ? 'TEMP ' : ''}TABLE ${physicalTable(table)} AS ${query}`;
+}
+
+/** Keeps one transaction's physical tables in step with its Table and Tag Didgets. */
+export class TableStorage {
+  /** The engine refuses to commit an ALTER of a table whose rows the same transaction has changed. */
+  private readonly withChangedRows = new Set<number>();
+
+  constructor(private readonly target: WriteTarget) {}
+
+  noteChangedRows(table: TableDidget): void {
+    this.withChangedRows.add(table.id);
+  }
+
+  async afterPut(records: readonly Didget[], before: Catalog): Promise<void> {
+    const { catalog } = this.target;
+    for (const record of new Map(records.map((each) => [each.id, each])).values()) {
+      const old = before.get(record.id);
+      if (record.type === 'table' && !old) await this.create(record);
+      if (record.type !== 'tag' || !before.get(record.parent)) continue;
+      const type = physicalType(tagType(catalog, record));
+      if (old?.type !== 'tag') {
+        const column = columnOf(record);
+        await this.alter(record.parent, `ADD COLUMN ${column} ${type}`, `*, CAST(NULL AS ${type}) AS ${column}`);
+      } else if (physicalType(tagType(before, old)) !== type) {
+        throw new PgError('internal_error', `the type of column "${record.name}" was changed without its values`);
+      }
+    }
+  }
+
+  async afterRemove(records: readonly Didget[]): Promise<void> {
+    for (const record of records) {
+      if (record.type === 'table') {
+        await this.target.apply(record, `DROP TABLE ${physicalTable(record)}`);
+      } else if (record.type === 'tag' && this.target.catalog.get(record.parent)) {
+        await this.alter(record.parent, `DROP COLUMN ${columnOf(record)}`, `* EXCLUDE (${columnOf(record)})`);
+      }
+    }
+  }
+
+  /** The values are staged first, because the journal may hold nothing that could give other values next time. */
+  async fill(tag: TagDidget, sql: string): Promise<void> {
+    const { catalog } = this.target;
+    const table = catalog.require(tag.parent, 'table');
+    const values = await this.target.stage(`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table)}`, [
+      { name: ROW_KEY, type: T.int8 },
+      { name: 'filled', type: tagType(catalog, tag) },
+    ]);
+    const columns = this.tagsOf(table).map((each) =>
+      each.id === tag.id ? `filled AS ${columnOf(tag)}` : columnOf(each),
+    );
+    const rows = `${physicalTable(table)} JOIN ${values.sql} USING (${ROW_KEY})`;
+    const query = `SELECT ${[ROW_KEY, ...columns].join(', ')} FROM ${rows} ORDER BY ${ROW_KEY}`;
+    await this.target.apply(table, replaceTableSql(table, query));
+  }
+
+  private create(table: TableDidget): Promise<void> {
+    const columns = this.tagsOf(table).map(
+      (tag) => `${columnOf(tag)} ${physicalType(tagType(this.target.catalog, tag))}`,
+    );
+    const kind = table.subtype === 'temporary' ? 'TEMP TABLE' : 'TABLE';
+    return this.target.apply(
+      table,
+      `CREATE ${kind} ${physicalTable(table)} (${[`${ROW_KEY} BIGINT`, ...columns].join(', ')})`,
+    );
+  }
+
+  private alter(id: number, action: string, selectList: string): Promise<void> {
+    const table = this.target.catalog.require(id, 'table');
+    const name = physicalTable(table);
+    const rebuild = this.withChangedRows.has(id);
+    return this.target.apply(
+      table,
+      rebuild ? replaceTableSql(table, `SELECT ${selectList} FROM ${name}`) : `ALTER TABLE ${name} ${action}`,
+    );
+  }
+
+  private tagsOf(table: TableDidget): TagDidget[] {
+    return this.target.catalog.children(table.id).filter((record) => record.type === 'tag');
+  }
+}

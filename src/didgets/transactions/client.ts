@@ -1,0 +1,46 @@
+import { PgError } from '../../types/pg-error.js';
+import type { PodClient, Transaction } from '../transaction.js';
+import { PodTransaction, type TransactionOwner } from './pod-transaction.js';
+import { RecordView } from './record-view.js';
+import type { SharedState } from './shared-state.js';
+import { Workspace } from './workspace.js';
+
+export class Client implements PodClient, TransactionOwner {
+  readonly workspace: Workspace;
+  records: RecordView;
+
+  private readonly life = new AbortController();
+  private current: PodTransaction | undefined;
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly shared: SharedState,
+    readonly label: string,
+    private readonly onClosed: () => void,
+  ) {
+    this.workspace = new Workspace(shared.engine.connect());
+    this.records = RecordView.of(shared.catalog);
+  }
+
+  get closed(): AbortSignal {
+    return this.life.signal;
+  }
+
+  begin(): Transaction {
+    if (this.current?.isOpen) throw new PgError('internal_error', 'a transaction is already open');
+    this.records = this.records.over(this.shared.catalog);
+    return (this.current = new PodTransaction(this.shared, this));
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown());
+  }
+
+  private async shutDown(): Promise<void> {
+    this.life.abort(new PgError('admin_shutdown', 'terminating connection because the pod is closed'));
+    // The connection lets a commit in progress finish, so the turn to write is never handed on during one.
+    await this.workspace.connection.close();
+    await this.current?.rollback().catch(() => undefined);
+    this.onClosed();
+  }
+}

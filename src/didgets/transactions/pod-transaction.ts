@@ -1,0 +1,334 @@
+import type { HostFunctions } from '../../engine/operand.js';
+import type { RowStream } from '../../engine/rows.js';
+import { PgError } from '../../types/pg-error.js';
+import type { Field, PgType } from '../../types/pg-type.js';
+import type { Row } from '../../types/value.js';
+import type { Table } from '../catalog.js';
+import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
+import { storedTablesIn } from '../physical-names.js';
+import type { RecordCatalog } from '../record-catalog.js';
+import type { Didget, TableDidget, TagDidget } from '../records.js';
+import { tableSizes } from '../table-sizes.js';
+import { TableStorage } from '../table-storage.js';
+import {
+  StaleCatalog,
+  type Isolation,
+  type RowSource,
+  type Sequences,
+  type TableSize,
+  type Transaction,
+} from '../transaction.js';
+import { DeferredChecks } from '../write/deferred-checks.js';
+import { validateRule, type Rule } from '../write/validate.js';
+import { writeChanges } from '../write/write-changes.js';
+import type { WriteTarget } from '../write/write-context.js';
+import type { RecordView } from './record-view.js';
+import type { SharedState } from './shared-state.js';
+import { concurrentUpdate, Snapshot } from './snapshot.js';
+import { readsOnlyConstants } from './stages.js';
+import type { Workspace } from './workspace.js';
+
+/** What outlives a client's transactions. */
+export interface TransactionOwner {
+  readonly label: string;
+  readonly closed: AbortSignal;
+  readonly workspace: Workspace;
+  records: RecordView;
+}
+
+interface Savepoint {
+  readonly journalLength: number;
+  readonly records: RecordView;
+  readonly deferred: DeferredChecks;
+  readonly wasWriter: boolean;
+}
+
+export class PodTransaction implements Transaction, WriteTarget {
+  isolation: Isolation = 'read committed';
+  isOpen = true;
+  readonly sequences: Sequences;
+
+  private readonly workspace: Workspace;
+  private readonly snapshot: Snapshot;
+  private readonly storage = new TableStorage(this);
+  private readonly savepoints: Savepoint[] = [];
+  private records: RecordView;
+  private deferred = new DeferredChecks();
+  private isWriter = false;
+  private movedSequence = false;
+  private lostSnapshot = false;
+
+  constructor(
+    private readonly shared: SharedState,
+    private readonly owner: TransactionOwner,
+  ) {
+    this.workspace = owner.workspace;
+    this.records = owner.records;
+    this.snapshot = new Snapshot(shared, this.workspace);
+    const { counters } = shared;
+    this.sequences = {
+      next: (sequence) => ((this.movedSequence = true), counters.next(sequence)),
+      set: (sequence, value, called) => ((this.movedSequence = true), counters.set(sequence, value, called)),
+      position: (sequence) => counters.position(sequence),
+    };
+  }
+
+  get catalog(): RecordCatalog {
+    return this.records.catalog;
+  }
+
+  async beginStatement(signal: AbortSignal): Promise<void> {
+    const { connection, stages } = this.workspace;
+    connection.signal = signal;
+    stages.releaseAll('statement');
+    if (!this.isWriter && !this.keepsSnapshot && !connection.failed) await this.catchUp();
+  }
+
+  async joinWriters(timeoutMs: number): Promise<void> {
+    if (this.isWriter) return;
+    const { owner, shared } = this;
+    await shared.writerTurn.take(owner.label, timeoutMs, [this.workspace.connection.signal, owner.closed]);
+    this.isWriter = true;
+    if (!this.isOpen) {
+      this.leaveWriters();
+      throw new PgError('invalid_transaction_state', 'the transaction has ended');
+    }
+    if (this.keepsSnapshot && (this.snapshot.isBehind || this.lostSnapshot)) {
+      throw concurrentUpdate('Another transaction has changed the pod since this one took its snapshot.');
+    }
+    await this.catchUp();
+  }
+
+  hostFunctions(): HostFunctions {
+    return this.shared.engine.hostFunctions();
+  }
+
+  async query(sql: string, types: readonly PgType[]): Promise<RowStream> {
+    const { connection, stages } = this.workspace;
+    // A stream that fails is explained by running it again after a rollback, so it cannot read uncommitted work.
+    if (readsOnlyConstants(sql) || this.workspace.length > 0 || stages.readsUncommitted(sql)) {
+      await this.prepareToRead(sql);
+      return (await connection.run(sql)).stream(types);
+    }
+    this.workspace.inUse = true;
+    const { committed } = this.records;
+    const certain = (): boolean => this.shared.isOnlyCatalog(committed);
+    if (!this.mustIdentifySnapshot(sql) || this.isolation === 'repeatable read' || !certain()) {
+      await this.prepareToRead(sql);
+      return connection.open(sql, types);
+    }
+    // The usual read. Planning takes the snapshot, and if no DDL was committed meanwhile there is no need to ask it.
+    this.snapshot.aboutToRead();
+    let planned = false;
+    try {
+      return await connection.open(sql, types, async () => {
+        planned = true;
+        if (certain()) this.snapshot.catalog = committed;
+        await this.prepareToRead(sql);
+      });
+    } catch (error) {
+      if (planned || certain() || connection.signal?.aborted) throw error;
+      await this.workspace.rewind(0);
+      this.snapshot.forget();
+      await this.catchUp();
+      throw new StaleCatalog();
+    }
+  }
+
+  async rows(sql: string, types: readonly PgType[]): Promise<Row[]> {
+    await this.prepareToRead(sql);
+    return (await this.workspace.connection.run(sql)).rows(types);
+  }
+
+  async stage(sql: string, columns: readonly Field[]): Promise<Stage> {
+    await this.prepareToRead(sql);
+    this.workspace.inUse = true;
+    return this.workspace.stages.fromQuery(sql, columns);
+  }
+
+  async load(
+    columns: readonly Field[],
+    rows: () => RowSource,
+    cache?: { key: string; version: string },
+  ): Promise<Stage> {
+    const { workspace } = this;
+    const wasIdle = !workspace.inUse;
+    workspace.inUse = true;
+    const stage = await (cache
+      ? workspace.stages.cached(columns, rows, cache.key, cache.version)
+      : workspace.stages.fromRows(columns, rows()));
+    // With nothing else in the engine transaction, committing now makes the stage safe from any later rollback.
+    if (wasIdle && workspace.length === 0 && !this.snapshot.isTaken) {
+      if (workspace.stages.readsUncommitted(stage.sql)) await workspace.commit();
+    }
+    return stage;
+  }
+
+  async write(changes: readonly ChangeSet[], rules: RuleCompiler): Promise<void> {
+    this.deferred = await writeChanges(changes, { target: this, rules }, this.deferred);
+  }
+
+  validate(table: Table, rule: Rule, rules: RuleCompiler): Promise<void> {
+    return validateRule(table, rule, { target: this, rules });
+  }
+
+  async deferConstraints(constraints: readonly number[] | 'all', deferred: boolean): Promise<void> {
+    this.deferred = await this.deferred.setMode(constraints, deferred).runDue(this);
+  }
+
+  tableSizes(tables: readonly TableDidget[]): Promise<Map<number, TableSize>> {
+    return tableSizes(tables, this);
+  }
+
+  newId(): number {
+    return this.shared.counters.newId();
+  }
+
+  newRowKeys(count: number): number {
+    return this.shared.counters.newRowKeys(count);
+  }
+
+  async put(...records: Didget[]): Promise<void> {
+    const before = this.catalog;
+    this.setRecords(this.records.put(records), records);
+    await this.storage.afterPut(records, before);
+  }
+
+  async remove(...ids: number[]): Promise<void> {
+    const before = this.catalog;
+    const removed = new Set(ids.flatMap((id) => before.get(id) ?? []));
+    for (const { id } of removed)
+      for (const part of [...before.children(id), ...before.indexesOf(id)]) removed.add(part);
+    this.requireTurnFor([...removed], before);
+    this.records = this.records.remove([...removed]);
+    await this.storage.afterRemove([...removed]);
+  }
+
+  async fillColumn(tag: TagDidget, sql: string): Promise<void> {
+    this.setRecords(this.records.put([tag]), [tag]);
+    await this.storage.fill(tag, sql);
+  }
+
+  apply(table: TableDidget, sql: string, changesRows = false): Promise<void> {
+    const stored = table.subtype !== 'temporary';
+    if (stored) this.requireTurn();
+    if (changesRows) this.storage.noteChangedRows(table);
+    return this.workspace.apply(sql, stored);
+  }
+
+  async savepoint(): Promise<number> {
+    const { workspace, records, deferred, isWriter } = this;
+    await workspace.stages.preserve('journal');
+    return this.savepoints.push({ journalLength: workspace.length, records, deferred, wasWriter: isWriter }) - 1;
+  }
+
+  async rollbackTo(mark: number): Promise<void> {
+    const { workspace, snapshot } = this;
+    const { journalLength, records, deferred, wasWriter } = this.savepoints[mark];
+    this.savepoints.length = mark + 1;
+    workspace.connection.signal = undefined;
+    workspace.stages.releaseAll('statement');
+    this.records = records.over(this.records.committed);
+    this.deferred = deferred;
+    if (workspace.length > journalLength || workspace.connection.failed) {
+      const kept = this.keepsSnapshot;
+      const commits = snapshot.isBehind ? undefined : this.shared.commits;
+      await workspace.rewind(journalLength);
+      snapshot.forget();
+      // The engine's snapshot went with the rollback. A new one is as good only if nobody has committed since.
+      if (kept && (await snapshot.identify()) && !this.shared.isQuietSince(commits)) this.lostSnapshot = true;
+    }
+    if (!wasWriter) this.leaveWriters();
+  }
+
+  async commit(): Promise<void> {
+    if (!this.isOpen) return;
+    const { workspace, shared } = this;
+    if (workspace.connection.signal?.aborted) workspace.connection.signal = undefined;
+    try {
+      await this.deferred.setMode('all', false).runDue(this);
+      workspace.stages.releaseAll('statement');
+      const changes = this.records.storedChanges();
+      if (changes.length > 0 || workspace.changesPod) {
+        this.requireTurn();
+        await shared.publish(changes, (last) => workspace.commit(last));
+      } else {
+        this.leaveWriters();
+        if (this.movedSequence) await shared.saveCounters();
+        await (workspace.connection.failed && workspace.length === 0 ? workspace.rewind(0) : workspace.commit());
+      }
+    } catch (error) {
+      await this.rollback();
+      throw error;
+    }
+    this.owner.records = this.records.afterCommit(shared.catalog);
+    this.end();
+  }
+
+  async rollback(): Promise<void> {
+    if (!this.isOpen) return;
+    const { workspace } = this;
+    this.isOpen = false;
+    workspace.stages.releaseAll('statement');
+    try {
+      if (workspace.inUse || workspace.connection.failed) await workspace.rewind(0);
+    } finally {
+      this.end();
+    }
+  }
+
+  private get keepsSnapshot(): boolean {
+    return this.isolation === 'repeatable read' && this.snapshot.isTaken;
+  }
+
+  private async catchUp(): Promise<void> {
+    if (this.snapshot.isBehind) await this.snapshot.renew();
+    const { catalog } = this.shared;
+    if (catalog.version > this.records.committed.version) this.records = this.records.over(catalog);
+  }
+
+  /** The writer needs no care: nobody else can commit. */
+  private mustIdentifySnapshot(sql: string): boolean {
+    return !this.isWriter && (this.isolation === 'repeatable read' || storedTablesIn(sql).length > 0);
+  }
+
+  /** Sees to it that the snapshot has the tables of `sql` as they were when `sql` was made. */
+  private async prepareToRead(sql: string): Promise<void> {
+    if (!this.isOpen) throw new PgError('invalid_transaction_state', 'the transaction has ended');
+    if (this.lostSnapshot) throw concurrentUpdate('The snapshot was lost in the rollback to a savepoint.');
+    if (sql.includes('pod.main.')) this.snapshot.aboutToRead();
+    else if (!readsOnlyConstants(sql)) this.workspace.inUse = true;
+    if (!this.mustIdentifySnapshot(sql)) return;
+    const committed = await this.snapshot.identify();
+    if (committed === this.records.committed) return;
+    const bound = this.catalog;
+    this.records = this.records.over(committed);
+    const shape = (catalog: RecordCatalog, id: number): string => JSON.stringify(catalog.relation(id)?.columns);
+    if (storedTablesIn(sql).some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();
+  }
+
+  private setRecords(view: RecordView, changed: readonly Didget[]): void {
+    this.requireTurnFor(changed, view.catalog);
+    this.records = view;
+  }
+
+  private requireTurnFor(records: readonly Didget[], catalog: RecordCatalog): void {
+    if (records.some((record) => !catalog.isTemporary(record))) this.requireTurn();
+  }
+
+  private requireTurn(): void {
+    if (!this.isWriter || !this.isOpen) throw new PgError('internal_error', 'a change to the pod was made out of turn');
+    this.snapshot.aboutToRead();
+  }
+
+  private leaveWriters(): void {
+    if (this.isWriter) this.shared.writerTurn.release();
+    this.isWriter = false;
+  }
+
+  private end(): void {
+    this.isOpen = false;
+    this.workspace.connection.signal = undefined;
+    this.leaveWriters();
+  }
+}

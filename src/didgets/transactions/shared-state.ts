@@ -1,0 +1,87 @@
+import type { EngineConnection } from '../../engine/connection.js';
+import type { Engine } from '../../engine/engine.js';
+import { FairQueue } from '../../engine/fair-queue.js';
+import type { Counters } from '../counters.js';
+import { addMarksSql, storeRecordsSql } from '../pod-format.js';
+import type { RecordCatalog } from '../record-catalog.js';
+import type { Didget } from '../records.js';
+import { WriterTurn } from './writer-turn.js';
+
+/** A reader looks its catalog up just after taking its snapshot, so a short history is enough. */
+const CATALOGS_KEPT = 8;
+
+/** What the clients of one pod share. */
+export class SharedState {
+  readonly writerTurn = new WriterTurn();
+  /** How many commits have changed the pod since it was opened. */
+  commits = 0;
+
+  /** Newest first. While records are being committed, the first is not yet `catalog`, but a snapshot may hold it. */
+  private recent: RecordCatalog[];
+  private committing = false;
+  private readonly ownTurns = new FairQueue(1);
+
+  constructor(
+    readonly engine: Engine,
+    private readonly own: EngineConnection,
+    readonly counters: Counters,
+    public catalog: RecordCatalog,
+  ) {
+    this.recent = [catalog];
+  }
+
+  /** Whether every snapshot taken since `catalog` was committed has its records. */
+  isOnlyCatalog(catalog: RecordCatalog): boolean {
+    return this.catalog === catalog && this.recent[0] === catalog;
+  }
+
+  /** Whether nobody has committed, or begun to, since there had been this many commits. */
+  isQuietSince(commits: number | undefined): boolean {
+    return this.commits === commits && !this.committing;
+  }
+
+  catalogAt(version: number): RecordCatalog | undefined {
+    return this.recent.find((catalog) => catalog.version === version);
+  }
+
+  /** For the writer: `commit` runs the statements that store its records and counters, and commits. */
+  async publish(
+    changes: readonly (readonly [number, Didget | null])[],
+    commit: (last: string[]) => Promise<void>,
+  ): Promise<void> {
+    const { catalog: old, recent } = this;
+    const marks = this.counters.unsaved();
+    const last = addMarksSql(marks);
+    if (changes.length > 0) {
+      this.recent = [old.with(changes), ...recent.slice(0, CATALOGS_KEPT)];
+      last.push(...storeRecordsSql(changes, this.recent[0].version, (id) => old.get(id) !== undefined));
+    }
+    this.committing = true;
+    try {
+      await commit(last);
+    } catch (error) {
+      this.recent = recent;
+      throw error;
+    } finally {
+      this.committing = false;
+    }
+    this.counters.saved(marks);
+    this.catalog = this.recent[0];
+    this.commits++;
+  }
+
+  /** For a transaction that moved a sequence and wrote nothing else. */
+  saveCounters(): Promise<void> {
+    return this.ownTurns.run(async () => {
+      const marks = this.counters.unsaved();
+      if (marks.length === 0) return;
+      try {
+        await this.own.commit(addMarksSql(marks));
+      } catch (error) {
+        await this.own.rollback();
+        throw error;
+      }
+      this.counters.saved(marks);
+    });
+  }
+}

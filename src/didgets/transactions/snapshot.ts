@@ -1,0 +1,59 @@
+import { PgError } from '../../types/pg-error.js';
+import { readCatalogVersion } from '../pod-format.js';
+import type { RecordCatalog } from '../record-catalog.js';
+import type { SharedState } from './shared-state.js';
+import type { Workspace } from './workspace.js';
+
+export function concurrentUpdate(detail: string): PgError {
+  return new PgError('serialization_failure', 'could not serialize access due to concurrent update', {
+    detail,
+    hint: 'The transaction might succeed if retried.',
+  });
+}
+
+/** What one transaction knows of the engine's snapshot of the pod: how old it is, and which records go with it. */
+export class Snapshot {
+  /** The records of the snapshot, once they are known. */
+  catalog: RecordCatalog | undefined;
+  /** The number of commits before the snapshot was asked for. It may hold one more, which was in progress. */
+  private commits: number | undefined;
+
+  constructor(
+    private readonly shared: SharedState,
+    private readonly workspace: Workspace,
+  ) {}
+
+  get isTaken(): boolean {
+    return this.commits !== undefined;
+  }
+
+  get isBehind(): boolean {
+    return this.commits !== undefined && this.commits !== this.shared.commits;
+  }
+
+  /** Call it before a statement that may take the snapshot. */
+  aboutToRead(): void {
+    this.workspace.inUse = true;
+    this.commits ??= this.shared.commits;
+  }
+
+  /** Takes the snapshot if need be, and asks it which records it has. */
+  async identify(): Promise<RecordCatalog> {
+    while (!this.catalog) {
+      this.aboutToRead();
+      this.catalog = this.shared.catalogAt(await readCatalogVersion(this.workspace.connection));
+      if (!this.catalog) await this.renew();
+    }
+    return this.catalog;
+  }
+
+  async renew(): Promise<void> {
+    await this.workspace.renew();
+    this.forget();
+  }
+
+  /** Call it when the engine transaction has ended. */
+  forget(): void {
+    this.commits = this.catalog = undefined;
+  }
+}

@@ -1,0 +1,214 @@
+import type { EngineConnection } from '../../engine/connection.js';
+import { literal } from '../../engine/literal.js';
+import { physicalType } from '../../engine/physical-type.js';
+import type { StoredResult } from '../../engine/stored-result.js';
+import type { TableAppender } from '../../engine/table-appender.js';
+import { T } from '../../types/builtin-types.js';
+import type { Field } from '../../types/pg-type.js';
+import type { Row } from '../../types/value.js';
+import type { Stage } from '../change-set.js';
+import type { RowSource } from '../transaction.js';
+
+/** Up to here a stage is written out in the SQL that reads it, which costs less than a table. */
+const INLINE = { cells: 64, characters: 32_768 };
+
+interface StageTable {
+  readonly columns: readonly Field[];
+  /** Who still needs it. It is dropped when nobody does. */
+  readonly holders: Set<'statement' | 'journal' | 'cache'>;
+  /** Made in the open engine transaction, so a rollback takes it away. */
+  uncommitted: boolean;
+  copy?: StoredResult;
+}
+
+/** Whether SQL reads no table and makes no series, so that its result is no larger than its text suggests. */
+export function readsOnlyConstants(sql: string): boolean {
+  return !/(pod|temp)\.main\.|unnest|range|series|recursive/i.test(sql);
+}
+
+/** The stages of one connection: small ones as constants, the rest as temporary tables. */
+export class Stages {
+  private readonly tables = new Map<string, StageTable>();
+  private readonly cache = new Map<string, { version: string; stage: Stage }>();
+  private toDrop: string[] = [];
+  private droppedUncommitted: string[] = [];
+  private lastNumber = 0;
+
+  constructor(private readonly connection: EngineConnection) {}
+
+  async fromQuery(sql: string, columns: readonly Field[]): Promise<Stage> {
+    const typed = columns.map(({ name, type }) => `CAST(${name} AS ${physicalType(type)}) AS ${name}`);
+    const query = `SELECT ${typed.join(', ')} FROM (${sql}) staged(${namesOf(columns)})`;
+    const types = columns.map(({ type }) => type);
+    if (readsOnlyConstants(sql)) {
+      const result = await this.connection.run(query);
+      const inline = isFew(result.rowCount, columns) && inlineStage(columns, result.rows(types));
+      return inline || this.fill(columns, async (table) => (await table.addResult(result), result.rowCount));
+    }
+    const name = this.register(columns);
+    const created = await this.connection.run([...this.drops(), `CREATE TEMP TABLE ${name} AS ${query}`].join(';\n'));
+    const rowCount = Number(created.rows([T.int8])[0][0]);
+    if (!isFew(rowCount, columns)) return { sql: name, columns, rowCount };
+    const rows = rowCount === 0 ? [] : (await this.connection.run(`SELECT * FROM ${name}`)).rows(types);
+    const inline = inlineStage(columns, rows);
+    if (inline) this.release(name, 'statement');
+    return inline ?? { sql: name, columns, rowCount };
+  }
+
+  async fromRows(columns: readonly Field[], source: RowSource, mayInline = true): Promise<Stage> {
+    const batches = (async function* () {
+      yield* source;
+    })();
+    try {
+      let first: readonly Row[] = [];
+      while (mayInline && isFew(first.length, columns)) {
+        const next = await batches.next();
+        if (next.done) {
+          const inline = inlineStage(columns, first);
+          if (inline) return inline;
+          break;
+        }
+        first = first.concat(next.value);
+      }
+      const types = columns.map(({ type }) => type);
+      return await this.fill(columns, async (table) => {
+        let count = first.length;
+        await table.addRows(first, types);
+        for await (const batch of batches) {
+          count += batch.length;
+          await table.addRows(batch, types);
+        }
+        return count;
+      });
+    } finally {
+      await batches.return();
+    }
+  }
+
+  async cached(columns: readonly Field[], rows: () => RowSource, key: string, version: string): Promise<Stage> {
+    let entry = this.cache.get(key);
+    if (entry?.version !== version || !this.tables.has(entry.stage.sql)) {
+      if (entry) this.release(entry.stage.sql, 'cache');
+      this.cache.delete(key);
+      entry = { version, stage: await this.fromRows(columns, rows(), false) };
+      this.cache.set(key, entry);
+    }
+    this.tables.get(entry.stage.sql)!.holders.add('cache').add('statement');
+    return entry.stage;
+  }
+
+  /** Keeps the stages that a statement of the journal reads, since it may have to run again. */
+  holdFor(sql: string): void {
+    for (const name of stageNamesIn(sql)) this.tables.get(name)?.holders.add('journal');
+  }
+
+  /** Lets go of the journal's stages, but for those that these statements read. */
+  keepOnlyFor(statements: readonly string[]): void {
+    const kept = new Set(statements.flatMap(stageNamesIn));
+    for (const name of this.tables.keys()) if (!kept.has(name)) this.release(name, 'journal');
+  }
+
+  releaseAll(holder: 'statement' | 'journal'): void {
+    for (const name of this.tables.keys()) this.release(name, holder);
+  }
+
+  readsUncommitted(sql: string): boolean {
+    return stageNamesIn(sql).some((name) => this.tables.get(name)?.uncommitted);
+  }
+
+  get hasWork(): boolean {
+    return this.toDrop.length > 0 || this.droppedUncommitted.length > 0;
+  }
+
+  /** Statements that drop what nobody needs. The caller runs them. */
+  drops(): string[] {
+    const names = this.toDrop.splice(0);
+    this.droppedUncommitted.push(...names);
+    return names.map((name) => `DROP TABLE IF EXISTS ${name}`);
+  }
+
+  /** Copies out what `holder` needs and a rollback would take away. After a failure it is too late. */
+  async preserve(holder: 'statement' | 'journal'): Promise<void> {
+    for (const [name, table] of this.tables) {
+      if (!table.uncommitted || !table.holders.has(holder)) continue;
+      table.copy ??= await this.connection.run(`SELECT * FROM ${name}`);
+    }
+  }
+
+  afterCommit(): void {
+    this.droppedUncommitted = [];
+    for (const table of this.tables.values()) {
+      table.uncommitted = false;
+      table.copy = undefined;
+    }
+  }
+
+  /** Brings back the preserved stages and commits them, so that the next rollback leaves them be. */
+  async afterRollback(): Promise<void> {
+    this.toDrop = this.toDrop.concat(this.droppedUncommitted.splice(0));
+    let restored = false;
+    for (const [name, { uncommitted, copy, columns }] of this.tables) {
+      if (uncommitted && copy) {
+        await this.createAndFill(name, columns, (table) => table.addResult(copy));
+        restored = true;
+      } else if (uncommitted) {
+        this.tables.delete(name);
+      }
+    }
+    if (!restored && this.toDrop.length === 0) return;
+    await this.connection.commit(this.drops());
+    this.afterCommit();
+  }
+
+  private async fill(columns: readonly Field[], add: (table: TableAppender) => Promise<number>): Promise<Stage> {
+    const name = this.register(columns);
+    let rowCount = 0;
+    await this.createAndFill(name, columns, async (table) => void (rowCount = await add(table)));
+    return { sql: name, columns, rowCount };
+  }
+
+  private async createAndFill(
+    name: string,
+    columns: readonly Field[],
+    add: (table: TableAppender) => Promise<void>,
+  ): Promise<void> {
+    const definitions = columns.map((column) => `${column.name} ${physicalType(column.type)}`);
+    await this.connection.run(`CREATE TEMP TABLE ${name} (${definitions.join(', ') || 'nothing BOOLEAN'})`);
+    await this.connection.append(name.split('.')[2], add);
+  }
+
+  private register(columns: readonly Field[]): string {
+    const name = `temp.main.stage${++this.lastNumber}`;
+    this.tables.set(name, { columns, holders: new Set(['statement']), uncommitted: true });
+    return name;
+  }
+
+  private release(name: string, holder: 'statement' | 'journal' | 'cache'): void {
+    const holders = this.tables.get(name)?.holders;
+    if (!holders?.delete(holder) || holders.size > 0) return;
+    this.tables.delete(name);
+    this.toDrop.push(name);
+  }
+}
+
+const stageNamesIn = (sql: string): string[] => sql.match(/temp\.main\.stage\d+/g) ?? [];
+const namesOf = (columns: readonly Field[]): string => columns.map(({ name }) => name).join(', ');
+
+function isFew(rowCount: number, columns: readonly Field[]): boolean {
+  return rowCount <= 1 || rowCount * Math.max(columns.length, 4) <= INLINE.cells;
+}
+
+function inlineStage(columns: readonly Field[], rows: readonly Row[]): Stage | undefined {
+  if (columns.length === 0) return undefined;
+  const cells = (row: Row): string[] => columns.map(({ type }, index) => literal(row[index] ?? null, type));
+  const only = (row: Row): string =>
+    `SELECT ${cells(row)
+      .map((cell, index) => `${cell} AS ${columns[index].name}`)
+      .join(', ')}`;
+  let query: string;
+  if (rows.length === 0) query = `${only([])} WHERE false`;
+  else if (rows.length === 1) query = only(rows[0]);
+  else
+    query = `SELECT * FROM (VALUES ${rows.map((row) => `(${cells(row).join(', ')})`).join(', ')}) staged(${namesOf(columns)})`;
+  return query.length > INLINE.characters ? undefined : { sql: `(${query})`, columns, rowCount: rows.length, rows };
+}

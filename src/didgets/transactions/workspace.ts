@@ -1,0 +1,82 @@
+import type { EngineConnection } from '../../engine/connection.js';
+import { Stages } from './stages.js';
+
+interface JournalEntry {
+  readonly sql: string;
+  /** False for a change to a temporary table. */
+  readonly stored: boolean;
+}
+
+const REPLAY_AT_ONCE = 200;
+
+/**
+ * One client's engine transaction, with what the engine lacks: a way back to an earlier point, and a way forward to
+ * a newer snapshot. Both roll back and run the journal again. So a journalled statement reads only stages and the
+ * table that it changes, and calls nothing whose result could differ.
+ */
+export class Workspace {
+  readonly stages: Stages;
+  /** Whether the engine transaction has read or written any table, and so has to be ended. */
+  inUse = false;
+
+  private journal: JournalEntry[] = [];
+
+  constructor(readonly connection: EngineConnection) {
+    this.stages = new Stages(connection);
+  }
+
+  get length(): number {
+    return this.journal.length;
+  }
+
+  get changesPod(): boolean {
+    return this.journal.some(({ stored }) => stored);
+  }
+
+  async apply(sql: string, stored: boolean): Promise<void> {
+    this.inUse = true;
+    this.stages.holdFor(sql);
+    await this.connection.run(sql);
+    this.journal.push({ sql, stored });
+  }
+
+  /** Lets go of the snapshot and keeps all changes and stages. */
+  async renew(): Promise<void> {
+    if (this.journal.length === 0) return this.commit();
+    await this.connection.bufferStream();
+    await this.stages.preserve('journal');
+    await this.stages.preserve('statement');
+    await this.rewind(this.journal.length);
+  }
+
+  /** Goes back to when the journal had this length. Its stages must have been preserved by then. */
+  async rewind(length: number): Promise<void> {
+    this.journal.length = length;
+    const statements = this.journal.map(({ sql }) => sql);
+    const { connection } = this;
+    const { signal } = connection;
+    // Stopping half way would leave a transaction that looks sound and lacks changes.
+    connection.signal = undefined;
+    try {
+      this.stages.keepOnlyFor(statements);
+      await connection.rollback();
+      await this.stages.afterRollback();
+      this.inUse = length > 0;
+      for (let start = 0; start < length; start += REPLAY_AT_ONCE) {
+        await connection.run(statements.slice(start, start + REPLAY_AT_ONCE).join(';\n'));
+      }
+    } finally {
+      connection.signal = signal;
+    }
+  }
+
+  async commit(last: readonly string[] = []): Promise<void> {
+    this.stages.releaseAll('journal');
+    if (this.inUse || last.length > 0 || this.stages.hasWork) {
+      await this.connection.commit([...last, ...this.stages.drops()]);
+      this.stages.afterCommit();
+    }
+    this.journal = [];
+    this.inUse = false;
+  }
+}

@@ -1,0 +1,63 @@
+import type { ChangeSet, Stage } from '../change-set.js';
+import { physicalColumn, physicalTable, ROW_KEY } from '../physical-names.js';
+import { replaceTableSql } from '../table-storage.js';
+import type { Table } from '../catalog.js';
+import { columnsOf, type RowSet, type WriteTarget } from './write-context.js';
+
+type Insert = Extract<ChangeSet, { op: 'insert' }>;
+
+/** Applies a change to the by-key side of its table's Tag Didgets. */
+export function applyChange(change: ChangeSet, target: WriteTarget): Promise<void> {
+  const { record, columns } = change.table;
+  const name = physicalTable(record);
+  switch (change.op) {
+    case 'insert': {
+      const { rowCount, sql } = change.rows;
+      const first = target.newRowKeys(rowCount);
+      const key = rowCount === 1 ? first : `${first - 1} + row_number() OVER ()`;
+      const values = [key, ...columns.map(({ number }) => change.values.get(number))];
+      const names = [ROW_KEY, ...columns.map(physicalColumn)];
+      return target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')} FROM ${sql}`);
+    }
+    case 'update': {
+      const set = columnsOf(change.table, [...change.values.keys()]).map(
+        (column) => `${physicalColumn(column)} = s.${change.values.get(column.number)}`,
+      );
+      if (set.length === 0) return Promise.resolve();
+      const rows = `FROM ${change.rows.sql} s WHERE ${namedRows(change.rows, change.rowKey)}`;
+      return target.apply(record, `UPDATE ${name} t SET ${set.join(', ')} ${rows}`, true);
+    }
+    case 'delete':
+      return target.apply(record, `DELETE FROM ${name} t WHERE ${rowKeyIn(change.rows, change.rowKey)}`, true);
+    case 'truncate':
+      return target.apply(record, replaceTableSql(record, `SELECT * FROM ${name} LIMIT 0`));
+  }
+}
+
+/** Joins table `t` to stage `s`. A lone row's key is given as a constant, which needs no hash table. */
+function namedRows(stage: Stage, rowKey: string): string {
+  return stage.rows?.length === 1 ? rowKeyIn(stage, rowKey) : `t.${ROW_KEY} = s.${rowKey}`;
+}
+
+function rowKeyIn(stage: Stage, rowKey: string): string {
+  const position = stage.columns.findIndex(({ name }) => name === rowKey);
+  if (stage.rows?.length === 1) return `t.${ROW_KEY} = ${String(stage.rows[0][position])}`;
+  return `t.${ROW_KEY} IN (SELECT ${rowKey} FROM ${stage.sql})`;
+}
+
+export function insertedRows({ table, rows, values }: Insert, pending: boolean): RowSet {
+  const columns = table.columns.map((column) => `s.${values.get(column.number)} AS ${physicalColumn(column)}`);
+  return { sql: `(SELECT ${columns.join(', ') || '1'} FROM ${rows.sql} s)`, count: rows.rowCount, pending };
+}
+
+/** The rows of a table that a stage names, as they are when the SQL runs. */
+export function rowsNamedBy(table: Table, stage: Stage, rowKey: string): RowSet {
+  return {
+    sql: `(SELECT * FROM ${physicalTable(table.record)} t WHERE ${rowKeyIn(stage, rowKey)})`,
+    count: stage.rowCount,
+  };
+}
+
+export function allRows(table: Table): RowSet {
+  return { sql: physicalTable(table.record), count: Infinity };
+}

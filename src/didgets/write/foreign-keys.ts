@@ -1,0 +1,90 @@
+import type { Operand } from '../../engine/operand.js';
+import type { Row } from '../../types/value.js';
+import type { Catalog, Column, Table } from '../catalog.js';
+import type { Stage } from '../change-set.js';
+import { physicalColumn, physicalTable } from '../physical-names.js';
+import type { ForeignKeyConstraint } from '../records.js';
+import {
+  allEqual,
+  allPresent,
+  columnsOf,
+  listOf,
+  operandsOf,
+  type RowSet,
+  type WriteContext,
+} from './write-context.js';
+
+export interface ForeignKey {
+  readonly constraint: ForeignKeyConstraint;
+  readonly child: Table;
+  readonly childColumns: readonly Column[];
+  readonly parent: Table;
+  readonly parentColumns: readonly Column[];
+}
+
+export function foreignKeyOf(catalog: Catalog, child: Table, constraint: ForeignKeyConstraint): ForeignKey {
+  const parent = catalog.relation(constraint.references.table) as Table;
+  return {
+    constraint,
+    child,
+    childColumns: columnsOf(child, constraint.columns),
+    parent,
+    parentColumns: columnsOf(parent, constraint.references.columns),
+  };
+}
+
+/** The first of the child's `rows` that has no parent, or that MATCH FULL refuses. */
+export async function findOrphan(
+  key: ForeignKey,
+  rows: RowSet,
+  { target, rules }: WriteContext,
+): Promise<Row | undefined> {
+  const child = operandsOf(key.childColumns, 'c');
+  const matches = allEqual(child, operandsOf(key.parentColumns, 'p'), rules);
+  const columns = key.parentColumns.map(physicalColumn).join(', ');
+  const stored = physicalTable(key.parent.record);
+  // The semi join lets the engine skip the parts of a large parent that cannot match.
+  let parents = `SELECT ${columns} FROM ${stored}${Number.isFinite(rows.count) ? ` p SEMI JOIN ${rows.sql} c ON ${matches}` : ''}`;
+  if (rows.pending && key.parent.id === key.child.id) parents += ` UNION ALL SELECT ${columns} FROM ${rows.sql}`;
+  const checked = key.constraint.matchFull ? child.map((part) => allPresent([part])).join(' OR ') : allPresent(child);
+  const first = async (source: string, order = ''): Promise<Row | undefined> => {
+    const sql = `SELECT ${listOf(child)} FROM ${source} c ANTI JOIN (${parents}) p ON ${matches} WHERE ${checked} ${order} LIMIT 1`;
+    return (
+      await target.rows(
+        sql,
+        child.map(({ type }) => type),
+      )
+    )[0];
+  };
+  const found = await first(rows.sql);
+  if (!found || rows.count === 1) return found;
+  return first(`(SELECT *, row_number() OVER () AS position FROM ${rows.sql})`, 'ORDER BY position');
+}
+
+/** Reads the `old` or `new` half of a stage of changed keys. */
+export function keyOperands(columns: readonly Column[], half: 'old' | 'new'): Operand[] {
+  return columns.map(({ type }, at) => ({ sql: `g.${half}${at}`, type }));
+}
+
+/** One of the parent's `gone` keys that a child still has. With `replaceable`, another parent may now supply it. */
+export async function findReferenced(
+  key: ForeignKey,
+  gone: Stage,
+  replaceable: boolean,
+  { target, rules }: WriteContext,
+): Promise<Row | undefined> {
+  const old = keyOperands(key.parentColumns, 'old');
+  const having = (table: Table, columns: readonly Column[], alias: string): string => {
+    const matches = allEqual(old, operandsOf(columns, alias), rules);
+    const rows = `SELECT ${listOf(operandsOf(columns, alias))} FROM ${physicalTable(table.record)} ${alias} SEMI JOIN ${gone.sql} g ON ${matches}`;
+    return `JOIN (${rows}) ${alias} ON ${matches}`;
+  };
+  const joins = `SEMI ${having(key.child, key.childColumns, 'c')}${replaceable ? ` ANTI ${having(key.parent, key.parentColumns, 'p')}` : ''}`;
+  const sql = `SELECT ${listOf(old)} FROM ${gone.sql} g ${joins} ORDER BY g.row_key LIMIT 1`;
+  return (
+    await target.rows(
+      sql,
+      old.map(({ type }) => type),
+    )
+  )[0];
+}

@@ -1,0 +1,38 @@
+import { T } from '../../types/builtin-types.js';
+import type { Row } from '../../types/value.js';
+import type { Column, Table } from '../catalog.js';
+import { physicalColumn } from '../physical-names.js';
+import type { CheckConstraint } from '../records.js';
+import type { RowSet, WriteContext } from './write-context.js';
+
+/** A rule that one row keeps or breaks by itself: a NOT NULL column or a CHECK. */
+export type RowRule = Column | CheckConstraint;
+
+export const isCheck = (rule: RowRule): rule is CheckConstraint => 'kind' in rule;
+
+/** In the order that Postgres tests them. */
+export function checksOf(table: Table): CheckConstraint[] {
+  return table.constraints.filter((rule) => rule.kind === 'check').sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** The first row that breaks one of `rules`, with the first rule that it breaks. */
+export async function findBrokenRule(
+  table: Table,
+  rows: RowSet,
+  rules: readonly RowRule[],
+  context: WriteContext,
+): Promise<{ rule: RowRule; row: Row } | undefined> {
+  if (rules.length === 0) return undefined;
+  const cases = rules.map((rule, position) => {
+    const broken = isCheck(rule)
+      ? `NOT ${context.rules.expression(table, rule.expression, physicalColumn).sql}`
+      : `${physicalColumn(rule)} IS NULL`;
+    return `WHEN ${broken} THEN ${position}`;
+  });
+  const columns = [`CASE ${cases.join(' ')} END AS broken`, ...table.columns.map(physicalColumn)];
+  const [found] = await context.target.rows(
+    `SELECT ${columns.join(', ')} FROM ${rows.sql} WHERE broken IS NOT NULL LIMIT 1`,
+    [T.int4, ...table.columns.map(({ type }) => type)],
+  );
+  return found && { rule: rules[found[0] as number], row: found.slice(1) };
+}

@@ -1,0 +1,63 @@
+import type { Operand } from '../../engine/operand.js';
+import type { Table } from '../catalog.js';
+import { physicalColumn, physicalTable } from '../physical-names.js';
+import type { IndexDidget, StoredSql } from '../records.js';
+import type { DuplicateKey } from './violations.js';
+import { allEqual, allPresent, columnsOf, listOf, type RowSet, type WriteContext } from './write-context.js';
+
+/** With more new rows than this, grouping the whole table costs less than first picking the rows that match them. */
+const MANY_ROWS = 100_000;
+
+/** Whether setting these columns can change a row's entry in the index. */
+export function dependsOn(table: Table, index: IndexDidget, isSet: (column: number) => boolean): boolean {
+  const reads = (stored: StoredSql | undefined): boolean =>
+    stored?.dependencies.some(({ id, column }) => id === table.id && (!column || isSet(column))) ?? false;
+  return reads(index.predicate) || index.keys.some((key) => (key.column ? isSet(key.column) : reads(key.expression)));
+}
+
+/** A key that one of `rows` shares with another row of the table, or with another of `rows`. */
+export async function findDuplicate(
+  table: Table,
+  index: IndexDidget,
+  rows: RowSet,
+  { target, rules }: WriteContext,
+): Promise<DuplicateKey | undefined> {
+  const values = index.keys.map(({ column, expression }): Operand => {
+    if (expression) return rules.expression(table, expression, physicalColumn);
+    const [stored] = columnsOf(table, [column!]);
+    return { sql: physicalColumn(stored), type: stored.type };
+  });
+  const types = values.map(({ type }) => type);
+  const predicate = index.predicate && rules.expression(table, index.predicate, physicalColumn).sql;
+  const entries = (source: string): string =>
+    `SELECT ${values.map(({ sql }, at) => `${sql} AS v${at}`).join(', ')} FROM ${source}${predicate ? ` WHERE ${predicate}` : ''}`;
+  const [any, added] = ['a', 'n'].map((alias) => types.map((type, at) => ({ sql: `${alias}.v${at}`, type })));
+  const matches = allEqual(any, added, rules, index.nullsNotDistinct ? 'IS NOT DISTINCT FROM' : '=');
+  const stored = entries(physicalTable(table.record));
+  const first = async (sql: string): Promise<DuplicateKey | undefined> => {
+    const [found] = await target.rows(sql, types);
+    return found && { values: found, types };
+  };
+
+  if (rows.count === 1) {
+    const itself = rows.pending ? 0 : 1;
+    return first(
+      `SELECT ${listOf(added)} FROM (${stored}) a JOIN (${entries(rows.sql)}) n ON ${matches} LIMIT 1 OFFSET ${itself}`,
+    );
+  }
+
+  const narrowed = (source: string): string =>
+    rows.count > MANY_ROWS ? source : `SELECT a.* FROM (${source}) a SEMI JOIN (${entries(rows.sql)}) n ON ${matches}`;
+  const withPending = (source: string): string => (rows.pending ? `${source} UNION ALL ${entries(rows.sql)}` : source);
+  const keys = any.map((operand) => rules.equalityKeys(operand, operand)[0]).join(', ');
+  const counted = index.nullsNotDistinct ? 'true' : allPresent(any);
+  const repeated = `SELECT 1 FROM (${withPending(narrowed(stored))}) a WHERE ${counted} GROUP BY ${keys} HAVING count(*) > 1 LIMIT 1`;
+  if ((await target.rows(repeated, [])).length === 0) return undefined;
+
+  // Postgres names the first row that repeats a key. Numbering rows is slow, so it is done only now.
+  const numbered = narrowed(`SELECT *, row_number() OVER () AS position FROM (${withPending(stored)})`);
+  return first(
+    `SELECT ${listOf(any)} FROM (${numbered}) a WHERE ${counted}
+     QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY position) = 2 ORDER BY position LIMIT 1`,
+  );
+}

@@ -1,0 +1,54 @@
+import type { Operand } from '../../engine/operand.js';
+import type { Column, Table } from '../catalog.js';
+import type { RuleCompiler } from '../change-set.js';
+import { physicalColumn } from '../physical-names.js';
+import type { TableDidget } from '../records.js';
+import type { Transaction } from '../transaction.js';
+
+/** What the write path needs from a transaction. */
+export interface WriteTarget extends Pick<Transaction, 'catalog' | 'rows' | 'stage'> {
+  /** Runs and journals a statement that changes `table`. It may read only stages and that table. */
+  apply(table: TableDidget, sql: string, changesRows?: boolean): Promise<void>;
+  /** The first of `count` new row keys. */
+  newRowKeys(count: number): number;
+}
+
+export interface WriteContext {
+  readonly target: WriteTarget;
+  readonly rules: RuleCompiler;
+}
+
+/** Some rows of a table, under its physical column names. */
+export interface RowSet {
+  /** Goes after FROM, and may be followed by an alias. */
+  readonly sql: string;
+  /** Infinity when it is not known. */
+  readonly count: number;
+  /** Set for rows that are about to be inserted: the table does not have them yet. */
+  readonly pending?: boolean;
+}
+
+export function columnsOf(table: Table, numbers: readonly number[]): Column[] {
+  return numbers.map((number) => table.columns.find((column) => column.number === number)!);
+}
+
+export function operandsOf(columns: readonly Column[], alias: string): Operand[] {
+  return columns.map((column) => ({ sql: `${alias}.${physicalColumn(column)}`, type: column.type }));
+}
+
+export const listOf = (operands: readonly Operand[]): string => operands.map(({ sql }) => sql).join(', ');
+
+export function allPresent(operands: readonly Operand[]): string {
+  return operands.map(({ sql }) => `${sql} IS NOT NULL`).join(' AND ');
+}
+
+export function allEqual(
+  left: readonly Operand[],
+  right: readonly Operand[],
+  rules: RuleCompiler,
+  operator = '=',
+): string {
+  return left
+    .map((operand, index) => `(${rules.equalityKeys(operand, right[index]).join(` ${operator} `)})`)
+    .join(' AND ');
+}
