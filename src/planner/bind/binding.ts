@@ -23,6 +23,8 @@ export class Binding {
   readonly sharedCtes: Cte[] = [];
   /** Set, to the name that errors give it, by anything that needs the turn to write but is not a change. */
   needsWriter?: string;
+  /** Set when the tree depends on rows that were read while binding, so that it is good for one run only. */
+  readsRows = false;
   private lastId = 0;
 
   /** With no `parameterTypes`, the statement may have no parameters. */

@@ -189,6 +189,11 @@ function checkPlainCall(node: FuncCall, routine: Routine, scope: Scope): void {
     throw new PgError('wrong_object_type', `${written} specified, but ${routine.name} is not an aggregate function`, {
       location,
     });
+  if ('query' in routine && scope.clause !== 'functions in FROM') {
+    throw new PgError('feature_not_supported', `${routine.schema}.${routine.name} can only be called in FROM`, {
+      location,
+    });
+  }
   if (routine.returnsSet && !scope.allows.sets) {
     throw new PgError('feature_not_supported', `set-returning functions are not allowed in ${scope.clause}`, {
       location,

@@ -31,6 +31,7 @@ import { bindWrite } from './writes/index.js';
 import { insertColumns, rowsOfQuery } from './writes/insert.js';
 import { targetOf } from './writes/target.js';
 
+export { RowsNeeded } from './query-functions.js';
 export { canCoerce } from './coercion.js';
 export { defaultColumnName } from './column-names.js';
 
@@ -43,6 +44,8 @@ export interface BoundStatement extends Plan {
   readonly origins: ReadonlyMap<number, ColumnOrigin>;
   /** Set when the statement needs the turn to write though it has no changes; names the cause. */
   readonly needsWriter?: string;
+  /** Whether rows were read to bind it. */
+  readonly readsRows: boolean;
 }
 
 /** Runs `work`, then checks what can only be checked at the end. */
@@ -60,7 +63,7 @@ function bind<Result>(binding: Binding, work: (scope: Scope) => Result, checked 
 }
 
 function finished(binding: Binding, command: Plan['command'], result: Query | undefined): BoundStatement {
-  const { steps, changes, origins, needsWriter, sharedCtes } = binding;
+  const { steps, changes, origins, needsWriter, readsRows, sharedCtes } = binding;
   const whole = result && { ...result, ctes: [...sharedCtes, ...result.ctes] };
   return {
     command,
@@ -69,6 +72,7 @@ function finished(binding: Binding, command: Plan['command'], result: Query | un
     result: whole,
     origins,
     needsWriter,
+    readsRows,
     parameterTypes: binding.parameterTypes as PgType[],
   };
 }

@@ -1,6 +1,6 @@
 import type { Node } from '@pgsql/types';
 import type { StoredSql } from '../../didgets/records.js';
-import { parse, parseExpression } from '../parse/parse.js';
+import { parseExpression, parseOwn } from '../parse/parse.js';
 import { nodeAs } from '../parse/syntax.js';
 import type { Expression } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
@@ -11,16 +11,9 @@ import { rootScope, type Scope, type ScopeItem } from './scope.js';
 
 const parsed = new WeakMap<StoredSql, Node>();
 
-/** Positions in stored SQL would point into the wrong text, so they are dropped. */
 function syntaxOf(stored: StoredSql, read: (sql: string) => Node): Node {
-  let node = parsed.get(stored);
-  if (!node) {
-    node = JSON.parse(
-      JSON.stringify(read(stored.sql), (key, value: unknown) => (key === 'location' ? undefined : value)),
-    ) as Node;
-    parsed.set(stored, node);
-  }
-  return node;
+  if (!parsed.has(stored)) parsed.set(stored, read(stored.sql));
+  return parsed.get(stored)!;
 }
 
 /** Binds a default, check or index expression, which sees only `items`. */
@@ -34,7 +27,7 @@ export function bindStoredExpression(stored: StoredSql, scope: Scope, items: rea
 }
 
 export function bindStoredSelect(stored: StoredSql, binding: Binding, author: Author): Query {
-  const node = syntaxOf(stored, (sql) => parse(sql)[0].node);
+  const node = syntaxOf(stored, parseOwn);
   return bindSelectStatement(nodeAs(node, 'SelectStmt')!, rootScope(binding, author));
 }
 

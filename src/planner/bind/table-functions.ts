@@ -1,6 +1,6 @@
 import type { Node, RangeFunction } from '@pgsql/types';
 import { recordOf, T } from '../../types/builtin-types.js';
-import { PgError } from '../../types/pg-error.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
 import type { Field } from '../../types/pg-type.js';
 import { listItems, names, nodeAs, nodesAs } from '../parse/syntax.js';
 import type { Expression } from '../tree/expression.js';
@@ -10,6 +10,8 @@ import { unknownAsText } from './coercion.js';
 import { defaultColumnName } from './column-names.js';
 import { bindExpression } from './expressions.js';
 import { leafItem, type FromItem } from './from.js';
+import { subquerySource } from './projection.js';
+import { expandQueryFunction } from './query-functions.js';
 import { inClause, type Scope } from './scope.js';
 import { typeOfName } from './type-names.js';
 
@@ -25,6 +27,16 @@ export function bindTableFunction(range: RangeFunction, scope: Scope): FromItem<
     return splitUnnest({ node, definitions: range.coldeflist ?? listItems(own) });
   });
   const calls = written.map((each) => bindCall(each, inClause(scope, 'functions in FROM', { sets: true })));
+  const [first] = calls;
+  const query = first.kind === 'call' ? expandQueryFunction(first, scope) : undefined;
+  if (query) {
+    if (calls.length > 1 || ordinality)
+      throw unsupported('ROWS FROM or WITH ORDINALITY with this function', { location: first.location });
+    return leafItem(
+      subquerySource(query, scope.binding, alias?.aliasname ?? defaultColumnName(written[0].node)),
+      alias,
+    );
+  }
   const fields = calls.flatMap((call, i): readonly Field[] => {
     const declared = call.kind === 'call' ? call.routine.columns?.[0].name : undefined;
     const name = declared ?? (calls.length === 1 ? alias?.aliasname : undefined) ?? defaultColumnName(written[i].node);
@@ -59,7 +71,8 @@ function bindCall({ node, definitions }: Written, scope: Scope): Expression {
       location: nested.location,
     });
 
-  const open = type.oid === T.record.oid && !(call.kind === 'call' && call.routine.columns);
+  const open =
+    type.oid === T.record.oid && !(call.kind === 'call' && (call.routine.columns ?? 'query' in call.routine));
   if (definitions.length === 0) {
     if (!open || type.fields) return call;
     throw new PgError('syntax_error', 'a column definition list is required for functions returning "record"', {

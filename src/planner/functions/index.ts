@@ -1,4 +1,5 @@
 import type { RegistryEntry } from '../registry/routine.js';
+import { analysisEntries } from './analysis/index.js';
 import { coreEntries } from './core/index.js';
 import { datetimeEntries } from './datetime/index.js';
 import { textEntries } from './text/index.js';
@@ -16,5 +17,6 @@ export function registryEntries(): RegistryEntry[] {
     jsonEntries,
     systemEntries,
     connectorsEntries,
+    analysisEntries,
   ].flatMap((entries) => entries());
 }

@@ -35,9 +35,16 @@ export function parse(text: string): ParsedStatement[] {
   }));
 }
 
-/** For expressions that we printed ourselves. */
+/** For a statement that we wrote ourselves. Its positions would point into the wrong text, so they are dropped. */
+export function parseOwn(text: string): Node {
+  return JSON.parse(
+    JSON.stringify(parse(text)[0].node, (key, value: unknown) => (key === 'location' ? undefined : value)),
+  ) as Node;
+}
+
+/** The same for an expression. */
 export function parseExpression(text: string): Node {
-  const select = nodeAs(parse(`SELECT ${text}`)[0].node, 'SelectStmt');
+  const select = nodeAs(parseOwn(`SELECT ${text}`), 'SelectStmt');
   return nodesAs(select?.targetList, 'ResTarget')[0].val!;
 }
 

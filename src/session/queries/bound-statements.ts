@@ -28,6 +28,6 @@ export function boundStatement(
     known.length === parameterTypes.length && known.every(({ oid }, i) => oid === parameterTypes[i]?.oid);
   if (last?.circumstances === circumstances && sameTypes(last.bound.parameterTypes)) return last.bound;
   const bound = bindStatement(node, env, parameterTypes);
-  kept.set(key, { circumstances, bound });
+  if (!bound.readsRows) kept.set(key, { circumstances, bound });
   return bound;
 }

@@ -1,4 +1,5 @@
 import type { RuleCompiler } from '../../didgets/change-set.js';
+import { hasPrivilege } from '../../didgets/privileges.js';
 import type { Operand } from '../../engine/operand.js';
 import { bindAssignment, bindDefault, bindStoredScalar } from '../../planner/bind/index.js';
 import type { DuckDbEmitter } from '../../planner/emit/duckdb/index.js';
@@ -17,6 +18,7 @@ export function ruleCompiler(context: StatementContext): RuleCompiler {
   return {
     format: env.format,
     assign,
+    mayRead: (table, column) => hasPrivilege(env.catalog, env.user.id, table.record, 'SELECT', column.number),
     expression(table, stored, columnSql) {
       const { expression, source } = bindStoredScalar(stored, env, { table });
       const slots = new Map(
