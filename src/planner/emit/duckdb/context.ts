@@ -7,6 +7,7 @@ import type { PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
 import type { Evaluate } from '../../registry/routine.js';
 import type { Expression, Slot } from '../../tree/expression.js';
+import type { Query } from '../../tree/query.js';
 import { COSTLY, FOREIGN, isRepeatable, VOLATILE } from './marks.js';
 import { displayScale, formOfValue, inForm, withDisplayScale } from './numeric-forms.js';
 
@@ -21,7 +22,7 @@ export class Context {
   readonly env: Environment;
   /** Expressions that a lower layer has already worked out: aggregates, windows and set-returning calls. */
   readonly computed = new Map<Expression, { operand: Operand; depth: number }>();
-  readonly ctes = new Map<number, { name: string; columns: readonly Operand[] }>();
+  readonly ctes = new Map<number, { name: string; query: Query; columns: readonly Operand[] }>();
   /** The ids of the slots that anything reads. */
   readonly used = new Set<number>();
   private readonly slots = new Map<number, { operand: Operand; depth: number }>();

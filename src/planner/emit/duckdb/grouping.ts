@@ -2,7 +2,7 @@ import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
 import type { AggregateCall, Expression, GroupingTest } from '../../tree/expression.js';
-import type { Grouping, Select } from '../../tree/query.js';
+import type { Grouping, Query, Select } from '../../tree/query.js';
 import { transformer } from '../../tree/traverse.js';
 import { aggregateInputs, lowerAggregate } from './aggregates.js';
 import type { Context } from './context.js';
@@ -25,12 +25,17 @@ interface Stack {
   /** What is grouped by, by the id of each key's slot. */
   readonly keys: Map<number, string>;
   readonly hasSets: boolean;
+  /** For an input that a subquery has sorted: each row's place in it, since the engine's threads would mix the rows. */
+  readonly arrival?: () => string;
 }
 
 /** Groups `input`, and makes the keys and aggregates of `select` known to the expressions above. */
 export function emitGrouping(context: Context, select: Select, grouping: Grouping, input: Clauses): Clauses {
+  const inputs = new Layer(context);
+  let position: string | undefined;
   const stack: Stack = {
-    inputs: new Layer(context),
+    inputs,
+    arrival: readsSortedRows(context, select) ? () => (position ??= inputs.add('row_number() OVER ()')) : undefined,
     firsts: new Layer(context),
     results: new Layer(context),
     keys: new Map(),
@@ -54,6 +59,16 @@ export function emitGrouping(context: Context, select: Select, grouping: Groupin
   if (stack.results.items.length === 0) stack.results.add('count(*)');
   const sql = selectSql(stack.firsts.over(stack.inputs.over(input)), stack.results.items);
   return { from: `(${sql}${groups && ` GROUP BY ${groups}`})` };
+}
+
+/** Whether the rows come from one sorted subquery, through nothing but filters and functions. */
+function readsSortedRows(context: Context, { from: [first, ...others] }: Select): boolean {
+  if (!first || others.some((source) => source.kind !== 'function')) return false;
+  let query: Query | undefined;
+  if (first.kind === 'cte') query = context.ctes.get(first.cte)?.query;
+  if (first.kind === 'subquery' || first.kind === 'view') query = first.query;
+  if (!query) return false;
+  return query.orderBy.length > 0 || (query.kind === 'select' && !query.grouping && readsSortedRows(context, query));
 }
 
 function emitKey(context: Context, stack: Stack, key: Grouping['keys'][number], value: Operand): Operand {
@@ -127,6 +142,8 @@ function emitAggregate(context: Context, stack: Stack, node: AggregateCall): Ope
     let args = given;
     const keys = ORDER_SENSITIVE.has(name) ? order : [];
     let orderSql = keys.map((key) => sortSql(context, key.value, key));
+    if (ORDER_SENSITIVE.has(name) && order.length === 0 && !node.distinct && stack.arrival)
+      orderSql = [stack.arrival()];
     const filters = filter ? [filter] : [];
     let distinct = node.distinct && name !== 'min' && name !== 'max';
     if (distinct && name === 'count' && inputs.length === 1 && given[0] === inputs[0].sql) {

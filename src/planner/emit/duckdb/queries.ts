@@ -50,7 +50,7 @@ function emitCte(context: Context, cte: Cte): string {
   if (cte.recursive && query.kind === 'setOperation' && readsItself(cte))
     return emitRecursion(context, cte, query, name);
   const { from, columns } = context.nested(() => asTable(context, emitQuery(context, query)));
-  context.ctes.set(cte.id, { name, columns });
+  context.ctes.set(cte.id, { name, query, columns });
   return `${name} AS ${from.includes(VOLATILE) ? 'MATERIALIZED ' : ''}${from}`;
 }
 
@@ -63,7 +63,7 @@ function readsItself(cte: Cte): boolean {
 /** A numeric may grow in scale from step to step, so it is held as text. */
 function emitRecursion(context: Context, cte: Cte, query: SetOperation, name: string): string {
   const columns: Operand[] = query.columns.map((slot) => ({ sql: context.name(), type: asTextForm(slot.type) }));
-  context.ctes.set(cte.id, { name, columns });
+  context.ctes.set(cte.id, { name, query, columns });
   const [first, step] = [query.left, query.right].map((side) =>
     context.nested(() => {
       const rows = emitQuery(context, { ...side, ctes: [...query.ctes, ...side.ctes] });

@@ -7,7 +7,7 @@ import type { FunctionSource, Join, LeafSource, Source, TableSource } from '../.
 import { leafSources } from '../../tree/traverse.js';
 import type { Context } from './context.js';
 import { emitCondition, emitExpression } from './expressions.js';
-import { FOREIGN, SUBQUERY } from './marks.js';
+import { FOREIGN } from './marks.js';
 import { emitQuery } from './queries.js';
 import { asTable, enclose, Layer, selectSql } from './rows.js';
 import { expandFunctions } from './set-returning.js';
@@ -101,7 +101,7 @@ function emitJoin(context: Context, join: Join): string {
   if (join.right.kind === 'function' && followsLeft(join, join.right)) return emitExpansion(context, join, join.right);
   const left = emitSource(context, join.left);
   const inner = emitSource(context, join.right);
-  const right = join.right.kind === 'join' ? enclose({ from: inner }).from : inner;
+  const right = join.right.kind === 'join' ? `(SELECT * FROM ${inner})` : inner;
   if (!join.condition && join.type === 'inner') return `${left} CROSS JOIN ${right}`;
 
   const { condition } = join;
@@ -112,13 +112,15 @@ function emitJoin(context: Context, join: Join): string {
   if (condition && join.type === 'inner' && (lateral || on.includes(FOREIGN))) {
     return enclose({ from: `${left} CROSS JOIN ${right}`, where: on }).from ?? '';
   }
-  // The engine's outer joins take no subquery in their condition, and its lateral ones only plain comparisons.
-  if (condition && (join.type === 'left' || join.type === 'right') && (lateral || on.includes(FOREIGN))) {
-    const [kept, optional] = join.type === 'left' ? [left, right] : [right, left];
+  // The engine's outer joins take no subquery or outer column in their condition, and lateral ones only comparisons.
+  if (condition && (lateral || on.includes(FOREIGN))) {
     const where = context.nested(() => emitCondition(context, condition));
-    return `${kept} LEFT JOIN LATERAL ${enclose({ from: optional, where }).from} ON true`;
+    const [kept, optional] = join.type === 'right' ? [right, left] : [left, right];
+    const matched = `${kept} LEFT JOIN LATERAL (SELECT * FROM ${optional} WHERE ${where}) ON true`;
+    if (join.type !== 'full') return matched;
+    const unmatched = `${optional} WHERE NOT EXISTS (SELECT 1 FROM ${kept} WHERE ${where})`;
+    return `(SELECT * FROM ${matched} UNION ALL BY NAME SELECT * FROM ${unmatched})`;
   }
-  if (join.type === 'full' && on.includes(SUBQUERY)) throw unsupported('a subquery in the condition of a FULL JOIN');
   return `${left} ${join.type.toUpperCase()} JOIN ${right} ON ${on}`;
 }
 

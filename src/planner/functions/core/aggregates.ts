@@ -7,6 +7,7 @@ import {
   displayScale,
   FLOAT_FORM,
   formOf,
+  inForm,
   numericIn,
   TEXT_FORM,
   varyingScale,
@@ -20,6 +21,7 @@ import { INTEGER_TYPES } from './integers.js';
 
 const ORDERED_TYPES =
   'int2 int4 int8 oid float4 float8 numeric text bpchar date time timetz timestamp timestamptz interval inet anyenum anyarray';
+const WHOLE_SUM = { as: 'decimal', precision: MAX_DECIMAL_DIGITS, scale: 0 } as const;
 /** Text-form values with no more digits than these are summed in the engine. */
 const SUMMED = { whole: 16, scale: 10 };
 
@@ -60,7 +62,11 @@ function sumOfTexts({ sql }: Operand, lowering: Lowering): Operand {
 function sumOfNumerics(value: Operand, lowering: Lowering): Operand {
   const form = formOf(value);
   if (form.as === 'text') return sumOfTexts(value, lowering);
-  if (form.as === 'float') return numericIn(lowering.aggregate('fsum', value.sql), FLOAT_FORM);
+  if (form.as === 'float') {
+    // The compensated sum keeps 15 digits over many rows, but turns an infinity into NaN.
+    const [compensated, plain] = ['fsum', 'sum'].map((name) => lowering.aggregate(name, value.sql));
+    return numericIn(`(CASE WHEN isfinite(${plain}) THEN ${compensated} ELSE ${plain} END)`, FLOAT_FORM);
+  }
   const total = numericIn(lowering.aggregate('sum', value.sql), { ...form, precision: MAX_DECIMAL_DIGITS });
   return withScaleFrom(total, [value], () =>
     lowering.aggregate('max', `CASE WHEN ${value.sql} IS NOT NULL THEN ${displayScale(value)} END`),
@@ -82,20 +88,19 @@ function countOf(value: Operand, lowering: Lowering): Operand {
 }
 
 const averageOfNumerics: Lower = ([value], lowering) => {
-  if (formOf(value).as !== 'text') return numericIn(lowering.aggregate('avg', value.sql), FLOAT_FORM);
-  const count = lowering.cast(countOf(value, lowering), T.numeric);
-  return lowering.call('numeric / numeric', sumOfTexts(value, lowering), count);
+  if (formOf(value).as === 'decimal') return numericIn(lowering.aggregate('avg', value.sql), FLOAT_FORM);
+  const count = lowering.cast(countOf(value, lowering), inForm(T.numeric, WHOLE_SUM));
+  return lowering.call('numeric / numeric', sumOfNumerics(value, lowering), count);
 };
 
 export function aggregateEntries(): Routine[] {
-  const wholeSum = { as: 'decimal', precision: MAX_DECIMAL_DIGITS, scale: 0 } as const;
   return [
     aggregate('count() -> int8', { lower: (_, lowering) => lowering.aggregate('count', '*') }),
     aggregate('count(any) -> int8', { lower: native('count') }),
     aggregate('sum(int2) -> int8', { lower: native('sum', 'BIGINT') }),
     aggregate('sum(int4) -> int8', { lower: native('sum', 'BIGINT') }),
     aggregate('sum(int8) -> numeric', {
-      lower: ([value], lowering) => numericIn(decimalSql(lowering.aggregate('sum', value.sql), wholeSum), wholeSum),
+      lower: ([value], lowering) => numericIn(decimalSql(lowering.aggregate('sum', value.sql), WHOLE_SUM), WHOLE_SUM),
     }),
     aggregate('sum(float4) -> float4', { lower: native('sum', 'FLOAT') }),
     aggregate('sum(float8) -> float8', { lower: native('sum') }),

@@ -5,6 +5,7 @@ import type { PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
 import { operator } from '../../registry/define.js';
 import type { Lowering, Routine } from '../../registry/routine.js';
+import { hasTextForm } from './numeric-lowerings.js';
 
 const TESTS: Record<string, (order: number) => boolean> = {
   '=': (order) => order === 0,
@@ -28,8 +29,12 @@ const FAMILIES = [
 ] as const;
 
 function lowerComparison(name: string, args: readonly Operand[], lowering: Lowering): string {
-  const [left, right] = lowering.comparable(args, name === '=' || name === '<>' ? 'equality' : 'order');
-  return `(${left} ${name} ${right})`;
+  const ordered = name !== '=' && name !== '<>';
+  const exact = `(${lowering.comparable(args, ordered ? 'order' : 'equality').join(` ${name} `)})`;
+  if (!ordered || !hasTextForm(args)) return exact;
+  // Reading a double is far quicker than building a sort key, and decides all but near ties.
+  const [left, right] = args.map(({ sql }) => `TRY_CAST(${sql} AS DOUBLE)`);
+  return `(CASE WHEN abs(${left} / ${right} - 1) BETWEEN 1e-12 AND 'inf' THEN ${left} ${name} ${right} ELSE ${exact} END)`;
 }
 
 function sameType(type: string, name: string): Routine {
