@@ -10,6 +10,18 @@ import { TableAppender } from './table-appender.js';
 
 /** An interrupt that arrives before its query has started is lost, so it is sent again until the query ends. */
 const INTERRUPT_EVERY_MS = 5;
+/** How much of a result is computed before its stream opens. An error within it comes with its reason. */
+const STREAM_BUFFER = { repeatable: '1MB', other: '32MB' };
+
+export interface StreamOptions {
+  /** Runs once the snapshot has been taken, and before any row is computed. */
+  readonly planned?: () => Promise<void>;
+  /**
+   * False when the query reads what its transaction has written. The reason why a stream failed is learnt by running
+   * the query again after a rollback, which such a query does not survive.
+   */
+  readonly repeatable?: boolean;
+}
 
 /**
  * One connection to the engine, opened at its first use. Calls take turns. It is always inside an engine
@@ -24,6 +36,7 @@ export class EngineConnection {
   private readonly turns = new FairQueue(1);
   private handle: Connection | undefined;
   private stream: LiveStream | undefined;
+  private streamBuffer = STREAM_BUFFER.repeatable;
   private closed = false;
   private interruptWork: (() => void) | undefined;
 
@@ -39,19 +52,21 @@ export class EngineConnection {
     );
   }
 
-  /**
-   * Starts a query whose rows are computed as they are read. `planned` runs once the snapshot has been taken, and
-   * before any row is computed. To learn why a stream failed, the query is run again after a rollback, so it must
-   * read nothing that this transaction has written.
-   */
-  async open(sql: string, types: readonly PgType[], planned?: () => Promise<void>): Promise<RowStream> {
-    const prepared = await this.inTurn((handle) => this.cancellable(sql, () => duckdb.prepare(handle, sql)));
+  /** Starts a query whose rows are computed as they are read. */
+  async open(sql: string, types: readonly PgType[], options: StreamOptions = {}): Promise<RowStream> {
+    const { planned, repeatable = true } = options;
+    const prepared = await this.inTurn(async (handle) => {
+      const buffer = repeatable ? STREAM_BUFFER.repeatable : STREAM_BUFFER.other;
+      if (buffer !== this.streamBuffer) await this.control(handle, `SET streaming_buffer_size = '${buffer}'`);
+      this.streamBuffer = buffer;
+      return this.cancellable(sql, () => duckdb.prepare(handle, sql));
+    });
     await planned?.();
     return this.inTurn(async (handle) => {
       const result = await this.cancellable(sql, () => duckdb.execute_prepared_streaming(prepared), false);
       this.stream = new LiveStream(
         types,
-        () => this.fetch(handle, result, sql),
+        () => this.fetch(handle, result, sql, repeatable),
         (work) => this.turns.run(work),
       );
       duckdb.destroy_prepare_sync(prepared);
@@ -59,17 +74,30 @@ export class EngineConnection {
     });
   }
 
-  /** Adds rows to a temporary table. Nothing else may run on the connection until `fill` ends. */
-  append(table: string, fill: (appender: TableAppender) => Promise<void>): Promise<void> {
-    return this.inTurn(async (handle) => {
-      const appender = new TableAppender(handle, table, this.signal, () => (this.failed = true));
-      try {
-        await fill(appender);
-        appender.finish();
-      } finally {
-        appender.discard();
-      }
-    });
+  /** Adds rows to a temporary table. The connection is free while `fill` waits for them. */
+  async append(table: string, fill: (appender: TableAppender) => Promise<void>): Promise<void> {
+    const appender = await TableAppender.open(table, (work) =>
+      this.inTurn(async (handle) => {
+        this.signal?.throwIfAborted();
+        try {
+          return work(handle);
+        } catch (error) {
+          this.failed = true;
+          throw translateError(error, `append to ${table}`);
+        }
+      }),
+    );
+    try {
+      await fill(appender);
+      await appender.flush();
+    } finally {
+      await this.turns.run(async () => appender.discard());
+    }
+  }
+
+  /** Waits for an open stream to stop reading ahead, after which `failed` is up to date. */
+  async settle(): Promise<void> {
+    if (this.stream) await this.turns.run(() => Promise.resolve());
   }
 
   /** Runs `last`, commits and starts the next transaction. It cannot be cancelled. */
@@ -137,14 +165,19 @@ export class EngineConnection {
     }
   }
 
-  private async fetch(handle: Connection, result: Result, sql: string): Promise<DataChunk | undefined> {
+  private async fetch(
+    handle: Connection,
+    result: Result,
+    sql: string,
+    repeatable: boolean,
+  ): Promise<DataChunk | undefined> {
     const chunk = await this.cancellable(sql, () => duckdb.fetch_chunk(result), false);
     if (chunk && duckdb.data_chunk_get_size(chunk) > 0) return chunk;
     if (duckdb.result_return_type(result) !== duckdb.ResultType.INVALID) return undefined;
     // A failed stream just ends, and the binding cannot tell why. The same query with its rows thrown away can.
     this.failed = true;
     this.signal?.throwIfAborted();
-    if (this.stream?.isOpen) {
+    if (repeatable && this.stream?.isOpen) {
       await this.restart(handle);
       await this.cancellable(sql, () => duckdb.query(handle, `EXPLAIN ANALYZE ${sql}`), false);
     }

@@ -45,6 +45,11 @@ const TRANSLATIONS: readonly (readonly [RegExp, Condition, string])[] = [
   ],
   [/^IO Error: .*(checksum|corrupt)|^Serialization Error/i, 'data_corrupted', 'the pod file is damaged'],
   [/^IO Error/, 'io_error', 'could not read or write the pod file'],
+  [
+    /^TransactionContext Error: Current transaction is aborted/,
+    'in_failed_sql_transaction',
+    'current transaction is aborted, commands ignored until end of transaction block',
+  ],
   [/^FATAL/, 'crash_shutdown', 'the storage engine has stopped; restart the server'],
   [
     /^(Parser|Binder) Error: (Max expression depth|memory exhausted|Maximum recursion depth)/,

@@ -54,7 +54,8 @@ export class Engine {
       await attach(setUp, path, options.readOnly === true);
       await duckdb.query(
         setUp,
-        `SET GLOBAL TimeZone = 'UTC'; SET enable_external_access = false; SET lock_configuration = true`,
+        `SET GLOBAL TimeZone = 'UTC'; SET allowed_configs = ['streaming_buffer_size'];
+         SET enable_external_access = false; SET lock_configuration = true`,
       );
       return new Engine(database, options.readOnly ? undefined : new HostDispatcher(setUp));
     } catch (error) {

@@ -1,8 +1,19 @@
 import type { DataChunk } from '@duckdb/node-bindings';
+import { totalmem } from 'node:os';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Batch, RowStream } from './rows.js';
 import { VectorBatch } from './vector-batch.js';
+
+/** The part of the machine's memory that the rest of one result may take. */
+const BUFFER_SHARE = 1 / 4;
+
+function tooLargeToBuffer(): PgError {
+  return new PgError('out_of_memory', 'out of memory', {
+    detail: 'The unread rows of an open cursor are kept in memory while other statements run.',
+    hint: 'Read the cursor to its end or close it first, or use a second connection.',
+  });
+}
 
 /** A result that the engine is still computing. Only its connection calls `drain` and `abandon`. */
 export class LiveStream implements RowStream {
@@ -50,16 +61,22 @@ export class LiveStream implements RowStream {
   /** Takes all the remaining rows into memory, because the engine ends a stream at the next statement. */
   async drain(): Promise<void> {
     if (this.ended) return;
-    while (!this.ended) await this.pull();
+    const ceiling = process.memoryUsage.rss() + totalmem() * BUFFER_SHARE;
+    for (let pulled = 1; !this.ended; pulled++) {
+      await this.pull();
+      if (pulled % 64 === 0 && process.memoryUsage.rss() > ceiling) this.fail(tooLargeToBuffer());
+    }
     if (this.failure) throw this.failure.reason;
   }
 
   abandon(): void {
     if (this.ended) return;
+    this.fail(new PgError('invalid_cursor_state', 'the transaction of this result has been rolled back'));
+  }
+
+  private fail(reason: PgError): void {
     this.close();
-    this.failure = {
-      reason: new PgError('invalid_cursor_state', 'the transaction of this result has been rolled back'),
-    };
+    this.failure = { reason };
   }
 
   private async readAhead(): Promise<void> {

@@ -1,8 +1,7 @@
-import duckdb, { type Appender, type Connection, type DataChunk, type LogicalType } from '@duckdb/node-bindings';
+import duckdb, { type Appender, type Connection, type DataChunk } from '@duckdb/node-bindings';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
-import { translateError } from './engine-errors.js';
 import type { StoredResult } from './stored-result.js';
 import { writeVector } from './vector-writer.js';
 
@@ -10,23 +9,28 @@ const CHUNK_ROWS = duckdb.vector_size();
 /** A flush blocks the main thread, so it is done often and each is short. */
 const CHUNKS_A_FLUSH = 16;
 
+/** Runs a native call in the connection's turn. */
+type InTurn = <Outcome>(work: (connection: Connection) => Outcome) => Promise<Outcome>;
+
 /** Fills a temporary table a chunk at a time. */
 export class TableAppender {
-  private readonly appender: Appender;
   private readonly chunk: DataChunk;
   private unflushed = 0;
 
-  constructor(
-    connection: Connection,
-    table: string,
-    private readonly signal: AbortSignal | undefined,
-    private readonly onFailure: () => void,
+  private constructor(
+    private readonly appender: Appender,
+    private readonly inTurn: InTurn,
   ) {
-    this.appender = this.native(() => duckdb.appender_create_ext(connection, 'temp', 'main', table));
-    const types: LogicalType[] = Array.from({ length: duckdb.appender_column_count(this.appender) }, (_, column) =>
-      duckdb.appender_column_type(this.appender, column),
+    const count = duckdb.appender_column_count(appender);
+    this.chunk = duckdb.create_data_chunk(
+      Array.from({ length: count }, (_, column) => duckdb.appender_column_type(appender, column)),
     );
-    this.chunk = duckdb.create_data_chunk(types);
+  }
+
+  static open(table: string, inTurn: InTurn): Promise<TableAppender> {
+    return inTurn(
+      (connection) => new TableAppender(duckdb.appender_create_ext(connection, 'temp', 'main', table), inTurn),
+    );
   }
 
   /** `types` are those of the table's columns. */
@@ -48,8 +52,9 @@ export class TableAppender {
     for (const chunk of result.chunks()) await this.add(chunk);
   }
 
-  finish(): void {
-    this.native(() => duckdb.appender_flush_sync(this.appender));
+  flush(): Promise<void> {
+    this.unflushed = 0;
+    return this.inTurn(() => duckdb.appender_flush_sync(this.appender));
   }
 
   /** Drops what was not flushed, which the garbage collector would otherwise flush at some later time. */
@@ -59,20 +64,9 @@ export class TableAppender {
   }
 
   private async add(chunk: DataChunk): Promise<void> {
-    this.signal?.throwIfAborted();
-    this.native(() => duckdb.append_data_chunk(this.appender, chunk));
+    await this.inTurn(() => duckdb.append_data_chunk(this.appender, chunk));
     if (++this.unflushed < CHUNKS_A_FLUSH) return;
-    this.unflushed = 0;
-    this.finish();
+    await this.flush();
     await yieldToOthers();
-  }
-
-  private native<Outcome>(work: () => Outcome): Outcome {
-    try {
-      return work();
-    } catch (error) {
-      this.onFailure();
-      throw translateError(error, 'append');
-    }
   }
 }

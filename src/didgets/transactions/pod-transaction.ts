@@ -80,7 +80,10 @@ export class PodTransaction implements Transaction, WriteTarget {
   async beginStatement(signal: AbortSignal): Promise<void> {
     const { connection, stages } = this.workspace;
     connection.signal = signal;
+    await connection.settle();
     stages.releaseAll('statement');
+    // A stream may fail while it reads ahead. That is for its reader to learn, not for this statement.
+    if (connection.failed && this.workspace.length === 0) await this.rewind(0);
     if (!this.isWriter && !this.keepsSnapshot && !connection.failed) await this.catchUp();
   }
 
@@ -105,31 +108,31 @@ export class PodTransaction implements Transaction, WriteTarget {
 
   async query(sql: string, types: readonly PgType[]): Promise<RowStream> {
     const { connection, stages } = this.workspace;
-    // A stream that fails is explained by running it again after a rollback, so it cannot read uncommitted work.
-    if (readsOnlyConstants(sql) || this.workspace.length > 0 || stages.readsUncommitted(sql)) {
+    if (readsOnlyConstants(sql)) {
       await this.prepareToRead(sql);
       return (await connection.run(sql)).stream(types);
     }
+    const repeatable = this.workspace.length === 0 && !stages.readsUncommitted(sql);
     this.workspace.inUse = true;
     const { committed } = this.records;
     const certain = (): boolean => this.shared.isOnlyCatalog(committed);
-    if (!this.mustIdentifySnapshot(sql) || this.isolation === 'repeatable read' || !certain()) {
+    if (!repeatable || !this.mustIdentifySnapshot(sql) || this.isolation === 'repeatable read' || !certain()) {
       await this.prepareToRead(sql);
-      return connection.open(sql, types);
+      return connection.open(sql, types, { repeatable });
     }
     // The usual read. Planning takes the snapshot, and if no DDL was committed meanwhile there is no need to ask it.
     this.snapshot.aboutToRead();
-    let planned = false;
+    let isPlanned = false;
+    const planned = (): Promise<void> => {
+      isPlanned = true;
+      if (certain()) this.snapshot.catalog = committed;
+      return this.prepareToRead(sql);
+    };
     try {
-      return await connection.open(sql, types, async () => {
-        planned = true;
-        if (certain()) this.snapshot.catalog = committed;
-        await this.prepareToRead(sql);
-      });
+      return await connection.open(sql, types, { planned });
     } catch (error) {
-      if (planned || certain() || connection.signal?.aborted) throw error;
-      await this.workspace.rewind(0);
-      this.snapshot.forget();
+      if (isPlanned || certain() || connection.signal?.aborted) throw error;
+      await this.rewind(0);
       await this.catchUp();
       throw new StaleCatalog();
     }
@@ -223,21 +226,14 @@ export class PodTransaction implements Transaction, WriteTarget {
   }
 
   async rollbackTo(mark: number): Promise<void> {
-    const { workspace, snapshot } = this;
+    const { workspace } = this;
     const { journalLength, records, deferred, wasWriter } = this.savepoints[mark];
     this.savepoints.length = mark + 1;
     workspace.connection.signal = undefined;
     workspace.stages.releaseAll('statement');
     this.records = records.over(this.records.committed);
     this.deferred = deferred;
-    if (workspace.length > journalLength || workspace.connection.failed) {
-      const kept = this.keepsSnapshot;
-      const commits = snapshot.isBehind ? undefined : this.shared.commits;
-      await workspace.rewind(journalLength);
-      snapshot.forget();
-      // The engine's snapshot went with the rollback. A new one is as good only if nobody has committed since.
-      if (kept && (await snapshot.identify()) && !this.shared.isQuietSince(commits)) this.lostSnapshot = true;
-    }
+    if (workspace.length > journalLength || workspace.connection.failed) await this.rewind(journalLength);
     if (!wasWriter) this.leaveWriters();
   }
 
@@ -246,6 +242,7 @@ export class PodTransaction implements Transaction, WriteTarget {
     const { workspace, shared } = this;
     if (workspace.connection.signal?.aborted) workspace.connection.signal = undefined;
     try {
+      await workspace.connection.settle();
       await this.deferred.setMode('all', false).runDue(this);
       workspace.stages.releaseAll('statement');
       const changes = this.records.storedChanges();
@@ -279,6 +276,17 @@ export class PodTransaction implements Transaction, WriteTarget {
 
   private get keepsSnapshot(): boolean {
     return this.isolation === 'repeatable read' && this.snapshot.isTaken;
+  }
+
+  /** The engine's snapshot goes with its rollback. A new one is as good only if nobody has committed since. */
+  private async rewind(journalLength: number): Promise<void> {
+    const { snapshot, shared, keepsSnapshot } = this;
+    const commits = snapshot.isBehind ? undefined : shared.commits;
+    await this.workspace.rewind(journalLength);
+    snapshot.forget();
+    if (!keepsSnapshot) return;
+    await snapshot.identify();
+    if (!shared.isQuietSince(commits)) this.lostSnapshot = true;
   }
 
   private async catchUp(): Promise<void> {
