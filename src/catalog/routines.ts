@@ -86,3 +86,20 @@ function numbered(
 export function functionOid(name: string): number {
   return [...listedFunctions().values()].find((routine) => routine.name === name)?.oid ?? 0;
 }
+
+export interface RoutineParameter {
+  readonly name?: string;
+  readonly type: PgType;
+  /** As in pg_proc.proargmodes: in, variadic or out. */
+  readonly mode: 'i' | 'v' | 'o';
+  /** The text of its default; null for NULL. */
+  readonly fallback?: string | null;
+}
+
+export function parametersOf({ args, argNames, defaults, variadic, columns = [] }: ListedRoutine): RoutineParameter[] {
+  const inputs = args.map((type, at): RoutineParameter => {
+    const mode = variadic && at === args.length - 1 ? 'v' : 'i';
+    return { name: argNames[at], type, mode, fallback: defaults[at - (args.length - defaults.length)] };
+  });
+  return [...inputs, ...columns.map(({ name, type }): RoutineParameter => ({ name, type, mode: 'o' }))];
+}

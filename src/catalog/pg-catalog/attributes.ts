@@ -1,0 +1,121 @@
+import type { Catalog, Column, Relation } from '../../didgets/catalog.js';
+import type { IndexDidget } from '../../didgets/records.js';
+import { T } from '../../types/builtin-types.js';
+import type { PgType } from '../../types/pg-type.js';
+import { aclItems } from '../acl.js';
+import { contentsOf, optionList } from '../contents.js';
+import { calledName } from '../definitions.js';
+import type { Environment } from '../environment.js';
+import { derivedOid } from '../fixed-oids.js';
+import { nodeTree } from '../planner-services.js';
+import { fromRecords, type NamedRow, type RowSources, type SystemColumn } from '../row-source.js';
+import { allSystemRelations } from '../system-relations.js';
+import { typeFacts } from '../type-facts.js';
+
+export const SEQUENCE_COLUMNS: readonly SystemColumn[] = [
+  { name: 'last_value', type: T.int8, notNull: true },
+  { name: 'log_cnt', type: T.int8, notNull: true },
+  { name: 'is_called', type: T.bool, notNull: true },
+];
+
+/** The OID of a column's row in pg_attrdef. */
+export function defaultOid(relation: Relation, column: Column): number {
+  return column.tag ?? derivedOid('default', relation.id, column.number);
+}
+
+/** atttypmod: a domain's modifier belongs to the domain, not to the column. */
+function declaredTypmod(type: PgType): number {
+  return type.base || type.element?.base ? -1 : type.typmod;
+}
+
+type Attribute = SystemColumn & Partial<Omit<Column, 'name' | 'type'>>;
+
+function attributeRow(catalog: Catalog, relation: number, number: number, column: Attribute, xmin?: number): NamedRow {
+  const { type, identity, generated, grants } = column;
+  const facts = typeFacts(type);
+  return {
+    xmin,
+    attrelid: relation,
+    attname: column.name,
+    atttypid: type.oid,
+    attstattarget: -1,
+    attlen: facts.typlen,
+    attnum: number,
+    attndims: type.element && !type.vector && !type.base ? 1 : 0,
+    attcacheoff: -1,
+    atttypmod: declaredTypmod(type),
+    attbyval: facts.typbyval,
+    attalign: facts.typalign,
+    attstorage: facts.typstorage,
+    attnotnull: column.notNull,
+    atthasdef: column.default !== undefined || generated !== undefined,
+    attidentity: identity && (identity.always ? 'a' : 'd'),
+    attgenerated: generated && 's',
+    attislocal: true,
+    attcollation: facts.typcollation,
+    attacl: grants?.length ? aclItems(catalog, grants) : null,
+    attfdwoptions: column.options && optionList(column.options),
+  };
+}
+
+/** A dropped column keeps its row, since clients count on the numbers having no gaps. */
+function relationAttributes(catalog: Catalog, { id, record, columns }: Relation): NamedRow[] {
+  const { lastColumn, version } = catalog.require(record.definition, 'schema');
+  const byNumber = new Map(columns.map((column) => [column.number, column]));
+  return Array.from({ length: lastColumn }, (_, at) => {
+    const column = byNumber.get(at + 1);
+    if (column) return attributeRow(catalog, id, at + 1, column, version);
+    const gone = { name: `........pg.dropped.${at + 1}........`, type: T.int4 };
+    return { ...attributeRow(catalog, id, at + 1, gone, version), atttypid: 0, attstattarget: 0, attisdropped: true };
+  });
+}
+
+function indexAttributes(catalog: Catalog, index: IndexDidget): SystemColumn[] {
+  const { columns } = catalog.relation(index.table)!;
+  const columnAt = (number?: number): Column => columns.find((column) => column.number === number)!;
+  const keys = index.keys.map(({ column, expression, type }) =>
+    expression
+      ? { name: calledName(expression)?.replaceAll('"', '').toLowerCase() ?? 'expr', type: catalog.type(type)! }
+      : columnAt(column),
+  );
+  const taken = new Set<string>();
+  return [...keys, ...(index.include ?? []).map(columnAt)].map(({ name: wanted, type }) => {
+    let name = wanted;
+    for (let count = 1; taken.has(name); count++) name = `${wanted}${count}`;
+    taken.add(name);
+    return { name, type };
+  });
+}
+
+function attributeRows(env: Environment): NamedRow[] {
+  const { catalog } = env;
+  const { relations, indexes, sequences } = contentsOf(env);
+  const numbered = (id: number, columns: readonly SystemColumn[], xmin?: number): NamedRow[] =>
+    columns.map((column, at) => attributeRow(catalog, id, at + 1, column, xmin));
+  return [
+    ...relations.flatMap((relation) => relationAttributes(catalog, relation)),
+    ...indexes.flatMap((index) => numbered(index.id, indexAttributes(catalog, index), index.version)),
+    ...sequences.flatMap((sequence) => numbered(sequence.id, SEQUENCE_COLUMNS, sequence.version)),
+    ...allSystemRelations().flatMap((relation) => numbered(relation.oid, relation.columns)),
+  ];
+}
+
+export const ATTRIBUTE_SOURCES: RowSources = {
+  pg_attribute: fromRecords(attributeRows),
+
+  pg_attrdef: fromRecords((env) =>
+    contentsOf(env).relations.flatMap((relation) =>
+      relation.columns.flatMap((column) => {
+        const stored = column.default ?? column.generated;
+        if (!stored) return [];
+        return {
+          oid: defaultOid(relation, column),
+          xmin: env.catalog.get(relation.record.definition)?.version,
+          adrelid: relation.id,
+          adnum: column.number,
+          adbin: nodeTree([{ sql: stored.sql, relation: relation.id }]),
+        };
+      }),
+    ),
+  ),
+};

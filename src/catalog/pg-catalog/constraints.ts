@@ -1,0 +1,104 @@
+import type { Catalog, Relation } from '../../didgets/catalog.js';
+import type { Constraint, ForeignKeyConstraint, IndexDidget } from '../../didgets/records.js';
+import { contentsOf, type OwnedConstraint } from '../contents.js';
+import { nodeTree } from '../planner-services.js';
+import { listedOperators } from '../routines.js';
+import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
+import { comparedAs, operatorClassOid, typeFacts } from '../type-facts.js';
+
+const ACTIONS = { 'no action': 'a', restrict: 'r', cascade: 'c', 'set null': 'n', 'set default': 'd' };
+const DESCENDING = 1;
+const NULLS_FIRST = 2;
+
+/** The columns of its own table that a constraint uses. */
+export function constraintColumns(constraint: Constraint, table: number): readonly number[] {
+  if (constraint.kind !== 'check') return constraint.columns;
+  return constraint.expression.dependencies.flatMap(({ id, column }) => (id === table && column ? [column] : []));
+}
+
+function foreignKeyFields(catalog: Catalog, table: Relation, key: ForeignKeyConstraint): NamedRow {
+  const typesOf = ({ columns }: Relation, numbers: readonly number[]): number[] =>
+    numbers.map((number) => comparedAs(columns.find((column) => column.number === number)!.type).oid);
+  const own = typesOf(table, key.columns);
+  const target = typesOf(catalog.relation(key.references.table)!, key.references.columns);
+  const equalities = (left: number[], right: number[]) => (): number[] => {
+    const all = [...listedOperators().values()].filter(({ name }) => name === '=');
+    const find = (a: number, b: number): number | undefined =>
+      all.find(({ args }) => args[0].oid === a && args[1].oid === b)?.oid;
+    return left.map((type, at) => find(type, right[at]) ?? find(type, type) ?? 0);
+  };
+  return {
+    conindid: key.references.index,
+    confrelid: key.references.table,
+    confkey: key.references.columns,
+    confupdtype: ACTIONS[key.onUpdate],
+    confdeltype: ACTIONS[key.onDelete],
+    confmatchtype: key.matchFull ? 'f' : 's',
+    conpfeqop: equalities(target, own),
+    conppeqop: equalities(target, target),
+    conffeqop: equalities(own, own),
+  };
+}
+
+function constraintRow(catalog: Catalog, { constraint, relation, domain }: OwnedConstraint): NamedRow {
+  const columns = relation ? constraintColumns(constraint, relation.id) : [];
+  const row = {
+    oid: constraint.id,
+    xmin: (domain ?? catalog.get(relation.record.definition))?.version,
+    conname: constraint.name,
+    connamespace: (domain ?? relation.record).parent,
+    contype: constraint.kind[0],
+    condeferrable: constraint.deferrable,
+    condeferred: constraint.initiallyDeferred,
+    convalidated: !constraint.notValid,
+    conrelid: relation?.id,
+    contypid: domain?.id,
+    confupdtype: ' ',
+    confdeltype: ' ',
+    confmatchtype: ' ',
+    conislocal: true,
+    connoinherit: constraint.kind !== 'check',
+    conkey: columns.length > 0 ? columns : null,
+  };
+  if (constraint.kind === 'foreign') return { ...row, ...foreignKeyFields(catalog, relation!, constraint) };
+  if (constraint.kind !== 'check') return { ...row, conindid: constraint.index };
+  return { ...row, conbin: nodeTree([{ sql: constraint.expression.sql, relation: relation?.id, domain: domain?.id }]) };
+}
+
+/** The primary key or unique constraint that an index enforces. */
+export function constraintOfIndex(catalog: Catalog, index: IndexDidget): Constraint | undefined {
+  return catalog.relation(index.table)!.constraints.find((key) => 'index' in key && key.index === index.id);
+}
+
+function indexRow(catalog: Catalog, index: IndexDidget): NamedRow {
+  const { keys, include = [], table: relation, predicate } = index;
+  const constraint = constraintOfIndex(catalog, index);
+  const types = keys.map((key) => catalog.type(key.type)!);
+  return {
+    xmin: index.version,
+    indexrelid: index.id,
+    indrelid: relation,
+    indnatts: keys.length + include.length,
+    indnkeyatts: keys.length,
+    indisunique: index.unique,
+    indnullsnotdistinct: index.nullsNotDistinct,
+    indisprimary: constraint?.kind === 'primary',
+    indimmediate: !constraint?.deferrable,
+    indisvalid: true,
+    indisready: true,
+    indislive: true,
+    indkey: [...keys.map((key) => key.column ?? 0), ...include],
+    indcollation: () => types.map((type) => typeFacts(type).typcollation),
+    indclass: () => types.map((type) => operatorClassOid(type, index.method)),
+    indoption: keys.map((key) => (key.descending ? DESCENDING : 0) + ((key.nullsFirst ?? key.descending) ? NULLS_FIRST : 0)),
+    indexprs: nodeTree(keys.flatMap(({ expression }) => (expression ? [{ sql: expression.sql, relation }] : []))),
+    indpred: predicate && nodeTree([{ sql: predicate.sql, relation }]),
+  };
+}
+
+export const CONSTRAINT_SOURCES: RowSources = {
+  pg_constraint: fromRecords((env) =>
+    [...contentsOf(env).constraints.values()].map((owned) => constraintRow(env.catalog, owned)),
+  ),
+  pg_index: fromRecords((env) => contentsOf(env).indexes.map((index) => indexRow(env.catalog, index))),
+};
