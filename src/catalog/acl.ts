@@ -1,5 +1,5 @@
 import type { Catalog } from '../didgets/catalog.js';
-import { PUBLIC_ROLE, type Grant } from '../didgets/records.js';
+import { PUBLIC_ROLE, type Didget, type Grant } from '../didgets/records.js';
 import { PgError } from '../types/pg-error.js';
 
 /** A Grant, with room for the privileges of things that only Postgres has. */
@@ -87,4 +87,14 @@ export function parseAclItem(catalog: Catalog, item: string): AclEntry[] {
   return Object.entries(LETTERS)
     .filter(([letter]) => match[2].includes(letter))
     .map(([letter, privilege]) => ({ grantee, grantor, privilege, grantable: match[2].includes(`${letter}*`) }));
+}
+
+/** acldefault's code for a record. */
+export function aclKind(record: Didget): string {
+  if (record.type === 'set') return record.subtype === 'database' ? 'd' : 'n';
+  return { sequence: 's', type: 'T', connector: 'S' }[record.type as string] ?? 'r';
+}
+
+export function effectiveAcl(record: Didget): readonly AclEntry[] {
+  return record.grants ?? defaultAcl(aclKind(record), record.owner);
 }

@@ -39,6 +39,8 @@ export interface PlannerServices {
   expressionText(env: Environment, source: ExpressionSource, pretty: boolean): string;
   /** The query of a view or materialized view, with its semicolon. */
   viewText(env: Environment, relation: Relation, pretty: boolean): string | undefined;
+  /** The numbers of the columns that can be written, or undefined when no rows can be changed through it. */
+  writableColumns(env: Environment, relation: Relation): ReadonlySet<number> | undefined;
 }
 
 let provided: PlannerServices | undefined;

@@ -1,0 +1,48 @@
+import { listedFunctions, parametersOf, type ListedRoutine } from '../routines.js';
+import type { NamedRow, RowSources } from '../row-source.js';
+import { typeIdentity } from './data-types.js';
+import { viewed, yesOrNo, type Viewer } from './viewer.js';
+
+function specific(viewer: Viewer, { schema, name, oid }: ListedRoutine): NamedRow {
+  return viewer.named('specific', { schema, name: `${name}_${oid}` });
+}
+
+export const ROUTINE_SOURCES: RowSources = {
+  routines: viewed((viewer) =>
+    [...listedFunctions().values()].map((routine) => ({
+      ...specific(viewer, routine),
+      ...viewer.named('routine', routine),
+      ...(routine.kind === 'procedure' ? {} : typeIdentity(viewer, routine.returns, 'type_udt')),
+      routine_type: ['function', 'procedure'].includes(routine.kind) ? routine.kind.toUpperCase() : null,
+      dtd_identifier: '0',
+      routine_body: 'EXTERNAL',
+      routine_definition: routine.name,
+      external_language: 'INTERNAL',
+      parameter_style: 'GENERAL',
+      is_deterministic: yesOrNo(routine.volatility === 'immutable'),
+      sql_data_access: 'MODIFIES',
+      is_null_call: yesOrNo(routine.strict),
+      schema_level_routine: 'YES',
+      max_dynamic_result_sets: 0,
+      security_type: 'INVOKER',
+      as_locator: 'NO',
+      is_udt_dependent: 'NO',
+    })),
+  ),
+
+  parameters: viewed((viewer) =>
+    [...listedFunctions().values()].flatMap((routine) =>
+      parametersOf(routine).map(({ name, type, mode, fallback }, at) => ({
+        ...specific(viewer, routine),
+        ...typeIdentity(viewer, type),
+        ordinal_position: at + 1,
+        parameter_mode: mode === 'o' ? 'OUT' : 'IN',
+        is_result: 'NO',
+        as_locator: 'NO',
+        parameter_name: name,
+        dtd_identifier: String(at + 1),
+        parameter_default: fallback,
+      })),
+    ),
+  ),
+};

@@ -1,0 +1,62 @@
+import { hasRole } from '../../didgets/privileges.js';
+import { roleName } from '../contents.js';
+import type { Activity, Environment } from '../environment.js';
+import { live, type NamedRow, type RowSources } from '../row-source.js';
+
+/** A role sees the details of its own sessions only, unless it may read all statistics. */
+function mayInspect({ catalog, user }: Environment, session: Activity): boolean {
+  const reader = catalog.find(0, 'pg_read_all_stats', 'role');
+  return hasRole(catalog, user.id, session.role) || (reader !== undefined && hasRole(catalog, user.id, reader.id));
+}
+
+function activityRow(env: Environment, session: Activity): NamedRow {
+  const identity = {
+    datid: session.database,
+    datname: env.catalog.get(session.database)?.name,
+    pid: session.pid,
+    usesysid: session.role,
+    usename: roleName(env.catalog, session.role),
+    application_name: session.applicationName,
+  };
+  if (!mayInspect(env, session)) return { ...identity, query: '<insufficient privilege>' };
+  const active = session.state === 'active';
+  return {
+    ...identity,
+    client_addr: session.clientAddress,
+    client_port: session.clientPort,
+    backend_start: session.backendStart,
+    xact_start: session.transactionStart,
+    query_start: session.queryStart,
+    state_change: active ? session.queryStart : null,
+    wait_event_type: active ? null : 'Client',
+    wait_event: active ? null : 'ClientRead',
+    state: session.state,
+    query: session.query,
+    backend_type: 'client backend',
+  };
+}
+
+export const ACTIVITY_SOURCES: RowSources = {
+  pg_stat_activity: live((env) => env.server.activity().map((session) => activityRow(env, session))),
+
+  pg_stat_ssl: live((env) =>
+    env.server.activity().map((session) => ({ pid: session.pid, ssl: mayInspect(env, session) ? session.tls : null })),
+  ),
+
+  pg_settings: live(({ settings }) =>
+    settings.list().map((setting) => ({
+      name: setting.name,
+      setting: setting.value,
+      unit: setting.unit,
+      category: setting.context === 'internal' ? 'Preset Options' : 'Client Connection Defaults',
+      short_desc: setting.description,
+      context: setting.context,
+      vartype: setting.type,
+      source: setting.value === setting.defaultValue ? 'default' : 'session',
+      enumvals: setting.choices,
+      boot_val: setting.defaultValue,
+      reset_val: setting.defaultValue,
+      pending_restart: false,
+    })),
+  ),
+};
