@@ -11,12 +11,11 @@ export const WRAPPER_OIDS = { mysql: 14002, postgres: 14003 } as const;
 export const FIRST_DIDGETS_RELATION = 14010;
 export const FIRST_OWN_ROUTINE = 14100;
 
-export const DEFAULT_TABLESPACE = 1663;
-export const GLOBAL_TABLESPACE = 1664;
+export const TABLESPACES = { pg_default: 1663, pg_global: 1664 } as const;
+export const LANGUAGES = { internal: 12, c: 13, sql: 14 } as const;
 export const DEFAULT_COLLATION = 100;
 export const C_COLLATION = 950;
 export const UTF8_ENCODING = 6;
-export const INTERNAL_LANGUAGE = 12;
 
 export const ACCESS_METHODS: Readonly<Record<string, number>> = {
   heap: 2,

@@ -24,7 +24,7 @@ export class ObjectNamer {
   private path?: readonly Schema[];
 
   constructor(
-    private readonly env: NamingScope,
+    readonly env: NamingScope,
     private readonly qualify: Qualify = 'when needed',
   ) {}
 

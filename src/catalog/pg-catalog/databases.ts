@@ -5,13 +5,12 @@ import { contentsOf, databasesOf } from '../contents.js';
 import {
   ACCESS_METHODS,
   classOid,
-  DEFAULT_TABLESPACE,
   DIDGETS_EXTENSION,
   DIDGETS_SCHEMA,
-  GLOBAL_TABLESPACE,
-  INTERNAL_LANGUAGE,
+  LANGUAGES,
   PG_CATALOG,
   SYSTEM_SCHEMAS,
+  TABLESPACES,
   UTF8_ENCODING,
 } from '../fixed-oids.js';
 import { functionOid } from '../routines.js';
@@ -36,7 +35,7 @@ export const DATABASE_SOURCES: RowSources = {
       datlocprovider: 'c',
       datallowconn: true,
       datconnlimit: -1,
-      dattablespace: DEFAULT_TABLESPACE,
+      dattablespace: TABLESPACES.pg_default,
       datcollate: DATABASE_LOCALE,
       datctype: DATABASE_LOCALE,
       datacl: aclItems(catalog, database.grants),
@@ -68,10 +67,7 @@ export const DATABASE_SOURCES: RowSources = {
     })),
   ),
 
-  pg_tablespace: fromRecords(() => [
-    { oid: DEFAULT_TABLESPACE, spcname: 'pg_default', spcowner: BOOTSTRAP_ROLE },
-    { oid: GLOBAL_TABLESPACE, spcname: 'pg_global', spcowner: BOOTSTRAP_ROLE },
-  ]),
+  pg_tablespace: fromRecords(() => Object.entries(TABLESPACES).map(([spcname, oid]) => ({ oid, spcname, spcowner: BOOTSTRAP_ROLE }))),
 
   pg_am: fromRecords(() =>
     Object.entries(ACCESS_METHODS).map(([name, oid]) => ({
@@ -83,8 +79,8 @@ export const DATABASE_SOURCES: RowSources = {
   ),
 
   pg_language: fromRecords(() =>
-    ['internal', 'c', 'sql'].map((name, at) => ({
-      oid: INTERNAL_LANGUAGE + at,
+    Object.entries(LANGUAGES).map(([name, oid]) => ({
+      oid,
       lanname: name,
       lanowner: BOOTSTRAP_ROLE,
       lanpltrusted: name === 'sql',

@@ -1,5 +1,5 @@
 import { BOOTSTRAP_ROLE } from '../../didgets/records.js';
-import { INTERNAL_LANGUAGE, PG_CATALOG, systemSchemaOid } from '../fixed-oids.js';
+import { LANGUAGES, PG_CATALOG, systemSchemaOid } from '../fixed-oids.js';
 import { planner } from '../planner-services.js';
 import { listedFunctions, listedOperators, parametersOf, type ListedRoutine } from '../routines.js';
 import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
@@ -15,7 +15,7 @@ function procRow(routine: ListedRoutine): NamedRow {
     proname: routine.name,
     pronamespace: systemSchemaOid(routine.schema),
     proowner: BOOTSTRAP_ROLE,
-    prolang: INTERNAL_LANGUAGE,
+    prolang: LANGUAGES.internal,
     procost: 1,
     prorows: routine.returnsSet ? ESTIMATED_ROWS : 0,
     provariadic: routine.variadicElement?.oid,

@@ -63,7 +63,7 @@ const REG_TYPES: Readonly<Record<string, RegType>> = {
   regclass: { find: relationOidByName, name: (_env, namer, oid) => namer.relation(oid) },
   regtype: {
     find: (env, text) => typeByName(env, text).oid,
-    name: (env, namer, oid) => typeNameByOid(env, namer, oid),
+    name: (_env, namer, oid) => typeNameByOid(namer, oid),
   },
   regnamespace: {
     find: (env, text) => new NameResolver(env).requireSchema(singleName(text)).oid,

@@ -1,4 +1,5 @@
 import type { Environment } from '../../../catalog/environment.js';
+import { ObjectNamer } from '../../../catalog/object-namer.js';
 import type { Value } from '../../../types/value.js';
 import { fn } from '../../registry/define.js';
 import type { Routine, Traits } from '../../registry/routine.js';
@@ -20,3 +21,19 @@ export function sessionFunction(
 }
 
 export const VOLATILE: Traits = { volatility: 'volatile' };
+
+/** A stable function that names objects. Its calls share one ObjectNamer, which reads the search path once. */
+export function namingFunction(
+  signature: string,
+  body: (namer: ObjectNamer, ...args: never[]) => Value | undefined,
+  traits: Traits = {},
+): Routine {
+  return fn(signature, {
+    volatility: 'stable',
+    ...traits,
+    prepare: ({ env }) => {
+      const namer = new ObjectNamer(env);
+      return (...args: never[]) => body(namer, ...args) ?? null;
+    },
+  });
+}

@@ -1,6 +1,6 @@
 import type { Environment } from '../../../catalog/environment.js';
 import type { ExpressionSource } from '../../../catalog/planner-services.js';
-import type { Catalog, Relation } from '../../../didgets/catalog.js';
+import type { Catalog, Relation, Table } from '../../../didgets/catalog.js';
 import { bindStoredQuery, bindStoredScalar } from '../../bind/index.js';
 import { printExpression, printQuery } from '../../emit/postgres/index.js';
 import type { Expression } from '../../tree/expression.js';
@@ -19,9 +19,9 @@ export function expressionText(env: Environment, source: ExpressionSource, prett
 }
 
 function bind(env: Environment, { sql, relation, domain }: ExpressionSource): Expression {
-  const table = relation === undefined ? undefined : env.catalog.relation(relation);
+  const table = relation === undefined ? undefined : (env.catalog.relation(relation) as Table | undefined);
   const value = domain === undefined ? undefined : env.catalog.type({ oid: domain, typmod: -1 })?.base;
-  return bindStoredScalar({ sql, dependencies: [] }, env, { clause: 'check', table, value }).expression;
+  return bindStoredScalar({ sql, dependencies: [] }, env, { table, value }).expression;
 }
 
 export function viewText(env: Environment, { record, columns }: Relation, pretty: boolean): string | undefined {
@@ -29,4 +29,8 @@ export function viewText(env: Environment, { record, columns }: Relation, pretty
   const columnNames = columns.map((column) => column.name);
   const { query } = bindStoredQuery(record.query, env);
   return `${printQuery(query, env, { qualify: 'when needed', pretty, columnNames })};`;
+}
+
+export function writableColumns(_env: Environment, { record, columns }: Relation): ReadonlySet<number> | undefined {
+  return record.type === 'table' && record.subtype !== 'materialized' ? new Set(columns.map(({ number }) => number)) : undefined;
 }

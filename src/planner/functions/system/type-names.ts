@@ -40,13 +40,13 @@ export function typeByName(env: Environment, text: string): PgType {
   return types[0];
 }
 
-export function typeByOid(env: Environment, oid: number): PgType | undefined {
+export function typeByOid(env: Pick<Environment, 'catalog'>, oid: number): PgType | undefined {
   return oid < FIRST_USER_OID ? listedType(oid) : env.catalog.type({ oid, typmod: -1 });
 }
 
 /** As format_type gives it. With no `typmod` at all, rather than -1, `bpchar` is `character`. */
-export function typeNameByOid(env: Environment, namer: ObjectNamer, oid: number, typmod?: number): string | undefined {
-  const type = typeByOid(env, oid);
+export function typeNameByOid(namer: ObjectNamer, oid: number, typmod?: number): string | undefined {
+  const type = typeByOid(namer.env, oid);
   if (!type) return undefined;
   if (typmod === undefined && (oid === T.bpchar.oid || oid === T.bpchar.arrayOid)) return type.displayName;
   return namer.type(oid < FIRST_USER_OID ? withTypmod(type, Math.max(typmod ?? -1, -1)) : type);
