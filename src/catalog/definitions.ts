@@ -64,7 +64,11 @@ function keyClauses(env: Environment, table: Relation, key: KeyConstraint): (str
   ];
 }
 
-function foreignKeyClauses(env: Environment, table: Relation, key: ForeignKeyConstraint): (string | false | undefined)[] {
+function foreignKeyClauses(
+  env: Environment,
+  table: Relation,
+  key: ForeignKeyConstraint,
+): (string | false | undefined)[] {
   const target = env.catalog.relation(key.references.table)!;
   return [
     `FOREIGN KEY ${columnList(table, key.columns)}`,
@@ -72,6 +76,7 @@ function foreignKeyClauses(env: Environment, table: Relation, key: ForeignKeyCon
     key.matchFull && 'MATCH FULL',
     key.onUpdate !== 'no action' && `ON UPDATE ${key.onUpdate.toUpperCase()}`,
     key.onDelete !== 'no action' && `ON DELETE ${key.onDelete.toUpperCase()}`,
+    key.onDeleteColumns && columnList(table, key.onDeleteColumns),
   ];
 }
 

@@ -20,7 +20,7 @@ function columnRows(viewer: Viewer): NamedRow[] {
   };
   const row = (schema: string, table: string, number: number, column: SystemColumn & Partial<Column>): NamedRow => {
     const domain = column.type.base && env.catalog.get(column.type.oid);
-    const notNull = column.notNull || (domain?.subtype === 'domain' && domain.notNull);
+    const notNull = column.notNull || (domain?.type === 'type' && domain.subtype === 'domain' && domain.notNull);
     return Object.assign(Object.create(typed(column.type)) as NamedRow, {
       table_schema: schema,
       table_name: table,
@@ -40,9 +40,13 @@ function columnRows(viewer: Viewer): NamedRow[] {
     const isWritable = (number: number): string =>
       yesOrNo((writable ??= planner().writableColumns(env, relation) ?? new Set()).has(number));
     return viewer.columns(relation).map((column) =>
-      Object.assign(row(relation.schema.name, relation.name, column.number, column), generation(viewer, relation, column), {
-        is_updatable: () => isWritable(column.number),
-      }),
+      Object.assign(
+        row(relation.schema.name, relation.name, column.number, column),
+        generation(viewer, relation, column),
+        {
+          is_updatable: () => isWritable(column.number),
+        },
+      ),
     );
   });
   const system = viewer
@@ -51,7 +55,11 @@ function columnRows(viewer: Viewer): NamedRow[] {
   return [...defined, ...system];
 }
 
-function generation({ env }: Viewer, { id }: Relation, { default: given, generated, identity }: Column): NamedRow | undefined {
+function generation(
+  { env }: Viewer,
+  { id }: Relation,
+  { default: given, generated, identity }: Column,
+): NamedRow | undefined {
   if (given) return { column_default: () => expressionOf(env, id, given) };
   if (generated) return { generation_expression: () => expressionOf(env, id, generated) };
   if (!identity) return undefined;
@@ -73,16 +81,28 @@ function perColumn(
   more: (column: Column, relation: Relation) => NamedRow[],
 ): NamedRow[] {
   return relations.flatMap((relation) =>
-    viewer.columns(relation).flatMap((column) =>
-      more(column, relation).map((row) => ({ ...viewer.named('table', relation.record), column_name: column.name, ...row })),
-    ),
+    viewer
+      .columns(relation)
+      .flatMap((column) =>
+        more(column, relation).map((row) => ({
+          ...viewer.named('table', relation.record),
+          column_name: column.name,
+          ...row,
+        })),
+      ),
   );
 }
 
 function elementTypes(viewer: Viewer): NamedRow[] {
   const element = (type: PgType, identifier: number): NamedRow[] =>
     type.element && !type.base
-      ? [{ ...typeIdentity(viewer, type.element), collection_type_identifier: `${identifier}`, dtd_identifier: `a${identifier}` }]
+      ? [
+          {
+            ...typeIdentity(viewer, type.element),
+            collection_type_identifier: `${identifier}`,
+            dtd_identifier: `a${identifier}`,
+          },
+        ]
       : [];
   return [
     ...perColumn(viewer, viewer.relations(), ({ type, number }, { record }) =>
@@ -117,7 +137,9 @@ export const COLUMN_SOURCES: RowSources = {
 
   column_domain_usage: viewed((viewer) =>
     perColumn(viewer, viewer.relations(), ({ type }) =>
-      type.base && viewer.owns(viewer.env.catalog.require(type.oid, 'type')) ? [viewer.named('domain', udtName(viewer, type))] : [],
+      type.base && viewer.owns(viewer.env.catalog.require(type.oid, 'type'))
+        ? [viewer.named('domain', udtName(viewer, type))]
+        : [],
     ),
   ),
 

@@ -33,6 +33,7 @@ function foreignKeyFields(catalog: Catalog, table: Relation, key: ForeignKeyCons
     confkey: key.references.columns,
     confupdtype: ACTIONS[key.onUpdate],
     confdeltype: ACTIONS[key.onDelete],
+    confdelsetcols: key.onDeleteColumns,
     confmatchtype: key.matchFull ? 'f' : 's',
     conpfeqop: equalities(target, own),
     conppeqop: equalities(target, target),
@@ -90,7 +91,9 @@ function indexRow(catalog: Catalog, index: IndexDidget): NamedRow {
     indkey: [...keys.map((key) => key.column ?? 0), ...include],
     indcollation: () => types.map((type) => typeFacts(type).typcollation),
     indclass: () => types.map((type) => operatorClassOid(type, index.method)),
-    indoption: keys.map((key) => (key.descending ? DESCENDING : 0) + ((key.nullsFirst ?? key.descending) ? NULLS_FIRST : 0)),
+    indoption: keys.map(
+      (key) => (key.descending ? DESCENDING : 0) + ((key.nullsFirst ?? key.descending) ? NULLS_FIRST : 0),
+    ),
     indexprs: nodeTree(keys.flatMap(({ expression }) => (expression ? [{ sql: expression.sql, relation }] : []))),
     indpred: predicate && nodeTree([{ sql: predicate.sql, relation }]),
   };
