@@ -1,13 +1,57 @@
+import type { Stage } from '../../didgets/change-set.js';
 import type { Query } from '../../planner/tree/query.js';
-import { transformer } from '../../planner/tree/traverse.js';
-import { unsupported } from '../../types/pg-error.js';
 import type { StatementContext } from '../statement.js';
+import { foreignSources } from './pushdown/foreign-sources.js';
+import { planReads, withStages, type PlannedRead } from './pushdown/plan-reads.js';
+import { SourceSet } from './source-set.js';
+import { refuseUnfit, reportFindings, stageRemote } from './stage-remote.js';
 
-export async function loadForeignSources(query: Query, _context: StatementContext): Promise<Query> {
-  transformer({
-    source: (source) => {
-      if (source.kind === 'foreign') throw unsupported('reading a foreign table');
-    },
-  }).query(query);
-  return query;
+/** Reads what the query needs from its foreign tables, and gives the query that goes on from those stages. */
+export async function loadForeignSources(query: Query, context: StatementContext): Promise<Query> {
+  if (foreignSources(query).length === 0) return query;
+  return SourceSet.during(context, (sources) => loadFromSources(query, sources, context));
+}
+
+/** The same over connections that stay open, so that several queries see one snapshot. */
+export async function loadFromSources(
+  query: Query,
+  sources: SourceSet,
+  context: StatementContext,
+  onRows?: (count: number) => void,
+): Promise<Query> {
+  const stages = new Map<PlannedRead, Stage>();
+  for (const read of await planReads(query, sources, context)) {
+    const stage = await stageRemote(read, context.env, (count) => {
+      refuseUnfit(read);
+      onRows?.(count);
+    });
+    reportFindings(read, context.env);
+    stages.set(read, stage);
+  }
+  return withStages(query, stages);
+}
+
+export interface RemoteSql {
+  readonly alias: string;
+  readonly server: string;
+  readonly sql: string;
+}
+
+/** For EXPLAIN: what would be sent to each source, and the query that would remain, over empty stages. */
+export async function planForeignSources(
+  query: Query,
+  context: StatementContext,
+): Promise<{ query: Query; remote: RemoteSql[] }> {
+  if (foreignSources(query).length === 0) return { query, remote: [] };
+  const reads = await SourceSet.during(context, (sources) => planReads(query, sources, context));
+  const stages = new Map<PlannedRead, Stage>();
+  for (const read of reads) {
+    const fields = read.columns.map(({ type }, index) => ({ name: `c${index + 1}`, type }));
+    stages.set(read, await context.env.transaction.load(fields, () => []));
+  }
+  return { query: withStages(query, stages), remote: reads.map(({ name, server, sql }) => ({ alias: name, server, sql })) };
+}
+
+export async function explainForeignSources(query: Query, context: StatementContext): Promise<RemoteSql[]> {
+  return (await planForeignSources(query, context)).remote;
 }

@@ -1,0 +1,61 @@
+import type { Environment } from '../../catalog/environment.js';
+import type { ReadColumn, SourceColumn, SourceConnection } from '../../connectors/connector.js';
+import type { Stage } from '../../didgets/change-set.js';
+import { PgError } from '../../types/pg-error.js';
+import type { PgType } from '../../types/pg-type.js';
+import { formatType } from '../../types/typmod.js';
+import type { Row } from '../../types/value.js';
+
+/** One query for a source, and how to read its result. */
+export interface RemoteRead {
+  readonly connection: SourceConnection;
+  readonly sql: string;
+  /** What messages call the rows and their columns. */
+  readonly name: string;
+  readonly columns: readonly NamedColumn[];
+}
+
+export interface NamedColumn extends ReadColumn {
+  readonly name: string;
+}
+
+export function readColumn(name: string, source: SourceColumn, type: PgType): NamedColumn {
+  return { name, source, type, findings: { nulled: 0, replaced: 0 } };
+}
+
+/** `onRows` hears the count so far after each batch, and may throw to end the read. */
+export function stageRemote(read: RemoteRead, env: Environment, onRows: (count: number) => void): Promise<Stage> {
+  async function* batches(): AsyncGenerator<readonly Row[]> {
+    let count = 0;
+    for await (const batch of read.connection.read(read.sql, read.columns)) {
+      env.signal.throwIfAborted();
+      onRows((count += batch.length));
+      yield batch;
+    }
+  }
+  return env.transaction.load(
+    read.columns.map(({ type }, index) => ({ name: `c${index + 1}`, type })),
+    batches,
+  );
+}
+
+export function refuseUnfit({ name, columns }: RemoteRead): void {
+  const column = columns.find(({ findings }) => findings.unfit !== undefined);
+  if (!column) return;
+  const message = `a value in column "${column.name}" of "${name}" cannot be read as ${formatType(column.type)}`;
+  throw new PgError('data_exception', `${message}: ${column.findings.unfit}`, {
+    column: column.name,
+    hint: `Change the column's type to ${column.type.category === 'S' ? 'bytea or text' : 'text'} with ALTER FOREIGN TABLE.`,
+  });
+}
+
+export function reportFindings({ name: table, columns }: RemoteRead, env: Environment): void {
+  for (const { name, findings } of columns) {
+    const warn = (count: number, one: string, many: string): void => {
+      const message = `column "${name}" of "${table}": ${count} ${count === 1 ? one : many}`;
+      if (count > 0) env.notice({ severity: 'WARNING', message, column: name });
+    };
+    warn(findings.nulled, 'zero or invalid date was read as NULL', 'zero or invalid dates were read as NULL');
+    warn(findings.replaced, 'value had NUL bytes replaced by U+FFFD', 'values had NUL bytes replaced by U+FFFD');
+  }
+}
