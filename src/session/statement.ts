@@ -3,7 +3,10 @@ import type { Environment } from '../catalog/environment.js';
 import type { RowStream } from '../engine/rows.js';
 import type { NodeKind, NodeOf } from '../planner/parse/syntax.js';
 import type { Field, PgType } from '../types/pg-type.js';
-import type { Value } from '../types/value.js';
+import type { Pod } from '../didgets/pod.js';
+import type { Routine } from '../planner/registry/routine.js';
+import type { Sessions } from './sessions.js';
+import type { Row, Value } from '../types/value.js';
 
 export interface ResultColumn extends Field {
   /** Set when the column is read straight from a relation. */
@@ -24,6 +27,10 @@ export interface StatementResult {
 
 export interface StatementContext {
   readonly env: Environment;
+  readonly pod: Pod;
+  readonly session: SessionLink;
+  /** The statement's own text. */
+  readonly text: string;
   readonly parameterTypes: readonly PgType[];
   readonly parameters: readonly Value[];
   /** Whether the statement is inside BEGIN, or is one of several in a query string. */
@@ -37,6 +44,30 @@ export interface StatementContext {
   onEnd(cleanUp: () => void): void;
   /** Runs another statement as a part of this one. */
   run(statement: Node): Promise<StatementResult>;
+  /** The same for SQL of our own, with `$1` and so on given as text. It gives all the rows. */
+  query(sql: string, parameters?: readonly (string | null)[]): Promise<Row[]>;
+  /** Runs the body of a registry row that is marked `inSession`. */
+  callRoutine(routine: Routine, args: readonly Value[]): Promise<Value>;
+  /** Runs just before the transaction commits, and may still write or fail it. A rollback, to a savepoint too, drops it. */
+  beforeCommit(action: (context: StatementContext) => Promise<void>): void;
+  /** Runs once the transaction has committed, before the client hears of it. A rollback drops it likewise. */
+  afterCommit(action: () => void): void;
+}
+
+export interface Notification {
+  readonly pid: number;
+  readonly channel: string;
+  readonly payload: string;
+}
+
+/** A session, as far as its statements may reach it. The object lasts as long as the session, so it can key a map. */
+export interface SessionLink {
+  readonly pid: number;
+  readonly sessions: Sessions;
+  /** Sends at once when the session is idle, else after its transaction. A session that falls too far behind is ended. */
+  notify(notification: Notification): void;
+  /** Runs once, at DISCARD ALL or when the session ends. */
+  onReset(cleanUp: () => void): void;
 }
 
 export interface StatementHandler<Statement> {

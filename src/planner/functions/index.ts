@@ -5,6 +5,8 @@ import { datetimeEntries } from './datetime/index.js';
 import { textEntries } from './text/index.js';
 import { arraysEntries } from './arrays/index.js';
 import { jsonEntries } from './json/index.js';
+import { liveEntries } from './live/index.js';
+import { storeEntries } from './store/index.js';
 import { systemEntries } from './system/index.js';
 import { connectorsEntries } from './connectors/index.js';
 
@@ -18,5 +20,7 @@ export function registryEntries(): RegistryEntry[] {
     systemEntries,
     connectorsEntries,
     analysisEntries,
+    storeEntries,
+    liveEntries,
   ].flatMap((entries) => entries());
 }

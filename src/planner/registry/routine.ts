@@ -62,6 +62,8 @@ export interface Implementation {
   readonly prepare?: (site: CallSite) => Evaluate;
   /** For routines that wait or use the pod. It runs once, before the query, so its arguments must be constants. */
   readonly perform?: (args: readonly Value[], site: CallSite) => Promise<Value>;
+  /** Like `perform`, for routines that run statements: the body is among the routines of a session Feature. */
+  readonly inSession?: boolean;
 }
 
 export interface Traits {

@@ -73,7 +73,7 @@ function unpopulated(name: string): PgError {
 
 /** A routine that can also run for each row does so, unless its arguments are constants. */
 function isPerformed(node: Expression): node is Call {
-  if (node.kind !== 'call' || !node.routine.perform) return false;
+  if (node.kind !== 'call' || !(node.routine.perform ?? node.routine.inSession)) return false;
   const { evaluate, prepare, lower } = node.routine;
   return !(evaluate ?? prepare ?? lower) || slotsRead(node.args).size === 0;
 }
@@ -84,6 +84,7 @@ export async function perform(call: Call, context: StatementContext): Promise<Va
     throw unsupported(`calling ${routine.name} on the columns of a query`, { location: call.location });
   const values = await evaluateExpressions(args, context);
   if (routine.strict && values.includes(null)) return routine.returnsSet ? [] : null;
+  if (routine.inSession) return context.callRoutine(routine, values);
   return routine.perform!(values, { env: context.env, argTypes: args.map((arg) => arg.type), returns: type });
 }
 

@@ -1,0 +1,5 @@
+import type { RegistryEntry } from '../../registry/routine.js';
+
+export function liveEntries(): RegistryEntry[] {
+  return [];
+}

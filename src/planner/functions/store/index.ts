@@ -1,0 +1,5 @@
+import type { RegistryEntry } from '../../registry/routine.js';
+
+export function storeEntries(): RegistryEntry[] {
+  return [];
+}

@@ -1,3 +1,0 @@
-import type { StatementHandlers } from '../statement.js';
-
-export const foreignHandlers: StatementHandlers = {};

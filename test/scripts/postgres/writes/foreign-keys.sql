@@ -1,0 +1,199 @@
+CREATE TABLE owners (id bigint PRIMARY KEY, name text);
+> CREATE
+CREATE TABLE pets (id int PRIMARY KEY, owner int REFERENCES owners);
+> CREATE
+INSERT INTO owners VALUES (1, 'a'), (2, 'b'), (3, 'c');
+> INSERT 3
+INSERT INTO pets VALUES (1, 1), (2, NULL), (3, 2);
+> INSERT 3
+INSERT INTO pets VALUES (4, 9);
+> ERROR 23503
+INSERT INTO pets SELECT n + 10, n FROM generate_series(1, 3000) n;
+> ERROR 23503
+UPDATE pets SET owner = 7 WHERE id = 2;
+> ERROR 23503
+DELETE FROM owners;
+> ERROR 23503
+UPDATE owners SET id = 8 WHERE id = 2;
+> ERROR 23503
+UPDATE owners SET id = id, name = 'z';
+> UPDATE 3
+DELETE FROM owners WHERE id = 3;
+> DELETE 1
+WITH o AS (INSERT INTO owners VALUES (5, 'e')) INSERT INTO pets VALUES (5, 5);
+> INSERT 1
+WITH o AS (DELETE FROM owners WHERE id = 5) DELETE FROM pets WHERE owner = 5;
+> DELETE 1
+
+-- Every action, through two levels.
+CREATE TABLE a (id int PRIMARY KEY);
+> CREATE
+CREATE TABLE b (id int PRIMARY KEY REFERENCES a ON UPDATE CASCADE ON DELETE CASCADE, twice int GENERATED ALWAYS AS (id * 2) STORED);
+> CREATE
+CREATE TABLE nulled (b int REFERENCES b ON UPDATE SET NULL ON DELETE SET NULL);
+> CREATE
+CREATE TABLE defaulted (b int DEFAULT 1 REFERENCES b ON UPDATE SET DEFAULT ON DELETE SET DEFAULT);
+> CREATE
+CREATE TABLE restricted (b int REFERENCES b ON DELETE RESTRICT);
+> CREATE
+CREATE TABLE required (b smallint NOT NULL REFERENCES b ON DELETE SET NULL ON UPDATE CASCADE);
+> CREATE
+INSERT INTO a SELECT generate_series(1, 6);
+> INSERT 6
+INSERT INTO b SELECT id FROM a;
+> INSERT 6
+INSERT INTO nulled VALUES (2), (3), (4);
+> INSERT 3
+INSERT INTO defaulted VALUES (2), (3), (4);
+> INSERT 3
+INSERT INTO restricted VALUES (5);
+> INSERT 1
+INSERT INTO required VALUES (6);
+> INSERT 1
+UPDATE a SET id = 20 WHERE id = 2;
+> UPDATE 1
+DELETE FROM a WHERE id = 3;
+> DELETE 1
+DELETE FROM a WHERE id = 1;
+> ERROR 23503
+DELETE FROM a WHERE id = 5;
+> ERROR 23503
+DELETE FROM a WHERE id = 6;
+> ERROR 23502
+UPDATE a SET id = 100000 WHERE id = 6;
+> ERROR 22003
+SELECT * FROM b ORDER BY id;
+> id:int4 | twice:int4
+> 1 | 2
+> 4 | 8
+> 5 | 10
+> 6 | 12
+> 20 | 40
+SELECT b FROM nulled ORDER BY b;
+> b:int4
+> 4
+> NULL
+> NULL
+SELECT b FROM defaulted ORDER BY b;
+> b:int4
+> 1
+> 1
+> 4
+
+-- Self references.
+CREATE TABLE tree (id int PRIMARY KEY, up int REFERENCES tree ON DELETE CASCADE ON UPDATE CASCADE);
+> CREATE
+INSERT INTO tree VALUES (1, 1);
+> INSERT 1
+INSERT INTO tree VALUES (4, 3), (3, 2), (2, 1), (5, NULL);
+> INSERT 4
+INSERT INTO tree VALUES (6, 7);
+> ERROR 23503
+UPDATE tree SET id = id + 10;
+> UPDATE 5
+SELECT * FROM tree ORDER BY id;
+> id:int4 | up:int4
+> 11 | 11
+> 12 | 11
+> 13 | 12
+> 14 | 13
+> 15 | NULL
+DELETE FROM tree WHERE id = 12;
+> DELETE 1
+SELECT * FROM tree ORDER BY id;
+> id:int4 | up:int4
+> 11 | 11
+> 15 | NULL
+
+-- Two columns, MATCH FULL, and SET NULL of one of them.
+CREATE TABLE seats (room int, seat text, PRIMARY KEY (room, seat));
+> CREATE
+CREATE TABLE simple (seat varchar(3), room int, FOREIGN KEY (seat, room) REFERENCES seats (seat, room) ON DELETE SET NULL (seat));
+> CREATE
+CREATE TABLE whole (room int, seat text, FOREIGN KEY (room, seat) REFERENCES seats MATCH FULL);
+> CREATE
+INSERT INTO seats VALUES (1, 'a');
+> INSERT 1
+INSERT INTO simple VALUES ('a', 1), (NULL, 9);
+> INSERT 2
+INSERT INTO simple VALUES ('b', 1);
+> ERROR 23503
+INSERT INTO whole VALUES (NULL, NULL);
+> INSERT 1
+INSERT INTO whole VALUES (1, NULL);
+> ERROR 23503
+DELETE FROM seats;
+> DELETE 1
+SELECT * FROM simple ORDER BY room;
+> seat:varchar | room:int4
+> NULL | 1
+> NULL | 9
+
+-- NOT VALID spares the old rows.
+CREATE TABLE strays (owner int, name text);
+> CREATE
+INSERT INTO strays VALUES (1, 'a'), (99, 'b');
+> INSERT 2
+ALTER TABLE strays ADD FOREIGN KEY (owner) REFERENCES owners;
+> ERROR 23503
+ALTER TABLE strays ADD FOREIGN KEY (owner) REFERENCES owners DEFERRABLE NOT VALID;
+> ALTER
+UPDATE strays SET owner = owner, name = 'c';
+> UPDATE 2
+UPDATE strays SET owner = 98 WHERE owner = 99;
+> ERROR 23503
+ALTER TABLE strays VALIDATE CONSTRAINT strays_owner_fkey;
+> ERROR 23503
+BEGIN;
+> BEGIN
+SET CONSTRAINTS ALL DEFERRED;
+> SET
+INSERT INTO strays VALUES (50, 'd');
+> INSERT 1
+INSERT INTO owners VALUES (50, 'e');
+> INSERT 1
+COMMIT;
+> COMMIT
+
+-- Deferred keys, with savepoints.
+CREATE TABLE later (owner int REFERENCES owners DEFERRABLE INITIALLY DEFERRED);
+> CREATE
+INSERT INTO later VALUES (30);
+> ERROR 23503
+BEGIN;
+> BEGIN
+INSERT INTO later VALUES (30);
+> INSERT 1
+SAVEPOINT s;
+> SAVEPOINT
+INSERT INTO owners VALUES (30, 'x');
+> INSERT 1
+SET CONSTRAINTS ALL IMMEDIATE;
+> SET
+ROLLBACK TO s;
+> ROLLBACK
+SET CONSTRAINTS ALL IMMEDIATE;
+> ERROR 23503
+ROLLBACK TO s;
+> ROLLBACK
+INSERT INTO owners VALUES (30, 'y');
+> INSERT 1
+COMMIT;
+> COMMIT
+BEGIN;
+> BEGIN
+DELETE FROM owners WHERE id = 30;
+> DELETE 1
+COMMIT;
+> ERROR 23503
+BEGIN;
+> BEGIN
+DELETE FROM owners WHERE id = 30;
+> DELETE 1
+INSERT INTO owners VALUES (30, 'z');
+> INSERT 1
+COMMIT;
+> COMMIT
+SELECT name FROM later JOIN owners ON id = owner;
+> name:text
+> z
