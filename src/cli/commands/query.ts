@@ -1,0 +1,27 @@
+import { Option, type Command } from 'commander';
+import { text } from 'node:stream/consumers';
+import { connected, withConnectionFlags, type ConnectionFlags } from '../connected.js';
+import { csvFormat } from '../formats/csv.js';
+import { jsonFormat } from '../formats/json.js';
+import { tableFormat } from '../formats/table.js';
+import { printResults } from '../print-results.js';
+
+const FORMATS = { table: tableFormat, csv: csvFormat, json: jsonFormat };
+
+interface QueryFlags extends ConnectionFlags {
+  readonly format: keyof typeof FORMATS;
+  readonly raw?: boolean;
+}
+
+export function addQuery(program: Command): void {
+  const command = program
+    .command('query')
+    .description('run SQL and print the results')
+    .argument('<sql>', 'one or more statements, or - to read them from standard input')
+    .addOption(new Option('--format <format>', 'how to print rows').choices(Object.keys(FORMATS)).default('table'))
+    .option('--raw', 'in CSV, leave text that a spreadsheet would run as a formula as it is');
+  withConnectionFlags(command).action(async (sql: string, flags: QueryFlags) => {
+    const statements = sql === '-' ? await text(process.stdin) : sql;
+    await connected(flags, (client) => printResults(client, statements, FORMATS[flags.format](flags), process.stdout));
+  });
+}

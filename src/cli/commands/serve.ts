@@ -1,0 +1,80 @@
+import { Option, type Command } from 'commander';
+import { readFileSync } from 'node:fs';
+import { readOwnerFile } from '../../library/owner-file.js';
+import type { ServedPod, ServeOptions } from '../../library/serve-pod.js';
+import { memoryLimitFlag, podFlag, portNumber, wholeNumber } from '../flags.js';
+import { LOG_FORMATS, serverLog, type LogFormat } from '../server-log.js';
+
+interface ServeFlags extends Pick<ServeOptions, 'host' | 'port' | 'memoryLimit' | 'allowPlain' | 'maxConnections'> {
+  readonly pod: string;
+  readonly demo?: boolean;
+  readonly tls?: boolean;
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+  readonly log: LogFormat;
+}
+
+export function addServe(program: Command): void {
+  program
+    .command('serve')
+    .description('serve a pod to Postgres clients, creating it if need be')
+    .addOption(podFlag())
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--port <number>', 'the port to listen on; 0 picks a free one', portNumber, 5433)
+    .option('--demo', 'add generated tables to try things on')
+    .option('--tls-cert <file>', "the server's certificate, in PEM")
+    .option('--tls-key <file>', "the certificate's private key, in PEM")
+    .option('--tls', 'offer TLS with a self-signed certificate')
+    .option('--no-tls', 'offer no TLS')
+    .option('--allow-plain', 'accept clients on other machines without TLS')
+    .addOption(memoryLimitFlag())
+    .option('--max-connections <number>', 'refuse clients past this many', wholeNumber(1, 100_000))
+    .addOption(new Option('--log <format>', 'the log on standard error').choices(LOG_FORMATS).default('text'))
+    .action(serve);
+}
+
+async function serve(flags: ServeFlags): Promise<void> {
+  const stopped = stopSignal();
+  const { servePod } = await import('../../library/serve-pod.js');
+  const password = process.env.DIDGETS_PASSWORD || undefined;
+  const log = serverLog(flags.log);
+  const served = await servePod(flags.pod, { ...flags, password, log, tls: tlsChoice(flags) });
+  try {
+    console.log(await greeting(served, flags.host, password !== undefined));
+    log('stopping', { signal: await stopped });
+  } finally {
+    await served.close();
+  }
+}
+
+/** A second signal finds no handler and ends the process at once, which loses no commit. */
+function stopSignal(): Promise<NodeJS.Signals> {
+  return new Promise((resolve) => {
+    const stop = (signal: NodeJS.Signals): void => {
+      process.off('SIGINT', stop).off('SIGTERM', stop);
+      resolve(signal);
+    };
+    process.on('SIGINT', stop).on('SIGTERM', stop);
+  });
+}
+
+function tlsChoice({ tls, tlsCert, tlsKey }: ServeFlags): ServeOptions['tls'] {
+  if (tlsCert === undefined && tlsKey === undefined) return tls && 'generate';
+  if (tlsCert === undefined || tlsKey === undefined) throw new Error('--tls-cert and --tls-key go together');
+  if (tls === false) throw new Error('--no-tls cannot be used with a certificate');
+  return { cert: readFileSync(tlsCert, 'utf8'), key: readFileSync(tlsKey, 'utf8') };
+}
+
+async function greeting({ pod, sessions, port }: ServedPod, host: string, passwordGiven: boolean): Promise<string> {
+  const generated = pod.generatedPassword ?? readOwnerFile(pod.path, 'password');
+  const shown = generated !== undefined && (await sessions.checkPassword('postgres', generated));
+  const address = (name: string): string => `${name.includes(':') ? `[${name}]` : name}:${port}`;
+  const reachable = { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host;
+  const url = `postgres://postgres${shown ? `:${generated}` : ''}@${address(reachable)}/postgres`;
+  const psql = `psql ${url.includes('[') ? `'${url}'` : url}`;
+  return [
+    `Serving ${pod.created ? 'the new pod' : 'the pod'} ${pod.path} on ${address(host)}. Connect with:\n`,
+    `  ${passwordGiven ? 'PGPASSWORD="$DIDGETS_PASSWORD" ' : ''}${psql}\n`,
+    ...(shown || passwordGiven ? [] : ['To set a new password, start again with it in DIDGETS_PASSWORD.\n']),
+  ].join('\n');
+}
