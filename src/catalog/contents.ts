@@ -82,7 +82,8 @@ export function recordOf<Type extends Didget['type']>(
   const record = catalog.get(id);
   if (!record || !types.includes(record.type as Type)) return undefined;
   let top = record;
-  while (top.parent !== 0 && top.parent !== database.id) top = catalog.get(top.parent)!;
+  while (top.subtype !== 'store' && top.parent !== 0 && top.parent !== database.id) top = catalog.get(top.parent)!;
+  if (top.subtype === 'store') return undefined;
   return top === record || top.parent === database.id ? (record as Extract<Didget, { type: Type }>) : undefined;
 }
 

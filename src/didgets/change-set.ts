@@ -20,7 +20,12 @@ export type NewValues = ReadonlyMap<number, string>;
 
 /** One kind of change to one table. `rowKey` is the stage column that names each old row, at most once. */
 export type ChangeSet = { readonly table: Table } & (
-  | { readonly op: 'insert'; readonly rows: Stage; /** Every column. */ readonly values: NewValues }
+  | {
+      readonly op: 'insert';
+      readonly rows: Stage;
+      /** Every column. */ readonly values: NewValues;
+      /** For tables whose row keys are Didget ids: each new row's key, which no live row has. */ readonly rowKey?: string;
+    }
   | {
       readonly op: 'update';
       readonly rows: Stage;

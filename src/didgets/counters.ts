@@ -49,9 +49,11 @@ export class Counters implements Sequences {
     }
   }
 
-  newId(): number {
-    const id = FIRST_USER_OID + this.take(DIDGET_IDS, 1, AHEAD.ids);
-    if (id > LAST_OID) throw new PgError('program_limit_exceeded', 'the pod has used all its object identifiers');
+  /** The first of `count` new ids. */
+  newId(count = 1): number {
+    const id = FIRST_USER_OID + this.take(DIDGET_IDS, count, AHEAD.ids);
+    if (id + count - 1 > LAST_OID)
+      throw new PgError('program_limit_exceeded', 'the pod has used all its object identifiers');
     return id;
   }
 

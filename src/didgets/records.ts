@@ -1,10 +1,11 @@
 import type { NumericForm } from '../types/pg-type.js';
+import type { StoreDidget } from './store-records.js';
 
 /**
  * The Didget records. They are stored as JSON, so this file is part of the pod's format.
  * A Didget's id is also its OID; constraints and row types draw theirs from the same counter.
  */
-interface RecordBase {
+export interface RecordBase {
   readonly id: number;
   readonly name: string;
   /** The Didget that contains this one; 0 for databases and roles. */
@@ -76,8 +77,8 @@ export interface DefaultGrant {
 
 export interface SetDidget extends RecordBase {
   readonly type: 'set';
-  /** A temporary schema and all in it belong to one session and are never stored. */
-  readonly subtype: 'database' | 'schema' | 'temporary';
+  /** A temporary schema and all in it belong to one session and are never stored. A store holds hidden tables. */
+  readonly subtype: 'database' | 'schema' | 'temporary' | 'store' | 'folder' | 'album' | 'list';
   readonly defaultGrants?: readonly DefaultGrant[];
   readonly settings?: Options;
 }
@@ -281,7 +282,10 @@ export interface MarkerDidget extends RecordBase {
   readonly subtype: string;
   /** Milliseconds since 1970. */
   readonly started: number;
-  readonly finished: number;
+  readonly finished?: number;
+  /** For a step of a workflow: the marker of the whole run, and the step's number from 1. */
+  readonly run?: number;
+  readonly step?: number;
   readonly rows?: number;
   readonly error?: string;
   readonly detail?: string;
@@ -301,6 +305,7 @@ export type Didget =
   | TypeDidget
   | ConnectorDidget
   | MarkerDidget
+  | StoreDidget
   | RoleDidget;
 
 export type DidgetOf<Type extends Didget['type']> = Extract<Didget, { type: Type }>;

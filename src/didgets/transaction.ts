@@ -69,7 +69,8 @@ export interface Transaction {
   /** The rows and bytes of these tables, as estimates that cost no scan. */
   tableSizes(tables: readonly TableDidget[]): Promise<Map<number, TableSize>>;
 
-  newId(): number;
+  /** The first of `count` new ids, which follow one another. */
+  newId(count?: number): number;
   /** Adds or replaces records, and makes the storage of new tables and columns. A new column holds NULLs. */
   put(...records: Didget[]): Promise<void>;
   /** Removes records with all that they contain, and their storage. */

@@ -1,5 +1,6 @@
 import type { Field } from '../../types/pg-type.js';
 import type { RowSource } from '../row-source.js';
+import { MARKERS } from './markers.js';
 import { RECORDS } from './records.js';
 
 export interface DidgetsRelation {
@@ -9,4 +10,4 @@ export interface DidgetsRelation {
 }
 
 /** The relations of the `didgets` schema. A relation's place decides its OID, so add new ones at the end. */
-export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [RECORDS];
+export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [RECORDS, MARKERS];

@@ -183,8 +183,8 @@ export class PodTransaction implements Transaction, WriteTarget {
     return tableSizes(tables, this);
   }
 
-  newId(): number {
-    return this.shared.counters.newId();
+  newId(count = 1): number {
+    return this.shared.counters.newId(count);
   }
 
   newRowKeys(count: number): number {

@@ -13,8 +13,8 @@ export function applyChange(change: ChangeSet, target: WriteTarget): Promise<voi
   switch (change.op) {
     case 'insert': {
       const { rowCount, sql } = change.rows;
-      const first = target.newRowKeys(rowCount);
-      const key = rowCount === 1 ? first : `${first - 1} + row_number() OVER ()`;
+      const first = change.rowKey ? 0 : target.newRowKeys(rowCount);
+      const key = change.rowKey ?? (rowCount === 1 ? first : `${first - 1} + row_number() OVER ()`);
       const values = [key, ...columns.map(({ number }) => change.values.get(number))];
       const names = [ROW_KEY, ...columns.map(physicalColumn)];
       return target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')} FROM ${sql}`);

@@ -1,0 +1,39 @@
+import type { RecordBase, StoredSql } from './records.js';
+
+/** The words of some files or of one column. Its parent is a database, and it contains its own hidden tables. */
+export type WordIndexDidget = RecordBase & { readonly type: 'words' } & (
+    | { readonly subtype: 'files'; /** Gives the ids of the files. */ readonly query: StoredSql }
+    | { readonly subtype: 'column'; readonly table: number; readonly column: number; readonly keyColumn: number }
+  );
+
+export interface DropZoneRules {
+  /** Kinds and name patterns. Absent, every file is accepted. */
+  readonly accept?: readonly string[];
+  /** By tag name, the values to attach, as text. */
+  readonly tags?: Readonly<Record<string, readonly string[]>>;
+  /** The name of a set. */
+  readonly addTo?: string;
+  /** The qualified name of a table that gains each file's rows. */
+  readonly loadInto?: string;
+  /** The qualified name of a table whose shape a new table for each file takes. */
+  readonly definition?: string;
+}
+
+/** One saved task. Its parent is a database, or the store for those that come ready. */
+export type TriggerDidget = RecordBase & { readonly type: 'trigger' } & (
+    | { readonly subtype: 'sql' | 'query'; readonly sql: string; readonly searchPath: readonly string[] }
+    | { readonly subtype: 'refresh'; /** A table's qualified name. */ readonly target: string }
+    | ({ readonly subtype: 'drop_zone' } & DropZoneRules)
+  );
+
+/** A chain of triggers. Its parent is a database. */
+export interface WorkflowDidget extends RecordBase {
+  readonly type: 'workflow';
+  readonly subtype: 'workflow';
+  readonly steps: readonly number[];
+  readonly everyMs?: number;
+  /** An absolute path on the server, whose new and changed files start a run. */
+  readonly folder?: string;
+}
+
+export type StoreDidget = WordIndexDidget | TriggerDidget | WorkflowDidget;
