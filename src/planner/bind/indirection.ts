@@ -4,7 +4,8 @@ import { PgError, unsupported } from '../../types/pg-error.js';
 import { arrayOf, baseType } from '../../types/pg-type.js';
 import { nodesAs } from '../parse/syntax.js';
 import { constant } from '../tree/build.js';
-import type { Expression } from '../tree/expression.js';
+import type { Constructor, Expression } from '../tree/expression.js';
+import { castExplicitly } from './casts.js';
 import { tryCoerce } from './coercion.js';
 import { bindExpression } from './expressions.js';
 import { applyOperator } from './operators.js';
@@ -62,10 +63,7 @@ function subscripted(operand: Expression, subscripts: readonly A_Indices[], scop
   const type = baseType(operand.type);
   const sliced = subscripts.some((subscript) => subscript.is_slice);
   if (type.kind === 'jsonb') {
-    return subscripts.reduce(
-      (json, subscript) => applyOperator('->', [json, bindJsonSubscript(subscript, scope)], scope),
-      operand,
-    );
+    return applyOperator('#>', [operand, bindJsonPath(subscripts, scope)], scope);
   }
   if (!type.element) {
     const message = `cannot subscript type ${type.displayName} because it does not support subscripting`;
@@ -87,7 +85,13 @@ export function bindArraySubscript(node: Node, scope: Scope): Expression {
   throw new PgError('datatype_mismatch', 'array subscript must have type integer', { location: given.location });
 }
 
-export function bindJsonSubscript({ is_slice: slice, uidx }: A_Indices, scope: Scope): Expression {
+/** The subscripts of a jsonb, as a text[]. */
+export function bindJsonPath(subscripts: readonly A_Indices[], scope: Scope): Constructor {
+  const args = subscripts.map((subscript) => castExplicitly(bindJsonSubscript(subscript, scope), T.text, scope));
+  return { kind: 'array', type: arrayOf(T.text), args };
+}
+
+function bindJsonSubscript({ is_slice: slice, uidx }: A_Indices, scope: Scope): Expression {
   if (slice) throw new PgError('datatype_mismatch', 'jsonb subscript does not support slices');
   const given = bindExpression(uidx!, scope);
   const key = tryCoerce(given, T.text, 'implicit', scope) ?? tryCoerce(given, T.int4, 'implicit', scope);

@@ -2,6 +2,7 @@ import type { Environment } from '../../catalog/environment.js';
 import type { Operand } from '../../engine/operand.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
+import type { Call } from '../tree/expression.js';
 
 export type Volatility = 'immutable' | 'stable' | 'volatile';
 
@@ -53,6 +54,8 @@ export type Evaluate = (...args: never[]) => Value;
 /** At least one of these. With JavaScript, a call on constants is worked out before the query runs. */
 export interface Implementation {
   readonly lower?: Lower;
+  /** A call that gives the same value and costs less, chosen before the arguments are emitted. */
+  readonly simplify?: (call: Call) => Call;
   /** For a set of one column: an engine table to read in FROM, in place of a list that is built whole. */
   readonly scan?: (args: readonly Operand[], lowering: Lowering) => string | undefined;
   readonly evaluate?: Evaluate;

@@ -40,9 +40,13 @@ export function jsonNumber(literal: string): JsonNumber {
   return new JsonNumber(`${sign}${padded.slice(0, -scale)}.${padded.slice(-scale)}`);
 }
 
-/** The members in jsonb's order: shorter keys first, by their UTF-8 bytes. */
+/** jsonb's order of keys: shorter ones first, by their UTF-8 bytes. */
+export function compareKeys(a: string, b: string): number {
+  return Buffer.byteLength(a) - Buffer.byteLength(b) || compareBytes(a, b);
+}
+
 export function sortedMembers(object: JsonObject): [string, Json][] {
-  return [...object].sort(([a], [b]) => Buffer.byteLength(a) - Buffer.byteLength(b) || compareBytes(a, b));
+  return [...object].sort(([a], [b]) => compareKeys(a, b));
 }
 
 export function compareBytes(a: string, b: string): number {

@@ -2,15 +2,14 @@ import type { MultiAssignRef, Node, ResTarget } from '@pgsql/types';
 import type { Column } from '../../../didgets/catalog.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import { arrayOf, baseType, withTypmod } from '../../../types/pg-type.js';
+import { baseType, withTypmod } from '../../../types/pg-type.js';
 import { nodeAs, nodesAs } from '../../parse/syntax.js';
 import { constant, reference } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
-import { castExplicitly } from '../casts.js';
 import { coerceToColumn, domainRecords } from '../coercion.js';
 import { bindExpression } from '../expressions.js';
 import { callRoutine } from '../functions.js';
-import { bindArraySubscript, bindJsonSubscript } from '../indirection.js';
+import { bindArraySubscript, bindJsonPath } from '../indirection.js';
 import { project } from '../projection.js';
 import { bindSelectStatement } from '../query.js';
 import { inClause, type Scope } from '../scope.js';
@@ -120,10 +119,10 @@ export function assigned(
   if (subscripts.length < indirection.length) throw unsupported('assignment to a field of a column', { location });
 
   if (type.kind === 'jsonb') {
-    const args = subscripts.map((subscript) => castExplicitly(bindJsonSubscript(subscript, scope), T.text, scope));
-    const path: Expression = { kind: 'array', type: arrayOf(T.text), args };
+    const path = bindJsonPath(subscripts, scope);
+    const rootIsArray = constant(path.args[0].kind === 'cast' && path.args[0].operand.type.category === 'N', T.bool);
     return coerceToColumn(
-      callRoutine('jsonb_subscript_assign(jsonb, text[], jsonb)', [old, path, as(T.jsonb)], scope),
+      callRoutine('jsonb_subscript_assign(jsonb, text[], jsonb, bool)', [old, path, as(T.jsonb), rootIsArray], scope),
       column,
       scope,
     );

@@ -25,7 +25,7 @@ export function emitExpression(context: Context, node: Expression): Operand {
       return context.read(node.slot);
     case 'call':
       if (node.routine.returnsSet) throw unsupported(`set-returning function ${node.routine.name} in this place`);
-      return emitCallNode(context, node);
+      return emitCallNode(context, node.routine.simplify?.(node) ?? node);
     case 'aggregate':
     case 'window':
     case 'grouping':

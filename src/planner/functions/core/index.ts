@@ -2,6 +2,7 @@ import type { RegistryEntry } from '../../registry/routine.js';
 import { aggregateEntries } from './aggregates.js';
 import { bucketEntries } from './buckets.js';
 import { comparisonEntries } from './comparisons.js';
+import { enumEntries } from './enums.js';
 import { floatFunctionEntries } from './float-functions.js';
 import { floatEntries } from './floats.js';
 import { integerEntries } from './integers.js';
@@ -25,6 +26,7 @@ export function coreEntries(): RegistryEntry[] {
     ...numberCasts(),
     ...stringCasts(),
     ...seriesEntries(),
+    ...enumEntries(),
     ...nullCountEntries(),
     ...aggregateEntries(),
     ...statisticsEntries(),
