@@ -2,6 +2,7 @@ import type { EngineConnection } from '../engine/connection.js';
 import { Engine, IN_MEMORY } from '../engine/engine.js';
 import { databaseRecords } from './build-records.js';
 import type { Catalog } from './catalog.js';
+import type { CommitFeed } from './changes/commit-feed.js';
 import { Counters, type Mark } from './counters.js';
 import { generatePassword, scramVerifier } from './password.js';
 import { openPodFile, type PodFile } from './pod-file.js';
@@ -72,6 +73,10 @@ export class Pod {
   /** The committed records. */
   get catalog(): Catalog {
     return this.shared.catalog;
+  }
+
+  get feed(): CommitFeed {
+    return this.shared.feed;
   }
 
   /** `label` names the client to others who wait for it, as in `process 12 (psql)`. */

@@ -4,6 +4,7 @@ import type { Field, PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
 import type { Catalog, Table } from './catalog.js';
 import type { ChangeSet, RuleCompiler, Stage } from './change-set.js';
+import type { ChangeLog } from './changes/change-log.js';
 import type { Didget, SequenceDidget, TableDidget, TagDidget } from './records.js';
 
 export type Isolation = 'read committed' | 'repeatable read';
@@ -33,6 +34,8 @@ export interface Transaction {
   /** May be changed until the first statement. */
   isolation: Isolation;
   readonly sequences: Sequences;
+  /** What it has done to the rows of tables. */
+  readonly changes: ChangeLog;
 
   /** Under READ COMMITTED, catches up with what others have committed. `signal` cancels the statement's work. */
   beginStatement(signal: AbortSignal): Promise<void>;
@@ -41,6 +44,9 @@ export interface Transaction {
    * has changed. Temporary objects need no turn. A timeout of 0 waits for ever.
    */
   joinWriters(timeoutMs: number): Promise<void>;
+
+  /** For a reader: catches up, keeps that snapshot until the next statement, and gives the number of its last commit. */
+  pinSnapshot(): Promise<number>;
 
   hostFunctions(): HostFunctions;
   /** Rejects with StaleCatalog when another's DDL was committed since `catalog` was read: bind and run again. */

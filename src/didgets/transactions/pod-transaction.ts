@@ -5,6 +5,8 @@ import type { Field, PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { Table } from '../catalog.js';
 import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
+import { ChangeLog } from '../changes/change-log.js';
+import { isFollowed } from '../changes/followers.js';
 import { storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { Didget, TableDidget, TagDidget } from '../records.js';
@@ -38,6 +40,7 @@ export interface TransactionOwner {
 
 interface Savepoint {
   readonly journalLength: number;
+  readonly changeMark: number;
   readonly records: RecordView;
   readonly deferred: DeferredChecks;
   readonly wasWriter: boolean;
@@ -47,6 +50,10 @@ export class PodTransaction implements Transaction, WriteTarget {
   isolation: Isolation = 'read committed';
   isOpen = true;
   readonly sequences: Sequences;
+  readonly changes = new ChangeLog(
+    this,
+    (table) => isFollowed(this.catalog, table.id) || this.shared.feed.observes(table),
+  );
 
   private readonly workspace: Workspace;
   private readonly snapshot: Snapshot;
@@ -100,6 +107,13 @@ export class PodTransaction implements Transaction, WriteTarget {
       throw concurrentUpdate('Another transaction has changed the pod since this one took its snapshot.');
     }
     await this.catchUp();
+  }
+
+  pinSnapshot(): Promise<number> {
+    return this.shared.betweenCommits(async () => {
+      await this.catchUp();
+      await this.snapshot.identify();
+    });
   }
 
   hostFunctions(): HostFunctions {
@@ -209,6 +223,7 @@ export class PodTransaction implements Transaction, WriteTarget {
 
   async fillColumn(tag: TagDidget, sql: string): Promise<void> {
     this.setRecords(this.records.put([tag]), [tag]);
+    this.changes.rewrote(tag.parent);
     await this.storage.fill(tag, sql);
   }
 
@@ -219,20 +234,33 @@ export class PodTransaction implements Transaction, WriteTarget {
     return this.workspace.apply(sql, stored);
   }
 
+  keep(stage: Stage): Promise<void> {
+    return this.workspace.apply(`SELECT * FROM ${stage.sql} LIMIT 0`, false);
+  }
+
   async savepoint(): Promise<number> {
     const { workspace, records, deferred, isWriter } = this;
     await workspace.stages.preserve('journal');
-    return this.savepoints.push({ journalLength: workspace.length, records, deferred, wasWriter: isWriter }) - 1;
+    return (
+      this.savepoints.push({
+        journalLength: workspace.length,
+        changeMark: this.changes.mark,
+        records,
+        deferred,
+        wasWriter: isWriter,
+      }) - 1
+    );
   }
 
   async rollbackTo(mark: number): Promise<void> {
     const { workspace } = this;
-    const { journalLength, records, deferred, wasWriter } = this.savepoints[mark];
+    const { journalLength, changeMark, records, deferred, wasWriter } = this.savepoints[mark];
     this.savepoints.length = mark + 1;
     workspace.connection.signal = undefined;
     workspace.stages.releaseAll('statement');
     this.records = records.over(this.records.committed);
     this.deferred = deferred;
+    this.changes.cutTo(changeMark);
     if (workspace.length > journalLength || workspace.connection.failed) await this.rewind(journalLength);
     if (!wasWriter) this.leaveWriters();
   }
@@ -244,11 +272,12 @@ export class PodTransaction implements Transaction, WriteTarget {
     try {
       await workspace.connection.settle();
       await this.deferred.setMode('all', false).runDue(this);
+      const tables = await shared.feed.prepare(this);
       workspace.stages.releaseAll('statement');
       const changes = this.records.storedChanges();
       if (changes.length > 0 || workspace.changesPod) {
         this.requireTurn();
-        await shared.publish(changes, (last) => workspace.commit(last));
+        await shared.publish(changes, tables, (last) => workspace.commit(last));
       } else {
         this.leaveWriters();
         if (this.movedSequence) await shared.saveCounters();

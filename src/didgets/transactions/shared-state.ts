@@ -1,6 +1,7 @@
 import type { EngineConnection } from '../../engine/connection.js';
 import type { Engine } from '../../engine/engine.js';
 import { FairQueue } from '../../engine/fair-queue.js';
+import { CommitFeed, type Commit } from '../changes/commit-feed.js';
 import type { Counters } from '../counters.js';
 import { addMarksSql, storeRecordsSql } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
@@ -10,9 +11,12 @@ import { WriterTurn } from './writer-turn.js';
 /** A reader looks its catalog up just after taking its snapshot, so a short history is enough. */
 const CATALOGS_KEPT = 8;
 
+type RecordList = readonly (readonly [number, Didget | null])[];
+
 /** What the clients of one pod share. */
 export class SharedState {
   readonly writerTurn = new WriterTurn();
+  readonly feed = new CommitFeed();
   /** How many commits have changed the pod since it was opened. */
   commits = 0;
 
@@ -20,6 +24,7 @@ export class SharedState {
   private recent: RecordCatalog[];
   private committing = false;
   private readonly ownTurns = new FairQueue(1);
+  private readonly commitTurns = new FairQueue(1);
 
   constructor(
     readonly engine: Engine,
@@ -44,11 +49,21 @@ export class SharedState {
     return this.recent.find((catalog) => catalog.version === version);
   }
 
+  /** Runs brief `work` while no commit is in progress, and gives the number of commits before it. */
+  betweenCommits(work: () => Promise<void>): Promise<number> {
+    return this.commitTurns.run(async () => (await work(), this.commits));
+  }
+
   /** For the writer: `commit` runs the statements that store its records and counters, and commits. */
-  async publish(
-    changes: readonly (readonly [number, Didget | null])[],
-    commit: (last: string[]) => Promise<void>,
-  ): Promise<void> {
+  publish(changes: RecordList, tables: Commit['tables'], commit: (last: string[]) => Promise<void>): Promise<void> {
+    return this.commitTurns.run(async () => {
+      const catalogBefore = this.catalog;
+      await this.store(changes, commit);
+      this.feed.publish({ number: this.commits, catalogBefore, catalog: this.catalog, tables });
+    });
+  }
+
+  private async store(changes: RecordList, commit: (last: string[]) => Promise<void>): Promise<void> {
     const { catalog: old, recent } = this;
     const marks = this.counters.unsaved();
     const last = addMarksSql(marks);

@@ -7,14 +7,17 @@ import { columnsOf, type RowSet, type WriteTarget } from './write-context.js';
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
 
 /** Applies a change to the by-key side of its table's Tag Didgets. */
-export function applyChange(change: ChangeSet, target: WriteTarget): Promise<void> {
+export async function applyChange(change: ChangeSet, target: WriteTarget): Promise<void> {
   const { record, columns } = change.table;
   const name = physicalTable(record);
+  if (change.op !== 'insert') await target.changes.before(change);
   switch (change.op) {
     case 'insert': {
       const { rowCount, sql } = change.rows;
       const first = change.rowKey ? 0 : target.newRowKeys(rowCount);
       const key = change.rowKey ?? (rowCount === 1 ? first : `${first - 1} + row_number() OVER ()`);
+      if (change.rowKey) target.changes.rewrote(record.id);
+      else target.changes.inserted(change.table, first, rowCount);
       const values = [key, ...columns.map(({ number }) => change.values.get(number))];
       const names = [ROW_KEY, ...columns.map(physicalColumn)];
       return target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')} FROM ${sql}`);
@@ -23,7 +26,7 @@ export function applyChange(change: ChangeSet, target: WriteTarget): Promise<voi
       const set = columnsOf(change.table, [...change.values.keys()]).map(
         (column) => `${physicalColumn(column)} = s.${change.values.get(column.number)}`,
       );
-      if (set.length === 0) return Promise.resolve();
+      if (set.length === 0) return;
       const rows = `FROM ${change.rows.sql} s WHERE ${namedRows(change.rows, change.rowKey)}`;
       return target.apply(record, `UPDATE ${name} t SET ${set.join(', ')} ${rows}`, true);
     }

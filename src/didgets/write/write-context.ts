@@ -6,7 +6,7 @@ import type { TableDidget } from '../records.js';
 import type { Transaction } from '../transaction.js';
 
 /** What the write path needs from a transaction. */
-export interface WriteTarget extends Pick<Transaction, 'catalog' | 'rows' | 'stage'> {
+export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'rows' | 'stage'> {
   /** Runs and journals a statement that changes `table`. It may read only stages and that table. */
   apply(table: TableDidget, sql: string, changesRows?: boolean): Promise<void>;
   /** The first of `count` new row keys. */
