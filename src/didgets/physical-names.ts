@@ -1,4 +1,4 @@
-import type { TableDidget } from './records.js';
+import type { TableDidget, TagDidget } from './records.js';
 
 /** The hidden BIGINT that identifies a row for as long as it lives. */
 export const ROW_KEY = 'k';
@@ -9,6 +9,20 @@ export function physicalTable(table: Pick<TableDidget, 'id' | 'subtype'>): strin
 
 export function physicalColumn(column: { readonly tag?: number }): string {
   return `p${column.tag}`;
+}
+
+/** The table of a Tag Didget's (value, key) pairs. */
+export function physicalSide(tag: Pick<TagDidget, 'id' | 'parent'>): string {
+  return `pod.main.t${tag.parent}_v${tag.id}`;
+}
+
+/** Matches the name of a by-value side, alone or in engine SQL. */
+export const SIDE_NAME = /\bt\d+_v\d+\b/;
+
+/** SQL that is true of these row keys. IN lets the engine skip row groups, and the list the other rows within one. */
+export function rowKeyTest(key: string, keys: readonly (number | bigint)[]): string {
+  if (keys.length < 2) return keys.length === 0 ? 'false' : `${key} = ${keys[0]}`;
+  return `${key} IN (${keys.join(', ')}) AND list_contains(CAST([${keys.join(', ')}] AS BIGINT[]), ${key})`;
 }
 
 /** The ids of the stored tables that engine SQL reads. A string constant may add one, so use it only to be careful. */

@@ -1,6 +1,7 @@
 import type { EngineConnection } from '../engine/connection.js';
 import { Engine, IN_MEMORY } from '../engine/engine.js';
 import { databaseRecords } from './build-records.js';
+import { SideSorter } from './by-value/sorter.js';
 import type { Catalog } from './catalog.js';
 import type { CommitFeed } from './changes/commit-feed.js';
 import { Counters, type Mark } from './counters.js';
@@ -18,6 +19,8 @@ export interface PodOptions {
   readonly password?: string;
   /** As `4GB`. Past it the engine spills to disk. */
   readonly memoryLimit?: string;
+  /** How many new rows a 3D column gathers before they are sorted into its by-value side. */
+  readonly tailRows?: number;
 }
 
 /** The OIDs that Postgres gives the database `postgres` and its schema `public`. */
@@ -38,7 +41,7 @@ export class Pod {
     readonly generatedPassword: string | undefined,
   ) {}
 
-  static async open(path: string, { password, memoryLimit }: PodOptions = {}): Promise<Pod> {
+  static async open(path: string, { password, memoryLimit, tailRows }: PodOptions = {}): Promise<Pod> {
     const file = path === IN_MEMORY ? await openInMemory(memoryLimit) : await openPodFile(path, { memoryLimit });
     const own = file.engine.connect();
     try {
@@ -57,7 +60,8 @@ export class Pod {
         ...format.storeRecordsSql(changes, version, () => !created),
         ...format.replaceMarksSql(exactMarks(counters, catalog)),
       ]);
-      return new Pod(file, own, new SharedState(file.engine, own, counters, catalog), created, generated);
+      const shared = new SharedState(file.engine, own, counters, new SideSorter(tailRows), catalog);
+      return new Pod(file, own, shared, created, generated);
     } catch (error) {
       await own.close();
       await file.close();

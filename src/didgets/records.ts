@@ -145,12 +145,28 @@ export interface SchemaDidget extends RecordBase {
   readonly constraints: readonly Constraint[];
 }
 
+/** The rows with keys above the run before and up to `upTo`, whose pairs were sorted together. */
+export interface SortedRun {
+  readonly upTo: number;
+  readonly rows: number;
+}
+
+export interface ByValueState {
+  /** Oldest and largest first. There is at least one. */
+  readonly runs: readonly SortedRun[];
+  /** The column is in order of value, so it serves as its own by-value side and no pairs are stored. */
+  readonly inOrder?: boolean;
+  readonly rowsPerValue: number;
+}
+
 /** The values of one column of its parent table. */
 export interface TagDidget extends RecordBase {
   readonly type: 'tag';
   readonly subtype: 'column';
   readonly valueType: TypeReference;
   readonly form?: NumericForm;
+  /** Set by the Manager, once the column has enough rows to need sorting. */
+  readonly byValue?: ByValueState;
 }
 
 interface RelationBase extends RecordBase {

@@ -2,7 +2,7 @@ import { physicalType } from '../engine/physical-type.js';
 import { T } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
 import type { Catalog } from './catalog.js';
-import { physicalColumn, physicalTable, ROW_KEY } from './physical-names.js';
+import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from './physical-names.js';
 import { tagType } from './record-types.js';
 import type { Didget, TableDidget, TagDidget } from './records.js';
 import type { WriteTarget } from './write/write-context.js';
@@ -21,7 +21,7 @@ export class TableStorage {
 
   constructor(private readonly target: WriteTarget) {}
 
-  noteChangedRows(table: TableDidget): void {
+  noteChangedRows(table: Pick<TableDidget, 'id'>): void {
     this.withChangedRows.add(table.id);
   }
 
@@ -43,12 +43,18 @@ export class TableStorage {
 
   async afterRemove(records: readonly Didget[]): Promise<void> {
     for (const record of records) {
+      if (record.type === 'tag') await this.dropSide(record);
       if (record.type === 'table') {
         await this.target.apply(record, `DROP TABLE ${physicalTable(record)}`);
       } else if (record.type === 'tag' && this.target.catalog.get(record.parent)) {
         await this.alter(record.parent, `DROP COLUMN ${columnOf(record)}`, `* EXCLUDE (${columnOf(record)})`);
       }
     }
+  }
+
+  async dropSide(tag: TagDidget): Promise<void> {
+    if (!tag.byValue || tag.byValue.inOrder) return;
+    await this.target.apply({ id: tag.parent, subtype: 'table' }, `DROP TABLE ${physicalSide(tag)}`);
   }
 
   /** The values are staged first, because the journal may hold nothing that could give other values next time. */

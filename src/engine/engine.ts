@@ -10,8 +10,11 @@ import { quoteString } from './literal.js';
 import type { HostFunctions } from './operand.js';
 
 export const IN_MEMORY = ':memory:';
-/** Pinned, so that a newer engine goes on writing files that this one can read. */
-const STORAGE_VERSION = 'v1.4.0';
+/**
+ * Pinned, so that a newer engine goes on writing files that this one can read. Later versions compress
+ * strings in a way that makes the read of one row decode a whole dictionary.
+ */
+const STORAGE_VERSION = 'v1.2.0';
 
 const SETTINGS = {
   autoinstall_known_extensions: 'false',

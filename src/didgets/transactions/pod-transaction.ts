@@ -3,13 +3,13 @@ import type { RowStream } from '../../engine/rows.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
-import type { Table } from '../catalog.js';
+import { isTable, type Table } from '../catalog.js';
 import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
 import { ChangeLog } from '../changes/change-log.js';
 import { isFollowed } from '../changes/followers.js';
-import { storedTablesIn } from '../physical-names.js';
+import { SIDE_NAME, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
-import type { Didget, TableDidget, TagDidget } from '../records.js';
+import type { ByValueState, Didget, TableDidget, TagDidget } from '../records.js';
 import { tableSizes } from '../table-sizes.js';
 import { TableStorage } from '../table-storage.js';
 import {
@@ -59,6 +59,8 @@ export class PodTransaction implements Transaction, WriteTarget {
   private readonly snapshot: Snapshot;
   private readonly storage = new TableStorage(this);
   private readonly savepoints: Savepoint[] = [];
+  /** By table id. DDL counts as Infinity. */
+  private readonly changedRows = new Map<number, number>();
   private records: RecordView;
   private deferred = new DeferredChecks();
   private isWriter = false;
@@ -207,7 +209,8 @@ export class PodTransaction implements Transaction, WriteTarget {
 
   async put(...records: Didget[]): Promise<void> {
     const before = this.catalog;
-    this.setRecords(this.records.put(records), records);
+    this.setRecords(records.map((record) => withSideFrom(before, record)));
+    this.noteShapes(records);
     await this.storage.afterPut(records, before);
   }
 
@@ -218,16 +221,28 @@ export class PodTransaction implements Transaction, WriteTarget {
       for (const part of [...before.children(id), ...before.indexesOf(id)]) removed.add(part);
     this.requireTurnFor([...removed], before);
     this.records = this.records.remove([...removed]);
+    this.noteShapes([...removed]);
     await this.storage.afterRemove([...removed]);
   }
 
   async fillColumn(tag: TagDidget, sql: string): Promise<void> {
-    this.setRecords(this.records.put([tag]), [tag]);
+    await this.setSide(tag, undefined);
+    this.noteShapes([tag]);
     this.changes.rewrote(tag.parent);
     await this.storage.fill(tag, sql);
   }
 
-  apply(table: TableDidget, sql: string, changesRows = false): Promise<void> {
+  async setSide(tag: TagDidget, byValue: ByValueState | undefined): Promise<void> {
+    const old = this.catalog.get(tag.id);
+    this.setRecords([{ ...tag, byValue }]);
+    if (!byValue && old?.type === 'tag') await this.storage.dropSide(old);
+  }
+
+  countChanged(table: number, rows: number): void {
+    this.changedRows.set(table, (this.changedRows.get(table) ?? 0) + rows);
+  }
+
+  apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: string, changesRows = false): Promise<void> {
     const stored = table.subtype !== 'temporary';
     if (stored) this.requireTurn();
     if (changesRows) this.storage.noteChangedRows(table);
@@ -273,6 +288,7 @@ export class PodTransaction implements Transaction, WriteTarget {
       await workspace.connection.settle();
       await this.deferred.setMode('all', false).runDue(this);
       const tables = await shared.feed.prepare(this);
+      if (this.isWriter) await this.sortSides();
       workspace.stages.releaseAll('statement');
       const changes = this.records.storedChanges();
       if (changes.length > 0 || workspace.changesPod) {
@@ -340,13 +356,29 @@ export class PodTransaction implements Transaction, WriteTarget {
     if (committed === this.records.committed) return;
     const bound = this.catalog;
     this.records = this.records.over(committed);
-    const shape = (catalog: RecordCatalog, id: number): string => JSON.stringify(catalog.relation(id)?.columns);
+    const shape = (catalog: RecordCatalog, id: number): string =>
+      JSON.stringify([catalog.relation(id)?.columns, SIDE_NAME.test(sql) && catalog.children(id)]);
     if (storedTablesIn(sql).some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();
   }
 
-  private setRecords(view: RecordView, changed: readonly Didget[]): void {
+  private setRecords(changed: readonly Didget[]): void {
+    const view = this.records.put(changed);
     this.requireTurnFor(changed, view.catalog);
     this.records = view;
+  }
+
+  private noteShapes(records: readonly Didget[]): void {
+    for (const record of records) {
+      if (record.type === 'tag') this.countChanged(record.parent, Infinity);
+      if (record.type === 'index') this.countChanged(record.table, Infinity);
+    }
+  }
+
+  private async sortSides(): Promise<void> {
+    for (const [id, rows] of this.changedRows) {
+      const table = this.catalog.relation(id);
+      if (table && isTable(table)) await this.shared.sorter.beforeCommit(table, rows, this);
+    }
   }
 
   private requireTurnFor(records: readonly Didget[], catalog: RecordCatalog): void {
@@ -368,4 +400,11 @@ export class PodTransaction implements Transaction, WriteTarget {
     this.workspace.connection.signal = undefined;
     this.leaveWriters();
   }
+}
+
+/** The state of a by-value side is the Manager's own, whatever a record that was copied says. */
+function withSideFrom(catalog: RecordCatalog, record: Didget): Didget {
+  if (record.type !== 'tag') return record;
+  const old = catalog.get(record.id);
+  return { ...record, byValue: old?.type === 'tag' ? old.byValue : undefined };
 }

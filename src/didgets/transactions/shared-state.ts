@@ -1,6 +1,7 @@
 import type { EngineConnection } from '../../engine/connection.js';
 import type { Engine } from '../../engine/engine.js';
 import { FairQueue } from '../../engine/fair-queue.js';
+import type { SideSorter } from '../by-value/sorter.js';
 import { CommitFeed, type Commit } from '../changes/commit-feed.js';
 import type { Counters } from '../counters.js';
 import { addMarksSql, storeRecordsSql } from '../pod-format.js';
@@ -30,6 +31,7 @@ export class SharedState {
     readonly engine: Engine,
     private readonly own: EngineConnection,
     readonly counters: Counters,
+    readonly sorter: SideSorter,
     public catalog: RecordCatalog,
   ) {
     this.recent = [catalog];

@@ -1,16 +1,18 @@
+import { followChange } from '../by-value/follow-change.js';
 import type { ChangeSet, Stage } from '../change-set.js';
-import { physicalColumn, physicalTable, ROW_KEY } from '../physical-names.js';
+import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
 import type { Table } from '../catalog.js';
-import { columnsOf, type RowSet, type WriteTarget } from './write-context.js';
+import { columnsOf, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
 
-/** Applies a change to the by-key side of its table's Tag Didgets. */
+/** Applies a change to both sides of its table's Tag Didgets. */
 export async function applyChange(change: ChangeSet, target: WriteTarget): Promise<void> {
   const { record, columns } = change.table;
   const name = physicalTable(record);
   if (change.op !== 'insert') await target.changes.before(change);
+  await followChange(change, target);
   switch (change.op) {
     case 'insert': {
       const { rowCount, sql } = change.rows;
@@ -39,13 +41,13 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
 
 /** Joins table `t` to stage `s`. A lone row's key is given as a constant, which needs no hash table. */
 function namedRows(stage: Stage, rowKey: string): string {
-  return stage.rows?.length === 1 ? rowKeyIn(stage, rowKey) : `t.${ROW_KEY} = s.${rowKey}`;
+  if (stage.rows?.length === 1) return rowKeyIn(stage, rowKey);
+  return `t.${ROW_KEY} = s.${rowKey}${stage.rows ? ` AND ${rowKeyIn(stage, rowKey)}` : ''}`;
 }
 
 function rowKeyIn(stage: Stage, rowKey: string): string {
-  const position = stage.columns.findIndex(({ name }) => name === rowKey);
-  if (stage.rows?.length === 1) return `t.${ROW_KEY} = ${String(stage.rows[0][position])}`;
-  return `t.${ROW_KEY} IN (SELECT ${rowKey} FROM ${stage.sql})`;
+  const keys = stagedValues(stage, rowKey) as bigint[] | undefined;
+  return keys ? rowKeyTest(`t.${ROW_KEY}`, keys) : `t.${ROW_KEY} IN (SELECT ${rowKey} FROM ${stage.sql})`;
 }
 
 export function insertedRows({ table, rows, values }: Insert, pending: boolean): RowSet {

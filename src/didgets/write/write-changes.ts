@@ -9,7 +9,7 @@ import { actionChange, stageChangedKeys } from './referential-actions.js';
 import { checksOf, findBrokenRule, isCheck } from './row-checks.js';
 import { dependsOn, findDuplicate } from './unique-keys.js';
 import { checkViolation, missingParent, notNullViolation, stillReferenced, uniqueViolation } from './violations.js';
-import type { RowSet, WriteContext } from './write-context.js';
+import { stagedValues, type RowSet, type WriteContext } from './write-context.js';
 
 type Change<Op> = Extract<ChangeSet, { op: Op }>;
 
@@ -177,6 +177,5 @@ class StatementWrite {
 
 /** For each new row, whether its value in a column is NULL. Undefined when only the engine knows. */
 function knownNulls({ rows, values }: Change<'insert' | 'update'>, column: Column): boolean[] | undefined {
-  const position = rows.columns.findIndex(({ name }) => name === values.get(column.number));
-  return rows.rows?.map((row) => (row[position] ?? null) === null);
+  return stagedValues(rows, values.get(column.number)!)?.map((value) => value === null);
 }

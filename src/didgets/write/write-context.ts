@@ -1,16 +1,21 @@
 import type { Operand } from '../../engine/operand.js';
+import type { Value } from '../../types/value.js';
 import type { Column, Table } from '../catalog.js';
-import type { RuleCompiler } from '../change-set.js';
+import type { RuleCompiler, Stage } from '../change-set.js';
 import { physicalColumn } from '../physical-names.js';
-import type { TableDidget } from '../records.js';
+import type { ByValueState, TableDidget, TagDidget } from '../records.js';
 import type { Transaction } from '../transaction.js';
 
 /** What the write path needs from a transaction. */
 export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'rows' | 'stage'> {
-  /** Runs and journals a statement that changes `table`. It may read only stages and that table. */
-  apply(table: TableDidget, sql: string, changesRows?: boolean): Promise<void>;
+  /** Runs and journals a statement that changes `table`. It may read only stages, that table and its sides. */
+  apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: string, changesRows?: boolean): Promise<void>;
   /** The first of `count` new row keys. */
   newRowKeys(count: number): number;
+  /** Records the state of a column's by-value side. With none, the side's pairs are dropped. */
+  setSide(tag: TagDidget, state: ByValueState | undefined): Promise<void>;
+  /** Counts changed rows toward the next review of the table's by-value sides. */
+  countChanged(table: number, rows: number): void;
 }
 
 export interface WriteContext {
@@ -26,6 +31,12 @@ export interface RowSet {
   readonly count: number;
   /** Set for rows that are about to be inserted: the table does not have them yet. */
   readonly pending?: boolean;
+}
+
+/** The values in one column of a stage, when it has few rows. */
+export function stagedValues({ rows, columns }: Stage, name: string): Value[] | undefined {
+  const position = columns.findIndex((column) => column.name === name);
+  return rows?.map((row) => row[position] ?? null);
 }
 
 export function columnsOf(table: Table, numbers: readonly number[]): Column[] {

@@ -1,0 +1,75 @@
+import { storageOf } from '../../engine/physical-type.js';
+import type { PgType, TypeKind } from '../../types/pg-type.js';
+import type { Catalog, Column, Table } from '../catalog.js';
+import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
+import type { TagDidget } from '../records.js';
+
+/** A side's column of values. Beside it are the row key and `stray`, true for a pair that an update put out of order. */
+export const VALUE = 'v';
+
+/** The types whose stored values the engine can compare as they are, so that their order lets it skip most of a side. */
+const SORTABLE = new Set<TypeKind>([
+  ...(['int2', 'int4', 'int8', 'oid', 'float4', 'float8', 'numeric', 'bool'] as const),
+  ...(['text', 'varchar', 'name', 'enum', 'bytea', 'uuid', 'date', 'time', 'timestamp', 'timestamptz'] as const),
+]);
+
+/**
+ * The by-value side of a column. The pairs of rows with keys up to `upTo` are in the engine table `sql`.
+ * Newer rows are the tail: they are few, and are read by key, so that an insert costs the side nothing.
+ */
+export interface Side {
+  readonly table: Table;
+  readonly column: Column;
+  readonly sql: string;
+  readonly upTo: number;
+  /** How many rows it had, and roughly how many of them shared a value, when it was sorted. */
+  readonly rows: number;
+  readonly rowsPerValue: number;
+}
+
+export const is3D = (column: Column): boolean => column.type.kind === 'array';
+
+export const valueTypeOf = (column: Column): PgType => column.type.element ?? column.type;
+
+export function tagOf(catalog: Catalog, column: Column): TagDidget {
+  return catalog.require(column.tag!, 'tag');
+}
+
+/** A 3D column does, and so does the first column of an index. */
+export function keepsSide(table: Table, column: Column): boolean {
+  const type = valueTypeOf(column);
+  if (table.record.subtype === 'temporary' || !SORTABLE.has(type.kind)) return false;
+  if (type.kind === 'numeric' && storageOf(type) !== 'DECIMAL') return false;
+  return is3D(column) || table.indexes.some(({ keys }) => keys[0].column === column.number);
+}
+
+/** Undefined while all of the column is tail, and when the column is itself in order of value. */
+export function sideOf(catalog: Catalog, table: Table, column: Column): Side | undefined {
+  const tag = catalog.get(column.tag!);
+  if (tag?.type !== 'tag' || !tag.byValue || tag.byValue.inOrder) return undefined;
+  const { runs, rowsPerValue } = tag.byValue;
+  const rows = runs.reduce((sum, run) => sum + run.rows, 0);
+  return { table, column, sql: physicalSide(tag), upTo: runs.at(-1)!.upTo, rows, rowsPerValue };
+}
+
+export function sidesOf(catalog: Catalog, table: Table): Side[] {
+  return table.columns.flatMap((column) => sideOf(catalog, table, column) ?? []);
+}
+
+/** The (value, key) pairs that some cells hold. `rest` is the SQL after FROM. NULL is no value. */
+export function pairsOfCells(column: Column, cell: string, key: string, rest: string): string {
+  const value = is3D(column) ? `unnest(${cell})` : cell;
+  return `SELECT * FROM (SELECT ${value} AS ${VALUE}, ${key} AS ${ROW_KEY} FROM ${rest}) WHERE ${VALUE} IS NOT NULL`;
+}
+
+/** The pairs of the rows that pass `where`, read from the by-key side. */
+export function pairsByKey(table: Table, column: Column, where: string): string {
+  return pairsOfCells(column, physicalColumn(column), ROW_KEY, `${physicalTable(table.record)} WHERE ${where}`);
+}
+
+/** A query of all the (v, k) pairs of a column, which is quick to filter by `v`. A cell may repeat a value. */
+export function pairsSql(catalog: Catalog, table: Table, column: Column): string {
+  const side = sideOf(catalog, table, column);
+  if (!side) return pairsByKey(table, column, 'true');
+  return `SELECT ${VALUE}, ${ROW_KEY} FROM ${side.sql} UNION ALL ${pairsByKey(table, column, `${ROW_KEY} > ${side.upTo}`)}`;
+}
