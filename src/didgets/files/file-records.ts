@@ -1,0 +1,105 @@
+import { literal, quoteString } from '../../engine/literal.js';
+import { T } from '../../types/builtin-types.js';
+import { PgError } from '../../types/pg-error.js';
+import type { StoreRoot } from '../store/layout.js';
+import { requireFiles, unlink } from '../store/links.js';
+import type { StoreWriter } from '../store/store-writer.js';
+import { EXTENSION_PATTERN, fileKinds, OTHER_KIND } from './kinds.js';
+
+const LONGEST_PATH = 4096;
+const NAMING = ['path', 'name', 'extension', 'kind'];
+const CONTENT = ['size', 'sha1', 'modified', 'created', 'added'];
+
+/** `rows` with the name, extension and kind that its `path` calls for. */
+function named(store: StoreWriter, rows: string): string {
+  const kinds = [...fileKinds(store.root)].map((pair) => pair.map(quoteString));
+  const list = (at: number): string => `unnest([${kinds.map((pair) => pair[at]).join(', ')}]::VARCHAR[])`;
+  const parts = `SELECT *, string_split(path, '/')[-1] AS name,
+    nullif(lower(regexp_extract(path, '${EXTENSION_PATTERN}', 1)), '') AS extension FROM ${rows}`;
+  return `(SELECT p.*, coalesce(known, '${OTHER_KIND}') AS kind FROM (${parts}) p
+    LEFT JOIN (SELECT ${list(0)} AS extension, ${list(1)} AS known) USING (extension))`;
+}
+
+async function checkPaths(store: StoreWriter, rows: string): Promise<void> {
+  const wrong = `path IS NULL OR path = '' OR suffix(path, '/') OR strlen(path) > ${LONGEST_PATH}`;
+  const [path] = (await store.first(`SELECT left(path, 200) FROM ${rows} WHERE ${wrong}`, T.text)) ?? [];
+  if (path === undefined) return;
+  if (path === null) throw new PgError('null_value_not_allowed', 'the path of a file cannot be null');
+  throw new PgError('invalid_parameter_value', `invalid file path "${path as string}"`, {
+    hint: `A path ends in a file name and has at most ${LONGEST_PATH} bytes.`,
+  });
+}
+
+/**
+ * Adds files, or replaces those that the role has at the same paths, which keep their ids and tags. `rows` is a
+ * subquery of `n`, `path`, `stream`, `size`, `sha1`, `modified` and `created`. Of two with one path, the later wins.
+ * Gives SQL for each `n` and its file's id.
+ */
+export async function putFiles(store: StoreWriter, rows: string, hasStreams: boolean): Promise<string> {
+  store.require('INSERT');
+  await checkPaths(store, rows);
+  const old = await store.stage(
+    `SELECT id, path, stream FROM ${store.rows('files')} WHERE owner = ${store.role} AND path IN (SELECT path FROM ${rows})`,
+    { id: T.int8, path: T.text, stream: T.int8 },
+  );
+  const chosen = await store.stage(
+    `SELECT n, id FROM (SELECT path, max(n) AS n FROM ${rows} GROUP BY path) LEFT JOIN ${old.sql} USING (path) ORDER BY id, n`,
+    { n: T.int8, id: T.int8 },
+  );
+  const first = store.transaction.newId(chosen.rowCount - old.rowCount) - old.rowCount - 1;
+  const ids = `(SELECT n, coalesce(id, ${first} + row_number() OVER ()) AS id, id IS NULL AS fresh FROM ${chosen.sql})`;
+  const now = literal(store.tools.now, T.timestamptz);
+  const files = named(store, `(SELECT *, ${now} AS added FROM ${rows} JOIN ${ids} USING (n))`);
+
+  if (old.rowCount > 0) {
+    const columns = ['stream', ...CONTENT];
+    await store.update('files', columns, `SELECT id, ${columns.join(', ')} FROM ${files} WHERE NOT fresh`);
+    await store.delete('chunks', `stream IN (SELECT stream FROM ${old.sql})`);
+  }
+  if (hasStreams) await dropLosers(store, rows, chosen.sql);
+  const columns = [store.role, 'stream', ...NAMING, ...CONTENT].join(', ');
+  await store.insertKeyed('files', `SELECT id, ${columns} FROM ${files} WHERE fresh ORDER BY id`);
+  const winners = `(SELECT path, id FROM ${rows} JOIN ${ids} USING (n))`;
+  return `SELECT n, id FROM ${rows} JOIN ${winners} USING (path)`;
+}
+
+async function dropLosers(store: StoreWriter, rows: string, chosen: string): Promise<void> {
+  const losers = await store.stage(`SELECT stream FROM ${rows} ANTI JOIN ${chosen} USING (n)`, { stream: T.int8 });
+  if (losers.rowCount > 0) await store.delete('chunks', `stream IN (SELECT stream FROM ${losers.sql})`);
+}
+
+/** `rows` is a subquery of `n`, `id` and the new `path`. */
+export async function moveFiles(store: StoreWriter, rows: string): Promise<void> {
+  await checkPaths(store, rows);
+  await requireFiles(store, `SELECT id FROM ${rows}`, 'UPDATE');
+  const moves = named(store, `(SELECT id, arg_max(path, n) AS path FROM ${rows} GROUP BY id)`);
+  await store.update('files', NAMING, `SELECT id, ${NAMING.join(', ')} FROM ${moves}`);
+  const sharers = `${store.rows('files')} WHERE path IN (SELECT path FROM ${rows})`;
+  const clash = await store.first(`SELECT path FROM ${sharers} GROUP BY owner, path HAVING count(*) > 1`, T.text);
+  if (clash) throw new PgError('duplicate_file', `file "${clash[0] as string}" already exists`);
+}
+
+/** Removes files with their bytes, their tags and their places in sets. */
+export async function removeFiles(store: StoreWriter, idsSql: string): Promise<void> {
+  await requireFiles(store, idsSql, 'DELETE');
+  const chosen = (column: string): string => `${column} IN (${idsSql})`;
+  await store.delete('chunks', `stream IN (SELECT stream FROM ${store.rows('files')} WHERE ${chosen('id')})`);
+  await unlink(store, chosen);
+  await store.delete('files', chosen('id'));
+}
+
+/** Changes the table of extensions, and gives the number of files whose kind changed with it. */
+export async function defineKind(store: StoreWriter, given: string, kind: string | null): Promise<number> {
+  store.require('UPDATE');
+  const extension = given.replace(/^\./, '').toLowerCase();
+  if (!/^[^./]{1,63}$/.test(extension)) throw new PgError('invalid_parameter_value', `invalid extension "${given}"`);
+  if (kind !== null && !/^[\p{L}\p{N}_ -]{1,63}$/u.test(kind)) {
+    throw new PgError('invalid_parameter_value', `invalid kind "${kind}"`);
+  }
+  const others = (store.root.kinds ?? []).filter(([each]) => each !== extension);
+  const root: StoreRoot = { ...store.root, kinds: [...others, [extension, kind]] };
+  await store.transaction.put(root);
+  const now = quoteString(kind ?? OTHER_KIND);
+  const changed = `extension = ${quoteString(extension)} AND kind <> ${now}`;
+  return store.update('files', ['kind'], `SELECT id, ${now} FROM ${store.rows('files')} WHERE ${changed}`);
+}
