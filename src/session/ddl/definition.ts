@@ -1,0 +1,43 @@
+import type { Didget } from '../../didgets/records.js';
+import type { Environment } from '../../catalog/environment.js';
+import { PgError } from '../../types/pg-error.js';
+import type { StatementContext, StatementHandler } from '../statement.js';
+
+/**
+ * The handler of a statement that changes records. `run` starts with the turn to write, unless `isTemporary` finds
+ * that it will change only this session's objects.
+ */
+export function definition<Statement>(
+  tag: string | ((statement: Statement) => string),
+  run: (statement: Statement, context: StatementContext) => Promise<void>,
+  isTemporary?: (statement: Statement, env: Environment) => boolean,
+): StatementHandler<Statement> {
+  return {
+    async run(statement, context) {
+      const command = typeof tag === 'string' ? tag : tag(statement);
+      await beginDefinition(command, isTemporary?.(statement, context.env) ?? false, context);
+      await run(statement, context);
+      return { tag: command };
+    },
+  };
+}
+
+/** A read-only transaction may fill a temporary table, but not define one. */
+export function beginDefinition(command: string, temporary: boolean, context: StatementContext): Promise<void> {
+  return context.beginWrite(command, { temporary: temporary && !context.env.readOnly });
+}
+
+export function isTemporary({ catalog }: Pick<Environment, 'catalog'>, record: Didget | undefined): boolean {
+  return !!record && (record.subtype === 'temporary' || catalog.get(record.parent)?.subtype === 'temporary');
+}
+
+export function refuseInTransaction(command: string, { inTransactionBlock }: StatementContext): void {
+  if (inTransactionBlock)
+    throw new PgError('active_sql_transaction', `${command} cannot run inside a transaction block`);
+}
+
+/** Throws `error`, or under IF [NOT] EXISTS tells of it in a notice. */
+export function skipOrThrow(skip: boolean | undefined, error: PgError, env: Environment): void {
+  if (!skip) throw error;
+  env.notice({ severity: 'NOTICE', message: `${error.message}, skipping` });
+}

@@ -1,0 +1,36 @@
+import type { Constraint, CreateStmt } from '@pgsql/types';
+import { unsupported } from '../../../types/pg-error.js';
+import type { StatementContext } from '../../statement.js';
+import { definition } from '../definition.js';
+import { namesTemporary, placeRelation } from '../objects/placement.js';
+import { relationOptions } from '../options.js';
+import { completeColumns, declareColumn, type DeclaredColumn } from './columns.js';
+import { addConstraint, inCreationOrder } from './constraints.js';
+import { createTable } from './create-relation.js';
+
+async function run(statement: CreateStmt, context: StatementContext): Promise<void> {
+  const { env } = context;
+  if (statement.partspec ?? statement.partbound) throw unsupported('partitioning');
+  if (statement.inhRelations) throw unsupported('table inheritance');
+  if (statement.ofTypename) throw unsupported('a typed table');
+  const place = await placeRelation(statement.relation!, env, { ifNotExists: statement.if_not_exists });
+  if (!place) return;
+
+  const columns: DeclaredColumn[] = [];
+  const constraints: Constraint[] = [];
+  for (const element of statement.tableElts ?? []) {
+    if ('ColumnDef' in element) {
+      const column = declareColumn(element.ColumnDef, place.name, env);
+      columns.push(column);
+      constraints.push(...column.constraints);
+    } else if ('Constraint' in element) constraints.push(element.Constraint);
+    else throw unsupported('LIKE');
+  }
+  const { id } = await createTable({ ...place, options: relationOptions(statement.options) }, columns, env);
+  await completeColumns(id, columns, env);
+  for (const constraint of inCreationOrder(constraints)) await addConstraint(id, constraint, context, false);
+}
+
+export const createTableHandler = definition('CREATE TABLE', run, ({ relation }, env) =>
+  namesTemporary(relation!, env),
+);
