@@ -58,6 +58,8 @@ export interface SourceTable {
   readonly comment?: string;
   /** What a user should know before trusting a copy of it, as the end of a sentence about the table. */
   readonly caution?: string;
+  /** Why it cannot be read at all, likewise. */
+  readonly unreadable?: string;
 }
 
 /** What a read did with the values of one column that it could not pass on as they were. */

@@ -19,6 +19,8 @@ const KIND_NAMES = new Map<string, ConnectorKind>([
 export interface Login {
   readonly user: string;
   readonly password?: string;
+  /** Refuses a source that lets us in for where we connect from, which is the operator's trust and not the user's. */
+  readonly passwordRequired?: boolean;
 }
 
 /** Everything that a driver needs. Nothing is left for it to take from the process's environment. */

@@ -189,8 +189,8 @@ export interface TableDidget extends RelationBase {
   readonly pulledFrom?: StoredSql;
   /** The column number for each output of `pulledFrom`; absent when they are 1, 2, 3 and so on. */
   readonly pulledColumns?: readonly number[];
-  /** Whether a refresh adds the columns that the source has gained. */
-  readonly followsSource?: boolean;
+  /** Set for a copy of a whole connector view: its last column number then. A refresh adds the columns after it. */
+  readonly followsSource?: number;
 }
 
 export interface LocalViewDidget extends RelationBase {
@@ -204,6 +204,8 @@ export interface ConnectorViewDidget extends RelationBase {
   readonly type: 'view';
   readonly subtype: 'connector';
   readonly connector: number;
+  /** Set when its columns were inferred: each column's name and type as the source last gave them. */
+  readonly sourceColumns?: readonly (readonly [name: string, type: string])[];
 }
 
 export interface IndexKey {

@@ -69,6 +69,7 @@ export class MysqlCatalog {
           estimatedRows: Number(estimate) || undefined,
           comment: isView ? undefined : comment || undefined,
           caution: transactions === 'NO' ? 'is in a storage engine without snapshots' : undefined,
+          unreadable: columns.has(name) ? undefined : 'is broken, or may not be read by this user',
         };
       });
   }

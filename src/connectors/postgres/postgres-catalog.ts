@@ -27,12 +27,15 @@ interface TableRow {
   parent: number | null;
   hides: boolean;
   relhassubclass: boolean;
+  relispopulated: boolean;
+  permitted: boolean;
 }
 
-// What an extension installs, and what the user may not read at all, is not part of the user's data.
+// What an extension installs is not part of the user's data.
 const TABLES = `
   SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind, c.relhassubclass, c.reltuples::float8 AS estimate,
     obj_description(c.oid, 'pg_class') AS comment, c.relrowsecurity AND row_security_active(c.oid) AS hides,
+    c.relispopulated, has_table_privilege(c.oid, 'SELECT') AND has_schema_privilege(n.oid, 'USAGE') AS permitted,
     (SELECT min(inhparent::int8)::oid FROM pg_inherits WHERE inhrelid = c.oid) AS parent
   FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND CASE WHEN $1::text IS NOT NULL THEN n.nspname = $1
@@ -172,6 +175,11 @@ export class PostgresCatalog {
         estimatedRows: row.estimate > 0 ? row.estimate : undefined,
         comment: row.comment ?? undefined,
         caution: row.hides ? 'has row-level security, which may hide rows from this user' : undefined,
+        unreadable: !row.permitted
+          ? 'may not be read by this user'
+          : row.relispopulated
+            ? undefined
+            : 'is not populated',
       });
     }
     return tables;

@@ -14,12 +14,14 @@ export type PostgresClient = pg.Client & {
 /** A connection that takes nothing from the PG* variables or the password file of the account that runs us. */
 export function openPostgres(address: SourceAddress, signal?: AbortSignal): Promise<PostgresClient> {
   return dial(address, signal, (tls) => {
+    let asked = false;
     const client = new pg.Client({
       host: address.host,
       port: address.port,
       user: address.user,
       database: address.database || address.user,
       password: () => {
+        asked = true;
         if (address.password) return address.password;
         throw Object.assign(new Error('it asks for a password, and none was given'), { code: '28P01' });
       },
@@ -38,6 +40,10 @@ export function openPostgres(address: SourceAddress, signal?: AbortSignal): Prom
     } as pg.ClientConfig) as PostgresClient;
     Object.assign(client.connectionParameters, { options: undefined, replication: undefined });
     client.on('error', () => {}); // Whatever is waiting on the client hears of it too.
-    return { connected: client.connect().then(() => client), abandon: () => client.connection.stream.destroy() };
+    const connected = client.connect().then(() => {
+      if (asked || !address.passwordRequired) return client;
+      throw Object.assign(new Error('it asks for no password, so only a superuser may use it'), { code: '28P01' });
+    });
+    return { connected, abandon: () => client.connection.stream.destroy() };
   });
 }

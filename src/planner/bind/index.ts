@@ -170,6 +170,13 @@ export function bindStoredQuery(stored: StoredSql, env: Environment, role?: numb
   };
 }
 
+/** A query whose names are all qualified, with the privileges and user mappings of `role`. */
+export function bindQueryAs(node: Node, env: Environment, role: number): Query {
+  const binding = new Binding(env);
+  const statement = nodeAs(node, 'SelectStmt')!;
+  return bind(binding, () => bindSelectStatement(statement, rootScope(binding, storedAuthor(env, role))));
+}
+
 export interface ScalarOptions {
   /** As errors name the place: `DEFAULT expressions`, `check constraints`, `index expressions`. */
   readonly clause?: string;

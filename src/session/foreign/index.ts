@@ -1,3 +1,19 @@
 import type { Feature } from '../feature.js';
+import { sourceTables } from './source-tables.js';
+import { createForeignTable } from './statements/foreign-tables.js';
+import { importSchema } from './statements/import-schema.js';
+import { alterServer, createServer } from './statements/servers.js';
+import { alterMapping, createMapping, dropMapping } from './statements/user-mappings.js';
 
-export const foreignFeature: Feature = {};
+export const foreignFeature: Feature = {
+  handlers: {
+    CreateForeignServerStmt: { run: createServer },
+    AlterForeignServerStmt: { run: alterServer },
+    CreateUserMappingStmt: { run: createMapping },
+    AlterUserMappingStmt: { run: alterMapping },
+    DropUserMappingStmt: { run: dropMapping },
+    CreateForeignTableStmt: { run: createForeignTable },
+    ImportForeignSchemaStmt: { run: importSchema },
+  },
+  routines: { 'didgets.source_tables': sourceTables },
+};

@@ -4,9 +4,11 @@ import { unsealPassword } from '../../connectors/password-seal.js';
 import { PostgresConnection } from '../../connectors/postgres/postgres-connection.js';
 import { sourceAddress } from '../../connectors/source-address.js';
 import type { Column, Relation } from '../../didgets/catalog.js';
+import { isSuperuser } from '../../didgets/privileges.js';
 import { PUBLIC_ROLE, type ConnectorDidget, type ConnectorViewDidget, type Options } from '../../didgets/records.js';
 import { PgError } from '../../types/pg-error.js';
 import type { StatementContext } from '../statement.js';
+import { booleanOption } from './statements/options.js';
 
 export type ForeignTable = Relation<ConnectorViewDidget>;
 
@@ -21,7 +23,10 @@ export interface RemoteTable {
 
 export function sourceTarget(name: string, options: Options, connection: SourceConnection): SourceTarget {
   if (options.query !== undefined) return { query: options.query };
-  return { schema: options.schema_name ?? options.dbname ?? connection.defaultSchema, name: options.table_name ?? name };
+  return {
+    schema: options.schema_name ?? options.dbname ?? connection.defaultSchema,
+    name: options.table_name ?? name,
+  };
 }
 
 /** Undefined when the source has no such column. MySQL ignores the case of column names. */
@@ -42,12 +47,15 @@ export function requireSourceColumn(table: RemoteTable, column: Column): SourceC
 
 /** The connections of one statement: one for each server and user mapping, so one snapshot of each source. */
 export class SourceSet {
-  private readonly connections = new Map<number, SourceConnection>();
+  private readonly connections = new Map<string, SourceConnection>();
   private readonly tables = new Map<string, RemoteTable>();
 
   private constructor(private readonly context: StatementContext) {}
 
-  static async during<Result>(context: StatementContext, work: (sources: SourceSet) => Promise<Result>): Promise<Result> {
+  static async during<Result>(
+    context: StatementContext,
+    work: (sources: SourceSet) => Promise<Result>,
+  ): Promise<Result> {
     const sources = new SourceSet(context);
     try {
       return await work(sources);
@@ -66,12 +74,20 @@ export class SourceSet {
         hint: `Use CREATE USER MAPPING to give a login for server "${name}".`,
       });
     }
-    let connection = this.connections.get(mapping.id);
+    const key = `${mapping.id} ${isSuperuser(env.catalog, role)}`;
+    let connection = this.connections.get(key);
     if (!connection) {
       const password = mapping.sealedPassword && unsealPassword(pod, mapping.sealedPassword, name);
-      const login = { user: mapping.options.user ?? mapping.options.username ?? roleName, password };
+      const passwordRequired =
+        !isSuperuser(env.catalog, role) && booleanOption(mapping.options, 'password_required') !== false;
+      if (passwordRequired && !password) {
+        throw new PgError({ code: '2F003' }, 'password is required', {
+          detail: 'Non-superusers must provide a password in the user mapping.',
+        });
+      }
+      const login = { user: mapping.options.user ?? mapping.options.username ?? roleName, password, passwordRequired };
       connection = await connectToSource(sourceAddress(connector.subtype, name, connector.options, login), env.signal);
-      this.connections.set(mapping.id, connection);
+      this.connections.set(key, connection);
     }
     return connection;
   }

@@ -1,7 +1,7 @@
-import { procedure } from '../../registry/define.js';
+import { fn, procedure } from '../../registry/define.js';
 import type { RegistryEntry } from '../../registry/routine.js';
 
-/** These run statements of their own, so the session carries them out: see src/session/foreign/procedures.ts. */
+/** These run statements of their own, so the session carries them out: see src/session/foreign/index.ts. */
 export function connectorsEntries(): RegistryEntry[] {
   const importOptions = [
     'schema text = null',
@@ -14,7 +14,11 @@ export function connectorsEntries(): RegistryEntry[] {
     'tinyint_as_boolean bool = false',
   ];
   return [
-    procedure(`didgets.import(url text, ${importOptions.join(', ')}, progress bool = false)`, {}),
-    procedure('didgets.refresh(name text, complete bool = false, progress bool = false)', {}),
+    procedure(`didgets.import(url text, ${importOptions.join(', ')}, progress bool = false)`, { inSession: true }),
+    procedure('didgets.refresh(name text, complete bool = false, progress bool = false)', { inSession: true }),
+    fn('didgets.source_tables(source text) -> setof (schema text, name text, kind text, estimated_rows int8)', {
+      inSession: true,
+      volatility: 'volatile',
+    }),
   ];
 }
