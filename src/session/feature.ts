@@ -15,5 +15,7 @@ export interface Feature {
   readonly handlers?: StatementHandlers;
   /** By qualified name, as `didgets.refresh`. */
   readonly routines?: Readonly<Record<string, SessionRoutine>>;
+  /** Runs in each transaction that has written, after the actions of its statements and just before it commits. */
+  readonly beforeCommit?: (context: StatementContext) => Promise<void>;
   readonly start?: (sessions: Sessions) => Service;
 }

@@ -22,7 +22,11 @@ export interface Description {
 export interface StatementResult {
   /** The command tag. A function is given the number of rows that were sent. */
   readonly tag: string | ((rowCount: number) => string);
-  readonly rows?: { readonly columns: readonly ResultColumn[]; readonly stream: RowStream };
+  readonly rows?: {
+    readonly columns: readonly ResultColumn[];
+    readonly stream: RowStream;
+    /** Set by a binary cursor. */ readonly binary?: boolean;
+  };
 }
 
 export interface StatementContext {
@@ -46,12 +50,20 @@ export interface StatementContext {
   run(statement: Node): Promise<StatementResult>;
   /** The same for SQL of our own, with `$1` and so on given as text. It gives all the rows. */
   query(sql: string, parameters?: readonly (string | null)[]): Promise<Row[]>;
+  /** Gives `work` a context whose statements have another role's privileges. */
+  runAs<Result>(
+    role: number,
+    work: (context: StatementContext) => Promise<Result>,
+    options?: { searchPath?: readonly string[] },
+  ): Promise<Result>;
   /** Runs the body of a registry row that is marked `inSession`. */
   callRoutine(routine: Routine, args: readonly Value[]): Promise<Value>;
   /** Runs just before the transaction commits, and may still write or fail it. A rollback, to a savepoint too, drops it. */
   beforeCommit(action: (context: StatementContext) => Promise<void>): void;
   /** Runs once the transaction has committed, before the client hears of it. A rollback drops it likewise. */
   afterCommit(action: () => void): void;
+  /** Runs when what the statement did is rolled back, to a savepoint too. */
+  afterRollback(action: () => void): void;
 }
 
 export interface Notification {

@@ -13,6 +13,8 @@ export interface ErrorFields {
   column?: string;
   dataType?: string;
   constraint?: string;
+  /** The function of Postgres that raises it, where drivers go by that. */
+  routine?: string;
 }
 
 /** An error as a client sees it. Its text never shows a physical name, generated SQL or a password. */

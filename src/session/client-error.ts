@@ -1,0 +1,31 @@
+import { tooDeep } from '../planner/parse/parse.js';
+import { PgError } from '../types/pg-error.js';
+import type { Log } from './log.js';
+
+/** What a client is told of anything thrown. A fault of ours is logged, and its details stay on the server. */
+export function clientError(thrown: unknown, log: Log): PgError {
+  if (thrown instanceof PgError) return thrown;
+  if (thrown instanceof RangeError && /call stack/.test(thrown.message)) return tooDeep();
+  if (
+    thrown instanceof Error &&
+    /string longer than|Invalid (string|array) length|allocation failed/.test(thrown.message)
+  )
+    return new PgError('program_limit_exceeded', 'requested length too large');
+  const stack = thrown instanceof Error ? thrown.stack : String(thrown);
+  log('internal error', { stack });
+  if (process.env.DIDGETS_DEBUG_SQL) console.error(thrown);
+  return Object.assign(new PgError('internal_error', 'internal error', { hint: "The server's log has the details." }), {
+    cause: thrown,
+  });
+}
+
+/** Turns an error's byte offset into a position in `source`. */
+export function placeIn(source: string, thrown: unknown): unknown {
+  if (!(thrown instanceof PgError)) return thrown;
+  const { location, ...fields } = thrown.fields;
+  if (location === undefined) return thrown;
+  const bytes = Buffer.from(source);
+  const position =
+    location >= 0 && location < bytes.length ? [...bytes.toString('utf8', 0, location)].length + 1 : undefined;
+  return Object.assign(new PgError(thrown, thrown.message, { ...fields, position }), { stack: thrown.stack });
+}

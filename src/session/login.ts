@@ -1,0 +1,63 @@
+import type { Catalog } from '../didgets/catalog.js';
+import { hasPrivilege } from '../didgets/privileges.js';
+import type { RoleDidget, SetDidget } from '../didgets/records.js';
+import type { ByteWriter } from '../types/byte-writer.js';
+import { PgError, type Notice } from '../types/pg-error.js';
+import type { Notification } from './statement.js';
+
+/** How COPY reaches a client. */
+export interface CopyChannel {
+  receive(binary: boolean, columnCount: number, signal: AbortSignal): AsyncIterable<Buffer>;
+  startSending(binary: boolean, columnCount: number): void;
+  /** Sends each row as a message of its own. */
+  send(rowCount: number, write: (row: number, out: ByteWriter) => void): Promise<void>;
+  endSending(): void;
+}
+
+/** Who a session is for, and how to reach them. The caller has seen to authentication. */
+export interface Login {
+  readonly user: string;
+  readonly database: string;
+  readonly settings?: Readonly<Record<string, string>>;
+  /** For the server's own work: the role need not be able to log in, and no limit on connections applies. */
+  readonly background?: boolean;
+  readonly peer?: {
+    readonly address: string | null;
+    readonly port: number | null;
+    readonly tls: boolean;
+    readonly serverPort: number;
+    readonly tlsOffered: boolean;
+  };
+  readonly copy?: CopyChannel;
+  onNotice?(notice: Notice): void;
+  onNotification?(notification: Notification): void;
+  /** The session has been ended from outside, and is closing. */
+  onTerminate?(reason: PgError): void;
+}
+
+/** Finds a login's role and database. `others` are the roles of the connections that count towards limits. */
+export function admit(
+  catalog: Catalog,
+  login: Login,
+  others: readonly number[],
+  maxConnections: number,
+): { role: RoleDidget; database: SetDidget } {
+  const role = catalog.find(0, login.user, 'role');
+  if (!role) throw new PgError('invalid_authorization_specification', `role "${login.user}" does not exist`);
+  if (!login.background) {
+    if (!role.login)
+      throw new PgError('invalid_authorization_specification', `role "${role.name}" is not permitted to log in`);
+    if (others.length >= maxConnections) throw new PgError('too_many_connections', 'sorry, too many clients already');
+    const limit = role.superuser ? -1 : (role.connectionLimit ?? -1);
+    if (limit >= 0 && others.filter((other) => other === role.id).length >= limit)
+      throw new PgError('too_many_connections', `too many connections for role "${role.name}"`);
+  }
+  const database = catalog.find(0, login.database, 'set');
+  if (database?.subtype !== 'database')
+    throw new PgError('invalid_catalog_name', `database "${login.database}" does not exist`);
+  if (!hasPrivilege(catalog, role.id, database, 'CONNECT'))
+    throw new PgError('insufficient_privilege', `permission denied for database "${database.name}"`, {
+      detail: 'User does not have CONNECT privilege.',
+    });
+  return { role, database };
+}

@@ -1,0 +1,38 @@
+import type { Node } from '@pgsql/types';
+import { PgError } from '../types/pg-error.js';
+import type { PgType } from '../types/pg-type.js';
+import type { PreparedStatement } from './portals.js';
+import type { SessionState } from './session-state.js';
+import type { StatementRun } from './statement-run.js';
+import type { ResultColumn } from './statement.js';
+
+/** Settles a statement's parameter and result types. */
+export async function describeStatement(
+  parsed: { readonly node: Node; readonly text: string; readonly source: string },
+  declared: readonly (PgType | undefined)[],
+  run: StatementRun,
+): Promise<PreparedStatement> {
+  const { parameterTypes, columns } = await run.describe(parsed.node, declared);
+  return { ...parsed, parameterTypes, described: { columns }, preparedAt: run.env.statementStart };
+}
+
+export function requirePrepared({ prepared }: SessionState, name: string): PreparedStatement {
+  const statement = prepared.get(name);
+  if (statement) return statement;
+  throw new PgError(
+    'invalid_sql_statement_name',
+    name ? `prepared statement "${name}" does not exist` : 'unnamed prepared statement does not exist',
+  );
+}
+
+/** A client reads rows by the description it was given. Drivers know this error by its routine, and prepare again. */
+export function checkResultTypes({ described, node }: PreparedStatement, columns: readonly ResultColumn[] = []): void {
+  if (!described || (node && 'FetchStmt' in node)) return;
+  const promised = described.columns ?? [];
+  const same = ({ name, type }: ResultColumn, i: number): boolean =>
+    name === promised[i].name && type.oid === promised[i].type.oid && type.typmod === promised[i].type.typmod;
+  if (promised.length === columns.length && columns.every(same)) return;
+  throw new PgError('feature_not_supported', 'cached plan must not change result type', {
+    routine: 'RevalidateCachedQuery',
+  });
+}

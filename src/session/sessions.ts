@@ -1,0 +1,102 @@
+import type { Activity, ServerState } from '../catalog/environment.js';
+import type { Pod } from '../didgets/pod.js';
+import { loadParser } from '../planner/parse/parse.js';
+import { currentTimestamp } from '../types/datetime/index.js';
+import { PgError } from '../types/pg-error.js';
+import type { Service } from './feature.js';
+import { features } from './features.js';
+import type { Log } from './log.js';
+import { admit, type Login } from './login.js';
+import { SessionState } from './session-state.js';
+import { Session } from './session.js';
+import { isPassword, verifierOf } from './verifiers.js';
+
+export type { Log } from './log.js';
+
+export interface SessionsOptions {
+  readonly log?: Log;
+  /** False for a short command, which should start no scheduled work. */
+  readonly services?: boolean;
+  readonly maxConnections?: number;
+}
+
+const DEFAULT_MAX_CONNECTIONS = 500;
+
+export function shuttingDown(): PgError {
+  return new PgError('admin_shutdown', 'terminating connection due to administrator command');
+}
+
+/** The sessions of one pod, and the work that goes on between them. */
+export class Sessions implements ServerState {
+  readonly startTime = currentTimestamp();
+  private readonly byPid = new Map<number, Session>();
+  private services: Service[] = [];
+  private lastPid = 1000;
+  private closing: Promise<void> | undefined;
+
+  private constructor(
+    readonly pod: Pod,
+    readonly log: Log,
+    readonly maxConnections: number,
+  ) {}
+
+  static async start(pod: Pod, options: SessionsOptions = {}): Promise<Sessions> {
+    const { log = (): void => undefined, services = true, maxConnections = DEFAULT_MAX_CONNECTIONS } = options;
+    await loadParser();
+    const sessions = new Sessions(pod, log, maxConnections);
+    if (services) sessions.services = features().flatMap(({ start }) => start?.(sessions) ?? []);
+    return sessions;
+  }
+
+  async open(login: Login): Promise<Session> {
+    if (this.closing) throw new PgError('cannot_connect_now', 'the database system is shutting down');
+    const others = [...this.byPid.values()].flatMap(({ state }) =>
+      state.login.background ? [] : [state.loginRole.id],
+    );
+    const { role, database } = admit(this.pod.catalog, login, others, this.maxConnections);
+    const pid = ++this.lastPid;
+    const state = new SessionState(this, pid, login, role, database.id);
+    const session = new Session(state, () => this.byPid.delete(pid));
+    this.byPid.set(pid, session);
+    try {
+      state.settings.applySaved({ ...database.settings, ...role.settings });
+      for (const [name, value] of Object.entries(login.settings ?? {})) state.settings.set(name, value, false);
+      state.settings.keepAsDefaults();
+    } catch (error) {
+      await session.close();
+      throw error;
+    }
+    return session;
+  }
+
+  /** False alike for an unknown role and a wrong password. */
+  checkPassword(user: string, password: string): Promise<boolean> {
+    return isPassword(verifierOf(this.pod.catalog, user), password);
+  }
+
+  activity(): Activity[] {
+    return [...this.byPid.values()].map(({ state }) => state.activity());
+  }
+
+  cancel(pid: number): boolean {
+    this.byPid.get(pid)?.cancel();
+    return this.byPid.has(pid);
+  }
+
+  terminate(pid: number, reason = shuttingDown()): boolean {
+    const session = this.byPid.get(pid);
+    void session?.terminate(reason);
+    return session !== undefined;
+  }
+
+  /** Stops the services and ends every session. The pod stays open. */
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown());
+  }
+
+  private async shutDown(): Promise<void> {
+    const stopped = this.services.map(async (service) => service.stop());
+    const ended = [...this.byPid.values()].map((session) => session.terminate(shuttingDown()));
+    await Promise.allSettled([...stopped, ...ended]);
+  }
+}

@@ -1,0 +1,213 @@
+import type { Node } from '@pgsql/types';
+import type { Environment } from '../catalog/environment.js';
+import type { Catalog } from '../didgets/catalog.js';
+import type { Pod } from '../didgets/pod.js';
+import { StaleCatalog } from '../didgets/transaction.js';
+import { collectRows } from '../engine/value-rows.js';
+import { RowsNeeded } from '../planner/bind/index.js';
+import { objectNames } from '../planner/functions/system/object-names.js';
+import { parseOwn } from '../planner/parse/parse.js';
+import type { Routine } from '../planner/registry/routine.js';
+import { currentTimestamp } from '../types/datetime/index.js';
+import type { FormatContext, ObjectNames } from '../types/format-context.js';
+import { PgError } from '../types/pg-error.js';
+import type { PgType } from '../types/pg-type.js';
+import type { Row, Value } from '../types/value.js';
+import { findHandler, routineBody } from './features.js';
+import { readTextParameters } from './parameters.js';
+import { supplyRows } from './queries/index.js';
+import type { SessionState } from './session-state.js';
+import type { Description, StatementContext, StatementResult } from './statement.js';
+import type { BeforeCommit } from './transaction-block.js';
+
+const NEVER_ABORTED = new AbortController().signal;
+
+/** What a statement shares with the statements that it runs. */
+interface Shared {
+  readonly env: Environment;
+  readonly controller: AbortController;
+  readonly cleanUps: (() => void)[];
+}
+
+/** One run of one statement, from its start until its last row has been read. */
+export class StatementRun implements StatementContext {
+  readonly env: Environment;
+
+  private constructor(
+    readonly session: SessionState,
+    private readonly shared: Shared,
+    readonly text: string,
+    readonly inTransactionBlock: boolean,
+    readonly parameterTypes: readonly PgType[] = [],
+    readonly parameters: readonly Value[] = [],
+  ) {
+    this.env = shared.env;
+  }
+
+  /** Opens a transaction if there is none. The caller must `end` the run. */
+  static async start(session: SessionState, text: string, inTransactionBlock: boolean): Promise<StatementRun> {
+    const controller = new AbortController();
+    const time = session.request?.time ?? currentTimestamp();
+    await session.block.open(time).beginStatement(controller.signal);
+    const shared = { env: environmentOf(session, controller.signal, time), controller, cleanUps: [] };
+    return (session.latest = new StatementRun(session, shared, text, inTransactionBlock));
+  }
+
+  static async during<Result>(
+    session: SessionState,
+    text: string,
+    work: (run: StatementRun) => Promise<Result>,
+  ): Promise<Result> {
+    const run = await StatementRun.start(session, text, session.block.explicit);
+    try {
+      return await run.untilBound(() => work(run));
+    } finally {
+      run.end();
+    }
+  }
+
+  /** How the session reads values now. */
+  static formatFor(session: SessionState): FormatContext {
+    return environmentOf(session, NEVER_ABORTED, session.block.startTime!).format;
+  }
+
+  get pod(): Pod {
+    return this.session.sessions.pod;
+  }
+
+  withParameters(types: readonly PgType[], values: readonly Value[]): StatementRun {
+    return new StatementRun(this.session, this.shared, this.text, this.inTransactionBlock, types, values);
+  }
+
+  runAs<Result>(
+    role: number,
+    work: (context: StatementContext) => Promise<Result>,
+    { searchPath = this.env.searchPath } = {},
+  ): Promise<Result> {
+    const { session, shared, env } = this;
+    const acting = environmentOf(session, env.signal, env.statementStart, {
+      user: env.catalog.require(role, 'role'),
+      searchPath,
+    });
+    return work(new StatementRun(session, { ...shared, env: acting }, this.text, true));
+  }
+
+  /** A run for a cursor, which ends apart from the statement that declared it. */
+  outliving(): StatementRun {
+    const { session, shared, text, parameterTypes, parameters } = this;
+    return new StatementRun(session, { ...shared, cleanUps: [] }, text, true, parameterTypes, parameters);
+  }
+
+  abort(reason: PgError): void {
+    this.shared.controller.abort(reason);
+  }
+
+  end(): void {
+    const { cleanUps } = this.shared;
+    while (cleanUps.length > 0) cleanUps.pop()!();
+  }
+
+  onEnd(cleanUp: () => void): void {
+    this.shared.cleanUps.push(cleanUp);
+  }
+
+  async beginWrite(command: string, { temporary = false } = {}): Promise<void> {
+    const { block, settings } = this.session;
+    if (this.env.readOnly && !(temporary && /^(INSERT|UPDATE|DELETE|MERGE|COPY FROM)$/.test(command)))
+      throw new PgError('read_only_sql_transaction', `cannot execute ${command} in a read-only transaction`);
+    block.hasWritten = true;
+    if (!temporary) await this.env.transaction.joinWriters(Number(settings.raw('lock_timeout')));
+  }
+
+  describe(node: Node, parameterTypes: readonly (PgType | undefined)[]): Promise<Description> {
+    const { handler, statement } = findHandler(this.session.handlers, node);
+    const declared = parameterTypes.filter((type) => type !== undefined);
+    return this.untilBound(
+      async () => handler?.describe?.(statement, this.env, parameterTypes) ?? { parameterTypes: declared },
+    );
+  }
+
+  run(node: Node): Promise<StatementResult> {
+    const { handler, statement, refusal } = findHandler(this.session.handlers, node);
+    return handler ? this.untilBound(() => handler.run(statement, this)) : Promise.reject(refusal());
+  }
+
+  async query(sql: string, texts: readonly (string | null)[] = []): Promise<Row[]> {
+    const node = parseOwn(sql);
+    const types = texts.length > 0 ? (await this.describe(node, [])).parameterTypes : [];
+    const { rows } = await this.withParameters(types, readTextParameters(types, texts, this.env.format)).run(node);
+    return rows ? collectRows(rows.stream) : [];
+  }
+
+  async callRoutine(routine: Routine, args: readonly Value[]): Promise<Value> {
+    return (await routineBody(routine)(this, ...(args as never[]))) ?? (routine.returns.name === 'void' ? '' : null);
+  }
+
+  beforeCommit(beforeCommit: BeforeCommit): void {
+    this.session.block.addHook({ beforeCommit });
+  }
+
+  afterCommit(afterCommit: () => void): void {
+    this.session.block.addHook({ afterCommit });
+  }
+
+  afterRollback(afterRollback: () => void): void {
+    this.session.block.addHook({ afterRollback });
+  }
+
+  /** Tries again while binding asks for rows, or turns out to have read records that have changed since. */
+  private async untilBound<Result>(work: () => Promise<Result>): Promise<Result> {
+    for (let need: RowsNeeded | undefined; ;) {
+      try {
+        if (need) await supplyRows(need, this);
+        return await work();
+      } catch (error) {
+        if (!(error instanceof RowsNeeded || error instanceof StaleCatalog)) throw error;
+        need = error instanceof RowsNeeded ? error : undefined;
+        this.env.signal.throwIfAborted();
+      }
+    }
+  }
+}
+
+function environmentOf(
+  session: SessionState,
+  signal: AbortSignal,
+  statementStart: bigint,
+  acting?: Pick<Environment, 'user' | 'searchPath'>,
+): Environment {
+  const { settings, block } = session;
+  const { format } = settings.derived;
+  const { user, searchPath } = acting ?? { user: session.user, searchPath: settings.derived.searchPath };
+  const transaction = block.transaction!;
+  const now = block.startTime!;
+  let names: ObjectNames | undefined;
+  const env: Environment = {
+    transaction,
+    get catalog(): Catalog {
+      return transaction.catalog;
+    },
+    database: session.database,
+    user,
+    sessionUser: session.sessionUser,
+    searchPath: searchPath.map((name) => (name === '$user' ? user.name : name)),
+    settings,
+    format: {
+      ...format,
+      now,
+      objectNames: {
+        oidOf: (type, name) => (names ??= objectNames(env)).oidOf(type, name),
+        nameOf: (type, oid) => (names ??= objectNames(env)).nameOf(type, oid),
+      },
+    },
+    pid: session.pid,
+    transactionStart: now,
+    statementStart,
+    readOnly: settings.raw('transaction_read_only') === 'on',
+    signal,
+    server: session.sessions,
+    lastSequenceValues: session.lastSequenceValues,
+    notice: (notice) => session.notice(notice),
+  };
+  return env;
+}

@@ -1,0 +1,171 @@
+import type { PodClient, Transaction } from '../didgets/transaction.js';
+import { currentTimestamp } from '../types/datetime/index.js';
+import { PgError } from '../types/pg-error.js';
+import { runOnCommitActions } from './commands/temporary.js';
+import { features } from './features.js';
+import type { Portals } from './portals.js';
+import type { SessionSettings, SettingValues } from './settings/session-settings.js';
+import type { StatementContext } from './statement.js';
+
+export type BeforeCommit = (context: StatementContext) => Promise<void>;
+
+/** Each is run when its part of the transaction ends in that way. */
+interface Hook {
+  readonly beforeCommit?: BeforeCommit;
+  readonly afterCommit?: () => void;
+  readonly afterRollback?: () => void;
+}
+
+interface Savepoint {
+  readonly name: string;
+  readonly mark: number;
+  readonly settings: SettingValues;
+  readonly hooks: number;
+  readonly portals: number;
+}
+
+/** Where a session stands in its transaction, and all that ends with one. */
+export class TransactionBlock {
+  /** Whether BEGIN has been run. */
+  explicit = false;
+  failed = false;
+  /** Whether a statement has read or changed the pod, which fixes the isolation level. */
+  hasQueried = false;
+  hasWritten = false;
+  startTime: bigint | null = null;
+  transaction: Transaction | undefined;
+
+  private savepoints: Savepoint[] = [];
+  private hooks: Hook[] = [];
+
+  constructor(
+    private readonly client: PodClient,
+    private readonly settings: SessionSettings,
+    private readonly portals: Portals,
+    private readonly asStatement: (work: BeforeCommit) => Promise<void>,
+  ) {}
+
+  get hasSavepoint(): boolean {
+    return this.savepoints.length > 0;
+  }
+
+  open(now?: bigint): Transaction {
+    this.requireAlive();
+    this.startTime ??= now ?? currentTimestamp();
+    return (this.transaction ??= this.client.begin());
+  }
+
+  requireAlive(): void {
+    if (!this.failed) return;
+    throw new PgError(
+      'in_failed_sql_transaction',
+      'current transaction is aborted, commands ignored until end of transaction block',
+    );
+  }
+
+  noteQuery(): void {
+    if (this.hasQueried) return;
+    this.hasQueried = true;
+    // With one writer at a time, a snapshot that may write only while it is current is also serializable.
+    if (!this.settings.raw('transaction_isolation').startsWith('read ')) this.open().isolation = 'repeatable read';
+  }
+
+  addHook(hook: Hook): void {
+    this.hooks.push(hook);
+  }
+
+  /** When it rejects, the transaction has been rolled back. */
+  async commit(): Promise<void> {
+    if (this.transaction) {
+      try {
+        if (this.portals.opened > 0) await this.portals.beforeCommit();
+        if (this.hasWritten || this.hooks.length > 0) await this.asStatement((context) => this.lastWork(context));
+        await this.transaction.commit();
+      } catch (error) {
+        await this.rollback();
+        throw error;
+      }
+      this.portals.afterCommit();
+    }
+    for (const { afterCommit } of this.end(true)) afterCommit?.();
+  }
+
+  async rollback(): Promise<void> {
+    this.portals.closeSince(0);
+    try {
+      await this.transaction?.rollback();
+    } finally {
+      for (const { afterRollback } of this.end(false)) afterRollback?.();
+    }
+  }
+
+  /** After an error. With no savepoint to go back to, the turn to write is given up at once. */
+  async fail(): Promise<void> {
+    const { explicit, startTime } = this;
+    try {
+      if (!this.hasSavepoint) await this.rollback();
+    } finally {
+      if (explicit) Object.assign(this, { explicit, startTime, failed: true });
+    }
+  }
+
+  async savepoint(name: string): Promise<void> {
+    const mark = await this.open().savepoint();
+    this.savepoints.push({
+      name,
+      mark,
+      settings: this.settings.values,
+      hooks: this.hooks.length,
+      portals: this.portals.opened,
+    });
+  }
+
+  release(name: string): void {
+    this.savepoints.length = this.indexOf(name);
+  }
+
+  async rollbackTo(name: string): Promise<void> {
+    const index = this.indexOf(name);
+    const { mark, settings, hooks, portals } = this.savepoints[index];
+    this.savepoints.length = index + 1;
+    this.portals.closeSince(portals);
+    // The engine's rollback would end the streams of the cursors that stay.
+    for (const [, { started }] of this.portals.entries()) await started?.cursor?.hold().catch(() => undefined);
+    await this.transaction!.rollbackTo(mark);
+    this.settings.values = settings;
+    this.failed = false;
+    for (const { afterRollback } of this.hooks.splice(hooks)) afterRollback?.();
+  }
+
+  /** Each step may add hooks, which run before the next. */
+  private async lastWork(context: StatementContext): Promise<void> {
+    let done = 0;
+    const runHooks = async (): Promise<void> => {
+      while (done < this.hooks.length) await this.hooks[done++].beforeCommit?.(context);
+    };
+    await runHooks();
+    if (!this.hasWritten) return;
+    for (const { beforeCommit } of features()) {
+      await beforeCommit?.(context);
+      await runHooks();
+    }
+    await runOnCommitActions(context);
+  }
+
+  private indexOf(name: string): number {
+    const index = this.savepoints.findLastIndex((savepoint) => savepoint.name === name);
+    if (index < 0) throw new PgError('invalid_savepoint_specification', `savepoint "${name}" does not exist`);
+    return index;
+  }
+
+  private end(committed: boolean): Hook[] {
+    const { hooks } = this;
+    this.explicit = this.failed = this.hasQueried = this.hasWritten = false;
+    this.startTime = null;
+    this.transaction = undefined;
+    this.savepoints = [];
+    this.hooks = [];
+    this.settings.endTransaction(committed);
+    return hooks;
+  }
+}

@@ -1,0 +1,211 @@
+import type { WireFormat } from '../engine/rows.js';
+import { ClientEncoding } from '../session/client-encoding.js';
+import type { Executor, RowSink } from '../session/executor.js';
+import { checkParameterCount } from '../session/parameters.js';
+import type { Portal } from '../session/portals.js';
+import { requirePrepared } from '../session/prepared.js';
+import { countedCells, encodedCells } from '../session/row-writer.js';
+import type { SessionState } from '../session/session-state.js';
+import type { Session } from '../session/session.js';
+import { REPORTED_SETTINGS } from '../session/settings/definitions.js';
+import type { ResultColumn } from '../session/statement.js';
+import type { FormatContext } from '../types/format-context.js';
+import { PgError, unsupported } from '../types/pg-error.js';
+import { boundValues, readBind } from './bind-message.js';
+import { MessageFields } from './message-fields.js';
+import { FatalError, type Message, type MessageReader } from './message-reader.js';
+import { formatOf, type MessageWriter } from './message-writer.js';
+
+/** The query protocols of one logged-in client: a method for each message. */
+export class Conversation {
+  private readonly executor: Executor;
+  private readonly state: SessionState;
+  private readonly reported = new Map<string, string>();
+  private reportedValues: object | undefined;
+  private skippingToSync = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly reader: MessageReader,
+    private readonly writer: MessageWriter,
+  ) {
+    this.executor = session.executor;
+    this.state = session.state;
+  }
+
+  /** Ends when the client leaves. */
+  async run(): Promise<void> {
+    for (let first; (first = await this.reader.next());) {
+      if (!(await this.session.exclusively(() => this.handleWaiting(first)))) return;
+      if (!this.writer.flush()) await this.writer.drained();
+    }
+  }
+
+  /** Tells the client of settings that have changed, and that it may go on. */
+  ready(): void {
+    this.reportSettings();
+    this.writer.readyForQuery(this.session.status);
+  }
+
+  reportSettings(): void {
+    const { settings } = this.state;
+    if (settings.values.current === this.reportedValues) return;
+    this.reportedValues = settings.values.current;
+    this.followEncoding();
+    for (const name of REPORTED_SETTINGS) {
+      const value = settings.get(name)!;
+      if (this.reported.get(name) !== value) this.writer.message('S', name, value);
+      this.reported.set(name, value);
+    }
+  }
+
+  private followEncoding(): void {
+    const name = this.state.settings.raw('client_encoding');
+    if (name !== this.writer.encoding.name) this.writer.encoding = new ClientEncoding(name);
+  }
+
+  /** Handles the messages that have come, up to a ReadyForQuery. False after Terminate. */
+  private async handleWaiting(first: Message): Promise<boolean> {
+    for (let message: Message | undefined = first; message; message = this.reader.take()) {
+      const { type } = message;
+      if (type === 'X') return false;
+      if (type === 'S') this.skippingToSync = false;
+      if (this.skippingToSync) continue;
+      const isLast = type === 'Q' || type === 'S' || type === 'F';
+      try {
+        await this.handle(message);
+      } catch (error) {
+        if (error instanceof FatalError || this.session.isClosing) throw error;
+        this.writer.error(await this.executor.fail(error));
+        this.skippingToSync = !isLast;
+      }
+      if (isLast) {
+        this.state.sendNotifications();
+        this.ready();
+        break;
+      }
+      if (this.writer.isFull) break;
+    }
+    return true;
+  }
+
+  private handle({ type, body }: Message): void | Promise<void> {
+    const fields = new MessageFields(body, (bytes) => this.writer.encoding.decode(bytes));
+    switch (type) {
+      case 'Q':
+        return this.query(fields);
+      case 'P':
+        return this.parse(fields);
+      case 'B':
+        return this.bind(fields);
+      case 'D':
+        return this.describe(fields);
+      case 'E':
+        return this.execute(fields);
+      case 'C':
+        return this.close(fields);
+      case 'S':
+        return this.executor.sync();
+      case 'H':
+        return void this.writer.flush();
+      // What is left of a COPY that has failed.
+      case 'd':
+      case 'c':
+      case 'f':
+        return undefined;
+      case 'F':
+        throw unsupported('the fast-path function call');
+      default:
+        throw new FatalError('protocol_violation', `invalid frontend message type ${type.charCodeAt(0)}`);
+    }
+  }
+
+  private query(fields: MessageFields): Promise<void> {
+    const text = fields.string();
+    fields.end();
+    return this.executor.runScript(text, this.sink(), (tag) => this.complete(tag ?? ''));
+  }
+
+  private async parse(fields: MessageFields): Promise<void> {
+    const [name, text, oids] = [fields.string(), fields.string(), fields.list(() => fields.int32() >>> 0)];
+    fields.end();
+    await this.executor.prepare(name, text, oids);
+    this.writer.message('1');
+  }
+
+  private bind(fields: MessageFields): void {
+    const bind = readBind(fields);
+    const statement = requirePrepared(this.state, bind.statement);
+    const { parameterTypes, described } = statement;
+    checkParameterCount(bind.values.length, parameterTypes, bind.statement);
+    const [formats, columns] = [bind.resultFormats.length, described?.columns?.length];
+    if (formats > 1 && columns !== undefined && formats !== columns)
+      throw new PgError(
+        'protocol_violation',
+        `bind message has ${formats} result formats but query has ${columns} columns`,
+      );
+    this.executor.bind(bind.portal, statement, bind.resultFormats, (context) =>
+      boundValues(bind, parameterTypes, context, this.writer.encoding),
+    );
+    this.writer.message('2');
+  }
+
+  private describe(fields: MessageFields): void {
+    const [kind, name] = this.target(fields, 'DESCRIBE');
+    const portal = kind === 'P' ? this.state.portals.require(name, 'portal') : undefined;
+    const statement = portal?.statement ?? requirePrepared(this.state, name);
+    const columns = portal?.started?.columns ?? this.executor.columnsOf(statement);
+    if (columns) this.state.block.requireAlive();
+    if (!portal) this.writer.parameterDescription(statement.parameterTypes.map(({ oid }) => oid));
+    this.writer.rowDescription(columns, portal?.formats ?? []);
+  }
+
+  private async execute(fields: MessageFields): Promise<void> {
+    const [name, limit] = [fields.string(), fields.int32()];
+    fields.end();
+    const portal = this.state.portals.require(name, 'portal');
+    const tag = await this.executor.execute(portal, limit > 0 ? limit : Infinity, this.sink(portal));
+    if (tag === undefined) this.writer.message('s');
+    else this.complete(tag);
+  }
+
+  private close(fields: MessageFields): void {
+    const [kind, name] = this.target(fields, 'CLOSE');
+    if (kind === 'P') this.state.portals.close(name);
+    else this.state.prepared.delete(name);
+    this.writer.message('3');
+  }
+
+  private target(fields: MessageFields, message: string): [kind: string, name: string] {
+    const [kind, name] = [fields.byte(), fields.string()];
+    fields.end();
+    if (kind !== 'P' && kind !== 'S')
+      throw new PgError('protocol_violation', `invalid ${message} message subtype ${kind.charCodeAt(0)}`);
+    return [kind, name];
+  }
+
+  private complete(tag: string): void {
+    if (tag === '') this.writer.message('I');
+    else this.writer.message('C', tag);
+    this.followEncoding();
+  }
+
+  /** With no portal it is for a simple query, which describes its rows unasked. */
+  private sink(portal?: Portal): RowSink {
+    const { writer } = this;
+    let result: { columns: readonly ResultColumn[]; context: FormatContext; formats: readonly WireFormat[] };
+    return {
+      start(columns, context, binary) {
+        result = { columns, context, formats: portal?.formats ?? (binary ? ['binary'] : []) };
+        if (!portal) writer.rowDescription(columns, result.formats);
+      },
+      batch(batch) {
+        const { columns, context, formats } = result;
+        const cells = columns.map(({ type }, i) =>
+          encodedCells(batch, i, type, formatOf(formats, i), context, writer.encoding),
+        );
+        return writer.rows('D', batch.rowCount, countedCells(cells));
+      },
+    };
+  }
+}

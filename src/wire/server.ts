@@ -1,0 +1,100 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createSecureContext, type SecureContext } from 'node:tls';
+import type { Pod } from '../didgets/pod.js';
+import { Sessions, shuttingDown, type SessionsOptions } from '../session/sessions.js';
+import { PgError } from '../types/pg-error.js';
+import { generateCertificate, type Certificate } from './certificate.js';
+import { Connection } from './connection.js';
+import { DRAIN_MS, MAX_PENDING_LOGINS } from './limits.js';
+import type { Gate } from './startup.js';
+
+export interface ServerOptions extends SessionsOptions {
+  readonly pod: Pod;
+  readonly host: string;
+  /** 0 takes a free one. */
+  readonly port: number;
+  /** When given, they are the caller's to close. */
+  readonly sessions?: Sessions;
+  /** A generated certificate unless one is given. False offers no TLS. */
+  readonly tls?: Certificate | 'generate' | false;
+  /** Lets other machines connect without TLS. */
+  readonly allowPlain?: boolean;
+  /** A loopback client that gives it as the start-up option `didgets.owner_key` is asked for no password. */
+  readonly ownerKey?: string;
+  readonly loginTimeoutMs?: number;
+}
+
+export interface Server {
+  readonly port: number;
+  readonly sessions: Sessions;
+  /** Absent when TLS is off. */
+  readonly certificate?: () => Promise<Certificate>;
+  /** Lets running statements finish for a few seconds, then ends every connection. The pod stays open. */
+  close(): Promise<void>;
+}
+
+export async function startServer(options: ServerOptions): Promise<Server> {
+  const { pod, host, port, tls = 'generate', allowPlain = false, ownerKey } = options;
+  // A bad certificate should stop the start. A generated one can wait for the first client that wants it.
+  let context: Promise<SecureContext> | undefined =
+    typeof tls === 'object' ? Promise.resolve(createSecureContext(tls)) : undefined;
+  let generated: Promise<Certificate> | undefined;
+  const certificate = tls
+    ? async (): Promise<Certificate> => (tls === 'generate' ? (generated ??= generateCertificate()) : tls)
+    : undefined;
+  const sessions = options.sessions ?? (await Sessions.start(pod, options));
+  const connections = new Map<Connection, Promise<void>>();
+  const gate: Gate = {
+    sessions,
+    allowPlain,
+    ownerKey,
+    secureContext: certificate && ((): Promise<SecureContext> => (context ??= certificate().then(createSecureContext))),
+    cancel(pid, secret) {
+      for (const connection of connections.keys())
+        if (connection.session?.pid === pid && connection.secret === secret) connection.session.cancel();
+    },
+  };
+
+  const listener = createServer(
+    { noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000, allowHalfOpen: true },
+    (socket) => {
+      const connection = new Connection(socket, gate, options.loginTimeoutMs);
+      if (connections.size >= sessions.maxConnections + MAX_PENDING_LOGINS)
+        connection.hangUp(new PgError('too_many_connections', 'sorry, too many clients already'));
+      else
+        connections.set(
+          connection,
+          connection.serve().finally(() => connections.delete(connection)),
+        );
+    },
+  );
+  const closeSessions = async (): Promise<void> => (options.sessions ? undefined : sessions.close());
+  try {
+    await once(listener.listen({ host, port }), 'listening');
+  } catch (error) {
+    await closeSessions();
+    throw error;
+  }
+  listener.on('error', ({ message }) => sessions.log('accept failed', { message }));
+
+  const shutDown = async (): Promise<void> => {
+    listener.close();
+    for (const deadline = Date.now() + DRAIN_MS; connections.size > 0; await sleep(10)) {
+      for (const connection of connections.keys()) {
+        const { session } = connection;
+        if (!session) connection.hangUp(shuttingDown());
+        else if (!session.state.busy || Date.now() > deadline) void session.terminate(shuttingDown());
+      }
+    }
+    await closeSessions();
+  };
+  let closing: Promise<void> | undefined;
+  return {
+    port: (listener.address() as AddressInfo).port,
+    sessions,
+    certificate,
+    close: () => (closing ??= shutDown()),
+  };
+}
