@@ -127,6 +127,7 @@ function read(type: PgType, reader: ByteReader, format: FormatContext): Value {
     default: {
       const { name } = baseType(type);
       if (name === 'tid') return `(${reader.int32() >>> 0},${reader.take(2).readUInt16BE()})`;
+      if (name === 'jsonpath') reader.take(1);
       if (name !== 'pg_lsn') return parseText(type, decodeUtf8(reader.take()), format);
       return [reader.int32(), reader.int32()].map((half) => (half >>> 0).toString(16).toUpperCase()).join('/');
     }
@@ -248,6 +249,7 @@ function writeInt64(value: bigint, out: ByteWriter): void {
 }
 
 function writeOpaque(name: string, text: string, out: ByteWriter): void {
+  if (name === 'jsonpath') out.byte(JSONB_VERSION);
   if (name === 'aclitem')
     throw new PgError('undefined_function', 'no binary output function available for type aclitem');
   if (name === 'pg_lsn') return text.split('/').forEach((half) => out.int32(parseInt(half, 16)));

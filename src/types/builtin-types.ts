@@ -44,6 +44,7 @@ export const T = {
   interval: define('interval', [1186, 1187], 'interval', 'T', 16, { preferred: true }),
   json: define('json', [114, 199], 'json', 'U', -1),
   jsonb: define('jsonb', [3802, 3807], 'jsonb', 'U', -1),
+  jsonpath: define('jsonpath', [4072, 4073], 'opaque', 'U', -1),
   inet: define('inet', [869, 1041], 'inet', 'I', -1, { preferred: true }),
   cidr: define('cidr', [650, 651], 'cidr', 'I', -1),
   oid,

@@ -7,6 +7,8 @@ import type { FormatContext } from './format-context.js';
 import { truncateName } from './identifiers.js';
 import { parseInet } from './inet.js';
 import { normalizeJsonb, validateJson } from './json/index.js';
+import { parseJsonPath } from './json/path/parse-path.js';
+import { printJsonPath } from './json/path/print-path.js';
 import { parseNumeric } from './numeric/index.js';
 import { PgError } from './pg-error.js';
 import { baseType, type PgType } from './pg-type.js';
@@ -106,6 +108,7 @@ function parseUnfitted(type: PgType, text: string, format: FormatContext): Value
 
 function parseOpaque(name: string, text: string): string {
   if (name === 'void') return '';
+  if (name === 'jsonpath') return printJsonPath(parseJsonPath(text));
   if (name === 'tid') {
     const [, block, offset] = (/^\s*\( *(\d+), *(\d+)\)/.exec(text) ?? []).map(Number);
     if (!(block < 2 ** 32 && offset < 2 ** 16)) throw invalidSyntax(name, text);

@@ -57,7 +57,7 @@ export function unify(
 export function requireComparable(type: PgType, need: 'an equality' | 'an ordering', location?: number): void {
   if (type.element) requireComparable(type.element, need, location);
   for (const field of type.fields ?? []) requireComparable(field.type, need, location);
-  if (type.kind !== 'json') return;
+  if (type.kind !== 'json' && type.name !== 'jsonpath') return;
   throw new PgError('undefined_function', `could not identify ${need} operator for type ${type.displayName}`, {
     location,
   });

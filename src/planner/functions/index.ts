@@ -10,17 +10,22 @@ import { storeEntries } from './store/index.js';
 import { systemEntries } from './system/index.js';
 import { connectorsEntries } from './connectors/index.js';
 
+/** The registry's rows, under the headings of the reference page. */
+export function registryAreas(): Record<string, () => RegistryEntry[]> {
+  return {
+    'Numbers, comparisons and statistics': coreEntries,
+    'Dates, times and formatting': datetimeEntries,
+    'Strings, patterns and networks': textEntries,
+    Arrays: arraysEntries,
+    JSON: jsonEntries,
+    'The session and the catalog': systemEntries,
+    Connectors: connectorsEntries,
+    Analysis: analysisEntries,
+    'Files and tags': storeEntries,
+    'Live data': liveEntries,
+  };
+}
+
 export function registryEntries(): RegistryEntry[] {
-  return [
-    coreEntries,
-    datetimeEntries,
-    textEntries,
-    arraysEntries,
-    jsonEntries,
-    systemEntries,
-    connectorsEntries,
-    analysisEntries,
-    storeEntries,
-    liveEntries,
-  ].flatMap((entries) => entries());
+  return Object.values(registryAreas()).flatMap((entries) => entries());
 }

@@ -4,6 +4,7 @@ import { castEntries } from './casts.js';
 import { editingEntries } from './editing.js';
 import { expansionEntries } from './expansion.js';
 import { extractionEntries } from './extraction.js';
+import { pathEntries } from './path/index.js';
 import { recordEntries } from './records.js';
 import { searchingEntries } from './searching.js';
 
@@ -15,6 +16,7 @@ export function jsonEntries(): RegistryEntry[] {
     ...editingEntries(),
     ...expansionEntries(),
     ...recordEntries(),
+    ...pathEntries(),
     ...castEntries(),
   ];
 }
