@@ -62,6 +62,7 @@ export const TYPES: string = `
 3802 jsonb -1 f b i x 0 0 3806 3804 3805 3803 0 0 0 6098
 3831 anyrange -1 f p d x 0 0 3832 3833 0 0 0 0 0 0
 3838 event_trigger 4 t p i p 0 0 3594 3595 0 0 0 0 0 0
+4072 jsonpath -1 f b i x 0 0 4001 4003 4002 4004 0 0 0 0
 4089 regnamespace 4 t b i p 0 0 4084 4085 4087 4088 0 0 0 0
 4096 regrole 4 t b i p 0 0 4098 4092 4094 4095 0 0 0 0
 4191 regcollation 4 t b i p 0 0 4193 4194 4196 4197 0 0 0 0
@@ -321,6 +322,10 @@ export const SUPPORT_FUNCTIONS: string = `
 3816 array_typanalyze s 16 2281
 3832 anyrange_in s 3831 2275 26 23
 3833 anyrange_out s 2275 3831
+4001 jsonpath_in i 4072 2275
+4002 jsonpath_recv i 4072 2281
+4003 jsonpath_out i 2275 4072
+4004 jsonpath_send i 17 4072
 4084 regnamespacein s 4089 2275
 4085 regnamespaceout s 2275 4089
 4087 regnamespacerecv i 4089 2281
