@@ -21,6 +21,10 @@ export class Draft {
     return this.drafted;
   }
 
+  get isEmpty(): boolean {
+    return this.records.size === 0;
+  }
+
   newId(): number {
     return this.real.transaction.newId();
   }

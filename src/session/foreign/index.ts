@@ -1,4 +1,6 @@
 import type { Feature } from '../feature.js';
+import { refreshProcedure } from './refresh/refresh.js';
+import { scheduleRefreshes } from './refresh/schedule.js';
 import { sourceTables } from './source-tables.js';
 import { createForeignTable } from './statements/foreign-tables.js';
 import { importSchema } from './statements/import-schema.js';
@@ -15,5 +17,6 @@ export const foreignFeature: Feature = {
     CreateForeignTableStmt: { run: createForeignTable },
     ImportForeignSchemaStmt: { run: importSchema },
   },
-  routines: { 'didgets.source_tables': sourceTables },
+  routines: { 'didgets.refresh': refreshProcedure, 'didgets.source_tables': sourceTables },
+  start: scheduleRefreshes,
 };

@@ -25,7 +25,7 @@ export async function loadFromSources(
       refuseUnfit(read);
       onRows?.(count);
     });
-    reportFindings(read, context.env);
+    reportFindings(read, (message, column) => sources.warn(message, column));
     stages.set(read, stage);
   }
   return withStages(query, stages);
@@ -49,7 +49,10 @@ export async function planForeignSources(
     const fields = read.columns.map(({ type }, index) => ({ name: `c${index + 1}`, type }));
     stages.set(read, await context.env.transaction.load(fields, () => []));
   }
-  return { query: withStages(query, stages), remote: reads.map(({ name, server, sql }) => ({ alias: name, server, sql })) };
+  return {
+    query: withStages(query, stages),
+    remote: reads.map(({ name, server, sql }) => ({ alias: name, server, sql })),
+  };
 }
 
 export async function explainForeignSources(query: Query, context: StatementContext): Promise<RemoteSql[]> {

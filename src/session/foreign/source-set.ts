@@ -50,6 +50,8 @@ export class SourceSet {
   private readonly connections = new Map<string, SourceConnection>();
   private readonly tables = new Map<string, RemoteTable>();
 
+  private readonly warnings: string[] = [];
+
   private constructor(private readonly context: StatementContext) {}
 
   static async during<Result>(
@@ -62,6 +64,17 @@ export class SourceSet {
     } finally {
       await Promise.all([...sources.connections.values()].map((connection) => connection.close()));
     }
+  }
+
+  /** Tells the client, and keeps the message for a marker, since a scheduled pull has no client. */
+  warn(message: string, column?: string): void {
+    if (this.warnings.includes(message)) return;
+    this.warnings.push(message);
+    this.context.env.notice({ severity: 'WARNING', message, column });
+  }
+
+  takeWarnings(): string[] {
+    return this.warnings.splice(0);
   }
 
   async connection(connector: ConnectorDidget, role: number): Promise<SourceConnection> {
@@ -102,8 +115,7 @@ export class SourceSet {
     const target = sourceTarget(relation.name, relation.record.options ?? {}, connection);
     const table = { relation, connector, connection, target, described: await connection.describe(target) };
     if (connection instanceof PostgresConnection && (await connection.hidesRows(target))) {
-      const message = `row-level security on server "${connector.name}" may hide rows of "${relation.name}"`;
-      env.notice({ severity: 'WARNING', message });
+      this.warn(`row-level security on server "${connector.name}" may hide rows of "${relation.name}"`);
     }
     this.tables.set(key, table);
     return table;

@@ -1,6 +1,8 @@
 import type { Environment } from '../../catalog/environment.js';
+import { holdsExactly } from '../../connectors/cell-reader.js';
 import type { ReadColumn, SourceColumn, SourceConnection } from '../../connectors/connector.js';
 import type { Stage } from '../../didgets/change-set.js';
+import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import { formatType } from '../../types/typmod.js';
@@ -45,17 +47,26 @@ export function refuseUnfit({ name, columns }: RemoteRead): void {
   const message = `a value in column "${column.name}" of "${name}" cannot be read as ${formatType(column.type)}`;
   throw new PgError('data_exception', `${message}: ${column.findings.unfit}`, {
     column: column.name,
-    hint: `Change the column's type to ${column.type.category === 'S' ? 'bytea or text' : 'text'} with ALTER FOREIGN TABLE.`,
+    hint: `Change the column's type to ${formatType(widerType(column))} in the foreign table, and in any copy of it.`,
   });
 }
 
-export function reportFindings({ name: table, columns }: RemoteRead, env: Environment): void {
+/** The next type to try for a column that has a value which its own cannot hold. */
+export function widerType({ source, type }: ReadColumn): PgType {
+  if (type.kind === 'bytea' || type.kind === 'text') return T.bytea;
+  if (!holdsExactly(source, type)) return source.type;
+  return type.kind === 'numeric' && type.typmod >= 0 ? T.numeric : T.text;
+}
+
+export function reportFindings(
+  { name: table, columns }: RemoteRead,
+  warn: (message: string, column: string) => void,
+): void {
   for (const { name, findings } of columns) {
-    const warn = (count: number, one: string, many: string): void => {
-      const message = `column "${name}" of "${table}": ${count} ${count === 1 ? one : many}`;
-      if (count > 0) env.notice({ severity: 'WARNING', message, column: name });
+    const report = (count: number, one: string, many: string): void => {
+      if (count > 0) warn(`column "${name}" of "${table}": ${count} ${count === 1 ? one : many}`, name);
     };
-    warn(findings.nulled, 'zero or invalid date was read as NULL', 'zero or invalid dates were read as NULL');
-    warn(findings.replaced, 'value had NUL bytes replaced by U+FFFD', 'values had NUL bytes replaced by U+FFFD');
+    report(findings.nulled, 'zero or invalid date was read as NULL', 'zero or invalid dates were read as NULL');
+    report(findings.replaced, 'value had NUL bytes replaced by U+FFFD', 'values had NUL bytes replaced by U+FFFD');
   }
 }

@@ -1,6 +1,7 @@
 import type { CreateTableAsStmt, Node, SelectStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, relationName } from '../../../catalog/name-resolver.js';
+import { addMarker } from '../../../didgets/markers.js';
 import type { TableDidget } from '../../../didgets/records.js';
 import { bindQuery } from '../../../planner/bind/index.js';
 import { names, nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
@@ -10,6 +11,9 @@ import { transformer } from '../../../planner/tree/traverse.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Field } from '../../../types/pg-type.js';
 import { loadForeignSources } from '../../foreign/load-foreign.js';
+import { pullMarker } from '../../foreign/refresh/markers.js';
+import { checkRefreshOptions } from '../../foreign/refresh/options.js';
+import { isPlainCopy, originOf } from '../../foreign/refresh/pulled-table.js';
 import { insertRows } from '../../queries/index.js';
 import type { StatementContext, StatementHandler, StatementResult } from '../../statement.js';
 import { beginDefinition, isTemporary } from '../definition.js';
@@ -52,10 +56,7 @@ function origin(
     return { subtype: 'materialized', query: stored, unpopulated: into!.skipData };
   }
   if (parameterTypes.length > 0 || !readsSource(query, 'foreign')) return {};
-  return {
-    pulledFrom: storeQuery(query, env),
-    followsSource: !into!.colNames && selectsEverything(nodeAs(node, 'SelectStmt')!),
-  };
+  return originOf(query, env, isPlainCopy(query) && selectsEverything(nodeAs(node, 'SelectStmt')!));
 }
 
 /** Whether the statement is sure to make nothing, so that no rows need be fetched for it. */
@@ -73,7 +74,7 @@ async function run(statement: CreateTableAsStmt, context: StatementContext): Pro
   const kept = origin(statement, query, context);
   const columns = namedColumns(query.columns, colNames, 'too many column names were specified');
 
-  const { version } = env.catalog;
+  const [{ version }, started] = [env.catalog, Date.now()];
   const local = skipData || env.readOnly || isTaken(statement, env) ? query : await loadForeignSources(query, context);
   await beginDefinition(statement.is_select_into ? 'SELECT INTO' : command, namesTemporary(rel!, env), context);
   const isStale = env.catalog.version !== version && (readsSource(local, 'table') || !kept.pulledFrom);
@@ -82,7 +83,11 @@ async function run(statement: CreateTableAsStmt, context: StatementContext): Pro
   const place = await placeRelation(rel!, env, { ifNotExists: statement.if_not_exists });
   if (!place) return { tag: command };
   const table = await createTable({ ...place, ...kept, options: relationOptions(options) }, columns, env);
-  return { tag: skipData ? command : `SELECT ${await insertRows(table, columns, local, context, false)}` };
+  checkRefreshOptions(table);
+  if (skipData) return { tag: command };
+  const rows = await insertRows(table, columns, local, context, false);
+  if (kept.pulledFrom) await addMarker(env.transaction, pullMarker(table.record, 'import', started, { rows }));
+  return { tag: `SELECT ${rows}` };
 }
 
 export const createTableAsHandler: StatementHandler<CreateTableAsStmt> = {
