@@ -156,6 +156,7 @@ export interface ByValueState {
   readonly runs: readonly SortedRun[];
   /** The column is in order of value, so it serves as its own by-value side and no pairs are stored. */
   readonly inOrder?: boolean;
+  /** Roughly, when it was last sorted whole. */
   readonly rowsPerValue: number;
 }
 

@@ -49,12 +49,15 @@ export interface Transaction {
   pinSnapshot(): Promise<number>;
 
   hostFunctions(): HostFunctions;
-  /** Rejects with StaleCatalog when another's DDL was committed since `catalog` was read: bind and run again. */
-  query(sql: string, types: readonly PgType[]): Promise<RowStream>;
+  /**
+   * Rejects with StaleCatalog when another's DDL was committed since `catalog` was read: bind and run again.
+   * `few` promises a result small enough to hold in memory, which then takes one call to the engine.
+   */
+  query(sql: string, types: readonly PgType[], few?: boolean): Promise<RowStream>;
   /** `query` for small results. */
   rows(sql: string, types: readonly PgType[]): Promise<Row[]>;
   /** Keeps a query's result until the next `beginStatement`. `columns` name its columns by position. */
-  stage(sql: string, columns: readonly Field[]): Promise<Stage>;
+  stage(sql: string, columns: readonly Field[], few?: boolean): Promise<Stage>;
   /**
    * The same for rows from outside. A stage made before `joinWriters` is still good after it.
    * With `cache`, the stage may outlive the statement, and `rows` is called only when `version` has changed.

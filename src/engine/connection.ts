@@ -108,6 +108,15 @@ export class EngineConnection {
     });
   }
 
+  /** Ends a transaction that has only read. Nothing can be lost, so only a stream that is still open is waited for. */
+  endRead(): Promise<void> {
+    const mustWait = this.failed || this.stream?.isOpen;
+    const ended = this.commit();
+    if (mustWait) return ended;
+    ended.catch(() => undefined);
+    return Promise.resolve();
+  }
+
   /** Rolls back and starts the next transaction. An open stream fails from then on. */
   rollback(): Promise<void> {
     this.stream?.abandon();

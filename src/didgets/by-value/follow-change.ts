@@ -4,7 +4,7 @@ import type { Value } from '../../types/value.js';
 import type { ChangeSet } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { stagedValues, type WriteTarget } from '../write/write-context.js';
-import { is3D, pairsOfCells, sidesOf, tagOf, VALUE, valueTypeOf, type Side } from './side.js';
+import { is3D, pairsOfCells, rowsIn, sidesOf, tagOf, VALUE, valueTypeOf, type Side } from './side.js';
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
 type RowChange = Extract<ChangeSet, { op: 'update' | 'delete' }>;
@@ -23,9 +23,9 @@ export async function followChange(change: ChangeSet, target: WriteTarget): Prom
   const touched = table.columns.filter(({ number }) => change.op !== 'update' || change.values.has(number));
   for (const column of touched) {
     const tag = tagOf(target.catalog, column);
-    const rows = tag.byValue?.runs.reduce((sum, run) => sum + run.rows, 0);
-    if (rows === undefined) continue;
-    if (change.op === 'truncate' || change.rows.rowCount > rows * MOST_MENDED) await target.setSide(tag, undefined);
+    if (!tag.byValue) continue;
+    if (change.op === 'truncate' || change.rows.rowCount > rowsIn(tag.byValue) * MOST_MENDED)
+      await target.setSide(tag, undefined);
   }
   if (change.op === 'truncate') return;
   const sides = sidesOf(target.catalog, table).filter(({ column }) => touched.includes(column));

@@ -2,7 +2,7 @@ import { storageOf } from '../../engine/physical-type.js';
 import type { PgType, TypeKind } from '../../types/pg-type.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
-import type { TagDidget } from '../records.js';
+import type { ByValueState, TagDidget } from '../records.js';
 
 /** A side's column of values. Beside it are the row key and `stray`, true for a pair that an update put out of order. */
 export const VALUE = 'v';
@@ -18,18 +18,17 @@ const SORTABLE = new Set<TypeKind>([
  * Newer rows are the tail: they are few, and are read by key, so that an insert costs the side nothing.
  */
 export interface Side {
-  readonly table: Table;
   readonly column: Column;
   readonly sql: string;
   readonly upTo: number;
-  /** How many rows it had, and roughly how many of them shared a value, when it was sorted. */
-  readonly rows: number;
-  readonly rowsPerValue: number;
 }
 
 export const is3D = (column: Column): boolean => column.type.kind === 'array';
 
 export const valueTypeOf = (column: Column): PgType => column.type.element ?? column.type;
+
+/** How many rows a side had when it was last sorted. */
+export const rowsIn = ({ runs }: ByValueState): number => runs.reduce((sum, run) => sum + run.rows, 0);
 
 export function tagOf(catalog: Catalog, column: Column): TagDidget {
   return catalog.require(column.tag!, 'tag');
@@ -47,9 +46,7 @@ export function keepsSide(table: Table, column: Column): boolean {
 export function sideOf(catalog: Catalog, table: Table, column: Column): Side | undefined {
   const tag = catalog.get(column.tag!);
   if (tag?.type !== 'tag' || !tag.byValue || tag.byValue.inOrder) return undefined;
-  const { runs, rowsPerValue } = tag.byValue;
-  const rows = runs.reduce((sum, run) => sum + run.rows, 0);
-  return { table, column, sql: physicalSide(tag), upTo: runs.at(-1)!.upTo, rows, rowsPerValue };
+  return { column, sql: physicalSide(tag), upTo: tag.byValue.runs.at(-1)!.upTo };
 }
 
 export function sidesOf(catalog: Catalog, table: Table): Side[] {

@@ -1,5 +1,7 @@
+import type { StreamOptions } from '../../engine/connection.js';
 import type { HostFunctions } from '../../engine/operand.js';
 import type { RowStream } from '../../engine/rows.js';
+import type { StoredResult } from '../../engine/stored-result.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
@@ -122,47 +124,20 @@ export class PodTransaction implements Transaction, WriteTarget {
     return this.shared.engine.hostFunctions();
   }
 
-  async query(sql: string, types: readonly PgType[]): Promise<RowStream> {
-    const { connection, stages } = this.workspace;
-    if (readsOnlyConstants(sql)) {
-      await this.prepareToRead(sql);
-      return (await connection.run(sql)).stream(types);
-    }
-    const repeatable = this.workspace.length === 0 && !stages.readsUncommitted(sql);
+  async query(sql: string, types: readonly PgType[], few = false): Promise<RowStream> {
+    if (few || readsOnlyConstants(sql)) return (await this.result(sql)).stream(types);
     this.workspace.inUse = true;
-    const { committed } = this.records;
-    const certain = (): boolean => this.shared.isOnlyCatalog(committed);
-    if (!repeatable || !this.mustIdentifySnapshot(sql) || this.isolation === 'repeatable read' || !certain()) {
-      await this.prepareToRead(sql);
-      return connection.open(sql, types, { repeatable });
-    }
-    // The usual read. Planning takes the snapshot, and if no DDL was committed meanwhile there is no need to ask it.
-    this.snapshot.aboutToRead();
-    let isPlanned = false;
-    const planned = (): Promise<void> => {
-      isPlanned = true;
-      if (certain()) this.snapshot.catalog = committed;
-      return this.prepareToRead(sql);
-    };
-    try {
-      return await connection.open(sql, types, { planned });
-    } catch (error) {
-      if (isPlanned || certain() || connection.signal?.aborted) throw error;
-      await this.rewind(0);
-      await this.catchUp();
-      throw new StaleCatalog();
-    }
+    return this.read(sql, (options) => this.workspace.connection.open(sql, types, options));
   }
 
   async rows(sql: string, types: readonly PgType[]): Promise<Row[]> {
-    await this.prepareToRead(sql);
-    return (await this.workspace.connection.run(sql)).rows(types);
+    return (await this.result(sql)).rows(types);
   }
 
-  async stage(sql: string, columns: readonly Field[]): Promise<Stage> {
+  async stage(sql: string, columns: readonly Field[], few = false): Promise<Stage> {
     await this.prepareToRead(sql);
     this.workspace.inUse = true;
-    return this.workspace.stages.fromQuery(sql, columns);
+    return this.workspace.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
   }
 
   async load(
@@ -338,6 +313,42 @@ export class PodTransaction implements Transaction, WriteTarget {
     if (this.snapshot.isBehind) await this.snapshot.renew();
     const { catalog } = this.shared;
     if (catalog.version > this.records.committed.version) this.records = this.records.over(catalog);
+  }
+
+  private result(sql: string): Promise<StoredResult> {
+    return this.read(sql, async ({ planned }) => {
+      const result = await this.workspace.connection.run(sql);
+      await planned?.();
+      return result;
+    });
+  }
+
+  private async read<Outcome>(sql: string, start: (options: StreamOptions) => Promise<Outcome>): Promise<Outcome> {
+    const { connection, stages } = this.workspace;
+    const repeatable = this.workspace.length === 0 && !stages.readsUncommitted(sql);
+    const { committed } = this.records;
+    const certain = (): boolean => this.shared.isOnlyCatalog(committed);
+    const isUsual = repeatable && this.isOpen && this.isolation === 'read committed' && !this.snapshot.catalog;
+    if (!isUsual || !this.mustIdentifySnapshot(sql) || !certain()) {
+      await this.prepareToRead(sql);
+      return start({ repeatable });
+    }
+    // Planning takes the snapshot, and if no DDL was committed meanwhile there is no need to ask which records it has.
+    this.snapshot.aboutToRead();
+    let isPlanned = false;
+    const planned = (): Promise<void> => {
+      isPlanned = true;
+      if (certain()) this.snapshot.catalog = committed;
+      return this.prepareToRead(sql);
+    };
+    try {
+      return await start({ planned });
+    } catch (error) {
+      if (isPlanned || certain() || connection.signal?.aborted) throw error;
+      await this.rewind(0);
+      await this.catchUp();
+      throw new StaleCatalog();
+    }
   }
 
   /** The writer needs no care: nobody else can commit. */

@@ -36,11 +36,11 @@ export class Stages {
 
   constructor(private readonly connection: EngineConnection) {}
 
-  async fromQuery(sql: string, columns: readonly Field[]): Promise<Stage> {
+  async fromQuery(sql: string, columns: readonly Field[], fitsInMemory: boolean): Promise<Stage> {
     const typed = columns.map(({ name, type }) => `CAST(${name} AS ${physicalType(type)}) AS ${name}`);
     const query = `SELECT ${typed.join(', ')} FROM (${sql}) staged(${namesOf(columns)})`;
     const types = columns.map(({ type }) => type);
-    if (readsOnlyConstants(sql)) {
+    if (fitsInMemory) {
       const result = await this.connection.run(query);
       const inline = isFew(result.rowCount, columns) && inlineStage(columns, result.rows(types));
       return inline || this.fill(columns, async (table) => (await table.addResult(result), result.rowCount));
@@ -114,6 +114,10 @@ export class Stages {
 
   readsUncommitted(sql: string): boolean {
     return stageNamesIn(sql).some((name) => this.tables.get(name)?.uncommitted);
+  }
+
+  get hasUncommitted(): boolean {
+    return [...this.tables.values()].some(({ uncommitted }) => uncommitted);
   }
 
   get hasWork(): boolean {

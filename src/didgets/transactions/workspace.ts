@@ -72,7 +72,10 @@ export class Workspace {
 
   async commit(last: readonly string[] = []): Promise<void> {
     this.stages.releaseAll('journal');
-    if (this.inUse || last.length > 0 || this.stages.hasWork) {
+    const wrote = this.journal.length > 0 || last.length > 0 || this.stages.hasWork || this.stages.hasUncommitted;
+    if (!wrote && this.inUse) {
+      await this.connection.endRead();
+    } else if (wrote) {
       await this.connection.commit([...last, ...this.stages.drops()]);
       this.stages.afterCommit();
     }

@@ -12,10 +12,29 @@ interface SourceBase<Kind extends string> {
   readonly columns: readonly Slot[];
 }
 
+/** How a table's rows are found through the by-value side of one column. */
+export interface ByValueLookUp {
+  /**
+   * - keys: the side gave the keys of a few rows, which are fetched;
+   * - join: the table is joined to the side's keys;
+   * - alone: no column is needed, so only the side is read;
+   * - in order: the column is its own by-value side.
+   */
+  readonly way: 'keys' | 'join' | 'alone' | 'in order';
+  readonly column: string;
+  readonly conditions: readonly Expression[];
+  readonly rows?: number;
+  /** Engine SQL that stands for the physical table, and that filters it. */
+  readonly from?: string;
+  readonly where?: string;
+}
+
 export interface TableSource extends SourceBase<'table'> {
   readonly relation: Table;
   /** The hidden row key, an int8. */
   readonly rowKey: Slot;
+  /** Set by the rewrite, and never together with `sample`. */
+  readonly byValue?: ByValueLookUp;
   readonly sample?: {
     readonly method: 'system' | 'bernoulli';
     readonly percent: Expression;

@@ -1,6 +1,8 @@
 import type { Stage } from '../../didgets/change-set.js';
 import type { RowStream } from '../../engine/rows.js';
 import { DuckDbEmitter } from '../../planner/emit/duckdb/index.js';
+import { useByValueSides } from '../../planner/rewrite/by-value.js';
+import { givesFewRows } from '../../planner/rewrite/few-rows.js';
 import { select } from '../../planner/tree/build.js';
 import type { Expression } from '../../planner/tree/expression.js';
 import type { Query } from '../../planner/tree/query.js';
@@ -28,14 +30,15 @@ async function compile(
   query: Query,
   context: StatementContext,
   { stages, stored }: RunOptions,
-): Promise<{ sql: string; types: readonly PgType[] }> {
-  const local = await loadInputs(query, context, stages);
-  return statementEmitter(context).query(local, stored);
+): Promise<{ sql: string; types: readonly PgType[]; few: boolean }> {
+  const emitter = statementEmitter(context);
+  const local = await useByValueSides(await loadInputs(query, context, stages), context.env, emitter);
+  return { ...emitter.query(local, stored), few: givesFewRows(local, context.parameters) };
 }
 
 export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {
-  const { sql, types } = await compile(query, context, options);
-  return context.env.transaction.query(sql, types);
+  const { sql, types, few } = await compile(query, context, options);
+  return context.env.transaction.query(sql, types, few);
 }
 
 export async function queryRows(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Row[]> {
@@ -45,11 +48,12 @@ export async function queryRows(query: Query, context: StatementContext, options
 
 /** A query of no columns is staged with one that means nothing. */
 export async function stageQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Stage> {
-  const { sql, types } = await compile(query, context, options);
+  const { sql, types, few } = await compile(query, context, options);
   const [whole, all] = types.length > 0 ? [sql, types] : [`SELECT true FROM (${sql})`, [T.bool]];
   return context.env.transaction.stage(
     whole,
     all.map((type, i) => ({ name: `s${i}`, type })),
+    few,
   );
 }
 

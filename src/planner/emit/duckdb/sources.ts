@@ -51,7 +51,8 @@ function emitLeaf(context: Context, source: LeafSource): string {
       const columns = relation.columns.map((column) => ({ sql: physicalColumn(column), type: column.type }));
       const slots = [source.rowKey, ...source.columns];
       const key = { sql: ROW_KEY, type: T.int8 };
-      return scanOf(context, physicalTable(relation.record), slots, [key, ...columns], sampleSql(context, source));
+      const { from = physicalTable(relation.record), where = sampleSql(context, source) } = source.byValue ?? {};
+      return scanOf(context, from, slots, [key, ...columns], where);
     }
     case 'stage': {
       const columns = source.stage.columns.map(({ name, type }) => ({ sql: name, type }));

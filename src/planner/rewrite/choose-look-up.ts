@@ -1,0 +1,133 @@
+import { is3D, pairsSql, rowsIn, tagOf } from '../../didgets/by-value/side.js';
+import type { Column } from '../../didgets/catalog.js';
+import { ROW_KEY, rowKeyTest } from '../../didgets/physical-names.js';
+import type { ByValueState } from '../../didgets/records.js';
+import type { Transaction } from '../../didgets/transaction.js';
+import { T } from '../../types/builtin-types.js';
+import type { DuckDbEmitter } from '../emit/duckdb/index.js';
+import type { ByValueLookUp, TableSource } from '../tree/query.js';
+import type { Filter } from './filters.js';
+import { combine, valueTestOf, type ValueTest } from './value-tests.js';
+
+/** Up to this many rows are fetched by their keys. */
+const FEW_KEYS = 128;
+/** Past this share of a table's rows, a scan is as quick as the side. */
+const MOST_SHARE = 1 / 5;
+const MOST_PROBES = 2;
+
+export interface Candidate {
+  readonly column: Column;
+  readonly filters: readonly Filter[];
+  readonly test: ValueTest;
+}
+
+export interface Chooser {
+  readonly transaction: Pick<Transaction, 'catalog' | 'rows'>;
+  readonly emitter: DuckDbEmitter;
+  /** Whether these filters are all that the statement asks of the table's columns. */
+  readsNothingElse(table: TableSource, filters: readonly Filter[]): boolean;
+}
+
+export interface Choice {
+  readonly lookUp: ByValueLookUp;
+  /** The filters that need not be tested again. */
+  readonly settled: readonly Filter[];
+}
+
+/**
+ * How many pairs earlier probes counted, when they were too many to fetch. It only spares the same probe next time:
+ * a count that is out of date may choose a slower way, but never changes a result.
+ */
+const counted = new WeakMap<ByValueState, Map<string, number>>();
+const COUNTS_KEPT = 256;
+
+/** Asks the by-value sides how selective a table's filters are, and chooses how to find its rows. */
+export async function chooseLookUp(
+  table: TableSource,
+  filters: readonly Filter[],
+  chooser: Chooser,
+): Promise<Choice | undefined> {
+  const stateOf = (column: Column): ByValueState => tagOf(chooser.transaction.catalog, column).byValue!;
+  const candidates = candidatesOf(filters, chooser).sort((a, b) => a.test.values - b.test.values || 0);
+  const ordered = candidates.find(({ column }) => stateOf(column).inOrder);
+  const inOrder = ordered && { lookUp: describe(ordered, 'in order'), settled: [] };
+  if (ordered?.test.values === 1) return inOrder;
+
+  // A column that is in order needs help only with a list, for which the engine would read whole row groups.
+  const helped = candidates.filter(({ column, test }) => !stateOf(column).inOrder || test.values <= FEW_KEYS);
+  let joined: Choice | undefined;
+  for (const candidate of helped.slice(0, MOST_PROBES)) {
+    const choice = await weigh(table, candidate, stateOf(candidate.column), chooser);
+    if (choice && choice.lookUp.way !== 'join') return choice;
+    joined ??= choice;
+  }
+  return joined ?? inOrder;
+}
+
+function candidatesOf(filters: readonly Filter[], { transaction, emitter }: Chooser): Candidate[] {
+  const candidates: Candidate[] = [];
+  for (const filter of filters) {
+    const { column } = filter;
+    const test = tagOf(transaction.catalog, column).byValue && valueTestOf(filter, emitter);
+    if (!test) continue;
+    const at = is3D(column) ? -1 : candidates.findIndex((other) => other.column === column);
+    const [other] = at < 0 ? [] : candidates.splice(at, 1);
+    const both = other && { filters: [...other.filters, filter], test: combine([other.test, test], 'AND')! };
+    candidates.push({ column, filters: [filter], test, ...both });
+  }
+  return candidates;
+}
+
+async function weigh(
+  table: TableSource,
+  candidate: Candidate,
+  side: ByValueState,
+  chooser: Chooser,
+): Promise<Choice | undefined> {
+  const { column, filters, test } = candidate;
+  const settled = test.exact ? filters.filter(({ select }) => select) : [];
+  // A query that stops at its first rows finds common values soonest by a scan.
+  const stopsEarly = filters.some(({ select }) => select?.limit && !select.grouping && select.orderBy.length === 0);
+  const alone = settled.length === filters.length && chooser.readsNothingElse(table, filters);
+  const takesMany = !stopsEarly && (alone || is3D(column));
+  if (!takesMany && Number.isFinite(test.values) && test.values * side.rowsPerValue > FEW_KEYS * 8) return undefined;
+
+  const most = Math.max(1, Math.floor(Math.min(rowsIn(side) * MOST_SHARE, takesMany ? Infinity : FEW_KEYS)));
+  const matching = `SELECT ${ROW_KEY} FROM (${pairsSql(chooser.transaction.catalog, table.relation, column)}) WHERE ${test.sql}`;
+  const found = await probe(matching, most, side, chooser);
+  if (Array.isArray(found)) {
+    const lookUp = { ...describe(candidate, 'keys'), rows: found.length, where: rowKeyTest(ROW_KEY, found) };
+    return { lookUp, settled };
+  }
+  if (found > most) return undefined;
+  const lookUp = alone
+    ? { ...describe(candidate, 'alone'), from: `(${is3D(column) ? `SELECT DISTINCT * FROM (${matching})` : matching})` }
+    : { ...describe(candidate, 'join'), where: `${ROW_KEY} IN (${matching})` };
+  return { lookUp: { ...lookUp, rows: found }, settled };
+}
+
+/** The keys when they are few. Otherwise the number of pairs, counted no further than one past `most`. */
+async function probe(
+  matching: string,
+  most: number,
+  side: ByValueState,
+  { transaction }: Chooser,
+): Promise<bigint[] | number> {
+  const counts = counted.get(side) ?? new Map<string, number>();
+  const name = `${matching} LIMIT ${most + 1}`;
+  const known = counts.get(name);
+  if (known !== undefined) return known;
+
+  const few = Math.min(most, FEW_KEYS);
+  const first = await transaction.rows(`${matching} LIMIT ${few + 1}`, [T.int8]);
+  if (first.length <= few) return [...new Set(first.map(([key]) => key as bigint))];
+  const count =
+    few === most ? most + 1 : Number((await transaction.rows(`SELECT count(*) FROM (${name})`, [T.int8]))[0][0]);
+  if (counts.size === COUNTS_KEPT) counts.clear();
+  counted.set(side, counts.set(name, count));
+  return count;
+}
+
+function describe({ column, filters }: Candidate, way: ByValueLookUp['way']): ByValueLookUp {
+  return { way, column: column.name, conditions: filters.map(({ condition }) => condition) };
+}
