@@ -71,9 +71,12 @@ function candidatesOf(filters: readonly Filter[], { transaction, emitter }: Choo
     const test = tagOf(transaction.catalog, column).byValue && valueTestOf(filter, emitter);
     if (!test) continue;
     const at = is3D(column) ? -1 : candidates.findIndex((other) => other.column === column);
-    const [other] = at < 0 ? [] : candidates.splice(at, 1);
-    const both = other && { filters: [...other.filters, filter], test: combine([other.test, test], 'AND')! };
-    candidates.push({ column, filters: [filter], test, ...both });
+    if (at < 0) {
+      candidates.push({ column, filters: [filter], test });
+    } else {
+      const other = candidates[at];
+      candidates[at] = { column, filters: [...other.filters, filter], test: combine([other.test, test], 'AND')! };
+    }
   }
   return candidates;
 }
