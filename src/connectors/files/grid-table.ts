@@ -1,0 +1,234 @@
+import { PgError } from '../../types/pg-error.js';
+import { CellKind, type CellBatch, type CellRow } from './cells.js';
+import type { ColumnRules } from './column-rules.js';
+import type { FileTable, Survey } from './file-table.js';
+import { findLayout, looksLikeTotals, looksLikeUnits, type TopRow } from './layout.js';
+import { badFile, badOption, counted, shown, type Notify } from './messages.js';
+import type { ReadOptions } from './options.js';
+import { Evidence } from './values/evidence.js';
+import { splitCell } from './values/split-cell.js';
+
+/** Rows of cells with no names yet: delimited text, or a worksheet. */
+export interface Grid {
+  /** Unset for a worksheet, whose rows end at their last value. */
+  readonly delimiter?: string;
+  batches(): AsyncIterable<CellBatch>;
+  close?(): Promise<void>;
+}
+
+const TOP_ROWS = 100;
+const CODE_FENCE = /^```\w*$/;
+
+/** The table in a grid: without its titles, notes, empty rows and repeated headers. */
+export class GridTable implements FileTable {
+  private headings: readonly string[] = [];
+  private headingBytes: readonly Buffer[] = [];
+  private width = 0;
+  private firstLine = 1;
+  private readonly skipped: Set<number>;
+  private readonly nulls: readonly Buffer[];
+
+  constructor(
+    private readonly grid: Grid,
+    private readonly options: ReadOptions,
+    private readonly rules: ColumnRules,
+    private readonly notify: Notify,
+  ) {
+    this.skipped = new Set(options.skipLines);
+    this.nulls = (options.nulls ?? []).map((text) => Buffer.from(text));
+  }
+
+  async survey(): Promise<Survey> {
+    await this.findHeader();
+    const headings = Array.from({ length: this.width }, (_, at) => this.headings[at] ?? '');
+    const names = this.rules.names(headings);
+    const evidence = names.map(() => new Evidence());
+    const separators = names.map((name) => this.rules.separatorOf(name));
+    const many = names.map((name, at) => separators[at] !== undefined || !!this.rules.typeOf(name)?.element);
+    let rowCount = 0;
+    let quotesNulls = true;
+    let last: TopRow | undefined;
+    for await (const batch of this.batches()) {
+      const rows = batch.rows.filter(({ problem }) => !problem);
+      rowCount += rows.length;
+      quotesNulls &&= rows.every(({ first, count }) =>
+        batch.kinds.subarray(first, first + count).every((kind) => kind === CellKind.quoted),
+      );
+      evidence.forEach((one, column) => {
+        if (many[column]) observeMany(batch, rows, column, one, separators[column]);
+        else observe(batch, rows, column, one);
+      });
+      if (rows.length > 0) last = { line: rows.at(-1)!.line, cells: batch.texts(rows.at(-1)!) };
+    }
+    if (last && rowCount > 1 && looksLikeTotals(last)) this.suspect(last, 'totals');
+    const columns = names.map((name, position) => ({
+      name,
+      heading: headings[position],
+      position,
+      evidence: evidence[position],
+      many: many[position],
+      separator: separators[position],
+      quotesNulls,
+    }));
+    const named = this.headings.length > 0;
+    const isUsed = ({ heading, evidence }: (typeof columns)[number]): boolean => heading !== '' || evidence.count > 0;
+    return {
+      columns: named ? columns.filter(isUsed) : columns.slice(0, columns.findLastIndex(isUsed) + 1),
+      rowCount,
+      named,
+      delimiter: this.grid.delimiter,
+    };
+  }
+
+  async *batches(): AsyncGenerator<CellBatch> {
+    let previousLine = this.firstLine - 1;
+    let notes: CellRow[] = [];
+    let notesBatch: CellBatch | undefined;
+    for await (const batch of this.grid.batches()) {
+      const kept: CellRow[] = [];
+      for (const row of batch.rows) {
+        if (!this.isData(batch, row)) continue;
+        if (row.count !== this.width) this.checkWidth(batch, row);
+        // Lone cells after an empty row are notes, unless more of the table follows them.
+        if (row.count === 1 && row.problem && (notes.length > 0 || row.line > previousLine + 1)) {
+          notes.push(row);
+          notesBatch = batch;
+          continue;
+        }
+        if (notes.length > 0) kept.push(...notes.map((note) => (notesBatch === batch ? note : { ...note, count: 0 })));
+        if (notes.length > 0) notes = [];
+        previousLine = row.line;
+        kept.push(row);
+      }
+      batch.rows = kept;
+      if (this.nulls.length > 0) this.markNulls(batch);
+      if (kept.length > 0) yield batch;
+    }
+    if (notes.length > 0) this.notify(`the notes below the table, from line ${notes[0].line}, were left out`);
+  }
+
+  async close(): Promise<void> {
+    await this.grid.close?.();
+  }
+
+  private async findHeader(): Promise<void> {
+    const { header } = this.options;
+    const rows = await this.topRows(header || 1);
+    if (rows.length === 0 && !header) throw badFile('the file is empty');
+    if (header && rows[0]?.line !== header) throw badOption(`line ${header} has no column names`);
+    const ragged = this.grid.delimiter === undefined;
+    const { start, named } = header === undefined ? findLayout(rows, ragged) : { start: 0, named: header !== false };
+    const top = rows[start];
+    if (start > 0) {
+      const what = `${counted(start, 'row')} above the table, from ${shown(rows[0].cells.find((cell) => cell !== '')!)},`;
+      this.notify(`${what} left out as a title (--header names the line with the column names)`);
+    }
+    if (!named && header === undefined) {
+      this.notify(
+        `line ${top.line} looks like data, so the columns are numbered (--header ${top.line} reads it as names)`,
+      );
+    }
+    this.firstLine = named ? top.line + 1 : top.line;
+    this.headings = named ? top.cells : [];
+    this.headingBytes = this.headings.map((heading) => Buffer.from(heading));
+    this.width = ragged ? Math.max(...rows.slice(start).map(({ cells }) => cells.length)) : top.cells.length;
+    if (named && rows[start + 1] && looksLikeUnits(rows[start + 1])) this.suspect(rows[start + 1], 'units');
+  }
+
+  private async topRows(fromLine: number): Promise<TopRow[]> {
+    const rows: TopRow[] = [];
+    for await (const batch of this.grid.batches()) {
+      for (const row of batch.rows) {
+        if (row.line < fromLine || this.skipped.has(row.line) || batch.extent(row) === 0) continue;
+        const cells = batch.texts(row);
+        if (cells.length === 1 && CODE_FENCE.test(cells[0])) continue;
+        if (rows.push({ line: row.line, cells }) === TOP_ROWS) return rows;
+      }
+    }
+    return rows;
+  }
+
+  private suspect({ line }: TopRow, what: string): void {
+    this.notify(`line ${line} looks like a row of ${what}, but was read as data (--skip-lines ${line} leaves it out)`);
+  }
+
+  private isData(batch: CellBatch, row: CellRow): boolean {
+    if (row.line < this.firstLine || (this.skipped.size > 0 && this.skipped.has(row.line))) return false;
+    if (batch.extent(row) === 0) return this.width === 1 && batch.kinds[row.first] === CellKind.quoted;
+    const lead = batch.kinds[row.first] === CellKind.plain ? batch.bytes[batch.starts[row.first]] : 0;
+    if (lead === 0x60 && row.count === 1 && CODE_FENCE.test(batch.text(row.first))) return false;
+    if (
+      lead === 0x23 &&
+      row.count !== this.width &&
+      /^#( |$|\p{L})/u.test(batch.text(row.first)) &&
+      this.grid.delimiter
+    ) {
+      this.notify('lines that start with # and do not fit the table were left out as comments');
+      return false;
+    }
+    const { headingBytes } = this;
+    if (headingBytes.length < 2 || row.count !== headingBytes.length) return true;
+    for (let at = 0; at < row.count; at++) if (!batch.holds(row.first + at, headingBytes[at])) return true;
+    this.notify('rows that repeat the header were left out');
+    return false;
+  }
+
+  private checkWidth(batch: CellBatch, row: CellRow): void {
+    const { width } = this;
+    const short = row.count < width;
+    // A delimiter after the last name makes the header one cell wider than its table.
+    const needed = this.headings.length > 0 ? this.headings.findLastIndex((heading) => heading !== '') + 1 : width;
+    if (short ? this.options.fill || !this.grid.delimiter || row.count >= needed : batch.extent(row) <= width) {
+      row.count = Math.min(row.count, width);
+      return;
+    }
+    const detail = short
+      ? `column ${shown(this.headings[row.count] || String(row.count + 1))} is missing`
+      : `${shown(batch.text(row.first + batch.extent(row) - 1))} has no column`;
+    row.problem ??= {
+      message: `the row has ${counted(row.count, 'field')} and the table has ${width}: ${detail}`,
+      hint: short ? 'Give --fill to read missing fields as NULL.' : 'Quote a value that holds the delimiter.',
+    };
+  }
+
+  private markNulls(batch: CellBatch): void {
+    for (const { first, count } of batch.rows) {
+      for (let cell = first; cell < first + count; cell++) {
+        if (!this.nulls.some((text) => batch.holds(cell, text))) continue;
+        batch.kinds[cell] = CellKind.empty;
+      }
+    }
+  }
+}
+
+function observe(batch: CellBatch, rows: readonly CellRow[], column: number, evidence: Evidence): void {
+  if (!evidence.isComplete) return;
+  const { bytes, starts, ends, kinds } = batch;
+  for (const { first, count, line } of rows) {
+    const cell = first + column;
+    if (column < count && kinds[cell] !== CellKind.empty && starts[cell] < ends[cell]) {
+      evidence.add(bytes, starts[cell], ends[cell], kinds[cell], line);
+    }
+  }
+}
+
+function observeMany(
+  batch: CellBatch,
+  rows: readonly CellRow[],
+  column: number,
+  evidence: Evidence,
+  separator: string | undefined,
+): void {
+  for (const { first, count, line } of rows) {
+    const kind = batch.kinds[first + column] as CellKind;
+    if (!evidence.isComplete) return;
+    if (column >= count || kind === CellKind.empty) continue;
+    try {
+      for (const value of splitCell(batch.text(first + column), kind, separator))
+        evidence.addText(value ?? '', kind, line);
+    } catch (error) {
+      // The load meets the same malformed array, and reports it with its row.
+      if (!(error instanceof PgError)) throw error;
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { readMoment, readTime } from './values/dates.js';
+import { plainCharacters, readNumber } from './values/numbers.js';
+
+/** A row that is not empty, from the top of a file. */
+export interface TopRow {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+export interface Layout {
+  /** The index of the table's first row. Those before it are titles and notes. */
+  readonly start: number;
+  /** Whether that row holds the column names. */
+  readonly named: boolean;
+}
+
+type Sort = 'empty' | 'text' | 'number' | 'moment' | 'boolean';
+
+const MAX_TITLE_ROWS = 30;
+const YEAR = /^(1[89]|2[01])\d\d$/;
+const UNIT = /^([[(].*[\])]|-|%|°?[CFK]|\p{Sc}|[kmcµ]?(g|m|l|s|W|Wh|V|Hz|Pa)|h|min|USD|EUR|GBP|units?|m\/s|km\/h)$/u;
+const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|totale?|合計|合计):?$/i;
+
+/** The largest wins a tie. */
+export function mostCommon(values: readonly number[]): number | undefined {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort(([a, countA], [b, countB]) => countB - countA || b - a)[0]?.[0];
+}
+
+function sortOf(cell: string | undefined): Sort {
+  const text = plainCharacters(cell ?? '');
+  if (text === '') return 'empty';
+  if (readNumber(text, '.', true) ?? readNumber(text, ',', true)) return 'number';
+  if (readMoment(text) ?? readTime(text)) return 'moment';
+  return /^(true|false)$/i.test(text) ? 'boolean' : 'text';
+}
+
+function filled({ cells }: TopRow): number {
+  return cells.filter((cell) => cell !== '').length;
+}
+
+/** Whether a row differs from the rows below it as names differ from values. */
+function namesColumns(row: TopRow, below: readonly TopRow[]): boolean {
+  const typed = row.cells.filter((cell) => sortOf(cell) !== 'text' && cell !== '');
+  if (typed.length === 0) return true;
+  let [alike, unlike] = [0, 0];
+  row.cells.forEach((cell, column) => {
+    const values = below.map(({ cells }) => cells[column] ?? '').filter((value) => value !== '');
+    const own = sortOf(cell);
+    const same = values.filter((value) => sortOf(value) === own).length * 2 > values.length;
+    if (own === 'empty' || values.length === 0 || (own === 'text' && same)) return;
+    if (same && (!YEAR.test(cell) || values.some((value) => YEAR.test(value)) || typed.length === 1)) alike++;
+    else unlike++;
+  });
+  // Numbers that count up name the columns of a matrix: 0,1,2 or "region",1,2,3.
+  const counting = typed.length > 2 && Number(typed[0]) < 2 && typed.every((cell, at) => +cell === +typed[0] + at);
+  return unlike > 0 || (alike === 0 && typed.length < filled(row)) || (counting && typed.length < row.cells.length);
+}
+
+/** Finds where a table starts among a file's first rows. `ragged` says that a row may omit its empty last cells. */
+export function findLayout(rows: readonly TopRow[], ragged: boolean): Layout {
+  const width = mostCommon(rows.slice(rows.length >> 1).map(filled)) ?? 0;
+  const looksLikeNames = (at: number): boolean => namesColumns(rows[at], rows.slice(at + 1, at + 50));
+  const isTitleOf = (row: TopRow, next: number): boolean => {
+    const apart = rows.slice(0, next).some(({ line }, at) => line >= row.line && rows[at + 1].line > line + 1);
+    const [count, names] = [filled(row), filled(rows[next])];
+    if (row.cells[0].startsWith('#') && row.cells.length !== rows[next].cells.length) return true;
+    if (count === 1) return names > 1 && (row.cells[0] !== '' || names > 2);
+    if (count === 2 && row.cells[0].endsWith(':')) return true;
+    const narrower = row.cells.length < rows[next].cells.length;
+    return count * 2 <= names || (apart && (count < names || (narrower && !ragged)));
+  };
+  for (let at = 1; at < Math.min(rows.length, MAX_TITLE_ROWS); at++) {
+    const isWide = filled(rows[at]) >= width * 0.6 && !rows[at].cells[0].endsWith(':');
+    if (!isWide || !rows.slice(0, at).every((row) => isTitleOf(row, at))) continue;
+    if (rows[at + 1] && isTitleOf(rows[at], at + 1) && looksLikeNames(at + 1)) continue;
+    if (looksLikeNames(at)) return { start: at, named: true };
+    const underTitle = !ragged && rows[at - 1].cells.length === 1 && rows[at].line > rows[at - 1].line + 1;
+    if (underTitle) return { start: at, named: false };
+  }
+  return { start: 0, named: rows.length > 0 && looksLikeNames(0) };
+}
+
+export function looksLikeUnits({ cells }: TopRow): boolean {
+  const texts = cells.filter((cell) => cell !== '');
+  return texts.some((cell) => cell !== '-') && texts.every((cell) => UNIT.test(cell)) && cells.length > 1;
+}
+
+export function looksLikeTotals({ cells }: TopRow): boolean {
+  const [label = '', ...others] = cells.filter((cell) => cell !== '');
+  return TOTAL.test(label) && others.some((cell) => sortOf(cell) === 'number');
+}

@@ -1,0 +1,54 @@
+import { daysInMonth } from './dates.js';
+
+const [MINUS, POINT, ZERO, COLON] = [0x2d, 0x2e, 0x30, 0x3a];
+
+/** The number in two bytes, or -1. */
+function twoDigits(bytes: Buffer, at: number): number {
+  const [tens, ones] = [bytes[at] - ZERO, bytes[at + 1] - ZERO];
+  return tens >>> 0 < 10 && ones >>> 0 < 10 ? tens * 10 + ones : -1;
+}
+
+/** Where the run of digits that starts at `at` ends. */
+export function skipDigits(bytes: Buffer, at: number, end: number): number {
+  while (at < end && (bytes[at] - ZERO) >>> 0 < 10) at++;
+  return at;
+}
+
+export type PlainMoment = 'date' | 'timestamp' | 'timestamptz';
+
+/** The type of an ISO 8601 value that Postgres reads as it stands. It tells most dates without making a string. */
+export function plainMoment(bytes: Buffer, start: number, end: number): PlainMoment | undefined {
+  if (end - start < 10 || bytes[start + 4] !== MINUS || bytes[start + 7] !== MINUS) return undefined;
+  const century = twoDigits(bytes, start);
+  const year = twoDigits(bytes, start + 2);
+  const month = twoDigits(bytes, start + 5);
+  const day = twoDigits(bytes, start + 8);
+  if (century < 1 || year < 0 || month < 1 || month > 12 || day < 1) return undefined;
+  if (day > 28 && day > daysInMonth(century * 100 + year, month)) return undefined;
+  if (end - start === 10) return 'date';
+  if (end - start < 19 || (bytes[start + 10] !== 0x20 && bytes[start + 10] !== 0x54)) return undefined;
+  if (bytes[start + 13] !== COLON || bytes[start + 16] !== COLON || twoDigits(bytes, start + 11) >>> 0 > 23) {
+    return undefined;
+  }
+  if (twoDigits(bytes, start + 14) >>> 0 > 59 || twoDigits(bytes, start + 17) >>> 0 > 59) return undefined;
+  let at = start + 19;
+  if (at < end && bytes[at] === POINT) {
+    at = skipDigits(bytes, at + 1, end);
+    if (at === start + 20 || at > start + 26) return undefined;
+  }
+  if (at === end) return 'timestamp';
+  return isPlainOffset(bytes, at, end) ? 'timestamptz' : undefined;
+}
+
+function isPlainOffset(bytes: Buffer, at: number, end: number): boolean {
+  if (end - at === 1) return bytes[at] === 0x5a;
+  if ((bytes[at] !== 0x2b && bytes[at] !== MINUS) || twoDigits(bytes, at + 1) >>> 0 > 15) return false;
+  return end - at === 3 || (end - at === 6 && bytes[at + 3] === COLON && twoDigits(bytes, at + 4) >>> 0 < 60);
+}
+
+/** Whether the bytes spell true or false, in any case. */
+export function isPlainBoolean(bytes: Buffer, start: number, end: number): boolean {
+  const word = end - start === 4 ? 'true' : end - start === 5 ? 'false' : '';
+  for (let at = 0; at < word.length; at++) if ((bytes[start + at] | 0x20) !== word.charCodeAt(at)) return false;
+  return word !== '';
+}

@@ -1,0 +1,63 @@
+import type { CellBatch } from '../cells.js';
+import type { Grid } from '../grid-table.js';
+import { badFile, badOption, shown, type Notify } from '../messages.js';
+import type { ReadOptions } from '../options.js';
+import { Archive } from './archive.js';
+import { SheetReader } from './sheet-reader.js';
+import { readWorkbook, type Sheet } from './workbook.js';
+
+type ReadSheet = (sheet: Sheet, notify: Notify) => AsyncGenerator<CellBatch>;
+
+export async function openXlsx(path: string, options: ReadOptions, notify: Notify): Promise<Grid> {
+  const archive = await Archive.open(path);
+  try {
+    const book = await readWorkbook(archive);
+    const read: ReadSheet = async function* (sheet, say) {
+      const reader = new SheetReader(book, options, say);
+      const steps = archive.parse(sheet.part, reader);
+      try {
+        while (!(await steps.next()).done) if (reader.builder.isFull) yield reader.builder.take();
+      } finally {
+        await steps.return(undefined);
+      }
+      yield reader.builder.take();
+    };
+    const sheet = await chooseSheet(book.sheets, options.sheet, read, notify);
+    return { batches: () => read(sheet, notify), close: async () => archive.close() };
+  } catch (error) {
+    archive.close();
+    throw error;
+  }
+}
+
+/** Unless one is named, the first visible sheet that holds a table rather than a cover note. */
+async function chooseSheet(
+  sheets: readonly Sheet[],
+  wanted: string | undefined,
+  read: ReadSheet,
+  notify: Notify,
+): Promise<Sheet> {
+  const names = (list: readonly Sheet[]): string => list.map(({ name }) => shown(name)).join(', ');
+  if (wanted !== undefined) {
+    const sheet = sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase()) ?? sheets[Number(wanted) - 1];
+    if (sheet) return sheet;
+    throw badOption(`the workbook has no sheet ${shown(wanted)}`, `Its sheets are ${names(sheets)}.`);
+  }
+  if (sheets.length === 1) return sheets[0];
+  const used: Sheet[] = [];
+  let table: Sheet | undefined;
+  for (const sheet of sheets.filter(({ hidden }) => !hidden)) {
+    for await (const batch of read(sheet, () => {})) {
+      if (batch.rows.length > 0) used.push(sheet);
+      const wide = batch.rows.filter((row) => batch.texts(row).filter((text) => text !== '').length > 1);
+      if (wide.length > 1) table ??= sheet;
+      break;
+    }
+  }
+  const chosen = table ?? used[0];
+  if (!chosen) throw badFile('the workbook has no visible sheet with data', `Its sheets are ${names(sheets)}.`);
+  const others = used.filter((sheet) => sheet !== chosen);
+  if (others.length > 0)
+    notify(`sheet ${shown(chosen.name)} was read, and not ${names(others)} (--sheet names another)`);
+  return chosen;
+}

@@ -1,0 +1,102 @@
+import duckdb, { type Database } from '@duckdb/node-bindings';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { randomUUID } from 'node:crypto';
+import { PgError } from '../types/pg-error.js';
+import type { Field } from '../types/pg-type.js';
+import type { Row } from '../types/value.js';
+import { EngineConnection } from './connection.js';
+import { FairQueue } from './fair-queue.js';
+import { quoteString } from './literal.js';
+import { parquetColumns, quoteName, writtenColumn, type ParquetColumn } from './parquet-types.js';
+import { physicalType } from './physical-type.js';
+import type { RowStream } from './rows.js';
+
+/** One Parquet file, read or written by an engine instance of its own that can reach no other file. */
+export class ParquetFile {
+  private readonly connection: EngineConnection;
+
+  private constructor(
+    private readonly database: Database,
+    private readonly path: string,
+  ) {
+    this.connection = new EngineConnection(() => duckdb.connect(database), new FairQueue(1));
+  }
+
+  /** The path must have none of `*?[`, which the engine would read as a pattern. */
+  static async open(given: string): Promise<ParquetFile> {
+    const path = resolve(given);
+    const config = duckdb.create_config();
+    for (const setting of ['autoinstall_known_extensions', 'autoload_known_extensions']) {
+      duckdb.set_config(config, setting, 'false');
+    }
+    duckdb.set_config(config, 'temp_directory', join(tmpdir(), `didgets-${randomUUID()}`));
+    const file = new ParquetFile(await duckdb.open(':memory:', config), path);
+    await file.connection.run(
+      `SET TimeZone = 'UTC'; SET allowed_paths = [${quoteString(path)}]; SET enable_external_access = false`,
+    );
+    return file;
+  }
+
+  private get source(): string {
+    return `read_parquet(${quoteString(this.path)}, hive_partitioning = false)`;
+  }
+
+  /** `spreads` says whether the struct at a path is to become a column for each of its fields. */
+  async describe(
+    spreads: (path: readonly string[]) => boolean,
+  ): Promise<{ columns: ParquetColumn[]; rowCount: number }> {
+    const probe = await duckdb.connect(this.database);
+    const first = async (sql: string): Promise<bigint> => {
+      const chunk = await duckdb.fetch_chunk(await duckdb.query(probe, `SELECT (${sql})::BIGINT FROM ${this.source}`));
+      return Buffer.from(duckdb.vector_get_data(duckdb.data_chunk_get_vector(chunk!, 0), 8)).readBigInt64LE();
+    };
+    try {
+      await duckdb.query(probe, `SET TimeZone = 'UTC'`);
+      const result = await duckdb.query(probe, `SELECT * FROM ${this.source} LIMIT 0`);
+      const fields = Array.from({ length: duckdb.column_count(result) }, (_, at) => ({
+        name: duckdb.column_name(result, at),
+        type: duckdb.column_logical_type(result, at),
+      }));
+      const anyRow = async (test: string): Promise<boolean> => (await first(`count(*) FILTER (${test})`)) > 0n;
+      return { columns: await parquetColumns(fields, spreads, anyRow), rowCount: Number(await first('count(*)')) };
+    } catch (error) {
+      throw damaged(error);
+    } finally {
+      duckdb.disconnect_sync(probe);
+    }
+  }
+
+  async read(columns: readonly ParquetColumn[]): Promise<RowStream> {
+    const list = columns.map(({ sql, type }) => `CAST(${sql} AS ${physicalType(type)})`).join(', ');
+    const types = columns.map(({ type }) => type);
+    return this.connection.open(`SELECT ${list} FROM ${this.source}`, types);
+  }
+
+  async write(columns: readonly Field[], batches: AsyncIterable<readonly Row[]>): Promise<void> {
+    const types = columns.map(({ type }) => type);
+    await this.connection.run(
+      `CREATE TEMP TABLE staged (${types.map((type, at) => `c${at} ${physicalType(type)}`).join()})`,
+    );
+    await this.connection.append('staged', async (appender) => {
+      for await (const rows of batches) await appender.addRows(rows, types);
+    });
+    const list = columns.map(({ name, type }, at) => `${writtenColumn(`c${at}`, type)} AS ${quoteName(name)}`);
+    await this.connection.run(
+      `COPY (SELECT ${list.join(', ')} FROM staged) TO ${quoteString(this.path)} (FORMAT parquet, USE_TMP_FILE false)`,
+    );
+  }
+
+  async close(): Promise<void> {
+    await this.connection.close();
+    duckdb.close_sync(this.database);
+  }
+}
+
+function damaged(error: unknown): PgError {
+  const reason = (error as Error).message
+    .split('\n')[0]
+    .replace(/^[\w ]*Error: /, '')
+    .replace(/ ?(file )?['"]\/.*['"]/i, '');
+  return new PgError('bad_copy_file_format', `the Parquet data cannot be read: ${reason}`);
+}
