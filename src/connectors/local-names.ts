@@ -16,11 +16,11 @@ export function freeName(name: string, isTaken: (name: string) => boolean): stri
 }
 
 /** The names that imported things go by. Those that would collide when folded keep their own spelling. */
-export function localNames(names: readonly string[], keepCase: boolean): string[] {
+export function localNames(names: readonly string[], keepCase: boolean, reserved: Iterable<string> = []): string[] {
   const folded = names.map(foldName);
   const counts = new Map<string, number>();
   for (const name of folded) counts.set(name, (counts.get(name) ?? 0) + 1);
-  const taken = new Set<string>();
+  const taken = new Set(reserved);
   return names.map((name, index) => {
     const local = freeName(keepCase || counts.get(folded[index]) !== 1 ? name : folded[index], (one) => taken.has(one));
     taken.add(local);

@@ -1,8 +1,9 @@
 import type { SourceColumn, SourceEnum } from '../../connectors/connector.js';
 import { foldName, freeName } from '../../connectors/local-names.js';
-import type { ColumnDefinition, ConnectorViewDidget, EnumDidget, SetDidget } from '../../didgets/records.js';
+import type { ColumnDefinition, ConnectorViewDidget, DidgetOf, EnumDidget, SetDidget } from '../../didgets/records.js';
 import { arrayOf, type PgType } from '../../types/pg-type.js';
 import { formatType } from '../../types/typmod.js';
+import { placement } from '../ddl/objects/placement.js';
 import type { Draft } from './draft.js';
 
 /** A source's column under its local name. `type` is set when it is to be read as other than its own. */
@@ -33,9 +34,10 @@ export function draftView(
   description: ViewDescription & Pick<ConnectorViewDidget, 'sourceColumns'>,
   columns: readonly ColumnDefinition[],
 ): ConnectorViewDidget {
-  const owner = draft.env.user.id;
+  const place = placement(description.name, schema, 'tables', draft.env);
+  const { owner } = place;
   const [id, arrayType, rowType, definition] = [0, 1, 2, 3].map(() => draft.newId());
-  const parts = { id, arrayType, rowType, definition, parent: schema.id, owner };
+  const parts = { id, arrayType, rowType, definition, ...place };
   const view: ConnectorViewDidget = { ...description, ...parts, type: 'view', subtype: 'connector' };
   draft.put(view, {
     ...{ id: definition, type: 'schema', subtype: 'definition', name: view.name, parent: id, owner },
@@ -69,7 +71,8 @@ function localType(draft: Draft, schema: SetDidget, source: SourceColumn): PgTyp
 
 /** The enum of that name and those labels in the schema, drafted if there is none. */
 function localEnum(draft: Draft, schema: SetDidget, { name: given, labels }: SourceEnum): number {
-  const named = (name: string) => draft.catalog.find(schema.id, name, 'type', 'table', 'view');
+  const named = (name: string): DidgetOf<'type' | 'table' | 'view'> | undefined =>
+    draft.catalog.find(schema.id, name, 'type', 'table', 'view');
   const name = freeName(foldName(given), (candidate) => {
     const other = named(candidate);
     return other !== undefined && !(other.subtype === 'enum' && sameLabels(other, labels));

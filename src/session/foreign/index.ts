@@ -1,4 +1,5 @@
 import type { Feature } from '../feature.js';
+import { importProcedure } from './import/import.js';
 import { refreshProcedure } from './refresh/refresh.js';
 import { scheduleRefreshes } from './refresh/schedule.js';
 import { sourceTables } from './source-tables.js';
@@ -17,6 +18,10 @@ export const foreignFeature: Feature = {
     CreateForeignTableStmt: { run: createForeignTable },
     ImportForeignSchemaStmt: { run: importSchema },
   },
-  routines: { 'didgets.refresh': refreshProcedure, 'didgets.source_tables': sourceTables },
+  routines: {
+    'didgets.import': importProcedure,
+    'didgets.refresh': refreshProcedure,
+    'didgets.source_tables': sourceTables,
+  },
   start: scheduleRefreshes,
 };

@@ -3,6 +3,7 @@ import type { SourceColumn } from '../../connectors/connector.js';
 import { localNames } from '../../connectors/local-names.js';
 import { T } from '../../types/builtin-types.js';
 import { formatType } from '../../types/typmod.js';
+import { SYSTEM_COLUMNS } from '../ddl/tables/columns.js';
 import type { InferredColumn } from './define-view.js';
 
 export interface Inference {
@@ -20,6 +21,7 @@ export function inferColumns(
   const names = localNames(
     columns.map(({ name }) => name),
     keepCase,
+    SYSTEM_COLUMNS,
   );
   return columns.map((source, index) => {
     const name = names[index];

@@ -118,7 +118,7 @@ function draftSourceChanges(remote: RemoteTable, table: Table, sources: SourceSe
 
 function draftLabels({ type }: Column, { labels }: SourceEnum, role: number, draft: Draft): void {
   const record = draft.catalog.get((type.element ?? type).oid);
-  if (record?.subtype !== 'enum' || !hasRole(draft.catalog, role, record.owner)) return;
+  if (record?.type !== 'type' || record.subtype !== 'enum' || !hasRole(draft.catalog, role, record.owner)) return;
   const ids = new Map(record.labels.map(({ label, id }) => [label, id]));
   const onlyGained = JSON.stringify(labels.filter((label) => ids.has(label))) === JSON.stringify([...ids.keys()]);
   if (!onlyGained || labels.length === ids.size) return;

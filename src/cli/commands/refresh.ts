@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import { connected, withConnectionFlags, type ConnectionFlags } from '../connected.js';
+import { runPull } from '../run-pull.js';
+
+export function addRefresh(program: Command): void {
+  const command = program
+    .command('refresh')
+    .description('pull imported tables from their sources again')
+    .argument('[name]', 'a table, or a schema for all of its imported tables', 'public')
+    .option('--complete', 'read every row, also of tables that have a cursor column');
+  withConnectionFlags(command).action((name: string, flags: ConnectionFlags & { complete?: boolean }) =>
+    connected({ ...flags, mustExist: true }, (client) =>
+      runPull(client, 'Refreshed', 'CALL didgets.refresh($1, complete => $2, progress => true)', [
+        name,
+        flags.complete,
+      ]),
+    ),
+  );
+}
