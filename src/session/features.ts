@@ -7,6 +7,7 @@ import { ddlFeature } from './ddl/index.js';
 import type { Feature, SessionRoutine } from './feature.js';
 import { foreignFeature } from './foreign/index.js';
 import { liveFeature } from './live/index.js';
+import { locksFeature } from './locks/index.js';
 import { queryHandlers } from './queries/handlers.js';
 import type { SessionState } from './session-state.js';
 import type { StatementHandler, StatementHandlers } from './statement.js';
@@ -14,7 +15,15 @@ import { storeFeature } from './store/index.js';
 
 /** In the order of their work before a commit: triggers write, and word indexes follow. */
 export function features(): Feature[] {
-  return [{ handlers: queryHandlers }, commandsFeature, ddlFeature, foreignFeature, liveFeature, storeFeature];
+  return [
+    { handlers: queryHandlers },
+    commandsFeature,
+    locksFeature,
+    ddlFeature,
+    foreignFeature,
+    liveFeature,
+    storeFeature,
+  ];
 }
 
 export function handlersFor(session: SessionState): StatementHandlers {

@@ -1,4 +1,5 @@
 import type { RegistryEntry } from '../registry/routine.js';
+import { advisoryLockEntries } from './advisory-locks.js';
 import { analysisEntries } from './analysis/index.js';
 import { coreEntries } from './core/index.js';
 import { datetimeEntries } from './datetime/index.js';

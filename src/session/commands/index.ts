@@ -1,5 +1,7 @@
 import type { DiscardStmt } from '@pgsql/types';
 import { PgError } from '../../types/pg-error.js';
+import { copyHandler } from '../copy/index.js';
+import { explainHandler } from '../explain/index.js';
 import type { Feature } from '../feature.js';
 import type { SessionState } from '../session-state.js';
 import type { StatementHandler, StatementHandlers } from '../statement.js';
@@ -10,7 +12,7 @@ import { dropTemporaryObjects } from './temporary.js';
 import { setHandler, showHandler } from './variables.js';
 
 export const commandsFeature: Feature = {
-  handlers: { VariableShowStmt: showHandler, ConstraintsSetStmt: setConstraintsHandler },
+  handlers: { VariableShowStmt: showHandler, ExplainStmt: explainHandler, ConstraintsSetStmt: setConstraintsHandler },
 };
 
 /** The statements that act on the session itself. */
@@ -20,6 +22,7 @@ export function commandHandlers(session: SessionState): StatementHandlers {
     ...cursorHandlers(session),
     VariableSetStmt: setHandler(session),
     DiscardStmt: discardHandler(session),
+    CopyStmt: copyHandler(session.login.copy),
   };
 }
 

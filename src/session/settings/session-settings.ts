@@ -61,6 +61,11 @@ export class SessionSettings implements Settings {
     return this.atTransactionStart.current.get(`default_${key}`) ?? SETTINGS.get(key)!.initial;
   }
 
+  /** A number that has been set for this session or its role; else 0. */
+  changedNumber(key: string): number {
+    return Number(this.values.current.get(key) ?? 0);
+  }
+
   get(name: string): string | undefined {
     const key = name.toLowerCase();
     if (key === 'is_superuser') return this.owner.isSuperuser() ? 'on' : 'off';

@@ -1,0 +1,125 @@
+import { decodeUtf8 } from '../../types/utf8.js';
+import { badFormat, type Splitter } from './binary-format.js';
+import type { CopyOptions } from './options.js';
+import { CONTROL_LETTERS } from './text-rows.js';
+
+const [LINE_FEED, RETURN, BACKSLASH] = [10, 13, 92];
+const ESCAPE = /\\(?:([0-7]{1,3})|x([\da-fA-F]{1,2})|(.)|$)/gs;
+
+function unescaped(text: string): string {
+  const bytes = Buffer.from(text)
+    .toString('latin1')
+    .replace(ESCAPE, (_all, octal?: string, hex?: string, other = '') => {
+      if (octal ?? hex) return String.fromCharCode(parseInt(octal ?? hex!, octal ? 8 : 16) & 0xff);
+      const control = other ? CONTROL_LETTERS.indexOf(other as string) : -1;
+      return control < 0 ? (other as string) : String.fromCharCode(8 + control);
+    });
+  return decodeUtf8(Buffer.from(bytes, 'latin1'));
+}
+
+/** The text and CSV formats, in UTF-8. */
+export class TextSplitter implements Splitter<string> {
+  line = 1;
+  private ended = false;
+  /** All lines must end as the first did. */
+  private lineEnd: string | undefined;
+  private readonly csv: boolean;
+  private readonly delimiter: string;
+  private readonly special: string;
+
+  constructor(
+    private readonly options: CopyOptions,
+    private readonly forceNotNull: readonly boolean[],
+    private readonly forceNull: readonly boolean[],
+  ) {
+    this.csv = options.format === 'csv';
+    this.delimiter = String.fromCharCode(options.delimiter);
+    this.special = String.fromCharCode(this.csv ? options.quote : BACKSLASH);
+  }
+
+  split(bytes: Buffer, isLast: boolean, take: (cells: (string | null)[]) => void): number {
+    let start = 0;
+    while (start < bytes.length && !this.ended) {
+      const end = this.findEnd(bytes, start, isLast);
+      if (end >= bytes.length - (bytes[end] === RETURN ? 1 : 0) && !isLast) return start;
+      const ending = bytes[end] === RETURN ? (bytes[end + 1] === LINE_FEED ? '\r\n' : '\r') : '\n';
+      if (end < bytes.length) this.checkEnding(ending);
+      const line = decodeUtf8(bytes.subarray(start, end));
+      if (line === '\\.') this.ended = true;
+      else take(this.cells(line));
+      this.line++;
+      start = end + ending.length;
+    }
+    return bytes.length;
+  }
+
+  private findEnd(bytes: Buffer, start: number, isLast: boolean): number {
+    const { csv } = this;
+    const { quote, escape } = this.options;
+    let quoted = false;
+    for (let at = start; at < bytes.length; at++) {
+      const byte = bytes[at];
+      if (
+        csv
+          ? quoted && byte === escape && escape !== quote && (bytes[at + 1] === quote || bytes[at + 1] === escape)
+          : byte === BACKSLASH
+      )
+        at++;
+      else if (csv && byte === quote) quoted = !quoted;
+      else if (!quoted && (byte === LINE_FEED || byte === RETURN)) return at;
+    }
+    if (quoted && isLast) throw badFormat('unterminated CSV quoted field');
+    return bytes.length;
+  }
+
+  private checkEnding(ending: string): void {
+    if (ending === (this.lineEnd ??= ending)) return;
+    const [name, escape] = ending === '\n' ? ['newline', '\\n'] : ['carriage return', '\\r'];
+    throw this.csv
+      ? badFormat(`unquoted ${name} found in data`, `Use quoted CSV field to represent ${name}.`)
+      : badFormat(`literal ${name} found in data`, `Use "${escape}" to represent ${name}.`);
+  }
+
+  private cells(line: string): (string | null)[] {
+    const { nullText } = this.options;
+    if (!line.includes(this.special))
+      return line.split(this.delimiter).map((cell, i) => (cell === nullText && !this.forceNotNull[i] ? null : cell));
+    return this.csv ? this.csvCells(line) : this.textCells(line);
+  }
+
+  private textCells(line: string): (string | null)[] {
+    const cells: (string | null)[] = [];
+    for (let start = 0, at = 0; at <= line.length; at++) {
+      if (line[at] === '\\' && line[at + 1] === '.') throw badFormat('end-of-copy marker corrupt');
+      if (line[at] === '\\' && at + 1 < line.length) at++;
+      else if (at === line.length || line[at] === this.delimiter) {
+        const raw = line.slice(start, at);
+        cells.push(raw === this.options.nullText ? null : raw.includes('\\') ? unescaped(raw) : raw);
+        start = at + 1;
+      }
+    }
+    return cells;
+  }
+
+  private csvCells(line: string): (string | null)[] {
+    const [quote, escape] = [this.special, String.fromCharCode(this.options.escape)];
+    const cells: (string | null)[] = [];
+    let [cell, quoted, wasQuoted, from] = ['', false, false, 0];
+    for (let at = 0; at <= line.length; at++) {
+      const one = line[at];
+      const isEscape = quoted && one === escape && (line[at + 1] === quote || line[at + 1] === escape);
+      const isEnd = !quoted && (one === this.delimiter || at === line.length);
+      if (!isEscape && !isEnd && one !== quote) continue;
+      cell += line.slice(from, at);
+      from = at + 1;
+      if (isEscape) at++;
+      else if (!isEnd) [quoted, wasQuoted] = [!quoted, true];
+      else {
+        const mayBeNull = wasQuoted ? this.forceNull[cells.length] : !this.forceNotNull[cells.length];
+        cells.push(mayBeNull && cell === this.options.nullText ? null : cell);
+        [cell, wasQuoted] = ['', false];
+      }
+    }
+    return cells;
+  }
+}
