@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { addImport } from './import.js';
 import { addQuery } from './query.js';
+import { addRefresh } from './refresh.js';
 import { addServe } from './serve.js';
 
 /** In the order of `didgets --help`. All are loaded at start, so each imports what is heavy only when it runs. */
-export const COMMANDS: readonly ((program: Command) => void)[] = [addServe, addImport, addQuery];
+export const COMMANDS: readonly ((program: Command) => void)[] = [addServe, addImport, addRefresh, addQuery];

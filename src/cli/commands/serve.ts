@@ -22,9 +22,8 @@ export function addServe(program: Command): void {
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--port <number>', 'the port to listen on; 0 picks a free one', portNumber, 5433)
     .option('--demo', 'add generated tables to try things on')
-    .option('--tls-cert <file>', "the server's certificate, in PEM")
+    .option('--tls-cert <file>', "the server's certificate, in PEM (default: a self-signed one)")
     .option('--tls-key <file>', "the certificate's private key, in PEM")
-    .option('--tls', 'offer TLS with a self-signed certificate')
     .option('--no-tls', 'offer no TLS')
     .option('--allow-plain', 'accept clients on other machines without TLS')
     .addOption(memoryLimitFlag())
@@ -59,7 +58,7 @@ function stopSignal(): Promise<NodeJS.Signals> {
 }
 
 function tlsChoice({ tls, tlsCert, tlsKey }: ServeFlags): ServeOptions['tls'] {
-  if (tlsCert === undefined && tlsKey === undefined) return tls && 'generate';
+  if (tlsCert === undefined && tlsKey === undefined) return tls !== false && 'generate';
   if (tlsCert === undefined || tlsKey === undefined) throw new Error('--tls-cert and --tls-key go together');
   if (tls === false) throw new Error('--no-tls cannot be used with a certificate');
   return { cert: readFileSync(tlsCert, 'utf8'), key: readFileSync(tlsKey, 'utf8') };
