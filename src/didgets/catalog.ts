@@ -47,6 +47,7 @@ export interface Catalog {
   find<Type extends Didget['type']>(parent: number, name: string, ...types: Type[]): DidgetOf<Type> | undefined;
   /** In order of id. */
   children(parent: number): readonly Didget[];
+  everything(): readonly Didget[];
   all<Type extends Didget['type']>(type: Type): readonly DidgetOf<Type>[];
   /** Undefined unless `id` is a table or a view. */
   relation(id: number): Relation | undefined;

@@ -16,6 +16,10 @@ export const CREATE_POD = [
   'CREATE TABLE pod.main.counters (id BIGINT, stamp BIGINT, value BIGINT, called BOOLEAN)',
 ];
 
+export const OWN_TABLES = ['pod.main.didget_pod', 'pod.main.records', 'pod.main.counters'];
+
+export const readRecordsSql = 'SELECT body FROM pod.main.records';
+
 /** False for a file with nothing in it, which a crash during creation leaves. Throws for one that we must not touch. */
 export async function holdsPod(connection: EngineConnection, path: string): Promise<boolean> {
   const tables = await connection.run(`SELECT table_name FROM duckdb_tables() WHERE database_name = 'pod'`);
@@ -38,7 +42,7 @@ export async function readCatalogVersion(connection: EngineConnection): Promise<
 }
 
 export async function readRecords(connection: EngineConnection): Promise<Didget[]> {
-  const rows = (await connection.run('SELECT body FROM pod.main.records')).rows([T.text]);
+  const rows = (await connection.run(readRecordsSql)).rows([T.text]);
   return rows.map(([body]) => JSON.parse(body as string) as Didget);
 }
 

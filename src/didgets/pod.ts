@@ -41,12 +41,19 @@ export class Pod {
     readonly generatedPassword: string | undefined,
   ) {}
 
-  static async open(path: string, { password, memoryLimit, tailRows }: PodOptions = {}): Promise<Pod> {
+  /** `fill` gives a new pod its records and tables, in place of the first role and database. */
+  static async open(
+    path: string,
+    { password, memoryLimit, tailRows }: PodOptions = {},
+    fill?: (connection: EngineConnection, scratch: string) => Promise<void>,
+  ): Promise<Pod> {
     const file = path === IN_MEMORY ? await openInMemory(memoryLimit) : await openPodFile(path, { memoryLimit });
     const own = file.engine.connect();
     try {
-      const created = !(await format.holdsPod(own, file.path));
-      if (created) await own.run(format.CREATE_POD.join(';'));
+      const isEmpty = !(await format.holdsPod(own, file.path));
+      if (isEmpty) await own.run(format.CREATE_POD.join(';'));
+      if (isEmpty && fill) await file.engine.spill.withScratch((scratch) => fill(own, scratch));
+      const created = isEmpty && !fill;
       const generated = created && !password ? generatePassword() : undefined;
       const version = nextVersion(await format.readCatalogVersion(own));
       const stored = new RecordCatalog().with((await format.readRecords(own)).map((record) => [record.id, record]));
@@ -77,6 +84,20 @@ export class Pod {
   /** The committed records. */
   get catalog(): Catalog {
     return this.shared.catalog;
+  }
+
+  /** How many commits have changed the pod since it was opened. */
+  get commits(): number {
+    return this.shared.commits;
+  }
+
+  /** Where the sequences of `catalog` stand now, and the counters of ids and row keys. */
+  counterMarks(catalog = this.catalog): Mark[] {
+    return exactMarks(this.shared.counters, catalog);
+  }
+
+  withScratch<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+    return this.file.engine.spill.withScratch(work);
   }
 
   get feed(): CommitFeed {

@@ -77,6 +77,10 @@ export class RecordCatalog implements Catalog {
     return this.list(`child ${parent}`);
   }
 
+  everything(): readonly Didget[] {
+    return [...this.records.values()].sort((a, b) => a.id - b.id);
+  }
+
   all<Type extends Didget['type']>(type: Type): readonly DidgetOf<Type>[] {
     return this.list(`all ${type}`) as readonly DidgetOf<Type>[];
   }

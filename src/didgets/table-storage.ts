@@ -54,7 +54,7 @@ export class TableStorage {
 
   async dropSide(tag: TagDidget): Promise<void> {
     if (!tag.byValue || tag.byValue.inOrder) return;
-    await this.target.apply({ id: tag.parent, subtype: 'table' }, `DROP TABLE ${physicalSide(tag)}`);
+    await this.target.apply({ id: tag.parent, subtype: 'table' }, `DROP TABLE IF EXISTS ${physicalSide(tag)}`);
   }
 
   /** The values are staged first, because the journal may hold nothing that could give other values next time. */

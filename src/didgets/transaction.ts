@@ -90,6 +90,9 @@ export interface Transaction {
    */
   fillColumn(tag: TagDidget, sql: string): Promise<void>;
 
+  /** Drops a table's by-value sides, which the commit then sorts from its columns. For REINDEX. */
+  sortSidesAnew(table: number): Promise<void>;
+
   /** Returns a mark for `rollbackTo`, which may be used many times. */
   savepoint(): Promise<number>;
   rollbackTo(mark: number): Promise<void>;

@@ -8,6 +8,7 @@ import { FairQueue } from './fair-queue.js';
 import { HostDispatcher } from './host-functions.js';
 import { quoteString } from './literal.js';
 import type { HostFunctions } from './operand.js';
+import { SpillFolder } from './spill-folder.js';
 
 export const IN_MEMORY = ':memory:';
 /**
@@ -41,12 +42,13 @@ export class Engine {
   private constructor(
     private readonly database: Database,
     private readonly host: HostDispatcher | undefined,
+    readonly spill: SpillFolder,
   ) {}
 
   static async open(path: string, options: EngineOptions = {}): Promise<Engine> {
     const config = duckdb.create_config();
-    const spill = path === IN_MEMORY ? join(tmpdir(), `didgets-${randomUUID()}`) : `${path}.tmp`;
-    for (const [name, value] of Object.entries({ ...SETTINGS, temp_directory: spill })) {
+    const spill = new SpillFolder(path === IN_MEMORY ? join(tmpdir(), `didgets-${randomUUID()}`) : `${path}.tmp`);
+    for (const [name, value] of Object.entries({ ...SETTINGS, temp_directory: spill.path })) {
       duckdb.set_config(config, name, value);
     }
     // A file opened directly may fail to replay its log after a crash; an attached one does not.
@@ -55,12 +57,13 @@ export class Engine {
     try {
       if (options.memoryLimit) await limitMemory(setUp, options.memoryLimit);
       await attach(setUp, path, options.readOnly === true);
+      if (!options.readOnly) await spill.clear();
       await duckdb.query(
         setUp,
         `SET GLOBAL TimeZone = 'UTC'; SET allowed_configs = ['streaming_buffer_size'];
          SET enable_external_access = false; SET lock_configuration = true`,
       );
-      return new Engine(database, options.readOnly ? undefined : new HostDispatcher(setUp));
+      return new Engine(database, options.readOnly ? undefined : new HostDispatcher(setUp), spill);
     } catch (error) {
       duckdb.close_sync(database);
       throw error;
@@ -87,6 +90,7 @@ export class Engine {
     } finally {
       duckdb.disconnect_sync(last);
       duckdb.close_sync(this.database);
+      if (this.host) await this.spill.clear();
     }
   }
 }

@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { keepSaved, openFromBackup } from '../didgets/backup/index.js';
 import { Pod, type PodOptions } from '../didgets/pod.js';
 import { Sessions } from '../session/sessions.js';
 import { PgError } from '../types/pg-error.js';
@@ -14,6 +16,11 @@ export interface ServeOptions extends PodOptions, Pick<ServerOptions, 'tls' | 'a
   readonly maxConnections?: number;
   /** For one command's own use: no schedule runs, and other commands are not told where it is. */
   readonly transient?: boolean;
+  /** For a memory pod: a backup to load at start. */
+  readonly load?: string;
+  /** A backup to write at exit, and every `saveEvery` seconds. A memory pod with no `load` also starts from it. */
+  readonly save?: string;
+  readonly saveEvery?: number;
   /** Runs before any client can connect. */
   readonly prepare?: (sessions: Sessions) => Promise<void>;
 }
@@ -42,8 +49,20 @@ export async function servePod(path: string, options: ServeOptions): Promise<Ser
     if (last) await Promise.resolve(last()).finally(closeAll);
   };
   try {
-    const pod = await Pod.open(path, options);
+    const { save, saveEvery } = options;
+    const load = options.load ?? (path === ':memory:' && save && existsSync(save) ? save : undefined);
+    if (load && path !== ':memory:')
+      throw new PgError('invalid_parameter_value', 'only a memory pod can be loaded at start');
+    const pod = await (load ? openFromBackup(load, path, options) : Pod.open(path, options));
     undo.push(() => pod.close());
+    if (save) {
+      const onError = (error: unknown): void => log?.('save_failed', { path: save, message: (error as Error).message });
+      const isSaved = load === save && !options.password;
+      const saver = keepSaved(pod, save, { everyMs: saveEvery && saveEvery * 1000, onError, isSaved });
+      // A path that cannot be written is refused now, while there is nothing to lose.
+      await saver.save();
+      undo.push(() => saver.stop());
+    }
     const inFile = pod.path !== ':memory:';
     if (inFile && pod.generatedPassword) writeOwnerFile(pod.path, 'password', pod.generatedPassword);
     if (inFile && options.password) removeOwnerFile(pod.path, 'password');

@@ -8,6 +8,7 @@ import type { Feature, SessionRoutine } from './feature.js';
 import { foreignFeature } from './foreign/index.js';
 import { liveFeature } from './live/index.js';
 import { locksFeature } from './locks/index.js';
+import { maintenanceFeature } from './maintenance/index.js';
 import { queryHandlers } from './queries/handlers.js';
 import type { SessionState } from './session-state.js';
 import type { StatementHandler, StatementHandlers } from './statement.js';
@@ -21,6 +22,7 @@ export function features(): Feature[] {
     locksFeature,
     ddlFeature,
     foreignFeature,
+    maintenanceFeature,
     liveFeature,
     storeFeature,
   ];

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { addImport } from './import.js';
+import { addPod } from './pod.js';
 import { addQuery } from './query.js';
 import { addRefresh } from './refresh.js';
 import { addServe } from './serve.js';
 
 /** In the order of `didgets --help`. All are loaded at start, so each imports what is heavy only when it runs. */
-export const COMMANDS: readonly ((program: Command) => void)[] = [addServe, addImport, addRefresh, addQuery];
+export const COMMANDS: readonly ((program: Command) => void)[] = [addServe, addImport, addRefresh, addQuery, addPod];

@@ -5,7 +5,10 @@ import type { ServedPod, ServeOptions } from '../../library/serve-pod.js';
 import { memoryLimitFlag, podFlag, portNumber, wholeNumber } from '../flags.js';
 import { LOG_FORMATS, serverLog, type LogFormat } from '../server-log.js';
 
-interface ServeFlags extends Pick<ServeOptions, 'host' | 'port' | 'memoryLimit' | 'allowPlain' | 'maxConnections'> {
+interface ServeFlags extends Pick<
+  ServeOptions,
+  'host' | 'port' | 'memoryLimit' | 'allowPlain' | 'maxConnections' | 'load' | 'save' | 'saveEvery'
+> {
   readonly pod: string;
   readonly demo?: boolean;
   readonly tls?: boolean;
@@ -22,6 +25,9 @@ export function addServe(program: Command): void {
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--port <number>', 'the port to listen on; 0 picks a free one', portNumber, 5433)
     .option('--demo', 'add generated tables to try things on')
+    .option('--load <backup>', 'start a memory pod from this backup')
+    .option('--save <backup>', 'keep this backup up to date; a memory pod starts from it if it exists')
+    .option('--save-every <seconds>', 'how often to save, besides at exit', wholeNumber(1, 2_000_000), 60)
     .option('--tls-cert <file>', "the server's certificate, in PEM (default: a self-signed one)")
     .option('--tls-key <file>', "the certificate's private key, in PEM")
     .option('--no-tls', 'offer no TLS')

@@ -213,6 +213,13 @@ export class PodTransaction implements Transaction, WriteTarget {
     if (!byValue && old?.type === 'tag') await this.storage.dropSide(old);
   }
 
+  async sortSidesAnew(table: number): Promise<void> {
+    for (const tag of this.catalog.children(table)) {
+      if (tag.type === 'tag' && tag.byValue) await this.setSide(tag, undefined);
+    }
+    this.countChanged(table, Infinity);
+  }
+
   countChanged(table: number, rows: number): void {
     this.changedRows.set(table, (this.changedRows.get(table) ?? 0) + rows);
   }

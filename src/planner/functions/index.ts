@@ -8,6 +8,7 @@ import { arraysEntries } from './arrays/index.js';
 import { jsonEntries } from './json/index.js';
 import { liveEntries } from './live/index.js';
 import { storeEntries } from './store/index.js';
+import { maintenanceEntries } from './system/maintenance.js';
 import { systemEntries } from './system/index.js';
 import { connectorsEntries } from './connectors/index.js';
 
@@ -24,6 +25,7 @@ export function registryAreas(): Record<string, () => RegistryEntry[]> {
     Analysis: analysisEntries,
     'Files and tags': storeEntries,
     'Live data': liveEntries,
+    'Backups and checks': maintenanceEntries,
   };
 }
 

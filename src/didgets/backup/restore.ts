@@ -1,0 +1,123 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { readFile, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import type { EngineConnection } from '../../engine/connection.js';
+import { IN_MEMORY } from '../../engine/engine.js';
+import { PgError } from '../../types/pg-error.js';
+import type { Table } from '../catalog.js';
+import { findRecordProblems } from '../check/check-records.js';
+import { openPodFile } from '../pod-file.js';
+import { addMarksSql, POD_FORMAT, storeRecordsSql } from '../pod-format.js';
+import { Pod, type PodOptions } from '../pod.js';
+import { RecordCatalog } from '../record-catalog.js';
+import type { Didget } from '../records.js';
+import { damaged } from './checksums.js';
+import { fileError, putInPlace } from './file-system.js';
+import { MANIFEST, unpack } from './forms.js';
+import { BACKUP_KIND, type Manifest } from './manifest.js';
+import { readTableSql } from './table-file.js';
+
+export interface RestoreOptions extends PodOptions {
+  /** Allows a pod to exist at the path. It stays until the new one is whole. */
+  readonly replace?: boolean;
+}
+
+/** Makes a pod from a backup in any form, and opens it. When the backup is refused, nothing has changed. */
+export async function openFromBackup(backup: string, podPath: string, options: RestoreOptions = {}): Promise<Pod> {
+  if (podPath === IN_MEMORY) return load(backup, podPath, options);
+  const path = resolve(podPath);
+  const draft = `${path}.${randomUUID().slice(0, 8)}.partial`;
+  try {
+    await requireReplaceable(path, options.replace === true);
+    await (await load(backup, draft, options)).close();
+    await requireReplaceable(path, options.replace === true);
+    await rm(`${path}.wal`, { force: true });
+    await putInPlace(draft, path);
+  } catch (error) {
+    throw fileError(error, `could not restore to "${path}"`);
+  } finally {
+    for (const end of ['', '.wal', '.tmp']) await rm(`${draft}${end}`, { recursive: true, force: true });
+  }
+  return Pod.open(path, options);
+}
+
+/** A damaged pod may be replaced; one that is in use, or a file of another kind, may not. */
+async function requireReplaceable(path: string, replace: boolean): Promise<void> {
+  if (!existsSync(path)) return;
+  if (!replace) {
+    throw new PgError('duplicate_file', `pod "${path}" already exists`, {
+      hint: 'Choose another path, or ask to replace it.',
+    });
+  }
+  try {
+    await (await openPodFile(path, {})).close();
+  } catch (error) {
+    if (!(error instanceof PgError && error.code === 'XX001')) throw error;
+  }
+}
+
+async function load(backup: string, path: string, options: PodOptions): Promise<Pod> {
+  const fill = (connection: EngineConnection, scratch: string): Promise<void> =>
+    fillFrom(resolve(backup), connection, scratch).catch((error: unknown) => {
+      throw fileError(error, `could not read backup "${backup}"`);
+    });
+  const pod = await Pod.open(path, options, fill);
+  const client = pod.connect('a restore');
+  try {
+    const transaction = client.begin();
+    await transaction.joinWriters(0);
+    for (const { id } of pod.catalog.all('table')) await transaction.sortSidesAnew(id);
+    await transaction.commit();
+    await client.close();
+    return pod;
+  } catch (error) {
+    await pod.close();
+    throw error;
+  }
+}
+
+async function fillFrom(backup: string, connection: EngineConnection, folder: string): Promise<void> {
+  const names = await unpack(backup, folder);
+  const pathOf = (name: string): string => {
+    if (!names.has(name)) throw damaged(`"${name}" is missing.`);
+    return join(folder, name);
+  };
+  const read = async (name: string): Promise<unknown> => {
+    const text = await readFile(pathOf(name), 'utf8');
+    try {
+      return JSON.parse(text) ?? {};
+    } catch {
+      throw damaged(`"${name}" cannot be read.`);
+    }
+  };
+  const manifest = (await read(MANIFEST)) as Manifest;
+  if (manifest.kind !== BACKUP_KIND) throw new PgError('wrong_object_type', `"${backup}" is not a backup of a pod`);
+  if (manifest.format > POD_FORMAT)
+    throw new PgError('feature_not_supported', `backup "${backup}" was written by a newer version of didget-gateway`);
+
+  const records: [number, Didget][] = [];
+  for (const name of names) {
+    if (/^\d+\.json$/.test(name)) records.push([parseInt(name), (await read(name)) as Didget]);
+  }
+  if (records.length !== manifest.didgets) throw damaged(`It has ${records.length} of ${manifest.didgets} Didgets.`);
+  if (records.some(([id, record]) => record.id !== id)) throw damaged('A record is under the name of another.');
+  const catalog = new RecordCatalog().with(records);
+  const [problem] = findRecordProblems(catalog);
+  if (problem) throw damaged(`${problem.object}: ${problem.problem}.`);
+
+  const version = records.reduce((latest, [, record]) => Math.max(latest, record.version ?? 0), 0);
+  const marks = manifest.counters.map(({ id, value, called }) => ({
+    id: Number(id),
+    stamp: 0,
+    value: BigInt(value),
+    called: called === true,
+  }));
+  for (const { id } of catalog.all('table')) {
+    const file = pathOf(`${id}.parquet`);
+    await connection.run(readTableSql(catalog.relation(id) as Table, file));
+    await connection.commit();
+    await rm(file);
+  }
+  await connection.commit([...storeRecordsSql(records, version, () => false), ...addMarksSql(marks)]);
+}

@@ -1,0 +1,136 @@
+import { physicalType } from '../../engine/physical-type.js';
+import { T } from '../../types/builtin-types.js';
+import { PgError } from '../../types/pg-error.js';
+import { pairsByKey, sidesOf, tagOf, VALUE } from '../by-value/side.js';
+import type { Catalog, Table } from '../catalog.js';
+import type { RuleCompiler } from '../change-set.js';
+import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
+import { OWN_TABLES, readRecordsSql } from '../pod-format.js';
+import type { Pod } from '../pod.js';
+import type { Didget } from '../records.js';
+import type { Transaction } from '../transaction.js';
+import type { Rule } from '../write/validate.js';
+import { describeRecord, findRecordProblems, type Problem } from './check-records.js';
+
+export interface CheckOptions {
+  readonly signal: AbortSignal;
+  readonly rulesFor: (table: Table, transaction: Transaction) => RuleCompiler;
+}
+
+/**
+ * Verifies the records, the storage that they call for, every constraint and both sides of every Tag Didget.
+ * Each table is checked in a snapshot of its own, so writers go on, and one that cannot be read hides no other.
+ */
+export async function checkPod(pod: Pod, { signal, rulesFor }: CheckOptions): Promise<Problem[]> {
+  const client = pod.connect('a check');
+  const problems: Problem[] = [];
+  const inSnapshot = async (
+    object: string,
+    check: (transaction: Transaction) => AsyncIterable<string>,
+  ): Promise<void> => {
+    const transaction = client.begin();
+    transaction.isolation = 'repeatable read';
+    try {
+      await transaction.beginStatement(signal);
+      await transaction.pinSnapshot();
+      for await (const problem of check(transaction)) problems.push({ object, problem });
+    } catch (error) {
+      signal.throwIfAborted();
+      if (!(error instanceof PgError) || /^5[37]/.test(error.code)) throw error;
+      problems.push({ object, problem: `it cannot be read: ${error.message}` });
+    } finally {
+      await transaction.rollback();
+    }
+  };
+  try {
+    problems.push(...findRecordProblems(pod.catalog));
+    if (problems.length > 0) return problems;
+    await inSnapshot('pod', (transaction) => storageProblems(transaction));
+    for (const record of pod.catalog.all('table')) {
+      await inSnapshot(describeRecord(pod.catalog, record), async function* (transaction) {
+        const table = transaction.catalog.relation(record.id) as Table | undefined;
+        if (!table) return;
+        yield* tagProblems(table, transaction);
+        yield* constraintProblems(table, transaction, rulesFor(table, transaction));
+      });
+    }
+    return problems;
+  } finally {
+    await client.close();
+  }
+}
+
+async function* storageProblems(transaction: Transaction): AsyncGenerator<string> {
+  const { catalog } = transaction;
+  const bodies = await transaction.rows(readRecordsSql, [T.text]);
+  const matching = bodies.filter(
+    ([body]) => JSON.stringify(catalog.get((JSON.parse(body as string) as Didget).id)) === body,
+  );
+  if (matching.length !== bodies.length || bodies.length !== catalog.everything().length)
+    yield 'the stored records differ from those in use';
+
+  const wanted = new Set([...OWN_TABLES, ...catalog.all('table').flatMap(({ id }) => storageOf(catalog, id))]);
+  const stored = await transaction.rows(
+    `SELECT 'pod.main.' || table_name FROM duckdb_tables() WHERE database_name = 'pod'`,
+    [T.text],
+  );
+  const unowned = stored.filter(([name]) => !wanted.has(name as string)).length;
+  if (unowned > 0) yield `${unowned} stored ${unowned === 1 ? 'table belongs' : 'tables belong'} to no Didget`;
+}
+
+function storageOf(catalog: Catalog, id: number): string[] {
+  const table = catalog.relation(id) as Table;
+  return [
+    physicalTable(table.record),
+    ...sidesOf(catalog, table).map(({ column }) => physicalSide(tagOf(catalog, column))),
+  ];
+}
+
+async function* tagProblems(table: Table, transaction: Transaction): AsyncGenerator<string> {
+  const name = physicalTable(table.record);
+  const count = async (sql: string): Promise<number> =>
+    Number((await transaction.rows(`SELECT count(*) FROM (${sql})`, [T.int8]))[0][0]);
+  const stored = await transaction.rows(`SELECT column_name, column_type FROM (DESCRIBE ${name})`, [T.text, T.text]);
+  const types = new Map(stored as [string, string][]);
+  const wrong = table.columns.filter((column) => types.get(physicalColumn(column)) !== physicalType(column.type));
+  for (const column of wrong) yield `column "${column.name}" is missing or is stored as another type`;
+  if (wrong.length > 0) return;
+  if (types.size > table.columns.length + 1) yield 'it stores a column that it does not have';
+
+  // Reading every value has the engine verify the checksum of each block that it loads.
+  await transaction.rows(`SELECT bit_xor(hash(COLUMNS(*))) FROM ${name}`, []);
+  const repeated = await count(`SELECT 1 FROM ${name} GROUP BY ${ROW_KEY} HAVING count(*) > 1 OR ${ROW_KEY} IS NULL`);
+  if (repeated > 0) yield `${repeated} row keys are missing or repeated`;
+
+  for (const { column, sql, upTo } of sidesOf(transaction.catalog, table)) {
+    const byKey = pairsByKey(table, column, `${ROW_KEY} <= ${upTo}`);
+    const differing = await count(
+      `SELECT 1 FROM (SELECT *, 1 AS weight FROM (${byKey}) UNION ALL SELECT ${VALUE}, ${ROW_KEY}, -1 FROM ${sql})
+       GROUP BY ${VALUE}, ${ROW_KEY} HAVING sum(weight) <> 0`,
+    );
+    if (differing > 0)
+      yield `the two sides of column "${column.name}" differ in ${differing} values; REINDEX mends that`;
+  }
+}
+
+async function* constraintProblems(
+  table: Table,
+  transaction: Transaction,
+  compiler: RuleCompiler,
+): AsyncGenerator<string> {
+  const rules: Rule[] = [
+    ...table.columns.filter(({ notNull }) => notNull).map(({ number }) => ({ notNull: number })),
+    ...table.indexes.filter(({ unique }) => unique).map(({ id }) => ({ index: id })),
+    ...table.constraints.filter((rule) => !rule.notValid && !('index' in rule)).map(({ id }) => ({ constraint: id })),
+  ];
+  for (const rule of rules) {
+    try {
+      await transaction.validate(table, rule, compiler);
+    } catch (error) {
+      if (!(error instanceof PgError && error.code.startsWith('23'))) throw error;
+      const index = 'index' in rule && transaction.catalog.require(rule.index, 'index');
+      const broken = index ? `unique index "${index.name}" is violated` : error.message;
+      yield error.fields.detail ? `${broken}: ${error.fields.detail}` : broken;
+    }
+  }
+}
