@@ -71,5 +71,10 @@ export interface Environment {
   readonly server: ServerState;
   /** For currval, by sequence id; key 0 holds lastval. */
   readonly lastSequenceValues: Map<number, bigint>;
+  readonly channels: {
+    /** As NOTIFY does. */
+    notify(channel: string | null, payload: string | null): void;
+    listening(): string[];
+  };
   notice(notice: Notice): void;
 }

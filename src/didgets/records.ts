@@ -1,4 +1,5 @@
 import type { NumericForm } from '../types/pg-type.js';
+import type { ValueDidget } from './keyed-values.js';
 import type { StoreDidget } from './store-records.js';
 
 /**
@@ -325,6 +326,7 @@ export type Didget =
   | ConnectorDidget
   | MarkerDidget
   | StoreDidget
+  | ValueDidget
   | RoleDidget;
 
 export type DidgetOf<Type extends Didget['type']> = Extract<Didget, { type: Type }>;

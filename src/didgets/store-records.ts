@@ -19,8 +19,15 @@ export interface DropZoneRules {
   readonly definition?: string;
 }
 
+/** The changes to a table that fire a trigger. With `column`, only rows in which that column changes count. */
+export interface TriggerBinding {
+  readonly table: number;
+  readonly events: readonly ('insert' | 'update' | 'delete')[];
+  readonly column?: number;
+}
+
 /** One saved task. Its parent is a database, or the store for those that come ready. */
-export type TriggerDidget = RecordBase & { readonly type: 'trigger' } & (
+export type TriggerDidget = RecordBase & { readonly type: 'trigger'; readonly bindings?: readonly TriggerBinding[] } & (
     | { readonly subtype: 'sql' | 'query'; readonly sql: string; readonly searchPath: readonly string[] }
     | { readonly subtype: 'refresh'; /** A table's qualified name. */ readonly target: string }
     | ({ readonly subtype: 'drop_zone' } & DropZoneRules)

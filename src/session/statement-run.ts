@@ -14,6 +14,8 @@ import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
 import { findHandler, routineBody } from './features.js';
+import { Channels } from './live/channels.js';
+import { notify } from './live/notify.js';
 import { readTextParameters } from './parameters.js';
 import { supplyRows } from './queries/index.js';
 import type { SessionState } from './session-state.js';
@@ -207,6 +209,11 @@ function environmentOf(
     signal,
     server: session.sessions,
     lastSequenceValues: session.lastSequenceValues,
+    channels: {
+      notify: (channel, payload) =>
+        notify({ session, env, beforeCommit: (beforeCommit) => block.addHook({ beforeCommit }) }, channel, payload),
+      listening: () => [...Channels.of(session).channelsOf(session)],
+    },
     notice: (notice) => session.notice(notice),
   };
   return env;

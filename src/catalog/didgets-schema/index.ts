@@ -3,6 +3,7 @@ import type { RowSource } from '../row-source.js';
 import { IMPORTS } from './imports.js';
 import { MARKERS } from './markers.js';
 import { RECORDS } from './records.js';
+import { VALUES } from './values.js';
 
 export interface DidgetsRelation {
   readonly name: string;
@@ -11,4 +12,4 @@ export interface DidgetsRelation {
 }
 
 /** The relations of the `didgets` schema. A relation's place decides its OID, so add new ones at the end. */
-export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [RECORDS, MARKERS, IMPORTS];
+export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [RECORDS, MARKERS, IMPORTS, VALUES];

@@ -97,6 +97,14 @@ export class ChangeLog {
     return changes;
   }
 
+  /** The first place from `since` on at which a table's rows are changed and not just rewritten. */
+  afterRewrites(table: Table, since: number): number {
+    const at = this.entries.findIndex(
+      (entry, index) => index >= since && entry.table === table.id && entry.kind !== 'unknown',
+    );
+    return at < 0 ? this.mark : at;
+  }
+
   private historyOf(table: number, shape: string, since: number): History | undefined {
     const history: History = { old: [], inserted: 0 };
     for (const entry of this.entries.slice(since)) {

@@ -1,20 +1,26 @@
 import type { Catalog } from '../catalog.js';
 import type { StoredSql, TableDidget } from '../records.js';
 
-/** The Didgets that follow the changes to tables, by table id. */
+export interface IncrementalView {
+  readonly record: TableDidget;
+  /** The ids of the relations that its query reads, through views too. */
+  readonly reads: ReadonlySet<number>;
+}
+
+/** The Didgets that follow the changes to tables. */
 interface Followers {
-  readonly views: Map<number, TableDidget[]>;
-  readonly tables: Set<number>;
+  /** Each comes after those that it reads. */
+  readonly views: readonly IncrementalView[];
+  readonly tables: ReadonlySet<number>;
 }
 
 const kept = new WeakMap<Catalog, Followers>();
 
 export function isIncremental({ subtype, options, unpopulated }: TableDidget): boolean {
-  return subtype === 'materialized' && !unpopulated && /^(t|true|on|y|yes|1)$/i.test(options?.incremental ?? '');
+  return subtype === 'materialized' && !unpopulated && /^(t|on|y|1)/i.test(options?.incremental ?? '');
 }
 
-/** The ids of the relations that a saved query reads, through views too. */
-export function relationsRead(catalog: Catalog, query: StoredSql): Set<number> {
+function relationsRead(catalog: Catalog, query: StoredSql): Set<number> {
   const ids = new Set(query.dependencies.map(({ id }) => id));
   for (const id of ids) {
     const record = catalog.get(id);
@@ -25,16 +31,26 @@ export function relationsRead(catalog: Catalog, query: StoredSql): Set<number> {
 }
 
 function followersIn(catalog: Catalog): Followers {
-  let followers = kept.get(catalog);
-  if (followers) return followers;
-  const views = new Map<number, TableDidget[]>();
-  for (const view of catalog.all('table').filter(isIncremental)) {
-    for (const id of relationsRead(catalog, view.query!)) views.set(id, [...(views.get(id) ?? []), view]);
-  }
-  const indexed = catalog.all('words').flatMap((index) => (index.subtype === 'column' ? [index.table] : []));
-  followers = { views, tables: new Set([...views.keys(), ...indexed]) };
-  kept.set(catalog, followers);
-  return followers;
+  const known = kept.get(catalog);
+  if (known) return known;
+  const views: IncrementalView[] = [];
+  const seen = new Set<number>();
+  const visit = (id: number): void => {
+    const record = catalog.get(id);
+    if (record?.type !== 'table' || !isIncremental(record) || seen.has(id)) return;
+    seen.add(id);
+    const reads = relationsRead(catalog, record.query!);
+    reads.forEach(visit);
+    views.push({ record, reads });
+  };
+  for (const { id } of catalog.all('table')) visit(id);
+  const tables = new Set([
+    ...views.flatMap(({ reads }) => [...reads]),
+    ...catalog.all('words').flatMap((index) => (index.subtype === 'column' ? [index.table] : [])),
+    ...catalog.all('trigger').flatMap(({ bindings = [] }) => bindings.map(({ table }) => table)),
+  ]);
+  kept.set(catalog, { views, tables });
+  return { views, tables };
 }
 
 /** Whether some Didget needs the old rows of a table's changes. */
@@ -42,6 +58,6 @@ export function isFollowed(catalog: Catalog, table: number): boolean {
   return followersIn(catalog).tables.has(table);
 }
 
-export function incrementalViewsOf(catalog: Catalog, table: number): readonly TableDidget[] {
-  return followersIn(catalog).views.get(table) ?? [];
+export function incrementalViews(catalog: Catalog): readonly IncrementalView[] {
+  return followersIn(catalog).views;
 }

@@ -2,6 +2,7 @@ import type { Environment } from '../../catalog/environment.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Row } from '../../types/value.js';
 import type { SqlRoutine } from '../registry/sql-routine.js';
+import { reference, select } from '../tree/build.js';
 import type { Call } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
 import type { Scope } from './scope.js';
@@ -22,7 +23,14 @@ const supplied = new WeakMap<Environment['signal'], Map<string, readonly Row[]>>
 
 /** The query that takes the place of a function written in SQL; undefined for any other function. */
 export function expandQueryFunction({ routine, args }: Call, { binding, author }: Scope): Query | undefined {
-  const { query } = routine as SqlRoutine;
+  const { query, staged } = routine as SqlRoutine;
+  if (staged) {
+    const { stage, names } = staged(binding.env);
+    const columns = names.map((name, at) => binding.slot(name, stage.columns[at].type));
+    const targets = columns.map((slot) => binding.target(reference(slot), slot.name));
+    binding.readsRows = true;
+    return select(targets, { from: [{ kind: 'stage', alias: routine.name, stage, columns }] });
+  }
   if (!query) return undefined;
   const values = args.map((arg) => {
     const plain = arg.kind === 'cast' && arg.operand.type.category === 'S' ? arg.operand : arg;

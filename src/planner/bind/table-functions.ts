@@ -72,7 +72,8 @@ function bindCall({ node, definitions }: Written, scope: Scope): Expression {
     });
 
   const open =
-    type.oid === T.record.oid && !(call.kind === 'call' && (call.routine.columns ?? 'query' in call.routine));
+    type.oid === T.record.oid &&
+    !(call.kind === 'call' && (call.routine.columns ?? ('query' in call.routine || 'staged' in call.routine)));
   if (definitions.length === 0) {
     if (!open || type.fields) return call;
     throw new PgError('syntax_error', 'a column definition list is required for functions returning "record"', {

@@ -1,4 +1,5 @@
 import type { Environment } from '../../catalog/environment.js';
+import type { Stage } from '../../didgets/change-set.js';
 import type { Row } from '../../types/value.js';
 import { fn, procedure } from './define.js';
 import type { Routine } from './routine.js';
@@ -16,6 +17,8 @@ type Write<Site, Sql> = (site: Site, ...args: never[]) => Sql;
 export interface SqlRoutine extends Routine {
   /** For a function in FROM: the query that takes its place. Its arguments must be constants. */
   readonly query?: Write<SqlSite, string>;
+  /** For a function in FROM: staged rows that take its place, with a name for each column that it shows. */
+  readonly staged?: (env: Environment) => { readonly stage: Stage; readonly names: readonly string[] };
   /** For a procedure: the statements that it runs. */
   readonly statements?: Write<Pick<SqlSite, 'env'>, readonly string[]>;
 }

@@ -1,3 +1,15 @@
 import type { Feature } from '../feature.js';
+import { notifyHandlers } from './notify.js';
+import { bindingRoutines } from './triggers/bindings.js';
+import { fireTriggers } from './triggers/fire-triggers.js';
+import { maintainViews } from './views/maintain-views.js';
+import { watchRoutines } from './watch-routines.js';
 
-export const liveFeature: Feature = {};
+export const liveFeature: Feature = {
+  handlers: notifyHandlers,
+  routines: { ...watchRoutines, ...bindingRoutines },
+  async beforeCommit(context) {
+    await fireTriggers(context);
+    await maintainViews(context);
+  },
+};

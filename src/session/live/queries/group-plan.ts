@@ -1,0 +1,140 @@
+import { floatFormText } from '../../../engine/numeric-forms.js';
+import { routineWithSignature } from '../../../planner/registry/registry.js';
+import { allOf, conjuncts, reference, select as selectOf } from '../../../planner/tree/build.js';
+import type { AggregateCall, Expression } from '../../../planner/tree/expression.js';
+import type { Select } from '../../../planner/tree/query.js';
+import { transformer } from '../../../planner/tree/traverse.js';
+import { T } from '../../../types/builtin-types.js';
+import type { PgType } from '../../../types/pg-type.js';
+import type { Row, Value } from '../../../types/value.js';
+import { queryRows } from '../../queries/index.js';
+import type { StatementContext } from '../../statement.js';
+import { equalityKey } from '../row-identity.js';
+import { accumulatorOf, type Accumulator } from './accumulators.js';
+import { isAmong, readBounded, scratchSlot, scratchTarget } from './scratch.js';
+
+export interface Group {
+  readonly key: Row;
+  readonly count: bigint;
+  /** The state of each accumulator. */
+  readonly states: readonly Row[];
+  /** The select's targets. Absent when HAVING leaves the group out. */
+  readonly output?: Row;
+}
+
+/** A grouped select in two halves: from rows to the state of each group, and from that to the group's output. */
+export class GroupPlan {
+  /** Gives the keys, the count of rows and each accumulator's calls. */
+  readonly partial: Select;
+  readonly keyTypes: readonly PgType[];
+
+  private readonly accumulators: Accumulator[] = [];
+  private readonly aggregates = new Map<Expression, number>();
+  /** The types of the partial's columns, as the engine last gave them. */
+  private types: readonly PgType[] = [];
+
+  constructor(readonly select: Select) {
+    const finder = transformer({
+      expression: (node) => {
+        if (node.kind !== 'aggregate') return undefined;
+        if (!this.aggregates.has(node)) this.aggregates.set(node, this.accumulators.push(accumulatorOf(node)) - 1);
+        return node;
+      },
+    });
+    for (const { expression } of select.targets) finder.expression(expression);
+    if (select.having) finder.expression(select.having);
+
+    const { from, where, grouping, ctes } = select;
+    const routine = routineWithSignature('count()');
+    const count: AggregateCall = { kind: 'aggregate', type: T.int8, routine, args: [], distinct: false, orderBy: [] };
+    const keys = grouping!.keys.map(({ slot }) => reference(slot));
+    const calls = this.accumulators.flatMap((accumulator) => accumulator.calls);
+    this.partial = selectOf([...keys, count, ...calls].map(scratchTarget), { from, where, grouping, ctes });
+    this.keyTypes = keys.map(({ type }) => type);
+  }
+
+  idOf(key: Row): string {
+    return equalityKey(this.keyTypes, key);
+  }
+
+  /** Whether a group can be found again by its key, which a quotient's 15 digits do not promise. */
+  get hasExactKeys(): boolean {
+    return this.keyTypes.every((type, at) => type.kind !== 'record' && this.types[at].form?.as !== 'float');
+  }
+
+  /** The partial for only the groups with these keys. */
+  partialFor(keys: readonly Row[], { env }: StatementContext): Select {
+    const expressions = this.select.grouping!.keys.map(({ expression }) => expression);
+    return { ...this.partial, where: allOf([...conjuncts(this.partial.where), isAmong(expressions, keys, env)]) };
+  }
+
+  /** Runs a form of the partial. Undefined when it has too many groups. */
+  async read(partial: Select, context: StatementContext): Promise<Map<string, Group> | undefined> {
+    const { types, rows } = await readBounded(partial, context);
+    this.types = types;
+    const width = this.keyTypes.length;
+    const groups = rows?.map((row): Group => ({
+      key: row.slice(0, width),
+      count: row[width] as bigint,
+      states: this.split(row),
+    }));
+    return groups && new Map(groups.map((group) => [this.idOf(group.key), group]));
+  }
+
+  /** Undefined when the group must be computed again. */
+  merge(group: Group, removed: Group | undefined, added: Group | undefined): Group | undefined {
+    const types = this.split(this.types);
+    const states = this.accumulators.map((accumulator, at) =>
+      accumulator.merge(group.states[at], removed?.states[at], added?.states[at], types[at]),
+    );
+    const count = group.count - (removed?.count ?? 0n) + (added?.count ?? 0n);
+    return states.every((state) => state !== undefined) ? { key: group.key, count, states } : undefined;
+  }
+
+  /** The same groups with their outputs. */
+  async finish(groups: readonly Group[], context: StatementContext): Promise<Group[]> {
+    const { targets, having, grouping } = this.select;
+    const stateTypes = this.split(this.types);
+    const types = [...this.types.slice(0, this.keyTypes.length), ...stateTypes.map(([type]) => type)];
+    const values = groups.map(({ key, states }) => [
+      ...key,
+      ...states.map((state, at) => this.accumulators[at].result?.(state, stateTypes[at]) ?? state[0]),
+    ]);
+    const slots = [
+      ...grouping!.keys.map(({ slot }) => slot),
+      ...this.accumulators.map(({ calls }) => scratchSlot(calls[0].type)),
+    ];
+    const { expression: overSlots } = transformer({
+      expression: (node) =>
+        this.aggregates.has(node) ? reference(slots[this.keyTypes.length + this.aggregates.get(node)!]) : undefined,
+    });
+    const outputs = targets.map(({ expression }) => overSlots(expression));
+    const places = outputs.map((node) => slots.findIndex(({ id }) => node.kind === 'column' && node.slot.id === id));
+    if (groups.length === 0 || (!having && !places.includes(-1))) {
+      return groups.map((group, at) => ({
+        ...group,
+        output: places.map((place) => printed(values[at][place], types[place])),
+      }));
+    }
+
+    const place = scratchSlot(T.int4);
+    const columns = [T.int4, ...types].map((type, at) => ({ name: `s${at}`, type }));
+    const stage = await context.env.transaction.load(columns, () => [values.map((row, at) => [at, ...row])]);
+    const query = selectOf([reference(place), ...outputs].map(scratchTarget), {
+      from: [{ kind: 'stage', alias: 'groups', columns: [place, ...slots], stage }],
+      where: having && overSlots(having),
+    });
+    const rows = new Map((await queryRows(query, context)).map(([at, ...output]) => [at, output]));
+    return groups.map((group, at) => ({ ...group, output: rows.get(at) }));
+  }
+
+  /** The part of a partial's row that belongs to each accumulator. */
+  private split<Item>(row: readonly Item[]): Item[][] {
+    let next = this.keyTypes.length + 1;
+    return this.accumulators.map(({ calls }) => row.slice(next, (next += calls.length)));
+  }
+}
+
+function printed(value: Value, type: PgType): Value {
+  return value !== null && type.form?.as === 'float' ? floatFormText(Number(value)) : value;
+}
