@@ -1,4 +1,5 @@
 import type { Column } from '../../didgets/catalog.js';
+import type { Routine } from '../registry/routine.js';
 import { conjuncts } from '../tree/build.js';
 import type { Expression, Slot } from '../tree/expression.js';
 import type { Query, Select, Source, TableSource } from '../tree/query.js';
@@ -65,10 +66,13 @@ export function treatsRowsSingly(query: Query): query is Select {
   return !query.targets.some(({ expression }) => findExpression(expression, (node) => node.kind === 'window'));
 }
 
+const isPure = ({ volatility, perform, inSession }: Routine): boolean =>
+  volatility !== 'volatile' && !perform && !inSession;
+
 /** Whether an expression has one value for the whole statement, which needs no table. */
 export function isFixed(expression: Expression): boolean {
   const varies = (node: Expression): boolean =>
-    node.kind === 'column' || 'query' in node || (node.kind === 'call' && node.routine.volatility === 'volatile');
+    node.kind === 'column' || 'query' in node || (node.kind === 'call' && !isPure(node.routine));
   return findExpression(expression, varies) === undefined;
 }
 

@@ -2,6 +2,7 @@ import type { ExplainStmt, Node } from '@pgsql/types';
 import type { TableDidget } from '../../didgets/records.js';
 import { rowStreamOf } from '../../engine/value-rows.js';
 import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
+import { useByValueSides } from '../../planner/rewrite/by-value.js';
 import type { Query } from '../../planner/tree/query.js';
 import { transformer } from '../../planner/tree/traverse.js';
 import { T } from '../../types/builtin-types.js';
@@ -10,7 +11,7 @@ import { PgError, unsupported } from '../../types/pg-error.js';
 import { booleanOption, optionText } from '../commands/options.js';
 import { withArguments } from '../commands/prepare.js';
 import { planForeignSources } from '../foreign/load-foreign.js';
-import { boundStatement } from '../queries/index.js';
+import { boundStatement, statementEmitter } from '../queries/index.js';
 import type { ResultColumn, StatementContext, StatementHandler } from '../statement.js';
 import { json, textLines, xml, yaml, type Report } from './formats.js';
 import { PlanBuilder, related } from './plan-builder.js';
@@ -51,7 +52,8 @@ function planned(node: Node): Node {
 }
 
 async function planOfQuery(given: Query, context: StatementContext): Promise<PlanNode> {
-  const { query, remote } = await planForeignSources(given, context);
+  const { query: local, remote } = await planForeignSources(given, context);
+  const query = await useByValueSides(local, context.env, statementEmitter(context));
   const tables: TableDidget[] = [];
   transformer({ source: (node) => void (node.kind === 'table' && tables.push(node.relation.record)) }).query(query);
   const sizes = await context.env.transaction.tableSizes(tables);

@@ -1,6 +1,7 @@
 import type { Environment } from '../../catalog/environment.js';
 import type { TableSize } from '../../didgets/transaction.js';
 import { printExpression } from '../../planner/emit/postgres/index.js';
+import { allOf } from '../../planner/tree/build.js';
 import type { Expression, Slot } from '../../planner/tree/expression.js';
 import type { Join, LeafSource, Query, Select, Source } from '../../planner/tree/query.js';
 import { findExpression, transformer } from '../../planner/tree/traverse.js';
@@ -8,6 +9,13 @@ import { quoteIdentifier } from '../../types/identifiers.js';
 import type { Value } from '../../types/value.js';
 import type { RemoteSql } from '../foreign/load-foreign.js';
 import { planNode, type PlanNode } from './plan-node.js';
+
+const BY_VALUE_METHODS = {
+  keys: 'rows fetched by key',
+  join: 'rows joined by key',
+  alone: 'no row read',
+  'in order': 'column stored in order',
+};
 
 /** Guesses, since a pod keeps no statistics on values. */
 const GUESS = { filtered: 0.2, groups: 200, functionRows: 1000, textWidth: 32 };
@@ -146,12 +154,15 @@ export class PlanBuilder {
     const relation = (type: string, name: string, rows: number, details?: PlanNode['details']): PlanNode =>
       scan(type, name, { identity: { 'Relation Name': name }, rows, details });
     switch (source.kind) {
-      case 'table':
-        return relation(
-          source.sample ? 'Sample Scan' : 'Seq Scan',
-          source.relation.name,
-          this.sizes.get(source.relation.id)?.rows ?? 1,
-        );
+      case 'table': {
+        const { byValue, sample } = source;
+        const rows = byValue?.rows ?? this.sizes.get(source.relation.id)?.rows ?? 1;
+        if (!byValue) return relation(sample ? 'Sample Scan' : 'Seq Scan', source.relation.name, rows);
+        return relation('By-Value Scan', source.relation.name, rows, {
+          'By-Value Cond': this.text(allOf(byValue.conditions)),
+          Method: BY_VALUE_METHODS[byValue.way],
+        });
+      }
       case 'system':
       case 'foreign':
         return relation('Seq Scan', source.relation.name, GUESS.groups);
