@@ -3,6 +3,7 @@ import type { Query } from '../../planner/tree/query.js';
 import type { StatementContext } from '../statement.js';
 import { foreignSources } from './pushdown/foreign-sources.js';
 import { planReads, withStages, type PlannedRead } from './pushdown/plan-reads.js';
+import { pruneColumns } from './pushdown/prune-columns.js';
 import { SourceSet } from './source-set.js';
 import { refuseUnfit, reportFindings, stageRemote } from './stage-remote.js';
 
@@ -14,11 +15,12 @@ export async function loadForeignSources(query: Query, context: StatementContext
 
 /** The same over connections that stay open, so that several queries see one snapshot. */
 export async function loadFromSources(
-  query: Query,
+  given: Query,
   sources: SourceSet,
   context: StatementContext,
   onRows?: (count: number) => void,
 ): Promise<Query> {
+  const query = pruneColumns(given);
   const stages = new Map<PlannedRead, Stage>();
   for (const read of await planReads(query, sources, context)) {
     const stage = await stageRemote(read, context.env, (count) => {
@@ -39,10 +41,11 @@ export interface RemoteSql {
 
 /** For EXPLAIN: what would be sent to each source, and the query that would remain, over empty stages. */
 export async function planForeignSources(
-  query: Query,
+  given: Query,
   context: StatementContext,
 ): Promise<{ query: Query; remote: RemoteSql[] }> {
-  if (foreignSources(query).length === 0) return { query, remote: [] };
+  if (foreignSources(given).length === 0) return { query: given, remote: [] };
+  const query = pruneColumns(given);
   const reads = await SourceSet.during(context, (sources) => planReads(query, sources, context));
   const stages = new Map<PlannedRead, Stage>();
   for (const read of reads) {
@@ -53,8 +56,4 @@ export async function planForeignSources(
     query: withStages(query, stages),
     remote: reads.map(({ name, server, sql }) => ({ alias: name, server, sql })),
   };
-}
-
-export async function explainForeignSources(query: Query, context: StatementContext): Promise<RemoteSql[]> {
-  return (await planForeignSources(query, context)).remote;
 }

@@ -24,7 +24,7 @@ function sameRows(want: Rows, got: Rows, ordered: boolean) {
   });
 }
 
-function verdict(want: Answer, got: Answer, ordered: boolean) {
+export function verdict(want: Answer, got: Answer, ordered: boolean) {
   if (!('error' in want) && !('error' in got)) return sameRows(want, got, ordered) ? 'same' : 'different';
   const [wanted, given] = [want, got].map((answer) => ('error' in answer ? answer.error : undefined));
   if (wanted === given) return 'same error';

@@ -12,8 +12,8 @@ import { readColumn, type RemoteRead } from '../stage-remote.js';
 import { filtersBySource, filtersInside, keepsRows } from './filters.js';
 import { constantFolder } from './fold-constants.js';
 import { foreignSources } from './foreign-sources.js';
-import { mysqlScanSql } from './mysql-scan.js';
-import { PostgresShipper } from './postgres-shipper.js';
+import { mysqlCountSql, mysqlScanSql } from './mysql-scan.js';
+import { PostgresShipper, type RemoteQuery } from './postgres-shipper.js';
 
 const MAX_LIMIT = 2n ** 63n - 1n;
 
@@ -42,7 +42,10 @@ export async function planReads(query: Query, sources: SourceSet, context: State
   return planner.reads;
 }
 
-export function withStages(query: Query, stages: ReadonlyMap<Pick<PlannedRead, 'replaces' | 'slots' | 'name'>, Stage>): Query {
+export function withStages(
+  query: Query,
+  stages: ReadonlyMap<Pick<PlannedRead, 'replaces' | 'slots' | 'name'>, Stage>,
+): Query {
   const staged = new Map<ForeignSource | Query, StageSource>();
   for (const [{ replaces, slots, name }, stage] of stages) {
     staged.set(replaces, { kind: 'stage', alias: name, columns: slots, stage });
@@ -51,7 +54,8 @@ export function withStages(query: Query, stages: ReadonlyMap<Pick<PlannedRead, '
     source: (source) => (source.kind === 'foreign' ? staged.get(source) : undefined),
     query: (node) => {
       const source = staged.get(node);
-      const targets = source && node.columns.map((slot, index) => ({ slot, expression: reference(source.columns[index]) }));
+      const targets =
+        source && node.columns.map((slot, index) => ({ slot, expression: reference(source.columns[index]) }));
       return targets && select(targets, { from: [source] });
     },
   }).query(query);
@@ -97,27 +101,37 @@ class ReadPlanner {
       tables.set(relation.id, table);
     }
     const [{ connection, connector, relation }] = tables.values();
-    if (!(connection instanceof PostgresConnection) || query.columns.length === 0) return false;
-    const shipper = await PostgresShipper.open(connection, tables, this.context.env);
-    const narrowed =
-      query.kind === 'select' && inherited.length > 0
-        ? [{ ...query, where: allOf([...conjuncts(query.where), ...inherited]) }]
-        : [];
-    for (const candidate of [...narrowed, query]) {
-      const sent = await shipper.prepare(this.fold.query(candidate));
-      if (!sent) continue;
-      this.reads.push({
-        connection,
-        server: connector.name,
-        name: tables.size === 1 ? relation.name : connector.name,
-        sql: sent.sql,
-        columns: query.columns.map((slot, index) => readColumn(slot.name, sent.columns[index], slot.type)),
-        replaces: query,
-        slots: query.columns.map(shadow),
-      });
-      return true;
-    }
-    return false;
+    const sent =
+      connection instanceof PostgresConnection
+        ? await this.postgresQuery(query, inherited, await PostgresShipper.open(connection, tables, this.context.env))
+        : this.mysqlQuery(query, tables.get(relation.id)!);
+    if (!sent) return false;
+    this.reads.push({
+      connection,
+      server: connector.name,
+      name: tables.size === 1 ? relation.name : connector.name,
+      sql: sent.sql,
+      columns: query.columns.map((slot, index) => readColumn(slot.name, sent.columns[index], slot.type)),
+      replaces: query,
+      slots: query.columns.map(shadow),
+    });
+    return true;
+  }
+
+  private async postgresQuery(
+    query: Query,
+    inherited: readonly Expression[],
+    shipper: PostgresShipper,
+  ): Promise<RemoteQuery | undefined> {
+    if (query.columns.length === 0) return undefined;
+    const narrowed = query.kind === 'select' &&
+      inherited.length > 0 && { ...query, where: allOf([...conjuncts(query.where), ...inherited]) };
+    return (narrowed && (await shipper.prepare(this.fold.query(narrowed)))) || shipper.prepare(this.fold.query(query));
+  }
+
+  private mysqlQuery(query: Query, table: RemoteTable): RemoteQuery | undefined {
+    const sql = mysqlCountSql(this.fold.query(query), table);
+    return sql === undefined ? undefined : { sql, columns: [{ name: 'count', declared: 'bigint', type: T.int8 }] };
   }
 
   private async scan(source: ForeignSource, conditions: readonly Expression[], query: Select): Promise<void> {
@@ -125,7 +139,8 @@ class ReadPlanner {
     const { connection, connector, relation } = table;
     const slots = source.columns.filter((slot) => this.used.has(slot.id));
     const filters = conditions.map((condition) => this.fold.expression(condition));
-    const alone = query.from.length === 1 && query.from[0] === source && filters.length === conjuncts(query.where).length;
+    const alone =
+      query.from.length === 1 && query.from[0] === source && filters.length === conjuncts(query.where).length;
     const scan: Scan = { source, table, slots, filters, top: alone ? this.top(query) : undefined };
     const columns = slots.map((slot) => {
       const column = relation.columns[source.columns.indexOf(slot)];
@@ -133,7 +148,9 @@ class ReadPlanner {
     });
     const sql =
       connection instanceof PostgresConnection
-        ? await (await PostgresShipper.open(connection, new Map([[relation.id, table]]), this.context.env)).scanSql(scan)
+        ? await (
+            await PostgresShipper.open(connection, new Map([[relation.id, table]]), this.context.env)
+          ).scanSql(scan)
         : mysqlScanSql(scan);
     const read = { connection, server: connector.name, name: relation.name, sql, replaces: source };
     if (slots.length > 0) return void this.reads.push({ ...read, columns, slots });

@@ -16,6 +16,11 @@ import { markCollations, type Collated } from './collations.js';
 import type { Scan } from './plan-reads.js';
 import { isShippable, type Shipping } from './shippable.js';
 
+export interface RemoteQuery {
+  readonly sql: string;
+  readonly columns: readonly SourceColumn[];
+}
+
 /** Writes queries over the foreign tables of one Postgres server as SQL for that server. */
 export class PostgresShipper implements Shipping {
   readonly enums = new Map<number, string>();
@@ -37,7 +42,11 @@ export class PostgresShipper implements Shipping {
   }
 
   /** `tables` are by the id of the foreign table. */
-  static async open(connection: PostgresConnection, tables: ReadonlyMap<number, RemoteTable>, env: Environment): Promise<PostgresShipper> {
+  static async open(
+    connection: PostgresConnection,
+    tables: ReadonlyMap<number, RemoteTable>,
+    env: Environment,
+  ): Promise<PostgresShipper> {
     return new PostgresShipper(connection, tables, await connection.textRules(), env);
   }
 
@@ -53,7 +62,7 @@ export class PostgresShipper implements Shipping {
   }
 
   /** Undefined unless the server can run the query and would give the answer that a pod gives. */
-  async prepare(query: Query): Promise<{ sql: string; columns: readonly SourceColumn[] } | undefined> {
+  async prepare(query: Query): Promise<RemoteQuery | undefined> {
     const collated = this.collate(query);
     const sql = collated && this.print(collated);
     const columns = sql && (await this.connection.prepare(sql, this.format.timeZone));
@@ -67,8 +76,14 @@ export class PostgresShipper implements Shipping {
     const where = filters.filter((filter) => this.collate(select([one], { from: [source], where: filter })));
     let query: Select = { ...bare, where: where.length > 0 ? allOf(where) : undefined };
     if (top && where.length === filters.length) {
-      const keys = top.order.map(({ expression }, at) => ({ slot: { id: -2 - at, name: 'key', type: expression.type }, expression }));
-      const paging = { limit: constant(top.count, T.int8), orderBy: top.order.map((key, at) => ({ ...key, slot: keys[at].slot })) };
+      const keys = top.order.map(({ expression }, at) => ({
+        slot: { id: -2 - at, name: 'key', type: expression.type },
+        expression,
+      }));
+      const paging = {
+        limit: constant(top.count, T.int8),
+        orderBy: top.order.map((key, at) => ({ ...key, slot: keys[at].slot })),
+      };
       const canSort = this.collate({ ...query, ...paging, columns: [one.slot], targets: [one, ...keys] });
       if (canSort) query = { ...query, ...paging, targets: [...query.targets, ...keys] };
     }
@@ -103,7 +118,10 @@ export class PostgresShipper implements Shipping {
     const table = this.tables.get(source.relation.id)!;
     const items = source.relation.columns
       .filter((_, position) => used.has(source.columns[position].id))
-      .map((column) => `${this.connection.columnSql(sourceColumn(table, column)!, column.type)} AS ${quoteIdentifier(column.name)}`);
+      .map(
+        (column) =>
+          `${this.connection.columnSql(sourceColumn(table, column)!, column.type)} AS ${quoteIdentifier(column.name)}`,
+      );
     return `(SELECT ${items.join(', ')} FROM ${this.connection.relationSql(table.target)} AS t)`;
   }
 
