@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { randomUUID } from 'node:crypto';
 import { PgError } from '../types/pg-error.js';
-import type { Field } from '../types/pg-type.js';
+import type { Field, PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
 import { EngineConnection } from './connection.js';
 import { FairQueue } from './fair-queue.js';
@@ -73,7 +73,12 @@ export class ParquetFile {
     return this.connection.open(`SELECT ${list} FROM ${this.source}`, types);
   }
 
-  async write(columns: readonly Field[], batches: AsyncIterable<readonly Row[]>): Promise<void> {
+  /** `decimalOf` is asked after the last row for the decimal type, if any, of a numeric that is held as text. */
+  async write(
+    columns: readonly Field[],
+    batches: AsyncIterable<readonly Row[]>,
+    decimalOf: (column: number) => PgType | undefined,
+  ): Promise<void> {
     const types = columns.map(({ type }) => type);
     await this.connection.run(
       `CREATE TEMP TABLE staged (${types.map((type, at) => `c${at} ${physicalType(type)}`).join()})`,
@@ -81,7 +86,9 @@ export class ParquetFile {
     await this.connection.append('staged', async (appender) => {
       for await (const rows of batches) await appender.addRows(rows, types);
     });
-    const list = columns.map(({ name, type }, at) => `${writtenColumn(`c${at}`, type)} AS ${quoteName(name)}`);
+    const list = columns.map(
+      ({ name, type }, at) => `${writtenColumn(`c${at}`, type, decimalOf(at))} AS ${quoteName(name)}`,
+    );
     await this.connection.run(
       `COPY (SELECT ${list.join(', ')} FROM staged) TO ${quoteString(this.path)} (FORMAT parquet, USE_TMP_FILE false)`,
     );

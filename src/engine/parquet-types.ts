@@ -1,6 +1,7 @@
 import duckdb, { type LogicalType } from '@duckdb/node-bindings';
 import { T } from '../types/builtin-types.js';
 import { arrayOf, numericTypmod, withTypmod, type PgType } from '../types/pg-type.js';
+import { physicalType } from './physical-type.js';
 
 export interface ParquetColumn {
   /** Its name, after those of the structs that it lies in. */
@@ -87,8 +88,13 @@ export async function parquetColumns(
 }
 
 /** The expression that gives a staged column its proper type in a Parquet file. */
-export function writtenColumn(sql: string, type: PgType): string {
+export function writtenColumn(sql: string, type: PgType, decimal: PgType | undefined): string {
   const { kind } = type.element ?? type;
-  const target = kind === 'timestamptz' ? 'TIMESTAMPTZ' : kind === 'json' || kind === 'jsonb' ? 'JSON' : undefined;
+  const target =
+    kind === 'timestamptz'
+      ? 'TIMESTAMPTZ'
+      : kind === 'json' || kind === 'jsonb'
+        ? 'JSON'
+        : decimal && physicalType(decimal);
   return target ? `CAST(${sql} AS ${target}${type.element ? '[]' : ''})` : sql;
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { addExport } from './export.js';
 import { addImport } from './import.js';
 import { addPod } from './pod.js';
 import { addQuery } from './query.js';
@@ -6,4 +7,11 @@ import { addRefresh } from './refresh.js';
 import { addServe } from './serve.js';
 
 /** In the order of `didgets --help`. All are loaded at start, so each imports what is heavy only when it runs. */
-export const COMMANDS: readonly ((program: Command) => void)[] = [addServe, addImport, addRefresh, addQuery, addPod];
+export const COMMANDS: readonly ((program: Command) => void)[] = [
+  addServe,
+  addImport,
+  addExport,
+  addRefresh,
+  addQuery,
+  addPod,
+];

@@ -1,12 +1,12 @@
 import { Option, type Command } from 'commander';
 import { text } from 'node:stream/consumers';
 import { connected, withConnectionFlags, type ConnectionFlags } from '../connected.js';
-import { csvFormat } from '../formats/csv.js';
-import { jsonFormat } from '../formats/json.js';
-import { tableFormat } from '../formats/table.js';
+import { csvFormat } from '../../connectors/files/write/csv.js';
+import { jsonFormat } from '../../connectors/files/write/json.js';
+import { tableFormat } from '../table-format.js';
 import { printResults } from '../print-results.js';
 
-const FORMATS = { table: tableFormat, csv: csvFormat, json: jsonFormat };
+const FORMATS = { table: tableFormat, csv: csvFormat, json: () => jsonFormat() };
 
 interface QueryFlags extends ConnectionFlags {
   readonly format: keyof typeof FORMATS;

@@ -43,7 +43,8 @@ async function serve(flags: ServeFlags): Promise<void> {
   const { servePod } = await import('../../library/serve-pod.js');
   const password = process.env.DIDGETS_PASSWORD || undefined;
   const log = serverLog(flags.log);
-  const served = await servePod(flags.pod, { ...flags, password, log, tls: tlsChoice(flags) });
+  const prepare = flags.demo ? (await import('../../library/demo/index.js')).addDemo : undefined;
+  const served = await servePod(flags.pod, { ...flags, password, log, tls: tlsChoice(flags), prepare });
   try {
     console.log(await greeting(served, flags.host, password !== undefined));
     log('stopping', { signal: await stopped });

@@ -22,6 +22,8 @@ export interface TableOptions extends ReadOptions {
   readonly replace?: boolean;
   /** Adds to a table that has the file's name. */
   readonly append?: boolean;
+  /** Hears each notice as it arises, which may explain an error that follows. */
+  readonly onNotice?: (message: string) => void;
 }
 
 /** How one table is to be made and filled. */
@@ -88,7 +90,11 @@ async function planTable(
   const notices = new Set<string>();
   const files: InspectedFile[] = [];
   for (const source of sources) {
-    const notify = (message: string): void => void notices.add(`${source.name}: ${message}`);
+    const notify = (message: string): void => {
+      const notice = `${source.name}: ${message}`;
+      if (!notices.has(notice)) options.onNotice?.(notice);
+      notices.add(notice);
+    };
     files.push(await inFile(source.name, () => InspectedFile.open(source, options, rules, notify)));
     opened.push(files.at(-1)!);
   }

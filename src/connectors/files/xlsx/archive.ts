@@ -43,7 +43,7 @@ export class Archive {
 
   /** Parses a part, and pauses after each chunk so that the caller can hand on what the handlers gathered. */
   async *parse(part: string, handlers: XmlHandlers): AsyncGenerator<void> {
-    const parser = new SaxesParser({ position: false });
+    const parser = new SaxesParser({ position: false, xmlns: false });
     parser.on('opentag', ({ name, attributes }) => handlers.open?.(localName(name), attributes));
     parser.on('closetag', ({ name }) => handlers.close?.(localName(name)));
     parser.on('text', (text) => handlers.text?.(text));

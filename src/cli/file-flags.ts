@@ -1,0 +1,60 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { TableOptions } from '../connectors/files/import-plan.js';
+import { FILE_FORMATS } from '../connectors/files/options.js';
+import { commaList, wholeNumber } from './flags.js';
+
+export interface FileFlags extends Omit<TableOptions, 'types' | 'nulls'> {
+  readonly type?: TableOptions['types'];
+  readonly null?: TableOptions['nulls'];
+  readonly dryRun?: boolean;
+  readonly rejects?: string;
+}
+
+/** For a flag that takes `column=value` and may be repeated. Quotes that no shell took off are dropped. */
+function byColumn(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, column, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (column === undefined) throw new InvalidArgumentError('Give a column, an equals sign and a value.');
+  return { ...earlier, [column]: value.replace(/^(['"])(.+)\1$/s, '$2') };
+}
+
+function character(text: string): string {
+  return text === 'tab' || text === '\\t' ? '\t' : text;
+}
+
+function oneOf(choices: Readonly<Record<string, string>>): (text: string) => string {
+  return (text) => {
+    if (Object.hasOwn(choices, text.toLowerCase())) return choices[text.toLowerCase()];
+    throw new InvalidArgumentError(`Give one of: ${[...new Set(Object.values(choices))].join('  ')}`);
+  };
+}
+
+const lineNumber = wholeNumber(1, Number.MAX_SAFE_INTEGER);
+
+export function withFileFlags(command: Command): Command {
+  return command
+    .optionsGroup('For files:')
+    .option('--dry-run', 'print the inferred CREATE TABLE and load nothing')
+    .option('--append', "add to a table that has the file's name")
+    .option('--definition <name>', 'make the table from this saved definition')
+    .option('--rejects <file>', 'set bad rows aside in this file and load the others')
+    .option('--split <column=separator>', 'make a column 3D', byColumn)
+    .option('--type <column=type>', 'give a column this type', byColumn)
+    .option('--all-text', 'infer no types')
+    .option('--rename <column=name>', 'give a column another name', byColumn)
+    .option('--omit <a,b>', 'leave these columns out', commaList)
+    .option('--null <text>', 'read this text as NULL', (text, earlier: string[] = []) => [...earlier, text])
+    .option('--date-order <order>', 'DMY, MDY or YMD', oneOf({ dmy: 'DMY', mdy: 'MDY', ymd: 'YMD' }))
+    .option('--decimal <mark>', 'the decimal mark: . or ,', oneOf({ '.': '.', point: '.', ',': ',', comma: ',' }))
+    .addOption(new Option('--format <format>', 'when the name and contents do not tell').choices(FILE_FORMATS))
+    .option('--encoding <name>', 'such as windows-1251 or shift_jis')
+    .option('--delimiter <character>', 'what parts the fields, or tab', character)
+    .option('--escape <character>', 'what escapes a quote inside quotes')
+    .option('--header <line>', 'the line with the column names', lineNumber)
+    .option('--no-header', 'the file does not name its columns')
+    .option('--skip-lines <n,m>', 'leave these lines out', (text) => commaList(text).map(lineNumber))
+    .option('--fill', 'read the missing fields of short rows as NULL')
+    .option('--verbatim', 'keep spaces around values, and accents apart from their letters')
+    .option('--sheet <name>', 'the sheet of a workbook')
+    .option('--records <path>', 'the JSON member that holds the rows, as data.items')
+    .addOption(new Option('--nested <as>', 'what nested objects become').choices(['columns', 'jsonb']));
+}
