@@ -1,6 +1,6 @@
 import type { FuncCall, GroupingFunc } from '@pgsql/types';
 import { T } from '../../types/builtin-types.js';
-import { PgError, unsupported } from '../../types/pg-error.js';
+import { PgError } from '../../types/pg-error.js';
 import { nodesAs } from '../parse/syntax.js';
 import type { Call, Expression, Ordering } from '../tree/expression.js';
 import { sameExpression } from '../tree/same-expression.js';
@@ -49,16 +49,15 @@ export function bindAggregate(node: FuncCall, call: Call, ordered: readonly Orde
     : { args: call.args.map((arg) => unknownAsText(arg, scope)), orderBy: bindOrderings(node.agg_order, scope) };
   const filter = bindFilter(node, scope, false);
   const inputs = [...args, ...orderBy.map((key) => key.expression), ...(filter ? [filter] : [])];
-  checkInputs(inputs, scope, location);
-  if (!scope.allows.aggregates)
-    throw new PgError('grouping_error', `aggregate functions are not allowed in ${scope.clause}`, { location });
+  const outer = assignToQuery(inputs, 'aggregate functions', scope, location);
+  checkInputs(inputs, outer);
 
   const distinct = node.agg_distinct ?? false;
   const keys = distinct
     ? orderBy.map((key) => ({ ...key, expression: distinctArgument(key.expression, args) }))
     : orderBy;
   if (distinct) for (const arg of args) requireComparable(arg.type, 'an equality', arg.location);
-  return { kind: 'aggregate', type, routine, args, distinct, orderBy: keys, filter, location };
+  return { kind: 'aggregate', type, routine, args, distinct, orderBy: keys, filter, outer, location };
 }
 
 function splitOrderedSet(
@@ -94,12 +93,14 @@ export function readsLevel(ids: ReadonlySet<number>, level: Level): boolean {
   return level.sources.some((source) => source.columns.some((slot) => ids.has(slot.id)));
 }
 
-function checkInputs(inputs: readonly Expression[], scope: Scope, location?: number): void {
+function checkInputs(inputs: readonly Expression[], outer: boolean): void {
   for (const input of inputs) {
     const found = findExpression(
       input,
       (part) =>
-        part.kind === 'aggregate' || part.kind === 'window' || (part.kind === 'call' && part.routine.returnsSet),
+        (part.kind === 'aggregate' && (outer || !part.outer)) ||
+        part.kind === 'window' ||
+        (part.kind === 'call' && part.routine.returnsSet),
     );
     const at = { location: found?.location };
     if (found?.kind === 'aggregate')
@@ -113,15 +114,25 @@ function checkInputs(inputs: readonly Expression[], scope: Scope, location?: num
         at,
       );
   }
-  // Such a call belongs to the outer query, and would make that one aggregate.
-  const read = slotsRead(inputs);
-  if (!readsLevel(read, scope.level) && [...outward(scope.parent)].some(({ level }) => readsLevel(read, level))) {
-    throw unsupported("an aggregate in a subquery over only an outer query's columns", { location });
-  }
 }
 
-export function bindGroupingTest({ args = [], location }: GroupingFunc, scope: Scope): Expression {
-  if (!scope.allows.aggregates)
-    throw new PgError('grouping_error', `grouping operations are not allowed in ${scope.clause}`, { location });
-  return { kind: 'grouping', type: T.int4, args: args.map((arg) => bindExpression(arg, scope)), location };
+/** Makes the query that an aggregate belongs to a grouped one, and tells whether that is an outer query. */
+function assignToQuery(inputs: readonly Expression[], what: string, scope: Scope, location?: number): boolean {
+  const read = slotsRead(inputs);
+  const owner = [...outward(scope)].find(({ level }) => readsLevel(read, level)) ?? scope;
+  if (!owner.allows.aggregates)
+    throw new PgError('grouping_error', `${what} are not allowed in ${owner.clause}`, { location });
+  owner.level.aggregated = true;
+  return owner.level !== scope.level;
+}
+
+export function bindGroupingTest({ args: nodes = [], location }: GroupingFunc, scope: Scope): Expression {
+  const args = nodes.map((arg) => bindExpression(arg, scope));
+  return {
+    kind: 'grouping',
+    type: T.int4,
+    args,
+    outer: assignToQuery(args, 'grouping operations', scope, location),
+    location,
+  };
 }

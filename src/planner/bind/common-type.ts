@@ -1,6 +1,7 @@
+import { storageOf } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
-import { PgError } from '../../types/pg-error.js';
-import { baseType, withTypmod, type PgType } from '../../types/pg-type.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
+import { baseType, nested, withTypmod, type PgType } from '../../types/pg-type.js';
 import type { Expression } from '../tree/expression.js';
 import { canCoerce, tryCoerce } from './coercion.js';
 import type { Scope } from './scope.js';
@@ -31,6 +32,14 @@ export function findCommonType(types: readonly PgType[]): PgType | undefined {
   return 'type' in choice && types.every((type) => canCoerce(type, choice.type, 'implicit')) ? choice.type : undefined;
 }
 
+const isNull = (node: Expression): boolean => node.kind === 'constant' && node.value === null;
+
+/** Anonymous records share one OID, but the engine holds only one shape in a column. */
+function shapeOf(type: PgType): string {
+  const parts = type.element ? [type.element] : type.fields?.map((field) => field.type);
+  return parts ? `(${parts.map(shapeOf).join()})` : storageOf(nested(type));
+}
+
 /** Converts the expressions to their common type. `construct` is for errors: `CASE`, `UNION`. */
 export function unify(
   nodes: readonly Expression[],
@@ -44,6 +53,9 @@ export function unify(
     throw new PgError('datatype_mismatch', message, { location: nodes[choice.at].location });
   }
   const { type } = choice;
+  if (nodes.some((node) => node.type.oid === type.oid && shapeOf(node.type) !== shapeOf(type) && !isNull(node))) {
+    throw unsupported(`${construct} on records whose columns differ in type`, { location: nodes[0].location });
+  }
   const converted = nodes.map((node) => {
     const coerced = tryCoerce(node, type, 'implicit', scope);
     if (coerced) return coerced;

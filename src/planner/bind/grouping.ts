@@ -1,13 +1,16 @@
 import { PgError } from '../../types/pg-error.js';
 import { reference } from '../tree/build.js';
-import type { ColumnReference, Expression } from '../tree/expression.js';
+import type { AggregateCall, ColumnReference, Expression, GroupingTest } from '../tree/expression.js';
 import type { Grouping, LeafSource, Select } from '../tree/query.js';
 import { sameExpression } from '../tree/same-expression.js';
+import { slotsProducedBy, slotsReadBy } from '../tree/slots.js';
 import { transformer } from '../tree/traverse.js';
-import type { Scope } from './scope.js';
+import { outward, type Scope } from './scope.js';
 
 /** Makes the select list and HAVING read the group keys, and refuses a column that is not one. */
-export function applyGrouping(query: Select, written: Grouping, { binding, level }: Scope): Select {
+export function applyGrouping(query: Select, written: Grouping, scope: Scope): Select {
+  const { binding, level } = scope;
+  const visible = new Set([...outward(scope)].flatMap((around) => around.level.sources.flatMap(slotsProducedBy)));
   const keys = [...written.keys];
   const owners = new Map(level.sources.flatMap((source) => source.columns.map((slot) => [slot.id, source] as const)));
   const keyFor = (node: Expression): Expression | undefined => {
@@ -51,19 +54,30 @@ export function applyGrouping(query: Select, written: Grouping, { binding, level
     throw new PgError('grouping_error', message, { location: node.location });
   }
 
+  /** Whether a call in a subquery reads this query and nothing nearer. */
+  function isOwn(node: AggregateCall | GroupingTest): boolean {
+    const read = [...slotsReadBy(node)];
+    return Boolean(node.outer) && read.some((id) => owners.has(id)) && read.every((id) => visible.has(id));
+  }
+
+  function ownCall(node: AggregateCall | GroupingTest): Expression {
+    if (node.kind === 'grouping') return { ...node, args: node.args.map(groupingArgument) };
+    return node.routine.directArgs === undefined
+      ? node
+      : { ...node, args: node.args.map((arg) => outer.expression(arg)) };
+  }
+
   // A column merged by FULL JOIN ... USING is an expression, so subqueries look for whole keys too.
   const inner = transformer({
-    expression: (node) =>
-      node.kind === 'column' ? column(node, true) : node.kind === 'coalesce' ? keyFor(node) : undefined,
+    expression: (node): Expression | undefined => {
+      if (node.kind === 'aggregate' || node.kind === 'grouping') return isOwn(node) ? ownCall(node) : undefined;
+      return node.kind === 'column' ? column(node, true) : node.kind === 'coalesce' ? keyFor(node) : undefined;
+    },
   });
   const outer = transformer({
     query: (subquery) => inner.query(subquery),
     expression: (node): Expression | undefined => {
-      if (node.kind === 'aggregate')
-        return node.routine.directArgs === undefined
-          ? node
-          : { ...node, args: node.args.map((arg) => outer.expression(arg)) };
-      if (node.kind === 'grouping') return { ...node, args: node.args.map(groupingArgument) };
+      if (node.kind === 'aggregate' || node.kind === 'grouping') return node.outer ? node : ownCall(node);
       if (node.kind === 'constant' && !written.sets) return node;
       return keyFor(node) ?? (node.kind === 'column' ? column(node, false) : undefined);
     },

@@ -37,6 +37,8 @@ export interface ScopeItem {
 export interface Level {
   readonly sources: LeafSource[];
   readonly windows: Map<string, WindowDef>;
+  /** Set by an aggregate of this query, which may stand in one of its subqueries. */
+  aggregated?: boolean;
 }
 
 /** Where an expression stands: the names that it sees and what it may hold. */

@@ -1,10 +1,8 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import { PgError } from '../../types/pg-error.js';
 import { locationOf, nodesAs } from '../parse/syntax.js';
-import type { Expression } from '../tree/expression.js';
 import type { Select, SortKey, Target } from '../tree/query.js';
 import { sameExpression } from '../tree/same-expression.js';
-import { findExpression } from '../tree/traverse.js';
 import { requireComparable } from './common-type.js';
 import { bindCondition, bindExpression, bindWhere } from './expressions.js';
 import { bindFrom } from './from.js';
@@ -84,15 +82,10 @@ export function bindSelect(node: SelectStmt, empty: Scope, keepUnknown: boolean)
     orderBy,
     ...paging,
   };
-  const grouped =
-    groupBy ?? (having || targets.some(({ expression }) => aggregates(expression)) ? { keys: [] } : undefined);
+  const grouped = groupBy ?? (having || scope.level.aggregated ? { keys: [] } : undefined);
   const query = grouped ? applyGrouping(plain, grouped, scope) : plain;
   bindLocking(node.lockingClause, query, scope);
   return query;
-}
-
-function aggregates(expression: Expression): boolean {
-  return findExpression(expression, ({ kind }) => kind === 'aggregate' || kind === 'grouping') !== undefined;
 }
 
 function bindDistinct(

@@ -2,6 +2,7 @@ import type { Node, RawStmt } from '@pgsql/types';
 import { hasSqlDetails, loadModule, parseSync } from 'libpg-query';
 import type { Condition } from '../../types/sql-state.js';
 import { PgError } from '../../types/pg-error.js';
+import { rejectNumberJunk } from './number-junk.js';
 import { nodeAs, nodesAs } from './syntax.js';
 
 export interface ParsedStatement {
@@ -28,6 +29,7 @@ export function loadParser(): Promise<void> {
 export function parse(text: string): ParsedStatement[] {
   if (text.trim() === '') return [];
   const statements = rawStatements(text);
+  rejectNumberJunk(text);
   const bytes = statements.length > 1 ? Buffer.from(text) : undefined;
   return statements.map(({ stmt, stmt_location: start = 0, stmt_len: length }) => ({
     node: stmt!,

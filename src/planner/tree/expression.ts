@@ -56,6 +56,8 @@ export interface AggregateCall extends Node<'aggregate'> {
   readonly distinct: boolean;
   readonly orderBy: readonly Ordering[];
   readonly filter?: Expression;
+  /** Set when it stands in a subquery and reads only outer columns. It belongs to the nearest query that it reads. */
+  readonly outer?: boolean;
 }
 
 export type FrameBound =
@@ -82,6 +84,8 @@ export interface WindowCall extends Node<'window'> {
 /** GROUPING(...), whose arguments are references to group keys. */
 export interface GroupingTest extends Node<'grouping'> {
   readonly args: readonly Expression[];
+  /** As for an aggregate. */
+  readonly outer?: boolean;
 }
 
 /**

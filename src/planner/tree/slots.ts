@@ -1,26 +1,50 @@
 import type { Expression } from './expression.js';
-import type { Query } from './query.js';
-import { transformer, type Mapper } from './traverse.js';
+import type { Query, Source } from './query.js';
+import { leafSources, transformer, type Mapper } from './traverse.js';
 
-function collector(ids: Set<number>): Mapper {
-  return transformer({
+export function slotsProducedBy(source: Source): number[] {
+  return leafSources(source).flatMap((leaf) => [
+    ...leaf.columns.map((slot) => slot.id),
+    ...(leaf.kind === 'table' ? [leaf.rowKey.id] : []),
+  ]);
+}
+
+/** A traversal that adds the id of each slot that is read to `into`. */
+export function slotCollector(into: Set<number>): Mapper {
+  return transformer({ expression: (node) => void (node.kind === 'column' && into.add(node.slot.id)) });
+}
+
+/** The slots that an expression reads from outside itself. */
+export function slotsReadBy(expression: Expression): Set<number> {
+  const read = new Set<number>();
+  const inner: number[] = [];
+  transformer({
     expression: (node) => {
-      if (node.kind === 'column') ids.add(node.slot.id);
+      if (node.kind === 'column') read.add(node.slot.id);
+      if (node.kind === 'case' && node.subject) inner.push(node.subject.slot.id);
+      if (node.kind === 'domain') inner.push(node.value.id);
+      if (node.kind === 'anyValue') inner.push(node.element.id);
     },
-  });
+    query: (node) => {
+      if (node.kind !== 'select') return;
+      inner.push(...node.from.flatMap(slotsProducedBy), ...(node.grouping?.keys ?? []).map((key) => key.slot.id));
+    },
+  }).expression(expression);
+  for (const id of inner) read.delete(id);
+  return read;
 }
 
 /** The ids of the slots that the expressions read, in subqueries too. */
 export function slotsRead(expressions: readonly Expression[]): Set<number> {
   const ids = new Set<number>();
-  const mapper = collector(ids);
+  const mapper = slotCollector(ids);
   for (const expression of expressions) mapper.expression(expression);
   return ids;
 }
 
 export function slotsReadByQuery(query: Query): Set<number> {
   const ids = new Set<number>();
-  collector(ids).query(query);
+  slotCollector(ids).query(query);
   return ids;
 }
 

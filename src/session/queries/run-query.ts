@@ -2,6 +2,7 @@ import type { Stage } from '../../didgets/change-set.js';
 import type { RowStream } from '../../engine/rows.js';
 import { DuckDbEmitter } from '../../planner/emit/duckdb/index.js';
 import { useByValueSides } from '../../planner/rewrite/by-value.js';
+import { inCustomaryOrder } from '../../planner/rewrite/customary-order.js';
 import { givesFewRows } from '../../planner/rewrite/few-rows.js';
 import { select } from '../../planner/tree/build.js';
 import type { Expression } from '../../planner/tree/expression.js';
@@ -30,14 +31,15 @@ async function compile(
   query: Query,
   context: StatementContext,
   { stages, stored }: RunOptions,
+  order = (local: Query): Query => local,
 ): Promise<{ sql: string; types: readonly PgType[]; few: boolean }> {
   const emitter = statementEmitter(context);
   const local = await useByValueSides(await loadInputs(query, context, stages), context.env, emitter);
-  return { ...emitter.query(local, stored), few: givesFewRows(local, context.parameters) };
+  return { ...emitter.query(order(local), stored), few: givesFewRows(local, context.parameters) };
 }
 
 export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {
-  const { sql, types, few } = await compile(query, context, options);
+  const { sql, types, few } = await compile(query, context, options, inCustomaryOrder);
   return context.env.transaction.query(sql, types, few);
 }
 

@@ -8,6 +8,7 @@ import { elementOf } from './containers.js';
 import type { Context } from './context.js';
 import { emitExpression } from './expressions.js';
 import { boolean, connect, keysAcrossTypes, negate } from './logic.js';
+import { VOLATILE } from './marks.js';
 import { formless } from './numeric-forms.js';
 
 /** Tests of a value against each element of an array. */
@@ -33,7 +34,8 @@ function overItems(context: Context, node: Quantified, operand: Operand, items: 
   const constant = [operand, ...items].every((item) => item.constant !== undefined);
   if (isMembership(node) && items.length > 0 && !constant) {
     const [key, ...keys] = keysAcrossTypes(context, [operand, ...items], 'equality');
-    return boolean(`${key} ${node.all ? 'NOT IN' : 'IN'} (${keys.join(', ')})`);
+    // The engine turns a short list into one comparison for each item, and would evaluate the key for each.
+    if (!key.includes(VOLATILE)) return boolean(`${key} ${node.all ? 'NOT IN' : 'IN'} (${keys.join(', ')})`);
   }
   return context.once([operand], ([value]) => {
     const tests = items.map((item) => emitCall(context, node.operator, [value, item], T.bool));

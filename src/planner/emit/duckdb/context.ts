@@ -124,10 +124,12 @@ export class Context {
     const plain = build(args);
     if (!plain || plain.constant !== undefined) return plain;
     const lambda = plain.sql.indexOf('lambda ');
+    // A lambda can read no outer column, and no column at all if its list is an outer one.
+    const correlated = args.some(({ sql }) => sql.includes(FOREIGN));
     const needsBinding = ({ sql, constant }: Operand): boolean => {
       if (constant !== undefined) return false;
       const last = plain.sql.lastIndexOf(sql);
-      if (lambda >= 0 && last > lambda && (sql.includes(FOREIGN) || sql.includes(VOLATILE))) return true;
+      if (lambda >= 0 && last > lambda && (correlated || sql.includes(VOLATILE))) return true;
       return !isRepeatable(sql) && last !== plain.sql.indexOf(sql);
     };
     if (!args.some(needsBinding)) return plain;

@@ -10,7 +10,8 @@ import { emitExpression } from './expressions.js';
 import { groupKey, keyOf, sortSql } from './keys.js';
 import { varyingScale, withDisplayScale } from './numeric-forms.js';
 import { Layer, selectSql, type Clauses } from './rows.js';
-import { slotsProducedBy, slotsReadBy } from './slots.js';
+import { expandSets } from './set-returning.js';
+import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';
 
 /** The engine aggregates whose result depends on the order of their input. */
 const ORDER_SENSITIVE = new Set(['list', 'array_agg', 'string_agg', 'first', 'last', 'mode']);
@@ -30,7 +31,12 @@ interface Stack {
 }
 
 /** Groups `input`, and makes the keys and aggregates of `select` known to the expressions above. */
-export function emitGrouping(context: Context, select: Select, grouping: Grouping, input: Clauses): Clauses {
+export function emitGrouping(context: Context, select: Select, grouping: Grouping, rows: Clauses): Clauses {
+  const input = expandSets(
+    context,
+    grouping.keys.map((key) => key.expression),
+    rows,
+  );
   const inputs = new Layer(context);
   let position: string | undefined;
   const stack: Stack = {
@@ -88,15 +94,13 @@ function emitKey(context: Context, stack: Stack, key: Grouping['keys'][number], 
 function callsOf(context: Context, select: Select, grouping: Grouping): Set<AggregateCall | GroupingTest> {
   const own = new Set([...select.from.flatMap(slotsProducedBy), ...grouping.keys.map((key) => key.slot.id)]);
   const calls = new Set<AggregateCall | GroupingTest>();
+  const readsOnlyKnown = (node: Expression): boolean =>
+    [...slotsReadBy(node)].every((id) => own.has(id) || context.isBound(id));
   const search = (nested: boolean): ReturnType<typeof transformer> =>
     transformer({
       expression: (node) => {
         if ((node.kind !== 'aggregate' && node.kind !== 'grouping') || context.computed.has(node)) return undefined;
-        if (nested) {
-          const read = [...slotsReadBy(node)];
-          if (!read.some((id) => own.has(id)) || !read.every((id) => own.has(id) || context.isBound(id)))
-            return undefined;
-        }
+        if (nested && !(node.outer && readsOnlyKnown(node))) return undefined;
         calls.add(node);
         return node;
       },

@@ -10,7 +10,7 @@ import { keysAcrossTypes } from './logic.js';
 import { relabel, varyingScale } from './numeric-forms.js';
 import { emitQuery } from './queries.js';
 import { selectSql } from './rows.js';
-import { slotCollector } from './slots.js';
+import { slotCollector } from '../../tree/slots.js';
 
 /** Turns the bound trees of one statement into engine SQL. */
 export class DuckDbEmitter {

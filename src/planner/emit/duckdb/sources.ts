@@ -11,7 +11,7 @@ import { FOREIGN } from './marks.js';
 import { emitQuery } from './queries.js';
 import { asTable, enclose, Layer, selectSql } from './rows.js';
 import { expandFunctions } from './set-returning.js';
-import { slotsProducedBy, slotsReadBy } from './slots.js';
+import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';
 
 /** The text after FROM. The slots of the sources are bound as a side effect. */
 export function emitFrom(context: Context, sources: readonly Source[]): string | undefined {

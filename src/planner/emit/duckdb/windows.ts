@@ -1,6 +1,6 @@
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
-import { PgError } from '../../../types/pg-error.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
 import type { Expression, Frame, FrameBound, WindowCall } from '../../tree/expression.js';
 import { transformer } from '../../tree/traverse.js';
 import { aggregateInputs, lowerAggregate } from './aggregates.js';
@@ -49,6 +49,7 @@ function windowSql(context: Context, { partitionBy, orderBy, frame }: WindowCall
     const offsets = [frame.start, frame.end].flatMap((bound) => ('offset' in bound ? [emit(bound.offset)] : []));
     rejectNullOffsets(frame, offsets);
     let distances: string[];
+    if (offsets.some(({ constant }) => String(constant) === 'Infinity')) throw unsupported('an infinite frame offset');
     if (frame.mode === 'range' && offsets.length > 0) {
       const [position, ...rest] = onOneAxis(context, sorted[0], offsets);
       order = [sortSql(context, { sql: position, type: T.int8 }, orderBy[0])];

@@ -31,6 +31,8 @@ const FAMILIES = [
 function lowerComparison(name: string, args: readonly Operand[], lowering: Lowering): string {
   const ordered = name !== '=' && name !== '<>';
   const exact = `(${lowering.comparable(args, ordered ? 'order' : 'equality').join(` ${name} `)})`;
+  // The engine would merge two such tests into a BETWEEN, which it lacks for these types.
+  if (ordered && ['array', 'record'].includes(args[0].type.kind)) return `(CAST(${exact} AS TINYINT) = 1)`;
   if (!ordered || !hasTextForm(args)) return exact;
   // Reading a double is far quicker than building a sort key, and decides all but near ties.
   const [left, right] = args.map(({ sql }) => `TRY_CAST(${sql} AS DOUBLE)`);

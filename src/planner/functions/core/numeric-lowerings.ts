@@ -121,7 +121,9 @@ export function lowerRounding(name: 'round' | 'trunc' | 'floor' | 'ceil'): Lower
     const roomy = decimalForm(wholeDigits(from) + 1, from.scale);
     if (!form || !roomy) return undefined;
     if (places >= from.scale) return numericIn(decimalSql(value.sql, form), form);
-    return numericIn(decimalSql(`${name}(${decimalSql(value.sql, roomy)}${digits ? `, ${places}` : ''})`, form), form);
+    const rounded = decimalSql(`${name}(${decimalSql(value.sql, roomy)}${digits ? `, ${places}` : ''})`, form);
+    // Where every digit is rounded away, the engine gives 0 even for NULL.
+    return numericIn(places < 0 ? `(CASE WHEN ${value.sql} IS NOT NULL THEN ${rounded} END)` : rounded, form);
   };
 }
 

@@ -1,6 +1,7 @@
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { startOfDate } from '../../../types/datetime/timestamp-arithmetic.js';
+import { unsupported } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
 import { fn, typeNamed } from '../../registry/define.js';
@@ -64,7 +65,14 @@ const lowerExtract: Lower = ([name, value], lowering) => {
   const step = `CAST('${(10 ** -scale).toFixed(scale)}' AS DECIMAL(${scale}, ${scale}))`;
   const sql = scale ? `CAST(${whole} * ${step} AS DECIMAL(${precision}, ${scale}))` : whole;
   if (!rare) return { sql, type };
-  const slow = lowering.cast({ sql: lowering.fallback(), type: T.numeric }, type);
+  const finite = (text: string): string => {
+    if (/\d/.test(text)) return text;
+    throw unsupported(`extract(${String(name.constant)}) of an infinite value in a column`, {
+      hint: 'Use date_part().',
+    });
+  };
+  const exact = lowering.host(finite, [{ sql: lowering.fallback(), type: T.numeric }], T.numeric);
+  const slow = lowering.cast(exact, type);
   return { sql: `(CASE WHEN ${rare} THEN ${slow.sql} ELSE ${sql} END)`, type };
 };
 
@@ -84,17 +92,24 @@ function nativeField(name: Operand, value: Operand, lowering: Lowering): NativeF
   if (kind !== 'date') {
     const scale = CLOCK_SCALES[field];
     if (scale !== undefined) return { units: `microsecond(${sql})`, precision: 8, scale };
-    if (field === 'hour' || field === 'minute') return { units: `${field}(${sql})`, precision: kind === 'interval' ? 10 : 2, scale: 0 };
+    if (field === 'hour' || field === 'minute')
+      return { units: `${field}(${sql})`, precision: kind === 'interval' ? 10 : 2, scale: 0 };
   }
   if (kind === 'interval') {
     const plain = field === 'day' || field === 'month' || field === 'year';
     if (!plain && !MONTHS_IN[field]) return undefined;
-    return { units: plain ? `${field}(${sql})` : `(year(${sql}) // ${MONTHS_IN[field]! / 12})`, precision: 10, scale: 0 };
+    return {
+      units: plain ? `${field}(${sql})` : `(year(${sql}) // ${MONTHS_IN[field]! / 12})`,
+      precision: 10,
+      scale: 0,
+    };
   }
   const engineName = CALENDAR_FUNCTIONS[field];
   if (!engineName || kind === 'time') return undefined;
   const units = `${engineName}(${sql})`;
-  return UNBOUNDED.includes(field) ? { units, precision: 7, scale: 0, rare: isRemote(value) } : { units, precision: 3, scale: 0 };
+  return UNBOUNDED.includes(field)
+    ? { units, precision: 7, scale: 0, rare: isRemote(value) }
+    : { units, precision: 3, scale: 0 };
 }
 
 function nativeEpoch({ sql, type }: Operand): NativeField {
@@ -107,6 +122,11 @@ function nativeEpoch({ sql, type }: Operand): NativeField {
       return { units: `(${seconds} * 1000000 + ${intervalMicros(sql)})`, precision: 18, scale: 6, rare };
     }
     default:
-      return { units: `epoch_us(${sql})`, precision: 18, scale: 6, rare: type.kind === 'time' ? undefined : isRemote({ sql, type }) };
+      return {
+        units: `epoch_us(${sql})`,
+        precision: 18,
+        scale: 6,
+        rare: type.kind === 'time' ? undefined : isRemote({ sql, type }),
+      };
   }
 }

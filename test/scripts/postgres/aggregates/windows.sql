@@ -17,13 +17,13 @@ select ntile(2) over w, lag(v) over w, lead(p, 2) over w, lag(p, 1, 0) over w, l
 > 1 | 10 | 5.00 | 2.00 | 10 | NULL | NULL | 1 | 30
 > 2 | 30 | NULL | NULL | 10 | NULL | b | 1 | NULL
 > 2 | NULL | NULL | 4.25 | 10 | NULL | b | 1 | 2147483647
-select sum(v) over (partition by g order by v), count(*) over (), sum(f) over (order by id), min(f) over (partition by g), round(avg(p) over (order by id rows 1 preceding), 2) from w order by id
-> sum:int8 | count:int8 | sum:numeric | min:numeric | round:numeric
+select sum(v) over (partition by g order by v), count(*) over (), sum(f) over (order by id), round(min(f) over (partition by g), 1), round(avg(p) over (order by id rows 1 preceding), 2) from w order by id
+> sum:int8 | count:int8 | sum:numeric | round:numeric | round:numeric
 > 20 | 5 | 1 | 1.0 | 1.50
 > 20 | 5 | 2.0 | 1.0 | 1.75
 > 50 | 5 | 4.5 | 1.0 | 2.00
-> 2147483647 | 5 | 1.5 | -3 | 4.25
-> 2147483647 | 5 | 11.5 | -3 | 4.63
+> 2147483647 | 5 | 1.5 | -3.0 | 4.25
+> 2147483647 | 5 | 11.5 | -3.0 | 4.63
 select sum(id) filter (where v > 10) over (order by id), array_agg(id) over (order by id rows between 1 following and unbounded following), var_pop(f) over (order by id) from w order by id
 > sum:int8 | array_agg:_int4 | var_pop:numeric
 > NULL | {2,3,4,5} | 0

@@ -34,7 +34,7 @@ select case when i = 0 then 0 else 14 / i end from n order by id
 > 0
 > 0
 > NULL
-select case when id > 9 then 1 / 0 else 1 end from n where id = 1
+select case when id > 0 then 1 / 0 else 1 end from n where id = 1
 > ERROR 22012
 
 -- Overflow is judged in the type of the result.

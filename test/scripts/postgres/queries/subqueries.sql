@@ -188,7 +188,51 @@ select id, (select count(*) from b full join b c on c.id = b.id + a.id) from a o
 > 3 | 7
 
 -- An aggregate sees a sorted subquery in its order.
-select array_agg(n) = array_agg(n order by n desc) from (select n from generate_series(1, 300000) n order by n desc) s group by n % 2
+select array_agg(n) = array(select generate_series(300000 - k, 1, -2)) from (select n, n % 2 as k from generate_series(1, 300000) n order by n desc) s group by k
 > ?column?:bool
-> f
-> f
+> t
+> t
+
+-- An aggregate over only outer columns belongs to the outer query.
+select (select max(a.v)), (select count(*) from b where b.w < max(a.v)) from a
+> max:int4 | count:int8
+> 30 | 2
+select id, (select sum(b.w + min(a.v)) from b) from a group by id order by id
+> id:int4 | sum:int8
+> 1 | 90
+> 2 | NULL
+> 3 | 150
+select a, (select grouping(a)) from b group by rollup (a) order by 1
+> a:int4 | grouping:int4
+> 1 | 0
+> 3 | 0
+> 9 | 0
+> NULL | 1
+select id, (select max(a.v)) from a
+> ERROR 42803
+select 1 from a where (select max(a.v)) > 0
+> ERROR 42803
+select a from b group by a having exists (select 1 from a x where x.v = min(b.w))
+> a:int4
+> 1
+> 9
+
+-- Sets as group keys, and ranges of arrays.
+select unnest(xs) x, count(*) from a group by 1
+> x:int4 | count:int8
+> 1 | 1
+> 3 | 1
+select id from a where xs > '{1}' and xs <= '{4}'
+> id:int4
+> 1
+select id, trunc(v::numeric(3,1), -3) from a
+> id:int4 | trunc:numeric
+> 1 | 0
+> 2 | NULL
+> 3 | 0
+select 1_000
+> ERROR 42601
+select 1 /* 2x /* 3y */ 4z */, '5a', "6b", $$7c$$, e'\'8d', 1e1 -- 9e
+  from (select 1 as "6b") s
+> ?column?:int4 | ?column?:text | 6b:int4 | ?column?:text | ?column?:text | ?column?:numeric
+> 1 | 5a | 1 | 7c | '8d | 10
