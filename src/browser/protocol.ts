@@ -66,3 +66,23 @@ export type ServerEvent =
   | { readonly kind: 'notification'; readonly payload: string }
   | { readonly kind: 'status'; readonly status: TransactionStatus }
   | { readonly kind: 'error'; readonly error: Failure };
+
+/** The detail of the INFO notices that an import or a refresh sends. */
+export interface PullProgress {
+  readonly phase: 'read' | 'publish' | 'done';
+  readonly table: string;
+  readonly rows: number;
+  readonly estimate?: number;
+  readonly position: number;
+  readonly of: number;
+}
+
+/** What a dropped file holds. */
+export interface FileReport {
+  /** The name that the file suggests. */
+  readonly table: string;
+  readonly columns: readonly ColumnInfo[];
+  readonly rows: number;
+  readonly notices: readonly string[];
+  readonly sample: readonly (readonly Cell[])[];
+}

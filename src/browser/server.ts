@@ -13,6 +13,8 @@ import { Logins } from './logins.js';
 import type { Identity } from './protocol.js';
 import { ROUTES } from './routes/index.js';
 
+export { isLoopback };
+
 export interface BrowserOptions {
   readonly sessions: Sessions;
   readonly host: string;

@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Cell, ColumnInfo } from './protocol.js';
+import type { Field } from '../types/pg-type.js';
+import type { Cell } from './protocol.js';
 import { unpackRows } from './text-rows.js';
 
 interface Block {
@@ -24,15 +25,15 @@ export class Spool {
 
   private constructor(
     private readonly file: FileHandle,
-    readonly columns: readonly ColumnInfo[],
+    readonly fields: readonly Field[],
   ) {}
 
   /** The file loses its name at once, so that not even a crash leaves it behind. */
-  static async create(columns: readonly ColumnInfo[]): Promise<Spool> {
+  static async create(fields: readonly Field[]): Promise<Spool> {
     const path = join(tmpdir(), `didgets-result-${randomUUID()}`);
     const file = await open(path, 'ax+', 0o600);
     await unlink(path);
-    return new Spool(file, columns);
+    return new Spool(file, fields);
   }
 
   async append(packed: Buffer, rowCount: number): Promise<void> {
@@ -47,7 +48,7 @@ export class Spool {
       if (firstRow >= to) return;
       if (firstRow + rowCount <= from) continue;
       const { buffer } = await this.file.read(Buffer.allocUnsafe(size), 0, size, offset);
-      yield unpackRows(buffer, this.columns.length, Math.max(from - firstRow, 0), Math.min(to - firstRow, rowCount));
+      yield unpackRows(buffer, this.fields.length, Math.max(from - firstRow, 0), Math.min(to - firstRow, rowCount));
     }
   }
 

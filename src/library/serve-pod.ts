@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { keepSaved, openFromBackup } from '../didgets/backup/index.js';
+import type { BrowserServer } from '../browser/server.js';
 import { Pod, type PodOptions } from '../didgets/pod.js';
 import { Sessions } from '../session/sessions.js';
 import { PgError } from '../types/pg-error.js';
-import { startServer } from '../wire/server.js';
+import { startServer, type Server } from '../wire/server.js';
 import { removeOwnerFile, writeOwnerFile, type RunningServer } from './owner-file.js';
 
 type ServerOptions = Parameters<typeof startServer>[0];
@@ -21,6 +22,8 @@ export interface ServeOptions extends PodOptions, Pick<ServerOptions, 'tls' | 'a
   /** A backup to write at exit, and every `saveEvery` seconds. A memory pod with no `load` also starts from it. */
   readonly save?: string;
   readonly saveEvery?: number;
+  /** Where to serve the Didget Browser. With `orFree`, a port that is in use gives way to a free one. */
+  readonly browser?: { readonly host: string; readonly port: number; readonly orFree?: boolean };
   /** Runs before any client can connect. */
   readonly prepare?: (sessions: Sessions) => Promise<void>;
 }
@@ -29,6 +32,7 @@ export interface ServedPod {
   readonly pod: Pod;
   readonly sessions: Sessions;
   readonly port: number;
+  readonly browserUrl?: string;
   readonly owner: RunningServer;
   close(): Promise<void>;
 }
@@ -72,16 +76,19 @@ export async function servePod(path: string, options: ServeOptions): Promise<Ser
     await options.prepare?.(sessions);
 
     const ownerKey = randomBytes(32).toString('hex');
-    const listen = async (address: Pick<ServerOptions, 'host' | 'port' | 'tls'>): Promise<number> => {
+    const listen = async (address: Pick<ServerOptions, 'host' | 'port' | 'tls'>): Promise<Server> => {
       const server = await startServer({ pod, sessions, allowPlain, ownerKey, log, ...address }).catch(cannotListen);
       undo.push(() => server.close());
-      return server.port;
+      return server;
     };
-    const port = await listen({ host, port: options.port, tls });
+    const server = await listen({ host, port: options.port, tls });
+    const { port } = server;
+    const browser = options.browser && (await serveBrowser(options.browser, server));
+    if (browser) undo.push(() => browser.close());
     const owner = {
       pid: process.pid,
       host: LOOPBACK.get(host) ?? '127.0.0.1',
-      port: LOOPBACK.has(host) ? port : await listen({ host: '127.0.0.1', port: 0, tls: false }),
+      port: LOOPBACK.has(host) ? port : (await listen({ host: '127.0.0.1', port: 0, tls: false })).port,
       ownerKey,
     };
     if (inFile && !transient) {
@@ -89,11 +96,23 @@ export async function servePod(path: string, options: ServeOptions): Promise<Ser
       undo.push(() => removeOwnerFile(pod.path, 'server'));
     }
     let closing: Promise<void> | undefined;
-    return { pod, sessions, port, owner, close: () => (closing ??= closeAll()) };
+    return { pod, sessions, port, browserUrl: browser?.url, owner, close: () => (closing ??= closeAll()) };
   } catch (error) {
     await closeAll();
     throw error;
   }
+}
+
+/** Beyond loopback it uses the SQL server's certificate. */
+async function serveBrowser(
+  { host, port, orFree }: NonNullable<ServeOptions['browser']>,
+  { sessions, port: sqlPort, certificate }: Server,
+): Promise<BrowserServer> {
+  const { isLoopback, startBrowser } = await import('../browser/server.js');
+  const options = { sessions, host, port, sqlPort, tls: isLoopback(host) ? undefined : await certificate?.() };
+  return startBrowser(options).catch((error: NodeJS.ErrnoException) =>
+    orFree && error.code === 'EADDRINUSE' ? startBrowser({ ...options, port: 0 }) : cannotListen(error),
+  );
 }
 
 function cannotListen(error: NodeJS.ErrnoException & { address?: string; port?: number }): never {

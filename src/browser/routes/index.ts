@@ -1,7 +1,24 @@
 import type { Route } from '../route.js';
+import { exportRows } from './export.js';
+import { addFile, getFile } from './files.js';
+import { inspect, load, upload } from './import.js';
 import { cancel, listen, query, release, rows, run } from './sql.js';
 
 /** Each is `POST /api/NAME`, and needs a login. */
 export const ROUTES: ReadonlyMap<string, Route> = new Map(
-  Object.entries<Route>({ query, run, rows, release, cancel, listen, leave: ({ workspace }) => workspace.close() }),
+  Object.entries<Route>({
+    query,
+    run,
+    rows,
+    release,
+    cancel,
+    listen,
+    export: exportRows,
+    upload,
+    inspect,
+    load,
+    'add-file': addFile,
+    'get-file': getFile,
+    leave: ({ workspace }) => workspace.close(),
+  }),
 );

@@ -24,7 +24,6 @@ export async function query({ request, workspace, signal }: Call): Promise<Rows>
     studying(session, study, () =>
       session.stream(sql, parameters, async ({ stream, format, columns: fields }) => {
         columns = fields.map(columnInfo);
-        rows.length = 0;
         for (let size = 0, batch; (batch = await stream.next());) {
           const packed = packRows(batch, columns.length, format);
           if ((size += packed.length) > MAX_ANSWER_BYTES)
@@ -79,8 +78,8 @@ function spoolRows(
 ): Promise<string> {
   return session.stream(sql, parameters, async ({ columns, stream, format }) => {
     let batch = await stream.next();
-    const spool = await Spool.create(columns.map(columnInfo));
-    emit({ kind: 'result', id: await workspace.results.add(spool), columns: spool.columns });
+    const spool = await Spool.create(columns);
+    emit({ kind: 'result', id: await workspace.results.add(spool), columns: columns.map(columnInfo) });
     try {
       for (let told = -Infinity; batch && !spool.closed && spool.size < MAX_SPOOL_BYTES; batch = await stream.next()) {
         if (stopped.aborted) throw canceled();

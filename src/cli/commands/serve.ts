@@ -11,11 +11,16 @@ interface ServeFlags extends Pick<
 > {
   readonly pod: string;
   readonly demo?: boolean;
+  readonly browser: boolean;
+  readonly browserHost: string;
+  readonly browserPort?: number;
   readonly tls?: boolean;
   readonly tlsCert?: string;
   readonly tlsKey?: string;
   readonly log: LogFormat;
 }
+
+const BROWSER_PORT = 8433;
 
 export function addServe(program: Command): void {
   program
@@ -25,6 +30,13 @@ export function addServe(program: Command): void {
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--port <number>', 'the port to listen on; 0 picks a free one', portNumber, 5433)
     .option('--demo', 'add generated tables to try things on')
+    .option('--browser-host <address>', "the Didget Browser's address; beyond loopback it uses TLS", '127.0.0.1')
+    .option(
+      '--browser-port <number>',
+      `its port (default: ${BROWSER_PORT}, or a free one if that is in use)`,
+      portNumber,
+    )
+    .option('--no-browser', 'do not serve the Didget Browser')
     .option('--load <backup>', 'start a memory pod from this backup')
     .option('--save <backup>', 'keep this backup up to date; a memory pod starts from it if it exists')
     .option('--save-every <seconds>', 'how often to save, besides at exit', wholeNumber(1, 2_000_000), 60)
@@ -44,7 +56,14 @@ async function serve(flags: ServeFlags): Promise<void> {
   const password = process.env.DIDGETS_PASSWORD || undefined;
   const log = serverLog(flags.log);
   const prepare = flags.demo ? (await import('../../library/demo/index.js')).addDemo : undefined;
-  const served = await servePod(flags.pod, { ...flags, password, log, tls: tlsChoice(flags), prepare });
+  const served = await servePod(flags.pod, {
+    ...flags,
+    password,
+    log,
+    tls: tlsChoice(flags),
+    browser: browserChoice(flags),
+    prepare,
+  });
   try {
     console.log(await greeting(served, flags.host, password !== undefined));
     log('stopping', { signal: await stopped });
@@ -64,6 +83,12 @@ function stopSignal(): Promise<NodeJS.Signals> {
   });
 }
 
+/** A server that is told to take a free port takes no well-known one for its Browser either. */
+function browserChoice({ browser, browserHost: host, browserPort, port }: ServeFlags): ServeOptions['browser'] {
+  if (!browser) return undefined;
+  return browserPort === undefined ? { host, port: port && BROWSER_PORT, orFree: true } : { host, port: browserPort };
+}
+
 function tlsChoice({ tls, tlsCert, tlsKey }: ServeFlags): ServeOptions['tls'] {
   if (tlsCert === undefined && tlsKey === undefined) return tls !== false && 'generate';
   if (tlsCert === undefined || tlsKey === undefined) throw new Error('--tls-cert and --tls-key go together');
@@ -71,7 +96,11 @@ function tlsChoice({ tls, tlsCert, tlsKey }: ServeFlags): ServeOptions['tls'] {
   return { cert: readFileSync(tlsCert, 'utf8'), key: readFileSync(tlsKey, 'utf8') };
 }
 
-async function greeting({ pod, sessions, port }: ServedPod, host: string, passwordGiven: boolean): Promise<string> {
+async function greeting(
+  { pod, sessions, port, browserUrl }: ServedPod,
+  host: string,
+  passwordGiven: boolean,
+): Promise<string> {
   const generated = pod.generatedPassword ?? readOwnerFile(pod.path, 'password');
   const shown = generated !== undefined && (await sessions.checkPassword('postgres', generated));
   const address = (name: string): string => `${name.includes(':') ? `[${name}]` : name}:${port}`;
@@ -81,6 +110,7 @@ async function greeting({ pod, sessions, port }: ServedPod, host: string, passwo
   return [
     `Serving ${pod.created ? 'the new pod' : 'the pod'} ${pod.path} on ${address(host)}. Connect with:\n`,
     `  ${passwordGiven ? 'PGPASSWORD="$DIDGETS_PASSWORD" ' : ''}${psql}\n`,
+    ...(browserUrl ? [`Or open the Didget Browser, and log in as postgres:\n\n  ${browserUrl}\n`] : []),
     ...(shown || passwordGiven ? [] : ['To set a new password, start again with it in DIDGETS_PASSWORD.\n']),
   ].join('\n');
 }

@@ -1,0 +1,92 @@
+import { createContext, useContext } from 'react';
+import { splitArray } from '../../types/array-text.js';
+import { quoteIdentifier } from '../../types/identifiers.js';
+import { select } from './api.js';
+import type { Loaded } from './use-load.js';
+
+export interface Relation {
+  readonly schema: string;
+  readonly name: string;
+  /** Its qualified name as SQL. */
+  readonly sql: string;
+  /** As people would write it: without `public`. */
+  readonly label: string;
+  readonly kind: (typeof KINDS)[keyof typeof KINDS];
+  readonly connector: string | null;
+  readonly rows: number | undefined;
+  readonly columns: readonly { readonly name: string; readonly type: string }[];
+  readonly key: readonly string[];
+}
+
+export interface Connector {
+  readonly name: string;
+  readonly kind: string;
+  readonly options: Readonly<Partial<Record<string, string>>>;
+}
+
+/** What the role may see of its database. */
+export interface Catalog {
+  readonly relations: readonly Relation[];
+  readonly connectors: readonly Connector[];
+}
+
+const KINDS = { r: 'table', m: 'materialized view', v: 'view', f: 'foreign table', c: 'definition' } as const;
+
+const RELATIONS = `SELECT n.nspname AS schema, c.relname AS name, c.relkind AS kind, c.reltuples::int8 AS rows,
+    s.srvname AS connector, a.names, a.types, a.numbers, k.conkey AS key
+  FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+    LEFT JOIN pg_foreign_table f ON f.ftrelid = c.oid LEFT JOIN pg_foreign_server s ON s.oid = f.ftserver
+    LEFT JOIN pg_constraint k ON k.conrelid = c.oid AND k.contype = 'p'
+    LEFT JOIN (SELECT attrelid, array_agg(attname::text ORDER BY attnum) AS names, array_agg(attnum ORDER BY attnum) AS numbers,
+        array_agg(format_type(atttypid, atttypmod) ORDER BY attnum) AS types
+      FROM pg_attribute WHERE attnum > 0 AND NOT attisdropped GROUP BY attrelid) a ON a.attrelid = c.oid
+  WHERE c.relkind IN ('r', 'm', 'v', 'f', 'c') AND c.relpersistence <> 't'
+    AND n.nspname NOT IN ('pg_catalog', 'information_schema', 'didgets') AND has_schema_privilege(n.oid, 'USAGE')
+    AND (c.relkind = 'c' OR has_any_column_privilege(c.oid, 'SELECT'))
+  ORDER BY n.nspname <> 'public', n.nspname, c.relname`;
+
+const CONNECTORS = `SELECT s.srvname AS name, w.fdwname AS kind, s.srvoptions AS options
+  FROM pg_foreign_server s JOIN pg_foreign_data_wrapper w ON w.oid = s.srvfdw ORDER BY 1`;
+
+export function items(array: string | null | undefined): string[] {
+  return splitArray(array ?? '{}').filter((item) => item !== null);
+}
+
+export async function loadCatalog(signal?: AbortSignal): Promise<Catalog> {
+  const [relations, connectors] = await Promise.all(
+    [RELATIONS, CONNECTORS].map((sql) => select<Record<string, string>>({ sql }, signal)),
+  );
+  return {
+    relations: relations.map(({ schema, name, kind, rows, connector, ...arrays }) => {
+      const [names, types, numbers, key] = [arrays.names, arrays.types, arrays.numbers, arrays.key].map(items);
+      return {
+        schema,
+        name,
+        sql: qualified(schema, name),
+        label: schema === 'public' ? name : `${schema}.${name}`,
+        kind: KINDS[kind as keyof typeof KINDS],
+        connector,
+        rows: (kind === 'r' || kind === 'm') && Number(rows) >= 0 ? Number(rows) : undefined,
+        columns: names.map((column, i) => ({ name: column, type: types[i] })),
+        key: key.map((number) => names[numbers.indexOf(number)]),
+      };
+    }),
+    connectors: connectors.map(({ name, kind, options }) => ({
+      name,
+      kind,
+      options: Object.fromEntries(items(options).map((option) => option.split(/=(.*)/s, 2))) as Connector['options'],
+    })),
+  };
+}
+
+export function qualified(schema: string, name: string): string {
+  return `${quoteIdentifier(schema)}.${quoteIdentifier(name)}`;
+}
+
+export const CatalogContext = createContext<Loaded<Catalog>>({ stale: true });
+
+const NOTHING: Catalog = { relations: [], connectors: [] };
+
+export function useCatalog(): Catalog {
+  return useContext(CatalogContext).value ?? NOTHING;
+}

@@ -1,0 +1,135 @@
+import { Clock, Plus, RefreshCw, Table2, X } from 'lucide-react';
+import { useContext, useState, type ReactNode } from 'react';
+import { quoteLiteral } from '../../../types/identifiers.js';
+import { sql } from '../api.js';
+import { CatalogContext, qualified, useCatalog, type Connector } from '../catalog.js';
+import { openRelation } from '../data/load-tab.js';
+import { Button, IconButton } from '../ui/controls.js';
+import { Awaited, Empty, Notices, Outcome, Problem } from '../ui/feedback.js';
+import { ask, useAction } from '../ui/forms.js';
+import { Card, List, Page } from '../ui/layout.js';
+import { change, useSelect } from '../use-load.js';
+import { ago, duration, grouped } from '../words.js';
+import { NewConnector } from './new-connector.js';
+import { usePull } from './pull.js';
+
+type Row = Record<string, string>;
+
+export function ConnectorsPage(): ReactNode {
+  const catalog = useContext(CatalogContext);
+  const [adding, setAdding] = useState(false);
+  const [notices, setNotices] = useState<string[]>([]);
+  const toggle = !!catalog.value?.connectors.length && (
+    <Button icon={adding ? X : Plus} tone={adding ? undefined : 'primary'} onClick={() => setAdding(!adding)}>
+      {adding ? 'Close the form' : 'New connector'}
+    </Button>
+  );
+  return (
+    <Page title="Connectors" about="Pull tables from MySQL and Postgres, and keep them fresh." actions={toggle}>
+      <Notices texts={notices} />
+      <Awaited of={catalog}>
+        {({ connectors }) => (
+          <>
+            {(adding || !connectors.length) && <NewConnector onDone={(said) => (setAdding(false), setNotices(said))} />}
+            {connectors.map((connector) => (
+              <Pulled key={connector.name} connector={connector} onNotices={setNotices} />
+            ))}
+          </>
+        )}
+      </Awaited>
+    </Page>
+  );
+}
+
+function askSchedule({ schema, name, refresh_every: every, cursor_column: cursor }: Row, columns: string[]): void {
+  ask({
+    title: `Keep ${name} fresh`,
+    verb: 'Save',
+    questions: {
+      refresh_every: {
+        label: 'Refresh every',
+        initial: every,
+        optional: true,
+        placeholder: '5 min',
+        help: 'Empty for no schedule.',
+      },
+      cursor_column: {
+        label: 'Read only the rows that changed, by',
+        initial: cursor,
+        choices: [['', '(read all rows)'], ...columns],
+        help: 'A column that grows with each change, such as updated_at.',
+      },
+    },
+    submit(options) {
+      const steps = Object.entries(options).map(([key, value]) =>
+        value ? `SET (${key} = ${quoteLiteral(value)})` : `RESET (${key})`,
+      );
+      return change({ sql: `ALTER TABLE ${qualified(schema, name)} ${steps.join(', ')}` });
+    },
+  });
+}
+
+function Pulled({ connector, onNotices }: { connector: Connector; onNotices(texts: string[]): void }): ReactNode {
+  const { name: server, kind, options } = connector;
+  const { relations } = useCatalog();
+  const [action, pull] = [useAction(), usePull()];
+  const tables = useSelect<Row>(
+    sql`SELECT schema, name, rows, error, refresh_every, cursor_column, extract(epoch FROM last_success) AS fresh,
+      extract(epoch FROM duration) * 1000 AS elapsed FROM didgets.imports WHERE server = ${server} ORDER BY schema, name`,
+    5000,
+  );
+  const relationOf = (row: Row): (typeof relations)[number] | undefined =>
+    relations.find((each) => each.sql === qualified(row.schema, row.name));
+  const refresh = (row: Row) => () =>
+    action.start(async () =>
+      onNotices(await pull.start(sql`CALL didgets.refresh(${qualified(row.schema, row.name)}, progress => true)`)),
+    );
+  const link = (row: Row): ReactNode => {
+    const relation = relationOf(row);
+    return relation ? (
+      <button className="link" onClick={() => openRelation(relation)}>
+        {relation.label}
+      </button>
+    ) : (
+      row.name
+    );
+  };
+  const actions = (row: Row): ReactNode => (
+    <>
+      <IconButton
+        icon={Clock}
+        label={`Schedule ${row.name}`}
+        onClick={() => askSchedule(row, relationOf(row)?.columns.map(({ name }) => name) ?? [])}
+      />
+      <IconButton icon={RefreshCw} label={`Refresh ${row.name}`} disabled={action.busy} onClick={refresh(row)} />
+    </>
+  );
+  return (
+    <Card
+      title={server}
+      about={`${kind} · ${[options.host, options.port].filter(Boolean).join(':')} · ${options.dbname ?? ''}`}
+    >
+      {pull.view}
+      <Problem error={action.error} />
+      <List
+        of={tables}
+        empty={
+          <Empty
+            icon={Table2}
+            title="No table is pulled from here"
+            text="Its live views are in the side bar of the Data page."
+          />
+        }
+        columns={[
+          ['Table', link],
+          ['Last success', ({ fresh }) => ago(fresh)],
+          ['State', ({ error }) => <Outcome error={error} good="pulled" />, 'fill'],
+          ['Rows', ({ rows }) => grouped(rows), 'number'],
+          ['Took', ({ elapsed }) => elapsed && duration(Number(elapsed)), 'number'],
+          ['Refreshes', ({ refresh_every: every }) => (every ? `every ${every}` : 'by hand'), 'muted'],
+          ['', actions, 'actions'],
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,18 @@
+import type { ReactNode } from 'react';
+import { startImport } from '../import/import-state.js';
+import { useDrop } from '../ui/layout.js';
+import { EditorPanel } from './editor-panel.js';
+import { Results } from './results.js';
+import { SideBar } from './side-bar.js';
+
+export function DataPage(): ReactNode {
+  return (
+    <div className="data-page">
+      <SideBar />
+      <div className="work" {...useDrop(([file]) => startImport(file))}>
+        <EditorPanel />
+        <Results />
+      </div>
+    </div>
+  );
+}

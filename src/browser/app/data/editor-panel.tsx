@@ -1,0 +1,100 @@
+import { Check, History, Play, Square, Undo2, X } from 'lucide-react';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
+import { useCatalog } from '../catalog.js';
+import { Button, IconButton, SearchBox } from '../ui/controls.js';
+import { Empty, Problem, Spinner } from '../ui/feedback.js';
+import { arrowKeys, closeDialog, Dialog, openDialog } from '../ui/overlays.js';
+import { select } from '../api.js';
+import { useLoad } from '../use-load.js';
+import { ago, MODIFIER } from '../words.js';
+import { forgetHistory, history } from './history.js';
+import { cancelScript, runScript, useScript } from './run-script.js';
+import { editor, runEditor, setCompletions, setEditorText } from './sql-editor.js';
+
+const DIDGETS_NAMES = `SELECT DISTINCT proname AS label, CASE prokind WHEN 'p' THEN 'procedure' ELSE 'function' END AS detail
+    FROM pg_proc WHERE pronamespace = 'didgets'::regnamespace
+  UNION ALL SELECT relname, 'view' FROM pg_class WHERE relnamespace = 'didgets'::regnamespace`;
+
+export function EditorPanel(): ReactNode {
+  const { job, messages, error, status } = useScript();
+  const { relations } = useCatalog();
+  const names = useLoad('names', () => select<{ label: string }>({ sql: DIDGETS_NAMES }), { once: true }).value;
+  const place = useRef<HTMLDivElement>(null);
+  useEffect(() => place.current!.append(editor().dom), []);
+  useEffect(() => setCompletions(relations, names ?? []), [JSON.stringify(relations), names]);
+  const detailed = messages.length > 1 || messages[0]?.tone === 'notice';
+  return (
+    <section className="editor-panel" aria-label="SQL editor">
+      <div className="toolbar">
+        {job ? (
+          <Button icon={Square} tone="danger" onClick={cancelScript}>
+            Cancel
+          </Button>
+        ) : (
+          <Button icon={Play} tone="primary" onClick={() => void runEditor()}>
+            Run <kbd aria-hidden>{MODIFIER} ↵</kbd>
+          </Button>
+        )}
+        <Button icon={History} tone="quiet" onClick={() => openDialog(<HistoryDialog />)}>
+          History
+        </Button>
+        <span className="grow" />
+        <span className="muted" role="status">
+          {job ? <Spinner /> : !error && !detailed && messages[0]?.text}
+        </span>
+        {status !== 'idle' && (
+          <>
+            <span className="badge warning">{status === 'failed' ? 'Transaction failed' : 'In a transaction'}</span>
+            <Button icon={Check} disabled={status === 'failed'} onClick={() => void runScript('COMMIT')}>
+              Commit
+            </Button>
+            <Button icon={Undo2} onClick={() => void runScript('ROLLBACK')}>
+              Roll back
+            </Button>
+          </>
+        )}
+      </div>
+      <div className="editor" ref={place} />
+      {detailed && (
+        <div className="messages" role="log">
+          <div>
+            {messages.map(({ text, tone }, i) => (
+              <p key={i} className={tone}>
+                {text}
+              </p>
+            ))}
+          </div>
+        </div>
+      )}
+      <Problem error={error}>
+        <IconButton icon={X} label="Dismiss" onClick={() => useScript.setState({ error: undefined, messages: [] })} />
+      </Problem>
+    </section>
+  );
+}
+
+function HistoryDialog(): ReactNode {
+  const [words, setWords] = useState('');
+  const entries = history().filter(({ sql }) => sql.toLowerCase().includes(words.toLowerCase()));
+  return (
+    <Dialog title="History" wide>
+      <div className="stack" onKeyDown={arrowKeys('input, .choices button')}>
+        <SearchBox label="Search the history" value={words} onChange={setWords} />
+        <div className="choices">
+          {entries.map(({ sql, time }) => (
+            <button key={sql} onClick={() => (closeDialog(), setEditorText(sql))}>
+              <code>{sql}</code>
+              <small>{ago(time)}</small>
+            </button>
+          ))}
+          {!entries.length && (
+            <Empty icon={History} title="Nothing here" text="What you run is kept in this browser." />
+          )}
+        </div>
+        <footer>
+          <Button onClick={() => (forgetHistory(), closeDialog())}>Clear the history</Button>
+        </footer>
+      </div>
+    </Dialog>
+  );
+}

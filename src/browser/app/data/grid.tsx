@@ -1,0 +1,190 @@
+import {
+  CellStyleModule,
+  InfiniteRowModelModule,
+  ModuleRegistry,
+  RowSelectionModule,
+  ScrollApiModule,
+  themeQuartz,
+  type AgEventType,
+  type CellEvent,
+  type ColDef,
+  type GridApi,
+  type IDatasource,
+  type SuppressHeaderKeyboardEventParams,
+} from 'ag-grid-community';
+import { AgGridReact, type CustomCellRendererProps } from 'ag-grid-react';
+import { ArrowDown, ArrowUp, ChevronDown } from 'lucide-react';
+import { useEffect, useMemo, useState, type ReactNode } from 'react';
+import type { Cell, ColumnInfo } from '../../protocol.js';
+import { failureOf } from '../api.js';
+import { STYLE_NONCE } from '../theme.js';
+import { IconButton } from '../ui/controls.js';
+import { openMenu } from '../ui/overlays.js';
+import { useLoad } from '../use-load.js';
+import { grouped } from '../words.js';
+import { cellMenu, copyPlace, filterOn, openCell, type Place } from './cell-actions.js';
+import { CellView } from './cell.js';
+import { columnMenu, cycleSort } from './column-menu.js';
+import { PAGE_ROWS } from './load-tab.js';
+import type { Tab } from './tab.js';
+import { tabOf, updateTab, useTabs } from './tabs.js';
+
+ModuleRegistry.registerModules([InfiniteRowModelModule, RowSelectionModule, CellStyleModule, ScrollApiModule]);
+
+type Row = readonly Cell[];
+
+const THEME = themeQuartz.withParams({
+  accentColor: 'var(--accent)',
+  backgroundColor: 'var(--surface)',
+  foregroundColor: 'var(--text)',
+  borderColor: 'var(--line-soft)',
+  headerBackgroundColor: 'var(--surface)',
+  headerRowBorder: '1px solid var(--line)',
+  browserColorScheme: 'inherit',
+  fontFamily: 'inherit',
+  fontSize: 13,
+  cellHorizontalPadding: 10,
+  columnBorder: true,
+  wrapperBorder: false,
+  wrapperBorderRadius: 0,
+});
+
+const SELECTION = { mode: 'multiRow', checkboxes: false, headerCheckbox: false, enableClickSelection: true } as const;
+
+/** The grid is made anew for other columns. It waits for the first rows, which decide the widths. */
+export function Grid({ tab }: { tab: Tab }): ReactNode {
+  const shape = JSON.stringify(tab.columns);
+  const sample = useLoad(shape, () => tab.source!.read(0, 50), { once: true });
+  return <div className="grid">{!sample.stale && <SizedGrid key={shape} tab={tab} sample={sample.value ?? []} />}</div>;
+}
+
+function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): ReactNode {
+  const { id, columns, count, source, arrangement } = tab;
+  const [api, setApi] = useState<GridApi<Row>>();
+  const definitions = useMemo(() => [rowNumbers(tab), ...columns.map((_, at) => definition(tab, at, sample))], []);
+  const datasource = useMemo(() => pages(id), [arrangement]);
+  useEffect(() => api?.setRowCount(count, true), [api, count, source]);
+  useEffect(() => api?.refreshInfiniteCache(), [source]);
+  useEffect(() => void (count && api?.ensureIndexVisible(0)), [arrangement]);
+
+  const at =
+    (act: (place: Place, event: MouseEvent & KeyboardEvent) => void) => (cell: CellEvent<AgEventType, Row>) => {
+      const column = Number(cell.column?.getColId());
+      if (!cell.data || !(column >= 0)) return;
+      const selected = cell.api.getSelectedNodes().sort((a, b) => a.rowIndex! - b.rowIndex!);
+      const rows = selected.includes(cell.node) ? selected.map(({ data }) => data!) : [cell.data];
+      act({ tab: tabOf(id)!, row: cell.data, rows, column, target: cell.event?.target }, cell.event as never);
+    };
+  return (
+    <AgGridReact<Row>
+      theme={THEME}
+      styleNonce={STYLE_NONCE}
+      rowModelType="infinite"
+      datasource={datasource}
+      columnDefs={definitions}
+      rowHeight={30}
+      headerHeight={44}
+      cacheBlockSize={PAGE_ROWS}
+      maxBlocksInCache={50}
+      blockLoadDebounceMillis={30}
+      rowSelection={SELECTION}
+      animateRows={false}
+      suppressOverlays={['noRows', 'noMatchingRows', 'loading']}
+      tabToNextCell={() => false}
+      preventDefaultOnContextMenu
+      onGridReady={(event) => setApi(event.api)}
+      onCellDoubleClicked={at(filterOn)}
+      onCellContextMenu={at((place, event) => openMenu(event, cellMenu(place)))}
+      onCellKeyDown={at(onCellKey) as never}
+    />
+  );
+}
+
+function onCellKey(place: Place, event: KeyboardEvent): void {
+  const modified = event.ctrlKey || event.metaKey;
+  if (event.key === 'c' && modified) copyPlace(place);
+  else if (event.key === 'f' && !modified) filterOn(place);
+  else if (event.key === 'Enter' || event.key === 'F2') setTimeout(() => openCell(place));
+}
+
+/** While a result is still arriving, a page is asked for only once all of its rows are there. */
+function pages(id: number): IDatasource {
+  const ready = (end: number): boolean => !tabOf(id)?.job || tabOf(id)!.count >= end;
+  return {
+    getRows({ startRow, endRow, successCallback, failCallback }) {
+      const read = (): void => {
+        const source = tabOf(id)?.source;
+        if (!source) return failCallback();
+        source.read(startRow, endRow - startRow).then(
+          (rows) => (tabOf(id)?.source === source ? successCallback([...rows], tabOf(id)!.count) : read()),
+          (error: unknown) => {
+            if (tabOf(id)?.source !== source) return read();
+            updateTab(id, { error: failureOf(error) });
+            failCallback();
+          },
+        );
+      };
+      if (ready(endRow)) return read();
+      const stop = useTabs.subscribe(() => ready(endRow) && (stop(), read()));
+    },
+  };
+}
+
+function rowNumbers({ count, job }: Tab): ColDef<Row> {
+  return {
+    colId: 'number',
+    headerName: '',
+    width: 26 + 7.5 * Math.max(grouped(count).length, job ? 9 : 2),
+    pinned: 'left',
+    lockPosition: true,
+    sortable: false,
+    cellClass: 'row-number',
+    valueGetter: ({ node }) => grouped(node!.rowIndex! + 1),
+  };
+}
+
+function definition({ id, columns }: Tab, at: number, sample: readonly Row[]): ColDef<Row> {
+  const column = columns[at];
+  const longest = Math.max(column.name.length + 5, column.type.length, ...sample.map((row) => row[at]?.length ?? 4));
+  return {
+    colId: String(at),
+    headerName: column.name,
+    width: Math.min(Math.max(longest * 7.6 + (column.many ? 56 : 26), 84), 380),
+    sortable: false,
+    cellDataType: false,
+    cellClass: column.kind === 'number' && !column.many ? 'number' : undefined,
+    valueGetter: ({ data }) => data?.[at],
+    cellRenderer: ({ value }: CustomCellRendererProps<Row, Cell>) =>
+      value === undefined ? <span className="unloaded" /> : <CellView column={column} cell={value} />,
+    headerComponent: () => <Heading id={id} column={column} />,
+    suppressHeaderKeyboardEvent: (key) => onHeadingKey(id, column, key),
+  };
+}
+
+function onHeadingKey(id: number, column: ColumnInfo, { event }: SuppressHeaderKeyboardEventParams): boolean {
+  const menu = event.altKey && event.key === 'ArrowDown';
+  if (event.type !== 'keydown' || (!menu && event.key !== 'Enter')) return false;
+  if (menu) openMenu(event.target as Element, columnMenu(tabOf(id)!, column));
+  else cycleSort(tabOf(id)!, column);
+  return true;
+}
+
+function Heading({ id, column }: { id: number; column: ColumnInfo }): ReactNode {
+  const sort = useTabs(() => tabOf(id)?.sort);
+  const Arrow = sort?.column === column.name && (sort.descending ? ArrowDown : ArrowUp);
+  const showMenu = (event: React.MouseEvent): void => {
+    event.preventDefault();
+    event.stopPropagation();
+    openMenu(event.currentTarget, columnMenu(tabOf(id)!, column));
+  };
+  return (
+    <div className="heading" onClick={() => cycleSort(tabOf(id)!, column)} onContextMenu={showMenu}>
+      <div>
+        <strong>{column.name}</strong>
+        <small>{column.type}</small>
+      </div>
+      {Arrow && <Arrow className="sort" aria-label={sort.descending ? 'descending' : 'ascending'} />}
+      <IconButton icon={ChevronDown} label={`Menu of ${column.name}`} tabIndex={-1} onClick={showMenu} />
+    </div>
+  );
+}

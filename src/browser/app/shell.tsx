@@ -1,0 +1,85 @@
+import { Database, LogOut, Moon, Search, Sun } from 'lucide-react';
+import { Component, useEffect, type ReactNode } from 'react';
+import type { Failure } from '../protocol.js';
+import { failureOf, logOut, useIdentity } from './api.js';
+import { CatalogContext, loadCatalog } from './catalog.js';
+import { addressOf, usePlace } from './navigation.js';
+import { PAGE_GROUPS } from './page-list.js';
+import { QuickOpen } from './quick-open.js';
+import { toggleTheme, useDark } from './theme.js';
+import { IconButton } from './ui/controls.js';
+import { Problem, Toasts } from './ui/feedback.js';
+import { openDialog, Overlays } from './ui/overlays.js';
+import { useLoad } from './use-load.js';
+import { MODIFIER } from './words.js';
+
+function onKey(event: KeyboardEvent): void {
+  if (event.key !== 'k' || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  openDialog(<QuickOpen />);
+}
+
+export function Shell(): ReactNode {
+  const { user, database } = useIdentity();
+  const { page } = usePlace();
+  const dark = useDark();
+  const catalog = useLoad('catalog', loadCatalog);
+  const [current, , Content] = PAGE_GROUPS.flat().find(([title]) => title.toLowerCase() === page) ?? PAGE_GROUPS[0][0];
+  useEffect(() => void (document.title = `${current} · Didget Browser`), [current]);
+  useEffect(() => {
+    addEventListener('keydown', onKey);
+    return () => removeEventListener('keydown', onKey);
+  }, []);
+  return (
+    <CatalogContext value={catalog}>
+      <div className="shell">
+        <header className="top-bar">
+          <a className="brand" href={addressOf('data')}>
+            <img src="/icon.svg" alt="" /> Didget Browser
+          </a>
+          <button className="go-to" onClick={() => openDialog(<QuickOpen />)}>
+            <Search /> Go to a table or page <kbd aria-hidden>{MODIFIER} K</kbd>
+          </button>
+          <div className="row">
+            <span className="identity" title="Role and database">
+              <Database /> {user}@{database}
+            </span>
+            <IconButton icon={dark ? Sun : Moon} label={dark ? 'Light theme' : 'Dark theme'} onClick={toggleTheme} />
+            <IconButton icon={LogOut} label="Log out" onClick={() => void logOut()} />
+          </div>
+        </header>
+        <nav className="rail" aria-label="Pages">
+          {PAGE_GROUPS.map((group, i) => (
+            <div key={i}>
+              {group.map(([title, Icon]) => (
+                <a key={title} href={addressOf(title.toLowerCase())} aria-current={title === current && 'page'}>
+                  <Icon /> {title}
+                </a>
+              ))}
+            </div>
+          ))}
+        </nav>
+        <main>
+          <Boundary key={current}>
+            <Content />
+          </Boundary>
+        </main>
+      </div>
+      <Overlays />
+      <Toasts />
+    </CatalogContext>
+  );
+}
+
+/** Keeps the other pages working when one of them fails to draw. */
+class Boundary extends Component<{ children: ReactNode }, { error?: Failure }> {
+  override state: { error?: Failure } = {};
+
+  static getDerivedStateFromError(error: unknown): { error: Failure } {
+    return { error: { message: 'this page could not be drawn', detail: failureOf(error).message } };
+  }
+
+  override render(): ReactNode {
+    return this.state.error ? <Problem error={this.state.error} /> : this.props.children;
+  }
+}

@@ -1,0 +1,51 @@
+import type { Cell } from '../protocol.js';
+
+export const MODIFIER = /Mac|iP/.test(navigator.platform) ? '⌘' : 'Ctrl';
+
+export function grouped(count: number | Cell): string {
+  return count === null ? '' : Number(count).toLocaleString('en');
+}
+
+export function counted(count: number | Cell, noun: string): string {
+  return `${grouped(count)} ${noun}${Number(count) === 1 ? '' : 's'}`;
+}
+
+export function brief(count: number): string {
+  return count.toLocaleString('en', { notation: 'compact' });
+}
+
+export function byteSize(size: number | Cell): string {
+  if (size === null) return '';
+  const power = Math.min(Math.floor(Math.log10(Math.max(Number(size), 1)) / 3), 4);
+  return `${Number((Number(size) / 1000 ** power).toPrecision(3))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
+}
+
+export function duration(milliseconds: number): string {
+  if (milliseconds < 1000) return `${Math.round(milliseconds)} ms`;
+  return milliseconds < 120_000 ? `${(milliseconds / 1000).toFixed(1)} s` : `${Math.round(milliseconds / 60_000)} min`;
+}
+
+const UNITS = [
+  ['year', 31_536_000],
+  ['month', 2_592_000],
+  ['day', 86_400],
+  ['hour', 3600],
+  ['minute', 60],
+] as const;
+
+/** From seconds since 1970. */
+export function ago(time: number | Cell): string {
+  if (time === null) return '';
+  const seconds = Number(time) - Date.now() / 1000;
+  const found = UNITS.find(([, length]) => Math.abs(seconds) >= length);
+  return found ? new Intl.RelativeTimeFormat('en').format(Math.trunc(seconds / found[1]), found[0]) : 'just now';
+}
+
+export function sentence(message: string): string {
+  return message.charAt(0).toUpperCase() + message.slice(1);
+}
+
+/** Splits what was typed at commas. */
+export function listed(text: string): string[] {
+  return text.split(',').flatMap((item) => item.trim() || []);
+}
