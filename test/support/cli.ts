@@ -66,5 +66,5 @@ export async function serveDidgets(args: string[], options?: Options) {
     void ended.then(({ stderr }) => reject(new Error(`didgets serve ended: ${stderr}`)));
   });
   const stop = (signal: NodeJS.Signals = 'SIGTERM') => (child.kill(signal), ended);
-  return { url, output, stop };
+  return { url, pid: child.pid!, output, stop };
 }

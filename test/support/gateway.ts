@@ -11,6 +11,7 @@ export async function startGateway({ path = ':memory:', ...options }: ServerOpti
   return {
     pod,
     port: server.port,
+    sessions: server.sessions,
     url: `postgres://postgres:${PASSWORD}@127.0.0.1:${server.port}/postgres`,
     async stop() {
       await server.close();

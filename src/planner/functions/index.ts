@@ -21,6 +21,7 @@ export function registryAreas(): Record<string, () => RegistryEntry[]> {
     Arrays: arraysEntries,
     JSON: jsonEntries,
     'The session and the catalog': systemEntries,
+    'Advisory locks': advisoryLockEntries,
     Connectors: connectorsEntries,
     Analysis: analysisEntries,
     'Files and tags': storeEntries,

@@ -50,7 +50,9 @@ export function copyOptions(statement: CopyStmt): CopyOptions {
   const text = (name: string): string | undefined => (given.has(name) ? optionText(given.get(name)!) : undefined);
   const format = text('format') ?? 'text';
   if (format !== 'text' && format !== 'csv' && format !== 'binary')
-    throw invalid(`COPY format "${format}" not recognized`);
+    throw new PgError('invalid_parameter_value', `COPY format "${format}" not recognized`, {
+      location: given.get('format')!.location,
+    });
   const csv = format === 'csv';
   const byte = (name: string, fallback: string): string => {
     const value = text(name) ?? fallback;
