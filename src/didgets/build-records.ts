@@ -1,5 +1,8 @@
+import { PREDEFINED_ROLES } from './privileges.js';
 import {
+  BOOTSTRAP_ROLE,
   PUBLIC_ROLE,
+  type RoleDidget,
   type ColumnDefinition,
   type Constraint,
   type Grant,
@@ -9,9 +12,22 @@ import {
   type TagDidget,
 } from './records.js';
 
+export function predefinedRoles(): RoleDidget[] {
+  const { pg_monitor, pg_read_all_settings, pg_read_all_stats } = PREDEFINED_ROLES;
+  return Object.entries(PREDEFINED_ROLES).map(([name, id]) => ({
+    ...{ id, name, type: 'role', subtype: 'role', parent: 0, owner: BOOTSTRAP_ROLE, inherit: true },
+    memberOf: (id === pg_monitor ? [pg_read_all_settings, pg_read_all_stats] : []).map((role) => ({
+      role,
+      grantor: BOOTSTRAP_ROLE,
+      admin: false,
+    })),
+  }));
+}
+
 /** A database and its schema `public`, in which every role may look and only the owner may create. */
-export function databaseRecords(newId: () => number, name: string, owner: number): [SetDidget, SetDidget] {
-  const database: SetDidget = { id: newId(), type: 'set', subtype: 'database', name, parent: 0, owner };
+export function databaseRecords(newId: () => number, name: string, databaseOwner: number): [SetDidget, SetDidget] {
+  const database: SetDidget = { id: newId(), type: 'set', subtype: 'database', name, parent: 0, owner: databaseOwner };
+  const owner = PREDEFINED_ROLES.pg_database_owner;
   const grant = (grantee: number, privilege: Grant['privilege']): Grant => ({
     grantee,
     grantor: owner,

@@ -36,6 +36,10 @@ const ROW_KEYS = -2;
 const AHEAD = { sequence: 32, ids: 1024, rowKeys: 2 ** 20 };
 const LAST_OID = 2 ** 32 - 1;
 
+export function counterId({ id, counter }: SequenceDidget): number {
+  return counter ?? id;
+}
+
 /** Sequences, Didget ids and row keys. A commit stores the unsaved marks, so no value that it used is given again. */
 export class Counters implements Sequences {
   private readonly counters = new Map<number, Counter>();
@@ -84,7 +88,7 @@ export class Counters implements Sequences {
     }
     if (counter.covered-- === 0) {
       const ahead = value + increment * BigInt(AHEAD.sequence);
-      this.mark(sequence.id, ahead > max ? max : ahead < min ? min : ahead, true);
+      this.mark(counterId(sequence), ahead > max ? max : ahead < min ? min : ahead, true);
       counter.covered = AHEAD.sequence;
     }
     counter.called = true;
@@ -98,12 +102,15 @@ export class Counters implements Sequences {
         `setval: value ${value} is out of bounds for sequence "${sequence.name}" (${sequence.min}..${sequence.max})`,
       );
     }
-    this.counters.set(sequence.id, { value, called, covered: 0 });
-    this.mark(sequence.id, value, called);
+    this.counters.set(counterId(sequence), { value, called, covered: 0 });
+    this.mark(counterId(sequence), value, called);
   }
 
   position(sequence: SequenceDidget): Position {
-    const { value, called } = this.counters.get(sequence.id) ?? { value: BigInt(sequence.start), called: false };
+    const { value, called } = this.counters.get(counterId(sequence)) ?? {
+      value: BigInt(sequence.start),
+      called: false,
+    };
     return { value, called };
   }
 
@@ -123,7 +130,7 @@ export class Counters implements Sequences {
   }
 
   private counterOf(sequence: SequenceDidget): Counter {
-    return this.counters.get(sequence.id) ?? this.start(sequence.id, BigInt(sequence.start));
+    return this.counters.get(counterId(sequence)) ?? this.start(counterId(sequence), BigInt(sequence.start));
   }
 
   private start(id: number, value: bigint): Counter {

@@ -1,10 +1,10 @@
 import type { EngineConnection } from '../engine/connection.js';
 import { Engine, IN_MEMORY } from '../engine/engine.js';
-import { databaseRecords } from './build-records.js';
+import { databaseRecords, predefinedRoles } from './build-records.js';
 import { SideSorter } from './by-value/sorter.js';
 import type { Catalog } from './catalog.js';
 import type { CommitFeed } from './changes/commit-feed.js';
-import { Counters, type Mark } from './counters.js';
+import { counterId, Counters, type Mark } from './counters.js';
 import { generatePassword, scramVerifier } from './password.js';
 import { openPodFile, type PodFile } from './pod-file.js';
 import * as format from './pod-format.js';
@@ -133,7 +133,8 @@ async function openInMemory(memoryLimit: string | undefined): Promise<PodFile> {
 }
 
 function exactMarks(counters: Counters, catalog: Catalog): Mark[] {
-  return counters.exact((id) => catalog.get(id) !== undefined);
+  const inUse = new Set(catalog.all('sequence').map(counterId));
+  return counters.exact((id) => inUse.has(id));
 }
 
 /** What opening puts in the pod: the first role and database of a new one, and the role's password. */
@@ -153,8 +154,10 @@ function startingRecords(stored: Catalog, password: string | undefined): Didget[
     inherit: true,
     createDatabase: true,
     createRole: true,
+    replication: true,
+    bypassRowSecurity: true,
     memberOf: [],
     ...access,
   };
-  return [role, ...databaseRecords(() => ids.shift()!, 'postgres', BOOTSTRAP_ROLE)];
+  return [role, ...predefinedRoles(), ...databaseRecords(() => ids.shift()!, 'postgres', BOOTSTRAP_ROLE)];
 }

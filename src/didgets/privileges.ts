@@ -4,8 +4,11 @@ import { PUBLIC_ROLE, type Didget, type Grant, type Privilege } from './records.
 
 /** Roles that every pod has, with Postgres's OIDs. */
 export const PREDEFINED_ROLES = {
+  pg_monitor: 3373,
+  pg_read_all_settings: 3374,
   pg_read_all_stats: 3375,
   pg_signal_backend: 4200,
+  pg_database_owner: 6171,
   pg_read_all_data: 6181,
   pg_write_all_data: 6182,
 } as const;
@@ -30,14 +33,40 @@ export function hasRole(catalog: Catalog, role: number, other: number): boolean 
   return role === other || isSuperuser(catalog, role) || inheritedRoles(catalog, role).has(other);
 }
 
-/** Whether `role` may become `other` by SET ROLE, which needs no inheritance. */
-export function isMember(catalog: Catalog, role: number, other: number): boolean {
+/** The role and all that it is a member of, inherited or not. */
+export function memberships(catalog: Catalog, role: number): Set<number> {
   const roles = new Set([role]);
   for (const id of roles) {
     const record = catalog.get(id);
     if (record?.type === 'role') for (const membership of record.memberOf) roles.add(membership.role);
   }
-  return roles.has(other) || isSuperuser(catalog, role);
+  return roles;
+}
+
+/** Whether `role` may become `other` by SET ROLE, which needs no inheritance. */
+export function isMember(catalog: Catalog, role: number, other: number): boolean {
+  return memberships(catalog, role).has(other) || isSuperuser(catalog, role);
+}
+
+/** Whether `role` may make others members of `other`. */
+export function hasAdminOption(catalog: Catalog, role: number, other: number): boolean {
+  const isAdmin = (id: number): boolean => {
+    const record = catalog.get(id);
+    return record?.type === 'role' && record.memberOf.some((each) => each.role === other && each.admin);
+  };
+  return isSuperuser(catalog, role) || [...memberships(catalog, role)].some(isAdmin);
+}
+
+/** The inherited roles, with pg_database_owner when one of them owns the database that holds the record. */
+function rolesAt(catalog: Catalog, role: number, record: Didget): Set<number> {
+  const roles = inheritedRoles(catalog, role);
+  let top: Didget | undefined = record;
+  while (top && top.parent !== 0) top = catalog.get(top.parent);
+  return top?.subtype === 'database' && roles.has(top.owner) ? roles.add(PREDEFINED_ROLES.pg_database_owner) : roles;
+}
+
+export function ownsRecord(catalog: Catalog, role: number, record: Didget): boolean {
+  return isSuperuser(catalog, role) || rolesAt(catalog, role, record).has(record.owner);
 }
 
 function isGrantedByDefault(record: Didget, privilege: Privilege): boolean {
@@ -61,7 +90,7 @@ export function hasPrivilege(
   column?: number | 'any',
 ): boolean {
   if (isSuperuser(catalog, role)) return true;
-  const roles = inheritedRoles(catalog, role).add(PUBLIC_ROLE);
+  const roles = rolesAt(catalog, role, record).add(PUBLIC_ROLE);
   const gives = (grant: Grant): boolean => grant.privilege === privilege && roles.has(grant.grantee);
   if (record.grants ? record.grants.some(gives) : roles.has(record.owner) || isGrantedByDefault(record, privilege))
     return true;
@@ -75,6 +104,7 @@ export function hasPrivilege(
 export function kindName(record: Didget): string {
   if (record.type === 'set') return record.subtype === 'temporary' ? 'schema' : record.subtype;
   if (record.type === 'connector') return 'foreign server';
+  if (record.subtype === 'saved') return 'saved definition';
   if (record.subtype === 'materialized') return 'materialized view';
   return record.subtype === 'connector' ? 'foreign table' : record.type;
 }
@@ -86,6 +116,6 @@ export function requirePrivilege(...question: Parameters<typeof hasPrivilege>): 
 }
 
 export function requireOwner(catalog: Catalog, role: number, record: Didget): void {
-  if (hasRole(catalog, role, record.owner)) return;
+  if (ownsRecord(catalog, role, record)) return;
   throw new PgError('insufficient_privilege', `must be owner of ${kindName(record)} ${record.name}`);
 }

@@ -136,10 +136,10 @@ export interface ForeignKeyConstraint extends ConstraintBase {
 
 export type Constraint = CheckConstraint | KeyConstraint | ForeignKeyConstraint;
 
-/** The shape of its parent table or view. */
+/** The shape of its parent table or view. A saved one has no table: it lies in a schema, for LIKE to copy. */
 export interface SchemaDidget extends RecordBase {
   readonly type: 'schema';
-  readonly subtype: 'definition';
+  readonly subtype: 'definition' | 'saved';
   readonly columns: readonly ColumnDefinition[];
   /** The highest column number ever given. */
   readonly lastColumn: number;
@@ -242,6 +242,8 @@ export interface SequenceDidget extends RecordBase {
   readonly max: string;
   readonly cache: string;
   readonly cycle: boolean;
+  /** The id of its position, when not its own. A restart takes a new one, so that a rollback finds the old. */
+  readonly counter?: number;
   readonly ownedBy?: { readonly table: number; readonly column: number };
 }
 
@@ -287,6 +289,9 @@ export interface RoleDidget extends RecordBase {
   readonly inherit: boolean;
   readonly createDatabase?: boolean;
   readonly createRole?: boolean;
+  /** These two are kept for tools that set them, and allow nothing. */
+  readonly replication?: boolean;
+  readonly bypassRowSecurity?: boolean;
   readonly connectionLimit?: number;
   /** Milliseconds since 1970. */
   readonly validUntil?: number;

@@ -15,16 +15,11 @@ export function definition<Statement>(
   return {
     async run(statement, context) {
       const command = typeof tag === 'string' ? tag : tag(statement);
-      await beginDefinition(command, isTemporary?.(statement, context.env) ?? false, context);
+      await context.beginWrite(command, { temporary: isTemporary?.(statement, context.env) });
       await run(statement, context);
       return { tag: command };
     },
   };
-}
-
-/** A read-only transaction may fill a temporary table, but not define one. */
-export function beginDefinition(command: string, temporary: boolean, context: StatementContext): Promise<void> {
-  return context.beginWrite(command, { temporary: temporary && !context.env.readOnly });
 }
 
 export function isTemporary({ catalog }: Pick<Environment, 'catalog'>, record: Didget | undefined): boolean {

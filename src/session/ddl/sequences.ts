@@ -114,9 +114,13 @@ export async function alterSequence(
   const restart = options.has('restart') ? (integerOf(options.get('restart')) ?? BigInt(sequence.start)) : undefined;
   const { value, called } = transaction.sequences.position(old);
   requireWithin('RESTART', restart ?? value, sequence);
-  await transaction.put(sequence);
   // A sequence that has not moved stands at its start, which may just have changed.
-  if (restart !== undefined || !called) transaction.sequences.set(sequence, restart ?? value, false);
+  const moved =
+    restart !== undefined || (!called && sequence.start !== old.start)
+      ? { ...sequence, counter: transaction.newId() }
+      : undefined;
+  await transaction.put(moved ?? sequence);
+  if (moved) transaction.sequences.set(moved, restart ?? value, false);
 }
 
 export const createSequenceHandler = definition<CreateSeqStmt>(

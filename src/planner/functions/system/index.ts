@@ -8,6 +8,7 @@ import { lookupEntries } from './lookups.js';
 import { privilegeEntries } from './privileges.js';
 import { propertyEntries } from './properties.js';
 import { routineDefinitionEntries } from './routine-definitions.js';
+import { savedDefinitionEntries } from './saved-definitions.js';
 import { sequenceEntries } from './sequences.js';
 import { sessionEntries } from './session.js';
 import { sizeTextEntries } from './size-text.js';
@@ -31,5 +32,6 @@ export function systemEntries(): RegistryEntry[] {
     sizeTextEntries,
     transactionIdEntries,
     informationSchemaEntries,
+    savedDefinitionEntries,
   ].flatMap((entries) => entries());
 }

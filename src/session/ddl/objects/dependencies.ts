@@ -70,7 +70,11 @@ function edgesOf(record: Didget): Edge[] {
   const inSchema = { dependent, on: { id: record.parent } };
   switch (record.type) {
     case 'schema':
-      return edgesOfDefinition(record);
+      if (record.subtype === 'definition') return edgesOfDefinition(record);
+      return [
+        inSchema,
+        ...edgesOfDefinition({ ...record, parent: 0 }).flatMap(({ on }) => (on.id === 0 ? [] : [{ dependent, on }])),
+      ];
     case 'table':
       return [inSchema, ...uses(dependent, record.query)];
     case 'view':

@@ -1,6 +1,6 @@
 import type { DropStmt, Node, ObjectType } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
-import { hasRole, kindName, requireOwner } from '../../../didgets/privileges.js';
+import { kindName, ownsRecord, requireOwner } from '../../../didgets/privileges.js';
 import type { Didget } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
 import { definition, isTemporary, refuseInTransaction, skipOrThrow } from '../definition.js';
@@ -39,7 +39,7 @@ function requireDroppable(record: Didget, type: ObjectType, { catalog, user }: E
   if (isRelationKind(type) && kind !== objectKind(type))
     throw wrongKind(record, objectKind(type), `Use DROP ${kind.toUpperCase()} to remove ${withArticle(kind)}.`);
   const schema = catalog.get(record.parent);
-  if (schema?.subtype !== 'schema' || !hasRole(catalog, user.id, schema.owner)) requireOwner(catalog, user.id, record);
+  if (schema?.subtype !== 'schema' || !ownsRecord(catalog, user.id, schema)) requireOwner(catalog, user.id, record);
 }
 
 export const dropHandler = definition<DropStmt>(

@@ -22,6 +22,7 @@ import { changeColumn, currentTable, requireColumn } from './edit.js';
 export interface DeclaredColumn extends Field {
   notNull?: boolean;
   serial?: boolean;
+  comment?: string;
   default?: Node;
   generated?: Node;
   identity?: Constraint;
@@ -141,7 +142,6 @@ function ownedSequence(
   column: Column,
   options: readonly Node[] | undefined,
   env: Environment,
-  copied?: Partial<SequenceDidget>,
 ): Promise<SequenceDidget> {
   const given = optionsByName(options);
   const { schema, record } = table;
@@ -151,11 +151,7 @@ function ownedSequence(
   requireFreeRelationName(env.catalog, schema, name);
   const place = placement(name, schema, 'sequences', env, record.owner);
   const subtype = sequenceSubtype(column.type, 'identity column');
-  return createSequence(
-    { ...copied, ...place, subtype, ownedBy: { table: table.id, column: column.number } },
-    given,
-    env,
-  );
+  return createSequence({ ...place, subtype, ownedBy: { table: table.id, column: column.number } }, given, env);
 }
 
 export async function addIdentity(
@@ -163,9 +159,8 @@ export async function addIdentity(
   column: Column,
   { options, generated_when: when }: Constraint,
   env: Environment,
-  copied?: Partial<SequenceDidget>,
 ): Promise<void> {
-  const { id } = await ownedSequence(table, column, options, env, copied);
+  const { id } = await ownedSequence(table, column, options, env);
   await changeColumn(table.id, column.number, { identity: { always: when === 'a', sequence: id } }, env);
 }
 

@@ -15,6 +15,8 @@ import { changeColumn, currentTable, putConstraint, typeReference } from './edit
 import { foreignKey } from './foreign-keys.js';
 import { createIndex, requireIndexable } from './indexes.js';
 
+export type DeclaredConstraint = ConstraintNode & { readonly comment?: string };
+
 type Body<Each = Constraint> = Each extends unknown ? Omit<Each, 'id'> : never;
 
 export function requireFreeConstraintName(table: Table, name: string | undefined): void {
@@ -113,7 +115,7 @@ function constraintBody(node: ConstraintNode, table: Table, env: Environment): B
 /** `hasRows` is false for a table that is being created, whose constraints are valid at once. */
 export async function addConstraint(
   id: number,
-  node: ConstraintNode,
+  node: DeclaredConstraint,
   context: StatementContext,
   hasRows: boolean,
 ): Promise<void> {
@@ -124,6 +126,7 @@ export async function addConstraint(
   const constraint: Constraint = {
     ...body,
     id: env.transaction.newId(),
+    comment: node.comment,
     notValid: hasRows ? node.skip_validation : undefined,
     deferrable: node.deferrable ?? node.initdeferred,
     initiallyDeferred: node.initdeferred,

@@ -1,7 +1,9 @@
+import type { OnCommitAction } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { tableRecords } from '../../../didgets/build-records.js';
 import type { Relation, Table } from '../../../didgets/catalog.js';
 import type { ColumnDefinition, ConnectorViewDidget, LocalViewDidget, TableDidget } from '../../../didgets/records.js';
+import { PgError } from '../../../types/pg-error.js';
 import type { Field } from '../../../types/pg-type.js';
 import type { Placement } from '../objects/placement.js';
 import { checkColumnNames, requireStorable } from './columns.js';
@@ -15,6 +17,19 @@ export function columnDefinition(column: NewColumn): Omit<ColumnDefinition, 'num
   requireStorable(column);
   const { name, type, notNull, comment, options } = column;
   return { name, type: typeReference(type), notNull, comment, options };
+}
+
+export function onCommitAction(
+  action: OnCommitAction | undefined,
+  { parent }: Placement,
+  { catalog }: Environment,
+): TableDidget['onCommit'] {
+  if (!action || action === 'ONCOMMIT_NOOP') return undefined;
+  if (catalog.get(parent)!.subtype !== 'temporary')
+    throw new PgError('invalid_table_definition', 'ON COMMIT can only be used on temporary tables');
+  return ({ ONCOMMIT_DROP: 'drop', ONCOMMIT_DELETE_ROWS: 'delete rows', ONCOMMIT_PRESERVE_ROWS: undefined } as const)[
+    action
+  ];
 }
 
 /** An empty table at a place that `placeRelation` gave. */

@@ -16,11 +16,11 @@ import { checkRefreshOptions } from '../../foreign/refresh/options.js';
 import { isPlainCopy, originOf } from '../../foreign/refresh/pulled-table.js';
 import { insertRows } from '../../queries/index.js';
 import type { StatementContext, StatementHandler, StatementResult } from '../../statement.js';
-import { beginDefinition, isTemporary } from '../definition.js';
+import { isTemporary } from '../definition.js';
 import { hasRelation } from '../objects/names.js';
 import { namesTemporary, placeRelation } from '../objects/placement.js';
 import { relationOptions } from '../options.js';
-import { createTable } from './create-relation.js';
+import { createTable, onCommitAction } from './create-relation.js';
 
 export function readsSource(query: Query, kind: Source['kind']): boolean {
   let found = false;
@@ -76,13 +76,24 @@ async function run(statement: CreateTableAsStmt, context: StatementContext): Pro
 
   const [{ version }, started] = [env.catalog, Date.now()];
   const local = skipData || env.readOnly || isTaken(statement, env) ? query : await loadForeignSources(query, context);
-  await beginDefinition(statement.is_select_into ? 'SELECT INTO' : command, namesTemporary(rel!, env), context);
+  await context.beginWrite(statement.is_select_into ? 'SELECT INTO' : command, {
+    temporary: namesTemporary(rel!, env),
+  });
   const isStale = env.catalog.version !== version && (readsSource(local, 'table') || !kept.pulledFrom);
   if (isStale) return run(statement, context);
 
   const place = await placeRelation(rel!, env, { ifNotExists: statement.if_not_exists });
   if (!place) return { tag: command };
-  const table = await createTable({ ...place, ...kept, options: relationOptions(options) }, columns, env);
+  const table = await createTable(
+    {
+      ...place,
+      ...kept,
+      options: relationOptions(options),
+      onCommit: onCommitAction(statement.into!.onCommit, place, env),
+    },
+    columns,
+    env,
+  );
   checkRefreshOptions(table);
   if (skipData) return { tag: command };
   const rows = await insertRows(table, columns, local, context, false);

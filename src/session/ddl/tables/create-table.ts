@@ -1,12 +1,13 @@
-import type { Constraint, CreateStmt } from '@pgsql/types';
+import type { CreateStmt } from '@pgsql/types';
 import { unsupported } from '../../../types/pg-error.js';
 import type { StatementContext } from '../../statement.js';
 import { definition } from '../definition.js';
 import { namesTemporary, placeRelation } from '../objects/placement.js';
 import { relationOptions } from '../options.js';
 import { completeColumns, declareColumn, type DeclaredColumn } from './columns.js';
-import { addConstraint, inCreationOrder } from './constraints.js';
-import { createTable } from './create-relation.js';
+import { addConstraint, inCreationOrder, type DeclaredConstraint } from './constraints.js';
+import { createTable, onCommitAction } from './create-relation.js';
+import { likeness, type Likeness } from './like.js';
 
 async function run(statement: CreateStmt, context: StatementContext): Promise<void> {
   const { env } = context;
@@ -17,18 +18,29 @@ async function run(statement: CreateStmt, context: StatementContext): Promise<vo
   if (!place) return;
 
   const columns: DeclaredColumn[] = [];
-  const constraints: Constraint[] = [];
+  const constraints: DeclaredConstraint[] = [];
+  const likes: Likeness[] = [];
   for (const element of statement.tableElts ?? []) {
     if ('ColumnDef' in element) {
       const column = declareColumn(element.ColumnDef, place.name, env);
       columns.push(column);
       constraints.push(...column.constraints);
     } else if ('Constraint' in element) constraints.push(element.Constraint);
-    else throw unsupported('LIKE');
+    else if ('TableLikeClause' in element) {
+      const like = likeness(element.TableLikeClause, env);
+      columns.push(...like.columns);
+      constraints.push(...like.constraints);
+      likes.push(like);
+    }
   }
-  const { id } = await createTable({ ...place, options: relationOptions(statement.options) }, columns, env);
+  const extras = {
+    options: relationOptions(statement.options),
+    onCommit: onCommitAction(statement.oncommit, place, env),
+  };
+  const { id } = await createTable({ ...place, ...extras }, columns, env);
   await completeColumns(id, columns, env);
   for (const constraint of inCreationOrder(constraints)) await addConstraint(id, constraint, context, false);
+  for (const like of likes) await like.addIndexes?.(id);
 }
 
 export const createTableHandler = definition('CREATE TABLE', run, ({ relation }, env) =>

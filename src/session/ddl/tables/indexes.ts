@@ -113,7 +113,8 @@ function indexShape(statement: IndexStmt, table: Table, env: Environment): Index
   };
 }
 
-function elementName({ name, expr }: IndexElem): string {
+/** What a key gives to a generated name. */
+export function keyName({ name, expr }: IndexElem): string {
   const found = name ?? defaultColumnName(expr!);
   return found === '?column?' ? 'expr' : found;
 }
@@ -134,7 +135,7 @@ export const createIndexHandler = definition<IndexStmt>(
     const shape = indexShape(statement, table, env);
     if (name && hasRelation(env.catalog, record.parent, name))
       return skipOrThrow(statement.if_not_exists, duplicateRelation(name), env);
-    const columnNames = nodesAs([...indexParams, ...indexIncludingParams], 'IndexElem').map(elementName);
+    const columnNames = nodesAs([...indexParams, ...indexIncludingParams], 'IndexElem').map(keyName);
     const index = await createIndex(table, shape, { name, label: 'idx', columnNames }, env);
     await env.transaction.validate(currentTable(table.id, env), { index: index.id }, ruleCompiler(context));
   },

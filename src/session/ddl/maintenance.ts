@@ -1,0 +1,85 @@
+import type { LockStmt, ReindexStmt, VacuumStmt } from '@pgsql/types';
+import { NameResolver, relationName } from '../../catalog/name-resolver.js';
+import { hasPrivilege, hasRole, kindName, requireOwner, requirePrivilege } from '../../didgets/privileges.js';
+import { names, nodesAs } from '../../planner/parse/syntax.js';
+import { PgError } from '../../types/pg-error.js';
+import type { StatementHandler } from '../statement.js';
+import { isTemporary, refuseInTransaction } from './definition.js';
+import { missingRelation, relationToAlter, requireObject, wrongKind } from './objects/lookup.js';
+import { requireColumn } from './tables/edit.js';
+
+/** Lock modes as the parser numbers them. From SHARE up, a lock keeps writers out. */
+const ACCESS_SHARE = 1;
+const SHARE = 5;
+
+/** Readers never wait, so a lock can only keep writers out, which taking the turn to write does. */
+export const lockHandler: StatementHandler<LockStmt> = {
+  async run({ relations, mode = 0, nowait }, context) {
+    const { env } = context;
+    if (!context.inTransactionBlock)
+      throw new PgError('no_active_sql_transaction', 'LOCK TABLE can only be used in transaction blocks');
+    let needsTurn = false;
+    for (const range of nodesAs(relations, 'RangeVar')) {
+      const found = new NameResolver(env).findRelation(relationName(range));
+      if (!found) throw missingRelation(relationName(range), env);
+      if (found.kind === 'system') continue;
+      const record = found.kind === 'relation' ? found.relation.record : found.record;
+      if (!['table', 'view'].includes(kindName(record)))
+        throw new PgError('wrong_object_type', `cannot lock relation "${record.name}"`);
+      const writes = (['UPDATE', 'DELETE', 'TRUNCATE', ...(mode < SHARE ? (['INSERT'] as const) : [])] as const).some(
+        (privilege) => hasPrivilege(env.catalog, env.user.id, record, privilege),
+      );
+      if (!writes) requirePrivilege(env.catalog, env.user.id, record, mode === ACCESS_SHARE ? 'SELECT' : 'UPDATE');
+      needsTurn ||= mode >= SHARE && !isTemporary(env, record);
+    }
+    if (needsTurn) await (nowait ? env.transaction.joinWriters(1) : context.beginWrite('LOCK TABLE'));
+    return { tag: 'LOCK TABLE' };
+  },
+};
+
+/** The engine keeps its own statistics and reuses free space, so these only check what they are given. */
+export const vacuumHandler: StatementHandler<VacuumStmt> = {
+  run({ rels, is_vacuumcmd: isVacuum }, context) {
+    const { env } = context;
+    const tag = isVacuum ? 'VACUUM' : 'ANALYZE';
+    if (isVacuum) refuseInTransaction(tag, context);
+    for (const { relation: range, va_cols: columns } of nodesAs(rels, 'VacuumRelation')) {
+      const found = new NameResolver(env).findRelation(relationName(range!));
+      if (!found) throw missingRelation(relationName(range!), env);
+      if (found.kind === 'system') continue;
+      const record = found.kind === 'relation' ? found.relation.record : found.record;
+      const skip = (why: string): void =>
+        env.notice({ severity: 'WARNING', message: `skipping "${record.name}" --- ${why}` });
+      const verb = tag.toLowerCase();
+      if (![record, env.database].some(({ owner }) => hasRole(env.catalog, env.user.id, owner)))
+        skip(`only table or database owner can ${verb} it`);
+      else if (found.kind !== 'relation' || record.subtype === 'local')
+        skip(`cannot ${verb} non-tables or special system tables`);
+      else for (const name of names(columns)) requireColumn(found.relation, name);
+    }
+    return Promise.resolve({ tag });
+  },
+};
+
+/** An index is only a declaration, and the by-value side is kept right by every write. */
+export const reindexHandler: StatementHandler<ReindexStmt> = {
+  run({ kind, relation, name }, context) {
+    const { env } = context;
+    const what = kind!.slice('REINDEX_OBJECT_'.length);
+    if (relation) {
+      const record = relationToAlter(relation, env)!;
+      if (record.type !== what.toLowerCase())
+        throw wrongKind(record, what === 'INDEX' ? 'index' : 'table or materialized view');
+    } else {
+      refuseInTransaction(`REINDEX ${what}`, context);
+      if (what !== 'SCHEMA' && name !== env.database.name)
+        throw new PgError('feature_not_supported', 'can only reindex the currently open database');
+      requireOwner(
+        env.catalog,
+        env.user.id,
+        what === 'SCHEMA' ? requireObject('OBJECT_SCHEMA', { name: name! }, env) : env.database,
+      );
+    }
+    return Promise.resolve({ tag: 'REINDEX' });
+  },
+};

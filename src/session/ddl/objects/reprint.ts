@@ -1,0 +1,97 @@
+import type { Environment } from '../../../catalog/environment.js';
+import { recordOf } from '../../../catalog/contents.js';
+import type { Table } from '../../../didgets/catalog.js';
+import type { Didget, StoredSql } from '../../../didgets/records.js';
+import { bindStoredQuery, bindStoredScalar, type ScalarOptions } from '../../../planner/bind/index.js';
+import { printExpression, printQuery } from '../../../planner/emit/postgres/index.js';
+import type { Slot } from '../../../planner/tree/expression.js';
+import { quoteIdentifier } from '../../../types/identifiers.js';
+import { PgError } from '../../../types/pg-error.js';
+import { savedShape } from '../tables/saved-definitions.js';
+
+/** Where stored SQL stands: as a query, or as an expression that sees a table's columns or a domain's VALUE. */
+type Place = 'query' | 'pulled' | (() => Pick<ScalarOptions, 'table' | 'value'>);
+
+/** A copy of the record with each piece of its stored SQL mapped. */
+function mapStoredSql(
+  record: Didget,
+  { catalog }: Environment,
+  map: (stored: StoredSql, place: Place) => StoredSql,
+): Didget {
+  const optional = (stored: StoredSql | undefined, place: Place): StoredSql | undefined => stored && map(stored, place);
+  const alone: Place = () => ({});
+  if (record.type === 'table')
+    return { ...record, query: optional(record.query, 'query'), pulledFrom: optional(record.pulledFrom, 'pulled') };
+  if (record.subtype === 'local' && record.type === 'view') return { ...record, query: map(record.query, 'query') };
+  if (record.type === 'index') {
+    const place: Place = () => ({ table: catalog.relation(record.table) as Table });
+    const keys = record.keys.map((key) => ({ ...key, expression: optional(key.expression, place) }));
+    return { ...record, keys, predicate: optional(record.predicate, place) };
+  }
+  if (record.type === 'schema') {
+    const place: Place = () => ({
+      table: record.subtype === 'saved' ? savedShape(record, catalog) : (catalog.relation(record.parent) as Table),
+    });
+    return {
+      ...record,
+      columns: record.columns.map((column) => ({
+        ...column,
+        default: optional(column.default, alone),
+        generated: optional(column.generated, place),
+      })),
+      constraints: record.constraints.map((each) =>
+        each.kind === 'check' ? { ...each, expression: map(each.expression, place) } : each,
+      ),
+    };
+  }
+  if (record.type !== 'type' || record.subtype !== 'domain') return record;
+  const place: Place = () => ({ value: catalog.type(record.base) });
+  const checks = record.checks.map((check) => ({ ...check, expression: map(check.expression, place) }));
+  return { ...record, default: optional(record.default, alone), checks };
+}
+
+/** Binds now, and prints later under whatever names there are then. */
+function printerOf(stored: StoredSql, place: Place, env: Environment): () => string {
+  if (typeof place !== 'function') {
+    try {
+      const { query } = bindStoredQuery(stored, env);
+      return () => printQuery(query, env, { qualify: 'always' });
+    } catch (error) {
+      // What a table was pulled from may be gone.
+      if (place === 'pulled' && error instanceof PgError) return () => stored.sql;
+      throw error;
+    }
+  }
+  const { expression, source } = bindStoredScalar(stored, env, place());
+  const freeSlot = (slot: Slot): string | undefined => {
+    const old = source?.relation.columns[source.columns.findIndex(({ id }) => id === slot.id)];
+    const now = old && env.catalog.relation(source.relation.id)?.columns.find(({ number }) => number === old.number);
+    return now && quoteIdentifier(now.name);
+  };
+  return () => printExpression(expression, env, { qualify: 'always', freeSlot });
+}
+
+const HOLDERS = ['table', 'view', 'index', 'schema', 'type'] as const;
+
+/** Carries out `rename`, and prints all the stored SQL that names any of these Didgets again. */
+export async function keepingReferences(
+  ids: readonly number[],
+  env: Environment,
+  rename: () => Promise<void>,
+): Promise<void> {
+  const renamed = new Set(ids);
+  const printers = new Map<StoredSql, () => string>();
+  const holders = new Set<number>();
+  for (const record of HOLDERS.flatMap((type): readonly Didget[] => env.catalog.all(type))) {
+    mapStoredSql(record, env, (stored, place) => {
+      if (!stored.dependencies.some(({ id }) => renamed.has(id)) || !recordOf(env, record.id, record.type))
+        return stored;
+      printers.set(stored, printerOf(stored, place, env));
+      holders.add(record.id);
+      return stored;
+    });
+  }
+  await rename();
+  const reprint = (stored: StoredSql): StoredSql => ({ ...stored, sql: printers.get(stored)?.() ?? stored.sql });
+  await env.transaction.put(...[...holders].map((id) => mapStoredSql(env.catalog.get(id)!, env, reprint)));
+}
