@@ -1,3 +1,4 @@
+import type { Cast } from '../didgets/store/store-writer.js';
 import type { Field } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
 import type { Environment } from './environment.js';
@@ -13,6 +14,10 @@ export interface SystemRelation {
   readonly hiddenColumns: readonly Field[];
   /** Only what the session's role may see. Each row holds the columns at the given positions, in that order. */
   rows(env: Environment, columns: readonly number[]): Promise<readonly Row[]> | readonly Row[];
+  /** Further rows, too many for memory: an engine query that has each column under its name. */
+  readonly scan?: (env: Environment, cast: Cast) => string;
+  /** False when `rows` never gives any. */
+  readonly hasRows: boolean;
   /** Equal versions promise equal rows. Undefined means that the rows are made again for each statement. */
   version(env: Environment, columns: readonly number[]): string | undefined;
 }

@@ -1,6 +1,8 @@
 import { builtinTypeByName, T } from '../types/builtin-types.js';
 import { arrayOf } from '../types/pg-type.js';
 import { DIDGETS_RELATIONS } from './didgets-schema/index.js';
+import { STORE_RELATIONS, type StoreRelation } from './didgets-schema/store.js';
+import { TASK_RELATIONS } from './didgets-schema/tasks.js';
 import { readFacts } from './facts/read-facts.js';
 import { RELATIONS } from './facts/relations.generated.js';
 import { FIRST_DIDGETS_RELATION } from './fixed-oids.js';
@@ -35,9 +37,10 @@ function index(): Index {
     const kind = relkind === 'r' ? 'table' : 'view';
     return define({ oid: Number(oid), schema, name, kind }, columns.map(columnOf), sources[schema][name] ?? EMPTY);
   });
-  DIDGETS_RELATIONS.forEach(({ name, columns, source }, at) => {
+  const own: readonly StoreRelation[] = [...DIDGETS_RELATIONS, ...STORE_RELATIONS, ...TASK_RELATIONS];
+  own.forEach(({ name, columns, source = EMPTY, scan }, at) => {
     relations.push(
-      define({ oid: FIRST_DIDGETS_RELATION + at, schema: 'didgets', name, kind: 'view' }, columns, source),
+      define({ oid: FIRST_DIDGETS_RELATION + at, schema: 'didgets', name, kind: 'view', scan }, columns, source),
     );
   });
   return (built = {
@@ -55,7 +58,7 @@ function columnOf(fact: string): SystemColumn {
 }
 
 function define(
-  identity: Pick<SystemRelation, 'oid' | 'schema' | 'name' | 'kind'>,
+  identity: Pick<SystemRelation, 'oid' | 'schema' | 'name' | 'kind' | 'scan'>,
   columns: readonly SystemColumn[],
   source: RowSource,
 ): SystemRelation {
@@ -66,6 +69,7 @@ function define(
     ...identity,
     columns,
     hiddenColumns,
+    hasRows: source !== EMPTY,
     async rows(env, positions) {
       const fixed = { tableoid: identity.oid, xmin: BOOTSTRAP_XID };
       const project = projector(

@@ -1,7 +1,7 @@
 import type { RecordBase, StoredSql } from './records.js';
 
-/** The words of some files or of one column. Its parent is a database, and it contains its own hidden tables. */
-export type WordIndexDidget = RecordBase & { readonly type: 'words' } & (
+/** The words of some files or of one column. Its parent is the database or the table; it contains hidden tables. */
+export type WordIndexDidget = RecordBase & { readonly type: 'words'; readonly database: number } & (
     | { readonly subtype: 'files'; /** Gives the ids of the files. */ readonly query: StoredSql }
     | { readonly subtype: 'column'; readonly table: number; readonly column: number; readonly keyColumn: number }
   );

@@ -13,6 +13,8 @@ export function quoteString(text: string): string {
 
 /** Engine SQL for a constant, of exactly `physicalType(type)`. */
 export function literal(value: Value, type: PgType): string {
+  if (value instanceof Uint8Array && value.length > 64)
+    return `from_base64('${Buffer.from(value).toString('base64')}')`;
   return `CAST(${untyped(value, type)} AS ${physicalType(type)})`;
 }
 

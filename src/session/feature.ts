@@ -1,4 +1,5 @@
 import type { Value } from '../types/value.js';
+import type { BulkRoutine } from './queries/bulk-calls.js';
 import type { Sessions } from './sessions.js';
 import type { StatementContext, StatementHandlers } from './statement.js';
 
@@ -15,6 +16,8 @@ export interface Feature {
   readonly handlers?: StatementHandlers;
   /** By qualified name, as `didgets.refresh`. */
   readonly routines?: Readonly<Record<string, SessionRoutine>>;
+  /** The same, for routines that take all of a statement's calls at once. */
+  readonly bulkRoutines?: Readonly<Record<string, BulkRoutine>>;
   /** Runs in each transaction that has written, after the actions of its statements and just before it commits. */
   readonly beforeCommit?: (context: StatementContext) => Promise<void>;
   readonly start?: (sessions: Sessions) => Service;

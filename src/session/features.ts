@@ -9,6 +9,7 @@ import { foreignFeature } from './foreign/index.js';
 import { liveFeature } from './live/index.js';
 import { locksFeature } from './locks/index.js';
 import { maintenanceFeature } from './maintenance/index.js';
+import type { BulkRoutine } from './queries/bulk-calls.js';
 import { queryHandlers } from './queries/handlers.js';
 import type { SessionState } from './session-state.js';
 import type { StatementHandler, StatementHandlers } from './statement.js';
@@ -30,6 +31,10 @@ export function features(): Feature[] {
 
 export function handlersFor(session: SessionState): StatementHandlers {
   return Object.assign(commandHandlers(session), ...features().map(({ handlers }) => handlers)) as StatementHandlers;
+}
+
+export function bulkRoutineBody({ schema, name }: Routine): BulkRoutine | undefined {
+  return features().flatMap(({ bulkRoutines }) => bulkRoutines?.[`${schema}.${name}`] ?? [])[0];
 }
 
 export function routineBody({ schema, name }: Routine): SessionRoutine {

@@ -13,7 +13,7 @@ import type { FormatContext, ObjectNames } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
-import { findHandler, routineBody } from './features.js';
+import { bulkRoutineBody, findHandler, routineBody } from './features.js';
 import { Channels } from './live/channels.js';
 import { notify } from './live/notify.js';
 import { readTextParameters } from './parameters.js';
@@ -144,6 +144,8 @@ export class StatementRun implements StatementContext {
   async callRoutine(routine: Routine, args: readonly Value[]): Promise<Value> {
     return (await routineBody(routine)(this, ...(args as never[]))) ?? (routine.returns.name === 'void' ? '' : null);
   }
+
+  readonly bulkRoutine = bulkRoutineBody;
 
   beforeCommit(beforeCommit: BeforeCommit): void {
     this.session.block.addHook({ beforeCommit });

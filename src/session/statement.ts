@@ -5,6 +5,7 @@ import type { NodeKind, NodeOf } from '../planner/parse/syntax.js';
 import type { Field, PgType } from '../types/pg-type.js';
 import type { Pod } from '../didgets/pod.js';
 import type { Routine } from '../planner/registry/routine.js';
+import type { BulkRoutine } from './queries/bulk-calls.js';
 import type { Sessions } from './sessions.js';
 import type { Row, Value } from '../types/value.js';
 
@@ -46,6 +47,8 @@ export interface StatementContext {
   beginWrite(command: string, options?: { temporary?: boolean }): Promise<void>;
   /** Runs when the statement's rows have been read or dropped, or when it has failed. */
   onEnd(cleanUp: () => void): void;
+  /** A context whose statements have these parameters. */
+  withParameters(types: readonly PgType[], values: readonly Value[]): StatementContext;
   /** Runs another statement as a part of this one. */
   run(statement: Node): Promise<StatementResult>;
   /** The same for SQL of our own, with `$1` and so on given as text. It gives all the rows. */
@@ -58,6 +61,8 @@ export interface StatementContext {
   ): Promise<Result>;
   /** Runs the body of a registry row that is marked `inSession`. */
   callRoutine(routine: Routine, args: readonly Value[]): Promise<Value>;
+  /** The body of such a row when it takes many calls at once. */
+  bulkRoutine(routine: Routine): BulkRoutine | undefined;
   /** Runs just before the transaction commits, and may still write or fail it. A rollback, to a savepoint too, drops it. */
   beforeCommit(action: (context: StatementContext) => Promise<void>): void;
   /** Runs once the transaction has committed, before the client hears of it. A rollback drops it likewise. */

@@ -1,16 +1,20 @@
 import type { Catalog } from '../../didgets/catalog.js';
+import { hasRole } from '../../didgets/privileges.js';
 import type { Didget } from '../../didgets/records.js';
+import { STORE_ID } from '../../didgets/store/layout.js';
+import { isHidden, shownType } from '../../didgets/store/links.js';
 import { T } from '../../types/builtin-types.js';
 import { roleName, timestampOf } from '../contents.js';
-import { fromRecords } from '../row-source.js';
+import { forRole } from '../row-source.js';
 import type { DidgetsRelation } from './index.js';
+import { ownerNameSql, storeOf, type StoreRelation } from './store.js';
 
 function descendants(catalog: Catalog, parent: number): Didget[] {
   return catalog.children(parent).flatMap((child) => [child, ...descendants(catalog, child.id)]);
 }
 
-/** The databases and roles of the pod, and every Didget in the current database. */
-export const RECORDS: DidgetsRelation = {
+/** The databases, roles, files, tags and sets of the pod, and every Didget in the current database. */
+export const RECORDS: DidgetsRelation & StoreRelation = {
   name: 'records',
   columns: [
     { name: 'id', type: T.int8 },
@@ -22,18 +26,34 @@ export const RECORDS: DidgetsRelation = {
     { name: 'created', type: T.timestamptz },
     { name: 'modified', type: T.timestamptz },
   ],
-  source: fromRecords(({ catalog, database }) =>
-    [...catalog.children(0), ...descendants(catalog, database.id)]
+  source: forRole((env) => {
+    const { catalog, database } = env;
+    const store = storeOf(env);
+    const stored = descendants(store.records, STORE_ID).filter(
+      (record) => record.type !== 'set' || store.allows(record, 'SELECT'),
+    );
+    const own = descendants(catalog, database.id).filter(
+      ({ type, owner }) => type !== 'marker' || hasRole(catalog, env.user.id, owner),
+    );
+    return [...catalog.children(0), ...own, ...(store.exists ? stored : [])]
+      .filter((record) => !isHidden(catalog, record))
       .sort((a, b) => a.id - b.id)
-      .map((record) => ({
-        id: record.id,
-        type: record.type,
-        subtype: record.subtype,
-        name: record.name,
-        parent: record.parent || null,
-        owner: roleName(catalog, record.owner),
-        created: timestampOf(record.created),
-        modified: timestampOf(record.modified),
-      })),
-  ),
+      .map((record) => {
+        const parent = catalog.get(record.parent);
+        const inStore = parent && isHidden(catalog, parent);
+        return {
+          id: record.id,
+          type: shownType(record),
+          subtype: inStore && record.type === 'tag' ? 'file' : record.subtype,
+          name: record.name,
+          parent: inStore ? null : record.parent || null,
+          owner: roleName(catalog, record.owner),
+          created: timestampOf(record.created),
+          modified: timestampOf(record.modified),
+        };
+      });
+  }),
+  scan: (env) =>
+    `SELECT id, 'file' AS type, kind AS subtype, name, NULL::BIGINT AS parent, ${ownerNameSql(env)} AS owner,
+       added AS created, modified FROM ${storeOf(env).files()}`,
 };

@@ -33,6 +33,7 @@ export function fileKinds({ kinds = [] }: StoreRoot): Map<string, string> {
 /** A name that only starts with a dot has none. */
 export const EXTENSION_PATTERN = '[^/]\\.([^./]+)$';
 
-export function kindOf(root: StoreRoot, name: string): string {
-  return fileKinds(root).get(new RegExp(EXTENSION_PATTERN).exec(name)?.[1].toLowerCase() ?? '') ?? OTHER_KIND;
+export function kindFinder(root: StoreRoot): (name: string) => string {
+  const [kinds, pattern] = [fileKinds(root), new RegExp(EXTENSION_PATTERN)];
+  return (name) => kinds.get(pattern.exec(name)?.[1].toLowerCase() ?? '') ?? OTHER_KIND;
 }

@@ -15,8 +15,6 @@ export interface StoreRoot extends SetDidget {
   readonly kinds?: readonly (readonly [extension: string, kind: string | null])[];
 }
 
-export const BUILTIN_PREFIX = 'file.';
-
 /**
  * The hidden tables. The row key of `files` is the File Didget's id, and its `file.` columns are the built-in tags.
  * A stream is one version of a file's bytes; the row key of `uploads` is a stream that has no file yet.
@@ -37,10 +35,14 @@ export const STORE_TABLES = {
   },
   chunks: { stream: T.int8, start: T.int8, bytes: T.bytea },
   uploads: { owner: T.int8, size: T.int8, touched: T.timestamptz },
+  /** The files of watched folders, as they were when a workflow last had them. */
+  watched: { workflow: T.int8, path: T.text, state: T.text },
   members: { set_id: T.int8, member: T.int8, position: T.int8 },
 } as const;
 
 export type StoreTable = keyof typeof STORE_TABLES;
+
+export const isBuiltinTag = (name: string): boolean => name.includes('.') && name in STORE_TABLES.files;
 
 type Place = Pick<Didget, 'name' | 'parent' | 'owner' | 'comment'>;
 

@@ -20,6 +20,11 @@ export function isHidden(catalog: Catalog, record: Didget): boolean {
   return !(record.type === 'tag' && parent.parent === STORE_ID && record.name.includes('.'));
 }
 
+/** The type that `didgets.records` shows. */
+export function shownType({ type }: Didget): string {
+  return type === 'words' ? 'index' : type;
+}
+
 /** Refuses unless each id that `idsSql` gives is a file on which the role has the privilege. */
 export async function requireFiles(store: StoreWriter, idsSql: string, privilege: FilePrivilege): Promise<void> {
   const [id] = await otherIds(store, idsSql, privilege, 1);

@@ -51,6 +51,6 @@ export const STARTER_QUERIES: readonly (readonly [string, string, string])[] = [
   [
     'untagged_files',
     'Files that have only the built-in tags',
-    `SELECT id FROM didgets.files EXCEPT SELECT id FROM didgets.tag_values WHERE tag NOT LIKE 'file.%'`,
+    `SELECT id FROM didgets.files EXCEPT SELECT id FROM didgets.tag_values WHERE tag IN (SELECT name FROM didgets.tags WHERE NOT builtin)`,
   ],
 ];

@@ -5,7 +5,7 @@ import { physicalColumn, physicalTable, ROW_KEY } from '../physical-names.js';
 import { hasPrivilege, hasRole } from '../privileges.js';
 import { RecordCatalog } from '../record-catalog.js';
 import type { Didget } from '../records.js';
-import { BUILTIN_PREFIX, STORE_ID, storeRecords, type StoreRoot, type StoreTable } from './layout.js';
+import { isBuiltinTag, STORE_ID, storeRecords, type StoreRoot, type StoreTable } from './layout.js';
 
 export type FilePrivilege = 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE';
 
@@ -18,7 +18,7 @@ export function amongSql(column: string, ids: readonly number[]): string {
 
 /** The name that the store's SQL gives a column. */
 export function shortName({ name }: { readonly name: string }): string {
-  return name.startsWith(BUILTIN_PREFIX) ? name.slice(BUILTIN_PREFIX.length) : name.includes('.') ? 'cell' : name;
+  return isBuiltinTag(name) ? name.split('.')[1] : name.includes('.') ? 'cell' : name;
 }
 
 /**

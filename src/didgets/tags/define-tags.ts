@@ -2,7 +2,7 @@ import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import { hasRole } from '../privileges.js';
-import { BUILTIN_PREFIX, tagRecords } from '../store/layout.js';
+import { tagRecords } from '../store/layout.js';
 import type { StoreWriter } from '../store/store-writer.js';
 import { findTag, requireOwnTag, requireTag } from './tag.js';
 
@@ -43,11 +43,6 @@ export async function defineTag(store: StoreWriter, name: string, type: PgType, 
   if (existing?.type.oid === type.oid) return existing.id;
   if (existing) {
     throw new PgError('duplicate_object', `tag "${name}" already exists with type ${existing.type.displayName}`);
-  }
-  if (name.startsWith(BUILTIN_PREFIX)) {
-    throw new PgError('reserved_name', `tag name "${name}" is reserved`, {
-      detail: `The prefix "${BUILTIN_PREFIX}" is for built-in tags.`,
-    });
   }
   const { transaction } = store;
   await transaction.put(...tagRecords(() => transaction.newId(), { name, owner: store.role, comment }, type));

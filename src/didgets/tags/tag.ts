@@ -2,8 +2,10 @@ import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
+import { pairsSql, VALUE } from '../by-value/side.js';
+import { ROW_KEY } from '../physical-names.js';
 import type { Column, Table } from '../catalog.js';
-import { BUILTIN_PREFIX, STORE_ID } from '../store/layout.js';
+import { isBuiltinTag, STORE_ID } from '../store/layout.js';
 import type { Cast } from '../store/store-writer.js';
 import { shortName, type Store } from '../store/store.js';
 
@@ -24,7 +26,7 @@ function tagsOf(table: Table): Tag[] {
     .filter(({ name }) => name.includes('.'))
     .map((column) => {
       const { name, type, tag } = column;
-      return { id: tag!, name, type: type.element ?? type, builtin: name.startsWith(BUILTIN_PREFIX), table, column };
+      return { id: tag!, name, type: type.element ?? type, builtin: isBuiltinTag(name), table, column };
     });
 }
 
@@ -35,7 +37,7 @@ export function allTags({ records }: Store): Tag[] {
 }
 
 export function findTag({ records }: Store, name: string): Tag | undefined {
-  const table = records.find(STORE_ID, name.startsWith(BUILTIN_PREFIX) ? 'files' : name, 'table');
+  const table = records.find(STORE_ID, isBuiltinTag(name) ? 'files' : name, 'table');
   return table && tagsOf(records.relation(table.id) as Table).find((tag) => tag.name === name);
 }
 
@@ -74,5 +76,6 @@ export function pairsByKey(store: Store, tag: Tag): string {
 
 /** The same pairs, read by value: quick for a known value or range. */
 export function pairsByValue(store: Store, tag: Tag): string {
-  return pairsByKey(store, tag);
+  if (tag.builtin || !store.exists) return pairsByKey(store, tag);
+  return `(SELECT ${ROW_KEY} AS id, ${VALUE} AS value FROM (${pairsSql(store.catalog, tag.table, tag.column)}))`;
 }

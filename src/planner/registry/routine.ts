@@ -56,14 +56,14 @@ export interface Implementation {
   readonly lower?: Lower;
   /** A call that gives the same value and costs less, chosen before the arguments are emitted. */
   readonly simplify?: (call: Call) => Call;
-  /** For a set of one column: an engine table to read in FROM, in place of a list that is built whole. */
+  /** For a set: an engine table to read in FROM, in place of a list that is built whole. */
   readonly scan?: (args: readonly Operand[], lowering: Lowering) => string | undefined;
   readonly evaluate?: Evaluate;
   /** Uses `lower` for constants too, so that they round exactly as columns do. */
   readonly foldsInEngine?: boolean;
   /** `evaluate` for routines that need the session or the types. It is called once for each call site. */
   readonly prepare?: (site: CallSite) => Evaluate;
-  /** For routines that wait or use the pod. It runs once, before the query, so its arguments must be constants. */
+  /** For routines that wait or use the pod. It runs before the query, once or for each staged row. */
   readonly perform?: (args: readonly Value[], site: CallSite) => Promise<Value>;
   /** Like `perform`, for routines that run statements: the body is among the routines of a session Feature. */
   readonly inSession?: boolean;

@@ -17,13 +17,21 @@ import { nested, type Field } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
 import { loadForeignSources } from '../foreign/load-foreign.js';
 import type { StatementContext } from '../statement.js';
-import { evaluateExpressions } from './run-query.js';
+import { callForEach, callOnce, resultFields } from './bulk-calls.js';
+import { runRowCalls } from './row-calls.js';
+import { evaluateExpressions, stageQuery, statementEmitter } from './run-query.js';
+import { isRowCall, type RowRunner } from './staged-rows.js';
 
 /** The stages of a statement's earlier steps, by step id. */
 export type Stages = ReadonlyMap<number, Stage>;
 
 /** Replaces all that the engine cannot read for itself by stages and constants. */
-export async function loadInputs(query: Query, context: StatementContext, stages?: Stages): Promise<Query> {
+export async function loadInputs(
+  query: Query,
+  context: StatementContext,
+  stages?: Stages,
+  rowCallsDone = false,
+): Promise<Query> {
   const read = new Set<number>();
   const sources: LeafSource[] = [];
   const calls: Call[] = [];
@@ -48,6 +56,13 @@ export async function loadInputs(query: Query, context: StatementContext, stages
     },
   });
   finder.query(query);
+  if (!rowCallsDone && calls.some(isRowCall)) {
+    const runner: RowRunner = {
+      stage: (rows) => stageQuery(rows, context, { stages }),
+      call: (call, args) => callForEach(call, args, context, (values) => callWith(call, values, context)),
+    };
+    return loadInputs(await runRowCalls(query, runner), context, stages, true);
+  }
   if (sources.length === 0 && calls.length === 0) return foreign ? loadForeignSources(query, context) : query;
 
   const loaded = new Map<Source, StageSource>();
@@ -79,11 +94,24 @@ function isPerformed(node: Expression): node is Call {
 }
 
 export async function perform(call: Call, context: StatementContext): Promise<Value> {
-  const { routine, args, type } = call;
+  return callWith(call, await argumentsOf(call, context), context);
+}
+
+async function argumentsOf(call: Call, context: StatementContext): Promise<Row> {
+  const { routine, args } = call;
   if (args.some((arg) => readsOuterColumn(arg)))
     throw unsupported(`calling ${routine.name} on the columns of a query`, { location: call.location });
-  const values = await evaluateExpressions(args, context);
+  return evaluateExpressions(args, context);
+}
+
+async function callWith(call: Call, values: Row, context: StatementContext): Promise<Value> {
+  const { routine, args, type } = call;
   if (routine.strict && values.includes(null)) return routine.returnsSet ? [] : null;
+  const bulk = context.bulkRoutine(routine);
+  if (bulk) {
+    const types = resultFields(call).map((field) => field.type);
+    return (await context.env.transaction.rows(await callOnce(bulk, call, values, context), types)).at(0)?.[1] ?? null;
+  }
   if (routine.inSession) return context.callRoutine(routine, values);
   return routine.perform!(values, { env: context.env, argTypes: args.map((arg) => arg.type), returns: type });
 }
@@ -119,8 +147,9 @@ function stageColumns(slots: readonly Slot[]): Field[] {
 async function loadSystemRelation(
   source: SystemSource,
   read: ReadonlySet<number>,
-  { env }: StatementContext,
+  context: StatementContext,
 ): Promise<StageSource> {
+  const { env } = context;
   const { relation } = source;
   const used = source.columns.flatMap(({ id }, position) => (read.has(id) ? [position] : []));
   const positions = used.length > 0 ? used : [0];
@@ -130,7 +159,15 @@ async function loadSystemRelation(
     yield await relation.rows(env, positions);
   };
   const cache = version === undefined ? undefined : { key: `${relation.oid} ${positions.join()}`, version };
-  return stageSource({ ...source, columns }, await env.transaction.load(stageColumns(columns), rows, cache));
+  const fields = stageColumns(columns);
+  const listed = (): Promise<Stage> => env.transaction.load(fields, rows, cache);
+  if (!relation.scan) return stageSource({ ...source, columns }, await listed());
+
+  const emitter = statementEmitter(context);
+  const items = positions.map((position, at) => `"${relation.columns[position].name}" AS ${fields[at].name}`);
+  const scan = `SELECT ${items.join(', ')} FROM (${relation.scan(env, (operand, to) => emitter.cast(operand, to, true))})`;
+  const sql = relation.hasRows ? `(SELECT * FROM ${(await listed()).sql} UNION ALL ${scan})` : `(${scan})`;
+  return stageSource({ ...source, columns }, { sql, columns: fields, rowCount: Infinity });
 }
 
 async function loadSequence(source: SequenceSource, { env: { transaction } }: StatementContext): Promise<StageSource> {
@@ -140,7 +177,13 @@ async function loadSequence(source: SequenceSource, { env: { transaction } }: St
 
 async function loadFunction(source: FunctionSource, context: StatementContext): Promise<StageSource> {
   const call = source.calls[0] as Call;
-  const result = await perform(call, context);
+  const values = await argumentsOf(call, context);
+  const bulk = call.routine.returnsSet && !values.includes(null) && context.bulkRoutine(call.routine);
+  if (bulk) {
+    const sql = `SELECT *${source.ordinality ? ', row_number() OVER ()' : ''} FROM (${await callOnce(bulk, call, values, context)})`;
+    return stageSource(source, await context.env.transaction.stage(sql, stageColumns(source.columns)));
+  }
+  const result = await callWith(call, values, context);
   const rows = (call.routine.returnsSet ? (result as Value[]) : [result]).map((value, i): Row => {
     const cells = call.type.fields ? ((value as Row | null) ?? call.type.fields.map(() => null)) : [value];
     return source.ordinality ? [...cells, BigInt(i + 1)] : cells;

@@ -72,9 +72,10 @@ function scan(context: Context, source: FunctionSource): { clauses: Clauses; col
     loweringFor(context, site, { fallback: () => emitCallNode(context, call).sql }),
   );
   if (table === undefined) return undefined;
-  const name = context.name();
+  const types = call.type.fields?.map(({ type }) => type) ?? [call.type];
+  const names = types.map(() => context.name());
   const layer = new Layer(context);
-  const columns = [layer.column({ sql: typed(name, call.type), type: call.type })];
+  const columns = types.map((type, at) => layer.column({ sql: typed(names[at], type), type }));
   if (source.ordinality) columns.push({ sql: layer.add('row_number() OVER ()'), type: T.int8 });
-  return { clauses: layer.over({ from: `${table} AS ${context.name()}(${name})` }), columns };
+  return { clauses: layer.over({ from: `${table} AS ${context.name()}(${names.join(', ')})` }), columns };
 }
