@@ -113,7 +113,7 @@ export class MysqlConnection implements SourceConnection {
   async *read(sql: string, columns: readonly ReadColumn[]): AsyncGenerator<Row[]> {
     const queue = (this.reading = new RowQueue(this.client.stream));
     const readers = columns.map(cellReader);
-    const query = this.client.query(sql) as mysql.Query & { row: State };
+    const query = this.client.query({ sql, rowsAsArray: true }) as mysql.Query & { row: State };
     const driverRow = query.row;
     // mysql2's own values are lossy, and its raw ones cost a Buffer a cell. So rows are read from its packets.
     query.row = function readRow(packet, connection) {

@@ -1,6 +1,5 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, qualifiedName } from '../../../catalog/name-resolver.js';
-import { tagRecord } from '../../../didgets/build-records.js';
 import { isTable, type Table } from '../../../didgets/catalog.js';
 import { addMarker } from '../../../didgets/markers.js';
 import { requireOwner } from '../../../didgets/privileges.js';
@@ -8,13 +7,14 @@ import { StaleCatalog } from '../../../didgets/transaction.js';
 import { parseQualifiedName } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import { isTemporary } from '../../ddl/definition.js';
-import { currentTable, definitionOf, typeReference } from '../../ddl/tables/edit.js';
+import { currentTable } from '../../ddl/tables/edit.js';
 import { addFailureMarkers } from '../../markers.js';
 import type { StatementContext } from '../../statement.js';
 import { Draft } from '../draft.js';
 import { shownName } from '../own-sql.js';
 import { progressReporter, summarize } from '../progress.js';
 import { SourceSet } from '../source-set.js';
+import { addColumns, allowNulledDates } from './adapt-table.js';
 import { withoutCopiedReferences } from './lift-references.js';
 import { lastPull, pullMarker } from './markers.js';
 import { pull, type Pull } from './pull.js';
@@ -101,6 +101,7 @@ export async function refreshTables(
         for (const pulled of newest) {
           tell('publish', pulls.indexOf(pulled), pulled.rows.rowCount);
           await addColumns(pulled, env);
+          if (pulled.warnings.length > 0) await allowNulledDates(pulled, context);
           await replaceRows(currentTable(pulled.table.id, env), pulled, context);
         }
       },
@@ -131,19 +132,4 @@ export async function refreshTables(
 function hasChanged(table: Table, env: Environment): boolean {
   const shape = ({ record, columns, indexes }: Table): string => JSON.stringify([record.version, columns, indexes]);
   return !env.catalog.get(table.id) || shape(table) !== shape(currentTable(table.id, env));
-}
-
-async function addColumns({ table, added, origin }: Pull, env: Environment): Promise<void> {
-  if (!origin) return;
-  const definition = definitionOf(table.id, env);
-  const columns = added.map((column) => ({
-    ...column,
-    type: typeReference(column.type),
-    tag: env.transaction.newId(),
-  }));
-  await env.transaction.put(
-    { ...table.record, ...origin },
-    { ...definition, columns: [...definition.columns, ...columns], lastColumn: definition.lastColumn + columns.length },
-    ...columns.map((column) => tagRecord(column.tag, table.record, column)),
-  );
 }
