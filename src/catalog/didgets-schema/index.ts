@@ -1,5 +1,6 @@
 import type { Field } from '../../types/pg-type.js';
 import type { RowSource } from '../row-source.js';
+import { DEFINITIONS } from './definitions.js';
 import { IMPORTS } from './imports.js';
 import { MARKERS } from './markers.js';
 import { RECORDS } from './records.js';
@@ -12,4 +13,4 @@ export interface DidgetsRelation {
 }
 
 /** The relations of the `didgets` schema. A relation's place decides its OID, so add new ones at the end. */
-export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [RECORDS, MARKERS, IMPORTS, VALUES];
+export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [RECORDS, MARKERS, IMPORTS, VALUES, DEFINITIONS];

@@ -92,16 +92,17 @@ export function bindStatement(node: Node, env: Environment, parameterTypes: Decl
   return finished(binding, kindOf(node).replace('Stmt', '').toUpperCase() as Plan['command'], result);
 }
 
-/** A query that does not write. With no `parameterTypes` it may have no parameters. */
+/** A query that does not write. With no `parameterTypes` it may have no parameters. A new view is not `checked`. */
 export function bindQuery(
   node: Node,
   env: Environment,
   parameterTypes?: DeclaredTypes,
+  checked = true,
 ): { query: Query; parameterTypes: readonly PgType[] } {
   const statement = nodeAs(node, 'SelectStmt');
   if (!statement) throw new PgError('feature_not_supported', 'only SELECT, VALUES or TABLE can stand here');
   const binding = new Binding(env, parameterTypes);
-  const query = bind(binding, (scope) => bindSelectStatement(statement, scope));
+  const query = bind(binding, (scope) => bindSelectStatement(statement, scope), checked);
   return { query, parameterTypes: binding.parameterTypes as PgType[] };
 }
 

@@ -4,7 +4,6 @@ import { NameResolver } from '../../catalog/name-resolver.js';
 import { isMember, requirePrivilege } from '../../didgets/privileges.js';
 import type { RoleDidget } from '../../didgets/records.js';
 import { kindOf } from '../../planner/parse/syntax.js';
-import { quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import type { StatementContext } from '../statement.js';
 import { definition, skipOrThrow } from './definition.js';
@@ -26,7 +25,7 @@ export function takenSchemaName(name: string, env: Environment): PgError | undef
   return new NameResolver(env).findSchema(name) && new PgError('duplicate_schema', `schema "${name}" already exists`);
 }
 
-const ELEMENT_ORDER = ['CreateSeqStmt', 'CreateStmt', 'ViewStmt', 'IndexStmt'];
+const ELEMENT_ORDER = ['CreateSeqStmt', 'CreateStmt', 'ViewStmt', 'IndexStmt', 'CreateTrigStmt', 'GrantStmt'];
 
 /** The statements inside CREATE SCHEMA see the new schema first, and make things for its owner. */
 async function createElements(
@@ -35,7 +34,6 @@ async function createElements(
   owner: RoleDidget,
   context: StatementContext,
 ): Promise<void> {
-  const { settings } = context.env;
   for (const element of elements) {
     const { relation, sequence, view } = Object.values(element)[0] as Record<string, RangeVar | undefined>;
     const other = (relation ?? sequence ?? view)?.schemaname ?? schema;
@@ -45,13 +43,11 @@ async function createElements(
         `CREATE specifies a schema (${other}) different from the one being created (${schema})`,
       );
   }
-  const rank = (node: Node): number => (ELEMENT_ORDER.indexOf(kindOf(node)) + 5) % 5;
-  const [path, role] = [settings.get('search_path')!, settings.get('role')!];
-  settings.set('search_path', [quoteIdentifier(schema), path].filter(Boolean).join(', '), true);
-  settings.set('role', owner.name, true);
-  for (const element of [...elements].sort((a, b) => rank(a) - rank(b))) await context.run(element);
-  settings.set('role', role, true);
-  settings.set('search_path', path, true);
+  const rank = (node: Node): number => ELEMENT_ORDER.indexOf(kindOf(node));
+  const create = async (inside: StatementContext): Promise<void> => {
+    for (const element of [...elements].sort((a, b) => rank(a) - rank(b))) await inside.run(element);
+  };
+  await context.runAs(owner.id, create, { searchPath: [schema, ...context.env.searchPath] });
 }
 
 export const createSchemaHandler = definition<CreateSchemaStmt>('CREATE SCHEMA', async (statement, context) => {

@@ -52,7 +52,7 @@ async function replaceView(view: LocalViewDidget, columns: readonly Field[], env
 }
 
 async function run(statement: ViewStmt, { env }: StatementContext): Promise<void> {
-  const bound = bindQuery(statement.query!, env).query;
+  const bound = bindQuery(statement.query!, env, undefined, false).query;
   const columns = namedColumns(
     bound.columns,
     statement.aliases,

@@ -131,7 +131,7 @@ export function dependentsOf(catalog: Catalog, target: Address): Edge[] {
   return [...ids]
     .flatMap((id) => graphOf(catalog).get(id) ?? [])
     .filter(({ on }) => isWhole || contains(target, on))
-    .sort((a, b) => age(a) - age(b));
+    .sort((a, b) => age(a) - age(b) || (b.dependent.column ?? 0) - (a.dependent.column ?? 0));
 }
 
 /** As Postgres's messages name it: `column a of table t`. */

@@ -31,7 +31,7 @@ function missing(type: ObjectType, node: Node, env: Environment): PgError {
 }
 
 function find(type: ObjectType, node: Node, env: Environment): Didget | undefined {
-  return ABSENT_KINDS.test(type) ? undefined : findObject(type, nameIn(node), env);
+  return ABSENT_KINDS.test(type) ? undefined : findObject(type, nameIn(node), env, true);
 }
 
 function requireDroppable(record: Didget, type: ObjectType, { catalog, user }: Environment): void {

@@ -1,4 +1,5 @@
 import type { Node, ObjectType, RangeVar, RoleSpec } from '@pgsql/types';
+import { contentsOf } from '../../../catalog/contents.js';
 import type { Environment } from '../../../catalog/environment.js';
 import { displayName, NameResolver, qualifiedName, relationName } from '../../../catalog/name-resolver.js';
 import type { QualifiedName } from '../../../catalog/name-resolver.js';
@@ -82,12 +83,16 @@ export function requireAlterKind(record: Didget, type: ObjectType | undefined): 
     throw wrongKind(record, objectKind(type));
 }
 
-function findType(name: QualifiedName, env: Environment): Didget | undefined {
+function findType(name: QualifiedName, env: Environment, dropping: boolean): Didget | undefined {
   const type = new NameResolver(env).findType(name);
   if (!type) return undefined;
   const record = env.catalog.get(type.oid);
   if (record?.type === 'type') return record;
-  throw new PgError('wrong_object_type', `type ${type.displayName} is not an enum or a domain`);
+  const holder = contentsOf(env).typeRecords.get(type.oid);
+  const message = holder
+    ? `type ${type.displayName} belongs to ${kindName(holder)} ${holder.name}`
+    : `type ${type.displayName} is required by the database system`;
+  throw new PgError(dropping ? 'dependent_objects_still_exist' : 'wrong_object_type', message);
 }
 
 function findSchema(name: string, env: Environment): Didget | undefined {
@@ -98,14 +103,19 @@ function findSchema(name: string, env: Environment): Didget | undefined {
 }
 
 /** The caller checks that a relation is of the right kind. */
-export function findObject(type: ObjectType, name: QualifiedName, env: Environment): Didget | undefined {
+export function findObject(
+  type: ObjectType,
+  name: QualifiedName,
+  env: Environment,
+  dropping = false,
+): Didget | undefined {
   if (isRelationKind(type)) return findRelationRecord(name, env);
   if (type === 'OBJECT_SCHEMA') return findSchema(name.name, env);
   if (type === 'OBJECT_DATABASE') return env.catalog.find(0, name.name, 'set');
   if (type === 'OBJECT_ROLE') return env.catalog.find(0, name.name, 'role');
   if (type === 'OBJECT_FOREIGN_SERVER') return env.catalog.find(env.database.id, name.name, 'connector');
   if (type !== 'OBJECT_TYPE' && type !== 'OBJECT_DOMAIN') throw unsupported(objectKind(type).toUpperCase());
-  const record = findType(name, env);
+  const record = findType(name, env, dropping && type === 'OBJECT_TYPE');
   if (record && type === 'OBJECT_DOMAIN' && record.subtype !== 'domain') throw wrongKind(record, 'domain');
   return record;
 }

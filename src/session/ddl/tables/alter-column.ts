@@ -8,7 +8,7 @@ import { skipOrThrow } from '../definition.js';
 import { storeDefault } from '../expressions.js';
 import { dropObjects } from '../objects/drop.js';
 import { optionsByName, optionText } from '../options.js';
-import { alterSequence } from '../sequences.js';
+import { alterSequence, sequenceSubtype } from '../sequences.js';
 import { addIdentity } from './columns.js';
 import { changeColumn, currentTable } from './edit.js';
 
@@ -57,6 +57,7 @@ const dropExpression: ColumnAction = async (table, column, { missing_ok: ifExist
 };
 
 const makeIdentity: ColumnAction = (table, column, { def }, { env }) => {
+  sequenceSubtype(column.type, 'identity column');
   const problem =
     (!column.notNull && 'must be declared NOT NULL before identity can be added') ||
     (column.identity && 'is already an identity column') ||

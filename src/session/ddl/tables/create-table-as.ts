@@ -1,15 +1,17 @@
 import type { CreateTableAsStmt, Node, SelectStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, relationName } from '../../../catalog/name-resolver.js';
+import type { Table } from '../../../didgets/catalog.js';
 import { addMarker } from '../../../didgets/markers.js';
 import type { TableDidget } from '../../../didgets/records.js';
-import { bindQuery } from '../../../planner/bind/index.js';
+import { bindQuery, bindStatement } from '../../../planner/bind/index.js';
 import { names, nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
 import { storeQuery } from '../../../planner/stored-sql.js';
 import type { Query, Source } from '../../../planner/tree/query.js';
 import { transformer } from '../../../planner/tree/traverse.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Field } from '../../../types/pg-type.js';
+import type { Row } from '../../../types/value.js';
 import { loadForeignSources } from '../../foreign/load-foreign.js';
 import { pullMarker } from '../../foreign/refresh/markers.js';
 import { checkRefreshOptions } from '../../foreign/refresh/options.js';
@@ -21,6 +23,8 @@ import { hasRelation } from '../objects/names.js';
 import { namesTemporary, placeRelation } from '../objects/placement.js';
 import { relationOptions } from '../options.js';
 import { createTable, onCommitAction } from './create-relation.js';
+
+const TOO_MANY_NAMES = 'too many column names were specified';
 
 export function readsSource(query: Query, kind: Source['kind']): boolean {
   let found = false;
@@ -66,13 +70,56 @@ function isTaken({ into }: CreateTableAsStmt, env: Environment): boolean {
   return hasRelation(env.catalog, new NameResolver(env).creationSchema(name).id, name.name);
 }
 
+/** Undefined when IF NOT EXISTS finds the name taken. */
+async function createTarget(
+  { into, if_not_exists: ifNotExists }: CreateTableAsStmt,
+  kept: Partial<TableDidget>,
+  columns: readonly Field[],
+  env: Environment,
+): Promise<Table | undefined> {
+  const place = await placeRelation(into!.rel!, env, { ifNotExists });
+  if (!place) return undefined;
+  const extras = { options: relationOptions(into!.options), onCommit: onCommitAction(into!.onCommit, place, env) };
+  const table = await createTable({ ...place, ...kept, ...extras }, columns, env);
+  checkRefreshOptions(table);
+  return table;
+}
+
+/** Whether the rows come from EXECUTE, or from a query that also writes. */
+function isStatement({ query, objtype, into }: CreateTableAsStmt): boolean {
+  const ctes = nodesAs(nodeAs(query, 'SelectStmt')?.withClause?.ctes, 'CommonTableExpr');
+  const writes = ctes.some(({ ctequery }) => !('SelectStmt' in ctequery!));
+  return 'ExecuteStmt' in query! || (writes && objtype === 'OBJECT_TABLE' && !into!.skipData);
+}
+
+async function fromStatement(statement: CreateTableAsStmt, context: StatementContext): Promise<StatementResult> {
+  const { env } = context;
+  const { rel, colNames, skipData } = statement.into!;
+  const command = 'CREATE TABLE AS';
+  await context.beginWrite(command, { temporary: namesTemporary(rel!, env) });
+  if (!(await placeRelation(rel!, env, { ifNotExists: statement.if_not_exists }))) return { tag: command };
+  const { rows } = await context.run(statement.query!);
+  if (!rows) throw new PgError('wrong_object_type', 'prepared statement is not a SELECT');
+  context.onEnd(() => rows.stream.close());
+  const columns = namedColumns(rows.columns, colNames, TOO_MANY_NAMES);
+  const batches: Row[][] = [];
+  for (let batch; !skipData && (batch = await rows.stream.next());) batches.push(batch.rows());
+  const table = (await createTarget(statement, {}, columns, env))!;
+  if (skipData) return { tag: command };
+  const stage = await env.transaction.load(
+    table.columns.map(({ type }, i) => ({ name: `s${i}`, type })),
+    () => batches,
+  );
+  return { tag: `SELECT ${await insertRows(table, columns, stage, context, false)}` };
+}
+
 async function run(statement: CreateTableAsStmt, context: StatementContext): Promise<StatementResult> {
   const { env } = context;
-  const { rel, colNames, skipData, options } = statement.into!;
+  const { rel, colNames, skipData } = statement.into!;
   const command = statement.objtype === 'OBJECT_MATVIEW' ? 'CREATE MATERIALIZED VIEW' : 'CREATE TABLE AS';
   const { query } = bindQuery(statement.query!, env, context.parameterTypes);
   const kept = origin(statement, query, context);
-  const columns = namedColumns(query.columns, colNames, 'too many column names were specified');
+  const columns = namedColumns(query.columns, colNames, TOO_MANY_NAMES);
 
   const [{ version }, started] = [env.catalog, Date.now()];
   const local = skipData || env.readOnly || isTaken(statement, env) ? query : await loadForeignSources(query, context);
@@ -82,19 +129,8 @@ async function run(statement: CreateTableAsStmt, context: StatementContext): Pro
   const isStale = env.catalog.version !== version && (readsSource(local, 'table') || !kept.pulledFrom);
   if (isStale) return run(statement, context);
 
-  const place = await placeRelation(rel!, env, { ifNotExists: statement.if_not_exists });
-  if (!place) return { tag: command };
-  const table = await createTable(
-    {
-      ...place,
-      ...kept,
-      options: relationOptions(options),
-      onCommit: onCommitAction(statement.into!.onCommit, place, env),
-    },
-    columns,
-    env,
-  );
-  checkRefreshOptions(table);
+  const table = await createTarget(statement, kept, columns, env);
+  if (!table) return { tag: command };
   if (skipData) return { tag: command };
   const rows = await insertRows(table, columns, local, context, false);
   if (kept.pulledFrom) await addMarker(env.transaction, pullMarker(table.record, 'import', started, { rows }));
@@ -102,8 +138,8 @@ async function run(statement: CreateTableAsStmt, context: StatementContext): Pro
 }
 
 export const createTableAsHandler: StatementHandler<CreateTableAsStmt> = {
-  describe: ({ query }, env, parameterTypes) => ({
-    parameterTypes: bindQuery(query!, env, parameterTypes).parameterTypes,
+  describe: ({ query }, env, declared) => ({
+    parameterTypes: 'ExecuteStmt' in query! ? [] : bindStatement(query!, env, declared).parameterTypes,
   }),
-  run,
+  run: (statement, context) => (isStatement(statement) ? fromStatement : run)(statement, context),
 };

@@ -90,7 +90,9 @@ export const refreshViewHandler: StatementHandler<RefreshMatViewStmt> = definiti
     if (statement.concurrent) requireConcurrentRefresh(currentTable(record.id, env), statement.skipData);
     const rows = statement.skipData
       ? undefined
-      : await stageQuery(bindStoredQuery(record.query, env, record.owner).query, context);
+      : await context.runAs(record.owner, (owner) =>
+          stageQuery(bindStoredQuery(record.query!, owner.env, record.owner).query, owner),
+        );
     if (record.unpopulated !== statement.skipData)
       await env.transaction.put({ ...record, unpopulated: statement.skipData });
     const view = currentTable(record.id, env);

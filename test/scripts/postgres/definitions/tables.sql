@@ -1,0 +1,394 @@
+-- names that are made up
+CREATE TABLE pets (id serial PRIMARY KEY, name text NOT NULL UNIQUE, age int CHECK (age >= 0) CHECK (age < 99), a int, b int, UNIQUE (a, b), CHECK (a < b), parent int REFERENCES pets)
+> CREATE
+CREATE INDEX ON pets (lower(name), (a + b), age)
+> CREATE
+CREATE INDEX ON pets (age)
+> CREATE
+CREATE INDEX ON pets (age)
+> CREATE
+CREATE TABLE a_table_with_a_name_that_is_very_long_indeed_and_goes_on_and_on (a_column_with_a_name_that_is_long_too serial UNIQUE)
+> CREATE
+SELECT relname, relkind FROM pg_class WHERE relnamespace = 'public'::regnamespace ORDER BY 1
+> relname:name | relkind:char
+> a_table_with_a_name_that_is_v_a_column_with_a_name_that_is__key | i
+> a_table_with_a_name_that_is_v_a_column_with_a_name_that_is__seq | S
+> a_table_with_a_name_that_is_very_long_indeed_and_goes_on_and_on | r
+> pets | r
+> pets_a_b_key | i
+> pets_age_idx | i
+> pets_age_idx1 | i
+> pets_id_seq | S
+> pets_lower_expr_age_idx | i
+> pets_name_key | i
+> pets_pkey | i
+SELECT conname, pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = 'pets'::regclass ORDER BY 1
+> conname:name | pg_get_constraintdef:text
+> pets_a_b_key | UNIQUE (a, b)
+> pets_age_check | CHECK ((age >= 0))
+> pets_age_check1 | CHECK ((age < 99))
+> pets_check | CHECK ((a < b))
+> pets_name_key | UNIQUE (name)
+> pets_parent_fkey | FOREIGN KEY (parent) REFERENCES pets(id)
+> pets_pkey | PRIMARY KEY (id)
+SELECT indexdef FROM pg_indexes WHERE tablename = 'pets' ORDER BY 1
+> indexdef:text
+> CREATE INDEX pets_age_idx ON public.pets USING btree (age)
+> CREATE INDEX pets_age_idx1 ON public.pets USING btree (age)
+> CREATE INDEX pets_lower_expr_age_idx ON public.pets USING btree (lower(name), ((a + b)), age)
+> CREATE UNIQUE INDEX pets_a_b_key ON public.pets USING btree (a, b)
+> CREATE UNIQUE INDEX pets_name_key ON public.pets USING btree (name)
+> CREATE UNIQUE INDEX pets_pkey ON public.pets USING btree (id)
+
+-- two equal keys are one
+CREATE TABLE twice (a int UNIQUE PRIMARY KEY, b int UNIQUE, CONSTRAINT named UNIQUE (b))
+> CREATE
+SELECT conname, contype FROM pg_constraint WHERE conrelid = 'twice'::regclass ORDER BY 1
+> conname:name | contype:char
+> named | u
+> twice_pkey | p
+
+-- defaults
+CREATE TABLE defaults (a int DEFAULT 1 + 1, b text DEFAULT 'x', c varchar(3) DEFAULT NULL, d numeric(5,2) DEFAULT 1, e date DEFAULT CURRENT_DATE, f int DEFAULT NULL, g int[] DEFAULT '{}', h bool DEFAULT true, i bigint DEFAULT -1)
+> CREATE
+SELECT column_name, column_default FROM information_schema.columns WHERE table_name = 'defaults' ORDER BY ordinal_position
+> column_name:name | column_default:varchar
+> a | (1 + 1)
+> b | 'x'::text
+> c | NULL::character varying
+> d | 1
+> e | CURRENT_DATE
+> f | NULL
+> g | '{}'::integer[]
+> h | true
+> i | '-1'::integer
+INSERT INTO defaults DEFAULT VALUES RETURNING a, b, c, d, f, g, h, i
+> a:int4 | b:text | c:varchar | d:numeric | f:int4 | g:_int4 | h:bool | i:int8
+> 2 | x | NULL | 1.00 | NULL | {} | t | -1
+> INSERT 1
+
+-- refusals
+CREATE TABLE pets (a int)
+> ERROR 42P07
+CREATE TABLE IF NOT EXISTS pets (a int)
+> CREATE
+CREATE TABLE t (a int, a int)
+> ERROR 42701
+CREATE TABLE t (xmin int)
+> ERROR 42701
+CREATE TABLE t (a nothing)
+> ERROR 42704
+CREATE TABLE t (a record)
+> ERROR 42P16
+CREATE TABLE t (a int NULL NOT NULL)
+> ERROR 42601
+CREATE TABLE t (a int DEFAULT 1 DEFAULT 2)
+> ERROR 42601
+CREATE TABLE t (a serial DEFAULT 1)
+> ERROR 42601
+CREATE TABLE t (a serial[])
+> ERROR 0A000
+CREATE TABLE t (a int DEFAULT 'x')
+> ERROR 22P02
+CREATE TABLE t (a int DEFAULT now())
+> ERROR 42804
+CREATE TABLE t (a int, b int DEFAULT a)
+> ERROR 0A000
+CREATE TABLE t (a int DEFAULT (SELECT 1))
+> ERROR 0A000
+CREATE TABLE t (a int CHECK (a))
+> ERROR 42804
+CREATE TABLE t (a int CHECK (sum(a) > 0))
+> ERROR 42803
+CREATE TABLE t (a int PRIMARY KEY, b int PRIMARY KEY)
+> ERROR 42P16
+CREATE TABLE t (a int, PRIMARY KEY (b))
+> ERROR 42703
+CREATE TABLE t (a int, UNIQUE (a, a))
+> ERROR 42701
+CREATE TABLE t (a json PRIMARY KEY)
+> ERROR 42704
+CREATE TABLE t (a int CONSTRAINT c CHECK (a > 0), CONSTRAINT c CHECK (a > 1))
+> ERROR 42710
+CREATE TABLE t (a int CONSTRAINT pets UNIQUE)
+> ERROR 42P07
+CREATE TABLE t (a int NOT NULL DEFERRABLE)
+> ERROR 42601
+CREATE TABLE t (a int COLLATE "C")
+> ERROR 42804
+CREATE TABLE t (a int REFERENCES nowhere)
+> ERROR 42P01
+CREATE TABLE t (a int REFERENCES defaults)
+> ERROR 42704
+CREATE TABLE t (a int REFERENCES pets (age))
+> ERROR 42830
+CREATE TABLE t (a text REFERENCES pets)
+> ERROR 42804
+CREATE TABLE t (a int REFERENCES pets (a, b))
+> ERROR 42830
+CREATE TABLE t (a int) ON COMMIT DROP
+> ERROR 42P16
+CREATE TABLE nowhere.t (a int)
+> ERROR 3F000
+CREATE TEMP TABLE public.t (a int)
+> ERROR 42P16
+CREATE TEMP TABLE t (a int REFERENCES pets)
+> ERROR 42P16
+SELECT to_regclass('t')
+> to_regclass:regclass
+> NULL
+
+-- identity and generated columns
+CREATE TABLE made (id int GENERATED ALWAYS AS IDENTITY (START 10 INCREMENT 5), n smallint GENERATED BY DEFAULT AS IDENTITY, price numeric(6,2), taxed numeric(6,2) GENERATED ALWAYS AS (price * 1.2) STORED)
+> CREATE
+INSERT INTO made (price) VALUES (10), (0.99) RETURNING *
+> id:int4 | n:int2 | price:numeric | taxed:numeric
+> 10 | 1 | 10.00 | 12.00
+> 15 | 2 | 0.99 | 1.19
+> INSERT 2
+INSERT INTO made (id) VALUES (1)
+> ERROR 428C9
+SELECT pg_get_serial_sequence('made', 'id'), pg_get_serial_sequence('made', 'n')
+> pg_get_serial_sequence:text | pg_get_serial_sequence:text
+> public.made_id_seq | public.made_n_seq
+DROP SEQUENCE made_id_seq
+> ERROR 2BP01
+CREATE TABLE t (a text GENERATED ALWAYS AS IDENTITY)
+> ERROR 22023
+CREATE TABLE t (a int GENERATED ALWAYS AS IDENTITY DEFAULT 1)
+> ERROR 42601
+CREATE TABLE t (a float8 GENERATED ALWAYS AS (random()) STORED)
+> ERROR 42P17
+CREATE TABLE t (a int GENERATED ALWAYS AS (b) STORED, b int GENERATED ALWAYS AS (1) STORED)
+> ERROR 42P17
+CREATE TABLE t (a timestamptz, b date GENERATED ALWAYS AS (a::date) STORED)
+> ERROR 42P17
+
+-- LIKE
+COMMENT ON COLUMN pets.name IS 'what it answers to'
+> COMMENT
+CREATE TABLE bare (first int, LIKE pets)
+> CREATE
+CREATE TABLE whole (first int, LIKE pets INCLUDING ALL)
+> CREATE
+CREATE TABLE remade (LIKE made INCLUDING ALL EXCLUDING GENERATED)
+> CREATE
+SELECT table_name, column_name, is_nullable, column_default, is_identity, identity_start, is_generated FROM information_schema.columns WHERE table_name IN ('bare', 'whole', 'remade') ORDER BY 1, ordinal_position
+> table_name:name | column_name:name | is_nullable:varchar | column_default:varchar | is_identity:varchar | identity_start:varchar | is_generated:varchar
+> bare | first | YES | NULL | NO | NULL | NEVER
+> bare | id | NO | NULL | NO | NULL | NEVER
+> bare | name | NO | NULL | NO | NULL | NEVER
+> bare | age | YES | NULL | NO | NULL | NEVER
+> bare | a | YES | NULL | NO | NULL | NEVER
+> bare | b | YES | NULL | NO | NULL | NEVER
+> bare | parent | YES | NULL | NO | NULL | NEVER
+> remade | id | NO | NULL | YES | 10 | NEVER
+> remade | n | NO | NULL | YES | 1 | NEVER
+> remade | price | YES | NULL | NO | NULL | NEVER
+> remade | taxed | YES | NULL | NO | NULL | NEVER
+> whole | first | YES | NULL | NO | NULL | NEVER
+> whole | id | NO | nextval('pets_id_seq'::regclass) | NO | NULL | NEVER
+> whole | name | NO | NULL | NO | NULL | NEVER
+> whole | age | YES | NULL | NO | NULL | NEVER
+> whole | a | YES | NULL | NO | NULL | NEVER
+> whole | b | YES | NULL | NO | NULL | NEVER
+> whole | parent | YES | NULL | NO | NULL | NEVER
+SELECT indexdef FROM pg_indexes WHERE tablename IN ('bare', 'whole') ORDER BY 1
+> indexdef:text
+> CREATE INDEX whole_age_idx ON public.whole USING btree (age)
+> CREATE INDEX whole_age_idx1 ON public.whole USING btree (age)
+> CREATE INDEX whole_lower_expr_age_idx ON public.whole USING btree (lower(name), ((a + b)), age)
+> CREATE UNIQUE INDEX whole_a_b_key ON public.whole USING btree (a, b)
+> CREATE UNIQUE INDEX whole_name_key ON public.whole USING btree (name)
+> CREATE UNIQUE INDEX whole_pkey ON public.whole USING btree (id)
+SELECT conname FROM pg_constraint WHERE conrelid IN ('bare'::regclass, 'whole'::regclass) ORDER BY 1
+> conname:name
+> pets_age_check
+> pets_age_check1
+> pets_check
+> whole_a_b_key
+> whole_name_key
+> whole_pkey
+SELECT col_description('whole'::regclass, 3), col_description('bare'::regclass, 3)
+> col_description:text | col_description:text
+> what it answers to | NULL
+
+-- CREATE TABLE AS
+CREATE TABLE squares (n) AS SELECT g, g * g AS square, 'x' AS label, g / 3.0 > 1 AS big FROM generate_series(1, 4) g
+> SELECT 4
+SELECT * FROM squares ORDER BY 1
+> n:int4 | square:int4 | label:text | big:bool
+> 1 | 1 | x | f
+> 2 | 4 | x | f
+> 3 | 9 | x | f
+> 4 | 16 | x | t
+CREATE TABLE IF NOT EXISTS squares AS SELECT 1
+> CREATE
+CREATE TABLE hollow AS SELECT * FROM squares WITH NO DATA
+> CREATE
+SELECT * FROM hollow
+> n:int4 | square:int4 | label:text | big:bool
+SELECT n INTO chosen FROM squares WHERE big
+> SELECT 1
+TABLE chosen
+> n:int4
+> 4
+CREATE TABLE given AS SELECT $1::int AS n -- [7]
+> SELECT 1
+TABLE given
+> n:int4
+> 7
+CREATE TABLE moved AS WITH gone AS (DELETE FROM squares WHERE n < 3 RETURNING n) SELECT * FROM gone
+> SELECT 2
+SELECT (SELECT sum(n) FROM moved), (SELECT sum(n) FROM squares)
+> sum:int8 | sum:int8
+> 3 | 7
+PREPARE above (int) AS SELECT n FROM squares WHERE n > $1
+> PREPARE
+CREATE TABLE executed AS EXECUTE above (3)
+> SELECT 1
+TABLE executed
+> n:int4
+> 4
+CREATE TABLE t (a, b) AS SELECT 1
+> ERROR 42601
+CREATE TABLE t AS SELECT 1, 2
+> ERROR 42701
+CREATE TABLE t AS SELECT 1 / 0
+> ERROR 22012
+CREATE TABLE t ()
+> CREATE
+SELECT count(*) FROM t
+> count:int8
+> 0
+
+-- indexes
+CREATE UNIQUE INDEX ON squares (label)
+> ERROR 23505
+CREATE UNIQUE INDEX partial ON squares (label) WHERE n > 3
+> CREATE
+INSERT INTO squares VALUES (9, 81, 'x')
+> ERROR 23505
+CREATE INDEX partial ON squares (n)
+> ERROR 42P07
+CREATE INDEX IF NOT EXISTS partial ON squares (n)
+> CREATE
+CREATE INDEX ON squares (nothing)
+> ERROR 42703
+CREATE INDEX ON squares ((random()))
+> ERROR 42P17
+CREATE INDEX ON squares USING nothing (n)
+> ERROR 42704
+CREATE INDEX ON squares USING gin (n)
+> ERROR 42704
+CREATE UNIQUE INDEX ON squares USING hash (n)
+> ERROR 0A000
+CREATE INDEX CONCURRENTLY sorted ON squares (n DESC NULLS LAST, label) INCLUDE (square)
+> CREATE
+SELECT indexdef FROM pg_indexes WHERE tablename = 'squares' ORDER BY 1
+> indexdef:text
+> CREATE INDEX sorted ON public.squares USING btree (n DESC NULLS LAST, label) INCLUDE (square)
+> CREATE UNIQUE INDEX partial ON public.squares USING btree (label) WHERE (n > 3)
+
+-- temporary tables
+CREATE TEMP TABLE squares (n serial PRIMARY KEY)
+> CREATE
+INSERT INTO squares DEFAULT VALUES RETURNING *
+> n:int4
+> 1
+> INSERT 1
+CREATE VIEW over_temporary AS SELECT * FROM squares
+> CREATE
+SELECT relpersistence FROM pg_class WHERE relname = 'over_temporary'
+> relpersistence:char
+> t
+CREATE TEMP TABLE emptied (n int) ON COMMIT DELETE ROWS
+> CREATE
+BEGIN
+> BEGIN
+CREATE TEMP TABLE brief ON COMMIT DROP AS SELECT 1 AS n
+> SELECT 1
+INSERT INTO emptied SELECT n FROM brief
+> INSERT 1
+TABLE emptied
+> n:int4
+> 1
+COMMIT
+> COMMIT
+TABLE emptied
+> n:int4
+TABLE brief
+> ERROR 42P01
+
+SELECT count(*), to_regclass('over_temporary') FROM squares
+> count:int8 | to_regclass:regclass
+> 2 | NULL
+
+-- TRUNCATE
+CREATE TABLE owners (id serial PRIMARY KEY)
+> CREATE
+CREATE TABLE owned (owner int REFERENCES owners)
+> CREATE
+INSERT INTO owners VALUES (DEFAULT), (DEFAULT)
+> INSERT 2
+INSERT INTO owned VALUES (1)
+> INSERT 1
+TRUNCATE owners
+> ERROR 0A000
+BEGIN
+> BEGIN
+TRUNCATE owners, owned RESTART IDENTITY
+> TRUNCATE
+INSERT INTO owners DEFAULT VALUES RETURNING id
+> id:int4
+> 1
+> INSERT 1
+ROLLBACK
+> ROLLBACK
+INSERT INTO owners DEFAULT VALUES RETURNING id
+> id:int4
+> 3
+> INSERT 1
+TRUNCATE owners CASCADE
+> TRUNCATE
+SELECT count(*) FROM owned
+> count:int8
+> 0
+INSERT INTO owners DEFAULT VALUES RETURNING id
+> id:int4
+> 4
+> INSERT 1
+
+-- maintenance
+ANALYZE
+> ANALYZE
+ANALYZE owners (id)
+> ANALYZE
+ANALYZE owners (nothing)
+> ERROR 42703
+VACUUM (FULL, ANALYZE) owners
+> VACUUM
+VACUUM nowhere
+> ERROR 42P01
+REINDEX TABLE owners
+> REINDEX
+REINDEX INDEX owners
+> ERROR 42809
+LOCK owners
+> ERROR 25P01
+BEGIN
+> BEGIN
+LOCK owners IN SHARE MODE NOWAIT
+> LOCK
+LOCK owners, owned
+> LOCK
+VACUUM
+> ERROR 25001
+ROLLBACK
+> ROLLBACK
+BEGIN READ ONLY
+> BEGIN
+CREATE TEMP TABLE refused (a int)
+> ERROR 25006
+ROLLBACK
+> ROLLBACK
