@@ -1,3 +1,4 @@
+import type { PackedRows } from '../engine/packed-rows.js';
 import type { HostFunctions } from '../engine/operand.js';
 import type { RowStream } from '../engine/rows.js';
 import type { Field, PgType } from '../types/pg-type.js';
@@ -10,7 +11,8 @@ import type { Didget, SequenceDidget, TableDidget, TagDidget } from './records.j
 export type Isolation = 'read committed' | 'repeatable read';
 
 /** Rows from outside the engine, a batch at a time. */
-export type RowSource = AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+export type RowBatch = readonly Row[] | PackedRows;
+export type RowSource = AsyncIterable<RowBatch> | Iterable<RowBatch>;
 
 export interface TableSize {
   readonly rows: number;

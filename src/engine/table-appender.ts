@@ -2,6 +2,7 @@ import duckdb, { type Appender, type Connection, type DataChunk } from '@duckdb/
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
+import { PackedRows } from './packed-rows.js';
 import type { StoredResult } from './stored-result.js';
 import { writeVector } from './vector-writer.js';
 
@@ -34,7 +35,12 @@ export class TableAppender {
   }
 
   /** `types` are those of the table's columns. */
-  async addRows(rows: readonly Row[], types: readonly PgType[]): Promise<void> {
+  async addRows(rows: readonly Row[] | PackedRows, types: readonly PgType[]): Promise<void> {
+    if (rows instanceof PackedRows) {
+      duckdb.data_chunk_reset(this.chunk);
+      rows.fill(this.chunk);
+      return this.add(this.chunk);
+    }
     for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
       const count = Math.min(CHUNK_ROWS, rows.length - start);
       duckdb.data_chunk_reset(this.chunk);

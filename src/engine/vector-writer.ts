@@ -33,7 +33,7 @@ function writeValidity(vector: Vector, values: readonly Value[]): void {
   duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer, 0, mask.length);
 }
 
-function fixedWidthItems(type: PgType, values: readonly Value[]): ArrayBufferView {
+export function fixedWidthItems(type: PgType, values: readonly Value[]): ArrayBufferView {
   const numbers = values as readonly number[];
   switch (storageOf(type)) {
     case 'BOOLEAN':
@@ -127,8 +127,14 @@ function writeStrings(vector: Vector, values: readonly StringValue[]): Uint32Arr
     if (length <= INLINE_STRING) heap.length = start;
     else words[row * 4 + 2] = start;
   }
-  if (heap.length === 0) return words;
-  duckdb.vector_assign_string_element_len(vector, 0, heap.take());
+  pointIntoHeap(vector, words, heap.take());
+  return words;
+}
+
+/** Gives a vector its long strings, and turns the offsets in their slots into addresses. */
+export function pointIntoHeap(vector: Vector, words: Uint32Array, heap: Buffer): void {
+  if (heap.length === 0) return;
+  duckdb.vector_assign_string_element_len(vector, 0, heap);
   const [, , low, high] = viewOf(vector, Uint32Array, 4);
   for (let slot = 0; slot < words.length; slot += 4) {
     if (words[slot] <= INLINE_STRING) continue;
@@ -136,7 +142,6 @@ function writeStrings(vector: Vector, values: readonly StringValue[]): Uint32Arr
     words[slot + 2] = address;
     words[slot + 3] = address >= 2 ** 32 ? high + 1 : high;
   }
-  return words;
 }
 
 /** For a few characters, a loop is faster than a call to the encoder. */

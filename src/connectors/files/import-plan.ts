@@ -116,10 +116,14 @@ function relationSql(name: string): string {
   return parseQualifiedName(name).map(quoteIdentifier).join('.');
 }
 
+/** A saved definition is no relation, so its columns are read from a passing table that is made like it. */
 async function definitionColumns(link: LoadLink | undefined, name: string): Promise<TargetColumn[]> {
-  const columns = link && (await targetColumns(link, relationSql(name)));
-  if (columns) return columns;
-  throw new PgError('undefined_table', `definition ${shown(name)} does not exist`);
+  if (!link) throw badOption('a definition cannot be used without a pod');
+  const probe = 'pg_temp.didgets_import_shape';
+  await link.query(`CREATE TABLE ${probe} (LIKE ${relationSql(name)} INCLUDING GENERATED)`);
+  const columns = await targetColumns(link, probe);
+  await link.query(`DROP TABLE ${probe}`);
+  return columns!;
 }
 
 async function inferredColumns(files: readonly InspectedFile[]): Promise<TargetColumn[]> {

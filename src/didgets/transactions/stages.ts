@@ -1,5 +1,6 @@
 import type { EngineConnection } from '../../engine/connection.js';
 import { literal } from '../../engine/literal.js';
+import { PackedRows } from '../../engine/packed-rows.js';
 import { physicalType } from '../../engine/physical-type.js';
 import type { StoredResult } from '../../engine/stored-result.js';
 import type { TableAppender } from '../../engine/table-appender.js';
@@ -61,19 +62,22 @@ export class Stages {
     })();
     try {
       let first: readonly Row[] = [];
-      while (mayInline && isFew(first.length, columns)) {
+      let packed: PackedRows | undefined;
+      while (mayInline && !packed && isFew(first.length, columns)) {
         const next = await batches.next();
         if (next.done) {
           const inline = inlineStage(columns, first);
           if (inline) return inline;
           break;
         }
-        first = first.concat(next.value);
+        if (next.value instanceof PackedRows) packed = next.value;
+        else first = first.concat(next.value);
       }
       const types = columns.map(({ type }) => type);
       return await this.fill(columns, async (table) => {
-        let count = first.length;
+        let count = first.length + (packed?.length ?? 0);
         await table.addRows(first, types);
+        if (packed) await table.addRows(packed, types);
         for await (const batch of batches) {
           count += batch.length;
           await table.addRows(batch, types);

@@ -1,4 +1,5 @@
 import { PgError } from '../../types/pg-error.js';
+import type { PlainLine } from './plain-line.js';
 
 const SIGNATURE = Buffer.from('PGCOPY\n\xff\r\n\0', 'latin1');
 /** The signature, no flags and no extension. */
@@ -8,11 +9,17 @@ export function badFormat(message: string, hint?: string): PgError {
   return new PgError('bad_copy_file_format', message, { hint });
 }
 
+export interface RecordSink<Cell> {
+  cells(cells: (Cell | null)[]): void;
+  /** A line of text whose cells are ranges of valid UTF-8. */
+  plain(bytes: Buffer, line: PlainLine): void;
+}
+
 /** Splits COPY's input into records. It is given all that it has not yet used, and says how much it has used now. */
 export interface Splitter<Cell> {
   /** The number of the record being read, from 1. */
   readonly line: number;
-  split(bytes: Buffer, isLast: boolean, take: (cells: (Cell | null)[]) => void): number;
+  split(bytes: Buffer, isLast: boolean, sink: RecordSink<Cell>): number;
 }
 
 export class BinarySplitter implements Splitter<Buffer> {
@@ -21,10 +28,10 @@ export class BinarySplitter implements Splitter<Buffer> {
 
   constructor(private readonly width: number) {}
 
-  split(bytes: Buffer, isLast: boolean, take: (cells: (Buffer | null)[]) => void): number {
+  split(bytes: Buffer, isLast: boolean, sink: RecordSink<Buffer>): number {
     let used = this.stage === 'header' ? this.header(bytes, isLast) : 0;
     while (this.stage === 'rows' && used + 2 <= bytes.length) {
-      const end = this.record(bytes, used, take);
+      const end = this.record(bytes, used, sink);
       if (end === undefined) break;
       used = end;
     }
@@ -44,7 +51,7 @@ export class BinarySplitter implements Splitter<Buffer> {
     return end;
   }
 
-  private record(bytes: Buffer, start: number, take: (cells: (Buffer | null)[]) => void): number | undefined {
+  private record(bytes: Buffer, start: number, sink: RecordSink<Buffer>): number | undefined {
     const count = bytes.readInt16BE(start);
     let at = start + 2;
     if (count === -1) this.stage = 'ended';
@@ -59,7 +66,7 @@ export class BinarySplitter implements Splitter<Buffer> {
       if (at + length > bytes.length) return undefined;
       cells.push(length < 0 ? null : bytes.subarray(at, (at += length)));
     }
-    take(cells);
+    sink.cells(cells);
     this.line++;
     return at;
   }

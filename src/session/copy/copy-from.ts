@@ -1,6 +1,7 @@
 import type { CopyStmt } from '@pgsql/types';
 import type { Column, Table } from '../../didgets/catalog.js';
 import { requirePrivilege } from '../../didgets/privileges.js';
+import type { RowSource } from '../../didgets/transaction.js';
 import { bindScalar } from '../../planner/bind/index.js';
 import { reference, select } from '../../planner/tree/build.js';
 import type { Query } from '../../planner/tree/query.js';
@@ -9,19 +10,16 @@ import { slotsRead } from '../../planner/tree/slots.js';
 import { T } from '../../types/builtin-types.js';
 import { parseBinary } from '../../types/binary-form.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
-import { baseType, withTypmod, type PgType } from '../../types/pg-type.js';
+import { baseType, withTypmod } from '../../types/pg-type.js';
 import { parseText } from '../../types/text-form.js';
-import { applyTypmod } from '../../types/typmod.js';
-import type { Row, Value } from '../../types/value.js';
 import type { ClientEncoding } from '../client-encoding.js';
 import { insertRows } from '../queries/index.js';
 import type { StatementContext } from '../statement.js';
-import { badFormat, BinarySplitter, type Splitter } from './binary-format.js';
+import { BinarySplitter } from './binary-format.js';
 import { copiedColumns } from './copied-columns.js';
 import { chosenColumns, type CopyOptions } from './options.js';
+import { parseRows } from './parse-rows.js';
 import { TextSplitter } from './text-splitter.js';
-
-const MAX_RECORD_BYTES = 256 * 2 ** 20;
 
 /** Rows are staged before the wait for the turn to write, so a slow client holds nobody up. Gives their number. */
 export async function copyFrom(
@@ -42,7 +40,7 @@ export async function copyFrom(
   const filter = statement.whereClause && rowFilter(statement, table, columns, context);
 
   const types = columns.map(({ type }) => (type.base ? withTypmod(baseType(type), type.typmod) : type));
-  const input = { table, columns, types, options };
+  const input = { table, columns, types, options, format: env.format };
   const binary = options.format === 'binary';
   const splitter = binary
     ? undefined
@@ -51,7 +49,7 @@ export async function copyFrom(
         chosenColumns(options.forceNotNull, columns),
         chosenColumns(options.forceNull, columns),
       );
-  const rows = (): AsyncIterable<Row[]> =>
+  const rows = (): RowSource =>
     splitter
       ? parseRows(
           encoding.toUtf8(receive(columns.length)),
@@ -98,77 +96,4 @@ function rowFilter(
   const targets = slots.map((slot) => ({ slot: { ...slot, id: -slot.id - 1 }, expression: reference(slot) }));
   return (stage) =>
     select(targets, { from: [{ kind: 'stage', alias: table.name, columns: slots, stage }], where: expression });
-}
-
-interface Input {
-  readonly table: Table;
-  readonly columns: readonly Column[];
-  readonly types: readonly PgType[];
-  readonly options: CopyOptions;
-}
-
-async function* parseRows<Cell>(
-  chunks: AsyncIterable<Buffer>,
-  splitter: Splitter<Cell>,
-  parse: (type: PgType, cell: Cell) => Value,
-  { table, columns, types, options }: Input,
-): AsyncIterable<Row[]> {
-  let rows: Row[] = [];
-  let place = '';
-  const take = (cells: (Cell | null)[]): void => {
-    if (options.header && splitter.line === 1)
-      return options.header === 'match' ? checkHeader(cells, columns) : undefined;
-    if (columns.length === 0 && cells.length === 1 && !cells[0]) cells.pop();
-    if (cells.length > columns.length) throw badFormat('extra data after last expected column');
-    if (cells.length < columns.length) throw badFormat(`missing data for column "${columns[cells.length].name}"`);
-    let i = 0;
-    try {
-      const row: Value[] = [];
-      for (; i < cells.length; i++)
-        row.push(cells[i] === null ? null : applyTypmod(types[i], parse(types[i], cells[i]!), false));
-      rows.push(row);
-    } catch (error) {
-      const cell = cells[i];
-      place = `, column ${columns[i].name}${typeof cell === 'string' ? `: "${cell.length > 100 ? `${cell.slice(0, 100)}...` : cell}"` : ''}`;
-      throw error;
-    }
-  };
-  const split = (bytes: Buffer, isLast: boolean): Buffer => {
-    try {
-      const rest = bytes.subarray(splitter.split(bytes, isLast, take));
-      if (rest.length > MAX_RECORD_BYTES)
-        throw new PgError('program_limit_exceeded', `a row of COPY is longer than ${MAX_RECORD_BYTES} bytes`);
-      return rest;
-    } catch (error) {
-      if (!(error instanceof PgError)) throw error;
-      throw new PgError(error, error.message, {
-        ...error.fields,
-        where: `COPY ${table.name}, line ${splitter.line}${place}`,
-      });
-    }
-  };
-  let waiting: Buffer[] = [];
-  let [size, unsplit] = [0, 0];
-  for await (const chunk of chunks) {
-    waiting.push(chunk);
-    size += chunk.length;
-    // A long record is looked at again only when it has doubled.
-    if (size < unsplit * 2) continue;
-    waiting = [split(Buffer.concat(waiting), false)];
-    size = unsplit = waiting[0].length;
-    yield rows;
-    rows = [];
-  }
-  split(Buffer.concat(waiting), true);
-  yield rows;
-}
-
-function checkHeader(cells: readonly unknown[], columns: readonly Column[]): void {
-  if (cells.length !== columns.length)
-    throw badFormat(`wrong number of fields in header line: got ${cells.length}, expected ${columns.length}`);
-  const at = columns.findIndex(({ name }, i) => name !== cells[i]);
-  if (at >= 0)
-    throw badFormat(
-      `column name mismatch in header line field ${at + 1}: got "${String(cells[at])}", expected "${columns[at].name}"`,
-    );
 }

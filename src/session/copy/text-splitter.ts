@@ -1,9 +1,13 @@
+import { isUtf8 } from 'node:buffer';
 import { decodeUtf8 } from '../../types/utf8.js';
-import { badFormat, type Splitter } from './binary-format.js';
+import { badFormat, type RecordSink, type Splitter } from './binary-format.js';
 import type { CopyOptions } from './options.js';
+import { NOT_PLAIN, PlainLine } from './plain-line.js';
 import { CONTROL_LETTERS } from './text-rows.js';
 
 const [LINE_FEED, RETURN, BACKSLASH] = [10, 13, 92];
+/** These are read as values, so that a short COPY can be staged without a table. */
+const FIRST_LINES = 20;
 const ESCAPE = /\\(?:([0-7]{1,3})|x([\da-fA-F]{1,2})|(.)|$)/gs;
 
 function unescaped(text: string): string {
@@ -26,6 +30,7 @@ export class TextSplitter implements Splitter<string> {
   private readonly csv: boolean;
   private readonly delimiter: string;
   private readonly special: string;
+  private readonly plain: PlainLine;
 
   constructor(
     private readonly options: CopyOptions,
@@ -35,22 +40,42 @@ export class TextSplitter implements Splitter<string> {
     this.csv = options.format === 'csv';
     this.delimiter = String.fromCharCode(options.delimiter);
     this.special = String.fromCharCode(this.csv ? options.quote : BACKSLASH);
+    this.plain = new PlainLine(options, forceNotNull, forceNull);
   }
 
-  split(bytes: Buffer, isLast: boolean, take: (cells: (string | null)[]) => void): number {
+  split(bytes: Buffer, isLast: boolean, sink: RecordSink<string>): number {
     let start = 0;
+    const lines = bytes.subarray(0, bytes.lastIndexOf(LINE_FEED) + 1);
+    const limit = this.forceNull.length > 0 && isUtf8(lines) && !lines.includes(0) ? lines.length : 0;
     while (start < bytes.length && !this.ended) {
+      if (this.line > FIRST_LINES) start = this.splitPlain(bytes, start, limit, sink);
+      if (start === bytes.length) break;
       const end = this.findEnd(bytes, start, isLast);
       if (end >= bytes.length - (bytes[end] === RETURN ? 1 : 0) && !isLast) return start;
       const ending = bytes[end] === RETURN ? (bytes[end + 1] === LINE_FEED ? '\r\n' : '\r') : '\n';
       if (end < bytes.length) this.checkEnding(ending);
       const line = decodeUtf8(bytes.subarray(start, end));
       if (line === '\\.') this.ended = true;
-      else take(this.cells(line));
+      else sink.cells(this.cells(line));
       this.line++;
       start = end + ending.length;
     }
     return bytes.length;
+  }
+
+  /** Takes lines for as long as they are plain, and gives the start of the first that is not. */
+  private splitPlain(bytes: Buffer, start: number, limit: number, sink: RecordSink<string>): number {
+    if (this.lineEnd === '\r') return start;
+    const endLength = this.lineEnd!.length;
+    while (start < limit) {
+      const end = this.plain.scan(bytes, start, limit);
+      const endsAsOthers = bytes[end + endLength - 1] === LINE_FEED && (endLength === 1 || bytes[end] === RETURN);
+      if (end === NOT_PLAIN || !endsAsOthers) break;
+      sink.plain(bytes, this.plain);
+      this.line++;
+      start = end + endLength;
+    }
+    return start;
   }
 
   private findEnd(bytes: Buffer, start: number, isLast: boolean): number {

@@ -1,3 +1,4 @@
+import { daysInMonth } from '../../../types/datetime/calendar.js';
 import type { DateOrder } from '../options.js';
 
 export interface SpelledMoment {
@@ -20,11 +21,6 @@ const CLOCK = String.raw`(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?([ap]\.?m\.
 const TIME = new RegExp(`^${CLOCK}$`, 'i');
 const TIME_PART = new RegExp(String.raw`(?:T|,? | at )(${CLOCK}) ?(Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?)?$`, 'i');
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
-
-export function daysInMonth(year: number, month: number): number {
-  if (month !== 2) return 30 + ((month + (month >> 3)) & 1);
-  return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
-}
 
 function isoDate(yearText: string, month: number, day: number): string | undefined {
   let year = Number(yearText);

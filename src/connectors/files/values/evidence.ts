@@ -1,8 +1,8 @@
+import { isPlainBoolean, plainMoment, skipDigits } from '../../../types/plain-forms.js';
 import { CellKind } from '../cells.js';
 import type { DateOrder, DecimalMark } from '../options.js';
 import { readMoment, readTime, type SpelledMoment } from './dates.js';
 import { plainCharacters, readNumber, readSpecialNumber, withoutUnit, type SpelledNumber } from './numbers.js';
-import { isPlainBoolean, plainMoment, skipDigits } from './plain-forms.js';
 
 export interface Sample {
   readonly text: string;
@@ -70,6 +70,8 @@ export class Evidence {
   /** Values that are not empty. */
   count = 0;
   booleans = 0;
+  /** How many of those are a lone f, which may as well be an initial. */
+  letterFs = 0;
   uuids = 0;
   times = 0;
   readonly numbers = new NumberEvidence();
@@ -79,7 +81,6 @@ export class Evidence {
   codes = 0;
   measures = 0;
   firstText: Sample | undefined;
-  first: Sample | undefined;
   /** Whether a value has spaces around it, which Postgres would not always take. */
   padded = false;
 
@@ -96,15 +97,17 @@ export class Evidence {
 
   add(bytes: Buffer, start: number, end: number, kind: number, line: number): void {
     if (this.texts >= ENOUGH_TEXT) return;
-    if (this.count++ === 0) this.first = { text: bytes.toString('utf8', start, end), line };
+    this.count++;
     if (this.addPlainNumber(bytes, start, end, kind, line)) return;
     const moment = plainMoment(bytes, start, end);
     if (moment) {
       this.moments.count++;
       if (moment !== 'date') this.moments.withTime++;
       if (moment === 'timestamptz') this.moments.withOffset++;
-    } else if (isPlainBoolean(bytes, start, end)) this.booleans++;
-    else this.addSpelled({ text: bytes.toString('utf8', start, end), line }, kind);
+    } else if (isPlainBoolean(bytes, start, end)) {
+      this.booleans++;
+      if (end - start === 1 && bytes[start] === 0x66) this.letterFs++;
+    } else this.addSpelled({ text: bytes.toString('utf8', start, end), line }, kind);
   }
 
   private addPlainNumber(bytes: Buffer, start: number, end: number, kind: number, line: number): boolean {

@@ -33,7 +33,7 @@ export function inferType(column: string, evidence: Evidence, spelling: Spelling
   const { count, numbers, moments } = evidence;
   const say = (message: string): void => notify(`column ${shown(column)} ${message}`);
   if (count === 0) return undefined;
-  if (evidence.booleans === count) return T.bool;
+  if (evidence.booleans === count) return evidence.letterFs < count ? T.bool : T.text;
   if (evidence.uuids === count) return T.uuid;
   if (evidence.times === count) return T.time;
   if (numbers.count > 0 && numbers.count + numbers.specials === count)

@@ -1,10 +1,11 @@
-import { daysInMonth } from './dates.js';
+import { daysInMonth, daysOf } from './datetime/calendar.js';
 
 const [MINUS, POINT, ZERO, COLON] = [0x2d, 0x2e, 0x30, 0x3a];
 
 /** The number in two bytes, or -1. */
 function twoDigits(bytes: Buffer, at: number): number {
-  const [tens, ones] = [bytes[at] - ZERO, bytes[at + 1] - ZERO];
+  const tens = bytes[at] - ZERO;
+  const ones = bytes[at + 1] - ZERO;
   return tens >>> 0 < 10 && ones >>> 0 < 10 ? tens * 10 + ones : -1;
 }
 
@@ -46,9 +47,42 @@ function isPlainOffset(bytes: Buffer, at: number, end: number): boolean {
   return end - at === 3 || (end - at === 6 && bytes[at + 3] === COLON && twoDigits(bytes, at + 4) >>> 0 < 60);
 }
 
-/** Whether the bytes spell true or false, in any case. */
+/** Whether the bytes spell true or false in any case, or t or f as Postgres prints them. */
 export function isPlainBoolean(bytes: Buffer, start: number, end: number): boolean {
+  if (end - start === 1) return bytes[start] === 0x74 || bytes[start] === 0x66;
   const word = end - start === 4 ? 'true' : end - start === 5 ? 'false' : '';
   for (let at = 0; at < word.length; at++) if ((bytes[start + at] | 0x20) !== word.charCodeAt(at)) return false;
   return word !== '';
+}
+
+/** Days since 1970, of a value that `plainMoment` accepts. */
+export function plainDays(bytes: Buffer, start: number): number {
+  const year = twoDigits(bytes, start) * 100 + twoDigits(bytes, start + 2);
+  return daysOf(year, twoDigits(bytes, start + 5), twoDigits(bytes, start + 8));
+}
+
+/** Microseconds since 1970, of a value that `plainMoment` accepts. They are exact if they are a safe integer. */
+export function plainMicros(bytes: Buffer, start: number, end: number): number {
+  let seconds = plainDays(bytes, start) * 86_400;
+  if (end - start === 10) return seconds * 1e6;
+  seconds += twoDigits(bytes, start + 11) * 3600 + twoDigits(bytes, start + 14) * 60 + twoDigits(bytes, start + 17);
+  let micros = 0;
+  let at = start + 19;
+  if (at < end && bytes[at] === POINT) {
+    for (let unit = 100_000; ++at < end && (bytes[at] - ZERO) >>> 0 < 10; unit /= 10)
+      micros += (bytes[at] - ZERO) * unit;
+  }
+  if (end - at >= 3) {
+    const offset = twoDigits(bytes, at + 1) * 3600 + (end - at === 6 ? twoDigits(bytes, at + 4) * 60 : 0);
+    seconds += bytes[at] === MINUS ? offset : -offset;
+  }
+  return Number.isSafeInteger(seconds * 1e6) ? seconds * 1e6 + micros : NaN;
+}
+
+/** Whether the bytes are a numeric as Postgres would print it. */
+export function isCanonicalNumeric(bytes: Buffer, start: number, end: number): boolean {
+  const from = bytes[start] === MINUS ? start + 1 : start;
+  const point = skipDigits(bytes, from, end);
+  if (point <= from || (bytes[from] === ZERO && (point > from + 1 || from > start))) return false;
+  return point === end || (bytes[point] === POINT && point + 1 < end && skipDigits(bytes, point + 1, end) === end);
 }

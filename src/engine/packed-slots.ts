@@ -1,0 +1,41 @@
+import duckdb, { type Vector } from '@duckdb/node-bindings';
+
+/** A vector's data and validity while they are built: `width` bytes a row, growing as rows are added. */
+export class PackedSlots {
+  bytes: Uint8Array<ArrayBuffer>;
+  words: Uint32Array<ArrayBuffer>;
+  private readonly nulls: number[] = [];
+
+  constructor(
+    private readonly width: number,
+    private capacity: number,
+  ) {
+    this.words = new Uint32Array((capacity * width) / 4);
+    this.bytes = new Uint8Array(this.words.buffer);
+  }
+
+  /** Makes room for a row. This may replace `bytes` and `words`. */
+  reach(row: number): void {
+    if (row < this.capacity) return;
+    const { words } = this;
+    this.capacity *= 2;
+    this.words = new Uint32Array(words.length * 2);
+    this.words.set(words);
+    this.bytes = new Uint8Array(this.words.buffer);
+  }
+
+  setNull(row: number): void {
+    this.reach(row);
+    this.bytes.fill(0, row * this.width, (row + 1) * this.width);
+    this.nulls.push(row);
+  }
+
+  write(vector: Vector, count: number): void {
+    duckdb.copy_data_to_vector(vector, 0, this.words.buffer, 0, count * this.width);
+    if (this.nulls.length === 0) return;
+    const mask = new Uint8Array(Math.ceil(count / 64) * 8).fill(255);
+    for (const row of this.nulls) mask[row >> 3] &= ~(1 << (row & 7));
+    duckdb.vector_ensure_validity_writable(vector);
+    duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer, 0, mask.length);
+  }
+}

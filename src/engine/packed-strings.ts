@@ -1,0 +1,119 @@
+import duckdb, { type Vector } from '@duckdb/node-bindings';
+import { ByteWriter } from '../types/byte-writer.js';
+import { TYPMOD_OFFSET, type PgType } from '../types/pg-type.js';
+import { isCanonicalNumeric } from '../types/plain-forms.js';
+import type { Value } from '../types/value.js';
+import type { PackedColumn } from './packed-rows.js';
+import { PackedSlots } from './packed-slots.js';
+import { INLINE_STRING } from './vector-view.js';
+import { pointIntoHeap } from './vector-writer.js';
+
+const [QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [0x22, 0x2c, 0x5c, 0x7b, 0x7d];
+/** Above this length a native copy beats a loop. */
+const LOOP_COPY = 96;
+
+export class PackedStrings implements PackedColumn {
+  private readonly slots: PackedSlots;
+  private readonly heap = new ByteWriter(0);
+  /** The most bytes of a text that is sure to be its own value; -1 for types that must parse it. */
+  private readonly longest: number;
+  private readonly isNumeric: boolean;
+
+  constructor({ kind, typmod }: PgType, capacity: number) {
+    this.slots = new PackedSlots(16, capacity);
+    this.isNumeric = kind === 'numeric' && typmod < 0;
+    if (kind === 'text' || kind === 'varchar') this.longest = typmod < 0 ? 2 ** 30 : typmod - TYPMOD_OFFSET;
+    else this.longest = this.isNumeric ? 1000 : -1;
+  }
+
+  read(row: number, bytes: Buffer, start: number, end: number): boolean {
+    if (end - start > this.longest || (this.isNumeric && !isCanonicalNumeric(bytes, start, end))) return false;
+    this.store(row, bytes, start, end - start);
+    return true;
+  }
+
+  set(row: number, value: Value): void {
+    if (value === null) return this.slots.setNull(row);
+    const bytes = typeof value === 'string' ? Buffer.from(value) : (value as Uint8Array);
+    this.store(row, bytes, 0, bytes.length);
+  }
+
+  write(vector: Vector, count: number): void {
+    pointIntoHeap(vector, this.slots.words.subarray(0, count * 4), this.heap.take());
+    this.slots.write(vector, count);
+  }
+
+  private store(row: number, source: Uint8Array, start: number, length: number): void {
+    this.slots.reach(row);
+    const { bytes, words } = this.slots;
+    const slot = row * 16 + 4;
+    words[row * 4] = length;
+    if (length <= INLINE_STRING) {
+      words[row * 4 + 1] = words[row * 4 + 2] = words[row * 4 + 3] = 0;
+      for (let at = 0; at < length; at++) bytes[slot + at] = source[start + at];
+      return;
+    }
+    const { heap } = this;
+    for (let at = 0; at < 4; at++) bytes[slot + at] = source[start + at];
+    words[row * 4 + 2] = heap.length;
+    heap.reserve(heap.length === 0 ? Math.max(length, 1 << 15) : length);
+    const { buffer, length: offset } = heap;
+    if (length > LOOP_COPY) buffer.set(source.subarray(start, start + length), offset);
+    else for (let at = 0; at < length; at++) buffer[offset + at] = source[start + at];
+    heap.length += length;
+  }
+}
+
+export class PackedLists implements PackedColumn {
+  private readonly slots: PackedSlots;
+  private itemCount = 0;
+
+  constructor(
+    private readonly items: PackedColumn,
+    capacity: number,
+  ) {
+    this.slots = new PackedSlots(16, capacity);
+  }
+
+  /** Reads `{a,"b c"}`, with no escapes, NULLs or loose spaces. Items of a list that it gives up on are overwritten. */
+  read(row: number, bytes: Buffer, start: number, end: number): boolean {
+    const last = end - 1;
+    if (last <= start || bytes[start] !== OPEN || bytes[last] !== CLOSE) return false;
+    let count = 0;
+    for (let at = start + 1; start + 1 < last && at <= last; at++) {
+      const quoted = bytes[at] === QUOTE;
+      const from = quoted ? ++at : at;
+      for (; at < last && bytes[at] !== (quoted ? QUOTE : COMMA); at++) {
+        const byte = bytes[at];
+        if (byte === BACKSLASH || (!quoted && (byte <= QUOTE || byte === OPEN || byte === CLOSE))) return false;
+      }
+      const to = at;
+      if (quoted ? ++at > last : to === from || (to - from === 4 && (bytes[from] | 0x20) === 0x6e)) return false;
+      if ((at < last && bytes[at] !== COMMA) || !this.items.read(this.itemCount + count++, bytes, from, to))
+        return false;
+    }
+    this.close(row, count);
+    return true;
+  }
+
+  set(row: number, value: Value): void {
+    if (value === null) return this.slots.setNull(row);
+    const values = value as readonly Value[];
+    values.forEach((item, at) => this.items.set(this.itemCount + at, item));
+    this.close(row, values.length);
+  }
+
+  write(vector: Vector, count: number): void {
+    duckdb.list_vector_reserve(vector, this.itemCount);
+    duckdb.list_vector_set_size(vector, this.itemCount);
+    if (this.itemCount > 0) this.items.write(duckdb.list_vector_get_child(vector), this.itemCount);
+    this.slots.write(vector, count);
+  }
+
+  private close(row: number, count: number): void {
+    this.slots.reach(row);
+    this.slots.words[row * 4] = this.itemCount;
+    this.slots.words[row * 4 + 2] = count;
+    this.itemCount += count;
+  }
+}
