@@ -91,7 +91,7 @@ export function parseAclItem(catalog: Catalog, item: string): AclEntry[] {
 
 /** acldefault's code for a record. */
 export function aclKind(record: Didget): string {
-  if (record.type === 'set') return record.subtype === 'database' ? 'd' : 'n';
+  if (record.type === 'set' && record.subtype !== 'store') return record.subtype === 'database' ? 'd' : 'n';
   return { sequence: 's', type: 'T', connector: 'S' }[record.type as string] ?? 'r';
 }
 

@@ -1,8 +1,6 @@
 import { builtinTypeByName, T } from '../types/builtin-types.js';
 import { arrayOf } from '../types/pg-type.js';
 import { DIDGETS_RELATIONS } from './didgets-schema/index.js';
-import { STORE_RELATIONS, type StoreRelation } from './didgets-schema/store.js';
-import { TASK_RELATIONS } from './didgets-schema/tasks.js';
 import { readFacts } from './facts/read-facts.js';
 import { RELATIONS } from './facts/relations.generated.js';
 import { FIRST_DIDGETS_RELATION } from './fixed-oids.js';
@@ -37,8 +35,7 @@ function index(): Index {
     const kind = relkind === 'r' ? 'table' : 'view';
     return define({ oid: Number(oid), schema, name, kind }, columns.map(columnOf), sources[schema][name] ?? EMPTY);
   });
-  const own: readonly StoreRelation[] = [...DIDGETS_RELATIONS, ...STORE_RELATIONS, ...TASK_RELATIONS];
-  own.forEach(({ name, columns, source = EMPTY, scan }, at) => {
+  DIDGETS_RELATIONS.forEach(({ name, columns, source = EMPTY, scan }, at) => {
     relations.push(
       define({ oid: FIRST_DIDGETS_RELATION + at, schema: 'didgets', name, kind: 'view', scan }, columns, source),
     );

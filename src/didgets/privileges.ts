@@ -1,6 +1,7 @@
 import { PgError } from '../types/pg-error.js';
 import type { Catalog } from './catalog.js';
 import { PUBLIC_ROLE, type Didget, type Grant, type Privilege } from './records.js';
+import { STORE_ID } from './store-records.js';
 
 /** Roles that every pod has, with Postgres's OIDs. */
 export const PREDEFINED_ROLES = {
@@ -102,6 +103,9 @@ export function hasPrivilege(
 
 /** What Postgres calls this kind of object in a message. */
 export function kindName(record: Didget): string {
+  if (record.subtype === 'store') return 'view';
+  if (record.type === 'words') return 'word index';
+  if (record.type === 'table' && record.parent === STORE_ID) return 'tag';
   if (record.type === 'set') return record.subtype === 'temporary' ? 'schema' : record.subtype;
   if (record.type === 'connector') return 'foreign server';
   if (record.subtype === 'saved') return 'saved definition';

@@ -1,5 +1,8 @@
 import type { RecordBase, StoredSql } from './records.js';
 
+/** The Set that holds files, tags and sets. Its first records take the next ids, below any that the counter gives. */
+export const STORE_ID = 15500;
+
 /** The words of some files or of one column. Its parent is the database or the table; it contains hidden tables. */
 export type WordIndexDidget = RecordBase & { readonly type: 'words'; readonly database: number } & (
     | { readonly subtype: 'files'; /** Gives the ids of the files. */ readonly query: StoredSql }
@@ -15,7 +18,7 @@ export interface DropZoneRules {
   readonly addTo?: string;
   /** The qualified name of a table that gains each file's rows. */
   readonly loadInto?: string;
-  /** The qualified name of a table whose shape a new table for each file takes. */
+  /** The qualified name of a saved definition or table whose shape a new table for each file takes. */
   readonly definition?: string;
 }
 

@@ -1,16 +1,29 @@
 import type { Field } from '../../types/pg-type.js';
 import type { RowSource } from '../row-source.js';
+import type { SystemRelation } from '../system-relation.js';
 import { DEFINITIONS } from './definitions.js';
 import { IMPORTS } from './imports.js';
 import { MARKERS } from './markers.js';
 import { RECORDS } from './records.js';
+import { STORE_RELATIONS } from './store.js';
+import { TASK_RELATIONS } from './tasks.js';
 import { VALUES } from './values.js';
 
 export interface DidgetsRelation {
   readonly name: string;
   readonly columns: readonly Field[];
-  readonly source: RowSource;
+  /** The rows come from the records, from the engine, or from both. */
+  readonly source?: RowSource;
+  readonly scan?: SystemRelation['scan'];
 }
 
 /** The relations of the `didgets` schema. A relation's place decides its OID, so add new ones at the end. */
-export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [RECORDS, MARKERS, IMPORTS, VALUES, DEFINITIONS];
+export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [
+  RECORDS,
+  MARKERS,
+  IMPORTS,
+  VALUES,
+  DEFINITIONS,
+  ...STORE_RELATIONS,
+  ...TASK_RELATIONS,
+];

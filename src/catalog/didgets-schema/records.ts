@@ -7,14 +7,14 @@ import { T } from '../../types/builtin-types.js';
 import { roleName, timestampOf } from '../contents.js';
 import { forRole } from '../row-source.js';
 import type { DidgetsRelation } from './index.js';
-import { ownerNameSql, storeOf, type StoreRelation } from './store.js';
+import { ownerNameSql, storeOf } from './store.js';
 
 function descendants(catalog: Catalog, parent: number): Didget[] {
   return catalog.children(parent).flatMap((child) => [child, ...descendants(catalog, child.id)]);
 }
 
 /** The databases, roles, files, tags and sets of the pod, and every Didget in the current database. */
-export const RECORDS: DidgetsRelation & StoreRelation = {
+export const RECORDS: DidgetsRelation = {
   name: 'records',
   columns: [
     { name: 'id', type: T.int8 },

@@ -9,14 +9,7 @@ import { T } from '../../types/builtin-types.js';
 import { roleName, timestampOf } from '../contents.js';
 import type { Environment } from '../environment.js';
 import { fromRecords } from '../row-source.js';
-import type { SystemRelation } from '../system-relation.js';
 import type { DidgetsRelation } from './index.js';
-
-/** A relation whose rows come from the records, from the engine, or from both. */
-export interface StoreRelation extends Omit<DidgetsRelation, 'source'> {
-  readonly source?: DidgetsRelation['source'];
-  readonly scan?: SystemRelation['scan'];
-}
 
 export const storeOf = (env: Environment): Store => new Store(env, env.user.id);
 
@@ -36,7 +29,7 @@ function setsSql(env: Environment): string {
   return `(SELECT * FROM (VALUES ${values}) sets(set_id, name, kind, owner, created) WHERE set_id > 0)`;
 }
 
-const FILES: StoreRelation = {
+const FILES: DidgetsRelation = {
   name: 'files',
   columns: fieldsOf({
     ...{ id: T.int8, name: T.text, path: T.text, kind: T.text, size: T.int8, sha1: T.text, extension: T.text },
@@ -45,7 +38,7 @@ const FILES: StoreRelation = {
   scan: (env) => `SELECT * REPLACE (${ownerNameSql(env)} AS owner) FROM ${storeOf(env).files()}`,
 };
 
-const DUPLICATES: StoreRelation = {
+const DUPLICATES: DidgetsRelation = {
   name: 'duplicates',
   columns: fieldsOf({ sha1: T.text, size: T.int8, copies: T.int8, id: T.int8, name: T.text, path: T.text }),
   scan(env) {
@@ -55,13 +48,13 @@ const DUPLICATES: StoreRelation = {
   },
 };
 
-const FILE_KINDS: StoreRelation = {
+const FILE_KINDS: DidgetsRelation = {
   name: 'file_kinds',
   columns: fieldsOf({ extension: T.text, kind: T.text }),
   source: fromRecords((env) => [...fileKinds(storeOf(env).root)].map(([extension, kind]) => ({ extension, kind }))),
 };
 
-const TAGS: StoreRelation = {
+const TAGS: DidgetsRelation = {
   name: 'tags',
   columns: fieldsOf({ id: T.int8, name: T.text, type: T.text, builtin: T.bool, owner: T.text, description: T.text }),
   source: fromRecords((env) =>
@@ -74,7 +67,7 @@ const TAGS: StoreRelation = {
   ),
 };
 
-const TAG_VALUES: StoreRelation = {
+const TAG_VALUES: DidgetsRelation = {
   name: 'tag_values',
   columns: fieldsOf({ id: T.int8, tag: T.text, value: T.text }),
   scan(env, cast) {
@@ -87,7 +80,7 @@ const TAG_VALUES: StoreRelation = {
   },
 };
 
-const SETS: StoreRelation = {
+const SETS: DidgetsRelation = {
   name: 'sets',
   columns: fieldsOf({ id: T.int8, name: T.text, kind: T.text, members: T.int8, owner: T.text, created: T.timestamptz }),
   scan(env) {
@@ -97,7 +90,7 @@ const SETS: StoreRelation = {
   },
 };
 
-const SET_MEMBERS: StoreRelation = {
+const SET_MEMBERS: DidgetsRelation = {
   name: 'set_members',
   columns: fieldsOf({ set_id: T.int8, set_name: T.text, id: T.int8, position: T.int8 }),
   scan(env) {

@@ -74,7 +74,20 @@ export async function moveFiles(store: StoreWriter, rows: string): Promise<void>
   await requireFiles(store, `SELECT id FROM ${rows}`, 'UPDATE');
   const moves = named(store, `(SELECT id, arg_max(path, n) AS path FROM ${rows} GROUP BY id)`);
   await store.update('files', NAMING, `SELECT id, ${NAMING.join(', ')} FROM ${moves}`);
-  const sharers = `${store.rows('files')} WHERE path IN (SELECT path FROM ${rows})`;
+  await refuseSharedPaths(store, `path IN (SELECT path FROM ${rows})`);
+}
+
+export async function giveFiles(store: StoreWriter, from: number, to: number): Promise<void> {
+  const given = await store.update(
+    'files',
+    ['owner'],
+    `SELECT id, ${to} FROM ${store.rows('files')} WHERE owner = ${from}`,
+  );
+  if (given > 0) await refuseSharedPaths(store, `owner = ${to}`);
+}
+
+async function refuseSharedPaths(store: StoreWriter, among: string): Promise<void> {
+  const sharers = `${store.rows('files')} WHERE ${among}`;
   const clash = await store.first(`SELECT path FROM ${sharers} GROUP BY owner, path HAVING count(*) > 1`, T.text);
   if (clash) throw new PgError('duplicate_file', `file "${clash[0] as string}" already exists`);
 }

@@ -85,7 +85,7 @@ async function refuseCycle(store: StoreWriter, set: SetDidget, requests: string)
   const sets = allSets(store).map(({ id }) => id);
   if (!(await store.first(`SELECT id FROM ${requests} WHERE ${amongSql('id', sets)}`, T.int8))) return;
   const holders = `WITH RECURSIVE holders(id) AS (SELECT ${set.id}::BIGINT
-    UNION SELECT set_id FROM ${store.rows('members')} m JOIN holders ON m.member = holders.id) SELECT id FROM holders`;
+    UNION SELECT set_id FROM ${store.rows('members')} m JOIN holders ON m.member = holders.id WHERE ${amongSql('set_id', sets)}) SELECT id FROM holders`;
   const [id] = (await store.first(`SELECT id FROM ${requests} WHERE id IN (${holders})`, T.int8)) ?? [];
   if (id === undefined) return;
   const { name } = store.catalog.require(Number(id), 'set');

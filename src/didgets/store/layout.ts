@@ -2,10 +2,10 @@ import { T } from '../../types/builtin-types.js';
 import { arrayOf, type PgType } from '../../types/pg-type.js';
 import { tableRecords } from '../build-records.js';
 import { BOOTSTRAP_ROLE, type Didget, type SetDidget } from '../records.js';
+import { STORE_ID } from '../store-records.js';
 import { STARTER_DROP_ZONES, STARTER_QUERIES, STARTER_TAGS } from './starter.js';
 
-/** The store's first records take ids from here, below any that the counter gives. */
-export const STORE_ID = 15500;
+export { STORE_ID };
 
 /** The Set that holds the pod's files, tags and sets. Its grants are those on `didgets.files`. */
 export interface StoreRoot extends SetDidget {

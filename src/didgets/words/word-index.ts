@@ -1,7 +1,7 @@
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Catalog, Table } from '../catalog.js';
-import type { Didget } from '../records.js';
+import { BOOTSTRAP_ROLE, type Didget } from '../records.js';
 import type { WordIndexDidget } from '../store-records.js';
 import { hiddenTableRecords } from '../store/layout.js';
 import { fieldsOf, type StoreWriter } from '../store/store-writer.js';
@@ -24,7 +24,7 @@ export function requireWordIndex(catalog: Catalog, database: number, name: strin
 
 /** An index with the hidden tables that it contains. */
 export function wordIndexRecords(newId: () => number, index: WordIndexDidget): Didget[] {
-  const { owner } = index;
+  const owner = BOOTSTRAP_ROLE;
   const holder: Didget = { id: newId(), type: 'set', subtype: 'store', name: index.name, parent: index.id, owner };
   const tables = Object.entries(TABLES).flatMap(([name, columns]) =>
     hiddenTableRecords(newId, { name, parent: holder.id, owner }, columns),

@@ -8,7 +8,7 @@ import { arrayOf } from '../../types/pg-type.js';
 import { PgError } from '../../types/pg-error.js';
 import { formatText, parseText } from '../../types/text-form.js';
 import type { StatementContext } from '../statement.js';
-import { loadFiles } from './load-files.js';
+import { definitionNamed, loadFiles } from './load-files.js';
 import { namedTable, qualified } from './named-table.js';
 import { storeReader } from './open-store.js';
 import type { Ids } from './saved-sql.js';
@@ -39,13 +39,12 @@ export async function dropZoneRules(given: GivenRules, context: StatementContext
   }
   if (given.loadInto !== null && given.definition !== null)
     throw invalid('a drop zone takes load_into or definition, not both');
-  const table = (name: Text): string | undefined => (name === null ? undefined : qualified(namedTable(context, name)));
   return {
     accept: (given.accept as string[] | null) ?? undefined,
     tags: given.tags === null ? undefined : await tagRules(given.tags, context),
     addTo: given.addTo === null ? undefined : requireSet(store, given.addTo, 'UPDATE').name,
-    loadInto: table(given.loadInto),
-    definition: table(given.definition),
+    loadInto: given.loadInto === null ? undefined : qualified(namedTable(context, given.loadInto)),
+    definition: given.definition === null ? undefined : definitionNamed(context, given.definition),
   };
 }
 

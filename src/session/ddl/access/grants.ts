@@ -3,8 +3,10 @@ import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, relationName } from '../../../catalog/name-resolver.js';
 import { hasPrivilege, hasRole, kindName, ownsRecord } from '../../../didgets/privileges.js';
 import { PUBLIC_ROLE, type Didget, type Grant, type Privilege } from '../../../didgets/records.js';
+import { Store } from '../../../didgets/store/store.js';
 import { names, nodesAs } from '../../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
+import { storeWriter } from '../../store/open-store.js';
 import { definition } from '../definition.js';
 import {
   isTemporaryRelation,
@@ -87,11 +89,18 @@ function isOpenToAll(node: Node, { is_grant: isGrant }: GrantStmt, env: Environm
   return isSystem;
 }
 
+/** Privileges on `didgets.files` are those on everyone's files, and are kept by the store. */
+function isFileStore(node: Node, env: Environment): boolean {
+  const found = 'RangeVar' in node && new NameResolver(env).findRelation(relationName(node.RangeVar));
+  return !!found && found.kind === 'system' && found.relation.schema === 'didgets' && found.relation.name === 'files';
+}
+
 function targetsOf(statement: GrantStmt, env: Environment): Didget[] {
   const { objects = [], objtype: type, targtype } = statement;
   const kind = privilegeKind(type!);
   return objects.flatMap((node): Didget[] => {
     const inSchema = targtype === 'ACL_TARGET_ALL_IN_SCHEMA';
+    if (isFileStore(node, env)) return [new Store(env, env.user.id).root];
     if ((inSchema || kind === 'schema' || 'RangeVar' in node) && isOpenToAll(node, statement, env)) return [];
     if (inSchema) {
       const types = kind === 'relation' ? ['table', 'view'] : [kind];
@@ -182,8 +191,10 @@ async function changeRecord(record: Didget, statement: GrantStmt, env: Environme
 
 export const grantHandler = definition<GrantStmt>(
   ({ is_grant: isGrant }) => (isGrant ? 'GRANT' : 'REVOKE'),
-  async (statement, { env }) => {
+  async (statement, context) => {
+    const { env } = context;
     const targets = targetsOf(statement, env);
+    if (targets.some(({ subtype }) => subtype === 'store')) await storeWriter(context);
     changeOf(statement, env);
     for (const { id } of targets) await changeRecord(env.catalog.get(id)!, statement, env);
   },

@@ -3,9 +3,12 @@ import type { Environment } from '../../../catalog/environment.js';
 import type { Catalog } from '../../../didgets/catalog.js';
 import { hasRole } from '../../../didgets/privileges.js';
 import type { Didget, Grant, RoleDidget, SetDidget } from '../../../didgets/records.js';
+import { STORE_ID } from '../../../didgets/store-records.js';
 import { nodesAs } from '../../../planner/parse/syntax.js';
 import { PgError } from '../../../types/pg-error.js';
 import { FIRST_USER_OID } from '../../../types/pg-type.js';
+import type { StatementContext } from '../../statement.js';
+import { countOwnedFiles, dropOwnedFiles, reassignFiles } from '../../store/owned-files.js';
 import { definition } from '../definition.js';
 import { describe } from '../objects/dependencies.js';
 import { dropObjects } from '../objects/drop.js';
@@ -13,7 +16,15 @@ import { requireRole } from '../objects/lookup.js';
 import { withOwner } from './ownership.js';
 
 function descendants(catalog: Catalog, parent: number): Didget[] {
-  return catalog.children(parent).flatMap((child) => [child, ...descendants(catalog, child.id)]);
+  return catalog
+    .children(parent)
+    .flatMap((child) => (child.subtype === 'store' ? [] : [child, ...descendants(catalog, child.id)]));
+}
+
+/** The store with its tags and sets, which belong to no database. */
+function stored(catalog: Catalog): Didget[] {
+  const root = catalog.get(STORE_ID);
+  return root ? [root, ...descendants(catalog, STORE_ID)] : [];
 }
 
 function databases(catalog: Catalog): SetDidget[] {
@@ -65,12 +76,15 @@ function refuseSystemRole(role: RoleDidget, action: string, verb: string): void 
     );
 }
 
-export function requireNothingDependsOn(role: RoleDidget, env: Environment): void {
+export async function requireNothingDependsOn(role: RoleDidget, context: StatementContext): Promise<void> {
+  const { env } = context;
   const { catalog } = env;
   refuseSystemRole(role, 'drop', 'it is');
   const usesIn = (records: readonly Didget[]): string[] =>
     records.flatMap((record) => usesOfRole(record, role.id, env));
-  const lines = usesIn([...databases(catalog), ...descendants(catalog, env.database.id)].sort((a, b) => a.id - b.id));
+  const lines = usesIn(reachable(env).sort((a, b) => a.id - b.id));
+  const files = await countOwnedFiles(context, role.id);
+  if (files > 0) lines.push(`owner of ${files} file${files === 1 ? '' : 's'}`);
   for (const { id, name } of databases(catalog)) {
     const count = id === env.database.id ? 0 : usesIn(descendants(catalog, id)).length;
     if (count > 0) lines.push(`${count} object${count === 1 ? '' : 's'} in database ${name}`);
@@ -92,19 +106,21 @@ function ownRoles(nodes: readonly Node[] | undefined, action: string, env: Envir
   });
 }
 
-/** What REASSIGN OWNED and DROP OWNED reach: all databases, and what the current one holds. */
+/** What REASSIGN OWNED and DROP OWNED reach: all databases, the store, and what the current one holds. */
 function reachable({ catalog, database }: Environment): Didget[] {
-  return [...databases(catalog), ...descendants(catalog, database.id)];
+  return [...databases(catalog), ...stored(catalog), ...descendants(catalog, database.id)];
 }
 
 export const reassignOwnedHandler = definition<ReassignOwnedStmt>(
   'REASSIGN OWNED',
-  async ({ roles, newrole }, { env }) => {
+  async ({ roles, newrole }, context) => {
+    const { env } = context;
     const from = ownRoles(roles, 'reassign', env);
     const [to] = ownRoles([{ RoleSpec: newrole! }], 'reassign', env);
     for (const role of from) refuseSystemRole(role, 'reassign ownership of objects owned by', 'they are');
     const owned = reachable(env).filter(({ owner }) => from.some(({ id }) => id === owner));
     await env.transaction.put(...owned.map((record) => withOwner(record, to.id)));
+    for (const { id } of from) await reassignFiles(context, id, to.id);
   },
 );
 
@@ -141,6 +157,7 @@ export const dropOwnedHandler = definition<DropOwnedStmt>('DROP OWNED', async ({
     context,
   );
   for (const { id } of from) {
+    await dropOwnedFiles(context, id);
     const changed = reachable(env).flatMap((record) => {
       const cleared = without(id, record);
       return JSON.stringify(cleared) === JSON.stringify(record) ? [] : [cleared];

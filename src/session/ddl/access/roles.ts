@@ -7,6 +7,7 @@ import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { parseText } from '../../../types/text-form.js';
 import { definition, skipOrThrow } from '../definition.js';
+import type { StatementContext } from '../../statement.js';
 import { missingObject, requireRole } from '../objects/lookup.js';
 import { optionFlag, optionsByName, optionText } from '../options.js';
 import { addMember, removeMember } from './membership.js';
@@ -159,11 +160,12 @@ export function renameRole(from: string, name: string, env: Environment): Promis
   return env.transaction.put({ ...role, name });
 }
 
-async function dropRole(role: RoleDidget, env: Environment): Promise<void> {
+async function dropRole(role: RoleDidget, context: StatementContext): Promise<void> {
+  const { env } = context;
   const { catalog, transaction } = env;
   refuseOwnRole(role, 'dropped', 'object_in_use', env);
   if (role.superuser && !env.user.superuser) throw denied('must be superuser to drop superusers');
-  requireNothingDependsOn(role, env);
+  await requireNothingDependsOn(role, context);
   const members = catalog.all('role').filter(({ memberOf }) => memberOf.some((each) => each.role === role.id));
   await transaction.put(
     ...members.map((member) => ({ ...member, memberOf: member.memberOf.filter((each) => each.role !== role.id) })),
@@ -173,13 +175,14 @@ async function dropRole(role: RoleDidget, env: Environment): Promise<void> {
 
 export const dropRoleHandler = definition<DropRoleStmt>(
   'DROP ROLE',
-  async ({ roles, missing_ok: ifExists }, { env }) => {
+  async ({ roles, missing_ok: ifExists }, context) => {
+    const { env } = context;
     if (!mayCreateRoles(env)) throw denied('permission denied to drop role');
     for (const { rolename: name } of nodesAs(roles, 'RoleSpec')) {
       if (name === undefined)
         throw new PgError('invalid_parameter_value', 'cannot use special role specifier in DROP ROLE');
       const role = env.catalog.find(0, name, 'role');
-      if (role) await dropRole(role, env);
+      if (role) await dropRole(role, context);
       else skipOrThrow(ifExists, missingObject('OBJECT_ROLE', { name }, env), env);
     }
   },

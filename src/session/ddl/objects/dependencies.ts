@@ -88,6 +88,9 @@ function edgesOf(record: Didget): Edge[] {
         ...stored.flatMap((sql) => uses(dependent, sql, record.table)),
       ];
     }
+    case 'words':
+      if (record.subtype === 'files') return uses(dependent, record.query);
+      return onColumns(dependent, record.table, [record.column, record.keyColumn], true);
     case 'sequence':
       return record.ownedBy ? onColumns(dependent, record.ownedBy.table, [record.ownedBy.column], true) : [inSchema];
     case 'type':
@@ -105,7 +108,7 @@ function edgesOf(record: Didget): Edge[] {
   }
 }
 
-const DEPENDING_TYPES = ['schema', 'table', 'view', 'index', 'sequence', 'type', 'connector'] as const;
+const DEPENDING_TYPES = ['schema', 'table', 'view', 'index', 'sequence', 'type', 'connector', 'words'] as const;
 const edgesByRecord = new WeakMap<Didget, Edge[]>();
 const graphs = new WeakMap<Catalog, Map<number, Edge[]>>();
 

@@ -23,6 +23,7 @@ function mapStoredSql(
   if (record.type === 'table')
     return { ...record, query: optional(record.query, 'query'), pulledFrom: optional(record.pulledFrom, 'pulled') };
   if (record.subtype === 'local' && record.type === 'view') return { ...record, query: map(record.query, 'query') };
+  if (record.type === 'words' && record.subtype === 'files') return { ...record, query: map(record.query, 'query') };
   if (record.type === 'index') {
     const place: Place = () => ({ table: catalog.relation(record.table) as Table });
     const keys = record.keys.map((key) => ({ ...key, expression: optional(key.expression, place) }));
@@ -71,7 +72,7 @@ function printerOf(stored: StoredSql, place: Place, env: Environment): () => str
   return () => printExpression(expression, env, { qualify: 'always', freeSlot });
 }
 
-const HOLDERS = ['table', 'view', 'index', 'schema', 'type'] as const;
+const HOLDERS = ['table', 'view', 'index', 'schema', 'type', 'words'] as const;
 
 /** Carries out `rename`, and prints all the stored SQL that names any of these Didgets again. */
 export async function keepingReferences(
