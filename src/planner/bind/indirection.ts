@@ -8,6 +8,7 @@ import type { Constructor, Expression } from '../tree/expression.js';
 import { castExplicitly } from './casts.js';
 import { tryCoerce } from './coercion.js';
 import { bindExpression } from './expressions.js';
+import { callRoutine } from './functions.js';
 import { applyOperator } from './operators.js';
 import type { Scope } from './scope.js';
 
@@ -64,6 +65,12 @@ function subscripted(operand: Expression, subscripts: readonly A_Indices[], scop
   const sliced = subscripts.some((subscript) => subscript.is_slice);
   if (type.kind === 'jsonb') {
     return applyOperator('#>', [operand, bindJsonPath(subscripts, scope)], scope);
+  }
+  if (type.kind === 'name' && !sliced && subscripts.length === 1) {
+    // A name is also an array of "char" that counts from 0.
+    const one = constant(1, T.int4);
+    const position = applyOperator('+', [bindArraySubscript(subscripts[0].uidx!, scope), one], scope);
+    return castExplicitly(callRoutine('substr(text, int4, int4)', [operand, position, one], scope), T.char, scope);
   }
   if (!type.element) {
     const message = `cannot subscript type ${type.displayName} because it does not support subscripting`;
