@@ -56,7 +56,7 @@ export function liveViews() {
         .map(
           ({ port }, at) => `
         CREATE SERVER shard${at} FOREIGN DATA WRAPPER postgres_fdw OPTIONS (host '127.0.0.1', port '${port}', dbname 'postgres');
-        CREATE USER MAPPING FOR CURRENT_USER SERVER shard${at} OPTIONS (password '${PASSWORD}');
+        CREATE USER MAPPING FOR CURRENT_USER SERVER shard${at} OPTIONS (user 'postgres', password '${PASSWORD}');
         CREATE FOREIGN TABLE events${at} PARTITION OF events FOR VALUES WITH (MODULUS 2, REMAINDER ${at})
           SERVER shard${at} OPTIONS (table_name 'events', batch_size '500');`,
         )

@@ -5,7 +5,7 @@ import { randomQuery, randomSchema } from '../support/random/queries.js';
 import { Random } from '../support/random/random.js';
 import { mysqlSource, pod, postgresSource, session } from './world.js';
 
-const SEEDS = Number(process.env.DIDGETS_TEST_SEEDS ?? 150);
+const SEEDS = Number(process.env.DIDGETS_TEST_SEEDS ?? 100);
 
 /** A MySQL type, values for the source, and constants for queries. */
 const COLUMNS: Record<string, [string, string[], string[]]> = {

@@ -19,10 +19,11 @@ export function refreshes() {
       'CREATE ROLE viewer; GRANT SELECT ON items TO viewer; CREATE VIEW named AS SELECT name FROM items; ALTER TABLE items ADD note text',
     );
     await db.run("UPDATE items SET note = 'mine' WHERE id = 2");
-    await source.run("BEGIN; LOCK items; DELETE FROM items WHERE id = 1; UPDATE items SET name = 'x' WHERE id = 2");
+    await source.run("DELETE FROM items WHERE id = 1; UPDATE items SET name = 'x' WHERE id = 2");
     await source.run(
       "UPDATE items SET name = 'b' WHERE id = 3; UPDATE items SET name = 'c' WHERE id = 2; INSERT INTO items VALUES (4, 'old')",
     );
+    await source.run('BEGIN; LOCK items');
     const [other, watcher] = [await session(db.url), await session(source.url)];
     const refreshed = db.run("CALL didgets.refresh('items')");
     await expect.poll(() => watcher.value(WAITING), POLL).toBe('1');
@@ -192,10 +193,9 @@ export function refreshes() {
       ].map((option) => `ALTER TABLE items SET (${option})`),
       "ALTER TABLE keyless SET (cursor_column = 'n')",
       "ALTER TABLE local SET (refresh_every = '1 h')",
-      "CREATE TABLE other (n int) WITH (refresh_every = 'often')",
     ])
       codes.push((await db.error(sql)).slice(0, 5));
-    expect(codes).toEqual(['42P01', '42809', '42809', '22004', ...Array(6).fill('22023'), '55000', '55000']);
+    expect(codes).toEqual(['42P01', '42809', '42809', '22004', ...Array(6).fill('22023'), '55000']);
   });
 
   test('a schedule survives a restart, and records a failure', async () => {

@@ -38,7 +38,7 @@ export function statements() {
       'DROP USER MAPPING IF EXISTS FOR CURRENT_USER SERVER t',
       'CREATE FOREIGN TABLE f (a int, a int) SERVER s',
       'CREATE FOREIGN TABLE f (a int) SERVER t',
-      "CREATE FOREIGN TABLE f (a int NOT NULL OPTIONS (column_name 'A')) SERVER s OPTIONS (table_name 'F')",
+      "CREATE FOREIGN TABLE f (a int OPTIONS (column_name 'A') NOT NULL) SERVER s OPTIONS (table_name 'F')",
       'CREATE FOREIGN TABLE f (a int) SERVER s',
       "ALTER FOREIGN TABLE f OPTIONS (SET table_name 'G', ADD schema_name 'S'), ALTER a OPTIONS (SET column_name 'B')",
       'DROP SERVER s',
@@ -157,11 +157,14 @@ export function statements() {
       const failure = await db.error(`${alter}; SELECT 1 / 0`);
       await db.run(alter);
       const other = await session(gateway.url);
-      const shown = await Promise.all(
-        ['pg_stat_activity', 'pg_user_mappings', 'information_schema.user_mapping_options', 'didgets.markers'].map(
-          (name) => other.value(`SELECT * FROM ${name}`),
-        ),
-      );
+      const shown = [];
+      for (const name of [
+        'pg_stat_activity',
+        'pg_user_mappings',
+        'information_schema.user_mapping_options',
+        'didgets.markers',
+      ])
+        shown.push(await other.value(`SELECT * FROM ${name}`));
       const files = [path, `${path}.wal`].filter(existsSync).map((file) => readFileSync(file, 'latin1'));
       expect([failure, ...shown, ...log, ...files].filter((text) => text.includes('plain'))).toEqual([]);
 

@@ -23,6 +23,8 @@ export function openMysql(address: SourceAddress, signal?: AbortSignal): Promise
       // With LOCAL_FILES a source could ask for any file of ours.
       flags: ['-LOCAL_FILES', '-IGNORE_SPACE'],
       connectTimeout: 0,
+      // Otherwise a source's column names would be compiled into a parser.
+      disableEval: true,
       ssl: tls && { ca: tls.ca, rejectUnauthorized: tls.verifyChain, verifyIdentity: tls.verifyHost },
     }) as MysqlClient;
     client.on('error', () => {}); // Whatever is waiting on the client hears of it too.

@@ -65,7 +65,8 @@ export function sourceTypeName({ type, enum: labelled, declared }: SourceColumn)
 
 function localType(draft: Draft, schema: SetDidget, source: SourceColumn): PgType {
   if (!source.enum) return source.type;
-  const type = draft.catalog.type({ oid: localEnum(draft, schema, source.enum), typmod: -1 })!;
+  const oid = localEnum(draft, schema, source.enum);
+  const type = draft.catalog.type({ oid, typmod: -1 })!;
   return source.type.element ? arrayOf(type) : type;
 }
 

@@ -136,7 +136,7 @@ async function changeOptions(
   const kept = Object.entries(record.options ?? {}).filter(([name]) => !Object.hasOwn(given, name));
   const options = { ...Object.fromEntries(kept), ...(subtype === 'AT_SetRelOptions' && given) };
   await env.transaction.put({ ...record, options });
-  if (record.type === 'table' && subtype === 'AT_SetRelOptions') checkRefreshOptions(currentTable(record.id, env), env);
+  if (record.type === 'table' && subtype === 'AT_SetRelOptions') checkRefreshOptions(currentTable(record.id, env));
 }
 
 /** OPTIONS (...) of a connector view or of one of its columns. */

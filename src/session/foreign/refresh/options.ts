@@ -1,4 +1,3 @@
-import type { Environment } from '../../../catalog/environment.js';
 import type { Column, Table } from '../../../didgets/catalog.js';
 import type { TableDidget } from '../../../didgets/records.js';
 import { T } from '../../../types/builtin-types.js';
@@ -58,7 +57,7 @@ export function cursorOf(table: Table): Cursor | undefined {
 }
 
 /** Checks a table's options when they are set, so that a schedule does not fail later for a typing error. */
-export function checkRefreshOptions(table: Table, _env?: Environment): void {
+export function checkRefreshOptions(table: Table): void {
   const given = REFRESH_OPTIONS.find((option) => table.record.options?.[option] !== undefined);
   if (given === undefined) return;
   if (!table.record.pulledFrom) {

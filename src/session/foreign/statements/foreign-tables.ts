@@ -51,9 +51,7 @@ export async function createForeignTable(
   await context.beginWrite(DONE.tag);
   const [schema, draft] = [freePlace(), new Draft(env)];
   if (!schema) return DONE;
-  // A rename here must not make it name another table there.
-  const pinned = options.query === undefined ? { table_name: name, ...options } : options;
-  const description = { name, connector: requireServer(env, server.name).id, options: pinned };
+  const description = { name, connector: requireServer(env, server.name).id, options };
   if (described) {
     refuseRepeats(described);
     draftConnectorView(draft, schema, description, inferColumns(name, described, {}, env));
