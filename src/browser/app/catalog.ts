@@ -30,7 +30,7 @@ export interface Catalog {
   readonly connectors: readonly Connector[];
 }
 
-const KINDS = { r: 'table', m: 'materialized view', v: 'view', f: 'foreign table', c: 'definition' } as const;
+const KINDS = { r: 'table', m: 'materialized view', v: 'view', f: 'foreign table', d: 'definition' } as const;
 
 const RELATIONS = `SELECT n.nspname AS schema, c.relname AS name, c.relkind AS kind, c.reltuples::int8 AS rows,
     s.srvname AS connector, a.names, a.types, a.numbers, k.conkey AS key
@@ -40,10 +40,13 @@ const RELATIONS = `SELECT n.nspname AS schema, c.relname AS name, c.relkind AS k
     LEFT JOIN (SELECT attrelid, array_agg(attname::text ORDER BY attnum) AS names, array_agg(attnum ORDER BY attnum) AS numbers,
         array_agg(format_type(atttypid, atttypmod) ORDER BY attnum) AS types
       FROM pg_attribute WHERE attnum > 0 AND NOT attisdropped GROUP BY attrelid) a ON a.attrelid = c.oid
-  WHERE c.relkind IN ('r', 'm', 'v', 'f', 'c') AND c.relpersistence <> 't'
+  WHERE c.relkind IN ('r', 'm', 'v', 'f') AND c.relpersistence <> 't'
     AND n.nspname NOT IN ('pg_catalog', 'information_schema', 'didgets') AND has_schema_privilege(n.oid, 'USAGE')
-    AND (c.relkind = 'c' OR has_any_column_privilege(c.oid, 'SELECT'))
+    AND has_any_column_privilege(c.oid, 'SELECT')
   ORDER BY n.nspname <> 'public', n.nspname, c.relname`;
+
+const DEFINITIONS = `SELECT schema, name, 'd' AS kind, NULL AS connector, columns AS names, types
+  FROM didgets.definitions ORDER BY schema <> 'public', schema, name`;
 
 const CONNECTORS = `SELECT s.srvname AS name, w.fdwname AS kind, s.srvoptions AS options
   FROM pg_foreign_server s JOIN pg_foreign_data_wrapper w ON w.oid = s.srvfdw ORDER BY 1`;
@@ -53,11 +56,11 @@ export function items(array: string | null | undefined): string[] {
 }
 
 export async function loadCatalog(signal?: AbortSignal): Promise<Catalog> {
-  const [relations, connectors] = await Promise.all(
-    [RELATIONS, CONNECTORS].map((sql) => select<Record<string, string>>({ sql }, signal)),
+  const [relations, definitions, connectors] = await Promise.all(
+    [RELATIONS, DEFINITIONS, CONNECTORS].map((sql) => select<Record<string, string>>({ sql }, signal)),
   );
   return {
-    relations: relations.map(({ schema, name, kind, rows, connector, ...arrays }) => {
+    relations: [...relations, ...definitions].map(({ schema, name, kind, rows, connector, ...arrays }) => {
       const [names, types, numbers, key] = [arrays.names, arrays.types, arrays.numbers, arrays.key].map(items);
       return {
         schema,

@@ -25,7 +25,7 @@ function covers({ catalog }: Environment, index: WordIndexDidget): string {
 
 const INDEXES: DidgetsRelation = {
   name: 'indexes',
-  columns: fieldsOf({ id: T.int8, name: T.text, covers: T.text, owner: T.text, created: T.timestamptz }),
+  columns: fieldsOf({ id: T.int8, name: T.text, kind: T.text, covers: T.text, owner: T.text, created: T.timestamptz }),
   source: fromRecords((env) =>
     env.catalog
       .all('words')
@@ -33,6 +33,7 @@ const INDEXES: DidgetsRelation = {
       .map((index) => ({
         id: index.id,
         name: index.name,
+        kind: index.subtype,
         covers: covers(env, index),
         owner: roleName(env.catalog, index.owner),
         created: timestampOf(index.created),

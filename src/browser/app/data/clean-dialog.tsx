@@ -10,6 +10,7 @@ import { change, useLoad, useSettled } from '../use-load.js';
 import { counted, grouped } from '../words.js';
 import { CellView } from './cell.js';
 import { loadTab } from './load-tab.js';
+import { literal } from './tab-sql.js';
 import type { Tab } from './tab.js';
 
 /** Each transform's label, then the labels of its arguments. */
@@ -35,13 +36,13 @@ export function CleanDialog({ tab, column }: { tab: Tab; column: ColumnInfo }): 
   const labels = TRANSFORMS[transform].slice(1);
   const wanted: Cell[] = [tab.origin.relation!.sql, column.name, transform, ...args.slice(0, labels.length)];
   const parameters = useSettled(wanted);
-  const list = parameters.map((_, i) => `$${i + 1}`).join(', ');
+  const list = parameters.map(literal).join(', ');
   const sql = `SELECT *, sum(count) OVER () FROM didgets.preview(${list}) ORDER BY count DESC, before LIMIT 100`;
-  const preview = useLoad(parameters, (signal) => query({ sql, parameters }, signal));
+  const preview = useLoad(parameters, (signal) => query({ sql }, signal));
   const current = !preview.stale && JSON.stringify(wanted) === JSON.stringify(parameters);
   const total = current ? Number(preview.value?.rows[0]?.[3] ?? 0) : 0;
   const submit = async (): Promise<void> => {
-    await change({ sql: `CALL didgets.clean(${list})`, parameters });
+    await change({ sql: `CALL didgets.clean(${list})` });
     toast(`Cleaned ${column.name}`);
     void loadTab(tab.id);
   };

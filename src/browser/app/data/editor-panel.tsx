@@ -9,16 +9,17 @@ import { useLoad } from '../use-load.js';
 import { ago, MODIFIER } from '../words.js';
 import { forgetHistory, history } from './history.js';
 import { cancelScript, runScript, useScript } from './run-script.js';
-import { editor, runEditor, setCompletions, setEditorText } from './sql-editor.js';
+import { editor, runEditor, setCompletions, setEditorText, type BuiltIn } from './sql-editor.js';
 
-const DIDGETS_NAMES = `SELECT DISTINCT proname AS label, CASE prokind WHEN 'p' THEN 'procedure' ELSE 'function' END AS detail
-    FROM pg_proc WHERE pronamespace = 'didgets'::regnamespace
-  UNION ALL SELECT relname, 'view' FROM pg_class WHERE relnamespace = 'didgets'::regnamespace`;
+const BUILT_INS = `SELECT DISTINCT pronamespace::regnamespace::text AS schema, proname AS label,
+      CASE prokind WHEN 'p' THEN 'procedure' ELSE 'function' END AS detail
+    FROM pg_proc WHERE pronamespace <> 'information_schema'::regnamespace AND oid NOT IN (SELECT oprcode::oid FROM pg_operator)
+  UNION ALL SELECT 'didgets', relname, 'view' FROM pg_class WHERE relnamespace = 'didgets'::regnamespace`;
 
 export function EditorPanel(): ReactNode {
   const { job, messages, error, status } = useScript();
   const { relations } = useCatalog();
-  const names = useLoad('names', () => select<{ label: string }>({ sql: DIDGETS_NAMES }), { once: true }).value;
+  const names = useLoad('names', () => select<BuiltIn>({ sql: BUILT_INS }), { once: true }).value;
   const place = useRef<HTMLDivElement>(null);
   useEffect(() => place.current!.append(editor().dom), []);
   useEffect(() => setCompletions(relations, names ?? []), [JSON.stringify(relations), names]);

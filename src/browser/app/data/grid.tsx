@@ -45,6 +45,8 @@ const THEME = themeQuartz.withParams({
   fontSize: 13,
   cellHorizontalPadding: 10,
   columnBorder: true,
+  headerColumnBorder: true,
+  headerColumnResizeHandleColor: 'transparent',
   wrapperBorder: false,
   wrapperBorderRadius: 0,
 });

@@ -17,6 +17,7 @@ import { useContext, useState, type ReactNode } from 'react';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import { query, sql } from '../api.js';
 import { CatalogContext, type Relation } from '../catalog.js';
+import { askDefinition } from '../import/save-definition.js';
 import { startImport } from '../import/import-state.js';
 import { addressOf } from '../navigation.js';
 import { IconButton, SearchBox } from '../ui/controls.js';
@@ -71,7 +72,7 @@ export function SideBar(): ReactNode {
                     </Group>
                   ))}
                 </Group>
-                <Group title="Definitions" empty={none('Save one while importing a file.')}>
+                <Group title="Definitions" empty={none('Save one from a table or an import.')}>
                   {items(({ kind }) => kind === 'definition')}
                 </Group>
               </>
@@ -150,7 +151,7 @@ function relationMenu(relation: Relation): MenuGroups {
   };
   const closeItsTabs = (): void =>
     useTabs.getState().tabs.forEach(({ id, origin }) => origin.relation?.sql === name && closeTab(id));
-  const drop = { sql: `DROP ${kind === 'definition' ? 'TYPE' : kind} ${name}` };
+  const drop = kind === 'definition' ? sql`CALL didgets.drop_definition(${name})` : { sql: `DROP ${kind} ${name}` };
   const loss =
     kind === 'table' ? 'The table and all of its rows are deleted for good.' : `The ${kind} is deleted for good.`;
   return [
@@ -159,6 +160,7 @@ function relationMenu(relation: Relation): MenuGroups {
       : [
           { label: 'Open beside', icon: Columns2, run: () => openRelation(relation, true) },
           { label: 'Query in the editor', icon: Code, run: () => setEditorText(`SELECT * FROM ${name}`) },
+          kind === 'table' && { label: 'Save its definition…', icon: Ruler, run: () => askDefinition(name) },
           kind === 'view' && { label: 'Edit its query', icon: Bookmark, run: () => attempt(editQuery()) },
         ],
     [{ label: 'Drop…', icon: Trash2, danger: true, run: () => confirm('Drop', label, loss, drop, closeItsTabs) }],

@@ -3,24 +3,36 @@ import {
   autocompletion,
   closeBrackets,
   closeBracketsKeymap,
+  closeCompletion,
+  completeFromList,
+  ifNotIn,
   type Completion,
   type CompletionContext,
   type CompletionResult,
 } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
-import { PostgreSQL, sql, type SQLNamespace } from '@codemirror/lang-sql';
-import { bracketMatching, syntaxHighlighting, syntaxTree } from '@codemirror/language';
+import { PostgreSQL, sql, SQLDialect, type SQLNamespace } from '@codemirror/lang-sql';
+import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
 import { setDiagnostics } from '@codemirror/lint';
 import { Compartment, Prec, type Extension } from '@codemirror/state';
 import { EditorView, keymap, lineNumbers, placeholder } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
-import { quoteIdentifier } from '../../../types/identifiers.js';
+import { KEYWORDS, quoteIdentifier } from '../../../types/identifiers.js';
 import type { Relation } from '../catalog.js';
 import { go } from '../navigation.js';
 import { STYLE_NONCE } from '../theme.js';
 import { MODIFIER } from '../words.js';
 import { draft, keepDraft } from './history.js';
 import { cancelScript, runScript } from './run-script.js';
+
+/** The library's list also has words of other standards, which people use as names. */
+const DIALECT = SQLDialect.define({ ...PostgreSQL.spec, keywords: [...KEYWORDS.keys()].join(' ') });
+const NOT_CODE = ['String', 'LineComment', 'BlockComment', 'QuotedIdentifier', '.', 'CompositeIdentifier'];
+
+/** A function, or anything in the schema `didgets`. */
+export interface BuiltIn extends Completion {
+  readonly schema: string;
+}
 
 const language = new Compartment();
 let view: EditorView | undefined;
@@ -32,6 +44,7 @@ export function editor(): EditorView {
     extensions: [
       EditorView.cspNonce.of(STYLE_NONCE),
       EditorView.contentAttributes.of({ 'aria-label': 'SQL' }),
+      EditorView.domEventHandlers({ beforeinput: clearSelection }),
       EditorView.updateListener.of(({ docChanged, state }) => docChanged && keepDraft(state.doc.toString())),
       Prec.highest(keymap.of([{ key: 'Mod-Enter', run: () => (void runEditor(), true) }])),
       keymap.of([{ key: 'Tab', run: acceptCompletion }, ...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
@@ -44,8 +57,15 @@ export function editor(): EditorView {
   }));
 }
 
-export function setCompletions(relations: readonly Relation[], didgetsNames: readonly Completion[]): void {
-  editor().dispatch({ effects: language.reconfigure(completing(relations, didgetsNames)) });
+/** Typing over coloured text makes Chromium copy its colour into a style attribute, which the page's policy forbids. */
+function clearSelection({ inputType, data }: InputEvent, target: EditorView): boolean {
+  if (inputType !== 'insertText' || data === null || target.state.selection.main.empty) return false;
+  target.dispatch(target.state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+  return true;
+}
+
+export function setCompletions(relations: readonly Relation[], builtIns: readonly BuiltIn[]): void {
+  editor().dispatch({ effects: language.reconfigure(completing(relations, builtIns)) });
 }
 
 function completion(name: string, detail: string, boost = 1): Completion {
@@ -56,27 +76,29 @@ function columnsOf({ columns }: Relation): Completion[] {
   return columns.map(({ name, type }) => completion(name, type, 2));
 }
 
-function completing(relations: readonly Relation[], didgetsNames: readonly Completion[]): Extension {
+function completing(relations: readonly Relation[], builtIns: readonly BuiltIn[]): Extension {
   const escaped = (name: string): string => name.replaceAll('.', '\\.');
   const tables = relations.map((relation): [string, SQLNamespace] => [
     `${escaped(relation.schema)}.${escaped(relation.name)}`,
     { self: completion(relation.name, relation.kind), children: columnsOf(relation) },
   ]);
-  const schema = { ...Object.fromEntries(tables), didgets: didgetsNames };
+  const schema = { ...Object.fromEntries(tables), didgets: builtIns.filter((each) => each.schema === 'didgets') };
+  const functions = builtIns.filter((each) => each.schema !== 'didgets').map((each) => ({ ...each, boost: -2 }));
 
   /** The library completes a column only after its table's name and a dot. */
   const bareColumns = (context: CompletionContext): CompletionResult | null => {
     const word = context.matchBefore(/[\w.]*/)!;
-    const node = syntaxTree(context.state).resolveInner(context.pos, -1).name;
-    if (word.text.includes('.') || (!word.text && !context.explicit) || /String|Comment|Quoted/.test(node)) return null;
+    if (word.text.includes('.') || (!word.text && !context.explicit)) return null;
     const text = context.state.doc.toString();
     const words = new Set(text.toLowerCase().match(/\w+/g));
     const named = relations.filter(({ name }) => words.has(name) || text.includes(`"${name}"`));
     return { from: word.from, options: named.flatMap(columnsOf), validFor: /^\w*$/ };
   };
   return [
-    sql({ dialect: PostgreSQL, upperCaseKeywords: true, schema, defaultSchema: 'public' }),
-    PostgreSQL.language.data.of({ autocomplete: bareColumns }),
+    sql({ dialect: DIALECT, upperCaseKeywords: true, schema, defaultSchema: 'public' }),
+    [bareColumns, completeFromList(functions)].map((source) =>
+      DIALECT.language.data.of({ autocomplete: ifNotIn(NOT_CODE, source) }),
+    ),
   ];
 }
 
@@ -95,6 +117,7 @@ export function insertIntoEditor(text: string): void {
 export async function runEditor(): Promise<void> {
   const { doc, selection } = editor().state;
   const { from, to } = selection.main.empty ? { from: 0, to: doc.length } : selection.main;
+  closeCompletion(editor());
   editor().dispatch(setDiagnostics(editor().state, []));
   const failure = await runScript(doc.sliceString(from, to));
   const { state } = editor();

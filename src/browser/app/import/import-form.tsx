@@ -1,6 +1,5 @@
 import { Ruler, SlidersHorizontal, Upload } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { quoteIdentifier } from '../../../types/identifiers.js';
 import type { Cell, FileReport } from '../../protocol.js';
 import { call, follow, tell } from '../api.js';
 import { loadCatalog, qualified, useCatalog, type Relation } from '../catalog.js';
@@ -8,13 +7,14 @@ import { CellView } from '../data/cell.js';
 import { openRelation } from '../data/load-tab.js';
 import { Button, Check, Field, Input, Select, type Choice } from '../ui/controls.js';
 import { Notices, Problem, Spinner, toast } from '../ui/feedback.js';
-import { ask, useAction } from '../ui/forms.js';
+import { useAction } from '../ui/forms.js';
 import { Card, List, type ListColumn } from '../ui/layout.js';
-import { change, podChanged, useLoad, useSettled } from '../use-load.js';
+import { podChanged, useLoad, useSettled } from '../use-load.js';
 import { counted } from '../words.js';
 import { DefinitionEditor, editOptions, type Edits } from './definition-editor.js';
 import { endImport } from './import-state.js';
 import { labelled, ReadFields, readOptions, withLabels, type Reading } from './read-options.js';
+import { askDefinition } from './save-definition.js';
 
 /** The file as it is found, and as the edits make it. Each look reads all of the file. */
 function useInspection(
@@ -83,7 +83,7 @@ export function ImportForm({ upload, dropped }: { upload: string; dropped?: Rela
               How to read it
             </Button>
             {!onto && (
-              <Button icon={Ruler} disabled={!options} onClick={() => askDefinition(adjusted!)}>
+              <Button icon={Ruler} disabled={!options} onClick={() => askDefinition(adjusted!.columns)}>
                 Save the definition
               </Button>
             )}
@@ -108,18 +108,6 @@ export function ImportForm({ upload, dropped }: { upload: string; dropped?: Rela
       </Card>
     </>
   );
-}
-
-function askDefinition({ columns }: FileReport): void {
-  const body = columns.map(({ name, type }) => `${quoteIdentifier(name)} ${type}`).join(', ');
-  ask({
-    title: 'Save the definition',
-    verb: 'Save',
-    text: 'Drop a later file onto it to get a table with the same columns and types.',
-    questions: { name: { label: 'Name' } },
-    submit: ({ name }) =>
-      change({ sql: `CREATE TYPE ${quoteIdentifier(name)} AS (${body})` }).then(() => toast(`Saved ${name}`)),
-  });
 }
 
 interface DestinationProps {

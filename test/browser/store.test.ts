@@ -1,0 +1,118 @@
+import { randomBytes } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { eventually, journey, textOf } from './journey.js';
+import { answer, button, choose, drop, noChromium, region, visit } from './support.js';
+
+const DRAWING =
+  '<svg xmlns="http://www.w3.org/2000/svg" width="40" height="30" onload="alert(1)"><script>alert(2)</script></svg>';
+const PAGE = '<script>alert(3)</script> walnut trees';
+
+describe.skipIf(noChromium)('files and the other pages', () => {
+  const at = journey();
+  const found = () => textOf(region(at.page, 'Found files').getByRole('link'));
+  const zone = (name: string) => at.page.getByLabel(`Add to ${name}`);
+  const open = async (name: string) => {
+    await visit(at.page, 'Files');
+    await at.page.getByRole('link', { name, exact: true }).click();
+    return region(at.page, name);
+  };
+  beforeAll(async () => {
+    await visit(at.page, 'Files');
+    await drop(zone('the pod'), { 'page.html': PAGE, 'copy "é".txt': PAGE, 'notes.txt': 'oak and ash' });
+    await at.page.getByText('Added 3 files').waitFor();
+  });
+
+  test('a drop zone takes only its kind, and previews run nothing', async () => {
+    await drop(zone('photos'), { 'drawing.svg': DRAWING, 'song.mp3': 'la' });
+    await textOf(at.page.getByRole('alert')).toContain('song.mp3: drop zone "photos" does not accept');
+    const image = (await open('drawing.svg')).getByAltText('Preview of drawing.svg');
+    await eventually(() => image.evaluate((element: HTMLImageElement) => element.naturalWidth)).toBe(40);
+    await textOf((await open('page.html')).locator('pre')).toBe(PAGE);
+  });
+
+  test('a file of several pieces comes back with its name and bytes', async () => {
+    const buffer = randomBytes(5 << 20);
+    await zone('the pod').setInputFiles({ name: 'é; 1.bin', mimeType: '', buffer });
+    const properties = await open('é; 1.bin');
+    const [saved] = await Promise.all([at.page.waitForEvent('download'), button(properties, 'Download').click()]);
+    expect(saved.suggestedFilename()).toBe('é; 1.bin');
+    expect(buffer.equals(await readFile(await saved.path()))).toBe(true);
+    await button(properties, 'Delete').click();
+    await answer(at.page, {});
+    await found().not.toContain('.bin');
+  });
+
+  test('a new tag is attached, and a click on it finds the others that share it', async () => {
+    const { page } = at;
+    await visit(page, 'Tags');
+    await button(page, 'New tag').click();
+    await answer(page, { Name: 'tree.kind' });
+    for (const name of ['page.html', 'notes.txt']) {
+      await button(await open(name), 'Attach a tag').click();
+      await answer(page, { Tag: 'tree.kind', Value: 'broad & leafy?' });
+    }
+    await page.getByRole('link', { name: 'broad & leafy?' }).click();
+    await found().toBe(' notes.txt\n page.html');
+    await visit(page, 'Tags');
+    await page.getByRole('link', { name: 'tree.kind' }).click();
+    await textOf(region(page, 'tree.kind').getByRole('cell')).toBe('broad & leafy?\n2');
+  });
+
+  test('files are found by kind, as duplicates, and by the words in them', async () => {
+    const { page } = at;
+    await visit(page, 'Formats');
+    await button(page, 'html').click();
+    await answer(page, { Kind: 'site' });
+    await page.getByRole('link', { name: 'site' }).click();
+    await found().toBe(' page.html');
+    await page.getByLabel('Kind').selectOption('');
+    await button(page, 'Duplicates').click();
+    await found().toBe(' page.html\n copy "é".txt');
+
+    await visit(page, 'Indexes');
+    await button(page, 'Index files').click();
+    await answer(page, {});
+    await page.getByLabel('Words').fill('ASH');
+    await textOf(region(page, 'Search').getByRole('cell')).toBe('notes.txt\nash\n9');
+    await visit(page, 'Files');
+    await page.getByLabel('Names or words').fill('walnut');
+    await found().toBe(' copy "é".txt');
+  });
+
+  test('a set gathers files and keeps their order', async () => {
+    const { page } = at;
+    for (const name of ['page.html', 'notes.txt']) {
+      await button(await open(name), 'Add to a set').click();
+      await answer(page, { Set: 'Trees' });
+      await page.getByRole('link', { name: 'Trees' }).waitFor();
+    }
+    await visit(page, 'Sets');
+    await page.getByRole('link', { name: 'Trees' }).click();
+    await button(page, 'Move notes.txt up').click();
+    await textOf(region(page, 'Trees').getByRole('table').getByRole('link')).toBe('notes.txt\npage.html');
+  });
+
+  test('a workflow is made and run, and its steps show as markers', async () => {
+    const { page, site } = at;
+    await site.sql('CREATE TABLE tally (n bigint)');
+    await visit(page, 'Workflows');
+    await choose(button(page, 'New trigger'), 'Run SQL');
+    await answer(page, { Name: 'count', SQL: 'INSERT INTO tally VALUES (cardinality($1))' });
+    await button(page, 'New workflow').click();
+    await answer(page, { Name: 'weekly', Steps: 'duplicate_files, count' });
+    await button(page, 'Run weekly').click();
+    await eventually(() => site.sql('TABLE tally')).toEqual(['2']);
+    await visit(page, 'Activity');
+    await textOf(region(page, 'Markers')).toContain('duplicate_files');
+  });
+
+  test("the Activity page cancels another client's query, and the Connect page names the port", async () => {
+    const sleeping = at.site.sql('SELECT pg_sleep(600)').catch(({ code }) => code);
+    await visit(at.page, 'Activity');
+    await button(at.page.getByRole('row', { name: 'pg_sleep(600)' }), 'Cancel').click();
+    expect(await sleeping).toBe('57014');
+    await visit(at.page, 'Connect');
+    await textOf(region(at.page, 'psql').locator('pre')).toBe("psql 'postgres://postgres@127.0.0.1:5433/postgres'");
+  });
+});
