@@ -1,12 +1,8 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { text } from 'node:stream/consumers';
 import { connected, withConnectionFlags, type ConnectionFlags } from '../connected.js';
-import { csvFormat } from '../../connectors/files/write/csv.js';
-import { jsonFormat } from '../../connectors/files/write/json.js';
-import { tableFormat } from '../table-format.js';
 import { printResults } from '../print-results.js';
-
-const FORMATS = { table: tableFormat, csv: csvFormat, json: () => jsonFormat() };
+import { formatFlag, FORMATS } from '../result-formats.js';
 
 interface QueryFlags extends ConnectionFlags {
   readonly format: keyof typeof FORMATS;
@@ -18,7 +14,7 @@ export function addQuery(program: Command): void {
     .command('query')
     .description('run SQL and print the results')
     .argument('<sql>', 'one or more statements, or - to read them from standard input')
-    .addOption(new Option('--format <format>', 'how to print rows').choices(Object.keys(FORMATS)).default('table'))
+    .addOption(formatFlag())
     .option('--raw', 'in CSV, leave text that a spreadsheet would run as a formula as it is');
   withConnectionFlags(command).action(async (sql: string, flags: QueryFlags) => {
     const statements = sql === '-' ? await text(process.stdin) : sql;

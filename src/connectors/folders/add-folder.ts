@@ -6,7 +6,7 @@ export interface AddOptions extends SendOptions {
   /** Gives a reason to leave a file out. */
   readonly refuses?: (file: FoundFile) => string | undefined;
   /** Runs after each statement that has added files. */
-  readonly onSent?: (files: readonly SentFile[]) => Promise<void>;
+  readonly onSent?: (files: readonly SentFile[]) => void;
 }
 
 export interface AddCounts {
@@ -48,7 +48,7 @@ export async function addFolder(link: SqlLink, root: string, options: AddOptions
       counts[known.has(podPath(path)) ? 'replaced' : 'added']++;
       counts.bytes += Number(size);
     }
-    await options.onSent?.(sent);
+    options.onSent?.(sent);
   }
   return counts;
 }

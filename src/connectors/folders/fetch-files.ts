@@ -55,7 +55,8 @@ export async function fetchFiles(
     const target = join(folder, ...names);
     try {
       const parent = await makeFolders(folder, names.slice(0, -1));
-      if (!options.replace && (await lstat(target).catch(() => undefined))) throw new Error('it exists already');
+      if (!options.replace && (await lstat(target).catch(() => undefined)))
+        throw new Error('it exists already (--replace overwrites it)');
       await fetchFile(link, { id: id!, size: Number(size), sha1, modified }, parent, target, options);
       count++;
     } catch (error) {
