@@ -53,7 +53,7 @@ export function withFileFlags(command: Command): Command {
     .option('--no-header', 'the file does not name its columns')
     .option('--skip-lines <n,m>', 'leave these lines out', (text) => commaList(text).map(lineNumber))
     .option('--fill', 'read the missing fields of short rows as NULL')
-    .option('--verbatim', 'keep spaces around values, and accents apart from their letters')
+    .option('--verbatim', 'keep empty rows, spaces around values, and accents apart from their letters')
     .option('--sheet <name>', 'the sheet of a workbook')
     .option('--records <path>', 'the JSON member that holds the rows, as data.items')
     .addOption(new Option('--nested <as>', 'what nested objects become').choices(['columns', 'jsonb']));

@@ -2,7 +2,7 @@ import { PgError } from '../../types/pg-error.js';
 import { CellKind, type CellBatch, type CellRow } from './cells.js';
 import type { ColumnRules } from './column-rules.js';
 import type { FileTable, Survey } from './file-table.js';
-import { findLayout, looksLikeTotals, looksLikeUnits, type TopRow } from './layout.js';
+import { findLayout, looksLikeTotals, looksLikeUnits, wordsAboveValues, type TopRow } from './layout.js';
 import { badFile, badOption, counted, shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
 import { Evidence } from './values/evidence.js';
@@ -25,6 +25,7 @@ export class GridTable implements FileTable {
   private headingBytes: readonly Buffer[] = [];
   private width = 0;
   private firstLine = 1;
+  private firstEmptyLine: number | undefined;
   private readonly skipped: Set<number>;
   private readonly nulls: readonly Buffer[];
 
@@ -40,6 +41,15 @@ export class GridTable implements FileTable {
 
   async survey(): Promise<Survey> {
     await this.findHeader();
+    // A sheet has no fixed width, so a value beyond the header adds a column, and the survey starts again.
+    for (;;) {
+      const width = this.width;
+      const survey = await this.surveyColumns();
+      if (width === this.width) return survey;
+    }
+  }
+
+  private async surveyColumns(): Promise<Survey> {
     const headings = Array.from({ length: this.width }, (_, at) => this.headings[at] ?? '');
     const names = this.rules.names(headings);
     const evidence = names.map(() => new Evidence());
@@ -133,6 +143,10 @@ export class GridTable implements FileTable {
     this.headingBytes = this.headings.map((heading) => Buffer.from(heading));
     this.width = ragged ? Math.max(...rows.slice(start).map(({ cells }) => cells.length)) : top.cells.length;
     if (named && rows[start + 1] && looksLikeUnits(rows[start + 1])) this.suspect(rows[start + 1], 'units');
+    else if (named && header === undefined && wordsAboveValues(rows, start + 1).length > 0) {
+      const { line } = rows[start + 1];
+      this.notify(`line ${line} has words above numbers or dates (--header ${line} reads it as the column names)`);
+    }
   }
 
   private async topRows(fromLine: number): Promise<TopRow[]> {
@@ -154,7 +168,7 @@ export class GridTable implements FileTable {
 
   private isData(batch: CellBatch, row: CellRow): boolean {
     if (row.line < this.firstLine || (this.skipped.size > 0 && this.skipped.has(row.line))) return false;
-    if (batch.extent(row) === 0) return this.width === 1 && batch.kinds[row.first] === CellKind.quoted;
+    if (batch.extent(row) === 0) return this.keepsEmpty(batch, row);
     const lead = batch.kinds[row.first] === CellKind.plain ? batch.bytes[batch.starts[row.first]] : 0;
     if (lead === 0x60 && row.count === 1 && CODE_FENCE.test(batch.text(row.first))) return false;
     if (
@@ -173,12 +187,24 @@ export class GridTable implements FileTable {
     return false;
   }
 
+  /** A row with no text is data when it says so: by a `""` where other cells have no quotes, or as its only cell. */
+  private keepsEmpty({ kinds }: CellBatch, { first, count, line }: CellRow): boolean {
+    if (count !== this.width) return false;
+    const quoted = kinds.subarray(first, first + count).filter((kind) => kind === CellKind.quoted).length;
+    if (this.options.verbatim || (quoted > 0 && (quoted < count || count === 1))) return true;
+    if (count > 1 && (this.firstEmptyLine ??= line) === line) {
+      this.notify(`rows with no values were left out, first on line ${line} (--verbatim keeps them)`);
+    }
+    return false;
+  }
+
   private checkWidth(batch: CellBatch, row: CellRow): void {
+    if (!this.grid.delimiter) return void (this.width = Math.max(this.width, row.count));
     const { width } = this;
     const short = row.count < width;
     // A delimiter after the last name makes the header one cell wider than its table.
     const needed = this.headings.length > 0 ? this.headings.findLastIndex((heading) => heading !== '') + 1 : width;
-    if (short ? this.options.fill || !this.grid.delimiter || row.count >= needed : batch.extent(row) <= width) {
+    if (short ? this.options.fill || row.count >= needed : batch.extent(row) <= width) {
       row.count = Math.min(row.count, width);
       return;
     }

@@ -9,7 +9,7 @@ import type { LoadedColumn } from './copy-text.js';
 import type { DataFile } from './data-file.js';
 import { InspectedFile, type TargetColumn } from './inspected-file.js';
 import { targetColumns, type LoadLink } from './load-link.js';
-import { badFile, badOption, inFile, shown } from './messages.js';
+import { badFile, badOption, inFile, shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
 import { commonType } from './values/infer-type.js';
 
@@ -36,6 +36,7 @@ export interface TablePlan {
   readonly columns: readonly TargetColumn[];
   readonly files: readonly { readonly file: InspectedFile; readonly columns: readonly LoadedColumn[] }[];
   readonly notices: ReadonlySet<string>;
+  readonly notify: Notify;
 }
 
 /** Reads every file once. `opened` is given what the caller must close, whether or not planning succeeds. */
@@ -88,14 +89,14 @@ async function planTable(
   const given = adds ? existing : definition === undefined ? undefined : await definitionColumns(link, definition);
   const rules = new ColumnRules(options, given);
   const notices = new Set<string>();
+  const notify = (notice: string): void => {
+    if (!notices.has(notice)) options.onNotice?.(notice);
+    notices.add(notice);
+  };
   const files: InspectedFile[] = [];
   for (const source of sources) {
-    const notify = (message: string): void => {
-      const notice = `${source.name}: ${message}`;
-      if (!notices.has(notice)) options.onNotice?.(notice);
-      notices.add(notice);
-    };
-    files.push(await inFile(source.name, () => InspectedFile.open(source, options, rules, notify)));
+    const notifyOfFile = (message: string): void => notify(`${source.name}: ${message}`);
+    files.push(await inFile(source.name, () => InspectedFile.open(source, options, rules, notifyOfFile)));
     opened.push(files.at(-1)!);
   }
   const columns = given ?? (await inferredColumns(files));
@@ -109,7 +110,7 @@ async function planTable(
   const lines = columns.map(({ name, type }) => `\n  ${quoteIdentifier(name)} ${formatType(type)}`);
   const body = definition === undefined ? `${lines.join(',')}\n` : `LIKE ${relationSql(definition)} INCLUDING ALL`;
   const createSql = adds ? undefined : `CREATE TABLE ${table} (${body})`;
-  return { table, createSql, replaces: existing !== undefined && replace, columns, files: loads, notices };
+  return { table, createSql, replaces: existing !== undefined && replace, columns, files: loads, notices, notify };
 }
 
 function relationSql(name: string): string {

@@ -27,7 +27,7 @@ export interface ImportedTable {
   readonly createSql?: string;
   /** Those that the first file fills. */
   readonly columns: readonly (Field & { readonly heading: string })[];
-  /** For a dry run, the rows that the files have. */
+  /** For a dry run, those that pass the checks that need no pod. */
   readonly rows: number;
   readonly rejected: number;
   /** What the user should know about how the files were read. */
@@ -39,6 +39,7 @@ export interface ImportedTable {
 type Counts = Pick<ImportedTable, 'rows' | 'rejected'>;
 
 const SAMPLE_ROWS = 20;
+const REHEARSED_ERRORS = 5;
 
 /** Loads files into tables, all or nothing. A dry run needs no link unless it is to look at tables that exist. */
 export async function importFiles(
@@ -51,14 +52,14 @@ export async function importFiles(
   try {
     for (const source of sources) files.push(await inFile(source.name, () => DataFile.open(source)));
     const plans = await planImport(link, files, options, inspected);
-    const counts = link && !options.dryRun ? await loadAll(link, plans, options) : undefined;
+    const counts = link && !options.dryRun ? await loadAll(link, plans, options) : await rehearse(plans, options);
     const tables: ImportedTable[] = [];
     for (const [at, plan] of plans.entries()) {
       tables.push({
         table: plan.table,
         createSql: plan.createSql,
         columns: plan.files[0].columns.map(({ name, type, heading }) => ({ name, type, heading })),
-        ...(counts?.[at] ?? { rows: totalRows(plan), rejected: 0 }),
+        ...counts[at],
         sample: await sampleOf(plan),
         notices: [...plan.notices],
       });
@@ -71,6 +72,28 @@ export async function importFiles(
 
 function totalRows({ files }: TablePlan): number {
   return files.reduce((sum, { file }) => sum + file.survey.rowCount, 0);
+}
+
+/** Converts every row and sends none, to tell which would be refused. */
+async function rehearse(plans: readonly TablePlan[], { signal }: ImportOptions): Promise<Counts[]> {
+  const counts: Counts[] = [];
+  for (const { files, notify } of plans) {
+    let [rows, rejected] = [0, 0];
+    for (const { file, columns } of files) {
+      const text = new CopyText(columns);
+      for await (const batch of columns.length > 0 ? file.batches() : []) {
+        signal?.throwIfAborted();
+        for (const row of batch.rows) {
+          const error = text.add(batch, row);
+          if (!error) rows++;
+          else if (++rejected <= REHEARSED_ERRORS) notify(`${file.name}: ${error.message}; it would not be loaded`);
+        }
+        text.take();
+      }
+    }
+    counts.push({ rows, rejected });
+  }
+  return counts;
 }
 
 async function loadAll(link: LoadLink, plans: readonly TablePlan[], options: ImportOptions): Promise<Counts[]> {
@@ -121,9 +144,10 @@ async function loadTable(
 
 async function sampleOf({ files: [{ file, columns }] }: TablePlan): Promise<(string | null)[][]> {
   const text = new CopyText(columns);
+  let count = 0;
   for await (const batch of columns.length > 0 ? file.batches() : []) {
-    for (const row of batch.rows.slice(0, SAMPLE_ROWS)) text.add(batch, row);
-    break;
+    for (const row of batch.rows.slice(0, SAMPLE_ROWS - count)) if (!text.add(batch, row)) count++;
+    if (count >= SAMPLE_ROWS) break;
   }
   const unescape = (cell: string): string =>
     cell.replace(/\\(.)/g, (_, letter: string) => '\t\n\r\\'['tnr\\'.indexOf(letter)]);

@@ -16,6 +16,8 @@ export interface Layout {
 
 type Sort = 'empty' | 'text' | 'number' | 'moment' | 'boolean';
 
+/** What people type for a value that is missing. */
+export const MISSING = /^(n\/?a|null|none|nil|unknown|tbd|-+|\?|\\N|#[A-Z/0]+[!?]?)$/i;
 const MAX_TITLE_ROWS = 30;
 const YEAR = /^(1[89]|2[01])\d\d$/;
 const UNIT = /^([[(].*[\])]|-|%|°?[CFK]|\p{Sc}|[kmcµ]?(g|m|l|s|W|Wh|V|Hz|Pa)|h|min|USD|EUR|GBP|units?|m\/s|km\/h)$/u;
@@ -75,11 +77,30 @@ export function findLayout(rows: readonly TopRow[], ragged: boolean): Layout {
     const isWide = filled(rows[at]) >= width * 0.6 && !rows[at].cells[0].endsWith(':');
     if (!isWide || !rows.slice(0, at).every((row) => isTitleOf(row, at))) continue;
     if (rows[at + 1] && isTitleOf(rows[at], at + 1) && looksLikeNames(at + 1)) continue;
-    if (looksLikeNames(at)) return { start: at, named: true };
+    if (looksLikeNames(at)) return { start: lowestHeader(rows, at), named: true };
     const underTitle = !ragged && rows[at - 1].cells.length === 1 && rows[at].line > rows[at - 1].line + 1;
     if (underTitle) return { start: at, named: false };
   }
-  return { start: 0, named: rows.length > 0 && looksLikeNames(0) };
+  return looksLikeNames(0) ? { start: lowestHeader(rows, 0), named: true } : { start: 0, named: false };
+}
+
+/** For each column of numbers or dates below a row, the row's own cell, if every cell of the row is a word. */
+export function wordsAboveValues(rows: readonly TopRow[], at: number): string[] {
+  const cells = rows[at]?.cells ?? [];
+  const below = rows.slice(at + 1);
+  if (below.length < 2 || cells.some((cell) => sortOf(cell) !== 'text' || MISSING.test(cell))) return [];
+  const isTyped = (column: number): boolean => {
+    const sorts = below.map((row) => sortOf(row.cells[column]));
+    return !sorts.includes('text') && sorts.some((sort) => sort !== 'empty');
+  };
+  return cells.filter((_, column) => isTyped(column));
+}
+
+/** Under a row of group names, the next row names the columns. It takes several of them to tell it from data. */
+function lowestHeader(rows: readonly TopRow[], at: number): number {
+  const words = wordsAboveValues(rows, at + 1);
+  const groups = new Set(rows[at].cells).size < rows[at].cells.length;
+  return groups && words.length > 1 && !looksLikeUnits(rows[at + 1]) && new Set(words).size > 1 ? at + 1 : at;
 }
 
 export function looksLikeUnits({ cells }: TopRow): boolean {

@@ -15,7 +15,7 @@ export interface ReadOptions {
   readonly skipLines?: readonly number[];
   /** Reads the missing cells of a short row as NULL. */
   readonly fill?: boolean;
-  /** Keeps the spaces around unquoted text, and accents that are stored apart from their letters. */
+  /** Keeps rows of empty cells, the spaces around unquoted text, and accents that are stored apart from their letters. */
   readonly verbatim?: boolean;
   /** Texts that stand for NULL. */
   readonly nulls?: readonly string[];

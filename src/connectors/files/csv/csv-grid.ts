@@ -79,12 +79,14 @@ function findDelimiter(head: Buffer, options: ReadOptions): string {
     // A lone name right above rows such as 1,5 is the header of one column, not a title.
     const underLoneName =
       top === 1 && widths[0] === 1 && rows[1].line === rows[0].line + 1 && /^[-\d]/.test(batch.text(rows[1].first));
-    const splits = top === 0 || (matching >= 2 && matching * 2 >= widths.length - top && !underLoneName);
+    const underSplitName = top === 1 && Object.values(options.split ?? {}).includes(delimiter);
+    const underTitle = matching >= 2 && matching * 2 >= widths.length - top && !underLoneName && !underSplitName;
+    const splits = widths[0] > 1 || underTitle;
     const score = splits ? matching - (tokenizer.strayQuoteLine ? 0.5 : 0) : 0;
-    return { delimiter, score, occurs: width > 1 };
+    return { delimiter, score, occurs: width > 1, inFirstRow: widths[0] > 1 };
   });
   const named = options.format === 'tsv' ? trials[0] : undefined;
-  if (named && (named.score > 0 || !named.occurs)) return named.delimiter;
+  if (named && (named.score > 0 || !trials.some(({ inFirstRow }) => inFirstRow))) return named.delimiter;
   const best = trials.reduce((leader, trial) => (trial.score > leader.score ? trial : leader));
   if (best.score > 0) return best.delimiter;
   return [',', '\t', '|', ';'].find((one) => !trials[DELIMITERS.indexOf(one)].occurs) ?? ',';

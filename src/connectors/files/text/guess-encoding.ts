@@ -25,6 +25,7 @@ export function markedEncoding(head: Buffer): string | undefined {
 const FOREIGN_WORD = /(?<![A-Za-z])[A-Za-z]*[\x80-\xff][\x40-\x7b\x80-\xff]*/g;
 const MAX_WORDS = 2000;
 const SURE = 50;
+const NOT_DENSE = /^UTF|2022|8859-[129]$|125[02478]$/;
 
 /** For each code page, the letters that its languages mostly use. The first wins a tie. */
 const LATIN_PAGES: readonly (readonly [string, string])[] = [
@@ -41,8 +42,25 @@ export function guessCodePage(bytes: Buffer): string | undefined {
   // Latin languages put an accent here and there; other scripts fill whole words with high bytes.
   const dense = words.filter((word) => /[\x80-\xff]{3}|^([\x80-\xff].){2,}$/.test(word) && !/[a-z]{2}/.test(word));
   if (dense.length * 3 < words.length) return latinPage(sample);
-  const [best] = analyse(sample).filter(({ name }) => !/^UTF|2022/.test(name) && iconv.encodingExists(name));
-  return best?.confidence >= SURE && !iconv.decode(sample, best.name).includes('\ufffd') ? best.name : undefined;
+  const [best] = analyse(sample).filter(({ name }) => !NOT_DENSE.test(name) && iconv.encodingExists(name));
+  if (best?.confidence >= SURE && !iconv.decode(sample, best.name).includes('\ufffd')) return best.name;
+  return readsAsCyrillic(sample) ? 'windows-1251' : readsAsJapanese(sample) ? 'shift_jis' : undefined;
+}
+
+/** For a few words, which are too few for letter statistics: they are cased as words, and have their share of vowels. */
+function readsAsCyrillic(sample: Buffer): boolean {
+  const text = iconv.decode(sample, 'windows-1251');
+  const letters = text.match(/\p{Script=Cyrillic}/gu)?.length ?? 0;
+  const vowels = (text.match(/[аеёиоуыэюяіїє]/gi)?.length ?? 0) / letters;
+  return letters >= 8 && vowels > 0.33 && vowels < 0.55 && /\p{Lu}\p{Ll}/u.test(text) && !/\p{Ll}\p{Lu}/u.test(text);
+}
+
+/** Only Shift JIS starts its common characters with bytes below 0xa0. */
+function readsAsJapanese(sample: Buffer): boolean {
+  const words = iconv.decode(sample, 'shift_jis');
+  return (
+    /^[ -~\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]+$/.test(words) && !/(^| )[\xa0-\xff]/.test(sample.toString('latin1'))
+  );
 }
 
 function latinPage(sample: Buffer): string {

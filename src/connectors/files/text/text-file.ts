@@ -85,7 +85,7 @@ export class TextFile {
   private guess(bytes: Buffer, line: number): string {
     const raw = bytes.toString('latin1');
     const strays = raw.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
-    const mostlyUtf8 = this.sawUtf8 || (raw.match(UTF8_SEQUENCE)?.length ?? 0) > strays;
+    const mostlyUtf8 = this.sawUtf8 || (raw.match(UTF8_SEQUENCE)?.length ?? 0) >= strays;
     const encoding = this.given === undefined && (mostlyUtf8 ? MIXED : guessCodePage(bytes));
     if (encoding) return encoding;
     const at = firstStray(bytes);

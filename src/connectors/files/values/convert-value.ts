@@ -55,10 +55,15 @@ export function valueConverter(column: string, type: PgType, evidence: Evidence,
       const mark = spelling.markOf(column, evidence);
       return {
         isNeedless: all(evidence.numbers.count) && mark === '.' && numbersFit(evidence, type),
-        convert: (text, kind) => checked(numberText(text, type, kind === CellKind.number ? '.' : mark)),
+        convert: (text, kind) => checked(numberText(text, type, isExact(text, kind) ? '.' : mark)),
       };
     }
   }
+}
+
+/** Whether a value is a number of JSON or Parquet, whose spelling does not depend on the file's. */
+function isExact(text: string, kind: number): boolean {
+  return kind === CellKind.number || (kind === CellKind.list && /^-?[\d.]+(e[-+]\d+)?$/.test(text));
 }
 
 function numbersFit({ numbers }: Evidence, type: PgType): boolean {

@@ -1,6 +1,7 @@
 import { T } from '../../../types/builtin-types.js';
 import { arrayOf, MAX_DECIMAL_DIGITS, numericModifiers, numericTypmod, withTypmod } from '../../../types/pg-type.js';
 import type { PgType } from '../../../types/pg-type.js';
+import { MISSING } from '../layout.js';
 import { shown, type Notify } from '../messages.js';
 import type { DecimalMark } from '../options.js';
 import type { Evidence, NumberEvidence, NumberRange, Sample } from './evidence.js';
@@ -8,7 +9,7 @@ import type { Spelling } from './spelling.js';
 
 /** The most digits that the engine holds in 64 bits. */
 const FAST_DECIMAL_DIGITS = 18;
-const MISSING = /^(n\/?a|null|none|nil|-+|\?|\\N|#[A-Z/0]+[!?]?)$/i;
+const DATE_NAME = /date|time|(^|_)(day|at|on|born|joined|created|updated|due|start|end)(_|$)|birth/i;
 
 export type Size = Pick<NumberRange, 'digits' | 'scale' | 'beyondInt4' | 'beyondInt8'>;
 
@@ -49,7 +50,10 @@ function at({ text, line }: Sample): string {
 
 function numberType(column: string, evidence: Evidence, spelling: Spelling, say: Notify): PgType {
   const { count, strings, specials, doubts, negative, currencies, byMark, common, respelled } = evidence.numbers;
-  if (strings === count) return T.text;
+  if (strings === count) {
+    say(`is text, since its numbers are in quotes (--type ${column}=numeric reads them as numbers)`);
+    return T.text;
+  }
   const fractions = common.scale > 0 || byMark['.'].scale > 0 || byMark[','].scale > 0;
   const phoneLike = (doubts.plus > 0 && !negative) || (doubts.groups === count && !spelling.groupsDigits);
   if (phoneLike && !fractions) {
@@ -73,6 +77,11 @@ function numberType(column: string, evidence: Evidence, spelling: Spelling, say:
   }
   if (specials > 0) return T.numeric;
   const size = sizeOf(evidence.numbers, mark);
+  if (size.digits === 5 && DATE_NAME.test(column) && !negative) {
+    say(
+      `may hold a spreadsheet's day numbers (--type ${column}=${size.scale > 0 ? 'timestamp' : 'date'} reads them so)`,
+    );
+  }
   if (size.scale > 0 || size.beyondInt8) return numericType(size.digits, size.scale);
   return size.beyondInt4 ? T.int8 : T.int4;
 }
