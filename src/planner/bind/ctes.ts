@@ -1,5 +1,5 @@
 import type { CommonTableExpr, WithClause } from '@pgsql/types';
-import { PgError, unsupported } from '../../types/pg-error.js';
+import { PgError } from '../../types/pg-error.js';
 import { names, nodeAs, nodesAs } from '../parse/syntax.js';
 import { reference, select } from '../tree/build.js';
 import type { Slot } from '../tree/expression.js';
@@ -8,6 +8,7 @@ import { transformer } from '../tree/traverse.js';
 import { bindSelectStatement } from './query.js';
 import { checkRecursion } from './recursion.js';
 import { outward, type Scope } from './scope.js';
+import { withTraceColumns } from './search-cycle.js';
 import { bindWrite } from './writes/index.js';
 
 /** A name that WITH has declared. Under RECURSIVE it may be read before its turn, and is then bound at once. */
@@ -70,11 +71,10 @@ function entryFor(node: CommonTableExpr, scope: Scope, ctes: Cte[] | undefined):
   }
 
   function bindQuery(): void {
-    if (node.search_clause ?? node.cycle_clause)
-      throw unsupported('SEARCH or CYCLE in a WITH query', { location: node.location });
+    const body = (node.search_clause ?? node.cycle_clause) ? withTraceColumns(node, scope) : statement!;
     const id = binding.newId();
     const canRecur = statement!.op === 'SETOP_UNION' && scope.ctes?.has(name);
-    const query = bindSelectStatement(statement!, scope, {
+    const query = bindSelectStatement(body, scope, {
       onLeft: canRecur ? (left) => declare(id, left) : undefined,
     });
     if (recursive) checkRecursion(node, id, query, declared!.columns);

@@ -173,6 +173,10 @@ export function findExpression(
   return found;
 }
 
+export function isVolatileCall(node: Expression): boolean {
+  return node.kind === 'call' && node.routine.volatility === 'volatile';
+}
+
 export function leafSources(source: Source): LeafSource[] {
   return source.kind === 'join' ? [...leafSources(source.left), ...leafSources(source.right)] : [source];
 }

@@ -3,12 +3,14 @@ import { T } from '../../../types/builtin-types.js';
 import { compareValues } from '../../../types/compare.js';
 import { PgError, type ErrorFields } from '../../../types/pg-error.js';
 import type { Condition } from '../../../types/sql-state.js';
-import type { Case, Choice, DomainCheck, EqualityForm } from '../../tree/expression.js';
+import { is } from '../../tree/build.js';
+import type { Case, Choice, DomainCheck, EqualityForm, Expression } from '../../tree/expression.js';
 import { emitCall } from './calls.js';
 import { emitCast } from './casts.js';
 import type { Context } from './context.js';
 import { unifyForms } from './convert-form.js';
 import { emitExpression } from './expressions.js';
+import { emitGuarded } from './guarded.js';
 import { keyOf } from './keys.js';
 import { isRepeatable } from './marks.js';
 import { relabel, withScaleFrom } from './numeric-forms.js';
@@ -31,23 +33,28 @@ export function emitCase(context: Context, node: Case): Operand {
     if (subject) context.bind(subject.slot, value);
     const conditions: string[] = [];
     const results: Operand[] = [];
+    const missed: Expression[] = [];
     let otherwise = node.otherwise;
     for (const branch of node.branches) {
-      const condition = emitExpression(context, branch.condition);
+      const condition = emitGuarded(context, missed, branch.condition);
       if (condition.constant === true) {
         otherwise = branch.result;
         break;
       }
       if (condition.constant !== undefined) continue;
       conditions.push(condition.sql);
-      results.push(emitExpression(context, branch.result));
+      results.push(emitGuarded(context, [...missed, branch.condition], branch.result));
+      missed.push(is(branch.condition, 'true', true));
     }
-    return relabel(choose(context, conditions, [...results, emitExpression(context, otherwise)]), node.type);
+    return relabel(choose(context, conditions, [...results, emitGuarded(context, missed, otherwise)]), node.type);
   });
 }
 
 export function emitChoice(context: Context, node: Choice): Operand {
-  const args = node.args.map((arg) => emitExpression(context, arg)).filter((arg) => arg.constant !== null);
+  const nulls = node.kind === 'coalesce' ? node.args.map((arg) => is(arg, 'null')) : [];
+  const args = node.args
+    .map((arg, at) => emitGuarded(context, nulls.slice(0, at), arg))
+    .filter((arg) => arg.constant !== null);
   if (args.length === 0) return context.literal(null, node.type);
   if (args.length === 1) return relabel(args[0], node.type);
   return relabel(node.kind === 'coalesce' ? coalesce(context, args) : extreme(context, node.kind, args), node.type);

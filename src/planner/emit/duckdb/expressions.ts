@@ -2,13 +2,14 @@ import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
 import type { Call, Expression } from '../../tree/expression.js';
+import { findExpression } from '../../tree/traverse.js';
 import { emitAnyValue, emitQuantified } from './array-tests.js';
 import { emitCall, emitSpreadCall } from './calls.js';
 import { emitCast } from './casts.js';
 import { emitCase, emitChoice, emitDomainCheck, emitNullIf } from './conditionals.js';
 import { emitArray, emitField, emitRow, emitSlice, emitSubscript } from './constructors.js';
 import type { Context } from './context.js';
-import { connect, emitDistinct, emitIsTest, negate } from './logic.js';
+import { connect, emitDistinct, emitInOrder, emitIsTest, negate } from './logic.js';
 import { formless } from './numeric-forms.js';
 import { emitQuantifiedSubquery, emitSubquery } from './subqueries.js';
 
@@ -36,7 +37,7 @@ export function emitExpression(context: Context, node: Expression): Operand {
       return emitDomainCheck(context, node);
     case 'and':
     case 'or':
-      return connect(context, node.kind, node.args.map(emit));
+      return emitInOrder(context, node);
     case 'not':
       return negate(context, emit(node.operand));
     case 'is':
@@ -84,7 +85,9 @@ export function emitCallNode(context: Context, node: Call): Operand {
 /** An expression that filters rows, where NULL and false come to the same. */
 export function emitCondition(context: Context, node: Expression): string {
   if (node.kind === 'quantifiedSubquery') return emitQuantifiedSubquery(context, node, true).sql;
-  if (node.kind !== 'and') return emitExpression(context, node).sql;
+  if (node.kind !== 'and' && (node.kind !== 'or' || findExpression(node, (part) => 'query' in part))) {
+    return emitExpression(context, node).sql;
+  }
   const parts = node.args.map((arg) => ({ sql: emitCondition(context, arg), type: T.bool }));
-  return connect(context, 'and', parts).sql;
+  return connect(context, node.kind, parts).sql;
 }

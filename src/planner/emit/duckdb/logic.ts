@@ -2,12 +2,15 @@ import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Value } from '../../../types/value.js';
 import { castRule } from '../../registry/registry.js';
-import type { IsTest } from '../../tree/expression.js';
+import { is } from '../../tree/build.js';
+import type { Expression, IsTest, Logical } from '../../tree/expression.js';
 import { baseType } from '../../../types/pg-type.js';
 import { emitCast } from './casts.js';
 import { fieldsOf } from './containers.js';
 import type { Context } from './context.js';
+import { emitGuarded } from './guarded.js';
 import { comparableKeys, type Purpose } from './keys.js';
+import { canFail, isRepeatable } from './marks.js';
 
 const INTEGERS = new Set(['int2', 'int4', 'int8']);
 /** Where two types can each be cast to the other, the later of these wins. */
@@ -23,6 +26,22 @@ export function connect(context: Context, kind: 'and' | 'or', args: readonly Ope
   const open = args.filter((arg) => arg.constant !== !decisive);
   if (open.length === 0) return context.literal(!decisive, T.bool);
   return open.length === 1 ? open[0] : boolean(open.map((arg) => arg.sql).join(` ${kind.toUpperCase()} `));
+}
+
+/** AND or OR as a value. Outside a filter the engine evaluates every part, so one that can fail waits for those before. */
+export function emitInOrder(context: Context, { kind, args }: Logical): Operand {
+  const decisive = kind === 'or';
+  const undecided: Expression[] = [];
+  const parts: Operand[] = [];
+  let earlier = '';
+  for (const arg of args) {
+    const part = emitGuarded(context, undecided, arg);
+    const waits = earlier !== '' && canFail(part.sql) && isRepeatable(earlier);
+    parts.push(waits ? boolean(`CASE WHEN (${earlier}) IS NOT ${decisive} THEN ${part.sql} END`) : part);
+    undecided.push(is(arg, decisive ? 'true' : 'false', true));
+    earlier += `${earlier && ` ${kind} `}${parts[parts.length - 1].sql}`;
+  }
+  return connect(context, kind, parts);
 }
 
 export function negate(context: Context, operand: Operand): Operand {

@@ -17,6 +17,11 @@ export function isRepeatable(sql: string): boolean {
   return sql.length < LONG_SQL && !sql.includes(VOLATILE) && !sql.includes(COSTLY);
 }
 
+/** Whether it raises errors of its own or calls JavaScript, which may. */
+export function canFail(sql: string): boolean {
+  return /\berror\(|\bhost_\w+\(/.test(sql);
+}
+
 export function isName(sql: string): boolean {
   return /^[a-z]\w*$/.test(sql);
 }

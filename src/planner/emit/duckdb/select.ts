@@ -1,4 +1,5 @@
 import type { Operand } from '../../../engine/operand.js';
+import { allOf, conjuncts } from '../../tree/build.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Select, Target } from '../../tree/query.js';
 import { findExpression } from '../../tree/traverse.js';
@@ -17,8 +18,9 @@ import { emitWindows } from './windows.js';
 /** The steps of a SELECT in Postgres's order. Each adds a layer only if the query needs it. */
 export function emitSelect(context: Context, select: Select): Rows {
   const roots = select.targets.map((target) => target.expression);
-  let clauses: Clauses = { from: emitFrom(context, select.from) };
-  if (select.where) clauses = { ...clauses, where: emitCondition(context, select.where) };
+  const filters = new Set(conjuncts(select.where));
+  let clauses: Clauses = { from: emitFrom(context, select.from, filters) };
+  if (filters.size > 0) clauses = { ...clauses, where: emitCondition(context, allOf([...filters])) };
   if (select.grouping) clauses = emitGrouping(context, select, select.grouping, clauses);
   if (select.having) clauses = { ...clauses, where: emitCondition(context, select.having) };
   clauses = emitWindows(context, roots, clauses);

@@ -2,9 +2,10 @@ import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physica
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import type { Slot } from '../../tree/expression.js';
+import { allOf } from '../../tree/build.js';
+import type { Expression, Slot } from '../../tree/expression.js';
 import type { FunctionSource, Join, LeafSource, Source, TableSource } from '../../tree/query.js';
-import { leafSources } from '../../tree/traverse.js';
+import { findExpression, isVolatileCall, leafSources } from '../../tree/traverse.js';
 import type { Context } from './context.js';
 import { emitCondition, emitExpression } from './expressions.js';
 import { FOREIGN } from './marks.js';
@@ -13,17 +14,21 @@ import { asTable, enclose, Layer, selectSql } from './rows.js';
 import { expandFunctions } from './set-returning.js';
 import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';
 
-/** The text after FROM. The slots of the sources are bound as a side effect. */
-export function emitFrom(context: Context, sources: readonly Source[]): string | undefined {
+/**
+ * The text after FROM. The slots of the sources are bound as a side effect.
+ * It takes out of `filters`, the parts of WHERE, those that it applies itself.
+ */
+export function emitFrom(context: Context, sources: readonly Source[], filters: Set<Expression>): string | undefined {
   if (sources.length === 0) return undefined;
   return emitSource(
     context,
     sources.reduce((left, right) => ({ kind: 'join', type: 'inner', left, right })),
+    filters,
   );
 }
 
-function emitSource(context: Context, source: Source): string {
-  return source.kind === 'join' ? emitJoin(context, source) : emitLeaf(context, source);
+function emitSource(context: Context, source: Source, filters = new Set<Expression>()): string {
+  return source.kind === 'join' ? emitJoin(context, source, filters) : emitLeaf(context, source);
 }
 
 function bindAll(context: Context, slots: readonly Slot[], columns: readonly Operand[]): void {
@@ -98,9 +103,10 @@ function sampleSql(context: Context, { sample }: TableSource): string | undefine
   return `${draw} * 100 < ${percent.sql}`;
 }
 
-function emitJoin(context: Context, join: Join): string {
-  if (join.right.kind === 'function' && followsLeft(join, join.right)) return emitExpansion(context, join, join.right);
-  const left = emitSource(context, join.left);
+function emitJoin(context: Context, join: Join, filters: Set<Expression>): string {
+  if (join.right.kind === 'function' && followsLeft(join, join.right))
+    return emitExpansion(context, join, join.right, filters);
+  const left = emitSource(context, join.left, join.type === 'inner' || join.type === 'left' ? filters : undefined);
   const inner = emitSource(context, join.right);
   const right = join.right.kind === 'join' ? `(SELECT * FROM ${inner})` : inner;
   if (!join.condition && join.type === 'inner') return `${left} CROSS JOIN ${right}`;
@@ -134,8 +140,16 @@ function followsLeft({ type, left, condition }: Join, right: FunctionSource): bo
 }
 
 /** Expands each row in place, which streams and keeps the order, where a lateral join would do neither. */
-function emitExpansion(context: Context, join: Join, functions: FunctionSource): string {
-  const input = { from: emitSource(context, join.left) };
+function emitExpansion(context: Context, join: Join, functions: FunctionSource, filters: Set<Expression>): string {
+  const from = emitSource(context, join.left, filters);
+  // As in Postgres, the functions never see a row that WHERE turns away, and so cannot fail on it.
+  const produced = new Set(slotsProducedBy(join.left));
+  const early = [...filters].filter((filter) => {
+    const read = [...slotsReadBy(filter)];
+    return read.length > 0 && read.every((id) => produced.has(id)) && !findExpression(filter, isVolatileCall, true);
+  });
+  for (const filter of early) filters.delete(filter);
+  const input = { from, where: early.length > 0 ? emitCondition(context, allOf(early)) : undefined };
   const { clauses, columns } = expandFunctions(context, functions, input, join.type === 'left');
   bindAll(context, functions.columns, columns);
   const filtered = join.condition ? enclose({ ...clauses, where: emitCondition(context, join.condition) }) : clauses;

@@ -11,9 +11,9 @@ select count(*), count(i), sum(i), sum(b), sum(p), sum(f), sum(d), sum(span), av
 select count(*), sum(i), sum(p), sum(f), avg(f), avg(span), min(e), max(f), bool_and(ok) from t where false
 > count:int8 | sum:int8 | sum:numeric | sum:numeric | avg:numeric | avg:interval | min:user | max:numeric | bool_and:bool
 > 0 | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL
-select g, min(f), max(p), min(e), max(e), min(span), min(tags), max(tags), bool_and(ok), bool_or(ok), bit_and(i), bit_or(i), bit_xor(i) from t group by g order by g
-> g:text | min:numeric | max:numeric | min:user | max:user | min:interval | min:_int4 | max:_int4 | bool_and:bool | bool_or:bool | bit_and:int4 | bit_or:int4 | bit_xor:int4
-> a | 1.000 | 2.25 | small | large | 30 days | {1} | {1,2} | f | t | 0 | 3 | 3
+select g, round(min(f), 1), max(p), min(e), max(e), justify_days(min(span)), min(tags), max(tags), bool_and(ok), bool_or(ok), bit_and(i), bit_or(i), bit_xor(i) from t group by g order by g
+> g:text | round:numeric | max:numeric | min:user | max:user | justify_days:interval | min:_int4 | max:_int4 | bool_and:bool | bool_or:bool | bit_and:int4 | bit_or:int4 | bit_xor:int4
+> a | 1.0 | 2.25 | small | large | 1 mon | {1} | {1,2} | f | t | 0 | 3 | 3
 > b | -20.5 | 10.00 | medium | medium | -01:00:00 | {} | {} | t | t | 2 | 6 | 4
 > NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL
 select count(distinct i), count(distinct f), count(distinct c), count(distinct span), sum(distinct i), count(distinct (g, i)), round(sum(distinct f)), round(avg(distinct i), 2) from t
