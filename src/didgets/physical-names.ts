@@ -19,10 +19,18 @@ export function physicalSide(tag: Pick<TagDidget, 'id' | 'parent'>): string {
 /** Matches the name of a by-value side, alone or in engine SQL. */
 export const SIDE_NAME = /\bt\d+_v\d+\b/;
 
-/** SQL that is true of these row keys. IN lets the engine skip row groups, and the list the other rows within one. */
-export function rowKeyTest(key: string, keys: readonly (number | bigint)[]): string {
+/** Each row is compared with each key of a list, so a longer one costs more than it spares. */
+const MOST_LISTED = 16;
+
+/**
+ * SQL that is true of these row keys. IN lets the engine skip row groups, and a list the other rows within one.
+ * With `table`, many keys are first turned into the engine's row numbers, by which it can skip as well.
+ */
+export function rowKeyTest(key: string, keys: readonly (number | bigint)[], table?: string): string {
   if (keys.length < 2) return keys.length === 0 ? 'false' : `${key} = ${keys[0]}`;
-  return `${key} IN (${keys.join(', ')}) AND list_contains(CAST([${keys.join(', ')}] AS BIGINT[]), ${key})`;
+  const among = `${key} IN (${keys.join(', ')})`;
+  if (keys.length <= MOST_LISTED) return `${among} AND list_contains(CAST([${keys.join(', ')}] AS BIGINT[]), ${key})`;
+  return table ? `rowid IN (SELECT rowid FROM ${table} WHERE ${among})` : among;
 }
 
 /** The ids of the stored tables that engine SQL reads. A string constant may add one, so use it only to be careful. */

@@ -24,6 +24,8 @@ const SETTINGS = {
   default_null_order: 'nulls_last_on_asc_first_on_desc',
   // Without this, one internal error in one query would stop every client's work.
   disable_database_invalidation: 'true',
+  // A join with up to this many keys skips the parts of the other table that hold none of them.
+  dynamic_or_filter_threshold: '512',
   catalog_error_max_schemas: '0',
 };
 

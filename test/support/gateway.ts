@@ -1,12 +1,16 @@
-import { Pod } from '../../src/didgets/pod.js';
+import { Pod, type PodOptions } from '../../src/didgets/pod.js';
 import { startServer } from '../../src/wire/server.js';
 import { PASSWORD } from './postgres.js';
 
 type ServerOptions = Partial<Parameters<typeof startServer>[0]>;
 
 /** The gateway in this process on a free loopback port, over a memory pod unless `path` is given. */
-export async function startGateway({ path = ':memory:', ...options }: ServerOptions & { path?: string } = {}) {
-  const pod = await Pod.open(path, { password: PASSWORD });
+export async function startGateway({
+  path = ':memory:',
+  podOptions,
+  ...options
+}: ServerOptions & { path?: string; podOptions?: PodOptions } = {}) {
+  const pod = await Pod.open(path, { password: PASSWORD, ...podOptions });
   const server = await startServer({ host: '127.0.0.1', port: 0, ...options, pod });
   return {
     pod,

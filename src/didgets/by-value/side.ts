@@ -34,11 +34,13 @@ export function tagOf(catalog: Catalog, column: Column): TagDidget {
   return catalog.require(column.tag!, 'tag');
 }
 
+export function isSortable(type: PgType): boolean {
+  return SORTABLE.has(type.kind) && (type.kind !== 'numeric' || storageOf(type) === 'DECIMAL');
+}
+
 /** A 3D column does, and so does the first column of an index. */
 export function keepsSide(table: Table, column: Column): boolean {
-  const type = valueTypeOf(column);
-  if (table.record.subtype === 'temporary' || !SORTABLE.has(type.kind)) return false;
-  if (type.kind === 'numeric' && storageOf(type) !== 'DECIMAL') return false;
+  if (table.record.subtype === 'temporary' || !isSortable(valueTypeOf(column))) return false;
   return is3D(column) || table.indexes.some(({ keys }) => keys[0].column === column.number);
 }
 

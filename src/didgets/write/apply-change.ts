@@ -40,7 +40,7 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
 }
 
 /** Joins table `t` to stage `s`. A lone row's key is given as a constant, which needs no hash table. */
-function namedRows(stage: Stage, rowKey: string): string {
+export function namedRows(stage: Stage, rowKey: string): string {
   if (stage.rows?.length === 1) return rowKeyIn(stage, rowKey);
   return `t.${ROW_KEY} = s.${rowKey}${stage.rows ? ` AND ${rowKeyIn(stage, rowKey)}` : ''}`;
 }

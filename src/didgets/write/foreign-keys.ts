@@ -2,13 +2,16 @@ import type { Operand } from '../../engine/operand.js';
 import type { Row } from '../../types/value.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import type { Stage } from '../change-set.js';
-import { physicalColumn, physicalTable } from '../physical-names.js';
+import { physicalColumn } from '../physical-names.js';
 import type { ForeignKeyConstraint } from '../records.js';
+import { keySource, pinsKey } from './key-search.js';
 import {
   allEqual,
   allPresent,
   columnsOf,
+  knownValues,
   listOf,
+  stagedValues,
   operandsOf,
   type RowSet,
   type WriteContext,
@@ -42,7 +45,10 @@ export async function findOrphan(
   const child = operandsOf(key.childColumns, 'c');
   const matches = allEqual(child, operandsOf(key.parentColumns, 'p'), rules);
   const columns = key.parentColumns.map(physicalColumn).join(', ');
-  const stored = physicalTable(key.parent.record);
+  const known = knownValues(rows, key.childColumns);
+  const stored = keySource(target.catalog, key.parent, key.parentColumns, rows.count, known);
+  if (pinsKey(key.parentColumns, known) && (await target.rows(`SELECT 1 FROM ${stored}`, [])).length > 0)
+    return undefined;
   // The semi join lets the engine skip the parts of a large parent that cannot match.
   let parents = `SELECT ${columns} FROM ${stored}${Number.isFinite(rows.count) ? ` p SEMI JOIN ${rows.sql} c ON ${matches}` : ''}`;
   if (rows.pending && key.parent.id === key.child.id) parents += ` UNION ALL SELECT ${columns} FROM ${rows.sql}`;
@@ -74,9 +80,14 @@ export async function findReferenced(
   { target, rules }: WriteContext,
 ): Promise<Row | undefined> {
   const old = keyOperands(key.parentColumns, 'old');
+  const known = key.parentColumns.map((column, at) => {
+    const values = stagedValues(gone, `old${at}`);
+    return values && { column, values };
+  });
   const having = (table: Table, columns: readonly Column[], alias: string): string => {
     const matches = allEqual(old, operandsOf(columns, alias), rules);
-    const rows = `SELECT ${listOf(operandsOf(columns, alias))} FROM ${physicalTable(table.record)} ${alias} SEMI JOIN ${gone.sql} g ON ${matches}`;
+    const stored = keySource(target.catalog, table, columns, gone.rowCount, known);
+    const rows = `SELECT ${listOf(operandsOf(columns, alias))} FROM ${stored} ${alias} SEMI JOIN ${gone.sql} g ON ${matches}`;
     return `JOIN (${rows}) ${alias} ON ${matches}`;
   };
   const joins = `SEMI ${having(key.child, key.childColumns, 'c')}${replaceable ? ` ANTI ${having(key.parent, key.parentColumns, 'p')}` : ''}`;

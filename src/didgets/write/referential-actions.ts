@@ -4,6 +4,7 @@ import { T } from '../../types/builtin-types.js';
 import type { Column } from '../catalog.js';
 import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY } from '../physical-names.js';
+import { namedRows } from './apply-change.js';
 import { keyOperands, type ForeignKey } from './foreign-keys.js';
 import { allEqual, operandsOf, type WriteContext } from './write-context.js';
 
@@ -29,7 +30,7 @@ export function stageChangedKeys(
           return name ? { sql: `s.${name}`, type } : old[at];
         });
   const differs = fresh.map(({ sql }, at) => `${sql} IS DISTINCT FROM ${old[at].sql}`).join(' OR ') || 'true';
-  const rows = `${physicalTable(change.table.record)} t JOIN ${change.rows.sql} s ON t.${ROW_KEY} = s.${change.rowKey}`;
+  const rows = `${physicalTable(change.table.record)} t JOIN ${change.rows.sql} s ON ${namedRows(change.rows, change.rowKey)}`;
   return target.stage(
     `SELECT t.${ROW_KEY}, ${[...old, ...fresh].map(({ sql }) => sql).join(', ')} FROM ${rows} WHERE ${differs}`,
     [
@@ -37,6 +38,7 @@ export function stageChangedKeys(
       ...old.map(({ type }, at) => ({ name: `old${at}`, type })),
       ...fresh.map(({ type }, at) => ({ name: `new${at}`, type })),
     ],
+    change.rows.rows !== undefined,
   );
 }
 

@@ -1,9 +1,18 @@
 import type { Operand } from '../../engine/operand.js';
 import type { Table } from '../catalog.js';
-import { physicalColumn, physicalTable } from '../physical-names.js';
+import { physicalColumn } from '../physical-names.js';
 import type { IndexDidget, StoredSql } from '../records.js';
+import { keySource, pinsKey } from './key-search.js';
 import type { DuplicateKey } from './violations.js';
-import { allEqual, allPresent, columnsOf, listOf, type RowSet, type WriteContext } from './write-context.js';
+import {
+  allEqual,
+  allPresent,
+  columnsOf,
+  knownValues,
+  listOf,
+  type RowSet,
+  type WriteContext,
+} from './write-context.js';
 
 /** With more new rows than this, grouping the whole table costs less than first picking the rows that match them. */
 const MANY_ROWS = 100_000;
@@ -33,17 +42,25 @@ export async function findDuplicate(
     `SELECT ${values.map(({ sql }, at) => `${sql} AS v${at}`).join(', ')} FROM ${source}${predicate ? ` WHERE ${predicate}` : ''}`;
   const [any, added] = ['a', 'n'].map((alias) => types.map((type, at) => ({ sql: `${alias}.v${at}`, type })));
   const matches = allEqual(any, added, rules, index.nullsNotDistinct ? 'IS NOT DISTINCT FROM' : '=');
-  const stored = entries(physicalTable(table.record));
+  // A side holds no NULLs, and neither it nor a constant knows of expressions or of an index's predicate.
+  const isPlain = !predicate && !index.nullsNotDistinct && index.keys.every(({ column }) => column);
+  const columns = isPlain
+    ? columnsOf(
+        table,
+        index.keys.map(({ column }) => column!),
+      )
+    : [];
+  const known = knownValues(rows, columns);
+  const stored = entries(keySource(target.catalog, table, columns, rows.count, known));
   const first = async (sql: string): Promise<DuplicateKey | undefined> => {
     const [found] = await target.rows(sql, types);
     return found && { values: found, types };
   };
 
   if (rows.count === 1) {
-    const itself = rows.pending ? 0 : 1;
-    return first(
-      `SELECT ${listOf(added)} FROM (${stored}) a JOIN (${entries(rows.sql)}) n ON ${matches} LIMIT 1 OFFSET ${itself}`,
-    );
+    const others = rows.pending ? 'LIMIT 1' : 'LIMIT 1 OFFSET 1';
+    if (isPlain && pinsKey(columns, known)) return first(`${stored} ${others}`);
+    return first(`SELECT ${listOf(added)} FROM (${stored}) a JOIN (${entries(rows.sql)}) n ON ${matches} ${others}`);
   }
 
   const narrowed = (source: string): string =>

@@ -9,7 +9,7 @@ import { actionChange, stageChangedKeys } from './referential-actions.js';
 import { checksOf, findBrokenRule, isCheck } from './row-checks.js';
 import { dependsOn, findDuplicate } from './unique-keys.js';
 import { checkViolation, missingParent, notNullViolation, stillReferenced, uniqueViolation } from './violations.js';
-import { stagedValues, type RowSet, type WriteContext } from './write-context.js';
+import { newValuesOf, stagedValues, type RowSet, type WriteContext } from './write-context.js';
 
 type Change<Op> = Extract<ChangeSet, { op: Op }>;
 
@@ -69,7 +69,7 @@ class StatementWrite {
   }
 
   private async checkInsert(change: Change<'insert'>, pending: boolean): Promise<void> {
-    const rows = insertedRows(change, pending);
+    const rows = { ...insertedRows(change, pending), valuesOf: newValuesOf(change) };
     await this.checkRows(change, rows);
     this.planUniqueChecks(change.table, rows);
     for (const key of this.foreignKeysOf(change.table)) {
@@ -80,7 +80,7 @@ class StatementWrite {
 
   private async update(change: Change<'update'>): Promise<void> {
     const { table, values } = change;
-    const rows = rowsNamedBy(table, change.rows, change.rowKey);
+    const rows = { ...rowsNamedBy(table, change.rows, change.rowKey), valuesOf: newValuesOf(change) };
     for (const key of this.foreignKeysOf(table)) {
       if (!key.constraint.columns.some((column) => values.has(column))) continue;
       // Rows from before a NOT VALID constraint may break it, and may be updated so long as their key stays.

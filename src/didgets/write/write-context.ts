@@ -1,10 +1,11 @@
 import type { Operand } from '../../engine/operand.js';
 import type { Value } from '../../types/value.js';
 import type { Column, Table } from '../catalog.js';
-import type { RuleCompiler, Stage } from '../change-set.js';
+import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
 import { physicalColumn } from '../physical-names.js';
 import type { ByValueState, TableDidget, TagDidget } from '../records.js';
 import type { Transaction } from '../transaction.js';
+import type { KnownValues } from './key-search.js';
 
 /** What the write path needs from a transaction. */
 export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'rows' | 'stage'> {
@@ -31,12 +32,25 @@ export interface RowSet {
   readonly count: number;
   /** Set for rows that are about to be inserted: the table does not have them yet. */
   readonly pending?: boolean;
+  /** The values that the rows have in a column, when they are few and at hand. */
+  readonly valuesOf?: (column: Column) => Value[] | undefined;
 }
 
 /** The values in one column of a stage, when it has few rows. */
 export function stagedValues({ rows, columns }: Stage, name: string): Value[] | undefined {
   const position = columns.findIndex((column) => column.name === name);
   return rows?.map((row) => row[position] ?? null);
+}
+
+export function newValuesOf({ rows, values }: Extract<ChangeSet, { op: 'insert' | 'update' }>): RowSet['valuesOf'] {
+  return ({ number }) => (values.has(number) ? stagedValues(rows, values.get(number)!) : undefined);
+}
+
+export function knownValues(rows: RowSet, columns: readonly Column[]): (KnownValues | undefined)[] {
+  return columns.map((column) => {
+    const values = rows.valuesOf?.(column);
+    return values && { column, values };
+  });
 }
 
 export function columnsOf(table: Table, numbers: readonly number[]): Column[] {

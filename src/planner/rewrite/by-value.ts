@@ -12,14 +12,18 @@ import { filtersByTable, type Filter } from './filters.js';
  * Has tables find their rows through a by-value side where that is selective. It reads the sides to learn that, so
  * its result holds only for this statement's snapshot and parameters.
  */
-export async function useByValueSides(query: Query, env: Environment, emitter: DuckDbEmitter): Promise<Query> {
+export async function useByValueSides(query: Query, env: Environment, newEmitter: () => DuckDbEmitter): Promise<Query> {
   const { catalog, transaction } = env;
   const hasSide = ({ relation }: TableSource): boolean =>
     relation.columns.some((column) => catalog.get(column.tag!) && tagOf(catalog, column).byValue);
   const filters = filtersByTable(query, hasSide);
   if (filters.size === 0 || env.settings.get('didgets.by_value') === 'off') return query;
 
-  const chooser: Chooser = { transaction, emitter, readsNothingElse: (...args) => readsNothingElse(query, ...args) };
+  const chooser: Chooser = {
+    transaction,
+    emitter: newEmitter(),
+    readsNothingElse: (...args) => readsNothingElse(query, ...args),
+  };
   const choices = new Map<TableSource, Choice>();
   for (const [table, ofTable] of filters) {
     const choice = await chooseLookUp(table, ofTable, chooser);

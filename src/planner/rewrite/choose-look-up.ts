@@ -1,6 +1,6 @@
 import { is3D, pairsSql, rowsIn, tagOf } from '../../didgets/by-value/side.js';
 import type { Column } from '../../didgets/catalog.js';
-import { ROW_KEY, rowKeyTest } from '../../didgets/physical-names.js';
+import { physicalTable, ROW_KEY, rowKeyTest } from '../../didgets/physical-names.js';
 import type { ByValueState } from '../../didgets/records.js';
 import type { Transaction } from '../../didgets/transaction.js';
 import { T } from '../../types/builtin-types.js';
@@ -9,8 +9,8 @@ import type { ByValueLookUp, TableSource } from '../tree/query.js';
 import type { Filter } from './filters.js';
 import { combine, valueTestOf, type ValueTest } from './value-tests.js';
 
-/** Up to this many rows are fetched by their keys. */
-const FEW_KEYS = 128;
+/** Up to this many rows are fetched by their keys. Fewer where the engine's own scan would skip the other rows. */
+const FEW_KEYS = { usual: 512, quickScan: 16 };
 /** Past this share of a table's rows, a scan is as quick as the side. */
 const MOST_SHARE = 1 / 5;
 const MOST_PROBES = 2;
@@ -54,7 +54,7 @@ export async function chooseLookUp(
   if (ordered?.test.values === 1) return inOrder;
 
   // A column that is in order needs help only with a list, for which the engine would read whole row groups.
-  const helped = candidates.filter(({ column, test }) => !stateOf(column).inOrder || test.values <= FEW_KEYS);
+  const helped = candidates.filter(({ column, test }) => !stateOf(column).inOrder || test.values <= FEW_KEYS.usual);
   let joined: Choice | undefined;
   for (const candidate of helped.slice(0, MOST_PROBES)) {
     const choice = await weigh(table, candidate, stateOf(candidate.column), chooser);
@@ -93,13 +93,19 @@ async function weigh(
   const stopsEarly = filters.some(({ select }) => select?.limit && !select.grouping && select.orderBy.length === 0);
   const alone = settled.length === filters.length && chooser.readsNothingElse(table, filters);
   const takesMany = !stopsEarly && (alone || is3D(column));
-  if (!takesMany && Number.isFinite(test.values) && test.values * side.rowsPerValue > FEW_KEYS * 8) return undefined;
+  const isList = test.values > 1 && Number.isFinite(test.values);
+  const few = is3D(column) || isList ? FEW_KEYS.usual : FEW_KEYS.quickScan;
+  if (!takesMany && Number.isFinite(test.values) && test.values * side.rowsPerValue > few * 8) return undefined;
 
-  const most = Math.max(1, Math.floor(Math.min(rowsIn(side) * MOST_SHARE, takesMany ? Infinity : FEW_KEYS)));
+  const most = Math.max(1, Math.floor(Math.min(rowsIn(side) * MOST_SHARE, takesMany ? Infinity : few)));
   const matching = `SELECT ${ROW_KEY} FROM (${pairsSql(chooser.transaction.catalog, table.relation, column)}) WHERE ${test.sql}`;
-  const found = await probe(matching, most, side, chooser);
+  const found = await probe(matching, Math.min(most, alone ? 0 : few), most, side, chooser);
   if (Array.isArray(found)) {
-    const lookUp = { ...describe(candidate, 'keys'), rows: found.length, where: rowKeyTest(ROW_KEY, found) };
+    const lookUp = {
+      ...describe(candidate, 'keys'),
+      rows: found.length,
+      where: rowKeyTest(ROW_KEY, found, physicalTable(table.relation.record)),
+    };
     return { lookUp, settled };
   }
   if (found > most) return undefined;
@@ -112,6 +118,7 @@ async function weigh(
 /** The keys when they are few. Otherwise the number of pairs, counted no further than one past `most`. */
 async function probe(
   matching: string,
+  few: number,
   most: number,
   side: ByValueState,
   { transaction }: Chooser,
@@ -121,9 +128,8 @@ async function probe(
   const known = counts.get(name);
   if (known !== undefined) return known;
 
-  const few = Math.min(most, FEW_KEYS);
-  const first = await transaction.rows(`${matching} LIMIT ${few + 1}`, [T.int8]);
-  if (first.length <= few) return [...new Set(first.map(([key]) => key as bigint))];
+  const first = few > 0 && (await transaction.rows(`${matching} LIMIT ${few + 1}`, [T.int8]));
+  if (first && first.length <= few) return [...new Set(first.map(([key]) => key as bigint))];
   const count =
     few === most ? most + 1 : Number((await transaction.rows(`SELECT count(*) FROM (${name})`, [T.int8]))[0][0]);
   if (counts.size === COUNTS_KEPT) counts.clear();

@@ -53,7 +53,7 @@ function planned(node: Node): Node {
 
 async function planOfQuery(given: Query, context: StatementContext): Promise<PlanNode> {
   const { query: local, remote } = await planForeignSources(given, context);
-  const query = await useByValueSides(local, context.env, statementEmitter(context));
+  const query = await useByValueSides(local, context.env, () => statementEmitter(context));
   const tables: TableDidget[] = [];
   transformer({ source: (node) => void (node.kind === 'table' && tables.push(node.relation.record)) }).query(query);
   const sizes = await context.env.transaction.tableSizes(tables);

@@ -33,9 +33,9 @@ async function compile(
   { stages, stored }: RunOptions,
   order = (local: Query): Query => local,
 ): Promise<{ sql: string; types: readonly PgType[]; few: boolean }> {
-  const emitter = statementEmitter(context);
-  const local = await useByValueSides(await loadInputs(query, context, stages), context.env, emitter);
-  return { ...emitter.query(order(local), stored), few: givesFewRows(local, context.parameters) };
+  const newEmitter = (): DuckDbEmitter => statementEmitter(context);
+  const local = await useByValueSides(await loadInputs(query, context, stages), context.env, newEmitter);
+  return { ...newEmitter().query(order(local), stored), few: givesFewRows(local, context.parameters) };
 }
 
 export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {

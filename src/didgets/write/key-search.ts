@@ -1,0 +1,51 @@
+import { literal } from '../../engine/literal.js';
+import { physicalType } from '../../engine/physical-type.js';
+import { is3D, isSortable, pairsSql, sideOf, VALUE } from '../by-value/side.js';
+import type { Catalog, Column, Table } from '../catalog.js';
+import { physicalColumn, physicalTable } from '../physical-names.js';
+import type { Value } from '../../types/value.js';
+
+/** With more keys to find than this, most of a side would be read, and the column itself is no longer. */
+const MOST_BY_VALUE = 24;
+const INTEGERS = ['SMALLINT', 'INTEGER', 'BIGINT'];
+
+/** The values that a column of some rows has, when they are few and at hand. */
+export interface KnownValues {
+  readonly column: Column;
+  readonly values: readonly Value[];
+}
+
+/**
+ * Goes after FROM and gives these columns of a table, for a check that looks for `count` keys in them.
+ * It reads the by-value side where that is quicker, and leaves out rows that cannot match `known`.
+ */
+export function keySource(
+  catalog: Catalog,
+  table: Table,
+  columns: readonly Column[],
+  count: number,
+  known: readonly (KnownValues | undefined)[] = [],
+): string {
+  const [first] = columns;
+  const byValue = columns.length === 1 && count <= MOST_BY_VALUE && !is3D(first) && sideOf(catalog, table, first);
+  const source = byValue
+    ? `(SELECT ${VALUE} AS ${physicalColumn(first)} FROM (${pairsSql(catalog, table, first)}))`
+    : physicalTable(table.record);
+  const tests = columns.flatMap((column, at) => constantTest(column, known[at]) ?? []);
+  return tests.length > 0 ? `(SELECT * FROM ${source} WHERE ${tests.join(' AND ')})` : source;
+}
+
+/** Whether `keySource` gives exactly the rows that have the one key in `known`. */
+export function pinsKey(columns: readonly Column[], known: readonly (KnownValues | undefined)[]): boolean {
+  return columns.every((column, at) => known[at]?.values.length === 1 && constantTest(column, known[at]) !== undefined);
+}
+
+/** Undefined unless the engine's own `=` is right for the two types. */
+function constantTest(column: Column, known: KnownValues | undefined): string | undefined {
+  if (!known || !isSortable(column.type) || !isSortable(known.column.type)) return undefined;
+  const types = [column, known.column].map(({ type }) => physicalType(type));
+  const zoned = (column.type.kind === 'timestamptz') !== (known.column.type.kind === 'timestamptz');
+  if (zoned || (types[0] !== types[1] && !types.every((type) => INTEGERS.includes(type)))) return undefined;
+  const constants = known.values.map((value) => literal(value, known.column.type));
+  return `${physicalColumn(column)} ${constants.length === 1 ? `= ${constants[0]}` : `IN (${constants.join(', ')})`}`;
+}
