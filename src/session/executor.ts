@@ -4,7 +4,7 @@ import { currentTimestamp } from '../types/datetime/index.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
-import type { Value } from '../types/value.js';
+import type { Row, Value } from '../types/value.js';
 import { clientError, placeIn } from './client-error.js';
 import { fetchedColumns } from './commands/cursors.js';
 import { endsFailure, runTransactionStatement } from './commands/transactions.js';
@@ -13,6 +13,7 @@ import { withoutLiterals } from './log.js';
 import { ParseCache } from './parse-cache.js';
 import { closePortal, type Portal, type PreparedStatement } from './portals.js';
 import { checkResultTypes, describeStatement } from './prepared.js';
+import { insertJoined } from './queries/joined-inserts.js';
 import type { SessionState } from './session-state.js';
 import { StatementRun } from './statement-run.js';
 import type { ResultColumn } from './statement.js';
@@ -45,6 +46,11 @@ export class Executor {
   private statementsSinceSync = 0;
 
   constructor(readonly state: SessionState) {}
+
+  /** How values are read now, in a transaction that is open. */
+  get format(): FormatContext {
+    return StatementRun.formatFor(this.state);
+  }
 
   /** Runs each statement of a text in one transaction. `complete` hears of the last only once it is committed. */
   async runScript(source: string, sink: RowSink, complete: (tag: string | undefined) => void): Promise<void> {
@@ -103,7 +109,7 @@ export class Executor {
     const { state } = this;
     if (state.request?.text !== statement.text || !state.busy) this.announce(statement.text);
     if (statement.node && !endsFailure(statement.node)) state.block.open(state.request!.time);
-    const parameters = statement.parameterTypes.length > 0 ? read(StatementRun.formatFor(state)) : [];
+    const parameters = statement.parameterTypes.length > 0 ? read(this.format) : [];
     const portal = { statement, parameters, formats };
     state.portals.add(name, portal);
     return portal;
@@ -119,6 +125,21 @@ export class Executor {
   execute(portal: Portal, limit: number, sink: RowSink): Promise<string | undefined> {
     this.announce(portal.statement.text);
     return this.runPortal(portal, this.statementsSinceSync++ > 0, () => this.send(portal, limit, sink));
+  }
+
+  /**
+   * Executes an INSERT many times as one, and gives the tag of each. Undefined when it has changed nothing, and they
+   * must be executed one by one: they cannot be joined, or one of them fails and the client must learn which.
+   */
+  async executeJoined(
+    { node, text, parameterTypes }: PreparedStatement,
+    parameterLists: readonly Row[],
+  ): Promise<string | undefined> {
+    this.statementsSinceSync++;
+    const count = await this.state.block.attempt(() =>
+      this.perform(text, (run) => insertJoined(node!, parameterLists, run.withParameters(parameterTypes, []))),
+    );
+    return count === undefined ? undefined : `INSERT 0 ${count}`;
   }
 
   /** Like `execute`, for a caller that pulls the rows. */

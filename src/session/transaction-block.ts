@@ -7,6 +7,9 @@ import type { Portals } from './portals.js';
 import type { SessionSettings, SettingValues } from './settings/session-settings.js';
 import type { StatementContext } from './statement.js';
 
+/** No statement can name it. */
+const UNNAMED = '';
+
 export type BeforeCommit = (context: StatementContext) => Promise<void>;
 
 /** Each is run when its part of the transaction ends in that way. */
@@ -135,6 +138,21 @@ export class TransactionBlock {
     this.settings.values = settings;
     this.failed = false;
     for (const { afterRollback } of this.hooks.splice(hooks)) afterRollback?.();
+  }
+
+  /** Gives undefined, with `work` undone, when it fails because of its data. */
+  async attempt<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+    const count = this.savepoints.length;
+    await this.savepoint(UNNAMED);
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof PgError && /^2[23]/.test(error.code))) throw error;
+      await this.rollbackTo(UNNAMED);
+      return undefined;
+    } finally {
+      this.savepoints.length = count;
+    }
   }
 
   /** Each step may add hooks, which run before the next. */

@@ -15,6 +15,7 @@ import { boundValues, readBind } from './bind-message.js';
 import { MessageFields } from './message-fields.js';
 import { FatalError, type Message, type MessageReader } from './message-reader.js';
 import { formatOf, type MessageWriter } from './message-writer.js';
+import { takePipeline } from './pipelined-inserts.js';
 
 /** The query protocols of one logged-in client: a method for each message. */
 export class Conversation {
@@ -23,6 +24,10 @@ export class Conversation {
   private readonly reported = new Map<string, string>();
   private reportedValues: object | undefined;
   private skippingToSync = false;
+  private lastParse: Buffer | undefined;
+  private lastBound = '';
+  /** Set when a pipeline could not be joined, so that it is not tried again for each of its executions. */
+  private unjoinable: string | undefined;
 
   constructor(
     private readonly session: Session,
@@ -80,6 +85,7 @@ export class Conversation {
         this.skippingToSync = !isLast;
       }
       if (isLast) {
+        this.unjoinable = undefined;
         this.state.sendNotifications();
         this.ready();
         break;
@@ -95,7 +101,7 @@ export class Conversation {
       case 'Q':
         return this.query(fields);
       case 'P':
-        return this.parse(fields);
+        return this.parse(fields, body);
       case 'B':
         return this.bind(fields);
       case 'D':
@@ -126,10 +132,11 @@ export class Conversation {
     return this.executor.runScript(text, this.sink(), (tag) => this.complete(tag ?? ''));
   }
 
-  private async parse(fields: MessageFields): Promise<void> {
+  private async parse(fields: MessageFields, body: Buffer): Promise<void> {
     const [name, text, oids] = [fields.string(), fields.string(), fields.list(() => fields.int32() >>> 0)];
     fields.end();
     await this.executor.prepare(name, text, oids);
+    if (name === '') this.lastParse = body;
     this.writer.message('1');
   }
 
@@ -147,6 +154,7 @@ export class Conversation {
     this.executor.bind(bind.portal, statement, bind.resultFormats, (context) =>
       boundValues(bind, parameterTypes, context, this.writer.encoding),
     );
+    if (bind.portal === '') this.lastBound = bind.statement;
     this.writer.message('2');
   }
 
@@ -164,9 +172,43 @@ export class Conversation {
     const [name, limit] = [fields.string(), fields.int32()];
     fields.end();
     const portal = this.state.portals.require(name, 'portal');
+    if (name === '' && this.mayJoin(portal) && (await this.executeJoined(portal))) return;
     const tag = await this.executor.execute(portal, limit > 0 ? limit : Infinity, this.sink(portal));
     if (tag === undefined) this.writer.message('s');
     else this.complete(tag);
+  }
+
+  private mayJoin({ statement, started }: Portal): boolean {
+    const isInsert = statement.node !== undefined && 'InsertStmt' in statement.node && !statement.described?.columns;
+    return (
+      isInsert &&
+      !started &&
+      statement.text !== this.unjoinable &&
+      !this.state.block.failed &&
+      this.state.prepared.get(this.lastBound) === statement
+    );
+  }
+
+  /** Runs a portal together with the executions of its INSERT that are waiting. False when it has done nothing. */
+  private async executeJoined(portal: Portal): Promise<boolean> {
+    const { reader, writer, executor } = this;
+    const { statement } = portal;
+    const target = { name: this.lastBound, statement, lastParse: this.lastParse };
+    const { messages, parameterLists } = takePipeline(reader, target, executor.format, writer.encoding);
+    if (messages.length === 0) return false;
+    const tag = await executor.executeJoined(statement, [portal.parameters, ...parameterLists]);
+    if (tag === undefined) {
+      this.unjoinable = statement.text;
+      reader.putBack(messages);
+      return false;
+    }
+    this.state.portals.close('');
+    writer.message('C', tag);
+    for (const { type } of messages) {
+      if (type === 'E') writer.message('C', tag);
+      else writer.message(type === 'P' ? '1' : type === 'B' ? '2' : 'n');
+    }
+    return true;
   }
 
   private close(fields: MessageFields): void {

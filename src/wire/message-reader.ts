@@ -21,6 +21,7 @@ export class MessageReader {
   private buffer: Buffer = Buffer.alloc(0);
   private offset = 0;
   private later: Buffer[] = [];
+  private readonly returned: Message[] = [];
   private available = 0;
   private wake: (() => void) | undefined;
 
@@ -32,11 +33,12 @@ export class MessageReader {
   }
 
   get hasInput(): boolean {
-    return this.available > 0;
+    return this.available > 0 || this.returned.length > 0;
   }
 
   /** The next message, if all of it has come. */
   take(): Message | undefined {
+    if (this.returned.length > 0) return this.returned.pop();
     const header = this.typed ? 5 : 4;
     if (!this.gather(header)) return undefined;
     const length = this.buffer.readInt32BE(this.offset + header - 4);
@@ -55,6 +57,11 @@ export class MessageReader {
       type: this.typed ? String.fromCharCode(buffer[offset]) : '',
       body: buffer.subarray(offset + header, offset + size),
     };
+  }
+
+  /** Makes these the next to be taken. */
+  putBack(messages: readonly Message[]): void {
+    for (let at = messages.length - 1; at >= 0; at--) this.returned.push(messages[at]);
   }
 
   /** Undefined once the client has gone. */

@@ -39,7 +39,7 @@ async function runStep({ query, stored, refine }: Step, stages: Stages, context:
   );
 }
 
-function changeSet({ table, op, rowKey, values: positions }: PlannedChange, rows: Stage): ChangeSet {
+export function changeSet({ table, op, rowKey, values: positions }: PlannedChange, rows: Stage): ChangeSet {
   const values = new Map([...positions].map(([column, position]) => [column, rows.columns[position].name]));
   if (op === 'insert') return { table, op, rows, values };
   const key = rows.columns[rowKey!].name;

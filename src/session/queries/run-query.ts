@@ -1,5 +1,7 @@
 import type { Stage } from '../../didgets/change-set.js';
 import type { RowStream } from '../../engine/rows.js';
+import { rowStreamOf } from '../../engine/value-rows.js';
+import { constantRows } from '../../planner/constant-rows.js';
 import { DuckDbEmitter } from '../../planner/emit/duckdb/index.js';
 import { useByValueSides } from '../../planner/rewrite/by-value.js';
 import { inCustomaryOrder } from '../../planner/rewrite/customary-order.js';
@@ -8,7 +10,7 @@ import { select } from '../../planner/tree/build.js';
 import type { Expression } from '../../planner/tree/expression.js';
 import type { Query } from '../../planner/tree/query.js';
 import { T } from '../../types/builtin-types.js';
-import type { PgType } from '../../types/pg-type.js';
+import { nested, type PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { StatementContext } from '../statement.js';
 import { loadInputs, type Stages } from './inputs.js';
@@ -39,6 +41,15 @@ async function compile(
 }
 
 export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {
+  const { env } = context;
+  // A transaction that keeps its snapshot takes it at its first query, whatever that reads.
+  const isBare = query.kind === 'select' && query.from.length === 0 && env.transaction.isolation === 'read committed';
+  const rowsFor = isBare && constantRows(query, env);
+  if (rowsFor)
+    return rowStreamOf(
+      query.columns.map(({ type }) => nested(type)),
+      rowsFor(context.parameters),
+    );
   const { sql, types, few } = await compile(query, context, options, inCustomaryOrder);
   return context.env.transaction.query(sql, types, few);
 }
@@ -50,6 +61,8 @@ export async function queryRows(query: Query, context: StatementContext, options
 
 /** A query of no columns is staged with one that means nothing. */
 export async function stageQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Stage> {
+  const rowsFor = options.stored && query.columns.length > 0 && constantRows(query, context.env);
+  if (rowsFor) return stageRows(rowsFor(context.parameters), query, options.stored, context);
   const { sql, types, few } = await compile(query, context, options);
   const [whole, all] = types.length > 0 ? [sql, types] : [`SELECT true FROM (${sql})`, [T.bool]];
   return context.env.transaction.stage(
@@ -57,6 +70,17 @@ export async function stageQuery(query: Query, context: StatementContext, option
     all.map((type, i) => ({ name: `s${i}`, type })),
     few,
   );
+}
+
+/** Stages a query's rows, which are known already. */
+export function stageRows(
+  rows: readonly Row[],
+  { columns }: Query,
+  stored: RunOptions['stored'],
+  { env }: StatementContext,
+): Promise<Stage> {
+  const fields = columns.map(({ type }, i) => ({ name: `s${i}`, type: stored?.[i] ?? nested(type) }));
+  return env.transaction.load(fields, () => [rows]);
 }
 
 /** The values of expressions that read no column. */
