@@ -1,3 +1,5 @@
+import { PgError } from '../types/pg-error.js';
+
 /** The fields that our errors and those of `pg` share. */
 interface Report {
   readonly message?: string;
@@ -18,6 +20,7 @@ export function say(text: string): void {
 }
 
 export function reportError(error: unknown): void {
+  if (error instanceof PgError) return report('error', { ...error.fields, message: error.message });
   const isFault = error instanceof TypeError || error instanceof ReferenceError;
   report('error', isFault ? { message: error.stack } : error instanceof Error ? error : { message: String(error) });
 }
