@@ -114,6 +114,14 @@ export class Counters implements Sequences {
     return { value, called };
   }
 
+  /** Gives no id or row key below those of another pod's marks. */
+  pass(marks: readonly Mark[]): void {
+    for (const { id, value } of marks) {
+      const behind = id < 0 ? Number(value - (this.counters.get(id)?.value ?? 0n)) : 0;
+      if (behind > 0) this.take(id, behind, 0);
+    }
+  }
+
   unsaved(): Mark[] {
     return [...this.unsavedMarks.values()];
   }

@@ -96,6 +96,10 @@ export class Pod {
     return exactMarks(this.shared.counters, catalog);
   }
 
+  passCounters(marks: readonly Mark[]): void {
+    this.shared.counters.pass(marks);
+  }
+
   withScratch<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
     return this.file.engine.spill.withScratch(work);
   }

@@ -49,20 +49,13 @@ export async function connectToPod(location: PodLocation, config: pg.ClientConfi
   if (location.mustExist && pod !== ':memory:' && !existsSync(pod)) {
     throw new PgError('undefined_file', `pod "${pod}" does not exist`, { hint: 'Name one with --pod or --url.' });
   }
-  const { servePod } = await import('./serve-pod.js');
-  const served = await servePod(pod, {
-    host: '127.0.0.1',
-    port: 0,
-    tls: false,
-    transient: true,
-    password,
-    memoryLimit,
-  });
+  const [{ hostPod }, { listen }] = await Promise.all([import('./host-pod.js'), import('./listen.js')]);
+  const hosted = await hostPod(pod, { transient: true, password, memoryLimit });
   try {
-    const connection = await open(asOwner(served.owner));
-    return { ...connection, close: () => connection.close().finally(served.close) };
+    const connection = await open(asOwner((await listen(hosted, { port: 0, tls: false })).owner));
+    return { ...connection, close: () => connection.close().finally(hosted.close) };
   } catch (error) {
-    await served.close();
+    await hosted.close();
     throw error;
   }
 }

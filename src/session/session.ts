@@ -2,18 +2,11 @@ import { FairQueue } from '../engine/fair-queue.js';
 import type { RowStream } from '../engine/rows.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
-import type { Row } from '../types/value.js';
 import { Executor, type RowSink } from './executor.js';
-import { checkParameterCount, readTextParameters } from './parameters.js';
+import { checkParameterCount, readTextParameters, type Parameter } from './parameters.js';
 import type { Portal } from './portals.js';
 import type { SessionState } from './session-state.js';
-import type { ResultColumn, StatementContext } from './statement.js';
-
-export interface QueryResult {
-  readonly tag: string;
-  readonly columns: readonly ResultColumn[];
-  readonly rows: Row[];
-}
+import type { QueryResult, ResultColumn, StatementContext } from './statement.js';
 
 export interface StreamedResult {
   readonly columns: readonly ResultColumn[];
@@ -21,7 +14,7 @@ export interface StreamedResult {
   readonly format: FormatContext;
 }
 
-type Parameters = readonly (string | null)[];
+type Parameters = readonly Parameter[];
 
 /** One client's hold on a pod. Calls may overlap: they take turns. */
 export class Session {
@@ -56,7 +49,7 @@ export class Session {
       let current: Omit<QueryResult, 'tag'> = { columns: [], rows: [] };
       let result = { tag: '', ...current };
       const sink: RowSink = {
-        start: (columns) => void (current = { columns, rows: [] }),
+        start: (columns, format) => void (current = { columns, rows: [], format }),
         batch: (batch) => void current.rows.push(...batch.rows()),
       };
       const complete = (tag = ''): void => {

@@ -16,10 +16,10 @@ import type { Row, Value } from '../types/value.js';
 import { bulkRoutineBody, findHandler, routineBody } from './features.js';
 import { Channels } from './live/channels.js';
 import { notify } from './live/notify.js';
-import { readTextParameters } from './parameters.js';
+import { readTextParameters, type Parameter } from './parameters.js';
 import { supplyRows } from './queries/index.js';
 import type { SessionState } from './session-state.js';
-import type { Description, StatementContext, StatementResult } from './statement.js';
+import type { Description, QueryResult, StatementContext, StatementResult } from './statement.js';
 import type { BeforeCommit } from './transaction-block.js';
 
 const NEVER_ABORTED = new AbortController().signal;
@@ -135,10 +135,16 @@ export class StatementRun implements StatementContext {
   }
 
   async query(sql: string, texts: readonly (string | null)[] = []): Promise<Row[]> {
+    return (await this.result(sql, texts)).rows;
+  }
+
+  async result(sql: string, parameters: readonly Parameter[]): Promise<QueryResult> {
+    const { format } = this.env;
     const node = parseOwn(sql);
-    const types = texts.length > 0 ? (await this.describe(node, [])).parameterTypes : [];
-    const { rows } = await this.withParameters(types, readTextParameters(types, texts, this.env.format)).run(node);
-    return rows ? collectRows(rows.stream) : [];
+    const types = parameters.length > 0 ? (await this.describe(node, [])).parameterTypes : [];
+    const { tag, rows } = await this.withParameters(types, readTextParameters(types, parameters, format)).run(node);
+    const all = rows ? await collectRows(rows.stream) : [];
+    return { tag: typeof tag === 'string' ? tag : tag(all.length), columns: rows?.columns ?? [], rows: all, format };
   }
 
   async callRoutine(routine: Routine, args: readonly Value[]): Promise<Value> {

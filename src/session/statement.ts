@@ -2,6 +2,8 @@ import type { Node } from '@pgsql/types';
 import type { Environment } from '../catalog/environment.js';
 import type { RowStream } from '../engine/rows.js';
 import type { NodeKind, NodeOf } from '../planner/parse/syntax.js';
+import type { FormatContext } from '../types/format-context.js';
+import type { Parameter } from './parameters.js';
 import type { Field, PgType } from '../types/pg-type.js';
 import type { Pod } from '../didgets/pod.js';
 import type { Routine } from '../planner/registry/routine.js';
@@ -30,6 +32,14 @@ export interface StatementResult {
   };
 }
 
+export interface QueryResult {
+  readonly tag: string;
+  readonly columns: readonly ResultColumn[];
+  readonly rows: Row[];
+  /** How the session printed values then. Absent when there are no columns. */
+  readonly format?: FormatContext;
+}
+
 export interface StatementContext {
   readonly env: Environment;
   readonly pod: Pod;
@@ -53,6 +63,8 @@ export interface StatementContext {
   run(statement: Node): Promise<StatementResult>;
   /** The same for SQL of our own, with `$1` and so on given as text. It gives all the rows. */
   query(sql: string, parameters?: readonly (string | null)[]): Promise<Row[]>;
+  /** `query` with the columns and the command tag. */
+  result(sql: string, parameters: readonly Parameter[]): Promise<QueryResult>;
   /** Gives `work` a context whose statements have another role's privileges. */
   runAs<Result>(
     role: number,

@@ -1,14 +1,14 @@
 import { Option, type Command } from 'commander';
 import { readFileSync } from 'node:fs';
-import { readOwnerFile } from '../../library/owner-file.js';
-import type { ServedPod, ServeOptions } from '../../library/serve-pod.js';
+import type { DidgetPod, OpenOptions, ServeOptions, Server } from '../../index.js';
 import { memoryLimitFlag, podFlag, portNumber, wholeNumber } from '../flags.js';
 import { LOG_FORMATS, serverLog, type LogFormat } from '../server-log.js';
 
-interface ServeFlags extends Pick<
-  ServeOptions,
-  'host' | 'port' | 'memoryLimit' | 'allowPlain' | 'maxConnections' | 'load' | 'save' | 'saveEvery'
-> {
+interface ServeFlags
+  extends
+    Required<Pick<ServeOptions, 'host' | 'port'>>,
+    Pick<ServeOptions, 'allowPlain'>,
+    Pick<OpenOptions, 'memoryLimit' | 'maxConnections' | 'load' | 'save' | 'saveEvery'> {
   readonly pod: string;
   readonly demo?: boolean;
   readonly browser: boolean;
@@ -52,23 +52,16 @@ export function addServe(program: Command): void {
 
 async function serve(flags: ServeFlags): Promise<void> {
   const stopped = stopSignal();
-  const { servePod } = await import('../../library/serve-pod.js');
+  const { openPod } = await import('../../index.js');
   const password = process.env.DIDGETS_PASSWORD || undefined;
   const log = serverLog(flags.log);
-  const prepare = flags.demo ? (await import('../../library/demo/index.js')).addDemo : undefined;
-  const served = await servePod(flags.pod, {
-    ...flags,
-    password,
-    log,
-    tls: tlsChoice(flags),
-    browser: browserChoice(flags),
-    prepare,
-  });
+  const where = { ...flags, tls: tlsChoice(flags), browser: browserChoice(flags) };
+  const pod = await openPod(flags.pod, { ...flags, password, log });
   try {
-    console.log(await greeting(served, flags.host, password !== undefined));
+    console.log(greeting(pod, await pod.serve(where), flags.host, password !== undefined));
     log('stopping', { signal: await stopped });
   } finally {
-    await served.close();
+    await pod.close();
   }
 }
 
@@ -90,22 +83,15 @@ function browserChoice({ browser, browserHost: host, browserPort, port }: ServeF
 }
 
 function tlsChoice({ tls, tlsCert, tlsKey }: ServeFlags): ServeOptions['tls'] {
-  if (tlsCert === undefined && tlsKey === undefined) return tls !== false && 'generate';
+  if (tlsCert === undefined && tlsKey === undefined) return tls === false ? false : undefined;
   if (tlsCert === undefined || tlsKey === undefined) throw new Error('--tls-cert and --tls-key go together');
   if (tls === false) throw new Error('--no-tls cannot be used with a certificate');
   return { cert: readFileSync(tlsCert, 'utf8'), key: readFileSync(tlsKey, 'utf8') };
 }
 
-async function greeting(
-  { pod, sessions, port, browserUrl }: ServedPod,
-  host: string,
-  passwordGiven: boolean,
-): Promise<string> {
-  const generated = pod.generatedPassword ?? readOwnerFile(pod.path, 'password');
-  const shown = generated !== undefined && (await sessions.checkPassword('postgres', generated));
+function greeting(pod: DidgetPod, { port, url, browserUrl }: Server, host: string, passwordGiven: boolean): string {
+  const shown = new URL(url).password !== '';
   const address = (name: string): string => `${name.includes(':') ? `[${name}]` : name}:${port}`;
-  const reachable = { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host;
-  const url = `postgres://postgres${shown ? `:${generated}` : ''}@${address(reachable)}/postgres`;
   const psql = `psql ${url.includes('[') ? `'${url}'` : url}`;
   return [
     `Serving ${pod.created ? 'the new pod' : 'the pod'} ${pod.path} on ${address(host)}. Connect with:\n`,

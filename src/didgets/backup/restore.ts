@@ -7,6 +7,8 @@ import { IN_MEMORY } from '../../engine/engine.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Table } from '../catalog.js';
 import { findRecordProblems } from '../check/check-records.js';
+import type { Mark } from '../counters.js';
+import { physicalTable } from '../physical-names.js';
 import { openPodFile } from '../pod-file.js';
 import { addMarksSql, POD_FORMAT, storeRecordsSql } from '../pod-format.js';
 import { Pod, type PodOptions } from '../pod.js';
@@ -16,7 +18,7 @@ import { damaged } from './checksums.js';
 import { fileError, putInPlace } from './file-system.js';
 import { MANIFEST, unpack } from './forms.js';
 import { BACKUP_KIND, type Manifest } from './manifest.js';
-import { readTableSql } from './table-file.js';
+import { storedRowsSql } from './table-file.js';
 
 export interface RestoreOptions extends PodOptions {
   /** Allows a pod to exist at the path. It stays until the new one is whole. */
@@ -77,7 +79,14 @@ async function load(backup: string, path: string, options: PodOptions): Promise<
   }
 }
 
-async function fillFrom(backup: string, connection: EngineConnection, folder: string): Promise<void> {
+export interface UnpackedBackup {
+  readonly catalog: RecordCatalog;
+  readonly marks: readonly Mark[];
+  tableFile(id: number): string;
+}
+
+/** Unpacks a backup into a folder, and refuses one that is damaged. */
+export async function readBackup(backup: string, folder: string): Promise<UnpackedBackup> {
   const names = await unpack(backup, folder);
   const pathOf = (name: string): string => {
     if (!names.has(name)) throw damaged(`"${name}" is missing.`);
@@ -106,16 +115,23 @@ async function fillFrom(backup: string, connection: EngineConnection, folder: st
   const [problem] = findRecordProblems(catalog);
   if (problem) throw damaged(`${problem.object}: ${problem.problem}.`);
 
-  const version = records.reduce((latest, [, record]) => Math.max(latest, record.version ?? 0), 0);
   const marks = manifest.counters.map(({ id, value, called }) => ({
     id: Number(id),
     stamp: 0,
     value: BigInt(value),
     called: called === true,
   }));
-  for (const { id } of catalog.all('table')) {
-    const file = pathOf(`${id}.parquet`);
-    await connection.run(readTableSql(catalog.relation(id) as Table, file));
+  return { catalog, marks, tableFile: (id) => pathOf(`${id}.parquet`) };
+}
+
+async function fillFrom(backup: string, connection: EngineConnection, folder: string): Promise<void> {
+  const { catalog, marks, tableFile } = await readBackup(backup, folder);
+  const records = catalog.everything().map((record) => [record.id, record] as const);
+  const version = records.reduce((latest, [, record]) => Math.max(latest, record.version ?? 0), 0);
+  for (const table of catalog.all('table')) {
+    const file = tableFile(table.id);
+    const rows = storedRowsSql(catalog.relation(table.id) as Table, file);
+    await connection.run(`CREATE TABLE ${physicalTable(table)} AS ${rows}`);
     await connection.commit();
     await rm(file);
   }

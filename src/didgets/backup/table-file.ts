@@ -18,15 +18,15 @@ export function writeTableSql({ record, columns }: Table, path: string): string 
           TO ${quoteString(path)} (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, ROW_GROUP_SIZE ${rows})`;
 }
 
-/** Engine SQL that makes the physical table again. Columns go by position. */
-export function readTableSql({ record, columns }: Table, path: string): string {
+/** An engine query of the rows in a table's file, under their physical names. Columns go by position. */
+export function storedRowsSql({ columns }: Table, path: string): string {
   const names = [ROW_KEY, ...columns.map(physicalColumn)];
   const typed = columns.map(
     ({ type }, at) =>
       `CAST(${withIntervals(names[at + 1], type, joinInterval)} AS ${physicalType(type)}) AS ${names[at + 1]}`,
   );
   const file = quoteString(path.replace(/[*?[]/g, '[$&]'));
-  return `CREATE TABLE ${physicalTable(record)} AS SELECT ${[ROW_KEY, ...typed].join(', ')}
+  return `SELECT ${[ROW_KEY, ...typed].join(', ')}
           FROM read_parquet(${file}, hive_partitioning = false) stored(${names.join(', ')})`;
 }
 

@@ -17,7 +17,7 @@ export async function loadDemo(session: Session, { scale = 1 }: { readonly scale
 }
 
 /** Loads the demo into the database `postgres`, as its owner. */
-export async function addDemo(sessions: Sessions): Promise<void> {
+export async function addDemo(sessions: Sessions, options: Parameters<typeof loadDemo>[1] = {}): Promise<void> {
   const session = await sessions.open({ user: 'postgres', database: 'postgres', background: true });
-  await loadDemo(session).finally(() => session.close());
+  await loadDemo(session, options).finally(() => session.close());
 }

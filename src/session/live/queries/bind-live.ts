@@ -4,14 +4,14 @@ import { nodeAs } from '../../../planner/parse/syntax.js';
 import { constant } from '../../../planner/tree/build.js';
 import { transformer } from '../../../planner/tree/traverse.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import { parseText } from '../../../types/text-form.js';
+import { readTextParameters, type Parameter } from '../../parameters.js';
 import { supplyRows } from '../../queries/index.js';
 import type { StatementContext } from '../../statement.js';
 import { shapeOf, type QueryShape } from './query-shape.js';
 
 export interface LiveText {
   readonly sql: string;
-  readonly parameters?: readonly (string | null)[];
+  readonly parameters?: readonly Parameter[];
 }
 
 const notAQuery = (): PgError =>
@@ -21,6 +21,9 @@ const notAQuery = (): PgError =>
 export async function bindLive({ sql, parameters = [] }: LiveText, context: StatementContext): Promise<QueryShape> {
   const { result, steps, needsWriter, parameterTypes, readsRows } = await bindSelect(sql, parameters.length, context);
   if (steps.length > 0 || needsWriter) throw notAQuery();
+  if (parameterTypes.length > parameters.length)
+    throw new PgError('undefined_parameter', `there is no parameter $${parameterTypes.length}`);
+  const values = readTextParameters(parameterTypes, parameters, context.env.format);
   const query = transformer({
     source(node) {
       if (node.kind === 'table' && node.relation.record.subtype === 'temporary')
@@ -28,10 +31,7 @@ export async function bindLive({ sql, parameters = [] }: LiveText, context: Stat
     },
     expression(node) {
       if (node.kind === 'call' && node.routine.volatility === 'volatile' && node.routine.inSession) throw notAQuery();
-      if (node.kind !== 'parameter') return undefined;
-      const [text, type] = [parameters[node.index], parameterTypes[node.index]];
-      if (text === undefined) throw new PgError('undefined_parameter', `there is no parameter $${node.index + 1}`);
-      return constant(text === null ? null : parseText(type, text, context.env.format), type);
+      return node.kind === 'parameter' ? constant(values[node.index], node.type) : undefined;
     },
   }).query(result!);
   const shape = shapeOf(query);

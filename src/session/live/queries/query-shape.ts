@@ -49,7 +49,8 @@ export function shapeOf(query: Query): QueryShape {
         readsSettings ||=
           node.operand.type.kind === 'timestamptz' || 'DT'.includes(node.type.category) || node.type.category === 'S';
       if (node.kind !== 'call') return;
-      if (node.routine.perform ?? node.routine.inSession) alsoFollows = 'commits';
+      const readsStore = node.routine.schema === 'didgets' && node.routine.volatility !== 'immutable';
+      if (readsStore || (node.routine.perform ?? node.routine.inSession)) alsoFollows = 'commits';
       else if (node.routine.volatility === 'stable' && dependsOnlyOnSettings(node)) readsSettings = true;
       else if (node.routine.volatility !== 'immutable') alsoFollows ??= 'records';
     },

@@ -38,7 +38,8 @@ async function bind(
 ): Promise<void> {
   const { catalog, transaction } = env;
   const trigger = ownTrigger(name, env);
-  if (trigger.subtype !== 'sql') throw new PgError('wrong_object_type', `trigger "${name}" does not run SQL`);
+  if (trigger.subtype !== 'sql' && trigger.subtype !== 'refresh')
+    throw new PgError('wrong_object_type', `trigger "${name}" runs neither SQL nor a refresh`);
   if (tableName === null) throw new PgError('null_value_not_allowed', 'the table of a trigger must not be null');
   const table = storedTable(tableName, env);
   if (table.record.subtype !== 'table') throw new PgError('wrong_object_type', `"${table.name}" is not a table`);

@@ -2,10 +2,10 @@ import type { Table } from '../../../didgets/catalog.js';
 import { hasPrivilege } from '../../../didgets/privileges.js';
 import type { TriggerBinding, TriggerDidget } from '../../../didgets/store-records.js';
 import { triggerRows } from '../../../planner/functions/live/trigger-rows.js';
-import { parse } from '../../../planner/parse/parse.js';
 import { compareText } from '../../../types/compare.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { StatementContext } from '../../statement.js';
+import { runTrigger } from '../../store/run-trigger.js';
 import { eventsOfChanges } from '../watchers/watcher.js';
 import { boundAt } from './bindings.js';
 import { reactionsOf } from './reactions.js';
@@ -43,7 +43,7 @@ async function firingOf(
   const allowed = (['TRIGGER', 'SELECT'] as const).every((privilege) =>
     hasPrivilege(catalog, trigger.owner, table.record, privilege),
   );
-  if (!allowed || trigger.subtype !== 'sql') return undefined;
+  if (!allowed) return undefined;
   const made = boundAt.get(binding);
   const since = transaction.changes.afterRewrites(table, made?.transaction === transaction ? made.mark : 0);
   const changes = await transaction.changes.changesTo(table, since);
@@ -61,14 +61,7 @@ async function firingOf(
   const rows = { ...(await changes.stages()), names: table.columns.map(({ name }) => name) };
   const run = async (asOwner: StatementContext): Promise<void> => {
     triggerRows.set(transaction, rows);
-    try {
-      for (const { text } of parse(trigger.sql)) await asOwner.query(text);
-    } catch (error) {
-      if (error instanceof PgError) error.fields.where ??= `trigger "${trigger.name}" on table "${table.name}"`;
-      throw error;
-    } finally {
-      triggerRows.delete(transaction);
-    }
+    await runTrigger(trigger, [], asOwner).finally(() => triggerRows.delete(transaction));
   };
-  return () => context.runAs(trigger.owner, run, { searchPath: trigger.searchPath });
+  return () => context.runAs(trigger.owner, run);
 }

@@ -1,0 +1,68 @@
+import { existsSync } from 'node:fs';
+import { keepSaved, openFromBackup } from '../didgets/backup/index.js';
+import { Pod } from '../didgets/pod.js';
+import { Sessions } from '../session/sessions.js';
+import { PgError } from '../types/pg-error.js';
+import { removeOwnerFile, writeOwnerFile } from './owner-file.js';
+import { Undo } from './undo.js';
+
+export interface HostOptions {
+  /** Becomes the password of the role `postgres`. A new pod that is given none generates one. */
+  readonly password?: string;
+  /** As `4GB`. Past it the engine spills to disk. */
+  readonly memoryLimit?: string;
+  readonly maxConnections?: number;
+  /** Adds the demo's tables, or with a `scale` that share of their rows. */
+  readonly demo?: boolean | { readonly scale: number };
+  /** For a memory pod: a backup to load at start. */
+  readonly load?: string;
+  /** A backup to write at the close, and every `saveEvery` seconds. A memory pod with no `load` also starts from it. */
+  readonly save?: string;
+  readonly saveEvery?: number;
+  readonly log?: (event: string, fields?: object) => void;
+  /** For one command's own use: no schedule runs, and other commands are not told where it is served. */
+  readonly transient?: boolean;
+}
+
+/** An open pod with its sessions. */
+export interface HostedPod {
+  readonly pod: Pod;
+  readonly sessions: Sessions;
+  readonly transient: boolean;
+  /** Stops the servers. They are closed before anything else. */
+  readonly servers: Undo;
+  close(): Promise<void>;
+}
+
+/** When any step fails, those before it are undone. */
+export function hostPod(path: string, options: HostOptions): Promise<HostedPod> {
+  const { password, memoryLimit, log, maxConnections, transient = false, save, saveEvery, demo } = options;
+  const undo = new Undo();
+  return undo.unlessDone(async () => {
+    const load = options.load ?? (path === ':memory:' && save && existsSync(save) ? save : undefined);
+    if (load && path !== ':memory:')
+      throw new PgError('invalid_parameter_value', 'only a memory pod can be loaded at start');
+    const pod = await (load
+      ? openFromBackup(load, path, { password, memoryLimit })
+      : Pod.open(path, { password, memoryLimit }));
+    undo.add(() => pod.close());
+    if (save) {
+      const onError = (error: unknown): void => log?.('save_failed', { path: save, message: (error as Error).message });
+      const isSaved = load === save && !password;
+      const saver = keepSaved(pod, save, { everyMs: saveEvery && saveEvery * 1000, onError, isSaved });
+      // A path that cannot be written is refused now, while there is nothing to lose.
+      await saver.save();
+      undo.add(() => saver.stop());
+    }
+    const inFile = pod.path !== ':memory:';
+    if (inFile && pod.generatedPassword) writeOwnerFile(pod.path, 'password', pod.generatedPassword);
+    if (inFile && password) removeOwnerFile(pod.path, 'password');
+
+    const sessions = await Sessions.start(pod, { log, maxConnections, services: !transient });
+    undo.add(() => sessions.close());
+    if (demo) await (await import('./demo/index.js')).addDemo(sessions, demo === true ? {} : demo);
+    const servers = new Undo();
+    undo.add(servers.run);
+    return { pod, sessions, transient, servers, close: undo.run };
+  });
+}
