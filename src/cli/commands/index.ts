@@ -6,6 +6,7 @@ import { addPod } from './pod.js';
 import { addQuery } from './query.js';
 import { addRefresh } from './refresh.js';
 import { addServe } from './serve.js';
+import { addTypes } from './types.js';
 import { addSets } from './sets.js';
 import { addTags } from './tags.js';
 import { addIndexes } from './words.js';
@@ -24,4 +25,5 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   addIndexes,
   addWorkflows,
   addPod,
+  addTypes,
 ];
