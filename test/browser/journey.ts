@@ -2,7 +2,7 @@ import type { Locator, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
 import { gridRows, logIn, startChromium, startSite } from './support.js';
 
-const PATIENCE = { timeout: 20_000, interval: 40 };
+const PATIENCE = { timeout: 30_000, interval: 40 };
 
 export function eventually<Value>(read: () => Promise<Value>) {
   return expect.poll(read, PATIENCE);

@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { eventually, journey, textOf } from './journey.js';
 import { answer, button, choose, drop, noChromium, region, visit } from './support.js';
 
@@ -33,7 +35,10 @@ describe.skipIf(noChromium)('files and the other pages', () => {
 
   test('a file of several pieces comes back with its name and bytes', async () => {
     const buffer = randomBytes(5 << 20);
-    await zone('the pod').setInputFiles({ name: 'é; 1.bin', mimeType: '', buffer });
+    const folder = await mkdtemp(join(tmpdir(), 'didgets-browser-'));
+    onTestFinished(() => rm(folder, { recursive: true }));
+    await writeFile(join(folder, 'é; 1.bin'), buffer);
+    await zone('the pod').setInputFiles(join(folder, 'é; 1.bin'));
     const properties = await open('é; 1.bin');
     const [saved] = await Promise.all([at.page.waitForEvent('download'), button(properties, 'Download').click()]);
     expect(saved.suggestedFilename()).toBe('é; 1.bin');
@@ -73,7 +78,7 @@ describe.skipIf(noChromium)('files and the other pages', () => {
     await visit(page, 'Indexes');
     await button(page, 'Index files').click();
     await answer(page, {});
-    await page.getByLabel('Words').fill('ASH');
+    await page.getByRole('searchbox', { name: 'Words' }).fill('ASH');
     await textOf(region(page, 'Search').getByRole('cell')).toBe('notes.txt\nash\n9');
     await visit(page, 'Files');
     await page.getByLabel('Names or words').fill('walnut');

@@ -3,7 +3,7 @@ import type { Failure, SqlRequest } from '../../protocol.js';
 import { failureOf } from '../api.js';
 import { change } from '../use-load.js';
 import { Button, Field, Input, Select, type Choice } from './controls.js';
-import { Problem, Spinner } from './feedback.js';
+import { Problem, Spinner, toast } from './feedback.js';
 import { closeDialog, Dialog, openDialog } from './overlays.js';
 
 export interface Action {
@@ -50,7 +50,8 @@ export function FormDialog({ title, verb, danger, wide, disabled, children, subm
         }
         onSubmit={(event) => {
           event.preventDefault();
-          if (!disabled) action.start(async () => (await submit(), closeDialog()));
+          const form = event.currentTarget;
+          if (!disabled) action.start(() => submitted(form, submit));
         }}
       >
         {children}
@@ -65,6 +66,17 @@ export function FormDialog({ title, verb, danger, wide, disabled, children, subm
       </form>
     </Dialog>
   );
+}
+
+/** The dialog may have been closed, and another opened, by the time the work ends. */
+async function submitted(form: HTMLFormElement, submit: () => unknown): Promise<void> {
+  try {
+    await submit();
+    if (form.isConnected) closeDialog();
+  } catch (error) {
+    if (form.isConnected) throw error;
+    toast(failureOf(error));
+  }
 }
 
 export interface Question {
