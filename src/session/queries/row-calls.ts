@@ -12,13 +12,30 @@ const hasRowCall = (node: Expression | undefined): boolean => !!node && !!findEx
  * Runs the routines that the engine cannot, such as `didgets.tag`, for each row of the SELECT that calls them: its rows
  * are staged, the routine is given all its calls at once, and the SELECT then reads the stage with the results.
  */
-export async function runRowCalls(query: Query, runner: RowRunner): Promise<Query> {
+export async function runRowCalls(given: Query, runner: RowRunner): Promise<Query> {
+  let query = withoutUnreadCtes(given);
   for (let found = findCaller(query); found; found = findCaller(query)) {
     const { caller, ctes } = found;
     const replacement = await rewrite(caller, ctes, runner);
     query = transformer({ query: (node) => (node === caller ? replacement : undefined) }).query(query);
   }
   return query;
+}
+
+/** A WITH query that nothing reads is not run. */
+function withoutUnreadCtes(root: Query): Query {
+  const read = new Set<number>();
+  const mapper: Mapper = transformer({
+    source: (node) => void (node.kind === 'cte' && read.add(node.cte)),
+    query(node) {
+      const body = mapQuery({ ...node, ctes: [] }, mapper);
+      const ctes: Cte[] = [];
+      for (const cte of node.ctes.toReversed())
+        if (read.has(cte.id)) ctes.unshift({ ...cte, query: mapper.query(cte.query) });
+      return { ...body, ctes };
+    },
+  });
+  return mapper.query(root);
 }
 
 /** The innermost SELECT that has such calls, with the WITH queries that it can see. */

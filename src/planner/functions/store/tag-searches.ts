@@ -4,6 +4,7 @@ import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
+import { parseText } from '../../../types/text-form.js';
 import type { Lowering, Routine } from '../../registry/routine.js';
 import { known, storeFunction } from './store-function.js';
 
@@ -11,12 +12,21 @@ const tagNamed = (store: Store, name: Operand): Tag => requireTag(store, known(n
 const stored = (tag: Tag): Operand => ({ sql: 'value', type: tag.type });
 const shown = (tag: Tag, lowering: Lowering): string => lowering.cast(stored(tag), T.text).sql;
 
+/** Text that is known now is read now, so that a wrong value is refused whether or not any row meets it. */
+function sought(tag: Tag, given: Operand, lowering: Lowering): Operand {
+  const read =
+    given.type.oid === T.text.oid && typeof given.constant === 'string'
+      ? lowering.literal(parseText(tag.type, given.constant, lowering.env.format), tag.type)
+      : given;
+  return tagValue(tag, read, lowering.cast);
+}
+
 /** The Didgets with this value, or with any when it is a constant NULL. Each is given once. */
 function holders(store: Store, tag: Tag, value: Operand, lowering: Lowering): string {
   if (value.constant === null) {
     return `SELECT id FROM ${tag.builtin ? pairsByKey(store, tag) : store.rows(tag.table)}`;
   }
-  return `SELECT id FROM ${pairsByValue(store, tag)} WHERE value = ${tagValue(tag, value, lowering.cast).sql}`;
+  return `SELECT id FROM ${pairsByValue(store, tag)} WHERE value = ${sought(tag, value, lowering).sql}`;
 }
 
 function withAll(store: Store, args: readonly Operand[], lowering: Lowering): string {
@@ -39,7 +49,7 @@ function inRange(store: Store, [name, ...ends]: readonly Operand[], lowering: Lo
   const tag = tagNamed(store, name);
   const tests = ends.flatMap((end, at) => {
     if (end.constant === null) return [];
-    const [value, limit] = lowering.comparable([stored(tag), tagValue(tag, end, lowering.cast)], 'order');
+    const [value, limit] = lowering.comparable([stored(tag), sought(tag, end, lowering)], 'order');
     const test = `${value} ${at === 0 ? '>=' : '<='} ${limit}`;
     return end.constant === undefined ? `(${end.sql} IS NULL OR ${test})` : test;
   });
