@@ -35,6 +35,9 @@ select * from people p, didgets.value_counts('people', p.city)
 select didgets.format_of('Éa 12-O') a, didgets.format_of(null::text) b, didgets.format_of(array['a1', null]) c
 > a:text | b:text | c:_text
 > Xx 99-X | NULL | {x9,NULL}
+select didgets.format_of(total) a, didgets.format_of(ssn) b, didgets.format_of(date '2024-01-02') c from people where id = 2
+> a:text | b:text | c:text
+> 9.99 | 999-99-999X | 9999-99-99
 select * from didgets.formats('people', 'ssn')
 > format:text | count:int8 | example:text
 > 999-99-9999 | 2 | 123-45-6789
@@ -63,6 +66,35 @@ delete from people where id = 5
 > DELETE 1
 select * from didgets.pivot('people', 'city', 'year', 'total', 'median')
 > ERROR 22023
+
+select * from didgets.pivot('provo', 'phones', 'year', 'total', 'avg')
+> phones:text | 2023:numeric | 2024:numeric
+> 212-2 | 10 | NULL
+> 801-1 | 10 | 5.5
+select * from didgets.pivot('provo', 'city', 'zip', 'phones', 'min')
+> city:text | 02134:text | 84601:text
+> Provo | 801-1 | 212-2
+prepare by_year as select * from didgets.pivot('provo', 'city', 'year')
+> PREPARE
+insert into people (id, city, year) values (5, 'Provo', 2025)
+> INSERT 1
+execute by_year
+> ERROR 0A000
+delete from people where id = 5
+> DELETE 1
+
+-- values that are equal count as one, whatever their text
+create temp table kinds as select * from (values (1.50, interval '1 day', array[1.0, 1.00], inet '10.0.0.1'), (1.5, '24 hours', '{1}', '9.0.0.1')) v(n, i, a, ip)
+> SELECT 2
+select column_name, distinct_values, depth from didgets.profile('kinds')
+> column_name:text | distinct_values:int8 | depth:int4
+> a | 1 | 2
+> i | 1 | 1
+> ip | 2 | 1
+> n | 1 | 1
+select min from didgets.profile('kinds') where column_name = 'ip'
+> min:text
+> 9.0.0.1/32
 
 -- profiles
 select * from didgets.profile('people') where column_name in ('id', 'total', 'phones', 'zip', 'joined') order by 1

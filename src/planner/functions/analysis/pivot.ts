@@ -1,7 +1,7 @@
 import { quoteLiteral } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import { queryFunction, type SqlSite } from '../../registry/sql-routine.js';
-import { eachValue, subjectNamed } from './subject.js';
+import { eachValue, required, subjectNamed } from './subject.js';
 
 const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];
 const MAX_COLUMNS = 1000;
@@ -22,7 +22,8 @@ function pivot(
       hint: `Use one of ${AGGREGATES.join(', ')}.`,
     });
   }
-  const value = valueName === null && aggregate === 'count' ? undefined : subject.column(valueName);
+  const value =
+    valueName === null && aggregate === 'count' ? undefined : subject.column(required(valueName, 'value column'));
 
   const headings = site.rows(
     `SELECT c::text FROM (SELECT DISTINCT ${eachValue(column)} AS c FROM ${subject.sql}) h ORDER BY h.c LIMIT ${MAX_COLUMNS + 1}`,

@@ -4,7 +4,7 @@ import { formatType } from '../../../types/typmod.js';
 import { queryFunction, type SqlSite } from '../../registry/sql-routine.js';
 import { eachValue, subjectNamed, type Subject, type SubjectColumn } from './subject.js';
 
-const HAS_MIN = new Set(['N', 'S', 'D', 'T', 'E']);
+const HAS_MIN = new Set(['N', 'S', 'D', 'T', 'E', 'I']);
 
 function profile({ env }: SqlSite, relation: string | null): string {
   const subject = subjectNamed(env, relation);

@@ -1,4 +1,5 @@
 import { quoteString } from '../../../engine/literal.js';
+import { T } from '../../../types/builtin-types.js';
 import { aggregate, fn } from '../../registry/define.js';
 import type { Lowering, RegistryEntry } from '../../registry/routine.js';
 
@@ -38,6 +39,10 @@ function narrowestType(text: string, lowering: Lowering): string {
 
 export const valueEntries: RegistryEntry[] = [
   fn('didgets.format_of(text) -> text', { lower: ([text]) => formatOf(text.sql) }),
+  fn('didgets.format_of(anynonarray) -> text', {
+    volatility: 'stable',
+    lower: ([value], lowering) => formatOf(lowering.cast(value, T.text).sql),
+  }),
   fn('didgets.format_of(text[]) -> text[]', {
     lower: ([cell], lowering) => {
       const value = lowering.variable();
