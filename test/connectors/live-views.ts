@@ -40,8 +40,8 @@ export function liveViews() {
     await db.import(mysql.url, "schema => 'a'");
     await db.import(postgres.url, "schema => 'b'");
     await db.run("CREATE TABLE rates AS SELECT 'Oslo' AS city, 2 AS rate UNION ALL SELECT 'Lima', 3");
-    const sql = `SELECT city, sum(total * rate) FROM ${mysql.name}_live_a.orders o
-      JOIN ${postgres.name}_live_b.customers c ON c.id = o.customer JOIN rates USING (city) GROUP BY 1 ORDER BY 1`;
+    const sql = `SELECT city, sum(total * rate) FROM a_live.orders o
+      JOIN b_live.customers c ON c.id = o.customer JOIN rates USING (city) GROUP BY 1 ORDER BY 1`;
     expect(await db.lines(sql)).toEqual(['Lima | 15.00', 'Oslo | 60.00']);
     expect(await db.remoteSql(sql)).toHaveLength(2);
   });

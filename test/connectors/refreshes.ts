@@ -106,9 +106,7 @@ export function refreshes() {
     const source = await mysqlSource(ITEMS);
     const db = await pod();
     await db.import(source.url, "schema => 'copy'");
-    await db.run(
-      `CREATE TABLE items (id, name) AS SELECT id * 10, upper(name) FROM ${source.name}_live_copy.items WHERE id > 1`,
-    );
+    await db.run(`CREATE TABLE items (id, name) AS SELECT id * 10, upper(name) FROM copy_live.items WHERE id > 1`);
     await source.run("INSERT INTO items VALUES (4, 'd', NULL)");
     await db.run("CALL didgets.refresh('items')");
     expect(await db.value(NAMES)).toBe('20:B 30:C 40:D');

@@ -50,12 +50,13 @@ export async function defineSchema(name: string, context: StatementContext): Pro
 export async function defineLiveView(
   table: CopiedTable,
   server: ConnectorDidget,
+  replace: boolean,
   context: StatementContext,
 ): Promise<Relation> {
   const { env } = context;
   const { name, source, columns } = table;
   const home = await defineSchema(table.schema, context);
-  const liveName = freeName(`${server.name}_live${home.name === 'public' ? '' : `_${home.name}`}`, () => false);
+  const liveName = freeName(`${home.name === 'public' ? server.name : home.name}_live`, () => false);
   const schema = await defineSchema(liveName, context);
   const description = {
     name,
@@ -65,7 +66,7 @@ export async function defineLiveView(
   };
 
   const old = env.catalog.find(schema.id, name, 'table', 'view', 'sequence', 'index', 'type');
-  if (old && (old.type !== 'view' || old.subtype !== 'connector' || old.connector !== server.id))
+  if (old && (old.type !== 'view' || old.subtype !== 'connector' || (old.connector !== server.id && !replace)))
     throw duplicateRelation(`${liveName}.${name}`);
   const draft = new Draft(env);
   const { id } = draftConnectorView(draft, schema, description, columns, home);
@@ -84,6 +85,7 @@ async function published(draft: Draft, id: number, env: Environment): Promise<Re
 function shapeOf({ record, columns }: Relation): string {
   return JSON.stringify([
     record.options,
+    'connector' in record && record.connector,
     columns.map(({ name, type, options }) => [name, type.oid, type.typmod, options]),
   ]);
 }

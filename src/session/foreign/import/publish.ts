@@ -51,7 +51,7 @@ export async function publishTables(
   const { env } = context;
   const server = await defineServer(url, context);
   const viewed: ViewedTable[] = [];
-  for (const table of copied) viewed.push({ ...table, view: await defineLiveView(table, server, context) });
+  for (const table of copied) viewed.push({ ...table, view: await defineLiveView(table, server, replace, context) });
   const copies: Copy[] = [];
   for (const table of viewed)
     if (!table.foldedBy) copies.push(await prepareCopy(table, childrenOf(table, viewed), context));
@@ -73,6 +73,7 @@ export async function publishTables(
     for (const copy of copies) {
       onTable(copy);
       const kept = old.get(copy);
+      if (kept) await env.transaction.put({ ...kept.record, pulledFrom: copy.origin.pulledFrom });
       if (kept)
         await replaceRows(
           currentTable(kept.id, env),
