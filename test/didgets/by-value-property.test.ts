@@ -12,13 +12,14 @@ afterAll(() => rmSync(folder, { recursive: true }));
 const SEEDS = Number(process.env.BY_VALUE_SEEDS ?? 1);
 const STEPS = 110;
 
+const VIEW = 'CREATE VIEW v AS SELECT id, words AS renamed, scores, code, grade FROM t WHERE id % 7 <> 0';
 /** `code` is unique and out of order, `grade` is indexed and repeats, and `parent` refers to `code`. */
 const CREATE = `
   CREATE TABLE t (id int PRIMARY KEY, code varchar(9) UNIQUE, grade int, words text[], scores int[], note text);
   CREATE INDEX by_grade ON t (grade);
   CREATE TABLE child (parent varchar(9) REFERENCES t (code) ON DELETE CASCADE ON UPDATE CASCADE);
   CREATE INDEX ON child (parent);
-  CREATE VIEW v AS SELECT id, words AS renamed, scores, code, grade FROM t WHERE id % 7 <> 0`;
+  ${VIEW}`;
 
 class Workload {
   private lastId = 0;
@@ -65,7 +66,7 @@ class Workload {
       return random.pick([
         `UPDATE t SET scores = scores[2:3]`,
         `DROP INDEX by_grade; UPDATE t SET grade = grade + 1 WHERE id % 9 = 0; CREATE INDEX by_grade ON t (grade)`,
-        `ALTER TABLE t ALTER scores TYPE ${random.pick(['int8', 'int4'])}[]`,
+        `DROP VIEW v; ALTER TABLE t ALTER scores TYPE ${random.pick(['int8', 'int4'])}[]; ${VIEW}`,
         `ALTER TABLE t DROP note; ALTER TABLE t ADD note text DEFAULT 'n'`,
         `TRUNCATE t CASCADE; ${this.insert(300)}`,
       ]);

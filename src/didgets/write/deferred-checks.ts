@@ -2,7 +2,7 @@ import { isTable } from '../catalog.js';
 import type { RuleCompiler } from '../change-set.js';
 import type { Constraint } from '../records.js';
 import { allRows } from './apply-change.js';
-import { findOrphan, foreignKeyOf } from './foreign-keys.js';
+import { childrenWith, findOrphan, foreignKeyOf, type KeyValues } from './foreign-keys.js';
 import { findDuplicate } from './unique-keys.js';
 import { missingParent, stillReferenced, uniqueViolation } from './violations.js';
 import type { WriteTarget } from './write-context.js';
@@ -14,6 +14,8 @@ export interface PutOff {
   /** For a foreign key: whether the parent lost the key, which decides the message. */
   readonly byParent?: boolean;
   readonly rules: RuleCompiler;
+  /** Old rows may break a NOT VALID foreign key, so only the rows with these keys are checked. */
+  readonly only?: KeyValues;
 }
 
 /**
@@ -33,7 +35,7 @@ export class DeferredChecks {
   }
 
   isPutOff(constraint: Constraint): boolean {
-    return this.broken.some((entry) => entry.constraint === constraint.id);
+    return this.broken.some((entry) => entry.constraint === constraint.id && !entry.only);
   }
 
   putOff(entry: PutOff): DeferredChecks {
@@ -58,7 +60,8 @@ export class DeferredChecks {
         remaining.push(entry);
       } else if (constraint.kind === 'foreign') {
         const key = foreignKeyOf(target.catalog, table, constraint);
-        const row = await findOrphan(key, allRows(table), { target, rules });
+        const rows = entry.only ? await childrenWith(key, entry.only, { target, rules }) : allRows(table);
+        const row = await findOrphan(key, rows, { target, rules });
         if (row)
           throw entry.byParent ? stillReferenced(key, row, key.childColumns, rules) : missingParent(key, row, rules);
       } else if (constraint.kind !== 'check') {

@@ -1,8 +1,9 @@
 import type { Operand } from '../../engine/operand.js';
+import type { PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import type { Stage } from '../change-set.js';
-import { physicalColumn } from '../physical-names.js';
+import { physicalColumn, physicalTable } from '../physical-names.js';
 import type { ForeignKeyConstraint } from '../records.js';
 import { keySource, pinsKey } from './key-search.js';
 import {
@@ -98,4 +99,35 @@ export async function findReferenced(
       old.map(({ type }) => type),
     )
   )[0];
+}
+
+/** Some values of a foreign key, held outside the engine. */
+export interface KeyValues {
+  readonly types: readonly PgType[];
+  readonly rows: readonly Row[];
+}
+
+export async function distinctKeys(
+  keys: readonly Operand[],
+  from: string,
+  { target }: WriteContext,
+): Promise<KeyValues> {
+  const types = keys.map(({ type }) => type);
+  return { types, rows: await target.rows(`SELECT DISTINCT ${listOf(keys)} FROM ${from}`, types) };
+}
+
+/** The child's rows that have one of these keys. */
+export async function childrenWith(
+  key: ForeignKey,
+  { types, rows }: KeyValues,
+  { target, rules }: WriteContext,
+): Promise<RowSet> {
+  const fields = types.map((type, at) => ({ name: `key${at}`, type }));
+  const stage = await target.load(fields, () => [rows]);
+  const given = fields.map(({ name, type }) => ({ sql: `g.${name}`, type }));
+  const matches = allEqual(operandsOf(key.childColumns, 'c'), given, rules, 'IS NOT DISTINCT FROM');
+  return {
+    sql: `(SELECT c.* FROM ${physicalTable(key.child.record)} c SEMI JOIN ${stage.sql} g ON ${matches})`,
+    count: Infinity,
+  };
 }

@@ -4,12 +4,20 @@ import type { ChangeSet, Stage } from '../change-set.js';
 import type { Constraint } from '../records.js';
 import { applyChange, insertedRows, rowsNamedBy } from './apply-change.js';
 import type { DeferredChecks } from './deferred-checks.js';
-import { findOrphan, findReferenced, foreignKeyOf, type ForeignKey } from './foreign-keys.js';
+import {
+  distinctKeys,
+  findOrphan,
+  findReferenced,
+  foreignKeyOf,
+  keyOperands,
+  type ForeignKey,
+  type KeyValues,
+} from './foreign-keys.js';
 import { actionChange, stageChangedKeys } from './referential-actions.js';
 import { checksOf, findBrokenRule, isCheck } from './row-checks.js';
 import { dependsOn, findDuplicate } from './unique-keys.js';
 import { checkViolation, missingParent, notNullViolation, stillReferenced, uniqueViolation } from './violations.js';
-import { newValuesOf, stagedValues, type RowSet, type WriteContext } from './write-context.js';
+import { newValuesOf, operandsOf, stagedValues, type RowSet, type WriteContext } from './write-context.js';
 
 type Change<Op> = Extract<ChangeSet, { op: Op }>;
 
@@ -20,6 +28,8 @@ interface SetCheck {
   readonly constraint?: Constraint;
   readonly byParent?: boolean;
   find(): Promise<PgError | undefined>;
+  /** For a foreign key: the keys that the check is about. */
+  keys?(): Promise<KeyValues>;
 }
 
 /** Checks and applies one statement's changes, a set at a time. Gives the deferred checks as they then stand. */
@@ -122,6 +132,7 @@ class StatementWrite {
     this.keyChecks.push({
       table: key.child,
       constraint: key.constraint,
+      keys: () => distinctKeys(operandsOf(key.childColumns, 'c'), `${rows.sql} c`, this.context),
       find: async () => {
         const row = await findOrphan(key, rows, this.context);
         return row && missingParent(key, row, this.context.rules);
@@ -150,6 +161,7 @@ class StatementWrite {
         table,
         constraint: action === 'no action' ? constraint : undefined,
         byParent: true,
+        keys: () => distinctKeys(keyOperands(key.parentColumns, 'old'), `${gone.sql} g`, context),
         find: async () => {
           const row = await findReferenced(key, gone, action !== 'restrict', context);
           return row && stillReferenced(key, row, key.parentColumns, context.rules);
@@ -159,13 +171,14 @@ class StatementWrite {
   }
 
   private async runChecks(checks: SetCheck[]): Promise<void> {
-    for (const { table, constraint, byParent, find } of checks.splice(0)) {
+    for (const { table, constraint, byParent, find, keys } of checks.splice(0)) {
       if (constraint && this.deferred.isPutOff(constraint)) continue;
       const violation = await find();
       if (!violation) continue;
       if (!constraint || !this.deferred.isDeferred(constraint)) throw violation;
       const { rules } = this.context;
-      this.deferred = this.deferred.putOff({ table: table.id, constraint: constraint.id, byParent, rules });
+      const only = constraint.notValid ? await keys?.() : undefined;
+      this.deferred = this.deferred.putOff({ table: table.id, constraint: constraint.id, byParent, rules, only });
     }
   }
 

@@ -8,7 +8,7 @@ import type { Transaction } from '../transaction.js';
 import type { KnownValues } from './key-search.js';
 
 /** What the write path needs from a transaction. */
-export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'rows' | 'stage'> {
+export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'rows' | 'stage' | 'load'> {
   /** Runs and journals a statement that changes `table`. It may read only stages, that table and its sides. */
   apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: string, changesRows?: boolean): Promise<void>;
   /** The first of `count` new row keys. */
