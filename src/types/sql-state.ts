@@ -183,6 +183,7 @@ export const SQL_STATES = {
   fdw_schema_not_found: 'HV00Q',
   fdw_table_not_found: 'HV00R',
   fdw_unable_to_establish_connection: 'HV00N',
+  raise_exception: 'P0001',
   internal_error: 'XX000',
   data_corrupted: 'XX001',
   index_corrupted: 'XX002',

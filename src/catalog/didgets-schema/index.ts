@@ -7,6 +7,7 @@ import { MARKERS } from './markers.js';
 import { RECORDS } from './records.js';
 import { STORE_RELATIONS } from './store.js';
 import { TASK_RELATIONS } from './tasks.js';
+import { TRIGGER_BINDINGS } from './trigger-bindings.js';
 import { VALUES } from './values.js';
 
 export interface DidgetsRelation {
@@ -26,4 +27,5 @@ export const DIDGETS_RELATIONS: readonly DidgetsRelation[] = [
   DEFINITIONS,
   ...STORE_RELATIONS,
   ...TASK_RELATIONS,
+  TRIGGER_BINDINGS,
 ];

@@ -79,8 +79,9 @@ function readContent(json: string): z.infer<typeof CONTENT> {
       detail: (error as Error).message,
     });
   }
-  const { data, error } = CONTENT.safeParse(parsed);
-  if (data) return data;
+  // The copy that parsing makes would lack a column named __proto__.
+  const { error } = CONTENT.safeParse(parsed);
+  if (!error) return parsed as z.infer<typeof CONTENT>;
   throw new PgError('invalid_parameter_value', 'the JSON does not have the form that getJson gives', {
     detail: z.prettifyError(error),
   });

@@ -6,7 +6,7 @@ import type { WatchEvent } from '../../session/live/watchers/watch-event.js';
 import type { WatchSpec } from '../../session/live/watchers/watch-scope.js';
 import { covers, eventsOfChanges, Watcher } from '../../session/live/watchers/watcher.js';
 import type { StatementContext } from '../../session/statement.js';
-import type { PgError } from '../../types/pg-error.js';
+import { PgError } from '../../types/pg-error.js';
 import type { Link } from '../link.js';
 import { plainValue, textOf, type PlainRow } from '../plain-values.js';
 import { idFrom, shortName, Statement, TableSql } from './table-sql.js';
@@ -98,7 +98,14 @@ export async function onWrite(link: Link, filter: Filter, listener: (change: Cha
   const reaction: Reaction = async (context) => {
     const changes = await changesSoFar(spec, context.env);
     const hearAll = async (): Promise<void> => {
-      for (const change of changes) await listener(change);
+      try {
+        for (const change of changes) await listener(change);
+      } catch (cause) {
+        if (cause instanceof PgError) throw cause;
+        throw Object.assign(new PgError('raise_exception', cause instanceof Error ? cause.message : String(cause)), {
+          cause,
+        });
+      }
     };
     return async () => {
       if (changes.length > 0)
