@@ -8,9 +8,15 @@ import type { PgType } from './pg-type.js';
 import { parseCharByte } from './scalars/bytes.js';
 import type { Interval, Value } from './value.js';
 
+function tidNumber(tid: string): number {
+  const [block, offset] = tid.slice(1, -1).split(',').map(Number);
+  return block * 2 ** 16 + offset;
+}
+
 /** Postgres's order, as -1, 0 or 1. NULL equals NULL and comes last, as it does inside arrays and records. */
 export function compareValues(type: PgType, a: Value, b: Value): number {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
+  if (type.kind === 'opaque' && type.name === 'tid') return order(tidNumber(a as string), tidNumber(b as string));
   switch (type.kind) {
     case 'float4':
     case 'float8':

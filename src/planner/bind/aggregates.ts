@@ -4,7 +4,7 @@ import { PgError } from '../../types/pg-error.js';
 import { nodesAs } from '../parse/syntax.js';
 import type { Call, Expression, Ordering } from '../tree/expression.js';
 import { sameExpression } from '../tree/same-expression.js';
-import { slotsRead } from '../tree/slots.js';
+import { slotsProducedBy, slotsRead } from '../tree/slots.js';
 import { findExpression } from '../tree/traverse.js';
 import { unknownAsText } from './coercion.js';
 import { requireComparable, unify } from './common-type.js';
@@ -90,7 +90,7 @@ function distinctArgument(key: Expression, args: readonly Expression[]): Express
 }
 
 export function readsLevel(ids: ReadonlySet<number>, level: Level): boolean {
-  return level.sources.some((source) => source.columns.some((slot) => ids.has(slot.id)));
+  return level.sources.some((source) => slotsProducedBy(source).some((id) => ids.has(id)));
 }
 
 function checkInputs(inputs: readonly Expression[], outer: boolean): void {

@@ -12,7 +12,7 @@ export function applyGrouping(query: Select, written: Grouping, scope: Scope): S
   const { binding, level } = scope;
   const visible = new Set([...outward(scope)].flatMap((around) => around.level.sources.flatMap(slotsProducedBy)));
   const keys = [...written.keys];
-  const owners = new Map(level.sources.flatMap((source) => source.columns.map((slot) => [slot.id, source] as const)));
+  const owners = new Map(level.sources.flatMap((source) => slotsProducedBy(source).map((id) => [id, source] as const)));
   const keyFor = (node: Expression): Expression | undefined => {
     const key = keys.find(({ expression }) => sameExpression(expression, node));
     return key && { ...reference(key.slot), location: node.location };

@@ -17,6 +17,7 @@ import { bindExpression } from './expressions.js';
 import { columnOf, leafItem, renamed, type FromItem } from './from.js';
 import { inClause, type Scope, type ScopeItem } from './scope.js';
 import { bindStoredSelect } from './stored.js';
+import { systemColumns } from './system-columns.js';
 
 export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource> {
   const { binding, author } = scope;
@@ -43,7 +44,19 @@ export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource
     case 'relation': {
       const access = binding.access(author.role, found.relation.record, 'SELECT');
       const source = relationSource(found.relation, alias, scope);
-      return { source, items: [relationItem(found.relation, source.columns.map(columnOf), range, scope, access)] };
+      return {
+        source,
+        items: [
+          relationItem(
+            found.relation,
+            source.columns.map(columnOf),
+            range,
+            scope,
+            access,
+            source.kind === 'table' ? source.rowKey : undefined,
+          ),
+        ],
+      };
     }
   }
 }
@@ -93,6 +106,7 @@ export function relationItem(
   { alias }: Pick<RangeVar, 'alias'>,
   { binding }: Scope,
   access?: Access,
+  rowKey?: Slot,
 ): ScopeItem {
   const noted = columns.map((column, i) => ({
     ...column,
@@ -102,7 +116,7 @@ export function relationItem(
     alias: alias?.aliasname ?? relation.name,
     schema: alias ? undefined : relation.schema.name,
     columns: renamed(noted, alias),
-    hidden: isTable(relation) ? [{ name: 'tableoid', expression: constant(relation.id, T.oid) }] : [],
+    hidden: isTable(relation) ? systemColumns(relation, rowKey) : [],
     rowType: alias?.colnames ? undefined : binding.env.catalog.type({ oid: relation.record.rowType, typmod: -1 }),
   };
 }

@@ -23,7 +23,7 @@ export type Written = Expression | undefined;
 export function defaultValue(column: Column, scope: Scope): Expression {
   if (column.identity) {
     return coerceToColumn(
-      callRoutine('nextval(regclass)', [constant(column.identity.sequence, T.regclass)], scope),
+      callRoutine('next_identity(regclass)', [constant(column.identity.sequence, T.regclass)], scope),
       column,
       scope,
     );

@@ -10,6 +10,7 @@ import { project, stepSource } from '../projection.js';
 import { inClause, type Scope } from '../scope.js';
 import { bindStoredExpression } from '../stored.js';
 import { bindTargets, settleTarget } from '../targets.js';
+import { enforceChecks } from './check-option.js';
 import { tableItem, type WriteTarget } from './target.js';
 
 /** The rows that a change touches, and what they become. */
@@ -42,10 +43,11 @@ export function bindReturning(nodes: readonly Node[] | undefined, scope: Scope):
 /** Adds the step that computes a change's rows, each value once. */
 export function stageRows(
   { op, rows, values, later = [], dedupe }: RowsToChange,
-  { table, source }: WriteTarget,
+  { table, source, checks: viewChecks }: WriteTarget,
   scope: Scope,
 ): StagedRows {
   const { binding } = scope;
+  const checks = op === 'delete' ? [] : viewChecks;
   const slotOf = (number: number): Slot =>
     source.columns[table.columns.findIndex((column) => column.number === number)];
   const oldRow = [tableItem(table, source.columns.map(reference))];
@@ -60,9 +62,11 @@ export function stageRows(
   // Each staged column stands for a slot: the row key, a new value, or a column of FROM that is needed later.
   const staged = new Map<number, Expression>(op === 'insert' ? [] : [[source.rowKey.id, reference(source.rowKey)]]);
   for (const [number, value] of plain) staged.set(slotOf(number).id, value);
-  const needed = slotsRead([...later, ...generated.map(([, value]) => value)]);
+  const needed = slotsRead([...later, ...checks.map(({ test }) => test), ...generated.map(([, value]) => value)]);
   for (const [number] of generated) needed.delete(slotOf(number).id);
-  for (const slot of scope.level.sources.flatMap(({ columns }) => columns)) {
+  for (const slot of scope.level.sources.flatMap((each) =>
+    each.kind === 'table' ? [...each.columns, each.rowKey] : each.columns,
+  )) {
     if (needed.has(slot.id) && !staged.has(slot.id)) staged.set(slot.id, reference(slot));
   }
 
@@ -82,18 +86,20 @@ export function stageRows(
     (id) => table.columns.find(({ number }) => positions.has(number) && slotOf(number).id === id)?.type,
   );
   const step = binding.addStep({ query, stored });
+  const read: StagedRows['read'] = (wanted) => {
+    const from = stepSource(step, binding);
+    const columns = byId(from.columns.map(reference));
+    const copies = wanted.map(({ slot, expression }) => ({
+      slot: binding.slot(slot.name, slot.type, binding.origins.get(slot.id)),
+      expression: substitute(expression, columns),
+    }));
+    return select(copies, { from: [from] });
+  };
+  enforceChecks(checks, read, scope);
   return {
     step,
     change: { table, op, step: step.id, rowKey: op === 'insert' ? undefined : 0, values: positions },
-    read(wanted) {
-      const from = stepSource(step, binding);
-      const columns = byId(from.columns.map(reference));
-      const copies = wanted.map(({ slot, expression }) => ({
-        slot: binding.slot(slot.name, slot.type, binding.origins.get(slot.id)),
-        expression: substitute(expression, columns),
-      }));
-      return select(copies, { from: [from] });
-    },
+    read,
   };
 }
 

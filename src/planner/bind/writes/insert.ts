@@ -1,10 +1,12 @@
 import type { InsertStmt, OverridingKind, ResTarget, SelectStmt } from '@pgsql/types';
 import type { Column } from '../../../didgets/catalog.js';
+import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import { listItems, nodeAs, nodesAs } from '../../parse/syntax.js';
 import { constant, reference } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
-import type { Query, Source, Values } from '../../tree/query.js';
+import type { Query, Source, Target, Values } from '../../tree/query.js';
+import { substitute } from '../../tree/slots.js';
 import { coerceToColumn } from '../coercion.js';
 import { subquerySource } from '../projection.js';
 import { bindSelectStatement, checkRowLengths } from '../query.js';
@@ -44,14 +46,32 @@ export function bindInsert(node: InsertStmt, scope: Scope, counted: boolean): Qu
     rows = rowsOfValues(written, columnsFor(written[0].length), node.override, target, scope);
   }
   const rowScope = { ...scope, items: [target.item] };
-  const returning = bindReturning(node.returningList, rowScope);
+  const returning = returningOfInsert(node, target, scope);
   if (node.onConflictClause) return bindOnConflict(node.onConflictClause, rows, returning, target, rowScope, counted);
   return planChange(
     { op: 'insert', rows: { from: rows.from }, values: rows.values },
-    returning,
+    returning?.('insert'),
     target,
     scope,
     counted,
+  );
+}
+
+/** RETURNING for the rows that are inserted, or for those that ON CONFLICT updates. `xmax` is 0 only for the first. */
+export type Returning = (op: 'insert' | 'update') => Target[];
+
+function returningOfInsert({ returningList }: InsertStmt, { item }: WriteTarget, scope: Scope): Returning | undefined {
+  const xmax = scope.binding.slot('xmax', T.xid);
+  const hidden = item.hidden?.map((column) =>
+    column.name === 'xmax' ? { name: 'xmax', expression: reference(xmax) } : column,
+  );
+  const targets = bindReturning(returningList, { ...scope, items: [{ ...item, hidden }] });
+  return (
+    targets &&
+    ((op) => {
+      const known = new Map([[xmax.id, constant(op === 'insert' ? 0 : 1, T.xid)]]);
+      return targets.map((target) => ({ ...target, expression: substitute(target.expression, known) }));
+    })
   );
 }
 
@@ -112,10 +132,10 @@ export function givenValues(
 
 export function withDefaults(
   given: ReadonlyMap<number, Expression>,
-  { table }: WriteTarget,
+  { columns }: WriteTarget,
   scope: Scope,
 ): Map<number, Expression> {
-  const written = table.columns.filter((column) => !column.generated);
+  const written = columns.filter((column) => !column.generated);
   return new Map(written.map((column) => [column.number, given.get(column.number) ?? defaultValue(column, scope)]));
 }
 
@@ -129,7 +149,7 @@ function rowsOfValues(
   const rows = written.map((row) => givenValues(columns, row, override, scope));
   if (rows.length === 1) return { from: [], values: withDefaults(rows[0], target, scope) };
 
-  const listed = target.table.columns.filter(({ number }) => rows.some((row) => row.has(number)));
+  const listed = target.columns.filter(({ number }) => rows.some((row) => row.has(number)));
   const list: Values = {
     kind: 'values',
     ctes: [],

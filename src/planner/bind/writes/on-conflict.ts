@@ -5,7 +5,7 @@ import type { Row } from '../../../types/value.js';
 import { routineWithSignature } from '../../registry/registry.js';
 import { allOf, anyOf, conjuncts, constant, is, not, reference, select } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
-import type { LeafSource, Query, Source, Target } from '../../tree/query.js';
+import type { LeafSource, Query, Source } from '../../tree/query.js';
 import { substitute } from '../../tree/slots.js';
 import { bindWhere } from '../expressions.js';
 import { equalityForm } from '../operator-forms.js';
@@ -16,7 +16,7 @@ import { checkDistinctAliases, type Scope } from '../scope.js';
 import { findArbiters, type Arbiter } from './arbiters.js';
 import { bindAssignments } from './assignments.js';
 import { stageRows, type StagedRows } from './changed-rows.js';
-import type { NewRows } from './insert.js';
+import type { NewRows, Returning } from './insert.js';
 import { moreThanOne, refuseRepeats, unionAll } from './repeats.js';
 import type { WriteTarget } from './target.js';
 
@@ -44,7 +44,7 @@ const affectedTwice = (): PgError =>
 export function bindOnConflict(
   clause: OnConflictClause,
   rows: NewRows,
-  returning: readonly Target[] | undefined,
+  returning: Returning | undefined,
   target: WriteTarget,
   scope: Scope,
   counted: boolean,
@@ -58,7 +58,7 @@ export function bindOnConflict(
   };
   const several = rows.from.length > 0;
   const updates = clause.action === 'ONCONFLICT_UPDATE';
-  const later = returning?.map(({ expression }) => expression) ?? [];
+  const later = returning?.('insert').map(({ expression }) => expression) ?? [];
 
   const fresh = upsert.propose();
   const conditions = [isFree(fresh, upsert)];
@@ -89,7 +89,9 @@ export function bindOnConflict(
   // Drivers match the returned rows to those they sent by position.
   const all = subquerySource(
     unionAll(
-      parts.map(({ staged, ordinal }) => staged.read([...returning, binding.target(ordinal)])),
+      parts.map(({ staged, ordinal }) =>
+        staged.read([...returning(staged === inserted ? 'insert' : 'update'), binding.target(ordinal)]),
+      ),
       scope,
     ),
     binding,
@@ -106,7 +108,7 @@ function windowCall(signature: string, args: readonly Expression[], partitionBy:
 function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Scope): () => Proposed {
   const { binding } = scope;
   const columns = target.source.columns.map(reference);
-  const staged = stageRows({ op: 'insert', rows: { from }, values, later: columns }, target, scope);
+  const staged = stageRows({ op: 'insert', rows: { from }, values, later: columns }, { ...target, checks: [] }, scope);
   const ordinal = from.length > 0 ? windowCall('row_number()', [], []) : constant(1n, T.int8);
   const numbered = binding.addStep({
     query: staged.read([...columns, ordinal].map((expression) => binding.target(expression))),

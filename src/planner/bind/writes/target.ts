@@ -1,14 +1,15 @@
 import type { RangeVar } from '@pgsql/types';
 import { relationName } from '../../../catalog/name-resolver.js';
 import { type Column, type Relation, type Table } from '../../../didgets/catalog.js';
-import { PgError, unsupported } from '../../../types/pg-error.js';
-import { conjuncts, reference } from '../../tree/build.js';
+import { PgError } from '../../../types/pg-error.js';
+import { allOf, conjuncts, reference } from '../../tree/build.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { LeafSource, TableSource } from '../../tree/query.js';
 import { substitute } from '../../tree/slots.js';
 import { findExpression } from '../../tree/traverse.js';
 import { relationItem, relationSource, viewRole } from '../relations.js';
 import type { Scope, ScopeItem } from '../scope.js';
+import type { ViewCheck } from './check-option.js';
 
 export type Verb = 'INSERT' | 'UPDATE' | 'DELETE';
 
@@ -21,6 +22,10 @@ export interface WriteTarget {
   readonly item: ScopeItem;
   /** The conditions of the views. */
   readonly filters: readonly Expression[];
+  /** Those of them that WITH CHECK OPTION holds new rows to, from the innermost view out. */
+  readonly checks: readonly ViewCheck[];
+  /** The table's columns, with the views' defaults in place of their own. */
+  readonly columns: readonly Column[];
   /** Notes the privilege for a kind of write, and gives the table's column behind each that is written. */
   open(verb: Verb): (name: string, location?: number) => Column;
 }
@@ -40,11 +45,15 @@ export function bindTarget(range: RangeVar, verb: Verb, scope: Scope): WriteTarg
 
 export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: Verb, scope: Scope): WriteTarget {
   const { binding, author } = scope;
-  const { layers, source, columns, filters } = unfold(
+  const { layers, source, columns, filters, checks, defaults } = unfold(
     relationSource(named, range.alias?.aliasname ?? named.name, scope),
     verb,
   );
   const table = source.relation;
+  const written = table.columns.map((column, i) => ({
+    ...column,
+    default: defaults.get(source.columns[i].id) ?? column.default,
+  }));
   scope.level.sources.push(source);
   const reading = binding.access(author.role, named.record, 'SELECT', false);
   const item = relationItem(
@@ -53,6 +62,7 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
     range,
     scope,
     reading,
+    verb === 'INSERT' ? undefined : source.rowKey,
   );
 
   function open(privilege: Verb): ReturnType<WriteTarget['open']> {
@@ -68,9 +78,8 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
         });
       access.columns.add(named.columns[position].number);
       const shown = columns[position];
-      const column =
-        table.columns[source.columns.findIndex((slot) => shown.kind === 'column' && shown.slot.id === slot.id)];
-      if (column) return { ...column, default: named.columns[position].default ?? column.default };
+      const column = written[source.columns.findIndex((slot) => shown.kind === 'column' && shown.slot.id === slot.id)];
+      if (column) return column;
       throw new PgError(
         'feature_not_supported',
         `cannot ${PHRASES[privilege]} column "${name}" of view "${named.name}"`,
@@ -78,7 +87,7 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
       );
     };
   }
-  return { named, table, source, item, filters, open };
+  return { named, table, source, item, filters, checks, columns: written, open };
 }
 
 interface Unfolded {
@@ -87,11 +96,22 @@ interface Unfolded {
   readonly source: TableSource;
   readonly columns: readonly Expression[];
   readonly filters: readonly Expression[];
+  readonly checks: readonly ViewCheck[];
+  /** By the slot of the table's column. */
+  readonly defaults: ReadonlyMap<number, Column['default']>;
 }
 
-function unfold(source: LeafSource, verb: Verb): Unfolded {
+/** `cascaded` says that an outer view checks the conditions of all beneath it. */
+function unfold(source: LeafSource, verb: Verb, cascaded = false): Unfolded {
   if (source.kind === 'table') {
-    return { layers: [source.relation], source, columns: source.columns.map(reference), filters: [] };
+    return {
+      layers: [source.relation],
+      source,
+      columns: source.columns.map(reference),
+      filters: [],
+      checks: [],
+      defaults: new Map(),
+    };
   }
   if (source.kind !== 'view') {
     throw new PgError('feature_not_supported', `cannot ${PHRASES[verb]} foreign table "${source.alias}"`, {
@@ -99,13 +119,14 @@ function unfold(source: LeafSource, verb: Verb): Unfolded {
     });
   }
   const { query, relation } = source;
-  if (relation.record.options?.check_option) throw unsupported('writing through a view WITH CHECK OPTION');
+  const option = relation.record.options?.check_option;
   const [from] = query.kind === 'select' && query.from.length === 1 ? query.from : [];
   const manyRows = (node: Expression): boolean =>
     node.kind === 'window' || (node.kind === 'call' && node.routine.returnsSet);
   if (
     query.kind !== 'select' ||
     (from?.kind !== 'table' && from?.kind !== 'view') ||
+    (from.kind === 'table' && from.sample) ||
     [query.distinct, query.grouping, query.limit, query.offset, query.ctes.length].some(Boolean) ||
     query.targets.some(({ expression }) => findExpression(expression, manyRows))
   ) {
@@ -113,13 +134,21 @@ function unfold(source: LeafSource, verb: Verb): Unfolded {
       detail: 'Only a view that selects rows from a single table or view is automatically updatable.',
     });
   }
-  const inner = unfold(from, verb);
+  const inner = unfold(from, verb, cascaded || option === 'cascaded');
   const behind = new Map(from.columns.map((slot: Slot, i) => [slot.id, inner.columns[i]]));
+  const columns = query.columns.map((_, i) => substitute(query.targets[i].expression, behind));
+  const filters = conjuncts(query.where).map((filter) => substitute(filter, behind));
+  const defaults = columns.flatMap((shown, i) => {
+    const own = relation.columns[i].default;
+    return own && shown.kind === 'column' ? [[shown.slot.id, own] as const] : [];
+  });
   return {
     layers: [relation, ...inner.layers],
     source: inner.source,
-    columns: query.columns.map((_, i) => substitute(query.targets[i].expression, behind)),
-    filters: [...inner.filters, ...conjuncts(query.where).map((filter) => substitute(filter, behind))],
+    columns,
+    filters: [...inner.filters, ...filters],
+    checks: cascaded || option ? [...inner.checks, { view: relation.name, test: allOf(filters) }] : inner.checks,
+    defaults: new Map([...inner.defaults, ...defaults]),
   };
 }
 

@@ -25,6 +25,10 @@ export class Context {
   readonly ctes = new Map<number, { name: string; query: Query; columns: readonly Operand[] }>();
   /** The ids of the slots that anything reads. */
   readonly used = new Set<number>();
+  /** The errors of constants that could not be worked out, by the SQL that raises them. */
+  readonly failures = new Map<string, PgError>();
+  /** How many of the expressions being emitted are evaluated only under some condition. */
+  guards = 0;
   private readonly slots = new Map<number, { operand: Operand; depth: number }>();
   private names = 0;
   private depth = 0;
@@ -74,6 +78,16 @@ export class Context {
     }
   }
 
+  /** Emits something that, if `conditional`, is evaluated only for some rows. */
+  guarded<Result>(conditional: boolean, emit: () => Result): Result {
+    this.guards += Number(conditional);
+    try {
+      return emit();
+    } finally {
+      this.guards -= Number(conditional);
+    }
+  }
+
   /** A numeric with no form of its own gets the smallest that holds it. */
   literal(value: Value, type: PgType): Operand {
     const held = type.kind === 'numeric' && !type.form ? inForm(type, formOfValue(value as string | null)) : type;
@@ -86,7 +100,7 @@ export class Context {
       return this.literal(compute(), type);
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
-      return this.host(
+      const failing = this.host(
         () => {
           throw error;
         },
@@ -94,6 +108,8 @@ export class Context {
         type,
         { volatile: true },
       );
+      this.failures.set(failing.sql, error);
+      return failing;
     }
   }
 

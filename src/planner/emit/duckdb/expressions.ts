@@ -26,13 +26,21 @@ export function emitExpression(context: Context, node: Expression): Operand {
       return context.read(node.slot);
     case 'call':
       if (node.routine.returnsSet) throw unsupported(`set-returning function ${node.routine.name} in this place`);
-      return emitCallNode(context, node.routine.simplify?.(node) ?? node);
+      return unlessFailed(
+        context,
+        emitCallNode(context, node.routine.simplify?.(node) ?? node),
+        node.routine.volatility === 'immutable',
+      );
     case 'aggregate':
     case 'window':
     case 'grouping':
       throw unsupported(`${node.kind === 'grouping' ? 'GROUPING' : node.routine.name} at this level of the query`);
     case 'cast':
-      return emitCast(context, emit(node.operand), node.type, node.explicit);
+      return unlessFailed(
+        context,
+        emitCast(context, emit(node.operand), node.type, node.explicit),
+        node.type.kind !== 'reg',
+      );
     case 'domain':
       return emitDomainCheck(context, node);
     case 'and':
@@ -76,6 +84,13 @@ export function emitExpression(context: Context, node: Expression): Operand {
   }
 }
 
+/** Postgres works out immutable constants while it plans, so their errors come before any row is read or number drawn. */
+function unlessFailed(context: Context, operand: Operand, immutable: boolean): Operand {
+  const failure = immutable && context.guards === 0 ? context.failures.get(operand.sql) : undefined;
+  if (failure) throw failure;
+  return operand;
+}
+
 /** A call. One that returns a set gives a list. */
 export function emitCallNode(context: Context, node: Call): Operand {
   const args = node.args.map((arg) => emitExpression(context, arg));
@@ -88,6 +103,9 @@ export function emitCondition(context: Context, node: Expression): string {
   if (node.kind !== 'and' && (node.kind !== 'or' || findExpression(node, (part) => 'query' in part))) {
     return emitExpression(context, node).sql;
   }
-  const parts = node.args.map((arg) => ({ sql: emitCondition(context, arg), type: T.bool }));
+  const parts = node.args.map((arg, at) => ({
+    sql: context.guarded(at > 0, () => emitCondition(context, arg)),
+    type: T.bool,
+  }));
   return connect(context, node.kind, parts).sql;
 }

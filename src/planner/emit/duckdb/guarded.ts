@@ -22,7 +22,8 @@ function isUnique(node: Expression): boolean {
  * subqueries for every row, so any that could fail are given NULL for their outer columns in the other rows.
  */
 export function emitGuarded(context: Context, guards: readonly Expression[], node: Expression): Operand {
-  const plain = emitExpression(context, node);
+  const emit = (tree: Expression): Operand => context.guarded(guards.length > 0, () => emitExpression(context, tree));
+  const plain = emit(node);
   if (!plain.sql.includes(SUBQUERY) || !(canFail(plain.sql) || findExpression(node, mayGiveSeveralRows))) return plain;
   const usable = guards.filter((guard) => !findExpression(guard, (part) => 'query' in part || isUnique(part)));
   if (usable.length === 0 || findExpression(node, isUnique, true)) return plain;
@@ -47,5 +48,5 @@ export function emitGuarded(context: Context, guards: readonly Expression[], nod
       }).expression(part);
     },
   });
-  return emitExpression(context, masking.expression(node));
+  return emit(masking.expression(node));
 }

@@ -91,6 +91,8 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): string 
       return viaText(inetSortText);
     case 'timetz':
       return ordered ? viaText(timetzSortText) : sql;
+    case 'opaque':
+      return ordered && type.name === 'tid' ? `CAST(string_split(trim(${sql}, '()'), ',') AS BIGINT[])` : sql;
     case 'array': {
       const element = { sql: context.name(), type: elementOf(type) };
       const key = buildKey(context, element, purpose);

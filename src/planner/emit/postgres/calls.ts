@@ -40,6 +40,7 @@ export function writeCall(printer: Printer, node: Call): void {
       printer.operand(args[args.length - 1], node);
     });
   }
+  if (routine.name === 'tid_of_row') return printer.expression(args[0]);
   if (syntax !== undefined && syntax !== 'sql') return out.write(syntax);
   const form = syntax && SQL_FORMS[`${routine.name} ${args.length}`];
   if (form) return writeForm(printer, form, node);

@@ -49,6 +49,7 @@ export function nameSources(printer: Printer, from: readonly Source[]): SourceNa
       printer.slots.set(slot.id, `${prefix}.${quoteIdentifier(columns[at])}`);
       printer.aliasOfSlot.set(slot.id, prefix);
     });
+    if (source.kind === 'table') printer.slots.set(source.rowKey.id, `${prefix}.ctid`);
     names.set(source, { alias, columns });
   }
   printer.names = { ...printer.names, aliases: taken };

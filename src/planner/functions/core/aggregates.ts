@@ -20,7 +20,7 @@ import type { Lower, Lowering, Routine } from '../../registry/routine.js';
 import { INTEGER_TYPES } from './integers.js';
 
 const ORDERED_TYPES =
-  'int2 int4 int8 oid float4 float8 numeric text bpchar date time timetz timestamp timestamptz interval inet anyenum anyarray';
+  'int2 int4 int8 oid tid float4 float8 numeric text bpchar date time timetz timestamp timestamptz interval inet anyenum anyarray';
 const WHOLE_SUM = { as: 'decimal', precision: MAX_DECIMAL_DIGITS, scale: 0 } as const;
 /** Text-form values with no more digits than these are summed in the engine. */
 const SUMMED = { whole: 16, scale: 10 };

@@ -17,7 +17,7 @@ const TESTS: Record<string, (order: number) => boolean> = {
 };
 
 const ALONE =
-  'bool numeric bpchar char bytea uuid date time timetz timestamp timestamptz interval jsonb inet oid oidvector anyenum anyarray record'.split(
+  'bool numeric bpchar char bytea uuid date time timetz timestamp timestamptz interval jsonb inet oid tid oidvector anyenum anyarray record'.split(
     ' ',
   );
 
@@ -74,5 +74,5 @@ export function comparisonEntries(): Routine[] {
   ]);
   const unordered = ['=', '<>'].flatMap((name) => ['xid', 'int4'].map((right) => byEquality('xid', name, right)));
   const identifiers = [byEquality('cid', '=', 'cid'), byEquality('aclitem', '=', 'aclitem')];
-  return [...ordered, ...unordered, ...identifiers, byEquality('tid', '=', 'tid'), byEquality('tid', '<>', 'tid')];
+  return [...ordered, ...unordered, ...identifiers];
 }

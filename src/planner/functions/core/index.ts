@@ -10,6 +10,7 @@ import { nullCountEntries } from './null-counts.js';
 import { numberCasts } from './number-casts.js';
 import { numericEntries } from './numerics.js';
 import { orderedSetEntries } from './ordered-sets.js';
+import { rowIdEntries } from './row-ids.js';
 import { seriesEntries } from './series.js';
 import { statisticsEntries } from './statistics.js';
 import { stringCasts } from './string-casts.js';
@@ -27,6 +28,7 @@ export function coreEntries(): RegistryEntry[] {
     ...stringCasts(),
     ...seriesEntries(),
     ...enumEntries(),
+    ...rowIdEntries(),
     ...nullCountEntries(),
     ...aggregateEntries(),
     ...statisticsEntries(),

@@ -28,11 +28,10 @@ function refuseIfReadOnly(env: Environment, sequence: SequenceDidget, name: stri
   throw new PgError('read_only_sql_transaction', `cannot execute ${name}() in a read-only transaction`);
 }
 
-function nextval(env: Environment, oid: number): bigint {
-  const sequence = openSequence(env, oid, 'USAGE', 'UPDATE');
+function advance(env: Environment, sequence: SequenceDidget): bigint {
   refuseIfReadOnly(env, sequence, 'nextval');
   const value = env.transaction.sequences.next(sequence);
-  env.lastSequenceValues.set(oid, value).set(LAST, value);
+  env.lastSequenceValues.set(sequence.id, value).set(LAST, value);
   return value;
 }
 
@@ -80,7 +79,17 @@ function serialSequence(env: Environment, tableName: string, columnName: string)
 
 export function sequenceEntries(): RegistryEntry[] {
   return [
-    sessionFunction('nextval(regclass) -> int8', nextval, VOLATILE),
+    sessionFunction(
+      'nextval(regclass) -> int8',
+      (env, oid: number) => advance(env, openSequence(env, oid, 'USAGE', 'UPDATE')),
+      VOLATILE,
+    ),
+    // The right to insert is enough for an identity column.
+    sessionFunction(
+      'next_identity(regclass) -> int8',
+      (env, oid: number) => advance(env, env.catalog.require(oid, 'sequence')),
+      { ...VOLATILE, internal: true },
+    ),
     sessionFunction('currval(regclass) -> int8', currval, VOLATILE),
     sessionFunction('setval(regclass, int8) -> int8', setval, VOLATILE),
     sessionFunction('setval(regclass, int8, bool) -> int8', setval, VOLATILE),

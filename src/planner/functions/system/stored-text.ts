@@ -31,6 +31,4 @@ export function viewText(env: Environment, { record, columns }: Relation, pretty
   return `${printQuery(query, env, { qualify: 'when needed', pretty, columnNames })};`;
 }
 
-export function writableColumns(_env: Environment, { record, columns }: Relation): ReadonlySet<number> | undefined {
-  return record.type === 'table' && record.subtype !== 'materialized' ? new Set(columns.map(({ number }) => number)) : undefined;
-}
+export { writableColumns } from '../../bind/writes/writable.js';

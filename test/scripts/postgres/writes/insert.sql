@@ -135,3 +135,14 @@ select * from log
 > 100
 > 6
 > 7
+
+-- Numbers are drawn in the order of the rows, however many there are.
+create table numbered (id serial, v int)
+> CREATE
+insert into numbered (v) select x from generate_series(1, 260000) x order by x desc
+> INSERT 260000
+insert into numbered (v) select v - 260000 from numbered
+> INSERT 260000
+select count(*) from numbered where id + v <> 260001
+> count:int8
+> 0
