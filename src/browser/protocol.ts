@@ -41,6 +41,8 @@ export interface SqlRequest {
   readonly parameters?: readonly Cell[];
   /** Runs in the page's lasting session, with its settings, temporary tables and open transaction. */
   readonly inEditor?: boolean;
+  /** The page shows an open transaction. If that has ended meanwhile, the statements must not commit on their own. */
+  readonly inTransaction?: boolean;
   /** Runs read-only, with these queries as temporary views, and leaves nothing behind. */
   readonly study?: readonly NamedQuery[];
   /** A name by which the page can cancel it. */

@@ -24,6 +24,7 @@ export const SQL_REQUEST = z.object({
   sql: sqlText,
   parameters: z.array(sqlText.nullable()).optional(),
   inEditor: z.boolean().optional(),
+  inTransaction: z.boolean().optional(),
   study: z.array(z.object({ name: sqlText, columns: z.array(sqlText), sql: sqlText })).optional(),
   job: z.string().optional(),
 }) satisfies z.ZodType<SqlRequest>;

@@ -3,15 +3,14 @@ import type { Sessions } from '../session/sessions.js';
 import type { Notification } from '../session/statement.js';
 import { PgError, type Notice } from '../types/pg-error.js';
 import { Holdings } from './holdings.js';
+import type { SqlRequest, TransactionStatus } from './protocol.js';
 import type { Spool } from './spool.js';
+import { prepareStudy, undone } from './study.js';
 import type { Upload } from './upload.js';
 
-export interface Job {
-  readonly inEditor?: boolean;
+export interface Job extends Pick<SqlRequest, 'inEditor' | 'study' | 'job'> {
   /** Aborting it cancels the job's statement. */
   readonly signal: AbortSignal;
-  /** Names the job for `cancel`. */
-  readonly name?: string;
   onNotice?(notice: Notice): void;
   onNotification?(notification: Notification): void;
 }
@@ -41,6 +40,10 @@ export class Workspace {
     readonly login: { readonly user: string; readonly database: string },
   ) {}
 
+  get editorStatus(): TransactionStatus {
+    return this.editor?.status ?? 'idle';
+  }
+
   get busy(): boolean {
     return this.jobs.size > 0;
   }
@@ -51,18 +54,26 @@ export class Workspace {
     const stop = new AbortController();
     const signal = AbortSignal.any([job.signal, stop.signal]);
     const cancelable = async (session: Session): Promise<T> => {
-      if (signal.aborted) throw canceled();
       const cancel = (): void => session.cancel();
       signal.addEventListener('abort', cancel);
-      return work(session, signal).finally(() => signal.removeEventListener('abort', cancel));
+      try {
+        if (job.study) await prepareStudy(session, job.study);
+        if (signal.aborted) throw canceled();
+        return await work(session, signal);
+      } finally {
+        signal.removeEventListener('abort', cancel);
+      }
     };
-    const running = job.inEditor ? this.inEditor(job, cancelable) : this.inOwnSession(job, stop, cancelable);
+    // A cancel must not reach the statements that begin and undo a study.
+    const whole = (session: Session): Promise<T> =>
+      job.study ? undone(session, () => cancelable(session)) : cancelable(session);
+    const running = job.inEditor ? this.inEditor(job, whole) : this.inOwnSession(job, stop, whole);
     this.jobs.set(job, { stop, ended: running.catch(() => undefined) });
     return running.finally(() => this.jobs.delete(job));
   }
 
   cancel(name: string): void {
-    for (const [job, { stop }] of this.jobs) if (job.name === name) stop.abort();
+    for (const [job, { stop }] of this.jobs) if (job.job === name) stop.abort();
   }
 
   /** Rolls back the editor's open transaction. */

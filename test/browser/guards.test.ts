@@ -127,6 +127,15 @@ describe("the Browser's server", () => {
     expect((await post('identity', {}, second)).status).toBe(401);
   });
 
+  test('runs nothing for a page whose transaction has ended behind its back', async () => {
+    const login = await logIn();
+    await post('run', { sql: 'BEGIN', inEditor: true }, login);
+    await post('leave', {}, login);
+    const { body } = await post('run', { sql: 'CREATE TABLE unmeant ()', inEditor: true, inTransaction: true }, login);
+    expect(body).toMatch(/"status":"idle".*"code":"25P01"/s);
+    expect(await site.sql("SELECT to_regclass('unmeant')")).toEqual(['null']);
+  });
+
   test('cancels a statement whose page has gone', async () => {
     const headers = { ...(await logIn()), 'Content-Type': 'application/json' };
     const sent = http.request(`${site.url}api/run`, { method: 'POST', headers }).end('{"sql": "SELECT pg_sleep(600)"}');

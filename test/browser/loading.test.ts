@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { workbook } from '../import/workbook.js';
 import { PASSWORD, startPostgres } from '../support/postgres.js';
 import { connected } from '../support/client.js';
 import { eventually, journey, rowsOf, textOf } from './journey.js';
@@ -36,7 +37,14 @@ describe.skipIf(noChromium)('getting data in', () => {
     await button(page, 'Load 1 row').click();
     await rowsOf(region(page, 'guests')).toEqual(['3 | Cy | 12345 | 555-4']);
     expect(await columnsOf('guests')).toEqual(await columnsOf('club_members'));
-    await drop(item('guests'), { 'more.csv': 'no,name\n4,Di\n' });
+    await drop(item('guests'), {
+      'more.xlsx': workbook({
+        Guests: [
+          ['no', 'name'],
+          [4, 'Di'],
+        ],
+      }),
+    });
     await button(page, 'Add 1 row').click();
     await rowsOf(region(page, 'guests')).toEqual(['3 | Cy | 12345 | 555-4', '4 | Di | NULL | NULL']);
   });
@@ -94,9 +102,15 @@ describe.skipIf(noChromium)('getting data in', () => {
       await textOf(row).toMatch(/failed .*orders/);
       await button(page, 'Schedule orders').click();
       await answer(page, { 'Refresh every': '2 hours' });
-      await page.getByText(/^every (2 hours|02:00:00)/).waitFor();
+      await page.getByText('every 2 hours').waitFor();
       await visit(page, 'Activity');
       await textOf(region(page, 'Markers')).toMatch(/refresh.*orders.*failed/);
+      await visit(page, 'Connectors');
+      await button(page, 'Drop postgres').click();
+      await answer(page, {});
+      await eventually(() => site.sql('SELECT count(*), (SELECT count(*) FROM pg_foreign_server) FROM orders')).toEqual(
+        ['2 | 0'],
+      );
     });
   });
 });

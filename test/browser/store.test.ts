@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -33,13 +33,20 @@ describe.skipIf(noChromium)('files and the other pages', () => {
     await textOf((await open('page.html')).locator('pre')).toBe(PAGE);
   });
 
-  test('a file of several pieces comes back with its name and bytes', async () => {
+  test('a large file in a dropped folder comes back with its name and bytes', async () => {
     const buffer = randomBytes(5 << 20);
     const folder = await mkdtemp(join(tmpdir(), 'didgets-browser-'));
     onTestFinished(() => rm(folder, { recursive: true }));
-    await writeFile(join(folder, 'é; 1.bin'), buffer);
-    await zone('the pod').setInputFiles(join(folder, 'é; 1.bin'));
+    await mkdir(join(folder, 'trip/day 1'), { recursive: true });
+    await writeFile(join(folder, 'trip/day 1/é; 1.bin'), buffer);
+    // Only Chromium itself can make a drag that holds a folder.
+    const protocol = await at.page.context().newCDPSession(at.page);
+    const { x, y } = (await at.page.getByText('Any file').boundingBox())!;
+    const data = { items: [], files: [join(folder, 'trip')], dragOperationsMask: 1 };
+    for (const type of ['dragEnter', 'dragOver', 'drop'] as const)
+      await protocol.send('Input.dispatchDragEvent', { type, x, y, data });
     const properties = await open('é; 1.bin');
+    await textOf(properties).toContain('/trip/day 1/é; 1.bin');
     const [saved] = await Promise.all([at.page.waitForEvent('download'), button(properties, 'Download').click()]);
     expect(saved.suggestedFilename()).toBe('é; 1.bin');
     expect(buffer.equals(await readFile(await saved.path()))).toBe(true);

@@ -33,7 +33,7 @@ export function QuickOpen(): ReactNode {
         <SearchBox label="A table or page" value={words} onChange={setWords} />
         <div className="choices">
           {places.map(({ label, kind, Icon, open }, i) => (
-            <button key={i} onClick={() => (closeDialog(), open())}>
+            <button key={i} onClick={(event) => (event.preventDefault(), closeDialog(), open())}>
               <Icon />
               <span className="clip grow">{label}</span>
               <small>{kind}</small>

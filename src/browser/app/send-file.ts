@@ -13,14 +13,7 @@ export function sendFile<Answer>(
     request.open('POST', `/api/${name}?${new URLSearchParams({ name: file.name, ...parameters }).toString()}`);
     for (const [header, value] of Object.entries(authorization())) request.setRequestHeader(header, value);
     request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
-    request.onerror = () => {
-      // A dropped folder arrives as a file that cannot be read.
-      const readable = file.slice(0, 1).arrayBuffer();
-      readable.then(
-        () => reject(unreachable()),
-        () => reject(new Error(`"${file.name}" is a folder, or cannot be read`)),
-      );
-    };
+    request.onerror = () => reject(unreachable());
     request.onload = () => {
       if (request.status === 200) resolve(JSON.parse(request.responseText) as Answer);
       else reject(refusal(request.status, request.responseText));

@@ -41,6 +41,14 @@ export function ago(time: number | Cell): string {
   return found ? new Intl.RelativeTimeFormat('en').format(Math.trunc(seconds / found[1]), found[0]) : 'just now';
 }
 
+/** An interval of whole units in words, and any other as Postgres prints it. */
+export function period(interval: string): string {
+  const [hours, minutes, seconds] = /^\d+:\d\d:\d\d$/.test(interval) ? interval.split(':').map(Number) : [];
+  const total = hours * 3600 + minutes * 60 + seconds;
+  const [unit, length] = UNITS.slice(2).find(([, each]) => total % each === 0) ?? ['second', 1];
+  return total ? counted(total / length, unit) : interval;
+}
+
 export function sentence(message: string): string {
   return message.charAt(0).toUpperCase() + message.slice(1);
 }

@@ -2,13 +2,12 @@ import type { ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { csvFormat } from '../../connectors/files/write/csv.js';
 import { jsonFormat } from '../../connectors/files/write/json.js';
+import type { StreamedResult } from '../../session/session.js';
 import { baseType, type Field } from '../../types/pg-type.js';
 import { readJson, send } from '../http.js';
 import type { Cell } from '../protocol.js';
 import { SQL_REQUEST, type Call } from '../route.js';
-import { studying } from '../study.js';
 import { packRows, unpackRows } from '../text-rows.js';
-import type { StreamedResult } from '../../session/session.js';
 
 const FILE = z.object({ name: z.string(), format: z.enum(['csv', 'json']) });
 const REQUEST = z.union([FILE.extend({ held: z.string() }), FILE.extend({ query: SQL_REQUEST })]);
@@ -26,13 +25,9 @@ export async function exportRows({ request, workspace, downloads }: Call): Promi
   }
   const { sql, parameters, inEditor, study = [] } = asked.query;
   return downloads.offer(name, (response, signal) =>
-    workspace.run({ inEditor, signal }, (session) =>
-      studying(session, study, async () => {
-        await session.stream(sql, parameters, (result) =>
-          write(response, asked.format, result.columns, batches(result)),
-        );
-      }),
-    ),
+    workspace.run({ inEditor, study, signal }, async (session) => {
+      await session.stream(sql, parameters, (result) => write(response, asked.format, result.columns, batches(result)));
+    }),
   );
 }
 

@@ -24,10 +24,11 @@ async function* pieces(bytes: Readable): AsyncGenerator<Buffer> {
   if (size > 0) yield Buffer.concat(chunks);
 }
 
-/** A dropped file has no path, so it is filed under its content: two files of one name do not replace each other. */
+/** A browser does not tell where a dropped file lies, so it is filed under its content: two files of one name do not replace each other. */
 export async function addFile({ request, url, workspace, signal }: Call): Promise<void> {
   const [name, zone, modified] = ['name', 'zone', 'modified'].map((key) => url.searchParams.get(key));
-  if (!name || /[/\0]/.test(name)) throw new HttpError(400, 'the file needs a name without a slash');
+  if (!name || name.split('/').some((part) => /^\.{0,2}$|\0/.test(part)))
+    throw new HttpError(400, 'the file has no valid name');
   await workspace.run({ signal }, async (session) => {
     if (zone !== null && !(await valueOf(session, 'SELECT didgets.accepts($1, $2)', zone, name)))
       throw new PgError('invalid_parameter_value', `drop zone "${zone}" does not accept this kind of file`);

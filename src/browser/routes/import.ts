@@ -63,7 +63,7 @@ export async function load({ request, response, workspace, signal }: Call): Prom
   const { name, path } = workspace.uploads.get(id);
   const emit = eventWriter(response);
   const onProgress = (_table: string, count: number): void => emit({ kind: 'rows', count });
-  await workspace.run({ signal, name: job }, async (session, stopped) => {
+  await workspace.run({ signal, job }, async (session, stopped) => {
     const { schema = 'public', table = '', append, replace } = options;
     const known = await session.query("SELECT to_regclass(format('%I.%I', $1::text, $2::text))", [
       schema,

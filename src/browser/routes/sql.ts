@@ -2,12 +2,11 @@ import { z } from 'zod';
 import { parse, type ParsedStatement } from '../../planner/parse/parse.js';
 import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
 import type { Session } from '../../session/session.js';
-import { PgError } from '../../types/pg-error.js';
+import { PgError, type Notice } from '../../types/pg-error.js';
 import { eventWriter, readJson } from '../http.js';
 import type { Cell, ColumnInfo, Rows, ServerEvent } from '../protocol.js';
 import { SQL_REQUEST, type Call } from '../route.js';
 import { Spool } from '../spool.js';
-import { studying } from '../study.js';
 import { columnInfo, packRows, unpackRows } from '../text-rows.js';
 import { canceled, type Workspace } from '../workspace.js';
 
@@ -17,45 +16,47 @@ const PROGRESS_EVERY = 200;
 
 /** A small result in one answer. */
 export async function query({ request, workspace, signal }: Call): Promise<Rows> {
-  const { sql, parameters = [], inEditor, study, job } = await readJson(request, SQL_REQUEST);
+  const { sql, parameters, ...job } = await readJson(request, SQL_REQUEST);
   let columns: ColumnInfo[] = [];
   const rows: Cell[][] = [];
-  const tag = await workspace.run({ inEditor, signal, name: job }, (session) =>
-    studying(session, study, () =>
-      session.stream(sql, parameters, async ({ stream, format, columns: fields }) => {
-        columns = fields.map(columnInfo);
-        for (let size = 0, batch; (batch = await stream.next());) {
-          const packed = packRows(batch, columns.length, format);
-          if ((size += packed.length) > MAX_ANSWER_BYTES)
-            throw new PgError('program_limit_exceeded', 'these rows are too large to show', {
-              hint: 'Select fewer rows, or shorten long values with left().',
-            });
-          rows.push(...unpackRows(packed, columns.length, 0, batch.rowCount));
-        }
-      }),
-    ),
+  const tag = await workspace.run({ ...job, signal }, (session) =>
+    session.stream(sql, parameters, async ({ stream, format, columns: fields }) => {
+      columns = fields.map(columnInfo);
+      for (let size = 0, batch; (batch = await stream.next());) {
+        const packed = packRows(batch, columns.length, format);
+        if ((size += packed.length) > MAX_ANSWER_BYTES)
+          throw new PgError('program_limit_exceeded', 'these rows are too large to show', {
+            hint: 'Select fewer rows, or shorten long values with left().',
+          });
+        rows.push(...unpackRows(packed, columns.length, 0, batch.rowCount));
+      }
+    }),
   );
   return { columns, rows, tag };
 }
 
 /** Runs a script a statement at a time, as psql does, until one fails. Rows go to spools. */
 export async function run({ request, response, workspace, signal }: Call): Promise<void> {
-  const { sql, parameters = [], inEditor, study, job } = await readJson(request, SQL_REQUEST);
+  const { sql, parameters = [], inTransaction, ...job } = await readJson(request, SQL_REQUEST);
   const statements = splitScript(sql);
   const emit = eventWriter(response);
-  const onNotice = ({ severity, message, detail }: { severity: string; message: string; detail?: string }): void =>
-    emit({ kind: 'notice', severity, message, detail });
-  await workspace.run({ inEditor, signal, name: job, onNotice }, (session, stopped) =>
-    studying(session, study, async () => {
-      for (const statement of statements) {
-        if (stopped.aborted) throw canceled();
-        emit({ kind: 'statement', text: statement.text, repeatable: isPlainQuery(statement) });
-        const start = performance.now();
-        const tag = await spoolRows(session, statement.text, parameters, { workspace, emit, stopped });
-        emit({ kind: 'done', tag, milliseconds: performance.now() - start });
-      }
-    }).finally(() => inEditor && emit({ kind: 'status', status: session.status })),
-  );
+  const onNotice = ({ severity, message, detail }: Notice): void => emit({ kind: 'notice', severity, message, detail });
+  const script = async (session: Session, stopped: AbortSignal): Promise<void> => {
+    if (inTransaction && session.status === 'idle')
+      throw new PgError('no_active_sql_transaction', 'the transaction was rolled back when its session ended', {
+        hint: 'Nothing was run. Begin again.',
+      });
+    for (const statement of statements) {
+      if (stopped.aborted) throw canceled();
+      emit({ kind: 'statement', text: statement.text, repeatable: isPlainQuery(statement) });
+      const start = performance.now();
+      const tag = await spoolRows(session, statement.text, parameters, { workspace, emit, stopped });
+      emit({ kind: 'done', tag, milliseconds: performance.now() - start });
+    }
+  };
+  await workspace
+    .run({ ...job, signal, onNotice }, script)
+    .finally(() => emit({ kind: 'status', status: workspace.editorStatus }));
 }
 
 /** A lone statement's text keeps its semicolon, so the parser is given another to cut it from. */

@@ -1,26 +1,31 @@
-import { Clock, Plus, RefreshCw, Table2, X } from 'lucide-react';
+import { Clock, Plus, RefreshCw, Table2, Trash2, X } from 'lucide-react';
 import { useContext, useState, type ReactNode } from 'react';
-import { quoteLiteral } from '../../../types/identifiers.js';
+import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
 import { sql } from '../api.js';
 import { CatalogContext, qualified, useCatalog, type Connector } from '../catalog.js';
 import { openRelation } from '../data/load-tab.js';
 import { Button, IconButton } from '../ui/controls.js';
 import { Awaited, Empty, Notices, Outcome, Problem } from '../ui/feedback.js';
-import { ask, useAction } from '../ui/forms.js';
+import { ask, confirm, useAction } from '../ui/forms.js';
 import { Card, List, Page } from '../ui/layout.js';
 import { change, useSelect } from '../use-load.js';
-import { ago, duration, grouped } from '../words.js';
-import { NewConnector } from './new-connector.js';
+import { ago, duration, grouped, period } from '../words.js';
+import { NewConnector, type Source } from './new-connector.js';
 import { usePull } from './pull.js';
 
 type Row = Record<string, string>;
 
 export function ConnectorsPage(): ReactNode {
   const catalog = useContext(CatalogContext);
-  const [adding, setAdding] = useState(false);
+  /** What the open form starts with. */
+  const [adding, setAdding] = useState<Partial<Source>>();
   const [notices, setNotices] = useState<string[]>([]);
   const toggle = !!catalog.value?.connectors.length && (
-    <Button icon={adding ? X : Plus} tone={adding ? undefined : 'primary'} onClick={() => setAdding(!adding)}>
+    <Button
+      icon={adding ? X : Plus}
+      tone={adding ? undefined : 'primary'}
+      onClick={() => setAdding(adding ? undefined : {})}
+    >
       {adding ? 'Close the form' : 'New connector'}
     </Button>
   );
@@ -30,9 +35,15 @@ export function ConnectorsPage(): ReactNode {
       <Awaited of={catalog}>
         {({ connectors }) => (
           <>
-            {(adding || !connectors.length) && <NewConnector onDone={(said) => (setAdding(false), setNotices(said))} />}
+            {(adding || !connectors.length) && (
+              <NewConnector
+                key={JSON.stringify(adding ?? {})}
+                known={adding}
+                onDone={(said) => (setAdding(undefined), setNotices(said))}
+              />
+            )}
             {connectors.map((connector) => (
-              <Pulled key={connector.name} connector={connector} onNotices={setNotices} />
+              <Pulled key={connector.name} connector={connector} onNotices={setNotices} onMore={setAdding} />
             ))}
           </>
         )}
@@ -69,7 +80,13 @@ function askSchedule({ schema, name, refresh_every: every, cursor_column: cursor
   });
 }
 
-function Pulled({ connector, onNotices }: { connector: Connector; onNotices(texts: string[]): void }): ReactNode {
+interface PulledProps {
+  readonly connector: Connector;
+  onNotices(texts: string[]): void;
+  onMore(source: Partial<Source>): void;
+}
+
+function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
   const { name: server, kind, options } = connector;
   const { relations } = useCatalog();
   const [action, pull] = [useAction(), usePull()];
@@ -104,10 +121,21 @@ function Pulled({ connector, onNotices }: { connector: Connector; onNotices(text
       <IconButton icon={RefreshCw} label={`Refresh ${row.name}`} disabled={action.busy} onClick={refresh(row)} />
     </>
   );
+  const { host = '', port = '', dbname: database = '', sslmode = 'prefer' } = options;
+  const loss = 'Its live views go, and so do the views built on them. Pulled tables stay, but cannot be refreshed.';
+  const drop = (): void => confirm('Drop', server, loss, { sql: `DROP SERVER ${quoteIdentifier(server)} CASCADE` });
   return (
     <Card
+      actions={
+        <>
+          <Button icon={Plus} onClick={() => onMore({ kind, host, port, database, sslmode })}>
+            More tables
+          </Button>
+          <IconButton icon={Trash2} label={`Drop ${server}`} onClick={drop} />
+        </>
+      }
       title={server}
-      about={`${kind} · ${[options.host, options.port].filter(Boolean).join(':')} · ${options.dbname ?? ''}`}
+      about={`${kind} · ${[host, port].filter(Boolean).join(':')} · ${database}`}
     >
       {pull.view}
       <Problem error={action.error} />
@@ -126,7 +154,7 @@ function Pulled({ connector, onNotices }: { connector: Connector; onNotices(text
           ['State', ({ error }) => <Outcome error={error} good="pulled" />, 'fill'],
           ['Rows', ({ rows }) => grouped(rows), 'number'],
           ['Took', ({ elapsed }) => elapsed && duration(Number(elapsed)), 'number'],
-          ['Refreshes', ({ refresh_every: every }) => (every ? `every ${every}` : 'by hand'), 'muted'],
+          ['Refreshes', ({ refresh_every: every }) => (every ? `every ${period(every)}` : 'by hand'), 'muted'],
           ['', actions, 'actions'],
         ]}
       />

@@ -12,20 +12,28 @@ import { usePull } from './pull.js';
 const PORTS: Readonly<Record<string, string>> = { mysql: '3306', postgres: '5432' };
 const BLANK = { kind: 'mysql', host: '127.0.0.1', port: '', database: '', user: '', password: '', sslmode: 'prefer' };
 
+export type Source = typeof BLANK;
+
 type SourceTable = Record<'schema' | 'name' | 'kind' | 'estimated_rows', string>;
 
-function urlOf({ kind, host, port, database, user, password, sslmode }: typeof BLANK): string {
+function urlOf({ kind, host, port, database, user, password, sslmode }: Source): string {
   const [name, secret, path] = [user, password, database].map(encodeURIComponent);
   const machine = host.includes(':') ? `[${host.replace(/[[\]]/g, '')}]` : encodeURIComponent(host);
   return `${kind}://${name}${secret && `:${secret}`}@${machine}:${port || PORTS[kind]}/${path}?sslmode=${sslmode}`;
 }
 
-export function NewConnector({ onDone }: { onDone(notices: string[]): void }): ReactNode {
-  const [form, setForm] = useState(BLANK);
+export function NewConnector({
+  known,
+  onDone,
+}: {
+  known?: Partial<Source>;
+  onDone(notices: string[]): void;
+}): ReactNode {
+  const [form, setForm] = useState({ ...BLANK, ...known });
   const [found, setFound] = useState<{ url: string; tables: SourceTable[] }>();
   const test = useAction();
   const url = urlOf(form);
-  const bound = (key: keyof typeof BLANK): { value: string; onChange(value: string): void } => ({
+  const bound = (key: keyof Source): { value: string; onChange(value: string): void } => ({
     value: form[key],
     onChange: (value) => setForm({ ...form, [key]: value }),
   });
@@ -135,7 +143,8 @@ function TableChoice({
       </div>
       <div className="row wrap">
         <label className="row">
-          Into schema <Input value={schema} placeholder="public" onChange={setSchema} />
+          Into schema{' '}
+          <Input value={schema} placeholder={url.startsWith('postgres') ? source : 'public'} onChange={setSchema} />
         </label>
         <Check checked={replace} onChange={setReplace}>
           Replace tables of the same name

@@ -17,15 +17,20 @@ export function usePull(): Pull {
   const [job, setJob] = useState<string>();
   const [progress, setProgress] = useState<PullProgress>();
   async function start(request: SqlRequest): Promise<string[]> {
-    const [name, notices] = [crypto.randomUUID(), [] as string[]];
+    const name = crypto.randomUUID();
+    const notices: string[] = [];
+    const pulled: number[] = [];
     setJob(name);
     setProgress(undefined);
     await follow('run', { ...request, job: name }, (event) => {
       if (event.kind !== 'notice') return;
-      if (event.severity === 'INFO' && event.detail) setProgress(JSON.parse(event.detail) as PullProgress);
-      else notices.push(event.message);
+      if (event.severity !== 'INFO' || !event.detail) return void notices.push(event.message);
+      const step = JSON.parse(event.detail) as PullProgress;
+      if (step.phase === 'done') pulled.push(step.rows);
+      setProgress(step);
     }).finally(() => (setJob(undefined), podChanged()));
-    return notices;
+    const rows = pulled.reduce((sum, count) => sum + count, 0);
+    return [`pulled ${counted(rows, 'row')} into ${counted(pulled.length, 'table')}`, ...notices];
   }
   const view = job && (
     <div className="pull" role="status">

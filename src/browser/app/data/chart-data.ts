@@ -2,18 +2,9 @@ import { quoteIdentifier } from '../../../types/identifiers.js';
 import type { Cell } from '../../protocol.js';
 import { query } from '../api.js';
 import { comparable, filteredSql, studyOf } from './tab-sql.js';
-import type { Display, Tab } from './tab.js';
+import type { ChartSettings, Display, Tab } from './tab.js';
 
 export type ChartKind = Exclude<Display, 'grid'>;
-
-export interface ChartSettings {
-  /** The column that labels the points. */
-  readonly label: string;
-  /** `rows` draws each row as it is. The others group by the label. */
-  readonly measure: 'rows' | 'count' | 'sum' | 'avg' | 'min' | 'max';
-  /** The column measured; empty for every column of numbers. */
-  readonly value: string;
-}
 
 export interface ChartData {
   readonly labels: readonly string[];
@@ -30,19 +21,24 @@ export function measurable({ columns }: Tab, label: string): string[] {
   return columns.filter(({ kind, many, name }) => kind === 'number' && !many && name !== label).map(({ name }) => name);
 }
 
-/** A query's answer is drawn as it is; a table's rows are counted. */
-export function firstSettings(tab: Tab): ChartSettings {
-  const { columns, origin } = tab;
-  const first = origin.relation?.rows === undefined ? columns[0] : undefined;
-  const label = (first ?? columns.find(({ kind }) => kind !== 'number') ?? columns[0]).name;
-  const asItIs = !origin.repeatable || (first && measurable(tab, label).length > 0);
-  return { label, measure: asItIs ? 'rows' : 'count', value: '' };
+/** Until others are chosen, a query's answer is drawn as it is and a table's rows are counted. */
+export function settingsOf(tab: Tab, kind: ChartKind): ChartSettings {
+  const { columns, origin, chart } = tab;
+  const has = (wanted: string): boolean => !wanted || columns.some(({ name }) => name === wanted);
+  const chosen = chart && has(chart.label) && has(chart.value) ? chart : undefined;
+  const stored = origin.relation?.rows !== undefined;
+  const label = chosen?.label ?? (columns.find((each) => stored && each.kind !== 'number') ?? columns[0]).name;
+  const numbers = measurable(tab, label);
+  const alike = new Set(columns.filter(({ name }) => numbers.includes(name)).map(({ type }) => type)).size === 1;
+  const measure = chosen?.measure ?? (!origin.repeatable || (!stored && numbers.length) ? 'rows' : 'count');
+  const all = kind !== 'pie' && numbers.length > 1 && (chosen ? chosen.value === '' : alike);
+  return { label, measure, value: all ? '' : (numbers.find((name) => name === chosen?.value) ?? numbers[0] ?? '') };
 }
 
 export async function chartData(tab: Tab, settings: ChartSettings, kind: ChartKind): Promise<ChartData> {
   const { label, measure, value } = settings;
   const all = measure === 'count' ? ['count'] : value ? [value] : measurable(tab, label);
-  const names = all.slice(0, kind === 'pie' ? 1 : MAX_SERIES);
+  const names = all.slice(0, MAX_SERIES);
   if (!names.length) throw new Error('there is no column of numbers to draw');
   const limit = MAX_POINTS[kind];
   const read = await (measure === 'rows'

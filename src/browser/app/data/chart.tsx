@@ -13,20 +13,14 @@ import {
   Tooltip,
   type ChartConfiguration,
 } from 'chart.js';
-import { useEffect, useRef, useState, type ReactNode } from 'react';
+import { useEffect, useRef, type ReactNode } from 'react';
 import { useDark } from '../theme.js';
 import { Select, type Choice } from '../ui/controls.js';
 import { Awaited } from '../ui/feedback.js';
 import { useLoad } from '../use-load.js';
-import {
-  chartData,
-  firstSettings,
-  measurable,
-  type ChartData,
-  type ChartKind,
-  type ChartSettings,
-} from './chart-data.js';
-import type { Tab } from './tab.js';
+import { chartData, measurable, settingsOf, type ChartData, type ChartKind } from './chart-data.js';
+import type { ChartSettings, Tab } from './tab.js';
+import { updateTab } from './tabs.js';
 
 Chart.register(BarController, BarElement, LineController, LineElement, PointElement, PieController, ArcElement);
 Chart.register(CategoryScale, LinearScale, Legend, Tooltip);
@@ -43,14 +37,13 @@ const MEASURES: readonly Choice[] = [
 ];
 
 export function ChartView({ tab, kind }: { tab: Tab; kind: ChartKind }): ReactNode {
-  const [settings, setSettings] = useState(() => firstSettings(tab));
-  const set = (key: keyof ChartSettings) => (value: string) => setSettings({ ...settings, [key]: value });
+  const settings = settingsOf(tab, kind);
+  const set = (key: keyof ChartSettings) => (value: string) =>
+    updateTab(tab.id, { chart: { ...settings, [key]: value } });
   const version = [settings, kind, tab.arrangement, tab.milliseconds];
   const data = useLoad(version, () => chartData(tab, settings, kind), { once: true });
-  const values: Choice[] = [
-    ['', kind === 'pie' ? 'the first number' : 'all numbers'],
-    ...measurable(tab, settings.label),
-  ];
+  const numbers = measurable(tab, settings.label);
+  const values: Choice[] = kind === 'pie' || numbers.length < 2 ? numbers : [['', 'all numbers'], ...numbers];
   return (
     <div className="chart">
       <div className="row">

@@ -9,7 +9,7 @@ export function DataPage(): ReactNode {
   return (
     <div className="data-page">
       <SideBar />
-      <div className="work" {...useDrop(([file]) => startImport(file))}>
+      <div className="work" {...useDrop(startImport)}>
         <EditorPanel />
         <Results />
       </div>

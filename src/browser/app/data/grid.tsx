@@ -63,11 +63,16 @@ export function Grid({ tab }: { tab: Tab }): ReactNode {
 function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): ReactNode {
   const { id, columns, count, source, arrangement } = tab;
   const [api, setApi] = useState<GridApi<Row>>();
-  const definitions = useMemo(() => [rowNumbers(tab), ...columns.map((_, at) => definition(tab, at, sample))], []);
+  const cells = useMemo(() => columns.map((_, at) => definition(tab, at, sample)), []);
+  const digits = Math.max(grouped(count).length, 2);
+  const definitions = useMemo(() => [rowNumbers(digits), ...cells], [digits]);
   const datasource = useMemo(() => pages(id), [arrangement]);
   useEffect(() => api?.setRowCount(count, true), [api, count, source]);
   useEffect(() => api?.refreshInfiniteCache(), [source]);
-  useEffect(() => void (count && api?.ensureIndexVisible(0)), [arrangement]);
+  useEffect(() => {
+    api?.deselectAll();
+    if (count) api?.ensureIndexVisible(0);
+  }, [arrangement]);
 
   const at =
     (act: (place: Place, event: MouseEvent & KeyboardEvent) => void) => (cell: CellEvent<AgEventType, Row>) => {
@@ -93,6 +98,8 @@ function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): React
       animateRows={false}
       suppressOverlays={['noRows', 'noMatchingRows', 'loading']}
       tabToNextCell={() => false}
+      tabToNextHeader={() => false}
+      maintainColumnOrder
       preventDefaultOnContextMenu
       onGridReady={(event) => setApi(event.api)}
       onCellDoubleClicked={at(filterOn)}
@@ -132,11 +139,11 @@ function pages(id: number): IDatasource {
   };
 }
 
-function rowNumbers({ count, job }: Tab): ColDef<Row> {
+function rowNumbers(digits: number): ColDef<Row> {
   return {
     colId: 'number',
     headerName: '',
-    width: 26 + 7.5 * Math.max(grouped(count).length, job ? 9 : 2),
+    width: 26 + 7.5 * digits,
     pinned: 'left',
     lockPosition: true,
     sortable: false,
@@ -151,7 +158,7 @@ function definition({ id, columns }: Tab, at: number, sample: readonly Row[]): C
   return {
     colId: String(at),
     headerName: column.name,
-    width: Math.min(Math.max(longest * 7.6 + (column.many ? 56 : 26), 84), 380),
+    initialWidth: Math.min(Math.max(longest * 7.6 + (column.many ? 40 : 26), 84), Math.max(1100 / columns.length, 380)),
     sortable: false,
     cellDataType: false,
     cellClass: column.kind === 'number' && !column.many ? 'number' : undefined,

@@ -26,7 +26,7 @@ export function openRelation(relation: Relation, beside = false): void {
   if (!open) return openTab({ title: relation.label, origin }, beside);
   go('data');
   showTab(open.id, beside);
-  void loadTab(open.id, { origin });
+  void loadTab(open.id, { origin, sort: undefined });
 }
 
 export function addFilter({ id, filters }: Tab, filter: Filter): void {
@@ -57,8 +57,8 @@ export async function loadTab(id: number, changes?: Partial<Tab>): Promise<void>
 }
 
 /** Whether LIMIT and OFFSET give each row one place. A stored table is scanned in the same order each time. */
-function hasFixedOrder({ origin: { relation }, sort }: Tab): boolean {
-  return relation?.rows !== undefined && (relation.key.length > 0 || !sort);
+function hasFixedOrder({ origin: { relation }, sort, filters }: Tab): boolean {
+  return relation?.rows !== undefined && (relation.key.length > 0 || (!sort && !filters.length));
 }
 
 async function pageDirectly(tab: Tab, job: string, update: Update): Promise<void> {

@@ -101,12 +101,7 @@ export function Pane({ tab, alone, current }: { tab: Tab; alone: boolean; curren
       )}
       <Problem error={error} />
       <div className="pane-body">
-        {source &&
-          (display === 'grid' ? (
-            <Grid tab={tab} />
-          ) : (
-            <ChartView key={JSON.stringify(tab.columns)} tab={tab} kind={display} />
-          ))}
+        {source && (display === 'grid' ? <Grid tab={tab} /> : <ChartView tab={tab} kind={display} />)}
         {source && !count && display === 'grid' && <Empty icon={SearchX} title="No rows" />}
       </div>
       <footer>

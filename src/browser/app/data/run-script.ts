@@ -64,7 +64,11 @@ export async function runScript(script: string): Promise<{ error: Failure; at: n
   };
 
   try {
-    await follow('run', { sql: script, inEditor: true, job }, onEvent);
+    await follow(
+      'run',
+      { sql: script, inEditor: true, inTransaction: useScript.getState().status !== 'idle', job },
+      onEvent,
+    );
     return undefined;
   } catch (thrown) {
     const error = failureOf(thrown);

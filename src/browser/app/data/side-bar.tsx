@@ -101,7 +101,7 @@ function Item({ relation }: { relation: Relation }): ReactNode {
   const { kind, label, name, rows, columns, key, connector } = relation;
   const [open, setOpen] = useState(false);
   const current = useTabs(({ current: id }) => tabOf(id ?? 0)?.origin.relation?.sql === relation.sql);
-  const drop = useDrop(([file]) => startImport(file, relation));
+  const drop = useDrop((files) => startImport(files, relation));
   const Icon = RELATION_ICONS[kind];
   return (
     <div>

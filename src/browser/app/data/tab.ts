@@ -34,6 +34,15 @@ export interface RowSource {
 
 export type Display = 'grid' | 'bar' | 'line' | 'pie';
 
+export interface ChartSettings {
+  /** The column that labels the points. */
+  readonly label: string;
+  /** `rows` draws each row as it is. The others group by the label. */
+  readonly measure: 'rows' | 'count' | 'sum' | 'avg' | 'min' | 'max';
+  /** The column measured; empty for every column of numbers. */
+  readonly value: string;
+}
+
 export interface Tab {
   readonly id: number;
   readonly title: string;
@@ -41,6 +50,7 @@ export interface Tab {
   readonly sort?: Sort;
   readonly filters: readonly Filter[];
   readonly display: Display;
+  readonly chart?: ChartSettings;
   readonly live?: boolean;
   /** For counts: opens the rows that were counted under a value of the first column. */
   readonly drill?: (value: Cell) => void;

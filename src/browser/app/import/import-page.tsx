@@ -36,7 +36,7 @@ function Start(): ReactNode {
   const definitions = useCatalog().relations.filter(({ kind }) => kind === 'definition');
   return (
     <Page title="Import" about="Turn a file into a table. You see what it holds before anything is loaded.">
-      <DropArea label="File to import" onFiles={([file]) => startImport(file)}>
+      <DropArea label="File to import" onFiles={startImport}>
         <Upload />
         <h2>Drop a file here, or click to choose one</h2>
         <p>CSV, TSV, JSON, JSON Lines, xlsx or Parquet. Text may be gzipped.</p>
@@ -48,7 +48,7 @@ function Start(): ReactNode {
               <DropArea
                 key={definition.sql}
                 label={`Load onto ${definition.label}`}
-                onFiles={([file]) => startImport(file, definition)}
+                onFiles={(files) => startImport(files, definition)}
               >
                 <Ruler />
                 <strong className="clip">{definition.label}</strong>

@@ -4,6 +4,7 @@ import { failureOf, tell } from '../api.js';
 import type { Relation } from '../catalog.js';
 import { go } from '../navigation.js';
 import { sendFile } from '../send-file.js';
+import { toast } from '../ui/feedback.js';
 
 export interface Import {
   readonly file: File;
@@ -19,7 +20,8 @@ export interface Import {
 
 export const useImport = create<{ current?: Import }>(() => ({}));
 
-export function startImport(file: File, onto?: Relation): void {
+export function startImport([file, ...more]: File[], onto?: Relation): void {
+  if (more.length) return toast({ message: 'drop one file at a time', hint: '"didgets import" takes many at once.' });
   endImport();
   const stop = new AbortController();
   const update = (changes: Partial<Import>): void =>

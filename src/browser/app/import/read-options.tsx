@@ -60,7 +60,7 @@ const LABELS = new Map<string, string>([
 
 /** The importer's advice names flags of the command line. Here they are fields. */
 export function withLabels(text: string): string {
-  return text.replace(/(?<=^|\s)--([a-z-]+)/g, (flag, name: string) =>
+  return text.replace(/(?<=^|[\s(])--([a-z-]+)/g, (flag, name: string) =>
     LABELS.has(name) ? `“${LABELS.get(name)}”` : flag,
   );
 }

@@ -122,7 +122,8 @@ function Search({ names }: { names: string[] }): ReactNode {
 
 function Occurrences({ index, words, mode }: Row): ReactNode {
   const found = useSelect<Row>(sql`SELECT s.id, s.key, s.word, s.position, f.name
-    FROM didgets.search(${index}, ${words}, ${mode}) s LEFT JOIN didgets.files f ON f.id = s.id AND s.key IS NULL
+    FROM didgets.search(${index}, ${words}, ${mode}) s LEFT JOIN didgets.files f ON f.id = s.id
+      AND EXISTS (SELECT FROM didgets.indexes WHERE name = ${index} AND kind = 'files')
     ORDER BY s.id, s.key, s.position LIMIT 200`);
   return (
     <List

@@ -10,7 +10,7 @@ import { ask, confirm } from '../ui/forms.js';
 import { Card, List, Page } from '../ui/layout.js';
 import { menuOf } from '../ui/overlays.js';
 import { change, useSelect } from '../use-load.js';
-import { ago, listed } from '../words.js';
+import { ago, listed, period } from '../words.js';
 
 type Row = Record<string, string>;
 
@@ -150,7 +150,7 @@ export function WorkflowsPage(): ReactNode {
             [
               'Runs',
               ({ every, folder }) =>
-                [every && `every ${every}`, folder && `on ${folder}`].filter(Boolean).join(', ') || 'by hand',
+                [every && `every ${period(every)}`, folder && `on ${folder}`].filter(Boolean).join(', ') || 'by hand',
             ],
             ['Last run', (row) => row.last_run && <Outcome error={row.last_error} good={ago(row.last_run)} />],
             ['', ({ name }) => <Actions name={name} what="workflow" runs drops />, 'actions'],

@@ -2,6 +2,7 @@ import { Copy } from 'lucide-react';
 import { useState, type DragEvent, type ReactNode } from 'react';
 import type { Loaded } from '../use-load.js';
 import { IconButton } from './controls.js';
+import { droppedFiles } from './dropped-files.js';
 import { attempt, Awaited } from './feedback.js';
 
 interface Titled {
@@ -113,7 +114,7 @@ export function useDrop(onFiles: (files: File[]) => void): object {
     onDragLeave: () => setOver(false),
     onDrop: taking(({ dataTransfer }) => {
       setOver(false);
-      if (dataTransfer.files.length) onFiles([...dataTransfer.files]);
+      attempt(droppedFiles(dataTransfer).then((files) => files.length && onFiles(files)));
     }),
   };
 }
