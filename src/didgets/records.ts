@@ -169,6 +169,17 @@ export interface TagDidget extends RecordBase {
   readonly form?: NumericForm;
   /** Set by the Manager, once the column has enough rows to need sorting. */
   readonly byValue?: ByValueState;
+  /** Set by the Manager, once a column of integers or numerics has many rows. */
+  readonly digits?: Digits;
+}
+
+/** Bounds that hold for every value of a column. They widen with writes and never shrink. */
+export interface Digits {
+  /** The most digits before the point. */
+  readonly whole: number;
+  /** The fewest and the most digits after it. */
+  readonly leastScale: number;
+  readonly scale: number;
 }
 
 interface RelationBase extends RecordBase {

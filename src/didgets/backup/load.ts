@@ -8,6 +8,7 @@ import { physicalTable } from '../physical-names.js';
 import type { Pod } from '../pod.js';
 import { BOOTSTRAP_ROLE, type Didget } from '../records.js';
 import type { Transaction } from '../transaction.js';
+import { surveyDigits } from '../write/digits.js';
 import type { WriteTarget } from '../write/write-context.js';
 import { fileError } from './file-system.js';
 import { readBackup, type UnpackedBackup } from './restore.js';
@@ -43,7 +44,14 @@ export async function loadBackup(pod: Pod, path: string): Promise<void> {
 
 /** What a record says, without what the Manager notes in it. */
 function meaning(record: Didget | undefined): string {
-  return JSON.stringify({ ...record, version: undefined, created: undefined, modified: undefined, byValue: undefined });
+  return JSON.stringify({
+    ...record,
+    version: undefined,
+    created: undefined,
+    modified: undefined,
+    byValue: undefined,
+    digits: undefined,
+  });
 }
 
 async function replaceContents(transaction: Transaction & WriteTarget, backup: UnpackedBackup): Promise<void> {
@@ -69,6 +77,7 @@ async function replaceContents(transaction: Transaction & WriteTarget, backup: U
     transaction.changes.rewrote(record.id);
     await transaction.apply(record, `INSERT INTO ${physicalTable(record)} BY NAME ${rowsOf(table)}`);
     await transaction.sortSidesAnew(record.id);
+    await surveyDigits(transaction.catalog.relation(record.id) as Table, transaction);
   }
 }
 

@@ -9,6 +9,7 @@ import { OWN_TABLES, readRecordsSql } from '../pod-format.js';
 import type { Pod } from '../pod.js';
 import type { Didget } from '../records.js';
 import type { Transaction } from '../transaction.js';
+import { covers, digitsOf, measureDigits } from '../write/digits.js';
 import type { Rule } from '../write/validate.js';
 import { describeRecord, findRecordProblems, type Problem } from './check-records.js';
 
@@ -101,6 +102,12 @@ async function* tagProblems(table: Table, transaction: Transaction): AsyncGenera
   await transaction.rows(`SELECT bit_xor(hash(COLUMNS(*))) FROM ${name}`, []);
   const repeated = await count(`SELECT 1 FROM ${name} GROUP BY ${ROW_KEY} HAVING count(*) > 1 OR ${ROW_KEY} IS NULL`);
   if (repeated > 0) yield `${repeated} row keys are missing or repeated`;
+
+  const bounded = table.columns.filter((column) => digitsOf(transaction.catalog, column));
+  const found = bounded.length > 0 ? await measureDigits(bounded, physicalColumn, name, transaction) : [];
+  for (const [i, column] of bounded.entries())
+    if (!covers(digitsOf(transaction.catalog, column)!, found[i]))
+      yield `column "${column.name}" has more digits than its record says`;
 
   for (const { column, sql, upTo } of sidesOf(transaction.catalog, table)) {
     const byKey = pairsByKey(table, column, `${ROW_KEY} <= ${upTo}`);

@@ -11,7 +11,7 @@ import { ChangeLog } from '../changes/change-log.js';
 import { isFollowed } from '../changes/followers.js';
 import { SIDE_NAME, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
-import type { ByValueState, Didget, TableDidget, TagDidget } from '../records.js';
+import type { ByValueState, Digits, Didget, TableDidget, TagDidget } from '../records.js';
 import { tableSizes } from '../table-sizes.js';
 import { TableStorage } from '../table-storage.js';
 import {
@@ -23,6 +23,7 @@ import {
   type Transaction,
 } from '../transaction.js';
 import { DeferredChecks } from '../write/deferred-checks.js';
+import { digitsOf } from '../write/digits.js';
 import { validateRule, type Rule } from '../write/validate.js';
 import { writeChanges } from '../write/write-changes.js';
 import type { WriteTarget } from '../write/write-context.js';
@@ -184,7 +185,7 @@ export class PodTransaction implements Transaction, WriteTarget {
 
   async put(...records: Didget[]): Promise<void> {
     const before = this.catalog;
-    this.setRecords(records.map((record) => withSideFrom(before, record)));
+    this.setRecords(records.map((record) => withNotesFrom(before, record)));
     this.noteShapes(records);
     await this.storage.afterPut(records, before);
   }
@@ -201,10 +202,14 @@ export class PodTransaction implements Transaction, WriteTarget {
   }
 
   async fillColumn(tag: TagDidget, sql: string): Promise<void> {
-    await this.setSide(tag, undefined);
+    await this.setSide({ ...tag, digits: undefined }, undefined);
     this.noteShapes([tag]);
     this.changes.rewrote(tag.parent);
     await this.storage.fill(tag, sql);
+  }
+
+  setDigits(tag: TagDidget, digits: Digits): void {
+    this.setRecords([{ ...tag, digits }]);
   }
 
   async setSide(tag: TagDidget, byValue: ByValueState | undefined): Promise<void> {
@@ -375,7 +380,10 @@ export class PodTransaction implements Transaction, WriteTarget {
     const bound = this.catalog;
     this.records = this.records.over(committed);
     const shape = (catalog: RecordCatalog, id: number): string =>
-      JSON.stringify([catalog.relation(id)?.columns, SIDE_NAME.test(sql) && catalog.children(id)]);
+      JSON.stringify([
+        catalog.relation(id)?.columns.map((column) => [column, digitsOf(catalog, column)]),
+        SIDE_NAME.test(sql) && catalog.children(id),
+      ]);
     if (storedTablesIn(sql).some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();
   }
 
@@ -421,8 +429,9 @@ export class PodTransaction implements Transaction, WriteTarget {
 }
 
 /** The state of a by-value side is the Manager's own, whatever a record that was copied says. */
-function withSideFrom(catalog: RecordCatalog, record: Didget): Didget {
+function withNotesFrom(catalog: RecordCatalog, record: Didget): Didget {
   if (record.type !== 'tag') return record;
   const old = catalog.get(record.id);
-  return { ...record, byValue: old?.type === 'tag' ? old.byValue : undefined };
+  const { byValue, digits }: Partial<TagDidget> = old?.type === 'tag' ? old : {};
+  return { ...record, byValue, digits };
 }

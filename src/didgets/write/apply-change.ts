@@ -3,6 +3,7 @@ import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
 import type { Table } from '../catalog.js';
+import { followDigits } from './digits.js';
 import { columnsOf, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
@@ -22,7 +23,8 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       else target.changes.inserted(change.table, first, rowCount);
       const values = [key, ...columns.map(({ number }) => change.values.get(number))];
       const names = [ROW_KEY, ...columns.map(physicalColumn)];
-      return target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')} FROM ${sql}`);
+      await target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')} FROM ${sql}`);
+      return followDigits(change, first, target);
     }
     case 'update': {
       const set = columnsOf(change.table, [...change.values.keys()]).map(
@@ -30,7 +32,8 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       );
       if (set.length === 0) return;
       const rows = `FROM ${change.rows.sql} s WHERE ${namedRows(change.rows, change.rowKey)}`;
-      return target.apply(record, `UPDATE ${name} t SET ${set.join(', ')} ${rows}`, true);
+      await target.apply(record, `UPDATE ${name} t SET ${set.join(', ')} ${rows}`, true);
+      return followDigits(change, 0, target);
     }
     case 'delete':
       return target.apply(record, `DELETE FROM ${name} t WHERE ${rowKeyIn(change.rows, change.rowKey)}`, true);

@@ -3,7 +3,7 @@ import type { Value } from '../../types/value.js';
 import type { Column, Table } from '../catalog.js';
 import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
 import { physicalColumn } from '../physical-names.js';
-import type { ByValueState, TableDidget, TagDidget } from '../records.js';
+import type { ByValueState, Digits, TableDidget, TagDidget } from '../records.js';
 import type { Transaction } from '../transaction.js';
 import type { KnownValues } from './key-search.js';
 
@@ -15,6 +15,7 @@ export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | '
   newRowKeys(count: number): number;
   /** Records the state of a column's by-value side. With none, the side's pairs are dropped. */
   setSide(tag: TagDidget, state: ByValueState | undefined): Promise<void>;
+  setDigits(tag: TagDidget, digits: Digits): void;
   /** Counts changed rows toward the next review of the table's by-value sides. */
   countChanged(table: number, rows: number): void;
 }

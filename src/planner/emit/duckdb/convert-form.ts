@@ -13,6 +13,7 @@ import {
   FLOAT_DIGITS,
   formOf,
   inForm,
+  NARROW_DIGITS,
   scaledDown,
   TEXT_FORM,
   varyingScale,
@@ -90,6 +91,10 @@ function decimalOf(context: Context, operand: Operand, to: DecimalForm): string 
   ).sql;
   const attempt = (value: string): string => `TRY_CAST(${value} AS DECIMAL(${to.precision},${to.scale}))`;
   let fast = attempt(from.as === 'decimal' && from.scale > to.scale ? `round(${sql}, ${to.scale})` : sql);
+  if (from.as === 'text' && to.precision > NARROW_DIGITS && to.scale < NARROW_DIGITS) {
+    // The engine reads a wide decimal from text a hundred times more slowly than a narrow one.
+    fast = `${decimalSql(`TRY_CAST(${sql} AS DECIMAL(${NARROW_DIGITS},${to.scale}))`, to)}, ${fast}`;
+  }
   if (from.as === 'float') {
     const scaled = `(${sql} * 1e${to.scale})`;
     const rounded = attempt(scaledDown(`round(${denoised(scaled)})`, to.scale));
