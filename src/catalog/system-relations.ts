@@ -17,6 +17,7 @@ const HIDDEN_COLUMNS: readonly SystemColumn[] = [
 ];
 /** The transaction id that Postgres gives to what has always been there. */
 const BOOTSTRAP_XID = 1;
+const ANY_ARRAY = { ...arrayOf(T.text), oid: T.anyarray.oid };
 const EMPTY = fromRecords(() => []);
 
 interface Index {
@@ -50,7 +51,7 @@ function index(): Index {
 function columnOf(fact: string): SystemColumn {
   const [name, declared] = fact.split(':');
   const typeName = declared.replace('!', '');
-  const type = typeName === 'anyarray' ? arrayOf(T.text) : (builtinTypeByName(typeName) ?? T.text);
+  const type = typeName === 'anyarray' ? ANY_ARRAY : (builtinTypeByName(typeName) ?? T.text);
   return { name, type, notNull: declared.endsWith('!') };
 }
 

@@ -28,7 +28,7 @@ CREATE TABLE sales.orders (
   code char(3),
   wait interval,
   CONSTRAINT once_a_moment UNIQUE (person, placed),
-  CHECK (quantity BETWEEN 1 AND 99 AND code IN ('A', 'B'))
+  CHECK (code IN ('A', 'B') AND quantity BETWEEN 1 AND 99)
 );
 CREATE TABLE "Odd Name" ("Key" int, part text, "select" real, PRIMARY KEY (part, "Key"));
 CREATE INDEX people_lower_name ON people (lower(name), born DESC) WHERE email IS NOT NULL;

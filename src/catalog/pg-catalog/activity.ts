@@ -43,6 +43,10 @@ export const ACTIVITY_SOURCES: RowSources = {
     env.server.activity().map((session) => ({ pid: session.pid, ssl: mayInspect(env, session) ? session.tls : null })),
   ),
 
+  pg_stat_gssapi: live(({ server }) =>
+    server.activity().map(({ pid }) => ({ pid, gss_authenticated: false, encrypted: false })),
+  ),
+
   pg_settings: live(({ settings }) =>
     settings.list().map((setting) => ({
       name: setting.name,

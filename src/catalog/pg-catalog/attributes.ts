@@ -70,6 +70,11 @@ function relationAttributes(catalog: Catalog, { id, record, columns }: Relation)
   });
 }
 
+/** An index of these kinds lists the parts or the hash of a value in place of the value. */
+function indexedType(type: PgType, method: string): PgType {
+  return method === 'hash' ? T.int4 : method === 'gin' ? (type.element ?? T.text) : type;
+}
+
 function indexAttributes(catalog: Catalog, index: IndexDidget): SystemColumn[] {
   const { columns } = catalog.relation(index.table)!;
   const columnAt = (number?: number): Column => columns.find((column) => column.number === number)!;
@@ -83,7 +88,7 @@ function indexAttributes(catalog: Catalog, index: IndexDidget): SystemColumn[] {
     let name = wanted;
     for (let count = 1; taken.has(name); count++) name = `${wanted}${count}`;
     taken.add(name);
-    return { name, type };
+    return { name, type: indexedType(type, index.method) };
   });
 }
 

@@ -10,6 +10,7 @@ import { propertyEntries } from './properties.js';
 import { routineDefinitionEntries } from './routine-definitions.js';
 import { savedDefinitionEntries } from './saved-definitions.js';
 import { sequenceEntries } from './sequences.js';
+import { serverEntries } from './server.js';
 import { sessionEntries } from './session.js';
 import { sizeTextEntries } from './size-text.js';
 import { sizeEntries } from './sizes.js';
@@ -21,6 +22,7 @@ providePlanner({ routines: allRoutines, casts: allCasts, expressionText, viewTex
 export function systemEntries(): RegistryEntry[] {
   return [
     sessionEntries,
+    serverEntries,
     sequenceEntries,
     lookupEntries,
     definitionEntries,

@@ -1,6 +1,7 @@
 import { contentsOf, recordOf, relationOf, schemaName } from '../../../catalog/contents.js';
 import type { Environment } from '../../../catalog/environment.js';
 import { ObjectNamer, qualified } from '../../../catalog/object-namer.js';
+import { systemRelationByOid } from '../../../catalog/system-relations.js';
 import { hasPrivilege } from '../../../didgets/privileges.js';
 import type { Privilege, SequenceDidget } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
@@ -65,6 +66,7 @@ function lastValue(env: Environment, oid: number): bigint | null {
 
 function serialSequence(env: Environment, tableName: string, columnName: string): string | undefined {
   const table = relationOidByName(env, tableName);
+  if (systemRelationByOid(table)?.columns.some(({ name }) => name === columnName)) return undefined;
   const column = relationOf(env, table)?.columns.find(({ name }) => name === columnName);
   if (!column) {
     const { name } = new ObjectNamer(env).relationName(table)!;

@@ -1,19 +1,10 @@
 import { recordOf, roleName } from '../../../catalog/contents.js';
 import type { Activity, Environment } from '../../../catalog/environment.js';
-import { UTF8_ENCODING } from '../../../catalog/fixed-oids.js';
 import { NameResolver, TEMPORARY_SCHEMA } from '../../../catalog/name-resolver.js';
 import { hasRole } from '../../../didgets/privileges.js';
 import { PgError } from '../../../types/pg-error.js';
-import { fn } from '../../registry/define.js';
 import type { RegistryEntry } from '../../registry/routine.js';
 import { sessionFunction, VOLATILE } from './session-function.js';
-
-const ENCODINGS: Readonly<Record<number, string>> = {
-  0: 'SQL_ASCII',
-  [UTF8_ENCODING]: 'UTF8',
-  8: 'LATIN1',
-  24: 'WIN1252',
-};
 
 function currentSetting(env: Environment, name: string, missingOk = false): string | undefined {
   const value = env.settings.get(name);
@@ -59,11 +50,6 @@ function signalBackend(env: Environment, pid: number, action: 'cancel' | 'termin
   return env.server[action](pid);
 }
 
-function encodingNumber(name: string): number {
-  const plain = (text: string): string => text.replace(/[^a-z0-9]/gi, '').toUpperCase();
-  return Number(Object.entries(ENCODINGS).find(([, known]) => plain(known) === plain(name))?.[0] ?? -1);
-}
-
 export function sessionEntries(): RegistryEntry[] {
   const nullable = { strict: false };
   return [
@@ -89,19 +75,10 @@ export function sessionEntries(): RegistryEntry[] {
     ),
     // A session never sees the temporary objects of another.
     sessionFunction('pg_is_other_temp_schema(oid) -> bool', () => false),
-    sessionFunction('pg_postmaster_start_time() -> timestamptz', (env) => env.server.startTime),
-    sessionFunction('pg_conf_load_time() -> timestamptz', (env) => env.server.startTime),
-    // A pod has no standby mode.
-    sessionFunction('pg_is_in_recovery() -> bool', () => false, VOLATILE),
     sessionFunction('inet_client_addr() -> inet', (env) => ownActivity(env)?.clientAddress, nullable),
     sessionFunction('inet_client_port() -> int4', (env) => ownActivity(env)?.clientPort, nullable),
     sessionFunction('pg_client_encoding() -> name', (env) => currentSetting(env, 'client_encoding')),
     sessionFunction('getdatabaseencoding() -> name', (env) => currentSetting(env, 'server_encoding')),
-    fn('pg_encoding_to_char(int4) -> name', {
-      volatility: 'stable',
-      evaluate: (code: number) => ENCODINGS[code] ?? '',
-    }),
-    fn('pg_char_to_encoding(name) -> int4', { volatility: 'stable', evaluate: encodingNumber }),
     sessionFunction(
       'pg_cancel_backend(int4) -> bool',
       (env, pid: number) => signalBackend(env, pid, 'cancel'),
