@@ -21,7 +21,7 @@ export async function importFromFiles(paths: readonly string[], flags: FileFlags
     types: flags.type,
     nulls: flags.null,
     onReject: rejects && ((row) => rejects.add(row)),
-    onProgress: (table, rows, total) => bar.show(`${table}: ${counted(rows, 'row')}`, rows / total),
+    onProgress: (table, rows, total) => bar.show(`${table}: ${counted(rows, 'row')}`, total && rows / total),
     onNotice: (message) => reportNotice({ message }),
   };
   try {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { importFiles, type RejectedRow } from '../../src/connectors/files/index.js';
 import { statementLink } from '../../src/session/load-links.js';
+import { formatType } from '../../src/types/typmod.js';
 import { file, usePod } from './support.js';
 
 const { load, rows, session } = usePod();
@@ -125,4 +126,29 @@ test('an import inside a statement shares its transaction', async () => {
   expect(await rows('TABLE "inner"')).toEqual(['1']);
   await rows('ROLLBACK');
   expect(await rows(`SELECT to_regclass('inner')`)).toEqual(['NULL']);
+});
+
+test.each([
+  ['as its start suggests', '7,2.5,1/13/2024,x', 'integer,numeric(18,1),date,text', '7 | 2.5 | 2024-01-13 | x'],
+  [
+    'with a longer fraction at its end',
+    '7,2.55,1/13/2024,x',
+    'integer,numeric(18,2),date,text',
+    '7 | 2.55 | 2024-01-13 | x',
+  ],
+  ['with a code at its end', '07,2.5,13/1/2024,x', 'text,numeric(18,1),text,text', '07 | 2.5 | 13/1/2024 | x'],
+  ['with another spelling at its end', '"7,000",2.5,,x', 'integer,numeric(18,1),date,text', '7000 | 2.5 | NULL | x'],
+  ['with a bad row at its end', '7,2.5,,x\n1', 'integer,numeric(18,1),date,text', '7 | 2.5 | NULL | x'],
+])('a large file is loaded whole, %s', async (_, last, types, row) => {
+  const data = `a,b,c,d\n${`1,0.5,1/31/2024,${'pad '.repeat(10)}\n`.repeat(20_000)}${last}\n`;
+  let rejected = 0;
+  const [result] = await load([file('large.csv', data)], { replace: true, onReject: () => rejected++ });
+  expect(result.columns.map(({ type }) => formatType(type)).join()).toBe(types);
+  expect(result).toMatchObject({
+    rows: 20_001,
+    rejected,
+    notices: expect.arrayContaining([expect.stringContaining('spaces')]),
+  });
+  expect(rejected).toBe(last.includes('\n') ? 1 : 0);
+  expect(await rows(`SELECT * FROM large WHERE d = 'x'`)).toEqual([row]);
 });

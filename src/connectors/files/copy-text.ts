@@ -25,14 +25,18 @@ ESCAPES[0] = NUL_MARK;
 
 /** Writes a file's rows in the text format of COPY. Values that need no conversion go from bytes to bytes. */
 export class CopyText {
-  private readonly out = new ByteWriter(1 << 20);
+  private readonly out = new ByteWriter(1 << 19);
   private readonly asBytes: readonly boolean[];
+  private readonly takesLiterals: readonly boolean[];
   private readonly separatorBytes: readonly number[];
   private readonly keepsEmptyText: readonly boolean[];
   private column = 0;
 
   constructor(private readonly columns: readonly LoadedColumn[]) {
     this.asBytes = columns.map(({ type, converter }) => converter.isNeedless && !type.element);
+    this.takesLiterals = columns.map(
+      ({ type, converter, separator }) => converter.isNeedless && type.element !== undefined && separator === undefined,
+    );
     this.separatorBytes = columns.map(({ type, converter, separator = '' }) =>
       converter.isNeedless && type.element && Buffer.byteLength(separator) === 1 ? separator.charCodeAt(0) : -1,
     );
@@ -72,7 +76,8 @@ export class CopyText {
       const start = starts[cell];
       const end = ends[cell];
       if (kind === CellKind.empty || (start === end && !this.keepsEmptyText[at])) this.writeNull(column);
-      else if (this.asBytes[at]) this.writeBytes(bytes, start, end);
+      else if (this.asBytes[at] || (this.takesLiterals[at] && isLiteral(bytes, start, end, kind)))
+        this.writeBytes(bytes, start, end);
       else if (this.separatorBytes[at] < 0 || kind === CellKind.list || !this.writeParts(bytes, start, end, at)) {
         const converted = Buffer.from(convert(column, batch.text(cell), kind));
         this.writeBytes(converted, 0, converted.length);
@@ -136,6 +141,19 @@ export class CopyText {
     out.length = length;
     return true;
   }
+}
+
+/** The rows in what `take` gave. */
+export function copiedCells(bytes: Buffer): (string | null)[][] {
+  const unescape = (cell: string): string =>
+    cell.replace(/\\(.)/g, (_, letter: string) => String.fromCharCode(ESCAPES.indexOf(letter.charCodeAt(0))));
+  const lines = bytes.toString().split('\n').slice(0, -1);
+  return lines.map((line) => line.split('\t').map((cell) => (cell === '\\N' ? null : unescape(cell))));
+}
+
+/** Whether a cell is written as a Postgres array of one dimension, which the pod can check for itself. */
+function isLiteral(bytes: Buffer, start: number, end: number, kind: number): boolean {
+  return kind !== CellKind.string && bytes[start] === 0x7b && bytes[start + 1] !== 0x7b && bytes[end - 1] === 0x7d;
 }
 
 function convert({ type, converter, separator, many }: LoadedColumn, text: string, kind: number): string {

@@ -13,7 +13,7 @@ export type FileSource = { readonly name: string } & (
   { readonly path: string } | { readonly bytes: Uint8Array } | { readonly stream: AsyncIterable<Uint8Array> }
 );
 
-const CHUNK_BYTES = 1 << 20;
+const CHUNK_BYTES = 1 << 18;
 const EXTENSIONS: Record<string, FileFormat | undefined> = {
   csv: 'csv',
   tsv: 'tsv',
@@ -36,7 +36,9 @@ const UNREADABLE: readonly (readonly [magic: string, what: string, hint: string]
 export class DataFile {
   private folder: string | undefined;
   private magic = '';
+  private readonly cleanUps: (() => Promise<void>)[] = [];
   path = '';
+  size = 0;
 
   private constructor(readonly name: string) {}
 
@@ -71,7 +73,13 @@ export class DataFile {
     return createReadStream(this.path, { highWaterMark: CHUNK_BYTES });
   }
 
+  /** For readers that hold the file open. */
+  onClose(cleanUp: () => Promise<void>): void {
+    this.cleanUps.push(cleanUp);
+  }
+
   async close(): Promise<void> {
+    for (const cleanUp of this.cleanUps) await cleanUp();
     if (this.folder) await rm(this.folder, { recursive: true, force: true });
   }
 
@@ -103,6 +111,7 @@ export class DataFile {
       const { buffer, bytesRead } = await handle.read(Buffer.alloc(16), 0, 16, 0);
       this.magic = buffer.toString('latin1', 0, bytesRead);
       this.path = path;
+      this.size = (await handle.stat()).size;
     } finally {
       await handle.close();
     }

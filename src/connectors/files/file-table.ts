@@ -29,11 +29,14 @@ export interface Survey {
   /** False when the file does not name its columns. */
   readonly named: boolean;
   readonly delimiter?: string;
+  /** Set when only the file's start was read. It takes each batch of the load in turn, and then none. */
+  readonly extend?: (batch?: CellBatch) => Survey;
 }
 
 /** The table in a file of any format. It is read twice: once to learn its columns, and once to load it. */
 export interface FileTable {
-  survey(): Promise<Survey>;
+  /** `early` allows it to stop after the first rows. */
+  survey(early: boolean): Promise<Survey>;
   /** The data rows. Call it after `survey`. */
   batches(): AsyncIterable<CellBatch>;
   close?(): Promise<void>;

@@ -1,12 +1,10 @@
-import { PgError } from '../../types/pg-error.js';
 import { CellKind, type CellBatch, type CellRow } from './cells.js';
 import type { ColumnRules } from './column-rules.js';
 import type { FileTable, Survey } from './file-table.js';
+import { GridSurvey } from './grid-survey.js';
 import { findLayout, looksLikeTotals, looksLikeUnits, wordsAboveValues, type TopRow } from './layout.js';
 import { badFile, badOption, counted, shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
-import { Evidence } from './values/evidence.js';
-import { splitCell } from './values/split-cell.js';
 
 /** Rows of cells with no names yet: delimited text, or a worksheet. */
 export interface Grid {
@@ -17,6 +15,7 @@ export interface Grid {
 }
 
 const TOP_ROWS = 100;
+const EARLY_ROWS = 10_000;
 const CODE_FENCE = /^```\w*$/;
 
 /** The table in a grid: without its titles, notes, empty rows and repeated headers. */
@@ -39,55 +38,28 @@ export class GridTable implements FileTable {
     this.nulls = (options.nulls ?? []).map((text) => Buffer.from(text));
   }
 
-  async survey(): Promise<Survey> {
+  async survey(early: boolean): Promise<Survey> {
     await this.findHeader();
-    // A sheet has no fixed width, so a value beyond the header adds a column, and the survey starts again.
-    for (;;) {
-      const width = this.width;
-      const survey = await this.surveyColumns();
-      if (width === this.width) return survey;
-    }
-  }
-
-  private async surveyColumns(): Promise<Survey> {
-    const headings = Array.from({ length: this.width }, (_, at) => this.headings[at] ?? '');
-    const names = this.rules.names(headings);
-    const evidence = names.map(() => new Evidence());
-    const separators = names.map((name) => this.rules.separatorOf(name));
-    const many = names.map((name, at) => separators[at] !== undefined || !!this.rules.typeOf(name)?.element);
-    let rowCount = 0;
-    let quotesNulls = true;
-    let last: TopRow | undefined;
-    for await (const batch of this.batches()) {
-      const rows = batch.rows.filter(({ problem }) => !problem);
-      rowCount += rows.length;
-      quotesNulls &&= rows.every(({ first, count }) =>
-        batch.kinds.subarray(first, first + count).every((kind) => kind === CellKind.quoted),
-      );
-      evidence.forEach((one, column) => {
-        if (many[column]) observeMany(batch, rows, column, one, separators[column]);
-        else observe(batch, rows, column, one);
-      });
-      if (rows.length > 0) last = { line: rows.at(-1)!.line, cells: batch.texts(rows.at(-1)!) };
-    }
-    if (last && rowCount > 1 && looksLikeTotals(last)) this.suspect(last, 'totals');
-    const columns = names.map((name, position) => ({
-      name,
-      heading: headings[position],
-      position,
-      evidence: evidence[position],
-      many: many[position],
-      separator: separators[position],
-      quotesNulls,
-    }));
+    const { delimiter } = this.grid;
     const named = this.headings.length > 0;
-    const isUsed = ({ heading, evidence }: (typeof columns)[number]): boolean => heading !== '' || evidence.count > 0;
-    return {
-      columns: named ? columns.filter(isUsed) : columns.slice(0, columns.findLastIndex(isUsed) + 1),
-      rowCount,
-      named,
-      delimiter: this.grid.delimiter,
-    };
+    for (;;) {
+      const { width } = this;
+      const seen = new GridSurvey(
+        Array.from({ length: width }, (_, at) => this.headings[at] ?? ''),
+        this.rules,
+      );
+      const extend = (batch?: CellBatch): Survey => {
+        if (batch) seen.add(batch);
+        else if (seen.rowCount > 1 && looksLikeTotals(seen.last!)) this.suspect(seen.last!, 'totals');
+        return { columns: seen.columns(named), rowCount: seen.rowCount, named, delimiter };
+      };
+      for await (const batch of this.batches()) {
+        if (early && delimiter && seen.rowCount >= EARLY_ROWS) return { ...extend(batch), extend };
+        seen.add(batch);
+      }
+      // A sheet has no fixed width, so a value beyond the header adds a column, and the survey starts again.
+      if (width === this.width) return extend();
+    }
   }
 
   async *batches(): AsyncGenerator<CellBatch> {
@@ -223,38 +195,6 @@ export class GridTable implements FileTable {
         if (!this.nulls.some((text) => batch.holds(cell, text))) continue;
         batch.kinds[cell] = CellKind.empty;
       }
-    }
-  }
-}
-
-function observe(batch: CellBatch, rows: readonly CellRow[], column: number, evidence: Evidence): void {
-  if (!evidence.isComplete) return;
-  const { bytes, starts, ends, kinds } = batch;
-  for (const { first, count, line } of rows) {
-    const cell = first + column;
-    if (column < count && kinds[cell] !== CellKind.empty && starts[cell] < ends[cell]) {
-      evidence.add(bytes, starts[cell], ends[cell], kinds[cell], line);
-    }
-  }
-}
-
-function observeMany(
-  batch: CellBatch,
-  rows: readonly CellRow[],
-  column: number,
-  evidence: Evidence,
-  separator: string | undefined,
-): void {
-  for (const { first, count, line } of rows) {
-    const kind = batch.kinds[first + column] as CellKind;
-    if (!evidence.isComplete) return;
-    if (column >= count || kind === CellKind.empty) continue;
-    try {
-      for (const value of splitCell(batch.text(first + column), kind, separator))
-        evidence.addText(value ?? '', kind, line);
-    } catch (error) {
-      // The load meets the same malformed array, and reports it with its row.
-      if (!(error instanceof PgError)) throw error;
     }
   }
 }

@@ -7,9 +7,11 @@ import { localNames } from '../local-names.js';
 import { ColumnRules } from './column-rules.js';
 import type { LoadedColumn } from './copy-text.js';
 import type { DataFile } from './data-file.js';
-import { InspectedFile, type TargetColumn } from './inspected-file.js';
+import { FileReading, type TargetColumn } from './file-reading.js';
+import { MAX_COLUMNS, type FileTable, type Survey } from './file-table.js';
 import { targetColumns, type LoadLink } from './load-link.js';
-import { badFile, badOption, inFile, shown, type Notify } from './messages.js';
+import { aboutFile, badFile, badOption, inFile, shown, type Notify } from './messages.js';
+import { openTable } from './open-table.js';
 import type { ReadOptions } from './options.js';
 import { commonType } from './values/infer-type.js';
 
@@ -22,8 +24,12 @@ export interface TableOptions extends ReadOptions {
   readonly replace?: boolean;
   /** Adds to a table that has the file's name. */
   readonly append?: boolean;
-  /** Hears each notice as it arises, which may explain an error that follows. */
-  readonly onNotice?: (message: string) => void;
+}
+
+export interface SurveyedFile {
+  readonly name: string;
+  readonly rows: Pick<FileTable, 'batches'>;
+  readonly survey: Survey;
 }
 
 /** How one table is to be made and filled. */
@@ -33,84 +39,83 @@ export interface TablePlan {
   /** Unset when the rows are added to a table that exists. */
   readonly createSql?: string;
   readonly replaces: boolean;
-  readonly columns: readonly TargetColumn[];
-  readonly files: readonly { readonly file: InspectedFile; readonly columns: readonly LoadedColumn[] }[];
-  readonly notices: ReadonlySet<string>;
-  readonly notify: Notify;
+  readonly files: readonly (SurveyedFile & { readonly columns: readonly LoadedColumn[] })[];
 }
 
-/** Reads every file once. `opened` is given what the caller must close, whether or not planning succeeds. */
-export async function planImport(
-  link: LoadLink | undefined,
-  files: readonly DataFile[],
-  options: TableOptions,
-  opened: InspectedFile[],
-): Promise<TablePlan[]> {
+/** The files for each table, by the table's name as SQL. */
+export function groupFiles(files: readonly DataFile[], options: TableOptions): Map<string, DataFile[]> {
+  const { schema, table, keepCase = false } = options;
   if (options.replace && options.append) throw badOption('give --replace or --append, not both');
   const groups = new Map<string, DataFile[]>();
-  for (const file of files) groups.set(tableFor(file, options), [...(groups.get(tableFor(file, options)) ?? []), file]);
-  const plans: TablePlan[] = [];
-  for (const [table, group] of groups) {
-    if (group.length > 1 && options.table === undefined) {
-      throw new PgError(
-        'duplicate_table',
-        `${shown(group[0].name)} and ${shown(group[1].name)} would both be ${table}`,
-        {
-          hint: 'Give --table to load them into one table.',
-        },
-      );
-    }
-    plans.push(await planTable(link, table, group, options, opened));
-  }
-  new ColumnRules(options).checkNames(opened.flatMap(({ survey }) => survey.columns.map(({ name }) => name)));
-  return plans;
-}
-
-function tableFor(file: DataFile, { schema, table, keepCase = false }: TableOptions): string {
-  const name = table ?? localNames([file.stem.normalize('NFC')], keepCase)[0];
-  return [schema, name].flatMap((part) => (part === undefined ? [] : quoteIdentifier(part))).join('.');
-}
-
-async function planTable(
-  link: LoadLink | undefined,
-  table: string,
-  sources: readonly DataFile[],
-  options: TableOptions,
-  opened: InspectedFile[],
-): Promise<TablePlan> {
-  const { definition, replace = false } = options;
-  const existing = link && (await targetColumns(link, table));
-  if (existing && !replace && !options.append && options.table === undefined) {
-    throw new PgError('duplicate_table', `table ${table} already exists`, {
-      hint: 'Give --append to add the rows to it, --replace to make it anew, or --table for another name.',
-    });
-  }
-  const adds = existing !== undefined && !replace;
-  const given = adds ? existing : definition === undefined ? undefined : await definitionColumns(link, definition);
-  const rules = new ColumnRules(options, given);
-  const notices = new Set<string>();
-  const notify = (notice: string): void => {
-    if (!notices.has(notice)) options.onNotice?.(notice);
-    notices.add(notice);
-  };
-  const files: InspectedFile[] = [];
-  for (const source of sources) {
-    const notifyOfFile = (message: string): void => notify(`${source.name}: ${message}`);
-    files.push(await inFile(source.name, () => InspectedFile.open(source, options, rules, notifyOfFile)));
-    opened.push(files.at(-1)!);
-  }
-  const columns = given ?? (await inferredColumns(files));
-  const loads = [];
   for (const file of files) {
-    loads.push({
-      file,
-      columns: await inFile(file.name, () => file.loadedColumns(columns, table, given !== undefined)),
+    const own = quoteIdentifier(table ?? localNames([file.stem.normalize('NFC')], keepCase)[0]);
+    const name = schema === undefined ? own : `${quoteIdentifier(schema)}.${own}`;
+    const earlier = groups.get(name) ?? [];
+    if (earlier.length > 0 && table === undefined) {
+      throw new PgError('duplicate_table', `${shown(earlier[0].name)} and ${shown(file.name)} would both be ${name}`, {
+        hint: 'Give --table to load them into one table.',
+      });
+    }
+    groups.set(name, [...earlier, file]);
+  }
+  return groups;
+}
+
+/** The table that some files are to fill, as the pod has it. */
+export class Destination {
+  readonly rules: ColumnRules;
+
+  private constructor(
+    readonly table: string,
+    private readonly exists: boolean,
+    /** Unset when they are to be inferred. */
+    private readonly columns: readonly TargetColumn[] | undefined,
+    private readonly options: TableOptions,
+  ) {
+    this.rules = new ColumnRules(options, columns);
+  }
+
+  static async find(link: LoadLink | undefined, table: string, options: TableOptions): Promise<Destination> {
+    const { definition, replace, append } = options;
+    const existing = link && (await targetColumns(link, table));
+    if (existing && !replace && !append && options.table === undefined) {
+      throw new PgError('duplicate_table', `table ${table} already exists`, {
+        hint: 'Give --append to add the rows to it, --replace to make it anew, or --table for another name.',
+      });
+    }
+    const kept = replace ? undefined : existing;
+    const columns = kept ?? (definition === undefined ? undefined : await definitionColumns(link, definition));
+    return new Destination(table, existing !== undefined, columns, options);
+  }
+
+  /** Reads a file through, or only its start if `early` is set and the format allows. */
+  survey(file: DataFile, notify: Notify, early = false): Promise<SurveyedFile> {
+    return inFile(file.name, async () => {
+      const rows = await openTable(file, this.options, this.rules, (message) => notify(`${file.name}: ${message}`));
+      file.onClose(async () => rows.close?.());
+      const survey = await rows.survey(early);
+      if (survey.columns.length <= MAX_COLUMNS) return { name: file.name, rows, survey };
+      throw new PgError('too_many_columns', `tables can have at most ${MAX_COLUMNS} columns`);
     });
   }
-  const lines = columns.map(({ name, type }) => `\n  ${quoteIdentifier(name)} ${formatType(type)}`);
-  const body = definition === undefined ? `${lines.join(',')}\n` : `LIKE ${relationSql(definition)} INCLUDING ALL`;
-  const createSql = adds ? undefined : `CREATE TABLE ${table} (${body})`;
-  return { table, createSql, replaces: existing !== undefined && replace, columns, files: loads, notices, notify };
+
+  plan(surveyed: readonly SurveyedFile[], notify: Notify): TablePlan {
+    const { table, options, rules } = this;
+    const readings = surveyed.map(({ name, survey }) => ({
+      name,
+      reading: new FileReading(survey, options, rules, (message) => notify(`${name}: ${message}`)),
+    }));
+    const columns = this.columns ?? inferredColumns(readings);
+    const files = readings.map(({ name, reading }, at) => ({
+      ...surveyed[at],
+      columns: aboutFile(name, () => reading.loadedColumns(columns, table, this.columns !== undefined)),
+    }));
+    if (this.exists && !options.replace) return { table, replaces: false, files };
+    const lines = columns.map(({ name, type }) => `\n  ${quoteIdentifier(name)} ${formatType(type)}`);
+    const { definition } = options;
+    const body = definition === undefined ? `${lines.join(',')}\n` : `LIKE ${relationSql(definition)} INCLUDING ALL`;
+    return { table, createSql: `CREATE TABLE ${table} (${body})`, replaces: this.exists, files };
+  }
 }
 
 function relationSql(name: string): string {
@@ -127,11 +132,11 @@ async function definitionColumns(link: LoadLink | undefined, name: string): Prom
   return columns!;
 }
 
-async function inferredColumns(files: readonly InspectedFile[]): Promise<TargetColumn[]> {
+function inferredColumns(files: readonly { name: string; reading: FileReading }[]): TargetColumn[] {
   const types = new Map<string, PgType | undefined>();
-  for (const file of files) {
-    for (const column of file.columns) {
-      const [earlier, type] = [types.get(column.name), await inFile(file.name, () => file.typeOf(column))];
+  for (const { name, reading } of files) {
+    for (const column of reading.columns) {
+      const [earlier, type] = [types.get(column.name), aboutFile(name, () => reading.typeOf(column))];
       types.set(column.name, earlier && type ? commonType(earlier, type) : (earlier ?? type));
     }
   }

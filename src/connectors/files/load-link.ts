@@ -1,11 +1,11 @@
 import { builtinTypeByOid, T } from '../../types/builtin-types.js';
 import { arrayOf, withTypmod } from '../../types/pg-type.js';
-import type { TargetColumn } from './inspected-file.js';
+import type { TargetColumn } from './file-reading.js';
 
 /** The way to the pod that an import uses: over the wire, through a session, or from inside a statement. */
 export interface LoadLink {
   query(sql: string, parameters?: readonly string[]): Promise<readonly (readonly unknown[])[]>;
-  /** Runs COPY FROM STDIN. When `data` throws, the COPY fails with that error. */
+  /** Runs COPY FROM STDIN. When `data` throws, the COPY fails. */
   copy(sql: string, data: AsyncIterable<Buffer>): Promise<void>;
   /** Set when the caller's statement is the transaction, which rules out BEGIN and SAVEPOINT. */
   readonly inStatement?: boolean;

@@ -2,7 +2,7 @@ import { quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import type { CellBatch, CellRow } from './cells.js';
 import { CopyText, type LoadedColumn } from './copy-text.js';
-import type { InspectedFile } from './inspected-file.js';
+import type { SurveyedFile } from './import-plan.js';
 import type { LoadLink } from './load-link.js';
 import { shown } from './messages.js';
 
@@ -17,7 +17,7 @@ export interface RejectedRow {
 
 export interface Load {
   readonly link: LoadLink;
-  readonly file: InspectedFile;
+  readonly file: SurveyedFile;
   readonly table: string;
   readonly columns: readonly LoadedColumn[];
   /** Without it, the first bad row fails the load. */
@@ -41,7 +41,7 @@ export class RowRefused extends Error {
   }
 }
 
-function isAboutData(error: unknown): error is Refusal {
+export function isAboutData(error: unknown): error is Refusal {
   return /^2[23]/.test((error as Refusal).code ?? '');
 }
 
@@ -59,11 +59,12 @@ function setAside({ reject, file }: Load, batch: CellBatch, row: CellRow, error:
 
 /** Sends a file in one COPY, and gives the number of rows loaded. */
 export async function loadRows(load: Load): Promise<number> {
-  let [loaded, failedHere] = [0, false];
+  let loaded = 0;
+  let failure: unknown;
   async function* data(): AsyncGenerator<Buffer> {
     const text = new CopyText(load.columns);
     try {
-      for await (const batch of load.file.batches()) {
+      for await (const batch of load.file.rows.batches()) {
         load.signal?.throwIfAborted();
         for (const row of batch.rows) {
           const error = text.add(batch, row);
@@ -75,14 +76,14 @@ export async function loadRows(load: Load): Promise<number> {
         load.progress?.(loaded);
       }
     } catch (error) {
-      failedHere = true;
+      failure = error;
       throw error;
     }
   }
   try {
     await load.link.copy(copySql(load), data());
   } catch (error) {
-    throw !failedHere && !load.link.inStatement && isAboutData(error) ? new RowRefused(error) : error;
+    throw failure ?? (!load.link.inStatement && isAboutData(error) ? new RowRefused(error) : error);
   }
   return loaded;
 }
@@ -105,7 +106,7 @@ export async function loadRowsCarefully(load: Load): Promise<number> {
     else if (rows.length === 1) setAside(load, batch, rows[0], refusalOf(load, batch, rows[0], refusal));
     else for (const half of [rows.slice(0, rows.length >> 1), rows.slice(rows.length >> 1)]) await send(batch, half);
   };
-  for await (const batch of load.file.batches()) {
+  for await (const batch of load.file.rows.batches()) {
     const sound = batch.rows.filter((row) => {
       const error = text.add(batch, row);
       if (error) setAside(load, batch, row, error);

@@ -23,13 +23,32 @@ export function badOption(message: string, hint?: string): PgError {
   return new PgError('invalid_parameter_value', message, { hint });
 }
 
+function named(name: string, error: unknown): unknown {
+  return error instanceof PgError ? new PgError(error, `${name}: ${error.message}`, error.fields) : error;
+}
+
 /** Runs work on one file, whose name then starts the message of any error. */
-export async function inFile<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {
+export function aboutFile<Result>(name: string, work: () => Result): Result {
   try {
-    return await work();
+    return work();
   } catch (error) {
-    throw error instanceof PgError
-      ? new PgError({ code: error.code }, `${name}: ${error.message}`, error.fields)
-      : error;
+    throw named(name, error);
   }
+}
+
+export function inFile<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
+  return work().catch((error: unknown) => Promise.reject(named(name, error)));
+}
+
+/** The notices about one table, each kept once. */
+export class Notices {
+  readonly all: string[] = [];
+
+  constructor(private readonly listener: Notify | undefined) {}
+
+  readonly add: Notify = (notice) => {
+    if (this.all.includes(notice)) return;
+    this.all.push(notice);
+    this.listener?.(notice);
+  };
 }

@@ -15,6 +15,8 @@ import { DATE_ORDER_HINT, DECIMAL_HINT, type Spelling } from './spelling.js';
 export interface ValueConverter {
   /** Set when the evidence shows that every value can be sent as it stands. */
   readonly isNeedless: boolean;
+  /** The decimal mark or the date order that it reads by. */
+  readonly spelling?: string;
   /** Throws a PgError for a value that the type cannot hold exactly. */
   convert(text: string, kind: number): string;
 }
@@ -45,6 +47,7 @@ export function valueConverter(column: string, type: PgType, evidence: Evidence,
       const excess = { date: withTime, timestamp: withOffset, timestamptz: 0 }[type.kind];
       return {
         isNeedless: all(count) && !respelled && excess === 0 && type.typmod < 0,
+        spelling: order,
         convert: (text) => momentText(plainCharacters(text), type, order),
       };
     }
@@ -55,6 +58,7 @@ export function valueConverter(column: string, type: PgType, evidence: Evidence,
       const mark = spelling.markOf(column, evidence);
       return {
         isNeedless: all(evidence.numbers.count) && mark === '.' && numbersFit(evidence, type),
+        spelling: mark,
         convert: (text, kind) => checked(numberText(text, type, isExact(text, kind) ? '.' : mark)),
       };
     }
