@@ -1,10 +1,10 @@
 // npm run bench -- [--scale 1] [--seed 1] [--only REGEX] [--data FOLDER] [--no-postgres]
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { sizes } from './queries/data.js';
-import { compareQuery, figure, geometricMean, printHeader, printRow } from './queries/measure.js';
+import { compareQuery, figure, geometricMean, megabytes, memory, printHeader, printRow } from './queries/measure.js';
 import { startDuckDb, startGatewayPeer, startPostgresPeer, type Peer, type Server } from './queries/peers.js';
 import { ANALYTIC, threeDimensional, type Query } from './queries/queries.js';
 import { insertBatch, latency, sendRows } from './queries/round-trips.js';
@@ -23,15 +23,6 @@ const { customers } = sizes(scale);
 const folder = flags.data ?? mkdtempSync(join(tmpdir(), 'didgets-bench-'));
 mkdirSync(folder, { recursive: true });
 const wanted = ({ name }: { name: string }) => new RegExp(flags.only).test(name);
-const megabytes = (bytes: number) => `${figure(bytes / 2 ** 20)} MB`;
-
-/** Where there is a /proc to tell. */
-function memory(pid: number, field: 'VmRSS' | 'VmHWM') {
-  if (process.platform !== 'linux') return '-';
-  return megabytes(
-    1024 * Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]),
-  );
-}
 
 async function runQueries(queries: Query[], peers: Peer[]) {
   if (queries.length > 0)

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import type { Peer } from './peers.js';
 import type { Query } from './queries.js';
 
@@ -11,6 +12,16 @@ export function geometricMean(values: number[]) {
 
 export const figure = (value: number) =>
   Number.isNaN(value) ? '-' : value.toLocaleString('en', { maximumSignificantDigits: 3 });
+
+export const megabytes = (bytes: number) => `${figure(bytes / 2 ** 20)} MB`;
+
+/** Where there is a /proc to tell. */
+export function memory(pid: number, field: 'VmRSS' | 'VmHWM') {
+  if (process.platform !== 'linux') return '-';
+  return megabytes(
+    1024 * Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]),
+  );
+}
 
 export function printRow(...cells: (string | number)[]) {
   console.log(`| ${cells.map((cell) => (typeof cell === 'number' ? figure(cell) : cell)).join(' | ')} |`);

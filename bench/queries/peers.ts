@@ -21,7 +21,7 @@ export interface Server extends Peer {
 
 const tables = Object.entries(TABLES) as [keyof typeof TABLES, string][];
 
-const POSTGRES_SETTINGS = {
+export const POSTGRES_SETTINGS = {
   shared_buffers: '4GB',
   work_mem: '256MB',
   maintenance_work_mem: '1GB',
@@ -73,7 +73,7 @@ async function load(url: string, source: Source) {
   });
 }
 
-async function asPeer(
+export async function asPeer(
   name: Peer['name'],
   server: { url: string; pid: number; stop(): Promise<unknown> },
 ): Promise<Server> {
@@ -95,7 +95,7 @@ export async function startPostgresPeer(source: Source) {
   return { ...(await asPeer('postgres', server)), bin: server.bin };
 }
 
-async function serve(pod: string) {
+export async function serve(pod: string) {
   const server = await serveDidgets(['--pod', pod, '--no-tls', '--no-browser'], {
     env: { DIDGETS_PASSWORD: PASSWORD },
   });

@@ -89,6 +89,12 @@ test.each([
     ['t', 'f'],
     'ax',
   ],
+  [
+    'on a WITH query, with no FROM',
+    `WITH f AS (SELECT min(id) FROM didgets.files) SELECT ${tag(`'x'`, '(TABLE f)')}`,
+    ['t'],
+    'ax',
+  ],
   ['never, with no rows', `SELECT didgets.remove_file(1) FROM didgets.files WHERE false`, [], ''],
   ['never, on a branch not taken', `SELECT CASE WHEN false THEN didgets.remove_file(1) END`, ['NULL'], ''],
 ])('a routine that writes is called %s', async (_, query, rows, after) => {

@@ -1,5 +1,5 @@
 import type { Stage } from '../../didgets/change-set.js';
-import { constant } from '../../planner/tree/build.js';
+import { constant, reference, select } from '../../planner/tree/build.js';
 import type { Call, Expression, Slot } from '../../planner/tree/expression.js';
 import type {
   FunctionSource,
@@ -11,16 +11,16 @@ import type {
   SystemSource,
 } from '../../planner/tree/query.js';
 import { slotsRead } from '../../planner/tree/slots.js';
-import { mapExpression, transformer, type Mapper } from '../../planner/tree/traverse.js';
+import { findExpression, transformer, type Mapper } from '../../planner/tree/traverse.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
-import { nested, type Field } from '../../types/pg-type.js';
+import { nested, type Field, type PgType } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
 import { loadForeignSources } from '../foreign/load-foreign.js';
 import type { StatementContext } from '../statement.js';
 import { callForEach, callOnce, resultFields } from './bulk-calls.js';
 import { runRowCalls } from './row-calls.js';
 import { evaluateExpressions, stageQuery, statementEmitter } from './run-query.js';
-import { isRowCall, type RowRunner } from './staged-rows.js';
+import { freshSlot, isRowCall, type RowRunner } from './staged-rows.js';
 
 /** The stages of a statement's earlier steps, by step id. */
 export type Stages = ReadonlyMap<number, Stage>;
@@ -40,8 +40,6 @@ export async function loadInputs(
     expression: (node) => {
       if (node.kind === 'column') read.add(node.slot.id);
       if (!isPerformed(node)) return undefined;
-      // Inner calls come first.
-      mapExpression(node, finder);
       calls.push(node);
       return node;
     },
@@ -56,7 +54,7 @@ export async function loadInputs(
     },
   });
   finder.query(query);
-  if (!rowCallsDone && calls.some(isRowCall)) {
+  if (!rowCallsDone && calls.some((call) => findExpression(call, isRowCall))) {
     const runner: RowRunner = {
       stage: (rows) => stageQuery(rows, context, { stages }),
       call: (call, args) => callForEach(call, args, context, (values) => callWith(call, values, context)),
@@ -68,8 +66,7 @@ export async function loadInputs(
   const loaded = new Map<Source, StageSource>();
   const results = new Map<Expression, Expression>();
   const replacer = transformer({ expression: (node) => results.get(node), source: (node) => loaded.get(node) });
-  for (const call of calls)
-    results.set(call, constant(await perform(mapExpression(call, replacer) as Call, context), call.type));
+  for (const call of calls) results.set(call, await standIn(await perform(call, context), call.type, context));
   for (const source of sources) {
     if (source.kind === 'cte') loaded.set(source, stageSource(source, stages!.get(source.cte)!));
     if (source.kind === 'system') loaded.set(source, await loadSystemRelation(source, read, context));
@@ -78,6 +75,23 @@ export async function loadInputs(
   }
   const local = replacer.query(query);
   return foreign ? loadForeignSources(local, context) : local;
+}
+
+const LONGEST_CONSTANT_BYTES = 32_768;
+
+/** The engine takes megabytes far faster as a stage than as SQL text. */
+async function standIn(value: Value, type: PgType, { env }: StatementContext): Promise<Expression> {
+  if (!(value instanceof Uint8Array && value.length > LONGEST_CONSTANT_BYTES)) return constant(value, type);
+  const columns = [freshSlot(type)];
+  const source = stageSource(
+    { alias: 'result', columns },
+    await env.transaction.load(stageColumns(columns), () => [[[value]]]),
+  );
+  return {
+    kind: 'scalar',
+    type,
+    query: select([{ slot: freshSlot(type), expression: reference(columns[0]) }], { from: [source] }),
+  };
 }
 
 function unpopulated(name: string): PgError {

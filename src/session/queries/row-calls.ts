@@ -63,13 +63,14 @@ function findCaller(root: Query): { caller: Select; ctes: Cte[] } | undefined {
 function callsOnRows(node: Select): boolean {
   const parts = [...node.targets, ...(node.grouping?.keys ?? [])].map(({ expression }) => expression);
   if (![...parts, node.where, node.having].some(hasRowCall)) return false;
-  const plain = parts.every((part) => isRowCall(part) || !hasRowCall(part));
-  if (node.from.length === 0 && !node.where && !node.limit && plain && !parts.some(hasSetCall)) return false;
+  const alone = node.from.length === 0 && !node.where && !node.limit;
+  if (alone && parts.every((part) => !hasRowCall(part) || (isRowCall(part) && !findExpression(part, needsQuery))))
+    return false;
   return slotsReadBy({ kind: 'exists', type: parts[0]?.type ?? node.where!.type, query: node }).size === 0;
 }
 
 const isSetCall = (node: Expression): node is Call => node.kind === 'call' && node.routine.returnsSet;
-const hasSetCall = (node: Expression): boolean => !!findExpression(node, isSetCall);
+const needsQuery = (node: Expression): boolean => isSetCall(node) || 'query' in node;
 /** Worked out from many rows, or into many. */
 const spansRows = (node: Expression): boolean =>
   ['aggregate', 'window', 'grouping'].includes(node.kind) || isSetCall(node);
