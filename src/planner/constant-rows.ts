@@ -5,7 +5,8 @@ import type { Row, Value } from '../types/value.js';
 import { javaScriptOf } from './emit/duckdb/calls.js';
 import { castRule } from './registry/registry.js';
 import type { Call, Cast, Expression, Slot } from './tree/expression.js';
-import type { Query } from './tree/query.js';
+import type { Query, Target } from './tree/query.js';
+import { findExpression, isVolatileCall } from './tree/traverse.js';
 
 type Evaluator = (parameters: Row, input: Row) => Value;
 
@@ -28,7 +29,19 @@ export function constantRows(query: Query, env: Environment): ConstantRows | und
   if (source && source.kind !== 'subquery') return undefined;
   const inputs = source ? constantRows(source.query, env) : (): Row[] => [[]];
   const cells = inputs && all(query.targets, ({ expression }) => evaluator(expression, source?.columns ?? [], env));
-  return cells && ((parameters) => inputs(parameters).map((input) => cells.map((cell) => cell(parameters, input))));
+  if (!cells) return undefined;
+  // As in Postgres, a bad value fails before a number is drawn from a sequence.
+  const order = [...cells.keys()].sort((a, b) => volatileRank(query.targets[a]) - volatileRank(query.targets[b]));
+  return (parameters) =>
+    inputs(parameters).map((input) => {
+      const row = Array<Value>(cells.length);
+      for (const at of order) row[at] = cells[at](parameters, input);
+      return row;
+    });
+}
+
+function volatileRank({ expression }: Target): number {
+  return findExpression(expression, isVolatileCall) ? 1 : 0;
 }
 
 function all<Item, Result>(items: readonly Item[], make: (item: Item) => Result | undefined): Result[] | undefined {

@@ -10,6 +10,18 @@ const INEXACT: Record<number, number | undefined> = {
   [T.float4.oid]: 1e-6,
 };
 
+/** The differences that docs/compatibility.md lists under "Extreme values". */
+const KNOWN = [
+  /"(avg|stddev\w*|var\w*|regr_\w+|covar_\w+|corr)"\(.*(1e300|3e38|Infinity)/,
+  /"(age|timezone|to_char)"\(.*infinity/i,
+  /"timezone"\(.*null::/,
+  /"(make_interval|right)"\(.*(214748364|1e15|1e300)/,
+  /"to_char"\((?=.*'RN').*\d{10}/,
+  /::inet.*-9223372036854775808/,
+  /^(?=.* !?~).*[^ -~][^']*'::name/,
+  /(\^|"pow)(?=.*-Infinity).*\d{30}/,
+];
+
 type Tuple = string[];
 /** A statement with one row, which has a column for each tuple. */
 type Form = (tuples: Tuple[]) => string;
@@ -43,12 +55,15 @@ function outcome(answer: Answer, column = 0) {
   return { oid: oid < 16384 ? oid : -1, text: answer.rows[0][column] };
 }
 
-function agree(want: ReturnType<typeof outcome>, got: ReturnType<typeof outcome>) {
+function agree(want: ReturnType<typeof outcome>, got: ReturnType<typeof outcome>, roundsEarly = false) {
   if (got.text === 'ERROR 0A000') return true;
   if (want.oid !== got.oid || want.text === null || got.text === null)
     return want.oid === got.oid && want.text === got.text;
   const [a, b] = [Number(want.text), Number(got.text)];
-  return want.text === got.text || Math.abs(a - b) <= Math.abs(a) * (INEXACT[want.oid] ?? NaN);
+  // Postgres rounds powers and deviations to a number of decimals, which may keep fewer digits than the gateway does.
+  const rounding = roundsEarly ? 0.5 / 10 ** (want.text.split('.').at(1)?.length ?? 0) : 0;
+  const slack = Math.abs(a) * (INEXACT[want.oid] ?? NaN) + (want.oid === T.numeric.oid ? rounding : 0);
+  return want.text === got.text || Math.abs(a - b) <= slack;
 }
 
 /** Tries a call on `count` choices of values. It gives the statements whose answers differ, and the number compared. */
@@ -62,7 +77,8 @@ export async function compareCall(
   const differences: string[] = [];
   const check = async (sql: string, want: Answer) => {
     const got = await ask(gateway, sql);
-    if (agree(outcome(want), outcome(got))) return;
+    if (agree(outcome(want), outcome(got), /\^|"(pow|stddev|var)/.test(sql)) || KNOWN.some((form) => form.test(sql)))
+      return;
     differences.push(
       `${sql}\n  postgres: ${outcome(want).text}\n  gateway:  ${'error' in got ? `${got.error} ${got.message}` : outcome(got).text}`,
     );

@@ -1,10 +1,10 @@
 import { T } from '../../types/builtin-types.js';
-import type { PgType } from '../../types/pg-type.js';
 import { constant, reference } from '../tree/build.js';
 import type { Expression, Ordering, Slot } from '../tree/expression.js';
 import type { Cte, Query, Select, SortKey, Source, Target } from '../tree/query.js';
 import { sameExpression } from '../tree/same-expression.js';
-import { findExpression, leafSources } from '../tree/traverse.js';
+import { freshSlot } from '../tree/slots.js';
+import { findExpression, isVolatileCall, leafSources } from '../tree/traverse.js';
 import { ascending, windowOrder } from './window-order.js';
 
 /** Something with the keys that give its rows Postgres's order. `lost` says that the engine would not keep it. */
@@ -14,15 +14,11 @@ interface Ordered<Node, Key> {
   readonly lost: boolean;
 }
 
-/** Above any id that the binder or another pass gives. */
-const FIRST_SLOT_ID = 2e9;
-
 const isSubquery = (node: Expression): boolean => 'query' in node;
 const givesSet = (node: Expression): boolean => node.kind === 'call' && node.routine.returnsSet;
 const sortsGroups = (node: Expression): boolean =>
   node.kind === 'aggregate' && (node.distinct || node.orderBy.length > 0);
-const costlyToRepeat = (node: Expression): boolean =>
-  isSubquery(node) || (node.kind === 'call' && node.routine.volatility === 'volatile');
+const costlyToRepeat = (node: Expression): boolean => isSubquery(node) || isVolatileCall(node);
 const some = (targets: readonly Target[], test: (node: Expression) => boolean): boolean =>
   targets.some(({ expression }) => findExpression(expression, test));
 
@@ -38,7 +34,6 @@ export function inCustomaryOrder(query: Query): Query {
 }
 
 class OrderFinder {
-  private lastId = FIRST_SLOT_ID;
   private readonly ctes = new Map<number, { cte: Cte; ordered?: Ordered<Query, SortKey> }>();
 
   /** Adds hidden targets for the keys. */
@@ -53,7 +48,7 @@ class OrderFinder {
       (key, at) => all.findIndex(({ expression }) => sameExpression(expression, key.expression)) === at,
     );
     if (keys.some(({ expression }) => findExpression(expression, costlyToRepeat))) return unchanged;
-    const targets = keys.map(({ expression }) => ({ slot: this.slot(expression.type), expression }));
+    const targets = keys.map(({ expression }) => ({ slot: freshSlot(expression.type), expression }));
     const ctes = query.ctes.map((cte) => ({ ...cte, query: this.ctes.get(cte.id)?.ordered?.node ?? cte.query }));
     return {
       node: { ...query, ctes, from: below.node, targets: [...query.targets, ...targets] },
@@ -91,7 +86,7 @@ class OrderFinder {
     });
     if (source.kind === 'table') return byPosition(source, source.rowKey);
     if (source.kind === 'function') {
-      const columns = source.ordinality ? source.columns : [...source.columns, this.slot(T.int8)];
+      const columns = source.ordinality ? source.columns : [...source.columns, freshSlot(T.int8)];
       return byPosition({ ...source, ordinality: true, columns }, columns[columns.length - 1]);
     }
     if (source.kind === 'join') {
@@ -102,7 +97,7 @@ class OrderFinder {
     const inner =
       'query' in source ? this.exported(source.query) : known && (known.ordered ??= this.exported(known.cte.query));
     if (!inner) return { node: source, keys: [], lost: false };
-    const slots = inner.keys.map((key) => this.slot(key.slot.type));
+    const slots = inner.keys.map((key) => freshSlot(key.slot.type));
     return {
       node: { ...source, ...('query' in source && { query: inner.node }), columns: [...source.columns, ...slots] },
       keys: inner.keys.map((key, at) => ({ ...key, expression: reference(slots[at]) })),
@@ -113,7 +108,7 @@ class OrderFinder {
   /** A subquery with its keys as further columns. */
   private exported(query: Query): Ordered<Query, SortKey> | undefined {
     if (query.kind === 'values' && query.orderBy.length === 0) {
-      const slot = this.slot(T.int4);
+      const slot = freshSlot(T.int4);
       const rows = query.rows.map((row, at) => [...row, constant(at, T.int4)]);
       const node = { ...query, rows, columns: [...query.columns, slot] };
       return { node, keys: [{ slot, descending: false, nullsFirst: false }], lost: false };
@@ -126,14 +121,10 @@ class OrderFinder {
       const target = node.targets.find((each) => each.slot.id === slot.id)!;
       return hidden.includes(target)
         ? hidden.splice(hidden.indexOf(target), 1)[0]
-        : { ...target, slot: this.slot(slot.type) };
+        : { ...target, slot: freshSlot(slot.type) };
     });
     if (some(copies, costlyToRepeat)) return undefined;
     const columns = [...visible, ...copies].map(({ slot }) => slot);
     return { node: { ...node, columns, targets: [...visible, ...copies, ...hidden] }, keys, lost };
-  }
-
-  private slot(type: PgType): Slot {
-    return { id: ++this.lastId, name: '', type };
   }
 }

@@ -1,6 +1,15 @@
-import type { Expression } from './expression.js';
+import type { PgType } from '../../types/pg-type.js';
+import type { Expression, Slot } from './expression.js';
 import type { Query, Source } from './query.js';
 import { leafSources, transformer, type Mapper } from './traverse.js';
+
+/** Far above the binder's ids. */
+let lastFreshId = 1e12;
+
+/** A slot for a pass that runs after the binder. */
+export function freshSlot(type: PgType): Slot {
+  return { id: ++lastFreshId, name: '', type };
+}
 
 export function slotsProducedBy(source: Source): number[] {
   return leafSources(source).flatMap((leaf) => [

@@ -192,7 +192,26 @@ export function randomQuery(seed: number) {
     return `${side()} ${random.pick(['union', 'intersect', 'except'])}${random.pick(['', ' all'])} ${side()}`;
   }
 
-  const shape = random.pick([plain, plain, plain, grouped, grouped, windowed, distinct, combined]);
+  function expanded() {
+    const { sql, columns } = table();
+    const kind = random.pick(['int', 'text'] as const);
+    const alias = `x${++aliases}`;
+    const all = [...columns, { sql: `${alias}.v`, kind }, { sql: `${alias}.n`, kind: 'big' as const }];
+    const set = `unnest(${expression(`${kind}s`, columns, 1)}) with ordinality ${alias}(v, n)`;
+    const source = `${sql} ${random.pick([`cross join ${set}`, `left join ${set} on ${expression('bool', all, 1)}`])}`;
+    return `select ${alias}.*, ${expression(random.pick(ALL_KINDS), all)} from ${source} where ${expression('bool', all)}`;
+  }
+
+  function nested() {
+    const { sql, columns } = from();
+    const kinds = random.some(3, () => random.pick(ALL_KINDS.filter((kind) => kind !== 'ratio')));
+    const named = kinds.map((kind, i) => ({ sql: `w.k${i}`, kind }));
+    const inner = `select ${kinds.map((kind, i) => `${expression(kind, columns)} as k${i}`)} ${sql}`;
+    const outputs = random.chance(0.4) ? aggregate(named) : random.some(2, () => expression(random.pick(kinds), named));
+    return `with w as ${random.pick(['', 'materialized'])} (${inner}) select ${outputs} from w where ${expression('bool', named, 1)}`;
+  }
+
+  const shape = random.pick([plain, plain, plain, grouped, grouped, windowed, distinct, combined, expanded, nested]);
   const sql = shape();
   return { sql, ordered: shape === plain && / offset \d$/.test(sql), zone: random.pick(['UTC', 'America/New_York']) };
 }
