@@ -1,6 +1,6 @@
 import type { ReferentialAction } from '../didgets/records.js';
+import type { RowBatch } from '../didgets/transaction.js';
 import type { PgType } from '../types/pg-type.js';
-import type { Row } from '../types/value.js';
 import type { SourceAddress } from './source-address.js';
 
 export type ConnectorKind = 'mysql' | 'postgres';
@@ -92,7 +92,7 @@ export interface SourceConnection {
   /** The select list item that `read` expects for this column and type. */
   columnSql(column: SourceColumn, type: PgType): string;
   /** Streams with backpressure. Leaving it early ends the connection. */
-  read(sql: string, columns: readonly ReadColumn[]): AsyncIterable<Row[]>;
+  read(sql: string, columns: readonly ReadColumn[]): AsyncIterable<RowBatch>;
   /** Stops whatever the source is still doing for this connection. It never rejects. */
   close(): Promise<void>;
 }

@@ -95,6 +95,15 @@ export class PackedFixed implements PackedColumn {
     this.slots.bytes.set(new Uint8Array(fixedWidthItems(this.type, [value]).buffer, 0, this.width), row * this.width);
   }
 
+  setNumber(row: number, value: number): void {
+    this.slots.reach(row);
+    if (this.kind === 'bool') return void (this.slots.bytes[row] = value);
+    if (this.kind !== 'float8') return void this.store(row, value);
+    DOUBLE[0] = value;
+    this.slots.words[row * 2] = DOUBLE_WORDS[0];
+    this.slots.words[row * 2 + 1] = DOUBLE_WORDS[1];
+  }
+
   write(vector: Vector, count: number): void {
     this.slots.write(vector, count);
   }

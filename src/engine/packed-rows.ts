@@ -15,6 +15,8 @@ export interface PackedColumn {
    */
   read(row: number, bytes: Buffer, start: number, end: number): boolean;
   set(row: number, value: Value): void;
+  /** A faster `set` for a finite double, or for a safe integer: a whole number, days, microseconds or a truth value. */
+  setNumber?(row: number, value: number): void;
   write(vector: Vector, count: number): void;
 }
 

@@ -50,22 +50,25 @@ const KINDS: [string, string, ...[string, string][]][] = [
 
 export function mysqlValues() {
   test('every type arrives exactly, in a copy, a live view and a view of a query', async () => {
-    const rows = [0, 1, 2, 3, 4];
+    // The first rows of a result are read as values and the later ones are packed, so each value comes many times.
+    const rows = Array.from({ length: 30 }, (_, row) => row);
     const source = await mysqlSource(`
       CREATE TABLE kinds (id int PRIMARY KEY, ${KINDS.map(([type], at) => `c${at} ${type}`)});
-      INSERT INTO kinds VALUES ${rows.map((row) => `(${row}, ${KINDS.map(([, , ...pairs]) => pairs[row]?.[0] ?? 'NULL')})`)}`);
+      INSERT INTO kinds VALUES ${rows.map((row) => `(${row}, ${KINDS.map(([, , ...pairs]) => pairs[row % 5]?.[0] ?? 'NULL')})`)}`);
     const db = await pod();
     await db.import(source.url);
     await db.run(`CREATE FOREIGN TABLE asked () SERVER ${source.name} OPTIONS (query 'SELECT * FROM kinds;')`);
     expect((await db.columns('kinds')).slice(1)).toEqual(KINDS.map(([, type], at) => `c${at} ${type}`));
-    const expected = rows.map((row) => [row, ...KINDS.map(([, , ...pairs]) => pairs[row]?.[1] ?? 'NULL')].join(' | '));
+    const expected = rows.map((row) =>
+      [row, ...KINDS.map(([, , ...pairs]) => pairs[row % 5]?.[1] ?? 'NULL')].join(' | '),
+    );
     for (const table of ['kinds', `${source.name}_live.kinds`, 'asked']) {
       expect(await db.lines(`SELECT * FROM ${table} ORDER BY id`)).toEqual(expected);
     }
     await db.run("CALL didgets.refresh('kinds')");
     expect(await db.lines('SELECT * FROM kinds ORDER BY id')).toEqual(expected);
     expect(db.warnings()).toEqual([]);
-    expect(await db.value("SELECT id FROM kinds WHERE c23 = 'y z'")).toBe('0');
+    expect(await db.value("SELECT min(id) FROM kinds WHERE c23 = 'y z'")).toBe('0');
   });
 
   test('dates that no calendar has become NULL, and are counted', async () => {

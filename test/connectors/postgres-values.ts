@@ -3,7 +3,7 @@ import { pod, postgresSource } from './world.js';
 
 /** A source's type, the type that it becomes, and values. The source says how each must print. */
 const KINDS: [string, string, ...string[]][] = [
-  ['int8', 'bigint', '-9223372036854775808'],
+  ['int8', 'bigint', '-9223372036854775808', '-5', '7730941132800001', '9007199254740993'],
   ['float4', 'real', '1.234567', 'NaN', '-Infinity', '-0'],
   ['float8', 'double precision', '0.30000000000000004', '5e-324'],
   ['numeric', 'numeric', '1.500', `${'9'.repeat(60)}.${'1'.repeat(40)}`, 'NaN', '-Infinity'],
@@ -11,7 +11,14 @@ const KINDS: [string, string, ...string[]][] = [
   ['numeric(5,-2)', 'numeric(5,-2)', '12345'],
   ['numeric[]', 'numeric[]', `{1.10,NULL,${'7'.repeat(50)}}`, '{}'],
   ['date', 'date', 'infinity', '-infinity', '4713-01-01 BC', '15000-01-01'],
-  ['timestamp(3)', 'timestamp(3) without time zone', 'infinity', '0044-03-15 12:00:00.125 BC', '15000-01-01 00:00'],
+  [
+    'timestamp(3)',
+    'timestamp(3) without time zone',
+    'infinity',
+    '0044-03-15 12:00:00.125 BC',
+    '15000-01-01 00:00',
+    '1969-12-31 23:59:59.999',
+  ],
   [
     'timestamptz',
     'timestamp with time zone',
@@ -40,17 +47,22 @@ const KINDS: [string, string, ...string[]][] = [
   ['money', 'text', '1234.5'],
   ['bit(3)', 'text', '101'],
   ['pair', 'text', '(1,"a b")'],
+  ['bool', 'boolean', 'true', 'false'],
+  ['int2', 'smallint', '-32768'],
+  ['date', 'date', '1969-12-31', '2024-02-29'],
+  ['int4[]', 'integer[]', '{1,-2}', '{NULL}'],
 ];
 
 export function postgresValues() {
   test('every type arrives exactly, in a copy, a live view and a view of a query', async () => {
     const literal = (text?: string) => (text === undefined ? 'NULL' : `'${text.replaceAll("'", "''")}'`);
+    // The first rows of a result are read as values and the later ones are packed, so each value comes many times.
     const source = await postgresSource(`
       CREATE DOMAIN positive AS numeric(6,2) CHECK (VALUE > 0);
       CREATE TYPE mood AS ENUM ('sad', 'it''s ok', 'happy');
       CREATE TYPE pair AS (n int, s text);
       CREATE TABLE kinds (id int PRIMARY KEY, ${KINDS.map(([type], at) => `c${at} ${type}`)});
-      INSERT INTO kinds VALUES ${[0, 1, 2, 3, 4].map((row) => `(${row}, ${KINDS.map(([, , ...values]) => literal(values[row]))})`)}`);
+      INSERT INTO kinds VALUES ${Array.from({ length: 30 }, (_, row) => `(${row}, ${KINDS.map(([, , ...values]) => literal(values[row % 5]))})`)}`);
     const db = await pod();
     await db.import(source.url);
     expect(db.notices).toContain('NOTICE: column "c25" of "kinds": type tsvector is read as text');

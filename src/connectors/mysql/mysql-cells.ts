@@ -1,7 +1,9 @@
 import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
+import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
+import { packText, type CellCodec, type CellPacker } from '../batch-builder.js';
 import { holdsExactly, parsingReader, stringReader, textParser, type CellReader } from '../cell-reader.js';
 import type { ReadColumn } from '../connector.js';
 
@@ -53,8 +55,32 @@ function dateReader(column: ReadColumn): CellReader {
   };
 }
 
+/** Other text has to be checked for NULs and for bytes that are not UTF-8. */
+const packAscii: CellPacker = (column, row, bytes, start, end) => {
+  for (let at = start; at < end; at++) if (bytes[at] === 0 || bytes[at] > 127) return false;
+  return column.read(row, bytes, start, end);
+};
+
+/** The types whose common forms MySQL and Postgres write alike. */
+const PACKERS: Partial<Record<TypeKind, CellPacker>> = {
+  int2: packText,
+  int4: packText,
+  int8: packText,
+  numeric: packText,
+  date: packText,
+  timestamp: packText,
+  timestamptz: packText,
+  text: packAscii,
+  varchar: packAscii,
+};
+
 /** Reads MySQL's text for a column that was selected by `valueSql`. */
-export function cellReader(column: ReadColumn): CellReader {
+export function cellCodec(column: ReadColumn): CellCodec {
+  const { source, type } = column;
+  return { type, read: cellReader(column), pack: holdsExactly(source, type) ? PACKERS[type.kind] : undefined };
+}
+
+function cellReader(column: ReadColumn): CellReader {
   const { source, type, findings } = column;
   const parse = parsingReader(column);
   const string = stringReader(findings);

@@ -1,14 +1,14 @@
 import mysql from 'mysql2';
+import type { RowBatch } from '../../didgets/transaction.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Condition } from '../../types/sql-state.js';
-import type { Row, Value } from '../../types/value.js';
-import type { CellReader } from '../cell-reader.js';
+import type { BatchBuilder } from '../batch-builder.js';
 import type { ReadColumn, SourceColumn, SourceConnection, SourceTable, SourceTarget } from '../connector.js';
 import { RowQueue } from '../row-queue.js';
 import type { SourceAddress } from '../source-address.js';
 import { Watchdog } from '../watchdog.js';
 import { MysqlCatalog } from './mysql-catalog.js';
-import { cellReader } from './mysql-cells.js';
+import { cellCodec } from './mysql-cells.js';
 import { askAside, hangUp, openMysql, type MysqlClient } from './mysql-client.js';
 import { declaredType, mysqlColumnType, quoteName, valueSql } from './mysql-types.js';
 
@@ -110,15 +110,14 @@ export class MysqlConnection implements SourceConnection {
     return valueSql(column);
   }
 
-  async *read(sql: string, columns: readonly ReadColumn[]): AsyncGenerator<Row[]> {
-    const queue = (this.reading = new RowQueue(this.client.stream));
-    const readers = columns.map(cellReader);
+  async *read(sql: string, columns: readonly ReadColumn[]): AsyncGenerator<RowBatch> {
+    const queue = (this.reading = new RowQueue(this.client.stream, columns.map(cellCodec)));
     const query = this.client.query({ sql, rowsAsArray: true }) as mysql.Query & { row: State };
     const driverRow = query.row;
     // mysql2's own values are lossy, and its raw ones cost a Buffer a cell. So rows are read from its packets.
     query.row = function readRow(packet, connection) {
       if (packet.isEOF()) return driverRow.call(this, packet, connection);
-      queue.push(parseRow(packet, readers), packet.end - packet.offset);
+      parseRow(packet, columns.length, queue.rows);
       return readRow;
     };
     query.on('error', (error) => queue.end(this.translate(error))).on('end', () => queue.end());
@@ -176,13 +175,12 @@ export class MysqlConnection implements SourceConnection {
 }
 
 /** A row of the text protocol: each cell is 251 for NULL, or a length of 1, 3, 4 or 9 bytes and then its text. */
-function parseRow({ buffer, offset }: Packet, readers: readonly CellReader[]): Row {
-  const row = new Array<Value>(readers.length);
+function parseRow({ buffer, offset, end }: Packet, count: number, rows: BatchBuilder): void {
   let at = offset;
-  for (let index = 0; index < readers.length; index++) {
+  for (let index = 0; index < count; index++) {
     let length = buffer[at++];
     if (length === 251) {
-      row[index] = null;
+      rows.addNull(index);
       continue;
     }
     if (length > 251) {
@@ -190,7 +188,7 @@ function parseRow({ buffer, offset }: Packet, readers: readonly CellReader[]): R
       length = buffer.readUIntLE(at, Math.min(width, 6));
       at += width;
     }
-    row[index] = readers[index](buffer, at, (at += length));
+    rows.add(index, buffer, at, (at += length));
   }
-  return row;
+  rows.endRow(end - offset);
 }

@@ -1,15 +1,16 @@
 import { connect } from 'node:net';
 import pg from 'pg';
+import type { RowBatch } from '../../didgets/transaction.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import { formatType } from '../../types/typmod.js';
-import type { Row } from '../../types/value.js';
 import { holdsExactly } from '../cell-reader.js';
 import type { ReadColumn, SourceColumn, SourceConnection, SourceTable, SourceTarget } from '../connector.js';
 import { RowQueue } from '../row-queue.js';
 import type { SourceAddress } from '../source-address.js';
 import { Watchdog } from '../watchdog.js';
 import { PostgresCatalog } from './postgres-catalog.js';
+import { cellCodec } from './postgres-cells.js';
 import { openPostgres, type PostgresClient } from './postgres-client.js';
 import { rowReader } from './postgres-rows.js';
 
@@ -114,9 +115,10 @@ export class PostgresConnection implements SourceConnection {
     return scalar.category === 'S' ? `${value} COLLATE "default"` : value;
   }
 
-  async *read(sql: string, columns: readonly ReadColumn[]): AsyncGenerator<Row[]> {
-    const queue = (this.reading = new RowQueue(this.client.connection.stream));
-    this.client.query(rowReader(sql, columns, queue, (error) => this.translate(error)));
+  async *read(sql: string, columns: readonly ReadColumn[]): AsyncGenerator<RowBatch> {
+    const cells = columns.map(cellCodec);
+    const queue = (this.reading = new RowQueue(this.client.connection.stream, cells));
+    this.client.query(rowReader(sql, cells, queue, (error) => this.translate(error)));
     try {
       yield* queue.read(this.watchdog);
     } finally {

@@ -2,11 +2,11 @@ import type { Environment } from '../../catalog/environment.js';
 import { holdsExactly } from '../../connectors/cell-reader.js';
 import type { ReadColumn, SourceColumn, SourceConnection } from '../../connectors/connector.js';
 import type { Stage } from '../../didgets/change-set.js';
+import type { RowBatch } from '../../didgets/transaction.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import { formatType } from '../../types/typmod.js';
-import type { Row } from '../../types/value.js';
 
 /** One query for a source, and how to read its result. */
 export interface RemoteRead {
@@ -27,7 +27,7 @@ export function readColumn(name: string, source: SourceColumn, type: PgType): Na
 
 /** `onRows` hears the count so far after each batch, and may throw to end the read. */
 export function stageRemote(read: RemoteRead, env: Environment, onRows: (count: number) => void): Promise<Stage> {
-  async function* batches(): AsyncGenerator<readonly Row[]> {
+  async function* batches(): AsyncGenerator<RowBatch> {
     let count = 0;
     for await (const batch of read.connection.read(read.sql, read.columns)) {
       env.signal.throwIfAborted();
