@@ -7,7 +7,8 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { didgets, isBuilt, ROOT, serveDidgets } from '../support/cli.js';
 import { connected, textRows } from '../support/client.js';
 import { noMysql, startMysql } from '../support/mysql.js';
-import { startPostgres } from '../support/postgres.js';
+import { splitSql } from '../support/split-sql.js';
+import { PASSWORD, startPostgres } from '../support/postgres.js';
 
 const run = promisify(execFile);
 const REVENUE = 'SELECT department, sum(total) FROM orders JOIN products USING (sku) GROUP BY 1 ORDER BY 1';
@@ -32,6 +33,7 @@ async function install(folder: string) {
 describe.skipIf(noMysql)('the packed command', () => {
   const cwd = mkdtempSync(join(tmpdir(), 'didgets-installed-'));
   let command: string[];
+  let warehouse: string;
   let mysql: Awaited<ReturnType<typeof startMysql>>;
   let postgres: Awaited<ReturnType<typeof startPostgres>>;
 
@@ -39,12 +41,44 @@ describe.skipIf(noMysql)('the packed command', () => {
     [command, mysql, postgres] = await Promise.all([install(cwd), startMysql(), startPostgres()]);
     const seed = (name: string) => readFileSync(join(ROOT, 'docker', name), 'utf8');
     await mysql.run(`CREATE DATABASE shop; USE shop; ${seed('shop.mysql.sql')}`);
-    await connected(postgres.url, (client) => client.query(seed('warehouse.postgres.sql')));
+    await connected(postgres.url, (client) => client.query('CREATE DATABASE warehouse'));
+    warehouse = postgres.url.replace(/postgres$/, 'warehouse');
+    await connected(warehouse, (client) => client.query(seed('warehouse.postgres.sql')));
   }, 300_000);
 
   afterAll(async () => {
     await Promise.all([mysql?.stop(), postgres?.stop()]);
     rmSync(cwd, { recursive: true, force: true });
+  });
+
+  test('runs the examples of the manual', async () => {
+    const server = await serveDidgets(['--pod', ':memory:', '--no-browser'], { command });
+    onTestFinished(async () => void (await server.stop()));
+    const page = ['connectors', 'cli']
+      .map((name) => readFileSync(join(ROOT, `docs/${name}.md`), 'utf8'))
+      .join('')
+      .replaceAll('mysql://app:app@localhost/shop', mysql.url('shop'))
+      .replaceAll('postgres://app:app@localhost/warehouse', warehouse)
+      .replaceAll("host 'localhost', port '3306'", `host '${mysql.host}', port '${mysql.port}'`)
+      .replaceAll("user 'app', password 'app'", `user '${mysql.user}', password '${PASSWORD}'`);
+    let shown = '';
+    let outputs = 0;
+    await connected(server.url, async (client) => {
+      for (const [, kind, text] of page.matchAll(/^```([^\n]*)\n(.*?)^```$/gms)) {
+        if (kind === 'sh') {
+          const script = `didgets() { "${process.execPath}" "${command[0]}" "$@"; }\n${text}`;
+          shown = (await run('sh', ['-ec', script], { env: { ...process.env, DIDGETS_URL: server.url } })).stdout;
+        }
+        for (const sql of kind === 'sql skip' ? splitSql(text) : []) {
+          const { fields, rows } = await client.query({ text: sql, rowMode: 'array' });
+          shown = [fields.map(({ name }) => name), ...rows]
+            .map((row) => `${row.map((cell) => cell ?? 'NULL').join(' | ')}\n`)
+            .join('');
+        }
+        if (kind === 'output') expect([++outputs, shown]).toEqual([outputs, text]);
+      }
+    });
+    expect(outputs).toBeGreaterThan(0);
   });
 
   test('imports MySQL and Postgres, serves them, and keeps them through kill -9', async () => {
@@ -57,7 +91,7 @@ describe.skipIf(noMysql)('the packed command', () => {
 
     const server = await serveDidgets([], { command, cwd });
     onTestFinished(async () => void (await server.stop()));
-    const source = new URL(postgres.url);
+    const source = new URL(warehouse);
     const env = { DIDGETS_SOURCE_PASSWORD: source.password };
     source.password = '';
     expect(await didgets(['import', source.href], { command, cwd, env })).toMatchObject({ code: 0, stderr: '' });

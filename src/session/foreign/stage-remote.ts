@@ -55,6 +55,8 @@ export function refuseUnfit({ name, columns }: RemoteRead): void {
 export function widerType({ source, type }: ReadColumn): PgType {
   if (type.kind === 'bytea' || type.kind === 'text') return T.bytea;
   if (!holdsExactly(source, type)) return source.type;
+  // MySQL may understate the size of a view's computed column.
+  if (['int2', 'int4', 'int8'].includes(type.kind)) return type.kind === 'int8' ? T.numeric : T.int8;
   return type.kind === 'numeric' && type.typmod >= 0 ? T.numeric : T.text;
 }
 
