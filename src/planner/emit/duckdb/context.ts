@@ -1,4 +1,5 @@
 import type { Environment } from '../../../catalog/environment.js';
+import type { Digits } from '../../../didgets/records.js';
 import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
 import type { HostFunctions, Operand } from '../../../engine/operand.js';
 import { physicalType } from '../../../engine/physical-type.js';
@@ -25,6 +26,8 @@ export class Context {
   readonly ctes = new Map<number, { name: string; query: Query; columns: readonly Operand[] }>();
   /** The ids of the slots that anything reads. */
   readonly used = new Set<number>();
+  /** By slot id, for the columns of large tables. */
+  readonly digits = new Map<number, Digits | undefined>();
   /** The errors of constants that could not be worked out, by the SQL that raises them. */
   readonly failures = new Map<string, PgError>();
   /** How many of the expressions being emitted are evaluated only under some condition. */

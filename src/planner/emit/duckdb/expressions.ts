@@ -10,6 +10,7 @@ import { emitCase, emitChoice, emitDomainCheck, emitNullIf } from './conditional
 import { emitArray, emitField, emitRow, emitSlice, emitSubscript } from './constructors.js';
 import type { Context } from './context.js';
 import { connect, emitDistinct, emitInOrder, emitIsTest, negate } from './logic.js';
+import { narrowed } from './narrowing.js';
 import { formless } from './numeric-forms.js';
 import { emitQuantifiedSubquery, emitSubquery } from './subqueries.js';
 
@@ -93,7 +94,7 @@ function unlessFailed(context: Context, operand: Operand, immutable: boolean): O
 
 /** A call. One that returns a set gives a list. */
 export function emitCallNode(context: Context, node: Call): Operand {
-  const args = node.args.map((arg) => emitExpression(context, arg));
+  const args = node.args.map((arg) => narrowed(context, node, arg, emitExpression(context, arg)));
   return (node.spread ? emitSpreadCall : emitCall)(context, node.routine, args, node.type);
 }
 

@@ -1,4 +1,5 @@
 import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
+import { digitsOf } from '../../../didgets/write/digits.js';
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
@@ -9,6 +10,7 @@ import { findExpression, isVolatileCall, leafSources } from '../../tree/traverse
 import type { Context } from './context.js';
 import { emitCondition, emitExpression } from './expressions.js';
 import { FOREIGN } from './marks.js';
+import { digitsOfColumns, readAsDecimal } from './narrowing.js';
 import { emitQuery } from './queries.js';
 import { asTable, enclose, Layer, selectSql } from './rows.js';
 import { expandFunctions } from './set-returning.js';
@@ -53,7 +55,11 @@ function emitLeaf(context: Context, source: LeafSource): string {
   switch (source.kind) {
     case 'table': {
       const { relation } = source;
-      const columns = relation.columns.map((column) => ({ sql: physicalColumn(column), type: column.type }));
+      const columns = relation.columns.map((column, index) => {
+        const digits = digitsOf(context.env.catalog, column);
+        context.digits.set(source.columns[index].id, digits);
+        return readAsDecimal({ sql: physicalColumn(column), type: column.type }, digits);
+      });
       const slots = [source.rowKey, ...source.columns];
       const key = { sql: ROW_KEY, type: T.int8 };
       const { from = physicalTable(relation.record), where = sampleSql(context, source) } = source.byValue ?? {};
@@ -72,6 +78,9 @@ function emitLeaf(context: Context, source: LeafSource): string {
     case 'subquery': {
       const table = context.nested(() => asTable(context, emitQuery(context, source.query)));
       bindAll(context, source.columns, table.columns);
+      digitsOfColumns(context, source.query).forEach(
+        (digits, index) => index < source.columns.length && context.digits.set(source.columns[index].id, digits),
+      );
       return table.from;
     }
     case 'function': {

@@ -43,11 +43,11 @@ function extreme(name: 'min' | 'max'): Lower {
 }
 
 /** The engine adds the values of ordinary size, and JavaScript adds any others to that. */
-function sumOfTexts({ sql }: Operand, lowering: Lowering): Operand {
+function sumOfTexts({ sql, type }: Operand, lowering: Lowering): Operand {
   const point = `strpos(${sql} || '.', '.')`;
   const scale = `greatest(length(${sql}) - ${point}, 0)`;
   const ordinary = `${point} <= ${SUMMED.whole} AND ${scale} <= ${SUMMED.scale} AND ${sql} < 'A' AND ${sql} <> '-Infinity'`;
-  const decimal = decimalSql(sql, { precision: MAX_DECIMAL_DIGITS, scale: SUMMED.scale });
+  const decimal = lowering.cast({ sql, type }, inForm(T.numeric, { ...WHOLE_SUM, scale: SUMMED.scale })).sql;
   const total = lowering.aggregate('sum', `CASE WHEN ${ordinary} THEN ${decimal} WHEN ${sql} IS NOT NULL THEN 0 END`);
   const shown = lowering.aggregate('max', `CASE WHEN ${ordinary} THEN ${scale} ELSE 0 END`);
   const others = lowering.aggregate('string_agg', `CASE WHEN NOT (${ordinary}) THEN ${sql} END`, "' '");
