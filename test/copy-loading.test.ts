@@ -118,11 +118,10 @@ test.each([
     const types = TYPES.slice(first, first + 4);
     const line = (id: number) =>
       [id, ...types.map((type) => cell(random.pick([null, ...SPELLINGS[type]])))].join(delimiter);
-    const bytes = Buffer.from(Array.from({ length: 2500 }, (_, id) => line(id) + lineEnd).join(''));
-    const cut = 1 + random.below(bytes.length - 1);
-    expect(await expectSame(types, `FORMAT ${format}`, [bytes.subarray(0, cut), bytes.subarray(cut)])).toHaveLength(
-      2500,
-    );
+    const bytes = Buffer.from(Array.from({ length: 4500 }, (_, id) => line(id) + lineEnd).join(''));
+    const chunks = [];
+    for (let at = 0; at < bytes.length;) chunks.push(bytes.subarray(at, (at += 1 + random.below(20_000))));
+    expect(await expectSame(types, `FORMAT ${format}`, chunks)).toHaveLength(4500);
   }
 });
 
@@ -155,4 +154,19 @@ test('NULL, FORCE_NULL, FORCE_NOT_NULL, ESCAPE and the end marker hold deep in a
   const plain = Array.from({ length: 5 }, (_, id) => `${30 + id},-,"-",-,"-",""\n`);
   const text = `${lines.join('')}${plain.join('')}\\.\n99,a,a,a,a,a\n`;
   expect(await expectSame(Array(5).fill('text'), options, [Buffer.from(text)])).toHaveLength(35);
+});
+
+test('a large load of rising keys is still checked against itself and the table', async () => {
+  const [, ours] = clients;
+  const copy = (...ranges: [number, number][]) => {
+    const lines = ranges.map(([first, count]) => Array.from({ length: count }, (_, at) => `${first + at}\n`).join(''));
+    return pipeline([Buffer.from(lines.join(''))], ours.query(copyFrom('COPY keyed FROM STDIN')));
+  };
+  await ours.query('CREATE TABLE keyed (id int PRIMARY KEY)');
+  await expect(copy([1, 150_000], [150_000, 1])).rejects.toMatchObject({ detail: 'Key (id)=(150000) already exists.' });
+  await copy([1, 260_000]);
+  await expect(copy([260_000, 110_000])).rejects.toMatchObject({ detail: 'Key (id)=(260000) already exists.' });
+  await copy([-110_000, 110_000]);
+  await ours.query('DELETE FROM keyed WHERE id IN (1, 260000)');
+  expect(await textRows(ours, 'SELECT count(*), sum(id) FROM keyed')).toEqual([['369998', '27749814999']]);
 });

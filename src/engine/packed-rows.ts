@@ -17,6 +17,7 @@ export interface PackedColumn {
   set(row: number, value: Value): void;
   /** A faster `set` for a finite double, or for a safe integer: a whole number, days, microseconds or a truth value. */
   setNumber?(row: number, value: number): void;
+  /** Copies the cells to a vector, and starts again with none. */
   write(vector: Vector, count: number): void;
 }
 
@@ -37,7 +38,7 @@ class PackedValues implements PackedColumn {
   }
 
   write(vector: Vector): void {
-    writeVector(vector, this.type, this.values);
+    writeVector(vector, this.type, this.values.splice(0));
   }
 }
 
@@ -62,7 +63,8 @@ export class PackedRows {
     return this.length === CAPACITY;
   }
 
-  fill(chunk: DataChunk): void {
+  /** Moves the rows to a chunk, after which `length` may be set to 0 to fill it again. */
+  moveTo(chunk: DataChunk): void {
     this.columns.forEach((column, at) => column.write(duckdb.data_chunk_get_vector(chunk, at), this.length));
     duckdb.data_chunk_set_size(chunk, this.length);
   }

@@ -34,7 +34,7 @@ export class PackedSlots {
     duckdb.copy_data_to_vector(vector, 0, this.words.buffer, 0, count * this.width);
     if (this.nulls.length === 0) return;
     const mask = new Uint8Array(Math.ceil(count / 64) * 8).fill(255);
-    for (const row of this.nulls) mask[row >> 3] &= ~(1 << (row & 7));
+    for (const row of this.nulls.splice(0)) mask[row >> 3] &= ~(1 << (row & 7));
     duckdb.vector_ensure_validity_writable(vector);
     duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer, 0, mask.length);
   }

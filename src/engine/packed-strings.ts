@@ -14,7 +14,7 @@ const LOOP_COPY = 96;
 
 export class PackedStrings implements PackedColumn {
   private readonly slots: PackedSlots;
-  private readonly heap = new ByteWriter(0);
+  private readonly heap = new ByteWriter();
   /** The most bytes of a text that is sure to be its own value; -1 for types that must parse it. */
   private readonly longest: number;
   private readonly isNumeric: boolean;
@@ -39,7 +39,8 @@ export class PackedStrings implements PackedColumn {
   }
 
   write(vector: Vector, count: number): void {
-    pointIntoHeap(vector, this.slots.words.subarray(0, count * 4), this.heap.take());
+    pointIntoHeap(vector, this.slots.words.subarray(0, count * 4), this.heap.buffer.subarray(0, this.heap.length));
+    this.heap.length = 0;
     this.slots.write(vector, count);
   }
 
@@ -56,7 +57,7 @@ export class PackedStrings implements PackedColumn {
     const { heap } = this;
     for (let at = 0; at < 4; at++) bytes[slot + at] = source[start + at];
     words[row * 4 + 2] = heap.length;
-    heap.reserve(heap.length === 0 ? Math.max(length, 1 << 15) : length);
+    heap.reserve(length);
     const { buffer, length: offset } = heap;
     if (length > LOOP_COPY) buffer.set(source.subarray(start, start + length), offset);
     else for (let at = 0; at < length; at++) buffer[offset + at] = source[start + at];
@@ -107,6 +108,7 @@ export class PackedLists implements PackedColumn {
     duckdb.list_vector_reserve(vector, this.itemCount);
     duckdb.list_vector_set_size(vector, this.itemCount);
     if (this.itemCount > 0) this.items.write(duckdb.list_vector_get_child(vector), this.itemCount);
+    this.itemCount = 0;
     this.slots.write(vector, count);
   }
 

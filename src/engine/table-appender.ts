@@ -38,7 +38,7 @@ export class TableAppender {
   async addRows(rows: readonly Row[] | PackedRows, types: readonly PgType[]): Promise<void> {
     if (rows instanceof PackedRows) {
       duckdb.data_chunk_reset(this.chunk);
-      rows.fill(this.chunk);
+      rows.moveTo(this.chunk);
       return this.add(this.chunk);
     }
     for (let start = 0; start < rows.length; start += CHUNK_ROWS) {

@@ -1,4 +1,6 @@
 import type { Operand } from '../../engine/operand.js';
+import { T } from '../../types/builtin-types.js';
+import { isSortable } from '../by-value/side.js';
 import type { Table } from '../catalog.js';
 import { physicalColumn } from '../physical-names.js';
 import type { IndexDidget, StoredSql } from '../records.js';
@@ -61,6 +63,16 @@ export async function findDuplicate(
     const others = rows.pending ? 'LIMIT 1' : 'LIMIT 1 OFFSET 1';
     if (isPlain && pinsKey(columns, known)) return first(`${stored} ${others}`);
     return first(`SELECT ${listOf(added)} FROM (${stored}) a JOIN (${entries(rows.sql)}) n ON ${matches} ${others}`);
+  }
+
+  if (rows.count > MANY_ROWS && rows.pending && isPlain && columns.length === 1 && isSortable(types[0])) {
+    // Loaded keys mostly rise, and to see that they do costs far less than to group them.
+    const [[rises]] = await target.rows(
+      `SELECT bool_and(earlier IS NULL OR v0 > earlier) AND coalesce(min(v0) > (SELECT max(v0) FROM (${stored})), true)
+       FROM (SELECT v0, lag(v0) OVER () AS earlier FROM (${entries(rows.sql)}) WHERE v0 IS NOT NULL)`,
+      [T.bool],
+    );
+    if (rises) return undefined;
   }
 
   const narrowed = (source: string): string =>

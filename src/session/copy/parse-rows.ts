@@ -28,6 +28,8 @@ class RowParser<Cell> implements RecordSink<Cell> {
   private rows: Row[] = [];
   private packed: PackedRows | undefined;
   private full: PackedRows[] = [];
+  /** Handed on, and so empty by the time that parsing goes on. Using them again spares the garbage collector. */
+  private readonly spare: PackedRows[] = [];
 
   constructor(
     private readonly splitter: Splitter<Cell>,
@@ -73,6 +75,7 @@ class RowParser<Cell> implements RecordSink<Cell> {
   /** The batches that are ready, in order. */
   take(isLast: boolean): RowBatch[] {
     const batches = [this.rows, ...this.full, ...(isLast && this.packed ? [this.packed] : [])];
+    this.spare.push(...this.full);
     [this.rows, this.full] = [[], []];
     return batches.filter(({ length }) => length > 0);
   }
@@ -90,7 +93,8 @@ class RowParser<Cell> implements RecordSink<Cell> {
     packed.length++;
     if (!packed.isFull) return;
     this.full.push(packed);
-    this.packed = new PackedRows(this.input.types, this.input.format);
+    this.packed = this.spare.pop() ?? new PackedRows(this.input.types, this.input.format);
+    this.packed.length = 0;
   }
 
   private blame(column: number, cell: unknown): void {

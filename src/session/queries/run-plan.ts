@@ -1,5 +1,6 @@
 import type { Column, Table } from '../../didgets/catalog.js';
-import type { ChangeSet, Stage } from '../../didgets/change-set.js';
+import type { ChangeSet, NewValues, Stage } from '../../didgets/change-set.js';
+import { physicalType } from '../../engine/physical-type.js';
 import type { RowStream } from '../../engine/rows.js';
 import { bindInsertRows } from '../../planner/bind/index.js';
 import type { Plan, PlannedChange, Step } from '../../planner/tree/plan.js';
@@ -59,5 +60,22 @@ export async function insertRows(
 ): Promise<number> {
   const staged = 'kind' in source ? await stageQuery(source, context) : source;
   const rows = { ...staged, columns: staged.columns.slice(0, columns.length) };
-  return (await runPlan(bindInsertRows(table, columns, rows, context.env, checked), context)).changed;
+  const plan = bindInsertRows(table, columns, rows, context.env, checked);
+  const values = storedAsStaged(table, columns, rows);
+  if (!values || rows.rowCount === 0) return (await runPlan(plan, context)).changed;
+  await context.env.transaction.write([{ table, op: 'insert', rows, values }], ruleCompiler(context));
+  return rows.rowCount;
+}
+
+/** Set when a stage has every column just as the table stores it, so that it need not be staged again. */
+function storedAsStaged(table: Table, columns: readonly Pick<Column, 'name'>[], rows: Stage): NewValues | undefined {
+  const values = new Map<number, string>();
+  for (const { name, number, type, generated } of table.columns) {
+    const staged = rows.columns[columns.findIndex((column) => column.name === name)];
+    const isSame = staged?.type.oid === type.oid && staged.type.typmod === type.typmod && !staged.type.form;
+    if (!isSame || generated || type.base || type.element?.base || physicalType(staged.type) !== physicalType(type))
+      return undefined;
+    values.set(number, staged.name);
+  }
+  return values;
 }
