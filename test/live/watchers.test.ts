@@ -1,3 +1,6 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { from as copyFrom } from 'pg-copy-streams';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
 import { useServer } from './listener.js';
 
@@ -123,6 +126,23 @@ describe('what is heard', () => {
     ]);
   });
 
+  test('values as they are stored, so a write that is rounded to the same value is none', async () => {
+    await at.writer.run(
+      'CREATE TABLE t (id int PRIMARY KEY, n numeric(4, 1), c char(3), f float4, t timestamp(0), j jsonb, a int8[])',
+    );
+    await watch(`'t'`);
+    const cells = `1.26, 'a', 0.1, '2024-01-01 00:00:00.6', '{"b":1,  "a":2}', ARRAY[1]`;
+    const [inserted, ...others] = await after(
+      `INSERT INTO t VALUES (1, ${cells})`,
+      `UPDATE t SET (n, c, f, t, j, a) = (${cells})`,
+    );
+    const [[stored]] = await at.writer.run('SELECT to_json(t.*) FROM t');
+    expect(Object.fromEntries(Object.entries(inserted.changes).map(([name, [, value]]) => [name, value]))).toEqual(
+      JSON.parse(stored),
+    );
+    expect(others).toEqual([]);
+  });
+
   test('a renamed column of a renamed table', async () => {
     await watch(`'pets', '1', 'color'`);
     expect(
@@ -147,6 +167,13 @@ describe('bulk changes', () => {
         'COMMIT',
       ),
     ).toEqual([{ table, op: 'bulk', rows: count + 2, inserted: count, updated: 1, deleted: 1 }]);
+  });
+
+  test('COPY is heard like any other write', async () => {
+    await watch(`'pets', '5000'`);
+    const lines = Array.from({ length: 5000 }, (_, n) => `${n + 3}\teel\tgrey\n`);
+    await pipeline(Readable.from([lines.join('')]), at.writer.client.query(copyFrom('COPY pets FROM STDIN')));
+    expect(await at.ear.events()).toMatchObject([{ op: 'insert', key: { id: 5000 } }]);
   });
 
   test('only the watched cells count', async () => {

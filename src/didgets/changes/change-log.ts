@@ -5,15 +5,20 @@ import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalTable } from '../physical-names.js';
 import type { Transaction } from '../transaction.js';
 import { allRows, rowsNamedBy } from '../write/apply-change.js';
+import { insertedImages, updatedImages } from './new-images.js';
 import { netChanges, type History } from './net-changes.js';
-import { FEW_ROWS, imageColumns, imageList, type TableChanges } from './table-changes.js';
+import { FEW_ROWS, imageColumns, imageList, rowKeyOf, type TableChanges } from './table-changes.js';
 
 export interface LogHost extends Pick<Transaction, 'catalog' | 'rows' | 'stage' | 'load'> {
   /** Makes a stage last as long as the changes that follow it. */
   keep(stage: Stage): Promise<void>;
 }
 
-type Entry = { readonly table: number } & (
+type Entry = {
+  readonly table: number;
+  /** The rows that the change left in place of the old ones, when its stage had them in memory. */
+  readonly after?: { readonly shape: string; readonly rows: readonly Row[] };
+} & (
   | { readonly kind: 'inserted'; readonly firstKey: number; readonly count: number }
   | { readonly kind: 'old rows'; readonly shape: string; readonly rows: readonly Row[] }
   | { readonly kind: 'old stage'; readonly shape: string; readonly stage: Stage }
@@ -53,7 +58,7 @@ export class ChangeLog {
   async before(change: Exclude<ChangeSet, { op: 'insert' }>): Promise<void> {
     const { table } = change;
     if (table.record.subtype === 'temporary') return;
-    if (!this.observesAll && !this.isObserved(table)) return this.rewrote(table.id);
+    if (!this.observes(table)) return this.rewrote(table.id);
     const old = change.op === 'truncate' ? allRows(table) : rowsNamedBy(table, change.rows, change.rowKey);
     const sql = `SELECT ${imageList(table)} FROM ${old.sql}`;
     const columns = imageColumns(table);
@@ -61,15 +66,21 @@ export class ChangeLog {
     const few = change.op === 'truncate' ? await this.isSmall(table) : old.count <= FEW_ROWS;
     if (few) {
       const types = columns.map(({ type }) => type);
-      return this.add({ ...place, kind: 'old rows', rows: await this.host.rows(sql, types) });
+      const rows = await this.host.rows(sql, types);
+      const after = change.op === 'update' ? updatedImages(change, rows) : [];
+      return this.add({ ...place, kind: 'old rows', rows, after: after && { shape: place.shape, rows: after } });
     }
     const stage = await this.host.stage(sql, columns);
     await this.host.keep(stage);
     this.add({ ...place, kind: 'old stage', stage });
   }
 
-  inserted(table: Table, firstKey: number, count: number): void {
-    if (table.record.subtype !== 'temporary') this.add({ table: table.id, kind: 'inserted', firstKey, count });
+  inserted(change: Extract<ChangeSet, { op: 'insert' }>, firstKey: number): void {
+    const { table } = change;
+    if (table.record.subtype === 'temporary') return;
+    const rows = this.observes(table) ? insertedImages(change, firstKey) : undefined;
+    const after = rows && { shape: shapeOf(table), rows };
+    this.add({ table: table.id, kind: 'inserted', firstKey, count: change.rows.rowCount, after });
   }
 
   /** Notes a change whose old rows were not kept. */
@@ -106,9 +117,12 @@ export class ChangeLog {
   }
 
   private historyOf(table: number, shape: string, since: number): History | undefined {
-    const history: History = { old: [], inserted: 0 };
+    const history: History = { old: [], inserted: 0, latest: new Map() };
     for (const entry of this.entries.slice(since)) {
       if (entry.table !== table) continue;
+      if (entry.after?.shape !== shape) history.latest = undefined;
+      if (entry.kind === 'old rows') for (const image of entry.rows) history.latest?.delete(rowKeyOf(image));
+      for (const image of entry.after?.rows ?? []) history.latest?.set(rowKeyOf(image), image);
       if (entry.kind === 'inserted') {
         history.firstKey ??= BigInt(entry.firstKey);
         history.inserted += entry.count;
@@ -119,6 +133,10 @@ export class ChangeLog {
       }
     }
     return history;
+  }
+
+  private observes(table: Table): boolean {
+    return this.observesAll || this.isObserved(table);
   }
 
   private async isSmall(table: Table): Promise<boolean> {

@@ -17,7 +17,7 @@ export interface Subscriber {
   observes(table: Table): boolean;
   /** Just before the commit, which may yet fail: the chance to ask the engine about the changes to an observed table. */
   inspect?(changes: TableChanges, transaction: Transaction): Promise<void>;
-  /** In order of commit, once it is durable and before any later snapshot is known. It must not throw. */
+  /** In order of commit, once it is durable and before any later snapshot is known. */
   committed(commit: Commit): void;
 }
 
@@ -51,6 +51,13 @@ export class CommitFeed {
   }
 
   publish(commit: Commit): void {
-    for (const subscriber of [...this.subscribers]) if (this.subscribers.has(subscriber)) subscriber.committed(commit);
+    for (const subscriber of [...this.subscribers]) {
+      try {
+        if (this.subscribers.has(subscriber)) subscriber.committed(commit);
+      } catch (error) {
+        // The commit is durable, so its writer must not be told that it failed.
+        process.emitWarning(error as Error);
+      }
+    }
   }
 }

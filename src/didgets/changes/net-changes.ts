@@ -23,6 +23,8 @@ export interface History {
   /** Row keys only grow, so the rows from this one on are the inserted ones. */
   firstKey?: bigint;
   inserted: number;
+  /** By row key, the changed rows that remain, as they now are. Absent when only the table knows. */
+  latest?: Map<bigint, Row>;
 }
 
 const isStage = (rows: readonly Row[] | Stage): rows is Stage => 'sql' in rows;
@@ -32,7 +34,12 @@ export async function netChanges(table: Table, history: History, reader: Reader)
   const { old, inserted, firstKey } = history;
   if (inserted <= FEW_ROWS && !old.some(isStage)) {
     const first = firstImages((old as Row[][]).flat(), firstKey);
-    if (first.size <= FEW_ROWS) return ofRows(table, await differenceInMemory(table, first, firstKey, reader), reader);
+    if (first.size <= FEW_ROWS) {
+      const now = history.latest ? [...history.latest.values()] : await presentImages(table, first, firstKey, reader);
+      const isUnchanged = (image: Row): boolean => isDeepStrictEqual(image, first.get(rowKeyOf(image)));
+      const added = now.filter((image) => !(isUnchanged(image) && first.delete(rowKeyOf(image))));
+      return ofRows(table, { removed: [...first.values()], added }, reader);
+    }
   }
   const stages = await differenceInEngine(table, history, reader);
   const { removed, added } = stages;
@@ -68,24 +75,20 @@ function firstImages(images: readonly Row[], firstKey: bigint | undefined): Map<
   return first;
 }
 
-async function differenceInMemory(
+async function presentImages(
   table: Table,
   old: Map<bigint, Row>,
   firstKey: bigint | undefined,
   reader: Reader,
-): Promise<Difference<Row[]>> {
+): Promise<Row[]> {
   // Each test has a scan of its own, since the engine skips row groups for either but not for their OR.
   const tests = [
     ...(old.size > 0 ? [`${ROW_KEY} IN (${[...old.keys()].join(', ')})`] : []),
     ...(firstKey === undefined ? [] : [`${ROW_KEY} >= ${firstKey}`]),
   ];
-  if (tests.length === 0) return { removed: [], added: [] };
+  if (tests.length === 0) return [];
   const scans = tests.map((test) => `SELECT * FROM ${physicalTable(table.record)} WHERE ${test}`);
-  const now = await readImages(table, `(${scans.join(' UNION ALL ')})`, reader);
-  const added = now.filter(
-    (image) => !(isDeepStrictEqual(image, old.get(rowKeyOf(image))) && old.delete(rowKeyOf(image))),
-  );
-  return { removed: [...old.values()], added };
+  return readImages(table, `(${scans.join(' UNION ALL ')})`, reader);
 }
 
 async function differenceInEngine(table: Table, history: History, reader: Reader): Promise<Difference<Stage>> {

@@ -20,7 +20,7 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       const first = change.rowKey ? 0 : target.newRowKeys(rowCount);
       const key = change.rowKey ?? (rowCount === 1 ? first : `${first - 1} + row_number() OVER ()`);
       if (change.rowKey) target.changes.rewrote(record.id);
-      else target.changes.inserted(change.table, first, rowCount);
+      else target.changes.inserted(change, first);
       const values = [key, ...columns.map(({ number }) => change.values.get(number))];
       const names = [ROW_KEY, ...columns.map(physicalColumn)];
       await target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')} FROM ${sql}`);

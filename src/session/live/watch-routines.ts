@@ -16,6 +16,8 @@ type Text = string | null;
 
 /** A commit that changes more of a table's watched rows sends a summary. */
 const ROW_LIMIT = 100;
+/** Each has a session and a result of its own. */
+const MAX_LIVE_QUERIES = 200;
 
 function watch(
   context: StatementContext,
@@ -48,7 +50,10 @@ function watchValue(context: StatementContext, channel: Text, name: Text, existe
 function watchQuery(context: StatementContext, channel: Text, sql: Text, initial: boolean | null): Promise<bigint> {
   if (sql === null) throw new PgError('null_value_not_allowed', 'the query to watch must not be null');
   const { format } = context.env;
-  return Watches.of(context.session).add(context, channel, async (send) => {
+  const watches = Watches.of(context.session);
+  if (watches.liveQueries >= MAX_LIVE_QUERIES)
+    throw new PgError('program_limit_exceeded', `a session may have at most ${MAX_LIVE_QUERIES} live queries`);
+  return watches.add(context, channel, async (send) => {
     const onChange = (change: ResultChange): void => resultPayloads(change, format).forEach(send);
     const live = await LiveQuery.open({ sql, onChange, onError: (error) => send(errorPayload(error)) }, context);
     if (initial) onChange(live.result.fromNothing);

@@ -9,7 +9,7 @@ const MAX_WATCHES = 10_000;
 const MAX_HELD_CHARACTERS = 16 * 2 ** 20;
 
 export interface Running {
-  /** Called once the watch is in force. */
+  /** For a live query: called once it is in force. */
   start?(): void;
   stop(): void;
 }
@@ -36,6 +36,10 @@ export class Watches {
       for (const id of [...watches.byId.keys()]) watches.end(id);
     });
     return watches;
+  }
+
+  get liveQueries(): number {
+    return [...this.byId.values()].filter(({ running }) => running.start).length;
   }
 
   /** `begin` is given the way to send a payload. What it sends before the commit is held until then. */

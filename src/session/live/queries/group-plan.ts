@@ -1,9 +1,12 @@
+import type { Stage } from '../../../didgets/change-set.js';
+import type { Difference } from '../../../didgets/changes/table-changes.js';
+import { ROW_KEY } from '../../../didgets/physical-names.js';
 import { floatFormText } from '../../../engine/numeric-forms.js';
 import { routineWithSignature } from '../../../planner/registry/registry.js';
 import { allOf, conjuncts, reference, select as selectOf } from '../../../planner/tree/build.js';
 import type { AggregateCall, Expression } from '../../../planner/tree/expression.js';
-import type { Select } from '../../../planner/tree/query.js';
-import { transformer } from '../../../planner/tree/traverse.js';
+import type { Select, TableSource } from '../../../planner/tree/query.js';
+import { leafSources, transformer } from '../../../planner/tree/traverse.js';
 import { T } from '../../../types/builtin-types.js';
 import type { PgType } from '../../../types/pg-type.js';
 import type { Row, Value } from '../../../types/value.js';
@@ -11,6 +14,7 @@ import { queryRows } from '../../queries/index.js';
 import type { StatementContext } from '../../statement.js';
 import { equalityKey } from '../row-identity.js';
 import { accumulatorOf, type Accumulator } from './accumulators.js';
+import { overRows } from './query-shape.js';
 import { isAmong, readBounded, scratchSlot, scratchTarget } from './scratch.js';
 
 export interface Group {
@@ -70,15 +74,39 @@ export class GroupPlan {
 
   /** Runs a form of the partial. Undefined when it has too many groups. */
   async read(partial: Select, context: StatementContext): Promise<Map<string, Group> | undefined> {
-    const { types, rows } = await readBounded(partial, context);
-    this.types = types;
-    const width = this.keyTypes.length;
-    const groups = rows?.map((row): Group => ({
-      key: row.slice(0, width),
-      count: row[width] as bigint,
-      states: this.split(row),
-    }));
-    return groups && new Map(groups.map((group) => [this.idOf(group.key), group]));
+    const rows = await this.rowsOf(partial, context);
+    return rows && this.groupsOf(rows);
+  }
+
+  /** The partial over the rows that a table has lost, and over those it has gained. */
+  async readChange(
+    source: TableSource,
+    change: Difference<Stage>,
+    context: StatementContext,
+  ): Promise<Difference<Map<string, Group>> | undefined> {
+    const { partial } = this;
+    const { removed, added } = change;
+    if (removed.rowCount === 0 || added.rowCount === 0 || !partial.from.flatMap(leafSources).includes(source)) {
+      const read = (stage: Stage): Promise<Row[] | undefined> =>
+        stage.rowCount === 0 ? Promise.resolve([]) : this.rowsOf(overRows(partial, source, stage), context);
+      const [lost, gained] = [await read(removed), await read(added)];
+      return lost && gained && { removed: this.groupsOf(lost), added: this.groupsOf(gained) };
+    }
+    // One query does for both sides when it can group by the side too, which takes the place of the row key.
+    const side = (stage: Stage, sign: number): string =>
+      `SELECT * REPLACE (${sign}::BIGINT AS ${ROW_KEY}) FROM ${stage.sql}`;
+    const sql = `(${side(removed, -1)} UNION ALL ${side(added, 1)})`;
+    const both = { sql, columns: added.columns, rowCount: removed.rowCount + added.rowCount };
+    const key = scratchTarget(reference(source.rowKey));
+    const bySide = selectOf([...partial.targets, scratchTarget(reference(key.slot))], {
+      from: partial.from,
+      where: partial.where,
+      ctes: partial.ctes,
+      grouping: { keys: [...partial.grouping!.keys, key] },
+    });
+    const rows = await this.rowsOf(overRows(bySide, source, both), context);
+    const ofSide = (sign: bigint): Map<string, Group> => this.groupsOf(rows!.filter((row) => row.at(-1) === sign));
+    return rows && { removed: ofSide(-1n), added: ofSide(1n) };
   }
 
   /** Undefined when the group must be computed again. */
@@ -126,6 +154,22 @@ export class GroupPlan {
     });
     const rows = new Map((await queryRows(query, context)).map(([at, ...output]) => [at, output]));
     return groups.map((group, at) => ({ ...group, output: rows.get(at) }));
+  }
+
+  private async rowsOf(partial: Select, context: StatementContext): Promise<Row[] | undefined> {
+    const { types, rows } = await readBounded(partial, context);
+    this.types = types;
+    return rows;
+  }
+
+  private groupsOf(rows: readonly Row[]): Map<string, Group> {
+    const width = this.keyTypes.length;
+    const groups = rows.map((row) => ({
+      key: row.slice(0, width),
+      count: row[width] as bigint,
+      states: this.split(row),
+    }));
+    return new Map(groups.map((group) => [this.idOf(group.key), group]));
   }
 
   /** The part of a partial's row that belongs to each accumulator. */

@@ -4,7 +4,6 @@ import type { Select, TableSource } from '../../../planner/tree/query.js';
 import type { Row } from '../../../types/value.js';
 import type { StatementContext } from '../../statement.js';
 import { GroupPlan, type Group } from './group-plan.js';
-import { overRows } from './query-shape.js';
 import { MAX_HELD_ROWS } from './scratch.js';
 
 /** Past this many, a test for each key costs more than it saves. */
@@ -42,10 +41,9 @@ export class Groups {
     context: StatementContext,
   ): Promise<Map<string, GroupUpdate> | undefined> {
     const { plan } = this;
-    const read = (stage: Stage): Promise<Map<string, Group> | undefined> =>
-      stage.rowCount === 0 ? Promise.resolve(new Map()) : plan.read(overRows(plan.partial, source, stage), context);
-    const [removed, added] = [await read(change.removed), await read(change.added)];
-    if (!removed || !added) return undefined;
+    const partials = await plan.readChange(source, change, context);
+    if (!partials) return undefined;
+    const { removed, added } = partials;
 
     const keys = new Map([...removed, ...added].map(([id, { key }]) => [id, key]));
     const groups = new Map<string, Group>();

@@ -4,16 +4,16 @@ import type { Pod } from '../../../didgets/pod.js';
 import { requirePrivilege } from '../../../didgets/privileges.js';
 import { bindStoredQuery } from '../../../planner/bind/index.js';
 import type { StatementContext } from '../../statement.js';
-import { Groups } from '../queries/groups.js';
-import { isPaged, shapeOf, type QueryShape } from '../queries/query-shape.js';
-import { keyColumnsOf, replaceRows, writeGroups, writeRowChanges } from './view-rows.js';
+import { shapeOf, type QueryShape } from '../queries/query-shape.js';
+import { GroupRows } from './group-rows.js';
+import { replaceRows, writeRowChanges } from './view-rows.js';
 
 /** What is remembered of a view between commits. It is not stored: the first change after a start computes it again. */
 interface ViewState {
   /** The state holds while the view and what it reads stay as this describes them. */
   readonly circumstances: string;
   readonly shape: QueryShape;
-  readonly groups?: Groups;
+  readonly grouped?: GroupRows;
   /** The version of the records against which the query was last bound, which checks its owner's privileges. */
   checkedAt: number;
 }
@@ -51,9 +51,8 @@ export async function maintainViews(context: StatementContext): Promise<void> {
       if (!wasFollowing) requireTriggerPrivilege(shape, asOwner);
       if (sources.length > 0 || (committed && !wasFollowing)) await replaceRows(table, shape.query, asOwner);
       const select = shape.incremental?.select;
-      const groups =
-        select?.grouping && !isPaged(select) && keyColumnsOf(select) ? await Groups.load(select, asOwner) : undefined;
-      context.afterCommit(() => known.set(id, { circumstances, shape, groups, checkedAt }));
+      const grouped = select && (await GroupRows.load(table, select, asOwner));
+      context.afterCommit(() => known.set(id, { circumstances, shape, grouped, checkedAt }));
     });
     if (env.transaction.changes.mark > mark) written.set(id, table);
   }
@@ -84,7 +83,7 @@ async function follow(
   written: readonly Table[],
   context: StatementContext,
 ): Promise<boolean> {
-  const { groups, shape } = state;
+  const { grouped, shape } = state;
   const changes = [];
   for (const table of written) changes.push(await context.env.transaction.changes.changesTo(table));
   const [change, ...others] = changes.filter((one) => one?.added !== 0 || one.removed !== 0);
@@ -93,9 +92,7 @@ async function follow(
   const source = shape.incremental?.sources.get(change.table.id);
   if (!source) return false;
   const { select } = shape.incremental!;
-  if (!groups) return !select.grouping && writeRowChanges(view, select, source, await change.stages(), context);
-  const updates = await groups.updatesFor(source, await change.stages(), context);
-  if (!updates || !(await writeGroups(view, groups.plan, updates, context))) return false;
-  context.afterCommit(() => groups.apply(updates));
-  return true;
+  if (!grouped) return !select.grouping && writeRowChanges(view, select, source, await change.stages(), context);
+  const updates = await grouped.groups.updatesFor(source, await change.stages(), context);
+  return updates !== undefined && grouped.write(view, updates, context);
 }
