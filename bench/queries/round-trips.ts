@@ -81,7 +81,7 @@ export async function latency(
   folder: string,
 ) {
   const file = join(folder, 'pgbench.sql');
-  writeFileSync(file, script);
+  writeFileSync(file, `${script}\n`);
   const run = (seconds: number) =>
     promisify(execFile)(pgbench, ['-n', '-M', mode, '-T', String(seconds), '-f', file, url]);
   await run(1);

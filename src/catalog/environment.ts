@@ -4,6 +4,8 @@ import type { Transaction } from '../didgets/transaction.js';
 import type { FormatContext } from '../types/format-context.js';
 import type { Notice } from '../types/pg-error.js';
 
+import type { Value } from '../types/value.js';
+
 export interface SettingRow {
   readonly name: string;
   /** As pg_settings shows it, in `unit`. */
@@ -44,6 +46,11 @@ export interface Activity {
 export interface ServerState {
   readonly startTime: bigint;
   activity(): readonly Activity[];
+  /** The rows of these views, as the session `pid` sees them. */
+  rowsOf(
+    view: 'pg_prepared_statements' | 'pg_cursors' | 'pg_locks',
+    pid: number,
+  ): readonly Readonly<Record<string, Value | undefined>>[];
   /** Each returns false when there is no such session. The caller checks privileges. */
   cancel(pid: number): boolean;
   terminate(pid: number): boolean;

@@ -29,7 +29,7 @@ export class Cursor {
   /** It can go back while it has passed at most `keptRows` rows. */
   constructor(
     private readonly stream: RowStream,
-    private readonly keptRows = 0,
+    readonly keptRows = 0,
   ) {}
 
   /** Moves over some of the next `limit` rows. Undefined at the end. */

@@ -8,6 +8,7 @@ import { features } from './features.js';
 import type { Log } from './log.js';
 import { admit, type Login } from './login.js';
 import { SessionState } from './session-state.js';
+import { SESSION_VIEWS } from './session-views.js';
 import { Session } from './session.js';
 import { isPassword, verifierOf } from './verifiers.js';
 
@@ -76,6 +77,11 @@ export class Sessions implements ServerState {
 
   activity(): Activity[] {
     return [...this.byPid.values()].map(({ state }) => state.activity());
+  }
+
+  rowsOf(...[view, pid]: Parameters<ServerState['rowsOf']>): ReturnType<ServerState['rowsOf']> {
+    const state = this.byPid.get(pid)?.state;
+    return state ? SESSION_VIEWS[view](state) : [];
   }
 
   cancel(pid: number): boolean {

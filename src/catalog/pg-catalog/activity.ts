@@ -47,6 +47,10 @@ export const ACTIVITY_SOURCES: RowSources = {
     server.activity().map(({ pid }) => ({ pid, gss_authenticated: false, encrypted: false })),
   ),
 
+  pg_prepared_statements: live(({ server, pid }) => server.rowsOf('pg_prepared_statements', pid)),
+  pg_cursors: live(({ server, pid }) => server.rowsOf('pg_cursors', pid)),
+  pg_locks: live(({ server, pid }) => server.rowsOf('pg_locks', pid)),
+
   pg_settings: live(({ settings }) =>
     settings.list().map((setting) => ({
       name: setting.name,

@@ -8,7 +8,7 @@ import { LockTable, type Hold } from './lock-table.js';
 const tables = new WeakMap<Sessions, LockTable>();
 const releasesAtReset = new WeakSet<SessionLink>();
 
-function tableOf({ sessions }: SessionLink): LockTable {
+export function tableOf({ sessions }: SessionLink): LockTable {
   if (!tables.has(sessions)) tables.set(sessions, new LockTable());
   return tables.get(sessions)!;
 }

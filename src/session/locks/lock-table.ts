@@ -2,6 +2,7 @@ import { PgError } from '../../types/pg-error.js';
 
 export interface Hold {
   readonly pid: number;
+  /** The database's OID and then one or two numbers, with spaces between. */
   readonly key: string;
   readonly shared: boolean;
   readonly scope: 'session' | 'transaction';
@@ -15,6 +16,11 @@ export class LockTable {
   holdsOf(pid: number, key?: string): Hold[] {
     const sets = key === undefined ? [...this.held.values()] : [this.held.get(key) ?? []];
     return sets.flatMap((holds) => [...holds].filter((hold) => hold.pid === pid));
+  }
+
+  list(): (Hold & { readonly granted: boolean })[] {
+    const held = [...this.held.values()].flatMap((holds) => [...holds]);
+    return [...held, ...this.waiting.keys()].map((hold) => ({ ...hold, granted: !this.waiting.has(hold) }));
   }
 
   tryTake(hold: Hold): boolean {

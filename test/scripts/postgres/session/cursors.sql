@@ -171,3 +171,21 @@ deallocate all
 > DEALLOCATE
 execute w (1)
 > ERROR 26000
+
+prepare listed (int, text) as select $1, $2
+> PREPARE
+declare held cursor with hold for select n from t
+> DECLARE
+select pg_advisory_lock(-2), pg_advisory_lock(-2), pg_advisory_lock_shared(3, 4)
+> pg_advisory_lock:void | pg_advisory_lock:void | pg_advisory_lock_shared:void
+> "" | "" | ""
+select name, statement, parameter_types, from_sql from pg_prepared_statements
+> name:text | statement:text | parameter_types:_regtype | from_sql:bool
+> listed | prepare listed (int, text) as select $1, $2 | {integer,text} | t
+select name, statement, is_holdable, is_binary, is_scrollable from pg_cursors
+> name:text | statement:text | is_holdable:bool | is_binary:bool | is_scrollable:bool
+> held | declare held cursor with hold for select n from t | t | f | t
+select classid, objid, objsubid, mode, granted from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()
+> classid:oid | objid:oid | objsubid:int2 | mode:text | granted:bool
+> 3 | 4 | 2 | ShareLock | t
+> 4294967295 | 4294967294 | 1 | ExclusiveLock | t
