@@ -43,7 +43,12 @@ export function bindFunctionCall(
     args.map(({ expression }) => expression.type),
   );
   const type = !exact && args.length === 1 && !node.over ? scope.author.resolver.findType(name) : undefined;
-  if (type && type.kind !== 'record' && canCoerce(args[0].expression.type, type, 'explicit')) {
+  if (
+    type &&
+    type.kind !== 'record' &&
+    args[0].expression.type.kind !== 'record' &&
+    canCoerce(args[0].expression.type, type, 'explicit')
+  ) {
     return castExplicitly(args[0].expression, type, scope, location);
   }
 

@@ -24,7 +24,7 @@ export interface AggregateInputs {
 }
 
 export function aggregateInputs(context: Context, node: AggregateCall | WindowCall, below: Layer): AggregateInputs {
-  const filter = node.filter && below.hold(emitExpression(context, node.filter)).sql;
+  const filter = node.filter && below.earlier.hold(emitExpression(context, node.filter)).sql;
   return {
     filter,
     input: (expression) => {

@@ -12,7 +12,7 @@ import { unifyForms } from './convert-form.js';
 import { emitExpression } from './expressions.js';
 import { emitGuarded } from './guarded.js';
 import { keyOf } from './keys.js';
-import { isRepeatable } from './marks.js';
+import { FOREIGN, isRepeatable, SUBQUERY, VOLATILE } from './marks.js';
 import { relabel, withScaleFrom } from './numeric-forms.js';
 
 /** The first result whose condition holds, or else the last result. */
@@ -29,8 +29,12 @@ function choose(context: Context, conditions: readonly string[], results: readon
 
 export function emitCase(context: Context, node: Case): Operand {
   const { subject } = node;
-  return context.once(subject ? [emitExpression(context, subject.value)] : [], ([value]) => {
-    if (subject) context.bind(subject.slot, value);
+  const given = subject && emitExpression(context, subject.value);
+  // The branches read columns of their own, which a lambda over an outer value could not.
+  const repeated =
+    !given || (given.sql.includes(FOREIGN) && !given.sql.includes(SUBQUERY) && !given.sql.includes(VOLATILE));
+  return context.once(repeated ? [] : [given], ([value = given]) => {
+    if (subject) context.bind(subject.slot, value!);
     const conditions: string[] = [];
     const results: Operand[] = [];
     const missed: Expression[] = [];

@@ -35,6 +35,7 @@ export function selectSql(clauses: Clauses, items: readonly string[]): string {
 /** Values that one SELECT works out and names for the next. */
 export class Layer {
   readonly items: string[] = [];
+  private below?: Layer;
 
   constructor(private readonly context: Context) {}
 
@@ -54,9 +55,15 @@ export class Layer {
     return operand.constant !== undefined || isName(operand.sql) ? operand : this.column(operand);
   }
 
+  /** A layer whose columns this one's may read. */
+  get earlier(): Layer {
+    return (this.below ??= new Layer(this.context));
+  }
+
   /** The rows of `input` with this layer's columns added. */
   over(input: Clauses): Clauses {
-    return this.items.length === 0 ? input : enclose(input, this.items);
+    const rows = this.below?.over(input) ?? input;
+    return this.items.length === 0 ? rows : enclose(rows, this.items);
   }
 }
 

@@ -236,3 +236,15 @@ select 1 /* 2x /* 3y */ 4z */, '5a', "6b", $$7c$$, e'\'8d', 1e1 -- 9e
   from (select 1 as "6b") s
 > ?column?:int4 | ?column?:text | 6b:int4 | ?column?:text | ?column?:text | ?column?:numeric
 > 1 | 5a | 1 | 7c | '8d | 10
+
+-- Subqueries in FILTER, and beside lambdas.
+select max(v + 1) filter (where exists (select 1 from b where b.a = a.id)) from a
+> max:int4
+> 31
+select (select case to_jsonb(a.xs) ->> 0 when b.w::text then 1 when to_json(array[b.id])::text then 2 else b.id end from b order by id limit 1) from a order by id
+> id:int4
+> 1
+> 1
+> 1
+select text(a) from a
+> ERROR 42883
