@@ -41,6 +41,7 @@ test.each<[string, string[], object?]>([
   ['[{"v": [1.234, 2.5]}]', ['v numeric(18,3)[]', '{1.234,2.500}'], { decimal: ',' }],
   ['[{"a_b": 1, "a": {"b": 2}, "__proto__": 3}]', ['a_b integer | a_b_2 integer | __proto__ integer', '1 | 2 | 3']],
   ['[[1, "x"], [2, "y"]]', ['column_1 integer | column_2 text', '1 | x', '2 | y']],
+  ['[{"a": "true", "b": true}]', ['a text | b boolean', 'true | t']],
   ['[1, 2]', ['value integer', '1', '2']],
   ['{"a": 1}', ['a integer', '1']],
 ])('%s', async (data, table, options) => {

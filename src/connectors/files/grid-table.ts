@@ -99,7 +99,7 @@ export class GridTable implements FileTable {
     if (rows.length === 0 && !header) throw badFile('the file is empty');
     if (header && rows[0]?.line !== header) throw badOption(`line ${header} has no column names`);
     const ragged = this.grid.delimiter === undefined;
-    const { start, named } = header === undefined ? findLayout(rows, ragged) : { start: 0, named: header !== false };
+    const { start, named } = header === undefined ? findLayout(rows) : { start: 0, named: header !== false };
     const top = rows[start];
     if (start > 0) {
       const what = `${counted(start, 'row')} above the table, from ${shown(rows[0].cells.find((cell) => cell !== '')!)},`;
@@ -152,6 +152,8 @@ export class GridTable implements FileTable {
       this.notify('lines that start with # and do not fit the table were left out as comments');
       return false;
     }
+    // Files that were joined end to end each bring their byte-order mark.
+    if (lead === 0xef && batch.text(row.first).startsWith('\ufeff')) batch.starts[row.first] += 3;
     const { headingBytes } = this;
     if (headingBytes.length < 2 || row.count !== headingBytes.length) return true;
     for (let at = 0; at < row.count; at++) if (!batch.holds(row.first + at, headingBytes[at])) return true;

@@ -60,40 +60,52 @@ function namesColumns(row: TopRow, below: readonly TopRow[]): boolean {
   return unlike > 0 || (alike === 0 && typed.length < filled(row)) || (counting && typed.length < row.cells.length);
 }
 
-/** Finds where a table starts among a file's first rows. `ragged` says that a row may omit its empty last cells. */
-export function findLayout(rows: readonly TopRow[], ragged: boolean): Layout {
+/** A word such as `price` or `first_name`, which is far more often a column's name than a title. */
+export function isBareName(text: string): boolean {
+  return /^[a-z][a-z\d_]*$/.test(text);
+}
+
+/** Whether the row at `at` is a title or a note above a table whose header is at `header`. */
+function isTitle(rows: readonly TopRow[], at: number, header: number): boolean {
+  const { cells } = rows[at];
+  const [count, names] = [filled(rows[at]), filled(rows[header])];
+  const gapAfter = (index: number): boolean => rows[index + 1]?.line > rows[index].line + 1;
+  const apart = rows.slice(at, header).some((_, offset) => gapAfter(at + offset)) && !gapAfter(header);
+  const narrower = cells.length < rows[header].cells.length;
+  if (cells[0].startsWith('#') && cells.length !== rows[header].cells.length) return true;
+  if (count <= 2 && cells[0].endsWith(':')) return true;
+  if (wordsAboveValues(rows, header).length > 0) return apart || narrower || count * 2 <= names;
+  // With only text below, a row with blank names is a header, unless it stands apart or reads as a title.
+  if (apart || gapAfter(at)) return count < names;
+  return count === 1 && names > 1 && (cells[0] === '' ? names > 2 : !isBareName(cells[0]));
+}
+
+/** Finds where a table starts among a file's first rows. */
+export function findLayout(rows: readonly TopRow[]): Layout {
   const width = mostCommon(rows.slice(rows.length >> 1).map(filled)) ?? 0;
   const looksLikeNames = (at: number): boolean => namesColumns(rows[at], rows.slice(at + 1, at + 50));
-  const isTitleOf = (row: TopRow, next: number): boolean => {
-    const apart = rows.slice(0, next).some(({ line }, at) => line >= row.line && rows[at + 1].line > line + 1);
-    const [count, names] = [filled(row), filled(rows[next])];
-    if (row.cells[0].startsWith('#') && row.cells.length !== rows[next].cells.length) return true;
-    if (count === 1) return names > 1 && (row.cells[0] !== '' || names > 2);
-    if (count === 2 && row.cells[0].endsWith(':')) return true;
-    const narrower = row.cells.length < rows[next].cells.length;
-    return count * 2 <= names || (apart && (count < names || (narrower && !ragged)));
-  };
   for (let at = 1; at < Math.min(rows.length, MAX_TITLE_ROWS); at++) {
     const isWide = filled(rows[at]) >= width * 0.6 && !rows[at].cells[0].endsWith(':');
-    if (!isWide || !rows.slice(0, at).every((row) => isTitleOf(row, at))) continue;
-    if (rows[at + 1] && isTitleOf(rows[at], at + 1) && looksLikeNames(at + 1)) continue;
+    if (!isWide || !rows.slice(0, at).every((_, above) => isTitle(rows, above, at))) continue;
+    if (rows[at + 1] && isTitle(rows, at, at + 1) && looksLikeNames(at + 1)) continue;
     if (looksLikeNames(at)) return { start: lowestHeader(rows, at), named: true };
-    const underTitle = !ragged && rows[at - 1].cells.length === 1 && rows[at].line > rows[at - 1].line + 1;
+    const underTitle = rows[at - 1].cells.length === 1 && rows[at].line > rows[at - 1].line + 1;
     if (underTitle) return { start: at, named: false };
   }
   return looksLikeNames(0) ? { start: lowestHeader(rows, 0), named: true } : { start: 0, named: false };
 }
 
-/** For each column of numbers or dates below a row, the row's own cell, if every cell of the row is a word. */
+/** For each column of numbers or dates below a row, the row's own cell, if the row has only words and years. */
 export function wordsAboveValues(rows: readonly TopRow[], at: number): string[] {
   const cells = rows[at]?.cells ?? [];
   const below = rows.slice(at + 1);
-  if (below.length < 2 || cells.some((cell) => sortOf(cell) !== 'text' || MISSING.test(cell))) return [];
+  if (cells.some((cell) => (cell !== '' && sortOf(cell) !== 'text' && !YEAR.test(cell)) || MISSING.test(cell)))
+    return [];
   const isTyped = (column: number): boolean => {
     const sorts = below.map((row) => sortOf(row.cells[column]));
     return !sorts.includes('text') && sorts.some((sort) => sort !== 'empty');
   };
-  return cells.filter((_, column) => isTyped(column));
+  return cells.filter((cell, column) => sortOf(cell) === 'text' && isTyped(column));
 }
 
 /** Under a row of group names, the next row names the columns. It takes several of them to tell it from data. */

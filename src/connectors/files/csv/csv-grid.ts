@@ -1,6 +1,6 @@
 import type { CellBatch } from '../cells.js';
 import type { Grid } from '../grid-table.js';
-import { mostCommon } from '../layout.js';
+import { isBareName, mostCommon } from '../layout.js';
 import { badFile, badOption, shown, type Notify } from '../messages.js';
 import type { ReadOptions } from '../options.js';
 import { joinAccentsInBytes } from '../text/accents.js';
@@ -30,10 +30,12 @@ export async function openCsv(file: TextFile, options: ReadOptions, notify: Noti
         yield kept(tokenizer.read(options.verbatim ? chunk : joinAccentsInBytes(chunk, notify)));
       }
       yield kept(tokenizer.read());
-      const { trimmedLine, strayQuoteLine } = tokenizer;
+      const { trimmedLine, strayQuoteLine, joinedLine } = tokenizer;
       if (trimmedLine) {
         notify(`spaces around unquoted values were dropped, first on line ${trimmedLine} (--verbatim keeps them)`);
       }
+      if (joinedLine)
+        notify(`a quoted value on line ${joinedLine} holds tabs and line ends, and may have taken in other rows`);
       if (strayQuoteLine) {
         notify(
           `quotes that do not enclose a whole value were kept as text, first on line ${strayQuoteLine} (--escape names a character that escapes quotes)`,
@@ -77,8 +79,8 @@ function findDelimiter(head: Buffer, options: ReadOptions): string {
     const top = widths.indexOf(width);
     const matching = width > 1 ? widths.filter((count) => count === width).length : 0;
     // A lone name right above rows such as 1,5 is the header of one column, not a title.
-    const underLoneName =
-      top === 1 && widths[0] === 1 && rows[1].line === rows[0].line + 1 && /^[-\d]/.test(batch.text(rows[1].first));
+    const lone = top === 1 && widths[0] === 1 && rows[1].line === rows[0].line + 1;
+    const underLoneName = lone && (isBareName(batch.text(rows[0].first)) || /^[-\d]/.test(batch.text(rows[1].first)));
     const underSplitName = top === 1 && Object.values(options.split ?? {}).includes(delimiter);
     const underTitle = matching >= 2 && matching * 2 >= widths.length - top && !underLoneName && !underSplitName;
     const splits = widths[0] > 1 || underTitle;

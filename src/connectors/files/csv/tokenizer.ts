@@ -17,6 +17,8 @@ export interface Dialect {
 export class CsvTokenizer {
   /** The first line with a cell that starts with a quote but is not a quoted cell. */
   strayQuoteLine: number | undefined;
+  /** The first line with a quoted cell that looks like several rows of a tab-separated file, where quotes may be text. */
+  joinedLine: number | undefined;
   /** The first line with a cell that lost the spaces around it. */
   trimmedLine: number | undefined;
 
@@ -116,6 +118,8 @@ export class CsvTokenizer {
           return NOT_QUOTED;
         }
         if (escapes) this.escaped.push(batch.cellCount);
+        if (lines > 0 && this.dialect.delimiter === TAB && bytes.subarray(start, at).includes(TAB))
+          this.joinedLine ??= this.line;
         this.innerLines += lines;
         batch.add(start, at, CellKind.quoted);
         return after;

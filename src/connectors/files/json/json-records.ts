@@ -94,7 +94,9 @@ export function findRecords(file: TextFile, options: ReadOptions, notify: Notify
     const named = arrays.filter((path) => USUAL_NAMES.test(path.at(-1)!));
     const [path] = arrays.length === 1 ? arrays : named.length === 1 ? named : [];
     if (path) {
-      notify(`the rows are the elements of ${shown(path.join('.'))} (--records . reads the whole document as one row)`);
+      notify(
+        `only the elements of ${shown(path.join('.'))} were read, as rows (--records . reads the whole document as one row)`,
+      );
     } else if (arrays.length > 1) {
       notify(`the document is one row (--records ${shown(arrays[0].join('.'))} reads one of its arrays instead)`);
     }

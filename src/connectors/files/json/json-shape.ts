@@ -12,7 +12,7 @@ export function scalarText(value: Json): string {
 }
 
 export function scalarKind(value: Json): CellKind {
-  return value instanceof JsonNumber ? CellKind.number : CellKind.string;
+  return value instanceof JsonNumber ? CellKind.number : typeof value === 'string' ? CellKind.string : CellKind.plain;
 }
 
 export interface ShapeRules {

@@ -46,7 +46,7 @@ export class NumberEvidence {
   /** How many are NaN or infinite, and how many were JSON strings. */
   specials = 0;
   strings = 0;
-  readonly doubts = { plus: 0, groups: 0 };
+  readonly doubts = { plus: 0, groups: 0, brackets: 0 };
   negative = false;
   readonly currencies = new Set<string>();
 }
@@ -70,10 +70,10 @@ export class Evidence {
   /** Values that are not empty. */
   count = 0;
   booleans = 0;
-  /** How many of those are a lone f, which may as well be an initial. */
-  letterFs = 0;
   uuids = 0;
   times = 0;
+  /** Booleans and times that may as well be text: a JSON string, a lone f, a ratio such as 1:20. */
+  doubtful = 0;
   readonly numbers = new NumberEvidence();
   readonly moments = new MomentEvidence();
   /** Values of no type but text; those of them that are digits with a leading zero, and numbers with a unit. */
@@ -106,7 +106,7 @@ export class Evidence {
       if (moment === 'timestamptz') this.moments.withOffset++;
     } else if (isPlainBoolean(bytes, start, end)) {
       this.booleans++;
-      if (end - start === 1 && bytes[start] === 0x66) this.letterFs++;
+      if (kind === CellKind.string || (end - start === 1 && bytes[start] === 0x66)) this.doubtful++;
     } else this.addSpelled({ text: bytes.toString('utf8', start, end), line }, kind);
   }
 
@@ -147,6 +147,7 @@ export class Evidence {
       if (this.addNumber(text, sample, kind)) return;
       const moment = readMoment(text);
       if (moment) return this.addMoment(moment, sample);
+      if (/^\d:\d\d$/.test(text)) this.doubtful++;
       if (readTime(text)) return void this.times++;
     }
     if (/^(true|false)$/i.test(text)) this.booleans++;

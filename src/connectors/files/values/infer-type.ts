@@ -34,7 +34,8 @@ export function inferType(column: string, evidence: Evidence, spelling: Spelling
   const { count, numbers, moments } = evidence;
   const say = (message: string): void => notify(`column ${shown(column)} ${message}`);
   if (count === 0) return undefined;
-  if (evidence.booleans === count) return evidence.letterFs < count ? T.bool : T.text;
+  if (evidence.doubtful === count) return T.text;
+  if (evidence.booleans === count) return T.bool;
   if (evidence.uuids === count) return T.uuid;
   if (evidence.times === count) return T.time;
   if (numbers.count > 0 && numbers.count + numbers.specials === count)
@@ -55,7 +56,8 @@ function numberType(column: string, evidence: Evidence, spelling: Spelling, say:
     return T.text;
   }
   const fractions = common.scale > 0 || byMark['.'].scale > 0 || byMark[','].scale > 0;
-  const phoneLike = (doubts.plus > 0 && !negative) || (doubts.groups === count && !spelling.groupsDigits);
+  const phoneLike =
+    doubts.brackets === count || (doubts.plus > 0 && !negative) || (doubts.groups === count && !spelling.groupsDigits);
   if (phoneLike && !fractions) {
     say(`is text, since ${at(respelled!)} may be a code (--type ${column}=numeric reads it as a number)`);
     return T.text;
@@ -102,7 +104,7 @@ function momentType(column: string, evidence: Evidence, spelling: Spelling, say:
     say(`is text, since ${at(unfit!)} is not a date in the order of the others`);
     return T.text;
   }
-  if (shortYear) say(`has two-digit years, such as ${at(shortYear)}, which were read as 1970 to 2069`);
+  if (shortYear) say(`has two-digit years, such as ${at(shortYear)}, read in the order ${order} as 1970 to 2069`);
   return withOffset > 0 ? T.timestamptz : withTime > 0 ? T.timestamp : T.date;
 }
 

@@ -7,8 +7,8 @@ export interface SpelledNumber {
   readonly digits: number;
   readonly scale: number;
   readonly currency?: string;
-  /** Set for a whole number with a plus, or in groups apart by spaces or points, as phone numbers are written. */
-  readonly doubtful?: 'plus' | 'groups';
+  /** Set for a whole number with a plus, in brackets, or in groups apart by spaces or points, as phone numbers are written. */
+  readonly doubtful?: 'plus' | 'groups' | 'brackets';
 }
 
 const MAX_EXPONENT = 1000;
@@ -47,7 +47,13 @@ export function readNumber(text: string, mark: DecimalMark, zeros = false): Spel
   if (Math.abs(Number(exponent ?? 0)) > MAX_EXPONENT) return undefined;
   const currency = prefix ?? suffix;
   const bare = !fraction && !currency && exponent === undefined;
-  const doubt = sign === '+' ? 'plus' : separator === ' ' || separator === '.' ? 'groups' : undefined;
+  const doubt = bracketed
+    ? 'brackets'
+    : sign === '+'
+      ? 'plus'
+      : separator === ' ' || separator === '.'
+        ? 'groups'
+        : undefined;
   return {
     ...shifted(sign === '-', whole, fraction, Number(exponent ?? 0)),
     currency,
