@@ -1,5 +1,6 @@
+import type { Catalog } from '../didgets/catalog.js';
 import type { Field, PgType } from '../types/pg-type.js';
-import type { Row, Value } from '../types/value.js';
+import type { Value } from '../types/value.js';
 import type { Environment } from './environment.js';
 
 /**
@@ -37,7 +38,7 @@ export function live(rows: RowSource['rows']): RowSource {
   return { varies: 'always', rows };
 }
 
-export function versionOf(source: RowSource, env: Environment, wanted: readonly string[]): string | undefined {
+function versionOf(source: RowSource, env: Environment, wanted: readonly string[]): string | undefined {
   if (source.varies === 'always' || source.liveColumns?.some((name) => wanted.includes(name))) return undefined;
   const records = `${env.catalog.version} ${env.database.id}`;
   if (source.varies === 'with records') return records;
@@ -45,15 +46,43 @@ export function versionOf(source: RowSource, env: Environment, wanted: readonly 
   return JSON.stringify([records, env.user.id, env.searchPath, timeZone, dateStyle, dateOrder, intervalStyle]);
 }
 
-/** Gives the named columns of a row by position. `fixed` holds values that all rows share. */
-export function projector(columns: readonly SystemColumn[], fixed: Record<string, Value>): (row: NamedRow) => Row {
-  const absent = columns.map(({ name, type, notNull }) => fixed[name] ?? (notNull ? zeroOf(type) : null));
-  return (row) =>
-    columns.map(({ name, type }, at) => {
-      const cell = row[name];
-      const value = (typeof cell === 'function' ? cell() : cell) ?? absent[at];
-      return type.kind === 'int8' && typeof value === 'number' ? BigInt(value) : value;
-    });
+interface Listed {
+  readonly rows: readonly NamedRow[];
+  readonly version?: string;
+}
+
+/** Sessions share the rows of one catalog. Of rows that vary with the role, the last are kept. */
+const LISTED = new WeakMap<Catalog, Map<RowSource, Listed>>();
+
+/** Cells may be read after the statement has ended, and must still see what it saw. */
+function frozen(env: Environment): Environment {
+  const fixed = ['catalog', 'database', 'user', 'searchPath', 'format'] as const;
+  return Object.create(env, Object.fromEntries(fixed.map((name) => [name, { value: env[name] }]))) as Environment;
+}
+
+export async function rowsOf(source: RowSource, env: Environment, wanted: readonly string[]): Promise<Listed> {
+  const version = versionOf(source, env, wanted);
+  if (version === undefined) return { rows: await source.rows(env, new Set(wanted)) };
+  const known = LISTED.get(env.catalog) ?? new Map<RowSource, Listed>();
+  LISTED.set(env.catalog, known);
+  const last = known.get(source);
+  const listed = last?.version === version ? last : { rows: await source.rows(frozen(env), new Set(wanted)), version };
+  known.set(source, listed);
+  return listed;
+}
+
+/** Reads one column by row number. `fixed` holds values that all rows share. */
+export function cellReader(
+  rows: readonly NamedRow[],
+  { name, type, notNull }: SystemColumn,
+  fixed: Record<string, Value>,
+): (row: number) => Value {
+  const absent = fixed[name] ?? (notNull ? zeroOf(type) : null);
+  return (row) => {
+    const cell = rows[row][name];
+    const value = (typeof cell === 'function' ? cell() : cell) ?? absent;
+    return type.kind === 'int8' && typeof value === 'number' ? BigInt(value) : value;
+  };
 }
 
 function zeroOf(type: PgType): Value {

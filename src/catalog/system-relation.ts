@@ -1,7 +1,15 @@
 import type { Cast } from '../didgets/store/store-writer.js';
 import type { Field } from '../types/pg-type.js';
-import type { Row } from '../types/value.js';
+import type { Value } from '../types/value.js';
 import type { Environment } from './environment.js';
+
+/** A system relation's rows. A cell is worked out when it is read. */
+export interface Listing {
+  readonly length: number;
+  /** Equal versions promise equal rows. Undefined means that the rows are made again for each statement. */
+  readonly version?: string;
+  reader(column: number): (row: number) => Value;
+}
 
 /** A relation of pg_catalog, information_schema or didgets. */
 export interface SystemRelation {
@@ -12,12 +20,10 @@ export interface SystemRelation {
   readonly columns: readonly Field[];
   /** Columns that a query may name but `*` leaves out: tableoid, xmin. Rows hold them after the others. */
   readonly hiddenColumns: readonly Field[];
-  /** Only what the session's role may see. Each row holds the columns at the given positions, in that order. */
-  rows(env: Environment, columns: readonly number[]): Promise<readonly Row[]> | readonly Row[];
+  /** Only what the session's role may see. No column but those at the given positions will be read. */
+  list(env: Environment, columns: readonly number[]): Promise<Listing>;
   /** Further rows, too many for memory: an engine query that has each column under its name. */
   readonly scan?: (env: Environment, cast: Cast) => string;
-  /** False when `rows` never gives any. */
+  /** False when `list` never gives any. */
   readonly hasRows: boolean;
-  /** Equal versions promise equal rows. Undefined means that the rows are made again for each statement. */
-  version(env: Environment, columns: readonly number[]): string | undefined;
 }

@@ -6,7 +6,7 @@ import { RELATIONS } from './facts/relations.generated.js';
 import { FIRST_DIDGETS_RELATION } from './fixed-oids.js';
 import { informationSchemaSources } from './information-schema/index.js';
 import { pgCatalogSources } from './pg-catalog/index.js';
-import { fromRecords, projector, versionOf, type RowSource, type SystemColumn } from './row-source.js';
+import { cellReader, fromRecords, rowsOf, type RowSource, type SystemColumn } from './row-source.js';
 import type { SystemRelation } from './system-relation.js';
 
 export { SYSTEM_SCHEMAS } from './fixed-oids.js';
@@ -62,21 +62,20 @@ function define(
 ): SystemRelation {
   const hiddenColumns = identity.kind === 'table' ? HIDDEN_COLUMNS : [];
   const all = [...columns, ...hiddenColumns];
-  const namesAt = (positions: readonly number[]): string[] => positions.map((at) => all[at].name);
   return {
     ...identity,
     columns,
     hiddenColumns,
     hasRows: source !== EMPTY,
-    async rows(env, positions) {
-      const fixed = { tableoid: identity.oid, xmin: BOOTSTRAP_XID };
-      const project = projector(
-        positions.map((at) => all[at]),
-        fixed,
+    async list(env, positions) {
+      const { rows, version } = await rowsOf(
+        source,
+        env,
+        positions.map((at) => all[at].name),
       );
-      return (await source.rows(env, new Set(namesAt(positions)))).map(project);
+      const fixed = { tableoid: identity.oid, xmin: BOOTSTRAP_XID };
+      return { length: rows.length, version, reader: (at) => cellReader(rows, all[at], fixed) };
     },
-    version: (env, positions) => versionOf(source, env, namesAt(positions)),
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Catalog, Column, Relation } from '../../didgets/catalog.js';
-import type { IndexDidget } from '../../didgets/records.js';
+import type { IndexDidget, SchemaDidget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import type { PgType } from '../../types/pg-type.js';
 import { aclItems } from '../acl.js';
@@ -58,16 +58,25 @@ function attributeRow(catalog: Catalog, relation: number, number: number, column
   };
 }
 
+/** Rows last as long as their Schema Didget, unless they name roles. */
+const UNCHANGED = new WeakMap<SchemaDidget, NamedRow[]>();
+let systemAttributes: NamedRow[] | undefined;
+
 /** A dropped column keeps its row, since clients count on the numbers having no gaps. */
 function relationAttributes(catalog: Catalog, { id, record, columns }: Relation): NamedRow[] {
-  const { lastColumn, version } = catalog.require(record.definition, 'schema');
+  const definition = catalog.require(record.definition, 'schema');
+  const known = UNCHANGED.get(definition);
+  if (known) return known;
+  const { lastColumn, version } = definition;
   const byNumber = new Map(columns.map((column) => [column.number, column]));
-  return Array.from({ length: lastColumn }, (_, at) => {
+  const rows = Array.from({ length: lastColumn }, (_, at) => {
     const column = byNumber.get(at + 1);
     if (column) return attributeRow(catalog, id, at + 1, column, version);
     const gone = { name: `........pg.dropped.${at + 1}........`, type: T.int4 };
     return { ...attributeRow(catalog, id, at + 1, gone, version), atttypid: 0, attstattarget: 0, attisdropped: true };
   });
+  if (!columns.some(({ grants }) => grants)) UNCHANGED.set(definition, rows);
+  return rows;
 }
 
 /** An index of these kinds lists the parts or the hash of a value in place of the value. */
@@ -101,7 +110,7 @@ function attributeRows(env: Environment): NamedRow[] {
     ...relations.flatMap((relation) => relationAttributes(catalog, relation)),
     ...indexes.flatMap((index) => numbered(index.id, indexAttributes(catalog, index), index.version)),
     ...sequences.flatMap((sequence) => numbered(sequence.id, SEQUENCE_COLUMNS, sequence.version)),
-    ...allSystemRelations().flatMap((relation) => numbered(relation.oid, relation.columns)),
+    ...(systemAttributes ??= allSystemRelations().flatMap((relation) => numbered(relation.oid, relation.columns))),
   ];
 }
 

@@ -202,7 +202,7 @@ export class Stages {
 const stageNamesIn = (sql: string): string[] => sql.match(/temp\.main\.stage\d+/g) ?? [];
 const namesOf = (columns: readonly Field[]): string => columns.map(({ name }) => name).join(', ');
 
-function isFew(rowCount: number, columns: readonly Field[]): boolean {
+export function isFew(rowCount: number, columns: readonly Field[]): boolean {
   return rowCount <= 1 || rowCount * Math.max(columns.length, 4) <= INLINE.cells;
 }
 

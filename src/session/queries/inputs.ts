@@ -8,7 +8,6 @@ import type {
   SequenceSource,
   Source,
   StageSource,
-  SystemSource,
 } from '../../planner/tree/query.js';
 import { slotsRead } from '../../planner/tree/slots.js';
 import { findExpression, transformer, type Mapper } from '../../planner/tree/traverse.js';
@@ -19,8 +18,9 @@ import { loadForeignSources } from '../foreign/load-foreign.js';
 import type { StatementContext } from '../statement.js';
 import { callForEach, callOnce, resultFields } from './bulk-calls.js';
 import { runRowCalls } from './row-calls.js';
-import { evaluateExpressions, stageQuery, statementEmitter } from './run-query.js';
+import { evaluateExpressions, stageQuery } from './run-query.js';
 import { freshSlot, isRowCall, type RowRunner } from './staged-rows.js';
+import { loadSystemRelations } from './system-rows.js';
 
 /** The stages of a statement's earlier steps, by step id. */
 export type Stages = ReadonlyMap<number, Stage>;
@@ -63,13 +63,19 @@ export async function loadInputs(
   }
   if (sources.length === 0 && calls.length === 0) return foreign ? loadForeignSources(query, context) : query;
 
-  const loaded = new Map<Source, StageSource>();
+  const loaded = new Map<Source, StageSource>(
+    await loadSystemRelations(
+      query,
+      sources.filter((source) => source.kind === 'system'),
+      read,
+      context,
+    ),
+  );
   const results = new Map<Expression, Expression>();
   const replacer = transformer({ expression: (node) => results.get(node), source: (node) => loaded.get(node) });
   for (const call of calls) results.set(call, await standIn(await perform(call, context), call.type, context));
   for (const source of sources) {
     if (source.kind === 'cte') loaded.set(source, stageSource(source, stages!.get(source.cte)!));
-    if (source.kind === 'system') loaded.set(source, await loadSystemRelation(source, read, context));
     if (source.kind === 'sequence') loaded.set(source, await loadSequence(source, context));
     if (source.kind === 'function') loaded.set(source, await loadFunction(source, context));
   }
@@ -156,32 +162,6 @@ function stageSource({ alias, columns }: Pick<LeafSource, 'alias' | 'columns'>, 
 
 function stageColumns(slots: readonly Slot[]): Field[] {
   return slots.map(({ type }, i) => ({ name: `s${i}`, type: nested(type) }));
-}
-
-async function loadSystemRelation(
-  source: SystemSource,
-  read: ReadonlySet<number>,
-  context: StatementContext,
-): Promise<StageSource> {
-  const { env } = context;
-  const { relation } = source;
-  const used = source.columns.flatMap(({ id }, position) => (read.has(id) ? [position] : []));
-  const positions = used.length > 0 ? used : [0];
-  const columns = positions.map((position) => source.columns[position]);
-  const version = relation.version(env, positions);
-  const rows = async function* (): AsyncIterable<readonly Row[]> {
-    yield await relation.rows(env, positions);
-  };
-  const cache = version === undefined ? undefined : { key: `${relation.oid} ${positions.join()}`, version };
-  const fields = stageColumns(columns);
-  const listed = (): Promise<Stage> => env.transaction.load(fields, rows, cache);
-  if (!relation.scan) return stageSource({ ...source, columns }, await listed());
-
-  const emitter = statementEmitter(context);
-  const items = positions.map((position, at) => `"${relation.columns[position].name}" AS ${fields[at].name}`);
-  const scan = `SELECT ${items.join(', ')} FROM (${relation.scan(env, (operand, to) => emitter.cast(operand, to, true))})`;
-  const sql = relation.hasRows ? `(SELECT * FROM ${(await listed()).sql} UNION ALL ${scan})` : `(${scan})`;
-  return stageSource({ ...source, columns }, { sql, columns: fields, rowCount: Infinity });
 }
 
 async function loadSequence(source: SequenceSource, { env: { transaction } }: StatementContext): Promise<StageSource> {
