@@ -1,5 +1,7 @@
 import type { EngineConnection } from '../engine/connection.js';
 import { Engine, IN_MEMORY } from '../engine/engine.js';
+import { PgError } from '../types/pg-error.js';
+import { SQL_STATES } from '../types/sql-state.js';
 import { databaseRecords, predefinedRoles } from './build-records.js';
 import { SideSorter } from './by-value/sorter.js';
 import type { Catalog } from './catalog.js';
@@ -21,6 +23,7 @@ export interface PodOptions {
   readonly memoryLimit?: string;
   /** How many new rows a 3D column gathers before they are sorted into its by-value side. */
   readonly tailRows?: number;
+  readonly log?: (event: string, fields: object) => void;
 }
 
 /** The OIDs that Postgres gives the database `postgres` and its schema `public`. */
@@ -44,10 +47,11 @@ export class Pod {
   /** `fill` gives a new pod its records and tables, in place of the first role and database. */
   static async open(
     path: string,
-    { password, memoryLimit, tailRows }: PodOptions = {},
+    { password, memoryLimit, tailRows, log }: PodOptions = {},
     fill?: (connection: EngineConnection, scratch: string) => Promise<void>,
   ): Promise<Pod> {
-    const file = path === IN_MEMORY ? await openInMemory(memoryLimit) : await openPodFile(path, { memoryLimit });
+    const onReopen = ({ code, message }: PgError): void => log?.('reopening the pod', { code, message });
+    const file = await (path === IN_MEMORY ? openInMemory(memoryLimit) : openPodFile(path, { memoryLimit, onReopen }));
     const own = file.engine.connect();
     try {
       const isEmpty = !(await format.holdsPod(own, file.path));
@@ -55,7 +59,8 @@ export class Pod {
       if (isEmpty && fill) await file.engine.spill.withScratch((scratch) => fill(own, scratch));
       const created = isEmpty && !fill;
       const generated = created && !password ? generatePassword() : undefined;
-      const version = nextVersion(await format.readCatalogVersion(own));
+      const storedVersion = await format.readCatalogVersion(own);
+      const version = nextVersion(storedVersion);
       const stored = new RecordCatalog().with((await format.readRecords(own)).map((record) => [record.id, record]));
       const changes = startingRecords(stored, password || generated).map((record): [number, Didget] => [
         record.id,
@@ -63,11 +68,12 @@ export class Pod {
       ]);
       const catalog = stored.with(changes, version);
       const counters = new Counters(await format.readMarks(own));
-      await own.commit([
-        ...format.storeRecordsSql(changes, version, () => !created),
+      const write = own.commit([
+        ...format.storeRecordsSql(changes, storedVersion, () => !created),
         ...format.replaceMarksSql(exactMarks(counters, catalog)),
       ]);
-      const shared = new SharedState(file.engine, own, counters, new SideSorter(tailRows), catalog);
+      await (isEmpty ? write : write.catch(unlessDiskIsFull));
+      const shared = new SharedState(file.engine, own, counters, new SideSorter(tailRows), catalog, storedVersion);
       return new Pod(file, own, shared, created, generated);
     } catch (error) {
       await own.close();
@@ -123,12 +129,18 @@ export class Pod {
   private async shutDown(): Promise<void> {
     try {
       await Promise.all([...this.clients].map((client) => client.close()));
-      await this.own.commit(format.replaceMarksSql(exactMarks(this.shared.counters, this.catalog)));
+      const marks = format.replaceMarksSql(this.counterMarks());
+      await this.shared.withOwnConnection((own) => own.commit(marks)).catch(unlessDiskIsFull);
     } finally {
       await this.own.close();
       await this.file.close();
     }
   }
+}
+
+/** What opening and closing store can be done without, and a pod on a full disk must still be readable. */
+function unlessDiskIsFull(error: unknown): void {
+  if (!(error instanceof PgError && error.code === SQL_STATES.disk_full)) throw error;
 }
 
 async function openInMemory(memoryLimit: string | undefined): Promise<PodFile> {

@@ -1,7 +1,7 @@
 import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/node-bindings';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
-import { traceSql, translateError } from './engine-errors.js';
+import { isDurable, isFault, traceSql, translateError } from './engine-errors.js';
 import { FairQueue } from './fair-queue.js';
 import { LiveStream } from './live-stream.js';
 import type { RowStream } from './rows.js';
@@ -23,6 +23,16 @@ export interface StreamOptions {
   readonly repeatable?: boolean;
 }
 
+/** What a connection needs from its engine. */
+export interface Supervisor {
+  readonly admission: FairQueue;
+  newHandle(): Promise<Connection>;
+  /** Undefined when there is nothing to wait for. It rejects while the pod cannot be opened again. */
+  ready?(): Promise<void> | undefined;
+  reportFault?(reason: PgError): void;
+  forget?(connection: EngineConnection): void;
+}
+
 /**
  * One connection to the engine, opened at its first use. Calls take turns. It is always inside an engine
  * transaction, which takes its snapshot of the pod only when a statement first reads the pod.
@@ -38,12 +48,11 @@ export class EngineConnection {
   private stream: LiveStream | undefined;
   private streamBuffer = STREAM_BUFFER.repeatable;
   private closed = false;
+  /** Why nothing can run until the next rollback. */
+  private lost: PgError | undefined;
   private interruptWork: (() => void) | undefined;
 
-  constructor(
-    private readonly connect: () => Promise<Connection>,
-    private readonly admission: FairQueue,
-  ) {}
+  constructor(private readonly engine: Supervisor) {}
 
   /** Runs one or more statements. The result is that of the first SELECT among them. */
   run(sql: string): Promise<StoredResult> {
@@ -82,8 +91,7 @@ export class EngineConnection {
         try {
           return work(handle);
         } catch (error) {
-          this.failed = true;
-          throw translateError(error, `append to ${table}`);
+          throw this.failure(error, `append to ${table}`);
         }
       }),
     );
@@ -104,7 +112,12 @@ export class EngineConnection {
   commit(last: readonly string[] = []): Promise<void> {
     return this.inTurn(async (handle) => {
       if (this.failed) throw new PgError('in_failed_sql_transaction', 'current transaction is aborted');
-      await this.control(handle, [...last, 'COMMIT', 'BEGIN'].join(';\n'));
+      const sql = [...last, 'COMMIT', 'BEGIN'].join(';\n');
+      traceSql(sql);
+      await duckdb.query(handle, sql).catch((error: unknown) => {
+        const failure = this.failure(error, sql, true);
+        if (!isDurable(error)) throw failure;
+      });
     });
   }
 
@@ -119,13 +132,18 @@ export class EngineConnection {
 
   /** Rolls back and starts the next transaction. An open stream fails from then on. */
   rollback(): Promise<void> {
-    this.stream?.abandon();
-    this.interruptWork?.();
-    return this.turns.run(async () => {
-      if (this.handle) await this.restart(this.handle);
-      this.stream = undefined;
-      this.failed = false;
+    return this.endTransaction(undefined);
+  }
+
+  /** Rolls back from outside, because the pod is about to be opened again. The owner learns of it at its next call. */
+  lose(): Promise<void> {
+    if (!this.handle) return Promise.resolve();
+    this.failed = true;
+    this.lost = new PgError('serialization_failure', 'the transaction was rolled back because of a storage error', {
+      detail: 'The pod has been opened again, with every transaction that was committed.',
+      hint: 'The transaction might succeed if retried.',
     });
+    return this.endTransaction(this.lost);
   }
 
   /** Takes the rest of an open stream into memory. */
@@ -140,13 +158,35 @@ export class EngineConnection {
     await this.rollback().catch(() => undefined);
     if (this.handle) duckdb.disconnect_sync(this.handle);
     this.handle = undefined;
+    this.engine.forget?.(this);
+  }
+
+  private endTransaction(lost: PgError | undefined): Promise<void> {
+    this.stream?.abandon(lost);
+    this.interruptWork?.();
+    return this.turns.run(async () => {
+      if (this.handle) await this.restart(this.handle);
+      this.stream = undefined;
+      this.lost = lost;
+      this.failed = lost !== undefined;
+    });
+  }
+
+  private failure(error: unknown, sql: string, committing = false): PgError {
+    const translated = this.lost ?? translateError(error, sql);
+    this.failed = true;
+    if (isFault(error, committing)) this.engine.reportFault?.(translated);
+    return translated;
   }
 
   private inTurn<Outcome>(work: (handle: Connection) => Promise<Outcome>): Promise<Outcome> {
+    const reopened = this.engine.ready?.();
+    if (reopened) return reopened.then(() => this.inTurn(work));
     return this.turns.run(async () => {
+      if (this.lost) throw this.lost;
       if (this.closed) throw new PgError('admin_shutdown', 'terminating connection because the pod is closed');
       if (!this.handle) {
-        this.handle = await this.connect();
+        this.handle = await this.engine.newHandle();
         await this.control(this.handle, 'BEGIN');
       }
       const open = this.stream;
@@ -169,8 +209,7 @@ export class EngineConnection {
     try {
       await duckdb.query(handle, sql);
     } catch (error) {
-      this.failed = true;
-      throw translateError(error, sql);
+      throw this.failure(error, sql);
     }
   }
 
@@ -196,7 +235,7 @@ export class EngineConnection {
   private async cancellable<Outcome>(sql: string, work: () => Promise<Outcome>, trace = true): Promise<Outcome> {
     const { signal, handle } = this;
     if (trace) traceSql(sql);
-    await this.admission.enter(signal);
+    await this.engine.admission.enter(signal);
     let timer: NodeJS.Timeout | undefined;
     const interrupt = (): void => {
       duckdb.interrupt(handle!);
@@ -206,15 +245,16 @@ export class EngineConnection {
     signal?.addEventListener('abort', interrupt);
     try {
       signal?.throwIfAborted();
+      if (this.lost) throw this.lost;
       return await work();
     } catch (error) {
-      this.failed = true;
-      throw signal?.aborted ? signal.reason : translateError(error, sql);
+      const failure = this.failure(error, sql);
+      throw signal?.aborted ? signal.reason : failure;
     } finally {
       this.interruptWork = undefined;
       signal?.removeEventListener('abort', interrupt);
       clearInterval(timer);
-      this.admission.leave();
+      this.engine.admission.leave();
     }
   }
 }

@@ -50,7 +50,7 @@ const TRANSLATIONS: readonly (readonly [RegExp, Condition, string])[] = [
     'in_failed_sql_transaction',
     'current transaction is aborted, commands ignored until end of transaction block',
   ],
-  [/^FATAL/, 'crash_shutdown', 'the storage engine has stopped; restart the server'],
+  [/^FATAL/, 'crash_shutdown', 'the storage engine failed, and the pod is being opened again'],
   [
     /^(Parser|Binder) Error: (Max expression depth|memory exhausted|Maximum recursion depth)/,
     'statement_too_complex',
@@ -146,9 +146,25 @@ const TRANSLATIONS: readonly (readonly [RegExp, Condition, string])[] = [
   ],
 ];
 
+const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** Whether the engine's picture of the pod can no longer be trusted. Only the start of a message is the engine's own. */
+export function isFault(error: unknown, committing: boolean): boolean {
+  const text = messageOf(error);
+  return (
+    /^FATAL|^(IO|Transaction\w*) Error: (Failed to commit: )?(Checkpoint failed|Database "pod" has been invalidated)/.test(
+      text,
+    ) ||
+    (committing && /INTERNAL|FATAL|invalidated|autocheckpoint failed/.test(text))
+  );
+}
+
+/** Whether a COMMIT that gave this error has kept its changes all the same. */
+export const isDurable = (error: unknown): boolean => messageOf(error).includes('COMMIT succeeded and is durable');
+
 export function translateError(error: unknown, sql: string): PgError {
   if (error instanceof PgError) return error;
-  const text = error instanceof Error ? error.message : String(error);
+  const text = messageOf(error);
   if (DEBUG) console.error(`engine failed> ${sql}\n${text}`);
   const raised = RAISED.exec(text);
   if (raised) return new PgError({ code: raised[1] }, raised[2]);

@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PgError } from '../types/pg-error.js';
-import { EngineConnection } from './connection.js';
+import { attach } from './attachment.js';
+import { EngineConnection, type Supervisor } from './connection.js';
 import { FairQueue } from './fair-queue.js';
 import { HostDispatcher } from './host-functions.js';
 import { quoteString } from './literal.js';
@@ -11,18 +12,13 @@ import type { HostFunctions } from './operand.js';
 import { SpillFolder } from './spill-folder.js';
 
 export const IN_MEMORY = ':memory:';
-/**
- * Pinned, so that a newer engine goes on writing files that this one can read. Later versions compress
- * strings in a way that makes the read of one row decode a whole dictionary.
- */
-const STORAGE_VERSION = 'v1.2.0';
 
 const SETTINGS = {
   autoinstall_known_extensions: 'false',
   autoload_known_extensions: 'false',
   allow_community_extensions: 'false',
   default_null_order: 'nulls_last_on_asc_first_on_desc',
-  // Without this, one internal error in one query would stop every client's work.
+  // An instance that has stopped itself cannot let go of its file. We stop the work ourselves: see `reopen`.
   disable_database_invalidation: 'true',
   // A join with up to this many keys skips the parts of the other table that hold none of them.
   dynamic_or_filter_threshold: '512',
@@ -37,11 +33,22 @@ export interface EngineOptions {
   /** As `4GB`. The default is 80% of the machine's memory. */
   readonly memoryLimit?: string;
   readonly readOnly?: boolean;
+  /** Hears the reason each time that the pod has to be opened again. */
+  readonly onReopen?: (reason: PgError) => void;
 }
 
 /** One DuckDB instance with one file attached as `pod`. It can reach no other file and load no extension. */
-export class Engine {
+export class Engine implements Supervisor {
+  readonly admission = admission;
+
+  private readonly connections = new Set<EngineConnection>();
+  /** Set from a fault until the pod is attached again. */
+  private isBroken = false;
+  private reopening: Promise<void> | undefined;
+
   private constructor(
+    private readonly path: string,
+    private readonly options: EngineOptions,
     private readonly database: Database,
     private readonly host: HostDispatcher | undefined,
     readonly spill: SpillFolder,
@@ -53,7 +60,6 @@ export class Engine {
     for (const [name, value] of Object.entries({ ...SETTINGS, temp_directory: spill.path })) {
       duckdb.set_config(config, name, value);
     }
-    // A file opened directly may fail to replay its log after a crash; an attached one does not.
     const database = await duckdb.open(IN_MEMORY, config);
     const setUp = await duckdb.connect(database);
     try {
@@ -65,7 +71,7 @@ export class Engine {
         `SET GLOBAL TimeZone = 'UTC'; SET allowed_configs = ['streaming_buffer_size'];
          SET enable_external_access = false; SET lock_configuration = true`,
       );
-      return new Engine(database, options.readOnly ? undefined : new HostDispatcher(setUp), spill);
+      return new Engine(path, options, database, options.readOnly ? undefined : new HostDispatcher(setUp), spill);
     } catch (error) {
       duckdb.close_sync(database);
       throw error;
@@ -75,7 +81,30 @@ export class Engine {
   }
 
   connect(): EngineConnection {
-    return new EngineConnection(() => duckdb.connect(this.database), admission);
+    const connection = new EngineConnection(this);
+    this.connections.add(connection);
+    return connection;
+  }
+
+  newHandle(): Promise<Connection> {
+    return duckdb.connect(this.database);
+  }
+
+  forget(connection: EngineConnection): void {
+    this.connections.delete(connection);
+  }
+
+  /** A memory pod has nothing to go back to, so it goes on as it is. */
+  reportFault(reason: PgError): void {
+    if (this.path === IN_MEMORY || this.options.readOnly || this.isBroken) return;
+    this.isBroken = true;
+    this.options.onReopen?.(reason);
+    this.ready()!.catch(() => undefined);
+  }
+
+  ready(): Promise<void> | undefined {
+    if (!this.isBroken) return undefined;
+    return (this.reopening ??= this.reopen().finally(() => (this.reopening = undefined)));
   }
 
   hostFunctions(): HostFunctions {
@@ -85,15 +114,29 @@ export class Engine {
 
   /** Call it once every connection is closed. */
   async close(): Promise<void> {
-    const last = await duckdb.connect(this.database);
-    try {
-      // Results that wait for the garbage collector keep the instance alive, so the file is let go by name.
-      await duckdb.query(last, 'DETACH pod');
-    } finally {
-      duckdb.disconnect_sync(last);
-      duckdb.close_sync(this.database);
-      if (this.host) await this.spill.clear();
-    }
+    await this.reopening?.catch(() => undefined);
+    // Results that wait for the garbage collector keep the instance alive, so the file is let go by name.
+    // If its checkpoint fails, the log still has every commit.
+    await this.withHandle((last) => duckdb.query(last, 'DETACH pod')).catch(() => undefined);
+    duckdb.close_sync(this.database);
+    if (this.host) await this.spill.clear();
+  }
+
+  /** Ends every transaction, drops what the engine holds of the pod, and reads it again from its file and log. */
+  private async reopen(): Promise<void> {
+    await Promise.allSettled([...this.connections].map((connection) => connection.lose()));
+    await this.withHandle(async (handle) => {
+      await duckdb.query(handle, 'PRAGMA disable_checkpoint_on_shutdown');
+      await duckdb.query(handle, 'DETACH pod').catch(() => undefined);
+      await attach(handle, this.path, false);
+      await duckdb.query(handle, 'PRAGMA enable_checkpoint_on_shutdown');
+    });
+    this.isBroken = false;
+  }
+
+  private async withHandle(work: (handle: Connection) => Promise<unknown>): Promise<void> {
+    const handle = await this.newHandle();
+    await work(handle).finally(() => duckdb.disconnect_sync(handle));
   }
 }
 
@@ -103,30 +146,4 @@ async function limitMemory(connection: Connection, limit: string): Promise<void>
       hint: 'Give a size such as 512MB or 4GB.',
     });
   });
-}
-
-async function attach(connection: Connection, path: string, readOnly: boolean): Promise<void> {
-  const mode = readOnly ? 'READ_ONLY' : `STORAGE_VERSION '${STORAGE_VERSION}'`;
-  try {
-    await duckdb.query(connection, `ATTACH ${quoteString(path)} AS pod (TYPE duckdb, ${mode})`);
-  } catch (error) {
-    throw attachError(path, (error as Error).message);
-  }
-}
-
-function attachError(path: string, message: string): PgError {
-  if (/Could not set lock|already open in|used by another process/.test(message)) {
-    const pid = /\(PID (\d+)\)/.exec(message)?.[1];
-    return new PgError('object_in_use', `pod "${path}" is in use by another process${pid ? ` (PID ${pid})` : ''}`, {
-      hint: 'Connect to the server that has it open, or stop that server first.',
-    });
-  }
-  if (/version number|newer version/.test(message)) {
-    return new PgError('feature_not_supported', `pod "${path}" was written by a newer version of didget-gateway`);
-  }
-  if (/not a valid DuckDB/.test(message)) return new PgError('wrong_object_type', `"${path}" is not a Didget pod`);
-  if (/checksum|Corrupt|Serialization Error|Could not read enough bytes/i.test(message)) {
-    return new PgError('data_corrupted', `pod "${path}" is damaged`, { hint: 'Restore it from a backup.' });
-  }
-  return new PgError('io_error', `could not open pod "${path}": ${message.split('\n')[0].split(': ').at(-1)}`);
 }

@@ -69,9 +69,9 @@ export class LiveStream implements RowStream {
     if (this.failure) throw this.failure.reason;
   }
 
-  abandon(): void {
+  abandon(reason?: PgError): void {
     if (this.ended) return;
-    this.fail(new PgError('invalid_cursor_state', 'the transaction of this result has been rolled back'));
+    this.fail(reason ?? new PgError('invalid_cursor_state', 'the transaction of this result has been rolled back'));
   }
 
   private fail(reason: PgError): void {

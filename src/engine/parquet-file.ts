@@ -20,7 +20,7 @@ export class ParquetFile {
     private readonly database: Database,
     private readonly path: string,
   ) {
-    this.connection = new EngineConnection(() => duckdb.connect(database), new FairQueue(1));
+    this.connection = new EngineConnection({ newHandle: () => duckdb.connect(database), admission: new FairQueue(1) });
   }
 
   /** The path must have none of `*?[`, which the engine would read as a pattern. */

@@ -43,8 +43,8 @@ export function hostPod(path: string, options: HostOptions): Promise<HostedPod> 
     if (load && path !== ':memory:')
       throw new PgError('invalid_parameter_value', 'only a memory pod can be loaded at start');
     const pod = await (load
-      ? openFromBackup(load, path, { password, memoryLimit })
-      : Pod.open(path, { password, memoryLimit }));
+      ? openFromBackup(load, path, { password, memoryLimit, log })
+      : Pod.open(path, { password, memoryLimit, log }));
     undo.add(() => pod.close());
     if (save) {
       const onError = (error: unknown): void => log?.('save_failed', { path: save, message: (error as Error).message });

@@ -1,6 +1,7 @@
 import { PgError } from '../../types/pg-error.js';
 import type { PodClient, Transaction } from '../transaction.js';
-import { PodTransaction, type TransactionOwner } from './pod-transaction.js';
+import { PodTransaction } from './pod-transaction.js';
+import type { TransactionOwner } from './reading-transaction.js';
 import { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
 import { Workspace } from './workspace.js';

@@ -1,45 +1,21 @@
-import type { StreamOptions } from '../../engine/connection.js';
-import type { HostFunctions } from '../../engine/operand.js';
-import type { RowStream } from '../../engine/rows.js';
-import type { StoredResult } from '../../engine/stored-result.js';
 import { PgError } from '../../types/pg-error.js';
-import type { Field, PgType } from '../../types/pg-type.js';
-import type { Row } from '../../types/value.js';
 import { isTable, type Table } from '../catalog.js';
 import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
 import { ChangeLog } from '../changes/change-log.js';
 import { isFollowed } from '../changes/followers.js';
-import { SIDE_NAME, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { ByValueState, Digits, Didget, TableDidget, TagDidget } from '../records.js';
 import { tableSizes } from '../table-sizes.js';
 import { TableStorage } from '../table-storage.js';
-import {
-  StaleCatalog,
-  type Isolation,
-  type RowSource,
-  type Sequences,
-  type TableSize,
-  type Transaction,
-} from '../transaction.js';
+import type { Sequences, TableSize, Transaction } from '../transaction.js';
 import { DeferredChecks } from '../write/deferred-checks.js';
-import { digitsOf } from '../write/digits.js';
 import { validateRule, type Rule } from '../write/validate.js';
 import { writeChanges } from '../write/write-changes.js';
 import type { WriteTarget } from '../write/write-context.js';
+import { ReadingTransaction, type TransactionOwner } from './reading-transaction.js';
 import type { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
-import { concurrentUpdate, Snapshot } from './snapshot.js';
-import { readsOnlyConstants } from './stages.js';
-import type { Workspace } from './workspace.js';
-
-/** What outlives a client's transactions. */
-export interface TransactionOwner {
-  readonly label: string;
-  readonly closed: AbortSignal;
-  readonly workspace: Workspace;
-  records: RecordView;
-}
+import { concurrentUpdate } from './snapshot.js';
 
 interface Savepoint {
   readonly journalLength: number;
@@ -49,54 +25,29 @@ interface Savepoint {
   readonly wasWriter: boolean;
 }
 
-export class PodTransaction implements Transaction, WriteTarget {
-  isolation: Isolation = 'read committed';
-  isOpen = true;
+/** Adds to a reading transaction the turn to write, changes to records and rows, savepoints and the commit. */
+export class PodTransaction extends ReadingTransaction implements Transaction, WriteTarget {
   readonly sequences: Sequences;
   readonly changes = new ChangeLog(
     this,
     (table) => isFollowed(this.catalog, table.id) || this.shared.feed.observes(table),
   );
 
-  private readonly workspace: Workspace;
-  private readonly snapshot: Snapshot;
   private readonly storage = new TableStorage(this);
   private readonly savepoints: Savepoint[] = [];
   /** By table id. DDL counts as Infinity. */
   private readonly changedRows = new Map<number, number>();
-  private records: RecordView;
   private deferred = new DeferredChecks();
-  private isWriter = false;
   private movedSequence = false;
-  private lostSnapshot = false;
 
-  constructor(
-    private readonly shared: SharedState,
-    private readonly owner: TransactionOwner,
-  ) {
-    this.workspace = owner.workspace;
-    this.records = owner.records;
-    this.snapshot = new Snapshot(shared, this.workspace);
+  constructor(shared: SharedState, owner: TransactionOwner) {
+    super(shared, owner);
     const { counters } = shared;
     this.sequences = {
       next: (sequence) => ((this.movedSequence = true), counters.next(sequence)),
       set: (sequence, value, called) => ((this.movedSequence = true), counters.set(sequence, value, called)),
       position: (sequence) => counters.position(sequence),
     };
-  }
-
-  get catalog(): RecordCatalog {
-    return this.records.catalog;
-  }
-
-  async beginStatement(signal: AbortSignal): Promise<void> {
-    const { connection, stages } = this.workspace;
-    connection.signal = signal;
-    await connection.settle();
-    stages.releaseAll('statement');
-    // A stream may fail while it reads ahead. That is for its reader to learn, not for this statement.
-    if (connection.failed && this.workspace.length === 0) await this.rewind(0);
-    if (!this.isWriter && !this.keepsSnapshot && !connection.failed) await this.catchUp();
   }
 
   async joinWriters(timeoutMs: number): Promise<void> {
@@ -112,51 +63,6 @@ export class PodTransaction implements Transaction, WriteTarget {
       throw concurrentUpdate('Another transaction has changed the pod since this one took its snapshot.');
     }
     await this.catchUp();
-  }
-
-  pinSnapshot(): Promise<number> {
-    return this.shared.betweenCommits(async () => {
-      await this.catchUp();
-      await this.snapshot.identify();
-    });
-  }
-
-  hostFunctions(): HostFunctions {
-    return this.shared.engine.hostFunctions();
-  }
-
-  async query(sql: string, types: readonly PgType[], few = false): Promise<RowStream> {
-    if (few || readsOnlyConstants(sql)) return (await this.result(sql)).stream(types);
-    this.workspace.inUse = true;
-    return this.read(sql, (options) => this.workspace.connection.open(sql, types, options));
-  }
-
-  async rows(sql: string, types: readonly PgType[]): Promise<Row[]> {
-    return (await this.result(sql)).rows(types);
-  }
-
-  async stage(sql: string, columns: readonly Field[], few = false): Promise<Stage> {
-    await this.prepareToRead(sql);
-    this.workspace.inUse = true;
-    return this.workspace.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
-  }
-
-  async load(
-    columns: readonly Field[],
-    rows: () => RowSource,
-    cache?: { key: string; version: string },
-  ): Promise<Stage> {
-    const { workspace } = this;
-    const wasIdle = !workspace.inUse;
-    workspace.inUse = true;
-    const stage = await (cache
-      ? workspace.stages.cached(columns, rows, cache.key, cache.version)
-      : workspace.stages.fromRows(columns, rows()));
-    // With nothing else in the engine transaction, committing now makes the stage safe from any later rollback.
-    if (wasIdle && workspace.length === 0 && !this.snapshot.isTaken) {
-      if (workspace.stages.readsUncommitted(stage.sql)) await workspace.commit();
-    }
-    return stage;
   }
 
   async write(changes: readonly ChangeSet[], rules: RuleCompiler): Promise<void> {
@@ -304,87 +210,6 @@ export class PodTransaction implements Transaction, WriteTarget {
     } finally {
       this.end();
     }
-  }
-
-  private get keepsSnapshot(): boolean {
-    return this.isolation === 'repeatable read' && this.snapshot.isTaken;
-  }
-
-  /** The engine's snapshot goes with its rollback. A new one is as good only if nobody has committed since. */
-  private async rewind(journalLength: number): Promise<void> {
-    const { snapshot, shared, keepsSnapshot } = this;
-    const commits = snapshot.isBehind ? undefined : shared.commits;
-    await this.workspace.rewind(journalLength);
-    snapshot.forget();
-    if (!keepsSnapshot) return;
-    await snapshot.identify();
-    if (!shared.isQuietSince(commits)) this.lostSnapshot = true;
-  }
-
-  private async catchUp(): Promise<void> {
-    if (this.snapshot.isBehind) await this.snapshot.renew();
-    const { catalog } = this.shared;
-    if (catalog.version > this.records.committed.version) this.records = this.records.over(catalog);
-  }
-
-  private result(sql: string): Promise<StoredResult> {
-    return this.read(sql, async ({ planned }) => {
-      const result = await this.workspace.connection.run(sql);
-      await planned?.();
-      return result;
-    });
-  }
-
-  private async read<Outcome>(sql: string, start: (options: StreamOptions) => Promise<Outcome>): Promise<Outcome> {
-    const { connection, stages } = this.workspace;
-    const repeatable = this.workspace.length === 0 && !stages.readsUncommitted(sql);
-    const { committed } = this.records;
-    const certain = (): boolean => this.shared.isOnlyCatalog(committed);
-    const isUsual = repeatable && this.isOpen && this.isolation === 'read committed' && !this.snapshot.catalog;
-    if (!isUsual || !this.mustIdentifySnapshot(sql) || !certain()) {
-      await this.prepareToRead(sql);
-      return start({ repeatable });
-    }
-    // Planning takes the snapshot, and if no DDL was committed meanwhile there is no need to ask which records it has.
-    this.snapshot.aboutToRead();
-    let isPlanned = false;
-    const planned = (): Promise<void> => {
-      isPlanned = true;
-      if (certain()) this.snapshot.catalog = committed;
-      return this.prepareToRead(sql);
-    };
-    try {
-      return await start({ planned });
-    } catch (error) {
-      if (isPlanned || certain() || connection.signal?.aborted) throw error;
-      await this.rewind(0);
-      await this.catchUp();
-      throw new StaleCatalog();
-    }
-  }
-
-  /** The writer needs no care: nobody else can commit. */
-  private mustIdentifySnapshot(sql: string): boolean {
-    return !this.isWriter && (this.isolation === 'repeatable read' || storedTablesIn(sql).length > 0);
-  }
-
-  /** Sees to it that the snapshot has the tables of `sql` as they were when `sql` was made. */
-  private async prepareToRead(sql: string): Promise<void> {
-    if (!this.isOpen) throw new PgError('invalid_transaction_state', 'the transaction has ended');
-    if (this.lostSnapshot) throw concurrentUpdate('The snapshot was lost in the rollback to a savepoint.');
-    if (sql.includes('pod.main.')) this.snapshot.aboutToRead();
-    else if (!readsOnlyConstants(sql)) this.workspace.inUse = true;
-    if (!this.mustIdentifySnapshot(sql)) return;
-    const committed = await this.snapshot.identify();
-    if (committed === this.records.committed) return;
-    const bound = this.catalog;
-    this.records = this.records.over(committed);
-    const shape = (catalog: RecordCatalog, id: number): string =>
-      JSON.stringify([
-        catalog.relation(id)?.columns.map((column) => [column, digitsOf(catalog, column)]),
-        SIDE_NAME.test(sql) && catalog.children(id),
-      ]);
-    if (storedTablesIn(sql).some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();
   }
 
   private setRecords(changed: readonly Didget[]): void {

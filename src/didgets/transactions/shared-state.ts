@@ -4,7 +4,7 @@ import { FairQueue } from '../../engine/fair-queue.js';
 import type { SideSorter } from '../by-value/sorter.js';
 import { CommitFeed, type Commit } from '../changes/commit-feed.js';
 import type { Counters } from '../counters.js';
-import { addMarksSql, storeRecordsSql } from '../pod-format.js';
+import { addMarksSql, readCatalogVersion, storeRecordsSql } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { Didget } from '../records.js';
 import { WriterTurn } from './writer-turn.js';
@@ -23,6 +23,7 @@ export class SharedState {
 
   /** Newest first. While records are being committed, the first is not yet `catalog`, but a snapshot may hold it. */
   private recent: RecordCatalog[];
+  private readonly first: { readonly stored: number; readonly version: number };
   private committing = false;
   private readonly ownTurns = new FairQueue(1);
   private readonly commitTurns = new FairQueue(1);
@@ -33,8 +34,11 @@ export class SharedState {
     readonly counters: Counters,
     readonly sorter: SideSorter,
     public catalog: RecordCatalog,
+    /** The version that the file gives for `catalog`, which has a new one in this process. */
+    storedVersion: number,
   ) {
     this.recent = [catalog];
+    this.first = { stored: storedVersion, version: catalog.version };
   }
 
   /** Whether every snapshot taken since `catalog` was committed has its records. */
@@ -47,7 +51,8 @@ export class SharedState {
     return this.commits === commits && !this.committing;
   }
 
-  catalogAt(version: number): RecordCatalog | undefined {
+  catalogAt(stored: number): RecordCatalog | undefined {
+    const version = stored === this.first.stored ? this.first.version : stored;
     return this.recent.find((catalog) => catalog.version === version);
   }
 
@@ -77,8 +82,12 @@ export class SharedState {
     try {
       await commit(last);
     } catch (error) {
-      this.recent = recent;
-      throw error;
+      // The pod may have been opened again, and then its file decides whether the records have changed.
+      const stored = changes.length > 0 && this.engine.ready() && (await this.storedVersion().catch(() => undefined));
+      if (stored !== this.recent[0].version) {
+        this.recent = recent;
+        throw error;
+      }
     } finally {
       this.committing = false;
     }
@@ -89,16 +98,22 @@ export class SharedState {
 
   /** For a transaction that moved a sequence and wrote nothing else. */
   saveCounters(): Promise<void> {
-    return this.ownTurns.run(async () => {
+    return this.withOwnConnection(async (own) => {
       const marks = this.counters.unsaved();
       if (marks.length === 0) return;
-      try {
-        await this.own.commit(addMarksSql(marks));
-      } catch (error) {
-        await this.own.rollback();
-        throw error;
-      }
+      await own.commit(addMarksSql(marks));
       this.counters.saved(marks);
     });
+  }
+
+  withOwnConnection<Result>(work: (own: EngineConnection) => Promise<Result>): Promise<Result> {
+    return this.ownTurns.run(async () => {
+      if (this.own.failed) await this.own.rollback();
+      return work(this.own);
+    });
+  }
+
+  private storedVersion(): Promise<number> {
+    return this.withOwnConnection((own) => readCatalogVersion(own).finally(() => own.rollback()));
   }
 }

@@ -2,6 +2,8 @@ import type { LockStmt, ReindexStmt, VacuumStmt } from '@pgsql/types';
 import { NameResolver, relationName } from '../../catalog/name-resolver.js';
 import { hasPrivilege, hasRole, kindName, requireOwner, requirePrivilege } from '../../didgets/privileges.js';
 import { names, nodesAs } from '../../planner/parse/syntax.js';
+import type { TableDidget } from '../../didgets/records.js';
+import { STORE_ID } from '../../didgets/store/layout.js';
 import { PgError } from '../../types/pg-error.js';
 import type { StatementHandler } from '../statement.js';
 import { isTemporary, refuseInTransaction } from './definition.js';
@@ -61,25 +63,35 @@ export const vacuumHandler: StatementHandler<VacuumStmt> = {
   },
 };
 
-/** An index is only a declaration, and the by-value side is kept right by every write. */
+/** Sorts the by-value sides of the tables anew from their columns. */
 export const reindexHandler: StatementHandler<ReindexStmt> = {
-  run({ kind, relation, name }, context) {
+  async run({ kind, relation, name }, context) {
     const { env } = context;
+    let tables: readonly number[];
     const what = kind!.slice('REINDEX_OBJECT_'.length);
     if (relation) {
       const record = relationToAlter(relation, env)!;
       if (record.type !== what.toLowerCase())
         throw wrongKind(record, what === 'INDEX' ? 'index' : 'table or materialized view');
+      tables = [record.type === 'index' ? record.table : record.id];
     } else {
       refuseInTransaction(`REINDEX ${what}`, context);
       if (what !== 'SCHEMA' && name !== env.database.name)
         throw new PgError('feature_not_supported', 'can only reindex the currently open database');
-      requireOwner(
-        env.catalog,
-        env.user.id,
-        what === 'SCHEMA' ? requireObject('OBJECT_SCHEMA', { name: name! }, env) : env.database,
-      );
+      const container = what === 'SCHEMA' ? requireObject('OBJECT_SCHEMA', { name: name! }, env) : env.database;
+      requireOwner(env.catalog, env.user.id, container);
+      // The store's hidden tables lie in no database, and are reached through any.
+      const isWithin = ({ parent }: TableDidget): boolean =>
+        parent === container.id ||
+        (what === 'DATABASE' && (parent === STORE_ID || env.catalog.get(parent)?.parent === container.id));
+      tables = env.catalog
+        .all('table')
+        .filter(isWithin)
+        .map(({ id }) => id);
     }
-    return Promise.resolve({ tag: 'REINDEX' });
+    const stored = tables.filter((id) => env.catalog.get(id)?.subtype !== 'temporary');
+    if (stored.length > 0) await context.beginWrite('REINDEX');
+    for (const id of stored) await env.transaction.sortSidesAnew(id);
+    return { tag: 'REINDEX' };
   },
 };
