@@ -72,8 +72,10 @@ export interface Environment {
   readonly pid: number;
   readonly transactionStart: bigint;
   readonly statementStart: bigint;
+  /** The same object throughout one statement, to key what is kept for its length. */
+  readonly statement: object;
   readonly readOnly: boolean;
-  /** Aborts, with a PgError as its reason, when the statement is cancelled or times out. */
+  /** Aborts, with a PgError as its reason, when the statement is cancelled or times out. It may outlive it. */
   readonly signal: AbortSignal;
   readonly server: ServerState;
   /** For currval, by sequence id; key 0 holds lastval. */

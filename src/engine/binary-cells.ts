@@ -1,5 +1,7 @@
+import type { FormatContext } from '../types/format-context.js';
 import { DATE_INFINITY, MICROS_PER_DAY } from './calendar.js';
 import { rawStringWriter, type CellSource, type DirectWriter } from './direct-cells.js';
+import { textCellWriter } from './text-cells.js';
 import { viewOf } from './vector-view.js';
 
 /** Postgres counts from 2000, the engine from 1970. */
@@ -8,8 +10,12 @@ const EPOCH_MICROS = BigInt(EPOCH_DAYS) * MICROS_PER_DAY;
 const EPOCH_HIGH = Number(EPOCH_MICROS >> 32n);
 const EPOCH_LOW = Number(BigInt.asUintN(32, EPOCH_MICROS));
 
+const [ZERO, MINUS, POINT] = Buffer.from('0-.');
+const NEGATIVE = 0x4000;
+const MOST_GROUPS = 16;
+
 /** Postgres's binary form for the common types, with nothing allocated for a cell. */
-export function binaryCellWriter(source: CellSource): DirectWriter | undefined {
+export function binaryCellWriter(source: CellSource, context: FormatContext): DirectWriter | undefined {
   switch (source.type.kind) {
     case 'bool':
       return reversingWriter(source, 1);
@@ -32,6 +38,10 @@ export function binaryCellWriter(source: CellSource): DirectWriter | undefined {
     case 'enum':
     case 'bytea':
       return rawStringWriter(source);
+    case 'numeric': {
+      const text = textCellWriter(source, context);
+      return text && numericWriter(text);
+    }
     case 'date':
       return dateWriter(source);
     case 'timestamp':
@@ -51,6 +61,39 @@ function reversingWriter({ vector, count }: CellSource, width: number, flipTop =
     for (let index = 0; index < width; index++) buffer[length + index] = bytes[last - index];
     buffer[length] ^= flipTop;
     out.length += width;
+    return true;
+  };
+}
+
+/** Writes the text, and turns its digits into groups of four on each side of the point. */
+function numericWriter(text: DirectWriter): DirectWriter {
+  const groups = new Uint16Array(MOST_GROUPS);
+  return (row, out) => {
+    const start = out.length;
+    if (!text(row, out)) return false;
+    const { buffer, length: end } = out;
+    out.length = start;
+    if (end - start > (MOST_GROUPS - 2) * 4 || buffer[end - 1] > ZERO + 9) return false;
+    const negative = buffer[start] === MINUS;
+    const first = negative ? start + 1 : start;
+    let point = first;
+    while (point < end && buffer[point] !== POINT) point++;
+    const wholeGroups = (point - first + 3) >> 2;
+    let count = 0;
+    for (let at = point - wholeGroups * 4; at < end; at += at + 4 === point ? 5 : 4) {
+      let group = 0;
+      for (let digit = at; digit < at + 4; digit++)
+        group = group * 10 + (digit >= first && digit < end ? buffer[digit] - ZERO : 0);
+      groups[count++] = group;
+    }
+    while (count > 0 && groups[count - 1] === 0) count--;
+    let skipped = 0;
+    while (skipped < count && groups[skipped] === 0) skipped++;
+    out.int16(count - skipped);
+    out.int16(count > 0 ? wholeGroups - 1 - skipped : 0);
+    out.int16(negative ? NEGATIVE : 0);
+    out.int16(Math.max(end - point - 1, 0));
+    for (let at = skipped; at < count; at++) out.int16(groups[at]);
     return true;
   };
 }

@@ -1,5 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
 import type { ByteWriter } from '../types/byte-writer.js';
+import { sessionZone, type TimeZone } from '../types/datetime/index.js';
 import type { FormatContext } from '../types/format-context.js';
 import { numericForm } from '../types/pg-type.js';
 import { packedDate } from './calendar.js';
@@ -9,7 +10,7 @@ import { viewOf } from './vector-view.js';
 
 const [ZERO, MINUS, POINT, COLON, SPACE, PLUS, TRUE, FALSE] = Buffer.from('0-.: +tf');
 const HEX = Buffer.from('0123456789abcdef');
-const UTC_ZONES = new Set(['UTC', 'Etc/UTC', 'GMT']);
+
 /** The days from 0001-01-01 to 9999-12-31, whose years have four digits and no era. */
 const [FIRST_PLAIN_DAY, LAST_PLAIN_DAY] = [-719162, 2932896];
 const MICROS_PER_DAY = 86_400_000_000;
@@ -45,9 +46,11 @@ export function textCellWriter(source: CellSource, context: FormatContext): Dire
       return context.dateStyle === 'ISO' ? (row, out) => writeDate(items[row], out) : undefined;
     }
     case 'TIMESTAMP': {
-      const zoned = type.kind === 'timestamptz';
-      if (context.dateStyle !== 'ISO' || (zoned && !UTC_ZONES.has(context.timeZone))) return undefined;
-      return timestampWriter(safeIntegers(source, 'BIGINT'), zoned);
+      if (context.dateStyle !== 'ISO') return undefined;
+      return timestampWriter(
+        safeIntegers(source, 'BIGINT'),
+        type.kind === 'timestamptz' ? sessionZone(context) : undefined,
+      );
     }
     case 'UUID':
       return uuidWriter(viewOf(vector, Uint8Array, count * 16));
@@ -152,9 +155,17 @@ function writeDate(days: number, out: ByteWriter): boolean {
   return true;
 }
 
-function timestampWriter(read: (row: number) => number, zoned: boolean): DirectWriter {
+function wholeSeconds(micros: number): number {
+  const seconds = Math.floor(micros / 1e6);
+  return seconds * 1e6 > micros ? seconds - 1 : seconds;
+}
+
+function timestampWriter(read: (row: number) => number, zone: TimeZone | undefined): DirectWriter {
   return (row, out) => {
-    const micros = read(row);
+    const instant = read(row);
+    const offset = zone ? (zone.fixedOffset ?? zone.offsetAt(wholeSeconds(instant))) : 0;
+    const micros = instant + offset * 1e6;
+    if (offset % 60 !== 0 || !Number.isSafeInteger(micros)) return false;
     let days = Math.floor(micros / MICROS_PER_DAY);
     // The quotient may round up to a whole number just before midnight.
     if (days * MICROS_PER_DAY > micros) days--;
@@ -169,7 +180,9 @@ function timestampWriter(read: (row: number) => number, zoned: boolean): DirectW
       writeDigits(time - seconds * 1e6, 6, out);
       trimFraction(out);
     }
-    if (zoned) writePair(PLUS, 0, out);
+    const minutes = Math.abs(offset) / 60;
+    if (zone) writePair(offset < 0 ? MINUS : PLUS, (minutes / 60) | 0, out);
+    if (minutes % 60 !== 0) writePair(COLON, minutes % 60, out);
     return true;
   };
 }

@@ -3,7 +3,9 @@ import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
+import { binaryArrayWriter, elementsOf, textArrayWriter } from './array-cells.js';
 import { binaryCellWriter } from './binary-cells.js';
+import type { CellSource } from './direct-cells.js';
 import { storageOf } from './physical-type.js';
 import type { Batch, CellWriter, WireFormat } from './rows.js';
 import { textCellWriter } from './text-cells.js';
@@ -26,17 +28,13 @@ export class VectorBatch implements Batch {
   }
 
   cellWriter(column: number, format: WireFormat, context: FormatContext): CellWriter {
-    const type = this.types[column];
-    const vector = this.vector(column);
-    const validity = validityOf(vector, this.rowCount);
-    let byValue: CellWriter | undefined;
-    // This closure holds `this`, and so the chunk whose memory the direct writer reads.
-    const general: CellWriter = (row, out) =>
-      (byValue ??= valueCellWriter(valueReader(vector, this.rowCount, type), type, format, context))(row, out);
-    if (storageName(duckdb.vector_get_column_type(vector)) !== storageOf(type)) return general;
-    const source = { vector, count: this.rowCount, type, validity };
-    const direct = format === 'text' ? textCellWriter(source, context) : binaryCellWriter(source);
-    return direct ? (row, out) => isValid(validity, row) && (direct(row, out) || general(row, out)) : general;
+    const writer = this.writerOf(
+      { vector: this.vector(column), count: this.rowCount, type: this.types[column] },
+      format,
+      context,
+    );
+    // The writer reads the chunk's memory, so it must keep the chunk from being collected.
+    return Object.assign(writer, { chunk: this.chunk });
   }
 
   rows(): Row[] {
@@ -44,6 +42,24 @@ export class VectorBatch implements Batch {
     const rows: Row[] = [];
     for (let row = 0; row < this.rowCount; row++) rows.push(readers.map((read) => read(row)));
     return rows;
+  }
+
+  private writerOf(cells: Omit<CellSource, 'validity'>, format: WireFormat, context: FormatContext): CellWriter {
+    const { vector, count, type } = cells;
+    const validity = validityOf(vector, count);
+    let byValue: CellWriter | undefined;
+    const general: CellWriter = (row, out) =>
+      (byValue ??= valueCellWriter(valueReader(vector, count, type), type, format, context))(row, out);
+    if (storageName(duckdb.vector_get_column_type(vector)) !== storageOf(type)) return general;
+    const source = { ...cells, validity };
+    const direct =
+      type.element && !type.vector
+        ? (format === 'text' ? textArrayWriter : binaryArrayWriter)(
+            source,
+            this.writerOf(elementsOf(source), format, context),
+          )
+        : (format === 'text' ? textCellWriter : binaryCellWriter)(source, context);
+    return direct ? (row, out) => isValid(validity, row) && (direct(row, out) || general(row, out)) : general;
   }
 
   private vector(column: number): Vector {

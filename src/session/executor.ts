@@ -15,6 +15,7 @@ import { closePortal, type Portal, type PreparedStatement } from './portals.js';
 import { checkResultTypes, describeStatement } from './prepared.js';
 import { insertJoined } from './queries/joined-inserts.js';
 import type { SessionState } from './session-state.js';
+import { StatementEnvironment } from './statement-environment.js';
 import { StatementRun } from './statement-run.js';
 import type { ResultColumn } from './statement.js';
 
@@ -39,7 +40,7 @@ const TAKE_NO_SNAPSHOT = new Set<NodeKind>([
 /** The steps of Postgres's query protocols, without the bytes. Calls do not overlap; after a rejection, call `fail`. */
 export class Executor {
   private readonly parsed = new ParseCache();
-  private running: Portal | undefined;
+
   /** A cancel that came while the statement was starting. */
   private cancellation: PgError | undefined;
   private stopped: PgError | undefined;
@@ -49,7 +50,7 @@ export class Executor {
 
   /** How values are read now, in a transaction that is open. */
   get format(): FormatContext {
-    return StatementRun.formatFor(this.state);
+    return new StatementEnvironment(this.state, this.state.block.startTime!).format;
   }
 
   /** Runs each statement of a text in one transaction. `complete` hears of the last only once it is committed. */
@@ -190,8 +191,7 @@ export class Executor {
   cancel(reason: PgError): void {
     if (!this.state.busy) return;
     this.cancellation = reason;
-    this.running?.started?.run.abort(reason);
-    this.state.latest?.abort(reason);
+    this.state.abort(reason);
   }
 
   /** Cancels for good: nothing more runs or commits. */
@@ -217,7 +217,7 @@ export class Executor {
     const control = nodeAs(node, 'TransactionStmt');
     if (control) return runTransactionStatement(control, this.state);
     this.state.block.requireAlive();
-    this.running = portal;
+
     try {
       return await this.timed(text, async () => {
         if (!portal.started) await this.start(portal, inScript);
@@ -226,8 +226,6 @@ export class Executor {
       });
     } catch (error) {
       throw placeIn(source, error);
-    } finally {
-      this.running = undefined;
     }
   }
 

@@ -28,12 +28,13 @@ export class SessionState implements SessionLink, SettingsOwner {
   readonly lastSequenceValues = new Map<number, bigint>();
   readonly handlers: StatementHandlers;
   readonly client: PodClient;
-  /** The statement that started last. The engine listens to its signal. */
-  latest: StatementRun | undefined;
+
   /** What the client asked last, and when. */
   request: { readonly text: string; readonly time: bigint } | undefined;
   busy = false;
 
+  /** Making one costs more than a small statement does, so it serves until it is aborted. */
+  private controller = new AbortController();
   private readonly startTime = currentTimestamp();
   private waiting: Notification[] = [];
   private waitingBytes = 0;
@@ -94,6 +95,20 @@ export class SessionState implements SessionLink, SettingsOwner {
           inherit: false,
           memberOf: [],
         });
+  }
+
+  get signal(): AbortSignal {
+    return this.controller.signal;
+  }
+
+  /** The signal for a statement that is about to start. */
+  renewSignal(): AbortSignal {
+    if (this.signal.aborted) this.controller = new AbortController();
+    return this.signal;
+  }
+
+  abort(reason: PgError): void {
+    this.controller.abort(reason);
   }
 
   isSuperuser(): boolean {

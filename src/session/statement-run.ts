@@ -1,33 +1,26 @@
 import type { Node } from '@pgsql/types';
 import type { Environment } from '../catalog/environment.js';
-import type { Catalog } from '../didgets/catalog.js';
 import type { Pod } from '../didgets/pod.js';
 import { StaleCatalog } from '../didgets/transaction.js';
 import { collectRows } from '../engine/value-rows.js';
 import { RowsNeeded } from '../planner/bind/index.js';
-import { objectNames } from '../planner/functions/system/object-names.js';
 import { parseOwn } from '../planner/parse/parse.js';
 import type { Routine } from '../planner/registry/routine.js';
 import { currentTimestamp } from '../types/datetime/index.js';
-import type { FormatContext, ObjectNames } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
 import { bulkRoutineBody, findHandler, routineBody } from './features.js';
-import { Channels } from './live/channels.js';
-import { notify } from './live/notify.js';
 import { readTextParameters, type Parameter } from './parameters.js';
 import { supplyRows } from './queries/index.js';
 import type { SessionState } from './session-state.js';
+import { StatementEnvironment } from './statement-environment.js';
 import type { Description, QueryResult, StatementContext, StatementResult } from './statement.js';
 import type { BeforeCommit } from './transaction-block.js';
-
-const NEVER_ABORTED = new AbortController().signal;
 
 /** What a statement shares with the statements that it runs. */
 interface Shared {
   readonly env: Environment;
-  readonly controller: AbortController;
   readonly cleanUps: (() => void)[];
 }
 
@@ -48,11 +41,10 @@ export class StatementRun implements StatementContext {
 
   /** Opens a transaction if there is none. The caller must `end` the run. */
   static async start(session: SessionState, text: string, inTransactionBlock: boolean): Promise<StatementRun> {
-    const controller = new AbortController();
     const time = session.request?.time ?? currentTimestamp();
-    await session.block.open(time).beginStatement(controller.signal);
-    const shared = { env: environmentOf(session, controller.signal, time), controller, cleanUps: [] };
-    return (session.latest = new StatementRun(session, shared, text, inTransactionBlock));
+    await session.block.open(time).beginStatement(session.renewSignal());
+    const shared = { env: new StatementEnvironment(session, time), cleanUps: [] };
+    return new StatementRun(session, shared, text, inTransactionBlock);
   }
 
   static async during<Result>(
@@ -66,11 +58,6 @@ export class StatementRun implements StatementContext {
     } finally {
       run.end();
     }
-  }
-
-  /** How the session reads values now. */
-  static formatFor(session: SessionState): FormatContext {
-    return environmentOf(session, NEVER_ABORTED, session.block.startTime!).format;
   }
 
   get pod(): Pod {
@@ -87,7 +74,8 @@ export class StatementRun implements StatementContext {
     { searchPath = this.env.searchPath } = {},
   ): Promise<Result> {
     const { session, shared, env } = this;
-    const acting = environmentOf(session, env.signal, env.statementStart, {
+    const acting = new StatementEnvironment(session, env.statementStart, {
+      statement: env.statement,
       user: env.catalog.require(role, 'role'),
       searchPath,
     });
@@ -98,10 +86,6 @@ export class StatementRun implements StatementContext {
   outliving(): StatementRun {
     const { session, shared, text, parameterTypes, parameters } = this;
     return new StatementRun(session, { ...shared, cleanUps: [] }, text, true, parameterTypes, parameters);
-  }
-
-  abort(reason: PgError): void {
-    this.shared.controller.abort(reason);
   }
 
   end(): void {
@@ -178,51 +162,4 @@ export class StatementRun implements StatementContext {
       }
     }
   }
-}
-
-function environmentOf(
-  session: SessionState,
-  signal: AbortSignal,
-  statementStart: bigint,
-  acting?: Pick<Environment, 'user' | 'searchPath'>,
-): Environment {
-  const { settings, block } = session;
-  const { format } = settings.derived;
-  const { user, searchPath } = acting ?? { user: session.user, searchPath: settings.derived.searchPath };
-  const transaction = block.transaction!;
-  const now = block.startTime!;
-  let names: ObjectNames | undefined;
-  const env: Environment = {
-    transaction,
-    get catalog(): Catalog {
-      return transaction.catalog;
-    },
-    database: session.database,
-    user,
-    sessionUser: session.sessionUser,
-    searchPath: searchPath.map((name) => (name === '$user' ? user.name : name)),
-    settings,
-    format: {
-      ...format,
-      now,
-      objectNames: {
-        oidOf: (type, name) => (names ??= objectNames(env)).oidOf(type, name),
-        nameOf: (type, oid) => (names ??= objectNames(env)).nameOf(type, oid),
-      },
-    },
-    pid: session.pid,
-    transactionStart: now,
-    statementStart,
-    readOnly: settings.raw('transaction_read_only') === 'on',
-    signal,
-    server: session.sessions,
-    lastSequenceValues: session.lastSequenceValues,
-    channels: {
-      notify: (channel, payload) =>
-        notify({ session, env, beforeCommit: (beforeCommit) => block.addHook({ beforeCommit }) }, channel, payload),
-      listening: () => [...Channels.of(session).channelsOf(session)],
-    },
-    notice: (notice) => session.notice(notice),
-  };
-  return env;
 }

@@ -18,8 +18,8 @@ export class RowsNeeded extends Error {
   }
 }
 
-/** By the signal of the statement that they were read for. */
-const supplied = new WeakMap<Environment['signal'], Map<string, readonly Row[]>>();
+/** By the statement that they were read for. */
+const supplied = new WeakMap<Environment['statement'], Map<string, readonly Row[]>>();
 
 /** The query that takes the place of a function written in SQL; undefined for any other function. */
 export function expandQueryFunction({ routine, args }: Call, { binding, author }: Scope): Query | undefined {
@@ -40,8 +40,8 @@ export function expandQueryFunction({ routine, args }: Call, { binding, author }
   });
   const { env } = binding;
   const rows = (sql: string): readonly Row[] => {
-    const known = supplied.get(env.signal) ?? new Map<string, readonly Row[]>();
-    supplied.set(env.signal, known);
+    const known = supplied.get(env.statement) ?? new Map<string, readonly Row[]>();
+    supplied.set(env.statement, known);
     binding.readsRows = true;
     const found = known.get(sql);
     if (found) return found;
