@@ -80,8 +80,7 @@ export class SessionSettings implements Settings {
       throw new PgError('cant_change_runtime_param', `parameter "${definition.name}" cannot be changed`);
     if (definition.context === 'superuser' && !this.owner.isSuperuser())
       throw new PgError('insufficient_privilege', `permission denied to set parameter "${name}"`);
-    const normal =
-      value === null ? (this.defaults.get(key) ?? definition.initial) : definition.read(value, this.raw(key));
+    const normal = value === null ? this.resetValue(key, definition) : definition.read(value, this.raw(key));
     this.owner.allow(key, normal);
     if (!SETTINGS.has(key)) this.customNames.add(key);
     const changed = (values: Values): Values => {
@@ -139,6 +138,13 @@ export class SessionSettings implements Settings {
         defaultValue: this.defaults.get(key) ?? initial,
         choices,
       }));
+  }
+
+  private resetValue(key: string, { initial }: SettingDefinition): string {
+    return (
+      (OF_TRANSACTION.has(key) ? this.atTransactionStart.current.get(`default_${key}`) : this.defaults.get(key)) ??
+      initial
+    );
   }
 
   get derived(): Derived {
