@@ -4,6 +4,7 @@ import { HttpError } from './http.js';
 /** A bounded number of things that a page refers to by id. The least recently used makes room for a new one. */
 export class Holdings<Thing extends { close(): Promise<void> }> {
   private readonly things = new Map<string, Thing>();
+  private closed = false;
 
   constructor(
     private readonly noun: string,
@@ -13,7 +14,7 @@ export class Holdings<Thing extends { close(): Promise<void> }> {
   async add(thing: Thing): Promise<string> {
     const id = randomUUID();
     this.things.set(id, thing);
-    if (this.things.size > this.limit) await this.remove(this.things.keys().next().value!);
+    if (this.closed || this.things.size > this.limit) await this.remove(this.things.keys().next().value!);
     return id;
   }
 
@@ -31,7 +32,9 @@ export class Holdings<Thing extends { close(): Promise<void> }> {
     await thing?.close();
   }
 
-  async clear(): Promise<void> {
+  /** What arrives afterwards, such as the end of an upload, is closed at once. */
+  async close(): Promise<void> {
+    this.closed = true;
     await Promise.all([...this.things.keys()].map((id) => this.remove(id)));
   }
 }

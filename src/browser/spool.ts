@@ -3,6 +3,7 @@ import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Field } from '../types/pg-type.js';
+import { HttpError } from './http.js';
 import type { Cell } from './protocol.js';
 import { unpackRows } from './text-rows.js';
 
@@ -47,6 +48,7 @@ export class Spool {
     for (const { firstRow, rowCount, offset, size } of this.blocks) {
       if (firstRow >= to) return;
       if (firstRow + rowCount <= from) continue;
+      if (this.closed) throw new HttpError(410, 'the server no longer holds this result');
       const { buffer } = await this.file.read(Buffer.allocUnsafe(size), 0, size, offset);
       yield unpackRows(buffer, this.fields.length, Math.max(from - firstRow, 0), Math.min(to - firstRow, rowCount));
     }

@@ -82,7 +82,7 @@ export class Workspace {
     const jobs = [...this.jobs.values()];
     for (const { stop } of jobs) stop.abort();
     await Promise.all(jobs.map(({ ended }) => ended));
-    await Promise.allSettled([this.editor?.close(), this.results.clear(), this.uploads.clear()]);
+    await Promise.allSettled([this.editor?.close(), this.results.close(), this.uploads.close()]);
   }
 
   private inEditor<T>(job: Job, work: (session: Session) => Promise<T>): Promise<T> {

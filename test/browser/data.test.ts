@@ -61,6 +61,8 @@ describe.skipIf(noChromium)('the Data page', () => {
     await eventually(async () => (await gridRows(result())).at(-1)).toBe('2000000 | 4000000');
     expect(received).toBeGreaterThan(0);
     expect(received).toBeLessThan(2000);
+    await result().getByText('?column?').click();
+    await rowsOf(result(), 1).toEqual(['1 | 2']);
   });
 
   test('pages far down a table in the order of its sort', async () => {
@@ -75,6 +77,8 @@ describe.skipIf(noChromium)('the Data page', () => {
     await cell(long, 0, 0).click();
     await at.page.keyboard.press('End');
     await ids(long).toMatch(/,29993,29996,29999$/);
+    await long.getByText('tie').click();
+    await ids(long).toMatch(/^2,5,8,/);
   });
 
   test('completes names, marks an error where it is, and keeps a history', async () => {

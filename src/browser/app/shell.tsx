@@ -1,14 +1,13 @@
 import { Database, LogOut, Moon, Search, Sun } from 'lucide-react';
-import { Component, useEffect, type ReactNode } from 'react';
-import type { Failure } from '../protocol.js';
-import { failureOf, logOut, useIdentity } from './api.js';
+import { useEffect, type ReactNode } from 'react';
+import { logOut, useIdentity } from './api.js';
 import { CatalogContext, loadCatalog } from './catalog.js';
 import { addressOf, usePlace } from './navigation.js';
 import { PAGE_GROUPS } from './page-list.js';
 import { QuickOpen } from './quick-open.js';
 import { toggleTheme, useDark } from './theme.js';
 import { IconButton } from './ui/controls.js';
-import { Problem, Toasts } from './ui/feedback.js';
+import { Boundary, Toasts } from './ui/feedback.js';
 import { openDialog, Overlays } from './ui/overlays.js';
 import { useLoad } from './use-load.js';
 import { MODIFIER } from './words.js';
@@ -69,17 +68,4 @@ export function Shell(): ReactNode {
       <Toasts />
     </CatalogContext>
   );
-}
-
-/** Keeps the other pages working when one of them fails to draw. */
-class Boundary extends Component<{ children: ReactNode }, { error?: Failure }> {
-  override state: { error?: Failure } = {};
-
-  static getDerivedStateFromError(error: unknown): { error: Failure } {
-    return { error: { message: 'this page could not be drawn', detail: failureOf(error).message } };
-  }
-
-  override render(): ReactNode {
-    return this.state.error ? <Problem error={this.state.error} /> : this.props.children;
-  }
 }

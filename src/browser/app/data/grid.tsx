@@ -2,6 +2,7 @@ import {
   CellStyleModule,
   InfiniteRowModelModule,
   ModuleRegistry,
+  RowApiModule,
   RowSelectionModule,
   ScrollApiModule,
   themeQuartz,
@@ -14,7 +15,7 @@ import {
 } from 'ag-grid-community';
 import { AgGridReact, type CustomCellRendererProps } from 'ag-grid-react';
 import { ArrowDown, ArrowUp, ChevronDown } from 'lucide-react';
-import { useEffect, useMemo, useState, type ReactNode } from 'react';
+import { useEffect, useLayoutEffect, useMemo, useState, type ReactNode } from 'react';
 import type { Cell, ColumnInfo } from '../../protocol.js';
 import { failureOf } from '../api.js';
 import { STYLE_NONCE } from '../theme.js';
@@ -29,7 +30,13 @@ import { PAGE_ROWS } from './load-tab.js';
 import type { Tab } from './tab.js';
 import { tabOf, updateTab, useTabs } from './tabs.js';
 
-ModuleRegistry.registerModules([InfiniteRowModelModule, RowSelectionModule, CellStyleModule, ScrollApiModule]);
+ModuleRegistry.registerModules([
+  InfiniteRowModelModule,
+  RowApiModule,
+  RowSelectionModule,
+  CellStyleModule,
+  ScrollApiModule,
+]);
 
 type Row = readonly Cell[];
 
@@ -69,9 +76,10 @@ function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): React
   const datasource = useMemo(() => pages(id), [arrangement]);
   useEffect(() => api?.setRowCount(count, true), [api, count, source]);
   useEffect(() => api?.refreshInfiniteCache(), [source]);
-  useEffect(() => {
+  // Before the grid forgets its rows, after which it has none to scroll to.
+  useLayoutEffect(() => {
     api?.deselectAll();
-    if (count) api?.ensureIndexVisible(0);
+    if (api?.getDisplayedRowCount()) api.ensureIndexVisible(0);
   }, [arrangement]);
 
   const at =

@@ -1,5 +1,5 @@
 import { quoteIdentifier } from '../../../types/identifiers.js';
-import type { Cell, ServerEvent } from '../../protocol.js';
+import type { Cell, Rows, ServerEvent } from '../../protocol.js';
 import { call, failureOf, follow, query, tell } from '../api.js';
 import type { Relation } from '../catalog.js';
 import { go } from '../navigation.js';
@@ -8,6 +8,9 @@ import type { Filter, RowSource, Tab } from './tab.js';
 import { addTab, showTab, stopTab, tabOf, updateTab, useTabs } from './tabs.js';
 
 export const PAGE_ROWS = 200;
+
+/** Finding a table's page costs far more than sending it, so several are read at once. */
+const STRETCH_ROWS = 5 * PAGE_ROWS;
 
 type Update = (changes: Partial<Tab>) => void;
 
@@ -70,15 +73,23 @@ async function pageDirectly(tab: Tab, job: string, update: Update): Promise<void
     const condition = `(${key}) IN (${paged.replace('*', () => key)})`;
     return tabSql({ ...tab, filters: [{ label: '', condition }] });
   };
+  const stretches = new Map<number, Promise<Rows>>();
+  const stretch = (number: number): Promise<Rows> => {
+    if (stretches.size > 4) stretches.delete(stretches.keys().next().value!);
+    if (!stretches.has(number)) stretches.set(number, query({ sql: page(number * STRETCH_ROWS, STRETCH_ROWS) }));
+    return stretches.get(number)!;
+  };
   const [first, total] = await Promise.all([
     query({ sql: page(0, PAGE_ROWS), job }),
     query({ sql: filteredSql(tab).replace('*', 'count(*)'), job }),
   ]);
   const source: RowSource = {
-    read: async (offset, limit) =>
-      offset + limit <= PAGE_ROWS
-        ? first.rows.slice(offset, offset + limit)
-        : (await query({ sql: page(offset, limit) })).rows,
+    async read(offset, limit) {
+      if (offset + limit <= PAGE_ROWS) return first.rows.slice(offset, offset + limit);
+      const [number, within] = [Math.floor(offset / STRETCH_ROWS), offset % STRETCH_ROWS];
+      if (within + limit > STRETCH_ROWS) return (await query({ sql: page(offset, limit) })).rows;
+      return (await stretch(number)).rows.slice(within, within + limit);
+    },
   };
   update({ columns: first.columns, source, count: Number(total.rows[0][0]), truncated: false });
 }

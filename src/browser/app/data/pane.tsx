@@ -20,7 +20,7 @@ import type { ReactNode } from 'react';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import { download } from '../api.js';
 import { Button, Condition, IconButton } from '../ui/controls.js';
-import { attempt, Empty, Problem, Spinner, toast } from '../ui/feedback.js';
+import { attempt, Boundary, Empty, Problem, Spinner, toast } from '../ui/feedback.js';
 import { ask } from '../ui/forms.js';
 import { menuOf, type MenuGroups } from '../ui/overlays.js';
 import { change } from '../use-load.js';
@@ -101,7 +101,10 @@ export function Pane({ tab, alone, current }: { tab: Tab; alone: boolean; curren
       )}
       <Problem error={error} />
       <div className="pane-body">
-        {source && (display === 'grid' ? <Grid tab={tab} /> : <ChartView tab={tab} kind={display} />)}
+        <Boundary key={display}>
+          {source &&
+            (display === 'grid' || !tab.columns.length ? <Grid tab={tab} /> : <ChartView tab={tab} kind={display} />)}
+        </Boundary>
         {source && !count && display === 'grid' && <Empty icon={SearchX} title="No rows" />}
       </div>
       <footer>

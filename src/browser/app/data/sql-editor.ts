@@ -53,6 +53,7 @@ export function editor(): EditorView {
       placeholder(`Write SQL. ${MODIFIER}+Enter runs the selection, or all of it.`),
       [lineNumbers(), history(), closeBrackets(), bracketMatching(), autocompletion({ icons: false })],
       syntaxHighlighting(classHighlighter),
+      EditorView.lineWrapping,
     ],
   }));
 }

@@ -1,5 +1,5 @@
 import { CircleAlert, CircleCheck, Info, X, type LucideIcon } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { Component, type ReactNode } from 'react';
 import { create } from 'zustand';
 import type { Failure } from '../../protocol.js';
 import { failureOf } from '../api.js';
@@ -68,6 +68,19 @@ export function Awaited<Value>({ of, children }: { of: Loaded<Value>; children(v
       <Spinner />
     </div>
   );
+}
+
+/** Keeps the rest of the app working when one part fails to draw. */
+export class Boundary extends Component<{ children: ReactNode }, { error?: Failure }> {
+  override state: { error?: Failure } = {};
+
+  static getDerivedStateFromError(error: unknown): { error: Failure } {
+    return { error: { message: 'this could not be drawn', detail: failureOf(error).message } };
+  }
+
+  override render(): ReactNode {
+    return this.state.error ? <Problem error={this.state.error} /> : this.props.children;
+  }
 }
 
 type Toast = { readonly id: number; readonly done?: string; readonly error?: Failure };
