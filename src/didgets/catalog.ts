@@ -49,6 +49,9 @@ export interface Catalog {
   children(parent: number): readonly Didget[];
   everything(): readonly Didget[];
   all<Type extends Didget['type']>(type: Type): readonly DidgetOf<Type>[];
+  materializedViews(): readonly TableDidget[];
+  /** The Schema Didgets and domains that have a constraint of this name. */
+  withConstraint(name: string): readonly Didget[];
   /** Undefined unless `id` is a table or a view. */
   relation(id: number): Relation | undefined;
   /** A built-in type, an enum, a domain, a relation's row type, or an array of any of them. */

@@ -1,7 +1,7 @@
 import { Map as SharedMap, Set as SharedSet } from 'immutable';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
-import type { Catalog, Relation, Table } from './catalog.js';
+import type { Catalog, Column, Relation, Table } from './catalog.js';
 import { builtinType, columnType, definedType, typeOidsOf } from './record-types.js';
 import type { Didget, DidgetOf, TypeReference } from './records.js';
 
@@ -19,9 +19,13 @@ export function nextVersion(floor = 0): number {
 function keysOf(record: Didget): string[] {
   const keys = [`child ${record.parent}`, `name ${record.parent} ${record.name}`, `all ${record.type}`];
   for (const oid of typeOidsOf(record)) keys.push(`type ${oid}`);
+  if (record.subtype === 'materialized') keys.push('materialized');
+  if (record.subtype === 'domain' && record.type === 'type')
+    keys.push(...record.checks.map(({ name }) => `constraint ${name}`));
   if (record.type === 'index') keys.push(`index ${record.table}`);
   if (record.type === 'schema') {
     for (const constraint of record.constraints) {
+      keys.push(`constraint ${constraint.name}`);
       if (constraint.kind === 'foreign') keys.push(`reference ${constraint.references.table}`);
     }
   }
@@ -85,6 +89,14 @@ export class RecordCatalog implements Catalog {
     return this.list(`all ${type}`) as readonly DidgetOf<Type>[];
   }
 
+  materializedViews(): readonly DidgetOf<'table'>[] {
+    return this.list('materialized') as readonly DidgetOf<'table'>[];
+  }
+
+  withConstraint(name: string): readonly Didget[] {
+    return this.list(`constraint ${name}`);
+  }
+
   indexesOf(table: number): readonly DidgetOf<'index'>[] {
     return this.list(`index ${table}`) as readonly DidgetOf<'index'>[];
   }
@@ -95,12 +107,18 @@ export class RecordCatalog implements Catalog {
     const record = this.get(id);
     if (record?.type !== 'table' && record?.type !== 'view') return undefined;
     const { columns, constraints } = this.require(record.definition, 'schema');
+    let typed: readonly Column[] | undefined;
+    const resolve = (): readonly Column[] =>
+      columns.map((column) => ({ ...column, type: columnType(this, column.type, this.get(column.tag ?? 0)) }));
     const relation: Relation = {
       id,
       name: record.name,
       record,
       schema: this.require(record.parent, 'set'),
-      columns: columns.map((column) => ({ ...column, type: columnType(this, column.type, this.get(column.tag ?? 0)) })),
+      // A list of all relations does not pay for their columns.
+      get columns() {
+        return (typed ??= resolve());
+      },
       constraints,
       indexes: this.indexesOf(id),
     };

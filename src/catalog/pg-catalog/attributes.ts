@@ -1,4 +1,5 @@
 import type { Catalog, Column, Relation } from '../../didgets/catalog.js';
+import { columnType } from '../../didgets/record-types.js';
 import type { IndexDidget, SchemaDidget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import type { PgType } from '../../types/pg-type.js';
@@ -19,7 +20,7 @@ export const SEQUENCE_COLUMNS: readonly SystemColumn[] = [
 ];
 
 /** The OID of a column's row in pg_attrdef. */
-export function defaultOid(relation: Relation, column: Column): number {
+export function defaultOid(relation: Relation, column: Pick<Column, 'tag' | 'number'>): number {
   return column.tag ?? derivedOid('default', relation.id, column.number);
 }
 
@@ -63,10 +64,11 @@ const UNCHANGED = new WeakMap<SchemaDidget, NamedRow[]>();
 let systemAttributes: NamedRow[] | undefined;
 
 /** A dropped column keeps its row, since clients count on the numbers having no gaps. */
-function relationAttributes(catalog: Catalog, { id, record, columns }: Relation): NamedRow[] {
-  const definition = catalog.require(record.definition, 'schema');
+function relationAttributes(catalog: Catalog, relation: Relation): NamedRow[] {
+  const definition = catalog.require(relation.record.definition, 'schema');
   const known = UNCHANGED.get(definition);
   if (known) return known;
+  const { id, columns } = relation;
   const { lastColumn, version } = definition;
   const byNumber = new Map(columns.map((column) => [column.number, column]));
   const rows = Array.from({ length: lastColumn }, (_, at) => {
@@ -85,8 +87,11 @@ function indexedType(type: PgType, method: string): PgType {
 }
 
 function indexAttributes(catalog: Catalog, index: IndexDidget): SystemColumn[] {
-  const { columns } = catalog.relation(index.table)!;
-  const columnAt = (number?: number): Column => columns.find((column) => column.number === number)!;
+  const { columns } = catalog.require(catalog.require(index.table, 'table').definition, 'schema');
+  const columnAt = (number?: number): SystemColumn => {
+    const { name, type } = columns.find((column) => column.number === number)!;
+    return { name, type: columnType(catalog, type) };
+  };
   const keys = index.keys.map(({ column, expression, type }) =>
     expression
       ? { name: calledName(expression)?.replaceAll('"', '').toLowerCase() ?? 'expr', type: catalog.type(type)! }
@@ -119,7 +124,7 @@ export const ATTRIBUTE_SOURCES: RowSources = {
 
   pg_attrdef: fromRecords((env) =>
     contentsOf(env).relations.flatMap((relation) =>
-      relation.columns.flatMap((column) => {
+      env.catalog.require(relation.record.definition, 'schema').columns.flatMap((column) => {
         const stored = column.default ?? column.generated;
         if (!stored) return [];
         return {
@@ -127,7 +132,7 @@ export const ATTRIBUTE_SOURCES: RowSources = {
           xmin: env.catalog.get(relation.record.definition)?.version,
           adrelid: relation.id,
           adnum: column.number,
-          adbin: nodeTree([{ sql: stored.sql, relation: relation.id }]),
+          adbin: () => nodeTree([{ sql: stored.sql, relation: relation.id }]),
         };
       }),
     ),

@@ -33,8 +33,7 @@ function relationRow(catalog: Catalog, relation: Relation): NamedRow {
   const { record } = relation;
   const definition = catalog.require(record.definition, 'schema');
   const stored = record.type === 'table';
-  return {
-    ...common(catalog, record),
+  return Object.assign(common(catalog, record), {
     xmin: Math.max(record.version ?? 0, definition.version ?? 0),
     reltype: record.rowType,
     relam: stored ? ACCESS_METHODS.heap : 0,
@@ -47,7 +46,7 @@ function relationRow(catalog: Catalog, relation: Relation): NamedRow {
     relispopulated: !(stored && record.unpopulated),
     relreplident: stored ? 'd' : 'n',
     reloptions: record.subtype === 'connector' ? null : optionList(record.options),
-  };
+  });
 }
 
 async function classRows(env: Environment, wanted: ReadonlySet<string>): Promise<NamedRow[]> {
@@ -59,15 +58,15 @@ async function classRows(env: Environment, wanted: ReadonlySet<string>): Promise
     relpages: counts && Math.ceil(((counts.get(table) ?? 0) * rowWidth(catalog, id)) / PAGE_SIZE),
   });
   return [
-    ...relations.map((relation) => ({ ...relationRow(catalog, relation), ...estimates(relation.id, relation.id) })),
-    ...indexes.map((index) => ({
-      ...common(catalog, index),
-      ...estimates(index.table, index.id),
-      relowner: catalog.get(index.table)?.owner,
-      relam: ACCESS_METHODS[index.method],
-      relkind: 'i',
-      relnatts: index.keys.length + (index.include?.length ?? 0),
-    })),
+    ...relations.map((relation) => Object.assign(relationRow(catalog, relation), estimates(relation.id, relation.id))),
+    ...indexes.map((index) =>
+      Object.assign(common(catalog, index), estimates(index.table, index.id), {
+        relowner: catalog.get(index.table)?.owner,
+        relam: ACCESS_METHODS[index.method],
+        relkind: 'i',
+        relnatts: index.keys.length + (index.include?.length ?? 0),
+      }),
+    ),
     ...sequences.map((sequence) => ({
       ...common(catalog, sequence),
       relkind: 'S',

@@ -1,4 +1,6 @@
-import { BOOTSTRAP_ROLE, type DomainDidget } from '../../didgets/records.js';
+import type { Relation } from '../../didgets/catalog.js';
+import { typeOidsOf } from '../../didgets/record-types.js';
+import { BOOTSTRAP_ROLE, type Didget, type DomainDidget, type TypeDidget } from '../../didgets/records.js';
 import { BUILTIN_TYPES } from '../../types/builtin-types.js';
 import type { PgType } from '../../types/pg-type.js';
 import { aclItems } from '../acl.js';
@@ -40,15 +42,24 @@ function domainFields(env: Environment, domain: DomainDidget): NamedRow {
   };
 }
 
-function typeRows(env: Environment): NamedRow[] {
+/** The rows of a relation's row type and its array, which last as long as its record. */
+const ROW_TYPES = new WeakMap<Didget, readonly NamedRow[]>();
+
+function definedRows(record: TypeDidget | Relation['record'], env: Environment): readonly NamedRow[] {
+  const known = ROW_TYPES.get(record);
+  if (known) return known;
   const { catalog } = env;
-  const defined = [...contentsOf(env).typeRecords].map(([oid, record]): NamedRow => {
-    const row = { ...typeRow(catalog.type({ oid, typmod: -1 })!, record.parent, record.owner), xmin: record.version };
-    if (oid === record.arrayType) return row;
-    if (record.type !== 'type') return { ...row, typrelid: record.id };
-    const domain = record.subtype === 'domain' ? domainFields(env, record) : {};
-    return { ...row, ...domain, typacl: aclItems(catalog, record.grants) };
-  });
+  const [own, array] = typeOidsOf(record).map((oid) => ({
+    ...typeRow(catalog.type({ oid, typmod: -1 })!, record.parent, record.owner),
+    xmin: record.version,
+  }));
+  if (record.type !== 'type') return ROW_TYPES.set(record, [{ ...own, typrelid: record.id }, array]).get(record)!;
+  const domain = record.subtype === 'domain' ? domainFields(env, record) : {};
+  return [{ ...own, ...domain, typacl: aclItems(catalog, record.grants) }, array];
+}
+
+function typeRows(env: Environment): NamedRow[] {
+  const defined = [...new Set(contentsOf(env).typeRecords.values())].flatMap((record) => definedRows(record, env));
   const builtIn = [...BUILTIN_TYPES, ...NAMED_ONLY_TYPES].sort((a, b) => a.oid - b.oid);
   return [...builtIn.map((type) => typeRow(type, PG_CATALOG, BOOTSTRAP_ROLE)), ...defined];
 }

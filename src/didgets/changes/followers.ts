@@ -43,7 +43,7 @@ function followersIn(catalog: Catalog): Followers {
     reads.forEach(visit);
     views.push({ record, reads });
   };
-  for (const { id } of catalog.all('table')) visit(id);
+  for (const { id } of catalog.materializedViews()) visit(id);
   const tables = new Set([
     ...views.flatMap(({ reads }) => [...reads]),
     ...catalog.all('words').flatMap((index) => (index.subtype === 'column' ? [index.table] : [])),

@@ -1,7 +1,8 @@
 import type { Listing } from '../../catalog/system-relation.js';
+import { T } from '../../types/builtin-types.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
-import { conjuncts } from '../tree/build.js';
+import { conjuncts, constant, select } from '../tree/build.js';
 import type { Expression } from '../tree/expression.js';
 import type { Query, Source, SystemSource } from '../tree/query.js';
 import { leafSources, transformer } from '../tree/traverse.js';
@@ -11,11 +12,11 @@ interface SystemColumn {
   readonly position: number;
 }
 
-/** A row is of no use to the query unless its `column` equals `other`, or an element of it. */
+/** A row is of no use to the query unless its `column` equals `other` or an element of it, or fits it as a pattern. */
 interface Requirement {
   readonly column: SystemColumn;
   readonly other: Expression;
-  readonly isList: boolean;
+  readonly form: 'value' | 'list' | '~~' | '~';
 }
 
 type Key = number | string;
@@ -38,6 +39,21 @@ function keyOf(value: Value): Key {
       : (value as number) >>> 0;
 }
 
+/** What every text that fits the pattern starts with. Of regular expressions only the form for one name counts. */
+function prefixOf(form: '~~' | '~', pattern: string): string {
+  if (form === '~') return /^\^\((\w+)\)\$$/.exec(pattern)?.[1] ?? '';
+  return /^(?:[^%_\\]|\\.)*/su.exec(pattern)![0].replace(/\\(.)/gsu, '$1');
+}
+
+function testOf(form: Requirement['form'], values: readonly Value[]): (value: Value) => boolean {
+  if (form === 'value' || form === 'list') {
+    const keys = new Set(values.map(keyOf));
+    return (value) => keys.has(keyOf(value));
+  }
+  const prefixes = values.map((pattern) => prefixOf(form, pattern as string));
+  return (value) => prefixes.some((prefix) => (value as string).startsWith(prefix));
+}
+
 function withoutHarmlessCasts(node: Expression): Expression {
   if (node.kind !== 'cast') return node;
   const [from, to] = [node.operand.type, node.type];
@@ -52,23 +68,26 @@ function requirementsOf(query: Query, columns: ReadonlyMap<number, SystemColumn>
   const found: Requirement[] = [];
   const note = (condition: Expression | undefined, governed: readonly Source[]): void => {
     const sources = governed.flatMap(leafSources);
-    const add = (side: Expression, other: Expression, isList: boolean): void => {
+    const add = (side: Expression, other: Expression, form: Requirement['form']): void => {
       const plain = withoutHarmlessCasts(side);
       const column = plain.kind === 'column' ? columns.get(plain.slot.id) : undefined;
       const family = familyOf(side.type);
       if (
         column &&
         family &&
-        family === familyOf((isList && other.type.element) || other.type) &&
+        family === familyOf((form === 'list' && other.type.element) || other.type) &&
         sources.includes(column.source)
       )
-        found.push({ column, other, isList });
+        found.push({ column, other, form });
     };
     for (const test of conjuncts(condition)) {
-      if (test.kind === 'quantified' && test.operator.name === '=' && !test.all) add(test.operand, test.array, true);
-      if (test.kind !== 'call' || test.routine.kind !== 'operator' || test.routine.name !== '=') continue;
-      add(test.args[0], test.args[1], false);
-      add(test.args[1], test.args[0], false);
+      if (test.kind === 'quantified' && test.operator.name === '=' && !test.all) add(test.operand, test.array, 'list');
+      if (test.kind !== 'call' || test.routine.kind !== 'operator') continue;
+      const { name } = test.routine;
+      if (name === '~~' || name === '~') add(test.args[0], test.args[1], name);
+      if (name !== '=') continue;
+      add(test.args[0], test.args[1], 'value');
+      add(test.args[1], test.args[0], 'value');
     }
   };
   transformer({
@@ -120,19 +139,42 @@ export function narrowSystemRows(
   const tried = new Map<Requirement, number>();
   for (let pass = 0; pass < MOST_PASSES; pass++) {
     for (const requirement of requirements) {
-      const { column, other, isList } = requirement;
+      const { column, other, form } = requirement;
       const rows = kept.get(column.source)!;
-      const values = possibleValues(other, isList, Math.max(rows.length / 4, 100));
+      const values = possibleValues(other, form === 'list', Math.max(rows.length / 4, 100));
       if (!values || tried.get(requirement) === values.length) continue;
       tried.set(requirement, values.length);
-      const keys = new Set(values.filter((value) => value !== null).map(keyOf));
+      const fits = testOf(
+        form,
+        values.filter((value) => value !== null),
+      );
       const read = listings.get(column.source)!.reader(column.position);
       const matches = (row: number): boolean => {
         const value = read(row);
-        return value !== null && keys.has(keyOf(value));
+        return value !== null && fits(value);
       };
-      kept.set(column.source, keys.size > 0 ? rows.filter(matches) : []);
+      kept.set(column.source, values.length > 0 ? rows.filter(matches) : []);
     }
   }
   return kept;
+}
+
+function isEmpty(source: Source): boolean {
+  if (source.kind !== 'join') return source.kind === 'stage' && source.stage.rowCount === 0;
+  const [left, right] = [isEmpty(source.left), isEmpty(source.right)];
+  return { inner: left || right, left, right, full: left && right }[source.type];
+}
+
+/** Most catalogs that tools read are empty here, and the engine would spend longer planning such a query than on a real one. */
+export function withoutEmptySelects(query: Query): Query {
+  return transformer({
+    query(node) {
+      if (node.kind !== 'select' || node.grouping || node.limit || node.offset || !node.from.some(isEmpty))
+        return undefined;
+      return select(
+        node.columns.map((slot) => ({ slot, expression: constant(null, slot.type) })),
+        { where: constant(false, T.bool) },
+      );
+    },
+  }).query(query);
 }

@@ -1,4 +1,5 @@
 import type { Stage } from '../../didgets/change-set.js';
+import { withoutEmptySelects } from '../../planner/rewrite/narrow-system-rows.js';
 import { constant, reference, select } from '../../planner/tree/build.js';
 import type { Call, Expression, Slot } from '../../planner/tree/expression.js';
 import type {
@@ -79,7 +80,8 @@ export async function loadInputs(
     if (source.kind === 'sequence') loaded.set(source, await loadSequence(source, context));
     if (source.kind === 'function') loaded.set(source, await loadFunction(source, context));
   }
-  const local = replacer.query(query);
+  const staged = replacer.query(query);
+  const local = sources.some(({ kind }) => kind === 'system') ? withoutEmptySelects(staged) : staged;
   return foreign ? loadForeignSources(local, context) : local;
 }
 

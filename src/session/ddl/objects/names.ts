@@ -32,11 +32,9 @@ export function hasRelation(catalog: Catalog, schema: number, name: string): boo
 
 /** Generated constraint names are unique in a schema, though given ones need only be so in their table. */
 export function hasConstraint(catalog: Catalog, schema: number, name: string): boolean {
-  const named = (constraint: { readonly name: string }): boolean => constraint.name === name;
-  return catalog.children(schema).some((record) => {
-    if (record.type === 'table') return catalog.require(record.definition, 'schema').constraints.some(named);
-    return record.type === 'type' && record.subtype === 'domain' && record.checks.some(named);
-  });
+  return catalog
+    .withConstraint(name)
+    .some((holder) => (holder.type === 'schema' ? catalog.get(holder.parent)! : holder).parent === schema);
 }
 
 export function duplicateRelation(name: string): PgError {
