@@ -2,15 +2,23 @@ import duckdb, { type Database } from '@duckdb/node-bindings';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { randomUUID } from 'node:crypto';
+import { T } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
-import type { Field, PgType } from '../types/pg-type.js';
+import { MAX_DECIMAL_DIGITS, type Field, type PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
 import { EngineConnection } from './connection.js';
 import { FairQueue } from './fair-queue.js';
 import { quoteString } from './literal.js';
-import { parquetColumns, quoteName, writtenColumn, type ParquetColumn } from './parquet-types.js';
+import { parquetColumns, quoteName, writtenColumn, type ParquetColumn, type ParquetField } from './parquet-types.js';
 import { physicalType } from './physical-type.js';
 import type { RowStream } from './rows.js';
+
+export interface ParquetContents {
+  readonly columns: readonly ParquetColumn[];
+  readonly rowCount: number;
+  /** Fields whose types are finer than the engine's, with what is kept of their values. */
+  readonly inexact: readonly { readonly name: string; readonly keeps: string }[];
+}
 
 /** One Parquet file, read or written by an engine instance of its own that can reach no other file. */
 export class ParquetFile {
@@ -43,28 +51,20 @@ export class ParquetFile {
   }
 
   /** `spreads` says whether the struct at a path is to become a column for each of its fields. */
-  async describe(
-    spreads: (path: readonly string[]) => boolean,
-  ): Promise<{ columns: ParquetColumn[]; rowCount: number }> {
-    const probe = await duckdb.connect(this.database);
-    const first = async (sql: string): Promise<bigint> => {
-      const chunk = await duckdb.fetch_chunk(await duckdb.query(probe, `SELECT (${sql})::BIGINT FROM ${this.source}`));
-      return Buffer.from(duckdb.vector_get_data(duckdb.data_chunk_get_vector(chunk!, 0), 8)).readBigInt64LE();
-    };
-    try {
-      await duckdb.query(probe, `SET TimeZone = 'UTC'`);
-      const result = await duckdb.query(probe, `SELECT * FROM ${this.source} LIMIT 0`);
-      const fields = Array.from({ length: duckdb.column_count(result) }, (_, at) => ({
-        name: duckdb.column_name(result, at),
-        type: duckdb.column_logical_type(result, at),
-      }));
-      const anyRow = async (test: string): Promise<boolean> => (await first(`count(*) FILTER (${test})`)) > 0n;
-      return { columns: await parquetColumns(fields, spreads, anyRow), rowCount: Number(await first('count(*)')) };
-    } catch (error) {
-      throw damaged(error);
-    } finally {
-      duckdb.disconnect_sync(probe);
-    }
+  async describe(spreads: (path: readonly string[]) => boolean): Promise<ParquetContents> {
+    const fields = await this.fields();
+    const count = async (test: string): Promise<number> =>
+      Number((await this.connection.run(`SELECT count(*) FROM ${this.source} WHERE ${test}`)).rows([T.int8])[0][0]);
+    const columns = await parquetColumns(fields, spreads, async (test) => (await count(test)) > 0);
+    const coarsened = await this.connection.run(
+      `SELECT name, precision > ${MAX_DECIMAL_DIGITS} IS TRUE FROM parquet_schema(${quoteString(this.path)})
+       WHERE precision > ${MAX_DECIMAL_DIGITS} OR type = 'INT96' OR regexp_matches(logical_type, 'UTC=1.*NANOS=Nano')`,
+    );
+    const inexact = coarsened.rows([T.text, T.bool]).map(([name, isDecimal]) => ({
+      name: name as string,
+      keeps: isDecimal ? 'about 15 digits' : 'whole microseconds',
+    }));
+    return { columns, rowCount: await count('true'), inexact };
   }
 
   async read(columns: readonly ParquetColumn[]): Promise<RowStream> {
@@ -92,6 +92,21 @@ export class ParquetFile {
     await this.connection.run(
       `COPY (SELECT ${list.join(', ')} FROM staged) TO ${quoteString(this.path)} (FORMAT parquet, USE_TMP_FILE false)`,
     );
+  }
+
+  private async fields(): Promise<ParquetField[]> {
+    const probe = await duckdb.connect(this.database);
+    try {
+      const result = await duckdb.query(probe, `SELECT * FROM ${this.source} LIMIT 0`);
+      return Array.from({ length: duckdb.column_count(result) }, (_, at) => ({
+        name: duckdb.column_name(result, at),
+        type: duckdb.column_logical_type(result, at),
+      }));
+    } catch (error) {
+      throw damaged(error);
+    } finally {
+      duckdb.disconnect_sync(probe);
+    }
   }
 
   async close(): Promise<void> {

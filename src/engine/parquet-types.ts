@@ -11,7 +11,7 @@ export interface ParquetColumn {
   readonly sql: string;
 }
 
-interface ParquetField {
+export interface ParquetField {
   readonly name: string;
   readonly type: LogicalType;
 }

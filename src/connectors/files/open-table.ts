@@ -17,7 +17,7 @@ export async function openTable(
 ): Promise<FileTable> {
   const options = { ...given, format: given.format ?? file.format };
   if (options.format === 'parquet')
-    return (await import('./parquet-table.js')).ParquetTable.open(file.path, options, rules);
+    return (await import('./parquet-table.js')).ParquetTable.open(file.path, options, rules, notify);
   if (options.format === 'xlsx') {
     const { openXlsx } = await import('./xlsx/xlsx-grid.js');
     return new GridTable(await openXlsx(file.path, options, notify), options, rules, notify);

@@ -4,6 +4,7 @@ import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { BatchBuilder, CellKind, type CellBatch } from './cells.js';
 import type { ColumnRules } from './column-rules.js';
 import type { FileTable, Survey } from './file-table.js';
+import { shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
 import { Evidence } from './values/evidence.js';
 
@@ -15,18 +16,20 @@ export class ParquetTable implements FileTable {
     private readonly file: ParquetFile,
     private readonly options: ReadOptions,
     private readonly rules: ColumnRules,
+    private readonly notify: Notify,
   ) {}
 
-  static async open(path: string, options: ReadOptions, rules: ColumnRules): Promise<ParquetTable> {
-    return new ParquetTable(await ParquetFile.open(path), options, rules);
+  static async open(path: string, options: ReadOptions, rules: ColumnRules, notify: Notify): Promise<ParquetTable> {
+    return new ParquetTable(await ParquetFile.open(path), options, rules, notify);
   }
 
   async survey(): Promise<Survey> {
     const { rules } = this;
-    const { columns, rowCount } = await this.file.describe(
+    const { columns, rowCount, inexact } = await this.file.describe(
       (path) => this.options.nested !== 'jsonb' && !rules.typeOf(path.join('_')),
     );
     this.columns = columns;
+    for (const { name, keeps } of inexact) this.notify(`the values of field ${shown(name)} are read to ${keeps} only`);
     const headings = columns.map(({ path }) => path.join('_'));
     const surveyed = rules.names(headings).map((name, position) => {
       const { type } = columns[position];
