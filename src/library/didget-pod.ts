@@ -1,4 +1,5 @@
 import { compareText } from '../types/compare.js';
+import { PgError } from '../types/pg-error.js';
 import { Files, findDidgets, Sets, Tags, type Didget } from './didgets.js';
 import { hostPod, type HostedPod, type HostOptions } from './host-pod.js';
 import { Link } from './link.js';
@@ -179,6 +180,7 @@ export class DidgetPod<Tables extends TableMap<Tables> = Record<string, UntypedT
 
   /** Lets Postgres clients and the `didgets` command connect, until the server or the pod is closed. */
   async serve(options: ServeOptions = {}): Promise<Server> {
+    if (this.closing) throw new PgError('connection_does_not_exist', 'the pod is closed');
     const { owner, ...server } = await listen(this.hosted, options);
     return server;
   }

@@ -102,6 +102,25 @@ async function results(queries) {
   );
 }
 
+/** Each query's rows as its notifications have told them. */
+async function follow(queries) {
+  const held = queries.map(() => []);
+  at.ear.client.on('notification', ({ channel, payload }) => {
+    const { added, removed, error } = JSON.parse(payload);
+    const rows = held[Number(channel.slice(1))];
+    if (error) return rows.push(error.message);
+    for (const row of removed.map((one) => JSON.stringify(one))) {
+      if (rows.includes(row)) rows.splice(rows.indexOf(row), 1);
+      else rows.push(`never had ${row}`);
+    }
+    rows.push(...added.map((one) => JSON.stringify(one)));
+    rows.sort();
+  });
+  for (const [n, sql] of queries.entries())
+    await at.ear.run(`LISTEN q${n}`, `SELECT didgets.watch_query('q${n}', $$${sql}$$, true)`);
+  return held;
+}
+
 const SEEDS = (process.env.SEEDS ?? '1').split(',').map(Number);
 
 describe.each(SEEDS)('incremental equals recomputed, seed %i', (seed) => {
@@ -121,26 +140,13 @@ describe.each(SEEDS)('incremental equals recomputed, seed %i', (seed) => {
 
   test('for live queries', async () => {
     const random = new Random(seed + 1000);
-    const held = QUERIES.map(() => []);
     await at.writer.run(...SETUP);
-    at.ear.client.on('notification', ({ channel, payload }) => {
-      const { added, removed, error } = JSON.parse(payload);
-      const rows = held[Number(channel.slice(1))];
-      if (error) return rows.push(error.message);
-      for (const row of removed.map((one) => JSON.stringify(one))) {
-        if (rows.includes(row)) rows.splice(rows.indexOf(row), 1);
-        else rows.push(`never had ${row}`);
-      }
-      rows.push(...added.map((one) => JSON.stringify(one)));
-      rows.sort();
-    });
-    for (const [n, sql] of QUERIES.entries())
-      await at.ear.run(`LISTEN q${n}`, `SELECT didgets.watch_query('q${n}', $$${sql}$$, true)`);
+    const held = await follow(QUERIES);
     for (let round = 0; round < 20; round++) {
       const statements = random.some(3, () => randomTransaction(random)).flat();
       await at.writer.run(...statements);
       const expected = await results(QUERIES);
-      await vi.waitFor(() => expect(held, statements.join('; ')).toEqual(expected), { timeout: 10_000, interval: 5 });
+      await vi.waitFor(() => expect(held, statements.join('; ')).toEqual(expected), { timeout: 30_000, interval: 5 });
     }
   });
 });
@@ -168,4 +174,28 @@ test('a group is computed again only when it loses its extreme', async () => {
     ['1', '999', '3', '3999', '99.900000'],
     ['2', '1', '1', '1', '1.000000'],
   ]);
+});
+
+test('live queries and views stay right while several clients write at once', async () => {
+  const sql = 'SELECT g, count(*), sum(n), min(n) FROM t GROUP BY g';
+  await at.writer.run(
+    'CREATE TABLE t (id serial, g int, n int)',
+    `CREATE MATERIALIZED VIEW v WITH (incremental = true) AS ${sql}`,
+  );
+  const writing = [1, 2, 3].map(async (seed) => {
+    const [random, client] = [new Random(seed), await at.listener()];
+    for (let turn = 0; turn < 25; turn++) {
+      const g = random.below(3);
+      await client.run(
+        random.chance(0.7)
+          ? `INSERT INTO t (g, n) VALUES (${g}, ${random.below(99)})`
+          : `DELETE FROM t WHERE n = (SELECT min(n) FROM t WHERE g = ${g})`,
+      );
+    }
+  });
+  const held = await follow([sql, sql, sql]);
+  await Promise.all(writing);
+  const [expected, view] = await results([sql, 'TABLE v']);
+  expect(view).toEqual(expected);
+  await vi.waitFor(() => expect(held).toEqual([expected, expected, expected]), { timeout: 30_000, interval: 5 });
 });

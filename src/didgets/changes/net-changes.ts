@@ -95,6 +95,12 @@ async function differenceInEngine(table: Table, history: History, reader: Reader
   const columns = imageColumns(table);
   const name = physicalTable(table.record);
   const isNew = history.firstKey === undefined ? 'false' : `${ROW_KEY} >= ${history.firstKey}`;
+  const scan = (test: string): string => `SELECT ${imageList(table)} FROM ${name} WHERE ${test}`;
+  if (history.old.length === 0) {
+    // A load is not copied: its rows are read where they lie.
+    const added = { sql: `(${scan(isNew)})`, columns, rowCount: history.inserted };
+    return { removed: await reader.load(columns, () => []), added };
+  }
   const first = await firstImagesSql(table, history.old, reader);
   const unchanged = sameSql(columns.slice(0, -1), 'o', 't');
   const removed = await reader.stage(
@@ -102,7 +108,6 @@ async function differenceInEngine(table: Table, history: History, reader: Reader
      LEFT JOIN ${name} t ON t.${ROW_KEY} = o.${ROW_KEY} WHERE t.${ROW_KEY} IS NULL OR NOT (${unchanged})`,
     columns,
   );
-  const scan = (test: string): string => `SELECT ${imageList(table)} FROM ${name} WHERE ${test}`;
   const changed = scan(`${ROW_KEY} IN (SELECT ${ROW_KEY} FROM ${removed.sql})`);
   return { removed, added: await reader.stage(`${changed} UNION ALL ${scan(isNew)}`, columns) };
 }

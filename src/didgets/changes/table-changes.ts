@@ -22,7 +22,7 @@ export interface TableChanges extends Difference<number> {
   readonly table: Table;
   /** Set when the rows are few. */
   readonly rows?: Difference<readonly Row[]>;
-  /** The rows under their physical column names, until the next statement begins. */
+  /** The rows under their physical column names, until the next statement begins or the table changes again. */
   stages(): Promise<Difference<Stage>>;
 }
 

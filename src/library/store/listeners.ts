@@ -87,7 +87,7 @@ export function pendingChanges(context: StatementContext): Promise<Change[]> {
 export async function onChange(link: Link, filter: Filter, listener: (change: Change) => unknown): Promise<Stop> {
   const spec = await link.perform(async (context) => specOf(filter, context));
   return link.untilClosed(
-    link.pod.feed.subscribe(new Watcher(spec, (event) => link.tell(() => listener(changeOf(event))))),
+    link.pod.feed.subscribe(new Watcher(link.pod, spec, (event) => link.tell(() => listener(changeOf(event))))),
   );
 }
 

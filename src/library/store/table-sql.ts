@@ -2,9 +2,11 @@ import type { Environment } from '../../catalog/environment.js';
 import { NameResolver, qualifiedName } from '../../catalog/name-resolver.js';
 import { ObjectNamer } from '../../catalog/object-namer.js';
 import type { Column, Relation } from '../../didgets/catalog.js';
+import { requireColumn } from '../../session/ddl/tables/edit.js';
 import { primaryKeyOf } from '../../session/live/watchers/watch-scope.js';
 import type { Parameter } from '../../session/parameters.js';
 import type { QueryResult, StatementContext } from '../../session/statement.js';
+import { qualified } from '../../session/store/named-table.js';
 import { parseQualifiedName, quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import { baseType, FIRST_USER_OID, type PgType } from '../../types/pg-type.js';
@@ -65,7 +67,7 @@ export class TableSql {
     readonly relation: Relation,
     readonly statement: Statement,
   ) {
-    this.sql = `${quoteIdentifier(relation.schema.name)}.${quoteIdentifier(relation.name)}`;
+    this.sql = qualified(relation);
   }
 
   static named(name: string, statement: Statement): TableSql {
@@ -87,9 +89,7 @@ export class TableSql {
   }
 
   column(name: string): Column {
-    const column = this.relation.columns.find((each) => each.name === name);
-    if (column) return column;
-    throw new PgError('undefined_column', `column "${name}" of relation "${this.relation.name}" does not exist`);
+    return requireColumn(this.relation, name);
   }
 
   /** An id as the cells of the key. */

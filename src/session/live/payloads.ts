@@ -1,9 +1,8 @@
-import type { Table } from '../../didgets/catalog.js';
 import { jsonOf } from '../../planner/functions/json/to-json.js';
 import type { FormatContext } from '../../types/format-context.js';
-import { quoteIdentifier } from '../../types/identifiers.js';
 import type { Field } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
+import { qualified } from '../store/named-table.js';
 import type { ValueChange } from './watchers/value-watcher.js';
 import type { ResultChange } from './queries/live-result.js';
 import type { Cell, CellChange, WatchEvent } from './watchers/watch-event.js';
@@ -20,11 +19,7 @@ const pairs = (members: readonly (readonly [string, string | undefined])[]): str
   `{${members.flatMap(([name, json]) => (json === undefined ? [] : `${text(name)}: ${json}`)).join(', ')}}`;
 const object = (members: Members): string => pairs(Object.entries(members));
 
-export function tableName({ schema, name }: Table): string {
-  return `${quoteIdentifier(schema.name)}.${quoteIdentifier(name)}`;
-}
-
-export function cellsJson(cells: readonly Cell[], format: FormatContext): string {
+function cellsJson(cells: readonly Cell[], format: FormatContext): string {
   return pairs(cells.map(({ name, type, value }) => [name, jsonOf(type, value, format)]));
 }
 
@@ -38,7 +33,7 @@ function changesJson(changes: readonly CellChange[], format: FormatContext): str
 }
 
 export function eventPayload(event: WatchEvent, format: FormatContext): string {
-  return object({ table: text(tableName(event.table)), op: text(event.op), ...eventMembers(event, format) });
+  return object({ table: text(qualified(event.table)), op: text(event.op), ...eventMembers(event, format) });
 }
 
 function eventMembers(event: WatchEvent, format: FormatContext): Members {

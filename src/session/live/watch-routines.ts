@@ -33,7 +33,7 @@ function watch(
   const request = { table: table ?? undefined, rowKey: rowKey ?? undefined, column: column ?? undefined };
   const spec = resolveSpec({ ...request, existence: existence ?? false, rowLimit: ROW_LIMIT }, env);
   return Watches.of(session).add(context, channel, (send) => ({
-    stop: pod.feed.subscribe(new Watcher(spec, (event) => send(eventPayload(event, spec.format)))),
+    stop: pod.feed.subscribe(new Watcher(pod, spec, (event) => send(eventPayload(event, spec.format)))),
   }));
 }
 

@@ -246,3 +246,36 @@ drop owned by live_guest
 > DROP
 drop role live_guest
 > DROP
+
+-- a trigger's rows stay as they were while it changes the table
+create table bulk (n int)
+> CREATE
+call didgets.create_trigger('d', 'delete from bulk where n > 1; insert into bulk select count(*) from didgets.new_rows()')
+> CALL
+call didgets.bind_trigger('d', 'bulk')
+> CALL
+insert into bulk select generate_series(1, 3000)
+> INSERT 3000
+table bulk
+> n:int4
+> 1
+> 3000
+
+-- a group that loses its extreme is found again by keys of any type
+create type size as enum ('s', 'm')
+> CREATE
+create table k (id int primary key, doc json, s size, c char(2), v varchar(3), i interval, j jsonb, f float8, n int)
+> CREATE
+insert into k values (1, '{}', 'm', 'a', 'b', '1 day', '[1.0]', 0, 1), (2, '{}', 'm', 'a ', 'b', '24 hours', '[1]', '-0', 2)
+> INSERT 2
+create materialized view by_all with (incremental = true) as select s, c, v, i, j, f, min(n), count(*) from k group by 1, 2, 3, 4, 5, 6
+> SELECT 1
+create materialized view by_key with (incremental = true) as select id, doc, min(n) from k group by id
+> SELECT 2
+create materialized view by_ratio with (incremental = true) as select sign(id)::int / 3.0 as third, min(n) from k group by 1
+> SELECT 1
+update k set n = 5 where id = 1
+> UPDATE 1
+select min, count, (select sum(min) from by_key), (select min from by_ratio) as ratio from by_all
+> min:int4 | count:int8 | sum:int8 | ratio:int4
+> 2 | 2 | 7 | 2

@@ -61,9 +61,11 @@ export class GroupPlan {
     return equalityKey(this.keyTypes, key);
   }
 
-  /** Whether a group can be found again by its key, which a quotient's 15 digits do not promise. */
+  /** Whether a group can be found again by its key, which json and a quotient's 15 digits do not promise. */
   get hasExactKeys(): boolean {
-    return this.keyTypes.every((type, at) => type.kind !== 'record' && this.types[at].form?.as !== 'float');
+    return this.keyTypes.every(
+      (type, at) => !['record', 'json'].includes((type.element ?? type).kind) && this.types[at].form?.as !== 'float',
+    );
   }
 
   /** The partial for only the groups with these keys. */

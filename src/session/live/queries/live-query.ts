@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Table } from '../../../didgets/catalog.js';
+import type { Stage } from '../../../didgets/change-set.js';
 import type { Commit, Subscriber } from '../../../didgets/changes/commit-feed.js';
 import { imageColumns, type Difference } from '../../../didgets/changes/table-changes.js';
 import { PgError } from '../../../types/pg-error.js';
@@ -191,7 +192,8 @@ export class LiveQuery implements Subscriber {
     const { removed, added } =
       changes.length > 1 ? cancelEqual(all('removed'), all('added'), exactKey) : changes[0].rows;
     return async (context) => {
-      const load = (rows: readonly Row[]) => context.env.transaction.load(imageColumns(source.relation), () => [rows]);
+      const load = (rows: readonly Row[]): Promise<Stage> =>
+        context.env.transaction.load(imageColumns(source.relation), () => [rows]);
       return this.result.advance(source, { removed: await load(removed), added: await load(added) }, context);
     };
   }

@@ -3,9 +3,10 @@ import { requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
 import type { TriggerBinding, TriggerDidget } from '../../../didgets/store-records.js';
 import type { Transaction } from '../../../didgets/transaction.js';
 import { PgError } from '../../../types/pg-error.js';
+import { requireColumn } from '../../ddl/tables/edit.js';
 import type { SessionRoutine } from '../../feature.js';
 import type { StatementContext } from '../../statement.js';
-import { columnNamed, storedTable } from '../watchers/resolve-spec.js';
+import { storedTable } from '../watchers/resolve-spec.js';
 
 type Text = string | null;
 
@@ -48,7 +49,7 @@ async function bind(
   const binding: TriggerBinding = {
     table: table.id,
     events: events?.map(eventNamed) ?? EVENTS,
-    column: column === null ? undefined : columnNamed(table, column).number,
+    column: column === null ? undefined : requireColumn(table, column).number,
   };
   boundAt.set(binding, { transaction, mark: transaction.changes.mark });
   await transaction.put({ ...trigger, bindings: [...otherBindings(trigger, table.id, env), binding] });

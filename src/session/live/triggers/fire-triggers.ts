@@ -58,7 +58,10 @@ async function firingOf(
   const happened = { insert: counts?.inserted, update: counts?.updated, delete: counts?.deleted };
   if (!binding.events.some((event) => happened[event])) return undefined;
 
-  const rows = { ...(await changes.stages()), names: table.columns.map(({ name }) => name) };
+  const { removed, added } = await changes.stages();
+  // The triggers may change the table, which a large stage of inserted rows reads.
+  const kept = added.rows ? added : await transaction.stage(`SELECT * FROM ${added.sql}`, added.columns);
+  const rows = { removed, added: kept, names: table.columns.map(({ name }) => name) };
   const run = async (asOwner: StatementContext): Promise<void> => {
     triggerRows.set(transaction, rows);
     await runTrigger(trigger, [], asOwner).finally(() => triggerRows.delete(transaction));

@@ -1,9 +1,10 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, qualifiedName } from '../../../catalog/name-resolver.js';
-import { isTable, type Column, type Table } from '../../../didgets/catalog.js';
+import { isTable, type Table } from '../../../didgets/catalog.js';
 import { requirePrivilege } from '../../../didgets/privileges.js';
 import { parseQualifiedName } from '../../../types/identifiers.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
+import { requireColumn } from '../../ddl/tables/edit.js';
 import { parseRowKey, primaryKeyOf, type WatchSpec } from './watch-scope.js';
 
 export interface WatchRequest extends Pick<WatchSpec, 'rowKey' | 'existence' | 'rowLimit'> {
@@ -23,12 +24,6 @@ export function storedTable(name: string, env: Environment): Table {
   return found.relation;
 }
 
-export function columnNamed(table: Table, name: string): Column {
-  const column = table.columns.find((each) => each.name === name);
-  if (column) return column;
-  throw new PgError('undefined_column', `column "${name}" of relation "${table.name}" does not exist`);
-}
-
 /** Looks up the names of a request, and refuses one that could never hear anything. */
 export function resolveSpec(request: WatchRequest, env: Environment): WatchSpec {
   const { catalog, user, format } = env;
@@ -36,7 +31,7 @@ export function resolveSpec(request: WatchRequest, env: Environment): WatchSpec 
   if (request.table === undefined) return spec;
 
   const table = storedTable(request.table, env);
-  const column = request.column === undefined ? undefined : columnNamed(table, request.column).number;
+  const column = request.column === undefined ? undefined : requireColumn(table, request.column).number;
   requirePrivilege(catalog, user.id, table.record, 'SELECT', column ?? 'any');
   if (request.rowKey !== undefined) {
     const identity = primaryKeyOf(table);

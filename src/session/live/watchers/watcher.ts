@@ -1,6 +1,7 @@
 import { isTable, type Catalog, type Table } from '../../../didgets/catalog.js';
 import type { Commit, Subscriber } from '../../../didgets/changes/commit-feed.js';
 import type { TableChanges } from '../../../didgets/changes/table-changes.js';
+import type { Pod } from '../../../didgets/pod.js';
 import type { Transaction } from '../../../didgets/transaction.js';
 import { exactKey } from '../row-identity.js';
 import { bulkEvents, valueEvents } from './bulk-events.js';
@@ -40,12 +41,13 @@ export function covers({ table, database }: WatchSpec, candidate: Table): boolea
 /** Hears each net change to the tables, rows or cells of a spec once, when it has been committed. */
 export class Watcher implements Subscriber {
   constructor(
+    private readonly pod: Pod,
     private readonly spec: WatchSpec,
     private readonly hear: (event: WatchEvent) => void,
   ) {}
 
   observes(table: Table): boolean {
-    return covers(this.spec, table);
+    return covers(this.spec, table) && scopeOf(this.spec, table, this.pod.catalog) !== undefined;
   }
 
   async inspect(changes: TableChanges, transaction: Transaction): Promise<void> {
@@ -62,7 +64,7 @@ export class Watcher implements Subscriber {
   committed({ tables, catalog, catalogBefore }: Commit): void {
     const { spec } = this;
     for (const { table, changes } of tables.values()) {
-      const scope = this.observes(table) && scopeOf(spec, table, catalog);
+      const scope = covers(spec, table) && scopeOf(spec, table, catalog);
       if (!scope) continue;
       const events =
         changes?.rows && !watchesValues(scope)
@@ -77,7 +79,7 @@ export class Watcher implements Subscriber {
     const { spec } = this;
     for (const id of spec.table === undefined ? before.all('table').map((table) => table.id) : [spec.table]) {
       const table = after.get(id) ? undefined : before.relation(id);
-      if (table && isTable(table) && this.observes(table) && scopeOf(spec, table, before))
+      if (table && isTable(table) && covers(spec, table) && scopeOf(spec, table, before))
         this.hear({ table, op: 'drop' });
     }
   }
