@@ -1,7 +1,7 @@
 import { allCasts, allRoutines, signatureOf } from '../../src/planner/registry/registry.js';
 import type { Routine } from '../../src/planner/registry/routine.js';
 import type { PgType } from '../../src/types/pg-type.js';
-import type { Random } from '../support/random/random.js';
+import { Random } from '../support/random/random.js';
 import { edgeValues } from './edge-values.js';
 
 /** One way to call a row of the registry. */
@@ -20,6 +20,11 @@ const ANY_VALUES = [...ELEMENTS, 'bool', 'float8', 'timestamptz', 'date', 'inter
 /** These tell of the server, the session or the moment. */
 const UNREPEATABLE =
   /^(pg_|has_|to_reg|txid_|current_|obj_|col_|shobj_|format_type|row_security|acl|makeacl|version|age\(\w+\)$)/;
+
+/** Each call has a seed of its own, so that a new routine does not change the values that the others get. */
+export function randomFor(name: string, seed: number) {
+  return new Random([...name].reduce((hash, letter) => Math.imul(hash, 31) + letter.charCodeAt(0), seed));
+}
 
 function typeName(type: PgType, element: string, numeric: string, random: Random) {
   if (type.name === 'anyenum') return 'mood';
@@ -51,17 +56,18 @@ function literalsOf(types: string[], signature: string) {
 }
 
 /** Every function, operator, aggregate and cast whose result depends on its arguments alone. */
-export function edgeCalls(random: Random) {
+export function edgeCalls(seed: number) {
   const calls = new Map<string, EdgeCall>();
   const add = (signature: string, types: string[], rest: Omit<EdgeCall, 'signature' | 'literals'>) => {
     const literals = literalsOf(types, signature);
     if (literals) calls.set(`${signature} ${types.join()}`, { signature, literals, ...rest });
   };
   for (const numeric of ['numeric', 'numeric(12,4)']) {
-    const element = random.pick(ELEMENTS);
     for (const routine of allRoutines()) {
       const { schema, kind, volatility, args, variadic, directArgs } = routine;
       const signature = signatureOf(routine);
+      const random = randomFor(signature + numeric, seed);
+      const element = random.pick(ELEMENTS);
       const hypothetical = variadic && directArgs !== undefined;
       if (schema !== 'pg_catalog' || kind === 'window' || volatility === 'volatile' || hypothetical) continue;
       if (args.length === 0 || UNREPEATABLE.test(signature)) continue;
@@ -76,7 +82,7 @@ export function edgeCalls(random: Random) {
     }
     for (const { from, to } of allCasts().filter((rule) => rule.to.kind !== 'reg')) {
       const sql = ([value]: string[]) => `(${value})::"${to.name}"`;
-      add(`${from.name} -> ${to.name}`, [typeName(from, element, numeric, random)], {
+      add(`${from.name} -> ${to.name}`, [typeName(from, 'text', numeric, new Random(seed))], {
         isAggregate: false,
         direct: 0,
         sql,

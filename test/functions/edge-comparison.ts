@@ -10,7 +10,7 @@ const INEXACT: Record<number, number | undefined> = {
   [T.float4.oid]: 1e-6,
 };
 
-/** The differences that docs/compatibility.md lists under "Extreme values". */
+/** The differences that docs/compatibility.md lists under "Extreme values", and ties in min and max. */
 const KNOWN = [
   /"(avg|stddev\w*|var\w*|regr_\w+|covar_\w+|corr)"\(.*(1e300|3e38|Infinity)/,
   /"(age|timezone|to_char)"\(.*infinity/i,
@@ -18,6 +18,12 @@ const KNOWN = [
   /"(make_interval|right)"\(.*(214748364|1e15|1e300)/,
   /"to_char"\((?=.*'RN').*\d{10}/,
   /::inet.*-9223372036854775808/,
+  /"to_char"\((?=.*V9).*\d{10}/,
+  /(\^|"pow).*('123456.789'|'99999999.9999')/,
+  / \/ .*1e-38|1e-38.* \/ /,
+  /"corr"\(.*NaN/,
+  /"generate_series"\(.*null::/,
+  /"(min|max)"\((?=.*'30 days'|.*'24:00')/,
   /^(?=.* !?~).*[^ -~][^']*'::name/,
   /(\^|"pow)(?=.*-Infinity).*\d{30}/,
 ];

@@ -3,8 +3,7 @@ import { expect, test } from 'vitest';
 import { connected } from '../support/client.js';
 import { startGateway } from '../support/gateway.js';
 import { startPostgres } from '../support/postgres.js';
-import { Random } from '../support/random/random.js';
-import { edgeCalls } from './edge-calls.js';
+import { edgeCalls, randomFor } from './edge-calls.js';
 import { compareCall } from './edge-comparison.js';
 
 const { EDGE_COUNT = '4', EDGE_SEED = '1', EDGE_ONLY = '' } = process.env;
@@ -14,7 +13,7 @@ test(
   { timeout: 3_600_000 },
   async () => {
     const servers = await Promise.all([startPostgres(), startGateway()]);
-    const random = new Random(Number(EDGE_SEED));
+    const seed = Number(EDGE_SEED);
     const differences: string[] = [];
     let compared = 0;
     try {
@@ -22,7 +21,8 @@ test(
         connected(servers[1].url, async (gateway) => {
           for (const client of [postgres, gateway])
             await client.query("create type mood as enum ('sad', 'ok', 'happy')");
-          for (const call of edgeCalls(random).filter(({ signature }) => new RegExp(EDGE_ONLY).test(signature))) {
+          for (const call of edgeCalls(seed).filter(({ signature }) => new RegExp(EDGE_ONLY).test(signature))) {
+            const random = randomFor(call.signature, seed);
             const zone = random.pick(['UTC', 'America/New_York']);
             for (const client of [postgres, gateway]) await client.query(`set time zone '${zone}'`);
             const result = await compareCall(call, postgres, gateway, Number(EDGE_COUNT), random);

@@ -38,11 +38,16 @@ import {
   lowerSum,
   lowerThroughDouble,
 } from './numeric-lowerings.js';
+import { overQuotient, wholeQuotientEntries } from './whole-quotients.js';
 
 const LARGEST_FACTORIAL = 32177n;
 
 function rounding(name: Parameters<typeof lowerRounding>[0], mode: Rounding): Implementation {
-  return { evaluate: (value: string, scale = 0) => numericRound(value, scale, mode), lower: lowerRounding(name) };
+  return {
+    evaluate: (value: string, scale = 0) => numericRound(value, scale, mode),
+    lower: lowerRounding(name),
+    simplify: name === 'round' ? undefined : overQuotient(name),
+  };
 }
 
 function onUnits(compute: (a: bigint, b: bigint) => bigint): Implementation {
@@ -116,6 +121,7 @@ export function numericEntries(): Routine[] {
     ...Object.entries(OPERATORS).map(([name, body]) => operator(`numeric ${name} numeric -> numeric`, body)),
     ...Object.entries(UNARY).map(([name, body]) => fn(`${name}(numeric) -> numeric`, body)),
     ...Object.entries(BINARY).map(([name, body]) => fn(`${name}(numeric, numeric) -> numeric`, body)),
+    ...wholeQuotientEntries(),
     operator('- numeric -> numeric', { evaluate: numericNegate, lower: lowerSigned((sql) => `(- ${sql})`) }),
     operator('+ numeric -> numeric', { evaluate: (value: string) => value, lower: ([value]) => value }),
     operator('@ numeric -> numeric', ABSOLUTE),

@@ -173,3 +173,17 @@ select round(sqrt(abs(price)), 6), round(power(rate, 2), 6), round(ln(abs(price)
 > 10000.000000 | 9999.980000 | 18.420681
 > NULL | NULL | NULL
 > 1.581139 | 0.111089 | 1.252763
+
+-- A quotient just short of a whole number stays short of it.
+create table moments (t timestamptz, b int8)
+> CREATE
+insert into moments values ('2023-12-31 23:59:59.999999+00', 1700000000999999), ('2024-01-01 00:00:00.000001+00', -1700000000000001), ('1901-01-01 00:00+00', 9223372036854775807), (null, null)
+> INSERT 4
+select floor(extract(epoch from t) / 86400) * 86400, ceil(extract(epoch from t) / 300), trunc(extract(epoch from t) / -60), floor(b / 1000000.0), ceil(b / 1e6), floor(b / 0.5) from moments order by t
+> ?column?:numeric | ceil:numeric | trunc:numeric | floor:numeric | ceil:numeric | floor:numeric
+> -2177452800 | -7258176 | 36290880 | 9223372036854 | 9223372036855 | 18446744073709551614
+> 1703980800 | 5680224 | -28401119 | 1700000000 | 1700000001 | 3400000001999998
+> 1704067200 | 5680225 | -28401120 | -1700000001 | -1700000000 | -3400000000000002
+> NULL | NULL | NULL | NULL | NULL | NULL
+select floor(b / 0.0) from moments
+> ERROR 22012
