@@ -8,6 +8,9 @@ import { columnsOf, stagedValues, type RowSet, type WriteTarget } from './write-
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
 
+/** Enough for more than one of the engine's row groups to be written at a time. */
+const PARALLEL_ROWS = 250_000;
+
 /** Applies a change to both sides of its table's Tag Didgets. */
 export async function applyChange(change: ChangeSet, target: WriteTarget): Promise<void> {
   const { record, columns } = change.table;
@@ -18,7 +21,7 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
     case 'insert': {
       const { rowCount, sql } = change.rows;
       const first = change.rowKey ? 0 : target.newRowKeys(rowCount);
-      const key = change.rowKey ?? (rowCount === 1 ? first : `${first - 1} + row_number() OVER ()`);
+      const key = change.rowKey ?? newKeys(change.rows, first);
       if (change.rowKey) target.changes.rewrote(record.id);
       else target.changes.inserted(change, first);
       const values = [key, ...columns.map(({ number }) => change.values.get(number))];
@@ -40,6 +43,13 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
     case 'truncate':
       return target.apply(record, replaceTableSql(record, `SELECT * FROM ${name} LIMIT 0`));
   }
+}
+
+/** Numbers a stage's rows in order. A window runs on one thread, so a large stage table gives its own row ids. */
+function newKeys({ sql, rowCount }: Stage, first: number): string {
+  if (rowCount === 1) return String(first);
+  const byRowId = rowCount >= PARALLEL_ROWS && /^temp\.main\.stage\d+$/.test(sql);
+  return byRowId ? `${first} + (rowid - (SELECT min(rowid) FROM ${sql}))` : `${first - 1} + row_number() OVER ()`;
 }
 
 /** Joins table `t` to stage `s`. A lone row's key is given as a constant, which needs no hash table. */

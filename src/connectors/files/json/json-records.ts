@@ -72,22 +72,24 @@ async function recordArrays(cursor: JsonCursor, path: readonly string[]): Promis
   return found;
 }
 
+/** A file named as JSON Lines may hold an array, or objects that span lines. */
+async function placeOfLines(cursor: JsonCursor): Promise<RecordPlace> {
+  const text = (await cursor.restOfLine()).trim();
+  if (text === '[' || (text[0] === '[' && (await cursor.peek()) === undefined)) return [];
+  return text === '{' ? 'values' : 'lines';
+}
+
 export function findRecords(file: TextFile, options: ReadOptions, notify: Notify): Promise<RecordPlace> {
   const { records, format } = options;
   return withCursor(file, async (cursor) => {
     const first = await cursor.peek();
     if (first === undefined) throw badFile('the file is empty');
     if (records !== undefined) return records === '.' ? 'values' : records.split('.');
+    if (format === 'jsonl') return placeOfLines(cursor);
+    if (first === '[') return [];
+    if (first !== '{') throw await unexpected(cursor, 'an array or an object');
     const { line } = cursor;
-    let arrays: string[][] = [];
-    if (first === '{' && format !== 'jsonl') arrays = await recordArrays(cursor, []);
-    else if (first === '[' && format !== 'jsonl') return [];
-    else if (format !== 'jsonl') throw await unexpected(cursor, 'an array or an object');
-    else {
-      const text = (await cursor.restOfLine()).trim();
-      if (text === '[' || (first === '[' && (await cursor.peek()) === undefined)) return [];
-      return text === '{' ? 'values' : 'lines';
-    }
+    const arrays = await recordArrays(cursor, []);
     const onOneLine = cursor.line === line;
     await skipFence(cursor);
     if ((await cursor.peek()) !== undefined) return onOneLine && cursor.line > line ? 'lines' : 'values';
