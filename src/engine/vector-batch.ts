@@ -11,7 +11,7 @@ import type { Batch, CellWriter, WireFormat } from './rows.js';
 import { textCellWriter } from './text-cells.js';
 import { valueCellWriter } from './value-rows.js';
 import { storageName, valueReader } from './vector-reader.js';
-import { isValid, validityOf } from './vector-view.js';
+import { isValid, validityOf, viewOf } from './vector-view.js';
 
 /** One chunk of a result. */
 export class VectorBatch implements Batch {
@@ -60,6 +60,11 @@ export class VectorBatch implements Batch {
           )
         : (format === 'text' ? textCellWriter : binaryCellWriter)(source, context);
     return direct ? (row, out) => isValid(validity, row) && (direct(row, out) || general(row, out)) : general;
+  }
+
+  /** The low and the high 32 bits of each value of an int8 column. Good for as long as the batch is held. */
+  halves(column: number): Uint32Array {
+    return viewOf(this.vector(column), Uint32Array, this.rowCount * 2);
   }
 
   private vector(column: number): Vector {

@@ -23,6 +23,7 @@ test('a role sees only its own files, by every way there is', async () => {
     `tag_values WHERE tag = 'project.name'`,
     `find('project.name', 'x')`,
     `find('file.name')`,
+    `find_all('project.name', 'x', 'file.kind', 'text')`,
     `find_prefix('file.path', '/')`,
     `find_range('project.name', 'a', 'z')`,
     `search('all', 'hush')`,

@@ -113,6 +113,25 @@ test('a table can be tagged, and is not found once it is dropped', async () => {
   expect(await sql(`SELECT * FROM didgets.find('project.name', 'p')`)).toEqual([]);
 });
 
+test('many tags at once give what a join of single searches gives', async () => {
+  await sql(`SELECT count(didgets.tag(id, 'project.name', 'p' || id % 2)), count(didgets.tag(id, 'music.album', ARRAY['all', 'm' || id % 3]))
+    FROM (SELECT didgets.register_file('/wide/' || i) AS id FROM generate_series(1, 5000) i) files`);
+  for (const third of ['all', 'm1']) {
+    const found = await sql(
+      `SELECT id FROM didgets.find_all('project.name', 'p1', 'music.album', 'all', 'music.album', $1) ORDER BY 1`,
+      third,
+    );
+    expect(found.length).toBeGreaterThan(800);
+    expect(found).toEqual(
+      await sql(
+        `SELECT id FROM didgets.find('project.name', 'p1') JOIN didgets.find('music.album', $1) USING (id) ORDER BY 1`,
+        third,
+      ),
+    );
+  }
+  expect(await one(`SELECT count(*) FROM didgets.find_all('music.album', NULL)`)).toBe('5000');
+});
+
 test('a dropped tag takes its values with it', async () => {
   await sql(`SELECT didgets.drop_tag('place.city'); SELECT didgets.define_tag('place.city', 'int')`);
   expect(await sql(`SELECT * FROM didgets.find('place.city')`)).toEqual([]);

@@ -149,6 +149,7 @@ test('bad input is refused', async () => {
     [`CALL didgets.create_index('j', 'posts', 'n')`]: '42804',
     [`CALL didgets.create_index('j', 'posts', 'none')`]: '42703',
     [`CALL didgets.create_index('j', 'keyless', 't')`]: '55000',
+    [`SELECT didgets.search('i', 'a')`]: '0A000',
     [`SELECT * FROM didgets.search('none', 'a')`]: '42704',
     [`SELECT * FROM didgets.search('i', 'a', 'fuzzy')`]: '22023',
     [`SELECT * FROM didgets.search('i', repeat('a ', 100))`]: '54000',

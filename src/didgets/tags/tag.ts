@@ -1,7 +1,10 @@
+import { literal } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
+import type { FormatContext } from '../../types/format-context.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
+import { parseText } from '../../types/text-form.js';
 import { pairsSql, VALUE } from '../by-value/side.js';
 import { ROW_KEY } from '../physical-names.js';
 import type { Column, Table } from '../catalog.js';
@@ -58,13 +61,22 @@ export function requireOwnTag(store: Store, name: string): Tag {
   });
 }
 
+/** 1.50 and 1.5 are one value, and must be one text. */
+const NEEDLESS_ZEROS = /(\.\d*[1-9])0+$|\.0+$/;
+
 /** SQL for a value as the tag holds it. Another type is read through its text, so nothing is rounded. */
 export function tagValue(tag: Tag, given: Operand, cast: Cast): Operand {
   const same = given.type.oid === tag.type.oid;
   const value = cast(same || given.type.oid === T.text.oid ? given : cast(given, T.text), tag.type);
   if (tag.type.kind !== 'numeric') return value;
-  // 1.50 and 1.5 are one value, and must be one text.
-  return { sql: `regexp_replace(${value.sql}, '(\\.\\d*[1-9])0+$|\\.0+$', '\\1')`, type: value.type };
+  return { sql: `regexp_replace(${value.sql}, '${NEEDLESS_ZEROS.source}', '\\1')`, type: value.type };
+}
+
+/** The same for text that is known now, so that a wrong value is refused whether or not any row meets it. */
+export function tagConstant(tag: Tag, text: string, format: FormatContext): Operand {
+  const read = parseText(tag.type, text, format);
+  const constant = tag.type.kind === 'numeric' ? (read as string).replace(NEEDLESS_ZEROS, '$1') : read;
+  return { sql: literal(constant, tag.type), type: tag.type, constant };
 }
 
 /** A subquery of the tag's `id` and `value` pairs, read by key: quick for a known id. */

@@ -58,6 +58,8 @@ export interface Implementation {
   readonly simplify?: (call: Call) => Call;
   /** For a set: an engine table to read in FROM, in place of a list that is built whole. */
   readonly scan?: (args: readonly Operand[], lowering: Lowering) => string | undefined;
+  /** For a set in FROM whose arguments read no column: an engine subquery of its rows, made before the query runs. */
+  readonly gather?: (args: readonly Value[], site: CallSite) => Promise<string>;
   readonly evaluate?: Evaluate;
   /** Uses `lower` for constants too, so that they round exactly as columns do. */
   readonly foldsInEngine?: boolean;

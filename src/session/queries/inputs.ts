@@ -40,7 +40,7 @@ export async function loadInputs(
   const finder: Mapper = transformer({
     expression: (node) => {
       if (node.kind === 'column') read.add(node.slot.id);
-      if (!isPerformed(node)) return undefined;
+      if (!isPerformed(node) || node.routine.returnsSet) return undefined;
       calls.push(node);
       return node;
     },
@@ -49,7 +49,8 @@ export async function loadInputs(
       if (node.kind === 'table' && node.relation.record.unpopulated) throw unpopulated(node.relation.name);
       if (node.kind === 'system' || node.kind === 'sequence' || (node.kind === 'cte' && stages?.has(node.cte)))
         sources.push(node);
-      if (node.kind !== 'function' || node.calls.length > 1 || !isPerformed(node.calls[0])) return undefined;
+      if (node.kind !== 'function' || node.calls.length > 1 || !(isPerformed(node.calls[0]) || isGathered(node)))
+        return undefined;
       sources.push(node);
       return node;
     },
@@ -115,6 +116,12 @@ function isPerformed(node: Expression): node is Call {
   return !(evaluate ?? prepare ?? lower) || slotsRead(node.args).size === 0;
 }
 
+function isGathered({ calls: [call], ordinality }: FunctionSource): boolean {
+  return (
+    call.kind === 'call' && !!call.routine.gather && !call.spread && !ordinality && slotsRead(call.args).size === 0
+  );
+}
+
 export async function perform(call: Call, context: StatementContext): Promise<Value> {
   return callWith(call, await argumentsOf(call, context), context);
 }
@@ -174,6 +181,16 @@ async function loadSequence(source: SequenceSource, { env: { transaction } }: St
 async function loadFunction(source: FunctionSource, context: StatementContext): Promise<StageSource> {
   const call = source.calls[0] as Call;
   const values = await argumentsOf(call, context);
+  if (call.routine.gather) {
+    const columns = stageColumns(source.columns);
+    const rows = await call.routine.gather(values, {
+      env: context.env,
+      argTypes: call.args.map(({ type }) => type),
+      returns: call.type,
+    });
+    const sql = `(SELECT * FROM ${rows} gathered(${columns.map(({ name }) => name).join(', ')}))`;
+    return stageSource(source, { sql, columns, rowCount: Infinity });
+  }
   const bulk = call.routine.returnsSet && !values.includes(null) && context.bulkRoutine(call.routine);
   if (bulk) {
     const sql = `SELECT *${source.ordinality ? ', row_number() OVER ()' : ''} FROM (${await callOnce(bulk, call, values, context)})`;

@@ -1,43 +1,64 @@
-import type { Store } from '../../../didgets/store/store.js';
-import { allTags, pairsByKey, pairsByValue, requireTag, tagValue, type Tag } from '../../../didgets/tags/tag.js';
-import { quoteString } from '../../../engine/literal.js';
+import { Store } from '../../../didgets/store/store.js';
+import {
+  allTags,
+  pairsByKey,
+  pairsByValue,
+  requireTag,
+  tagConstant,
+  tagValue,
+  type Tag,
+} from '../../../didgets/tags/tag.js';
+import { literal, quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
+import { packedIds, repeatedIds } from '../../../engine/repeated-ids.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
-import { parseText } from '../../../types/text-form.js';
-import type { Lowering, Routine } from '../../registry/routine.js';
+import type { Value } from '../../../types/value.js';
+import type { CallSite, Lowering, Routine } from '../../registry/routine.js';
 import { known, storeFunction } from './store-function.js';
 
 const tagNamed = (store: Store, name: Operand): Tag => requireTag(store, known(name, 'name of the tag'));
 const stored = (tag: Tag): Operand => ({ sql: 'value', type: tag.type });
 const shown = (tag: Tag, lowering: Lowering): string => lowering.cast(stored(tag), T.text).sql;
 
-/** Text that is known now is read now, so that a wrong value is refused whether or not any row meets it. */
-function sought(tag: Tag, given: Operand, lowering: Lowering): Operand {
-  const read =
-    given.type.oid === T.text.oid && typeof given.constant === 'string'
-      ? lowering.literal(parseText(tag.type, given.constant, lowering.env.format), tag.type)
-      : given;
-  return tagValue(tag, read, lowering.cast);
+function sought(tag: Tag, given: Operand, { env, cast }: Lowering): Operand {
+  const isText = given.type.oid === T.text.oid && typeof given.constant === 'string';
+  return isText ? tagConstant(tag, given.constant, env.format) : tagValue(tag, given, cast);
 }
 
-/** The Didgets with this value, or with any when it is a constant NULL. Each is given once. */
-function holders(store: Store, tag: Tag, value: Operand, lowering: Lowering): string {
-  if (value.constant === null) {
-    return `SELECT id FROM ${tag.builtin ? pairsByKey(store, tag) : store.rows(tag.table)}`;
-  }
-  return `SELECT id FROM ${pairsByValue(store, tag)} WHERE value = ${sought(tag, value, lowering).sql}`;
-}
-
-function withAll(store: Store, args: readonly Operand[], lowering: Lowering): string {
+/** For each pair of a tag and a value, the Didgets that have it, each once. A constant NULL stands for any value. */
+function holders(store: Store, args: readonly Operand[], read: (tag: Tag, value: Operand) => Operand): string[] {
   if (args.length % 2 !== 0) {
     throw new PgError('invalid_parameter_value', 'the arguments of find_all must be pairs of a tag and a value');
   }
-  const sets = args.flatMap((name, at) =>
-    at % 2 === 0 ? [`(${holders(store, tagNamed(store, name), args[at + 1], lowering)})`] : [],
-  );
-  const joined = sets.reduce((left, right) => `${left} JOIN ${right} USING (id)`);
+  return Array.from({ length: args.length / 2 }, (_, pair) => {
+    const [tag, value] = [tagNamed(store, args[pair * 2]), args[pair * 2 + 1]];
+    if (value.constant !== null)
+      return `(SELECT id FROM ${pairsByValue(store, tag)} WHERE value = ${read(tag, value).sql})`;
+    return `(SELECT id FROM ${tag.builtin ? pairsByKey(store, tag) : store.rows(tag.table)})`;
+  });
+}
+
+function withAll(store: Store, args: readonly Operand[], lowering: Lowering): string {
+  const lists = holders(store, args, (tag, value) => sought(tag, value, lowering));
+  const joined = lists.reduce((left, right) => `${left} JOIN ${right} USING (id)`);
   return `SELECT id FROM ${joined} WHERE ${store.visibleSql('id')}`;
+}
+
+/** Up to this many ids are written into the query, which costs less than a stage. */
+const FEW_IDS = 500;
+
+async function gatherAll(values: readonly Value[], { env }: CallSite): Promise<string> {
+  const { transaction, format, user } = env;
+  const store = new Store(env, user.id);
+  const args = values.map((constant) => ({ sql: literal(constant, T.text), type: T.text, constant }));
+  const lists = holders(store, args, (tag, value) => tagConstant(tag, value.constant as string, format));
+  const ids = await repeatedIds(await transaction.query(lists.join(' UNION ALL '), [T.int8], true), lists.length);
+  const found =
+    ids.length <= FEW_IDS
+      ? `(SELECT unnest([${ids.join(', ')}]::BIGINT[]) AS id)`
+      : (await transaction.load([{ name: 'id', type: T.int8 }], () => packedIds(ids, format))).sql;
+  return `(SELECT id FROM ${found} WHERE ${store.visibleSql('id')})`;
 }
 
 function matching(store: Store, tag: Tag, tests: readonly string[], lowering: Lowering): string {
@@ -100,7 +121,7 @@ export function tagSearches(): Routine[] {
       'didgets.find_range(tag text, low anycompatible, high anycompatible) -> setof (id int8, value text)',
       inRange,
     ),
-    storeFunction('didgets.find_all(variadic pairs text) -> setof (id int8)', withAll),
+    { ...storeFunction('didgets.find_all(variadic pairs text) -> setof (id int8)', withAll), gather: gatherAll },
     storeFunction('didgets.find_range(tag text, low text, high text) -> setof (id int8, value text)', inRange),
     storeFunction('didgets.find_prefix(tag text, prefix text) -> setof (id int8, value text)', withPrefix),
     storeFunction('didgets.related(id int8, tag text = null) -> setof (id int8, tag text, value text)', related),
