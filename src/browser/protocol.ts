@@ -69,16 +69,6 @@ export type ServerEvent =
   | { readonly kind: 'status'; readonly status: TransactionStatus }
   | { readonly kind: 'error'; readonly error: Failure };
 
-/** The detail of the INFO notices that an import or a refresh sends. */
-export interface PullProgress {
-  readonly phase: 'read' | 'publish' | 'done';
-  readonly table: string;
-  readonly rows: number;
-  readonly estimate?: number;
-  readonly position: number;
-  readonly of: number;
-}
-
 /** What a dropped file holds. */
 export interface FileReport {
   /** The name that the file suggests. */

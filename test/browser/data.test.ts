@@ -187,6 +187,24 @@ describe.skipIf(noChromium)('the Data page', () => {
     expect(await site.sql('SELECT sum(n) FROM twins')).toEqual(['9']);
   });
 
+  test('adds a row, and deletes the selected ones', async () => {
+    const { page, site } = at;
+    await site.sql(`CREATE TABLE stock (shop text, n serial, item text DEFAULT 'tea', PRIMARY KEY (shop, n));
+      INSERT INTO stock (shop) VALUES ('a'), ('b'), ('c')`);
+    await page.evaluate(() => dispatchEvent(new Event('focus')));
+    const stock = await open('stock');
+    await choose(button(stock, 'More'), 'Add a row');
+    await answer(page, { shop: "d's" });
+    await cell(stock, 3, 0).click();
+    await cell(stock, 1, 0).click({ modifiers: ['ControlOrMeta'] });
+    await cell(stock, 1, 0).click({ button: 'right' });
+    await rowsOf(stock).toContain("d's | 4 | tea");
+    await page.getByRole('menuitem', { name: 'Delete 2 rows' }).click();
+    await answer(page, {});
+    await rowsOf(stock).toEqual(['a | 1 | tea', 'c | 3 | tea']);
+    expect(await stock.locator('.ag-row-selected').count()).toBe(0);
+  });
+
   test('previews a cleaning before it changes anything', async () => {
     const pets = await open('pets');
     await choose(button(pets, 'Menu of name'), 'Clean');

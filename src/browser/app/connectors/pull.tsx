@@ -1,5 +1,6 @@
 import { useState, type ReactNode } from 'react';
-import type { PullProgress, SqlRequest } from '../../protocol.js';
+import type { Progress } from '../../../connectors/progress.js';
+import type { SqlRequest } from '../../protocol.js';
 import { follow, tell } from '../api.js';
 import { Button } from '../ui/controls.js';
 import { podChanged } from '../use-load.js';
@@ -15,7 +16,7 @@ export interface Pull {
 /** An import or a refresh, with its progress. It goes on if its page is left. */
 export function usePull(): Pull {
   const [job, setJob] = useState<string>();
-  const [progress, setProgress] = useState<PullProgress>();
+  const [progress, setProgress] = useState<Progress>();
   async function start(request: SqlRequest): Promise<string[]> {
     const name = crypto.randomUUID();
     const notices: string[] = [];
@@ -25,7 +26,7 @@ export function usePull(): Pull {
     await follow('run', { ...request, job: name }, (event) => {
       if (event.kind !== 'notice') return;
       if (event.severity !== 'INFO' || !event.detail) return void notices.push(event.message);
-      const step = JSON.parse(event.detail) as PullProgress;
+      const step = JSON.parse(event.detail) as Progress;
       if (step.phase === 'done') pulled.push(step.rows);
       setProgress(step);
     }).finally(() => (setJob(undefined), podChanged()));
@@ -46,6 +47,6 @@ export function usePull(): Pull {
   return { running: job !== undefined, start, view };
 }
 
-function shareOf({ phase, rows, estimate, position, of }: PullProgress): number {
+function shareOf({ phase, rows, estimate, position, of }: Progress): number {
   return (position - 1 + (phase === 'read' ? Math.min(rows / (estimate || Infinity), 1) : 1)) / of;
 }

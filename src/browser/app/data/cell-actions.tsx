@@ -1,4 +1,4 @@
-import { Copy, Filter, Maximize2, Pencil, Rows3 } from 'lucide-react';
+import { Copy, Filter, Maximize2, Pencil, Rows3, Trash2 } from 'lucide-react';
 import { csvLine } from '../../../connectors/files/write/csv.js';
 import type { Cell } from '../../protocol.js';
 import { copy } from '../ui/layout.js';
@@ -7,6 +7,7 @@ import { counted, MODIFIER } from '../words.js';
 import { CellEditor, CellViewer } from './cell-dialogs.js';
 import { valuesAt } from './cell.js';
 import { addFilter } from './load-tab.js';
+import { confirmDelete, isEditable } from './row-changes.js';
 import { equalTo } from './tab-sql.js';
 import type { Tab } from './tab.js';
 
@@ -28,10 +29,6 @@ export function filterOn({ tab, row, column, target }: Place): void {
   if (tab.origin.repeatable && values.length) addFilter(tab, equalTo(tab.columns[column], values[0]));
 }
 
-function isEditable({ origin }: Tab): boolean {
-  return origin.relation?.kind === 'table';
-}
-
 export function openCell({ tab, row, column }: Place): void {
   const Shown = isEditable(tab) ? CellEditor : CellViewer;
   openDialog(<Shown tab={tab} row={row} at={column} />);
@@ -51,6 +48,7 @@ export function copyPlace({ tab, row, rows, column }: Place): void {
 export function cellMenu(place: Place): MenuGroups {
   const { tab, row, rows, column } = place;
   const open = isEditable(tab) ? { label: 'Edit', icon: Pencil } : { label: 'Show whole value', icon: Maximize2 };
+  const deletes = isEditable(tab) && tab.origin.relation!.key.length > 0;
   const filter = tab.drill ? 'Show these rows' : 'Filter on this value';
   return [
     [
@@ -60,6 +58,14 @@ export function cellMenu(place: Place): MenuGroups {
     [
       { label: 'Copy value', icon: Copy, keys: `${MODIFIER} C`, run: () => copy(row[column] ?? '') },
       { label: `Copy ${counted(rows.length, 'row')}`, icon: Rows3, run: () => copyRows(tab, rows) },
+    ],
+    [
+      deletes && {
+        label: `Delete ${counted(rows.length, 'row')}…`,
+        icon: Trash2,
+        danger: true,
+        run: () => confirmDelete(tab, rows),
+      },
     ],
   ];
 }

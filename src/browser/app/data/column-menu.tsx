@@ -15,6 +15,7 @@ import { copy } from '../ui/layout.js';
 import { openDialog, type MenuGroups } from '../ui/overlays.js';
 import { CleanDialog } from './clean-dialog.js';
 import { addFilter, loadTab, openTab } from './load-tab.js';
+import { isEditable } from './row-changes.js';
 import { analysisOf, comparison, COMPARISONS, equalTo, literal, ofFormat } from './tab-sql.js';
 import type { Filter as TabFilter, Tab } from './tab.js';
 
@@ -43,7 +44,7 @@ export function columnMenu(tab: Tab, column: ColumnInfo): MenuGroups {
       { label: 'Pivot…', icon: TableCellsSplit, run: () => askPivot(tab, column) },
     ],
     [
-      tab.origin.relation?.kind === 'table' && {
+      isEditable(tab) && {
         label: 'Clean…',
         icon: Sparkles,
         run: () => openDialog(<CleanDialog tab={tab} column={column} />),

@@ -75,10 +75,13 @@ function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): React
   const definitions = useMemo(() => [rowNumbers(digits), ...cells], [digits]);
   const datasource = useMemo(() => pages(id), [arrangement]);
   useEffect(() => api?.setRowCount(count, true), [api, count, source]);
-  useEffect(() => api?.refreshInfiniteCache(), [source]);
+  // Selection goes by position, and other rows may be there now.
+  useEffect(() => {
+    api?.deselectAll();
+    api?.refreshInfiniteCache();
+  }, [source]);
   // Before the grid forgets its rows, after which it has none to scroll to.
   useLayoutEffect(() => {
-    api?.deselectAll();
     if (api?.getDisplayedRowCount()) api.ensureIndexVisible(0);
   }, [arrangement]);
 

@@ -7,6 +7,7 @@ import {
   Download,
   Ellipsis,
   PanelRightClose,
+  Plus,
   Radio,
   RefreshCw,
   Save,
@@ -30,6 +31,7 @@ import { ChartView } from './chart.js';
 import { askPivot, openProfile } from './column-menu.js';
 import { Grid } from './grid.js';
 import { loadTab } from './load-tab.js';
+import { askRow, isEditable } from './row-changes.js';
 import { setEditorText } from './sql-editor.js';
 import { studyOf, tabSql } from './tab-sql.js';
 import type { Tab } from './tab.js';
@@ -149,6 +151,7 @@ function exportMenu(tab: Tab): MenuGroups {
 function moreMenu(tab: Tab): MenuGroups {
   const standsAlone = tab.origin.uses.length === 0;
   return [
+    [isEditable(tab) && { label: 'Add a row…', icon: Plus, run: () => askRow(tab) }],
     [
       { label: 'Pivot…', icon: TableCellsSplit, run: () => askPivot(tab) },
       { label: 'Profile all columns', icon: ScanSearch, run: () => openProfile(tab) },
