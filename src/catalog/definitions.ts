@@ -41,7 +41,10 @@ export function indexColumns(env: Environment, index: IndexDidget, pretty: boole
 export function indexDefinition(env: Environment, index: IndexDidget, pretty: boolean): string {
   const table = new ObjectNamer(env, pretty ? 'when needed' : 'always').relation(index.table);
   const columns = indexColumns(env, index, pretty);
-  const keys = index.keys.map((key, at) => `${columns[at]}${directionSql(key)}`);
+  const keys = index.keys.map(
+    (key, at) =>
+      `${columns[at]}${key.operatorClass ? ` ${quoteIdentifier(key.operatorClass)}` : ''}${directionSql(key)}`,
+  );
   const included = columns.slice(keys.length);
   return [
     `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX ${quoteIdentifier(index.name)}`,

@@ -34,6 +34,7 @@ export interface Activity {
   readonly applicationName: string;
   readonly clientAddress: string | null;
   readonly clientPort: number | null;
+  readonly serverAddress?: string;
   readonly tls: boolean;
   readonly backendStart: bigint;
   readonly transactionStart: bigint | null;

@@ -228,6 +228,8 @@ export interface IndexKey {
   readonly type: TypeReference;
   readonly descending?: boolean;
   readonly nullsFirst?: boolean;
+  /** Kept for dumps. */
+  readonly operatorClass?: string;
 }
 
 /** What CREATE INDEX and key constraints declare. Its parent is the table's schema. */

@@ -25,6 +25,7 @@ export interface Login {
     readonly address: string | null;
     readonly port: number | null;
     readonly tls: boolean;
+    readonly serverAddress?: string;
     readonly serverPort: number;
     readonly tlsOffered: boolean;
   };

@@ -181,6 +181,7 @@ export class SessionState implements SessionLink, SettingsOwner {
       applicationName: this.settings.raw('application_name'),
       clientAddress: login.peer?.address ?? null,
       clientPort: login.peer?.port ?? null,
+      serverAddress: login.peer?.serverAddress,
       tls: login.peer?.tls ?? false,
       backendStart: this.startTime,
       transactionStart: block.startTime,

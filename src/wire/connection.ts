@@ -89,6 +89,7 @@ export class Connection {
         address: peerAddress(socket),
         port: socket.remotePort ?? null,
         tls: socket instanceof TLSSocket,
+        serverAddress: socket.localAddress?.replace(/^::ffff:/, ''),
         serverPort: socket.localPort ?? 0,
         tlsOffered: this.gate.secureContext !== undefined,
       },

@@ -11,13 +11,18 @@ import { derivedOid } from '../fixed-oids.js';
 import { nodeTree } from '../planner-services.js';
 import { fromRecords, type NamedRow, type RowSources, type SystemColumn } from '../row-source.js';
 import { allSystemRelations } from '../system-relations.js';
-import { typeFacts } from '../type-facts.js';
+import { listedType, typeFacts } from '../type-facts.js';
 
 export const SEQUENCE_COLUMNS: readonly SystemColumn[] = [
   { name: 'last_value', type: T.int8, notNull: true },
   { name: 'log_cnt', type: T.int8, notNull: true },
   { name: 'is_called', type: T.bool, notNull: true },
 ];
+
+/** Listed for tools that expect them. Of these a query can read only tableoid. */
+const SYSTEM_ATTRIBUTES = Object.entries({ ctid: 27, xmin: 28, cmin: 29, xmax: 28, cmax: 29, tableoid: 26 }).map(
+  ([name, oid]) => [name, listedType(oid)!] as const,
+);
 
 /** The OID of a column's row in pg_attrdef. */
 export function defaultOid(relation: Relation, column: Pick<Column, 'tag' | 'number'>): number {
@@ -77,6 +82,13 @@ function relationAttributes(catalog: Catalog, relation: Relation): NamedRow[] {
     const gone = { name: `........pg.dropped.${at + 1}........`, type: T.int4 };
     return { ...attributeRow(catalog, id, at + 1, gone, version), atttypid: 0, attstattarget: 0, attisdropped: true };
   });
+  if (relation.record.subtype !== 'local') {
+    const system = ([name, type]: readonly [string, PgType], at: number): NamedRow => ({
+      ...attributeRow(catalog, id, -1 - at, { name, type, notNull: true }, version),
+      attstattarget: 0,
+    });
+    rows.push(...SYSTEM_ATTRIBUTES.map(system));
+  }
   if (!columns.some(({ grants }) => grants)) UNCHANGED.set(definition, rows);
   return rows;
 }

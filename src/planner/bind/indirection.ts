@@ -60,6 +60,13 @@ function fieldNamed(record: Expression, name: string): Expression {
 }
 
 function subscripted(operand: Expression, subscripts: readonly A_Indices[], scope: Scope): Expression {
+  // A vector that is cast to an array still counts from 0.
+  if (
+    operand.kind === 'cast' &&
+    operand.operand.type.vector &&
+    operand.operand.type.element!.oid === operand.type.element?.oid
+  )
+    return subscripted(operand.operand, subscripts, scope);
   const { location } = operand;
   const type = baseType(operand.type);
   const sliced = subscripts.some((subscript) => subscript.is_slice);

@@ -92,7 +92,9 @@ export function applySignature(
   const converted = args.map((arg, i) => {
     if (declared[i].oid === T.any.oid) return arg;
     const type = resolvePolymorphic(declared[i], types);
-    return arg.type.vector && declared[i].oid === T.anyarray.oid ? arg : coerce(arg, type, scope);
+    const staysVector =
+      arg.type.vector && declared[i].kind === 'polymorphic' && arg.type.element!.oid === type.element?.oid;
+    return staysVector ? arg : coerce(arg, type, scope);
   });
   const fields = routine.returns.fields?.map((field) => ({ ...field, type: resolvePolymorphic(field.type, types) }));
   return {

@@ -7,7 +7,7 @@ import { alterOwnerHandler } from './access/ownership.js';
 import { alterRoleHandler, createRoleHandler, dropRoleHandler } from './access/roles.js';
 import { alterDatabaseHandler, databaseSettingsHandler, roleSettingsHandler } from './access/saved-settings.js';
 import { createDatabaseHandler, dropDatabaseHandler } from './databases.js';
-import { lockHandler, reindexHandler, vacuumHandler } from './maintenance.js';
+import { checkpointHandler, lockHandler, reindexHandler, vacuumHandler } from './maintenance.js';
 import { commentHandler } from './objects/comment.js';
 import { dropHandler } from './objects/drop-statement.js';
 import { renameHandler, setSchemaHandler } from './objects/rename.js';
@@ -54,6 +54,7 @@ export const ddlFeature: Feature = {
     LockStmt: lockHandler,
     VacuumStmt: vacuumHandler,
     ReindexStmt: reindexHandler,
+    CheckPointStmt: checkpointHandler,
 
     CreateRoleStmt: createRoleHandler,
     AlterRoleStmt: alterRoleHandler,

@@ -1,4 +1,4 @@
-import type { LockStmt, ReindexStmt, VacuumStmt } from '@pgsql/types';
+import type { CheckPointStmt, LockStmt, ReindexStmt, VacuumStmt } from '@pgsql/types';
 import { NameResolver, relationName } from '../../catalog/name-resolver.js';
 import { hasPrivilege, hasRole, kindName, requireOwner, requirePrivilege } from '../../didgets/privileges.js';
 import { names, nodesAs } from '../../planner/parse/syntax.js';
@@ -93,5 +93,13 @@ export const reindexHandler: StatementHandler<ReindexStmt> = {
     if (stored.length > 0) await context.beginWrite('REINDEX');
     for (const id of stored) await env.transaction.sortSidesAnew(id);
     return { tag: 'REINDEX' };
+  },
+};
+
+/** A commit is durable when it returns, so there is nothing left to write. */
+export const checkpointHandler: StatementHandler<CheckPointStmt> = {
+  run(_statement, { env }) {
+    if (!env.user.superuser) throw new PgError('insufficient_privilege', 'must be superuser to do CHECKPOINT');
+    return Promise.resolve({ tag: 'CHECKPOINT' });
   },
 };

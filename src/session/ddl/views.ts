@@ -17,6 +17,7 @@ import { checkColumnNames } from './tables/columns.js';
 import { columnDefinition, createView } from './tables/create-relation.js';
 import { namedColumns } from './tables/create-table-as.js';
 import { changeDefinition } from './tables/edit.js';
+import { checkOptions } from './tables/relation-options.js';
 
 function viewOptions({ options, withCheckOption }: ViewStmt): Options | undefined {
   const given = relationOptions(options);
@@ -59,6 +60,7 @@ async function run(statement: ViewStmt, { env }: StatementContext): Promise<void
     'CREATE VIEW specifies more column names than columns',
   );
   const content = { query: storeQuery(bound, env), options: viewOptions(statement) };
+  checkOptions('local', content.options);
   let range = statement.view!;
   if (
     range.relpersistence !== 't' &&

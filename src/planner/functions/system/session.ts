@@ -76,6 +76,7 @@ export function sessionEntries(): RegistryEntry[] {
     // A session never sees the temporary objects of another.
     sessionFunction('pg_is_other_temp_schema(oid) -> bool', () => false),
     sessionFunction('inet_client_addr() -> inet', (env) => ownActivity(env)?.clientAddress, nullable),
+    sessionFunction('inet_server_addr() -> inet', (env) => ownActivity(env)?.serverAddress, nullable),
     sessionFunction('inet_client_port() -> int4', (env) => ownActivity(env)?.clientPort, nullable),
     sessionFunction('pg_client_encoding() -> name', (env) => currentSetting(env, 'client_encoding')),
     sessionFunction('getdatabaseencoding() -> name', (env) => currentSetting(env, 'server_encoding')),

@@ -20,6 +20,7 @@ import { changeType } from './change-type.js';
 import { SYSTEM_COLUMNS } from './columns.js';
 import { addConstraint, inCreationOrder } from './constraints.js';
 import { changeColumn, currentTable, putConstraint, requireColumn } from './edit.js';
+import { checkOptions } from './relation-options.js';
 
 /** Postgres carries out a statement's actions in passes, whatever order they were written in. */
 const PASSES: readonly (readonly AlterTableType[])[] = [
@@ -46,7 +47,8 @@ function actionName({ subtype }: AlterTableCmd): string {
   return subtype!
     .slice('AT_'.length)
     .replace(/(?<=.)[A-Z]/g, ' $&')
-    .toUpperCase();
+    .toUpperCase()
+    .replace(/\bTRIG\b/, 'TRIGGER');
 }
 
 function requireAlterable(record: Didget, command: AlterTableCmd): void {
@@ -133,6 +135,7 @@ async function changeOptions(
 ): Promise<void> {
   if (record.type !== 'table' && record.type !== 'view') return;
   const given = relationOptions(listItems(def)) ?? {};
+  if (subtype === 'AT_SetRelOptions') checkOptions(record.subtype, given);
   const kept = Object.entries(record.options ?? {}).filter(([name]) => !Object.hasOwn(given, name));
   const options = { ...Object.fromEntries(kept), ...(subtype === 'AT_SetRelOptions' && given) };
   await env.transaction.put({ ...record, options });

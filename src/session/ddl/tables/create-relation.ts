@@ -8,6 +8,7 @@ import type { Field } from '../../../types/pg-type.js';
 import type { Placement } from '../objects/placement.js';
 import { checkColumnNames, requireStorable } from './columns.js';
 import { currentTable, typeReference } from './edit.js';
+import { checkOptions } from './relation-options.js';
 
 export type NewColumn = Field & Pick<ColumnDefinition, 'notNull' | 'comment' | 'options'>;
 
@@ -41,6 +42,7 @@ export async function createTable(
   const { catalog, transaction } = env;
   checkColumnNames(columns);
   const subtype = catalog.get(table.parent)!.subtype === 'temporary' ? 'temporary' : (table.subtype ?? 'table');
+  checkOptions(subtype, table.options);
   const records = tableRecords(() => transaction.newId(), {
     ...table,
     subtype,

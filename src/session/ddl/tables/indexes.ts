@@ -4,7 +4,7 @@ import type { Column, Table } from '../../../didgets/catalog.js';
 import { kindName } from '../../../didgets/privileges.js';
 import type { IndexDidget, IndexKey } from '../../../didgets/records.js';
 import { bindScalar, defaultColumnName } from '../../../planner/bind/index.js';
-import { nodesAs } from '../../../planner/parse/syntax.js';
+import { names, nodesAs } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
@@ -75,6 +75,12 @@ function indexedColumn(table: Table, name: string): Column {
   return column;
 }
 
+/** Undefined for the type's own, which Postgres does not print. */
+function operatorClassOf({ opclass }: IndexElem, { element, kind }: PgType): string | undefined {
+  const name = names(opclass).at(-1);
+  return name === `${element ? 'array' : kind === 'varchar' ? 'text' : kind}_ops` ? undefined : name;
+}
+
 function indexKey(element: IndexElem, table: Table, method: string, env: Environment): IndexKey {
   const { name, expr, ordering, nulls_ordering: nulls, opclass } = element;
   const descending = ordering === 'SORTBY_DESC';
@@ -89,7 +95,13 @@ function indexKey(element: IndexElem, table: Table, method: string, env: Environ
   if (!column) requireImmutable(expression!, 'functions in index expression must be marked IMMUTABLE');
   if (!opclass) requireIndexable(type, method);
   const source = column ? { column: column.number } : { expression: storeExpression(bound!, env) };
-  return { ...source, type: typeReference(type), descending, nullsFirst };
+  return {
+    ...source,
+    type: typeReference(type),
+    descending,
+    nullsFirst,
+    operatorClass: operatorClassOf(element, type),
+  };
 }
 
 function indexShape(statement: IndexStmt, table: Table, env: Environment): IndexShape {

@@ -8,7 +8,7 @@ import { parseText } from '../../../types/text-form.js';
 import type { Interval } from '../../../types/value.js';
 import { isPulled, keyOf, pulledQuery } from './pulled-table.js';
 
-const REFRESH_OPTIONS = ['refresh_every', 'complete_every', 'cursor_column', 'cursor_overlap'];
+export const REFRESH_OPTIONS = ['refresh_every', 'complete_every', 'cursor_column', 'cursor_overlap'];
 const SHORTEST_PERIOD_MS = 1000;
 
 export interface Cursor {

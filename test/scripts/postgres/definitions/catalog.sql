@@ -163,3 +163,33 @@ SELECT gss_authenticated FROM pg_stat_gssapi WHERE pid = pg_backend_pid()
 SELECT pg_get_serial_sequence('pg_class', 'relname'), age(xmin) >= 0 FROM pg_class WHERE relname = 'people'
 > pg_get_serial_sequence:text | ?column?:bool
 > NULL | t
+SELECT attname, attnum, atttypid FROM pg_attribute WHERE attrelid = '"people%"'::regclass ORDER BY attnum
+> attname:name | attnum:int2 | atttypid:oid
+> tableoid | -6 | 26
+> cmax | -5 | 29
+> xmax | -4 | 28
+> cmin | -3 | 29
+> xmin | -2 | 28
+> ctid | -1 | 27
+> only_one | 1 | 23
+SELECT (indkey::int2[])[0], (indkey::int2[])[0:0], array_position(indkey, 2::int2) FROM pg_index WHERE indexrelid = 'people_2_b_a_key'::regclass
+> indkey:int2 | indkey:_int2 | array_position:int4
+> 3 | {3} | 1
+SELECT host(inet_server_addr()), inet_server_port() = current_setting('port')::int
+> host:text | ?column?:bool
+> 127.0.0.1 | t
+
+-- options and operator classes
+CREATE INDEX by_pattern ON people (name varchar_pattern_ops DESC, id int4_ops)
+> CREATE
+SELECT pg_get_indexdef('by_pattern'::regclass)
+> pg_get_indexdef:text
+> CREATE INDEX by_pattern ON public.people USING btree (name varchar_pattern_ops DESC, id)
+CREATE TABLE misspelt (a int) WITH (filfactor = 70)
+> ERROR 22023
+ALTER TABLE people SET (security_invoker)
+> ERROR 22023
+CREATE VIEW guarded WITH (security_invoker = maybe) AS SELECT 1
+> ERROR 22023
+CHECKPOINT
+> CHECKPOINT
