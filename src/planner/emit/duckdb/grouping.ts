@@ -48,7 +48,7 @@ export function emitGrouping(context: Context, select: Select, grouping: Groupin
     hasSets: grouping.sets !== undefined,
   };
   const calls = callsOf(context, select, grouping);
-  const values = grouping.keys.map((key) => stack.inputs.column(emitExpression(context, key.expression)));
+  const values = grouping.keys.map((key) => stack.inputs.earlier.column(emitExpression(context, key.expression)));
   grouping.keys.forEach((key, index) => context.bind(key.slot, emitKey(context, stack, key, values[index])));
   for (const call of calls) {
     context.remember(

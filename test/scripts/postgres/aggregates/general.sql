@@ -102,3 +102,16 @@ select i + 1, count(*) from t group by i + 1 order by i + 1
 > 3 | 2
 > 7 | 1
 > NULL | 1
+
+-- Keys that can fail or hold a subquery, of types that the engine groups by a derived value.
+select 3.0 / id = 1.5, min(i) from (select id, i from t) s group by 3.0 / id order by 3.0 / id
+> ?column?:bool | min:int4
+> f | NULL
+> f | 6
+> f | 2
+> t | 2
+> f | 1
+select (select span from t u where u.id = t.id) * 0, count(*) from t group by 1 order by 1
+> ?column?:interval | count:int8
+> 00:00:00 | 3
+> NULL | 2
