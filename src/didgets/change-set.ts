@@ -13,6 +13,8 @@ export interface Stage {
   readonly rowCount: number;
   /** The rows themselves, when they are few. */
   readonly rows?: readonly Row[];
+  /** The same, also when they are some hundreds: too many to name in SQL, but quick to look through. */
+  readonly held?: readonly Row[];
 }
 
 /** Column number to the stage column that holds its new value, in the column's own physical type. */

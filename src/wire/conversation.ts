@@ -12,6 +12,7 @@ import type { ResultColumn } from '../session/statement.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError, unsupported } from '../types/pg-error.js';
 import { boundValues, readBind } from './bind-message.js';
+import { MAX_UNREAD_BY_WRITER } from './limits.js';
 import { MessageFields } from './message-fields.js';
 import { FatalError, type Message, type MessageReader } from './message-reader.js';
 import { formatOf, type MessageWriter } from './message-writer.js';
@@ -36,6 +37,9 @@ export class Conversation {
   ) {
     this.executor = session.executor;
     this.state = session.state;
+    // A write outside BEGIN commits once its rows are sent, and has the turn to write until then.
+    const { block } = this.state;
+    writer.patience = () => (block.hasWritten && !block.explicit ? MAX_UNREAD_BY_WRITER : 0);
   }
 
   /** Ends when the client leaves. */

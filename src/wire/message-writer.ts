@@ -31,6 +31,8 @@ export function formatOf(formats: readonly WireFormat[], index: number): WireFor
 export class MessageWriter {
   readonly out = new ByteWriter(FLUSH_AT / 4);
   encoding = new ClientEncoding('UTF8');
+  /** How many bytes may be left unsent without waiting for the client. */
+  patience = (): number => 0;
 
   constructor(public socket: Socket) {}
 
@@ -140,7 +142,8 @@ export class MessageWriter {
 
   drained(): Promise<void> {
     const { socket } = this;
-    if (!socket.writableNeedDrain || socket.destroyed) return Promise.resolve();
+    if (!socket.writableNeedDrain || socket.destroyed || socket.writableLength < this.patience())
+      return Promise.resolve();
     return new Promise((resolve) => {
       const done = (): void => {
         socket.off('drain', done).off('close', done);

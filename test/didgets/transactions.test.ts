@@ -182,7 +182,7 @@ describe('the turn to write', () => {
     const transaction = await statement(ann.begin());
     let resume;
     async function* stalled() {
-      yield range(0, 100).map((value) => [value]);
+      yield range(0, 5000).map((value) => [value]);
       await new Promise((resolve) => (resume = resolve));
     }
     const loading = transaction.load([{ name: 'v', type: T.int4 }], stalled).catch((error) => error.code);

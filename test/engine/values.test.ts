@@ -103,6 +103,12 @@ describe.each(
     }
   });
 
+  test('a few hundred loaded values, which need no table, come back unchanged', async () => {
+    const some = values.slice(0, 300);
+    const stage = await transaction.load([{ name: 'v', type }], () => [some.map((value) => [value])]);
+    expect((await transaction.rows(`SELECT v FROM ${stage.sql}`, [type])).map(([value]) => value)).toEqual(some);
+  });
+
   test('loaded values pass through a host function unchanged', async () => {
     const host = transaction.hostFunctions();
     const call = host.call(([value]) => value, [{ sql: 'v', type }], type, { strict: true, volatile: false });
@@ -131,7 +137,15 @@ describe.each(
 
 test('a numeric that does not fit its column is refused, not rounded', async () => {
   const columns = [{ name: 'v', type: decimal(4, 2)[0] }];
-  for (const text of ['100.00', '1.005']) {
-    await expect(transaction.load(columns, () => [many(() => [text])])).rejects.toMatchObject({ code: '22003' });
+  for (const [text, code] of Object.entries({ '100.00': '22003', '1.005': '22003', NaN: '0A000' })) {
+    for (const count of [1, 300, 2500]) {
+      await expect(transaction.load(columns, () => [Array(count).fill([text])])).rejects.toMatchObject({ code });
+    }
   }
+});
+
+test.each(['a\x1fb', '\x1e'])('text with a mark that stages use stays text: %j', async (text) => {
+  const rows = Array.from({ length: 99 }, (_, at) => [at % 2 ? text : null]);
+  const stage = await transaction.load([{ name: 'v', type: T.text }], () => [rows]);
+  expect(await transaction.rows(`SELECT v FROM ${stage.sql}`, [T.text])).toEqual(rows);
 });

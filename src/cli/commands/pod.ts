@@ -47,14 +47,14 @@ function byteSize(text: string): number {
 async function backup(given: string, flags: BackupFlags): Promise<void> {
   const path = flags.url ? given : resolve(given);
   const { rows } = await connected({ ...flags, mustExist: true }, (client) =>
-    client.query<{ didgets: string }>('SELECT didgets FROM didgets.backup($1, $2, $3, $4)', [
+    client.query<{ bytes: string }>('SELECT didgets.backup($1, $2, $3, $4) AS bytes', [
       path,
       flags.form,
       flags.partSize,
       flags.replace,
     ]),
   );
-  say(`Backed up ${counted(Number(rows[0].didgets), 'Didget')} to ${path}${flags.url ? ' on the server' : ''}.`);
+  say(`Backed up ${counted(Number(rows[0].bytes), 'byte')} to ${path}${flags.url ? ' on the server' : ''}.`);
 }
 
 async function restore(path: string, flags: { pod: string; memoryLimit?: string; replace?: boolean }): Promise<void> {

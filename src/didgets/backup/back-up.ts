@@ -23,15 +23,10 @@ export interface BackupOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface BackupSummary {
-  readonly didgets: number;
-  readonly bytes: number;
-}
-
 const PART_SIZE = { least: 1024, usual: 2 ** 30 };
 
-/** Writes the pod as it is at one moment. It waits for no writer and keeps none waiting. */
-export async function backUp(pod: Pod, givenPath: string, options: BackupOptions = {}): Promise<BackupSummary> {
+/** Writes the pod as it is at one moment, and gives the size in bytes. It waits for no writer and keeps none waiting. */
+export async function backUp(pod: Pod, givenPath: string, options: BackupOptions = {}): Promise<number> {
   const { partSize = PART_SIZE.usual, signal = new AbortController().signal } = options;
   const { form = options.partSize === undefined ? 'file' : 'parts' } = options;
   if (options.partSize !== undefined && form !== 'parts')
@@ -40,7 +35,7 @@ export async function backUp(pod: Pod, givenPath: string, options: BackupOptions
   const path = resolve(givenPath);
   const draft = join(dirname(path), `.${basename(path)}.${randomUUID().slice(0, 8)}.partial`);
   const client = pod.connect('a backup');
-  const summary = { bytes: 0 };
+  const total = { bytes: 0 };
   try {
     await requireFree(path, options.replace === true);
     await mkdir(dirname(path), { recursive: true });
@@ -49,10 +44,10 @@ export async function backUp(pod: Pod, givenPath: string, options: BackupOptions
     await transaction.beginStatement(signal);
     await transaction.pinSnapshot();
     await pod.withScratch((scratch) =>
-      writeEntries(summed(entriesOf(pod, transaction, scratch), summary, signal), draft, form, partSize),
+      writeEntries(summed(entriesOf(pod, transaction, scratch), total, signal), draft, form, partSize),
     );
     await putInPlace(draft, path);
-    return { ...summary, didgets: transaction.catalog.everything().length };
+    return total.bytes;
   } catch (error) {
     await rm(draft, { recursive: true, force: true }).catch(() => undefined);
     throw fileError(error, `could not write backup "${path}"`);

@@ -1,4 +1,4 @@
-export { backUp, type BackupOptions, type BackupSummary } from './back-up.js';
+export { backUp, type BackupOptions } from './back-up.js';
 export { formAt, FORMS, type BackupForm } from './forms.js';
 export { keepSaved, type SaveOptions, type Saver } from './keep-saved.js';
 export { loadBackup } from './load.js';

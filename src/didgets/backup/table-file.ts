@@ -25,7 +25,7 @@ export function storedRowsSql({ columns }: Table, path: string): string {
     ({ type }, at) =>
       `CAST(${withIntervals(names[at + 1], type, joinInterval)} AS ${physicalType(type)}) AS ${names[at + 1]}`,
   );
-  const file = quoteString(path.replace(/[*?[]/g, '[$&]'));
+  const file = quoteString(path);
   return `SELECT ${[ROW_KEY, ...typed].join(', ')}
           FROM read_parquet(${file}, hive_partitioning = false) stored(${names.join(', ')})`;
 }

@@ -116,7 +116,7 @@ async function* tagProblems(table: Table, transaction: Transaction): AsyncGenera
        GROUP BY ${VALUE}, ${ROW_KEY} HAVING sum(weight) <> 0`,
     );
     if (differing > 0)
-      yield `the two sides of column "${column.name}" differ in ${differing} values; REINDEX mends that`;
+      yield `the two sides of column "${column.name}" differ in ${differing} of their pairs; REINDEX mends that`;
   }
 }
 

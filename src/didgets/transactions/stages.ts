@@ -1,17 +1,13 @@
 import type { EngineConnection } from '../../engine/connection.js';
-import { literal } from '../../engine/literal.js';
 import { PackedRows } from '../../engine/packed-rows.js';
 import { physicalType } from '../../engine/physical-type.js';
-import type { StoredResult } from '../../engine/stored-result.js';
 import type { TableAppender } from '../../engine/table-appender.js';
 import { T } from '../../types/builtin-types.js';
 import type { Field } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { Stage } from '../change-set.js';
 import type { RowSource } from '../transaction.js';
-
-/** Up to here a stage is written out in the SQL that reads it, which costs less than a table. */
-const INLINE = { cells: 64, characters: 32_768 };
+import { inlineStage, isFew, mayBeHeld, namesOf } from './inline-stage.js';
 
 interface StageTable {
   readonly columns: readonly Field[];
@@ -19,7 +15,8 @@ interface StageTable {
   readonly holders: Set<'statement' | 'journal' | 'cache'>;
   /** Made in the open engine transaction, so a rollback takes it away. */
   uncommitted: boolean;
-  copy?: StoredResult;
+  /** Set once its rows are safe outside the engine transaction. */
+  refill?: (table: TableAppender) => Promise<void>;
 }
 
 /** Whether SQL reads no table and makes no series, so that its result is no larger than its text suggests. */
@@ -62,19 +59,21 @@ export class Stages {
     })();
     try {
       let first: readonly Row[] = [];
+      let held: readonly Row[] | undefined;
       let packed: PackedRows | undefined;
-      while (mayInline && !packed && isFew(first.length, columns)) {
+      while (mayInline && !packed && mayBeHeld(first.length, columns)) {
         const next = await batches.next();
         if (next.done) {
           const inline = inlineStage(columns, first);
           if (inline) return inline;
+          held = first;
           break;
         }
         if (next.value instanceof PackedRows) packed = next.value;
         else first = first.concat(next.value);
       }
       const types = columns.map(({ type }) => type);
-      return await this.fill(columns, async (table) => {
+      const stage = await this.fill(columns, async (table) => {
         let count = first.length + (packed?.length ?? 0);
         await table.addRows(first, types);
         if (packed) await table.addRows(packed, types);
@@ -84,6 +83,8 @@ export class Stages {
         }
         return count;
       });
+      if (held) this.tables.get(stage.sql)!.refill = (table) => table.addRows(held, types);
+      return { ...stage, held };
     } finally {
       await batches.return();
     }
@@ -138,8 +139,9 @@ export class Stages {
   /** Copies out what `holder` needs and a rollback would take away. After a failure it is too late. */
   async preserve(holder: 'statement' | 'journal'): Promise<void> {
     for (const [name, table] of this.tables) {
-      if (!table.uncommitted || !table.holders.has(holder)) continue;
-      table.copy ??= await this.connection.run(`SELECT * FROM ${name}`);
+      if (!table.uncommitted || !table.holders.has(holder) || table.refill) continue;
+      const copy = await this.connection.run(`SELECT * FROM ${name}`);
+      table.refill = (appender) => appender.addResult(copy);
     }
   }
 
@@ -147,7 +149,7 @@ export class Stages {
     this.droppedUncommitted = [];
     for (const table of this.tables.values()) {
       table.uncommitted = false;
-      table.copy = undefined;
+      table.refill = undefined;
     }
   }
 
@@ -155,9 +157,9 @@ export class Stages {
   async afterRollback(): Promise<void> {
     this.toDrop = this.toDrop.concat(this.droppedUncommitted.splice(0));
     let restored = false;
-    for (const [name, { uncommitted, copy, columns }] of this.tables) {
-      if (uncommitted && copy) {
-        await this.createAndFill(name, columns, (table) => table.addResult(copy));
+    for (const [name, { uncommitted, refill, columns }] of this.tables) {
+      if (uncommitted && refill) {
+        await this.createAndFill(name, columns, refill);
         restored = true;
       } else if (uncommitted) {
         this.tables.delete(name);
@@ -200,23 +202,3 @@ export class Stages {
 }
 
 const stageNamesIn = (sql: string): string[] => sql.match(/temp\.main\.stage\d+/g) ?? [];
-const namesOf = (columns: readonly Field[]): string => columns.map(({ name }) => name).join(', ');
-
-export function isFew(rowCount: number, columns: readonly Field[]): boolean {
-  return rowCount <= 1 || rowCount * Math.max(columns.length, 4) <= INLINE.cells;
-}
-
-function inlineStage(columns: readonly Field[], rows: readonly Row[]): Stage | undefined {
-  if (columns.length === 0) return undefined;
-  const cells = (row: Row): string[] => columns.map(({ type }, index) => literal(row[index] ?? null, type));
-  const only = (row: Row): string =>
-    `SELECT ${cells(row)
-      .map((cell, index) => `${cell} AS ${columns[index].name}`)
-      .join(', ')}`;
-  let query: string;
-  if (rows.length === 0) query = `${only([])} WHERE false`;
-  else if (rows.length === 1) query = only(rows[0]);
-  else
-    query = `SELECT * FROM (VALUES ${rows.map((row) => `(${cells(row).join(', ')})`).join(', ')}) staged(${namesOf(columns)})`;
-  return query.length > INLINE.characters ? undefined : { sql: `(${query})`, columns, rowCount: rows.length, rows };
-}

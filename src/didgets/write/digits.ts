@@ -5,7 +5,7 @@ import type { Catalog, Column, Table } from '../catalog.js';
 import type { ChangeSet } from '../change-set.js';
 import { physicalColumn, physicalTable } from '../physical-names.js';
 import type { Digits, TagDidget } from '../records.js';
-import { stagedValues, type WriteTarget } from './write-context.js';
+import { heldValues, type WriteTarget } from './write-context.js';
 
 /** Smaller tables are quick enough in any form, so they keep no digits. A prime, since tables share the row keys. */
 const MANY_ROWS = 8191;
@@ -99,9 +99,10 @@ export async function followDigits(
   const columns = table.columns.filter((column) => values.has(column.number) && digitsOf(target.catalog, column));
   const sqlOf = ({ number }: Column): string => values.get(number)!;
   if (columns.length > 0) {
-    const found = rows.rows
-      ? columns.map((column) => stagedValues(rows, sqlOf(column))!.map(digitsOfValue).reduce(merged, NONE))
-      : await measureDigits(columns, sqlOf, rows.sql, target);
+    const found =
+      (rows.held ?? rows.rows)
+        ? columns.map((column) => heldValues(rows, sqlOf(column))!.map(digitsOfValue).reduce(merged, NONE))
+        : await measureDigits(columns, sqlOf, rows.sql, target);
     record(columns, found, target);
   }
   // A table that grows by small steps is looked at about once in every MANY_ROWS rows, with no count to keep.

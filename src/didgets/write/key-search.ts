@@ -9,7 +9,7 @@ import type { Value } from '../../types/value.js';
 const MOST_BY_VALUE = 24;
 const INTEGERS = ['SMALLINT', 'INTEGER', 'BIGINT'];
 
-/** The values that a column of some rows has, when they are few and at hand. */
+/** The values that a column of some rows has, when they are at hand. */
 export interface KnownValues {
   readonly column: Column;
   readonly values: readonly Value[];
@@ -40,9 +40,19 @@ export function pinsKey(columns: readonly Column[], known: readonly (KnownValues
   return columns.every((column, at) => known[at]?.values.length === 1 && constantTest(column, known[at]) !== undefined);
 }
 
+/** A query that finds nothing when new whole numbers rise, as serial ids do, and the column has none in their range. */
+export function overlapSql(table: Table, { column, values }: KnownValues): string | undefined {
+  if (!INTEGERS.includes(physicalType(column.type))) return undefined;
+  const numbers = values as (number | bigint | null)[];
+  if (!numbers.every((number, at) => number !== null && (at === 0 || number > numbers[at - 1]!))) return undefined;
+  const range = `BETWEEN ${numbers[0]} AND ${numbers.at(-1)}`;
+  return `SELECT 1 FROM ${physicalTable(table.record)} WHERE ${physicalColumn(column)} ${range} LIMIT 1`;
+}
+
 /** Undefined unless the engine's own `=` is right for the two types. */
 function constantTest(column: Column, known: KnownValues | undefined): string | undefined {
-  if (!known || !isSortable(column.type) || !isSortable(known.column.type)) return undefined;
+  if (!known || known.values.length > MOST_BY_VALUE || !isSortable(column.type) || !isSortable(known.column.type))
+    return undefined;
   const types = [column, known.column].map(({ type }) => physicalType(type));
   const zoned = (column.type.kind === 'timestamptz') !== (known.column.type.kind === 'timestamptz');
   if (zoned || (types[0] !== types[1] && !types.every((type) => INTEGERS.includes(type)))) return undefined;

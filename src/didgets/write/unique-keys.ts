@@ -4,7 +4,7 @@ import { isSortable } from '../by-value/side.js';
 import type { Table } from '../catalog.js';
 import { physicalColumn } from '../physical-names.js';
 import type { IndexDidget, StoredSql } from '../records.js';
-import { keySource, pinsKey } from './key-search.js';
+import { keySource, overlapSql, pinsKey } from './key-search.js';
 import type { DuplicateKey } from './violations.js';
 import {
   allEqual,
@@ -74,6 +74,9 @@ export async function findDuplicate(
     );
     if (rises) return undefined;
   }
+
+  const overlap = rows.pending && known.length === 1 && known[0] && overlapSql(table, known[0]);
+  if (overlap && (await target.rows(overlap, [])).length === 0) return undefined;
 
   const narrowed = (source: string): string =>
     rows.count > MANY_ROWS ? source : `SELECT a.* FROM (${source}) a SEMI JOIN (${entries(rows.sql)}) n ON ${matches}`;

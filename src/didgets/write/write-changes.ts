@@ -17,7 +17,7 @@ import { actionChange, stageChangedKeys } from './referential-actions.js';
 import { checksOf, findBrokenRule, isCheck } from './row-checks.js';
 import { dependsOn, findDuplicate } from './unique-keys.js';
 import { checkViolation, missingParent, notNullViolation, stillReferenced, uniqueViolation } from './violations.js';
-import { newValuesOf, operandsOf, stagedValues, type RowSet, type WriteContext } from './write-context.js';
+import { newValuesOf, operandsOf, heldValues, type RowSet, type WriteContext } from './write-context.js';
 
 type Change<Op> = Extract<ChangeSet, { op: Op }>;
 
@@ -190,5 +190,5 @@ class StatementWrite {
 
 /** For each new row, whether its value in a column is NULL. Undefined when only the engine knows. */
 function knownNulls({ rows, values }: Change<'insert' | 'update'>, column: Column): boolean[] | undefined {
-  return stagedValues(rows, values.get(column.number)!)?.map((value) => value === null);
+  return heldValues(rows, values.get(column.number)!)?.map((value) => value === null);
 }

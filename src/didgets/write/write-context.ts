@@ -33,18 +33,22 @@ export interface RowSet {
   readonly count: number;
   /** Set for rows that are about to be inserted: the table does not have them yet. */
   readonly pending?: boolean;
-  /** The values that the rows have in a column, when they are few and at hand. */
+  /** The values that the rows have in a column, when they are at hand. */
   readonly valuesOf?: (column: Column) => Value[] | undefined;
 }
 
 /** The values in one column of a stage, when it has few rows. */
-export function stagedValues({ rows, columns }: Stage, name: string): Value[] | undefined {
+export function stagedValues(stage: Stage, name: string): Value[] | undefined {
+  return stage.rows && heldValues(stage, name);
+}
+
+export function heldValues({ rows, held = rows, columns }: Stage, name: string): Value[] | undefined {
   const position = columns.findIndex((column) => column.name === name);
-  return rows?.map((row) => row[position] ?? null);
+  return held?.map((row) => row[position] ?? null);
 }
 
 export function newValuesOf({ rows, values }: Extract<ChangeSet, { op: 'insert' | 'update' }>): RowSet['valuesOf'] {
-  return ({ number }) => (values.has(number) ? stagedValues(rows, values.get(number)!) : undefined);
+  return ({ number }) => (values.has(number) ? heldValues(rows, values.get(number)!) : undefined);
 }
 
 export function knownValues(rows: RowSet, columns: readonly Column[]): (KnownValues | undefined)[] {

@@ -22,7 +22,7 @@ async function backup(
   formName: string | null,
   partSize: bigint | null,
   replace: boolean | null,
-): Promise<Row[]> {
+): Promise<bigint> {
   requireSuperuser(context, 'back up the pod');
   if (path === null || !isAbsolute(path)) throw new PgError('invalid_name', 'a backup needs an absolute path');
   const form = FORMS.find((name) => name === formName);
@@ -31,13 +31,13 @@ async function backup(
       hint: `The forms are ${FORMS.join(', ')}.`,
     });
   }
-  const { didgets, bytes } = await backUp(context.pod, path, {
+  const bytes = await backUp(context.pod, path, {
     form,
     partSize: partSize === null ? undefined : Number(partSize),
     replace: replace === true,
     signal: context.env.signal,
   });
-  return [[BigInt(didgets), BigInt(bytes)]];
+  return BigInt(bytes);
 }
 
 async function check(context: StatementContext): Promise<Row[]> {

@@ -1,6 +1,6 @@
 import type { Listing } from '../../catalog/system-relation.js';
 import type { Stage } from '../../didgets/change-set.js';
-import { isFew } from '../../didgets/transactions/stages.js';
+import { isFew } from '../../didgets/transactions/inline-stage.js';
 import { narrowSystemRows } from '../../planner/rewrite/narrow-system-rows.js';
 import type { Query, StageSource, SystemSource } from '../../planner/tree/query.js';
 import { nested, type Field } from '../../types/pg-type.js';

@@ -6,7 +6,7 @@ export function maintenanceEntries(): RegistryEntry[] {
   const traits = { inSession: true, volatility: 'volatile', strict: false } as const;
   const options = 'form text = null, part_size int8 = null, replace bool = false';
   return [
-    fn(`didgets.backup(path text, ${options}) -> setof (didgets int8, bytes int8)`, traits),
+    fn(`didgets.backup(path text, ${options}) -> int8`, traits),
     fn('didgets.check_pod() -> setof (object text, problem text)', traits),
   ];
 }
