@@ -157,6 +157,8 @@ export interface ByValueState {
   readonly runs: readonly SortedRun[];
   /** The column is in order of value, so it serves as its own by-value side and no pairs are stored. */
   readonly inOrder?: boolean;
+  /** For text that begins alike: how many characters come before the side's window. */
+  readonly window?: number;
   /** Roughly, when it was last sorted whole. */
   readonly rowsPerValue: number;
 }

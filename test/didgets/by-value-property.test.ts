@@ -13,11 +13,11 @@ const SEEDS = Number(process.env.BY_VALUE_SEEDS ?? 1);
 const STEPS = 110;
 
 const VIEW = 'CREATE VIEW v AS SELECT id, words AS renamed, scores, code, grade FROM t WHERE id % 7 <> 0';
-/** `code` is unique and out of order, `grade` is indexed and repeats, and `parent` refers to `code`. */
+/** `code` is unique, out of order and has a long common start, `grade` is indexed and repeats, and `parent` refers to `code`. */
 const CREATE = `
-  CREATE TABLE t (id int PRIMARY KEY, code varchar(9) UNIQUE, grade int, words text[], scores int[], note text);
+  CREATE TABLE t (id int PRIMARY KEY, code varchar(19) UNIQUE, grade int, words text[], scores int[], note text);
   CREATE INDEX by_grade ON t (grade);
-  CREATE TABLE child (parent varchar(9) REFERENCES t (code) ON DELETE CASCADE ON UPDATE CASCADE);
+  CREATE TABLE child (parent varchar(19) REFERENCES t (code) ON DELETE CASCADE ON UPDATE CASCADE);
   CREATE INDEX ON child (parent);
   ${VIEW}`;
 
@@ -29,7 +29,7 @@ class Workload {
   word = () => `${'abcdefghijklmnopqrstuvwxyzé'[this.random.below(27)]}${this.random.below(30)}`;
   score = () => this.random.below(400);
   id = () => 1 + this.random.below(this.lastId);
-  code = (id = this.id()) => `'c${(id * 7919) % 10007}'`;
+  code = (id = this.id()) => `'custömer-${(id * 7919) % 10007}'`;
 
   cell(value: () => unknown) {
     const { random } = this;
@@ -98,7 +98,12 @@ class Workload {
         `NOT scores = ${score}`,
         `${score} > ALL (scores)`,
       ],
-      ...[`code = ${this.code()}`, `code LIKE 'c${score % 40}%'`, `code IN (${this.code()}, ${this.code()})`],
+      ...[
+        `code = ${this.code()}`,
+        `code LIKE 'custömer-${score % 40}%'`,
+        `code LIKE 'cus%7'`,
+        `code IN (${this.code()}, ${this.code()})`,
+      ],
       ...[`grade = ${score}`, `grade >= ${score} AND grade < ${score + 9}`, `grade = ANY ('{${score},7}')`],
       ...[`id = ${this.id()}`, `id IN (${this.id()}, ${this.id()}, ${this.id()})`],
     ]);

@@ -8,7 +8,7 @@ export const SAMPLE = `
   CREATE DOMAIN positive AS int CHECK (VALUE > 0);
   CREATE TABLE people (id serial PRIMARY KEY, name text UNIQUE, "Name" text, "say ""it""" mood, age positive, phones text[]);
   INSERT INTO people (name, "say ""it""", age, phones)
-    SELECT 'p' || i, 'high', 1 + i % 9, ARRAY[(i % 700)::text, NULL] FROM generate_series(1, 4200) i;
+    SELECT 'p' || i, 'high', 1 + i % 9, ARRAY['+1-801-555-' || i % 700, NULL] FROM generate_series(1, 4200) i;
   DELETE FROM people WHERE id % 1000 = 0;
   UPDATE people SET phones = '{new}', "Name" = E'line\\nbreak é😀' WHERE id = 7;
   CREATE TABLE edges (
@@ -33,7 +33,7 @@ export const SAMPLE = `
 
 const QUERIES = [
   `SELECT count(*), md5(string_agg(people::text, '' ORDER BY id)) FROM people`,
-  `SELECT id FROM people WHERE phones IN ('new', '699') ORDER BY 1`,
+  `SELECT id FROM people WHERE phones IN ('new', '+1-801-555-699') ORDER BY 1`,
   'SELECT * FROM edges ORDER BY 1',
   'SELECT (SELECT count(*) FROM no_rows), (SELECT count(*) FROM no_columns), (SELECT count(*) FROM young)',
   'SELECT * FROM ages ORDER BY 1',

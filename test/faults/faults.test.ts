@@ -1,11 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { afterAll, expect, test, vi } from 'vitest';
 import { serveDidgets } from '../support/cli.js';
@@ -80,6 +81,43 @@ test.skipIf(spawnSync('prlimit', ['--version']).error)(
     }).finally(gateway.stop);
   },
 );
+
+test('an internal error of the engine fails one statement, and no other transaction', async () => {
+  const gateway = await startGateway({ path: join(folder, 'internal.pod') });
+  await connected(gateway.url, async (client) => {
+    await client.query('BEGIN; CREATE TABLE t AS SELECT 1');
+    // No SQL of ours is known to cause one, so this goes to the engine directly.
+    const fault = `SELECT format FROM pod.main.didget_pod a GROUP BY format
+                   HAVING (SELECT count(*) FROM pod.main.records WHERE try(a.format * 2) > 0) > 0`;
+    const failure = await gateway.pod
+      .connect('test')
+      .begin()
+      .rows(fault, [])
+      .catch((error) => error);
+    expect(failure).toMatchObject({ code: 'XX000', fields: { detail: 'INTERNAL Error.' } });
+    await client.query('COMMIT');
+    expect(await textRows(client, 'TABLE t')).toEqual([['1']]);
+  }).finally(gateway.stop);
+});
+
+test('a damaged block is an error, never a wrong answer, and the check names its table', async () => {
+  const path = join(folder, 'damaged.pod');
+  const run = async (work: (client: pg.Client) => Promise<unknown>) => {
+    const gateway = await startGateway({ path });
+    await connected(gateway.url, work).finally(gateway.stop);
+  };
+  await run((client) => client.query(`CREATE TABLE sound AS SELECT 1; CREATE TABLE hurt AS ${BALLAST} LIMIT 200000`));
+  const bytes = readFileSync(path);
+  bytes[bytes.length >> 1] ^= 1;
+  writeFileSync(path, bytes);
+  await run(async (client) => {
+    await expect(client.query('SELECT sum(a + b + c) FROM hurt')).rejects.toMatchObject({ code: 'XX001' });
+    expect(await textRows(client, CHECK)).toEqual([
+      ['table postgres.public.hurt', 'it cannot be read: the pod file is damaged'],
+    ]);
+    expect(await textRows(client, 'TABLE sound')).toEqual([['1']]);
+  });
+});
 
 test('SIGTERM lets a running statement finish, rolls back the rest and leaves one file', async () => {
   const path = join(folder, 'stopped.pod');

@@ -4,7 +4,8 @@ import type { Value } from '../../types/value.js';
 import type { ChangeSet } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { stagedValues, type WriteTarget } from '../write/write-context.js';
-import { is3D, pairsOfCells, rowsIn, sidesOf, tagOf, VALUE, valueTypeOf, type Side } from './side.js';
+import { is3D, pairsOfCells, rowsIn, sideRows, sidesOf, tagOf, VALUE, valueTypeOf, type Side } from './side.js';
+import { hintOf, windowTest } from './text-window.js';
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
 type RowChange = Extract<ChangeSet, { op: 'update' | 'delete' }>;
@@ -47,7 +48,7 @@ function mendManyRows(change: RowChange, side: Side): string[] {
 function addStrays({ rows, rowKey, values }: Extract<ChangeSet, { values: unknown }>, side: Side): string {
   const { sql, column, upTo } = side;
   const pairs = pairsOfCells(column, values.get(column.number)!, rowKey!, `${rows.sql} WHERE ${rowKey} <= ${upTo}`);
-  return `INSERT INTO ${sql} SELECT *, true FROM (${pairs}) ORDER BY ${VALUE}`;
+  return `INSERT INTO ${sql} ${sideRows(pairs, true, side.window)}`;
 }
 
 /** Reads the old cells, so that only the values that a row loses or gains are touched. */
@@ -70,20 +71,23 @@ async function mendFewRows(change: RowChange, sides: readonly Side[], target: Wr
       if (key > side.upTo) continue;
       const before = valuesIn(row[at + 1], side);
       const after = newCells ? valuesIn(newCells[keys.indexOf(key)], side) : [];
-      if (before.length === after.length && before.every((value, index) => value === after[index])) continue;
-      for (const value of new Set(before)) removals.push(`${ROW_KEY} = ${key} AND ${VALUE} = ${value}`);
-      for (const value of after) additions.push(`(${value}, ${key}, true)`);
+      const constant = (value: Value): string => literal(value, valueTypeOf(side.column));
+      if (before.map(constant).join() === after.map(constant).join()) continue;
+      for (const value of before) {
+        removals.push(
+          `${ROW_KEY} = ${key} AND ${VALUE} = ${constant(value)} AND ${windowTest(side.window, hintOf([value]))}`,
+        );
+      }
+      for (const value of after) additions.push(`(${constant(value)}, ${key})`);
     }
     if (removals.length > FEW_PAIRS) return mendManyRows(change, side);
     const statements = removals.map((pair) => `DELETE FROM ${side.sql} WHERE ${pair}`);
-    return additions.length > 0
-      ? [...statements, `INSERT INTO ${side.sql} VALUES ${additions.join(', ')}`]
-      : statements;
+    if (additions.length === 0) return statements;
+    const added = `SELECT * FROM (VALUES ${additions.join(', ')}) added(${VALUE}, ${ROW_KEY})`;
+    return [...statements, `INSERT INTO ${side.sql} ${sideRows(added, true, side.window)}`];
   });
 }
 
-/** A cell's values as engine constants. */
-function valuesIn(cell: Value, { column }: Side): string[] {
-  const values = is3D(column) ? ((cell as Value[] | null) ?? []) : [cell];
-  return values.filter((value) => value !== null).map((value) => literal(value, valueTypeOf(column)));
+function valuesIn(cell: Value, { column }: Side): Value[] {
+  return (is3D(column) ? ((cell as Value[] | null) ?? []) : [cell]).filter((value) => value !== null);
 }

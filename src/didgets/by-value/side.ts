@@ -3,6 +3,7 @@ import type { PgType, TypeKind } from '../../types/pg-type.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
 import type { ByValueState, TagDidget } from '../records.js';
+import { WINDOW, windowSql, windowTest, type TextHint } from './text-window.js';
 
 /** A side's column of values. Beside it are the row key and `stray`, true for a pair that an update put out of order. */
 export const VALUE = 'v';
@@ -21,6 +22,7 @@ export interface Side {
   readonly column: Column;
   readonly sql: string;
   readonly upTo: number;
+  readonly window?: number;
 }
 
 export const is3D = (column: Column): boolean => column.type.kind === 'array';
@@ -48,7 +50,7 @@ export function keepsSide(table: Table, column: Column): boolean {
 export function sideOf(catalog: Catalog, table: Table, column: Column): Side | undefined {
   const tag = catalog.get(column.tag!);
   if (tag?.type !== 'tag' || !tag.byValue || tag.byValue.inOrder) return undefined;
-  return { column, sql: physicalSide(tag), upTo: tag.byValue.runs.at(-1)!.upTo };
+  return { column, sql: physicalSide(tag), upTo: tag.byValue.runs.at(-1)!.upTo, window: tag.byValue.window };
 }
 
 export function sidesOf(catalog: Catalog, table: Table): Side[] {
@@ -66,9 +68,19 @@ export function pairsByKey(table: Table, column: Column, where: string): string 
   return pairsOfCells(column, physicalColumn(column), ROW_KEY, `${physicalTable(table.record)} WHERE ${where}`);
 }
 
-/** A query of all the (v, k) pairs of a column, which is quick to filter by `v`. A cell may repeat a value. */
-export function pairsSql(catalog: Catalog, table: Table, column: Column): string {
+/** Pairs as a side stores them, in order. */
+export function sideRows(pairs: string, stray: boolean, window: number | undefined): string {
+  const more = window === undefined ? '' : `, ${windowSql(VALUE, window)} AS ${WINDOW}`;
+  return `SELECT *, ${stray} AS stray${more} FROM (${pairs}) ORDER BY ${VALUE}`;
+}
+
+/**
+ * A query of the (v, k) pairs of a column, which is quick to filter by `v`. A cell may repeat a value.
+ * With a hint, pairs that it rules out may be missing.
+ */
+export function pairsSql(catalog: Catalog, table: Table, column: Column, hint?: TextHint): string {
   const side = sideOf(catalog, table, column);
   if (!side) return pairsByKey(table, column, 'true');
-  return `SELECT ${VALUE}, ${ROW_KEY} FROM ${side.sql} UNION ALL ${pairsByKey(table, column, `${ROW_KEY} > ${side.upTo}`)}`;
+  const tail = pairsByKey(table, column, `${ROW_KEY} > ${side.upTo}`);
+  return `SELECT ${VALUE}, ${ROW_KEY} FROM ${side.sql} WHERE ${windowTest(side.window, hint)} UNION ALL ${tail}`;
 }

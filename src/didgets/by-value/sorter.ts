@@ -4,7 +4,8 @@ import type { Column, Table } from '../catalog.js';
 import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
 import type { SortedRun } from '../records.js';
 import type { WriteTarget } from '../write/write-context.js';
-import { is3D, keepsSide, pairsByKey, tagOf, VALUE } from './side.js';
+import { is3D, keepsSide, pairsByKey, sideRows, tagOf, VALUE, valueTypeOf } from './side.js';
+import { windowOffset } from './text-window.js';
 
 /** The most rows that a 3D column's tail holds. Columns that are quicker to scan have longer tails. */
 export const TAIL_ROWS = 4096;
@@ -12,6 +13,7 @@ export const TAIL_ROWS = 4096;
 const MERGE_RATIO = 4;
 /** The share of stray pairs at which a side is sorted anew. */
 const MOST_STRAY = 1 / 32;
+const SAMPLE_ROWS = 200;
 
 /** Decides, at each commit, which by-value sides to make, extend, sort anew or drop. One serves a pod. */
 export class SideSorter {
@@ -49,7 +51,7 @@ export class SideSorter {
     const side = physicalSide(tag);
     const newer = `${ROW_KEY} > ${last.upTo}`;
     const run = await rowsAfter(last, table, target);
-    const sorted = `INSERT INTO ${side} ${sortedPairs(table, column, newer)}`;
+    const sorted = `INSERT INTO ${side} ${sideRows(pairsByKey(table, column, newer), false, byValue!.window)}`;
     await target.apply(table.record, `DELETE FROM ${side} WHERE ${newer};\n${sorted}`);
     await target.setSide(tag, { ...byValue!, runs: [...kept, run] });
   }
@@ -59,16 +61,20 @@ export class SideSorter {
     const tag = tagOf(target.catalog, column);
     const run = await rowsAfter(undefined, table, target);
     if (run.rows === 0) return;
-    if (!is3D(column) && (await this.isInOrder(table, column, target))) {
+    const window = await chooseWindow(table, column, run.rows, target);
+    if (!is3D(column) && window === undefined && (await this.isInOrder(table, column, target))) {
       return target.setSide(tag, { runs: [run], inOrder: true, rowsPerValue: 1 });
     }
     const side = physicalSide(tag);
-    await target.apply(table.record, `CREATE TABLE ${side} AS ${sortedPairs(table, column, 'true')}`);
+    await target.apply(
+      table.record,
+      `CREATE TABLE ${side} AS ${sideRows(pairsByKey(table, column, 'true'), false, window)}`,
+    );
     const [[shared]] = await target.rows(
       `SELECT CAST(count(*) / greatest(approx_count_distinct(${VALUE}), 1) AS DOUBLE) FROM ${side}`,
       [T.float8],
     );
-    await target.setSide(tag, { runs: [run], rowsPerValue: Math.max(1, Math.round(shared as number)) });
+    await target.setSide(tag, { runs: [run], window, rowsPerValue: Math.max(1, Math.round(shared as number)) });
   }
 
   /** Whether values rise with the rows, as serial ids and times do. The engine then skips to a value with no help. */
@@ -86,8 +92,19 @@ export class SideSorter {
   }
 }
 
-function sortedPairs(table: Table, column: Column, where: string): string {
-  return `SELECT *, false AS stray FROM (${pairsByKey(table, column, where)}) ORDER BY ${VALUE}`;
+async function chooseWindow(
+  table: Table,
+  column: Column,
+  rows: number,
+  target: WriteTarget,
+): Promise<number | undefined> {
+  if (storageOf(valueTypeOf(column)) !== 'VARCHAR') return undefined;
+  const sampled = pairsByKey(table, column, `hash(${ROW_KEY}) % ${Math.ceil(rows / SAMPLE_ROWS)} = 0`);
+  const sample = await target.rows(
+    `SELECT left(${VALUE}, 200) FROM (${sampled}) ORDER BY 1 LIMIT ${SAMPLE_ROWS * 50}`,
+    [T.text],
+  );
+  return windowOffset(sample.flat() as string[]);
 }
 
 async function rowsAfter(run: SortedRun | undefined, table: Table, target: WriteTarget): Promise<SortedRun> {

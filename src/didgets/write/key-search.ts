@@ -1,6 +1,7 @@
 import { literal } from '../../engine/literal.js';
 import { physicalType } from '../../engine/physical-type.js';
 import { is3D, isSortable, pairsSql, sideOf, VALUE } from '../by-value/side.js';
+import { hintOf } from '../by-value/text-window.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import { physicalColumn, physicalTable } from '../physical-names.js';
 import type { Value } from '../../types/value.js';
@@ -28,8 +29,9 @@ export function keySource(
 ): string {
   const [first] = columns;
   const byValue = columns.length === 1 && count <= MOST_BY_VALUE && !is3D(first) && sideOf(catalog, table, first);
+  const hint = byValue && constantTest(first, known[0]) ? hintOf(known[0]!.values) : undefined;
   const source = byValue
-    ? `(SELECT ${VALUE} AS ${physicalColumn(first)} FROM (${pairsSql(catalog, table, first)}))`
+    ? `(SELECT ${VALUE} AS ${physicalColumn(first)} FROM (${pairsSql(catalog, table, first, hint)}))`
     : physicalTable(table.record);
   const tests = columns.flatMap((column, at) => constantTest(column, known[at]) ?? []);
   return tests.length > 0 ? `(SELECT * FROM ${source} WHERE ${tests.join(' AND ')})` : source;

@@ -75,7 +75,7 @@ function candidatesOf(filters: readonly Filter[], { transaction, emitter }: Choo
       candidates.push({ column, filters: [filter], test });
     } else {
       const other = candidates[at];
-      candidates[at] = { column, filters: [...other.filters, filter], test: combine([other.test, test], 'AND')! };
+      candidates[at] = { column, filters: [...other.filters, filter], test: combine([other.test, test], 'and')! };
     }
   }
   return candidates;
@@ -93,13 +93,16 @@ async function weigh(
   const stopsEarly = filters.some(({ select }) => select?.limit && !select.grouping && select.orderBy.length === 0);
   const alone = settled.length === filters.length && chooser.readsNothingElse(table, filters);
   const takesMany = !stopsEarly && (alone || is3D(column));
+  const expected = test.values * side.rowsPerValue;
   const isList = test.values > 1 && Number.isFinite(test.values);
-  const few = is3D(column) || isList ? FEW_KEYS.usual : FEW_KEYS.quickScan;
-  if (!takesMany && Number.isFinite(test.values) && test.values * side.rowsPerValue > few * 8) return undefined;
+  const usual = Math.min(FEW_KEYS.usual, FEW_KEYS.quickScan + Math.ceil(rowsIn(side) / 100));
+  const few = is3D(column) || isList ? usual : FEW_KEYS.quickScan;
+  if (!takesMany && Number.isFinite(expected) && expected > few * 8) return undefined;
 
   const most = Math.max(1, Math.floor(Math.min(rowsIn(side) * MOST_SHARE, takesMany ? Infinity : few)));
-  const matching = `SELECT ${ROW_KEY} FROM (${pairsSql(chooser.transaction.catalog, table.relation, column)}) WHERE ${test.sql}`;
-  const found = await probe(matching, Math.min(most, alone ? 0 : few), most, side, chooser);
+  const matching = `SELECT ${ROW_KEY} FROM (${pairsSql(chooser.transaction.catalog, table.relation, column, test.hint)}) WHERE ${test.sql}`;
+  const found =
+    alone && expected <= most ? expected : await probe(matching, Math.min(most, alone ? 0 : few), most, side, chooser);
   if (Array.isArray(found)) {
     const lookUp = {
       ...describe(candidate, 'keys'),
@@ -126,7 +129,7 @@ async function probe(
   const counts = counted.get(side) ?? new Map<string, number>();
   const name = `${matching} LIMIT ${most + 1}`;
   const known = counts.get(name);
-  if (known !== undefined) return known;
+  if (known !== undefined && known > few) return known;
 
   const first = few > 0 && (await transaction.rows(`${matching} LIMIT ${few + 1}`, [T.int8]));
   if (first && first.length <= few) return [...new Set(first.map(([key]) => key as bigint))];

@@ -1,4 +1,5 @@
 import { VALUE, valueTypeOf } from '../../didgets/by-value/side.js';
+import { hintOf, type TextHint } from '../../didgets/by-value/text-window.js';
 import type { Operand } from '../../engine/operand.js';
 import type { Value } from '../../types/value.js';
 import type { DuckDbEmitter } from '../emit/duckdb/index.js';
@@ -6,13 +7,18 @@ import { constant } from '../tree/build.js';
 import type { Call, Expression, Slot } from '../tree/expression.js';
 import { isFixed, isSlot, type Filter } from './filters.js';
 
+/** Which values a test lets through. */
+interface Reach {
+  /** How many; Infinity for a range. */
+  readonly values: number;
+  readonly hint?: TextHint;
+}
+
 /** A filter as a test of one value of a by-value side. Every row that passes the filter has such a value. */
-export interface ValueTest {
+export interface ValueTest extends Reach {
   readonly sql: string;
   /** Whether every row that has such a value passes the filter. */
   readonly exact: boolean;
-  /** How many values can pass; Infinity for a range. */
-  readonly values: number;
 }
 
 const RANGES = new Set(['<', '<=', '>', '>=']);
@@ -25,34 +31,37 @@ export function valueTestOf({ condition, slot, column }: Filter, emitter: DuckDb
   const known = (node: Expression): Value | undefined =>
     isFixed(node) ? emitter.expression(node).constant : undefined;
 
-  /** How many values of `subject` can pass, if the test is of a kind that the side helps with. */
-  const reach = (test: Expression, subject: Slot): number | undefined => {
+  const itemsOf = (array: Expression): readonly (Value | undefined)[] | undefined => {
+    const items = array.kind === 'array' && isFixed(array) ? array.args.map(known) : known(array);
+    return Array.isArray(items) && items.length <= MOST_VALUES ? items : undefined;
+  };
+
+  /** Undefined unless the test of `subject` is of a kind that the side helps with. */
+  const reach = (test: Expression, subject: Slot): Reach | undefined => {
     if (test.kind === 'and' || test.kind === 'or') {
-      const parts = test.args.map((arg) => reach(arg, subject) ?? NaN);
-      const total = test.kind === 'or' ? parts.reduce((sum, part) => sum + part) : Math.min(...parts);
-      return Number.isNaN(total) ? undefined : total;
+      const parts = test.args.map((arg) => reach(arg, subject));
+      return parts.every((part) => part !== undefined) ? joinReaches(parts, test.kind) : undefined;
     }
     if (test.kind === 'quantified' && !test.all && test.operator.name === '=' && isSlot(test.operand, subject)) {
-      const items = test.array.kind === 'array' && isFixed(test.array) ? test.array.args : known(test.array);
-      return Array.isArray(items) && items.length <= MOST_VALUES ? items.length : undefined;
+      const items = itemsOf(test.array);
+      return items && among(items);
     }
     if (test.kind !== 'call' || test.args.length !== 2) return undefined;
-    const [left, right] = test.args;
+    const at = test.args.findIndex((arg) => isSlot(arg, subject));
+    if (at < 0 || !isFixed(test.args[1 - at])) return undefined;
     const { name } = test.routine;
-    if (name === '=' || RANGES.has(name)) {
-      const compares = (isSlot(left, subject) && isFixed(right)) || (isSlot(right, subject) && isFixed(left));
-      return compares ? (name === '=' ? 1 : Infinity) : undefined;
-    }
-    const text = isSlot(left, subject) ? known(right) : undefined;
-    if (typeof text !== 'string') return undefined;
-    const isPrefix = name === '~~' ? /^[^%_\\][^\\]*$/.test(text) : ['^@', 'starts_with'].includes(name);
-    return isPrefix ? Infinity : undefined;
+    if (RANGES.has(name)) return { values: Infinity };
+    const other = known(test.args[1 - at]);
+    if (name === '=') return among([other]);
+    if (at !== 0 || typeof other !== 'string') return undefined;
+    const pattern = name === '~~' && !other.includes('\\') ? /^[^%_]*/.exec(other)![0] : undefined;
+    const prefix = ['^@', 'starts_with'].includes(name) ? other : pattern;
+    return prefix ? { values: Infinity, hint: { prefix } } : undefined;
   };
 
   const ofValue = (test: Expression, subject: Slot): ValueTest | undefined => {
-    const values = reach(test, subject);
-    if (values === undefined) return undefined;
-    return { sql: emitter.expression(test, new Map([[subject.id, value]])).sql, exact: true, values };
+    const reached = reach(test, subject);
+    return reached && { ...reached, sql: emitter.expression(test, new Map([[subject.id, value]])).sql, exact: true };
   };
 
   /** `cell && array`, `cell @> array` and `array <@ cell`. */
@@ -60,20 +69,19 @@ export function valueTestOf({ condition, slot, column }: Filter, emitter: DuckDb
     const at = args.findIndex((arg) => isSlot(arg, slot));
     if (at < 0 || !(name === '&&' || name === ['@>', '<@'][at])) return undefined;
     const array = args[1 - at];
-    const given = array.kind === 'array' && isFixed(array) ? array.args.map(known) : known(array);
-    if (!Array.isArray(given) || given.includes(undefined) || given.length > MOST_VALUES) return undefined;
-    const items = given as Value[];
+    const items = itemsOf(array);
+    if (!items?.every((item) => item !== undefined)) return undefined;
     const wanted = items.filter((item) => item !== null).slice(0, name === '&&' ? undefined : 1);
     if (wanted.length === 0) return undefined;
     const constants = wanted.map((item) => emitter.expression(constant(item, array.type.element!)).sql);
     const sql = `${VALUE} IN (${constants.join(', ')})`;
-    return { sql, exact: name === '&&' || items.length === 1, values: wanted.length };
+    return { ...among(wanted), sql, exact: name === '&&' || items.length === 1 };
   };
 
   const ofCell = (test: Expression): ValueTest | undefined => {
     if (test.kind === 'anyValue') return isSlot(test.array, slot) ? ofValue(test.test, test.element) : undefined;
     if (test.kind === 'call') return test.args.length === 2 ? ofArrays(test) : undefined;
-    if (test.kind === 'or') return combine(test.args.map(ofCell), 'OR');
+    if (test.kind === 'or') return combine(test.args.map(ofCell), 'or');
     if (test.kind !== 'quantified' || test.all || !isSlot(test.array, slot)) return undefined;
     const element = { kind: 'column', type: value.type, slot } as const;
     return ofValue({ kind: 'call', type: test.type, routine: test.operator, args: [test.operand, element] }, slot);
@@ -82,13 +90,20 @@ export function valueTestOf({ condition, slot, column }: Filter, emitter: DuckDb
   return column.type.kind === 'array' ? ofCell(condition) : ofValue(condition, slot);
 }
 
-/** AND holds only for a column of single values: in a 3D cell, each test may be passed by another value. */
-export function combine(tests: readonly (ValueTest | undefined)[], operator: 'AND' | 'OR'): ValueTest | undefined {
+const among = (values: readonly unknown[]): Reach => ({ values: values.length, hint: hintOf(values) });
+
+function joinReaches(parts: readonly Reach[], operator: 'and' | 'or'): Reach {
+  if (operator === 'and') return parts.reduce((best, part) => (part.values < best.values || !best.hint ? part : best));
+  const equals = parts.every(({ hint }) => hint?.equals) ? parts.flatMap(({ hint }) => hint!.equals!) : undefined;
+  return { values: parts.reduce((sum, { values }) => sum + values, 0), hint: { equals } };
+}
+
+/** `and` holds only for a column of single values: in a 3D cell, each test may be passed by another value. */
+export function combine(tests: readonly (ValueTest | undefined)[], operator: 'and' | 'or'): ValueTest | undefined {
   if (!tests.every((test) => test !== undefined)) return undefined;
-  const counts = tests.map(({ values }) => values);
   return {
+    ...joinReaches(tests, operator),
     sql: `(${tests.map(({ sql }) => sql).join(` ${operator} `)})`,
     exact: tests.every(({ exact }) => exact),
-    values: operator === 'OR' ? counts.reduce((sum, count) => sum + count) : Math.min(...counts),
   };
 }

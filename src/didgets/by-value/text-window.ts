@@ -1,0 +1,50 @@
+import { quoteString } from '../../engine/literal.js';
+
+/**
+ * The engine skips by the first 8 bytes of a string, which tell nothing when values begin alike, as URLs do.
+ * A side of such values has a further column, the window: a few characters from where they begin to differ.
+ */
+export const WINDOW = 'w';
+const WINDOW_LENGTH = 8;
+/** Values that share this many bytes leave the engine too little to skip by. */
+const ALIKE_BYTES = 7;
+/** How many parts of a side a search should be able to tell apart. */
+const PARTS = 40;
+
+/** What is known of the text that a search wants: it is one of `equals`, or it begins with `prefix`. */
+export interface TextHint {
+  readonly equals?: readonly string[];
+  readonly prefix?: string;
+}
+
+/** How many characters come before the window, from a sorted sample. Undefined when the values need no window. */
+export function windowOffset(sample: readonly string[]): number | undefined {
+  const step = Math.ceil(sample.length / PARTS);
+  const shared = sample
+    .slice(step)
+    .flatMap((text, at) => (text === sample[at] ? [] : [commonStart(text, sample[at])]))
+    .sort((a, b) => a.length - b.length);
+  const usual = shared.at(shared.length >> 1);
+  return usual && Buffer.byteLength(usual.join('')) >= ALIKE_BYTES ? Math.max(1, usual.length - 2) : undefined;
+}
+
+function commonStart(left: string, right: string): string[] {
+  const [characters, others] = [[...left], [...right]];
+  const end = characters.findIndex((character, at) => character !== others[at]);
+  return end < 0 ? characters : characters.slice(0, end);
+}
+
+export const windowSql = (value: string, offset: number): string => `substr(${value}, ${offset + 1}, ${WINDOW_LENGTH})`;
+
+/** A test of the window that every wanted value passes. */
+export function windowTest(offset: number | undefined, { equals, prefix }: TextHint = {}): string {
+  if (offset === undefined) return 'true';
+  const windowOf = (text: string): string => quoteString([...text].slice(offset, offset + WINDOW_LENGTH).join(''));
+  if (equals?.length) return `${WINDOW} IN (${equals.map(windowOf).join(', ')})`;
+  return prefix === undefined ? 'true' : `prefix(${WINDOW}, ${windowOf(prefix)})`;
+}
+
+export function hintOf(values: readonly unknown[]): TextHint {
+  const present = values.filter((value) => value !== null);
+  return present.every((value) => typeof value === 'string') ? { equals: present } : {};
+}
