@@ -79,7 +79,7 @@ export interface Environment {
   /** Aborts, with a PgError as its reason, when the statement is cancelled or times out. It may outlive it. */
   readonly signal: AbortSignal;
   readonly server: ServerState;
-  /** For currval, by sequence id; key 0 holds lastval. */
+  /** For currval, by sequence id; key 0 holds the id for lastval. */
   readonly lastSequenceValues: Map<number, bigint>;
   readonly channels: {
     /** As NOTIFY does. */

@@ -9,7 +9,7 @@ import type { RegistryEntry } from '../../registry/routine.js';
 import { relationOidByName } from './object-names.js';
 import { sessionFunction, VOLATILE } from './session-function.js';
 
-/** The key of `lastSequenceValues` that holds lastval. */
+/** The key of `lastSequenceValues` that holds the id of the sequence that last gave a value. */
 const LAST = 0;
 
 /** The sequence, if the role has any one of the privileges on it. */
@@ -32,7 +32,7 @@ function refuseIfReadOnly(env: Environment, sequence: SequenceDidget, name: stri
 function advance(env: Environment, sequence: SequenceDidget): bigint {
   refuseIfReadOnly(env, sequence, 'nextval');
   const value = env.transaction.sequences.next(sequence);
-  env.lastSequenceValues.set(sequence.id, value).set(LAST, value);
+  env.lastSequenceValues.set(sequence.id, value).set(LAST, BigInt(sequence.id));
   return value;
 }
 
@@ -49,14 +49,21 @@ function setval(env: Environment, oid: number, value: bigint, called = true): bi
   return value;
 }
 
-function remembered(env: Environment, key: number, what: string): bigint {
-  const value = env.lastSequenceValues.get(key);
-  if (value !== undefined) return value;
-  throw new PgError('object_not_in_prerequisite_state', `${what} is not yet defined in this session`);
+function notYetDefined(what: string): PgError {
+  return new PgError('object_not_in_prerequisite_state', `${what} is not yet defined in this session`);
 }
 
 function currval(env: Environment, oid: number): bigint {
-  return remembered(env, oid, `currval of sequence "${openSequence(env, oid, 'USAGE', 'SELECT').name}"`);
+  const { name } = openSequence(env, oid, 'USAGE', 'SELECT');
+  const value = env.lastSequenceValues.get(oid);
+  if (value === undefined) throw notYetDefined(`currval of sequence "${name}"`);
+  return value;
+}
+
+function lastval(env: Environment): bigint {
+  const id = Number(env.lastSequenceValues.get(LAST));
+  if (recordOf(env, id, 'sequence')) return currval(env, id);
+  throw notYetDefined('lastval');
 }
 
 function lastValue(env: Environment, oid: number): bigint | null {
@@ -95,7 +102,7 @@ export function sequenceEntries(): RegistryEntry[] {
     sessionFunction('currval(regclass) -> int8', currval, VOLATILE),
     sessionFunction('setval(regclass, int8) -> int8', setval, VOLATILE),
     sessionFunction('setval(regclass, int8, bool) -> int8', setval, VOLATILE),
-    sessionFunction('lastval() -> int8', (env) => remembered(env, LAST, 'lastval'), VOLATILE),
+    sessionFunction('lastval() -> int8', lastval, VOLATILE),
     sessionFunction('pg_sequence_last_value(regclass) -> int8', lastValue, VOLATILE),
     sessionFunction('pg_get_serial_sequence(text, text) -> text', serialSequence),
   ];

@@ -7,16 +7,8 @@ import { Store } from '../../../didgets/store/store.js';
 import { names, nodesAs } from '../../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { storeWriter } from '../../store/open-store.js';
-import { definition } from '../definition.js';
-import {
-  isTemporaryRelation,
-  nameIn,
-  objectKind,
-  requireObject,
-  requireRelationRecord,
-  requireRole,
-  wrongKind,
-} from '../objects/lookup.js';
+import { definition, isTemporary } from '../definition.js';
+import { nameIn, objectKind, requireObject, requireRelationRecord, requireRole, wrongKind } from '../objects/lookup.js';
 import { changeColumn, requireColumn } from '../tables/edit.js';
 import { changedGrants, grantsOf, type GrantChange } from './grant-lists.js';
 
@@ -198,11 +190,5 @@ export const grantHandler = definition<GrantStmt>(
     changeOf(statement, env);
     for (const { id } of targets) await changeRecord(env.catalog.get(id)!, statement, env);
   },
-  ({ objects = [] }, env) =>
-    objects.every(
-      (node) =>
-        'RangeVar' in node &&
-        new NameResolver(env).findRelation(relationName(node.RangeVar))?.kind !== 'system' &&
-        isTemporaryRelation(node.RangeVar, env),
-    ),
+  (statement, env) => targetsOf(statement, env).every((record) => isTemporary(env, record)),
 );

@@ -124,6 +124,7 @@ export const alterRoleHandler = definition<AlterRoleStmt>(
     const options = optionsByName(nodes);
     const members = options.get('rolemembers');
     if (members) {
+      requireManageRole(role, env);
       for (const { id } of rolesIn(listItems(members.arg), env))
         await (action === 1 ? addMember : removeMember)(role.id, id, false, env);
       return;

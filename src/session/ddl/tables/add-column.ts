@@ -8,6 +8,7 @@ import { ruleCompiler } from '../../queries/index.js';
 import type { StatementContext } from '../../statement.js';
 import { skipOrThrow } from '../definition.js';
 import { dependentsOf } from '../objects/dependencies.js';
+import { refuseSelfMembership } from './column-types.js';
 import { checkColumnNames, completeColumns, declareColumn, type DeclaredColumn } from './columns.js';
 import { columnDefinition } from './create-relation.js';
 import { changeDefinition, currentTable, definitionOf, requireColumn } from './edit.js';
@@ -41,6 +42,7 @@ export async function addColumn(id: number, declared: DeclaredColumn, context: S
   const { transaction } = env;
   const relation = env.catalog.relation(id)!;
   checkColumnNames([...relation.columns, declared]);
+  refuseSelfMembership(relation, declared.type);
   refuseIfRowTypeIsStored(relation, env);
   const number = definitionOf(id, env).lastColumn + 1;
   const plain = columnDefinition(declared);

@@ -1,4 +1,4 @@
-import type { AlterTableCmd, AlterTableStmt, AlterTableType, Constraint as ConstraintNode } from '@pgsql/types';
+import type { AlterTableCmd, AlterTableStmt, Constraint as ConstraintNode } from '@pgsql/types';
 import type { Table } from '../../../didgets/catalog.js';
 import { kindName } from '../../../didgets/privileges.js';
 import type { Constraint, Didget } from '../../../didgets/records.js';
@@ -16,30 +16,26 @@ import { alterTag, objectToAlter } from '../objects/target.js';
 import { relationOptions } from '../options.js';
 import { addColumn, declareAddedColumn, refuseIfRowTypeIsStored } from './add-column.js';
 import { COLUMN_ACTIONS } from './alter-column.js';
-import { changeType } from './change-type.js';
+import { changeType, planTypeChange, type TypeChange } from './change-type.js';
 import { SYSTEM_COLUMNS } from './columns.js';
 import { addConstraint, inCreationOrder } from './constraints.js';
 import { changeColumn, currentTable, putConstraint, requireColumn } from './edit.js';
 import { checkOptions } from './relation-options.js';
+import { renewRules } from './renew-rules.js';
 
 /** Postgres carries out a statement's actions in passes, whatever order they were written in. */
-const PASSES: readonly (readonly AlterTableType[])[] = [
-  ['AT_DropColumn', 'AT_DropConstraint', 'AT_DropNotNull', 'AT_DropIdentity', 'AT_DropExpression'],
-  ['AT_AlterColumnType'],
-  ['AT_AddColumn'],
-  ['AT_SetNotNull'],
-  ['AT_AddConstraint'],
-];
+type Pass = 'drops' | 'types' | 'columns' | 'rules' | 'the rest';
 
 /** Settings of storage, replication and triggers, which change no answer here. */
 const WITHOUT_EFFECT =
   /^AT_(ClusterOn|DropCluster|SetLogged|SetUnLogged|DropOids|ReplicaIdentity|DisableRowSecurity|NoForceRowSecurity|(En|Dis)ableTrigUser|EnableTrigAll)$/;
 const FOR_ANY_RELATION = /^AT_(ChangeOwner|SetRelOptions|ResetRelOptions)$/;
 
-function passOf({ subtype, def }: AlterTableCmd): number {
-  if (subtype === 'AT_ColumnDefault' && !def) return 0;
-  const pass = PASSES.findIndex((types) => types.includes(subtype!));
-  return pass < 0 ? PASSES.length : pass;
+function passOf({ subtype, def }: AlterTableCmd): Pass {
+  if (subtype!.startsWith('AT_Drop') || (subtype === 'AT_ColumnDefault' && !def)) return 'drops';
+  if (subtype === 'AT_AlterColumnType') return 'types';
+  if (subtype === 'AT_AddColumn') return 'columns';
+  return subtype === 'AT_SetNotNull' || subtype === 'AT_AddConstraint' ? 'rules' : 'the rest';
 }
 
 /** `AT_AddColumn` as `ADD COLUMN`. */
@@ -157,7 +153,6 @@ async function changeSourceOptions(id: number, { name, def }: AlterTableCmd, { e
 
 /** One statement's work on one relation. */
 class Alteration {
-  private readonly retyped = new Set<number>();
   /** Those of new columns wait until all the columns are there. */
   private readonly constraints: ConstraintNode[] = [];
 
@@ -167,12 +162,23 @@ class Alteration {
   ) {}
 
   async run(commands: readonly AlterTableCmd[]): Promise<void> {
-    for (let pass = 0; pass <= PASSES.length; pass++) {
-      for (const command of commands) if (passOf(command) === pass) await this.apply(command);
-      if (!PASSES.at(pass)?.includes('AT_AddConstraint')) continue;
-      const hasRows = this.context.env.catalog.get(this.id)!.type === 'table';
-      for (const node of this.constraints) await addConstraint(this.id, node, this.context, hasRows);
+    const { id, context } = this;
+    const { env } = context;
+    const hasRows = env.catalog.get(id)!.type === 'table';
+    const inPass = (pass: Pass): AlterTableCmd[] => commands.filter((command) => passOf(command) === pass);
+    const changes: TypeChange[] = [];
+    for (const command of inPass('types')) {
+      if (changes.some(({ name }) => name === command.name))
+        throw new PgError('feature_not_supported', `cannot alter type of column "${command.name}" twice`);
+      changes.push(await planTypeChange(currentTable(id, env), command, commands.length === 1, context));
     }
+    for (const command of inPass('drops')) await this.apply(command);
+    const retyped: number[] = [];
+    for (const change of changes) retyped.push(await changeType(currentTable(id, env), change, env));
+    for (const number of hasRows ? retyped : []) await renewRules(id, number, context);
+    for (const command of [...inPass('columns'), ...inPass('rules')]) await this.apply(command);
+    for (const node of this.constraints) await addConstraint(id, node, context, hasRows);
+    for (const command of inPass('the rest')) await this.apply(command);
   }
 
   private async apply(command: AlterTableCmd): Promise<void> {
@@ -188,8 +194,6 @@ class Alteration {
         this.constraints.push(...inCreationOrder(column?.constraints ?? []));
         return column && addColumn(id, column, context);
       }
-      case 'AT_AlterColumnType':
-        return changeType(table, requireColumn(table, name!), nodeAs(def, 'ColumnDef')!, this.retyped, context);
       case 'AT_DropColumn':
       case 'AT_DropConstraint':
         return dropPart(table, command, context);

@@ -1,11 +1,12 @@
-import type { ColumnDef, Node } from '@pgsql/types';
+import type { AlterTableCmd, Node } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { isTable, type Column, type Table } from '../../../didgets/catalog.js';
-import { physicalColumn } from '../../../didgets/physical-names.js';
+import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
 import { kindName } from '../../../didgets/privileges.js';
-import type { ForeignKeyConstraint, StoredSql } from '../../../didgets/records.js';
+import type { StoredSql } from '../../../didgets/records.js';
 import { bindScalar, bindStoredScalar, canCoerce } from '../../../planner/bind/index.js';
 import { parseExpression } from '../../../planner/parse/parse.js';
+import { nodeAs } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
@@ -14,14 +15,12 @@ import type { PgType } from '../../../types/pg-type.js';
 import { formatType } from '../../../types/typmod.js';
 import { ruleCompiler } from '../../queries/index.js';
 import type { StatementContext } from '../../statement.js';
-import { columnsRead } from '../expressions.js';
 import { dependentsOf, describe } from '../objects/dependencies.js';
 import { alterSequence, sequenceSubtype } from '../sequences.js';
 import { refuseIfRowTypeIsStored } from './add-column.js';
+import { refuseSelfMembership } from './column-types.js';
 import { declaredType, requireStorable } from './columns.js';
-import { changeColumn, currentTable, putConstraint, typeReference } from './edit.js';
-import { requireComparableKeys } from './foreign-keys.js';
-import { requireIndexable } from './indexes.js';
+import { changeColumn, requireColumn, typeReference } from './edit.js';
 
 function refuseIfInUse(table: Table, column: Column, env: Environment): void {
   for (const { dependent } of dependentsOf(env.catalog, { id: table.id, column: column.number })) {
@@ -92,110 +91,87 @@ function converted(
   );
 }
 
-/** The indexes, checks and keys that read the column must still make sense, and still hold. */
-async function renewRules(id: number, number: number, context: StatementContext): Promise<void> {
-  const { env } = context;
-  const { transaction } = env;
-  const table = currentTable(id, env);
-  const rules = ruleCompiler(context);
-  const column = table.columns.find((each) => each.number === number)!;
-  const reads = (stored: StoredSql | undefined): stored is StoredSql => columnsRead(stored, id).includes(number);
-  const condition = (stored: StoredSql): StoredSql =>
-    storeExpression(bindStoredScalar(stored, env, { table, to: T.bool }), env);
-
-  for (const index of table.indexes) {
-    if (!reads(index.predicate) && !index.keys.some((key) => key.column === number || reads(key.expression))) continue;
-    const keys = index.keys.map((key) => {
-      const bound = reads(key.expression) ? bindStoredScalar(key.expression, env, { table }) : undefined;
-      if (!bound && key.column !== number) return key;
-      const { type } = bound?.expression ?? column;
-      if (index.method === 'btree') requireIndexable(type, index.method);
-      return { ...key, type: typeReference(type), expression: bound && storeExpression(bound, env) };
-    });
-    await transaction.put({ ...index, keys, predicate: index.predicate && condition(index.predicate) });
-    await transaction.validate(currentTable(id, env), { index: index.id }, rules);
-  }
-  if (column.notNull) await transaction.validate(currentTable(id, env), { notNull: number }, rules);
-  for (const check of table.constraints) {
-    if (check.kind !== 'check' || !reads(check.expression)) continue;
-    await putConstraint(id, { ...check, expression: condition(check.expression) }, env);
-    if (!check.notValid) await transaction.validate(currentTable(id, env), { constraint: check.id }, rules);
-  }
-  const outgoing = table.constraints.filter(
-    (each): each is ForeignKeyConstraint => each.kind === 'foreign' && each.columns.includes(number),
-  );
-  const incoming = env.catalog
-    .referencesTo(id)
-    .filter(({ constraint }) => constraint.references.columns.includes(number));
-  for (const { table: from, constraint } of [...outgoing.map((constraint) => ({ table, constraint })), ...incoming]) {
-    const columnsOf = (relation: number, numbers: readonly number[]): Column[] =>
-      numbers.map((each) => currentTable(relation, env).columns.find((candidate) => candidate.number === each)!);
-    requireComparableKeys(
-      constraint.name,
-      columnsOf(from.id, constraint.columns),
-      columnsOf(constraint.references.table, constraint.references.columns),
-    );
-    if (!constraint.notValid)
-      await transaction.validate(currentTable(from.id, env), { constraint: constraint.id }, rules);
-  }
+/** Whether every stored value is already one of the new type, as when a varchar grows. */
+function onlyWidens({ type: from }: Column, to: PgType): boolean {
+  const isText = ({ kind, base }: PgType): boolean => (kind === 'text' || kind === 'varchar') && !base;
+  return isText(from) && isText(to) && (to.typmod < 0 || (from.typmod >= 0 && to.typmod >= from.typmod));
 }
 
-/** `retyped` holds the columns that the same statement has changed, whose old values are gone. */
+export interface TypeChange {
+  readonly name: string;
+  readonly type: PgType;
+  readonly spreads: boolean;
+  /** Engine SQL for a row's new value. Absent when no value changes. */
+  readonly values?: string;
+}
+
+/** USING sees the table as it was before the statement, so beside other actions its values are staged at once. */
+export async function planTypeChange(
+  table: Table,
+  { name = '', def }: AlterTableCmd,
+  isAlone: boolean,
+  context: StatementContext,
+): Promise<TypeChange> {
+  const { env } = context;
+  const { typeName, collClause, raw_default: using } = nodeAs(def, 'ColumnDef')!;
+  const column = requireColumn(table, name);
+  if (using && column.generated)
+    throw new PgError('invalid_column_definition', 'cannot specify USING when altering type of generated column');
+  const type = declaredType(typeName!, collClause, env);
+  requireStorable({ name, type });
+  refuseSelfMembership(table, type);
+  const change = { name, type, spreads: !using && becomes3D(table, column, type) };
+  if (!isTable(table) || (!using && onlyWidens(column, type))) return change;
+
+  const own = quoteIdentifier(name);
+  const stored = conversion(
+    table,
+    column,
+    type,
+    using ?? parseExpression(change.spreads ? inCell(own) : own),
+    !!using,
+    env,
+  );
+  const rules = ruleCompiler(context);
+  const { sql } = rules.assign(rules.expression(table, stored, physicalColumn), type);
+  if (isAlone || !using) return { ...change, values: sql };
+  const staged = await env.transaction.stage(`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table.record)}`, [
+    { name: 'old_row', type: T.int8 },
+    { name: 'converted', type },
+  ]);
+  return { ...change, values: `(SELECT converted FROM ${staged.sql} WHERE old_row = ${ROW_KEY})` };
+}
+
+/** Gives the column's number. The caller renews the rules that read it, once all types have changed. */
 export async function changeType(
   table: Table,
-  column: Column,
-  node: ColumnDef,
-  retyped: Set<number>,
-  context: StatementContext,
-): Promise<void> {
-  const { env } = context;
-  const type = declaredType(node.typeName!, node.collClause, env);
+  { name, type, spreads, values }: TypeChange,
+  env: Environment,
+): Promise<number> {
+  const column = requireColumn(table, name);
   const changed = { ...column, type };
-  requireStorable(changed);
-  const spreads = !node.raw_default && becomes3D(table, column, type);
-  const own = quoteIdentifier(column.name);
-  const stored = isTable(table)
-    ? conversion(
-        table,
-        column,
-        type,
-        node.raw_default ?? parseExpression(spreads ? inCell(own) : own),
-        !!node.raw_default,
-        env,
-      )
-    : undefined;
-  if ([column.number, ...columnsRead(stored, table.id)].some((number) => retyped.has(number)))
-    throw new PgError('feature_not_supported', 'cannot use a column whose type the same statement has changed');
-  retyped.add(column.number);
-  const rewrite = (old: StoredSql | undefined, wrap: (sql: string) => string): StoredSql | undefined =>
+  const spread = (old: StoredSql | undefined, wrap: (sql: string) => string): StoredSql | undefined =>
     old && spreads ? { ...old, sql: wrap(old.sql) } : old;
   const definition = {
     type: typeReference(type),
     default: converted(
-      rewrite(column.default, (sql) => `ARRAY[${sql}]`),
+      spread(column.default, (sql) => `ARRAY[${sql}]`),
       'default',
       table,
       changed,
       env,
     ),
-    generated: converted(rewrite(column.generated, inCell), 'generation expression', table, changed, env),
+    generated: converted(spread(column.generated, inCell), 'generation expression', table, changed, env),
   };
   refuseIfInUse(table, column, env);
-  if (column.identity)
-    await alterSequence(
-      env.catalog.require(column.identity.sequence, 'sequence'),
-      new Map(),
-      env,
-      sequenceSubtype(type, 'identity column'),
-    );
-  if (stored) {
-    const rules = ruleCompiler(context);
-    const { sql } = rules.assign(rules.expression(table, stored, physicalColumn), type);
-    await env.transaction.fillColumn(
-      { ...env.catalog.require(column.tag!, 'tag'), valueType: definition.type, form: undefined },
-      sql,
-    );
+  if (column.identity) {
+    const sequence = env.catalog.require(column.identity.sequence, 'sequence');
+    await alterSequence(sequence, new Map(), env, sequenceSubtype(type, 'identity column'));
+  }
+  if (column.tag) {
+    const tag = { ...env.catalog.require(column.tag, 'tag'), valueType: definition.type, form: undefined };
+    await (values === undefined ? env.transaction.put(tag) : env.transaction.fillColumn(tag, values));
   }
   await changeColumn(table.id, column.number, definition, env);
-  if (stored) await renewRules(table.id, column.number, context);
+  return column.number;
 }

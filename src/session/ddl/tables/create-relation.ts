@@ -6,6 +6,7 @@ import type { ColumnDefinition, ConnectorViewDidget, LocalViewDidget, TableDidge
 import { PgError } from '../../../types/pg-error.js';
 import type { Field } from '../../../types/pg-type.js';
 import type { Placement } from '../objects/placement.js';
+import { refuseTemporaryParts } from './column-types.js';
 import { checkColumnNames, requireStorable } from './columns.js';
 import { currentTable, typeReference } from './edit.js';
 import { checkOptions } from './relation-options.js';
@@ -49,6 +50,7 @@ export async function createTable(
     columns: columns.map(columnDefinition),
   });
   await transaction.put(...records);
+  refuseTemporaryParts(records[1], env);
   return currentTable(records[0].id, env);
 }
 

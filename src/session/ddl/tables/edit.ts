@@ -3,6 +3,7 @@ import type { Column, Relation, Table } from '../../../didgets/catalog.js';
 import type { ColumnDefinition, Constraint, SchemaDidget, TypeReference } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
+import { refuseTemporaryParts } from './column-types.js';
 
 /** A relation as it is now. One that was read before a change does not show it. */
 export function currentTable(id: number, { catalog }: Environment): Table {
@@ -29,7 +30,9 @@ export function changeDefinition(
   change: (old: SchemaDidget) => Partial<SchemaDidget>,
 ): Promise<void> {
   const old = definitionOf(id, env);
-  return env.transaction.put({ ...old, ...change(old) });
+  const changed = { ...old, ...change(old) };
+  refuseTemporaryParts(changed, env);
+  return env.transaction.put(changed);
 }
 
 export function changeColumn(

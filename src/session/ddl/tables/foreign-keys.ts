@@ -42,6 +42,11 @@ function referencedTable({ pktable }: ConstraintNode, from: Table, env: Environm
     const kind = from.record.subtype === 'temporary' ? 'temporary' : 'permanent';
     throw new PgError('invalid_table_definition', `constraints on ${kind} tables may reference only ${kind} tables`);
   }
+  if (record.onCommit === 'delete rows' && !from.record.onCommit) {
+    throw new PgError('feature_not_supported', 'unsupported ON COMMIT and foreign key combination', {
+      detail: `Table "${from.name}" references "${record.name}", but they do not have the same ON COMMIT setting.`,
+    });
+  }
   return currentTable(record.id, env);
 }
 

@@ -13,10 +13,10 @@ import { definition, skipOrThrow } from '../definition.js';
 import { storeDefault } from '../expressions.js';
 import { generatedName, hasConstraint } from '../objects/names.js';
 import { objectToAlter } from '../objects/target.js';
+import { columnsHolding, isOrDerives } from '../tables/column-types.js';
 import { declaredType } from '../tables/columns.js';
 import { typeReference } from '../tables/edit.js';
 import { placeType } from './enums.js';
-import { columnsHolding, isOrDerives } from './stored-values.js';
 
 const REFUSED: Readonly<Record<string, string | undefined>> = {
   CONSTR_UNIQUE: 'unique',

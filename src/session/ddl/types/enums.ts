@@ -12,7 +12,7 @@ import { requireFreeTypeName } from '../objects/names.js';
 import { placement, schemaToCreateIn } from '../objects/placement.js';
 import { keepingReferences } from '../objects/reprint.js';
 import { objectToAlter } from '../objects/target.js';
-import { columnsHolding, isOrDerives } from './stored-values.js';
+import { columnsHolding, isOrDerives } from '../tables/column-types.js';
 
 export async function placeType(
   parts: readonly Node[] | undefined,
@@ -20,6 +20,7 @@ export async function placeType(
 ): Promise<Pick<TypeDidget, 'id' | 'type' | 'name' | 'parent' | 'owner' | 'arrayType'>> {
   const name = qualifiedName(names(parts));
   const schema = await schemaToCreateIn(name, env);
+  if (schema.subtype === 'temporary') throw unsupported('a temporary type');
   requireFreeTypeName(env.catalog, schema, name.name);
   const arrayType = env.transaction.newId();
   return { ...placement(name.name, schema, 'types', env), id: env.transaction.newId(), type: 'type', arrayType };

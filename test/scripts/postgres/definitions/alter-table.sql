@@ -250,3 +250,26 @@ ALTER TABLE typed RESET (fillfactor)
 SELECT reloptions FROM pg_class WHERE relname = 'typed'
 > reloptions:_text
 > NULL
+
+-- USING sees the table as it was before the statement
+CREATE TABLE swapped (a int, b text, c text, low int, high int, short varchar(2) UNIQUE, CHECK (low < high))
+> CREATE
+INSERT INTO swapped VALUES (1, 'one', 'uno', 1, 2, 'ab'), (2, 'two', NULL, 3, 4, NULL)
+> INSERT 2
+ALTER TABLE swapped ALTER a TYPE text USING b || c, ALTER b TYPE numeric USING a * 1.5, DROP c, ALTER low TYPE text, ALTER high TYPE text
+> ALTER
+ALTER TABLE swapped ALTER short TYPE varchar(3)
+> ALTER
+INSERT INTO swapped (short) VALUES ('abc')
+> INSERT 1
+INSERT INTO swapped (short) VALUES ('abcd')
+> ERROR 22001
+SELECT * FROM swapped ORDER BY b
+> a:text | b:numeric | low:text | high:text | short:varchar
+> oneuno | 1.5 | 1 | 2 | ab
+> NULL | 3.0 | 3 | 4 | NULL
+> NULL | NULL | NULL | NULL | abc
+ALTER TABLE swapped ALTER a TYPE varchar, ALTER a TYPE char(9)
+> ERROR 0A000
+ALTER TABLE swapped ADD itself swapped[]
+> ERROR 42P16

@@ -92,3 +92,15 @@ CREATE SEQUENCE s START 99999999999999999999
 > ERROR 22003
 ALTER SEQUENCE s RESTART
 > ERROR 42P01
+
+-- lastval follows its sequence
+SELECT nextval('still'), setval('still', 99)
+> nextval:int8 | setval:int8
+> 3 | 99
+SELECT lastval()
+> lastval:int8
+> 99
+DROP SEQUENCE still
+> DROP
+SELECT lastval()
+> ERROR 55000
