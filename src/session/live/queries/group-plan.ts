@@ -6,6 +6,7 @@ import { routineWithSignature } from '../../../planner/registry/registry.js';
 import { allOf, conjuncts, reference, select as selectOf } from '../../../planner/tree/build.js';
 import type { AggregateCall, Expression } from '../../../planner/tree/expression.js';
 import type { Select, TableSource } from '../../../planner/tree/query.js';
+import { sameExpression } from '../../../planner/tree/same-expression.js';
 import { leafSources, transformer } from '../../../planner/tree/traverse.js';
 import { T } from '../../../types/builtin-types.js';
 import type { PgType } from '../../../types/pg-type.js';
@@ -33,6 +34,8 @@ export class GroupPlan {
   readonly keyTypes: readonly PgType[];
 
   private readonly accumulators: Accumulator[] = [];
+  /** Where each accumulator's calls stand in the partial. They share those that are the same. */
+  private readonly places: readonly (readonly number[])[];
   private readonly aggregates = new Map<Expression, number>();
   /** The types of the partial's columns, as the engine last gave them. */
   private types: readonly PgType[] = [];
@@ -52,8 +55,13 @@ export class GroupPlan {
     const routine = routineWithSignature('count()');
     const count: AggregateCall = { kind: 'aggregate', type: T.int8, routine, args: [], distinct: false, orderBy: [] };
     const keys = grouping!.keys.map(({ slot }) => reference(slot));
-    const calls = this.accumulators.flatMap((accumulator) => accumulator.calls);
-    this.partial = selectOf([...keys, count, ...calls].map(scratchTarget), { from, where, grouping, ctes });
+    const calls = [count];
+    const placeOf = (call: AggregateCall): number => {
+      const known = calls.findIndex((other) => sameExpression(other, call));
+      return keys.length + (known < 0 ? calls.push(call) - 1 : known);
+    };
+    this.places = this.accumulators.map((accumulator) => accumulator.calls.map(placeOf));
+    this.partial = selectOf([...keys, ...calls].map(scratchTarget), { from, where, grouping, ctes });
     this.keyTypes = keys.map(({ type }) => type);
   }
 
@@ -176,8 +184,7 @@ export class GroupPlan {
 
   /** The part of a partial's row that belongs to each accumulator. */
   private split<Item>(row: readonly Item[]): Item[][] {
-    let next = this.keyTypes.length + 1;
-    return this.accumulators.map(({ calls }) => row.slice(next, (next += calls.length)));
+    return this.places.map((places) => places.map((place) => row[place]));
   }
 }
 
