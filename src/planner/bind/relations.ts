@@ -6,7 +6,6 @@ import type { ConnectorViewDidget, LocalViewDidget } from '../../didgets/records
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { names, nodeAs } from '../parse/syntax.js';
-import { constant } from '../tree/build.js';
 import type { Expression, Slot } from '../tree/expression.js';
 import type { LeafSource, TableSource } from '../tree/query.js';
 import type { Access } from './access.js';

@@ -10,7 +10,7 @@ import { fieldsOf } from './containers.js';
 import type { Context } from './context.js';
 import { emitGuarded } from './guarded.js';
 import { comparableKeys, type Purpose } from './keys.js';
-import { canFail, isRepeatable } from './marks.js';
+import { canFail, givesSameAgain } from './marks.js';
 
 const INTEGERS = new Set(['int2', 'int4', 'int8']);
 /** Where two types can each be cast to the other, the later of these wins. */
@@ -36,7 +36,7 @@ export function emitInOrder(context: Context, { kind, args }: Logical): Operand 
   let earlier = '';
   for (const arg of args) {
     const part = emitGuarded(context, undecided, arg);
-    const waits = earlier !== '' && canFail(part.sql) && isRepeatable(earlier);
+    const waits = earlier !== '' && canFail(part.sql) && givesSameAgain(earlier);
     parts.push(waits ? boolean(`CASE WHEN (${earlier}) IS NOT ${decisive} THEN ${part.sql} END`) : part);
     undecided.push(is(arg, decisive ? 'true' : 'false', true));
     earlier += `${earlier && ` ${kind} `}${parts[parts.length - 1].sql}`;

@@ -17,6 +17,11 @@ export function isRepeatable(sql: string): boolean {
   return sql.length < LONG_SQL && !sql.includes(VOLATILE) && !sql.includes(COSTLY);
 }
 
+/** Whether a second copy is right and affordable where an answer depends on it. */
+export function givesSameAgain(sql: string): boolean {
+  return sql.length < LONG_SQL * 10 && !sql.includes(VOLATILE) && !sql.includes(SUBQUERY);
+}
+
 /** Whether it raises errors of its own or calls JavaScript, which may. */
 export function canFail(sql: string): boolean {
   return /\berror\(|\bhost_\w+\(/.test(sql);

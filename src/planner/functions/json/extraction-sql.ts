@@ -1,5 +1,6 @@
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
+import { COSTLY } from '../../emit/duckdb/marks.js';
 import type { Lowering } from '../../registry/routine.js';
 
 /** A key, an index, or a step of `#>` that may be either. */
@@ -7,6 +8,8 @@ export type Step = { key: string } | { index: number } | { either: string };
 
 /** Numbers that the engine, which reads them as doubles, would not print as they were written. */
 const RESPELT_NUMBER = String.raw`\.\d*0\b|[\d.]{16}|\.00000|\d[eE]`;
+/** A container in which every comma, and every colon after a quote, is punctuation. */
+const PLAIN_STRINGS = String.raw`([^"]|"([^",:\\][^",\\]*)?")*`;
 const PLAIN_KEY = /^[\p{L}\p{N}_][\p{L}\p{N}_ $.:@-]*$/u;
 
 function enginePath(steps: readonly Step[]): string | undefined {
@@ -32,8 +35,8 @@ function unsafeDocument({ sql, type }: Operand, steps: readonly Step[]): string[
 }
 
 /**
- * The part at a constant path. The engine finds strings, booleans and ordinary numbers; it would print containers
- * without their spaces, so those are left to JavaScript.
+ * The part at a constant path. The engine prints what it finds without spaces and with numbers respelt, so a part
+ * that cannot be put back as it was written is left to JavaScript.
  */
 export function extractionSql(
   document: Operand,
@@ -48,10 +51,15 @@ export function extractionSql(
     : `CAST(json_extract(${document.sql}, ${quoteString(path)}) AS VARCHAR)`;
   const part = lowering.variable();
   const slow = lowering.fallback();
-  const reprinted = asText ? '^[[{]' : String.raw`^[[{]|\\u`;
-  const fraction = `regexp_matches(${part}, '^-?\\d+[.e]') AND regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`;
-  const checked = `CASE WHEN regexp_matches(${part}, '${reprinted}') OR ${fraction} THEN ${slow} ELSE ${part} END`;
-  const fast = `list_transform([${found}], lambda ${part}: ${checked})[1]`;
+  const container = `regexp_matches(${part}, '^[[{]')`;
+  const respelt = `regexp_matches(${part}, '\\d[.e]') AND regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`;
+  const branches =
+    asText || document.type.kind === 'json'
+      ? `WHEN ${container} OR regexp_matches(${part}, '^-?\\d') AND ${respelt} THEN ${slow}`
+      : `WHEN contains(${part}, '\\u') OR NOT starts_with(${part}, '"') AND ${respelt} THEN ${slow} ` +
+        `WHEN ${container} THEN CASE WHEN regexp_full_match(${part}, '${PLAIN_STRINGS}') ` +
+        `THEN replace(replace(${part}, ',', ', '), '":', '": ') ELSE ${slow} END`;
+  const fast = `list_transform([${found}], lambda ${part}: CASE ${branches} ELSE ${part} END)[1]`;
   const unsafe = unsafeDocument(document, steps);
-  return unsafe.length > 0 ? `(CASE WHEN ${unsafe.join(' OR ')} THEN ${slow} ELSE ${fast} END)` : `(${fast})`;
+  return `${COSTLY}(${unsafe.length > 0 ? `CASE WHEN ${unsafe.join(' OR ')} THEN ${slow} ELSE ${fast} END` : fast})`;
 }
