@@ -242,6 +242,8 @@ export interface IndexDidget extends RecordBase {
   readonly method: string;
   readonly keys: readonly IndexKey[];
   readonly include?: readonly number[];
+  /** The names that its keys and included columns had when it was made. A rename leaves them, as in Postgres. */
+  readonly columnNames?: readonly string[];
   readonly unique?: boolean;
   readonly nullsNotDistinct?: boolean;
   readonly predicate?: StoredSql;

@@ -1,11 +1,10 @@
 import type { Catalog, Column, Relation } from '../../didgets/catalog.js';
 import { columnType } from '../../didgets/record-types.js';
-import type { IndexDidget, SchemaDidget } from '../../didgets/records.js';
+import type { IndexDidget, IndexKey, SchemaDidget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import type { PgType } from '../../types/pg-type.js';
 import { aclItems } from '../acl.js';
 import { contentsOf, optionList } from '../contents.js';
-import { calledName } from '../definitions.js';
 import type { Environment } from '../environment.js';
 import { derivedOid } from '../fixed-oids.js';
 import { nodeTree } from '../planner-services.js';
@@ -98,23 +97,18 @@ function indexedType(type: PgType, method: string): PgType {
   return method === 'hash' ? T.int4 : method === 'gin' ? (type.element ?? T.text) : type;
 }
 
-function indexAttributes(catalog: Catalog, index: IndexDidget): SystemColumn[] {
-  const { columns } = catalog.require(catalog.require(index.table, 'table').definition, 'schema');
-  const columnAt = (number?: number): SystemColumn => {
-    const { name, type } = columns.find((column) => column.number === number)!;
-    return { name, type: columnType(catalog, type) };
-  };
-  const keys = index.keys.map(({ column, expression, type }) =>
-    expression
-      ? { name: calledName(expression)?.replaceAll('"', '').toLowerCase() ?? 'expr', type: catalog.type(type)! }
-      : columnAt(column),
-  );
-  const taken = new Set<string>();
-  return [...keys, ...(index.include ?? []).map(columnAt)].map(({ name: wanted, type }) => {
-    let name = wanted;
-    for (let count = 1; taken.has(name); count++) name = `${wanted}${count}`;
-    taken.add(name);
-    return { name, type: indexedType(type, index.method) };
+function indexAttributes(
+  catalog: Catalog,
+  { table, keys, include = [], method, columnNames }: IndexDidget,
+): SystemColumn[] {
+  const { columns } = catalog.require(catalog.require(table, 'table').definition, 'schema');
+  const parts: Partial<IndexKey>[] = [...keys, ...include.map((column) => ({ column }))];
+  return parts.map((part, at) => {
+    const column = columns.find(({ number }) => number === part.column);
+    return {
+      name: columnNames?.[at] ?? column?.name ?? 'expr',
+      type: indexedType(columnType(catalog, column?.type ?? part.type!), method),
+    };
   });
 }
 

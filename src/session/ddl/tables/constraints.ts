@@ -15,7 +15,7 @@ import { changeColumn, currentTable, putConstraint, typeReference } from './edit
 import { foreignKey } from './foreign-keys.js';
 import { createIndex, requireIndexable } from './indexes.js';
 
-export type DeclaredConstraint = ConstraintNode & { readonly comment?: string };
+export type DeclaredConstraint = ConstraintNode & Pick<IndexDidget, 'comment' | 'columnNames'>;
 
 type Body<Each = Constraint> = Each extends unknown ? Omit<Each, 'id'> : never;
 
@@ -41,7 +41,7 @@ function keyColumns(columnNames: readonly string[], table: Table, { location }: 
   });
 }
 
-function newKeyIndex(node: ConstraintNode, table: Table, primary: boolean, env: Environment): Promise<IndexDidget> {
+function newKeyIndex(node: DeclaredConstraint, table: Table, primary: boolean, env: Environment): Promise<IndexDidget> {
   const [keyNames, includedNames] = [names(node.keys), names(node.including)];
   const columns = keyColumns(keyNames, table, node);
   const twice = keyNames.find((name, i) => keyNames.indexOf(name) < i);
@@ -57,9 +57,7 @@ function newKeyIndex(node: ConstraintNode, table: Table, primary: boolean, env: 
     unique: true,
     nullsNotDistinct: node.nulls_not_distinct,
   };
-  const naming = primary
-    ? { label: 'pkey', columnNames: [] }
-    : { label: 'key', columnNames: [...keyNames, ...includedNames] };
+  const naming = { label: primary ? 'pkey' : 'key', columnNames: node.columnNames ?? [...keyNames, ...includedNames] };
   return createIndex(table, shape, { name: node.conname, ...naming }, env);
 }
 
@@ -96,6 +94,7 @@ async function adoptedIndex(
 
 async function key(node: ConstraintNode, table: Table, env: Environment): Promise<Body<KeyConstraint>> {
   const primary = node.contype === 'CONSTR_PRIMARY';
+  keyColumns(names(node.keys), table, node);
   if (primary && table.constraints.some(({ kind }) => kind === 'primary')) {
     const message = `multiple primary keys for table "${table.name}" are not allowed`;
     throw new PgError('invalid_table_definition', message, { location: node.location });
@@ -145,14 +144,14 @@ export async function addConstraint(
 
 const ORDER = ['CONSTR_CHECK', 'CONSTR_PRIMARY', 'CONSTR_UNIQUE', 'CONSTR_FOREIGN'];
 
-/** The constraints of one statement in the order that Postgres makes them. Of two equal keys it makes one. */
-export function inCreationOrder(nodes: readonly ConstraintNode[]): ConstraintNode[] {
+/** The constraints of one statement in the order that Postgres makes them. Of two equal keys it makes one, unless LIKE copied them. */
+export function inCreationOrder(nodes: readonly DeclaredConstraint[]): DeclaredConstraint[] {
   const keys = new Map<string, ConstraintNode>();
   const sorted = nodes
     .map((node) => ({ ...node }))
     .sort((a, b) => ORDER.indexOf(a.contype!) - ORDER.indexOf(b.contype!));
   return sorted.filter((node) => {
-    if (node.contype !== 'CONSTR_PRIMARY' && node.contype !== 'CONSTR_UNIQUE') return true;
+    if (node.columnNames || (node.contype !== 'CONSTR_PRIMARY' && node.contype !== 'CONSTR_UNIQUE')) return true;
     const shape = JSON.stringify([
       names(node.keys),
       names(node.including),

@@ -14,15 +14,15 @@ async function run(statement: CreateStmt, context: StatementContext): Promise<vo
   if (statement.partspec ?? statement.partbound) throw unsupported('partitioning');
   if (statement.inhRelations) throw unsupported('table inheritance');
   if (statement.ofTypename) throw unsupported('a typed table');
-  const place = await placeRelation(statement.relation!, env, { ifNotExists: statement.if_not_exists });
-  if (!place) return;
+  const range = statement.relation!;
+  if (statement.if_not_exists && !(await placeRelation(range, env, { ifNotExists: true }))) return;
 
   const columns: DeclaredColumn[] = [];
   const constraints: DeclaredConstraint[] = [];
   const likes: Likeness[] = [];
   for (const element of statement.tableElts ?? []) {
     if ('ColumnDef' in element) {
-      const column = declareColumn(element.ColumnDef, place.name, env);
+      const column = declareColumn(element.ColumnDef, range.relname!, env);
       columns.push(column);
       constraints.push(...column.constraints);
     } else if ('Constraint' in element) constraints.push(element.Constraint);
@@ -33,6 +33,7 @@ async function run(statement: CreateStmt, context: StatementContext): Promise<vo
       likes.push(like);
     }
   }
+  const place = (await placeRelation(range, env))!;
   const extras = {
     options: relationOptions(statement.options),
     onCommit: onCommitAction(statement.oncommit, place, env),

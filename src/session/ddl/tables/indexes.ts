@@ -60,7 +60,8 @@ export async function createIndex(
     id: transaction.newId(),
     type: 'index',
     subtype: 'values',
-    name: name ?? generatedName(table.name, distinct, label, isTaken),
+    name: name ?? generatedName(table.name, label === 'pkey' ? [] : distinct, label, isTaken),
+    columnNames: distinct,
     parent: table.schema.id,
     owner: table.record.owner,
     table: table.id,
@@ -126,7 +127,7 @@ function indexShape(statement: IndexStmt, table: Table, env: Environment): Index
 }
 
 /** What a key gives to a generated name. */
-export function keyName({ name, expr }: IndexElem): string {
+function keyName({ name, expr }: IndexElem): string {
   const found = name ?? defaultColumnName(expr!);
   return found === '?column?' ? 'expr' : found;
 }

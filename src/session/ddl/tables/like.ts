@@ -12,7 +12,7 @@ import { PgError } from '../../../types/pg-error.js';
 import type { DeclaredColumn } from './columns.js';
 import type { DeclaredConstraint } from './constraints.js';
 import { currentTable, requireColumn } from './edit.js';
-import { createIndex, keyName } from './indexes.js';
+import { createIndex } from './indexes.js';
 import { findSavedDefinition, savedShape } from './saved-definitions.js';
 
 /** The bits that the parser sets for INCLUDING. */
@@ -71,6 +71,7 @@ function copiedConstraint(constraint: Constraint, source: Relation, includes: In
       contype: constraint.kind === 'primary' ? 'CONSTR_PRIMARY' : 'CONSTR_UNIQUE',
       keys: list(constraint.columns),
       including: list(index?.include),
+      columnNames: index?.columnNames,
       nulls_not_distinct: index?.nullsNotDistinct,
       deferrable: constraint.deferrable,
       initdeferred: constraint.initiallyDeferred,
@@ -102,12 +103,7 @@ async function copyIndex(
     predicate: rebound(predicate),
     comment: includes('comments') ? comment : undefined,
   };
-  const columnNames = [
-    ...keys.map(({ column, expression }) =>
-      column ? columnName(source, column) : keyName({ expr: parseExpression(expression!.sql) }),
-    ),
-    ...(include ?? []).map((number) => columnName(source, number)),
-  ];
+  const columnNames = index.columnNames ?? keys.map(({ column }) => (column ? columnName(source, column) : 'expr'));
   await createIndex(table, shape, { label: 'idx', columnNames }, env);
 }
 
