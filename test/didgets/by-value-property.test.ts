@@ -111,6 +111,7 @@ class Workload {
 
   query() {
     const [one, two] = [this.condition(), this.condition()];
+    const join = this.random.pick(['JOIN', 'LEFT JOIN', 'RIGHT JOIN', 'FULL JOIN']);
     return this.random.pick([
       `SELECT * FROM t WHERE ${one} ORDER BY id`,
       `SELECT count(*) FROM t WHERE ${one}`,
@@ -119,6 +120,8 @@ class Workload {
       `SELECT parent, id FROM child LEFT JOIN t ON code = parent AND ${one} ORDER BY 1, 2`,
       `SELECT id, count(parent) FROM t LEFT JOIN child ON code = parent WHERE ${one} GROUP BY id ORDER BY id`,
       `SELECT id, n FROM (SELECT *, row_number() OVER (ORDER BY id) AS n FROM t) t WHERE ${one} ORDER BY id`,
+      `SELECT c, id FROM (VALUES (${this.code()}), (${this.code()}), (NULL)) given (c) ${join} t ON code = c ORDER BY 1, 2`,
+      `SELECT g, EXISTS (SELECT FROM t WHERE grade = g) FROM (SELECT ${this.score()} AS g) given`,
       `SELECT (SELECT count(*) FROM t WHERE ${one}), (SELECT max(id) FROM t WHERE ${two})`,
     ]);
   }
@@ -158,6 +161,10 @@ test.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
       expect(await refusal(`INSERT INTO t VALUES (0, 'z'), (-1, ${code})`)).toBe(exists ? '23505' : undefined);
       expect(await refusal(`INSERT INTO child VALUES (${code})`)).toBe(exists ? undefined : '23503');
       await client.query('SET didgets.by_value = on');
+      const upsert = `INSERT INTO t VALUES (0, ${code}) ON CONFLICT (code) DO UPDATE SET note = 'met' RETURNING note`;
+      await client.query('BEGIN');
+      expect((await client.query(upsert)).rows[0].note === 'met').toBe(exists);
+      await client.query('ROLLBACK');
     };
     try {
       await client.query(`${CREATE}; ${workload.insert(500)}`);

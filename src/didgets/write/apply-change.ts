@@ -1,8 +1,9 @@
+import { literal } from '../../engine/literal.js';
 import { followChange } from '../by-value/follow-change.js';
 import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
-import type { Table } from '../catalog.js';
+import type { Column, Table } from '../catalog.js';
 import { followDigits } from './digits.js';
 import { columnsOf, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
 
@@ -24,17 +25,18 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       const key = change.rowKey ?? newKeys(change.rows, first);
       if (change.rowKey) target.changes.rewrote(record.id);
       else target.changes.inserted(change, first);
-      const values = [key, ...columns.map(({ number }) => change.values.get(number))];
+      const values = [key, ...columns.map((column) => newValue(change, column))];
       const names = [ROW_KEY, ...columns.map(physicalColumn)];
-      await target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')} FROM ${sql}`);
+      const from = isLone(change.rows) && !change.rowKey ? '' : ` FROM ${sql} s`;
+      await target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')}${from}`);
       return followDigits(change, first, target);
     }
     case 'update': {
       const set = columnsOf(change.table, [...change.values.keys()]).map(
-        (column) => `${physicalColumn(column)} = s.${change.values.get(column.number)}`,
+        (column) => `${physicalColumn(column)} = ${newValue(change, column)}`,
       );
       if (set.length === 0) return;
-      const rows = `FROM ${change.rows.sql} s WHERE ${namedRows(change.rows, change.rowKey)}`;
+      const rows = `${isLone(change.rows) ? '' : `FROM ${change.rows.sql} s `}WHERE ${namedRows(change.rows, change.rowKey)}`;
       await target.apply(record, `UPDATE ${name} t SET ${set.join(', ')} ${rows}`, true);
       return followDigits(change, 0, target);
     }
@@ -43,6 +45,15 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
     case 'truncate':
       return target.apply(record, replaceTableSql(record, `SELECT * FROM ${name} LIMIT 0`));
   }
+}
+
+const isLone = (stage: Stage): boolean => stage.rows?.length === 1;
+
+/** A column's value in stage `s`. That of a lone row is a constant, for which the engine plans less. */
+function newValue({ rows, values }: Extract<ChangeSet, { values: unknown }>, column: Column): string {
+  const name = values.get(column.number)!;
+  if (!isLone(rows)) return `s.${name}`;
+  return literal(stagedValues(rows, name)![0], rows.columns.find((field) => field.name === name)!.type);
 }
 
 /** Numbers a stage's rows in order. A window runs on one thread, so a large stage table gives its own row ids. */
@@ -54,7 +65,7 @@ function newKeys({ sql, rowCount }: Stage, first: number): string {
 
 /** Joins table `t` to stage `s`. A lone row's key is given as a constant, which needs no hash table. */
 export function namedRows(stage: Stage, rowKey: string): string {
-  if (stage.rows?.length === 1) return rowKeyIn(stage, rowKey);
+  if (isLone(stage)) return rowKeyIn(stage, rowKey);
   return `t.${ROW_KEY} = s.${rowKey}${stage.rows ? ` AND ${rowKeyIn(stage, rowKey)}` : ''}`;
 }
 

@@ -3,21 +3,27 @@ import { tagOf } from '../../didgets/by-value/side.js';
 import { StaleCatalog } from '../../didgets/transaction.js';
 import type { DuckDbEmitter } from '../emit/duckdb/index.js';
 import { allOf, conjuncts } from '../tree/build.js';
+import type { Slot } from '../tree/expression.js';
 import type { Query, TableSource } from '../tree/query.js';
 import { mapQuery, transformer, type Mapper } from '../tree/traverse.js';
 import { chooseLookUp, type Choice, type Chooser } from './choose-look-up.js';
 import { filtersByTable, type Filter } from './filters.js';
+import { withImpliedFilters } from './implied-filters.js';
 
 /**
  * Has tables find their rows through a by-value side where that is selective. It reads the sides to learn that, so
  * its result holds only for this statement's snapshot and parameters.
  */
-export async function useByValueSides(query: Query, env: Environment, newEmitter: () => DuckDbEmitter): Promise<Query> {
+export async function useByValueSides(given: Query, env: Environment, newEmitter: () => DuckDbEmitter): Promise<Query> {
   const { catalog, transaction } = env;
-  const hasSide = ({ relation }: TableSource): boolean =>
-    relation.columns.some((column) => catalog.get(column.tag!) && tagOf(catalog, column).byValue);
-  const filters = filtersByTable(query, hasSide);
-  if (filters.size === 0 || env.settings.get('didgets.by_value') === 'off') return query;
+  const sided = ({ relation, columns }: TableSource): Slot[] =>
+    columns.filter((_, at) => catalog.get(relation.columns[at].tag!) && tagOf(catalog, relation.columns[at]).byValue);
+  let hasSides = false;
+  transformer({ source: (node) => void (hasSides ||= node.kind === 'table' && sided(node).length > 0) }).query(given);
+  if (!hasSides || env.settings.get('didgets.by_value') === 'off') return given;
+  const query = withImpliedFilters(given, sided);
+  const filters = filtersByTable(query, (table) => sided(table).length > 0);
+  if (filters.size === 0) return given;
 
   const chooser: Chooser = {
     transaction,
@@ -31,7 +37,7 @@ export async function useByValueSides(query: Query, env: Environment, newEmitter
     if (env.catalog !== catalog) throw new StaleCatalog();
     if (choice) choices.set(table, choice);
   }
-  return choices.size === 0 ? query : withChoices(query, choices);
+  return choices.size === 0 ? given : withChoices(query, choices);
 }
 
 function withChoices(query: Query, choices: ReadonlyMap<TableSource, Choice>): Query {

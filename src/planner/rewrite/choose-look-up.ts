@@ -51,7 +51,10 @@ export async function chooseLookUp(
   const candidates = candidatesOf(filters, chooser).sort((a, b) => a.test.values - b.test.values || 0);
   const ordered = candidates.find(({ column }) => stateOf(column).inOrder);
   const inOrder = ordered && { lookUp: describe(ordered, 'in order'), settled: [] };
-  if (ordered?.test.values === 1) return inOrder;
+  if (ordered?.test.values === 1) {
+    const rows = isUnique(table, ordered.column) ? 1 : undefined;
+    return { lookUp: { ...describe(ordered, 'in order'), rows }, settled: [] };
+  }
 
   // A column that is in order needs help only with a list, for which the engine would read whole row groups.
   const helped = candidates.filter(({ column, test }) => !stateOf(column).inOrder || test.values <= FEW_KEYS.usual);
@@ -62,6 +65,12 @@ export async function chooseLookUp(
     joined ??= choice;
   }
   return joined ?? inOrder;
+}
+
+function isUnique({ relation }: TableSource, { number }: Column): boolean {
+  return relation.indexes.some(
+    ({ unique, predicate, keys }) => unique && !predicate && keys.every(({ column }) => column === number),
+  );
 }
 
 function candidatesOf(filters: readonly Filter[], { transaction, emitter }: Chooser): Candidate[] {

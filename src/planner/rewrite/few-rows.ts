@@ -1,8 +1,8 @@
 import type { Value } from '../../types/value.js';
 import { conjuncts } from '../tree/build.js';
 import type { Expression, Slot } from '../tree/expression.js';
-import type { Query, Select, TableSource } from '../tree/query.js';
-import { findExpression } from '../tree/traverse.js';
+import type { LeafSource, Query, Select, TableSource } from '../tree/query.js';
+import { findExpression, leafSources } from '../tree/traverse.js';
 import { isFixed, isSlot } from './filters.js';
 
 /** One batch of the engine's. */
@@ -10,16 +10,27 @@ const FEW_ROWS = 2048;
 
 /** Whether a query is sure to give few rows, so that it can be run in one call rather than streamed. */
 export function givesFewRows(query: Query, parameters: readonly Value[]): boolean {
-  if (query.limit && !query.withTies && Number(valueOf(query.limit, parameters) ?? Infinity) <= FEW_ROWS) return true;
-  if (query.kind !== 'select') return query.kind === 'values';
+  return mostRows(query, parameters) <= FEW_ROWS;
+}
+
+function mostRows(query: Query, parameters: readonly Value[]): number {
+  const limit = query.limit && !query.withTies ? Number(valueOf(query.limit, parameters) ?? Infinity) : Infinity;
+  if (query.kind !== 'select') return Math.min(limit, query.kind === 'values' ? query.rows.length : Infinity);
   const makesRows = (node: Expression): boolean => node.kind === 'call' && node.routine.returnsSet;
-  if (query.targets.some(({ expression }) => findExpression(expression, makesRows))) return false;
-  if (query.from.length === 0 || query.grouping?.keys.length === 0) return true;
-  if (query.from.length > 1) return false;
-  const [source] = query.from;
-  if (source.kind === 'table') return source.byValue?.way === 'keys' || namesOneRow(query, source);
-  if (source.kind === 'stage') return source.stage.rowCount <= FEW_ROWS;
-  return (source.kind === 'view' || source.kind === 'subquery') && givesFewRows(source.query, parameters);
+  if (query.targets.some(({ expression }) => findExpression(expression, makesRows))) return limit;
+  if (query.grouping?.keys.length === 0) return 1;
+
+  const mostOf = (source: LeafSource): number => {
+    if (source.kind === 'stage') return source.stage.rowCount;
+    if (source.kind === 'view' || source.kind === 'subquery') return mostRows(source.query, parameters);
+    if (source.kind !== 'table') return Infinity;
+    const { way, rows } = source.byValue ?? {};
+    if ((way === 'keys' || way === 'in order') && rows !== undefined) return rows;
+    return namesOneRow(query, source) ? 1 : Infinity;
+  };
+  // An outer join keeps rows that meet none.
+  const joined = query.from.flatMap(leafSources).reduce((product, source) => product * Math.max(1, mostOf(source)), 1);
+  return Math.min(limit, joined);
 }
 
 function valueOf(node: Expression, parameters: readonly Value[]): Value {

@@ -2,7 +2,7 @@ import type { Column } from '../../didgets/catalog.js';
 import type { Routine } from '../registry/routine.js';
 import { conjuncts } from '../tree/build.js';
 import type { Expression, Slot } from '../tree/expression.js';
-import type { Query, Select, Source, TableSource } from '../tree/query.js';
+import type { Join, Query, Select, Source, TableSource } from '../tree/query.js';
 import { findExpression, transformer } from '../tree/traverse.js';
 
 /** A condition on one column, which every row that a table gives to its query must pass. */
@@ -33,13 +33,17 @@ export function filtersByTable(query: Query, wanted: (table: TableSource) => boo
     query: (node) => void (node.kind === 'select' && note(node.where, node.from, node)),
     source: (node) => {
       if (node.kind === 'table' && seen.size === seen.add(node).size) shared.push(node);
-      if (node.kind !== 'join' || node.type === 'full') return;
-      note(node.condition, { inner: [node.left, node.right], left: [node.right], right: [node.left] }[node.type]);
+      if (node.kind === 'join') note(node.condition, filteredSides(node));
     },
   }).query(query);
   // A node that stands in two places may have other filters in each.
   for (const table of shared) found.delete(table);
   return found;
+}
+
+/** The sides of a join that give no row unless it passes the join's condition. */
+export function filteredSides({ type, left, right }: Join): Source[] {
+  return { inner: [left, right], left: [right], right: [left], full: [] }[type];
 }
 
 function originOf(slot: Slot, sources: readonly Source[]): { table: TableSource; column: Column } | undefined {
