@@ -1,4 +1,4 @@
-/** Loads the same CSV files into Postgres and a pod, and prints the times. Usage: tsx bench/load.ts [--scale 1] [--runs 1] */
+/** Loads the same CSV files into Postgres and a pod, and prints the times. Flags: --scale 1 --runs 1 */
 import { execFile } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
