@@ -56,6 +56,16 @@ async function psql(url: string, command: string, landmark: string, before?: str
   return median(times);
 }
 
+/** The time that psql takes for one of many descriptions in a session. */
+async function psqlInSession(url: string) {
+  const script = (count: number) => Array.from({ length: count }, (_, i) => `\\d t${i + 1}\n`).join('');
+  const [few, many] = [
+    await elapsed(() => run('psql', ['-X', url], script(5))),
+    await elapsed(() => run('psql', ['-X', url], script(30))),
+  ];
+  return (many - few) / 25;
+}
+
 async function measure(url: string): Promise<Record<string, number>> {
   const creation = await createTables(url);
   return {
@@ -67,6 +77,7 @@ async function measure(url: string): Promise<Record<string, number>> {
     'psql \\d after a change': await psql(url, '\\d', `(${TABLES} rows)`, CHANGE),
     'psql \\d table': await psql(url, '\\d t20', 't20_pkey'),
     'psql \\d table after a change': await psql(url, '\\d t20', 't20_pkey', CHANGE),
+    '\\d table in an open session': await psqlInSession(url),
   };
 }
 

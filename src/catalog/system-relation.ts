@@ -5,6 +5,8 @@ import type { Environment } from './environment.js';
 
 /** A system relation's rows. A cell is worked out when it is read. */
 export interface Listing {
+  /** The same object for as long as the rows are the same, so it can key a cache. */
+  readonly identity: object;
   readonly length: number;
   /** Equal versions promise equal rows. Undefined means that the rows are made again for each statement. */
   readonly version?: string;

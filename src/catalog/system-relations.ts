@@ -74,7 +74,7 @@ function define(
         positions.map((at) => all[at].name),
       );
       const fixed = { tableoid: identity.oid, xmin: BOOTSTRAP_XID };
-      return { length: rows.length, version, reader: (at) => cellReader(rows, all[at], fixed) };
+      return { identity: rows, length: rows.length, version, reader: (at) => cellReader(rows, all[at], fixed) };
     },
   };
 }

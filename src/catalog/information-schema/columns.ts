@@ -60,7 +60,7 @@ function generation(
   { id }: Relation,
   { default: given, generated, identity }: Column,
 ): NamedRow | undefined {
-  if (given) return { column_default: () => expressionOf(env, id, given) };
+  if (given) return { column_default: () => planner().expressionText(env, { sql: given.sql }, false) };
   if (generated) return { generation_expression: () => expressionOf(env, id, generated) };
   if (!identity) return undefined;
   const sequence = env.catalog.require(identity.sequence, 'sequence');
@@ -81,15 +81,13 @@ function perColumn(
   more: (column: Column, relation: Relation) => NamedRow[],
 ): NamedRow[] {
   return relations.flatMap((relation) =>
-    viewer
-      .columns(relation)
-      .flatMap((column) =>
-        more(column, relation).map((row) => ({
-          ...viewer.named('table', relation.record),
-          column_name: column.name,
-          ...row,
-        })),
-      ),
+    viewer.columns(relation).flatMap((column) =>
+      more(column, relation).map((row) => ({
+        ...viewer.named('table', relation.record),
+        column_name: column.name,
+        ...row,
+      })),
+    ),
   );
 }
 

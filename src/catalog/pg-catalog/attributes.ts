@@ -138,7 +138,7 @@ export const ATTRIBUTE_SOURCES: RowSources = {
           xmin: env.catalog.get(relation.record.definition)?.version,
           adrelid: relation.id,
           adnum: column.number,
-          adbin: () => nodeTree([{ sql: stored.sql, relation: relation.id }]),
+          adbin: () => nodeTree([{ sql: stored.sql, relation: column.generated && relation.id }]),
         };
       }),
     ),

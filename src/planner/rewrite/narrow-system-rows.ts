@@ -1,8 +1,7 @@
 import type { Listing } from '../../catalog/system-relation.js';
-import { T } from '../../types/builtin-types.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
-import { conjuncts, constant, select } from '../tree/build.js';
+import { conjuncts } from '../tree/build.js';
 import type { Expression } from '../tree/expression.js';
 import type { Query, Source, SystemSource } from '../tree/query.js';
 import { leafSources, transformer } from '../tree/traverse.js';
@@ -52,6 +51,45 @@ function testOf(form: Requirement['form'], values: readonly Value[]): (value: Va
   }
   const prefixes = values.map((pattern) => prefixOf(form, pattern as string));
   return (value) => prefixes.some((prefix) => (value as string).startsWith(prefix));
+}
+
+interface LookUps {
+  readonly all: readonly number[];
+  /** By a column's position and a key, the rows that have it. */
+  readonly indexes: Map<number, Map<Key, number[]>>;
+}
+
+const LOOK_UPS = new WeakMap<object, LookUps>();
+
+function lookUpsOf({ identity, length }: Listing): LookUps {
+  if (!LOOK_UPS.has(identity))
+    LOOK_UPS.set(identity, { all: Array.from({ length }, (_, row) => row), indexes: new Map() });
+  return LOOK_UPS.get(identity)!;
+}
+
+function fittingRows(
+  listing: Listing,
+  position: number,
+  rows: readonly number[],
+  form: Requirement['form'],
+  values: readonly Value[],
+): readonly number[] {
+  const read = listing.reader(position);
+  const { all, indexes } = lookUpsOf(listing);
+  if (rows !== all || form === '~' || form === '~~') {
+    const fits = testOf(form, values);
+    return rows.filter((row) => {
+      const value = read(row);
+      return value !== null && fits(value);
+    });
+  }
+  const index = indexes.get(position) ?? new Map<Key, number[]>();
+  for (const row of indexes.has(position) ? [] : all) {
+    const value = read(row);
+    if (value !== null && !index.get(keyOf(value))?.push(row)) index.set(keyOf(value), [row]);
+  }
+  indexes.set(position, index);
+  return [...new Set(values.map(keyOf))].flatMap((key) => index.get(key) ?? []).sort((a, b) => a - b);
 }
 
 function withoutHarmlessCasts(node: Expression): Expression {
@@ -111,12 +149,9 @@ export function narrowSystemRows(
 ): Map<SystemSource, readonly number[]> {
   const columns = new Map<number, SystemColumn>();
   const kept = new Map<SystemSource, readonly number[]>();
-  for (const [source, { length }] of listings) {
+  for (const [source, listing] of listings) {
     source.columns.forEach(({ id }, position) => columns.set(id, { source, position }));
-    kept.set(
-      source,
-      Array.from({ length }, (_, row) => row),
-    );
+    kept.set(source, lookUpsOf(listing).all);
   }
 
   /** Undefined when it might be anything, or when listing the values would cost more than it can save. */
@@ -144,37 +179,12 @@ export function narrowSystemRows(
       const values = possibleValues(other, form === 'list', Math.max(rows.length / 4, 100));
       if (!values || tried.get(requirement) === values.length) continue;
       tried.set(requirement, values.length);
-      const fits = testOf(
-        form,
-        values.filter((value) => value !== null),
+      const given = values.filter((value) => value !== null);
+      kept.set(
+        column.source,
+        given.length > 0 ? fittingRows(listings.get(column.source)!, column.position, rows, form, given) : [],
       );
-      const read = listings.get(column.source)!.reader(column.position);
-      const matches = (row: number): boolean => {
-        const value = read(row);
-        return value !== null && fits(value);
-      };
-      kept.set(column.source, values.length > 0 ? rows.filter(matches) : []);
     }
   }
   return kept;
-}
-
-function isEmpty(source: Source): boolean {
-  if (source.kind !== 'join') return source.kind === 'stage' && source.stage.rowCount === 0;
-  const [left, right] = [isEmpty(source.left), isEmpty(source.right)];
-  return { inner: left || right, left, right, full: left && right }[source.type];
-}
-
-/** Most catalogs that tools read are empty here, and the engine would spend longer planning such a query than on a real one. */
-export function withoutEmptySelects(query: Query): Query {
-  return transformer({
-    query(node) {
-      if (node.kind !== 'select' || node.grouping || node.limit || node.offset || !node.from.some(isEmpty))
-        return undefined;
-      return select(
-        node.columns.map((slot) => ({ slot, expression: constant(null, slot.type) })),
-        { where: constant(false, T.bool) },
-      );
-    },
-  }).query(query);
 }

@@ -1,5 +1,5 @@
 import type { Stage } from '../../didgets/change-set.js';
-import { withoutEmptySelects } from '../../planner/rewrite/narrow-system-rows.js';
+import { withoutEmptySelects } from '../../planner/rewrite/empty-selects.js';
 import { constant, reference, select } from '../../planner/tree/build.js';
 import type { Call, Expression, Slot } from '../../planner/tree/expression.js';
 import type {
