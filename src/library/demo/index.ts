@@ -18,6 +18,8 @@ export async function loadDemo(session: Session, { scale = 1 }: { readonly scale
 
 /** Loads the demo into the database `postgres`, as its owner. */
 export async function addDemo(sessions: Sessions, options: Parameters<typeof loadDemo>[1] = {}): Promise<void> {
-  const session = await sessions.open({ user: 'postgres', database: 'postgres', background: true });
+  // On a slow machine its statements would be logged above the lines that tell how to connect.
+  const settings = { log_min_duration_statement: '-1' };
+  const session = await sessions.open({ user: 'postgres', database: 'postgres', background: true, settings });
   await loadDemo(session, options).finally(() => session.close());
 }

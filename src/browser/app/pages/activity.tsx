@@ -59,7 +59,11 @@ export function ActivityPage(): ReactNode {
         <List
           of={markers}
           empty={
-            <Empty icon={Flag} title="No markers yet" text="An import, a refresh or a workflow leaves one here." />
+            <Empty
+              icon={Flag}
+              title="No markers yet"
+              text="A pull from a database, an index or a workflow leaves one here."
+            />
           }
           columns={[
             ['Started', ({ started }) => ago(started)],
