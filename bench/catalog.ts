@@ -56,14 +56,12 @@ async function psql(url: string, command: string, landmark: string, before?: str
   return median(times);
 }
 
-/** The time that psql takes for one of many descriptions in a session. */
+/** One of many descriptions in a session, by the server's clock. */
 async function psqlInSession(url: string) {
-  const script = (count: number) => Array.from({ length: count }, (_, i) => `\\d t${i + 1}\n`).join('');
-  const [few, many] = [
-    await elapsed(() => run('psql', ['-X', url], script(5))),
-    await elapsed(() => run('psql', ['-X', url], script(30))),
-  ];
-  return (many - few) / 25;
+  const clock = "SELECT 'at', extract(epoch FROM clock_timestamp()) * 1000;\n";
+  const script = Array.from({ length: 30 }, (_, i) => `\\d t${i + 1}\n${clock}`).join('');
+  const times = [...(await run('psql', ['-XAt', url], script)).matchAll(/^at\|(.*)/gm)].map(([, ms]) => Number(ms));
+  return median(times.slice(1).map((ms, i) => ms - times[i]));
 }
 
 async function measure(url: string): Promise<Record<string, number>> {
