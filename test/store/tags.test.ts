@@ -124,7 +124,7 @@ test('many tags at once give what a join of single searches gives', async () => 
     expect(found.length).toBeGreaterThan(800);
     expect(found).toEqual(
       await sql(
-        `SELECT id FROM didgets.find('project.name', 'p1') JOIN didgets.find('music.album', $1) USING (id) ORDER BY 1`,
+        `SELECT id FROM didgets.find('project.name', 'p1') JOIN didgets.find('music.album', $1) other USING (id) ORDER BY 1`,
         third,
       ),
     );
