@@ -54,6 +54,10 @@ test.skipIf(spawnSync('prlimit', ['--version']).error)(
         code: '53100',
       });
       await expectWhole();
+      limitFiles(702_000);
+      await expect(writer.query('SELECT didgets.backup($1)', [`${path}.backup`])).rejects.toMatchObject({
+        code: '53100',
+      });
 
       limitFiles('unlimited');
       await writer.query(`CREATE TABLE ballast AS ${BALLAST}`);

@@ -48,8 +48,20 @@ async function archive(
     for await (const { name, size, bytes } of entries) await pipeline(bytes, pack.entry({ name, size, mode: 0o600 }));
     pack.finalize();
   };
-  const filled = fill().catch((error: Error) => void pack.destroy(error));
-  await pipeline(pack, createGzip({ level: 0, chunkSize: 2 ** 20 }), write).finally(() => filled);
+  const filled = fill().catch((error: unknown) => {
+    pack.destroy();
+    throw error;
+  });
+  const zipped = createGzip({ level: 0, chunkSize: 2 ** 20 });
+  await allEnds([filled, write(zipped).finally(() => zipped.destroy()), pipeline(pack, zipped)], (error) => error);
+}
+
+/** Waits for all who work on one stream. When one fails so do the others, and only that one knows the cause. */
+async function allEnds(ends: readonly Promise<void>[], explain: (error: Error) => Error): Promise<void> {
+  const outcomes = await Promise.allSettled(ends);
+  const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as Error] : []));
+  if (errors.length > 0)
+    throw errors.find((error) => error instanceof PgError || 'syscall' in error) ?? explain(errors[0]);
 }
 
 async function writeParts(source: AsyncIterable<Buffer>, folder: string, partSize: number): Promise<void> {
@@ -132,11 +144,7 @@ async function extractArchive(bytes: AsyncIterable<Buffer>, folder: string): Pro
       await pipeline(entry, createWriteStream(join(folder, name)));
     }
   };
-  const outcomes = await Promise.allSettled([pipeline(bytes, createGunzip({ chunkSize: 2 ** 20 }), extract), save()]);
-  const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as Error] : []));
-  if (errors.length === 0) return;
-  throw (
-    errors.find((error) => error instanceof PgError || 'syscall' in error) ??
-    damaged(`The archive cannot be read: ${errors[0].message}.`)
+  await allEnds([save(), pipeline(bytes, createGunzip({ chunkSize: 2 ** 20 }), extract)], ({ message }) =>
+    damaged(`The archive cannot be read: ${message}.`),
   );
 }
