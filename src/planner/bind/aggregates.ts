@@ -82,7 +82,7 @@ function splitOrderedSet(
 
 function distinctArgument(key: Expression, args: readonly Expression[]): Expression {
   const written = (arg: Expression): Expression =>
-    arg.kind === 'cast' && !arg.explicit && arg.type.category === 'S' ? arg.operand : arg;
+    arg.kind === 'cast' && arg.type.typmod < 0 && arg.type.category === 'S' ? arg.operand : arg;
   const found = args.find((arg) => sameExpression(arg, key) || sameExpression(written(arg), key));
   if (found) return key;
   const message = 'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list';

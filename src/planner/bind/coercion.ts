@@ -1,8 +1,8 @@
 import type { Catalog } from '../../didgets/catalog.js';
 import type { DomainDidget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
-import { PgError, unsupported } from '../../types/pg-error.js';
-import { baseType, withTypmod, type PgType } from '../../types/pg-type.js';
+import { PgError } from '../../types/pg-error.js';
+import { arrayOf, baseType, withTypmod, type PgType } from '../../types/pg-type.js';
 import { parseText } from '../../types/text-form.js';
 import { castRule } from '../registry/registry.js';
 import type { CastContext } from '../registry/routine.js';
@@ -27,6 +27,7 @@ export function canCoerce(source: PgType, target: PgType, context: CastContext):
 /** Converts to `to` with its modifier and domain checks. Undefined when the context does not allow it. */
 export function tryCoerce(node: Expression, to: PgType, context: CastContext, scope: Scope): Expression | undefined {
   if (!canCoerce(node.type, to, context)) return undefined;
+  if (to.kind === 'unknown') return node;
   const explicit = context === 'explicit';
   if (to.base) {
     if (node.type.oid === to.oid) return node;
@@ -34,7 +35,11 @@ export function tryCoerce(node: Expression, to: PgType, context: CastContext, sc
       return tryCoerce(typedParameter(node, to, scope), to, context, scope);
     return checkedDomain(tryCoerce(node, baseType(to), context, scope)!, to, explicit, scope);
   }
-  if (to.element?.base && node.type.oid !== to.oid) refuseUncheckedElements(node, to, scope);
+  if (to.element?.base && node.type.oid !== to.oid) {
+    if (node.kind === 'parameter' && node.type.kind === 'unknown')
+      return tryCoerce(typedParameter(node, to, scope), to, context, scope);
+    return checkedDomain(tryCoerce(node, arrayOf(baseType(to.element)), context, scope)!, to, explicit, scope);
+  }
   if (node.type.kind === 'unknown' && (node.kind === 'constant' || node.kind === 'parameter')) {
     const typed = node.kind === 'constant' ? typedLiteral(node, to, scope) : typedParameter(node, to, scope);
     return tryCoerce(typed, to, context, scope);
@@ -107,7 +112,8 @@ function typedParameter(parameter: Parameter, to: PgType, scope: Scope): Express
 /** A parameter of a domain type arrives as a value of the base type, so it is checked where it is used. */
 export function checkedParameter(parameter: Parameter, scope: Scope): Expression {
   const { type } = parameter;
-  if (type.element?.base) refuseUncheckedElements(parameter, type, scope);
+  if (!type.base && type.element?.base)
+    return checkedDomain({ ...parameter, type: arrayOf(baseType(type.element)) }, type, false, scope);
   return type.base ? checkedDomain({ ...parameter, type: baseType(type) }, type, false, scope) : parameter;
 }
 
@@ -126,9 +132,11 @@ export function domainRecords(catalog: Catalog, type: PgType): DomainDidget[] {
   return record?.type === 'type' && record.subtype === 'domain' ? [...domainRecords(catalog, type.base!), record] : [];
 }
 
+/** `type` is a domain or an array of one. */
 function checkedDomain(operand: Expression, type: PgType, explicit: boolean, scope: Scope): Expression {
-  const records = domainRecords(scope.binding.env.catalog, type);
-  const value = scope.binding.slot('value', baseType(type));
+  const domain = type.base ? type : type.element!;
+  const records = domainRecords(scope.binding.env.catalog, domain);
+  const value = scope.binding.slot('value', baseType(domain));
   const checks = records
     .flatMap((record) => record.checks.toSorted((a, b) => (a.name < b.name ? -1 : 1)))
     .map(({ name, expression }) => ({
@@ -137,15 +145,4 @@ function checkedDomain(operand: Expression, type: PgType, explicit: boolean, sco
     }));
   const notNull = records.some((record) => record.notNull);
   return { kind: 'domain', type, operand, explicit, value, notNull, checks, location: operand.location };
-}
-
-function refuseUncheckedElements(node: Expression, to: PgType, scope: Scope): void {
-  const constrained = domainRecords(scope.binding.env.catalog, to.element!).some(
-    (record) => record.notNull || record.checks.length > 0,
-  );
-  if (!constrained || (node.kind === 'constant' && node.value === null)) return;
-  throw unsupported(`conversion to ${to.displayName}, an array of a domain with constraints,`, {
-    hint: `Write ARRAY[...]::${to.displayName}.`,
-    location: node.location,
-  });
 }

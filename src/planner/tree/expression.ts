@@ -97,7 +97,10 @@ export interface Cast extends Node<'cast'> {
   readonly explicit: boolean;
 }
 
-/** Gives `operand`, of the base type, as the domain `type`, unless it is a refused NULL or a check is false. */
+/**
+ * Gives `operand`, of the base type, as the domain `type`, unless it is a refused NULL or a check is false.
+ * If `type` is an array of a domain, each element is checked.
+ */
 export interface DomainCheck extends Node<'domain'> {
   readonly operand: Expression;
   readonly explicit: boolean;

@@ -7,13 +7,18 @@ import { is } from '../../tree/build.js';
 import type { Case, Choice, DomainCheck, EqualityForm, Expression } from '../../tree/expression.js';
 import { emitCall } from './calls.js';
 import { emitCast } from './casts.js';
+import { elementOf } from './containers.js';
 import type { Context } from './context.js';
-import { unifyForms } from './convert-form.js';
+import { toTextForm, unifyForms } from './convert-form.js';
 import { emitExpression } from './expressions.js';
 import { emitGuarded } from './guarded.js';
 import { keyOf } from './keys.js';
 import { FOREIGN, isRepeatable, SUBQUERY, VOLATILE } from './marks.js';
-import { relabel, withScaleFrom } from './numeric-forms.js';
+import { relabel, withOwnText, withScaleFrom } from './numeric-forms.js';
+
+function textsOf(context: Context, operands: readonly Operand[]): string[] {
+  return operands.map((operand) => toTextForm(context, operand).sql);
+}
 
 /** The first result whose condition holds, or else the last result. */
 function choose(context: Context, conditions: readonly string[], results: readonly Operand[]): Operand {
@@ -24,6 +29,7 @@ function choose(context: Context, conditions: readonly string[], results: readon
   };
   const unified = unifyForms(context, results);
   const chosen = { sql: build(unified.map((result) => result.sql)), type: unified[0].type };
+  withOwnText(chosen, () => build(textsOf(context, results)));
   return conditions.every(isRepeatable) ? withScaleFrom(chosen, results, build) : chosen;
 }
 
@@ -70,7 +76,7 @@ function coalesce(context: Context, args: readonly Operand[]): Operand {
   const result = { sql: `coalesce(${unified.map((arg) => arg.sql).join(', ')})`, type: unified[0].type };
   return args.every((arg) => isRepeatable(arg.sql))
     ? withScaleOfFirst(result, args, (arg) => `${arg.sql} IS NOT NULL`)
-    : result;
+    : withOwnText(result, () => `coalesce(${textsOf(context, args).join(', ')})`);
 }
 
 function withScaleOfFirst(result: Operand, args: readonly Operand[], test: (arg: Operand) => string): Operand {
@@ -113,6 +119,15 @@ export function emitNullIf(context: Context, node: EqualityForm): Operand {
 
 export function emitDomainCheck(context: Context, node: DomainCheck): Operand {
   const operand = emitCast(context, emitExpression(context, node.operand), node.type, node.explicit);
+  if (node.type.base) return checkValue(context, node, operand);
+  const element = { sql: context.name(), type: elementOf(node.type) };
+  const { sql } = checkValue(context, { ...node, type: element.type }, element);
+  return sql === element.sql
+    ? operand
+    : { sql: `list_transform(${operand.sql}, lambda ${element.sql}: ${sql})`, type: operand.type };
+}
+
+function checkValue(context: Context, node: DomainCheck, operand: Operand): Operand {
   const name = node.type.displayName;
   const refusal = (condition: Condition, message: string, fields: ErrorFields = {}): Operand =>
     context.fold(operand.type, () => {

@@ -14,6 +14,7 @@ import {
   formOf,
   inForm,
   NARROW_DIGITS,
+  ownText,
   scaledDown,
   TEXT_FORM,
   varyingScale,
@@ -32,6 +33,8 @@ export function convertForm(context: Context, operand: Operand, to: NumericForm)
     return context.literal(operand.constant, type);
   }
   if (to.as !== 'decimal' && from.as === to.as) return { ...operand, type };
+  const text = to.as === 'text' ? ownText(operand) : undefined;
+  if (text) return { sql: text(), type };
   if (to.as === 'float') {
     return { sql: `CAST(${operand.constant === undefined ? operand.sql : `'${operand.constant}'`} AS DOUBLE)`, type };
   }

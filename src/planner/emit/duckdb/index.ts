@@ -7,7 +7,7 @@ import { Context, type EmitOptions } from './context.js';
 import { convertForm, toTextForm } from './convert-form.js';
 import { emitExpression } from './expressions.js';
 import { keysAcrossTypes } from './logic.js';
-import { relabel, varyingScale } from './numeric-forms.js';
+import { ownText, relabel, varyingScale } from './numeric-forms.js';
 import { emitQuery } from './queries.js';
 import { selectSql } from './rows.js';
 import { slotCollector } from '../../tree/slots.js';
@@ -60,6 +60,6 @@ export class DuckDbEmitter {
   }
 
   private printable(column: Operand): Operand {
-    return varyingScale(column) ? toTextForm(this.context, column) : column;
+    return (varyingScale(column) ?? ownText(column)) ? toTextForm(this.context, column) : column;
   }
 }

@@ -92,6 +92,19 @@ export function withDisplayScale(operand: Operand, scale: string | undefined): O
   return operand;
 }
 
+const ownTexts = new WeakMap<Operand, () => string>();
+
+/** For a `trim` decimal whose scale would cost a second evaluation: other SQL, for when only its text is wanted. */
+export function withOwnText(operand: Operand, text: (() => string) | undefined): Operand {
+  const form = operand.type.form;
+  if (text && form?.as === 'decimal' && form.trim) ownTexts.set(operand, text);
+  return operand;
+}
+
+export function ownText(operand: Operand): (() => string) | undefined {
+  return ownTexts.get(operand);
+}
+
 /** Gives `result` the scale that `combine` works out from those of `operands`, if they are all known. */
 export function withScaleFrom(
   result: Operand,
@@ -107,7 +120,7 @@ export function withScaleFrom(
 /** The same value under another type of the same physical form. */
 export function relabel(operand: Operand, type: PgType): Operand {
   const held = type.kind === 'numeric' ? inForm(type, formOf(operand)) : type;
-  return withDisplayScale({ ...operand, type: held }, varyingScale(operand));
+  return withOwnText(withDisplayScale({ ...operand, type: held }, varyingScale(operand)), ownText(operand));
 }
 
 /** Rounds a double at the fifteenth significant digit of `magnitude`, which takes away the noise of its arithmetic. */

@@ -9,6 +9,7 @@ import { toTextForm } from './convert-form.js';
 import { emitExpression } from './expressions.js';
 import { boolean, connect, keysAcrossTypes } from './logic.js';
 import { FOREIGN, SUBQUERY } from './marks.js';
+import { withOwnText } from './numeric-forms.js';
 import { emitQuery } from './queries.js';
 import { asTable, selectSql } from './rows.js';
 
@@ -18,7 +19,10 @@ export function emitSubquery(context: Context, node: Subquery): Operand {
   const rows = context.nested(() => emitQuery(context, node.query));
   if (node.kind === 'exists') return boolean(`${SUBQUERY}EXISTS (${selectSql(rows, [])})`);
   const [column] = rows.columns;
-  if (node.kind === 'scalar') return { sql: `${SUBQUERY}(${selectSql(rows, [column.sql])})`, type: column.type };
+  if (node.kind === 'scalar') {
+    const reading = ({ sql }: Operand): string => `${SUBQUERY}(${selectSql(rows, [sql])})`;
+    return withOwnText({ sql: reading(column), type: column.type }, () => reading(toTextForm(context, column)));
+  }
 
   if (column.type.kind === 'array') throw unsupported('an array of more than one dimension');
   const [item, position] = [context.name(), context.name()];

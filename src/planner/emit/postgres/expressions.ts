@@ -208,9 +208,16 @@ function writeQuantifiedSubquery(printer: Printer, node: QuantifiedSubquery): vo
   writeSubquery(printer, ` ${test} (`, node.query, '))');
 }
 
+/** An item of a select list, of VALUES or of ROW, where a bare `t.*` would be expanded into its columns. */
+export function writeListItem(printer: Printer, given: Expression): void {
+  const node = printer.resolve(given);
+  printer.expression(node);
+  if (node.kind === 'wholeRow') printer.out.write(`::${printer.namer.type(node.type)}`);
+}
+
 function writeRow(printer: Printer, node: Constructor | WholeRow): void {
   printer.out.write('ROW(');
-  printer.expressions(node.args);
+  printer.out.list(node.args, (arg) => writeListItem(printer, arg));
   printer.out.write(node.type.category === 'P' ? ')' : `)::${printer.namer.type(node.type)}`);
 }
 

@@ -1,6 +1,7 @@
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Cte, Grouping, Query, Select, SetOperation, Target } from '../../tree/query.js';
+import { writeListItem } from './expressions.js';
 import { directionSql, writeCount, writeKey } from './calls.js';
 import { startsOnNewLine } from './expressions.js';
 import { HALF_INDENT, INDENT } from './layout.js';
@@ -27,7 +28,7 @@ export function writeQuery(printer: Printer, query: Query, output: Output): void
     else {
       out.write(' VALUES ');
       out.list(query.rows, (row) =>
-        out.parenthesized(true, () => out.list(row, (cell) => printer.expression(cell), ',')),
+        out.parenthesized(true, () => out.list(row, (cell) => writeListItem(printer, cell), ',')),
       );
     }
     writeEnding(printer, query);
@@ -95,9 +96,7 @@ function writeSelect(printer: Printer, query: Select, sources: SourceNames, outp
 function writeTarget(printer: Printer, target: Target, name: string, namesMatter: boolean): void {
   const node = printer.resolve(target.expression);
   const label = quoteIdentifier(name);
-  printer.expression(node);
-  // A bare `t.*` here would be expanded into its columns.
-  if (node.kind === 'wholeRow') printer.out.write(`::${printer.namer.type(node.type)}`);
+  writeListItem(printer, node);
   const named =
     node.kind === 'column'
       ? printer.columnSql(node.slot) === `${printer.aliasOfSlot.get(node.slot.id)}.${label}`

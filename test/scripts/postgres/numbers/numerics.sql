@@ -187,3 +187,14 @@ select floor(extract(epoch from t) / 86400) * 86400, ceil(extract(epoch from t) 
 > NULL | NULL | NULL | NULL | NULL | NULL
 select floor(b / 0.0) from moments
 > ERROR 22012
+
+-- Scales survive subqueries.
+create table costs (id int, cost numeric(6,2))
+> CREATE
+insert into costs values (1, 10.50), (2, null), (3, 0)
+> INSERT 3
+select coalesce((select sum(cost) from costs c where c.id = costs.id), 0), (select coalesce(c.cost, 0) from costs c where c.id = costs.id), case when exists (select where id = 1) then cost else 0 end, to_json(coalesce((select cost), 0)) from costs order by id
+> coalesce:numeric | coalesce:numeric | case:numeric | to_json:json
+> 10.50 | 10.50 | 10.50 | 10.50
+> 0 | 0 | 0 | 0
+> 0.00 | 0.00 | 0 | 0.00

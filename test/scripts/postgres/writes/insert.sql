@@ -146,3 +146,32 @@ insert into numbered (v) select v - 260000 from numbered
 select count(*) from numbered where id + v <> 260001
 > count:int8
 > 0
+
+-- Each element of an array of a domain is checked.
+create domain grade as numeric(3,1) not null check (value between 1 and 6)
+> CREATE
+create table marks (all_grades grade[] default '{1}')
+> CREATE
+insert into marks values ('{1.25,6}'), (array[2, 3]), (null), (default) returning all_grades::text
+> all_grades:text
+> NULL
+> {1.0}
+> {1.3,6.0}
+> {2.0,3.0}
+> INSERT 4
+insert into marks values ('{1,7}')
+> ERROR 23514
+insert into marks values ($1) -- ["{1,NULL}"]
+> ERROR 23502
+update marks set all_grades = all_grades || 5::grade returning all_grades::text
+> all_grades:text
+> {1.0,5.0}
+> {1.3,6.0,5.0}
+> {2.0,3.0,5.0}
+> {5.0}
+> UPDATE 4
+select (array[n]::int[])::grade[] is null from generate_series(6, 7) n
+> ERROR 23514
+select 'a'::unknown
+> unknown:text
+> a

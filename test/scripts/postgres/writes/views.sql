@@ -75,3 +75,21 @@ revoke all on base from views_writer
 > REVOKE
 drop role views_writer
 > DROP
+
+-- A view's stored text means what was written.
+create table codes (code char(3))
+> CREATE
+insert into codes values ('b'), ('a'), ('b')
+> INSERT 3
+create view joined as select string_agg(distinct code, '/' order by code) from codes
+> CREATE
+select * from joined
+> string_agg:text
+> a/b
+create view whole as select v::text from codes c, lateral (values (c)) v where c in (values (c))
+> CREATE
+select * from whole
+> v:text
+> ("(""a  "")")
+> ("(""b  "")")
+> ("(""b  "")")
