@@ -20,7 +20,8 @@ const { values } = parseArgs({
   },
 });
 const [rows, runs] = [Math.round(2_000_000 * Number(values.scale)), Number(values.runs)];
-const ENGINE_LIMIT_MB = 512;
+/** Low enough that the smaller import reaches it too. */
+const ENGINE_LIMIT_MB = 128;
 
 const TABLE = `CREATE TABLE orders (id bigint PRIMARY KEY, customer_id int NOT NULL, placed TIME_TYPE NOT NULL,
   quantity smallint NOT NULL, price decimal(12,2) NOT NULL, status varchar(10) NOT NULL, note varchar(60))`;

@@ -26,6 +26,7 @@ export class BatchBuilder {
   private few: Value[][] | undefined = [[]];
   private packed?: PackedRows;
   private bytes = 0;
+  private readonly spare: PackedRows[] = [];
 
   constructor(
     private readonly codecs: readonly CellCodec[],
@@ -55,12 +56,19 @@ export class BatchBuilder {
     if (isFull || this.bytes >= BATCH_BYTES) this.flush();
   }
 
+  /** Takes back a batch that the engine has copied. Making new ones would keep the garbage collector busy. */
+  reuse(batch: RowBatch): void {
+    if (batch instanceof PackedRows) this.spare.push(Object.assign(batch, { length: 0 }));
+  }
+
   flush(): void {
     const batch: readonly Row[] | PackedRows = this.packed ?? this.few!.slice(0, -1);
-    this.packed = new PackedRows(
-      this.codecs.map(({ type }) => type),
-      DEFAULT_FORMAT,
-    );
+    this.packed =
+      this.spare.pop() ??
+      new PackedRows(
+        this.codecs.map(({ type }) => type),
+        DEFAULT_FORMAT,
+      );
     [this.few, this.bytes] = [undefined, 0];
     if (batch.length > 0) this.onBatch(batch);
   }

@@ -91,7 +91,7 @@ export interface SourceConnection {
   relationSql(target: SourceTarget): string;
   /** The select list item that `read` expects for this column and type. */
   columnSql(column: SourceColumn, type: PgType): string;
-  /** Streams with backpressure. Leaving it early ends the connection. */
+  /** Streams with backpressure. Each batch must go into the engine before the next is asked for. Leaving it early ends the connection. */
   read(sql: string, columns: readonly ReadColumn[]): AsyncIterable<RowBatch>;
   /** Stops whatever the source is still doing for this connection. It never rejects. */
   close(): Promise<void>;

@@ -41,8 +41,10 @@ export class RowQueue {
       if (this.error) throw this.error;
       const batch = this.batches.shift();
       if (this.batches.length === 0) this.socket.resume();
-      if (batch) yield batch;
-      else if (this.ended) return;
+      if (batch) {
+        yield batch;
+        this.rows.reuse(batch);
+      } else if (this.ended) return;
       else await watchdog.wait(() => new Promise<void>((resolve) => (this.wake = resolve)));
     }
   }

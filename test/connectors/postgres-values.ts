@@ -78,6 +78,16 @@ export function postgresValues() {
     expect(await db.value('SELECT enum_range(NULL::mood)')).toBe('{sad,"it\'s ok",happy}');
   });
 
+  test('a long result is exact in every batch', async () => {
+    const source = await postgresSource(`
+      CREATE TABLE t AS SELECT n, nullif(n % 7, 0) AS maybe, repeat('é', nullif(n % 23, 5)) AS s, n * interval '1 s' AS span,
+        CASE WHEN n % 11 > 0 THEN array_fill(nullif(n, 9000)::text, ARRAY[n % 3]) END AS list, n / 7::float8 AS f, n::real AS r
+      FROM generate_series(1, 15000) n`);
+    const db = await pod();
+    await db.import(source.url);
+    expect(await db.lines('SELECT * FROM t ORDER BY n')).toEqual(await source.lines('SELECT * FROM t ORDER BY n'));
+  });
+
   test('a value that its type cannot hold here widens the column, with a warning', async () => {
     const source = await postgresSource(`
       CREATE TABLE t (id int, grid int[], shifted int[], price numeric(6,2), far timestamp);
