@@ -54,7 +54,9 @@ async function backup(given: string, flags: BackupFlags): Promise<void> {
       flags.replace,
     ]),
   );
-  say(`Backed up ${counted(Number(rows[0].bytes), 'byte')} to ${path}${flags.url ? ' on the server' : ''}.`);
+  say(
+    `Backed up ${counted(Number(rows[0].bytes), 'byte')} of records and rows to ${path}${flags.url ? ' on the server' : ''}.`,
+  );
 }
 
 async function restore(path: string, flags: { pod: string; memoryLimit?: string; replace?: boolean }): Promise<void> {

@@ -25,7 +25,7 @@ export interface BackupOptions {
 
 const PART_SIZE = { least: 1024, usual: 2 ** 30 };
 
-/** Writes the pod as it is at one moment, and gives the size in bytes. It waits for no writer and keeps none waiting. */
+/** Writes the pod as it is at one moment, and gives the bytes of its records and rows. It waits for no writer and keeps none waiting. */
 export async function backUp(pod: Pod, givenPath: string, options: BackupOptions = {}): Promise<number> {
   const { partSize = PART_SIZE.usual, signal = new AbortController().signal } = options;
   const { form = options.partSize === undefined ? 'file' : 'parts' } = options;
