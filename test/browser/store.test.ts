@@ -127,4 +127,13 @@ describe.skipIf(noChromium)('files and the other pages', () => {
     await visit(at.page, 'Connect');
     await textOf(region(at.page, 'psql').locator('pre')).toBe("psql 'postgres://postgres@127.0.0.1:5433/postgres'");
   });
+
+  test("the Connect page's SQL gives a BI tool a flat view that it can only read", async () => {
+    await visit(at.page, 'Connect');
+    await textOf(region(at.page, 'BI tools')).toContain('flatten');
+    const snippets = await region(at.page, 'BI tools').locator('pre').allTextContents();
+    await at.site.sql(`CREATE TABLE customers (id int PRIMARY KEY, phones text[]); ${snippets.join('')}`);
+    const may = (privilege: string) => `has_table_privilege('reports', 'customers_phones', '${privilege}')`;
+    expect(await at.site.sql(`SELECT ${may('SELECT')}, ${may('UPDATE')}`)).toEqual(['true | false']);
+  });
 });
