@@ -4,6 +4,7 @@ import type { Expression, Slot } from '../../tree/expression.js';
 import type { Select, Target } from '../../tree/query.js';
 import { findExpression } from '../../tree/traverse.js';
 import type { Context } from './context.js';
+import { inOrderOfEffects } from './effects.js';
 import { emitCondition, emitExpression } from './expressions.js';
 import { emitGrouping } from './grouping.js';
 import { groupKey, sortSql } from './keys.js';
@@ -65,22 +66,15 @@ export function emitSelect(context: Context, select: Select): Rows {
       if (!rest.some((target) => isDeferred(target.expression, false))) clauses = { ...clauses, orderBy };
     }
   }
-  if (clauses.from && rest.some((target) => findExpression(target.expression, hasEffects)))
-    clauses = oneAfterAnother(clauses);
+  clauses = inOrderOfEffects(
+    context,
+    rest.map((target) => target.expression),
+    clauses,
+  );
   const columns = select.targets
     .slice(0, select.columns.length)
     .map(({ slot, expression }) => values.get(slot.id) ?? emitExpression(context, expression));
   return { ...clauses, columns };
-}
-
-/** Such as nextval, whose results depend on the order of the calls. */
-function hasEffects(node: Expression): boolean {
-  return node.kind === 'call' && node.routine.volatility === 'volatile' && !node.routine.lower;
-}
-
-/** The engine numbers rows on one thread and in their order, and so does the same with all that follows. */
-function oneAfterAnother(clauses: Clauses): Clauses {
-  return enclose({ ...enclose(clauses), qualify: 'row_number() OVER () > 0' });
 }
 
 /** Volatile calls, and under a limit also calls that run in JavaScript. */

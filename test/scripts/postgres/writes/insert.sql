@@ -175,3 +175,22 @@ select (array[n]::int[])::grade[] is null from generate_series(6, 7) n
 select 'a'::unknown
 > unknown:text
 > a
+
+-- Calls on one sequence take turns within each row.
+create table invoices (id serial, code text default 'INV-' || currval('invoices_id_seq'), v int)
+> CREATE
+insert into invoices (v) select generate_series(1, 3) returning *
+> id:int4 | code:text | v:int4
+> 1 | INV-1 | 1
+> 2 | INV-2 | 2
+> 3 | INV-3 | 3
+> INSERT 3
+insert into invoices (v) values (4), (5) returning *
+> id:int4 | code:text | v:int4
+> 4 | INV-4 | 4
+> 5 | INV-5 | 5
+> INSERT 2
+select nextval('invoices_id_seq'), lastval() * 10, nextval('invoices_id_seq') from generate_series(1, 2)
+> nextval:int8 | ?column?:int8 | nextval:int8
+> 6 | 60 | 7
+> 8 | 80 | 9
