@@ -53,7 +53,7 @@ async def use_asyncpg(url):
     connection = await asyncpg.connect(url)
     for name, value in {**VALUES, "mood": "calm", "jsonb": '{"b":1,"a":2}'}.items():
         print(name, await connection.fetchrow(f"SELECT $1::{name} AS one, $2::{name}[] AS many", value, [value]))
-    print(await connection.fetchval("SELECT $1::sales.amount", Decimal("1.5")))
+    print(await connection.fetchrow("SELECT $1::sales.amount, $2::sales.amount[]", Decimal("1.5"), [Decimal(2)]))
     print(await connection.fetch(EVERYTHING))
     print(await connection.fetchval('SELECT o FROM "Odd Name" o'))
     statement = await connection.prepare("SELECT name FROM people WHERE id = ANY($1) AND born < $2 AND mood <> $3 LIMIT $4")

@@ -198,6 +198,16 @@ CREATE TABLE public.mine (a int)
 > ERROR 42501
 RESET ROLE
 > RESET
+GRANT pg_write_all_data TO p_dashboard
+> GRANT
+SET ROLE p_dashboard
+> SET
+UPDATE shop.orders SET total = 9
+> UPDATE 1
+TRUNCATE shop.orders
+> ERROR 42501
+RESET ROLE
+> RESET
 DROP ROLE p_dashboard
 > DROP
 
