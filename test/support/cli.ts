@@ -8,7 +8,11 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 export function isBuilt() {
-  const built = statSync(join(ROOT, 'dist/cli/main.js'), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const built = Math.max(
+    ...['dist/cli/main.js', 'dist/.tsbuildinfo'].map(
+      (file) => statSync(join(ROOT, file), { throwIfNoEntry: false })?.mtimeMs ?? 0,
+    ),
+  );
   const sources = readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' });
   return sources.every((file) => statSync(join(ROOT, 'src', file)).mtimeMs < built);
 }
