@@ -18,7 +18,10 @@ const GRAMMAR_CONDITIONS: readonly (readonly [RegExp, Condition])[] = [
   [/^invalid byte sequence/, 'character_not_in_repertoire'],
   [/^invalid Unicode escape$/, 'invalid_escape_sequence'],
   [/^role name .* is reserved|cannot be used as a role name/, 'reserved_name'],
-  [/not (yet )?(supported|implemented)|no longer supported|constraints cannot be marked/, 'feature_not_supported'],
+  [
+    /not (yet )?(supported|implemented)|only supported|no longer supported|constraints cannot be marked/,
+    'feature_not_supported',
+  ],
   [/^stack depth|^memory exhausted/, 'statement_too_complex'],
 ];
 

@@ -1,7 +1,9 @@
 import type { Operand } from '../../../engine/operand.js';
-import { allOf, conjuncts } from '../../tree/build.js';
+import { T } from '../../../types/builtin-types.js';
+import { allOf, conjuncts, reference } from '../../tree/build.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Select, Target } from '../../tree/query.js';
+import { freshSlot, slotsRead } from '../../tree/slots.js';
 import { findExpression } from '../../tree/traverse.js';
 import type { Context } from './context.js';
 import { inOrderOfEffects } from './effects.js';
@@ -17,7 +19,8 @@ import { emitFrom } from './sources.js';
 import { emitWindows } from './windows.js';
 
 /** The steps of a SELECT in Postgres's order. Each adds a layer only if the query needs it. */
-export function emitSelect(context: Context, select: Select): Rows {
+export function emitSelect(context: Context, written: Select): Rows {
+  const select = withOrderOfSet(written);
   const roots = select.targets.map((target) => target.expression);
   const filters = new Set(conjuncts(select.where));
   let clauses: Clauses = { from: emitFrom(context, select.from, filters) };
@@ -75,6 +78,22 @@ export function emitSelect(context: Context, select: Select): Rows {
     .slice(0, select.columns.length)
     .map(({ slot, expression }) => values.get(slot.id) ?? emitExpression(context, expression));
   return { ...clauses, columns };
+}
+
+/** Under a correlation the engine's LIMIT takes any rows, where the first of a set are meant. */
+function withOrderOfSet(select: Select): Select {
+  const [source, ...others] = select.from;
+  if (!(select.limit ?? select.offset) || select.orderBy.length > 0 || select.grouping || select.distinct)
+    return select;
+  if (others.length > 0 || source?.kind !== 'function' || slotsRead(source.calls).size === 0) return select;
+  const columns = source.ordinality ? source.columns : [...source.columns, freshSlot(T.int8)];
+  const position = { slot: freshSlot(T.int8), expression: reference(columns[columns.length - 1]) };
+  return {
+    ...select,
+    from: [{ ...source, ordinality: true, columns }],
+    targets: [...select.targets, position],
+    orderBy: [{ slot: position.slot, descending: false, nullsFirst: false }],
+  };
 }
 
 /** Volatile calls, and under a limit also calls that run in JavaScript. */

@@ -84,3 +84,8 @@ select x, (select id from t where v > x order by v limit 1) from (values (55), (
 > 5 | 5
 > 99 | NULL
 > 25 | 7
+
+-- LIMIT takes the first of a set.
+select count(*) from generate_series(1, 40000) i where (select x from unnest(array[i, 1, 2, 3, 4, 5, 6]) x limit 1) <> i
+> count:int8
+> 0
