@@ -53,13 +53,14 @@ async function loadPod(path: string) {
   try {
     const start = performance.now();
     for (let done = 0; done < files; done += BATCH) {
-      const name = `'/disk' || lpad((i / 1000000)::text, 3, '0') || '/album' || i / 1000 % 1000 || '/IMG_' || i || '.jpg'`;
+      const name = `'/disk' || 100 + i / 1000000 || '/album' || i / 1000 % 1000 || '/IMG_' || i || '.jpg'`;
       const batch = numbers(done, Math.min(done + BATCH, files) - 1);
       const [[first]] = await server.rows(
         `SELECT min(didgets.register_file(${name}, ${hash(7)} % 9000000)) FROM ${batch}`,
       );
       for (const [tag, value] of Object.entries(TAGS))
         await server.rows(`SELECT count(didgets.tag(${first} + i - ${done}, '${tag}', ${value})) FROM ${batch}`);
+      if (files > 1e7) console.error(`${figure(Math.min(done + BATCH, files))} records after ${seconds(start)}`);
     }
     console.log(`Gateway: loaded in ${seconds(start)}, peak memory ${memory(server.pid, 'VmHWM')}`);
   } finally {

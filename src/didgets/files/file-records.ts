@@ -4,7 +4,7 @@ import { PgError } from '../../types/pg-error.js';
 import type { StoreRoot } from '../store/layout.js';
 import { requireFiles, unlink } from '../store/links.js';
 import type { StoreWriter } from '../store/store-writer.js';
-import { EXTENSION_PATTERN, fileKinds, OTHER_KIND } from './kinds.js';
+import { fileKinds, OTHER_KIND } from './kinds.js';
 
 const LONGEST_PATH = 4096;
 const NAMING = ['path', 'name', 'extension', 'kind'];
@@ -14,8 +14,8 @@ const CONTENT = ['size', 'sha1', 'modified', 'created', 'added'];
 function named(store: StoreWriter, rows: string): string {
   const kinds = [...fileKinds(store.root)].map((pair) => pair.map(quoteString));
   const list = (at: number): string => `unnest([${kinds.map((pair) => pair[at]).join(', ')}]::VARCHAR[])`;
-  const parts = `SELECT *, string_split(path, '/')[-1] AS name,
-    nullif(lower(regexp_extract(path, '${EXTENSION_PATTERN}', 1)), '') AS extension FROM ${rows}`;
+  const parts = `SELECT *, CASE WHEN contains(substr(name, 2), '.') THEN nullif(lower(split_part(name, '.', -1)), '') END AS extension
+    FROM (SELECT *, split_part(path, '/', -1) AS name FROM ${rows})`;
   return `(SELECT p.*, coalesce(known, '${OTHER_KIND}') AS kind FROM (${parts}) p
     LEFT JOIN (SELECT ${list(0)} AS extension, ${list(1)} AS known) USING (extension))`;
 }
@@ -35,37 +35,36 @@ async function checkPaths(store: StoreWriter, rows: string): Promise<void> {
  * subquery of `n`, `path`, `stream`, `size`, `sha1`, `modified` and `created`. Of two with one path, the later wins.
  * Gives SQL for each `n` and its file's id.
  */
-export async function putFiles(store: StoreWriter, rows: string, hasStreams: boolean): Promise<string> {
+export async function putFiles(store: StoreWriter, given: string): Promise<string> {
   store.require('INSERT');
-  await checkPaths(store, rows);
+  await checkPaths(store, given);
+  const rows = `(SELECT *, ${literal(store.tools.now, T.timestamptz)} AS added FROM ${given})`;
   const old = await store.stage(
     `SELECT id, path, stream FROM ${store.rows('files')} WHERE owner = ${store.role} AND path IN (SELECT path FROM ${rows})`,
     { id: T.int8, path: T.text, stream: T.int8 },
   );
-  const chosen = await store.stage(
-    `SELECT n, id FROM (SELECT path, max(n) AS n FROM ${rows} GROUP BY path) LEFT JOIN ${old.sql} USING (path) ORDER BY id, n`,
-    { n: T.int8, id: T.int8 },
-  );
-  const first = store.transaction.newId(chosen.rowCount - old.rowCount) - old.rowCount - 1;
-  const ids = `(SELECT n, coalesce(id, ${first} + row_number() OVER ()) AS id, id IS NULL AS fresh FROM ${chosen.sql})`;
-  const now = literal(store.tools.now, T.timestamptz);
-  const files = named(store, `(SELECT *, ${now} AS added FROM ${rows} JOIN ${ids} USING (n))`);
+  const [count, paths] = (await store.first(`SELECT count(*), count(DISTINCT path) FROM ${rows}`, T.int8, T.int8))!;
+  if (old.rowCount === 0 && count === paths)
+    return `SELECT n, id FROM ${await insertFiles(store, rows, Number(count))}`;
 
-  if (old.rowCount > 0) {
-    const columns = ['stream', ...CONTENT];
-    await store.update('files', columns, `SELECT id, ${columns.join(', ')} FROM ${files} WHERE NOT fresh`);
-    await store.delete('chunks', `stream IN (SELECT stream FROM ${old.sql})`);
-  }
-  if (hasStreams) await dropLosers(store, rows, chosen.sql);
-  const columns = [store.role, 'stream', ...NAMING, ...CONTENT].join(', ');
-  await store.insertKeyed('files', `SELECT id, ${columns} FROM ${files} WHERE fresh ORDER BY id`);
-  const winners = `(SELECT path, id FROM ${rows} JOIN ${ids} USING (n))`;
-  return `SELECT n, id FROM ${rows} JOIN ${winners} USING (path)`;
+  const last = await store.stage(`SELECT max(n) FROM ${rows} GROUP BY path`, { n: T.int8 });
+  const winners = `(SELECT * FROM ${rows} SEMI JOIN ${last.sql} USING (n))`;
+  const columns = ['stream', ...CONTENT];
+  const replaced = `${winners} JOIN (SELECT id, path FROM ${old.sql}) USING (path)`;
+  await store.update('files', columns, `SELECT id, ${columns.join(', ')} FROM ${replaced}`);
+  const unused = `SELECT stream FROM ${old.sql} UNION ALL SELECT stream FROM ${rows} ANTI JOIN ${last.sql} USING (n)`;
+  await store.delete('chunks', `stream IN (${unused})`);
+  const fresh = `(SELECT * FROM ${winners} ANTI JOIN ${old.sql} USING (path) ORDER BY n)`;
+  const added = await insertFiles(store, fresh, last.rowCount - old.rowCount);
+  return `SELECT n, id FROM ${rows} JOIN (SELECT id, path FROM ${old.sql} UNION ALL SELECT id, path FROM ${added}) USING (path)`;
 }
 
-async function dropLosers(store: StoreWriter, rows: string, chosen: string): Promise<void> {
-  const losers = await store.stage(`SELECT stream FROM ${rows} ANTI JOIN ${chosen} USING (n)`, { stream: T.int8 });
-  if (losers.rowCount > 0) await store.delete('chunks', `stream IN (SELECT stream FROM ${losers.sql})`);
+/** Gives `rows`, which must come in one order each time they are read, with their new ids. */
+async function insertFiles(store: StoreWriter, rows: string, count: number): Promise<string> {
+  const numbered = `(SELECT *, ${store.transaction.newId(count) - 1} + row_number() OVER () AS id FROM ${rows})`;
+  const columns = [store.role, 'stream', ...NAMING, ...CONTENT].join(', ');
+  await store.insertKeyed('files', `SELECT id, ${columns} FROM ${named(store, numbered)}`);
+  return numbered;
 }
 
 /** `rows` is a subquery of `n`, `id` and the new `path`. */

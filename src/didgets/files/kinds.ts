@@ -31,9 +31,9 @@ export function fileKinds({ kinds = [] }: StoreRoot): Map<string, string> {
 }
 
 /** A name that only starts with a dot has none. */
-export const EXTENSION_PATTERN = '[^/]\\.([^./]+)$';
+const EXTENSION = /.\.([^.]+)$/s;
 
 export function kindFinder(root: StoreRoot): (name: string) => string {
-  const [kinds, pattern] = [fileKinds(root), new RegExp(EXTENSION_PATTERN)];
-  return (name) => kinds.get(pattern.exec(name)?.[1].toLowerCase() ?? '') ?? OTHER_KIND;
+  const kinds = fileKinds(root);
+  return (name) => kinds.get(EXTENSION.exec(name)?.[1].toLowerCase() ?? '') ?? OTHER_KIND;
 }

@@ -61,7 +61,7 @@ export async function finishUpload(
 ): Promise<bigint> {
   const file = `(SELECT 1 AS n, ${literal(path, T.text)} AS path, ${stream} AS stream, ${size} AS size,
     '${sha1}' AS sha1, ${timestamp(modified ?? store.tools.now)} AS modified, ${timestamp(created)} AS created)`;
-  const [, id] = (await store.first(await putFiles(store, file, false), T.int8, T.int8))!;
+  const [, id] = (await store.first(await putFiles(store, file), T.int8, T.int8))!;
   await store.delete('uploads', `id = ${stream}`);
   return id as bigint;
 }

@@ -17,6 +17,10 @@ export interface TagRequests {
 export async function attachTags(store: StoreWriter, requests: TagRequests): Promise<string> {
   return eachTag(store, requests, true, async (tag, given) => {
     const held = await heldBy(store, tag, given);
+    if (held.rowCount === 0 && (await hasEachIdOnce(store, given))) {
+      await store.insertKeyed(tag.table, `SELECT id, [value] FROM (SELECT id, value FROM ${given} ORDER BY id)`);
+      return `SELECT n FROM ${given}`;
+    }
     const fresh = await store.stage(
       `SELECT min(n), id, value FROM ${given} g
        WHERE NOT EXISTS (SELECT 1 FROM ${held.sql} h WHERE h.id = g.id AND list_contains(h.cell, g.value))
@@ -48,6 +52,11 @@ export async function detachTags(store: StoreWriter, requests: TagRequests): Pro
     await store.update(tag.table, ['cell'], `SELECT id, k.cell FROM ${shrunk}`);
     return `SELECT min(n) FROM ${given} SEMI JOIN ${pairs} USING (${key}) GROUP BY ${key}`;
   });
+}
+
+/** The first value of each of many Didgets, which is the usual bulk change, then needs no grouping. */
+async function hasEachIdOnce(store: StoreWriter, given: string): Promise<boolean> {
+  return (await store.first(`SELECT count(*) = count(DISTINCT id) FROM ${given}`, T.bool))![0] === true;
 }
 
 function heldBy(store: StoreWriter, tag: Tag, given: string): Promise<Stage> {

@@ -31,7 +31,7 @@ async function addFiles(context: StatementContext, { sql, count }: Calls): Promi
     },
   );
   await writeStreams(store, streams);
-  return putFiles(store, files.sql, true);
+  return putFiles(store, files.sql);
 }
 
 async function registerFiles(context: StatementContext, { sql }: Calls): Promise<string> {
@@ -41,7 +41,7 @@ async function registerFiles(context: StatementContext, { sql }: Calls): Promise
     throw new PgError('invalid_parameter_value', 'a size cannot be negative, and a SHA-1 is 40 hexadecimal digits');
   }
   const columns = 'n, path, NULL::BIGINT AS stream, size, lower(sha1) AS sha1, modified, NULL::TIMESTAMP AS created';
-  return putFiles(store, `(SELECT ${columns} FROM ${sql})`, false);
+  return putFiles(store, `(SELECT ${columns} FROM ${sql})`);
 }
 
 async function finishUpload(
