@@ -5,7 +5,7 @@ import { randomQuery, randomSchema } from '../support/random/queries.js';
 import { Random } from '../support/random/random.js';
 import { mysqlSource, pod, postgresSource, session } from './world.js';
 
-const SEEDS = Number(process.env.DIDGETS_TEST_SEEDS ?? 100);
+const SEEDS = Number(process.env.DIDGETS_TEST_SEEDS ?? 80);
 
 /** A MySQL type, values for the source, and constants for queries. */
 const COLUMNS: Record<string, [string, string[], string[]]> = {
@@ -87,14 +87,27 @@ function mysqlQuery(seed: number) {
   return { sql, ordered: true, zone: random.pick(['UTC', 'America/Denver']) };
 }
 
+/** Each has another answer under a dictionary's collation, which random queries seldom meet. */
+const COLLATED = [
+  'SELECT s FROM words ORDER BY s LIMIT 3',
+  "SELECT count(*) FROM words WHERE s < 'a'",
+  "SELECT count(*) FROM words WHERE s >= ANY ('{b,f}')",
+  "SELECT min(s), max(s), string_agg(s, '' ORDER BY s) FROM words",
+  "SELECT greatest(s, 'b'), upper(s), rank() OVER (ORDER BY s) FROM words ORDER BY 3",
+  'SELECT s FROM words UNION SELECT s || s FROM words ORDER BY 1',
+  'SELECT s FROM words ORDER BY ARRAY[s]',
+  'SELECT s FROM words ORDER BY to_jsonb(s)',
+  "SELECT s, random() < 2 FROM words WHERE s > 'Z' ORDER BY s LIMIT 2",
+];
+
 /** Runs each query on the imported copies and on their live views. */
-async function compare(source: { url: string; name: string }, query: typeof mysqlQuery) {
+async function compare(source: { url: string; name: string }, query: typeof mysqlQuery, seeds = SEEDS) {
   const db = await pod();
   await db.import(source.url);
   const live = await session(db.url);
   await live.run(`SET search_path = ${source.name}_live, public`);
   const [disagreements, counts] = [[] as unknown[], {} as Record<string, number>];
-  for (let seed = 1; seed <= SEEDS; seed++) {
+  for (let seed = 1; seed <= seeds; seed++) {
     const { sql, ordered, zone } = query(seed);
     await Promise.all([db, live].map((one) => one.run(`SET TIME ZONE '${zone}'`)));
     const [want, got] = await Promise.all([ask(db.client, sql), ask(live.client, sql)]);
@@ -105,7 +118,7 @@ async function compare(source: { url: string; name: string }, query: typeof mysq
       disagreements.push({ seed, zone, sql, want, got });
   }
   expect(disagreements).toEqual([]);
-  expect(counts.same).toBeGreaterThan(SEEDS * 0.85);
+  expect(counts.same).toBeGreaterThan(seeds * 0.85);
 }
 
 export function pushdownProperties() {
@@ -124,6 +137,8 @@ export function pushdownProperties() {
       randomSchema().join(';'),
       "TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en-US'",
     );
+    await source.run("CREATE TABLE words AS SELECT unnest('{a,B,_x,é,Z,ß,10,9}'::text[]) AS s");
     await compare(source, randomQuery);
+    await compare(source, (seed) => ({ sql: COLLATED[seed - 1], ordered: true, zone: 'UTC' }), COLLATED.length);
   });
 }

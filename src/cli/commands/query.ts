@@ -18,6 +18,7 @@ export function addQuery(program: Command): void {
     .option('--raw', 'in CSV, leave text that a spreadsheet would run as a formula as it is');
   withConnectionFlags(command).action(async (sql: string, flags: QueryFlags) => {
     const statements = sql === '-' ? await text(process.stdin) : sql;
-    await connected(flags, (client) => printResults(client, statements, FORMATS[flags.format](flags), process.stdout));
+    const format = await FORMATS[flags.format](flags);
+    await connected(flags, (client) => printResults(client, statements, format, process.stdout));
   });
 }

@@ -25,8 +25,8 @@ export function lists(command: Command, statement: Statement): void {
   withConnectionFlags(command).action(() => {
     const flags = command.opts<ConnectionFlags & { format: keyof typeof FORMATS }>();
     const sql = sqlOf(statement, command);
-    return connected({ ...flags, mustExist: true }, (client) =>
-      printResults(client, sql, FORMATS[flags.format]({}), process.stdout),
+    return connected({ ...flags, mustExist: true }, async (client) =>
+      printResults(client, sql, await FORMATS[flags.format]({}), process.stdout),
     );
   });
 }
