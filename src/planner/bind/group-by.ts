@@ -27,7 +27,13 @@ export function bindGroupBy(node: SelectStmt, list: TargetList, scope: Scope): G
     const row = nodeAs(item, 'RowExpr');
     if (row?.row_format === 'COERCE_IMPLICIT_CAST') return row.args!.flatMap(columns);
     const expression = bindKey(item, list, scope);
-    const known = keys.findIndex((key) => sameExpression(key.expression, expression));
+    // Two output columns are two keys even when they are alike, since a grouping set may hold only one of them.
+    const isOutput = (node: Expression): boolean => list.targets.some((target) => target.expression === node);
+    const known = keys.findIndex(
+      (key) =>
+        key.expression === expression ||
+        (sameExpression(key.expression, expression) && !(isOutput(key.expression) && isOutput(expression))),
+    );
     return [known >= 0 ? known : keys.push(scope.binding.target(expression)) - 1];
   }
 

@@ -14,7 +14,9 @@ export function applyGrouping(query: Select, written: Grouping, scope: Scope): S
   const keys = [...written.keys];
   const owners = new Map(level.sources.flatMap((source) => slotsProducedBy(source).map((id) => [id, source] as const)));
   const keyFor = (node: Expression): Expression | undefined => {
-    const key = keys.find(({ expression }) => sameExpression(expression, node));
+    const key =
+      keys.find(({ expression }) => expression === node) ??
+      keys.find(({ expression }) => sameExpression(expression, node));
     return key && { ...reference(key.slot), location: node.location };
   };
 

@@ -115,3 +115,23 @@ select (select span from t u where u.id = t.id) * 0, count(*) from t group by 1 
 > ?column?:interval | count:int8
 > 00:00:00 | 3
 > NULL | 2
+
+-- Output columns that are alike are separate keys.
+select g, g as again, count(*) from t group by cube (1, 2)
+> g:text | again:text | count:int8
+> NULL | NULL | 1
+> NULL | NULL | 1
+> NULL | NULL | 1
+> NULL | NULL | 5
+> NULL | a | 2
+> NULL | b | 2
+> a | NULL | 2
+> a | a | 2
+> b | NULL | 2
+> b | b | 2
+select i + 1, i + 1, count(*) from t group by 1, 2, i + 1
+> ?column?:int4 | ?column?:int4 | count:int8
+> 2 | 2 | 1
+> 3 | 3 | 2
+> 7 | 7 | 1
+> NULL | NULL | 1
