@@ -1,9 +1,13 @@
 import { expect, test } from 'vitest';
+import { BOOTSTRAP_ROLE } from '../../src/didgets/records.js';
+import { Store } from '../../src/didgets/store/store.js';
+import { indexTable } from '../../src/didgets/words/word-index.js';
 import { WordSplitter } from '../../src/didgets/words/word-splitter.js';
+import { T } from '../../src/types/builtin-types.js';
 import { Random } from '../support/random/random.js';
 import { useStore } from './store-session.js';
 
-const { sql, one, fails, add, session } = useStore();
+const { sql, one, fails, add, session, gateway } = useStore();
 const found = (index: string, words: string, mode = 'all') =>
   sql(
     `SELECT name || '@' || position FROM didgets.search($1, $2, $3) JOIN didgets.files USING (id) ORDER BY name, position`,
@@ -91,6 +95,21 @@ test('an index over files follows them, and what its query chooses', async () =>
   expect(await fails('DROP TABLE picked')).toBe('2BP01');
   await sql('DROP TABLE picked CASCADE');
   expect(await sql('SELECT name FROM didgets.indexes')).toEqual(['notes']);
+});
+
+test('a running server stores the words of new files by itself', async () => {
+  await add('/late.txt', 'zebra');
+  const client = gateway().pod.connect('test');
+  const stored = async () => {
+    const transaction = client.begin();
+    await transaction.beginStatement(new AbortController().signal);
+    const postings = indexTable(transaction.catalog, transaction.catalog.all('words')[0], 'postings');
+    const sql = `SELECT position FROM ${new Store(transaction, BOOTSTRAP_ROLE).rows(postings)} WHERE word = 'zebra'`;
+    return transaction.rows(sql, [T.int8]).finally(() => transaction.rollback());
+  };
+  await expect.poll(stored, { timeout: 60_000, interval: 200 }).toEqual([[1n]]);
+  await client.close();
+  expect(await found('notes', 'zebra')).toEqual(['late.txt@1']);
 });
 
 test('an index over a column agrees with the column after any change', async () => {
