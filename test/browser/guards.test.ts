@@ -141,7 +141,7 @@ describe("the Browser's server", () => {
     const sent = http.request(`${site.url}api/run`, { method: 'POST', headers }).end('{"sql": "SELECT pg_sleep(600)"}');
     sent.on('error', () => {});
     const running = () =>
-      eventually(() => site.sql("SELECT state FROM pg_stat_activity WHERE application_name = 'Didget Browser'"));
+      eventually(() => site.sql("SELECT state FROM pg_stat_activity WHERE query = 'SELECT pg_sleep(600)'"));
     await running().toEqual(['active']);
     sent.destroy();
     await running().toEqual([]);
