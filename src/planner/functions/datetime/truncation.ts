@@ -1,6 +1,18 @@
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
-import { checkTimestamp, civilTime, DAY, daysOf, floorModulo, HOUR, isFiniteTimestamp, MINUTE, mondayOf, outOfRange, SECOND } from '../../../types/datetime/calendar.js';
+import {
+  checkTimestamp,
+  civilTime,
+  DAY,
+  daysOf,
+  floorModulo,
+  HOUR,
+  isFiniteTimestamp,
+  MINUTE,
+  mondayOf,
+  outOfRange,
+  SECOND,
+} from '../../../types/datetime/calendar.js';
 import { makeInterval } from '../../../types/datetime/interval.js';
 import type { TimeZone } from '../../../types/datetime/time-zone.js';
 import { unitNamed, type Unit } from '../../../types/datetime/words.js';
@@ -14,7 +26,13 @@ import { floorModuloSql, inZone, isRemote, isVast, TIMESTAMP_TYPES, unless, wall
 import { MONTHS_IN } from './field-values.js';
 import { badUnit } from './units.js';
 
-const CLOCK_STEPS: Partial<Record<Unit, bigint>> = { microsecond: 1n, millisecond: 1000n, second: SECOND, minute: MINUTE, hour: HOUR };
+const CLOCK_STEPS: Partial<Record<Unit, bigint>> = {
+  microsecond: 1n,
+  millisecond: 1000n,
+  second: SECOND,
+  minute: MINUTE,
+  hour: HOUR,
+};
 /** The engine's decades, centuries and millennia begin in other years. */
 const NATIVE_CALENDAR_UNITS = ['day', 'week', 'month', 'quarter', 'year'];
 
@@ -34,7 +52,11 @@ export function truncationFunctions(): Routine[] {
           const known = stride.constant as Interval | undefined;
           if (!known || known.months || isVast(stride) || strideMicros(known) <= 0n) return undefined;
           const excess = floorModuloSql(`(epoch_us(${value.sql}) - epoch_us(${origin.sql}))`, strideMicros(known));
-          return unless([isRemote(value), isRemote(origin)], lowering, `make_timestamp(epoch_us(${value.sql}) - ${excess})`);
+          return unless(
+            [isRemote(value), isRemote(origin)],
+            lowering,
+            `make_timestamp(epoch_us(${value.sql}) - ${excess})`,
+          );
         },
       }),
     ]),
@@ -53,14 +75,21 @@ export function truncationFunctions(): Routine[] {
   ];
 }
 
-function truncatedSql(name: Operand, { sql }: Operand, zone: TimeZone, local: string, back: (local: Operand) => string): string | undefined {
+function truncatedSql(
+  name: Operand,
+  { sql }: Operand,
+  zone: TimeZone,
+  local: string,
+  back: (local: Operand) => string,
+): string | undefined {
   const unit = typeof name.constant === 'string' ? unitNamed(name.constant.toLowerCase()) : undefined;
   const step = unit && CLOCK_STEPS[unit];
   if (step && zone.fixedOffset === undefined) {
     return `coalesce(make_timestamp(epoch_us(${sql}) - ${floorModuloSql(`epoch_us(${local})`, step)}), ${sql})`;
   }
   if (!step && !NATIVE_CALENDAR_UNITS.includes(unit!)) return undefined;
-  return back({ sql: `date_trunc('${unit}', ${local})`, type: T.timestamp });
+  // The engine rewrites a bare date_trunc beside a constant, and then takes NULL for an answer. `least` hides it.
+  return back({ sql: `least(date_trunc('${unit}', ${local}))`, type: T.timestamp });
 }
 
 /** Below a day the offset is kept, so the two hours that read alike when clocks go back stay apart. */
@@ -102,7 +131,12 @@ function truncateInterval(name: string, { months, days, micros }: Interval): Int
   if (unit === 'day') return makeInterval(months, days, 0n);
   const size = unit === 'month' ? 1 : unit === 'quarter' ? 3 : unit && MONTHS_IN[unit];
   if (size) return makeInterval(months - (months % size), 0, 0n);
-  throw badUnit(name, T.interval, unit !== undefined, unit === 'week' ? 'Months usually have fractional weeks.' : undefined);
+  throw badUnit(
+    name,
+    T.interval,
+    unit !== undefined,
+    unit === 'week' ? 'Months usually have fractional weeks.' : undefined,
+  );
 }
 
 const strideMicros = ({ days, micros }: Interval): bigint => BigInt(days) * DAY + micros;

@@ -94,3 +94,14 @@ set intervalstyle = 'iso_8601'
 select d, ts, tz, i, d::text, array[d], date '01/02/2003' from e where id = 1
 > d:date | ts:timestamp | tz:timestamptz | i:interval | d:text | array:_date | date:date
 > 31/01/2024 | 31/01/2024 23:30:00.5 | 09/03/2024 07:30:00 UTC | P1M1DT1H30M | 31/01/2024 | {31/01/2024} | 01/02/2003
+
+-- A truncated NULL compares as NULL with any constant.
+select id, date_trunc('year', ts) = '2024-11-03 01:30', date_trunc('day', tz) is distinct from '2024-03-09 01:00' from e order by id
+> id:int4 | ?column?:bool | ?column?:bool
+> 1 | f | t
+> 2 | f | t
+> 3 | f | t
+> 4 | NULL | t
+select count(*) from e where date_trunc('year', ts) <> '2024-11-03 01:30'
+> count:int8
+> 3
