@@ -44,7 +44,11 @@ test.each([
   for (const [at, value] of rare.entries()) {
     await client.query(`UPDATE t SET one = $1, many = many || $1::${type} WHERE id IN (${at + 1}, 300)`, [value]);
   }
-  expect(await planOf(`SELECT * FROM t WHERE many = ${client.escapeLiteral(rare[0])}::${type}`)).toContain('By-Value');
+  // Numerics inside arrays are held as text, and have no side.
+  const sided = type.startsWith('numeric') ? 'one' : 'many';
+  expect(await planOf(`SELECT * FROM t WHERE ${sided} = ${client.escapeLiteral(rare[0])}::${type}`)).toContain(
+    'By-Value',
+  );
   for (const column of ['one', 'many']) {
     for (const operator of ['=', '<=', '>']) {
       for (const value of rare)
