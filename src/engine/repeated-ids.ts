@@ -10,22 +10,21 @@ const PAGE_BITS = 16;
 const PAGE_WORDS = 2 ** PAGE_BITS / 32;
 
 /**
- * The ids that occur `times` times in an engine result of one int8 column, whose values are below 2^32 and not NULL.
+ * The ids that occur `times` times in an engine result of one UINTEGER column that has no NULL.
  * Of several lists without repeats, that is the intersection, which bitmaps find for less than a hash join.
  */
 export async function repeatedIds(stream: RowStream, times: number): Promise<number[]> {
   const pages: (Uint32Array | undefined)[] = [];
   const found: number[] = [];
   for (let batch = await stream.next(); batch; batch = await stream.next())
-    tally((batch as VectorBatch).halves(0), times - 1, pages, found);
+    tally((batch as VectorBatch).words(0), times - 1, pages, found);
   return found;
 }
 
 /** An id's nth occurrence sets its bit in the nth layer, and one that finds all layers set is the last. */
-function tally(halves: Uint32Array, layers: number, pages: (Uint32Array | undefined)[], found: number[]): void {
+function tally(ids: Uint32Array, layers: number, pages: (Uint32Array | undefined)[], found: number[]): void {
   const size = PAGE_WORDS * layers;
-  for (let at = 0; at < halves.length; at += 2) {
-    const id = halves[at];
+  for (const id of ids) {
     const page = (pages[id >>> PAGE_BITS] ??= new Uint32Array(size));
     const bit = 1 << id;
     let word = (id >>> 5) & (PAGE_WORDS - 1);

@@ -62,9 +62,9 @@ export class VectorBatch implements Batch {
     return direct ? (row, out) => isValid(validity, row) && (direct(row, out) || general(row, out)) : general;
   }
 
-  /** The low and the high 32 bits of each value of an int8 column. Good for as long as the batch is held. */
-  halves(column: number): Uint32Array {
-    return viewOf(this.vector(column), Uint32Array, this.rowCount * 2);
+  /** The values of a UINTEGER column. Good for as long as the batch is held. */
+  words(column: number): Uint32Array {
+    return viewOf(this.vector(column), Uint32Array, this.rowCount);
   }
 
   private vector(column: number): Vector {

@@ -53,7 +53,8 @@ async function gatherAll(values: readonly Value[], { env }: CallSite): Promise<s
   const store = new Store(env, user.id);
   const args = values.map((constant) => ({ sql: literal(constant, T.text), type: T.text, constant }));
   const lists = holders(store, args, (tag, value) => tagConstant(tag, value.constant as string, format));
-  const ids = await repeatedIds(await transaction.query(lists.join(' UNION ALL '), [T.int8], true), lists.length);
+  const all = `SELECT CAST(id AS UINTEGER) FROM (${lists.join(' UNION ALL ')})`;
+  const ids = await repeatedIds(await transaction.query(all, [T.int4], true), lists.length);
   const found =
     ids.length <= FEW_IDS
       ? `(SELECT unnest([${ids.join(', ')}]::BIGINT[]) AS id)`
