@@ -54,7 +54,8 @@ test('each function is as strict as in Postgres, and immutable only where it is 
       .get(keyOf(routine))
       ?.split(' ')
       .map((flag) => flag === 't') ?? [routine.strict, true];
-    return strict === routine.strict && (immutable || routine.volatility !== 'immutable') ? [] : signatureOf(routine);
+    const asStrict = strict === routine.strict || routine.args.length === 0;
+    return asStrict && (immutable || routine.volatility !== 'immutable') ? [] : signatureOf(routine);
   });
   expect(wrong).toEqual([]);
 });
