@@ -22,7 +22,10 @@ async function counter(url: string) {
         for (const wanted = counted.charCodeAt(0); at + 5 <= chunk.length; at += 1 + chunk.readInt32BE(at + 1)) {
           if (chunk[at] === wanted) count++;
           else if (chunk[at] === 69) reject(new Error(chunk.toString('utf8', at + 5, at + 300)));
-          else if (chunk[at] === 90) (socket.off('data', read), resolve(count));
+          else if (chunk[at] === 90) {
+            socket.off('data', read);
+            resolve(count);
+          }
         }
         [skip, head] = [Math.max(0, at - chunk.length), Buffer.from(chunk.subarray(at))];
       };

@@ -45,7 +45,9 @@ function tableConstraints(viewer: Viewer): NamedRow[] {
 
 function keyColumnUsage(viewer: Viewer): NamedRow[] {
   const positionInKey = ({ references }: ForeignKeyConstraint, at: number): number =>
-    viewer.env.catalog.require(references.index, 'index').keys.findIndex(({ column }) => column === references.columns[at]) + 1;
+    viewer.env.catalog
+      .require(references.index, 'index')
+      .keys.findIndex(({ column }) => column === references.columns[at]) + 1;
   return viewer.relations().flatMap((relation) =>
     relation.constraints.flatMap((constraint) =>
       (constraint.kind === 'check' ? [] : constraint.columns).flatMap((number, at) => {
@@ -107,7 +109,9 @@ function checkConstraints(viewer: Viewer): NamedRow[] {
     ...[...viewer.contents.constraints.values()].flatMap(written),
     ...viewer
       .ownRelations()
-      .flatMap((relation) => notNullChecks(relation).map((check) => ({ ...named(viewer, relation, check), check_clause: check.clause }))),
+      .flatMap((relation) =>
+        notNullChecks(relation).map((check) => ({ ...named(viewer, relation, check), check_clause: check.clause })),
+      ),
   ];
 }
 

@@ -26,7 +26,10 @@ export function typeLimits({ kind, typmod }: PgType): TypeLimits {
     case 'varchar':
     case 'bpchar': {
       const length = modified ? typmod - TYPMOD_OFFSET : undefined;
-      return { character_maximum_length: length, character_octet_length: length ? length * BYTES_IN_CHARACTER : LONGEST_STRING };
+      return {
+        character_maximum_length: length,
+        character_octet_length: length ? length * BYTES_IN_CHARACTER : LONGEST_STRING,
+      };
     }
     case 'numeric': {
       const { precision, scale } = modified ? numericModifiers(typmod) : { precision: undefined, scale: undefined };
@@ -49,7 +52,10 @@ export function typeLimits({ kind, typmod }: PgType): TypeLimits {
     case 'interval': {
       const { fields, precision } = modified ? intervalModifiers(typmod) : { fields: '', precision: undefined };
       const digits = precision === undefined ? '' : `(${precision})`;
-      return { datetime_precision: precision ?? SECOND_DIGITS, interval_type: fields ? fields.toUpperCase() + digits : undefined };
+      return {
+        datetime_precision: precision ?? SECOND_DIGITS,
+        interval_type: fields ? fields.toUpperCase() + digits : undefined,
+      };
     }
     default:
       return {};

@@ -6,7 +6,9 @@ import { typeDescription, udtName } from './data-types.js';
 import { viewed, type Viewer } from './viewer.js';
 
 function domainsOf(viewer: Viewer): DomainDidget[] {
-  return viewer.contents.types.filter((type) => type.subtype === 'domain').filter((type) => viewer.holds(type, ['USAGE']));
+  return viewer.contents.types
+    .filter((type) => type.subtype === 'domain')
+    .filter((type) => viewer.holds(type, ['USAGE']));
 }
 
 export const DOMAIN_SOURCES: RowSources = {

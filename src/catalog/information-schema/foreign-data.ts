@@ -37,7 +37,10 @@ function tables(viewer: Viewer): Entry[] {
   return viewer.relations().flatMap(({ record }) => {
     if (record.subtype !== 'connector') return [];
     const server = viewer.env.catalog.require(record.connector, 'connector');
-    return { row: { ...viewer.named('foreign_table', record), ...serverName(viewer, server) }, options: record.options };
+    return {
+      row: { ...viewer.named('foreign_table', record), ...serverName(viewer, server) },
+      options: record.options,
+    };
   });
 }
 
@@ -61,7 +64,11 @@ function objects(entries: (viewer: Viewer) => Entry[]): RowSource {
 function options(entries: (viewer: Viewer) => Entry[]): RowSource {
   return viewed((viewer) =>
     entries(viewer).flatMap(({ row, options: given = {}, hidesValues }) =>
-      Object.entries(given).map(([name, value]) => ({ ...row, option_name: name, option_value: hidesValues ? null : value })),
+      Object.entries(given).map(([name, value]) => ({
+        ...row,
+        option_name: name,
+        option_value: hidesValues ? null : value,
+      })),
     ),
   );
 }

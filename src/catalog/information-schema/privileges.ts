@@ -6,7 +6,13 @@ import type { NamedRow, RowSource, RowSources } from '../row-source.js';
 import { COLUMN_PRIVILEGES, viewed, yesOrNo, type Viewer } from './viewer.js';
 
 /** The grants that the role made or received. The `role_` views leave out those that it has only through PUBLIC. */
-function grantRows(viewer: Viewer, record: Didget, acl: readonly AclEntry[], withPublic: boolean, object: NamedRow): NamedRow[] {
+function grantRows(
+  viewer: Viewer,
+  record: Didget,
+  acl: readonly AclEntry[],
+  withPublic: boolean,
+  object: NamedRow,
+): NamedRow[] {
   const { catalog } = viewer.env;
   const mine = (role: number): boolean => (role === PUBLIC_ROLE ? withPublic : viewer.owns({ owner: role }));
   return acl
@@ -25,7 +31,9 @@ function tableGrants(withPublic: boolean): RowSource {
   return viewed((viewer) =>
     viewer.contents.relations
       .filter(({ record }) => record.subtype !== 'materialized')
-      .flatMap(({ record }) => grantRows(viewer, record, effectiveAcl(record), withPublic, viewer.named('table', record))),
+      .flatMap(({ record }) =>
+        grantRows(viewer, record, effectiveAcl(record), withPublic, viewer.named('table', record)),
+      ),
   );
 }
 
@@ -34,10 +42,20 @@ function columnGrants(withPublic: boolean): RowSource {
     viewer.contents.relations
       .filter(({ record }) => record.subtype !== 'materialized')
       .flatMap(({ record, columns }) => {
-        const whole = effectiveAcl(record).filter(({ privilege }) => COLUMN_PRIVILEGES.some((known) => known === privilege));
+        const whole = effectiveAcl(record).filter(({ privilege }) =>
+          COLUMN_PRIVILEGES.some((known) => known === privilege),
+        );
         return columns.flatMap(({ name, grants = [] }) => {
-          const acl = new Map([...whole, ...grants].map((entry) => [JSON.stringify([entry.grantee, entry.grantor, entry.privilege, entry.grantable]), entry]));
-          return grantRows(viewer, record, [...acl.values()], withPublic, { ...viewer.named('table', record), column_name: name });
+          const acl = new Map(
+            [...whole, ...grants].map((entry) => [
+              JSON.stringify([entry.grantee, entry.grantor, entry.privilege, entry.grantable]),
+              entry,
+            ]),
+          );
+          return grantRows(viewer, record, [...acl.values()], withPublic, {
+            ...viewer.named('table', record),
+            column_name: name,
+          });
         });
       }),
   );
@@ -81,7 +99,9 @@ export const PRIVILEGE_SOURCES: RowSources = {
   usage_privileges: usageGrants(true),
   role_usage_grants: usageGrants(false),
   applicable_roles: viewed(memberships),
-  administrable_role_authorizations: viewed((viewer) => memberships(viewer).filter((row) => row.is_grantable === 'YES')),
+  administrable_role_authorizations: viewed((viewer) =>
+    memberships(viewer).filter((row) => row.is_grantable === 'YES'),
+  ),
   enabled_roles: viewed((viewer) =>
     viewer.env.catalog
       .all('role')

@@ -20,14 +20,25 @@ export const SCHEMA_SOURCES: RowSources = {
   ),
 
   character_sets: viewed(({ env }) => [
-    { character_set_name: 'UTF8', character_repertoire: 'UCS', form_of_use: 'UTF8', default_collate_catalog: env.database.name },
+    {
+      character_set_name: 'UTF8',
+      character_repertoire: 'UCS',
+      form_of_use: 'UTF8',
+      default_collate_catalog: env.database.name,
+    },
   ]),
 
   collations: viewed((viewer) =>
-    COLLATIONS.map(({ name }) => ({ ...viewer.named('collation', { schema: 'pg_catalog', name }), pad_attribute: 'NO PAD' })),
+    COLLATIONS.map(({ name }) => ({
+      ...viewer.named('collation', { schema: 'pg_catalog', name }),
+      pad_attribute: 'NO PAD',
+    })),
   ),
 
   collation_character_set_applicability: viewed((viewer) =>
-    COLLATIONS.map(({ name }) => ({ ...viewer.named('collation', { schema: 'pg_catalog', name }), character_set_name: 'UTF8' })),
+    COLLATIONS.map(({ name }) => ({
+      ...viewer.named('collation', { schema: 'pg_catalog', name }),
+      character_set_name: 'UTF8',
+    })),
   ),
 };

@@ -6,7 +6,13 @@ import type { NamedRow, RowSources } from '../row-source.js';
 import { typeLimits } from './data-types.js';
 import { viewed, yesOrNo, type Viewer } from './viewer.js';
 
-const TABLE_TYPES = { table: 'BASE TABLE', temporary: 'LOCAL TEMPORARY', local: 'VIEW', connector: 'FOREIGN', materialized: null };
+const TABLE_TYPES = {
+  table: 'BASE TABLE',
+  temporary: 'LOCAL TEMPORARY',
+  local: 'VIEW',
+  connector: 'FOREIGN',
+  materialized: null,
+};
 
 function writable(viewer: Viewer, relation: Relation): () => string {
   return () => yesOrNo(planner().writableColumns(viewer.env, relation));
@@ -16,7 +22,9 @@ function writable(viewer: Viewer, relation: Relation): () => string {
 function viewUsage(viewer: Viewer, columns: boolean): NamedRow[] {
   return viewer.contents.relations.flatMap(({ record }) => {
     const uses = record.subtype === 'local' ? record.query.dependencies : [];
-    const wanted = columns ? uses.filter(({ column }) => column) : [...new Map(uses.map((use) => [use.id, use])).values()];
+    const wanted = columns
+      ? uses.filter(({ column }) => column)
+      : [...new Map(uses.map((use) => [use.id, use])).values()];
     return wanted.flatMap(({ id, column }) => {
       const table = viewer.env.catalog.relation(id);
       if (!table || !viewer.owns(table.record)) return [];
@@ -30,7 +38,8 @@ export const TABLE_SOURCES: RowSources = {
   tables: viewed((viewer) => [
     ...viewer.relations().map((relation) => ({
       ...viewer.named('table', relation.record),
-      table_type: relation.schema.subtype === 'temporary' ? TABLE_TYPES.temporary : TABLE_TYPES[relation.record.subtype],
+      table_type:
+        relation.schema.subtype === 'temporary' ? TABLE_TYPES.temporary : TABLE_TYPES[relation.record.subtype],
       is_insertable_into: writable(viewer, relation),
       is_typed: 'NO',
     })),

@@ -31,7 +31,9 @@ export class Viewer {
   /** Whether the role owns the object or has one of the privileges on it, or on `column`. */
   holds(record: Didget, privileges: readonly Privilege[], column?: number | 'any'): boolean {
     const { catalog, user } = this.env;
-    return this.owns(record) || privileges.some((privilege) => hasPrivilege(catalog, user.id, record, privilege, column));
+    return (
+      this.owns(record) || privileges.some((privilege) => hasPrivilege(catalog, user.id, record, privilege, column))
+    );
   }
 
   /** `except` is a privilege that is not enough. */

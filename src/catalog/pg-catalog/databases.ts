@@ -67,13 +67,18 @@ export const DATABASE_SOURCES: RowSources = {
     })),
   ),
 
-  pg_tablespace: fromRecords(() => Object.entries(TABLESPACES).map(([spcname, oid]) => ({ oid, spcname, spcowner: BOOTSTRAP_ROLE }))),
+  pg_tablespace: fromRecords(() =>
+    Object.entries(TABLESPACES).map(([spcname, oid]) => ({ oid, spcname, spcowner: BOOTSTRAP_ROLE })),
+  ),
 
   pg_am: fromRecords(() =>
     Object.entries(ACCESS_METHODS).map(([name, oid]) => ({
       oid,
       amname: name,
-      amhandler: () => functionOid({ heap: 'heap_tableam_handler', btree: 'bthandler', spgist: 'spghandler' }[name] ?? `${name}handler`),
+      amhandler: () =>
+        functionOid(
+          { heap: 'heap_tableam_handler', btree: 'bthandler', spgist: 'spghandler' }[name] ?? `${name}handler`,
+        ),
       amtype: name === 'heap' ? 't' : 'i',
     })),
   ),

@@ -32,7 +32,15 @@ class Dependencies {
   /** `deptype` is normal, auto, internal or extension. What is built in is never depended on. */
   add([from, objid, objsubid]: Address, [to, refobjid, refobjsubid]: Address, deptype: 'n' | 'a' | 'i' | 'e'): void {
     if (refobjid < FIRST_USER_OID && to !== 'pg_extension' && to !== 'pg_foreign_data_wrapper') return;
-    this.rows.push({ classid: classOid(from), objid, objsubid, refclassid: classOid(to), refobjid, refobjsubid, deptype });
+    this.rows.push({
+      classid: classOid(from),
+      objid,
+      objsubid,
+      refclassid: classOid(to),
+      refobjid,
+      refobjsubid,
+      deptype,
+    });
   }
 
   uses(from: Address, stored: StoredSql | undefined, automaticOn?: number): void {
@@ -41,7 +49,9 @@ class Dependencies {
       column !== undefined || constraint !== undefined || !all.some((other) => other.id === id && other.column);
     for (const { id, column, constraint } of all.filter(inFull)) {
       const record = this.catalog.get(id);
-      const to: Address = constraint ? ['pg_constraint', constraint] : [record ? catalogOf(record) : 'pg_type', id, column];
+      const to: Address = constraint
+        ? ['pg_constraint', constraint]
+        : [record ? catalogOf(record) : 'pg_type', id, column];
       this.add(from, to, id === automaticOn ? 'a' : 'n');
     }
   }
@@ -108,7 +118,8 @@ function dependRows(env: Environment): NamedRow[] {
     else {
       const columns = [...index.keys.flatMap((key) => key.column ?? []), ...(index.include ?? [])];
       for (const column of columns.length > 0 ? columns : [0]) found.add(self, ['pg_class', index.table, column], 'a');
-      for (const stored of [...index.keys.map((key) => key.expression), index.predicate]) found.uses(self, stored, index.table);
+      for (const stored of [...index.keys.map((key) => key.expression), index.predicate])
+        found.uses(self, stored, index.table);
     }
   }
   for (const { id, parent, ownedBy } of contents.sequences) {

@@ -23,11 +23,20 @@ function ofRecords(records: readonly Didget[]): Description[] {
 export function descriptions(scope: Scope): Description[] {
   const { schemas, relations, indexes, sequences, types, connectors, constraints } = contentsOf(scope);
   return [
-    ...ofRecords([...schemas, ...relations.map(({ record }) => record), ...indexes, ...sequences, ...types, ...connectors]),
+    ...ofRecords([
+      ...schemas,
+      ...relations.map(({ record }) => record),
+      ...indexes,
+      ...sequences,
+      ...types,
+      ...connectors,
+    ]),
     ...relations.flatMap(({ id, columns }) =>
       columns.flatMap(({ comment, number }) => described('pg_class', id, comment, number)),
     ),
-    ...[...constraints.values()].flatMap(({ constraint }) => described('pg_constraint', constraint.id, constraint.comment)),
+    ...[...constraints.values()].flatMap(({ constraint }) =>
+      described('pg_constraint', constraint.id, constraint.comment),
+    ),
   ];
 }
 

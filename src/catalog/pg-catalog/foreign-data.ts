@@ -38,7 +38,12 @@ export const FOREIGN_SOURCES: RowSources = {
   pg_foreign_table: fromRecords((env) =>
     contentsOf(env).relations.flatMap(({ record }) =>
       record.subtype === 'connector'
-        ? { xmin: record.version, ftrelid: record.id, ftserver: record.connector, ftoptions: optionList(record.options) }
+        ? {
+            xmin: record.version,
+            ftrelid: record.id,
+            ftserver: record.connector,
+            ftoptions: optionList(record.options),
+          }
         : [],
     ),
   ),

@@ -72,7 +72,14 @@ export const ROUTINE_SOURCES: RowSources = {
           ({ name, args }) => name === to.name && args.length === 1 && args[0].oid === from.oid,
         )?.oid;
         const castmethod = castfunc ? 'f' : 'b';
-        return { oid: FIRST_CAST + at, castsource: from.oid, casttarget: to.oid, castfunc, castcontext: context[0], castmethod };
+        return {
+          oid: FIRST_CAST + at,
+          castsource: from.oid,
+          casttarget: to.oid,
+          castfunc,
+          castcontext: context[0],
+          castmethod,
+        };
       }),
   ),
 };

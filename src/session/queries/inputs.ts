@@ -10,7 +10,7 @@ import type {
   Source,
   StageSource,
 } from '../../planner/tree/query.js';
-import { slotsRead } from '../../planner/tree/slots.js';
+import { freshSlot, slotsRead } from '../../planner/tree/slots.js';
 import { findExpression, transformer, type Mapper } from '../../planner/tree/traverse.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { nested, type Field, type PgType } from '../../types/pg-type.js';
@@ -20,7 +20,7 @@ import type { StatementContext } from '../statement.js';
 import { callForEach, callOnce, resultFields } from './bulk-calls.js';
 import { runRowCalls } from './row-calls.js';
 import { evaluateExpressions, stageQuery } from './run-query.js';
-import { freshSlot, isRowCall, type RowRunner } from './staged-rows.js';
+import { isRowCall, type RowRunner } from './staged-rows.js';
 import { loadSystemRelations } from './system-rows.js';
 
 /** The stages of a statement's earlier steps, by step id. */

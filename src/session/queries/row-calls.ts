@@ -1,10 +1,10 @@
 import type { Call, Expression, Slot } from '../../planner/tree/expression.js';
 import type { Cte, Query, Select } from '../../planner/tree/query.js';
 import { allOf, conjuncts, reference, select } from '../../planner/tree/build.js';
-import { slotsRead, slotsReadBy } from '../../planner/tree/slots.js';
+import { freshSlot, slotsRead, slotsReadBy } from '../../planner/tree/slots.js';
 import { findExpression, leafSources, mapQuery, transformer, type Mapper } from '../../planner/tree/traverse.js';
 import { unsupported } from '../../types/pg-error.js';
-import { freshSlot, isRowCall, StagedRows, type RowRunner } from './staged-rows.js';
+import { isRowCall, StagedRows, type RowRunner } from './staged-rows.js';
 
 const hasRowCall = (node: Expression | undefined): boolean => !!node && !!findExpression(node, isRowCall);
 

@@ -9,6 +9,7 @@ import { givesFewRows } from '../../planner/rewrite/few-rows.js';
 import { select } from '../../planner/tree/build.js';
 import type { Expression } from '../../planner/tree/expression.js';
 import type { Query } from '../../planner/tree/query.js';
+import { freshSlot } from '../../planner/tree/slots.js';
 import { T } from '../../types/builtin-types.js';
 import { nested, type PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
@@ -89,12 +90,6 @@ export async function evaluateExpressions(expressions: readonly Expression[], co
     node.kind === 'constant' ? node.value : node.kind === 'parameter' ? context.parameters[node.index] : undefined,
   );
   if (known.every((value) => value !== undefined)) return known;
-  const targets = expressions.map((expression, i) => ({
-    slot: { id: FREE_SLOT_IDS + i, name: '', type: expression.type },
-    expression,
-  }));
+  const targets = expressions.map((expression) => ({ slot: freshSlot(expression.type), expression }));
   return (await queryRows(select(targets), context))[0];
 }
-
-/** Above any id that the binder gives. */
-const FREE_SLOT_IDS = 1e9;

@@ -3,24 +3,15 @@ import { routineWithSignature } from '../../planner/registry/registry.js';
 import { allOf, is, reference, select } from '../../planner/tree/build.js';
 import type { Call, Case, Expression, Slot } from '../../planner/tree/expression.js';
 import type { Cte, Query, Source } from '../../planner/tree/query.js';
-import { slotsRead, substitute } from '../../planner/tree/slots.js';
+import { freshSlot, slotsRead, substitute } from '../../planner/tree/slots.js';
 import { findExpression, mapExpression } from '../../planner/tree/traverse.js';
 import { T } from '../../types/builtin-types.js';
 import { unsupported } from '../../types/pg-error.js';
-import type { PgType } from '../../types/pg-type.js';
 
 export interface RowRunner {
   stage(query: Query): Promise<Stage>;
   /** Takes a stage of row numbers and arguments, and gives one of row numbers and results. */
   call(call: Call, args: Stage): Promise<Stage>;
-}
-
-/** Far above the binder's ids. Each need be unique only within one statement. */
-const FIRST_SLOT_ID = 2e9;
-let slotsMade = 0;
-
-export function freshSlot(type: PgType): Slot {
-  return { id: FIRST_SLOT_ID + slotsMade++, name: '', type };
 }
 
 /** A call that the engine cannot make, and that one run for the whole statement would not stand for. */

@@ -56,7 +56,11 @@ function nullTest(operand: MysqlOperand | undefined): string | undefined {
   return operand && (operand.valid ? `((${operand.valid}) IS NOT TRUE)` : `(${operand.sql} IS NULL)`);
 }
 
-function listTest({ operator, operand, array, all }: Quantified, columns: MysqlColumns, wanted: boolean): string | undefined {
+function listTest(
+  { operator, operand, array, all }: Quantified,
+  columns: MysqlColumns,
+  wanted: boolean,
+): string | undefined {
   const values = array.kind === 'constant' ? (array.value as Value[] | null) : null;
   const items = array.kind === 'array' ? array.args : values?.map((value) => constant(value, array.type.element!));
   if (!items || items.length > MAX_LIST) return undefined;
@@ -64,7 +68,13 @@ function listTest({ operator, operand, array, all }: Quantified, columns: MysqlC
   return joined(parts, all === wanted ? 'AND' : 'OR');
 }
 
-function comparison(name: string, one: Expression, other: Expression, columns: MysqlColumns, wanted: boolean): string | undefined {
+function comparison(
+  name: string,
+  one: Expression,
+  other: Expression,
+  columns: MysqlColumns,
+  wanted: boolean,
+): string | undefined {
   const [left, right] = [mysqlOperand(one, columns), mysqlOperand(other, columns)];
   if (!OPPOSITES[name] || !left || left.family !== right?.family) return undefined;
   const operator = wanted ? name : OPPOSITES[name];

@@ -66,7 +66,8 @@ function columnOperand(column: SourceColumn, family: Family): MysqlOperand {
 
 /** Undefined for a value that MySQL has no exact literal for. */
 function literal(constant: NonNullable<Value>, type: PgType, family: Family): MysqlOperand | undefined {
-  const operand = (fits: boolean, sql: string): MysqlOperand | undefined => (fits ? { family, sql, constant } : undefined);
+  const operand = (fits: boolean, sql: string): MysqlOperand | undefined =>
+    fits ? { family, sql, constant } : undefined;
   switch (family) {
     case 'bool':
       return operand(true, constant ? '1' : '0');
@@ -84,7 +85,10 @@ function literal(constant: NonNullable<Value>, type: PgType, family: Family): My
       const text = formatText(family === 'date' ? T.date : T.timestamp, constant, DEFAULT_FORMAT);
       // MySQL mishandles a TIMESTAMP compared with a time that a TIMESTAMP cannot hold.
       const inRange = type.kind !== 'timestamptz' || (text > '1970-01-02' && text < '2038');
-      return operand(inRange && /^\d{4}-[\d :.-]+$/.test(text), `${family === 'date' ? 'DATE' : 'TIMESTAMP'} '${text}'`);
+      return operand(
+        inRange && /^\d{4}-[\d :.-]+$/.test(text),
+        `${family === 'date' ? 'DATE' : 'TIMESTAMP'} '${text}'`,
+      );
     }
   }
 }

@@ -1,7 +1,20 @@
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
-import { checkDate, DAY, floorModulo, isFiniteTimestamp, isValidTimestamp, SECOND } from '../../../types/datetime/calendar.js';
-import { addIntervals, divideInterval, multiplyInterval, negateInterval, subtractIntervals } from '../../../types/datetime/interval-arithmetic.js';
+import {
+  checkDate,
+  DAY,
+  floorModulo,
+  isFiniteTimestamp,
+  isValidTimestamp,
+  SECOND,
+} from '../../../types/datetime/calendar.js';
+import {
+  addIntervals,
+  divideInterval,
+  multiplyInterval,
+  negateInterval,
+  subtractIntervals,
+} from '../../../types/datetime/interval-arithmetic.js';
 import { addToTimestamp, startOfDate, subtractTimestamps } from '../../../types/datetime/timestamp-arithmetic.js';
 import { formatTimetz, readTimetz } from '../../../types/datetime/timetz.js';
 import { UTC } from '../../../types/datetime/zone-names.js';
@@ -16,7 +29,8 @@ type Sign = '+' | '-';
 const SIGNS: Sign[] = ['+', '-'];
 
 const signed = (sign: Sign, span: Interval): Interval => (sign === '+' ? span : negateInterval(span));
-export const moveClock = (time: bigint, sign: Sign, { micros }: Interval): bigint => floorModulo(sign === '+' ? time + micros : time - micros, DAY);
+export const moveClock = (time: bigint, sign: Sign, { micros }: Interval): bigint =>
+  floorModulo(sign === '+' ? time + micros : time - micros, DAY);
 
 export function arithmeticOperators(): Routine[] {
   const routines = [...SIGNS.flatMap(additions), ...differences(), ...combinations(), ...scalings()];
@@ -25,7 +39,10 @@ export function arithmeticOperators(): Routine[] {
 }
 
 function commuted(routine: Routine): Routine {
-  const swap = (evaluate: Evaluate): Evaluate => (a: Value, b: Value) => (evaluate as (a: Value, b: Value) => Value)(b, a);
+  const swap =
+    (evaluate: Evaluate): Evaluate =>
+    (a: Value, b: Value) =>
+      (evaluate as (a: Value, b: Value) => Value)(b, a);
   const { evaluate, prepare, lower } = routine;
   return {
     ...routine,
@@ -39,17 +56,26 @@ function commuted(routine: Routine): Routine {
 function additions(sign: Sign): Routine[] {
   return [
     operator(`date ${sign} int4 -> date`, {
-      evaluate: (date: number, days: number) => (Number.isFinite(date) ? checkDate(sign === '+' ? date + days : date - days) : date),
+      evaluate: (date: number, days: number) =>
+        Number.isFinite(date) ? checkDate(sign === '+' ? date + days : date - days) : date,
       lower: ([date, days], lowering) =>
-        unless([isRemote(date), `${days.sql} NOT BETWEEN -1000000 AND 1000000`], lowering, `(${date.sql} ${sign} ${days.sql})`),
+        unless(
+          [isRemote(date), `${days.sql} NOT BETWEEN -1000000 AND 1000000`],
+          lowering,
+          `(${date.sql} ${sign} ${days.sql})`,
+        ),
     }),
     operator(`date ${sign} interval -> timestamp`, {
       evaluate: (date: number, span: Interval) => addToTimestamp(startOfDate(date, UTC), signed(sign, span), UTC),
-      lower: ([date, span], lowering) => unless([isRemote(date), isVast(span)], lowering, `(${date.sql} ${sign} ${span.sql})`),
+      lower: ([date, span], lowering) =>
+        unless([isRemote(date), isVast(span)], lowering, `(${date.sql} ${sign} ${span.sql})`),
     }),
     ...TIMESTAMP_TYPES.map((type) =>
       operator(`${type} ${sign} interval -> ${type}`, {
-        ...inZone(type, (zone) => (instant: bigint, span: Interval) => addToTimestamp(instant, signed(sign, span), zone)),
+        ...inZone(
+          type,
+          (zone) => (instant: bigint, span: Interval) => addToTimestamp(instant, signed(sign, span), zone),
+        ),
         lower: ([instant, span], lowering) => movedSql(instant, sign, span, lowering),
       }),
     ),
@@ -75,7 +101,8 @@ function movedSql(instant: Operand, sign: Sign, span: Operand, lowering: Lowerin
   const known = span.constant as Interval | undefined;
   const rare = [isRemote(instant), isVast(span)];
   const elapsed = `(${instant.sql} ${sign} ${span.sql})`;
-  if (zone === UTC || zone.fixedOffset === 0 || (known && !known.months && !known.days)) return unless(rare, lowering, elapsed);
+  if (zone === UTC || zone.fixedOffset === 0 || (known && !known.months && !known.days))
+    return unless(rare, lowering, elapsed);
 
   // The wall clock moves once, so an interval with both months and days is left to JavaScript.
   const months = `(year(${span.sql}) * 12 + month(${span.sql}))`;
@@ -94,7 +121,8 @@ function differences(): Routine[] {
         if (Number.isFinite(a - b)) return a - b;
         throw new PgError('datetime_field_overflow', 'cannot subtract infinite dates');
       },
-      lower: ([a, b], lowering) => unless([`isinf(${a.sql})`, `isinf(${b.sql})`], lowering, `CAST(${a.sql} - ${b.sql} AS INTEGER)`),
+      lower: ([a, b], lowering) =>
+        unless([`isinf(${a.sql})`, `isinf(${b.sql})`], lowering, `CAST(${a.sql} - ${b.sql} AS INTEGER)`),
     }),
     ...TIMESTAMP_TYPES.map((type) =>
       operator(`${type} - ${type} -> interval`, {
@@ -148,7 +176,8 @@ function scalings(): Routine[] {
         // Below 2^53 microseconds a product of doubles is exact, as the engine's product of integers is.
         const limit = Math.min(2e9 / Math.max(Math.abs(months), Math.abs(days)), 9e15 / Math.abs(Number(micros)), 9e15);
         const large = `abs(${by}) > ${Math.floor(limit)}`;
-        if (months || days) return unless([large, `${by} <> trunc(${by})`], lowering, `(${span.sql} * CAST(${by} AS BIGINT))`);
+        if (months || days)
+          return unless([large, `${by} <> trunc(${by})`], lowering, `(${span.sql} * CAST(${by} AS BIGINT))`);
         return unless([large], lowering, `to_microseconds(CAST(CAST(${micros} AS DOUBLE) * ${by} AS BIGINT))`);
       },
     }),

@@ -27,16 +27,22 @@ export function timeZoneFunctions(): Routine[] {
   return ['text', 'interval'].flatMap((zoneType) => [
     ...conversions.map(({ from, to, convert, direction }) =>
       fn(`timezone(${zoneType}, ${from}) -> ${to}`, {
-        prepare: (site) => (zone: ZoneArgument, value: bigint) => (isFiniteTimestamp(value) ? convert(value, zoneOf(zone, site)) : value),
+        prepare: (site) => (zone: ZoneArgument, value: bigint) =>
+          isFiniteTimestamp(value) ? convert(value, zoneOf(zone, site)) : value,
         lower: ([{ constant }, value], lowering) =>
-          constant === undefined ? undefined : shiftSql(value, zoneOf(constant as ZoneArgument, lowering), direction, lowering),
+          constant === undefined
+            ? undefined
+            : shiftSql(value, zoneOf(constant as ZoneArgument, lowering), direction, lowering),
       }),
     ),
     fn(`timezone(${zoneType}, timetz) -> timetz`, {
       volatility: zoneType === 'text' ? 'stable' : 'immutable',
       prepare: (site) => (zone: ZoneArgument, value: string) => {
         const { offset } = zoneOf(zone, site).periodOf(site.env.transactionStart);
-        return formatTimetz({ time: floorModulo(timetzInstant(readTimetz(value)) + BigInt(offset) * SECOND, DAY), offset });
+        return formatTimetz({
+          time: floorModulo(timetzInstant(readTimetz(value)) + BigInt(offset) * SECOND, DAY),
+          offset,
+        });
       },
     }),
   ]);

@@ -45,14 +45,21 @@ export function datetimeCasts(): CastRule[] {
         lower: ([value], lowering) => `CAST(${wallClock(value, lowering)} AS DATE)`,
       }),
       cast(`${type} -> time`, 'assignment', {
-        ...inZone(type, (zone) => (instant: bigint) => (isFiniteTimestamp(instant) ? timeOfInstant(instant, zone) : null)),
-        lower: ([value], lowering) => `(CASE WHEN isfinite(${value.sql}) THEN CAST(${wallClock(value, lowering)} AS TIME) END)`,
+        ...inZone(
+          type,
+          (zone) => (instant: bigint) => (isFiniteTimestamp(instant) ? timeOfInstant(instant, zone) : null),
+        ),
+        lower: ([value], lowering) =>
+          `(CASE WHEN isfinite(${value.sql}) THEN CAST(${wallClock(value, lowering)} AS TIME) END)`,
       }),
     ]),
     cast(
       'timestamptz -> timetz',
       'assignment',
-      inZone('timestamptz', (zone) => (instant: bigint) => (isFiniteTimestamp(instant) ? timetzOfInstant(instant, zone) : null)),
+      inZone(
+        'timestamptz',
+        (zone) => (instant: bigint) => (isFiniteTimestamp(instant) ? timetzOfInstant(instant, zone) : null),
+      ),
     ),
     cast('time -> timetz', 'implicit', {
       volatility: 'stable',

@@ -23,7 +23,11 @@ const ACCEPTS: Record<Comparison, [boolean, boolean, boolean]> = {
   '>=': [false, true, true],
 };
 const MIRRORED: Record<Comparison, Comparison> = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
-const NARROW_AND_WIDE = [['date', 'timestamp'], ['date', 'timestamptz'], ['timestamp', 'timestamptz']];
+const NARROW_AND_WIDE = [
+  ['date', 'timestamp'],
+  ['date', 'timestamptz'],
+  ['timestamp', 'timestamptz'],
+];
 
 /** A point on the wider type's line. It may lie beyond that type's range, so comparing never overflows. */
 function position(value: number | bigint, zone?: TimeZone): number | bigint {
@@ -98,7 +102,11 @@ export function overlapFunctions(): Routine[] {
             const pointType = typeNamed(type);
             const endOf = (start: bigint | null, end: bigint | Interval | null): Value => {
               if (end === null || typeof end === 'bigint') return end;
-              return start === null ? null : type === 'time' ? moveClock(start, '+', end) : addToTimestamp(start, end, zone);
+              return start === null
+                ? null
+                : type === 'time'
+                  ? moveClock(start, '+', end)
+                  : addToTimestamp(start, end, zone);
             };
             return (a: bigint | null, b: bigint | Interval | null, c: bigint | null, d: bigint | Interval | null) =>
               overlaps(pointType, [a, endOf(a, b), c, endOf(c, d)]);

@@ -1,4 +1,16 @@
-import { DAY, DAYS_TO_2000, daysInMonth, daysOf, HOUR, isValidDate, isValidTimestamp, MICROS_TO_2000, MINUTE, outOfRange, roundHalfEven } from '../../../types/datetime/calendar.js';
+import {
+  DAY,
+  DAYS_TO_2000,
+  daysInMonth,
+  daysOf,
+  HOUR,
+  isValidDate,
+  isValidTimestamp,
+  MICROS_TO_2000,
+  MINUTE,
+  outOfRange,
+  roundHalfEven,
+} from '../../../types/datetime/calendar.js';
 import { twoDigits } from '../../../types/datetime/datetime-output.js';
 import { readOffset } from '../../../types/datetime/datetime-reader.js';
 import { makeInterval } from '../../../types/datetime/interval.js';
@@ -32,7 +44,12 @@ export function constructorFunctions(): Routine[] {
     fn(`make_timestamp(${DATE_PARTS}, ${TIME_PARTS}) -> timestamp`, { evaluate: makeTimestamp }),
     fn(
       `make_timestamptz(${DATE_PARTS}, ${TIME_PARTS}) -> timestamptz`,
-      inZone('timestamptz', (zone) => (...parts: [...DateParts, ...TimeParts]) => instantOfLocal(makeTimestamp(...parts), zone)),
+      inZone(
+        'timestamptz',
+        (zone) =>
+          (...parts: [...DateParts, ...TimeParts]) =>
+            instantOfLocal(makeTimestamp(...parts), zone),
+      ),
     ),
     fn(`make_timestamptz(${DATE_PARTS}, ${TIME_PARTS}, timezone text) -> timestamptz`, {
       volatility: 'stable',
@@ -116,8 +133,12 @@ function intervalOfParts(...[years, months, weeks, days, hours, mins, secs]: num
 
 const lowerMakeInterval: Lower = (args, lowering) => {
   const engineNames = ['to_years', 'to_months', 'to_weeks', 'to_days', 'to_hours', 'to_minutes'];
-  const terms = args.map(({ sql }, at) => (engineNames[at] ? `${engineNames[at]}(${sql})` : `to_microseconds(CAST(${sql} * 1000000 AS BIGINT))`));
-  const large = args.map(({ sql, constant }, at) => constant !== 0 && `abs(CAST(${sql} AS DOUBLE)) > ${engineNames[at] ? 1e8 : 1e11}`);
+  const terms = args.map(({ sql }, at) =>
+    engineNames[at] ? `${engineNames[at]}(${sql})` : `to_microseconds(CAST(${sql} * 1000000 AS BIGINT))`,
+  );
+  const large = args.map(
+    ({ sql, constant }, at) => constant !== 0 && `abs(CAST(${sql} AS DOUBLE)) > ${engineNames[at] ? 1e8 : 1e11}`,
+  );
   return unless(large, lowering, `(${terms.join(' + ')})`);
 };
 

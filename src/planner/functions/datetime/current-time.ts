@@ -11,7 +11,11 @@ import { formatInstant } from './formatting/datetime-writer.js';
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-function atTransactionStart(signature: string, value: (instant: bigint, zone: TimeZone) => Value, internal = true): Routine {
+function atTransactionStart(
+  signature: string,
+  value: (instant: bigint, zone: TimeZone) => Value,
+  internal = true,
+): Routine {
   return fn(signature, {
     volatility: 'stable',
     internal,
@@ -29,7 +33,9 @@ function sleeper(signature: string, milliseconds: (argument: never) => number): 
 async function sleep(milliseconds: number, { env: { signal } }: CallSite): Promise<Value> {
   const end = performance.now() + milliseconds;
   for (let left = milliseconds; left > 0; left = end - performance.now()) {
-    await setTimeout(Math.min(Math.ceil(left), LONGEST_TIMER), undefined, { signal }).catch(() => signal.throwIfAborted());
+    await setTimeout(Math.min(Math.ceil(left), LONGEST_TIMER), undefined, { signal }).catch(() =>
+      signal.throwIfAborted(),
+    );
   }
   return '';
 }
@@ -42,11 +48,18 @@ export function currentTimeFunctions(): Routine[] {
     atTransactionStart('current_time() -> timetz', timetzOfInstant),
     atTransactionStart('localtime() -> time', timeOfInstant),
     atTransactionStart('localtimestamp() -> timestamp', (instant, zone) => zone.toLocal(instant)),
-    fn('statement_timestamp() -> timestamptz', { volatility: 'stable', prepare: ({ env }) => () => env.statementStart }),
+    fn('statement_timestamp() -> timestamptz', {
+      volatility: 'stable',
+      prepare:
+        ({ env }) =>
+        () =>
+          env.statementStart,
+    }),
     fn('clock_timestamp() -> timestamptz', { volatility: 'volatile', evaluate: currentTimestamp }),
     fn('timeofday() -> text', {
       volatility: 'volatile',
-      prepare: (site) => () => formatInstant(currentTimestamp(), 'Dy Mon DD HH24:MI:SS.US YYYY TZ', zoneFor('timestamptz', site)),
+      prepare: (site) => () =>
+        formatInstant(currentTimestamp(), 'Dy Mon DD HH24:MI:SS.US YYYY TZ', zoneFor('timestamptz', site)),
     }),
     sleeper('pg_sleep(float8)', (seconds: number) => seconds * 1000),
     sleeper('pg_sleep_for(interval)', (span: Interval) => Number(intervalSpan(span)) / 1000),

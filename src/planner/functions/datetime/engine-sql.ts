@@ -41,7 +41,9 @@ export function isRemote({ sql, type }: Operand): string {
 export function isVast({ sql, constant }: Operand): string | false {
   if (!constant) return `abs(year(${sql})) >= 1000 OR abs(day(${sql})) >= 365000 OR abs(hour(${sql})) >= 8760000`;
   const { months, days, micros } = constant as Interval;
-  return (Math.abs(months) >= 12000 || Math.abs(days) >= 365000 || Math.abs(Number(micros / HOUR)) >= 8760000) && 'true';
+  return (
+    (Math.abs(months) >= 12000 || Math.abs(days) >= 365000 || Math.abs(Number(micros / HOUR)) >= 8760000) && 'true'
+  );
 }
 
 /** The time field of an interval, in microseconds. */

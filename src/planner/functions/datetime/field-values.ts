@@ -1,4 +1,13 @@
-import { civilDate, civilTime, clockTime, DAY, dayOfWeek, daysOf, isFiniteTimestamp, isoWeek } from '../../../types/datetime/calendar.js';
+import {
+  civilDate,
+  civilTime,
+  clockTime,
+  DAY,
+  dayOfWeek,
+  daysOf,
+  isFiniteTimestamp,
+  isoWeek,
+} from '../../../types/datetime/calendar.js';
 import { JULIAN_DAY_OF_1970, microsOfClock, SECOND, type ClockTime } from '../../../types/datetime/calendar.js';
 import type { TimeZone } from '../../../types/datetime/time-zone.js';
 import { readTimetz, timetzInstant } from '../../../types/datetime/timetz.js';
@@ -27,7 +36,8 @@ export function extractField(name: string, value: Value, type: PgType, zone: Tim
 }
 
 function infiniteSign(value: Value, type: PgType): number {
-  const infinite = type.kind === 'date' ? !Number.isFinite(value) : typeof value === 'bigint' && !isFiniteTimestamp(value);
+  const infinite =
+    type.kind === 'date' ? !Number.isFinite(value) : typeof value === 'bigint' && !isFiniteTimestamp(value);
   return infinite ? Math.sign(Number(value)) : 0;
 }
 
@@ -48,10 +58,15 @@ function fieldOf(field: Field, value: Value, type: PgType, zone: TimeZone): Foun
       if (field === 'epoch') return seconds(value as bigint);
       const time = civilTime(zone.toLocal(value as bigint));
       if (field === 'julian') {
-        return numericAdd(String(time.days + JULIAN_DAY_OF_1970), numericDivide(String(microsOfClock(time)), String(DAY)));
+        return numericAdd(
+          String(time.days + JULIAN_DAY_OF_1970),
+          numericDivide(String(microsOfClock(time)), String(DAY)),
+        );
       }
       const found = clockField(field, time) ?? dateField(field, time.days);
-      return found ?? (type.kind === 'timestamptz' ? zoneField(field, zone.periodOf(value as bigint).offset) : undefined);
+      return (
+        found ?? (type.kind === 'timestamptz' ? zoneField(field, zone.periodOf(value as bigint).offset) : undefined)
+      );
     }
   }
 }

@@ -20,7 +20,9 @@ export function seriesFunctions(): Routine[] {
         return native && unless([isRemote(args[0]), isRemote(args[1])], lowering, native);
       },
       scan: (args, lowering) => {
-        const known = args.slice(0, 2).every(({ constant }) => typeof constant === 'bigint' && isValidTimestamp(constant));
+        const known = args
+          .slice(0, 2)
+          .every(({ constant }) => typeof constant === 'bigint' && isValidTimestamp(constant));
         return known ? nativeSeries(args, lowering) : undefined;
       },
     }),

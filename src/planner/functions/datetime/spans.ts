@@ -23,14 +23,18 @@ export function spanFunctions(): Routine[] {
   const lowerIsFinite: Lower = ([value]) => `isfinite(${value.sql})`;
   return [
     ...TIMESTAMP_TYPES.flatMap((type) => [
-      fn(`age(${type}, ${type}) -> interval`, { ...inZone(type, (zone) => (a: bigint, b: bigint) => age(a, b, zone)), lower: lowerAge }),
+      fn(`age(${type}, ${type}) -> interval`, {
+        ...inZone(type, (zone) => (a: bigint, b: bigint) => age(a, b, zone)),
+        lower: lowerAge,
+      }),
       fn(`age(${type}) -> interval`, {
         volatility: 'stable',
         prepare: (site) => {
           const today = startOfToday(type, site);
           return (since: bigint) => age(today, since, zoneFor(type, site));
         },
-        lower: ([since], lowering) => lowerAge([lowering.literal(startOfToday(type, lowering), T[type]), since], lowering),
+        lower: ([since], lowering) =>
+          lowerAge([lowering.literal(startOfToday(type, lowering), T[type]), since], lowering),
       }),
       fn(`isfinite(${type}) -> bool`, { evaluate: isFiniteTimestamp, lower: lowerIsFinite }),
     ]),

@@ -19,7 +19,8 @@ export function fieldNamed(name: string): Field | undefined {
 /** For a name that is no unit at all, or with `known` one that this type lacks. */
 export function badUnit(name: string, type: PgType, known: boolean, detail?: string): PgError {
   const unit = `unit "${name.toLowerCase()}"`;
-  if (known) return new PgError('feature_not_supported', `${unit} not supported for type ${type.displayName}`, { detail });
+  if (known)
+    return new PgError('feature_not_supported', `${unit} not supported for type ${type.displayName}`, { detail });
   return new PgError('invalid_parameter_value', `${unit} not recognized for type ${type.displayName}`);
 }
 

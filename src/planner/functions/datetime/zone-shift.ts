@@ -15,7 +15,10 @@ interface ShiftTable {
   readonly shifts: string;
 }
 
-const tables: Record<Direction, WeakMap<TimeZone, ShiftTable>> = { 'to local': new WeakMap(), 'to instant': new WeakMap() };
+const tables: Record<Direction, WeakMap<TimeZone, ShiftTable>> = {
+  'to local': new WeakMap(),
+  'to instant': new WeakMap(),
+};
 
 /**
  * Engine SQL that moves a timestamp between UTC and a zone's wall clock. It looks the offset up in a table made

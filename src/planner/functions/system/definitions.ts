@@ -60,7 +60,10 @@ function constraint(env: Environment, oid: number, pretty = false): string | und
 
 function index(env: Environment, oid: number, column = 0, pretty = false): string | undefined {
   const record = recordOf(env, oid, 'index');
-  return record && (column === 0 ? indexDefinition(env, record, pretty) : (indexColumns(env, record, pretty)[column - 1] ?? ''));
+  return (
+    record &&
+    (column === 0 ? indexDefinition(env, record, pretty) : (indexColumns(env, record, pretty)[column - 1] ?? ''))
+  );
 }
 
 export function definitionEntries(): RegistryEntry[] {

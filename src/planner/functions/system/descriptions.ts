@@ -18,7 +18,10 @@ const NOUNS = { r: 'table', m: 'materialized view', v: 'view', f: 'foreign table
 /** `shared` picks databases and roles, or else what is in the current database. */
 function comment(env: Environment, oid: number, catalog: string | undefined, shared: boolean): string | undefined {
   const record = recordOf(env, oid, 'set', 'table', 'view', 'index', 'sequence', 'type', 'connector', 'role');
-  if (record) return (record.parent === 0) === shared && (catalog ?? catalogOf(record)) === catalogOf(record) ? record.comment : undefined;
+  if (record)
+    return (record.parent === 0) === shared && (catalog ?? catalogOf(record)) === catalogOf(record)
+      ? record.comment
+      : undefined;
   const isConstraint = !shared && (catalog ?? 'pg_constraint') === 'pg_constraint';
   return isConstraint ? contentsOf(env).constraints.get(oid)?.constraint.comment : undefined;
 }
@@ -30,10 +33,14 @@ function columnComment(env: Environment, oid: number, number: number): string | 
 
 function describeRelation(env: Environment, oid: number, column = 0): string | undefined {
   const relation = relationOf(env, oid);
-  const noun = relation ? NOUNS[relkindOf(relation)] : (systemRelationByOid(oid)?.kind ?? recordOf(env, oid, 'index', 'sequence')?.type);
+  const noun = relation
+    ? NOUNS[relkindOf(relation)]
+    : (systemRelationByOid(oid)?.kind ?? recordOf(env, oid, 'index', 'sequence')?.type);
   const text = noun && `${noun} ${new ObjectNamer(env).relation(oid)}`;
   if (column === 0) return text;
-  return relation?.columns.some(({ number }) => number === column) ? `column ${columnName(relation, column)} of ${text}` : undefined;
+  return relation?.columns.some(({ number }) => number === column)
+    ? `column ${columnName(relation, column)} of ${text}`
+    : undefined;
 }
 
 function describeObject(env: Environment, classId: number, oid: number, column: number): string | undefined {
@@ -44,7 +51,8 @@ function describeObject(env: Environment, classId: number, oid: number, column: 
     pg_type: () => labelled('type', typeNameByOid(namer, oid)),
     pg_proc: () => labelled('function', routineSignature(namer, listedFunctions().get(oid))),
     pg_operator: () => labelled('operator', routineSignature(namer, listedOperators().get(oid))),
-    pg_namespace: () => labelled('schema', (recordOf(env, oid, 'set') ?? SYSTEM_SCHEMAS.find((schema) => schema.oid === oid))?.name),
+    pg_namespace: () =>
+      labelled('schema', (recordOf(env, oid, 'set') ?? SYSTEM_SCHEMAS.find((schema) => schema.oid === oid))?.name),
     pg_database: () => labelled('database', recordOf(env, oid, 'set')?.name),
     pg_authid: () => labelled('role', recordOf(env, oid, 'role')?.name),
     pg_foreign_server: () => labelled('server', recordOf(env, oid, 'connector')?.name),
@@ -67,11 +75,14 @@ function describeObject(env: Environment, classId: number, oid: number, column: 
 }
 
 export function descriptionEntries(): RegistryEntry[] {
-  const own = (env: Environment, oid: number, catalog?: string): string | undefined => comment(env, oid, catalog, false);
+  const own = (env: Environment, oid: number, catalog?: string): string | undefined =>
+    comment(env, oid, catalog, false);
   return [
     sessionFunction('obj_description(oid) -> text', own),
     sessionFunction('obj_description(oid, name) -> text', own),
-    sessionFunction('shobj_description(oid, name) -> text', (env, oid: number, catalog: string) => comment(env, oid, catalog, true)),
+    sessionFunction('shobj_description(oid, name) -> text', (env, oid: number, catalog: string) =>
+      comment(env, oid, catalog, true),
+    ),
     sessionFunction('col_description(oid, int4) -> text', columnComment),
     sessionFunction('pg_describe_object(oid, oid, int4) -> text', describeObject),
   ];

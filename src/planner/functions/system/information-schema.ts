@@ -23,7 +23,8 @@ function underDomain(name: string, returns: string, ofAttribute: string, ofDomai
     prepare: ({ argTypes }) => {
       const position = (row: number, field: string): number => {
         const at = argTypes[row].fields?.findIndex((candidate) => candidate.name === field) ?? -1;
-        if (at < 0) throw new PgError('datatype_mismatch', `_pg_${name} takes a row of pg_attribute and a row of pg_type`);
+        if (at < 0)
+          throw new PgError('datatype_mismatch', `_pg_${name} takes a row of pg_attribute and a row of pg_type`);
         return at;
       };
       const [own, kind, base] = [position(0, ofAttribute), position(1, 'typtype'), position(1, ofDomain)];

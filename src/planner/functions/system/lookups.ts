@@ -21,7 +21,9 @@ const NOT_FOUND: readonly string[] = [
   SQL_STATES.ambiguous_function,
   SQL_STATES.invalid_schema_name,
 ];
-const REG_TYPES = 'class type proc procedure oper operator namespace role collation'.split(' ').map((name) => `reg${name}`);
+const REG_TYPES = 'class type proc procedure oper operator namespace role collation'
+  .split(' ')
+  .map((name) => `reg${name}`);
 /** Kinds of object that a pod never has. */
 const ABSENT_KINDS = ['conversion', 'statistics_obj', 'ts_config', 'ts_dict', 'ts_parser', 'ts_template'];
 
@@ -74,9 +76,17 @@ export function lookupEntries(): RegistryEntry[] {
     ...REG_TYPES.map((name) =>
       sessionFunction(`to_${name}(text) -> ${name}`, (env, text: string) => findOrNull(env, name, text)),
     ),
-    ...Object.entries(visibilityTests()).map(([kind, test]) => namingFunction(`pg_${kind}_is_visible(oid) -> bool`, test)),
+    ...Object.entries(visibilityTests()).map(([kind, test]) =>
+      namingFunction(`pg_${kind}_is_visible(oid) -> bool`, test),
+    ),
     namingFunction('format_type(oid, int4) -> text', formatTypeOf, { strict: false }),
-    fn('pg_typeof(any) -> regtype', { ...ofType, lower: (_args, site) => site.literal(site.argTypes[0].oid, T.regtype) }),
-    fn('pg_collation_for(any) -> text', { ...ofType, lower: (_args, site) => site.literal(collationFor(site.argTypes[0]), T.text) }),
+    fn('pg_typeof(any) -> regtype', {
+      ...ofType,
+      lower: (_args, site) => site.literal(site.argTypes[0].oid, T.regtype),
+    }),
+    fn('pg_collation_for(any) -> text', {
+      ...ofType,
+      lower: (_args, site) => site.literal(collationFor(site.argTypes[0]), T.text),
+    }),
   ];
 }

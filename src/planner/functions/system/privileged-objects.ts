@@ -26,7 +26,12 @@ export interface ObjectKind {
 
 export const COLUMN_PRIVILEGES = ['SELECT', 'INSERT', 'UPDATE', 'REFERENCES'];
 
-function existing(oid: number | undefined, noun: string, name: string, condition: Condition = 'undefined_object'): number {
+function existing(
+  oid: number | undefined,
+  noun: string,
+  name: string,
+  condition: Condition = 'undefined_object',
+): number {
   if (oid === undefined) throw new PgError(condition, `${noun} "${name}" does not exist`);
   return oid;
 }

@@ -34,12 +34,20 @@ function roleOf(env: Environment, role: Key): number {
   return role === 'public' ? PUBLIC_ROLE : roleOidByName(env, role);
 }
 
-function holds(env: Environment, role: number, record: Didget, { privilege, withOption }: Wanted, column: Column): boolean {
+function holds(
+  env: Environment,
+  role: number,
+  record: Didget,
+  { privilege, withOption }: Wanted,
+  column: Column,
+): boolean {
   const { catalog } = env;
   const exists = recordOf(env, role, 'role') !== undefined;
   if (exists && !withOption) return hasPrivilege(catalog, role, record, privilege as Privilege, column);
   if (exists && hasRole(catalog, role, record.owner)) return true;
-  const columns = (catalog.relation(record.id)?.columns ?? []).filter(({ number }) => column === 'any' || column === number);
+  const columns = (catalog.relation(record.id)?.columns ?? []).filter(
+    ({ number }) => column === 'any' || column === number,
+  );
   return [...effectiveAcl(record), ...columns.flatMap(({ grants = [] }) => grants)].some(
     (grant) =>
       grant.privilege === privilege &&
@@ -62,7 +70,9 @@ function check(env: Environment, kind: ObjectKind, role: Key, key: Key, text: st
 function checkColumn(env: Environment, role: Key, table: Key, column: Key, text: string): boolean | null {
   const kind = { ...OBJECT_KINDS.table, privileges: COLUMN_PRIVILEGES };
   const oid = typeof table === 'string' ? kind.oidOf(env, table) : table;
-  const columns = relationOf(env, oid)?.columns ?? systemRelationByOid(oid)?.columns.map(({ name }, at) => ({ name, number: at + 1 }));
+  const columns =
+    relationOf(env, oid)?.columns ??
+    systemRelationByOid(oid)?.columns.map(({ name }, at) => ({ name, number: at + 1 }));
   const found = columns?.find(({ name, number }) => name === column || number === column);
   if (found) return check(env, kind, role, oid, text, found.number);
   if (!columns || typeof column === 'number') return null;
@@ -94,7 +104,11 @@ function checkRole(env: Environment, member: Key, role: Key, text: string): bool
 }
 
 /** Each test takes a role by name, by OID or not at all, then each of `rest`, then the privileges. */
-function overloads(name: string, rest: readonly string[], test: (env: Environment, role: Key, ...args: never[]) => boolean | null): RegistryEntry[] {
+function overloads(
+  name: string,
+  rest: readonly string[],
+  test: (env: Environment, role: Key, ...args: never[]) => boolean | null,
+): RegistryEntry[] {
   return rest.flatMap((args) => [
     sessionFunction(`${name}(${args}, text) -> bool`, (env, ...given) => test(env, env.user.id, ...given)),
     ...['name', 'oid'].map((role) => sessionFunction(`${name}(${role}, ${args}, text) -> bool`, test)),
@@ -105,7 +119,9 @@ export function privilegeEntries(): RegistryEntry[] {
   const anyColumn = { ...OBJECT_KINDS.table, privileges: COLUMN_PRIVILEGES };
   return [
     ...Object.entries(OBJECT_KINDS).flatMap(([name, kind]) =>
-      overloads(`has_${name}_privilege`, ['text', 'oid'], (env, role, key: Key, text: string) => check(env, kind, role, key, text)),
+      overloads(`has_${name}_privilege`, ['text', 'oid'], (env, role, key: Key, text: string) =>
+        check(env, kind, role, key, text),
+      ),
     ),
     ...overloads('has_any_column_privilege', ['text', 'oid'], (env, role, key: Key, text: string) =>
       check(env, anyColumn, role, key, text, 'any'),
@@ -125,7 +141,10 @@ export function privilegeEntries(): RegistryEntry[] {
     sessionFunction(
       'makeaclitem(oid, oid, text, bool) -> aclitem',
       (env, grantee: number, grantor: number, text: string, grantable: boolean) => {
-        const [{ privilege }] = wantedPrivileges(text, Object.values(OBJECT_KINDS).flatMap((kind) => kind.privileges));
+        const [{ privilege }] = wantedPrivileges(
+          text,
+          Object.values(OBJECT_KINDS).flatMap((kind) => kind.privileges),
+        );
         return aclItems(env.catalog, [{ grantee, grantor, privilege, grantable }])![0];
       },
     ),

@@ -40,7 +40,13 @@ function indexColumnProperty(env: Environment, oid: number, position: number, pr
   if (!key) return undefined;
   const orderable = index.method === 'btree';
   const { descending = false, nullsFirst = descending } = key;
-  const order = { orderable: true, asc: !descending, desc: descending, nulls_first: nullsFirst, nulls_last: !nullsFirst };
+  const order = {
+    orderable: true,
+    asc: !descending,
+    desc: descending,
+    nulls_first: nullsFirst,
+    nulls_last: !nullsFirst,
+  };
   const found = Object.entries(order).find(([name]) => name === property.toLowerCase());
   return found && orderable && found[1];
 }
@@ -72,15 +78,23 @@ export function propertyEntries(): RegistryEntry[] {
           bareLabel ? 'can be bare label' : 'requires AS',
         ]),
     }),
-    fn('pg_options_to_table(options_array text[]) -> setof (option_name text, option_value text)', { ...stable, evaluate: optionRows }),
+    fn('pg_options_to_table(options_array text[]) -> setof (option_name text, option_value text)', {
+      ...stable,
+      evaluate: optionRows,
+    }),
     fn('pg_indexam_has_property(oid, text) -> bool', { ...stable, evaluate: methodProperty }),
     sessionFunction('pg_index_column_has_property(regclass, int4, text) -> bool', indexColumnProperty),
-    sessionFunction('pg_relation_is_updatable(regclass, bool) -> int4', (env, oid: number) => (writable(env, oid) ? EVERY_WRITE : 0)),
+    sessionFunction('pg_relation_is_updatable(regclass, bool) -> int4', (env, oid: number) =>
+      writable(env, oid) ? EVERY_WRITE : 0,
+    ),
     sessionFunction(
       'pg_column_is_updatable(regclass, int2, bool) -> bool',
       (env, oid: number, column: number) => writable(env, oid)?.has(column) ?? false,
     ),
-    sessionFunction('pg_relation_filenode(regclass) -> oid', (env, oid: number) => recordOf(env, oid, 'table', 'index', 'sequence')?.id),
+    sessionFunction(
+      'pg_relation_filenode(regclass) -> oid',
+      (env, oid: number) => recordOf(env, oid, 'table', 'index', 'sequence')?.id,
+    ),
     // Relations have no files of their own, and nothing counts their scans.
     sessionFunction('pg_relation_filepath(regclass) -> text', () => null),
     sessionFunction('pg_stat_get_numscans(oid) -> int8', () => null),

@@ -32,7 +32,11 @@ function result({ kind, returns, returnsSet }: ListedRoutine): string | undefine
 function definition(routine: ListedRoutine): string {
   const { kind, name, volatility, strict } = routine;
   if (kind === 'aggregate') throw new PgError('wrong_object_type', `"${name}" is an aggregate function`);
-  const traits = [kind === 'window' && 'WINDOW', volatility !== 'volatile' && `${volatility.toUpperCase()} PARALLEL SAFE`, strict && 'STRICT'];
+  const traits = [
+    kind === 'window' && 'WINDOW',
+    volatility !== 'volatile' && `${volatility.toUpperCase()} PARALLEL SAFE`,
+    strict && 'STRICT',
+  ];
   const lines = [
     `CREATE OR REPLACE ${kind === 'procedure' ? 'PROCEDURE' : 'FUNCTION'} ${qualified(routine)}(${argumentList(routine, true)})`,
     result(routine) && ` RETURNS ${result(routine)}`,
@@ -43,7 +47,10 @@ function definition(routine: ListedRoutine): string {
   return `${lines.filter(Boolean).join('\n')}\n`;
 }
 
-function describing(signature: string, text: (routine: ListedRoutine, position: number) => string | undefined): RegistryEntry {
+function describing(
+  signature: string,
+  text: (routine: ListedRoutine, position: number) => string | undefined,
+): RegistryEntry {
   return fn(`${signature} -> text`, {
     volatility: 'stable',
     evaluate: (oid: number, position: number) => {

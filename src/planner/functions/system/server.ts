@@ -36,7 +36,10 @@ function notInRecovery(): never {
 /** What tools ask about the server as a whole. A pod is never a standby, and has no triggers and no JIT. */
 export function serverEntries(): RegistryEntry[] {
   return [
-    ...Object.entries(VIEW_FUNCTIONS).map(([name, rest]) => queryFunction(`${name}()`, () => `SELECT ${rest}`)),
+    ...Object.entries(VIEW_FUNCTIONS).map(([name, rest]) => ({
+      ...queryFunction(`${name}()`, () => `SELECT ${rest}`),
+      strict: true,
+    })),
     fn('pg_encoding_to_char(int4) -> name', {
       volatility: 'stable',
       evaluate: (code: number) => ENCODINGS[code] ?? '',

@@ -13,7 +13,8 @@ function pretty(size: bigint | string): string {
   if (bytes < 10240n) return `${text} bytes`;
   for (let unit = 1; ; unit++) {
     const rounded = ((bytes >> BigInt(unit * 10 - 1)) + 1n) / 2n;
-    if (rounded < 10240n || unit === UNITS.length - 1) return `${text.startsWith('-') ? '-' : ''}${rounded} ${UNITS[unit]}`;
+    if (rounded < 10240n || unit === UNITS.length - 1)
+      return `${text.startsWith('-') ? '-' : ''}${rounded} ${UNITS[unit]}`;
   }
 }
 
@@ -22,7 +23,10 @@ function bytesOf(text: string): bigint {
   const [, sign, whole, fraction = '', exponent = '0', word] = match;
   const unit = word === '' ? 0 : UNITS.findIndex((name) => name.toLowerCase() === word.toLowerCase());
   if (whole + fraction === '' || unit < 0) {
-    const fields = whole + fraction === '' ? {} : { detail: `Invalid size unit: "${word}".`, hint: `Valid units are ${UNITS.join(', ')}.` };
+    const fields =
+      whole + fraction === ''
+        ? {}
+        : { detail: `Invalid size unit: "${word}".`, hint: `Valid units are ${UNITS.join(', ')}.` };
     throw new PgError('invalid_parameter_value', `invalid size: "${text}"`, fields);
   }
   const shift = Number(exponent) - fraction.length;

@@ -35,7 +35,8 @@ function databaseParts(env: Environment, key: string | number): number[] | undef
 
 function tablespaceParts(env: Environment, key: string | number): number[] | undefined {
   const oid = typeof key === 'string' ? OBJECT_KINDS.tablespace.oidOf(env, key) : key;
-  if (oid === TABLESPACES.pg_default) return [...env.catalog.all('table'), ...env.catalog.all('index')].map(({ id }) => id);
+  if (oid === TABLESPACES.pg_default)
+    return [...env.catalog.all('table'), ...env.catalog.all('index')].map(({ id }) => id);
   return oid === TABLESPACES.pg_global ? [] : undefined;
 }
 
@@ -72,6 +73,9 @@ export function sizeEntries(): RegistryEntry[] {
     'pg_tablespace_size(oid)': tablespaceParts,
   };
   return Object.entries(signatures).map(([signature, parts]) =>
-    fn(`${signature} -> int8`, { volatility: 'volatile', lower: (args, lowering) => estimatedSize(parts, args, lowering) }),
+    fn(`${signature} -> int8`, {
+      volatility: 'volatile',
+      lower: (args, lowering) => estimatedSize(parts, args, lowering),
+    }),
   );
 }

@@ -29,7 +29,8 @@ function currentTxid(env: Environment): bigint {
 }
 
 export function transactionIdEntries(): RegistryEntry[] {
-  const age = (env: Environment, xid: number): number => (xid < FIRST_NORMAL_XID ? OLDEST : (currentXid(env) - xid) | 0);
+  const age = (env: Environment, xid: number): number =>
+    xid < FIRST_NORMAL_XID ? OLDEST : (currentXid(env) - xid) | 0;
   return [
     sessionFunction('txid_current() -> int8', currentTxid),
     sessionFunction('txid_current_if_assigned() -> int8', (env) => ASSIGNED.get(env.transaction)),

@@ -5,7 +5,8 @@ import { mapExpression, mapQuery, mapSource, type Mapper } from '../../../planne
 import type { PgType } from '../../../types/pg-type.js';
 
 /** What every deterministic collation answers alike. */
-const INDIFFERENT = /^(=|<>|!?~~|\|\||count|length|char_length|substr|left|right|[blr]trim|replace|concat(_ws)?|->>?|@>|<@|&&)$/;
+const INDIFFERENT =
+  /^(=|<>|!?~~|\|\||count|length|char_length|substr|left|right|[blr]trim|replace|concat(_ws)?|->>?|@>|<@|&&)$/;
 /** What needs only the order of text, not the classes and cases of its letters. */
 const ORDER_ONLY = /^([<>]=?|min|max|array_agg|string_agg|mode|percentile_disc|lag|lead|(first|last|nth)_value)$/;
 
@@ -51,7 +52,11 @@ export function markCollations(query: Query, rules: TextRules): Collated | undef
         return { ...node, args: node.args.map((arg) => mark(arg, node.routine.name)) };
       case 'aggregate':
       case 'window':
-        return { ...node, args: node.args.map((arg) => mark(arg, node.routine.name)), orderBy: node.orderBy.map(ordering) };
+        return {
+          ...node,
+          args: node.args.map((arg) => mark(arg, node.routine.name)),
+          orderBy: node.orderBy.map(ordering),
+        };
       case 'greatest':
       case 'least':
         return { ...node, args: node.args.map((arg) => mark(arg)) };
@@ -70,7 +75,10 @@ export function markCollations(query: Query, rules: TextRules): Collated | undef
       positions.includes(position) && !marks.has(expression) ? mark(expression) : expression;
     if (node.kind === 'values') return { ...node, rows: node.rows.map((row) => row.map(at)) };
     if (node.kind === 'setOperation') return { ...node, left: markResults(node.left, positions) };
-    return { ...node, targets: node.targets.map((target, index) => ({ ...target, expression: at(target.expression, index) })) };
+    return {
+      ...node,
+      targets: node.targets.map((target, index) => ({ ...target, expression: at(target.expression, index) })),
+    };
   }
 
   const mapper: Mapper = {

@@ -18,7 +18,9 @@ export function filtersBySource(query: Select, inherited: readonly Expression[])
     // A side that an outer join fills with NULLs may be filtered by ON alone; a side that it keeps, by WHERE alone.
     const on = conjuncts(source.condition);
     const both = [...conditions, ...on];
-    const [left, right] = { inner: [both, both], left: [conditions, on], right: [on, conditions], full: [[], []] }[source.type];
+    const [left, right] = { inner: [both, both], left: [conditions, on], right: [on, conditions], full: [[], []] }[
+      source.type
+    ];
     descend(source.left, left);
     descend(source.right, right);
   }
@@ -41,7 +43,10 @@ export function freeSlots(expression: Expression): number[] {
 export function keepsRows(query: Query): query is Select {
   if (query.kind !== 'select' || query.grouping || query.distinct) return false;
   const targets = allOf(query.targets.map((target) => target.expression));
-  return !findExpression(targets, (node) => node.kind === 'window' || (node.kind === 'call' && node.routine.returnsSet));
+  return !findExpression(
+    targets,
+    (node) => node.kind === 'window' || (node.kind === 'call' && node.routine.returnsSet),
+  );
 }
 
 /** Conditions on a view or subquery, said of the FROM items inside it. */

@@ -7,7 +7,8 @@ import type { StatementContext } from '../../statement.js';
 
 /** Whether a node may give other values for other rows, or more than one for a row. */
 function varies(node: Expression): boolean {
-  if (node.kind === 'call') return node.routine.volatility === 'volatile' || node.routine.returnsSet || !!node.routine.perform;
+  if (node.kind === 'call')
+    return node.routine.volatility === 'volatile' || node.routine.returnsSet || !!node.routine.perform;
   return 'query' in node || ['column', 'aggregate', 'window', 'grouping'].includes(node.kind);
 }
 

@@ -5,7 +5,8 @@ import type { FormatContext } from '../../../types/format-context.js';
 import { FIRST_USER_OID, type PgType } from '../../../types/pg-type.js';
 
 /** Stable functions that depend on nothing but the settings for printing values. */
-const PRINTING = /^(concat|concat_ws|format|\|\||to_char|to_number|quote_\w+|array_to_\w+|(row_)?to_jsonb?|jsonb?_\w+)$/;
+const PRINTING =
+  /^(concat|concat_ws|format|\|\||to_char|to_number|quote_\w+|array_to_\w+|(row_)?to_jsonb?|jsonb?_\w+)$/;
 
 export interface Shipping {
   readonly format: FormatContext;
@@ -18,7 +19,13 @@ export interface Shipping {
 /** The source is set to the session's time zone, and to the default for every other such setting. */
 function printsByDefault(format: FormatContext): boolean {
   const { dateStyle, dateOrder, intervalStyle, extraFloatDigits, byteaOutput } = format;
-  return dateStyle === 'ISO' && dateOrder === 'MDY' && intervalStyle === 'postgres' && extraFloatDigits > 0 && byteaOutput === 'hex';
+  return (
+    dateStyle === 'ISO' &&
+    dateOrder === 'MDY' &&
+    intervalStyle === 'postgres' &&
+    extraFloatDigits > 0 &&
+    byteaOutput === 'hex'
+  );
 }
 
 function isPortable(type: PgType, shipping: Shipping): boolean {
@@ -32,7 +39,9 @@ function isPortableCall({ routine, args, type }: Call, shipping: Shipping): bool
   if (routine.volatility === 'immutable') return true;
   const aboutTime = args.length > 0 && [type, ...args.map((arg) => arg.type)].some((one) => one.category === 'D');
   if (aboutTime && routine.kind === 'operator' && !PRINTING.test(routine.name)) return true;
-  return (aboutTime || PRINTING.test(routine.name)) && !routine.name.startsWith('pg_') && printsByDefault(shipping.format);
+  return (
+    (aboutTime || PRINTING.test(routine.name)) && !routine.name.startsWith('pg_') && printsByDefault(shipping.format)
+  );
 }
 
 function isPortableNode(node: Expression, shipping: Shipping): boolean {
@@ -52,7 +61,9 @@ function isPortableNode(node: Expression, shipping: Shipping): boolean {
       // Beside a value that may be NULL, a 3D comparison is more than an EXISTS.
       const isElement = (part: Expression): boolean => part.kind === 'column' && part.slot.id === node.element.id;
       const mayBeNull = (part: Expression): boolean =>
-        part.kind === 'call' && !!findExpression(part.args[0], isElement) && part.args.slice(1).some((arg) => arg.kind !== 'constant' || arg.value === null);
+        part.kind === 'call' &&
+        !!findExpression(part.args[0], isElement) &&
+        part.args.slice(1).some((arg) => arg.kind !== 'constant' || arg.value === null);
       return !findExpression(node.test, mayBeNull);
     }
     case 'domain':
@@ -79,9 +90,10 @@ export function isShippable(query: Query, shipping: Shipping): boolean {
     },
     query: (node) => {
       for (const cte of node.ctes) ownCtes.add(cte.id);
-      if (node.kind === 'select') for (const { slot, expression } of node.grouping?.keys ?? []) {
-        if (expression.kind !== 'column' || expression.slot.id !== slot.id) ownSlots.add(slot.id);
-      }
+      if (node.kind === 'select')
+        for (const { slot, expression } of node.grouping?.keys ?? []) {
+          if (expression.kind !== 'column' || expression.slot.id !== slot.id) ownSlots.add(slot.id);
+        }
     },
     source: (node) => {
       if (node.kind === 'join') return;

@@ -6,6 +6,7 @@ import { routineWithSignature } from '../../../planner/registry/registry.js';
 import { allOf, conjuncts, reference, select as selectOf } from '../../../planner/tree/build.js';
 import type { AggregateCall, Expression } from '../../../planner/tree/expression.js';
 import type { Select, TableSource } from '../../../planner/tree/query.js';
+import { freshSlot } from '../../../planner/tree/slots.js';
 import { sameExpression } from '../../../planner/tree/same-expression.js';
 import { leafSources, transformer } from '../../../planner/tree/traverse.js';
 import { T } from '../../../types/builtin-types.js';
@@ -16,7 +17,7 @@ import type { StatementContext } from '../../statement.js';
 import { equalityKey } from '../row-identity.js';
 import { accumulatorOf, type Accumulator } from './accumulators.js';
 import { overRows } from './query-shape.js';
-import { isAmong, readBounded, scratchSlot, scratchTarget } from './scratch.js';
+import { isAmong, readBounded, scratchTarget } from './scratch.js';
 
 export interface Group {
   readonly key: Row;
@@ -140,7 +141,7 @@ export class GroupPlan {
     ]);
     const slots = [
       ...grouping!.keys.map(({ slot }) => slot),
-      ...this.accumulators.map(({ calls }) => scratchSlot(calls[0].type)),
+      ...this.accumulators.map(({ calls }) => freshSlot(calls[0].type)),
     ];
     const { expression: overSlots } = transformer({
       expression: (node) =>
@@ -155,7 +156,7 @@ export class GroupPlan {
       }));
     }
 
-    const place = scratchSlot(T.int4);
+    const place = freshSlot(T.int4);
     const columns = [T.int4, ...types].map((type, at) => ({ name: `s${at}`, type }));
     const stage = await context.env.transaction.load(columns, () => [values.map((row, at) => [at, ...row])]);
     const query = selectOf([reference(place), ...outputs].map(scratchTarget), {

@@ -3,8 +3,8 @@ import type { Stage } from '../../../didgets/change-set.js';
 import { reference } from '../../../planner/tree/build.js';
 import type { Call, Expression } from '../../../planner/tree/expression.js';
 import type { Query, Select, Source, TableSource } from '../../../planner/tree/query.js';
+import { freshSlot } from '../../../planner/tree/slots.js';
 import { findExpression, transformer } from '../../../planner/tree/traverse.js';
-import { scratchSlot } from './scratch.js';
 
 /** What a query's result depends on, and how a change to a table carries over to it. */
 export interface QueryShape {
@@ -110,7 +110,7 @@ function passedThrough(query: Select): Query | undefined {
 }
 
 function distinctAsGroups(query: Select): Select {
-  const keys = query.targets.map(({ expression }) => ({ slot: scratchSlot(expression.type), expression }));
+  const keys = query.targets.map(({ expression }) => ({ slot: freshSlot(expression.type), expression }));
   const targets = query.targets.map(({ slot }, at) => ({ slot, expression: reference(keys[at].slot) }));
   return { ...query, distinct: false, grouping: { keys }, targets };
 }

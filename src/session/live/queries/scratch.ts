@@ -2,8 +2,9 @@ import type { Environment } from '../../../catalog/environment.js';
 import { bindScalar } from '../../../planner/bind/index.js';
 import { parseExpression } from '../../../planner/parse/parse.js';
 import { allOf, anyOf, constant, is } from '../../../planner/tree/build.js';
-import type { Expression, Slot } from '../../../planner/tree/expression.js';
+import type { Expression } from '../../../planner/tree/expression.js';
 import type { Query, Target } from '../../../planner/tree/query.js';
+import { freshSlot } from '../../../planner/tree/slots.js';
 import { transformer } from '../../../planner/tree/traverse.js';
 import { PgError } from '../../../types/pg-error.js';
 import { withTypmod, type PgType } from '../../../types/pg-type.js';
@@ -13,15 +14,8 @@ import type { StatementContext } from '../../statement.js';
 
 /** Pieces for the queries that are derived from a bound one. */
 
-/** Above any id that the binder or the session gives. */
-let lastSlot = 2e9;
-
-export function scratchSlot(type: PgType): Slot {
-  return { id: ++lastSlot, name: '', type };
-}
-
 export function scratchTarget(expression: Expression): Target {
-  return { slot: scratchSlot(expression.type), expression };
+  return { slot: freshSlot(expression.type), expression };
 }
 
 let equals: ReturnType<typeof parseExpression> | undefined;

@@ -4,12 +4,13 @@ import { imageColumns, rowKeyOf } from '../../../didgets/changes/table-changes.j
 import { ROW_KEY } from '../../../didgets/physical-names.js';
 import { reference, select as selectOf } from '../../../planner/tree/build.js';
 import type { Select, TableSource } from '../../../planner/tree/query.js';
+import { freshSlot } from '../../../planner/tree/slots.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Row } from '../../../types/value.js';
 import type { StatementContext } from '../../statement.js';
 import { Groups, MAX_NAMED_GROUPS, type GroupUpdate } from '../queries/groups.js';
 import { isPaged } from '../queries/query-shape.js';
-import { isAmong, readBounded, scratchSlot, scratchTarget } from '../queries/scratch.js';
+import { isAmong, readBounded, scratchTarget } from '../queries/scratch.js';
 import { exactKey } from '../row-identity.js';
 import { valuesOf, write } from './view-rows.js';
 
@@ -95,13 +96,13 @@ export class GroupRows {
     keys: readonly Row[] | undefined,
     context: StatementContext,
   ): Promise<Map<string, Row> | undefined> {
-    const columns = table.columns.map(({ type }) => scratchSlot(type));
+    const columns = table.columns.map(({ type }) => freshSlot(type));
     const source: TableSource = {
       kind: 'table',
       alias: table.name,
       relation: table,
       columns,
-      rowKey: scratchSlot(T.int8),
+      rowKey: freshSlot(T.int8),
     };
     const where =
       keys &&

@@ -1,4 +1,13 @@
-import { checkTimestamp, civilDate, DAY, daysInMonth, daysOf, isoYearStart, isValidDate, JULIAN_DAY_OF_1970 } from '../../../../types/datetime/calendar.js';
+import {
+  checkTimestamp,
+  civilDate,
+  DAY,
+  daysInMonth,
+  daysOf,
+  isoYearStart,
+  isValidDate,
+  JULIAN_DAY_OF_1970,
+} from '../../../../types/datetime/calendar.js';
 import { microsOfClock, roundTimestamp, type CivilDate } from '../../../../types/datetime/calendar.js';
 import { fixedZone, type TimeZone } from '../../../../types/datetime/time-zone.js';
 import { BAD_FIELD, BAD_OFFSET, reading } from '../../../../types/datetime/tokens.js';
@@ -16,7 +25,10 @@ export function toTimestamp(text: string, template: string, sessionZone: TimeZon
   return roundTimestamp(checkTimestamp(zone.toInstant(BigInt(days) * DAY + time)), fractionDigits);
 }
 
-function parse(text: string, template: string): { days: number; time: bigint; zone?: TimeZone; fractionDigits?: number } {
+function parse(
+  text: string,
+  template: string,
+): { days: number; time: bigint; zone?: TimeZone; fractionDigits?: number } {
   const found = new DatetimeScanner(text).scan(template);
   return reading('timestamp', text, () => ({
     time: timeOf(found),
@@ -63,7 +75,8 @@ function dateOf(found: ScannedFields): number {
   const year = yearOf(found);
   let date: CivilDate = { year: year ?? 0, month: 1, day: 1 };
   if (julian) date = civilDate(julian - JULIAN_DAY_OF_1970);
-  if (week && iso) date = civilDate(isoYearStart(date.year) + (week - 1) * 7 + (weekday ? (weekday > 1 ? weekday - 2 : 6) : 0));
+  if (week && iso)
+    date = civilDate(isoYearStart(date.year) + (week - 1) * 7 + (weekday ? (weekday > 1 ? weekday - 2 : 6) : 0));
   date.day = (weekOfMonth ? (weekOfMonth - 1) * 7 + 1 : found.day) || date.day;
   date.month = found.month || date.month;
 
@@ -75,7 +88,12 @@ function dateOf(found: ScannedFields): number {
     const counted = civilDate((iso ? isoYearStart(date.year) : daysOf(date.year, 1, 1)) + dayOfYear - 1);
     if (iso) date = counted;
     else if (counted.year !== date.year) throw BAD_FIELD;
-    else date = { year: date.year, month: date.month > 1 ? date.month : counted.month, day: date.day > 1 ? date.day : counted.day };
+    else
+      date = {
+        year: date.year,
+        month: date.month > 1 ? date.month : counted.month,
+        day: date.day > 1 ? date.day : counted.day,
+      };
   }
   if (date.month < 1 || date.month > 12 || date.day < 1 || date.day > 31) throw BAD_FIELD;
   if (year !== undefined && date.day > daysInMonth(date.year, date.month)) throw BAD_FIELD;

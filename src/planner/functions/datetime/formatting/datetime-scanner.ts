@@ -5,8 +5,25 @@ import { isSeparator, parseDatetimeTemplate, type DatetimeNode, type DatetimePat
 import { romanNumeral } from './template.js';
 
 type NumberField =
-  | 'year' | 'century' | 'month' | 'day' | 'dayOfYear' | 'weekday' | 'week' | 'weekOfMonth' | 'julian' | 'bc'
-  | 'hour' | 'pm' | 'minute' | 'second' | 'secondOfDay' | 'milli' | 'micro' | 'zoneHour' | 'zoneMinute';
+  | 'year'
+  | 'century'
+  | 'month'
+  | 'day'
+  | 'dayOfYear'
+  | 'weekday'
+  | 'week'
+  | 'weekOfMonth'
+  | 'julian'
+  | 'bc'
+  | 'hour'
+  | 'pm'
+  | 'minute'
+  | 'second'
+  | 'secondOfDay'
+  | 'milli'
+  | 'micro'
+  | 'zoneHour'
+  | 'zoneMinute';
 
 /** What a template found in a text. As in Postgres, a field of zero counts as not given. */
 export interface ScannedFields extends Partial<Record<NumberField, number>> {
@@ -43,7 +60,8 @@ const NOT_DIGITS = /^([ABP].*|DAY|DY|FX|MON(TH)?|OF|RM|TZH?)$/;
 const ROMAN_MONTHS = MONTH_NAMES.map((_, index) => romanNumeral(index + 1));
 const FIXED_WIDTH_HINT = 'If your source string is not fixed-width, try using the "FM" modifier.';
 
-const invalid = (message: string, fields?: ErrorFields): PgError => new PgError('invalid_datetime_format', message, fields);
+const invalid = (message: string, fields?: ErrorFields): PgError =>
+  new PgError('invalid_datetime_format', message, fields);
 
 /** Reads a text by a `to_timestamp` template. Use it once. */
 export class DatetimeScanner {
@@ -123,8 +141,10 @@ export class DatetimeScanner {
   }
 
   private readWord(key: string): void {
-    const dotted = (words: string[]): string[] => (key.includes('.') ? words.map((word) => word.replace(/./g, '$&.')) : words);
-    const names = (words: string[]): string[] => (key === 'MON' || key === 'DY' ? words.map((word) => word.slice(0, 3)) : words);
+    const dotted = (words: string[]): string[] =>
+      key.includes('.') ? words.map((word) => word.replace(/./g, '$&.')) : words;
+    const names = (words: string[]): string[] =>
+      key === 'MON' || key === 'DY' ? words.map((word) => word.slice(0, 3)) : words;
     switch (key.replaceAll('.', '')) {
       case 'FX':
         this.exact = true;
@@ -146,20 +166,29 @@ export class DatetimeScanner {
         return this.set('month', 12 - this.choose(ROMAN_MONTHS.toReversed()));
       case 'TZH': {
         // A separator in the template may have taken the minus sign.
-        const sign = /[-+ ]/.test(this.text.charAt(this.at)) ? this.text[this.at++] : this.skipped > 0 && this.text[this.at - 1];
+        const sign = /[-+ ]/.test(this.text.charAt(this.at))
+          ? this.text[this.at++]
+          : this.skipped > 0 && this.text[this.at - 1];
         this.found.zoneSign = sign === '-' ? -1 : 1;
         this.readNumber('zoneHour', 2);
         return;
       }
       default:
-        throw new PgError('feature_not_supported', `formatting field "${this.pattern.spelling}" is only supported in to_char`);
+        throw new PgError(
+          'feature_not_supported',
+          `formatting field "${this.pattern.spelling}" is only supported in to_char`,
+        );
     }
   }
 
   private choose(words: readonly string[]): number {
     const rest = this.text.slice(this.at);
     const index = words.findIndex((word) => rest.slice(0, word.length).toUpperCase() === word.toUpperCase());
-    if (index < 0) throw this.invalidValue(rest.split(/\s/)[0], 'The given value did not match any of the allowed values for this field.');
+    if (index < 0)
+      throw this.invalidValue(
+        rest.split(/\s/)[0],
+        'The given value did not match any of the allowed values for this field.',
+      );
     this.at += words[index].length;
     return index;
   }
@@ -181,7 +210,11 @@ export class DatetimeScanner {
     }
     if (!digits) throw this.invalidValue(window, 'Value must be an integer.');
     if (fixed && digits.length < width) {
-      throw this.invalidValue(window, `Field requires ${width} characters, but only ${digits.length} could be parsed.`, FIXED_WIDTH_HINT);
+      throw this.invalidValue(
+        window,
+        `Field requires ${width} characters, but only ${digits.length} could be parsed.`,
+        FIXED_WIDTH_HINT,
+      );
     }
     const value = Number(digits);
     if ((value | 0) !== value) {

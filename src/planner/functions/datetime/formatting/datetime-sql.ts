@@ -31,10 +31,13 @@ export function datetimeTemplateSql(template: string, local: string): string | u
     const piece = node.kind === 'pattern' ? pieceOf(node, local) : { format: node.text.replace('%', '%%') };
     if (!piece) return undefined;
     const last = pieces.at(-1);
-    if (last && 'format' in last && 'format' in piece) pieces[pieces.length - 1] = { format: last.format + piece.format };
+    if (last && 'format' in last && 'format' in piece)
+      pieces[pieces.length - 1] = { format: last.format + piece.format };
     else pieces.push(piece);
   }
-  const parts = pieces.map((piece) => ('sql' in piece ? piece.sql : `strftime(${local}, ${quoteString(piece.format)})`));
+  const parts = pieces.map((piece) =>
+    'sql' in piece ? piece.sql : `strftime(${local}, ${quoteString(piece.format)})`,
+  );
   return parts.length ? `(${parts.join(' || ')})` : undefined;
 }
 

@@ -20,7 +20,7 @@ const PATTERN = new RegExp(`(FM|fm|TM|tm)?(?:(Day|Dy|Month|Mon|${KEYS}|${KEYS.to
 
 export const parseDatetimeTemplate = cached((template): readonly DatetimeNode[] => {
   const nodes: DatetimeNode[] = [];
-  for (let at = 0; at < template.length; ) {
+  for (let at = 0; at < template.length;) {
     PATTERN.lastIndex = at;
     const [all, prefix = '', spelling, suffix] = PATTERN.exec(template)!;
     at += all.length;

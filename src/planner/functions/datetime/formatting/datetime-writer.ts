@@ -1,4 +1,13 @@
-import { civilTime, clockTime, DAY_NAMES, dayOfWeek, daysOf, isFiniteTimestamp, isoWeek, isoYearStart } from '../../../../types/datetime/calendar.js';
+import {
+  civilTime,
+  clockTime,
+  DAY_NAMES,
+  dayOfWeek,
+  daysOf,
+  isFiniteTimestamp,
+  isoWeek,
+  isoYearStart,
+} from '../../../../types/datetime/calendar.js';
 import { JULIAN_DAY_OF_1970, MONTH_NAMES, type CivilTime } from '../../../../types/datetime/calendar.js';
 import { twoDigits } from '../../../../types/datetime/datetime-output.js';
 import type { TimeZone, ZonePeriod } from '../../../../types/datetime/time-zone.js';
@@ -21,12 +30,20 @@ const NO_ZONE: ZonePeriod = { offset: 0, abbreviation: '' };
 export function formatInstant(instant: bigint, template: string, zone?: TimeZone): string | null {
   if (!isFiniteTimestamp(instant)) return null;
   const time = civilTime(zone?.toLocal(instant) ?? instant);
-  return write({ ...time, dayOfYear: time.days - daysOf(time.year, 1, 0), period: zone?.periodOf(instant) ?? NO_ZONE }, template);
+  return write(
+    { ...time, dayOfYear: time.days - daysOf(time.year, 1, 0), period: zone?.periodOf(instant) ?? NO_ZONE },
+    template,
+  );
 }
 
 export function formatSpan({ months, days, micros }: Interval, template: string): string | null {
   const [year, month] = [Math.trunc(months / 12), months % 12];
-  const date = { year, month, day: days, days: daysOf(year + Math.floor((month - 1) / 12), ((month + 23) % 12) + 1, days) };
+  const date = {
+    year,
+    month,
+    day: days,
+    days: daysOf(year + Math.floor((month - 1) / 12), ((month + 23) % 12) + 1, days),
+  };
   return write({ ...date, ...clockTime(micros), dayOfYear: months * 30 + days }, template);
 }
 
@@ -41,7 +58,10 @@ function write(subject: Subject, template: string): string | null {
       });
     } else {
       const digits = numberOf(node, subject);
-      text += digits === undefined ? wordOf(node, subject) : digits + (node.ordinal ? ordinalSuffix(digits, node.ordinal === 'TH') : '');
+      text +=
+        digits === undefined
+          ? wordOf(node, subject)
+          : digits + (node.ordinal ? ordinalSuffix(digits, node.ordinal === 'TH') : '');
     }
   }
   return text;
@@ -99,13 +119,18 @@ function numberOf({ key, fill }: DatetimePattern, subject: Subject): string | un
   }
   if (/^[IY]Y*$/.test(key)) {
     const value = ofEra(key[0] === 'I' ? isoWeek(days).year : year);
-    return key.length === 1 ? String(value % 10) : signed(key.length === 4 ? value : value % 10 ** key.length, key.length, ofEra(year));
+    return key.length === 1
+      ? String(value % 10)
+      : signed(key.length === 4 ? value : value % 10 ** key.length, key.length, ofEra(year));
   }
   const places = key === 'MS' ? 3 : key === 'US' ? 6 : key.startsWith('FF') ? Number(key[2]) : 0;
   return places ? padded(Math.trunc(micro / 10 ** (6 - places)), places) : undefined;
 }
 
-function wordOf({ key, spelling, fill, translated }: DatetimePattern, { year, month, days, hour, period }: Subject): string {
+function wordOf(
+  { key, spelling, fill, translated }: DatetimePattern,
+  { year, month, days, hour, period }: Subject,
+): string {
   const cased = (word: string): string =>
     spelling === key ? word.toUpperCase() : spelling[0] === key[0] ? word : word.toLowerCase();
   const marker = (letters: string): string => cased(key.includes('.') ? letters.replace(/./g, '$&.') : letters);
@@ -136,7 +161,9 @@ function wordOf({ key, spelling, fill, translated }: DatetimePattern, { year, mo
     case 'TZM':
       return twoDigits(minutes % 60);
     case 'OF':
-      return sign + padded(Math.trunc(minutes / 60), fill ? 0 : 2) + (offset % 3600 ? `:${twoDigits(minutes % 60)}` : '');
+      return (
+        sign + padded(Math.trunc(minutes / 60), fill ? 0 : 2) + (offset % 3600 ? `:${twoDigits(minutes % 60)}` : '')
+      );
     default:
       return '';
   }

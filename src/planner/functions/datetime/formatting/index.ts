@@ -11,9 +11,14 @@ export function formattingFunctions(): Routine[] {
   const routines = [
     ...TIMESTAMP_TYPES.map((type) =>
       fn(`to_char(${type}, text) -> text`, {
-        ...inZone(type, (zone) => (value: bigint, template: string) => formatInstant(value, template, type === 'timestamp' ? undefined : zone)),
+        ...inZone(
+          type,
+          (zone) => (value: bigint, template: string) =>
+            formatInstant(value, template, type === 'timestamp' ? undefined : zone),
+        ),
         lower: ([value, { constant }], lowering) => {
-          const native = typeof constant === 'string' ? datetimeTemplateSql(constant, wallClock(value, lowering)) : undefined;
+          const native =
+            typeof constant === 'string' ? datetimeTemplateSql(constant, wallClock(value, lowering)) : undefined;
           return native && unless([isRemote(value)], lowering, native);
         },
       }),
@@ -24,8 +29,12 @@ export function formattingFunctions(): Routine[] {
         evaluate: (value: number | bigint | string, template: string) => formatNumber(String(value), template),
       }),
     ),
-    fn('to_char(float4, text) -> text', { evaluate: (value: number, template: string) => formatNumber(value, template, 6) }),
-    fn('to_char(float8, text) -> text', { evaluate: (value: number, template: string) => formatNumber(value, template) }),
+    fn('to_char(float4, text) -> text', {
+      evaluate: (value: number, template: string) => formatNumber(value, template, 6),
+    }),
+    fn('to_char(float8, text) -> text', {
+      evaluate: (value: number, template: string) => formatNumber(value, template),
+    }),
     fn('to_date(text, text) -> date', { evaluate: toDate }),
     fn(
       'to_timestamp(text, text) -> timestamptz',

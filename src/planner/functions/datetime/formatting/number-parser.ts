@@ -12,7 +12,9 @@ export function toNumber(text: string, templateText: string): string | null {
   const { number, scale } = new NumberScanner([...text], template).scan();
   const value = fitNumeric(parseNumeric(number), numericTypmod(whole + shift + scale, scale));
   // Postgres multiplies by a power of ten that has at least 16 decimals.
-  return shift ? numericMultiply(value, formatDecimal(rescale({ units: 1n, scale: shift }, Math.max(shift, 16)))) : value;
+  return shift
+    ? numericMultiply(value, formatDecimal(rescale({ units: 1n, scale: shift }, Math.max(shift, 16))))
+    : value;
 }
 
 const isDigit = (character = ''): boolean => character >= '0' && character <= '9';
@@ -39,7 +41,8 @@ class NumberScanner {
         this.readPlace(key);
         this.at++;
       } else if (key === undefined || (key === ',' && next === ',' && !keys.has('FM'))) this.at++;
-      else if ((key === 'MI' && next === '-') || (key === 'PL' && next === '+') || (key === 'SG' && isSign(next))) this.takeSign();
+      else if ((key === 'MI' && next === '-') || (key === 'PL' && next === '+') || (key === 'SG' && isSign(next)))
+        this.takeSign();
       else if (['L', 'MI', 'PL', 'SG'].includes(key)) this.skipSymbols(1);
       else if (key.toUpperCase() === 'TH' && !keys.has('.')) this.skipSymbols(2);
     }
@@ -51,7 +54,13 @@ class NumberScanner {
     const { keys, anchoredSign, fraction } = this.template;
     if (characters[this.at] === ' ') this.at++;
     const first = characters[this.at];
-    if (this.sign === ' ' && key !== '.' && !/\d/.test(this.digits) && (isSign(first) || (first === '<' && keys.has('PR')))) this.takeSign();
+    if (
+      this.sign === ' ' &&
+      key !== '.' &&
+      !/\d/.test(this.digits) &&
+      (isSign(first) || (first === '<' && keys.has('PR')))
+    )
+      this.takeSign();
 
     const character = characters[this.at];
     const isPoint = character === '.' && keys.has('.') && this.decimals === undefined;
@@ -63,7 +72,8 @@ class NumberScanner {
     }
     if (this.sign !== ' ' || !/\d/.test(this.digits)) return;
     if (anchoredSign && taken && isSign(characters[this.at + 1])) this.sign = characters[++this.at];
-    else if (!anchoredSign && !taken && isSign(character) && ['MI', 'PL', 'SG'].some((name) => keys.has(name))) this.sign = character;
+    else if (!anchoredSign && !taken && isSign(character) && ['MI', 'PL', 'SG'].some((name) => keys.has(name)))
+      this.sign = character;
   }
 
   private takeSign(): void {

@@ -2,7 +2,8 @@ import { PgError } from '../../../../types/pg-error.js';
 import { cached, literalAt } from './template.js';
 
 /** A key in upper case (but for `th` and `rn`), with `D` as `.` and `G` as `,`; or literal text. */
-export type NumberNode = { readonly key: string; readonly text?: undefined } | { readonly key?: undefined; readonly text: string };
+export type NumberNode =
+  { readonly key: string; readonly text?: undefined } | { readonly key?: undefined; readonly text: string };
 
 export interface NumberTemplate {
   nodes: NumberNode[];
@@ -27,7 +28,7 @@ const ALIASES: Record<string, string> = { D: '.', d: '.', G: ',', g: ',', th: 't
 export const parseNumberTemplate = cached((text): NumberTemplate => {
   const template: NumberTemplate = { nodes: [], keys: new Set(), whole: 0, fraction: 0, shift: 0, zerosThrough: 0 };
   let placesBeforeSign = -1;
-  for (let at = 0; at < text.length; ) {
+  for (let at = 0; at < text.length;) {
     KEY.lastIndex = at;
     const spelling = KEY.exec(text)?.[0];
     if (!spelling) {

@@ -1,5 +1,12 @@
 import { roundHalfEven } from '../../../../types/datetime/calendar.js';
-import { decimalOfDouble, formatDecimal, isFiniteNumeric, magnitude, numericMultiply, numericRound } from '../../../../types/numeric/index.js';
+import {
+  decimalOfDouble,
+  formatDecimal,
+  isFiniteNumeric,
+  magnitude,
+  numericMultiply,
+  numericRound,
+} from '../../../../types/numeric/index.js';
 import { powerOfTen, readDecimal, rescale, type Decimal } from '../../../../types/numeric/index.js';
 import { PgError } from '../../../../types/pg-error.js';
 import { parseNumberTemplate, type NumberTemplate } from './number-template.js';
@@ -14,11 +21,15 @@ export function formatNumber(value: string | number, text: string, floatDigits =
   if (keys.has('EEEE')) return scientific(value, template);
   if (keys.has('RN') || keys.has('rn')) {
     const whole = typeof value === 'number' ? roundHalfEven(value) : Number(numericRound(value));
-    return new NumberWriter(template, whole >= 1 && whole <= 3999 ? romanNumeral(whole) : '#'.repeat(ROMAN_WIDTH)).roman();
+    return new NumberWriter(
+      template,
+      whole >= 1 && whole <= 3999 ? romanNumeral(whole) : '#'.repeat(ROMAN_WIDTH),
+    ).roman();
   }
   let { fraction } = template;
-  let digits = String(value);
-  if (typeof value === 'string') digits = numericRound(shift ? numericMultiply(value, String(powerOfTen(shift))) : value, fraction);
+  let digits: string;
+  if (typeof value === 'string')
+    digits = numericRound(shift ? numericMultiply(value, String(powerOfTen(shift))) : value, fraction);
   else if (Number.isFinite(value * 10 ** shift)) {
     const shifted = floatDigits < 15 ? Math.fround(value * 10 ** shift) : value * 10 ** shift;
     const exact = decimalOfDouble(Math.abs(shifted));
@@ -73,7 +84,8 @@ class NumberWriter {
     const isRoman = keys.has('RN') || keys.has('rn');
     this.digits = room < 0 && !isRoman ? `${'#'.repeat(whole)}.${'#'.repeat(fraction)}` : unsigned;
     this.blanks = Math.max(room, 0);
-    this.signPending = !keys.has('MI') && !keys.has('SG') && (this.negative || !this.fill || keys.has('S') || keys.has('PL'));
+    this.signPending =
+      !keys.has('MI') && !keys.has('SG') && (this.negative || !this.fill || keys.has('S') || keys.has('PL'));
     if (this.fill && keys.has('.') && this.digits.includes('.')) {
       const significant = this.digits.replace(/0+$/, '').length - 1;
       this.last = Math.max(significant, Math.min(this.digits.length - 1, zerosThrough - this.blanks));
@@ -82,7 +94,9 @@ class NumberWriter {
 
   roman(): string {
     const numeral = this.digits.padStart(this.fill ? 0 : ROMAN_WIDTH);
-    const pieces = this.template.nodes.map(({ key, text }) => text ?? (key === 'RN' ? numeral : key === 'rn' ? numeral.toLowerCase() : ''));
+    const pieces = this.template.nodes.map(
+      ({ key, text }) => text ?? (key === 'RN' ? numeral : key === 'rn' ? numeral.toLowerCase() : ''),
+    );
     return pieces.join('');
   }
 
@@ -121,7 +135,8 @@ class NumberWriter {
       case 'TH':
       case 'th':
         if (this.negative || this.digits[0] === '#' || this.template.keys.has('.')) return '';
-        if (!isFiniteNumeric(this.digits)) throw new PgError('invalid_text_representation', `"${this.digits}" is not a number`);
+        if (!isFiniteNumeric(this.digits))
+          throw new PgError('invalid_text_representation', `"${this.digits}" is not a number`);
         return ordinalSuffix(this.digits, key === 'TH');
       default:
         return '';

@@ -35,7 +35,10 @@ const ROMAN_DIGITS = ['', 'a', 'aa', 'aaa', 'ab', 'b', 'ba', 'baa', 'baaa', 'ac'
 export function romanNumeral(value: number): string {
   return [...String(value)]
     .map((digit, at, all) =>
-      ROMAN_DIGITS[Number(digit)].replace(/./g, (letter) => 'IVXLCDM'[(all.length - 1 - at) * 2 + 'abc'.indexOf(letter)]),
+      ROMAN_DIGITS[Number(digit)].replace(
+        /./g,
+        (letter) => 'IVXLCDM'[(all.length - 1 - at) * 2 + 'abc'.indexOf(letter)],
+      ),
     )
     .join('');
 }
