@@ -23,11 +23,11 @@ export function binaryCellWriter(source: CellSource, context: FormatContext): Di
       return reversingWriter(source, 2);
     case 'int4':
     case 'float4':
-      return reversingWriter(source, 4);
+      return wordWriter(source, 1);
     case 'int8':
     case 'float8':
     case 'time':
-      return reversingWriter(source, 8);
+      return wordWriter(source, 2);
     case 'uuid':
       return reversingWriter(source, 16, 0x80);
     case 'text':
@@ -50,6 +50,15 @@ export function binaryCellWriter(source: CellSource, context: FormatContext): Di
     default:
       return undefined;
   }
+}
+
+function wordWriter({ vector, count }: CellSource, width: 1 | 2): DirectWriter {
+  const words = viewOf(vector, Int32Array, count * width);
+  return (row, out) => {
+    if (width === 2) out.int32(words[row * 2 + 1]);
+    out.int32(words[row * width]);
+    return true;
+  };
 }
 
 function reversingWriter({ vector, count }: CellSource, width: number, flipTop = 0): DirectWriter {

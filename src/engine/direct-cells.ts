@@ -15,18 +15,23 @@ export interface CellSource {
 export type DirectWriter = (row: number, out: ByteWriter) => boolean;
 
 /** Above this length a native copy beats a loop. */
-const LOOP_COPY = 64;
+const LOOP_COPY = 160;
 
 export function rawStringWriter({ vector, count, validity }: CellSource): DirectWriter {
   const cursor = new StringCursor(vector, count, validity);
   return (row, out) => {
     cursor.seek(row);
-    const { bytes, start, length } = cursor;
-    out.reserve(length);
-    const { buffer, length: at } = out;
-    if (length > LOOP_COPY) bytes.copy(buffer, at, start, start + length);
-    else for (let index = 0; index < length; index++) buffer[at + index] = bytes[start + index];
-    out.length += length;
+    const { view: from, start, length } = cursor;
+    out.reserve(length + 4);
+    const { view: to, length: at } = out;
+    if (length > LOOP_COPY) cursor.bytes.copy(out.buffer, at, start, start + length);
+    else {
+      // Four bytes at a time. A short string's slot has room to read past its end; a longer one's last word overlaps.
+      const last = Math.max(length - 4, 0);
+      for (let index = 0; index < last; index += 4) to.setInt32(at + index, from.getInt32(start + index, true), true);
+      to.setInt32(at + last, from.getInt32(start + last, true), true);
+    }
+    out.length = at + length;
     return true;
   };
 }

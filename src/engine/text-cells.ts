@@ -15,6 +15,12 @@ const HEX = Buffer.from('0123456789abcdef');
 const [FIRST_PLAIN_DAY, LAST_PLAIN_DAY] = [-719162, 2932896];
 const MICROS_PER_DAY = 86_400_000_000;
 const MOST_BYTES = 48;
+const POWERS = Int32Array.from({ length: 10 }, (_, power) => 10 ** power);
+/** The two digits of each number below 100. */
+const PAIRS = Uint16Array.from(
+  { length: 100 },
+  (_, value) => ((ZERO + Math.floor(value / 10)) << 8) | (ZERO + (value % 10)),
+);
 
 /** Postgres's text for the common types, with nothing allocated for a cell. */
 export function textCellWriter(source: CellSource, context: FormatContext): DirectWriter | undefined {
@@ -30,7 +36,9 @@ export function textCellWriter(source: CellSource, context: FormatContext): Dire
       };
     }
     case 'SMALLINT':
+      return smallNumberWriter(Int32Array.from(viewOf(vector, Int16Array, count)));
     case 'INTEGER':
+      return smallNumberWriter(viewOf(vector, Int32Array, count));
     case 'BIGINT':
       return type.kind === 'reg' ? undefined : numberWriter(safeIntegers(source, storageOf(type)), 0, false);
     case 'DECIMAL': {
@@ -89,13 +97,39 @@ function writeDigits(value: number, width: number, out: ByteWriter): void {
   for (let small = value | 0; at > start; small = (small / 10) | 0) buffer[--at] = ZERO + (small % 10);
 }
 
+/** Writes at `at` a whole number from 0 to 2^31 - 1, in at least `least` digits. Gives where it ends. */
+function putSmall(value: number, least: number, { buffer, view }: ByteWriter, at: number): number {
+  let width = value < 1e5 ? 1 : 6;
+  while (width < 10 && value >= POWERS[width]) width++;
+  const end = at + Math.max(width, least);
+  let rest = value | 0;
+  let to = end;
+  for (; to - at >= 2; rest = (rest / 100) | 0) view.setUint16((to -= 2), PAIRS[rest % 100]);
+  if (to > at) buffer[at] = ZERO + rest;
+  return end;
+}
+
+function smallNumberWriter(items: Int32Array): DirectWriter {
+  return (row, out) => {
+    const value = items[row];
+    if (value === -(2 ** 31)) return false;
+    out.reserve(MOST_BYTES);
+    if (value < 0) out.buffer[out.length++] = MINUS;
+    out.length = putSmall(value < 0 ? -value : value, 1, out, out.length);
+    return true;
+  };
+}
+
 function writeNumber(units: number, scale: number, trim: boolean, out: ByteWriter): void {
   out.reserve(MOST_BYTES);
   if (units < 0) out.buffer[out.length++] = MINUS;
   const magnitude = Math.abs(units);
-  let width = 1;
-  for (let limit = 10; limit <= magnitude; limit *= 10) width++;
-  writeDigits(magnitude, Math.max(width, scale + 1), out);
+  if (magnitude <= 0x7fffffff) out.length = putSmall(magnitude | 0, scale + 1, out, out.length);
+  else {
+    let width = 10;
+    for (let limit = 1e10; limit <= magnitude; limit *= 10) width++;
+    writeDigits(magnitude, Math.max(width, scale + 1), out);
+  }
   if (scale === 0) return;
   const { buffer, length } = out;
   for (let at = length; at > length - scale; at--) buffer[at] = buffer[at - 1];
@@ -138,18 +172,19 @@ function doubleWriter({ vector, count }: CellSource): DirectWriter {
 }
 
 function writePair(separator: number, value: number, out: ByteWriter): void {
-  const { buffer, length } = out;
-  buffer[length] = separator;
-  buffer[length + 1] = ZERO + ((value / 10) | 0);
-  buffer[length + 2] = ZERO + (value % 10);
-  out.length += 3;
+  const { view, length } = out;
+  view.setUint8(length, separator);
+  view.setUint16(length + 1, PAIRS[value]);
+  out.length = length + 3;
 }
 
 function writeDate(days: number, out: ByteWriter): boolean {
   if (!(days >= FIRST_PLAIN_DAY && days <= LAST_PLAIN_DAY)) return false;
   const packed = packedDate(days) | 0;
   out.reserve(MOST_BYTES);
-  writeDigits((packed / 10000) | 0, 4, out);
+  const year = (packed / 10000) | 0;
+  out.view.setInt32(out.length, (PAIRS[(year / 100) | 0] << 16) | PAIRS[year % 100]);
+  out.length += 4;
   writePair(MINUS, ((packed / 100) | 0) % 100, out);
   writePair(MINUS, packed % 100, out);
   return true;
@@ -166,7 +201,7 @@ function timestampWriter(read: (row: number) => number, zone: TimeZone | undefin
     const offset = zone ? (zone.fixedOffset ?? zone.offsetAt(wholeSeconds(instant))) : 0;
     const micros = instant + offset * 1e6;
     if (offset % 60 !== 0 || !Number.isSafeInteger(micros)) return false;
-    let days = Math.floor(micros / MICROS_PER_DAY);
+    let days = Math.floor(micros / MICROS_PER_DAY) | 0;
     // The quotient may round up to a whole number just before midnight.
     if (days * MICROS_PER_DAY > micros) days--;
     if (!writeDate(days, out)) return false;
@@ -180,7 +215,7 @@ function timestampWriter(read: (row: number) => number, zone: TimeZone | undefin
       writeDigits(time - seconds * 1e6, 6, out);
       trimFraction(out);
     }
-    const minutes = Math.abs(offset) / 60;
+    const minutes = (Math.abs(offset) / 60) | 0;
     if (zone) writePair(offset < 0 ? MINUS : PLUS, (minutes / 60) | 0, out);
     if (minutes % 60 !== 0) writePair(COLON, minutes % 60, out);
     return true;

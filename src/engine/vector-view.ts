@@ -1,4 +1,5 @@
 import duckdb, { type Vector } from '@duckdb/node-bindings';
+import { viewOfBytes } from '../types/byte-writer.js';
 
 /** Strings up to this long lie inside their 16-byte slot; longer ones have a pointer in its second half. */
 export const INLINE_STRING = 12;
@@ -35,12 +36,16 @@ export function isValid(validity: Validity, row: number): boolean {
 export class StringCursor {
   /** After `seek`, the string is `bytes[start .. start + length)`. */
   bytes: Buffer;
+  /** Of the same bytes. */
+  view: DataView;
   start = 0;
   length = 0;
 
   private readonly words: Uint32Array<ArrayBuffer>;
   private readonly slots: Buffer;
+  private readonly slotsView: DataView;
   private run: Buffer;
+  private runView: DataView;
   private runAddress = 0;
   private runEnd = 0;
 
@@ -52,6 +57,7 @@ export class StringCursor {
     this.words = viewOf(vector, Uint32Array, count * 4);
     this.slots = Buffer.from(this.words.buffer, this.words.byteOffset, count * 16);
     this.bytes = this.run = this.slots;
+    this.view = this.runView = this.slotsView = viewOfBytes(this.slots);
   }
 
   /** The row must not be NULL. */
@@ -59,12 +65,14 @@ export class StringCursor {
     this.length = this.words[row * 4];
     if (this.length <= INLINE_STRING) {
       this.bytes = this.slots;
+      this.view = this.slotsView;
       this.start = row * 16 + 4;
       return;
     }
     const address = this.address(row);
     if (address < this.runAddress || address + this.length > this.runEnd) this.mapRun(row, address);
     this.bytes = this.run;
+    this.view = this.runView;
     this.start = address - this.runAddress;
   }
 
@@ -83,6 +91,7 @@ export class StringCursor {
     }
     const run = duckdb.get_data_from_pointer(this.words.buffer, this.words.byteOffset + first * 16 + 8, end - address);
     this.run = Buffer.from(run.buffer, run.byteOffset, run.length);
+    this.runView = viewOfBytes(run);
     this.runAddress = address;
     this.runEnd = end;
   }

@@ -49,22 +49,12 @@ export function recode(out: ByteWriter, start: number, encoding: ClientEncoding)
 export function countedCells(cells: readonly CellWriter[]): RowWriter {
   const count = cells.length;
   return (row, out) => {
-    out.reserve(2);
-    out.buffer[out.length++] = count >> 8;
-    out.buffer[out.length++] = count;
+    out.int16(count);
     for (let column = 0; column < count; column++) {
       out.reserve(4);
       const start = (out.length += 4);
       const length = cells[column](row, out) ? out.length - start : -1;
-      putLength(out.buffer, start - 4, length);
+      out.view.setInt32(start - 4, length);
     }
   };
-}
-
-/** Faster than Buffer's own method, which checks its arguments. */
-export function putLength(buffer: Buffer, at: number, length: number): void {
-  buffer[at] = length >>> 24;
-  buffer[at + 1] = length >>> 16;
-  buffer[at + 2] = length >>> 8;
-  buffer[at + 3] = length;
 }

@@ -1,14 +1,14 @@
 import type { Socket } from 'node:net';
 import type { WireFormat } from '../engine/rows.js';
 import { ClientEncoding } from '../session/client-encoding.js';
-import { putLength } from '../session/row-writer.js';
+
 import type { Notification, ResultColumn } from '../session/statement.js';
 import { ByteWriter } from '../types/byte-writer.js';
 import type { ErrorFields, Notice, PgError } from '../types/pg-error.js';
 import { baseType } from '../types/pg-type.js';
 import { SQL_STATES } from '../types/sql-state.js';
 
-const FLUSH_AT = 64 * 1024;
+const FLUSH_AT = 256 * 1024;
 
 const FIELD_CODES: readonly (readonly [keyof ErrorFields, string])[] = [
   ['detail', 'D'],
@@ -29,7 +29,7 @@ export function formatOf(formats: readonly WireFormat[], index: number): WireFor
 
 /** Builds the server's messages, and hands them to the socket in large pieces. */
 export class MessageWriter {
-  readonly out = new ByteWriter(FLUSH_AT / 4);
+  readonly out = new ByteWriter(16 * 1024);
   encoding = new ClientEncoding('UTF8');
   /** How many bytes may be left unsent without waiting for the client. */
   patience = (): number => 0;
@@ -155,7 +155,7 @@ export class MessageWriter {
 
   private someRows(type: number, first: number, count: number, write: (row: number, out: ByteWriter) => void): number {
     const { out } = this;
-    if (count - first > 256) out.reserve(FLUSH_AT + FLUSH_AT / 4);
+    if (count - first > 256) out.reserve(Math.max(FLUSH_AT + FLUSH_AT / 16 - out.length, 0));
     let start = out.length;
     let row = first;
     try {
@@ -164,7 +164,7 @@ export class MessageWriter {
         out.buffer[start] = type;
         out.length += 5;
         write(row, out);
-        putLength(out.buffer, start + 1, out.length - start - 1);
+        out.view.setInt32(start + 1, out.length - start - 1);
         start = out.length;
       } while (++row < count && start < FLUSH_AT);
     } finally {
