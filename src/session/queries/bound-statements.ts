@@ -3,14 +3,15 @@ import type { Environment } from '../../catalog/environment.js';
 import { bindStatement, type BoundStatement } from '../../planner/bind/index.js';
 import type { PgType } from '../../types/pg-type.js';
 
-const kept = new WeakMap<object, { readonly circumstances: string; readonly bound: BoundStatement }>();
+type DeclaredTypes = readonly (PgType | undefined)[];
+
+const kept = new WeakMap<
+  object,
+  { readonly circumstances: string; readonly declared: DeclaredTypes; readonly bound: BoundStatement }
+>();
 
 /** Binds a statement, or gives what it was bound to last time when nothing that binding reads has changed. */
-export function boundStatement(
-  node: Node,
-  env: Environment,
-  parameterTypes: readonly (PgType | undefined)[],
-): BoundStatement {
+export function boundStatement(node: Node, env: Environment, parameterTypes: DeclaredTypes): BoundStatement {
   const key = Object.values(node)[0] as object;
   const { timeZone, dateOrder, intervalStyle } = env.format;
   const circumstances = [
@@ -24,10 +25,11 @@ export function boundStatement(
     ...env.searchPath,
   ].join('\0');
   const last = kept.get(key);
-  const sameTypes = (known: readonly PgType[]): boolean =>
-    known.length === parameterTypes.length && known.every(({ oid }, i) => oid === parameterTypes[i]?.oid);
-  if (last?.circumstances === circumstances && sameTypes(last.bound.parameterTypes)) return last.bound;
+  const sameTypes = (known: DeclaredTypes): boolean =>
+    known.length === parameterTypes.length && known.every((type, i) => type?.oid === parameterTypes[i]?.oid);
+  if (last?.circumstances === circumstances && (sameTypes(last.bound.parameterTypes) || sameTypes(last.declared)))
+    return last.bound;
   const bound = bindStatement(node, env, parameterTypes);
-  if (!bound.readsRows) kept.set(key, { circumstances, bound });
+  if (!bound.readsRows) kept.set(key, { circumstances, declared: parameterTypes, bound });
   return bound;
 }
