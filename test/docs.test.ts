@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadDemo } from '../src/library/demo/index.js';
+import { loadDemo } from '../src/server/demo/index.js';
 import { ask } from './support/answer.js';
 import { connected } from './support/client.js';
 import { startGateway } from './support/gateway.js';

@@ -1,6 +1,6 @@
 /** Writes src/catalog/facts/*.generated.ts from a real Postgres 15: `npx tsx tools/catalog-facts.ts`. */
 import { writeFileSync } from 'node:fs';
-import { allRoutines } from '../src/planner/registry/registry.js';
+import { allRoutines } from '../src/functions/registry/registry.js';
 import { BUILTIN_TYPES } from '../src/types/builtin-types.js';
 import { connected, textRows } from '../test/support/client.js';
 import { startPostgres } from '../test/support/postgres.js';

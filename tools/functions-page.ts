@@ -2,9 +2,9 @@
 import { writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { format, resolveConfig } from 'prettier';
-import { allCasts } from '../src/planner/registry/registry.js';
-import { registryAreas } from '../src/planner/functions/index.js';
-import type { Routine } from '../src/planner/registry/routine.js';
+import { allCasts } from '../src/functions/registry/registry.js';
+import { registryAreas } from '../src/functions/index.js';
+import type { Routine } from '../src/functions/registry/routine.js';
 import type { PgType } from '../src/types/pg-type.js';
 
 const PAGE = 'docs/functions.md';

@@ -1,8 +1,8 @@
 import type { Session } from '../session/session.js';
 import type { Sessions } from '../session/sessions.js';
-import type { Notification } from '../session/statement.js';
+import type { Notification } from '../executor/statement.js';
 import { PgError, type Notice } from '../types/pg-error.js';
-import { Holdings } from './holdings.js';
+import { Holdings } from './lru-cache.js';
 import type { SqlRequest, TransactionStatus } from './protocol.js';
 import type { Spool } from './spool.js';
 import { prepareStudy, undone } from './study.js';

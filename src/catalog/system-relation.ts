@@ -1,4 +1,4 @@
-import type { Cast } from '../didgets/store/store-writer.js';
+import type { Cast } from '../didgets/file-store/file-store-writer.js';
 import type { Field } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import type { Environment } from './environment.js';

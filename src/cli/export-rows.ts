@@ -7,9 +7,9 @@ import type { Writable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import type pg from 'pg';
-import { csvFormat } from '../connectors/files/write/csv.js';
-import { jsonFormat } from '../connectors/files/write/json.js';
-import type { ResultFormat, TextRow } from '../connectors/files/write/result-format.js';
+import { csvFormat } from '../formats/write/csv.js';
+import { jsonFormat } from '../formats/write/json.js';
+import type { ResultFormat, TextRow } from '../formats/write/result-format.js';
 import { parseQualifiedName, quoteIdentifier } from '../types/identifiers.js';
 import { EXPORT_FORMATS, type ExportFlags } from './commands/export.js';
 import { connected } from './connected.js';
@@ -84,7 +84,7 @@ async function sendText(client: pg.Client, format: ResultFormat, out: Writable):
 }
 
 async function sendParquet(client: pg.Client, out: Writable): Promise<number> {
-  const { writeParquet } = await import('../connectors/files/write/parquet.js');
+  const { writeParquet } = await import('../formats/write/parquet.js');
   const fetch = (): Promise<pg.QueryArrayResult> =>
     client.query({ text: `FETCH ${PARQUET_BATCH_ROWS} exported`, rowMode: 'array' });
   let result = await fetch();

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { TableOptions } from '../connectors/files/import-plan.js';
-import { FILE_FORMATS } from '../connectors/files/options.js';
+import type { TableOptions } from '../formats/import-plan.js';
+import { FILE_FORMATS } from '../formats/options.js';
 import { commaList, wholeNumber } from './flags.js';
 
 export interface FileFlags extends Omit<TableOptions, 'types' | 'nulls'> {

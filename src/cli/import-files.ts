@@ -2,9 +2,9 @@ import { closeSync, existsSync, openSync, statSync, writeFileSync } from 'node:f
 import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import { importFiles, type FileSource, type ImportedTable, type ImportOptions } from '../connectors/files/index.js';
-import type { LoadLink, RejectedRow } from '../connectors/files/index.js';
-import { csvLine } from '../connectors/files/write/csv.js';
+import { importFiles, type FileSource, type ImportedTable, type ImportOptions } from '../formats/index.js';
+import type { LoadLink, RejectedRow } from '../formats/index.js';
+import { csvLine } from '../formats/write/csv.js';
 import { connected, type ConnectionFlags } from './connected.js';
 import type { FileFlags } from './file-flags.js';
 import { ProgressBar } from './progress-bar.js';

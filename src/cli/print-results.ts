@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type pg from 'pg';
-import type { PrintedColumn, ResultFormat, ResultPrinter, TextRow } from '../connectors/files/write/result-format.js';
+import type { PrintedColumn, ResultFormat, ResultPrinter, TextRow } from '../formats/write/result-format.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
 

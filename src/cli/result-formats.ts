@@ -1,6 +1,6 @@
 import { Option } from 'commander';
-import { csvFormat } from '../connectors/files/write/csv.js';
-import { jsonFormat } from '../connectors/files/write/json.js';
+import { csvFormat } from '../formats/write/csv.js';
+import { jsonFormat } from '../formats/write/json.js';
 
 export const FORMATS = {
   // The tables of character widths are slow to load, and most commands need none.

@@ -1,5 +1,5 @@
 import type pg from 'pg';
-import type { Progress } from '../session/foreign/progress.js';
+import type { Progress } from '../features/sync/progress.js';
 import { ProgressBar } from './progress-bar.js';
 import { counted, printable, reportNotice } from './report.js';
 

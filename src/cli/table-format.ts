@@ -1,7 +1,7 @@
 import stringWidth from 'string-width';
 import { builtinTypeByOid } from '../types/builtin-types.js';
 import { counted, printable } from './report.js';
-import type { PrintedColumn, ResultFormat, ResultPrinter, TextRow } from '../connectors/files/write/result-format.js';
+import type { PrintedColumn, ResultFormat, ResultPrinter, TextRow } from '../formats/write/result-format.js';
 
 /** Columns are sized by this many rows at a time, so that a long result needs little memory. */
 const ROWS_HELD = 10_000;

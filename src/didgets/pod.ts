@@ -3,7 +3,7 @@ import { Engine, IN_MEMORY } from '../engine/engine.js';
 import { PgError } from '../types/pg-error.js';
 import { SQL_STATES } from '../types/sql-state.js';
 import { databaseRecords, predefinedRoles } from './build-records.js';
-import { SideSorter } from './by-value/sorter.js';
+import { SideSorter } from './value-index/sorter.js';
 import type { Catalog } from './catalog.js';
 import type { CommitFeed } from './changes/commit-feed.js';
 import { counterId, Counters, type Mark } from './counters.js';

@@ -1,7 +1,7 @@
 import { PgError } from '../types/pg-error.js';
 import type { Catalog } from './catalog.js';
 import { PUBLIC_ROLE, type Didget, type Grant, type Privilege } from './records.js';
-import { STORE_ID } from './store-records.js';
+import { STORE_ID } from './file-store/records.js';
 
 /** Roles that every pod has, with Postgres's OIDs. */
 export const PREDEFINED_ROLES = {

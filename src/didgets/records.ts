@@ -1,6 +1,6 @@
 import type { NumericForm } from '../types/pg-type.js';
 import type { ValueDidget } from './keyed-values.js';
-import type { StoreDidget } from './store-records.js';
+import type { StoreDidget } from './file-store/records.js';
 
 /**
  * The Didget records. They are stored as JSON, so this file is part of the pod's format.

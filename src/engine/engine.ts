@@ -6,7 +6,7 @@ import { PgError } from '../types/pg-error.js';
 import { attach } from './attachment.js';
 import { EngineConnection, type Supervisor } from './connection.js';
 import { FairQueue } from './fair-queue.js';
-import { HostDispatcher } from './host-functions.js';
+import { HostDispatcher } from './scalar-udfs.js';
 import { quoteString } from './literal.js';
 import type { HostFunctions } from './operand.js';
 import { SpillFolder } from './spill-folder.js';

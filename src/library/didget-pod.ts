@@ -1,23 +1,23 @@
 import { compareText } from '../types/compare.js';
 import { PgError } from '../types/pg-error.js';
 import { Files, findDidgets, Sets, Tags, type Didget } from './didgets.js';
-import { hostPod, type HostedPod, type HostOptions } from './host-pod.js';
+import { hostPod, type HostedPod, type HostOptions } from '../server/host-pod.js';
 import { Link } from './link.js';
-import { listen, type ServeOptions, type Server } from './listen.js';
+import { listen, type ServeOptions, type Server } from '../server/listen.js';
 import { plainRow, type PlainRow } from './plain-values.js';
 import { parametersOf, query, stream, type Result } from './queries.js';
 import { defineTable, type TableOptions } from './schema/define-table.js';
 import { jsonSchemaOf } from './schema/json-schema.js';
 import type { PropertyOf, SchemaTypes } from './schema/schema-types.js';
-import { getJson, readableTables, setJson } from './store/json.js';
-import { onChange, onReject, onWrite, type Change, type Filter, type Rejection } from './store/listeners.js';
-import { Live } from './store/live.js';
-import { Persister, type BackupPlace, type Storage } from './store/persister.js';
-import { shortName } from './store/table-sql.js';
-import type { Stop, TableTypes, UntypedTable } from './store/table-types.js';
-import { Table } from './store/table.js';
-import { inTransaction, type Transaction } from './store/transaction.js';
-import { Values } from './store/values.js';
+import { getJson, readableTables, setJson } from './tables/json.js';
+import { onChange, onReject, onWrite, type Change, type Filter, type Rejection } from './tables/listeners.js';
+import { Live } from './tables/live.js';
+import { Persister, type BackupPlace, type Storage } from './tables/persister.js';
+import { shortName } from './tables/table-sql.js';
+import type { Stop, TableTypes, UntypedTable } from './tables/table-types.js';
+import { Table } from './tables/table.js';
+import { inTransaction, type Transaction } from './tables/transaction.js';
+import { Values } from './tables/values.js';
 
 export interface OpenOptions extends Omit<HostOptions, 'transient'> {
   /** Whose privileges the library's calls have, and where. Both are `postgres` unless given. No password is asked. */

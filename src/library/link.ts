@@ -2,10 +2,10 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Pod } from '../didgets/pod.js';
 import { FairQueue } from '../engine/fair-queue.js';
 import type { Login } from '../session/login.js';
-import type { Parameter } from '../session/parameters.js';
+import type { Parameter } from '../executor/parameters.js';
 import type { Session } from '../session/session.js';
 import type { Sessions } from '../session/sessions.js';
-import type { QueryResult, StatementContext } from '../session/statement.js';
+import type { QueryResult, StatementContext } from '../executor/statement.js';
 import { PgError } from '../types/pg-error.js';
 
 /** Where the library's statements run. */

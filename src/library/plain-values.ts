@@ -1,4 +1,4 @@
-import { jsonOf } from '../planner/functions/json/to-json.js';
+import { jsonOf } from '../functions/json/to-json.js';
 import { joinArray } from '../types/array-text.js';
 import { DEFAULT_FORMAT, type FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';

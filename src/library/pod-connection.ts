@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import pg from 'pg';
 import { PgError } from '../types/pg-error.js';
-import { runningServer, type RunningServer } from './owner-file.js';
+import { runningServer, type RunningServer } from '../server/owner-file.js';
 
 export const DEFAULT_POD = 'didgets.pod';
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -49,7 +49,7 @@ export async function connectToPod(location: PodLocation, config: pg.ClientConfi
   if (location.mustExist && pod !== ':memory:' && !existsSync(pod)) {
     throw new PgError('undefined_file', `pod "${pod}" does not exist`, { hint: 'Name one with --pod or --url.' });
   }
-  const [{ hostPod }, { listen }] = await Promise.all([import('./host-pod.js'), import('./listen.js')]);
+  const [{ hostPod }, { listen }] = await Promise.all([import('../server/host-pod.js'), import('../server/listen.js')]);
   const hosted = await hostPod(pod, { transient: true, password, memoryLimit });
   try {
     const connection = await open(asOwner((await listen(hosted, { port: 0, tls: false })).owner));

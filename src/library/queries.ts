@@ -1,4 +1,4 @@
-import type { Parameter } from '../session/parameters.js';
+import type { Parameter } from '../executor/parameters.js';
 import type { StreamedResult } from '../session/session.js';
 import type { Link } from './link.js';
 import { parameterText, plainRow, type PlainRow } from './plain-values.js';

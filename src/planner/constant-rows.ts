@@ -3,7 +3,7 @@ import { baseType, nested, withTypmod, type PgType } from '../types/pg-type.js';
 import { applyTypmod } from '../types/typmod.js';
 import type { Row, Value } from '../types/value.js';
 import { javaScriptOf } from './emit/duckdb/calls.js';
-import { castRule } from './registry/registry.js';
+import { castRule } from '../functions/registry/registry.js';
 import type { Call, Cast, Expression, Slot } from './tree/expression.js';
 import type { Query, Target } from './tree/query.js';
 import { findExpression, isVolatileCall } from './tree/traverse.js';

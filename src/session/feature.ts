@@ -1,7 +1,7 @@
 import type { Value } from '../types/value.js';
-import type { BulkRoutine } from './queries/bulk-calls.js';
+import type { BulkRoutine } from '../executor/bulk-calls.js';
 import type { Sessions } from './sessions.js';
-import type { StatementContext, StatementHandlers } from './statement.js';
+import type { StatementContext, StatementHandlers } from '../executor/statement.js';
 
 /** The body of a registry row that is marked `inSession`. Annotate the arguments; a set is given as an array. */
 export type SessionRoutine = (context: StatementContext, ...args: never[]) => Promise<Value | void>;

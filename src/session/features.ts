@@ -1,19 +1,19 @@
 import type { Node } from '@pgsql/types';
 import { kindOf, nodeAs } from '../planner/parse/syntax.js';
-import type { Routine } from '../planner/registry/routine.js';
+import type { Routine } from '../functions/registry/routine.js';
 import { unsupported, type PgError } from '../types/pg-error.js';
-import { commandHandlers, commandsFeature } from './commands/index.js';
-import { ddlFeature } from './ddl/index.js';
+import { commandHandlers, commandsFeature } from './statements/index.js';
+import { ddlFeature } from '../commands/ddl/index.js';
 import type { Feature, SessionRoutine } from './feature.js';
-import { foreignFeature } from './foreign/index.js';
-import { liveFeature } from './live/index.js';
-import { locksFeature } from './locks/index.js';
-import { maintenanceFeature } from './maintenance/index.js';
-import type { BulkRoutine } from './queries/bulk-calls.js';
-import { queryHandlers } from './queries/handlers.js';
+import { foreignFeature } from '../features/sync/index.js';
+import { liveFeature } from '../features/live/index.js';
+import { locksFeature } from '../commands/locks/index.js';
+import { maintenanceFeature } from '../commands/maintenance/backup.js';
+import type { BulkRoutine } from '../executor/bulk-calls.js';
+import { queryHandlers } from '../executor/handlers.js';
 import type { SessionState } from './session-state.js';
-import type { StatementHandler, StatementHandlers } from './statement.js';
-import { storeFeature } from './store/index.js';
+import type { StatementHandler, StatementHandlers } from '../executor/statement.js';
+import { storeFeature } from '../features/files/index.js';
 
 /** In the order of their work before a commit: triggers write, and word indexes follow. */
 export function features(): Feature[] {

@@ -1,7 +1,7 @@
-import type { LoadLink } from '../connectors/files/load-link.js';
-import { copyIn } from './copy/index.js';
+import type { LoadLink } from '../formats/load-link.js';
+import { copyIn } from '../commands/copy/index.js';
 import type { Session } from './session.js';
-import type { StatementContext } from './statement.js';
+import type { StatementContext } from '../executor/statement.js';
 
 /** For an import in this process that has a session to itself, and runs its own transaction. */
 export function sessionLink(session: Session): LoadLink {

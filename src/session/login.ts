@@ -3,7 +3,7 @@ import { hasPrivilege } from '../didgets/privileges.js';
 import type { RoleDidget, SetDidget } from '../didgets/records.js';
 import type { ByteWriter } from '../types/byte-writer.js';
 import { PgError, type Notice } from '../types/pg-error.js';
-import type { Notification } from './statement.js';
+import type { Notification } from '../executor/statement.js';
 
 /** How COPY reaches a client. */
 export interface CopyChannel {

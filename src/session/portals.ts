@@ -5,7 +5,7 @@ import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import type { Cursor } from './cursor.js';
 import type { StatementRun } from './statement-run.js';
-import type { ResultColumn, StatementResult } from './statement.js';
+import type { ResultColumn, StatementResult } from '../executor/statement.js';
 
 export interface PreparedStatement {
   /** Absent for an empty statement. */

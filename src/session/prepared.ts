@@ -4,7 +4,7 @@ import type { PgType } from '../types/pg-type.js';
 import type { PreparedStatement } from './portals.js';
 import type { SessionState } from './session-state.js';
 import type { StatementRun } from './statement-run.js';
-import type { ResultColumn } from './statement.js';
+import type { ResultColumn } from '../executor/statement.js';
 
 /** Settles a statement's parameter and result types. */
 export async function describeStatement(

@@ -13,7 +13,7 @@ import type { Sessions } from './sessions.js';
 import { MESSAGE_LEVELS } from './settings/definitions.js';
 import { SessionSettings, type SettingsOwner } from './settings/session-settings.js';
 import { StatementRun } from './statement-run.js';
-import type { Notification, SessionLink, StatementHandlers } from './statement.js';
+import type { Notification, SessionLink, StatementHandlers } from '../executor/statement.js';
 import { TransactionBlock } from './transaction-block.js';
 
 /** How much notification text may wait for one session's transaction to end. */

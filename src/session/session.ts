@@ -2,11 +2,11 @@ import { FairQueue } from '../engine/fair-queue.js';
 import type { RowStream } from '../engine/rows.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
-import { Executor, type RowSink } from './executor.js';
-import { checkParameterCount, readTextParameters, type Parameter } from './parameters.js';
+import { Executor, type RowSink } from './query-protocol.js';
+import { checkParameterCount, readTextParameters, type Parameter } from '../executor/parameters.js';
 import type { Portal } from './portals.js';
 import type { SessionState } from './session-state.js';
-import type { QueryResult, ResultColumn, StatementContext } from './statement.js';
+import type { QueryResult, ResultColumn, StatementContext } from '../executor/statement.js';
 
 export interface StreamedResult {
   readonly columns: readonly ResultColumn[];

@@ -2,12 +2,12 @@ import type { Environment } from '../catalog/environment.js';
 import type { Catalog } from '../didgets/catalog.js';
 import type { RoleDidget, SetDidget } from '../didgets/records.js';
 import type { Transaction } from '../didgets/transaction.js';
-import { objectNames } from '../planner/functions/system/object-names.js';
+import { objectNames } from '../functions/system/object-names.js';
 import type { FormatContext, ObjectNames } from '../types/format-context.js';
 import type { Notice } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
-import { Channels } from './live/channels.js';
-import { notify } from './live/notify.js';
+import { Channels } from '../commands/notify/channels.js';
+import { notify } from '../commands/notify/notify.js';
 import type { SessionState } from './session-state.js';
 
 /** What a statement knows of its session. One is made for each statement, so it does no work until it is asked. */

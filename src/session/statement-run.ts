@@ -5,17 +5,17 @@ import { StaleCatalog } from '../didgets/transaction.js';
 import { collectRows } from '../engine/value-rows.js';
 import { RowsNeeded } from '../planner/bind/index.js';
 import { parseOwn } from '../planner/parse/parse.js';
-import type { Routine } from '../planner/registry/routine.js';
+import type { Routine } from '../functions/registry/routine.js';
 import { currentTimestamp } from '../types/datetime/index.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
 import { bulkRoutineBody, findHandler, routineBody } from './features.js';
-import { readTextParameters, type Parameter } from './parameters.js';
-import { supplyRows } from './queries/index.js';
+import { readTextParameters, type Parameter } from '../executor/parameters.js';
+import { supplyRows } from '../executor/index.js';
 import type { SessionState } from './session-state.js';
 import { StatementEnvironment } from './statement-environment.js';
-import type { Description, QueryResult, StatementContext, StatementResult } from './statement.js';
+import type { Description, QueryResult, StatementContext, StatementResult } from '../executor/statement.js';
 import type { BeforeCommit } from './transaction-block.js';
 
 /** What a statement shares with the statements that it runs. */

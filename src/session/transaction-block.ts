@@ -1,11 +1,11 @@
 import type { PodClient, Transaction } from '../didgets/transaction.js';
 import { currentTimestamp } from '../types/datetime/index.js';
 import { PgError } from '../types/pg-error.js';
-import { runOnCommitActions } from './commands/temporary.js';
+import { runOnCommitActions } from './statements/temporary.js';
 import { features } from './features.js';
 import type { Portals } from './portals.js';
 import type { SessionSettings, SettingValues } from './settings/session-settings.js';
-import type { StatementContext } from './statement.js';
+import type { StatementContext } from '../executor/statement.js';
 
 /** No statement can name it. */
 const UNNAMED = '';

@@ -1,7 +1,7 @@
 import type { WireFormat } from '../engine/rows.js';
-import type { ClientEncoding } from '../session/client-encoding.js';
-import { checkParameterCount } from '../session/parameters.js';
-import { isTextInBinary, requireFlatBinary } from '../session/row-writer.js';
+import type { ClientEncoding } from '../commands/copy/client-encoding.js';
+import { checkParameterCount } from '../executor/parameters.js';
+import { isTextInBinary, requireFlatBinary } from '../commands/copy/row-writer.js';
 import { parseBinary } from '../types/binary-form.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';

@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
 import type { WireFormat } from '../engine/rows.js';
-import { ClientEncoding } from '../session/client-encoding.js';
+import { ClientEncoding } from '../commands/copy/client-encoding.js';
 
-import type { Notification, ResultColumn } from '../session/statement.js';
+import type { Notification, ResultColumn } from '../executor/statement.js';
 import { ByteWriter } from '../types/byte-writer.js';
 import type { ErrorFields, Notice, PgError } from '../types/pg-error.js';
 import { baseType } from '../types/pg-type.js';

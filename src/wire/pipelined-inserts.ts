@@ -1,4 +1,4 @@
-import type { ClientEncoding } from '../session/client-encoding.js';
+import type { ClientEncoding } from '../commands/copy/client-encoding.js';
 import type { PreparedStatement } from '../session/portals.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { workbook } from '../import/workbook.js';
+import { workbook } from '../formats/workbook.js';
 import { PASSWORD, startPostgres } from '../support/postgres.js';
 import { connected } from '../support/client.js';
 import { eventually, journey, rowsOf, textOf } from './journey.js';

@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 import { chromium, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
 import { startBrowser, type BrowserOptions } from '../../src/browser/server.js';
 import { Pod } from '../../src/didgets/pod.js';
-import { loadDemo } from '../../src/library/demo/index.js';
+import { loadDemo } from '../../src/server/demo/index.js';
 import { Sessions } from '../../src/session/sessions.js';
 import { PASSWORD } from '../support/postgres.js';
 

@@ -1,5 +1,5 @@
-import { allCasts, allRoutines, signatureOf } from '../../src/planner/registry/registry.js';
-import type { Routine } from '../../src/planner/registry/routine.js';
+import { allCasts, allRoutines, signatureOf } from '../../src/functions/registry/registry.js';
+import type { Routine } from '../../src/functions/registry/routine.js';
 import type { PgType } from '../../src/types/pg-type.js';
 import { Random } from '../support/random/random.js';
 import { edgeValues } from './edge-values.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { allCasts, allRoutines, signatureOf } from '../../src/planner/registry/registry.js';
-import type { Routine } from '../../src/planner/registry/routine.js';
+import { allCasts, allRoutines, signatureOf } from '../../src/functions/registry/registry.js';
+import type { Routine } from '../../src/functions/registry/routine.js';
 import { functionsPage } from '../../tools/functions-page.js';
 import { connected, textRows } from '../support/client.js';
 import { startPostgres } from '../support/postgres.js';

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { z } from 'zod';
-import { csvFormat } from '../../connectors/files/write/csv.js';
-import { jsonFormat } from '../../connectors/files/write/json.js';
+import { csvFormat } from '../../formats/write/csv.js';
+import { jsonFormat } from '../../formats/write/json.js';
 import type { StreamedResult } from '../../session/session.js';
 import { baseType, type Field } from '../../types/pg-type.js';
 import { readJson, send } from '../http.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { importFiles, type ImportOptions } from '../../connectors/files/index.js';
+import { importFiles, type ImportOptions } from '../../formats/index.js';
 import { sessionLink } from '../../session/load-links.js';
 import { parseQualifiedName } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';

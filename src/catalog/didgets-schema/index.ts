@@ -2,13 +2,13 @@ import type { Field } from '../../types/pg-type.js';
 import type { RowSource } from '../row-source.js';
 import type { SystemRelation } from '../system-relation.js';
 import { DEFINITIONS } from './definitions.js';
-import { IMPORTS } from './imports.js';
-import { MARKERS } from './markers.js';
+import { IMPORTS } from '../../features/sync/imports-relation.js';
+import { MARKERS } from '../../features/workflows/markers-relation.js';
 import { RECORDS } from './records.js';
-import { STORE_RELATIONS } from './store.js';
-import { TASK_RELATIONS } from './tasks.js';
-import { TRIGGER_BINDINGS } from './trigger-bindings.js';
-import { VALUES } from './values.js';
+import { STORE_RELATIONS } from '../../features/files/relations.js';
+import { TASK_RELATIONS } from '../../features/workflows/relations.js';
+import { TRIGGER_BINDINGS } from '../../features/live/triggers/bindings-relation.js';
+import { VALUES } from '../../features/live/values-relation.js';
 
 export interface DidgetsRelation {
   readonly name: string;

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { withConnectionFlags, type ConnectionFlags } from '../connected.js';
 import { counted } from '../report.js';
-import { chosenFiles, fileCondition, fullTagValues, withFileChoice, type FileChoice } from '../store/choose-files.js';
-import { changes, countChanges, lists, text } from '../store/sql-command.js';
-import type { AddFlags } from '../store/transfer-files.js';
+import { chosenFiles, fileCondition, fullTagValues, withFileChoice, type FileChoice } from '../files/choose-files.js';
+import { changes, countChanges, lists, text } from '../files/sql-command.js';
+import type { AddFlags } from '../files/transfer-files.js';
 
 export function addFiles(program: Command): void {
   const files = program.command('files').description('keep files in the pod, and get them back');
@@ -17,7 +17,7 @@ export function addFiles(program: Command): void {
     .option('--run <name>', 'run this drop zone, trigger or workflow on the new and changed ones')
     .option('--no-links', 'do not follow symbolic links');
   withConnectionFlags(add).action(async (paths: string[], flags: AddFlags) =>
-    (await import('../store/transfer-files.js')).addFiles(paths, flags),
+    (await import('../files/transfer-files.js')).addFiles(paths, flags),
   );
 
   const get = withFileChoice(files.command('get').description('write files into a folder'))
@@ -26,7 +26,7 @@ export function addFiles(program: Command): void {
   withConnectionFlags(get).action(async (names: string[], flags: ConnectionFlags & FileChoice & { to: string }) => {
     const condition = fileCondition(names, flags);
     if (condition === undefined) throw new Error('name some files, or give --all');
-    await (await import('../store/transfer-files.js')).getFiles(condition, flags);
+    await (await import('../files/transfer-files.js')).getFiles(condition, flags);
   });
 
   lists(

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { counted } from '../report.js';
-import { chosenFiles, withFileChoice, type FileChoice } from '../store/choose-files.js';
-import { changes, countChanges, lists, text } from '../store/sql-command.js';
+import { chosenFiles, withFileChoice, type FileChoice } from '../files/choose-files.js';
+import { changes, countChanges, lists, text } from '../files/sql-command.js';
 
 type MemberChoice = FileChoice & { readonly subset?: string; readonly before?: string };
 

@@ -8,8 +8,8 @@ import {
   withFileChoice,
   type FileChoice,
   type TagValue,
-} from '../store/choose-files.js';
-import { changes, countChanges, lists, text } from '../store/sql-command.js';
+} from '../files/choose-files.js';
+import { changes, countChanges, lists, text } from '../files/sql-command.js';
 
 const NAMED = 'JOIN didgets.records USING (id)';
 

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import { chosenFiles, withFileChoice, type FileChoice } from '../store/choose-files.js';
-import { changes, lists, text } from '../store/sql-command.js';
+import { chosenFiles, withFileChoice, type FileChoice } from '../files/choose-files.js';
+import { changes, lists, text } from '../files/sql-command.js';
 
 type Coverage = FileChoice & { readonly table?: string; readonly column?: string; readonly key?: string };
 

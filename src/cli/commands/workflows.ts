@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { commaList, wholeNumber } from '../flags.js';
 import { counted } from '../report.js';
-import { fileCondition, fullTagValues, withFileChoice, type FileChoice, type TagValue } from '../store/choose-files.js';
-import { changes, lists, text, texts } from '../store/sql-command.js';
+import { fileCondition, fullTagValues, withFileChoice, type FileChoice, type TagValue } from '../files/choose-files.js';
+import { changes, lists, text, texts } from '../files/sql-command.js';
 
 type Flags<Name extends string> = Readonly<Partial<Record<Name | 'description', string>>>;
 type ZoneFlags = Flags<'set' | 'loadInto' | 'definition'> & { readonly accept?: string[]; readonly tag?: TagValue[] };

@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
 import { T } from '../../types/builtin-types.js';
 import type { Catalog, Table } from '../catalog.js';
-import { isIncremental } from '../changes/followers.js';
+import { isIncremental } from '../changes/dependents.js';
 import { imageList } from '../changes/table-changes.js';
 import { counterId } from '../counters.js';
 import { physicalTable } from '../physical-names.js';
 import type { Pod } from '../pod.js';
 import { BOOTSTRAP_ROLE, type Didget } from '../records.js';
 import type { Transaction } from '../transaction.js';
-import { surveyDigits } from '../write/digits.js';
+import { surveyDigits } from '../write/precision-statistics.js';
 import type { WriteTarget } from '../write/write-context.js';
 import { fileError } from './file-system.js';
 import { readBackup, type UnpackedBackup } from './restore.js';

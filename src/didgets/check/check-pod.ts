@@ -1,7 +1,7 @@
 import { physicalType } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
-import { pairsByKey, sidesOf, tagOf, VALUE } from '../by-value/side.js';
+import { pairsByKey, sidesOf, tagOf, VALUE } from '../value-index/value-index.js';
 import type { Catalog, Table } from '../catalog.js';
 import type { RuleCompiler } from '../change-set.js';
 import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
@@ -9,7 +9,7 @@ import { OWN_TABLES, readRecordsSql } from '../pod-format.js';
 import type { Pod } from '../pod.js';
 import type { Didget } from '../records.js';
 import type { Transaction } from '../transaction.js';
-import { covers, digitsOf, measureDigits } from '../write/digits.js';
+import { covers, digitsOf, measureDigits } from '../write/precision-statistics.js';
 import type { Rule } from '../write/validate.js';
 import { describeRecord, findRecordProblems, type Problem } from './check-records.js';
 

@@ -4,7 +4,7 @@ import { PodTransaction } from './pod-transaction.js';
 import type { TransactionOwner } from './reading-transaction.js';
 import { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
-import { Workspace } from './workspace.js';
+import { Workspace } from './transaction-state.js';
 
 export class Client implements PodClient, TransactionOwner {
   readonly workspace: Workspace;

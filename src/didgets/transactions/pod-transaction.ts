@@ -2,7 +2,7 @@ import { PgError } from '../../types/pg-error.js';
 import { isTable, type Table } from '../catalog.js';
 import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
 import { ChangeLog } from '../changes/change-log.js';
-import { isFollowed } from '../changes/followers.js';
+import { isFollowed } from '../changes/dependents.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { ByValueState, Digits, Didget, TableDidget, TagDidget } from '../records.js';
 import { tableSizes } from '../table-sizes.js';

@@ -9,12 +9,12 @@ import type { Stage } from '../change-set.js';
 import { SIDE_NAME, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import { StaleCatalog, type Isolation, type RowSource } from '../transaction.js';
-import { digitsOf } from '../write/digits.js';
+import { digitsOf } from '../write/precision-statistics.js';
 import type { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
 import { concurrentUpdate, Snapshot } from './snapshot.js';
 import { readsOnlyConstants } from './stages.js';
-import type { Workspace } from './workspace.js';
+import type { Workspace } from './transaction-state.js';
 
 /** What outlives a client's transactions. */
 export interface TransactionOwner {

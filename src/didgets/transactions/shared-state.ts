@@ -1,13 +1,13 @@
 import type { EngineConnection } from '../../engine/connection.js';
 import type { Engine } from '../../engine/engine.js';
 import { FairQueue } from '../../engine/fair-queue.js';
-import type { SideSorter } from '../by-value/sorter.js';
+import type { SideSorter } from '../value-index/sorter.js';
 import { CommitFeed, type Commit } from '../changes/commit-feed.js';
 import type { Counters } from '../counters.js';
 import { addMarksSql, readCatalogVersion, storeRecordsSql } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { Didget } from '../records.js';
-import { WriterTurn } from './writer-turn.js';
+import { WriterTurn } from './write-lock.js';
 
 /** A reader looks its catalog up just after taking its snapshot, so a short history is enough. */
 const CATALOGS_KEPT = 8;

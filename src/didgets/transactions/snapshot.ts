@@ -2,7 +2,7 @@ import { PgError } from '../../types/pg-error.js';
 import { readCatalogVersion } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { SharedState } from './shared-state.js';
-import type { Workspace } from './workspace.js';
+import type { Workspace } from './transaction-state.js';
 
 export function concurrentUpdate(detail: string): PgError {
   return new PgError('serialization_failure', 'could not serialize access due to concurrent update', {

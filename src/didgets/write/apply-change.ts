@@ -1,10 +1,10 @@
 import { literal } from '../../engine/literal.js';
-import { followChange } from '../by-value/follow-change.js';
+import { followChange } from '../value-index/maintain-index.js';
 import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
 import type { Column, Table } from '../catalog.js';
-import { followDigits } from './digits.js';
+import { followDigits } from './precision-statistics.js';
 import { columnsOf, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;

@@ -1,7 +1,7 @@
 import { literal } from '../../engine/literal.js';
 import { physicalType } from '../../engine/physical-type.js';
-import { is3D, isSortable, pairsSql, sideOf, VALUE } from '../by-value/side.js';
-import { hintOf } from '../by-value/text-window.js';
+import { is3D, isSortable, pairsSql, sideOf, VALUE } from '../value-index/value-index.js';
+import { hintOf } from '../value-index/text-window.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import { physicalColumn, physicalTable } from '../physical-names.js';
 import type { Value } from '../../types/value.js';

@@ -1,6 +1,6 @@
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
-import { isSortable } from '../by-value/side.js';
+import { isSortable } from '../value-index/value-index.js';
 import type { Table } from '../catalog.js';
 import { physicalColumn } from '../physical-names.js';
 import type { IndexDidget, StoredSql } from '../records.js';

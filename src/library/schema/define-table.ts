@@ -1,10 +1,10 @@
 import type { Relation } from '../../didgets/catalog.js';
-import { primaryKeyOf } from '../../session/live/watchers/watch-scope.js';
-import type { StatementContext } from '../../session/statement.js';
+import { primaryKeyOf } from '../../features/live/watchers/watch-scope.js';
+import type { StatementContext } from '../../executor/statement.js';
 import { T } from '../../types/builtin-types.js';
 import { parseQualifiedName, quoteIdentifier, truncateName } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
-import { findRelation } from '../store/table-sql.js';
+import { findRelation } from '../tables/table-sql.js';
 import { columnsOf, type ColumnPlan } from './columns.js';
 import { invalidSchema, type JsonSchema } from './json-schema.js';
 

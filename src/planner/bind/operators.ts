@@ -1,7 +1,7 @@
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { baseType, type PgType } from '../../types/pg-type.js';
-import { routinesNamed } from '../registry/registry.js';
+import { routinesNamed } from '../../functions/registry/registry.js';
 import type { Call, Expression } from '../tree/expression.js';
 import { applySignature, bestMatches, exactMatch, type Candidate } from './overloads.js';
 import type { Scope } from './scope.js';

@@ -1,6 +1,6 @@
 import { T } from '../../types/builtin-types.js';
 import { baseType, type PgType } from '../../types/pg-type.js';
-import type { Routine } from '../registry/routine.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import type { Expression } from '../tree/expression.js';
 import { canCoerce, coerce } from './coercion.js';
 import { instantiate, resolvePolymorphic } from './polymorphism.js';

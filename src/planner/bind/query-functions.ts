@@ -1,7 +1,7 @@
 import type { Environment } from '../../catalog/environment.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Row } from '../../types/value.js';
-import type { SqlRoutine } from '../registry/sql-routine.js';
+import type { SqlRoutine } from '../../functions/registry/sql-routine.js';
 import { reference, select } from '../tree/build.js';
 import type { Call } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';

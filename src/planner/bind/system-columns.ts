@@ -1,7 +1,7 @@
 import type { Relation } from '../../didgets/catalog.js';
 import { T } from '../../types/builtin-types.js';
 import { unsupported } from '../../types/pg-error.js';
-import { routineWithSignature } from '../registry/registry.js';
+import { routineWithSignature } from '../../functions/registry/registry.js';
 import { constant, reference } from '../tree/build.js';
 import type { Slot } from '../tree/expression.js';
 import type { ScopeColumn } from './scope.js';

@@ -1,4 +1,4 @@
-import { is3D, pairsSql, rowsIn, tagOf } from '../../didgets/by-value/side.js';
+import { is3D, pairsSql, rowsIn, tagOf } from '../../didgets/value-index/value-index.js';
 import type { Column } from '../../didgets/catalog.js';
 import { physicalTable, ROW_KEY, rowKeyTest } from '../../didgets/physical-names.js';
 import type { ByValueState } from '../../didgets/records.js';

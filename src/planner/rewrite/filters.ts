@@ -1,5 +1,5 @@
 import type { Column } from '../../didgets/catalog.js';
-import type { Routine } from '../registry/routine.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { conjuncts } from '../tree/build.js';
 import type { Expression, Slot } from '../tree/expression.js';
 import type { Join, Query, Select, Source, TableSource } from '../tree/query.js';

@@ -1,5 +1,5 @@
-import { VALUE, valueTypeOf } from '../../didgets/by-value/side.js';
-import { hintOf, type TextHint } from '../../didgets/by-value/text-window.js';
+import { VALUE, valueTypeOf } from '../../didgets/value-index/value-index.js';
+import { hintOf, type TextHint } from '../../didgets/value-index/text-window.js';
 import type { Operand } from '../../engine/operand.js';
 import type { Value } from '../../types/value.js';
 import type { DuckDbEmitter } from '../emit/duckdb/index.js';

@@ -1,6 +1,6 @@
 import type { PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
-import type { Routine } from '../registry/routine.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import type { Query } from './query.js';
 
 /** A column that some part of a statement produces. Its id is unique in the statement, views included. */

@@ -1,6 +1,6 @@
 import type { SettingRow } from '../../catalog/environment.js';
 import { resolveTimeZone } from '../../types/datetime/index.js';
-import { encodingName } from '../client-encoding.js';
+import { encodingName } from '../../commands/copy/client-encoding.js';
 import { dateStyle, invalidValue, readBoolean, readNumber, searchPathNames, type Unit } from './values.js';
 
 export interface SettingDefinition extends Pick<SettingRow, 'name' | 'type' | 'context' | 'description' | 'choices'> {

@@ -1,5 +1,5 @@
 import { Copy, Filter, Maximize2, Pencil, Rows3, Trash2 } from 'lucide-react';
-import { csvLine } from '../../../connectors/files/write/csv.js';
+import { csvLine } from '../../../formats/write/csv.js';
 import type { Cell } from '../../protocol.js';
 import { copy } from '../ui/layout.js';
 import { openDialog, type MenuGroups } from '../ui/overlays.js';

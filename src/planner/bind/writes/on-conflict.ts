@@ -2,7 +2,7 @@ import type { OnConflictClause } from '@pgsql/types';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Row } from '../../../types/value.js';
-import { routineWithSignature } from '../../registry/registry.js';
+import { routineWithSignature } from '../../../functions/registry/registry.js';
 import { allOf, anyOf, conjuncts, constant, is, not, reference, select } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
 import type { LeafSource, Query, Source } from '../../tree/query.js';

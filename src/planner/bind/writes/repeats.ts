@@ -1,6 +1,6 @@
 import { T } from '../../../types/builtin-types.js';
 import type { PgError } from '../../../types/pg-error.js';
-import { routineWithSignature } from '../../registry/registry.js';
+import { routineWithSignature } from '../../../functions/registry/registry.js';
 import { constant, reference, select } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';

@@ -3,15 +3,15 @@ import { recordOf } from '../../../types/builtin-types.js';
 import { arrayOf } from '../../../types/pg-type.js';
 import type { Row, Value } from '../../../types/value.js';
 import { unsupported } from '../../../types/pg-error.js';
-import type { CallSite, Lowering } from '../../registry/routine.js';
+import type { CallSite, Lowering } from '../../../functions/registry/routine.js';
 import type { AggregateCall, WindowCall } from '../../tree/expression.js';
 import { javaScriptOf, loweredAs, loweringFor, polymorphicInTextForm } from './calls.js';
-import { recordSql } from './containers.js';
+import { recordSql } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { emitExpression } from './expressions.js';
 import { isName } from './marks.js';
-import { asTextForm, formless, varyingScale, withDisplayScale } from './numeric-forms.js';
+import { asTextForm, formless, varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import type { Expression } from '../../tree/expression.js';
 import type { Layer } from './rows.js';
 

@@ -2,15 +2,15 @@ import type { Operand } from '../../../engine/operand.js';
 import { unsupported } from '../../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
-import { routineWithSignature } from '../../registry/registry.js';
-import type { CallSite, CastRule, Evaluate, Implementation, Lowering, Routine } from '../../registry/routine.js';
+import { routineWithSignature } from '../../../functions/registry/registry.js';
+import type { CallSite, CastRule, Evaluate, Implementation, Lowering, Routine } from '../../../functions/registry/routine.js';
 import { castExactly } from './casts.js';
-import { elementOf } from './containers.js';
+import { elementOf } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { comparableKeys, keyOf } from './keys.js';
 import { VOLATILE } from './marks.js';
-import { asTextForm, formless, relabel } from './numeric-forms.js';
+import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
 
 type Run = (...args: Value[]) => Value;
 

@@ -2,12 +2,12 @@ import type { Operand } from '../../../engine/operand.js';
 import { baseType, numericForm, withTypmod, type PgType } from '../../../types/pg-type.js';
 import { applyTypmod } from '../../../types/typmod.js';
 import type { Value } from '../../../types/value.js';
-import { castRule } from '../../registry/registry.js';
+import { castRule } from '../../../functions/registry/registry.js';
 import { emitCall } from './calls.js';
-import { elementOf, fieldsOf, fieldTypes, recordSql } from './containers.js';
+import { elementOf, fieldsOf, fieldTypes, recordSql } from '../../../functions/lowering/containers.js';
 import { typed, type Context } from './context.js';
 import { convertForm, toTextForm } from './convert-form.js';
-import { asTextForm, formless, relabel } from './numeric-forms.js';
+import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
 import { castThroughText } from './text-casts.js';
 
 const FRACTION_DIGITS = 6;

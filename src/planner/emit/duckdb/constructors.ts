@@ -3,10 +3,10 @@ import { recordOf } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
 import { arrayOf, baseType, type PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
-import { elementOf, fieldsOf, recordSql } from './containers.js';
+import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
-import { formless } from './numeric-forms.js';
+import { formless } from '../../../functions/lowering/numeric-forms.js';
 
 /** Expressions that build arrays and records, and take them apart. */
 

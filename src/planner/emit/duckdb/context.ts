@@ -6,11 +6,11 @@ import { physicalType } from '../../../engine/physical-type.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
-import type { Evaluate } from '../../registry/routine.js';
+import type { Evaluate } from '../../../functions/registry/routine.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import { COSTLY, FOREIGN, isRepeatable, VOLATILE } from './marks.js';
-import { displayScale, formOfValue, inForm, withDisplayScale } from './numeric-forms.js';
+import { displayScale, formOfValue, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 
 export interface EmitOptions {
   readonly env: Environment;

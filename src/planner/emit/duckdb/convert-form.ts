@@ -22,7 +22,7 @@ import {
   withDecimals,
   withDisplayScale,
   type DecimalForm,
-} from './numeric-forms.js';
+} from '../../../functions/lowering/numeric-forms.js';
 
 /** A numeric in another form. A decimal form with fewer decimals rounds it, and one that is too narrow refuses it. */
 export function convertForm(context: Context, operand: Operand, to: NumericForm): Operand {

@@ -11,7 +11,7 @@ import { emitArray, emitField, emitRow, emitSlice, emitSubscript } from './const
 import type { Context } from './context.js';
 import { connect, emitDistinct, emitInOrder, emitIsTest, negate } from './logic.js';
 import { narrowed } from './narrowing.js';
-import { formless } from './numeric-forms.js';
+import { formless } from '../../../functions/lowering/numeric-forms.js';
 import { emitQuantifiedSubquery, emitSubquery } from './subqueries.js';
 
 export function emitExpression(context: Context, node: Expression): Operand {

@@ -8,7 +8,7 @@ import { aggregateInputs, lowerAggregate } from './aggregates.js';
 import type { Context } from './context.js';
 import { emitExpression } from './expressions.js';
 import { groupKey, keyOf, sortSql } from './keys.js';
-import { varyingScale, withDisplayScale } from './numeric-forms.js';
+import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { Layer, selectSql, type Clauses } from './rows.js';
 import { expandSets } from './set-returning.js';
 import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';

@@ -7,7 +7,7 @@ import { Context, type EmitOptions } from './context.js';
 import { convertForm, toTextForm } from './convert-form.js';
 import { emitExpression } from './expressions.js';
 import { keysAcrossTypes } from './logic.js';
-import { ownText, relabel, varyingScale } from './numeric-forms.js';
+import { ownText, relabel, varyingScale } from '../../../functions/lowering/numeric-forms.js';
 import { emitQuery } from './queries.js';
 import { selectSql } from './rows.js';
 import { slotCollector } from '../../tree/slots.js';

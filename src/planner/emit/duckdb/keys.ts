@@ -2,7 +2,7 @@ import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { baseType, MAX_DECIMAL_DIGITS, type PgType } from '../../../types/pg-type.js';
-import { elementOf, fieldsOf, recordSql } from './containers.js';
+import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
 import { convertForm, toTextForm } from './convert-form.js';
 import {
@@ -14,7 +14,7 @@ import {
   formOf,
   wholeDigits,
   withoutTrailingZeros,
-} from './numeric-forms.js';
+} from '../../../functions/lowering/numeric-forms.js';
 import { canonicalJsonb, inetSortText, jsonbSortText, timetzSortText } from './sort-text.js';
 
 /** A key for order also serves for equality. One for equality alone is often cheaper. */

@@ -1,12 +1,12 @@
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Value } from '../../../types/value.js';
-import { castRule } from '../../registry/registry.js';
+import { castRule } from '../../../functions/registry/registry.js';
 import { is } from '../../tree/build.js';
 import type { Expression, IsTest, Logical } from '../../tree/expression.js';
 import { baseType } from '../../../types/pg-type.js';
 import { emitCast } from './casts.js';
-import { fieldsOf } from './containers.js';
+import { fieldsOf } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
 import { emitGuarded } from './guarded.js';
 import { comparableKeys, type Purpose } from './keys.js';

@@ -11,7 +11,7 @@ import {
   wholeDigits,
   withDisplayScale,
   type DecimalForm,
-} from './numeric-forms.js';
+} from '../../../functions/lowering/numeric-forms.js';
 
 /**
  * The engine computes with decimals of up to 18 digits many times faster than with wider ones, and with text not at

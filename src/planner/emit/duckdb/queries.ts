@@ -6,7 +6,7 @@ import { toTextForm } from './convert-form.js';
 import { emitExpression } from './expressions.js';
 import { sortSql } from './keys.js';
 import { FOREIGN, VOLATILE } from './marks.js';
-import { asTextForm } from './numeric-forms.js';
+import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
 import { applyPaging } from './paging.js';
 import { asTable, selectSql, type Rows } from './rows.js';
 import { emitSelect } from './select.js';

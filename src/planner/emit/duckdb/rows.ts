@@ -1,7 +1,7 @@
 import type { Operand } from '../../../engine/operand.js';
 import type { Context } from './context.js';
 import { isName } from './marks.js';
-import { varyingScale, withDisplayScale } from './numeric-forms.js';
+import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 
 /** The clauses of an engine SELECT, but for its select list. */
 export interface Clauses {

@@ -11,7 +11,7 @@ import { emitCondition, emitExpression } from './expressions.js';
 import { emitGrouping } from './grouping.js';
 import { groupKey, sortSql } from './keys.js';
 import { isName } from './marks.js';
-import { varyingScale, withDisplayScale } from './numeric-forms.js';
+import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { applyPaging } from './paging.js';
 import { enclose, Layer, selectSql, type Clauses, type Rows } from './rows.js';
 import { expandSets, returnsSet } from './set-returning.js';

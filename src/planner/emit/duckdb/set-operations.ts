@@ -5,7 +5,7 @@ import type { Query, SetOperation } from '../../tree/query.js';
 import type { Context } from './context.js';
 import { convertForm } from './convert-form.js';
 import { groupKey } from './keys.js';
-import { commonForm, displayScale, inForm, withDisplayScale } from './numeric-forms.js';
+import { commonForm, displayScale, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { emitQuery } from './queries.js';
 import { enclose, selectSql, type Rows } from './rows.js';
 import { distinctRows } from './select.js';

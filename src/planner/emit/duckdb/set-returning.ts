@@ -4,7 +4,7 @@ import type { Call, Expression } from '../../tree/expression.js';
 import type { FunctionSource } from '../../tree/query.js';
 import { findExpression, transformer } from '../../tree/traverse.js';
 import { loweringFor } from './calls.js';
-import { elementOf, fieldsOf } from './containers.js';
+import { elementOf, fieldsOf } from '../../../functions/lowering/containers.js';
 import { typed, type Context } from './context.js';
 import { emitCallNode, emitExpression } from './expressions.js';
 import { Layer, type Clauses } from './rows.js';

@@ -1,5 +1,5 @@
 import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
-import { digitsOf } from '../../../didgets/write/digits.js';
+import { digitsOf } from '../../../didgets/write/precision-statistics.js';
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';

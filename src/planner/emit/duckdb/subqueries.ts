@@ -1,7 +1,7 @@
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
-import type { Routine } from '../../registry/routine.js';
+import type { Routine } from '../../../functions/registry/routine.js';
 import type { QuantifiedSubquery, Subquery } from '../../tree/expression.js';
 import { emitCall } from './calls.js';
 import { typed, type Context } from './context.js';
@@ -9,7 +9,7 @@ import { toTextForm } from './convert-form.js';
 import { emitExpression } from './expressions.js';
 import { boolean, connect, keysAcrossTypes } from './logic.js';
 import { FOREIGN, SUBQUERY } from './marks.js';
-import { withOwnText } from './numeric-forms.js';
+import { withOwnText } from '../../../functions/lowering/numeric-forms.js';
 import { emitQuery } from './queries.js';
 import { asTable, selectSql } from './rows.js';
 

@@ -6,7 +6,7 @@ import { formatText, parseText } from '../../../types/text-form.js';
 import type { Value } from '../../../types/value.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
-import { asTextForm } from './numeric-forms.js';
+import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
 
 const STRINGS = new Set<TypeKind>(['text', 'varchar', 'bpchar']);
 const HELD_AS_TEXT = new Set<TypeKind>([...STRINGS, 'name', 'char', 'json', 'jsonb', 'enum', 'timetz', 'unknown']);

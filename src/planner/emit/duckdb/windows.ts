@@ -8,7 +8,7 @@ import { raise, type Context } from './context.js';
 import { emitExpression } from './expressions.js';
 import { comparableKeys, groupKey, keyOf, sortSql } from './keys.js';
 import { isRepeatable } from './marks.js';
-import { formOf } from './numeric-forms.js';
+import { formOf } from '../../../functions/lowering/numeric-forms.js';
 import { Layer, type Clauses } from './rows.js';
 
 /** No partition has more rows, and sums of it cannot overflow. */

@@ -2,7 +2,7 @@ import { DEFAULT_FORMAT, type FormatContext } from '../../../types/format-contex
 import type { PgType } from '../../../types/pg-type.js';
 import { formatText } from '../../../types/text-form.js';
 import type { Value } from '../../../types/value.js';
-import { objectNames } from '../../functions/system/object-names.js';
+import { objectNames } from '../../../functions/system/object-names.js';
 import type { Printer } from './printer.js';
 
 /** A literal with a cast to its type: `needed` only where the bare literal would have another type. */

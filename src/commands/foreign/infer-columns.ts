@@ -1,0 +1,34 @@
+import type { Environment } from '../../catalog/environment.js';
+import type { SourceColumn } from '../../connectors/connector.js';
+import { localNames } from '../../types/local-names.js';
+import { T } from '../../types/builtin-types.js';
+import { formatType } from '../../types/typmod.js';
+import { SYSTEM_COLUMNS } from '../ddl/tables/columns.js';
+import type { InferredColumn } from './define-foreign-table.js';
+
+export interface Inference {
+  readonly keepCase?: boolean;
+  readonly tinyintAsBoolean?: boolean;
+}
+
+/** Names a source's columns, and tells of each whose type a pod lacks. */
+export function inferColumns(
+  table: string,
+  columns: readonly SourceColumn[],
+  { keepCase = false, tinyintAsBoolean }: Inference,
+  env: Environment,
+): InferredColumn[] {
+  const names = localNames(
+    columns.map(({ name }) => name),
+    keepCase,
+    SYSTEM_COLUMNS,
+  );
+  return columns.map((source, index) => {
+    const name = names[index];
+    if (source.substitute) {
+      const message = `column "${name}" of "${table}": type ${source.declared} is read as ${formatType(source.type)}`;
+      env.notice({ severity: 'NOTICE', message, column: name });
+    }
+    return { name, source, type: tinyintAsBoolean && source.declared.startsWith('tinyint(1)') ? T.bool : undefined };
+  });
+}

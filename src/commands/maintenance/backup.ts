@@ -1,0 +1,60 @@
+import { isAbsolute } from 'node:path';
+import type { Environment } from '../../catalog/environment.js';
+import { backUp, FORMS } from '../../didgets/backup/index.js';
+import type { Table } from '../../didgets/catalog.js';
+import { checkPod } from '../../didgets/check/check-pod.js';
+import type { Transaction } from '../../didgets/transaction.js';
+import { PgError } from '../../types/pg-error.js';
+import type { Row } from '../../types/value.js';
+import type { Feature } from '../../session/feature.js';
+import { ruleCompiler } from '../../executor/index.js';
+import type { StatementContext } from '../../executor/statement.js';
+
+export const maintenanceFeature: Feature = { routines: { 'didgets.backup': backup, 'didgets.check_pod': check } };
+
+function requireSuperuser({ env }: StatementContext, action: string): void {
+  if (!env.user.superuser) throw new PgError('insufficient_privilege', `must be superuser to ${action}`);
+}
+
+async function backup(
+  context: StatementContext,
+  path: string | null,
+  formName: string | null,
+  partSize: bigint | null,
+  replace: boolean | null,
+): Promise<bigint> {
+  requireSuperuser(context, 'back up the pod');
+  if (path === null || !isAbsolute(path)) throw new PgError('invalid_name', 'a backup needs an absolute path');
+  const form = FORMS.find((name) => name === formName);
+  if (formName !== null && !form) {
+    throw new PgError('invalid_parameter_value', `unknown form of backup "${formName}"`, {
+      hint: `The forms are ${FORMS.join(', ')}.`,
+    });
+  }
+  const bytes = await backUp(context.pod, path, {
+    form,
+    partSize: partSize === null ? undefined : Number(partSize),
+    replace: replace === true,
+    signal: context.env.signal,
+  });
+  return BigInt(bytes);
+}
+
+async function check(context: StatementContext): Promise<Row[]> {
+  requireSuperuser(context, 'check the pod');
+  const problems = await checkPod(context.pod, {
+    signal: context.env.signal,
+    rulesFor: (table, transaction) => {
+      const env = besideTable(context.env, table, transaction);
+      return ruleCompiler(Object.create(context, { env: { value: env } }) as StatementContext);
+    },
+  });
+  return problems.map(({ object, problem }) => [object, problem]);
+}
+
+/** A table's constraints name things in its own database, which need not be the session's. */
+function besideTable(env: Environment, table: Table, transaction: Transaction): Environment {
+  const { catalog } = transaction;
+  const database = catalog.get(table.schema.parent);
+  return { ...env, transaction, catalog, database: database?.type === 'set' ? database : env.database };
+}

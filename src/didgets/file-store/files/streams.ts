@@ -1,0 +1,69 @@
+import { T } from '../../../types/builtin-types.js';
+import { PgError } from '../../../types/pg-error.js';
+import { noSuchDidget } from '../links.js';
+import type { StoreWriter } from '../file-store-writer.js';
+import type { Store } from '../file-store.js';
+import type { Transaction } from '../../transaction.js';
+
+/** The most bytes in a row of `chunks`. The engine reads 2,048 rows at once, so this bounds its memory. */
+export const CHUNK_BYTES = 16 * 1024;
+const PIECE_BYTES = 8 * 1024 * 1024;
+
+export interface Stream {
+  readonly stream: bigint;
+  readonly size: bigint;
+}
+
+export interface StoredFile extends Stream {
+  readonly name: string;
+}
+
+export async function appendBytes(store: StoreWriter, { stream, size }: Stream, bytes: Uint8Array): Promise<void> {
+  const chunks = [];
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
+    chunks.push([stream, size + BigInt(at), bytes.subarray(at, at + CHUNK_BYTES)]);
+  await store.insert('chunks', chunks);
+}
+
+/** `rows` is a subquery of `stream` and all its `content`. */
+export async function writeStreams(store: StoreWriter, rows: string): Promise<void> {
+  const starts = `SELECT stream, content, unnest(range(0, octet_length(content), ${CHUNK_BYTES})) AS start FROM ${rows}`;
+  await store.insert('chunks', `SELECT stream, start, content[start + 1 : start + ${CHUNK_BYTES}] FROM (${starts})`);
+}
+
+/** A file that the role may read and that has bytes. */
+export async function requireStoredFile(store: Store, transaction: Transaction, id: bigint): Promise<StoredFile> {
+  const sql = `SELECT stream, size, name FROM ${store.files()} WHERE id = ${id}`;
+  const [row] = await transaction.rows(sql, [T.int8, T.int8, T.text]);
+  if (!row) throw noSuchDidget(id, 'file');
+  const [stream, size, name] = row as [bigint | null, bigint, string];
+  if (stream !== null) return { stream, size, name };
+  throw new PgError('object_not_in_prerequisite_state', `the bytes of file "${name}" are not in the pod`, {
+    detail: 'Only its record was registered.',
+  });
+}
+
+/** The bytes from `start` up to `end`, a few megabytes at a time. */
+export async function* readStream(
+  store: Store,
+  transaction: Transaction,
+  { stream, size }: Stream,
+  start = 0n,
+  end = size,
+): AsyncGenerator<Buffer> {
+  for (let from = start; from < end; from += BigInt(PIECE_BYTES)) {
+    const length = Math.min(Number(end - from), PIECE_BYTES);
+    const within = `start > ${from - BigInt(CHUNK_BYTES)} AND start < ${from + BigInt(length)}`;
+    const sql = `SELECT start, bytes FROM ${store.rows('chunks')} WHERE stream = ${stream} AND ${within}`;
+    const piece = Buffer.allocUnsafe(length);
+    let filled = 0;
+    for (const [at, bytes] of (await transaction.rows(sql, [T.int8, T.bytea])) as [bigint, Uint8Array][]) {
+      const offset = Number(at - from);
+      const part = bytes.subarray(Math.max(-offset, 0), length - offset);
+      piece.set(part, Math.max(offset, 0));
+      filled += part.length;
+    }
+    if (filled !== length) throw new PgError('data_corrupted', `some bytes of a file are missing after offset ${from}`);
+    yield piece;
+  }
+}

@@ -1,0 +1,77 @@
+import { createHash } from 'node:crypto';
+import { literal } from '../../../engine/literal.js';
+import { T } from '../../../types/builtin-types.js';
+import { noSuchDidget } from '../links.js';
+import type { StoreWriter } from '../file-store-writer.js';
+import type { Store } from '../file-store.js';
+import type { Transaction } from '../../transaction.js';
+import { putFiles } from './file-records.js';
+import { appendBytes, readStream, type Stream } from './streams.js';
+
+/** An upload that gains nothing for a day is cleared away by the next one that begins. */
+const ABANDONED_MICROS = 24n * 3600n * 1_000_000n;
+
+export interface FileFacts {
+  readonly path: string | null;
+  readonly modified: bigint | null;
+  readonly created: bigint | null;
+}
+
+const timestamp = (micros: bigint | null): string => literal(micros, T.timestamptz);
+
+export async function beginUpload(store: StoreWriter): Promise<bigint> {
+  store.require('INSERT');
+  const { now } = store.tools;
+  const abandoned = `SELECT id FROM ${store.rows('uploads')} WHERE touched < ${timestamp(now - ABANDONED_MICROS)}`;
+  for (const [id] of await store.transaction.rows(abandoned, [T.int8])) await discard(store, id as bigint);
+  const id = store.transaction.newId();
+  await store.insertKeyed('uploads', `SELECT ${id}, ${store.role}, 0, ${timestamp(now)}`);
+  return BigInt(id);
+}
+
+export async function requireUpload(store: Store, transaction: Transaction, id: bigint): Promise<Stream> {
+  const sql = `SELECT size FROM ${store.rows('uploads')} WHERE id = ${id} AND owner = ${store.role}`;
+  const [row] = await transaction.rows(sql, [T.int8]);
+  if (!row) throw noSuchDidget(id, 'upload');
+  return { stream: id, size: row[0] as bigint };
+}
+
+/** Gives the size so far. */
+export async function appendUpload(store: StoreWriter, id: bigint, bytes: Uint8Array): Promise<bigint> {
+  store.require('INSERT');
+  const upload = await requireUpload(store, store.transaction, id);
+  await appendBytes(store, upload, bytes);
+  const size = upload.size + BigInt(bytes.length);
+  await store.update('uploads', ['size', 'touched'], `SELECT ${id}, ${size}, ${timestamp(store.tools.now)}`);
+  return size;
+}
+
+export async function sha1Of(store: Store, transaction: Transaction, stream: Stream): Promise<string> {
+  const hash = createHash('sha1');
+  for await (const piece of readStream(store, transaction, stream)) hash.update(piece);
+  return hash.digest('hex');
+}
+
+/** Makes the upload a file's bytes, and gives the file's id. */
+export async function finishUpload(
+  store: StoreWriter,
+  { stream, size }: Stream,
+  sha1: string,
+  { path, modified, created }: FileFacts,
+): Promise<bigint> {
+  const file = `(SELECT 1 AS n, ${literal(path, T.text)} AS path, ${stream} AS stream, ${size} AS size,
+    '${sha1}' AS sha1, ${timestamp(modified ?? store.tools.now)} AS modified, ${timestamp(created)} AS created)`;
+  const [, id] = (await store.first(await putFiles(store, file), T.int8, T.int8))!;
+  await store.delete('uploads', `id = ${stream}`);
+  return id as bigint;
+}
+
+export async function cancelUpload(store: StoreWriter, id: bigint): Promise<void> {
+  await requireUpload(store, store.transaction, id);
+  await discard(store, id);
+}
+
+async function discard(store: StoreWriter, id: bigint): Promise<void> {
+  await store.delete('chunks', `stream = ${id}`);
+  await store.delete('uploads', `id = ${id}`);
+}

@@ -1,0 +1,120 @@
+import { storageOf } from '../../engine/physical-type.js';
+import { T } from '../../types/builtin-types.js';
+import type { Column, Table } from '../catalog.js';
+import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
+import type { SortedRun } from '../records.js';
+import type { WriteTarget } from '../write/write-context.js';
+import { is3D, keepsSide, pairsByKey, sideRows, tagOf, VALUE, valueTypeOf } from './value-index.js';
+import { windowOffset } from './text-window.js';
+
+/** The most rows that a 3D column's tail holds. Columns that are quicker to scan have longer tails. */
+export const TAIL_ROWS = 4096;
+/** A new run takes in the runs before it while they are at most this many times its size, so runs stay few. */
+const MERGE_RATIO = 4;
+/** The share of stray pairs at which a side is sorted anew. */
+const MOST_STRAY = 1 / 32;
+const SAMPLE_ROWS = 200;
+
+/** Decides, at each commit, which by-value sides to make, extend, sort anew or drop. One serves a pod. */
+export class SideSorter {
+  /** Rows changed since each table was last reviewed. A table that is missing has not been reviewed in this run. */
+  private readonly changed = new Map<number, number>();
+
+  constructor(private readonly tailRows = TAIL_ROWS) {}
+
+  /** `changedRows` is Infinity after DDL. Most small commits only add to a count. */
+  async beforeCommit(table: Table, changedRows: number, target: WriteTarget): Promise<void> {
+    const changed = (this.changed.get(table.id) ?? Infinity) + changedRows;
+    const due = changed >= this.tailRows / 4;
+    for (const column of due ? table.columns : []) {
+      const tag = tagOf(target.catalog, column);
+      if (keepsSide(table, column)) await this.review(table, column, target);
+      else if (tag.byValue) await target.setSide(tag, undefined);
+    }
+    this.changed.set(table.id, due ? 0 : changed);
+  }
+
+  private async review(table: Table, column: Column, target: WriteTarget): Promise<void> {
+    const tag = tagOf(target.catalog, column);
+    const { byValue } = tag;
+    const kept = [...(byValue?.runs ?? [])];
+    const limit = this.tailRows * (is3D(column) ? 1 : ['VARCHAR', 'BLOB'].includes(storageOf(column.type)) ? 4 : 16);
+    const tail = await rowsAfter(kept.at(-1), table, target);
+    const strays = byValue && !byValue.inOrder ? await countStrays(physicalSide(tag), target) : 0;
+    if (strays > Math.max(limit, (kept[0]?.rows ?? 0) * MOST_STRAY)) kept.length = 0;
+    else if (tail.rows < limit) return;
+    for (let { rows } = tail; kept.length > 0 && kept.at(-1)!.rows <= rows * MERGE_RATIO;) rows += kept.pop()!.rows;
+
+    const last = kept.at(-1);
+    if (!last) return this.sortWhole(table, column, target);
+    if (byValue!.inOrder) return;
+    const side = physicalSide(tag);
+    const newer = `${ROW_KEY} > ${last.upTo}`;
+    const run = await rowsAfter(last, table, target);
+    const sorted = `INSERT INTO ${side} ${sideRows(pairsByKey(table, column, newer), false, byValue!.window)}`;
+    await target.apply(table.record, `DELETE FROM ${side} WHERE ${newer};\n${sorted}`);
+    await target.setSide(tag, { ...byValue!, runs: [...kept, run] });
+  }
+
+  private async sortWhole(table: Table, column: Column, target: WriteTarget): Promise<void> {
+    await target.setSide(tagOf(target.catalog, column), undefined);
+    const tag = tagOf(target.catalog, column);
+    const run = await rowsAfter(undefined, table, target);
+    if (run.rows === 0) return;
+    const window = await chooseWindow(table, column, run.rows, target);
+    if (!is3D(column) && window === undefined && (await this.isInOrder(table, column, target))) {
+      return target.setSide(tag, { runs: [run], inOrder: true, rowsPerValue: 1 });
+    }
+    const side = physicalSide(tag);
+    await target.apply(
+      table.record,
+      `CREATE TABLE ${side} AS ${sideRows(pairsByKey(table, column, 'true'), false, window)}`,
+    );
+    const [[shared]] = await target.rows(
+      `SELECT CAST(count(*) / greatest(approx_count_distinct(${VALUE}), 1) AS DOUBLE) FROM ${side}`,
+      [T.float8],
+    );
+    await target.setSide(tag, { runs: [run], window, rowsPerValue: Math.max(1, Math.round(shared as number)) });
+  }
+
+  /** Whether values rise with the rows, as serial ids and times do. The engine then skips to a value with no help. */
+  private async isInOrder(table: Table, column: Column, target: WriteTarget): Promise<boolean> {
+    const cell = physicalColumn(column);
+    const [[inOrder]] = await target.rows(
+      `SELECT avg(CAST(low < earlier AS INTEGER)) <= 0.05 FROM (
+         SELECT min(${cell}) AS low,
+                max(max(${cell})) OVER (ORDER BY block ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING) AS earlier
+         FROM (SELECT ${cell}, rowid // ${Math.ceil(this.tailRows / 2)} AS block FROM ${physicalTable(table.record)})
+         GROUP BY block)`,
+      [T.bool],
+    );
+    return inOrder === true;
+  }
+}
+
+async function chooseWindow(
+  table: Table,
+  column: Column,
+  rows: number,
+  target: WriteTarget,
+): Promise<number | undefined> {
+  if (storageOf(valueTypeOf(column)) !== 'VARCHAR') return undefined;
+  const sampled = pairsByKey(table, column, `hash(${ROW_KEY}) % ${Math.ceil(rows / SAMPLE_ROWS)} = 0`);
+  const sample = await target.rows(
+    `SELECT left(${VALUE}, 200) FROM (${sampled}) ORDER BY 1 LIMIT ${SAMPLE_ROWS * 50}`,
+    [T.text],
+  );
+  return windowOffset(sample.flat() as string[]);
+}
+
+async function rowsAfter(run: SortedRun | undefined, table: Table, target: WriteTarget): Promise<SortedRun> {
+  const [[upTo, rows]] = await target.rows(
+    `SELECT max(${ROW_KEY}), count(*) FROM ${physicalTable(table.record)} WHERE ${ROW_KEY} > ${run?.upTo ?? 0}`,
+    [T.int8, T.int8],
+  );
+  return { upTo: Number(upTo), rows: Number(rows) };
+}
+
+async function countStrays(side: string, target: WriteTarget): Promise<number> {
+  return Number((await target.rows(`SELECT count(*) FROM ${side} WHERE stray = true`, [T.int8]))[0][0]);
+}

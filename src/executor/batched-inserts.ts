@@ -1,0 +1,41 @@
+import type { Node } from '@pgsql/types';
+import { constantRows } from '../planner/constant-rows.js';
+import type { Row } from '../types/value.js';
+import type { StatementContext } from './statement.js';
+import { boundStatement } from './bound-statements.js';
+import { ruleCompiler } from './constraint-compiler.js';
+import { changeSet } from './run-plan.js';
+import { stageRows } from './run-query.js';
+
+/**
+ * Runs an INSERT for each list of parameters, as one change set, and gives the number of rows that each added.
+ * It does nothing, and gives undefined, when one execution could tell that the others ran beside it.
+ */
+export async function insertJoined(
+  node: Node,
+  parameterLists: readonly Row[],
+  context: StatementContext,
+): Promise<number | undefined> {
+  const { env, parameterTypes } = context;
+  const { steps, changes, result, needsWriter } = boundStatement(node, env, parameterTypes);
+  if (result || needsWriter || steps.length !== 1 || changes.length !== 1 || steps[0].refine) return undefined;
+  const [[step], [change]] = [steps, changes];
+  const { table } = change;
+  const refersToItself = table.constraints.some(
+    (rule) => rule.kind === 'foreign' && rule.references.table === table.id,
+  );
+  const rowsFor = change.op === 'insert' && !refersToItself && constantRows(step.query, env);
+  if (!rowsFor) return undefined;
+
+  const { version } = env.catalog;
+  await context.beginWrite('INSERT', { temporary: table.record.subtype === 'temporary' });
+  if (env.catalog.version !== version) return insertJoined(node, parameterLists, context);
+  const stage = await stageRows(
+    parameterLists.flatMap((parameters) => rowsFor(parameters)),
+    step.query,
+    step.stored,
+    context,
+  );
+  await env.transaction.write([changeSet(change, stage)], ruleCompiler(context));
+  return stage.rowCount / parameterLists.length;
+}

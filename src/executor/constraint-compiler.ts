@@ -1,0 +1,36 @@
+import type { RuleCompiler } from '../didgets/change-set.js';
+import { hasPrivilege } from '../didgets/privileges.js';
+import type { Operand } from '../engine/operand.js';
+import { bindAssignment, bindDefault, bindStoredScalar } from '../planner/bind/index.js';
+import type { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
+import type { StatementContext } from './statement.js';
+import { statementEmitter } from './run-query.js';
+
+export function ruleCompiler(context: StatementContext): RuleCompiler {
+  const { env } = context;
+  let made: DuckDbEmitter | undefined;
+  const emitter = (): DuckDbEmitter => (made ??= statementEmitter(context));
+
+  const assign: RuleCompiler['assign'] = (operand, to) => {
+    const { expression, value } = bindAssignment(operand.type, to, env);
+    return emitter().cast(emitter().expression(expression, new Map([[value!.id, operand]])), to, false);
+  };
+  return {
+    format: env.format,
+    assign,
+    mayRead: (table, column) => hasPrivilege(env.catalog, env.user.id, table.record, 'SELECT', column.number),
+    expression(table, stored, columnSql) {
+      const { expression, source } = bindStoredScalar(stored, env, { table });
+      const slots = new Map(
+        table.columns.map((column, i): [number, Operand] => [
+          source!.columns[i].id,
+          { sql: columnSql(column), type: column.type },
+        ]),
+      );
+      return emitter().expression(expression, slots);
+    },
+    defaultOf: (_table, column) =>
+      emitter().cast(emitter().expression(bindDefault(column, env).expression, new Map()), column.type, false),
+    equalityKeys: (left, right) => emitter().equalityKeys(left, right),
+  };
+}

@@ -1,0 +1,44 @@
+import type { Node } from '@pgsql/types';
+import type { BoundStatement } from '../planner/bind/index.js';
+import type { Step } from '../planner/tree/plan.js';
+import { loadForeignSources } from './foreign/load-foreign.js';
+import type { ResultColumn, StatementContext, StatementHandler, StatementResult } from './statement.js';
+import { boundStatement } from './bound-statements.js';
+import { runPlan } from './run-plan.js';
+
+/** The handler of SELECT, INSERT, UPDATE, DELETE or MERGE. */
+export function dataStatement<Statement>(wrap: (statement: Statement) => Node): StatementHandler<Statement> {
+  return {
+    describe(statement, env, parameterTypes) {
+      const bound = boundStatement(wrap(statement), env, parameterTypes);
+      return { parameterTypes: bound.parameterTypes, columns: resultColumns(bound) };
+    },
+    run: (statement, context) => run(wrap(statement), context),
+  };
+}
+
+function resultColumns({ result, origins }: BoundStatement): ResultColumn[] | undefined {
+  return result?.columns.map(({ id, name, type }) => ({ name, type, origin: origins.get(id) }));
+}
+
+async function run(node: Node, context: StatementContext): Promise<StatementResult> {
+  const bound = await readyToRun(node, context);
+  const { changed, stream } = await runPlan(bound, context);
+  const rows = stream && { columns: resultColumns(bound)!, stream };
+  if (bound.command === 'SELECT') return { tag: (count) => `SELECT ${count}`, rows };
+  return { tag: `${bound.command}${bound.command === 'INSERT' ? ' 0' : ''} ${changed}`, rows };
+}
+
+/** Binds, and takes the turn to write if the statement needs it. Rows from connectors are fetched before the wait. */
+async function readyToRun(node: Node, context: StatementContext): Promise<BoundStatement> {
+  const { env, parameterTypes } = context;
+  const bound = boundStatement(node, env, parameterTypes);
+  if (bound.changes.length === 0 && !bound.needsWriter) return bound;
+
+  const steps: Step[] = [];
+  for (const step of bound.steps) steps.push({ ...step, query: await loadForeignSources(step.query, context) });
+  const { version } = env.catalog;
+  const temporary = !bound.needsWriter && bound.changes.every(({ table }) => table.record.subtype === 'temporary');
+  await context.beginWrite(bound.changes.length > 0 ? bound.command : bound.needsWriter!, { temporary });
+  return env.catalog.version === version ? { ...bound, steps } : readyToRun(node, context);
+}

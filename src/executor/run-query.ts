@@ -1,0 +1,95 @@
+import type { Stage } from '../didgets/change-set.js';
+import type { RowStream } from '../engine/rows.js';
+import { rowStreamOf } from '../engine/value-rows.js';
+import { constantRows } from '../planner/constant-rows.js';
+import { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
+import { useByValueSides } from '../planner/rewrite/use-value-indexes.js';
+import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
+import { givesFewRows } from '../planner/rewrite/few-rows.js';
+import { select } from '../planner/tree/build.js';
+import type { Expression } from '../planner/tree/expression.js';
+import type { Query } from '../planner/tree/query.js';
+import { freshSlot } from '../planner/tree/slots.js';
+import { T } from '../types/builtin-types.js';
+import { nested, type PgType } from '../types/pg-type.js';
+import type { Row } from '../types/value.js';
+import type { StatementContext } from './statement.js';
+import { loadInputs, type Stages } from './inputs.js';
+
+export interface RunOptions {
+  readonly stages?: Stages;
+  /** For columns that go into a table: the types that they are stored as. */
+  readonly stored?: readonly (PgType | undefined)[];
+}
+
+/** An emitter whose JavaScript functions last as long as the statement. */
+export function statementEmitter(context: StatementContext): DuckDbEmitter {
+  const { env, parameters } = context;
+  const host = env.transaction.hostFunctions();
+  context.onEnd(() => host.release());
+  return new DuckDbEmitter({ env, parameters, host });
+}
+
+async function compile(
+  query: Query,
+  context: StatementContext,
+  { stages, stored }: RunOptions,
+  order = (local: Query): Query => local,
+): Promise<{ sql: string; types: readonly PgType[]; few: boolean }> {
+  const newEmitter = (): DuckDbEmitter => statementEmitter(context);
+  const local = await useByValueSides(await loadInputs(query, context, stages), context.env, newEmitter);
+  return { ...newEmitter().query(order(local), stored), few: givesFewRows(local, context.parameters) };
+}
+
+export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {
+  const { env } = context;
+  // A transaction that keeps its snapshot takes it at its first query, whatever that reads.
+  const isBare = query.kind === 'select' && query.from.length === 0 && env.transaction.isolation === 'read committed';
+  const rowsFor = isBare && constantRows(query, env);
+  if (rowsFor)
+    return rowStreamOf(
+      query.columns.map(({ type }) => nested(type)),
+      rowsFor(context.parameters),
+    );
+  const { sql, types, few } = await compile(query, context, options, inCustomaryOrder);
+  return context.env.transaction.query(sql, types, few);
+}
+
+export async function queryRows(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Row[]> {
+  const { sql, types } = await compile(query, context, options);
+  return context.env.transaction.rows(sql, types);
+}
+
+/** A query of no columns is staged with one that means nothing. */
+export async function stageQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Stage> {
+  const rowsFor = options.stored && query.columns.length > 0 && constantRows(query, context.env);
+  if (rowsFor) return stageRows(rowsFor(context.parameters), query, options.stored, context);
+  const { sql, types, few } = await compile(query, context, options);
+  const [whole, all] = types.length > 0 ? [sql, types] : [`SELECT true FROM (${sql})`, [T.bool]];
+  return context.env.transaction.stage(
+    whole,
+    all.map((type, i) => ({ name: `s${i}`, type })),
+    few,
+  );
+}
+
+/** Stages a query's rows, which are known already. */
+export function stageRows(
+  rows: readonly Row[],
+  { columns }: Query,
+  stored: RunOptions['stored'],
+  { env }: StatementContext,
+): Promise<Stage> {
+  const fields = columns.map(({ type }, i) => ({ name: `s${i}`, type: stored?.[i] ?? nested(type) }));
+  return env.transaction.load(fields, () => [rows]);
+}
+
+/** The values of expressions that read no column. */
+export async function evaluateExpressions(expressions: readonly Expression[], context: StatementContext): Promise<Row> {
+  const known = expressions.map((node) =>
+    node.kind === 'constant' ? node.value : node.kind === 'parameter' ? context.parameters[node.index] : undefined,
+  );
+  if (known.every((value) => value !== undefined)) return known;
+  const targets = expressions.map((expression) => ({ slot: freshSlot(expression.type), expression }));
+  return (await queryRows(select(targets), context))[0];
+}

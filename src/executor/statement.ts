@@ -1,0 +1,113 @@
+import type { Node } from '@pgsql/types';
+import type { Environment } from '../catalog/environment.js';
+import type { RowStream } from '../engine/rows.js';
+import type { NodeKind, NodeOf } from '../planner/parse/syntax.js';
+import type { FormatContext } from '../types/format-context.js';
+import type { Parameter } from './parameters.js';
+import type { Field, PgType } from '../types/pg-type.js';
+import type { Pod } from '../didgets/pod.js';
+import type { Routine } from '../functions/registry/routine.js';
+import type { BulkRoutine } from './bulk-calls.js';
+import type { Sessions } from '../session/sessions.js';
+import type { Row, Value } from '../types/value.js';
+
+export interface ResultColumn extends Field {
+  /** Set when the column is read straight from a relation. */
+  readonly origin?: { readonly relation: number; readonly column: number };
+}
+
+export interface Description {
+  readonly parameterTypes: readonly PgType[];
+  /** Absent when the statement returns no rows. */
+  readonly columns?: readonly ResultColumn[];
+}
+
+export interface StatementResult {
+  /** The command tag. A function is given the number of rows that were sent. */
+  readonly tag: string | ((rowCount: number) => string);
+  readonly rows?: {
+    readonly columns: readonly ResultColumn[];
+    readonly stream: RowStream;
+    /** Set by a binary cursor. */ readonly binary?: boolean;
+  };
+}
+
+export interface QueryResult {
+  readonly tag: string;
+  readonly columns: readonly ResultColumn[];
+  readonly rows: Row[];
+  /** How the session printed values then. Absent when there are no columns. */
+  readonly format?: FormatContext;
+}
+
+export interface StatementContext {
+  readonly env: Environment;
+  readonly pod: Pod;
+  readonly session: SessionLink;
+  /** The statement's own text. */
+  readonly text: string;
+  readonly parameterTypes: readonly PgType[];
+  readonly parameters: readonly Value[];
+  /** Whether the statement is inside BEGIN, or is one of several in a query string. */
+  readonly inTransactionBlock: boolean;
+  /**
+   * Call before changing anything. It refuses `command` in a read-only transaction and, unless only temporary
+   * objects will change, waits for the turn to write. `env.catalog` may be newer afterwards.
+   */
+  beginWrite(command: string, options?: { temporary?: boolean }): Promise<void>;
+  /** Runs when the statement's rows have been read or dropped, or when it has failed. */
+  onEnd(cleanUp: () => void): void;
+  /** A context whose statements have these parameters. */
+  withParameters(types: readonly PgType[], values: readonly Value[]): StatementContext;
+  /** Runs another statement as a part of this one. */
+  run(statement: Node): Promise<StatementResult>;
+  /** The same for SQL of our own, with `$1` and so on given as text. It gives all the rows. */
+  query(sql: string, parameters?: readonly (string | null)[]): Promise<Row[]>;
+  /** `query` with the columns and the command tag. */
+  result(sql: string, parameters: readonly Parameter[]): Promise<QueryResult>;
+  /** Gives `work` a context whose statements have another role's privileges. */
+  runAs<Result>(
+    role: number,
+    work: (context: StatementContext) => Promise<Result>,
+    options?: { searchPath?: readonly string[] },
+  ): Promise<Result>;
+  /** Runs the body of a registry row that is marked `inSession`. */
+  callRoutine(routine: Routine, args: readonly Value[]): Promise<Value>;
+  /** The body of such a row when it takes many calls at once. */
+  bulkRoutine(routine: Routine): BulkRoutine | undefined;
+  /** Runs just before the transaction commits, and may still write or fail it. A rollback, to a savepoint too, drops it. */
+  beforeCommit(action: (context: StatementContext) => Promise<void>): void;
+  /** Runs once the transaction has committed, before the client hears of it. A rollback drops it likewise. */
+  afterCommit(action: () => void): void;
+  /** Runs when what the statement did is rolled back, to a savepoint too. */
+  afterRollback(action: () => void): void;
+}
+
+export interface Notification {
+  readonly pid: number;
+  readonly channel: string;
+  readonly payload: string;
+}
+
+/** A session, as far as its statements may reach it. The object lasts as long as the session, so it can key a map. */
+export interface SessionLink {
+  readonly pid: number;
+  readonly sessions: Sessions;
+  /** Sends at once when the session is idle, else after its transaction. A session that falls too far behind is ended. */
+  notify(notification: Notification): void;
+  /** Runs once, at DISCARD ALL or when the session ends. */
+  onReset(cleanUp: () => void): void;
+}
+
+export interface StatementHandler<Statement> {
+  /** Needed by statements that take parameters or return rows. An undefined parameter type is to be inferred. */
+  describe?(
+    statement: Statement,
+    env: Environment,
+    parameterTypes: readonly (PgType | undefined)[],
+  ): Description | Promise<Description>;
+  /** The session runs it again after StaleCatalog. */
+  run(statement: Statement, context: StatementContext): Promise<StatementResult>;
+}
+
+export type StatementHandlers = { readonly [Kind in NodeKind]?: StatementHandler<NodeOf<Kind>> };

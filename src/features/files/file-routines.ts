@@ -1,0 +1,115 @@
+import { defineKind, moveFiles, putFiles, removeFiles } from '../../didgets/file-store/files/file-records.js';
+import { readStream, requireStoredFile, writeStreams } from '../../didgets/file-store/files/streams.js';
+import * as uploads from '../../didgets/file-store/files/uploads.js';
+import { literal } from '../../engine/literal.js';
+import { T } from '../../types/builtin-types.js';
+import { PgError } from '../../types/pg-error.js';
+import type { Feature } from '../../session/feature.js';
+import type { Calls } from '../../executor/bulk-calls.js';
+import type { StatementContext } from '../../executor/statement.js';
+import { complete, required, storeReader, storeWriter } from './open-store.js';
+
+/** One value is held in memory several times over on its way to the client. */
+const MOST_READ_BYTES = 128 * 2 ** 20;
+
+async function addFiles(context: StatementContext, { sql, count }: Calls): Promise<string> {
+  const store = await storeWriter(context);
+  store.require('INSERT');
+  if (await store.first(`SELECT n FROM ${sql} WHERE content IS NULL`, T.int8)) required(null, 'content');
+  const streams = `(SELECT *, ${store.transaction.newId(count) - 1} + row_number() OVER () AS stream FROM ${sql})`;
+  const modified = `coalesce(modified, ${literal(store.tools.now, T.timestamptz)})`;
+  const files = await store.stage(
+    `SELECT n, path, stream, octet_length(content), sha1(content), ${modified}, created FROM ${streams}`,
+    {
+      n: T.int8,
+      path: T.text,
+      stream: T.int8,
+      size: T.int8,
+      sha1: T.text,
+      modified: T.timestamptz,
+      created: T.timestamptz,
+    },
+  );
+  await writeStreams(store, streams);
+  return putFiles(store, files.sql);
+}
+
+async function registerFiles(context: StatementContext, { sql }: Calls): Promise<string> {
+  const store = await storeWriter(context);
+  const wrong = `size < 0 OR NOT regexp_full_match(sha1, '[0-9a-fA-F]{40}')`;
+  if (await store.first(`SELECT n FROM ${sql} WHERE ${wrong}`, T.int8)) {
+    throw new PgError('invalid_parameter_value', 'a size cannot be negative, and a SHA-1 is 40 hexadecimal digits');
+  }
+  const columns = 'n, path, NULL::BIGINT AS stream, size, lower(sha1) AS sha1, modified, NULL::TIMESTAMP AS created';
+  return putFiles(store, `(SELECT ${columns} FROM ${sql})`);
+}
+
+async function finishUpload(
+  context: StatementContext,
+  id: bigint | null,
+  path: string | null,
+  modified: bigint | null,
+  created: bigint | null,
+): Promise<bigint> {
+  const { transaction } = context.env;
+  const reader = storeReader(context);
+  const read = await uploads.requireUpload(reader, transaction, required(id, 'upload'));
+  const sha1 = await uploads.sha1Of(reader, transaction, read);
+  await context.beginWrite('finish_upload()');
+  const store = await storeWriter(context);
+  const upload = await uploads.requireUpload(store, transaction, read.stream);
+  const current = upload.size === read.size ? sha1 : await uploads.sha1Of(store, transaction, upload);
+  return uploads.finishUpload(store, upload, current, { path, modified, created });
+}
+
+async function readFile(
+  context: StatementContext,
+  id: bigint | null,
+  start: bigint | null,
+  length: number | null,
+): Promise<Buffer | null> {
+  if (id === null || start === null) return null;
+  if (start < 0n || (length ?? 0) < 0) {
+    throw new PgError('invalid_parameter_value', 'the start and length of a read cannot be negative');
+  }
+  const { transaction } = context.env;
+  const store = storeReader(context);
+  const file = await requireStoredFile(store, transaction, id);
+  const end = length === null || start + BigInt(length) > file.size ? file.size : start + BigInt(length);
+  if (end - start > MOST_READ_BYTES) {
+    throw new PgError('program_limit_exceeded', `file "${file.name}" is too large to read at once`, {
+      hint: `Give a start, and a length of at most ${MOST_READ_BYTES}.`,
+    });
+  }
+  const pieces = [];
+  for await (const piece of readStream(store, transaction, file, start, end)) pieces.push(piece);
+  return Buffer.concat(pieces);
+}
+
+export const fileRoutines: Feature = {
+  routines: {
+    'didgets.begin_upload': async (context) => uploads.beginUpload(await storeWriter(context)),
+    'didgets.append_upload': async (context, id: bigint, content: Uint8Array) =>
+      uploads.appendUpload(await storeWriter(context), id, content),
+    'didgets.finish_upload': finishUpload,
+    'didgets.cancel_upload': async (context, id: bigint) => {
+      await uploads.cancelUpload(await storeWriter(context), id);
+      return true;
+    },
+    'didgets.read_file': readFile,
+    'didgets.define_kind': async (context, extension: string | null, kind: string | null) =>
+      BigInt(await defineKind(await storeWriter(context), required(extension, 'extension'), kind)),
+  },
+  bulkRoutines: {
+    'didgets.add_file': addFiles,
+    'didgets.register_file': registerFiles,
+    'didgets.move_file': async (context, calls) => {
+      await moveFiles(await storeWriter(context), complete(calls));
+      return `SELECT n, true FROM ${complete(calls)}`;
+    },
+    'didgets.remove_file': async (context, calls) => {
+      await removeFiles(await storeWriter(context), `SELECT id FROM ${complete(calls)}`);
+      return `SELECT n, true FROM ${complete(calls)}`;
+    },
+  },
+};

@@ -1,0 +1,51 @@
+import { hasPrivilege } from '../../didgets/privileges.js';
+import { StoreWriter } from '../../didgets/file-store/file-store-writer.js';
+import { Store } from '../../didgets/file-store/file-store.js';
+import { PgError } from '../../types/pg-error.js';
+import { ruleCompiler, statementEmitter } from '../../executor/index.js';
+import type { StatementContext } from '../../executor/statement.js';
+
+export const storeReader = ({ env }: StatementContext): Store => new Store(env, env.user.id);
+
+/** The statement has the turn to write. */
+export function storeWriter(context: StatementContext): Promise<StoreWriter> {
+  const { transaction, transactionStart, user } = context.env;
+  const emitter = statementEmitter(context);
+  return StoreWriter.open(
+    {
+      transaction,
+      rules: ruleCompiler(context),
+      cast: (operand, to) => emitter.cast(operand, to, true),
+      now: transactionStart,
+    },
+    user.id,
+  );
+}
+
+/** Triggers, workflows and markers are for roles that may add something to the pod: files, or tables. */
+export function requireCreator(context: StatementContext, what: string): void {
+  const { catalog, database, user } = context.env;
+  const places = [database, ...catalog.children(database.id).filter(({ subtype }) => subtype === 'schema')];
+  if (storeReader(context).may('INSERT') || places.some((place) => hasPrivilege(catalog, user.id, place, 'CREATE')))
+    return;
+  throw new PgError('insufficient_privilege', `permission denied to create ${what}`, {
+    hint: 'The role needs CREATE on a schema, or INSERT on didgets.files.',
+  });
+}
+
+export function required<Given>(value: Given | null, argument: string): Given {
+  if (value !== null) return value;
+  throw new PgError('null_value_not_allowed', `argument "${argument}" cannot be null`);
+}
+
+/** The result of calls that each say whether they changed something. `changed` gives the numbers of those that did. */
+export function outcomes(calls: string, changed: string): string {
+  return `SELECT n, n IN (${changed}) FROM ${calls}`;
+}
+
+/** For a strict routine: the calls that have no NULL argument. */
+export function complete({ sql, types }: { sql: string; types: object }): string {
+  return `(SELECT * FROM ${sql} WHERE ${Object.keys(types)
+    .map((name) => `"${name}" IS NOT NULL`)
+    .join(' AND ')})`;
+}

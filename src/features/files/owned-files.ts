@@ -1,0 +1,26 @@
+import { giveFiles, removeFiles } from '../../didgets/file-store/files/file-records.js';
+import { T } from '../../types/builtin-types.js';
+import type { StatementContext } from '../../executor/statement.js';
+import { storeReader, storeWriter } from './open-store.js';
+
+// Files have no catalog records, so DROP ROLE, REASSIGN OWNED and DROP OWNED reach them through these.
+
+const ownedSql = (context: StatementContext, role: number): string =>
+  `SELECT id FROM ${storeReader(context).rows('files')} WHERE owner = ${role}`;
+
+export async function countOwnedFiles(context: StatementContext, role: number): Promise<number> {
+  if (!storeReader(context).exists) return 0;
+  const [[count]] = await context.env.transaction.rows(`SELECT count(*) FROM (${ownedSql(context, role)})`, [T.int8]);
+  return Number(count);
+}
+
+export async function reassignFiles(context: StatementContext, from: number, to: number): Promise<void> {
+  if (storeReader(context).exists) await giveFiles(await storeWriter(context), from, to);
+}
+
+export async function dropOwnedFiles(context: StatementContext, role: number): Promise<void> {
+  if (!storeReader(context).exists) return;
+  const store = await storeWriter(context);
+  const owned = await store.stage(ownedSql(context, role), { id: T.int8 });
+  await removeFiles(store, `SELECT id FROM ${owned.sql}`);
+}

@@ -1,0 +1,102 @@
+import { fileKinds } from '../../didgets/file-store/files/kinds.js';
+import { membersSql } from '../../didgets/file-store/sets/read-members.js';
+import { visibleSets } from '../../didgets/file-store/sets/sets.js';
+import { fieldsOf } from '../../didgets/file-store/file-store-writer.js';
+import { Store } from '../../didgets/file-store/file-store.js';
+import { allTags, pairsByKey } from '../../didgets/file-store/tags/tag.js';
+import { literal, quoteString } from '../../engine/literal.js';
+import { T } from '../../types/builtin-types.js';
+import { roleName, timestampOf } from '../../catalog/contents.js';
+import type { Environment } from '../../catalog/environment.js';
+import { fromRecords } from '../../catalog/row-source.js';
+import type { DidgetsRelation } from '../../catalog/didgets-schema/index.js';
+
+export const storeOf = (env: Environment): Store => new Store(env, env.user.id);
+
+/** SQL for the name of the role whose id is in the column `owner`. */
+export function ownerNameSql({ catalog }: Environment): string {
+  const names = catalog.all('role').map(({ id, name }) => `WHEN ${id} THEN ${quoteString(name)}`);
+  return `CASE owner ${names.join(' ')} ELSE 'unknown (OID=' || owner || ')' END`;
+}
+
+/** A subquery of the sets that the role may see: `set_id`, `name`, `kind`, `owner` and `created`. */
+function setsSql(env: Environment): string {
+  const rows = visibleSets(storeOf(env)).map(({ id, name, subtype, owner, created }) => {
+    const texts = [name, subtype, roleName(env.catalog, owner)].map(quoteString);
+    return `(${id}::BIGINT, ${texts.join(', ')}, ${literal(timestampOf(created), T.timestamptz)})`;
+  });
+  const values = [`(0::BIGINT, '', '', '', NULL::TIMESTAMP)`, ...rows].join(', ');
+  return `(SELECT * FROM (VALUES ${values}) sets(set_id, name, kind, owner, created) WHERE set_id > 0)`;
+}
+
+const FILES: DidgetsRelation = {
+  name: 'files',
+  columns: fieldsOf({
+    ...{ id: T.int8, name: T.text, path: T.text, kind: T.text, size: T.int8, sha1: T.text, extension: T.text },
+    ...{ modified: T.timestamptz, created: T.timestamptz, added: T.timestamptz, owner: T.text },
+  }),
+  scan: (env) => `SELECT * REPLACE (${ownerNameSql(env)} AS owner) FROM ${storeOf(env).files()}`,
+};
+
+const DUPLICATES: DidgetsRelation = {
+  name: 'duplicates',
+  columns: fieldsOf({ sha1: T.text, size: T.int8, copies: T.int8, id: T.int8, name: T.text, path: T.text }),
+  scan(env) {
+    const files = storeOf(env).files();
+    const repeated = `SELECT sha1, count(*) AS copies FROM ${files} GROUP BY sha1 HAVING copies > 1`;
+    return `SELECT * FROM ${files} JOIN (${repeated}) USING (sha1) ORDER BY size DESC, sha1, id`;
+  },
+};
+
+const FILE_KINDS: DidgetsRelation = {
+  name: 'file_kinds',
+  columns: fieldsOf({ extension: T.text, kind: T.text }),
+  source: fromRecords((env) => [...fileKinds(storeOf(env).root)].map(([extension, kind]) => ({ extension, kind }))),
+};
+
+const TAGS: DidgetsRelation = {
+  name: 'tags',
+  columns: fieldsOf({ id: T.int8, name: T.text, type: T.text, builtin: T.bool, owner: T.text, description: T.text }),
+  source: fromRecords((env) =>
+    allTags(storeOf(env)).map(({ id, name, type, builtin, table: { record } }) => ({
+      ...{ id, name, builtin },
+      type: type.displayName,
+      owner: roleName(env.catalog, record.owner),
+      description: record.comment,
+    })),
+  ),
+};
+
+const TAG_VALUES: DidgetsRelation = {
+  name: 'tag_values',
+  columns: fieldsOf({ id: T.int8, tag: T.text, value: T.text }),
+  scan(env, cast) {
+    const store = storeOf(env);
+    const each = allTags(store).map((tag) => {
+      const text = cast({ sql: 'value', type: tag.type }, T.text).sql;
+      return `SELECT id, ${quoteString(tag.name)} AS tag, ${text} AS value FROM ${pairsByKey(store, tag)}`;
+    });
+    return `SELECT * FROM (${each.join(' UNION ALL ')}) WHERE ${store.visibleSql('id')}`;
+  },
+};
+
+const SETS: DidgetsRelation = {
+  name: 'sets',
+  columns: fieldsOf({ id: T.int8, name: T.text, kind: T.text, members: T.int8, owner: T.text, created: T.timestamptz }),
+  scan(env) {
+    const store = storeOf(env);
+    const counts = `SELECT set_id, count(*) AS held FROM ${store.rows('members')} WHERE ${store.visibleSql('member')} GROUP BY set_id`;
+    return `SELECT *, set_id AS id, coalesce(held, 0) AS members FROM ${setsSql(env)} LEFT JOIN (${counts}) USING (set_id) ORDER BY id`;
+  },
+};
+
+const SET_MEMBERS: DidgetsRelation = {
+  name: 'set_members',
+  columns: fieldsOf({ set_id: T.int8, set_name: T.text, id: T.int8, position: T.int8 }),
+  scan(env) {
+    const store = storeOf(env);
+    return `SELECT *, name AS set_name FROM ${membersSql(store, visibleSets(store))} JOIN ${setsSql(env)} USING (set_id)`;
+  },
+};
+
+export const STORE_RELATIONS = [FILES, DUPLICATES, FILE_KINDS, TAGS, TAG_VALUES, SETS, SET_MEMBERS];

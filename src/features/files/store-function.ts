@@ -1,0 +1,35 @@
+import { Store } from '../../didgets/file-store/file-store.js';
+import type { Operand } from '../../engine/operand.js';
+import { physicalType } from '../../engine/physical-type.js';
+import { PgError } from '../../types/pg-error.js';
+import { arrayOf } from '../../types/pg-type.js';
+import { SUBQUERY } from '../../planner/emit/duckdb/marks.js';
+import { fn } from '../../functions/registry/define.js';
+import type { Lowering, Routine } from '../../functions/registry/routine.js';
+
+/** Gives an engine query with the function's columns. */
+type Rows = (store: Store, args: readonly Operand[], lowering: Lowering) => string;
+
+/** A function that gives a set by reading the store. In FROM it is a part of the query that calls it. */
+export function storeFunction(signature: string, rows: Rows): Routine {
+  const routine = fn(signature, { volatility: 'stable', strict: false });
+  const scan: Routine['scan'] = (args, lowering) =>
+    `(${rows(new Store(lowering.env, lowering.env.user.id), args, lowering)})`;
+  const names = routine.columns!.map((_, at) => `f${at + 1}`);
+  const item = names.length > 1 ? `{${names.map((name) => `${name}: ${name}`).join(', ')}}` : names[0];
+  const list = `CAST(list(${item}) AS ${physicalType(arrayOf(routine.returns))})`;
+  return {
+    ...routine,
+    scan,
+    lower: (args, lowering) => `${SUBQUERY}(SELECT ${list} FROM ${scan(args, lowering)} found(${names.join(', ')}))`,
+  };
+}
+
+/** An argument that decides which tables are read, and so has to be known before the query runs. */
+export function known(operand: Operand, what: string): string {
+  if (typeof operand.constant === 'string') return operand.constant;
+  if (operand.constant === null) throw new PgError('null_value_not_allowed', `the ${what} cannot be null`);
+  throw new PgError('feature_not_supported', `the ${what} must be a constant or a parameter`, {
+    hint: 'To choose it by a column, join to didgets.tag_values or didgets.set_members.',
+  });
+}

@@ -1,0 +1,112 @@
+import { routineWithSignature } from '../../../functions/registry/registry.js';
+import type { AggregateCall } from '../../../planner/tree/expression.js';
+import { T } from '../../../types/builtin-types.js';
+import { compareValues } from '../../../types/compare.js';
+import { isFiniteNumeric, numericAdd, numericDivide, numericSubtract } from '../../../types/numeric/index.js';
+import { baseType, type PgType } from '../../../types/pg-type.js';
+import type { Row, Value } from '../../../types/value.js';
+
+/** How one aggregate of a group follows the rows that the group loses and gains. */
+export interface Accumulator {
+  /** What is computed over a set of rows. Their values are its state, and the first is the aggregate itself. */
+  readonly calls: readonly AggregateCall[];
+  /** Undefined when the group must be computed again. `types` are those of the calls, with their numeric forms. */
+  merge(state: Row, removed: Row | undefined, added: Row | undefined, types: readonly PgType[]): Row | undefined;
+  result?(state: Row, types: readonly PgType[]): Value;
+}
+
+/**
+ * Subtracting from a float sum does not undo adding to it. So a small group, whose exact digits people compare, is
+ * always summed again, and a large one when the rounding errors so far may have reached this share of its sum.
+ */
+const FLOAT_SUM = { smallGroup: 1000n, drift: 1e-12 };
+
+export function accumulatorOf(call: AggregateCall): Accumulator {
+  const { name, schema } = call.routine;
+  const kind = call.args.length === 1 ? call.args[0].type.kind : undefined;
+  if (schema !== 'pg_catalog') return recomputed(call);
+  if (name === 'min' || name === 'max') return extreme(call, name === 'min' ? -1 : 1);
+  if (call.distinct) return recomputed(call);
+  if (name === 'count') {
+    return { calls: [call], merge: ([count], removed, added) => [net(count, removed?.[0], added?.[0])] };
+  }
+  if (name !== 'sum' && name !== 'avg') return recomputed(call);
+  if (kind === 'float8') return floatTotal(call);
+  return kind === 'numeric' || kind === 'int2' || kind === 'int4' || kind === 'int8'
+    ? exactTotal(call)
+    : recomputed(call);
+}
+
+const net = (count: Value, removed?: Value, added?: Value): bigint =>
+  (count as bigint) - ((removed ?? 0n) as bigint) + ((added ?? 0n) as bigint);
+
+function recomputed(call: AggregateCall): Accumulator {
+  return { calls: [call], merge: () => undefined };
+}
+
+/** The aggregate itself, the count of its values and their sum. */
+function totalCalls(call: AggregateCall): AggregateCall[] {
+  const sum = routineWithSignature(`sum(${baseType(call.args[0].type).name})`);
+  const count = { ...call, routine: routineWithSignature('count(any)'), type: T.int8 };
+  return call.routine.name === 'sum' ? [call, count] : [call, count, { ...call, routine: sum, type: sum.returns }];
+}
+
+function exactTotal(call: AggregateCall): Accumulator {
+  const calls = totalCalls(call);
+  const at = calls.length === 2 ? 0 : 2;
+  const addUp = (sums: readonly Value[], type: PgType): Value | undefined => {
+    if (type.kind === 'int8') {
+      const sum = net(sums[0] ?? 0n, sums[1], sums[2]);
+      return BigInt.asIntN(64, sum) === sum ? sum : undefined;
+    }
+    const [held, lost, gained] = sums.map((sum) => (sum ?? '0') as string);
+    const exact = type.form?.as !== 'float' && [held, lost, gained].every(isFiniteNumeric);
+    return exact ? numericAdd(numericSubtract(held, lost), gained) : undefined;
+  };
+  return {
+    calls,
+    merge(state, removed, added, types) {
+      const count = net(state[1], removed?.[1], added?.[1]);
+      const sum = count === 0n ? null : addUp([state[at], removed?.[at] ?? null, added?.[at] ?? null], types[at]);
+      return sum === undefined ? undefined : [sum, count, sum];
+    },
+    result(state, types) {
+      if (at === 0 || state[1] === 0n || types[at].form?.as === 'float') return state[0];
+      // A quotient in the float form is rounded once, from more digits than a double has.
+      const sum = String(state[at]);
+      const padded = types[0].form?.as === 'float' ? numericAdd(sum, `0.${'0'.repeat(60)}`) : sum;
+      return numericDivide(padded, String(state[1]));
+    },
+  };
+}
+
+function floatTotal(call: AggregateCall): Accumulator {
+  const calls = totalCalls(call);
+  const at = calls.length === 2 ? 0 : 2;
+  return {
+    calls,
+    merge(state, removed, added) {
+      const count = net(state[1], removed?.[1], added?.[1]);
+      const [held, lost, gained] = [state, removed, added].map((part) => (part?.[at] ?? 0) as number);
+      const touched = net(0n, 0n, removed?.[1]) + net(0n, 0n, added?.[1]);
+      if (touched === 0n || (touched === 2n && count === state[1] && lost === gained)) return state;
+      const sum = held - lost + gained;
+      const drift = ((state[3] ?? 0) as number) + Number.EPSILON * (Math.abs(held) + Math.abs(lost) + Math.abs(gained));
+      if (count < FLOAT_SUM.smallGroup || !Number.isFinite(sum) || drift > FLOAT_SUM.drift * Math.abs(sum))
+        return undefined;
+      return [at === 0 ? sum : sum / Number(count), count, sum, drift];
+    },
+  };
+}
+
+function extreme(call: AggregateCall, direction: 1 | -1): Accumulator {
+  const reaches = (value: Value, held: Value): boolean =>
+    value !== null && (held === null || direction * compareValues(call.type, value, held) >= 0);
+  return {
+    calls: [call],
+    merge([held], removed, added) {
+      if (added && reaches(added[0], held)) return added;
+      return removed && reaches(removed[0], held) ? undefined : [held];
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import type { Environment } from '../../../catalog/environment.js';
+import type { SourceConnection } from '../../../connectors/connector.js';
+import type { Stage } from '../../../didgets/change-set.js';
+import { formatType } from '../../../types/typmod.js';
+import type { InferredColumn } from '../../../commands/foreign/define-foreign-table.js';
+import { readColumn, refuseUnfit, reportFindings, stageRemote, widerType, type RemoteRead } from '../../../executor/foreign/stage-remote.js';
+import type { PlannedTable } from './plan.js';
+
+export interface CopiedColumn extends InferredColumn {
+  readonly notNull: boolean;
+}
+
+/** A table whose rows are staged, with the types that they turned out to need. */
+export interface CopiedTable extends PlannedTable {
+  readonly columns: readonly CopiedColumn[];
+  readonly rows: Stage;
+  readonly warnings: readonly string[];
+}
+
+/** Reads a table, and reads it again from the same snapshot when a column needs a wider type. */
+export async function copyTable(
+  table: PlannedTable,
+  connection: SourceConnection,
+  env: Environment,
+  onRows: (count: number) => void,
+): Promise<CopiedTable> {
+  const { name, source } = table;
+  const warnings: string[] = [];
+  const warn = (message: string, column?: string): void => {
+    warnings.push(message);
+    env.notice({ severity: 'WARNING', message, column });
+  };
+  if (source.caution) warn(`"${name}" ${source.caution}`);
+
+  for (let columns = table.columns; ;) {
+    const readers = columns.map((column) => readColumn(column.name, column.source, column.type ?? column.source.type));
+    const items = readers.map((reader) => connection.columnSql(reader.source, reader.type));
+    const sql = `SELECT ${items.join(', ')} FROM ${connection.relationSql(source)} AS t`;
+    const read: RemoteRead = { connection, sql, name, columns: readers };
+    const rows = await stageRemote(read, env, onRows);
+    if (readers.every(({ findings }) => findings.unfit === undefined)) {
+      reportFindings(read, warn);
+      const notNull = (index: number): boolean =>
+        readers[index].source.notNull === true && readers[index].findings.nulled === 0;
+      return {
+        ...table,
+        rows,
+        warnings,
+        columns: columns.map((column, index) => ({ ...column, notNull: notNull(index) })),
+      };
+    }
+    columns = columns.map((column, index) => {
+      const reader = readers[index];
+      if (reader.findings.unfit === undefined) return column;
+      if (reader.type.kind === 'bytea') refuseUnfit(read);
+      const type = widerType(reader);
+      warn(
+        `column "${column.name}" of "${name}" is ${formatType(type)}, not ${formatType(reader.type)}: ${reader.findings.unfit}`,
+        column.name,
+      );
+      return { ...column, type };
+    });
+  }
+}

@@ -1,0 +1,184 @@
+import { isAbsolute } from 'node:path';
+import { realpath, stat } from 'node:fs/promises';
+import { addMarker } from '../../didgets/markers.js';
+import { isSuperuser, requireOwner } from '../../didgets/privileges.js';
+import type { RecordBase } from '../../didgets/records.js';
+import { STORE_ID } from '../../didgets/file-store/layout.js';
+import { checkName } from '../../didgets/file-store/names.js';
+import { findRunnable, requireTrigger } from '../../didgets/file-store/triggers.js';
+import { bindQuery } from '../../planner/bind/index.js';
+import { parse, parseOwn } from '../../planner/parse/parse.js';
+import { T } from '../../types/builtin-types.js';
+import { PgError } from '../../types/pg-error.js';
+import { arrayOf } from '../../types/pg-type.js';
+import type { Interval } from '../../types/value.js';
+import type { Feature } from '../../session/feature.js';
+import type { StatementContext } from '../../executor/statement.js';
+import { dropZoneRules, type GivenRules } from './drop-zones.js';
+import { namedTable, qualified } from '../../executor/named-table.js';
+import { requireCreator, required, storeWriter } from '../files/open-store.js';
+import { runTrigger } from './run-trigger.js';
+import { runNamed } from './run-workflow.js';
+import { checkSavedSql, withinSavedSql, type Ids } from '../files/saved-sql.js';
+
+type Text = string | null;
+type Given = readonly (bigint | null)[] | null;
+
+const SHORTEST_INTERVAL_MS = 100;
+const invalid = (message: string): PgError => new PgError('invalid_parameter_value', message);
+
+function newTask(context: StatementContext, kind: string, name: Text, description: Text): RecordBase {
+  const { catalog, database, transaction, user } = context.env;
+  requireCreator(context, kind);
+  const taken = findRunnable(catalog, database.id, checkName(kind, name));
+  if (taken) throw new PgError('duplicate_object', `${taken.type} "${taken.name}" already exists`);
+  return {
+    id: transaction.newId(),
+    name: name!,
+    parent: database.id,
+    owner: user.id,
+    comment: description ?? undefined,
+  };
+}
+
+async function createTrigger(
+  context: StatementContext,
+  name: Text,
+  sql: Text,
+  refresh: Text,
+  description: Text,
+): Promise<void> {
+  const { transaction, searchPath } = context.env;
+  const task = { ...newTask(context, 'trigger', name, description), type: 'trigger' } as const;
+  if ((sql === null) === (refresh === null)) throw invalid('a trigger takes either sql or refresh');
+  if (sql === null)
+    return transaction.put({ ...task, subtype: 'refresh', target: qualified(namedTable(context, refresh!)) });
+  await withinSavedSql(`trigger "${task.name}"`, () => checkSavedSql(sql));
+  await transaction.put({ ...task, subtype: 'sql', sql, searchPath });
+}
+
+async function saveQuery(context: StatementContext, name: Text, given: Text, description: Text): Promise<void> {
+  const { env } = context;
+  const task = newTask(context, 'query', name, description);
+  const sql = required(given, 'sql');
+  await withinSavedSql(`query "${task.name}"`, () => {
+    if (parse(sql).length !== 1) throw new PgError('syntax_error', 'a saved query is exactly one statement');
+    const { columns } = bindQuery(parseOwn(sql), env, [arrayOf(T.int8)]).query;
+    if (columns.some((column) => column.name === 'id' && ['int4', 'int8'].includes(column.type.kind))) return;
+    throw new PgError('datatype_mismatch', 'a saved query must give an integer column named "id"');
+  });
+  await env.transaction.put({ ...task, type: 'trigger', subtype: 'query', sql, searchPath: env.searchPath });
+}
+
+async function createDropZone(
+  context: StatementContext,
+  ...[name, accept, tags, addTo, loadInto, definition, description]: [
+    Text,
+    GivenRules['accept'],
+    Text,
+    Text,
+    Text,
+    Text,
+    Text,
+  ]
+): Promise<void> {
+  const task = newTask(context, 'drop zone', name, description);
+  const rules = await dropZoneRules({ accept, tags, addTo, loadInto, definition }, context);
+  await context.env.transaction.put({ ...task, type: 'trigger', subtype: 'drop_zone', ...rules });
+}
+
+async function dropTrigger(context: StatementContext, name: Text): Promise<void> {
+  const { catalog, database, transaction, user } = context.env;
+  const trigger = requireTrigger(catalog, database.id, required(name, 'name'));
+  requireOwner(catalog, user.id, trigger);
+  const workflow = catalog.all('workflow').find(({ steps }) => steps.includes(trigger.id));
+  if (workflow) {
+    throw new PgError(
+      'dependent_objects_still_exist',
+      `cannot drop trigger ${trigger.name} because other objects depend on it`,
+      {
+        detail: `workflow ${workflow.name} depends on trigger ${trigger.name}`,
+      },
+    );
+  }
+  if (trigger.parent === STORE_ID) await storeWriter(context);
+  await transaction.remove(trigger.id);
+}
+
+async function watchedFolder({ env }: StatementContext, folder: string): Promise<string> {
+  if (!isSuperuser(env.catalog, env.user.id)) {
+    throw new PgError('insufficient_privilege', 'must be superuser to watch a folder of the server');
+  }
+  if (!isAbsolute(folder)) throw invalid(`the folder "${folder}" must be an absolute path`);
+  const status = await stat(folder).catch(() => undefined);
+  if (!status?.isDirectory()) throw new PgError('undefined_file', `"${folder}" is not a folder on the server`);
+  return realpath(folder);
+}
+
+async function createWorkflow(
+  context: StatementContext,
+  ...[name, names, every, folder, description]: [Text, readonly Text[] | null, Interval | null, Text, Text]
+): Promise<void> {
+  const { catalog, database, transaction } = context.env;
+  const task = newTask(context, 'workflow', name, description);
+  if (!names?.length) throw invalid('a workflow needs at least one step');
+  const steps = names.map((step) => requireTrigger(catalog, database.id, required(step, 'steps')).id);
+  const everyMs = every ? (every.months * 30 + every.days) * 86_400_000 + Number(every.micros / 1000n) : undefined;
+  if (everyMs !== undefined && everyMs < SHORTEST_INTERVAL_MS)
+    throw invalid(`a workflow cannot run more often than every ${SHORTEST_INTERVAL_MS} ms`);
+  const watched = folder === null ? undefined : await watchedFolder(context, folder);
+  await storeWriter(context);
+  await transaction.put({ ...task, type: 'workflow', subtype: 'workflow', steps, everyMs, folder: watched });
+}
+
+async function dropWorkflow(context: StatementContext, name: Text): Promise<void> {
+  const { catalog, database, transaction, user } = context.env;
+  const workflow = catalog.find(database.id, required(name, 'name'), 'workflow');
+  if (!workflow) throw new PgError('undefined_object', `workflow "${name!}" does not exist`);
+  requireOwner(catalog, user.id, workflow);
+  if (workflow.folder) await (await storeWriter(context)).delete('watched', `workflow = ${workflow.id}`);
+  await transaction.remove(workflow.id);
+}
+
+async function savedQuery(context: StatementContext, name: string): Promise<Ids> {
+  const trigger = requireTrigger(context.env.catalog, context.env.database.id, name);
+  if (trigger.subtype !== 'query') throw new PgError('wrong_object_type', `trigger "${name}" is not a saved query`);
+  return (await runTrigger(trigger, null, context)) ?? [];
+}
+
+async function startMarker(context: StatementContext, name: Text, detail: Text): Promise<bigint> {
+  const { database, transaction, user } = context.env;
+  requireCreator(context, 'marker');
+  const marker = { subtype: 'timer', name: required(name, 'name'), parent: database.id, owner: user.id };
+  return BigInt((await addMarker(transaction, { ...marker, started: Date.now(), detail: detail ?? undefined })).id);
+}
+
+async function finishMarker({ env }: StatementContext, id: bigint | null, rows: bigint | null): Promise<Interval> {
+  const marker = env.catalog.get(Number(required(id, 'id')));
+  if (marker?.type !== 'marker') throw new PgError('undefined_object', `marker ${id!} does not exist`);
+  requireOwner(env.catalog, env.user.id, marker);
+  if (marker.finished !== undefined)
+    throw new PgError('object_not_in_prerequisite_state', `marker ${id!} is finished already`);
+  const finished = Date.now();
+  await env.transaction.put({ ...marker, finished, rows: rows === null ? undefined : Number(rows) });
+  return { months: 0, days: 0, micros: BigInt(finished - marker.started) * 1000n };
+}
+
+const run = (context: StatementContext, name: Text, ids: Given): Promise<Ids> =>
+  runNamed(context, required(name, 'name'), ids && ids.filter((id) => id !== null));
+
+export const workflowRoutines: Feature = {
+  routines: {
+    'didgets.start_marker': startMarker,
+    'didgets.finish_marker': finishMarker,
+    'didgets.create_trigger': createTrigger,
+    'didgets.create_drop_zone': createDropZone,
+    'didgets.save_query': saveQuery,
+    'didgets.saved_query': savedQuery,
+    'didgets.drop_trigger': dropTrigger,
+    'didgets.create_workflow': createWorkflow,
+    'didgets.drop_workflow': dropWorkflow,
+    'didgets.run': async (context, name: Text, ids: Given) => void (await run(context, name, ids)),
+    'didgets.run_ids': run,
+  },
+};

@@ -1,0 +1,59 @@
+import { quoteString } from '../../engine/literal.js';
+import type { TypeKind } from '../../types/pg-type.js';
+import { formatText } from '../../types/text-form.js';
+import type { Value } from '../../types/value.js';
+import { fn } from '../registry/define.js';
+import type { Implementation, RegistryEntry, Traits } from '../registry/routine.js';
+
+/** Elements that the engine prints as Postgres does. */
+const PLAIN_ELEMENTS = new Set<TypeKind>([
+  'text',
+  'varchar',
+  'bpchar',
+  'name',
+  'int2',
+  'int4',
+  'int8',
+  'oid',
+  'numeric',
+]);
+
+const split: Implementation & Traits = {
+  strict: false,
+  evaluate: (text: string | null, delimiter: string | null, nullText?: string | null) => {
+    if (!text) return text === null ? null : [];
+    const parts = delimiter === null ? [...text] : delimiter ? text.split(delimiter) : [text];
+    return parts.map((part) => (part === nullText ? null : part));
+  },
+  lower: ([text, delimiter, nullText]) =>
+    delimiter.constant && !nullText
+      ? `(CASE WHEN ${text.sql} = '' THEN [] ELSE string_split(${text.sql}, ${delimiter.sql}) END)`
+      : undefined,
+};
+
+const join: Implementation & Traits = {
+  volatility: 'stable',
+  prepare:
+    ({ argTypes: [type], env }) =>
+    (array: Value[] | null, delimiter: string | null, nullText: string | null = null) => {
+      if (array === null || delimiter === null) return null;
+      const parts = array.map((value) => (value === null ? nullText : formatText(type.element!, value, env.format)));
+      return parts.filter((part) => part !== null).join(delimiter);
+    },
+  lower: ([array, { constant: delimiter }, nullText]) => {
+    if (nullText || typeof delimiter !== 'string' || !PLAIN_ELEMENTS.has(array.type.element!.kind)) return undefined;
+    const joined = `list_aggregate(CAST(${array.sql} AS VARCHAR[]), 'string_agg', ${quoteString(delimiter)})`;
+    return `(CASE WHEN ${array.sql} IS NOT NULL THEN coalesce(${joined}, '') END)`;
+  },
+};
+
+export function delimitedEntries(): RegistryEntry[] {
+  return [
+    ...['text, text', 'text, text, text'].flatMap((args) => [
+      fn(`string_to_array(${args}) -> text[]`, split),
+      fn(`string_to_table(${args}) -> setof text`, split),
+    ]),
+    fn('array_to_string(anyarray, text) -> text', join),
+    fn('array_to_string(anyarray, text, text) -> text', { ...join, strict: false }),
+  ];
+}

@@ -1,0 +1,106 @@
+import type { Operand } from '../../engine/operand.js';
+import { compareValues } from '../../types/compare.js';
+import { PgError } from '../../types/pg-error.js';
+import type { Value } from '../../types/value.js';
+import { fn, operator } from '../registry/define.js';
+import type { CallSite, Implementation, Lowering, RegistryEntry } from '../registry/routine.js';
+import { lowerBound } from './shape.js';
+
+type List = Value[] | null;
+/** NULL is the same as NULL. */
+type Same = (a: Value, b: Value) => boolean;
+
+function sameness({ argTypes: [array] }: CallSite): Same {
+  return (a, b) => compareValues(array.element!, a, b) === 0;
+}
+
+/** Whether the engine's own equality of these elements is Postgres's. */
+function comparesNatively(array: Operand, lowering: Lowering): boolean {
+  const element = { sql: lowering.variable(), type: array.type.element! };
+  const nestedOrUnequal = ['record', 'array', 'json'].includes(element.type.kind);
+  return !nestedOrUnequal && lowering.comparable([element], 'equality')[0] === element.sql;
+}
+
+function containment(outer: 0 | 1): Implementation {
+  return {
+    prepare: (site) => {
+      const same = sameness(site);
+      return (...arrays: Value[][]) =>
+        arrays[1 - outer].every((value) => value !== null && arrays[outer].some((held) => same(held, value)));
+    },
+    lower: (arrays, lowering) => {
+      if (!comparesNatively(arrays[0], lowering)) return undefined;
+      const [whole, part] = [arrays[outer].sql, arrays[1 - outer].sql];
+      const noNulls = `list_position(${part}, NULL) IS NULL`;
+      return `(CASE WHEN ${whole} IS NOT NULL THEN list_has_all(${whole}, ${part}) AND ${noNulls} END)`;
+    },
+  };
+}
+
+function positions(site: CallSite): (array: Value[], value: Value) => number[] {
+  const [same, first] = [sameness(site), lowerBound(site.argTypes[0])];
+  return (array, value) => array.flatMap((held, i) => (same(held, value) ? [i + first] : []));
+}
+
+function position(site: CallSite): (array: List, value: Value, start?: number | null) => number | null {
+  const find = positions(site);
+  return (array, value, start = -Infinity) => {
+    if (!array?.length || (value === null && !array.includes(null))) return null;
+    if (start === null) throw new PgError('null_value_not_allowed', 'initial position must not be null');
+    return find(array, value).find((at) => at >= start) ?? null;
+  };
+}
+
+export function searchingEntries(): RegistryEntry[] {
+  return [
+    operator('anyarray @> anyarray -> bool', containment(0)),
+    operator('anyarray <@ anyarray -> bool', containment(1)),
+    operator('anyarray && anyarray -> bool', {
+      prepare: (site) => {
+        const same = sameness(site);
+        return (a: Value[], b: Value[]) => a.some((value) => value !== null && b.some((held) => same(held, value)));
+      },
+      lower: ([a, b], lowering) => (comparesNatively(a, lowering) ? `list_has_any(${a.sql}, ${b.sql})` : undefined),
+    }),
+    fn('array_position(anycompatiblearray, anycompatible) -> int4', {
+      strict: false,
+      prepare: position,
+      lower: ([array, value], lowering) =>
+        comparesNatively(array, lowering)
+          ? `(CAST(list_position(${array.sql}, ${value.sql}) AS INTEGER) - ${1 - lowerBound(array.type)})`
+          : undefined,
+    }),
+    fn('array_position(anycompatiblearray, anycompatible, int4) -> int4', { strict: false, prepare: position }),
+    fn('array_positions(anycompatiblearray, anycompatible) -> int4[]', {
+      strict: false,
+      prepare: (site) => (array: List, value: Value) => array && positions(site)(array, value),
+    }),
+    fn('array_remove(anycompatiblearray, anycompatible) -> anycompatiblearray', {
+      strict: false,
+      prepare: (site) => (array: List, value: Value) => array && array.filter((held) => !sameness(site)(held, value)),
+      lower: ([array, value], lowering) => {
+        if (!comparesNatively(array, lowering)) return undefined;
+        const held = lowering.variable();
+        return `list_filter(${array.sql}, lambda ${held}: ${held} IS DISTINCT FROM ${value.sql})`;
+      },
+    }),
+    fn('array_replace(anycompatiblearray, anycompatible, anycompatible) -> anycompatiblearray', {
+      strict: false,
+      prepare: (site) => (array: List, from: Value, to: Value) =>
+        array && array.map((held) => (sameness(site)(held, from) ? to : held)),
+    }),
+    fn('width_bucket(anycompatible, anycompatiblearray) -> int4', {
+      prepare: (site) => (value: Value, thresholds: Value[]) => {
+        if (thresholds.includes(null))
+          throw new PgError('null_value_not_allowed', 'thresholds array must not contain NULLs');
+        let [low, high] = [0, thresholds.length];
+        while (low < high) {
+          const middle = (low + high) >> 1;
+          if (compareValues(site.argTypes[0], value, thresholds[middle]) < 0) high = middle;
+          else low = middle + 1;
+        }
+        return low;
+      },
+    }),
+  ];
+}

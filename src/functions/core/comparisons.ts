@@ -1,0 +1,78 @@
+import type { Operand } from '../../engine/operand.js';
+import { T } from '../../types/builtin-types.js';
+import { compareValues } from '../../types/compare.js';
+import type { PgType } from '../../types/pg-type.js';
+import type { Value } from '../../types/value.js';
+import { operator } from '../registry/define.js';
+import type { Lowering, Routine } from '../registry/routine.js';
+import { hasTextForm } from './numeric-lowerings.js';
+
+const TESTS: Record<string, (order: number) => boolean> = {
+  '=': (order) => order === 0,
+  '<>': (order) => order !== 0,
+  '<': (order) => order < 0,
+  '<=': (order) => order <= 0,
+  '>': (order) => order > 0,
+  '>=': (order) => order >= 0,
+};
+
+const ALONE =
+  'bool numeric bpchar char bytea uuid date time timetz timestamp timestamptz interval jsonb inet oid tid oidvector anyenum anyarray record'.split(
+    ' ',
+  );
+
+/** Types that are compared with one another, as the later of the two. */
+const FAMILIES = [
+  ['int2', 'int4', 'int8'],
+  ['float4', 'float8'],
+  ['name', 'text'],
+] as const;
+
+function lowerComparison(name: string, args: readonly Operand[], lowering: Lowering): string {
+  const ordered = name !== '=' && name !== '<>';
+  const exact = `(${lowering.comparable(args, ordered ? 'order' : 'equality').join(` ${name} `)})`;
+  // The engine would merge two such tests into a BETWEEN, which it lacks for these types.
+  if (ordered && ['array', 'record'].includes(args[0].type.kind)) return `(CAST(${exact} AS TINYINT) = 1)`;
+  if (!ordered || !hasTextForm(args)) return exact;
+  // Reading a double is far quicker than building a sort key, and decides all but near ties.
+  const [left, right] = args.map(({ sql }) => `TRY_CAST(${sql} AS DOUBLE)`);
+  return `(CASE WHEN abs(${left} / ${right} - 1) BETWEEN 1e-12 AND 'inf' THEN ${left} ${name} ${right} ELSE ${exact} END)`;
+}
+
+function sameType(type: string, name: string): Routine {
+  return operator(`${type} ${name} ${type} -> bool`, {
+    prepare: (site) => (left: Value, right: Value) => TESTS[name](compareValues(site.argTypes[0], left, right)),
+    lower: (args, lowering) => lowerComparison(name, args, lowering),
+  });
+}
+
+function crossType(left: string, right: string, wider: PgType, name: string): Routine {
+  return operator(`${left} ${name} ${right} -> bool`, {
+    lower: (args, lowering) => {
+      const widened = args.map((arg) => lowering.cast(arg, wider));
+      const [first, second] = widened.map((arg) => arg.constant ?? undefined);
+      if (first === undefined || second === undefined) return lowerComparison(name, widened, lowering);
+      return lowering.literal(TESTS[name](compareValues(wider, first, second)), T.bool);
+    },
+  });
+}
+
+function byEquality(left: string, name: string, right: string): Routine {
+  return operator(`${left} ${name} ${right} -> bool`, { lower: ([a, b]) => `(${a.sql} ${name} ${b.sql})` });
+}
+
+export function comparisonEntries(): Routine[] {
+  const ordered = Object.keys(TESTS).flatMap((name) => [
+    ...ALONE.map((type) => sameType(type, name)),
+    ...FAMILIES.flatMap((family) =>
+      family.flatMap((left, i) =>
+        family.map((right, j) =>
+          i === j ? sameType(left, name) : crossType(left, right, T[family[Math.max(i, j)]], name),
+        ),
+      ),
+    ),
+  ]);
+  const unordered = ['=', '<>'].flatMap((name) => ['xid', 'int4'].map((right) => byEquality('xid', name, right)));
+  const identifiers = [byEquality('cid', '=', 'cid'), byEquality('aclitem', '=', 'aclitem')];
+  return [...ordered, ...unordered, ...identifiers];
+}

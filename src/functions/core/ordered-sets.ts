@@ -1,0 +1,127 @@
+import { compareValues } from '../../types/compare.js';
+import type { Value } from '../../types/value.js';
+import { routineWithSignature } from '../registry/registry.js';
+import { aggregate } from '../registry/define.js';
+import type { CallSite, Lower, Routine } from '../registry/routine.js';
+import { outOfRange } from './errors.js';
+
+type Pick = (fraction: number, sorted: readonly Value[]) => Value;
+
+function atFraction(pick: Pick, fraction: number | null, values: readonly Value[]): Value {
+  if (fraction === null) return null;
+  if (!(fraction >= 0 && fraction <= 1)) throw outOfRange(`percentile value ${fraction} is not between 0 and 1`);
+  return values.length === 0 ? null : pick(fraction, values);
+}
+
+const discrete: Pick = (fraction, sorted) => sorted[Math.max(Math.ceil(fraction * sorted.length), 1) - 1];
+
+/** Interpolates with the type's own operators. */
+function continuous(type: string, site: CallSite): Pick {
+  const [minus, times, plus] = [`${type} - ${type}`, `${type} * float8`, `${type} + ${type}`].map((signature) => {
+    const routine = routineWithSignature(signature);
+    return (routine.evaluate ?? routine.prepare?.(site)) as (left: Value, right: Value) => Value;
+  });
+  return (fraction, sorted) => {
+    const position = fraction * (sorted.length - 1);
+    const [low, high] = [Math.floor(position), Math.ceil(position)];
+    return low === high ? sorted[low] : plus(sorted[low], times(minus(sorted[high], sorted[low]), position - low));
+  };
+}
+
+function nativeQuantile(name: string): Lower {
+  return ([fraction, value], lowering) => {
+    const { constant } = fraction;
+    const plain = typeof constant === 'number' && constant >= 0 && constant <= 1 && !lowering.within?.[0].descending;
+    const comparable = value.type.form?.as === 'float' || lowering.key(value) === value.sql;
+    if (!plain || !comparable || value.type.kind === 'array' || value.type.kind === 'record') return undefined;
+    return { sql: lowering.aggregate(name, value.sql, fraction.sql), type: value.type };
+  };
+}
+
+function percentiles(name: string, type: string, picker: (site: CallSite) => Pick, lower?: Lower): Routine[] {
+  const present = (values: readonly Value[]): Value[] => values.filter((value) => value !== null);
+  return [
+    aggregate(`${name}(float8 order by ${type}) -> ${type}`, {
+      lower,
+      prepare: (site) => (fraction: number | null, values: Value[]) =>
+        atFraction(picker(site), fraction, present(values)),
+    }),
+    aggregate(`${name}(float8[] order by ${type}) -> ${type === 'anyelement' ? 'anyarray' : `${type}[]`}`, {
+      prepare: (site) => (fractions: (number | null)[] | null, values: Value[]) => {
+        const sorted = present(values);
+        return fractions && sorted.length
+          ? fractions.map((fraction) => atFraction(picker(site), fraction, sorted))
+          : null;
+      },
+    }),
+  ];
+}
+
+/** The value of the first of the longest runs. */
+function modeOf({ argTypes }: CallSite, values: readonly Value[]): Value {
+  const sorted = values.filter((value) => value !== null);
+  let [best, longest, start] = [null as Value, 0, 0];
+  sorted.forEach((value, index) => {
+    if (compareValues(argTypes[0], sorted[start], value) !== 0) start = index;
+    if (index - start + 1 > longest) [best, longest] = [sorted[start], index - start + 1];
+  });
+  return best;
+}
+
+interface Standing {
+  readonly total: number;
+  readonly before: number;
+  readonly distinctBefore: number;
+  readonly peers: number;
+}
+
+/** Where a hypothetical row would stand. `args` are its values, then the sorted column of each key. */
+function standingOf({ argTypes, within = [] }: CallSite, args: readonly Value[]): Standing {
+  const columns = args.slice(within.length) as Value[][];
+  const rows = columns[0].map((_, row) => columns.map((column) => column[row]));
+  const compare = (a: readonly Value[], b: readonly Value[]): number => {
+    for (const [index, { descending, nullsFirst }] of within.entries()) {
+      const nulls = Number(a[index] === null) - Number(b[index] === null);
+      if (nulls !== 0) return nullsFirst ? -nulls : nulls;
+      const order = a[index] === null ? 0 : compareValues(argTypes[within.length + index], a[index], b[index]);
+      if (order !== 0) return descending ? -order : order;
+    }
+    return 0;
+  };
+  const before = rows.filter((row) => compare(row, args) < 0);
+  return {
+    total: rows.length,
+    before: before.length,
+    distinctBefore: before.filter((row, index) => index === 0 || compare(before[index - 1], row) !== 0).length,
+    peers: rows.filter((row) => compare(row, args) === 0).length,
+  };
+}
+
+function hypothetical(name: string, type: string, result: (standing: Standing) => Value): Routine {
+  const routine = aggregate(`${name}(variadic any) -> ${type}`, {
+    prepare:
+      (site) =>
+      (...args: Value[]) =>
+        result(standingOf(site, args)),
+  });
+  return { ...routine, directArgs: 1 };
+}
+
+export function orderedSetEntries(): Routine[] {
+  return [
+    ...percentiles('percentile_disc', 'anyelement', () => discrete, nativeQuantile('quantile_disc')),
+    ...percentiles('percentile_cont', 'float8', (site) => continuous('float8', site), nativeQuantile('quantile_cont')),
+    ...percentiles('percentile_cont', 'interval', (site) => continuous('interval', site)),
+    aggregate('mode(order by anyelement) -> anyelement', {
+      prepare: (site) => (values: Value[]) => modeOf(site, values),
+      lower: ([value], lowering) =>
+        lowering.key(value) === value.sql
+          ? { sql: lowering.aggregate('mode', value.sql), type: value.type }
+          : undefined,
+    }),
+    hypothetical('rank', 'int8', ({ before }) => BigInt(before + 1)),
+    hypothetical('dense_rank', 'int8', ({ distinctBefore }) => BigInt(distinctBefore + 1)),
+    hypothetical('percent_rank', 'float8', ({ before, total }) => (total ? before / total : 0)),
+    hypothetical('cume_dist', 'float8', ({ before, peers, total }) => (before + peers + 1) / (total + 1)),
+  ];
+}

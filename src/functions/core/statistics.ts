@@ -1,0 +1,98 @@
+import { numericAdd, numericDivide, numericMultiply, numericSubtract } from '../../types/numeric/index.js';
+import { FLOAT_FORM, numericIn } from '../lowering/numeric-forms.js';
+import { aggregate } from '../registry/define.js';
+import type { Lowering, Routine } from '../registry/routine.js';
+import { exactSquareRoot, scaleOf } from './exact-functions.js';
+import { hasTextForm } from './numeric-lowerings.js';
+
+const SPREADS = {
+  var_pop: 'var_pop',
+  var_samp: 'var_samp',
+  variance: 'var_samp',
+  stddev_pop: 'stddev_pop',
+  stddev_samp: 'stddev_samp',
+  stddev: 'stddev_samp',
+};
+
+/** The engine refuses infinities and NaN here, where Postgres answers NaN. */
+function floatSpread(name: string, value: string, lowering: Lowering): string {
+  const finite = `CASE WHEN NOT isfinite(${value}) THEN 0 ELSE ${value} END`;
+  return `(${lowering.aggregate(name, finite)} + abs(${lowering.aggregate('max', `${value} * 0`)}))`;
+}
+
+function exactSpread(name: string, all: readonly (string | null)[]): string | null {
+  const values = all.filter((value) => value !== null);
+  const degrees = values.length - (name.endsWith('samp') ? 1 : 0);
+  if (degrees < 1) return null;
+  if (values.some((value) => !/\d/.test(value))) return 'NaN';
+  const count = String(values.length);
+  const total = values.reduce((sum, value) => numericAdd(sum, value));
+  const squares = values.reduce((sum, value) => numericAdd(sum, numericMultiply(value, value)), '0');
+  const spread = numericSubtract(numericMultiply(count, squares), numericMultiply(total, total));
+  if (!/[1-9]/.test(spread)) return '0';
+  const variance = numericDivide(spread, numericMultiply(count, String(degrees)));
+  return name.startsWith('var') ? variance : exactSquareRoot(variance, scaleOf(variance));
+}
+
+function spreadEntries([name, engine]: [string, string]): Routine[] {
+  return [
+    ...['int2', 'int4', 'int8', 'numeric'].map((type) =>
+      aggregate(`${name}(${type}) -> numeric`, {
+        evaluate: (values: (string | null)[]) => exactSpread(engine, values),
+        lower: (args, lowering) =>
+          hasTextForm(args) ? undefined : numericIn(lowering.aggregate(engine, args[0].sql), FLOAT_FORM),
+      }),
+    ),
+    ...['float4', 'float8'].map((type) =>
+      aggregate(`${name}(${type}) -> float8`, {
+        lower: ([value], lowering) => floatSpread(engine, value.sql, lowering),
+      }),
+    ),
+  ];
+}
+
+/** The sums over the rows where both values are present, from which each regression aggregate follows. */
+type Moments = Record<'count' | 'avgx' | 'avgy' | 'sxx' | 'syy' | 'sxy', string>;
+
+const REGRESSIONS: Record<string, (of: Moments) => string> = {
+  regr_avgx: ({ avgx }) => avgx,
+  regr_avgy: ({ avgy }) => avgy,
+  regr_sxx: ({ sxx }) => sxx,
+  regr_syy: ({ syy }) => syy,
+  regr_sxy: ({ sxy }) => sxy,
+  covar_pop: ({ sxy, count }) => `${sxy} / ${count}`,
+  covar_samp: ({ sxy, count }) => `${sxy} / nullif(${count} - 1, 0)`,
+  corr: ({ sxx, syy, sxy }) => `${sxy} / nullif(sqrt(${sxx} * ${syy}), 0)`,
+  regr_slope: ({ sxx, sxy }) => `${sxy} / nullif(${sxx}, 0)`,
+  regr_intercept: ({ avgx, avgy, sxx, sxy }) => `${avgy} - ${avgx} * ${sxy} / nullif(${sxx}, 0)`,
+  regr_r2: ({ sxx, syy, sxy }) =>
+    `CASE WHEN ${sxx} = 0 THEN NULL WHEN ${syy} = 0 THEN 1 ELSE ${sxy} * ${sxy} / (${sxx} * ${syy}) END`,
+};
+
+function momentsOf(y: string, x: string, lowering: Lowering): Moments {
+  const count = lowering.aggregate('regr_count', y, x);
+  const paired = (value: string, other: string): string => `CASE WHEN ${other} IS NOT NULL THEN ${value} END`;
+  const products = (a: string, b: string): string => `(${lowering.aggregate('covar_pop', a, b)} * ${count})`;
+  return {
+    count: `CAST(${count} AS BIGINT)`,
+    avgx: lowering.aggregate('regr_avgx', y, x),
+    avgy: lowering.aggregate('regr_avgy', y, x),
+    sxx: products(x, paired(x, y)),
+    syy: products(y, paired(y, x)),
+    sxy: products(y, x),
+  };
+}
+
+export function statisticsEntries(): Routine[] {
+  return [
+    ...Object.entries(SPREADS).flatMap(spreadEntries),
+    aggregate('regr_count(float8, float8) -> int8', {
+      lower: ([y, x], lowering) => momentsOf(y.sql, x.sql, lowering).count,
+    }),
+    ...Object.entries(REGRESSIONS).map(([name, formula]) =>
+      aggregate(`${name}(float8, float8) -> float8`, {
+        lower: ([y, x], lowering) => `(${formula(momentsOf(y.sql, x.sql, lowering))})`,
+      }),
+    ),
+  ];
+}

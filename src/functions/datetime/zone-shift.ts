@@ -1,0 +1,54 @@
+import type { Operand } from '../../engine/operand.js';
+import type { TimeZone } from '../../types/datetime/time-zone.js';
+import type { Lowering } from '../registry/routine.js';
+
+type Direction = 'to local' | 'to instant';
+
+/** Slots of about 102 days, from 1970 to 2041. */
+const SLOT_BITS = 43;
+const SLOT_COUNT = 256;
+const SLOT_SECONDS = 2 ** SLOT_BITS / 1e6;
+
+/** For each slot, the second at which the shift changes, and the shifts before and after it. */
+interface ShiftTable {
+  readonly changes: string;
+  readonly shifts: string;
+}
+
+const tables: Record<Direction, WeakMap<TimeZone, ShiftTable>> = {
+  'to local': new WeakMap(),
+  'to instant': new WeakMap(),
+};
+
+/**
+ * Engine SQL that moves a timestamp between UTC and a zone's wall clock. It looks the offset up in a table made
+ * from our own zone data, because the engine's is slower, may be of another year and settles gaps by other rules.
+ * Times outside the table, or in a slot with two changes, go to the routine's JavaScript.
+ */
+export function shiftSql({ sql }: Operand, zone: TimeZone, direction: Direction, lowering: Lowering): string {
+  if (zone.fixedOffset === 0) return sql;
+  if (zone.fixedOffset) return `(${sql} ${direction === 'to local' ? '+' : '-'} to_seconds(${zone.fixedOffset}))`;
+  const table = tables[direction].get(zone) ?? buildTable(zone, direction);
+  tables[direction].set(zone, table);
+  const micros = `epoch_us(${sql})`;
+  const slot = `greatest((${micros} >> ${SLOT_BITS}) + 1, 0)`;
+  const before = `CAST(${micros} < ${table.changes}[${slot}] * 1000000 AS BIGINT)`;
+  const shifted = `make_timestamp(${micros} + ${table.shifts}[${slot} * 2 - ${before}] * 1000000)`;
+  return `coalesce(${shifted}, CASE WHEN ${sql} IS NOT NULL THEN ${lowering.fallback()} END)`;
+}
+
+function buildTable(zone: TimeZone, direction: Direction): ShiftTable {
+  const local = direction === 'to local';
+  const moments = zone.ends.slice(0, -1).map((end, index) => (local ? end : end + zone.periods[index + 1].offset));
+  const shiftAt = (seconds: number): number => (local ? zone.offsetAt(seconds) : 0 - zone.offsetOfLocal(seconds));
+  const changes: (number | 'NULL')[] = [];
+  const shifts: number[] = [];
+  for (let slot = 0; slot < SLOT_COUNT; slot++) {
+    const [start, end] = [slot * SLOT_SECONDS, (slot + 1) * SLOT_SECONDS];
+    const inside = moments.filter((moment) => moment > start && moment <= end);
+    changes.push(inside.length > 1 ? 'NULL' : (inside[0] ?? 0));
+    shifts.push(shiftAt(Math.floor(start)), shiftAt(Math.floor(end)));
+  }
+  const list = (items: unknown[]): string => `CAST('[${items.join(',')}]' AS BIGINT[])`;
+  return { changes: list(changes), shifts: list(shifts) };
+}

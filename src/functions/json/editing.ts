@@ -1,0 +1,127 @@
+import { decodeJsonString, JsonReader, parseJsonb } from '../../types/json/json-reader.js';
+import { isContainer, printJsonb, sortedMembers, type Json } from '../../types/json/json-value.js';
+import { PgError } from '../../types/pg-error.js';
+import { fn, operator } from '../registry/define.js';
+import type { Evaluate, Routine } from '../registry/routine.js';
+import { editPath, type Path } from './edit-path.js';
+import { invalidParameter } from './errors.js';
+import { finished } from './to-json.js';
+
+const NULL_TREATMENTS =
+  'null_value_treatment must be "delete_key", "return_target", "use_json_null", or "raise_exception"';
+
+function concatenate(left: string, right: string): string {
+  const [a, b] = [parseJsonb(left), parseJsonb(right)];
+  return printJsonb(a instanceof Map && b instanceof Map ? new Map([...a, ...b]) : [a, b].flat());
+}
+
+function withoutKeys(text: string, keys: Path): string {
+  const document = parseJsonb(text);
+  if (!isContainer(document)) throw invalidParameter('cannot delete from scalar');
+  const kept = (key: Json): boolean => typeof key !== 'string' || !keys.includes(key);
+  return printJsonb(
+    Array.isArray(document) ? document.filter(kept) : new Map([...document].filter(([key]) => kept(key))),
+  );
+}
+
+function withoutElement(document: string, index: number): string {
+  if (document.startsWith('[')) return withoutPath(document, [String(index)]);
+  throw invalidParameter(`cannot delete from ${document.startsWith('{') ? 'object using integer index' : 'scalar'}`);
+}
+
+function withoutPath(document: string, path: Path): string {
+  return editPath(document, path, { kind: 'delete' });
+}
+
+function set(document: string, path: Path, value: string, create: boolean): string {
+  return editPath(document, path, { kind: create ? 'set' : 'replace', value: parseJsonb(value) });
+}
+
+function setLax(
+  document: string | null,
+  path: Path | null,
+  value: string | null,
+  create: boolean | null,
+  treatment: string | null,
+): string | null {
+  if (document === null || path === null || create === null) return null;
+  if (treatment === null) throw invalidParameter(NULL_TREATMENTS);
+  if (value !== null || treatment === 'use_json_null') return set(document, path, value ?? 'null', create);
+  if (treatment === 'delete_key') return withoutPath(document, path);
+  if (treatment === 'return_target') return document;
+  if (treatment === 'raise_exception') throw new PgError('null_value_not_allowed', 'JSON value must not be null');
+  throw invalidParameter(NULL_TREATMENTS);
+}
+
+function assign(document: string | null, path: Path, value: string | null, rootIsArray: boolean): string {
+  if (path.includes(null))
+    throw new PgError('null_value_not_allowed', 'jsonb subscript in assignment must not be null');
+  return editPath(document ?? (rootIsArray ? '[]' : '{}'), path, {
+    kind: 'assign',
+    value: parseJsonb(value ?? 'null'),
+  });
+}
+
+/** The next value with no white space and no members that are null. */
+function stripped(reader: JsonReader): string {
+  const parts: string[] = [];
+  const respelt = (token: string): string => (token.startsWith('"') ? JSON.stringify(decodeJsonString(token)) : token);
+  if (reader.peek() === '[') {
+    reader.elements(() => parts.push(stripped(reader)));
+    return `[${parts.join(',')}]`;
+  }
+  if (reader.peek() !== '{') return respelt(reader.slice());
+  reader.members((key) => {
+    const value = stripped(reader);
+    if (value !== 'null') parts.push(`${respelt(key)}:${value}`);
+  });
+  return `{${parts.join(',')}}`;
+}
+
+function pretty(value: Json, indent: string): string {
+  if (!isContainer(value)) return printJsonb(value);
+  const inner = `${indent}    `;
+  const parts = Array.isArray(value)
+    ? value.map((item) => pretty(item, inner))
+    : sortedMembers(value).map(([key, member]) => `${JSON.stringify(key)}: ${pretty(member, inner)}`);
+  const [open, close] = Array.isArray(value) ? '[]' : '{}';
+  return `${open}${parts.map((part) => `\n${inner}${part}`).join(',')}\n${indent}${close}`;
+}
+
+export function editingEntries(): Routine[] {
+  const both = (symbol: string, name: string, right: string, evaluate: Evaluate): Routine[] => [
+    operator(`jsonb ${symbol} ${right} -> jsonb`, { evaluate }),
+    fn(`${name}(jsonb, ${right}) -> jsonb`, { evaluate }),
+  ];
+  const target = 'jsonb_in jsonb, path text[], replacement jsonb';
+  return [
+    ...both('||', 'jsonb_concat', 'jsonb', concatenate),
+    ...both('-', 'jsonb_delete', 'text', (document: string, key: string) => withoutKeys(document, [key])),
+    ...both('-', 'jsonb_delete', 'int4', withoutElement),
+    ...both('#-', 'jsonb_delete_path', 'text[]', withoutPath),
+    operator('jsonb - text[] -> jsonb', { evaluate: withoutKeys }),
+    fn(`jsonb_set(${target}, create_if_missing bool = true) -> jsonb`, { evaluate: set }),
+    fn(
+      `jsonb_set_lax(${target}, create_if_missing bool = true, null_value_treatment text = 'use_json_null') -> jsonb`,
+      {
+        strict: false,
+        evaluate: setLax,
+      },
+    ),
+    fn(`jsonb_insert(${target}, insert_after bool = false) -> jsonb`, {
+      evaluate: (document: string, path: Path, value: string, after: boolean) =>
+        editPath(document, path, { kind: after ? 'insert after' : 'insert before', value: parseJsonb(value) }),
+    }),
+    fn('jsonb_subscript_assign(jsonb, text[], jsonb, bool) -> jsonb', {
+      internal: true,
+      strict: false,
+      evaluate: assign,
+    }),
+    ...(['json', 'jsonb'] as const).map((type) =>
+      fn(`${type}_strip_nulls(${type}) -> ${type}`, {
+        evaluate: (document: string) => finished(stripped(new JsonReader(document)), type),
+      }),
+    ),
+    fn('jsonb_pretty(jsonb) -> text', { evaluate: (document: string) => pretty(parseJsonb(document), '') }),
+  ];
+}

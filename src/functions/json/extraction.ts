@@ -1,0 +1,116 @@
+import type { Operand } from '../../engine/operand.js';
+import { T } from '../../types/builtin-types.js';
+import { kindOfText } from '../../types/json/json-reader.js';
+import {
+  elementSlice,
+  elementSlices,
+  memberSlice,
+  pathIndex,
+  pathSlice,
+  sliceAsText,
+} from '../../types/json/json-slices.js';
+import { arrayOf } from '../../types/pg-type.js';
+import { fn, operator } from '../registry/define.js';
+import { routineWithSignature } from '../registry/registry.js';
+import type { Implementation, Lowering, Routine } from '../registry/routine.js';
+import { constant } from '../../planner/tree/build.js';
+import type { Call, Expression } from '../../planner/tree/expression.js';
+import { unlessRare } from '../lowering/rare-values.js';
+import { invalidParameter } from './errors.js';
+import { extractionSql } from './extraction-sql.js';
+
+type Path = readonly (string | null)[];
+
+/** The key of `document -> 'key'`, if it could not be read as an index in a path. */
+function constantKey(node: Expression): string | undefined {
+  if (node.kind !== 'call' || node.routine.kind !== 'operator' || !/^->>?$/.test(node.routine.name)) return undefined;
+  const key = node.args[1].kind === 'constant' ? node.args[1].value : undefined;
+  return typeof key === 'string' && pathIndex(key) === undefined ? key : undefined;
+}
+
+/** `a -> 'b' ->> 'c'` as `a #>> '{b,c}'`, which reads the document once. */
+function asOnePath(call: Call): Call {
+  const keys: string[] = [];
+  let document: Expression = call;
+  for (let key = constantKey(document); key !== undefined; key = constantKey(document)) {
+    keys.unshift(key);
+    [document] = (document as Call).args;
+  }
+  if (keys.length < 2) return call;
+  const routine = routineWithSignature(`${call.routine.args[0].name} #${call.routine.name.slice(1)} text[]`);
+  return { ...call, routine, args: [document, constant(keys, arrayOf(T.text))] };
+}
+
+function extractors(type: 'json' | 'jsonb', asText: boolean): Routine[] {
+  const [arrow, suffix, returns] = asText ? ['>>', '_text', 'text'] : ['>', '', type];
+  const finish = (slice: string | null): string | null => (asText ? sliceAsText(slice) : slice);
+  const lowerPath = (document: Operand, path: readonly unknown[], lowering: Lowering): string | undefined => {
+    if (!path.every((step) => typeof step === 'string')) return undefined;
+    return extractionSql(
+      document,
+      path.map((either) => ({ either })),
+      asText,
+      lowering,
+    );
+  };
+  const byKey: Implementation = {
+    simplify: asOnePath,
+    evaluate: (document: string, key: string) => finish(memberSlice(document, key)),
+    lower: ([document, { constant: key }], lowering) =>
+      typeof key === 'string' ? extractionSql(document, [{ key }], asText, lowering) : undefined,
+  };
+  const byIndex: Implementation = {
+    // A jsonb scalar is held as an array of one.
+    evaluate: (document: string, index: number) =>
+      finish(elementSlice(type === 'jsonb' && !/^[[{]/.test(document) ? `[${document}]` : document, index)),
+    lower: ([document, { constant: index }], lowering) =>
+      typeof index === 'number' ? extractionSql(document, [{ index }], asText, lowering) : undefined,
+  };
+  return [
+    operator(`${type} -${arrow} text -> ${returns}`, byKey),
+    operator(`${type} -${arrow} int4 -> ${returns}`, byIndex),
+    fn(`${type}_object_field${suffix}(from_json ${type}, field_name text) -> ${returns}`, byKey),
+    fn(`${type}_array_element${suffix}(from_json ${type}, element_index int4) -> ${returns}`, byIndex),
+    operator(`${type} #${arrow} text[] -> ${returns}`, {
+      evaluate: (document: string, path: Path) => finish(pathSlice(document, path)),
+      lower: ([document, { constant: path }], lowering) =>
+        Array.isArray(path) ? lowerPath(document, path, lowering) : undefined,
+    }),
+    fn(`${type}_extract_path${suffix}(from_json ${type}, variadic path_elems text) -> ${returns}`, {
+      evaluate: (document: string, ...path: Path) => finish(pathSlice(document, path)),
+      lower: ([document, ...path], lowering) =>
+        lowerPath(
+          document,
+          path.map((step) => step.constant),
+          lowering,
+        ),
+    }),
+  ];
+}
+
+function arrayLength(document: string): number {
+  const kind = kindOfText(document);
+  if (kind === 'array') return elementSlices(document).length;
+  throw invalidParameter(`cannot get array length of a ${kind === 'object' ? 'non-array' : 'scalar'}`);
+}
+
+function kindSql({ sql }: Operand): string {
+  const kinds = `WHEN '{' THEN 'object' WHEN '[' THEN 'array' WHEN '"' THEN 'string' WHEN 'n' THEN 'null' WHEN 't' THEN 'boolean' WHEN 'f' THEN 'boolean'`;
+  return `(CASE WHEN ${sql} IS NOT NULL THEN CASE left(ltrim(${sql}, ' \t\r\n'), 1) ${kinds} ELSE 'number' END END)`;
+}
+
+export function extractionEntries(): Routine[] {
+  return [
+    ...(['json', 'jsonb'] as const).flatMap((type) => [
+      ...extractors(type, false),
+      ...extractors(type, true),
+      fn(`${type}_typeof(${type}) -> text`, { evaluate: kindOfText, lower: ([document]) => kindSql(document) }),
+    ]),
+    fn('json_array_length(json) -> int4', { evaluate: arrayLength }),
+    fn('jsonb_array_length(jsonb) -> int4', {
+      evaluate: arrayLength,
+      lower: ([{ sql }], lowering) =>
+        unlessRare(`NOT starts_with(${sql}, '[')`, `CAST(json_array_length(${sql}) AS INTEGER)`, lowering),
+    }),
+  ];
+}

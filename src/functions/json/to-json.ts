@@ -1,0 +1,99 @@
+import { quoteString } from '../../engine/literal.js';
+import type { Operand } from '../../engine/operand.js';
+import { T } from '../../types/builtin-types.js';
+import type { FormatContext } from '../../types/format-context.js';
+import { normalizeJsonb } from '../../types/json/index.js';
+import { compareKeys } from '../../types/json/json-value.js';
+import type { PgType, TypeKind } from '../../types/pg-type.js';
+import { formatText } from '../../types/text-form.js';
+import type { Value } from '../../types/value.js';
+import { elementOf, fieldsOf } from '../lowering/containers.js';
+import type { Lowering } from '../registry/routine.js';
+
+export type JsonType = 'json' | 'jsonb';
+
+const INTEGERS = new Set<TypeKind>(['int2', 'int4', 'int8']);
+const NUMBERS = new Set<TypeKind>([...INTEGERS, 'float4', 'float8', 'numeric']);
+const STRINGS = new Set<TypeKind>(['text', 'varchar', 'bpchar', 'name', 'enum', 'unknown']);
+
+/** Dates and times are in ISO 8601 whatever the DateStyle. */
+function scalarText(type: PgType, value: Value, format: FormatContext): string {
+  if (type.kind === 'bool') return String(value);
+  if (type.category !== 'D') return formatText(type, value, format);
+  const text = formatText(type, value, { ...format, dateStyle: 'ISO' });
+  if (!type.kind.startsWith('timestamp')) return text;
+  return text.replace(/ (?=\d)/, 'T').replace(/(?<=T.*[+-]\d\d)(?= BC$|$)/, ':00');
+}
+
+/** A value as json. `separator` stands between the parts of the outermost array or record. */
+export function jsonOf(type: PgType, value: Value, format: FormatContext, separator = ','): string {
+  if (value === null) return 'null';
+  if (type.kind === 'json' || type.kind === 'jsonb') return value as string;
+  const parts = value as Value[];
+  if (type.kind === 'array') return `[${parts.map((item) => jsonOf(elementOf(type), item, format)).join(separator)}]`;
+  if (type.kind === 'record') {
+    const members = (type.fields ?? []).map(
+      (field, at) => `${JSON.stringify(field.name)}:${jsonOf(field.type, parts[at], format)}`,
+    );
+    return `{${members.join(separator)}}`;
+  }
+  const text = scalarText(type, value, format);
+  return type.kind === 'bool' || (NUMBERS.has(type.kind) && /\d/.test(text)) ? text : JSON.stringify(text);
+}
+
+export function finished(json: string, to: JsonType): string {
+  return to === 'jsonb' ? normalizeJsonb(json) : json;
+}
+
+/** SQL for an object of these members, whose values are SQL that is never NULL. `json` gives its punctuation. */
+export function objectSql(
+  members: readonly (readonly [string, string])[],
+  to: JsonType,
+  json = { colon: ':', comma: ',' },
+): string {
+  const { colon, comma } = to === 'json' ? json : { colon: ': ', comma: ', ' };
+  const ordered = to === 'json' ? members : [...new Map(members)].sort(([a], [b]) => compareKeys(a, b));
+  const parts = ordered.flatMap(([key, sql], at) => [
+    quoteString(`${at ? comma : ''}${JSON.stringify(key)}${colon}`),
+    sql,
+  ]);
+  return `concat(${["'{'", ...parts, "'}'"].join(', ')})`;
+}
+
+/** SQL for an array of the values in a list. */
+export function arraySql(list: Operand, to: JsonType, lowering: Lowering, separator = ','): string {
+  const item = { sql: lowering.variable(), type: elementOf(list.type) };
+  const items = `list_transform(${list.sql}, lambda ${item.sql}: ${memberSql(item, to, lowering)})`;
+  const joined = `list_aggregate(${items}, 'string_agg', ${quoteString(to === 'json' ? separator : ', ')})`;
+  return `(CASE WHEN ${list.sql} IS NOT NULL THEN concat('[', ${joined}, ']') END)`;
+}
+
+/** `jsonSql` with null for NULL. */
+export function memberSql(value: Operand, to: JsonType, lowering: Lowering): string {
+  return `coalesce(${jsonSql(value, to, lowering)}, 'null')`;
+}
+
+/** SQL for a value as json or jsonb. Only the parts that the engine would print otherwise go to JavaScript. */
+export function jsonSql(value: Operand, to: JsonType, lowering: Lowering): string {
+  const { sql, type, constant } = value;
+  const convert = (given: Value): string => finished(jsonOf(type, given, lowering.env.format), to);
+  if (constant !== undefined && type.kind !== 'json')
+    return lowering.literal(constant === null ? null : convert(constant), T.text).sql;
+  const slow = (): string => lowering.host(convert, [value], T.text).sql;
+  const unless = (rare: string, fast: string): string => `(CASE WHEN ${rare} THEN ${slow()} ELSE ${fast} END)`;
+  if (type.kind === 'jsonb' || type.kind === to) return sql;
+  if (type.kind === 'bool' || INTEGERS.has(type.kind)) return `CAST(${sql} AS VARCHAR)`;
+  if (type.kind === 'uuid') return `('"' || CAST(${sql} AS VARCHAR) || '"')`;
+  if (STRINGS.has(type.kind))
+    return unless(String.raw`regexp_matches(${sql}, '[\x00-\x1f"\\]')`, `'"' || ${sql} || '"'`);
+  if (type.kind === 'numeric' && type.form?.as === 'decimal') return lowering.cast(value, T.text).sql;
+  if (type.kind === 'date' || type.kind === 'timestamp') {
+    const fast = `'"' || replace(CAST(${sql} AS VARCHAR), ' ', 'T') || '"'`;
+    return unless(`${sql} NOT BETWEEN '0001-01-01' AND '9999-12-31'`, fast);
+  }
+  if (type.kind === 'array') return arraySql(value, to, lowering);
+  if (type.kind !== 'record' || !type.fields) return slow();
+  const names = type.fields.map((field) => field.name);
+  const members = fieldsOf(value).map((field, at) => [names[at], memberSql(field, to, lowering)] as const);
+  return `(CASE WHEN ${sql} IS NOT NULL THEN ${objectSql(members, to)} END)`;
+}

@@ -1,0 +1,117 @@
+import type { Environment } from '../../catalog/environment.js';
+import type { Operand } from '../../engine/operand.js';
+import type { Field, PgType } from '../../types/pg-type.js';
+import type { Value } from '../../types/value.js';
+import type { Call } from '../../planner/tree/expression.js';
+
+export type Volatility = 'immutable' | 'stable' | 'volatile';
+
+/** One place where a routine is called. */
+export interface CallSite {
+  readonly env: Environment;
+  /** The actual types, with polymorphic ones resolved. */
+  readonly argTypes: readonly PgType[];
+  readonly returns: PgType;
+  /** For an ordered-set aggregate: the direction of each WITHIN GROUP key. */
+  readonly within?: readonly { readonly descending: boolean; readonly nullsFirst: boolean }[];
+}
+
+/** What a lowering may ask of the emitter. */
+export interface Lowering extends CallSite {
+  literal(value: Value, type: PgType): Operand;
+  /** An explicit cast. To a numeric with no modifier, it converts to the target's `form`. */
+  cast(operand: Operand, to: PgType): Operand;
+  /** Another function or operator of the registry, by its signature without the result: `lower(text)`, `int4 + int4`. */
+  call(signature: string, ...args: Operand[]): Operand;
+  /** SQL that the engine orders and compares as Postgres does the value. For most types, the value itself. */
+  key(operand: Operand): string;
+  /** Keys for values of related types, which may be compared with one another for order, or only for equality. */
+  comparable(operands: readonly Operand[], purpose: 'order' | 'equality'): string[];
+  /** A call of some JavaScript that gives NULL for a NULL argument. */
+  host(evaluate: Evaluate, args: readonly Operand[], returns: PgType): Operand;
+  /** A fresh name for a lambda's parameter. */
+  variable(): string;
+  /** SQL that runs this routine's JavaScript on these arguments: the way out of a fast path for rare values. */
+  fallback(): string;
+  /** In an aggregate or window lowering: an engine aggregate with the call's DISTINCT, ORDER BY, FILTER and OVER. */
+  aggregate(name: string, ...args: string[]): string;
+}
+
+/**
+ * Gives engine SQL of the result's physical type; an Operand when it chooses a numeric form (a bare string is in
+ * the text form); or undefined to leave this call to JavaScript. It may repeat an argument: the emitter sees to it
+ * that volatile ones run once. A set-returning routine gives a list, of records if it has several columns.
+ */
+export type Lower = (args: readonly Operand[], lowering: Lowering) => string | Operand | undefined;
+
+/**
+ * Takes and gives values as `Value` describes; annotate the parameters. A set-returning routine gives an array.
+ * An aggregate takes one array for each argument, holding the group's values in order, NULLs included.
+ * The direct arguments of an ordered-set aggregate come first, as plain values.
+ */
+export type Evaluate = (...args: never[]) => Value;
+
+/** At least one of these. With JavaScript, a call on constants is worked out before the query runs. */
+export interface Implementation {
+  readonly lower?: Lower;
+  /** A call that gives the same value and costs less, chosen before the arguments are emitted. */
+  readonly simplify?: (call: Call) => Call;
+  /** For a set: an engine table to read in FROM, in place of a list that is built whole. */
+  readonly scan?: (args: readonly Operand[], lowering: Lowering) => string | undefined;
+  /** For a set in FROM whose arguments read no column: an engine subquery of its rows, made before the query runs. */
+  readonly gather?: (args: readonly Value[], site: CallSite) => Promise<string>;
+  readonly evaluate?: Evaluate;
+  /** Uses `lower` for constants too, so that they round exactly as columns do. */
+  readonly foldsInEngine?: boolean;
+  /** `evaluate` for routines that need the session or the types. It is called once for each call site. */
+  readonly prepare?: (site: CallSite) => Evaluate;
+  /** For routines that wait or use the pod. It runs before the query, once or for each staged row. */
+  readonly perform?: (args: readonly Value[], site: CallSite) => Promise<Value>;
+  /** Like `perform`, for routines that run statements: the body is among the routines of a session Feature. */
+  readonly inSession?: boolean;
+}
+
+export interface Traits {
+  /** Immutable unless given. */
+  readonly volatility?: Volatility;
+  /** Whether a NULL argument gives NULL. True unless given. A lowering must see to this itself. */
+  readonly strict?: boolean;
+  /** Changes the pod, so its statement joins the writers first. */
+  readonly writes?: boolean;
+  /** Used by the binder for some syntax. It is not in pg_proc and cannot be called by name. */
+  readonly internal?: boolean;
+}
+
+/** A row of the registry: a function, operator, aggregate, window function or procedure. */
+export interface Routine extends Implementation, Traits {
+  readonly kind: 'function' | 'operator' | 'aggregate' | 'window' | 'procedure';
+  readonly schema: string;
+  readonly name: string;
+  readonly args: readonly PgType[];
+  readonly argNames: readonly (string | undefined)[];
+  /** The text of the defaults of the last arguments; null for NULL. */
+  readonly defaults: readonly (string | null)[];
+  /** The last of `args` is the type of each of one or more further arguments. */
+  readonly variadic: boolean;
+  /** For an ordered-set aggregate: how many of `args` stand before WITHIN GROUP. */
+  readonly directArgs?: number;
+  readonly returns: PgType;
+  readonly returnsSet: boolean;
+  /** Named result columns. With more than one, `returns` is a record of them. */
+  readonly columns?: readonly Field[];
+  readonly volatility: Volatility;
+  readonly strict: boolean;
+}
+
+export type CastContext = 'implicit' | 'assignment' | 'explicit';
+
+/** A row of pg_cast. With no implementation, both types have the same form. The emitter applies the modifier. */
+export interface CastRule extends Implementation {
+  readonly kind: 'cast';
+  readonly from: PgType;
+  readonly to: PgType;
+  readonly context: CastContext;
+  readonly volatility: Volatility;
+}
+
+export type RegistryEntry = Routine | CastRule;

@@ -1,0 +1,91 @@
+import type { Operand } from '../../engine/operand.js';
+import { T } from '../../types/builtin-types.js';
+import { trimPadding } from '../../types/compare.js';
+import type { TypeKind } from '../../types/pg-type.js';
+import { formatText } from '../../types/text-form.js';
+import type { Value } from '../../types/value.js';
+import { aggregate, fn, operator } from '../registry/define.js';
+import type { CallSite, Implementation, Lowering, RegistryEntry } from '../registry/routine.js';
+import { quoteString } from '../../engine/literal.js';
+import { printNetwork, readNetwork } from '../../types/inet.js';
+
+/** The kinds whose printed form is their engine value, while their cast to text is something else. */
+const PRINTED_AS_HELD = new Set<TypeKind>(['bpchar', 'inet', 'cidr']);
+
+/** Each argument as its type prints it. */
+export function printArguments(site: CallSite, args: readonly Value[]): (string | null)[] {
+  return args.map((value, i) => (value === null ? null : formatText(site.argTypes[i], value, site.env.format)));
+}
+
+/** An argument as `::text` gives it, which for a few types is not how they print. */
+export function argumentAsText(site: CallSite, index: number, value: Value): string {
+  const type = site.argTypes[index];
+  if (type.kind === 'bool') return String(value);
+  if (type.kind === 'bpchar') return trimPadding(value as string);
+  if (type.kind === 'inet') return printNetwork(readNetwork(value as string), true);
+  return formatText(type, value, site.env.format);
+}
+
+function printedSql(operand: Operand, lowering: Lowering): string {
+  if (operand.type.kind === 'bool') return `(CASE ${operand.sql} WHEN true THEN 't' WHEN false THEN 'f' END)`;
+  return PRINTED_AS_HELD.has(operand.type.kind) ? operand.sql : lowering.cast(operand, T.text).sql;
+}
+
+/** Each value but the first comes after the delimiter of its own row. */
+function interleave<Part>(values: (Part | null)[], delimiters: (Part | null)[]): Part[] {
+  const parts = values.flatMap((value, i) => (value === null ? [] : [delimiters[i], value]));
+  return parts.slice(1).filter((part) => part !== null);
+}
+
+export function concatenationEntries(): RegistryEntry[] {
+  const plain: Implementation = {
+    evaluate: (a: string, b: string) => a + b,
+    lower: ([a, b]) => `(${a.sql} || ${b.sql})`,
+  };
+  const mixed: Implementation = {
+    prepare: (site) => (a: Value, b: Value) => argumentAsText(site, 0, a) + argumentAsText(site, 1, b),
+    lower: (args, lowering) => `(${args.map((arg) => lowering.cast(arg, T.text).sql).join(' || ')})`,
+  };
+  return [
+    operator('text || text -> text', plain),
+    fn('textcat(text, text) -> text', plain),
+    operator('text || anynonarray -> text', { ...mixed, volatility: 'stable' }),
+    operator('anynonarray || text -> text', { ...mixed, volatility: 'stable' }),
+    fn('concat(variadic any) -> text', {
+      volatility: 'stable',
+      strict: false,
+      prepare:
+        (site) =>
+        (...args: Value[]) =>
+          printArguments(site, args).join(''),
+      lower: (args, lowering) => `concat(${args.map((arg) => printedSql(arg, lowering)).join(', ')})`,
+    }),
+    fn('concat_ws(text, variadic any) -> text', {
+      volatility: 'stable',
+      strict: false,
+      prepare:
+        (site) =>
+        (...args: Value[]) => {
+          const [separator, ...parts] = printArguments(site, args);
+          return separator === null ? null : parts.filter((part) => part !== null).join(separator);
+        },
+      lower: (args, lowering) => `concat_ws(${args.map((arg) => printedSql(arg, lowering)).join(', ')})`,
+    }),
+    aggregate('string_agg(text, text) -> text', {
+      evaluate: (values: (string | null)[], delimiters: (string | null)[]) => {
+        const parts = interleave(values, delimiters);
+        return parts.length ? parts.join('') : null;
+      },
+      lower: ([value, { constant }], lowering) =>
+        constant === undefined
+          ? undefined
+          : lowering.aggregate('string_agg', value.sql, quoteString((constant as string | null) ?? '')),
+    }),
+    aggregate('string_agg(bytea, bytea) -> bytea', {
+      evaluate: (values: (Uint8Array | null)[], delimiters: (Uint8Array | null)[]) => {
+        const parts = interleave(values, delimiters);
+        return parts.length ? Buffer.concat(parts) : null;
+      },
+    }),
+  ];
+}

@@ -1,0 +1,92 @@
+import { quoteIdentifier, quoteLiteral } from '../../types/identifiers.js';
+import { PgError } from '../../types/pg-error.js';
+import { parseText } from '../../types/text-form.js';
+import { T } from '../../types/builtin-types.js';
+import { DEFAULT_FORMAT } from '../../types/format-context.js';
+import type { Value } from '../../types/value.js';
+import { fn } from '../registry/define.js';
+import type { Implementation, RegistryEntry } from '../registry/routine.js';
+import { characterCount, checkResultLength } from './characters.js';
+import { argumentAsText, printArguments } from './concatenation.js';
+
+const SPECIFIER = /%%|%(?:(\d+)\$)?(-*)(?:(\d+)|(\*)(?:(\d+)(\$?))?)?([^]?)/gu;
+const PERCENT_HINT = { hint: 'For a single "%" use "%%".' };
+
+function formatError(message: string, fields = {}): PgError {
+  return new PgError('invalid_parameter_value', message, fields);
+}
+
+function formatNumber(digits: string | number): number {
+  if (Math.abs(Number(digits)) >= 2 ** 31) throw new PgError('numeric_value_out_of_range', 'number is out of range');
+  return Number(digits);
+}
+
+function convertArgument(conversion: string, value: string | null): string {
+  if (conversion === 's') return value ?? '';
+  if (conversion === 'L') return value === null ? 'NULL' : quoteLiteral(value);
+  if (value !== null) return quoteIdentifier(value);
+  throw new PgError('null_value_not_allowed', 'null values cannot be formatted as an SQL identifier');
+}
+
+function format(template: string, args: readonly (string | null)[]): string {
+  let next = 0;
+  const take = (position: string | undefined): string | null => {
+    if (position !== undefined) next = formatNumber(position) - 1;
+    if (next < 0) throw formatError('format specifies argument 0, but arguments are numbered from 1');
+    if (next >= args.length) throw formatError('too few arguments for format()');
+    return args[next++];
+  };
+  return template.replace(SPECIFIER, (whole, ...groups: (string | undefined)[]) => {
+    if (whole === '%%') return '%';
+    const [position, minus, digits, star, widthPosition, dollar, conversion] = groups;
+    let width = formatNumber(digits ?? 0);
+    if (!conversion) throw formatError('unterminated format() type specifier', PERCENT_HINT);
+    if (widthPosition && !dollar) throw formatError('width argument position must be ended by "$"');
+    if (!'sIL'.includes(conversion)) {
+      throw formatError(`unrecognized format() type specifier "${conversion}"`, PERCENT_HINT);
+    }
+    if (star) width = formatNumber(parseText(T.int4, take(widthPosition) ?? '0', DEFAULT_FORMAT) as number);
+    const text = convertArgument(conversion, take(position));
+    checkResultLength(Math.abs(width));
+    const padding = ' '.repeat(Math.max(Math.abs(width) - characterCount(text), 0));
+    return minus || width < 0 ? text + padding : padding + text;
+  });
+}
+
+function parseIdent(text: string, strict: boolean): string[] {
+  const part = /[ \t\n\r\f]*(?:"((?:[^"]|"")+)"(?!")|([A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*))[ \t\n\r\f]*(\.?)/y;
+  const names: string[] = [];
+  for (let match = part.exec(text); match; match = part.exec(text)) {
+    names.push(match[1]?.replaceAll('""', '"') ?? match[2].replace(/[A-Z]+/g, (letters) => letters.toLowerCase()));
+    if (match[3]) continue;
+    if (!strict || part.lastIndex === text.length) return names;
+    break;
+  }
+  throw new PgError('invalid_parameter_value', `string is not a valid identifier: "${text}"`);
+}
+
+export function quotingEntries(): RegistryEntry[] {
+  const quote: Implementation = {
+    prepare: (site) => (value: Value) => (value === null ? 'NULL' : quoteLiteral(argumentAsText(site, 0, value))),
+  };
+  return [
+    fn('quote_ident(text) -> text', { evaluate: quoteIdentifier }),
+    fn('quote_literal(text) -> text', quote),
+    fn('quote_literal(anyelement) -> text', { ...quote, volatility: 'stable' }),
+    fn('quote_nullable(text) -> text', { ...quote, strict: false }),
+    fn('quote_nullable(anyelement) -> text', { ...quote, strict: false, volatility: 'stable' }),
+    fn('parse_ident(str text, strict bool = true) -> text[]', { evaluate: parseIdent }),
+    ...['text', 'text, variadic any'].map((args) =>
+      fn(`format(${args}) -> text`, {
+        volatility: 'stable',
+        strict: false,
+        prepare:
+          (site) =>
+          (...values: Value[]) => {
+            const [template, ...rest] = printArguments(site, values);
+            return template === null ? null : format(template, rest);
+          },
+      }),
+    ),
+  ];
+}

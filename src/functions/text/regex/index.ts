@@ -1,0 +1,136 @@
+import { fn, operator } from '../../registry/define.js';
+import type { Evaluate, Lower, RegistryEntry } from '../../registry/routine.js';
+import { lowerCount, lowerExtract, lowerGroups, lowerReplace, lowerSplit, lowerTest } from './lowerings.js';
+import type { Span } from './matcher.js';
+import { checkParameter, matcherFor, matcherWithoutGlobal, SearchedText } from './searches.js';
+import { similarToRegex } from './similar-to.js';
+
+/** A row for each number of the optional arguments. `lower` takes up to `lowered` of them. */
+function overloads(
+  head: string,
+  optional: readonly string[],
+  returns: string,
+  { evaluate, lower, lowered = optional.length }: { evaluate: Evaluate; lower?: Lower; lowered?: number },
+): RegistryEntry[] {
+  return Array.from({ length: optional.length + 1 }, (_, count) =>
+    fn(`${[head, ...optional.slice(0, count)].join(', ')}) -> ${returns}`, {
+      evaluate,
+      lower: count <= lowered ? lower : undefined,
+    }),
+  );
+}
+
+function substring(text: string, source: string): string | null {
+  const searched = new SearchedText(text);
+  const match = matcherFor(source).find(searched.subject, 0);
+  return match ? searched.groups(match)[0] : null;
+}
+
+function match(text: string, source: string, flags = ''): (string | null)[] | null {
+  const searched = new SearchedText(text);
+  const found = matcherWithoutGlobal('regexp_match', source, flags).find(searched.subject, 0);
+  return found ? searched.groups(found) : null;
+}
+
+function matches(text: string, source: string, flags = ''): (string | null)[][] {
+  const searched = new SearchedText(text);
+  return searched
+    .select(matcherFor(source, flags), 0, flags.includes('g') ? 0 : 1)
+    .map((found) => searched.groups(found));
+}
+
+function replace(text: string, source: string, replacement: string, start = 1, nth = 1, flags = ''): string {
+  checkParameter('start', start, 1);
+  checkParameter('n', nth, 0);
+  const searched = new SearchedText(text);
+  return searched.replace(searched.select(matcherFor(source, flags), start - 1, nth), replacement);
+}
+
+function count(text: string, source: string, start = 1, flags = ''): number {
+  checkParameter('start', start, 1);
+  return new SearchedText(text).select(matcherWithoutGlobal('regexp_count', source, flags), start - 1, 0).length;
+}
+
+function locate(
+  name: string,
+  searched: SearchedText,
+  { source, start, nth, flags, group }: { source: string; start: number; nth: number; flags: string; group: number },
+): Span | undefined {
+  checkParameter('start', start, 1);
+  checkParameter('n', nth, 1);
+  checkParameter('subexpr', group, 0);
+  const found = searched.select(matcherWithoutGlobal(name, source, flags), start - 1, nth).at(0);
+  // A pattern with no groups counts as its own first group.
+  return found?.[group === 1 && found.length === 1 ? 0 : group];
+}
+
+function instr(text: string, source: string, start = 1, nth = 1, end = 0, flags = '', group = 0): number {
+  checkParameter('endoption', end, 0, 1);
+  const span = locate('regexp_instr', new SearchedText(text), { source, start, nth, flags, group });
+  return span ? span[end] + 1 : 0;
+}
+
+function substr(text: string, source: string, start = 1, nth = 1, flags = '', group = 0): string | null {
+  const searched = new SearchedText(text);
+  return searched.span(locate('regexp_substr', searched, { source, start, nth, flags, group }));
+}
+
+function matchOperators(type: string): RegistryEntry[] {
+  return ['~', '~*', '!~', '!~*'].map((symbol) => {
+    const [negated, flags] = [symbol.startsWith('!'), symbol.endsWith('*') ? 'i' : ''];
+    return operator(`${type} ${symbol} text -> bool`, {
+      evaluate: (text: string, source: string) =>
+        matcherFor(source, flags).test(new SearchedText(text).subject) !== negated,
+      lower: lowerTest(negated, flags),
+    });
+  });
+}
+
+export function regexEntries(): RegistryEntry[] {
+  return [
+    ...['text', 'name', 'bpchar'].flatMap(matchOperators),
+    ...overloads('regexp_like(text, text', ['text'], 'bool', {
+      evaluate: (text: string, source: string, flags = '') =>
+        matcherWithoutGlobal('regexp_like', source, flags).test(new SearchedText(text).subject),
+      lower: lowerTest(false),
+    }),
+    ...overloads('regexp_match(text, text', ['text'], 'text[]', { evaluate: match, lower: lowerGroups }),
+    ...overloads('regexp_matches(text, text', ['text'], 'setof text[]', { evaluate: matches }),
+    ...overloads('regexp_replace(text, text, text', ['int4', 'int4', 'text'], 'text', {
+      evaluate: replace,
+      lower: lowerReplace,
+      lowered: 0,
+    }),
+    fn('regexp_replace(text, text, text, text) -> text', {
+      evaluate: (text: string, source: string, replacement: string, flags: string) =>
+        replace(text, source, replacement, 1, flags.includes('g') ? 0 : 1, flags),
+      lower: lowerReplace,
+    }),
+    ...overloads('regexp_count(text, text', ['int4', 'text'], 'int4', {
+      evaluate: count,
+      lower: lowerCount,
+      lowered: 0,
+    }),
+    ...overloads('regexp_instr(text, text', ['int4', 'int4', 'int4', 'text', 'int4'], 'int4', { evaluate: instr }),
+    ...overloads('regexp_substr(text, text', ['int4', 'int4', 'text', 'int4'], 'text', {
+      evaluate: substr,
+      lower: lowerExtract(false),
+      lowered: 0,
+    }),
+    ...[
+      ['regexp_split_to_array', 'text[]'],
+      ['regexp_split_to_table', 'setof text'],
+    ].flatMap(([name, returns]) =>
+      overloads(`${name}(text, text`, ['text'], returns, {
+        evaluate: (text: string, source: string, flags = '') =>
+          new SearchedText(text).split(matcherWithoutGlobal(name, source, flags)),
+        lower: lowerSplit,
+      }),
+    ),
+    fn('substring(text, text) -> text', { evaluate: substring, lower: lowerExtract(true) }),
+    fn('substring(text, text, text) -> text', {
+      evaluate: (text: string, pattern: string, escape: string) => substring(text, similarToRegex(pattern, escape)),
+    }),
+    ...overloads('similar_to_escape(text', ['text'], 'text', { evaluate: similarToRegex }),
+  ];
+}

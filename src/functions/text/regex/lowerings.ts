@@ -1,0 +1,105 @@
+import { quoteString } from '../../../engine/literal.js';
+import type { Operand } from '../../../engine/operand.js';
+import { PgError } from '../../../types/pg-error.js';
+import type { Lower, Lowering } from '../../registry/routine.js';
+import { hasNonAscii, unlessRare } from '../../lowering/rare-values.js';
+import { engineRegex, matchesAlike, mayBeEmpty } from './engine-regex.js';
+import { hasKind, somePart, type Pattern, type Regex } from './pattern.js';
+import { matcherFor } from './searches.js';
+
+type Build = (text: string, pattern: string, regex: Regex) => string | undefined;
+
+/** Runs a search in the engine when the pattern and flags are constants that mean the same there. */
+function lowerSearch(
+  [text, source, flags]: readonly (Operand | undefined)[],
+  lowering: Lowering,
+  build: Build,
+): string | undefined {
+  const letters = flags ? flags.constant : '';
+  if (!text || typeof source?.constant !== 'string' || typeof letters !== 'string') return undefined;
+  let regex: Regex;
+  try {
+    regex = matcherFor(source.constant, letters).regex;
+  } catch (error) {
+    // A bad pattern is an error only once a row reaches it.
+    if (error instanceof PgError) return undefined;
+    throw error;
+  }
+  const engine = engineRegex(regex.pattern);
+  const sql = engine && build(text.sql, quoteString(engine.source), regex);
+  return sql && engine.asciiOnly ? unlessRare(hasNonAscii(text.sql), sql, lowering) : sql;
+}
+
+const isGlobal = (flags: Operand | undefined): boolean => String(flags?.constant ?? '').includes('g');
+
+/** The engine steps over empty matches in another way. */
+const repeatsAlike = (pattern: Pattern): boolean => matchesAlike(pattern) && !mayBeEmpty(pattern);
+
+/** The engine gives an empty string for a group that took no part, where Postgres gives NULL. */
+function groupsAlike(pattern: Pattern): boolean {
+  const skipsGroup = (part: Pattern): boolean =>
+    (part.kind === 'choice' || (part.kind === 'repeat' && part.min === 0)) && hasKind(part, 'group');
+  return matchesAlike(pattern) && !somePart(pattern, skipsGroup);
+}
+
+const whenFound = (text: string, pattern: string, sql: string): string =>
+  `(CASE WHEN regexp_matches(${text}, ${pattern}) THEN ${sql} END)`;
+
+export function lowerTest(negated: boolean, fixedFlags?: string): Lower {
+  return ([text, source, given], lowering) => {
+    const flags = fixedFlags ? lowering.literal(fixedFlags, source.type) : given;
+    if (isGlobal(flags)) return undefined;
+    return lowerSearch(
+      [text, source, flags],
+      lowering,
+      (subject, pattern) => `(${negated ? 'NOT ' : ''}regexp_matches(${subject}, ${pattern}))`,
+    );
+  };
+}
+
+/** `firstGroup` gives the first group, if the pattern has one, in place of the whole match. */
+export function lowerExtract(firstGroup: boolean): Lower {
+  return (args, lowering) =>
+    lowerSearch(args, lowering, (text, pattern, regex) => {
+      if (!groupsAlike(regex.pattern)) return undefined;
+      return whenFound(
+        text,
+        pattern,
+        `regexp_extract(${text}, ${pattern}, ${Number(firstGroup && regex.groupCount > 0)})`,
+      );
+    });
+}
+
+export const lowerGroups: Lower = (args, lowering) =>
+  lowerSearch(args, lowering, (text, pattern, { pattern: parsed, groupCount }) => {
+    if (isGlobal(args[2]) || groupCount > 9 || !groupsAlike(parsed)) return undefined;
+    const groups = groupCount ? Array.from({ length: groupCount }, (_, i) => i + 1) : [0];
+    return whenFound(
+      text,
+      pattern,
+      `[${groups.map((group) => `regexp_extract(${text}, ${pattern}, ${group})`).join(', ')}]`,
+    );
+  });
+
+export const lowerReplace: Lower = ([subject, source, { constant: replacement }, flags], lowering) =>
+  lowerSearch([subject, source, flags], lowering, (text, pattern, regex) => {
+    if (typeof replacement !== 'string' || !(isGlobal(flags) ? repeatsAlike : matchesAlike)(regex.pattern))
+      return undefined;
+    const rewritten = replacement.replace(/\\([1-9&\\]?)/g, (whole, symbol: string) => {
+      if (symbol === '&') return '\\0';
+      return symbol === '' || symbol === '\\' ? '\\\\' : Number(symbol) > regex.groupCount ? '' : whole;
+    });
+    return `regexp_replace(${text}, ${pattern}, ${quoteString(rewritten)}${isGlobal(flags) ? ", 'g'" : ''})`;
+  });
+
+export const lowerCount: Lower = (args, lowering) =>
+  lowerSearch(args, lowering, (text, pattern, regex) =>
+    repeatsAlike(regex.pattern) ? `CAST(len(regexp_extract_all(${text}, ${pattern})) AS INTEGER)` : undefined,
+  );
+
+export const lowerSplit: Lower = (args, lowering) =>
+  lowerSearch(args, lowering, (text, pattern, regex) => {
+    // The engine searches each remainder as a new text, which anchors would notice.
+    const alike = !isGlobal(args[2]) && repeatsAlike(regex.pattern) && !hasKind(regex.pattern, 'anchor');
+    return alike ? `string_split_regex(${text}, ${pattern})` : undefined;
+  });

@@ -1,0 +1,206 @@
+import { trimPadding, compareText } from '../../types/compare.js';
+import { PgError } from '../../types/pg-error.js';
+import { fn, operator } from '../registry/define.js';
+import type { Implementation, Lower, RegistryEntry } from '../registry/routine.js';
+import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
+import {
+  characterCount,
+  checkResultLength,
+  lowerCase,
+  overlayBounds,
+  sliceCharacters,
+  substringBounds,
+  upperCase,
+} from './characters.js';
+
+/** Pads and repeats up to this size stay in the engine, which has other limits than Postgres. */
+const ORDINARY_SIZE = 65536;
+
+function native(name: string): Lower {
+  return (args) => `${name}(${args.map((arg) => arg.sql).join(', ')})`;
+}
+
+function nativeInteger(name: string): Lower {
+  return (args) => `CAST(${name}(${args.map((arg) => arg.sql).join(', ')}) AS INTEGER)`;
+}
+
+function position(text: string, part: string): number {
+  const at = text.indexOf(part);
+  return at < 0 ? 0 : characterCount(text.slice(0, at)) + 1;
+}
+
+const substring: Implementation = {
+  evaluate: (text: string, start: number, count?: number) => sliceCharacters(text, ...substringBounds(start, count)),
+  lower: ([text, start, count], lowering) => {
+    const from = `greatest(${start.sql}, 1)`;
+    if (!count) return `(CASE WHEN ${start.sql} IS NOT NULL THEN substring(${text.sql}, ${from}) END)`;
+    const plain = `substring(${text.sql}, ${start.sql}, ${count.sql})`;
+    return unlessRare(`${start.sql} < 0 OR ${count.sql} < 0`, plain, lowering);
+  },
+};
+
+function overlay(text: string, part: string, start: number, count = characterCount(part)): string {
+  const [head, tail] = overlayBounds(start, count);
+  return sliceCharacters(text, 0, head) + part + sliceCharacters(text, tail);
+}
+
+function trim(name: 'btrim' | 'ltrim' | 'rtrim'): RegistryEntry[] {
+  const body: Implementation = {
+    evaluate: (text: string, characters = ' ') => {
+      const [all, unwanted] = [[...text], new Set<string>(characters)];
+      const kept = (character: string): boolean => !unwanted.has(character);
+      const first = all.findIndex(kept);
+      if (first < 0) return '';
+      return all
+        .slice(name === 'rtrim' ? 0 : first, name === 'ltrim' ? undefined : all.findLastIndex(kept) + 1)
+        .join('');
+    },
+    // With one argument the engine trims every kind of space.
+    lower: ([text, characters]) => `${name.replace('b', '')}(${text.sql}, ${characters?.sql ?? "' '"})`,
+  };
+  return [fn(`${name}(text) -> text`, body), fn(`${name}(text, text) -> text`, body)];
+}
+
+function pad(name: 'lpad' | 'rpad'): RegistryEntry[] {
+  const body: Implementation = {
+    evaluate: (text: string, length: number, fill: string = ' ') => {
+      const missing = length - characterCount(text);
+      if (missing <= 0 || !fill) return sliceCharacters(text, 0, Math.max(length, 0));
+      checkResultLength(length);
+      const padding = sliceCharacters(fill.repeat(Math.ceil(missing / characterCount(fill))), 0, missing);
+      return name === 'lpad' ? padding + text : text + padding;
+    },
+    lower: ([text, length, given], lowering) => {
+      const fill = given?.sql ?? "' '";
+      const rare = `${fill} = '' OR ${length.sql} > ${ORDINARY_SIZE}`;
+      return unlessRare(rare, `${name}(${text.sql}, ${length.sql}, ${fill})`, lowering);
+    },
+  };
+  return [fn(`${name}(text, int4) -> text`, body), fn(`${name}(text, int4, text) -> text`, body)];
+}
+
+function splitPart(text: string, delimiter: string, field: number): string {
+  if (field === 0) throw new PgError('invalid_parameter_value', 'field position must not be zero');
+  return (delimiter ? text.split(delimiter) : [text]).at(field > 0 ? field - 1 : field) ?? '';
+}
+
+function translate(text: string, from: string, to: string): string {
+  const [sources, targets] = [[...from], [...to]];
+  return Array.from(text, (character) => {
+    const at = sources.indexOf(character);
+    return at < 0 ? character : (targets[at] ?? '');
+  }).join('');
+}
+
+function chr(code: number): string {
+  if (code < 0) throw new PgError('invalid_parameter_value', 'character number must be positive');
+  if (code === 0) throw new PgError('program_limit_exceeded', 'null character not permitted');
+  if (code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff)) {
+    const fault = code > 0x10ffff ? 'too large' : 'not valid';
+    throw new PgError('program_limit_exceeded', `requested character ${fault} for encoding: ${code}`);
+  }
+  return String.fromCodePoint(code);
+}
+
+function initcap(text: string): string {
+  return text.replace(
+    /([\p{Alphabetic}\p{Nd}])([\p{Alphabetic}\p{Nd}]*)/gu,
+    (_, first: string, rest: string) => upperCase(first) + lowerCase(rest),
+  );
+}
+
+/** The operators of the pattern operator classes. In code point order they are the ordinary comparisons. */
+function bytewiseComparisons(type: 'text' | 'bpchar'): RegistryEntry[] {
+  const tests = { '<': [-1], '<=': [-1, 0], '>=': [0, 1], '>': [1] };
+  const significant = type === 'bpchar' ? trimPadding : String;
+  return Object.entries(tests).map(([symbol, orders]) =>
+    operator(`${type} ~${symbol}~ ${type} -> bool`, {
+      evaluate: (a: string, b: string) => orders.includes(compareText(significant(a), significant(b))),
+      lower: ([a, b], lowering) => `(${lowering.key(a)} ${symbol} ${lowering.key(b)})`,
+    }),
+  );
+}
+
+export function stringEntries(): RegistryEntry[] {
+  const bytes = { evaluate: (text: string) => Buffer.byteLength(text), lower: nativeInteger('strlen') };
+  const startsWith = {
+    evaluate: (text: string, start: string) => text.startsWith(start),
+    lower: native('starts_with'),
+  };
+  return [
+    ...['length', 'char_length', 'character_length'].flatMap((name) => [
+      fn(`${name}(text) -> int4`, { evaluate: characterCount, lower: nativeInteger('length') }),
+      fn(`${name}(bpchar) -> int4`, {
+        evaluate: (text: string) => characterCount(trimPadding(text)),
+        lower: ([text]) => `CAST(length(rtrim(${text.sql}, ' ')) AS INTEGER)`,
+      }),
+    ]),
+    fn('octet_length(text) -> int4', bytes),
+    fn('octet_length(bpchar) -> int4', bytes),
+    fn('bit_length(text) -> int4', {
+      evaluate: (text: string) => Buffer.byteLength(text) * 8,
+      lower: nativeInteger('bit_length'),
+    }),
+    fn('lower(text) -> text', { evaluate: lowerCase, lower: native('lower') }),
+    fn('upper(text) -> text', {
+      evaluate: upperCase,
+      lower: ([text], lowering) => unlessRare(`contains(${text.sql}, 'ß')`, `upper(${text.sql})`, lowering),
+    }),
+    fn('initcap(text) -> text', { evaluate: initcap }),
+    ...['substr', 'substring'].flatMap((name) => [
+      fn(`${name}(text, int4) -> text`, substring),
+      fn(`${name}(text, int4, int4) -> text`, substring),
+    ]),
+    fn('left(text, int4) -> text', {
+      evaluate: (text: string, count: number) => sliceCharacters(text, 0, count),
+      lower: native('left'),
+    }),
+    fn('right(text, int4) -> text', {
+      evaluate: (text: string, count: number) => (count === 0 ? '' : sliceCharacters(text, -count)),
+      lower: native('right'),
+    }),
+    fn('overlay(text, text, int4) -> text', { evaluate: overlay }),
+    fn('overlay(text, text, int4, int4) -> text', { evaluate: overlay }),
+    fn('position(text, text) -> int4', { evaluate: position, lower: nativeInteger('strpos') }),
+    fn('strpos(text, text) -> int4', { evaluate: position, lower: nativeInteger('strpos') }),
+    fn('starts_with(text, text) -> bool', startsWith),
+    operator('text ^@ text -> bool', startsWith),
+    ...(['btrim', 'ltrim', 'rtrim'] as const).flatMap(trim),
+    ...(['lpad', 'rpad'] as const).flatMap(pad),
+    fn('repeat(text, int4) -> text', {
+      evaluate: (text: string, count: number) => {
+        checkResultLength(text.length * count);
+        return text.repeat(Math.max(count, 0));
+      },
+      lower: ([text, count], lowering) =>
+        unlessRare(`${count.sql} > ${ORDINARY_SIZE}`, `repeat(${text.sql}, ${count.sql})`, lowering),
+    }),
+    fn('replace(text, text, text) -> text', {
+      evaluate: (text: string, from: string, to: string) => (from ? text.split(from).join(to) : text),
+      lower: native('replace'),
+    }),
+    fn('translate(text, text, text) -> text', { evaluate: translate, lower: native('translate') }),
+    fn('reverse(text) -> text', {
+      evaluate: (text: string) => [...text].reverse().join(''),
+      // The engine keeps a letter together with its accents.
+      lower: ([text], lowering) => unlessRare(hasNonAscii(text.sql), `reverse(${text.sql})`, lowering),
+    }),
+    fn('split_part(text, text, int4) -> text', {
+      evaluate: splitPart,
+      lower: ([text, delimiter, field], lowering) => {
+        const known = `${text.sql} IS NOT NULL AND ${delimiter.sql} IS NOT NULL AND ${field.sql} IS NOT NULL`;
+        const part = `CASE WHEN ${known} THEN split_part(${text.sql}, ${delimiter.sql}, ${field.sql}) END`;
+        return unlessRare(`${delimiter.sql} = '' OR ${field.sql} = 0`, part, lowering);
+      },
+    }),
+    fn('ascii(text) -> int4', { evaluate: (text: string) => text.codePointAt(0) ?? 0, lower: native('ascii') }),
+    fn('chr(int4) -> text', {
+      evaluate: chr,
+      lower: ([code], lowering) => unlessRare(`${code.sql} NOT BETWEEN 1 AND 55295`, `chr(${code.sql})`, lowering),
+    }),
+    fn('to_hex(int4) -> text', { evaluate: (value: number) => (value >>> 0).toString(16) }),
+    fn('to_hex(int8) -> text', { evaluate: (value: bigint) => BigInt.asUintN(64, value).toString(16) }),
+    ...bytewiseComparisons('text'),
+    ...bytewiseComparisons('bpchar'),
+  ];
+}

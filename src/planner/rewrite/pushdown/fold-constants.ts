@@ -1,0 +1,34 @@
+import { DuckDbEmitter } from '../../emit/duckdb/index.js';
+import { constant } from '../../tree/build.js';
+import type { Expression } from '../../tree/expression.js';
+import { findExpression, transformer, type Mapper } from '../../tree/traverse.js';
+import { PgError } from '../../../types/pg-error.js';
+import type { StatementContext } from '../../../executor/statement.js';
+
+/** Whether a node may give other values for other rows, or more than one for a row. */
+function varies(node: Expression): boolean {
+  if (node.kind === 'call')
+    return node.routine.volatility === 'volatile' || node.routine.returnsSet || !!node.routine.perform;
+  return 'query' in node || ['column', 'aggregate', 'window', 'grouping'].includes(node.kind);
+}
+
+/** Puts values for parameters, now(), current_user and the like, which a source would answer for its own session. */
+export function constantFolder({ env, parameters }: StatementContext): Mapper {
+  return transformer({
+    expression: (node) => {
+      if (node.kind === 'parameter') return constant(parameters[node.index], node.type);
+      if (node.kind === 'constant' || node.type.kind === 'record' || findExpression(node, varies)) return undefined;
+      const host = env.transaction.hostFunctions();
+      try {
+        const value = new DuckDbEmitter({ env, parameters, host }).expression(node).constant;
+        return value === undefined ? undefined : constant(value, node.type);
+      } catch (error) {
+        // It may be in a branch that is never taken.
+        if (error instanceof PgError) return undefined;
+        throw error;
+      } finally {
+        host.release();
+      }
+    },
+  });
+}

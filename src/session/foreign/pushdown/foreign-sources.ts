@@ -1,9 +1,0 @@
-import type { ForeignSource, Query } from '../../../planner/tree/query.js';
-import { transformer } from '../../../planner/tree/traverse.js';
-
-/** Every foreign source in a query, those inside views too. */
-export function foreignSources(query: Query): ForeignSource[] {
-  const found: ForeignSource[] = [];
-  transformer({ source: (source) => void (source.kind === 'foreign' && found.push(source)) }).query(query);
-  return found;
-}

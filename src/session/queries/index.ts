@@ -1,5 +1,0 @@
-export { boundStatement } from './bound-statements.js';
-export { ruleCompiler } from './rule-compiler.js';
-export { insertRows, runPlan } from './run-plan.js';
-export { evaluateExpressions, openQuery, queryRows, stageQuery, statementEmitter } from './run-query.js';
-export { supplyRows } from './rows-for-binding.js';

@@ -1,0 +1,310 @@
+import type { Batch, WireFormat } from '../engine/rows.js';
+import { kindOf, nodeAs, type NodeKind } from '../planner/parse/syntax.js';
+import { currentTimestamp } from '../types/datetime/index.js';
+import type { FormatContext } from '../types/format-context.js';
+import { PgError } from '../types/pg-error.js';
+import type { PgType } from '../types/pg-type.js';
+import type { Row, Value } from '../types/value.js';
+import { clientError, placeIn } from './client-error.js';
+import { fetchedColumns } from './statements/cursors.js';
+import { endsFailure, runTransactionStatement } from './statements/transactions.js';
+import { Cursor } from './cursor.js';
+import { withoutLiterals } from './log.js';
+import { ParseCache } from './parse-cache.js';
+import { closePortal, type Portal, type PreparedStatement } from './portals.js';
+import { checkResultTypes, describeStatement } from './prepared.js';
+import { insertJoined } from '../executor/batched-inserts.js';
+import type { SessionState } from './session-state.js';
+import { StatementEnvironment } from './statement-environment.js';
+import { StatementRun } from './statement-run.js';
+import type { ResultColumn } from '../executor/statement.js';
+
+/** Where a statement's rows go. */
+export interface RowSink {
+  /** Called before the first rows that each execution sends. `binary` is set for a binary cursor. */
+  start(columns: readonly ResultColumn[], format: FormatContext, binary: boolean): void;
+  batch(batch: Batch): void | Promise<void>;
+}
+
+/** These leave the isolation level open. */
+const TAKE_NO_SNAPSHOT = new Set<NodeKind>([
+  'VariableSetStmt',
+  'VariableShowStmt',
+  'LockStmt',
+  'ConstraintsSetStmt',
+  'ListenStmt',
+  'UnlistenStmt',
+  'NotifyStmt',
+]);
+
+/** The steps of Postgres's query protocols, without the bytes. Calls do not overlap; after a rejection, call `fail`. */
+export class Executor {
+  private readonly parsed = new ParseCache();
+
+  /** A cancel that came while the statement was starting. */
+  private cancellation: PgError | undefined;
+  private stopped: PgError | undefined;
+  private statementsSinceSync = 0;
+
+  constructor(readonly state: SessionState) {}
+
+  /** How values are read now, in a transaction that is open. */
+  get format(): FormatContext {
+    return new StatementEnvironment(this.state, this.state.block.startTime!).format;
+  }
+
+  /** Runs each statement of a text in one transaction. `complete` hears of the last only once it is committed. */
+  async runScript(source: string, sink: RowSink, complete: (tag: string | undefined) => void): Promise<void> {
+    this.announce(source);
+    this.state.prepared.delete('');
+    this.state.portals.close('');
+    const statements = this.parsed.statements(source);
+    let tag: string | undefined;
+    for (const { node, text } of statements) {
+      if (tag !== undefined) complete(tag);
+      const portal = { statement: { node, text, source, parameterTypes: [] }, parameters: [], formats: [] };
+      try {
+        tag = await this.runPortal(portal, statements.length > 1, () => this.send(portal, Infinity, sink));
+      } finally {
+        closePortal(portal);
+      }
+    }
+    await this.sync();
+    complete(tag);
+  }
+
+  /** `typeOids` of 0 are inferred. */
+  async prepare(name: string, source: string, typeOids: readonly number[]): Promise<PreparedStatement> {
+    const { prepared, block } = this.state;
+    this.announce(source);
+    if (name === '') prepared.delete(name);
+    const statements = this.parsed.statements(source);
+    if (statements.length > 1)
+      throw new PgError('syntax_error', 'cannot insert multiple commands into a prepared statement');
+    const node = statements.at(0)?.node;
+    let statement: PreparedStatement = { node, text: source, source, parameterTypes: [], described: {} };
+    if (node && !endsFailure(node)) block.requireAlive();
+    if (node && !('TransactionStmt' in node)) {
+      const describe = (run: StatementRun): Promise<PreparedStatement> =>
+        describeStatement(
+          { node, text: source, source },
+          typeOids.map((oid) => declaredType(run, oid)),
+          run,
+        );
+      statement = await StatementRun.during(this.state, source, describe).catch((error: unknown) =>
+        Promise.reject(placeIn(source, error)),
+      );
+    }
+    if (prepared.has(name))
+      throw new PgError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
+    prepared.set(name, statement);
+    return statement;
+  }
+
+  bind(
+    name: string,
+    statement: PreparedStatement,
+    formats: readonly WireFormat[],
+    read: (format: FormatContext) => Value[],
+  ): Portal {
+    const { state } = this;
+    if (state.request?.text !== statement.text || !state.busy) this.announce(statement.text);
+    if (statement.node && !endsFailure(statement.node)) state.block.open(state.request!.time);
+    const parameters = statement.parameterTypes.length > 0 ? read(this.format) : [];
+    const portal = { statement, parameters, formats };
+    state.portals.add(name, portal);
+    return portal;
+  }
+
+  /** Those of FETCH are its cursor's, which may be newer than the statement. */
+  columnsOf({ node, described }: PreparedStatement): readonly ResultColumn[] | undefined {
+    const fetch = nodeAs(node, 'FetchStmt');
+    return fetch ? fetchedColumns(fetch, this.state.portals) : described?.columns;
+  }
+
+  /** Gives the command tag, or undefined when `limit` rows were sent and there may be more. */
+  execute(portal: Portal, limit: number, sink: RowSink): Promise<string | undefined> {
+    this.announce(portal.statement.text);
+    return this.runPortal(portal, this.statementsSinceSync++ > 0, () => this.send(portal, limit, sink));
+  }
+
+  /**
+   * Executes an INSERT many times as one, and gives the tag of each. Undefined when it has changed nothing, and they
+   * must be executed one by one: they cannot be joined, or one of them fails and the client must learn which.
+   */
+  async executeJoined(
+    { node, text, parameterTypes }: PreparedStatement,
+    parameterLists: readonly Row[],
+  ): Promise<string | undefined> {
+    this.statementsSinceSync++;
+    const count = await this.state.block.attempt(() =>
+      this.perform(text, (run) => insertJoined(node!, parameterLists, run.withParameters(parameterTypes, []))),
+    );
+    return count === undefined ? undefined : `INSERT 0 ${count}`;
+  }
+
+  /** Like `execute`, for a caller that pulls the rows. */
+  async open(
+    portal: Portal,
+    consume: (
+      columns: readonly ResultColumn[],
+      format: FormatContext,
+      next: () => Promise<Batch | undefined>,
+    ) => Promise<void>,
+  ): Promise<string> {
+    this.announce(portal.statement.text);
+    const tag = await this.runPortal(portal, false, async () => {
+      const { run, tag: label, columns, cursor } = portal.started!;
+      let count = 0;
+      const next = async (): Promise<Batch | undefined> => {
+        this.checkCancellation();
+        const batch = await cursor!.forward(Infinity);
+        count += batch?.rowCount ?? 0;
+        return batch;
+      };
+      if (columns) await consume(columns, run.env.format, next);
+      return typeof label === 'string' ? label : label(count);
+    });
+    return tag!;
+  }
+
+  /** Runs code of ours as one statement. */
+  perform<Result>(label: string, work: (run: StatementRun) => Promise<Result>): Promise<Result> {
+    this.announce(label);
+    this.state.block.noteQuery();
+    return this.timed(label, () => StatementRun.during(this.state, label, work));
+  }
+
+  /** Commits, unless BEGIN has been run. */
+  async sync(): Promise<void> {
+    this.statementsSinceSync = 0;
+    if (this.stopped) throw this.stopped;
+    if (!this.state.block.explicit) await this.state.block.commit();
+  }
+
+  async fail(thrown: unknown): Promise<PgError> {
+    const { block, sessions } = this.state;
+    await block.fail().catch((error: unknown) => clientError(error, sessions.log));
+    return clientError(thrown, sessions.log);
+  }
+
+  cancel(reason: PgError): void {
+    if (!this.state.busy) return;
+    this.cancellation = reason;
+    this.state.abort(reason);
+  }
+
+  /** Cancels for good: nothing more runs or commits. */
+  stop(reason: PgError): void {
+    this.stopped = reason;
+    this.cancel(reason);
+  }
+
+  private announce(text: string): void {
+    if (this.stopped) throw this.stopped;
+    this.state.request = { text, time: currentTimestamp() };
+    if (!this.state.busy) this.cancellation = undefined;
+    this.state.busy = true;
+  }
+
+  private async runPortal(
+    portal: Portal,
+    inScript: boolean,
+    send: () => Promise<string | undefined>,
+  ): Promise<string | undefined> {
+    const { node, text, source } = portal.statement;
+    if (!node) return '';
+    const control = nodeAs(node, 'TransactionStmt');
+    if (control) return runTransactionStatement(control, this.state);
+    this.state.block.requireAlive();
+
+    try {
+      return await this.timed(text, async () => {
+        if (!portal.started) await this.start(portal, inScript);
+        else if (!portal.started.cursor) throw new PgError('object_not_in_prerequisite_state', 'portal cannot be run');
+        return send();
+      });
+    } catch (error) {
+      throw placeIn(source, error);
+    }
+  }
+
+  private async start(portal: Portal, inScript: boolean): Promise<void> {
+    const { state } = this;
+    const { statement, parameters } = portal;
+    const node = statement.node!;
+    if (!TAKE_NO_SNAPSHOT.has(kindOf(node))) state.block.noteQuery();
+    const run = await StatementRun.start(state, statement.text, state.block.explicit || inScript);
+    try {
+      this.checkCancellation();
+      const { tag, rows } = await (
+        parameters.length > 0 ? run.withParameters(statement.parameterTypes, parameters) : run
+      ).run(node);
+      portal.started = {
+        run,
+        tag,
+        columns: rows?.columns,
+        binary: rows?.binary,
+        cursor: rows && new Cursor(rows.stream),
+      };
+      checkResultTypes(statement, rows?.columns);
+    } catch (error) {
+      run.end();
+      throw error;
+    }
+  }
+
+  private async send({ started }: Portal, limit: number, sink: RowSink): Promise<string | undefined> {
+    const { run, tag, columns, cursor, binary = false } = started!;
+    let count = 0;
+    if (cursor) {
+      sink.start(columns!, run.env.format, binary);
+      for (let batch; count < limit && (batch = await cursor.forward(limit - count)); count += batch.rowCount) {
+        await sink.batch(batch);
+        this.checkCancellation();
+      }
+      if (count === limit) return undefined;
+    }
+    run.end();
+    return typeof tag === 'string' ? tag : tag(count);
+  }
+
+  private checkCancellation(): void {
+    const reason = this.stopped ?? this.cancellation;
+    this.cancellation = undefined;
+    if (reason) throw reason;
+  }
+
+  private async timed<Result>(text: string, work: () => Promise<Result>): Promise<Result> {
+    const { settings, sessions, pid } = this.state;
+    const timeout = Number(settings.raw('statement_timeout'));
+    const slow = Number(settings.raw('log_min_duration_statement'));
+    const timer =
+      timeout > 0
+        ? setTimeout(
+            () => this.cancel(new PgError('query_canceled', 'canceling statement due to statement timeout')),
+            timeout,
+          )
+        : undefined;
+    const start = performance.now();
+    try {
+      return await work();
+    } catch (error) {
+      this.cancellation = undefined;
+      throw error;
+    } finally {
+      clearTimeout(timer);
+      const ms = Math.round(performance.now() - start);
+      if (slow >= 0 && ms >= slow) sessions.log('slow query', { pid, ms, query: withoutLiterals(text) });
+    }
+  }
+}
+
+const UNKNOWN_OID = 705;
+
+function declaredType({ env }: StatementRun, oid: number): PgType | undefined {
+  if (oid === 0 || oid === UNKNOWN_OID) return undefined;
+  const type = env.catalog.type({ oid, typmod: -1 });
+  if (!type) throw new PgError('undefined_object', `type with OID ${oid} does not exist`);
+  return type;
+}

@@ -1,0 +1,26 @@
+import { afterAll, beforeAll, describe } from 'vitest';
+import { noMysql } from '../../support/mysql.js';
+import { startWorld, stopWorld } from './world.js';
+import { mysqlValues } from './mysql-values.js';
+import { postgresValues } from './postgres-values.js';
+import { faults } from './faults.js';
+import { imports } from './imports.js';
+import { liveViews } from './foreign-tables.js';
+import { pushdownProperties } from './pushdown-properties.js';
+import { refreshes } from './refreshes.js';
+import { statements } from './statements.js';
+
+// One file, so that all of these share one MariaDB, one Postgres and one gateway.
+describe.skipIf(noMysql)('connectors', () => {
+  beforeAll(startWorld);
+  afterAll(stopWorld);
+  describe('values from MySQL', mysqlValues);
+  describe('values from Postgres', postgresValues);
+  describe('imports', imports);
+  describe('foreign-data statements', statements);
+  describe('live views', liveViews);
+  describe('a live view equals a copy', pushdownProperties);
+  describe('refresh', refreshes);
+  // Last, since it ends by killing the sources.
+  describe('faults', faults);
+});

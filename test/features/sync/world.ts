@@ -1,0 +1,131 @@
+import { chmodSync, chownSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type pg from 'pg';
+import { onTestFinished } from 'vitest';
+import { generateCertificate } from '../../../src/wire/certificate.js';
+import { connect, connected, textRows } from '../../support/client.js';
+import { startGateway } from '../../support/gateway.js';
+import { mysqlIsLocal, startMysql } from '../../support/mysql.js';
+import { startPostgres } from '../../support/postgres.js';
+
+export const world = {} as {
+  folder: string;
+  /** The certificate of both sources, for 127.0.0.1 and localhost. */
+  certificate: string;
+  mysql: Awaited<ReturnType<typeof startMysql>>;
+  postgres: Awaited<ReturnType<typeof startPostgres>>;
+  gateway: Awaited<ReturnType<typeof startGateway>>;
+  log: string[];
+};
+
+/** Both sources are in other zones than the gateway's, and Postgres has settings that change how values print. */
+export async function startWorld() {
+  const folder = (world.folder = mkdtempSync(join(tmpdir(), 'didgets-connectors-')));
+  chmodSync(folder, 0o755);
+  const { cert, key } = await generateCertificate();
+  const [certificate, keyFile] = [join(folder, 'source.crt'), join(folder, 'source.key')];
+  writeFileSync(certificate, cert);
+  writeFileSync(keyFile, key, { mode: 0o600 });
+  const log: string[] = [];
+  const [mysql, postgres, gateway] = await Promise.all([
+    startMysql([
+      '--default-time-zone=+05:30',
+      ...(mysqlIsLocal ? [`--ssl-cert=${certificate}`, `--ssl-key=${keyFile}`] : []),
+    ]),
+    startPostgres({
+      timezone: 'Asia/Kolkata',
+      datestyle: 'SQL, DMY',
+      intervalstyle: 'sql_standard',
+      extra_float_digits: '0',
+    }),
+    startGateway({ log: (event, fields) => log.push(JSON.stringify([event, fields])) }),
+  ]);
+  Object.assign(world, { certificate, mysql, postgres, gateway, log });
+  await connected(postgres.url, async (client) => {
+    const { uid, gid } = statSync((await textRows(client, 'SHOW data_directory'))[0][0]!);
+    chownSync(keyFile, uid, gid);
+    const settings = { ssl_cert_file: certificate, ssl_key_file: keyFile, ssl: 'on' };
+    for (const [name, value] of Object.entries(settings)) await client.query(`ALTER SYSTEM SET ${name} = '${value}'`);
+    await client.query('SELECT pg_reload_conf()');
+  });
+}
+
+export async function stopWorld() {
+  await world.gateway?.stop();
+  await Promise.all([world.mysql?.stop(), world.postgres?.stop()]);
+  rmSync(world.folder, { recursive: true, force: true });
+}
+
+export function inDatabase(url: string, database: string) {
+  return Object.assign(new URL(url), { pathname: `/${database}` }).href;
+}
+
+/** A connection that lasts for the test. Rows come as lines, with ` | ` between their values. */
+export async function session(url: string) {
+  const client = await connect(url);
+  onTestFinished(() => client.end());
+  const notices: string[] = [];
+  client.on('notice', ({ severity, message }) => notices.push(`${severity}: ${message}`));
+  const lines = async (sql: string, values?: unknown[]) =>
+    ((await textRows(client, sql, values)) ?? []).map((row) => row.map((cell) => cell ?? 'NULL').join(' | '));
+  return {
+    url,
+    client,
+    notices,
+    lines,
+    run: async (sql: string, values?: unknown[]) => void (await client.query(sql, values)),
+    value: async (sql: string, values?: unknown[]) => (await lines(sql, values)).join('\n'),
+    warnings: () => notices.splice(0).flatMap((notice) => notice.split('WARNING: ').slice(1)),
+    /** The SQLSTATE and message of a statement that must fail. */
+    error: (sql: string, values?: unknown[]) =>
+      client.query(sql, values).then(
+        () => 'no error',
+        (error: pg.DatabaseError) => `${error.code} ${error.message}`,
+      ),
+  };
+}
+
+let databases = 0;
+
+/** A new database in the gateway. */
+export async function pod() {
+  const name = `pod${++databases}`;
+  await connected(world.gateway.url, (client) => client.query(`CREATE DATABASE ${name}`));
+  const opened = await session(inDatabase(world.gateway.url, name));
+  return {
+    ...opened,
+    import: (url: string, options = '') => opened.run(`CALL didgets.import($1${options && `, ${options}`})`, [url]),
+    columns: (table: string) =>
+      opened.lines(
+        `SELECT attname || ' ' || format_type(atttypid, atttypmod) || CASE WHEN attnotnull THEN ' not null' ELSE '' END
+         FROM pg_attribute WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
+        [table],
+      ),
+    keys: (table: string) =>
+      opened.lines('SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conrelid = $1::regclass ORDER BY 1', [
+        table,
+      ]),
+    remoteSql: async (sql: string) =>
+      (await opened.lines(`EXPLAIN ${sql}`)).join(' ').replace(/\s+/g, ' ').split('Remote SQL: ').slice(1),
+  };
+}
+
+/** A new database in MariaDB, which takes any date. */
+export async function mysqlSource(sql: string) {
+  const name = `my${++databases}`;
+  await world.mysql.run(`CREATE DATABASE ${name} CHARACTER SET utf8mb4`);
+  const run = (statements: string) =>
+    world.mysql.run(`USE ${name}; SET sql_mode = 'ALLOW_INVALID_DATES'; ${statements}`);
+  await run(sql);
+  return { name, url: world.mysql.url(name), run };
+}
+
+/** A new database in Postgres, with a connection that prints values as the gateway does. */
+export async function postgresSource(sql: string, settings = '') {
+  const name = `pg${++databases}`;
+  await connected(world.postgres.url, (client) => client.query(`CREATE DATABASE ${name} ${settings}`));
+  const opened = await session(inDatabase(world.postgres.url, name));
+  await opened.run(`SET datestyle = 'ISO, MDY'; SET intervalstyle = postgres; SET extra_float_digits = 1; ${sql}`);
+  return { ...opened, name };
+}
