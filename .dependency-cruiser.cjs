@@ -1,26 +1,41 @@
-/** From the top down. A layer may import only the layers after it. */
+/** From the top down. A folder may import only those on later lines. */
 const LAYERS = [
-  'cli',
-  'library',
-  'wire',
-  'browser',
-  'session',
-  'planner',
-  'catalog',
-  'connectors',
-  'didgets',
-  'engine',
-  'types',
+  ['cli'],
+  ['library'],
+  ['server'],
+  ['wire', 'browser'],
+  ['features'],
+  ['session'],
+  ['commands'],
+  ['executor'],
+  ['planner'],
+  ['functions'],
+  ['catalog', 'connectors', 'formats'],
+  ['didgets'],
+  ['engine'],
+  ['types'],
 ];
+
+const importsDown = LAYERS.flatMap((layer, level) =>
+  layer.map((folder) => ({ folder, above: [...LAYERS.slice(0, level).flat(), ...layer.filter((f) => f !== folder)] })),
+)
+  .filter(({ above }) => above.length > 0)
+  .map(({ folder, above }) => ({
+    name: `${folder}-imports-down`,
+    severity: 'error',
+    from: { path: `^src/${folder}/` },
+    to: { path: `^src/(${above.join('|')})/` },
+  }));
 
 module.exports = {
   forbidden: [
-    ...LAYERS.slice(1).map((layer, above) => ({
-      name: `${layer}-imports-down`,
+    ...importsDown,
+    {
+      name: 'no-runtime-cycles',
       severity: 'error',
-      from: { path: `^src/${layer}/` },
-      to: { path: `^src/(${LAYERS.slice(0, above + 1).join('|')})/` },
-    })),
+      from: {},
+      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+    },
     {
       name: 'only-engine-imports-duckdb',
       severity: 'error',

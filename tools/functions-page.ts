@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { allCasts } from '../src/functions/registry/registry.js';
-import { registryAreas } from '../src/functions/index.js';
+import { registerFeatures, registryAreas } from '../src/server/features.js';
 import type { Routine } from '../src/functions/registry/routine.js';
 import type { PgType } from '../src/types/pg-type.js';
 
@@ -58,10 +58,11 @@ function areaSection(title: string, routines: readonly Routine[]): string[] {
 }
 
 export async function functionsPage(): Promise<string> {
+  registerFeatures();
   const areas = Object.entries(registryAreas()).flatMap(([title, entries]) =>
     areaSection(
       title,
-      entries().filter((entry): entry is Routine => entry.kind !== 'cast' && !entry.internal),
+      entries.filter((entry): entry is Routine => entry.kind !== 'cast' && !entry.internal),
     ),
   );
   const casts = list(

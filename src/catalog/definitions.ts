@@ -4,13 +4,12 @@ import { quoteIdentifier } from '../types/identifiers.js';
 import { columnName, type OwnedConstraint } from './contents.js';
 import type { Environment } from './environment.js';
 import { ObjectNamer } from './object-namer.js';
-import { planner } from './planner-services.js';
 
 /** The start of an expression that needs no parentheses of its own in an index. */
 const CALL = /^([\w$]+|"(?:[^"]|"")+")\(/;
 
 export function expressionOf(env: Environment, relation: number, { sql }: StoredSql, pretty = false): string {
-  return planner().expressionText(env, { sql, relation }, pretty);
+  return env.planner.expressionText(env, { sql, relation }, pretty);
 }
 
 export function directionSql({ descending, nullsFirst }: Pick<IndexKey, 'descending' | 'nullsFirst'>): string {
@@ -88,7 +87,7 @@ export function constraintDefinition(env: Environment, owned: OwnedConstraint, p
   const scope = { relation: relation?.id, domain: domain?.id };
   const clauses =
     constraint.kind === 'check'
-      ? [`CHECK (${planner().expressionText(env, { sql: constraint.expression.sql, ...scope }, pretty)})`]
+      ? [`CHECK (${env.planner.expressionText(env, { sql: constraint.expression.sql, ...scope }, pretty)})`]
       : constraint.kind === 'foreign'
         ? foreignKeyClauses(env, relation!, constraint)
         : keyClauses(env, relation!, constraint);

@@ -3,8 +3,8 @@ import type { RoleDidget, SetDidget } from '../didgets/records.js';
 import type { Transaction } from '../didgets/transaction.js';
 import type { FormatContext } from '../types/format-context.js';
 import type { Notice } from '../types/pg-error.js';
-
 import type { Value } from '../types/value.js';
+import type { PlannerServices } from './planner-services.js';
 
 export interface SettingRow {
   readonly name: string;
@@ -79,6 +79,7 @@ export interface Environment {
   /** Aborts, with a PgError as its reason, when the statement is cancelled or times out. It may outlive it. */
   readonly signal: AbortSignal;
   readonly server: ServerState;
+  readonly planner: PlannerServices;
   /** For currval, by sequence id; key 0 holds the id for lastval. */
   readonly lastSequenceValues: Map<number, bigint>;
   readonly channels: {

@@ -8,7 +8,7 @@ import { NameResolver, type Schema } from './name-resolver.js';
 import { findSystemRelation, systemRelationByOid } from './system-relations.js';
 
 export type Qualify = 'always' | 'when needed';
-export type NamingScope = Pick<Environment, 'catalog' | 'database' | 'user' | 'searchPath'>;
+export type NamingScope = Pick<Environment, 'catalog' | 'database' | 'user' | 'searchPath' | 'planner'>;
 
 export interface ObjectName {
   readonly schema: string;

@@ -32,26 +32,17 @@ export interface ExpressionSource {
   readonly domain?: number;
 }
 
-/** What the catalog needs from the planner, which lies above it. Names are qualified as the session needs them. */
+/** What the catalog and the functions need from the planner, which lies above them. Names are qualified as the session needs them. */
 export interface PlannerServices {
   routines(): readonly RoutineSignature[];
   casts(): readonly CastSignature[];
+  /** The types of a comma-separated list, as SQL writes them. */
+  typesByName(env: Environment, text: string): PgType[];
   expressionText(env: Environment, source: ExpressionSource, pretty: boolean): string;
   /** The query of a view or materialized view, with its semicolon. */
   viewText(env: Environment, relation: Relation, pretty: boolean): string | undefined;
   /** The numbers of the columns that can be written, or undefined when no rows can be changed through it. */
   writableColumns(env: Environment, relation: Relation): ReadonlySet<number> | undefined;
-}
-
-let provided: PlannerServices | undefined;
-
-export function providePlanner(services: PlannerServices): void {
-  provided = services;
-}
-
-export function planner(): PlannerServices {
-  if (!provided) throw new Error('the catalog was read before the planner was loaded');
-  return provided;
 }
 
 /** The value of a pg_node_tree column, which only pg_get_expr is meant to read. */

@@ -4,7 +4,8 @@ import { readFacts } from './facts/read-facts.js';
 import { FUNCTION_OIDS, OPERATOR_OIDS } from './facts/routines.generated.js';
 import { SUPPORT_FUNCTIONS } from './facts/types.generated.js';
 import { FIRST_OWN_ROUTINE, hashOf } from './fixed-oids.js';
-import { planner, type RoutineSignature } from './planner-services.js';
+import type { NamingScope } from './object-namer.js';
+import type { RoutineSignature } from './planner-services.js';
 import { listedType } from './type-facts.js';
 
 /** A row of pg_proc or pg_operator. Unlike the registry, it declares variadic arguments as their array. */
@@ -19,13 +20,13 @@ let functions: ReadonlyMap<number, ListedRoutine> | undefined;
 let operators: ReadonlyMap<number, ListedRoutine> | undefined;
 
 /** By OID: the registry's routines, and the functions that pg_type and pg_am name, which cannot be called. */
-export function listedFunctions(): ReadonlyMap<number, ListedRoutine> {
-  const routines = (): RoutineSignature[] => [...planner().routines()].filter(({ kind }) => kind !== 'operator');
+export function listedFunctions(env: NamingScope): ReadonlyMap<number, ListedRoutine> {
+  const routines = (): RoutineSignature[] => [...env.planner.routines()].filter(({ kind }) => kind !== 'operator');
   return (functions ??= numbered(routines(), FUNCTION_OIDS, readFacts(SUPPORT_FUNCTIONS).map(supportFunction)));
 }
 
-export function listedOperators(): ReadonlyMap<number, ListedRoutine> {
-  const routines = (): RoutineSignature[] => [...planner().routines()].filter(({ kind }) => kind === 'operator');
+export function listedOperators(env: NamingScope): ReadonlyMap<number, ListedRoutine> {
+  const routines = (): RoutineSignature[] => [...env.planner.routines()].filter(({ kind }) => kind === 'operator');
   return (operators ??= numbered(routines(), OPERATOR_OIDS, []));
 }
 
@@ -83,8 +84,8 @@ function numbered(
   return listed;
 }
 
-export function functionOid(name: string): number {
-  return [...listedFunctions().values()].find((routine) => routine.name === name)?.oid ?? 0;
+export function functionOid(env: NamingScope, name: string): number {
+  return [...listedFunctions(env).values()].find((routine) => routine.name === name)?.oid ?? 0;
 }
 
 export interface RoutineParameter {

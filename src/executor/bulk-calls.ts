@@ -1,23 +1,10 @@
 import type { Stage } from '../didgets/change-set.js';
+import type { Bulk, Calls } from '../functions/registry/implementation.js';
 import type { Call } from '../planner/tree/expression.js';
 import { T } from '../types/builtin-types.js';
-import { nested, type Field, type PgType } from '../types/pg-type.js';
+import { nested, type Field } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
 import type { StatementContext } from './statement.js';
-
-/** Many calls of one routine. */
-export interface Calls {
-  /** An engine subquery of `n`, which numbers the calls in their order, and the arguments by their names. */
-  readonly sql: string;
-  readonly types: Readonly<Record<string, PgType>>;
-  readonly count: number;
-}
-
-/**
- * The body of a routine that does all of a statement's calls at once. It gives an engine query of `n` and that call's
- * result, which is NULL for a call that is left out. For a routine that gives a set, it is one call's rows.
- */
-export type BulkRoutine = (context: StatementContext, calls: Calls) => Promise<string>;
 
 const NUMBER: Field = { name: 'n', type: T.int8 };
 const PAGE_ROWS = 1000;
@@ -37,10 +24,10 @@ function callsOf({ routine }: Call, stage: Stage): Calls {
 }
 
 /** Makes the one call that has these arguments, and gives the body's query. */
-export async function callOnce(body: BulkRoutine, call: Call, values: Row, context: StatementContext): Promise<string> {
+export async function callOnce(body: Bulk, call: Call, values: Row, context: StatementContext): Promise<string> {
   const fields = call.args.map(({ type }, at) => ({ name: `s${at}`, type: nested(type) }));
   const stage = await context.env.transaction.load([NUMBER, ...fields], () => [[[1n, ...values]]]);
-  return body(context, callsOf(call, stage));
+  return body.run(context, callsOf(call, stage));
 }
 
 /** Makes a call for each row of `stage`, which has `n` and then the arguments. Gives `n` and each result. */
@@ -51,9 +38,9 @@ export async function callForEach(
   callOne: (values: Row) => Promise<Value>,
 ): Promise<Stage> {
   const { transaction, signal } = context.env;
-  const body = context.bulkRoutine(call.routine);
-  if (body && stage.rowCount > 0)
-    return transaction.stage(await body(context, callsOf(call, stage)), resultFields(call));
+  const body = call.routine.implementation;
+  if (body.kind === 'bulk' && stage.rowCount > 0)
+    return transaction.stage(await body.run(context, callsOf(call, stage)), resultFields(call));
 
   const results: Row[] = [];
   const types = stage.columns.map(({ type }) => type);

@@ -3,8 +3,8 @@ import { hasPrivilege } from '../didgets/privileges.js';
 import type { Operand } from '../engine/operand.js';
 import { bindAssignment, bindDefault, bindStoredScalar } from '../planner/bind/index.js';
 import type { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
+import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
-import { statementEmitter } from './run-query.js';
 
 export function ruleCompiler(context: StatementContext): RuleCompiler {
   const { env } = context;

@@ -1,69 +1,62 @@
 import type { Stage } from '../didgets/change-set.js';
+import { runsInExecutor, type TableFunction } from '../functions/registry/implementation.js';
+import type { CallSite } from '../functions/registry/routine.js';
 import { withoutEmptySelects } from '../planner/rewrite/empty-selects.js';
 import { constant, reference, select } from '../planner/tree/build.js';
 import type { Call, Expression, Slot } from '../planner/tree/expression.js';
-import type {
-  FunctionSource,
-  LeafSource,
-  Query,
-  SequenceSource,
-  Source,
-  StageSource,
-} from '../planner/tree/query.js';
+import type { FunctionSource, LeafSource, Query, SequenceSource, Source, StageSource } from '../planner/tree/query.js';
 import { freshSlot, slotsRead } from '../planner/tree/slots.js';
-import { findExpression, transformer, type Mapper } from '../planner/tree/traverse.js';
+import { transformer, type Mapper } from '../planner/tree/traverse.js';
 import { PgError, unsupported } from '../types/pg-error.js';
 import { nested, type Field, type PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
-import { loadForeignSources } from './foreign/load-foreign.js';
-import type { StatementContext } from './statement.js';
 import { callForEach, callOnce, resultFields } from './bulk-calls.js';
+import type { PassContext } from './passes.js';
 import { runRowCalls } from './row-calls.js';
-import { evaluateExpressions, stageQuery } from './run-query.js';
-import { isRowCall, type RowRunner } from './staged-rows.js';
+import { isRowCall } from './staged-rows.js';
+import type { StatementContext } from './statement.js';
 import { loadSystemRelations } from './system-rows.js';
 
-/** The stages of a statement's earlier steps, by step id. */
-export type Stages = ReadonlyMap<number, Stage>;
+/** Makes the calls whose arguments differ from row to row. */
+export function makeRowCalls(query: Query, { statement, stage }: PassContext): Query | Promise<Query> {
+  let hasRowCall = false;
+  transformer({ expression: (node) => void (hasRowCall ||= isRowCall(node)) }).query(query);
+  if (!hasRowCall) return query;
+  return runRowCalls(query, {
+    stage,
+    call: (call, args) => callForEach(call, args, statement, (values) => callWith(call, values, statement)),
+  });
+}
 
-/** Replaces all that the engine cannot read for itself by stages and constants. */
-export async function loadInputs(
-  query: Query,
-  context: StatementContext,
-  stages?: Stages,
-  rowCallsDone = false,
-): Promise<Query> {
+/** Replaces what the engine cannot read for itself, foreign tables apart, by stages and constants. */
+export async function loadInputs(query: Query, pass: PassContext): Promise<Query> {
+  const { statement: context, stages } = pass;
   const read = new Set<number>();
   const sources: LeafSource[] = [];
   const calls: Call[] = [];
-  let foreign = false;
   const finder: Mapper = transformer({
     expression: (node) => {
       if (node.kind === 'column') read.add(node.slot.id);
-      if (!isPerformed(node) || node.routine.returnsSet) return undefined;
+      if (!isExecutorCall(node) || node.routine.returnsSet) return undefined;
       calls.push(node);
       return node;
     },
     source: (node) => {
-      foreign ||= node.kind === 'foreign';
       if (node.kind === 'table' && node.relation.record.unpopulated) throw unpopulated(node.relation.name);
       if (node.kind === 'system' || node.kind === 'sequence' || (node.kind === 'cte' && stages?.has(node.cte)))
         sources.push(node);
-      if (node.kind !== 'function' || node.calls.length > 1 || !(isPerformed(node.calls[0]) || isGathered(node)))
+      if (
+        node.kind !== 'function' ||
+        node.calls.length > 1 ||
+        !(isExecutorCall(node.calls[0]) || tableFunctionOf(node))
+      )
         return undefined;
       sources.push(node);
       return node;
     },
   });
   finder.query(query);
-  if (!rowCallsDone && calls.some((call) => findExpression(call, isRowCall))) {
-    const runner: RowRunner = {
-      stage: (rows) => stageQuery(rows, context, { stages }),
-      call: (call, args) => callForEach(call, args, context, (values) => callWith(call, values, context)),
-    };
-    return loadInputs(await runRowCalls(query, runner), context, stages, true);
-  }
-  if (sources.length === 0 && calls.length === 0) return foreign ? loadForeignSources(query, context) : query;
+  if (sources.length === 0 && calls.length === 0) return query;
 
   const loaded = new Map<Source, StageSource>(
     await loadSystemRelations(
@@ -75,15 +68,14 @@ export async function loadInputs(
   );
   const results = new Map<Expression, Expression>();
   const replacer = transformer({ expression: (node) => results.get(node), source: (node) => loaded.get(node) });
-  for (const call of calls) results.set(call, await standIn(await perform(call, context), call.type, context));
+  for (const call of calls) results.set(call, await standIn(await runCall(call, pass), call.type, context));
   for (const source of sources) {
     if (source.kind === 'cte') loaded.set(source, stageSource(source, stages!.get(source.cte)!));
     if (source.kind === 'sequence') loaded.set(source, await loadSequence(source, context));
-    if (source.kind === 'function') loaded.set(source, await loadFunction(source, context));
+    if (source.kind === 'function') loaded.set(source, await loadFunction(source, pass));
   }
   const staged = replacer.query(query);
-  const local = sources.some(({ kind }) => kind === 'system') ? withoutEmptySelects(staged) : staged;
-  return foreign ? loadForeignSources(local, context) : local;
+  return sources.some(({ kind }) => kind === 'system') ? withoutEmptySelects(staged) : staged;
 }
 
 const LONGEST_CONSTANT_BYTES = 32_768;
@@ -109,40 +101,48 @@ function unpopulated(name: string): PgError {
   });
 }
 
-/** A routine that can also run for each row does so, unless its arguments are constants. */
-function isPerformed(node: Expression): node is Call {
-  if (node.kind !== 'call' || !(node.routine.perform ?? node.routine.inSession)) return false;
-  const { evaluate, prepare, lower } = node.routine;
-  return !(evaluate ?? prepare ?? lower) || slotsRead(node.args).size === 0;
+function isExecutorCall(node: Expression): node is Call {
+  return node.kind === 'call' && runsInExecutor(node.routine);
 }
 
-function isGathered({ calls: [call], ordinality }: FunctionSource): boolean {
-  return (
-    call.kind === 'call' && !!call.routine.gather && !call.spread && !ordinality && slotsRead(call.args).size === 0
-  );
+/** The implementation of a table function whose rows can be made before the query runs. */
+function tableFunctionOf({ calls: [call], ordinality }: FunctionSource): TableFunction | undefined {
+  if (call.kind !== 'call' || call.spread || ordinality || slotsRead(call.args).size > 0) return undefined;
+  const { implementation } = call.routine;
+  return implementation.kind === 'tableFunction' ? implementation : undefined;
 }
 
-export async function perform(call: Call, context: StatementContext): Promise<Value> {
-  return callWith(call, await argumentsOf(call, context), context);
+/** Makes one call of a routine that the executor runs. */
+export async function runCall(call: Call, pass: PassContext): Promise<Value> {
+  return callWith(call, await argumentsOf(call, pass), pass.statement);
 }
 
-async function argumentsOf(call: Call, context: StatementContext): Promise<Row> {
+function siteOf({ args, type }: Call, { env }: StatementContext): CallSite {
+  return { env, argTypes: args.map((arg) => arg.type), returns: type };
+}
+
+async function argumentsOf(call: Call, pass: PassContext): Promise<Row> {
   const { routine, args } = call;
   if (args.some((arg) => readsOuterColumn(arg)))
     throw unsupported(`calling ${routine.name} on the columns of a query`, { location: call.location });
-  return evaluateExpressions(args, context);
+  return pass.evaluate(args);
 }
 
 async function callWith(call: Call, values: Row, context: StatementContext): Promise<Value> {
-  const { routine, args, type } = call;
-  if (routine.strict && values.includes(null)) return routine.returnsSet ? [] : null;
-  const bulk = context.bulkRoutine(routine);
-  if (bulk) {
-    const types = resultFields(call).map((field) => field.type);
-    return (await context.env.transaction.rows(await callOnce(bulk, call, values, context), types)).at(0)?.[1] ?? null;
-  }
-  if (routine.inSession) return context.callRoutine(routine, values);
-  return routine.perform!(values, { env: context.env, argTypes: args.map((arg) => arg.type), returns: type });
+  const { strict, returnsSet, implementation, name } = call.routine;
+  if (strict && values.includes(null)) return returnsSet ? [] : null;
+  if (implementation.kind === 'withEffects') return implementation.run(context, values, siteOf(call, context));
+  if (implementation.kind !== 'bulk') throw unsupported(`this use of ${name}`);
+  const types = resultFields(call).map((field) => field.type);
+  const [row] = await context.env.transaction.rows(await callOnce(implementation, call, values, context), types);
+  return row?.[1] ?? null;
+}
+
+/** The slots that an expression gives values to, for its own parts to read. */
+function slotsDefinedBy(node: Expression): readonly Slot[] {
+  if (node.kind === 'case' && node.subject) return [node.subject.slot];
+  if (node.kind === 'anyValue') return [node.element];
+  return node.kind === 'domain' ? [node.value] : [];
 }
 
 function readsOuterColumn(expression: Expression): boolean {
@@ -151,16 +151,7 @@ function readsOuterColumn(expression: Expression): boolean {
   transformer({
     source: (node) => add(node.kind === 'join' ? [] : node.columns),
     query: (node) => add(node.kind === 'select' ? (node.grouping?.keys.map(({ slot }) => slot) ?? []) : []),
-    expression: (node) =>
-      add(
-        node.kind === 'case' && node.subject
-          ? [node.subject.slot]
-          : node.kind === 'anyValue'
-            ? [node.element]
-            : node.kind === 'domain'
-              ? [node.value]
-              : [],
-      ),
+    expression: (node) => add(slotsDefinedBy(node)),
   }).expression(expression);
   return [...slotsRead([expression])].some((id) => !own.has(id));
 }
@@ -178,21 +169,19 @@ async function loadSequence(source: SequenceSource, { env: { transaction } }: St
   return stageSource(source, await transaction.load(stageColumns(source.columns), () => [[[value, 0n, called]]]));
 }
 
-async function loadFunction(source: FunctionSource, context: StatementContext): Promise<StageSource> {
+async function loadFunction(source: FunctionSource, pass: PassContext): Promise<StageSource> {
+  const context = pass.statement;
   const call = source.calls[0] as Call;
-  const values = await argumentsOf(call, context);
-  if (call.routine.gather) {
+  const values = await argumentsOf(call, pass);
+  const tableFunction = tableFunctionOf(source);
+  if (tableFunction) {
     const columns = stageColumns(source.columns);
-    const rows = await call.routine.gather(values, {
-      env: context.env,
-      argTypes: call.args.map(({ type }) => type),
-      returns: call.type,
-    });
+    const rows = await tableFunction.rows(values, siteOf(call, context));
     const sql = `(SELECT * FROM ${rows} gathered(${columns.map(({ name }) => name).join(', ')}))`;
     return stageSource(source, { sql, columns, rowCount: Infinity });
   }
-  const bulk = call.routine.returnsSet && !values.includes(null) && context.bulkRoutine(call.routine);
-  if (bulk) {
+  const bulk = call.routine.implementation;
+  if (bulk.kind === 'bulk' && call.routine.returnsSet && !values.includes(null)) {
     const sql = `SELECT *${source.ordinality ? ', row_number() OVER ()' : ''} FROM (${await callOnce(bulk, call, values, context)})`;
     return stageSource(source, await context.env.transaction.stage(sql, stageColumns(source.columns)));
   }

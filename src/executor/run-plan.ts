@@ -5,10 +5,10 @@ import type { RowStream } from '../engine/rows.js';
 import { bindInsertRows } from '../planner/bind/index.js';
 import type { Plan, PlannedChange, Step } from '../planner/tree/plan.js';
 import type { Query } from '../planner/tree/query.js';
-import type { StatementContext } from './statement.js';
-import type { Stages } from './inputs.js';
 import { ruleCompiler } from './constraint-compiler.js';
+import type { Stages } from './passes.js';
 import { openQuery, queryRows, stageQuery } from './run-query.js';
+import type { StatementContext } from './statement.js';
 
 /** Runs the steps, applies the changes and opens the result. The caller has taken the turn to write. */
 export async function runPlan(plan: Plan, context: StatementContext): Promise<{ changed: number; stream?: RowStream }> {

@@ -2,9 +2,6 @@ import type { Stage } from '../didgets/change-set.js';
 import type { RowStream } from '../engine/rows.js';
 import { rowStreamOf } from '../engine/value-rows.js';
 import { constantRows } from '../planner/constant-rows.js';
-import { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
-import { useByValueSides } from '../planner/rewrite/use-value-indexes.js';
-import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
 import { givesFewRows } from '../planner/rewrite/few-rows.js';
 import { select } from '../planner/tree/build.js';
 import type { Expression } from '../planner/tree/expression.js';
@@ -13,8 +10,9 @@ import { freshSlot } from '../planner/tree/slots.js';
 import { T } from '../types/builtin-types.js';
 import { nested, type PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
+import { runPasses, type PassContext, type Stages } from './passes.js';
+import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
-import { loadInputs, type Stages } from './inputs.js';
 
 export interface RunOptions {
   readonly stages?: Stages;
@@ -22,23 +20,24 @@ export interface RunOptions {
   readonly stored?: readonly (PgType | undefined)[];
 }
 
-/** An emitter whose JavaScript functions last as long as the statement. */
-export function statementEmitter(context: StatementContext): DuckDbEmitter {
-  const { env, parameters } = context;
-  const host = env.transaction.hostFunctions();
-  context.onEnd(() => host.release());
-  return new DuckDbEmitter({ env, parameters, host });
+export function passContext(statement: StatementContext, stages?: Stages, isResult = false): PassContext {
+  return {
+    statement,
+    stages,
+    isResult,
+    stage: (query) => stageQuery(query, statement, { stages }),
+    evaluate: (expressions) => evaluateExpressions(expressions, statement),
+  };
 }
 
 async function compile(
   query: Query,
   context: StatementContext,
   { stages, stored }: RunOptions,
-  order = (local: Query): Query => local,
+  isResult = false,
 ): Promise<{ sql: string; types: readonly PgType[]; few: boolean }> {
-  const newEmitter = (): DuckDbEmitter => statementEmitter(context);
-  const local = await useByValueSides(await loadInputs(query, context, stages), context.env, newEmitter);
-  return { ...newEmitter().query(order(local), stored), few: givesFewRows(local, context.parameters) };
+  const local = await runPasses(query, passContext(context, stages, isResult));
+  return { ...statementEmitter(context).query(local, stored), few: givesFewRows(local, context.parameters) };
 }
 
 export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {
@@ -51,7 +50,7 @@ export async function openQuery(query: Query, context: StatementContext, options
       query.columns.map(({ type }) => nested(type)),
       rowsFor(context.parameters),
     );
-  const { sql, types, few } = await compile(query, context, options, inCustomaryOrder);
+  const { sql, types, few } = await compile(query, context, options, true);
   return context.env.transaction.query(sql, types, few);
 }
 

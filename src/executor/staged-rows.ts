@@ -1,4 +1,5 @@
 import type { Stage } from '../didgets/change-set.js';
+import { runsInExecutor } from '../functions/registry/implementation.js';
 import { routineWithSignature } from '../functions/registry/registry.js';
 import { allOf, is, reference, select } from '../planner/tree/build.js';
 import type { Call, Case, Expression, Slot } from '../planner/tree/expression.js';
@@ -17,8 +18,8 @@ export interface RowRunner {
 /** A call that the engine cannot make, and that one run for the whole statement would not stand for. */
 export function isRowCall(node: Expression): node is Call {
   if (node.kind !== 'call') return false;
-  const { perform, inSession, evaluate, prepare, lower, returnsSet, volatility } = node.routine;
-  if (!(perform ?? inSession) || (evaluate ?? prepare ?? lower) || returnsSet) return false;
+  const { returnsSet, volatility } = node.routine;
+  if (!runsInExecutor(node.routine) || returnsSet) return false;
   const varies = (part: Expression): boolean => part.kind === 'call' && part.routine.returnsSet;
   return volatility === 'volatile' || slotsRead(node.args).size > 0 || !!findExpression(node, varies);
 }

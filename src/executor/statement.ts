@@ -1,15 +1,14 @@
 import type { Node } from '@pgsql/types';
 import type { Environment } from '../catalog/environment.js';
+import type { Pod } from '../didgets/pod.js';
 import type { RowStream } from '../engine/rows.js';
 import type { NodeKind, NodeOf } from '../planner/parse/syntax.js';
 import type { FormatContext } from '../types/format-context.js';
-import type { Parameter } from './parameters.js';
+import { PgError } from '../types/pg-error.js';
 import type { Field, PgType } from '../types/pg-type.js';
-import type { Pod } from '../didgets/pod.js';
-import type { Routine } from '../functions/registry/routine.js';
-import type { BulkRoutine } from './bulk-calls.js';
-import type { Sessions } from '../session/sessions.js';
 import type { Row, Value } from '../types/value.js';
+import type { CommandHooks } from './command-hooks.js';
+import type { Parameter } from './parameters.js';
 
 export interface ResultColumn extends Field {
   /** Set when the column is read straight from a relation. */
@@ -71,10 +70,8 @@ export interface StatementContext {
     work: (context: StatementContext) => Promise<Result>,
     options?: { searchPath?: readonly string[] },
   ): Promise<Result>;
-  /** Runs the body of a registry row that is marked `inSession`. */
-  callRoutine(routine: Routine, args: readonly Value[]): Promise<Value>;
-  /** The body of such a row when it takes many calls at once. */
-  bulkRoutine(routine: Routine): BulkRoutine | undefined;
+  /** The prepared statement that an EXECUTE names, and a context that has its arguments as parameters. */
+  prepared(execute: NodeOf<'ExecuteStmt'>): Promise<{ readonly node: Node; readonly context: StatementContext }>;
   /** Runs just before the transaction commits, and may still write or fail it. A rollback, to a savepoint too, drops it. */
   beforeCommit(action: (context: StatementContext) => Promise<void>): void;
   /** Runs once the transaction has committed, before the client hears of it. A rollback drops it likewise. */
@@ -89,10 +86,20 @@ export interface Notification {
   readonly payload: string;
 }
 
+/** What the sessions of a pod share, as far as their statements may reach it. The object can key a map. */
+export interface SessionHost {
+  readonly pod: Pod;
+  readonly hooks: readonly CommandHooks[];
+  log(event: string, fields?: object): void;
+  terminate(pid: number, reason: PgError): boolean;
+}
+
 /** A session, as far as its statements may reach it. The object lasts as long as the session, so it can key a map. */
 export interface SessionLink {
   readonly pid: number;
-  readonly sessions: Sessions;
+  readonly sessions: SessionHost;
+  /** The value of a numeric setting, or 0 when it has its default. */
+  changedSetting(name: string): number;
   /** Sends at once when the session is idle, else after its transaction. A session that falls too far behind is ended. */
   notify(notification: Notification): void;
   /** Runs once, at DISCARD ALL or when the session ends. */

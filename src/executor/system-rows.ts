@@ -5,8 +5,8 @@ import { narrowSystemRows } from '../planner/rewrite/narrow-system-rows.js';
 import type { Query, StageSource, SystemSource } from '../planner/tree/query.js';
 import { nested, type Field } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
+import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
-import { statementEmitter } from './run-query.js';
 
 /** Up to here rows are worth staging for one statement. More are staged whole, and kept for the next. */
 const FEW_ROWS = 200;

@@ -1,9 +1,9 @@
 import type { Environment } from '../catalog/environment.js';
+import { computationOf, javaScriptOf } from '../functions/registry/implementation.js';
+import { castRule } from '../functions/registry/registry.js';
 import { baseType, nested, withTypmod, type PgType } from '../types/pg-type.js';
 import { applyTypmod } from '../types/typmod.js';
 import type { Row, Value } from '../types/value.js';
-import { javaScriptOf } from './emit/duckdb/calls.js';
-import { castRule } from '../functions/registry/registry.js';
 import type { Call, Cast, Expression, Slot } from './tree/expression.js';
 import type { Query, Target } from './tree/query.js';
 import { findExpression, isVolatileCall } from './tree/traverse.js';
@@ -74,7 +74,7 @@ function evaluator(node: Expression, slots: readonly Slot[], env: Environment): 
 }
 
 function routineOf({ routine, args, type, spread }: Call, env: Environment): ((...args: Value[]) => Value) | undefined {
-  if (spread || routine.returnsSet || routine.foldsInEngine || routine.perform || routine.inSession) return undefined;
+  if (spread || routine.returnsSet || computationOf(routine).foldsInEngine) return undefined;
   return javaScriptOf(routine, { env, argTypes: args.map((arg) => nested(arg.type)), returns: nested(type) });
 }
 
@@ -83,7 +83,7 @@ function conversion({ operand, type, explicit }: Cast, env: Environment): ((valu
   const fit = (value: Value): Value => (value === null ? null : applyTypmod(to, value, explicit));
   if (from.oid === to.oid) return fit;
   const rule = castRule(from, to);
-  if (!rule || rule.foldsInEngine) return undefined;
+  if (!rule || rule.implementation.foldsInEngine) return undefined;
   const convert = javaScriptOf(rule, { env, argTypes: [nested(from)], returns: nested(withTypmod(to, -1)) });
-  return convert ? (value): Value => fit(convert(value)) : rule.lower ? undefined : fit;
+  return convert ? (value): Value => fit(convert(value)) : rule.implementation.lower ? undefined : fit;
 }

@@ -30,5 +30,3 @@ export function viewText(env: Environment, { record, columns }: Relation, pretty
   const { query } = bindStoredQuery(record.query, env);
   return `${printQuery(query, env, { qualify: 'when needed', pretty, columnNames })};`;
 }
-
-export { writableColumns } from './bind/writes/writable.js';

@@ -3,6 +3,7 @@ import { keepSaved, openFromBackup } from '../didgets/backup/index.js';
 import { Pod } from '../didgets/pod.js';
 import { Sessions } from '../session/sessions.js';
 import { PgError } from '../types/pg-error.js';
+import { startSessions } from './features.js';
 import { removeOwnerFile, writeOwnerFile } from './owner-file.js';
 import { Undo } from './undo.js';
 
@@ -58,7 +59,7 @@ export function hostPod(path: string, options: HostOptions): Promise<HostedPod> 
     if (inFile && pod.generatedPassword) writeOwnerFile(pod.path, 'password', pod.generatedPassword);
     if (inFile && password) removeOwnerFile(pod.path, 'password');
 
-    const sessions = await Sessions.start(pod, { log, maxConnections, services: !transient });
+    const sessions = await startSessions(pod, { log, maxConnections, services: !transient });
     undo.add(() => sessions.close());
     if (demo) await (await import('./demo/index.js')).addDemo(sessions, demo === true ? {} : demo);
     const servers = new Undo();

@@ -43,9 +43,7 @@ export function listen(hosted: HostedPod, options: ServeOptions): Promise<Server
   return undo.unlessDone(async () => {
     const ownerKey = randomBytes(32).toString('hex');
     const start = async (address: Pick<ServerOptions, 'host' | 'port' | 'tls'>): Promise<WireServer> => {
-      const server = await startServer({ pod, sessions, allowPlain, ownerKey, log: sessions.log, ...address }).catch(
-        cannotListen,
-      );
+      const server = await startServer({ sessions, allowPlain, ownerKey, ...address }).catch(cannotListen);
       undo.add(() => server.close());
       return server;
     };

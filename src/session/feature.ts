@@ -1,24 +1,25 @@
-import type { Value } from '../types/value.js';
-import type { BulkRoutine } from '../executor/bulk-calls.js';
-import type { Sessions } from './sessions.js';
+import type { DidgetsRelation } from '../catalog/didgets-schema/didgets-relation.js';
+import type { CommandHooks } from '../executor/command-hooks.js';
 import type { StatementContext, StatementHandlers } from '../executor/statement.js';
-
-/** The body of a registry row that is marked `inSession`. Annotate the arguments; a set is given as an array. */
-export type SessionRoutine = (context: StatementContext, ...args: never[]) => Promise<Value | void>;
+import type { Routine } from '../functions/registry/routine.js';
+import { Sessions } from './sessions.js';
 
 /** Work that goes on while a pod is open, such as a schedule. */
 export interface Service {
   stop(): void | Promise<void>;
 }
 
-/** What one folder of the session layer adds to every session. */
+/** All that one folder of `features` adds to the gateway. `server/features.ts` registers it. */
 export interface Feature {
+  /** Its heading in the reference of functions. */
+  readonly title: string;
+  readonly routines?: readonly Routine[];
+  /** Relations of the `didgets` schema. */
+  readonly relations?: readonly DidgetsRelation[];
   readonly handlers?: StatementHandlers;
-  /** By qualified name, as `didgets.refresh`. */
-  readonly routines?: Readonly<Record<string, SessionRoutine>>;
-  /** The same, for routines that take all of a statement's calls at once. */
-  readonly bulkRoutines?: Readonly<Record<string, BulkRoutine>>;
+  readonly hooks?: CommandHooks;
   /** Runs in each transaction that has written, after the actions of its statements and just before it commits. */
   readonly beforeCommit?: (context: StatementContext) => Promise<void>;
+  /** Starts its background work. A short command starts none. */
   readonly start?: (sessions: Sessions) => Service;
 }

@@ -1,18 +1,9 @@
+import type { CopyChannel } from '../commands/copy/copy-channel.js';
 import type { Catalog } from '../didgets/catalog.js';
 import { hasPrivilege } from '../didgets/privileges.js';
 import type { RoleDidget, SetDidget } from '../didgets/records.js';
-import type { ByteWriter } from '../types/byte-writer.js';
-import { PgError, type Notice } from '../types/pg-error.js';
 import type { Notification } from '../executor/statement.js';
-
-/** How COPY reaches a client. */
-export interface CopyChannel {
-  receive(binary: boolean, columnCount: number, signal: AbortSignal): AsyncIterable<Buffer>;
-  startSending(binary: boolean, columnCount: number): void;
-  /** Sends each row as a message of its own. */
-  send(rowCount: number, write: (row: number, out: ByteWriter) => void): Promise<void>;
-  endSending(): void;
-}
+import { PgError, type Notice } from '../types/pg-error.js';
 
 /** Who a session is for, and how to reach them. The caller has seen to authentication. */
 export interface Login {

@@ -3,9 +3,9 @@ import type { Catalog } from '../didgets/catalog.js';
 import { isMember, isSuperuser } from '../didgets/privileges.js';
 import type { RoleDidget, SetDidget } from '../didgets/records.js';
 import type { PodClient } from '../didgets/transaction.js';
+import type { Notification, SessionLink, StatementHandlers } from '../executor/statement.js';
 import { currentTimestamp } from '../types/datetime/index.js';
 import { PgError, type Notice } from '../types/pg-error.js';
-import { handlersFor } from './features.js';
 import { withoutSecrets } from './log.js';
 import type { Login } from './login.js';
 import { Portals, type PreparedStatement } from './portals.js';
@@ -13,7 +13,7 @@ import type { Sessions } from './sessions.js';
 import { MESSAGE_LEVELS } from './settings/definitions.js';
 import { SessionSettings, type SettingsOwner } from './settings/session-settings.js';
 import { StatementRun } from './statement-run.js';
-import type { Notification, SessionLink, StatementHandlers } from '../executor/statement.js';
+import { handlersFor } from './statements/index.js';
 import { TransactionBlock } from './transaction-block.js';
 
 /** How much notification text may wait for one session's transaction to end. */
@@ -55,7 +55,7 @@ export class SessionState implements SessionLink, SettingsOwner {
       port: String(login.peer?.serverPort ?? 0),
       ssl: login.peer?.tlsOffered ? 'on' : 'off',
     });
-    this.block = new TransactionBlock(this.client, this.settings, this.portals, (work) =>
+    this.block = new TransactionBlock(this.client, sessions.features, this.settings, this.portals, (work) =>
       StatementRun.during(this, 'COMMIT', work),
     );
     this.handlers = handlersFor(this);
@@ -109,6 +109,10 @@ export class SessionState implements SessionLink, SettingsOwner {
 
   abort(reason: PgError): void {
     this.controller.abort(reason);
+  }
+
+  changedSetting(name: string): number {
+    return this.settings.changedNumber(name);
   }
 
   isSuperuser(): boolean {

@@ -1,5 +1,5 @@
 import type { Value } from '../types/value.js';
-import { tableOf } from '../commands/locks/index.js';
+import { tableOf } from '../commands/locks/advisory-locks.js';
 import type { SessionState } from './session-state.js';
 
 type NamedRows = Record<string, Value | undefined>[];

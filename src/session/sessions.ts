@@ -1,10 +1,11 @@
 import type { Activity, ServerState } from '../catalog/environment.js';
 import type { Pod } from '../didgets/pod.js';
+import type { CommandHooks } from '../executor/command-hooks.js';
+import type { SessionHost } from '../executor/statement.js';
 import { loadParser } from '../planner/parse/parse.js';
 import { currentTimestamp } from '../types/datetime/index.js';
 import { PgError } from '../types/pg-error.js';
-import type { Service } from './feature.js';
-import { features } from './features.js';
+import type { Feature, Service } from './feature.js';
 import type { Log } from './log.js';
 import { admit, type Login } from './login.js';
 import { SessionState } from './session-state.js';
@@ -28,8 +29,9 @@ export function shuttingDown(): PgError {
 }
 
 /** The sessions of one pod, and the work that goes on between them. */
-export class Sessions implements ServerState {
+export class Sessions implements ServerState, SessionHost {
   readonly startTime = currentTimestamp();
+  readonly hooks: readonly CommandHooks[];
   private readonly byPid = new Map<number, Session>();
   private services: Service[] = [];
   private lastPid = 1000;
@@ -39,13 +41,17 @@ export class Sessions implements ServerState {
     readonly pod: Pod,
     readonly log: Log,
     readonly maxConnections: number,
-  ) {}
+    /** In the order of their work before a commit. */
+    readonly features: readonly Feature[],
+  ) {
+    this.hooks = features.flatMap(({ hooks }) => hooks ?? []);
+  }
 
-  static async start(pod: Pod, options: SessionsOptions = {}): Promise<Sessions> {
+  static async start(pod: Pod, features: readonly Feature[], options: SessionsOptions = {}): Promise<Sessions> {
     const { log = (): void => undefined, services = true, maxConnections = DEFAULT_MAX_CONNECTIONS } = options;
     await loadParser();
-    const sessions = new Sessions(pod, log, maxConnections);
-    if (services) sessions.services = features().flatMap(({ start }) => start?.(sessions) ?? []);
+    const sessions = new Sessions(pod, log, maxConnections, features);
+    if (services) sessions.services = features.flatMap(({ start }) => start?.(sessions) ?? []);
     return sessions;
   }
 

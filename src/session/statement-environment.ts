@@ -1,13 +1,14 @@
 import type { Environment } from '../catalog/environment.js';
+import { Channels } from '../commands/notify/channels.js';
+import { notify } from '../commands/notify/notify.js';
 import type { Catalog } from '../didgets/catalog.js';
 import type { RoleDidget, SetDidget } from '../didgets/records.js';
 import type { Transaction } from '../didgets/transaction.js';
 import { objectNames } from '../functions/system/object-names.js';
+import { plannerServices } from '../planner/index.js';
 import type { FormatContext, ObjectNames } from '../types/format-context.js';
 import type { Notice } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
-import { Channels } from '../commands/notify/channels.js';
-import { notify } from '../commands/notify/notify.js';
 import type { SessionState } from './session-state.js';
 
 /** What a statement knows of its session. One is made for each statement, so it does no work until it is asked. */
@@ -24,6 +25,7 @@ export class StatementEnvironment implements Environment, ObjectNames {
   readonly readOnly: boolean;
   readonly signal: AbortSignal;
   readonly server: Environment['server'];
+  readonly planner = plannerServices;
   readonly lastSequenceValues: Map<number, bigint>;
   readonly statement: object;
   readonly channels: Environment['channels'];

@@ -3,19 +3,21 @@ import type { Environment } from '../catalog/environment.js';
 import type { Pod } from '../didgets/pod.js';
 import { StaleCatalog } from '../didgets/transaction.js';
 import { collectRows } from '../engine/value-rows.js';
+import { supplyRows } from '../executor/index.js';
+import { readTextParameters, type Parameter } from '../executor/parameters.js';
+import type { Description, QueryResult, StatementContext, StatementResult } from '../executor/statement.js';
 import { RowsNeeded } from '../planner/bind/index.js';
 import { parseOwn } from '../planner/parse/parse.js';
-import type { Routine } from '../functions/registry/routine.js';
+import type { NodeOf } from '../planner/parse/syntax.js';
 import { currentTimestamp } from '../types/datetime/index.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
-import { bulkRoutineBody, findHandler, routineBody } from './features.js';
-import { readTextParameters, type Parameter } from '../executor/parameters.js';
-import { supplyRows } from '../executor/index.js';
+import { findHandler } from './find-handler.js';
 import type { SessionState } from './session-state.js';
+import type { Sessions } from './sessions.js';
 import { StatementEnvironment } from './statement-environment.js';
-import type { Description, QueryResult, StatementContext, StatementResult } from '../executor/statement.js';
+import { withArguments } from './statements/prepare.js';
 import type { BeforeCommit } from './transaction-block.js';
 
 /** What a statement shares with the statements that it runs. */
@@ -131,11 +133,10 @@ export class StatementRun implements StatementContext {
     return { tag: typeof tag === 'string' ? tag : tag(all.length), columns: rows?.columns ?? [], rows: all, format };
   }
 
-  async callRoutine(routine: Routine, args: readonly Value[]): Promise<Value> {
-    return (await routineBody(routine)(this, ...(args as never[]))) ?? (routine.returns.name === 'void' ? '' : null);
+  async prepared(execute: NodeOf<'ExecuteStmt'>): Promise<{ node: Node; context: StatementContext }> {
+    const { statement, run } = await withArguments(execute, this);
+    return { node: statement.node!, context: run };
   }
-
-  readonly bulkRoutine = bulkRoutineBody;
 
   beforeCommit(beforeCommit: BeforeCommit): void {
     this.session.block.addHook({ beforeCommit });
@@ -162,4 +163,9 @@ export class StatementRun implements StatementContext {
       }
     }
   }
+}
+
+/** The sessions of the pod, for a routine that opens one of its own. */
+export function sessionsOf(context: StatementContext): Sessions {
+  return (context as StatementRun).session.sessions;
 }

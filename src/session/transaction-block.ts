@@ -1,11 +1,11 @@
 import type { PodClient, Transaction } from '../didgets/transaction.js';
+import type { StatementContext } from '../executor/statement.js';
 import { currentTimestamp } from '../types/datetime/index.js';
 import { PgError } from '../types/pg-error.js';
-import { runOnCommitActions } from './statements/temporary.js';
-import { features } from './features.js';
+import type { Feature } from './feature.js';
 import type { Portals } from './portals.js';
 import type { SessionSettings, SettingValues } from './settings/session-settings.js';
-import type { StatementContext } from '../executor/statement.js';
+import { runOnCommitActions } from './statements/temporary.js';
 
 /** No statement can name it. */
 const UNNAMED = '';
@@ -43,6 +43,7 @@ export class TransactionBlock {
 
   constructor(
     private readonly client: PodClient,
+    private readonly features: readonly Feature[],
     private readonly settings: SessionSettings,
     private readonly portals: Portals,
     private readonly asStatement: (work: BeforeCommit) => Promise<void>,
@@ -163,7 +164,7 @@ export class TransactionBlock {
     };
     await runHooks();
     if (!this.hasWritten) return;
-    for (const { beforeCommit } of features()) {
+    for (const { beforeCommit } of this.features) {
       await beforeCommit?.(context);
       await runHooks();
     }

@@ -1,4 +1,4 @@
-import type { CopyChannel } from '../session/login.js';
+import type { CopyChannel } from '../commands/copy/copy-channel.js';
 import { PgError } from '../types/pg-error.js';
 import { FatalError, type MessageReader } from './message-reader.js';
 import type { MessageWriter } from './message-writer.js';

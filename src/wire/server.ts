@@ -2,21 +2,19 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createSecureContext, type SecureContext } from 'node:tls';
-import type { Pod } from '../didgets/pod.js';
-import { Sessions, shuttingDown, type SessionsOptions } from '../session/sessions.js';
+import { Sessions, shuttingDown } from '../session/sessions.js';
 import { PgError } from '../types/pg-error.js';
 import { generateCertificate, type Certificate } from './certificate.js';
 import { Connection } from './connection.js';
 import { DRAIN_MS, MAX_PENDING_LOGINS } from './limits.js';
 import type { Gate } from './startup.js';
 
-export interface ServerOptions extends SessionsOptions {
-  readonly pod: Pod;
+export interface ServerOptions {
   readonly host: string;
   /** 0 takes a free one. */
   readonly port: number;
-  /** When given, they are the caller's to close. */
-  readonly sessions?: Sessions;
+  /** They are the caller's to close. */
+  readonly sessions: Sessions;
   /** A generated certificate unless one is given. False offers no TLS. */
   readonly tls?: Certificate | 'generate' | false;
   /** Lets other machines connect without TLS. */
@@ -36,7 +34,7 @@ export interface Server {
 }
 
 export async function startServer(options: ServerOptions): Promise<Server> {
-  const { pod, host, port, tls = 'generate', allowPlain = false, ownerKey } = options;
+  const { sessions, host, port, tls = 'generate', allowPlain = false, ownerKey } = options;
   // A bad certificate should stop the start. A generated one can wait for the first client that wants it.
   let context: Promise<SecureContext> | undefined =
     typeof tls === 'object' ? Promise.resolve(createSecureContext(tls)) : undefined;
@@ -44,7 +42,6 @@ export async function startServer(options: ServerOptions): Promise<Server> {
   const certificate = tls
     ? async (): Promise<Certificate> => (tls === 'generate' ? (generated ??= generateCertificate()) : tls)
     : undefined;
-  const sessions = options.sessions ?? (await Sessions.start(pod, options));
   const connections = new Map<Connection, Promise<void>>();
   const gate: Gate = {
     sessions,
@@ -70,13 +67,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
         );
     },
   );
-  const closeSessions = async (): Promise<void> => (options.sessions ? undefined : sessions.close());
-  try {
-    await once(listener.listen({ host, port }), 'listening');
-  } catch (error) {
-    await closeSessions();
-    throw error;
-  }
+  await once(listener.listen({ host, port }), 'listening');
   listener.on('error', ({ message }) => sessions.log('accept failed', { message }));
 
   const shutDown = async (): Promise<void> => {
@@ -88,7 +79,6 @@ export async function startServer(options: ServerOptions): Promise<Server> {
         else if (!session.state.busy || Date.now() > deadline) void session.terminate(shuttingDown());
       }
     }
-    await closeSessions();
   };
   let closing: Promise<void> | undefined;
   return {

@@ -4,7 +4,7 @@ import { chromium, type BrowserContextOptions, type Locator, type Page } from 'p
 import { startBrowser, type BrowserOptions } from '../../src/browser/server.js';
 import { Pod } from '../../src/didgets/pod.js';
 import { loadDemo } from '../../src/server/demo/index.js';
-import { Sessions } from '../../src/session/sessions.js';
+import { startSessions } from '../../src/server/features.js';
 import { PASSWORD } from '../support/postgres.js';
 
 const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome'];
@@ -58,7 +58,7 @@ export async function startSite({ scale, ...options }: Partial<BrowserOptions> &
   const pod = await Pod.open(':memory:', { password: PASSWORD });
   const logged: object[] = [];
   const log = (event: string, fields?: object) => void (/error/.test(event) && logged.push({ event, ...fields }));
-  const sessions = await Sessions.start(pod, { log });
+  const sessions = await startSessions(pod, { log });
   const owner = await sessions.open({ user: 'postgres', database: 'postgres' });
   if (scale) await loadDemo(owner, { scale });
   const server = await startBrowser({ sessions, host: '127.0.0.1', port: 0, sqlPort: 5433, ...options });

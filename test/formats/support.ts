@@ -3,7 +3,8 @@ import { importFiles, type ImportOptions } from '../../src/formats/index.js';
 import { Pod } from '../../src/didgets/pod.js';
 import { sessionLink } from '../../src/session/load-links.js';
 import type { Session } from '../../src/session/session.js';
-import { Sessions } from '../../src/session/sessions.js';
+import { startSessions } from '../../src/server/features.js';
+import type { Sessions } from '../../src/session/sessions.js';
 import { DEFAULT_FORMAT } from '../../src/types/format-context.js';
 import { formatText, parseText } from '../../src/types/text-form.js';
 import { formatType } from '../../src/types/typmod.js';
@@ -30,7 +31,7 @@ export function usePod() {
   let pod: Pod, sessions: Sessions, session: Session;
   beforeAll(async () => {
     pod = await Pod.open(':memory:', { password: 'secret' });
-    sessions = await Sessions.start(pod, { services: false });
+    sessions = await startSessions(pod, { services: false });
     session = await sessions.open({ user: 'postgres', database: 'postgres' });
   });
   afterAll(async () => {

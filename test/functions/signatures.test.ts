@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { registerFeatures } from '../../src/server/features.js';
 import { allCasts, allRoutines, signatureOf } from '../../src/functions/registry/registry.js';
 import type { Routine } from '../../src/functions/registry/routine.js';
 import { functionsPage } from '../../tools/functions-page.js';
@@ -8,6 +9,7 @@ import { startPostgres } from '../support/postgres.js';
 
 let postgres: Awaited<ReturnType<typeof startPostgres>>;
 beforeAll(async () => {
+  registerFeatures();
   postgres = await startPostgres();
 });
 afterAll(() => postgres.stop());

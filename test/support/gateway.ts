@@ -1,8 +1,9 @@
 import { Pod, type PodOptions } from '../../src/didgets/pod.js';
+import { startSessions } from '../../src/server/features.js';
 import { startServer } from '../../src/wire/server.js';
 import { PASSWORD } from './postgres.js';
 
-type ServerOptions = Partial<Parameters<typeof startServer>[0]>;
+type ServerOptions = Partial<Parameters<typeof startServer>[0]> & Parameters<typeof startSessions>[1];
 
 /** The gateway in this process on a free loopback port, over a memory pod unless `path` is given. */
 export async function startGateway({
@@ -11,7 +12,8 @@ export async function startGateway({
   ...options
 }: ServerOptions & { path?: string; podOptions?: PodOptions } = {}) {
   const pod = await Pod.open(path, { password: PASSWORD, ...podOptions });
-  const server = await startServer({ host: '127.0.0.1', port: 0, ...options, pod });
+  const sessions = await startSessions(pod, options);
+  const server = await startServer({ host: '127.0.0.1', port: 0, ...options, sessions });
   return {
     pod,
     port: server.port,
@@ -19,6 +21,7 @@ export async function startGateway({
     url: `postgres://postgres:${PASSWORD}@127.0.0.1:${server.port}/postgres`,
     async stop() {
       await server.close();
+      await sessions.close();
       await pod.close();
     },
   };

@@ -4,10 +4,11 @@ import { arrayOf } from '../../types/pg-type.js';
 import { contentsOf, roleName } from '../contents.js';
 import { ObjectNamer } from '../object-namer.js';
 import { fromRecords } from '../row-source.js';
-import type { DidgetsRelation } from './index.js';
+import type { DidgetsRelation } from './didgets-relation.js';
 
 /** The saved definitions of the current database. */
 export const DEFINITIONS: DidgetsRelation = {
+  number: 4,
   name: 'definitions',
   columns: [
     { name: 'id', type: T.int8 },

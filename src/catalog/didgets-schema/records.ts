@@ -1,13 +1,13 @@
 import type { Catalog } from '../../didgets/catalog.js';
-import { hasRole } from '../../didgets/privileges.js';
-import type { Didget } from '../../didgets/records.js';
 import { STORE_ID } from '../../didgets/file-store/layout.js';
 import { isHidden, shownType } from '../../didgets/file-store/links.js';
+import { hasRole } from '../../didgets/privileges.js';
+import type { Didget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import { roleName, timestampOf } from '../contents.js';
 import { forRole } from '../row-source.js';
-import type { DidgetsRelation } from './index.js';
-import { ownerNameSql, storeOf } from '../../features/files/relations.js';
+import type { DidgetsRelation } from './didgets-relation.js';
+import { ownerNameSql, storeOf } from './file-records.js';
 
 function descendants(catalog: Catalog, parent: number): Didget[] {
   return catalog.children(parent).flatMap((child) => [child, ...descendants(catalog, child.id)]);
@@ -15,6 +15,7 @@ function descendants(catalog: Catalog, parent: number): Didget[] {
 
 /** The databases, roles, files, tags and sets of the pod, and every Didget in the current database. */
 export const RECORDS: DidgetsRelation = {
+  number: 0,
   name: 'records',
   columns: [
     { name: 'id', type: T.int8 },

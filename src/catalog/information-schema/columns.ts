@@ -3,7 +3,6 @@ import type { PgType } from '../../types/pg-type.js';
 import { columnName } from '../contents.js';
 import { expressionOf } from '../definitions.js';
 import { domainDefault } from '../pg-catalog/types.js';
-import { planner } from '../planner-services.js';
 import type { NamedRow, RowSources, SystemColumn } from '../row-source.js';
 import { typeDescription, typeIdentity, udtName } from './data-types.js';
 import { viewed, yesOrNo, type Viewer } from './viewer.js';
@@ -38,7 +37,7 @@ function columnRows(viewer: Viewer): NamedRow[] {
   const defined = viewer.relations().flatMap((relation) => {
     let writable: ReadonlySet<number> | undefined;
     const isWritable = (number: number): string =>
-      yesOrNo((writable ??= planner().writableColumns(env, relation) ?? new Set()).has(number));
+      yesOrNo((writable ??= env.planner.writableColumns(env, relation) ?? new Set()).has(number));
     return viewer.columns(relation).map((column) =>
       Object.assign(
         row(relation.schema.name, relation.name, column.number, column),
@@ -60,7 +59,7 @@ function generation(
   { id }: Relation,
   { default: given, generated, identity }: Column,
 ): NamedRow | undefined {
-  if (given) return { column_default: () => planner().expressionText(env, { sql: given.sql }, false) };
+  if (given) return { column_default: () => env.planner.expressionText(env, { sql: given.sql }, false) };
   if (generated) return { generation_expression: () => expressionOf(env, id, generated) };
   if (!identity) return undefined;
   const sequence = env.catalog.require(identity.sequence, 'sequence');

@@ -9,7 +9,7 @@ function specific(viewer: Viewer, { schema, name, oid }: ListedRoutine): NamedRo
 
 export const ROUTINE_SOURCES: RowSources = {
   routines: viewed((viewer) =>
-    [...listedFunctions().values()].map((routine) => ({
+    [...listedFunctions(viewer.env).values()].map((routine) => ({
       ...specific(viewer, routine),
       ...viewer.named('routine', routine),
       ...(routine.kind === 'procedure' ? {} : typeIdentity(viewer, routine.returns, 'type_udt')),
@@ -31,7 +31,7 @@ export const ROUTINE_SOURCES: RowSources = {
   ),
 
   parameters: viewed((viewer) =>
-    [...listedFunctions().values()].flatMap((routine) =>
+    [...listedFunctions(viewer.env).values()].flatMap((routine) =>
       parametersOf(routine).map(({ name, type, mode, fallback }, at) => ({
         ...specific(viewer, routine),
         ...typeIdentity(viewer, type),

@@ -1,7 +1,6 @@
 import type { Relation } from '../../didgets/catalog.js';
 import { T } from '../../types/builtin-types.js';
 import { columnName } from '../contents.js';
-import { planner } from '../planner-services.js';
 import type { NamedRow, RowSources } from '../row-source.js';
 import { typeLimits } from './data-types.js';
 import { viewed, yesOrNo, type Viewer } from './viewer.js';
@@ -15,7 +14,7 @@ const TABLE_TYPES = {
 };
 
 function writable(viewer: Viewer, relation: Relation): () => string {
-  return () => yesOrNo(planner().writableColumns(viewer.env, relation));
+  return () => yesOrNo(viewer.env.planner.writableColumns(viewer.env, relation));
 }
 
 /** One row for each relation, or each column, that a view reads and the role owns. */
@@ -67,7 +66,8 @@ export const TABLE_SOURCES: RowSources = {
         .map((view) => ({
           ...viewer.named('table', view.record),
           ...plain,
-          view_definition: () => (viewer.owns(view.record) ? planner().viewText(viewer.env, view, false) : null),
+          view_definition: () =>
+            viewer.owns(view.record) ? viewer.env.planner.viewText(viewer.env, view, false) : null,
           check_option: view.record.options?.check_option?.toUpperCase() ?? plain.check_option,
           is_updatable: writable(viewer, view),
           is_insertable_into: writable(viewer, view),

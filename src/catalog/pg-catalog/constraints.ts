@@ -1,6 +1,7 @@
 import type { Catalog, Relation } from '../../didgets/catalog.js';
 import type { Constraint, ForeignKeyConstraint, IndexDidget } from '../../didgets/records.js';
 import { contentsOf, type OwnedConstraint } from '../contents.js';
+import type { Environment } from '../environment.js';
 import { nodeTree } from '../planner-services.js';
 import { listedOperators } from '../routines.js';
 import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
@@ -16,13 +17,13 @@ export function constraintColumns(constraint: Constraint, table: number): readon
   return constraint.expression.dependencies.flatMap(({ id, column }) => (id === table && column ? [column] : []));
 }
 
-function foreignKeyFields(catalog: Catalog, table: Relation, key: ForeignKeyConstraint): NamedRow {
+function foreignKeyFields(env: Environment, table: Relation, key: ForeignKeyConstraint): NamedRow {
   const typesOf = ({ columns }: Relation, numbers: readonly number[]): number[] =>
     numbers.map((number) => comparedAs(columns.find((column) => column.number === number)!.type).oid);
   const own = typesOf(table, key.columns);
-  const target = typesOf(catalog.relation(key.references.table)!, key.references.columns);
+  const target = typesOf(env.catalog.relation(key.references.table)!, key.references.columns);
   const equalities = (left: number[], right: number[]) => (): number[] => {
-    const all = [...listedOperators().values()].filter(({ name }) => name === '=');
+    const all = [...listedOperators(env).values()].filter(({ name }) => name === '=');
     const find = (a: number, b: number): number | undefined =>
       all.find(({ args }) => args[0].oid === a && args[1].oid === b)?.oid;
     return left.map((type, at) => find(type, right[at]) ?? find(type, type) ?? 0);
@@ -41,7 +42,8 @@ function foreignKeyFields(catalog: Catalog, table: Relation, key: ForeignKeyCons
   };
 }
 
-function constraintRow(catalog: Catalog, { constraint, relation, domain }: OwnedConstraint): NamedRow {
+function constraintRow(env: Environment, { constraint, relation, domain }: OwnedConstraint): NamedRow {
+  const { catalog } = env;
   const columns = relation ? constraintColumns(constraint, relation.id) : [];
   const row = {
     oid: constraint.id,
@@ -61,7 +63,7 @@ function constraintRow(catalog: Catalog, { constraint, relation, domain }: Owned
     connoinherit: constraint.kind !== 'check',
     conkey: columns.length > 0 ? columns : null,
   };
-  if (constraint.kind === 'foreign') return { ...row, ...foreignKeyFields(catalog, relation!, constraint) };
+  if (constraint.kind === 'foreign') return { ...row, ...foreignKeyFields(env, relation!, constraint) };
   if (constraint.kind !== 'check') return { ...row, conindid: constraint.index };
   return { ...row, conbin: nodeTree([{ sql: constraint.expression.sql, relation: relation?.id, domain: domain?.id }]) };
 }
@@ -101,7 +103,7 @@ function indexRow(catalog: Catalog, index: IndexDidget): NamedRow {
 
 export const CONSTRAINT_SOURCES: RowSources = {
   pg_constraint: fromRecords((env) =>
-    [...contentsOf(env).constraints.values()].map((owned) => constraintRow(env.catalog, owned)),
+    [...contentsOf(env).constraints.values()].map((owned) => constraintRow(env, owned)),
   ),
   pg_index: fromRecords((env) => contentsOf(env).indexes.map((index) => indexRow(env.catalog, index))),
 };

@@ -71,12 +71,13 @@ export const DATABASE_SOURCES: RowSources = {
     Object.entries(TABLESPACES).map(([spcname, oid]) => ({ oid, spcname, spcowner: BOOTSTRAP_ROLE })),
   ),
 
-  pg_am: fromRecords(() =>
+  pg_am: fromRecords((env) =>
     Object.entries(ACCESS_METHODS).map(([name, oid]) => ({
       oid,
       amname: name,
       amhandler: () =>
         functionOid(
+          env,
           { heap: 'heap_tableam_handler', btree: 'bthandler', spgist: 'spghandler' }[name] ?? `${name}handler`,
         ),
       amtype: name === 'heap' ? 't' : 'i',

@@ -92,7 +92,7 @@ class Dependencies {
   }
 }
 
-function extensionMembers(): Address[] {
+function extensionMembers(env: Environment): Address[] {
   const ours = ({ schema }: { schema: string }): boolean => schema === 'didgets';
   return [
     ['pg_namespace', DIDGETS_SCHEMA],
@@ -100,7 +100,7 @@ function extensionMembers(): Address[] {
     ...allSystemRelations()
       .filter(ours)
       .map(({ oid }): Address => ['pg_class', oid]),
-    ...[...listedFunctions().values()].filter(ours).map(({ oid }): Address => ['pg_proc', oid]),
+    ...[...listedFunctions(env).values()].filter(ours).map(({ oid }): Address => ['pg_proc', oid]),
   ];
 }
 
@@ -108,7 +108,7 @@ function dependRows(env: Environment): NamedRow[] {
   const { catalog } = env;
   const contents = contentsOf(env);
   const found = new Dependencies(catalog);
-  for (const member of extensionMembers()) found.add(member, ['pg_extension', DIDGETS_EXTENSION], 'e');
+  for (const member of extensionMembers(env)) found.add(member, ['pg_extension', DIDGETS_EXTENSION], 'e');
   for (const relation of contents.relations) found.relation(relation);
   for (const owned of contents.constraints.values()) found.constraint(owned);
   for (const index of contents.indexes) {

@@ -5,7 +5,6 @@ import { T } from '../../types/builtin-types.js';
 import { contentsOf, roleName, schemaName } from '../contents.js';
 import { indexDefinition } from '../definitions.js';
 import type { Environment } from '../environment.js';
-import { planner } from '../planner-services.js';
 import { hasKeyTriggers, relkindOf } from '../relation-kinds.js';
 import { forRole, fromRecords, type NamedRow, type RowSources } from '../row-source.js';
 import { allSystemRelations } from '../system-relations.js';
@@ -27,7 +26,7 @@ function listing(env: Environment, noun: string, relkind: string, more: (relatio
       .map((relation) => ({
         ...identity(relation.schema.name, relation.name, relation.record.owner),
         hasindexes: relation.indexes.length > 0,
-        definition: () => planner().viewText(env, relation, false),
+        definition: () => env.planner.viewText(env, relation, false),
         ...more(relation),
       })),
     ...allSystemRelations()

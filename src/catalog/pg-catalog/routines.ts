@@ -1,6 +1,5 @@
 import { BOOTSTRAP_ROLE } from '../../didgets/records.js';
 import { LANGUAGES, PG_CATALOG, systemSchemaOid } from '../fixed-oids.js';
-import { planner } from '../planner-services.js';
 import { listedFunctions, listedOperators, parametersOf, type ListedRoutine } from '../routines.js';
 import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
 
@@ -36,10 +35,10 @@ function procRow(routine: ListedRoutine): NamedRow {
 }
 
 export const ROUTINE_SOURCES: RowSources = {
-  pg_proc: fromRecords(() => [...listedFunctions().values()].map(procRow)),
+  pg_proc: fromRecords((env) => [...listedFunctions(env).values()].map(procRow)),
 
-  pg_aggregate: fromRecords(() =>
-    [...listedFunctions().values()]
+  pg_aggregate: fromRecords((env) =>
+    [...listedFunctions(env).values()]
       .filter(({ kind }) => kind === 'aggregate')
       .map(({ oid, directArgs, returns }) => ({
         aggfnoid: oid,
@@ -51,8 +50,8 @@ export const ROUTINE_SOURCES: RowSources = {
       })),
   ),
 
-  pg_operator: fromRecords(() =>
-    [...listedOperators().values()].map(({ oid, name, args, returns }) => ({
+  pg_operator: fromRecords((env) =>
+    [...listedOperators(env).values()].map(({ oid, name, args, returns }) => ({
       oid,
       oprname: name,
       oprnamespace: PG_CATALOG,
@@ -64,22 +63,20 @@ export const ROUTINE_SOURCES: RowSources = {
     })),
   ),
 
-  pg_cast: fromRecords(() =>
-    planner()
-      .casts()
-      .map(({ from, to, context }, at) => {
-        const castfunc = [...listedFunctions().values()].find(
-          ({ name, args }) => name === to.name && args.length === 1 && args[0].oid === from.oid,
-        )?.oid;
-        const castmethod = castfunc ? 'f' : 'b';
-        return {
-          oid: FIRST_CAST + at,
-          castsource: from.oid,
-          casttarget: to.oid,
-          castfunc,
-          castcontext: context[0],
-          castmethod,
-        };
-      }),
+  pg_cast: fromRecords((env) =>
+    env.planner.casts().map(({ from, to, context }, at) => {
+      const castfunc = [...listedFunctions(env).values()].find(
+        ({ name, args }) => name === to.name && args.length === 1 && args[0].oid === from.oid,
+      )?.oid;
+      const castmethod = castfunc ? 'f' : 'b';
+      return {
+        oid: FIRST_CAST + at,
+        castsource: from.oid,
+        casttarget: to.oid,
+        castfunc,
+        castcontext: context[0],
+        castmethod,
+      };
+    }),
   ),
 };

@@ -7,7 +7,7 @@ import { aclItems } from '../acl.js';
 import { contentsOf } from '../contents.js';
 import type { Environment } from '../environment.js';
 import { PG_CATALOG } from '../fixed-oids.js';
-import { nodeTree, planner } from '../planner-services.js';
+import { nodeTree } from '../planner-services.js';
 import { forRole, fromRecords, type NamedRow, type RowSources } from '../row-source.js';
 import { DEFAULT_OPERATOR_CLASSES, NAMED_ONLY_TYPES, typeFacts } from '../type-facts.js';
 
@@ -28,7 +28,7 @@ function typeRow(type: PgType, namespace: number, owner: number): NamedRow {
 }
 
 export function domainDefault(env: Environment, domain: DomainDidget): string | undefined {
-  return domain.default && planner().expressionText(env, { sql: domain.default.sql }, false);
+  return domain.default && env.planner.expressionText(env, { sql: domain.default.sql }, false);
 }
 
 function domainFields(env: Environment, domain: DomainDidget): NamedRow {

@@ -1,14 +1,21 @@
 import type { GrantStmt, Node, ObjectType } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
 import { NameResolver, relationName } from '../../catalog/name-resolver.js';
+import { Store } from '../../didgets/file-store/file-store.js';
 import { hasPrivilege, hasRole, kindName, ownsRecord } from '../../didgets/privileges.js';
 import { PUBLIC_ROLE, type Didget, type Grant, type Privilege } from '../../didgets/records.js';
-import { Store } from '../../didgets/file-store/file-store.js';
+import { hooksOf } from '../../executor/command-hooks.js';
 import { names, nodesAs } from '../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
-import { storeWriter } from '../../features/files/open-store.js';
 import { definition, isTemporary } from '../ddl/definition.js';
-import { nameIn, objectKind, requireObject, requireRelationRecord, requireRole, wrongKind } from '../ddl/objects/lookup.js';
+import {
+  nameIn,
+  objectKind,
+  requireObject,
+  requireRelationRecord,
+  requireRole,
+  wrongKind,
+} from '../ddl/objects/lookup.js';
 import { changeColumn, requireColumn } from '../ddl/tables/edit.js';
 import { changedGrants, grantsOf, type GrantChange } from './grant-lists.js';
 
@@ -186,7 +193,7 @@ export const grantHandler = definition<GrantStmt>(
   async (statement, context) => {
     const { env } = context;
     const targets = targetsOf(statement, env);
-    if (targets.some(({ subtype }) => subtype === 'store')) await storeWriter(context);
+    for (const hook of hooksOf(context, 'beforeGrant')) await hook(targets, context);
     changeOf(statement, env);
     for (const { id } of targets) await changeRecord(env.catalog.get(id)!, statement, env);
   },

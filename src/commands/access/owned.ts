@@ -1,14 +1,14 @@
 import type { DropOwnedStmt, Node, ReassignOwnedStmt } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
 import type { Catalog } from '../../didgets/catalog.js';
+import { STORE_ID } from '../../didgets/file-store/records.js';
 import { hasRole } from '../../didgets/privileges.js';
 import type { Didget, Grant, RoleDidget, SetDidget } from '../../didgets/records.js';
-import { STORE_ID } from '../../didgets/file-store/records.js';
+import { hooksOf } from '../../executor/command-hooks.js';
+import type { StatementContext } from '../../executor/statement.js';
 import { nodesAs } from '../../planner/parse/syntax.js';
 import { PgError } from '../../types/pg-error.js';
 import { FIRST_USER_OID } from '../../types/pg-type.js';
-import type { StatementContext } from '../../executor/statement.js';
-import { countOwnedFiles, dropOwnedFiles, reassignFiles } from '../../features/files/owned-files.js';
 import { definition } from '../ddl/definition.js';
 import { describe } from '../ddl/objects/dependencies.js';
 import { dropObjects } from '../ddl/objects/drop.js';
@@ -83,8 +83,7 @@ export async function requireNothingDependsOn(role: RoleDidget, context: Stateme
   const usesIn = (records: readonly Didget[]): string[] =>
     records.flatMap((record) => usesOfRole(record, role.id, env));
   const lines = usesIn(reachable(env).sort((a, b) => a.id - b.id));
-  const files = await countOwnedFiles(context, role.id);
-  if (files > 0) lines.push(`owner of ${files} file${files === 1 ? '' : 's'}`);
+  for (const hook of hooksOf(context, 'ownedObjects')) lines.push(...(await hook.describe(context, role.id)));
   for (const { id, name } of databases(catalog)) {
     const count = id === env.database.id ? 0 : usesIn(descendants(catalog, id)).length;
     if (count > 0) lines.push(`${count} object${count === 1 ? '' : 's'} in database ${name}`);
@@ -120,7 +119,8 @@ export const reassignOwnedHandler = definition<ReassignOwnedStmt>(
     for (const role of from) refuseSystemRole(role, 'reassign ownership of objects owned by', 'they are');
     const owned = reachable(env).filter(({ owner }) => from.some(({ id }) => id === owner));
     await env.transaction.put(...owned.map((record) => withOwner(record, to.id)));
-    for (const { id } of from) await reassignFiles(context, id, to.id);
+    for (const hook of hooksOf(context, 'ownedObjects'))
+      for (const { id } of from) await hook.reassign(context, id, to.id);
   },
 );
 
@@ -157,7 +157,7 @@ export const dropOwnedHandler = definition<DropOwnedStmt>('DROP OWNED', async ({
     context,
   );
   for (const { id } of from) {
-    await dropOwnedFiles(context, id);
+    for (const hook of hooksOf(context, 'ownedObjects')) await hook.drop(context, id);
     const changed = reachable(env).flatMap((record) => {
       const cleared = without(id, record);
       return JSON.stringify(cleared) === JSON.stringify(record) ? [] : [cleared];

@@ -1,7 +1,6 @@
 import iconv from 'iconv-lite';
 import { PgError } from '../../types/pg-error.js';
 import { decodeUtf8, rejectNul } from '../../types/utf8.js';
-import { invalidValue } from '../../session/settings/values.js';
 
 /** Postgres's names, with the converter's. UTF8 and SQL_ASCII need none. */
 const CONVERTERS = new Map<string, string | undefined>([
@@ -31,7 +30,7 @@ const ALIASES = new Map([
 export function encodingName(given: string): string {
   const wanted = plain(given).replace(/^WINDOWS/, 'WIN');
   const name = ALIASES.get(wanted) ?? [...CONVERTERS.keys()].find((known) => plain(known) === wanted);
-  if (!name) throw invalidValue('client_encoding', given);
+  if (!name) throw new PgError('invalid_parameter_value', `invalid value for parameter "client_encoding": "${given}"`);
   return name;
 }
 

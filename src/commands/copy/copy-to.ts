@@ -2,16 +2,16 @@ import type { CopyStmt, Node } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
 import { NameResolver, relationName } from '../../catalog/name-resolver.js';
 import type { CellWriter } from '../../engine/rows.js';
+import { boundStatement } from '../../executor/index.js';
+import type { StatementContext } from '../../executor/statement.js';
 import { names, nodeAs } from '../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
-import type { ClientEncoding } from './client-encoding.js';
-import type { CopyChannel } from '../../session/login.js';
-import { boundStatement } from '../../executor/index.js';
-import { countedCells, encodedCells, recode, type RowWriter } from './row-writer.js';
-import type { StatementContext } from '../../executor/statement.js';
 import { BINARY_HEADER } from './binary-format.js';
+import type { ClientEncoding } from './client-encoding.js';
 import { copiedColumns } from './copied-columns.js';
+import type { CopyChannel } from './copy-channel.js';
 import { chosenColumns, type CopyOptions } from './options.js';
+import { countedCells, encodedCells, recode, type RowWriter } from './row-writer.js';
 import { textRows } from './text-rows.js';
 
 /** The binder checks privileges on it as on any query. */

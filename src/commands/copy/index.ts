@@ -1,10 +1,10 @@
 import type { CopyStmt } from '@pgsql/types';
+import type { StatementContext, StatementHandler } from '../../executor/statement.js';
 import { parseOwn } from '../../planner/parse/parse.js';
 import { nodeAs } from '../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { ClientEncoding } from './client-encoding.js';
-import type { CopyChannel } from '../../session/login.js';
-import type { StatementContext, StatementHandler } from '../../executor/statement.js';
+import type { CopyChannel } from './copy-channel.js';
 import { copyFrom } from './copy-from.js';
 import { copyTo } from './copy-to.js';
 import { copyOptions } from './options.js';

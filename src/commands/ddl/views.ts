@@ -52,7 +52,8 @@ async function replaceView(view: LocalViewDidget, columns: readonly Field[], env
   }));
 }
 
-async function run(statement: ViewStmt, { env }: StatementContext): Promise<void> {
+async function run(statement: ViewStmt, context: StatementContext): Promise<void> {
+  const { env } = context;
   const bound = bindQuery(statement.query!, env, undefined, false).query;
   const columns = namedColumns(
     bound.columns,
@@ -60,7 +61,7 @@ async function run(statement: ViewStmt, { env }: StatementContext): Promise<void
     'CREATE VIEW specifies more column names than columns',
   );
   const content = { query: storeQuery(bound, env), options: viewOptions(statement) };
-  checkOptions('local', content.options);
+  checkOptions('local', content.options, context);
   let range = statement.view!;
   if (
     range.relpersistence !== 't' &&

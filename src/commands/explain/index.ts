@@ -1,18 +1,17 @@
 import type { ExplainStmt, Node } from '@pgsql/types';
 import type { TableDidget } from '../../didgets/records.js';
 import { rowStreamOf } from '../../engine/value-rows.js';
+import type { RemoteSql } from '../../executor/foreign/load-foreign.js';
+import { boundStatement } from '../../executor/index.js';
+import { explainPasses } from '../../executor/passes.js';
+import type { ResultColumn, StatementContext, StatementHandler } from '../../executor/statement.js';
 import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
-import { useByValueSides } from '../../planner/rewrite/use-value-indexes.js';
 import type { Query } from '../../planner/tree/query.js';
 import { transformer } from '../../planner/tree/traverse.js';
 import { T } from '../../types/builtin-types.js';
 import { quoteIdentifier } from '../../types/identifiers.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { booleanOption, optionText } from '../option-values.js';
-import { withArguments } from '../../session/statements/prepare.js';
-import { planForeignSources } from '../../executor/foreign/load-foreign.js';
-import { boundStatement, statementEmitter } from '../../executor/index.js';
-import type { ResultColumn, StatementContext, StatementHandler } from '../../executor/statement.js';
 import { json, textLines, xml, yaml, type Report } from './formats.js';
 import { PlanBuilder, related } from './plan-builder.js';
 import { planNode, type PlanNode } from './plan-node.js';
@@ -52,8 +51,8 @@ function planned(node: Node): Node {
 }
 
 async function planOfQuery(given: Query, context: StatementContext): Promise<PlanNode> {
-  const { query: local, remote } = await planForeignSources(given, context);
-  const query = await useByValueSides(local, context.env, () => statementEmitter(context));
+  const remote: RemoteSql[] = [];
+  const query = await explainPasses(given, { statement: context, remote });
   const tables: TableDidget[] = [];
   transformer({ source: (node) => void (node.kind === 'table' && tables.push(node.relation.record)) }).query(query);
   const sizes = await context.env.transaction.tableSizes(tables);
@@ -63,8 +62,8 @@ async function planOfQuery(given: Query, context: StatementContext): Promise<Pla
 async function planOf(node: Node, context: StatementContext): Promise<PlanNode> {
   const execute = nodeAs(node, 'ExecuteStmt');
   if (execute) {
-    const { statement, run } = await withArguments(execute, context);
-    return planOf(statement.node!, run);
+    const prepared = await context.prepared(execute);
+    return planOf(prepared.node, prepared.context);
   }
   const { command, steps, changes, result } = boundStatement(node, context.env, context.parameterTypes);
   const parts: PlanNode[] = [];

@@ -1,16 +1,17 @@
 import type { ImportForeignSchemaStmt } from '@pgsql/types';
 import { NameResolver } from '../../catalog/name-resolver.js';
-import { foldName, localNames } from '../../types/local-names.js';
+import { connectorFlag } from '../../connectors/connector-flag.js';
 import { requirePrivilege } from '../../didgets/privileges.js';
 import type { SetDidget } from '../../didgets/records.js';
-import { nodesAs } from '../../planner/parse/syntax.js';
-import { PgError } from '../../types/pg-error.js';
 import type { StatementContext, StatementResult } from '../../executor/statement.js';
+import { nodesAs } from '../../planner/parse/syntax.js';
+import { SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
+import { foldName, localNames } from '../../types/local-names.js';
+import { PgError } from '../../types/pg-error.js';
 import { draftConnectorView } from './define-foreign-table.js';
 import { Draft } from './draft.js';
 import { inferColumns } from './infer-columns.js';
-import { SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
-import { applyOptions, booleanOption } from './options.js';
+import { applyOptions } from './options.js';
 import { requireServer } from './servers.js';
 
 export async function importSchema(
@@ -21,8 +22,8 @@ export async function importSchema(
   const { remote_schema: remoteSchema = '', local_schema: localSchema, list_type: listType } = statement;
   const options = applyOptions({}, statement.options, ['keep_case', 'tinyint_as_boolean']);
   const naming = {
-    keepCase: booleanOption(options, 'keep_case'),
-    tinyintAsBoolean: booleanOption(options, 'tinyint_as_boolean'),
+    keepCase: connectorFlag(options, 'keep_case'),
+    tinyintAsBoolean: connectorFlag(options, 'tinyint_as_boolean'),
   };
   const target = (): SetDidget => {
     const schema = new NameResolver(env).creationSchema({ schema: localSchema, name: remoteSchema });

@@ -31,13 +31,6 @@ export function applyOptions(
   return Object.fromEntries(options);
 }
 
-export function booleanOption(options: Options, name: string): boolean | undefined {
-  const value = options[name]?.toLowerCase();
-  if (value === undefined) return undefined;
-  if (['true', 'on', 'false', 'off'].includes(value)) return value === 'true' || value === 'on';
-  throw new PgError('syntax_error', `${name} requires a Boolean value`);
-}
-
 /** The options of a connector view, with its query checked. */
 export async function viewOptions(kind: ConnectorKind, current: Options | undefined, list?: Node[]): Promise<Options> {
   const options = applyOptions(current, list, TABLE_OPTIONS);

@@ -1,11 +1,12 @@
 import type { AlterUserMappingStmt, CreateUserMappingStmt, DropUserMappingStmt, Node, RoleSpec } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
+import { connectorFlag } from '../../connectors/connector-flag.js';
 import { sealPassword } from '../../connectors/password-seal.js';
 import { hasRole, requireOwner, requirePrivilege } from '../../didgets/privileges.js';
 import { PUBLIC_ROLE, type ConnectorDidget, type UserMapping } from '../../didgets/records.js';
-import { PgError } from '../../types/pg-error.js';
 import type { StatementContext, StatementResult } from '../../executor/statement.js';
-import { applyOptions, booleanOption } from './options.js';
+import { PgError } from '../../types/pg-error.js';
+import { applyOptions } from './options.js';
 import { findServer, requireServer } from './servers.js';
 
 const MAPPING_OPTIONS = ['user', 'username', 'password', 'password_required'];
@@ -50,7 +51,7 @@ async function putMapping(
   const { env, pod } = context;
   const current = { ...mapping?.options, ...(mapping?.sealedPassword && { password: SEALED }) };
   const { password, ...options } = applyOptions(current, list, MAPPING_OPTIONS);
-  if (booleanOption(options, 'password_required') === false && !env.user.superuser) {
+  if (connectorFlag(options, 'password_required') === false && !env.user.superuser) {
     throw new PgError('insufficient_privilege', 'password_required=false is superuser-only');
   }
   const sealedPassword =

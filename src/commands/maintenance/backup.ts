@@ -4,13 +4,21 @@ import { backUp, FORMS } from '../../didgets/backup/index.js';
 import type { Table } from '../../didgets/catalog.js';
 import { checkPod } from '../../didgets/check/check-pod.js';
 import type { Transaction } from '../../didgets/transaction.js';
-import { PgError } from '../../types/pg-error.js';
-import type { Row } from '../../types/value.js';
-import type { Feature } from '../../session/feature.js';
+import { functionWithEffects } from '../../executor/define-routine.js';
 import { ruleCompiler } from '../../executor/index.js';
 import type { StatementContext } from '../../executor/statement.js';
+import type { Routine } from '../../functions/registry/routine.js';
+import { PgError } from '../../types/pg-error.js';
+import type { Row } from '../../types/value.js';
 
-export const maintenanceFeature: Feature = { routines: { 'didgets.backup': backup, 'didgets.check_pod': check } };
+export const backupRoutines: readonly Routine[] = [
+  functionWithEffects(
+    'didgets.backup(path text, form text = null, part_size int8 = null, replace bool = false) -> int8',
+    { strict: false },
+    backup,
+  ),
+  functionWithEffects('didgets.check_pod() -> setof (object text, problem text)', { strict: false }, check),
+];
 
 function requireSuperuser({ env }: StatementContext, action: string): void {
   if (!env.user.superuser) throw new PgError('insufficient_privilege', `must be superuser to ${action}`);

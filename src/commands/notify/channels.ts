@@ -1,9 +1,8 @@
-import type { Sessions } from '../../session/sessions.js';
-import type { SessionLink } from '../../executor/statement.js';
+import type { SessionHost, SessionLink } from '../../executor/statement.js';
 
 /** Who listens to what, among the sessions of one pod. Each database has its own channels. */
 export class Channels {
-  private static readonly ofPod = new WeakMap<Sessions, Channels>();
+  private static readonly ofPod = new WeakMap<SessionHost, Channels>();
 
   private readonly listeners = new Map<string, Set<SessionLink>>();
   private readonly listening = new Map<SessionLink, Set<string>>();

@@ -1,6 +1,8 @@
 import type { Transaction } from '../../didgets/transaction.js';
-import { PgError } from '../../types/pg-error.js';
 import type { StatementContext, StatementHandlers } from '../../executor/statement.js';
+import type { Routine } from '../../functions/registry/routine.js';
+import { sessionFunction } from '../../functions/system/session-function.js';
+import { PgError } from '../../types/pg-error.js';
 import { Channels } from './channels.js';
 
 const MAX_CHANNEL_BYTES = 63;
@@ -74,3 +76,17 @@ export const notifyHandlers: StatementHandlers = {
     },
   },
 };
+
+export const notifyRoutines: readonly Routine[] = [
+  sessionFunction(
+    'pg_notify(text, text) -> void',
+    ({ channels }, channel: string | null, payload: string | null) => {
+      channels.notify(channel, payload);
+      return '';
+    },
+    { volatility: 'volatile', strict: false },
+  ),
+  sessionFunction('pg_listening_channels() -> setof text', ({ channels }) => channels.listening()),
+  // Each listener has a queue of its own, so the shared one that this reports on is always empty.
+  sessionFunction('pg_notification_queue_usage() -> float8', () => 0, { volatility: 'volatile' }),
+];

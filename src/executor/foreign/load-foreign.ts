@@ -1,11 +1,12 @@
+import { refuseUnfit, reportFindings } from '../../connectors/remote-read.js';
 import type { Stage } from '../../didgets/change-set.js';
-import type { Query } from '../../planner/tree/query.js';
-import type { StatementContext } from '../statement.js';
 import { foreignSources } from '../../planner/rewrite/pushdown/foreign-sources.js';
 import { planReads, withStages, type PlannedRead } from '../../planner/rewrite/pushdown/plan-reads.js';
 import { pruneColumns } from '../../planner/rewrite/pushdown/prune-columns.js';
 import { SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
-import { refuseUnfit, reportFindings, stageRemote } from './stage-remote.js';
+import type { Query } from '../../planner/tree/query.js';
+import type { StatementContext } from '../statement.js';
+import { stageRemote } from './stage-remote.js';
 
 /** Reads what the query needs from its foreign tables, and gives the query that goes on from those stages. */
 export async function loadForeignSources(query: Query, context: StatementContext): Promise<Query> {

@@ -1,29 +1,7 @@
 import type { Environment } from '../../catalog/environment.js';
-import { holdsExactly } from '../../connectors/cell-reader.js';
-import type { ReadColumn, SourceColumn, SourceConnection } from '../../connectors/connector.js';
+import type { RemoteRead } from '../../connectors/remote-read.js';
 import type { Stage } from '../../didgets/change-set.js';
 import type { RowBatch } from '../../didgets/transaction.js';
-import { T } from '../../types/builtin-types.js';
-import { PgError } from '../../types/pg-error.js';
-import type { PgType } from '../../types/pg-type.js';
-import { formatType } from '../../types/typmod.js';
-
-/** One query for a source, and how to read its result. */
-export interface RemoteRead {
-  readonly connection: SourceConnection;
-  readonly sql: string;
-  /** What messages call the rows and their columns. */
-  readonly name: string;
-  readonly columns: readonly NamedColumn[];
-}
-
-export interface NamedColumn extends ReadColumn {
-  readonly name: string;
-}
-
-export function readColumn(name: string, source: SourceColumn, type: PgType): NamedColumn {
-  return { name, source, type, findings: { nulled: 0, replaced: 0 } };
-}
 
 /** `onRows` hears the count so far after each batch, and may throw to end the read. */
 export function stageRemote(read: RemoteRead, env: Environment, onRows: (count: number) => void): Promise<Stage> {
@@ -39,36 +17,4 @@ export function stageRemote(read: RemoteRead, env: Environment, onRows: (count: 
     read.columns.map(({ type }, index) => ({ name: `c${index + 1}`, type })),
     batches,
   );
-}
-
-export function refuseUnfit({ name, columns }: RemoteRead): void {
-  const column = columns.find(({ findings }) => findings.unfit !== undefined);
-  if (!column) return;
-  const message = `a value in column "${column.name}" of "${name}" cannot be read as ${formatType(column.type)}`;
-  throw new PgError('data_exception', `${message}: ${column.findings.unfit}`, {
-    column: column.name,
-    hint: `Change the column's type to ${formatType(widerType(column))} in the foreign table, and in any copy of it.`,
-  });
-}
-
-/** The next type to try for a column that has a value which its own cannot hold. */
-export function widerType({ source, type }: ReadColumn): PgType {
-  if (type.kind === 'bytea' || type.kind === 'text') return T.bytea;
-  if (!holdsExactly(source, type)) return source.type;
-  // MySQL may understate the size of a view's computed column.
-  if (['int2', 'int4', 'int8'].includes(type.kind)) return type.kind === 'int8' ? T.numeric : T.int8;
-  return type.kind === 'numeric' && type.typmod >= 0 ? T.numeric : T.text;
-}
-
-export function reportFindings(
-  { name: table, columns }: RemoteRead,
-  warn: (message: string, column: string) => void,
-): void {
-  for (const { name, findings } of columns) {
-    const report = (count: number, one: string, many: string): void => {
-      if (count > 0) warn(`column "${name}" of "${table}": ${count} ${count === 1 ? one : many}`, name);
-    };
-    report(findings.nulled, 'zero or invalid date was read as NULL', 'zero or invalid dates were read as NULL');
-    report(findings.replaced, 'value had NUL bytes replaced by U+FFFD', 'values had NUL bytes replaced by U+FFFD');
-  }
 }

@@ -1,7 +1,8 @@
+import { queryFunction, sqlProcedure } from '../../functions/registry/define.js';
+import type { SqlSite } from '../../functions/registry/implementation.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { quoteIdentifier, quoteLiteral } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
-import type { RegistryEntry } from '../../functions/registry/routine.js';
-import { queryFunction, sqlProcedure, type SqlSite } from '../../functions/registry/sql-routine.js';
 import { required, subjectNamed, type Subject, type SubjectColumn } from './subject.js';
 
 type Arguments = [
@@ -134,7 +135,7 @@ function flatten(
 
 const PARAMETERS = '(table_name text, column_name text, transform text, first text = null, second text = null)';
 
-export const cleaningEntries: RegistryEntry[] = [
+export const cleaningEntries: Routine[] = [
   queryFunction(`didgets.preview${PARAMETERS}`, preview),
   sqlProcedure(`didgets.clean${PARAMETERS}`, clean),
   sqlProcedure('didgets.flatten(table_name text, column_name text, view_name text = null)', flatten),

@@ -1,5 +1,6 @@
-import type { RegistryEntry } from '../../functions/registry/routine.js';
-import { queryFunction, type SqlSite } from '../../functions/registry/sql-routine.js';
+import { queryFunction } from '../../functions/registry/define.js';
+import type { SqlSite } from '../../functions/registry/implementation.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { eachValue, subjectNamed } from './subject.js';
 
 function valueCounts({ env }: SqlSite, relation: string | null, name: string | null): string {
@@ -20,7 +21,7 @@ function formats({ env }: SqlSite, relation: string | null, name: string | null)
     WHERE value IS NOT NULL GROUP BY format ORDER BY count DESC, format`;
 }
 
-export const countEntries: RegistryEntry[] = [
+export const countEntries: Routine[] = [
   queryFunction('didgets.value_counts(table_name text, column_name text)', valueCounts),
   queryFunction('didgets.formats(table_name text, column_name text)', formats),
 ];

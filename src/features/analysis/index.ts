@@ -1,10 +1,13 @@
-import type { RegistryEntry } from '../../functions/registry/routine.js';
+/** Value counts, formats, pivots, profiles and cleaning. Each routine writes Postgres SQL, which runs as its caller. */
+
+import type { Feature } from '../../session/feature.js';
 import { cleaningEntries } from './cleaning.js';
 import { countEntries } from './counts.js';
 import { pivotEntry } from './pivot.js';
 import { profileEntry } from './profile.js';
 import { valueEntries } from './values.js';
 
-export function analysisEntries(): RegistryEntry[] {
-  return [...valueEntries, ...countEntries, pivotEntry, profileEntry, ...cleaningEntries];
-}
+export const analysisFeature: Feature = {
+  title: 'Analysis',
+  routines: [...valueEntries, ...countEntries, pivotEntry, profileEntry, ...cleaningEntries],
+};

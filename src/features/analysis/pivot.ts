@@ -1,6 +1,7 @@
+import { queryFunction } from '../../functions/registry/define.js';
+import type { SqlSite } from '../../functions/registry/implementation.js';
 import { quoteLiteral } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
-import { queryFunction, type SqlSite } from '../../functions/registry/sql-routine.js';
 import { eachValue, required, subjectNamed } from './subject.js';
 
 const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];

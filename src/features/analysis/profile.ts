@@ -1,7 +1,8 @@
+import { queryFunction } from '../../functions/registry/define.js';
+import type { SqlSite } from '../../functions/registry/implementation.js';
 import { quoteLiteral } from '../../types/identifiers.js';
 import { baseType, type PgType } from '../../types/pg-type.js';
 import { formatType } from '../../types/typmod.js';
-import { queryFunction, type SqlSite } from '../../functions/registry/sql-routine.js';
 import { eachValue, subjectNamed, type Subject, type SubjectColumn } from './subject.js';
 
 const HAS_MIN = new Set(['N', 'S', 'D', 'T', 'E', 'I']);

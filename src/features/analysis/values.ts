@@ -1,7 +1,7 @@
 import { quoteString } from '../../engine/literal.js';
 import { T } from '../../types/builtin-types.js';
 import { aggregate, fn } from '../../functions/registry/define.js';
-import type { Lowering, RegistryEntry } from '../../functions/registry/routine.js';
+import type { Lowering, Routine } from '../../functions/registry/routine.js';
 
 function formatOf(text: string): string {
   const classes = [
@@ -37,7 +37,7 @@ function narrowestType(text: string, lowering: Lowering): string {
     ELSE 'text' END)`;
 }
 
-export const valueEntries: RegistryEntry[] = [
+export const valueEntries: Routine[] = [
   fn('didgets.format_of(text) -> text', { lower: ([text]) => formatOf(text.sql) }),
   fn('didgets.format_of(anynonarray) -> text', {
     volatility: 'stable',

@@ -2,12 +2,13 @@ import { defineKind, moveFiles, putFiles, removeFiles } from '../../didgets/file
 import { readStream, requireStoredFile, writeStreams } from '../../didgets/file-store/files/streams.js';
 import * as uploads from '../../didgets/file-store/files/uploads.js';
 import { literal } from '../../engine/literal.js';
+import { bulkFunction, functionWithEffects } from '../../executor/define-routine.js';
+import type { StatementContext } from '../../executor/statement.js';
+import type { Calls } from '../../functions/registry/implementation.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
-import type { Feature } from '../../session/feature.js';
-import type { Calls } from '../../executor/bulk-calls.js';
-import type { StatementContext } from '../../executor/statement.js';
-import { complete, required, storeReader, storeWriter } from './open-store.js';
+import { complete, required, storeReader, storeWriter, WRITES, WRITES_WITH_NULLS } from './open-store.js';
 
 /** One value is held in memory several times over on its way to the client. */
 const MOST_READ_BYTES = 128 * 2 ** 20;
@@ -86,30 +87,50 @@ async function readFile(
   return Buffer.concat(pieces);
 }
 
-export const fileRoutines: Feature = {
-  routines: {
-    'didgets.begin_upload': async (context) => uploads.beginUpload(await storeWriter(context)),
-    'didgets.append_upload': async (context, id: bigint, content: Uint8Array) =>
-      uploads.appendUpload(await storeWriter(context), id, content),
-    'didgets.finish_upload': finishUpload,
-    'didgets.cancel_upload': async (context, id: bigint) => {
-      await uploads.cancelUpload(await storeWriter(context), id);
-      return true;
-    },
-    'didgets.read_file': readFile,
-    'didgets.define_kind': async (context, extension: string | null, kind: string | null) =>
+const TIMES = 'modified timestamptz = null, created timestamptz = null';
+
+export const fileRoutines: readonly Routine[] = [
+  bulkFunction(`didgets.add_file(path text, content bytea, ${TIMES}) -> int8`, WRITES_WITH_NULLS, addFiles),
+  bulkFunction(
+    'didgets.register_file(path text, size int8 = null, sha1 text = null, modified timestamptz = null) -> int8',
+    WRITES_WITH_NULLS,
+    registerFiles,
+  ),
+  functionWithEffects('didgets.begin_upload() -> int8', WRITES, async (context) =>
+    uploads.beginUpload(await storeWriter(context)),
+  ),
+  functionWithEffects(
+    'didgets.append_upload(upload int8, content bytea) -> int8',
+    WRITES,
+    async (context, id, content) => uploads.appendUpload(await storeWriter(context), id, content),
+  ),
+  // It takes the write lock only once it has read the bytes for their checksum.
+  functionWithEffects(
+    `didgets.finish_upload(upload int8, path text, ${TIMES}) -> int8`,
+    { strict: false },
+    finishUpload,
+  ),
+  functionWithEffects('didgets.cancel_upload(upload int8) -> bool', WRITES, async (context, id) => {
+    await uploads.cancelUpload(await storeWriter(context), id);
+    return true;
+  }),
+  functionWithEffects(
+    'didgets.read_file(id int8, start int8 = 0, length int4 = null) -> bytea',
+    { volatility: 'stable', strict: false },
+    readFile,
+  ),
+  bulkFunction('didgets.move_file(id int8, path text) -> bool', WRITES, async (context, calls) => {
+    await moveFiles(await storeWriter(context), complete(calls));
+    return `SELECT n, true FROM ${complete(calls)}`;
+  }),
+  bulkFunction('didgets.remove_file(id int8) -> bool', WRITES, async (context, calls) => {
+    await removeFiles(await storeWriter(context), `SELECT id FROM ${complete(calls)}`);
+    return `SELECT n, true FROM ${complete(calls)}`;
+  }),
+  functionWithEffects(
+    'didgets.define_kind(extension text, kind text) -> int8',
+    WRITES_WITH_NULLS,
+    async (context, extension, kind) =>
       BigInt(await defineKind(await storeWriter(context), required(extension, 'extension'), kind)),
-  },
-  bulkRoutines: {
-    'didgets.add_file': addFiles,
-    'didgets.register_file': registerFiles,
-    'didgets.move_file': async (context, calls) => {
-      await moveFiles(await storeWriter(context), complete(calls));
-      return `SELECT n, true FROM ${complete(calls)}`;
-    },
-    'didgets.remove_file': async (context, calls) => {
-      await removeFiles(await storeWriter(context), `SELECT id FROM ${complete(calls)}`);
-      return `SELECT n, true FROM ${complete(calls)}`;
-    },
-  },
-};
+  ),
+];

@@ -1,15 +1,16 @@
 import type { Column, Table } from '../../didgets/catalog.js';
-import { physicalColumn, physicalTable, ROW_KEY } from '../../didgets/physical-names.js';
-import type { WordIndexDidget } from '../../didgets/file-store/records.js';
 import { Store } from '../../didgets/file-store/file-store.js';
+import type { WordIndexDidget } from '../../didgets/file-store/records.js';
 import { indexTable } from '../../didgets/file-store/words/word-index.js';
+import { physicalColumn, physicalTable, ROW_KEY } from '../../didgets/physical-names.js';
+import { stageQuery } from '../../executor/index.js';
+import type { StatementContext } from '../../executor/statement.js';
+import { runsInExecutor } from '../../functions/registry/implementation.js';
 import { bindStoredQuery } from '../../planner/bind/index.js';
 import type { Query } from '../../planner/tree/query.js';
 import { transformer } from '../../planner/tree/traverse.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
-import { stageQuery } from '../../executor/index.js';
-import type { StatementContext } from '../../executor/statement.js';
 
 export type FileIndex = Extract<WordIndexDidget, { subtype: 'files' }>;
 export type ColumnIndex = Extract<WordIndexDidget, { subtype: 'column' }>;
@@ -21,7 +22,7 @@ export function checkCoverage(query: Query): void {
   }
   transformer({
     expression(node) {
-      if (node.kind !== 'call' || (node.routine.volatility !== 'volatile' && !node.routine.inSession)) return;
+      if (node.kind !== 'call' || (node.routine.volatility !== 'volatile' && !runsInExecutor(node.routine))) return;
       throw new PgError('invalid_object_definition', `the query of a word index cannot call ${node.routine.name}`);
     },
   }).query(query);

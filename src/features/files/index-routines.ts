@@ -1,20 +1,26 @@
 import type { Relation } from '../../didgets/catalog.js';
+import { checkName } from '../../didgets/file-store/names.js';
+import type { WordIndexDidget } from '../../didgets/file-store/records.js';
+import { rowTexts } from '../../didgets/file-store/words/documents.js';
+import {
+  addPostings,
+  findWordIndex,
+  requireWordIndex,
+  wordIndexRecords,
+} from '../../didgets/file-store/words/word-index.js';
 import { addMarker } from '../../didgets/markers.js';
 import { hasRole, requireOwner } from '../../didgets/privileges.js';
-import type { WordIndexDidget } from '../../didgets/file-store/records.js';
-import { checkName } from '../../didgets/file-store/names.js';
-import { rowTexts } from '../../didgets/file-store/words/documents.js';
-import { addPostings, findWordIndex, requireWordIndex, wordIndexRecords } from '../../didgets/file-store/words/word-index.js';
+import { bulkFunction, procedure } from '../../executor/define-routine.js';
+import { namedTable } from '../../executor/named-table.js';
+import type { StatementContext } from '../../executor/statement.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { bindQuery } from '../../planner/bind/index.js';
 import { parse, parseOwn } from '../../planner/parse/parse.js';
 import { storeQuery } from '../../planner/stored-sql.js';
 import { PgError } from '../../types/pg-error.js';
-import type { Feature } from '../../session/feature.js';
-import type { StatementContext } from '../../executor/statement.js';
 import { checkCoverage, coveredColumn, holdsText, textsOf } from './index-coverage.js';
 import { catchUp } from './index-upkeep.js';
-import { namedTable } from '../../executor/named-table.js';
-import { requireCreator, required, storeWriter } from './open-store.js';
+import { requireCreator, required, storeWriter, WRITES } from './open-store.js';
 import { withinSavedSql } from './saved-sql.js';
 import { search } from './search.js';
 
@@ -115,12 +121,22 @@ async function refreshIndex(context: StatementContext, name: Text): Promise<void
     if (index.subtype === 'files') await catchUp(index, context);
 }
 
-export const indexRoutines: Feature = {
-  routines: {
-    'didgets.create_index': createIndex,
-    'didgets.drop_index': (context, name: Text) =>
-      context.env.transaction.remove(ownIndex(context, required(name, 'name')).id),
-    'didgets.refresh_index': refreshIndex,
-  },
-  bulkRoutines: { 'didgets.search': search },
-};
+export const indexRoutines: readonly Routine[] = [
+  procedure('didgets.create_index(name text, query text)', WRITES, (context, name, query) =>
+    createIndex(context, name, query),
+  ),
+  procedure(
+    'didgets.create_index(name text, table_name text, column_name text, key_column text = null)',
+    WRITES,
+    createIndex,
+  ),
+  procedure('didgets.drop_index(name text)', WRITES, (context, name) =>
+    context.env.transaction.remove(ownIndex(context, required(name, 'name')).id),
+  ),
+  procedure('didgets.refresh_index(name text = null)', WRITES, refreshIndex),
+  bulkFunction(
+    "didgets.search(index_name text, words text, mode text = 'all') -> setof (id int8, position int8, word text, word_number int8, key text)",
+    { volatility: 'stable' },
+    search,
+  ),
+];

@@ -2,11 +2,11 @@ import type { Catalog } from '../../didgets/catalog.js';
 import { STORE_ID } from '../../didgets/file-store/layout.js';
 import { fileTexts, rowTexts } from '../../didgets/file-store/words/documents.js';
 import { addPostings, indexTable } from '../../didgets/file-store/words/word-index.js';
-import { T } from '../../types/builtin-types.js';
+import type { SessionHost, StatementContext } from '../../executor/statement.js';
 import type { Service } from '../../session/feature.js';
 import { startSchedule, type Job } from '../../session/schedule.js';
 import type { Sessions } from '../../session/sessions.js';
-import type { StatementContext } from '../../executor/statement.js';
+import { T } from '../../types/builtin-types.js';
 import { coveredColumn, coveredFiles, uncommittedTexts, unreadStreams, type FileIndex } from './index-coverage.js';
 import { storeReader, storeWriter } from './open-store.js';
 
@@ -93,8 +93,8 @@ export function startIndexUpkeep(sessions: Sessions): Service {
   return startSchedule(sessions, jobs);
 }
 
-const commits = new WeakMap<Sessions, number>();
-const storeCommits = (sessions: Sessions): number => commits.get(sessions) ?? 0;
+const commits = new WeakMap<SessionHost, number>();
+const storeCommits = (sessions: SessionHost): number => commits.get(sessions) ?? 0;
 
 /** Counts the commits that change files, tags or sets, so that an idle store costs its indexes nothing. */
 export function noteStoreChanges(context: StatementContext): void {

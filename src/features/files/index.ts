@@ -1,28 +1,33 @@
+/**
+ * Files, tags, sets and word indexes, as routines and relations. The Didget Manager (`didgets/file-store`) holds
+ * them. `folders` copies files between a folder on disk and a pod.
+ */
+
 import type { Feature } from '../../session/feature.js';
-import { failureMarkersStored } from '../workflows/failure-markers.js';
 import { fileRoutines } from './file-routines.js';
 import { indexRoutines } from './index-routines.js';
 import { followColumns, noteStoreChanges, startIndexUpkeep } from './index-upkeep.js';
-import { startWorkflows } from '../workflows/scheduled-workflows.js';
+import { storeWriter } from './open-store.js';
+import { describeOwnedFiles, dropOwnedFiles, reassignFiles } from './owned-files.js';
+import { FILE_RELATIONS } from './relations.js';
+import { setQueries } from './set-queries.js';
 import { tagRoutines } from './tag-routines.js';
-import { workflowRoutines } from '../workflows/workflow-routines.js';
+import { tagSearches } from './tag-searches.js';
 
-const parts = [fileRoutines, tagRoutines, indexRoutines, workflowRoutines];
-
-export const storeFeature: Feature = {
-  routines: Object.fromEntries(parts.flatMap(({ routines = {} }) => Object.entries(routines))),
-  bulkRoutines: Object.fromEntries(parts.flatMap(({ bulkRoutines = {} }) => Object.entries(bulkRoutines))),
+export const filesFeature: Feature = {
+  title: 'Files and tags',
+  routines: [...fileRoutines, ...tagRoutines, ...tagSearches(), ...setQueries(), ...indexRoutines],
+  relations: FILE_RELATIONS,
+  hooks: {
+    ownedObjects: { describe: describeOwnedFiles, reassign: reassignFiles, drop: dropOwnedFiles },
+    async beforeGrant(targets, context) {
+      // The store is made at its first use, and a grant needs its record.
+      if (targets.some(({ subtype }) => subtype === 'store')) await storeWriter(context);
+    },
+  },
   async beforeCommit(context) {
     noteStoreChanges(context);
     await followColumns(context);
   },
-  start(sessions) {
-    const services = [startIndexUpkeep(sessions), startWorkflows(sessions)];
-    return {
-      async stop() {
-        await Promise.all(services.map(async (service) => service.stop()));
-        await failureMarkersStored(sessions.pod);
-      },
-    };
-  },
+  start: startIndexUpkeep,
 };

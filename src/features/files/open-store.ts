@@ -49,3 +49,7 @@ export function complete({ sql, types }: { sql: string; types: object }): string
     .map((name) => `"${name}" IS NOT NULL`)
     .join(' AND ')})`;
 }
+
+/** The traits of a routine that changes the store. */
+export const WRITES = { writes: true, strict: true } as const;
+export const WRITES_WITH_NULLS = { writes: true, strict: false } as const;

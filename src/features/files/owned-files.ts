@@ -8,10 +8,10 @@ import { storeReader, storeWriter } from './open-store.js';
 const ownedSql = (context: StatementContext, role: number): string =>
   `SELECT id FROM ${storeReader(context).rows('files')} WHERE owner = ${role}`;
 
-export async function countOwnedFiles(context: StatementContext, role: number): Promise<number> {
-  if (!storeReader(context).exists) return 0;
+export async function describeOwnedFiles(context: StatementContext, role: number): Promise<string[]> {
+  if (!storeReader(context).exists) return [];
   const [[count]] = await context.env.transaction.rows(`SELECT count(*) FROM (${ownedSql(context, role)})`, [T.int8]);
-  return Number(count);
+  return count === 0n ? [] : [`owner of ${Number(count)} file${count === 1n ? '' : 's'}`];
 }
 
 export async function reassignFiles(context: StatementContext, from: number, to: number): Promise<void> {

@@ -1,23 +1,17 @@
+import { roleName, timestampOf } from '../../catalog/contents.js';
+import type { DidgetsRelation } from '../../catalog/didgets-schema/didgets-relation.js';
+import { ownerNameSql, storeOf } from '../../catalog/didgets-schema/file-records.js';
+import type { Environment } from '../../catalog/environment.js';
+import { fromRecords } from '../../catalog/row-source.js';
+import { fieldsOf } from '../../didgets/file-store/file-store-writer.js';
 import { fileKinds } from '../../didgets/file-store/files/kinds.js';
+import type { WordIndexDidget } from '../../didgets/file-store/records.js';
 import { membersSql } from '../../didgets/file-store/sets/read-members.js';
 import { visibleSets } from '../../didgets/file-store/sets/sets.js';
-import { fieldsOf } from '../../didgets/file-store/file-store-writer.js';
-import { Store } from '../../didgets/file-store/file-store.js';
 import { allTags, pairsByKey } from '../../didgets/file-store/tags/tag.js';
 import { literal, quoteString } from '../../engine/literal.js';
 import { T } from '../../types/builtin-types.js';
-import { roleName, timestampOf } from '../../catalog/contents.js';
-import type { Environment } from '../../catalog/environment.js';
-import { fromRecords } from '../../catalog/row-source.js';
-import type { DidgetsRelation } from '../../catalog/didgets-schema/index.js';
-
-export const storeOf = (env: Environment): Store => new Store(env, env.user.id);
-
-/** SQL for the name of the role whose id is in the column `owner`. */
-export function ownerNameSql({ catalog }: Environment): string {
-  const names = catalog.all('role').map(({ id, name }) => `WHEN ${id} THEN ${quoteString(name)}`);
-  return `CASE owner ${names.join(' ')} ELSE 'unknown (OID=' || owner || ')' END`;
-}
+import { quoteIdentifier } from '../../types/identifiers.js';
 
 /** A subquery of the sets that the role may see: `set_id`, `name`, `kind`, `owner` and `created`. */
 function setsSql(env: Environment): string {
@@ -30,6 +24,7 @@ function setsSql(env: Environment): string {
 }
 
 const FILES: DidgetsRelation = {
+  number: 5,
   name: 'files',
   columns: fieldsOf({
     ...{ id: T.int8, name: T.text, path: T.text, kind: T.text, size: T.int8, sha1: T.text, extension: T.text },
@@ -39,6 +34,7 @@ const FILES: DidgetsRelation = {
 };
 
 const DUPLICATES: DidgetsRelation = {
+  number: 6,
   name: 'duplicates',
   columns: fieldsOf({ sha1: T.text, size: T.int8, copies: T.int8, id: T.int8, name: T.text, path: T.text }),
   scan(env) {
@@ -49,12 +45,14 @@ const DUPLICATES: DidgetsRelation = {
 };
 
 const FILE_KINDS: DidgetsRelation = {
+  number: 7,
   name: 'file_kinds',
   columns: fieldsOf({ extension: T.text, kind: T.text }),
   source: fromRecords((env) => [...fileKinds(storeOf(env).root)].map(([extension, kind]) => ({ extension, kind }))),
 };
 
 const TAGS: DidgetsRelation = {
+  number: 8,
   name: 'tags',
   columns: fieldsOf({ id: T.int8, name: T.text, type: T.text, builtin: T.bool, owner: T.text, description: T.text }),
   source: fromRecords((env) =>
@@ -68,6 +66,7 @@ const TAGS: DidgetsRelation = {
 };
 
 const TAG_VALUES: DidgetsRelation = {
+  number: 9,
   name: 'tag_values',
   columns: fieldsOf({ id: T.int8, tag: T.text, value: T.text }),
   scan(env, cast) {
@@ -81,6 +80,7 @@ const TAG_VALUES: DidgetsRelation = {
 };
 
 const SETS: DidgetsRelation = {
+  number: 10,
   name: 'sets',
   columns: fieldsOf({ id: T.int8, name: T.text, kind: T.text, members: T.int8, owner: T.text, created: T.timestamptz }),
   scan(env) {
@@ -91,6 +91,7 @@ const SETS: DidgetsRelation = {
 };
 
 const SET_MEMBERS: DidgetsRelation = {
+  number: 11,
   name: 'set_members',
   columns: fieldsOf({ set_id: T.int8, set_name: T.text, id: T.int8, position: T.int8 }),
   scan(env) {
@@ -99,4 +100,30 @@ const SET_MEMBERS: DidgetsRelation = {
   },
 };
 
-export const STORE_RELATIONS = [FILES, DUPLICATES, FILE_KINDS, TAGS, TAG_VALUES, SETS, SET_MEMBERS];
+function covers({ catalog }: Environment, index: WordIndexDidget): string {
+  if (index.subtype === 'files') return index.query.sql;
+  const { schema, name, columns } = catalog.relation(index.table)!;
+  const column = columns.find(({ number }) => number === index.column);
+  return [schema.name, name, column?.name ?? ''].map(quoteIdentifier).join('.');
+}
+
+const INDEXES: DidgetsRelation = {
+  number: 12,
+  name: 'indexes',
+  columns: fieldsOf({ id: T.int8, name: T.text, kind: T.text, covers: T.text, owner: T.text, created: T.timestamptz }),
+  source: fromRecords((env) =>
+    env.catalog
+      .all('words')
+      .filter(({ database }) => database === env.database.id)
+      .map((index) => ({
+        id: index.id,
+        name: index.name,
+        kind: index.subtype,
+        covers: covers(env, index),
+        owner: roleName(env.catalog, index.owner),
+        created: timestampOf(index.created),
+      })),
+  ),
+};
+
+export const FILE_RELATIONS = [FILES, DUPLICATES, FILE_KINDS, TAGS, TAG_VALUES, SETS, SET_MEMBERS, INDEXES];

@@ -1,14 +1,14 @@
-import { physicalColumn, physicalTable, ROW_KEY } from '../../didgets/physical-names.js';
-import { requirePrivilege } from '../../didgets/privileges.js';
 import { fieldsOf } from '../../didgets/file-store/file-store-writer.js';
 import { fileTexts, postingsOf, rowTexts, type TextPiece } from '../../didgets/file-store/words/documents.js';
 import { Search } from '../../didgets/file-store/words/search.js';
 import { indexTable, POSTING, requireWordIndex } from '../../didgets/file-store/words/word-index.js';
-import { T } from '../../types/builtin-types.js';
-import { PgError } from '../../types/pg-error.js';
-import type { Calls } from '../../executor/bulk-calls.js';
+import { physicalColumn, physicalTable, ROW_KEY } from '../../didgets/physical-names.js';
+import { requirePrivilege } from '../../didgets/privileges.js';
 import { statementEmitter } from '../../executor/index.js';
 import type { StatementContext } from '../../executor/statement.js';
+import type { Calls } from '../../functions/registry/implementation.js';
+import { T } from '../../types/builtin-types.js';
+import { PgError } from '../../types/pg-error.js';
 import {
   coveredColumn,
   coveredFiles,

@@ -1,11 +1,12 @@
 import { Store } from '../../didgets/file-store/file-store.js';
 import type { Operand } from '../../engine/operand.js';
 import { physicalType } from '../../engine/physical-type.js';
+import { fn } from '../../functions/registry/define.js';
+import { computed } from '../../functions/registry/implementation.js';
+import type { Lower, Lowering, Routine } from '../../functions/registry/routine.js';
+import { SUBQUERY } from '../../planner/emit/duckdb/marks.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf } from '../../types/pg-type.js';
-import { SUBQUERY } from '../../planner/emit/duckdb/marks.js';
-import { fn } from '../../functions/registry/define.js';
-import type { Lowering, Routine } from '../../functions/registry/routine.js';
 
 /** Gives an engine query with the function's columns. */
 type Rows = (store: Store, args: readonly Operand[], lowering: Lowering) => string;
@@ -13,16 +14,14 @@ type Rows = (store: Store, args: readonly Operand[], lowering: Lowering) => stri
 /** A function that gives a set by reading the store. In FROM it is a part of the query that calls it. */
 export function storeFunction(signature: string, rows: Rows): Routine {
   const routine = fn(signature, { volatility: 'stable', strict: false });
-  const scan: Routine['scan'] = (args, lowering) =>
+  const scan = (args: readonly Operand[], lowering: Lowering): string =>
     `(${rows(new Store(lowering.env, lowering.env.user.id), args, lowering)})`;
   const names = routine.columns!.map((_, at) => `f${at + 1}`);
   const item = names.length > 1 ? `{${names.map((name) => `${name}: ${name}`).join(', ')}}` : names[0];
   const list = `CAST(list(${item}) AS ${physicalType(arrayOf(routine.returns))})`;
-  return {
-    ...routine,
-    scan,
-    lower: (args, lowering) => `${SUBQUERY}(SELECT ${list} FROM ${scan(args, lowering)} found(${names.join(', ')}))`,
-  };
+  const lower: Lower = (args, lowering) =>
+    `${SUBQUERY}(SELECT ${list} FROM ${scan(args, lowering)} found(${names.join(', ')}))`;
+  return { ...routine, implementation: computed({ scan, lower }) };
 }
 
 /** An argument that decides which tables are read, and so has to be known before the query runs. */

@@ -2,13 +2,13 @@ import { addMembers, removeMembers } from '../../didgets/file-store/sets/change-
 import { createSet, dropSet, renameSet } from '../../didgets/file-store/sets/sets.js';
 import { attachTags, detachTags } from '../../didgets/file-store/tags/attach-tags.js';
 import { defineTag, dropTag } from '../../didgets/file-store/tags/define-tags.js';
-import { T } from '../../types/builtin-types.js';
-import { parseText } from '../../types/text-form.js';
-import { unsupported } from '../../types/pg-error.js';
-import type { Feature } from '../../session/feature.js';
-import type { BulkRoutine } from '../../executor/bulk-calls.js';
+import { bulkFunction, functionWithEffects, type BulkBody } from '../../executor/define-routine.js';
 import type { StatementContext } from '../../executor/statement.js';
-import { complete, outcomes, required, storeWriter } from './open-store.js';
+import type { Routine } from '../../functions/registry/routine.js';
+import { T } from '../../types/builtin-types.js';
+import { unsupported } from '../../types/pg-error.js';
+import { parseText } from '../../types/text-form.js';
+import { complete, outcomes, required, storeWriter, WRITES, WRITES_WITH_NULLS } from './open-store.js';
 
 async function define(
   context: StatementContext,
@@ -24,7 +24,7 @@ async function define(
   return BigInt(await defineTag(await storeWriter(context), required(name, 'name'), type, description ?? undefined));
 }
 
-function tagging(change: typeof attachTags): BulkRoutine {
+function tagging(change: typeof attachTags): BulkBody {
   return async (context, calls) => {
     const sql = complete(calls);
     return outcomes(sql, await change(await storeWriter(context), { sql, valueType: calls.types.value }));
@@ -33,21 +33,37 @@ function tagging(change: typeof attachTags): BulkRoutine {
 
 const done = (work: Promise<void>): Promise<boolean> => work.then(() => true);
 
-export const tagRoutines: Feature = {
-  routines: {
-    'didgets.define_tag': define,
-    'didgets.drop_tag': async (context, name: string) => done(dropTag(await storeWriter(context), name)),
-    'didgets.create_set': async (context, name: string, kind: string) =>
-      BigInt(await createSet(await storeWriter(context), name, kind)),
-    'didgets.rename_set': async (context, name: string, newName: string) =>
-      done(renameSet(await storeWriter(context), name, newName)),
-    'didgets.drop_set': async (context, name: string) => done(dropSet(await storeWriter(context), name)),
-  },
-  bulkRoutines: {
-    'didgets.tag': tagging(attachTags),
-    'didgets.untag': tagging(detachTags),
-    'didgets.add_member': async (context, { sql }) => outcomes(sql, await addMembers(await storeWriter(context), sql)),
-    'didgets.remove_member': async (context, calls) =>
-      outcomes(complete(calls), await removeMembers(await storeWriter(context), complete(calls))),
-  },
-};
+export const tagRoutines: readonly Routine[] = [
+  functionWithEffects(
+    'didgets.define_tag(name text, type text, description text = null) -> int8',
+    WRITES_WITH_NULLS,
+    define,
+  ),
+  functionWithEffects('didgets.drop_tag(name text) -> bool', WRITES, async (context, name) =>
+    done(dropTag(await storeWriter(context), name)),
+  ),
+  ...['text', 'anyelement'].flatMap((type) => [
+    bulkFunction(`didgets.tag(id int8, name text, value ${type}) -> bool`, WRITES, tagging(attachTags)),
+    bulkFunction(`didgets.untag(id int8, name text, value ${type}) -> bool`, WRITES, tagging(detachTags)),
+  ]),
+  bulkFunction('didgets.untag(id int8, name text) -> bool', WRITES, tagging(detachTags)),
+  functionWithEffects(
+    "didgets.create_set(name text, kind text = 'folder') -> int8",
+    WRITES,
+    async (context, name, kind) => BigInt(await createSet(await storeWriter(context), name, kind)),
+  ),
+  functionWithEffects('didgets.rename_set(name text, new_name text) -> bool', WRITES, async (context, name, newName) =>
+    done(renameSet(await storeWriter(context), name, newName)),
+  ),
+  functionWithEffects('didgets.drop_set(name text) -> bool', WRITES, async (context, name) =>
+    done(dropSet(await storeWriter(context), name)),
+  ),
+  bulkFunction(
+    'didgets.add_member(set_name text, id int8, before int8 = null) -> bool',
+    WRITES_WITH_NULLS,
+    async (context, { sql }) => outcomes(sql, await addMembers(await storeWriter(context), sql)),
+  ),
+  bulkFunction('didgets.remove_member(set_name text, id int8) -> bool', WRITES, async (context, calls) =>
+    outcomes(complete(calls), await removeMembers(await storeWriter(context), complete(calls))),
+  ),
+];

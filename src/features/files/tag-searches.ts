@@ -11,10 +11,11 @@ import {
 import { literal, quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { packedIds, repeatedIds } from '../../engine/repeated-ids.js';
+import { computationOf } from '../../functions/registry/implementation.js';
+import type { CallSite, Lowering, Routine } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
-import type { CallSite, Lowering, Routine } from '../../functions/registry/routine.js';
 import { known, storeFunction } from './store-function.js';
 
 const tagNamed = (store: Store, name: Operand): Tag => requireTag(store, known(name, 'name of the tag'));
@@ -48,7 +49,7 @@ function withAll(store: Store, args: readonly Operand[], lowering: Lowering): st
 /** Up to this many ids are written into the query, which costs less than a stage. */
 const FEW_IDS = 500;
 
-async function gatherAll(values: readonly Value[], { env }: CallSite): Promise<string> {
+async function holdersOfAll(values: readonly Value[], { env }: CallSite): Promise<string> {
   const { transaction, format, user } = env;
   const store = new Store(env, user.id);
   const args = values.map((constant) => ({ sql: literal(constant, T.text), type: T.text, constant }));
@@ -115,6 +116,7 @@ function counts(store: Store, [name]: readonly Operand[], lowering: Lowering): s
 }
 
 export function tagSearches(): Routine[] {
+  const findAll = storeFunction('didgets.find_all(variadic pairs text) -> setof (id int8)', withAll);
   return [
     storeFunction('didgets.find(tag text, value text = null) -> setof (id int8)', withAll),
     storeFunction('didgets.find(tag text, value anynonarray) -> setof (id int8)', withAll),
@@ -122,7 +124,7 @@ export function tagSearches(): Routine[] {
       'didgets.find_range(tag text, low anycompatible, high anycompatible) -> setof (id int8, value text)',
       inRange,
     ),
-    { ...storeFunction('didgets.find_all(variadic pairs text) -> setof (id int8)', withAll), gather: gatherAll },
+    { ...findAll, implementation: { kind: 'tableFunction', rows: holdersOfAll, otherwise: computationOf(findAll) } },
     storeFunction('didgets.find_range(tag text, low text, high text) -> setof (id int8, value text)', inRange),
     storeFunction('didgets.find_prefix(tag text, prefix text) -> setof (id int8, value text)', withPrefix),
     storeFunction('didgets.related(id int8, tag text = null) -> setof (id int8, tag text, value text)', related),

@@ -1,16 +1,17 @@
 import type { Environment } from '../../catalog/environment.js';
 import { currentValue, mayReadValue, typedValue, valueText, type ValueDidget } from '../../didgets/keyed-values.js';
 import { requireOwner, requirePrivilege } from '../../didgets/privileges.js';
+import { functionWithEffects } from '../../executor/define-routine.js';
+import type { StatementContext } from '../../executor/statement.js';
+import type { CallSite, Routine } from '../../functions/registry/routine.js';
+import { sessionFunction } from '../../functions/system/session-function.js';
+import { typeByName } from '../../functions/system/type-names.js';
 import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { baseType, FIRST_USER_OID, withTypmod, type PgType } from '../../types/pg-type.js';
 import { parseText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
-import { fn } from '../../functions/registry/define.js';
-import type { CallSite, Routine } from '../../functions/registry/routine.js';
-import { sessionFunction } from '../../functions/system/session-function.js';
-import { typeByName } from '../../functions/system/type-names.js';
 
 const MAX_NAME_BYTES = 255;
 /** Values live in the records, all of which are held in memory. */
@@ -51,13 +52,17 @@ function storedText(value: Value, from: PgType, to: PgType, { format }: Environm
 }
 
 async function define(
-  [name, typeName, fallback, shared]: readonly Value[],
-  { env, argTypes }: CallSite,
-): Promise<Value> {
+  { env }: StatementContext,
+  name: string | null,
+  typeName: string | null,
+  fallback: Value,
+  shared: boolean | null,
+  { argTypes }: CallSite,
+): Promise<void> {
   const old = find(env, name);
   if (old) requireOwner(env.catalog, env.user.id, old);
   if (typeName === null) throw new PgError('null_value_not_allowed', 'the type of a value must not be null');
-  const type = checkType(typeByName(env, typeName as string));
+  const type = checkType(typeByName(env, typeName));
   const held = old && typedValue(old, old.value);
   await env.transaction.put({
     ...(old ?? newRecord(env, name)),
@@ -67,24 +72,30 @@ async function define(
     default: storedText(fallback, argTypes[2], type, env),
     shared: shared === true,
   });
-  return '';
 }
 
-async function set([name, value]: readonly Value[], { env, argTypes }: CallSite): Promise<Value> {
-  if (value === null) return (await unset(name, env), '');
+async function set(
+  { env }: StatementContext,
+  name: string | null,
+  value: Value,
+  { argTypes }: CallSite,
+): Promise<void> {
+  if (value === null) {
+    await unset(name, env);
+    return;
+  }
   const old = find(env, name);
   if (old) requirePrivilege(env.catalog, env.user.id, old, 'UPDATE');
   const given =
     argTypes[1].kind === 'enum' || argTypes[1].kind === 'unknown' ? T.text : withTypmod(baseType(argTypes[1]), -1);
   const type = old?.subtype === 'defined' ? currentValue(old).type : checkType(given);
   const text = storedText(value, given, type, env);
-  if (old?.value === text && old?.valueType.oid === type.oid) return '';
+  if (old?.value === text && old?.valueType.oid === type.oid) return;
   await env.transaction.put({
     ...(old ?? newRecord(env, name)),
     valueType: { oid: type.oid, typmod: type.typmod },
     value: text,
   });
-  return '';
 }
 
 async function unset(name: Value, env: Environment): Promise<boolean> {
@@ -95,7 +106,7 @@ async function unset(name: Value, env: Environment): Promise<boolean> {
   return true;
 }
 
-async function drop([name]: readonly Value[], { env }: CallSite): Promise<Value> {
+async function drop({ env }: StatementContext, name: string | null): Promise<boolean> {
   const old = find(env, name);
   if (!old) return false;
   requireOwner(env.catalog, env.user.id, old);
@@ -110,22 +121,22 @@ function get(env: Environment, name: string): Value {
   return record ? valueText(currentValue(record), format) : null;
 }
 
-export function keyedValueEntries(): Routine[] {
-  const writer = { volatility: 'volatile', strict: false, writes: true } as const;
-  return [
-    fn('didgets.define_value(name text, type text, default_value text = null, shared bool = false) -> void', {
-      ...writer,
-      perform: define,
-    }),
-    fn('didgets.define_value(name text, type text, default_value any, shared bool = false) -> void', {
-      ...writer,
-      perform: define,
-    }),
-    ...['text', 'any'].map((type) =>
-      fn(`didgets.set_value(name text, value ${type}) -> void`, { ...writer, perform: set }),
-    ),
-    fn('didgets.delete_value(name text) -> bool', { ...writer, perform: ([name], { env }) => unset(name, env) }),
-    fn('didgets.drop_value(name text) -> bool', { ...writer, perform: drop }),
-    sessionFunction('didgets.get_value(name text) -> text', get),
-  ];
-}
+const WRITES = { strict: false, writes: true } as const;
+
+export const keyedValueRoutines: readonly Routine[] = [
+  functionWithEffects(
+    'didgets.define_value(name text, type text, default_value text = null, shared bool = false) -> void',
+    WRITES,
+    define,
+  ),
+  functionWithEffects(
+    'didgets.define_value(name text, type text, default_value any, shared bool = false) -> void',
+    WRITES,
+    define,
+  ),
+  functionWithEffects('didgets.set_value(name text, value text) -> void', WRITES, set),
+  functionWithEffects('didgets.set_value(name text, value any) -> void', WRITES, set),
+  functionWithEffects('didgets.delete_value(name text) -> bool', WRITES, ({ env }, name) => unset(name, env)),
+  functionWithEffects('didgets.drop_value(name text) -> bool', WRITES, drop),
+  sessionFunction('didgets.get_value(name text) -> text', get),
+];

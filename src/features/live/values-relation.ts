@@ -3,10 +3,11 @@ import { T } from '../../types/builtin-types.js';
 import { roleName, timestampOf } from '../../catalog/contents.js';
 import { ObjectNamer } from '../../catalog/object-namer.js';
 import { forRole } from '../../catalog/row-source.js';
-import type { DidgetsRelation } from '../../catalog/didgets-schema/index.js';
+import type { DidgetsRelation } from '../../catalog/didgets-schema/didgets-relation.js';
 
 /** The keyed values that the role may read. */
 export const VALUES: DidgetsRelation = {
+  number: 3,
   name: 'values',
   columns: [
     { name: 'name', type: T.text },

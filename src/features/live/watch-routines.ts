@@ -1,9 +1,10 @@
-import { requirePrivilege } from '../../didgets/privileges.js';
 import { mayReadValue } from '../../didgets/keyed-values.js';
+import { requirePrivilege } from '../../didgets/privileges.js';
+import { functionWithEffects } from '../../executor/define-routine.js';
+import type { StatementContext } from '../../executor/statement.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { parseQualifiedName } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
-import type { SessionRoutine } from '../../session/feature.js';
-import type { StatementContext } from '../../executor/statement.js';
 import { errorPayload, eventPayload, resultPayloads, valuePayload } from './payloads.js';
 import { LiveQuery } from './queries/live-query.js';
 import type { ResultChange } from './queries/live-result.js';
@@ -61,9 +62,29 @@ function watchQuery(context: StatementContext, channel: Text, sql: Text, initial
   });
 }
 
-export const watchRoutines: Record<string, SessionRoutine> = {
-  'didgets.watch': watch,
-  'didgets.watch_value': watchValue,
-  'didgets.watch_query': watchQuery,
-  'didgets.unwatch': async (context, which?: bigint | Text) => Watches.of(context.session).remove(context, which),
-};
+async function unwatch(context: StatementContext, which?: bigint | Text): Promise<boolean> {
+  return Watches.of(context.session).remove(context, which);
+}
+
+const NOT_STRICT = { strict: false } as const;
+
+export const watchRoutines: readonly Routine[] = [
+  functionWithEffects(
+    'didgets.watch(channel text, table_name text = null, row_key text = null, column_name text = null, existence bool = false) -> int8',
+    NOT_STRICT,
+    watch,
+  ),
+  functionWithEffects(
+    'didgets.watch_query(channel text, query text, initial bool = false) -> int8',
+    NOT_STRICT,
+    watchQuery,
+  ),
+  functionWithEffects(
+    'didgets.watch_value(channel text, name text = null) -> int8',
+    NOT_STRICT,
+    (context, channel, name) => watchValue(context, channel, name),
+  ),
+  functionWithEffects('didgets.unwatch(id int8) -> bool', NOT_STRICT, unwatch),
+  functionWithEffects('didgets.unwatch(channel text) -> bool', NOT_STRICT, unwatch),
+  functionWithEffects('didgets.unwatch() -> bool', NOT_STRICT, (context) => unwatch(context)),
+];

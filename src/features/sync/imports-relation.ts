@@ -3,13 +3,14 @@ import { hasRole } from '../../didgets/privileges.js';
 import { T } from '../../types/builtin-types.js';
 import { contentsOf, timestampOf } from '../../catalog/contents.js';
 import { live } from '../../catalog/row-source.js';
-import type { DidgetsRelation } from '../../catalog/didgets-schema/index.js';
+import type { DidgetsRelation } from '../../catalog/didgets-schema/didgets-relation.js';
 import { visibleMarkers } from '../workflows/markers-relation.js';
 
 const PULLS = ['import', 'refresh', 'increment'];
 
 /** Each table of the user's that was pulled from a source, and how fresh it is. */
 export const IMPORTS: DidgetsRelation = {
+  number: 2,
   name: 'imports',
   columns: [
     { name: 'schema', type: T.text },

@@ -1,27 +1,33 @@
-import type { Feature } from '../../session/feature.js';
-import { importProcedure } from './import/import.js';
-import { refreshProcedure } from './refresh/refresh.js';
-import { scheduleRefreshes } from './refresh/schedule.js';
-import { sourceTables } from './source-tables.js';
-import { createForeignTable } from '../../commands/foreign/foreign-tables.js';
-import { importSchema } from '../../commands/foreign/import-schema.js';
-import { alterServer, createServer } from '../../commands/foreign/servers.js';
-import { alterMapping, createMapping, dropMapping } from '../../commands/foreign/user-mappings.js';
+/**
+ * Copies of tables in other databases. `import` makes a server, its foreign tables and a copy of each.
+ * `refresh` brings a copy up to date, on request or on a schedule.
+ */
 
-export const foreignFeature: Feature = {
-  handlers: {
-    CreateForeignServerStmt: { run: createServer },
-    AlterForeignServerStmt: { run: alterServer },
-    CreateUserMappingStmt: { run: createMapping },
-    AlterUserMappingStmt: { run: alterMapping },
-    DropUserMappingStmt: { run: dropMapping },
-    CreateForeignTableStmt: { run: createForeignTable },
-    ImportForeignSchemaStmt: { run: importSchema },
-  },
-  routines: {
-    'didgets.import': importProcedure,
-    'didgets.refresh': refreshProcedure,
-    'didgets.source_tables': sourceTables,
+import { addMarker } from '../../didgets/markers.js';
+import { foreignSources } from '../../planner/rewrite/pushdown/foreign-sources.js';
+import type { Feature } from '../../session/feature.js';
+import { importRoutine } from './import/import.js';
+import { IMPORTS } from './imports-relation.js';
+import { pullMarker } from './refresh/markers.js';
+import { checkRefreshOptions, REFRESH_OPTIONS } from './refresh/options.js';
+import { isPlainCopy, originOf } from './refresh/pulled-table.js';
+import { refreshRoutine } from './refresh/refresh.js';
+import { scheduleRefreshes } from './refresh/schedule.js';
+import { sourceTablesRoutine } from './source-tables.js';
+
+export const syncFeature: Feature = {
+  title: 'Connectors',
+  routines: [importRoutine, refreshRoutine, sourceTablesRoutine],
+  relations: [IMPORTS],
+  hooks: {
+    tableOptions: { names: REFRESH_OPTIONS, check: checkRefreshOptions },
+    tableFromQuery: {
+      origin: (query, selectsAll, env) =>
+        foreignSources(query).length > 0 ? originOf(query, env, selectsAll && isPlainCopy(query)) : undefined,
+      async filled({ record }, started, rows, env) {
+        if (record.pulledFrom) await addMarker(env.transaction, pullMarker(record, 'import', started, { rows }));
+      },
+    },
   },
   start: scheduleRefreshes,
 };

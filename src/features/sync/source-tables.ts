@@ -1,12 +1,13 @@
+import { requireServer, requireWrapperUsage } from '../../commands/foreign/servers.js';
 import { connectToSource } from '../../connectors/connect.js';
 import type { SourceConnection } from '../../connectors/connector.js';
-import { foldName } from '../../types/local-names.js';
 import { parseSourceUrl, sourceAddress, type SourceUrl } from '../../connectors/source-address.js';
 import { requirePrivilege } from '../../didgets/privileges.js';
-import type { Row } from '../../types/value.js';
+import { functionWithEffects } from '../../executor/define-routine.js';
 import type { StatementContext } from '../../executor/statement.js';
 import { SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
-import { requireServer, requireWrapperUsage } from '../../commands/foreign/servers.js';
+import { foldName } from '../../types/local-names.js';
+import type { Row } from '../../types/value.js';
 
 export function defaultServerName({ kind, options }: SourceUrl): string {
   return foldName(options.dbname ?? kind);
@@ -36,7 +37,13 @@ export async function withUrl<Result>(
 }
 
 /** didgets.source_tables: what a URL or a foreign server offers. */
-export async function sourceTables(context: StatementContext, source: string): Promise<Row[]> {
+export const sourceTablesRoutine = functionWithEffects(
+  'didgets.source_tables(source text) -> setof (schema text, name text, kind text, estimated_rows int8)',
+  { strict: true },
+  sourceTables,
+);
+
+async function sourceTables(context: StatementContext, source: string): Promise<Row[]> {
   const { env } = context;
   const list = async (connection: SourceConnection): Promise<Row[]> =>
     (await connection.listTables())

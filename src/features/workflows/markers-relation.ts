@@ -4,7 +4,7 @@ import { T } from '../../types/builtin-types.js';
 import { recordOf, roleName, timestampOf } from '../../catalog/contents.js';
 import type { Environment, ServerState } from '../../catalog/environment.js';
 import { live } from '../../catalog/row-source.js';
-import type { DidgetsRelation } from '../../catalog/didgets-schema/index.js';
+import type { DidgetsRelation } from '../../catalog/didgets-schema/didgets-relation.js';
 
 const unstored = new WeakMap<ServerState, Set<MarkerDidget>>();
 
@@ -28,6 +28,7 @@ export function visibleMarkers(env: Environment): MarkerDidget[] {
 }
 
 export const MARKERS: DidgetsRelation = {
+  number: 1,
   name: 'markers',
   columns: [
     { name: 'id', type: T.int8 },

@@ -1,45 +1,18 @@
-import { hasRole } from '../../didgets/privileges.js';
-import type { TriggerDidget, WordIndexDidget } from '../../didgets/file-store/records.js';
-import { STORE_ID } from '../../didgets/file-store/layout.js';
+import { roleName, timestampOf } from '../../catalog/contents.js';
+import type { DidgetsRelation } from '../../catalog/didgets-schema/didgets-relation.js';
+import { storeOf } from '../../catalog/didgets-schema/file-records.js';
+import { fromRecords, live, type NamedRow } from '../../catalog/row-source.js';
 import { fieldsOf } from '../../didgets/file-store/file-store-writer.js';
+import { STORE_ID } from '../../didgets/file-store/layout.js';
+import type { TriggerDidget } from '../../didgets/file-store/records.js';
 import { allTriggers } from '../../didgets/file-store/triggers.js';
+import { hasRole } from '../../didgets/privileges.js';
 import { T } from '../../types/builtin-types.js';
-import { quoteIdentifier } from '../../types/identifiers.js';
 import { normalizeJsonb } from '../../types/json/index.js';
 import { arrayOf } from '../../types/pg-type.js';
-import { roleName, timestampOf } from '../../catalog/contents.js';
-import type { Environment } from '../../catalog/environment.js';
-import { fromRecords, live, type NamedRow } from '../../catalog/row-source.js';
-import type { DidgetsRelation } from '../../catalog/didgets-schema/index.js';
-import { visibleMarkers } from './markers-relation.js';
-import { storeOf } from '../files/relations.js';
+import { MARKERS, visibleMarkers } from './markers-relation.js';
 
 const TEXTS = arrayOf(T.text);
-
-function covers({ catalog }: Environment, index: WordIndexDidget): string {
-  if (index.subtype === 'files') return index.query.sql;
-  const { schema, name, columns } = catalog.relation(index.table)!;
-  const column = columns.find(({ number }) => number === index.column);
-  return [schema.name, name, column?.name ?? ''].map(quoteIdentifier).join('.');
-}
-
-const INDEXES: DidgetsRelation = {
-  name: 'indexes',
-  columns: fieldsOf({ id: T.int8, name: T.text, kind: T.text, covers: T.text, owner: T.text, created: T.timestamptz }),
-  source: fromRecords((env) =>
-    env.catalog
-      .all('words')
-      .filter(({ database }) => database === env.database.id)
-      .map((index) => ({
-        id: index.id,
-        name: index.name,
-        kind: index.subtype,
-        covers: covers(env, index),
-        owner: roleName(env.catalog, index.owner),
-        created: timestampOf(index.created),
-      })),
-  ),
-};
 
 function taskOf(trigger: TriggerDidget): NamedRow {
   if (trigger.subtype === 'refresh') return { target: trigger.target };
@@ -49,6 +22,7 @@ function taskOf(trigger: TriggerDidget): NamedRow {
 }
 
 const TRIGGERS: DidgetsRelation = {
+  number: 13,
   name: 'triggers',
   columns: fieldsOf({
     ...{ id: T.int8, name: T.text, kind: T.text, builtin: T.bool, owner: T.text, description: T.text, sql: T.text },
@@ -68,6 +42,7 @@ const TRIGGERS: DidgetsRelation = {
 };
 
 const WORKFLOWS: DidgetsRelation = {
+  number: 14,
   name: 'workflows',
   columns: fieldsOf({
     ...{ id: T.int8, name: T.text, steps: TEXTS, every: T.interval, folder: T.text, owner: T.text },
@@ -91,4 +66,4 @@ const WORKFLOWS: DidgetsRelation = {
   }),
 };
 
-export const TASK_RELATIONS = [INDEXES, TRIGGERS, WORKFLOWS];
+export const WORKFLOW_RELATIONS = [MARKERS, TRIGGERS, WORKFLOWS];

@@ -1,25 +1,28 @@
 import { isAbsolute } from 'node:path';
 import { realpath, stat } from 'node:fs/promises';
+import { Store } from '../../didgets/file-store/file-store.js';
+import { STORE_ID } from '../../didgets/file-store/layout.js';
+import { checkName } from '../../didgets/file-store/names.js';
+import { accepts, findRunnable, requireDropZone, requireTrigger } from '../../didgets/file-store/triggers.js';
 import { addMarker } from '../../didgets/markers.js';
 import { isSuperuser, requireOwner } from '../../didgets/privileges.js';
 import type { RecordBase } from '../../didgets/records.js';
-import { STORE_ID } from '../../didgets/file-store/layout.js';
-import { checkName } from '../../didgets/file-store/names.js';
-import { findRunnable, requireTrigger } from '../../didgets/file-store/triggers.js';
+import { functionWithEffects, procedure } from '../../executor/define-routine.js';
+import { namedTable, qualified } from '../../executor/named-table.js';
+import type { StatementContext } from '../../executor/statement.js';
+import { fn } from '../../functions/registry/define.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { bindQuery } from '../../planner/bind/index.js';
 import { parse, parseOwn } from '../../planner/parse/parse.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf } from '../../types/pg-type.js';
 import type { Interval } from '../../types/value.js';
-import type { Feature } from '../../session/feature.js';
-import type { StatementContext } from '../../executor/statement.js';
+import { requireCreator, required, storeWriter, WRITES, WRITES_WITH_NULLS } from '../files/open-store.js';
+import { checkSavedSql, withinSavedSql, type Ids } from '../files/saved-sql.js';
 import { dropZoneRules, type GivenRules } from './drop-zones.js';
-import { namedTable, qualified } from '../../executor/named-table.js';
-import { requireCreator, required, storeWriter } from '../files/open-store.js';
 import { runTrigger } from './run-trigger.js';
 import { runNamed } from './run-workflow.js';
-import { checkSavedSql, withinSavedSql, type Ids } from '../files/saved-sql.js';
 
 type Text = string | null;
 type Given = readonly (bigint | null)[] | null;
@@ -72,15 +75,13 @@ async function saveQuery(context: StatementContext, name: Text, given: Text, des
 
 async function createDropZone(
   context: StatementContext,
-  ...[name, accept, tags, addTo, loadInto, definition, description]: [
-    Text,
-    GivenRules['accept'],
-    Text,
-    Text,
-    Text,
-    Text,
-    Text,
-  ]
+  name: Text,
+  accept: GivenRules['accept'],
+  tags: Text,
+  addTo: Text,
+  loadInto: Text,
+  definition: Text,
+  description: Text,
 ): Promise<void> {
   const task = newTask(context, 'drop zone', name, description);
   const rules = await dropZoneRules({ accept, tags, addTo, loadInto, definition }, context);
@@ -117,7 +118,11 @@ async function watchedFolder({ env }: StatementContext, folder: string): Promise
 
 async function createWorkflow(
   context: StatementContext,
-  ...[name, names, every, folder, description]: [Text, readonly Text[] | null, Interval | null, Text, Text]
+  name: Text,
+  names: readonly Text[] | null,
+  every: Interval | null,
+  folder: Text,
+  description: Text,
 ): Promise<void> {
   const { catalog, database, transaction } = context.env;
   const task = newTask(context, 'workflow', name, description);
@@ -140,7 +145,7 @@ async function dropWorkflow(context: StatementContext, name: Text): Promise<void
   await transaction.remove(workflow.id);
 }
 
-async function savedQuery(context: StatementContext, name: string): Promise<Ids> {
+async function savedQuery(context: StatementContext, name: string): Promise<readonly bigint[]> {
   const trigger = requireTrigger(context.env.catalog, context.env.database.id, name);
   if (trigger.subtype !== 'query') throw new PgError('wrong_object_type', `trigger "${name}" is not a saved query`);
   return (await runTrigger(trigger, null, context)) ?? [];
@@ -167,18 +172,43 @@ async function finishMarker({ env }: StatementContext, id: bigint | null, rows: 
 const run = (context: StatementContext, name: Text, ids: Given): Promise<Ids> =>
   runNamed(context, required(name, 'name'), ids && ids.filter((id) => id !== null));
 
-export const workflowRoutines: Feature = {
-  routines: {
-    'didgets.start_marker': startMarker,
-    'didgets.finish_marker': finishMarker,
-    'didgets.create_trigger': createTrigger,
-    'didgets.create_drop_zone': createDropZone,
-    'didgets.save_query': saveQuery,
-    'didgets.saved_query': savedQuery,
-    'didgets.drop_trigger': dropTrigger,
-    'didgets.create_workflow': createWorkflow,
-    'didgets.drop_workflow': dropWorkflow,
-    'didgets.run': async (context, name: Text, ids: Given) => void (await run(context, name, ids)),
-    'didgets.run_ids': run,
-  },
-};
+const DESCRIPTION = 'description text = null';
+const ZONE_RULES =
+  'accept text[] = null, tags jsonb = null, add_to text = null, load_into text = null, definition text = null';
+
+export const workflowRoutines: readonly Routine[] = [
+  functionWithEffects('didgets.start_marker(name text, detail text = null) -> int8', WRITES_WITH_NULLS, startMarker),
+  functionWithEffects('didgets.finish_marker(id int8, rows int8 = null) -> interval', WRITES_WITH_NULLS, finishMarker),
+  procedure(
+    `didgets.create_trigger(name text, sql text = null, refresh text = null, ${DESCRIPTION})`,
+    WRITES,
+    createTrigger,
+  ),
+  procedure(`didgets.create_drop_zone(name text, ${ZONE_RULES}, ${DESCRIPTION})`, WRITES, createDropZone),
+  procedure(`didgets.save_query(name text, sql text, ${DESCRIPTION})`, WRITES, saveQuery),
+  procedure('didgets.drop_trigger(name text)', WRITES, dropTrigger),
+  procedure(
+    `didgets.create_workflow(name text, steps text[], every interval = null, folder text = null, ${DESCRIPTION})`,
+    WRITES,
+    createWorkflow,
+  ),
+  procedure('didgets.drop_workflow(name text)', WRITES, dropWorkflow),
+  procedure('didgets.run(name text, ids int8[] = null)', WRITES, async (context, name, ids) => {
+    await run(context, name, ids);
+  }),
+  functionWithEffects('didgets.run_ids(name text, ids int8[] = null) -> int8[]', WRITES_WITH_NULLS, run),
+  functionWithEffects(
+    'didgets.saved_query(name text) -> setof (id int8)',
+    { volatility: 'stable', strict: true },
+    savedQuery,
+  ),
+  fn('didgets.accepts(drop_zone text, file_name text) -> bool', {
+    volatility: 'stable',
+    prepare:
+      ({ env }) =>
+      (zone: string, name: string) => {
+        const store = new Store(env, env.user.id);
+        return accepts(store, requireDropZone(store, env.database.id, zone))(name);
+      },
+  }),
+];

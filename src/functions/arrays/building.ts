@@ -1,11 +1,11 @@
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, fn, operator } from '../registry/define.js';
-import type { Implementation, RegistryEntry, Traits } from '../registry/routine.js';
+import type { Computation, RegistryEntry, Traits } from '../registry/routine.js';
 import { checkElementCount, otherLowerBound, severalDimensions } from './shape.js';
 
 type List = Value[] | null;
-type Body = Implementation & Traits;
+type Body = Computation & Traits;
 
 const append: Body = {
   strict: false,

@@ -3,7 +3,7 @@ import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
 import { fn } from '../registry/define.js';
-import type { Implementation, RegistryEntry, Traits } from '../registry/routine.js';
+import type { Computation, RegistryEntry, Traits } from '../registry/routine.js';
 
 /** Elements that the engine prints as Postgres does. */
 const PLAIN_ELEMENTS = new Set<TypeKind>([
@@ -18,7 +18,7 @@ const PLAIN_ELEMENTS = new Set<TypeKind>([
   'numeric',
 ]);
 
-const split: Implementation & Traits = {
+const split: Computation & Traits = {
   strict: false,
   evaluate: (text: string | null, delimiter: string | null, nullText?: string | null) => {
     if (!text) return text === null ? null : [];
@@ -31,7 +31,7 @@ const split: Implementation & Traits = {
       : undefined,
 };
 
-const join: Implementation & Traits = {
+const join: Computation & Traits = {
   volatility: 'stable',
   prepare:
     ({ argTypes: [type], env }) =>

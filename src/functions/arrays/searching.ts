@@ -3,7 +3,7 @@ import { compareValues } from '../../types/compare.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { fn, operator } from '../registry/define.js';
-import type { CallSite, Implementation, Lowering, RegistryEntry } from '../registry/routine.js';
+import type { CallSite, Computation, Lowering, RegistryEntry } from '../registry/routine.js';
 import { lowerBound } from './shape.js';
 
 type List = Value[] | null;
@@ -21,7 +21,7 @@ function comparesNatively(array: Operand, lowering: Lowering): boolean {
   return !nestedOrUnequal && lowering.comparable([element], 'equality')[0] === element.sql;
 }
 
-function containment(outer: 0 | 1): Implementation {
+function containment(outer: 0 | 1): Computation {
   return {
     prepare: (site) => {
       const same = sameness(site);

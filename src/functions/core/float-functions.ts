@@ -1,6 +1,6 @@
 import { PgError } from '../../types/pg-error.js';
 import { fn, operator } from '../registry/define.js';
-import type { Implementation, Routine } from '../registry/routine.js';
+import type { Computation, Routine } from '../registry/routine.js';
 import { outOfRange } from './errors.js';
 import { OVERFLOW, UNDERFLOW } from './floats.js';
 
@@ -16,7 +16,7 @@ function unary(
   evaluate: (x: number) => number,
   sql: (x: string) => string,
   domain?: (x: string) => string,
-): Implementation {
+): Computation {
   return {
     evaluate,
     lower: ([{ sql: x }], lowering) =>
@@ -104,7 +104,7 @@ const SQUARE_ROOT = unary(
   (x) => `${x} >= 0`,
 );
 const CUBE_ROOT = unary(Math.cbrt, named('cbrt'));
-const POWER: Implementation = {
+const POWER: Computation = {
   evaluate: floatPower,
   lower: ([base, exponent], lowering) => {
     const result = `pow(${base.sql}, ${exponent.sql})`;
@@ -113,11 +113,11 @@ const POWER: Implementation = {
 };
 
 /** JavaScript's transcendental functions differ from the C library's in the last digit, so constants go native too. */
-function preferringEngine({ evaluate, lower }: Implementation): Implementation {
+function preferringEngine({ evaluate, lower }: Computation): Computation {
   return { evaluate, lower, foldsInEngine: true };
 }
 
-const UNARY: Record<string, Implementation> = {
+const UNARY: Record<string, Computation> = {
   ceil: unary(Math.ceil, named('ceil')),
   ceiling: unary(Math.ceil, named('ceil')),
   floor: unary(Math.floor, named('floor')),
@@ -150,7 +150,7 @@ const UNARY: Record<string, Implementation> = {
   atand: { evaluate: (x: number) => eighthTurns(Math.atan(x)) },
 };
 
-const TRANSCENDENTAL: Record<string, Implementation> = {
+const TRANSCENDENTAL: Record<string, Computation> = {
   cbrt: CUBE_ROOT,
   exp: unary(exponential, named('exp'), upTo(700)),
   ln: unary((x) => Math.log(checkLogarithm(x)), named('ln'), positive),

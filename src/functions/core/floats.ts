@@ -1,7 +1,7 @@
 import type { Operand } from '../../engine/operand.js';
 import { isRepeatable } from '../../planner/emit/duckdb/marks.js';
 import { fn, operator } from '../registry/define.js';
-import type { Implementation, Routine } from '../registry/routine.js';
+import type { Computation, Routine } from '../registry/routine.js';
 import { divisionByZero, isNonZeroConstant, outOfRange, raiseDivisionByZero, raiseOutOfRange } from './errors.js';
 
 export const OVERFLOW = 'value out of range: overflow';
@@ -65,7 +65,7 @@ function arithmetic(symbol: Sign, left: string, right: string): Routine {
 
 export function floatEntries(): Routine[] {
   const types = ['float4', 'float8'];
-  const absolute: Implementation = { evaluate: Math.abs, lower: ([a]) => `abs(${a.sql})` };
+  const absolute: Computation = { evaluate: Math.abs, lower: ([a]) => `abs(${a.sql})` };
   return types.flatMap((type) => [
     ...types.flatMap((right) => (Object.keys(COMPUTE) as Sign[]).map((symbol) => arithmetic(symbol, type, right))),
     operator(`- ${type} -> ${type}`, { evaluate: (a: number) => -a, lower: ([a]) => `(- ${a.sql})` }),

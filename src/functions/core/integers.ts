@@ -1,6 +1,6 @@
 import type { Operand } from '../../engine/operand.js';
 import { fn, operator } from '../registry/define.js';
-import type { Implementation, Routine } from '../registry/routine.js';
+import type { Computation, Routine } from '../registry/routine.js';
 import { checkedDivision, divisionByZero, outOfRange } from './errors.js';
 
 export interface IntegerType {
@@ -47,7 +47,7 @@ function body(
   type: IntegerType,
   compute: (...values: bigint[]) => bigint,
   lower?: (...args: Operand[]) => string,
-): Implementation {
+): Computation {
   const widen = (arg: Operand): Operand =>
     arg.type.kind === type.name ? arg : { ...arg, sql: `CAST(${arg.sql} AS ${type.sql})` };
   return {
@@ -62,7 +62,7 @@ function infix(name: string): (left: Operand, right: Operand) => string {
 
 function arithmetic(left: IntegerType, right: IntegerType): Routine[] {
   const type = left.bits > right.bits ? left : right;
-  const define = (name: string, implementation: Implementation): Routine =>
+  const define = (name: string, implementation: Computation): Routine =>
     operator(`${left.name} ${name} ${right.name} -> ${type.name}`, implementation);
   return [
     define(

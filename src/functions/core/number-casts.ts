@@ -16,7 +16,7 @@ import {
   wholeDigits,
 } from '../lowering/numeric-forms.js';
 import { cast } from '../registry/define.js';
-import type { CastRule, Implementation, Lowering } from '../registry/routine.js';
+import type { CastRule, Computation, Lowering } from '../registry/routine.js';
 import { outOfRange, raiseOutOfRange } from './errors.js';
 import { roundHalfEven } from './float-functions.js';
 import { OVERFLOW, UNDERFLOW } from './floats.js';
@@ -37,7 +37,7 @@ function narrowed(value: string, to: IntegerType): string {
   return `(CASE WHEN ${value} IS NOT NULL THEN coalesce(TRY_CAST(${value} AS ${to.sql}), ${raiseOutOfRange(rangeMessage(to))}) END)`;
 }
 
-function numericToInteger(to: IntegerType): Implementation {
+function numericToInteger(to: IntegerType): Computation {
   return {
     evaluate: (value: string) => {
       if (!/\d/.test(value)) {
@@ -136,11 +136,11 @@ function floatCasts(): CastRule[] {
 
 function oidCasts(): CastRule[] {
   const regTypes = Object.values(T).filter((type) => type.kind === 'reg');
-  const unsigned: Implementation = {
+  const unsigned: Computation = {
     evaluate: (value: number) => value >>> 0,
     lower: ([value]) => `(CAST(${value.sql} AS BIGINT) & ${OID_LIMIT - 1})`,
   };
-  const checked: Implementation = {
+  const checked: Computation = {
     evaluate: (value: bigint) => {
       if (value < 0 || value >= OID_LIMIT) throw outOfRange('OID out of range');
       return Number(value);
@@ -148,7 +148,7 @@ function oidCasts(): CastRule[] {
     lower: ([{ sql }]) =>
       `(CASE WHEN ${sql} NOT BETWEEN 0 AND ${OID_LIMIT - 1} THEN ${raiseOutOfRange('OID out of range')} ELSE ${sql} END)`,
   };
-  const signed: Implementation = {
+  const signed: Computation = {
     evaluate: (value: number) => value | 0,
     lower: ([{ sql }]) => `CAST((${sql} + ${OID_LIMIT / 2}) % ${OID_LIMIT} - ${OID_LIMIT / 2} AS INTEGER)`,
   };

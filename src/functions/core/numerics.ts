@@ -18,7 +18,7 @@ import {
 } from '../../types/numeric/index.js';
 import { decimalSql, formOf, numericIn } from '../lowering/numeric-forms.js';
 import { fn, operator } from '../registry/define.js';
-import type { Implementation, Routine } from '../registry/routine.js';
+import type { Computation, Routine } from '../registry/routine.js';
 import { outOfRange } from './errors.js';
 import {
   exactExponential,
@@ -38,19 +38,18 @@ import {
   lowerSum,
   lowerThroughDouble,
 } from './numeric-lowerings.js';
-import { overQuotient, wholeQuotientEntries } from './whole-quotients.js';
+import { wholeQuotientEntries } from './whole-quotients.js';
 
 const LARGEST_FACTORIAL = 32177n;
 
-function rounding(name: Parameters<typeof lowerRounding>[0], mode: Rounding): Implementation {
+function rounding(name: Parameters<typeof lowerRounding>[0], mode: Rounding): Computation {
   return {
     evaluate: (value: string, scale = 0) => numericRound(value, scale, mode),
     lower: lowerRounding(name),
-    simplify: name === 'round' ? undefined : overQuotient(name),
   };
 }
 
-function onUnits(compute: (a: bigint, b: bigint) => bigint): Implementation {
+function onUnits(compute: (a: bigint, b: bigint) => bigint): Computation {
   return {
     evaluate: (left: string, right: string) => {
       if (!isFiniteNumeric(left) || !isFiniteNumeric(right)) return 'NaN';
@@ -68,16 +67,16 @@ function factorial(count: bigint): string {
   return String(product);
 }
 
-const ABSOLUTE: Implementation = { evaluate: numericAbs, lower: lowerSigned((sql) => `abs(${sql})`) };
-const REMAINDER: Implementation = { evaluate: numericModulo, lower: lowerRemainder };
-const POWER: Implementation = { evaluate: exactPower, lower: lowerThroughDouble('power(float8, float8)') };
-const COMMON_LOGARITHM: Implementation = {
+const ABSOLUTE: Computation = { evaluate: numericAbs, lower: lowerSigned((sql) => `abs(${sql})`) };
+const REMAINDER: Computation = { evaluate: numericModulo, lower: lowerRemainder };
+const POWER: Computation = { evaluate: exactPower, lower: lowerThroughDouble('power(float8, float8)') };
+const COMMON_LOGARITHM: Computation = {
   evaluate: (value: string) => exactLogarithm('10', value),
   lower: lowerThroughDouble('log(float8)'),
 };
 const ONE_DIGIT = { as: 'decimal', precision: 1, scale: 0 } as const;
 
-const OPERATORS: Record<string, Implementation> = {
+const OPERATORS: Record<string, Computation> = {
   '+': { evaluate: numericAdd, lower: lowerSum('+') },
   '-': { evaluate: numericSubtract, lower: lowerSum('-') },
   '*': { evaluate: numericMultiply, lower: lowerProduct },
@@ -86,7 +85,7 @@ const OPERATORS: Record<string, Implementation> = {
   '^': POWER,
 };
 
-const UNARY: Record<string, Implementation> = {
+const UNARY: Record<string, Computation> = {
   abs: ABSOLUTE,
   round: rounding('round', 'nearest'),
   trunc: rounding('trunc', 'truncate'),
@@ -106,7 +105,7 @@ const UNARY: Record<string, Implementation> = {
   trim_scale: { evaluate: numericTrimScale },
 };
 
-const BINARY: Record<string, Implementation> = {
+const BINARY: Record<string, Computation> = {
   mod: REMAINDER,
   div: { evaluate: numericDivideWhole },
   power: POWER,

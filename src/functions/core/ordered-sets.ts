@@ -1,7 +1,8 @@
 import { compareValues } from '../../types/compare.js';
 import type { Value } from '../../types/value.js';
-import { routineWithSignature } from '../registry/registry.js';
 import { aggregate } from '../registry/define.js';
+import { javaScriptOf } from '../registry/implementation.js';
+import { routineWithSignature } from '../registry/registry.js';
 import type { CallSite, Lower, Routine } from '../registry/routine.js';
 import { outOfRange } from './errors.js';
 
@@ -19,7 +20,7 @@ const discrete: Pick = (fraction, sorted) => sorted[Math.max(Math.ceil(fraction 
 function continuous(type: string, site: CallSite): Pick {
   const [minus, times, plus] = [`${type} - ${type}`, `${type} * float8`, `${type} + ${type}`].map((signature) => {
     const routine = routineWithSignature(signature);
-    return (routine.evaluate ?? routine.prepare?.(site)) as (left: Value, right: Value) => Value;
+    return javaScriptOf(routine, site)!;
   });
   return (fraction, sorted) => {
     const position = fraction * (sorted.length - 1);

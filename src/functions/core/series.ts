@@ -5,7 +5,7 @@ import { compareValues } from '../../types/compare.js';
 import { numericAdd, numericSubtract } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
 import { fn } from '../registry/define.js';
-import type { Implementation, Routine } from '../registry/routine.js';
+import type { Computation, Routine } from '../registry/routine.js';
 import { isNonZeroConstant } from './errors.js';
 
 const ZERO_STEP = 'step size cannot equal zero';
@@ -21,7 +21,7 @@ function seriesSql([start, stop, step]: readonly Operand[]): string {
   return `generate_series(${start.sql}, ${stop.sql}, ${by})`;
 }
 
-function integerSeries(type: string): Implementation {
+function integerSeries(type: string): Computation {
   return {
     lower: (args) => `CAST(${seriesSql(args)} AS ${type}[])`,
     scan: (args) => {

@@ -3,15 +3,15 @@ import { trimPadding } from '../../types/compare.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { parseText } from '../../types/text-form.js';
 import { cast } from '../registry/define.js';
-import type { CastRule, Implementation } from '../registry/routine.js';
+import type { CastRule, Computation } from '../registry/routine.js';
 import { outOfRange } from './errors.js';
 
 const STRINGS = ['text', 'varchar', 'bpchar'];
 const NAME_BYTES = 63;
 
-const UNPAD: Implementation = { evaluate: trimPadding, lower: ([value]) => `rtrim(${value.sql}, ' ')` };
+const UNPAD: Computation = { evaluate: trimPadding, lower: ([value]) => `rtrim(${value.sql}, ' ')` };
 
-function toName(from: string): Implementation {
+function toName(from: string): Computation {
   const padded = from === 'bpchar';
   return {
     evaluate: (value: string) => parseText(T.name, padded ? trimPadding(value) : value, DEFAULT_FORMAT),

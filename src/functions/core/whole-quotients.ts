@@ -1,11 +1,9 @@
-import { numericDivide, numericRound, type Rounding } from '../../types/numeric/index.js';
-import { decimalSql, FLOAT_DIGITS, formOf, inForm, numericIn, wholeDigits } from '../lowering/numeric-forms.js';
-import { MAX_DECIMAL_DIGITS } from '../../types/pg-type.js';
 import { T } from '../../types/builtin-types.js';
+import { numericDivide, numericRound, type Rounding } from '../../types/numeric/index.js';
+import { MAX_DECIMAL_DIGITS } from '../../types/pg-type.js';
+import { decimalSql, FLOAT_DIGITS, formOf, inForm, numericIn, wholeDigits } from '../lowering/numeric-forms.js';
 import { fn } from '../registry/define.js';
-import { routineWithSignature } from '../registry/registry.js';
 import type { Lower, Routine } from '../registry/routine.js';
-import type { Call } from '../../planner/tree/expression.js';
 import { asDouble } from './numeric-lowerings.js';
 
 /**
@@ -16,19 +14,6 @@ import { asDouble } from './numeric-lowerings.js';
 const MODES = { floor: 'floor', ceil: 'ceiling', trunc: 'truncate' } as const satisfies Record<string, Rounding>;
 type Name = keyof typeof MODES;
 const WHOLE = { as: 'decimal', precision: MAX_DECIMAL_DIGITS, scale: 0 } as const;
-
-export function overQuotient(name: Name): (call: Call) => Call {
-  return (call) => {
-    const [quotient] = call.args;
-    if (
-      call.args.length > 1 ||
-      quotient.kind !== 'call' ||
-      quotient.routine !== routineWithSignature('numeric / numeric')
-    )
-      return call;
-    return { ...call, routine: routineWithSignature(`${name}_of_quotient(numeric, numeric)`), args: quotient.args };
-  };
-}
 
 function lowerWholeQuotient(name: Name): Lower {
   return ([a, b], lowering) => {

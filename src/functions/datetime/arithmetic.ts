@@ -21,6 +21,7 @@ import { UTC } from '../../types/datetime/zone-names.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Interval, Value } from '../../types/value.js';
 import { operator } from '../registry/define.js';
+import { computationOf, computed } from '../registry/implementation.js';
 import type { Evaluate, Lowering, Routine } from '../registry/routine.js';
 import { intervalMicros, inZone, isRemote, isVast, TIMESTAMP_TYPES, unless, zoneFor } from './engine-sql.js';
 
@@ -43,13 +44,14 @@ function commuted(routine: Routine): Routine {
     (evaluate: Evaluate): Evaluate =>
     (a: Value, b: Value) =>
       (evaluate as (a: Value, b: Value) => Value)(b, a);
-  const { evaluate, prepare, lower } = routine;
+  const { javaScript, lower } = computationOf(routine);
   return {
     ...routine,
     args: routine.args.toReversed(),
-    evaluate: evaluate && swap(evaluate),
-    prepare: prepare && ((site) => swap(prepare(site))),
-    lower: lower && ((args, lowering) => lower(args.toReversed(), lowering)),
+    implementation: computed({
+      prepare: javaScript && ((site) => swap(javaScript(site))),
+      lower: lower && ((args, lowering) => lower(args.toReversed(), lowering)),
+    }),
   };
 }
 

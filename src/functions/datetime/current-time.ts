@@ -1,9 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
 import { currentTimestamp } from '../../types/datetime/clock.js';
-import type { TimeZone } from '../../types/datetime/time-zone.js';
 import { intervalSpan } from '../../types/datetime/interval.js';
+import type { TimeZone } from '../../types/datetime/time-zone.js';
 import type { Interval, Value } from '../../types/value.js';
-import { fn } from '../registry/define.js';
+import { fn, implementedFunction } from '../registry/define.js';
+import type { WithEffects } from '../registry/implementation.js';
 import type { CallSite, Routine } from '../registry/routine.js';
 import { dateOfInstant, timeOfInstant, timetzOfInstant } from './casts.js';
 import { zoneFor } from './engine-sql.js';
@@ -24,10 +25,8 @@ function atTransactionStart(
 }
 
 function sleeper(signature: string, milliseconds: (argument: never) => number): Routine {
-  return fn(`${signature} -> void`, {
-    volatility: 'volatile',
-    perform: async ([argument], site) => (argument === null ? null : sleep(milliseconds(argument as never), site)),
-  });
+  const run: WithEffects['run'] = (_caller, [argument], site) => sleep(milliseconds(argument as never), site);
+  return implementedFunction(`${signature} -> void`, { volatility: 'volatile' }, { kind: 'withEffects', run });
 }
 
 async function sleep(milliseconds: number, { env: { signal } }: CallSite): Promise<Value> {

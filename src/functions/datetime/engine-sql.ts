@@ -4,7 +4,7 @@ import { HOUR } from '../../types/datetime/calendar.js';
 import type { TimeZone } from '../../types/datetime/time-zone.js';
 import { sessionZone, UTC } from '../../types/datetime/zone-names.js';
 import type { Interval } from '../../types/value.js';
-import type { CallSite, Evaluate, Implementation, Lowering, Traits } from '../registry/routine.js';
+import type { CallSite, Evaluate, Computation, Lowering, Traits } from '../registry/routine.js';
 
 export type TimestampType = 'timestamp' | 'timestamptz';
 
@@ -16,7 +16,7 @@ export function zoneFor(type: string, { env }: CallSite): TimeZone {
 }
 
 /** The JavaScript of a routine that depends on the session's zone when `type` is timestamptz. */
-export function inZone(type: string, make: (zone: TimeZone) => Evaluate): Implementation & Traits {
+export function inZone(type: string, make: (zone: TimeZone) => Evaluate): Computation & Traits {
   return { volatility: type === 'timestamptz' ? 'stable' : 'immutable', prepare: (site) => make(zoneFor(type, site)) };
 }
 

@@ -3,7 +3,7 @@ import { PgError } from '../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, fn } from '../registry/define.js';
-import type { CallSite, Implementation, Routine } from '../registry/routine.js';
+import type { CallSite, Computation, Routine } from '../registry/routine.js';
 import { invalidParameter } from './errors.js';
 import { arraySql, finished, jsonOf, jsonSql, memberSql, objectSql, type JsonType } from './to-json.js';
 
@@ -21,7 +21,7 @@ function keyOf(type: PgType, key: Value, { env }: CallSite): string {
   return json.startsWith('"') ? json : `"${json}"`;
 }
 
-function converting(to: JsonType): Implementation {
+function converting(to: JsonType): Computation {
   return {
     prepare:
       ({ argTypes, env }) =>
@@ -31,7 +31,7 @@ function converting(to: JsonType): Implementation {
   };
 }
 
-function buildArray(to: JsonType): Implementation {
+function buildArray(to: JsonType): Computation {
   return {
     prepare:
       ({ argTypes, env }) =>
@@ -41,7 +41,7 @@ function buildArray(to: JsonType): Implementation {
   };
 }
 
-function buildObject(to: JsonType): Implementation {
+function buildObject(to: JsonType): Computation {
   return {
     prepare:
       (site) =>
@@ -86,7 +86,7 @@ function objectOfPairs(texts: Texts, to: JsonType): string {
 }
 
 /** json_agg starts a line before each array or record but the first. */
-function arrayAggregate(to: JsonType): Implementation {
+function arrayAggregate(to: JsonType): Computation {
   return {
     lower: ([value], lowering) => {
       const list = lowering.aggregate('list', value.sql);
@@ -102,7 +102,7 @@ function arrayAggregate(to: JsonType): Implementation {
   };
 }
 
-function objectAggregate(to: JsonType): Implementation {
+function objectAggregate(to: JsonType): Computation {
   return {
     prepare: (site) => (keys: Value[], values: Value[]) => {
       if (keys.length === 0) return null;

@@ -1,45 +1,13 @@
 import type { Operand } from '../../engine/operand.js';
-import { T } from '../../types/builtin-types.js';
 import { kindOfText } from '../../types/json/json-reader.js';
-import {
-  elementSlice,
-  elementSlices,
-  memberSlice,
-  pathIndex,
-  pathSlice,
-  sliceAsText,
-} from '../../types/json/json-slices.js';
-import { arrayOf } from '../../types/pg-type.js';
-import { fn, operator } from '../registry/define.js';
-import { routineWithSignature } from '../registry/registry.js';
-import type { Implementation, Lowering, Routine } from '../registry/routine.js';
-import { constant } from '../../planner/tree/build.js';
-import type { Call, Expression } from '../../planner/tree/expression.js';
+import { elementSlice, elementSlices, memberSlice, pathSlice, sliceAsText } from '../../types/json/json-slices.js';
 import { unlessRare } from '../lowering/rare-values.js';
+import { fn, operator } from '../registry/define.js';
+import type { Computation, Lowering, Routine } from '../registry/routine.js';
 import { invalidParameter } from './errors.js';
 import { extractionSql } from './extraction-sql.js';
 
 type Path = readonly (string | null)[];
-
-/** The key of `document -> 'key'`, if it could not be read as an index in a path. */
-function constantKey(node: Expression): string | undefined {
-  if (node.kind !== 'call' || node.routine.kind !== 'operator' || !/^->>?$/.test(node.routine.name)) return undefined;
-  const key = node.args[1].kind === 'constant' ? node.args[1].value : undefined;
-  return typeof key === 'string' && pathIndex(key) === undefined ? key : undefined;
-}
-
-/** `a -> 'b' ->> 'c'` as `a #>> '{b,c}'`, which reads the document once. */
-function asOnePath(call: Call): Call {
-  const keys: string[] = [];
-  let document: Expression = call;
-  for (let key = constantKey(document); key !== undefined; key = constantKey(document)) {
-    keys.unshift(key);
-    [document] = (document as Call).args;
-  }
-  if (keys.length < 2) return call;
-  const routine = routineWithSignature(`${call.routine.args[0].name} #${call.routine.name.slice(1)} text[]`);
-  return { ...call, routine, args: [document, constant(keys, arrayOf(T.text))] };
-}
 
 function extractors(type: 'json' | 'jsonb', asText: boolean): Routine[] {
   const [arrow, suffix, returns] = asText ? ['>>', '_text', 'text'] : ['>', '', type];
@@ -53,13 +21,12 @@ function extractors(type: 'json' | 'jsonb', asText: boolean): Routine[] {
       lowering,
     );
   };
-  const byKey: Implementation = {
-    simplify: asOnePath,
+  const byKey: Computation = {
     evaluate: (document: string, key: string) => finish(memberSlice(document, key)),
     lower: ([document, { constant: key }], lowering) =>
       typeof key === 'string' ? extractionSql(document, [{ key }], asText, lowering) : undefined,
   };
-  const byIndex: Implementation = {
+  const byIndex: Computation = {
     // A jsonb scalar is held as an array of one.
     evaluate: (document: string, index: number) =>
       finish(elementSlice(type === 'jsonb' && !/^[[{]/.test(document) ? `[${document}]` : document, index)),

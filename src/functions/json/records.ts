@@ -1,3 +1,4 @@
+import { domainRecords } from '../../catalog/domains.js';
 import type { FormatContext } from '../../types/format-context.js';
 import { kindOfText } from '../../types/json/json-reader.js';
 import { elementSlices, memberSlices, sliceAsText } from '../../types/json/json-slices.js';
@@ -5,11 +6,10 @@ import { PgError, unsupported } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import { parseText } from '../../types/text-form.js';
 import type { Row, Value } from '../../types/value.js';
+import { severalDimensions } from '../arrays/shape.js';
 import { elementOf } from '../lowering/containers.js';
-import { domainRecords } from '../../planner/bind/coercion.js';
 import { fn } from '../registry/define.js';
 import type { CallSite, Routine } from '../registry/routine.js';
-import { severalDimensions } from '../arrays/shape.js';
 import { invalidParameter } from './errors.js';
 
 function valueOf(slice: string, type: PgType, base: Value, format: FormatContext): Value {

@@ -4,7 +4,7 @@ import { compareJson } from '../../types/json/compare-jsonb.js';
 import { parseJsonb } from '../../types/json/json-reader.js';
 import { isContainer, type Json } from '../../types/json/json-value.js';
 import { fn, operator } from '../registry/define.js';
-import type { Implementation, Lowering, Routine } from '../registry/routine.js';
+import type { Computation, Lowering, Routine } from '../registry/routine.js';
 
 type Keys = readonly (string | null)[];
 
@@ -62,7 +62,7 @@ function existsSql(document: Operand, keys: readonly unknown[], all: boolean, lo
   return `(CASE WHEN starts_with(${document.sql}, '{') THEN ${tests} ELSE ${lowering.fallback()} END)`;
 }
 
-function existing(all: boolean): Implementation {
+function existing(all: boolean): Computation {
   return {
     evaluate: (text: string, keys: Keys) => {
       const document = parseJsonb(text);
@@ -74,7 +74,7 @@ function existing(all: boolean): Implementation {
 }
 
 export function searchingEntries(): Routine[] {
-  const tests: [name: string, symbol: string, right: string, body: Implementation][] = [
+  const tests: [name: string, symbol: string, right: string, body: Computation][] = [
     ['contains', '@>', 'jsonb', { evaluate: contains, lower: ([a, b], lowering) => containsSql(a, b, lowering) }],
     [
       'contained',

@@ -1,9 +1,10 @@
 import { builtinTypeByName, recordOf, T } from '../../types/builtin-types.js';
 import { arrayOf, type Field, type PgType } from '../../types/pg-type.js';
-import type { CastContext, CastRule, Implementation, Routine, Traits } from './routine.js';
+import { computed, type Implementation, type SqlQuery, type SqlStatements } from './implementation.js';
+import type { CastContext, CastRule, Computation, Routine, Traits } from './routine.js';
 
-type Body = Implementation & Traits;
-type Signature = Omit<Routine, keyof Body | 'kind'>;
+type Body = Computation & Traits;
+type Signature = Omit<Routine, keyof Traits | 'kind' | 'implementation'>;
 
 /**
  * A function. Types go by their pg_type names:
@@ -31,13 +32,25 @@ export function windowFunction(signature: string, body: Body): Routine {
   return routine('window', callSignature(signature), { strict: false, ...body });
 }
 
+/** A function that is not computed in the engine's query. */
+export function implementedFunction(signature: string, traits: Traits, implementation: Implementation): Routine {
+  return { ...fn(signature, traits), implementation };
+}
+
 /** `didgets.refresh(name text)`, for CALL. */
-export function procedure(signature: string, body: Body): Routine {
-  return routine('procedure', callSignature(`${signature} -> void`), {
-    volatility: 'volatile',
-    strict: false,
-    ...body,
-  });
+export function implementedProcedure(signature: string, traits: Traits, implementation: Implementation): Routine {
+  const all: Traits = { volatility: 'volatile', strict: false, ...traits };
+  return { ...routine('procedure', callSignature(`${signature} -> void`), all), implementation };
+}
+
+/** A function in FROM, written in Postgres SQL. The signature has no result, since the query decides the columns. */
+export function queryFunction(signature: string, query: SqlQuery['query']): Routine {
+  const traits: Traits = { volatility: 'stable', strict: false };
+  return implementedFunction(`${signature} -> setof record`, traits, { kind: 'sqlQuery', query });
+}
+
+export function sqlProcedure(signature: string, statements: SqlStatements['statements']): Routine {
+  return implementedProcedure(signature, {}, { kind: 'sqlStatements', statements });
 }
 
 /** `int4 + int4 -> int4`, or `- int4 -> int4`. */
@@ -52,7 +65,14 @@ export function operator(signature: string, body: Body): Routine {
 /** `int4 -> int8`. */
 export function cast(signature: string, context: CastContext, body: Body = {}): CastRule {
   const [from, to] = signature.split(' -> ').map(typeNamed);
-  return { kind: 'cast', from, to, context, volatility: 'immutable', ...body };
+  return {
+    kind: 'cast',
+    from,
+    to,
+    context,
+    volatility: body.volatility ?? 'immutable',
+    implementation: computed(body),
+  };
 }
 
 export function typeNamed(name: string): PgType {
@@ -63,7 +83,8 @@ export function typeNamed(name: string): PgType {
 }
 
 function routine(kind: Routine['kind'], signature: Signature, body: Body): Routine {
-  return { kind, volatility: 'immutable', strict: true, ...signature, ...body };
+  const { volatility = 'immutable', strict = true, writes, internal } = body;
+  return { kind, ...signature, volatility, strict, writes, internal, implementation: computed(body) };
 }
 
 function callSignature(text: string): Signature {

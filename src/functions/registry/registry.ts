@@ -1,32 +1,20 @@
 import type { PgType } from '../../types/pg-type.js';
-import { registryEntries } from '../index.js';
-import type { CastRule, Routine } from './routine.js';
+import type { CastRule, RegistryEntry, Routine } from './routine.js';
 
-interface Index {
-  readonly routines: Routine[];
-  readonly casts: Map<string, CastRule>;
-  readonly byName: Map<string, Routine[]>;
-  readonly bySignature: Map<string, Routine>;
-}
+/** The routines and casts of this process. The server fills it before the first session opens. */
+const casts = new Map<string, CastRule>();
+const byName = new Map<string, Routine[]>();
+const bySignature = new Map<string, Routine>();
+let callable: readonly Routine[] = [];
 
-let built: Index | undefined;
-
-/** Built at first use, since some functions import the planner, which imports this. */
-function index(): Index {
-  if (built) return built;
-  const made: Index = { routines: [], casts: new Map(), byName: new Map(), bySignature: new Map() };
-  for (const entry of registryEntries()) {
-    if (entry.kind === 'cast') {
-      made.casts.set(`${entry.from.oid} ${entry.to.oid}`, entry);
-      continue;
-    }
-    made.bySignature.set(signatureOf(entry), entry);
-    if (!entry.internal) made.routines.push(entry);
+export function registerEntries(entries: readonly RegistryEntry[]): void {
+  for (const entry of entries) {
+    if (entry.kind === 'cast') casts.set(`${entry.from.oid} ${entry.to.oid}`, entry);
+    else bySignature.set(signatureOf(entry), entry);
   }
-  for (const routine of made.bySignature.values()) {
-    if (!routine.internal) made.byName.set(routine.name, [...(made.byName.get(routine.name) ?? []), routine]);
-  }
-  return (built = made);
+  callable = [...bySignature.values()].filter(({ internal }) => !internal);
+  byName.clear();
+  for (const routine of callable) byName.set(routine.name, [...routinesNamed(routine.name), routine]);
 }
 
 /** `lower(text)`, `didgets.find(text, text)`, `int4 + int4` or `- int4`. */
@@ -38,25 +26,25 @@ export function signatureOf(routine: Routine): string {
 }
 
 export function allRoutines(): readonly Routine[] {
-  return index().routines;
+  return callable;
 }
 
 export function allCasts(): readonly CastRule[] {
-  return [...index().casts.values()];
+  return [...casts.values()];
 }
 
 /** The overloads of a name, in every schema. */
 export function routinesNamed(name: string): readonly Routine[] {
-  return index().byName.get(name) ?? [];
+  return byName.get(name) ?? [];
 }
 
 /** For signatures written in our own code: a miss is a fault of ours. */
 export function routineWithSignature(signature: string): Routine {
-  const routine = index().bySignature.get(signature);
+  const routine = bySignature.get(signature);
   if (!routine) throw new Error(`the registry has no ${signature}`);
   return routine;
 }
 
 export function castRule(from: PgType, to: PgType): CastRule | undefined {
-  return index().casts.get(`${from.oid} ${to.oid}`);
+  return casts.get(`${from.oid} ${to.oid}`);
 }

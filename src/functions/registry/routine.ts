@@ -2,7 +2,7 @@ import type { Environment } from '../../catalog/environment.js';
 import type { Operand } from '../../engine/operand.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
-import type { Call } from '../../planner/tree/expression.js';
+import type { Computed, Implementation } from './implementation.js';
 
 export type Volatility = 'immutable' | 'stable' | 'volatile';
 
@@ -51,24 +51,21 @@ export type Lower = (args: readonly Operand[], lowering: Lowering) => string | O
  */
 export type Evaluate = (...args: never[]) => Value;
 
-/** At least one of these. With JavaScript, a call on constants is worked out before the query runs. */
-export interface Implementation {
+/** For a set: an engine table to read in FROM, in place of a list that is built whole. */
+export type Scan = (args: readonly Operand[], lowering: Lowering) => string | undefined;
+
+/**
+ * How a row of the registry states a computation: a lowering, JavaScript, or both.
+ * With JavaScript, a call on constants is worked out before the query runs.
+ */
+export interface Computation {
   readonly lower?: Lower;
-  /** A call that gives the same value and costs less, chosen before the arguments are emitted. */
-  readonly simplify?: (call: Call) => Call;
-  /** For a set: an engine table to read in FROM, in place of a list that is built whole. */
-  readonly scan?: (args: readonly Operand[], lowering: Lowering) => string | undefined;
-  /** For a set in FROM whose arguments read no column: an engine subquery of its rows, made before the query runs. */
-  readonly gather?: (args: readonly Value[], site: CallSite) => Promise<string>;
+  readonly scan?: Scan;
   readonly evaluate?: Evaluate;
+  /** In place of `evaluate`, for routines that need the session or the types. It is called once for each call site. */
+  readonly prepare?: (site: CallSite) => Evaluate;
   /** Uses `lower` for constants too, so that they round exactly as columns do. */
   readonly foldsInEngine?: boolean;
-  /** `evaluate` for routines that need the session or the types. It is called once for each call site. */
-  readonly prepare?: (site: CallSite) => Evaluate;
-  /** For routines that wait or use the pod. It runs before the query, once or for each staged row. */
-  readonly perform?: (args: readonly Value[], site: CallSite) => Promise<Value>;
-  /** Like `perform`, for routines that run statements: the body is among the routines of a session Feature. */
-  readonly inSession?: boolean;
 }
 
 export interface Traits {
@@ -76,14 +73,14 @@ export interface Traits {
   readonly volatility?: Volatility;
   /** Whether a NULL argument gives NULL. True unless given. A lowering must see to this itself. */
   readonly strict?: boolean;
-  /** Changes the pod, so its statement joins the writers first. */
+  /** Changes the pod, so its statement takes the write lock first. */
   readonly writes?: boolean;
   /** Used by the binder for some syntax. It is not in pg_proc and cannot be called by name. */
   readonly internal?: boolean;
 }
 
 /** A row of the registry: a function, operator, aggregate, window function or procedure. */
-export interface Routine extends Implementation, Traits {
+export interface Routine extends Traits {
   readonly kind: 'function' | 'operator' | 'aggregate' | 'window' | 'procedure';
   readonly schema: string;
   readonly name: string;
@@ -101,17 +98,19 @@ export interface Routine extends Implementation, Traits {
   readonly columns?: readonly Field[];
   readonly volatility: Volatility;
   readonly strict: boolean;
+  readonly implementation: Implementation;
 }
 
 export type CastContext = 'implicit' | 'assignment' | 'explicit';
 
-/** A row of pg_cast. With no implementation, both types have the same form. The emitter applies the modifier. */
-export interface CastRule extends Implementation {
+/** A row of pg_cast. With no lowering and no JavaScript, both types have the same form. The emitter applies the modifier. */
+export interface CastRule {
   readonly kind: 'cast';
   readonly from: PgType;
   readonly to: PgType;
   readonly context: CastContext;
   readonly volatility: Volatility;
+  readonly implementation: Computed;
 }
 
 export type RegistryEntry = Routine | CastRule;

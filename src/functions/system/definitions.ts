@@ -7,7 +7,6 @@ import { PgError } from '../../types/pg-error.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { relationOidByName } from './object-names.js';
 import { sessionFunction } from './session-function.js';
-import { expressionText, viewText } from '../../planner/stored-text.js';
 
 /** These describe triggers, partitions, extended statistics, SQL functions and replicas, none of which a pod has. */
 const OF_ABSENT_OBJECTS = [
@@ -25,7 +24,7 @@ const OF_ABSENT_OBJECTS = [
 
 function viewDefinition(env: Environment, view: number | string, pretty: boolean | number = false): string | undefined {
   const relation = relationOf(env, typeof view === 'string' ? relationOidByName(env, view) : view);
-  return relation && viewText(env, relation, pretty !== false);
+  return relation && env.planner.viewText(env, relation, pretty !== false);
 }
 
 function ruleDefinition(env: Environment, oid: number, pretty = false): string | undefined {
@@ -49,7 +48,7 @@ function sourcesOf(tree: string): ExpressionSource[] {
 function expression(env: Environment, tree: string, relation: number, pretty = false): string | null {
   if (relation !== 0 && !new ObjectNamer(env).relationName(relation)) return null;
   return sourcesOf(tree)
-    .map((source) => expressionText(env, source, pretty))
+    .map((source) => env.planner.expressionText(env, source, pretty))
     .join(', ');
 }
 

@@ -49,8 +49,8 @@ function describeObject(env: Environment, classId: number, oid: number, column: 
   const describers: Record<string, () => string | undefined> = {
     pg_class: () => describeRelation(env, oid, column),
     pg_type: () => labelled('type', typeNameByOid(namer, oid)),
-    pg_proc: () => labelled('function', routineSignature(namer, listedFunctions().get(oid))),
-    pg_operator: () => labelled('operator', routineSignature(namer, listedOperators().get(oid))),
+    pg_proc: () => labelled('function', routineSignature(namer, listedFunctions(namer.env).get(oid))),
+    pg_operator: () => labelled('operator', routineSignature(namer, listedOperators(namer.env).get(oid))),
     pg_namespace: () =>
       labelled('schema', (recordOf(env, oid, 'set') ?? SYSTEM_SCHEMAS.find((schema) => schema.oid === oid))?.name),
     pg_database: () => labelled('database', recordOf(env, oid, 'set')?.name),

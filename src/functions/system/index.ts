@@ -1,5 +1,3 @@
-import { providePlanner } from '../../catalog/planner-services.js';
-import { allCasts, allRoutines } from '../registry/registry.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { definitionEntries } from './definitions.js';
 import { descriptionEntries } from './descriptions.js';
@@ -8,16 +6,12 @@ import { lookupEntries } from './lookups.js';
 import { privilegeEntries } from './privileges.js';
 import { propertyEntries } from './properties.js';
 import { routineDefinitionEntries } from './routine-definitions.js';
-import { savedDefinitionEntries } from '../../commands/ddl/tables/saved-definition-routines.js';
 import { sequenceEntries } from './sequences.js';
 import { serverEntries } from './server.js';
 import { sessionEntries } from './session.js';
 import { sizeTextEntries } from './size-text.js';
 import { sizeEntries } from './sizes.js';
-import { expressionText, viewText, writableColumns } from '../../planner/stored-text.js';
 import { transactionIdEntries } from './transaction-ids.js';
-
-providePlanner({ routines: allRoutines, casts: allCasts, expressionText, viewText, writableColumns });
 
 export function systemEntries(): RegistryEntry[] {
   return [
@@ -34,6 +28,5 @@ export function systemEntries(): RegistryEntry[] {
     sizeTextEntries,
     transactionIdEntries,
     informationSchemaEntries,
-    savedDefinitionEntries,
   ].flatMap((entries) => entries());
 }

@@ -61,8 +61,8 @@ function visibilityTests(): Record<string, (namer: ObjectNamer, oid: number) => 
       const name = namer.typeName(oid);
       return name ? namer.isTypeVisible(name) : listedType(oid) && true;
     },
-    function: (namer, oid) => inPath(namer, listedFunctions().get(oid)),
-    operator: (namer, oid) => inPath(namer, listedOperators().get(oid)),
+    function: (namer, oid) => inPath(namer, listedFunctions(namer.env).get(oid)),
+    operator: (namer, oid) => inPath(namer, listedOperators(namer.env).get(oid)),
     collation: (_namer, oid) => COLLATIONS.some((entry) => entry.oid === oid) || undefined,
     opclass: (_namer, oid) => DEFAULT_OPERATOR_CLASSES.some((entry) => entry.oid === oid) || undefined,
     opfamily: (_namer, oid) => DEFAULT_OPERATOR_CLASSES.some((entry) => entry.family === oid) || undefined,

@@ -78,19 +78,19 @@ const REG_TYPES: Readonly<Record<string, RegType>> = {
   },
   regproc: {
     find: (env, text) => routineByName(env, 'function', text),
-    name: (_env, namer, oid) => routineName(namer, listedFunctions(), oid),
+    name: (_env, namer, oid) => routineName(namer, listedFunctions(namer.env), oid),
   },
   regoper: {
     find: (env, text) => routineByName(env, 'operator', text),
-    name: (_env, namer, oid) => routineName(namer, listedOperators(), oid),
+    name: (_env, namer, oid) => routineName(namer, listedOperators(namer.env), oid),
   },
   regprocedure: {
     find: (env, text) => routineBySignature(env, 'function', text),
-    name: (_env, namer, oid) => routineSignature(namer, listedFunctions().get(oid)),
+    name: (_env, namer, oid) => routineSignature(namer, listedFunctions(namer.env).get(oid)),
   },
   regoperator: {
     find: (env, text) => routineBySignature(env, 'operator', text),
-    name: (_env, namer, oid) => routineSignature(namer, listedOperators().get(oid)),
+    name: (_env, namer, oid) => routineSignature(namer, listedOperators(namer.env).get(oid)),
   },
   regcollation: {
     find: (_env, text) => {

@@ -91,7 +91,7 @@ export const OBJECT_KINDS = {
   function: {
     privileges: ['EXECUTE'],
     oidOf: (env, name) => findObject(env, 'regprocedure', name),
-    find: (_env, oid) => listedFunctions().get(oid) && { everyone: ['EXECUTE'] },
+    find: (env, oid) => listedFunctions(env).get(oid) && { everyone: ['EXECUTE'] },
   },
   server: {
     privileges: ['USAGE'],

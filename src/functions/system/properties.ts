@@ -8,7 +8,6 @@ import { fn } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { relationOidByName } from './object-names.js';
 import { sessionFunction } from './session-function.js';
-import { writableColumns } from '../../planner/stored-text.js';
 
 const CATEGORIES = {
   U: 'unreserved',
@@ -53,7 +52,7 @@ function indexColumnProperty(env: Environment, oid: number, position: number, pr
 
 function writable(env: Environment, oid: number): ReadonlySet<number> | undefined {
   const relation = relationOf(env, oid);
-  return relation && writableColumns(env, relation);
+  return relation && env.planner.writableColumns(env, relation);
 }
 
 function optionRows(options: (string | null)[]): (string | null)[][] {

@@ -53,10 +53,12 @@ function describing(
 ): RegistryEntry {
   return fn(`${signature} -> text`, {
     volatility: 'stable',
-    evaluate: (oid: number, position: number) => {
-      const routine = listedFunctions().get(oid);
-      return (routine && text(routine, position)) ?? null;
-    },
+    prepare:
+      ({ env }) =>
+      (oid: number, position: number) => {
+        const routine = listedFunctions(env).get(oid);
+        return (routine && text(routine, position)) ?? null;
+      },
   });
 }
 

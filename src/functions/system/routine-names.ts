@@ -4,14 +4,13 @@ import { qualified, type ObjectNamer } from '../../catalog/object-namer.js';
 import { listedFunctions, listedOperators, type ListedRoutine } from '../../catalog/routines.js';
 import { parseQualifiedName } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
-import { typesByName } from './type-names.js';
 
 type Noun = 'function' | 'operator';
 
 function candidates(env: Environment, noun: Noun, text: string): ListedRoutine[] {
   const name = qualifiedName(parseQualifiedName(text));
   const schemas = new NameResolver(env).schemasFor(name).map((schema) => schema.name);
-  const all = noun === 'function' ? listedFunctions() : listedOperators();
+  const all = noun === 'function' ? listedFunctions(env) : listedOperators(env);
   return [...all.values()].filter((routine) => routine.name === name.name && schemas.includes(routine.schema));
 }
 
@@ -34,7 +33,7 @@ export function routineBySignature(env: Environment, noun: Noun, text: string): 
     throw new PgError('invalid_text_representation', `expected a ${text.includes('(') ? 'right' : 'left'} parenthesis`);
   }
   const list = match[2].replace(/^\s*none\s*,/i, '');
-  const wanted = list.trim() === '' ? [] : typesByName(env, list);
+  const wanted = list.trim() === '' ? [] : env.planner.typesByName(env, list);
   const key = (types: ListedRoutine['args']): string => types.map((type) => type.oid).join();
   const found = candidates(env, noun, match[1]).find((routine) => key(routine.args) === key(wanted));
   if (!found) throw missing(noun, text);

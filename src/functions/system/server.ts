@@ -1,7 +1,6 @@
 import { PgError, unsupported } from '../../types/pg-error.js';
-import { fn } from '../registry/define.js';
+import { fn, queryFunction } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
-import { queryFunction } from '../registry/sql-routine.js';
 import { sessionFunction, VOLATILE } from './session-function.js';
 
 /** In the order of their numbers. */

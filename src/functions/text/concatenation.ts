@@ -5,7 +5,7 @@ import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, fn, operator } from '../registry/define.js';
-import type { CallSite, Implementation, Lowering, RegistryEntry } from '../registry/routine.js';
+import type { CallSite, Computation, Lowering, RegistryEntry } from '../registry/routine.js';
 import { quoteString } from '../../engine/literal.js';
 import { printNetwork, readNetwork } from '../../types/inet.js';
 
@@ -38,11 +38,11 @@ function interleave<Part>(values: (Part | null)[], delimiters: (Part | null)[]):
 }
 
 export function concatenationEntries(): RegistryEntry[] {
-  const plain: Implementation = {
+  const plain: Computation = {
     evaluate: (a: string, b: string) => a + b,
     lower: ([a, b]) => `(${a.sql} || ${b.sql})`,
   };
-  const mixed: Implementation = {
+  const mixed: Computation = {
     prepare: (site) => (a: Value, b: Value) => argumentAsText(site, 0, a) + argumentAsText(site, 1, b),
     lower: (args, lowering) => `(${args.map((arg) => lowering.cast(arg, T.text).sql).join(' || ')})`,
   };

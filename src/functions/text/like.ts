@@ -2,7 +2,7 @@ import { quoteString } from '../../engine/literal.js';
 import { PgError } from '../../types/pg-error.js';
 import { asBuffer } from '../../types/scalars/bytes.js';
 import { fn, operator } from '../registry/define.js';
-import type { Implementation, RegistryEntry } from '../registry/routine.js';
+import type { Computation, RegistryEntry } from '../registry/routine.js';
 import { unlessRare } from '../lowering/rare-values.js';
 import { characterCount, lowerCase } from './characters.js';
 
@@ -45,7 +45,7 @@ function likeEscape(pattern: string, escape: string): string {
   }).join('');
 }
 
-function likeBody(negated: boolean, folded: boolean): Implementation {
+function likeBody(negated: boolean, folded: boolean): Computation {
   const fold = folded ? lowerCase : String;
   const foldSql = (sql: string): string => (folded ? `lower(${sql})` : sql);
   const keyword = negated ? 'NOT LIKE' : 'LIKE';

@@ -12,13 +12,13 @@ import {
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { cast, fn, operator } from '../registry/define.js';
-import type { Implementation, RegistryEntry } from '../registry/routine.js';
+import type { Computation, RegistryEntry } from '../registry/routine.js';
 
-function unary(work: (network: Network) => Value): Implementation {
+function unary(work: (network: Network) => Value): Computation {
   return { evaluate: (text: string) => work(readNetwork(text)) };
 }
 
-function binary(work: (a: Network, b: Network) => Value): Implementation {
+function binary(work: (a: Network, b: Network) => Value): Computation {
   return { evaluate: (a: string, b: string) => work(readNetwork(a), readNetwork(b)) };
 }
 
@@ -56,7 +56,7 @@ function distance(a: Network, b: Network): bigint {
   return difference;
 }
 
-function bitwise(word: string, combine: (a: bigint, b: bigint) => bigint): Implementation {
+function bitwise(word: string, combine: (a: bigint, b: bigint) => bigint): Computation {
   return binary((a, b) => {
     requireOneFamily(a, b, `cannot ${word} inet values of different sizes`);
     return withAddress(a, combine(a.address, b.address), Math.max(a.bits, b.bits));

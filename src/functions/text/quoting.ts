@@ -5,7 +5,7 @@ import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import type { Value } from '../../types/value.js';
 import { fn } from '../registry/define.js';
-import type { Implementation, RegistryEntry } from '../registry/routine.js';
+import type { Computation, RegistryEntry } from '../registry/routine.js';
 import { characterCount, checkResultLength } from './characters.js';
 import { argumentAsText, printArguments } from './concatenation.js';
 
@@ -66,7 +66,7 @@ function parseIdent(text: string, strict: boolean): string[] {
 }
 
 export function quotingEntries(): RegistryEntry[] {
-  const quote: Implementation = {
+  const quote: Computation = {
     prepare: (site) => (value: Value) => (value === null ? 'NULL' : quoteLiteral(argumentAsText(site, 0, value))),
   };
   return [

@@ -1,7 +1,7 @@
 import { trimPadding, compareText } from '../../types/compare.js';
 import { PgError } from '../../types/pg-error.js';
 import { fn, operator } from '../registry/define.js';
-import type { Implementation, Lower, RegistryEntry } from '../registry/routine.js';
+import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
 import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
 import {
   characterCount,
@@ -29,7 +29,7 @@ function position(text: string, part: string): number {
   return at < 0 ? 0 : characterCount(text.slice(0, at)) + 1;
 }
 
-const substring: Implementation = {
+const substring: Computation = {
   evaluate: (text: string, start: number, count?: number) => sliceCharacters(text, ...substringBounds(start, count)),
   lower: ([text, start, count], lowering) => {
     const from = `greatest(${start.sql}, 1)`;
@@ -45,7 +45,7 @@ function overlay(text: string, part: string, start: number, count = characterCou
 }
 
 function trim(name: 'btrim' | 'ltrim' | 'rtrim'): RegistryEntry[] {
-  const body: Implementation = {
+  const body: Computation = {
     evaluate: (text: string, characters = ' ') => {
       const [all, unwanted] = [[...text], new Set<string>(characters)];
       const kept = (character: string): boolean => !unwanted.has(character);
@@ -62,7 +62,7 @@ function trim(name: 'btrim' | 'ltrim' | 'rtrim'): RegistryEntry[] {
 }
 
 function pad(name: 'lpad' | 'rpad'): RegistryEntry[] {
-  const body: Implementation = {
+  const body: Computation = {
     evaluate: (text: string, length: number, fill: string = ' ') => {
       const missing = length - characterCount(text);
       if (missing <= 0 || !fill) return sliceCharacters(text, 0, Math.max(length, 0));

@@ -4,13 +4,14 @@ import { PgError } from '../../types/pg-error.js';
 import { nodesAs } from '../parse/syntax.js';
 import type { Call, Expression, Ordering } from '../tree/expression.js';
 import { sameExpression } from '../tree/same-expression.js';
-import { slotsProducedBy, slotsRead } from '../tree/slots.js';
+import { slotsRead } from '../tree/slots.js';
 import { findExpression } from '../tree/traverse.js';
 import { unknownAsText } from './coercion.js';
 import { requireComparable, unify } from './common-type.js';
-import { bindCondition, bindExpression } from './expressions.js';
-import { bindOrderings, direction } from './ordering.js';
-import { inClause, outward, type Level, type Scope } from './scope.js';
+import { bindCondition } from './conditions.js';
+import { bindExpression } from './descend.js';
+import { bindOrderings, direction, readsLevel } from './ordering.js';
+import { inClause, outward, type Scope } from './scope.js';
 
 /** The WITHIN GROUP keys, which take part in overload resolution and so keep their unknown types. */
 export function withinGroup(node: FuncCall, scope: Scope): Ordering[] {
@@ -87,10 +88,6 @@ function distinctArgument(key: Expression, args: readonly Expression[]): Express
   if (found) return key;
   const message = 'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list';
   throw new PgError('invalid_column_reference', message, { location: key.location });
-}
-
-export function readsLevel(ids: ReadonlySet<number>, level: Level): boolean {
-  return level.sources.some((source) => slotsProducedBy(source).some((id) => ids.has(id)));
 }
 
 function checkInputs(inputs: readonly Expression[], outer: boolean): void {

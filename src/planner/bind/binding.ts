@@ -6,6 +6,7 @@ import type { Expression, Slot } from '../tree/expression.js';
 import type { PlannedChange, Step } from '../tree/plan.js';
 import type { Cte, Target } from '../tree/query.js';
 import type { Access } from './access.js';
+import type { Binders } from './descend.js';
 
 export interface ColumnOrigin {
   readonly relation: number;
@@ -29,6 +30,7 @@ export class Binding {
 
   /** With no `parameterTypes`, the statement may have no parameters. */
   constructor(
+    readonly binders: Binders,
     readonly env: Environment,
     private readonly declared?: readonly (PgType | undefined)[],
   ) {

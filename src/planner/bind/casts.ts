@@ -1,11 +1,11 @@
 import type { CollateClause, TypeCast } from '@pgsql/types';
 import { PgError, unsupported } from '../../types/pg-error.js';
-import { baseType, type PgType } from '../../types/pg-type.js';
+import { baseType } from '../../types/pg-type.js';
 import { names } from '../parse/syntax.js';
 import type { Expression } from '../tree/expression.js';
-import { tryCoerce } from './coercion.js';
+import { castExplicitly } from './coercion.js';
 import { bindArray, bindRow } from './constructors.js';
-import { bindExpression } from './expressions.js';
+import { bindExpression } from './descend.js';
 import type { Scope } from './scope.js';
 import { typeOfName } from './type-names.js';
 
@@ -20,14 +20,6 @@ export function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): E
   else if (type.fields && 'RowExpr' in arg!) operand = bindRow(arg.RowExpr, scope, false);
   else operand = bindExpression(arg!, scope);
   return castExplicitly(operand, type, scope, location);
-}
-
-export function castExplicitly(operand: Expression, type: PgType, scope: Scope, location?: number): Expression {
-  const converted = tryCoerce(operand, type, 'explicit', scope);
-  if (converted) return converted;
-  throw new PgError('cannot_coerce', `cannot cast type ${operand.type.displayName} to ${type.displayName}`, {
-    location,
-  });
 }
 
 /** Text has one order here, so a collation is accepted only when it is that order. */

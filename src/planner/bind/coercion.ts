@@ -1,11 +1,10 @@
-import type { Catalog } from '../../didgets/catalog.js';
-import type { DomainDidget } from '../../didgets/records.js';
+import { domainRecords } from '../../catalog/domains.js';
+import { castRule } from '../../functions/registry/registry.js';
+import type { CastContext } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf, baseType, withTypmod, type PgType } from '../../types/pg-type.js';
 import { parseText } from '../../types/text-form.js';
-import { castRule } from '../../functions/registry/registry.js';
-import type { CastContext } from '../../functions/registry/routine.js';
 import { reference } from '../tree/build.js';
 import type { Constant, Constructor, Expression, Parameter } from '../tree/expression.js';
 import type { Scope } from './scope.js';
@@ -126,12 +125,6 @@ function typedRow(row: Constructor, to: PgType, context: CastContext, scope: Sco
   throw new PgError('cannot_coerce', `cannot cast type record to ${to.displayName}`, { location: row.location });
 }
 
-/** A domain and those under it, innermost first. */
-export function domainRecords(catalog: Catalog, type: PgType): DomainDidget[] {
-  const record = type.base && catalog.get(type.oid);
-  return record?.type === 'type' && record.subtype === 'domain' ? [...domainRecords(catalog, type.base!), record] : [];
-}
-
 /** `type` is a domain or an array of one. */
 function checkedDomain(operand: Expression, type: PgType, explicit: boolean, scope: Scope): Expression {
   const domain = type.base ? type : type.element!;
@@ -145,4 +138,12 @@ function checkedDomain(operand: Expression, type: PgType, explicit: boolean, sco
     }));
   const notNull = records.some((record) => record.notNull);
   return { kind: 'domain', type, operand, explicit, value, notNull, checks, location: operand.location };
+}
+
+export function castExplicitly(operand: Expression, type: PgType, scope: Scope, location?: number): Expression {
+  const converted = tryCoerce(operand, type, 'explicit', scope);
+  if (converted) return converted;
+  throw new PgError('cannot_coerce', `cannot cast type ${operand.type.displayName} to ${type.displayName}`, {
+    location,
+  });
 }

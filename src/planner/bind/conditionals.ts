@@ -5,7 +5,8 @@ import { constant, reference } from '../tree/build.js';
 import type { Choice, Expression } from '../tree/expression.js';
 import { unknownAsText } from './coercion.js';
 import { requireComparable, unify } from './common-type.js';
-import { bindCondition, bindExpression } from './expressions.js';
+import { bindCondition } from './conditions.js';
+import { bindExpression } from './descend.js';
 import { applyOperator } from './operators.js';
 import { inClause, type Scope } from './scope.js';
 

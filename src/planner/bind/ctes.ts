@@ -5,11 +5,10 @@ import { reference, select } from '../tree/build.js';
 import type { Slot } from '../tree/expression.js';
 import type { Cte, CteSource, Query } from '../tree/query.js';
 import { transformer } from '../tree/traverse.js';
-import { bindSelectStatement } from './query.js';
+import { bindSelectStatement, bindWrite } from './descend.js';
 import { checkRecursion } from './recursion.js';
 import { outward, type Scope } from './scope.js';
 import { withTraceColumns } from './search-cycle.js';
-import { bindWrite } from './writes/index.js';
 
 /** A name that WITH has declared. Under RECURSIVE it may be read before its turn, and is then bound at once. */
 export interface CteEntry {

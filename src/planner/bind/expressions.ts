@@ -6,18 +6,20 @@ import { is, not } from '../tree/build.js';
 import type { Expression, IsTest } from '../tree/expression.js';
 import { bindGroupingTest } from './aggregates.js';
 import { bindCast, bindCollate } from './casts.js';
-import { coerceArgument, unknownAsText } from './coercion.js';
+import { unknownAsText } from './coercion.js';
 import { bindColumnReference } from './columns.js';
 import { bindCase, bindChoice } from './conditionals.js';
+import { bindCondition } from './conditions.js';
 import { bindArray, bindRow } from './constructors.js';
+import { bindExpression } from './descend.js';
 import { bindFunctionCall, bindValueKeyword } from './functions.js';
 import { bindIndirection } from './indirection.js';
 import { bindLiteral, bindParameter } from './literals.js';
 import { bindOperatorExpression } from './operator-forms.js';
-import { inClause, type Scope } from './scope.js';
+import type { Scope } from './scope.js';
 import { bindSubquery } from './subqueries.js';
 
-export function bindExpression(node: Node, scope: Scope): Expression {
+export function bindExpressionNode(node: Node, scope: Scope): Expression {
   if ('ColumnRef' in node) return bindColumnReference(node.ColumnRef, scope);
   if ('A_Const' in node) return bindLiteral(node.A_Const);
   if ('A_Expr' in node) return bindOperatorExpression(node.A_Expr, scope);
@@ -60,12 +62,4 @@ export function bindExpression(node: Node, scope: Scope): Expression {
   if ('SetToDefault' in node) throw new PgError('syntax_error', 'DEFAULT is not allowed in this context', { location });
   if ('CurrentOfExpr' in node) throw unsupported('WHERE CURRENT OF');
   throw unsupported(kindOf(node).startsWith('Xml') ? 'XML' : `this kind of expression (${kindOf(node)})`, { location });
-}
-
-export function bindCondition(node: Node, scope: Scope, construct: string): Expression {
-  return coerceArgument(bindExpression(node, scope), T.bool, construct, scope);
-}
-
-export function bindWhere(node: Node | undefined, scope: Scope): Expression | undefined {
-  return node && bindCondition(node, inClause(scope, 'WHERE'), 'WHERE');
 }

@@ -1,20 +1,14 @@
-import type { Alias, Node, RangeSubselect } from '@pgsql/types';
-import { PgError, unsupported } from '../../types/pg-error.js';
-import { locationOf, names, nodeAs } from '../parse/syntax.js';
-import { reference } from '../tree/build.js';
+import type { Node, RangeSubselect } from '@pgsql/types';
+import { unsupported } from '../../types/pg-error.js';
+import { locationOf, nodeAs } from '../parse/syntax.js';
 import type { LeafSource, Source } from '../tree/query.js';
+import { bindFromItem, bindSelectStatement } from './descend.js';
+import { leafItem, type FromItem } from './from-item.js';
 import { bindJoin } from './joins.js';
 import { subquerySource } from './projection.js';
-import { bindSelectStatement } from './query.js';
 import { bindRelation, bindSample } from './relations.js';
-import { checkDistinctAliases, type Scope, type ScopeColumn, type ScopeItem } from './scope.js';
+import { checkDistinctAliases, type Scope, type ScopeItem } from './scope.js';
 import { bindTableFunction } from './table-functions.js';
-
-/** A FROM item with the names that it brings into scope. The last item offers its columns. */
-export interface FromItem<Kind extends Source = Source> {
-  readonly source: Kind;
-  readonly items: readonly ScopeItem[];
-}
 
 /** The scope's own items are those that a lateral item may read. */
 export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): { sources: Source[]; items: ScopeItem[] } {
@@ -30,7 +24,7 @@ export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): { so
   return { sources, items };
 }
 
-export function bindFromItem(node: Node, scope: Scope): FromItem {
+export function bindFromNode(node: Node, scope: Scope): FromItem {
   if ('JoinExpr' in node) return bindJoin(node.JoinExpr, scope);
   const bound = bindLeaf(node, scope);
   scope.level.sources.push(bound.source);
@@ -48,30 +42,4 @@ function bindLeaf(node: Node, scope: Scope): FromItem<LeafSource> {
 function bindDerivedTable({ subquery, lateral = false, alias }: RangeSubselect, scope: Scope): FromItem<LeafSource> {
   const query = bindSelectStatement(nodeAs(subquery, 'SelectStmt')!, lateral ? scope : { ...scope, items: [] });
   return leafItem(subquerySource(query, scope.binding, alias!.aliasname, lateral), alias);
-}
-
-/** For sources whose slots go by whatever names the alias gives them. */
-export function leafItem(
-  bound: LeafSource,
-  alias: Alias | undefined,
-  traits: Partial<ScopeItem> = {},
-): FromItem<LeafSource> {
-  const source = { ...bound, columns: renamed(bound.columns, alias) };
-  return { source, items: [{ alias: source.alias, columns: source.columns.map(columnOf), ...traits }] };
-}
-
-export function columnOf(slot: LeafSource['columns'][number]): ScopeColumn {
-  return { name: slot.name, expression: reference(slot) };
-}
-
-export function renamed<Column extends { readonly name: string }>(
-  columns: readonly Column[],
-  alias: Alias | undefined,
-): Column[] {
-  const given = names(alias?.colnames);
-  if (given.length > columns.length) {
-    const message = `table "${alias!.aliasname}" has ${columns.length} columns available but ${given.length} columns specified`;
-    throw new PgError('invalid_column_reference', message);
-  }
-  return columns.map((column, i) => (i < given.length ? { ...column, name: given[i] } : column));
 }

@@ -1,17 +1,16 @@
 import type { FuncCall, SQLValueFunction } from '@pgsql/types';
 import { displayName, qualifiedName, type QualifiedName } from '../../catalog/name-resolver.js';
+import { routinesNamed, routineWithSignature } from '../../functions/registry/registry.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf, withTypmod, type PgType } from '../../types/pg-type.js';
 import { names, nodeAs } from '../parse/syntax.js';
-import { routinesNamed, routineWithSignature } from '../../functions/registry/registry.js';
-import type { Routine } from '../../functions/registry/routine.js';
 import { constant } from '../tree/build.js';
 import type { Call, Expression } from '../tree/expression.js';
 import { bindAggregate, withinGroup } from './aggregates.js';
-import { castExplicitly } from './casts.js';
-import { canCoerce } from './coercion.js';
-import { bindExpression } from './expressions.js';
+import { canCoerce, castExplicitly } from './coercion.js';
+import { bindExpression } from './descend.js';
 import { applySignature, bestMatches, exactMatch, type Candidate } from './overloads.js';
 import type { Scope } from './scope.js';
 import { bindWindowCall } from './windows.js';
@@ -194,7 +193,7 @@ function checkPlainCall(node: FuncCall, routine: Routine, scope: Scope): void {
     throw new PgError('wrong_object_type', `${written} specified, but ${routine.name} is not an aggregate function`, {
       location,
     });
-  if ('query' in routine && scope.clause !== 'functions in FROM') {
+  if (routine.implementation.kind === 'sqlQuery' && scope.clause !== 'functions in FROM') {
     throw new PgError('feature_not_supported', `${routine.schema}.${routine.name} can only be called in FROM`, {
       location,
     });

@@ -8,7 +8,7 @@ import { findExpression } from '../tree/traverse.js';
 import { unknownAsText } from './coercion.js';
 import { localColumn } from './columns.js';
 import { requireComparable } from './common-type.js';
-import { bindExpression } from './expressions.js';
+import { bindExpression } from './descend.js';
 import { bareName, outputPosition } from './ordering.js';
 import { inClause, type Scope } from './scope.js';
 import type { TargetList } from './select.js';

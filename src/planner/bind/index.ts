@@ -17,17 +17,16 @@ import { checkAccesses } from './access.js';
 import { Binding, clientAuthor, storedAuthor, type ColumnOrigin } from './binding.js';
 import { coerceArgument, coerceToColumn, unknownAsText } from './coercion.js';
 import { bindWith } from './ctes.js';
-import { bindExpression } from './expressions.js';
-import { columnOf } from './from.js';
+import { bindExpression, bindSelectStatement, bindWrite } from './descend.js';
+import { columnOf } from './from-item.js';
 import { bindFunctionCall } from './functions.js';
-import { bindSelectStatement } from './query.js';
+import { newBinding } from './new-binding.js';
 import { relationItem, tableSource } from './relations.js';
 import { rootScope, type Scope } from './scope.js';
 import { bindStoredExpression, bindStoredSelect, valueItem } from './stored.js';
 import { typeOfName } from './type-names.js';
 import { defaultValue } from './writes/assignments.js';
 import { planChange } from './writes/changed-rows.js';
-import { bindWrite } from './writes/index.js';
 import { insertColumns, rowsOfQuery } from './writes/insert.js';
 import { targetOf } from './writes/target.js';
 
@@ -79,7 +78,7 @@ function finished(binding: Binding, command: Plan['command'], result: Query | un
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE. */
 export function bindStatement(node: Node, env: Environment, parameterTypes: DeclaredTypes = []): BoundStatement {
-  const binding = new Binding(env, parameterTypes);
+  const binding = newBinding(env, parameterTypes);
   const query = nodeAs(node, 'SelectStmt');
   const result = bind(binding, (scope) => {
     if (!query) return bindWrite(node, scope, true);
@@ -101,7 +100,7 @@ export function bindQuery(
 ): { query: Query; parameterTypes: readonly PgType[] } {
   const statement = nodeAs(node, 'SelectStmt');
   if (!statement) throw new PgError('feature_not_supported', 'only SELECT, VALUES or TABLE can stand here');
-  const binding = new Binding(env, parameterTypes);
+  const binding = newBinding(env, parameterTypes);
   const query = bind(binding, (scope) => bindSelectStatement(statement, scope), checked);
   return { query, parameterTypes: binding.parameterTypes as PgType[] };
 }
@@ -111,7 +110,7 @@ export function bindCall(
   env: Environment,
   parameterTypes: DeclaredTypes,
 ): { call: Call; parameterTypes: readonly PgType[] } {
-  const binding = new Binding(env, parameterTypes);
+  const binding = newBinding(env, parameterTypes);
   const call = bind(
     binding,
     (scope) => bindFunctionCall(node, { ...scope, clause: 'CALL arguments', definition: true }, 'procedure') as Call,
@@ -130,7 +129,7 @@ export function bindInsertRows(
   env: Environment,
   checked: boolean,
 ): BoundStatement {
-  const binding = new Binding(env);
+  const binding = newBinding(env);
   const work = (scope: Scope): void => {
     const query = selectStage(rows, binding);
     const target = targetOf(table, {}, 'INSERT', scope);
@@ -161,7 +160,7 @@ function selectStage(stage: Stage, binding: Binding): Query {
 
 /** Checks privileges as `role` when one is given. Without, the result is only for printing or for its dependencies. */
 export function bindStoredQuery(stored: StoredSql, env: Environment, role?: number): { query: Query } {
-  const binding = new Binding(env);
+  const binding = newBinding(env);
   return {
     query: bind(
       binding,
@@ -173,7 +172,7 @@ export function bindStoredQuery(stored: StoredSql, env: Environment, role?: numb
 
 /** A query whose names are all qualified, with the privileges and user mappings of `role`. */
 export function bindQueryAs(node: Node, env: Environment, role: number): Query {
-  const binding = new Binding(env);
+  const binding = newBinding(env);
   const statement = nodeAs(node, 'SelectStmt')!;
   return bind(binding, () => bindSelectStatement(statement, rootScope(binding, storedAuthor(env, role))));
 }
@@ -202,7 +201,7 @@ export interface BoundScalar {
 
 function scalar(env: Environment, options: ScalarOptions, read: (scope: Scope) => Expression): BoundScalar {
   const { clause = 'this expression', table, to, column } = options;
-  const binding = new Binding(env, options.parameterTypes);
+  const binding = newBinding(env, options.parameterTypes);
   const source = table && tableSource(table, table.name, binding);
   const value = options.value && binding.slot('value', options.value);
   const expression = bind(binding, (root) => {

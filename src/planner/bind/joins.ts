@@ -5,8 +5,9 @@ import { allOf } from '../tree/build.js';
 import type { Expression } from '../tree/expression.js';
 import type { Join } from '../tree/query.js';
 import { unify } from './common-type.js';
-import { bindCondition } from './expressions.js';
-import { bindFromItem, renamed, type FromItem } from './from.js';
+import { bindCondition } from './conditions.js';
+import { bindFromItem } from './descend.js';
+import { renamed, type FromItem } from './from-item.js';
 import { applyComparison } from './operators.js';
 import { checkDistinctAliases, inClause, useColumn, type Scope, type ScopeColumn, type ScopeItem } from './scope.js';
 

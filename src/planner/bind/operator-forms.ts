@@ -10,7 +10,7 @@ import { anyValueBetween, anyValueComparison, anyValueIn, someElement } from './
 import { coerce } from './coercion.js';
 import { findCommonType } from './common-type.js';
 import { bindRow } from './constructors.js';
-import { bindExpression } from './expressions.js';
+import { bindExpression } from './descend.js';
 import { applyComparison, applyOperator } from './operators.js';
 import { arrayTypeOf } from './polymorphism.js';
 import { compareRows, pairFields } from './row-comparisons.js';

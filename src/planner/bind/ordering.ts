@@ -5,12 +5,11 @@ import { names, nodeAs, nodesAs } from '../parse/syntax.js';
 import type { Expression, Ordering } from '../tree/expression.js';
 import type { Query, Target } from '../tree/query.js';
 import { sameExpression } from '../tree/same-expression.js';
-import { slotsRead } from '../tree/slots.js';
-import { readsLevel } from './aggregates.js';
+import { slotsProducedBy, slotsRead } from '../tree/slots.js';
 import { coerceArgument, unknownAsText } from './coercion.js';
 import { requireComparable } from './common-type.js';
-import { bindExpression } from './expressions.js';
-import { inClause, type Scope } from './scope.js';
+import { bindExpression } from './descend.js';
+import { inClause, type Level, type Scope } from './scope.js';
 
 export function direction({
   sortby_dir: written,
@@ -85,4 +84,8 @@ export function bindPaging(node: SelectStmt, scope: Scope): Pick<Query, 'limit' 
     );
   }
   return { offset, limit: all ? undefined : limit, withTies };
+}
+
+export function readsLevel(ids: ReadonlySet<number>, level: Level): boolean {
+  return level.sources.some((source) => slotsProducedBy(source).some((id) => ids.has(id)));
 }

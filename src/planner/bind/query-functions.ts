@@ -1,7 +1,6 @@
 import type { Environment } from '../../catalog/environment.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Row } from '../../types/value.js';
-import type { SqlRoutine } from '../../functions/registry/sql-routine.js';
 import { reference, select } from '../tree/build.js';
 import type { Call } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
@@ -23,15 +22,15 @@ const supplied = new WeakMap<Environment['statement'], Map<string, readonly Row[
 
 /** The query that takes the place of a function written in SQL; undefined for any other function. */
 export function expandQueryFunction({ routine, args }: Call, { binding, author }: Scope): Query | undefined {
-  const { query, staged } = routine as SqlRoutine;
-  if (staged) {
-    const { stage, names } = staged(binding.env);
+  const { implementation } = routine;
+  if (implementation.kind === 'staged') {
+    const { stage, names } = implementation.rows(binding.env);
     const columns = names.map((name, at) => binding.slot(name, stage.columns[at].type));
     const targets = columns.map((slot) => binding.target(reference(slot), slot.name));
     binding.readsRows = true;
     return select(targets, { from: [{ kind: 'stage', alias: routine.name, stage, columns }] });
   }
-  if (!query) return undefined;
+  if (implementation.kind !== 'sqlQuery') return undefined;
   const values = args.map((arg) => {
     const plain = arg.kind === 'cast' && arg.operand.type.category === 'S' ? arg.operand : arg;
     if (plain.kind === 'constant') return plain.value as never;
@@ -47,5 +46,5 @@ export function expandQueryFunction({ routine, args }: Call, { binding, author }
     if (found) return found;
     throw new RowsNeeded(sql, (given) => known.set(sql, given));
   };
-  return bindStoredSelect({ sql: query({ env, rows }, ...values), dependencies: [] }, binding, author);
+  return bindStoredSelect({ sql: implementation.query({ env, rows }, ...values), dependencies: [] }, binding, author);
 }

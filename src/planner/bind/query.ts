@@ -7,6 +7,7 @@ import type { Query, SetOperation, Values } from '../tree/query.js';
 import { coerce } from './coercion.js';
 import { requireComparable, unify } from './common-type.js';
 import { bindWith } from './ctes.js';
+import { bindSelectStatement } from './descend.js';
 import { bindLocking } from './locking.js';
 import { bindPaging } from './ordering.js';
 import { subquerySource } from './projection.js';
@@ -22,7 +23,7 @@ export interface QueryOptions {
 }
 
 /** Binds SELECT, VALUES or a set operation, as a query inside `parent`. */
-export function bindSelectStatement(node: SelectStmt, parent: Scope, options: QueryOptions = {}): Query {
+export function bindSelectNode(node: SelectStmt, parent: Scope, options: QueryOptions): Query {
   if (node.intoClause)
     throw new PgError('syntax_error', 'SELECT ... INTO is not allowed here', {
       location: node.intoClause.rel?.location,

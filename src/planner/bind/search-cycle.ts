@@ -4,7 +4,7 @@ import { PgError, unsupported } from '../../types/pg-error.js';
 import { parseExpression } from '../parse/parse.js';
 import { names, nodeAs, nodesAs } from '../parse/syntax.js';
 import { isStar } from './columns.js';
-import { bindSelectStatement } from './query.js';
+import { bindSelectStatement } from './descend.js';
 import type { Scope } from './scope.js';
 
 /** A column that SEARCH or CYCLE adds. `step` may read the column's value in the row before, under its own name. */

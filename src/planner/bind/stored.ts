@@ -5,8 +5,7 @@ import { nodeAs } from '../parse/syntax.js';
 import type { Expression } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
 import { storedAuthor, type Author, type Binding } from './binding.js';
-import { bindExpression } from './expressions.js';
-import { bindSelectStatement } from './query.js';
+import { bindExpression, bindSelectStatement } from './descend.js';
 import { rootScope, type Scope, type ScopeItem } from './scope.js';
 
 const parsed = new WeakMap<StoredSql, Node>();

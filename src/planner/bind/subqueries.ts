@@ -7,11 +7,10 @@ import type { Expression } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
 import { someElement } from './any-value.js';
 import { bindRow } from './constructors.js';
-import { bindExpression } from './expressions.js';
+import { bindExpression, bindSelectStatement } from './descend.js';
 import { applyComparison } from './operators.js';
 import { arrayTypeOf } from './polymorphism.js';
 import { project, subquerySource } from './projection.js';
-import { bindSelectStatement } from './query.js';
 import { compareRows } from './row-comparisons.js';
 import type { Scope } from './scope.js';
 

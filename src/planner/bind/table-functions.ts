@@ -1,4 +1,5 @@
 import type { Node, RangeFunction } from '@pgsql/types';
+import { isExpandedByBinder } from '../../functions/registry/implementation.js';
 import { recordOf, T } from '../../types/builtin-types.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import type { Field } from '../../types/pg-type.js';
@@ -8,8 +9,8 @@ import type { LeafSource } from '../tree/query.js';
 import { findExpression } from '../tree/traverse.js';
 import { unknownAsText } from './coercion.js';
 import { defaultColumnName } from './column-names.js';
-import { bindExpression } from './expressions.js';
-import { leafItem, type FromItem } from './from.js';
+import { bindExpression } from './descend.js';
+import { leafItem, type FromItem } from './from-item.js';
 import { subquerySource } from './projection.js';
 import { expandQueryFunction } from './query-functions.js';
 import { inClause, type Scope } from './scope.js';
@@ -72,8 +73,7 @@ function bindCall({ node, definitions }: Written, scope: Scope): Expression {
     });
 
   const open =
-    type.oid === T.record.oid &&
-    !(call.kind === 'call' && (call.routine.columns ?? ('query' in call.routine || 'staged' in call.routine)));
+    type.oid === T.record.oid && !(call.kind === 'call' && (call.routine.columns ?? isExpandedByBinder(call.routine)));
   if (definitions.length === 0) {
     if (!open || type.fields) return call;
     throw new PgError('syntax_error', 'a column definition list is required for functions returning "record"', {

@@ -6,7 +6,7 @@ import type { Target } from '../tree/query.js';
 import { unknownAsText } from './coercion.js';
 import { defaultColumnName } from './column-names.js';
 import { isStar, requireItem } from './columns.js';
-import { bindExpression } from './expressions.js';
+import { bindExpression } from './descend.js';
 import { bindIndirection, fieldsOf } from './indirection.js';
 import { useColumn, type Scope } from './scope.js';
 

@@ -8,7 +8,7 @@ import { findExpression } from '../tree/traverse.js';
 import { bindFilter, checkStar } from './aggregates.js';
 import { coerceArgument, tryCoerce, unknownAsText } from './coercion.js';
 import { requireComparable } from './common-type.js';
-import { bindExpression } from './expressions.js';
+import { bindExpression } from './descend.js';
 import { bindOrderings, requireNoVariables } from './ordering.js';
 import { inClause, type Scope } from './scope.js';
 

@@ -1,4 +1,5 @@
 import type { Column } from '../../didgets/catalog.js';
+import { runsInExecutor } from '../../functions/registry/implementation.js';
 import type { Routine } from '../../functions/registry/routine.js';
 import { conjuncts } from '../tree/build.js';
 import type { Expression, Slot } from '../tree/expression.js';
@@ -70,8 +71,7 @@ export function treatsRowsSingly(query: Query): query is Select {
   return !query.targets.some(({ expression }) => findExpression(expression, (node) => node.kind === 'window'));
 }
 
-const isPure = ({ volatility, perform, inSession }: Routine): boolean =>
-  volatility !== 'volatile' && !perform && !inSession;
+const isPure = (routine: Routine): boolean => routine.volatility !== 'volatile' && !runsInExecutor(routine);
 
 /** Whether an expression has one value for the whole statement, which needs no table. */
 export function isFixed(expression: Expression): boolean {

@@ -1,29 +1,35 @@
 import type { DiscardStmt } from '@pgsql/types';
-import { PgError } from '../../types/pg-error.js';
 import { copyHandler } from '../../commands/copy/index.js';
-import { explainHandler } from '../../commands/explain/index.js';
-import type { Feature } from '../feature.js';
-import type { SessionState } from '../session-state.js';
+import { commandHandlers } from '../../commands/index.js';
+import { queryHandlers } from '../../executor/handlers.js';
 import type { StatementHandler, StatementHandlers } from '../../executor/statement.js';
+import { PgError } from '../../types/pg-error.js';
+import type { SessionState } from '../session-state.js';
 import { setConstraintsHandler } from './constraints.js';
 import { cursorHandlers } from './cursors.js';
 import { prepareHandlers } from './prepare.js';
+import { alterDatabaseHandler, databaseSettingsHandler, roleSettingsHandler } from './saved-settings.js';
 import { dropTemporaryObjects } from './temporary.js';
 import { setHandler, showHandler } from './variables.js';
 
-export const commandsFeature: Feature = {
-  handlers: { VariableShowStmt: showHandler, ExplainStmt: explainHandler, ConstraintsSetStmt: setConstraintsHandler },
-};
-
-/** The statements that act on the session itself. */
-export function commandHandlers(session: SessionState): StatementHandlers {
-  return {
+/** A handler for each kind of statement: the executor's, the commands', the session's own and the features'. */
+export function handlersFor(session: SessionState): StatementHandlers {
+  const handlers: StatementHandlers = {
+    ...queryHandlers,
+    ...commandHandlers,
     ...prepareHandlers(session),
     ...cursorHandlers(session),
     VariableSetStmt: setHandler(session),
+    VariableShowStmt: showHandler,
+    AlterRoleSetStmt: roleSettingsHandler,
+    AlterDatabaseStmt: alterDatabaseHandler,
+    AlterDatabaseSetStmt: databaseSettingsHandler,
+    ConstraintsSetStmt: setConstraintsHandler,
     DiscardStmt: discardHandler(session),
     CopyStmt: copyHandler(session.login.copy),
   };
+  for (const feature of session.sessions.features) Object.assign(handlers, feature.handlers);
+  return handlers;
 }
 
 function discardHandler(session: SessionState): StatementHandler<DiscardStmt> {

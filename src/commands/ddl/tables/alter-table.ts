@@ -2,13 +2,12 @@ import type { AlterTableCmd, AlterTableStmt, Constraint as ConstraintNode } from
 import type { Table } from '../../../didgets/catalog.js';
 import { kindName } from '../../../didgets/privileges.js';
 import type { Constraint, Didget } from '../../../didgets/records.js';
-import { listItems, nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
-import { PgError, unsupported } from '../../../types/pg-error.js';
-import { checkRefreshOptions } from '../../../features/sync/refresh/options.js';
-import { applyOptions, COLUMN_OPTIONS, viewOptions } from '../../foreign/options.js';
 import { ruleCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
+import { listItems, nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
 import { giveTo } from '../../access/ownership.js';
+import { applyOptions, COLUMN_OPTIONS, viewOptions } from '../../foreign/options.js';
 import { definition, skipOrThrow } from '../definition.js';
 import { dropObjects } from '../objects/drop.js';
 import { isTemporaryRelation, requireRole, wrongKind } from '../objects/lookup.js';
@@ -20,7 +19,7 @@ import { changeType, planTypeChange, type TypeChange } from './change-type.js';
 import { SYSTEM_COLUMNS } from './columns.js';
 import { addConstraint, inCreationOrder } from './constraints.js';
 import { changeColumn, currentTable, putConstraint, requireColumn } from './edit.js';
-import { checkOptions } from './relation-options.js';
+import { checkFeatureOptions, checkOptions } from './relation-options.js';
 import { renewRules } from './renew-constraints.js';
 
 /** Postgres carries out a statement's actions in passes, whatever order they were written in. */
@@ -127,15 +126,17 @@ function alterConstraint(
 async function changeOptions(
   record: Didget,
   { subtype, def }: AlterTableCmd,
-  { env }: StatementContext,
+  context: StatementContext,
 ): Promise<void> {
+  const { env } = context;
   if (record.type !== 'table' && record.type !== 'view') return;
   const given = relationOptions(listItems(def)) ?? {};
-  if (subtype === 'AT_SetRelOptions') checkOptions(record.subtype, given);
+  if (subtype === 'AT_SetRelOptions') checkOptions(record.subtype, given, context);
   const kept = Object.entries(record.options ?? {}).filter(([name]) => !Object.hasOwn(given, name));
   const options = { ...Object.fromEntries(kept), ...(subtype === 'AT_SetRelOptions' && given) };
   await env.transaction.put({ ...record, options });
-  if (record.type === 'table' && subtype === 'AT_SetRelOptions') checkRefreshOptions(currentTable(record.id, env));
+  if (record.type === 'table' && subtype === 'AT_SetRelOptions')
+    checkFeatureOptions(currentTable(record.id, env), context);
 }
 
 /** OPTIONS (...) of a connector view or of one of its columns. */

@@ -3,6 +3,7 @@ import type { Environment } from '../../../catalog/environment.js';
 import { tableRecords } from '../../../didgets/build-records.js';
 import type { Relation, Table } from '../../../didgets/catalog.js';
 import type { ColumnDefinition, ConnectorViewDidget, LocalViewDidget, TableDidget } from '../../../didgets/records.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Field } from '../../../types/pg-type.js';
 import type { Placement } from '../objects/placement.js';
@@ -38,12 +39,13 @@ export function onCommitAction(
 export async function createTable(
   table: Placement & Partial<Omit<TableDidget, Made>>,
   columns: readonly NewColumn[],
-  env: Environment,
+  context: StatementContext,
 ): Promise<Table> {
+  const { env } = context;
   const { catalog, transaction } = env;
   checkColumnNames(columns);
   const subtype = catalog.get(table.parent)!.subtype === 'temporary' ? 'temporary' : (table.subtype ?? 'table');
-  checkOptions(subtype, table.options);
+  checkOptions(subtype, table.options, context);
   const records = tableRecords(() => transaction.newId(), {
     ...table,
     subtype,

@@ -2,8 +2,11 @@ import type { CreateTableAsStmt, Node, SelectStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, relationName } from '../../../catalog/name-resolver.js';
 import type { Table } from '../../../didgets/catalog.js';
-import { addMarker } from '../../../didgets/markers.js';
 import type { TableDidget } from '../../../didgets/records.js';
+import { hooksOf } from '../../../executor/command-hooks.js';
+import { loadForeignSources } from '../../../executor/foreign/load-foreign.js';
+import { insertRows } from '../../../executor/index.js';
+import type { StatementContext, StatementHandler, StatementResult } from '../../../executor/statement.js';
 import { bindQuery, bindStatement } from '../../../planner/bind/index.js';
 import { names, nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
 import { storeQuery } from '../../../planner/stored-sql.js';
@@ -12,17 +15,12 @@ import { transformer } from '../../../planner/tree/traverse.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Field } from '../../../types/pg-type.js';
 import type { Row } from '../../../types/value.js';
-import { loadForeignSources } from '../../../executor/foreign/load-foreign.js';
-import { pullMarker } from '../../../features/sync/refresh/markers.js';
-import { checkRefreshOptions } from '../../../features/sync/refresh/options.js';
-import { isPlainCopy, originOf } from '../../../features/sync/refresh/pulled-table.js';
-import { insertRows } from '../../../executor/index.js';
-import type { StatementContext, StatementHandler, StatementResult } from '../../../executor/statement.js';
 import { isTemporary } from '../definition.js';
 import { hasRelation } from '../objects/names.js';
 import { namesTemporary, placeRelation } from '../objects/placement.js';
 import { relationOptions } from '../options.js';
 import { createTable, onCommitAction } from './create-relation.js';
+import { checkFeatureOptions } from './relation-options.js';
 
 const TOO_MANY_NAMES = 'too many column names were specified';
 
@@ -59,8 +57,10 @@ function origin(
       throw refused('must not use temporary tables or views');
     return { subtype: 'materialized', query: stored, unpopulated: into!.skipData };
   }
-  if (parameterTypes.length > 0 || !readsSource(query, 'foreign')) return {};
-  return originOf(query, env, isPlainCopy(query) && selectsEverything(nodeAs(node, 'SelectStmt')!));
+  if (parameterTypes.length > 0) return {};
+  const selectsAll = selectsEverything(nodeAs(node, 'SelectStmt')!);
+  const origins = hooksOf(context, 'tableFromQuery').map((hook) => hook.origin(query, selectsAll, env));
+  return origins.find((kept) => kept !== undefined) ?? {};
 }
 
 /** Whether the statement is sure to make nothing, so that no rows need be fetched for it. */
@@ -75,13 +75,14 @@ async function createTarget(
   { into, if_not_exists: ifNotExists }: CreateTableAsStmt,
   kept: Partial<TableDidget>,
   columns: readonly Field[],
-  env: Environment,
+  context: StatementContext,
 ): Promise<Table | undefined> {
+  const { env } = context;
   const place = await placeRelation(into!.rel!, env, { ifNotExists });
   if (!place) return undefined;
   const extras = { options: relationOptions(into!.options), onCommit: onCommitAction(into!.onCommit, place, env) };
-  const table = await createTable({ ...place, ...kept, ...extras }, columns, env);
-  checkRefreshOptions(table);
+  const table = await createTable({ ...place, ...kept, ...extras }, columns, context);
+  checkFeatureOptions(table, context);
   return table;
 }
 
@@ -104,7 +105,7 @@ async function fromStatement(statement: CreateTableAsStmt, context: StatementCon
   const columns = namedColumns(rows.columns, colNames, TOO_MANY_NAMES);
   const batches: Row[][] = [];
   for (let batch; !skipData && (batch = await rows.stream.next());) batches.push(batch.rows());
-  const table = (await createTarget(statement, {}, columns, env))!;
+  const table = (await createTarget(statement, {}, columns, context))!;
   if (skipData) return { tag: command };
   const stage = await env.transaction.load(
     table.columns.map(({ type }, i) => ({ name: `s${i}`, type })),
@@ -129,11 +130,11 @@ async function run(statement: CreateTableAsStmt, context: StatementContext): Pro
   const isStale = env.catalog.version !== version && (readsSource(local, 'table') || !kept.pulledFrom);
   if (isStale) return run(statement, context);
 
-  const table = await createTarget(statement, kept, columns, env);
+  const table = await createTarget(statement, kept, columns, context);
   if (!table) return { tag: command };
   if (skipData) return { tag: command };
   const rows = await insertRows(table, columns, local, context, false);
-  if (kept.pulledFrom) await addMarker(env.transaction, pullMarker(table.record, 'import', started, { rows }));
+  for (const hook of hooksOf(context, 'tableFromQuery')) await hook.filled(table, started, rows, env);
   return { tag: `SELECT ${rows}` };
 }
 

@@ -38,7 +38,7 @@ async function run(statement: CreateStmt, context: StatementContext): Promise<vo
     options: relationOptions(statement.options),
     onCommit: onCommitAction(statement.oncommit, place, env),
   };
-  const { id } = await createTable({ ...place, ...extras }, columns, env);
+  const { id } = await createTable({ ...place, ...extras }, columns, context);
   await completeColumns(id, columns, env);
   for (const constraint of inCreationOrder(constraints)) await addConstraint(id, constraint, context, false);
   for (const like of likes) await like.addIndexes?.(id);

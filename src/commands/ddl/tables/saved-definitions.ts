@@ -4,9 +4,11 @@ import type { Catalog, Relation, Table } from '../../../didgets/catalog.js';
 import { requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
 import { columnType } from '../../../didgets/record-types.js';
 import type { ColumnDefinition, SchemaDidget, StoredSql, TableDidget } from '../../../didgets/records.js';
+import { procedure } from '../../../executor/define-routine.js';
+import type { StatementContext } from '../../../executor/statement.js';
+import type { Routine } from '../../../functions/registry/routine.js';
 import { parseQualifiedName } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
-import type { StatementContext } from '../../../executor/statement.js';
 import { requireObject, wrongKind } from '../objects/lookup.js';
 import { requireFreeRelationName } from '../objects/names.js';
 import { schemaToCreateIn } from '../objects/placement.js';
@@ -72,7 +74,7 @@ function detached(relation: Relation, env: Environment): Pick<SchemaDidget, 'col
   };
 }
 
-export async function saveDefinition(
+async function saveDefinition(
   context: StatementContext,
   name: string | null,
   source: string | null,
@@ -102,7 +104,7 @@ export async function saveDefinition(
   });
 }
 
-export async function dropDefinition(context: StatementContext, name: string | null): Promise<void> {
+async function dropDefinition(context: StatementContext, name: string | null): Promise<void> {
   const { env } = context;
   await context.beginWrite('drop_definition()');
   const saved = findSavedDefinition(nameGiven(name), env);
@@ -111,3 +113,8 @@ export async function dropDefinition(context: StatementContext, name: string | n
   requireOwner(env.catalog, env.user.id, saved);
   await env.transaction.remove(saved.id);
 }
+
+export const savedDefinitionRoutines: readonly Routine[] = [
+  procedure('didgets.save_definition(name text, source text, replace bool = false)', {}, saveDefinition),
+  procedure('didgets.drop_definition(name text)', {}, dropDefinition),
+];

@@ -1,12 +1,13 @@
+import { supplyRows } from '../../../executor/index.js';
+import { readTextParameters, type Parameter } from '../../../executor/parameters.js';
+import type { StatementContext } from '../../../executor/statement.js';
+import { runsInExecutor } from '../../../functions/registry/implementation.js';
 import { bindStatement, RowsNeeded, type BoundStatement } from '../../../planner/bind/index.js';
 import { parse, parseOwn } from '../../../planner/parse/parse.js';
 import { nodeAs } from '../../../planner/parse/syntax.js';
 import { constant } from '../../../planner/tree/build.js';
 import { transformer } from '../../../planner/tree/traverse.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import { readTextParameters, type Parameter } from '../../../executor/parameters.js';
-import { supplyRows } from '../../../executor/index.js';
-import type { StatementContext } from '../../../executor/statement.js';
 import { shapeOf, type QueryShape } from './query-shape.js';
 
 export interface LiveText {
@@ -30,7 +31,8 @@ export async function bindLive({ sql, parameters = [] }: LiveText, context: Stat
         throw unsupported('watching a temporary table');
     },
     expression(node) {
-      if (node.kind === 'call' && node.routine.volatility === 'volatile' && node.routine.inSession) throw notAQuery();
+      if (node.kind === 'call' && node.routine.volatility === 'volatile' && runsInExecutor(node.routine))
+        throw notAQuery();
       return node.kind === 'parameter' ? constant(values[node.index], node.type) : undefined;
     },
   }).query(result!);

@@ -3,11 +3,12 @@ import type { Table } from '../../../didgets/catalog.js';
 import type { Stage } from '../../../didgets/change-set.js';
 import type { Commit, Subscriber } from '../../../didgets/changes/commit-feed.js';
 import { imageColumns, type Difference } from '../../../didgets/changes/table-changes.js';
-import { PgError } from '../../../types/pg-error.js';
-import type { Row } from '../../../types/value.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import type { Session } from '../../../session/session.js';
 import type { Sessions } from '../../../session/sessions.js';
-import type { StatementContext } from '../../../executor/statement.js';
+import { sessionsOf } from '../../../session/statement-run.js';
+import { PgError } from '../../../types/pg-error.js';
+import type { Row } from '../../../types/value.js';
 import { cancelEqual, exactKey } from '../row-identity.js';
 import { bindLive, type LiveText } from './bind-live.js';
 import { LiveResult, type ResultChange } from './live-result.js';
@@ -71,7 +72,7 @@ export class LiveQuery implements Subscriber {
       background: true,
       settings: { ...inherited, application_name: 'live query', default_transaction_read_only: 'on' },
     };
-    const live = new LiveQuery(context.session.sessions, login, options, await bindLive(options, context));
+    const live = new LiveQuery(sessionsOf(context), login, options, await bindLive(options, context));
     try {
       const showsOneCommit = transaction.isolation === 'read committed' && transaction.changes.mark === 0;
       if (showsOneCommit) live.take(await transaction.pinSnapshot());

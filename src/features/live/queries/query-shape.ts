@@ -1,5 +1,6 @@
 import type { Relation } from '../../../didgets/catalog.js';
 import type { Stage } from '../../../didgets/change-set.js';
+import { runsInExecutor } from '../../../functions/registry/implementation.js';
 import { reference } from '../../../planner/tree/build.js';
 import type { Call, Expression } from '../../../planner/tree/expression.js';
 import type { Query, Select, Source, TableSource } from '../../../planner/tree/query.js';
@@ -50,7 +51,7 @@ export function shapeOf(query: Query): QueryShape {
           node.operand.type.kind === 'timestamptz' || 'DT'.includes(node.type.category) || node.type.category === 'S';
       if (node.kind !== 'call') return;
       const readsStore = node.routine.schema === 'didgets' && node.routine.volatility !== 'immutable';
-      if (readsStore || (node.routine.perform ?? node.routine.inSession)) alsoFollows = 'commits';
+      if (readsStore || runsInExecutor(node.routine)) alsoFollows = 'commits';
       else if (node.routine.volatility === 'stable' && dependsOnlyOnSettings(node)) readsSettings = true;
       else if (node.routine.volatility !== 'immutable') alsoFollows ??= 'records';
     },

@@ -4,10 +4,11 @@ import { arrayOf } from '../../../types/pg-type.js';
 import { roleName } from '../../../catalog/contents.js';
 import { ObjectNamer } from '../../../catalog/object-namer.js';
 import { forRole } from '../../../catalog/row-source.js';
-import type { DidgetsRelation } from '../../../catalog/didgets-schema/index.js';
+import type { DidgetsRelation } from '../../../catalog/didgets-schema/didgets-relation.js';
 
 /** The owners of a trigger and of a table both see what binds the two. */
 export const TRIGGER_BINDINGS: DidgetsRelation = {
+  number: 15,
   name: 'trigger_bindings',
   columns: [
     { name: 'name', type: T.text },

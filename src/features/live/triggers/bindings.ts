@@ -1,11 +1,12 @@
 import type { Environment } from '../../../catalog/environment.js';
-import { requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
-import type { TriggerBinding, TriggerDidget } from '../../../didgets/file-store/records.js';
-import type { Transaction } from '../../../didgets/transaction.js';
-import { PgError } from '../../../types/pg-error.js';
 import { requireColumn } from '../../../commands/ddl/tables/edit.js';
-import type { SessionRoutine } from '../../../session/feature.js';
+import type { TriggerBinding, TriggerDidget } from '../../../didgets/file-store/records.js';
+import { requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
+import type { Transaction } from '../../../didgets/transaction.js';
+import { procedure } from '../../../executor/define-routine.js';
 import type { StatementContext } from '../../../executor/statement.js';
+import type { Routine } from '../../../functions/registry/routine.js';
+import { PgError } from '../../../types/pg-error.js';
 import { storedTable } from '../watchers/resolve-spec.js';
 
 type Text = string | null;
@@ -34,7 +35,7 @@ async function bind(
   { env }: StatementContext,
   name: Text,
   tableName: Text,
-  events: Text[] | null,
+  events: readonly Text[] | null,
   column: Text,
 ): Promise<void> {
   const { catalog, transaction } = env;
@@ -66,7 +67,11 @@ function otherBindings({ bindings = [] }: TriggerDidget, table: number, { catalo
   return bindings.filter((binding) => binding.table !== table && catalog.get(binding.table));
 }
 
-export const bindingRoutines: Record<string, SessionRoutine> = {
-  'didgets.bind_trigger': bind,
-  'didgets.unbind_trigger': unbind,
-};
+export const bindingRoutines: readonly Routine[] = [
+  procedure(
+    'didgets.bind_trigger(name text, table_name text, events text[] = null, column_name text = null)',
+    { writes: true },
+    bind,
+  ),
+  procedure('didgets.unbind_trigger(name text, table_name text = null)', { writes: true }, unbind),
+];

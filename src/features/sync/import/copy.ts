@@ -1,9 +1,16 @@
 import type { Environment } from '../../../catalog/environment.js';
-import type { SourceConnection } from '../../../connectors/connector.js';
-import type { Stage } from '../../../didgets/change-set.js';
-import { formatType } from '../../../types/typmod.js';
 import type { InferredColumn } from '../../../commands/foreign/define-foreign-table.js';
-import { readColumn, refuseUnfit, reportFindings, stageRemote, widerType, type RemoteRead } from '../../../executor/foreign/stage-remote.js';
+import type { SourceConnection } from '../../../connectors/connector.js';
+import {
+  readColumn,
+  refuseUnfit,
+  reportFindings,
+  widerType,
+  type RemoteRead,
+} from '../../../connectors/remote-read.js';
+import type { Stage } from '../../../didgets/change-set.js';
+import { stageRemote } from '../../../executor/foreign/stage-remote.js';
+import { formatType } from '../../../types/typmod.js';
 import type { PlannedTable } from './plan.js';
 
 export interface CopiedColumn extends InferredColumn {

@@ -1,14 +1,16 @@
+import { shownName } from '../../../commands/foreign/own-sql.js';
+import { requireWrapperUsage } from '../../../commands/foreign/servers.js';
 import { parseSourceUrl, type SourceUrl } from '../../../connectors/source-address.js';
 import { addMarker } from '../../../didgets/markers.js';
 import { StaleCatalog } from '../../../didgets/transaction.js';
+import { procedure } from '../../../executor/define-routine.js';
+import type { StatementContext } from '../../../executor/statement.js';
+import type { CallSite } from '../../../functions/registry/routine.js';
 import { PgError } from '../../../types/pg-error.js';
 import { addFailureMarkers } from '../../workflows/failure-markers.js';
-import type { StatementContext } from '../../../executor/statement.js';
-import { shownName } from '../../../commands/foreign/own-sql.js';
 import { progressReporter, summarize, type Progress } from '../progress.js';
 import { pullMarker } from '../refresh/markers.js';
 import { defaultServerName, withUrl } from '../source-tables.js';
-import { requireWrapperUsage } from '../../../commands/foreign/servers.js';
 import { copyTable, type CopiedTable } from './copy.js';
 import { addKeys } from './keys.js';
 import { planImport, type ImportOptions, type PlannedTable } from './plan.js';
@@ -18,9 +20,15 @@ type Text = string | null;
 type Flag = boolean | null;
 
 /** didgets.import. */
-export async function importProcedure(
+export const importRoutine = procedure(
+  'didgets.import(url text, schema text = null, tables text[] = null, name text = null, source_schema text = null, fold text[] = null, replace bool = false, keep_case bool = false, tinyint_as_boolean bool = false, progress bool = false)',
+  {},
+  importProcedure,
+);
+
+async function importProcedure(
   context: StatementContext,
-  ...args: [Text, Text, Text[] | null, Text, Text, Text[] | null, Flag, Flag, Flag, Flag]
+  ...args: [Text, Text, readonly Text[] | null, Text, Text, readonly Text[] | null, Flag, Flag, Flag, Flag, CallSite]
 ): Promise<void> {
   const [text, schema, tables, name, sourceSchema, fold, replace, keepCase, tinyintAsBoolean, progress] = args;
   if ([text, schema, name].includes('') || text === null || tables?.includes(null) || fold?.includes(null)) {

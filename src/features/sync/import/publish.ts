@@ -148,7 +148,7 @@ async function makeTable(
 ): Promise<number> {
   const { env } = context;
   const place = (await placeRelation({ schemaname: schema, relname: name }, env))!;
-  const table = await createTable({ ...place, ...origin, comment: source.comment }, fields, env);
+  const table = await createTable({ ...place, ...origin, comment: source.comment }, fields, context);
   const values = new Map(table.columns.map(({ number }, index) => [number, rows.columns[index].name]));
   await env.transaction.write([{ table, op: 'insert', rows, values }], ruleCompiler(context));
   return table.id;

@@ -1,19 +1,20 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, qualifiedName } from '../../../catalog/name-resolver.js';
+import { isTemporary } from '../../../commands/ddl/definition.js';
+import { currentTable } from '../../../commands/ddl/tables/edit.js';
+import { Draft } from '../../../commands/foreign/draft.js';
+import { shownName } from '../../../commands/foreign/own-sql.js';
 import { isTable, type Table } from '../../../didgets/catalog.js';
 import { addMarker } from '../../../didgets/markers.js';
 import { requireOwner } from '../../../didgets/privileges.js';
 import { StaleCatalog } from '../../../didgets/transaction.js';
+import { procedure } from '../../../executor/define-routine.js';
+import type { StatementContext } from '../../../executor/statement.js';
+import { SourceSet } from '../../../planner/rewrite/pushdown/source-set.js';
 import { parseQualifiedName } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
-import { isTemporary } from '../../../commands/ddl/definition.js';
-import { currentTable } from '../../../commands/ddl/tables/edit.js';
 import { addFailureMarkers } from '../../workflows/failure-markers.js';
-import type { StatementContext } from '../../../executor/statement.js';
-import { Draft } from '../../../commands/foreign/draft.js';
-import { shownName } from '../../../commands/foreign/own-sql.js';
 import { progressReporter, summarize } from '../progress.js';
-import { SourceSet } from '../../../planner/rewrite/pushdown/source-set.js';
 import { addColumns, allowNulledDates } from './adapt-table.js';
 import { withoutCopiedReferences } from './lift-references.js';
 import { lastPull, pullMarker } from './markers.js';
@@ -21,7 +22,13 @@ import { pull, type Pull } from './pull.js';
 import { replaceRows } from './replace-rows.js';
 
 /** didgets.refresh. */
-export async function refreshProcedure(
+export const refreshRoutine = procedure(
+  'didgets.refresh(name text, complete bool = false, progress bool = false)',
+  {},
+  refreshProcedure,
+);
+
+async function refreshProcedure(
   context: StatementContext,
   name: string | null,
   complete: boolean | null,

@@ -4,7 +4,7 @@ import { parseJsonPath } from '../../../types/json/path/parse-path.js';
 import type { JsonPath } from '../../../types/json/path/path-tree.js';
 import type { Value } from '../../../types/value.js';
 import { fn, operator } from '../../registry/define.js';
-import type { Implementation, Routine } from '../../registry/routine.js';
+import type { Computation, Routine } from '../../registry/routine.js';
 import { invalidParameter } from '../errors.js';
 import { PathError, unlessFaulty } from './errors.js';
 import { PathWalk } from './path-walk.js';
@@ -12,7 +12,7 @@ import { PathWalk } from './path-walk.js';
 /** `quietly` gives the result of some work, or, if the caller asked for silence, `instead` when it meets a fault. */
 type Answer = (walk: PathWalk, quietly: <Result>(work: () => Result, instead: Result) => Result) => Value;
 
-function answering(answer: Answer): Implementation {
+function answering(answer: Answer): Computation {
   return {
     prepare: () => {
       let known: { source: string; path: JsonPath } | undefined;
@@ -43,7 +43,7 @@ function onlyTruth([item, ...others]: readonly Json[]): boolean | null {
 export function pathEntries(): Routine[] {
   const exists = answering((walk, quietly) => quietly<Value>(() => walk.hasAny(walk.results()), null));
   const match = answering((walk, quietly) => quietly(() => onlyTruth(found(walk, quietly)), null));
-  const functions: [name: string, returns: string, body: Implementation][] = [
+  const functions: [name: string, returns: string, body: Computation][] = [
     ['exists', 'bool', exists],
     ['match', 'bool', match],
     ['query', 'setof jsonb', answering((...given) => found(...given).map(printJsonb))],

@@ -11,7 +11,7 @@ import { bindDelete, bindUpdate } from './update.js';
  * Adds the steps and changes of INSERT, UPDATE, DELETE or MERGE to the binding, and gives the query for RETURNING.
  * `counted` is false for one inside WITH.
  */
-export function bindWrite(node: Node, parent: Scope, counted: boolean): Query | undefined {
+export function bindWriteNode(node: Node, parent: Scope, counted: boolean): Query | undefined {
   const within = (statement: Pick<Parameters<typeof bindInsert>[0], 'withClause'>): Scope =>
     nestedScope(bindWith(statement.withClause, nestedScope(parent), true).scope);
   if ('InsertStmt' in node) return bindInsert(node.InsertStmt, within(node.InsertStmt), counted);

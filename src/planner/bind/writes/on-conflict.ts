@@ -1,13 +1,13 @@
 import type { OnConflictClause } from '@pgsql/types';
+import { routineWithSignature } from '../../../functions/registry/registry.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Row } from '../../../types/value.js';
-import { routineWithSignature } from '../../../functions/registry/registry.js';
 import { allOf, anyOf, conjuncts, constant, is, not, reference, select } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
 import type { LeafSource, Query, Source } from '../../tree/query.js';
 import { substitute } from '../../tree/slots.js';
-import { bindWhere } from '../expressions.js';
+import { bindWhere } from '../conditions.js';
 import { equalityForm } from '../operator-forms.js';
 import { applyComparison } from '../operators.js';
 import { project, stepSource, subquerySource } from '../projection.js';

@@ -1,7 +1,7 @@
 import type { DeleteStmt, Node, UpdateStmt } from '@pgsql/types';
 import { allOf, conjuncts } from '../../tree/build.js';
 import type { Query } from '../../tree/query.js';
-import { bindWhere } from '../expressions.js';
+import { bindWhere } from '../conditions.js';
 import { bindFrom } from '../from.js';
 import type { Scope } from '../scope.js';
 import { bindAssignments } from './assignments.js';

@@ -1,18 +1,19 @@
 import type { Operand } from '../../../engine/operand.js';
+import { recordSql } from '../../../functions/lowering/containers.js';
+import { asTextForm, formless, varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
+import type { CallSite, Lowering } from '../../../functions/registry/routine.js';
 import { recordOf } from '../../../types/builtin-types.js';
+import { unsupported } from '../../../types/pg-error.js';
 import { arrayOf } from '../../../types/pg-type.js';
 import type { Row, Value } from '../../../types/value.js';
-import { unsupported } from '../../../types/pg-error.js';
-import type { CallSite, Lowering } from '../../../functions/registry/routine.js';
 import type { AggregateCall, WindowCall } from '../../tree/expression.js';
-import { javaScriptOf, loweredAs, loweringFor, polymorphicInTextForm } from './calls.js';
-import { recordSql } from '../../../functions/lowering/containers.js';
+import type { Expression } from '../../tree/expression.js';
+import { loweredAs, loweringFor, polymorphicInTextForm } from './calls.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { isName } from './marks.js';
-import { asTextForm, formless, varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
-import type { Expression } from '../../tree/expression.js';
 import type { Layer } from './rows.js';
 
 /** What grouping and windows share: the inputs of an aggregate, and the choice between engine and JavaScript. */
@@ -64,6 +65,9 @@ export function lowerAggregate(
       run(...values, ...inputs.map((_, index) => (rows ?? []).map((row) => row[index])));
     return context.host(evaluate, [{ sql: list, type: arrayOf(record) }, ...direct], site.returns, { strict: false });
   };
-  const lowered = routine.lower?.(args, loweringFor(context, site, { aggregate, fallback: () => inJavaScript().sql }));
+  const lowered = computationOf(routine).lower?.(
+    args,
+    loweringFor(context, site, { aggregate, fallback: () => inJavaScript().sql }),
+  );
   return lowered === undefined ? inJavaScript() : loweredAs(lowered, formless(node.type));
 }

@@ -1,15 +1,15 @@
 import type { Operand } from '../../../engine/operand.js';
+import { elementOf } from '../../../functions/lowering/containers.js';
+import { formless } from '../../../functions/lowering/numeric-forms.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Value } from '../../../types/value.js';
 import type { AnyValue, Expression, Quantified } from '../../tree/expression.js';
 import { findExpression, transformer } from '../../tree/traverse.js';
 import { emitCall } from './calls.js';
-import { elementOf } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { boolean, connect, keysAcrossTypes, negate } from './logic.js';
 import { VOLATILE } from './marks.js';
-import { formless } from '../../../functions/lowering/numeric-forms.js';
 
 /** Tests of a value against each element of an array. */
 

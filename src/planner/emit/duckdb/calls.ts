@@ -1,22 +1,21 @@
 import type { Operand } from '../../../engine/operand.js';
+import { elementOf } from '../../../functions/lowering/containers.js';
+import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
+import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
+import { routineWithSignature } from '../../../functions/registry/registry.js';
+import type { CallSite, CastRule, Evaluate, Lowering, Routine } from '../../../functions/registry/routine.js';
 import { unsupported } from '../../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
-import { routineWithSignature } from '../../../functions/registry/registry.js';
-import type { CallSite, CastRule, Evaluate, Implementation, Lowering, Routine } from '../../../functions/registry/routine.js';
-import { castExactly } from './casts.js';
-import { elementOf } from '../../../functions/lowering/containers.js';
+import type { Call } from '../../tree/expression.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
+import { emitExpression } from './descend.js';
 import { comparableKeys, keyOf } from './keys.js';
 import { VOLATILE } from './marks.js';
-import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
+import { narrowed } from './narrowing.js';
 
 type Run = (...args: Value[]) => Value;
-
-export function javaScriptOf(body: Implementation, site: CallSite): Run | undefined {
-  return (body.evaluate ?? body.prepare?.(site)) as Run | undefined;
-}
 
 export function loweringFor(
   context: Context,
@@ -26,7 +25,7 @@ export function loweringFor(
   return {
     ...site,
     literal: (value, type) => context.literal(value, type),
-    cast: (operand, to) => castExactly(context, operand, to, true),
+    cast: (operand, to) => context.emitters.cast(context, operand, to, true),
     call: (signature, ...args) => {
       const routine = routineWithSignature(signature);
       return emitCall(context, routine, args, resultType(routine, args));
@@ -69,7 +68,7 @@ export function emitCall(
   const args = routine.kind === 'cast' ? given : polymorphicInTextForm(context, routine, given);
   const site = { env: context.env, argTypes: args.map((arg) => arg.type), returns: asTextForm(returns) };
   const volatile = routine.volatility === 'volatile';
-  const hasJavaScript = routine.evaluate !== undefined || routine.prepare !== undefined;
+  const computation = computationOf(routine);
   let run: Run | undefined;
   const javaScript = (): Run => {
     run ??= javaScriptOf(routine, site);
@@ -77,9 +76,9 @@ export function emitCall(
     throw unsupported(routine.kind === 'cast' ? 'this cast' : `this use of ${routine.name}`);
   };
   if (
-    hasJavaScript &&
+    computation.javaScript &&
     !volatile &&
-    !routine.foldsInEngine &&
+    !computation.foldsInEngine &&
     !returnsSet &&
     args.every((arg) => arg.constant !== undefined)
   ) {
@@ -89,7 +88,10 @@ export function emitCall(
   const hosted = (values: readonly Operand[], rare = false): Operand =>
     context.host(javaScript(), values, asTextForm(type), { strict, volatile, rare });
   const lowered = context.once(args, (values) => {
-    const result = routine.lower?.(values, loweringFor(context, site, { fallback: () => hosted(values, true).sql }));
+    const result = computation.lower?.(
+      values,
+      loweringFor(context, site, { fallback: () => hosted(values, true).sql }),
+    );
     return result === undefined ? undefined : loweredAs(result, type);
   });
   if (!lowered) return hosted(args);
@@ -126,4 +128,10 @@ function resultType(routine: Routine, args: readonly Operand[]): PgType {
   const { type } = args[index];
   if (isArray(routine.args[index]) === isArray(routine.returns)) return type;
   return isArray(routine.returns) ? arrayOf(type) : elementOf(type);
+}
+
+/** A call. One that returns a set gives a list. */
+export function emitCallNode(context: Context, node: Call): Operand {
+  const args = node.args.map((arg) => narrowed(context, node, arg, emitExpression(context, arg)));
+  return (node.spread ? emitSpreadCall : emitCall)(context, node.routine, args, node.type);
 }

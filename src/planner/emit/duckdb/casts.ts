@@ -37,7 +37,7 @@ export function castExactly(context: Context, operand: Operand, to: PgType, expl
 function convert(context: Context, operand: Operand, to: PgType): Operand {
   const rule = castRule(baseType(operand.type), to);
   if (!rule) return castThroughText(context, operand, to);
-  if (!rule.lower && !rule.evaluate && !rule.prepare) return relabel(operand, to);
+  if (!rule.implementation.lower && !rule.implementation.javaScript) return relabel(operand, to);
   return emitCall(context, rule, [operand], to);
 }
 

@@ -1,4 +1,6 @@
 import type { Operand } from '../../../engine/operand.js';
+import { elementOf } from '../../../functions/lowering/containers.js';
+import { relabel, withOwnText, withScaleFrom } from '../../../functions/lowering/numeric-forms.js';
 import { T } from '../../../types/builtin-types.js';
 import { compareValues } from '../../../types/compare.js';
 import { PgError, type ErrorFields } from '../../../types/pg-error.js';
@@ -7,14 +9,12 @@ import { is } from '../../tree/build.js';
 import type { Case, Choice, DomainCheck, EqualityForm, Expression } from '../../tree/expression.js';
 import { emitCall } from './calls.js';
 import { emitCast } from './casts.js';
-import { elementOf } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
 import { toTextForm, unifyForms } from './convert-form.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { emitGuarded } from './guarded.js';
 import { keyOf } from './keys.js';
 import { FOREIGN, isRepeatable, SUBQUERY, VOLATILE } from './marks.js';
-import { relabel, withOwnText, withScaleFrom } from '../../../functions/lowering/numeric-forms.js';
 
 function textsOf(context: Context, operands: readonly Operand[]): string[] {
   return operands.map((operand) => toTextForm(context, operand).sql);

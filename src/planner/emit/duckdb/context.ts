@@ -3,14 +3,15 @@ import type { Digits } from '../../../didgets/records.js';
 import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
 import type { HostFunctions, Operand } from '../../../engine/operand.js';
 import { physicalType } from '../../../engine/physical-type.js';
+import { displayScale, formOfValue, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import type { Evaluate } from '../../../functions/registry/routine.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
-import type { Evaluate } from '../../../functions/registry/routine.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
+import type { Emitters } from './descend.js';
 import { COSTLY, FOREIGN, isRepeatable, VOLATILE } from './marks.js';
-import { displayScale, formOfValue, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 
 export interface EmitOptions {
   readonly env: Environment;
@@ -36,7 +37,10 @@ export class Context {
   private names = 0;
   private depth = 0;
 
-  constructor(readonly options: EmitOptions) {
+  constructor(
+    readonly emitters: Emitters,
+    readonly options: EmitOptions,
+  ) {
     this.env = options.env;
   }
 

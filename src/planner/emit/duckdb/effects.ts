@@ -1,17 +1,18 @@
+import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
 import { T } from '../../../types/builtin-types.js';
 import { arrayOf } from '../../../types/pg-type.js';
 import type { Call, Expression } from '../../tree/expression.js';
 import { findExpression, isVolatileCall } from '../../tree/traverse.js';
-import { javaScriptOf } from './calls.js';
 import type { Context } from './context.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { enclose, Layer, type Clauses } from './rows.js';
 
 const SEQUENCE_FUNCTIONS = new Set(['nextval', 'next_identity', 'currval', 'lastval']);
 
 /** Readies `input` for a select list with calls such as nextval, whose results depend on the order that they are made in. */
 export function inOrderOfEffects(context: Context, targets: readonly Expression[], input: Clauses): Clauses {
-  const hasEffects = (node: Expression): boolean => node.kind === 'call' && isVolatileCall(node) && !node.routine.lower;
+  const hasEffects = (node: Expression): boolean =>
+    node.kind === 'call' && isVolatileCall(node) && !computationOf(node.routine).lower;
   if (!input.from || !targets.some((target) => findExpression(target, hasEffects))) return input;
   // The engine numbers rows on one thread and in their order, and so does the same with all that follows.
   const ordered = enclose({ ...enclose(input), qualify: 'row_number() OVER () > 0' });

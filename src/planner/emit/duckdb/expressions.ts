@@ -1,20 +1,19 @@
 import type { Operand } from '../../../engine/operand.js';
-import { T } from '../../../types/builtin-types.js';
+import { formless } from '../../../functions/lowering/numeric-forms.js';
 import { unsupported } from '../../../types/pg-error.js';
-import type { Call, Expression } from '../../tree/expression.js';
-import { findExpression } from '../../tree/traverse.js';
+import { simplifyCall } from '../../rewrite/simplify-calls.js';
+import type { Expression } from '../../tree/expression.js';
 import { emitAnyValue, emitQuantified } from './array-tests.js';
-import { emitCall, emitSpreadCall } from './calls.js';
+import { emitCallNode } from './calls.js';
 import { emitCast } from './casts.js';
 import { emitCase, emitChoice, emitDomainCheck, emitNullIf } from './conditionals.js';
 import { emitArray, emitField, emitRow, emitSlice, emitSubscript } from './constructors.js';
 import type { Context } from './context.js';
-import { connect, emitDistinct, emitInOrder, emitIsTest, negate } from './logic.js';
-import { narrowed } from './narrowing.js';
-import { formless } from '../../../functions/lowering/numeric-forms.js';
+import { emitExpression } from './descend.js';
+import { emitDistinct, emitInOrder, emitIsTest, negate } from './logic.js';
 import { emitQuantifiedSubquery, emitSubquery } from './subqueries.js';
 
-export function emitExpression(context: Context, node: Expression): Operand {
+export function emitExpressionNode(context: Context, node: Expression): Operand {
   const known = context.recall(node);
   if (known) return known;
   const emit = (child: Expression): Operand => emitExpression(context, child);
@@ -27,11 +26,7 @@ export function emitExpression(context: Context, node: Expression): Operand {
       return context.read(node.slot);
     case 'call':
       if (node.routine.returnsSet) throw unsupported(`set-returning function ${node.routine.name} in this place`);
-      return unlessFailed(
-        context,
-        emitCallNode(context, node.routine.simplify?.(node) ?? node),
-        node.routine.volatility === 'immutable',
-      );
+      return unlessFailed(context, emitCallNode(context, simplifyCall(node)), node.routine.volatility === 'immutable');
     case 'aggregate':
     case 'window':
     case 'grouping':
@@ -90,23 +85,4 @@ function unlessFailed(context: Context, operand: Operand, immutable: boolean): O
   const failure = immutable && context.guards === 0 ? context.failures.get(operand.sql) : undefined;
   if (failure) throw failure;
   return operand;
-}
-
-/** A call. One that returns a set gives a list. */
-export function emitCallNode(context: Context, node: Call): Operand {
-  const args = node.args.map((arg) => narrowed(context, node, arg, emitExpression(context, arg)));
-  return (node.spread ? emitSpreadCall : emitCall)(context, node.routine, args, node.type);
-}
-
-/** An expression that filters rows, where NULL and false come to the same. */
-export function emitCondition(context: Context, node: Expression): string {
-  if (node.kind === 'quantifiedSubquery') return emitQuantifiedSubquery(context, node, true).sql;
-  if (node.kind !== 'and' && (node.kind !== 'or' || findExpression(node, (part) => 'query' in part))) {
-    return emitExpression(context, node).sql;
-  }
-  const parts = node.args.map((arg, at) => ({
-    sql: context.guarded(at > 0, () => emitCondition(context, arg)),
-    type: T.bool,
-  }));
-  return connect(context, node.kind, parts).sql;
 }

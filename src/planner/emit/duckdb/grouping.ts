@@ -1,17 +1,17 @@
 import type { Operand } from '../../../engine/operand.js';
+import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { T } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
 import type { AggregateCall, Expression, GroupingTest } from '../../tree/expression.js';
 import type { Grouping, Query, Select } from '../../tree/query.js';
+import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';
 import { transformer } from '../../tree/traverse.js';
 import { aggregateInputs, lowerAggregate } from './aggregates.js';
 import type { Context } from './context.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { groupKey, keyOf, sortSql } from './keys.js';
-import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { Layer, selectSql, type Clauses } from './rows.js';
 import { expandSets } from './set-returning.js';
-import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';
 
 /** The engine aggregates whose result depends on the order of their input. */
 const ORDER_SENSITIVE = new Set(['list', 'array_agg', 'string_agg', 'first', 'last', 'mode']);

@@ -4,7 +4,7 @@ import type { Expression } from '../../tree/expression.js';
 import { slotsReadBy } from '../../tree/slots.js';
 import { findExpression, isVolatileCall, transformer } from '../../tree/traverse.js';
 import type { Context } from './context.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { canFail, SUBQUERY } from './marks.js';
 
 function mayGiveSeveralRows(node: Expression): boolean {

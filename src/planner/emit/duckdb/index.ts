@@ -1,23 +1,26 @@
 import type { Operand } from '../../../engine/operand.js';
+import { ownText, relabel, varyingScale } from '../../../functions/lowering/numeric-forms.js';
 import { numericForm, type PgType } from '../../../types/pg-type.js';
 import type { Expression } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
+import { slotCollector } from '../../tree/slots.js';
 import { castExactly } from './casts.js';
 import { Context, type EmitOptions } from './context.js';
 import { convertForm, toTextForm } from './convert-form.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression, emitQuery, type Emitters } from './descend.js';
+import { emitExpressionNode } from './expressions.js';
 import { keysAcrossTypes } from './logic.js';
-import { ownText, relabel, varyingScale } from '../../../functions/lowering/numeric-forms.js';
-import { emitQuery } from './queries.js';
+import { emitQueryNode } from './queries.js';
 import { selectSql } from './rows.js';
-import { slotCollector } from '../../tree/slots.js';
+
+const EMITTERS: Emitters = { expression: emitExpressionNode, query: emitQueryNode, cast: castExactly };
 
 /** Turns the bound trees of one statement into engine SQL. */
 export class DuckDbEmitter {
   private readonly context: Context;
 
   constructor(options: EmitOptions) {
-    this.context = new Context(options);
+    this.context = new Context(EMITTERS, options);
   }
 
   /**

@@ -2,7 +2,7 @@ import type { Operand } from '../../../engine/operand.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Query } from '../../tree/query.js';
 import { raise, type Context } from './context.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { FOREIGN, SUBQUERY } from './marks.js';
 import { enclose, type Clauses } from './rows.js';
 

@@ -1,18 +1,18 @@
 import type { Operand } from '../../../engine/operand.js';
+import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
 import type { Cte, Query, SetOperation, Values } from '../../tree/query.js';
 import { transformer } from '../../tree/traverse.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression, emitQuery } from './descend.js';
 import { sortSql } from './keys.js';
 import { FOREIGN, VOLATILE } from './marks.js';
-import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
 import { applyPaging } from './paging.js';
 import { asTable, selectSql, type Rows } from './rows.js';
 import { emitSelect } from './select.js';
 import { combineRows, emitSetOperation, unifyColumns } from './set-operations.js';
 
-export function emitQuery(context: Context, query: Query): Rows {
+export function emitQueryNode(context: Context, query: Query): Rows {
   const ctes = query.ctes.map((cte) => emitCte(context, cte));
   const recursive = query.ctes.some((cte) => cte.recursive) ? 'RECURSIVE ' : '';
   const rows = emitBody(context, query);

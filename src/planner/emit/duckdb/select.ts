@@ -1,17 +1,19 @@
 import type { Operand } from '../../../engine/operand.js';
+import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { computationOf } from '../../../functions/registry/implementation.js';
 import { T } from '../../../types/builtin-types.js';
 import { allOf, conjuncts, reference } from '../../tree/build.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Select, Target } from '../../tree/query.js';
 import { freshSlot, slotsRead } from '../../tree/slots.js';
 import { findExpression } from '../../tree/traverse.js';
+import { emitCondition } from './conditions.js';
 import type { Context } from './context.js';
+import { emitExpression } from './descend.js';
 import { inOrderOfEffects } from './effects.js';
-import { emitCondition, emitExpression } from './expressions.js';
 import { emitGrouping } from './grouping.js';
 import { groupKey, sortSql } from './keys.js';
 import { isName } from './marks.js';
-import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { applyPaging } from './paging.js';
 import { enclose, Layer, selectSql, type Clauses, type Rows } from './rows.js';
 import { expandSets, returnsSet } from './set-returning.js';
@@ -99,7 +101,7 @@ function withOrderOfSet(select: Select): Select {
 /** Volatile calls, and under a limit also calls that run in JavaScript. */
 function isDeferred(expression: Expression, limited: boolean): boolean {
   const test = (node: Expression): boolean =>
-    node.kind === 'call' && (node.routine.volatility === 'volatile' || (limited && !node.routine.lower));
+    node.kind === 'call' && (node.routine.volatility === 'volatile' || (limited && !computationOf(node.routine).lower));
   return findExpression(expression, test) !== undefined;
 }
 

@@ -1,12 +1,12 @@
 import type { Operand } from '../../../engine/operand.js';
+import { commonForm, displayScale, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Slot } from '../../tree/expression.js';
 import type { Query, SetOperation } from '../../tree/query.js';
 import type { Context } from './context.js';
 import { convertForm } from './convert-form.js';
+import { emitQuery } from './descend.js';
 import { groupKey } from './keys.js';
-import { commonForm, displayScale, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
-import { emitQuery } from './queries.js';
 import { enclose, selectSql, type Rows } from './rows.js';
 import { distinctRows } from './select.js';
 

@@ -1,12 +1,13 @@
 import type { Operand } from '../../../engine/operand.js';
+import { elementOf, fieldsOf } from '../../../functions/lowering/containers.js';
+import { computationOf } from '../../../functions/registry/implementation.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Call, Expression } from '../../tree/expression.js';
 import type { FunctionSource } from '../../tree/query.js';
 import { findExpression, transformer } from '../../tree/traverse.js';
-import { loweringFor } from './calls.js';
-import { elementOf, fieldsOf } from '../../../functions/lowering/containers.js';
+import { emitCallNode, loweringFor } from './calls.js';
 import { typed, type Context } from './context.js';
-import { emitCallNode, emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { Layer, type Clauses } from './rows.js';
 
 export function returnsSet(node: Expression): node is Call {
@@ -64,13 +65,12 @@ export function expandFunctions(
 
 function scan(context: Context, source: FunctionSource): { clauses: Clauses; columns: Operand[] } | undefined {
   const [call] = source.calls;
-  if (source.calls.length > 1 || !returnsSet(call) || !call.routine.scan) return undefined;
+  if (source.calls.length > 1 || !returnsSet(call)) return undefined;
+  const tableOf = computationOf(call.routine).scan;
+  if (!tableOf) return undefined;
   const args = call.args.map((arg) => emitExpression(context, arg));
   const site = { env: context.env, argTypes: args.map((arg) => arg.type), returns: call.type };
-  const table = call.routine.scan(
-    args,
-    loweringFor(context, site, { fallback: () => emitCallNode(context, call).sql }),
-  );
+  const table = tableOf(args, loweringFor(context, site, { fallback: () => emitCallNode(context, call).sql }));
   if (table === undefined) return undefined;
   const types = call.type.fields?.map(({ type }) => type) ?? [call.type];
   const names = types.map(() => context.name());

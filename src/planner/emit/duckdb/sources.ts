@@ -6,15 +6,15 @@ import { PgError, unsupported } from '../../../types/pg-error.js';
 import { allOf } from '../../tree/build.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { FunctionSource, Join, LeafSource, Source, TableSource } from '../../tree/query.js';
+import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';
 import { findExpression, isVolatileCall, leafSources } from '../../tree/traverse.js';
+import { emitCondition } from './conditions.js';
 import type { Context } from './context.js';
-import { emitCondition, emitExpression } from './expressions.js';
+import { emitExpression, emitQuery } from './descend.js';
 import { FOREIGN } from './marks.js';
 import { digitsOfColumns, readAsDecimal } from './narrowing.js';
-import { emitQuery } from './queries.js';
 import { asTable, enclose, Layer, selectSql } from './rows.js';
 import { expandFunctions } from './set-returning.js';
-import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';
 
 /**
  * The text after FROM. The slots of the sources are bound as a side effect.

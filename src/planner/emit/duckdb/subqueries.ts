@@ -1,16 +1,15 @@
 import type { Operand } from '../../../engine/operand.js';
+import { withOwnText } from '../../../functions/lowering/numeric-forms.js';
+import type { Routine } from '../../../functions/registry/routine.js';
 import { T } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
-import type { Routine } from '../../../functions/registry/routine.js';
 import type { QuantifiedSubquery, Subquery } from '../../tree/expression.js';
 import { emitCall } from './calls.js';
 import { typed, type Context } from './context.js';
 import { toTextForm } from './convert-form.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression, emitQuery } from './descend.js';
 import { boolean, connect, keysAcrossTypes } from './logic.js';
 import { FOREIGN, SUBQUERY } from './marks.js';
-import { withOwnText } from '../../../functions/lowering/numeric-forms.js';
-import { emitQuery } from './queries.js';
 import { asTable, selectSql } from './rows.js';
 
 const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);

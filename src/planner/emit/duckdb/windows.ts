@@ -1,14 +1,14 @@
 import type { Operand } from '../../../engine/operand.js';
+import { formOf } from '../../../functions/lowering/numeric-forms.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import type { Expression, Frame, FrameBound, WindowCall } from '../../tree/expression.js';
 import { transformer } from '../../tree/traverse.js';
 import { aggregateInputs, lowerAggregate } from './aggregates.js';
 import { raise, type Context } from './context.js';
-import { emitExpression } from './expressions.js';
+import { emitExpression } from './descend.js';
 import { comparableKeys, groupKey, keyOf, sortSql } from './keys.js';
 import { isRepeatable } from './marks.js';
-import { formOf } from '../../../functions/lowering/numeric-forms.js';
 import { Layer, type Clauses } from './rows.js';
 
 /** No partition has more rows, and sums of it cannot overflow. */

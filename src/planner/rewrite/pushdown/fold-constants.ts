@@ -1,19 +1,20 @@
+import { runsInExecutor } from '../../../functions/registry/implementation.js';
+import { PgError } from '../../../types/pg-error.js';
 import { DuckDbEmitter } from '../../emit/duckdb/index.js';
 import { constant } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
 import { findExpression, transformer, type Mapper } from '../../tree/traverse.js';
-import { PgError } from '../../../types/pg-error.js';
-import type { StatementContext } from '../../../executor/statement.js';
+import type { PushdownContext } from './pushdown-context.js';
 
 /** Whether a node may give other values for other rows, or more than one for a row. */
 function varies(node: Expression): boolean {
   if (node.kind === 'call')
-    return node.routine.volatility === 'volatile' || node.routine.returnsSet || !!node.routine.perform;
+    return node.routine.volatility === 'volatile' || node.routine.returnsSet || runsInExecutor(node.routine);
   return 'query' in node || ['column', 'aggregate', 'window', 'grouping'].includes(node.kind);
 }
 
 /** Puts values for parameters, now(), current_user and the like, which a source would answer for its own session. */
-export function constantFolder({ env, parameters }: StatementContext): Mapper {
+export function constantFolder({ env, parameters }: PushdownContext): Mapper {
   return transformer({
     expression: (node) => {
       if (node.kind === 'parameter') return constant(parameters[node.index], node.type);

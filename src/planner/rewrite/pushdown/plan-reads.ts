@@ -1,19 +1,19 @@
-import type { Stage } from '../../../didgets/change-set.js';
 import { PostgresConnection } from '../../../connectors/postgres/postgres-connection.js';
+import { readColumn, type RemoteRead } from '../../../connectors/remote-read.js';
+import type { Stage } from '../../../didgets/change-set.js';
+import { T } from '../../../types/builtin-types.js';
 import { allOf, conjuncts, constant, reference, select } from '../../tree/build.js';
 import type { Expression, Ordering, Slot } from '../../tree/expression.js';
 import type { ForeignSource, Query, Select, StageSource } from '../../tree/query.js';
 import { slotsReadByQuery } from '../../tree/slots.js';
 import { mapQuery, transformer, type Mapper } from '../../tree/traverse.js';
-import { T } from '../../../types/builtin-types.js';
-import type { StatementContext } from '../../../executor/statement.js';
-import { requireSourceColumn, type RemoteTable, type SourceSet } from './source-set.js';
-import { readColumn, type RemoteRead } from '../../../executor/foreign/stage-remote.js';
 import { filtersBySource, filtersInside, keepsRows } from './filters.js';
 import { constantFolder } from './fold-constants.js';
 import { foreignSources } from './foreign-sources.js';
 import { mysqlCountSql, mysqlScanSql } from './mysql-scan.js';
 import { PostgresShipper, type RemoteQuery } from './postgres-shipper.js';
+import type { PushdownContext } from './pushdown-context.js';
+import { requireSourceColumn, type RemoteTable, type SourceSet } from './source-set.js';
 
 const MAX_LIMIT = 2n ** 63n - 1n;
 
@@ -36,7 +36,7 @@ export interface Scan {
 }
 
 /** Decides what runs on the sources: whole queries where one Postgres can answer them, else a scan for each table. */
-export async function planReads(query: Query, sources: SourceSet, context: StatementContext): Promise<PlannedRead[]> {
+export async function planReads(query: Query, sources: SourceSet, context: PushdownContext): Promise<PlannedRead[]> {
   const planner = new ReadPlanner(slotsReadByQuery(query), sources, context);
   await planner.visit(query, []);
   return planner.reads;
@@ -73,7 +73,7 @@ class ReadPlanner {
   constructor(
     private readonly used: ReadonlySet<number>,
     private readonly sources: SourceSet,
-    private readonly context: StatementContext,
+    private readonly context: PushdownContext,
   ) {
     this.fold = constantFolder(context);
   }

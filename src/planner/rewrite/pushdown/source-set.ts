@@ -1,4 +1,5 @@
 import { connectToSource } from '../../../connectors/connect.js';
+import { connectorFlag } from '../../../connectors/connector-flag.js';
 import type { SourceColumn, SourceConnection, SourceTarget } from '../../../connectors/connector.js';
 import { unsealPassword } from '../../../connectors/password-seal.js';
 import { PostgresConnection } from '../../../connectors/postgres/postgres-connection.js';
@@ -7,8 +8,7 @@ import type { Column, Relation } from '../../../didgets/catalog.js';
 import { isSuperuser } from '../../../didgets/privileges.js';
 import { PUBLIC_ROLE, type ConnectorDidget, type ConnectorViewDidget, type Options } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
-import type { StatementContext } from '../../../executor/statement.js';
-import { booleanOption } from '../../../commands/foreign/options.js';
+import type { PushdownContext } from './pushdown-context.js';
 
 export type ForeignTable = Relation<ConnectorViewDidget>;
 
@@ -52,10 +52,10 @@ export class SourceSet {
 
   private readonly warnings: string[] = [];
 
-  private constructor(private readonly context: StatementContext) {}
+  private constructor(private readonly context: PushdownContext) {}
 
   static async during<Result>(
-    context: StatementContext,
+    context: PushdownContext,
     work: (sources: SourceSet) => Promise<Result>,
   ): Promise<Result> {
     const sources = new SourceSet(context);
@@ -92,7 +92,7 @@ export class SourceSet {
     if (!connection) {
       const password = mapping.sealedPassword && unsealPassword(pod, mapping.sealedPassword, name);
       const passwordRequired =
-        !isSuperuser(env.catalog, role) && booleanOption(mapping.options, 'password_required') !== false;
+        !isSuperuser(env.catalog, role) && connectorFlag(mapping.options, 'password_required') !== false;
       if (passwordRequired && !password) {
         throw new PgError({ code: '2F003' }, 'password is required', {
           detail: 'Non-superusers must provide a password in the user mapping.',

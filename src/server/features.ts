@@ -1,0 +1,38 @@
+import { systemRelations } from '../catalog/index.js';
+import { registerSystemRelations } from '../catalog/system-relations.js';
+import { commandAreas } from '../commands/index.js';
+import { Pod } from '../didgets/pod.js';
+import { analysisFeature } from '../features/analysis/index.js';
+import { filesFeature } from '../features/files/index.js';
+import { liveFeature } from '../features/live/index.js';
+import { syncFeature } from '../features/sync/index.js';
+import { workflowsFeature } from '../features/workflows/index.js';
+import { builtinAreas } from '../functions/index.js';
+import { registerEntries } from '../functions/registry/registry.js';
+import type { RegistryEntry } from '../functions/registry/routine.js';
+import type { Feature } from '../session/feature.js';
+import { Sessions, type SessionsOptions } from '../session/sessions.js';
+
+/** In the order of their work before a commit: triggers write, and then word indexes catch up. */
+export const FEATURES: readonly Feature[] = [syncFeature, analysisFeature, liveFeature, filesFeature, workflowsFeature];
+
+/** Every row of the registry, under the headings of the reference page. */
+export function registryAreas(): Record<string, readonly RegistryEntry[]> {
+  const ofFeatures = FEATURES.map(({ title, routines = [] }) => [title, routines] as const);
+  return { ...builtinAreas(), ...commandAreas(), ...Object.fromEntries(ofFeatures) };
+}
+
+let isRegistered = false;
+
+/** Makes the routines and system relations known. They are the same for every pod of a process. */
+export function registerFeatures(): void {
+  if (isRegistered) return;
+  isRegistered = true;
+  registerEntries(Object.values(registryAreas()).flat());
+  registerSystemRelations(systemRelations(FEATURES.flatMap(({ relations = [] }) => relations)));
+}
+
+export function startSessions(pod: Pod, options: SessionsOptions = {}): Promise<Sessions> {
+  registerFeatures();
+  return Sessions.start(pod, FEATURES, options);
+}
