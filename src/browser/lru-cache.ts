@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { HttpError } from './http.js';
 
 /** A bounded number of things that a page refers to by id. The least recently used makes room for a new one. */
-export class Holdings<Thing extends { close(): Promise<void> }> {
+export class LruCache<Thing extends { close(): Promise<void> }> {
   private readonly things = new Map<string, Thing>();
   private closed = false;
 

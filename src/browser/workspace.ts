@@ -2,7 +2,7 @@ import type { Session } from '../session/session.js';
 import type { Sessions } from '../session/sessions.js';
 import type { Notification } from '../executor/statement.js';
 import { PgError, type Notice } from '../types/pg-error.js';
-import { Holdings } from './lru-cache.js';
+import { LruCache } from './lru-cache.js';
 import type { SqlRequest, TransactionStatus } from './protocol.js';
 import type { Spool } from './spool.js';
 import { prepareStudy, undone } from './study.js';
@@ -24,8 +24,8 @@ export function canceled(): PgError {
  * All other work gets a session of its own, so that it neither waits for the editor nor joins its transaction.
  */
 export class Workspace {
-  readonly results = new Holdings<Spool>('result', 32);
-  readonly uploads = new Holdings<Upload>('upload', 4);
+  readonly results = new LruCache<Spool>('result', 32);
+  readonly uploads = new LruCache<Upload>('upload', 4);
   used = Date.now();
   closed = false;
   private editor: Session | undefined;

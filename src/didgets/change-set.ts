@@ -39,7 +39,7 @@ export type ChangeSet = { readonly table: Table } & (
 );
 
 /** What the write path needs from the planner, which lies above it. */
-export interface RuleCompiler {
+export interface ConstraintCompiler {
   readonly format: FormatContext;
   /** Whether the user may see a column's values in an error's detail. Absent, all may be shown. */
   mayRead?(table: Table, column: Column): boolean;

@@ -12,12 +12,12 @@ export function physicalColumn(column: { readonly tag?: number }): string {
 }
 
 /** The table of a Tag Didget's (value, key) pairs. */
-export function physicalSide(tag: Pick<TagDidget, 'id' | 'parent'>): string {
+export function physicalValueIndex(tag: Pick<TagDidget, 'id' | 'parent'>): string {
   return `pod.main.t${tag.parent}_v${tag.id}`;
 }
 
-/** Matches the name of a by-value side, alone or in engine SQL. */
-export const SIDE_NAME = /\bt\d+_v\d+\b/;
+/** Matches the name of a value index, alone or in engine SQL. */
+export const VALUE_INDEX_NAME = /\bt\d+_v\d+\b/;
 
 /** Each row is compared with each key of a list, so a longer one costs more than it spares. */
 const MOST_LISTED = 16;

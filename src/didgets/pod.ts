@@ -3,7 +3,7 @@ import { Engine, IN_MEMORY } from '../engine/engine.js';
 import { PgError } from '../types/pg-error.js';
 import { SQL_STATES } from '../types/sql-state.js';
 import { databaseRecords, predefinedRoles } from './build-records.js';
-import { SideSorter } from './value-index/sorter.js';
+import { IndexSorter } from './value-index/sorter.js';
 import type { Catalog } from './catalog.js';
 import type { CommitFeed } from './changes/commit-feed.js';
 import { counterId, Counters, type Mark } from './counters.js';
@@ -21,7 +21,7 @@ export interface PodOptions {
   readonly password?: string;
   /** As `4GB`. Past it the engine spills to disk. */
   readonly memoryLimit?: string;
-  /** How many new rows a 3D column gathers before they are sorted into its by-value side. */
+  /** How many new rows a 3D column gathers before they are sorted into its value index. */
   readonly tailRows?: number;
   readonly log?: (event: string, fields: object) => void;
 }
@@ -73,7 +73,7 @@ export class Pod {
         ...format.replaceMarksSql(exactMarks(counters, catalog)),
       ]);
       await (isEmpty ? write : write.catch(unlessDiskIsFull));
-      const shared = new SharedState(file.engine, own, counters, new SideSorter(tailRows), catalog, storedVersion);
+      const shared = new SharedState(file.engine, own, counters, new IndexSorter(tailRows), catalog, storedVersion);
       return new Pod(file, own, shared, created, generated);
     } catch (error) {
       await own.close();

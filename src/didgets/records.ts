@@ -152,10 +152,10 @@ export interface SortedRun {
   readonly rows: number;
 }
 
-export interface ByValueState {
+export interface ValueIndexState {
   /** Oldest and largest first. There is at least one. */
   readonly runs: readonly SortedRun[];
-  /** The column is in order of value, so it serves as its own by-value side and no pairs are stored. */
+  /** The column is in order of value, so it serves as its own value index and no pairs are stored. */
   readonly inOrder?: boolean;
   /** For text that begins alike: how many characters come before the side's window. */
   readonly window?: number;
@@ -170,13 +170,13 @@ export interface TagDidget extends RecordBase {
   readonly valueType: TypeReference;
   readonly form?: NumericForm;
   /** Set by the Manager, once the column has enough rows to need sorting. */
-  readonly byValue?: ByValueState;
+  readonly byValue?: ValueIndexState;
   /** Set by the Manager, once a column of integers or numerics has many rows. */
-  readonly digits?: Digits;
+  readonly digits?: PrecisionStatistics;
 }
 
 /** Bounds that hold for every value of a column. They widen with writes and never shrink. */
-export interface Digits {
+export interface PrecisionStatistics {
   /** The most digits before the point. */
   readonly whole: number;
   /** The fewest and the most digits after it. */

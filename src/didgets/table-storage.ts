@@ -2,7 +2,7 @@ import { physicalType } from '../engine/physical-type.js';
 import { T } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
 import type { Catalog } from './catalog.js';
-import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from './physical-names.js';
+import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from './physical-names.js';
 import { tagType } from './record-types.js';
 import type { Didget, TableDidget, TagDidget } from './records.js';
 import type { WriteTarget } from './write/write-context.js';
@@ -43,7 +43,7 @@ export class TableStorage {
 
   async afterRemove(records: readonly Didget[]): Promise<void> {
     for (const record of records) {
-      if (record.type === 'tag') await this.dropSide(record);
+      if (record.type === 'tag') await this.dropValueIndex(record);
       if (record.type === 'table') {
         await this.target.apply(record, `DROP TABLE ${physicalTable(record)}`);
       } else if (record.type === 'tag' && this.target.catalog.get(record.parent)) {
@@ -52,9 +52,9 @@ export class TableStorage {
     }
   }
 
-  async dropSide(tag: TagDidget): Promise<void> {
+  async dropValueIndex(tag: TagDidget): Promise<void> {
     if (!tag.byValue || tag.byValue.inOrder) return;
-    await this.target.apply({ id: tag.parent, subtype: 'table' }, `DROP TABLE IF EXISTS ${physicalSide(tag)}`);
+    await this.target.apply({ id: tag.parent, subtype: 'table' }, `DROP TABLE IF EXISTS ${physicalValueIndex(tag)}`);
   }
 
   /** The values are staged first, because the journal may hold nothing that could give other values next time. */

@@ -1,10 +1,10 @@
 import type { PackedRows } from '../engine/packed-rows.js';
-import type { HostFunctions } from '../engine/operand.js';
+import type { ScalarUdfs } from '../engine/operand.js';
 import type { RowStream } from '../engine/rows.js';
 import type { Field, PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
 import type { Catalog, Table } from './catalog.js';
-import type { ChangeSet, RuleCompiler, Stage } from './change-set.js';
+import type { ChangeSet, ConstraintCompiler, Stage } from './change-set.js';
 import type { ChangeLog } from './changes/change-log.js';
 import type { Didget, SequenceDidget, TableDidget, TagDidget } from './records.js';
 
@@ -42,15 +42,15 @@ export interface Transaction {
   /** Under READ COMMITTED, catches up with what others have committed. `signal` cancels the statement's work. */
   beginStatement(signal: AbortSignal): Promise<void>;
   /**
-   * Waits for this transaction's turn to write, which it keeps to its end, and catches up: bind again if `catalog`
+   * Waits for the write lock, which it keeps to its end, and catches up: bind again if `catalog`
    * has changed. Temporary objects need no turn. A timeout of 0 waits for ever.
    */
-  joinWriters(timeoutMs: number): Promise<void>;
+  takeWriteLock(timeoutMs: number): Promise<void>;
 
   /** For a reader: catches up, keeps that snapshot until the next statement, and gives the number of its last commit. */
   pinSnapshot(): Promise<number>;
 
-  hostFunctions(): HostFunctions;
+  scalarUdfs(): ScalarUdfs;
   /**
    * Rejects with StaleCatalog when another's DDL was committed since `catalog` was read: bind and run again.
    * `few` promises a result small enough to hold in memory, which then takes one call to the engine.
@@ -61,18 +61,18 @@ export interface Transaction {
   /** Keeps a query's result until the next `beginStatement`. `columns` name its columns by position. */
   stage(sql: string, columns: readonly Field[], few?: boolean): Promise<Stage>;
   /**
-   * The same for rows from outside. A stage made before `joinWriters` is still good after it.
+   * The same for rows from outside. A stage made before `takeWriteLock` is still good after it.
    * With `cache`, the stage may outlive the statement, and `rows` is called only when `version` has changed.
    */
   load(columns: readonly Field[], rows: () => RowSource, cache?: { key: string; version: string }): Promise<Stage>;
 
   /** Checks and applies one statement's changes, with the actions of foreign keys. */
-  write(changes: readonly ChangeSet[], rules: RuleCompiler): Promise<void>;
+  write(changes: readonly ChangeSet[], rules: ConstraintCompiler): Promise<void>;
   /** Checks the rows a table has against one constraint, unique index or NOT NULL column. */
   validate(
     table: Table,
     rule: { constraint: number } | { index: number } | { notNull: number },
-    rules: RuleCompiler,
+    rules: ConstraintCompiler,
   ): Promise<void>;
   /** SET CONSTRAINTS. Making a constraint immediate checks what it had put off. */
   deferConstraints(constraints: readonly number[] | 'all', deferred: boolean): Promise<void>;
@@ -92,8 +92,8 @@ export interface Transaction {
    */
   fillColumn(tag: TagDidget, sql: string): Promise<void>;
 
-  /** Drops a table's by-value sides, which the commit then sorts from its columns. For REINDEX. */
-  sortSidesAnew(table: number): Promise<void>;
+  /** Drops a table's value indexes, which the commit then sorts from its columns. For REINDEX. */
+  rebuildValueIndexes(table: number): Promise<void>;
 
   /** Returns a mark for `rollbackTo`, which may be used many times. */
   savepoint(): Promise<number>;

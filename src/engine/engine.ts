@@ -6,9 +6,9 @@ import { PgError } from '../types/pg-error.js';
 import { attach } from './attachment.js';
 import { EngineConnection, type Supervisor } from './connection.js';
 import { FairQueue } from './fair-queue.js';
-import { HostDispatcher } from './scalar-udfs.js';
+import { UdfDispatcher } from './scalar-udfs.js';
 import { quoteString } from './literal.js';
-import type { HostFunctions } from './operand.js';
+import type { ScalarUdfs } from './operand.js';
 import { SpillFolder } from './spill-folder.js';
 
 export const IN_MEMORY = ':memory:';
@@ -50,7 +50,7 @@ export class Engine implements Supervisor {
     private readonly path: string,
     private readonly options: EngineOptions,
     private readonly database: Database,
-    private readonly host: HostDispatcher | undefined,
+    private readonly host: UdfDispatcher | undefined,
     readonly spill: SpillFolder,
   ) {}
 
@@ -71,7 +71,7 @@ export class Engine implements Supervisor {
         `SET GLOBAL TimeZone = 'UTC'; SET allowed_configs = ['streaming_buffer_size'];
          SET enable_external_access = false; SET lock_configuration = true`,
       );
-      return new Engine(path, options, database, options.readOnly ? undefined : new HostDispatcher(setUp), spill);
+      return new Engine(path, options, database, options.readOnly ? undefined : new UdfDispatcher(setUp), spill);
     } catch (error) {
       duckdb.close_sync(database);
       throw error;
@@ -107,7 +107,7 @@ export class Engine implements Supervisor {
     return (this.reopening ??= this.reopen().finally(() => (this.reopening = undefined)));
   }
 
-  hostFunctions(): HostFunctions {
+  scalarUdfs(): ScalarUdfs {
     if (!this.host) throw new Error('a read-only engine has no host functions');
     return this.host.scope();
   }

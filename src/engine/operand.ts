@@ -11,7 +11,7 @@ export interface Operand {
 }
 
 /** JavaScript functions that one statement's SQL may call. They run on the main thread: a fair slow path. */
-export interface HostFunctions {
+export interface ScalarUdfs {
   /**
    * SQL that calls `evaluate` for each row. With `strict`, a NULL argument gives NULL without a call.
    * A PgError that it throws reaches the client whole.

@@ -5,7 +5,7 @@ import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import { packError } from './engine-errors.js';
 import { engineText, quoteString } from './literal.js';
-import type { HostFunctions } from './operand.js';
+import type { ScalarUdfs } from './operand.js';
 import { elementOf, physicalType, storageOf, type Storage } from './physical-type.js';
 import { valueReader } from './vector-reader.js';
 import { viewOf } from './vector-view.js';
@@ -20,7 +20,7 @@ const RESULTS = [
   ...(['UUID', 'DATE', 'TIME', 'TIMESTAMP', 'INTERVAL'] as const),
 ];
 
-interface HostCall {
+interface UdfCall {
   readonly evaluate: (args: Value[]) => Value;
   readonly argTypes: readonly PgType[];
   readonly returns: PgType;
@@ -28,11 +28,11 @@ interface HostCall {
 }
 
 const functionName = (storage: Storage, list: boolean, volatile: boolean): string =>
-  `host_${storage.toLowerCase()}${list ? '_list' : ''}${volatile ? '_volatile' : ''}`;
+  `udf_${storage.toLowerCase()}${list ? '_list' : ''}${volatile ? '_volatile' : ''}`;
 
 /** The JavaScript functions that an engine's SQL may call, each by a handle given as the first argument. */
-export class HostDispatcher {
-  private readonly calls = new Map<number, HostCall>();
+export class UdfDispatcher {
+  private readonly calls = new Map<number, UdfCall>();
   private lastHandle = 0;
 
   constructor(connection: Connection) {
@@ -46,11 +46,11 @@ export class HostDispatcher {
   }
 
   /** A scope may be used again after `release`. */
-  scope(): HostFunctions {
+  scope(): ScalarUdfs {
     const handles: number[] = [];
     return {
       call: (evaluate, args, returns, { strict, volatile }) => {
-        const invoke = (call: HostCall['evaluate'], type: PgType): string => {
+        const invoke = (call: UdfCall['evaluate'], type: PgType): string => {
           const handle = ++this.lastHandle;
           handles.push(handle);
           this.calls.set(handle, { evaluate: call, argTypes: args.map((arg) => arg.type), returns: type, strict });

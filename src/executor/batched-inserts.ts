@@ -3,7 +3,7 @@ import { constantRows } from '../planner/constant-rows.js';
 import type { Row } from '../types/value.js';
 import type { StatementContext } from './statement.js';
 import { boundStatement } from './bound-statements.js';
-import { ruleCompiler } from './constraint-compiler.js';
+import { constraintCompiler } from './constraint-compiler.js';
 import { changeSet } from './run-plan.js';
 import { stageRows } from './run-query.js';
 
@@ -11,7 +11,7 @@ import { stageRows } from './run-query.js';
  * Runs an INSERT for each list of parameters, as one change set, and gives the number of rows that each added.
  * It does nothing, and gives undefined, when one execution could tell that the others ran beside it.
  */
-export async function insertJoined(
+export async function insertBatched(
   node: Node,
   parameterLists: readonly Row[],
   context: StatementContext,
@@ -29,13 +29,13 @@ export async function insertJoined(
 
   const { version } = env.catalog;
   await context.beginWrite('INSERT', { temporary: table.record.subtype === 'temporary' });
-  if (env.catalog.version !== version) return insertJoined(node, parameterLists, context);
+  if (env.catalog.version !== version) return insertBatched(node, parameterLists, context);
   const stage = await stageRows(
     parameterLists.flatMap((parameters) => rowsFor(parameters)),
     step.query,
     step.stored,
     context,
   );
-  await env.transaction.write([changeSet(change, stage)], ruleCompiler(context));
+  await env.transaction.write([changeSet(change, stage)], constraintCompiler(context));
   return stage.rowCount / parameterLists.length;
 }

@@ -7,14 +7,14 @@ type DeclaredTypes = readonly (PgType | undefined)[];
 
 const kept = new WeakMap<
   object,
-  { readonly circumstances: string; readonly declared: DeclaredTypes; readonly bound: BoundStatement }
+  { readonly cacheKey: string; readonly declared: DeclaredTypes; readonly bound: BoundStatement }
 >();
 
 /** Binds a statement, or gives what it was bound to last time when nothing that binding reads has changed. */
 export function boundStatement(node: Node, env: Environment, parameterTypes: DeclaredTypes): BoundStatement {
   const key = Object.values(node)[0] as object;
   const { timeZone, dateOrder, intervalStyle } = env.format;
-  const circumstances = [
+  const cacheKey = [
     env.catalog.version,
     env.database.id,
     env.user.id,
@@ -27,9 +27,9 @@ export function boundStatement(node: Node, env: Environment, parameterTypes: Dec
   const last = kept.get(key);
   const sameTypes = (known: DeclaredTypes): boolean =>
     known.length === parameterTypes.length && known.every((type, i) => type?.oid === parameterTypes[i]?.oid);
-  if (last?.circumstances === circumstances && (sameTypes(last.bound.parameterTypes) || sameTypes(last.declared)))
+  if (last?.cacheKey === cacheKey && (sameTypes(last.bound.parameterTypes) || sameTypes(last.declared)))
     return last.bound;
   const bound = bindStatement(node, env, parameterTypes);
-  if (!bound.readsRows) kept.set(key, { circumstances, declared: parameterTypes, bound });
+  if (!bound.readsRows) kept.set(key, { cacheKey, declared: parameterTypes, bound });
   return bound;
 }

@@ -1,4 +1,4 @@
-import type { RuleCompiler } from '../didgets/change-set.js';
+import type { ConstraintCompiler } from '../didgets/change-set.js';
 import { hasPrivilege } from '../didgets/privileges.js';
 import type { Operand } from '../engine/operand.js';
 import { bindAssignment, bindDefault, bindStoredScalar } from '../planner/bind/index.js';
@@ -6,12 +6,12 @@ import type { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
 
-export function ruleCompiler(context: StatementContext): RuleCompiler {
+export function constraintCompiler(context: StatementContext): ConstraintCompiler {
   const { env } = context;
   let made: DuckDbEmitter | undefined;
   const emitter = (): DuckDbEmitter => (made ??= statementEmitter(context));
 
-  const assign: RuleCompiler['assign'] = (operand, to) => {
+  const assign: ConstraintCompiler['assign'] = (operand, to) => {
     const { expression, value } = bindAssignment(operand.type, to, env);
     return emitter().cast(emitter().expression(expression, new Map([[value!.id, operand]])), to, false);
   };

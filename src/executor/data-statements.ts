@@ -29,7 +29,7 @@ async function run(node: Node, context: StatementContext): Promise<StatementResu
   return { tag: `${bound.command}${bound.command === 'INSERT' ? ' 0' : ''} ${changed}`, rows };
 }
 
-/** Binds, and takes the turn to write if the statement needs it. Rows from connectors are fetched before the wait. */
+/** Binds, and takes the write lock if the statement needs it. Rows from connectors are fetched before the wait. */
 async function readyToRun(node: Node, context: StatementContext): Promise<BoundStatement> {
   const { env, parameterTypes } = context;
   const bound = boundStatement(node, env, parameterTypes);

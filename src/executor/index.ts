@@ -5,7 +5,7 @@
  */
 
 export { boundStatement } from './bound-statements.js';
-export { ruleCompiler } from './constraint-compiler.js';
+export { constraintCompiler } from './constraint-compiler.js';
 export { insertRows, runPlan } from './run-plan.js';
 export { evaluateExpressions, openQuery, queryRows, stageQuery } from './run-query.js';
 export { statementEmitter } from './statement-emitter.js';

@@ -1,6 +1,6 @@
 import type { Stage } from '../didgets/change-set.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
-import { useByValueSides } from '../planner/rewrite/use-value-indexes.js';
+import { useValueIndexes } from '../planner/rewrite/use-value-indexes.js';
 import type { Expression } from '../planner/tree/expression.js';
 import type { Query } from '../planner/tree/query.js';
 import type { Row } from '../types/value.js';
@@ -37,7 +37,7 @@ interface Pass {
 }
 
 function valueIndexes(query: Query, { statement }: Pick<PassContext, 'statement'>): Promise<Query> {
-  return useByValueSides(query, statement.env, () => statementEmitter(statement));
+  return useValueIndexes(query, statement.env, () => statementEmitter(statement));
 }
 
 /** Every bound query goes through these, in this order, and is then emitted as engine SQL. */

@@ -5,12 +5,12 @@ import type { RowStream } from '../engine/rows.js';
 import { bindInsertRows } from '../planner/bind/index.js';
 import type { Plan, PlannedChange, Step } from '../planner/tree/plan.js';
 import type { Query } from '../planner/tree/query.js';
-import { ruleCompiler } from './constraint-compiler.js';
+import { constraintCompiler } from './constraint-compiler.js';
 import type { Stages } from './passes.js';
 import { openQuery, queryRows, stageQuery } from './run-query.js';
 import type { StatementContext } from './statement.js';
 
-/** Runs the steps, applies the changes and opens the result. The caller has taken the turn to write. */
+/** Runs the steps, applies the changes and opens the result. The caller has taken the write lock. */
 export async function runPlan(plan: Plan, context: StatementContext): Promise<{ changed: number; stream?: RowStream }> {
   const { transaction } = context.env;
   const stages = new Map<number, Stage>();
@@ -24,7 +24,7 @@ export async function runPlan(plan: Plan, context: StatementContext): Promise<{ 
   if (changes.length > 0)
     await transaction.write(
       changes.map((change) => changeSet(change, stages.get(change.step)!)),
-      ruleCompiler(context),
+      constraintCompiler(context),
     );
   const changed = changes.reduce((sum, { counted, step }) => sum + (counted ? stages.get(step)!.rowCount : 0), 0);
   const types = result?.columns.slice(0, plan.result!.columns.length).map(({ type }) => type);
@@ -63,7 +63,7 @@ export async function insertRows(
   const plan = bindInsertRows(table, columns, rows, context.env, checked);
   const values = storedAsStaged(table, columns, rows);
   if (!values || rows.rowCount === 0) return (await runPlan(plan, context)).changed;
-  await context.env.transaction.write([{ table, op: 'insert', rows, values }], ruleCompiler(context));
+  await context.env.transaction.write([{ table, op: 'insert', rows, values }], constraintCompiler(context));
   return rows.rowCount;
 }
 

@@ -4,7 +4,7 @@ import type { StatementContext } from './statement.js';
 /** An emitter whose JavaScript functions last as long as the statement. */
 export function statementEmitter(context: StatementContext): DuckDbEmitter {
   const { env, parameters } = context;
-  const host = env.transaction.hostFunctions();
-  context.onEnd(() => host.release());
-  return new DuckDbEmitter({ env, parameters, host });
+  const udfs = env.transaction.scalarUdfs();
+  context.onEnd(() => udfs.release());
+  return new DuckDbEmitter({ env, parameters, udfs });
 }

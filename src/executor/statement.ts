@@ -51,7 +51,7 @@ export interface StatementContext {
   readonly inTransactionBlock: boolean;
   /**
    * Call before changing anything. It refuses `command` in a read-only transaction and, unless only temporary
-   * objects will change, waits for the turn to write. `env.catalog` may be newer afterwards.
+   * objects will change, waits for the write lock. `env.catalog` may be newer afterwards.
    */
   beginWrite(command: string, options?: { temporary?: boolean }): Promise<void>;
   /** Runs when the statement's rows have been read or dropped, or when it has failed. */

@@ -3,13 +3,13 @@ import { ByteWriter } from '../types/byte-writer.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import { CellKind, type CellBatch, type CellRow } from './cells.js';
-import type { SurveyedColumn } from './file-table.js';
+import type { InferredColumn } from './file-table.js';
 import { shown } from './messages.js';
 import type { ValueConverter } from './values/convert-value.js';
 import { splitCell } from './values/split-cell.js';
 
 /** A file's column on its way into a table's. */
-export interface LoadedColumn extends SurveyedColumn {
+export interface LoadedColumn extends InferredColumn {
   readonly type: PgType;
   readonly notNull?: boolean;
   /** For the type of one value. */

@@ -3,7 +3,7 @@ import { PgError } from '../types/pg-error.js';
 import { arrayOf, type Field, type PgType } from '../types/pg-type.js';
 import type { ColumnRules } from './column-rules.js';
 import type { LoadedColumn } from './copy-text.js';
-import type { Survey, SurveyedColumn } from './file-table.js';
+import type { Survey, InferredColumn } from './file-table.js';
 import { shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
 import { valueConverter } from './values/convert-value.js';
@@ -16,7 +16,7 @@ export interface TargetColumn extends Field {
 
 /** What a survey of a file implies: its columns' types, and how their values are to be converted. */
 export class FileReading {
-  readonly columns: readonly SurveyedColumn[];
+  readonly columns: readonly InferredColumn[];
   private readonly spelling: Spelling;
 
   constructor(
@@ -31,7 +31,7 @@ export class FileReading {
   }
 
   /** The type that a new table gives a column. Undefined when the file has no value to tell by. */
-  typeOf({ name, evidence, declared, many }: SurveyedColumn): PgType | undefined {
+  typeOf({ name, evidence, declared, many }: InferredColumn): PgType | undefined {
     const given = this.rules.typeOf(name);
     const type =
       given ?? declared ?? (this.options.allText ? T.text : inferType(name, evidence, this.spelling, this.notify));

@@ -1,18 +1,18 @@
 import type { PgType } from '../types/pg-type.js';
 import type { CellBatch } from './cells.js';
-import type { Evidence } from './values/column-statistics.js';
+import type { ColumnStatistics } from './values/column-statistics.js';
 
 export const MAX_COLUMNS = 1600;
 
 /** One column of a file, after all its values have been seen. */
-export interface SurveyedColumn {
+export interface InferredColumn {
   /** Its name in the table. */
   readonly name: string;
   /** Its name in the file. */
   readonly heading: string;
   /** The place of its cell in each row. */
   readonly position: number;
-  readonly evidence: Evidence;
+  readonly evidence: ColumnStatistics;
   /** Its type, where the file states one. */
   readonly declared?: PgType;
   /** Set when a cell may hold several values. */
@@ -24,7 +24,7 @@ export interface SurveyedColumn {
 }
 
 export interface Survey {
-  readonly columns: readonly SurveyedColumn[];
+  readonly columns: readonly InferredColumn[];
   readonly rowCount: number;
   /** False when the file does not name its columns. */
   readonly named: boolean;

@@ -1,23 +1,23 @@
 import { PgError } from '../types/pg-error.js';
 import { CellKind, type CellBatch, type CellRow } from './cells.js';
 import type { ColumnRules } from './column-rules.js';
-import type { SurveyedColumn } from './file-table.js';
+import type { InferredColumn } from './file-table.js';
 import type { TopRow } from './layout.js';
-import { Evidence } from './values/column-statistics.js';
+import { ColumnStatistics } from './values/column-statistics.js';
 import { splitCell } from './values/split-cell.js';
 
 /** Gathers what a grid's rows show about its columns. */
-export class GridSurvey {
+export class GridInference {
   rowCount = 0;
   last: TopRow | undefined;
-  private readonly all: readonly SurveyedColumn[];
+  private readonly all: readonly InferredColumn[];
   private quotesNulls = true;
 
   constructor(headings: readonly string[], rules: ColumnRules) {
     this.all = rules.names(headings).map((name, position) => {
       const separator = rules.separatorOf(name);
       const many = separator !== undefined || rules.typeOf(name)?.element !== undefined;
-      return { name, heading: headings[position], position, evidence: new Evidence(), many, separator };
+      return { name, heading: headings[position], position, evidence: new ColumnStatistics(), many, separator };
     });
   }
 
@@ -35,14 +35,14 @@ export class GridSurvey {
   }
 
   /** Those with no name and no value are left out, but for ones that keep later numbered columns in their places. */
-  columns(named: boolean): SurveyedColumn[] {
-    const isUsed = ({ heading, evidence }: SurveyedColumn): boolean => heading !== '' || evidence.count > 0;
+  columns(named: boolean): InferredColumn[] {
+    const isUsed = ({ heading, evidence }: InferredColumn): boolean => heading !== '' || evidence.count > 0;
     const used = named ? this.all.filter(isUsed) : this.all.slice(0, this.all.findLastIndex(isUsed) + 1);
     return used.map((column) => ({ ...column, quotesNulls: this.quotesNulls }));
   }
 }
 
-function observe(batch: CellBatch, rows: readonly CellRow[], { position, evidence }: SurveyedColumn): void {
+function observe(batch: CellBatch, rows: readonly CellRow[], { position, evidence }: InferredColumn): void {
   if (!evidence.isComplete) return;
   const { bytes, starts, ends, kinds } = batch;
   for (let at = 0; at < rows.length; at++) {
@@ -57,7 +57,7 @@ function observe(batch: CellBatch, rows: readonly CellRow[], { position, evidenc
 function observeMany(
   batch: CellBatch,
   rows: readonly CellRow[],
-  { position, evidence, separator }: SurveyedColumn,
+  { position, evidence, separator }: InferredColumn,
 ): void {
   for (const { first, count, line } of rows) {
     const kind = batch.kinds[first + position] as CellKind;

@@ -1,7 +1,7 @@
 import { CellKind, type CellBatch, type CellRow } from './cells.js';
 import type { ColumnRules } from './column-rules.js';
 import type { FileTable, Survey } from './file-table.js';
-import { GridSurvey } from './grid-inference.js';
+import { GridInference } from './grid-inference.js';
 import { findLayout, looksLikeTotals, looksLikeUnits, wordsAboveValues, type TopRow } from './layout.js';
 import { badFile, badOption, counted, shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
@@ -44,7 +44,7 @@ export class GridTable implements FileTable {
     const named = this.headings.length > 0;
     for (;;) {
       const { width } = this;
-      const seen = new GridSurvey(
+      const seen = new GridInference(
         Array.from({ length: width }, (_, at) => this.headings[at] ?? ''),
         this.rules,
       );

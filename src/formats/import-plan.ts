@@ -26,7 +26,7 @@ export interface TableOptions extends ReadOptions {
   readonly append?: boolean;
 }
 
-export interface SurveyedFile {
+export interface InferredFile {
   readonly name: string;
   readonly rows: Pick<FileTable, 'batches'>;
   readonly survey: Survey;
@@ -39,7 +39,7 @@ export interface TablePlan {
   /** Unset when the rows are added to a table that exists. */
   readonly createSql?: string;
   readonly replaces: boolean;
-  readonly files: readonly (SurveyedFile & { readonly columns: readonly LoadedColumn[] })[];
+  readonly files: readonly (InferredFile & { readonly columns: readonly LoadedColumn[] })[];
 }
 
 /** The files for each table, by the table's name as SQL. */
@@ -89,7 +89,7 @@ export class Destination {
   }
 
   /** Reads a file through, or only its start if `early` is set and the format allows. */
-  survey(file: DataFile, notify: Notify, early = false): Promise<SurveyedFile> {
+  survey(file: DataFile, notify: Notify, early = false): Promise<InferredFile> {
     return inFile(file.name, async () => {
       const rows = await openTable(file, this.options, this.rules, (message) => notify(`${file.name}: ${message}`));
       file.onClose(async () => rows.close?.());
@@ -99,7 +99,7 @@ export class Destination {
     });
   }
 
-  plan(surveyed: readonly SurveyedFile[], notify: Notify): TablePlan {
+  plan(surveyed: readonly InferredFile[], notify: Notify): TablePlan {
     const { table, options, rules } = this;
     const readings = surveyed.map(({ name, survey }) => ({
       name,

@@ -5,7 +5,7 @@ import { DataFile, type FileSource } from './data-file.js';
 import { Destination, groupFiles, type TableOptions, type TablePlan } from './import-plan.js';
 import type { LoadLink } from './load-link.js';
 import type { RejectedRow } from './load-rows.js';
-import { loadTables, rehearse, type Counts, type LoadOptions } from './load-tables.js';
+import { loadTables, dryRun, type Counts, type LoadOptions } from './load-tables.js';
 import { inFile, Notices } from './messages.js';
 import { loadInOnePass } from './one-pass.js';
 
@@ -72,7 +72,7 @@ async function importOpenFiles(
   const counts = loading && (await loadTables(loading, plans, options));
   const outcomes: ImportedTable[] = [];
   for (const [at, { plan, notices }] of tables.entries()) {
-    outcomes.push(await outcome(plan, counts?.[at] ?? (await rehearse(plan, notices.add, options.signal)), notices));
+    outcomes.push(await outcome(plan, counts?.[at] ?? (await dryRun(plan, notices.add, options.signal)), notices));
   }
   return outcomes;
 }

@@ -2,7 +2,7 @@ import { quoteIdentifier } from '../types/identifiers.js';
 import { PgError } from '../types/pg-error.js';
 import type { CellBatch, CellRow } from './cells.js';
 import { CopyText, type LoadedColumn } from './copy-text.js';
-import type { SurveyedFile } from './import-plan.js';
+import type { InferredFile } from './import-plan.js';
 import type { LoadLink } from './load-link.js';
 import { shown } from './messages.js';
 
@@ -17,7 +17,7 @@ export interface RejectedRow {
 
 export interface Load {
   readonly link: LoadLink;
-  readonly file: SurveyedFile;
+  readonly file: InferredFile;
   readonly table: string;
   readonly columns: readonly LoadedColumn[];
   /** Without it, the first bad row fails the load. */

@@ -68,7 +68,7 @@ export async function loadTable(
 }
 
 /** Converts every row and sends none, to tell which would be refused. */
-export async function rehearse({ files }: TablePlan, notify: Notify, signal?: AbortSignal): Promise<Counts> {
+export async function dryRun({ files }: TablePlan, notify: Notify, signal?: AbortSignal): Promise<Counts> {
   let [rows, rejected] = [0, 0];
   for (const file of files.filter(({ columns }) => columns.length > 0)) {
     const text = new CopyText(file.columns);

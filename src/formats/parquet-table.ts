@@ -6,7 +6,7 @@ import type { ColumnRules } from './column-rules.js';
 import type { FileTable, Survey } from './file-table.js';
 import { shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
-import { Evidence } from './values/column-statistics.js';
+import { ColumnStatistics } from './values/column-statistics.js';
 
 /** A Parquet file states its types, so nothing is inferred. Its lines are its row numbers. */
 export class ParquetTable implements FileTable {
@@ -35,7 +35,15 @@ export class ParquetTable implements FileTable {
       const { type } = columns[position];
       const separator = rules.separatorOf(name);
       const many = separator !== undefined || type.element !== undefined;
-      return { name, heading: headings[position], position, evidence: new Evidence(), declared: type, many, separator };
+      return {
+        name,
+        heading: headings[position],
+        position,
+        evidence: new ColumnStatistics(),
+        declared: type,
+        many,
+        separator,
+      };
     });
     return { columns: surveyed, rowCount, named: true };
   }

@@ -13,7 +13,7 @@ import { withoutLiterals } from './log.js';
 import { ParseCache } from './parse-cache.js';
 import { closePortal, type Portal, type PreparedStatement } from './portals.js';
 import { checkResultTypes, describeStatement } from './prepared.js';
-import { insertJoined } from '../executor/batched-inserts.js';
+import { insertBatched } from '../executor/batched-inserts.js';
 import type { SessionState } from './session-state.js';
 import { StatementEnvironment } from './statement-environment.js';
 import { StatementRun } from './statement-run.js';
@@ -132,13 +132,13 @@ export class Executor {
    * Executes an INSERT many times as one, and gives the tag of each. Undefined when it has changed nothing, and they
    * must be executed one by one: they cannot be joined, or one of them fails and the client must learn which.
    */
-  async executeJoined(
+  async executeBatched(
     { node, text, parameterTypes }: PreparedStatement,
     parameterLists: readonly Row[],
   ): Promise<string | undefined> {
     this.statementsSinceSync++;
     const count = await this.state.block.attempt(() =>
-      this.perform(text, (run) => insertJoined(node!, parameterLists, run.withParameters(parameterTypes, []))),
+      this.perform(text, (run) => insertBatched(node!, parameterLists, run.withParameters(parameterTypes, []))),
     );
     return count === undefined ? undefined : `INSERT 0 ${count}`;
   }

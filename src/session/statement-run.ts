@@ -104,7 +104,7 @@ export class StatementRun implements StatementContext {
     if (this.env.readOnly && !(temporary && /^(INSERT|UPDATE|DELETE|MERGE|COPY FROM)$/.test(command)))
       throw new PgError('read_only_sql_transaction', `cannot execute ${command} in a read-only transaction`);
     block.hasWritten = true;
-    if (!temporary) await this.env.transaction.joinWriters(Number(settings.raw('lock_timeout')));
+    if (!temporary) await this.env.transaction.takeWriteLock(Number(settings.raw('lock_timeout')));
   }
 
   describe(node: Node, parameterTypes: readonly (PgType | undefined)[]): Promise<Description> {

@@ -103,7 +103,7 @@ export class TransactionBlock {
     }
   }
 
-  /** After an error. With no savepoint to go back to, the turn to write is given up at once. */
+  /** After an error. With no savepoint to go back to, the write lock is given up at once. */
   async fail(): Promise<void> {
     const { explicit, startTime } = this;
     try {

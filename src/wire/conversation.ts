@@ -37,7 +37,7 @@ export class Conversation {
   ) {
     this.executor = session.executor;
     this.state = session.state;
-    // A write outside BEGIN commits once its rows are sent, and has the turn to write until then.
+    // A write outside BEGIN commits once its rows are sent, and has the write lock until then.
     const { block } = this.state;
     writer.patience = () => (block.hasWritten && !block.explicit ? MAX_UNREAD_BY_WRITER : 0);
   }
@@ -176,7 +176,7 @@ export class Conversation {
     const [name, limit] = [fields.string(), fields.int32()];
     fields.end();
     const portal = this.state.portals.require(name, 'portal');
-    if (name === '' && this.mayJoin(portal) && (await this.executeJoined(portal))) return;
+    if (name === '' && this.mayJoin(portal) && (await this.executeBatched(portal))) return;
     const tag = await this.executor.execute(portal, limit > 0 ? limit : Infinity, this.sink(portal));
     if (tag === undefined) this.writer.message('s');
     else this.complete(tag);
@@ -194,13 +194,13 @@ export class Conversation {
   }
 
   /** Runs a portal together with the executions of its INSERT that are waiting. False when it has done nothing. */
-  private async executeJoined(portal: Portal): Promise<boolean> {
+  private async executeBatched(portal: Portal): Promise<boolean> {
     const { reader, writer, executor } = this;
     const { statement } = portal;
     const target = { name: this.lastBound, statement, lastParse: this.lastParse };
     const { messages, parameterLists } = takePipeline(reader, target, executor.format, writer.encoding);
     if (messages.length === 0) return false;
-    const tag = await executor.executeJoined(statement, [portal.parameters, ...parameterLists]);
+    const tag = await executor.executeBatched(statement, [portal.parameters, ...parameterLists]);
     if (tag === undefined) {
       this.unjoinable = statement.text;
       reader.putBack(messages);

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type pg from 'pg';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { keepSaved, openFromBackup } from '../../src/didgets/backup/index.js';
-import { physicalColumn, physicalSide, physicalTable } from '../../src/didgets/physical-names.js';
+import { physicalColumn, physicalValueIndex, physicalTable } from '../../src/didgets/physical-names.js';
 import { Pod } from '../../src/didgets/pod.js';
 import { Engine } from '../../src/engine/engine.js';
 import { didgets, serveDidgets } from '../support/cli.js';
@@ -213,7 +213,7 @@ test('the commands restore and back up, and the check names each kind of damage'
   const engine = await Engine.open(at('made.pod'));
   const connection = engine.connect();
   await connection.commit([
-    `DELETE FROM ${physicalSide({ id: phones.tag!, parent: people.id })} WHERE v = 'new'`,
+    `DELETE FROM ${physicalValueIndex({ id: phones.tag!, parent: people.id })} WHERE v = 'new'`,
     `UPDATE ${physicalTable(people.record)} SET ${physicalColumn(name)} = 'p2' WHERE ${physicalColumn(name)} = 'p3'`,
     `UPDATE ${physicalTable(edges.record)} SET ${physicalColumn(edges.columns[0])} = 1000`,
     'CREATE TABLE pod.main.t1 (k BIGINT)',

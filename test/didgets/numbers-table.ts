@@ -14,7 +14,7 @@ export const range = (from, to) => Array.from({ length: to - from }, (_, index) 
 /** Starts a statement, as a session does. */
 export async function statement(transaction, { writes = false } = {}) {
   await transaction.beginStatement(new AbortController().signal);
-  if (writes) await transaction.joinWriters(0);
+  if (writes) await transaction.takeWriteLock(0);
   return transaction;
 }
 
@@ -73,7 +73,7 @@ export class NumbersTable {
     const rows = await (Array.isArray(values)
       ? transaction.load(FIELDS, () => [values.map((value) => [value])])
       : transaction.stage(values, FIELDS));
-    if (this.writes) await transaction.joinWriters(0);
+    if (this.writes) await transaction.takeWriteLock(0);
     await this.write(transaction, { op: 'insert', rows, values: new Map([[1, 'v']]) });
   }
 

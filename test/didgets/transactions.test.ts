@@ -156,7 +156,7 @@ describe('the turn to write', () => {
       const transaction = pod.connect(`client ${n}`).begin();
       await transaction.beginStatement(cancel.signal);
       const joined = () => (order.push(n), transaction.commit());
-      waiting.push(transaction.joinWriters(0).then(joined, (reason) => order.push(reason)));
+      waiting.push(transaction.takeWriteLock(0).then(joined, (reason) => order.push(reason)));
     }
     cancels[1].abort('cancelled');
     await sleep(5);
@@ -168,7 +168,7 @@ describe('the turn to write', () => {
   test('a timeout names the holder, and closing the holder frees the turn', async () => {
     await table.insert(ann.begin(), [1]);
     const waiter = await statement(bob.begin());
-    await expect(waiter.joinWriters(10)).rejects.toMatchObject({
+    await expect(waiter.takeWriteLock(10)).rejects.toMatchObject({
       code: '55P03',
       fields: { detail: expect.stringContaining('ann') },
     });

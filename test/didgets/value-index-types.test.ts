@@ -45,8 +45,8 @@ test.each([
     await client.query(`UPDATE t SET one = $1, many = many || $1::${type} WHERE id IN (${at + 1}, 300)`, [value]);
   }
   // Numerics inside arrays are held as text, and have no side.
-  const sided = type.startsWith('numeric') ? 'one' : 'many';
-  expect(await planOf(`SELECT * FROM t WHERE ${sided} = ${client.escapeLiteral(rare[0])}::${type}`)).toContain(
+  const indexed = type.startsWith('numeric') ? 'one' : 'many';
+  expect(await planOf(`SELECT * FROM t WHERE ${indexed} = ${client.escapeLiteral(rare[0])}::${type}`)).toContain(
     'By-Value',
   );
   for (const column of ['one', 'many']) {

@@ -28,7 +28,7 @@ test.each([
   [
     'an error of a host function',
     () =>
-      engine.hostFunctions().call(
+      engine.scalarUdfs().call(
         ([row]) => {
           throw new PgError('invalid_parameter_value', `"${row}"\n</raise>`);
         },

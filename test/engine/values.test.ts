@@ -110,7 +110,7 @@ describe.each(
   });
 
   test('loaded values pass through a host function unchanged', async () => {
-    const host = transaction.hostFunctions();
+    const host = transaction.scalarUdfs();
     const call = host.call(([value]) => value, [{ sql: 'v', type }], type, { strict: true, volatile: false });
     const rows = await transaction.rows(`SELECT ${call} FROM ${(await load()).sql}`, [type]);
     expect(rows.map(([value]) => value)).toEqual(values);

@@ -1,8 +1,8 @@
-import { Store } from '../../didgets/file-store/file-store.js';
+import { FileStore } from '../../didgets/file-store/file-store.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Environment } from '../environment.js';
 
-export const storeOf = (env: Environment): Store => new Store(env, env.user.id);
+export const storeOf = (env: Environment): FileStore => new FileStore(env, env.user.id);
 
 /** SQL for the name of the role whose id is in the column `owner`. */
 export function ownerNameSql({ catalog }: Environment): string {

@@ -1,7 +1,7 @@
 import type { GrantStmt, Node, ObjectType } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
 import { NameResolver, relationName } from '../../catalog/name-resolver.js';
-import { Store } from '../../didgets/file-store/file-store.js';
+import { FileStore } from '../../didgets/file-store/file-store.js';
 import { hasPrivilege, hasRole, kindName, ownsRecord } from '../../didgets/privileges.js';
 import { PUBLIC_ROLE, type Didget, type Grant, type Privilege } from '../../didgets/records.js';
 import { hooksOf } from '../../executor/command-hooks.js';
@@ -99,7 +99,7 @@ function targetsOf(statement: GrantStmt, env: Environment): Didget[] {
   const kind = privilegeKind(type!);
   return objects.flatMap((node): Didget[] => {
     const inSchema = targtype === 'ACL_TARGET_ALL_IN_SCHEMA';
-    if (isFileStore(node, env)) return [new Store(env, env.user.id).root];
+    if (isFileStore(node, env)) return [new FileStore(env, env.user.id).root];
     if ((inSchema || kind === 'schema' || 'RangeVar' in node) && isOpenToAll(node, statement, env)) return [];
     if (inSchema) {
       const types = kind === 'relation' ? ['table', 'view'] : [kind];

@@ -6,7 +6,7 @@ import { PgError } from '../../types/pg-error.js';
 import { requireCreateDatabase } from '../ddl/databases.js';
 import { definition } from '../ddl/definition.js';
 import { requireRole } from '../ddl/objects/lookup.js';
-import { alterTag, followersOf, objectToAlter } from '../ddl/objects/target.js';
+import { alterTag, dependentsOf, objectToAlter } from '../ddl/objects/target.js';
 import { requireMember } from '../ddl/schemas.js';
 import { reassignedGrants } from './grant-lists.js';
 
@@ -59,7 +59,7 @@ export async function giveTo(record: Didget, owner: RoleDidget, env: Environment
   requireMayGive(record, owner, env);
   const parts = catalog.relation(record.id) ? catalog.children(record.id) : [];
   await env.transaction.put(
-    ...[record, ...parts, ...followersOf(record, catalog)].map((each) => withOwner(each, owner.id)),
+    ...[record, ...parts, ...dependentsOf(record, catalog)].map((each) => withOwner(each, owner.id)),
   );
 }
 

@@ -21,7 +21,7 @@ import { chosenColumns, type CopyOptions } from './options.js';
 import { parseRows } from './parse-rows.js';
 import { TextSplitter } from './text-splitter.js';
 
-/** Rows are staged before the wait for the turn to write, so a slow client holds nobody up. Gives their number. */
+/** Rows are staged before the wait for the write lock, so a slow client holds nobody up. Gives their number. */
 export async function copyFrom(
   statement: CopyStmt,
   options: CopyOptions,

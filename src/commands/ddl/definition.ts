@@ -4,7 +4,7 @@ import { PgError } from '../../types/pg-error.js';
 import type { StatementContext, StatementHandler } from '../../executor/statement.js';
 
 /**
- * The handler of a statement that changes records. `run` starts with the turn to write, unless `isTemporary` finds
+ * The handler of a statement that changes records. `run` starts with the write lock, unless `isTemporary` finds
  * that it will change only this session's objects.
  */
 export function definition<Statement>(

@@ -4,7 +4,7 @@ import type { RecordCatalog } from '../../didgets/record-catalog.js';
 import type { Didget } from '../../didgets/records.js';
 import { StaleCatalog } from '../../didgets/transaction.js';
 
-/** Records that a statement means to put. Queries can be bound against them before it has the turn to write. */
+/** Records that a statement means to put. Queries can be bound against them before it has the write lock. */
 export class Draft {
   /** The statement's environment, with the drafted records in its catalog. */
   readonly env: Environment;
@@ -34,7 +34,7 @@ export class Draft {
     this.drafted = this.drafted.with(records.map((record) => [record.id, record]));
   }
 
-  /** Needs the turn to write. The statement starts again if another has meanwhile touched what was drafted. */
+  /** Needs the write lock. The statement starts again if another has meanwhile touched what was drafted. */
   async publish(): Promise<void> {
     const { catalog, transaction } = this.real;
     for (const { id, parent, name, type } of this.records.values()) {

@@ -5,7 +5,7 @@ import type { Table } from '../../didgets/catalog.js';
 import { checkPod } from '../../didgets/check/check-pod.js';
 import type { Transaction } from '../../didgets/transaction.js';
 import { functionWithEffects } from '../../executor/define-routine.js';
-import { ruleCompiler } from '../../executor/index.js';
+import { constraintCompiler } from '../../executor/index.js';
 import type { StatementContext } from '../../executor/statement.js';
 import type { Routine } from '../../functions/registry/routine.js';
 import { PgError } from '../../types/pg-error.js';
@@ -52,9 +52,9 @@ async function check(context: StatementContext): Promise<Row[]> {
   requireSuperuser(context, 'check the pod');
   const problems = await checkPod(context.pod, {
     signal: context.env.signal,
-    rulesFor: (table, transaction) => {
+    constraintsFor: (table, transaction) => {
       const env = besideTable(context.env, table, transaction);
-      return ruleCompiler(Object.create(context, { env: { value: env } }) as StatementContext);
+      return constraintCompiler(Object.create(context, { env: { value: env } }) as StatementContext);
     },
   });
   return problems.map(({ object, problem }) => [object, problem]);

@@ -14,13 +14,13 @@ import { requireColumn } from '../ddl/tables/edit.js';
 const ACCESS_SHARE = 1;
 const SHARE = 5;
 
-/** Readers never wait, so a lock can only keep writers out, which taking the turn to write does. */
+/** Readers never wait, so a lock can only keep writers out, which taking the write lock does. */
 export const lockHandler: StatementHandler<LockStmt> = {
   async run({ relations, mode = 0, nowait }, context) {
     const { env } = context;
     if (!context.inTransactionBlock)
       throw new PgError('no_active_sql_transaction', 'LOCK TABLE can only be used in transaction blocks');
-    let needsTurn = false;
+    let needsWriteLock = false;
     for (const range of nodesAs(relations, 'RangeVar')) {
       const found = new NameResolver(env).findRelation(relationName(range));
       if (!found) throw missingRelation(relationName(range), env);
@@ -32,9 +32,9 @@ export const lockHandler: StatementHandler<LockStmt> = {
         (privilege) => hasPrivilege(env.catalog, env.user.id, record, privilege),
       );
       if (!writes) requirePrivilege(env.catalog, env.user.id, record, mode === ACCESS_SHARE ? 'SELECT' : 'UPDATE');
-      needsTurn ||= mode >= SHARE && !isTemporary(env, record);
+      needsWriteLock ||= mode >= SHARE && !isTemporary(env, record);
     }
-    if (needsTurn) await (nowait ? env.transaction.joinWriters(1) : context.beginWrite('LOCK TABLE'));
+    if (needsWriteLock) await (nowait ? env.transaction.takeWriteLock(1) : context.beginWrite('LOCK TABLE'));
     return { tag: 'LOCK TABLE' };
   },
 };
@@ -63,7 +63,7 @@ export const vacuumHandler: StatementHandler<VacuumStmt> = {
   },
 };
 
-/** Sorts the by-value sides of the tables anew from their columns. */
+/** Sorts the value indexes of the tables anew from their columns. */
 export const reindexHandler: StatementHandler<ReindexStmt> = {
   async run({ kind, relation, name }, context) {
     const { env } = context;
@@ -91,7 +91,7 @@ export const reindexHandler: StatementHandler<ReindexStmt> = {
     }
     const stored = tables.filter((id) => env.catalog.get(id)?.subtype !== 'temporary');
     if (stored.length > 0) await context.beginWrite('REINDEX');
-    for (const id of stored) await env.transaction.sortSidesAnew(id);
+    for (const id of stored) await env.transaction.rebuildValueIndexes(id);
     return { tag: 'REINDEX' };
   },
 };

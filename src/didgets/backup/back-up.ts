@@ -87,7 +87,7 @@ async function* entriesOf(pod: Pod, transaction: Transaction, scratch: string): 
     counters,
   } satisfies Manifest);
   for (const record of records) {
-    // By-value sides are sorted anew by a restore.
+    // Value indexs are sorted anew by a restore.
     yield json(`${record.id}.json`, record.type === 'tag' ? { ...record, byValue: undefined } : record);
     const table = catalog.relation(record.id);
     if (!table || !isTable(table)) continue;

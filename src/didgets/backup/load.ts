@@ -8,7 +8,7 @@ import { physicalTable } from '../physical-names.js';
 import type { Pod } from '../pod.js';
 import { BOOTSTRAP_ROLE, type Didget } from '../records.js';
 import type { Transaction } from '../transaction.js';
-import { surveyDigits } from '../write/precision-statistics.js';
+import { measurePrecision } from '../write/precision-statistics.js';
 import type { WriteTarget } from '../write/write-context.js';
 import { fileError } from './file-system.js';
 import { readBackup, type UnpackedBackup } from './restore.js';
@@ -26,7 +26,7 @@ export async function loadBackup(pod: Pod, path: string): Promise<void> {
     await pod.withScratch(async (scratch) => {
       const backup = await readBackup(resolve(path), scratch);
       const transaction = client.begin() as Transaction & WriteTarget;
-      await transaction.joinWriters(WAIT_MS);
+      await transaction.takeWriteLock(WAIT_MS);
       pod.passCounters(backup.marks);
       await replaceContents(transaction, backup);
       for (const sequence of backup.catalog.all('sequence')) {
@@ -76,8 +76,8 @@ async function replaceContents(transaction: Transaction & WriteTarget, backup: U
     const table = catalog.relation(record.id) as Table;
     transaction.changes.rewrote(record.id);
     await transaction.apply(record, `INSERT INTO ${physicalTable(record)} BY NAME ${rowsOf(table)}`);
-    await transaction.sortSidesAnew(record.id);
-    await surveyDigits(transaction.catalog.relation(record.id) as Table, transaction);
+    await transaction.rebuildValueIndexes(record.id);
+    await measurePrecision(transaction.catalog.relation(record.id) as Table, transaction);
   }
 }
 

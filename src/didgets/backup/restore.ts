@@ -68,8 +68,8 @@ async function load(backup: string, path: string, options: PodOptions): Promise<
   const client = pod.connect('a restore');
   try {
     const transaction = client.begin();
-    await transaction.joinWriters(0);
-    for (const { id } of pod.catalog.all('table')) await transaction.sortSidesAnew(id);
+    await transaction.takeWriteLock(0);
+    for (const { id } of pod.catalog.all('table')) await transaction.rebuildValueIndexes(id);
     await transaction.commit();
     await client.close();
     return pod;

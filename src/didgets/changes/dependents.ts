@@ -8,13 +8,13 @@ export interface IncrementalView {
 }
 
 /** The Didgets that follow the changes to tables. */
-interface Followers {
+interface Dependents {
   /** Each comes after those that it reads. */
   readonly views: readonly IncrementalView[];
   readonly tables: ReadonlySet<number>;
 }
 
-const kept = new WeakMap<Catalog, Followers>();
+const kept = new WeakMap<Catalog, Dependents>();
 
 export function isIncremental({ subtype, options, unpopulated }: TableDidget): boolean {
   return subtype === 'materialized' && !unpopulated && /^(t|on|y|1)/i.test(options?.incremental ?? '');
@@ -30,7 +30,7 @@ function relationsRead(catalog: Catalog, query: StoredSql): Set<number> {
   return ids;
 }
 
-function followersIn(catalog: Catalog): Followers {
+function dependentsIn(catalog: Catalog): Dependents {
   const known = kept.get(catalog);
   if (known) return known;
   const views: IncrementalView[] = [];
@@ -55,9 +55,9 @@ function followersIn(catalog: Catalog): Followers {
 
 /** Whether some Didget needs the old rows of a table's changes. */
 export function isFollowed(catalog: Catalog, table: number): boolean {
-  return followersIn(catalog).tables.has(table);
+  return dependentsIn(catalog).tables.has(table);
 }
 
 export function incrementalViews(catalog: Catalog): readonly IncrementalView[] {
-  return followersIn(catalog).views;
+  return dependentsIn(catalog).views;
 }

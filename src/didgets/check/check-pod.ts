@@ -1,10 +1,10 @@
 import { physicalType } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
-import { pairsByKey, sidesOf, tagOf, VALUE } from '../value-index/value-index.js';
+import { pairsByKey, valueIndexesOf, tagOf, VALUE } from '../value-index/value-index.js';
 import type { Catalog, Table } from '../catalog.js';
-import type { RuleCompiler } from '../change-set.js';
-import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
+import type { ConstraintCompiler } from '../change-set.js';
+import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../physical-names.js';
 import { OWN_TABLES, readRecordsSql } from '../pod-format.js';
 import type { Pod } from '../pod.js';
 import type { Didget } from '../records.js';
@@ -15,14 +15,14 @@ import { describeRecord, findRecordProblems, type Problem } from './check-record
 
 export interface CheckOptions {
   readonly signal: AbortSignal;
-  readonly rulesFor: (table: Table, transaction: Transaction) => RuleCompiler;
+  readonly constraintsFor: (table: Table, transaction: Transaction) => ConstraintCompiler;
 }
 
 /**
  * Verifies the records, the storage that they call for, every constraint and both sides of every Tag Didget.
  * Each table is checked in a snapshot of its own, so writers go on, and one that cannot be read hides no other.
  */
-export async function checkPod(pod: Pod, { signal, rulesFor }: CheckOptions): Promise<Problem[]> {
+export async function checkPod(pod: Pod, { signal, constraintsFor }: CheckOptions): Promise<Problem[]> {
   const client = pod.connect('a check');
   const problems: Problem[] = [];
   const inSnapshot = async (
@@ -52,7 +52,7 @@ export async function checkPod(pod: Pod, { signal, rulesFor }: CheckOptions): Pr
         const table = transaction.catalog.relation(record.id) as Table | undefined;
         if (!table) return;
         yield* tagProblems(table, transaction);
-        yield* constraintProblems(table, transaction, rulesFor(table, transaction));
+        yield* constraintProblems(table, transaction, constraintsFor(table, transaction));
       });
     }
     return problems;
@@ -83,7 +83,7 @@ function storageOf(catalog: Catalog, id: number): string[] {
   const table = catalog.relation(id) as Table;
   return [
     physicalTable(table.record),
-    ...sidesOf(catalog, table).map(({ column }) => physicalSide(tagOf(catalog, column))),
+    ...valueIndexesOf(catalog, table).map(({ column }) => physicalValueIndex(tagOf(catalog, column))),
   ];
 }
 
@@ -109,7 +109,7 @@ async function* tagProblems(table: Table, transaction: Transaction): AsyncGenera
     if (!covers(digitsOf(transaction.catalog, column)!, found[i]))
       yield `column "${column.name}" has more digits than its record says`;
 
-  for (const { column, sql, upTo } of sidesOf(transaction.catalog, table)) {
+  for (const { column, sql, upTo } of valueIndexesOf(transaction.catalog, table)) {
     const byKey = pairsByKey(table, column, `${ROW_KEY} <= ${upTo}`);
     const differing = await count(
       `SELECT 1 FROM (SELECT *, 1 AS weight FROM (${byKey}) UNION ALL SELECT ${VALUE}, ${ROW_KEY}, -1 FROM ${sql})
@@ -123,7 +123,7 @@ async function* tagProblems(table: Table, transaction: Transaction): AsyncGenera
 async function* constraintProblems(
   table: Table,
   transaction: Transaction,
-  compiler: RuleCompiler,
+  compiler: ConstraintCompiler,
 ): AsyncGenerator<string> {
   const rules: Rule[] = [
     ...table.columns.filter(({ notNull }) => notNull).map(({ number }) => ({ notNull: number })),

@@ -3,17 +3,17 @@ import { T } from '../../types/builtin-types.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { Table } from '../catalog.js';
-import type { RuleCompiler, Stage } from '../change-set.js';
+import type { ConstraintCompiler, Stage } from '../change-set.js';
 import type { Transaction } from '../transaction.js';
 import { storeRecords, type StoreTable } from './layout.js';
-import { shortName, Store } from './file-store.js';
+import { shortName, FileStore } from './file-store.js';
 
 /** An explicit cast, which the planner supplies. */
 export type Cast = (operand: Operand, to: PgType) => Operand;
 
 export interface WriterTools {
   readonly transaction: Transaction;
-  readonly rules: RuleCompiler;
+  readonly rules: ConstraintCompiler;
   readonly cast: Cast;
   /** The transaction's start, as a timestamptz. */
   readonly now: bigint;
@@ -25,8 +25,8 @@ export function fieldsOf(types: Readonly<Record<string, PgType>>): Field[] {
 
 const KEY: Field = { name: 'row_key', type: T.int8 };
 
-/** Changes the hidden tables by ordinary change sets. Its transaction has the turn to write. */
-export class StoreWriter extends Store {
+/** Changes the hidden tables by ordinary change sets. Its transaction has the write lock. */
+export class FileStoreWriter extends FileStore {
   readonly transaction: Transaction;
 
   private constructor(
@@ -37,8 +37,8 @@ export class StoreWriter extends Store {
     this.transaction = tools.transaction;
   }
 
-  static async open(tools: WriterTools, role: number): Promise<StoreWriter> {
-    const writer = new StoreWriter(tools, role);
+  static async open(tools: WriterTools, role: number): Promise<FileStoreWriter> {
+    const writer = new FileStoreWriter(tools, role);
     if (!writer.exists) await tools.transaction.put(...storeRecords());
     return writer;
   }

@@ -25,7 +25,7 @@ export function shortName({ name }: { readonly name: string }): string {
  * The pod's files, tags and sets as one role sees them. The store is made by the first write to it, and until then
  * reads as it will begin, so a pod that holds only tables pays nothing.
  */
-export class Store {
+export class FileStore {
   constructor(
     private readonly source: { readonly catalog: Catalog },
     readonly role: number,

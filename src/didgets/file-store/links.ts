@@ -4,7 +4,7 @@ import type { Catalog } from '../catalog.js';
 import type { Didget } from '../records.js';
 import { allTags } from './tags/tag.js';
 import { STORE_ID, type StoreRoot } from './layout.js';
-import type { StoreWriter } from './file-store-writer.js';
+import type { FileStoreWriter } from './file-store-writer.js';
 import { amongSql, type FilePrivilege } from './file-store.js';
 
 export function noSuchDidget(id: bigint | number, kind = 'Didget'): PgError {
@@ -26,14 +26,14 @@ export function shownType({ type }: Didget): string {
 }
 
 /** Refuses unless each id that `idsSql` gives is a file on which the role has the privilege. */
-export async function requireFiles(store: StoreWriter, idsSql: string, privilege: FilePrivilege): Promise<void> {
+export async function requireFiles(store: FileStoreWriter, idsSql: string, privilege: FilePrivilege): Promise<void> {
   const [id] = await otherIds(store, idsSql, privilege, 1);
   if (id !== undefined) throw await refusal(store, id, 'file');
 }
 
 /** The same for Didgets of any type. With `link`, those with catalog records are noted in the store's root. */
 export async function requireDidgets(
-  store: StoreWriter,
+  store: FileStoreWriter,
   idsSql: string,
   privilege: FilePrivilege,
   link: boolean,
@@ -66,7 +66,7 @@ function isTemporary(catalog: Catalog, record: Didget | undefined): boolean {
 }
 
 async function otherIds(
-  store: StoreWriter,
+  store: FileStoreWriter,
   idsSql: string,
   privilege: FilePrivilege,
   limit: number,
@@ -77,13 +77,13 @@ async function otherIds(
 }
 
 /** A file that the role cannot see is said not to exist. */
-async function refusal(store: StoreWriter, id: bigint, kind: string): Promise<PgError> {
+async function refusal(store: FileStoreWriter, id: bigint, kind: string): Promise<PgError> {
   const seen = await store.first(`SELECT id FROM ${store.files()} WHERE id = ${id}`, T.int8);
   return seen ? new PgError('insufficient_privilege', `permission denied for file ${id}`) : noSuchDidget(id, kind);
 }
 
 /** Also clears away what the Didgets that were dropped since last time left behind. */
-async function noteLinked(store: StoreWriter, ids: readonly number[]): Promise<void> {
+async function noteLinked(store: FileStoreWriter, ids: readonly number[]): Promise<void> {
   const { root, catalog } = store;
   const known = new Set(root.linked);
   if (ids.every((id) => known.has(id))) return;
@@ -94,7 +94,7 @@ async function noteLinked(store: StoreWriter, ids: readonly number[]): Promise<v
 }
 
 /** Takes all tags from some Didgets, and takes them out of all sets. */
-export async function unlink(store: StoreWriter, chosen: (column: string) => string): Promise<void> {
+export async function unlink(store: FileStoreWriter, chosen: (column: string) => string): Promise<void> {
   const tables = allTags(store).flatMap((tag) => (tag.builtin ? [] : [tag.table]));
   const uses = tables.map((table, at) => `SELECT DISTINCT ${at} FROM ${store.rows(table)} WHERE ${chosen('id')}`);
   const used = uses.length > 0 ? await store.transaction.rows(uses.join(' UNION ALL '), [T.int4]) : [];

@@ -3,19 +3,19 @@ import type { Catalog } from '../catalog.js';
 import { kindFinder } from './files/kinds.js';
 import type { DropZoneRules, TriggerDidget, WorkflowDidget } from './records.js';
 import { STORE_ID } from './layout.js';
-import { Store } from './file-store.js';
+import { FileStore } from './file-store.js';
 import { BOOTSTRAP_ROLE } from '../records.js';
 
 export type DropZone = Extract<TriggerDidget, { subtype: 'drop_zone' }>;
 
 /** The triggers of a database, after those that come ready. */
-export function allTriggers(store: Store, database: number): TriggerDidget[] {
+export function allTriggers(store: FileStore, database: number): TriggerDidget[] {
   const records = [...store.records.children(STORE_ID), ...store.catalog.children(database)];
   return records.filter((record) => record.type === 'trigger');
 }
 
 export function findTrigger(catalog: Catalog, database: number, name: string): TriggerDidget | undefined {
-  const { records } = new Store({ catalog }, BOOTSTRAP_ROLE);
+  const { records } = new FileStore({ catalog }, BOOTSTRAP_ROLE);
   return catalog.find(database, name, 'trigger') ?? records.find(STORE_ID, name, 'trigger');
 }
 
@@ -34,7 +34,7 @@ export function findRunnable(
   return catalog.find(database, name, 'workflow') ?? findTrigger(catalog, database, name);
 }
 
-export function requireDropZone({ catalog }: Store, database: number, name: string): DropZone {
+export function requireDropZone({ catalog }: FileStore, database: number, name: string): DropZone {
   const trigger = requireTrigger(catalog, database, name);
   if (trigger.subtype === 'drop_zone') return trigger;
   throw new PgError('wrong_object_type', `trigger "${name}" is not a drop zone`);
@@ -43,7 +43,7 @@ export function requireDropZone({ catalog }: Store, database: number, name: stri
 export const isNamePattern = (rule: string): boolean => /[*?.]/.test(rule);
 
 /** The test of a file's name. Each rule is a kind, or a pattern with `*` and `?` that ignores case. */
-export function accepts(store: Store, { accept }: DropZoneRules): (name: string) => boolean {
+export function accepts(store: FileStore, { accept }: DropZoneRules): (name: string) => boolean {
   if (!accept) return () => true;
   const kindOf = kindFinder(store.root);
   const patterns = accept.filter(isNamePattern).map((rule) => [...rule.toLowerCase()]);

@@ -4,10 +4,10 @@ import { PodTransaction } from './pod-transaction.js';
 import type { TransactionOwner } from './reading-transaction.js';
 import { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
-import { Workspace } from './transaction-state.js';
+import { TransactionState } from './transaction-state.js';
 
 export class Client implements PodClient, TransactionOwner {
-  readonly workspace: Workspace;
+  readonly state: TransactionState;
   records: RecordView;
 
   private readonly life = new AbortController();
@@ -19,7 +19,7 @@ export class Client implements PodClient, TransactionOwner {
     readonly label: string,
     private readonly onClosed: () => void,
   ) {
-    this.workspace = new Workspace(shared.engine.connect());
+    this.state = new TransactionState(shared.engine.connect());
     this.records = RecordView.of(shared.catalog);
   }
 
@@ -39,8 +39,8 @@ export class Client implements PodClient, TransactionOwner {
 
   private async shutDown(): Promise<void> {
     this.life.abort(new PgError('admin_shutdown', 'terminating connection because the pod is closed'));
-    // The connection lets a commit in progress finish, so the turn to write is never handed on during one.
-    await this.workspace.connection.close();
+    // The connection lets a commit in progress finish, so the write lock is never handed on during one.
+    await this.state.connection.close();
     await this.current?.rollback().catch(() => undefined);
     this.onClosed();
   }

@@ -1,15 +1,15 @@
 import { PgError } from '../../types/pg-error.js';
 import { isTable, type Table } from '../catalog.js';
-import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
+import type { ChangeSet, ConstraintCompiler, Stage } from '../change-set.js';
 import { ChangeLog } from '../changes/change-log.js';
 import { isFollowed } from '../changes/dependents.js';
 import type { RecordCatalog } from '../record-catalog.js';
-import type { ByValueState, Digits, Didget, TableDidget, TagDidget } from '../records.js';
+import type { ValueIndexState, PrecisionStatistics, Didget, TableDidget, TagDidget } from '../records.js';
 import { tableSizes } from '../table-sizes.js';
 import { TableStorage } from '../table-storage.js';
 import type { Sequences, TableSize, Transaction } from '../transaction.js';
 import { DeferredChecks } from '../write/deferred-checks.js';
-import { validateRule, type Rule } from '../write/validate.js';
+import { validateConstraint, type Rule } from '../write/validate.js';
 import { writeChanges } from '../write/write-changes.js';
 import type { WriteTarget } from '../write/write-context.js';
 import { ReadingTransaction, type TransactionOwner } from './reading-transaction.js';
@@ -18,14 +18,14 @@ import type { SharedState } from './shared-state.js';
 import { concurrentUpdate } from './snapshot.js';
 
 interface Savepoint {
-  readonly journalLength: number;
+  readonly logLength: number;
   readonly changeMark: number;
   readonly records: RecordView;
   readonly deferred: DeferredChecks;
   readonly wasWriter: boolean;
 }
 
-/** Adds to a reading transaction the turn to write, changes to records and rows, savepoints and the commit. */
+/** Adds to a reading transaction the write lock, changes to records and rows, savepoints and the commit. */
 export class PodTransaction extends ReadingTransaction implements Transaction, WriteTarget {
   readonly sequences: Sequences;
   readonly changes = new ChangeLog(
@@ -50,10 +50,10 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     };
   }
 
-  async joinWriters(timeoutMs: number): Promise<void> {
+  async takeWriteLock(timeoutMs: number): Promise<void> {
     if (this.isWriter) return;
     const { owner, shared } = this;
-    await shared.writerTurn.take(owner.label, timeoutMs, [this.workspace.connection.signal, owner.closed]);
+    await shared.writeLock.take(owner.label, timeoutMs, [this.state.connection.signal, owner.closed]);
     this.isWriter = true;
     if (!this.isOpen) {
       this.leaveWriters();
@@ -65,12 +65,12 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     await this.catchUp();
   }
 
-  async write(changes: readonly ChangeSet[], rules: RuleCompiler): Promise<void> {
+  async write(changes: readonly ChangeSet[], rules: ConstraintCompiler): Promise<void> {
     this.deferred = await writeChanges(changes, { target: this, rules }, this.deferred);
   }
 
-  validate(table: Table, rule: Rule, rules: RuleCompiler): Promise<void> {
-    return validateRule(table, rule, { target: this, rules });
+  validate(table: Table, rule: Rule, rules: ConstraintCompiler): Promise<void> {
+    return validateConstraint(table, rule, { target: this, rules });
   }
 
   async deferConstraints(constraints: readonly number[] | 'all', deferred: boolean): Promise<void> {
@@ -114,17 +114,17 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     await this.storage.fill(tag, sql);
   }
 
-  setDigits(tag: TagDidget, digits: Digits): void {
+  setDigits(tag: TagDidget, digits: PrecisionStatistics): void {
     this.setRecords([{ ...tag, digits }]);
   }
 
-  async setSide(tag: TagDidget, byValue: ByValueState | undefined): Promise<void> {
+  async setSide(tag: TagDidget, byValue: ValueIndexState | undefined): Promise<void> {
     const old = this.catalog.get(tag.id);
     this.setRecords([{ ...tag, byValue }]);
-    if (!byValue && old?.type === 'tag') await this.storage.dropSide(old);
+    if (!byValue && old?.type === 'tag') await this.storage.dropValueIndex(old);
   }
 
-  async sortSidesAnew(table: number): Promise<void> {
+  async rebuildValueIndexes(table: number): Promise<void> {
     for (const tag of this.catalog.children(table)) {
       if (tag.type === 'tag' && tag.byValue) await this.setSide(tag, undefined);
     }
@@ -139,19 +139,19 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     const stored = table.subtype !== 'temporary';
     if (stored) this.requireTurn();
     if (changesRows) this.storage.noteChangedRows(table);
-    return this.workspace.apply(sql, stored);
+    return this.state.apply(sql, stored);
   }
 
   keep(stage: Stage): Promise<void> {
-    return this.workspace.apply(`SELECT * FROM ${stage.sql} LIMIT 0`, false);
+    return this.state.apply(`SELECT * FROM ${stage.sql} LIMIT 0`, false);
   }
 
   async savepoint(): Promise<number> {
-    const { workspace, records, deferred, isWriter } = this;
-    await workspace.stages.preserve('journal');
+    const { state, records, deferred, isWriter } = this;
+    await state.stages.preserve('replay log');
     return (
       this.savepoints.push({
-        journalLength: workspace.length,
+        logLength: state.length,
         changeMark: this.changes.mark,
         records,
         deferred,
@@ -161,36 +161,36 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
   }
 
   async rollbackTo(mark: number): Promise<void> {
-    const { workspace } = this;
-    const { journalLength, changeMark, records, deferred, wasWriter } = this.savepoints[mark];
+    const { state } = this;
+    const { logLength, changeMark, records, deferred, wasWriter } = this.savepoints[mark];
     this.savepoints.length = mark + 1;
-    workspace.connection.signal = undefined;
-    workspace.stages.releaseAll('statement');
+    state.connection.signal = undefined;
+    state.stages.releaseAll('statement');
     this.records = records.over(this.records.committed);
     this.deferred = deferred;
     this.changes.cutTo(changeMark);
-    if (workspace.length > journalLength || workspace.connection.failed) await this.rewind(journalLength);
+    if (state.length > logLength || state.connection.failed) await this.rewind(logLength);
     if (!wasWriter) this.leaveWriters();
   }
 
   async commit(): Promise<void> {
     if (!this.isOpen) return;
-    const { workspace, shared } = this;
-    if (workspace.connection.signal?.aborted) workspace.connection.signal = undefined;
+    const { state, shared } = this;
+    if (state.connection.signal?.aborted) state.connection.signal = undefined;
     try {
-      await workspace.connection.settle();
+      await state.connection.settle();
       await this.deferred.setMode('all', false).runDue(this);
       const tables = await shared.feed.prepare(this);
-      if (this.isWriter) await this.sortSides();
-      workspace.stages.releaseAll('statement');
+      if (this.isWriter) await this.sortValueIndexes();
+      state.stages.releaseAll('statement');
       const changes = this.records.storedChanges();
-      if (changes.length > 0 || workspace.changesPod) {
+      if (changes.length > 0 || state.changesPod) {
         this.requireTurn();
-        await shared.publish(changes, tables, (last) => workspace.commit(last));
+        await shared.publish(changes, tables, (last) => state.commit(last));
       } else {
         this.leaveWriters();
         if (this.movedSequence) await shared.saveCounters();
-        await (workspace.connection.failed && workspace.length === 0 ? workspace.rewind(0) : workspace.commit());
+        await (state.connection.failed && state.length === 0 ? state.rewind(0) : state.commit());
       }
     } catch (error) {
       await this.rollback();
@@ -202,11 +202,11 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
 
   async rollback(): Promise<void> {
     if (!this.isOpen) return;
-    const { workspace } = this;
+    const { state } = this;
     this.isOpen = false;
-    workspace.stages.releaseAll('statement');
+    state.stages.releaseAll('statement');
     try {
-      if (workspace.inUse || workspace.connection.failed) await workspace.rewind(0);
+      if (state.inUse || state.connection.failed) await state.rewind(0);
     } finally {
       this.end();
     }
@@ -225,7 +225,7 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     }
   }
 
-  private async sortSides(): Promise<void> {
+  private async sortValueIndexes(): Promise<void> {
     for (const [id, rows] of this.changedRows) {
       const table = this.catalog.relation(id);
       if (table && isTable(table)) await this.shared.sorter.beforeCommit(table, rows, this);
@@ -242,18 +242,18 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
   }
 
   private leaveWriters(): void {
-    if (this.isWriter) this.shared.writerTurn.release();
+    if (this.isWriter) this.shared.writeLock.release();
     this.isWriter = false;
   }
 
   private end(): void {
     this.isOpen = false;
-    this.workspace.connection.signal = undefined;
+    this.state.connection.signal = undefined;
     this.leaveWriters();
   }
 }
 
-/** The state of a by-value side is the Manager's own, whatever a record that was copied says. */
+/** The state of a value index is the Manager's own, whatever a record that was copied says. */
 function withNotesFrom(catalog: RecordCatalog, record: Didget): Didget {
   if (record.type !== 'tag') return record;
   const old = catalog.get(record.id);

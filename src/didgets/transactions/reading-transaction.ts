@@ -1,12 +1,12 @@
 import type { StreamOptions } from '../../engine/connection.js';
-import type { HostFunctions } from '../../engine/operand.js';
+import type { ScalarUdfs } from '../../engine/operand.js';
 import type { RowStream } from '../../engine/rows.js';
 import type { StoredResult } from '../../engine/stored-result.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { Stage } from '../change-set.js';
-import { SIDE_NAME, storedTablesIn } from '../physical-names.js';
+import { VALUE_INDEX_NAME, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import { StaleCatalog, type Isolation, type RowSource } from '../transaction.js';
 import { digitsOf } from '../write/precision-statistics.js';
@@ -14,13 +14,13 @@ import type { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
 import { concurrentUpdate, Snapshot } from './snapshot.js';
 import { readsOnlyConstants } from './stages.js';
-import type { Workspace } from './transaction-state.js';
+import type { TransactionState } from './transaction-state.js';
 
 /** What outlives a client's transactions. */
 export interface TransactionOwner {
   readonly label: string;
   readonly closed: AbortSignal;
-  readonly workspace: Workspace;
+  readonly state: TransactionState;
   records: RecordView;
 }
 
@@ -29,7 +29,7 @@ export class ReadingTransaction {
   isolation: Isolation = 'read committed';
   isOpen = true;
 
-  protected readonly workspace: Workspace;
+  protected readonly state: TransactionState;
   protected readonly snapshot: Snapshot;
   protected records: RecordView;
   protected isWriter = false;
@@ -39,9 +39,9 @@ export class ReadingTransaction {
     protected readonly shared: SharedState,
     protected readonly owner: TransactionOwner,
   ) {
-    this.workspace = owner.workspace;
+    this.state = owner.state;
     this.records = owner.records;
-    this.snapshot = new Snapshot(shared, this.workspace);
+    this.snapshot = new Snapshot(shared, this.state);
   }
 
   get catalog(): RecordCatalog {
@@ -49,12 +49,12 @@ export class ReadingTransaction {
   }
 
   async beginStatement(signal: AbortSignal): Promise<void> {
-    const { connection, stages } = this.workspace;
+    const { connection, stages } = this.state;
     connection.signal = signal;
     await connection.settle();
     stages.releaseAll('statement');
     // A stream may fail while it reads ahead. That is for its reader to learn, not for this statement.
-    if (connection.failed && this.workspace.length === 0) await this.rewind(0);
+    if (connection.failed && this.state.length === 0) await this.rewind(0);
     if (!this.isWriter && !this.keepsSnapshot && !connection.failed) await this.catchUp();
   }
 
@@ -65,14 +65,14 @@ export class ReadingTransaction {
     });
   }
 
-  hostFunctions(): HostFunctions {
-    return this.shared.engine.hostFunctions();
+  scalarUdfs(): ScalarUdfs {
+    return this.shared.engine.scalarUdfs();
   }
 
   async query(sql: string, types: readonly PgType[], few = false): Promise<RowStream> {
     if (few || readsOnlyConstants(sql)) return (await this.result(sql)).stream(types);
-    this.workspace.inUse = true;
-    return this.read(sql, (options) => this.workspace.connection.open(sql, types, options));
+    this.state.inUse = true;
+    return this.read(sql, (options) => this.state.connection.open(sql, types, options));
   }
 
   async rows(sql: string, types: readonly PgType[]): Promise<Row[]> {
@@ -81,8 +81,8 @@ export class ReadingTransaction {
 
   async stage(sql: string, columns: readonly Field[], few = false): Promise<Stage> {
     await this.prepareToRead(sql);
-    this.workspace.inUse = true;
-    return this.workspace.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
+    this.state.inUse = true;
+    return this.state.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
   }
 
   async load(
@@ -90,15 +90,15 @@ export class ReadingTransaction {
     rows: () => RowSource,
     cache?: { key: string; version: string },
   ): Promise<Stage> {
-    const { workspace } = this;
-    const wasIdle = !workspace.inUse;
-    workspace.inUse = true;
+    const { state } = this;
+    const wasIdle = !state.inUse;
+    state.inUse = true;
     const stage = await (cache
-      ? workspace.stages.cached(columns, rows, cache.key, cache.version)
-      : workspace.stages.fromRows(columns, rows()));
+      ? state.stages.cached(columns, rows, cache.key, cache.version)
+      : state.stages.fromRows(columns, rows()));
     // With nothing else in the engine transaction, committing now makes the stage safe from any later rollback.
-    if (wasIdle && workspace.length === 0 && !this.snapshot.isTaken) {
-      if (workspace.stages.readsUncommitted(stage.sql)) await workspace.commit();
+    if (wasIdle && state.length === 0 && !this.snapshot.isTaken) {
+      if (state.stages.readsUncommitted(stage.sql)) await state.commit();
     }
     return stage;
   }
@@ -108,10 +108,10 @@ export class ReadingTransaction {
   }
 
   /** The engine's snapshot goes with its rollback. A new one is as good only if nobody has committed since. */
-  protected async rewind(journalLength: number): Promise<void> {
+  protected async rewind(logLength: number): Promise<void> {
     const { snapshot, shared, keepsSnapshot } = this;
     const commits = snapshot.isBehind ? undefined : shared.commits;
-    await this.workspace.rewind(journalLength);
+    await this.state.rewind(logLength);
     snapshot.forget();
     if (!keepsSnapshot) return;
     await snapshot.identify();
@@ -126,15 +126,15 @@ export class ReadingTransaction {
 
   private result(sql: string): Promise<StoredResult> {
     return this.read(sql, async ({ planned }) => {
-      const result = await this.workspace.connection.run(sql);
+      const result = await this.state.connection.run(sql);
       await planned?.();
       return result;
     });
   }
 
   private async read<Outcome>(sql: string, start: (options: StreamOptions) => Promise<Outcome>): Promise<Outcome> {
-    const { connection, stages } = this.workspace;
-    const repeatable = this.workspace.length === 0 && !stages.readsUncommitted(sql);
+    const { connection, stages } = this.state;
+    const repeatable = this.state.length === 0 && !stages.readsUncommitted(sql);
     const { committed } = this.records;
     const certain = (): boolean => this.shared.isOnlyCatalog(committed);
     const isUsual = repeatable && this.isOpen && this.isolation === 'read committed' && !this.snapshot.catalog;
@@ -170,7 +170,7 @@ export class ReadingTransaction {
     if (!this.isOpen) throw new PgError('invalid_transaction_state', 'the transaction has ended');
     if (this.lostSnapshot) throw concurrentUpdate('The snapshot was lost in the rollback to a savepoint.');
     if (sql.includes('pod.main.')) this.snapshot.aboutToRead();
-    else if (!readsOnlyConstants(sql)) this.workspace.inUse = true;
+    else if (!readsOnlyConstants(sql)) this.state.inUse = true;
     if (!this.mustIdentifySnapshot(sql)) return;
     const committed = await this.snapshot.identify();
     if (committed === this.records.committed) return;
@@ -179,7 +179,7 @@ export class ReadingTransaction {
     const shape = (catalog: RecordCatalog, id: number): string =>
       JSON.stringify([
         catalog.relation(id)?.columns.map((column) => [column, digitsOf(catalog, column)]),
-        SIDE_NAME.test(sql) && catalog.children(id),
+        VALUE_INDEX_NAME.test(sql) && catalog.children(id),
       ]);
     if (storedTablesIn(sql).some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();
   }

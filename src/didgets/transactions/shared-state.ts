@@ -1,13 +1,13 @@
 import type { EngineConnection } from '../../engine/connection.js';
 import type { Engine } from '../../engine/engine.js';
 import { FairQueue } from '../../engine/fair-queue.js';
-import type { SideSorter } from '../value-index/sorter.js';
+import type { IndexSorter } from '../value-index/sorter.js';
 import { CommitFeed, type Commit } from '../changes/commit-feed.js';
 import type { Counters } from '../counters.js';
 import { addMarksSql, readCatalogVersion, storeRecordsSql } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { Didget } from '../records.js';
-import { WriterTurn } from './write-lock.js';
+import { WriteLock } from './write-lock.js';
 
 /** A reader looks its catalog up just after taking its snapshot, so a short history is enough. */
 const CATALOGS_KEPT = 8;
@@ -16,7 +16,7 @@ type RecordList = readonly (readonly [number, Didget | null])[];
 
 /** What the clients of one pod share. */
 export class SharedState {
-  readonly writerTurn = new WriterTurn();
+  readonly writeLock = new WriteLock();
   readonly feed = new CommitFeed();
   /** How many commits have changed the pod since it was opened. */
   commits = 0;
@@ -26,13 +26,13 @@ export class SharedState {
   private readonly first: { readonly stored: number; readonly version: number };
   private committing = false;
   private readonly ownTurns = new FairQueue(1);
-  private readonly commitTurns = new FairQueue(1);
+  private readonly commitMutex = new FairQueue(1);
 
   constructor(
     readonly engine: Engine,
     private readonly own: EngineConnection,
     readonly counters: Counters,
-    readonly sorter: SideSorter,
+    readonly sorter: IndexSorter,
     public catalog: RecordCatalog,
     /** The version that the file gives for `catalog`, which has a new one in this process. */
     storedVersion: number,
@@ -58,12 +58,12 @@ export class SharedState {
 
   /** Runs brief `work` while no commit is in progress, and gives the number of commits before it. */
   betweenCommits(work: () => Promise<void>): Promise<number> {
-    return this.commitTurns.run(async () => (await work(), this.commits));
+    return this.commitMutex.run(async () => (await work(), this.commits));
   }
 
   /** For the writer: `commit` runs the statements that store its records and counters, and commits. */
   publish(changes: RecordList, tables: Commit['tables'], commit: (last: string[]) => Promise<void>): Promise<void> {
-    return this.commitTurns.run(async () => {
+    return this.commitMutex.run(async () => {
       const catalogBefore = this.catalog;
       await this.store(changes, commit);
       this.feed.publish({ number: this.commits, catalogBefore, catalog: this.catalog, tables });

@@ -2,7 +2,7 @@ import { PgError } from '../../types/pg-error.js';
 import { readCatalogVersion } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { SharedState } from './shared-state.js';
-import type { Workspace } from './transaction-state.js';
+import type { TransactionState } from './transaction-state.js';
 
 export function concurrentUpdate(detail: string): PgError {
   return new PgError('serialization_failure', 'could not serialize access due to concurrent update', {
@@ -20,7 +20,7 @@ export class Snapshot {
 
   constructor(
     private readonly shared: SharedState,
-    private readonly workspace: Workspace,
+    private readonly state: TransactionState,
   ) {}
 
   get isTaken(): boolean {
@@ -33,7 +33,7 @@ export class Snapshot {
 
   /** Call it before a statement that may take the snapshot. */
   aboutToRead(): void {
-    this.workspace.inUse = true;
+    this.state.inUse = true;
     this.commits ??= this.shared.commits;
   }
 
@@ -41,14 +41,14 @@ export class Snapshot {
   async identify(): Promise<RecordCatalog> {
     while (!this.catalog) {
       this.aboutToRead();
-      this.catalog = this.shared.catalogAt(await readCatalogVersion(this.workspace.connection));
+      this.catalog = this.shared.catalogAt(await readCatalogVersion(this.state.connection));
       if (!this.catalog) await this.renew();
     }
     return this.catalog;
   }
 
   async renew(): Promise<void> {
-    await this.workspace.renew();
+    await this.state.renew();
     this.forget();
   }
 

@@ -12,7 +12,7 @@ import { inlineStage, isFew, mayBeHeld, namesOf } from './inline-stage.js';
 interface StageTable {
   readonly columns: readonly Field[];
   /** Who still needs it. It is dropped when nobody does. */
-  readonly holders: Set<'statement' | 'journal' | 'cache'>;
+  readonly holders: Set<'statement' | 'replay log' | 'cache'>;
   /** Made in the open engine transaction, so a rollback takes it away. */
   uncommitted: boolean;
   /** Set once its rows are safe outside the engine transaction. */
@@ -102,18 +102,18 @@ export class Stages {
     return entry.stage;
   }
 
-  /** Keeps the stages that a statement of the journal reads, since it may have to run again. */
+  /** Keeps the stages that a statement of the replay log reads, since it may have to run again. */
   holdFor(sql: string): void {
-    for (const name of stageNamesIn(sql)) this.tables.get(name)?.holders.add('journal');
+    for (const name of stageNamesIn(sql)) this.tables.get(name)?.holders.add('replay log');
   }
 
-  /** Lets go of the journal's stages, but for those that these statements read. */
+  /** Lets go of the replay log's stages, but for those that these statements read. */
   keepOnlyFor(statements: readonly string[]): void {
     const kept = new Set(statements.flatMap(stageNamesIn));
-    for (const name of this.tables.keys()) if (!kept.has(name)) this.release(name, 'journal');
+    for (const name of this.tables.keys()) if (!kept.has(name)) this.release(name, 'replay log');
   }
 
-  releaseAll(holder: 'statement' | 'journal'): void {
+  releaseAll(holder: 'statement' | 'replay log'): void {
     for (const name of this.tables.keys()) this.release(name, holder);
   }
 
@@ -137,7 +137,7 @@ export class Stages {
   }
 
   /** Copies out what `holder` needs and a rollback would take away. After a failure it is too late. */
-  async preserve(holder: 'statement' | 'journal'): Promise<void> {
+  async preserve(holder: 'statement' | 'replay log'): Promise<void> {
     for (const [name, table] of this.tables) {
       if (!table.uncommitted || !table.holders.has(holder) || table.refill) continue;
       const copy = await this.connection.run(`SELECT * FROM ${name}`);
@@ -193,7 +193,7 @@ export class Stages {
     return name;
   }
 
-  private release(name: string, holder: 'statement' | 'journal' | 'cache'): void {
+  private release(name: string, holder: 'statement' | 'replay log' | 'cache'): void {
     const holders = this.tables.get(name)?.holders;
     if (!holders?.delete(holder) || holders.size > 0) return;
     this.tables.delete(name);

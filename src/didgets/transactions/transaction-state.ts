@@ -1,7 +1,7 @@
 import type { EngineConnection } from '../../engine/connection.js';
 import { Stages } from './stages.js';
 
-interface JournalEntry {
+interface ReplayEntry {
   readonly sql: string;
   /** False for a change to a temporary table. */
   readonly stored: boolean;
@@ -11,48 +11,48 @@ const REPLAY_AT_ONCE = 200;
 
 /**
  * One client's engine transaction, with what the engine lacks: a way back to an earlier point, and a way forward to
- * a newer snapshot. Both roll back and run the journal again. So a journalled statement reads only stages and the
+ * a newer snapshot. Both roll back and run the replay log again. So a logged statement reads only stages and the
  * table that it changes, and calls nothing whose result could differ.
  */
-export class Workspace {
+export class TransactionState {
   readonly stages: Stages;
   /** Whether the engine transaction has read or written any table, and so has to be ended. */
   inUse = false;
 
-  private journal: JournalEntry[] = [];
+  private replayLog: ReplayEntry[] = [];
 
   constructor(readonly connection: EngineConnection) {
     this.stages = new Stages(connection);
   }
 
   get length(): number {
-    return this.journal.length;
+    return this.replayLog.length;
   }
 
   get changesPod(): boolean {
-    return this.journal.some(({ stored }) => stored);
+    return this.replayLog.some(({ stored }) => stored);
   }
 
   async apply(sql: string, stored: boolean): Promise<void> {
     this.inUse = true;
     this.stages.holdFor(sql);
     await this.connection.run(sql);
-    this.journal.push({ sql, stored });
+    this.replayLog.push({ sql, stored });
   }
 
   /** Lets go of the snapshot and keeps all changes and stages. */
   async renew(): Promise<void> {
-    if (this.journal.length === 0) return this.commit();
+    if (this.replayLog.length === 0) return this.commit();
     await this.connection.bufferStream();
-    await this.stages.preserve('journal');
+    await this.stages.preserve('replay log');
     await this.stages.preserve('statement');
-    await this.rewind(this.journal.length);
+    await this.rewind(this.replayLog.length);
   }
 
-  /** Goes back to when the journal had this length. Its stages must have been preserved by then. */
+  /** Goes back to when the replay log had this length. Its stages must have been preserved by then. */
   async rewind(length: number): Promise<void> {
-    this.journal.length = length;
-    const statements = this.journal.map(({ sql }) => sql);
+    this.replayLog.length = length;
+    const statements = this.replayLog.map(({ sql }) => sql);
     const { connection } = this;
     const { signal } = connection;
     // Stopping half way would leave a transaction that looks sound and lacks changes.
@@ -71,15 +71,15 @@ export class Workspace {
   }
 
   async commit(last: readonly string[] = []): Promise<void> {
-    this.stages.releaseAll('journal');
-    const wrote = this.journal.length > 0 || last.length > 0 || this.stages.hasWork || this.stages.hasUncommitted;
+    this.stages.releaseAll('replay log');
+    const wrote = this.replayLog.length > 0 || last.length > 0 || this.stages.hasWork || this.stages.hasUncommitted;
     if (!wrote && this.inUse) {
       await this.connection.endRead();
     } else if (wrote) {
       await this.connection.commit([...last, ...this.stages.drops()]);
       this.stages.afterCommit();
     }
-    this.journal = [];
+    this.replayLog = [];
     this.inUse = false;
   }
 }

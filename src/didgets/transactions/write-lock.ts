@@ -2,7 +2,7 @@ import { FairQueue } from '../../engine/fair-queue.js';
 import { PgError } from '../../types/pg-error.js';
 
 /** The right to change the pod. The engine can lose one of two updates to a row, so one transaction has it at a time. */
-export class WriterTurn {
+export class WriteLock {
   private readonly queue = new FairQueue(1);
   private holder = '';
 

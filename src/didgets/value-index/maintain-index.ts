@@ -4,7 +4,17 @@ import type { Value } from '../../types/value.js';
 import type { ChangeSet } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { stagedValues, type WriteTarget } from '../write/write-context.js';
-import { is3D, pairsOfCells, rowsIn, sideRows, sidesOf, tagOf, VALUE, valueTypeOf, type Side } from './value-index.js';
+import {
+  is3D,
+  pairsOfCells,
+  rowsIn,
+  sideRows,
+  valueIndexesOf,
+  tagOf,
+  VALUE,
+  valueTypeOf,
+  type Side,
+} from './value-index.js';
 import { hintOf, windowTest } from './text-window.js';
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
@@ -15,8 +25,8 @@ const MOST_MENDED = 1 / 4;
 /** Up to this many pairs are removed one by one, each found by its value. More take one scan of the side's keys. */
 const FEW_PAIRS = 12;
 
-/** Makes the by-value sides follow a change. Call it while the by-key side still has the old rows. */
-export async function followChange(change: ChangeSet, target: WriteTarget): Promise<void> {
+/** Makes the value indexes follow a change. Call it while the by-key side still has the old rows. */
+export async function maintainValueIndexes(change: ChangeSet, target: WriteTarget): Promise<void> {
   const { table } = change;
   target.countChanged(table.id, change.op === 'truncate' ? 0 : change.rows.rowCount);
   // New row keys are the highest yet, so their rows are in the tail.
@@ -29,30 +39,32 @@ export async function followChange(change: ChangeSet, target: WriteTarget): Prom
       await target.setSide(tag, undefined);
   }
   if (change.op === 'truncate') return;
-  const sides = sidesOf(target.catalog, table).filter(({ column }) => touched.includes(column));
+  const sides = valueIndexesOf(target.catalog, table).filter(({ column }) => touched.includes(column));
   if (sides.length === 0) return;
   const statements = await mend(change, sides, target);
   if (statements.length > 0) await target.apply(table.record, statements.join(';\n'));
 }
 
 async function mend(change: Insert | RowChange, sides: readonly Side[], target: WriteTarget): Promise<string[]> {
-  if (change.op === 'insert') return sides.map((side) => addStrays(change, side));
-  return change.rows.rows ? mendFewRows(change, sides, target) : sides.flatMap((side) => mendManyRows(change, side));
+  if (change.op === 'insert') return sides.map((side) => addOutOfOrder(change, side));
+  return change.rows.rows
+    ? maintainFewRows(change, sides, target)
+    : sides.flatMap((side) => maintainManyRows(change, side));
 }
 
-function mendManyRows(change: RowChange, side: Side): string[] {
+function maintainManyRows(change: RowChange, side: Side): string[] {
   const remove = `DELETE FROM ${side.sql} WHERE ${ROW_KEY} IN (SELECT ${change.rowKey} FROM ${change.rows.sql})`;
-  return change.op === 'delete' ? [remove] : [remove, addStrays(change, side)];
+  return change.op === 'delete' ? [remove] : [remove, addOutOfOrder(change, side)];
 }
 
-function addStrays({ rows, rowKey, values }: Extract<ChangeSet, { values: unknown }>, side: Side): string {
+function addOutOfOrder({ rows, rowKey, values }: Extract<ChangeSet, { values: unknown }>, side: Side): string {
   const { sql, column, upTo } = side;
   const pairs = pairsOfCells(column, values.get(column.number)!, rowKey!, `${rows.sql} WHERE ${rowKey} <= ${upTo}`);
   return `INSERT INTO ${sql} ${sideRows(pairs, true, side.window)}`;
 }
 
 /** Reads the old cells, so that only the values that a row loses or gains are touched. */
-async function mendFewRows(change: RowChange, sides: readonly Side[], target: WriteTarget): Promise<string[]> {
+async function maintainFewRows(change: RowChange, sides: readonly Side[], target: WriteTarget): Promise<string[]> {
   const keys = stagedValues(change.rows, change.rowKey)!.map(Number);
   const sorted = keys.filter((key) => sides.some(({ upTo }) => key <= upTo));
   if (sorted.length === 0) return [];
@@ -80,7 +92,7 @@ async function mendFewRows(change: RowChange, sides: readonly Side[], target: Wr
       }
       for (const value of after) additions.push(`(${constant(value)}, ${key})`);
     }
-    if (removals.length > FEW_PAIRS) return mendManyRows(change, side);
+    if (removals.length > FEW_PAIRS) return maintainManyRows(change, side);
     const statements = removals.map((pair) => `DELETE FROM ${side.sql} WHERE ${pair}`);
     if (additions.length === 0) return statements;
     const added = `SELECT * FROM (VALUES ${additions.join(', ')}) added(${VALUE}, ${ROW_KEY})`;

@@ -1,26 +1,26 @@
 import { storageOf } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import type { Column, Table } from '../catalog.js';
-import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
+import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../physical-names.js';
 import type { SortedRun } from '../records.js';
 import type { WriteTarget } from '../write/write-context.js';
-import { is3D, keepsSide, pairsByKey, sideRows, tagOf, VALUE, valueTypeOf } from './value-index.js';
+import { is3D, keepsValueIndex, pairsByKey, sideRows, tagOf, VALUE, valueTypeOf } from './value-index.js';
 import { windowOffset } from './text-window.js';
 
 /** The most rows that a 3D column's tail holds. Columns that are quicker to scan have longer tails. */
-export const TAIL_ROWS = 4096;
+export const DELTA_ROWS = 4096;
 /** A new run takes in the runs before it while they are at most this many times its size, so runs stay few. */
 const MERGE_RATIO = 4;
 /** The share of stray pairs at which a side is sorted anew. */
 const MOST_STRAY = 1 / 32;
 const SAMPLE_ROWS = 200;
 
-/** Decides, at each commit, which by-value sides to make, extend, sort anew or drop. One serves a pod. */
-export class SideSorter {
+/** Decides, at each commit, which value indexes to make, extend, sort anew or drop. One serves a pod. */
+export class IndexSorter {
   /** Rows changed since each table was last reviewed. A table that is missing has not been reviewed in this run. */
   private readonly changed = new Map<number, number>();
 
-  constructor(private readonly tailRows = TAIL_ROWS) {}
+  constructor(private readonly tailRows = DELTA_ROWS) {}
 
   /** `changedRows` is Infinity after DDL. Most small commits only add to a count. */
   async beforeCommit(table: Table, changedRows: number, target: WriteTarget): Promise<void> {
@@ -28,7 +28,7 @@ export class SideSorter {
     const due = changed >= this.tailRows / 4;
     for (const column of due ? table.columns : []) {
       const tag = tagOf(target.catalog, column);
-      if (keepsSide(table, column)) await this.review(table, column, target);
+      if (keepsValueIndex(table, column)) await this.review(table, column, target);
       else if (tag.byValue) await target.setSide(tag, undefined);
     }
     this.changed.set(table.id, due ? 0 : changed);
@@ -40,7 +40,7 @@ export class SideSorter {
     const kept = [...(byValue?.runs ?? [])];
     const limit = this.tailRows * (is3D(column) ? 1 : ['VARCHAR', 'BLOB'].includes(storageOf(column.type)) ? 4 : 16);
     const tail = await rowsAfter(kept.at(-1), table, target);
-    const strays = byValue && !byValue.inOrder ? await countStrays(physicalSide(tag), target) : 0;
+    const strays = byValue && !byValue.inOrder ? await countOutOfOrder(physicalValueIndex(tag), target) : 0;
     if (strays > Math.max(limit, (kept[0]?.rows ?? 0) * MOST_STRAY)) kept.length = 0;
     else if (tail.rows < limit) return;
     for (let { rows } = tail; kept.length > 0 && kept.at(-1)!.rows <= rows * MERGE_RATIO;) rows += kept.pop()!.rows;
@@ -48,7 +48,7 @@ export class SideSorter {
     const last = kept.at(-1);
     if (!last) return this.sortWhole(table, column, target);
     if (byValue!.inOrder) return;
-    const side = physicalSide(tag);
+    const side = physicalValueIndex(tag);
     const newer = `${ROW_KEY} > ${last.upTo}`;
     const run = await rowsAfter(last, table, target);
     const sorted = `INSERT INTO ${side} ${sideRows(pairsByKey(table, column, newer), false, byValue!.window)}`;
@@ -65,7 +65,7 @@ export class SideSorter {
     if (!is3D(column) && window === undefined && (await this.isInOrder(table, column, target))) {
       return target.setSide(tag, { runs: [run], inOrder: true, rowsPerValue: 1 });
     }
-    const side = physicalSide(tag);
+    const side = physicalValueIndex(tag);
     await target.apply(
       table.record,
       `CREATE TABLE ${side} AS ${sideRows(pairsByKey(table, column, 'true'), false, window)}`,
@@ -115,6 +115,6 @@ async function rowsAfter(run: SortedRun | undefined, table: Table, target: Write
   return { upTo: Number(upTo), rows: Number(rows) };
 }
 
-async function countStrays(side: string, target: WriteTarget): Promise<number> {
+async function countOutOfOrder(side: string, target: WriteTarget): Promise<number> {
   return Number((await target.rows(`SELECT count(*) FROM ${side} WHERE stray = true`, [T.int8]))[0][0]);
 }

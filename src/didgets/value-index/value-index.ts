@@ -1,8 +1,8 @@
 import { storageOf } from '../../engine/physical-type.js';
 import type { PgType, TypeKind } from '../../types/pg-type.js';
 import type { Catalog, Column, Table } from '../catalog.js';
-import { physicalColumn, physicalSide, physicalTable, ROW_KEY } from '../physical-names.js';
-import type { ByValueState, TagDidget } from '../records.js';
+import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../physical-names.js';
+import type { ValueIndexState, TagDidget } from '../records.js';
 import { WINDOW, windowSql, windowTest, type TextHint } from './text-window.js';
 
 /** A side's column of values. Beside it are the row key and `stray`, true for a pair that an update put out of order. */
@@ -15,7 +15,7 @@ const SORTABLE = new Set<TypeKind>([
 ]);
 
 /**
- * The by-value side of a column. The pairs of rows with keys up to `upTo` are in the engine table `sql`.
+ * The value index of a column. The pairs of rows with keys up to `upTo` are in the engine table `sql`.
  * Newer rows are the tail: they are few, and are read by key, so that an insert costs the side nothing.
  */
 export interface Side {
@@ -30,7 +30,7 @@ export const is3D = (column: Column): boolean => column.type.kind === 'array';
 export const valueTypeOf = (column: Column): PgType => column.type.element ?? column.type;
 
 /** How many rows a side had when it was last sorted. */
-export const rowsIn = ({ runs }: ByValueState): number => runs.reduce((sum, run) => sum + run.rows, 0);
+export const rowsIn = ({ runs }: ValueIndexState): number => runs.reduce((sum, run) => sum + run.rows, 0);
 
 export function tagOf(catalog: Catalog, column: Column): TagDidget {
   return catalog.require(column.tag!, 'tag');
@@ -41,20 +41,20 @@ export function isSortable(type: PgType): boolean {
 }
 
 /** A 3D column does, and so does the first column of an index. */
-export function keepsSide(table: Table, column: Column): boolean {
+export function keepsValueIndex(table: Table, column: Column): boolean {
   if (table.record.subtype === 'temporary' || !isSortable(valueTypeOf(column))) return false;
   return is3D(column) || table.indexes.some(({ keys }) => keys[0].column === column.number);
 }
 
 /** Undefined while all of the column is tail, and when the column is itself in order of value. */
-export function sideOf(catalog: Catalog, table: Table, column: Column): Side | undefined {
+export function valueIndexOf(catalog: Catalog, table: Table, column: Column): Side | undefined {
   const tag = catalog.get(column.tag!);
   if (tag?.type !== 'tag' || !tag.byValue || tag.byValue.inOrder) return undefined;
-  return { column, sql: physicalSide(tag), upTo: tag.byValue.runs.at(-1)!.upTo, window: tag.byValue.window };
+  return { column, sql: physicalValueIndex(tag), upTo: tag.byValue.runs.at(-1)!.upTo, window: tag.byValue.window };
 }
 
-export function sidesOf(catalog: Catalog, table: Table): Side[] {
-  return table.columns.flatMap((column) => sideOf(catalog, table, column) ?? []);
+export function valueIndexesOf(catalog: Catalog, table: Table): Side[] {
+  return table.columns.flatMap((column) => valueIndexOf(catalog, table, column) ?? []);
 }
 
 /** The (value, key) pairs that some cells hold. `rest` is the SQL after FROM. NULL is no value. */
@@ -79,7 +79,7 @@ export function sideRows(pairs: string, stray: boolean, window: number | undefin
  * With a hint, pairs that it rules out may be missing.
  */
 export function pairsSql(catalog: Catalog, table: Table, column: Column, hint?: TextHint): string {
-  const side = sideOf(catalog, table, column);
+  const side = valueIndexOf(catalog, table, column);
   if (!side) return pairsByKey(table, column, 'true');
   const tail = pairsByKey(table, column, `${ROW_KEY} > ${side.upTo}`);
   return `SELECT ${VALUE}, ${ROW_KEY} FROM ${side.sql} WHERE ${windowTest(side.window, hint)} UNION ALL ${tail}`;

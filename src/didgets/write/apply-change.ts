@@ -1,10 +1,10 @@
 import { literal } from '../../engine/literal.js';
-import { followChange } from '../value-index/maintain-index.js';
+import { maintainValueIndexes } from '../value-index/maintain-index.js';
 import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
 import type { Column, Table } from '../catalog.js';
-import { followDigits } from './precision-statistics.js';
+import { maintainPrecision } from './precision-statistics.js';
 import { columnsOf, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
@@ -17,7 +17,7 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
   const { record, columns } = change.table;
   const name = physicalTable(record);
   if (change.op !== 'insert') await target.changes.before(change);
-  await followChange(change, target);
+  await maintainValueIndexes(change, target);
   switch (change.op) {
     case 'insert': {
       const { rowCount, sql } = change.rows;
@@ -29,7 +29,7 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       const names = [ROW_KEY, ...columns.map(physicalColumn)];
       const from = isLone(change.rows) && !change.rowKey ? '' : ` FROM ${sql} s`;
       await target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')}${from}`);
-      return followDigits(change, first, target);
+      return maintainPrecision(change, first, target);
     }
     case 'update': {
       const set = columnsOf(change.table, [...change.values.keys()]).map(
@@ -38,7 +38,7 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       if (set.length === 0) return;
       const rows = `${isLone(change.rows) ? '' : `FROM ${change.rows.sql} s `}WHERE ${namedRows(change.rows, change.rowKey)}`;
       await target.apply(record, `UPDATE ${name} t SET ${set.join(', ')} ${rows}`, true);
-      return followDigits(change, 0, target);
+      return maintainPrecision(change, 0, target);
     }
     case 'delete':
       return target.apply(record, `DELETE FROM ${name} t WHERE ${rowKeyIn(change.rows, change.rowKey)}`, true);

@@ -1,5 +1,5 @@
 import { isTable } from '../catalog.js';
-import type { RuleCompiler } from '../change-set.js';
+import type { ConstraintCompiler } from '../change-set.js';
 import type { Constraint } from '../records.js';
 import { allRows } from './apply-change.js';
 import { childrenWith, findOrphan, foreignKeyOf, type KeyValues } from './foreign-keys.js';
@@ -8,12 +8,12 @@ import { missingParent, stillReferenced, uniqueViolation } from './violations.js
 import type { WriteTarget } from './write-context.js';
 
 /** A constraint that some statement left broken. */
-export interface PutOff {
+export interface DeferredCheck {
   readonly table: number;
   readonly constraint: number;
   /** For a foreign key: whether the parent lost the key, which decides the message. */
   readonly byParent?: boolean;
-  readonly rules: RuleCompiler;
+  readonly rules: ConstraintCompiler;
   /** Old rows may break a NOT VALID foreign key, so only the rows with these keys are checked. */
   readonly only?: KeyValues;
 }
@@ -27,18 +27,18 @@ export class DeferredChecks {
   constructor(
     private readonly allDeferred?: boolean,
     private readonly modes: ReadonlyMap<number, boolean> = new Map(),
-    private readonly broken: readonly PutOff[] = [],
+    private readonly broken: readonly DeferredCheck[] = [],
   ) {}
 
   isDeferred({ id, deferrable, initiallyDeferred }: Constraint): boolean {
     return deferrable === true && (this.modes.get(id) ?? this.allDeferred ?? initiallyDeferred === true);
   }
 
-  isPutOff(constraint: Constraint): boolean {
+  isPending(constraint: Constraint): boolean {
     return this.broken.some((entry) => entry.constraint === constraint.id && !entry.only);
   }
 
-  putOff(entry: PutOff): DeferredChecks {
+  defer(entry: DeferredCheck): DeferredChecks {
     return new DeferredChecks(this.allDeferred, this.modes, [...this.broken, entry]);
   }
 
@@ -50,7 +50,7 @@ export class DeferredChecks {
 
   /** Checks what is no longer deferred, and gives what remains. */
   async runDue(target: WriteTarget): Promise<DeferredChecks> {
-    const remaining: PutOff[] = [];
+    const remaining: DeferredCheck[] = [];
     for (const entry of this.broken) {
       const table = target.catalog.relation(entry.table);
       const constraint = table?.constraints.find(({ id }) => id === entry.constraint);

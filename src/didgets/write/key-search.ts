@@ -1,6 +1,6 @@
 import { literal } from '../../engine/literal.js';
 import { physicalType } from '../../engine/physical-type.js';
-import { is3D, isSortable, pairsSql, sideOf, VALUE } from '../value-index/value-index.js';
+import { is3D, isSortable, pairsSql, valueIndexOf, VALUE } from '../value-index/value-index.js';
 import { hintOf } from '../value-index/text-window.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import { physicalColumn, physicalTable } from '../physical-names.js';
@@ -18,7 +18,7 @@ export interface KnownValues {
 
 /**
  * Goes after FROM and gives these columns of a table, for a check that looks for `count` keys in them.
- * It reads the by-value side where that is quicker, and leaves out rows that cannot match `known`.
+ * It reads the value index where that is quicker, and leaves out rows that cannot match `known`.
  */
 export function keySource(
   catalog: Catalog,
@@ -28,7 +28,7 @@ export function keySource(
   known: readonly (KnownValues | undefined)[] = [],
 ): string {
   const [first] = columns;
-  const byValue = columns.length === 1 && count <= MOST_BY_VALUE && !is3D(first) && sideOf(catalog, table, first);
+  const byValue = columns.length === 1 && count <= MOST_BY_VALUE && !is3D(first) && valueIndexOf(catalog, table, first);
   const hint = byValue && constantTest(first, known[0]) ? hintOf(known[0]!.values) : undefined;
   const source = byValue
     ? `(SELECT ${VALUE} AS ${physicalColumn(first)} FROM (${pairsSql(catalog, table, first, hint)}))`

@@ -4,7 +4,7 @@ import type { Value } from '../../types/value.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import type { ChangeSet } from '../change-set.js';
 import { physicalColumn, physicalTable } from '../physical-names.js';
-import type { Digits, TagDidget } from '../records.js';
+import type { PrecisionStatistics, TagDidget } from '../records.js';
 import { heldValues, type WriteTarget } from './write-context.js';
 
 /** Smaller tables are quick enough in any form, so they keep no digits. A prime, since tables share the row keys. */
@@ -12,14 +12,14 @@ const MANY_ROWS = 8191;
 /** The whole digits of NaN and the infinities, which no decimal holds. */
 const NOT_FINITE = 1000;
 /** The bounds of no values. */
-const NONE: Digits = { whole: 1, leastScale: NOT_FINITE, scale: 0 };
+const NONE: PrecisionStatistics = { whole: 1, leastScale: NOT_FINITE, scale: 0 };
 
-export function digitsOf(catalog: Catalog, column: Column): Digits | undefined {
+export function digitsOf(catalog: Catalog, column: Column): PrecisionStatistics | undefined {
   const tag = catalog.get(column.tag ?? 0);
   return tag?.type === 'tag' ? tag.digits : undefined;
 }
 
-export function covers(bounds: Digits, { whole, leastScale, scale }: Digits): boolean {
+export function covers(bounds: PrecisionStatistics, { whole, leastScale, scale }: PrecisionStatistics): boolean {
   return whole <= bounds.whole && scale <= bounds.scale && leastScale >= bounds.leastScale;
 }
 
@@ -27,7 +27,7 @@ function isExactNumber({ type }: Column): boolean {
   return ['int4', 'int8', 'numeric'].includes(type.kind);
 }
 
-function merged(left: Digits, right: Digits): Digits {
+function merged(left: PrecisionStatistics, right: PrecisionStatistics): PrecisionStatistics {
   return {
     whole: Math.max(left.whole, right.whole),
     leastScale: Math.min(left.leastScale, right.leastScale),
@@ -35,7 +35,7 @@ function merged(left: Digits, right: Digits): Digits {
   };
 }
 
-function digitsOfValue(value: Value): Digits {
+function digitsOfValue(value: Value): PrecisionStatistics {
   if (value === null) return NONE;
   const match = /^-?(\d+)\.?(\d*)$/.exec(`${value as string}`);
   return match
@@ -49,7 +49,7 @@ export async function measureDigits(
   sqlOf: (column: Column) => string,
   from: string,
   target: Pick<WriteTarget, 'rows'>,
-): Promise<Digits[]> {
+): Promise<PrecisionStatistics[]> {
   const items = columns.flatMap((column) => {
     const sql = sqlOf(column);
     if (column.type.kind !== 'numeric' || numericForm(column.type).as !== 'text') {
@@ -73,7 +73,7 @@ export async function measureDigits(
   });
 }
 
-function record(columns: readonly Column[], found: readonly Digits[], target: WriteTarget): void {
+function record(columns: readonly Column[], found: readonly PrecisionStatistics[], target: WriteTarget): void {
   columns.forEach((column, i) => {
     const tag: TagDidget = target.catalog.require(column.tag!, 'tag');
     if (!tag.digits || !covers(tag.digits, found[i])) target.setDigits(tag, merged(tag.digits ?? found[i], found[i]));
@@ -81,7 +81,7 @@ function record(columns: readonly Column[], found: readonly Digits[], target: Wr
 }
 
 /** Gives digits to the columns that have none, if the table is large enough. */
-export async function surveyDigits(table: Table, target: WriteTarget): Promise<void> {
+export async function measurePrecision(table: Table, target: WriteTarget): Promise<void> {
   const columns = table.columns.filter((column) => isExactNumber(column) && !digitsOf(target.catalog, column));
   if (columns.length === 0) return;
   const name = physicalTable(table.record);
@@ -90,7 +90,7 @@ export async function surveyDigits(table: Table, target: WriteTarget): Promise<v
 }
 
 /** Widens the columns' digits to cover a change that has been applied. `firstKey` is that of its first new row. */
-export async function followDigits(
+export async function maintainPrecision(
   change: Extract<ChangeSet, { values: unknown }>,
   firstKey: number,
   target: WriteTarget,
@@ -106,5 +106,5 @@ export async function followDigits(
     record(columns, found, target);
   }
   // A table that grows by small steps is looked at about once in every MANY_ROWS rows, with no count to keep.
-  if ((firstKey % MANY_ROWS) + rows.rowCount >= MANY_ROWS) await surveyDigits(table, target);
+  if ((firstKey % MANY_ROWS) + rows.rowCount >= MANY_ROWS) await measurePrecision(table, target);
 }

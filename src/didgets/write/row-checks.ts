@@ -6,9 +6,9 @@ import type { CheckConstraint } from '../records.js';
 import type { RowSet, WriteContext } from './write-context.js';
 
 /** A rule that one row keeps or breaks by itself: a NOT NULL column or a CHECK. */
-export type RowRule = Column | CheckConstraint;
+export type RowConstraint = Column | CheckConstraint;
 
-export const isCheck = (rule: RowRule): rule is CheckConstraint => 'kind' in rule;
+export const isCheck = (rule: RowConstraint): rule is CheckConstraint => 'kind' in rule;
 
 /** In the order that Postgres tests them. */
 export function checksOf(table: Table): CheckConstraint[] {
@@ -16,12 +16,12 @@ export function checksOf(table: Table): CheckConstraint[] {
 }
 
 /** The first row that breaks one of `rules`, with the first rule that it breaks. */
-export async function findBrokenRule(
+export async function findBrokenConstraint(
   table: Table,
   rows: RowSet,
-  rules: readonly RowRule[],
+  rules: readonly RowConstraint[],
   context: WriteContext,
-): Promise<{ rule: RowRule; row: Row } | undefined> {
+): Promise<{ rule: RowConstraint; row: Row } | undefined> {
   if (rules.length === 0) return undefined;
   const cases = rules.map((rule, position) => {
     const broken = isCheck(rule)

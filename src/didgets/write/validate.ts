@@ -2,7 +2,7 @@ import type { Table } from '../catalog.js';
 import type { Transaction } from '../transaction.js';
 import { allRows } from './apply-change.js';
 import { findOrphan, foreignKeyOf } from './foreign-keys.js';
-import { findBrokenRule } from './row-checks.js';
+import { findBrokenConstraint } from './row-checks.js';
 import { findDuplicate } from './unique-keys.js';
 import { cannotCreateUnique, containsNulls, missingParent, violatedBySomeRow } from './violations.js';
 import { columnsOf, type WriteContext } from './write-context.js';
@@ -10,12 +10,12 @@ import { columnsOf, type WriteContext } from './write-context.js';
 export type Rule = Parameters<Transaction['validate']>[1];
 
 /** Checks the rows that a table has against a rule that is new to it. */
-export async function validateRule(table: Table, rule: Rule, context: WriteContext): Promise<void> {
+export async function validateConstraint(table: Table, rule: Rule, context: WriteContext): Promise<void> {
   const { target, rules } = context;
   const rows = allRows(table);
   if ('notNull' in rule) {
     const [column] = columnsOf(table, [rule.notNull]);
-    if (await findBrokenRule(table, rows, [column], context)) throw containsNulls(table, column);
+    if (await findBrokenConstraint(table, rows, [column], context)) throw containsNulls(table, column);
   } else if ('index' in rule) {
     const index = target.catalog.require(rule.index, 'index');
     const key = index.unique && (await findDuplicate(table, index, rows, context));
@@ -23,13 +23,13 @@ export async function validateRule(table: Table, rule: Rule, context: WriteConte
   } else {
     const constraint = table.constraints.find(({ id }) => id === rule.constraint)!;
     if (constraint.kind === 'check') {
-      if (await findBrokenRule(table, rows, [constraint], context)) throw violatedBySomeRow(table, constraint);
+      if (await findBrokenConstraint(table, rows, [constraint], context)) throw violatedBySomeRow(table, constraint);
     } else if (constraint.kind === 'foreign') {
       const key = foreignKeyOf(target.catalog, table, constraint);
       const row = await findOrphan(key, rows, context);
       if (row) throw missingParent(key, row, rules);
     } else {
-      await validateRule(table, { index: constraint.index }, context);
+      await validateConstraint(table, { index: constraint.index }, context);
     }
   }
 }

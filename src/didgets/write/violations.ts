@@ -4,7 +4,7 @@ import { quoteIdentifier } from '../../types/identifiers.js';
 import { formatText } from '../../types/text-form.js';
 import type { Row, Value } from '../../types/value.js';
 import type { Column, Table } from '../catalog.js';
-import type { RuleCompiler } from '../change-set.js';
+import type { ConstraintCompiler } from '../change-set.js';
 import type { CheckConstraint, IndexDidget } from '../records.js';
 import type { ForeignKey } from './foreign-keys.js';
 import { columnsOf } from './write-context.js';
@@ -14,7 +14,7 @@ const SHOWN_BYTES = 64;
 
 const about = (table: Table): ErrorFields => ({ schema: table.schema.name, table: table.name });
 
-function shown(value: Value, type: PgType, rules: RuleCompiler): string {
+function shown(value: Value, type: PgType, rules: ConstraintCompiler): string {
   return value === null ? 'null' : formatText(type, value, rules.format);
 }
 
@@ -23,11 +23,11 @@ function clipped(text: string): string {
   return read < text.length ? `${text.slice(0, read)}...` : text;
 }
 
-function mayRead(table: Table, columns: readonly Column[], rules: RuleCompiler): boolean {
+function mayRead(table: Table, columns: readonly Column[], rules: ConstraintCompiler): boolean {
   return columns.every((column) => rules.mayRead?.(table, column) ?? true);
 }
 
-function failingRow(table: Table, row: Row, rules: RuleCompiler): string | undefined {
+function failingRow(table: Table, row: Row, rules: ConstraintCompiler): string | undefined {
   const visible = table.columns.filter((column) => mayRead(table, [column], rules));
   const values = visible.map((column) => clipped(shown(row[table.columns.indexOf(column)], column.type, rules)));
   if (visible.length === table.columns.length) return `Failing row contains (${values.join(', ')}).`;
@@ -35,7 +35,7 @@ function failingRow(table: Table, row: Row, rules: RuleCompiler): string | undef
   return `Failing row contains (${visible.map(({ name }) => name).join(', ')}) = (${values.join(', ')}).`;
 }
 
-export function notNullViolation(table: Table, column: Column, row: Row, rules: RuleCompiler): PgError {
+export function notNullViolation(table: Table, column: Column, row: Row, rules: ConstraintCompiler): PgError {
   return new PgError(
     'not_null_violation',
     `null value in column "${column.name}" of relation "${table.name}" violates not-null constraint`,
@@ -50,7 +50,7 @@ export function containsNulls(table: Table, column: Column): PgError {
   });
 }
 
-export function checkViolation(table: Table, { name }: CheckConstraint, row: Row, rules: RuleCompiler): PgError {
+export function checkViolation(table: Table, { name }: CheckConstraint, row: Row, rules: ConstraintCompiler): PgError {
   return new PgError('check_violation', `new row for relation "${table.name}" violates check constraint "${name}"`, {
     ...about(table),
     constraint: name,
@@ -74,14 +74,19 @@ export interface DuplicateKey {
   readonly types: readonly PgType[];
 }
 
-function indexKey(table: Table, index: IndexDidget, key: DuplicateKey, rules: RuleCompiler): string | undefined {
+function indexKey(table: Table, index: IndexDidget, key: DuplicateKey, rules: ConstraintCompiler): string | undefined {
   const columns = index.keys.map(({ column }) => (column === undefined ? undefined : columnsOf(table, [column])[0]));
   if (!mayRead(table, columns.includes(undefined) ? table.columns : (columns as Column[]), rules)) return undefined;
   const names = index.keys.map(({ expression }, at) => expression?.sql ?? quoteIdentifier(columns[at]!.name));
   return `Key (${names.join(', ')})=(${key.values.map((value, at) => shown(value, key.types[at], rules)).join(', ')})`;
 }
 
-export function uniqueViolation(table: Table, index: IndexDidget, key: DuplicateKey, rules: RuleCompiler): PgError {
+export function uniqueViolation(
+  table: Table,
+  index: IndexDidget,
+  key: DuplicateKey,
+  rules: ConstraintCompiler,
+): PgError {
   const text = indexKey(table, index, key, rules);
   return new PgError('unique_violation', `duplicate key value violates unique constraint "${index.name}"`, {
     ...about(table),
@@ -90,7 +95,12 @@ export function uniqueViolation(table: Table, index: IndexDidget, key: Duplicate
   });
 }
 
-export function cannotCreateUnique(table: Table, index: IndexDidget, key: DuplicateKey, rules: RuleCompiler): PgError {
+export function cannotCreateUnique(
+  table: Table,
+  index: IndexDidget,
+  key: DuplicateKey,
+  rules: ConstraintCompiler,
+): PgError {
   const text = indexKey(table, index, key, rules);
   return new PgError('unique_violation', `could not create unique index "${index.name}"`, {
     ...about(table),
@@ -99,12 +109,12 @@ export function cannotCreateUnique(table: Table, index: IndexDidget, key: Duplic
   });
 }
 
-function foreignKeyText(table: Table, columns: readonly Column[], values: string[], rules: RuleCompiler): string {
+function foreignKeyText(table: Table, columns: readonly Column[], values: string[], rules: ConstraintCompiler): string {
   if (!mayRead(table, columns, rules)) return 'Key';
   return `Key (${columns.map(({ name }) => name).join(', ')})=(${values.join(', ')})`;
 }
 
-export function missingParent(key: ForeignKey, row: Row, rules: RuleCompiler): PgError {
+export function missingParent(key: ForeignKey, row: Row, rules: ConstraintCompiler): PgError {
   const { child, childColumns, parent, constraint } = key;
   const values = row.map((value, at) => shown(value, childColumns[at].type, rules));
   const detail = row.includes(null)
@@ -118,7 +128,12 @@ export function missingParent(key: ForeignKey, row: Row, rules: RuleCompiler): P
 }
 
 /** `columns` are those that `row` was read from, of either table. */
-export function stillReferenced(key: ForeignKey, row: Row, columns: readonly Column[], rules: RuleCompiler): PgError {
+export function stillReferenced(
+  key: ForeignKey,
+  row: Row,
+  columns: readonly Column[],
+  rules: ConstraintCompiler,
+): PgError {
   const { child, parent, parentColumns, constraint } = key;
   const values = row.map((value, at) => shown(value, columns[at].type, rules));
   const detail = `${foreignKeyText(parent, parentColumns, values, rules)} is still referenced from table "${child.name}".`;

@@ -14,7 +14,7 @@ import {
   type KeyValues,
 } from './foreign-keys.js';
 import { actionChange, stageChangedKeys } from './referential-actions.js';
-import { checksOf, findBrokenRule, isCheck } from './row-checks.js';
+import { checksOf, findBrokenConstraint, isCheck } from './row-checks.js';
 import { dependsOn, findDuplicate } from './unique-keys.js';
 import { checkViolation, missingParent, notNullViolation, stillReferenced, uniqueViolation } from './violations.js';
 import { newValuesOf, operandsOf, heldValues, type RowSet, type WriteContext } from './write-context.js';
@@ -107,7 +107,7 @@ class StatementWrite {
     const notNull = table.columns.filter(
       (column) => column.notNull && values.has(column.number) && (knownNulls(change, column)?.includes(true) ?? true),
     );
-    const broken = await findBrokenRule(table, rows, [...notNull, ...checksOf(table)], this.context);
+    const broken = await findBrokenConstraint(table, rows, [...notNull, ...checksOf(table)], this.context);
     if (!broken) return;
     const { rule, row } = broken;
     const { rules } = this.context;
@@ -172,13 +172,13 @@ class StatementWrite {
 
   private async runChecks(checks: SetCheck[]): Promise<void> {
     for (const { table, constraint, byParent, find, keys } of checks.splice(0)) {
-      if (constraint && this.deferred.isPutOff(constraint)) continue;
+      if (constraint && this.deferred.isPending(constraint)) continue;
       const violation = await find();
       if (!violation) continue;
       if (!constraint || !this.deferred.isDeferred(constraint)) throw violation;
       const { rules } = this.context;
       const only = constraint.notValid ? await keys?.() : undefined;
-      this.deferred = this.deferred.putOff({ table: table.id, constraint: constraint.id, byParent, rules, only });
+      this.deferred = this.deferred.defer({ table: table.id, constraint: constraint.id, byParent, rules, only });
     }
   }
 

@@ -1,9 +1,9 @@
 import type { Operand } from '../../engine/operand.js';
 import type { Value } from '../../types/value.js';
 import type { Column, Table } from '../catalog.js';
-import type { ChangeSet, RuleCompiler, Stage } from '../change-set.js';
+import type { ChangeSet, ConstraintCompiler, Stage } from '../change-set.js';
 import { physicalColumn } from '../physical-names.js';
-import type { ByValueState, Digits, TableDidget, TagDidget } from '../records.js';
+import type { ValueIndexState, PrecisionStatistics, TableDidget, TagDidget } from '../records.js';
 import type { Transaction } from '../transaction.js';
 import type { KnownValues } from './key-search.js';
 
@@ -13,16 +13,16 @@ export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | '
   apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: string, changesRows?: boolean): Promise<void>;
   /** The first of `count` new row keys. */
   newRowKeys(count: number): number;
-  /** Records the state of a column's by-value side. With none, the side's pairs are dropped. */
-  setSide(tag: TagDidget, state: ByValueState | undefined): Promise<void>;
-  setDigits(tag: TagDidget, digits: Digits): void;
-  /** Counts changed rows toward the next review of the table's by-value sides. */
+  /** Records the state of a column's value index. With none, the side's pairs are dropped. */
+  setSide(tag: TagDidget, state: ValueIndexState | undefined): Promise<void>;
+  setDigits(tag: TagDidget, digits: PrecisionStatistics): void;
+  /** Counts changed rows toward the next review of the table's value indexes. */
   countChanged(table: number, rows: number): void;
 }
 
 export interface WriteContext {
   readonly target: WriteTarget;
-  readonly rules: RuleCompiler;
+  readonly rules: ConstraintCompiler;
 }
 
 /** Some rows of a table, under its physical column names. */
@@ -75,7 +75,7 @@ export function allPresent(operands: readonly Operand[]): string {
 export function allEqual(
   left: readonly Operand[],
   right: readonly Operand[],
-  rules: RuleCompiler,
+  rules: ConstraintCompiler,
   operator = '=',
 ): string {
   return left

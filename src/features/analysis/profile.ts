@@ -30,12 +30,12 @@ function profileOf(subject: Subject, column: SubjectColumn, position: number): s
   const narrowest = `${narrowestType(valueType)}${many ? ` || CASE WHEN cells.depth > 1 THEN '[]' ELSE '' END` : ''}`;
   return `SELECT ${position}, ${quoteLiteral(column.name)}, ${quoteLiteral(formatType(column.type))}, nulls, n, low, high, depth, ${narrowest}
     FROM (SELECT count(*) - count(${sql}) AS nulls, ${depth} AS depth FROM ${subject.sql}) cells,
-      (SELECT count(v) AS n, ${bound('min')} AS low, ${bound('max')} AS high, didgets.narrowest_type(${typeEvidence(valueType)}) AS fits
+      (SELECT count(v) AS n, ${bound('min')} AS low, ${bound('max')} AS high, didgets.narrowest_type(${typeStatistics(valueType)}) AS fits
         FROM (SELECT DISTINCT ${eachValue(column)} AS v FROM ${subject.sql}) d) found`;
 }
 
 /** The text that shows which narrower types hold a value, or NULL for types that have none. */
-function typeEvidence(type: PgType): string {
+function typeStatistics(type: PgType): string {
   if (type.kind === 'numeric') return 'trim_scale(v)::text';
   if (type.kind === 'timestamp') return `replace(v::text, ' 00:00:00', '')`;
   return type.category === 'S' || /^(int|float)/.test(type.kind) ? 'v::text' : 'NULL::text';

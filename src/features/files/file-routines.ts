@@ -8,13 +8,13 @@ import type { Calls } from '../../functions/registry/implementation.js';
 import type { Routine } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
-import { complete, required, storeReader, storeWriter, WRITES, WRITES_WITH_NULLS } from './open-store.js';
+import { complete, required, fileStoreReader, fileStoreWriter, WRITES, WRITES_WITH_NULLS } from './open-store.js';
 
 /** One value is held in memory several times over on its way to the client. */
 const MOST_READ_BYTES = 128 * 2 ** 20;
 
 async function addFiles(context: StatementContext, { sql, count }: Calls): Promise<string> {
-  const store = await storeWriter(context);
+  const store = await fileStoreWriter(context);
   store.require('INSERT');
   if (await store.first(`SELECT n FROM ${sql} WHERE content IS NULL`, T.int8)) required(null, 'content');
   const streams = `(SELECT *, ${store.transaction.newId(count) - 1} + row_number() OVER () AS stream FROM ${sql})`;
@@ -36,7 +36,7 @@ async function addFiles(context: StatementContext, { sql, count }: Calls): Promi
 }
 
 async function registerFiles(context: StatementContext, { sql }: Calls): Promise<string> {
-  const store = await storeWriter(context);
+  const store = await fileStoreWriter(context);
   const wrong = `size < 0 OR NOT regexp_full_match(sha1, '[0-9a-fA-F]{40}')`;
   if (await store.first(`SELECT n FROM ${sql} WHERE ${wrong}`, T.int8)) {
     throw new PgError('invalid_parameter_value', 'a size cannot be negative, and a SHA-1 is 40 hexadecimal digits');
@@ -53,11 +53,11 @@ async function finishUpload(
   created: bigint | null,
 ): Promise<bigint> {
   const { transaction } = context.env;
-  const reader = storeReader(context);
+  const reader = fileStoreReader(context);
   const read = await uploads.requireUpload(reader, transaction, required(id, 'upload'));
   const sha1 = await uploads.sha1Of(reader, transaction, read);
   await context.beginWrite('finish_upload()');
-  const store = await storeWriter(context);
+  const store = await fileStoreWriter(context);
   const upload = await uploads.requireUpload(store, transaction, read.stream);
   const current = upload.size === read.size ? sha1 : await uploads.sha1Of(store, transaction, upload);
   return uploads.finishUpload(store, upload, current, { path, modified, created });
@@ -74,7 +74,7 @@ async function readFile(
     throw new PgError('invalid_parameter_value', 'the start and length of a read cannot be negative');
   }
   const { transaction } = context.env;
-  const store = storeReader(context);
+  const store = fileStoreReader(context);
   const file = await requireStoredFile(store, transaction, id);
   const end = length === null || start + BigInt(length) > file.size ? file.size : start + BigInt(length);
   if (end - start > MOST_READ_BYTES) {
@@ -97,12 +97,12 @@ export const fileRoutines: readonly Routine[] = [
     registerFiles,
   ),
   functionWithEffects('didgets.begin_upload() -> int8', WRITES, async (context) =>
-    uploads.beginUpload(await storeWriter(context)),
+    uploads.beginUpload(await fileStoreWriter(context)),
   ),
   functionWithEffects(
     'didgets.append_upload(upload int8, content bytea) -> int8',
     WRITES,
-    async (context, id, content) => uploads.appendUpload(await storeWriter(context), id, content),
+    async (context, id, content) => uploads.appendUpload(await fileStoreWriter(context), id, content),
   ),
   // It takes the write lock only once it has read the bytes for their checksum.
   functionWithEffects(
@@ -111,7 +111,7 @@ export const fileRoutines: readonly Routine[] = [
     finishUpload,
   ),
   functionWithEffects('didgets.cancel_upload(upload int8) -> bool', WRITES, async (context, id) => {
-    await uploads.cancelUpload(await storeWriter(context), id);
+    await uploads.cancelUpload(await fileStoreWriter(context), id);
     return true;
   }),
   functionWithEffects(
@@ -120,17 +120,17 @@ export const fileRoutines: readonly Routine[] = [
     readFile,
   ),
   bulkFunction('didgets.move_file(id int8, path text) -> bool', WRITES, async (context, calls) => {
-    await moveFiles(await storeWriter(context), complete(calls));
+    await moveFiles(await fileStoreWriter(context), complete(calls));
     return `SELECT n, true FROM ${complete(calls)}`;
   }),
   bulkFunction('didgets.remove_file(id int8) -> bool', WRITES, async (context, calls) => {
-    await removeFiles(await storeWriter(context), `SELECT id FROM ${complete(calls)}`);
+    await removeFiles(await fileStoreWriter(context), `SELECT id FROM ${complete(calls)}`);
     return `SELECT n, true FROM ${complete(calls)}`;
   }),
   functionWithEffects(
     'didgets.define_kind(extension text, kind text) -> int8',
     WRITES_WITH_NULLS,
     async (context, extension, kind) =>
-      BigInt(await defineKind(await storeWriter(context), required(extension, 'extension'), kind)),
+      BigInt(await defineKind(await fileStoreWriter(context), required(extension, 'extension'), kind)),
   ),
 ];

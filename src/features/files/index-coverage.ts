@@ -1,5 +1,5 @@
 import type { Column, Table } from '../../didgets/catalog.js';
-import { Store } from '../../didgets/file-store/file-store.js';
+import { FileStore } from '../../didgets/file-store/file-store.js';
 import type { WordIndexDidget } from '../../didgets/file-store/records.js';
 import { indexTable } from '../../didgets/file-store/words/word-index.js';
 import { physicalColumn, physicalTable, ROW_KEY } from '../../didgets/physical-names.js';
@@ -35,12 +35,12 @@ export async function coveredFiles(index: FileIndex, context: StatementContext):
     checkCoverage(query);
     return stageQuery(query, owner);
   });
-  const files = new Store(context.env, index.owner).files();
+  const files = new FileStore(context.env, index.owner).files();
   return `(SELECT id, stream, size FROM ${files} WHERE stream IS NOT NULL AND id IN (SELECT * FROM ${ids.sql}))`;
 }
 
 /** A query of the streams, with their sizes, that the index has yet to read. */
-export function unreadStreams(store: Store, index: FileIndex, files: string): string {
+export function unreadStreams(store: FileStore, index: FileIndex, files: string): string {
   const read = store.rows(indexTable(store.catalog, index, 'streams'));
   return `SELECT stream, size FROM ${files} WHERE stream NOT IN (SELECT stream FROM ${read})`;
 }

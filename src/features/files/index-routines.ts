@@ -20,7 +20,7 @@ import { storeQuery } from '../../planner/stored-sql.js';
 import { PgError } from '../../types/pg-error.js';
 import { checkCoverage, coveredColumn, holdsText, textsOf } from './index-coverage.js';
 import { catchUp } from './index-upkeep.js';
-import { requireCreator, required, storeWriter, WRITES } from './open-store.js';
+import { requireCreator, required, fileStoreWriter, WRITES } from './open-store.js';
 import { withinSavedSql } from './saved-sql.js';
 import { search } from './search.js';
 
@@ -82,7 +82,7 @@ async function createIndex(
     column === undefined
       ? await overFiles(context, required(source, 'query'))
       : overColumn(context, required(source, 'table_name'), required(column, 'column_name'), key);
-  const store = await storeWriter(context);
+  const store = await fileStoreWriter(context);
   const index: WordIndexDidget = {
     ...subject,
     id: transaction.newId(),

@@ -8,7 +8,7 @@ import { startSchedule, type Job } from '../../session/schedule.js';
 import type { Sessions } from '../../session/sessions.js';
 import { T } from '../../types/builtin-types.js';
 import { coveredColumn, coveredFiles, uncommittedTexts, unreadStreams, type FileIndex } from './index-coverage.js';
-import { storeReader, storeWriter } from './open-store.js';
+import { fileStoreReader, fileStoreWriter } from './open-store.js';
 
 /** How often indexes over files catch up with files that were added or replaced. */
 const CATCH_UP_MS = 3000;
@@ -17,7 +17,7 @@ const BACKGROUND = { files: 5000, bytes: 16 * 2 ** 20 };
 
 /** Reads the files that an index has not read and forgets those that it no longer covers. Gives the words added. */
 export async function catchUp(index: FileIndex, context: StatementContext, limited = false): Promise<number> {
-  const store = await storeWriter(context);
+  const store = await fileStoreWriter(context);
   const { catalog, transaction, signal } = context.env;
   const [postings, streams] = [indexTable(catalog, index, 'postings'), indexTable(catalog, index, 'streams')];
   const files = await coveredFiles(index, context);
@@ -38,7 +38,7 @@ export async function catchUp(index: FileIndex, context: StatementContext, limit
 }
 
 /** Makes each index over a column follow this transaction's changes, or go with its column. */
-export async function followColumns(context: StatementContext): Promise<void> {
+export async function maintainColumnIndexes(context: StatementContext): Promise<void> {
   const { env } = context;
   const { transaction } = env;
   for (const index of env.catalog.all('words')) {
@@ -50,14 +50,14 @@ export async function followColumns(context: StatementContext): Promise<void> {
     }
     const changed = await uncommittedTexts(index, covered, context);
     if (!changed) continue;
-    const store = await storeWriter(context);
+    const store = await fileStoreWriter(context);
     if (changed.stale) await store.delete(indexTable(env.catalog, index, 'postings'), changed.stale);
     await addPostings(store, index, rowTexts(transaction, changed.texts), env.signal);
   }
 }
 
 async function isBehind(index: FileIndex, context: StatementContext): Promise<boolean> {
-  const store = storeReader(context);
+  const store = fileStoreReader(context);
   const files = await coveredFiles(index, context);
   const read = store.rows(indexTable(store.catalog, index, 'streams'));
   const sql = `SELECT true FROM ${files} f FULL JOIN ${read} r ON f.stream = r.stream WHERE f.stream IS NULL OR r.stream IS NULL LIMIT 1`;

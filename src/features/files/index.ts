@@ -6,8 +6,8 @@
 import type { Feature } from '../../session/feature.js';
 import { fileRoutines } from './file-routines.js';
 import { indexRoutines } from './index-routines.js';
-import { followColumns, noteStoreChanges, startIndexUpkeep } from './index-upkeep.js';
-import { storeWriter } from './open-store.js';
+import { maintainColumnIndexes, noteStoreChanges, startIndexUpkeep } from './index-upkeep.js';
+import { fileStoreWriter } from './open-store.js';
 import { describeOwnedFiles, dropOwnedFiles, reassignFiles } from './owned-files.js';
 import { FILE_RELATIONS } from './relations.js';
 import { setQueries } from './set-queries.js';
@@ -22,12 +22,12 @@ export const filesFeature: Feature = {
     ownedObjects: { describe: describeOwnedFiles, reassign: reassignFiles, drop: dropOwnedFiles },
     async beforeGrant(targets, context) {
       // The store is made at its first use, and a grant needs its record.
-      if (targets.some(({ subtype }) => subtype === 'store')) await storeWriter(context);
+      if (targets.some(({ subtype }) => subtype === 'store')) await fileStoreWriter(context);
     },
   },
   async beforeCommit(context) {
     noteStoreChanges(context);
-    await followColumns(context);
+    await maintainColumnIndexes(context);
   },
   start: startIndexUpkeep,
 };

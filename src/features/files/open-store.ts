@@ -1,20 +1,20 @@
 import { hasPrivilege } from '../../didgets/privileges.js';
-import { StoreWriter } from '../../didgets/file-store/file-store-writer.js';
-import { Store } from '../../didgets/file-store/file-store.js';
+import { FileStoreWriter } from '../../didgets/file-store/file-store-writer.js';
+import { FileStore } from '../../didgets/file-store/file-store.js';
 import { PgError } from '../../types/pg-error.js';
-import { ruleCompiler, statementEmitter } from '../../executor/index.js';
+import { constraintCompiler, statementEmitter } from '../../executor/index.js';
 import type { StatementContext } from '../../executor/statement.js';
 
-export const storeReader = ({ env }: StatementContext): Store => new Store(env, env.user.id);
+export const fileStoreReader = ({ env }: StatementContext): FileStore => new FileStore(env, env.user.id);
 
-/** The statement has the turn to write. */
-export function storeWriter(context: StatementContext): Promise<StoreWriter> {
+/** The statement has the write lock. */
+export function fileStoreWriter(context: StatementContext): Promise<FileStoreWriter> {
   const { transaction, transactionStart, user } = context.env;
   const emitter = statementEmitter(context);
-  return StoreWriter.open(
+  return FileStoreWriter.open(
     {
       transaction,
-      rules: ruleCompiler(context),
+      rules: constraintCompiler(context),
       cast: (operand, to) => emitter.cast(operand, to, true),
       now: transactionStart,
     },
@@ -26,7 +26,7 @@ export function storeWriter(context: StatementContext): Promise<StoreWriter> {
 export function requireCreator(context: StatementContext, what: string): void {
   const { catalog, database, user } = context.env;
   const places = [database, ...catalog.children(database.id).filter(({ subtype }) => subtype === 'schema')];
-  if (storeReader(context).may('INSERT') || places.some((place) => hasPrivilege(catalog, user.id, place, 'CREATE')))
+  if (fileStoreReader(context).may('INSERT') || places.some((place) => hasPrivilege(catalog, user.id, place, 'CREATE')))
     return;
   throw new PgError('insufficient_privilege', `permission denied to create ${what}`, {
     hint: 'The role needs CREATE on a schema, or INSERT on didgets.files.',

@@ -17,7 +17,7 @@ import {
   type ColumnIndex,
   type FileIndex,
 } from './index-coverage.js';
-import { storeReader } from './open-store.js';
+import { fileStoreReader } from './open-store.js';
 
 interface Subject {
   /** A subquery of each `document` with its `id` and `key`. */
@@ -29,7 +29,7 @@ interface Subject {
 }
 
 async function ofFiles(index: FileIndex, context: StatementContext): Promise<Subject> {
-  const store = storeReader(context);
+  const store = fileStoreReader(context);
   const files = `(SELECT * FROM ${await coveredFiles(index, context)} WHERE ${store.visibleSql('id')})`;
   return {
     documents: `(SELECT stream AS document, id, CAST(id AS VARCHAR) AS key FROM ${files})`,
@@ -67,7 +67,7 @@ export async function search(context: StatementContext, calls: Calls): Promise<s
     ? ofFiles(index, context)
     : ofColumn(index, context));
 
-  const stored = storeReader(context).rows(indexTable(env.catalog, index, 'postings'));
+  const stored = fileStoreReader(context).rows(indexTable(env.catalog, index, 'postings'));
   const parts = [`SELECT ${Object.keys(POSTING).join(', ')} FROM ${stored} WHERE NOT (${stale ?? 'false'})`];
   for await (const batch of unread ? postingsOf(unread, env.signal, wanted.wants) : [])
     parts.push(`SELECT * FROM ${(await transaction.load(fieldsOf(POSTING), () => [batch])).sql}`);

@@ -1,7 +1,7 @@
 import { shownType } from '../../didgets/file-store/links.js';
 import { memberIdsSql, membersSql, nestedMembersSql } from '../../didgets/file-store/sets/read-members.js';
 import { requireSet } from '../../didgets/file-store/sets/sets.js';
-import { Store } from '../../didgets/file-store/file-store.js';
+import { FileStore } from '../../didgets/file-store/file-store.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { unsupported } from '../../types/pg-error.js';
@@ -9,7 +9,7 @@ import { fn } from '../../functions/registry/define.js';
 import type { Routine } from '../../functions/registry/routine.js';
 import { known, storeFunction } from './store-function.js';
 
-function members(store: Store, [name, recursive]: readonly Operand[]): string {
+function members(store: FileStore, [name, recursive]: readonly Operand[]): string {
   if (recursive.constant === undefined) throw unsupported('choosing "recursive" by a column');
   const set = requireSet(store, known(name, 'name of the set'));
   const rows = recursive.constant
@@ -41,7 +41,7 @@ export function setQueries(): Routine[] {
       prepare:
         ({ env }) =>
         (name: string) =>
-          BigInt(requireSet(new Store(env, env.user.id), name).id),
+          BigInt(requireSet(new FileStore(env, env.user.id), name).id),
     }),
   ];
 }

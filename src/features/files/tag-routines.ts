@@ -8,7 +8,7 @@ import type { Routine } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { unsupported } from '../../types/pg-error.js';
 import { parseText } from '../../types/text-form.js';
-import { complete, outcomes, required, storeWriter, WRITES, WRITES_WITH_NULLS } from './open-store.js';
+import { complete, outcomes, required, fileStoreWriter, WRITES, WRITES_WITH_NULLS } from './open-store.js';
 
 async function define(
   context: StatementContext,
@@ -21,13 +21,15 @@ async function define(
   const type = catalog.type({ oid, typmod: -1 });
   if (!type || typeName!.includes('('))
     throw unsupported(`a tag of type "${typeName!}"`, { hint: 'Name a type with no modifier.' });
-  return BigInt(await defineTag(await storeWriter(context), required(name, 'name'), type, description ?? undefined));
+  return BigInt(
+    await defineTag(await fileStoreWriter(context), required(name, 'name'), type, description ?? undefined),
+  );
 }
 
 function tagging(change: typeof attachTags): BulkBody {
   return async (context, calls) => {
     const sql = complete(calls);
-    return outcomes(sql, await change(await storeWriter(context), { sql, valueType: calls.types.value }));
+    return outcomes(sql, await change(await fileStoreWriter(context), { sql, valueType: calls.types.value }));
   };
 }
 
@@ -40,7 +42,7 @@ export const tagRoutines: readonly Routine[] = [
     define,
   ),
   functionWithEffects('didgets.drop_tag(name text) -> bool', WRITES, async (context, name) =>
-    done(dropTag(await storeWriter(context), name)),
+    done(dropTag(await fileStoreWriter(context), name)),
   ),
   ...['text', 'anyelement'].flatMap((type) => [
     bulkFunction(`didgets.tag(id int8, name text, value ${type}) -> bool`, WRITES, tagging(attachTags)),
@@ -50,20 +52,20 @@ export const tagRoutines: readonly Routine[] = [
   functionWithEffects(
     "didgets.create_set(name text, kind text = 'folder') -> int8",
     WRITES,
-    async (context, name, kind) => BigInt(await createSet(await storeWriter(context), name, kind)),
+    async (context, name, kind) => BigInt(await createSet(await fileStoreWriter(context), name, kind)),
   ),
   functionWithEffects('didgets.rename_set(name text, new_name text) -> bool', WRITES, async (context, name, newName) =>
-    done(renameSet(await storeWriter(context), name, newName)),
+    done(renameSet(await fileStoreWriter(context), name, newName)),
   ),
   functionWithEffects('didgets.drop_set(name text) -> bool', WRITES, async (context, name) =>
-    done(dropSet(await storeWriter(context), name)),
+    done(dropSet(await fileStoreWriter(context), name)),
   ),
   bulkFunction(
     'didgets.add_member(set_name text, id int8, before int8 = null) -> bool',
     WRITES_WITH_NULLS,
-    async (context, { sql }) => outcomes(sql, await addMembers(await storeWriter(context), sql)),
+    async (context, { sql }) => outcomes(sql, await addMembers(await fileStoreWriter(context), sql)),
   ),
   bulkFunction('didgets.remove_member(set_name text, id int8) -> bool', WRITES, async (context, calls) =>
-    outcomes(complete(calls), await removeMembers(await storeWriter(context), complete(calls))),
+    outcomes(complete(calls), await removeMembers(await fileStoreWriter(context), complete(calls))),
   ),
 ];

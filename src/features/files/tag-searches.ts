@@ -1,4 +1,4 @@
-import { Store } from '../../didgets/file-store/file-store.js';
+import { FileStore } from '../../didgets/file-store/file-store.js';
 import {
   allTags,
   pairsByKey,
@@ -18,7 +18,7 @@ import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { known, storeFunction } from './store-function.js';
 
-const tagNamed = (store: Store, name: Operand): Tag => requireTag(store, known(name, 'name of the tag'));
+const tagNamed = (store: FileStore, name: Operand): Tag => requireTag(store, known(name, 'name of the tag'));
 const stored = (tag: Tag): Operand => ({ sql: 'value', type: tag.type });
 const shown = (tag: Tag, lowering: Lowering): string => lowering.cast(stored(tag), T.text).sql;
 
@@ -28,7 +28,7 @@ function sought(tag: Tag, given: Operand, { env, cast }: Lowering): Operand {
 }
 
 /** For each pair of a tag and a value, the Didgets that have it, each once. A constant NULL stands for any value. */
-function holders(store: Store, args: readonly Operand[], read: (tag: Tag, value: Operand) => Operand): string[] {
+function holders(store: FileStore, args: readonly Operand[], read: (tag: Tag, value: Operand) => Operand): string[] {
   if (args.length % 2 !== 0) {
     throw new PgError('invalid_parameter_value', 'the arguments of find_all must be pairs of a tag and a value');
   }
@@ -40,7 +40,7 @@ function holders(store: Store, args: readonly Operand[], read: (tag: Tag, value:
   });
 }
 
-function withAll(store: Store, args: readonly Operand[], lowering: Lowering): string {
+function withAll(store: FileStore, args: readonly Operand[], lowering: Lowering): string {
   const lists = holders(store, args, (tag, value) => sought(tag, value, lowering));
   const joined = lists.reduce((left, right) => `${left} JOIN ${right} USING (id)`);
   return `SELECT id FROM ${joined} WHERE ${store.visibleSql('id')}`;
@@ -51,7 +51,7 @@ const FEW_IDS = 500;
 
 async function holdersOfAll(values: readonly Value[], { env }: CallSite): Promise<string> {
   const { transaction, format, user } = env;
-  const store = new Store(env, user.id);
+  const store = new FileStore(env, user.id);
   const args = values.map((constant) => ({ sql: literal(constant, T.text), type: T.text, constant }));
   const lists = holders(store, args, (tag, value) => tagConstant(tag, value.constant as string, format));
   const all = `SELECT CAST(id AS UINTEGER) FROM (${lists.join(' UNION ALL ')})`;
@@ -63,12 +63,12 @@ async function holdersOfAll(values: readonly Value[], { env }: CallSite): Promis
   return `(SELECT id FROM ${found} WHERE ${store.visibleSql('id')})`;
 }
 
-function matching(store: Store, tag: Tag, tests: readonly string[], lowering: Lowering): string {
+function matching(store: FileStore, tag: Tag, tests: readonly string[], lowering: Lowering): string {
   const where = [...tests, store.visibleSql('id')].join(' AND ');
   return `SELECT id, ${shown(tag, lowering)} FROM ${pairsByValue(store, tag)} WHERE ${where}`;
 }
 
-function inRange(store: Store, [name, ...ends]: readonly Operand[], lowering: Lowering): string {
+function inRange(store: FileStore, [name, ...ends]: readonly Operand[], lowering: Lowering): string {
   const tag = tagNamed(store, name);
   const tests = ends.flatMap((end, at) => {
     if (end.constant === null) return [];
@@ -79,7 +79,7 @@ function inRange(store: Store, [name, ...ends]: readonly Operand[], lowering: Lo
   return matching(store, tag, tests, lowering);
 }
 
-function withPrefix(store: Store, [name, prefix]: readonly Operand[], lowering: Lowering): string {
+function withPrefix(store: FileStore, [name, prefix]: readonly Operand[], lowering: Lowering): string {
   const tag = tagNamed(store, name);
   const text = shown(tag, lowering);
   const tests = [`starts_with(${text}, ${prefix.sql})`];
@@ -98,7 +98,7 @@ function afterPrefix(prefix: string): string | undefined {
   return next > 0x10ffff || next === 0xd800 ? undefined : characters.join('') + String.fromCodePoint(next);
 }
 
-function related(store: Store, [id, name]: readonly Operand[], lowering: Lowering): string {
+function related(store: FileStore, [id, name]: readonly Operand[], lowering: Lowering): string {
   const tags = name.constant === null ? allTags(store).filter((tag) => !tag.builtin) : [tagNamed(store, name)];
   const shared = tags.map((tag) => {
     const own = `SELECT value FROM ${pairsByKey(store, tag)} WHERE id = ${id.sql}`;
@@ -109,7 +109,7 @@ function related(store: Store, [id, name]: readonly Operand[], lowering: Lowerin
     WHERE id <> ${id.sql} AND ${store.visibleSql('id')} AND ${store.visibleSql(id.sql)}`;
 }
 
-function counts(store: Store, [name]: readonly Operand[], lowering: Lowering): string {
+function counts(store: FileStore, [name]: readonly Operand[], lowering: Lowering): string {
   const tag = tagNamed(store, name);
   const counted = `SELECT value, count(*) AS uses FROM ${pairsByValue(store, tag)} WHERE ${store.visibleSql('id')} GROUP BY value`;
   return `SELECT ${shown(tag, lowering)}, uses FROM (${counted}) ORDER BY uses DESC, ${lowering.key(stored(tag))}`;

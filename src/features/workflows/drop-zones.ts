@@ -10,7 +10,7 @@ import { formatText, parseText } from '../../types/text-form.js';
 import type { StatementContext } from '../../executor/statement.js';
 import { definitionNamed, loadFiles } from './load-files.js';
 import { namedTable, qualified } from '../../executor/named-table.js';
-import { storeReader } from '../files/open-store.js';
+import { fileStoreReader } from '../files/open-store.js';
 import type { Ids } from '../files/saved-sql.js';
 
 type Text = string | null;
@@ -28,7 +28,7 @@ const invalid = (message: string, hint?: string): PgError => new PgError('invali
 
 /** Checks all that can be checked before a file comes. */
 export async function dropZoneRules(given: GivenRules, context: StatementContext): Promise<DropZoneRules> {
-  const store = storeReader(context);
+  const store = fileStoreReader(context);
   const kinds = new Set([...fileKinds(store.root).values(), OTHER_KIND]);
   for (const rule of given.accept ?? []) {
     if (rule !== null && (isNamePattern(rule) || kinds.has(rule))) continue;
@@ -58,7 +58,7 @@ async function tagRules(json: string, context: StatementContext): Promise<Record
   );
   const tags: Record<string, string[]> = {};
   for (const [name, value] of pairs as [string, Text][]) {
-    const tag = requireOwnTag(storeReader(context), name);
+    const tag = requireOwnTag(fileStoreReader(context), name);
     if (value === null) throw invalid(`the value of tag "${name}" cannot be null`);
     parseText(tag.type, value, context.env.format);
     (tags[name] ??= []).push(value);
@@ -80,7 +80,7 @@ export async function runDropZone(zone: DropZone, ids: Ids, context: StatementCo
     : context.query('SELECT id, name FROM didgets.files WHERE id IN (SELECT unnest($1::int8[])) ORDER BY id', [
         list(ids),
       ]));
-  const isAccepted = accepts(storeReader(context), zone);
+  const isAccepted = accepts(fileStoreReader(context), zone);
   const accepted = offered.filter(([, name]) => isAccepted(name as string)).map(([id]) => id as bigint);
   if (accepted.length === 0) return accepted;
 

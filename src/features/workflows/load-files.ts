@@ -7,7 +7,7 @@ import { findSavedDefinition } from '../../commands/ddl/tables/saved-definitions
 import { statementLink } from '../../session/load-links.js';
 import type { StatementContext } from '../../executor/statement.js';
 import { namedTable, qualified } from '../../executor/named-table.js';
-import { storeReader } from '../files/open-store.js';
+import { fileStoreReader } from '../files/open-store.js';
 
 /** The qualified name of a saved definition, or of a table that stands for one. */
 export function definitionNamed(context: StatementContext, text: string): string {
@@ -23,7 +23,7 @@ export function definitionNamed(context: StatementContext, text: string): string
 export async function loadFiles(zone: DropZone, ids: readonly bigint[], context: StatementContext): Promise<void> {
   const { importFiles } = await import('../../formats/index.js');
   const { env } = context;
-  const store = storeReader(context);
+  const store = fileStoreReader(context);
   const into = zone.loadInto === undefined ? undefined : namedTable(context, zone.loadInto);
   const place = into
     ? { schema: into.schema.name, table: into.name }

@@ -8,7 +8,7 @@ import type { DidgetsRelation } from '../../catalog/didgets-schema/didgets-relat
 
 const unstored = new WeakMap<ServerState, Set<MarkerDidget>>();
 
-/** Markers of failed work that still wait for the turn to write. They are listed at once. */
+/** Markers of failed work that still wait for the write lock. They are listed at once. */
 export function unstoredMarkers(server: ServerState): Set<MarkerDidget> {
   if (!unstored.has(server)) unstored.set(server, new Set());
   return unstored.get(server)!;

@@ -5,7 +5,7 @@ import { findRunnable } from '../../didgets/file-store/triggers.js';
 import { PgError } from '../../types/pg-error.js';
 import { addFailureMarkers } from './failure-markers.js';
 import type { StatementContext } from '../../executor/statement.js';
-import { storeReader } from '../files/open-store.js';
+import { fileStoreReader } from '../files/open-store.js';
 import { runTrigger } from './run-trigger.js';
 import type { Ids } from '../files/saved-sql.js';
 
@@ -48,7 +48,7 @@ export async function runNamed(context: StatementContext, name: string, given: I
 }
 
 export function stepsOf({ steps }: WorkflowDidget, context: StatementContext): TriggerDidget[] {
-  const { catalog, records } = storeReader(context);
+  const { catalog, records } = fileStoreReader(context);
   return steps.map((id) => {
     const step = catalog.get(id) ?? records.get(id);
     if (step?.type === 'trigger') return step;

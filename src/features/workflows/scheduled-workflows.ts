@@ -14,7 +14,7 @@ import { startSchedule, type Job } from '../../session/schedule.js';
 import type { Session } from '../../session/session.js';
 import type { Sessions } from '../../session/sessions.js';
 import type { StatementContext } from '../../executor/statement.js';
-import { storeReader, storeWriter } from '../files/open-store.js';
+import { fileStoreReader, fileStoreWriter } from '../files/open-store.js';
 import { runNamed, stepsOf } from './run-workflow.js';
 
 const LOOK_EVERY_MS = 2000;
@@ -91,7 +91,7 @@ class FolderWatcher {
     if (!isSuperuser(catalog, user.id)) {
       throw new PgError('insufficient_privilege', 'must be superuser to watch a folder of the server');
     }
-    const store = storeReader(context);
+    const store = fileStoreReader(context);
     const sql = `SELECT path, state FROM ${store.rows('watched')} WHERE workflow = ${this.workflow.id}`;
     const [first] = stepsOf(this.workflow, context);
     return {
@@ -113,7 +113,7 @@ class FolderWatcher {
             name,
             files.map((file) => BigInt(file.id)),
           );
-        const store = await storeWriter(context);
+        const store = await fileStoreWriter(context);
         const paths = files.map(({ path }) => podPath(path));
         await store.delete('watched', `workflow = ${id} AND path IN (${paths.map(quoteString).join(', ')})`);
         await store.insert(

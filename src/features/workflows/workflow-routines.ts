@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { realpath, stat } from 'node:fs/promises';
-import { Store } from '../../didgets/file-store/file-store.js';
+import { FileStore } from '../../didgets/file-store/file-store.js';
 import { STORE_ID } from '../../didgets/file-store/layout.js';
 import { checkName } from '../../didgets/file-store/names.js';
 import { accepts, findRunnable, requireDropZone, requireTrigger } from '../../didgets/file-store/triggers.js';
@@ -18,7 +18,7 @@ import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf } from '../../types/pg-type.js';
 import type { Interval } from '../../types/value.js';
-import { requireCreator, required, storeWriter, WRITES, WRITES_WITH_NULLS } from '../files/open-store.js';
+import { requireCreator, required, fileStoreWriter, WRITES, WRITES_WITH_NULLS } from '../files/open-store.js';
 import { checkSavedSql, withinSavedSql, type Ids } from '../files/saved-sql.js';
 import { dropZoneRules, type GivenRules } from './drop-zones.js';
 import { runTrigger } from './run-trigger.js';
@@ -102,7 +102,7 @@ async function dropTrigger(context: StatementContext, name: Text): Promise<void>
       },
     );
   }
-  if (trigger.parent === STORE_ID) await storeWriter(context);
+  if (trigger.parent === STORE_ID) await fileStoreWriter(context);
   await transaction.remove(trigger.id);
 }
 
@@ -132,7 +132,7 @@ async function createWorkflow(
   if (everyMs !== undefined && everyMs < SHORTEST_INTERVAL_MS)
     throw invalid(`a workflow cannot run more often than every ${SHORTEST_INTERVAL_MS} ms`);
   const watched = folder === null ? undefined : await watchedFolder(context, folder);
-  await storeWriter(context);
+  await fileStoreWriter(context);
   await transaction.put({ ...task, type: 'workflow', subtype: 'workflow', steps, everyMs, folder: watched });
 }
 
@@ -141,7 +141,7 @@ async function dropWorkflow(context: StatementContext, name: Text): Promise<void
   const workflow = catalog.find(database.id, required(name, 'name'), 'workflow');
   if (!workflow) throw new PgError('undefined_object', `workflow "${name!}" does not exist`);
   requireOwner(catalog, user.id, workflow);
-  if (workflow.folder) await (await storeWriter(context)).delete('watched', `workflow = ${workflow.id}`);
+  if (workflow.folder) await (await fileStoreWriter(context)).delete('watched', `workflow = ${workflow.id}`);
   await transaction.remove(workflow.id);
 }
 
@@ -207,7 +207,7 @@ export const workflowRoutines: readonly Routine[] = [
     prepare:
       ({ env }) =>
       (zone: string, name: string) => {
-        const store = new Store(env, env.user.id);
+        const store = new FileStore(env, env.user.id);
         return accepts(store, requireDropZone(store, env.database.id, zone))(name);
       },
   }),

@@ -1,6 +1,6 @@
 import { isContainer, JsonNumber, type Json } from '../../types/json/json-value.js';
 import { CellKind } from '../cells.js';
-import { Evidence } from '../values/column-statistics.js';
+import { ColumnStatistics } from '../values/column-statistics.js';
 import { splitCell } from '../values/split-cell.js';
 
 /** An object with more keys than this is a look-up table rather than a group of columns. */
@@ -24,7 +24,7 @@ export interface ShapeRules {
 export class Shape {
   readonly members = new Map<string, Shape>();
   /** Of the scalars here, in arrays or not. */
-  readonly evidence = new Evidence();
+  readonly evidence = new ColumnStatistics();
   readonly separator: string | undefined;
   hasScalars = false;
   hasArrays = false;

@@ -71,7 +71,7 @@ export class TextFile {
     const text = this.encoding === MIXED ? mendUtf8(bytes) : iconv.decode(bytes, this.encoding);
     const decoded = this.checked(text, line);
     if (guessed) {
-      const at = firstStray(bytes);
+      const at = firstOutOfOrder(bytes);
       const example = text.split('\n')[countLines(bytes.subarray(0, at))].match(/[^\s,;"]*[^\0-\x7f][^\t\r,;"]*/)?.[0];
       const how =
         this.encoding === MIXED ? 'its stray bytes were read as windows-1252' : `it was read as ${this.encoding}`;
@@ -88,7 +88,7 @@ export class TextFile {
     const mostlyUtf8 = this.sawUtf8 || (raw.match(UTF8_SEQUENCE)?.length ?? 0) >= strays;
     const encoding = this.given === undefined && (mostlyUtf8 ? MIXED : guessCodePage(bytes));
     if (encoding) return encoding;
-    const at = firstStray(bytes);
+    const at = firstOutOfOrder(bytes);
     const place = `line ${line + countLines(bytes.subarray(0, at))}`;
     throw new PgError('character_not_in_repertoire', `${place} is not UTF-8 (byte 0x${bytes[at].toString(16)})`, {
       hint: ENCODING_HINT,
@@ -120,7 +120,7 @@ export function countLines(bytes: Buffer): number {
   return count;
 }
 
-function firstStray(bytes: Buffer): number {
+function firstOutOfOrder(bytes: Buffer): number {
   for (const match of bytes.toString('latin1').matchAll(SEQUENCE_OR_STRAY)) if (match[1]) return match.index;
   return 0;
 }

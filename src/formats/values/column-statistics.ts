@@ -34,7 +34,7 @@ export class NumberRange {
 }
 
 /** What the numbers of a column show. */
-export class NumberEvidence {
+export class NumberStatistics {
   count = 0;
   /** Those that read the same with either decimal mark, and the others as each mark reads them. */
   readonly common = new NumberRange();
@@ -52,7 +52,7 @@ export class NumberEvidence {
 }
 
 /** What the dates of a column show. */
-export class MomentEvidence {
+export class MomentStatistics {
   count = 0;
   withTime = 0;
   withOffset = 0;
@@ -66,7 +66,7 @@ export class MomentEvidence {
 }
 
 /** All that the values of one column show about its type. Common forms are told from their bytes. */
-export class Evidence {
+export class ColumnStatistics {
   /** Values that are not empty. */
   count = 0;
   booleans = 0;
@@ -74,8 +74,8 @@ export class Evidence {
   times = 0;
   /** Booleans and times that may as well be text: a JSON string, a lone f, a ratio such as 1:20. */
   doubtful = 0;
-  readonly numbers = new NumberEvidence();
-  readonly moments = new MomentEvidence();
+  readonly numbers = new NumberStatistics();
+  readonly moments = new MomentStatistics();
   /** Values of no type but text; those of them that are digits with a leading zero, and numbers with a unit. */
   texts = 0;
   codes = 0;

@@ -6,7 +6,7 @@ import { formatType } from '../../types/typmod.js';
 import { CellKind } from '../cells.js';
 import type { DateOrder, DecimalMark } from '../options.js';
 import { readMoment, readTime, serialMoment } from './dates.js';
-import type { Evidence } from './column-statistics.js';
+import type { ColumnStatistics } from './column-statistics.js';
 import { sizeOf } from './infer-type.js';
 import { plainCharacters, readNumber, readSpecialNumber, withoutUnit } from './numbers.js';
 import { DATE_ORDER_HINT, DECIMAL_HINT, type Spelling } from './spelling.js';
@@ -21,7 +21,12 @@ export interface ValueConverter {
   convert(text: string, kind: number): string;
 }
 
-export function valueConverter(column: string, type: PgType, evidence: Evidence, spelling: Spelling): ValueConverter {
+export function valueConverter(
+  column: string,
+  type: PgType,
+  evidence: ColumnStatistics,
+  spelling: Spelling,
+): ValueConverter {
   const checked = (text: string): string => (parseText(type, text, DEFAULT_FORMAT), text);
   const all = (count: number): boolean => count > 0 && count === evidence.count && !evidence.padded;
   switch (type.kind) {
@@ -70,7 +75,7 @@ function isExact(text: string, kind: number): boolean {
   return kind === CellKind.number || (kind === CellKind.list && /^-?[\d.]+(e[-+]\d+)?$/.test(text));
 }
 
-function numbersFit({ numbers }: Evidence, type: PgType): boolean {
+function numbersFit({ numbers }: ColumnStatistics, type: PgType): boolean {
   const { digits, scale, beyondInt4, beyondInt8 } = sizeOf(numbers, '.');
   if (numbers.respelled) return false;
   if (type.kind.startsWith('float')) return digits < 38 && scale < 38;

@@ -4,7 +4,7 @@ import type { PgType } from '../../types/pg-type.js';
 import { MISSING } from '../layout.js';
 import { shown, type Notify } from '../messages.js';
 import type { DecimalMark } from '../options.js';
-import type { Evidence, NumberEvidence, NumberRange, Sample } from './column-statistics.js';
+import type { ColumnStatistics, NumberStatistics, NumberRange, Sample } from './column-statistics.js';
 import type { Spelling } from './spelling.js';
 
 /** The most digits that the engine holds in 64 bits. */
@@ -13,7 +13,7 @@ const DATE_NAME = /date|time|(^|_)(day|at|on|born|joined|created|updated|due|sta
 
 export type Size = Pick<NumberRange, 'digits' | 'scale' | 'beyondInt4' | 'beyondInt8'>;
 
-export function sizeOf({ common, byMark }: NumberEvidence, mark: DecimalMark): Size {
+export function sizeOf({ common, byMark }: NumberStatistics, mark: DecimalMark): Size {
   const marked = byMark[mark];
   return {
     digits: Math.max(common.digits, marked.digits),
@@ -30,7 +30,12 @@ function numericType(digits: number, scale: number): PgType {
 }
 
 /** The type that holds every value of a column with nothing lost. Undefined when it has no values. */
-export function inferType(column: string, evidence: Evidence, spelling: Spelling, notify: Notify): PgType | undefined {
+export function inferType(
+  column: string,
+  evidence: ColumnStatistics,
+  spelling: Spelling,
+  notify: Notify,
+): PgType | undefined {
   const { count, numbers, moments } = evidence;
   const say = (message: string): void => notify(`column ${shown(column)} ${message}`);
   if (count === 0) return undefined;
@@ -49,7 +54,7 @@ function at({ text, line }: Sample): string {
   return `${shown(text)} on line ${line}`;
 }
 
-function numberType(column: string, evidence: Evidence, spelling: Spelling, say: Notify): PgType {
+function numberType(column: string, evidence: ColumnStatistics, spelling: Spelling, say: Notify): PgType {
   const { count, strings, specials, doubts, negative, currencies, byMark, common, respelled } = evidence.numbers;
   if (strings === count) {
     say(`is text, since its numbers are in quotes (--type ${column}=numeric reads them as numbers)`);
@@ -88,7 +93,7 @@ function numberType(column: string, evidence: Evidence, spelling: Spelling, say:
   return size.beyondInt4 ? T.int8 : T.int4;
 }
 
-function momentType(column: string, evidence: Evidence, spelling: Spelling, say: Notify): PgType {
+function momentType(column: string, evidence: ColumnStatistics, spelling: Spelling, say: Notify): PgType {
   const { count, withTime, withOffset, doubtful, refuted, shortYear } = evidence.moments;
   if (doubtful === count && !spelling.hasDateOrder) {
     say(`is text, since ${at(shortYear!)} may be a code (--date-order reads it as a date)`);
@@ -109,7 +114,7 @@ function momentType(column: string, evidence: Evidence, spelling: Spelling, say:
 }
 
 /** Says why a column that is mostly of another type is text. */
-function explainText(column: string, evidence: Evidence, say: Notify): void {
+function explainText(column: string, evidence: ColumnStatistics, say: Notify): void {
   const { count, texts, codes, measures, numbers, moments, booleans, firstText } = evidence;
   if (!firstText || codes > 0) return;
   const typed = Math.max(numbers.count - numbers.strings, moments.count, booleans);

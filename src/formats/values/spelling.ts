@@ -1,7 +1,7 @@
 import { PgError } from '../../types/pg-error.js';
 import { shown, type Notify } from '../messages.js';
 import type { DateOrder, DecimalMark, ReadOptions } from '../options.js';
-import type { Evidence, Sample } from './column-statistics.js';
+import type { ColumnStatistics, Sample } from './column-statistics.js';
 
 export const DECIMAL_HINT = 'Give --decimal . if it has a decimal point, or --decimal , if it has a decimal comma.';
 export const DATE_ORDER_HINT = 'Give --date-order DMY if the day comes first, or --date-order MDY if the month does.';
@@ -12,11 +12,11 @@ function only<Choice>(choices: readonly (Choice | undefined)[]): Choice | undefi
 }
 
 /** The mark that a column's own numbers leave possible, if they rule out just one. */
-function provenMark({ numbers: { byMark } }: Evidence): DecimalMark | undefined {
+function provenMark({ numbers: { byMark } }: ColumnStatistics): DecimalMark | undefined {
   return only([byMark[','].refuted && '.', byMark['.'].refuted && (',' as const)]);
 }
 
-function provenOrder({ moments: { refuted } }: Evidence): DateOrder | undefined {
+function provenOrder({ moments: { refuted } }: ColumnStatistics): DateOrder | undefined {
   return only([refuted.MDY && 'DMY', refuted.DMY && ('MDY' as const)]);
 }
 
@@ -33,12 +33,12 @@ export class Spelling {
   private readonly fileOrder: DateOrder | undefined;
 
   constructor(
-    columns: readonly Evidence[],
+    columns: readonly ColumnStatistics[],
     private readonly options: ReadOptions,
     private readonly delimiter: string | undefined,
     private readonly notify: Notify,
   ) {
-    const mostly = (count: (evidence: Evidence) => number): Evidence[] =>
+    const mostly = (count: (evidence: ColumnStatistics) => number): ColumnStatistics[] =>
       columns.filter((evidence) => count(evidence) * 2 > evidence.count);
     this.fileMark = only(mostly(({ numbers }) => numbers.count - numbers.doubts.groups).map(provenMark));
     this.fileOrder = only(mostly(({ moments }) => moments.count - moments.doubtful).map(provenOrder));
@@ -59,7 +59,7 @@ export class Spelling {
   }
 
   /** Undefined when the column holds both kinds, or was not seen whole. */
-  markOf(column: string, evidence: Evidence): DecimalMark | undefined {
+  markOf(column: string, evidence: ColumnStatistics): DecimalMark | undefined {
     const { ambiguous, byMark } = evidence.numbers;
     const settled = this.options.decimal ?? provenMark(evidence);
     if (settled || byMark['.'].refuted) return settled;
@@ -80,7 +80,7 @@ export class Spelling {
   }
 
   /** Undefined when the column holds both kinds, or was not seen whole. */
-  orderOf(column: string, evidence: Evidence): DateOrder | undefined {
+  orderOf(column: string, evidence: ColumnStatistics): DateOrder | undefined {
     const { ambiguous, refuted, usual } = evidence.moments;
     const settled = this.options.dateOrder ?? provenOrder(evidence);
     if (settled || refuted.DMY) return settled;

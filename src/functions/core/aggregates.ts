@@ -55,7 +55,7 @@ function sumOfTexts({ sql, type }: Operand, lowering: Lowering): Operand {
   const rest = { sql: `string_split(${others}, ' ')`, type: arrayOf(T.numeric) };
   const addAll = (first: string, values: string[]): string =>
     values.reduce((sum, value) => numericAdd(sum, value), first);
-  const whole = lowering.host(addAll, [partial, rest], partial.type);
+  const whole = lowering.udf(addAll, [partial, rest], partial.type);
   return numericIn(`(CASE WHEN ${others} IS NULL THEN ${partial.sql} ELSE ${whole.sql} END)`, TEXT_FORM);
 }
 

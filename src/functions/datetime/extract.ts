@@ -71,7 +71,7 @@ const lowerExtract: Lower = ([name, value], lowering) => {
       hint: 'Use date_part().',
     });
   };
-  const exact = lowering.host(finite, [{ sql: lowering.fallback(), type: T.numeric }], T.numeric);
+  const exact = lowering.udf(finite, [{ sql: lowering.fallback(), type: T.numeric }], T.numeric);
   const slow = lowering.cast(exact, type);
   return { sql: `(CASE WHEN ${rare} THEN ${slow.sql} ELSE ${sql} END)`, type };
 };

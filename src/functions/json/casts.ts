@@ -16,7 +16,7 @@ function checked(document: string, kind: 'number' | 'boolean', to: PgType): stri
 /** The text of a jsonb number is that of a numeric. */
 function numberTo(to: PgType): Lower {
   return ([document], lowering) => {
-    const refusal = lowering.host((text: string) => checked(text, 'number', to), [document], T.text);
+    const refusal = lowering.udf((text: string) => checked(text, 'number', to), [document], T.text);
     const number = `(CASE WHEN regexp_matches(${document.sql}, '^[-\\d]') THEN ${document.sql} ELSE ${refusal.sql} END)`;
     return lowering.cast(numericIn(number, TEXT_FORM), to);
   };

@@ -79,7 +79,7 @@ export function jsonSql(value: Operand, to: JsonType, lowering: Lowering): strin
   const convert = (given: Value): string => finished(jsonOf(type, given, lowering.env.format), to);
   if (constant !== undefined && type.kind !== 'json')
     return lowering.literal(constant === null ? null : convert(constant), T.text).sql;
-  const slow = (): string => lowering.host(convert, [value], T.text).sql;
+  const slow = (): string => lowering.udf(convert, [value], T.text).sql;
   const unless = (rare: string, fast: string): string => `(CASE WHEN ${rare} THEN ${slow()} ELSE ${fast} END)`;
   if (type.kind === 'jsonb' || type.kind === to) return sql;
   if (type.kind === 'bool' || INTEGERS.has(type.kind)) return `CAST(${sql} AS VARCHAR)`;

@@ -28,7 +28,7 @@ export interface Lowering extends CallSite {
   /** Keys for values of related types, which may be compared with one another for order, or only for equality. */
   comparable(operands: readonly Operand[], purpose: 'order' | 'equality'): string[];
   /** A call of some JavaScript that gives NULL for a NULL argument. */
-  host(evaluate: Evaluate, args: readonly Operand[], returns: PgType): Operand;
+  udf(evaluate: Evaluate, args: readonly Operand[], returns: PgType): Operand;
   /** A fresh name for a lambda's parameter. */
   variable(): string;
   /** SQL that runs this routine's JavaScript on these arguments: the way out of a fast path for rare values. */

@@ -49,7 +49,7 @@ function estimatedSize(parts: Parts, args: readonly Operand[], lowering: Lowerin
   };
   const listing = (...values: never[]): bigint[][] | null =>
     parts(lowering.env, ...values)?.map((id) => [BigInt(tableOf(id)), BigInt(rowWidth(catalog, id))]) ?? null;
-  const list = lowering.host(listing, args, arrayOf(PART)).sql;
+  const list = lowering.udf(listing, args, arrayOf(PART)).sql;
   const bytes = `coalesce(sum(ceil(counts.row_count * parts.part.f2 / ${PAGE_SIZE}) * ${PAGE_SIZE}), 0)::BIGINT`;
   const total = `SELECT ${bytes} FROM unnest(${list}) AS parts(part) JOIN ${ROW_ESTIMATES} AS counts ON counts.id = parts.part.f1`;
   return `(CASE WHEN ${list} IS NOT NULL THEN (${total}) END)`;

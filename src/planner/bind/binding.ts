@@ -22,7 +22,7 @@ export class Binding {
   readonly changes: PlannedChange[] = [];
   /** The top-level WITH queries of a statement that writes. Each step carries them. */
   readonly sharedCtes: Cte[] = [];
-  /** Set, to the name that errors give it, by anything that needs the turn to write but is not a change. */
+  /** Set, to the name that errors give it, by anything that needs the write lock but is not a change. */
   needsWriter?: string;
   /** Set when the tree depends on rows that were read while binding, so that it is good for one run only. */
   readsRows = false;

@@ -41,7 +41,7 @@ export interface BoundStatement extends Plan {
   readonly parameterTypes: readonly PgType[];
   /** By slot id: where a result column is read straight from. */
   readonly origins: ReadonlyMap<number, ColumnOrigin>;
-  /** Set when the statement needs the turn to write though it has no changes; names the cause. */
+  /** Set when the statement needs the write lock though it has no changes; names the cause. */
   readonly needsWriter?: string;
   /** Whether rows were read to bind it. */
   readonly readsRows: boolean;

@@ -21,7 +21,7 @@ function obstacle(query: Query): string | undefined {
     : undefined;
 }
 
-/** With one writer at a time, locking rows means taking the turn to write. */
+/** With one writer at a time, locking rows means taking the write lock. */
 export function bindLocking(nodes: readonly Node[] | undefined, query: Query, { binding, author, items }: Scope): void {
   for (const { strength, lockedRels } of nodesAs(nodes, 'LockingClause')) {
     const clause = CLAUSES[strength!];

@@ -1,11 +1,11 @@
 import { is3D, pairsSql, rowsIn, tagOf } from '../../didgets/value-index/value-index.js';
 import type { Column } from '../../didgets/catalog.js';
 import { physicalTable, ROW_KEY, rowKeyTest } from '../../didgets/physical-names.js';
-import type { ByValueState } from '../../didgets/records.js';
+import type { ValueIndexState } from '../../didgets/records.js';
 import type { Transaction } from '../../didgets/transaction.js';
 import { T } from '../../types/builtin-types.js';
 import type { DuckDbEmitter } from '../emit/duckdb/index.js';
-import type { ByValueLookUp, TableSource } from '../tree/query.js';
+import type { IndexLookUp, TableSource } from '../tree/query.js';
 import type { Filter } from './filters.js';
 import { combine, valueTestOf, type ValueTest } from './value-tests.js';
 
@@ -29,7 +29,7 @@ export interface Chooser {
 }
 
 export interface Choice {
-  readonly lookUp: ByValueLookUp;
+  readonly lookUp: IndexLookUp;
   /** The filters that need not be tested again. */
   readonly settled: readonly Filter[];
 }
@@ -38,16 +38,16 @@ export interface Choice {
  * How many pairs earlier probes counted, when they were too many to fetch. It only spares the same probe next time:
  * a count that is out of date may choose a slower way, but never changes a result.
  */
-const counted = new WeakMap<ByValueState, Map<string, number>>();
+const counted = new WeakMap<ValueIndexState, Map<string, number>>();
 const COUNTS_KEPT = 256;
 
-/** Asks the by-value sides how selective a table's filters are, and chooses how to find its rows. */
+/** Asks the value indexes how selective a table's filters are, and chooses how to find its rows. */
 export async function chooseLookUp(
   table: TableSource,
   filters: readonly Filter[],
   chooser: Chooser,
 ): Promise<Choice | undefined> {
-  const stateOf = (column: Column): ByValueState => tagOf(chooser.transaction.catalog, column).byValue!;
+  const stateOf = (column: Column): ValueIndexState => tagOf(chooser.transaction.catalog, column).byValue!;
   const candidates = candidatesOf(filters, chooser).sort((a, b) => a.test.values - b.test.values || 0);
   const ordered = candidates.find(({ column }) => stateOf(column).inOrder);
   const inOrder = ordered && { lookUp: describe(ordered, 'in order'), settled: [] };
@@ -93,7 +93,7 @@ function candidatesOf(filters: readonly Filter[], { transaction, emitter }: Choo
 async function weigh(
   table: TableSource,
   candidate: Candidate,
-  side: ByValueState,
+  side: ValueIndexState,
   chooser: Chooser,
 ): Promise<Choice | undefined> {
   const { column, filters, test } = candidate;
@@ -132,7 +132,7 @@ async function probe(
   matching: string,
   few: number,
   most: number,
-  side: ByValueState,
+  side: ValueIndexState,
   { transaction }: Chooser,
 ): Promise<bigint[] | number> {
   const counts = counted.get(side) ?? new Map<string, number>();
@@ -149,6 +149,6 @@ async function probe(
   return count;
 }
 
-function describe({ column, filters }: Candidate, way: ByValueLookUp['way']): ByValueLookUp {
+function describe({ column, filters }: Candidate, way: IndexLookUp['way']): IndexLookUp {
   return { way, column: column.name, conditions: filters.map(({ condition }) => condition) };
 }

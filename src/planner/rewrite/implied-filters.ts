@@ -9,7 +9,7 @@ const MOST_ROWS = 16;
 
 /**
  * Where a table's column is joined to a few known rows, as in an upsert, says outright which values it can have.
- * The added condition is true wherever the join's is, so it changes no result, and a by-value side can answer it.
+ * The added condition is true wherever the join's is, so it changes no result, and a value index can answer it.
  */
 export function withImpliedFilters(query: Query, wanted: (table: TableSource) => readonly Slot[]): Query {
   const known = new Map<number, readonly Expression[]>();

@@ -11,18 +11,20 @@ import { filtersByTable, type Filter } from './filters.js';
 import { withImpliedFilters } from './implied-filters.js';
 
 /**
- * Has tables find their rows through a by-value side where that is selective. It reads the sides to learn that, so
+ * Has tables find their rows through a value index where that is selective. It reads the sides to learn that, so
  * its result holds only for this statement's snapshot and parameters.
  */
-export async function useByValueSides(given: Query, env: Environment, newEmitter: () => DuckDbEmitter): Promise<Query> {
+export async function useValueIndexes(given: Query, env: Environment, newEmitter: () => DuckDbEmitter): Promise<Query> {
   const { catalog, transaction } = env;
-  const sided = ({ relation, columns }: TableSource): Slot[] =>
+  const indexed = ({ relation, columns }: TableSource): Slot[] =>
     columns.filter((_, at) => catalog.get(relation.columns[at].tag!) && tagOf(catalog, relation.columns[at]).byValue);
-  let hasSides = false;
-  transformer({ source: (node) => void (hasSides ||= node.kind === 'table' && sided(node).length > 0) }).query(given);
-  if (!hasSides || env.settings.get('didgets.by_value') === 'off') return given;
-  const query = withImpliedFilters(given, sided);
-  const filters = filtersByTable(query, (table) => sided(table).length > 0);
+  let hasValueIndexes = false;
+  transformer({ source: (node) => void (hasValueIndexes ||= node.kind === 'table' && indexed(node).length > 0) }).query(
+    given,
+  );
+  if (!hasValueIndexes || env.settings.get('didgets.by_value') === 'off') return given;
+  const query = withImpliedFilters(given, indexed);
+  const filters = filtersByTable(query, (table) => indexed(table).length > 0);
   if (filters.size === 0) return given;
 
   const chooser: Chooser = {

@@ -14,7 +14,7 @@ interface Reach {
   readonly hint?: TextHint;
 }
 
-/** A filter as a test of one value of a by-value side. Every row that passes the filter has such a value. */
+/** A filter as a test of one value of a value index. Every row that passes the filter has such a value. */
 export interface ValueTest extends Reach {
   readonly sql: string;
   /** Whether every row that has such a value passes the filter. */

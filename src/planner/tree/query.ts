@@ -12,13 +12,13 @@ interface SourceBase<Kind extends string> {
   readonly columns: readonly Slot[];
 }
 
-/** How a table's rows are found through the by-value side of one column. */
-export interface ByValueLookUp {
+/** How a table's rows are found through the value index of one column. */
+export interface IndexLookUp {
   /**
    * - keys: the side gave the keys of a few rows, which are fetched;
    * - join: the table is joined to the side's keys;
    * - alone: no column is needed, so only the side is read;
-   * - in order: the column is its own by-value side.
+   * - in order: the column is its own value index.
    */
   readonly way: 'keys' | 'join' | 'alone' | 'in order';
   readonly column: string;
@@ -34,7 +34,7 @@ export interface TableSource extends SourceBase<'table'> {
   /** The hidden row key, an int8. */
   readonly rowKey: Slot;
   /** Set by the rewrite, and never together with `sample`. */
-  readonly byValue?: ByValueLookUp;
+  readonly byValue?: IndexLookUp;
   readonly sample?: {
     readonly method: 'system' | 'bernoulli';
     readonly percent: Expression;

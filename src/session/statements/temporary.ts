@@ -3,7 +3,7 @@ import type { Catalog, Table } from '../../didgets/catalog.js';
 import type { Didget, TableDidget } from '../../didgets/records.js';
 import { parseOwn } from '../../planner/parse/parse.js';
 import { quoteIdentifier } from '../../types/identifiers.js';
-import { ruleCompiler } from '../../executor/index.js';
+import { constraintCompiler } from '../../executor/index.js';
 import type { StatementContext } from '../../executor/statement.js';
 
 function temporaryObjects(catalog: Catalog): Didget[] {
@@ -29,7 +29,7 @@ export async function runOnCommitActions(context: StatementContext): Promise<voi
     else
       await transaction.write(
         [{ op: 'truncate', table: transaction.catalog.relation(id) as Table }],
-        ruleCompiler(context),
+        constraintCompiler(context),
       );
   }
 }

@@ -113,7 +113,7 @@ async function remove({ id, column, constraint, isDefault, mapping }: Address, e
   }
 }
 
-/** Drops objects with what depends on them. The caller has checked who may, and has the turn to write. */
+/** Drops objects with what depends on them. The caller has checked who may, and has the write lock. */
 export async function dropObjects(
   targets: readonly Address[],
   cascade: boolean,

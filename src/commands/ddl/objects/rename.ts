@@ -15,7 +15,7 @@ import { isTemporaryRelation } from './lookup.js';
 import { hasRelation, requireFreeRelationName, requireFreeTypeName } from './names.js';
 import { schemaToCreateIn } from './placement.js';
 import { keepingReferences } from './reprint.js';
-import { alterTag, followersOf, objectToAlter } from './target.js';
+import { alterTag, dependentsOf, objectToAlter } from './target.js';
 
 async function renameColumn(record: Didget, from: string, name: string, env: Environment): Promise<void> {
   const relation = env.catalog.relation(record.id);
@@ -139,7 +139,7 @@ export const setSchemaHandler = definition<AlterObjectSchemaStmt>(
       throw new PgError('feature_not_supported', 'cannot move objects into or out of temporary schemas');
     const schema = await schemaToCreateIn({ schema: statement.newschema, name: record.name }, env);
     if (schema.id === record.parent) return;
-    const moved = [record, ...followersOf(record, env.catalog)];
+    const moved = [record, ...dependentsOf(record, env.catalog)];
     for (const { type, name } of moved) {
       const where = `"${name}" already exists in schema "${schema.name}"`;
       if (type !== 'type' && hasRelation(env.catalog, schema.id, name))

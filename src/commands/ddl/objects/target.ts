@@ -23,7 +23,7 @@ export function objectToAlter(
 }
 
 /** The indexes and sequences that follow a relation to another schema or owner. */
-export function followersOf(record: Didget, catalog: Catalog): Didget[] {
+export function dependentsOf(record: Didget, catalog: Catalog): Didget[] {
   const relation = catalog.relation(record.id);
   return relation
     ? [...relation.indexes, ...catalog.all('sequence').filter(({ ownedBy }) => ownedBy?.table === record.id)]

@@ -4,7 +4,7 @@ import { tagRecord } from '../../../didgets/build-records.js';
 import { isTable, type Column, type Relation, type Table } from '../../../didgets/catalog.js';
 import { physicalColumn } from '../../../didgets/physical-names.js';
 import { PgError } from '../../../types/pg-error.js';
-import { ruleCompiler } from '../../../executor/index.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { skipOrThrow } from '../definition.js';
 import { dependentsOf } from '../objects/dependencies.js';
@@ -29,7 +29,7 @@ export function refuseIfRowTypeIsStored({ id, name, record }: Relation, { catalo
 /** Gives every row the value that a new row would get. */
 async function fill(table: Table, column: Column, context: StatementContext): Promise<void> {
   const { catalog, transaction } = context.env;
-  const rules = ruleCompiler(context);
+  const rules = constraintCompiler(context);
   const value = column.generated
     ? rules.assign(rules.expression(table, column.generated, physicalColumn), column.type)
     : rules.defaultOf(table, column);
@@ -57,7 +57,8 @@ export async function addColumn(id: number, declared: DeclaredColumn, context: S
   const table = currentTable(id, env);
   const column = requireColumn(table, declared.name);
   if (column.default ?? column.identity ?? column.generated ?? column.type.base) await fill(table, column, context);
-  if (column.notNull) await transaction.validate(currentTable(id, env), { notNull: number }, ruleCompiler(context));
+  if (column.notNull)
+    await transaction.validate(currentTable(id, env), { notNull: number }, constraintCompiler(context));
 }
 
 /** Undefined when IF NOT EXISTS finds the name taken. */

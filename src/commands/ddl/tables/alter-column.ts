@@ -2,7 +2,7 @@ import type { AlterTableCmd, AlterTableType } from '@pgsql/types';
 import { isTable, type Column, type Table } from '../../../didgets/catalog.js';
 import { listItems, nodeAs } from '../../../planner/parse/syntax.js';
 import { PgError } from '../../../types/pg-error.js';
-import { ruleCompiler } from '../../../executor/index.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { skipOrThrow } from '../definition.js';
 import { storeDefault } from '../expressions.js';
@@ -41,7 +41,7 @@ const setNotNull: ColumnAction = async (table, { number, notNull }, _command, co
   if (notNull) return;
   await changeColumn(table.id, number, { notNull: true }, env);
   if (isTable(table))
-    await env.transaction.validate(currentTable(table.id, env), { notNull: number }, ruleCompiler(context));
+    await env.transaction.validate(currentTable(table.id, env), { notNull: number }, constraintCompiler(context));
 };
 
 const dropNotNull: ColumnAction = (table, column, _command, { env }) => {

@@ -2,7 +2,7 @@ import type { AlterTableCmd, AlterTableStmt, Constraint as ConstraintNode } from
 import type { Table } from '../../../didgets/catalog.js';
 import { kindName } from '../../../didgets/privileges.js';
 import type { Constraint, Didget } from '../../../didgets/records.js';
-import { ruleCompiler } from '../../../executor/index.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { listItems, nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
@@ -20,7 +20,7 @@ import { SYSTEM_COLUMNS } from './columns.js';
 import { addConstraint, inCreationOrder } from './constraints.js';
 import { changeColumn, currentTable, putConstraint, requireColumn } from './edit.js';
 import { checkFeatureOptions, checkOptions } from './relation-options.js';
-import { renewRules } from './renew-constraints.js';
+import { renewConstraints } from './renew-constraints.js';
 
 /** Postgres carries out a statement's actions in passes, whatever order they were written in. */
 type Pass = 'drops' | 'types' | 'columns' | 'rules' | 'the rest';
@@ -105,7 +105,7 @@ async function validateConstraint(table: Table, name: string | undefined, contex
       `constraint "${name}" of relation "${table.name}" is not a foreign key or check constraint`,
     );
   if (!constraint.notValid) return;
-  await env.transaction.validate(table, { constraint: constraint.id }, ruleCompiler(context));
+  await env.transaction.validate(table, { constraint: constraint.id }, constraintCompiler(context));
   await putConstraint(table.id, { ...constraint, notValid: undefined }, env);
 }
 
@@ -176,7 +176,7 @@ class Alteration {
     for (const command of inPass('drops')) await this.apply(command);
     const retyped: number[] = [];
     for (const change of changes) retyped.push(await changeType(currentTable(id, env), change, env));
-    for (const number of hasRows ? retyped : []) await renewRules(id, number, context);
+    for (const number of hasRows ? retyped : []) await renewConstraints(id, number, context);
     for (const command of [...inPass('columns'), ...inPass('rules')]) await this.apply(command);
     for (const node of this.constraints) await addConstraint(id, node, context, hasRows);
     for (const command of inPass('the rest')) await this.apply(command);

@@ -13,7 +13,7 @@ import { quoteIdentifier } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import { formatType } from '../../../types/typmod.js';
-import { ruleCompiler } from '../../../executor/index.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { dependentsOf, describe } from '../objects/dependencies.js';
 import { alterSequence, sequenceSubtype } from '../sequences.js';
@@ -132,7 +132,7 @@ export async function planTypeChange(
     !!using,
     env,
   );
-  const rules = ruleCompiler(context);
+  const rules = constraintCompiler(context);
   const { sql } = rules.assign(rules.expression(table, stored, physicalColumn), type);
   if (isAlone || !using) return { ...change, values: sql };
   const staged = await env.transaction.stage(`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table.record)}`, [

@@ -7,7 +7,7 @@ import { names } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import { ruleCompiler } from '../../../executor/index.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { columnsRead } from '../expressions.js';
 import { generatedName, hasConstraint, requireFreeRelationName } from '../objects/names.js';
@@ -132,7 +132,7 @@ export async function addConstraint(
   };
   await putConstraint(id, constraint, env);
   const validate = (rule: { constraint: number } | { notNull: number }): Promise<void> =>
-    env.transaction.validate(currentTable(id, env), rule, ruleCompiler(context));
+    env.transaction.validate(currentTable(id, env), rule, constraintCompiler(context));
   if (hasRows && !constraint.notValid) await validate({ constraint: constraint.id });
   if (constraint.kind !== 'primary') return;
   for (const { number, notNull } of table.columns) {

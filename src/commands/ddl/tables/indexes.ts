@@ -9,7 +9,7 @@ import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
-import { ruleCompiler } from '../../../executor/index.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import { definition, refuseInTransaction, skipOrThrow } from '../definition.js';
 import { requireImmutable } from '../expressions.js';
 import { isTemporaryRelation, relationToAlter } from '../objects/lookup.js';
@@ -150,7 +150,7 @@ export const createIndexHandler = definition<IndexStmt>(
       return skipOrThrow(statement.if_not_exists, duplicateRelation(name), env);
     const columnNames = nodesAs([...indexParams, ...indexIncludingParams], 'IndexElem').map(keyName);
     const index = await createIndex(table, shape, { name, label: 'idx', columnNames }, env);
-    await env.transaction.validate(currentTable(table.id, env), { index: index.id }, ruleCompiler(context));
+    await env.transaction.validate(currentTable(table.id, env), { index: index.id }, constraintCompiler(context));
   },
   ({ relation }, env) => isTemporaryRelation(relation, env),
 );

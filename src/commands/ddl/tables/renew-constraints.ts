@@ -3,7 +3,7 @@ import type { ForeignKeyConstraint, StoredSql } from '../../../didgets/records.j
 import { bindStoredScalar } from '../../../planner/bind/index.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
-import { ruleCompiler } from '../../../executor/index.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { columnsRead } from '../expressions.js';
 import { currentTable, putConstraint, typeReference } from './edit.js';
@@ -11,11 +11,11 @@ import { requireComparableKeys } from './foreign-keys.js';
 import { requireIndexable } from './indexes.js';
 
 /** The indexes, checks and keys that read a column of a new type must still make sense, and still hold. */
-export async function renewRules(id: number, number: number, context: StatementContext): Promise<void> {
+export async function renewConstraints(id: number, number: number, context: StatementContext): Promise<void> {
   const { env } = context;
   const { transaction } = env;
   const table = currentTable(id, env);
-  const rules = ruleCompiler(context);
+  const rules = constraintCompiler(context);
   const column = table.columns.find((each) => each.number === number)!;
   const reads = (stored: StoredSql | undefined): stored is StoredSql => columnsRead(stored, id).includes(number);
   const condition = (stored: StoredSql): StoredSql =>

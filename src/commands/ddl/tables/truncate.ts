@@ -5,18 +5,18 @@ import { requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
 import { bindStoredQuery } from '../../../planner/bind/index.js';
 import { nodesAs } from '../../../planner/parse/syntax.js';
 import { PgError } from '../../../types/pg-error.js';
-import { insertRows, ruleCompiler, stageQuery } from '../../../executor/index.js';
+import { insertRows, constraintCompiler, stageQuery } from '../../../executor/index.js';
 import type { StatementContext, StatementHandler } from '../../../executor/statement.js';
 import { definition } from '../definition.js';
 import { isTemporaryRelation, relationToAlter, requireRelationRecord, wrongKind } from '../objects/lookup.js';
-import { followersOf } from '../objects/target.js';
+import { dependentsOf } from '../objects/target.js';
 import { alterSequence } from '../sequences.js';
 import { currentTable } from './edit.js';
 
 function empty(tables: readonly Table[], context: StatementContext): Promise<void> {
   return context.env.transaction.write(
     tables.map((table) => ({ table, op: 'truncate' })),
-    ruleCompiler(context),
+    constraintCompiler(context),
   );
 }
 
@@ -52,7 +52,7 @@ export const truncateHandler = definition<TruncateStmt>(
     const tables = tablesToTruncate(statement, env);
     await empty(tables, context);
     for (const follower of statement.restart_seqs
-      ? tables.flatMap(({ record }) => followersOf(record, env.catalog))
+      ? tables.flatMap(({ record }) => dependentsOf(record, env.catalog))
       : []) {
       if (follower.type !== 'sequence') continue;
       requireOwner(env.catalog, env.user.id, follower);

@@ -3,7 +3,7 @@ import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { StoreRoot } from '../layout.js';
 import { requireFiles, unlink } from '../links.js';
-import type { StoreWriter } from '../file-store-writer.js';
+import type { FileStoreWriter } from '../file-store-writer.js';
 import { fileKinds, OTHER_KIND } from './kinds.js';
 
 const LONGEST_PATH = 4096;
@@ -11,7 +11,7 @@ const NAMING = ['path', 'name', 'extension', 'kind'];
 const CONTENT = ['size', 'sha1', 'modified', 'created', 'added'];
 
 /** `rows` with the name, extension and kind that its `path` calls for. */
-function named(store: StoreWriter, rows: string): string {
+function named(store: FileStoreWriter, rows: string): string {
   const kinds = [...fileKinds(store.root)].map((pair) => pair.map(quoteString));
   const list = (at: number): string => `unnest([${kinds.map((pair) => pair[at]).join(', ')}]::VARCHAR[])`;
   const parts = `SELECT *, CASE WHEN contains(substr(name, 2), '.') THEN nullif(lower(split_part(name, '.', -1)), '') END AS extension
@@ -20,7 +20,7 @@ function named(store: StoreWriter, rows: string): string {
     LEFT JOIN (SELECT ${list(0)} AS extension, ${list(1)} AS known) USING (extension))`;
 }
 
-async function checkPaths(store: StoreWriter, rows: string): Promise<void> {
+async function checkPaths(store: FileStoreWriter, rows: string): Promise<void> {
   const wrong = `path IS NULL OR path = '' OR suffix(path, '/') OR strlen(path) > ${LONGEST_PATH}`;
   const [path] = (await store.first(`SELECT left(path, 200) FROM ${rows} WHERE ${wrong}`, T.text)) ?? [];
   if (path === undefined) return;
@@ -35,7 +35,7 @@ async function checkPaths(store: StoreWriter, rows: string): Promise<void> {
  * subquery of `n`, `path`, `stream`, `size`, `sha1`, `modified` and `created`. Of two with one path, the later wins.
  * Gives SQL for each `n` and its file's id.
  */
-export async function putFiles(store: StoreWriter, given: string): Promise<string> {
+export async function putFiles(store: FileStoreWriter, given: string): Promise<string> {
   store.require('INSERT');
   await checkPaths(store, given);
   const rows = `(SELECT *, ${literal(store.tools.now, T.timestamptz)} AS added FROM ${given})`;
@@ -60,7 +60,7 @@ export async function putFiles(store: StoreWriter, given: string): Promise<strin
 }
 
 /** Gives `rows`, which must come in one order each time they are read, with their new ids. */
-async function insertFiles(store: StoreWriter, rows: string, count: number): Promise<string> {
+async function insertFiles(store: FileStoreWriter, rows: string, count: number): Promise<string> {
   const numbered = `(SELECT *, ${store.transaction.newId(count) - 1} + row_number() OVER () AS id FROM ${rows})`;
   const columns = [store.role, 'stream', ...NAMING, ...CONTENT].join(', ');
   await store.insertKeyed('files', `SELECT id, ${columns} FROM ${named(store, numbered)}`);
@@ -68,7 +68,7 @@ async function insertFiles(store: StoreWriter, rows: string, count: number): Pro
 }
 
 /** `rows` is a subquery of `n`, `id` and the new `path`. */
-export async function moveFiles(store: StoreWriter, rows: string): Promise<void> {
+export async function moveFiles(store: FileStoreWriter, rows: string): Promise<void> {
   await checkPaths(store, rows);
   await requireFiles(store, `SELECT id FROM ${rows}`, 'UPDATE');
   const moves = named(store, `(SELECT id, arg_max(path, n) AS path FROM ${rows} GROUP BY id)`);
@@ -76,7 +76,7 @@ export async function moveFiles(store: StoreWriter, rows: string): Promise<void>
   await refuseSharedPaths(store, `path IN (SELECT path FROM ${rows})`);
 }
 
-export async function giveFiles(store: StoreWriter, from: number, to: number): Promise<void> {
+export async function giveFiles(store: FileStoreWriter, from: number, to: number): Promise<void> {
   const given = await store.update(
     'files',
     ['owner'],
@@ -85,14 +85,14 @@ export async function giveFiles(store: StoreWriter, from: number, to: number): P
   if (given > 0) await refuseSharedPaths(store, `owner = ${to}`);
 }
 
-async function refuseSharedPaths(store: StoreWriter, among: string): Promise<void> {
+async function refuseSharedPaths(store: FileStoreWriter, among: string): Promise<void> {
   const sharers = `${store.rows('files')} WHERE ${among}`;
   const clash = await store.first(`SELECT path FROM ${sharers} GROUP BY owner, path HAVING count(*) > 1`, T.text);
   if (clash) throw new PgError('duplicate_file', `file "${clash[0] as string}" already exists`);
 }
 
 /** Removes files with their bytes, their tags and their places in sets. */
-export async function removeFiles(store: StoreWriter, idsSql: string): Promise<void> {
+export async function removeFiles(store: FileStoreWriter, idsSql: string): Promise<void> {
   await requireFiles(store, idsSql, 'DELETE');
   const chosen = (column: string): string => `${column} IN (${idsSql})`;
   await store.delete('chunks', `stream IN (SELECT stream FROM ${store.rows('files')} WHERE ${chosen('id')})`);
@@ -101,7 +101,7 @@ export async function removeFiles(store: StoreWriter, idsSql: string): Promise<v
 }
 
 /** Changes the table of extensions, and gives the number of files whose kind changed with it. */
-export async function defineKind(store: StoreWriter, given: string, kind: string | null): Promise<number> {
+export async function defineKind(store: FileStoreWriter, given: string, kind: string | null): Promise<number> {
   store.require('UPDATE');
   const extension = given.replace(/^\./, '').toLowerCase();
   if (!/^[^./]{1,63}$/.test(extension)) throw new PgError('invalid_parameter_value', `invalid extension "${given}"`);

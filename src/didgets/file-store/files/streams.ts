@@ -1,8 +1,8 @@
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import { noSuchDidget } from '../links.js';
-import type { StoreWriter } from '../file-store-writer.js';
-import type { Store } from '../file-store.js';
+import type { FileStoreWriter } from '../file-store-writer.js';
+import type { FileStore } from '../file-store.js';
 import type { Transaction } from '../../transaction.js';
 
 /** The most bytes in a row of `chunks`. The engine reads 2,048 rows at once, so this bounds its memory. */
@@ -18,7 +18,7 @@ export interface StoredFile extends Stream {
   readonly name: string;
 }
 
-export async function appendBytes(store: StoreWriter, { stream, size }: Stream, bytes: Uint8Array): Promise<void> {
+export async function appendBytes(store: FileStoreWriter, { stream, size }: Stream, bytes: Uint8Array): Promise<void> {
   const chunks = [];
   for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
     chunks.push([stream, size + BigInt(at), bytes.subarray(at, at + CHUNK_BYTES)]);
@@ -26,13 +26,13 @@ export async function appendBytes(store: StoreWriter, { stream, size }: Stream, 
 }
 
 /** `rows` is a subquery of `stream` and all its `content`. */
-export async function writeStreams(store: StoreWriter, rows: string): Promise<void> {
+export async function writeStreams(store: FileStoreWriter, rows: string): Promise<void> {
   const starts = `SELECT stream, content, unnest(range(0, octet_length(content), ${CHUNK_BYTES})) AS start FROM ${rows}`;
   await store.insert('chunks', `SELECT stream, start, content[start + 1 : start + ${CHUNK_BYTES}] FROM (${starts})`);
 }
 
 /** A file that the role may read and that has bytes. */
-export async function requireStoredFile(store: Store, transaction: Transaction, id: bigint): Promise<StoredFile> {
+export async function requireStoredFile(store: FileStore, transaction: Transaction, id: bigint): Promise<StoredFile> {
   const sql = `SELECT stream, size, name FROM ${store.files()} WHERE id = ${id}`;
   const [row] = await transaction.rows(sql, [T.int8, T.int8, T.text]);
   if (!row) throw noSuchDidget(id, 'file');
@@ -45,7 +45,7 @@ export async function requireStoredFile(store: Store, transaction: Transaction, 
 
 /** The bytes from `start` up to `end`, a few megabytes at a time. */
 export async function* readStream(
-  store: Store,
+  store: FileStore,
   transaction: Transaction,
   { stream, size }: Stream,
   start = 0n,

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { literal } from '../../../engine/literal.js';
 import { T } from '../../../types/builtin-types.js';
 import { noSuchDidget } from '../links.js';
-import type { StoreWriter } from '../file-store-writer.js';
-import type { Store } from '../file-store.js';
+import type { FileStoreWriter } from '../file-store-writer.js';
+import type { FileStore } from '../file-store.js';
 import type { Transaction } from '../../transaction.js';
 import { putFiles } from './file-records.js';
 import { appendBytes, readStream, type Stream } from './streams.js';
@@ -19,7 +19,7 @@ export interface FileFacts {
 
 const timestamp = (micros: bigint | null): string => literal(micros, T.timestamptz);
 
-export async function beginUpload(store: StoreWriter): Promise<bigint> {
+export async function beginUpload(store: FileStoreWriter): Promise<bigint> {
   store.require('INSERT');
   const { now } = store.tools;
   const abandoned = `SELECT id FROM ${store.rows('uploads')} WHERE touched < ${timestamp(now - ABANDONED_MICROS)}`;
@@ -29,7 +29,7 @@ export async function beginUpload(store: StoreWriter): Promise<bigint> {
   return BigInt(id);
 }
 
-export async function requireUpload(store: Store, transaction: Transaction, id: bigint): Promise<Stream> {
+export async function requireUpload(store: FileStore, transaction: Transaction, id: bigint): Promise<Stream> {
   const sql = `SELECT size FROM ${store.rows('uploads')} WHERE id = ${id} AND owner = ${store.role}`;
   const [row] = await transaction.rows(sql, [T.int8]);
   if (!row) throw noSuchDidget(id, 'upload');
@@ -37,7 +37,7 @@ export async function requireUpload(store: Store, transaction: Transaction, id: 
 }
 
 /** Gives the size so far. */
-export async function appendUpload(store: StoreWriter, id: bigint, bytes: Uint8Array): Promise<bigint> {
+export async function appendUpload(store: FileStoreWriter, id: bigint, bytes: Uint8Array): Promise<bigint> {
   store.require('INSERT');
   const upload = await requireUpload(store, store.transaction, id);
   await appendBytes(store, upload, bytes);
@@ -46,7 +46,7 @@ export async function appendUpload(store: StoreWriter, id: bigint, bytes: Uint8A
   return size;
 }
 
-export async function sha1Of(store: Store, transaction: Transaction, stream: Stream): Promise<string> {
+export async function sha1Of(store: FileStore, transaction: Transaction, stream: Stream): Promise<string> {
   const hash = createHash('sha1');
   for await (const piece of readStream(store, transaction, stream)) hash.update(piece);
   return hash.digest('hex');
@@ -54,7 +54,7 @@ export async function sha1Of(store: Store, transaction: Transaction, stream: Str
 
 /** Makes the upload a file's bytes, and gives the file's id. */
 export async function finishUpload(
-  store: StoreWriter,
+  store: FileStoreWriter,
   { stream, size }: Stream,
   sha1: string,
   { path, modified, created }: FileFacts,
@@ -66,12 +66,12 @@ export async function finishUpload(
   return id as bigint;
 }
 
-export async function cancelUpload(store: StoreWriter, id: bigint): Promise<void> {
+export async function cancelUpload(store: FileStoreWriter, id: bigint): Promise<void> {
   await requireUpload(store, store.transaction, id);
   await discard(store, id);
 }
 
-async function discard(store: StoreWriter, id: bigint): Promise<void> {
+async function discard(store: FileStoreWriter, id: bigint): Promise<void> {
   await store.delete('chunks', `stream = ${id}`);
   await store.delete('uploads', `id = ${id}`);
 }

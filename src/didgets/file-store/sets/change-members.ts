@@ -3,7 +3,7 @@ import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { SetDidget } from '../../records.js';
 import { requireDidgets } from '../links.js';
-import type { StoreWriter } from '../file-store-writer.js';
+import type { FileStoreWriter } from '../file-store-writer.js';
 import { amongSql } from '../file-store.js';
 import { allSets, requireSet } from './sets.js';
 
@@ -11,7 +11,7 @@ import { allSets, requireSet } from './sets.js';
  * `requests` is a subquery of `n`, `set_name`, `id` and `before`. One with no `before` appends a Didget that is not
  * a member yet; one with it puts the Didget there, member or not. Gives SQL for the numbers of those that added one.
  */
-export async function addMembers(store: StoreWriter, requests: string): Promise<string> {
+export async function addMembers(store: FileStoreWriter, requests: string): Promise<string> {
   const missing = await store.first(`SELECT n FROM ${requests} WHERE set_name IS NULL OR id IS NULL`, T.int8);
   if (missing) throw new PgError('null_value_not_allowed', 'the set and its new member cannot be null');
   await requireDidgets(store, `SELECT id FROM ${requests}`, 'SELECT', true);
@@ -37,7 +37,7 @@ export async function addMembers(store: StoreWriter, requests: string): Promise<
 }
 
 /** `requests` is a subquery of `n`, `set_name` and `id`. Gives SQL for the numbers of those that removed a member. */
-export function removeMembers(store: StoreWriter, requests: string): Promise<string> {
+export function removeMembers(store: FileStoreWriter, requests: string): Promise<string> {
   return eachSet(store, requests, async (set, own, members) => {
     const found = await store.stage(
       `SELECT min(n) FROM ${own} WHERE id IN (SELECT member FROM ${members}) GROUP BY id`,
@@ -51,7 +51,7 @@ export function removeMembers(store: StoreWriter, requests: string): Promise<str
 }
 
 async function eachSet(
-  store: StoreWriter,
+  store: FileStoreWriter,
   requests: string,
   change: (set: SetDidget, own: string, members: string) => Promise<string>,
 ): Promise<string> {
@@ -67,7 +67,7 @@ async function eachSet(
 
 /** Positions only order the members, so they may have gaps. */
 async function placeBefore(
-  store: StoreWriter,
+  store: FileStoreWriter,
   set: SetDidget,
   members: string,
   moved: string,
@@ -81,7 +81,7 @@ async function placeBefore(
   await store.update('members', ['position'], `SELECT id, ${position} FROM ${tail}`);
 }
 
-async function refuseCycle(store: StoreWriter, set: SetDidget, requests: string): Promise<void> {
+async function refuseCycle(store: FileStoreWriter, set: SetDidget, requests: string): Promise<void> {
   const sets = allSets(store).map(({ id }) => id);
   if (!(await store.first(`SELECT id FROM ${requests} WHERE ${amongSql('id', sets)}`, T.int8))) return;
   const holders = `WITH RECURSIVE holders(id) AS (SELECT ${set.id}::BIGINT

@@ -1,9 +1,9 @@
 import type { SetDidget } from '../../records.js';
-import { amongSql, type Store } from '../file-store.js';
+import { amongSql, type FileStore } from '../file-store.js';
 import { visibleSets } from './sets.js';
 
 /** A subquery of `set_id`, `id` and `position`, from 1, for the members that the role may see. */
-export function membersSql(store: Store, sets: readonly SetDidget[]): string {
+export function membersSql(store: FileStore, sets: readonly SetDidget[]): string {
   const chosen = amongSql(
     'set_id',
     sets.map(({ id }) => id),
@@ -13,7 +13,7 @@ export function membersSql(store: Store, sets: readonly SetDidget[]): string {
 }
 
 /** The same without order, which costs less. */
-export function memberIdsSql(store: Store, set: SetDidget): string {
+export function memberIdsSql(store: FileStore, set: SetDidget): string {
   return `SELECT member AS id FROM ${store.rows('members')} WHERE set_id = ${set.id} AND ${store.visibleSql('member')}`;
 }
 
@@ -21,7 +21,7 @@ export function memberIdsSql(store: Store, set: SetDidget): string {
  * A subquery of `set_id`, `id`, `position` and `depth` for all that a set holds at any depth. A Didget that is there
  * twice is given once, where it is nearest the top.
  */
-export function nestedMembersSql(store: Store, set: SetDidget): string {
+export function nestedMembersSql(store: FileStore, set: SetDidget): string {
   const sets = visibleSets(store);
   const nesting = `SELECT set_id, member FROM ${store.rows('members')} WHERE ${amongSql(
     'member',

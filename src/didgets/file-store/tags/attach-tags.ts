@@ -3,7 +3,7 @@ import { T } from '../../../types/builtin-types.js';
 import type { PgType } from '../../../types/pg-type.js';
 import type { Stage } from '../../change-set.js';
 import { requireDidgets } from '../links.js';
-import type { StoreWriter } from '../file-store-writer.js';
+import type { FileStoreWriter } from '../file-store-writer.js';
 import { requireOwnTag, tagValue, type Tag } from './tag.js';
 
 /** A subquery of numbered requests: `n`, `id`, the tag's `name` and, when `valueType` is given, `value`. */
@@ -14,7 +14,7 @@ export interface TagRequests {
 }
 
 /** Gives SQL for the numbers of the requests that added a value. */
-export async function attachTags(store: StoreWriter, requests: TagRequests): Promise<string> {
+export async function attachTags(store: FileStoreWriter, requests: TagRequests): Promise<string> {
   return eachTag(store, requests, true, async (tag, given) => {
     const held = await heldBy(store, tag, given);
     if (held.rowCount === 0 && (await hasEachIdOnce(store, given))) {
@@ -38,7 +38,7 @@ export async function attachTags(store: StoreWriter, requests: TagRequests): Pro
 }
 
 /** Takes away the given values, or all. Gives SQL for the numbers of the requests that found one. */
-export async function detachTags(store: StoreWriter, requests: TagRequests): Promise<string> {
+export async function detachTags(store: FileStoreWriter, requests: TagRequests): Promise<string> {
   return eachTag(store, requests, false, async (tag, given) => {
     const held = await heldBy(store, tag, given);
     const pairs = `(SELECT id, unnest(cell) AS value FROM ${held.sql})`;
@@ -55,17 +55,17 @@ export async function detachTags(store: StoreWriter, requests: TagRequests): Pro
 }
 
 /** The first value of each of many Didgets, which is the usual bulk change, then needs no grouping. */
-async function hasEachIdOnce(store: StoreWriter, given: string): Promise<boolean> {
+async function hasEachIdOnce(store: FileStoreWriter, given: string): Promise<boolean> {
   return (await store.first(`SELECT count(*) = count(DISTINCT id) FROM ${given}`, T.bool))![0] === true;
 }
 
-function heldBy(store: StoreWriter, tag: Tag, given: string): Promise<Stage> {
+function heldBy(store: FileStoreWriter, tag: Tag, given: string): Promise<Stage> {
   const sql = `SELECT id, cell FROM ${store.rows(tag.table)} WHERE id IN (SELECT id FROM ${given})`;
   return store.stage(sql, { id: T.int8, cell: tag.column.type });
 }
 
 async function eachTag(
-  store: StoreWriter,
+  store: FileStoreWriter,
   { sql, valueType }: TagRequests,
   link: boolean,
   change: (tag: Tag, given: string) => Promise<string>,

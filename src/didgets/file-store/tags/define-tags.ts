@@ -3,7 +3,7 @@ import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import { hasRole } from '../../privileges.js';
 import { tagRecords } from '../layout.js';
-import type { StoreWriter } from '../file-store-writer.js';
+import type { FileStoreWriter } from '../file-store-writer.js';
 import { findTag, requireOwnTag, requireTag } from './tag.js';
 
 const TAG_NAME = /^\p{L}[\p{L}\p{M}\p{N}_-]{0,62}\.\p{L}[\p{L}\p{M}\p{N}_-]{0,62}$/u;
@@ -23,7 +23,7 @@ const TYPES = [
 ];
 
 /** Gives the tag's id. Defining a tag again with the same type changes nothing. */
-export async function defineTag(store: StoreWriter, name: string, type: PgType, comment?: string): Promise<number> {
+export async function defineTag(store: FileStoreWriter, name: string, type: PgType, comment?: string): Promise<number> {
   store.require('INSERT');
   if (!TAG_NAME.test(name)) {
     throw new PgError('invalid_name', `invalid tag name "${name}"`, {
@@ -50,7 +50,7 @@ export async function defineTag(store: StoreWriter, name: string, type: PgType, 
 }
 
 /** Removes a tag and all its values. */
-export async function dropTag(store: StoreWriter, name: string): Promise<void> {
+export async function dropTag(store: FileStoreWriter, name: string): Promise<void> {
   const { record } = requireOwnTag(store, name).table;
   if (!hasRole(store.catalog, store.role, record.owner)) {
     throw new PgError('insufficient_privilege', `must be owner of tag ${name}`);

@@ -10,7 +10,7 @@ import { ROW_KEY } from '../../physical-names.js';
 import type { Column, Table } from '../../catalog.js';
 import { isBuiltinTag, STORE_ID } from '../layout.js';
 import type { Cast } from '../file-store-writer.js';
-import { shortName, type Store } from '../file-store.js';
+import { shortName, type FileStore } from '../file-store.js';
 
 /** A Tag Didget that is a column of a table whose row keys are Didget ids. */
 export interface Tag {
@@ -33,18 +33,18 @@ function tagsOf(table: Table): Tag[] {
     });
 }
 
-export function allTags({ records }: Store): Tag[] {
+export function allTags({ records }: FileStore): Tag[] {
   return records
     .children(STORE_ID)
     .flatMap(({ id, type }) => (type === 'table' ? tagsOf(records.relation(id) as Table) : []));
 }
 
-export function findTag({ records }: Store, name: string): Tag | undefined {
+export function findTag({ records }: FileStore, name: string): Tag | undefined {
   const table = records.find(STORE_ID, isBuiltinTag(name) ? 'files' : name, 'table');
   return table && tagsOf(records.relation(table.id) as Table).find((tag) => tag.name === name);
 }
 
-export function requireTag(store: Store, name: string): Tag {
+export function requireTag(store: FileStore, name: string): Tag {
   const tag = findTag(store, name);
   if (tag) return tag;
   const near = allTags(store).find((each) => each.name.toLowerCase() === name.toLowerCase());
@@ -53,7 +53,7 @@ export function requireTag(store: Store, name: string): Tag {
   });
 }
 
-export function requireOwnTag(store: Store, name: string): Tag {
+export function requireOwnTag(store: FileStore, name: string): Tag {
   const tag = requireTag(store, name);
   if (!tag.builtin) return tag;
   throw new PgError('wrong_object_type', `tag "${name}" is built in and cannot be changed`, {
@@ -80,14 +80,14 @@ export function tagConstant(tag: Tag, text: string, format: FormatContext): Oper
 }
 
 /** A subquery of the tag's `id` and `value` pairs, read by key: quick for a known id. */
-export function pairsByKey(store: Store, tag: Tag): string {
+export function pairsByKey(store: FileStore, tag: Tag): string {
   const rows = store.rows(tag.table);
   if (!tag.builtin) return `(SELECT id, unnest(cell) AS value FROM ${rows})`;
   return `(SELECT id, "${shortName(tag)}" AS value FROM ${rows} WHERE "${shortName(tag)}" IS NOT NULL)`;
 }
 
 /** The same pairs, read by value: quick for a known value or range. */
-export function pairsByValue(store: Store, tag: Tag): string {
+export function pairsByValue(store: FileStore, tag: Tag): string {
   if (tag.builtin || !store.exists) return pairsByKey(store, tag);
   return `(SELECT ${ROW_KEY} AS id, ${VALUE} AS value FROM (${pairsSql(store.catalog, tag.table, tag.column)}))`;
 }

@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import iconv from 'iconv-lite';
 import { T } from '../../../types/builtin-types.js';
 import { readStream } from '../files/streams.js';
-import type { Store } from '../file-store.js';
+import type { FileStore } from '../file-store.js';
 import type { Transaction } from '../../transaction.js';
 import { WordSplitter } from './word-splitter.js';
 
@@ -35,7 +35,7 @@ export async function* rowTexts(transaction: Transaction, sql: string): AsyncGen
 }
 
 /** The texts of the streams that `sql` gives as (stream, size). A binary file has an empty one. */
-export async function* fileTexts(store: Store, transaction: Transaction, sql: string): AsyncGenerator<TextPiece> {
+export async function* fileTexts(store: FileStore, transaction: Transaction, sql: string): AsyncGenerator<TextPiece> {
   const streams = (await transaction.rows(`${sql} ORDER BY 1`, [T.int8, T.int8])) as [bigint, bigint][];
   let small: bigint[] = [];
   let bytes = 0;
@@ -53,7 +53,7 @@ export async function* fileTexts(store: Store, transaction: Transaction, sql: st
   if (small.length > 0) yield* smallTexts(store, transaction, small);
 }
 
-async function* smallTexts(store: Store, transaction: Transaction, streams: bigint[]): AsyncGenerator<TextPiece> {
+async function* smallTexts(store: FileStore, transaction: Transaction, streams: bigint[]): AsyncGenerator<TextPiece> {
   const within = `stream BETWEEN ${streams[0]} AND ${streams.at(-1)!} AND stream IN (${streams.join(', ')})`;
   const sql = `SELECT stream, bytes FROM ${store.rows('chunks')} WHERE ${within} ORDER BY stream, start`;
   const chunks = new Map(streams.map((stream): [bigint, Uint8Array[]] => [stream, []]));

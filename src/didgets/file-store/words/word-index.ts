@@ -4,7 +4,7 @@ import type { Catalog, Table } from '../../catalog.js';
 import { BOOTSTRAP_ROLE, type Didget } from '../../records.js';
 import type { WordIndexDidget } from '../records.js';
 import { hiddenTableRecords } from '../layout.js';
-import { fieldsOf, type StoreWriter } from '../file-store-writer.js';
+import { fieldsOf, type FileStoreWriter } from '../file-store-writer.js';
 import { postingsOf, type TextPiece } from './documents.js';
 
 export const POSTING = { word: T.text, document: T.int8, number: T.int8, position: T.int8 };
@@ -39,7 +39,7 @@ export function indexTable(catalog: Catalog, index: WordIndexDidget, name: keyof
 
 /** Adds the words of some documents, in order of word so that a search skips most of them. Gives their number. */
 export async function addPostings(
-  store: StoreWriter,
+  store: FileStoreWriter,
   index: WordIndexDidget,
   pieces: AsyncIterable<TextPiece>,
   signal: AbortSignal,

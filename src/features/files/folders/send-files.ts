@@ -72,7 +72,7 @@ async function sendBatch(link: SqlLink, batch: readonly [FoundFile, Buffer][]): 
   return batch.map(([file], at) => ({ ...file, id: ids[at][0]! }));
 }
 
-/** Each piece is a transaction of its own, so neither memory nor the turn to write is held for the whole file. */
+/** Each piece is a transaction of its own, so neither memory nor the write lock is held for the whole file. */
 async function sendStream(link: SqlLink, pieces: AsyncIterable<Buffer>, described: SqlParameter[]): Promise<string> {
   const [[upload]] = await link('SELECT didgets.begin_upload()::text');
   try {

@@ -11,7 +11,7 @@ import { replaceRows, writeRowChanges } from './view-rows.js';
 /** What is remembered of a view between commits. It is not stored: the first change after a start computes it again. */
 interface ViewState {
   /** The state holds while the view and what it reads stay as this describes them. */
-  readonly circumstances: string;
+  readonly cacheKey: string;
   readonly shape: QueryShape;
   readonly grouped?: GroupRows;
   /** The version of the records against which the query was last bound, which checks its owner's privileges. */
@@ -41,8 +41,8 @@ export async function maintainViews(context: StatementContext): Promise<void> {
       const state = isRedone ? undefined : known.get(id);
       const checkedAt = env.catalog.version;
       const shape = state?.checkedAt === checkedAt ? state.shape : bind(view, asOwner);
-      const circumstances = circumstancesOf(view, shape, asOwner);
-      if (state?.circumstances === circumstances) {
+      const cacheKey = cacheKeyOf(view, shape, asOwner);
+      if (state?.cacheKey === cacheKey) {
         state.checkedAt = checkedAt;
         if (await follow(table, state, sources, asOwner)) return;
       }
@@ -52,7 +52,7 @@ export async function maintainViews(context: StatementContext): Promise<void> {
       if (sources.length > 0 || (committed && !wasFollowing)) await replaceRows(table, shape.query, asOwner);
       const select = shape.incremental?.select;
       const grouped = select && (await GroupRows.load(table, select, asOwner));
-      context.afterCommit(() => known.set(id, { circumstances, shape, grouped, checkedAt }));
+      context.afterCommit(() => known.set(id, { cacheKey, shape, grouped, checkedAt }));
     });
     if (env.transaction.changes.mark > mark) written.set(id, table);
   }
@@ -62,7 +62,7 @@ function bind({ record }: IncrementalView, { env }: StatementContext): QueryShap
   return shapeOf(bindStoredQuery(record.query!, env, record.owner).query);
 }
 
-function circumstancesOf({ record }: IncrementalView, shape: QueryShape, { env }: StatementContext): string {
+function cacheKeyOf({ record }: IncrementalView, shape: QueryShape, { env }: StatementContext): string {
   const { timeZone, dateStyle, dateOrder, intervalStyle } = env.format;
   return [
     record.version,

@@ -4,7 +4,7 @@ import { exactSql, imageColumns, sameSql, type Difference } from '../../../didge
 import { physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
 import type { Query, Select, TableSource } from '../../../planner/tree/query.js';
 import { T } from '../../../types/builtin-types.js';
-import { ruleCompiler, stageQuery } from '../../../executor/index.js';
+import { constraintCompiler, stageQuery } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { overRows } from '../queries/query-shape.js';
 import { exactKey } from '../row-identity.js';
@@ -12,7 +12,7 @@ import { exactKey } from '../row-identity.js';
 /** The writes that change the rows of a materialized view. */
 
 export const write = (changes: ChangeSet[], context: StatementContext): Promise<void> =>
-  context.env.transaction.write(changes, ruleCompiler(context));
+  context.env.transaction.write(changes, constraintCompiler(context));
 
 /** The first columns of a stage go to the view's columns in order. */
 export const valuesOf = ({ columns }: Table, stage: Stage): Map<number, string> =>

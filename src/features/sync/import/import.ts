@@ -56,7 +56,7 @@ async function importProcedure(
   }
 }
 
-/** Stages every table from one snapshot, and only then waits for the turn to write and makes all in one transaction. */
+/** Stages every table from one snapshot, and only then waits for the write lock and makes all in one transaction. */
 async function importSource(
   url: SourceUrl,
   options: ImportOptions,

@@ -12,7 +12,7 @@ import { dropObjects } from '../../../commands/ddl/objects/drop.js';
 import { placeRelation } from '../../../commands/ddl/objects/placement.js';
 import { createTable, type NewColumn } from '../../../commands/ddl/tables/create-relation.js';
 import { currentTable } from '../../../commands/ddl/tables/edit.js';
-import { ruleCompiler, stageQuery } from '../../../executor/index.js';
+import { constraintCompiler, stageQuery } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { shownName } from '../../../commands/foreign/own-sql.js';
 import { withoutCopiedReferences } from '../refresh/lift-references.js';
@@ -40,7 +40,7 @@ export function replacedTable({ schema, name }: PlannedTable, replace: boolean, 
   });
 }
 
-/** Makes the server, the connector views and the tables, and fills the tables. The caller has the turn to write. */
+/** Makes the server, the connector views and the tables, and fills the tables. The caller has the write lock. */
 export async function publishTables(
   url: SourceUrl,
   copied: readonly CopiedTable[],
@@ -150,6 +150,6 @@ async function makeTable(
   const place = (await placeRelation({ schemaname: schema, relname: name }, env))!;
   const table = await createTable({ ...place, ...origin, comment: source.comment }, fields, context);
   const values = new Map(table.columns.map(({ number }, index) => [number, rows.columns[index].name]));
-  await env.transaction.write([{ table, op: 'insert', rows, values }], ruleCompiler(context));
+  await env.transaction.write([{ table, op: 'insert', rows, values }], constraintCompiler(context));
   return table.id;
 }

@@ -2,7 +2,7 @@ import type { Table } from '../../../didgets/catalog.js';
 import type { ForeignKeyConstraint } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
 import { changeDefinition, currentTable, putConstraint } from '../../../commands/ddl/tables/edit.js';
-import { ruleCompiler } from '../../../executor/index.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 
 /**
@@ -37,7 +37,11 @@ export async function withoutCopiedReferences(
   for (const { table, constraint } of lifted.values()) {
     await putConstraint(table.id, { ...constraint, notValid: undefined }, env);
     try {
-      await env.transaction.validate(currentTable(table.id, env), { constraint: constraint.id }, ruleCompiler(context));
+      await env.transaction.validate(
+        currentTable(table.id, env),
+        { constraint: constraint.id },
+        constraintCompiler(context),
+      );
     } catch (error) {
       if (!(error instanceof PgError) || error.code !== '23503') throw error;
       await putConstraint(table.id, { ...constraint, notValid: true }, env);

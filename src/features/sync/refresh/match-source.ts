@@ -14,7 +14,12 @@ import { SYSTEM_COLUMNS } from '../../../commands/ddl/tables/columns.js';
 import { columnDefinition, sourceTypeName } from '../../../commands/foreign/define-foreign-table.js';
 import type { Draft } from '../../../commands/foreign/draft.js';
 import { qualified } from '../../../commands/foreign/own-sql.js';
-import { sourceColumn, type ForeignTable, type RemoteTable, type SourceSet } from '../../../planner/rewrite/pushdown/source-set.js';
+import {
+  sourceColumn,
+  type ForeignTable,
+  type RemoteTable,
+  type SourceSet,
+} from '../../../planner/rewrite/pushdown/source-set.js';
 import { pulledQuery } from './pulled-table.js';
 
 /** A copy's query, brought up to date with its source. */
@@ -27,7 +32,7 @@ export interface Followed {
 }
 
 /** Leaves out the columns that the table has dropped, adds those that the source has gained, and reports changes. */
-export async function followSource(table: Table, sources: SourceSet, draft: Draft): Promise<Followed> {
+export async function matchSource(table: Table, sources: SourceSet, draft: Draft): Promise<Followed> {
   const { owner, pulledColumns, followsSource, definition } = table.record;
   const query = pulledQuery(table);
   const range = firstRelation(query.fromClause![0]);

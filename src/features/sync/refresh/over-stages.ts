@@ -29,7 +29,7 @@ function bindOverStages(write: StagedSql, { env }: StatementContext): BoundState
   return { ...bound, steps, result: bound.result && swap.query(bound.result) };
 }
 
-/** The caller has the turn to write. */
+/** The caller has the write lock. */
 export async function writeOverStages(write: StagedSql, context: StatementContext): Promise<void> {
   await runPlan(bindOverStages(write, context), context);
 }

@@ -15,7 +15,7 @@ import type { Draft } from '../../../commands/foreign/draft.js';
 import { loadFromSources } from '../../../executor/foreign/load-foreign.js';
 import { relationSql } from '../../../commands/foreign/own-sql.js';
 import type { SourceSet } from '../../../planner/rewrite/pushdown/source-set.js';
-import { followSource, type Followed } from './match-source.js';
+import { matchSource, type Followed } from './match-source.js';
 import { lastPull } from './markers.js';
 import { cursorOf, period, type Cursor } from './options.js';
 import { readOverStages } from './over-stages.js';
@@ -40,13 +40,13 @@ export interface PullContext {
   onRows(count: number): void;
 }
 
-/** Reads a table's new rows without the turn to write: only the changed ones, where that is known to be enough. */
+/** Reads a table's new rows without the write lock: only the changed ones, where that is known to be enough. */
 export async function pull(table: Table, complete: boolean, pulling: PullContext): Promise<Pull> {
   const { sources, draft } = pulling;
   const { record } = table;
   const follows = record.followsSource !== undefined;
   const followed = follows
-    ? await followSource(table, sources, draft)
+    ? await matchSource(table, sources, draft)
     : { query: pulledQuery(table), numbers: record.pulledColumns!, added: [] };
   const reader = new QueryReader(table, followed, pulling);
   const { added, numbers } = followed;

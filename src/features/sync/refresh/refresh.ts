@@ -59,7 +59,7 @@ function tablesNamed(text: string, env: Environment): Table[] {
   });
 }
 
-/** Pulls every table from one snapshot of each source, and only then waits for the turn to write and publishes all. */
+/** Pulls every table from one snapshot of each source, and only then waits for the write lock and publishes all. */
 export async function refreshTables(
   tables: readonly Table[],
   context: StatementContext,

@@ -3,7 +3,7 @@ import type { Stage } from '../../../didgets/change-set.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import { numericForm, type PgType } from '../../../types/pg-type.js';
-import { insertRows, ruleCompiler } from '../../../executor/index.js';
+import { insertRows, constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { nameList, relationSql } from '../../../commands/foreign/own-sql.js';
 import { readOverStages, writeOverStages } from './over-stages.js';
@@ -107,9 +107,10 @@ async function replaceAll(
       },
     );
   }
-  await transaction.write([{ table, op: 'truncate' }], ruleCompiler(context));
+  await transaction.write([{ table, op: 'truncate' }], constraintCompiler(context));
   await insertRows(table, columns, rows, context, false);
   for (const { table: child, constraint } of catalog.referencesTo(table.id)) {
-    if (!constraint.notValid) await transaction.validate(child, { constraint: constraint.id }, ruleCompiler(context));
+    if (!constraint.notValid)
+      await transaction.validate(child, { constraint: constraint.id }, constraintCompiler(context));
   }
 }

@@ -63,7 +63,7 @@ export function lowerAggregate(
     const list = aggregate('list', recordSql(inputs.map((input) => toTextForm(context, input).sql)));
     const evaluate = (rows: Row[] | null, ...values: Value[]): Value =>
       run(...values, ...inputs.map((_, index) => (rows ?? []).map((row) => row[index])));
-    return context.host(evaluate, [{ sql: list, type: arrayOf(record) }, ...direct], site.returns, { strict: false });
+    return context.udf(evaluate, [{ sql: list, type: arrayOf(record) }, ...direct], site.returns, { strict: false });
   };
   const lowered = computationOf(routine).lower?.(
     args,

@@ -32,7 +32,7 @@ export function loweringFor(
     },
     key: (operand) => keyOf(context, operand, 'order'),
     comparable: (operands, purpose) => comparableKeys(context, operands, purpose),
-    host: (evaluate, args, returns) => context.host(evaluate, args, returns),
+    udf: (evaluate, args, returns) => context.udf(evaluate, args, returns),
     variable: () => context.name(),
     aggregate: () => {
       throw new Error('only aggregates and window functions have an engine aggregate');
@@ -86,7 +86,7 @@ export function emitCall(
   }
 
   const hosted = (values: readonly Operand[], rare = false): Operand =>
-    context.host(javaScript(), values, asTextForm(type), { strict, volatile, rare });
+    context.udf(javaScript(), values, asTextForm(type), { strict, volatile, rare });
   const lowered = context.once(args, (values) => {
     const result = computation.lower?.(
       values,
@@ -118,7 +118,7 @@ export function emitSpreadCall(context: Context, routine: Routine, args: readonl
     return run(...all);
   };
   const type = routine.returnsSet ? arrayOf(returns) : asTextForm(returns);
-  return context.host(spread, args, type, { strict: false, volatile: routine.volatility === 'volatile' });
+  return context.udf(spread, args, type, { strict: false, volatile: routine.volatility === 'volatile' });
 }
 
 function resultType(routine: Routine, args: readonly Operand[]): PgType {

@@ -50,7 +50,7 @@ function applyModifier(context: Context, operand: Operand, to: PgType, explicit:
 
   return context.once([operand], ([value]) => {
     const { sql } = value;
-    const slow = (): string => context.host(fit, [value], asTextForm(to)).sql;
+    const slow = (): string => context.udf(fit, [value], asTextForm(to)).sql;
     const result = (text: string): Operand => ({ sql: text, type: asTextForm(to) });
     switch (to.kind) {
       case 'varchar':

@@ -1,7 +1,7 @@
 import type { Environment } from '../../../catalog/environment.js';
-import type { Digits } from '../../../didgets/records.js';
+import type { PrecisionStatistics } from '../../../didgets/records.js';
 import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
-import type { HostFunctions, Operand } from '../../../engine/operand.js';
+import type { ScalarUdfs, Operand } from '../../../engine/operand.js';
 import { physicalType } from '../../../engine/physical-type.js';
 import { displayScale, formOfValue, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import type { Evaluate } from '../../../functions/registry/routine.js';
@@ -16,7 +16,7 @@ import { COSTLY, FOREIGN, isRepeatable, VOLATILE } from './marks.js';
 export interface EmitOptions {
   readonly env: Environment;
   readonly parameters: readonly Value[];
-  readonly host: HostFunctions;
+  readonly udfs: ScalarUdfs;
 }
 
 /** What the parts of the emitter share while they turn one statement into SQL. */
@@ -28,7 +28,7 @@ export class Context {
   /** The ids of the slots that anything reads. */
   readonly used = new Set<number>();
   /** By slot id, for the columns of large tables. */
-  readonly digits = new Map<number, Digits | undefined>();
+  readonly digits = new Map<number, PrecisionStatistics | undefined>();
   /** The errors of constants that could not be worked out, by the SQL that raises them. */
   readonly failures = new Map<string, PgError>();
   /** How many of the expressions being emitted are evaluated only under some condition. */
@@ -107,7 +107,7 @@ export class Context {
       return this.literal(compute(), type);
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
-      const failing = this.host(
+      const failing = this.udf(
         () => {
           throw error;
         },
@@ -121,7 +121,7 @@ export class Context {
   }
 
   /** Calls JavaScript for each row. Constants stay on this side. A `rare` call is one that few rows reach. */
-  host(
+  udf(
     evaluate: Evaluate,
     args: readonly Operand[],
     returns: PgType,
@@ -135,7 +135,7 @@ export class Context {
       let next = 0;
       return run(...args.map((arg) => (arg.constant === undefined ? values[next++] : arg.constant)));
     };
-    const sql = this.options.host.call(call, varying, returns, { strict, volatile });
+    const sql = this.options.udfs.call(call, varying, returns, { strict, volatile });
     return { sql: `${volatile ? VOLATILE : rare ? '' : COSTLY}${sql}`, type: returns };
   }
 

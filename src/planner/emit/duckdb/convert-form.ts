@@ -62,7 +62,7 @@ function textOf(context: Context, operand: Operand): string {
   const { sql } = operand;
   if (form.as === 'text') return sql;
   if (form.as === 'float') {
-    const rare = context.host((value: string) => value, [operand], asTextForm(T.numeric), { rare: true }).sql;
+    const rare = context.udf((value: string) => value, [operand], asTextForm(T.numeric), { rare: true }).sql;
     const plain = `printf('%.${FLOAT_DIGITS}g', ${sql})`;
     return `(CASE WHEN abs(${sql}) BETWEEN 1e-4 AND 1e14 THEN ${plain} WHEN ${sql} = 0 THEN '0' ELSE ${rare} END)`;
   }
@@ -82,7 +82,7 @@ function decimalOf(context: Context, operand: Operand, to: DecimalForm): string 
     if (wholeDigits(from) + carry <= wholeDigits(to)) return decimalSql(sql, to);
   }
   const limits = withTypmod(T.numeric, numericTypmod(to.precision, to.scale));
-  const exact = context.host(
+  const exact = context.udf(
     (value: string) => {
       const fitted = applyTypmod(limits, value, true);
       if (fitted !== 'NaN') return fitted;

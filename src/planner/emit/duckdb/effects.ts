@@ -36,7 +36,7 @@ function rowByRow(context: Context, calls: readonly Call[], input: Clauses): Cla
   );
   const layer = new Layer(context);
   const results = layer.add(
-    context.host(() => runs.map((run, at) => run!(sequences[at]!)), [], arrayOf(T.int8), { volatile: true }).sql,
+    context.udf(() => runs.map((run, at) => run!(sequences[at]!)), [], arrayOf(T.int8), { volatile: true }).sql,
   );
   calls.forEach((call, at) => context.remember(call, { sql: `list_extract(${results}, ${at + 1})`, type: T.int8 }));
   return layer.over(input);

@@ -69,7 +69,7 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): string 
   const type: PgType = baseType(operand.type);
   const ordered = purpose === 'order';
   const viaText = (convert: (text: string) => string): string =>
-    typeof constant === 'string' ? quoteString(convert(constant)) : context.host(convert, [operand], T.text).sql;
+    typeof constant === 'string' ? quoteString(convert(constant)) : context.udf(convert, [operand], T.text).sql;
   switch (type.kind) {
     case 'bpchar':
       return `rtrim(${sql}, ' ')`;

@@ -24,7 +24,7 @@ export function givesSameAgain(sql: string): boolean {
 
 /** Whether it raises errors of its own or calls JavaScript, which may. */
 export function canFail(sql: string): boolean {
-  return /\berror\(|\bhost_\w+\(/.test(sql);
+  return /\berror\(|\budf_\w+\(/.test(sql);
 }
 
 export function isName(sql: string): boolean {

@@ -1,4 +1,4 @@
-import type { Digits } from '../../../didgets/records.js';
+import type { PrecisionStatistics } from '../../../didgets/records.js';
 import type { Operand } from '../../../engine/operand.js';
 import type { Call, Expression } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
@@ -19,7 +19,7 @@ import {
  */
 
 /** A stored numeric in the text form, read as a decimal if all its values fit one. It still prints as it was stored. */
-export function readAsDecimal(column: Operand, digits: Digits | undefined): Operand {
+export function readAsDecimal(column: Operand, digits: PrecisionStatistics | undefined): Operand {
   if (!digits || column.type.kind !== 'numeric' || formOf(column).as !== 'text') return column;
   const { whole, leastScale, scale } = digits;
   if (whole + scale > NARROW_DIGITS) return column;
@@ -46,7 +46,7 @@ export function narrowed(context: Context, { routine }: Call, node: Expression, 
 }
 
 /** The digits of a query's columns that are read straight from a table. */
-export function digitsOfColumns(context: Context, query: Query): (Digits | undefined)[] {
+export function digitsOfColumns(context: Context, query: Query): (PrecisionStatistics | undefined)[] {
   if (query.kind !== 'select') return [];
   return query.targets.map(({ expression }) =>
     expression.kind === 'column' ? context.digits.get(expression.slot.id) : undefined,

@@ -38,7 +38,7 @@ export function castThroughText(context: Context, operand: Operand, to: PgType):
 
   const type = asTextForm(to);
   return context.once([operand], ([value]) => {
-    const slow = (rare = false): string => context.host(convert, [value], type, { rare }).sql;
+    const slow = (rare = false): string => context.udf(convert, [value], type, { rare }).sql;
     const guarded = (fast: string): Operand => ({
       sql: `(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${fast}, ${slow(true)}) END)`,
       type,

@@ -19,16 +19,16 @@ export function constantFolder({ env, parameters }: PushdownContext): Mapper {
     expression: (node) => {
       if (node.kind === 'parameter') return constant(parameters[node.index], node.type);
       if (node.kind === 'constant' || node.type.kind === 'record' || findExpression(node, varies)) return undefined;
-      const host = env.transaction.hostFunctions();
+      const udfs = env.transaction.scalarUdfs();
       try {
-        const value = new DuckDbEmitter({ env, parameters, host }).expression(node).constant;
+        const value = new DuckDbEmitter({ env, parameters, udfs }).expression(node).constant;
         return value === undefined ? undefined : constant(value, node.type);
       } catch (error) {
         // It may be in a branch that is never taken.
         if (error instanceof PgError) return undefined;
         throw error;
       } finally {
-        host.release();
+        udfs.release();
       }
     },
   });
