@@ -23,6 +23,8 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
+      // Engine SQL in a plain template would lose its facts.
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowArray: true, allowNever: true }],
     },
   },
 );

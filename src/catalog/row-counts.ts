@@ -1,4 +1,5 @@
 import { physicalTable } from '../didgets/physical-names.js';
+import { esql, joinSql } from '../engine/engine-sql.js';
 import { T } from '../types/builtin-types.js';
 import { contentsOf } from './contents.js';
 import type { Environment } from './environment.js';
@@ -15,8 +16,11 @@ export async function rowCounts(env: Environment): Promise<ReadonlyMap<number, n
   if (tables.length === 0) return new Map();
   const sql =
     tables.length > MOST_TABLES_TO_COUNT
-      ? `SELECT id, row_count FROM ${ROW_ESTIMATES}`
-      : tables.map((table) => `SELECT ${table.id}::BIGINT, count(*) FROM ${physicalTable(table)}`).join(' UNION ALL ');
+      ? esql`SELECT id, row_count FROM ${ROW_ESTIMATES}`
+      : joinSql(
+          tables.map((table) => esql`SELECT ${table.id}::BIGINT, count(*) FROM ${physicalTable(table)}`),
+          ' UNION ALL ',
+        );
   const rows = await env.transaction.rows(sql, [T.int8, T.int8]);
   return new Map(rows.map(([id, count]) => [Number(id), Number(count)]));
 }

@@ -1,4 +1,5 @@
 import type { Cast } from '../didgets/file-store/file-store-writer.js';
+import { EngineSql } from '../engine/engine-sql.js';
 import type { Field } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import type { Environment } from './environment.js';
@@ -25,7 +26,7 @@ export interface SystemRelation {
   /** Only what the session's role may see. No column but those at the given positions will be read. */
   list(env: Environment, columns: readonly number[]): Promise<Listing>;
   /** Further rows, too many for memory: an engine query that has each column under its name. */
-  readonly scan?: (env: Environment, cast: Cast) => string;
+  readonly scan?: (env: Environment, cast: Cast) => EngineSql;
   /** False when `list` never gives any. */
   readonly hasRows: boolean;
 }

@@ -1,3 +1,4 @@
+import type { EngineSql } from '../engine/engine-sql.js';
 import type { Operand } from '../engine/operand.js';
 import type { FormatContext } from '../types/format-context.js';
 import type { Field, PgType } from '../types/pg-type.js';
@@ -8,7 +9,7 @@ import type { StoredSql } from './records.js';
 /** Rows that are computed once and then read many times. Column names are plain engine identifiers. */
 export interface Stage {
   /** Goes after FROM, and may be followed by an alias. A plain scan gives the rows in the order they were staged. */
-  readonly sql: string;
+  readonly sql: EngineSql;
   readonly columns: readonly Field[];
   readonly rowCount: number;
   /** The rows themselves, when they are few. */
@@ -44,11 +45,11 @@ export interface ConstraintCompiler {
   /** Whether the user may see a column's values in an error's detail. Absent, all may be shown. */
   mayRead?(table: Table, column: Column): boolean;
   /** A check, index key, index predicate or generated column, over a row whose columns are `columnSql`. */
-  expression(table: Table, stored: StoredSql, columnSql: (column: Column) => string): Operand;
+  expression(table: Table, stored: StoredSql, columnSql: (column: Column) => EngineSql | string): Operand;
   /** The column's default, or NULL, in the column's physical type. */
   defaultOf(table: Table, column: Column): Operand;
   /** An assignment cast, with the target's length and domain checks. */
   assign(value: Operand, to: PgType): Operand;
   /** SQL for two values that the engine's `=` compares as Postgres compares the values, across types too. */
-  equalityKeys(left: Operand, right: Operand): readonly [string, string];
+  equalityKeys(left: Operand, right: Operand): readonly [EngineSql, EngineSql];
 }

@@ -1,9 +1,9 @@
 import type { EngineConnection } from '../engine/connection.js';
+import { joinSql } from '../engine/engine-sql.js';
 import { Engine, IN_MEMORY } from '../engine/engine.js';
 import { PgError } from '../types/pg-error.js';
 import { SQL_STATES } from '../types/sql-state.js';
 import { databaseRecords, predefinedRoles } from './build-records.js';
-import { IndexSorter } from './value-index/sorter.js';
 import type { Catalog } from './catalog.js';
 import type { CommitFeed } from './changes/commit-feed.js';
 import { counterId, Counters, type Mark } from './counters.js';
@@ -15,6 +15,7 @@ import { BOOTSTRAP_ROLE, type Didget, type RoleDidget } from './records.js';
 import type { PodClient } from './transaction.js';
 import { Client } from './transactions/client.js';
 import { SharedState } from './transactions/shared-state.js';
+import { IndexSorter } from './value-index/sorter.js';
 
 export interface PodOptions {
   /** Becomes the password of the role `postgres`, in a new pod or an old one. */
@@ -55,7 +56,7 @@ export class Pod {
     const own = file.engine.connect();
     try {
       const isEmpty = !(await format.holdsPod(own, file.path));
-      if (isEmpty) await own.run(format.CREATE_POD.join(';'));
+      if (isEmpty) await own.run(joinSql(format.CREATE_POD, ';'));
       if (isEmpty && fill) await file.engine.spill.withScratch((scratch) => fill(own, scratch));
       const created = isEmpty && !fill;
       const generated = created && !password ? generatePassword() : undefined;

@@ -1,3 +1,5 @@
+import { esql } from '../engine/engine-sql.js';
+import { tableSql } from '../engine/engine-sql.js';
 import { T } from '../types/builtin-types.js';
 import type { TableDidget } from './records.js';
 import type { TableSize, Transaction } from './transaction.js';
@@ -11,7 +13,7 @@ export async function tableSizes(
   transaction: Pick<Transaction, 'rows' | 'catalog'>,
 ): Promise<Map<number, TableSize>> {
   const counts = await transaction.rows(
-    `SELECT table_name, estimated_size FROM duckdb_tables(), pod.main.didget_pod WHERE table_name GLOB 't[0-9]*'`,
+    esql`SELECT table_name, estimated_size FROM duckdb_tables(), ${tableSql({ kind: 'internal', name: 'pod.main.didget_pod' })} WHERE table_name GLOB 't[0-9]*'`,
     [T.text, T.int8],
   );
   const rowsByName = new Map(counts.map(([name, rows]) => [name, Number(rows)]));

@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../engine/engine-sql.js';
 import { physicalType } from '../engine/physical-type.js';
 import { T } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
@@ -10,8 +11,8 @@ import type { WriteTarget } from './write/write-context.js';
 const columnOf = (tag: TagDidget): string => physicalColumn({ tag: tag.id });
 
 /** SQL that makes a table anew from a query, which may read the old one. */
-export function replaceTableSql(table: TableDidget, query: string): string {
-  return `CREATE OR REPLACE ${table.subtype === 'temporary' ? 'TEMP ' : ''}TABLE ${physicalTable(table)} AS ${query}`;
+export function replaceTableSql(table: TableDidget, query: EngineSql): EngineSql {
+  return esql`CREATE OR REPLACE ${table.subtype === 'temporary' ? 'TEMP ' : ''}TABLE ${physicalTable(table)} AS ${query}`;
 }
 
 /** Keeps one transaction's physical tables in step with its Table and Tag Didgets. */
@@ -45,7 +46,7 @@ export class TableStorage {
     for (const record of records) {
       if (record.type === 'tag') await this.dropValueIndex(record);
       if (record.type === 'table') {
-        await this.target.apply(record, `DROP TABLE ${physicalTable(record)}`);
+        await this.target.apply(record, esql`DROP TABLE ${physicalTable(record)}`);
       } else if (record.type === 'tag' && this.target.catalog.get(record.parent)) {
         await this.alter(record.parent, `DROP COLUMN ${columnOf(record)}`, `* EXCLUDE (${columnOf(record)})`);
       }
@@ -54,22 +55,25 @@ export class TableStorage {
 
   async dropValueIndex(tag: TagDidget): Promise<void> {
     if (!tag.byValue || tag.byValue.inOrder) return;
-    await this.target.apply({ id: tag.parent, subtype: 'table' }, `DROP TABLE IF EXISTS ${physicalValueIndex(tag)}`);
+    await this.target.apply(
+      { id: tag.parent, subtype: 'table' },
+      esql`DROP TABLE IF EXISTS ${physicalValueIndex(tag)}`,
+    );
   }
 
   /** The values are staged first, because the journal may hold nothing that could give other values next time. */
-  async fill(tag: TagDidget, sql: string): Promise<void> {
+  async fill(tag: TagDidget, sql: EngineSql): Promise<void> {
     const { catalog } = this.target;
     const table = catalog.require(tag.parent, 'table');
-    const values = await this.target.stage(`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table)}`, [
+    const values = await this.target.stage(esql`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table)}`, [
       { name: ROW_KEY, type: T.int8 },
       { name: 'filled', type: tagType(catalog, tag) },
     ]);
     const columns = this.tagsOf(table).map((each) =>
       each.id === tag.id ? `filled AS ${columnOf(tag)}` : columnOf(each),
     );
-    const rows = `${physicalTable(table)} JOIN ${values.sql} USING (${ROW_KEY})`;
-    const query = `SELECT ${[ROW_KEY, ...columns].join(', ')} FROM ${rows} ORDER BY ${ROW_KEY}`;
+    const rows = esql`${physicalTable(table)} JOIN ${values.sql} USING (${ROW_KEY})`;
+    const query = esql`SELECT ${[ROW_KEY, ...columns].join(', ')} FROM ${rows} ORDER BY ${ROW_KEY}`;
     await this.target.apply(table, replaceTableSql(table, query));
   }
 
@@ -80,7 +84,7 @@ export class TableStorage {
     const kind = table.subtype === 'temporary' ? 'TEMP TABLE' : 'TABLE';
     return this.target.apply(
       table,
-      `CREATE ${kind} ${physicalTable(table)} (${[`${ROW_KEY} BIGINT`, ...columns].join(', ')})`,
+      esql`CREATE ${kind} ${physicalTable(table)} (${[`${ROW_KEY} BIGINT`, ...columns].join(', ')})`,
     );
   }
 
@@ -90,7 +94,7 @@ export class TableStorage {
     const rebuild = this.withChangedRows.has(id);
     return this.target.apply(
       table,
-      rebuild ? replaceTableSql(table, `SELECT ${selectList} FROM ${name}`) : `ALTER TABLE ${name} ${action}`,
+      rebuild ? replaceTableSql(table, esql`SELECT ${selectList} FROM ${name}`) : esql`ALTER TABLE ${name} ${action}`,
     );
   }
 

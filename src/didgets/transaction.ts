@@ -1,5 +1,6 @@
-import type { PackedRows } from '../engine/packed-rows.js';
+import { EngineSql } from '../engine/engine-sql.js';
 import type { ScalarUdfs } from '../engine/operand.js';
+import type { PackedRows } from '../engine/packed-rows.js';
 import type { RowStream } from '../engine/rows.js';
 import type { Field, PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
@@ -55,11 +56,11 @@ export interface Transaction {
    * Rejects with StaleCatalog when another's DDL was committed since `catalog` was read: bind and run again.
    * `few` promises a result small enough to hold in memory, which then takes one call to the engine.
    */
-  query(sql: string, types: readonly PgType[], few?: boolean): Promise<RowStream>;
+  query(sql: EngineSql, types: readonly PgType[], few?: boolean): Promise<RowStream>;
   /** `query` for small results. */
-  rows(sql: string, types: readonly PgType[]): Promise<Row[]>;
+  rows(sql: EngineSql, types: readonly PgType[]): Promise<Row[]>;
   /** Keeps a query's result until the next `beginStatement`. `columns` name its columns by position. */
-  stage(sql: string, columns: readonly Field[], few?: boolean): Promise<Stage>;
+  stage(sql: EngineSql, columns: readonly Field[], few?: boolean): Promise<Stage>;
   /**
    * The same for rows from outside. A stage made before `takeWriteLock` is still good after it.
    * With `cache`, the stage may outlive the statement, and `rows` is called only when `version` has changed.
@@ -90,7 +91,7 @@ export interface Transaction {
    * Puts a column's Tag Didget and sets each row's value to `sql`, which reads the row's physical columns as they
    * were and has the physical type of the new `valueType`. For ADD COLUMN with a default and for changes of type.
    */
-  fillColumn(tag: TagDidget, sql: string): Promise<void>;
+  fillColumn(tag: TagDidget, sql: EngineSql): Promise<void>;
 
   /** Drops a table's value indexes, which the commit then sorts from its columns. For REINDEX. */
   rebuildValueIndexes(table: number): Promise<void>;

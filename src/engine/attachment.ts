@@ -1,5 +1,6 @@
 import duckdb, { type Connection } from '@duckdb/node-bindings';
 import { PgError } from '../types/pg-error.js';
+import { esql } from './engine-sql.js';
 import { quoteString } from './literal.js';
 
 /**
@@ -12,7 +13,7 @@ const STORAGE_VERSION = 'v1.2.0';
 export async function attach(connection: Connection, path: string, readOnly: boolean): Promise<void> {
   const mode = readOnly ? 'READ_ONLY' : `STORAGE_VERSION '${STORAGE_VERSION}'`;
   try {
-    await duckdb.query(connection, `ATTACH ${quoteString(path)} AS pod (TYPE duckdb, ${mode})`);
+    await duckdb.query(connection, esql`ATTACH ${quoteString(path)} AS pod (TYPE duckdb, ${mode})`.text);
   } catch (error) {
     throw attachError(path, (error as Error).message);
   }

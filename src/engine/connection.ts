@@ -2,6 +2,7 @@ import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/no
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import { isDurable, isFault, traceSql, translateError } from './engine-errors.js';
+import { EngineSql } from './engine-sql.js';
 import { FairQueue } from './fair-queue.js';
 import { LiveStream } from './live-stream.js';
 import type { RowStream } from './rows.js';
@@ -55,14 +56,14 @@ export class EngineConnection {
   constructor(private readonly engine: Supervisor) {}
 
   /** Runs one or more statements. The result is that of the first SELECT among them. */
-  run(sql: string): Promise<StoredResult> {
+  run({ text: sql }: EngineSql): Promise<StoredResult> {
     return this.inTurn(
       async (handle) => new StoredResult(await this.cancellable(sql, () => duckdb.query(handle, sql))),
     );
   }
 
   /** Starts a query whose rows are computed as they are read. */
-  async open(sql: string, types: readonly PgType[], options: StreamOptions = {}): Promise<RowStream> {
+  async open({ text: sql }: EngineSql, types: readonly PgType[], options: StreamOptions = {}): Promise<RowStream> {
     const { planned, repeatable = true } = options;
     const prepared = await this.inTurn(async (handle) => {
       const buffer = repeatable ? STREAM_BUFFER.repeatable : STREAM_BUFFER.other;
@@ -109,10 +110,10 @@ export class EngineConnection {
   }
 
   /** Runs `last`, commits and starts the next transaction. It cannot be cancelled. */
-  commit(last: readonly string[] = []): Promise<void> {
+  commit(last: readonly EngineSql[] = []): Promise<void> {
     return this.inTurn(async (handle) => {
       if (this.failed) throw new PgError('in_failed_sql_transaction', 'current transaction is aborted');
-      const sql = [...last, 'COMMIT', 'BEGIN'].join(';\n');
+      const sql = [...last.map(({ text }) => text), 'COMMIT', 'BEGIN'].join(';\n');
       traceSql(sql);
       await duckdb.query(handle, sql).catch((error: unknown) => {
         const failure = this.failure(error, sql, true);

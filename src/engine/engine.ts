@@ -5,10 +5,11 @@ import { join } from 'node:path';
 import { PgError } from '../types/pg-error.js';
 import { attach } from './attachment.js';
 import { EngineConnection, type Supervisor } from './connection.js';
+import { esql } from './engine-sql.js';
 import { FairQueue } from './fair-queue.js';
-import { UdfDispatcher } from './scalar-udfs.js';
 import { quoteString } from './literal.js';
 import type { ScalarUdfs } from './operand.js';
+import { UdfDispatcher } from './scalar-udfs.js';
 import { SpillFolder } from './spill-folder.js';
 
 export const IN_MEMORY = ':memory:';
@@ -141,7 +142,7 @@ export class Engine implements Supervisor {
 }
 
 async function limitMemory(connection: Connection, limit: string): Promise<void> {
-  await duckdb.query(connection, `SET memory_limit = ${quoteString(limit)}`).catch(() => {
+  await duckdb.query(connection, esql`SET memory_limit = ${quoteString(limit)}`.text).catch(() => {
     throw new PgError('invalid_parameter_value', `invalid memory limit "${limit}"`, {
       hint: 'Give a size such as 512MB or 4GB.',
     });

@@ -3,33 +3,37 @@ import { SQL_STATES, type Condition } from '../types/sql-state.js';
 import { TIMESTAMP_INFINITY, type Interval, type Value } from '../types/value.js';
 import { MICROS_PER_DAY, packedDate } from './calendar.js';
 import { RAISE_END, RAISE_START } from './engine-errors.js';
+import { esql, joinSql, joinSqlOr, type EngineSql } from './engine-sql.js';
 import { elementOf, physicalType, storageOf } from './physical-type.js';
 
-export function quoteString(text: string): string {
+export function quoteString(text: string): EngineSql {
   const quoted = `'${text.replaceAll("'", "''")}'`;
   // The engine reads SQL as a C string, which a zero byte would cut short.
-  return text.includes('\0') ? `(${quoted.replaceAll('\0', "' || chr(0) || '")})` : quoted;
+  return esql`${text.includes('\0') ? `(${quoted.replaceAll('\0', "' || chr(0) || '")})` : quoted}`;
 }
 
 /** Engine SQL for a constant, of exactly `physicalType(type)`. */
-export function literal(value: Value, type: PgType): string {
+export function literal(value: Value, type: PgType): EngineSql {
   if (value instanceof Uint8Array && value.length > 64)
-    return `from_base64('${Buffer.from(value).toString('base64')}')`;
-  return `CAST(${untyped(value, type)} AS ${physicalType(type)})`;
+    return esql`from_base64('${Buffer.from(value).toString('base64')}')`;
+  return esql`CAST(${untyped(value, type)} AS ${physicalType(type)})`;
 }
 
 /** Engine SQL that raises an error when it is evaluated. It fits any branch of a CASE. */
-export function raiseSql(condition: Condition, messageSql: string): string {
-  return `error(concat('${RAISE_START}${SQL_STATES[condition]}', ${messageSql}, '${RAISE_END}'))`;
+export function raiseSql(condition: Condition, messageSql: EngineSql): EngineSql {
+  return esql`error(concat('${RAISE_START}${SQL_STATES[condition]}', ${messageSql}, '${RAISE_END}'))`.marked(
+    'fallible',
+  );
 }
 
-function untyped(value: Value, type: PgType): string {
-  if (value === null) return 'NULL';
-  if (type.kind === 'array') return `[${(value as Value[]).map((item) => untyped(item, elementOf(type))).join(', ')}]`;
+function untyped(value: Value, type: PgType): EngineSql {
+  if (value === null) return esql`NULL`;
+  if (type.kind === 'array')
+    return esql`[${joinSql((value as Value[]).map((item) => untyped(item, elementOf(type))))}]`;
   if (type.kind === 'record') {
     const items = value as Value[];
-    const fields = (type.fields ?? []).map((field, at) => `f${at + 1}: ${literal(items[at] ?? null, field.type)}`);
-    return `{${fields.join(', ') || 'f0: NULL'}}`;
+    const fields = (type.fields ?? []).map((field, at) => esql`f${at + 1}: ${literal(items[at] ?? null, field.type)}`);
+    return esql`{${joinSqlOr(fields, 'f0: NULL')}}`;
   }
   return quoteString(engineText(value, type));
 }

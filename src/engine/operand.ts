@@ -1,10 +1,11 @@
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
+import { EngineSql } from './engine-sql.js';
 
 /** An engine expression whose engine type is exactly `physicalType(type)`. */
 export interface Operand {
   /** Safe to use as an operand of anything: a name, a call, or in parentheses. */
-  readonly sql: string;
+  readonly sql: EngineSql;
   readonly type: PgType;
   /** The value, when it is known before the query runs. NULL is `null`; not known is `undefined`. */
   readonly constant?: Value;
@@ -21,7 +22,7 @@ export interface ScalarUdfs {
     args: readonly Operand[],
     returns: PgType,
     options: { strict: boolean; volatile: boolean },
-  ): string;
+  ): EngineSql;
   /** Forgets the functions. Call it when the statement's last stream has closed. */
   release(): void;
 }

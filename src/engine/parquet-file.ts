@@ -7,6 +7,7 @@ import { PgError } from '../types/pg-error.js';
 import { MAX_DECIMAL_DIGITS, type Field, type PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
 import { EngineConnection } from './connection.js';
+import { esql, type EngineSql } from './engine-sql.js';
 import { FairQueue } from './fair-queue.js';
 import { quoteString } from './literal.js';
 import { parquetColumns, quoteName, writtenColumn, type ParquetColumn, type ParquetField } from './parquet-types.js';
@@ -41,23 +42,23 @@ export class ParquetFile {
     duckdb.set_config(config, 'temp_directory', join(tmpdir(), `didgets-${randomUUID()}`));
     const file = new ParquetFile(await duckdb.open(':memory:', config), path);
     await file.connection.run(
-      `SET TimeZone = 'UTC'; SET allowed_paths = [${quoteString(path)}]; SET enable_external_access = false`,
+      esql`SET TimeZone = 'UTC'; SET allowed_paths = [${quoteString(path)}]; SET enable_external_access = false`,
     );
     return file;
   }
 
-  private get source(): string {
-    return `read_parquet(${quoteString(this.path)}, hive_partitioning = false)`;
+  private get source(): EngineSql {
+    return esql`read_parquet(${quoteString(this.path)}, hive_partitioning = false)`;
   }
 
   /** `spreads` says whether the struct at a path is to become a column for each of its fields. */
   async describe(spreads: (path: readonly string[]) => boolean): Promise<ParquetContents> {
     const fields = await this.fields();
     const count = async (test: string): Promise<number> =>
-      Number((await this.connection.run(`SELECT count(*) FROM ${this.source} WHERE ${test}`)).rows([T.int8])[0][0]);
+      Number((await this.connection.run(esql`SELECT count(*) FROM ${this.source} WHERE ${test}`)).rows([T.int8])[0][0]);
     const columns = await parquetColumns(fields, spreads, async (test) => (await count(test)) > 0);
     const coarsened = await this.connection.run(
-      `SELECT name, precision > ${MAX_DECIMAL_DIGITS} IS TRUE FROM parquet_schema(${quoteString(this.path)})
+      esql`SELECT name, precision > ${MAX_DECIMAL_DIGITS} IS TRUE FROM parquet_schema(${quoteString(this.path)})
        WHERE precision > ${MAX_DECIMAL_DIGITS} OR type = 'INT96' OR regexp_matches(logical_type, 'UTC=1.*NANOS=Nano')`,
     );
     const inexact = coarsened.rows([T.text, T.bool]).map(([name, isDecimal]) => ({
@@ -70,7 +71,7 @@ export class ParquetFile {
   async read(columns: readonly ParquetColumn[]): Promise<RowStream> {
     const list = columns.map(({ sql, type }) => `CAST(${sql} AS ${physicalType(type)})`).join(', ');
     const types = columns.map(({ type }) => type);
-    return this.connection.open(`SELECT ${list} FROM ${this.source}`, types);
+    return this.connection.open(esql`SELECT ${list} FROM ${this.source}`, types);
   }
 
   /** `decimalOf` is asked after the last row for the decimal type, if any, of a numeric that is held as text. */
@@ -81,7 +82,7 @@ export class ParquetFile {
   ): Promise<void> {
     const types = columns.map(({ type }) => type);
     await this.connection.run(
-      `CREATE TEMP TABLE staged (${types.map((type, at) => `c${at} ${physicalType(type)}`).join()})`,
+      esql`CREATE TEMP TABLE staged (${types.map((type, at) => `c${at} ${physicalType(type)}`).join()})`,
     );
     await this.connection.append('staged', async (appender) => {
       for await (const rows of batches) await appender.addRows(rows, types);
@@ -90,14 +91,14 @@ export class ParquetFile {
       ({ name, type }, at) => `${writtenColumn(`c${at}`, type, decimalOf(at))} AS ${quoteName(name)}`,
     );
     await this.connection.run(
-      `COPY (SELECT ${list.join(', ')} FROM staged) TO ${quoteString(this.path)} (FORMAT parquet, USE_TMP_FILE false)`,
+      esql`COPY (SELECT ${list.join(', ')} FROM staged) TO ${quoteString(this.path)} (FORMAT parquet, USE_TMP_FILE false)`,
     );
   }
 
   private async fields(): Promise<ParquetField[]> {
     const probe = await duckdb.connect(this.database);
     try {
-      const result = await duckdb.query(probe, `SELECT * FROM ${this.source} LIMIT 0`);
+      const result = await duckdb.query(probe, esql`SELECT * FROM ${this.source} LIMIT 0`.text);
       return Array.from({ length: duckdb.column_count(result) }, (_, at) => ({
         name: duckdb.column_name(result, at),
         type: duckdb.column_logical_type(result, at),

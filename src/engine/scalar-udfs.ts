@@ -4,6 +4,7 @@ import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import { packError } from './engine-errors.js';
+import { esql, joinSql, type EngineSql } from './engine-sql.js';
 import { engineText, quoteString } from './literal.js';
 import type { ScalarUdfs } from './operand.js';
 import { elementOf, physicalType, storageOf, type Storage } from './physical-type.js';
@@ -50,21 +51,21 @@ export class UdfDispatcher {
     const handles: number[] = [];
     return {
       call: (evaluate, args, returns, { strict, volatile }) => {
-        const invoke = (call: UdfCall['evaluate'], type: PgType): string => {
+        const invoke = (call: UdfCall['evaluate'], type: PgType): EngineSql => {
           const handle = ++this.lastHandle;
           handles.push(handle);
           this.calls.set(handle, { evaluate: call, argTypes: args.map((arg) => arg.type), returns: type, strict });
           const list = type.kind === 'array';
           const name = functionName(storageOf(list ? elementOf(type) : type), list, volatile);
-          const typed = args.map((arg) => `CAST(${arg.sql} AS ${physicalType(arg.type)})`);
-          return `${name}(${[handle, ...typed].join(', ')})`;
+          const typed = args.map((arg) => esql`CAST(${arg.sql} AS ${physicalType(arg.type)})`);
+          return esql`${name}(${joinSql([handle, ...typed])})`.marked('fallible');
         };
         if (hasOwnFunction(returns)) return invoke(evaluate, returns);
         const asText =
           storageOf(returns) === 'DECIMAL'
             ? invoke(evaluate, T.text)
-            : `from_json(${invoke((values) => JSON.stringify(textLeaves(evaluate(values), returns)), T.text)}, ${quoteString(JSON.stringify(jsonShape(returns)))})`;
-        return `CAST(${asText} AS ${physicalType(returns)})`;
+            : esql`from_json(${invoke((values) => JSON.stringify(textLeaves(evaluate(values), returns)), T.text)}, ${quoteString(JSON.stringify(jsonShape(returns)))})`;
+        return esql`CAST(${asText} AS ${physicalType(returns)})`;
       },
       release: () => {
         for (const handle of handles.splice(0)) this.calls.delete(handle);

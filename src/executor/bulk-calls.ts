@@ -1,4 +1,5 @@
 import type { Stage } from '../didgets/change-set.js';
+import { esql, type EngineSql } from '../engine/engine-sql.js';
 import type { Bulk, Calls } from '../functions/registry/implementation.js';
 import type { Call } from '../planner/tree/expression.js';
 import { T } from '../types/builtin-types.js';
@@ -17,14 +18,14 @@ export function resultFields({ type }: Call): Field[] {
 function callsOf({ routine }: Call, stage: Stage): Calls {
   const names = routine.argNames.map((name) => name!);
   return {
-    sql: `(SELECT * FROM ${stage.sql} calls(n${names.map((name) => `, "${name}"`).join('')}))`,
+    sql: esql`(SELECT * FROM ${stage.sql} calls(n${names.map((name) => `, "${name}"`).join('')}))`,
     types: Object.fromEntries(names.map((name, at) => [name, stage.columns[at + 1].type])),
     count: stage.rowCount,
   };
 }
 
 /** Makes the one call that has these arguments, and gives the body's query. */
-export async function callOnce(body: Bulk, call: Call, values: Row, context: StatementContext): Promise<string> {
+export async function callOnce(body: Bulk, call: Call, values: Row, context: StatementContext): Promise<EngineSql> {
   const fields = call.args.map(({ type }, at) => ({ name: `s${at}`, type: nested(type) }));
   const stage = await context.env.transaction.load([NUMBER, ...fields], () => [[[1n, ...values]]]);
   return body.run(context, callsOf(call, stage));
@@ -46,7 +47,7 @@ export async function callForEach(
   const types = stage.columns.map(({ type }) => type);
   const n = stage.columns[0].name;
   while (results.length < stage.rowCount) {
-    const page = `SELECT * FROM ${stage.sql} WHERE ${n} > ${String(results.at(-1)?.[0] ?? 0)} ORDER BY ${n} LIMIT ${PAGE_ROWS}`;
+    const page = esql`SELECT * FROM ${stage.sql} WHERE ${n} > ${String(results.at(-1)?.[0] ?? 0)} ORDER BY ${n} LIMIT ${PAGE_ROWS}`;
     for (const [number, ...values] of await transaction.rows(page, types)) {
       signal.throwIfAborted();
       results.push([number, await callOne(values)]);

@@ -1,5 +1,6 @@
 import type { ConstraintCompiler } from '../didgets/change-set.js';
 import { hasPrivilege } from '../didgets/privileges.js';
+import { esql } from '../engine/engine-sql.js';
 import type { Operand } from '../engine/operand.js';
 import { bindAssignment, bindDefault, bindStoredScalar } from '../planner/bind/index.js';
 import type { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
@@ -24,7 +25,7 @@ export function constraintCompiler(context: StatementContext): ConstraintCompile
       const slots = new Map(
         table.columns.map((column, i): [number, Operand] => [
           source!.columns[i].id,
-          { sql: columnSql(column), type: column.type },
+          { sql: esql`${columnSql(column)}`, type: column.type },
         ]),
       );
       return emitter().expression(expression, slots);

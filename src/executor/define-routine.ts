@@ -1,5 +1,6 @@
 /** Routines whose bodies have the whole statement at hand. The compiler checks each body against its signature. */
 
+import { EngineSql } from '../engine/engine-sql.js';
 import { implementedFunction, implementedProcedure } from '../functions/registry/define.js';
 import type { Calls, WithEffects } from '../functions/registry/implementation.js';
 import type { CallSite, Routine, Traits } from '../functions/registry/routine.js';
@@ -13,7 +14,7 @@ type Body<Signature extends string, Strict, Result> = (
   ...args: [...ArgumentsOf<Signature, Strict>, site: CallSite]
 ) => Promise<Result>;
 
-export type BulkBody = (context: StatementContext, calls: Calls) => Promise<string>;
+export type BulkBody = (context: StatementContext, calls: Calls) => Promise<EngineSql>;
 
 /** It is volatile unless `traits` say otherwise. */
 export function functionWithEffects<Signature extends string, Strict extends boolean>(
@@ -30,7 +31,7 @@ export function procedure<Signature extends string>(
   traits: Pick<Traits, 'writes'>,
   body: Body<Signature, false, void>,
 ): Routine {
-  return implementedProcedure(signature, traits, withEffects(body));
+  return implementedProcedure(signature, { writes: traits.writes }, withEffects(body));
 }
 
 /** A function with side effects that takes all of a statement's calls at once. */

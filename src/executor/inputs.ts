@@ -1,4 +1,5 @@
 import type { Stage } from '../didgets/change-set.js';
+import { esql } from '../engine/engine-sql.js';
 import { runsInExecutor, type TableFunction } from '../functions/registry/implementation.js';
 import type { CallSite } from '../functions/registry/routine.js';
 import { withoutEmptySelects } from '../planner/rewrite/empty-selects.js';
@@ -177,12 +178,12 @@ async function loadFunction(source: FunctionSource, pass: PassContext): Promise<
   if (tableFunction) {
     const columns = stageColumns(source.columns);
     const rows = await tableFunction.rows(values, siteOf(call, context));
-    const sql = `(SELECT * FROM ${rows} gathered(${columns.map(({ name }) => name).join(', ')}))`;
+    const sql = esql`(SELECT * FROM ${rows} gathered(${columns.map(({ name }) => name).join(', ')}))`;
     return stageSource(source, { sql, columns, rowCount: Infinity });
   }
   const bulk = call.routine.implementation;
   if (bulk.kind === 'bulk' && call.routine.returnsSet && !values.includes(null)) {
-    const sql = `SELECT *${source.ordinality ? ', row_number() OVER ()' : ''} FROM (${await callOnce(bulk, call, values, context)})`;
+    const sql = esql`SELECT *${source.ordinality ? ', row_number() OVER ()' : ''} FROM (${await callOnce(bulk, call, values, context)})`;
     return stageSource(source, await context.env.transaction.stage(sql, stageColumns(source.columns)));
   }
   const result = await callWith(call, values, context);

@@ -1,5 +1,6 @@
 import type { Column, Table } from '../didgets/catalog.js';
 import type { ChangeSet, NewValues, Stage } from '../didgets/change-set.js';
+import { esql } from '../engine/engine-sql.js';
 import { physicalType } from '../engine/physical-type.js';
 import type { RowStream } from '../engine/rows.js';
 import { bindInsertRows } from '../planner/bind/index.js';
@@ -28,7 +29,7 @@ export async function runPlan(plan: Plan, context: StatementContext): Promise<{ 
     );
   const changed = changes.reduce((sum, { counted, step }) => sum + (counted ? stages.get(step)!.rowCount : 0), 0);
   const types = result?.columns.slice(0, plan.result!.columns.length).map(({ type }) => type);
-  return { changed, stream: result && (await transaction.query(`SELECT * FROM ${result.sql}`, types!)) };
+  return { changed, stream: result && (await transaction.query(esql`SELECT * FROM ${result.sql}`, types!)) };
 }
 
 async function runStep({ query, stored, refine }: Step, stages: Stages, context: StatementContext): Promise<Stage> {

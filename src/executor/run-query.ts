@@ -1,4 +1,5 @@
 import type { Stage } from '../didgets/change-set.js';
+import { esql, type EngineSql } from '../engine/engine-sql.js';
 import type { RowStream } from '../engine/rows.js';
 import { rowStreamOf } from '../engine/value-rows.js';
 import { constantRows } from '../planner/constant-rows.js';
@@ -35,7 +36,7 @@ async function compile(
   context: StatementContext,
   { stages, stored }: RunOptions,
   isResult = false,
-): Promise<{ sql: string; types: readonly PgType[]; few: boolean }> {
+): Promise<{ sql: EngineSql; types: readonly PgType[]; few: boolean }> {
   const local = await runPasses(query, passContext(context, stages, isResult));
   return { ...statementEmitter(context).query(local, stored), few: givesFewRows(local, context.parameters) };
 }
@@ -64,7 +65,7 @@ export async function stageQuery(query: Query, context: StatementContext, option
   const rowsFor = options.stored && query.columns.length > 0 && constantRows(query, context.env);
   if (rowsFor) return stageRows(rowsFor(context.parameters), query, options.stored, context);
   const { sql, types, few } = await compile(query, context, options);
-  const [whole, all] = types.length > 0 ? [sql, types] : [`SELECT true FROM (${sql})`, [T.bool]];
+  const [whole, all] = types.length > 0 ? [sql, types] : [esql`SELECT true FROM (${sql})`, [T.bool]];
   return context.env.transaction.stage(
     whole,
     all.map((type, i) => ({ name: `s${i}`, type })),

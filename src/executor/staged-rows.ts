@@ -1,4 +1,5 @@
 import type { Stage } from '../didgets/change-set.js';
+import { esql } from '../engine/engine-sql.js';
 import { runsInExecutor } from '../functions/registry/implementation.js';
 import { routineWithSignature } from '../functions/registry/registry.js';
 import { allOf, is, reference, select } from '../planner/tree/build.js';
@@ -38,7 +39,7 @@ export class StagedRows {
     const rows = await runner.stage(query);
     const number = freshSlot(T.int8);
     const stage: Stage = {
-      sql: `(SELECT row_number() OVER () AS n, * FROM ${rows.sql})`,
+      sql: esql`(SELECT row_number() OVER () AS n, * FROM ${rows.sql})`,
       columns: [{ name: 'n', type: T.int8 }, ...rows.columns],
       rowCount: rows.rowCount,
     };

@@ -1,6 +1,7 @@
 import type { Listing } from '../catalog/system-relation.js';
 import type { Stage } from '../didgets/change-set.js';
 import { isFew } from '../didgets/transactions/inline-stage.js';
+import { esql } from '../engine/engine-sql.js';
 import { narrowSystemRows } from '../planner/rewrite/narrow-system-rows.js';
 import type { Query, StageSource, SystemSource } from '../planner/tree/query.js';
 import { nested, type Field } from '../types/pg-type.js';
@@ -42,9 +43,9 @@ function withScan(source: SystemSource, listed: Stage, positions: readonly numbe
   const { columns } = listed;
   const emitter = statementEmitter(context);
   const items = positions.map((position, at) => `"${relation.columns[position].name}" AS ${columns[at].name}`);
-  const scan = `SELECT ${items.join(', ')} FROM (${relation.scan(context.env, (operand, to) => emitter.cast(operand, to, true))})`;
+  const scan = esql`SELECT ${items.join(', ')} FROM (${relation.scan(context.env, (operand, to) => emitter.cast(operand, to, true))})`;
   return {
-    sql: relation.hasRows ? `(SELECT * FROM ${listed.sql} UNION ALL ${scan})` : `(${scan})`,
+    sql: relation.hasRows ? esql`(SELECT * FROM ${listed.sql} UNION ALL ${scan})` : esql`(${scan})`,
     columns,
     rowCount: Infinity,
   };

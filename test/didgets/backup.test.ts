@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type pg from 'pg';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { esql } from '../../src/engine/engine-sql.js';
 import { keepSaved, openFromBackup } from '../../src/didgets/backup/index.js';
 import { physicalColumn, physicalValueIndex, physicalTable } from '../../src/didgets/physical-names.js';
 import { Pod } from '../../src/didgets/pod.js';
@@ -213,10 +214,10 @@ test('the commands restore and back up, and the check names each kind of damage'
   const engine = await Engine.open(at('made.pod'));
   const connection = engine.connect();
   await connection.commit([
-    `DELETE FROM ${physicalValueIndex({ id: phones.tag!, parent: people.id })} WHERE v = 'new'`,
-    `UPDATE ${physicalTable(people.record)} SET ${physicalColumn(name)} = 'p2' WHERE ${physicalColumn(name)} = 'p3'`,
-    `UPDATE ${physicalTable(edges.record)} SET ${physicalColumn(edges.columns[0])} = 1000`,
-    'CREATE TABLE pod.main.t1 (k BIGINT)',
+    esql`DELETE FROM ${physicalValueIndex({ id: phones.tag!, parent: people.id })} WHERE v = 'new'`,
+    esql`UPDATE ${physicalTable(people.record)} SET ${physicalColumn(name)} = 'p2' WHERE ${physicalColumn(name)} = 'p3'`,
+    esql`UPDATE ${physicalTable(edges.record)} SET ${physicalColumn(edges.columns[0])} = 1000`,
+    esql`CREATE TABLE pod.main.t1 (k BIGINT)`,
   ]);
   await connection.close();
   await engine.close();

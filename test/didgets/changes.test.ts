@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { esql } from '../../src/engine/engine-sql.js';
 import { Pod } from '../../src/didgets/pod.js';
 import { T } from '../../src/types/builtin-types.js';
 import { Random } from '../support/random/random.js';
@@ -47,8 +48,8 @@ test.each([
       const after = await contents(transaction);
       const changes = await transaction.changes.changesTo(transaction.catalog.relation(table.id));
       const { removed, added } = await changes.stages();
-      expect(await keyed(transaction, `SELECT * FROM ${removed.sql}`)).toEqual(without(before, after));
-      expect(await keyed(transaction, `SELECT * FROM ${added.sql}`)).toEqual(without(after, before));
+      expect(await keyed(transaction, esql`SELECT * FROM ${removed.sql}`)).toEqual(without(before, after));
+      expect(await keyed(transaction, esql`SELECT * FROM ${added.sql}`)).toEqual(without(after, before));
     });
   }
 });

@@ -1,3 +1,4 @@
+import { esql } from '../../src/engine/engine-sql.js';
 import { tableRecords } from '../../src/didgets/build-records.js';
 import { physicalColumn, physicalTable } from '../../src/didgets/physical-names.js';
 import { BOOTSTRAP_ROLE } from '../../src/didgets/records.js';
@@ -58,12 +59,12 @@ export class NumbersTable {
 
   select(transaction, list = 'v') {
     const { record, columns } = transaction.catalog.relation(this.id);
-    return `SELECT ${list} FROM (SELECT k, ${physicalColumn(columns[0])} AS v FROM ${physicalTable(record)})`;
+    return esql`SELECT ${list} FROM (SELECT k, ${physicalColumn(columns[0])} AS v FROM ${physicalTable(record)})`;
   }
 
   async read(transaction) {
     await statement(transaction);
-    const rows = await collectRows(await transaction.query(`${this.select(transaction)} ORDER BY v`, [T.int4]));
+    const rows = await collectRows(await transaction.query(esql`${this.select(transaction)} ORDER BY v`, [T.int4]));
     return rows.flat();
   }
 
@@ -72,14 +73,14 @@ export class NumbersTable {
     await statement(transaction);
     const rows = await (Array.isArray(values)
       ? transaction.load(FIELDS, () => [values.map((value) => [value])])
-      : transaction.stage(values, FIELDS));
+      : transaction.stage(esql`${values}`, FIELDS));
     if (this.writes) await transaction.takeWriteLock(0);
     await this.write(transaction, { op: 'insert', rows, values: new Map([[1, 'v']]) });
   }
 
   async change(transaction, op, where, value = 'v') {
     await statement(transaction, { writes: this.writes });
-    const rows = await transaction.stage(`${this.select(transaction, `k, ${value}`)} WHERE ${where}`, [
+    const rows = await transaction.stage(esql`${this.select(transaction, `k, ${value}`)} WHERE ${where}`, [
       { name: 'k', type: T.int8 },
       ...FIELDS,
     ]);

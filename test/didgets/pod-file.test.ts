@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { afterAll, beforeEach, expect, test } from 'vitest';
+import { esql } from '../../src/engine/engine-sql.js';
 import { POD_FORMAT } from '../../src/didgets/pod-format.js';
 import { Pod } from '../../src/didgets/pod.js';
 import { Engine } from '../../src/engine/engine.js';
@@ -36,7 +37,7 @@ async function createNumbersAndIds(transaction) {
 async function runInEngine(sql) {
   const engine = await Engine.open(path);
   const connection = engine.connect();
-  await connection.commit([sql]);
+  await connection.commit([esql`${sql}`]);
   await connection.close();
   await engine.close();
 }
@@ -98,7 +99,7 @@ test('kill -9 loses no acknowledged commit and keeps no half of one; a second pr
     expect(made.map(({ name }) => name)).toEqual(kept.filter((v) => v % 4 === 0).map((v) => `made_with_${v}`));
     for (const { id } of made) expect(await new NumbersTable(id).read(transaction)).toEqual([]);
     expect(transaction.sequences.next(ids)).toBeGreaterThan(kept.at(-1));
-    const keys = await transaction.rows(`${table.select(transaction, 'k')} GROUP BY k HAVING count(*) > 1`, []);
+    const keys = await transaction.rows(esql`${table.select(transaction, 'k')} GROUP BY k HAVING count(*) > 1`, []);
     expect(keys).toEqual([]);
   });
 });

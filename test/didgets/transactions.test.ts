@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { esql } from '../../src/engine/engine-sql.js';
 import { tagRecord } from '../../src/didgets/build-records.js';
 import { Pod } from '../../src/didgets/pod.js';
 import { StaleCatalog } from '../../src/didgets/transaction.js';
@@ -19,7 +20,7 @@ const insert = (client, values) => inTransaction(client, (transaction) => table.
 const read = (client) => inTransaction(client, (transaction) => table.read(transaction));
 const repeatable = (client) => Object.assign(client.begin(), { isolation: 'repeatable read' });
 const failInEngine = (transaction) =>
-  expect(transaction.rows('SELECT range::TINYINT FROM range(999)', [])).rejects.toMatchObject({ code: '22003' });
+  expect(transaction.rows(esql`SELECT range::TINYINT FROM range(999)`, [])).rejects.toMatchObject({ code: '22003' });
 
 /** Replaces the table's column by a new one that holds `value`. */
 async function replaceColumn(transaction, value) {
@@ -28,7 +29,7 @@ async function replaceColumn(transaction, value) {
   const tag = tagRecord(transaction.newId(), record, { name: 'v', type: INT4 });
   const schema = transaction.catalog.get(record.definition);
   await transaction.put(tag, { ...schema, columns: [{ ...schema.columns[0], tag: tag.id }] });
-  await transaction.fillColumn(tag, `${value}::INTEGER`);
+  await transaction.fillColumn(tag, esql`${value}::INTEGER`);
   await transaction.remove(columns[0].tag);
 }
 
@@ -102,7 +103,9 @@ describe('read committed', () => {
 
   test('a cursor closed before the row that would fail does not fail other statements', async () => {
     const reader = await statement(ann.begin());
-    const stream = await reader.query('SELECT (range * 3000)::INTEGER FROM range(1000000)', [T.int4]);
+    const stream = await reader.query(esql`SELECT (range * 3000)::INTEGER FROM range(1000000)`.marked('makesRows'), [
+      T.int4,
+    ]);
     stream.close();
     expect(await table.read(reader)).toEqual([]);
   });
@@ -259,7 +262,7 @@ describe('savepoints', () => {
     }
     await transaction.commit();
     expect((await read(bob)).join()).toBe(model.toSorted((a, b) => a - b).join());
-    const left = await inTransaction(ann, (next) => next.rows('SELECT 1 FROM duckdb_tables() WHERE temporary', []));
+    const left = await inTransaction(ann, (next) => next.rows(esql`SELECT 1 FROM duckdb_tables() WHERE temporary`, []));
     expect(left).toEqual([]);
   });
 
@@ -278,7 +281,7 @@ test('a cached stage is loaded again only when its version changes', async () =>
   const load = (version) =>
     inTransaction(ann, async (transaction) => {
       const stage = await transaction.load([{ name: 'v', type: T.int4 }], () => [[[++loads]]], { key: 'k', version });
-      return (await transaction.rows(`SELECT v FROM ${stage.sql}`, [T.int4]))[0][0];
+      return (await transaction.rows(esql`SELECT v FROM ${stage.sql}`, [T.int4]))[0][0];
     });
   expect([await load('a'), await load('a'), await load('b'), await load('b')]).toEqual([1, 1, 2, 2]);
 });

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { esql } from '../../src/engine/engine-sql.js';
 import { Pod } from '../../src/didgets/pod.js';
 import { literal } from '../../src/engine/literal.js';
 import { physicalType } from '../../src/engine/physical-type.js';
@@ -98,7 +99,7 @@ describe.each(
 
   test('a literal has the value and the type', async () => {
     for (const value of [...edges, null]) {
-      const sql = `SELECT v, typeof(v) FROM (SELECT ${literal(value, type)} v)`;
+      const sql = esql`SELECT v, typeof(v) FROM (SELECT ${literal(value, type)} v)`;
       expect(await transaction.rows(sql, [type, T.text])).toEqual([[value, physicalType(type)]]);
     }
   });
@@ -106,18 +107,18 @@ describe.each(
   test('a few hundred loaded values, which need no table, come back unchanged', async () => {
     const some = values.slice(0, 300);
     const stage = await transaction.load([{ name: 'v', type }], () => [some.map((value) => [value])]);
-    expect((await transaction.rows(`SELECT v FROM ${stage.sql}`, [type])).map(([value]) => value)).toEqual(some);
+    expect((await transaction.rows(esql`SELECT v FROM ${stage.sql}`, [type])).map(([value]) => value)).toEqual(some);
   });
 
   test('loaded values pass through a host function unchanged', async () => {
     const host = transaction.scalarUdfs();
-    const call = host.call(([value]) => value, [{ sql: 'v', type }], type, { strict: true, volatile: false });
-    const rows = await transaction.rows(`SELECT ${call} FROM ${(await load()).sql}`, [type]);
+    const call = host.call(([value]) => value, [{ sql: esql`v`, type }], type, { strict: true, volatile: false });
+    const rows = await transaction.rows(esql`SELECT ${call} FROM ${(await load()).sql}`, [type]);
     expect(rows.map(([value]) => value)).toEqual(values);
   });
 
   test('cells written from vectors equal those written from values', async () => {
-    const stream = await transaction.query(`SELECT v FROM ${(await load()).sql}`, [type]);
+    const stream = await transaction.query(esql`SELECT v FROM ${(await load()).sql}`, [type]);
     const out = new ByteWriter(4);
     const written = [];
     for (let batch = await stream.next(); batch; batch = await stream.next()) {
@@ -147,5 +148,5 @@ test('a numeric that does not fit its column is refused, not rounded', async () 
 test.each(['a\x1fb', '\x1e'])('text with a mark that stages use stays text: %j', async (text) => {
   const rows = Array.from({ length: 99 }, (_, at) => [at % 2 ? text : null]);
   const stage = await transaction.load([{ name: 'v', type: T.text }], () => [rows]);
-  expect(await transaction.rows(`SELECT v FROM ${stage.sql}`, [T.text])).toEqual(rows);
+  expect(await transaction.rows(esql`SELECT v FROM ${stage.sql}`, [T.text])).toEqual(rows);
 });

@@ -3,6 +3,7 @@ import { STORE_ID } from '../../didgets/file-store/layout.js';
 import { isHidden, shownType } from '../../didgets/file-store/links.js';
 import { hasRole } from '../../didgets/privileges.js';
 import type { Didget } from '../../didgets/records.js';
+import { esql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { roleName, timestampOf } from '../contents.js';
 import { forRole } from '../row-source.js';
@@ -55,6 +56,6 @@ export const RECORDS: DidgetsRelation = {
       });
   }),
   scan: (env) =>
-    `SELECT id, 'file' AS type, kind AS subtype, name, NULL::BIGINT AS parent, ${ownerNameSql(env)} AS owner,
+    esql`SELECT id, 'file' AS type, kind AS subtype, name, NULL::BIGINT AS parent, ${ownerNameSql(env)} AS owner,
        added AS created, modified FROM ${storeOf(env).files()}`,
 };

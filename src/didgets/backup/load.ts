@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import type { Catalog, Table } from '../catalog.js';
 import { isIncremental } from '../changes/dependents.js';
@@ -57,7 +58,7 @@ function meaning(record: Didget | undefined): string {
 async function replaceContents(transaction: Transaction & WriteTarget, backup: UnpackedBackup): Promise<void> {
   const before = transaction.catalog;
   const { catalog } = backup;
-  const rowsOf = (table: Table): string => storedRowsSql(table, backup.tableFile(table.id));
+  const rowsOf = (table: Table): EngineSql => storedRowsSql(table, backup.tableFile(table.id));
   for (const { id } of before.all('table')) {
     if (!(await holdsSameRows(id, catalog, rowsOf, transaction))) await transaction.remove(id);
   }
@@ -75,7 +76,7 @@ async function replaceContents(transaction: Transaction & WriteTarget, backup: U
   for (const record of emptied) {
     const table = catalog.relation(record.id) as Table;
     transaction.changes.rewrote(record.id);
-    await transaction.apply(record, `INSERT INTO ${physicalTable(record)} BY NAME ${rowsOf(table)}`);
+    await transaction.apply(record, esql`INSERT INTO ${physicalTable(record)} BY NAME ${rowsOf(table)}`);
     await transaction.rebuildValueIndexes(record.id);
     await measurePrecision(transaction.catalog.relation(record.id) as Table, transaction);
   }
@@ -84,7 +85,7 @@ async function replaceContents(transaction: Transaction & WriteTarget, backup: U
 async function holdsSameRows(
   id: number,
   saved: Catalog,
-  rowsOf: (table: Table) => string,
+  rowsOf: (table: Table) => EngineSql,
   transaction: Transaction,
 ): Promise<boolean> {
   const [own, other] = [transaction.catalog, saved].map((catalog) => catalog.relation(id) as Table | undefined);
@@ -92,9 +93,9 @@ async function holdsSameRows(
     JSON.stringify(table?.columns.map(({ tag, type }) => [tag, type]));
   if (!own || other?.record.type !== 'table' || layout(own) !== layout(other)) return false;
   // As text, since the engine takes some values for equal that print differently.
-  const [held, kept] = [physicalTable(own.record), `(${rowsOf(other)})`].map(
-    (from) => `SELECT CAST(row(${imageList(own)}, true) AS VARCHAR) FROM ${from}`,
+  const [held, kept] = [physicalTable(own.record), esql`(${rowsOf(other)})`].map(
+    (from) => esql`SELECT CAST(row(${imageList(own)}, true) AS VARCHAR) FROM ${from}`,
   );
-  const differing = `SELECT true FROM ((${held} EXCEPT ${kept}) UNION ALL (${kept} EXCEPT ${held})) LIMIT 1`;
+  const differing = esql`SELECT true FROM ((${held} EXCEPT ${kept}) UNION ALL (${kept} EXCEPT ${held})) LIMIT 1`;
   return (await transaction.rows(differing, [T.bool])).length === 0;
 }

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { EngineConnection } from '../../engine/connection.js';
+import { esql } from '../../engine/engine-sql.js';
 import { IN_MEMORY } from '../../engine/engine.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Table } from '../catalog.js';
@@ -131,7 +132,7 @@ async function fillFrom(backup: string, connection: EngineConnection, folder: st
   for (const table of catalog.all('table')) {
     const file = tableFile(table.id);
     const rows = storedRowsSql(catalog.relation(table.id) as Table, file);
-    await connection.run(`CREATE TABLE ${physicalTable(table)} AS ${rows}`);
+    await connection.run(esql`CREATE TABLE ${physicalTable(table)} AS ${rows}`);
     await connection.commit();
     await rm(file);
   }

@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import { physicalType } from '../../engine/physical-type.js';
 import type { PgType } from '../../types/pg-type.js';
@@ -8,25 +9,25 @@ import { physicalColumn, physicalTable, ROW_KEY } from '../physical-names.js';
 const ROW_GROUP = { binary: 2048, other: 65_536 };
 
 /** Engine SQL that writes a table's rows as Parquet: the row key, then each column under its own name. */
-export function writeTableSql({ record, columns }: Table, path: string): string {
+export function writeTableSql({ record, columns }: Table, path: string): EngineSql {
   const named = columns.map(
     (column) =>
       `${withIntervals(physicalColumn(column), column.type, splitInterval)} AS "${column.name.replaceAll('"', '""')}"`,
   );
   const rows = columns.some(({ type }) => physicalType(type).includes('BLOB')) ? ROW_GROUP.binary : ROW_GROUP.other;
-  return `COPY (SELECT ${[`${ROW_KEY} AS didget_row_key`, ...named].join(', ')} FROM ${physicalTable(record)})
+  return esql`COPY (SELECT ${[`${ROW_KEY} AS didget_row_key`, ...named].join(', ')} FROM ${physicalTable(record)})
           TO ${quoteString(path)} (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1, ROW_GROUP_SIZE ${rows})`;
 }
 
 /** An engine query of the rows in a table's file, under their physical names. Columns go by position. */
-export function storedRowsSql({ columns }: Table, path: string): string {
+export function storedRowsSql({ columns }: Table, path: string): EngineSql {
   const names = [ROW_KEY, ...columns.map(physicalColumn)];
   const typed = columns.map(
     ({ type }, at) =>
       `CAST(${withIntervals(names[at + 1], type, joinInterval)} AS ${physicalType(type)}) AS ${names[at + 1]}`,
   );
   const file = quoteString(path);
-  return `SELECT ${[ROW_KEY, ...typed].join(', ')}
+  return esql`SELECT ${[ROW_KEY, ...typed].join(', ')}
           FROM read_parquet(${file}, hive_partitioning = false) stored(${names.join(', ')})`;
 }
 

@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import type { Row } from '../../types/value.js';
 import { isTable, type Table } from '../catalog.js';
@@ -5,8 +6,8 @@ import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalTable } from '../physical-names.js';
 import type { Transaction } from '../transaction.js';
 import { allRows, rowsNamedBy } from '../write/apply-change.js';
-import { insertedImages, updatedImages } from './new-images.js';
 import { netChanges, type History } from './net-changes.js';
+import { insertedImages, updatedImages } from './new-images.js';
 import { FEW_ROWS, imageColumns, imageList, rowKeyOf, type TableChanges } from './table-changes.js';
 
 export interface LogHost extends Pick<Transaction, 'catalog' | 'rows' | 'stage' | 'load'> {
@@ -60,7 +61,7 @@ export class ChangeLog {
     if (table.record.subtype === 'temporary') return;
     if (!this.observes(table)) return this.rewrote(table.id);
     const old = change.op === 'truncate' ? allRows(table) : rowsNamedBy(table, change.rows, change.rowKey);
-    const sql = `SELECT ${imageList(table)} FROM ${old.sql}`;
+    const sql = esql`SELECT ${imageList(table)} FROM ${old.sql}`;
     const columns = imageColumns(table);
     const place = { table: table.id, shape: shapeOf(table) };
     const few = change.op === 'truncate' ? await this.isSmall(table) : old.count <= FEW_ROWS;
@@ -140,7 +141,7 @@ export class ChangeLog {
   }
 
   private async isSmall(table: Table): Promise<boolean> {
-    const beyond = `SELECT true FROM ${physicalTable(table.record)} LIMIT 1 OFFSET ${FEW_ROWS}`;
+    const beyond = esql`SELECT true FROM ${physicalTable(table.record)} LIMIT 1 OFFSET ${FEW_ROWS}`;
     return (await this.host.rows(beyond, [T.bool])).length === 0;
   }
 

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Row } from '../../types/value.js';
 import type { Table } from '../catalog.js';
 import type { Stage } from '../change-set.js';
@@ -61,9 +62,9 @@ function ofRows(table: Table, rows: Difference<readonly Row[]>, reader: Reader):
   };
 }
 
-function readImages(table: Table, from: string, reader: Reader): Promise<Row[]> {
+function readImages(table: Table, from: EngineSql, reader: Reader): Promise<Row[]> {
   const types = imageColumns(table).map(({ type }) => type);
-  return reader.rows(`SELECT ${imageList(table)} FROM ${from}`, types);
+  return reader.rows(esql`SELECT ${imageList(table)} FROM ${from}`, types);
 }
 
 function firstImages(images: readonly Row[], firstKey: bigint | undefined): Map<bigint, Row> {
@@ -87,32 +88,32 @@ async function presentImages(
     ...(firstKey === undefined ? [] : [`${ROW_KEY} >= ${firstKey}`]),
   ];
   if (tests.length === 0) return [];
-  const scans = tests.map((test) => `SELECT * FROM ${physicalTable(table.record)} WHERE ${test}`);
-  return readImages(table, `(${scans.join(' UNION ALL ')})`, reader);
+  const scans = tests.map((test) => esql`SELECT * FROM ${physicalTable(table.record)} WHERE ${test}`);
+  return readImages(table, esql`(${joinSql(scans, ' UNION ALL ')})`, reader);
 }
 
 async function differenceInEngine(table: Table, history: History, reader: Reader): Promise<Difference<Stage>> {
   const columns = imageColumns(table);
   const name = physicalTable(table.record);
-  const isNew = history.firstKey === undefined ? 'false' : `${ROW_KEY} >= ${history.firstKey}`;
-  const scan = (test: string): string => `SELECT ${imageList(table)} FROM ${name} WHERE ${test}`;
+  const isNew = history.firstKey === undefined ? esql`false` : esql`${ROW_KEY} >= ${history.firstKey}`;
+  const scan = (test: EngineSql): EngineSql => esql`SELECT ${imageList(table)} FROM ${name} WHERE ${test}`;
   if (history.old.length === 0) {
     // A load is not copied: its rows are read where they lie.
-    const added = { sql: `(${scan(isNew)})`, columns, rowCount: history.inserted };
+    const added = { sql: esql`(${scan(isNew)})`, columns, rowCount: history.inserted };
     return { removed: await reader.load(columns, () => []), added };
   }
   const first = await firstImagesSql(table, history.old, reader);
   const unchanged = sameSql(columns.slice(0, -1), 'o', 't');
   const removed = await reader.stage(
-    `SELECT ${imageList(table, 'o')} FROM (SELECT * FROM ${first} WHERE NOT (${isNew})) o
+    esql`SELECT ${imageList(table, 'o')} FROM (SELECT * FROM ${first} WHERE NOT (${isNew})) o
      LEFT JOIN ${name} t ON t.${ROW_KEY} = o.${ROW_KEY} WHERE t.${ROW_KEY} IS NULL OR NOT (${unchanged})`,
     columns,
   );
-  const changed = scan(`${ROW_KEY} IN (SELECT ${ROW_KEY} FROM ${removed.sql})`);
-  return { removed, added: await reader.stage(`${changed} UNION ALL ${scan(isNew)}`, columns) };
+  const changed = scan(esql`${ROW_KEY} IN (SELECT ${ROW_KEY} FROM ${removed.sql})`);
+  return { removed, added: await reader.stage(esql`${changed} UNION ALL ${scan(isNew)}`, columns) };
 }
 
-async function firstImagesSql(table: Table, old: History['old'], reader: Reader): Promise<string> {
+async function firstImagesSql(table: Table, old: History['old'], reader: Reader): Promise<EngineSql> {
   const runs: (Row[] | Stage)[] = [[]];
   for (const part of old) {
     const last = runs[runs.length - 1];
@@ -127,6 +128,9 @@ async function firstImagesSql(table: Table, old: History['old'], reader: Reader)
       stages.push(await reader.load(imageColumns(table), () => [[...firstImages(run, undefined).values()]]));
   }
   if (stages.length === 1) return stages[0].sql;
-  const all = stages.map(({ sql }, turn) => `SELECT *, ${turn} AS turn FROM ${sql}`).join(' UNION ALL ');
-  return `(SELECT * FROM (${all}) QUALIFY turn = min(turn) OVER (PARTITION BY ${ROW_KEY}))`;
+  const all = joinSql(
+    stages.map(({ sql }, turn) => esql`SELECT *, ${turn} AS turn FROM ${sql}`),
+    ' UNION ALL ',
+  );
+  return esql`(SELECT * FROM (${all}) QUALIFY turn = min(turn) OVER (PARTITION BY ${ROW_KEY}))`;
 }

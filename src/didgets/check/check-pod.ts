@@ -1,7 +1,7 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { physicalType } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
-import { pairsByKey, valueIndexesOf, tagOf, VALUE } from '../value-index/value-index.js';
 import type { Catalog, Table } from '../catalog.js';
 import type { ConstraintCompiler } from '../change-set.js';
 import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../physical-names.js';
@@ -9,6 +9,7 @@ import { OWN_TABLES, readRecordsSql } from '../pod-format.js';
 import type { Pod } from '../pod.js';
 import type { Didget } from '../records.js';
 import type { Transaction } from '../transaction.js';
+import { pairsByKey, valueIndexesOf, tagOf, VALUE } from '../value-index/value-index.js';
 import { covers, digitsOf, measureDigits } from '../write/precision-statistics.js';
 import type { Rule } from '../write/validate.js';
 import { describeRecord, findRecordProblems, type Problem } from './check-records.js';
@@ -70,16 +71,19 @@ async function* storageProblems(transaction: Transaction): AsyncGenerator<string
   if (matching.length !== bodies.length || bodies.length !== catalog.everything().length)
     yield 'the stored records differ from those in use';
 
-  const wanted = new Set([...OWN_TABLES, ...catalog.all('table').flatMap(({ id }) => storageOf(catalog, id))]);
+  const wanted = new Set([
+    ...OWN_TABLES,
+    ...catalog.all('table').flatMap(({ id }) => storageOf(catalog, id).map(({ text }) => text)),
+  ]);
   const stored = await transaction.rows(
-    `SELECT 'pod.main.' || table_name FROM duckdb_tables() WHERE database_name = 'pod'`,
+    esql`SELECT 'pod.main.' || table_name FROM duckdb_tables() WHERE database_name = 'pod'`,
     [T.text],
   );
   const unowned = stored.filter(([name]) => !wanted.has(name as string)).length;
   if (unowned > 0) yield `${unowned} stored ${unowned === 1 ? 'table belongs' : 'tables belong'} to no Didget`;
 }
 
-function storageOf(catalog: Catalog, id: number): string[] {
+function storageOf(catalog: Catalog, id: number): EngineSql[] {
   const table = catalog.relation(id) as Table;
   return [
     physicalTable(table.record),
@@ -89,9 +93,12 @@ function storageOf(catalog: Catalog, id: number): string[] {
 
 async function* tagProblems(table: Table, transaction: Transaction): AsyncGenerator<string> {
   const name = physicalTable(table.record);
-  const count = async (sql: string): Promise<number> =>
-    Number((await transaction.rows(`SELECT count(*) FROM (${sql})`, [T.int8]))[0][0]);
-  const stored = await transaction.rows(`SELECT column_name, column_type FROM (DESCRIBE ${name})`, [T.text, T.text]);
+  const count = async (sql: EngineSql): Promise<number> =>
+    Number((await transaction.rows(esql`SELECT count(*) FROM (${sql})`, [T.int8]))[0][0]);
+  const stored = await transaction.rows(esql`SELECT column_name, column_type FROM (DESCRIBE ${name})`, [
+    T.text,
+    T.text,
+  ]);
   const types = new Map(stored as [string, string][]);
   const wrong = table.columns.filter((column) => types.get(physicalColumn(column)) !== physicalType(column.type));
   for (const column of wrong) yield `column "${column.name}" is missing or is stored as another type`;
@@ -99,8 +106,10 @@ async function* tagProblems(table: Table, transaction: Transaction): AsyncGenera
   if (types.size > table.columns.length + 1) yield 'it stores a column that it does not have';
 
   // Reading every value has the engine verify the checksum of each block that it loads.
-  await transaction.rows(`SELECT bit_xor(hash(COLUMNS(*))) FROM ${name}`, []);
-  const repeated = await count(`SELECT 1 FROM ${name} GROUP BY ${ROW_KEY} HAVING count(*) > 1 OR ${ROW_KEY} IS NULL`);
+  await transaction.rows(esql`SELECT bit_xor(hash(COLUMNS(*))) FROM ${name}`, []);
+  const repeated = await count(
+    esql`SELECT 1 FROM ${name} GROUP BY ${ROW_KEY} HAVING count(*) > 1 OR ${ROW_KEY} IS NULL`,
+  );
   if (repeated > 0) yield `${repeated} row keys are missing or repeated`;
 
   const bounded = table.columns.filter((column) => digitsOf(transaction.catalog, column));
@@ -112,7 +121,7 @@ async function* tagProblems(table: Table, transaction: Transaction): AsyncGenera
   for (const { column, sql, upTo } of valueIndexesOf(transaction.catalog, table)) {
     const byKey = pairsByKey(table, column, `${ROW_KEY} <= ${upTo}`);
     const differing = await count(
-      `SELECT 1 FROM (SELECT *, 1 AS weight FROM (${byKey}) UNION ALL SELECT ${VALUE}, ${ROW_KEY}, -1 FROM ${sql})
+      esql`SELECT 1 FROM (SELECT *, 1 AS weight FROM (${byKey}) UNION ALL SELECT ${VALUE}, ${ROW_KEY}, -1 FROM ${sql})
        GROUP BY ${VALUE}, ${ROW_KEY} HAVING sum(weight) <> 0`,
     );
     if (differing > 0)

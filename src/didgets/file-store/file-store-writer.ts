@@ -1,3 +1,4 @@
+import { esql, EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import type { Field, PgType } from '../../types/pg-type.js';
@@ -5,8 +6,8 @@ import type { Row } from '../../types/value.js';
 import type { Table } from '../catalog.js';
 import type { ConstraintCompiler, Stage } from '../change-set.js';
 import type { Transaction } from '../transaction.js';
-import { storeRecords, type StoreTable } from './layout.js';
 import { shortName, FileStore } from './file-store.js';
+import { storeRecords, type StoreTable } from './layout.js';
 
 /** An explicit cast, which the planner supplies. */
 export type Cast = (operand: Operand, to: PgType) => Operand;
@@ -43,33 +44,33 @@ export class FileStoreWriter extends FileStore {
     return writer;
   }
 
-  stage(sql: string, types: Readonly<Record<string, PgType>>): Promise<Stage> {
+  stage(sql: EngineSql, types: Readonly<Record<string, PgType>>): Promise<Stage> {
     return this.transaction.stage(sql, fieldsOf(types));
   }
 
-  async first(sql: string, ...types: PgType[]): Promise<Row | undefined> {
-    return (await this.transaction.rows(`SELECT * FROM (${sql}) LIMIT 1`, types)).at(0);
+  async first(sql: EngineSql, ...types: PgType[]): Promise<Row | undefined> {
+    return (await this.transaction.rows(esql`SELECT * FROM (${sql}) LIMIT 1`, types)).at(0);
   }
 
   /** `source` gives the table's columns in order. */
-  async insert(which: StoreTable | Table, source: string | readonly Row[]): Promise<number> {
+  async insert(which: StoreTable | Table, source: EngineSql | readonly Row[]): Promise<number> {
     const table = this.resolve(which);
     const fields = this.valueFields(table.columns);
-    const rows = await (typeof source === 'string'
+    const rows = await (source instanceof EngineSql
       ? this.transaction.stage(source, fields)
       : this.transaction.load(fields, () => [source]));
     return this.write({ table, op: 'insert', rows, values: this.values(table.columns) });
   }
 
   /** `sql` gives the row key and then the table's columns. */
-  async insertKeyed(which: StoreTable | Table, sql: string): Promise<number> {
+  async insertKeyed(which: StoreTable | Table, sql: EngineSql): Promise<number> {
     const table = this.resolve(which);
     const rows = await this.transaction.stage(sql, [KEY, ...this.valueFields(table.columns)]);
     return this.write({ table, op: 'insert', rows, rowKey: KEY.name, values: this.values(table.columns) });
   }
 
   /** `sql` gives the row key and then the new values of the named columns. */
-  async update(which: StoreTable | Table, names: readonly string[], sql: string): Promise<number> {
+  async update(which: StoreTable | Table, names: readonly string[], sql: EngineSql): Promise<number> {
     const table = this.resolve(which);
     const columns = names.map((name) => table.columns.find((column) => shortName(column) === name)!);
     const rows = await this.transaction.stage(sql, [KEY, ...this.valueFields(columns)]);
@@ -77,9 +78,9 @@ export class FileStoreWriter extends FileStore {
   }
 
   /** `condition` reads `id` and the columns by their short names. */
-  async delete(which: StoreTable | Table, condition: string): Promise<number> {
+  async delete(which: StoreTable | Table, condition: EngineSql): Promise<number> {
     const table = this.resolve(which);
-    const rows = await this.transaction.stage(`SELECT id FROM ${this.rows(table)} WHERE ${condition}`, [KEY]);
+    const rows = await this.transaction.stage(esql`SELECT id FROM ${this.rows(table)} WHERE ${condition}`, [KEY]);
     return this.write({ table, op: 'delete', rows, rowKey: KEY.name });
   }
 

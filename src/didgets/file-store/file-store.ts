@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { literal } from '../../engine/literal.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Catalog, Table } from '../catalog.js';
@@ -12,8 +13,8 @@ export type FilePrivilege = 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE';
 let untouched: Catalog | undefined;
 
 /** SQL for whether `column` is one of these ids. */
-export function amongSql(column: string, ids: readonly number[]): string {
-  return ids.length > 0 ? `${column} IN (${ids.join(', ')})` : 'false';
+export function amongSql(column: EngineSql, ids: readonly number[]): EngineSql {
+  return ids.length > 0 ? esql`${column} IN (${ids.join(', ')})` : esql`false`;
 }
 
 /** The name that the store's SQL gives a column. */
@@ -54,15 +55,15 @@ export class FileStore {
   }
 
   /** A subquery of all rows of a hidden table: `id`, which is the row key, and the columns by their short names. */
-  rows(which: StoreTable | Table): string {
+  rows(which: StoreTable | Table): EngineSql {
     const { record, columns } = typeof which === 'string' ? this.table(which) : which;
     const stored = this.catalog.get(record.id) !== undefined;
     const items = columns.map(
-      (column) => `${stored ? physicalColumn(column) : literal(null, column.type)} AS "${shortName(column)}"`,
+      (column) => esql`${stored ? physicalColumn(column) : literal(null, column.type)} AS "${shortName(column)}"`,
     );
     return stored
-      ? `(SELECT ${ROW_KEY} AS id, ${items.join(', ')} FROM ${physicalTable(record)})`
-      : `(SELECT 0::BIGINT AS id, ${items.join(', ')} WHERE false)`;
+      ? esql`(SELECT ${ROW_KEY} AS id, ${joinSql(items)} FROM ${physicalTable(record)})`
+      : esql`(SELECT 0::BIGINT AS id, ${joinSql(items)} WHERE false)`;
   }
 
   /** Whether the role has a privilege on everyone's files and sets. */
@@ -83,9 +84,9 @@ export class FileStore {
   }
 
   /** A subquery of the files on which the role has a privilege. */
-  files(privilege: FilePrivilege = 'SELECT'): string {
+  files(privilege: FilePrivilege = 'SELECT'): EngineSql {
     const all = this.rows('files');
-    return this.may(privilege) ? all : `(SELECT * FROM ${all} WHERE ${amongSql('owner', this.ownRoles())})`;
+    return this.may(privilege) ? all : esql`(SELECT * FROM ${all} WHERE ${amongSql(esql`owner`, this.ownRoles())})`;
   }
 
   /** Whether the role may see (SELECT) or change the tags and members of a Didget that has a catalog record. */
@@ -100,15 +101,15 @@ export class FileStore {
   }
 
   /** SQL for whether the role may see a Didget that has a tag or is in a set. */
-  visibleSql(id: string): string {
+  visibleSql(id: EngineSql): EngineSql {
     const linked = this.root.linked ?? [];
     const seen = new Set(this.visibleLinked().map((record) => record.id));
     if (this.may('SELECT'))
-      return `NOT (${amongSql(
+      return esql`NOT (${amongSql(
         id,
         linked.filter((each) => !seen.has(each)),
       )})`;
-    return `${id} IN (SELECT id FROM ${this.files()} UNION ALL SELECT unnest([${[...seen].join(', ')}]::BIGINT[]))`;
+    return esql`${id} IN (SELECT id FROM ${this.files()} UNION ALL SELECT unnest([${[...seen].join(', ')}]::BIGINT[]))`;
   }
 
   visibleLinked(): Didget[] {

@@ -1,3 +1,4 @@
+import { asSql, esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Catalog } from '../catalog.js';
@@ -26,7 +27,7 @@ export function shownType({ type }: Didget): string {
 }
 
 /** Refuses unless each id that `idsSql` gives is a file on which the role has the privilege. */
-export async function requireFiles(store: FileStoreWriter, idsSql: string, privilege: FilePrivilege): Promise<void> {
+export async function requireFiles(store: FileStoreWriter, idsSql: EngineSql, privilege: FilePrivilege): Promise<void> {
   const [id] = await otherIds(store, idsSql, privilege, 1);
   if (id !== undefined) throw await refusal(store, id, 'file');
 }
@@ -34,7 +35,7 @@ export async function requireFiles(store: FileStoreWriter, idsSql: string, privi
 /** The same for Didgets of any type. With `link`, those with catalog records are noted in the store's root. */
 export async function requireDidgets(
   store: FileStoreWriter,
-  idsSql: string,
+  idsSql: EngineSql,
   privilege: FilePrivilege,
   link: boolean,
 ): Promise<void> {
@@ -67,18 +68,18 @@ function isTemporary(catalog: Catalog, record: Didget | undefined): boolean {
 
 async function otherIds(
   store: FileStoreWriter,
-  idsSql: string,
+  idsSql: EngineSql,
   privilege: FilePrivilege,
   limit: number,
 ): Promise<bigint[]> {
-  const allowed = `SELECT id FROM ${store.files(privilege)} WHERE id IN (${idsSql})`;
-  const others = `SELECT DISTINCT id FROM (${idsSql}) given(id) ANTI JOIN (${allowed}) USING (id)`;
-  return (await store.transaction.rows(`${others} ORDER BY id LIMIT ${limit}`, [T.int8])).flat() as bigint[];
+  const allowed = esql`SELECT id FROM ${store.files(privilege)} WHERE id IN (${idsSql})`;
+  const others = esql`SELECT DISTINCT id FROM (${idsSql}) given(id) ANTI JOIN (${allowed}) USING (id)`;
+  return (await store.transaction.rows(esql`${others} ORDER BY id LIMIT ${limit}`, [T.int8])).flat() as bigint[];
 }
 
 /** A file that the role cannot see is said not to exist. */
 async function refusal(store: FileStoreWriter, id: bigint, kind: string): Promise<PgError> {
-  const seen = await store.first(`SELECT id FROM ${store.files()} WHERE id = ${id}`, T.int8);
+  const seen = await store.first(esql`SELECT id FROM ${store.files()} WHERE id = ${id}`, T.int8);
   return seen ? new PgError('insufficient_privilege', `permission denied for file ${id}`) : noSuchDidget(id, kind);
 }
 
@@ -88,16 +89,16 @@ async function noteLinked(store: FileStoreWriter, ids: readonly number[]): Promi
   const known = new Set(root.linked);
   if (ids.every((id) => known.has(id))) return;
   const gone = [...known].filter((id) => !catalog.get(id));
-  if (gone.length > 0) await unlink(store, (column) => amongSql(column, gone));
+  if (gone.length > 0) await unlink(store, (column) => amongSql(asSql(column), gone));
   const updated: StoreRoot = { ...root, linked: [...new Set([...known, ...ids])].filter((id) => catalog.get(id)) };
   await store.transaction.put(updated);
 }
 
 /** Takes all tags from some Didgets, and takes them out of all sets. */
-export async function unlink(store: FileStoreWriter, chosen: (column: string) => string): Promise<void> {
+export async function unlink(store: FileStoreWriter, chosen: (column: string) => EngineSql): Promise<void> {
   const tables = allTags(store).flatMap((tag) => (tag.builtin ? [] : [tag.table]));
-  const uses = tables.map((table, at) => `SELECT DISTINCT ${at} FROM ${store.rows(table)} WHERE ${chosen('id')}`);
-  const used = uses.length > 0 ? await store.transaction.rows(uses.join(' UNION ALL '), [T.int4]) : [];
+  const uses = tables.map((table, at) => esql`SELECT DISTINCT ${at} FROM ${store.rows(table)} WHERE ${chosen('id')}`);
+  const used = uses.length > 0 ? await store.transaction.rows(joinSql(uses, ' UNION ALL '), [T.int4]) : [];
   for (const [at] of used) await store.delete(tables[at as number], chosen('id'));
   await store.delete('members', chosen('member'));
 }

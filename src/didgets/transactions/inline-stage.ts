@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { engineText, literal, quoteString } from '../../engine/literal.js';
 import { decimalUnits } from '../../engine/numeric-forms.js';
 import { physicalType, storageOf } from '../../engine/physical-type.js';
@@ -28,8 +29,8 @@ export function inlineStage(columns: readonly Field[], rows: readonly Row[]): St
   requireExactDecimals(columns, rows);
   const few = isFew(rows.length, columns);
   const query = few ? asRows(columns, rows) : asColumns(columns, rows);
-  if (query === undefined || query.length > (few ? AS_ROWS : AS_COLUMNS).characters) return undefined;
-  return { sql: `(${query})`, columns, rowCount: rows.length, rows: few ? rows : undefined, held: rows };
+  if (query === undefined || query.text.length > (few ? AS_ROWS : AS_COLUMNS).characters) return undefined;
+  return { sql: esql`(${query})`, columns, rowCount: rows.length, rows: few ? rows : undefined, held: rows };
 }
 
 /** The engine's cast would round a value that does not fit. */
@@ -41,18 +42,18 @@ function requireExactDecimals(columns: readonly Field[], rows: readonly Row[]): 
   });
 }
 
-function asRows(columns: readonly Field[], rows: readonly Row[]): string {
-  const cells = (row: Row): string[] => columns.map(({ type }, index) => literal(row[index] ?? null, type));
+function asRows(columns: readonly Field[], rows: readonly Row[]): EngineSql {
+  const cells = (row: Row): EngineSql[] => columns.map(({ type }, index) => literal(row[index] ?? null, type));
   if (rows.length > 1) {
-    return `SELECT * FROM (VALUES ${rows.map((row) => `(${cells(row).join(', ')})`).join(', ')}) staged(${namesOf(columns)})`;
+    return esql`SELECT * FROM (VALUES ${joinSql(rows.map((row) => esql`(${joinSql(cells(row))})`))}) staged(${namesOf(columns)})`;
   }
-  const named = cells(rows[0] ?? []).map((cell, index) => `${cell} AS ${columns[index].name}`);
-  return `SELECT ${named.join(', ')}${rows.length === 0 ? ' WHERE false' : ''}`;
+  const named = cells(rows[0] ?? []).map((cell, index) => esql`${cell} AS ${columns[index].name}`);
+  return esql`SELECT ${joinSql(named)}${rows.length === 0 ? ' WHERE false' : ''}`;
 }
 
-function asColumns(columns: readonly Field[], rows: readonly Row[]): string | undefined {
+function asColumns(columns: readonly Field[], rows: readonly Row[]): EngineSql | undefined {
   if (columns.some(({ type }) => ['LIST', 'STRUCT', 'BLOB'].includes(storageOf(type)))) return undefined;
-  const split: string[] = [];
+  const split: EngineSql[] = [];
   const typed: string[] = [];
   let room = AS_COLUMNS.characters;
   for (const [index, { name, type }] of columns.entries()) {
@@ -66,8 +67,8 @@ function asColumns(columns: readonly Field[], rows: readonly Row[]): string | un
         return undefined;
       texts.push(text);
     }
-    split.push(`unnest(string_split(${quoteString(texts.join(SEPARATOR))}, '${SEPARATOR}')) AS ${name}`);
+    split.push(esql`unnest(string_split(${quoteString(texts.join(SEPARATOR))}, '${SEPARATOR}')) AS ${name}`);
     typed.push(`CAST(${hasNull ? `nullif(${name}, '${NULL_MARK}')` : name} AS ${physicalType(type)}) AS ${name}`);
   }
-  return `SELECT ${typed.join(', ')} FROM (SELECT ${split.join(', ')})`;
+  return esql`SELECT ${typed.join(', ')} FROM (SELECT ${joinSql(split)})`.marked('makesRows');
 }

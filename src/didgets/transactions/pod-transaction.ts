@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { PgError } from '../../types/pg-error.js';
 import { isTable, type Table } from '../catalog.js';
 import type { ChangeSet, ConstraintCompiler, Stage } from '../change-set.js';
@@ -107,7 +108,7 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     await this.storage.afterRemove([...removed]);
   }
 
-  async fillColumn(tag: TagDidget, sql: string): Promise<void> {
+  async fillColumn(tag: TagDidget, sql: EngineSql): Promise<void> {
     await this.setSide({ ...tag, digits: undefined }, undefined);
     this.noteShapes([tag]);
     this.changes.rewrote(tag.parent);
@@ -135,7 +136,7 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     this.changedRows.set(table, (this.changedRows.get(table) ?? 0) + rows);
   }
 
-  apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: string, changesRows = false): Promise<void> {
+  apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows = false): Promise<void> {
     const stored = table.subtype !== 'temporary';
     if (stored) this.requireTurn();
     if (changesRows) this.storage.noteChangedRows(table);
@@ -143,7 +144,7 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
   }
 
   keep(stage: Stage): Promise<void> {
-    return this.state.apply(`SELECT * FROM ${stage.sql} LIMIT 0`, false);
+    return this.state.apply(esql`SELECT * FROM ${stage.sql} LIMIT 0`, false);
   }
 
   async savepoint(): Promise<number> {

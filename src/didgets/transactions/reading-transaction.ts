@@ -1,4 +1,5 @@
 import type { StreamOptions } from '../../engine/connection.js';
+import { EngineSql } from '../../engine/engine-sql.js';
 import type { ScalarUdfs } from '../../engine/operand.js';
 import type { RowStream } from '../../engine/rows.js';
 import type { StoredResult } from '../../engine/stored-result.js';
@@ -6,7 +7,7 @@ import { PgError } from '../../types/pg-error.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { Stage } from '../change-set.js';
-import { VALUE_INDEX_NAME, storedTablesIn } from '../physical-names.js';
+import { readsPod, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import { StaleCatalog, type Isolation, type RowSource } from '../transaction.js';
 import { digitsOf } from '../write/precision-statistics.js';
@@ -69,17 +70,17 @@ export class ReadingTransaction {
     return this.shared.engine.scalarUdfs();
   }
 
-  async query(sql: string, types: readonly PgType[], few = false): Promise<RowStream> {
+  async query(sql: EngineSql, types: readonly PgType[], few = false): Promise<RowStream> {
     if (few || readsOnlyConstants(sql)) return (await this.result(sql)).stream(types);
     this.state.inUse = true;
     return this.read(sql, (options) => this.state.connection.open(sql, types, options));
   }
 
-  async rows(sql: string, types: readonly PgType[]): Promise<Row[]> {
+  async rows(sql: EngineSql, types: readonly PgType[]): Promise<Row[]> {
     return (await this.result(sql)).rows(types);
   }
 
-  async stage(sql: string, columns: readonly Field[], few = false): Promise<Stage> {
+  async stage(sql: EngineSql, columns: readonly Field[], few = false): Promise<Stage> {
     await this.prepareToRead(sql);
     this.state.inUse = true;
     return this.state.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
@@ -124,7 +125,7 @@ export class ReadingTransaction {
     if (catalog.version > this.records.committed.version) this.records = this.records.over(catalog);
   }
 
-  private result(sql: string): Promise<StoredResult> {
+  private result(sql: EngineSql): Promise<StoredResult> {
     return this.read(sql, async ({ planned }) => {
       const result = await this.state.connection.run(sql);
       await planned?.();
@@ -132,7 +133,7 @@ export class ReadingTransaction {
     });
   }
 
-  private async read<Outcome>(sql: string, start: (options: StreamOptions) => Promise<Outcome>): Promise<Outcome> {
+  private async read<Outcome>(sql: EngineSql, start: (options: StreamOptions) => Promise<Outcome>): Promise<Outcome> {
     const { connection, stages } = this.state;
     const repeatable = this.state.length === 0 && !stages.readsUncommitted(sql);
     const { committed } = this.records;
@@ -161,15 +162,15 @@ export class ReadingTransaction {
   }
 
   /** The writer needs no care: nobody else can commit. */
-  private mustIdentifySnapshot(sql: string): boolean {
+  private mustIdentifySnapshot(sql: EngineSql): boolean {
     return !this.isWriter && (this.isolation === 'repeatable read' || storedTablesIn(sql).length > 0);
   }
 
   /** Sees to it that the snapshot has the tables of `sql` as they were when `sql` was made. */
-  private async prepareToRead(sql: string): Promise<void> {
+  private async prepareToRead(sql: EngineSql): Promise<void> {
     if (!this.isOpen) throw new PgError('invalid_transaction_state', 'the transaction has ended');
     if (this.lostSnapshot) throw concurrentUpdate('The snapshot was lost in the rollback to a savepoint.');
-    if (sql.includes('pod.main.')) this.snapshot.aboutToRead();
+    if (readsPod(sql)) this.snapshot.aboutToRead();
     else if (!readsOnlyConstants(sql)) this.state.inUse = true;
     if (!this.mustIdentifySnapshot(sql)) return;
     const committed = await this.snapshot.identify();
@@ -179,7 +180,7 @@ export class ReadingTransaction {
     const shape = (catalog: RecordCatalog, id: number): string =>
       JSON.stringify([
         catalog.relation(id)?.columns.map((column) => [column, digitsOf(catalog, column)]),
-        VALUE_INDEX_NAME.test(sql) && catalog.children(id),
+        sql.tables.some(({ kind }) => kind === 'valueIndex') && catalog.children(id),
       ]);
     if (storedTablesIn(sql).some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();
   }

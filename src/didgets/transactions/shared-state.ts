@@ -1,12 +1,13 @@
 import type { EngineConnection } from '../../engine/connection.js';
+import type { EngineSql } from '../../engine/engine-sql.js';
 import type { Engine } from '../../engine/engine.js';
 import { FairQueue } from '../../engine/fair-queue.js';
-import type { IndexSorter } from '../value-index/sorter.js';
 import { CommitFeed, type Commit } from '../changes/commit-feed.js';
 import type { Counters } from '../counters.js';
 import { addMarksSql, readCatalogVersion, storeRecordsSql } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { Didget } from '../records.js';
+import type { IndexSorter } from '../value-index/sorter.js';
 import { WriteLock } from './write-lock.js';
 
 /** A reader looks its catalog up just after taking its snapshot, so a short history is enough. */
@@ -62,7 +63,7 @@ export class SharedState {
   }
 
   /** For the writer: `commit` runs the statements that store its records and counters, and commits. */
-  publish(changes: RecordList, tables: Commit['tables'], commit: (last: string[]) => Promise<void>): Promise<void> {
+  publish(changes: RecordList, tables: Commit['tables'], commit: (last: EngineSql[]) => Promise<void>): Promise<void> {
     return this.commitMutex.run(async () => {
       const catalogBefore = this.catalog;
       await this.store(changes, commit);
@@ -70,7 +71,7 @@ export class SharedState {
     });
   }
 
-  private async store(changes: RecordList, commit: (last: string[]) => Promise<void>): Promise<void> {
+  private async store(changes: RecordList, commit: (last: EngineSql[]) => Promise<void>): Promise<void> {
     const { catalog: old, recent } = this;
     const marks = this.counters.unsaved();
     const last = addMarksSql(marks);

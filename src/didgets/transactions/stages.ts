@@ -1,4 +1,6 @@
 import type { EngineConnection } from '../../engine/connection.js';
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
+import { tableSql } from '../../engine/engine-sql.js';
 import { PackedRows } from '../../engine/packed-rows.js';
 import { physicalType } from '../../engine/physical-type.js';
 import type { TableAppender } from '../../engine/table-appender.js';
@@ -20,8 +22,8 @@ interface StageTable {
 }
 
 /** Whether SQL reads no table and makes no series, so that its result is no larger than its text suggests. */
-export function readsOnlyConstants(sql: string): boolean {
-  return !/(pod|temp)\.main\.|unnest|range|series|recursive/i.test(sql);
+export function readsOnlyConstants(sql: EngineSql): boolean {
+  return sql.tables.length === 0 && !sql.is('makesRows');
 }
 
 /** The stages of one connection: small ones as constants, the rest as temporary tables. */
@@ -34,9 +36,9 @@ export class Stages {
 
   constructor(private readonly connection: EngineConnection) {}
 
-  async fromQuery(sql: string, columns: readonly Field[], fitsInMemory: boolean): Promise<Stage> {
+  async fromQuery(sql: EngineSql, columns: readonly Field[], fitsInMemory: boolean): Promise<Stage> {
     const typed = columns.map(({ name, type }) => `CAST(${name} AS ${physicalType(type)}) AS ${name}`);
-    const query = `SELECT ${typed.join(', ')} FROM (${sql}) staged(${namesOf(columns)})`;
+    const query = esql`SELECT ${typed.join(', ')} FROM (${sql}) staged(${namesOf(columns)})`;
     const types = columns.map(({ type }) => type);
     if (fitsInMemory) {
       const result = await this.connection.run(query);
@@ -44,13 +46,15 @@ export class Stages {
       return inline || this.fill(columns, async (table) => (await table.addResult(result), result.rowCount));
     }
     const name = this.register(columns);
-    const created = await this.connection.run([...this.drops(), `CREATE TEMP TABLE ${name} AS ${query}`].join(';\n'));
+    const created = await this.connection.run(
+      joinSql([...this.drops(), esql`CREATE TEMP TABLE ${name} AS ${query}`], ';\n'),
+    );
     const rowCount = Number(created.rows([T.int8])[0][0]);
-    if (!isFew(rowCount, columns)) return { sql: name, columns, rowCount };
-    const rows = rowCount === 0 ? [] : (await this.connection.run(`SELECT * FROM ${name}`)).rows(types);
+    if (!isFew(rowCount, columns)) return { sql: stageSql(name), columns, rowCount };
+    const rows = rowCount === 0 ? [] : (await this.connection.run(esql`SELECT * FROM ${name}`)).rows(types);
     const inline = inlineStage(columns, rows);
     if (inline) this.release(name, 'statement');
-    return inline ?? { sql: name, columns, rowCount };
+    return inline ?? { sql: stageSql(name), columns, rowCount };
   }
 
   async fromRows(columns: readonly Field[], source: RowSource, mayInline = true): Promise<Stage> {
@@ -83,7 +87,7 @@ export class Stages {
         }
         return count;
       });
-      if (held) this.tables.get(stage.sql)!.refill = (table) => table.addRows(held, types);
+      if (held) this.tables.get(stage.sql.text)!.refill = (table) => table.addRows(held, types);
       return { ...stage, held };
     } finally {
       await batches.return();
@@ -92,23 +96,23 @@ export class Stages {
 
   async cached(columns: readonly Field[], rows: () => RowSource, key: string, version: string): Promise<Stage> {
     let entry = this.cache.get(key);
-    if (entry?.version !== version || !this.tables.has(entry.stage.sql)) {
-      if (entry) this.release(entry.stage.sql, 'cache');
+    if (entry?.version !== version || !this.tables.has(entry.stage.sql.text)) {
+      if (entry) this.release(entry.stage.sql.text, 'cache');
       this.cache.delete(key);
       entry = { version, stage: await this.fromRows(columns, rows(), false) };
       this.cache.set(key, entry);
     }
-    this.tables.get(entry.stage.sql)!.holders.add('cache').add('statement');
+    this.tables.get(entry.stage.sql.text)!.holders.add('cache').add('statement');
     return entry.stage;
   }
 
   /** Keeps the stages that a statement of the replay log reads, since it may have to run again. */
-  holdFor(sql: string): void {
+  holdFor(sql: EngineSql): void {
     for (const name of stageNamesIn(sql)) this.tables.get(name)?.holders.add('replay log');
   }
 
   /** Lets go of the replay log's stages, but for those that these statements read. */
-  keepOnlyFor(statements: readonly string[]): void {
+  keepOnlyFor(statements: readonly EngineSql[]): void {
     const kept = new Set(statements.flatMap(stageNamesIn));
     for (const name of this.tables.keys()) if (!kept.has(name)) this.release(name, 'replay log');
   }
@@ -117,7 +121,7 @@ export class Stages {
     for (const name of this.tables.keys()) this.release(name, holder);
   }
 
-  readsUncommitted(sql: string): boolean {
+  readsUncommitted(sql: EngineSql): boolean {
     return stageNamesIn(sql).some((name) => this.tables.get(name)?.uncommitted);
   }
 
@@ -130,17 +134,17 @@ export class Stages {
   }
 
   /** Statements that drop what nobody needs. The caller runs them. */
-  drops(): string[] {
+  drops(): EngineSql[] {
     const names = this.toDrop.splice(0);
     this.droppedUncommitted.push(...names);
-    return names.map((name) => `DROP TABLE IF EXISTS ${name}`);
+    return names.map((name) => esql`DROP TABLE IF EXISTS ${name}`);
   }
 
   /** Copies out what `holder` needs and a rollback would take away. After a failure it is too late. */
   async preserve(holder: 'statement' | 'replay log'): Promise<void> {
     for (const [name, table] of this.tables) {
       if (!table.uncommitted || !table.holders.has(holder) || table.refill) continue;
-      const copy = await this.connection.run(`SELECT * FROM ${name}`);
+      const copy = await this.connection.run(esql`SELECT * FROM ${name}`);
       table.refill = (appender) => appender.addResult(copy);
     }
   }
@@ -174,7 +178,7 @@ export class Stages {
     const name = this.register(columns);
     let rowCount = 0;
     await this.createAndFill(name, columns, async (table) => void (rowCount = await add(table)));
-    return { sql: name, columns, rowCount };
+    return { sql: stageSql(name), columns, rowCount };
   }
 
   private async createAndFill(
@@ -183,7 +187,7 @@ export class Stages {
     add: (table: TableAppender) => Promise<void>,
   ): Promise<void> {
     const definitions = columns.map((column) => `${column.name} ${physicalType(column.type)}`);
-    await this.connection.run(`CREATE TEMP TABLE ${name} (${definitions.join(', ') || 'nothing BOOLEAN'})`);
+    await this.connection.run(esql`CREATE TEMP TABLE ${name} (${definitions.join(', ') || 'nothing BOOLEAN'})`);
     await this.connection.append(name.split('.')[2], add);
   }
 
@@ -201,4 +205,7 @@ export class Stages {
   }
 }
 
-const stageNamesIn = (sql: string): string[] => sql.match(/temp\.main\.stage\d+/g) ?? [];
+const stageSql = (name: string): EngineSql => tableSql({ kind: 'stage', name });
+
+const stageNamesIn = (sql: EngineSql): string[] =>
+  sql.tables.flatMap(({ kind, name }) => (kind === 'stage' ? [name] : []));

@@ -1,8 +1,9 @@
 import type { EngineConnection } from '../../engine/connection.js';
+import { joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { Stages } from './stages.js';
 
 interface ReplayEntry {
-  readonly sql: string;
+  readonly sql: EngineSql;
   /** False for a change to a temporary table. */
   readonly stored: boolean;
 }
@@ -33,7 +34,7 @@ export class TransactionState {
     return this.replayLog.some(({ stored }) => stored);
   }
 
-  async apply(sql: string, stored: boolean): Promise<void> {
+  async apply(sql: EngineSql, stored: boolean): Promise<void> {
     this.inUse = true;
     this.stages.holdFor(sql);
     await this.connection.run(sql);
@@ -63,14 +64,14 @@ export class TransactionState {
       await this.stages.afterRollback();
       this.inUse = length > 0;
       for (let start = 0; start < length; start += REPLAY_AT_ONCE) {
-        await connection.run(statements.slice(start, start + REPLAY_AT_ONCE).join(';\n'));
+        await connection.run(joinSql(statements.slice(start, start + REPLAY_AT_ONCE), ';\n'));
       }
     } finally {
       connection.signal = signal;
     }
   }
 
-  async commit(last: readonly string[] = []): Promise<void> {
+  async commit(last: readonly EngineSql[] = []): Promise<void> {
     this.stages.releaseAll('replay log');
     const wrote = this.replayLog.length > 0 || last.length > 0 || this.stages.hasWork || this.stages.hasUncommitted;
     if (!wrote && this.inUse) {

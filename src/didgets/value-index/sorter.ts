@@ -1,11 +1,12 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { storageOf } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import type { Column, Table } from '../catalog.js';
 import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../physical-names.js';
 import type { SortedRun } from '../records.js';
 import type { WriteTarget } from '../write/write-context.js';
-import { is3D, keepsValueIndex, pairsByKey, sideRows, tagOf, VALUE, valueTypeOf } from './value-index.js';
 import { windowOffset } from './text-window.js';
+import { is3D, keepsValueIndex, pairsByKey, sideRows, tagOf, VALUE, valueTypeOf } from './value-index.js';
 
 /** The most rows that a 3D column's tail holds. Columns that are quicker to scan have longer tails. */
 export const DELTA_ROWS = 4096;
@@ -51,8 +52,8 @@ export class IndexSorter {
     const side = physicalValueIndex(tag);
     const newer = `${ROW_KEY} > ${last.upTo}`;
     const run = await rowsAfter(last, table, target);
-    const sorted = `INSERT INTO ${side} ${sideRows(pairsByKey(table, column, newer), false, byValue!.window)}`;
-    await target.apply(table.record, `DELETE FROM ${side} WHERE ${newer};\n${sorted}`);
+    const sorted = esql`INSERT INTO ${side} ${sideRows(pairsByKey(table, column, newer), false, byValue!.window)}`;
+    await target.apply(table.record, esql`DELETE FROM ${side} WHERE ${newer};\n${sorted}`);
     await target.setSide(tag, { ...byValue!, runs: [...kept, run] });
   }
 
@@ -68,10 +69,10 @@ export class IndexSorter {
     const side = physicalValueIndex(tag);
     await target.apply(
       table.record,
-      `CREATE TABLE ${side} AS ${sideRows(pairsByKey(table, column, 'true'), false, window)}`,
+      esql`CREATE TABLE ${side} AS ${sideRows(pairsByKey(table, column, 'true'), false, window)}`,
     );
     const [[shared]] = await target.rows(
-      `SELECT CAST(count(*) / greatest(approx_count_distinct(${VALUE}), 1) AS DOUBLE) FROM ${side}`,
+      esql`SELECT CAST(count(*) / greatest(approx_count_distinct(${VALUE}), 1) AS DOUBLE) FROM ${side}`,
       [T.float8],
     );
     await target.setSide(tag, { runs: [run], window, rowsPerValue: Math.max(1, Math.round(shared as number)) });
@@ -81,7 +82,7 @@ export class IndexSorter {
   private async isInOrder(table: Table, column: Column, target: WriteTarget): Promise<boolean> {
     const cell = physicalColumn(column);
     const [[inOrder]] = await target.rows(
-      `SELECT avg(CAST(low < earlier AS INTEGER)) <= 0.05 FROM (
+      esql`SELECT avg(CAST(low < earlier AS INTEGER)) <= 0.05 FROM (
          SELECT min(${cell}) AS low,
                 max(max(${cell})) OVER (ORDER BY block ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING) AS earlier
          FROM (SELECT ${cell}, rowid // ${Math.ceil(this.tailRows / 2)} AS block FROM ${physicalTable(table.record)})
@@ -101,7 +102,7 @@ async function chooseWindow(
   if (storageOf(valueTypeOf(column)) !== 'VARCHAR') return undefined;
   const sampled = pairsByKey(table, column, `hash(${ROW_KEY}) % ${Math.ceil(rows / SAMPLE_ROWS)} = 0`);
   const sample = await target.rows(
-    `SELECT left(${VALUE}, 200) FROM (${sampled}) ORDER BY 1 LIMIT ${SAMPLE_ROWS * 50}`,
+    esql`SELECT left(${VALUE}, 200) FROM (${sampled}) ORDER BY 1 LIMIT ${SAMPLE_ROWS * 50}`,
     [T.text],
   );
   return windowOffset(sample.flat() as string[]);
@@ -109,12 +110,12 @@ async function chooseWindow(
 
 async function rowsAfter(run: SortedRun | undefined, table: Table, target: WriteTarget): Promise<SortedRun> {
   const [[upTo, rows]] = await target.rows(
-    `SELECT max(${ROW_KEY}), count(*) FROM ${physicalTable(table.record)} WHERE ${ROW_KEY} > ${run?.upTo ?? 0}`,
+    esql`SELECT max(${ROW_KEY}), count(*) FROM ${physicalTable(table.record)} WHERE ${ROW_KEY} > ${run?.upTo ?? 0}`,
     [T.int8, T.int8],
   );
   return { upTo: Number(upTo), rows: Number(rows) };
 }
 
-async function countOutOfOrder(side: string, target: WriteTarget): Promise<number> {
-  return Number((await target.rows(`SELECT count(*) FROM ${side} WHERE stray = true`, [T.int8]))[0][0]);
+async function countOutOfOrder(side: EngineSql, target: WriteTarget): Promise<number> {
+  return Number((await target.rows(esql`SELECT count(*) FROM ${side} WHERE stray = true`, [T.int8]))[0][0]);
 }

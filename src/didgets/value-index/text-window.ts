@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 
 /**
@@ -37,11 +38,11 @@ function commonStart(left: string, right: string): string[] {
 export const windowSql = (value: string, offset: number): string => `substr(${value}, ${offset + 1}, ${WINDOW_LENGTH})`;
 
 /** A test of the window that every wanted value passes. */
-export function windowTest(offset: number | undefined, { equals, prefix }: TextHint = {}): string {
-  if (offset === undefined) return 'true';
-  const windowOf = (text: string): string => quoteString([...text].slice(offset, offset + WINDOW_LENGTH).join(''));
-  if (equals?.length) return `${WINDOW} IN (${equals.map(windowOf).join(', ')})`;
-  return prefix === undefined ? 'true' : `prefix(${WINDOW}, ${windowOf(prefix)})`;
+export function windowTest(offset: number | undefined, { equals, prefix }: TextHint = {}): EngineSql {
+  if (offset === undefined) return esql`true`;
+  const windowOf = (text: string): EngineSql => quoteString([...text].slice(offset, offset + WINDOW_LENGTH).join(''));
+  if (equals?.length) return esql`${WINDOW} IN (${joinSql(equals.map(windowOf))})`;
+  return prefix === undefined ? esql`true` : esql`prefix(${WINDOW}, ${windowOf(prefix)})`;
 }
 
 export function hintOf(values: readonly unknown[]): TextHint {

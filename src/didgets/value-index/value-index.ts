@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { storageOf } from '../../engine/physical-type.js';
 import type { PgType, TypeKind } from '../../types/pg-type.js';
 import type { Catalog, Column, Table } from '../catalog.js';
@@ -20,7 +21,7 @@ const SORTABLE = new Set<TypeKind>([
  */
 export interface Side {
   readonly column: Column;
-  readonly sql: string;
+  readonly sql: EngineSql;
   readonly upTo: number;
   readonly window?: number;
 }
@@ -58,29 +59,29 @@ export function valueIndexesOf(catalog: Catalog, table: Table): Side[] {
 }
 
 /** The (value, key) pairs that some cells hold. `rest` is the SQL after FROM. NULL is no value. */
-export function pairsOfCells(column: Column, cell: string, key: string, rest: string): string {
+export function pairsOfCells(column: Column, cell: string, key: string, rest: EngineSql): EngineSql {
   const value = is3D(column) ? `unnest(${cell})` : cell;
-  return `SELECT * FROM (SELECT ${value} AS ${VALUE}, ${key} AS ${ROW_KEY} FROM ${rest}) WHERE ${VALUE} IS NOT NULL`;
+  return esql`SELECT * FROM (SELECT ${value} AS ${VALUE}, ${key} AS ${ROW_KEY} FROM ${rest}) WHERE ${VALUE} IS NOT NULL`;
 }
 
 /** The pairs of the rows that pass `where`, read from the by-key side. */
-export function pairsByKey(table: Table, column: Column, where: string): string {
-  return pairsOfCells(column, physicalColumn(column), ROW_KEY, `${physicalTable(table.record)} WHERE ${where}`);
+export function pairsByKey(table: Table, column: Column, where: string): EngineSql {
+  return pairsOfCells(column, physicalColumn(column), ROW_KEY, esql`${physicalTable(table.record)} WHERE ${where}`);
 }
 
 /** Pairs as a side stores them, in order. */
-export function sideRows(pairs: string, stray: boolean, window: number | undefined): string {
+export function sideRows(pairs: EngineSql, stray: boolean, window: number | undefined): EngineSql {
   const more = window === undefined ? '' : `, ${windowSql(VALUE, window)} AS ${WINDOW}`;
-  return `SELECT *, ${stray} AS stray${more} FROM (${pairs}) ORDER BY ${VALUE}`;
+  return esql`SELECT *, ${stray} AS stray${more} FROM (${pairs}) ORDER BY ${VALUE}`;
 }
 
 /**
  * A query of the (v, k) pairs of a column, which is quick to filter by `v`. A cell may repeat a value.
  * With a hint, pairs that it rules out may be missing.
  */
-export function pairsSql(catalog: Catalog, table: Table, column: Column, hint?: TextHint): string {
+export function pairsSql(catalog: Catalog, table: Table, column: Column, hint?: TextHint): EngineSql {
   const side = valueIndexOf(catalog, table, column);
   if (!side) return pairsByKey(table, column, 'true');
   const tail = pairsByKey(table, column, `${ROW_KEY} > ${side.upTo}`);
-  return `SELECT ${VALUE}, ${ROW_KEY} FROM ${side.sql} WHERE ${windowTest(side.window, hint)} UNION ALL ${tail}`;
+  return esql`SELECT ${VALUE}, ${ROW_KEY} FROM ${side.sql} WHERE ${windowTest(side.window, hint)} UNION ALL ${tail}`;
 }

@@ -1,9 +1,10 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { literal } from '../../engine/literal.js';
-import { maintainValueIndexes } from '../value-index/maintain-index.js';
+import type { Column, Table } from '../catalog.js';
 import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
-import type { Column, Table } from '../catalog.js';
+import { maintainValueIndexes } from '../value-index/maintain-index.js';
 import { maintainPrecision } from './precision-statistics.js';
 import { columnsOf, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
 
@@ -27,62 +28,65 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       else target.changes.inserted(change, first);
       const values = [key, ...columns.map((column) => newValue(change, column))];
       const names = [ROW_KEY, ...columns.map(physicalColumn)];
-      const from = isLone(change.rows) && !change.rowKey ? '' : ` FROM ${sql} s`;
-      await target.apply(record, `INSERT INTO ${name} (${names.join(', ')}) SELECT ${values.join(', ')}${from}`);
+      const from = isLone(change.rows) && !change.rowKey ? '' : esql` FROM ${sql} s`;
+      await target.apply(record, esql`INSERT INTO ${name} (${names.join(', ')}) SELECT ${joinSql(values)}${from}`);
       return maintainPrecision(change, first, target);
     }
     case 'update': {
       const set = columnsOf(change.table, [...change.values.keys()]).map(
-        (column) => `${physicalColumn(column)} = ${newValue(change, column)}`,
+        (column) => esql`${physicalColumn(column)} = ${newValue(change, column)}`,
       );
       if (set.length === 0) return;
-      const rows = `${isLone(change.rows) ? '' : `FROM ${change.rows.sql} s `}WHERE ${namedRows(change.rows, change.rowKey)}`;
-      await target.apply(record, `UPDATE ${name} t SET ${set.join(', ')} ${rows}`, true);
+      const rows = esql`${isLone(change.rows) ? '' : esql`FROM ${change.rows.sql} s `}WHERE ${namedRows(change.rows, change.rowKey)}`;
+      await target.apply(record, esql`UPDATE ${name} t SET ${joinSql(set)} ${rows}`, true);
       return maintainPrecision(change, 0, target);
     }
     case 'delete':
-      return target.apply(record, `DELETE FROM ${name} t WHERE ${rowKeyIn(change.rows, change.rowKey)}`, true);
+      return target.apply(record, esql`DELETE FROM ${name} t WHERE ${rowKeyIn(change.rows, change.rowKey)}`, true);
     case 'truncate':
-      return target.apply(record, replaceTableSql(record, `SELECT * FROM ${name} LIMIT 0`));
+      return target.apply(record, replaceTableSql(record, esql`SELECT * FROM ${name} LIMIT 0`));
   }
 }
 
 const isLone = (stage: Stage): boolean => stage.rows?.length === 1;
 
 /** A column's value in stage `s`. That of a lone row is a constant, for which the engine plans less. */
-function newValue({ rows, values }: Extract<ChangeSet, { values: unknown }>, column: Column): string {
+function newValue({ rows, values }: Extract<ChangeSet, { values: unknown }>, column: Column): EngineSql {
   const name = values.get(column.number)!;
-  if (!isLone(rows)) return `s.${name}`;
+  if (!isLone(rows)) return esql`s.${name}`;
   return literal(stagedValues(rows, name)![0], rows.columns.find((field) => field.name === name)!.type);
 }
 
 /** Numbers a stage's rows in order. A window runs on one thread, so a large stage table gives its own row ids. */
-function newKeys({ sql, rowCount }: Stage, first: number): string {
-  if (rowCount === 1) return String(first);
-  const byRowId = rowCount >= PARALLEL_ROWS && /^temp\.main\.stage\d+$/.test(sql);
-  return byRowId ? `${first} + (rowid - (SELECT min(rowid) FROM ${sql}))` : `${first - 1} + row_number() OVER ()`;
+function newKeys({ sql, rowCount }: Stage, first: number): EngineSql {
+  if (rowCount === 1) return esql`${first}`;
+  const byRowId =
+    rowCount >= PARALLEL_ROWS && sql.tables.some(({ kind, name }) => kind === 'stage' && name === sql.text);
+  return byRowId
+    ? esql`${first} + (rowid - (SELECT min(rowid) FROM ${sql}))`
+    : esql`${first - 1} + row_number() OVER ()`;
 }
 
 /** Joins table `t` to stage `s`. A lone row's key is given as a constant, which needs no hash table. */
-export function namedRows(stage: Stage, rowKey: string): string {
+export function namedRows(stage: Stage, rowKey: string): EngineSql {
   if (isLone(stage)) return rowKeyIn(stage, rowKey);
-  return `t.${ROW_KEY} = s.${rowKey}${stage.rows ? ` AND ${rowKeyIn(stage, rowKey)}` : ''}`;
+  return esql`t.${ROW_KEY} = s.${rowKey}${stage.rows ? esql` AND ${rowKeyIn(stage, rowKey)}` : ''}`;
 }
 
-function rowKeyIn(stage: Stage, rowKey: string): string {
+function rowKeyIn(stage: Stage, rowKey: string): EngineSql {
   const keys = stagedValues(stage, rowKey) as bigint[] | undefined;
-  return keys ? rowKeyTest(`t.${ROW_KEY}`, keys) : `t.${ROW_KEY} IN (SELECT ${rowKey} FROM ${stage.sql})`;
+  return keys ? rowKeyTest(`t.${ROW_KEY}`, keys) : esql`t.${ROW_KEY} IN (SELECT ${rowKey} FROM ${stage.sql})`;
 }
 
 export function insertedRows({ table, rows, values }: Insert, pending: boolean): RowSet {
   const columns = table.columns.map((column) => `s.${values.get(column.number)} AS ${physicalColumn(column)}`);
-  return { sql: `(SELECT ${columns.join(', ') || '1'} FROM ${rows.sql} s)`, count: rows.rowCount, pending };
+  return { sql: esql`(SELECT ${columns.join(', ') || '1'} FROM ${rows.sql} s)`, count: rows.rowCount, pending };
 }
 
 /** The rows of a table that a stage names, as they are when the SQL runs. */
 export function rowsNamedBy(table: Table, stage: Stage, rowKey: string): RowSet {
   return {
-    sql: `(SELECT * FROM ${physicalTable(table.record)} t WHERE ${rowKeyIn(stage, rowKey)})`,
+    sql: esql`(SELECT * FROM ${physicalTable(table.record)} t WHERE ${rowKeyIn(stage, rowKey)})`,
     count: stage.rowCount,
   };
 }

@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
@@ -48,14 +49,20 @@ export async function findOrphan(
   const columns = key.parentColumns.map(physicalColumn).join(', ');
   const known = knownValues(rows, key.childColumns);
   const stored = keySource(target.catalog, key.parent, key.parentColumns, rows.count, known);
-  if (pinsKey(key.parentColumns, known) && (await target.rows(`SELECT 1 FROM ${stored}`, [])).length > 0)
+  if (pinsKey(key.parentColumns, known) && (await target.rows(esql`SELECT 1 FROM ${stored}`, [])).length > 0)
     return undefined;
   // The semi join lets the engine skip the parts of a large parent that cannot match.
-  let parents = `SELECT ${columns} FROM ${stored}${Number.isFinite(rows.count) ? ` p SEMI JOIN ${rows.sql} c ON ${matches}` : ''}`;
-  if (rows.pending && key.parent.id === key.child.id) parents += ` UNION ALL SELECT ${columns} FROM ${rows.sql}`;
-  const checked = key.constraint.matchFull ? child.map((part) => allPresent([part])).join(' OR ') : allPresent(child);
-  const first = async (source: string, order = ''): Promise<Row | undefined> => {
-    const sql = `SELECT ${listOf(child)} FROM ${source} c ANTI JOIN (${parents}) p ON ${matches} WHERE ${checked} ${order} LIMIT 1`;
+  let parents = esql`SELECT ${columns} FROM ${stored}${Number.isFinite(rows.count) ? esql` p SEMI JOIN ${rows.sql} c ON ${matches}` : ''}`;
+  if (rows.pending && key.parent.id === key.child.id)
+    parents = esql`${parents} UNION ALL SELECT ${columns} FROM ${rows.sql}`;
+  const checked = key.constraint.matchFull
+    ? joinSql(
+        child.map((part) => allPresent([part])),
+        ' OR ',
+      )
+    : allPresent(child);
+  const first = async (source: EngineSql, order = ''): Promise<Row | undefined> => {
+    const sql = esql`SELECT ${listOf(child)} FROM ${source} c ANTI JOIN (${parents}) p ON ${matches} WHERE ${checked} ${order} LIMIT 1`;
     return (
       await target.rows(
         sql,
@@ -65,12 +72,12 @@ export async function findOrphan(
   };
   const found = await first(rows.sql);
   if (!found || rows.count === 1) return found;
-  return first(`(SELECT *, row_number() OVER () AS position FROM ${rows.sql})`, 'ORDER BY position');
+  return first(esql`(SELECT *, row_number() OVER () AS position FROM ${rows.sql})`, 'ORDER BY position');
 }
 
 /** Reads the `old` or `new` half of a stage of changed keys. */
 export function keyOperands(columns: readonly Column[], half: 'old' | 'new'): Operand[] {
-  return columns.map(({ type }, at) => ({ sql: `g.${half}${at}`, type }));
+  return columns.map(({ type }, at) => ({ sql: esql`g.${half}${at}`, type }));
 }
 
 /** One of the parent's `gone` keys that a child still has. With `replaceable`, another parent may now supply it. */
@@ -85,14 +92,14 @@ export async function findReferenced(
     const values = stagedValues(gone, `old${at}`);
     return values && { column, values };
   });
-  const having = (table: Table, columns: readonly Column[], alias: string): string => {
+  const having = (table: Table, columns: readonly Column[], alias: string): EngineSql => {
     const matches = allEqual(old, operandsOf(columns, alias), rules);
     const stored = keySource(target.catalog, table, columns, gone.rowCount, known);
-    const rows = `SELECT ${listOf(operandsOf(columns, alias))} FROM ${stored} ${alias} SEMI JOIN ${gone.sql} g ON ${matches}`;
-    return `JOIN (${rows}) ${alias} ON ${matches}`;
+    const rows = esql`SELECT ${listOf(operandsOf(columns, alias))} FROM ${stored} ${alias} SEMI JOIN ${gone.sql} g ON ${matches}`;
+    return esql`JOIN (${rows}) ${alias} ON ${matches}`;
   };
-  const joins = `SEMI ${having(key.child, key.childColumns, 'c')}${replaceable ? ` ANTI ${having(key.parent, key.parentColumns, 'p')}` : ''}`;
-  const sql = `SELECT ${listOf(old)} FROM ${gone.sql} g ${joins} ORDER BY g.row_key LIMIT 1`;
+  const joins = esql`SEMI ${having(key.child, key.childColumns, 'c')}${replaceable ? esql` ANTI ${having(key.parent, key.parentColumns, 'p')}` : ''}`;
+  const sql = esql`SELECT ${listOf(old)} FROM ${gone.sql} g ${joins} ORDER BY g.row_key LIMIT 1`;
   return (
     await target.rows(
       sql,
@@ -109,11 +116,11 @@ export interface KeyValues {
 
 export async function distinctKeys(
   keys: readonly Operand[],
-  from: string,
+  from: EngineSql,
   { target }: WriteContext,
 ): Promise<KeyValues> {
   const types = keys.map(({ type }) => type);
-  return { types, rows: await target.rows(`SELECT DISTINCT ${listOf(keys)} FROM ${from}`, types) };
+  return { types, rows: await target.rows(esql`SELECT DISTINCT ${listOf(keys)} FROM ${from}`, types) };
 }
 
 /** The child's rows that have one of these keys. */
@@ -124,10 +131,10 @@ export async function childrenWith(
 ): Promise<RowSet> {
   const fields = types.map((type, at) => ({ name: `key${at}`, type }));
   const stage = await target.load(fields, () => [rows]);
-  const given = fields.map(({ name, type }) => ({ sql: `g.${name}`, type }));
+  const given = fields.map(({ name, type }) => ({ sql: esql`g.${name}`, type }));
   const matches = allEqual(operandsOf(key.childColumns, 'c'), given, rules, 'IS NOT DISTINCT FROM');
   return {
-    sql: `(SELECT c.* FROM ${physicalTable(key.child.record)} c SEMI JOIN ${stage.sql} g ON ${matches})`,
+    sql: esql`(SELECT c.* FROM ${physicalTable(key.child.record)} c SEMI JOIN ${stage.sql} g ON ${matches})`,
     count: Infinity,
   };
 }

@@ -1,10 +1,11 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { literal } from '../../engine/literal.js';
 import { physicalType } from '../../engine/physical-type.js';
-import { is3D, isSortable, pairsSql, valueIndexOf, VALUE } from '../value-index/value-index.js';
-import { hintOf } from '../value-index/text-window.js';
+import type { Value } from '../../types/value.js';
 import type { Catalog, Column, Table } from '../catalog.js';
 import { physicalColumn, physicalTable } from '../physical-names.js';
-import type { Value } from '../../types/value.js';
+import { hintOf } from '../value-index/text-window.js';
+import { is3D, isSortable, pairsSql, valueIndexOf, VALUE } from '../value-index/value-index.js';
 
 /** With more keys to find than this, most of a side would be read, and the column itself is no longer. */
 const MOST_BY_VALUE = 24;
@@ -26,15 +27,15 @@ export function keySource(
   columns: readonly Column[],
   count: number,
   known: readonly (KnownValues | undefined)[] = [],
-): string {
+): EngineSql {
   const [first] = columns;
   const byValue = columns.length === 1 && count <= MOST_BY_VALUE && !is3D(first) && valueIndexOf(catalog, table, first);
   const hint = byValue && constantTest(first, known[0]) ? hintOf(known[0]!.values) : undefined;
   const source = byValue
-    ? `(SELECT ${VALUE} AS ${physicalColumn(first)} FROM (${pairsSql(catalog, table, first, hint)}))`
+    ? esql`(SELECT ${VALUE} AS ${physicalColumn(first)} FROM (${pairsSql(catalog, table, first, hint)}))`
     : physicalTable(table.record);
   const tests = columns.flatMap((column, at) => constantTest(column, known[at]) ?? []);
-  return tests.length > 0 ? `(SELECT * FROM ${source} WHERE ${tests.join(' AND ')})` : source;
+  return tests.length > 0 ? esql`(SELECT * FROM ${source} WHERE ${joinSql(tests, ' AND ')})` : source;
 }
 
 /** Whether `keySource` gives exactly the rows that have the one key in `known`. */
@@ -43,21 +44,21 @@ export function pinsKey(columns: readonly Column[], known: readonly (KnownValues
 }
 
 /** A query that finds nothing when new whole numbers rise, as serial ids do, and the column has none in their range. */
-export function overlapSql(table: Table, { column, values }: KnownValues): string | undefined {
+export function overlapSql(table: Table, { column, values }: KnownValues): EngineSql | undefined {
   if (!INTEGERS.includes(physicalType(column.type))) return undefined;
   const numbers = values as (number | bigint | null)[];
   if (!numbers.every((number, at) => number !== null && (at === 0 || number > numbers[at - 1]!))) return undefined;
   const range = `BETWEEN ${numbers[0]} AND ${numbers.at(-1)}`;
-  return `SELECT 1 FROM ${physicalTable(table.record)} WHERE ${physicalColumn(column)} ${range} LIMIT 1`;
+  return esql`SELECT 1 FROM ${physicalTable(table.record)} WHERE ${physicalColumn(column)} ${range} LIMIT 1`;
 }
 
 /** Undefined unless the engine's own `=` is right for the two types. */
-function constantTest(column: Column, known: KnownValues | undefined): string | undefined {
+function constantTest(column: Column, known: KnownValues | undefined): EngineSql | undefined {
   if (!known || known.values.length > MOST_BY_VALUE || !isSortable(column.type) || !isSortable(known.column.type))
     return undefined;
   const types = [column, known.column].map(({ type }) => physicalType(type));
   const zoned = (column.type.kind === 'timestamptz') !== (known.column.type.kind === 'timestamptz');
   if (zoned || (types[0] !== types[1] && !types.every((type) => INTEGERS.includes(type)))) return undefined;
   const constants = known.values.map((value) => literal(value, known.column.type));
-  return `${physicalColumn(column)} ${constants.length === 1 ? `= ${constants[0]}` : `IN (${constants.join(', ')})`}`;
+  return esql`${physicalColumn(column)} ${constants.length === 1 ? esql`= ${constants[0]}` : esql`IN (${joinSql(constants)})`}`;
 }

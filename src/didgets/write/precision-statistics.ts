@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { numericForm } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
@@ -47,7 +48,7 @@ function digitsOfValue(value: Value): PrecisionStatistics {
 export async function measureDigits(
   columns: readonly Column[],
   sqlOf: (column: Column) => string,
-  from: string,
+  from: EngineSql,
   target: Pick<WriteTarget, 'rows'>,
 ): Promise<PrecisionStatistics[]> {
   const items = columns.flatMap((column) => {
@@ -64,7 +65,7 @@ export async function measureDigits(
     return [`max(${whole})`, `min(${scale})`, `max(${scale})`];
   });
   const [row] = await target.rows(
-    `SELECT ${items.map((item) => `CAST(${item} AS INTEGER)`).join(', ')} FROM ${from}`,
+    esql`SELECT ${items.map((item) => `CAST(${item} AS INTEGER)`).join(', ')} FROM ${from}`,
     items.map(() => T.int4),
   );
   return columns.map((_, i) => {
@@ -85,7 +86,7 @@ export async function measurePrecision(table: Table, target: WriteTarget): Promi
   const columns = table.columns.filter((column) => isExactNumber(column) && !digitsOf(target.catalog, column));
   if (columns.length === 0) return;
   const name = physicalTable(table.record);
-  const [[count]] = await target.rows(`SELECT count(*) FROM (SELECT 1 FROM ${name} LIMIT ${MANY_ROWS})`, [T.int8]);
+  const [[count]] = await target.rows(esql`SELECT count(*) FROM (SELECT 1 FROM ${name} LIMIT ${MANY_ROWS})`, [T.int8]);
   if (Number(count) >= MANY_ROWS) record(columns, await measureDigits(columns, physicalColumn, name, target), target);
 }
 

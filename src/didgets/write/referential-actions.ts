@@ -1,3 +1,4 @@
+import { esql, joinSql, joinSqlOr, type EngineSql } from '../../engine/engine-sql.js';
 import { literal } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
@@ -29,10 +30,14 @@ export function stageChangedKeys(
           const name = change.values.get(number);
           return name ? { sql: `s.${name}`, type } : old[at];
         });
-  const differs = fresh.map(({ sql }, at) => `${sql} IS DISTINCT FROM ${old[at].sql}`).join(' OR ') || 'true';
-  const rows = `${physicalTable(change.table.record)} t JOIN ${change.rows.sql} s ON ${namedRows(change.rows, change.rowKey)}`;
+  const differs = joinSqlOr(
+    fresh.map(({ sql }, at) => esql`${sql} IS DISTINCT FROM ${old[at].sql}`),
+    'true',
+    ' OR ',
+  );
+  const rows = esql`${physicalTable(change.table.record)} t JOIN ${change.rows.sql} s ON ${namedRows(change.rows, change.rowKey)}`;
   return target.stage(
-    `SELECT t.${ROW_KEY}, ${[...old, ...fresh].map(({ sql }) => sql).join(', ')} FROM ${rows} WHERE ${differs}`,
+    esql`SELECT t.${ROW_KEY}, ${joinSql([...old, ...fresh].map(({ sql }) => sql))} FROM ${rows} WHERE ${differs}`,
     [
       ROW_KEY_FIELD,
       ...old.map(({ type }, at) => ({ name: `old${at}`, type })),
@@ -52,9 +57,9 @@ export async function actionChange(
   const { child: table, childColumns, parentColumns, constraint } = key;
   const action = op === 'delete' ? constraint.onDelete : constraint.onUpdate;
   const matches = allEqual(operandsOf(childColumns, 'c'), keyOperands(parentColumns, 'old'), rules);
-  const children = `${physicalTable(table.record)} c JOIN ${gone.sql} g ON ${matches}`;
+  const children = esql`${physicalTable(table.record)} c JOIN ${gone.sql} g ON ${matches}`;
   if (op === 'delete' && action === 'cascade') {
-    const rows = await target.stage(`SELECT c.${ROW_KEY} FROM ${children}`, [ROW_KEY_FIELD]);
+    const rows = await target.stage(esql`SELECT c.${ROW_KEY} FROM ${children}`, [ROW_KEY_FIELD]);
     return { table, op, rows, rowKey: ROW_KEY_FIELD.name };
   }
 
@@ -67,13 +72,13 @@ export async function actionChange(
         : { sql: literal(null, column.type), type: column.type };
     set.set(column, action === 'set default' ? rules.defaultOf(table, column) : rules.assign(given, column.type));
   });
-  const valueOf = (column: Column): string => set.get(column)?.sql ?? `c.${physicalColumn(column)}`;
+  const valueOf = (column: Column): EngineSql => set.get(column)?.sql ?? esql`c.${physicalColumn(column)}`;
   for (const column of table.columns) {
     if (column.generated)
       set.set(column, rules.assign(rules.expression(table, column.generated, valueOf), column.type));
   }
   const columns = [...set.keys()];
-  const rows = await target.stage(`SELECT c.${ROW_KEY}, ${columns.map(valueOf).join(', ')} FROM ${children}`, [
+  const rows = await target.stage(esql`SELECT c.${ROW_KEY}, ${joinSql(columns.map(valueOf))} FROM ${children}`, [
     ROW_KEY_FIELD,
     ...columns.map((column) => ({ name: physicalColumn(column), type: column.type })),
   ]);

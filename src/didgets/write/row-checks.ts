@@ -1,3 +1,4 @@
+import { esql, joinSql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import type { Row } from '../../types/value.js';
 import type { Column, Table } from '../catalog.js';
@@ -25,13 +26,13 @@ export async function findBrokenConstraint(
   if (rules.length === 0) return undefined;
   const cases = rules.map((rule, position) => {
     const broken = isCheck(rule)
-      ? `NOT ${context.rules.expression(table, rule.expression, physicalColumn).sql}`
+      ? esql`NOT ${context.rules.expression(table, rule.expression, physicalColumn).sql}`
       : `${physicalColumn(rule)} IS NULL`;
-    return `WHEN ${broken} THEN ${position}`;
+    return esql`WHEN ${broken} THEN ${position}`;
   });
-  const columns = [`CASE ${cases.join(' ')} END AS broken`, ...table.columns.map(physicalColumn)];
+  const columns = [esql`CASE ${joinSql(cases, ' ')} END AS broken`, ...table.columns.map(physicalColumn)];
   const [found] = await context.target.rows(
-    `SELECT ${columns.join(', ')} FROM ${rows.sql} WHERE broken IS NOT NULL LIMIT 1`,
+    esql`SELECT ${joinSql(columns)} FROM ${rows.sql} WHERE broken IS NOT NULL LIMIT 1`,
     [T.int4, ...table.columns.map(({ type }) => type)],
   );
   return found && { rule: rules[found[0] as number], row: found.slice(1) };

@@ -1,3 +1,4 @@
+import { asSql, esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { isSortable } from '../value-index/value-index.js';
@@ -36,13 +37,13 @@ export async function findDuplicate(
   const values = index.keys.map(({ column, expression }): Operand => {
     if (expression) return rules.expression(table, expression, physicalColumn);
     const [stored] = columnsOf(table, [column!]);
-    return { sql: physicalColumn(stored), type: stored.type };
+    return { sql: asSql(physicalColumn(stored)), type: stored.type };
   });
   const types = values.map(({ type }) => type);
   const predicate = index.predicate && rules.expression(table, index.predicate, physicalColumn).sql;
-  const entries = (source: string): string =>
-    `SELECT ${values.map(({ sql }, at) => `${sql} AS v${at}`).join(', ')} FROM ${source}${predicate ? ` WHERE ${predicate}` : ''}`;
-  const [any, added] = ['a', 'n'].map((alias) => types.map((type, at) => ({ sql: `${alias}.v${at}`, type })));
+  const entries = (source: EngineSql): EngineSql =>
+    esql`SELECT ${joinSql(values.map(({ sql }, at) => esql`${sql} AS v${at}`))} FROM ${source}${predicate ? esql` WHERE ${predicate}` : ''}`;
+  const [any, added] = ['a', 'n'].map((alias) => types.map((type, at) => ({ sql: esql`${alias}.v${at}`, type })));
   const matches = allEqual(any, added, rules, index.nullsNotDistinct ? 'IS NOT DISTINCT FROM' : '=');
   // A side holds no NULLs, and neither it nor a constant knows of expressions or of an index's predicate.
   const isPlain = !predicate && !index.nullsNotDistinct && index.keys.every(({ column }) => column);
@@ -54,21 +55,23 @@ export async function findDuplicate(
     : [];
   const known = knownValues(rows, columns);
   const stored = entries(keySource(target.catalog, table, columns, rows.count, known));
-  const first = async (sql: string): Promise<DuplicateKey | undefined> => {
+  const first = async (sql: EngineSql): Promise<DuplicateKey | undefined> => {
     const [found] = await target.rows(sql, types);
     return found && { values: found, types };
   };
 
   if (rows.count === 1) {
     const others = rows.pending ? 'LIMIT 1' : 'LIMIT 1 OFFSET 1';
-    if (isPlain && pinsKey(columns, known)) return first(`${stored} ${others}`);
-    return first(`SELECT ${listOf(added)} FROM (${stored}) a JOIN (${entries(rows.sql)}) n ON ${matches} ${others}`);
+    if (isPlain && pinsKey(columns, known)) return first(esql`${stored} ${others}`);
+    return first(
+      esql`SELECT ${listOf(added)} FROM (${stored}) a JOIN (${entries(rows.sql)}) n ON ${matches} ${others}`,
+    );
   }
 
   if (rows.count > MANY_ROWS && rows.pending && isPlain && columns.length === 1 && isSortable(types[0])) {
     // Loaded keys mostly rise, and to see that they do costs far less than to group them.
     const [[rises]] = await target.rows(
-      `SELECT bool_and(earlier IS NULL OR v0 > earlier) AND coalesce(min(v0) > (SELECT max(v0) FROM (${stored})), true)
+      esql`SELECT bool_and(earlier IS NULL OR v0 > earlier) AND coalesce(min(v0) > (SELECT max(v0) FROM (${stored})), true)
        FROM (SELECT v0, lag(v0) OVER () AS earlier FROM (${entries(rows.sql)}) WHERE v0 IS NOT NULL)`,
       [T.bool],
     );
@@ -78,18 +81,21 @@ export async function findDuplicate(
   const overlap = rows.pending && known.length === 1 && known[0] && overlapSql(table, known[0]);
   if (overlap && (await target.rows(overlap, [])).length === 0) return undefined;
 
-  const narrowed = (source: string): string =>
-    rows.count > MANY_ROWS ? source : `SELECT a.* FROM (${source}) a SEMI JOIN (${entries(rows.sql)}) n ON ${matches}`;
-  const withPending = (source: string): string => (rows.pending ? `${source} UNION ALL ${entries(rows.sql)}` : source);
-  const keys = any.map((operand) => rules.equalityKeys(operand, operand)[0]).join(', ');
+  const narrowed = (source: EngineSql): EngineSql =>
+    rows.count > MANY_ROWS
+      ? source
+      : esql`SELECT a.* FROM (${source}) a SEMI JOIN (${entries(rows.sql)}) n ON ${matches}`;
+  const withPending = (source: EngineSql): EngineSql =>
+    rows.pending ? esql`${source} UNION ALL ${entries(rows.sql)}` : source;
+  const keys = joinSql(any.map((operand) => rules.equalityKeys(operand, operand)[0]));
   const counted = index.nullsNotDistinct ? 'true' : allPresent(any);
-  const repeated = `SELECT 1 FROM (${withPending(narrowed(stored))}) a WHERE ${counted} GROUP BY ${keys} HAVING count(*) > 1 LIMIT 1`;
+  const repeated = esql`SELECT 1 FROM (${withPending(narrowed(stored))}) a WHERE ${counted} GROUP BY ${keys} HAVING count(*) > 1 LIMIT 1`;
   if ((await target.rows(repeated, [])).length === 0) return undefined;
 
   // Postgres names the first row that repeats a key. Numbering rows is slow, so it is done only now.
-  const numbered = narrowed(`SELECT *, row_number() OVER () AS position FROM (${withPending(stored)})`);
+  const numbered = narrowed(esql`SELECT *, row_number() OVER () AS position FROM (${withPending(stored)})`);
   return first(
-    `SELECT ${listOf(any)} FROM (${numbered}) a WHERE ${counted}
+    esql`SELECT ${listOf(any)} FROM (${numbered}) a WHERE ${counted}
      QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY position) = 2 ORDER BY position LIMIT 1`,
   );
 }

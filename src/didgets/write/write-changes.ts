@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import type { PgError } from '../../types/pg-error.js';
 import type { Column, Table } from '../catalog.js';
 import type { ChangeSet, Stage } from '../change-set.js';
@@ -132,7 +133,7 @@ class StatementWrite {
     this.keyChecks.push({
       table: key.child,
       constraint: key.constraint,
-      keys: () => distinctKeys(operandsOf(key.childColumns, 'c'), `${rows.sql} c`, this.context),
+      keys: () => distinctKeys(operandsOf(key.childColumns, 'c'), esql`${rows.sql} c`, this.context),
       find: async () => {
         const row = await findOrphan(key, rows, this.context);
         return row && missingParent(key, row, this.context.rules);
@@ -161,7 +162,7 @@ class StatementWrite {
         table,
         constraint: action === 'no action' ? constraint : undefined,
         byParent: true,
-        keys: () => distinctKeys(keyOperands(key.parentColumns, 'old'), `${gone.sql} g`, context),
+        keys: () => distinctKeys(keyOperands(key.parentColumns, 'old'), esql`${gone.sql} g`, context),
         find: async () => {
           const row = await findReferenced(key, gone, action !== 'restrict', context);
           return row && stillReferenced(key, row, key.parentColumns, context.rules);

@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import type { Value } from '../../types/value.js';
 import type { Column, Table } from '../catalog.js';
@@ -10,7 +11,7 @@ import type { KnownValues } from './key-search.js';
 /** What the write path needs from a transaction. */
 export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'rows' | 'stage' | 'load'> {
   /** Runs and journals a statement that changes `table`. It may read only stages, that table and its sides. */
-  apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: string, changesRows?: boolean): Promise<void>;
+  apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows?: boolean): Promise<void>;
   /** The first of `count` new row keys. */
   newRowKeys(count: number): number;
   /** Records the state of a column's value index. With none, the side's pairs are dropped. */
@@ -28,7 +29,7 @@ export interface WriteContext {
 /** Some rows of a table, under its physical column names. */
 export interface RowSet {
   /** Goes after FROM, and may be followed by an alias. */
-  readonly sql: string;
+  readonly sql: EngineSql;
   /** Infinity when it is not known. */
   readonly count: number;
   /** Set for rows that are about to be inserted: the table does not have them yet. */
@@ -63,13 +64,16 @@ export function columnsOf(table: Table, numbers: readonly number[]): Column[] {
 }
 
 export function operandsOf(columns: readonly Column[], alias: string): Operand[] {
-  return columns.map((column) => ({ sql: `${alias}.${physicalColumn(column)}`, type: column.type }));
+  return columns.map((column) => ({ sql: esql`${alias}.${physicalColumn(column)}`, type: column.type }));
 }
 
-export const listOf = (operands: readonly Operand[]): string => operands.map(({ sql }) => sql).join(', ');
+export const listOf = (operands: readonly Operand[]): EngineSql => joinSql(operands.map(({ sql }) => sql));
 
-export function allPresent(operands: readonly Operand[]): string {
-  return operands.map(({ sql }) => `${sql} IS NOT NULL`).join(' AND ');
+export function allPresent(operands: readonly Operand[]): EngineSql {
+  return joinSql(
+    operands.map(({ sql }) => esql`${sql} IS NOT NULL`),
+    ' AND ',
+  );
 }
 
 export function allEqual(
@@ -77,8 +81,9 @@ export function allEqual(
   right: readonly Operand[],
   rules: ConstraintCompiler,
   operator = '=',
-): string {
-  return left
-    .map((operand, index) => `(${rules.equalityKeys(operand, right[index]).join(` ${operator} `)})`)
-    .join(' AND ');
+): EngineSql {
+  return joinSql(
+    left.map((operand, index) => esql`(${joinSql(rules.equalityKeys(operand, right[index]), ` ${operator} `)})`),
+    ' AND ',
+  );
 }

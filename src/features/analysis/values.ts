@@ -1,31 +1,32 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
-import { T } from '../../types/builtin-types.js';
 import { aggregate, fn } from '../../functions/registry/define.js';
 import type { Lowering, Routine } from '../../functions/registry/routine.js';
+import { T } from '../../types/builtin-types.js';
 
-function formatOf(text: string): string {
+function formatOf(text: EngineSql): EngineSql {
   const classes = [
     ['\\p{Ll}', 'x'],
     ['\\p{Lu}', 'X'],
     ['[0-9]', '9'],
   ];
   return classes.reduce(
-    (sql, [pattern, mark]) => `regexp_replace(${sql}, ${quoteString(pattern)}, '${mark}', 'g')`,
+    (sql, [pattern, mark]) => esql`regexp_replace(${sql}, ${quoteString(pattern)}, '${mark}', 'g')`,
     text,
   );
 }
 
 /** A type fits a text when the value would print as the same text, so that a change of type loses nothing. */
-function narrowestType(text: string, lowering: Lowering): string {
-  const all = (test: string): string => lowering.aggregate('bool_and', test);
-  const matches = (pattern: string): string => `regexp_full_match(${text}, ${quoteString(pattern)})`;
-  const survives = (type: string): string => `CAST(TRY_CAST(${text} AS ${type}) AS VARCHAR) = ${text}`;
-  const fits = (type: string, shape: string): string =>
-    all(`(${matches(shape)} AND ${text} IS NOT NULL AND (${survives(type)}) IS TRUE) OR (${text} IS NULL)`);
+function narrowestType(text: EngineSql, lowering: Lowering): EngineSql {
+  const all = (test: EngineSql): EngineSql => lowering.aggregate('bool_and', test);
+  const matches = (pattern: string): EngineSql => esql`regexp_full_match(${text}, ${quoteString(pattern)})`;
+  const survives = (type: string): EngineSql => esql`CAST(TRY_CAST(${text} AS ${type}) AS VARCHAR) = ${text}`;
+  const fits = (type: string, shape: string): EngineSql =>
+    all(esql`(${matches(shape)} AND ${text} IS NOT NULL AND (${survives(type)}) IS TRUE) OR (${text} IS NULL)`);
   const date = '\\d{4}-\\d\\d-\\d\\d';
-  const scale = lowering.aggregate('max', `length(split_part(${text}, '.', 2))`);
-  const digits = lowering.aggregate('max', `length(split_part(ltrim(${text}, '-'), '.', 1))`);
-  return `(CASE WHEN ${lowering.aggregate('count', text)} = 0 THEN NULL
+  const scale = lowering.aggregate('max', esql`length(split_part(${text}, '.', 2))`);
+  const digits = lowering.aggregate('max', esql`length(split_part(ltrim(${text}, '-'), '.', 1))`);
+  return esql`(CASE WHEN ${lowering.aggregate('count', text)} = 0 THEN NULL
     WHEN ${all(matches('true|false'))} THEN 'boolean'
     WHEN ${fits('SMALLINT', '-?\\d+')} THEN 'smallint'
     WHEN ${fits('INTEGER', '-?\\d+')} THEN 'integer'
@@ -46,15 +47,15 @@ export const valueEntries: Routine[] = [
   fn('didgets.format_of(text[]) -> text[]', {
     lower: ([cell], lowering) => {
       const value = lowering.variable();
-      return `list_transform(${cell.sql}, lambda ${value}: ${formatOf(value)})`;
+      return esql`list_transform(${cell.sql}, lambda ${value}: ${formatOf(value)})`;
     },
   }),
   fn('didgets.distinct_values(anyarray) -> anyarray', {
     lower: ([cell], lowering) => {
       const [value, position] = [lowering.variable(), lowering.variable()];
       const key = lowering.key({ sql: value, type: cell.type.element! });
-      const keys = key === value ? cell.sql : `list_transform(${cell.sql}, lambda ${value}: ${key})`;
-      return `list_filter(${cell.sql}, lambda ${value}, ${position}: ${value} IS NOT NULL AND list_position(${keys}, ${key}) = ${position})`;
+      const keys = key.equals(value) ? cell.sql : esql`list_transform(${cell.sql}, lambda ${value}: ${key})`;
+      return esql`list_filter(${cell.sql}, lambda ${value}, ${position}: ${value} IS NOT NULL AND list_position(${keys}, ${key}) = ${position})`;
     },
   }),
   fn('didgets.trimmed_values(text[]) -> text[]', {

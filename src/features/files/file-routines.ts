@@ -1,6 +1,7 @@
 import { defineKind, moveFiles, putFiles, removeFiles } from '../../didgets/file-store/files/file-records.js';
 import { readStream, requireStoredFile, writeStreams } from '../../didgets/file-store/files/streams.js';
 import * as uploads from '../../didgets/file-store/files/uploads.js';
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { literal } from '../../engine/literal.js';
 import { bulkFunction, functionWithEffects } from '../../executor/define-routine.js';
 import type { StatementContext } from '../../executor/statement.js';
@@ -13,14 +14,14 @@ import { complete, required, fileStoreReader, fileStoreWriter, WRITES, WRITES_WI
 /** One value is held in memory several times over on its way to the client. */
 const MOST_READ_BYTES = 128 * 2 ** 20;
 
-async function addFiles(context: StatementContext, { sql, count }: Calls): Promise<string> {
+async function addFiles(context: StatementContext, { sql, count }: Calls): Promise<EngineSql> {
   const store = await fileStoreWriter(context);
   store.require('INSERT');
-  if (await store.first(`SELECT n FROM ${sql} WHERE content IS NULL`, T.int8)) required(null, 'content');
-  const streams = `(SELECT *, ${store.transaction.newId(count) - 1} + row_number() OVER () AS stream FROM ${sql})`;
-  const modified = `coalesce(modified, ${literal(store.tools.now, T.timestamptz)})`;
+  if (await store.first(esql`SELECT n FROM ${sql} WHERE content IS NULL`, T.int8)) required(null, 'content');
+  const streams = esql`(SELECT *, ${store.transaction.newId(count) - 1} + row_number() OVER () AS stream FROM ${sql})`;
+  const modified = esql`coalesce(modified, ${literal(store.tools.now, T.timestamptz)})`;
   const files = await store.stage(
-    `SELECT n, path, stream, octet_length(content), sha1(content), ${modified}, created FROM ${streams}`,
+    esql`SELECT n, path, stream, octet_length(content), sha1(content), ${modified}, created FROM ${streams}`,
     {
       n: T.int8,
       path: T.text,
@@ -35,14 +36,14 @@ async function addFiles(context: StatementContext, { sql, count }: Calls): Promi
   return putFiles(store, files.sql);
 }
 
-async function registerFiles(context: StatementContext, { sql }: Calls): Promise<string> {
+async function registerFiles(context: StatementContext, { sql }: Calls): Promise<EngineSql> {
   const store = await fileStoreWriter(context);
   const wrong = `size < 0 OR NOT regexp_full_match(sha1, '[0-9a-fA-F]{40}')`;
-  if (await store.first(`SELECT n FROM ${sql} WHERE ${wrong}`, T.int8)) {
+  if (await store.first(esql`SELECT n FROM ${sql} WHERE ${wrong}`, T.int8)) {
     throw new PgError('invalid_parameter_value', 'a size cannot be negative, and a SHA-1 is 40 hexadecimal digits');
   }
   const columns = 'n, path, NULL::BIGINT AS stream, size, lower(sha1) AS sha1, modified, NULL::TIMESTAMP AS created';
-  return putFiles(store, `(SELECT ${columns} FROM ${sql})`);
+  return putFiles(store, esql`(SELECT ${columns} FROM ${sql})`);
 }
 
 async function finishUpload(
@@ -121,11 +122,11 @@ export const fileRoutines: readonly Routine[] = [
   ),
   bulkFunction('didgets.move_file(id int8, path text) -> bool', WRITES, async (context, calls) => {
     await moveFiles(await fileStoreWriter(context), complete(calls));
-    return `SELECT n, true FROM ${complete(calls)}`;
+    return esql`SELECT n, true FROM ${complete(calls)}`;
   }),
   bulkFunction('didgets.remove_file(id int8) -> bool', WRITES, async (context, calls) => {
-    await removeFiles(await fileStoreWriter(context), `SELECT id FROM ${complete(calls)}`);
-    return `SELECT n, true FROM ${complete(calls)}`;
+    await removeFiles(await fileStoreWriter(context), esql`SELECT id FROM ${complete(calls)}`);
+    return esql`SELECT n, true FROM ${complete(calls)}`;
   }),
   functionWithEffects(
     'didgets.define_kind(extension text, kind text) -> int8',

@@ -2,6 +2,7 @@ import type { Catalog } from '../../didgets/catalog.js';
 import { STORE_ID } from '../../didgets/file-store/layout.js';
 import { fileTexts, rowTexts } from '../../didgets/file-store/words/documents.js';
 import { addPostings, indexTable } from '../../didgets/file-store/words/word-index.js';
+import { esql } from '../../engine/engine-sql.js';
 import type { SessionHost, StatementContext } from '../../executor/statement.js';
 import type { Service } from '../../session/feature.js';
 import { startSchedule, type Job } from '../../session/schedule.js';
@@ -21,20 +22,20 @@ export async function catchUp(index: FileIndex, context: StatementContext, limit
   const { catalog, transaction, signal } = context.env;
   const [postings, streams] = [indexTable(catalog, index, 'postings'), indexTable(catalog, index, 'streams')];
   const files = await coveredFiles(index, context);
-  const gone = await store.stage(`SELECT stream FROM ${store.rows(streams)} EXCEPT SELECT stream FROM ${files}`, {
+  const gone = await store.stage(esql`SELECT stream FROM ${store.rows(streams)} EXCEPT SELECT stream FROM ${files}`, {
     stream: T.int8,
   });
   if (gone.rowCount > 0) {
-    await store.delete(postings, `document IN (SELECT stream FROM ${gone.sql})`);
-    await store.delete(streams, `stream IN (SELECT stream FROM ${gone.sql})`);
+    await store.delete(postings, esql`document IN (SELECT stream FROM ${gone.sql})`);
+    await store.delete(streams, esql`stream IN (SELECT stream FROM ${gone.sql})`);
   }
   const share = ` QUALIFY sum(size) OVER (ORDER BY stream) - size < ${BACKGROUND.bytes} ORDER BY stream LIMIT ${BACKGROUND.files}`;
-  const unread = await store.stage(unreadStreams(store, index, files) + (limited ? share : ''), {
+  const unread = await store.stage(esql`${unreadStreams(store, index, files)}${limited ? share : ''}`, {
     stream: T.int8,
     size: T.int8,
   });
-  await store.insert(streams, `SELECT stream FROM ${unread.sql}`);
-  return addPostings(store, index, fileTexts(store, transaction, `SELECT * FROM ${unread.sql}`), signal);
+  await store.insert(streams, esql`SELECT stream FROM ${unread.sql}`);
+  return addPostings(store, index, fileTexts(store, transaction, esql`SELECT * FROM ${unread.sql}`), signal);
 }
 
 /** Makes each index over a column follow this transaction's changes, or go with its column. */
@@ -60,7 +61,7 @@ async function isBehind(index: FileIndex, context: StatementContext): Promise<bo
   const store = fileStoreReader(context);
   const files = await coveredFiles(index, context);
   const read = store.rows(indexTable(store.catalog, index, 'streams'));
-  const sql = `SELECT true FROM ${files} f FULL JOIN ${read} r ON f.stream = r.stream WHERE f.stream IS NULL OR r.stream IS NULL LIMIT 1`;
+  const sql = esql`SELECT true FROM ${files} f FULL JOIN ${read} r ON f.stream = r.stream WHERE f.stream IS NULL OR r.stream IS NULL LIMIT 1`;
   return (await context.env.transaction.rows(sql, [T.bool])).length > 0;
 }
 

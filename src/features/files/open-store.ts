@@ -1,9 +1,10 @@
-import { hasPrivilege } from '../../didgets/privileges.js';
 import { FileStoreWriter } from '../../didgets/file-store/file-store-writer.js';
 import { FileStore } from '../../didgets/file-store/file-store.js';
-import { PgError } from '../../types/pg-error.js';
+import { hasPrivilege } from '../../didgets/privileges.js';
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { constraintCompiler, statementEmitter } from '../../executor/index.js';
 import type { StatementContext } from '../../executor/statement.js';
+import { PgError } from '../../types/pg-error.js';
 
 export const fileStoreReader = ({ env }: StatementContext): FileStore => new FileStore(env, env.user.id);
 
@@ -39,13 +40,13 @@ export function required<Given>(value: Given | null, argument: string): Given {
 }
 
 /** The result of calls that each say whether they changed something. `changed` gives the numbers of those that did. */
-export function outcomes(calls: string, changed: string): string {
-  return `SELECT n, n IN (${changed}) FROM ${calls}`;
+export function outcomes(calls: EngineSql, changed: EngineSql): EngineSql {
+  return esql`SELECT n, n IN (${changed}) FROM ${calls}`;
 }
 
 /** For a strict routine: the calls that have no NULL argument. */
-export function complete({ sql, types }: { sql: string; types: object }): string {
-  return `(SELECT * FROM ${sql} WHERE ${Object.keys(types)
+export function complete({ sql, types }: { sql: EngineSql; types: object }): EngineSql {
+  return esql`(SELECT * FROM ${sql} WHERE ${Object.keys(types)
     .map((name) => `"${name}" IS NOT NULL`)
     .join(' AND ')})`;
 }

@@ -9,18 +9,19 @@ import type { WordIndexDidget } from '../../didgets/file-store/records.js';
 import { membersSql } from '../../didgets/file-store/sets/read-members.js';
 import { visibleSets } from '../../didgets/file-store/sets/sets.js';
 import { allTags, pairsByKey } from '../../didgets/file-store/tags/tag.js';
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { literal, quoteString } from '../../engine/literal.js';
 import { T } from '../../types/builtin-types.js';
 import { quoteIdentifier } from '../../types/identifiers.js';
 
 /** A subquery of the sets that the role may see: `set_id`, `name`, `kind`, `owner` and `created`. */
-function setsSql(env: Environment): string {
+function setsSql(env: Environment): EngineSql {
   const rows = visibleSets(storeOf(env)).map(({ id, name, subtype, owner, created }) => {
     const texts = [name, subtype, roleName(env.catalog, owner)].map(quoteString);
-    return `(${id}::BIGINT, ${texts.join(', ')}, ${literal(timestampOf(created), T.timestamptz)})`;
+    return esql`(${id}::BIGINT, ${joinSql(texts)}, ${literal(timestampOf(created), T.timestamptz)})`;
   });
-  const values = [`(0::BIGINT, '', '', '', NULL::TIMESTAMP)`, ...rows].join(', ');
-  return `(SELECT * FROM (VALUES ${values}) sets(set_id, name, kind, owner, created) WHERE set_id > 0)`;
+  const values = joinSql([`(0::BIGINT, '', '', '', NULL::TIMESTAMP)`, ...rows]);
+  return esql`(SELECT * FROM (VALUES ${values}) sets(set_id, name, kind, owner, created) WHERE set_id > 0)`;
 }
 
 const FILES: DidgetsRelation = {
@@ -30,7 +31,7 @@ const FILES: DidgetsRelation = {
     ...{ id: T.int8, name: T.text, path: T.text, kind: T.text, size: T.int8, sha1: T.text, extension: T.text },
     ...{ modified: T.timestamptz, created: T.timestamptz, added: T.timestamptz, owner: T.text },
   }),
-  scan: (env) => `SELECT * REPLACE (${ownerNameSql(env)} AS owner) FROM ${storeOf(env).files()}`,
+  scan: (env) => esql`SELECT * REPLACE (${ownerNameSql(env)} AS owner) FROM ${storeOf(env).files()}`,
 };
 
 const DUPLICATES: DidgetsRelation = {
@@ -39,8 +40,8 @@ const DUPLICATES: DidgetsRelation = {
   columns: fieldsOf({ sha1: T.text, size: T.int8, copies: T.int8, id: T.int8, name: T.text, path: T.text }),
   scan(env) {
     const files = storeOf(env).files();
-    const repeated = `SELECT sha1, count(*) AS copies FROM ${files} GROUP BY sha1 HAVING copies > 1`;
-    return `SELECT * FROM ${files} JOIN (${repeated}) USING (sha1) ORDER BY size DESC, sha1, id`;
+    const repeated = esql`SELECT sha1, count(*) AS copies FROM ${files} GROUP BY sha1 HAVING copies > 1`;
+    return esql`SELECT * FROM ${files} JOIN (${repeated}) USING (sha1) ORDER BY size DESC, sha1, id`;
   },
 };
 
@@ -72,10 +73,10 @@ const TAG_VALUES: DidgetsRelation = {
   scan(env, cast) {
     const store = storeOf(env);
     const each = allTags(store).map((tag) => {
-      const text = cast({ sql: 'value', type: tag.type }, T.text).sql;
-      return `SELECT id, ${quoteString(tag.name)} AS tag, ${text} AS value FROM ${pairsByKey(store, tag)}`;
+      const text = cast({ sql: esql`value`, type: tag.type }, T.text).sql;
+      return esql`SELECT id, ${quoteString(tag.name)} AS tag, ${text} AS value FROM ${pairsByKey(store, tag)}`;
     });
-    return `SELECT * FROM (${each.join(' UNION ALL ')}) WHERE ${store.visibleSql('id')}`;
+    return esql`SELECT * FROM (${joinSql(each, ' UNION ALL ')}) WHERE ${store.visibleSql(esql`id`)}`;
   },
 };
 
@@ -85,8 +86,8 @@ const SETS: DidgetsRelation = {
   columns: fieldsOf({ id: T.int8, name: T.text, kind: T.text, members: T.int8, owner: T.text, created: T.timestamptz }),
   scan(env) {
     const store = storeOf(env);
-    const counts = `SELECT set_id, count(*) AS held FROM ${store.rows('members')} WHERE ${store.visibleSql('member')} GROUP BY set_id`;
-    return `SELECT *, set_id AS id, coalesce(held, 0) AS members FROM ${setsSql(env)} LEFT JOIN (${counts}) USING (set_id) ORDER BY id`;
+    const counts = esql`SELECT set_id, count(*) AS held FROM ${store.rows('members')} WHERE ${store.visibleSql(esql`member`)} GROUP BY set_id`;
+    return esql`SELECT *, set_id AS id, coalesce(held, 0) AS members FROM ${setsSql(env)} LEFT JOIN (${counts}) USING (set_id) ORDER BY id`;
   },
 };
 
@@ -96,7 +97,7 @@ const SET_MEMBERS: DidgetsRelation = {
   columns: fieldsOf({ set_id: T.int8, set_name: T.text, id: T.int8, position: T.int8 }),
   scan(env) {
     const store = storeOf(env);
-    return `SELECT *, name AS set_name FROM ${membersSql(store, visibleSets(store))} JOIN ${setsSql(env)} USING (set_id)`;
+    return esql`SELECT *, name AS set_name FROM ${membersSql(store, visibleSets(store))} JOIN ${setsSql(env)} USING (set_id)`;
   },
 };
 

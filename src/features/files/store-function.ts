@@ -1,26 +1,26 @@
 import { FileStore } from '../../didgets/file-store/file-store.js';
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { physicalType } from '../../engine/physical-type.js';
 import { fn } from '../../functions/registry/define.js';
 import { computed } from '../../functions/registry/implementation.js';
 import type { Lower, Lowering, Routine } from '../../functions/registry/routine.js';
-import { SUBQUERY } from '../../planner/emit/duckdb/marks.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf } from '../../types/pg-type.js';
 
 /** Gives an engine query with the function's columns. */
-type Rows = (store: FileStore, args: readonly Operand[], lowering: Lowering) => string;
+type Rows = (store: FileStore, args: readonly Operand[], lowering: Lowering) => EngineSql;
 
 /** A function that gives a set by reading the store. In FROM it is a part of the query that calls it. */
 export function storeFunction(signature: string, rows: Rows): Routine {
   const routine = fn(signature, { volatility: 'stable', strict: false });
-  const scan = (args: readonly Operand[], lowering: Lowering): string =>
-    `(${rows(new FileStore(lowering.env, lowering.env.user.id), args, lowering)})`;
+  const scan = (args: readonly Operand[], lowering: Lowering): EngineSql =>
+    esql`(${rows(new FileStore(lowering.env, lowering.env.user.id), args, lowering)})`;
   const names = routine.columns!.map((_, at) => `f${at + 1}`);
   const item = names.length > 1 ? `{${names.map((name) => `${name}: ${name}`).join(', ')}}` : names[0];
   const list = `CAST(list(${item}) AS ${physicalType(arrayOf(routine.returns))})`;
   const lower: Lower = (args, lowering) =>
-    `${SUBQUERY}(SELECT ${list} FROM ${scan(args, lowering)} found(${names.join(', ')}))`;
+    esql`(SELECT ${list} FROM ${scan(args, lowering)} found(${names.join(', ')}))`.marked('subquery');
   return { ...routine, implementation: computed({ scan, lower }) };
 }
 

@@ -1,19 +1,20 @@
-import { isPodFile } from '../files/folders/add-folder.js';
-import { podPath, sendFiles, type SentFile } from '../files/folders/send-files.js';
-import type { SqlLink } from '../files/folders/sql-link.js';
-import { walkFolder, type FoundFile } from '../files/folders/walk-folder.js';
 import type { Catalog } from '../../didgets/catalog.js';
-import { isSuperuser } from '../../didgets/privileges.js';
 import type { WorkflowDidget } from '../../didgets/file-store/records.js';
 import { accepts } from '../../didgets/file-store/triggers.js';
+import { isSuperuser } from '../../didgets/privileges.js';
+import { esql, joinSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
-import { T } from '../../types/builtin-types.js';
-import { PgError } from '../../types/pg-error.js';
+import type { StatementContext } from '../../executor/statement.js';
 import type { Service } from '../../session/feature.js';
 import { startSchedule, type Job } from '../../session/schedule.js';
 import type { Session } from '../../session/session.js';
 import type { Sessions } from '../../session/sessions.js';
-import type { StatementContext } from '../../executor/statement.js';
+import { T } from '../../types/builtin-types.js';
+import { PgError } from '../../types/pg-error.js';
+import { isPodFile } from '../files/folders/add-folder.js';
+import { podPath, sendFiles, type SentFile } from '../files/folders/send-files.js';
+import type { SqlLink } from '../files/folders/sql-link.js';
+import { walkFolder, type FoundFile } from '../files/folders/walk-folder.js';
 import { fileStoreReader, fileStoreWriter } from '../files/open-store.js';
 import { runNamed, stepsOf } from './run-workflow.js';
 
@@ -92,7 +93,7 @@ class FolderWatcher {
       throw new PgError('insufficient_privilege', 'must be superuser to watch a folder of the server');
     }
     const store = fileStoreReader(context);
-    const sql = `SELECT path, state FROM ${store.rows('watched')} WHERE workflow = ${this.workflow.id}`;
+    const sql = esql`SELECT path, state FROM ${store.rows('watched')} WHERE workflow = ${this.workflow.id}`;
     const [first] = stepsOf(this.workflow, context);
     return {
       handled: new Map((await transaction.rows(sql, [T.text, T.text])) as [string, string][]),
@@ -115,7 +116,7 @@ class FolderWatcher {
           );
         const store = await fileStoreWriter(context);
         const paths = files.map(({ path }) => podPath(path));
-        await store.delete('watched', `workflow = ${id} AND path IN (${paths.map(quoteString).join(', ')})`);
+        await store.delete('watched', esql`workflow = ${id} AND path IN (${joinSql(paths.map(quoteString))})`);
         await store.insert(
           'watched',
           files.map((file, at) => [BigInt(id), paths[at], stateOf(file)]),

@@ -7,6 +7,7 @@ import { accepts, findRunnable, requireDropZone, requireTrigger } from '../../di
 import { addMarker } from '../../didgets/markers.js';
 import { isSuperuser, requireOwner } from '../../didgets/privileges.js';
 import type { RecordBase } from '../../didgets/records.js';
+import { esql } from '../../engine/engine-sql.js';
 import { functionWithEffects, procedure } from '../../executor/define-routine.js';
 import { namedTable, qualified } from '../../executor/named-table.js';
 import type { StatementContext } from '../../executor/statement.js';
@@ -141,7 +142,7 @@ async function dropWorkflow(context: StatementContext, name: Text): Promise<void
   const workflow = catalog.find(database.id, required(name, 'name'), 'workflow');
   if (!workflow) throw new PgError('undefined_object', `workflow "${name!}" does not exist`);
   requireOwner(catalog, user.id, workflow);
-  if (workflow.folder) await (await fileStoreWriter(context)).delete('watched', `workflow = ${workflow.id}`);
+  if (workflow.folder) await (await fileStoreWriter(context)).delete('watched', esql`workflow = ${workflow.id}`);
   await transaction.remove(workflow.id);
 }
 

@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, fn, operator } from '../registry/define.js';
@@ -10,20 +11,20 @@ type Body = Computation & Traits;
 const append: Body = {
   strict: false,
   evaluate: (array: List, value: Value) => [...(array ?? []), value],
-  lower: ([array, value]) => `list_concat(${array.sql}, [${value.sql}])`,
+  lower: ([array, value]) => esql`list_concat(${array.sql}, [${value.sql}])`,
 };
 
 const prepend: Body = {
   strict: false,
   evaluate: (value: Value, array: List) => [value, ...(array ?? [])],
-  lower: ([value, array]) => `list_concat([${value.sql}], ${array.sql})`,
+  lower: ([value, array]) => esql`list_concat([${value.sql}], ${array.sql})`,
 };
 
 const concatenate: Body = {
   strict: false,
   evaluate: (a: List, b: List) => (a && b ? [...a, ...b] : (a ?? b)),
   lower: ([a, b]) =>
-    `(CASE WHEN ${a.sql} IS NOT NULL OR ${b.sql} IS NOT NULL THEN list_concat(${a.sql}, ${b.sql}) END)`,
+    esql`(CASE WHEN ${a.sql} IS NOT NULL OR ${b.sql} IS NOT NULL THEN list_concat(${a.sql}, ${b.sql}) END)`,
 };
 
 function fill(value: Value, lengths: (number | null)[] | null, bounds?: (number | null)[] | null): Value[] {

@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
@@ -27,7 +28,7 @@ const split: Computation & Traits = {
   },
   lower: ([text, delimiter, nullText]) =>
     delimiter.constant && !nullText
-      ? `(CASE WHEN ${text.sql} = '' THEN [] ELSE string_split(${text.sql}, ${delimiter.sql}) END)`
+      ? esql`(CASE WHEN ${text.sql} = '' THEN [] ELSE string_split(${text.sql}, ${delimiter.sql}) END)`
       : undefined,
 };
 
@@ -42,8 +43,8 @@ const join: Computation & Traits = {
     },
   lower: ([array, { constant: delimiter }, nullText]) => {
     if (nullText || typeof delimiter !== 'string' || !PLAIN_ELEMENTS.has(array.type.element!.kind)) return undefined;
-    const joined = `list_aggregate(CAST(${array.sql} AS VARCHAR[]), 'string_agg', ${quoteString(delimiter)})`;
-    return `(CASE WHEN ${array.sql} IS NOT NULL THEN coalesce(${joined}, '') END)`;
+    const joined = esql`list_aggregate(CAST(${array.sql} AS VARCHAR[]), 'string_agg', ${quoteString(delimiter)})`;
+    return esql`(CASE WHEN ${array.sql} IS NOT NULL THEN coalesce(${joined}, '') END)`;
   },
 };
 

@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { compareValues } from '../../types/compare.js';
 import { PgError } from '../../types/pg-error.js';
@@ -18,7 +19,7 @@ function sameness({ argTypes: [array] }: CallSite): Same {
 function comparesNatively(array: Operand, lowering: Lowering): boolean {
   const element = { sql: lowering.variable(), type: array.type.element! };
   const nestedOrUnequal = ['record', 'array', 'json'].includes(element.type.kind);
-  return !nestedOrUnequal && lowering.comparable([element], 'equality')[0] === element.sql;
+  return !nestedOrUnequal && lowering.comparable([element], 'equality')[0].equals(element.sql);
 }
 
 function containment(outer: 0 | 1): Computation {
@@ -31,8 +32,8 @@ function containment(outer: 0 | 1): Computation {
     lower: (arrays, lowering) => {
       if (!comparesNatively(arrays[0], lowering)) return undefined;
       const [whole, part] = [arrays[outer].sql, arrays[1 - outer].sql];
-      const noNulls = `list_position(${part}, NULL) IS NULL`;
-      return `(CASE WHEN ${whole} IS NOT NULL THEN list_has_all(${whole}, ${part}) AND ${noNulls} END)`;
+      const noNulls = esql`list_position(${part}, NULL) IS NULL`;
+      return esql`(CASE WHEN ${whole} IS NOT NULL THEN list_has_all(${whole}, ${part}) AND ${noNulls} END)`;
     },
   };
 }
@@ -60,14 +61,14 @@ export function searchingEntries(): RegistryEntry[] {
         const same = sameness(site);
         return (a: Value[], b: Value[]) => a.some((value) => value !== null && b.some((held) => same(held, value)));
       },
-      lower: ([a, b], lowering) => (comparesNatively(a, lowering) ? `list_has_any(${a.sql}, ${b.sql})` : undefined),
+      lower: ([a, b], lowering) => (comparesNatively(a, lowering) ? esql`list_has_any(${a.sql}, ${b.sql})` : undefined),
     }),
     fn('array_position(anycompatiblearray, anycompatible) -> int4', {
       strict: false,
       prepare: position,
       lower: ([array, value], lowering) =>
         comparesNatively(array, lowering)
-          ? `(CAST(list_position(${array.sql}, ${value.sql}) AS INTEGER) - ${1 - lowerBound(array.type)})`
+          ? esql`(CAST(list_position(${array.sql}, ${value.sql}) AS INTEGER) - ${1 - lowerBound(array.type)})`
           : undefined,
     }),
     fn('array_position(anycompatiblearray, anycompatible, int4) -> int4', { strict: false, prepare: position }),
@@ -81,7 +82,7 @@ export function searchingEntries(): RegistryEntry[] {
       lower: ([array, value], lowering) => {
         if (!comparesNatively(array, lowering)) return undefined;
         const held = lowering.variable();
-        return `list_filter(${array.sql}, lambda ${held}: ${held} IS DISTINCT FROM ${value.sql})`;
+        return esql`list_filter(${array.sql}, lambda ${held}: ${held} IS DISTINCT FROM ${value.sql})`;
       },
     }),
     fn('array_replace(anycompatiblearray, anycompatible, anycompatible) -> anycompatiblearray', {

@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
@@ -25,19 +26,19 @@ export function severalDimensions(): PgError {
   return unsupported('an array of more than one dimension');
 }
 
-const lengthSql = (array: Operand): string => `CAST(len(${array.sql}) AS INTEGER)`;
+const lengthSql = (array: Operand): EngineSql => esql`CAST(len(${array.sql}) AS INTEGER)`;
 
 /** An empty array has no dimensions. */
 function ofDimension(
   name: string,
   measure: (length: number, first: number) => number,
-  measureSql: (length: string, first: number) => string,
+  measureSql: (length: EngineSql, first: number) => EngineSql,
 ): RegistryEntry {
   return fn(`${name}(anyarray, int4) -> int4`, {
     prepare: (site) => (array: Value[], dimension: number) =>
       dimension === 1 && array.length > 0 ? measure(array.length, lowerBound(site.argTypes[0])) : null,
     lower: ([array, dimension]) =>
-      `(CASE WHEN ${dimension.sql} = 1 AND len(${array.sql}) > 0 THEN ${measureSql(lengthSql(array), lowerBound(array.type))} END)`,
+      esql`(CASE WHEN ${dimension.sql} = 1 AND len(${array.sql}) > 0 THEN ${measureSql(lengthSql(array), lowerBound(array.type))} END)`,
   });
 }
 
@@ -45,11 +46,11 @@ function generateSubscripts(args: string): RegistryEntry {
   return fn(`generate_subscripts(${args}) -> setof int4`, {
     lower: ([array, dimension, reverse]) => {
       const first = lowerBound(array.type);
-      const all = `CAST(range(${first}, len(${array.sql}) + ${first}) AS INTEGER[])`;
+      const all = esql`CAST(range(${first}, len(${array.sql}) + ${first}) AS INTEGER[])`;
       const ordered = reverse
-        ? `CASE ${reverse.sql} WHEN true THEN list_reverse(${all}) WHEN false THEN ${all} END`
+        ? esql`CASE ${reverse.sql} WHEN true THEN list_reverse(${all}) WHEN false THEN ${all} END`
         : all;
-      return `(CASE WHEN ${dimension.sql} = 1 THEN ${ordered} END)`;
+      return esql`(CASE WHEN ${dimension.sql} = 1 THEN ${ordered} END)`;
     },
   });
 }
@@ -68,16 +69,16 @@ export function shapeEntries(): RegistryEntry[] {
     ofDimension(
       'array_lower',
       (_, first) => first,
-      (_, first) => `${first}`,
+      (_, first) => esql`${first}`,
     ),
     ofDimension(
       'array_upper',
       (length, first) => length + first - 1,
-      (length, first) => `${length} - ${1 - first}`,
+      (length, first) => esql`${length} - ${1 - first}`,
     ),
     fn('array_ndims(anyarray) -> int4', {
       evaluate: (array: Value[]) => (array.length ? 1 : null),
-      lower: ([array]) => `(CASE WHEN len(${array.sql}) > 0 THEN 1 END)`,
+      lower: ([array]) => esql`(CASE WHEN len(${array.sql}) > 0 THEN 1 END)`,
     }),
     fn('array_dims(anyarray) -> text', {
       prepare: (site) => (array: Value[]) => {

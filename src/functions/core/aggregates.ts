@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { numericAdd } from '../../types/numeric/index.js';
@@ -28,35 +29,38 @@ const SUMMED = { whole: 16, scale: 10 };
 function native(name: string, type?: string): Lower {
   return ([value], lowering) => {
     const sql = lowering.aggregate(name, value.sql);
-    return type ? `CAST(${sql} AS ${type})` : sql;
+    return type ? esql`CAST(${sql} AS ${type})` : sql;
   };
 }
 
 function extreme(name: 'min' | 'max'): Lower {
   return ([value], lowering) => {
     const key = value.type.form?.as === 'float' ? value.sql : lowering.key(value);
-    const at = (sql: string): string => lowering.aggregate(`arg_${name}`, sql, key);
+    const at = (sql: EngineSql): EngineSql => lowering.aggregate(`arg_${name}`, sql, key);
     const scale = varyingScale(value);
-    const sql = key === value.sql ? lowering.aggregate(name, key) : at(value.sql);
+    const sql = key.equals(value.sql) ? lowering.aggregate(name, key) : at(value.sql);
     return withDisplayScale({ sql, type: value.type }, scale && at(scale));
   };
 }
 
 /** The engine adds the values of ordinary size, and JavaScript adds any others to that. */
 function sumOfTexts({ sql, type }: Operand, lowering: Lowering): Operand {
-  const point = `strpos(${sql} || '.', '.')`;
-  const scale = `greatest(length(${sql}) - ${point}, 0)`;
-  const ordinary = `${point} <= ${SUMMED.whole} AND ${scale} <= ${SUMMED.scale} AND ${sql} < 'A' AND ${sql} <> '-Infinity'`;
+  const point = esql`strpos(${sql} || '.', '.')`;
+  const scale = esql`greatest(length(${sql}) - ${point}, 0)`;
+  const ordinary = esql`${point} <= ${SUMMED.whole} AND ${scale} <= ${SUMMED.scale} AND ${sql} < 'A' AND ${sql} <> '-Infinity'`;
   const decimal = lowering.cast({ sql, type }, inForm(T.numeric, { ...WHOLE_SUM, scale: SUMMED.scale })).sql;
-  const total = lowering.aggregate('sum', `CASE WHEN ${ordinary} THEN ${decimal} WHEN ${sql} IS NOT NULL THEN 0 END`);
-  const shown = lowering.aggregate('max', `CASE WHEN ${ordinary} THEN ${scale} ELSE 0 END`);
-  const others = lowering.aggregate('string_agg', `CASE WHEN NOT (${ordinary}) THEN ${sql} END`, "' '");
-  const partial = numericIn(withDecimals(`CAST(${total} AS VARCHAR)`, SUMMED.scale, shown), TEXT_FORM);
-  const rest = { sql: `string_split(${others}, ' ')`, type: arrayOf(T.numeric) };
+  const total = lowering.aggregate(
+    'sum',
+    esql`CASE WHEN ${ordinary} THEN ${decimal} WHEN ${sql} IS NOT NULL THEN 0 END`,
+  );
+  const shown = lowering.aggregate('max', esql`CASE WHEN ${ordinary} THEN ${scale} ELSE 0 END`);
+  const others = lowering.aggregate('string_agg', esql`CASE WHEN NOT (${ordinary}) THEN ${sql} END`, esql`' '`);
+  const partial = numericIn(withDecimals(esql`CAST(${total} AS VARCHAR)`, SUMMED.scale, shown), TEXT_FORM);
+  const rest = { sql: esql`string_split(${others}, ' ')`, type: arrayOf(T.numeric) };
   const addAll = (first: string, values: string[]): string =>
     values.reduce((sum, value) => numericAdd(sum, value), first);
   const whole = lowering.udf(addAll, [partial, rest], partial.type);
-  return numericIn(`(CASE WHEN ${others} IS NULL THEN ${partial.sql} ELSE ${whole.sql} END)`, TEXT_FORM);
+  return numericIn(esql`(CASE WHEN ${others} IS NULL THEN ${partial.sql} ELSE ${whole.sql} END)`, TEXT_FORM);
 }
 
 function sumOfNumerics(value: Operand, lowering: Lowering): Operand {
@@ -65,20 +69,20 @@ function sumOfNumerics(value: Operand, lowering: Lowering): Operand {
   if (form.as === 'float') {
     // The compensated sum keeps 15 digits over many rows, but turns an infinity into NaN.
     const [compensated, plain] = ['fsum', 'sum'].map((name) => lowering.aggregate(name, value.sql));
-    return numericIn(`(CASE WHEN isfinite(${plain}) THEN ${compensated} ELSE ${plain} END)`, FLOAT_FORM);
+    return numericIn(esql`(CASE WHEN isfinite(${plain}) THEN ${compensated} ELSE ${plain} END)`, FLOAT_FORM);
   }
   const total = numericIn(lowering.aggregate('sum', value.sql), { ...form, precision: MAX_DECIMAL_DIGITS });
   return withScaleFrom(total, [value], () =>
-    lowering.aggregate('max', `CASE WHEN ${value.sql} IS NOT NULL THEN ${displayScale(value)} END`),
+    lowering.aggregate('max', esql`CASE WHEN ${value.sql} IS NOT NULL THEN ${displayScale(value)!} END`),
   );
 }
 
 function sumOfIntervals({ sql }: Operand, lowering: Lowering): Operand {
-  const total = (part: string, type: string): string => `CAST(${lowering.aggregate('sum', part)} AS ${type})`;
-  const months = total(`year(${sql}) * 12 + month(${sql})`, 'INTEGER');
-  const micros = total(`hour(${sql}) * 3600000000 + minute(${sql}) * 60000000 + microsecond(${sql})`, 'BIGINT');
+  const total = (part: EngineSql, type: string): EngineSql => esql`CAST(${lowering.aggregate('sum', part)} AS ${type})`;
+  const months = total(esql`year(${sql}) * 12 + month(${sql})`, 'INTEGER');
+  const micros = total(esql`hour(${sql}) * 3600000000 + minute(${sql}) * 60000000 + microsecond(${sql})`, 'BIGINT');
   return {
-    sql: `(to_months(${months}) + to_days(${total(`day(${sql})`, 'INTEGER')}) + to_microseconds(${micros}))`,
+    sql: esql`(to_months(${months}) + to_days(${total(esql`day(${sql})`, 'INTEGER')}) + to_microseconds(${micros}))`,
     type: T.interval,
   };
 }
@@ -95,7 +99,7 @@ const averageOfNumerics: Lower = ([value], lowering) => {
 
 export function aggregateEntries(): Routine[] {
   return [
-    aggregate('count() -> int8', { lower: (_, lowering) => lowering.aggregate('count', '*') }),
+    aggregate('count() -> int8', { lower: (_, lowering) => lowering.aggregate('count', esql`*`) }),
     aggregate('count(any) -> int8', { lower: native('count') }),
     aggregate('sum(int2) -> int8', { lower: native('sum', 'BIGINT') }),
     aggregate('sum(int4) -> int8', { lower: native('sum', 'BIGINT') }),

@@ -1,3 +1,4 @@
+import { asSql, esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { numericCompare, numericDivideWhole, numericMultiply, numericSubtract } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
@@ -30,15 +31,15 @@ function bucketOf<Bound extends number | string>(
 }
 
 /** For constant, rising bounds. */
-function lowerBucket(args: readonly Operand[], lowering: Lowering): string | undefined {
+function lowerBucket(args: readonly Operand[], lowering: Lowering): EngineSql | undefined {
   const [first, last, count] = args.slice(1).map((arg) => Number(arg.constant));
   if (!(first < last && Number.isFinite(last - first) && count > 0 && count < MAX_COUNT) || hasTextForm(args))
     return undefined;
   const numeric = args[0].type.kind === 'numeric';
   const [x, low, high] = args.slice(0, 3).map((arg) => (numeric ? asDouble(arg, lowering) : arg.sql));
-  const position = `(${count} * (${x} - ${low}) / (${high} - ${low}))`;
-  const inside = `CAST(floor(${numeric ? denoised(position, String(count * 100)) : position}) AS INTEGER) + 1`;
-  return `(CASE WHEN isnan(${x}) THEN ${lowering.fallback()} WHEN ${x} < ${low} THEN 0 WHEN ${x} >= ${high} THEN ${count + 1} ELSE ${inside} END)`;
+  const position = esql`(${count} * (${x} - ${low}) / (${high} - ${low}))`;
+  const inside = esql`CAST(floor(${numeric ? denoised(position, asSql(String(count * 100))) : position}) AS INTEGER) + 1`;
+  return esql`(CASE WHEN isnan(${x}) THEN ${lowering.fallback()} WHEN ${x} < ${low} THEN 0 WHEN ${x} >= ${high} THEN ${count + 1} ELSE ${inside} END)`;
 }
 
 export function bucketEntries(): Routine[] {

@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { compareValues } from '../../types/compare.js';
@@ -28,15 +29,15 @@ const FAMILIES = [
   ['name', 'text'],
 ] as const;
 
-function lowerComparison(name: string, args: readonly Operand[], lowering: Lowering): string {
+function lowerComparison(name: string, args: readonly Operand[], lowering: Lowering): EngineSql {
   const ordered = name !== '=' && name !== '<>';
-  const exact = `(${lowering.comparable(args, ordered ? 'order' : 'equality').join(` ${name} `)})`;
+  const exact = esql`(${joinSql(lowering.comparable(args, ordered ? 'order' : 'equality'), ` ${name} `)})`;
   // The engine would merge two such tests into a BETWEEN, which it lacks for these types.
-  if (ordered && ['array', 'record'].includes(args[0].type.kind)) return `(CAST(${exact} AS TINYINT) = 1)`;
+  if (ordered && ['array', 'record'].includes(args[0].type.kind)) return esql`(CAST(${exact} AS TINYINT) = 1)`;
   if (!ordered || !hasTextForm(args)) return exact;
   // Reading a double is far quicker than building a sort key, and decides all but near ties.
-  const [left, right] = args.map(({ sql }) => `TRY_CAST(${sql} AS DOUBLE)`);
-  return `(CASE WHEN abs(${left} / ${right} - 1) BETWEEN 1e-12 AND 'inf' THEN ${left} ${name} ${right} ELSE ${exact} END)`;
+  const [left, right] = args.map(({ sql }) => esql`TRY_CAST(${sql} AS DOUBLE)`);
+  return esql`(CASE WHEN abs(${left} / ${right} - 1) BETWEEN 1e-12 AND 'inf' THEN ${left} ${name} ${right} ELSE ${exact} END)`;
 }
 
 function sameType(type: string, name: string): Routine {
@@ -58,7 +59,7 @@ function crossType(left: string, right: string, wider: PgType, name: string): Ro
 }
 
 function byEquality(left: string, name: string, right: string): Routine {
-  return operator(`${left} ${name} ${right} -> bool`, { lower: ([a, b]) => `(${a.sql} ${name} ${b.sql})` });
+  return operator(`${left} ${name} ${right} -> bool`, { lower: ([a, b]) => esql`(${a.sql} ${name} ${b.sql})` });
 }
 
 export function comparisonEntries(): Routine[] {

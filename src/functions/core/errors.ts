@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString, raiseSql } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { PgError } from '../../types/pg-error.js';
@@ -10,11 +11,11 @@ export function outOfRange(message: string): PgError {
   return new PgError('numeric_value_out_of_range', message);
 }
 
-export function raiseDivisionByZero(): string {
+export function raiseDivisionByZero(): EngineSql {
   return raiseSql('division_by_zero', quoteString('division by zero'));
 }
 
-export function raiseOutOfRange(message: string): string {
+export function raiseOutOfRange(message: string): EngineSql {
   return raiseSql('numeric_value_out_of_range', quoteString(message));
 }
 
@@ -23,7 +24,7 @@ export function isNonZeroConstant({ constant }: Operand): boolean {
 }
 
 /** `result`, unless the divisor is zero. */
-export function checkedDivision(dividend: Operand, divisor: Operand, result: string): string {
-  if (isNonZeroConstant(divisor)) return `(${result})`;
-  return `(CASE WHEN ${divisor.sql} = 0 AND ${dividend.sql} IS NOT NULL THEN ${raiseDivisionByZero()} ELSE ${result} END)`;
+export function checkedDivision(dividend: Operand, divisor: Operand, result: EngineSql): EngineSql {
+  if (isNonZeroConstant(divisor)) return esql`(${result})`;
+  return esql`(CASE WHEN ${divisor.sql} = 0 AND ${dividend.sql} IS NOT NULL THEN ${raiseDivisionByZero()} ELSE ${result} END)`;
 }

@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { PgError } from '../../types/pg-error.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Routine } from '../registry/routine.js';
@@ -14,20 +15,22 @@ export function roundHalfEven(value: number): number {
 /** Native where `domain` holds. Errors, infinities and NaN are left to JavaScript. */
 function unary(
   evaluate: (x: number) => number,
-  sql: (x: string) => string,
-  domain?: (x: string) => string,
+  sql: (x: EngineSql) => EngineSql,
+  domain?: (x: EngineSql) => EngineSql,
 ): Computation {
   return {
     evaluate,
     lower: ([{ sql: x }], lowering) =>
-      domain ? `(CASE WHEN ${domain(x)} THEN ${sql(x)} WHEN ${x} IS NOT NULL THEN ${lowering.fallback()} END)` : sql(x),
+      domain
+        ? esql`(CASE WHEN ${domain(x)} THEN ${sql(x)} WHEN ${x} IS NOT NULL THEN ${lowering.fallback()} END)`
+        : sql(x),
   };
 }
 
-const named = (name: string) => (x: string) => `${name}(${x})`;
+const named = (name: string) => (x: EngineSql) => esql`${name}(${x})`;
 const finite = named('isfinite');
-const positive = (x: string): string => `${x} > 0 AND isfinite(${x})`;
-const upTo = (limit: number) => (x: string) => `abs(${x}) <= ${limit}`;
+const positive = (x: EngineSql): EngineSql => esql`${x} > 0 AND isfinite(${x})`;
+const upTo = (limit: number) => (x: EngineSql) => esql`abs(${x}) <= ${limit}`;
 
 function within(compute: (x: number) => number, valid: (x: number) => boolean): (x: number) => number {
   return (x) => {
@@ -101,14 +104,14 @@ const eighthTurns = (radians: number): number => (radians / Math.atan(1)) * 45;
 const SQUARE_ROOT = unary(
   (x) => Math.sqrt(checkSquareRoot(x)),
   named('sqrt'),
-  (x) => `${x} >= 0`,
+  (x) => esql`${x} >= 0`,
 );
 const CUBE_ROOT = unary(Math.cbrt, named('cbrt'));
 const POWER: Computation = {
   evaluate: floatPower,
   lower: ([base, exponent], lowering) => {
-    const result = `pow(${base.sql}, ${exponent.sql})`;
-    return `(CASE WHEN (isfinite(${result}) AND ${result} <> 0) OR (${base.sql} = 0 AND ${result} = 0) THEN ${result} ELSE ${lowering.fallback()} END)`;
+    const result = esql`pow(${base.sql}, ${exponent.sql})`;
+    return esql`(CASE WHEN (isfinite(${result}) AND ${result} <> 0) OR (${base.sql} = 0 AND ${result} = 0) THEN ${result} ELSE ${lowering.fallback()} END)`;
   },
 };
 
@@ -124,19 +127,19 @@ const UNARY: Record<string, Computation> = {
   trunc: unary(Math.trunc, named('trunc')),
   round: unary(
     roundHalfEven,
-    (x) => `(CASE WHEN abs(${x} - trunc(${x})) = 0.5 THEN round(${x} / 2) * 2 ELSE round(${x}) END)`,
+    (x) => esql`(CASE WHEN abs(${x} - trunc(${x})) = 0.5 THEN round(${x} / 2) * 2 ELSE round(${x}) END)`,
   ),
   sign: unary(
     (x) => Math.sign(x) || 0,
-    (x) => `CAST(sign(${x}) AS DOUBLE)`,
+    (x) => esql`CAST(sign(${x}) AS DOUBLE)`,
   ),
   degrees: unary(
     (x) => x / RADIANS_PER_DEGREE,
-    (x) => `(${x} / ${RADIANS_PER_DEGREE}e0)`,
+    (x) => esql`(${x} / ${RADIANS_PER_DEGREE}e0)`,
   ),
   radians: unary(
     (x) => x * RADIANS_PER_DEGREE,
-    (x) => `(${x} * ${RADIANS_PER_DEGREE}e0)`,
+    (x) => esql`(${x} * ${RADIANS_PER_DEGREE}e0)`,
   ),
   sqrt: SQUARE_ROOT,
   sind: { evaluate: within(sineOfDegrees, Number.isFinite) },
@@ -161,7 +164,7 @@ const TRANSCENDENTAL: Record<string, Computation> = {
   tan: unary(within(Math.tan, Number.isFinite), named('tan'), finite),
   cot: unary(
     within((x) => 1 / Math.tan(x), Number.isFinite),
-    (x) => `(1 / tan(${x}))`,
+    (x) => esql`(1 / tan(${x}))`,
     finite,
   ),
   asin: unary(within(Math.asin, inUnit), named('asin'), upTo(1)),
@@ -174,9 +177,9 @@ const TRANSCENDENTAL: Record<string, Computation> = {
   acosh: unary(
     within(Math.acosh, (x) => x >= 1),
     named('acosh'),
-    (x) => `${x} >= 1`,
+    (x) => esql`${x} >= 1`,
   ),
-  atanh: unary(within(Math.atanh, inUnit), named('atanh'), (x) => `abs(${x}) < 1`),
+  atanh: unary(within(Math.atanh, inUnit), named('atanh'), (x) => esql`abs(${x}) < 1`),
 };
 
 export function floatFunctionEntries(): Routine[] {
@@ -188,9 +191,9 @@ export function floatFunctionEntries(): Routine[] {
     operator('float8 ^ float8 -> float8', preferringEngine(POWER)),
     fn('power(float8, float8) -> float8', preferringEngine(POWER)),
     fn('pow(float8, float8) -> float8', preferringEngine(POWER)),
-    fn('atan2(float8, float8) -> float8', { lower: ([y, x]) => `atan2(${y.sql}, ${x.sql})` }),
+    fn('atan2(float8, float8) -> float8', { lower: ([y, x]) => esql`atan2(${y.sql}, ${x.sql})` }),
     fn('atan2d(float8, float8) -> float8', { evaluate: (y: number, x: number) => eighthTurns(Math.atan2(y, x)) }),
     fn('pi() -> float8', { evaluate: () => Math.PI }),
-    fn('random() -> float8', { volatility: 'volatile', lower: () => 'random()' }),
+    fn('random() -> float8', { volatility: 'volatile', lower: () => esql`random()` }),
   ];
 }

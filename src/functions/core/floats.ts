@@ -1,5 +1,6 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
-import { isRepeatable } from '../../planner/emit/duckdb/marks.js';
+import { isRepeatable } from '../lowering/sql-facts.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Routine } from '../registry/routine.js';
 import { divisionByZero, isNonZeroConstant, outOfRange, raiseDivisionByZero, raiseOutOfRange } from './errors.js';
@@ -11,7 +12,7 @@ type Sign = '+' | '-' | '*' | '/';
 
 /** A result that also knows its SQL without checks, so that a chain of operators tests only its final value. */
 interface Checked extends Operand {
-  readonly unchecked?: { readonly of: string; readonly sql: string };
+  readonly unchecked?: { readonly of: EngineSql; readonly sql: EngineSql };
 }
 
 const COMPUTE: Record<Sign, (a: number, b: number) => number> = {
@@ -31,7 +32,7 @@ function evaluate(symbol: Sign, single: boolean, a: number, b: number): number {
   return result;
 }
 
-function unchecked(operand: Checked): string {
+function unchecked(operand: Checked): EngineSql {
   return operand.unchecked?.of === operand.sql && isRepeatable(operand.unchecked.sql)
     ? operand.unchecked.sql
     : operand.sql;
@@ -48,16 +49,16 @@ function arithmetic(symbol: Sign, left: string, right: string): Routine {
   const single = left === 'float4' && right === 'float4';
   return operator(`${left} ${symbol} ${right} -> ${single ? 'float4' : 'float8'}`, {
     evaluate: (a: number, b: number) => evaluate(symbol, single, a, b),
-    lower: ([a, b], { returns }): string | Checked => {
-      if (cannotOverflow(symbol, [a, b])) return `(${a.sql} ${symbol} ${b.sql})`;
+    lower: ([a, b], { returns }): EngineSql | Checked => {
+      if (cannotOverflow(symbol, [a, b])) return esql`(${a.sql} ${symbol} ${b.sql})`;
       // Dividing by an infinite divisor would hide its overflow.
-      const raw = `(${unchecked(a)} ${symbol} ${symbol === '/' ? b.sql : unchecked(b)})`;
+      const raw = esql`(${unchecked(a)} ${symbol} ${symbol === '/' ? b.sql : unchecked(b)})`;
       const zero =
         symbol === '/' && !isNonZeroConstant(b)
-          ? `WHEN ${b.sql} = 0 AND NOT isnan(${unchecked(a)}) THEN ${raiseDivisionByZero()} `
+          ? esql`WHEN ${b.sql} = 0 AND NOT isnan(${unchecked(a)}) THEN ${raiseDivisionByZero()} `
           : '';
-      const overflow = `WHEN isfinite(${a.sql}) AND isfinite(${b.sql}) THEN ${raiseOutOfRange(OVERFLOW)}`;
-      const sql = `(CASE WHEN isfinite(${raw}) THEN ${raw} ${zero}${overflow} ELSE ${raw} END)`;
+      const overflow = esql`WHEN isfinite(${a.sql}) AND isfinite(${b.sql}) THEN ${raiseOutOfRange(OVERFLOW)}`;
+      const sql = esql`(CASE WHEN isfinite(${raw}) THEN ${raw} ${zero}${overflow} ELSE ${raw} END)`;
       return { sql, type: returns, unchecked: { of: sql, sql: raw } };
     },
   });
@@ -65,10 +66,10 @@ function arithmetic(symbol: Sign, left: string, right: string): Routine {
 
 export function floatEntries(): Routine[] {
   const types = ['float4', 'float8'];
-  const absolute: Computation = { evaluate: Math.abs, lower: ([a]) => `abs(${a.sql})` };
+  const absolute: Computation = { evaluate: Math.abs, lower: ([a]) => esql`abs(${a.sql})` };
   return types.flatMap((type) => [
     ...types.flatMap((right) => (Object.keys(COMPUTE) as Sign[]).map((symbol) => arithmetic(symbol, type, right))),
-    operator(`- ${type} -> ${type}`, { evaluate: (a: number) => -a, lower: ([a]) => `(- ${a.sql})` }),
+    operator(`- ${type} -> ${type}`, { evaluate: (a: number) => -a, lower: ([a]) => esql`(- ${a.sql})` }),
     operator(`+ ${type} -> ${type}`, { evaluate: (a: number) => a, lower: ([a]) => a }),
     operator(`@ ${type} -> ${type}`, absolute),
     fn(`abs(${type}) -> ${type}`, absolute),

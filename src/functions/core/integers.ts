@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Routine } from '../registry/routine.js';
@@ -46,18 +47,18 @@ export function greatestCommonDivisor(a: bigint, b: bigint): bigint {
 function body(
   type: IntegerType,
   compute: (...values: bigint[]) => bigint,
-  lower?: (...args: Operand[]) => string,
+  lower?: (...args: Operand[]) => EngineSql,
 ): Computation {
   const widen = (arg: Operand): Operand =>
-    arg.type.kind === type.name ? arg : { ...arg, sql: `CAST(${arg.sql} AS ${type.sql})` };
+    arg.type.kind === type.name ? arg : { ...arg, sql: esql`CAST(${arg.sql} AS ${type.sql})` };
   return {
     evaluate: (...values: Integer[]) => fitInteger(compute(...values.map(BigInt)), type),
     lower: lower && ((args) => lower(...args.map(widen))),
   };
 }
 
-function infix(name: string): (left: Operand, right: Operand) => string {
-  return (left, right) => `(${left.sql} ${name} ${right.sql})`;
+function infix(name: string): (left: Operand, right: Operand) => EngineSql {
+  return (left, right) => esql`(${left.sql} ${name} ${right.sql})`;
 }
 
 function arithmetic(left: IntegerType, right: IntegerType): Routine[] {
@@ -82,17 +83,17 @@ function arithmetic(left: IntegerType, right: IntegerType): Routine[] {
       body(
         type,
         (a, b) => a / nonZero(b),
-        (a, b) => checkedDivision(a, b, `${a.sql} // ${b.sql}`),
+        (a, b) => checkedDivision(a, b, esql`${a.sql} // ${b.sql}`),
       ),
     ),
   ];
 }
 
 /** The engine overflows on the least value modulo -1. */
-function remainderSql(dividend: Operand, divisor: Operand): string {
+function remainderSql(dividend: Operand, divisor: Operand): EngineSql {
   const safe = divisor.constant !== undefined && Number(divisor.constant) !== -1;
-  const by = safe ? divisor.sql : `(CASE WHEN ${divisor.sql} = -1 THEN 1 ELSE ${divisor.sql} END)`;
-  return checkedDivision(dividend, divisor, `${dividend.sql} % ${by}`);
+  const by = safe ? divisor.sql : esql`(CASE WHEN ${divisor.sql} = -1 THEN 1 ELSE ${divisor.sql} END)`;
+  return checkedDivision(dividend, divisor, esql`${dividend.sql} % ${by}`);
 }
 
 /** As in C: the count wraps at the width of an int or a long, and bits that leave the type are lost. */
@@ -104,18 +105,18 @@ function shifts(type: IntegerType): Routine[] {
     operator(`${name} << int4 -> ${name}`, {
       ...body(type, (value, count) => BigInt.asIntN(bits, value << (count & BigInt(mask)))),
       lower: ([value, count]) =>
-        `CAST(((CAST(${value.sql} AS HUGEINT) * (CAST(1 AS HUGEINT) << (${count.sql} & ${mask})) + ${half}) & ${2n * half - 1n}) - ${half} AS ${sql})`,
+        esql`CAST(((CAST(${value.sql} AS HUGEINT) * (CAST(1 AS HUGEINT) << (${count.sql} & ${mask})) + ${half}) & ${2n * half - 1n}) - ${half} AS ${sql})`,
     }),
     operator(`${name} >> int4 -> ${name}`, {
       ...body(type, (value, count) => value >> (count & BigInt(mask))),
-      lower: ([value, count]) => `CAST(${value.sql} >> (${count.sql} & ${mask}) AS ${sql})`,
+      lower: ([value, count]) => esql`CAST(${value.sql} >> (${count.sql} & ${mask}) AS ${sql})`,
     }),
   ];
 }
 
 function ofOneType(type: IntegerType): Routine[] {
   const { name } = type;
-  const absolute = body(type, magnitude, (a) => `abs(${a.sql})`);
+  const absolute = body(type, magnitude, (a) => esql`abs(${a.sql})`);
   const remainder = body(type, (a, b) => a % nonZero(b), remainderSql);
   return [
     operator(`${name} % ${name} -> ${name}`, remainder),
@@ -127,7 +128,7 @@ function ofOneType(type: IntegerType): Routine[] {
       body(
         type,
         (a) => -a,
-        (a) => `(- ${a.sql})`,
+        (a) => esql`(- ${a.sql})`,
       ),
     ),
     operator(
@@ -143,7 +144,7 @@ function ofOneType(type: IntegerType): Routine[] {
       body(
         type,
         (a) => ~a,
-        (a) => `(~ ${a.sql})`,
+        (a) => esql`(~ ${a.sql})`,
       ),
     ),
     operator(
@@ -159,7 +160,7 @@ function ofOneType(type: IntegerType): Routine[] {
       body(
         type,
         (a, b) => a ^ b,
-        (a, b) => `xor(${a.sql}, ${b.sql})`,
+        (a, b) => esql`xor(${a.sql}, ${b.sql})`,
       ),
     ),
     ...shifts(type),

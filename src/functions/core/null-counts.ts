@@ -1,3 +1,4 @@
+import { esql, joinSql } from '../../engine/engine-sql.js';
 import type { Value } from '../../types/value.js';
 import { fn } from '../registry/define.js';
 import type { Routine } from '../registry/routine.js';
@@ -8,7 +9,10 @@ export function nullCountEntries(): Routine[] {
       strict: false,
       evaluate: (...values: Value[]) => values.filter((value) => (value === null) === nulls).length,
       lower: (args) =>
-        `(${args.map(({ sql }) => `CAST(${sql} IS ${nulls ? '' : 'NOT '}NULL AS INTEGER)`).join(' + ')})`,
+        esql`(${joinSql(
+          args.map(({ sql }) => esql`CAST(${sql} IS ${nulls ? '' : 'NOT '}NULL AS INTEGER)`),
+          ' + ',
+        )})`,
     }),
   );
 }

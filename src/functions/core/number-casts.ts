@@ -1,9 +1,9 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { numericOfFloat, numericRound } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
-
 import { parseText } from '../../types/text-form.js';
 import {
   decimalSql,
@@ -29,12 +29,12 @@ const FLOATS = [
 const OID_LIMIT = 2 ** 32;
 
 /** `attempt`, or for a value that it turns into NULL, the JavaScript. */
-function orFallback(value: Operand, attempt: string, lowering: Lowering): string {
-  return `(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${attempt}, ${lowering.fallback()}) END)`;
+function orFallback(value: Operand, attempt: EngineSql, lowering: Lowering): EngineSql {
+  return esql`(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${attempt}, ${lowering.fallback()}) END)`;
 }
 
-function narrowed(value: string, to: IntegerType): string {
-  return `(CASE WHEN ${value} IS NOT NULL THEN coalesce(TRY_CAST(${value} AS ${to.sql}), ${raiseOutOfRange(rangeMessage(to))}) END)`;
+function narrowed(value: EngineSql, to: IntegerType): EngineSql {
+  return esql`(CASE WHEN ${value} IS NOT NULL THEN coalesce(TRY_CAST(${value} AS ${to.sql}), ${raiseOutOfRange(rangeMessage(to))}) END)`;
 }
 
 function numericToInteger(to: IntegerType): Computation {
@@ -49,10 +49,11 @@ function numericToInteger(to: IntegerType): Computation {
     lower: ([value], lowering) => {
       const form = formOf(value);
       if (form.as === 'decimal') {
-        return wholeDigits(form) < to.digits ? `CAST(${value.sql} AS ${to.sql})` : narrowed(value.sql, to);
+        return wholeDigits(form) < to.digits ? esql`CAST(${value.sql} AS ${to.sql})` : narrowed(value.sql, to);
       }
-      const source = form.as === 'float' ? `round(${denoised(value.sql)})` : `TRY_CAST(${value.sql} AS DECIMAL(38,0))`;
-      return orFallback(value, `TRY_CAST(${source} AS ${to.sql})`, lowering);
+      const source =
+        form.as === 'float' ? esql`round(${denoised(value.sql)})` : esql`TRY_CAST(${value.sql} AS DECIMAL(38,0))`;
+      return orFallback(value, esql`TRY_CAST(${source} AS ${to.sql})`, lowering);
     },
   };
 }
@@ -64,13 +65,13 @@ function integerCasts(type: IntegerType): CastRule[] {
     ...INTEGER_TYPES.filter((to) => to !== type).map((to) =>
       cast(`${name} -> ${to.name}`, to.bits > type.bits ? 'implicit' : 'assignment', {
         evaluate: (value: Integer) => fitInteger(BigInt(value), to),
-        lower: ([value]) => (to.bits > type.bits ? `CAST(${value.sql} AS ${to.sql})` : narrowed(value.sql, to)),
+        lower: ([value]) => (to.bits > type.bits ? esql`CAST(${value.sql} AS ${to.sql})` : narrowed(value.sql, to)),
       }),
     ),
     ...FLOATS.flatMap((float) => [
       cast(`${name} -> ${float.name}`, 'implicit', {
         evaluate: (value: Integer) => float.round(Number(value)),
-        lower: ([value]) => `CAST(${value.sql} AS ${float.sql})`,
+        lower: ([value]) => esql`CAST(${value.sql} AS ${float.sql})`,
       }),
       cast(`${float.name} -> ${name}`, 'assignment', {
         evaluate: (value: number) => {
@@ -80,7 +81,7 @@ function integerCasts(type: IntegerType): CastRule[] {
         lower: ([value], lowering) =>
           orFallback(
             value,
-            `CASE WHEN abs(${value.sql}) < ${2 ** (type.bits - 2)} THEN CAST(${value.sql} AS ${type.sql}) END`,
+            esql`CASE WHEN abs(${value.sql}) < ${2 ** (type.bits - 2)} THEN CAST(${value.sql} AS ${type.sql}) END`,
             lowering,
           ),
       }),
@@ -95,7 +96,7 @@ function integerCasts(type: IntegerType): CastRule[] {
 
 function floatCasts(): CastRule[] {
   return [
-    cast('float4 -> float8', 'implicit', { evaluate: Number, lower: ([value]) => `CAST(${value.sql} AS DOUBLE)` }),
+    cast('float4 -> float8', 'implicit', { evaluate: Number, lower: ([value]) => esql`CAST(${value.sql} AS DOUBLE)` }),
     cast('float8 -> float4', 'assignment', {
       evaluate: (value: number) => {
         const single = Math.fround(value);
@@ -104,30 +105,33 @@ function floatCasts(): CastRule[] {
         return single;
       },
       lower: ([value], lowering) => {
-        const safe = `abs(${value.sql}) BETWEEN 1e-37 AND 1e38 OR ${value.sql} = 0`;
-        return orFallback(value, `CASE WHEN ${safe} THEN CAST(${value.sql} AS FLOAT) END`, lowering);
+        const safe = esql`abs(${value.sql}) BETWEEN 1e-37 AND 1e38 OR ${value.sql} = 0`;
+        return orFallback(value, esql`CASE WHEN ${safe} THEN CAST(${value.sql} AS FLOAT) END`, lowering);
       },
     }),
     ...FLOATS.flatMap(({ name, sql, digits }) => [
       cast(`${name} -> numeric`, 'assignment', {
         evaluate: (value: number) => numericOfFloat(value, digits),
         lower: ([value]) =>
-          numericIn(name === 'float8' ? value.sql : `CAST(printf('%.${digits}g', ${value.sql}) AS DOUBLE)`, FLOAT_FORM),
+          numericIn(
+            name === 'float8' ? value.sql : esql`CAST(printf('%.${digits}g', ${value.sql}) AS DOUBLE)`,
+            FLOAT_FORM,
+          ),
       }),
       cast(`numeric -> ${name}`, 'implicit', {
         evaluate: (value: string) => parseText(T[name], value, DEFAULT_FORMAT),
         lower: ([value], lowering) => {
           const form = formOf(value);
-          if (form.as === 'float') return `CAST(${value.sql} AS ${sql})`;
+          if (form.as === 'float') return esql`CAST(${value.sql} AS ${sql})`;
           if (form.as === 'decimal' && (form.precision <= FLOAT_DIGITS || name === 'float4')) {
-            return `CAST(CAST(${value.sql} AS DOUBLE) AS ${sql})`;
+            return esql`CAST(CAST(${value.sql} AS DOUBLE) AS ${sql})`;
           }
           if (form.as === 'decimal') {
-            const short = `abs(CAST(${value.sql} AS DOUBLE)) < 1e${FLOAT_DIGITS - form.scale}`;
-            return `(CASE WHEN ${short} THEN CAST(${value.sql} AS DOUBLE) ELSE CAST(CAST(${value.sql} AS VARCHAR) AS DOUBLE) END)`;
+            const short = esql`abs(CAST(${value.sql} AS DOUBLE)) < 1e${FLOAT_DIGITS - form.scale}`;
+            return esql`(CASE WHEN ${short} THEN CAST(${value.sql} AS DOUBLE) ELSE CAST(CAST(${value.sql} AS VARCHAR) AS DOUBLE) END)`;
           }
           const text = lowering.cast(value, { ...T.numeric, form: TEXT_FORM }).sql;
-          return orFallback(value, `CASE WHEN length(${text}) < 38 THEN TRY_CAST(${text} AS ${sql}) END`, lowering);
+          return orFallback(value, esql`CASE WHEN length(${text}) < 38 THEN TRY_CAST(${text} AS ${sql}) END`, lowering);
         },
       }),
     ]),
@@ -138,7 +142,7 @@ function oidCasts(): CastRule[] {
   const regTypes = Object.values(T).filter((type) => type.kind === 'reg');
   const unsigned: Computation = {
     evaluate: (value: number) => value >>> 0,
-    lower: ([value]) => `(CAST(${value.sql} AS BIGINT) & ${OID_LIMIT - 1})`,
+    lower: ([value]) => esql`(CAST(${value.sql} AS BIGINT) & ${OID_LIMIT - 1})`,
   };
   const checked: Computation = {
     evaluate: (value: bigint) => {
@@ -146,11 +150,11 @@ function oidCasts(): CastRule[] {
       return Number(value);
     },
     lower: ([{ sql }]) =>
-      `(CASE WHEN ${sql} NOT BETWEEN 0 AND ${OID_LIMIT - 1} THEN ${raiseOutOfRange('OID out of range')} ELSE ${sql} END)`,
+      esql`(CASE WHEN ${sql} NOT BETWEEN 0 AND ${OID_LIMIT - 1} THEN ${raiseOutOfRange('OID out of range')} ELSE ${sql} END)`,
   };
   const signed: Computation = {
     evaluate: (value: number) => value | 0,
-    lower: ([{ sql }]) => `CAST((${sql} + ${OID_LIMIT / 2}) % ${OID_LIMIT} - ${OID_LIMIT / 2} AS INTEGER)`,
+    lower: ([{ sql }]) => esql`CAST((${sql} + ${OID_LIMIT / 2}) % ${OID_LIMIT} - ${OID_LIMIT / 2} AS INTEGER)`,
   };
   return [
     ...[T.oid, ...regTypes].flatMap(({ name }) => [
@@ -175,8 +179,8 @@ export function numberCasts(): CastRule[] {
     ...oidCasts(),
     cast('int4 -> bool', 'explicit', {
       evaluate: (value: number) => value !== 0,
-      lower: ([value]) => `(${value.sql} <> 0)`,
+      lower: ([value]) => esql`(${value.sql} <> 0)`,
     }),
-    cast('bool -> int4', 'explicit', { evaluate: Number, lower: ([value]) => `CAST(${value.sql} AS INTEGER)` }),
+    cast('bool -> int4', 'explicit', { evaluate: Number, lower: ([value]) => esql`CAST(${value.sql} AS INTEGER)` }),
   ];
 }

@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { MAX_DECIMAL_DIGITS } from '../../types/pg-type.js';
@@ -21,7 +22,7 @@ import { checkedDivision } from './errors.js';
 
 /** Native arithmetic on the decimal and float forms. Each lowering leaves the text form to JavaScript. */
 
-export function asDouble(operand: Operand, lowering: Lowering): string {
+export function asDouble(operand: Operand, lowering: Lowering): EngineSql {
   return lowering.cast(operand, inForm(T.numeric, FLOAT_FORM)).sql;
 }
 
@@ -35,12 +36,12 @@ function decimalForms(args: readonly Operand[]): DecimalForm[] | undefined {
 }
 
 /** The engine keeps a result in 64 bits when its operands are, so one that needs more must be widened first. */
-function widened(operand: Operand, form: DecimalForm, result: DecimalForm): string {
+function widened(operand: Operand, form: DecimalForm, result: DecimalForm): EngineSql {
   if (result.precision <= NARROW_DIGITS || form.precision > NARROW_DIGITS) return operand.sql;
   return decimalSql(operand.sql, { precision: NARROW_DIGITS + 1, scale: form.scale });
 }
 
-const greatest = (scales: string[]): string => `greatest(${scales.join(', ')})`;
+const greatest = (scales: EngineSql[]): EngineSql => esql`greatest(${joinSql(scales)})`;
 
 export function lowerSum(sign: '+' | '-'): Lower {
   return (args, lowering) => {
@@ -49,13 +50,13 @@ export function lowerSum(sign: '+' | '-'): Lower {
     if (!forms) {
       // Cancellation would promote the noise of the operands to significant digits.
       const [a, b] = args.map((arg) => asDouble(arg, lowering));
-      return numericIn(denoised(`(${a} ${sign} ${b})`, `greatest(abs(${a}), abs(${b})) / 10`), FLOAT_FORM);
+      return numericIn(denoised(esql`(${a} ${sign} ${b})`, esql`greatest(abs(${a}), abs(${b})) / 10`), FLOAT_FORM);
     }
     const [left, right] = forms;
     const whole = Math.max(wholeDigits(left), wholeDigits(right)) + 1;
     const form = decimalForm(whole, Math.max(left.scale, right.scale), left.trim || right.trim);
     if (!form) return undefined;
-    const sql = decimalSql(`${widened(args[0], left, form)} ${sign} ${args[1].sql}`, form);
+    const sql = decimalSql(esql`${widened(args[0], left, form)} ${sign} ${args[1].sql}`, form);
     return withScaleFrom(numericIn(sql, form), args, greatest);
   };
 }
@@ -63,12 +64,19 @@ export function lowerSum(sign: '+' | '-'): Lower {
 export const lowerProduct: Lower = (args, lowering) => {
   if (hasTextForm(args)) return undefined;
   const forms = decimalForms(args);
-  if (!forms) return numericIn(`(${args.map((arg) => asDouble(arg, lowering)).join(' * ')})`, FLOAT_FORM);
+  if (!forms)
+    return numericIn(
+      esql`(${joinSql(
+        args.map((arg) => asDouble(arg, lowering)),
+        ' * ',
+      )})`,
+      FLOAT_FORM,
+    );
   const [left, right] = forms;
   const form = decimalForm(wholeDigits(left) + wholeDigits(right), left.scale + right.scale, left.trim || right.trim);
   if (!form) return undefined;
-  const sql = decimalSql(`${widened(args[0], left, form)} * ${args[1].sql}`, form);
-  return withScaleFrom(numericIn(sql, form), args, (scales) => `(${scales.join(' + ')})`);
+  const sql = decimalSql(esql`${widened(args[0], left, form)} * ${args[1].sql}`, form);
+  return withScaleFrom(numericIn(sql, form), args, (scales) => esql`(${joinSql(scales, ' + ')})`);
 };
 
 /** Decimals are divided as whole numbers of their least unit, so that an exact quotient comes out exact. */
@@ -76,9 +84,9 @@ export const lowerQuotient: Lower = (args, lowering) => {
   if (hasTextForm(args)) return undefined;
   const scale = Math.max(...(decimalForms(args) ?? [{ scale: 0 }]).map((form) => form.scale));
   const [a, b] = args.map((arg) =>
-    scale ? `round(${asDouble(arg, lowering)} * 1e${scale})` : asDouble(arg, lowering),
+    scale ? esql`round(${asDouble(arg, lowering)} * 1e${scale})` : asDouble(arg, lowering),
   );
-  return numericIn(checkedDivision(args[0], args[1], `${a} / ${b}`), FLOAT_FORM);
+  return numericIn(checkedDivision(args[0], args[1], esql`${a} / ${b}`), FLOAT_FORM);
 };
 
 export const lowerRemainder: Lower = (args) => {
@@ -89,12 +97,12 @@ export const lowerRemainder: Lower = (args) => {
   const whole = Math.max(wholeDigits(left), wholeDigits(right));
   const form = decimalForm(whole, scale, left.trim || right.trim);
   if (!form || whole + scale > MAX_DECIMAL_DIGITS) return undefined;
-  const sql = checkedDivision(args[0], args[1], decimalSql(`${args[0].sql} % ${args[1].sql}`, form));
+  const sql = checkedDivision(args[0], args[1], decimalSql(esql`${args[0].sql} % ${args[1].sql}`, form));
   return withScaleFrom(numericIn(sql, form), args, greatest);
 };
 
 /** For functions that change only the sign. */
-export function lowerSigned(build: (sql: string) => string): Lower {
+export function lowerSigned(build: (sql: EngineSql) => EngineSql): Lower {
   return ([value]) =>
     hasTextForm([value])
       ? undefined
@@ -110,20 +118,20 @@ export function lowerRounding(name: 'round' | 'trunc' | 'floor' | 'ceil'): Lower
     const scale = Math.max(places, 0);
     if (from.as === 'float') {
       const form: DecimalForm = { as: 'decimal', precision: MAX_DECIMAL_DIGITS, scale };
-      const scaled = places < 0 ? `(${value.sql} / 1e${-places})` : `(${value.sql} * 1e${places})`;
-      const rounded = `${name}(${denoised(scaled)})${places < 0 ? ` * 1e${-places}` : ''}`;
-      const small = `abs(${places < 0 ? value.sql : scaled}) < 1e14`;
+      const scaled = places < 0 ? esql`(${value.sql} / 1e${-places})` : esql`(${value.sql} * 1e${places})`;
+      const rounded = esql`${name}(${denoised(scaled)})${places < 0 ? ` * 1e${-places}` : ''}`;
+      const small = esql`abs(${places < 0 ? value.sql : scaled}) < 1e14`;
       const rare = lowering.cast({ sql: lowering.fallback(), type: T.numeric }, inForm(T.numeric, form)).sql;
       const fast = decimalSql(scaledDown(rounded, scale), form);
-      return numericIn(`(CASE WHEN ${small} THEN ${fast} WHEN ${value.sql} IS NOT NULL THEN ${rare} END)`, form);
+      return numericIn(esql`(CASE WHEN ${small} THEN ${fast} WHEN ${value.sql} IS NOT NULL THEN ${rare} END)`, form);
     }
     const form = decimalForm(wholeDigits(from) + 1, scale);
     const roomy = decimalForm(wholeDigits(from) + 1, from.scale);
     if (!form || !roomy) return undefined;
     if (places >= from.scale) return numericIn(decimalSql(value.sql, form), form);
-    const rounded = decimalSql(`${name}(${decimalSql(value.sql, roomy)}${digits ? `, ${places}` : ''})`, form);
+    const rounded = decimalSql(esql`${name}(${decimalSql(value.sql, roomy)}${digits ? `, ${places}` : ''})`, form);
     // Where every digit is rounded away, the engine gives 0 even for NULL.
-    return numericIn(places < 0 ? `(CASE WHEN ${value.sql} IS NOT NULL THEN ${rounded} END)` : rounded, form);
+    return numericIn(places < 0 ? esql`(CASE WHEN ${value.sql} IS NOT NULL THEN ${rounded} END)` : rounded, form);
   };
 }
 

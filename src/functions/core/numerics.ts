@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import {
   align,
   isFiniteNumeric,
@@ -67,7 +68,7 @@ function factorial(count: bigint): string {
   return String(product);
 }
 
-const ABSOLUTE: Computation = { evaluate: numericAbs, lower: lowerSigned((sql) => `abs(${sql})`) };
+const ABSOLUTE: Computation = { evaluate: numericAbs, lower: lowerSigned((sql) => esql`abs(${sql})`) };
 const REMAINDER: Computation = { evaluate: numericModulo, lower: lowerRemainder };
 const POWER: Computation = { evaluate: exactPower, lower: lowerThroughDouble('power(float8, float8)') };
 const COMMON_LOGARITHM: Computation = {
@@ -95,7 +96,7 @@ const UNARY: Record<string, Computation> = {
   sign: {
     evaluate: (value: string) => String(numericSign(value)),
     lower: ([value]) =>
-      formOf(value).as === 'text' ? undefined : numericIn(decimalSql(`sign(${value.sql})`, ONE_DIGIT), ONE_DIGIT),
+      formOf(value).as === 'text' ? undefined : numericIn(decimalSql(esql`sign(${value.sql})`, ONE_DIGIT), ONE_DIGIT),
   },
   sqrt: { evaluate: (value: string) => exactSquareRoot(value), lower: lowerThroughDouble('sqrt(float8)') },
   exp: { evaluate: exactExponential, lower: lowerThroughDouble('exp(float8)') },
@@ -121,7 +122,7 @@ export function numericEntries(): Routine[] {
     ...Object.entries(UNARY).map(([name, body]) => fn(`${name}(numeric) -> numeric`, body)),
     ...Object.entries(BINARY).map(([name, body]) => fn(`${name}(numeric, numeric) -> numeric`, body)),
     ...wholeQuotientEntries(),
-    operator('- numeric -> numeric', { evaluate: numericNegate, lower: lowerSigned((sql) => `(- ${sql})`) }),
+    operator('- numeric -> numeric', { evaluate: numericNegate, lower: lowerSigned((sql) => esql`(- ${sql})`) }),
     operator('+ numeric -> numeric', { evaluate: (value: string) => value, lower: ([value]) => value }),
     operator('@ numeric -> numeric', ABSOLUTE),
     fn('round(numeric, int4) -> numeric', UNARY.round),

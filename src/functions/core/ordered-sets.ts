@@ -33,7 +33,7 @@ function nativeQuantile(name: string): Lower {
   return ([fraction, value], lowering) => {
     const { constant } = fraction;
     const plain = typeof constant === 'number' && constant >= 0 && constant <= 1 && !lowering.within?.[0].descending;
-    const comparable = value.type.form?.as === 'float' || lowering.key(value) === value.sql;
+    const comparable = value.type.form?.as === 'float' || lowering.key(value).equals(value.sql);
     if (!plain || !comparable || value.type.kind === 'array' || value.type.kind === 'record') return undefined;
     return { sql: lowering.aggregate(name, value.sql, fraction.sql), type: value.type };
   };
@@ -116,7 +116,7 @@ export function orderedSetEntries(): Routine[] {
     aggregate('mode(order by anyelement) -> anyelement', {
       prepare: (site) => (values: Value[]) => modeOf(site, values),
       lower: ([value], lowering) =>
-        lowering.key(value) === value.sql
+        lowering.key(value).equals(value.sql)
           ? { sql: lowering.aggregate('mode', value.sql), type: value.type }
           : undefined,
     }),

@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { fn } from '../registry/define.js';
 import type { Routine } from '../registry/routine.js';
 
@@ -7,7 +8,7 @@ export function rowIdEntries(): Routine[] {
   return [
     fn('tid_of_row(int8) -> tid', {
       internal: true,
-      lower: ([{ sql }]) => `('(' || (${sql} // ${ROWS_IN_BLOCK}) || ',' || (${sql} % ${ROWS_IN_BLOCK}) || ')')`,
+      lower: ([{ sql }]) => esql`('(' || (${sql} // ${ROWS_IN_BLOCK}) || ',' || (${sql} % ${ROWS_IN_BLOCK}) || ')')`,
     }),
   ];
 }

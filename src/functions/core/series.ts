@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString, raiseSql } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
@@ -12,18 +13,18 @@ const ZERO_STEP = 'step size cannot equal zero';
 /** A series of numerics is built whole in JavaScript. */
 const LONGEST_SERIES = 5_000_000;
 
-function seriesSql([start, stop, step]: readonly Operand[]): string {
+function seriesSql([start, stop, step]: readonly Operand[]): EngineSql {
   const refusal = raiseSql('invalid_parameter_value', quoteString(ZERO_STEP));
   const by =
     !step || isNonZeroConstant(step)
-      ? (step?.sql ?? '1')
-      : `CASE WHEN ${step.sql} = 0 THEN ${refusal} ELSE ${step.sql} END`;
-  return `generate_series(${start.sql}, ${stop.sql}, ${by})`;
+      ? (step?.sql ?? esql`1`)
+      : esql`CASE WHEN ${step.sql} = 0 THEN ${refusal} ELSE ${step.sql} END`;
+  return esql`generate_series(${start.sql}, ${stop.sql}, ${by})`;
 }
 
 function integerSeries(type: string): Computation {
   return {
-    lower: (args) => `CAST(${seriesSql(args)} AS ${type}[])`,
+    lower: (args) => esql`CAST(${seriesSql(args)} AS ${type}[])`,
     scan: (args) => {
       const known = args.every((arg) => (arg.constant ?? null) !== null);
       return known && (!args[2] || isNonZeroConstant(args[2])) ? seriesSql(args) : undefined;

@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { numericAdd, numericDivide, numericMultiply, numericSubtract } from '../../types/numeric/index.js';
 import { FLOAT_FORM, numericIn } from '../lowering/numeric-forms.js';
 import { aggregate } from '../registry/define.js';
@@ -15,9 +16,9 @@ const SPREADS = {
 };
 
 /** The engine refuses infinities and NaN here, where Postgres answers NaN. */
-function floatSpread(name: string, value: string, lowering: Lowering): string {
-  const finite = `CASE WHEN NOT isfinite(${value}) THEN 0 ELSE ${value} END`;
-  return `(${lowering.aggregate(name, finite)} + abs(${lowering.aggregate('max', `${value} * 0`)}))`;
+function floatSpread(name: string, value: EngineSql, lowering: Lowering): EngineSql {
+  const finite = esql`CASE WHEN NOT isfinite(${value}) THEN 0 ELSE ${value} END`;
+  return esql`(${lowering.aggregate(name, finite)} + abs(${lowering.aggregate('max', esql`${value} * 0`)}))`;
 }
 
 function exactSpread(name: string, all: readonly (string | null)[]): string | null {
@@ -52,29 +53,31 @@ function spreadEntries([name, engine]: [string, string]): Routine[] {
 }
 
 /** The sums over the rows where both values are present, from which each regression aggregate follows. */
-type Moments = Record<'count' | 'avgx' | 'avgy' | 'sxx' | 'syy' | 'sxy', string>;
+type Moments = Record<'count' | 'avgx' | 'avgy' | 'sxx' | 'syy' | 'sxy', EngineSql>;
 
-const REGRESSIONS: Record<string, (of: Moments) => string> = {
+const REGRESSIONS: Record<string, (of: Moments) => EngineSql> = {
   regr_avgx: ({ avgx }) => avgx,
   regr_avgy: ({ avgy }) => avgy,
   regr_sxx: ({ sxx }) => sxx,
   regr_syy: ({ syy }) => syy,
   regr_sxy: ({ sxy }) => sxy,
-  covar_pop: ({ sxy, count }) => `${sxy} / ${count}`,
-  covar_samp: ({ sxy, count }) => `${sxy} / nullif(${count} - 1, 0)`,
-  corr: ({ sxx, syy, sxy }) => `${sxy} / nullif(sqrt(${sxx} * ${syy}), 0)`,
-  regr_slope: ({ sxx, sxy }) => `${sxy} / nullif(${sxx}, 0)`,
-  regr_intercept: ({ avgx, avgy, sxx, sxy }) => `${avgy} - ${avgx} * ${sxy} / nullif(${sxx}, 0)`,
+  covar_pop: ({ sxy, count }) => esql`${sxy} / ${count}`,
+  covar_samp: ({ sxy, count }) => esql`${sxy} / nullif(${count} - 1, 0)`,
+  corr: ({ sxx, syy, sxy }) => esql`${sxy} / nullif(sqrt(${sxx} * ${syy}), 0)`,
+  regr_slope: ({ sxx, sxy }) => esql`${sxy} / nullif(${sxx}, 0)`,
+  regr_intercept: ({ avgx, avgy, sxx, sxy }) => esql`${avgy} - ${avgx} * ${sxy} / nullif(${sxx}, 0)`,
   regr_r2: ({ sxx, syy, sxy }) =>
-    `CASE WHEN ${sxx} = 0 THEN NULL WHEN ${syy} = 0 THEN 1 ELSE ${sxy} * ${sxy} / (${sxx} * ${syy}) END`,
+    esql`CASE WHEN ${sxx} = 0 THEN NULL WHEN ${syy} = 0 THEN 1 ELSE ${sxy} * ${sxy} / (${sxx} * ${syy}) END`,
 };
 
-function momentsOf(y: string, x: string, lowering: Lowering): Moments {
+function momentsOf(y: EngineSql, x: EngineSql, lowering: Lowering): Moments {
   const count = lowering.aggregate('regr_count', y, x);
-  const paired = (value: string, other: string): string => `CASE WHEN ${other} IS NOT NULL THEN ${value} END`;
-  const products = (a: string, b: string): string => `(${lowering.aggregate('covar_pop', a, b)} * ${count})`;
+  const paired = (value: EngineSql, other: EngineSql): EngineSql =>
+    esql`CASE WHEN ${other} IS NOT NULL THEN ${value} END`;
+  const products = (a: EngineSql, b: EngineSql): EngineSql =>
+    esql`(${lowering.aggregate('covar_pop', a, b)} * ${count})`;
   return {
-    count: `CAST(${count} AS BIGINT)`,
+    count: esql`CAST(${count} AS BIGINT)`,
     avgx: lowering.aggregate('regr_avgx', y, x),
     avgy: lowering.aggregate('regr_avgy', y, x),
     sxx: products(x, paired(x, y)),
@@ -91,7 +94,7 @@ export function statisticsEntries(): Routine[] {
     }),
     ...Object.entries(REGRESSIONS).map(([name, formula]) =>
       aggregate(`${name}(float8, float8) -> float8`, {
-        lower: ([y, x], lowering) => `(${formula(momentsOf(y.sql, x.sql, lowering))})`,
+        lower: ([y, x], lowering) => esql`(${formula(momentsOf(y.sql, x.sql, lowering))})`,
       }),
     ),
   ];

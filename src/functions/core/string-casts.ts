@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { trimPadding } from '../../types/compare.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
@@ -9,14 +10,14 @@ import { outOfRange } from './errors.js';
 const STRINGS = ['text', 'varchar', 'bpchar'];
 const NAME_BYTES = 63;
 
-const UNPAD: Computation = { evaluate: trimPadding, lower: ([value]) => `rtrim(${value.sql}, ' ')` };
+const UNPAD: Computation = { evaluate: trimPadding, lower: ([value]) => esql`rtrim(${value.sql}, ' ')` };
 
 function toName(from: string): Computation {
   const padded = from === 'bpchar';
   return {
     evaluate: (value: string) => parseText(T.name, padded ? trimPadding(value) : value, DEFAULT_FORMAT),
     lower: ([{ sql }], lowering) =>
-      `(CASE WHEN strlen(${sql}) > ${NAME_BYTES} THEN ${lowering.fallback()} ELSE ${padded ? `rtrim(${sql}, ' ')` : sql} END)`,
+      esql`(CASE WHEN strlen(${sql}) > ${NAME_BYTES} THEN ${lowering.fallback()} ELSE ${padded ? esql`rtrim(${sql}, ' ')` : sql} END)`,
   };
 }
 
@@ -43,7 +44,10 @@ export function stringCasts(): CastRule[] {
       cast(`name -> ${type}`, type === 'text' ? 'implicit' : 'assignment'),
       cast(`char -> ${type}`, type === 'text' ? 'implicit' : 'assignment'),
       cast(`${type} -> char`, 'assignment', { evaluate: (value: string) => parseText(T.char, value, DEFAULT_FORMAT) }),
-      cast(`bool -> ${type}`, 'assignment', { evaluate: String, lower: ([value]) => `CAST(${value.sql} AS VARCHAR)` }),
+      cast(`bool -> ${type}`, 'assignment', {
+        evaluate: String,
+        lower: ([value]) => esql`CAST(${value.sql} AS VARCHAR)`,
+      }),
     ]),
     ...['text', 'varchar'].map((type) => ({
       ...cast(`${type} -> regclass`, 'implicit', {

@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { numericDivide, numericRound, type Rounding } from '../../types/numeric/index.js';
 import { MAX_DECIMAL_DIGITS } from '../../types/pg-type.js';
@@ -26,13 +27,13 @@ function lowerWholeQuotient(name: Name): Lower {
 
     const [dividend, divisor, remainder] = [a, b, rest].map((operand) => asDouble(operand, lowering));
     const step = {
-      floor: `- CAST(${remainder} * ${divisor} < 0 AS BIGINT)`,
-      ceil: `+ CAST(${remainder} * ${divisor} > 0 AS BIGINT)`,
+      floor: esql`- CAST(${remainder} * ${divisor} < 0 AS BIGINT)`,
+      ceil: esql`+ CAST(${remainder} * ${divisor} > 0 AS BIGINT)`,
       trunc: '',
     };
-    const fast = decimalSql(`CAST((${dividend} - ${remainder}) / ${divisor} AS BIGINT) ${step[name]}`, WHOLE);
+    const fast = decimalSql(esql`CAST((${dividend} - ${remainder}) / ${divisor} AS BIGINT) ${step[name]}`, WHOLE);
     const slow = lowering.cast({ sql: lowering.fallback(), type: T.numeric }, inForm(T.numeric, WHOLE)).sql;
-    return numericIn(`(CASE WHEN abs(${dividend}) >= abs(${divisor}) * 1e14 THEN ${slow} ELSE ${fast} END)`, WHOLE);
+    return numericIn(esql`(CASE WHEN abs(${dividend}) >= abs(${divisor}) * 1e14 THEN ${slow} ELSE ${fast} END)`, WHOLE);
   };
 }
 

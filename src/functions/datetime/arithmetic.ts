@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import {
@@ -62,15 +63,15 @@ function additions(sign: Sign): Routine[] {
         Number.isFinite(date) ? checkDate(sign === '+' ? date + days : date - days) : date,
       lower: ([date, days], lowering) =>
         unless(
-          [isRemote(date), `${days.sql} NOT BETWEEN -1000000 AND 1000000`],
+          [isRemote(date), esql`${days.sql} NOT BETWEEN -1000000 AND 1000000`],
           lowering,
-          `(${date.sql} ${sign} ${days.sql})`,
+          esql`(${date.sql} ${sign} ${days.sql})`,
         ),
     }),
     operator(`date ${sign} interval -> timestamp`, {
       evaluate: (date: number, span: Interval) => addToTimestamp(startOfDate(date, UTC), signed(sign, span), UTC),
       lower: ([date, span], lowering) =>
-        unless([isRemote(date), isVast(span)], lowering, `(${date.sql} ${sign} ${span.sql})`),
+        unless([isRemote(date), isVast(span)], lowering, esql`(${date.sql} ${sign} ${span.sql})`),
     }),
     ...TIMESTAMP_TYPES.map((type) =>
       operator(`${type} ${sign} interval -> ${type}`, {
@@ -83,7 +84,7 @@ function additions(sign: Sign): Routine[] {
     ),
     operator(`time ${sign} interval -> time`, {
       evaluate: (time: bigint, span: Interval) => moveClock(time, sign, span),
-      lower: ([time, span]) => `(${time.sql} ${sign} ${span.sql})`,
+      lower: ([time, span]) => esql`(${time.sql} ${sign} ${span.sql})`,
     }),
     operator(`timetz ${sign} interval -> timetz`, {
       evaluate: (value: string, span: Interval) => {
@@ -93,27 +94,27 @@ function additions(sign: Sign): Routine[] {
     }),
     operator(`interval ${sign} interval -> interval`, {
       evaluate: sign === '+' ? addIntervals : subtractIntervals,
-      lower: ([a, b], lowering) => unless([isVast(a), isVast(b)], lowering, `(${a.sql} ${sign} ${b.sql})`),
+      lower: ([a, b], lowering) => unless([isVast(a), isVast(b)], lowering, esql`(${a.sql} ${sign} ${b.sql})`),
     }),
   ];
 }
 
-function movedSql(instant: Operand, sign: Sign, span: Operand, lowering: Lowering): string {
+function movedSql(instant: Operand, sign: Sign, span: Operand, lowering: Lowering): EngineSql {
   const zone = zoneFor(instant.type.kind, lowering);
   const known = span.constant as Interval | undefined;
   const rare = [isRemote(instant), isVast(span)];
-  const elapsed = `(${instant.sql} ${sign} ${span.sql})`;
+  const elapsed = esql`(${instant.sql} ${sign} ${span.sql})`;
   if (zone === UTC || zone.fixedOffset === 0 || (known && !known.months && !known.days))
     return unless(rare, lowering, elapsed);
 
   // The wall clock moves once, so an interval with both months and days is left to JavaScript.
-  const months = `(year(${span.sql}) * 12 + month(${span.sql}))`;
-  const days = `day(${span.sql})`;
-  const time = `to_microseconds(${intervalMicros(span.sql)})`;
-  const local = `(${lowering.cast(instant, T.timestamp).sql} ${sign} (${span.sql} - ${time}))`;
-  const moved = `(${lowering.cast({ sql: local, type: T.timestamp }, T.timestamptz).sql} ${sign} ${time})`;
-  const native = `(CASE WHEN ${months} = 0 AND ${days} = 0 THEN ${elapsed} ELSE ${moved} END)`;
-  return unless([...rare, `(${months} <> 0 AND ${days} <> 0)`], lowering, native);
+  const months = esql`(year(${span.sql}) * 12 + month(${span.sql}))`;
+  const days = esql`day(${span.sql})`;
+  const time = esql`to_microseconds(${intervalMicros(span.sql)})`;
+  const local = esql`(${lowering.cast(instant, T.timestamp).sql} ${sign} (${span.sql} - ${time}))`;
+  const moved = esql`(${lowering.cast({ sql: local, type: T.timestamp }, T.timestamptz).sql} ${sign} ${time})`;
+  const native = esql`(CASE WHEN ${months} = 0 AND ${days} = 0 THEN ${elapsed} ELSE ${moved} END)`;
+  return unless([...rare, esql`(${months} <> 0 AND ${days} <> 0)`], lowering, native);
 }
 
 function differences(): Routine[] {
@@ -124,21 +125,21 @@ function differences(): Routine[] {
         throw new PgError('datetime_field_overflow', 'cannot subtract infinite dates');
       },
       lower: ([a, b], lowering) =>
-        unless([`isinf(${a.sql})`, `isinf(${b.sql})`], lowering, `CAST(${a.sql} - ${b.sql} AS INTEGER)`),
+        unless([esql`isinf(${a.sql})`, esql`isinf(${b.sql})`], lowering, esql`CAST(${a.sql} - ${b.sql} AS INTEGER)`),
     }),
     ...TIMESTAMP_TYPES.map((type) =>
       operator(`${type} - ${type} -> interval`, {
         evaluate: subtractTimestamps,
-        lower: ([a, b], lowering) => unless([isRemote(a), isRemote(b)], lowering, `(${a.sql} - ${b.sql})`),
+        lower: ([a, b], lowering) => unless([isRemote(a), isRemote(b)], lowering, esql`(${a.sql} - ${b.sql})`),
       }),
     ),
     operator('time - time -> interval', {
       evaluate: (a: bigint, b: bigint) => ({ months: 0, days: 0, micros: a - b }),
-      lower: ([a, b]) => `to_microseconds(epoch_us(${a.sql}) - epoch_us(${b.sql}))`,
+      lower: ([a, b]) => esql`to_microseconds(epoch_us(${a.sql}) - epoch_us(${b.sql}))`,
     }),
     operator('- interval -> interval', {
       evaluate: negateInterval,
-      lower: ([span], lowering) => unless([isVast(span)], lowering, `(-${span.sql})`),
+      lower: ([span], lowering) => unless([isVast(span)], lowering, esql`(-${span.sql})`),
     }),
   ];
 }
@@ -160,7 +161,7 @@ function combinations(): Routine[] {
   return [
     operator('date + time -> timestamp', {
       evaluate: dateAtTime,
-      lower: ([date, time], lowering) => unless([isRemote(date)], lowering, `(${date.sql} + ${time.sql})`),
+      lower: ([date, time], lowering) => unless([isRemote(date)], lowering, esql`(${date.sql} + ${time.sql})`),
     }),
     operator('date + timetz -> timestamptz', { evaluate: dateAtTimetz }),
   ];
@@ -177,10 +178,10 @@ function scalings(): Routine[] {
         const by = factor.sql;
         // Below 2^53 microseconds a product of doubles is exact, as the engine's product of integers is.
         const limit = Math.min(2e9 / Math.max(Math.abs(months), Math.abs(days)), 9e15 / Math.abs(Number(micros)), 9e15);
-        const large = `abs(${by}) > ${Math.floor(limit)}`;
+        const large = esql`abs(${by}) > ${Math.floor(limit)}`;
         if (months || days)
-          return unless([large, `${by} <> trunc(${by})`], lowering, `(${span.sql} * CAST(${by} AS BIGINT))`);
-        return unless([large], lowering, `to_microseconds(CAST(CAST(${micros} AS DOUBLE) * ${by} AS BIGINT))`);
+          return unless([large, esql`${by} <> trunc(${by})`], lowering, esql`(${span.sql} * CAST(${by} AS BIGINT))`);
+        return unless([large], lowering, esql`to_microseconds(CAST(CAST(${micros} AS DOUBLE) * ${by} AS BIGINT))`);
       },
     }),
     operator('interval / float8 -> interval', { evaluate: divideInterval }),

@@ -1,8 +1,9 @@
+import { esql } from '../../engine/engine-sql.js';
+import { T } from '../../types/builtin-types.js';
 import { DAY, dayOfTimestamp, floorModulo, isFiniteTimestamp, SECOND } from '../../types/datetime/calendar.js';
 import type { TimeZone } from '../../types/datetime/time-zone.js';
 import { instantOfLocal, localTimestamp, startOfDate } from '../../types/datetime/timestamp-arithmetic.js';
 import { formatTimetz, readTimetz } from '../../types/datetime/timetz.js';
-import { T } from '../../types/builtin-types.js';
 import type { Interval } from '../../types/value.js';
 import { cast } from '../registry/define.js';
 import type { CastRule } from '../registry/routine.js';
@@ -25,7 +26,8 @@ export function datetimeCasts(): CastRule[] {
   return [
     cast('date -> timestamp', 'implicit', {
       ...inZone('timestamp', (zone) => (days: number) => startOfDate(days, zone)),
-      lower: ([{ sql }], lowering) => unless([`${sql} >= DATE '294247-01-01'`], lowering, `CAST(${sql} AS TIMESTAMP)`),
+      lower: ([{ sql }], lowering) =>
+        unless([esql`${sql} >= DATE '294247-01-01'`], lowering, esql`CAST(${sql} AS TIMESTAMP)`),
     }),
     cast('date -> timestamptz', 'implicit', {
       ...inZone('timestamptz', (zone) => (days: number) => startOfDate(days, zone)),
@@ -42,7 +44,7 @@ export function datetimeCasts(): CastRule[] {
     ...TIMESTAMP_TYPES.flatMap((type) => [
       cast(`${type} -> date`, 'assignment', {
         ...inZone(type, (zone) => (instant: bigint) => dateOfInstant(instant, zone)),
-        lower: ([value], lowering) => `CAST(${wallClock(value, lowering)} AS DATE)`,
+        lower: ([value], lowering) => esql`CAST(${wallClock(value, lowering)} AS DATE)`,
       }),
       cast(`${type} -> time`, 'assignment', {
         ...inZone(
@@ -50,7 +52,7 @@ export function datetimeCasts(): CastRule[] {
           (zone) => (instant: bigint) => (isFiniteTimestamp(instant) ? timeOfInstant(instant, zone) : null),
         ),
         lower: ([value], lowering) =>
-          `(CASE WHEN isfinite(${value.sql}) THEN CAST(${wallClock(value, lowering)} AS TIME) END)`,
+          esql`(CASE WHEN isfinite(${value.sql}) THEN CAST(${wallClock(value, lowering)} AS TIME) END)`,
       }),
     ]),
     cast(
@@ -72,7 +74,7 @@ export function datetimeCasts(): CastRule[] {
     cast('timetz -> time', 'assignment', { evaluate: (value: string) => readTimetz(value).time }),
     cast('time -> interval', 'implicit', {
       evaluate: (micros: bigint) => ({ months: 0, days: 0, micros }),
-      lower: ([time]) => `to_microseconds(epoch_us(${time.sql}))`,
+      lower: ([time]) => esql`to_microseconds(epoch_us(${time.sql}))`,
     }),
     cast('interval -> time', 'assignment', { evaluate: ({ micros }: Interval) => floorModulo(micros, DAY) }),
   ];

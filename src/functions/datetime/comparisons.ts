@@ -1,9 +1,10 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
-import { DAY, dayOfTimestamp, isFiniteTimestamp, isValidTimestamp } from '../../types/datetime/calendar.js';
-import { addToTimestamp } from '../../types/datetime/timestamp-arithmetic.js';
-import type { TimeZone } from '../../types/datetime/time-zone.js';
 import { compareValues } from '../../types/compare.js';
+import { DAY, dayOfTimestamp, isFiniteTimestamp, isValidTimestamp } from '../../types/datetime/calendar.js';
+import type { TimeZone } from '../../types/datetime/time-zone.js';
+import { addToTimestamp } from '../../types/datetime/timestamp-arithmetic.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Interval, Value } from '../../types/value.js';
 import { fn, operator, typeNamed } from '../registry/define.js';
@@ -57,26 +58,26 @@ export function crossTypeComparisons(): Routine[] {
 }
 
 /** Where one side is constant, the other stays a bare column, which lets the engine skip row groups. */
-function comparisonSql(narrow: Operand, name: Comparison, wide: Operand, lowering: Lowering): string | undefined {
+function comparisonSql(narrow: Operand, name: Comparison, wide: Operand, lowering: Lowering): EngineSql | undefined {
   const zone = zoneFor(wide.type.kind, lowering);
   const { constant } = wide;
   if (narrow.type.kind === 'date' && typeof constant === 'bigint' && isFiniteTimestamp(constant)) {
-    const firstDate = (test: Comparison): string => {
+    const firstDate = (test: Comparison): EngineSql => {
       let days = dayOfTimestamp(constant) - 8;
       while (!holds(test, days, constant, zone)) days++;
       return lowering.literal(days, T.date).sql;
     };
-    const within = `(${narrow.sql} >= ${firstDate('>=')} AND ${narrow.sql} < ${firstDate('>')})`;
-    if (name === '=' || name === '<>') return name === '=' ? within : `(NOT ${within})`;
-    return `(${narrow.sql} ${name[0] === '<' ? '<' : '>='} ${firstDate(name === '<' || name === '>=' ? '>=' : '>')})`;
+    const within = esql`(${narrow.sql} >= ${firstDate('>=')} AND ${narrow.sql} < ${firstDate('>')})`;
+    if (name === '=' || name === '<>') return name === '=' ? within : esql`(NOT ${within})`;
+    return esql`(${narrow.sql} ${name[0] === '<' ? '<' : '>='} ${firstDate(name === '<' || name === '>=' ? '>=' : '>')})`;
   }
   if (narrow.constant !== undefined) {
     const point = position(narrow.constant as number | bigint, zone);
     if (typeof point === 'bigint' && !isValidTimestamp(point)) return undefined;
   }
-  const native = `(${lowering.cast(narrow, T[wide.type.kind as 'timestamp']).sql} ${name} ${wide.sql})`;
+  const native = esql`(${lowering.cast(narrow, T[wide.type.kind as 'timestamp']).sql} ${name} ${wide.sql})`;
   const beyond = narrow.type.kind === 'date' && narrow.constant === undefined && name !== '=';
-  return unless([beyond && `${narrow.sql} >= DATE '294247-01-01'`], lowering, native);
+  return unless([beyond && esql`${narrow.sql} >= DATE '294247-01-01'`], lowering, native);
 }
 
 /** Whether two periods share a moment, as far as that is known when some ends are NULL. */

@@ -1,3 +1,4 @@
+import { esql, joinSql } from '../../engine/engine-sql.js';
 import {
   DAY,
   DAYS_TO_2000,
@@ -63,8 +64,8 @@ export function constructorFunctions(): Routine[] {
     fn('to_timestamp(float8) -> timestamptz', {
       evaluate: timestampOfEpoch,
       lower: ([{ sql }], lowering) => {
-        const micros = `CAST((${sql} - ${SECONDS_TO_2000}) * 1000000 AS BIGINT) + ${MICROS_TO_2000}`;
-        return unless([`abs(${sql}) > 2e11`], lowering, `make_timestamp(${micros})`);
+        const micros = esql`CAST((${sql} - ${SECONDS_TO_2000}) * 1000000 AS BIGINT) + ${MICROS_TO_2000}`;
+        return unless([esql`abs(${sql}) > 2e11`], lowering, esql`make_timestamp(${micros})`);
       },
     }),
     fn('timestamp(date, time) -> timestamp', { evaluate: dateAtTime }),
@@ -89,9 +90,13 @@ function makeDate(...[given, month, day]: DateParts): number {
 }
 
 const lowerMakeDate: Lower = ([year, month, day], lowering) => {
-  const outside = [`${year.sql} NOT BETWEEN 1 AND 9999`, `${month.sql} NOT BETWEEN 1 AND 12`, `${day.sql} < 1`];
-  const late = `${day.sql} > day(last_day(make_date(${year.sql}, ${month.sql}, 1)))`;
-  return unless(outside, lowering, unless([late], lowering, `make_date(${year.sql}, ${month.sql}, ${day.sql})`));
+  const outside = [
+    esql`${year.sql} NOT BETWEEN 1 AND 9999`,
+    esql`${month.sql} NOT BETWEEN 1 AND 12`,
+    esql`${day.sql} < 1`,
+  ];
+  const late = esql`${day.sql} > day(last_day(make_date(${year.sql}, ${month.sql}, 1)))`;
+  return unless(outside, lowering, unless([late], lowering, esql`make_date(${year.sql}, ${month.sql}, ${day.sql})`));
 };
 
 function makeTime(...[hour, min, sec]: TimeParts): bigint {
@@ -134,12 +139,12 @@ function intervalOfParts(...[years, months, weeks, days, hours, mins, secs]: num
 const lowerMakeInterval: Lower = (args, lowering) => {
   const engineNames = ['to_years', 'to_months', 'to_weeks', 'to_days', 'to_hours', 'to_minutes'];
   const terms = args.map(({ sql }, at) =>
-    engineNames[at] ? `${engineNames[at]}(${sql})` : `to_microseconds(CAST(${sql} * 1000000 AS BIGINT))`,
+    engineNames[at] ? esql`${engineNames[at]}(${sql})` : esql`to_microseconds(CAST(${sql} * 1000000 AS BIGINT))`,
   );
   const large = args.map(
-    ({ sql, constant }, at) => constant !== 0 && `abs(CAST(${sql} AS DOUBLE)) > ${engineNames[at] ? 1e8 : 1e11}`,
+    ({ sql, constant }, at) => constant !== 0 && esql`abs(CAST(${sql} AS DOUBLE)) > ${engineNames[at] ? 1e8 : 1e11}`,
   );
-  return unless(large, lowering, `(${terms.join(' + ')})`);
+  return unless(large, lowering, esql`(${joinSql(terms, ' + ')})`);
 };
 
 function timestampOfEpoch(seconds: number): bigint {

@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { startOfDate } from '../../types/datetime/timestamp-arithmetic.js';
@@ -12,11 +13,11 @@ import { fieldNamed, type Field } from './units.js';
 
 /** A field as a whole number of 10^-`scale`, of at most `precision` digits. */
 interface NativeField {
-  readonly units: string;
+  readonly units: EngineSql;
   readonly precision: number;
   readonly scale: number;
   /** When `units` is wrong, and JavaScript has to answer. */
-  readonly rare?: string;
+  readonly rare?: EngineSql;
 }
 
 const CLOCK_SCALES: Partial<Record<Field, number>> = { microsecond: 0, millisecond: 3, second: 6 };
@@ -61,9 +62,9 @@ const lowerExtract: Lower = ([name, value], lowering) => {
   if (!native) return undefined;
   const { units, precision, scale, rare } = native;
   const type: PgType = { ...T.numeric, form: { as: 'decimal', precision, scale } };
-  const whole = `CAST(${units} AS DECIMAL(${precision}, 0))`;
+  const whole = esql`CAST(${units} AS DECIMAL(${precision}, 0))`;
   const step = `CAST('${(10 ** -scale).toFixed(scale)}' AS DECIMAL(${scale}, ${scale}))`;
-  const sql = scale ? `CAST(${whole} * ${step} AS DECIMAL(${precision}, ${scale}))` : whole;
+  const sql = scale ? esql`CAST(${whole} * ${step} AS DECIMAL(${precision}, ${scale}))` : whole;
   if (!rare) return { sql, type };
   const finite = (text: string): string => {
     if (/\d/.test(text)) return text;
@@ -73,14 +74,14 @@ const lowerExtract: Lower = ([name, value], lowering) => {
   };
   const exact = lowering.udf(finite, [{ sql: lowering.fallback(), type: T.numeric }], T.numeric);
   const slow = lowering.cast(exact, type);
-  return { sql: `(CASE WHEN ${rare} THEN ${slow.sql} ELSE ${sql} END)`, type };
+  return { sql: esql`(CASE WHEN ${rare} THEN ${slow.sql} ELSE ${sql} END)`, type };
 };
 
 const lowerDatePart: Lower = ([name, value], lowering) => {
   const native = nativeField(name, value.type.kind === 'date' ? lowering.cast(value, T.timestamp) : value, lowering);
   if (!native) return undefined;
-  const sql = `CAST(${native.units} AS DOUBLE)`;
-  return unless([native.rare ?? false], lowering, native.scale ? `(${sql} / ${10 ** native.scale})` : sql);
+  const sql = esql`CAST(${native.units} AS DOUBLE)`;
+  return unless([native.rare ?? false], lowering, native.scale ? esql`(${sql} / ${10 ** native.scale})` : sql);
 };
 
 function nativeField(name: Operand, value: Operand, lowering: Lowering): NativeField | undefined {
@@ -91,22 +92,22 @@ function nativeField(name: Operand, value: Operand, lowering: Lowering): NativeF
   const sql = wallClock(value, lowering);
   if (kind !== 'date') {
     const scale = CLOCK_SCALES[field];
-    if (scale !== undefined) return { units: `microsecond(${sql})`, precision: 8, scale };
+    if (scale !== undefined) return { units: esql`microsecond(${sql})`, precision: 8, scale };
     if (field === 'hour' || field === 'minute')
-      return { units: `${field}(${sql})`, precision: kind === 'interval' ? 10 : 2, scale: 0 };
+      return { units: esql`${field}(${sql})`, precision: kind === 'interval' ? 10 : 2, scale: 0 };
   }
   if (kind === 'interval') {
     const plain = field === 'day' || field === 'month' || field === 'year';
     if (!plain && !MONTHS_IN[field]) return undefined;
     return {
-      units: plain ? `${field}(${sql})` : `(year(${sql}) // ${MONTHS_IN[field]! / 12})`,
+      units: plain ? esql`${field}(${sql})` : esql`(year(${sql}) // ${MONTHS_IN[field]! / 12})`,
       precision: 10,
       scale: 0,
     };
   }
   const engineName = CALENDAR_FUNCTIONS[field];
   if (!engineName || kind === 'time') return undefined;
-  const units = `${engineName}(${sql})`;
+  const units = esql`${engineName}(${sql})`;
   return UNBOUNDED.includes(field)
     ? { units, precision: 7, scale: 0, rare: isRemote(value) }
     : { units, precision: 3, scale: 0 };
@@ -115,15 +116,20 @@ function nativeField(name: Operand, value: Operand, lowering: Lowering): NativeF
 function nativeEpoch({ sql, type }: Operand): NativeField {
   switch (type.kind) {
     case 'date':
-      return { units: `((${sql} - DATE '1970-01-01') * 86400)`, precision: 15, scale: 0, rare: `isinf(${sql})` };
+      return {
+        units: esql`((${sql} - DATE '1970-01-01') * 86400)`,
+        precision: 15,
+        scale: 0,
+        rare: esql`isinf(${sql})`,
+      };
     case 'interval': {
-      const seconds = `(year(${sql}) * 31557600 + month(${sql}) * 2592000 + day(${sql}) * 86400)`;
-      const rare = `abs(${seconds}) + abs(hour(${sql})) * 3600 > 900000000000`;
-      return { units: `(${seconds} * 1000000 + ${intervalMicros(sql)})`, precision: 18, scale: 6, rare };
+      const seconds = esql`(year(${sql}) * 31557600 + month(${sql}) * 2592000 + day(${sql}) * 86400)`;
+      const rare = esql`abs(${seconds}) + abs(hour(${sql})) * 3600 > 900000000000`;
+      return { units: esql`(${seconds} * 1000000 + ${intervalMicros(sql)})`, precision: 18, scale: 6, rare };
     }
     default:
       return {
-        units: `epoch_us(${sql})`,
+        units: esql`epoch_us(${sql})`,
         precision: 18,
         scale: 6,
         rare: type.kind === 'time' ? undefined : isRemote({ sql, type }),

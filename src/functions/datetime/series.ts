@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { isValidTimestamp } from '../../types/datetime/calendar.js';
 import { intervalSpan } from '../../types/datetime/interval.js';
@@ -30,13 +31,13 @@ export function seriesFunctions(): Routine[] {
 }
 
 /** The engine takes a step whose fields all have one sign, and knows no zones. */
-function nativeSeries([start, stop, step]: readonly Operand[], lowering: Lowering): string | undefined {
+function nativeSeries([start, stop, step]: readonly Operand[], lowering: Lowering): EngineSql | undefined {
   if (!step.constant || isVast(step)) return undefined;
   const { months, days, micros } = step.constant as Interval;
   const signs = new Set([months, days, Number(micros)].filter(Boolean).map(Math.sign));
   const { fixedOffset } = zoneFor(start.type.kind, lowering);
   if (signs.size !== 1 || (months && fixedOffset !== 0) || (days && fixedOffset === undefined)) return undefined;
-  return `generate_series(${start.sql}, ${stop.sql}, ${step.sql})`;
+  return esql`generate_series(${start.sql}, ${stop.sql}, ${step.sql})`;
 }
 
 function series(start: bigint, stop: bigint, step: Interval, zone: TimeZone): bigint[] {

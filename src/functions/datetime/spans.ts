@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { isFiniteTimestamp } from '../../types/datetime/calendar.js';
 import { justifyDays, justifyHours, justifyInterval } from '../../types/datetime/interval-arithmetic.js';
@@ -15,12 +16,12 @@ function startOfToday(type: string, site: CallSite): bigint {
 const lowerAge: Lower = (args, lowering) => {
   if (zoneFor(args[0].type.kind, lowering).fixedOffset === undefined) return undefined;
   const [a, b] = args.map((arg) => lowering.cast(arg, T.timestamp).sql);
-  return unless(args.map(isRemote), lowering, `age(${a}, ${b})`);
+  return unless(args.map(isRemote), lowering, esql`age(${a}, ${b})`);
 };
 
 /** age, the justify functions and isfinite. */
 export function spanFunctions(): Routine[] {
-  const lowerIsFinite: Lower = ([value]) => `isfinite(${value.sql})`;
+  const lowerIsFinite: Lower = ([value]) => esql`isfinite(${value.sql})`;
   return [
     ...TIMESTAMP_TYPES.flatMap((type) => [
       fn(`age(${type}, ${type}) -> interval`, {

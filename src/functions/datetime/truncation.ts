@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import {
@@ -42,7 +43,7 @@ export function truncationFunctions(): Routine[] {
       fn(`date_trunc(text, ${type}) -> ${type}`, {
         ...inZone(type, (zone) => (unit: string, instant: bigint) => truncate(unit, instant, zone, T[type])),
         lower: ([unit, value], lowering) => {
-          const back = (local: Operand): string => lowering.cast(local, T[type]).sql;
+          const back = (local: Operand): EngineSql => lowering.cast(local, T[type]).sql;
           return truncatedSql(unit, value, zoneFor(type, lowering), wallClock(value, lowering), back);
         },
       }),
@@ -51,11 +52,11 @@ export function truncationFunctions(): Routine[] {
         lower: ([stride, value, origin], lowering) => {
           const known = stride.constant as Interval | undefined;
           if (!known || known.months || isVast(stride) || strideMicros(known) <= 0n) return undefined;
-          const excess = floorModuloSql(`(epoch_us(${value.sql}) - epoch_us(${origin.sql}))`, strideMicros(known));
+          const excess = floorModuloSql(esql`(epoch_us(${value.sql}) - epoch_us(${origin.sql}))`, strideMicros(known));
           return unless(
             [isRemote(value), isRemote(origin)],
             lowering,
-            `make_timestamp(epoch_us(${value.sql}) - ${excess})`,
+            esql`make_timestamp(epoch_us(${value.sql}) - ${excess})`,
           );
         },
       }),
@@ -66,7 +67,7 @@ export function truncationFunctions(): Routine[] {
         isFiniteTimestamp(instant) ? truncate(unit, instant, zoneNamed(zone), T.timestamptz) : instant,
       lower: ([unit, value, zone], lowering) => {
         if (typeof zone.constant !== 'string') return undefined;
-        const back = (local: Operand): string => lowering.call('timezone(text, timestamp)', zone, local).sql;
+        const back = (local: Operand): EngineSql => lowering.call('timezone(text, timestamp)', zone, local).sql;
         const local = lowering.call('timezone(text, timestamptz)', zone, value).sql;
         return truncatedSql(unit, value, zoneNamed(zone.constant), local, back);
       },
@@ -79,17 +80,17 @@ function truncatedSql(
   name: Operand,
   { sql }: Operand,
   zone: TimeZone,
-  local: string,
-  back: (local: Operand) => string,
-): string | undefined {
+  local: EngineSql,
+  back: (local: Operand) => EngineSql,
+): EngineSql | undefined {
   const unit = typeof name.constant === 'string' ? unitNamed(name.constant.toLowerCase()) : undefined;
   const step = unit && CLOCK_STEPS[unit];
   if (step && zone.fixedOffset === undefined) {
-    return `coalesce(make_timestamp(epoch_us(${sql}) - ${floorModuloSql(`epoch_us(${local})`, step)}), ${sql})`;
+    return esql`coalesce(make_timestamp(epoch_us(${sql}) - ${floorModuloSql(esql`epoch_us(${local})`, step)}), ${sql})`;
   }
   if (!step && !NATIVE_CALENDAR_UNITS.includes(unit!)) return undefined;
   // The engine rewrites a bare date_trunc beside a constant, and then takes NULL for an answer. `least` hides it.
-  return back({ sql: `least(date_trunc('${unit}', ${local}))`, type: T.timestamp });
+  return back({ sql: esql`least(date_trunc('${unit!}', ${local}))`, type: T.timestamp });
 }
 
 /** Below a day the offset is kept, so the two hours that read alike when clocks go back stay apart. */

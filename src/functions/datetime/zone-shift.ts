@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import type { TimeZone } from '../../types/datetime/time-zone.js';
 import type { Lowering } from '../registry/routine.js';
@@ -25,16 +26,16 @@ const tables: Record<Direction, WeakMap<TimeZone, ShiftTable>> = {
  * from our own zone data, because the engine's is slower, may be of another year and settles gaps by other rules.
  * Times outside the table, or in a slot with two changes, go to the routine's JavaScript.
  */
-export function shiftSql({ sql }: Operand, zone: TimeZone, direction: Direction, lowering: Lowering): string {
+export function shiftSql({ sql }: Operand, zone: TimeZone, direction: Direction, lowering: Lowering): EngineSql {
   if (zone.fixedOffset === 0) return sql;
-  if (zone.fixedOffset) return `(${sql} ${direction === 'to local' ? '+' : '-'} to_seconds(${zone.fixedOffset}))`;
+  if (zone.fixedOffset) return esql`(${sql} ${direction === 'to local' ? '+' : '-'} to_seconds(${zone.fixedOffset}))`;
   const table = tables[direction].get(zone) ?? buildTable(zone, direction);
   tables[direction].set(zone, table);
-  const micros = `epoch_us(${sql})`;
-  const slot = `greatest((${micros} >> ${SLOT_BITS}) + 1, 0)`;
-  const before = `CAST(${micros} < ${table.changes}[${slot}] * 1000000 AS BIGINT)`;
-  const shifted = `make_timestamp(${micros} + ${table.shifts}[${slot} * 2 - ${before}] * 1000000)`;
-  return `coalesce(${shifted}, CASE WHEN ${sql} IS NOT NULL THEN ${lowering.fallback()} END)`;
+  const micros = esql`epoch_us(${sql})`;
+  const slot = esql`greatest((${micros} >> ${SLOT_BITS}) + 1, 0)`;
+  const before = esql`CAST(${micros} < ${table.changes}[${slot}] * 1000000 AS BIGINT)`;
+  const shifted = esql`make_timestamp(${micros} + ${table.shifts}[${slot} * 2 - ${before}] * 1000000)`;
+  return esql`coalesce(${shifted}, CASE WHEN ${sql} IS NOT NULL THEN ${lowering.fallback()} END)`;
 }
 
 function buildTable(zone: TimeZone, direction: Direction): ShiftTable {

@@ -1,3 +1,4 @@
+import { esql, joinSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../types/pg-type.js';
@@ -37,7 +38,11 @@ function buildArray(to: JsonType): Computation {
       ({ argTypes, env }) =>
       (...values: Value[]) =>
         finished(`[${values.map((value, at) => jsonOf(argTypes[at], value, env.format)).join(', ')}]`, to),
-    lower: (args, lowering) => `concat('[', ${args.map((arg) => memberSql(arg, to, lowering)).join(", ', ', ")}, ']')`,
+    lower: (args, lowering) =>
+      esql`concat('[', ${joinSql(
+        args.map((arg) => memberSql(arg, to, lowering)),
+        ", ', ', ",
+      )}, ']')`,
   };
 }
 
@@ -94,10 +99,10 @@ function arrayAggregate(to: JsonType): Computation {
         return arraySql({ sql: list, type: arrayOf(value.type) }, to, lowering, ', ');
       }
       const [item, at] = [lowering.variable(), lowering.variable()];
-      const gap = `CASE WHEN ${at} = 1 THEN '' WHEN ${item} IS NULL THEN ', ' ELSE ${quoteString(', \n ')} END`;
+      const gap = esql`CASE WHEN ${at} = 1 THEN '' WHEN ${item} IS NULL THEN ', ' ELSE ${quoteString(', \n ')} END`;
       const member = memberSql({ sql: item, type: value.type }, to, lowering);
-      const items = `list_transform(${list}, lambda ${item}, ${at}: ${gap} || ${member})`;
-      return `('[' || list_aggregate(${items}, 'string_agg', '') || ']')`;
+      const items = esql`list_transform(${list}, lambda ${item}, ${at}: ${gap} || ${member})`;
+      return esql`('[' || list_aggregate(${items}, 'string_agg', '') || ']')`;
     },
   };
 }

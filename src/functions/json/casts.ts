@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { normalizeJsonb } from '../../types/json/index.js';
 import { kindOfText } from '../../types/json/json-reader.js';
@@ -17,7 +18,7 @@ function checked(document: string, kind: 'number' | 'boolean', to: PgType): stri
 function numberTo(to: PgType): Lower {
   return ([document], lowering) => {
     const refusal = lowering.udf((text: string) => checked(text, 'number', to), [document], T.text);
-    const number = `(CASE WHEN regexp_matches(${document.sql}, '^[-\\d]') THEN ${document.sql} ELSE ${refusal.sql} END)`;
+    const number = esql`(CASE WHEN regexp_matches(${document.sql}, '^[-\\d]') THEN ${document.sql} ELSE ${refusal.sql} END)`;
     return lowering.cast(numericIn(number, TEXT_FORM), to);
   };
 }
@@ -29,7 +30,7 @@ export function castEntries(): CastRule[] {
     cast('jsonb -> bool', 'explicit', {
       evaluate: (document: string) => checked(document, 'boolean', T.bool) === 'true',
       lower: ([{ sql }], lowering) =>
-        `(CASE ${sql} WHEN 'true' THEN true WHEN 'false' THEN false ELSE ${lowering.fallback()} END)`,
+        esql`(CASE ${sql} WHEN 'true' THEN true WHEN 'false' THEN false ELSE ${lowering.fallback()} END)`,
     }),
     ...[T.int2, T.int4, T.int8, T.float4, T.float8, T.numeric].map((to) =>
       cast(`jsonb -> ${to.name}`, 'explicit', { lower: numberTo(to) }),

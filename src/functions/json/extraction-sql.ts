@@ -1,6 +1,6 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
-import { COSTLY } from '../../planner/emit/duckdb/marks.js';
 import type { Lowering } from '../registry/routine.js';
 
 /** A key, an index, or a step of `#>` that may be either. */
@@ -27,11 +27,11 @@ function enginePath(steps: readonly Step[]): string | undefined {
 }
 
 /** When the engine might find another part of the document than Postgres does. */
-function unsafeDocument({ sql, type }: Operand, steps: readonly Step[]): string[] {
-  if (type.kind === 'jsonb') return 'index' in steps[0] ? [`NOT starts_with(${sql}, '[')`] : [];
+function unsafeDocument({ sql, type }: Operand, steps: readonly Step[]): EngineSql[] {
+  if (type.kind === 'jsonb') return 'index' in steps[0] ? [esql`NOT starts_with(${sql}, '[')`] : [];
   const keys = steps.flatMap((step) => ('index' in step ? [] : 'key' in step ? step.key : step.either));
   const twice = keys.map((key) => `"${key.replace(/[$.]/g, '\\$&')}"`).map((key) => `|${key}.*${key}`);
-  return [`regexp_matches(${sql}, ${quoteString(String.raw`(?s)\\[u/]|-0\b|\d[eE][-+\d]${twice.join('')}`)})`];
+  return [esql`regexp_matches(${sql}, ${quoteString(String.raw`(?s)\\[u/]|-0\b|\d[eE][-+\d]${twice.join('')}`)})`];
 }
 
 /**
@@ -43,23 +43,25 @@ export function extractionSql(
   steps: readonly Step[],
   asText: boolean,
   lowering: Lowering,
-): string | undefined {
+): EngineSql | undefined {
   const path = steps.length > 0 ? enginePath(steps) : undefined;
   if (path === undefined) return undefined;
   const found = asText
-    ? `json_extract_string(${document.sql}, ${quoteString(path)})`
-    : `CAST(json_extract(${document.sql}, ${quoteString(path)}) AS VARCHAR)`;
+    ? esql`json_extract_string(${document.sql}, ${quoteString(path)})`
+    : esql`CAST(json_extract(${document.sql}, ${quoteString(path)}) AS VARCHAR)`;
   const part = lowering.variable();
   const slow = lowering.fallback();
-  const container = `regexp_matches(${part}, '^[[{]')`;
-  const respelt = `regexp_matches(${part}, '\\d[.e]') AND regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`;
+  const container = esql`regexp_matches(${part}, '^[[{]')`;
+  const respelt = esql`regexp_matches(${part}, '\\d[.e]') AND regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`;
   const branches =
     asText || document.type.kind === 'json'
-      ? `WHEN ${container} OR regexp_matches(${part}, '^-?\\d') AND ${respelt} THEN ${slow}`
-      : `WHEN contains(${part}, '\\u') OR NOT starts_with(${part}, '"') AND ${respelt} THEN ${slow} ` +
-        `WHEN ${container} THEN CASE WHEN regexp_full_match(${part}, '${PLAIN_STRINGS}') ` +
-        `THEN replace(replace(${part}, ',', ', '), '":', '": ') ELSE ${slow} END`;
-  const fast = `list_transform([${found}], lambda ${part}: CASE ${branches} ELSE ${part} END)[1]`;
+      ? esql`WHEN ${container} OR regexp_matches(${part}, '^-?\\d') AND ${respelt} THEN ${slow}`
+      : esql`WHEN contains(${part}, '\\u') OR NOT starts_with(${part}, '"') AND ${respelt} THEN ${slow}
+        WHEN ${container} THEN CASE WHEN regexp_full_match(${part}, '${PLAIN_STRINGS}')
+        THEN replace(replace(${part}, ',', ', '), '":', '": ') ELSE ${slow} END`;
+  const fast = esql`list_transform([${found}], lambda ${part}: CASE ${branches} ELSE ${part} END)[1]`;
   const unsafe = unsafeDocument(document, steps);
-  return `${COSTLY}(${unsafe.length > 0 ? `CASE WHEN ${unsafe.join(' OR ')} THEN ${slow} ELSE ${fast} END` : fast})`;
+  return esql`(${unsafe.length > 0 ? esql`CASE WHEN ${joinSql(unsafe, ' OR ')} THEN ${slow} ELSE ${fast} END` : fast})`.marked(
+    'costly',
+  );
 }

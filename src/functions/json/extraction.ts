@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { kindOfText } from '../../types/json/json-reader.js';
 import { elementSlice, elementSlices, memberSlice, pathSlice, sliceAsText } from '../../types/json/json-slices.js';
@@ -12,7 +13,7 @@ type Path = readonly (string | null)[];
 function extractors(type: 'json' | 'jsonb', asText: boolean): Routine[] {
   const [arrow, suffix, returns] = asText ? ['>>', '_text', 'text'] : ['>', '', type];
   const finish = (slice: string | null): string | null => (asText ? sliceAsText(slice) : slice);
-  const lowerPath = (document: Operand, path: readonly unknown[], lowering: Lowering): string | undefined => {
+  const lowerPath = (document: Operand, path: readonly unknown[], lowering: Lowering): EngineSql | undefined => {
     if (!path.every((step) => typeof step === 'string')) return undefined;
     return extractionSql(
       document,
@@ -61,9 +62,9 @@ function arrayLength(document: string): number {
   throw invalidParameter(`cannot get array length of a ${kind === 'object' ? 'non-array' : 'scalar'}`);
 }
 
-function kindSql({ sql }: Operand): string {
+function kindSql({ sql }: Operand): EngineSql {
   const kinds = `WHEN '{' THEN 'object' WHEN '[' THEN 'array' WHEN '"' THEN 'string' WHEN 'n' THEN 'null' WHEN 't' THEN 'boolean' WHEN 'f' THEN 'boolean'`;
-  return `(CASE WHEN ${sql} IS NOT NULL THEN CASE left(ltrim(${sql}, ' \t\r\n'), 1) ${kinds} ELSE 'number' END END)`;
+  return esql`(CASE WHEN ${sql} IS NOT NULL THEN CASE left(ltrim(${sql}, ' \t\r\n'), 1) ${kinds} ELSE 'number' END END)`;
 }
 
 export function extractionEntries(): Routine[] {
@@ -77,7 +78,7 @@ export function extractionEntries(): Routine[] {
     fn('jsonb_array_length(jsonb) -> int4', {
       evaluate: arrayLength,
       lower: ([{ sql }], lowering) =>
-        unlessRare(`NOT starts_with(${sql}, '[')`, `CAST(json_array_length(${sql}) AS INTEGER)`, lowering),
+        unlessRare(esql`NOT starts_with(${sql}, '[')`, esql`CAST(json_array_length(${sql}) AS INTEGER)`, lowering),
     }),
   ];
 }

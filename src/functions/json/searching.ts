@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { compareJson } from '../../types/json/compare-jsonb.js';
@@ -40,26 +41,37 @@ function telltales(part: Json): string[] {
   });
 }
 
-const hasText = ({ sql }: Operand, text: string): string => `contains(${sql}, ${quoteString(text)})`;
+const hasText = ({ sql }: Operand, text: string): EngineSql => esql`contains(${sql}, ${quoteString(text)})`;
 
 /** A search of the text turns most rows away in the engine, and decides alone for flat objects. */
-function containsSql(document: Operand, { constant }: Operand, lowering: Lowering): string | undefined {
+function containsSql(document: Operand, { constant }: Operand, lowering: Lowering): EngineSql | undefined {
   if (typeof constant !== 'string') return undefined;
   const part = parseJsonb(constant);
   const pieces = telltales(part);
   if (pieces.length === 0) return undefined;
   const flat = part instanceof Map && [...part.values()].every((value) => ['string', 'boolean'].includes(typeof value));
   const plain = flat && !/[,:]/.test([...part].flat().join(''));
-  const decided = plain ? String.raw`WHEN regexp_full_match(${document.sql}, '\{[^{\\]*') THEN true` : '';
-  const found = pieces.map((piece) => hasText(document, piece)).join(' AND ');
-  return `(CASE WHEN NOT (${found}) THEN false ${decided} ELSE ${lowering.fallback()} END)`;
+  const decided = plain ? esql`WHEN regexp_full_match(${document.sql}, '\\{[^{\\\\]*') THEN true` : '';
+  const found = joinSql(
+    pieces.map((piece) => hasText(document, piece)),
+    ' AND ',
+  );
+  return esql`(CASE WHEN NOT (${found}) THEN false ${decided} ELSE ${lowering.fallback()} END)`;
 }
 
-function existsSql(document: Operand, keys: readonly unknown[], all: boolean, lowering: Lowering): string | undefined {
+function existsSql(
+  document: Operand,
+  keys: readonly unknown[],
+  all: boolean,
+  lowering: Lowering,
+): EngineSql | undefined {
   if (keys.length === 0 || !keys.every((key) => typeof key === 'string')) return undefined;
   if (!keys.every((key) => /^[\p{L}\p{N}_ -]+$/u.test(key))) return undefined;
-  const tests = keys.map((key) => `json_exists(${document.sql}, '$."${key}"')`).join(all ? ' AND ' : ' OR ');
-  return `(CASE WHEN starts_with(${document.sql}, '{') THEN ${tests} ELSE ${lowering.fallback()} END)`;
+  const tests = joinSql(
+    keys.map((key) => esql`json_exists(${document.sql}, '$."${key}"')`),
+    all ? ' AND ' : ' OR ',
+  );
+  return esql`(CASE WHEN starts_with(${document.sql}, '{') THEN ${tests} ELSE ${lowering.fallback()} END)`;
 }
 
 function existing(all: boolean): Computation {

@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
@@ -47,53 +48,54 @@ export function finished(json: string, to: JsonType): string {
 
 /** SQL for an object of these members, whose values are SQL that is never NULL. `json` gives its punctuation. */
 export function objectSql(
-  members: readonly (readonly [string, string])[],
+  members: readonly (readonly [string, EngineSql])[],
   to: JsonType,
   json = { colon: ':', comma: ',' },
-): string {
+): EngineSql {
   const { colon, comma } = to === 'json' ? json : { colon: ': ', comma: ', ' };
   const ordered = to === 'json' ? members : [...new Map(members)].sort(([a], [b]) => compareKeys(a, b));
   const parts = ordered.flatMap(([key, sql], at) => [
     quoteString(`${at ? comma : ''}${JSON.stringify(key)}${colon}`),
     sql,
   ]);
-  return `concat(${["'{'", ...parts, "'}'"].join(', ')})`;
+  return esql`concat(${joinSql(["'{'", ...parts, "'}'"])})`;
 }
 
 /** SQL for an array of the values in a list. */
-export function arraySql(list: Operand, to: JsonType, lowering: Lowering, separator = ','): string {
+export function arraySql(list: Operand, to: JsonType, lowering: Lowering, separator = ','): EngineSql {
   const item = { sql: lowering.variable(), type: elementOf(list.type) };
-  const items = `list_transform(${list.sql}, lambda ${item.sql}: ${memberSql(item, to, lowering)})`;
-  const joined = `list_aggregate(${items}, 'string_agg', ${quoteString(to === 'json' ? separator : ', ')})`;
-  return `(CASE WHEN ${list.sql} IS NOT NULL THEN concat('[', ${joined}, ']') END)`;
+  const items = esql`list_transform(${list.sql}, lambda ${item.sql}: ${memberSql(item, to, lowering)})`;
+  const joined = esql`list_aggregate(${items}, 'string_agg', ${quoteString(to === 'json' ? separator : ', ')})`;
+  return esql`(CASE WHEN ${list.sql} IS NOT NULL THEN concat('[', ${joined}, ']') END)`;
 }
 
 /** `jsonSql` with null for NULL. */
-export function memberSql(value: Operand, to: JsonType, lowering: Lowering): string {
-  return `coalesce(${jsonSql(value, to, lowering)}, 'null')`;
+export function memberSql(value: Operand, to: JsonType, lowering: Lowering): EngineSql {
+  return esql`coalesce(${jsonSql(value, to, lowering)}, 'null')`;
 }
 
 /** SQL for a value as json or jsonb. Only the parts that the engine would print otherwise go to JavaScript. */
-export function jsonSql(value: Operand, to: JsonType, lowering: Lowering): string {
+export function jsonSql(value: Operand, to: JsonType, lowering: Lowering): EngineSql {
   const { sql, type, constant } = value;
   const convert = (given: Value): string => finished(jsonOf(type, given, lowering.env.format), to);
   if (constant !== undefined && type.kind !== 'json')
     return lowering.literal(constant === null ? null : convert(constant), T.text).sql;
-  const slow = (): string => lowering.udf(convert, [value], T.text).sql;
-  const unless = (rare: string, fast: string): string => `(CASE WHEN ${rare} THEN ${slow()} ELSE ${fast} END)`;
+  const slow = (): EngineSql => lowering.udf(convert, [value], T.text).sql;
+  const unless = (rare: EngineSql, fast: EngineSql): EngineSql =>
+    esql`(CASE WHEN ${rare} THEN ${slow()} ELSE ${fast} END)`;
   if (type.kind === 'jsonb' || type.kind === to) return sql;
-  if (type.kind === 'bool' || INTEGERS.has(type.kind)) return `CAST(${sql} AS VARCHAR)`;
-  if (type.kind === 'uuid') return `('"' || CAST(${sql} AS VARCHAR) || '"')`;
+  if (type.kind === 'bool' || INTEGERS.has(type.kind)) return esql`CAST(${sql} AS VARCHAR)`;
+  if (type.kind === 'uuid') return esql`('"' || CAST(${sql} AS VARCHAR) || '"')`;
   if (STRINGS.has(type.kind))
-    return unless(String.raw`regexp_matches(${sql}, '[\x00-\x1f"\\]')`, `'"' || ${sql} || '"'`);
+    return unless(esql`regexp_matches(${sql}, '[\\x00-\\x1f"\\\\]')`, esql`'"' || ${sql} || '"'`);
   if (type.kind === 'numeric' && type.form?.as === 'decimal') return lowering.cast(value, T.text).sql;
   if (type.kind === 'date' || type.kind === 'timestamp') {
-    const fast = `'"' || replace(CAST(${sql} AS VARCHAR), ' ', 'T') || '"'`;
-    return unless(`${sql} NOT BETWEEN '0001-01-01' AND '9999-12-31'`, fast);
+    const fast = esql`'"' || replace(CAST(${sql} AS VARCHAR), ' ', 'T') || '"'`;
+    return unless(esql`${sql} NOT BETWEEN '0001-01-01' AND '9999-12-31'`, fast);
   }
   if (type.kind === 'array') return arraySql(value, to, lowering);
   if (type.kind !== 'record' || !type.fields) return slow();
   const names = type.fields.map((field) => field.name);
   const members = fieldsOf(value).map((field, at) => [names[at], memberSql(field, to, lowering)] as const);
-  return `(CASE WHEN ${sql} IS NOT NULL THEN ${objectSql(members, to)} END)`;
+  return esql`(CASE WHEN ${sql} IS NOT NULL THEN ${objectSql(members, to)} END)`;
 }

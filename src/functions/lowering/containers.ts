@@ -1,3 +1,4 @@
+import { esql, joinSqlOr, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { unsupported } from '../../types/pg-error.js';
 import { baseType, nested, type PgType } from '../../types/pg-type.js';
@@ -18,11 +19,14 @@ export function fieldTypes(record: PgType): PgType[] {
 
 export function fieldsOf(record: Operand): Operand[] {
   return fieldTypes(record.type).map((type, index) => ({
-    sql: `struct_extract(${record.sql}, 'f${index + 1}')`,
+    sql: esql`struct_extract(${record.sql}, 'f${index + 1}')`,
     type,
   }));
 }
 
-export function recordSql(fields: readonly string[]): string {
-  return `struct_pack(${fields.map((sql, index) => `f${index + 1} := ${sql}`).join(', ') || 'f0 := CAST(NULL AS BOOLEAN)'})`;
+export function recordSql(fields: readonly EngineSql[]): EngineSql {
+  return esql`struct_pack(${joinSqlOr(
+    fields.map((sql, index) => esql`f${index + 1} := ${sql}`),
+    'f0 := CAST(NULL AS BOOLEAN)',
+  )})`;
 }

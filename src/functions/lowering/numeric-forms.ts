@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { MAX_DECIMAL_DIGITS, numericForm, type NumericForm, type PgType } from '../../types/pg-type.js';
@@ -17,7 +18,7 @@ export function inForm(type: PgType, form: NumericForm): PgType {
   return { ...type, form };
 }
 
-export function numericIn(sql: string, form: NumericForm): Operand {
+export function numericIn(sql: EngineSql, form: NumericForm): Operand {
   return { sql, type: inForm(T.numeric, form) };
 }
 
@@ -54,8 +55,8 @@ export function decimalForm(whole: number, scale: number, trim?: boolean): Decim
   return trim && scale > 0 ? { as: 'decimal', precision, scale, trim } : { as: 'decimal', precision, scale };
 }
 
-export function decimalSql(sql: string, { precision, scale }: { precision: number; scale: number }): string {
-  return `CAST(${sql} AS DECIMAL(${precision},${scale}))`;
+export function decimalSql(sql: EngineSql, { precision, scale }: { precision: number; scale: number }): EngineSql {
+  return esql`CAST(${sql} AS DECIMAL(${precision},${scale}))`;
 }
 
 /** The form that holds each of these numerics. */
@@ -71,37 +72,37 @@ export function commonForm(operands: readonly Operand[]): NumericForm {
   return decimalForm(whole, scale, trim) ?? TEXT_FORM;
 }
 
-const displayScales = new WeakMap<Operand, string>();
+const displayScales = new WeakMap<Operand, EngineSql>();
 
 /** SQL for the number of decimals that Postgres prints for a decimal, where that is known. */
-export function displayScale(operand: Operand): string | undefined {
+export function displayScale(operand: Operand): EngineSql | undefined {
   if (operand.type.kind !== 'numeric') return undefined;
   const form = formOf(operand);
   if (form.as !== 'decimal') return undefined;
-  return form.trim ? displayScales.get(operand) : String(form.scale);
+  return form.trim ? displayScales.get(operand) : esql`${form.scale}`;
 }
 
 /** Set for a `trim` decimal whose scale is followed row by row, so that it prints as in Postgres after all. */
-export function varyingScale(operand: Operand): string | undefined {
+export function varyingScale(operand: Operand): EngineSql | undefined {
   return displayScales.get(operand);
 }
 
-export function withDisplayScale(operand: Operand, scale: string | undefined): Operand {
+export function withDisplayScale(operand: Operand, scale: EngineSql | undefined): Operand {
   const form = operand.type.form;
   if (scale !== undefined && form?.as === 'decimal' && form.trim) displayScales.set(operand, scale);
   return operand;
 }
 
-const ownTexts = new WeakMap<Operand, () => string>();
+const ownTexts = new WeakMap<Operand, () => EngineSql>();
 
 /** For a `trim` decimal whose scale would cost a second evaluation: other SQL, for when only its text is wanted. */
-export function withOwnText(operand: Operand, text: (() => string) | undefined): Operand {
+export function withOwnText(operand: Operand, text: (() => EngineSql) | undefined): Operand {
   const form = operand.type.form;
   if (text && form?.as === 'decimal' && form.trim) ownTexts.set(operand, text);
   return operand;
 }
 
-export function ownText(operand: Operand): (() => string) | undefined {
+export function ownText(operand: Operand): (() => EngineSql) | undefined {
   return ownTexts.get(operand);
 }
 
@@ -109,7 +110,7 @@ export function ownText(operand: Operand): (() => string) | undefined {
 export function withScaleFrom(
   result: Operand,
   operands: readonly Operand[],
-  combine: (scales: string[]) => string,
+  combine: (scales: EngineSql[]) => EngineSql,
 ): Operand {
   const form = result.type.form;
   if (form?.as !== 'decimal' || !form.trim) return result;
@@ -124,22 +125,22 @@ export function relabel(operand: Operand, type: PgType): Operand {
 }
 
 /** Rounds a double at the fifteenth significant digit of `magnitude`, which takes away the noise of its arithmetic. */
-export function denoised(sql: string, magnitude = `abs(${sql})`): string {
-  return `round(${sql}, CAST(${FLOAT_DIGITS - 1} - floor(log10(least(${magnitude} + 1e-290, 1e14))) AS INTEGER))`;
+export function denoised(sql: EngineSql, magnitude = esql`abs(${sql})`): EngineSql {
+  return esql`round(${sql}, CAST(${FLOAT_DIGITS - 1} - floor(log10(least(${magnitude} + 1e-290, 1e14))) AS INTEGER))`;
 }
 
-export function withoutTrailingZeros(text: string): string {
-  return `(CASE WHEN contains(${text}, '.') THEN rtrim(rtrim(${text}, '0'), '.') ELSE ${text} END)`;
+export function withoutTrailingZeros(text: EngineSql): EngineSql {
+  return esql`(CASE WHEN contains(${text}, '.') THEN rtrim(rtrim(${text}, '0'), '.') ELSE ${text} END)`;
 }
 
 /** A decimal's text with only `shown` of its `scale` decimals, the others being zeros. */
-export function withDecimals(text: string, scale: number, shown: string): string {
-  return `rtrim(left(${text} || '.', CAST(${shown} AS INTEGER) - ${scale + 1}), '.')`;
+export function withDecimals(text: EngineSql, scale: number, shown: EngineSql): EngineSql {
+  return esql`rtrim(left(${text} || '.', CAST(${shown} AS INTEGER) - ${scale + 1}), '.')`;
 }
 
 /** A whole number of at most 15 digits, given as a double, with its point moved `scale` places to the left. */
-export function scaledDown(sql: string, scale: number): string {
-  const whole = `CAST(CAST(${sql} AS BIGINT) AS DECIMAL(${NARROW_DIGITS},0))`;
+export function scaledDown(sql: EngineSql, scale: number): EngineSql {
+  const whole = esql`CAST(CAST(${sql} AS BIGINT) AS DECIMAL(${NARROW_DIGITS},0))`;
   if (scale === 0) return whole;
-  return `(${whole} * ${decimalSql(`'0.${'1'.padStart(scale, '0')}'`, { precision: scale + 1, scale })})`;
+  return esql`(${whole} * ${decimalSql(esql`'0.${'1'.padStart(scale, '0')}'`, { precision: scale + 1, scale })})`;
 }

@@ -1,10 +1,11 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Lowering } from '../registry/routine.js';
 
 /** The engine's `fast` answer, but the routine's JavaScript for the rows where `rare` is true. */
-export function unlessRare(rare: string, fast: string, lowering: Lowering): string {
-  return `(CASE WHEN ${rare} THEN ${lowering.fallback()} ELSE ${fast} END)`;
+export function unlessRare(rare: EngineSql, fast: EngineSql, lowering: Lowering): EngineSql {
+  return esql`(CASE WHEN ${rare} THEN ${lowering.fallback()} ELSE ${fast} END)`;
 }
 
-export function hasNonAscii(sql: string): string {
-  return `strlen(${sql}) <> length(${sql})`;
+export function hasNonAscii(sql: EngineSql): EngineSql {
+  return esql`strlen(${sql}) <> length(${sql})`;
 }

@@ -1,5 +1,6 @@
 import type { Environment } from '../../catalog/environment.js';
 import type { Stage } from '../../didgets/change-set.js';
+import { EngineSql } from '../../engine/engine-sql.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
 import type { CallSite, Computation, Evaluate, Lower, Scan } from './routine.js';
@@ -20,7 +21,7 @@ export interface Computed {
 export interface TableFunction {
   readonly kind: 'tableFunction';
   /** Gives an engine subquery. */
-  rows(args: readonly Value[], site: CallSite): Promise<string>;
+  rows(args: readonly Value[], site: CallSite): Promise<EngineSql>;
   /** For every other use. */
   readonly otherwise: Computed;
 }
@@ -39,7 +40,7 @@ export interface WithEffects {
 /** Many calls of one routine. */
 export interface Calls {
   /** An engine subquery of `n`, which numbers the calls in their order, and the arguments by their names. */
-  readonly sql: string;
+  readonly sql: EngineSql;
   readonly types: Readonly<Record<string, PgType>>;
   readonly count: number;
 }
@@ -51,7 +52,7 @@ export interface Bulk {
    * Gives an engine query of `n` and that call's result, which is NULL for a call that is left out.
    * For a routine that gives a set, it is one call's rows.
    */
-  run(caller: Caller, calls: Calls): Promise<string>;
+  run(caller: Caller, calls: Calls): Promise<EngineSql>;
 }
 
 /** What a routine may ask while it writes its SQL. */

@@ -1,4 +1,5 @@
 import type { Environment } from '../../catalog/environment.js';
+import { EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
@@ -24,25 +25,25 @@ export interface Lowering extends CallSite {
   /** Another function or operator of the registry, by its signature without the result: `lower(text)`, `int4 + int4`. */
   call(signature: string, ...args: Operand[]): Operand;
   /** SQL that the engine orders and compares as Postgres does the value. For most types, the value itself. */
-  key(operand: Operand): string;
+  key(operand: Operand): EngineSql;
   /** Keys for values of related types, which may be compared with one another for order, or only for equality. */
-  comparable(operands: readonly Operand[], purpose: 'order' | 'equality'): string[];
+  comparable(operands: readonly Operand[], purpose: 'order' | 'equality'): EngineSql[];
   /** A call of some JavaScript that gives NULL for a NULL argument. */
   udf(evaluate: Evaluate, args: readonly Operand[], returns: PgType): Operand;
   /** A fresh name for a lambda's parameter. */
-  variable(): string;
+  variable(): EngineSql;
   /** SQL that runs this routine's JavaScript on these arguments: the way out of a fast path for rare values. */
-  fallback(): string;
+  fallback(): EngineSql;
   /** In an aggregate or window lowering: an engine aggregate with the call's DISTINCT, ORDER BY, FILTER and OVER. */
-  aggregate(name: string, ...args: string[]): string;
+  aggregate(name: string, ...args: EngineSql[]): EngineSql;
 }
 
 /**
- * Gives engine SQL of the result's physical type; an Operand when it chooses a numeric form (a bare string is in
+ * Gives engine SQL of the result's physical type; an Operand when it chooses a numeric form (bare SQL is in
  * the text form); or undefined to leave this call to JavaScript. It may repeat an argument: the emitter sees to it
  * that volatile ones run once. A set-returning routine gives a list, of records if it has several columns.
  */
-export type Lower = (args: readonly Operand[], lowering: Lowering) => string | Operand | undefined;
+export type Lower = (args: readonly Operand[], lowering: Lowering) => EngineSql | Operand | undefined;
 
 /**
  * Takes and gives values as `Value` describes; annotate the parameters. A set-returning routine gives an array.
@@ -52,7 +53,7 @@ export type Lower = (args: readonly Operand[], lowering: Lowering) => string | O
 export type Evaluate = (...args: never[]) => Value;
 
 /** For a set: an engine table to read in FROM, in place of a list that is built whole. */
-export type Scan = (args: readonly Operand[], lowering: Lowering) => string | undefined;
+export type Scan = (args: readonly Operand[], lowering: Lowering) => EngineSql | undefined;
 
 /**
  * How a row of the registry states a computation: a lowering, JavaScript, or both.

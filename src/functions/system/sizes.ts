@@ -4,6 +4,7 @@ import { TABLESPACES } from '../../catalog/fixed-oids.js';
 import { ObjectNamer } from '../../catalog/object-namer.js';
 import { ROW_ESTIMATES } from '../../catalog/row-counts.js';
 import { PAGE_SIZE, rowWidth } from '../../catalog/sizes.js';
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { recordOf as rowTypeOf, T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
@@ -41,7 +42,7 @@ function tablespaceParts(env: Environment, key: string | number): number[] | und
 }
 
 /** JavaScript lists each part's table and row width in turn; the engine knows how many rows each table has. */
-function estimatedSize(parts: Parts, args: readonly Operand[], lowering: Lowering): string {
+function estimatedSize(parts: Parts, args: readonly Operand[], lowering: Lowering): EngineSql {
   const { catalog } = lowering.env;
   const tableOf = (id: number): number => {
     const record = catalog.get(id);
@@ -51,8 +52,8 @@ function estimatedSize(parts: Parts, args: readonly Operand[], lowering: Lowerin
     parts(lowering.env, ...values)?.map((id) => [BigInt(tableOf(id)), BigInt(rowWidth(catalog, id))]) ?? null;
   const list = lowering.udf(listing, args, arrayOf(PART)).sql;
   const bytes = `coalesce(sum(ceil(counts.row_count * parts.part.f2 / ${PAGE_SIZE}) * ${PAGE_SIZE}), 0)::BIGINT`;
-  const total = `SELECT ${bytes} FROM unnest(${list}) AS parts(part) JOIN ${ROW_ESTIMATES} AS counts ON counts.id = parts.part.f1`;
-  return `(CASE WHEN ${list} IS NOT NULL THEN (${total}) END)`;
+  const total = esql`SELECT ${bytes} FROM unnest(${list}) AS parts(part) JOIN ${ROW_ESTIMATES} AS counts ON counts.id = parts.part.f1`;
+  return esql`(CASE WHEN ${list} IS NOT NULL THEN (${total}) END)`;
 }
 
 const PART = rowTypeOf([

@@ -1,4 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { esql } from '../../engine/engine-sql.js';
 import { PgError } from '../../types/pg-error.js';
 import { asBuffer } from '../../types/scalars/bytes.js';
 import { fn, operator } from '../registry/define.js';
@@ -44,12 +45,12 @@ export function binaryStringEntries(): RegistryEntry[] {
   return [
     operator('bytea || bytea -> bytea', {
       evaluate: (a: Uint8Array, b: Uint8Array) => Buffer.concat([a, b]),
-      lower: ([a, b]) => `(${a.sql} || ${b.sql})`,
+      lower: ([a, b]) => esql`(${a.sql} || ${b.sql})`,
     }),
     ...['length', 'octet_length'].map((name) =>
       fn(`${name}(bytea) -> int4`, {
         evaluate: (bytes: Uint8Array) => bytes.length,
-        lower: ([bytes]) => `CAST(octet_length(${bytes.sql}) AS INTEGER)`,
+        lower: ([bytes]) => esql`CAST(octet_length(${bytes.sql}) AS INTEGER)`,
       }),
     ),
     fn('bit_length(bytea) -> int4', { evaluate: (bytes: Uint8Array) => bytes.length * 8 }),
@@ -86,15 +87,19 @@ export function binaryStringEntries(): RegistryEntry[] {
     ...['text', 'bytea'].map((type) =>
       fn(`md5(${type}) -> text`, {
         evaluate: (data: string | Uint8Array) => createHash('md5').update(data).digest('hex'),
-        lower: ([data]) => `md5(${data.sql})`,
+        lower: ([data]) => esql`md5(${data.sql})`,
       }),
     ),
     ...['sha224', 'sha256', 'sha384', 'sha512'].map((name) =>
       fn(`${name}(bytea) -> bytea`, {
         evaluate: (data: Uint8Array) => createHash(name).update(data).digest(),
-        lower: ([data]) => (name === 'sha256' ? `unhex(sha256(${data.sql}))` : undefined),
+        lower: ([data]) => (name === 'sha256' ? esql`unhex(sha256(${data.sql}))` : undefined),
       }),
     ),
-    fn('gen_random_uuid() -> uuid', { volatility: 'volatile', evaluate: () => randomUUID(), lower: () => 'uuidv4()' }),
+    fn('gen_random_uuid() -> uuid', {
+      volatility: 'volatile',
+      evaluate: () => randomUUID(),
+      lower: () => esql`uuidv4()`,
+    }),
   ];
 }

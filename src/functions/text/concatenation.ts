@@ -1,13 +1,14 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
+import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { trimPadding } from '../../types/compare.js';
+import { printNetwork, readNetwork } from '../../types/inet.js';
 import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, fn, operator } from '../registry/define.js';
 import type { CallSite, Computation, Lowering, RegistryEntry } from '../registry/routine.js';
-import { quoteString } from '../../engine/literal.js';
-import { printNetwork, readNetwork } from '../../types/inet.js';
 
 /** The kinds whose printed form is their engine value, while their cast to text is something else. */
 const PRINTED_AS_HELD = new Set<TypeKind>(['bpchar', 'inet', 'cidr']);
@@ -26,8 +27,8 @@ export function argumentAsText(site: CallSite, index: number, value: Value): str
   return formatText(type, value, site.env.format);
 }
 
-function printedSql(operand: Operand, lowering: Lowering): string {
-  if (operand.type.kind === 'bool') return `(CASE ${operand.sql} WHEN true THEN 't' WHEN false THEN 'f' END)`;
+function printedSql(operand: Operand, lowering: Lowering): EngineSql {
+  if (operand.type.kind === 'bool') return esql`(CASE ${operand.sql} WHEN true THEN 't' WHEN false THEN 'f' END)`;
   return PRINTED_AS_HELD.has(operand.type.kind) ? operand.sql : lowering.cast(operand, T.text).sql;
 }
 
@@ -40,11 +41,15 @@ function interleave<Part>(values: (Part | null)[], delimiters: (Part | null)[]):
 export function concatenationEntries(): RegistryEntry[] {
   const plain: Computation = {
     evaluate: (a: string, b: string) => a + b,
-    lower: ([a, b]) => `(${a.sql} || ${b.sql})`,
+    lower: ([a, b]) => esql`(${a.sql} || ${b.sql})`,
   };
   const mixed: Computation = {
     prepare: (site) => (a: Value, b: Value) => argumentAsText(site, 0, a) + argumentAsText(site, 1, b),
-    lower: (args, lowering) => `(${args.map((arg) => lowering.cast(arg, T.text).sql).join(' || ')})`,
+    lower: (args, lowering) =>
+      esql`(${joinSql(
+        args.map((arg) => lowering.cast(arg, T.text).sql),
+        ' || ',
+      )})`,
   };
   return [
     operator('text || text -> text', plain),
@@ -58,7 +63,7 @@ export function concatenationEntries(): RegistryEntry[] {
         (site) =>
         (...args: Value[]) =>
           printArguments(site, args).join(''),
-      lower: (args, lowering) => `concat(${args.map((arg) => printedSql(arg, lowering)).join(', ')})`,
+      lower: (args, lowering) => esql`concat(${joinSql(args.map((arg) => printedSql(arg, lowering)))})`,
     }),
     fn('concat_ws(text, variadic any) -> text', {
       volatility: 'stable',
@@ -69,7 +74,7 @@ export function concatenationEntries(): RegistryEntry[] {
           const [separator, ...parts] = printArguments(site, args);
           return separator === null ? null : parts.filter((part) => part !== null).join(separator);
         },
-      lower: (args, lowering) => `concat_ws(${args.map((arg) => printedSql(arg, lowering)).join(', ')})`,
+      lower: (args, lowering) => esql`concat_ws(${joinSql(args.map((arg) => printedSql(arg, lowering)))})`,
     }),
     aggregate('string_agg(text, text) -> text', {
       evaluate: (values: (string | null)[], delimiters: (string | null)[]) => {

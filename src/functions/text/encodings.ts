@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { asBuffer, parseBytea, parseHex } from '../../types/scalars/bytes.js';
 import { decodeUtf8 } from '../../types/utf8.js';
@@ -140,14 +141,14 @@ export function encodingEntries(): RegistryEntry[] {
   return [
     fn('encode(bytea, text) -> text', {
       evaluate: encode,
-      lower: ([bytes, format]) => (format.constant === 'hex' ? `lower(hex(${bytes.sql}))` : undefined),
+      lower: ([bytes, format]) => (format.constant === 'hex' ? esql`lower(hex(${bytes.sql}))` : undefined),
     }),
     fn('decode(text, text) -> bytea', { evaluate: decode }),
     fn('convert_from(bytea, name) -> text', { volatility: 'stable', evaluate: convertFrom }),
     fn('convert_to(text, name) -> bytea', {
       volatility: 'stable',
       evaluate: convertTo,
-      lower: ([text, { constant }]) => (/^utf-?8$/i.test(String(constant)) ? `encode(${text.sql})` : undefined),
+      lower: ([text, { constant }]) => (/^utf-?8$/i.test(String(constant)) ? esql`encode(${text.sql})` : undefined),
     }),
     fn('convert(bytea, name, name) -> bytea', {
       volatility: 'stable',

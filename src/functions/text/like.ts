@@ -1,9 +1,10 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import { PgError } from '../../types/pg-error.js';
 import { asBuffer } from '../../types/scalars/bytes.js';
+import { unlessRare } from '../lowering/rare-values.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, RegistryEntry } from '../registry/routine.js';
-import { unlessRare } from '../lowering/rare-values.js';
 import { characterCount, lowerCase } from './characters.js';
 
 /** Goes back only to the latest `%`, so the time is at most the product of the lengths. */
@@ -47,20 +48,20 @@ function likeEscape(pattern: string, escape: string): string {
 
 function likeBody(negated: boolean, folded: boolean): Computation {
   const fold = folded ? lowerCase : String;
-  const foldSql = (sql: string): string => (folded ? `lower(${sql})` : sql);
+  const foldSql = (sql: EngineSql): EngineSql => (folded ? esql`lower(${sql})` : sql);
   const keyword = negated ? 'NOT LIKE' : 'LIKE';
   return {
     evaluate: (text: string, pattern: string) => like(fold(text), fold(pattern)) !== negated,
     lower: ([text, pattern], lowering) => {
       const { constant } = pattern;
       const given = typeof constant === 'string' ? quoteString(fold(constant)) : foldSql(pattern.sql);
-      const test = `${foldSql(text.sql)} ${keyword} ${given}`;
+      const test = esql`${foldSql(text.sql)} ${keyword} ${given}`;
       if (typeof constant !== 'string') {
-        return unlessRare(`ends_with(${pattern.sql}, '\\')`, `${test} ESCAPE '\\'`, lowering);
+        return unlessRare(esql`ends_with(${pattern.sql}, '\\')`, esql`${test} ESCAPE '\\'`, lowering);
       }
       if (constant.endsWith('\\')) return undefined;
       // An ESCAPE clause keeps the engine from turning the pattern into a prefix or substring search.
-      return constant.includes('\\') ? `(${test} ESCAPE '\\')` : `(${test})`;
+      return constant.includes('\\') ? esql`(${test} ESCAPE '\\')` : esql`(${test})`;
     },
   };
 }

@@ -1,8 +1,9 @@
+import { esql, joinSql } from '../../engine/engine-sql.js';
 import { trimPadding, compareText } from '../../types/compare.js';
 import { PgError } from '../../types/pg-error.js';
+import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
-import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
 import {
   characterCount,
   checkResultLength,
@@ -17,11 +18,11 @@ import {
 const ORDINARY_SIZE = 65536;
 
 function native(name: string): Lower {
-  return (args) => `${name}(${args.map((arg) => arg.sql).join(', ')})`;
+  return (args) => esql`${name}(${joinSql(args.map((arg) => arg.sql))})`;
 }
 
 function nativeInteger(name: string): Lower {
-  return (args) => `CAST(${name}(${args.map((arg) => arg.sql).join(', ')}) AS INTEGER)`;
+  return (args) => esql`CAST(${name}(${joinSql(args.map((arg) => arg.sql))}) AS INTEGER)`;
 }
 
 function position(text: string, part: string): number {
@@ -32,10 +33,10 @@ function position(text: string, part: string): number {
 const substring: Computation = {
   evaluate: (text: string, start: number, count?: number) => sliceCharacters(text, ...substringBounds(start, count)),
   lower: ([text, start, count], lowering) => {
-    const from = `greatest(${start.sql}, 1)`;
-    if (!count) return `(CASE WHEN ${start.sql} IS NOT NULL THEN substring(${text.sql}, ${from}) END)`;
-    const plain = `substring(${text.sql}, ${start.sql}, ${count.sql})`;
-    return unlessRare(`${start.sql} < 0 OR ${count.sql} < 0`, plain, lowering);
+    const from = esql`greatest(${start.sql}, 1)`;
+    if (!count) return esql`(CASE WHEN ${start.sql} IS NOT NULL THEN substring(${text.sql}, ${from}) END)`;
+    const plain = esql`substring(${text.sql}, ${start.sql}, ${count.sql})`;
+    return unlessRare(esql`${start.sql} < 0 OR ${count.sql} < 0`, plain, lowering);
   },
 };
 
@@ -56,7 +57,7 @@ function trim(name: 'btrim' | 'ltrim' | 'rtrim'): RegistryEntry[] {
         .join('');
     },
     // With one argument the engine trims every kind of space.
-    lower: ([text, characters]) => `${name.replace('b', '')}(${text.sql}, ${characters?.sql ?? "' '"})`,
+    lower: ([text, characters]) => esql`${name.replace('b', '')}(${text.sql}, ${characters?.sql ?? esql`' '`})`,
   };
   return [fn(`${name}(text) -> text`, body), fn(`${name}(text, text) -> text`, body)];
 }
@@ -71,9 +72,9 @@ function pad(name: 'lpad' | 'rpad'): RegistryEntry[] {
       return name === 'lpad' ? padding + text : text + padding;
     },
     lower: ([text, length, given], lowering) => {
-      const fill = given?.sql ?? "' '";
-      const rare = `${fill} = '' OR ${length.sql} > ${ORDINARY_SIZE}`;
-      return unlessRare(rare, `${name}(${text.sql}, ${length.sql}, ${fill})`, lowering);
+      const fill = given?.sql ?? esql`' '`;
+      const rare = esql`${fill} = '' OR ${length.sql} > ${ORDINARY_SIZE}`;
+      return unlessRare(rare, esql`${name}(${text.sql}, ${length.sql}, ${fill})`, lowering);
     },
   };
   return [fn(`${name}(text, int4) -> text`, body), fn(`${name}(text, int4, text) -> text`, body)];
@@ -116,7 +117,7 @@ function bytewiseComparisons(type: 'text' | 'bpchar'): RegistryEntry[] {
   return Object.entries(tests).map(([symbol, orders]) =>
     operator(`${type} ~${symbol}~ ${type} -> bool`, {
       evaluate: (a: string, b: string) => orders.includes(compareText(significant(a), significant(b))),
-      lower: ([a, b], lowering) => `(${lowering.key(a)} ${symbol} ${lowering.key(b)})`,
+      lower: ([a, b], lowering) => esql`(${lowering.key(a)} ${symbol} ${lowering.key(b)})`,
     }),
   );
 }
@@ -132,7 +133,7 @@ export function stringEntries(): RegistryEntry[] {
       fn(`${name}(text) -> int4`, { evaluate: characterCount, lower: nativeInteger('length') }),
       fn(`${name}(bpchar) -> int4`, {
         evaluate: (text: string) => characterCount(trimPadding(text)),
-        lower: ([text]) => `CAST(length(rtrim(${text.sql}, ' ')) AS INTEGER)`,
+        lower: ([text]) => esql`CAST(length(rtrim(${text.sql}, ' ')) AS INTEGER)`,
       }),
     ]),
     fn('octet_length(text) -> int4', bytes),
@@ -144,7 +145,7 @@ export function stringEntries(): RegistryEntry[] {
     fn('lower(text) -> text', { evaluate: lowerCase, lower: native('lower') }),
     fn('upper(text) -> text', {
       evaluate: upperCase,
-      lower: ([text], lowering) => unlessRare(`contains(${text.sql}, 'ß')`, `upper(${text.sql})`, lowering),
+      lower: ([text], lowering) => unlessRare(esql`contains(${text.sql}, 'ß')`, esql`upper(${text.sql})`, lowering),
     }),
     fn('initcap(text) -> text', { evaluate: initcap }),
     ...['substr', 'substring'].flatMap((name) => [
@@ -173,7 +174,7 @@ export function stringEntries(): RegistryEntry[] {
         return text.repeat(Math.max(count, 0));
       },
       lower: ([text, count], lowering) =>
-        unlessRare(`${count.sql} > ${ORDINARY_SIZE}`, `repeat(${text.sql}, ${count.sql})`, lowering),
+        unlessRare(esql`${count.sql} > ${ORDINARY_SIZE}`, esql`repeat(${text.sql}, ${count.sql})`, lowering),
     }),
     fn('replace(text, text, text) -> text', {
       evaluate: (text: string, from: string, to: string) => (from ? text.split(from).join(to) : text),
@@ -183,20 +184,21 @@ export function stringEntries(): RegistryEntry[] {
     fn('reverse(text) -> text', {
       evaluate: (text: string) => [...text].reverse().join(''),
       // The engine keeps a letter together with its accents.
-      lower: ([text], lowering) => unlessRare(hasNonAscii(text.sql), `reverse(${text.sql})`, lowering),
+      lower: ([text], lowering) => unlessRare(hasNonAscii(text.sql), esql`reverse(${text.sql})`, lowering),
     }),
     fn('split_part(text, text, int4) -> text', {
       evaluate: splitPart,
       lower: ([text, delimiter, field], lowering) => {
-        const known = `${text.sql} IS NOT NULL AND ${delimiter.sql} IS NOT NULL AND ${field.sql} IS NOT NULL`;
-        const part = `CASE WHEN ${known} THEN split_part(${text.sql}, ${delimiter.sql}, ${field.sql}) END`;
-        return unlessRare(`${delimiter.sql} = '' OR ${field.sql} = 0`, part, lowering);
+        const known = esql`${text.sql} IS NOT NULL AND ${delimiter.sql} IS NOT NULL AND ${field.sql} IS NOT NULL`;
+        const part = esql`CASE WHEN ${known} THEN split_part(${text.sql}, ${delimiter.sql}, ${field.sql}) END`;
+        return unlessRare(esql`${delimiter.sql} = '' OR ${field.sql} = 0`, part, lowering);
       },
     }),
     fn('ascii(text) -> int4', { evaluate: (text: string) => text.codePointAt(0) ?? 0, lower: native('ascii') }),
     fn('chr(int4) -> text', {
       evaluate: chr,
-      lower: ([code], lowering) => unlessRare(`${code.sql} NOT BETWEEN 1 AND 55295`, `chr(${code.sql})`, lowering),
+      lower: ([code], lowering) =>
+        unlessRare(esql`${code.sql} NOT BETWEEN 1 AND 55295`, esql`chr(${code.sql})`, lowering),
     }),
     fn('to_hex(int4) -> text', { evaluate: (value: number) => (value >>> 0).toString(16) }),
     fn('to_hex(int8) -> text', { evaluate: (value: bigint) => BigInt.asUintN(64, value).toString(16) }),

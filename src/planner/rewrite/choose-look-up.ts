@@ -1,8 +1,9 @@
-import { is3D, pairsSql, rowsIn, tagOf } from '../../didgets/value-index/value-index.js';
 import type { Column } from '../../didgets/catalog.js';
 import { physicalTable, ROW_KEY, rowKeyTest } from '../../didgets/physical-names.js';
 import type { ValueIndexState } from '../../didgets/records.js';
 import type { Transaction } from '../../didgets/transaction.js';
+import { is3D, pairsSql, rowsIn, tagOf } from '../../didgets/value-index/value-index.js';
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import type { DuckDbEmitter } from '../emit/duckdb/index.js';
 import type { IndexLookUp, TableSource } from '../tree/query.js';
@@ -109,7 +110,7 @@ async function weigh(
   if (!takesMany && Number.isFinite(expected) && expected > few * 8) return undefined;
 
   const most = Math.max(1, Math.floor(Math.min(rowsIn(side) * MOST_SHARE, takesMany ? Infinity : few)));
-  const matching = `SELECT ${ROW_KEY} FROM (${pairsSql(chooser.transaction.catalog, table.relation, column, test.hint)}) WHERE ${test.sql}`;
+  const matching = esql`SELECT ${ROW_KEY} FROM (${pairsSql(chooser.transaction.catalog, table.relation, column, test.hint)}) WHERE ${test.sql}`;
   const found =
     alone && expected <= most ? expected : await probe(matching, Math.min(most, alone ? 0 : few), most, side, chooser);
   if (Array.isArray(found)) {
@@ -122,30 +123,33 @@ async function weigh(
   }
   if (found > most) return undefined;
   const lookUp = alone
-    ? { ...describe(candidate, 'alone'), from: `(${is3D(column) ? `SELECT DISTINCT * FROM (${matching})` : matching})` }
-    : { ...describe(candidate, 'join'), where: `${ROW_KEY} IN (${matching})` };
+    ? {
+        ...describe(candidate, 'alone'),
+        from: esql`(${is3D(column) ? esql`SELECT DISTINCT * FROM (${matching})` : matching})`,
+      }
+    : { ...describe(candidate, 'join'), where: esql`${ROW_KEY} IN (${matching})` };
   return { lookUp: { ...lookUp, rows: found }, settled };
 }
 
 /** The keys when they are few. Otherwise the number of pairs, counted no further than one past `most`. */
 async function probe(
-  matching: string,
+  matching: EngineSql,
   few: number,
   most: number,
   side: ValueIndexState,
   { transaction }: Chooser,
 ): Promise<bigint[] | number> {
   const counts = counted.get(side) ?? new Map<string, number>();
-  const name = `${matching} LIMIT ${most + 1}`;
-  const known = counts.get(name);
+  const name = esql`${matching} LIMIT ${most + 1}`;
+  const known = counts.get(name.text);
   if (known !== undefined && known > few) return known;
 
-  const first = few > 0 && (await transaction.rows(`${matching} LIMIT ${few + 1}`, [T.int8]));
+  const first = few > 0 && (await transaction.rows(esql`${matching} LIMIT ${few + 1}`, [T.int8]));
   if (first && first.length <= few) return [...new Set(first.map(([key]) => key as bigint))];
   const count =
-    few === most ? most + 1 : Number((await transaction.rows(`SELECT count(*) FROM (${name})`, [T.int8]))[0][0]);
+    few === most ? most + 1 : Number((await transaction.rows(esql`SELECT count(*) FROM (${name})`, [T.int8]))[0][0]);
   if (counts.size === COUNTS_KEPT) counts.clear();
-  counted.set(side, counts.set(name, count));
+  counted.set(side, counts.set(name.text, count));
   return count;
 }
 

@@ -1,3 +1,4 @@
+import { asSql, esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { VALUE, valueTypeOf } from '../../didgets/value-index/value-index.js';
 import { hintOf, type TextHint } from '../../didgets/value-index/text-window.js';
 import type { Operand } from '../../engine/operand.js';
@@ -16,7 +17,7 @@ interface Reach {
 
 /** A filter as a test of one value of a value index. Every row that passes the filter has such a value. */
 export interface ValueTest extends Reach {
-  readonly sql: string;
+  readonly sql: EngineSql;
   /** Whether every row that has such a value passes the filter. */
   readonly exact: boolean;
 }
@@ -27,7 +28,7 @@ const MOST_VALUES = 1000;
 
 /** Undefined unless the order of the side narrows the search: equalities, ranges and prefixes do. */
 export function valueTestOf({ condition, slot, column }: Filter, emitter: DuckDbEmitter): ValueTest | undefined {
-  const value: Operand = { sql: VALUE, type: valueTypeOf(column) };
+  const value: Operand = { sql: asSql(VALUE), type: valueTypeOf(column) };
   const known = (node: Expression): Value | undefined =>
     isFixed(node) ? emitter.expression(node).constant : undefined;
 
@@ -74,7 +75,7 @@ export function valueTestOf({ condition, slot, column }: Filter, emitter: DuckDb
     const wanted = items.filter((item) => item !== null).slice(0, name === '&&' ? undefined : 1);
     if (wanted.length === 0) return undefined;
     const constants = wanted.map((item) => emitter.expression(constant(item, array.type.element!)).sql);
-    const sql = `${VALUE} IN (${constants.join(', ')})`;
+    const sql = esql`${VALUE} IN (${joinSql(constants)})`;
     return { ...among(wanted), sql, exact: name === '&&' || items.length === 1 };
   };
 
@@ -103,7 +104,10 @@ export function combine(tests: readonly (ValueTest | undefined)[], operator: 'an
   if (!tests.every((test) => test !== undefined)) return undefined;
   return {
     ...joinReaches(tests, operator),
-    sql: `(${tests.map(({ sql }) => sql).join(` ${operator} `)})`,
+    sql: esql`(${joinSql(
+      tests.map(({ sql }) => sql),
+      ` ${operator} `,
+    )})`,
     exact: tests.every(({ exact }) => exact),
   };
 }

@@ -2,6 +2,7 @@ import type { SystemRelation } from '../../catalog/system-relation.js';
 import type { Relation, Table } from '../../didgets/catalog.js';
 import type { Stage } from '../../didgets/change-set.js';
 import type { ConnectorViewDidget, LocalViewDidget, SequenceDidget } from '../../didgets/records.js';
+import { EngineSql } from '../../engine/engine-sql.js';
 import type { Expression, Slot } from './expression.js';
 
 interface SourceBase<Kind extends string> {
@@ -25,8 +26,8 @@ export interface IndexLookUp {
   readonly conditions: readonly Expression[];
   readonly rows?: number;
   /** Engine SQL that stands for the physical table, and that filters it. */
-  readonly from?: string;
-  readonly where?: string;
+  readonly from?: EngineSql;
+  readonly where?: EngineSql;
 }
 
 export interface TableSource extends SourceBase<'table'> {

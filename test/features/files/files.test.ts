@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { esql } from '../../../src/engine/engine-sql.js';
 import { T } from '../../../src/types/builtin-types.js';
 import { connected } from '../../support/client.js';
 import { startGateway } from '../../support/gateway.js';
@@ -178,7 +179,8 @@ test('removing every file leaves no row behind in any hidden table', async () =>
   const transaction = client.begin();
   const sizes = await transaction.tableSizes(transaction.catalog.all('table'));
   const counts = [];
-  for (const id of sizes.keys()) counts.push(...(await transaction.rows(`SELECT k FROM pod.main.t${id}`, [T.int8])));
+  for (const id of sizes.keys())
+    counts.push(...(await transaction.rows(esql`SELECT k FROM pod.main.t${id}`, [T.int8])));
   await client.close();
   expect([sizes.size > 0, counts]).toEqual([true, []]);
 });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { esql } from '../../../src/engine/engine-sql.js';
 import { BOOTSTRAP_ROLE } from '../../../src/didgets/records.js';
-import { Store } from '../../../src/didgets/file-store/file-store.js';
+import { FileStore } from '../../../src/didgets/file-store/file-store.js';
 import { indexTable } from '../../../src/didgets/file-store/words/word-index.js';
 import { WordSplitter } from '../../../src/didgets/file-store/words/word-splitter.js';
 import { T } from '../../../src/types/builtin-types.js';
@@ -104,7 +105,7 @@ test('a running server stores the words of new files by itself', async () => {
     const transaction = client.begin();
     await transaction.beginStatement(new AbortController().signal);
     const postings = indexTable(transaction.catalog, transaction.catalog.all('words')[0], 'postings');
-    const sql = `SELECT position FROM ${new Store(transaction, BOOTSTRAP_ROLE).rows(postings)} WHERE word = 'zebra'`;
+    const sql = esql`SELECT position FROM ${new FileStore(transaction, BOOTSTRAP_ROLE).rows(postings)} WHERE word = 'zebra'`;
     return transaction.rows(sql, [T.int8]).finally(() => transaction.rollback());
   };
   await expect.poll(stored, { timeout: 60_000, interval: 200 }).toEqual([[1n]]);

@@ -4,6 +4,9 @@ import { isTable, type Column, type Table } from '../../../didgets/catalog.js';
 import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
 import { kindName } from '../../../didgets/privileges.js';
 import type { StoredSql } from '../../../didgets/records.js';
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
+import { constraintCompiler } from '../../../executor/index.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import { bindScalar, bindStoredScalar, canCoerce } from '../../../planner/bind/index.js';
 import { parseExpression } from '../../../planner/parse/parse.js';
 import { nodeAs } from '../../../planner/parse/syntax.js';
@@ -13,8 +16,6 @@ import { quoteIdentifier } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import { formatType } from '../../../types/typmod.js';
-import { constraintCompiler } from '../../../executor/index.js';
-import type { StatementContext } from '../../../executor/statement.js';
 import { dependentsOf, describe } from '../objects/dependencies.js';
 import { alterSequence, sequenceSubtype } from '../sequences.js';
 import { refuseIfRowTypeIsStored } from './add-column.js';
@@ -102,7 +103,7 @@ export interface TypeChange {
   readonly type: PgType;
   readonly spreads: boolean;
   /** Engine SQL for a row's new value. Absent when no value changes. */
-  readonly values?: string;
+  readonly values?: EngineSql;
 }
 
 /** USING sees the table as it was before the statement, so beside other actions its values are staged at once. */
@@ -135,11 +136,11 @@ export async function planTypeChange(
   const rules = constraintCompiler(context);
   const { sql } = rules.assign(rules.expression(table, stored, physicalColumn), type);
   if (isAlone || !using) return { ...change, values: sql };
-  const staged = await env.transaction.stage(`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table.record)}`, [
+  const staged = await env.transaction.stage(esql`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table.record)}`, [
     { name: 'old_row', type: T.int8 },
     { name: 'converted', type },
   ]);
-  return { ...change, values: `(SELECT converted FROM ${staged.sql} WHERE old_row = ${ROW_KEY})` };
+  return { ...change, values: esql`(SELECT converted FROM ${staged.sql} WHERE old_row = ${ROW_KEY})` };
 }
 
 /** Gives the column's number. The caller renews the rules that read it, once all types have changed. */

@@ -2,13 +2,14 @@ import type { AlterDomainStmt, Constraint as ConstraintNode, CreateDomainStmt } 
 import type { Environment } from '../../../catalog/environment.js';
 import { physicalColumn, physicalTable } from '../../../didgets/physical-names.js';
 import type { CheckConstraint, DomainDidget } from '../../../didgets/records.js';
+import { asSql, esql } from '../../../engine/engine-sql.js';
+import { statementEmitter } from '../../../executor/index.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import { bindScalar, bindStoredScalar } from '../../../planner/bind/index.js';
 import { nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
-import { statementEmitter } from '../../../executor/index.js';
-import type { StatementContext } from '../../../executor/statement.js';
 import { definition, skipOrThrow } from '../definition.js';
 import { storeDefault } from '../expressions.js';
 import { generatedName, hasConstraint } from '../objects/names.js';
@@ -88,12 +89,12 @@ async function validate(
         'feature_not_supported',
         `cannot alter type "${domain.name}" because column "${table.name}.${column.name}" uses it`,
       );
-    const value = { sql: physicalColumn(column), type: column.type };
+    const value = { sql: asSql(physicalColumn(column)), type: column.type };
     const broken = bound
-      ? `NOT (${statementEmitter(context).expression(bound.expression, new Map([[bound.value!.id, value]])).sql})`
-      : `${value.sql} IS NULL`;
+      ? esql`NOT (${statementEmitter(context).expression(bound.expression, new Map([[bound.value!.id, value]])).sql})`
+      : esql`${value.sql} IS NULL`;
     const found = await env.transaction.rows(
-      `SELECT true FROM ${physicalTable(table.record)} WHERE ${broken} LIMIT 1`,
+      esql`SELECT true FROM ${physicalTable(table.record)} WHERE ${broken} LIMIT 1`,
       [T.bool],
     );
     if (found.length === 0) continue;

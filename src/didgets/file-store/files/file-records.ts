@@ -1,9 +1,10 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal, quoteString } from '../../../engine/literal.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
+import type { FileStoreWriter } from '../file-store-writer.js';
 import type { StoreRoot } from '../layout.js';
 import { requireFiles, unlink } from '../links.js';
-import type { FileStoreWriter } from '../file-store-writer.js';
 import { fileKinds, OTHER_KIND } from './kinds.js';
 
 const LONGEST_PATH = 4096;
@@ -11,18 +12,18 @@ const NAMING = ['path', 'name', 'extension', 'kind'];
 const CONTENT = ['size', 'sha1', 'modified', 'created', 'added'];
 
 /** `rows` with the name, extension and kind that its `path` calls for. */
-function named(store: FileStoreWriter, rows: string): string {
+function named(store: FileStoreWriter, rows: EngineSql): EngineSql {
   const kinds = [...fileKinds(store.root)].map((pair) => pair.map(quoteString));
-  const list = (at: number): string => `unnest([${kinds.map((pair) => pair[at]).join(', ')}]::VARCHAR[])`;
-  const parts = `SELECT *, CASE WHEN contains(substr(name, 2), '.') THEN nullif(lower(split_part(name, '.', -1)), '') END AS extension
+  const list = (at: number): EngineSql => esql`unnest([${joinSql(kinds.map((pair) => pair[at]))}]::VARCHAR[])`;
+  const parts = esql`SELECT *, CASE WHEN contains(substr(name, 2), '.') THEN nullif(lower(split_part(name, '.', -1)), '') END AS extension
     FROM (SELECT *, split_part(path, '/', -1) AS name FROM ${rows})`;
-  return `(SELECT p.*, coalesce(known, '${OTHER_KIND}') AS kind FROM (${parts}) p
+  return esql`(SELECT p.*, coalesce(known, '${OTHER_KIND}') AS kind FROM (${parts}) p
     LEFT JOIN (SELECT ${list(0)} AS extension, ${list(1)} AS known) USING (extension))`;
 }
 
-async function checkPaths(store: FileStoreWriter, rows: string): Promise<void> {
+async function checkPaths(store: FileStoreWriter, rows: EngineSql): Promise<void> {
   const wrong = `path IS NULL OR path = '' OR suffix(path, '/') OR strlen(path) > ${LONGEST_PATH}`;
-  const [path] = (await store.first(`SELECT left(path, 200) FROM ${rows} WHERE ${wrong}`, T.text)) ?? [];
+  const [path] = (await store.first(esql`SELECT left(path, 200) FROM ${rows} WHERE ${wrong}`, T.text)) ?? [];
   if (path === undefined) return;
   if (path === null) throw new PgError('null_value_not_allowed', 'the path of a file cannot be null');
   throw new PgError('invalid_parameter_value', `invalid file path "${path as string}"`, {
@@ -35,67 +36,67 @@ async function checkPaths(store: FileStoreWriter, rows: string): Promise<void> {
  * subquery of `n`, `path`, `stream`, `size`, `sha1`, `modified` and `created`. Of two with one path, the later wins.
  * Gives SQL for each `n` and its file's id.
  */
-export async function putFiles(store: FileStoreWriter, given: string): Promise<string> {
+export async function putFiles(store: FileStoreWriter, given: EngineSql): Promise<EngineSql> {
   store.require('INSERT');
   await checkPaths(store, given);
-  const rows = `(SELECT *, ${literal(store.tools.now, T.timestamptz)} AS added FROM ${given})`;
+  const rows = esql`(SELECT *, ${literal(store.tools.now, T.timestamptz)} AS added FROM ${given})`;
   const old = await store.stage(
-    `SELECT id, path, stream FROM ${store.rows('files')} WHERE owner = ${store.role} AND path IN (SELECT path FROM ${rows})`,
+    esql`SELECT id, path, stream FROM ${store.rows('files')} WHERE owner = ${store.role} AND path IN (SELECT path FROM ${rows})`,
     { id: T.int8, path: T.text, stream: T.int8 },
   );
-  const [count, paths] = (await store.first(`SELECT count(*), count(DISTINCT path) FROM ${rows}`, T.int8, T.int8))!;
+  const [count, paths] = (await store.first(esql`SELECT count(*), count(DISTINCT path) FROM ${rows}`, T.int8, T.int8))!;
   if (old.rowCount === 0 && count === paths)
-    return `SELECT n, id FROM ${await insertFiles(store, rows, Number(count))}`;
+    return esql`SELECT n, id FROM ${await insertFiles(store, rows, Number(count))}`;
 
-  const last = await store.stage(`SELECT max(n) FROM ${rows} GROUP BY path`, { n: T.int8 });
-  const winners = `(SELECT * FROM ${rows} SEMI JOIN ${last.sql} USING (n))`;
+  const last = await store.stage(esql`SELECT max(n) FROM ${rows} GROUP BY path`, { n: T.int8 });
+  const winners = esql`(SELECT * FROM ${rows} SEMI JOIN ${last.sql} USING (n))`;
   const columns = ['stream', ...CONTENT];
-  const replaced = `${winners} JOIN (SELECT id, path FROM ${old.sql}) USING (path)`;
-  await store.update('files', columns, `SELECT id, ${columns.join(', ')} FROM ${replaced}`);
-  const unused = `SELECT stream FROM ${old.sql} UNION ALL SELECT stream FROM ${rows} ANTI JOIN ${last.sql} USING (n)`;
-  await store.delete('chunks', `stream IN (${unused})`);
-  const fresh = `(SELECT * FROM ${winners} ANTI JOIN ${old.sql} USING (path) ORDER BY n)`;
+  const replaced = esql`${winners} JOIN (SELECT id, path FROM ${old.sql}) USING (path)`;
+  await store.update('files', columns, esql`SELECT id, ${columns.join(', ')} FROM ${replaced}`);
+  const unused = esql`SELECT stream FROM ${old.sql} UNION ALL SELECT stream FROM ${rows} ANTI JOIN ${last.sql} USING (n)`;
+  await store.delete('chunks', esql`stream IN (${unused})`);
+  const fresh = esql`(SELECT * FROM ${winners} ANTI JOIN ${old.sql} USING (path) ORDER BY n)`;
   const added = await insertFiles(store, fresh, last.rowCount - old.rowCount);
-  return `SELECT n, id FROM ${rows} JOIN (SELECT id, path FROM ${old.sql} UNION ALL SELECT id, path FROM ${added}) USING (path)`;
+  return esql`SELECT n, id FROM ${rows} JOIN (SELECT id, path FROM ${old.sql} UNION ALL SELECT id, path FROM ${added}) USING (path)`;
 }
 
 /** Gives `rows`, which must come in one order each time they are read, with their new ids. */
-async function insertFiles(store: FileStoreWriter, rows: string, count: number): Promise<string> {
-  const numbered = `(SELECT *, ${store.transaction.newId(count) - 1} + row_number() OVER () AS id FROM ${rows})`;
+async function insertFiles(store: FileStoreWriter, rows: EngineSql, count: number): Promise<EngineSql> {
+  const numbered = esql`(SELECT *, ${store.transaction.newId(count) - 1} + row_number() OVER () AS id FROM ${rows})`;
   const columns = [store.role, 'stream', ...NAMING, ...CONTENT].join(', ');
-  await store.insertKeyed('files', `SELECT id, ${columns} FROM ${named(store, numbered)}`);
+  await store.insertKeyed('files', esql`SELECT id, ${columns} FROM ${named(store, numbered)}`);
   return numbered;
 }
 
 /** `rows` is a subquery of `n`, `id` and the new `path`. */
-export async function moveFiles(store: FileStoreWriter, rows: string): Promise<void> {
+export async function moveFiles(store: FileStoreWriter, rows: EngineSql): Promise<void> {
   await checkPaths(store, rows);
-  await requireFiles(store, `SELECT id FROM ${rows}`, 'UPDATE');
-  const moves = named(store, `(SELECT id, arg_max(path, n) AS path FROM ${rows} GROUP BY id)`);
-  await store.update('files', NAMING, `SELECT id, ${NAMING.join(', ')} FROM ${moves}`);
-  await refuseSharedPaths(store, `path IN (SELECT path FROM ${rows})`);
+  await requireFiles(store, esql`SELECT id FROM ${rows}`, 'UPDATE');
+  const moves = named(store, esql`(SELECT id, arg_max(path, n) AS path FROM ${rows} GROUP BY id)`);
+  await store.update('files', NAMING, esql`SELECT id, ${NAMING.join(', ')} FROM ${moves}`);
+  await refuseSharedPaths(store, esql`path IN (SELECT path FROM ${rows})`);
 }
 
 export async function giveFiles(store: FileStoreWriter, from: number, to: number): Promise<void> {
   const given = await store.update(
     'files',
     ['owner'],
-    `SELECT id, ${to} FROM ${store.rows('files')} WHERE owner = ${from}`,
+    esql`SELECT id, ${to} FROM ${store.rows('files')} WHERE owner = ${from}`,
   );
-  if (given > 0) await refuseSharedPaths(store, `owner = ${to}`);
+  if (given > 0) await refuseSharedPaths(store, esql`owner = ${to}`);
 }
 
-async function refuseSharedPaths(store: FileStoreWriter, among: string): Promise<void> {
-  const sharers = `${store.rows('files')} WHERE ${among}`;
-  const clash = await store.first(`SELECT path FROM ${sharers} GROUP BY owner, path HAVING count(*) > 1`, T.text);
+async function refuseSharedPaths(store: FileStoreWriter, among: EngineSql): Promise<void> {
+  const sharers = esql`${store.rows('files')} WHERE ${among}`;
+  const clash = await store.first(esql`SELECT path FROM ${sharers} GROUP BY owner, path HAVING count(*) > 1`, T.text);
   if (clash) throw new PgError('duplicate_file', `file "${clash[0] as string}" already exists`);
 }
 
 /** Removes files with their bytes, their tags and their places in sets. */
-export async function removeFiles(store: FileStoreWriter, idsSql: string): Promise<void> {
+export async function removeFiles(store: FileStoreWriter, idsSql: EngineSql): Promise<void> {
   await requireFiles(store, idsSql, 'DELETE');
-  const chosen = (column: string): string => `${column} IN (${idsSql})`;
-  await store.delete('chunks', `stream IN (SELECT stream FROM ${store.rows('files')} WHERE ${chosen('id')})`);
+  const chosen = (column: string): EngineSql => esql`${column} IN (${idsSql})`;
+  await store.delete('chunks', esql`stream IN (SELECT stream FROM ${store.rows('files')} WHERE ${chosen('id')})`);
   await unlink(store, chosen);
   await store.delete('files', chosen('id'));
 }
@@ -112,6 +113,6 @@ export async function defineKind(store: FileStoreWriter, given: string, kind: st
   const root: StoreRoot = { ...store.root, kinds: [...others, [extension, kind]] };
   await store.transaction.put(root);
   const now = quoteString(kind ?? OTHER_KIND);
-  const changed = `extension = ${quoteString(extension)} AND kind <> ${now}`;
-  return store.update('files', ['kind'], `SELECT id, ${now} FROM ${store.rows('files')} WHERE ${changed}`);
+  const changed = esql`extension = ${quoteString(extension)} AND kind <> ${now}`;
+  return store.update('files', ['kind'], esql`SELECT id, ${now} FROM ${store.rows('files')} WHERE ${changed}`);
 }

@@ -1,9 +1,10 @@
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
-import { noSuchDidget } from '../links.js';
+import type { Transaction } from '../../transaction.js';
 import type { FileStoreWriter } from '../file-store-writer.js';
 import type { FileStore } from '../file-store.js';
-import type { Transaction } from '../../transaction.js';
+import { noSuchDidget } from '../links.js';
 
 /** The most bytes in a row of `chunks`. The engine reads 2,048 rows at once, so this bounds its memory. */
 export const CHUNK_BYTES = 16 * 1024;
@@ -26,14 +27,17 @@ export async function appendBytes(store: FileStoreWriter, { stream, size }: Stre
 }
 
 /** `rows` is a subquery of `stream` and all its `content`. */
-export async function writeStreams(store: FileStoreWriter, rows: string): Promise<void> {
-  const starts = `SELECT stream, content, unnest(range(0, octet_length(content), ${CHUNK_BYTES})) AS start FROM ${rows}`;
-  await store.insert('chunks', `SELECT stream, start, content[start + 1 : start + ${CHUNK_BYTES}] FROM (${starts})`);
+export async function writeStreams(store: FileStoreWriter, rows: EngineSql): Promise<void> {
+  const starts = esql`SELECT stream, content, unnest(range(0, octet_length(content), ${CHUNK_BYTES})) AS start FROM ${rows}`;
+  await store.insert(
+    'chunks',
+    esql`SELECT stream, start, content[start + 1 : start + ${CHUNK_BYTES}] FROM (${starts})`,
+  );
 }
 
 /** A file that the role may read and that has bytes. */
 export async function requireStoredFile(store: FileStore, transaction: Transaction, id: bigint): Promise<StoredFile> {
-  const sql = `SELECT stream, size, name FROM ${store.files()} WHERE id = ${id}`;
+  const sql = esql`SELECT stream, size, name FROM ${store.files()} WHERE id = ${id}`;
   const [row] = await transaction.rows(sql, [T.int8, T.int8, T.text]);
   if (!row) throw noSuchDidget(id, 'file');
   const [stream, size, name] = row as [bigint | null, bigint, string];
@@ -54,7 +58,7 @@ export async function* readStream(
   for (let from = start; from < end; from += BigInt(PIECE_BYTES)) {
     const length = Math.min(Number(end - from), PIECE_BYTES);
     const within = `start > ${from - BigInt(CHUNK_BYTES)} AND start < ${from + BigInt(length)}`;
-    const sql = `SELECT start, bytes FROM ${store.rows('chunks')} WHERE stream = ${stream} AND ${within}`;
+    const sql = esql`SELECT start, bytes FROM ${store.rows('chunks')} WHERE stream = ${stream} AND ${within}`;
     const piece = Buffer.allocUnsafe(length);
     let filled = 0;
     for (const [at, bytes] of (await transaction.rows(sql, [T.int8, T.bytea])) as [bigint, Uint8Array][]) {

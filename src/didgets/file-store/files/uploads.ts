@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal } from '../../../engine/literal.js';
 import { T } from '../../../types/builtin-types.js';
-import { noSuchDidget } from '../links.js';
+import type { Transaction } from '../../transaction.js';
 import type { FileStoreWriter } from '../file-store-writer.js';
 import type { FileStore } from '../file-store.js';
-import type { Transaction } from '../../transaction.js';
+import { noSuchDidget } from '../links.js';
 import { putFiles } from './file-records.js';
 import { appendBytes, readStream, type Stream } from './streams.js';
 
@@ -17,20 +18,20 @@ export interface FileFacts {
   readonly created: bigint | null;
 }
 
-const timestamp = (micros: bigint | null): string => literal(micros, T.timestamptz);
+const timestamp = (micros: bigint | null): EngineSql => literal(micros, T.timestamptz);
 
 export async function beginUpload(store: FileStoreWriter): Promise<bigint> {
   store.require('INSERT');
   const { now } = store.tools;
-  const abandoned = `SELECT id FROM ${store.rows('uploads')} WHERE touched < ${timestamp(now - ABANDONED_MICROS)}`;
+  const abandoned = esql`SELECT id FROM ${store.rows('uploads')} WHERE touched < ${timestamp(now - ABANDONED_MICROS)}`;
   for (const [id] of await store.transaction.rows(abandoned, [T.int8])) await discard(store, id as bigint);
   const id = store.transaction.newId();
-  await store.insertKeyed('uploads', `SELECT ${id}, ${store.role}, 0, ${timestamp(now)}`);
+  await store.insertKeyed('uploads', esql`SELECT ${id}, ${store.role}, 0, ${timestamp(now)}`);
   return BigInt(id);
 }
 
 export async function requireUpload(store: FileStore, transaction: Transaction, id: bigint): Promise<Stream> {
-  const sql = `SELECT size FROM ${store.rows('uploads')} WHERE id = ${id} AND owner = ${store.role}`;
+  const sql = esql`SELECT size FROM ${store.rows('uploads')} WHERE id = ${id} AND owner = ${store.role}`;
   const [row] = await transaction.rows(sql, [T.int8]);
   if (!row) throw noSuchDidget(id, 'upload');
   return { stream: id, size: row[0] as bigint };
@@ -42,7 +43,7 @@ export async function appendUpload(store: FileStoreWriter, id: bigint, bytes: Ui
   const upload = await requireUpload(store, store.transaction, id);
   await appendBytes(store, upload, bytes);
   const size = upload.size + BigInt(bytes.length);
-  await store.update('uploads', ['size', 'touched'], `SELECT ${id}, ${size}, ${timestamp(store.tools.now)}`);
+  await store.update('uploads', ['size', 'touched'], esql`SELECT ${id}, ${size}, ${timestamp(store.tools.now)}`);
   return size;
 }
 
@@ -59,10 +60,10 @@ export async function finishUpload(
   sha1: string,
   { path, modified, created }: FileFacts,
 ): Promise<bigint> {
-  const file = `(SELECT 1 AS n, ${literal(path, T.text)} AS path, ${stream} AS stream, ${size} AS size,
+  const file = esql`(SELECT 1 AS n, ${literal(path, T.text)} AS path, ${stream} AS stream, ${size} AS size,
     '${sha1}' AS sha1, ${timestamp(modified ?? store.tools.now)} AS modified, ${timestamp(created)} AS created)`;
   const [, id] = (await store.first(await putFiles(store, file), T.int8, T.int8))!;
-  await store.delete('uploads', `id = ${stream}`);
+  await store.delete('uploads', esql`id = ${stream}`);
   return id as bigint;
 }
 
@@ -72,6 +73,6 @@ export async function cancelUpload(store: FileStoreWriter, id: bigint): Promise<
 }
 
 async function discard(store: FileStoreWriter, id: bigint): Promise<void> {
-  await store.delete('chunks', `stream = ${id}`);
-  await store.delete('uploads', `id = ${id}`);
+  await store.delete('chunks', esql`stream = ${id}`);
+  await store.delete('uploads', esql`id = ${id}`);
 }

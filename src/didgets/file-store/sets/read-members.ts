@@ -1,35 +1,36 @@
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { SetDidget } from '../../records.js';
 import { amongSql, type FileStore } from '../file-store.js';
 import { visibleSets } from './sets.js';
 
 /** A subquery of `set_id`, `id` and `position`, from 1, for the members that the role may see. */
-export function membersSql(store: FileStore, sets: readonly SetDidget[]): string {
+export function membersSql(store: FileStore, sets: readonly SetDidget[]): EngineSql {
   const chosen = amongSql(
-    'set_id',
+    esql`set_id`,
     sets.map(({ id }) => id),
   );
-  return `(SELECT set_id, member AS id, row_number() OVER (PARTITION BY set_id ORDER BY position) AS position
-    FROM ${store.rows('members')} WHERE ${chosen} AND ${store.visibleSql('member')})`;
+  return esql`(SELECT set_id, member AS id, row_number() OVER (PARTITION BY set_id ORDER BY position) AS position
+    FROM ${store.rows('members')} WHERE ${chosen} AND ${store.visibleSql(esql`member`)})`;
 }
 
 /** The same without order, which costs less. */
-export function memberIdsSql(store: FileStore, set: SetDidget): string {
-  return `SELECT member AS id FROM ${store.rows('members')} WHERE set_id = ${set.id} AND ${store.visibleSql('member')}`;
+export function memberIdsSql(store: FileStore, set: SetDidget): EngineSql {
+  return esql`SELECT member AS id FROM ${store.rows('members')} WHERE set_id = ${set.id} AND ${store.visibleSql(esql`member`)}`;
 }
 
 /**
  * A subquery of `set_id`, `id`, `position` and `depth` for all that a set holds at any depth. A Didget that is there
  * twice is given once, where it is nearest the top.
  */
-export function nestedMembersSql(store: FileStore, set: SetDidget): string {
+export function nestedMembersSql(store: FileStore, set: SetDidget): EngineSql {
   const sets = visibleSets(store);
-  const nesting = `SELECT set_id, member FROM ${store.rows('members')} WHERE ${amongSql(
-    'member',
+  const nesting = esql`SELECT set_id, member FROM ${store.rows('members')} WHERE ${amongSql(
+    esql`member`,
     sets.map(({ id }) => id),
   )}`;
-  const reached = `WITH RECURSIVE nesting AS MATERIALIZED (${nesting}), reached(set_id, depth) AS (
+  const reached = esql`WITH RECURSIVE nesting AS MATERIALIZED (${nesting}), reached(set_id, depth) AS (
       SELECT ${set.id}::BIGINT, 1 UNION SELECT member, depth + 1 FROM reached JOIN nesting USING (set_id))
     SELECT set_id, min(depth) AS depth FROM reached GROUP BY set_id`;
-  return `(SELECT set_id, id, position, depth FROM ${membersSql(store, sets)} JOIN (${reached}) USING (set_id)
+  return esql`(SELECT set_id, id, position, depth FROM ${membersSql(store, sets)} JOIN (${reached}) USING (set_id)
     QUALIFY row_number() OVER (PARTITION BY id ORDER BY depth, set_id) = 1)`;
 }

@@ -1,9 +1,10 @@
+import { esql } from '../../../engine/engine-sql.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { SetDidget } from '../../records.js';
-import { STORE_ID } from '../layout.js';
-import { checkName } from '../names.js';
 import type { FileStoreWriter } from '../file-store-writer.js';
 import type { FilePrivilege, FileStore } from '../file-store.js';
+import { STORE_ID } from '../layout.js';
+import { checkName } from '../names.js';
 
 const KINDS = ['folder', 'album', 'list'] as const;
 
@@ -54,6 +55,6 @@ export async function renameSet(store: FileStoreWriter, name: string, newName: s
 /** Its members stay in the pod. */
 export async function dropSet(store: FileStoreWriter, name: string): Promise<void> {
   const { id } = requireSet(store, name, 'DELETE');
-  await store.delete('members', `set_id = ${id} OR member = ${id}`);
+  await store.delete('members', esql`set_id = ${id} OR member = ${id}`);
   await store.transaction.remove(id);
 }

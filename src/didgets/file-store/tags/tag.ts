@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
@@ -5,12 +6,12 @@ import type { FormatContext } from '../../../types/format-context.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import { parseText } from '../../../types/text-form.js';
-import { pairsSql, VALUE } from '../../value-index/value-index.js';
-import { ROW_KEY } from '../../physical-names.js';
 import type { Column, Table } from '../../catalog.js';
-import { isBuiltinTag, STORE_ID } from '../layout.js';
+import { ROW_KEY } from '../../physical-names.js';
+import { pairsSql, VALUE } from '../../value-index/value-index.js';
 import type { Cast } from '../file-store-writer.js';
 import { shortName, type FileStore } from '../file-store.js';
+import { isBuiltinTag, STORE_ID } from '../layout.js';
 
 /** A Tag Didget that is a column of a table whose row keys are Didget ids. */
 export interface Tag {
@@ -69,7 +70,7 @@ export function tagValue(tag: Tag, given: Operand, cast: Cast): Operand {
   const same = given.type.oid === tag.type.oid;
   const value = cast(same || given.type.oid === T.text.oid ? given : cast(given, T.text), tag.type);
   if (tag.type.kind !== 'numeric') return value;
-  return { sql: `regexp_replace(${value.sql}, '${NEEDLESS_ZEROS.source}', '\\1')`, type: value.type };
+  return { sql: esql`regexp_replace(${value.sql}, '${NEEDLESS_ZEROS.source}', '\\1')`, type: value.type };
 }
 
 /** The same for text that is known now, so that a wrong value is refused whether or not any row meets it. */
@@ -80,14 +81,14 @@ export function tagConstant(tag: Tag, text: string, format: FormatContext): Oper
 }
 
 /** A subquery of the tag's `id` and `value` pairs, read by key: quick for a known id. */
-export function pairsByKey(store: FileStore, tag: Tag): string {
+export function pairsByKey(store: FileStore, tag: Tag): EngineSql {
   const rows = store.rows(tag.table);
-  if (!tag.builtin) return `(SELECT id, unnest(cell) AS value FROM ${rows})`;
-  return `(SELECT id, "${shortName(tag)}" AS value FROM ${rows} WHERE "${shortName(tag)}" IS NOT NULL)`;
+  if (!tag.builtin) return esql`(SELECT id, unnest(cell) AS value FROM ${rows})`;
+  return esql`(SELECT id, "${shortName(tag)}" AS value FROM ${rows} WHERE "${shortName(tag)}" IS NOT NULL)`;
 }
 
 /** The same pairs, read by value: quick for a known value or range. */
-export function pairsByValue(store: FileStore, tag: Tag): string {
+export function pairsByValue(store: FileStore, tag: Tag): EngineSql {
   if (tag.builtin || !store.exists) return pairsByKey(store, tag);
-  return `(SELECT ${ROW_KEY} AS id, ${VALUE} AS value FROM (${pairsSql(store.catalog, tag.table, tag.column)}))`;
+  return esql`(SELECT ${ROW_KEY} AS id, ${VALUE} AS value FROM (${pairsSql(store.catalog, tag.table, tag.column)}))`;
 }

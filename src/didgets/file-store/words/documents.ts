@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { setImmediate } from 'node:timers/promises';
 import iconv from 'iconv-lite';
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { T } from '../../../types/builtin-types.js';
-import { readStream } from '../files/streams.js';
-import type { FileStore } from '../file-store.js';
 import type { Transaction } from '../../transaction.js';
+import type { FileStore } from '../file-store.js';
+import { readStream } from '../files/streams.js';
 import { WordSplitter } from './word-splitter.js';
 
 /** A part of a document's text. A document is a file's stream, or a row by its key. */
@@ -21,22 +22,26 @@ const BATCH = { documents: 2000, bytes: 4 * 2 ** 20, postings: 250_000 };
 const SLICE = 2 ** 17;
 
 /** The texts that `sql` gives as (document, text). */
-export async function* rowTexts(transaction: Transaction, sql: string): AsyncGenerator<TextPiece> {
-  const { rowCount, sql: staged } = await transaction.stage(`SELECT row_number() OVER (), * FROM (${sql})`, [
+export async function* rowTexts(transaction: Transaction, sql: EngineSql): AsyncGenerator<TextPiece> {
+  const { rowCount, sql: staged } = await transaction.stage(esql`SELECT row_number() OVER (), * FROM (${sql})`, [
     { name: 'n', type: T.int8 },
     { name: 'document', type: T.int8 },
     { name: 'content', type: T.text },
   ]);
   for (let done = 0; done < rowCount; done += BATCH.documents) {
-    const page = `SELECT document, content FROM ${staged} WHERE n > ${done} AND n <= ${done + BATCH.documents}`;
+    const page = esql`SELECT document, content FROM ${staged} WHERE n > ${done} AND n <= ${done + BATCH.documents}`;
     for (const [document, text] of await transaction.rows(page, [T.int8, T.text]))
       yield { document: document as bigint, text: (text as string | null) ?? '', isLast: true };
   }
 }
 
 /** The texts of the streams that `sql` gives as (stream, size). A binary file has an empty one. */
-export async function* fileTexts(store: FileStore, transaction: Transaction, sql: string): AsyncGenerator<TextPiece> {
-  const streams = (await transaction.rows(`${sql} ORDER BY 1`, [T.int8, T.int8])) as [bigint, bigint][];
+export async function* fileTexts(
+  store: FileStore,
+  transaction: Transaction,
+  sql: EngineSql,
+): AsyncGenerator<TextPiece> {
+  const streams = (await transaction.rows(esql`${sql} ORDER BY 1`, [T.int8, T.int8])) as [bigint, bigint][];
   let small: bigint[] = [];
   let bytes = 0;
   for (const [stream, size] of streams) {
@@ -55,7 +60,7 @@ export async function* fileTexts(store: FileStore, transaction: Transaction, sql
 
 async function* smallTexts(store: FileStore, transaction: Transaction, streams: bigint[]): AsyncGenerator<TextPiece> {
   const within = `stream BETWEEN ${streams[0]} AND ${streams.at(-1)!} AND stream IN (${streams.join(', ')})`;
-  const sql = `SELECT stream, bytes FROM ${store.rows('chunks')} WHERE ${within} ORDER BY stream, start`;
+  const sql = esql`SELECT stream, bytes FROM ${store.rows('chunks')} WHERE ${within} ORDER BY stream, start`;
   const chunks = new Map(streams.map((stream): [bigint, Uint8Array[]] => [stream, []]));
   for (const [stream, bytes] of await transaction.rows(sql, [T.int8, T.bytea]))
     chunks.get(stream as bigint)!.push(bytes as Uint8Array);

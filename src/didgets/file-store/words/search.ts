@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import { PgError } from '../../../types/pg-error.js';
 import { LONGEST_WORD, WordSplitter } from './word-splitter.js';
@@ -37,12 +38,12 @@ export class Search {
     this.terms.some((term) => term.some(({ word, isPrefix }) => (isPrefix ? found.startsWith(word) : found === word)));
 
   /** A query of each match's `document`, `position`, `word` and `number`, over a subquery of postings. */
-  sql(postings: string): string {
-    if (this.terms.length === 0) return `SELECT document, position, word, number FROM ${postings} WHERE false`;
-    const terms = this.terms.map((term, at) => `SELECT ${at} AS term, * FROM (${termSql(term, postings)})`);
+  sql(postings: EngineSql): EngineSql {
+    if (this.terms.length === 0) return esql`SELECT document, position, word, number FROM ${postings} WHERE false`;
+    const terms = this.terms.map((term, at) => esql`SELECT ${at} AS term, * FROM (${termSql(term, postings)})`);
     const needed = this.mode === 'any' ? 1 : terms.length;
     const complete = `SELECT document FROM matches GROUP BY document HAVING count(DISTINCT term) >= ${needed}`;
-    return `WITH matches AS MATERIALIZED (${terms.join(' UNION ALL ')})
+    return esql`WITH matches AS MATERIALIZED (${joinSql(terms, ' UNION ALL ')})
       SELECT DISTINCT document, position, word, number FROM matches WHERE document IN (${complete})`;
   }
 }
@@ -55,15 +56,15 @@ function wordsOf(text: string): string[] {
   throw new PgError('program_limit_exceeded', `words of more than ${LONGEST_WORD} letters are not indexed`);
 }
 
-function termSql(term: readonly Wanted[], postings: string): string {
+function termSql(term: readonly Wanted[], postings: EngineSql): EngineSql {
   const parts = term.map(({ word, isPrefix }, at) => {
     // No word holds the last code point, so it is above all that start with the prefix.
     const test = isPrefix
-      ? `BETWEEN ${quoteString(word)} AND ${quoteString(`${word}\u{10ffff}`)}`
-      : `= ${quoteString(word)}`;
-    return `(SELECT document, number - ${at} AS number, position, word FROM ${postings} WHERE word ${test}) w${at}`;
+      ? esql`BETWEEN ${quoteString(word)} AND ${quoteString(`${word}\u{10ffff}`)}`
+      : esql`= ${quoteString(word)}`;
+    return esql`(SELECT document, number - ${at} AS number, position, word FROM ${postings} WHERE word ${test}) w${at}`;
   });
   const words = term.map((_, at) => `w${at}.word`).join(`, ' ', `);
-  const joined = parts.reduce((left, right) => `${left} JOIN ${right} USING (document, number)`);
-  return `SELECT document, w0.position, concat(${words}) AS word, number FROM ${joined}`;
+  const joined = parts.reduce((left, right) => esql`${left} JOIN ${right} USING (document, number)`);
+  return esql`SELECT document, w0.position, concat(${words}) AS word, number FROM ${joined}`;
 }

@@ -1,10 +1,11 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Catalog, Table } from '../../catalog.js';
 import { BOOTSTRAP_ROLE, type Didget } from '../../records.js';
-import type { WordIndexDidget } from '../records.js';
-import { hiddenTableRecords } from '../layout.js';
 import { fieldsOf, type FileStoreWriter } from '../file-store-writer.js';
+import { hiddenTableRecords } from '../layout.js';
+import type { WordIndexDidget } from '../records.js';
 import { postingsOf, type TextPiece } from './documents.js';
 
 export const POSTING = { word: T.text, document: T.int8, number: T.int8, position: T.int8 };
@@ -44,13 +45,13 @@ export async function addPostings(
   pieces: AsyncIterable<TextPiece>,
   signal: AbortSignal,
 ): Promise<number> {
-  const batches: string[] = [];
+  const batches: EngineSql[] = [];
   for await (const batch of postingsOf(pieces, signal))
-    batches.push(`SELECT * FROM ${(await store.transaction.load(fieldsOf(POSTING), () => [batch])).sql}`);
+    batches.push(esql`SELECT * FROM ${(await store.transaction.load(fieldsOf(POSTING), () => [batch])).sql}`);
   let count = 0;
   while (batches.length > 0) {
-    const run = batches.splice(0, BATCHES_A_RUN).join(' UNION ALL ');
-    count += await store.insert(indexTable(store.catalog, index, 'postings'), `${run} ORDER BY 1, 2, 3`);
+    const run = joinSql(batches.splice(0, BATCHES_A_RUN), ' UNION ALL ');
+    count += await store.insert(indexTable(store.catalog, index, 'postings'), esql`${run} ORDER BY 1, 2, 3`);
   }
   return count;
 }

@@ -1,19 +1,20 @@
 import type { Stage } from '../../../didgets/change-set.js';
 import type { Difference } from '../../../didgets/changes/table-changes.js';
 import { ROW_KEY } from '../../../didgets/physical-names.js';
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { floatFormText } from '../../../engine/numeric-forms.js';
+import { queryRows } from '../../../executor/index.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
 import { allOf, conjuncts, reference, select as selectOf } from '../../../planner/tree/build.js';
 import type { AggregateCall, Expression } from '../../../planner/tree/expression.js';
 import type { Select, TableSource } from '../../../planner/tree/query.js';
-import { freshSlot } from '../../../planner/tree/slots.js';
 import { sameExpression } from '../../../planner/tree/same-expression.js';
+import { freshSlot } from '../../../planner/tree/slots.js';
 import { leafSources, transformer } from '../../../planner/tree/traverse.js';
 import { T } from '../../../types/builtin-types.js';
 import type { PgType } from '../../../types/pg-type.js';
 import type { Row, Value } from '../../../types/value.js';
-import { queryRows } from '../../../executor/index.js';
-import type { StatementContext } from '../../../executor/statement.js';
 import { equalityKey } from '../row-identity.js';
 import { accumulatorOf, type Accumulator } from './accumulators.js';
 import { overRows } from './query-shape.js';
@@ -104,9 +105,9 @@ export class GroupPlan {
       return lost && gained && { removed: this.groupsOf(lost), added: this.groupsOf(gained) };
     }
     // One query does for both sides when it can group by the side too, which takes the place of the row key.
-    const side = (stage: Stage, sign: number): string =>
-      `SELECT * REPLACE (${sign}::BIGINT AS ${ROW_KEY}) FROM ${stage.sql}`;
-    const sql = `(${side(removed, -1)} UNION ALL ${side(added, 1)})`;
+    const side = (stage: Stage, sign: number): EngineSql =>
+      esql`SELECT * REPLACE (${sign}::BIGINT AS ${ROW_KEY}) FROM ${stage.sql}`;
+    const sql = esql`(${side(removed, -1)} UNION ALL ${side(added, 1)})`;
     const both = { sql, columns: added.columns, rowCount: removed.rowCount + added.rowCount };
     const key = scratchTarget(reference(source.rowKey));
     const bySide = selectOf([...partial.targets, scratchTarget(reference(key.slot))], {

@@ -1,14 +1,15 @@
 import type { Table } from '../../../didgets/catalog.js';
-import { hasPrivilege } from '../../../didgets/privileges.js';
 import type { TriggerBinding, TriggerDidget } from '../../../didgets/file-store/records.js';
-import { triggerRows } from './trigger-rows.js';
+import { hasPrivilege } from '../../../didgets/privileges.js';
+import { esql } from '../../../engine/engine-sql.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import { compareText } from '../../../types/compare.js';
 import { PgError } from '../../../types/pg-error.js';
-import type { StatementContext } from '../../../executor/statement.js';
 import { runTrigger } from '../../workflows/run-trigger.js';
 import { eventsOfChanges } from '../watchers/watcher.js';
 import { boundAt } from './bindings.js';
 import { reactionsOf } from './reactions.js';
+import { triggerRows } from './trigger-rows.js';
 
 type Firing = () => Promise<void>;
 
@@ -60,7 +61,7 @@ async function firingOf(
 
   const { removed, added } = await changes.stages();
   // The triggers may change the table, which a large stage of inserted rows reads.
-  const kept = added.rows ? added : await transaction.stage(`SELECT * FROM ${added.sql}`, added.columns);
+  const kept = added.rows ? added : await transaction.stage(esql`SELECT * FROM ${added.sql}`, added.columns);
   const rows = { removed, added: kept, names: table.columns.map(({ name }) => name) };
   const run = async (asOwner: StatementContext): Promise<void> => {
     triggerRows.set(transaction, rows);

@@ -2,10 +2,11 @@ import type { Table } from '../../../didgets/catalog.js';
 import type { ChangeSet, Stage } from '../../../didgets/change-set.js';
 import { exactSql, imageColumns, sameSql, type Difference } from '../../../didgets/changes/table-changes.js';
 import { physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
-import type { Query, Select, TableSource } from '../../../planner/tree/query.js';
-import { T } from '../../../types/builtin-types.js';
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { constraintCompiler, stageQuery } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
+import type { Query, Select, TableSource } from '../../../planner/tree/query.js';
+import { T } from '../../../types/builtin-types.js';
 import { overRows } from '../queries/query-shape.js';
 import { exactKey } from '../row-identity.js';
 
@@ -58,10 +59,10 @@ export async function writeRowChanges(
 }
 
 /** The key of one equal row of the table for each staged row. */
-function equalRowsSql(table: Table, stage: Stage): string {
+function equalRowsSql(table: Table, stage: Stage): EngineSql {
   const columns = imageColumns(table).slice(0, -1);
   const names = columns.map(({ name }) => name).join(', ');
-  const wanted = `(SELECT *, count(*) AS copies, row_number() OVER () AS nth FROM ${stage.sql} s(${names}) GROUP BY ${names}, ${columns.map((column) => exactSql(column, 's')).join(', ')})`;
-  return `SELECT t.${ROW_KEY} FROM ${physicalTable(table.record)} t JOIN ${wanted} w ON ${sameSql(columns, 't', 'w')}
+  const wanted = esql`(SELECT *, count(*) AS copies, row_number() OVER () AS nth FROM ${stage.sql} s(${names}) GROUP BY ${names}, ${columns.map((column) => exactSql(column, 's')).join(', ')})`;
+  return esql`SELECT t.${ROW_KEY} FROM ${physicalTable(table.record)} t JOIN ${wanted} w ON ${sameSql(columns, 't', 'w')}
     QUALIFY row_number() OVER (PARTITION BY w.nth) <= w.copies`;
 }

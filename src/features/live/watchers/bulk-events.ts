@@ -11,6 +11,7 @@ import {
 } from '../../../didgets/changes/table-changes.js';
 import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
 import type { Transaction } from '../../../didgets/transaction.js';
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal } from '../../../engine/literal.js';
 import { T } from '../../../types/builtin-types.js';
 import { compareValues } from '../../../types/compare.js';
@@ -33,7 +34,7 @@ export async function bulkEvents(
   const { table } = scope;
   const pairs = pairsSql(scope, await changes.stages());
   const [before, after] = [`o.${ROW_KEY}`, `n.${ROW_KEY}`];
-  const counted = `SELECT count(*), count(${before}), count(${after}) FROM ${pairs}`;
+  const counted = esql`SELECT count(*), count(${before}), count(${after}) FROM ${pairs}`;
   const [all, old, present] = (await transaction.rows(counted, [T.int8, T.int8, T.int8]))[0].map(Number);
   if (all === 0) return [];
   if (all > limit) {
@@ -42,7 +43,7 @@ export async function bulkEvents(
     ];
   }
   const types = imageColumns(table).map(({ type }) => type);
-  const rows = await transaction.rows(`SELECT ${imageList(table, 'o')}, ${imageList(table, 'n')} FROM ${pairs}`, [
+  const rows = await transaction.rows(esql`SELECT ${imageList(table, 'o')}, ${imageList(table, 'n')} FROM ${pairs}`, [
     ...types,
     ...types,
   ]);
@@ -53,13 +54,13 @@ export async function bulkEvents(
 }
 
 /** FROM and WHERE for the watched rows that changed, as they were (`o`) and as they are (`n`). */
-function pairsSql(scope: WatchScope, stages: Difference<Stage>): string {
+function pairsSql(scope: WatchScope, stages: Difference<Stage>): EngineSql {
   const { readable, key, column, existence } = scope;
   const identity = physical(scope.identity);
-  const side = (own: Stage, other: Stage): string => {
+  const side = (own: Stage, other: Stage): EngineSql => {
     if (identity.length === 0) return unmatchedSql(own, other, physical(readable));
-    const tests = key?.map((value, at) => `${identity[at].name} = ${literal(value, identity[at].type)}`);
-    return tests ? `(SELECT * FROM ${own.sql} WHERE ${tests.join(' AND ')})` : own.sql;
+    const tests = key?.map((value, at) => esql`${identity[at].name} = ${literal(value, identity[at].type)}`);
+    return tests ? esql`(SELECT * FROM ${own.sql} WHERE ${joinSql(tests, ' AND ')})` : own.sql;
   };
   const same = identity.length > 0 ? sameSql(identity, 'o', 'n') : `o.${ROW_KEY} = n.${ROW_KEY}`;
   const comesOrGoes = (name: string): string => `(o.${name} IS NULL) <> (n.${name} IS NULL)`;
@@ -68,17 +69,17 @@ function pairsSql(scope: WatchScope, stages: Difference<Stage>): string {
     ? comesOrGoes(column ? physicalColumn(column) : ROW_KEY)
     : `${column ? '' : `${comesOrGoes(ROW_KEY)} OR `}${differs}`;
   const { removed, added } = stages;
-  return `${side(removed, added)} o FULL JOIN ${side(added, removed)} n ON ${same} WHERE ${changed}`;
+  return esql`${side(removed, added)} o FULL JOIN ${side(added, removed)} n ON ${same} WHERE ${changed}`;
 }
 
 /** The rows of `own` that are left when each row of `other` has taken away an equal one. */
-function unmatchedSql(own: Stage, other: Stage, columns: readonly Field[]): string {
+function unmatchedSql(own: Stage, other: Stage, columns: readonly Field[]): EngineSql {
   if (own.rowCount === 0 || other.rowCount === 0) return own.sql;
   const values = columns.map((column) => exactSql(column, 's')).join(', ');
-  const numbered = ({ sql }: Stage): string =>
-    `(SELECT *, row_number() OVER (PARTITION BY ${values} ORDER BY ${ROW_KEY}) AS copy FROM ${sql} s)`;
+  const numbered = ({ sql }: Stage): EngineSql =>
+    esql`(SELECT *, row_number() OVER (PARTITION BY ${values} ORDER BY ${ROW_KEY}) AS copy FROM ${sql} s)`;
   const same = `a.copy = b.copy AND ${sameSql(columns, 'a', 'b')}`;
-  return `(SELECT * FROM ${numbered(own)} a ANTI JOIN ${numbered(other)} b ON ${same})`;
+  return esql`(SELECT * FROM ${numbered(own)} a ANTI JOIN ${numbered(other)} b ON ${same})`;
 }
 
 /** The distinct values that a column has gained and lost. Those of a 3D column count one by one. */
@@ -91,10 +92,11 @@ export async function valueEvents(
   const { removed, added } = await changes.stages();
   const type = column.type.element ?? column.type;
   const cell = column.type.element ? `unnest(${physicalColumn(column)})` : physicalColumn(column);
-  const values = (from: string): string => `(SELECT v FROM (SELECT ${cell} AS v FROM ${from}) WHERE v IS NOT NULL)`;
+  const values = (from: EngineSql): EngineSql =>
+    esql`(SELECT v FROM (SELECT ${cell} AS v FROM ${from}) WHERE v IS NOT NULL)`;
   const all = values(physicalTable(table.record));
   const rows = await transaction.rows(
-    `WITH gains AS (
+    esql`WITH gains AS (
        SELECT v, sum(gain) AS gain
        FROM (SELECT v, -1 AS gain FROM ${values(removed.sql)} UNION ALL SELECT v, 1 FROM ${values(added.sql)})
        GROUP BY v HAVING sum(gain) <> 0
@@ -109,6 +111,6 @@ export async function valueEvents(
     return type.kind === 'json' ? some : some.sort((a, b) => compareValues(type, a, b));
   };
   const exists =
-    those(true).length > 0 || (await transaction.rows(`SELECT true FROM ${all} LIMIT 1`, [T.bool])).length > 0;
+    those(true).length > 0 || (await transaction.rows(esql`SELECT true FROM ${all} LIMIT 1`, [T.bool])).length > 0;
   return [{ table, op: 'values', column, added: those(true), removed: those(false), exists }];
 }

@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import { parseDatetimeTemplate, type DatetimePattern } from './datetime-template.js';
 
@@ -22,10 +23,10 @@ const DIRECTIVES: Record<string, [string, string?]> = {
 const NAMES: Record<string, string> = { MONTH: '%B', MON: '%b', DAY: '%A', DY: '%a', AM: '%p', PM: '%p' };
 
 /** A piece of a strftime format, or SQL for what strftime lacks. */
-type Piece = { readonly format: string } | { readonly sql: string };
+type Piece = { readonly format: string } | { readonly sql: EngineSql };
 
 /** Engine SQL for `to_char` of a wall clock in the years 1 to 9999, when it has every pattern of the template. */
-export function datetimeTemplateSql(template: string, local: string): string | undefined {
+export function datetimeTemplateSql(template: string, local: EngineSql): EngineSql | undefined {
   const pieces: Piece[] = [];
   for (const node of parseDatetimeTemplate(template)) {
     const piece = node.kind === 'pattern' ? pieceOf(node, local) : { format: node.text.replace('%', '%%') };
@@ -36,29 +37,29 @@ export function datetimeTemplateSql(template: string, local: string): string | u
     else pieces.push(piece);
   }
   const parts = pieces.map((piece) =>
-    'sql' in piece ? piece.sql : `strftime(${local}, ${quoteString(piece.format)})`,
+    'sql' in piece ? piece.sql : esql`strftime(${local}, ${quoteString(piece.format)})`,
   );
-  return parts.length ? `(${parts.join(' || ')})` : undefined;
+  return parts.length ? esql`(${joinSql(parts, ' || ')})` : undefined;
 }
 
-function pieceOf({ key, spelling, fill, translated, ordinal }: DatetimePattern, local: string): Piece | undefined {
+function pieceOf({ key, spelling, fill, translated, ordinal }: DatetimePattern, local: EngineSql): Piece | undefined {
   if (ordinal) return undefined;
   const format = DIRECTIVES[key]?.[fill ? 1 : 0];
   if (format) return { format };
   if (NAMES[key]) {
-    const name = `strftime(${local}, '${NAMES[key]}')`;
-    const sql = spelling === key ? `upper(${name})` : spelling[0] === key[0] ? name : `lower(${name})`;
-    return { sql: (key === 'MONTH' || key === 'DAY') && !fill && !translated ? `rpad(${sql}, 9, ' ')` : sql };
+    const name = esql`strftime(${local}, '${NAMES[key]}')`;
+    const sql = spelling === key ? esql`upper(${name})` : spelling[0] === key[0] ? name : esql`lower(${name})`;
+    return { sql: (key === 'MONTH' || key === 'DAY') && !fill && !translated ? esql`rpad(${sql}, 9, ' ')` : sql };
   }
-  const numbers: Record<string, string> = {
-    Q: `quarter(${local})`,
-    D: `dayofweek(${local}) + 1`,
-    W: `(day(${local}) + 6) // 7`,
-    WW: `(dayofyear(${local}) + 6) // 7`,
-    YYYY: `year(${local})`,
-    IYYY: `isoyear(${local})`,
-    IW: `week(${local})`,
+  const numbers: Record<string, EngineSql | undefined> = {
+    Q: esql`quarter(${local})`,
+    D: esql`dayofweek(${local}) + 1`,
+    W: esql`(day(${local}) + 6) // 7`,
+    WW: esql`(dayofyear(${local}) + 6) // 7`,
+    YYYY: esql`year(${local})`,
+    IYYY: esql`isoyear(${local})`,
+    IW: esql`week(${local})`,
   };
-  const sql = numbers[key] && `CAST(${numbers[key]} AS VARCHAR)`;
-  return sql ? { sql: key === 'WW' && !fill ? `lpad(${sql}, 2, '0')` : sql } : undefined;
+  const sql = numbers[key] && esql`CAST(${numbers[key]} AS VARCHAR)`;
+  return sql ? { sql: key === 'WW' && !fill ? esql`lpad(${sql}, 2, '0')` : sql } : undefined;
 }

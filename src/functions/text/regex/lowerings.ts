@@ -1,20 +1,21 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
 import { PgError } from '../../../types/pg-error.js';
-import type { Lower, Lowering } from '../../registry/routine.js';
 import { hasNonAscii, unlessRare } from '../../lowering/rare-values.js';
+import type { Lower, Lowering } from '../../registry/routine.js';
 import { engineRegex, matchesAlike, mayBeEmpty } from './engine-regex.js';
 import { hasKind, somePart, type Pattern, type Regex } from './pattern.js';
 import { matcherFor } from './searches.js';
 
-type Build = (text: string, pattern: string, regex: Regex) => string | undefined;
+type Build = (text: EngineSql, pattern: EngineSql, regex: Regex) => EngineSql | undefined;
 
 /** Runs a search in the engine when the pattern and flags are constants that mean the same there. */
 function lowerSearch(
   [text, source, flags]: readonly (Operand | undefined)[],
   lowering: Lowering,
   build: Build,
-): string | undefined {
+): EngineSql | undefined {
   const letters = flags ? flags.constant : '';
   if (!text || typeof source?.constant !== 'string' || typeof letters !== 'string') return undefined;
   let regex: Regex;
@@ -42,8 +43,8 @@ function groupsAlike(pattern: Pattern): boolean {
   return matchesAlike(pattern) && !somePart(pattern, skipsGroup);
 }
 
-const whenFound = (text: string, pattern: string, sql: string): string =>
-  `(CASE WHEN regexp_matches(${text}, ${pattern}) THEN ${sql} END)`;
+const whenFound = (text: EngineSql, pattern: EngineSql, sql: EngineSql): EngineSql =>
+  esql`(CASE WHEN regexp_matches(${text}, ${pattern}) THEN ${sql} END)`;
 
 export function lowerTest(negated: boolean, fixedFlags?: string): Lower {
   return ([text, source, given], lowering) => {
@@ -52,7 +53,7 @@ export function lowerTest(negated: boolean, fixedFlags?: string): Lower {
     return lowerSearch(
       [text, source, flags],
       lowering,
-      (subject, pattern) => `(${negated ? 'NOT ' : ''}regexp_matches(${subject}, ${pattern}))`,
+      (subject, pattern) => esql`(${negated ? 'NOT ' : ''}regexp_matches(${subject}, ${pattern}))`,
     );
   };
 }
@@ -65,7 +66,7 @@ export function lowerExtract(firstGroup: boolean): Lower {
       return whenFound(
         text,
         pattern,
-        `regexp_extract(${text}, ${pattern}, ${Number(firstGroup && regex.groupCount > 0)})`,
+        esql`regexp_extract(${text}, ${pattern}, ${Number(firstGroup && regex.groupCount > 0)})`,
       );
     });
 }
@@ -77,7 +78,7 @@ export const lowerGroups: Lower = (args, lowering) =>
     return whenFound(
       text,
       pattern,
-      `[${groups.map((group) => `regexp_extract(${text}, ${pattern}, ${group})`).join(', ')}]`,
+      esql`[${joinSql(groups.map((group) => esql`regexp_extract(${text}, ${pattern}, ${group})`))}]`,
     );
   });
 
@@ -89,17 +90,17 @@ export const lowerReplace: Lower = ([subject, source, { constant: replacement },
       if (symbol === '&') return '\\0';
       return symbol === '' || symbol === '\\' ? '\\\\' : Number(symbol) > regex.groupCount ? '' : whole;
     });
-    return `regexp_replace(${text}, ${pattern}, ${quoteString(rewritten)}${isGlobal(flags) ? ", 'g'" : ''})`;
+    return esql`regexp_replace(${text}, ${pattern}, ${quoteString(rewritten)}${isGlobal(flags) ? ", 'g'" : ''})`;
   });
 
 export const lowerCount: Lower = (args, lowering) =>
   lowerSearch(args, lowering, (text, pattern, regex) =>
-    repeatsAlike(regex.pattern) ? `CAST(len(regexp_extract_all(${text}, ${pattern})) AS INTEGER)` : undefined,
+    repeatsAlike(regex.pattern) ? esql`CAST(len(regexp_extract_all(${text}, ${pattern})) AS INTEGER)` : undefined,
   );
 
 export const lowerSplit: Lower = (args, lowering) =>
   lowerSearch(args, lowering, (text, pattern, regex) => {
     // The engine searches each remainder as a new text, which anchors would notice.
     const alike = !isGlobal(args[2]) && repeatsAlike(regex.pattern) && !hasKind(regex.pattern, 'anchor');
-    return alike ? `string_split_regex(${text}, ${pattern})` : undefined;
+    return alike ? esql`string_split_regex(${text}, ${pattern})` : undefined;
   });

@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { recordSql } from '../../../functions/lowering/containers.js';
 import { asTextForm, formless, varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
@@ -13,13 +14,12 @@ import { loweredAs, loweringFor, polymorphicInTextForm } from './calls.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { emitExpression } from './descend.js';
-import { isName } from './marks.js';
 import type { Layer } from './rows.js';
 
 /** What grouping and windows share: the inputs of an aggregate, and the choice between engine and JavaScript. */
 
 export interface AggregateInputs {
-  readonly filter?: string;
+  readonly filter?: EngineSql;
   /** Emits an argument into the layer below. A row that FILTER turns away does not evaluate it. */
   input(expression: Expression): Operand;
 }
@@ -30,8 +30,8 @@ export function aggregateInputs(context: Context, node: AggregateCall | WindowCa
     filter,
     input: (expression) => {
       const operand = emitExpression(context, expression);
-      if (!filter || operand.constant !== undefined || isName(operand.sql)) return below.hold(operand);
-      const guarded = { sql: `(CASE WHEN ${filter} THEN ${operand.sql} END)`, type: operand.type };
+      if (!filter || operand.constant !== undefined || operand.sql.isName) return below.hold(operand);
+      const guarded = { sql: esql`(CASE WHEN ${filter} THEN ${operand.sql} END)`, type: operand.type };
       return below.hold(withDisplayScale(guarded, varyingScale(operand)));
     },
   };

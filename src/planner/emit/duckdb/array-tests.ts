@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf } from '../../../functions/lowering/containers.js';
 import { formless } from '../../../functions/lowering/numeric-forms.js';
@@ -9,7 +10,6 @@ import { emitCall } from './calls.js';
 import type { Context } from './context.js';
 import { emitExpression } from './descend.js';
 import { boolean, connect, keysAcrossTypes, negate } from './logic.js';
-import { VOLATILE } from './marks.js';
 
 /** Tests of a value against each element of an array. */
 
@@ -35,7 +35,7 @@ function overItems(context: Context, node: Quantified, operand: Operand, items: 
   if (isMembership(node) && items.length > 0 && !constant) {
     const [key, ...keys] = keysAcrossTypes(context, [operand, ...items], 'equality');
     // The engine turns a short list into one comparison for each item, and would evaluate the key for each.
-    if (!key.includes(VOLATILE)) return boolean(`${key} ${node.all ? 'NOT IN' : 'IN'} (${keys.join(', ')})`);
+    if (!key.is('volatile')) return boolean(esql`${key} ${node.all ? 'NOT IN' : 'IN'} (${joinSql(keys)})`);
   }
   return context.once([operand], ([value]) => {
     const tests = items.map((item) => emitCall(context, node.operator, [value, item], T.bool));
@@ -44,26 +44,28 @@ function overItems(context: Context, node: Quantified, operand: Operand, items: 
 }
 
 /** Where the engine's own search of a list compares as Postgres does. */
-function containsSql(context: Context, list: Operand, value: Operand): string | undefined {
+function containsSql(context: Context, list: Operand, value: Operand): EngineSql | undefined {
   const element = { sql: context.name(), type: elementOf(list.type) };
   if (element.type.kind !== value.type.kind) return undefined;
   const [key, elementKey] = keysAcrossTypes(context, [value, element], 'equality');
-  return elementKey === element.sql ? `list_contains(${list.sql}, ${key})` : undefined;
+  return elementKey.equals(element.sql) ? esql`list_contains(${list.sql}, ${key})` : undefined;
 }
 
 function overArray(context: Context, node: Quantified, operand: Operand, array: Operand): Operand {
   const found = context.once([operand, array], ([value, list]) => {
     const contains = isMembership(node) ? containsSql(context, list, value) : undefined;
     if (contains) {
-      const clean = `list_position(${list.sql}, NULL) IS NULL AND ${value.sql} IS NOT NULL AND ${list.sql} IS NOT NULL`;
-      return boolean(`CASE WHEN ${contains} THEN true WHEN len(${list.sql}) = 0 OR (${clean}) THEN false END`);
+      const clean = esql`list_position(${list.sql}, NULL) IS NULL AND ${value.sql} IS NOT NULL AND ${list.sql} IS NOT NULL`;
+      return boolean(esql`CASE WHEN ${contains} THEN true WHEN len(${list.sql}) = 0 OR (${clean}) THEN false END`);
     }
     const element = { sql: context.name(), type: elementOf(list.type) };
     const test = emitCall(context, node.operator, [value, element], T.bool);
     // Ranked so that the greatest is the three-valued OR: false, then NULL, then true.
-    const rank = `coalesce(CAST(${node.all ? 'NOT ' : ''}${test.sql} AS TINYINT) * 2, 1)`;
-    const best = `list_max(list_transform(${list.sql}, lambda ${element.sql}: ${rank}))`;
-    return boolean(`CASE WHEN len(${list.sql}) = 0 THEN false ELSE list_extract([false, NULL, true], ${best} + 1) END`);
+    const rank = esql`coalesce(CAST(${node.all ? 'NOT ' : ''}${test.sql} AS TINYINT) * 2, 1)`;
+    const best = esql`list_max(list_transform(${list.sql}, lambda ${element.sql}: ${rank}))`;
+    return boolean(
+      esql`CASE WHEN len(${list.sql}) = 0 THEN false ELSE list_extract([false, NULL, true], ${best} + 1) END`,
+    );
   });
   return node.all ? negate(context, found) : found;
 }
@@ -83,9 +85,11 @@ export function emitAnyValue(context: Context, node: AnyValue): Operand {
   const before = compared.map((part) => context.computed.get(part));
   const result = context.once(operands, ([list, ...values]) => {
     const matches = matchSql(context, node, list, values, compared);
-    const unknowns = values.filter((value) => (value.constant ?? null) === null).map((value) => `${value.sql} IS NULL`);
+    const unknowns = values
+      .filter((value) => (value.constant ?? null) === null)
+      .map((value) => esql`${value.sql} IS NULL`);
     return boolean(
-      unknowns.length ? `${matches} OR CASE WHEN ${unknowns.join(' OR ')} THEN NULL ELSE false END` : matches,
+      unknowns.length ? esql`${matches} OR CASE WHEN ${joinSql(unknowns, ' OR ')} THEN NULL ELSE false END` : matches,
     );
   });
   compared.forEach((part, index) => {
@@ -102,7 +106,7 @@ function matchSql(
   list: Operand,
   values: readonly Operand[],
   compared: readonly Expression[],
-): string {
+): EngineSql {
   if (test.kind === 'call' && test.routine.name === '=' && test.args[0].kind === 'column') {
     const contains = containsSql(context, list, values[0]);
     if (contains) return contains;
@@ -110,5 +114,5 @@ function matchSql(
   const variable = context.name();
   context.bind(element, { sql: variable, type: elementOf(list.type) });
   compared.forEach((part, index) => context.remember(part, values[index]));
-  return `len(list_filter(${list.sql}, lambda ${variable}: ${emitExpression(context, test).sql})) > 0`;
+  return esql`len(list_filter(${list.sql}, lambda ${variable}: ${emitExpression(context, test).sql})) > 0`;
 }

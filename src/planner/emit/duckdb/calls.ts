@@ -1,3 +1,4 @@
+import { EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf } from '../../../functions/lowering/containers.js';
 import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
@@ -12,7 +13,6 @@ import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { emitExpression } from './descend.js';
 import { comparableKeys, keyOf } from './keys.js';
-import { VOLATILE } from './marks.js';
 import { narrowed } from './narrowing.js';
 
 type Run = (...args: Value[]) => Value;
@@ -50,8 +50,8 @@ export function polymorphicInTextForm(context: Context, routine: Routine, args: 
 }
 
 /** What a lowering gave, as a value of the call's type. */
-export function loweredAs(lowered: string | Operand, type: PgType): Operand {
-  return typeof lowered === 'string' ? { sql: lowered, type: asTextForm(type) } : relabel(lowered, type);
+export function loweredAs(lowered: EngineSql | Operand, type: PgType): Operand {
+  return lowered instanceof EngineSql ? { sql: lowered, type: asTextForm(type) } : relabel(lowered, type);
 }
 
 /** A call of a function, operator or cast. One that returns a set gives a list. */
@@ -95,7 +95,7 @@ export function emitCall(
     return result === undefined ? undefined : loweredAs(result, type);
   });
   if (!lowered) return hosted(args);
-  return volatile ? { sql: `${VOLATILE}${lowered.sql}`, type: lowered.type } : lowered;
+  return volatile ? { sql: lowered.sql.marked('volatile'), type: lowered.type } : lowered;
 }
 
 /** A call whose last argument is an array of its variadic arguments. */

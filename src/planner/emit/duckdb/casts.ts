@@ -1,13 +1,14 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
+import { elementOf, fieldsOf, fieldTypes, recordSql } from '../../../functions/lowering/containers.js';
+import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
+import { castRule } from '../../../functions/registry/registry.js';
 import { baseType, numericForm, withTypmod, type PgType } from '../../../types/pg-type.js';
 import { applyTypmod } from '../../../types/typmod.js';
 import type { Value } from '../../../types/value.js';
-import { castRule } from '../../../functions/registry/registry.js';
 import { emitCall } from './calls.js';
-import { elementOf, fieldsOf, fieldTypes, recordSql } from '../../../functions/lowering/containers.js';
 import { typed, type Context } from './context.js';
 import { convertForm, toTextForm } from './convert-form.js';
-import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
 import { castThroughText } from './text-casts.js';
 
 const FRACTION_DIGITS = 6;
@@ -50,16 +51,16 @@ function applyModifier(context: Context, operand: Operand, to: PgType, explicit:
 
   return context.once([operand], ([value]) => {
     const { sql } = value;
-    const slow = (): string => context.udf(fit, [value], asTextForm(to)).sql;
-    const result = (text: string): Operand => ({ sql: text, type: asTextForm(to) });
+    const slow = (): EngineSql => context.udf(fit, [value], asTextForm(to)).sql;
+    const result = (text: EngineSql): Operand => ({ sql: text, type: asTextForm(to) });
     switch (to.kind) {
       case 'varchar':
       case 'bpchar': {
         const length = to.typmod - 4;
-        const fitted = to.kind === 'bpchar' ? `rpad(${sql}, ${length}, ' ')` : `left(${sql}, ${length})`;
+        const fitted = to.kind === 'bpchar' ? esql`rpad(${sql}, ${length}, ' ')` : esql`left(${sql}, ${length})`;
         if (explicit) return result(fitted);
         return result(
-          `(CASE WHEN length(${sql}) > ${length} THEN ${slow()} ELSE ${to.kind === 'bpchar' ? fitted : sql} END)`,
+          esql`(CASE WHEN length(${sql}) > ${length} THEN ${slow()} ELSE ${to.kind === 'bpchar' ? fitted : sql} END)`,
         );
       }
       case 'timestamp':
@@ -67,9 +68,11 @@ function applyModifier(context: Context, operand: Operand, to: PgType, explicit:
         if (to.typmod >= FRACTION_DIGITS) return result(sql);
         // Halves round away from the year 2000, from which Postgres counts.
         const unit = 10 ** (FRACTION_DIGITS - to.typmod);
-        const since = `(epoch_us(${sql}) - 946684800000000)`;
-        const rounded = `(${since} + sign(${since}) * ${unit / 2}) // ${unit} * ${unit} + 946684800000000`;
-        return result(`(CASE WHEN isfinite(${sql}) THEN make_timestamp(CAST(${rounded} AS BIGINT)) ELSE ${sql} END)`);
+        const since = esql`(epoch_us(${sql}) - 946684800000000)`;
+        const rounded = esql`(${since} + sign(${since}) * ${unit / 2}) // ${unit} * ${unit} + 946684800000000`;
+        return result(
+          esql`(CASE WHEN isfinite(${sql}) THEN make_timestamp(CAST(${rounded} AS BIGINT)) ELSE ${sql} END)`,
+        );
       }
       default:
         return result(slow());
@@ -88,12 +91,12 @@ function castElements(context: Context, operand: Operand, to: PgType, explicit: 
   const cast = (item: Operand): Operand => toTextForm(context, emitCast(context, item, target, explicit));
   if (Array.isArray(operand.constant)) {
     const items = operand.constant.map((value: Value) => cast(context.literal(value, source)));
-    return castParts(context, items, to) ?? { sql: `[${items.map((item) => item.sql).join(', ')}]`, type: to };
+    return castParts(context, items, to) ?? { sql: esql`[${joinSql(items.map((item) => item.sql))}]`, type: to };
   }
   const variable = context.name();
   const { sql } = cast({ sql: variable, type: source });
   return {
-    sql: sql === variable ? operand.sql : `list_transform(${operand.sql}, lambda ${variable}: ${sql})`,
+    sql: sql.equals(variable) ? operand.sql : esql`list_transform(${operand.sql}, lambda ${variable}: ${sql})`,
     type: to,
   };
 }
@@ -111,7 +114,7 @@ function castFields(context: Context, operand: Operand, to: PgType, explicit: bo
   return context.once([operand], ([record]) => {
     const fields = fieldsOf(record);
     const results = fields.map((field, index) => cast(field, index).sql);
-    if (results.every((sql, index) => sql === fields[index].sql)) return { sql: record.sql, type: to };
-    return { sql: typed(`CASE WHEN ${record.sql} IS NOT NULL THEN ${recordSql(results)} END`, to), type: to };
+    if (results.every((sql, index) => sql.equals(fields[index].sql))) return { sql: record.sql, type: to };
+    return { sql: typed(esql`CASE WHEN ${record.sql} IS NOT NULL THEN ${recordSql(results)} END`, to), type: to };
   });
 }

@@ -1,6 +1,8 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf } from '../../../functions/lowering/containers.js';
 import { relabel, withOwnText, withScaleFrom } from '../../../functions/lowering/numeric-forms.js';
+import { isRepeatable } from '../../../functions/lowering/sql-facts.js';
 import { T } from '../../../types/builtin-types.js';
 import { compareValues } from '../../../types/compare.js';
 import { PgError, type ErrorFields } from '../../../types/pg-error.js';
@@ -14,18 +16,17 @@ import { toTextForm, unifyForms } from './convert-form.js';
 import { emitExpression } from './descend.js';
 import { emitGuarded } from './guarded.js';
 import { keyOf } from './keys.js';
-import { FOREIGN, isRepeatable, SUBQUERY, VOLATILE } from './marks.js';
 
-function textsOf(context: Context, operands: readonly Operand[]): string[] {
+function textsOf(context: Context, operands: readonly Operand[]): EngineSql[] {
   return operands.map((operand) => toTextForm(context, operand).sql);
 }
 
 /** The first result whose condition holds, or else the last result. */
-function choose(context: Context, conditions: readonly string[], results: readonly Operand[]): Operand {
+function choose(context: Context, conditions: readonly EngineSql[], results: readonly Operand[]): Operand {
   if (conditions.length === 0) return results[0];
-  const build = (values: readonly string[]): string => {
-    const branches = conditions.map((condition, index) => `WHEN ${condition} THEN ${values[index]}`);
-    return `(CASE ${branches.join(' ')} ELSE ${values[conditions.length]} END)`;
+  const build = (values: readonly EngineSql[]): EngineSql => {
+    const branches = conditions.map((condition, index) => esql`WHEN ${condition} THEN ${values[index]}`);
+    return esql`(CASE ${joinSql(branches, ' ')} ELSE ${values[conditions.length]} END)`;
   };
   const unified = unifyForms(context, results);
   const chosen = { sql: build(unified.map((result) => result.sql)), type: unified[0].type };
@@ -37,11 +38,10 @@ export function emitCase(context: Context, node: Case): Operand {
   const { subject } = node;
   const given = subject && emitExpression(context, subject.value);
   // The branches read columns of their own, which a lambda over an outer value could not.
-  const repeated =
-    !given || (given.sql.includes(FOREIGN) && !given.sql.includes(SUBQUERY) && !given.sql.includes(VOLATILE));
+  const repeated = !given || (given.sql.is('correlated') && !given.sql.is('subquery') && !given.sql.is('volatile'));
   return context.once(repeated ? [] : [given], ([value = given]) => {
     if (subject) context.bind(subject.slot, value!);
-    const conditions: string[] = [];
+    const conditions: EngineSql[] = [];
     const results: Operand[] = [];
     const missed: Expression[] = [];
     let otherwise = node.otherwise;
@@ -73,17 +73,21 @@ export function emitChoice(context: Context, node: Choice): Operand {
 function coalesce(context: Context, args: readonly Operand[]): Operand {
   if (args[0].constant !== undefined) return args[0];
   const unified = unifyForms(context, args);
-  const result = { sql: `coalesce(${unified.map((arg) => arg.sql).join(', ')})`, type: unified[0].type };
+  const result = { sql: esql`coalesce(${joinSql(unified.map((arg) => arg.sql))})`, type: unified[0].type };
   return args.every((arg) => isRepeatable(arg.sql))
-    ? withScaleOfFirst(result, args, (arg) => `${arg.sql} IS NOT NULL`)
-    : withOwnText(result, () => `coalesce(${textsOf(context, args).join(', ')})`);
+    ? withScaleOfFirst(result, args, (arg) => esql`${arg.sql} IS NOT NULL`)
+    : withOwnText(result, () => esql`coalesce(${joinSql(textsOf(context, args))})`);
 }
 
-function withScaleOfFirst(result: Operand, args: readonly Operand[], test: (arg: Operand) => string): Operand {
+function withScaleOfFirst(result: Operand, args: readonly Operand[], test: (arg: Operand) => EngineSql): Operand {
   return withScaleFrom(
     result,
     args,
-    (scales) => `(CASE ${args.map((arg, index) => `WHEN ${test(arg)} THEN ${scales[index]}`).join(' ')} END)`,
+    (scales) =>
+      esql`(CASE ${joinSql(
+        args.map((arg, index) => esql`WHEN ${test(arg)} THEN ${scales[index]}`),
+        ' ',
+      )} END)`,
   );
 }
 
@@ -97,13 +101,13 @@ function extreme(context: Context, kind: 'greatest' | 'least', args: readonly Op
   return context.once(args, (given) => {
     const values = unifyForms(context, given);
     const keys = values.map((value) => keyOf(context, value, 'order'));
-    const best = `${kind}(${keys.join(', ')})`;
+    const best = esql`${kind}(${joinSql(keys)})`;
     const { type } = values[0];
-    if (keys.every((key, index) => key === values[index].sql)) {
-      return withScaleOfFirst({ sql: best, type }, values, (value) => `${value.sql} = ${best}`);
+    if (keys.every((key, index) => key.equals(values[index].sql))) {
+      return withScaleOfFirst({ sql: best, type }, values, (value) => esql`${value.sql} = ${best}`);
     }
-    const position = `list_position([${keys.join(', ')}], ${best})`;
-    return { sql: `list_extract([${values.map((value) => value.sql).join(', ')}], ${position})`, type };
+    const position = esql`list_position([${joinSql(keys)}], ${best})`;
+    return { sql: esql`list_extract([${joinSql(values.map((value) => value.sql))}], ${position})`, type };
   });
 }
 
@@ -112,7 +116,7 @@ export function emitNullIf(context: Context, node: EqualityForm): Operand {
   return context.once(args, ([value, other]) => {
     const equal = emitCall(context, node.operator, [value, other], T.bool);
     if (equal.constant !== undefined) return equal.constant ? context.literal(null, value.type) : value;
-    const result = { sql: `(CASE WHEN ${equal.sql} THEN NULL ELSE ${value.sql} END)`, type: value.type };
+    const result = { sql: esql`(CASE WHEN ${equal.sql} THEN NULL ELSE ${value.sql} END)`, type: value.type };
     return withScaleFrom(result, [value], ([scale]) => scale);
   });
 }
@@ -122,9 +126,9 @@ export function emitDomainCheck(context: Context, node: DomainCheck): Operand {
   if (node.type.base) return checkValue(context, node, operand);
   const element = { sql: context.name(), type: elementOf(node.type) };
   const { sql } = checkValue(context, { ...node, type: element.type }, element);
-  return sql === element.sql
+  return sql.equals(element.sql)
     ? operand
-    : { sql: `list_transform(${operand.sql}, lambda ${element.sql}: ${sql})`, type: operand.type };
+    : { sql: esql`list_transform(${operand.sql}, lambda ${element.sql}: ${sql})`, type: operand.type };
 }
 
 function checkValue(context: Context, node: DomainCheck, operand: Operand): Operand {
@@ -135,17 +139,21 @@ function checkValue(context: Context, node: DomainCheck, operand: Operand): Oper
     });
   return context.once([operand], ([value]) => {
     context.bind(node.value, value);
-    const branches: string[] = [];
+    const branches: EngineSql[] = [];
     if (node.notNull && (value.constant ?? null) === null) {
       const refused = refusal('not_null_violation', `domain ${name} does not allow null values`);
-      branches.push(`WHEN ${value.sql} IS NULL THEN ${refused.sql}`);
+      branches.push(esql`WHEN ${value.sql} IS NULL THEN ${refused.sql}`);
     }
     for (const check of node.checks) {
       const test = emitExpression(context, check.test);
       if (test.constant === true || test.constant === null) continue;
       const message = `value for domain ${name} violates check constraint "${check.name}"`;
-      branches.push(`WHEN NOT ${test.sql} THEN ${refusal('check_violation', message, { constraint: check.name }).sql}`);
+      branches.push(
+        esql`WHEN NOT ${test.sql} THEN ${refusal('check_violation', message, { constraint: check.name }).sql}`,
+      );
     }
-    return branches.length ? { sql: `(CASE ${branches.join(' ')} ELSE ${value.sql} END)`, type: value.type } : value;
+    return branches.length
+      ? { sql: esql`(CASE ${joinSql(branches, ' ')} ELSE ${value.sql} END)`, type: value.type }
+      : value;
   });
 }

@@ -1,12 +1,13 @@
+import { esql, joinSql, joinSqlOr, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
+import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
+import { formless } from '../../../functions/lowering/numeric-forms.js';
 import { recordOf } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
 import { arrayOf, baseType, type PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
-import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
-import { formless } from '../../../functions/lowering/numeric-forms.js';
 
 /** Expressions that build arrays and records, and take them apart. */
 
@@ -17,8 +18,8 @@ function constantOf(context: Context, parts: readonly Operand[], type: PgType): 
 
 export function emitArray(context: Context, items: readonly Operand[], type: PgType): Operand {
   if (items.some((item) => item.type.kind === 'array')) throw unsupported('an array of more than one dimension');
-  const list = (): string => items.map((item) => toTextForm(context, item).sql).join(', ');
-  return constantOf(context, items, type) ?? { sql: `list_value(${list()})`, type };
+  const list = (): EngineSql => joinSql(items.map((item) => toTextForm(context, item).sql));
+  return constantOf(context, items, type) ?? { sql: esql`list_value(${list()})`, type };
 }
 
 export function emitRow(context: Context, args: readonly Operand[], declared: PgType, nullable: boolean): Operand {
@@ -29,7 +30,13 @@ export function emitRow(context: Context, args: readonly Operand[], declared: Pg
   if (constant) return constant;
   const sql = recordSql(args.map((arg) => toTextForm(context, arg).sql));
   if (!nullable) return { sql, type };
-  return { sql: `(CASE WHEN ${args.map((arg) => `${arg.sql} IS NOT NULL`).join(' OR ')} THEN ${sql} END)`, type };
+  return {
+    sql: esql`(CASE WHEN ${joinSql(
+      args.map((arg) => esql`${arg.sql} IS NOT NULL`),
+      ' OR ',
+    )} THEN ${sql} END)`,
+    type,
+  };
 }
 
 export function emitField(context: Context, record: Operand, index: number): Operand {
@@ -43,11 +50,11 @@ export function emitSubscript(context: Context, array: Operand, index: Operand):
   const first = array.type.vector ? 0 : 1;
   if (index.constant === undefined) {
     // The engine counts negative positions from the end, and gives NULL for 0.
-    return { sql: `list_extract(${array.sql}, greatest(CAST(${index.sql} AS BIGINT) + ${1 - first}, 0))`, type };
+    return { sql: esql`list_extract(${array.sql}, greatest(CAST(${index.sql} AS BIGINT) + ${1 - first}, 0))`, type };
   }
   const position = index.constant === null ? -1 : Number(index.constant) - first;
   if (array.constant === undefined && position >= 0)
-    return { sql: `list_extract(${array.sql}, ${position + 1})`, type };
+    return { sql: esql`list_extract(${array.sql}, ${position + 1})`, type };
   return context.literal((array.constant as Value[] | null | undefined)?.[position] ?? null, formless(type));
 }
 
@@ -56,11 +63,15 @@ export function emitSlice(context: Context, array: Operand, lower?: Operand, upp
   const type = array.type.vector ? arrayOf(elementOf(array.type)) : baseType(array.type);
   const bounds = [lower, upper].filter((bound) => bound !== undefined);
   return context.once([array, ...bounds], ([list, ...given]) => {
-    const position = (bound: Operand, least: number): string =>
-      `greatest(CAST(${bound.sql} AS BIGINT) + ${shift}, ${least})`;
+    const position = (bound: Operand, least: number): EngineSql =>
+      esql`greatest(CAST(${bound.sql} AS BIGINT) + ${shift}, ${least})`;
     const from = lower ? position(given[0], 1) : '1';
     const to = upper ? position(given[given.length - 1], 0) : '-1';
-    const known = given.map((bound) => `${bound.sql} IS NOT NULL`).join(' AND ') || 'true';
-    return { sql: `(CASE WHEN ${known} THEN list_slice(${list.sql}, ${from}, ${to}) END)`, type };
+    const known = joinSqlOr(
+      given.map((bound) => esql`${bound.sql} IS NOT NULL`),
+      'true',
+      ' AND ',
+    );
+    return { sql: esql`(CASE WHEN ${known} THEN list_slice(${list.sql}, ${from}, ${to}) END)`, type };
   });
 }

@@ -1,9 +1,11 @@
 import type { Environment } from '../../../catalog/environment.js';
 import type { PrecisionStatistics } from '../../../didgets/records.js';
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
 import type { ScalarUdfs, Operand } from '../../../engine/operand.js';
 import { physicalType } from '../../../engine/physical-type.js';
 import { displayScale, formOfValue, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { isRepeatable, readsOtherLevel } from '../../../functions/lowering/sql-facts.js';
 import type { Evaluate } from '../../../functions/registry/routine.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
@@ -11,7 +13,6 @@ import type { Value } from '../../../types/value.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import type { Emitters } from './descend.js';
-import { COSTLY, FOREIGN, isRepeatable, VOLATILE } from './marks.js';
 
 export interface EmitOptions {
   readonly env: Environment;
@@ -24,7 +25,7 @@ export class Context {
   readonly env: Environment;
   /** Expressions that a lower layer has already worked out: aggregates, windows and set-returning calls. */
   readonly computed = new Map<Expression, { operand: Operand; depth: number }>();
-  readonly ctes = new Map<number, { name: string; query: Query; columns: readonly Operand[] }>();
+  readonly ctes = new Map<number, { name: EngineSql; query: Query; columns: readonly Operand[] }>();
   /** The ids of the slots that anything reads. */
   readonly used = new Set<number>();
   /** By slot id, for the columns of large tables. */
@@ -45,8 +46,8 @@ export class Context {
   }
 
   /** No two columns, tables or variables of a statement share a name, so none needs a qualifier. */
-  name(): string {
-    return `e${++this.names}`;
+  name(): EngineSql {
+    return esql`e${++this.names}`;
   }
 
   bind(slot: Pick<Slot, 'id'>, operand: Operand): void {
@@ -115,7 +116,7 @@ export class Context {
         type,
         { volatile: true },
       );
-      this.failures.set(failing.sql, error);
+      this.failures.set(failing.sql.text, error);
       return failing;
     }
   }
@@ -136,7 +137,8 @@ export class Context {
       return run(...args.map((arg) => (arg.constant === undefined ? values[next++] : arg.constant)));
     };
     const sql = this.options.udfs.call(call, varying, returns, { strict, volatile });
-    return { sql: `${volatile ? VOLATILE : rare ? '' : COSTLY}${sql}`, type: returns };
+    if (volatile) return { sql: sql.marked('volatile'), type: returns };
+    return { sql: rare ? sql : sql.marked('costly'), type: returns };
   }
 
   /**
@@ -146,43 +148,43 @@ export class Context {
   once<Built extends Operand | undefined>(args: readonly Operand[], build: (args: readonly Operand[]) => Built): Built {
     const plain = build(args);
     if (!plain || plain.constant !== undefined) return plain;
-    const lambda = plain.sql.indexOf('lambda ');
+    const uses = plain.sql.usesOf(args.map(({ sql }) => sql));
     // A lambda can read no outer column, and no column at all if its list is an outer one.
-    const correlated = args.some(({ sql }) => sql.includes(FOREIGN));
+    const correlated = args.some(({ sql }) => readsOtherLevel(sql));
     const needsBinding = ({ sql, constant }: Operand): boolean => {
       if (constant !== undefined) return false;
-      const last = plain.sql.lastIndexOf(sql);
-      if (lambda >= 0 && last > lambda && (correlated || sql.includes(VOLATILE))) return true;
-      return !isRepeatable(sql) && last !== plain.sql.indexOf(sql);
+      const { count, inLambda } = uses.get(sql)!;
+      if (inLambda && (correlated || sql.is('volatile'))) return true;
+      return count > 1 && !isRepeatable(sql);
     };
     if (!args.some(needsBinding)) return plain;
 
     const variable = this.name();
-    const fields: string[] = [];
+    const fields: EngineSql[] = [];
     const body = build(
       args.map((arg) => {
         if (arg.constant !== undefined) return arg;
-        fields.push(`f${fields.length}: ${arg.sql}`);
-        return { sql: `struct_extract(${variable}, 'f${fields.length - 1}')`, type: arg.type };
+        fields.push(esql`f${fields.length}: ${arg.sql}`);
+        return { sql: esql`struct_extract(${variable}, 'f${fields.length - 1}')`, type: arg.type };
       }),
     );
-    if (!body || body.sql.includes(FOREIGN)) return plain;
-    const sql = `list_transform([{${fields.join(', ')}}], lambda ${variable}: ${body.sql})[1]`;
-    const bound = { sql: `(${sql})`, type: body.type };
-    return (bound.sql.includes(VOLATILE) ? bound : withDisplayScale(bound, displayScale(plain))) as Built;
+    if (!body || readsOtherLevel(body.sql)) return plain;
+    const sql = esql`list_transform([{${joinSql(fields)}}], lambda ${variable}: ${body.sql})[1]`;
+    const bound = { sql: esql`(${sql})`, type: body.type };
+    return (bound.sql.is('volatile') ? bound : withDisplayScale(bound, displayScale(plain))) as Built;
   }
 
   private seenFromHere({ operand, depth }: { operand: Operand; depth: number }): Operand {
     if (depth === this.depth || operand.constant !== undefined) return operand;
-    return { sql: `${FOREIGN}${operand.sql}`, type: operand.type };
+    return { sql: operand.sql.marked('correlated'), type: operand.type };
   }
 }
 
-export function typed(sql: string, type: PgType): string {
-  return `CAST(${sql} AS ${physicalType(type)})`;
+export function typed(sql: EngineSql, type: PgType): EngineSql {
+  return esql`CAST(${sql} AS ${physicalType(type)})`;
 }
 
 /** Engine SQL that raises an error with a fixed message. */
-export function raise(condition: Parameters<typeof raiseSql>[0], message: string): string {
+export function raise(condition: Parameters<typeof raiseSql>[0], message: string): EngineSql {
   return raiseSql(condition, quoteString(message));
 }

@@ -1,9 +1,5 @@
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { T } from '../../../types/builtin-types.js';
-import { PgError } from '../../../types/pg-error.js';
-import { numericTypmod, withTypmod, type NumericForm } from '../../../types/pg-type.js';
-import { applyTypmod } from '../../../types/typmod.js';
-import type { Context } from './context.js';
 import {
   asTextForm,
   commonForm,
@@ -23,6 +19,11 @@ import {
   withDisplayScale,
   type DecimalForm,
 } from '../../../functions/lowering/numeric-forms.js';
+import { T } from '../../../types/builtin-types.js';
+import { PgError } from '../../../types/pg-error.js';
+import { numericTypmod, withTypmod, type NumericForm } from '../../../types/pg-type.js';
+import { applyTypmod } from '../../../types/typmod.js';
+import type { Context } from './context.js';
 
 /** A numeric in another form. A decimal form with fewer decimals rounds it, and one that is too narrow refuses it. */
 export function convertForm(context: Context, operand: Operand, to: NumericForm): Operand {
@@ -36,7 +37,10 @@ export function convertForm(context: Context, operand: Operand, to: NumericForm)
   const text = to.as === 'text' ? ownText(operand) : undefined;
   if (text) return { sql: text(), type };
   if (to.as === 'float') {
-    return { sql: `CAST(${operand.constant === undefined ? operand.sql : `'${operand.constant}'`} AS DOUBLE)`, type };
+    return {
+      sql: esql`CAST(${operand.constant === undefined ? operand.sql : `'${operand.constant}'`} AS DOUBLE)`,
+      type,
+    };
   }
   const converted = context.once([operand], ([value]) => ({
     sql: to.as === 'text' ? textOf(context, value) : decimalOf(context, value, to),
@@ -57,23 +61,24 @@ export function unifyForms(context: Context, operands: readonly Operand[]): Oper
   return operands.map((operand) => convertForm(context, operand, form));
 }
 
-function textOf(context: Context, operand: Operand): string {
+function textOf(context: Context, operand: Operand): EngineSql {
   const form = formOf(operand);
   const { sql } = operand;
   if (form.as === 'text') return sql;
   if (form.as === 'float') {
     const rare = context.udf((value: string) => value, [operand], asTextForm(T.numeric), { rare: true }).sql;
-    const plain = `printf('%.${FLOAT_DIGITS}g', ${sql})`;
-    return `(CASE WHEN abs(${sql}) BETWEEN 1e-4 AND 1e14 THEN ${plain} WHEN ${sql} = 0 THEN '0' ELSE ${rare} END)`;
+    const plain = esql`printf('%.${FLOAT_DIGITS}g', ${sql})`;
+    return esql`(CASE WHEN abs(${sql}) BETWEEN 1e-4 AND 1e14 THEN ${plain} WHEN ${sql} = 0 THEN '0' ELSE ${rare} END)`;
   }
   // With no room for a whole part, the engine leaves out the zero before the point.
-  const text = wholeDigits(form) > 0 ? `CAST(${sql} AS VARCHAR)` : `replace(CAST(${sql} AS VARCHAR), '.', '0.')`;
+  const text =
+    wholeDigits(form) > 0 ? esql`CAST(${sql} AS VARCHAR)` : esql`replace(CAST(${sql} AS VARCHAR), '.', '0.')`;
   if (!form.trim || form.scale === 0) return text;
   const shown = varyingScale(operand);
-  return shown ? withDecimals(text, form.scale, shown) : `rtrim(rtrim(${text}, '0'), '.')`;
+  return shown ? withDecimals(text, form.scale, shown) : esql`rtrim(rtrim(${text}, '0'), '.')`;
 }
 
-function decimalOf(context: Context, operand: Operand, to: DecimalForm): string {
+function decimalOf(context: Context, operand: Operand, to: DecimalForm): EngineSql {
   const from = formOf(operand);
   const { sql } = operand;
   if (from.as === 'decimal') {
@@ -92,16 +97,16 @@ function decimalOf(context: Context, operand: Operand, to: DecimalForm): string 
     inForm(T.numeric, to),
     { rare: true },
   ).sql;
-  const attempt = (value: string): string => `TRY_CAST(${value} AS DECIMAL(${to.precision},${to.scale}))`;
-  let fast = attempt(from.as === 'decimal' && from.scale > to.scale ? `round(${sql}, ${to.scale})` : sql);
+  const attempt = (value: EngineSql): EngineSql => esql`TRY_CAST(${value} AS DECIMAL(${to.precision},${to.scale}))`;
+  let fast = attempt(from.as === 'decimal' && from.scale > to.scale ? esql`round(${sql}, ${to.scale})` : sql);
   if (from.as === 'text' && to.precision > NARROW_DIGITS && to.scale < NARROW_DIGITS) {
     // The engine reads a wide decimal from text a hundred times more slowly than a narrow one.
-    fast = `${decimalSql(`TRY_CAST(${sql} AS DECIMAL(${NARROW_DIGITS},${to.scale}))`, to)}, ${fast}`;
+    fast = esql`${decimalSql(esql`TRY_CAST(${sql} AS DECIMAL(${NARROW_DIGITS},${to.scale}))`, to)}, ${fast}`;
   }
   if (from.as === 'float') {
-    const scaled = `(${sql} * 1e${to.scale})`;
-    const rounded = attempt(scaledDown(`round(${denoised(scaled)})`, to.scale));
-    fast = to.scale > FLOAT_DIGITS ? 'NULL' : `CASE WHEN abs(${scaled}) < 1e14 THEN ${rounded} END`;
+    const scaled = esql`(${sql} * 1e${to.scale})`;
+    const rounded = attempt(scaledDown(esql`round(${denoised(scaled)})`, to.scale));
+    fast = to.scale > FLOAT_DIGITS ? esql`NULL` : esql`CASE WHEN abs(${scaled}) < 1e14 THEN ${rounded} END`;
   }
-  return `(CASE WHEN ${sql} IS NOT NULL THEN coalesce(${fast}, ${exact}) END)`;
+  return esql`(CASE WHEN ${sql} IS NOT NULL THEN coalesce(${fast}, ${exact}) END)`;
 }

@@ -1,3 +1,4 @@
+import { esql } from '../../../engine/engine-sql.js';
 import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
 import { T } from '../../../types/builtin-types.js';
 import { arrayOf } from '../../../types/pg-type.js';
@@ -15,7 +16,7 @@ export function inOrderOfEffects(context: Context, targets: readonly Expression[
     node.kind === 'call' && isVolatileCall(node) && !computationOf(node.routine).lower;
   if (!input.from || !targets.some((target) => findExpression(target, hasEffects))) return input;
   // The engine numbers rows on one thread and in their order, and so does the same with all that follows.
-  const ordered = enclose({ ...enclose(input), qualify: 'row_number() OVER () > 0' });
+  const ordered = enclose({ ...enclose(input), qualify: esql`row_number() OVER () > 0` });
   return rowByRow(context, targets.flatMap(sequenceCalls), ordered);
 }
 
@@ -38,6 +39,6 @@ function rowByRow(context: Context, calls: readonly Call[], input: Clauses): Cla
   const results = layer.add(
     context.udf(() => runs.map((run, at) => run!(sequences[at]!)), [], arrayOf(T.int8), { volatile: true }).sql,
   );
-  calls.forEach((call, at) => context.remember(call, { sql: `list_extract(${results}, ${at + 1})`, type: T.int8 }));
+  calls.forEach((call, at) => context.remember(call, { sql: esql`list_extract(${results}, ${at + 1})`, type: T.int8 }));
   return layer.over(input);
 }

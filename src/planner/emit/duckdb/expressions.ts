@@ -82,7 +82,7 @@ export function emitExpressionNode(context: Context, node: Expression): Operand 
 
 /** Postgres works out immutable constants while it plans, so their errors come before any row is read or number drawn. */
 function unlessFailed(context: Context, operand: Operand, immutable: boolean): Operand {
-  const failure = immutable && context.guards === 0 ? context.failures.get(operand.sql) : undefined;
+  const failure = immutable && context.guards === 0 ? context.failures.get(operand.sql.text) : undefined;
   if (failure) throw failure;
   return operand;
 }

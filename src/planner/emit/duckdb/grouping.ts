@@ -1,3 +1,5 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
+import { joinSqlOr } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { T } from '../../../types/builtin-types.js';
@@ -24,10 +26,10 @@ interface Stack {
   readonly firsts: Layer;
   readonly results: Layer;
   /** What is grouped by, by the id of each key's slot. */
-  readonly keys: Map<number, string>;
+  readonly keys: Map<number, EngineSql>;
   readonly hasSets: boolean;
   /** For an input that a subquery has sorted: each row's place in it, since the engine's threads would mix the rows. */
-  readonly arrival?: () => string;
+  readonly arrival?: () => EngineSql;
 }
 
 /** Groups `input`, and makes the keys and aggregates of `select` known to the expressions above. */
@@ -38,10 +40,10 @@ export function emitGrouping(context: Context, select: Select, grouping: Groupin
     rows,
   );
   const inputs = new Layer(context);
-  let position: string | undefined;
+  let position: EngineSql | undefined;
   const stack: Stack = {
     inputs,
-    arrival: readsSortedRows(context, select) ? () => (position ??= inputs.add('row_number() OVER ()')) : undefined,
+    arrival: readsSortedRows(context, select) ? () => (position ??= inputs.add(esql`row_number() OVER ()`)) : undefined,
     firsts: new Layer(context),
     results: new Layer(context),
     keys: new Map(),
@@ -57,14 +59,16 @@ export function emitGrouping(context: Context, select: Select, grouping: Groupin
     );
   }
 
-  const list = (positions: readonly number[]): string =>
-    [...new Set(positions.flatMap((position) => stack.keys.get(grouping.keys[position].slot.id) ?? []))].join(', ');
+  const list = (positions: readonly number[]): EngineSql => {
+    const keys = positions.flatMap((position) => stack.keys.get(grouping.keys[position].slot.id) ?? []);
+    return joinSql(keys.filter((key, at) => keys.findIndex((other) => other.equals(key)) === at));
+  };
   const groups = grouping.sets
-    ? `GROUPING SETS (${grouping.sets.map((set) => `(${list(set)})`).join(', ')})`
-    : [...stack.keys.values()].join(', ');
-  if (stack.results.items.length === 0) stack.results.add('count(*)');
+    ? esql`GROUPING SETS (${joinSql(grouping.sets.map((set) => esql`(${list(set)})`))})`
+    : joinSql([...stack.keys.values()]);
+  if (stack.results.items.length === 0) stack.results.add(esql`count(*)`);
   const sql = selectSql(stack.firsts.over(stack.inputs.over(input)), stack.results.items);
-  return { from: `(${sql}${groups && ` GROUP BY ${groups}`})` };
+  return { from: esql`(${sql}${groups.text && esql` GROUP BY ${groups}`})` };
 }
 
 /** Whether the rows come from one sorted subquery, through nothing but filters and functions. */
@@ -79,14 +83,16 @@ function readsSortedRows(context: Context, { from: [first, ...others] }: Select)
 
 function emitKey(context: Context, stack: Stack, key: Grouping['keys'][number], value: Operand): Operand {
   const { inputs, results } = stack;
-  if (key.implied) return { sql: results.add(`any_value(${value.sql})`), type: value.type };
+  if (key.implied) return { sql: results.add(esql`any_value(${value.sql})`), type: value.type };
   const keySql = groupKey(context, value);
-  const grouped = keySql === value.sql ? keySql : inputs.add(keySql);
+  const grouped = keySql.equals(value.sql) ? keySql : inputs.add(keySql);
   stack.keys.set(key.slot.id, grouped);
-  const sample = (sql: string): string =>
-    results.add(stack.hasSets ? `CASE WHEN grouping(${grouped}) = 0 THEN any_value(${sql}) END` : `any_value(${sql})`);
+  const sample = (sql: EngineSql): EngineSql =>
+    results.add(
+      stack.hasSets ? esql`CASE WHEN grouping(${grouped}) = 0 THEN any_value(${sql}) END` : esql`any_value(${sql})`,
+    );
   const scale = varyingScale(value);
-  const sql = grouped === value.sql ? results.add(grouped) : sample(value.sql);
+  const sql = grouped.equals(value.sql) ? results.add(grouped) : sample(value.sql);
   return withDisplayScale({ sql, type: value.type }, scale && sample(scale));
 }
 
@@ -115,9 +121,9 @@ function emitGroupingTest(context: Context, stack: Stack, node: GroupingTest): O
   if (!stack.hasSets) return context.literal(0, T.int4);
   const bits = node.args.map((arg, index) => {
     const key = arg.kind === 'column' ? stack.keys.get(arg.slot.id) : undefined;
-    return key ? `grouping(${key}) * ${2 ** (node.args.length - 1 - index)}` : '0';
+    return key ? esql`grouping(${key}) * ${2 ** (node.args.length - 1 - index)}` : '0';
   });
-  return { sql: stack.results.add(`CAST(${bits.join(' + ')} AS INTEGER)`), type: T.int4 };
+  return { sql: stack.results.add(esql`CAST(${joinSql(bits, ' + ')} AS INTEGER)`), type: T.int4 };
 }
 
 function emitAggregate(context: Context, stack: Stack, node: AggregateCall): Operand {
@@ -131,18 +137,18 @@ function emitAggregate(context: Context, stack: Stack, node: AggregateCall): Ope
   const implied = node.distinct ? varying.map((value) => ({ ...ASCENDING, value })) : [];
   const order = [...sorted, ...implied].filter((key) => key.value.constant === undefined);
 
-  let firstMark: string | undefined;
-  const firstRows = (): string => {
+  let firstMark: EngineSql | undefined;
+  const firstRows = (): EngineSql => {
     if (stack.hasSets) throw unsupported(`${node.routine.name}(DISTINCT ...) on this type with grouping sets`);
     const parts = [
       ...stack.keys.values(),
       ...(filter ? [filter] : []),
       ...varying.map((value) => groupKey(context, value)),
     ];
-    return (firstMark ??= stack.firsts.add(`row_number() OVER (PARTITION BY ${parts.join(', ') || 'NULL'}) = 1`));
+    return (firstMark ??= stack.firsts.add(esql`row_number() OVER (PARTITION BY ${joinSqlOr(parts, 'NULL')}) = 1`));
   };
 
-  const aggregate = (name: string, ...given: string[]): string => {
+  const aggregate = (name: string, ...given: EngineSql[]): EngineSql => {
     let args = given;
     const keys = ORDER_SENSITIVE.has(name) ? order : [];
     let orderSql = keys.map((key) => sortSql(context, key.value, key));
@@ -150,14 +156,14 @@ function emitAggregate(context: Context, stack: Stack, node: AggregateCall): Ope
       orderSql = [stack.arrival()];
     const filters = filter ? [filter] : [];
     let distinct = node.distinct && name !== 'min' && name !== 'max';
-    if (distinct && name === 'count' && inputs.length === 1 && given[0] === inputs[0].sql) {
+    if (distinct && name === 'count' && inputs.length === 1 && given[0].equals(inputs[0].sql)) {
       args = [groupKey(context, inputs[0])];
     } else if (distinct) {
       const plain = (value: Operand): boolean =>
-        keyOf(context, value, keys.length ? 'order' : 'equality') === value.sql;
+        keyOf(context, value, keys.length ? 'order' : 'equality').equals(value.sql);
       if (
         !varying.every(plain) ||
-        !(varying.every((value) => given.includes(value.sql)) || (stack.hasSets && !keys.length))
+        !(varying.every((value) => given.some((sql) => sql.equals(value.sql))) || (stack.hasSets && !keys.length))
       ) {
         filters.push(firstRows());
         distinct = false;
@@ -165,8 +171,8 @@ function emitAggregate(context: Context, stack: Stack, node: AggregateCall): Ope
         orderSql = varying.length === 1 ? [sortSql(context, varying[0], keys[0])] : orderSql;
       }
     }
-    const call = `${name}(${distinct ? 'DISTINCT ' : ''}${args.join(', ')}${orderSql.length ? ` ORDER BY ${orderSql.join(', ')}` : ''})`;
-    return stack.results.add(filters.length ? `${call} FILTER (WHERE ${filters.join(' AND ')})` : call);
+    const call = esql`${name}(${distinct ? 'DISTINCT ' : ''}${joinSql(args)}${orderSql.length ? esql` ORDER BY ${joinSql(orderSql)}` : ''})`;
+    return stack.results.add(filters.length ? esql`${call} FILTER (WHERE ${joinSql(filters, ' AND ')})` : call);
   };
   return lowerAggregate(context, node, { direct, inputs }, aggregate);
 }

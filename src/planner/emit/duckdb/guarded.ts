@@ -5,7 +5,6 @@ import { slotsReadBy } from '../../tree/slots.js';
 import { findExpression, isVolatileCall, transformer } from '../../tree/traverse.js';
 import type { Context } from './context.js';
 import { emitExpression } from './descend.js';
-import { canFail, SUBQUERY } from './marks.js';
 
 function mayGiveSeveralRows(node: Expression): boolean {
   if (node.kind !== 'scalar' || node.query.limit) return false;
@@ -24,7 +23,8 @@ function isUnique(node: Expression): boolean {
 export function emitGuarded(context: Context, guards: readonly Expression[], node: Expression): Operand {
   const emit = (tree: Expression): Operand => context.guarded(guards.length > 0, () => emitExpression(context, tree));
   const plain = emit(node);
-  if (!plain.sql.includes(SUBQUERY) || !(canFail(plain.sql) || findExpression(node, mayGiveSeveralRows))) return plain;
+  if (!plain.sql.is('subquery') || !(plain.sql.is('fallible') || findExpression(node, mayGiveSeveralRows)))
+    return plain;
   const usable = guards.filter((guard) => !findExpression(guard, (part) => 'query' in part || isUnique(part)));
   if (usable.length === 0 || findExpression(node, isUnique, true)) return plain;
 

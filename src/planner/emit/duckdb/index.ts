@@ -1,3 +1,4 @@
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { ownText, relabel, varyingScale } from '../../../functions/lowering/numeric-forms.js';
 import { numericForm, type PgType } from '../../../types/pg-type.js';
@@ -27,7 +28,7 @@ export class DuckDbEmitter {
    * `types` carry the numeric forms of the result, which are those of `wanted` where it has one.
    * A query of no columns gives one that `types` leaves out.
    */
-  query(query: Query, wanted: readonly (PgType | undefined)[] = []): { sql: string; types: PgType[] } {
+  query(query: Query, wanted: readonly (PgType | undefined)[] = []): { sql: EngineSql; types: PgType[] } {
     const { context } = this;
     slotCollector(context.used).query(query);
     const rows = context.nested(() => emitQuery(context, query));
@@ -37,7 +38,7 @@ export class DuckDbEmitter {
       const declared = query.columns[index].type;
       return declared.kind === 'record' && !declared.fields ? held : relabel(held, declared);
     });
-    const items = columns.map((column) => `${column.sql} AS ${context.name()}`);
+    const items = columns.map((column) => esql`${column.sql} AS ${context.name()}`);
     return { sql: selectSql(rows, items), types: columns.map((column) => column.type) };
   }
 
@@ -57,7 +58,7 @@ export class DuckDbEmitter {
   }
 
   /** SQL for two values that the engine's `=` compares as Postgres compares the values. */
-  equalityKeys(left: Operand, right: Operand): readonly [string, string] {
+  equalityKeys(left: Operand, right: Operand): readonly [EngineSql, EngineSql] {
     const [leftKey, rightKey] = keysAcrossTypes(this.context, [left, right], 'equality');
     return [leftKey, rightKey];
   }

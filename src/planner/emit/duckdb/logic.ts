@@ -1,23 +1,24 @@
+import { esql, joinSql, joinSqlOr, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { T } from '../../../types/builtin-types.js';
-import type { Value } from '../../../types/value.js';
+import { fieldsOf } from '../../../functions/lowering/containers.js';
+import { givesSameAgain } from '../../../functions/lowering/sql-facts.js';
 import { castRule } from '../../../functions/registry/registry.js';
+import { T } from '../../../types/builtin-types.js';
+import { baseType } from '../../../types/pg-type.js';
+import type { Value } from '../../../types/value.js';
 import { is } from '../../tree/build.js';
 import type { Expression, IsTest, Logical } from '../../tree/expression.js';
-import { baseType } from '../../../types/pg-type.js';
 import { emitCast } from './casts.js';
-import { fieldsOf } from '../../../functions/lowering/containers.js';
 import type { Context } from './context.js';
 import { emitGuarded } from './guarded.js';
 import { comparableKeys, type Purpose } from './keys.js';
-import { canFail, givesSameAgain } from './marks.js';
 
 const INTEGERS = new Set(['int2', 'int4', 'int8']);
 /** Where two types can each be cast to the other, the later of these wins. */
 const PREFERENCE = ['name', 'varchar', 'bpchar', 'text'];
 
-export function boolean(sql: string): Operand {
-  return { sql: `(${sql})`, type: T.bool };
+export function boolean(sql: EngineSql): Operand {
+  return { sql: esql`(${sql})`, type: T.bool };
 }
 
 export function connect(context: Context, kind: 'and' | 'or', args: readonly Operand[]): Operand {
@@ -25,7 +26,14 @@ export function connect(context: Context, kind: 'and' | 'or', args: readonly Ope
   if (args.some((arg) => arg.constant === decisive)) return context.literal(decisive, T.bool);
   const open = args.filter((arg) => arg.constant !== !decisive);
   if (open.length === 0) return context.literal(!decisive, T.bool);
-  return open.length === 1 ? open[0] : boolean(open.map((arg) => arg.sql).join(` ${kind.toUpperCase()} `));
+  return open.length === 1
+    ? open[0]
+    : boolean(
+        joinSql(
+          open.map((arg) => arg.sql),
+          ` ${kind.toUpperCase()} `,
+        ),
+      );
 }
 
 /** AND or OR as a value. Outside a filter the engine evaluates every part, so one that can fail waits for those before. */
@@ -33,19 +41,24 @@ export function emitInOrder(context: Context, { kind, args }: Logical): Operand 
   const decisive = kind === 'or';
   const undecided: Expression[] = [];
   const parts: Operand[] = [];
-  let earlier = '';
   for (const arg of args) {
     const part = emitGuarded(context, undecided, arg);
-    const waits = earlier !== '' && canFail(part.sql) && givesSameAgain(earlier);
-    parts.push(waits ? boolean(`CASE WHEN (${earlier}) IS NOT ${decisive} THEN ${part.sql} END`) : part);
+    const earlier =
+      parts.length > 0 &&
+      part.sql.is('fallible') &&
+      joinSql(
+        parts.map(({ sql }) => sql),
+        ` ${kind} `,
+      );
+    const waits = earlier && givesSameAgain(earlier);
+    parts.push(waits ? boolean(esql`CASE WHEN (${earlier}) IS NOT ${decisive} THEN ${part.sql} END`) : part);
     undecided.push(is(arg, decisive ? 'true' : 'false', true));
-    earlier += `${earlier && ` ${kind} `}${parts[parts.length - 1].sql}`;
   }
   return connect(context, kind, parts);
 }
 
 export function negate(context: Context, operand: Operand): Operand {
-  if (operand.constant === undefined) return boolean(`NOT ${operand.sql}`);
+  if (operand.constant === undefined) return boolean(esql`NOT ${operand.sql}`);
   return context.literal(operand.constant === null ? null : !operand.constant, T.bool);
 }
 
@@ -53,17 +66,17 @@ export function emitIsTest(context: Context, { test, negated }: IsTest, operand:
   const not = negated ? 'NOT ' : '';
   if (operand.type.kind === 'record' && operand.constant !== null) {
     return context.once([operand], ([record]) => {
-      const tests = fieldsOf(record).map((field) => `${field.sql} IS ${not}NULL`);
-      return boolean(tests.join(' AND ') || 'true');
+      const tests = fieldsOf(record).map((field) => esql`${field.sql} IS ${not}NULL`);
+      return boolean(joinSqlOr(tests, 'true', ' AND '));
     });
   }
   const wanted: Value = test === 'true' ? true : test === 'false' ? false : null;
   if (operand.constant !== undefined) return context.literal((operand.constant === wanted) !== negated, T.bool);
-  return boolean(`${operand.sql} IS ${not}${String(wanted).toUpperCase()}`);
+  return boolean(esql`${operand.sql} IS ${not}${String(wanted).toUpperCase()}`);
 }
 
 /** Keys for values whose types may differ, as those of a cross-type operator or a foreign key do. */
-export function keysAcrossTypes(context: Context, operands: readonly Operand[], purpose: Purpose): string[] {
+export function keysAcrossTypes(context: Context, operands: readonly Operand[], purpose: Purpose): EngineSql[] {
   const [first] = operands.map((operand) => baseType(operand.type));
   const other = operands.map((operand) => baseType(operand.type)).find((type) => type.kind !== first.kind);
   if (!other || (INTEGERS.has(first.kind) && INTEGERS.has(other.kind))) {
@@ -78,5 +91,5 @@ export function keysAcrossTypes(context: Context, operands: readonly Operand[], 
 }
 
 export function emitDistinct(context: Context, args: readonly Operand[]): Operand {
-  return boolean(keysAcrossTypes(context, args, 'equality').join(' IS DISTINCT FROM '));
+  return boolean(joinSql(keysAcrossTypes(context, args, 'equality'), ' IS DISTINCT FROM '));
 }

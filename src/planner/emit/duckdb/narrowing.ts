@@ -1,8 +1,6 @@
 import type { PrecisionStatistics } from '../../../didgets/records.js';
+import { esql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import type { Call, Expression } from '../../tree/expression.js';
-import type { Query } from '../../tree/query.js';
-import type { Context } from './context.js';
 import {
   decimalSql,
   formOf,
@@ -12,6 +10,9 @@ import {
   withDisplayScale,
   type DecimalForm,
 } from '../../../functions/lowering/numeric-forms.js';
+import type { Call, Expression } from '../../tree/expression.js';
+import type { Query } from '../../tree/query.js';
+import type { Context } from './context.js';
 
 /**
  * The engine computes with decimals of up to 18 digits many times faster than with wider ones, and with text not at
@@ -29,7 +30,7 @@ export function readAsDecimal(column: Operand, digits: PrecisionStatistics | und
     scale,
     ...(leastScale < scale && { trim: true }),
   };
-  const shown = `greatest(strlen(${column.sql}) - strpos(${column.sql} || '.', '.'), 0)`;
+  const shown = esql`greatest(strlen(${column.sql}) - strpos(${column.sql} || '.', '.'), 0)`;
   return withDisplayScale({ sql: decimalSql(column.sql, form), type: inForm(column.type, form) }, shown);
 }
 

@@ -1,12 +1,13 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
+import { readsOtherLevel } from '../../../functions/lowering/sql-facts.js';
 import type { Cte, Query, SetOperation, Values } from '../../tree/query.js';
 import { transformer } from '../../tree/traverse.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { emitExpression, emitQuery } from './descend.js';
 import { sortSql } from './keys.js';
-import { FOREIGN, VOLATILE } from './marks.js';
 import { applyPaging } from './paging.js';
 import { asTable, selectSql, type Rows } from './rows.js';
 import { emitSelect } from './select.js';
@@ -16,7 +17,7 @@ export function emitQueryNode(context: Context, query: Query): Rows {
   const ctes = query.ctes.map((cte) => emitCte(context, cte));
   const recursive = query.ctes.some((cte) => cte.recursive) ? 'RECURSIVE ' : '';
   const rows = emitBody(context, query);
-  return ctes.length ? { ...rows, with: `WITH ${recursive}${ctes.join(', ')}` } : rows;
+  return ctes.length ? { ...rows, with: esql`WITH ${recursive}${joinSql(ctes)}` } : rows;
 }
 
 function emitBody(context: Context, query: Query): Rows {
@@ -31,7 +32,7 @@ function emitBody(context: Context, query: Query): Rows {
 
 function emitValues(context: Context, query: Values): Rows {
   const cells = query.rows.map((row) => row.map((cell) => emitExpression(context, cell)));
-  if (query.columns.length === 0 || cells.some((row) => row.some((cell) => cell.sql.includes(FOREIGN)))) {
+  if (query.columns.length === 0 || cells.some((row) => row.some((cell) => readsOtherLevel(cell.sql)))) {
     return combineRows(
       context,
       query.columns,
@@ -40,18 +41,18 @@ function emitValues(context: Context, query: Values): Rows {
     );
   }
   const { rows, columns } = unifyColumns(context, query.columns, cells);
-  const list = rows.map((row) => `(${row.join(', ')})`).join(', ');
-  return { from: `(VALUES ${list}) AS ${context.name()}(${columns.names.join(', ')})`, columns: columns.operands };
+  const list = joinSql(rows.map((row) => esql`(${joinSql(row)})`));
+  return { from: esql`(VALUES ${list}) AS ${context.name()}(${joinSql(columns.names)})`, columns: columns.operands };
 }
 
-function emitCte(context: Context, cte: Cte): string {
+function emitCte(context: Context, cte: Cte): EngineSql {
   const name = context.name();
   const { query } = cte;
   if (cte.recursive && query.kind === 'setOperation' && readsItself(cte))
     return emitRecursion(context, cte, query, name);
   const { from, columns } = context.nested(() => asTable(context, emitQuery(context, query)));
   context.ctes.set(cte.id, { name, query, columns });
-  return `${name} AS ${from.includes(VOLATILE) ? 'MATERIALIZED ' : ''}${from}`;
+  return esql`${name} AS ${from.is('volatile') ? 'MATERIALIZED ' : ''}${from}`;
 }
 
 function readsItself(cte: Cte): boolean {
@@ -61,15 +62,17 @@ function readsItself(cte: Cte): boolean {
 }
 
 /** A numeric may grow in scale from step to step, so it is held as text. */
-function emitRecursion(context: Context, cte: Cte, query: SetOperation, name: string): string {
+function emitRecursion(context: Context, cte: Cte, query: SetOperation, name: EngineSql): EngineSql {
   const columns: Operand[] = query.columns.map((slot) => ({ sql: context.name(), type: asTextForm(slot.type) }));
   context.ctes.set(cte.id, { name, query, columns });
   const [first, step] = [query.left, query.right].map((side) =>
     context.nested(() => {
       const rows = emitQuery(context, { ...side, ctes: [...query.ctes, ...side.ctes] });
-      const items = rows.columns.map((column, index) => `${toTextForm(context, column).sql} AS ${columns[index].sql}`);
+      const items = rows.columns.map(
+        (column, index) => esql`${toTextForm(context, column).sql} AS ${columns[index].sql}`,
+      );
       return selectSql(rows, items);
     }),
   );
-  return `${name} AS ((${first}) UNION ${query.all ? 'ALL ' : ''}(${step}))`;
+  return esql`${name} AS ((${first}) UNION ${query.all ? 'ALL ' : ''}(${step}))`.marked('makesRows');
 }

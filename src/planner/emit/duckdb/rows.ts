@@ -1,16 +1,16 @@
+import { esql, joinSql, joinSqlOr, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import type { Context } from './context.js';
-import { isName } from './marks.js';
 import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import type { Context } from './context.js';
 
 /** The clauses of an engine SELECT, but for its select list. */
 export interface Clauses {
-  readonly with?: string;
-  readonly from?: string;
-  readonly where?: string;
-  readonly qualify?: string;
-  readonly orderBy?: readonly string[];
-  readonly limit?: string;
+  readonly with?: EngineSql;
+  readonly from?: EngineSql;
+  readonly where?: EngineSql;
+  readonly qualify?: EngineSql;
+  readonly orderBy?: readonly EngineSql[];
+  readonly limit?: EngineSql;
 }
 
 /** A query whose reader chooses what to select, so that converting its columns costs no further layer. */
@@ -18,30 +18,32 @@ export interface Rows extends Clauses {
   readonly columns: readonly Operand[];
 }
 
-export function selectSql(clauses: Clauses, items: readonly string[]): string {
-  return [
+export function selectSql(clauses: Clauses, items: readonly EngineSql[]): EngineSql {
+  const parts = [
     clauses.with,
-    `SELECT ${items.join(', ') || 'true'}`,
-    clauses.from && `FROM ${clauses.from}`,
-    clauses.where && `WHERE ${clauses.where}`,
-    clauses.qualify && `QUALIFY ${clauses.qualify}`,
-    clauses.orderBy?.length && `ORDER BY ${clauses.orderBy.join(', ')}`,
+    esql`SELECT ${joinSqlOr(items, 'true')}`,
+    clauses.from && esql`FROM ${clauses.from}`,
+    clauses.where && esql`WHERE ${clauses.where}`,
+    clauses.qualify && esql`QUALIFY ${clauses.qualify}`,
+    clauses.orderBy?.length && esql`ORDER BY ${joinSql(clauses.orderBy)}`,
     clauses.limit,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  ];
+  return joinSql(
+    parts.filter((part) => !!part),
+    ' ',
+  );
 }
 
 /** Values that one SELECT works out and names for the next. */
 export class Layer {
-  readonly items: string[] = [];
+  readonly items: EngineSql[] = [];
   private below?: Layer;
 
   constructor(private readonly context: Context) {}
 
-  add(sql: string): string {
+  add(sql: EngineSql): EngineSql {
     const name = this.context.name();
-    this.items.push(`${sql} AS ${name}`);
+    this.items.push(esql`${sql} AS ${name}`);
     return name;
   }
 
@@ -52,7 +54,7 @@ export class Layer {
 
   /** Names the value, unless it is a name or a constant already. */
   hold(operand: Operand): Operand {
-    return operand.constant !== undefined || isName(operand.sql) ? operand : this.column(operand);
+    return operand.constant !== undefined || operand.sql.isName ? operand : this.column(operand);
   }
 
   /** A layer whose columns this one's may read. */
@@ -68,14 +70,14 @@ export class Layer {
 }
 
 /** Puts `input` in a subquery, so that further clauses apply to its result. */
-export function enclose(input: Clauses, items: readonly string[] = []): Clauses {
-  return { from: `(${selectSql(input, input.from ? ['*', ...items] : items)})` };
+export function enclose(input: Clauses, items: readonly EngineSql[] = []): Clauses {
+  return { from: esql`(${selectSql(input, input.from ? [esql`*`, ...items] : items)})` };
 }
 
 /** The query as an item of FROM that has only its own columns. */
-export function asTable(context: Context, rows: Rows): { from: string; columns: Operand[] } {
+export function asTable(context: Context, rows: Rows): { from: EngineSql; columns: Operand[] } {
   const layer = new Layer(context);
   const columns = rows.columns.map((column) => layer.column(column));
-  if (columns.length === 0) layer.add('true');
-  return { from: `(${selectSql(rows, layer.items)})`, columns };
+  if (columns.length === 0) layer.add(esql`true`);
+  return { from: esql`(${selectSql(rows, layer.items)})`, columns };
 }

@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { computationOf } from '../../../functions/registry/implementation.js';
@@ -13,7 +14,6 @@ import { emitExpression } from './descend.js';
 import { inOrderOfEffects } from './effects.js';
 import { emitGrouping } from './grouping.js';
 import { groupKey, sortSql } from './keys.js';
-import { isName } from './marks.js';
 import { applyPaging } from './paging.js';
 import { enclose, Layer, selectSql, type Clauses, type Rows } from './rows.js';
 import { expandSets, returnsSet } from './set-returning.js';
@@ -43,7 +43,7 @@ export function emitSelect(context: Context, written: Select): Rows {
   const values = new Map<number, Operand>();
   for (const { slot, expression } of keyTargets) {
     const value = emitExpression(context, expression);
-    values.set(slot.id, isName(value.sql) ? value : keys.column(value));
+    values.set(slot.id, value.sql.isName ? value : keys.column(value));
   }
   const valueOf = (slot: Slot): Operand => values.get(slot.id) ?? context.read(slot);
   clauses = keys.over(clauses);
@@ -52,10 +52,10 @@ export function emitSelect(context: Context, written: Select): Rows {
     : distinctOn.map((slot) => ({ slot, descending: false, nullsFirst: false }));
   const orderBy = sortKeys.map((key) => sortSql(context, valueOf(key.slot), key));
   if (distinctOn.length > 0) {
-    const partition = distinctOn.map((slot) => groupKey(context, valueOf(slot))).join(', ');
+    const partition = joinSql(distinctOn.map((slot) => groupKey(context, valueOf(slot))));
     clauses = enclose({
       ...clauses,
-      qualify: `row_number() OVER (PARTITION BY ${partition} ORDER BY ${orderBy.join(', ')}) = 1`,
+      qualify: esql`row_number() OVER (PARTITION BY ${partition} ORDER BY ${joinSql(orderBy)}) = 1`,
     });
   }
 
@@ -119,16 +119,16 @@ function emitDistinct(context: Context, select: Select, input: Clauses): Rows {
 /** One row for each set of values that Postgres takes as equal. */
 export function distinctRows(context: Context, rows: Rows): Rows {
   const [below, results] = [new Layer(context), new Layer(context)];
-  const keys: string[] = [];
+  const keys: EngineSql[] = [];
   const columns = rows.columns.map((column) => {
     const value = below.column(column);
     const key = groupKey(context, value);
     const scale = varyingScale(value);
     keys.push(key);
-    const sql = results.add(key === value.sql ? key : `any_value(${value.sql})`);
-    return withDisplayScale({ sql, type: value.type }, scale && results.add(`any_value(${scale})`));
+    const sql = results.add(key.equals(value.sql) ? key : esql`any_value(${value.sql})`);
+    return withDisplayScale({ sql, type: value.type }, scale && results.add(esql`any_value(${scale})`));
   });
-  if (keys.length === 0) keys.push(below.add('true'));
-  const from = `(${selectSql(rows, below.items)})`;
-  return { from: `(${selectSql({ from }, results.items)} GROUP BY ${keys.join(', ')})`, columns };
+  if (keys.length === 0) keys.push(below.add(esql`true`));
+  const from = esql`(${selectSql(rows, below.items)})`;
+  return { from: esql`(${selectSql({ from }, results.items)} GROUP BY ${joinSql(keys)})`, columns };
 }

@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { commonForm, displayScale, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
 import { T } from '../../../types/builtin-types.js';
@@ -12,8 +13,8 @@ import { distinctRows } from './select.js';
 
 interface Unified {
   /** For each input, the SQL of each of `names`. */
-  readonly rows: string[][];
-  readonly columns: { readonly names: string[]; readonly operands: Operand[] };
+  readonly rows: EngineSql[][];
+  readonly columns: { readonly names: EngineSql[]; readonly operands: Operand[] };
 }
 
 /** Gives each column one physical type. A decimal whose scale differs between inputs gets a column for its scale. */
@@ -22,9 +23,9 @@ export function unifyColumns(
   slots: readonly Pick<Slot, 'type'>[],
   inputs: readonly (readonly Operand[])[],
 ): Unified {
-  const rows = inputs.map((): string[] => []);
-  const names: string[] = [];
-  const add = (cells: readonly string[]): string => {
+  const rows = inputs.map((): EngineSql[] => []);
+  const names: EngineSql[] = [];
+  const add = (cells: readonly EngineSql[]): EngineSql => {
     cells.forEach((cell, index) => rows[index].push(cell));
     names.push(context.name());
     return names[names.length - 1];
@@ -55,10 +56,10 @@ export function combineRows(
   const selects = inputs.map((input, index) =>
     selectSql(
       input,
-      rows[index].map((sql, position) => `${sql} AS ${columns.names[position]}`),
+      rows[index].map((sql, position) => esql`${sql} AS ${columns.names[position]}`),
     ),
   );
-  return { from: `((${selects.join(`) ${operator} (`)}))`, columns: columns.operands };
+  return { from: esql`((${joinSql(selects, `) ${operator} (`)}))`, columns: columns.operands };
 }
 
 /** A long chain of unions becomes one list, since the engine limits nesting. */
@@ -83,7 +84,7 @@ export function emitSetOperation(context: Context, query: SetOperation): Rows {
   const plain = sides.every((side) =>
     side.columns.every(
       (column) =>
-        column.type.kind !== 'numeric' && column.type.kind !== 'bpchar' && groupKey(context, column) === column.sql,
+        column.type.kind !== 'numeric' && column.type.kind !== 'bpchar' && groupKey(context, column).equals(column.sql),
     ),
   );
   if (plain)
@@ -94,12 +95,12 @@ export function emitSetOperation(context: Context, query: SetOperation): Rows {
   const both = combineRows(context, [...query.columns, { type: T.int4 }], tagged, 'UNION ALL');
   const columns = both.columns.slice(0, -1);
   const side = both.columns[columns.length].sql;
-  const keys = columns.map((column) => groupKey(context, column)).join(', ');
-  const number = `row_number() OVER (PARTITION BY ${keys} ORDER BY ${side})`;
-  const matches = `sum(${side}) OVER (PARTITION BY ${keys})`;
-  const test = `${number} ${query.operation === 'intersect' ? '<=' : '>'} ${matches}`;
+  const keys = joinSql(columns.map((column) => groupKey(context, column)));
+  const number = esql`row_number() OVER (PARTITION BY ${keys} ORDER BY ${side})`;
+  const matches = esql`sum(${side}) OVER (PARTITION BY ${keys})`;
+  const test = esql`${number} ${query.operation === 'intersect' ? '<=' : '>'} ${matches}`;
   return {
-    ...enclose({ from: both.from, qualify: `${side} = 0 AND ${test}${query.all ? '' : ` AND ${number} = 1`}` }),
+    ...enclose({ from: both.from, qualify: esql`${side} = 0 AND ${test}${query.all ? '' : esql` AND ${number} = 1`}` }),
     columns,
   };
 }

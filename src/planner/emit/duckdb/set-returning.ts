@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf, fieldsOf } from '../../../functions/lowering/containers.js';
 import { computationOf } from '../../../functions/registry/implementation.js';
@@ -30,7 +31,10 @@ export function expandSets(context: Context, roots: readonly Expression[], input
   const items = new Layer(context);
   for (const call of ready) {
     const list = lists.hold(emitCallNode(context, call));
-    context.remember(call, { sql: items.add(`unnest(${list.sql})`), type: elementOf(list.type) });
+    context.remember(call, {
+      sql: items.add(esql`unnest(${list.sql})`.marked('makesRows')),
+      type: elementOf(list.type),
+    });
   }
   return expandSets(context, roots, items.over(lists.over(input)));
 }
@@ -49,17 +53,21 @@ export function expandFunctions(
   const scanned = input.from === undefined ? scan(context, source) : undefined;
   if (scanned) return scanned;
 
-  const unnest = (list: string): string =>
-    items.add(`unnest(${padded ? `CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list})`);
-  const lengths: string[] = [];
+  const unnest = (list: EngineSql): EngineSql =>
+    items.add(
+      esql`unnest(${padded ? esql`CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list})`.marked(
+        'makesRows',
+      ),
+    );
+  const lengths: EngineSql[] = [];
   const columns = source.calls.flatMap((call) => {
     const value = returnsSet(call) ? emitCallNode(context, call) : emitExpression(context, call);
-    const list = lists.add(returnsSet(call) ? value.sql : `[${value.sql}]`);
-    lengths.push(`len(${list})`);
+    const list = lists.add(returnsSet(call) ? value.sql : esql`[${value.sql}]`);
+    lengths.push(esql`len(${list})`);
     const item = { sql: unnest(list), type: returnsSet(call) ? elementOf(value.type) : value.type };
     return item.type.kind === 'record' ? fieldsOf(item).map((field) => parts.column(field)) : [item];
   });
-  if (source.ordinality) columns.push({ sql: unnest(`range(1, greatest(${lengths.join(', ')}) + 1)`), type: T.int8 });
+  if (source.ordinality) columns.push({ sql: unnest(esql`range(1, greatest(${joinSql(lengths)}) + 1)`), type: T.int8 });
   return { clauses: parts.over(items.over(lists.over(input))), columns };
 }
 
@@ -76,6 +84,9 @@ function scan(context: Context, source: FunctionSource): { clauses: Clauses; col
   const names = types.map(() => context.name());
   const layer = new Layer(context);
   const columns = types.map((type, at) => layer.column({ sql: typed(names[at], type), type }));
-  if (source.ordinality) columns.push({ sql: layer.add('row_number() OVER ()'), type: T.int8 });
-  return { clauses: layer.over({ from: `${table} AS ${context.name()}(${names.join(', ')})` }), columns };
+  if (source.ordinality) columns.push({ sql: layer.add(esql`row_number() OVER ()`), type: T.int8 });
+  return {
+    clauses: layer.over({ from: esql`${table.marked('makesRows')} AS ${context.name()}(${joinSql(names)})` }),
+    columns,
+  };
 }

@@ -1,6 +1,8 @@
 import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
 import { digitsOf } from '../../../didgets/write/precision-statistics.js';
+import { asSql, esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
+import { readsOtherLevel } from '../../../functions/lowering/sql-facts.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { allOf } from '../../tree/build.js';
@@ -11,7 +13,6 @@ import { findExpression, isVolatileCall, leafSources } from '../../tree/traverse
 import { emitCondition } from './conditions.js';
 import type { Context } from './context.js';
 import { emitExpression, emitQuery } from './descend.js';
-import { FOREIGN } from './marks.js';
 import { digitsOfColumns, readAsDecimal } from './narrowing.js';
 import { asTable, enclose, Layer, selectSql } from './rows.js';
 import { expandFunctions } from './set-returning.js';
@@ -20,7 +21,11 @@ import { expandFunctions } from './set-returning.js';
  * The text after FROM. The slots of the sources are bound as a side effect.
  * It takes out of `filters`, the parts of WHERE, those that it applies itself.
  */
-export function emitFrom(context: Context, sources: readonly Source[], filters: Set<Expression>): string | undefined {
+export function emitFrom(
+  context: Context,
+  sources: readonly Source[],
+  filters: Set<Expression>,
+): EngineSql | undefined {
   if (sources.length === 0) return undefined;
   return emitSource(
     context,
@@ -29,7 +34,7 @@ export function emitFrom(context: Context, sources: readonly Source[], filters: 
   );
 }
 
-function emitSource(context: Context, source: Source, filters = new Set<Expression>()): string {
+function emitSource(context: Context, source: Source, filters = new Set<Expression>()): EngineSql {
   return source.kind === 'join' ? emitJoin(context, source, filters) : emitLeaf(context, source);
 }
 
@@ -40,33 +45,33 @@ function bindAll(context: Context, slots: readonly Slot[], columns: readonly Ope
 /** Reads the columns that the statement uses, under new names. */
 function scanOf(
   context: Context,
-  from: string,
+  from: EngineSql,
   slots: readonly Slot[],
   columns: readonly Operand[],
-  where?: string,
-): string {
+  where?: EngineSql,
+): EngineSql {
   const layer = new Layer(context);
   slots.forEach((slot, index) => context.used.has(slot.id) && context.bind(slot, layer.column(columns[index])));
-  if (layer.items.length === 0) layer.add('true');
-  return `(${selectSql({ from, where }, layer.items)})`;
+  if (layer.items.length === 0) layer.add(esql`true`);
+  return esql`(${selectSql({ from, where }, layer.items)})`;
 }
 
-function emitLeaf(context: Context, source: LeafSource): string {
+function emitLeaf(context: Context, source: LeafSource): EngineSql {
   switch (source.kind) {
     case 'table': {
       const { relation } = source;
       const columns = relation.columns.map((column, index) => {
         const digits = digitsOf(context.env.catalog, column);
         context.digits.set(source.columns[index].id, digits);
-        return readAsDecimal({ sql: physicalColumn(column), type: column.type }, digits);
+        return readAsDecimal({ sql: asSql(physicalColumn(column)), type: column.type }, digits);
       });
       const slots = [source.rowKey, ...source.columns];
-      const key = { sql: ROW_KEY, type: T.int8 };
+      const key = { sql: asSql(ROW_KEY), type: T.int8 };
       const { from = physicalTable(relation.record), where = sampleSql(context, source) } = source.byValue ?? {};
       return scanOf(context, from, slots, [key, ...columns], where);
     }
     case 'stage': {
-      const columns = source.stage.columns.map(({ name, type }) => ({ sql: name, type }));
+      const columns = source.stage.columns.map(({ name, type }) => ({ sql: asSql(name), type }));
       return scanOf(context, source.stage.sql, source.columns, columns);
     }
     case 'cte': {
@@ -86,7 +91,7 @@ function emitLeaf(context: Context, source: LeafSource): string {
     case 'function': {
       const { clauses, columns } = context.nested(() => expandFunctions(context, source, {}, false));
       bindAll(context, source.columns, columns);
-      return clauses.from ?? '';
+      return clauses.from ?? esql``;
     }
     case 'foreign':
     case 'system':
@@ -96,7 +101,7 @@ function emitLeaf(context: Context, source: LeafSource): string {
 }
 
 /** Both methods choose row by row. A seed makes the choice depend on the row's key alone. */
-function sampleSql(context: Context, { sample }: TableSource): string | undefined {
+function sampleSql(context: Context, { sample }: TableSource): EngineSql | undefined {
   if (!sample) return undefined;
   const percent = emitExpression(context, sample.percent);
   const seed = sample.seed && emitExpression(context, sample.seed);
@@ -108,36 +113,36 @@ function sampleSql(context: Context, { sample }: TableSource): string | undefine
   if (seed?.constant === null) {
     throw new PgError('invalid_tablesample_repeat', 'TABLESAMPLE REPEATABLE parameter cannot be null');
   }
-  const draw = seed ? `hash(hash(${ROW_KEY}, ${seed.sql})) % 1000000000 / 1e9` : 'random()';
-  return `${draw} * 100 < ${percent.sql}`;
+  const draw = seed ? esql`hash(hash(${ROW_KEY}, ${seed.sql})) % 1000000000 / 1e9` : 'random()';
+  return esql`${draw} * 100 < ${percent.sql}`;
 }
 
-function emitJoin(context: Context, join: Join, filters: Set<Expression>): string {
+function emitJoin(context: Context, join: Join, filters: Set<Expression>): EngineSql {
   if (join.right.kind === 'function' && followsLeft(join, join.right))
     return emitExpansion(context, join, join.right, filters);
   const left = emitSource(context, join.left, join.type === 'inner' || join.type === 'left' ? filters : undefined);
   const inner = emitSource(context, join.right);
-  const right = join.right.kind === 'join' ? `(SELECT * FROM ${inner})` : inner;
-  if (!join.condition && join.type === 'inner') return `${left} CROSS JOIN ${right}`;
+  const right = join.right.kind === 'join' ? esql`(SELECT * FROM ${inner})` : inner;
+  if (!join.condition && join.type === 'inner') return esql`${left} CROSS JOIN ${right}`;
 
   const { condition } = join;
-  const on = condition ? emitCondition(context, condition) : 'true';
+  const on = condition ? emitCondition(context, condition) : esql`true`;
   const lateral =
-    inner.includes(FOREIGN) &&
+    readsOtherLevel(inner) &&
     leafSources(join.right).some((leaf) => leaf.kind === 'function' || (leaf.kind === 'subquery' && leaf.lateral));
-  if (condition && join.type === 'inner' && (lateral || on.includes(FOREIGN))) {
-    return enclose({ from: `${left} CROSS JOIN ${right}`, where: on }).from ?? '';
+  if (condition && join.type === 'inner' && (lateral || readsOtherLevel(on))) {
+    return enclose({ from: esql`${left} CROSS JOIN ${right}`, where: on }).from ?? esql``;
   }
   // The engine's outer joins take no subquery or outer column in their condition, and lateral ones only comparisons.
-  if (condition && (lateral || on.includes(FOREIGN))) {
+  if (condition && (lateral || readsOtherLevel(on))) {
     const where = context.nested(() => emitCondition(context, condition));
     const [kept, optional] = join.type === 'right' ? [right, left] : [left, right];
-    const matched = `${kept} LEFT JOIN LATERAL (SELECT * FROM ${optional} WHERE ${where}) ON true`;
+    const matched = esql`${kept} LEFT JOIN LATERAL (SELECT * FROM ${optional} WHERE ${where}) ON true`;
     if (join.type !== 'full') return matched;
-    const unmatched = `${optional} WHERE NOT EXISTS (SELECT 1 FROM ${kept} WHERE ${where})`;
-    return `(SELECT * FROM ${matched} UNION ALL BY NAME SELECT * FROM ${unmatched})`;
+    const unmatched = esql`${optional} WHERE NOT EXISTS (SELECT 1 FROM ${kept} WHERE ${where})`;
+    return esql`(SELECT * FROM ${matched} UNION ALL BY NAME SELECT * FROM ${unmatched})`;
   }
-  return `${left} ${join.type.toUpperCase()} JOIN ${right} ON ${on}`;
+  return esql`${left} ${join.type.toUpperCase()} JOIN ${right} ON ${on}`;
 }
 
 /** Whether the functions read the left side, and every one of their rows is wanted before any filter. */
@@ -149,7 +154,7 @@ function followsLeft({ type, left, condition }: Join, right: FunctionSource): bo
 }
 
 /** Expands each row in place, which streams and keeps the order, where a lateral join would do neither. */
-function emitExpansion(context: Context, join: Join, functions: FunctionSource, filters: Set<Expression>): string {
+function emitExpansion(context: Context, join: Join, functions: FunctionSource, filters: Set<Expression>): EngineSql {
   const from = emitSource(context, join.left, filters);
   // As in Postgres, the functions never see a row that WHERE turns away, and so cannot fail on it.
   const produced = new Set(slotsProducedBy(join.left));
@@ -162,5 +167,5 @@ function emitExpansion(context: Context, join: Join, functions: FunctionSource, 
   const { clauses, columns } = expandFunctions(context, functions, input, join.type === 'left');
   bindAll(context, functions.columns, columns);
   const filtered = join.condition ? enclose({ ...clauses, where: emitCondition(context, join.condition) }) : clauses;
-  return filtered.from ?? '';
+  return filtered.from ?? esql``;
 }

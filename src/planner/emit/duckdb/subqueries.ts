@@ -1,3 +1,4 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { withOwnText } from '../../../functions/lowering/numeric-forms.js';
 import type { Routine } from '../../../functions/registry/routine.js';
@@ -9,28 +10,27 @@ import { typed, type Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { emitExpression, emitQuery } from './descend.js';
 import { boolean, connect, keysAcrossTypes } from './logic.js';
-import { FOREIGN, SUBQUERY } from './marks.js';
 import { asTable, selectSql } from './rows.js';
 
 const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
 
 export function emitSubquery(context: Context, node: Subquery): Operand {
   const rows = context.nested(() => emitQuery(context, node.query));
-  if (node.kind === 'exists') return boolean(`${SUBQUERY}EXISTS (${selectSql(rows, [])})`);
+  if (node.kind === 'exists') return boolean(esql`EXISTS (${selectSql(rows, [])})`.marked('subquery'));
   const [column] = rows.columns;
   if (node.kind === 'scalar') {
-    const reading = ({ sql }: Operand): string => `${SUBQUERY}(${selectSql(rows, [sql])})`;
+    const reading = ({ sql }: Operand): EngineSql => esql`(${selectSql(rows, [sql])})`.marked('subquery');
     return withOwnText({ sql: reading(column), type: column.type }, () => reading(toTextForm(context, column)));
   }
 
   if (column.type.kind === 'array') throw unsupported('an array of more than one dimension');
   const [item, position] = [context.name(), context.name()];
-  const order = rows.orderBy?.length ? `ORDER BY ${rows.orderBy.join(', ')}` : '';
-  const items = [`${toTextForm(context, column).sql} AS ${item}`];
-  if (order) items.push(`row_number() OVER (${order}) AS ${position}`);
-  const list = `list(${item}${order && ` ORDER BY ${position}`})`;
-  const sql = `SELECT coalesce(${list}, ${typed('[]', node.type)}) FROM (${selectSql(rows, items)})`;
-  return { sql: `${SUBQUERY}(${sql})`, type: node.type };
+  const order = rows.orderBy?.length ? esql`ORDER BY ${joinSql(rows.orderBy)}` : '';
+  const items = [esql`${toTextForm(context, column).sql} AS ${item}`];
+  if (order) items.push(esql`row_number() OVER (${order}) AS ${position}`);
+  const list = esql`list(${item}${order && esql` ORDER BY ${position}`})`;
+  const sql = esql`SELECT coalesce(${list}, ${typed(esql`[]`, node.type)}) FROM (${selectSql(rows, items)})`;
+  return { sql: esql`(${sql})`.marked('subquery'), type: node.type };
 }
 
 /** With `filtering`, the result may be false where it should be NULL. */
@@ -46,16 +46,19 @@ export function emitQuantifiedSubquery(context: Context, node: QuantifiedSubquer
   if (simple && COMPARISONS.has(name)) {
     const purpose = name === '=' || name === '<>' ? 'equality' : 'order';
     const [left, right] = keysAcrossTypes(context, [operands[0], columns[0]], purpose);
-    return boolean(`${left} ${name} ${all ? 'ALL' : 'ANY'} ${SUBQUERY}(SELECT ${right} FROM ${from})`);
+    return boolean(esql`${left} ${name} ${all ? 'ALL' : 'ANY'} (SELECT ${right} FROM ${from})`.marked('subquery'));
   }
   const outer = operands.map((operand) =>
-    operand.constant === undefined ? { ...operand, sql: `${FOREIGN}${operand.sql}` } : operand,
+    operand.constant === undefined ? { ...operand, sql: operand.sql.marked('correlated') } : operand,
   );
   const test = rowTest(context, operators, outer, columns).sql;
-  const exists = (condition: string): string => `${SUBQUERY}EXISTS (SELECT 1 FROM ${from} WHERE ${condition})`;
-  const decided = exists(all ? `NOT ${test}` : test);
+  const exists = (condition: EngineSql): EngineSql =>
+    esql`EXISTS (SELECT 1 FROM ${from} WHERE ${condition})`.marked('subquery');
+  const decided = exists(all ? esql`NOT ${test}` : test);
   if (filtering && !all) return boolean(decided);
-  return boolean(`CASE WHEN ${decided} THEN ${!all} WHEN ${exists(`${test} IS NULL`)} THEN NULL ELSE ${all} END`);
+  return boolean(
+    esql`CASE WHEN ${decided} THEN ${!all} WHEN ${exists(esql`${test} IS NULL`)} THEN NULL ELSE ${all} END`,
+  );
 }
 
 /** Rows are equal when all their fields are, and are ordered by the first fields that differ. */
@@ -69,7 +72,7 @@ function rowTest(
   const { name } = operators[0];
   if (name === '=' || name === '<>') return connect(context, name === '=' ? 'and' : 'or', tests);
   return tests.reduceRight((rest, test, index) => {
-    const equal = keysAcrossTypes(context, [left[index], right[index]], 'equality').join(' = ');
-    return boolean(`CASE WHEN ${equal} THEN ${rest.sql} ELSE ${test.sql} END`);
+    const equal = joinSql(keysAcrossTypes(context, [left[index], right[index]], 'equality'), ' = ');
+    return boolean(esql`CASE WHEN ${equal} THEN ${rest.sql} ELSE ${test.sql} END`);
   });
 }

@@ -1,12 +1,13 @@
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { physicalType } from '../../../engine/physical-type.js';
+import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
 import type { FormatContext } from '../../../types/format-context.js';
 import type { PgType, TypeKind } from '../../../types/pg-type.js';
 import { formatText, parseText } from '../../../types/text-form.js';
 import type { Value } from '../../../types/value.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
-import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
 
 const STRINGS = new Set<TypeKind>(['text', 'varchar', 'bpchar']);
 const HELD_AS_TEXT = new Set<TypeKind>([...STRINGS, 'name', 'char', 'json', 'jsonb', 'enum', 'timetz', 'unknown']);
@@ -38,9 +39,9 @@ export function castThroughText(context: Context, operand: Operand, to: PgType):
 
   const type = asTextForm(to);
   return context.once([operand], ([value]) => {
-    const slow = (rare = false): string => context.udf(convert, [value], type, { rare }).sql;
-    const guarded = (fast: string): Operand => ({
-      sql: `(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${fast}, ${slow(true)}) END)`,
+    const slow = (rare = false): EngineSql => context.udf(convert, [value], type, { rare }).sql;
+    const guarded = (fast: EngineSql): Operand => ({
+      sql: esql`(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${fast}, ${slow(true)}) END)`,
       type,
     });
     if (STRINGS.has(to.kind)) {
@@ -48,18 +49,23 @@ export function castThroughText(context: Context, operand: Operand, to: PgType):
       if (from.kind === 'numeric') return { sql: toTextForm(context, value).sql, type };
       const printed = printNatively(value, format);
       if (printed)
-        return printed.when ? guarded(`CASE WHEN ${printed.when} THEN ${printed.sql} END`) : { sql: printed.sql, type };
+        return printed.when
+          ? guarded(esql`CASE WHEN ${printed.when} THEN ${printed.sql} END`)
+          : { sql: printed.sql, type };
     }
     const pattern = PLAIN_INPUT[to.kind === 'timestamptz' && format.timeZone === 'UTC' ? 'timestamp' : to.kind];
     if (!pattern || !STRINGS.has(from.kind)) return { sql: slow(), type };
-    const read = `TRY_CAST(${value.sql} AS ${physicalType(type)})`;
-    return guarded(`CASE WHEN regexp_full_match(${value.sql}, '${pattern}') THEN ${read} END`);
+    const read = esql`TRY_CAST(${value.sql} AS ${physicalType(type)})`;
+    return guarded(esql`CASE WHEN regexp_full_match(${value.sql}, '${pattern}') THEN ${read} END`);
   });
 }
 
-function printNatively({ sql, type }: Operand, format: FormatContext): { sql: string; when?: string } | undefined {
-  const text = `CAST(${sql} AS VARCHAR)`;
-  const modern = `${sql} BETWEEN '0001-01-01' AND '9999-12-31'`;
+function printNatively(
+  { sql, type }: Operand,
+  format: FormatContext,
+): { sql: EngineSql; when?: EngineSql } | undefined {
+  const text = esql`CAST(${sql} AS VARCHAR)`;
+  const modern = esql`${sql} BETWEEN '0001-01-01' AND '9999-12-31'`;
   const iso = format.dateStyle === 'ISO';
   switch (type.kind) {
     case 'int2':
@@ -71,12 +77,15 @@ function printNatively({ sql, type }: Operand, format: FormatContext): { sql: st
       return { sql: text };
     case 'float8':
       if (format.extraFloatDigits < 1) return undefined;
-      return { sql: `rtrim(rtrim(${text}, '0'), '.')`, when: `abs(${sql}) BETWEEN 1e-4 AND 1e14 OR ${sql} = 0` };
+      return {
+        sql: esql`rtrim(rtrim(${text}, '0'), '.')`,
+        when: esql`abs(${sql}) BETWEEN 1e-4 AND 1e14 OR ${sql} = 0`,
+      };
     case 'date':
     case 'timestamp':
       return iso ? { sql: text, when: modern } : undefined;
     case 'timestamptz':
-      return iso && format.timeZone === 'UTC' ? { sql: `${text} || '+00'`, when: modern } : undefined;
+      return iso && format.timeZone === 'UTC' ? { sql: esql`${text} || '+00'`, when: modern } : undefined;
     default:
       return undefined;
   }

@@ -1,5 +1,7 @@
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { formOf } from '../../../functions/lowering/numeric-forms.js';
+import { isRepeatable } from '../../../functions/lowering/sql-facts.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import type { Expression, Frame, FrameBound, WindowCall } from '../../tree/expression.js';
@@ -8,7 +10,6 @@ import { aggregateInputs, lowerAggregate } from './aggregates.js';
 import { raise, type Context } from './context.js';
 import { emitExpression } from './descend.js';
 import { comparableKeys, groupKey, keyOf, sortSql } from './keys.js';
-import { isRepeatable } from './marks.js';
 import { Layer, type Clauses } from './rows.js';
 
 /** No partition has more rows, and sums of it cannot overflow. */
@@ -28,14 +29,15 @@ export function emitWindows(context: Context, roots: readonly Expression[], inpu
   const results = new Layer(context);
   for (const call of calls) {
     const { filter, input: emitInput } = aggregateInputs(context, call, below);
-    const over = `${filter ? ` FILTER (WHERE ${filter})` : ''} OVER (${windowSql(context, call, below)})`;
-    const aggregate = (name: string, ...args: string[]): string => results.add(`${name}(${args.join(', ')})${over}`);
+    const over = esql`${filter ? esql` FILTER (WHERE ${filter})` : ''} OVER (${windowSql(context, call, below)})`;
+    const aggregate = (name: string, ...args: EngineSql[]): EngineSql =>
+      results.add(esql`${name}(${joinSql(args)})${over}`);
     context.remember(call, lowerAggregate(context, call, { direct: [], inputs: call.args.map(emitInput) }, aggregate));
   }
   return results.over(below.over(input));
 }
 
-function windowSql(context: Context, { partitionBy, orderBy, frame }: WindowCall, below: Layer): string {
+function windowSql(context: Context, { partitionBy, orderBy, frame }: WindowCall, below: Layer): EngineSql {
   // Calls share a sort only when their keys are written alike, so keys stay inline where they can.
   const emit = (expression: Expression): Operand => {
     const operand = emitExpression(context, expression);
@@ -44,11 +46,11 @@ function windowSql(context: Context, { partitionBy, orderBy, frame }: WindowCall
   const partition = partitionBy.map((key) => groupKey(context, emit(key)));
   const sorted = orderBy.map((key) => emit(key.expression));
   let order = orderBy.map((key, index) => sortSql(context, sorted[index], key));
-  let frameText = '';
+  let frameText = esql``;
   if (frame) {
     const offsets = [frame.start, frame.end].flatMap((bound) => ('offset' in bound ? [emit(bound.offset)] : []));
     rejectNullOffsets(frame, offsets);
-    let distances: string[];
+    let distances: EngineSql[];
     if (offsets.some(({ constant }) => String(constant) === 'Infinity')) throw unsupported('an infinite frame offset');
     if (frame.mode === 'range' && offsets.length > 0) {
       const [position, ...rest] = onOneAxis(context, sorted[0], offsets);
@@ -59,13 +61,14 @@ function windowSql(context: Context, { partitionBy, orderBy, frame }: WindowCall
     }
     frameText = frameSql(frame, distances);
   }
-  return [
-    partition.length && `PARTITION BY ${partition.join(', ')}`,
-    order.length && `ORDER BY ${order.join(', ')}`,
-    frameText,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  return joinSql(
+    [
+      partition.length && esql`PARTITION BY ${joinSql(partition)}`,
+      order.length && esql`ORDER BY ${joinSql(order)}`,
+      frameText,
+    ].filter(Boolean),
+    ' ',
+  );
 }
 
 function edgeName(frame: Frame, index: number): string {
@@ -78,28 +81,28 @@ function rejectNullOffsets(frame: Frame, offsets: readonly Operand[]): void {
     throw new PgError('null_value_not_allowed', `frame ${edgeName(frame, index)} offset must not be null`);
 }
 
-function rowCount({ sql, constant }: Operand, edge: string): string {
+function rowCount({ sql, constant }: Operand, edge: string): EngineSql {
   const message = `frame ${edge} offset must not be negative`;
   if (constant === undefined) {
     const refusal = raise('invalid_preceding_or_following_size', message);
-    return `(CASE WHEN ${sql} < 0 THEN ${refusal} ELSE least(${sql}, ${FARTHEST_ROW}) END)`;
+    return esql`(CASE WHEN ${sql} < 0 THEN ${refusal} ELSE least(${sql}, ${FARTHEST_ROW}) END)`;
   }
   if (Number(constant) < 0) throw new PgError('invalid_preceding_or_following_size', message);
-  return String(Math.min(Number(constant), FARTHEST_ROW));
+  return esql`${Math.min(Number(constant), FARTHEST_ROW)}`;
 }
 
-function checkedDistance(context: Context, sql: string, offset: Operand): string {
-  const size = offset.type.kind === 'interval' ? keyOf(context, offset, 'order') : `CAST(${offset.sql} AS DOUBLE)`;
+function checkedDistance(context: Context, sql: EngineSql, offset: Operand): EngineSql {
+  const size = offset.type.kind === 'interval' ? keyOf(context, offset, 'order') : esql`CAST(${offset.sql} AS DOUBLE)`;
   const refusal = raise('invalid_preceding_or_following_size', BAD_SIZE);
   if (offset.constant !== undefined && offset.type.kind !== 'interval' && Number(offset.constant) >= 0) return sql;
-  return `(CASE WHEN ${size} < 0 OR isnan(CAST(${size} AS DOUBLE)) THEN ${refusal} ELSE ${sql} END)`;
+  return esql`(CASE WHEN ${size} < 0 OR isnan(CAST(${size} AS DOUBLE)) THEN ${refusal} ELSE ${sql} END)`;
 }
 
 /** The sort key and the offsets of a RANGE frame, in types that the engine adds without overflow or wrapping. */
-function onOneAxis(context: Context, key: Operand, offsets: readonly Operand[]): string[] {
+function onOneAxis(context: Context, key: Operand, offsets: readonly Operand[]): EngineSql[] {
   const all = [key, ...offsets];
-  const as = (type: string): string[] => all.map(({ sql }) => `CAST(${sql} AS ${type})`);
-  const spans = (): string[] => offsets.map((offset) => keyOf(context, offset, 'order'));
+  const as = (type: string): EngineSql[] => all.map(({ sql }) => esql`CAST(${sql} AS ${type})`);
+  const spans = (): EngineSql[] => offsets.map((offset) => keyOf(context, offset, 'order'));
   switch (key.type.kind) {
     case 'int2':
     case 'int4':
@@ -116,11 +119,11 @@ function onOneAxis(context: Context, key: Operand, offsets: readonly Operand[]):
     case 'interval':
       return [keyOf(context, key, 'order'), ...spans()];
     case 'time':
-      return [`CAST(epoch_us(${key.sql}) AS HUGEINT)`, ...spans()];
+      return [esql`CAST(epoch_us(${key.sql}) AS HUGEINT)`, ...spans()];
     case 'date':
     case 'timestamp':
     case 'timestamptz':
-      return [`CAST(${key.sql} AS TIMESTAMP)`, ...offsets.map((offset) => offset.sql)];
+      return [esql`CAST(${key.sql} AS TIMESTAMP)`, ...offsets.map((offset) => offset.sql)];
     default:
       throw new PgError(
         'feature_not_supported',
@@ -129,10 +132,10 @@ function onOneAxis(context: Context, key: Operand, offsets: readonly Operand[]):
   }
 }
 
-function frameSql(frame: Frame, distances: readonly string[]): string {
+function frameSql(frame: Frame, distances: readonly EngineSql[]): EngineSql {
   let next = 0;
-  const edge = (bound: FrameBound): string =>
-    `${'offset' in bound ? `${distances[next++]} ` : ''}${bound.kind.toUpperCase()}`;
+  const edge = (bound: FrameBound): EngineSql =>
+    esql`${'offset' in bound ? esql`${distances[next++]} ` : ''}${bound.kind.toUpperCase()}`;
   const exclusion = frame.exclude ? ` EXCLUDE ${frame.exclude.toUpperCase()}` : '';
-  return `${frame.mode.toUpperCase()} BETWEEN ${edge(frame.start)} AND ${edge(frame.end)}${exclusion}`;
+  return esql`${frame.mode.toUpperCase()} BETWEEN ${edge(frame.start)} AND ${edge(frame.end)}${exclusion}`;
 }

@@ -104,3 +104,14 @@ DROP SEQUENCE still
 > DROP
 SELECT lastval()
 > ERROR 55000
+
+create sequence drawn_once
+> CREATE
+select nullif(nextval('drawn_once')::text, '/*foreign*/'), nullif(nextval('drawn_once')::text, 'lambda pod.main.t1') is null from generate_series(1, 1)
+> nullif:text | ?column?:bool
+> 1 | f
+select nullif(nextval('drawn_once')::text, '/*foreign*/') from generate_series(1, 3)
+> nullif:text
+> 3
+> 4
+> 5
