@@ -1,5 +1,4 @@
 import { afterAll, beforeAll, describe } from 'vitest';
-import { noMysql } from '../../support/mysql.js';
 import { startWorld, stopWorld } from './world.js';
 import { mysqlValues } from './mysql-values.js';
 import { postgresValues } from './postgres-values.js';
@@ -11,7 +10,7 @@ import { refreshes } from './refreshes.js';
 import { statements } from './statements.js';
 
 // One file, so that all of these share one MariaDB, one Postgres and one gateway.
-describe.skipIf(noMysql)('connectors', () => {
+describe('connectors', () => {
   beforeAll(startWorld);
   afterAll(stopWorld);
   describe('values from MySQL', mysqlValues);

@@ -2,11 +2,11 @@ import { chmodSync, chownSync, mkdtempSync, rmSync, statSync, writeFileSync } fr
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type pg from 'pg';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, TestRunner } from 'vitest';
 import { generateCertificate } from '../../../src/wire/certificate.js';
 import { connect, connected, textRows } from '../../support/client.js';
 import { startGateway } from '../../support/gateway.js';
-import { mysqlIsLocal, startMysql } from '../../support/mysql.js';
+import { mysqlIsLocal, noMysql, startMysql } from '../../support/mysql.js';
 import { startPostgres } from '../../support/postgres.js';
 
 export const world = {} as {
@@ -29,10 +29,12 @@ export async function startWorld() {
   writeFileSync(keyFile, key, { mode: 0o600 });
   const log: string[] = [];
   const [mysql, postgres, gateway] = await Promise.all([
-    startMysql([
-      '--default-time-zone=+05:30',
-      ...(mysqlIsLocal ? [`--ssl-cert=${certificate}`, `--ssl-key=${keyFile}`] : []),
-    ]),
+    noMysql
+      ? undefined
+      : startMysql([
+          '--default-time-zone=+05:30',
+          ...(mysqlIsLocal ? [`--ssl-cert=${certificate}`, `--ssl-key=${keyFile}`] : []),
+        ]),
     startPostgres({
       timezone: 'Asia/Kolkata',
       datestyle: 'SQL, DMY',
@@ -111,8 +113,9 @@ export async function pod() {
   };
 }
 
-/** A new database in MariaDB, which takes any date. */
+/** A new database in MySQL, which takes any date. Where there is no MySQL, the test that asks is skipped. */
 export async function mysqlSource(sql: string) {
+  if (noMysql) TestRunner.getCurrentTest()!.context.skip();
   const name = `my${++databases}`;
   await world.mysql.run(`CREATE DATABASE ${name} CHARACTER SET utf8mb4`);
   const run = (statements: string) =>
