@@ -1,7 +1,6 @@
 import type { Stage } from '../../../didgets/change-set.js';
+import { signedRows } from '../../../didgets/changes/staged-images.js';
 import type { Difference } from '../../../didgets/changes/table-changes.js';
-import { ROW_KEY } from '../../../didgets/physical-names.js';
-import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { floatFormText } from '../../../engine/numeric-forms.js';
 import { queryRows } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
@@ -105,10 +104,6 @@ export class GroupPlan {
       return lost && gained && { removed: this.groupsOf(lost), added: this.groupsOf(gained) };
     }
     // One query does for both sides when it can group by the side too, which takes the place of the row key.
-    const side = (stage: Stage, sign: number): EngineSql =>
-      esql`SELECT * REPLACE (${sign}::BIGINT AS ${ROW_KEY}) FROM ${stage.sql}`;
-    const sql = esql`(${side(removed, -1)} UNION ALL ${side(added, 1)})`;
-    const both = { sql, columns: added.columns, rowCount: removed.rowCount + added.rowCount };
     const key = scratchTarget(reference(source.rowKey));
     const bySide = selectOf([...partial.targets, scratchTarget(reference(key.slot))], {
       from: partial.from,
@@ -116,7 +111,7 @@ export class GroupPlan {
       ctes: partial.ctes,
       grouping: { keys: [...partial.grouping!.keys, key] },
     });
-    const rows = await this.rowsOf(overRows(bySide, source, both), context);
+    const rows = await this.rowsOf(overRows(bySide, source, signedRows(change)), context);
     const ofSide = (sign: bigint): Map<string, Group> => this.groupsOf(rows!.filter((row) => row.at(-1) === sign));
     return rows && { removed: ofSide(-1n), added: ofSide(1n) };
   }

@@ -1,7 +1,7 @@
 import type { Table } from '../../../didgets/catalog.js';
+import { copyOfStage } from '../../../didgets/changes/staged-images.js';
 import type { TriggerBinding, TriggerDidget } from '../../../didgets/file-store/records.js';
 import { hasPrivilege } from '../../../didgets/privileges.js';
-import { esql } from '../../../engine/engine-sql.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { compareText } from '../../../types/compare.js';
 import { PgError } from '../../../types/pg-error.js';
@@ -61,8 +61,7 @@ async function firingOf(
 
   const { removed, added } = await changes.stages();
   // The triggers may change the table, which a large stage of inserted rows reads.
-  const kept = added.rows ? added : await transaction.stage(esql`SELECT * FROM ${added.sql}`, added.columns);
-  const rows = { removed, added: kept, names: table.columns.map(({ name }) => name) };
+  const rows = { removed, added: await copyOfStage(added, transaction), names: table.columns.map(({ name }) => name) };
   const run = async (asOwner: StatementContext): Promise<void> => {
     triggerRows.set(transaction, rows);
     await runTrigger(trigger, [], asOwner).finally(() => triggerRows.delete(transaction));

@@ -12,7 +12,7 @@ import { Groups, MAX_NAMED_GROUPS, type GroupUpdate } from '../queries/groups.js
 import { isPaged } from '../queries/query-shape.js';
 import { isAmong, readBounded, scratchTarget } from '../queries/scratch.js';
 import { exactKey } from '../row-identity.js';
-import { valuesOf, write } from './view-rows.js';
+import { valuesOf, writeChanges } from './view-rows.js';
 
 /** Where each group key stands among the columns. Undefined when one is left out, so that a row does not name its group. */
 function keyColumnsOf({ grouping, targets, columns }: Select): number[] | undefined {
@@ -67,7 +67,7 @@ export class GroupRows {
       const values = new Map([...valuesOf(table, rows)].filter(([number]) => op === 'insert' || differing.has(number)));
       changes.push(op === 'insert' ? { table, op, rows, values } : { table, op, rows, values, rowKey: ROW_KEY });
     }
-    await write(changes, context);
+    await writeChanges(changes, context);
     context.afterCommit(() => {
       this.groups.apply(updates);
       for (const id of updates.keys()) this.seen.delete(id);

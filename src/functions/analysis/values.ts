@@ -1,8 +1,10 @@
 import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
-import { aggregate, fn } from '../../functions/registry/define.js';
-import type { Lowering, Routine } from '../../functions/registry/routine.js';
+import { aggregate, fn } from '../registry/define.js';
+import type { Lowering, Routine } from '../registry/routine.js';
 import { T } from '../../types/builtin-types.js';
+
+/** The built-ins that the analysis routines call in the Postgres SQL that they write. */
 
 function formatOf(text: EngineSql): EngineSql {
   const classes = [
