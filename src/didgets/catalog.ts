@@ -45,6 +45,10 @@ export interface Catalog {
   require<Type extends Didget['type']>(id: number, type: Type): DidgetOf<Type>;
   /** The child of `parent` with this name and one of these types. Databases and roles have parent 0. */
   find<Type extends Didget['type']>(parent: number, name: string, ...types: Type[]): DidgetOf<Type> | undefined;
+  /** The overloads of a name in one schema. */
+  routinesNamed(schema: number, name: string): readonly DidgetOf<'routine'>[];
+  /** A relation's triggers or policies, in order of id. */
+  attachedTo<Type extends 'sqlTrigger' | 'policy'>(relation: number, type: Type): readonly DidgetOf<Type>[];
   /** In order of id. */
   children(parent: number): readonly Didget[];
   everything(): readonly Didget[];

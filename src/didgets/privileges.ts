@@ -72,7 +72,7 @@ export function ownsRecord(catalog: Catalog, role: number, record: Didget): bool
 
 function isGrantedByDefault(record: Didget, privilege: Privilege): boolean {
   if (record.subtype === 'database') return privilege === 'CONNECT' || privilege === 'TEMPORARY';
-  return record.type === 'type';
+  return record.type === 'type' || record.type === 'routine';
 }
 
 function isGrantedOnAllData(roles: ReadonlySet<number>, record: Didget, privilege: Privilege): boolean {
@@ -104,6 +104,8 @@ export function hasPrivilege(
 /** What Postgres calls this kind of object in a message. */
 export function kindName(record: Didget): string {
   if (record.subtype === 'store') return 'view';
+  if (record.type === 'routine') return record.subtype;
+  if (record.type === 'sqlTrigger') return 'trigger';
   if (record.type === 'words') return 'word index';
   if (record.type === 'table' && record.parent === STORE_ID) return 'tag';
   if (record.type === 'set') return record.subtype === 'temporary' ? 'schema' : record.subtype;
@@ -122,4 +124,18 @@ export function requirePrivilege(...question: Parameters<typeof hasPrivilege>): 
 export function requireOwner(catalog: Catalog, role: number, record: Didget): void {
   if (ownsRecord(catalog, role, record)) return;
   throw new PgError('insufficient_privilege', `must be owner of ${kindName(record)} ${record.name}`);
+}
+
+/** Whether a table's policies decide which of its rows a role may see and write. */
+export function isUnderRowSecurity(catalog: Catalog, role: number, record: Didget): boolean {
+  if (record.type !== 'table' || !record.rowSecurity) return false;
+  const user = catalog.get(role);
+  if (user?.type === 'role' && (user.superuser || user.bypassRowSecurity)) return false;
+  return record.forceRowSecurity === true || !ownsRecord(catalog, role, record);
+}
+
+/** For what reads a table's rows by another way than a query, and so cannot apply its policies. */
+export function refuseUnderRowSecurity(catalog: Catalog, role: number, record: Didget, action: string): void {
+  if (!isUnderRowSecurity(catalog, role, record)) return;
+  throw new PgError('insufficient_privilege', `cannot ${action} table "${record.name}", which has row-level security`);
 }

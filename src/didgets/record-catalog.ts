@@ -22,6 +22,7 @@ function keysOf(record: Didget): string[] {
   if (record.subtype === 'materialized') keys.push('materialized');
   if (record.subtype === 'domain' && record.type === 'type')
     keys.push(...record.checks.map(({ name }) => `constraint ${name}`));
+  if (record.type === 'sqlTrigger' || record.type === 'policy') keys.push(`${record.type} ${record.parent}`);
   if (record.type === 'index') keys.push(`index ${record.table}`);
   if (record.type === 'schema') {
     for (const constraint of record.constraints) {
@@ -75,6 +76,14 @@ export class RecordCatalog implements Catalog {
     return this.list(`name ${parent} ${name}`).find((record): record is DidgetOf<Type> =>
       types.includes(record.type as Type),
     );
+  }
+
+  routinesNamed(schema: number, name: string): readonly DidgetOf<'routine'>[] {
+    return this.list(`name ${schema} ${name}`).filter((record) => record.type === 'routine');
+  }
+
+  attachedTo<Type extends 'sqlTrigger' | 'policy'>(relation: number, type: Type): readonly DidgetOf<Type>[] {
+    return this.list(`${type} ${relation}`) as readonly DidgetOf<Type>[];
   }
 
   children(parent: number): readonly Didget[] {

@@ -1,6 +1,7 @@
 import type { NumericForm } from '../types/pg-type.js';
-import type { ValueDidget } from './keyed-values.js';
 import type { StoreDidget } from './file-store/records.js';
+import type { ValueDidget } from './keyed-values.js';
+import type { ProgramDidget } from './program-records.js';
 
 /**
  * The Didget records. They are stored as JSON, so this file is part of the pod's format.
@@ -197,6 +198,9 @@ export interface TableDidget extends RelationBase {
   readonly type: 'table';
   readonly subtype: 'table' | 'temporary' | 'materialized';
   readonly onCommit?: 'delete rows' | 'drop';
+  /** Whether its policies apply, and whether they do so to its owner too. */
+  readonly rowSecurity?: boolean;
+  readonly forceRowSecurity?: boolean;
   /** What fills a materialized view. */
   readonly query?: StoredSql;
   readonly unpopulated?: boolean;
@@ -306,7 +310,7 @@ export interface RoleDidget extends RecordBase {
   readonly inherit: boolean;
   readonly createDatabase?: boolean;
   readonly createRole?: boolean;
-  /** These two are kept for tools that set them, and allow nothing. */
+  /** Kept for tools that set it, and allows nothing. */
   readonly replication?: boolean;
   readonly bypassRowSecurity?: boolean;
   readonly connectionLimit?: number;
@@ -349,6 +353,7 @@ export type Didget =
   | MarkerDidget
   | StoreDidget
   | ValueDidget
+  | ProgramDidget
   | RoleDidget;
 
 export type DidgetOf<Type extends Didget['type']> = Extract<Didget, { type: Type }>;

@@ -1,4 +1,5 @@
 import type { Stage } from '../didgets/change-set.js';
+import { applyBarriers } from '../planner/rewrite/barriers.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
 import { useValueIndexes } from '../planner/rewrite/use-value-indexes.js';
 import type { Expression } from '../planner/tree/expression.js';
@@ -36,12 +37,17 @@ interface Pass {
   explain?(query: Query, explanation: Explanation): Query | Promise<Query>;
 }
 
+function barriers(query: Query, { statement }: Pick<PassContext, 'statement'>): Query {
+  return applyBarriers(query, statement.env);
+}
+
 function valueIndexes(query: Query, { statement }: Pick<PassContext, 'statement'>): Promise<Query> {
   return useValueIndexes(query, statement.env, () => statementEmitter(statement));
 }
 
 /** Every bound query goes through these, in this order, and is then emitted as engine SQL. */
 const PASSES: readonly Pass[] = [
+  { name: 'apply security barriers', run: barriers, explain: barriers },
   { name: 'call functions with side effects for each row', run: makeRowCalls },
   { name: 'stage system relations, table functions and the results of other calls', run: loadInputs },
   {

@@ -6,7 +6,7 @@ import type { BoundScalar } from './bind/index.js';
 import { printExpression, printQuery } from './emit/postgres/index.js';
 import type { Expression } from './tree/expression.js';
 import type { Query, Source } from './tree/query.js';
-import { leafSources, transformer, type Mapper } from './tree/traverse.js';
+import { asWritten, leafSources, transformer, type Mapper } from './tree/traverse.js';
 
 export function storeQuery(query: Query, env: Environment): StoredSql {
   return {
@@ -50,6 +50,7 @@ function dependencies({ catalog }: Environment, visit: (mapper: Mapper) => void)
   }
 
   function source(node: Source): Source | undefined {
+    if (asWritten(node) !== node) return mapper.source(asWritten(node));
     if (node.kind === 'sequence') add({ id: node.sequence.id });
     if (node.kind !== 'table' && node.kind !== 'view' && node.kind !== 'foreign') return undefined;
     const { id } = node.relation;

@@ -24,8 +24,10 @@ export class Binding {
   readonly sharedCtes: Cte[] = [];
   /** Set, to the name that errors give it, by anything that needs the write lock but is not a change. */
   needsWriter?: string;
-  /** Set when the tree depends on rows that were read while binding, so that it is good for one run only. */
+  /** Set when the tree depends on rows or settings that were read while binding, so that it is good for one run only. */
   readsRows = false;
+  /** Off when the tree is only to be printed or searched for what it names. */
+  appliesPolicies = true;
   private lastId = 0;
 
   /** With no `parameterTypes`, the statement may have no parameters. */

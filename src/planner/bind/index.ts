@@ -101,6 +101,7 @@ export function bindQuery(
   const statement = nodeAs(node, 'SelectStmt');
   if (!statement) throw new PgError('feature_not_supported', 'only SELECT, VALUES or TABLE can stand here');
   const binding = newBinding(env, parameterTypes);
+  binding.appliesPolicies = checked;
   const query = bind(binding, (scope) => bindSelectStatement(statement, scope), checked);
   return { query, parameterTypes: binding.parameterTypes as PgType[] };
 }
@@ -130,6 +131,7 @@ export function bindInsertRows(
   checked: boolean,
 ): BoundStatement {
   const binding = newBinding(env);
+  binding.appliesPolicies = checked;
   const work = (scope: Scope): void => {
     const query = selectStage(rows, binding);
     const target = targetOf(table, {}, 'INSERT', scope);
@@ -161,6 +163,7 @@ function selectStage(stage: Stage, binding: Binding): Query {
 /** Checks privileges as `role` when one is given. Without, the result is only for printing or for its dependencies. */
 export function bindStoredQuery(stored: StoredSql, env: Environment, role?: number): { query: Query } {
   const binding = newBinding(env);
+  binding.appliesPolicies = role !== undefined;
   return {
     query: bind(
       binding,

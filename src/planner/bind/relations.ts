@@ -6,14 +6,17 @@ import type { ConnectorViewDidget, LocalViewDidget } from '../../didgets/records
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { names, nodeAs } from '../parse/syntax.js';
+import { queryBehindBarrier } from '../tree/barrier.js';
 import type { Expression, Slot } from '../tree/expression.js';
 import type { LeafSource, TableSource } from '../tree/query.js';
+import { asWritten } from '../tree/traverse.js';
 import type { Access } from './access.js';
 import { storedAuthor, type Binding } from './binding.js';
 import { coerceArgument } from './coercion.js';
 import { cteSource, findCte } from './ctes.js';
 import { bindExpression } from './descend.js';
 import { columnOf, leafItem, renamed, type FromItem } from './from-item.js';
+import { readableSource } from './policies.js';
 import { inClause, type Scope, type ScopeItem } from './scope.js';
 import { bindStoredSelect } from './stored.js';
 import { systemColumns } from './system-columns.js';
@@ -44,7 +47,7 @@ export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource
       const access = binding.access(author.role, found.relation.record, 'SELECT');
       const source = relationSource(found.relation, alias, scope);
       return {
-        source,
+        source: source.kind === 'table' ? readableSource(source, scope) : source,
         items: [
           relationItem(
             found.relation,
@@ -90,12 +93,23 @@ export function relationSource(relation: Relation, alias: string, { binding, aut
   }
   const view = relation as Relation<LocalViewDidget>;
   const inner = storedAuthor(binding.env, viewRole(view, binding), [...author.views, view.id]);
-  return { kind: 'view', alias, relation: view, columns, query: bindStoredSelect(view.record.query, binding, inner) };
+  const query = bindStoredSelect(view.record.query, binding, inner);
+  return {
+    kind: 'view',
+    alias,
+    relation: view,
+    columns,
+    query: isOn(view, 'security_barrier') ? queryBehindBarrier(query) : query,
+  };
+}
+
+function isOn({ record }: Relation, option: string): boolean {
+  return /^(t|on|y|1)/i.test(record.options?.[option] ?? '');
 }
 
 /** The role whose privileges a view's own query runs with. */
-export function viewRole({ record }: Relation, binding: Binding): number {
-  return /^(t|on|y|1)/i.test(record.options?.security_invoker ?? '') ? binding.env.user.id : record.owner;
+export function viewRole(view: Relation, binding: Binding): number {
+  return isOn(view, 'security_invoker') ? binding.env.user.id : view.record.owner;
 }
 
 /** How names see a table or view whose columns are `columns`. Reading one is noted in `access`. */
@@ -145,7 +159,7 @@ export function bindSample(
   scope: Scope,
 ): FromItem<LeafSource> {
   const { source, items } = bindRelation(nodeAs(relation, 'RangeVar')!, scope);
-  if (source.kind !== 'table') {
+  if (asWritten(source).kind !== 'table') {
     throw new PgError(
       'feature_not_supported',
       'TABLESAMPLE clause can only be applied to tables and materialized views',
@@ -166,5 +180,6 @@ export function bindSample(
   const percent = coerceArgument(bindExpression(args[0], inner), T.float4, 'TABLESAMPLE', inner);
   const seed: Expression | undefined =
     repeatable && coerceArgument(bindExpression(repeatable, inner), T.float8, 'REPEATABLE', inner);
-  return { source: { ...source, sample: { method, percent, seed } }, items };
+  const sampled: TableSource = { ...(asWritten(source) as TableSource), sample: { method, percent, seed } };
+  return { source: readableSource(sampled, scope), items };
 }

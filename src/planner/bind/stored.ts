@@ -15,10 +15,14 @@ function syntaxOf(stored: StoredSql, read: (sql: string) => Node): Node {
   return parsed.get(stored)!;
 }
 
+export function storedExpressionSyntax(stored: StoredSql): Node {
+  return syntaxOf(stored, parseExpression);
+}
+
 /** Binds a default, check or index expression, which sees only `items`. */
 export function bindStoredExpression(stored: StoredSql, scope: Scope, items: readonly ScopeItem[] = []): Expression {
   const author = storedAuthor(scope.binding.env, scope.author.role);
-  return bindExpression(syntaxOf(stored, parseExpression), {
+  return bindExpression(storedExpressionSyntax(stored), {
     ...rootScope(scope.binding, author),
     items,
     definition: true,

@@ -67,6 +67,11 @@ export interface SequenceSource extends SourceBase<'sequence'> {
 export interface SubquerySource extends SourceBase<'subquery'> {
   readonly query: Query;
   readonly lateral: boolean;
+  /**
+   * What was written, when the binder put this in its place: a table behind its policies, or a function that was
+   * inlined. It has the same slots. Stored SQL is printed from it.
+   */
+  readonly written?: TableSource | FunctionSource;
 }
 
 export interface CteSource extends SourceBase<'cte'> {
@@ -162,6 +167,8 @@ export interface Select extends QueryBase<'select'> {
   readonly targets: readonly Target[];
   /** True for DISTINCT; the targets' slots for DISTINCT ON. */
   readonly distinct: boolean | readonly Slot[];
+  /** Set by `behindBarrier`: no expression from outside may be evaluated on the rows of its one source. */
+  readonly barrier?: boolean;
 }
 
 /** Both sides have the types of `columns`. */

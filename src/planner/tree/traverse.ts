@@ -1,5 +1,5 @@
 import type { Expression, FrameBound, Ordering } from './expression.js';
-import type { LeafSource, Query, Source, Target } from './query.js';
+import type { FunctionSource, LeafSource, Query, Source, TableSource, Target } from './query.js';
 
 /** What to do with each direct child of a node. */
 export interface Mapper {
@@ -179,4 +179,9 @@ export function isVolatileCall(node: Expression): boolean {
 
 export function leafSources(source: Source): LeafSource[] {
   return source.kind === 'join' ? [...leafSources(source.left), ...leafSources(source.right)] : [source];
+}
+
+/** A source as the statement's text has it, where the binder put a subquery in its place. */
+export function asWritten<Given extends Source>(source: Given): Given | TableSource | FunctionSource {
+  return (source.kind === 'subquery' && source.written) || source;
 }

@@ -43,11 +43,11 @@ export function bindReturning(nodes: readonly Node[] | undefined, scope: Scope):
 /** Adds the step that computes a change's rows, each value once. */
 export function stageRows(
   { op, rows, values, later = [], dedupe }: RowsToChange,
-  { table, source, checks: viewChecks }: WriteTarget,
+  { table, source, checks: checksFor }: WriteTarget,
   scope: Scope,
 ): StagedRows {
   const { binding } = scope;
-  const checks = op === 'delete' ? [] : viewChecks;
+  const checks = op === 'delete' ? [] : checksFor(op === 'insert' ? 'INSERT' : 'UPDATE');
   const slotOf = (number: number): Slot =>
     source.columns[table.columns.findIndex((column) => column.number === number)];
   const oldRow = [tableItem(table, source.columns.map(reference))];

@@ -6,19 +6,24 @@ import type { Select, Target } from '../../tree/query.js';
 import { subquerySource } from '../projection.js';
 import type { Scope } from '../scope.js';
 
-/** The condition of a view that a row written through it must meet, over the slots of the table. */
-export interface ViewCheck {
-  readonly view: string;
+/** What a new row must meet, over the slots of the table: the condition of a view that it is written through, or a policy. */
+export interface RowCheck {
   readonly test: Expression;
+  violation(): PgError;
 }
 
-/** Adds the steps that fail the statement when one of the new rows, which `read` gives, would not show in a view. */
+export function viewCheck(view: string, test: Expression): RowCheck {
+  const message = `new row violates check option for view "${view}"`;
+  return { test, violation: () => new PgError('with_check_option_violation', message) };
+}
+
+/** Adds the steps that fail the statement when one of the new rows, which `read` gives, does not meet a check. */
 export function enforceChecks(
-  checks: readonly ViewCheck[],
+  checks: readonly RowCheck[],
   read: (targets: readonly Target[]) => Select,
   { binding }: Scope,
 ): void {
-  for (const { view, test } of checks) {
+  for (const { test, violation } of checks) {
     const results = subquerySource(read([binding.target(test)]), binding);
     const [passed] = results.columns.map(reference);
     binding.addStep({
@@ -29,7 +34,7 @@ export function enforceChecks(
       }),
       refine: (rows) => {
         if (rows.length === 0) return [];
-        throw new PgError('with_check_option_violation', `new row violates check option for view "${view}"`);
+        throw violation();
       },
     });
   }

@@ -14,6 +14,7 @@ import { stepSource } from '../projection.js';
 import { checkDistinctAliases, inClause, type Scope } from '../scope.js';
 import { bindAssignments, bindWrittenValues } from './assignments.js';
 import { stageRows, type RowsToChange } from './changed-rows.js';
+import { enforceChecks, type RowCheck } from './check-option.js';
 import { givenValues, insertColumns, withDefaults } from './insert.js';
 import { refuseRepeats, unionAll } from './repeats.js';
 import { bindTarget, type WriteTarget } from './target.js';
@@ -53,7 +54,9 @@ export function bindMerge(node: MergeStmt, empty: Scope): void {
     ...target.source.columns,
     ...leafSources(source).flatMap(({ columns }) => columns.filter(({ id }) => read.has(id))),
   ];
-  const from = [{ kind: 'join', type: 'left', left: source, right: target.source, condition } as const];
+  const from = [
+    { kind: 'join', type: 'left', left: source, right: target.visibleRows('SELECT').source, condition } as const,
+  ];
   const joined = binding.addStep({
     query: select([chosen, ...carried.map((slot) => binding.target(reference(slot)))], { from }),
   });
@@ -66,8 +69,15 @@ export function bindMerge(node: MergeStmt, empty: Scope): void {
     const staged = new Map(carried.map((slot, position) => [slot.id, reference(rows.columns[position + 1])]));
     const values = new Map([...change.values].map(([number, value]) => [number, substitute(value, staged)]));
     const where = applyComparison('=', reference(action), constant(i, T.int4), empty);
-    const old = {
+    const overStage = (checks: readonly RowCheck[]): RowCheck[] =>
+      checks.map((check) => ({ ...check, test: substitute(check.test, staged) }));
+    if (target.policies && change.op !== 'insert') {
+      const allowed = overStage(target.policies.checks(change.op, 'using'));
+      enforceChecks(allowed, (targets) => select(targets, { from: [rows], where }), empty);
+    }
+    const old: WriteTarget = {
       ...target,
+      checks: (verb) => overStage(target.checks(verb)),
       source: { ...target.source, rowKey, columns: rest.slice(0, target.source.columns.length) },
     };
     empty.level.sources.push(rows);

@@ -16,6 +16,7 @@ import { checkDistinctAliases, type Scope } from '../scope.js';
 import { findArbiters, type Arbiter } from './arbiters.js';
 import { bindAssignments } from './assignments.js';
 import { stageRows, type StagedRows } from './changed-rows.js';
+import { enforceChecks } from './check-option.js';
 import type { NewRows, Returning } from './insert.js';
 import { moreThanOne, refuseRepeats, unionAll } from './repeats.js';
 import type { WriteTarget } from './target.js';
@@ -108,7 +109,11 @@ function windowCall(signature: string, args: readonly Expression[], partitionBy:
 function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Scope): () => Proposed {
   const { binding } = scope;
   const columns = target.source.columns.map(reference);
-  const staged = stageRows({ op: 'insert', rows: { from }, values, later: columns }, { ...target, checks: [] }, scope);
+  const staged = stageRows(
+    { op: 'insert', rows: { from }, values, later: columns },
+    { ...target, checks: () => target.policies?.checks('insert') ?? [] },
+    scope,
+  );
   const ordinal = from.length > 0 ? windowCall('row_number()', [], []) : constant(1n, T.int8);
   const numbered = binding.addStep({
     query: staged.read([...columns, ordinal].map((expression) => binding.target(expression))),
@@ -216,9 +221,21 @@ function stageUpdates(
   const values = bindAssignments(clause.targetList, target, scope);
   const condition = anyOf(arbiters.map((arbiter) => conflicts(arbiter, proposed, (expression) => expression, scope)));
   const from: Source[] = [{ kind: 'join', type: 'inner', left: target.source, right: proposed.source, condition }];
+  if (target.policies) {
+    // Postgres refuses a conflict with a row that the role may not update, before any expression sees that row.
+    const checks = [...target.policies.checks('update', 'using'), ...target.policies.checks('select', 'using')];
+    enforceChecks(checks, (targets) => select(targets, { from }), scope);
+  }
   const where = allOf(conjuncts(bindWhere(clause.whereClause, scope)));
+  const existing = target.visibleRows('UPDATE').source;
+  const visible: Source[] = [{ kind: 'join', type: 'inner', left: existing, right: proposed.source, condition }];
   const staged = stageRows(
-    { op: 'update', rows: { from, where }, values, later: [...later, proposed.ordinal] },
+    {
+      op: 'update',
+      rows: { from: target.policies ? visible : from, where },
+      values,
+      later: [...later, proposed.ordinal],
+    },
     target,
     scope,
   );

@@ -1,15 +1,17 @@
 import type { RangeVar } from '@pgsql/types';
 import { relationName } from '../../../catalog/name-resolver.js';
-import { type Column, type Relation, type Table } from '../../../didgets/catalog.js';
+import type { Column, Relation, Table } from '../../../didgets/catalog.js';
 import { PgError } from '../../../types/pg-error.js';
+import { tableBehindBarrier, withoutBarrier } from '../../tree/barrier.js';
 import { allOf, conjuncts, reference } from '../../tree/build.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { LeafSource, TableSource } from '../../tree/query.js';
 import { substitute } from '../../tree/slots.js';
-import { findExpression } from '../../tree/traverse.js';
+import { asWritten, findExpression } from '../../tree/traverse.js';
+import { Policies, type PolicyCommand } from '../policies.js';
 import { relationItem, relationSource, viewRole } from '../relations.js';
 import type { Scope, ScopeItem } from '../scope.js';
-import type { ViewCheck } from './check-option.js';
+import { viewCheck, type RowCheck } from './check-option.js';
 
 export type Verb = 'INSERT' | 'UPDATE' | 'DELETE';
 
@@ -20,10 +22,11 @@ export interface WriteTarget {
   readonly source: TableSource;
   /** The named relation's columns, over the slots of `source`. */
   readonly item: ScopeItem;
-  /** The conditions of the views. */
-  readonly filters: readonly Expression[];
-  /** Those of them that WITH CHECK OPTION holds new rows to, from the innermost view out. */
-  readonly checks: readonly ViewCheck[];
+  /** The existing rows that the statement may find, under the slots of `source`. Ask once all its reads are bound. */
+  visibleRows(verb: Verb | 'SELECT'): { readonly source: LeafSource; readonly filters: readonly Expression[] };
+  /** What new rows must meet: the policies, then WITH CHECK OPTION from the innermost view out. */
+  checks(verb: Verb): readonly RowCheck[];
+  readonly policies?: Policies;
   /** The table's columns, with the views' defaults in place of their own. */
   readonly columns: readonly Column[];
   /** Notes the privilege for a kind of write, and gives the table's column behind each that is written. */
@@ -31,6 +34,8 @@ export interface WriteTarget {
 }
 
 const PHRASES: Record<Verb, string> = { INSERT: 'insert into', UPDATE: 'update', DELETE: 'delete from' };
+
+const commandOf = (verb: Verb | 'SELECT'): PolicyCommand => verb.toLowerCase() as PolicyCommand;
 
 export function bindTarget(range: RangeVar, verb: Verb, scope: Scope): WriteTarget {
   const found = scope.author.resolver.requireRelation(relationName(range));
@@ -45,7 +50,7 @@ export function bindTarget(range: RangeVar, verb: Verb, scope: Scope): WriteTarg
 
 export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: Verb, scope: Scope): WriteTarget {
   const { binding, author } = scope;
-  const { layers, source, columns, filters, checks, defaults } = unfold(
+  const { layers, source, columns, filters, checks, defaults, hasBarrier } = unfold(
     relationSource(named, range.alias?.aliasname ?? named.name, scope),
     verb,
   );
@@ -87,7 +92,29 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
       );
     };
   }
-  return { named, table, source, item, filters, checks, columns: written, open };
+  const innermost = layers.at(-2);
+  const role = innermost ? viewRole(innermost, binding) : author.role;
+  const policies = Policies.of(source, { ...scope, author: { ...author, role } });
+  // A statement that reads the table's columns is also held to the policies for SELECT.
+  const readsColumns = (): boolean => reading.columns.size > 0 || filters.length > 0;
+
+  function visibleRows(kind: Verb | 'SELECT'): ReturnType<WriteTarget['visibleRows']> {
+    if (!policies && !hasBarrier) return { source, filters };
+    const commands = new Set([commandOf(kind), ...(readsColumns() ? ['select' as const] : [])]);
+    const allowed = policies ? [...commands].map((command) => policies.using(command)) : [];
+    return { source: tableBehindBarrier(source, allOf([...allowed, ...filters])), filters: [] };
+  }
+
+  function rowChecks(kind: Verb): readonly RowCheck[] {
+    if (!policies) return checks;
+    return [
+      ...policies.checks(commandOf(kind)),
+      ...(readsColumns() ? policies.checks('select', 'using') : []),
+      ...checks,
+    ];
+  }
+
+  return { named, table, source, item, visibleRows, checks: rowChecks, policies, columns: written, open };
 }
 
 interface Unfolded {
@@ -96,7 +123,8 @@ interface Unfolded {
   readonly source: TableSource;
   readonly columns: readonly Expression[];
   readonly filters: readonly Expression[];
-  readonly checks: readonly ViewCheck[];
+  readonly checks: readonly RowCheck[];
+  readonly hasBarrier: boolean;
   /** By the slot of the table's column. */
   readonly defaults: ReadonlyMap<number, Column['default']>;
 }
@@ -110,6 +138,7 @@ function unfold(source: LeafSource, verb: Verb, cascaded = false): Unfolded {
       columns: source.columns.map(reference),
       filters: [],
       checks: [],
+      hasBarrier: false,
       defaults: new Map(),
     };
   }
@@ -118,9 +147,10 @@ function unfold(source: LeafSource, verb: Verb, cascaded = false): Unfolded {
       detail: 'Connector views are read-only.',
     });
   }
-  const { query, relation } = source;
+  const { relation } = source;
+  const query = withoutBarrier(source.query);
   const option = relation.record.options?.check_option;
-  const [from] = query.kind === 'select' && query.from.length === 1 ? query.from : [];
+  const [from] = query.kind === 'select' && query.from.length === 1 ? query.from.map(asWritten) : [];
   const manyRows = (node: Expression): boolean =>
     node.kind === 'window' || (node.kind === 'call' && node.routine.returnsSet);
   if (
@@ -147,7 +177,8 @@ function unfold(source: LeafSource, verb: Verb, cascaded = false): Unfolded {
     source: inner.source,
     columns,
     filters: [...inner.filters, ...filters],
-    checks: cascaded || option ? [...inner.checks, { view: relation.name, test: allOf(filters) }] : inner.checks,
+    checks: cascaded || option ? [...inner.checks, viewCheck(relation.name, allOf(filters))] : inner.checks,
+    hasBarrier: inner.hasBarrier || query !== source.query,
     defaults: new Map([...inner.defaults, ...defaults]),
   };
 }

@@ -6,27 +6,22 @@ import { bindFrom } from '../from.js';
 import type { Scope } from '../scope.js';
 import { bindAssignments } from './assignments.js';
 import { bindReturning, planChange, type RowsToChange } from './changed-rows.js';
-import { bindTarget, type WriteTarget } from './target.js';
+import { bindTarget, type Verb, type WriteTarget } from './target.js';
 
 export function bindUpdate(node: UpdateStmt, empty: Scope, counted: boolean): Query | undefined {
   const target = bindTarget(node.relation!, 'UPDATE', empty);
-  const { scope, ...found } = findRows(target, node.fromClause, node.whereClause, empty);
+  const { scope, found } = findRows(target, node.fromClause, node.whereClause, empty);
   const returning = bindReturning(node.returningList, scope);
   const values = bindAssignments(node.targetList, target, scope);
-  return planChange({ op: 'update', ...found, values }, returning, target, scope, counted);
+  return planChange({ op: 'update', ...found('UPDATE'), values }, returning, target, scope, counted);
 }
 
 export function bindDelete(node: DeleteStmt, empty: Scope, counted: boolean): Query | undefined {
   const target = bindTarget(node.relation!, 'DELETE', empty);
   target.open('DELETE');
-  const { scope, ...found } = findRows(target, node.usingClause, node.whereClause, empty);
-  return planChange(
-    { op: 'delete', ...found, values: new Map() },
-    bindReturning(node.returningList, scope),
-    target,
-    scope,
-    counted,
-  );
+  const { scope, found } = findRows(target, node.usingClause, node.whereClause, empty);
+  const returning = bindReturning(node.returningList, scope);
+  return planChange({ op: 'delete', ...found('DELETE'), values: new Map() }, returning, target, scope, counted);
 }
 
 function findRows(
@@ -34,10 +29,17 @@ function findRows(
   from: readonly Node[] | undefined,
   where: Node | undefined,
   empty: Scope,
-): Pick<RowsToChange, 'rows' | 'dedupe'> & { scope: Scope } {
+): { scope: Scope; found(verb: Verb): Pick<RowsToChange, 'rows' | 'dedupe'> } {
   const { sources, items } = bindFrom(from, { ...empty, items: [{ ...target.item, forbidden: true }] });
   const scope = { ...empty, items: [target.item, ...items] };
-  const conditions = [...target.filters, ...conjuncts(bindWhere(where, scope))];
-  const rows = { from: [target.source, ...sources], where: conditions.length > 0 ? allOf(conditions) : undefined };
-  return { scope, rows, dedupe: sources.length > 0 };
+  const written = conjuncts(bindWhere(where, scope));
+  return {
+    scope,
+    found(verb) {
+      const { source, filters } = target.visibleRows(verb);
+      const conditions = [...filters, ...written];
+      const rows = { from: [source, ...sources], where: conditions.length > 0 ? allOf(conditions) : undefined };
+      return { rows, dedupe: sources.length > 0 };
+    },
+  };
 }

@@ -34,6 +34,8 @@ export class Context {
   readonly failures = new Map<string, PgError>();
   /** How many of the expressions being emitted are evaluated only under some condition. */
   guards = 0;
+  /** Set once the statement has read through a security barrier. */
+  hasBarrier = false;
   private readonly slots = new Map<number, { operand: Operand; depth: number }>();
   private names = 0;
   private depth = 0;
@@ -136,7 +138,8 @@ export class Context {
       let next = 0;
       return run(...args.map((arg) => (arg.constant === undefined ? values[next++] : arg.constant)));
     };
-    const sql = this.options.udfs.call(call, varying, returns, { strict, volatile });
+    // The engine may run a function that is not volatile on a column's whole dictionary, hidden values included.
+    const sql = this.options.udfs.call(call, varying, returns, { strict, volatile: volatile || this.hasBarrier });
     if (volatile) return { sql: sql.marked('volatile'), type: returns };
     return { sql: rare ? sql : sql.marked('costly'), type: returns };
   }

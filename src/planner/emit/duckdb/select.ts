@@ -23,6 +23,7 @@ import { emitWindows } from './windows.js';
 /** The steps of a SELECT in Postgres's order. Each adds a layer only if the query needs it. */
 export function emitSelect(context: Context, written: Select): Rows {
   const select = withOrderOfSet(written);
+  if (select.barrier) context.hasBarrier = true;
   const roots = select.targets.map((target) => target.expression);
   const filters = new Set(conjuncts(select.where));
   let clauses: Clauses = { from: emitFrom(context, select.from, filters) };

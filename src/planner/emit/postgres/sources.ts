@@ -2,7 +2,7 @@ import { qualified } from '../../../catalog/object-namer.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { FunctionSource, Join, LeafSource, Source, TableSource } from '../../tree/query.js';
-import { leafSources } from '../../tree/traverse.js';
+import { asWritten, leafSources } from '../../tree/traverse.js';
 import { HALF_INDENT } from './layout.js';
 import type { Printer } from './printer.js';
 
@@ -41,7 +41,7 @@ export function columnList(names: readonly string[], natural: readonly Slot[] = 
 export function nameSources(printer: Printer, from: readonly Source[]): SourceNames {
   const taken = new Set(printer.names.aliases);
   const names = new Map<LeafSource, SourceName>();
-  for (const source of from.flatMap(leafSources)) {
+  for (const source of from.flatMap(leafSources).map(asWritten)) {
     const alias = uniqueName(wantedAlias(printer, source), taken);
     const columns = columnNames(printer, source);
     const prefix = quoteIdentifier(alias);
@@ -89,7 +89,8 @@ function columnNames(printer: Printer, source: LeafSource): readonly string[] {
   }
 }
 
-export function writeSource(printer: Printer, source: Source, names: SourceNames): void {
+export function writeSource(printer: Printer, given: Source, names: SourceNames): void {
+  const source = asWritten(given);
   if (source.kind === 'join') return writeJoin(printer, source, names);
   const { out, options } = printer;
   const { alias, columns } = names.get(source)!;
