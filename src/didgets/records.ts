@@ -1,5 +1,6 @@
 import type { NumericForm } from '../types/pg-type.js';
 import type { StoreDidget } from './file-store/records.js';
+import type { Following, Subscription } from './following.js';
 import type { ValueDidget } from './keyed-values.js';
 import type { ProgramDidget } from './program-records.js';
 
@@ -210,6 +211,8 @@ export interface TableDidget extends RelationBase {
   readonly pulledColumns?: readonly number[];
   /** Set for a copy of a whole connector view: its last column number then. A refresh adds the columns after it. */
   readonly followsSource?: number;
+  /** Set while it is kept current from its source's log. */
+  readonly following?: Following;
 }
 
 export interface LocalViewDidget extends RelationBase {
@@ -300,6 +303,8 @@ export interface ConnectorDidget extends RecordBase {
   readonly subtype: 'mysql' | 'postgres';
   readonly options: Options;
   readonly mappings: readonly UserMapping[];
+  /** Set while copies follow its log. */
+  readonly subscription?: Subscription;
 }
 
 export interface RoleDidget extends RecordBase {
