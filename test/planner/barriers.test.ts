@@ -114,13 +114,13 @@ test('the same expressions do show the value to a role that sees it', async () =
 });
 
 test.each(VIEWS)('%s gives the rows that it shows', async (view) => {
-  expect(await textRows(viewer, `SELECT count(*) FROM ${view} WHERE body::numeric = 1`)).toEqual([['2857']]);
+  expect(await textRows(viewer, `SELECT count(*) FROM ${view} WHERE body::numeric = 1`)).toEqual([['2858']]);
   expect(await textRows(viewer, `SELECT body FROM ${view} WHERE id IN (3, 4)`)).toEqual([['4']]);
 });
 
 test('a write through a barrier meets only the rows that it shows', async () => {
   await viewer.query('BEGIN');
-  expect((await viewer.query('UPDATE by_filter SET body = body::int + 1 WHERE body::numeric = 1')).rowCount).toBe(2857);
+  expect((await viewer.query('UPDATE by_filter SET body = body::int + 1 WHERE body::numeric = 1')).rowCount).toBe(2858);
   expect((await viewer.query('DELETE FROM over_barrier WHERE body::numeric = 0')).rowCount).toBe(2857);
   await viewer.query('ROLLBACK');
 });

@@ -1,11 +1,12 @@
 import type { Environment } from '../../catalog/environment.js';
 import { isSuperuser } from '../../didgets/privileges.js';
+import { computationOf } from '../../functions/registry/implementation.js';
 import type { Routine } from '../../functions/registry/routine.js';
 import { behindBarrier, copyOf } from '../tree/barrier.js';
 import { allOf, conjuncts } from '../tree/build.js';
 import type { Expression, Slot } from '../tree/expression.js';
-import type { Query, Select, Source } from '../tree/query.js';
-import { substitute } from '../tree/slots.js';
+import type { FunctionSource, Query, Select, Source, SystemSource } from '../tree/query.js';
+import { slotsRead, substitute } from '../tree/slots.js';
 import { findExpression, mapQuery, transformer, type Mapper } from '../tree/traverse.js';
 import { isSlot, treatsRowsSingly } from './filters.js';
 
@@ -18,14 +19,23 @@ export function applyBarriers(given: Query, { catalog, user }: Environment): Que
   const fenced = transformer({
     query: (node) => void (hasBarrier ||= node.kind === 'select' && node.barrier === true),
     source(node) {
-      if (node.kind !== 'system' || !node.relation.scan || seesAll) return undefined;
+      if (seesAll || !hidesRows(node)) return undefined;
       hasBarrier = true;
       const inner = { ...node, columns: node.columns.map(copyOf) };
       const query = behindBarrier(inner, inner.columns);
-      return { kind: 'subquery', alias: node.alias, columns: node.columns, query, lateral: false };
+      const lateral = node.kind === 'function' && slotsRead(node.calls).size > 0;
+      return { kind: 'subquery', alias: node.alias, columns: node.columns, query, lateral };
     },
   }).query(given);
   return hasBarrier ? withLeakproofFilters(fenced) : given;
+}
+
+/** The other relations of ours are filtered before their rows are staged. */
+function hidesRows(node: Source): node is SystemSource | FunctionSource {
+  if (node.kind === 'system') return node.relation.scan !== undefined;
+  const scansStore = (call: Expression): boolean =>
+    call.kind === 'call' && call.routine.schema === 'didgets' && computationOf(call.routine).scan !== undefined;
+  return node.kind === 'function' && node.calls.some(scansStore);
 }
 
 /** Copies below each barrier the conditions that can neither fail nor show a value, so that scans stay selective. */
