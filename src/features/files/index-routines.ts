@@ -1,13 +1,8 @@
 import type { Relation } from '../../didgets/catalog.js';
 import { checkName } from '../../didgets/file-store/names.js';
 import type { WordIndexDidget } from '../../didgets/file-store/records.js';
-import { rowTexts } from '../../didgets/file-store/words/documents.js';
-import {
-  addPostings,
-  findWordIndex,
-  requireWordIndex,
-  wordIndexRecords,
-} from '../../didgets/file-store/words/word-index.js';
+import { buildColumnIndex, holdsText } from '../../didgets/file-store/words/column-index.js';
+import { findWordIndex, requireWordIndex, wordIndexRecords } from '../../didgets/file-store/words/word-index.js';
 import { addMarker } from '../../didgets/markers.js';
 import { hasRole, requireOwner } from '../../didgets/privileges.js';
 import { bulkFunction, procedure } from '../../executor/define-routine.js';
@@ -18,7 +13,7 @@ import { bindQuery } from '../../planner/bind/index.js';
 import { parse, parseOwn } from '../../planner/parse/parse.js';
 import { storeQuery } from '../../planner/stored-sql.js';
 import { PgError } from '../../types/pg-error.js';
-import { checkCoverage, coveredColumn, holdsText, textsOf } from './index-coverage.js';
+import { checkCoverage } from './index-coverage.js';
 import { catchUp } from './index-upkeep.js';
 import { requireCreator, required, fileStoreWriter, WRITES } from './open-store.js';
 import { withinSavedSql } from './saved-sql.js';
@@ -92,9 +87,7 @@ async function createIndex(
     database: database.id,
   };
   await transaction.put(...wordIndexRecords(() => transaction.newId(), index));
-  const rows = await (index.subtype === 'files'
-    ? catchUp(index, context)
-    : addPostings(store, index, rowTexts(transaction, textsOf(coveredColumn(index, context)!)), env.signal));
+  const rows = await (index.subtype === 'files' ? catchUp(index, context) : buildColumnIndex(store, index, env.signal));
   await addMarker(transaction, {
     subtype: 'index',
     name: index.name,

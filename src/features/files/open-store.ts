@@ -1,8 +1,10 @@
+import type { Requests } from '../../didgets/file-store/arguments.js';
 import { FileStoreWriter } from '../../didgets/file-store/file-store-writer.js';
 import { FileStore } from '../../didgets/file-store/file-store.js';
 import { hasPrivilege } from '../../didgets/privileges.js';
-import { esql, type EngineSql } from '../../engine/engine-sql.js';
-import { constraintCompiler, statementEmitter } from '../../executor/index.js';
+import type { EngineSql } from '../../engine/engine-sql.js';
+import type { BulkBody } from '../../executor/define-routine.js';
+import { fileStoreTools } from '../../executor/file-store-tools.js';
 import type { StatementContext } from '../../executor/statement.js';
 import { PgError } from '../../types/pg-error.js';
 
@@ -10,17 +12,12 @@ export const fileStoreReader = ({ env }: StatementContext): FileStore => new Fil
 
 /** The statement has the write lock. */
 export function fileStoreWriter(context: StatementContext): Promise<FileStoreWriter> {
-  const { transaction, transactionStart, user } = context.env;
-  const emitter = statementEmitter(context);
-  return FileStoreWriter.open(
-    {
-      transaction,
-      rules: constraintCompiler(context),
-      cast: (operand, to) => emitter.cast(operand, to, true),
-      now: transactionStart,
-    },
-    user.id,
-  );
+  return FileStoreWriter.open(fileStoreTools(context), context.env.user.id);
+}
+
+/** The body of a routine that hands all of a statement's calls to the Manager. */
+export function inStore(change: (store: FileStoreWriter, requests: Requests) => Promise<EngineSql>): BulkBody {
+  return async (context, calls) => change(await fileStoreWriter(context), calls);
 }
 
 /** Triggers, workflows and markers are for roles that may add something to the pod: files, or tables. */
@@ -37,18 +34,6 @@ export function requireCreator(context: StatementContext, what: string): void {
 export function required<Given>(value: Given | null, argument: string): Given {
   if (value !== null) return value;
   throw new PgError('null_value_not_allowed', `argument "${argument}" cannot be null`);
-}
-
-/** The result of calls that each say whether they changed something. `changed` gives the numbers of those that did. */
-export function outcomes(calls: EngineSql, changed: EngineSql): EngineSql {
-  return esql`SELECT n, n IN (${changed}) FROM ${calls}`;
-}
-
-/** For a strict routine: the calls that have no NULL argument. */
-export function complete({ sql, types }: { sql: EngineSql; types: object }): EngineSql {
-  return esql`(SELECT * FROM ${sql} WHERE ${Object.keys(types)
-    .map((name) => `"${name}" IS NOT NULL`)
-    .join(' AND ')})`;
 }
 
 /** The traits of a routine that changes the store. */

@@ -8,7 +8,8 @@ import type { Routine } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { unsupported } from '../../types/pg-error.js';
 import { parseText } from '../../types/text-form.js';
-import { complete, outcomes, required, fileStoreWriter, WRITES, WRITES_WITH_NULLS } from './open-store.js';
+import { complete, outcomes } from '../../didgets/file-store/arguments.js';
+import { required, fileStoreWriter, WRITES, WRITES_WITH_NULLS } from './open-store.js';
 
 async function define(
   context: StatementContext,

@@ -1,134 +1,34 @@
 import { FileStore } from '../../didgets/file-store/file-store.js';
 import {
-  allTags,
-  pairsByKey,
-  pairsByValue,
-  requireTag,
-  tagConstant,
-  tagValue,
-  type Tag,
-} from '../../didgets/file-store/tags/tag.js';
-import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
-import { literal, quoteString } from '../../engine/literal.js';
-import type { Operand } from '../../engine/operand.js';
-import { packedIds, repeatedIds } from '../../engine/repeated-ids.js';
+  countTagValues,
+  findByPrefix,
+  findInRange,
+  findRelated,
+  findTagged,
+  intersectTagged,
+} from '../../didgets/file-store/tags/find-tags.js';
+import type { EngineSql } from '../../engine/engine-sql.js';
 import { computationOf } from '../../functions/registry/implementation.js';
-import type { CallSite, Lowering, Routine } from '../../functions/registry/routine.js';
-import { T } from '../../types/builtin-types.js';
-import { PgError } from '../../types/pg-error.js';
+import type { CallSite, Routine } from '../../functions/registry/routine.js';
 import type { Value } from '../../types/value.js';
-import { known, storeFunction } from './store-function.js';
+import { storeFunction } from './store-function.js';
 
-const tagNamed = (store: FileStore, name: Operand): Tag => requireTag(store, known(name, 'name of the tag'));
-const stored = (tag: Tag): Operand => ({ sql: esql`value`, type: tag.type });
-const shown = (tag: Tag, lowering: Lowering): EngineSql => lowering.cast(stored(tag), T.text).sql;
-
-function sought(tag: Tag, given: Operand, { env, cast }: Lowering): Operand {
-  const isText = given.type.oid === T.text.oid && typeof given.constant === 'string';
-  return isText ? tagConstant(tag, given.constant, env.format) : tagValue(tag, given, cast);
-}
-
-/** For each pair of a tag and a value, the Didgets that have it, each once. A constant NULL stands for any value. */
-function holders(store: FileStore, args: readonly Operand[], read: (tag: Tag, value: Operand) => Operand): EngineSql[] {
-  if (args.length % 2 !== 0) {
-    throw new PgError('invalid_parameter_value', 'the arguments of find_all must be pairs of a tag and a value');
-  }
-  return Array.from({ length: args.length / 2 }, (_, pair) => {
-    const [tag, value] = [tagNamed(store, args[pair * 2]), args[pair * 2 + 1]];
-    if (value.constant !== null)
-      return esql`(SELECT id FROM ${pairsByValue(store, tag)} WHERE value = ${read(tag, value).sql})`;
-    return esql`(SELECT id FROM ${tag.builtin ? pairsByKey(store, tag) : store.rows(tag.table)})`;
-  });
-}
-
-function withAll(store: FileStore, args: readonly Operand[], lowering: Lowering): EngineSql {
-  const lists = holders(store, args, (tag, value) => sought(tag, value, lowering));
-  const joined = lists.reduce((left, right) => esql`${left} JOIN ${right} USING (id)`);
-  return esql`SELECT id FROM ${joined} WHERE ${store.visibleSql(esql`id`)}`;
-}
-
-/** Up to this many ids are written into the query, which costs less than a stage. */
-const FEW_IDS = 500;
-
-async function holdersOfAll(values: readonly Value[], { env }: CallSite): Promise<EngineSql> {
-  const { transaction, format, user } = env;
-  const store = new FileStore(env, user.id);
-  const args = values.map((constant) => ({ sql: literal(constant, T.text), type: T.text, constant }));
-  const lists = holders(store, args, (tag, value) => tagConstant(tag, value.constant as string, format));
-  const all = esql`SELECT CAST(id AS UINTEGER) FROM (${joinSql(lists, ' UNION ALL ')})`;
-  const ids = await repeatedIds(await transaction.query(all, [T.int4], true), lists.length);
-  const found =
-    ids.length <= FEW_IDS
-      ? `(SELECT unnest([${ids.join(', ')}]::BIGINT[]) AS id)`
-      : (await transaction.load([{ name: 'id', type: T.int8 }], () => packedIds(ids, format))).sql;
-  return esql`(SELECT id FROM ${found} WHERE ${store.visibleSql(esql`id`)})`;
-}
-
-function matching(store: FileStore, tag: Tag, tests: readonly EngineSql[], lowering: Lowering): EngineSql {
-  const where = joinSql([...tests, store.visibleSql(esql`id`)], ' AND ');
-  return esql`SELECT id, ${shown(tag, lowering)} FROM ${pairsByValue(store, tag)} WHERE ${where}`;
-}
-
-function inRange(store: FileStore, [name, ...ends]: readonly Operand[], lowering: Lowering): EngineSql {
-  const tag = tagNamed(store, name);
-  const tests = ends.flatMap((end, at) => {
-    if (end.constant === null) return [];
-    const [value, limit] = lowering.comparable([stored(tag), sought(tag, end, lowering)], 'order');
-    const test = esql`${value} ${at === 0 ? '>=' : '<='} ${limit}`;
-    return end.constant === undefined ? esql`(${end.sql} IS NULL OR ${test})` : test;
-  });
-  return matching(store, tag, tests, lowering);
-}
-
-function withPrefix(store: FileStore, [name, prefix]: readonly Operand[], lowering: Lowering): EngineSql {
-  const tag = tagNamed(store, name);
-  const text = shown(tag, lowering);
-  const tests = [esql`starts_with(${text}, ${prefix.sql})`];
-  // The engine skips parts of the side for a range, and not for a prefix.
-  if (tag.type.oid === T.text.oid && typeof prefix.constant === 'string') {
-    const upper = afterPrefix(prefix.constant);
-    tests.push(esql`value >= ${prefix.sql}`, ...(upper === undefined ? [] : [esql`value < ${quoteString(upper)}`]));
-  }
-  return matching(store, tag, tests, lowering);
-}
-
-/** A text above all that start with `prefix`, when there is a simple one. */
-function afterPrefix(prefix: string): string | undefined {
-  const characters = [...prefix];
-  const next = (characters.pop()?.codePointAt(0) ?? Infinity) + 1;
-  return next > 0x10ffff || next === 0xd800 ? undefined : characters.join('') + String.fromCodePoint(next);
-}
-
-function related(store: FileStore, [id, name]: readonly Operand[], lowering: Lowering): EngineSql {
-  const tags = name.constant === null ? allTags(store).filter((tag) => !tag.builtin) : [tagNamed(store, name)];
-  const shared = tags.map((tag) => {
-    const own = esql`SELECT value FROM ${pairsByKey(store, tag)} WHERE id = ${id.sql}`;
-    return esql`SELECT id, ${quoteString(tag.name)}, ${shown(tag, lowering)} FROM ${pairsByValue(store, tag)} WHERE value IN (${own})`;
-  });
-  const all = joinSql([`SELECT 0::BIGINT, '', '' WHERE false`, ...shared], ' UNION ALL ');
-  return esql`SELECT * FROM (${all}) shared(id, tag, value)
-    WHERE id <> ${id.sql} AND ${store.visibleSql(esql`id`)} AND ${store.visibleSql(id.sql)}`;
-}
-
-function counts(store: FileStore, [name]: readonly Operand[], lowering: Lowering): EngineSql {
-  const tag = tagNamed(store, name);
-  const counted = esql`SELECT value, count(*) AS uses FROM ${pairsByValue(store, tag)} WHERE ${store.visibleSql(esql`id`)} GROUP BY value`;
-  return esql`SELECT ${shown(tag, lowering)}, uses FROM (${counted}) ORDER BY uses DESC, ${lowering.key(stored(tag))}`;
-}
+const intersected = (values: readonly Value[], { env }: CallSite): Promise<EngineSql> =>
+  intersectTagged(new FileStore(env, env.user.id), values, env);
 
 export function tagSearches(): Routine[] {
-  const findAll = storeFunction('didgets.find_all(variadic pairs text) -> setof (id int8)', withAll);
+  const findAll = storeFunction('didgets.find_all(variadic pairs text) -> setof (id int8)', findTagged);
   return [
-    storeFunction('didgets.find(tag text, value text = null) -> setof (id int8)', withAll),
-    storeFunction('didgets.find(tag text, value anynonarray) -> setof (id int8)', withAll),
+    storeFunction('didgets.find(tag text, value text = null) -> setof (id int8)', findTagged),
+    storeFunction('didgets.find(tag text, value anynonarray) -> setof (id int8)', findTagged),
     storeFunction(
       'didgets.find_range(tag text, low anycompatible, high anycompatible) -> setof (id int8, value text)',
-      inRange,
+      findInRange,
     ),
-    { ...findAll, implementation: { kind: 'tableFunction', rows: holdersOfAll, otherwise: computationOf(findAll) } },
-    storeFunction('didgets.find_range(tag text, low text, high text) -> setof (id int8, value text)', inRange),
-    storeFunction('didgets.find_prefix(tag text, prefix text) -> setof (id int8, value text)', withPrefix),
-    storeFunction('didgets.related(id int8, tag text = null) -> setof (id int8, tag text, value text)', related),
-    storeFunction('didgets.tag_counts(tag text) -> setof (value text, count int8)', counts),
+    { ...findAll, implementation: { kind: 'tableFunction', rows: intersected, otherwise: computationOf(findAll) } },
+    storeFunction('didgets.find_range(tag text, low text, high text) -> setof (id int8, value text)', findInRange),
+    storeFunction('didgets.find_prefix(tag text, prefix text) -> setof (id int8, value text)', findByPrefix),
+    storeFunction('didgets.related(id int8, tag text = null) -> setof (id int8, tag text, value text)', findRelated),
+    storeFunction('didgets.tag_counts(tag text) -> setof (value text, count int8)', countTagValues),
   ];
 }

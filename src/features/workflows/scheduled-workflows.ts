@@ -1,15 +1,13 @@
 import type { Catalog } from '../../didgets/catalog.js';
 import type { WorkflowDidget } from '../../didgets/file-store/records.js';
 import { accepts } from '../../didgets/file-store/triggers.js';
+import { handledFiles, noteHandledFiles } from '../../didgets/file-store/watched-files.js';
 import { isSuperuser } from '../../didgets/privileges.js';
-import { esql, joinSql } from '../../engine/engine-sql.js';
-import { quoteString } from '../../engine/literal.js';
 import type { StatementContext } from '../../executor/statement.js';
 import type { Service } from '../../session/feature.js';
 import { startSchedule, type Job } from '../../session/schedule.js';
 import type { Session } from '../../session/session.js';
 import type { Sessions } from '../../session/sessions.js';
-import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { isPodFile } from '../files/folders/add-folder.js';
 import { podPath, sendFiles, type SentFile } from '../files/folders/send-files.js';
@@ -93,10 +91,9 @@ class FolderWatcher {
       throw new PgError('insufficient_privilege', 'must be superuser to watch a folder of the server');
     }
     const store = fileStoreReader(context);
-    const sql = esql`SELECT path, state FROM ${store.rows('watched')} WHERE workflow = ${this.workflow.id}`;
     const [first] = stepsOf(this.workflow, context);
     return {
-      handled: new Map((await transaction.rows(sql, [T.text, T.text])) as [string, string][]),
+      handled: await handledFiles(store, transaction, this.workflow.id),
       isAccepted: first.subtype === 'drop_zone' ? accepts(store, first) : () => true,
     };
   }
@@ -108,19 +105,10 @@ class FolderWatcher {
       session.perform(`workflow ${name}`, async (context) => {
         await context.beginWrite('run()');
         if (!context.env.catalog.get(id)) return;
-        if (run)
-          await runNamed(
-            context,
-            name,
-            files.map((file) => BigInt(file.id)),
-          );
-        const store = await fileStoreWriter(context);
-        const paths = files.map(({ path }) => podPath(path));
-        await store.delete('watched', esql`workflow = ${id} AND path IN (${joinSql(paths.map(quoteString))})`);
-        await store.insert(
-          'watched',
-          files.map((file, at) => [BigInt(id), paths[at], stateOf(file)]),
-        );
+        const ids = files.map((file) => BigInt(file.id));
+        if (run) await runNamed(context, name, ids);
+        const states = new Map(files.map((file) => [podPath(file.path), stateOf(file)]));
+        await noteHandledFiles(await fileStoreWriter(context), id, states);
       });
     try {
       await finish(true);

@@ -4,10 +4,10 @@ import { FileStore } from '../../didgets/file-store/file-store.js';
 import { STORE_ID } from '../../didgets/file-store/layout.js';
 import { checkName } from '../../didgets/file-store/names.js';
 import { accepts, findRunnable, requireDropZone, requireTrigger } from '../../didgets/file-store/triggers.js';
+import { forgetHandledFiles } from '../../didgets/file-store/watched-files.js';
 import { addMarker } from '../../didgets/markers.js';
 import { isSuperuser, requireOwner } from '../../didgets/privileges.js';
 import type { RecordBase } from '../../didgets/records.js';
-import { esql } from '../../engine/engine-sql.js';
 import { functionWithEffects, procedure } from '../../executor/define-routine.js';
 import { namedTable, qualified } from '../../executor/named-table.js';
 import type { StatementContext } from '../../executor/statement.js';
@@ -142,7 +142,7 @@ async function dropWorkflow(context: StatementContext, name: Text): Promise<void
   const workflow = catalog.find(database.id, required(name, 'name'), 'workflow');
   if (!workflow) throw new PgError('undefined_object', `workflow "${name!}" does not exist`);
   requireOwner(catalog, user.id, workflow);
-  if (workflow.folder) await (await fileStoreWriter(context)).delete('watched', esql`workflow = ${workflow.id}`);
+  if (workflow.folder) await forgetHandledFiles(await fileStoreWriter(context), workflow.id);
   await transaction.remove(workflow.id);
 }
 

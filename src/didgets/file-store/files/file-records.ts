@@ -2,7 +2,9 @@ import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal, quoteString } from '../../../engine/literal.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
+import type { Transaction } from '../../transaction.js';
 import type { FileStoreWriter } from '../file-store-writer.js';
+import { FileStore } from '../file-store.js';
 import type { StoreRoot } from '../layout.js';
 import { requireFiles, unlink } from '../links.js';
 import { fileKinds, OTHER_KIND } from './kinds.js';
@@ -99,6 +101,16 @@ export async function removeFiles(store: FileStoreWriter, idsSql: EngineSql): Pr
   await store.delete('chunks', esql`stream IN (SELECT stream FROM ${store.rows('files')} WHERE ${chosen('id')})`);
   await unlink(store, chosen);
   await store.delete('files', chosen('id'));
+}
+
+export async function countFilesOf(store: FileStore, transaction: Transaction, role: number): Promise<number> {
+  const sql = esql`SELECT count(*) FROM ${store.rows('files')} WHERE owner = ${role}`;
+  return Number((await transaction.rows(sql, [T.int8]))[0][0]);
+}
+
+export async function removeFilesOf(store: FileStoreWriter, role: number): Promise<void> {
+  const owned = await store.stage(esql`SELECT id FROM ${store.rows('files')} WHERE owner = ${role}`, { id: T.int8 });
+  await removeFiles(store, esql`SELECT id FROM ${owned.sql}`);
 }
 
 /** Changes the table of extensions, and gives the number of files whose kind changed with it. */

@@ -1,7 +1,12 @@
-import { esql, type EngineSql } from '../../../engine/engine-sql.js';
+import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
+import { quoteString } from '../../../engine/literal.js';
+import type { Operand } from '../../../engine/operand.js';
+import { unsupported } from '../../../types/pg-error.js';
 import type { SetDidget } from '../../records.js';
+import { constantArgument } from '../arguments.js';
 import { amongSql, type FileStore } from '../file-store.js';
-import { visibleSets } from './sets.js';
+import { shownType } from '../links.js';
+import { requireSet, visibleSets } from './sets.js';
 
 /** A subquery of `set_id`, `id` and `position`, from 1, for the members that the role may see. */
 export function membersSql(store: FileStore, sets: readonly SetDidget[]): EngineSql {
@@ -14,7 +19,7 @@ export function membersSql(store: FileStore, sets: readonly SetDidget[]): Engine
 }
 
 /** The same without order, which costs less. */
-export function memberIdsSql(store: FileStore, set: SetDidget): EngineSql {
+function memberIdsSql(store: FileStore, set: SetDidget): EngineSql {
   return esql`SELECT member AS id FROM ${store.rows('members')} WHERE set_id = ${set.id} AND ${store.visibleSql(esql`member`)}`;
 }
 
@@ -22,7 +27,7 @@ export function memberIdsSql(store: FileStore, set: SetDidget): EngineSql {
  * A subquery of `set_id`, `id`, `position` and `depth` for all that a set holds at any depth. A Didget that is there
  * twice is given once, where it is nearest the top.
  */
-export function nestedMembersSql(store: FileStore, set: SetDidget): EngineSql {
+function nestedMembersSql(store: FileStore, set: SetDidget): EngineSql {
   const sets = visibleSets(store);
   const nesting = esql`SELECT set_id, member FROM ${store.rows('members')} WHERE ${amongSql(
     esql`member`,
@@ -33,4 +38,29 @@ export function nestedMembersSql(store: FileStore, set: SetDidget): EngineSql {
     SELECT set_id, min(depth) AS depth FROM reached GROUP BY set_id`;
   return esql`(SELECT set_id, id, position, depth FROM ${membersSql(store, sets)} JOIN (${reached}) USING (set_id)
     QUALIFY row_number() OVER (PARTITION BY id ORDER BY depth, set_id) = 1)`;
+}
+
+/** A query of `id`, `type`, `name`, `position`, `depth` and `set_id`, in order. */
+export function describeMembers(store: FileStore, [name, recursive]: readonly Operand[]): EngineSql {
+  if (recursive.constant === undefined) throw unsupported('choosing "recursive" by a column');
+  const set = requireSet(store, constantArgument(name, 'name of the set'));
+  const rows = recursive.constant
+    ? nestedMembersSql(store, set)
+    : esql`(SELECT *, 1 AS depth FROM ${membersSql(store, [set])})`;
+  const records = store
+    .visibleLinked()
+    .map((record) => esql`(${record.id}, ${quoteString(shownType(record))}, ${quoteString(record.name)})`);
+  const others = records.length > 0 ? esql` UNION ALL VALUES ${joinSql(records)}` : '';
+  const named = esql`(SELECT id, 'file' AS type, name FROM ${store.rows('files')}${others})`;
+  return esql`SELECT id, type, name, position, depth, set_id FROM ${named} JOIN ${rows} USING (id) ORDER BY depth, set_id, position`;
+}
+
+export type SetOperation = 'UNION' | 'INTERSECT' | 'EXCEPT';
+
+export function combineSets(store: FileStore, names: readonly Operand[], operation: SetOperation): EngineSql {
+  const sets = names.map((name) => requireSet(store, constantArgument(name, 'name of the set')));
+  return joinSql(
+    sets.map((set) => memberIdsSql(store, set)),
+    ` ${operation} `,
+  );
 }
