@@ -4,29 +4,19 @@ import { ask, type Answer } from '../support/answer.js';
 import type { Random } from '../support/random/random.js';
 import type { EdgeCall } from './edge-calls.js';
 
+/** The relative error that each type may have. Any other type must have Postgres's text. */
 const INEXACT: Record<number, number | undefined> = {
   [T.numeric.oid]: 1e-14,
   [T.float8.oid]: 1e-13,
   [T.float4.oid]: 1e-6,
 };
 
-/** The differences that docs/compatibility.md lists under "Extreme values", and ties in min and max. */
-const KNOWN = [
-  /"(avg|stddev\w*|var\w*|regr_\w+|covar_\w+|corr)"\(.*(1e300|3e38|Infinity)/,
-  /"(age|timezone|to_char)"\(.*infinity/i,
-  /"timezone"\(.*null::/,
-  /"(make_interval|right)"\(.*(214748364|1e15|1e300)/,
-  /"to_char"\((?=.*'RN').*\d{10}/,
-  /^(?=.*::inet).*-9223372036854775808/,
-  /"to_char"\((?=.*V9).*\d{10}/,
-  /(\^|"pow).*('123456.789'|'99999999.9999')/,
-  / \/ .*1e-38|1e-38.* \/ /,
-  /"corr"\(.*NaN/,
-  /"generate_series"\(.*null::/,
-  /"(min|max)"\((?=.*'30 days'|.*'24:00')/,
-  /^(?=.* !?~).*[^ -~][^']*'::name/,
-  /(\^|"pow)(?=.*-Infinity).*\d{30}/,
-];
+/** A statement that the two servers answer differently. An answer is a value's text, NULL, or `ERROR` and a SQLSTATE. */
+export interface Difference {
+  sql: string;
+  postgres: string;
+  gateway: string;
+}
 
 type Tuple = string[];
 /** A statement with one row, which has a column for each tuple. */
@@ -62,7 +52,6 @@ function outcome(answer: Answer, column = 0) {
 }
 
 function agree(want: ReturnType<typeof outcome>, got: ReturnType<typeof outcome>, roundsEarly = false) {
-  if (got.text === 'ERROR 0A000') return true;
   if (want.oid !== got.oid || want.text === null || got.text === null)
     return want.oid === got.oid && want.text === got.text;
   const [a, b] = [Number(want.text), Number(got.text)];
@@ -80,14 +69,11 @@ export async function compareCall(
   count: number,
   random: Random,
 ) {
-  const differences: string[] = [];
+  const differences: Difference[] = [];
   const check = async (sql: string, want: Answer) => {
     const got = await ask(gateway, sql);
-    if (agree(outcome(want), outcome(got), /\^|"(pow|stddev|var)/.test(sql)) || KNOWN.some((form) => form.test(sql)))
-      return;
-    differences.push(
-      `${sql}\n  postgres: ${outcome(want).text}\n  gateway:  ${'error' in got ? `${got.error} ${got.message}` : outcome(got).text}`,
-    );
+    if (agree(outcome(want), outcome(got), /\^|"(pow|stddev|var)/.test(sql))) return;
+    differences.push({ sql, postgres: outcome(want).text ?? 'NULL', gateway: outcome(got).text ?? 'NULL' });
   };
   if (call.isAggregate) {
     const queries = Array.from({ length: Math.ceil(count / 3) }, () => aggregateQuery(call, random));
