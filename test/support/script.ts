@@ -1,12 +1,14 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import type pg from 'pg';
 import { answerLines, ask } from './answer.js';
 import { connected, inScratchDatabase } from './client.js';
 
 /**
  * A script is paragraphs of statements, one a line, with continuation lines indented. Under each stands its answer,
  * behind `> `. A script has a database of its own and a paragraph a connection of its own. A comment line that holds
- * `[approx]` rounds the rest of its paragraph's floats and numerics.
+ * `[approx]` rounds the rest of its paragraph's floats and numerics. One that holds `[messages]` adds the message and
+ * the position to each error in the rest of the script.
  */
 function parseParagraph(paragraph: string) {
   const steps: { text: string; comment: boolean; expected: string[] }[] = [];
@@ -21,10 +23,21 @@ function parseParagraph(paragraph: string) {
 
 const quoted = (lines: string[]) => lines.map((line) => `> ${line}`);
 
+/** The answer to a statement, and the position that the server gave if it failed. */
+async function askWithPosition(client: pg.Client, statement: string) {
+  let position: string | undefined;
+  const note = (error: pg.DatabaseError) => (position = error.position);
+  client.connection.on('errorMessage', note);
+  const answer = await ask(client, statement);
+  client.connection.off('errorMessage', note);
+  return { answer, position };
+}
+
 /** Gives the script with this server's answers, and a report of each answer that is not the recorded one. */
 export async function runScript(serverUrl: string, script: string) {
   const paragraphs: string[] = [];
   const differences: string[] = [];
+  let messages = false;
   await inScratchDatabase(serverUrl, async (url) => {
     for (const paragraph of script.trim().split(/\n\s*\n/)) {
       const lines: string[] = [];
@@ -33,12 +46,16 @@ export async function runScript(serverUrl: string, script: string) {
         for (const { text, comment, expected } of parseParagraph(paragraph)) {
           lines.push(text);
           approx ||= comment && text.includes('[approx]');
+          messages ||= comment && text.includes('[messages]');
           if (comment) continue;
-          const answer = await ask(client, text);
+          const { answer, position } = await askWithPosition(client, text);
           const got = answerLines(answer, approx);
+          if (messages && 'error' in answer) {
+            got.push(...answer.message.split('\n'), position ? `at character ${position}` : 'no position');
+          }
           lines.push(...quoted(got));
           if (got.join('\n') === expected.join('\n')) continue;
-          const message = 'message' in answer ? [answer.message] : [];
+          const message = 'message' in answer && !messages ? [answer.message] : [];
           differences.push([text, '  expected', ...quoted(expected), '  got', ...quoted(got), ...message].join('\n'));
         }
       });

@@ -142,9 +142,13 @@ SELECT pg_encoding_to_char(encoding), pg_encoding_to_char(41), pg_char_to_encodi
 > UTF8 | SHIFT_JIS_2004 | 29
 
 -- what database browsers ask
-SELECT a.attname, a.attmissingval, a.attoptions FROM pg_attribute a WHERE a.attrelid = 'people'::regclass AND a.attnum = 1
-> attname:name | attmissingval:anyarray | attoptions:_text
-> id | NULL | NULL
+SELECT a.attname, a.attmissingval FROM pg_attribute a WHERE a.attrelid = 'people'::regclass AND a.attnum = 1
+> attname:name | attmissingval:anyarray
+> id | NULL
+-- Some builds of Postgres put an option of their own in attoptions, so this asks for one by name.
+SELECT pg_typeof(attoptions), coalesce(array_to_string(attoptions, ','), '') ~ 'n_distinct' FROM pg_attribute WHERE attrelid = 'people'::regclass AND attnum = 1
+> pg_typeof:regtype | ?column?:bool
+> text[] | f
 SELECT array_to_string(most_common_vals, ',') FROM pg_stats WHERE tablename = 'people'
 > array_to_string:text
 SELECT name, vartype FROM pg_show_all_settings() WHERE name = 'search_path'
