@@ -10,6 +10,7 @@ import { splitSql } from './support/split-sql.js';
 const DEMO_SCALE = 0.01;
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
