@@ -31,9 +31,9 @@ export async function maintainViews(context: StatementContext): Promise<void> {
 
   const written = new Map(env.transaction.changes.tables().map((table) => [table.id, table]));
   for (const view of views) {
-    const { id, owner, version = 0 } = view.record;
+    const { id, owner } = view.record;
     const sources = [...view.reads].flatMap((source) => written.get(source) ?? []);
-    const isRedone = written.has(id) || version > pod.catalog.version;
+    const isRedone = written.has(id) || pod.catalog.get(id)?.version !== view.record.version;
     if (sources.length === 0 && !isRedone) continue;
     const table = env.catalog.relation(id) as Table;
     const mark = env.transaction.changes.mark;
