@@ -1,11 +1,14 @@
 import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/node-bindings';
+import { tmpdir } from 'node:os';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
-import { isDurable, isFault, traceSql, translateError } from './engine-errors.js';
+import { isCheckpointBlocked, isDurable, isFault, traceSql, translateError } from './engine-errors.js';
 import { EngineSql } from './engine-sql.js';
 import { FairQueue } from './fair-queue.js';
-import { LiveStream } from './live-stream.js';
+import { LiveStream, SPOOL_LIMITS, type SpoolLimits } from './live-stream.js';
 import type { RowStream } from './rows.js';
+import { REPLAY_VARIABLE } from './scalar-udfs.js';
+import { SpillFolder } from './spill-folder.js';
 import { StoredResult } from './stored-result.js';
 import { TableAppender } from './table-appender.js';
 
@@ -27,6 +30,8 @@ export interface StreamOptions {
 /** What a connection needs from its engine. */
 export interface Supervisor {
   readonly admission: FairQueue;
+  readonly spill?: SpillFolder;
+  readonly spoolLimits?: SpoolLimits;
   newHandle(): Promise<Connection>;
   /** Undefined when there is nothing to wait for. It rejects while the pod cannot be opened again. */
   ready?(): Promise<void> | undefined;
@@ -35,7 +40,7 @@ export interface Supervisor {
 }
 
 /**
- * One connection to the engine, opened at its first use. Calls take turns. It is always inside an engine
+ * One connection to the engine, opened at its first use. Calls run one at a time. It is always inside an engine
  * transaction, which takes its snapshot of the pod only when a statement first reads the pod.
  */
 export class EngineConnection {
@@ -44,7 +49,7 @@ export class EngineConnection {
   /** Set once a statement has failed. The engine may have dropped the transaction's changes, and commits none. */
   failed = false;
 
-  private readonly turns = new FairQueue(1);
+  private readonly mutex = new FairQueue(1);
   private handle: Connection | undefined;
   private stream: LiveStream | undefined;
   private streamBuffer = STREAM_BUFFER.repeatable;
@@ -55,9 +60,14 @@ export class EngineConnection {
 
   constructor(private readonly engine: Supervisor) {}
 
+  /** Whether the engine is still computing a stream, and so holds its snapshot. */
+  get hasOpenStream(): boolean {
+    return this.stream?.isOpen ?? false;
+  }
+
   /** Runs one or more statements. The result is that of the first SELECT among them. */
   run({ text: sql }: EngineSql): Promise<StoredResult> {
-    return this.inTurn(
+    return this.exclusively(
       async (handle) => new StoredResult(await this.cancellable(sql, () => duckdb.query(handle, sql))),
     );
   }
@@ -65,20 +75,22 @@ export class EngineConnection {
   /** Starts a query whose rows are computed as they are read. */
   async open({ text: sql }: EngineSql, types: readonly PgType[], options: StreamOptions = {}): Promise<RowStream> {
     const { planned, repeatable = true } = options;
-    const prepared = await this.inTurn(async (handle) => {
+    const prepared = await this.exclusively(async (handle) => {
       const buffer = repeatable ? STREAM_BUFFER.repeatable : STREAM_BUFFER.other;
       if (buffer !== this.streamBuffer) await this.control(handle, `SET streaming_buffer_size = '${buffer}'`);
       this.streamBuffer = buffer;
       return this.cancellable(sql, () => duckdb.prepare(handle, sql));
     });
     await planned?.();
-    return this.inTurn(async (handle) => {
+    return this.exclusively(async (handle) => {
       const result = await this.cancellable(sql, () => duckdb.execute_prepared_streaming(prepared), false);
-      this.stream = new LiveStream(
-        types,
-        () => this.fetch(handle, result, sql, repeatable),
-        (work) => this.turns.run(work),
-      );
+      this.stream = new LiveStream(types, {
+        fetch: () => this.fetch(handle, result, sql, repeatable),
+        exclusively: (work) => this.mutex.run(work),
+        stopQuery: () => this.control(handle, 'SELECT 1').catch(() => undefined),
+        spill: this.engine.spill ?? new SpillFolder(tmpdir()),
+        limits: this.engine.spoolLimits ?? SPOOL_LIMITS,
+      });
       duckdb.destroy_prepare_sync(prepared);
       return this.stream;
     });
@@ -87,7 +99,7 @@ export class EngineConnection {
   /** Adds rows to a temporary table. The connection is free while `fill` waits for them. */
   async append(table: string, fill: (appender: TableAppender) => Promise<void>): Promise<void> {
     const appender = await TableAppender.open(table, (work) =>
-      this.inTurn(async (handle) => {
+      this.exclusively(async (handle) => {
         this.signal?.throwIfAborted();
         try {
           return work(handle);
@@ -100,18 +112,18 @@ export class EngineConnection {
       await fill(appender);
       await appender.flush();
     } finally {
-      await this.turns.run(async () => appender.discard());
+      await this.mutex.run(async () => appender.discard());
     }
   }
 
   /** Waits for an open stream to stop reading ahead, after which `failed` is up to date. */
   async settle(): Promise<void> {
-    if (this.stream) await this.turns.run(() => Promise.resolve());
+    if (this.stream) await this.mutex.run(() => Promise.resolve());
   }
 
   /** Runs `last`, commits and starts the next transaction. It cannot be cancelled. */
   commit(last: readonly EngineSql[] = []): Promise<void> {
-    return this.inTurn(async (handle) => {
+    return this.exclusively(async (handle) => {
       if (this.failed) throw new PgError('in_failed_sql_transaction', 'current transaction is aborted');
       const sql = [...last.map(({ text }) => text), 'COMMIT', 'BEGIN'].join(';\n');
       traceSql(sql);
@@ -147,15 +159,36 @@ export class EngineConnection {
     return this.endTransaction(this.lost);
   }
 
-  /** Takes the rest of an open stream into memory. */
+  /** False when another transaction is in the way. It cannot be cancelled. */
+  checkpoint(): Promise<boolean> {
+    return this.exclusively(async (handle) => {
+      const sql = 'CHECKPOINT pod; COMMIT; BEGIN';
+      traceSql(sql);
+      try {
+        await duckdb.query(handle, sql);
+        return true;
+      } catch (error) {
+        if (!isCheckpointBlocked(error)) throw this.failure(error, sql, true);
+        await this.restart(handle);
+        return false;
+      }
+    });
+  }
+
+  /** Spools the rest of an open stream while its reader goes on. Resolves once it has ended, and never rejects. */
+  async spoolStream(): Promise<void> {
+    await this.stream?.spoolRest();
+  }
+
+  /** Spools the rest of an open stream at once. */
   bufferStream(): Promise<void> {
-    return this.inTurn(() => Promise.resolve());
+    return this.exclusively(() => Promise.resolve());
   }
 
   async close(): Promise<void> {
     this.closed = true;
     // The rollback also ends the engine's work on a stream. A synchronous disconnect would wait for that work,
-    // which may itself be waiting for this thread to run a host function.
+    // which may itself be waiting for this thread to run a scalar UDF.
     await this.rollback().catch(() => undefined);
     if (this.handle) duckdb.disconnect_sync(this.handle);
     this.handle = undefined;
@@ -165,7 +198,7 @@ export class EngineConnection {
   private endTransaction(lost: PgError | undefined): Promise<void> {
     this.stream?.abandon(lost);
     this.interruptWork?.();
-    return this.turns.run(async () => {
+    return this.mutex.run(async () => {
       if (this.handle) await this.restart(this.handle);
       this.stream = undefined;
       this.lost = lost;
@@ -180,10 +213,10 @@ export class EngineConnection {
     return translated;
   }
 
-  private inTurn<Outcome>(work: (handle: Connection) => Promise<Outcome>): Promise<Outcome> {
+  private exclusively<Outcome>(work: (handle: Connection) => Promise<Outcome>): Promise<Outcome> {
     const reopened = this.engine.ready?.();
-    if (reopened) return reopened.then(() => this.inTurn(work));
-    return this.turns.run(async () => {
+    if (reopened) return reopened.then(() => this.exclusively(work));
+    return this.mutex.run(async () => {
       if (this.lost) throw this.lost;
       if (this.closed) throw new PgError('admin_shutdown', 'terminating connection because the pod is closed');
       if (!this.handle) {
@@ -228,9 +261,20 @@ export class EngineConnection {
     this.signal?.throwIfAborted();
     if (repeatable && this.stream?.isOpen) {
       await this.restart(handle);
-      await this.cancellable(sql, () => duckdb.query(handle, `EXPLAIN ANALYZE ${sql}`), false);
+      await this.runAgain(handle, sql);
     }
     throw new PgError('data_exception', 'the query failed after it had sent some of its rows');
+  }
+
+  /** Volatile UDFs only repeat their last results meanwhile, so that no sequence is drawn from twice. */
+  private async runAgain(handle: Connection, sql: string): Promise<void> {
+    await this.control(handle, `SET VARIABLE ${REPLAY_VARIABLE} = -1`);
+    try {
+      await this.cancellable(sql, () => duckdb.query(handle, `EXPLAIN ANALYZE ${sql}`), false);
+    } finally {
+      await this.restart(handle);
+      await this.control(handle, `RESET VARIABLE ${REPLAY_VARIABLE}`);
+    }
   }
 
   private async cancellable<Outcome>(sql: string, work: () => Promise<Outcome>, trace = true): Promise<Outcome> {

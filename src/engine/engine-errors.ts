@@ -1,3 +1,4 @@
+import { asLimitError } from '../types/limits.js';
 import { PgError, type ErrorFields } from '../types/pg-error.js';
 import type { Condition } from '../types/sql-state.js';
 
@@ -15,8 +16,9 @@ export function traceSql(sql: string): void {
   if (DEBUG && DEBUG !== 'errors') console.error(`engine> ${sql}`);
 }
 
-/** An error of a host function, as text that comes back through the engine unharmed. */
-export function packError(error: unknown): string {
+/** An error of a scalar UDF, as text that comes back through the engine unharmed. */
+export function packError(thrown: unknown): string {
+  const error = asLimitError(thrown);
   if (DEBUG && !(error instanceof PgError)) console.error(error);
   const { code, message, fields } =
     error instanceof PgError
@@ -157,6 +159,10 @@ export function isFault(error: unknown, committing: boolean): boolean {
     ) ||
     (committing && /INTERNAL|FATAL|invalidated|autocheckpoint failed/.test(text))
   );
+}
+
+export function isCheckpointBlocked(error: unknown): boolean {
+  return messageOf(error).startsWith('TransactionContext Error: Cannot CHECKPOINT');
 }
 
 /** Whether a COMMIT that gave this error has kept its changes all the same. */

@@ -1,3 +1,11 @@
+/**
+ * Storage and execution. This is the only folder that imports DuckDB.
+ *
+ * An `Engine` is one instance with the pod's file attached, and an `EngineConnection` one client's transaction on it.
+ * SQL goes in as `EngineSql`. Rows come out as a `RowStream` of batches, which the `-cells` files copy from the engine's
+ * vectors straight into a client's bytes. Rows go in through `TableAppender`, as values or as `PackedRows`.
+ * `scalar-udfs.ts` lets the engine call JavaScript, and `engine-errors.ts` turns its errors into Postgres's.
+ */
 import duckdb, { type Connection, type Database } from '@duckdb/node-bindings';
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
@@ -8,6 +16,7 @@ import { EngineConnection, type Supervisor } from './connection.js';
 import { esql } from './engine-sql.js';
 import { FairQueue } from './fair-queue.js';
 import { quoteString } from './literal.js';
+import { SPOOL_LIMITS } from './live-stream.js';
 import type { ScalarUdfs } from './operand.js';
 import { UdfDispatcher } from './scalar-udfs.js';
 import { SpillFolder } from './spill-folder.js';
@@ -41,6 +50,7 @@ export interface EngineOptions {
 /** One DuckDB instance with one file attached as `pod`. It can reach no other file and load no extension. */
 export class Engine implements Supervisor {
   readonly admission = admission;
+  spoolLimits = SPOOL_LIMITS;
 
   private readonly connections = new Set<EngineConnection>();
   /** Set from a fault until the pod is attached again. */
@@ -51,7 +61,7 @@ export class Engine implements Supervisor {
     private readonly path: string,
     private readonly options: EngineOptions,
     private readonly database: Database,
-    private readonly host: UdfDispatcher | undefined,
+    private readonly udfs: UdfDispatcher | undefined,
     readonly spill: SpillFolder,
   ) {}
 
@@ -72,7 +82,7 @@ export class Engine implements Supervisor {
         `SET GLOBAL TimeZone = 'UTC'; SET allowed_configs = ['streaming_buffer_size'];
          SET enable_external_access = false; SET lock_configuration = true`,
       );
-      return new Engine(path, options, database, options.readOnly ? undefined : new UdfDispatcher(setUp), spill);
+      return new Engine(path, options, database, options.readOnly ? undefined : await UdfDispatcher.open(setUp), spill);
     } catch (error) {
       duckdb.close_sync(database);
       throw error;
@@ -109,8 +119,8 @@ export class Engine implements Supervisor {
   }
 
   scalarUdfs(): ScalarUdfs {
-    if (!this.host) throw new Error('a read-only engine has no host functions');
-    return this.host.scope();
+    if (!this.udfs) throw new Error('a read-only engine has no scalar UDFs');
+    return this.udfs.scope();
   }
 
   /** Call it once every connection is closed. */
@@ -120,7 +130,7 @@ export class Engine implements Supervisor {
     // If its checkpoint fails, the log still has every commit.
     await this.withHandle((last) => duckdb.query(last, 'DETACH pod')).catch(() => undefined);
     duckdb.close_sync(this.database);
-    if (this.host) await this.spill.clear();
+    if (!this.options.readOnly) await this.spill.clear();
   }
 
   /** Ends every transaction, drops what the engine holds of the pod, and reads it again from its file and log. */

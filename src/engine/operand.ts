@@ -11,7 +11,7 @@ export interface Operand {
   readonly constant?: Value;
 }
 
-/** JavaScript functions that one statement's SQL may call. They run on the main thread: a fair slow path. */
+/** JavaScript functions that one statement's SQL may call. They run on the main thread, in time slices. */
 export interface ScalarUdfs {
   /**
    * SQL that calls `evaluate` for each row. With `strict`, a NULL argument gives NULL without a call.

@@ -14,12 +14,16 @@ export interface Batch {
   /** Reads straight from the engine's vectors, so a row never becomes an object on its way to a client. */
   cellWriter(column: number, format: WireFormat, context: FormatContext): CellWriter;
   rows(): Row[];
+  /** Frees its memory now: the garbage collector is not told its size. Neither it nor its writers may be used again. */
+  release?(): void;
 }
 
-/** A result, pulled a batch at a time. It survives later statements on its connection, by buffering if need be. */
+/** A result, pulled a batch at a time. It survives later statements on its connection, by spooling if need be. */
 export interface RowStream {
   readonly types: readonly PgType[];
   /** Undefined after the last batch. A query that fails part way rejects; it never just ends. */
   next(): Promise<Batch | undefined>;
+  /** Computes the rest now, so that it outlives its transaction. Absent when there is nothing to compute. */
+  detach?(): Promise<void>;
   close(): void;
 }

@@ -1,3 +1,15 @@
+/**
+ * Scalar UDFs: JavaScript that the engine's SQL calls.
+ *
+ * The binding runs a UDF on the main thread, a chunk at a time, and the call must return its results. While calls of
+ * one function keep coming, Node does not turn the event loop. So one call of ours is three in the engine's SQL:
+ *
+ *     udf_varchar(udf_wait(udf_begin(handle, arguments)))
+ *
+ * `udf_begin` makes a job of the chunk, works on it for one time slice, and gives each row a ticket. If the job is
+ * unfinished, `udf_wait` puts the engine's thread to sleep until the rest is done, in further slices or in a worker
+ * thread. The last function turns tickets into results. As the functions alternate, the event loop turns between them.
+ */
 import duckdb, { type Connection, type DataChunk, type LogicalType, type Vector } from '@duckdb/node-bindings';
 import { T } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
@@ -8,6 +20,7 @@ import { esql, joinSql, type EngineSql } from './engine-sql.js';
 import { engineText, quoteString } from './literal.js';
 import type { ScalarUdfs } from './operand.js';
 import { elementOf, physicalType, storageOf, type Storage } from './physical-type.js';
+import { UdfJob, UdfSite } from './udf-job.js';
 import { valueReader } from './vector-reader.js';
 import { viewOf } from './vector-view.js';
 import { writeVector } from './vector-writer.js';
@@ -21,28 +34,48 @@ const RESULTS = [
   ...(['UUID', 'DATE', 'TIME', 'TIMESTAMP', 'INTERVAL'] as const),
 ];
 
-interface UdfCall {
-  readonly evaluate: (args: Value[]) => Value;
-  readonly argTypes: readonly PgType[];
-  readonly returns: PgType;
-  readonly strict: boolean;
-}
+/** A ticket is a BIGINT with the row in its low half and the job in its high half. This bit makes it negative. */
+const UNFINISHED = 2 ** 31;
 
-const functionName = (storage: Storage, list: boolean, volatile: boolean): string =>
-  `udf_${storage.toLowerCase()}${list ? '_list' : ''}${volatile ? '_volatile' : ''}`;
+/**
+ * Only the first ticket of an unfinished job is negative. Each nap is a tenth longer than the one before, and 160 of
+ * them last five hours. The optimiser does not look for volatile calls in a lambda, so the nap does not hinder it.
+ */
+const WAIT_MACRO = `CREATE MACRO memory.main.udf_wait(udf_tickets) AS
+  list_transform([udf_tickets], lambda udf_ticket: CASE WHEN udf_ticket >= 0 THEN udf_ticket ELSE
+    list_reduce(range(160), lambda udf_last, udf_nap: CASE WHEN udf_last >= 0 THEN udf_last ELSE
+      udf_poll(udf_last, sleep_ms(CAST(pow(1.1, greatest(udf_nap - 10, 0)) AS BIGINT))) END, udf_ticket) END)[1]`;
+
+/** An engine variable. While it is -1 on a connection, its volatile calls give recent results again and do nothing. */
+export const REPLAY_VARIABLE = 'udf_replay';
+
+const resultFunction = (storage: Storage, list: boolean): string =>
+  `udf_${storage.toLowerCase()}${list ? '_list' : ''}`;
+
+const closed = (): PgError => new PgError('query_canceled', 'canceling statement because it has been closed');
 
 /** The JavaScript functions that an engine's SQL may call, each by a handle given as the first argument. */
 export class UdfDispatcher {
-  private readonly calls = new Map<number, UdfCall>();
+  private readonly sites = new Map<number, UdfSite>();
+  private readonly jobs = new Map<number, UdfJob>();
   private lastHandle = 0;
+  private lastJob = 0;
 
-  constructor(connection: Connection) {
+  static async open(connection: Connection): Promise<UdfDispatcher> {
+    const dispatcher = new UdfDispatcher(connection);
+    await duckdb.query(connection, WAIT_MACRO);
+    return dispatcher;
+  }
+
+  private constructor(connection: Connection) {
+    const ticket = duckdb.create_logical_type(duckdb.Type.BIGINT);
+    register(connection, 'udf_begin', ticket, this.begin);
+    register(connection, 'udf_begin_volatile', ticket, this.begin, true);
+    register(connection, 'udf_poll', ticket, this.poll, true);
     for (const storage of RESULTS) {
       const scalar = duckdb.create_logical_type(duckdb.Type[storage]);
-      for (const volatile of [false, true]) {
-        this.register(connection, functionName(storage, false, volatile), scalar, volatile);
-        this.register(connection, functionName(storage, true, volatile), duckdb.create_list_type(scalar), volatile);
-      }
+      register(connection, resultFunction(storage, false), scalar, this.finish);
+      register(connection, resultFunction(storage, true), duckdb.create_list_type(scalar), this.finish);
     }
   }
 
@@ -51,62 +84,120 @@ export class UdfDispatcher {
     const handles: number[] = [];
     return {
       call: (evaluate, args, returns, { strict, volatile }) => {
-        const invoke = (call: UdfCall['evaluate'], type: PgType): EngineSql => {
+        const invoke = (type: PgType, convert?: (result: Value) => Value): EngineSql => {
           const handle = ++this.lastHandle;
+          const argTypes = args.map((arg) => arg.type);
           handles.push(handle);
-          this.calls.set(handle, { evaluate: call, argTypes: args.map((arg) => arg.type), returns: type, strict });
-          const list = type.kind === 'array';
-          const name = functionName(storageOf(list ? elementOf(type) : type), list, volatile);
+          this.sites.set(handle, new UdfSite({ evaluate, convert, argTypes, returns: type, strict, volatile }));
           const typed = args.map((arg) => esql`CAST(${arg.sql} AS ${physicalType(arg.type)})`);
-          return esql`${name}(${joinSql([handle, ...typed])})`.marked('fallible');
+          const tickets = volatile
+            ? esql`udf_begin_volatile(${joinSql([`${handle} * coalesce(getvariable('${REPLAY_VARIABLE}'), 1)`, ...typed])})`
+            : esql`udf_begin(${joinSql([handle, ...typed])})`;
+          const list = type.kind === 'array';
+          const name = resultFunction(storageOf(list ? elementOf(type) : type), list);
+          return esql`${name}(memory.main.udf_wait(${tickets}))`.marked('fallible');
         };
-        if (hasOwnFunction(returns)) return invoke(evaluate, returns);
+        if (hasOwnFunction(returns)) return invoke(returns);
+        const asJson = (result: Value): Value => JSON.stringify(textLeaves(result, returns));
         const asText =
           storageOf(returns) === 'DECIMAL'
-            ? invoke(evaluate, T.text)
-            : esql`from_json(${invoke((values) => JSON.stringify(textLeaves(evaluate(values), returns)), T.text)}, ${quoteString(JSON.stringify(jsonShape(returns)))})`;
+            ? invoke(T.text)
+            : esql`from_json(${invoke(T.text, asJson)}, ${quoteString(JSON.stringify(jsonShape(returns)))})`;
         return esql`CAST(${asText} AS ${physicalType(returns)})`;
       },
       release: () => {
-        for (const handle of handles.splice(0)) this.calls.delete(handle);
+        for (const handle of handles.splice(0)) this.releaseSite(handle);
       },
     };
   }
 
-  private register(connection: Connection, name: string, returns: LogicalType, volatile: boolean): void {
-    const scalar = duckdb.create_scalar_function();
-    duckdb.scalar_function_set_name(scalar, name);
-    duckdb.scalar_function_add_parameter(scalar, duckdb.create_logical_type(duckdb.Type.BIGINT));
-    duckdb.scalar_function_set_varargs(scalar, duckdb.create_logical_type(duckdb.Type.ANY));
-    duckdb.scalar_function_set_return_type(scalar, returns);
-    duckdb.scalar_function_set_special_handling(scalar);
-    if (volatile) duckdb.scalar_function_set_volatile(scalar);
-    duckdb.scalar_function_set_function(scalar, (info, input, output) => {
-      try {
-        this.dispatch(input, output);
-      } catch (error) {
-        duckdb.scalar_function_set_error(info, packError(error));
-      }
-    });
-    duckdb.register_scalar_function(connection, scalar);
-    duckdb.destroy_scalar_function_sync(scalar);
+  private releaseSite(handle: number): void {
+    const site = this.sites.get(handle)!;
+    this.sites.delete(handle);
+    for (const id of site.jobIds) this.jobs.delete(id);
+    site.stop(closed);
   }
 
-  private dispatch(input: DataChunk, output: Vector): void {
-    const count = duckdb.data_chunk_get_size(input);
-    if (count === 0) return;
-    const call = this.calls.get(Number(viewOf(duckdb.data_chunk_get_vector(input, 0), BigInt64Array, 1)[0]));
-    if (!call) throw new PgError('query_canceled', 'canceling statement because it has been closed');
-    const readers = call.argTypes.map((type, index) =>
+  private readonly begin = (input: DataChunk, count: number, output: Vector): void => {
+    const handle = Number(viewOf(duckdb.data_chunk_get_vector(input, 0), BigInt64Array, 1)[0]);
+    const site = this.sites.get(Math.abs(handle));
+    if (!site) throw closed();
+    const readers = site.call.argTypes.map((type, index) =>
       valueReader(duckdb.data_chunk_get_vector(input, index + 1), count, type),
     );
-    const results: Value[] = [];
+    const job = new UdfJob(site, count);
+    if (handle < 0) job.replay();
+    else job.start((row) => readers.map((read) => read(row)));
+
+    const id = (this.lastJob = (this.lastJob + 1) % UNFINISHED);
+    this.jobs.set(id, job);
+    site.jobIds.add(id);
+    const tickets = new Uint32Array(count * 2);
     for (let row = 0; row < count; row++) {
-      const args = readers.map((read) => read(row));
-      results.push(call.strict && args.includes(null) ? null : (call.evaluate(args) ?? null));
+      tickets[row * 2] = row;
+      tickets[row * 2 + 1] = id;
     }
-    writeVector(output, call.returns, results);
+    if (!job.isDone) tickets[1] += UNFINISHED;
+    duckdb.copy_data_to_vector(output, 0, tickets.buffer, 0, tickets.byteLength);
+  };
+
+  private readonly poll = (input: DataChunk, count: number, output: Vector): void => {
+    const tickets = ticketsIn(input, count).slice();
+    for (let at = 1; at < tickets.length; at += 2) if (this.jobOf(tickets[at]).isDone) tickets[at] %= UNFINISHED;
+    duckdb.copy_data_to_vector(output, 0, tickets.buffer, 0, tickets.byteLength);
+  };
+
+  private readonly finish = (input: DataChunk, count: number, output: Vector): void => {
+    const tickets = ticketsIn(input, count);
+    const id = tickets[1] % UNFINISHED;
+    const job = this.jobOf(id);
+    const results = job.results();
+    let isWhole = count === results.length;
+    for (let row = 1; isWhole && row < count; row++) isWhole = tickets[row * 2] === row && tickets[row * 2 + 1] === id;
+    if (isWhole) {
+      this.jobs.delete(id);
+      job.site.jobIds.delete(id);
+    }
+    // The engine may hand out the tickets of one job many times, when it keeps the results for a dictionary.
+    const resultOf = (_: unknown, row: number): Value => this.jobOf(tickets[row * 2 + 1]).results()[tickets[row * 2]];
+    writeVector(output, job.site.call.returns, isWhole ? results : Array.from({ length: count }, resultOf));
+  };
+
+  private jobOf(highHalf: number): UdfJob {
+    const job = this.jobs.get(highHalf % UNFINISHED);
+    if (!job) throw closed();
+    return job;
   }
+}
+
+function ticketsIn(input: DataChunk, count: number): Uint32Array<ArrayBuffer> {
+  return viewOf(duckdb.data_chunk_get_vector(input, 0), Uint32Array, count * 2);
+}
+
+function register(
+  connection: Connection,
+  name: string,
+  returns: LogicalType,
+  body: (input: DataChunk, count: number, output: Vector) => void,
+  volatile = false,
+): void {
+  const scalar = duckdb.create_scalar_function();
+  duckdb.scalar_function_set_name(scalar, name);
+  duckdb.scalar_function_add_parameter(scalar, duckdb.create_logical_type(duckdb.Type.BIGINT));
+  duckdb.scalar_function_set_varargs(scalar, duckdb.create_logical_type(duckdb.Type.ANY));
+  duckdb.scalar_function_set_return_type(scalar, returns);
+  duckdb.scalar_function_set_special_handling(scalar);
+  if (volatile) duckdb.scalar_function_set_volatile(scalar);
+  duckdb.scalar_function_set_function(scalar, (info, input, output) => {
+    try {
+      const count = duckdb.data_chunk_get_size(input);
+      if (count > 0) body(input, count, output);
+    } catch (error) {
+      duckdb.scalar_function_set_error(info, packError(error));
+    }
+  });
+  duckdb.register_scalar_function(connection, scalar);
+  duckdb.destroy_scalar_function_sync(scalar);
 }
 
 function hasOwnFunction(type: PgType): boolean {

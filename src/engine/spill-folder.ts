@@ -1,4 +1,4 @@
-import { mkdir, mkdtemp, readdir, rm, rmdir } from 'node:fs/promises';
+import { mkdir, mkdtemp, open, readdir, rm, rmdir, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 
 /** Where an engine keeps what does not fit in memory. It is the one folder whose files the engine's SQL may use. */
@@ -14,6 +14,11 @@ export class SpillFolder {
     } finally {
       await rm(folder, { recursive: true, force: true });
     }
+  }
+
+  /** A file that has no name, so that its space comes back when it is closed or the process ends. */
+  openUnnamed(): Promise<FileHandle> {
+    return this.withScratch((folder) => open(join(folder, 'spool'), 'wx+', 0o600));
   }
 
   /** Removes what this run, or one that was killed, has left. Anything else stays. */

@@ -10,8 +10,8 @@ const CHUNK_ROWS = duckdb.vector_size();
 /** A flush blocks the main thread, so it is done often and each is short. */
 const CHUNKS_A_FLUSH = 16;
 
-/** Runs a native call in the connection's turn. */
-type InTurn = <Outcome>(work: (connection: Connection) => Outcome) => Promise<Outcome>;
+/** Runs a native call while nothing else uses the connection. */
+type Exclusively = <Outcome>(work: (connection: Connection) => Outcome) => Promise<Outcome>;
 
 /** Fills a temporary table a chunk at a time. */
 export class TableAppender {
@@ -20,7 +20,7 @@ export class TableAppender {
 
   private constructor(
     private readonly appender: Appender,
-    private readonly inTurn: InTurn,
+    private readonly exclusively: Exclusively,
   ) {
     const count = duckdb.appender_column_count(appender);
     this.chunk = duckdb.create_data_chunk(
@@ -28,9 +28,9 @@ export class TableAppender {
     );
   }
 
-  static open(table: string, inTurn: InTurn): Promise<TableAppender> {
-    return inTurn(
-      (connection) => new TableAppender(duckdb.appender_create_ext(connection, 'temp', 'main', table), inTurn),
+  static open(table: string, exclusively: Exclusively): Promise<TableAppender> {
+    return exclusively(
+      (connection) => new TableAppender(duckdb.appender_create_ext(connection, 'temp', 'main', table), exclusively),
     );
   }
 
@@ -60,7 +60,7 @@ export class TableAppender {
 
   flush(): Promise<void> {
     this.unflushed = 0;
-    return this.inTurn(() => duckdb.appender_flush_sync(this.appender));
+    return this.exclusively(() => duckdb.appender_flush_sync(this.appender));
   }
 
   /** Drops what was not flushed, which the garbage collector would otherwise flush at some later time. */
@@ -70,7 +70,7 @@ export class TableAppender {
   }
 
   private async add(chunk: DataChunk): Promise<void> {
-    await this.inTurn(() => duckdb.append_data_chunk(this.appender, chunk));
+    await this.exclusively(() => duckdb.append_data_chunk(this.appender, chunk));
     if (++this.unflushed < CHUNKS_A_FLUSH) return;
     await this.flush();
     await yieldToOthers();

@@ -16,10 +16,13 @@ import { isValid, validityOf, viewOf } from './vector-view.js';
 /** One chunk of a result. */
 export class VectorBatch implements Batch {
   readonly rowCount: number;
+  private isReleased = false;
 
   constructor(
     private readonly chunk: DataChunk,
     private readonly types: readonly PgType[],
+    /** Whether the chunk's memory is its own, and not that of a stored result. */
+    private readonly ownsChunk = false,
   ) {
     this.rowCount = duckdb.data_chunk_get_size(chunk);
     if (duckdb.data_chunk_get_column_count(chunk) < types.length) {
@@ -42,6 +45,12 @@ export class VectorBatch implements Batch {
     const rows: Row[] = [];
     for (let row = 0; row < this.rowCount; row++) rows.push(readers.map((read) => read(row)));
     return rows;
+  }
+
+  release(): void {
+    if (!this.ownsChunk) return;
+    this.isReleased = true;
+    duckdb.data_chunk_reset(this.chunk);
   }
 
   private writerOf(cells: Omit<CellSource, 'validity'>, format: WireFormat, context: FormatContext): CellWriter {
@@ -68,6 +77,7 @@ export class VectorBatch implements Batch {
   }
 
   private vector(column: number): Vector {
+    if (this.isReleased) throw new PgError('invalid_cursor_state', 'the cursor has moved past these rows');
     return duckdb.data_chunk_get_vector(this.chunk, column);
   }
 }

@@ -1,4 +1,5 @@
 import duckdb, { type LogicalType, type Vector } from '@duckdb/node-bindings';
+import { checkElementCount, checkResultLength } from '../types/limits.js';
 import { PgError } from '../types/pg-error.js';
 import { numericForm, type PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
@@ -110,6 +111,7 @@ function stringReader(cursor: StringCursor, asBytes: boolean): ValueReader {
   return (row) => {
     cursor.seek(row);
     const { bytes, start, length } = cursor;
+    checkResultLength(length);
     return asBytes ? Buffer.from(bytes.subarray(start, start + length)) : bytes.toString('utf8', start, start + length);
   };
 }
@@ -118,6 +120,7 @@ function listReader(vector: Vector, count: number, element: PgType): ValueReader
   const entries = viewOf(vector, Uint32Array, count * 4);
   const read = valueReader(duckdb.list_vector_get_child(vector), duckdb.list_vector_get_size(vector), element);
   return (row) => {
+    checkElementCount(entries[row * 4 + 2]);
     const items: Value[] = [];
     const start = entries[row * 4];
     for (let at = start; at < start + entries[row * 4 + 2]; at++) items.push(read(at));

@@ -1,16 +1,11 @@
-import { tooDeep } from '../planner/parse/parse.js';
+import { asLimitError } from '../types/limits.js';
 import { PgError } from '../types/pg-error.js';
 import type { Log } from './log.js';
 
 /** What a client is told of anything thrown. A fault of ours is logged, and its details stay on the server. */
 export function clientError(thrown: unknown, log: Log): PgError {
-  if (thrown instanceof PgError) return thrown;
-  if (thrown instanceof RangeError && /call stack/.test(thrown.message)) return tooDeep();
-  if (
-    thrown instanceof Error &&
-    /string longer than|Invalid (string|array) length|allocation failed/.test(thrown.message)
-  )
-    return new PgError('program_limit_exceeded', 'requested length too large');
+  const known = asLimitError(thrown);
+  if (known instanceof PgError) return known;
   const stack = thrown instanceof Error ? thrown.stack : String(thrown);
   log('internal error', { stack });
   if (process.env.DIDGETS_DEBUG_SQL) console.error(thrown);

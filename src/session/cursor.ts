@@ -3,7 +3,6 @@ import { PgError } from '../types/pg-error.js';
 
 /** `count` rows of a batch from `first` on, backwards when `step` is -1. */
 function slice(batch: Batch, first: number, count: number, step = 1): Batch {
-  if (count === batch.rowCount && step === 1) return batch;
   return {
     rowCount: count,
     cellWriter(column, format, context) {
@@ -21,6 +20,8 @@ function slice(batch: Batch, first: number, count: number, step = 1): Batch {
 export class Cursor {
   /** 0 before the first row; one more than the number of rows after the last. */
   position = 0;
+  /** Whether rows are freed once it has passed them. A reader that keeps batches must turn it off. */
+  releasesBatches = true;
   /** Each with the number of rows before it. */
   private batches: { readonly before: number; readonly batch: Batch }[] = [];
   private loaded = 0;
@@ -35,7 +36,7 @@ export class Cursor {
   /** Moves over some of the next `limit` rows. Undefined at the end. */
   async forward(limit: number): Promise<Batch | undefined> {
     while (this.position >= this.loaded && !this.ended) {
-      if (this.loaded > this.keptRows) this.batches = [];
+      if (this.loaded > this.keptRows) this.dropBatches();
       await this.load();
     }
     if (this.position >= this.loaded) {
@@ -71,13 +72,19 @@ export class Cursor {
     while (this.position < row && (await this.forward(row - this.position)));
   }
 
-  /** Takes the remaining rows into memory, so that they outlive the transaction. */
+  /** Computes the remaining rows, so that they outlive the transaction. */
   async hold(): Promise<void> {
+    if (this.stream.detach) return this.stream.detach();
     while (!this.ended) await this.load();
   }
 
   close(): void {
     this.stream.close();
+    this.batches = [];
+  }
+
+  private dropBatches(): void {
+    if (this.releasesBatches) for (const { batch } of this.batches) batch.release?.();
     this.batches = [];
   }
 

@@ -155,6 +155,7 @@ export class Executor {
     this.announce(portal.statement.text);
     const tag = await this.runPortal(portal, false, async () => {
       const { run, tag: label, columns, cursor } = portal.started!;
+      if (cursor) cursor.releasesBatches = false;
       let count = 0;
       const next = async (): Promise<Batch | undefined> => {
         this.checkCancellation();
@@ -225,6 +226,8 @@ export class Executor {
         return send();
       });
     } catch (error) {
+      // That also stops the JavaScript that is still working for it.
+      closePortal(portal);
       throw placeIn(source, error);
     }
   }

@@ -92,6 +92,7 @@ export async function copyTo(
     await send(rows.rowCount, write);
     env.signal.throwIfAborted();
     count += rows.rowCount;
+    rows.release?.();
   }
   if (binary) await send(1, (_row, out) => out.int16(-1));
   channel.endSending();

@@ -1,0 +1,142 @@
+import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
+import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
+import { beginChunk, chargeChunk, sizeOf } from '../types/limits.js';
+import { PgError } from '../types/pg-error.js';
+import type { PgType } from '../types/pg-type.js';
+import type { Value } from '../types/value.js';
+
+/** The most bytes of arguments that are copied out of the engine for later slices. */
+const MAX_COPIED_BYTES = 128 * 2 ** 20;
+/** How many results a volatile call remembers: a few chunks, of which each of the engine's threads has one in hand. */
+const RECENT_RESULTS = 16_384;
+
+export interface UdfCall {
+  readonly evaluate: (args: Value[]) => Value;
+  /** Turns a result into what the engine is given. */
+  readonly convert?: (result: Value) => Value;
+  readonly argTypes: readonly PgType[];
+  readonly returns: PgType;
+  readonly strict: boolean;
+  readonly volatile: boolean;
+}
+
+/** One place in a statement's SQL that calls JavaScript. */
+export class UdfSite {
+  /** Of the jobs whose results the engine has not yet taken. */
+  readonly jobIds = new Set<number>();
+  private recent: Value[] = [];
+  private replayed = 0;
+  private controller: AbortController | undefined;
+
+  constructor(readonly call: UdfCall) {}
+
+  get signal(): AbortSignal {
+    return (this.controller ??= new AbortController()).signal;
+  }
+
+  stop(reason: () => PgError): void {
+    this.controller?.abort(reason());
+  }
+
+  remember(results: readonly Value[]): void {
+    if (this.recent.length > 2 * RECENT_RESULTS) this.recent = this.recent.slice(-RECENT_RESULTS);
+    this.recent.push(...results);
+  }
+
+  /** The remembered results, round and round. */
+  nextRemembered(): Value {
+    return this.recent[this.replayed++ % this.recent.length] ?? null;
+  }
+}
+
+type ArgumentsOf = (row: number) => Value[];
+
+/** The calls of one site for one chunk. */
+export class UdfJob {
+  private readonly values: Value[] = [];
+  private bytes = 0;
+  private failure: { readonly reason: unknown } | undefined;
+
+  constructor(
+    readonly site: UdfSite,
+    private readonly count: number,
+  ) {}
+
+  get isDone(): boolean {
+    return this.values.length === this.count || this.failure !== undefined;
+  }
+
+  /** `argumentsOf` reads the engine's memory, which is valid only until this returns. */
+  start(argumentsOf: ArgumentsOf): void {
+    const long = this.runSlice(argumentsOf);
+    if (this.isDone) return;
+    const copies = new Array<Value[]>(this.count);
+    const copyOf: ArgumentsOf = (row) => copies[row];
+    const longRow = this.values.length;
+    for (let row = longRow, copied = 0; row < this.count; row++) {
+      copies[row] = argumentsOf(row);
+      // Holding the main thread does less harm than running out of heap.
+      for (copied += sizeOf(copies[row]); copied > MAX_COPIED_BYTES && this.values.length < row;) {
+        const oldest = this.values.length;
+        this.add(this.evaluate(copies[oldest]));
+        copied -= sizeOf(copies[oldest]);
+        copies[oldest] = [];
+      }
+    }
+    const stillLong = longRow === this.values.length ? long : undefined;
+    this.runRest(copyOf, stillLong).catch((reason: unknown) => (this.failure = { reason }));
+  }
+
+  /** In place of `start`, for a volatile call in a query that runs again only to give its error. */
+  replay(): void {
+    while (!this.isDone) this.values.push(this.site.nextRemembered());
+  }
+
+  results(): readonly Value[] {
+    if (this.failure) throw this.failure.reason;
+    if (!this.isDone) throw new PgError('program_limit_exceeded', 'a function took too long for one batch of rows');
+    return this.values;
+  }
+
+  private async runRest(argumentsOf: ArgumentsOf, first: LongCall | undefined): Promise<void> {
+    const { signal } = this.site;
+    for (let long = first; !this.isDone; long = this.isDone ? undefined : this.runSlice(argumentsOf)) {
+      const fromWorker = await long?.inWorker?.(signal);
+      await nextSlice(signal);
+      if (!long) continue;
+      this.resumeCount();
+      this.add(fromWorker === undefined ? this.evaluate(argumentsOf(this.values.length)) : fromWorker);
+    }
+  }
+
+  /** Gives the `LongCall` that stopped the next row, if one did. */
+  private runSlice(argumentsOf: ArgumentsOf): LongCall | undefined {
+    const { values, count } = this;
+    const run = (): undefined => {
+      this.resumeCount();
+      while (values.length < count && !isSliceOver()) this.add(this.evaluate(argumentsOf(values.length)));
+    };
+    // A volatile call that has begun must not be made again.
+    return this.site.call.volatile ? run() : withinTimeLimit(run);
+  }
+
+  private resumeCount(): void {
+    beginChunk();
+    chargeChunk(this.bytes);
+  }
+
+  private evaluate(args: Value[]): Value {
+    const { evaluate, strict } = this.site.call;
+    return strict && args.includes(null) ? null : (evaluate(args) ?? null);
+  }
+
+  private add(result: Value): void {
+    const { convert, volatile } = this.site.call;
+    const value = convert && result !== null ? convert(result) : result;
+    const size = sizeOf(value);
+    this.bytes += size;
+    chargeChunk(size);
+    this.values.push(value);
+    if (volatile && this.values.length === this.count) this.site.remember(this.values);
+  }
+}
