@@ -4,7 +4,7 @@ import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import { isCheckpointBlocked, isDurable, isFault, traceSql, translateError } from './engine-errors.js';
 import { EngineSql } from './engine-sql.js';
-import { FairQueue } from './fair-queue.js';
+import { FairQueue } from '../scheduling/fair-queue.js';
 import { LiveStream, SPOOL_LIMITS, type SpoolLimits } from './live-stream.js';
 import type { RowStream } from './rows.js';
 import { REPLAY_VARIABLE } from './scalar-udfs.js';

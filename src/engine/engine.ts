@@ -14,7 +14,7 @@ import { PgError } from '../types/pg-error.js';
 import { attach } from './attachment.js';
 import { EngineConnection, type Supervisor } from './connection.js';
 import { esql } from './engine-sql.js';
-import { FairQueue } from './fair-queue.js';
+import { FairQueue } from '../scheduling/fair-queue.js';
 import { quoteString } from './literal.js';
 import { SPOOL_LIMITS } from './live-stream.js';
 import type { ScalarUdfs } from './operand.js';

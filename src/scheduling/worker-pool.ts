@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { PgError } from '../types/pg-error.js';
-import { FairQueue } from '../engine/fair-queue.js';
+import { FairQueue } from './fair-queue.js';
 import { receivedError, type Reply, type Request, type TransferList } from './worker-messages.js';
 
 /** More than the cores, so that a few tasks that never end leave room for those that do. */

@@ -1,4 +1,4 @@
-import { FairQueue } from '../engine/fair-queue.js';
+import { FairQueue } from '../scheduling/fair-queue.js';
 import type { RowStream } from '../engine/rows.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
