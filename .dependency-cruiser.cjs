@@ -13,6 +13,7 @@ const LAYERS = [
   ['catalog', 'connectors', 'formats'],
   ['didgets'],
   ['engine'],
+  ['scheduling'],
   ['types'],
 ];
 

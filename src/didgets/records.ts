@@ -78,11 +78,23 @@ export interface DefaultGrant {
   readonly grants: readonly Grant[];
 }
 
+export interface SchemaImport {
+  readonly server: number;
+  /** As JSON. */
+  readonly options: string;
+  /** The source's tables at the last import or refresh. */
+  readonly seen: readonly (readonly [schema: string, name: string])[];
+}
+
 export interface SetDidget extends RecordBase {
   readonly type: 'set';
   /** A temporary schema and all in it belong to one session and are never stored. A store holds hidden tables. */
   readonly subtype: 'database' | 'schema' | 'temporary' | 'store' | 'folder' | 'album' | 'list';
   readonly defaultGrants?: readonly DefaultGrant[];
+  /** For a schema: the imports that fill it, so that a refresh can bring the tables that a source has gained. */
+  readonly imports?: readonly SchemaImport[];
+  /** For a schema: the interval at which all of its copies are refreshed. */
+  readonly refreshEvery?: string;
   readonly settings?: Options;
 }
 
