@@ -20,6 +20,8 @@ export class Binding {
   readonly accesses: Access[] = [];
   readonly steps: Step[] = [];
   readonly changes: PlannedChange[] = [];
+  /** The tables whose rows FOR UPDATE or FOR SHARE locks. */
+  readonly rowLocks: { readonly table: number; readonly exclusive: boolean; readonly nowait: boolean }[] = [];
   /** The top-level WITH queries of a statement that writes. Each step carries them. */
   readonly sharedCtes: Cte[] = [];
   /** Set, to the name that errors give it, by anything that needs the write lock but is not a change. */

@@ -43,6 +43,7 @@ export interface BoundStatement extends Plan {
   readonly origins: ReadonlyMap<number, ColumnOrigin>;
   /** Set when the statement needs the write lock though it has no changes; names the cause. */
   readonly needsWriter?: string;
+  readonly rowLocks: Binding['rowLocks'];
   /** Whether rows were read to bind it. */
   readonly readsRows: boolean;
 }
@@ -62,7 +63,7 @@ function bind<Result>(binding: Binding, work: (scope: Scope) => Result, checked 
 }
 
 function finished(binding: Binding, command: Plan['command'], result: Query | undefined): BoundStatement {
-  const { steps, changes, origins, needsWriter, readsRows, sharedCtes } = binding;
+  const { steps, changes, origins, needsWriter, rowLocks, readsRows, sharedCtes } = binding;
   const whole = result && { ...result, ctes: [...sharedCtes, ...result.ctes] };
   return {
     command,
@@ -71,6 +72,7 @@ function finished(binding: Binding, command: Plan['command'], result: Query | un
     result: whole,
     origins,
     needsWriter,
+    rowLocks,
     readsRows,
     parameterTypes: binding.parameterTypes as PgType[],
   };
