@@ -13,7 +13,7 @@ export function markerRecord(marker: NewMarker, newId: () => number): MarkerDidg
   return { ...marker, id: marker.id ?? newId(), type: 'marker', name: name!, error, detail };
 }
 
-/** Stores a marker and removes those that it pushes out. The transaction has the write lock. */
+/** Stores a marker and removes those that it pushes out. Call `beginWrite` first. */
 export async function addMarker(transaction: Transaction, marker: NewMarker): Promise<MarkerDidget> {
   const record = markerRecord(marker, () => transaction.newId());
   await transaction.put(record);

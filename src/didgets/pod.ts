@@ -7,6 +7,7 @@ import { databaseRecords, predefinedRoles } from './build-records.js';
 import type { Catalog } from './catalog.js';
 import type { CommitFeed } from './changes/commit-feed.js';
 import { counterId, Counters, type Mark } from './counters.js';
+import type { LockManager } from './locks/lock-manager.js';
 import { generatePassword, scramVerifier } from './password.js';
 import { openPodFile, type PodFile } from './pod-file.js';
 import * as format from './pod-format.js';
@@ -58,6 +59,7 @@ export class Pod {
       const isEmpty = !(await format.holdsPod(own, file.path));
       if (isEmpty) await own.run(joinSql(format.CREATE_POD, ';'));
       if (isEmpty && fill) await file.engine.spill.withScratch((scratch) => fill(own, scratch));
+      if (!isEmpty) await format.migrate(own);
       const created = isEmpty && !fill;
       const generated = created && !password ? generatePassword() : undefined;
       const storedVersion = await format.readCatalogVersion(own);
@@ -70,11 +72,13 @@ export class Pod {
       const catalog = stored.with(changes, version);
       const counters = new Counters(await format.readMarks(own));
       const write = own.commit([
-        ...format.storeRecordsSql(changes, storedVersion, () => !created),
+        ...format.storeRecordsSql(changes, version),
         ...format.replaceMarksSql(exactMarks(counters, catalog)),
       ]);
-      await (isEmpty ? write : write.catch(unlessDiskIsFull));
-      const shared = new SharedState(file.engine, own, counters, new IndexSorter(tailRows), catalog, storedVersion);
+      if (isEmpty) await write;
+      else await write.catch(unlessDiskIsFull).then(() => own.rollback());
+      const versionNow = await format.readCatalogVersion(own).finally(() => own.rollback());
+      const shared = new SharedState(file.engine, own, counters, new IndexSorter(tailRows), catalog, versionNow);
       return new Pod(file, own, shared, created, generated);
     } catch (error) {
       await own.close();
@@ -111,13 +115,17 @@ export class Pod {
     return this.file.engine.spill.withScratch(work);
   }
 
+  get locks(): LockManager {
+    return this.shared.locks;
+  }
+
   get feed(): CommitFeed {
     return this.shared.feed;
   }
 
   /** `label` names the client to others who wait for it, as in `process 12 (psql)`. */
-  connect(label: string): PodClient {
-    const client = new Client(this.shared, label, () => this.clients.delete(client));
+  connect(label: string, pid?: number): PodClient {
+    const client = new Client(this.shared, label, pid, () => this.clients.delete(client));
     this.clients.add(client);
     return client;
   }

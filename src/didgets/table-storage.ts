@@ -42,12 +42,13 @@ export class TableStorage {
     }
   }
 
-  async afterRemove(records: readonly Didget[]): Promise<void> {
+  async remove(records: readonly Didget[]): Promise<void> {
+    const ids = new Set(records.map(({ id }) => id));
     for (const record of records) {
       if (record.type === 'tag') await this.dropValueIndex(record);
       if (record.type === 'table') {
         await this.target.apply(record, esql`DROP TABLE ${physicalTable(record)}`);
-      } else if (record.type === 'tag' && this.target.catalog.get(record.parent)) {
+      } else if (record.type === 'tag' && !ids.has(record.parent)) {
         await this.alter(record.parent, `DROP COLUMN ${columnOf(record)}`, `* EXCLUDE (${columnOf(record)})`);
       }
     }
@@ -61,7 +62,7 @@ export class TableStorage {
     );
   }
 
-  /** The values are staged first, because the journal may hold nothing that could give other values next time. */
+  /** The values are staged first, because the replay log may hold nothing that could give other values next time. */
   async fill(tag: TagDidget, sql: EngineSql): Promise<void> {
     const { catalog } = this.target;
     const table = catalog.require(tag.parent, 'table');

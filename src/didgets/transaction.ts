@@ -7,9 +7,12 @@ import type { Row } from '../types/value.js';
 import type { Catalog, Table } from './catalog.js';
 import type { ChangeSet, ConstraintCompiler, Stage } from './change-set.js';
 import type { ChangeLog } from './changes/change-log.js';
+import type { LockManager, LockOwner } from './locks/lock-manager.js';
+import type { LockMode } from './locks/lock-modes.js';
+import type { WriteIntent } from './locks/row-locks.js';
 import type { Didget, SequenceDidget, TableDidget, TagDidget } from './records.js';
 
-export type Isolation = 'read committed' | 'repeatable read';
+export type Isolation = 'read committed' | 'repeatable read' | 'serializable';
 
 /** Rows from outside the engine, a batch at a time. */
 export type RowBatch = readonly Row[] | PackedRows;
@@ -39,14 +42,35 @@ export interface Transaction {
   readonly sequences: Sequences;
   /** What it has done to the rows of tables. */
   readonly changes: ChangeLog;
+  /** Set while it applies a source's changes, as `session_replication_role` does in Postgres. */
+  replica: boolean;
+  /** The locks of the whole pod, and the owner of its client's. */
+  readonly lockManager: LockManager;
+  readonly lockOwner: LockOwner;
 
   /** Under READ COMMITTED, catches up with what others have committed. `signal` cancels the statement's work. */
   beginStatement(signal: AbortSignal): Promise<void>;
   /**
-   * Waits for the write lock, which it keeps to its end, and catches up: bind again if `catalog`
-   * has changed. Temporary objects need no turn. A timeout of 0 waits for ever.
+   * Runs `work` as a statement, or as a part of the one that is running. When it throws StaleCatalog, what it has done
+   * is undone and it runs again, with the locks that it had.
    */
+  restartable<Result>(work: () => Promise<Result>, options?: RestartOptions): Promise<Result>;
+  /** For a statement that has consumed its input. Where it would run again, it fails with 40001. */
+  forbidRestart(): void;
+
+  /**
+   * Call it before reading what a change to stored objects rests on. It catches up, so bind again if `catalog` has
+   * changed. Each change then takes its own locks, and waits for each at most `lockTimeoutMs`, or for ever if that is 0.
+   */
+  beginWrite(lockTimeoutMs: number): Promise<void>;
+  /** `beginWrite` for one who replaces all of the pod: it waits for every other writer, and keeps them out. */
   takeWriteLock(timeoutMs: number): Promise<void>;
+  /** Takes the locks of these changes before their rows are read, and catches up. Bind again if `catalog` has changed. */
+  lockForWriting(intents: readonly WriteIntent[]): Promise<void>;
+  /** LOCK TABLE and FOR UPDATE. It catches up likewise. */
+  lockRelation(record: Didget, mode: LockMode, wait: number | 'nowait'): Promise<void>;
+  /** Locks the incremental views that follow what has been written, and from now on those of each write. */
+  lockFollowingViews(): Promise<void>;
 
   /** For a reader: catches up, keeps that snapshot until the next statement, and gives the number of its last commit. */
   pinSnapshot(): Promise<number>;
@@ -62,10 +86,13 @@ export interface Transaction {
   /** Keeps a query's result until the next `beginStatement`. `columns` name its columns by position. */
   stage(sql: EngineSql, columns: readonly Field[], few?: boolean): Promise<Stage>;
   /**
-   * The same for rows from outside. A stage made before `takeWriteLock` is still good after it.
+   * The same for rows from outside. A stage stays good while the transaction waits for locks and catches up.
    * With `cache`, the stage may outlive the statement, and `rows` is called only when `version` has changed.
    */
   load(columns: readonly Field[], rows: () => RowSource, cache?: { key: string; version: string }): Promise<Stage>;
+
+  /** Gives the function that ends early the life of all the stages that are made from now on. */
+  scopeStages(): () => void;
 
   /** Checks and applies one statement's changes, with the actions of foreign keys. */
   write(changes: readonly ChangeSet[], rules: ConstraintCompiler): Promise<void>;
@@ -96,19 +123,40 @@ export interface Transaction {
   /** Drops a table's value indexes, which the commit then sorts from its columns. For REINDEX. */
   rebuildValueIndexes(table: number): Promise<void>;
 
-  /** Returns a mark for `rollbackTo`, which may be used many times. */
+  /** Gives an id for `rollbackTo`, which may be used many times. Inside a statement, its stages so far are kept. */
   savepoint(): Promise<number>;
-  rollbackTo(mark: number): Promise<void>;
-  /** Resolves once the changes are durable. When it rejects, the transaction has been rolled back. */
-  commit(): Promise<void>;
+  /** Also releases the locks that were taken since. */
+  rollbackTo(savepoint: number): Promise<void>;
+  /** Forgets a savepoint and all later ones. */
+  release(savepoint: number): void;
+  /**
+   * Resolves once the changes are durable. When it rejects, the transaction has been rolled back.
+   * `whileLocked` runs after the commit, and before the next writer of its tables can begin.
+   */
+  commit(whileLocked?: () => void): Promise<void>;
   rollback(): Promise<void>;
 }
 
-/** Not a failure: the statement was bound against records that have since changed. */
-export class StaleCatalog extends Error {}
+export interface RestartOptions {
+  /**
+   * A statement of its own sees what has been committed by the time that it starts. Otherwise it is a step of the
+   * statement that runs it, and what it reads counts as read by that one.
+   */
+  readonly isOwnStatement?: boolean;
+  /** Undoes what the statement has done outside the pod. */
+  readonly onRestart?: () => void;
+}
+
+/** Not a failure: the statement has read records or rows that have since changed, and must run again. */
+export class StaleCatalog extends Error {
+  /** `depth` counts the statements around the one that must run again. Absent, that is the innermost. */
+  constructor(readonly depth?: number) {
+    super('the statement has read what another transaction has since changed');
+  }
+}
 
 /** One session's hold on a pod. Closing it rolls back and drops the session's temporary objects. */
-export interface PodClient {
+export interface PodClient extends LockOwner {
   /** Costs nothing until the transaction is used. One is open at a time. */
   begin(): Transaction;
   close(): Promise<void>;

@@ -29,6 +29,7 @@ export async function insertBatched(
 
   const { version } = env.catalog;
   await context.beginWrite('INSERT', { temporary: table.record.subtype === 'temporary' });
+  if (env.catalog.version === version) await env.transaction.lockForWriting(changes);
   if (env.catalog.version !== version) return insertBatched(node, parameterLists, context);
   const stage = await stageRows(
     parameterLists.flatMap((parameters) => rowsFor(parameters)),

@@ -4,6 +4,7 @@ import type { Step } from '../planner/tree/plan.js';
 import { loadForeignSources } from './foreign/load-foreign.js';
 import type { ResultColumn, StatementContext, StatementHandler, StatementResult } from './statement.js';
 import { boundStatement } from './bound-statements.js';
+import { lockRowsOf } from './row-locks.js';
 import { runPlan } from './run-plan.js';
 
 /** The handler of SELECT, INSERT, UPDATE, DELETE or MERGE. */
@@ -29,7 +30,7 @@ async function run(node: Node, context: StatementContext): Promise<StatementResu
   return { tag: `${bound.command}${bound.command === 'INSERT' ? ' 0' : ''} ${changed}`, rows };
 }
 
-/** Binds, and takes the write lock if the statement needs it. Rows from connectors are fetched before the wait. */
+/** Binds, and takes the locks that the statement needs. Rows from connectors are fetched before the wait. */
 async function readyToRun(node: Node, context: StatementContext): Promise<BoundStatement> {
   const { env, parameterTypes } = context;
   const bound = boundStatement(node, env, parameterTypes);
@@ -40,5 +41,6 @@ async function readyToRun(node: Node, context: StatementContext): Promise<BoundS
   const { version } = env.catalog;
   const temporary = !bound.needsWriter && bound.changes.every(({ table }) => table.record.subtype === 'temporary');
   await context.beginWrite(bound.changes.length > 0 ? bound.command : bound.needsWriter!, { temporary });
+  if (env.catalog.version === version) await lockRowsOf(bound, context);
   return env.catalog.version === version ? { ...bound, steps } : readyToRun(node, context);
 }

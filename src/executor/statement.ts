@@ -49,18 +49,25 @@ export interface StatementContext {
   readonly parameters: readonly Value[];
   /** Whether the statement is inside BEGIN, or is one of several in a query string. */
   readonly inTransactionBlock: boolean;
+  /** `lock_timeout` in milliseconds. */
+  readonly lockTimeout: number;
+
   /**
-   * Call before changing anything. It refuses `command` in a read-only transaction and, unless only temporary
-   * objects will change, waits for the write lock. `env.catalog` may be newer afterwards.
+   * Call before reading what a change rests on. It refuses `command` in a read-only transaction and, unless only
+   * temporary objects will change, catches up: `env.catalog` may be newer afterwards. Each change takes its own locks.
    */
   beginWrite(command: string, options?: { temporary?: boolean }): Promise<void>;
   /** Runs when the statement's rows have been read or dropped, or when it has failed. */
   onEnd(cleanUp: () => void): void;
   /** A context whose statements have these parameters. */
   withParameters(types: readonly PgType[], values: readonly Value[]): StatementContext;
-  /** Runs another statement as a part of this one. */
+  /** A context for one statement of a routine, acting as `role` if given. `end` runs its clean-ups and frees its stages. */
+  nested(role?: number): StatementContext & { end(): void };
+  /** When `work` fails with a PgError, its writes, hooks, settings and locks are undone before the error is passed on. */
+  subtransaction<Result>(work: () => Promise<Result>): Promise<Result>;
+  /** Runs another statement inside this one. Under READ COMMITTED it sees what has been committed by then. */
   run(statement: Node): Promise<StatementResult>;
-  /** The same for SQL of our own, with `$1` and so on given as text. It gives all the rows. */
+  /** Runs SQL of our own as a step of this statement, with `$1` and so on given as text. It gives all the rows. */
   query(sql: string, parameters?: readonly (string | null)[]): Promise<Row[]>;
   /** `query` with the columns and the command tag. */
   result(sql: string, parameters: readonly Parameter[]): Promise<QueryResult>;
@@ -78,6 +85,8 @@ export interface StatementContext {
   afterCommit(action: () => void): void;
   /** Runs when what the statement did is rolled back, to a savepoint too. */
   afterRollback(action: () => void): void;
+  /** Runs once when the whole transaction ends, in whatever way. A rollback to a savepoint leaves it be. */
+  onTransactionEnd(action: () => void): void;
 }
 
 export interface Notification {
@@ -113,7 +122,7 @@ export interface StatementHandler<Statement> {
     env: Environment,
     parameterTypes: readonly (PgType | undefined)[],
   ): Description | Promise<Description>;
-  /** The session runs it again after StaleCatalog. */
+  /** After StaleCatalog the session undoes what it did, and runs it again. */
   run(statement: Statement, context: StatementContext): Promise<StatementResult>;
 }
 

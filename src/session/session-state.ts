@@ -48,7 +48,7 @@ export class SessionState implements SessionLink, SettingsOwner {
     private readonly databaseId: SetDidget['id'],
   ) {
     const application = login.settings?.application_name;
-    this.client = sessions.pod.connect(`process ${pid}${application ? ` (${application})` : ''}`);
+    this.client = sessions.pod.connect(`process ${pid}${application ? ` (${application})` : ''}`, pid);
     this.settings = new SessionSettings(this, {
       session_authorization: loginRole.name,
       max_connections: String(sessions.maxConnections),

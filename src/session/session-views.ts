@@ -1,5 +1,7 @@
+import { currentTimestamp } from '../types/datetime/index.js';
 import type { Value } from '../types/value.js';
-import { tableOf } from '../commands/locks/advisory-locks.js';
+import type { LockStatus } from '../didgets/locks/lock-manager.js';
+import { modeName } from '../didgets/locks/lock-modes.js';
 import type { SessionState } from './session-state.js';
 
 type NamedRows = Record<string, Value | undefined>[];
@@ -30,31 +32,31 @@ function cursors({ portals }: SessionState): NamedRows {
     }));
 }
 
-/** Only advisory locks, each once however often it is held. Tables are never locked. */
-function locks(session: SessionState): NamedRows {
-  const distinct = new Map(
-    tableOf(session)
-      .list()
-      .map((hold) => [`${hold.pid} ${hold.key} ${hold.shared}`, hold]),
-  );
-  return [...distinct.values()].map(({ pid, key, shared, granted }) => {
-    const [database, ...parts] = key.split(' ').map(BigInt);
-    const [classid, objid] = (parts.length === 1 ? [parts[0] >> 32n, parts[0]] : parts).map((part) =>
-      Number(BigInt.asUintN(32, part)),
-    );
-    const mode = shared ? 'ShareLock' : 'ExclusiveLock';
-    return {
-      locktype: 'advisory',
-      database: Number(database),
-      classid,
-      objid,
-      objsubid: parts.length,
-      pid,
-      mode,
-      granted,
-      fastpath: false,
-    };
-  });
+/** Each lock once, however often it is held. The share that every writer has of the whole pod is left out. */
+function locks({ sessions }: SessionState): NamedRows {
+  const shown = sessions.pod.locks
+    .list()
+    .filter(({ target, mode, waitingSince }) => target.kind !== 'pod' || mode !== 'RowExclusive' || waitingSince);
+  const nameOf = ({ owner, target, mode, waitingSince }: LockStatus): string =>
+    [owner.label, target.key, modeName(mode), waitingSince].join();
+  return [...new Map(shown.map((lock) => [nameOf(lock), lock])).values()].map(lockRow);
+}
+
+function lockRow({ owner, target, mode, waitingSince }: LockStatus): NamedRows[number] {
+  const { kind, id = 0, database = 0, advisoryKey = [0, id, 0] } = target;
+  const [classid, objid, objsubid] = advisoryKey;
+  const subject = kind === 'relation' ? { relation: id } : { classid, objid, objsubid };
+  return {
+    locktype: kind === 'relation' || kind === 'advisory' ? kind : 'object',
+    database,
+    ...subject,
+    virtualtransaction: `${owner.pid ?? 0}/0`,
+    pid: owner.pid,
+    mode: modeName(mode),
+    granted: waitingSince === undefined,
+    fastpath: false,
+    waitstart: waitingSince === undefined ? null : currentTimestamp() - BigInt(Date.now() - waitingSince) * 1000n,
+  };
 }
 
 export const SESSION_VIEWS = { pg_prepared_statements: preparedStatements, pg_cursors: cursors, pg_locks: locks };

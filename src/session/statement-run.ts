@@ -66,6 +66,10 @@ export class StatementRun implements StatementContext {
     return this.session.sessions.pod;
   }
 
+  get lockTimeout(): number {
+    return Number(this.session.settings.raw('lock_timeout'));
+  }
+
   withParameters(types: readonly PgType[], values: readonly Value[]): StatementRun {
     return new StatementRun(this.session, this.shared, this.text, this.inTransactionBlock, types, values);
   }
@@ -84,6 +88,33 @@ export class StatementRun implements StatementContext {
     return work(new StatementRun(session, { ...shared, env: acting }, this.text, true));
   }
 
+  /** A context for one statement of a routine. Its clean-ups run and its stages go at `end`, or when this run ends. */
+  nested(role?: number): StatementRun {
+    const { session, shared, env } = this;
+    const own = new StatementEnvironment(session, env.statementStart, {
+      statement: env.statement,
+      user: role === undefined ? env.user : env.catalog.require(role, 'role'),
+      searchPath: session.settings.derived.searchPath,
+    });
+    const run = new StatementRun(session, { env: own, cleanUps: [] }, this.text, true);
+    const endWithParent = (): void => run.end();
+    shared.cleanUps.push(endWithParent);
+    run.onEnd(own.transaction.scopeStages());
+    run.onEnd(() => {
+      const at = shared.cleanUps.lastIndexOf(endWithParent);
+      if (at >= 0) shared.cleanUps.splice(at, 1);
+    });
+    return run;
+  }
+
+  subtransaction<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.session.block.subtransaction(work);
+  }
+
+  onTransactionEnd(action: () => void): void {
+    this.session.block.onEnd(action);
+  }
+
   /** A run for a cursor, which ends apart from the statement that declared it. */
   outliving(): StatementRun {
     const { session, shared, text, parameterTypes, parameters } = this;
@@ -100,11 +131,11 @@ export class StatementRun implements StatementContext {
   }
 
   async beginWrite(command: string, { temporary = false } = {}): Promise<void> {
-    const { block, settings } = this.session;
+    const { block } = this.session;
     if (this.env.readOnly && !(temporary && /^(INSERT|UPDATE|DELETE|MERGE|COPY FROM)$/.test(command)))
       throw new PgError('read_only_sql_transaction', `cannot execute ${command} in a read-only transaction`);
     block.hasWritten = true;
-    if (!temporary) await this.env.transaction.takeWriteLock(Number(settings.raw('lock_timeout')));
+    if (!temporary) await this.env.transaction.beginWrite(this.lockTimeout);
   }
 
   describe(node: Node, parameterTypes: readonly (PgType | undefined)[]): Promise<Description> {
@@ -116,8 +147,7 @@ export class StatementRun implements StatementContext {
   }
 
   run(node: Node): Promise<StatementResult> {
-    const { handler, statement, refusal } = findHandler(this.session.handlers, node);
-    return handler ? this.untilBound(() => handler.run(statement, this)) : Promise.reject(refusal());
+    return this.runNode(node, true);
   }
 
   async query(sql: string, texts: readonly (string | null)[] = []): Promise<Row[]> {
@@ -128,7 +158,7 @@ export class StatementRun implements StatementContext {
     const { format } = this.env;
     const node = parseOwn(sql);
     const types = parameters.length > 0 ? (await this.describe(node, [])).parameterTypes : [];
-    const { tag, rows } = await this.withParameters(types, readTextParameters(types, parameters, format)).run(node);
+    const { tag, rows } = await this.withParameters(types, readTextParameters(types, parameters, format)).runNode(node, false);
     const all = rows ? await collectRows(rows.stream) : [];
     return { tag: typeof tag === 'string' ? tag : tag(all.length), columns: rows?.columns ?? [], rows: all, format };
   }
@@ -150,18 +180,27 @@ export class StatementRun implements StatementContext {
     this.session.block.addHook({ afterRollback });
   }
 
-  /** Tries again while binding asks for rows, or turns out to have read records that have changed since. */
-  private async untilBound<Result>(work: () => Promise<Result>): Promise<Result> {
-    for (let need: RowsNeeded | undefined; ;) {
-      try {
-        if (need) await supplyRows(need, this);
-        return await work();
-      } catch (error) {
-        if (!(error instanceof RowsNeeded || error instanceof StaleCatalog)) throw error;
-        need = error instanceof RowsNeeded ? error : undefined;
-        this.env.signal.throwIfAborted();
+  private runNode(node: Node, isOwnStatement: boolean): Promise<StatementResult> {
+    const { handler, statement, refusal } = findHandler(this.session.handlers, node);
+    return handler ? this.untilBound(() => handler.run(statement, this), isOwnStatement) : Promise.reject(refusal());
+  }
+
+  /** Tries again while binding asks for rows, or the statement turns out to have read what has changed since. */
+  private untilBound<Result>(work: () => Promise<Result>, isOwnStatement = false): Promise<Result> {
+    const withRows = async (): Promise<Result> => {
+      for (let need: RowsNeeded | undefined; ; ) {
+        try {
+          if (need) await supplyRows(need, this);
+          return await work();
+        } catch (error) {
+          if (!(error instanceof RowsNeeded)) throw error;
+          need = error;
+          this.env.signal.throwIfAborted();
+        }
       }
-    }
+    };
+    const onRestart = this.session.block.restartPoint();
+    return this.env.transaction.restartable(withRows, { isOwnStatement, onRestart });
   }
 }
 

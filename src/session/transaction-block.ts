@@ -19,12 +19,17 @@ interface Hook {
   readonly afterRollback?: () => void;
 }
 
-interface Savepoint {
-  readonly name: string;
-  readonly mark: number;
+/** A point in what a transaction has done outside the pod. */
+interface Position {
   readonly settings: SettingValues;
   readonly hooks: number;
   readonly portals: number;
+}
+
+interface Savepoint extends Position {
+  readonly name: string;
+  /** The pod transaction's savepoint. */
+  readonly id: number;
 }
 
 /** Where a session stands in its transaction, and all that ends with one. */
@@ -40,6 +45,7 @@ export class TransactionBlock {
 
   private savepoints: Savepoint[] = [];
   private hooks: Hook[] = [];
+  private endActions: (() => void)[] = [];
 
   constructor(
     private readonly client: PodClient,
@@ -70,8 +76,22 @@ export class TransactionBlock {
   noteQuery(): void {
     if (this.hasQueried) return;
     this.hasQueried = true;
-    // With one writer at a time, a snapshot that may write only while it is current is also serializable.
-    if (!this.settings.raw('transaction_isolation').startsWith('read ')) this.open().isolation = 'repeatable read';
+    const level = this.settings.raw('transaction_isolation');
+    if (level === 'repeatable read' || level === 'serializable') this.open().isolation = level;
+  }
+
+  /** Runs once when the whole transaction ends, in whatever way. A rollback to a savepoint leaves it be. */
+  onEnd(action: () => void): void {
+    this.endActions.push(action);
+  }
+
+  /** Gives the function that undoes all that is done outside the pod from now on, for a statement that runs again. */
+  restartPoint(): () => void {
+    const position = this.position();
+    return () => {
+      this.portals.closeSince(position.portals);
+      this.returnTo(position);
+    };
   }
 
   addHook(hook: Hook): void {
@@ -80,18 +100,22 @@ export class TransactionBlock {
 
   /** When it rejects, the transaction has been rolled back. */
   async commit(): Promise<void> {
-    if (this.transaction) {
-      try {
-        if (this.portals.opened > 0) await this.portals.beforeCommit();
-        if (this.hasWritten || this.hooks.length > 0) await this.asStatement((context) => this.lastWork(context));
-        await this.transaction.commit();
-      } catch (error) {
-        await this.rollback();
-        throw error;
-      }
-      this.portals.afterCommit();
+    const finish = (): void => {
+      for (const { afterCommit } of this.end(true)) afterCommit?.();
+    };
+    if (!this.transaction) return finish();
+    try {
+      if (this.portals.opened > 0) await this.portals.beforeCommit();
+      if (this.hasWritten || this.hooks.length > 0) await this.asStatement((context) => this.lastWork(context));
+      // What a hook remembers of a table must be current before the table's next writer looks at it.
+      await this.transaction.commit(() => {
+        this.portals.afterCommit();
+        finish();
+      });
+    } catch (error) {
+      await this.rollback();
+      throw error;
     }
-    for (const { afterCommit } of this.end(true)) afterCommit?.();
   }
 
   async rollback(): Promise<void> {
@@ -103,7 +127,7 @@ export class TransactionBlock {
     }
   }
 
-  /** After an error. With no savepoint to go back to, the write lock is given up at once. */
+  /** After an error. With no savepoint to go back to, its locks are released at once. */
   async fail(): Promise<void> {
     const { explicit, startTime } = this;
     try {
@@ -114,46 +138,66 @@ export class TransactionBlock {
   }
 
   async savepoint(name: string): Promise<void> {
-    const mark = await this.open().savepoint();
-    this.savepoints.push({
-      name,
-      mark,
-      settings: this.settings.values,
-      hooks: this.hooks.length,
-      portals: this.portals.opened,
-    });
+    const id = await this.open().savepoint();
+    this.savepoints.push({ name, id, ...this.position() });
   }
 
   release(name: string): void {
-    this.savepoints.length = this.indexOf(name);
+    this.keepSavepoints(this.indexOf(name));
   }
 
   async rollbackTo(name: string): Promise<void> {
     const index = this.indexOf(name);
-    const { mark, settings, hooks, portals } = this.savepoints[index];
+    const savepoint = this.savepoints[index];
     this.savepoints.length = index + 1;
-    this.portals.closeSince(portals);
+    this.portals.closeSince(savepoint.portals);
     // The engine's rollback would end the streams of the cursors that stay.
     for (const [, { started }] of this.portals.entries()) await started?.cursor?.hold().catch(() => undefined);
-    await this.transaction!.rollbackTo(mark);
-    this.settings.values = settings;
+    await this.transaction!.rollbackTo(savepoint.id);
     this.failed = false;
-    for (const { afterRollback } of this.hooks.splice(hooks)) afterRollback?.();
+    this.returnTo(savepoint);
   }
 
-  /** Gives undefined, with `work` undone, when it fails because of its data. */
-  async attempt<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+  /** When `work` fails with an error that `isUndone` accepts, all that it did is undone before the error is passed on. */
+  async subtransaction<Result>(
+    work: () => Promise<Result>,
+    isUndone = (error: unknown): boolean => error instanceof PgError,
+  ): Promise<Result> {
     const count = this.savepoints.length;
     await this.savepoint(UNNAMED);
     try {
       return await work();
     } catch (error) {
-      if (!(error instanceof PgError && /^2[23]/.test(error.code))) throw error;
-      await this.rollbackTo(UNNAMED);
-      return undefined;
+      if (isUndone(error)) await this.rollbackTo(UNNAMED);
+      throw error;
     } finally {
-      this.savepoints.length = count;
+      this.keepSavepoints(count);
     }
+  }
+
+  /** Gives undefined, with `work` undone, when it fails because of its data. */
+  async attempt<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
+    const isAboutData = (error: unknown): boolean => error instanceof PgError && /^2[23]/.test(error.code);
+    try {
+      return await this.subtransaction(work, isAboutData);
+    } catch (error) {
+      if (isAboutData(error)) return undefined;
+      throw error;
+    }
+  }
+
+  private position(): Position {
+    return { settings: this.settings.values, hooks: this.hooks.length, portals: this.portals.opened };
+  }
+
+  private returnTo({ settings, hooks }: Position): void {
+    this.settings.values = settings;
+    for (const { afterRollback } of this.hooks.splice(hooks)) afterRollback?.();
+  }
+
+  private keepSavepoints(count: number): void {
+    const [first] = this.savepoints.splice(count);
+    if (first) this.transaction?.release(first.id);
   }
 
   /** Each step may add hooks, which run before the next. */
@@ -164,6 +208,7 @@ export class TransactionBlock {
     };
     await runHooks();
     if (!this.hasWritten) return;
+    await context.env.transaction.lockFollowingViews();
     for (const { beforeCommit } of this.features) {
       await beforeCommit?.(context);
       await runHooks();
@@ -185,6 +230,7 @@ export class TransactionBlock {
     this.savepoints = [];
     this.hooks = [];
     this.settings.endTransaction(committed);
+    for (const action of this.endActions.splice(0)) action();
     return hooks;
   }
 }

@@ -1,17 +1,13 @@
 import type { Socket } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
-import type pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { connect, connected, textRows } from '../support/client.js';
 import { startGateway } from '../support/gateway.js';
 import { startPostgres } from '../support/postgres.js';
+import { ANOMALIES_AS_IN_POSTGRES, ANOMALIES_IN_ONE_TABLE } from './anomaly-scenarios.js';
+import { LOCKS_AS_IN_POSTGRES, LOCKS_OF_OUR_OWN } from './lock-scenarios.js';
+import { play, REPEATABLE, type Step } from './scenarios.js';
 
-const RESET = `DROP TABLE IF EXISTS t, u; CREATE TABLE t (id int PRIMARY KEY, n int); INSERT INTO t VALUES (1, 10), (2, 20)`;
 const SUM = 'SELECT sum(n) FROM t';
-const REPEATABLE = 'BEGIN ISOLATION LEVEL REPEATABLE READ';
-
-/** A client, its SQL, and the one value or the SQLSTATE that it gives. A step marked `waits` ends after the next. */
-type Step = [client: 'a' | 'b', sql: string, outcome?: string, waits?: 'waits'];
 
 const AS_IN_POSTGRES: Record<string, Step[]> = {
   'no dirty read, and each statement sees the latest commit': [
@@ -52,7 +48,7 @@ const AS_IN_POSTGRES: Record<string, Step[]> = {
   ],
   'a wait ends at lock_timeout': [
     ['a', 'BEGIN; DELETE FROM t'],
-    ['b', `SET LOCAL lock_timeout = '20ms'; DELETE FROM t`, '55P03'],
+    ['b', `SET LOCAL lock_timeout = '20ms'; DELETE FROM t`, '55P03', 'ends by itself'],
   ],
   'REPEATABLE READ keeps its snapshot, and cannot overwrite what it has not seen': [
     ['a', `${REPEATABLE}; ${SUM}`, '30'],
@@ -86,16 +82,11 @@ const AS_IN_POSTGRES: Record<string, Step[]> = {
   ],
 };
 
-const ONE_WRITER: Record<string, Step[]> = {
+const OF_OUR_OWN: Record<string, Step[]> = {
   'writers of different rows take turns': [
     ['a', 'BEGIN; UPDATE t SET n = 1 WHERE id = 1'],
     ['b', `UPDATE t SET n = 2 WHERE id = 2; ${SUM}`, '3', 'waits'],
     ['a', 'COMMIT'],
-  ],
-  'REPEATABLE READ may not write after any other commit': [
-    ['a', `${REPEATABLE}; ${SUM}`, '30'],
-    ['b', 'CREATE TABLE u ()'],
-    ['a', 'DELETE FROM t', '40001'],
   ],
   'readers do not wait for DDL, nor DDL for readers': [
     ['a', `${REPEATABLE}; ${SUM}`, '30'],
@@ -106,31 +97,6 @@ const ONE_WRITER: Record<string, Step[]> = {
   ],
 };
 
-async function outcomeOf(client: pg.Client, text: string) {
-  try {
-    return [await client.query({ text, rowMode: 'array' })].flat().at(-1)!.rows[0]?.[0];
-  } catch (error) {
-    return (error as pg.DatabaseError).code;
-  }
-}
-
-async function play(url: string, steps: Step[]) {
-  const clients = { a: await connect(url), b: await connect(url) };
-  try {
-    await clients.a.query(RESET);
-    let waiting: (() => Promise<void>) | undefined;
-    for (const [name, sql, expected, waits] of steps) {
-      const outcome = outcomeOf(clients[name], sql);
-      const check = async () => expect(await outcome, sql).toBe(expected);
-      if (waits) expect(await Promise.race([outcome, sleep(50, 'waiting')]), sql).toBe('waiting');
-      else await check().then(waiting);
-      waiting = waits && check;
-    }
-  } finally {
-    await Promise.all([clients.a.end(), clients.b.end()]);
-  }
-}
-
 let gateway: Awaited<ReturnType<typeof startGateway>>;
 let postgres: Awaited<ReturnType<typeof startPostgres>>;
 beforeAll(
@@ -140,16 +106,19 @@ beforeAll(
 afterAll(() => Promise.all([gateway.stop(), postgres.stop()]));
 
 describe('as in Postgres', () => {
-  test.each(Object.entries(AS_IN_POSTGRES))('%s', (_, steps) =>
-    Promise.all([play(postgres.url, steps), play(gateway.url, steps)]),
+  test.each(Object.entries({ ...AS_IN_POSTGRES, ...LOCKS_AS_IN_POSTGRES, ...ANOMALIES_AS_IN_POSTGRES }))(
+    '%s',
+    (_, steps) => Promise.all([play(postgres.url, steps), play(gateway.url, steps)]),
   );
 });
 
-describe('with one writer at a time', () => {
-  test.each(Object.entries(ONE_WRITER))('%s', (_, steps) => play(gateway.url, steps));
+describe('with locks on whole tables', () => {
+  test.each(Object.entries({ ...OF_OUR_OWN, ...LOCKS_OF_OUR_OWN, ...ANOMALIES_IN_ONE_TABLE }))('%s', (_, steps) =>
+    play(gateway.url, steps),
+  );
 });
 
-test('readers see whole commits while by-value sides are made, mended, sorted and dropped under them', () =>
+test('readers see whole commits while value indexes are made, maintained, sorted and dropped under them', () =>
   connected(gateway.url, async (writer) => {
     const batch = (from: number) => `SELECT i, ARRAY['v' || i] FROM generate_series(${from}, ${from + 11}) i`;
     await writer.query(`CREATE TABLE marked (id int, marks text[]); INSERT INTO marked SELECT i, ARRAY['v' || i] FROM generate_series(1, 99) i;

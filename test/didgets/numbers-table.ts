@@ -15,7 +15,7 @@ export const range = (from, to) => Array.from({ length: to - from }, (_, index) 
 /** Starts a statement, as a session does. */
 export async function statement(transaction, { writes = false } = {}) {
   await transaction.beginStatement(new AbortController().signal);
-  if (writes) await transaction.takeWriteLock(0);
+  if (writes) await transaction.beginWrite(0);
   return transaction;
 }
 
@@ -74,12 +74,13 @@ export class NumbersTable {
     const rows = await (Array.isArray(values)
       ? transaction.load(FIELDS, () => [values.map((value) => [value])])
       : transaction.stage(esql`${values}`, FIELDS));
-    if (this.writes) await transaction.takeWriteLock(0);
+    if (this.writes) await transaction.beginWrite(0);
     await this.write(transaction, { op: 'insert', rows, values: new Map([[1, 'v']]) });
   }
 
   async change(transaction, op, where, value = 'v') {
     await statement(transaction, { writes: this.writes });
+    await transaction.lockForWriting([{ table: transaction.catalog.relation(this.id), op }]);
     const rows = await transaction.stage(esql`${this.select(transaction, `k, ${value}`)} WHERE ${where}`, [
       { name: 'k', type: T.int8 },
       ...FIELDS,

@@ -1,3 +1,4 @@
+import type { Value } from '../../types/value.js';
 import { hasRole } from '../../didgets/privileges.js';
 import { roleName } from '../contents.js';
 import type { Activity, Environment } from '../environment.js';
@@ -9,7 +10,13 @@ function mayInspect({ catalog, user }: Environment, session: Activity): boolean 
   return hasRole(catalog, user.id, session.role) || (reader !== undefined && hasRole(catalog, user.id, reader.id));
 }
 
-function activityRow(env: Environment, session: Activity): NamedRow {
+/** By process id, the type of lock that each waiting session waits for. */
+function lockWaits({ server, pid }: Environment): Map<unknown, Value | undefined> {
+  const waiting = server.rowsOf('pg_locks', pid).filter(({ granted }) => !granted);
+  return new Map(waiting.map((lock) => [lock.pid, lock.locktype]));
+}
+
+function activityRow(env: Environment, session: Activity, lockType: Value | undefined): NamedRow {
   const identity = {
     datid: session.database,
     datname: env.catalog.get(session.database)?.name,
@@ -20,6 +27,7 @@ function activityRow(env: Environment, session: Activity): NamedRow {
   };
   if (!mayInspect(env, session)) return { ...identity, query: '<insufficient privilege>' };
   const active = session.state === 'active';
+  const [waitType, waitEvent] = active ? [lockType && 'Lock', lockType] : ['Client', 'ClientRead'];
   return {
     ...identity,
     client_addr: session.clientAddress,
@@ -28,8 +36,8 @@ function activityRow(env: Environment, session: Activity): NamedRow {
     xact_start: session.transactionStart,
     query_start: session.queryStart,
     state_change: active ? session.queryStart : null,
-    wait_event_type: active ? null : 'Client',
-    wait_event: active ? null : 'ClientRead',
+    wait_event_type: waitType,
+    wait_event: waitEvent,
     state: session.state,
     query: session.query,
     backend_type: 'client backend',
@@ -37,7 +45,10 @@ function activityRow(env: Environment, session: Activity): NamedRow {
 }
 
 export const ACTIVITY_SOURCES: RowSources = {
-  pg_stat_activity: live((env) => env.server.activity().map((session) => activityRow(env, session))),
+  pg_stat_activity: live((env) => {
+ const waits = lockWaits(env);
+ return env.server.activity().map((session) => activityRow(env, session, waits.get(session.pid)));
+}),
 
   pg_stat_ssl: live((env) =>
     env.server.activity().map((session) => ({ pid: session.pid, ssl: mayInspect(env, session) ? session.tls : null })),

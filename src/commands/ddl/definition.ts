@@ -4,8 +4,8 @@ import { PgError } from '../../types/pg-error.js';
 import type { StatementContext, StatementHandler } from '../../executor/statement.js';
 
 /**
- * The handler of a statement that changes records. `run` starts with the write lock, unless `isTemporary` finds
- * that it will change only this session's objects.
+ * The handler of a statement that changes records. `isTemporary` finds whether it will change only this session's
+ * objects. `run` takes no locks itself: each change takes its own, and the statement runs again if it was overtaken.
  */
 export function definition<Statement>(
   tag: string | ((statement: Statement) => string),

@@ -1,84 +1,96 @@
+import type { Lock, LockManager } from '../../didgets/locks/lock-manager.js';
 import { functionWithEffects } from '../../executor/define-routine.js';
-import type { SessionHost, SessionLink, StatementContext } from '../../executor/statement.js';
+import type { SessionLink, StatementContext } from '../../executor/statement.js';
 import { implementedFunction } from '../../functions/registry/define.js';
 import type { Routine } from '../../functions/registry/routine.js';
+import { sessionFunction, VOLATILE } from '../../functions/system/session-function.js';
 import type { Value } from '../../types/value.js';
-import { LockTable, type Hold } from './lock-table.js';
 
-const tables = new WeakMap<SessionHost, LockTable>();
-const releasesAtReset = new WeakSet<SessionLink>();
-
-export function tableOf({ sessions }: SessionLink): LockTable {
-  if (!tables.has(sessions)) tables.set(sessions, new LockTable());
-  return tables.get(sessions)!;
-}
-
-function keyOf({ env }: StatementContext, parts: readonly unknown[]): string {
-  return `${env.database.id} ${parts.join(' ')}`;
-}
-
-function unlockAll(session: SessionLink): void {
-  const table = tableOf(session);
-  for (const hold of table.holdsOf(session.pid)) if (hold.scope === 'session') table.release(hold);
-}
-
-interface LockMode {
+interface AdvisoryMode {
   readonly shared: boolean;
-  readonly scope: Hold['scope'];
+  readonly scope: 'session' | 'transaction';
 }
 
 /** A key is one bigint or two integers. */
 type Key = readonly (bigint | number)[];
 
-function keep(hold: Hold, context: StatementContext): void {
-  const { session } = context;
-  const table = tableOf(session);
-  if (hold.scope === 'transaction') {
-    context.afterCommit(() => table.release(hold));
-    context.afterRollback(() => table.release(hold));
-  } else if (!releasesAtReset.has(session)) {
-    releasesAtReset.add(session);
+/** The locks that each session holds until it lets go of them, by key and mode. A lock may be held many times. */
+const sessionLocks = new WeakMap<SessionLink, Map<string, Lock[]>>();
+
+const nameOf = ({ target, mode }: Lock): string => `${target.key} ${mode}`;
+
+function lockOn(key: Key, { shared }: AdvisoryMode, { env }: StatementContext): Lock {
+  const database = env.database.id;
+  const halves = key.length === 1 ? [BigInt(key[0]) >> 32n, key[0]] : key;
+  const [high, low] = halves.map((half) => Number(BigInt.asUintN(32, BigInt(half))));
+  const advisoryKey = [high, low, key.length] as const;
+  const description = `advisory lock [${[database, ...advisoryKey].join()}]`;
+  return {
+    owner: env.transaction.lockOwner,
+    target: { kind: 'advisory', key: description, description, database, advisoryKey },
+    mode: shared ? 'Share' : 'Exclusive',
+  };
+}
+
+function unlockAll(session: SessionLink, manager: LockManager): void {
+  const held = sessionLocks.get(session);
+  for (const lock of [...(held?.values() ?? [])].flat()) manager.release(lock);
+  held?.clear();
+}
+
+function keep(lock: Lock, { scope }: AdvisoryMode, context: StatementContext): void {
+  const { session, pod } = context;
+  if (scope === 'transaction') {
+    context.afterCommit(() => pod.locks.release(lock));
+    context.afterRollback(() => pod.locks.release(lock));
+    return;
+  }
+  if (!sessionLocks.has(session)) {
+    sessionLocks.set(session, new Map());
     session.onReset(() => {
-      releasesAtReset.delete(session);
-      unlockAll(session);
+      unlockAll(session, pod.locks);
+      sessionLocks.delete(session);
     });
   }
+  const held = sessionLocks.get(session)!;
+  held.set(nameOf(lock), [...(held.get(nameOf(lock)) ?? []), lock]);
 }
 
-async function lock(context: StatementContext, key: Key, mode: LockMode): Promise<void> {
-  const { session, env } = context;
-  const hold: Hold = { pid: session.pid, key: keyOf(context, key), ...mode };
+async function lock(context: StatementContext, key: Key, mode: AdvisoryMode): Promise<void> {
+  const { session, env, pod } = context;
+  const wanted = lockOn(key, mode, context);
   // The default lock_timeout is meant for writers. A migration tool expects to wait here for as long as it takes.
-  await tableOf(session).take(hold, session.changedSetting('lock_timeout'), env.signal);
-  keep(hold, context);
+  await pod.locks.acquire(wanted, session.changedSetting('lock_timeout'), [env.signal]);
+  keep(wanted, mode, context);
 }
 
-async function tryLock(context: StatementContext, key: Key, mode: LockMode): Promise<boolean> {
-  const hold: Hold = { pid: context.session.pid, key: keyOf(context, key), ...mode };
-  const isTaken = tableOf(context.session).tryTake(hold);
-  if (isTaken) keep(hold, context);
+async function tryLock(context: StatementContext, key: Key, mode: AdvisoryMode): Promise<boolean> {
+  const wanted = lockOn(key, mode, context);
+  const isTaken = context.pod.locks.tryAcquire(wanted);
+  if (isTaken) keep(wanted, mode, context);
   return isTaken;
 }
 
-async function unlock(context: StatementContext, key: Key, { shared }: LockMode): Promise<boolean> {
-  const table = tableOf(context.session);
-  const holds = table.holdsOf(context.session.pid, keyOf(context, key));
-  const hold = holds.find((one) => one.shared === shared && one.scope === 'session');
-  if (hold) {
-    table.release(hold);
+async function unlock(context: StatementContext, key: Key, mode: AdvisoryMode): Promise<boolean> {
+  const held = sessionLocks.get(context.session);
+  const name = nameOf(lockOn(key, mode, context));
+  const last = held?.get(name)?.pop();
+  if (held?.get(name)?.length === 0) held.delete(name);
+  if (last) {
+    context.pod.locks.release(last);
   } else {
-    const message = `you don't own a lock of type ${shared ? 'ShareLock' : 'ExclusiveLock'}`;
+    const message = `you don't own a lock of type ${mode.shared ? 'ShareLock' : 'ExclusiveLock'}`;
     context.env.notice({ severity: 'WARNING', message });
   }
-  return hold !== undefined;
+  return last !== undefined;
 }
 
 /** The two overloads of one function. */
 function overloads(
   name: string,
   returns: 'void' | 'bool',
-  mode: LockMode,
-  body: (context: StatementContext, key: Key, mode: LockMode) => Promise<boolean | void>,
+  mode: AdvisoryMode,
+  body: (context: StatementContext, key: Key, mode: AdvisoryMode) => Promise<boolean | void>,
 ): Routine[] {
   const run = async (context: StatementContext, key: readonly Value[]): Promise<Value> =>
     (await body(context, key as Key, mode)) ?? '';
@@ -98,5 +110,13 @@ export const advisoryLockRoutines: readonly Routine[] = [
       ...overloads(`pg_advisory_unlock${suffix}`, 'bool', { shared, scope: 'session' }, unlock),
     ];
   }),
-  functionWithEffects('pg_advisory_unlock_all() -> void', { strict: true }, async ({ session }) => unlockAll(session)),
+  functionWithEffects('pg_advisory_unlock_all() -> void', { strict: true }, async ({ session, pod }) =>
+    unlockAll(session, pod.locks),
+  ),
+  sessionFunction(
+    'pg_blocking_pids(int4) -> int4[]',
+    // Postgres gives 0 for a holder that has no session.
+    ({ transaction }, pid: number) => transaction.lockManager.blockersOf(pid).map((owner) => owner.pid ?? 0),
+    VOLATILE,
+  ),
 ];

@@ -10,34 +10,7 @@ import { isTemporary, refuseInTransaction } from '../ddl/definition.js';
 import { missingRelation, relationToAlter, requireObject, wrongKind } from '../ddl/objects/lookup.js';
 import { requireColumn } from '../ddl/tables/edit.js';
 
-/** Lock modes as the parser numbers them. From SHARE up, a lock keeps writers out. */
-const ACCESS_SHARE = 1;
-const SHARE = 5;
-
-/** Readers never wait, so a lock can only keep writers out, which taking the write lock does. */
-export const lockHandler: StatementHandler<LockStmt> = {
-  async run({ relations, mode = 0, nowait }, context) {
-    const { env } = context;
-    if (!context.inTransactionBlock)
-      throw new PgError('no_active_sql_transaction', 'LOCK TABLE can only be used in transaction blocks');
-    let needsWriteLock = false;
-    for (const range of nodesAs(relations, 'RangeVar')) {
-      const found = new NameResolver(env).findRelation(relationName(range));
-      if (!found) throw missingRelation(relationName(range), env);
-      if (found.kind === 'system') continue;
-      const record = found.kind === 'relation' ? found.relation.record : found.record;
-      if (!['table', 'view'].includes(kindName(record)))
-        throw new PgError('wrong_object_type', `cannot lock relation "${record.name}"`);
-      const writes = (['UPDATE', 'DELETE', 'TRUNCATE', ...(mode < SHARE ? (['INSERT'] as const) : [])] as const).some(
-        (privilege) => hasPrivilege(env.catalog, env.user.id, record, privilege),
-      );
-      if (!writes) requirePrivilege(env.catalog, env.user.id, record, mode === ACCESS_SHARE ? 'SELECT' : 'UPDATE');
-      needsWriteLock ||= mode >= SHARE && !isTemporary(env, record);
-    }
-    if (needsWriteLock) await (nowait ? env.transaction.takeWriteLock(1) : context.beginWrite('LOCK TABLE'));
-    return { tag: 'LOCK TABLE' };
-  },
-};
+export { lockHandler } from '../locks/lock-statement.js';
 
 /** The engine keeps its own statistics and reuses free space, so these only check what they are given. */
 export const vacuumHandler: StatementHandler<VacuumStmt> = {

@@ -136,5 +136,5 @@ async function fillFrom(backup: string, connection: EngineConnection, folder: st
     await connection.commit();
     await rm(file);
   }
-  await connection.commit([...storeRecordsSql(records, version, () => false), ...addMarksSql(marks)]);
+  await connection.commit([...storeRecordsSql(records, version), ...addMarksSql(marks)]);
 }

@@ -17,6 +17,7 @@ export class Client implements PodClient, TransactionOwner {
   constructor(
     private readonly shared: SharedState,
     readonly label: string,
+    readonly pid: number | undefined,
     private readonly onClosed: () => void,
   ) {
     this.state = new TransactionState(shared.engine.connect());
@@ -39,7 +40,7 @@ export class Client implements PodClient, TransactionOwner {
 
   private async shutDown(): Promise<void> {
     this.life.abort(new PgError('admin_shutdown', 'terminating connection because the pod is closed'));
-    // The connection lets a commit in progress finish, so the write lock is never handed on during one.
+    // The connection lets a commit in progress finish, so locks are never handed on during one.
     await this.state.connection.close();
     await this.current?.rollback().catch(() => undefined);
     this.onClosed();

@@ -4,30 +4,40 @@ import { isTable, type Table } from '../catalog.js';
 import type { ChangeSet, ConstraintCompiler, Stage } from '../change-set.js';
 import { ChangeLog } from '../changes/change-log.js';
 import { isFollowed } from '../changes/dependents.js';
+import { refuseFollowedColumns } from '../following.js';
+import { locksToPut, locksToRemove } from '../locks/record-locks.js';
+import { rowLock } from '../locks/row-locks.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { ValueIndexState, PrecisionStatistics, Didget, TableDidget, TagDidget } from '../records.js';
 import { tableSizes } from '../table-sizes.js';
 import { TableStorage } from '../table-storage.js';
-import type { Sequences, TableSize, Transaction } from '../transaction.js';
+import { StaleCatalog, type RestartOptions, type Sequences, type TableSize, type Transaction } from '../transaction.js';
 import { DeferredChecks } from '../write/deferred-checks.js';
 import { validateConstraint, type Rule } from '../write/validate.js';
 import { writeChanges } from '../write/write-changes.js';
 import type { WriteTarget } from '../write/write-context.js';
-import { ReadingTransaction, type TransactionOwner } from './reading-transaction.js';
+import type { Footprint } from './commit-history.js';
+import { LockingTransaction } from './locking-transaction.js';
+import type { TransactionOwner } from './reading-transaction.js';
 import type { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
 import { concurrentUpdate } from './snapshot.js';
+import { newFrame } from './statement-frames.js';
 
-interface Savepoint {
+/** A point in the transaction that it can go back to. */
+interface Position {
   readonly logLength: number;
   readonly changeMark: number;
   readonly records: RecordView;
   readonly deferred: DeferredChecks;
-  readonly wasWriter: boolean;
+  readonly lockCount: number;
+  /** How many stages there had been, when it lies inside a statement. Those outlive a return to it. */
+  readonly stageCount: number;
 }
 
-/** Adds to a reading transaction the write lock, changes to records and rows, savepoints and the commit. */
-export class PodTransaction extends ReadingTransaction implements Transaction, WriteTarget {
+/** Adds to a locking transaction the changes to records and rows, the ways back, and the commit. */
+export class PodTransaction extends LockingTransaction implements Transaction, WriteTarget {
+  replica = false;
   readonly sequences: Sequences;
   readonly changes = new ChangeLog(
     this,
@@ -35,11 +45,13 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
   );
 
   private readonly storage = new TableStorage(this);
-  private readonly savepoints: Savepoint[] = [];
+  private readonly savepoints: Position[] = [];
   /** By table id. DDL counts as Infinity. */
   private readonly changedRows = new Map<number, number>();
   private deferred = new DeferredChecks();
+  private readonly losingKeys = new Set<number>();
   private movedSequence = false;
+  private locksFollowingViews = false;
 
   constructor(shared: SharedState, owner: TransactionOwner) {
     super(shared, owner);
@@ -51,22 +63,46 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     };
   }
 
-  async takeWriteLock(timeoutMs: number): Promise<void> {
-    if (this.isWriter) return;
-    const { owner, shared } = this;
-    await shared.writeLock.take(owner.label, timeoutMs, [this.state.connection.signal, owner.closed]);
-    this.isWriter = true;
-    if (!this.isOpen) {
-      this.leaveWriters();
-      throw new PgError('invalid_transaction_state', 'the transaction has ended');
+  async restartable<Result>(work: () => Promise<Result>, options: RestartOptions = {}): Promise<Result> {
+    const { frames } = this;
+    const { isOwnStatement = false, onRestart } = options;
+    const depth = frames.depth + 1;
+    if (isOwnStatement && depth > 1) await this.catchUp();
+    const start = this.position(this.state.stages.count);
+    for (;;) {
+      const frame = newFrame(this.records.committed, this.horizon);
+      frames.stack.push(frame);
+      try {
+        return await work();
+      } catch (error) {
+        if (!(error instanceof StaleCatalog) || (error.depth ?? depth) < depth) throw error;
+        if (!frame.mayRestart || !this.isOpen)
+          throw concurrentUpdate('Another transaction has changed a table that the statement uses.');
+        frame.reads.clear();
+      } finally {
+        frames.leave(depth, !isOwnStatement);
+      }
+      this.state.connection.signal?.throwIfAborted();
+      onRestart?.();
+      await this.undoStatement(start);
     }
-    if (this.keepsSnapshot && (this.snapshot.isBehind || this.lostSnapshot)) {
-      throw concurrentUpdate('Another transaction has changed the pod since this one took its snapshot.');
-    }
-    await this.catchUp();
+  }
+
+  forbidRestart(): void {
+    for (const frame of this.frames.stack.slice(1)) frame.mayRestart = false;
+  }
+
+  async lockFollowingViews(): Promise<void> {
+    this.locksFollowingViews = true;
+    await this.lockViewsFollowing(this.changes.tables().map(({ id }) => id));
   }
 
   async write(changes: readonly ChangeSet[], rules: ConstraintCompiler): Promise<void> {
+    const { requests, parents, losingKeys } = await this.lockRows(changes);
+    const locked = requests.map(({ target }) => target.id!);
+    if (this.locksFollowingViews) await this.lockViewsFollowing(locked);
+    await this.renewFor([...locked, ...parents]);
+    for (const id of losingKeys) this.losingKeys.add(id);
     this.deferred = await writeChanges(changes, { target: this, rules }, this.deferred);
   }
 
@@ -91,24 +127,29 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
   }
 
   async put(...records: Didget[]): Promise<void> {
+    await this.lockToPut(records);
     const before = this.catalog;
-    this.setRecords(records.map((record) => withNotesFrom(before, record)));
+    this.records = this.records.put(records.map((record) => withNotesFrom(before, record)));
     this.noteShapes(records);
     await this.storage.afterPut(records, before);
   }
 
   async remove(...ids: number[]): Promise<void> {
-    const before = this.catalog;
-    const removed = new Set(ids.flatMap((id) => before.get(id) ?? []));
-    for (const { id } of removed)
-      for (const part of [...before.children(id), ...before.indexesOf(id)]) removed.add(part);
-    this.requireTurnFor([...removed], before);
-    this.records = this.records.remove([...removed]);
-    this.noteShapes([...removed]);
-    await this.storage.afterRemove([...removed]);
+    const stored = withContents(ids, this.catalog).filter((record) => !this.catalog.isTemporary(record));
+    if (stored.length > 0) this.requireWriter();
+    await this.lock(locksToRemove(stored, this.catalog));
+    const removed = withContents(ids, this.catalog);
+    // Storage goes first, while the records still tell which lock covers it.
+    await this.storage.remove(removed);
+    this.records = this.records.remove(removed);
+    this.noteShapes(removed);
   }
 
   async fillColumn(tag: TagDidget, sql: EngineSql): Promise<void> {
+    const table = this.catalog.relation(tag.parent) as Table;
+    const numbers = table.columns.flatMap((column) => (column.tag === tag.id ? column.number : []));
+    if (!this.replica) refuseFollowedColumns(table, numbers);
+    await this.lockToPut([tag]);
     await this.setSide({ ...tag, digits: undefined }, undefined);
     this.noteShapes([tag]);
     this.changes.rewrote(tag.parent);
@@ -116,16 +157,18 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
   }
 
   setDigits(tag: TagDidget, digits: PrecisionStatistics): void {
-    this.setRecords([{ ...tag, digits }]);
+    this.setNotes({ ...tag, digits });
   }
 
   async setSide(tag: TagDidget, byValue: ValueIndexState | undefined): Promise<void> {
     const old = this.catalog.get(tag.id);
-    this.setRecords([{ ...tag, byValue }]);
+    this.setNotes({ ...tag, byValue });
     if (!byValue && old?.type === 'tag') await this.storage.dropValueIndex(old);
   }
 
   async rebuildValueIndexes(table: number): Promise<void> {
+    const record = this.catalog.get(table);
+    if (record) await this.lock([rowLock(this.catalog, record, 'Write')]);
     for (const tag of this.catalog.children(table)) {
       if (tag.type === 'tag' && tag.byValue) await this.setSide(tag, undefined);
     }
@@ -136,69 +179,70 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     this.changedRows.set(table, (this.changedRows.get(table) ?? 0) + rows);
   }
 
-  apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows = false): Promise<void> {
-    const stored = table.subtype !== 'temporary';
-    if (stored) this.requireTurn();
+  async apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows = false): Promise<void> {
     if (changesRows) this.storage.noteChangedRows(table);
-    return this.state.apply(sql, stored);
+    if (table.subtype === 'temporary') return this.state.apply(sql);
+    this.requireLockOn(table.id);
+    await this.prepareToRead(sql);
+    await this.state.apply(sql, table.id);
+    this.snapshot.hasRead();
   }
 
   keep(stage: Stage): Promise<void> {
-    return this.state.apply(esql`SELECT * FROM ${stage.sql} LIMIT 0`, false);
+    return this.state.apply(esql`SELECT * FROM ${stage.sql} LIMIT 0`);
   }
 
   async savepoint(): Promise<number> {
-    const { state, records, deferred, isWriter } = this;
-    await state.stages.preserve('replay log');
-    return (
-      this.savepoints.push({
-        logLength: state.length,
-        changeMark: this.changes.mark,
-        records,
-        deferred,
-        wasWriter: isWriter,
-      }) - 1
-    );
+    const { stages } = this.state;
+    const isInStatement = this.frames.depth > 0;
+    await stages.preserve('replay log');
+    if (isInStatement) await stages.preserve('statement');
+    return this.savepoints.push(this.position(isInStatement ? stages.count : 0)) - 1;
   }
 
-  async rollbackTo(mark: number): Promise<void> {
+  release(savepoint: number): void {
+    this.savepoints.length = Math.min(savepoint, this.savepoints.length);
+  }
+
+  async rollbackTo(savepoint: number): Promise<void> {
     const { state } = this;
-    const { logLength, changeMark, records, deferred, wasWriter } = this.savepoints[mark];
-    this.savepoints.length = mark + 1;
-    state.connection.signal = undefined;
-    state.stages.releaseAll('statement');
-    this.records = records.over(this.records.committed);
-    this.deferred = deferred;
-    this.changes.cutTo(changeMark);
-    if (state.length > logLength || state.connection.failed) await this.rewind(logLength);
-    if (!wasWriter) this.leaveWriters();
+    const position = this.savepoints[savepoint];
+    this.savepoints.length = savepoint + 1;
+    if (this.frames.depth === 0) state.connection.signal = undefined;
+    this.returnTo(position);
+    if (state.length > position.logLength || state.connection.failed) await this.rewind(position.logLength);
+    this.locks.releaseAfter(position.lockCount);
   }
 
-  async commit(): Promise<void> {
-    if (!this.isOpen) return;
+  async commit(whileLocked?: () => void): Promise<void> {
+    if (!this.isOpen) return whileLocked?.();
     const { state, shared } = this;
     if (state.connection.signal?.aborted) state.connection.signal = undefined;
     try {
       await state.connection.settle();
-      await this.deferred.setMode('all', false).runDue(this);
+      if (this.deferred.hasPending) await this.restartable(() => this.deferConstraints('all', false));
       const tables = await shared.feed.prepare(this);
-      if (this.isWriter) await this.sortValueIndexes();
+      await this.sortValueIndexes();
       state.stages.releaseAll('statement');
-      const changes = this.records.storedChanges();
-      if (changes.length > 0 || state.changesPod) {
-        this.requireTurn();
-        await shared.publish(changes, tables, (last) => state.commit(last));
+      const records = this.records.storedChanges();
+      if (records.length > 0 || state.changesPod) {
+        const commit = (last: EngineSql[]): Promise<void> => (this.requireSerializable(), state.commit(last));
+        await shared.publish({ records, tables, footprint: this.footprint(records), commit });
       } else {
-        this.leaveWriters();
         if (this.movedSequence) await shared.saveCounters();
-        await (state.connection.failed && state.length === 0 ? state.rewind(0) : state.commit());
+        await (state.connection.failed && state.length === 0 ? state.undo(0) : state.commit());
       }
     } catch (error) {
       await this.rollback();
       throw error;
     }
     this.owner.records = this.records.afterCommit(shared.catalog);
-    this.end();
+    this.isOpen = false;
+    try {
+      whileLocked?.();
+    } finally {
+      this.end();
+    }
   }
 
   async rollback(): Promise<void> {
@@ -207,16 +251,48 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
     this.isOpen = false;
     state.stages.releaseAll('statement');
     try {
-      if (state.inUse || state.connection.failed) await state.rewind(0);
+      if (state.inUse || state.length > 0 || state.connection.failed) await state.undo(0);
     } finally {
       this.end();
     }
   }
 
-  private setRecords(changed: readonly Didget[]): void {
-    const view = this.records.put(changed);
-    this.requireTurnFor(changed, view.catalog);
-    this.records = view;
+  private position(stageCount: number): Position {
+    const { state, records, deferred, changes, locks } = this;
+    const lockCount = locks.all.length;
+    return { logLength: state.length, changeMark: changes.mark, records, deferred, lockCount, stageCount };
+  }
+
+  /** Goes back in all but the engine and the locks. */
+  private returnTo({ records, deferred, changeMark, stageCount }: Position): void {
+    this.state.stages.releaseAll('statement', stageCount);
+    this.records = records.over(this.records.committed);
+    this.deferred = deferred;
+    this.changes.cutTo(changeMark);
+  }
+
+  /** The locks stay, so that the next run cannot be overtaken in the same way. */
+  private async undoStatement(start: Position): Promise<void> {
+    const { state } = this;
+    this.returnTo(start);
+    if (state.length > start.logLength) {
+      state.cutTo(start.logLength);
+      await state.prepareToRewind();
+      await this.rewind(start.logLength);
+    }
+    await this.catchUp({ eagerly: true });
+  }
+
+  private async lockToPut(records: readonly Didget[]): Promise<void> {
+    const { catalog } = this;
+    const requests = locksToPut(records, catalog, catalog.with(records.map((record) => [record.id, record])));
+    if (requests.length > 0) this.requireWriter();
+    await this.lock(requests);
+  }
+
+  private setNotes(tag: TagDidget): void {
+    if (!this.catalog.isTemporary(tag)) this.requireLockOn(tag.parent);
+    this.records = this.records.put([tag]);
   }
 
   private noteShapes(records: readonly Didget[]): void {
@@ -229,29 +305,53 @@ export class PodTransaction extends ReadingTransaction implements Transaction, W
   private async sortValueIndexes(): Promise<void> {
     for (const [id, rows] of this.changedRows) {
       const table = this.catalog.relation(id);
-      if (table && isTable(table)) await this.shared.sorter.beforeCommit(table, rows, this);
+      // A rollback to a savepoint may have undone the changes, and released the table.
+      if (table && isTable(table) && this.locks.mayWrite(this.lockKeyOf(id)))
+        await this.shared.sorter.beforeCommit(table, rows, this);
     }
   }
 
-  private requireTurnFor(records: readonly Didget[], catalog: RecordCatalog): void {
-    if (records.some((record) => !catalog.isTemporary(record))) this.requireTurn();
+  /** With all that it has read still current, it could have run whole at this moment. */
+  private requireSerializable(): void {
+    const { kept } = this;
+    if (this.isolation !== 'serializable' || !kept) return;
+    const changed = [...kept.tablesRead].find((id) => this.hasChanged(id, kept.commits));
+    if (changed === undefined) return;
+    const name = this.records.committed.get(changed)?.name;
+    throw new PgError(
+      'serialization_failure',
+      'could not serialize access due to read/write dependencies among transactions',
+      {
+        detail: `Another transaction has changed relation "${name}" since this one read it.`,
+        hint: 'The transaction might succeed if retried.',
+      },
+    );
   }
 
-  private requireTurn(): void {
-    if (!this.isWriter || !this.isOpen) throw new PgError('internal_error', 'a change to the pod was made out of turn');
-    this.snapshot.aboutToRead();
-  }
-
-  private leaveWriters(): void {
-    if (this.isWriter) this.shared.writeLock.release();
-    this.isWriter = false;
+  private footprint(records: readonly [number, Didget | null][]): Footprint {
+    const lockedIn = (wanted: string): number[] =>
+      records.length === 0 ? [] : this.locks.all.flatMap(({ mode, target }) => (mode === wanted ? target.id! : []));
+    const guarded = lockedIn('ShareRowExclusive');
+    return {
+      tables: new Set([...this.state.changedTables(), ...guarded, ...this.followingViews]),
+      losingKeys: this.losingKeys,
+      referenced: lockedIn('AccessShare'),
+      removed: records.flatMap(([id, record]) => (record ? [] : id)),
+    };
   }
 
   private end(): void {
     this.isOpen = false;
     this.state.connection.signal = undefined;
-    this.leaveWriters();
+    this.locks.releaseAfter(0);
   }
+}
+
+/** These records, with all that they contain. */
+function withContents(ids: readonly number[], catalog: RecordCatalog): Didget[] {
+  const records = new Set(ids.flatMap((id) => catalog.get(id) ?? []));
+  for (const { id } of records) for (const part of [...catalog.children(id), ...catalog.indexesOf(id)]) records.add(part);
+  return [...records];
 }
 
 /** The state of a value index is the Manager's own, whatever a record that was copied says. */

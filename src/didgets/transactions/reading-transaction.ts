@@ -7,6 +7,9 @@ import { PgError } from '../../types/pg-error.js';
 import type { Field, PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { Stage } from '../change-set.js';
+import { HeldLocks } from '../locks/held-locks.js';
+import type { LockOwner } from '../locks/lock-manager.js';
+import { didgetKey, lockedAs } from '../locks/lock-targets.js';
 import { readsPod, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import { StaleCatalog, type Isolation, type RowSource } from '../transaction.js';
@@ -15,26 +18,38 @@ import type { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
 import { concurrentUpdate, Snapshot } from './snapshot.js';
 import { readsOnlyConstants } from './stages.js';
+import { StatementFrames } from './statement-frames.js';
 import type { TransactionState } from './transaction-state.js';
 
 /** What outlives a client's transactions. */
-export interface TransactionOwner {
-  readonly label: string;
+export interface TransactionOwner extends LockOwner {
   readonly closed: AbortSignal;
   readonly state: TransactionState;
   records: RecordView;
 }
 
-/** The half of a transaction that reads: it sees to it that the records and the engine's snapshot belong together. */
+/** The snapshot that a REPEATABLE READ or SERIALIZABLE transaction keeps. */
+interface KeptSnapshot {
+  readonly commits: number;
+  /** The tables that changed before the engine had to take a newer snapshot. They cannot be read any more. */
+  readonly lostTables: Set<number>;
+  readonly tablesRead: Set<number>;
+}
+
+/** The part of a transaction that reads: it sees to it that the records and the engine's snapshot belong together. */
 export class ReadingTransaction {
   isolation: Isolation = 'read committed';
   isOpen = true;
 
   protected readonly state: TransactionState;
   protected readonly snapshot: Snapshot;
+  protected readonly locks: HeldLocks;
+  protected readonly frames: StatementFrames;
   protected records: RecordView;
-  protected isWriter = false;
-  protected lostSnapshot = false;
+  /** Set by the first read, above READ COMMITTED. */
+  protected kept: KeptSnapshot | undefined;
+  /** Under READ COMMITTED, how many commits a read must see. */
+  protected horizon = 0;
 
   constructor(
     protected readonly shared: SharedState,
@@ -43,6 +58,8 @@ export class ReadingTransaction {
     this.state = owner.state;
     this.records = owner.records;
     this.snapshot = new Snapshot(shared, this.state);
+    this.locks = new HeldLocks(shared.locks, owner);
+    this.frames = new StatementFrames(this.records.committed);
   }
 
   get catalog(): RecordCatalog {
@@ -56,13 +73,16 @@ export class ReadingTransaction {
     stages.releaseAll('statement');
     // A stream may fail while it reads ahead. That is for its reader to learn, not for this statement.
     if (connection.failed && this.state.length === 0) await this.rewind(0);
-    if (!this.isWriter && !this.keepsSnapshot && !connection.failed) await this.catchUp();
+    if (!connection.failed) await this.catchUp();
+    if (this.frames.depth > 0) return;
+    this.frames.rebase(this.records.committed, this.horizon);
+    this.frames.current.hasBegunWrite = false;
   }
 
   pinSnapshot(): Promise<number> {
     return this.shared.betweenCommits(async () => {
-      await this.catchUp();
-      await this.snapshot.identify();
+      await this.catchUp({ eagerly: true });
+      await this.identifySnapshot();
     });
   }
 
@@ -83,7 +103,9 @@ export class ReadingTransaction {
   async stage(sql: EngineSql, columns: readonly Field[], few = false): Promise<Stage> {
     await this.prepareToRead(sql);
     this.state.inUse = true;
-    return this.state.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
+    const stage = await this.state.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
+    if (readsPod(sql)) this.snapshot.hasRead();
+    return stage;
   }
 
   async load(
@@ -104,30 +126,113 @@ export class ReadingTransaction {
     return stage;
   }
 
-  protected get keepsSnapshot(): boolean {
-    return this.isolation === 'repeatable read' && this.snapshot.isTaken;
+  scopeStages(): () => void {
+    const { stages } = this.state;
+    const { count } = stages;
+    return () => {
+      if (this.isOpen) stages.releaseAll('statement', count);
+    };
   }
 
-  /** The engine's snapshot goes with its rollback. A new one is as good only if nobody has committed since. */
+  /** The engine's snapshot goes with its rollback. A new one is as good for the tables that nobody has changed since. */
   protected async rewind(logLength: number): Promise<void> {
-    const { snapshot, shared, keepsSnapshot } = this;
-    const commits = snapshot.isBehind ? undefined : shared.commits;
-    await this.state.rewind(logLength);
-    snapshot.forget();
-    if (!keepsSnapshot) return;
+    const { snapshot, shared, kept } = this;
+    await snapshot.rewind(logLength);
+    if (!kept) return;
     await snapshot.identify();
-    if (!shared.isQuietSince(commits)) this.lostSnapshot = true;
+    const { pending } = shared.history;
+    if (!pending && shared.commits === kept.commits) return;
+    for (const { id } of this.records.committed.all('table'))
+      if (this.hasChanged(id, kept.commits) || pending?.tables.has(id)) kept.lostTables.add(id);
   }
 
-  protected async catchUp(): Promise<void> {
-    if (this.snapshot.isBehind) await this.snapshot.renew();
-    const { catalog } = this.shared;
+  /**
+   * Under READ COMMITTED, makes later reads see all that is committed now. With changes to replay, the snapshot is
+   * renewed only by a read that needs it, unless that is asked for `eagerly`.
+   */
+  protected async catchUp({ eagerly = false } = {}): Promise<void> {
+    if (this.kept) return;
+    const isRenewed = this.snapshot.isBehind && (eagerly || this.state.length === 0);
+    if (isRenewed) await this.snapshot.renew();
+    const { catalog, commits } = this.shared;
+    this.horizon = commits;
     if (catalog.version > this.records.committed.version) this.records = this.records.over(catalog);
+  }
+
+  /** Whether a commit after the first `commits` has changed or dropped a table. */
+  protected hasChanged(table: number, commits: number): boolean {
+    const { history, catalog } = this.shared;
+    return history.hasChanged(table, commits) || (!catalog.get(table) && this.records.committed.get(table) !== undefined);
+  }
+
+  /** The key of the lock that covers a table. */
+  protected lockKeyOf(table: number): string {
+    const record = this.catalog.get(table);
+    return didgetKey(record ? lockedAs(this.catalog, record).id : table);
+  }
+
+  /** Moves to a newer snapshot if this one lacks a commit to these tables that the statement must see. */
+  protected async renewFor(tables: readonly number[]): Promise<void> {
+    const { commits } = this.snapshot;
+    if (this.kept || commits === undefined || commits >= this.horizon) return;
+    if (!tables.some((id) => this.hasChanged(id, commits))) return;
+    // One statement reads one snapshot, unless it has taken a lock half way.
+    const { reads, horizon, mayRestart } = this.frames.current;
+    const wouldTear = horizon === this.horizon && [...reads].some(([id, seen]) => this.hasChanged(id, seen));
+    if (wouldTear && mayRestart && this.frames.depth > 0) throw new StaleCatalog();
+    await this.snapshot.renew();
+  }
+
+  /** Sees to it that the snapshot has the tables of `sql` as they were when `sql` was made. */
+  protected async prepareToRead(sql: EngineSql): Promise<void> {
+    if (!this.isOpen) throw new PgError('invalid_transaction_state', 'the transaction has ended');
+    const tables = storedTablesIn(sql);
+    await this.renewFor(tables);
+    if (readsPod(sql)) this.snapshot.aboutToRead();
+    else if (!readsOnlyConstants(sql)) this.state.inUse = true;
+    const bound = this.catalog;
+    if (this.mustIdentifySnapshot(tables)) await this.identifySnapshot();
+    for (const id of tables) this.noteRead(id);
+    if (this.catalog === bound) return;
+    const shape = (catalog: RecordCatalog, id: number): string =>
+      JSON.stringify([
+        catalog.relation(id)?.columns.map((column) => [column, digitsOf(catalog, column)]),
+        sql.tables.some(({ kind }) => kind === 'valueIndex') && catalog.children(id),
+      ]);
+    if (tables.some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();
+  }
+
+  private noteRead(table: number): void {
+    const { kept } = this;
+    if (kept?.lostTables.has(table)) {
+      throw concurrentUpdate(
+        'The snapshot of this transaction was given up, in a rollback to a savepoint or for a checkpoint, and ' +
+          `another transaction had changed table "${this.catalog.get(table)?.name}".`,
+      );
+    }
+    kept?.tablesRead.add(table);
+    this.frames.noteRead(table, kept?.commits ?? this.snapshot.commits!);
+  }
+
+  /** Nobody else can change the shape of a table that we have locked. */
+  private mustIdentifySnapshot(tables: readonly number[]): boolean {
+    if (this.isolation !== 'read committed') return !this.kept;
+    return tables.some((id) => this.locks.all.length === 0 || !this.locks.excludesWriters(this.lockKeyOf(id)));
+  }
+
+  /** Takes the snapshot, and moves on to its records if they are newer. */
+  private async identifySnapshot(): Promise<void> {
+    if (this.kept) return;
+    const committed = await this.snapshot.identify();
+    if (committed.version > this.records.committed.version) this.records = this.records.over(committed);
+    if (this.isolation === 'read committed') return;
+    this.kept = { commits: this.snapshot.commits!, lostTables: new Set(), tablesRead: new Set() };
   }
 
   private result(sql: EngineSql): Promise<StoredResult> {
     return this.read(sql, async ({ planned }) => {
       const result = await this.state.connection.run(sql);
+      if (readsPod(sql)) this.snapshot.hasRead();
       await planned?.();
       return result;
     });
@@ -135,13 +240,13 @@ export class ReadingTransaction {
 
   private async read<Outcome>(sql: EngineSql, start: (options: StreamOptions) => Promise<Outcome>): Promise<Outcome> {
     const { connection, stages } = this.state;
-    const repeatable = this.state.length === 0 && !stages.readsUncommitted(sql);
+    const isRepeatable = (): boolean => this.state.length === 0 && !stages.readsUncommitted(sql);
     const { committed } = this.records;
     const certain = (): boolean => this.shared.isOnlyCatalog(committed);
-    const isUsual = repeatable && this.isOpen && this.isolation === 'read committed' && !this.snapshot.catalog;
-    if (!isUsual || !this.mustIdentifySnapshot(sql) || !certain()) {
+    const isUsual = isRepeatable() && this.isOpen && this.isolation === 'read committed' && !this.snapshot.catalog;
+    if (!isUsual || !this.mustIdentifySnapshot(storedTablesIn(sql)) || !certain()) {
       await this.prepareToRead(sql);
-      return start({ repeatable });
+      return start({ repeatable: isRepeatable() });
     }
     // Planning takes the snapshot, and if no DDL was committed meanwhile there is no need to ask which records it has.
     this.snapshot.aboutToRead();
@@ -159,29 +264,5 @@ export class ReadingTransaction {
       await this.catchUp();
       throw new StaleCatalog();
     }
-  }
-
-  /** The writer needs no care: nobody else can commit. */
-  private mustIdentifySnapshot(sql: EngineSql): boolean {
-    return !this.isWriter && (this.isolation === 'repeatable read' || storedTablesIn(sql).length > 0);
-  }
-
-  /** Sees to it that the snapshot has the tables of `sql` as they were when `sql` was made. */
-  private async prepareToRead(sql: EngineSql): Promise<void> {
-    if (!this.isOpen) throw new PgError('invalid_transaction_state', 'the transaction has ended');
-    if (this.lostSnapshot) throw concurrentUpdate('The snapshot was lost in the rollback to a savepoint.');
-    if (readsPod(sql)) this.snapshot.aboutToRead();
-    else if (!readsOnlyConstants(sql)) this.state.inUse = true;
-    if (!this.mustIdentifySnapshot(sql)) return;
-    const committed = await this.snapshot.identify();
-    if (committed === this.records.committed) return;
-    const bound = this.catalog;
-    this.records = this.records.over(committed);
-    const shape = (catalog: RecordCatalog, id: number): string =>
-      JSON.stringify([
-        catalog.relation(id)?.columns.map((column) => [column, digitsOf(catalog, column)]),
-        sql.tables.some(({ kind }) => kind === 'valueIndex') && catalog.children(id),
-      ]);
-    if (storedTablesIn(sql).some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();
   }
 }

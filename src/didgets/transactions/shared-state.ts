@@ -8,16 +8,27 @@ import { addMarksSql, readCatalogVersion, storeRecordsSql } from '../pod-format.
 import type { RecordCatalog } from '../record-catalog.js';
 import type { Didget } from '../records.js';
 import type { IndexSorter } from '../value-index/sorter.js';
-import { WriteLock } from './write-lock.js';
+import { LockManager } from '../locks/lock-manager.js';
+import { CommitHistory, type Footprint } from './commit-history.js';
 
 /** A reader looks its catalog up just after taking its snapshot, so a short history is enough. */
 const CATALOGS_KEPT = 8;
 
 type RecordList = readonly (readonly [number, Didget | null])[];
 
+/** A transaction that is ready to commit. */
+export interface Publication {
+  readonly records: RecordList;
+  readonly tables: Commit['tables'];
+  readonly footprint: Footprint;
+  /** Runs `last`, which stores its records and counters, and commits. No other commit is in progress. */
+  commit(last: EngineSql[]): Promise<void>;
+}
+
 /** What the clients of one pod share. */
 export class SharedState {
-  readonly writeLock = new WriteLock();
+  readonly locks = new LockManager();
+  readonly history = new CommitHistory();
   readonly feed = new CommitFeed();
   /** How many commits have changed the pod since it was opened. */
   commits = 0;
@@ -25,7 +36,6 @@ export class SharedState {
   /** Newest first. While records are being committed, the first is not yet `catalog`, but a snapshot may hold it. */
   private recent: RecordCatalog[];
   private readonly first: { readonly stored: number; readonly version: number };
-  private committing = false;
   private readonly ownTurns = new FairQueue(1);
   private readonly commitMutex = new FairQueue(1);
 
@@ -47,11 +57,6 @@ export class SharedState {
     return this.catalog === catalog && this.recent[0] === catalog;
   }
 
-  /** Whether nobody has committed, or begun to, since there had been this many commits. */
-  isQuietSince(commits: number | undefined): boolean {
-    return this.commits === commits && !this.committing;
-  }
-
   catalogAt(stored: number): RecordCatalog | undefined {
     const version = stored === this.first.stored ? this.first.version : stored;
     return this.recent.find((catalog) => catalog.version === version);
@@ -62,26 +67,27 @@ export class SharedState {
     return this.commitMutex.run(async () => (await work(), this.commits));
   }
 
-  /** For the writer: `commit` runs the statements that store its records and counters, and commits. */
-  publish(changes: RecordList, tables: Commit['tables'], commit: (last: EngineSql[]) => Promise<void>): Promise<void> {
+  /** Commits go one at a time, so that their numbers, the catalog's versions and the feed have one order. */
+  publish(publication: Publication): Promise<void> {
     return this.commitMutex.run(async () => {
       const catalogBefore = this.catalog;
-      await this.store(changes, commit);
-      this.feed.publish({ number: this.commits, catalogBefore, catalog: this.catalog, tables });
+      await this.store(publication);
+      this.feed.publish({ number: this.commits, catalogBefore, catalog: this.catalog, tables: publication.tables });
     });
   }
 
-  private async store(changes: RecordList, commit: (last: EngineSql[]) => Promise<void>): Promise<void> {
+  private async store(publication: Publication): Promise<void> {
+    const { records: changes, footprint } = publication;
     const { catalog: old, recent } = this;
     const marks = this.counters.unsaved();
     const last = addMarksSql(marks);
     if (changes.length > 0) {
       this.recent = [old.with(changes), ...recent.slice(0, CATALOGS_KEPT)];
-      last.push(...storeRecordsSql(changes, this.recent[0].version, (id) => old.get(id) !== undefined));
+      last.push(...storeRecordsSql(changes, this.recent[0].version));
     }
-    this.committing = true;
+    this.history.pending = footprint;
     try {
-      await commit(last);
+      await publication.commit(last);
     } catch (error) {
       // The pod may have been opened again, and then its file decides whether the records have changed.
       const stored = changes.length > 0 && this.engine.ready() && (await this.storedVersion().catch(() => undefined));
@@ -90,11 +96,11 @@ export class SharedState {
         throw error;
       }
     } finally {
-      this.committing = false;
+      this.history.pending = undefined;
     }
     this.counters.saved(marks);
     this.catalog = this.recent[0];
-    this.commits++;
+    this.history.add(footprint, ++this.commits, this.catalog);
   }
 
   /** For a transaction that moved a sequence and wrote nothing else. */

@@ -15,8 +15,10 @@ export function concurrentUpdate(detail: string): PgError {
 export class Snapshot {
   /** The records of the snapshot, once they are known. */
   catalog: RecordCatalog | undefined;
-  /** The number of commits before the snapshot was asked for. It may hold one more, which was in progress. */
-  private commits: number | undefined;
+  /** The number of commits before the snapshot was asked for. It may hold later ones too. */
+  commits: number | undefined;
+  /** The committed records at that time. */
+  private expected: RecordCatalog | undefined;
 
   constructor(
     private readonly shared: SharedState,
@@ -35,6 +37,12 @@ export class Snapshot {
   aboutToRead(): void {
     this.state.inUse = true;
     this.commits ??= this.shared.commits;
+    this.expected ??= this.shared.catalog;
+  }
+
+  /** Call it after such a statement. If no DDL was committed meanwhile, there is no need to ask for the records. */
+  hasRead(): void {
+    if (this.expected && this.shared.isOnlyCatalog(this.expected)) this.catalog ??= this.expected;
   }
 
   /** Takes the snapshot if need be, and asks it which records it has. */
@@ -47,13 +55,27 @@ export class Snapshot {
     return this.catalog;
   }
 
+  /** Moves to the latest commit, and keeps all changes and stages. */
   async renew(): Promise<void> {
-    await this.state.renew();
+    if (this.state.length > 0) {
+      await this.state.prepareToRewind();
+      return this.rewind(this.state.length);
+    }
+    await this.state.commit();
     this.forget();
   }
 
-  /** Call it when the engine transaction has ended. */
-  forget(): void {
-    this.commits = this.catalog = undefined;
+  /** Goes back to when the replay log had this length, on a new snapshot. */
+  async rewind(length: number): Promise<void> {
+    await this.state.undo(length);
+    this.forget();
+    if (!this.state.changesPod) return this.state.replay();
+    this.aboutToRead();
+    await this.state.replay();
+    this.hasRead();
+  }
+
+  private forget(): void {
+    this.commits = this.catalog = this.expected = undefined;
   }
 }

@@ -12,6 +12,7 @@ import type { RowSource } from '../transaction.js';
 import { inlineStage, isFew, mayBeHeld, namesOf } from './inline-stage.js';
 
 interface StageTable {
+  readonly number: number;
   readonly columns: readonly Field[];
   /** Who still needs it. It is dropped when nobody does. */
   readonly holders: Set<'statement' | 'replay log' | 'cache'>;
@@ -117,8 +118,14 @@ export class Stages {
     for (const name of this.tables.keys()) if (!kept.has(name)) this.release(name, 'replay log');
   }
 
-  releaseAll(holder: 'statement' | 'replay log'): void {
-    for (const name of this.tables.keys()) this.release(name, holder);
+  /** How many stage tables have been made. */
+  get count(): number {
+    return this.lastNumber;
+  }
+
+  /** With `after`, only those that were made since `count` had that value. */
+  releaseAll(holder: 'statement' | 'replay log', after = 0): void {
+    for (const [name, { number }] of this.tables) if (number > after) this.release(name, holder);
   }
 
   readsUncommitted(sql: EngineSql): boolean {
@@ -193,7 +200,7 @@ export class Stages {
 
   private register(columns: readonly Field[]): string {
     const name = `temp.main.stage${++this.lastNumber}`;
-    this.tables.set(name, { columns, holders: new Set(['statement']), uncommitted: true });
+    this.tables.set(name, { number: this.lastNumber, columns, holders: new Set(['statement']), uncommitted: true });
     return name;
   }
 

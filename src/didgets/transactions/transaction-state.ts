@@ -4,8 +4,8 @@ import { Stages } from './stages.js';
 
 interface ReplayEntry {
   readonly sql: EngineSql;
-  /** False for a change to a temporary table. */
-  readonly stored: boolean;
+  /** The stored table that it changes. Absent for a temporary one. */
+  readonly table?: number;
 }
 
 const REPLAY_AT_ONCE = 200;
@@ -31,44 +31,51 @@ export class TransactionState {
   }
 
   get changesPod(): boolean {
-    return this.replayLog.some(({ stored }) => stored);
+    return this.replayLog.some(({ table }) => table !== undefined);
   }
 
-  async apply(sql: EngineSql, stored: boolean): Promise<void> {
+  changedTables(): Set<number> {
+    return new Set(this.replayLog.flatMap(({ table }) => table ?? []));
+  }
+
+  async apply(sql: EngineSql, table?: number): Promise<void> {
     this.inUse = true;
     this.stages.holdFor(sql);
     await this.connection.run(sql);
-    this.replayLog.push({ sql, stored });
+    this.replayLog.push({ sql, table });
   }
 
-  /** Lets go of the snapshot and keeps all changes and stages. */
-  async renew(): Promise<void> {
-    if (this.replayLog.length === 0) return this.commit();
+  /** Saves the open stream and the stages from the engine's rollback. After a failure it is too late. */
+  async prepareToRewind(): Promise<void> {
     await this.connection.bufferStream();
     await this.stages.preserve('replay log');
     await this.stages.preserve('statement');
-    await this.rewind(this.replayLog.length);
   }
 
-  /** Goes back to when the replay log had this length. Its stages must have been preserved by then. */
-  async rewind(length: number): Promise<void> {
+  /** Forgets the end of the replay log, whose changes the engine still has until `undo`. */
+  cutTo(length: number): void {
     this.replayLog.length = length;
-    const statements = this.replayLog.map(({ sql }) => sql);
-    const { connection } = this;
-    const { signal } = connection;
-    // Stopping half way would leave a transaction that looks sound and lacks changes.
-    connection.signal = undefined;
-    try {
-      this.stages.keepOnlyFor(statements);
-      await connection.rollback();
+    this.stages.keepOnlyFor(this.replayLog.map(({ sql }) => sql));
+  }
+
+  /** Rolls the engine back and cuts the replay log to this length. `replay` must come before any other use. */
+  undo(length: number): Promise<void> {
+    this.cutTo(length);
+    return this.uncancellable(async () => {
+      await this.connection.rollback();
       await this.stages.afterRollback();
-      this.inUse = length > 0;
-      for (let start = 0; start < length; start += REPLAY_AT_ONCE) {
-        await connection.run(joinSql(statements.slice(start, start + REPLAY_AT_ONCE), ';\n'));
+      this.inUse = false;
+    });
+  }
+
+  replay(): Promise<void> {
+    const statements = this.replayLog.map(({ sql }) => sql);
+    this.inUse ||= statements.length > 0;
+    return this.uncancellable(async () => {
+      for (let start = 0; start < statements.length; start += REPLAY_AT_ONCE) {
+        await this.connection.run(joinSql(statements.slice(start, start + REPLAY_AT_ONCE), ';\n'));
       }
-    } finally {
-      connection.signal = signal;
-    }
+    });
   }
 
   async commit(last: readonly EngineSql[] = []): Promise<void> {
@@ -82,5 +89,17 @@ export class TransactionState {
     }
     this.replayLog = [];
     this.inUse = false;
+  }
+
+  /** Stopping half way would leave a transaction that looks sound and lacks changes. */
+  private async uncancellable(work: () => Promise<void>): Promise<void> {
+    const { connection } = this;
+    const { signal } = connection;
+    connection.signal = undefined;
+    try {
+      await work();
+    } finally {
+      connection.signal = signal;
+    }
   }
 }

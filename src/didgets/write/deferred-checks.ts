@@ -30,6 +30,10 @@ export class DeferredChecks {
     private readonly broken: readonly DeferredCheck[] = [],
   ) {}
 
+  get hasPending(): boolean {
+    return this.broken.length > 0;
+  }
+
   isDeferred({ id, deferrable, initiallyDeferred }: Constraint): boolean {
     return deferrable === true && (this.modes.get(id) ?? this.allDeferred ?? initiallyDeferred === true);
   }

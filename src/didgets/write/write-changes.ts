@@ -1,3 +1,4 @@
+import { hasSourceReferences, isReplicaKey, refuseFollowedChange } from '../following.js';
 import { esql } from '../../engine/engine-sql.js';
 import type { PgError } from '../../types/pg-error.js';
 import type { Column, Table } from '../catalog.js';
@@ -58,6 +59,7 @@ class StatementWrite {
   async run(changes: readonly ChangeSet[]): Promise<void> {
     const [first] = changes;
     if (changes.length === 1 && first.op === 'insert' && first.rows.rowCount > 0) {
+      if (!this.context.target.replica) refuseFollowedChange(first);
       // Checked before it is applied, a refused insert leaves nothing for a rollback to a savepoint to undo.
       await this.checkInsert(first, true);
       await this.runChecks(this.uniqueChecks);
@@ -73,6 +75,7 @@ class StatementWrite {
 
   private async apply(change: ChangeSet): Promise<void> {
     if (change.op !== 'truncate' && change.rows.rowCount === 0) return;
+    if (!this.context.target.replica) refuseFollowedChange(change);
     if (change.op === 'insert') await this.checkInsert(change, false);
     if (change.op === 'update' || change.op === 'delete') await this.followReferences(change);
     if (change.op === 'update') await this.update(change);
@@ -118,6 +121,7 @@ class StatementWrite {
   private planUniqueChecks(table: Table, rows: RowSet, isSet?: (column: number) => boolean): void {
     for (const index of table.indexes) {
       if (!index.unique || (isSet && !dependsOn(table, index, isSet))) continue;
+      if (this.context.target.replica && isReplicaKey(table, index)) continue;
       this.uniqueChecks.push({
         table,
         constraint: table.constraints.find((constraint) => 'index' in constraint && constraint.index === index.id),
@@ -147,6 +151,7 @@ class StatementWrite {
     const { catalog } = context.target;
     const staged = new Map<string, Stage>();
     for (const { table, constraint } of catalog.referencesTo(change.table.id)) {
+      if (context.target.replica && hasSourceReferences(table)) continue;
       const { columns } = constraint.references;
       if (change.op === 'update' && !columns.some((column) => change.values.has(column))) continue;
       const key = foreignKeyOf(catalog, table, constraint);
@@ -184,7 +189,8 @@ class StatementWrite {
   }
 
   private foreignKeysOf(table: Table): ForeignKey[] {
-    const { catalog } = this.context.target;
+    const { catalog, replica } = this.context.target;
+    if (replica && hasSourceReferences(table)) return [];
     return table.constraints.flatMap((rule) => (rule.kind === 'foreign' ? [foreignKeyOf(catalog, table, rule)] : []));
   }
 }

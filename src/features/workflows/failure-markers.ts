@@ -8,7 +8,7 @@ const writing = new WeakMap<Pod, Promise<void>>();
 
 /**
  * Keeps the markers of work that has failed, and whose transaction will take its own records with it. They are listed
- * at once, and stored by a transaction of their own as soon as it gets the write lock.
+ * at once, and stored by a transaction of their own as soon as it can.
  */
 export function addFailureMarkers({ env, pod, session }: StatementContext, markers: readonly NewMarker[]): void {
   const waiting = unstoredMarkers(env.server);
@@ -33,8 +33,10 @@ async function store(pod: Pod, markers: readonly MarkerDidget[]): Promise<void> 
   try {
     const transaction = client.begin();
     await transaction.beginStatement(new AbortController().signal);
-    await transaction.takeWriteLock(0);
-    for (const marker of markers) if (transaction.catalog.get(marker.parent)) await addMarker(transaction, marker);
+    await transaction.restartable(async () => {
+      await transaction.beginWrite(0);
+      for (const marker of markers) if (transaction.catalog.get(marker.parent)) await addMarker(transaction, marker);
+    });
     await transaction.commit();
   } finally {
     await client.close();

@@ -21,9 +21,9 @@ function obstacle(query: Query): string | undefined {
     : undefined;
 }
 
-/** With one writer at a time, locking rows means taking the write lock. */
+/** To lock some of a table's rows is to lock all of them, so SKIP LOCKED waits as well. */
 export function bindLocking(nodes: readonly Node[] | undefined, query: Query, { binding, author, items }: Scope): void {
-  for (const { strength, lockedRels } of nodesAs(nodes, 'LockingClause')) {
+  for (const { strength, lockedRels, waitPolicy } of nodesAs(nodes, 'LockingClause')) {
     const clause = CLAUSES[strength!];
     const fault = obstacle(query);
     if (fault) throw new PgError('feature_not_supported', `${clause} is not allowed with ${fault}`);
@@ -44,7 +44,10 @@ export function bindLocking(nodes: readonly Node[] | undefined, query: Query, { 
           return source;
         if (source.kind !== 'table' && source.kind !== 'view') return undefined;
         binding.access(author.role, source.relation.record, 'UPDATE');
-        if (source.relation.schema.subtype !== 'temporary') binding.needsWriter ??= `SELECT ${clause}`;
+        if (source.relation.schema.subtype === 'temporary') return source;
+        binding.needsWriter ??= `SELECT ${clause}`;
+        const exclusive = clause.endsWith('UPDATE');
+        binding.rowLocks.push({ table: source.relation.id, exclusive, nowait: waitPolicy === 'LockWaitError' });
         return source;
       },
     }).query(query);

@@ -2,11 +2,12 @@ import type { RefreshMatViewStmt, TruncateStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import type { Table } from '../../../didgets/catalog.js';
 import { requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
+import { StaleCatalog } from '../../../didgets/transaction.js';
+import { insertRows, constraintCompiler, stageQuery } from '../../../executor/index.js';
+import type { StatementContext, StatementHandler } from '../../../executor/statement.js';
 import { bindStoredQuery } from '../../../planner/bind/index.js';
 import { nodesAs } from '../../../planner/parse/syntax.js';
 import { PgError } from '../../../types/pg-error.js';
-import { insertRows, constraintCompiler, stageQuery } from '../../../executor/index.js';
-import type { StatementContext, StatementHandler } from '../../../executor/statement.js';
 import { definition } from '../definition.js';
 import { isTemporaryRelation, relationToAlter, requireRelationRecord, wrongKind } from '../objects/lookup.js';
 import { dependentsOf } from '../objects/target.js';
@@ -50,6 +51,10 @@ export const truncateHandler = definition<TruncateStmt>(
   async (statement, context) => {
     const { env } = context;
     const tables = tablesToTruncate(statement, env);
+    const { catalog } = env;
+    for (const { record } of tables.toSorted((a, b) => a.id - b.id))
+      await env.transaction.lockRelation(record, 'AccessExclusive', context.lockTimeout);
+    if (env.catalog !== catalog) throw new StaleCatalog();
     await empty(tables, context);
     for (const follower of statement.restart_seqs
       ? tables.flatMap(({ record }) => dependentsOf(record, env.catalog))
@@ -88,6 +93,10 @@ export const refreshViewHandler: StatementHandler<RefreshMatViewStmt> = definiti
     if (record.type !== 'table' || !record.query)
       throw new PgError('feature_not_supported', `"${record.name}" is not a materialized view`);
     if (statement.concurrent) requireConcurrentRefresh(currentTable(record.id, env), statement.skipData);
+    // The lock comes before the query, so that of two refreshes the later one has the newer rows.
+    const { catalog } = env;
+    await env.transaction.lockForWriting([{ table: currentTable(record.id, env), op: 'truncate' }]);
+    if (env.catalog !== catalog) throw new StaleCatalog();
     const rows = statement.skipData
       ? undefined
       : await context.runAs(record.owner, (owner) =>
