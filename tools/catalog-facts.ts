@@ -1,9 +1,12 @@
 /** Writes src/catalog/facts/*.generated.ts from a real Postgres 15: `npx tsx tools/catalog-facts.ts`. */
 import { writeFileSync } from 'node:fs';
 import { allRoutines } from '../src/functions/registry/registry.js';
+import { registerFeatures } from '../src/server/features.js';
 import { BUILTIN_TYPES } from '../src/types/builtin-types.js';
 import { connected, textRows } from '../test/support/client.js';
 import { startPostgres } from '../test/support/postgres.js';
+
+registerFeatures();
 
 const OUR_TYPES = `(select oid from pg_type where oid in (${BUILTIN_TYPES.map((type) => type.oid).join()}))`;
 const LISTED_TYPES = `(t.oid in ${OUR_TYPES} or t.typtype = 'p') and t.typname !~ '^_'`;

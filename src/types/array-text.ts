@@ -16,8 +16,8 @@ export function tooManyDimensions(count: number): PgError {
 }
 
 /** The text of each element of an array literal; null for NULL. */
-export function splitArray(text: string): (string | null)[] {
-  const reader = new ArrayReader(text);
+export function splitArray(text: string, delimiter = ','): (string | null)[] {
+  const reader = new ArrayReader(text, delimiter);
   const bounds = reader.bounds();
   const items = reader.list(1);
   if (reader.peek() !== undefined) throw reader.malformed('Junk after closing right brace.');
@@ -29,10 +29,10 @@ export function splitArray(text: string): (string | null)[] {
   return items as (string | null)[];
 }
 
-export function joinArray(elements: readonly (string | null)[]): string {
-  const quote = (text: string): string =>
-    /^$|^null$|[{},"\\ \t-\r]/i.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
-  return `{${elements.map((text) => (text === null ? 'NULL' : quote(text))).join(',')}}`;
+export function joinArray(elements: readonly (string | null)[], delimiter = ','): string {
+  const needsQuotes = (text: string): boolean => /^$|^null$|[{}"\\ \t-\r]/i.test(text) || text.includes(delimiter);
+  const quote = (text: string): string => (needsQuotes(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text);
+  return `{${elements.map((text) => (text === null ? 'NULL' : quote(text))).join(delimiter)}}`;
 }
 
 function shapeOf(items: Item[], reader: ArrayReader): number[] {
@@ -45,7 +45,11 @@ function shapeOf(items: Item[], reader: ArrayReader): number[] {
 class ArrayReader {
   private at = 0;
 
-  constructor(private readonly text: string) {}
+  /** The braces and the delimiter. */
+  private readonly punctuation: string;
+
+  constructor(private readonly text: string, private readonly delimiter: string) {
+ this.punctuation = `{}${delimiter}`; }
 
   malformed(detail: string): PgError {
     return new PgError('invalid_text_representation', `malformed array literal: "${this.text}"`, { detail });
@@ -87,10 +91,10 @@ class ArrayReader {
     const nested = this.peek() === '{';
     while (items.length > 0 || this.peek() !== '}') {
       const next = this.peek();
-      if (nested ? next !== '{' : next === undefined || '{},'.includes(next)) throw this.unexpected();
+      if (nested ? next !== '{' : next === undefined || this.punctuation.includes(next)) throw this.unexpected();
       items.push(nested ? this.list(depth + 1) : next === '"' ? this.quoted() : this.unquoted());
       if (this.peek() === '}') break;
-      if (this.peek() !== ',') throw this.unexpected();
+      if (this.peek() !== this.delimiter) throw this.unexpected();
       this.at++;
     }
     this.at++;
@@ -100,7 +104,7 @@ class ArrayReader {
   private unexpected(): PgError {
     const next = this.text[this.at];
     if (next === undefined) return this.malformed('Unexpected end of input.');
-    return this.malformed('{},\\'.includes(next) ? `Unexpected "${next}" character.` : 'Unexpected array element.');
+    return this.malformed(`${this.punctuation}\\`.includes(next) ? `Unexpected "${next}" character.` : 'Unexpected array element.');
   }
 
   private quoted(): string {
@@ -114,8 +118,9 @@ class ArrayReader {
 
   private unquoted(): string | null {
     const start = this.at;
+    const stops = `${this.punctuation}"`;
     let end = start;
-    while (this.at < this.text.length && !'{},"'.includes(this.text[this.at])) {
+    while (this.at < this.text.length && !stops.includes(this.text[this.at])) {
       const code = this.text.charCodeAt(this.at);
       this.at += code === 0x5c ? 2 : 1;
       if (!isSpace(code)) end = this.at;

@@ -1,22 +1,16 @@
 import { tooManyDimensions, unsupportedArrayShape } from './array-text.js';
 import { builtinTypeByOid } from './builtin-types.js';
+import { ByteReader, invalidBinary } from './byte-reader.js';
 import type { ByteWriter } from './byte-writer.js';
-import {
-  checkDate,
-  checkTimestamp,
-  DAY,
-  DAYS_TO_2000,
-  isFiniteTimestamp,
-  MICROS_TO_2000,
-  outOfRange,
-} from './datetime/calendar.js';
+import { codecOf } from './codecs/index.js';
+import { checkDate, checkTimestamp, DAY, DAYS_TO_2000, isFiniteTimestamp, MICROS_TO_2000, outOfRange } from './datetime/calendar.js';
 import { formatTimetz, MAX_ZONE_OFFSET, readTimetz } from './datetime/timetz.js';
 import type { FormatContext } from './format-context.js';
 import { truncateName } from './identifiers.js';
 import { inetFromBinary, inetToBinary } from './inet.js';
 import { readNumeric, writeNumeric } from './numeric/numeric-binary.js';
 import { PgError } from './pg-error.js';
-import { baseType, type PgType } from './pg-type.js';
+import type { PgType } from './pg-type.js';
 import { formatCharByte, parseCharByte, uuidOfHex } from './scalars/bytes.js';
 import { parseText } from './text-form.js';
 import { applyTypmod } from './typmod.js';
@@ -26,36 +20,11 @@ import { TIMESTAMP_INFINITY, type Interval, type Value } from './value.js';
 const MAX_INT32 = 2 ** 31 - 1;
 const JSONB_VERSION = 1;
 
-const invalid = (message: string): PgError => new PgError('invalid_binary_representation', message);
-
-class ByteReader {
-  private at = 0;
-
-  constructor(private readonly bytes: Buffer) {}
-
-  get remaining(): number {
-    return this.bytes.length - this.at;
-  }
-
-  take(count = this.remaining): Buffer {
-    if (count > this.remaining) throw new PgError('protocol_violation', 'insufficient data left in message');
-    return this.bytes.subarray(this.at, (this.at += count));
-  }
-
-  int32(): number {
-    return this.take(4).readInt32BE();
-  }
-
-  int64(): bigint {
-    return this.take(8).readBigInt64BE();
-  }
-}
-
 /** Reads a value in Postgres's binary format and fits it to the type's modifier. Bytes left over get 22P03. */
 export function parseBinary(type: PgType, bytes: Buffer, format: FormatContext): Value {
   const reader = new ByteReader(bytes);
   const value = read(type, reader, format);
-  if (reader.remaining) throw invalid('incorrect binary data format');
+  if (reader.remaining) throw invalidBinary('incorrect binary data format');
   return applyTypmod(type, value, false);
 }
 
@@ -125,23 +94,21 @@ function read(type: PgType, reader: ByteReader, format: FormatContext): Value {
     case 'record':
       return readRecord(type, reader, format);
     default: {
-      const { name } = baseType(type);
-      if (name === 'tid') return `(${reader.int32() >>> 0},${reader.take(2).readUInt16BE()})`;
-      if (name === 'jsonpath') reader.take(1);
-      if (name !== 'pg_lsn') return parseText(type, decodeUtf8(reader.take()), format);
-      return [reader.int32(), reader.int32()].map((half) => (half >>> 0).toString(16).toUpperCase()).join('/');
+      const { receive } = codecOf(type);
+      if (receive) return receive(reader, (part) => readSized(part, reader, format));
+      return parseText(type, decodeUtf8(reader.take()), format);
     }
   }
 }
 
 function readArray(type: PgType, reader: ByteReader, format: FormatContext): Value[] {
   const dimensions = reader.int32();
-  if (dimensions < 0) throw invalid(`invalid number of dimensions: ${dimensions}`);
+  if (dimensions < 0) throw invalidBinary(`invalid number of dimensions: ${dimensions}`);
   if (dimensions > 6) throw tooManyDimensions(dimensions);
-  if (reader.int32() >>> 1) throw invalid('invalid array flags');
+  if (reader.int32() >>> 1) throw invalidBinary('invalid array flags');
   checkOid(reader.int32() >>> 0, type.element!, 'array element type');
   const bounds = Array.from({ length: dimensions }, () => ({ count: reader.int32(), low: reader.int32() }));
-  if (bounds.some(({ count }) => count < 0)) throw invalid('invalid array size');
+  if (bounds.some(({ count }) => count < 0)) throw invalidBinary('invalid array size');
   if (dimensions === 0 || bounds.some(({ count }) => count === 0)) return [];
   if (dimensions > 1 || bounds[0].low !== (type.vector ? 0 : 1)) throw unsupportedArrayShape(dimensions);
   const elements: Value[] = [];
@@ -171,7 +138,7 @@ function checkOid(oid: number, expected: PgType, what: string): void {
 
 function readSized(type: PgType, reader: ByteReader, format: FormatContext): Value {
   const size = reader.int32();
-  if (size < -1 || size > reader.remaining) throw invalid('insufficient data left in message');
+  if (size < -1 || size > reader.remaining) throw invalidBinary('insufficient data left in message');
   return size < 0 ? null : parseBinary(type, reader.take(size), format);
 }
 
@@ -236,27 +203,17 @@ export function writeBinary(type: PgType, value: Value, out: ByteWriter, format:
         out.int32(field.type.oid);
         writeSized(field.type, (value as Value[])[index], out, format);
       });
-    case 'opaque':
-      return writeOpaque(baseType(type).name, value as string, out);
-    default:
+    default: {
+      const { send } = codecOf(type);
+      if (send) return send(value as string, out, (part, item) => writeSized(part, item, out, format));
       return out.text(value as string);
+    }
   }
 }
 
 function writeInt64(value: bigint, out: ByteWriter): void {
   out.reserve(8);
   out.length = out.buffer.writeBigInt64BE(value, out.length);
-}
-
-function writeOpaque(name: string, text: string, out: ByteWriter): void {
-  if (name === 'jsonpath') out.byte(JSONB_VERSION);
-  if (name === 'aclitem')
-    throw new PgError('undefined_function', 'no binary output function available for type aclitem');
-  if (name === 'pg_lsn') return text.split('/').forEach((half) => out.int32(parseInt(half, 16)));
-  if (name !== 'tid') return out.text(text);
-  const [block, offset] = text.slice(1, -1).split(',').map(Number);
-  out.int32(block);
-  out.int16(offset);
 }
 
 function writeArray(type: PgType, elements: Value[], out: ByteWriter, format: FormatContext): void {

@@ -45,6 +45,8 @@ export const T = {
   json: define('json', [114, 199], 'json', 'U', -1),
   jsonb: define('jsonb', [3802, 3807], 'jsonb', 'U', -1),
   jsonpath: define('jsonpath', [4072, 4073], 'opaque', 'U', -1),
+  tsvector: define('tsvector', [3614, 3643], 'opaque', 'U', -1),
+  tsquery: define('tsquery', [3615, 3645], 'opaque', 'U', -1),
   inet: define('inet', [869, 1041], 'inet', 'I', -1, { preferred: true }),
   cidr: define('cidr', [650, 651], 'cidr', 'I', -1),
   oid,

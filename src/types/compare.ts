@@ -1,3 +1,4 @@
+import { codecOf } from './codecs/index.js';
 import { intervalSpan } from './datetime/interval.js';
 import { readTimetz, timetzInstant } from './datetime/timetz.js';
 import { compareInet } from './inet.js';
@@ -8,15 +9,9 @@ import type { PgType } from './pg-type.js';
 import { parseCharByte } from './scalars/bytes.js';
 import type { Interval, Value } from './value.js';
 
-function tidNumber(tid: string): number {
-  const [block, offset] = tid.slice(1, -1).split(',').map(Number);
-  return block * 2 ** 16 + offset;
-}
-
 /** Postgres's order, as -1, 0 or 1. NULL equals NULL and comes last, as it does inside arrays and records. */
 export function compareValues(type: PgType, a: Value, b: Value): number {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
-  if (type.kind === 'opaque' && type.name === 'tid') return order(tidNumber(a as string), tidNumber(b as string));
   switch (type.kind) {
     case 'float4':
     case 'float8':
@@ -36,12 +31,17 @@ export function compareValues(type: PgType, a: Value, b: Value): number {
       return order(timetzInstant(left), timetzInstant(right)) || order(right.offset, left.offset);
     }
     case 'json':
-      throw new PgError('undefined_function', 'could not identify a comparison function for type json');
+      throw noComparison(type);
     case 'jsonb':
       return Math.sign(compareJsonb(a as string, b as string));
     case 'inet':
     case 'cidr':
       return Math.sign(compareInet(a as string, b as string));
+    case 'opaque': {
+      const { sortKey = String, incomparable } = codecOf(type);
+      if (incomparable) throw noComparison(type);
+      return compareText(sortKey(a as string), sortKey(b as string));
+    }
     case 'enum':
       return order(type.labels!.indexOf(a as string), type.labels!.indexOf(b as string));
     case 'array':
@@ -51,6 +51,10 @@ export function compareValues(type: PgType, a: Value, b: Value): number {
     default:
       return typeof a === 'string' ? compareText(a, b as string) : order(a, b);
   }
+}
+
+function noComparison({ displayName }: PgType): PgError {
+  return new PgError('undefined_function', `could not identify a comparison function for type ${displayName}`);
 }
 
 /** Code point order. JavaScript's own puts characters beyond U+FFFF before U+E000. */

@@ -1,21 +1,19 @@
 import { joinArray, splitArray } from './array-text.js';
-import { formatDate, formatTime, formatTimestamp, formatTimestamptz } from './datetime/datetime-output.js';
+import { codecOf } from './codecs/index.js';
 import { parseDate, parseTime, parseTimestamp, parseTimestamptz, parseTimetz } from './datetime/datetime-input.js';
+import { formatDate, formatTime, formatTimestamp, formatTimestamptz } from './datetime/datetime-output.js';
 import { parseInterval } from './datetime/interval-input.js';
 import { formatInterval } from './datetime/interval-output.js';
 import type { FormatContext } from './format-context.js';
 import { truncateName } from './identifiers.js';
 import { parseInet } from './inet.js';
 import { normalizeJsonb, validateJson } from './json/index.js';
-import { parseJsonPath } from './json/path/parse-path.js';
-import { printJsonPath } from './json/path/print-path.js';
 import { parseNumeric } from './numeric/index.js';
 import { PgError } from './pg-error.js';
 import { baseType, type PgType } from './pg-type.js';
 import { joinRecord, splitRecord } from './record-text.js';
 import { formatBytea, formatCharByte, parseBytea, parseCharByte, parseUuid } from './scalars/bytes.js';
 import { formatFloat4, formatFloat8, parseFloat4, parseFloat8 } from './scalars/float.js';
-import { invalidSyntax } from './scalars/input-text.js';
 import { parseBigint, parseBoolean, parseOid, parseSmallInteger } from './scalars/integer.js';
 import { applyTypmod } from './typmod.js';
 import { rejectNul } from './utf8.js';
@@ -89,7 +87,7 @@ function parseUnfitted(type: PgType, text: string, format: FormatContext): Value
         `invalid input value for enum ${baseType(type).displayName}: "${text}"`,
       );
     case 'array': {
-      const elements = type.vector ? (text.match(/\S+/g) ?? []) : splitArray(text);
+      const elements = type.vector ? (text.match(/\S+/g) ?? []) : splitArray(text, codecOf(type.element!).delimiter);
       return elements.map((element) => (element === null ? null : parseUnfitted(type.element!, element, format)));
     }
     case 'record': {
@@ -100,23 +98,10 @@ function parseUnfitted(type: PgType, text: string, format: FormatContext): Value
       );
     }
     case 'opaque':
-      return parseOpaque(baseType(type).name, text);
+      return codecOf(type).parse(text, format);
     case 'polymorphic':
       throw new PgError('feature_not_supported', `cannot accept a value of type ${type.name}`);
   }
-}
-
-function parseOpaque(name: string, text: string): string {
-  if (name === 'void') return '';
-  if (name === 'jsonpath') return printJsonPath(parseJsonPath(text));
-  if (name === 'tid') {
-    const [, block, offset] = (/^\s*\( *(\d+), *(\d+)\)/.exec(text) ?? []).map(Number);
-    if (!(block < 2 ** 32 && offset < 2 ** 16)) throw invalidSyntax(name, text);
-    return `(${block},${offset})`;
-  }
-  if (name !== 'pg_lsn') return text;
-  if (!/^[\da-f]{1,8}\/[\da-f]{1,8}$/i.test(text)) throw invalidSyntax(name, text);
-  return text.toUpperCase().replace(/\b0+\B/g, '');
 }
 
 /** The text that Postgres sends for a value, which is not NULL. */
@@ -145,10 +130,12 @@ export function formatText(type: PgType, value: Value, format: FormatContext): s
       return format.objectNames?.nameOf(baseType(type), value as number) ?? String(value);
     case 'array': {
       const elements = (value as Value[]).map((element) => formatNullable(type.element!, element, format));
-      return type.vector ? elements.join(' ') : joinArray(elements);
+      return type.vector ? elements.join(' ') : joinArray(elements, codecOf(type.element!).delimiter);
     }
     case 'record':
       return joinRecord((value as Value[]).map((field, at) => formatNullable(type.fields![at].type, field, format)));
+    case 'opaque':
+      return codecOf(type).print?.(value as string, format) ?? (value as string);
     default:
       return String(value);
   }

@@ -1,3 +1,4 @@
+import { codecOf } from './codecs/index.js';
 import { roundMicros, roundTimestamp } from './datetime/calendar.js';
 import { fitInterval, FULL_PRECISION, FULL_RANGE, INTERVAL_RANGES, intervalModifiers } from './datetime/interval.js';
 import { formatTimetz, readTimetz } from './datetime/timetz.js';
@@ -43,8 +44,15 @@ export function typmodFrom(type: PgType, modifiers: readonly number[]): number {
       if (modifiers.length > 2 || !INTERVAL_RANGES.has(first)) throw invalid('invalid INTERVAL type modifier');
       if (modifiers.length === 2) return (first << 16) | secondDigits(second, `INTERVAL(${second})`);
       return first === FULL_RANGE ? -1 : (first << 16) | FULL_PRECISION;
-    default:
-      throw new PgError('syntax_error', `type modifier is not allowed for type "${type.name}"`);
+    default: {
+      const { modifier } = codecOf(type);
+      if (!modifier || type.base) {
+        throw new PgError('syntax_error', `type modifier is not allowed for type "${type.name}"`);
+      }
+      if (modifiers.length > 1) throw invalid('invalid type modifier');
+      modifier.check(first);
+      return first;
+    }
   }
 }
 
@@ -76,7 +84,7 @@ export function applyTypmod(type: PgType, value: Value, explicit: boolean): Valu
     case 'array':
       return (value as Value[]).map((element) => applyTypmod(type.element!, element, explicit));
     default:
-      return value;
+      return codecOf(type).modifier?.fit(value as string, type.typmod, explicit) ?? value;
   }
 }
 
@@ -118,6 +126,6 @@ export function formatType(type: PgType): string {
       return `interval${fields && ` ${fields}`}${precision === undefined ? '' : `(${precision})`}`;
     }
     default:
-      return displayName;
+      return codecOf(type).modifier ? `${displayName}(${typmod})` : displayName;
   }
 }

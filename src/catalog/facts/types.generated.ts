@@ -57,6 +57,8 @@ export const TYPES: string = `
 3220 pg_lsn 8 t b d p 0 0 3229 3230 3238 3239 0 0 0 0
 3310 tsm_handler 4 t p i p 0 0 3311 3312 0 0 0 0 0 0
 3500 anyenum 4 t p i p 0 0 3504 3505 0 0 0 0 0 0
+3614 tsvector -1 f b i x 0 0 3610 3611 3639 3638 0 0 3688 0
+3615 tsquery -1 f b i p 0 0 3612 3613 3641 3640 0 0 0 0
 3734 regconfig 4 t b i p 0 0 3736 3737 3738 3739 0 0 0 0
 3769 regdictionary 4 t b i p 0 0 3771 3772 3773 3774 0 0 0 0
 3802 jsonb -1 f b i x 0 0 3806 3804 3805 3803 0 0 0 6098
@@ -307,6 +309,15 @@ export const SUPPORT_FUNCTIONS: string = `
 3533 enum_send s 17 3500
 3594 event_trigger_in i 3838 2275
 3595 event_trigger_out i 2275 3838
+3610 tsvectorin i 3614 2275
+3611 tsvectorout i 2275 3614
+3612 tsqueryin i 3615 2275
+3613 tsqueryout i 2275 3615
+3638 tsvectorsend i 17 3614
+3639 tsvectorrecv i 3614 2281
+3640 tsquerysend i 17 3615
+3641 tsqueryrecv i 3615 2281
+3688 ts_typanalyze s 16 2281
 3736 regconfigin s 3734 2275
 3737 regconfigout s 2275 3734
 3738 regconfigrecv i 3734 2281
@@ -417,6 +428,9 @@ export const OPERATOR_CLASSES: string = `
 10068 pg_lsn_ops 405 3220 3254 pg_lsn_ops
 10069 enum_ops 403 3500 3522 enum_ops
 10070 enum_ops 405 3500 3523 enum_ops
+10071 tsvector_ops 403 3614 3626 tsvector_ops
+10073 tsvector_ops 2742 3614 3659 tsvector_ops
+10074 tsquery_ops 403 3615 3683 tsquery_ops
 10088 jsonb_ops 403 3802 4033 jsonb_ops
 10089 jsonb_ops 405 3802 4034 jsonb_ops
 10090 jsonb_ops 2742 3802 4036 jsonb_ops

@@ -1,5 +1,6 @@
 import { storageOf } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
+import { codecOf } from '../../types/codecs/index.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { baseType, nested, withTypmod, type PgType } from '../../types/pg-type.js';
 import type { Expression } from '../tree/expression.js';
@@ -69,7 +70,7 @@ export function unify(
 export function requireComparable(type: PgType, need: 'an equality' | 'an ordering', location?: number): void {
   if (type.element) requireComparable(type.element, need, location);
   for (const field of type.fields ?? []) requireComparable(field.type, need, location);
-  if (type.kind !== 'json' && type.name !== 'jsonpath') return;
+  if (type.kind !== 'json' && !codecOf(type).incomparable) return;
   throw new PgError('undefined_function', `could not identify ${need} operator for type ${type.displayName}`, {
     location,
   });

@@ -8,7 +8,7 @@ import { arrayTypeOf } from './polymorphism.js';
 
 /** Types that Postgres has and we lack. Naming one is not a spelling mistake. */
 const MISSING_TYPE =
-  /^_?(bit|varbit|money|xml|point|line|lseg|box|path|polygon|circle|macaddr8?|tsvector|tsquery|refcursor|cstring|xid8|pg_snapshot|txid_snapshot|(int[48]|num|ts|tstz|date)(multi)?range)$/;
+  /^_?(bit|varbit|money|xml|point|line|lseg|box|path|polygon|circle|macaddr8?|refcursor|cstring|xid8|pg_snapshot|txid_snapshot|(int[48]|num|ts|tstz|date)(multi)?range)$/;
 
 export function typeOfName(typeName: TypeName, resolver: NameResolver): PgType {
   const { location } = typeName;

@@ -1,0 +1,24 @@
+/**
+ * The types that are held as canonical text. To add one, give it a row of kind `opaque` in `builtin-types.ts` and a
+ * codec here, and run `tools/catalog-facts.ts`. It can then be stored, cast to and from text, sent, sorted and dumped.
+ */
+
+import { baseType, type PgType } from '../pg-type.js';
+import type { Codec } from './codec.js';
+import { SYSTEM_CODECS } from './system.js';
+
+/** By the types' names. */
+const CODECS = new Map<string, Codec>(Object.entries({ ...SYSTEM_CODECS }));
+
+const AS_GIVEN: Codec = { parse: (text) => text };
+
+/** For a type of kind `opaque`, or a domain over one. */
+export function codecOf(type: PgType): Codec {
+  return (type.kind === 'opaque' && CODECS.get(baseType(type).name)) || AS_GIVEN;
+}
+
+/** Whether the text that the engine holds is what every session is sent, with commas between an array's elements. */
+export function isPrintedAsHeld(type: PgType): boolean {
+  const { print, delimiter } = codecOf(type.element ?? type);
+  return !print && !(type.element && delimiter);
+}
