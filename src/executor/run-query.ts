@@ -8,6 +8,7 @@ import { select } from '../planner/tree/build.js';
 import type { Expression } from '../planner/tree/expression.js';
 import type { Query } from '../planner/tree/query.js';
 import { freshSlot } from '../planner/tree/slots.js';
+import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
 import { T } from '../types/builtin-types.js';
 import { nested, type PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
@@ -41,15 +42,22 @@ async function compile(
   return { ...statementEmitter(context).query(local, stored), few: givesFewRows(local, context.parameters) };
 }
 
+/** The rows of a query that needs no engine. A long call goes to the engine all the same, where it can be stopped. */
+export function quickRows(query: Query, { env, parameters }: StatementContext): Row[] | undefined {
+  const rowsFor = constantRows(query, env);
+  const rows = rowsFor && withinTimeLimit(() => rowsFor(parameters));
+  return rows instanceof LongCall ? undefined : rows;
+}
+
 export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {
   const { env } = context;
   // A transaction that keeps its snapshot takes it at its first query, whatever that reads.
   const isBare = query.kind === 'select' && query.from.length === 0 && env.transaction.isolation === 'read committed';
-  const rowsFor = isBare && constantRows(query, env);
-  if (rowsFor)
+  const rows = isBare && quickRows(query, context);
+  if (rows)
     return rowStreamOf(
       query.columns.map(({ type }) => nested(type)),
-      rowsFor(context.parameters),
+      rows,
     );
   const { sql, types, few } = await compile(query, context, options, true);
   return context.env.transaction.query(sql, types, few);
@@ -62,8 +70,8 @@ export async function queryRows(query: Query, context: StatementContext, options
 
 /** A query of no columns is staged with one that means nothing. */
 export async function stageQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Stage> {
-  const rowsFor = options.stored && query.columns.length > 0 && constantRows(query, context.env);
-  if (rowsFor) return stageRows(rowsFor(context.parameters), query, options.stored, context);
+  const rows = options.stored && query.columns.length > 0 && quickRows(query, context);
+  if (rows) return stageRows(rows, query, options.stored, context);
   const { sql, types, few } = await compile(query, context, options);
   const [whole, all] = types.length > 0 ? [sql, types] : [esql`SELECT true FROM (${sql})`, [T.bool]];
   return context.env.transaction.stage(

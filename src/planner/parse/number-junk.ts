@@ -26,7 +26,7 @@ export function rejectNumberJunk(text: string): void {
 }
 
 /** Comments nest. */
-function endOfComment(text: string, start: number): number {
+export function endOfComment(text: string, start: number): number {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start;
   let depth = 0;

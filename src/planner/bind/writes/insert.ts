@@ -16,6 +16,7 @@ import { retarget } from '../targets.js';
 import { assigned, bindWrittenValues, defaultValue, whyGenerated, type Written } from './assignments.js';
 import { bindReturning, planChange } from './changed-rows.js';
 import { bindOnConflict } from './on-conflict.js';
+import { stageFor } from './staged-values.js';
 import { bindTarget, type WriteTarget } from './target.js';
 
 /** A column that an INSERT names, with any subscripts after it. */
@@ -44,7 +45,7 @@ export function bindInsert(node: InsertStmt, scope: Scope, counted: boolean): Qu
       bindWrittenValues(listItems(row), inClause(scope, 'VALUES', { sets })),
     ) ?? [[]];
     checkRowLengths(written.map((row) => row.map((value) => value ?? {})));
-    rows = rowsOfValues(written, columnsFor(written[0].length), node.override, target, scope);
+    rows = rowsOfValues(written, columnsFor(written[0].length), node.override, target, scope, given);
   }
   const rowScope = { ...scope, items: [target.item] };
   const returning = returningOfInsert(node, target, scope);
@@ -146,6 +147,7 @@ function rowsOfValues(
   override: OverridingKind | undefined,
   target: WriteTarget,
   scope: Scope,
+  syntax: SelectStmt | undefined,
 ): NewRows {
   const rows = written.map((row) => givenValues(columns, row, override, scope));
   if (rows.length === 1) return { from: [], values: withDefaults(rows[0], target, scope) };
@@ -158,7 +160,10 @@ function rowsOfValues(
     columns: listed.map(({ name, type }) => scope.binding.slot(name, type)),
     rows: rows.map((row) => listed.map((column) => row.get(column.number) ?? defaultValue(column, scope))),
   };
-  const source = subquerySource(list, scope.binding);
+  const stage = stageFor(syntax, list);
+  const source: Source = stage
+    ? { kind: 'stage', alias: '*VALUES*', stage, columns: list.columns }
+    : subquerySource(list, scope.binding);
   const given = new Map(listed.map(({ number }, i) => [number, reference(source.columns[i])]));
   return { from: [source], values: withDefaults(given, target, scope) };
 }
