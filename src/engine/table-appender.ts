@@ -1,5 +1,5 @@
 import duckdb, { type Appender, type Connection, type DataChunk } from '@duckdb/node-bindings';
-import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import { isSliceOver, yieldIfDue } from '../scheduling/time-slice.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
 import { PackedRows } from './packed-rows.js';
@@ -71,8 +71,7 @@ export class TableAppender {
 
   private async add(chunk: DataChunk): Promise<void> {
     await this.exclusively(() => duckdb.append_data_chunk(this.appender, chunk));
-    if (++this.unflushed < CHUNKS_A_FLUSH) return;
-    await this.flush();
-    await yieldToOthers();
+    if (++this.unflushed >= CHUNKS_A_FLUSH || isSliceOver()) await this.flush();
+    await yieldIfDue();
   }
 }

@@ -20,7 +20,12 @@ export function placeIn(source: string, thrown: unknown): unknown {
   const { location, ...fields } = thrown.fields;
   if (location === undefined) return thrown;
   const bytes = Buffer.from(source);
-  const position =
-    location >= 0 && location < bytes.length ? [...bytes.toString('utf8', 0, location)].length + 1 : undefined;
+  const position = location >= 0 && location < bytes.length ? charactersBefore(bytes, location) + 1 : undefined;
   return Object.assign(new PgError(thrown, thrown.message, { ...fields, position }), { stack: thrown.stack });
+}
+
+function charactersBefore(utf8: Buffer, end: number): number {
+  let count = 0;
+  for (let at = 0; at < end; at++) if ((utf8[at] & 0xc0) !== 0x80) count++;
+  return count;
 }

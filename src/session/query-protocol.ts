@@ -9,7 +9,11 @@ import { clientError, placeIn } from './client-error.js';
 import { fetchedColumns } from './statements/cursors.js';
 import { endsFailure, runTransactionStatement } from './statements/transactions.js';
 import { Cursor } from './cursor.js';
-import { withoutLiterals } from './log.js';
+import { StatementMonitor } from './statement-monitor.js';
+import { LONG_TEXT, parseLongText } from '../planner/parse/long-text.js';
+import type { ParsedStatement } from '../planner/parse/parse.js';
+import { withStagedValues } from '../executor/long-inserts.js';
+import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
 import { ParseCache } from './parse-cache.js';
 import { closePortal, type Portal, type PreparedStatement } from './portals.js';
 import { checkResultTypes, describeStatement } from './prepared.js';
@@ -40,13 +44,16 @@ const TAKE_NO_SNAPSHOT = new Set<NodeKind>([
 /** The steps of Postgres's query protocols, without the bytes. Calls do not overlap; after a rejection, call `fail`. */
 export class Executor {
   private readonly parsed = new ParseCache();
+  private readonly monitor: StatementMonitor;
 
   /** A cancel that came while the statement was starting. */
   private cancellation: PgError | undefined;
   private stopped: PgError | undefined;
   private statementsSinceSync = 0;
 
-  constructor(readonly state: SessionState) {}
+  constructor(readonly state: SessionState) {
+    this.monitor = new StatementMonitor(state, (reason) => this.cancel(reason));
+  }
 
   /** How values are read now, in a transaction that is open. */
   get format(): FormatContext {
@@ -58,10 +65,11 @@ export class Executor {
     this.announce(source);
     this.state.prepared.delete('');
     this.state.portals.close('');
-    const statements = this.parsed.statements(source);
+    const statements = await this.parse(source);
     let tag: string | undefined;
     for (const { node, text } of statements) {
       if (tag !== undefined) complete(tag);
+      if (tag !== undefined && isSliceOver()) await nextSlice();
       const portal = { statement: { node, text, source, parameterTypes: [] }, parameters: [], formats: [] };
       try {
         tag = await this.runPortal(portal, statements.length > 1, () => this.send(portal, Infinity, sink));
@@ -78,7 +86,7 @@ export class Executor {
     const { prepared, block } = this.state;
     this.announce(source);
     if (name === '') prepared.delete(name);
-    const statements = this.parsed.statements(source);
+    const statements = await this.parse(source);
     if (statements.length > 1)
       throw new PgError('syntax_error', 'cannot insert multiple commands into a prepared statement');
     const node = statements.at(0)?.node;
@@ -91,9 +99,9 @@ export class Executor {
           typeOids.map((oid) => declaredType(run, oid)),
           run,
         );
-      statement = await StatementRun.during(this.state, source, describe).catch((error: unknown) =>
-        Promise.reject(placeIn(source, error)),
-      );
+      statement = await this.monitor
+        .limited(source, () => StatementRun.during(this.state, source, describe))
+        .catch((error: unknown) => Promise.reject(placeIn(source, error)));
     }
     if (prepared.has(name))
       throw new PgError('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
@@ -138,7 +146,11 @@ export class Executor {
   ): Promise<string | undefined> {
     this.statementsSinceSync++;
     const count = await this.state.block.attempt(() =>
-      this.perform(text, (run) => insertBatched(node!, parameterLists, run.withParameters(parameterTypes, []))),
+      this.perform(
+        text,
+        (run) => insertBatched(node!, parameterLists, run.withParameters(parameterTypes, [])),
+        (each) => each && each * parameterLists.length,
+      ),
     );
     return count === undefined ? undefined : `INSERT 0 ${count}`;
   }
@@ -170,17 +182,24 @@ export class Executor {
   }
 
   /** Runs code of ours as one statement. */
-  perform<Result>(label: string, work: (run: StatementRun) => Promise<Result>): Promise<Result> {
+  perform<Result>(
+    label: string,
+    work: (run: StatementRun) => Promise<Result>,
+    rowsOf = (_: Result): number | undefined => undefined,
+  ): Promise<Result> {
     this.announce(label);
     this.state.block.noteQuery();
-    return this.timed(label, () => StatementRun.during(this.state, label, work));
+    return this.timed(label, () => StatementRun.during(this.state, label, work), rowsOf);
   }
 
   /** Commits, unless BEGIN has been run. */
   async sync(): Promise<void> {
     this.statementsSinceSync = 0;
     if (this.stopped) throw this.stopped;
-    if (!this.state.block.explicit) await this.state.block.commit();
+    const { block, request } = this.state;
+    if (block.explicit) return;
+    // A commit runs triggers and deferred checks, which must not outlast the timeout either.
+    await (block.hasWritten ? this.monitor.limited(request?.text ?? 'COMMIT', () => block.commit()) : block.commit());
   }
 
   async fail(thrown: unknown): Promise<PgError> {
@@ -216,15 +235,20 @@ export class Executor {
     const { node, text, source } = portal.statement;
     if (!node) return '';
     const control = nodeAs(node, 'TransactionStmt');
-    if (control) return runTransactionStatement(control, this.state);
+    if (control) return this.timed(text, () => runTransactionStatement(control, this.state), rowsInTag);
     this.state.block.requireAlive();
 
     try {
-      return await this.timed(text, async () => {
-        if (!portal.started) await this.start(portal, inScript);
-        else if (!portal.started.cursor) throw new PgError('object_not_in_prerequisite_state', 'portal cannot be run');
-        return send();
-      });
+      return await this.timed(
+        text,
+        async () => {
+          if (!portal.started) await this.start(portal, inScript);
+          else if (!portal.started.cursor)
+            throw new PgError('object_not_in_prerequisite_state', 'portal cannot be run');
+          return send();
+        },
+        rowsInTag,
+      );
     } catch (error) {
       // That also stops the JavaScript that is still working for it.
       closePortal(portal);
@@ -242,7 +266,7 @@ export class Executor {
       this.checkCancellation();
       const { tag, rows } = await (
         parameters.length > 0 ? run.withParameters(statement.parameterTypes, parameters) : run
-      ).run(node);
+      ).run('InsertStmt' in node ? await withStagedValues(node, run) : node);
       portal.started = {
         run,
         tag,
@@ -264,6 +288,7 @@ export class Executor {
       sink.start(columns!, run.env.format, binary);
       for (let batch; count < limit && (batch = await cursor.forward(limit - count)); count += batch.rowCount) {
         await sink.batch(batch);
+        if (isSliceOver()) await nextSlice();
         this.checkCancellation();
       }
       if (count === limit) return undefined;
@@ -278,29 +303,34 @@ export class Executor {
     if (reason) throw reason;
   }
 
-  private async timed<Result>(text: string, work: () => Promise<Result>): Promise<Result> {
-    const { settings, sessions, pid } = this.state;
-    const timeout = Number(settings.raw('statement_timeout'));
-    const slow = Number(settings.raw('log_min_duration_statement'));
-    const timer =
-      timeout > 0
-        ? setTimeout(
-            () => this.cancel(new PgError('query_canceled', 'canceling statement due to statement timeout')),
-            timeout,
-          )
-        : undefined;
-    const start = performance.now();
+  private async timed<Result>(
+    text: string,
+    work: () => Promise<Result>,
+    rowsOf: (result: Result) => number | undefined,
+  ): Promise<Result> {
     try {
-      return await work();
+      return await this.monitor.executed(text, work, rowsOf);
     } catch (error) {
       this.cancellation = undefined;
       throw error;
-    } finally {
-      clearTimeout(timer);
-      const ms = Math.round(performance.now() - start);
-      if (slow >= 0 && ms >= slow) sessions.log('slow query', { pid, ms, query: withoutLiterals(text) });
     }
   }
+
+  private async parse(source: string): Promise<readonly ParsedStatement[]> {
+    if (source.length <= LONG_TEXT) return this.parsed.statements(source);
+    this.checkCancellation();
+    try {
+      return await this.monitor.limited(source, () => parseLongText(source, this.state.renewSignal()));
+    } catch (error) {
+      this.cancellation = undefined;
+      throw error;
+    }
+  }
+}
+
+/** Of a command tag such as `INSERT 0 5`. A portal that is suspended has none, and is counted when it ends. */
+function rowsInTag(tag: string | undefined): number | undefined {
+  return tag === undefined ? undefined : Number(tag.slice(tag.lastIndexOf(' ') + 1)) || 0;
 }
 
 const UNKNOWN_OID = 705;

@@ -1,3 +1,10 @@
+/**
+ * What a client has between its login and its last statement, whichever door it came through.
+ *
+ * `Sessions` holds all of one pod's. A `Session` lets one request run at a time. Its `Executor` follows the steps of
+ * Postgres's protocols: parse, bind, execute, sync. `SessionState` remembers the transaction block, settings, prepared
+ * statements and portals. Each statement gets a `StatementRun`, which finds its handler and is all that the handler sees.
+ */
 import type { Activity, ServerState } from '../catalog/environment.js';
 import type { Pod } from '../didgets/pod.js';
 import type { CommandHooks } from '../executor/command-hooks.js';
@@ -11,6 +18,7 @@ import { admit, type Login } from './login.js';
 import { SessionState } from './session-state.js';
 import { SESSION_VIEWS } from './session-views.js';
 import { Session } from './session.js';
+import { StatementStatistics } from './statement-statistics.js';
 import { isPassword, verifierOf } from './verifiers.js';
 
 export type { Log } from './log.js';
@@ -31,6 +39,7 @@ export function shuttingDown(): PgError {
 /** The sessions of one pod, and the work that goes on between them. */
 export class Sessions implements ServerState, SessionHost {
   readonly startTime = currentTimestamp();
+  readonly statistics = new StatementStatistics();
   readonly hooks: readonly CommandHooks[];
   private readonly byPid = new Map<number, Session>();
   private services: Service[] = [];

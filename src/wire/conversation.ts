@@ -9,6 +9,7 @@ import type { SessionState } from '../session/session-state.js';
 import type { Session } from '../session/session.js';
 import { REPORTED_SETTINGS } from '../session/settings/definitions.js';
 import type { ResultColumn } from '../executor/statement.js';
+import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError, unsupported } from '../types/pg-error.js';
 import { boundValues, readBind } from './bind-message.js';
@@ -39,6 +40,7 @@ export class Conversation {
     this.state = session.state;
     // A write outside BEGIN commits once its rows are sent, and has the write lock until then.
     const { block } = this.state;
+    writer.statementSignal = () => this.state.signal;
     writer.patience = () => (block.hasWritten && !block.explicit ? MAX_UNREAD_BY_WRITER : 0);
   }
 
@@ -47,6 +49,7 @@ export class Conversation {
     for (let first; (first = await this.reader.next());) {
       if (!(await this.session.exclusively(() => this.handleWaiting(first)))) return;
       if (!this.writer.flush()) await this.writer.drained();
+      if (this.reader.hasInput && isSliceOver()) await nextSlice();
     }
   }
 
@@ -95,6 +98,7 @@ export class Conversation {
         break;
       }
       if (this.writer.isFull) break;
+      if (isSliceOver()) await nextSlice();
     }
     return true;
   }

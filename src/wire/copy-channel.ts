@@ -1,4 +1,5 @@
 import type { CopyChannel } from '../commands/copy/copy-channel.js';
+import { yieldIfDue } from '../scheduling/time-slice.js';
 import { PgError } from '../types/pg-error.js';
 import { FatalError, type MessageReader } from './message-reader.js';
 import type { MessageWriter } from './message-writer.js';
@@ -17,6 +18,7 @@ export function copyChannel(reader: MessageReader, writer: MessageWriter): CopyC
         if (!message && size > 0) {
           yield parts.length === 1 ? parts[0] : Buffer.concat(parts);
           [parts, size] = [[], 0];
+          await yieldIfDue(signal);
         }
         message ??= await reader.next(signal);
         if (!message)

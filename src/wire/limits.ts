@@ -6,7 +6,7 @@ export const LOGIN_TIMEOUT_MS = 60_000;
 /** How many sockets may be logging in, beyond the limit on sessions. */
 export const MAX_PENDING_LOGINS = 256;
 /** How long a shutdown waits for statements that are running. */
-export const DRAIN_MS = 5000;
+export const DRAIN_MS = 500;
 /** How much output may wait for a client that has stopped reading, while others wait for its statement to commit. */
 export const MAX_UNREAD_BY_WRITER = 256 * 2 ** 20;
 /** How much output may wait for a client that has stopped reading notifications. */

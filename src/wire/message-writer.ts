@@ -1,3 +1,4 @@
+import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
 import type { Socket } from 'node:net';
 import type { WireFormat } from '../engine/rows.js';
 import { ClientEncoding } from '../commands/copy/client-encoding.js';
@@ -33,6 +34,9 @@ export class MessageWriter {
   encoding = new ClientEncoding('UTF8');
   /** How many bytes may be left unsent without waiting for the client. */
   patience = (): number => 0;
+
+  /** Ends a wait for the client in the middle of a statement's rows. */
+  statementSignal = (): AbortSignal | undefined => undefined;
 
   constructor(public socket: Socket) {}
 
@@ -125,7 +129,9 @@ export class MessageWriter {
   async rows(type: string, count: number, write: (row: number, out: ByteWriter) => void): Promise<void> {
     for (let row = 0; row < count;) {
       row = this.someRows(type.charCodeAt(0), row, count, write);
-      if (this.out.length >= FLUSH_AT && !this.flush()) await this.drained();
+      if (this.out.length < FLUSH_AT) continue;
+      if (!this.flush()) await this.drained(this.statementSignal());
+      else if (isSliceOver()) await nextSlice(this.statementSignal());
     }
   }
 
@@ -140,17 +146,20 @@ export class MessageWriter {
     return !this.socket.writable || this.socket.write(bytes);
   }
 
-  drained(): Promise<void> {
+  async drained(signal?: AbortSignal): Promise<void> {
     const { socket } = this;
-    if (!socket.writableNeedDrain || socket.destroyed || socket.writableLength < this.patience())
-      return Promise.resolve();
-    return new Promise((resolve) => {
+    signal?.throwIfAborted();
+    if (!socket.writableNeedDrain || socket.destroyed || socket.writableLength < this.patience()) return;
+    await new Promise<void>((resolve) => {
       const done = (): void => {
         socket.off('drain', done).off('close', done);
+        signal?.removeEventListener('abort', done);
         resolve();
       };
       socket.on('drain', done).on('close', done);
+      signal?.addEventListener('abort', done);
     });
+    signal?.throwIfAborted();
   }
 
   private someRows(type: number, first: number, count: number, write: (row: number, out: ByteWriter) => void): number {

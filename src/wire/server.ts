@@ -1,3 +1,8 @@
+/**
+ * Version 3.0 of the Postgres protocol. `startServer` listens, and each socket becomes a `Connection`. `startup.ts`
+ * takes it through TLS and SCRAM, and then a `Conversation` has a method for each message. `MessageReader` and
+ * `MessageWriter` do the framing and the flow control. What a message means is the session's business.
+ */
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -29,7 +34,7 @@ export interface Server {
   readonly sessions: Sessions;
   /** Absent when TLS is off. */
   readonly certificate?: () => Promise<Certificate>;
-  /** Lets running statements finish for a few seconds, then ends every connection. The pod stays open. */
+  /** Lets running statements finish for half a second, then ends every connection. The pod stays open. */
   close(): Promise<void>;
 }
 

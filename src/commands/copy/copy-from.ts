@@ -63,12 +63,15 @@ export async function copyFrom(
           (type, bytes) => parseBinary(type, bytes, env.format),
           input,
         );
+  // The client sends its rows only once.
+  env.transaction.forbidRestart();
   const stage = await env.transaction.load(
     types.map((type, i) => ({ name: `s${i}`, type })),
     rows,
   );
 
   await context.beginWrite('COPY FROM', { temporary });
+  await env.transaction.lockForWriting([{ table, op: 'insert' }]);
   const now = find();
   const shape = (all: readonly Column[]): string =>
     all.map(({ name, type }) => `${name} ${type.oid} ${type.typmod}`).join();

@@ -106,11 +106,15 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   text('session_authorization', '', 'The session user.'),
 
   whole('statement_timeout', 0, 'The longest that a statement may run.', 'ms'),
-  whole('lock_timeout', 30_000, 'The longest wait for the turn to write, or for an advisory lock.', 'ms'),
+  {
+    ...whole('didgets.statement_time_limit', 0, 'The same, for a role that may not change it.', 'ms'),
+    context: 'superuser',
+  },
+  whole('lock_timeout', 30_000, 'The longest wait for a lock.', 'ms'),
   whole('idle_in_transaction_session_timeout', 3_600_000, 'The longest pause inside a transaction.', 'ms'),
   whole('idle_session_timeout', 0, 'The longest pause outside a transaction.', 'ms'),
   { ...whole('log_min_duration_statement', 1000, 'Slower statements are logged.', 'ms', -1), context: 'superuser' },
-  flag('didgets.by_value', 'on', 'Lets the planner read the by-value side of columns.'),
+  flag('didgets.by_value', 'on', 'Lets the planner read the value indexes of columns.'),
 
   choice('default_transaction_isolation', ISOLATIONS, 'The isolation level of each new transaction.'),
   flag('default_transaction_read_only', 'off', 'Whether new transactions are read-only.'),
@@ -125,7 +129,10 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   only(flag('quote_all_identifiers', 'off', 'Identifiers are quoted only where needed.')),
   only(flag('default_with_oids', 'off', 'Tables have no OID column.')),
   only(choice('password_encryption', ['scram-sha-256', 'md5'], 'How passwords are stored.')),
-  only(choice('session_replication_role', ['origin', 'replica', 'local'], 'Constraints always apply.'), 'local'),
+  {
+    ...choice('session_replication_role', ['origin', 'replica', 'local'], 'Whether triggers and foreign keys apply.'),
+    context: 'superuser',
+  },
   only(text('timezone_abbreviations', 'Default', 'The set of time zone abbreviations.')),
   ...['monetary', 'numeric', 'time'].map((kind) =>
     only(text(`lc_${kind}`, 'C.UTF-8', 'The locale of formatting functions.'), 'C', 'POSIX', 'C.utf8'),

@@ -74,12 +74,16 @@ export class SessionSettings implements Settings {
   }
 
   set(name: string, value: string | null, local: boolean): void {
+    if (requireSetting(name).context === 'superuser' && !this.owner.isSuperuser())
+      throw new PgError('insufficient_privilege', `permission denied to set parameter "${name}"`);
+    this.assign(name, value, local);
+  }
+
+  private assign(name: string, value: string | null, local: boolean): void {
     const key = name.toLowerCase();
     const definition = requireSetting(name);
     if (definition.context === 'internal')
       throw new PgError('cant_change_runtime_param', `parameter "${definition.name}" cannot be changed`);
-    if (definition.context === 'superuser' && !this.owner.isSuperuser())
-      throw new PgError('insufficient_privilege', `permission denied to set parameter "${name}"`);
     const normal = value === null ? this.resetValue(key, definition) : definition.read(value, this.raw(key));
     this.owner.allow(key, normal);
     if (!SETTINGS.has(key)) this.customNames.add(key);
@@ -91,11 +95,14 @@ export class SessionSettings implements Settings {
     this.values = { session: local || OF_TRANSACTION.has(key) ? session : changed(session), current: changed(current) };
   }
 
-  /** The settings of ALTER ROLE and ALTER DATABASE. One that no longer holds must not lock the role out. */
+  /**
+   * The settings of ALTER ROLE and ALTER DATABASE. The right to set each was checked when it was saved.
+   * One that no longer holds must not lock the role out.
+   */
   applySaved(saved: Readonly<Record<string, string>>): void {
     for (const [name, value] of Object.entries(saved)) {
       try {
-        this.set(name, value, false);
+        this.assign(name, value, false);
       } catch (error) {
         if (!(error instanceof PgError)) throw error;
       }
