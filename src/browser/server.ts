@@ -23,6 +23,8 @@ export interface BrowserOptions {
   readonly tls?: { readonly cert: string | Buffer; readonly key: string | Buffer };
   /** For the page that tells how to connect. */
   readonly sqlPort: number;
+  /** Sees each request before the Browser does, and says whether it has taken it. */
+  readonly answerFirst?: (request: IncomingMessage, response: ServerResponse) => boolean;
 }
 
 export interface BrowserServer {
@@ -33,7 +35,8 @@ export interface BrowserServer {
 
 const CREDENTIALS = z.object({ user: z.string(), password: z.string(), database: z.string() });
 
-export async function startBrowser({ sessions, host, port, tls, sqlPort }: BrowserOptions): Promise<BrowserServer> {
+export async function startBrowser(options: BrowserOptions): Promise<BrowserServer> {
+  const { sessions, host, port, tls, sqlPort, answerFirst } = options;
   if (!tls && !isLoopback(host)) throw new Error(`the Browser needs TLS to listen on ${host}`);
   const site: Site = { host, certificate: tls && new X509Certificate(tls.cert) };
   const logins = new Logins(sessions);
@@ -68,6 +71,7 @@ export async function startBrowser({ sessions, host, port, tls, sqlPort }: Brows
     const gone = new AbortController();
     response.on('close', () => gone.abort());
     setGuardHeaders(response);
+    if (answerFirst?.(request, response)) return;
     try {
       const body = await answer(request, response, gone.signal);
       if (response.headersSent) response.end();

@@ -1,3 +1,8 @@
+/**
+ * Puts the parts together. `hostPod` opens a pod and starts its sessions with the features of `features.ts`. `listen`
+ * serves it to Postgres clients, the Browser and monitoring. `supervisor.ts` runs all that in a process of its own, and
+ * starts it again after a crash.
+ */
 import { existsSync } from 'node:fs';
 import { keepSaved, openFromBackup } from '../didgets/backup/index.js';
 import { Pod } from '../didgets/pod.js';

@@ -2,8 +2,10 @@ import { randomBytes } from 'node:crypto';
 import type { BrowserServer } from '../browser/server.js';
 import { PgError } from '../types/pg-error.js';
 import { startServer, type Server as WireServer, type ServerOptions } from '../wire/server.js';
+import type { Monitoring } from './monitoring.js';
 import type { HostedPod } from './host-pod.js';
 import { readOwnerFile, removeOwnerFile, runningServer, writeOwnerFile, type RunningServer } from './owner-file.js';
+import { supervision } from './supervision.js';
 import { Undo } from './undo.js';
 
 export interface ServeOptions {
@@ -17,6 +19,8 @@ export interface ServeOptions {
   readonly allowPlain?: boolean;
   /** Where to serve the Didget Browser too. With `orFree`, a port that is in use gives way to a free one. */
   readonly browser?: { readonly host: string; readonly port: number; readonly orFree?: boolean };
+  /** A port of their own for `/healthz` and `/metrics`, which the Browser's port also serves. */
+  readonly metrics?: { readonly host: string; readonly port: number };
 }
 
 export interface Server {
@@ -24,7 +28,8 @@ export interface Server {
   /** For the role `postgres`. It holds the password only when that is the one the pod generated. */
   readonly url: string;
   readonly browserUrl?: string;
-  /** Lets running statements finish for a few seconds, then ends its connections. The pod stays open. */
+  readonly metricsPort?: number;
+  /** Lets running statements finish for half a second, then ends its connections. The pod stays open. */
   close(): Promise<void>;
 }
 
@@ -49,10 +54,17 @@ export function listen(hosted: HostedPod, options: ServeOptions): Promise<Server
     };
     const server = await start({ host, port: options.port ?? 5433, tls });
     const { port } = server;
-    const browser = options.browser && (await serveBrowser(options.browser, server));
+    const monitoring =
+      (options.browser ?? options.metrics) && new (await import('./monitoring.js')).Monitoring(sessions);
+    undo.add(() => monitoring?.stop());
+    const metrics =
+      options.metrics && (await monitoring!.listen(options.metrics.host, options.metrics.port).catch(cannotListen));
+    if (metrics) undo.add(() => metrics.close());
+    const browser = options.browser && (await serveBrowser(options.browser, server, monitoring!));
     if (browser) undo.add(() => browser.close());
     const owner = {
-      pid: process.pid,
+      pid: supervision()?.supervisorPid ?? process.pid,
+      podPid: process.pid,
       host: LOOPBACK.get(host) ?? '127.0.0.1',
       port: LOOPBACK.has(host) ? port : (await start({ host: '127.0.0.1', port: 0, tls: false })).port,
       ownerKey,
@@ -62,7 +74,14 @@ export function listen(hosted: HostedPod, options: ServeOptions): Promise<Server
       undo.add(() => runningServer(pod.path)?.ownerKey === ownerKey && removeOwnerFile(pod.path, 'server'));
     }
     hosted.servers.add(undo.run);
-    return { port, url: await urlOf(hosted, host, port), browserUrl: browser?.url, owner, close: undo.run };
+    return {
+      port,
+      url: await urlOf(hosted, host, port),
+      browserUrl: browser?.url,
+      metricsPort: metrics?.port,
+      owner,
+      close: undo.run,
+    };
   });
 }
 
@@ -77,9 +96,17 @@ async function urlOf({ pod, sessions, transient }: HostedPod, host: string, port
 async function serveBrowser(
   { host, port, orFree }: NonNullable<ServeOptions['browser']>,
   { sessions, port: sqlPort, certificate }: WireServer,
+  { answer }: Monitoring,
 ): Promise<BrowserServer> {
   const { isLoopback, startBrowser } = await import('../browser/server.js');
-  const options = { sessions, host, port, sqlPort, tls: isLoopback(host) ? undefined : await certificate?.() };
+  const options = {
+    sessions,
+    host,
+    port,
+    sqlPort,
+    answerFirst: answer,
+    tls: isLoopback(host) ? undefined : await certificate?.(),
+  };
   return startBrowser(options).catch((error: NodeJS.ErrnoException) =>
     orFree && error.code === 'EADDRINUSE' ? startBrowser({ ...options, port: 0 }) : cannotListen(error),
   );

@@ -2,7 +2,9 @@ import { readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 
 /** How the owner of a pod's file reaches the server that has it open. */
 export interface RunningServer {
+  /** The process to signal. Under a supervisor that is the supervisor, and `podPid` has the pod open. */
   readonly pid: number;
+  readonly podPid?: number;
   readonly host: string;
   readonly port: number;
   readonly ownerKey: string;

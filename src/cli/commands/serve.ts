@@ -1,6 +1,8 @@
 import { Option, type Command } from 'commander';
 import { readFileSync } from 'node:fs';
 import type { DidgetPod, OpenOptions, ServeOptions, Server } from '../../index.js';
+import { joinSupervisor, stopSignal, tellSupervisor, type Ports } from '../../server/supervision.js';
+import { supervise } from '../../server/supervisor.js';
 import { memoryLimitFlag, podFlag, portNumber, wholeNumber } from '../flags.js';
 import { LOG_FORMATS, serverLog, type LogFormat } from '../server-log.js';
 
@@ -14,6 +16,9 @@ interface ServeFlags
   readonly browser: boolean;
   readonly browserHost: string;
   readonly browserPort?: number;
+  readonly metricsHost: string;
+  readonly metricsPort?: number;
+  readonly supervisor: boolean;
   readonly tls?: boolean;
   readonly tlsCert?: string;
   readonly tlsKey?: string;
@@ -37,6 +42,9 @@ export function addServe(program: Command): void {
       portNumber,
     )
     .option('--no-browser', 'do not serve the Didget Browser')
+    .option('--metrics-port <number>', "serve /healthz and /metrics here, besides on the Browser's port", portNumber)
+    .option('--metrics-host <address>', 'the address of that port', '127.0.0.1')
+    .option('--no-supervisor', 'run as one process, which does not start again after a crash')
     .option('--load <backup>', 'start a memory pod from this backup')
     .option('--save <backup>', 'keep this backup up to date; a memory pod starts from it if it exists')
     .option('--save-every <seconds>', 'how often to save, besides at exit', wholeNumber(1, 2_000_000), 60)
@@ -51,29 +59,35 @@ export function addServe(program: Command): void {
 }
 
 async function serve(flags: ServeFlags): Promise<void> {
+  const log = serverLog(flags.log);
+  const supervised = joinSupervisor();
+  if (flags.supervisor && !supervised) return supervise({ log, mayRestart: flags.pod !== ':memory:' });
   const stopped = stopSignal();
   const { openPod } = await import('../../index.js');
-  const password = process.env.DIDGETS_PASSWORD || undefined;
-  const log = serverLog(flags.log);
-  const where = { ...flags, tls: tlsChoice(flags), browser: browserChoice(flags) };
-  const pod = await openPod(flags.pod, { ...flags, password, log });
+  // After a crash the pod is served as it was left: its password may have been changed since the first start.
+  const isRestart = supervised?.ports !== undefined;
+  const chosen = isRestart ? { ...flags, ...supervised.ports, demo: false } : flags;
+  const password = isRestart ? undefined : process.env.DIDGETS_PASSWORD || undefined;
+  const where = { ...chosen, tls: tlsChoice(chosen), browser: browserChoice(chosen), metrics: metricsChoice(chosen) };
+  const pod = await openPod(flags.pod, { ...chosen, password, log });
   try {
-    console.log(greeting(pod, await pod.serve(where), flags.host, password !== undefined));
+    const server = await pod.serve(where);
+    tellSupervisor({ kind: 'ready', ports: portsOf(server) });
+    if (isRestart) log('pod restarted', { port: server.port });
+    else console.log(greeting(pod, server, flags.host, password !== undefined));
     log('stopping', { signal: await stopped });
   } finally {
     await pod.close();
   }
 }
 
-/** A second signal finds no handler and ends the process at once, which loses no commit. */
-function stopSignal(): Promise<NodeJS.Signals> {
-  return new Promise((resolve) => {
-    const stop = (signal: NodeJS.Signals): void => {
-      process.off('SIGINT', stop).off('SIGTERM', stop);
-      resolve(signal);
-    };
-    process.on('SIGINT', stop).on('SIGTERM', stop);
-  });
+function portsOf({ port, browserUrl, metricsPort }: Server): Ports {
+  const browserPort = browserUrl === undefined ? undefined : Number(/:(\d+)\/$/.exec(browserUrl)![1]);
+  return { port, browserPort, metricsPort };
+}
+
+function metricsChoice({ metricsHost: host, metricsPort: port }: ServeFlags): ServeOptions['metrics'] {
+  return port === undefined ? undefined : { host, port };
 }
 
 /** A server that is told to take a free port takes no well-known one for its Browser either. */
@@ -89,7 +103,8 @@ function tlsChoice({ tls, tlsCert, tlsKey }: ServeFlags): ServeOptions['tls'] {
   return { cert: readFileSync(tlsCert, 'utf8'), key: readFileSync(tlsKey, 'utf8') };
 }
 
-function greeting(pod: DidgetPod, { port, url, browserUrl }: Server, host: string, passwordGiven: boolean): string {
+function greeting(pod: DidgetPod, server: Server, host: string, passwordGiven: boolean): string {
+  const { port, url, browserUrl, metricsPort } = server;
   const shown = new URL(url).password !== '';
   const address = (name: string): string => `${name.includes(':') ? `[${name}]` : name}:${port}`;
   const psql = `psql ${url.includes('[') ? `'${url}'` : url}`;
@@ -97,6 +112,7 @@ function greeting(pod: DidgetPod, { port, url, browserUrl }: Server, host: strin
     `Serving ${pod.created ? 'the new pod' : 'the pod'} ${pod.path} on ${address(host)}. Connect with:\n`,
     `  ${passwordGiven ? 'PGPASSWORD="$DIDGETS_PASSWORD" ' : ''}${psql}\n`,
     ...(browserUrl ? [`Or open the Didget Browser, and log in as postgres:\n\n  ${browserUrl}\n`] : []),
+    ...(metricsPort ? [`/healthz and /metrics are on port ${metricsPort}.\n`] : []),
     ...(shown || passwordGiven ? [] : ['To set a new password, start again with it in DIDGETS_PASSWORD.\n']),
   ].join('\n');
 }
