@@ -8,6 +8,7 @@ import type { CellReader } from './cell-reader.js';
 /** A result this small is cheaper as values, which the engine can be given as constants. */
 const FEW_ROWS = 16;
 const BATCH_BYTES = 4 << 20;
+const VALUE_ROWS = 512;
 
 /** Puts a cell straight into the engine's layout. False when it has no common form, and must be read as a value. */
 export type CellPacker = (column: PackedColumn, row: number, bytes: Buffer, start: number, end: number) => boolean;
@@ -31,6 +32,8 @@ export class BatchBuilder {
   constructor(
     private readonly codecs: readonly CellCodec[],
     private readonly onBatch: (batch: RowBatch) => void,
+    /** For rows that go to a client, and not into the engine. */
+    private readonly asValues = false,
   ) {}
 
   addNull(index: number): void {
@@ -52,7 +55,8 @@ export class BatchBuilder {
   endRow(bytes: number): void {
     this.bytes += bytes;
     if (this.packed) this.packed.length++;
-    const isFull = this.few ? this.few.push([]) > FEW_ROWS + 1 : this.packed!.isFull;
+    const mostValues = this.asValues ? VALUE_ROWS : FEW_ROWS;
+    const isFull = this.few ? this.few.push([]) > mostValues + 1 : this.packed!.isFull;
     if (isFull || this.bytes >= BATCH_BYTES) this.flush();
   }
 
@@ -61,15 +65,18 @@ export class BatchBuilder {
     if (batch instanceof PackedRows) this.spare.push(Object.assign(batch, { length: 0 }));
   }
 
-  flush(): void {
+  /** Gives out the rows so far. After the `last`, no room is made for more. */
+  flush(last = false): void {
     const batch: readonly Row[] | PackedRows = this.packed ?? this.few!.slice(0, -1);
-    this.packed =
-      this.spare.pop() ??
-      new PackedRows(
-        this.codecs.map(({ type }) => type),
-        DEFAULT_FORMAT,
-      );
-    [this.few, this.bytes] = [undefined, 0];
+    const keepsValues = this.asValues || last;
+    this.few = keepsValues ? [[]] : undefined;
+    this.packed = keepsValues ? undefined : (this.spare.pop() ?? this.newPacked());
+    this.bytes = 0;
     if (batch.length > 0) this.onBatch(batch);
+  }
+
+  private newPacked(): PackedRows {
+    const types = this.codecs.map(({ type }) => type);
+    return new PackedRows(types, DEFAULT_FORMAT);
   }
 }

@@ -1,3 +1,8 @@
+/**
+ * What the gateway asks of a MySQL or Postgres source: its tables, their columns, and rows from one snapshot.
+ * `mysql/` and `postgres/` each implement `SourceConnection`. `pool.ts` shares connections between statements.
+ */
+
 import type { ReferentialAction } from '../didgets/records.js';
 import type { RowBatch } from '../didgets/transaction.js';
 import type { PgType } from '../types/pg-type.js';
@@ -5,7 +10,7 @@ import type { SourceAddress } from './source-address.js';
 
 export type ConnectorKind = 'mysql' | 'postgres';
 
-/** What a connector view names. */
+/** What a foreign table names. */
 export type SourceTarget = { readonly schema: string; readonly name: string } | { readonly query: string };
 
 export interface SourceEnum {
@@ -25,6 +30,24 @@ export interface SourceColumn {
   readonly comment?: string;
   /** Set when `type` stands in for one that a pod lacks. */
   readonly substitute?: boolean;
+  /** MySQL's collation of a text column, which starts with the name of its character set. */
+  readonly collation?: string;
+  /** The labels of a MySQL enum, which is read as text unless the user asks for an enum. */
+  readonly labels?: readonly string[];
+  /** Set for a MySQL TIMESTAMP that the source prints in a zone other than UTC. */
+  readonly zoned?: boolean;
+  /** Set when a MySQL index starts with it. */
+  readonly indexed?: boolean;
+}
+
+/** What a query needs to know of a table, view or query on a source. */
+export interface Description {
+  readonly columns: readonly SourceColumn[];
+  /** False for a view or a query, whose values may depend on the session's time zone. */
+  readonly stored: boolean;
+  readonly estimatedRows?: number;
+  /** Whether row-level security may keep rows from us. */
+  readonly hidesRows?: boolean;
 }
 
 export interface SourceKey {
@@ -47,9 +70,9 @@ export interface SourceTable {
   readonly kind: 'table' | 'view';
   /** The table whose scan already gives this one's rows. */
   readonly partOf?: { readonly schema: string; readonly name: string };
-  /** Whether it is only a piece of `partOf`, rather than an heir with columns of its own. */
+  /** Whether it is only a piece of `partOf`, rather than a child table with columns of its own. */
   readonly partition?: boolean;
-  /** Set when its scan gives the rows of heirs too, which its keys do not cover. */
+  /** Set when its scan gives the rows of child tables too, which its keys do not cover. */
   readonly inherited?: boolean;
   readonly columns: readonly SourceColumn[];
   readonly keys: readonly SourceKey[];
@@ -79,25 +102,65 @@ export interface ReadColumn {
   readonly findings: Findings;
 }
 
-/** One read-only transaction on a source: all that it reads is from one snapshot. Calls do not overlap. */
+export interface SnapshotOptions {
+  /** A copy, which is the default, lifts the source's time limits. A query keeps them. */
+  readonly purpose?: 'copy' | 'query';
+  /** The name of a snapshot that Postgres has exported, to read from instead of a new one. */
+  readonly snapshot?: string;
+}
+
+/** A connection to a source. From `begin` to `end` all that it reads is from one snapshot. Calls do not overlap. */
 export interface SourceConnection {
   readonly kind: ConnectorKind;
+  readonly address: SourceAddress;
   /** Where a table is looked for when no schema is named. */
   readonly defaultSchema: string;
-  /** The tables and views of a schema, or else of the whole database. */
-  listTables(schema?: string): Promise<SourceTable[]>;
+  /** Whether the source ignores case in the names of schemas and tables. */
+  readonly foldsNames: boolean;
+  readonly isOpen: boolean;
+  /** Cancels whatever the connection is doing, until it is replaced. */
+  signal: AbortSignal;
+
+  begin(options: SnapshotOptions): Promise<void>;
+  end(): Promise<void>;
+  /**
+   * Makes sure that the snapshot shows the rows of these targets, which a TRUNCATE that committed after it would hide.
+   * If no row has been read yet, it may move to a newer snapshot, and then gives true. Otherwise it fails with 40001.
+   */
+  hold(targets: readonly SourceTarget[]): Promise<boolean>;
+  /** Puts other connections on this one's snapshot, which it may first renew. False when the source cannot. */
+  shareSnapshot(others: readonly SourceConnection[], targets: readonly SourceTarget[]): Promise<boolean>;
+
+  /** The tables and views of a schema, or else of the whole database. With `name`, only that one. */
+  listTables(schema?: string, name?: string): Promise<SourceTable[]>;
+  /** It also holds the target. */
+  inspect(target: SourceTarget): Promise<Description>;
+  /** The columns that `inspect` gives. */
   describe(target: SourceTarget): Promise<readonly SourceColumn[]>;
+  /** A small result as text, with '' for NULL. */
+  ask(sql: string): Promise<string[][]>;
+  quoteName(name: string): string;
   /** The target as a FROM item that needs an alias. */
   relationSql(target: SourceTarget): string;
   /** The select list item that `read` expects for this column and type. */
   columnSql(column: SourceColumn, type: PgType): string;
-  /** Streams with backpressure. Each batch must go into the engine before the next is asked for. Leaving it early ends the connection. */
-  read(sql: string, columns: readonly ReadColumn[]): AsyncIterable<RowBatch>;
+  /**
+   * Streams with backpressure. Each batch must go into the engine before the next is asked for.
+   * Leaving it early closes the connection.
+   */
+  read(sql: string, columns: readonly ReadColumn[], options?: ReadOptions): AsyncIterable<RowBatch>;
   /** Stops whatever the source is still doing for this connection. It never rejects. */
   close(): Promise<void>;
 }
 
+export interface ReadOptions {
+  /** For Postgres: the zone to compute in, instead of the one that the source gives its own users. */
+  readonly timeZone?: string;
+  /** Asks for rows of values, rather than the engine's layout. */
+  readonly asValues?: boolean;
+}
+
 export interface Connector {
-  /** `signal` cancels whatever the connection is doing, for as long as it is open. */
+  /** Logs in, and begins no transaction. */
   connect(address: SourceAddress, signal: AbortSignal): Promise<SourceConnection>;
 }

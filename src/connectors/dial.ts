@@ -22,13 +22,24 @@ const NETWORK_REASONS: Record<string, string | undefined> = {
   ETIMEDOUT: 'timed out',
 };
 
+/** The source has no room for another connection, in all or for this login. */
+export class SourceIsFull extends PgError {}
+
+const FULL = ['53300', 'ER_CON_COUNT_ERROR', 'ER_TOO_MANY_USER_CONNECTIONS', 'ER_USER_LIMIT_REACHED'];
+
+/** Refusals that say nothing of TLS: an unknown or forbidden database, a server that is starting, a wrong password. */
+const FINAL = ['3D000', '42501', '57P03', '28P01', 'ER_BAD_DB_ERROR', 'ER_DBACCESS_DENIED_ERROR', ...FULL];
+
+/** An error of an attempt, with advice if the driver's own message would not help. */
+export type Refusal = NodeJS.ErrnoException & { readonly advice?: string };
+
 /** Connects with or without TLS, in the order that libpq gives each sslmode, within connect_timeout. */
 export async function dial<Link>(
   address: SourceAddress,
   signal: AbortSignal | undefined,
   start: (tls: TlsChoice | undefined) => Attempt<Link>,
 ): Promise<Link> {
-  let reason = '';
+  const refusals: Refusal[] = [];
   for (const tls of await tlsChoices(address)) {
     signal?.throwIfAborted();
     const attempt = start(tls);
@@ -37,18 +48,23 @@ export async function dial<Link>(
     } catch (error) {
       attempt.abandon();
       signal?.throwIfAborted();
-      const { code = '', message } = error as NodeJS.ErrnoException;
-      reason = NETWORK_REASONS[code] ?? message;
+      const { code = '' } = error as Refusal;
+      refusals.push(error as Refusal);
       // Trying the other way would not help, and would send a refused password in the clear.
-      if (NETWORK_REASONS[code] || code === '28P01' || (tls && code === 'ER_ACCESS_DENIED_ERROR')) break;
+      if (NETWORK_REASONS[code] || FINAL.includes(code) || (tls && code === 'ER_ACCESS_DENIED_ERROR')) break;
     }
   }
-  throw cannotConnect(address, reason);
+  // Either attempt may have the real cause, unless all it says is that the source has no TLS.
+  const telling = refusals.filter(({ message }) => !/does not support (SSL|secure)/.test(message));
+  const reasons = (telling.length > 0 ? telling : refusals).map(({ code = '', message }) => NETWORK_REASONS[code] ?? message);
+  const last = refusals.at(-1)!;
+  throw cannotConnect(address, [...new Set(reasons)].join('; and then: '), last);
 }
 
-function cannotConnect({ name, host, port }: SourceAddress, reason: string): PgError {
+function cannotConnect({ name, host, port }: SourceAddress, reason: string, refusal?: Refusal): PgError {
   const message = `could not connect to server "${name}" at ${host}:${port}: ${reason.replace(/\s+/g, ' ').trim()}`;
-  return new PgError('sqlclient_unable_to_establish_sqlconnection', message);
+  const Failure = FULL.includes(refusal?.code ?? '') ? SourceIsFull : PgError;
+  return new Failure('sqlclient_unable_to_establish_sqlconnection', message, { hint: refusal?.advice });
 }
 
 async function tlsChoices(address: SourceAddress): Promise<(TlsChoice | undefined)[]> {

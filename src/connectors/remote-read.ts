@@ -8,7 +8,9 @@ import type { ReadColumn, SourceColumn, SourceConnection } from './connector.js'
 /** One query for a source, and how to read its result. */
 export interface RemoteRead {
   readonly connection: SourceConnection;
-  readonly sql: string;
+  /** Several statements give their rows one after another. */
+  readonly sql: string | readonly string[];
+  readonly timeZone?: string;
   /** What messages call the rows and their columns. */
   readonly name: string;
   readonly columns: readonly NamedColumn[];

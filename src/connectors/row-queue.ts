@@ -21,18 +21,21 @@ export class RowQueue {
   constructor(
     private readonly socket: Pausable,
     codecs: readonly CellCodec[],
+    asValues = false,
   ) {
-    this.rows = new BatchBuilder(codecs, (batch) => {
+    const onBatch = (batch: RowBatch): void => {
       if (this.batches.push(batch) >= BATCHES_HELD) socket.pause();
       this.wake?.();
-    });
+    };
+    this.rows = new BatchBuilder(codecs, onBatch, asValues);
   }
 
   end(error?: unknown): void {
     if (this.ended) return;
     this.ended = true;
     this.error = error;
-    if (!error) this.rows.flush();
+    if (!error) this.rows.flush(true);
+    this.socket.resume();
     this.wake?.();
   }
 

@@ -1,11 +1,13 @@
 import type { Options } from '../didgets/records.js';
 import { PgError } from '../types/pg-error.js';
 import type { ConnectorKind } from './connector.js';
+import { connectorFlag } from './connector-flag.js';
+import { URL_OPTIONS, urlOptions } from './url-options.js';
 
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full'] as const;
+const CHANNEL_BINDINGS = ['disable', 'prefer', 'require'] as const;
 export type SslMode = (typeof SSL_MODES)[number];
 
-const URL_OPTIONS = ['sslmode', 'sslrootcert', 'connect_timeout', 'stall_timeout'];
 export const SERVER_OPTIONS = ['host', 'port', 'dbname', ...URL_OPTIONS];
 
 const DEFAULT_PORTS: Record<ConnectorKind, string> = { mysql: '3306', postgres: '5432' };
@@ -35,6 +37,16 @@ export interface SourceAddress extends Login {
   readonly sslRootCertificate?: string;
   readonly connectSeconds: number;
   readonly stallSeconds: number;
+  /** The most connections that one user mapping has at a time, and how long a query waits for one. */
+  readonly poolSize: number;
+  readonly poolSeconds: number;
+  readonly applicationName: string;
+  /** For Postgres, as in libpq. */
+  readonly startupOptions?: string;
+  readonly channelBinding: (typeof CHANNEL_BINDINGS)[number];
+  /** For MySQL: ways to log in that show the password to whoever can pose as the source. */
+  readonly allowPublicKeyRetrieval: boolean;
+  readonly allowCleartextPassword: boolean;
 }
 
 export function connectorKind(name: string): ConnectorKind | undefined {
@@ -47,10 +59,8 @@ export function isSourceUrl(text: string): boolean {
 
 /** Also the check of a server's options: it throws for a bad value. */
 export function sourceAddress(kind: ConnectorKind, name: string, options: Options, login: Login): SourceAddress {
-  const { host = 'localhost', sslmode = 'prefer' } = options;
+  const { host = 'localhost' } = options;
   if (!/^[\p{L}\p{N}_.:%-]+$/u.test(host)) throw invalidValue('host', host, 'Give a host name or an IP address.');
-  const sslMode = SSL_MODES.find((mode) => mode === sslmode);
-  if (!sslMode) throw invalidValue('sslmode', sslmode, `Valid values are: ${SSL_MODES.join(', ')}.`);
   return {
     ...login,
     kind,
@@ -58,10 +68,17 @@ export function sourceAddress(kind: ConnectorKind, name: string, options: Option
     host,
     port: wholeNumber('port', options.port ?? DEFAULT_PORTS[kind], 65535),
     database: options.dbname,
-    sslMode,
+    sslMode: oneOf('sslmode', options.sslmode ?? 'prefer', SSL_MODES),
     sslRootCertificate: options.sslrootcert,
     connectSeconds: wholeNumber('connect_timeout', options.connect_timeout ?? '10', 86400),
     stallSeconds: wholeNumber('stall_timeout', options.stall_timeout ?? '30', 86400),
+    poolSize: wholeNumber('pool_size', options.pool_size ?? '10', 1000),
+    poolSeconds: wholeNumber('pool_timeout', options.pool_timeout ?? '30', 86400),
+    applicationName: options.application_name ?? 'didgets',
+    startupOptions: options.options,
+    channelBinding: oneOf('channel_binding', options.channel_binding ?? 'prefer', CHANNEL_BINDINGS),
+    allowPublicKeyRetrieval: connectorFlag(options, 'allow_public_key_retrieval') ?? false,
+    allowCleartextPassword: connectorFlag(options, 'allow_cleartext_password') ?? false,
   };
 }
 
@@ -82,18 +99,12 @@ export function parseSourceUrl(text: string): SourceUrl {
     port: url.port || DEFAULT_PORTS[kind],
   };
   if (url.pathname.length > 1) options.dbname = decode(url.pathname.slice(1));
-  for (const [name, value] of url.searchParams) {
-    if (!URL_OPTIONS.includes(name)) {
-      throw new PgError('fdw_invalid_option_name', `invalid URL option "${name}"`, {
-        hint: `Valid options are: ${URL_OPTIONS.join(', ')}.`,
-      });
-    }
-    options[name] = value;
-  }
+  if (url.search.includes('%00')) throw malformedUrl();
+  const { user, password, ...given } = urlOptions(url.searchParams);
   return {
     kind,
-    options,
-    login: { user: decode(url.username) || undefined, password: decode(url.password) || undefined },
+    options: { ...options, ...given },
+    login: { user: decode(url.username) || user, password: decode(url.password) || password },
   };
 }
 
@@ -111,6 +122,12 @@ function malformedUrl(): PgError {
   return new PgError('invalid_parameter_value', 'the URL is malformed', {
     hint: 'Write mysql://user:password@host:port/database or postgres://..., and percent-encode any of % / ? # in the password.',
   });
+}
+
+function oneOf<Word extends string>(name: string, text: string, words: readonly Word[]): Word {
+  const word = words.find((each) => each === text);
+  if (word) return word;
+  throw invalidValue(name, text, `Valid values are: ${words.join(', ')}.`);
 }
 
 function wholeNumber(name: string, text: string, max: number): number {

@@ -1,7 +1,17 @@
 import { PgError } from '../types/pg-error.js';
+import { SourceIsFull } from './dial.js';
 import type { SourceAddress } from './source-address.js';
 
 const TICK_MS = 250;
+const STALLED = 'it sent nothing for';
+
+/** A lost or refused connection, a deadlock, a lock that was not had in time, or a table that was rewritten. */
+const TRANSIENT = ['08006', '08001', '40001', '40P01', '55P03'];
+
+/** Whether the same read may well succeed on a new connection. A stall has taken its time already. */
+export function isTransient(error: unknown): error is PgError {
+  return error instanceof PgError && TRANSIENT.includes(error.code) && !error.message.includes(STALLED);
+}
 
 export interface Watched {
   bytesRead(): number;
@@ -18,9 +28,13 @@ export class Watchdog {
 
   constructor(
     private readonly address: SourceAddress,
-    private readonly signal: AbortSignal,
+    public signal: AbortSignal,
     private readonly watched: Watched,
   ) {}
+
+  get isLost(): boolean {
+    return this.abandoned || this.failure !== undefined;
+  }
 
   lost(reason: string): PgError {
     this.failure ??= new PgError(
@@ -32,10 +46,11 @@ export class Watchdog {
   }
 
   async wait<Result>(start: () => Promise<Result>): Promise<Result> {
-    this.signal.throwIfAborted();
+    const { signal } = this;
+    signal.throwIfAborted();
     if (this.failure) throw this.failure;
-    const cancel = (): void => this.interrupt?.(this.signal.reason);
-    this.signal.addEventListener('abort', cancel);
+    const cancel = (): void => this.interrupt?.(signal.reason);
+    signal.addEventListener('abort', cancel);
     const timer = this.watchSilence();
     try {
       return await new Promise<Result>((resolve, reject) => {
@@ -48,7 +63,7 @@ export class Watchdog {
     } finally {
       this.interrupt = undefined;
       clearInterval(timer);
-      this.signal.removeEventListener('abort', cancel);
+      signal.removeEventListener('abort', cancel);
     }
   }
 
@@ -65,10 +80,11 @@ export class Watchdog {
       const asked = heard;
       void this.watched
         .isWorking()
-        .catch(() => false)
+        // A source that turns a second connection away is alive.
+        .catch((error) => error instanceof SourceIsFull)
         .then((working) => {
           silentTicks = 0;
-          if (!working && this.watched.bytesRead() === asked) this.lost(`it sent nothing for ${stallSeconds} s`);
+          if (!working && this.watched.bytesRead() === asked) this.lost(`${STALLED} ${stallSeconds} s`);
         });
     }, TICK_MS);
   }

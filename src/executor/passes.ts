@@ -1,11 +1,13 @@
 import type { Stage } from '../didgets/change-set.js';
+import type { RowStream } from '../engine/rows.js';
 import { applyBarriers } from '../planner/rewrite/barriers.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
+import type { PlannedRead } from '../planner/rewrite/pushdown/plan-reads.js';
 import { useValueIndexes } from '../planner/rewrite/use-value-indexes.js';
 import type { Expression } from '../planner/tree/expression.js';
 import type { Query } from '../planner/tree/query.js';
 import type { Row } from '../types/value.js';
-import { loadForeignSources, planForeignSources, type RemoteSql } from './foreign/load-foreign.js';
+import { planForeignSources, readForeignSources } from './foreign/load-foreign.js';
 import { loadInputs, makeRowCalls } from './inputs.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
@@ -27,12 +29,13 @@ export interface PassContext {
 /** What EXPLAIN learns from the passes, beside the query that they leave. */
 export interface Explanation {
   readonly statement: StatementContext;
-  readonly remote: RemoteSql[];
+  readonly remote: PlannedRead[];
 }
 
 interface Pass {
   readonly name: string;
-  run(query: Query, context: PassContext): Query | Promise<Query>;
+  /** With `mayStream` it may give the result's rows, when they need no engine. No later pass then runs. */
+  run(query: Query, context: PassContext, mayStream: boolean): Query | Promise<Query | RowStream>;
   /** What EXPLAIN does in its place, with no side effects. Without it, EXPLAIN shows the query as it was. */
   explain?(query: Query, explanation: Explanation): Query | Promise<Query>;
 }
@@ -52,10 +55,10 @@ const PASSES: readonly Pass[] = [
   { name: 'stage system relations, table functions and the results of other calls', run: loadInputs },
   {
     name: 'push down to foreign servers and stage their rows',
-    run: (query, { statement }) => loadForeignSources(query, statement),
+    run: (query, pass, mayStream) => readForeignSources(query, pass.statement, (part) => pass.stage(part), mayStream),
     async explain(query, { statement, remote }) {
       const planned = await planForeignSources(query, statement);
-      remote.push(...planned.remote);
+      remote.push(...planned.reads);
       return planned.query;
     },
   },
@@ -66,10 +69,23 @@ const PASSES: readonly Pass[] = [
   },
 ];
 
-export async function runPasses(given: Query, context: PassContext): Promise<Query> {
+async function run(given: Query, context: PassContext, mayStream: boolean): Promise<Query | RowStream> {
   let query = given;
-  for (const pass of PASSES) query = await pass.run(query, context);
+  for (const pass of PASSES) {
+    const next = await pass.run(query, context, mayStream);
+    if (!('kind' in next)) return next;
+    query = next;
+  }
   return query;
+}
+
+export function runPasses(given: Query, context: PassContext): Promise<Query> {
+  return run(given, context, false) as Promise<Query>;
+}
+
+/** For a query whose rows are streamed. It gives the stream itself when a foreign server has the whole answer. */
+export function runResultPasses(given: Query, context: PassContext): Promise<Query | RowStream> {
+  return run(given, context, true);
 }
 
 export async function explainPasses(given: Query, explanation: Explanation): Promise<Query> {

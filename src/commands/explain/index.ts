@@ -1,11 +1,11 @@
 import type { ExplainStmt, Node } from '@pgsql/types';
 import type { TableDidget } from '../../didgets/records.js';
 import { rowStreamOf } from '../../engine/value-rows.js';
-import type { RemoteSql } from '../../executor/foreign/load-foreign.js';
 import { boundStatement } from '../../executor/index.js';
 import { explainPasses } from '../../executor/passes.js';
 import type { ResultColumn, StatementContext, StatementHandler } from '../../executor/statement.js';
 import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
+import type { PlannedRead } from '../../planner/rewrite/pushdown/plan-reads.js';
 import type { Query } from '../../planner/tree/query.js';
 import { transformer } from '../../planner/tree/traverse.js';
 import { T } from '../../types/builtin-types.js';
@@ -51,7 +51,7 @@ function planned(node: Node): Node {
 }
 
 async function planOfQuery(given: Query, context: StatementContext): Promise<PlanNode> {
-  const remote: RemoteSql[] = [];
+  const remote: PlannedRead[] = [];
   const query = await explainPasses(given, { statement: context, remote });
   const tables: TableDidget[] = [];
   transformer({ source: (node) => void (node.kind === 'table' && tables.push(node.relation.record)) }).query(query);

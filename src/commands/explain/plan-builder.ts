@@ -1,13 +1,13 @@
 import type { Environment } from '../../catalog/environment.js';
 import type { TableSize } from '../../didgets/transaction.js';
 import { printExpression } from '../../planner/emit/postgres/index.js';
+import type { PlannedRead } from '../../planner/rewrite/pushdown/plan-reads.js';
 import { allOf } from '../../planner/tree/build.js';
 import type { Expression, Slot } from '../../planner/tree/expression.js';
 import type { Join, LeafSource, Query, Select, Source } from '../../planner/tree/query.js';
 import { findExpression, transformer } from '../../planner/tree/traverse.js';
 import { quoteIdentifier } from '../../types/identifiers.js';
 import type { Value } from '../../types/value.js';
-import type { RemoteSql } from '../../executor/foreign/load-foreign.js';
 import { planNode, type PlanNode } from './plan-node.js';
 
 const BY_VALUE_METHODS = {
@@ -35,7 +35,7 @@ export class PlanBuilder {
     private readonly env: Environment,
     private readonly parameters: readonly Value[],
     private readonly sizes: ReadonlyMap<number, TableSize>,
-    private readonly remote: readonly RemoteSql[],
+    private readonly remote: readonly PlannedRead[],
   ) {}
 
   query(query: Query): PlanNode {
@@ -181,11 +181,13 @@ export class PlanBuilder {
           details: { 'Function Call': source.calls.map((call) => this.text(call)).join(', ') },
         });
       case 'stage': {
-        const read = this.remote.find((one) => one.alias === alias);
+        const read = this.remote.find((one) => one.slots === source.columns);
         if (!read) return scan('Named Tuplestore Scan', alias, { rows: source.stage.rowCount });
-        return relation('Foreign Scan', alias, GUESS.functionRows, {
+        const keys = read.keyFilters.map(({ operand }) => this.text(operand));
+        return relation('Foreign Scan', alias, Math.max(1, Math.round(read.rows)), {
           'Foreign Server': read.server,
-          'Remote SQL': read.sql,
+          'Keys Sent For': keys.length > 0 ? keys : undefined,
+          'Remote SQL': [read.sql].flat().join('; '),
         });
       }
     }

@@ -1,12 +1,13 @@
 import type { Node } from '@pgsql/types';
 import type { ConnectorKind } from '../../connectors/connector.js';
+import { connectorFlag } from '../../connectors/connector-flag.js';
 import { checkMysqlQuery } from '../../connectors/mysql/check-query.js';
 import { checkPostgresQuery } from './check-postgres-query.js';
 import type { Options } from '../../didgets/records.js';
 import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
 import { PgError } from '../../types/pg-error.js';
 
-const TABLE_OPTIONS = ['schema_name', 'dbname', 'table_name', 'query'];
+const TABLE_OPTIONS = ['schema_name', 'dbname', 'table_name', 'query', 'row_filter', 'match_keys'];
 export const COLUMN_OPTIONS = ['column_name'];
 
 /** Applies an OPTIONS list, with its ADD, SET and DROP. No error quotes a value. */
@@ -31,12 +32,24 @@ export function applyOptions(
   return Object.fromEntries(options);
 }
 
-/** The options of a connector view, with its query checked. */
-export async function viewOptions(kind: ConnectorKind, current: Options | undefined, list?: Node[]): Promise<Options> {
+/** The options of a foreign table, with its query checked. */
+export function viewOptions(kind: ConnectorKind, current: Options | undefined, list?: Node[]): Promise<Options> {
   const options = applyOptions(current, list, TABLE_OPTIONS);
-  if (options.query === undefined) return options;
+  connectorFlag(options, 'match_keys');
+  if (options.row_filter !== undefined) checkRowFilter(kind, options.row_filter);
+  if (options.query === undefined) return Promise.resolve(options);
   if (Object.keys(options).length > 1) {
     throw new PgError('fdw_invalid_option_name', 'option "query" cannot be used with options that name a table');
   }
-  return { query: kind === 'mysql' ? await checkMysqlQuery(options.query) : checkPostgresQuery(options.query) };
+  return Promise.resolve({ query: checkQuery(kind, options.query) });
+}
+
+function checkQuery(kind: ConnectorKind, text: string): string {
+  return kind === 'mysql' ? checkMysqlQuery(text) : checkPostgresQuery(text);
+}
+
+/** A filter must parse both inside parentheses and without them, so that it cannot close those that it is sent in. */
+export function checkRowFilter(kind: ConnectorKind, filter: string): void {
+  checkQuery(kind, `SELECT 1 FROM t WHERE ${filter}\n`);
+  checkQuery(kind, `SELECT 1 FROM t WHERE (${filter}\n)`);
 }

@@ -3,24 +3,29 @@ import type { RowBatch } from '../../didgets/transaction.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Condition } from '../../types/sql-state.js';
 import type { BatchBuilder } from '../batch-builder.js';
-import type { ReadColumn, SourceColumn, SourceConnection, SourceTable, SourceTarget } from '../connector.js';
+import type { Description, ReadColumn, ReadOptions, SnapshotOptions, SourceColumn, SourceConnection, SourceTable, SourceTarget } from '../connector.js';
 import { RowQueue } from '../row-queue.js';
 import type { SourceAddress } from '../source-address.js';
 import { Watchdog } from '../watchdog.js';
 import { MysqlCatalog } from './mysql-catalog.js';
 import { cellCodec } from './mysql-cells.js';
 import { askAside, hangUp, openMysql, type MysqlClient } from './mysql-client.js';
-import { declaredType, mysqlColumnType, quoteName, valueSql } from './mysql-types.js';
+import { quoteName, SORTED_BYTES, valueSql } from './mysql-types.js';
 
 const KILL_WAIT_SECONDS = 2;
+const LOCK_WAIT_SECONDS = 1;
 
-/** The level must be set first: under READ COMMITTED, WITH CONSISTENT SNAPSHOT does nothing. */
-const BEGIN = [
-  `SET NAMES utf8mb4, SESSION time_zone = '+00:00', sql_mode = '', sql_auto_is_null = 0, sql_quote_show_create = 1,
-    sql_select_limit = 18446744073709551615, net_write_timeout = 86400, wait_timeout = 86400`,
-  'SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY',
-  'START TRANSACTION WITH CONSISTENT SNAPSHOT',
-];
+const FACTS = `SELECT CONNECTION_ID(), VERSION(), @@lower_case_table_names,
+  IF(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) NOT IN ('UTC', '+00:00')`;
+
+/** The time zone stays the source's own, in which its views are computed for everybody else. */
+function sessionSettings(mariadb: boolean): string {
+  // MariaDB's cache of subqueries takes 'a' and 'A' for one key. MySQL 8 keeps estimates of rows for a day.
+  const own = mariadb ? ", optimizer_switch = 'subquery_cache=off'" : '/*!80003 , information_schema_stats_expiry = 0 */';
+  return `SET NAMES utf8mb4, SESSION sql_mode = '', sql_auto_is_null = 0, sql_quote_show_create = 1,
+    sql_select_limit = 18446744073709551615, net_write_timeout = 86400, wait_timeout = 86400,
+    max_sort_length = GREATEST(@@max_sort_length, ${SORTED_BYTES}) ${own}`;
+}
 
 const CONDITIONS: Record<number, Condition | undefined> = {
   1044: 'insufficient_privilege',
@@ -31,10 +36,18 @@ const CONDITIONS: Record<number, Condition | undefined> = {
   1142: 'insufficient_privilege',
   1143: 'insufficient_privilege',
   1146: 'undefined_table',
+  1205: 'lock_not_available',
+  1213: 'deadlock_detected',
+  1242: 'cardinality_violation',
   1305: 'undefined_function',
   1317: 'query_canceled',
   1356: 'invalid_object_definition',
+  1412: 'serialization_failure',
+  1449: 'invalid_object_definition',
+  1690: 'numeric_value_out_of_range',
   1792: 'read_only_sql_transaction',
+  1969: 'query_canceled',
+  3024: 'query_canceled',
 };
 const [SERVER_SHUTDOWN, CONNECTION_KILLED] = [1053, 1927];
 
@@ -51,13 +64,15 @@ export class MysqlConnection implements SourceConnection {
   readonly kind = 'mysql';
   private readonly watchdog: Watchdog;
   private catalog!: MysqlCatalog;
-  private mariadb = false;
+  foldsNames = false;
+  mariadb = false;
   private id = 0;
+  private copying = false;
   private reading?: RowQueue;
 
   private constructor(
     private readonly client: MysqlClient,
-    private readonly address: SourceAddress,
+    readonly address: SourceAddress,
     signal: AbortSignal,
   ) {
     this.watchdog = new Watchdog(address, signal, {
@@ -72,7 +87,7 @@ export class MysqlConnection implements SourceConnection {
   static async connect(address: SourceAddress, signal: AbortSignal): Promise<MysqlConnection> {
     const connection = new MysqlConnection(await openMysql(address, signal), address, signal);
     try {
-      await connection.begin();
+      await connection.setUp();
       return connection;
     } catch (error) {
       await connection.close();
@@ -87,19 +102,73 @@ export class MysqlConnection implements SourceConnection {
     });
   }
 
-  listTables(schema = this.defaultSchema): Promise<SourceTable[]> {
-    return this.catalog.tables(schema);
+  get isOpen(): boolean {
+    return !this.client.stream.destroyed && !this.watchdog.isLost;
+  }
+
+  get signal(): AbortSignal {
+    return this.watchdog.signal;
+  }
+
+  set signal(signal: AbortSignal) {
+    this.watchdog.signal = signal;
+  }
+
+  async begin({ purpose = 'copy' }: SnapshotOptions): Promise<void> {
+    this.copying = purpose === 'copy';
+    if (this.copying) await this.query(`SET SESSION ${this.mariadb ? 'max_statement_time' : 'max_execution_time'} = 0`).catch(unlessUnknown);
+    await this.query('START TRANSACTION WITH CONSISTENT SNAPSHOT');
+    if (this.copying) await this.query('SAVEPOINT no_tables');
+  }
+
+  async end(): Promise<void> {
+    await this.query('ROLLBACK');
+  }
+
+  /** InnoDB itself refuses to read a table that was truncated or rebuilt after the snapshot. */
+  hold(): Promise<boolean> {
+    return Promise.resolve(false);
+  }
+
+  /** MySQL cannot export a snapshot. Snapshots are alike when they are taken while nobody can write the tables. */
+  async shareSnapshot(others: readonly SourceConnection[], targets: readonly SourceTarget[]): Promise<boolean> {
+    const locker = await openMysql(this.address, this.signal).catch(() => undefined);
+    if (!locker) return false;
+    try {
+      const tables = targets.map((target, index) => `${this.relationSql(target)} AS t${index} READ`);
+      await locker.promise().query(`SET SESSION lock_wait_timeout = ${LOCK_WAIT_SECONDS}`);
+      await locker.promise().query(`LOCK TABLES ${tables.join(', ')}`);
+      await Promise.all([this, ...others].map((connection) => connection.begin({})));
+      return true;
+    } catch (error) {
+      if (error instanceof PgError) throw error;
+      return false;
+    } finally {
+      await hangUp(locker);
+    }
+  }
+
+  async listTables(schema = this.defaultSchema, name?: string): Promise<SourceTable[]> {
+    const tables = await this.catalog.tables(schema, name);
+    await this.releaseTables();
+    return tables;
+  }
+
+  inspect(target: SourceTarget): Promise<Description> {
+    if ('query' in target) return this.catalog.inspectResult(this.relationSql(target));
+    return this.catalog.inspect(target.schema, target.name);
   }
 
   async describe(target: SourceTarget): Promise<readonly SourceColumn[]> {
-    if (!('query' in target)) {
-      const found = await this.catalog.columns(target.schema, target.name);
-      const columns = found.get(target.name);
-      if (columns) return columns;
-    }
-    // For a table that information_schema does not list, this gives the source's own error.
-    const { fields } = await this.query(`SELECT * FROM ${this.relationSql(target)} AS t LIMIT 0`);
-    return fields.map((field) => ({ name: field.name, ...mysqlColumnType(declaredType(field), this.mariadb) }));
+    return (await this.inspect(target)).columns;
+  }
+
+  async ask(sql: string): Promise<string[][]> {
+    return (await this.query(sql)).rows;
+  }
+
+  quoteName(name: string): string {
+    return quoteName(name);
   }
 
   relationSql(target: SourceTarget): string {
@@ -110,8 +179,8 @@ export class MysqlConnection implements SourceConnection {
     return valueSql(column);
   }
 
-  async *read(sql: string, columns: readonly ReadColumn[]): AsyncGenerator<RowBatch> {
-    const queue = (this.reading = new RowQueue(this.client.stream, columns.map(cellCodec)));
+  async *read(sql: string, columns: readonly ReadColumn[], options: ReadOptions = {}): AsyncGenerator<RowBatch> {
+    const queue = (this.reading = new RowQueue(this.client.stream, columns.map(cellCodec), options.asValues));
     const query = this.client.query({ sql, rowsAsArray: true }) as mysql.Query & { row: State };
     const driverRow = query.row;
     // mysql2's own values are lossy, and its raw ones cost a Buffer a cell. So rows are read from its packets.
@@ -126,6 +195,7 @@ export class MysqlConnection implements SourceConnection {
     } finally {
       if (!queue.ended) await this.close();
     }
+    await this.releaseTables();
   }
 
   async close(): Promise<void> {
@@ -136,15 +206,21 @@ export class MysqlConnection implements SourceConnection {
     await askAside({ ...this.address, connectSeconds: KILL_WAIT_SECONDS }, `KILL ${this.id}`).catch(() => {});
   }
 
-  private async begin(): Promise<void> {
-    const [[id, version]] = (await this.query('SELECT CONNECTION_ID(), VERSION()')).rows;
+  private async setUp(): Promise<void> {
+    const [[id, version, folds, zoned]] = await this.ask(FACTS);
     this.id = Number(id);
     this.mariadb = version.includes('MariaDB');
-    this.catalog = new MysqlCatalog(
-      async (sql, values) => (await this.query(mysql.format(sql, values))).rows,
-      this.mariadb,
-    );
-    for (const statement of BEGIN) await this.query(statement);
+    this.foldsNames = folds !== '0';
+    const facts = { mariadb: this.mariadb, foldsNames: this.foldsNames, zoned: zoned === '1' };
+    this.catalog = new MysqlCatalog((sql) => this.query(sql), facts);
+    await this.query(sessionSettings(this.mariadb));
+    // Under READ COMMITTED, WITH CONSISTENT SNAPSHOT does nothing.
+    await this.query('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
+  }
+
+  /** Gives up the metadata locks of the tables that a copy has read, so that an ALTER need not wait for the rest. */
+  private async releaseTables(): Promise<void> {
+    if (this.copying) await this.query('ROLLBACK TO SAVEPOINT no_tables');
   }
 
   /** Every cell as text, with '' for NULL: MySQL 8 gives parts of information_schema as binary strings. */
@@ -172,6 +248,11 @@ export class MysqlConnection implements SourceConnection {
       AND COALESCE(state, '') NOT REGEXP 'lock|to net|to client'`;
     return (await askAside(this.address, sql)).length > 0;
   }
+}
+
+/** A server that has no such time limit has none to lift. */
+function unlessUnknown(error: PgError): void {
+  if (error.code !== 'HV000') throw error;
 }
 
 /** A row of the text protocol: each cell is 251 for NULL, or a length of 1, 3, 4 or 9 bytes and then its text. */

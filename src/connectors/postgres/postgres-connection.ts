@@ -1,56 +1,71 @@
-import { connect } from 'node:net';
 import pg from 'pg';
 import type { RowBatch } from '../../didgets/transaction.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import { formatType } from '../../types/typmod.js';
 import { holdsExactly } from '../cell-reader.js';
-import type { ReadColumn, SourceColumn, SourceConnection, SourceTable, SourceTarget } from '../connector.js';
+import type {
+  Description,
+  ReadColumn,
+  ReadOptions,
+  SnapshotOptions,
+  SourceColumn,
+  SourceConnection,
+  SourceTable,
+  SourceTarget,
+} from '../connector.js';
 import { RowQueue } from '../row-queue.js';
 import type { SourceAddress } from '../source-address.js';
 import { Watchdog } from '../watchdog.js';
 import { PostgresCatalog } from './postgres-catalog.js';
 import { cellCodec } from './postgres-cells.js';
-import { openPostgres, type PostgresClient } from './postgres-client.js';
+import { cancelQuery, isComputing, openPostgres, type PostgresClient } from './postgres-client.js';
+import { FACTS, postgresFacts, type FactsRow, type PostgresFacts } from './postgres-facts.js';
 import { rowReader } from './postgres-rows.js';
+import { PostgresSnapshot } from './postgres-snapshot.js';
+import { PostgresTypes } from './postgres-types.js';
 
-const CANCEL_REQUEST = 80877102;
-const CANCEL_WAIT_MS = 2000;
+const GOODBYE_MS = 1000;
 const quote = pg.escapeIdentifier;
 
-const BEGIN = `
-  BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY;
-  SET LOCAL client_encoding = 'UTF8'; SET LOCAL standard_conforming_strings = on; SET LOCAL bytea_output = 'hex';
-  SET LOCAL DateStyle = 'ISO, MDY'; SET LOCAL IntervalStyle = 'postgres'; SET LOCAL TimeZone = 'UTC';
-  SET LOCAL extra_float_digits = 3; SET LOCAL idle_in_transaction_session_timeout = 0;
-  SELECT pg_catalog.pg_backend_pid() AS pid`;
+interface RelationRow {
+  relkind: string;
+  estimate: number;
+  hides: boolean;
+  /** Whether it has no children, and its rows are in the file that the snapshot knows. */
+  intact: boolean;
+  /** The name, type and modifier of each column that may be read. */
+  columns: string[][];
+}
 
-/** How a source must be told to sort and fold text as a pod does. */
-export interface TextRules {
-  /** Its own default already does. */
-  readonly same: boolean;
-  /** Else a collation that does, if it has one. "C" sorts alike but knows only ASCII letters. */
-  readonly collation?: string;
-  readonly utf8: boolean;
+function relationQuery(relation: string): string {
+  return `SELECT relkind, reltuples::float8 AS estimate, relrowsecurity AND row_security_active(c.oid) AS hides,
+      NOT relhassubclass AND relfilenode = pg_relation_filenode(c.oid) AS intact,
+      ARRAY(SELECT ARRAY[attname::text, atttypid::text, atttypmod::text] FROM pg_attribute
+        WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND has_column_privilege(c.oid, attnum, 'SELECT')
+        ORDER BY attnum) AS columns
+    FROM pg_class c WHERE c.oid = ${pg.escapeLiteral(relation)}::regclass`;
 }
 
 export class PostgresConnection implements SourceConnection {
   readonly kind = 'postgres';
   readonly defaultSchema = 'public';
+  readonly foldsNames = false;
+  facts!: PostgresFacts;
+  private snapshot!: PostgresSnapshot;
   private readonly watchdog: Watchdog;
-  private readonly catalog = new PostgresCatalog((sql, values) => this.rows(sql, values));
-  private pid = 0;
+  private readonly types = new PostgresTypes((sql, values) => this.rows(sql, values));
+  private readonly catalog = new PostgresCatalog((sql, values) => this.rows(sql, values), this.types);
   private reading?: RowQueue;
-  private rules?: TextRules;
 
   private constructor(
     private readonly client: PostgresClient,
-    private readonly address: SourceAddress,
+    readonly address: SourceAddress,
     signal: AbortSignal,
   ) {
     this.watchdog = new Watchdog(address, signal, {
       bytesRead: () => client.connection.stream.bytesRead,
-      isWorking: () => this.isWorking(),
+      isWorking: () => isComputing(address, this.snapshot.pid),
     });
     client.on('error', (error) => this.watchdog.lost(error.message));
   }
@@ -58,8 +73,10 @@ export class PostgresConnection implements SourceConnection {
   static async connect(address: SourceAddress, signal: AbortSignal): Promise<PostgresConnection> {
     const connection = new PostgresConnection(await openPostgres(address, signal), address, signal);
     try {
-      const results = (await connection.query({ text: BEGIN })) as unknown as pg.QueryResult<{ pid: number }>[];
-      connection.pid = results.at(-1)!.rows[0].pid;
+      // In one transaction with the query, so that even a very short limit of the role's does not stop it.
+      const [, [row]] = await connection.send(`SET LOCAL statement_timeout = 0; ${FACTS}`);
+      connection.facts = postgresFacts(row as FactsRow);
+      connection.snapshot = new PostgresSnapshot((sql) => connection.send(sql), connection.facts);
       return connection;
     } catch (error) {
       await connection.close();
@@ -67,39 +84,86 @@ export class PostgresConnection implements SourceConnection {
     }
   }
 
-  listTables(schema?: string): Promise<SourceTable[]> {
-    return this.catalog.tables(schema);
+  get isOpen(): boolean {
+    return !this.client.connection.stream.destroyed && !this.watchdog.isLost;
+  }
+
+  get signal(): AbortSignal {
+    return this.watchdog.signal;
+  }
+
+  set signal(signal: AbortSignal) {
+    this.watchdog.signal = signal;
+  }
+
+  begin(options: SnapshotOptions): Promise<void> {
+    this.types.forget();
+    return this.snapshot.begin(options);
+  }
+
+  end(): Promise<void> {
+    return this.snapshot.end();
+  }
+
+  async hold(targets: readonly SourceTarget[]): Promise<boolean> {
+    await this.snapshot.touchAll(targets.filter((target) => !('query' in target)).map((target) => this.relationSql(target)));
+    return this.verify();
+  }
+
+  async shareSnapshot(others: readonly SourceConnection[]): Promise<boolean> {
+    const snapshot = await this.snapshot.export();
+    for (const other of others) {
+      await other.end();
+      await other.begin({ snapshot });
+    }
+    return true;
+  }
+
+  listTables(schema?: string, name?: string): Promise<SourceTable[]> {
+    return this.catalog.tables(schema, name);
+  }
+
+  async inspect(target: SourceTarget): Promise<Description> {
+    const relation = this.relationSql(target);
+    if ('query' in target) {
+      const columns = await this.resultColumns(target.query);
+      return (await this.verify()) ? this.inspect(target) : { columns, stored: false };
+    }
+    const row = (await this.snapshot.touch<RelationRow>(relation, relationQuery(relation))).at(0);
+    if (!row?.intact && (await this.verify())) return this.inspect(target);
+    // A view that is newer than the snapshot is not in its catalog.
+    if (!row) return { columns: await this.resultColumns(`TABLE ${relation}`), stored: false };
+    const columns: SourceColumn[] = [];
+    for (const [name, oid, typmod] of row.columns) {
+      columns.push({ name, ...(await this.types.columnType(Number(oid), Number(typmod))) });
+    }
+    const stored = 'rpm'.includes(row.relkind) && !row.hides;
+    return { columns, stored, hidesRows: row.hides, estimatedRows: row.estimate > 0 ? row.estimate : undefined };
   }
 
   async describe(target: SourceTarget): Promise<readonly SourceColumn[]> {
-    const text = `SELECT * FROM ${this.relationSql(target)} AS t LIMIT 0`;
-    // The extended protocol takes one statement only.
-    const { fields } = await this.query({ text, queryMode: 'extended' } as pg.QueryConfig);
-    return this.catalog.resultColumns(fields);
+    return (await this.inspect(target)).columns;
   }
 
-  /** Whether row-level security keeps rows of this table from us. */
-  async hidesRows(target: SourceTarget): Promise<boolean> {
-    return !('query' in target) && this.catalog.hidesRows(target.schema, target.name);
-  }
-
-  /** The columns of a query to be run in a time zone, or undefined when the source lacks something that it uses. */
-  async prepare(query: string, timeZone: string): Promise<readonly SourceColumn[] | undefined> {
-    await this.query({ text: 'SAVEPOINT prepare' });
+  /** The columns of a query, or undefined when the source lacks something that it uses. */
+  async prepare(query: string, timeZone?: string): Promise<readonly SourceColumn[] | undefined> {
     try {
-      await this.query({ text: `SET LOCAL TimeZone = ${pg.escapeLiteral(timeZone)}` });
-      const columns = await this.describe({ query });
-      await this.query({ text: 'RELEASE SAVEPOINT prepare' });
-      return columns;
+      return await this.resultColumns(query, timeZone);
     } catch (error) {
-      if (!(error instanceof PgError) || !/^(42|0A|22)/.test(error.code)) throw error;
-      await this.query({ text: 'ROLLBACK TO SAVEPOINT prepare; RELEASE SAVEPOINT prepare' });
-      return undefined;
+      if (error instanceof PgError && /^(42|0A|22)/.test(error.code)) return undefined;
+      throw error;
     }
   }
 
-  async textRules(): Promise<TextRules> {
-    return (this.rules ??= await this.catalog.textRules());
+  async ask(sql: string): Promise<string[][]> {
+    await this.snapshot.ready();
+    const types = { getTypeParser: () => String };
+    const { rows } = await this.query({ text: sql, rowMode: 'array', types, queryMode: 'extended' } as pg.QueryConfig);
+    return (rows as (string | null)[][]).map((row) => row.map((cell) => cell ?? ''));
+  }
+
+  quoteName(name: string): string {
+    return quote(name);
   }
 
   relationSql(target: SourceTarget): string {
@@ -115,9 +179,11 @@ export class PostgresConnection implements SourceConnection {
     return scalar.category === 'S' ? `${value} COLLATE "default"` : value;
   }
 
-  async *read(sql: string, columns: readonly ReadColumn[]): AsyncGenerator<RowBatch> {
+  async *read(sql: string, columns: readonly ReadColumn[], options: ReadOptions = {}): AsyncGenerator<RowBatch> {
+    await this.snapshot.ready(options.timeZone);
+    this.snapshot.fixed = true;
     const cells = columns.map(cellCodec);
-    const queue = (this.reading = new RowQueue(this.client.connection.stream, cells));
+    const queue = (this.reading = new RowQueue(this.client.connection.stream, cells, options.asValues));
     this.client.query(rowReader(sql, cells, queue, (error) => this.translate(error)));
     try {
       yield* queue.read(this.watchdog);
@@ -130,16 +196,43 @@ export class PostgresConnection implements SourceConnection {
     const { stream } = this.client.connection;
     if (stream.destroyed) return;
     if (this.watchdog.abandoned || this.reading?.ended === false) {
-      stream.destroy();
-      await this.cancel();
+      // A closed socket alone would leave the source computing until it next writes.
+      this.watchdog.abandoned = true;
+      await cancelQuery(this.address, this.client);
     } else {
-      this.client.end().catch(() => {});
-      stream.destroySoon();
+      // Once the source has closed its end, the login has a connection to spare again.
+      const timer = setTimeout(() => stream.destroy(), GOODBYE_MS);
+      await this.client.end().catch(() => {});
+      clearTimeout(timer);
     }
+    stream.destroy();
+  }
+
+  private async verify(): Promise<boolean> {
+    const restarted = await this.snapshot.verify();
+    if (restarted) this.types.forget();
+    return restarted;
+  }
+
+  private async resultColumns(query: string, timeZone?: string): Promise<SourceColumn[]> {
+    await this.snapshot.ready(timeZone);
+    // The extended protocol takes one statement only.
+    const text = `SELECT * FROM (${query}\n) AS t LIMIT 0`;
+    const { fields } = await this.query({ text, queryMode: 'extended' } as pg.QueryConfig);
+    const columns: SourceColumn[] = [];
+    for (const { name, dataTypeID, dataTypeModifier } of fields) {
+      columns.push({ name, ...(await this.types.columnType(dataTypeID, dataTypeModifier)) });
+    }
+    return columns;
   }
 
   private async rows<Shape>(text: string, values: unknown[]): Promise<Shape[]> {
+    await this.snapshot.ready();
     return (await this.query({ text, values })).rows as Shape[];
+  }
+
+  private async send(text: string): Promise<unknown[][]> {
+    return [await this.query({ text })].flat().map(({ rows }) => rows as unknown[]);
   }
 
   private query(config: pg.QueryConfig): Promise<pg.QueryResult> {
@@ -148,40 +241,13 @@ export class PostgresConnection implements SourceConnection {
 
   private translate(error: Error): PgError {
     if (error instanceof PgError) return error;
-    const fatal = !(error instanceof pg.DatabaseError) || /^(57P0|08)/.test(error.code ?? '08');
+    const fatal = !(error instanceof pg.DatabaseError) || /^(57P0|08|25P04)/.test(error.code ?? '08');
     if (fatal) return this.watchdog.lost(error.message);
+    if (this.snapshot) this.snapshot.aborted = true;
     return new PgError({ code: error.code! }, error.message, {
       detail: error.detail,
       hint: error.hint,
       where: `foreign server "${this.address.name}"`,
     });
-  }
-
-  /** A closed socket alone would leave the source computing until it next writes. */
-  private cancel(): Promise<void> {
-    const request = Buffer.alloc(16);
-    [16, CANCEL_REQUEST, this.client.processID, this.client.secretKey].forEach((word, index) =>
-      request.writeInt32BE(word, index * 4),
-    );
-    return new Promise((resolve) => {
-      const socket = connect(this.address.port, this.address.host, () => socket.end(request));
-      socket.setTimeout(CANCEL_WAIT_MS, () => socket.destroy());
-      socket.on('error', () => {}).on('close', () => resolve());
-    });
-  }
-
-  private async isWorking(): Promise<boolean> {
-    const other = await openPostgres(this.address);
-    const timer = setTimeout(() => other.connection.stream.destroy(), this.address.connectSeconds * 1000);
-    try {
-      const { rows } = await other.query<{ state: string; wait_event_type: string | null }>(
-        'SELECT state, wait_event_type FROM pg_catalog.pg_stat_activity WHERE pid = $1',
-        [this.pid],
-      );
-      return rows.some((row) => row.state === 'active' && !['Client', 'Lock'].includes(row.wait_event_type ?? ''));
-    } finally {
-      clearTimeout(timer);
-      other.connection.stream.destroy();
-    }
   }
 }

@@ -1,60 +1,105 @@
-import { refuseUnfit, reportFindings } from '../../connectors/remote-read.js';
+/**
+ * Foreign tables at run time. The planner's `pushdown` says what each source is asked. Here those reads are staged,
+ * or streamed to the client when one source has the whole answer.
+ */
+
+import { Leases } from '../../connectors/leases.js';
 import type { Stage } from '../../didgets/change-set.js';
+import type { Transaction } from '../../didgets/transaction.js';
+import { esql } from '../../engine/engine-sql.js';
+import type { RowStream } from '../../engine/rows.js';
 import { foreignSources } from '../../planner/rewrite/pushdown/foreign-sources.js';
+import { inlineCtes } from '../../planner/rewrite/pushdown/inline-ctes.js';
 import { planReads, withStages, type PlannedRead } from '../../planner/rewrite/pushdown/plan-reads.js';
 import { pruneColumns } from '../../planner/rewrite/pushdown/prune-columns.js';
 import { SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
 import type { Query } from '../../planner/tree/query.js';
+import { transformer } from '../../planner/tree/traverse.js';
+import { T } from '../../types/builtin-types.js';
 import type { StatementContext } from '../statement.js';
-import { stageRemote } from './stage-remote.js';
+import { ReadRunner, type ReadContext } from './run-reads.js';
+import { RemoteStream } from './stream-remote.js';
 
-/** Reads what the query needs from its foreign tables, and gives the query that goes on from those stages. */
-export async function loadForeignSources(query: Query, context: StatementContext): Promise<Query> {
-  if (foreignSources(query).length === 0) return query;
-  return SourceSet.during(context, (sources) => loadFromSources(query, sources, context));
+const transactionLeases = new WeakMap<Transaction, Leases>();
+
+/** The sources as the statement's transaction sees them: each from one snapshot, taken at its first use. */
+function sourcesOf(context: StatementContext): SourceSet {
+  const { transaction } = context.env;
+  if (!transactionLeases.has(transaction)) {
+    const leases = new Leases(context.pod, 'query');
+    transactionLeases.set(transaction, leases);
+    context.onTransactionEnd(() => void leases.release());
+  }
+  return new SourceSet(context, transactionLeases.get(transaction)!);
 }
 
-/** The same over connections that stay open, so that several queries see one snapshot. */
-export async function loadFromSources(
+async function plan(
   given: Query,
   sources: SourceSet,
   context: StatementContext,
-  onRows?: (count: number) => void,
-): Promise<Query> {
-  const query = pruneColumns(given);
-  const stages = new Map<PlannedRead, Stage>();
-  for (const read of await planReads(query, sources, context)) {
-    const stage = await stageRemote(read, context.env, (count) => {
-      refuseUnfit(read);
-      onRows?.(count);
-    });
-    reportFindings(read, (message, column) => sources.warn(message, column));
-    stages.set(read, stage);
-  }
-  return withStages(query, stages);
+): Promise<{ query: Query; reads: PlannedRead[] }> {
+  // Reads are known by the node that they replace, so a node that stands in two places becomes two.
+  const apart = transformer({ source: (node) => (node.kind === 'foreign' ? { ...node } : undefined) });
+  const query = apart.query(pruneColumns(inlineCtes(given)));
+  return { query, reads: await planReads(query, sources, context) };
 }
 
-export interface RemoteSql {
-  readonly alias: string;
-  readonly server: string;
-  readonly sql: string;
+/**
+ * Reads what the query needs from its foreign tables, and gives the query that goes on from those stages.
+ * With `mayStream`, it gives the rows themselves when nothing is left to do here.
+ */
+export async function readForeignSources(
+  given: Query,
+  context: StatementContext,
+  stage: ReadContext['stage'],
+  mayStream: boolean,
+): Promise<Query | RowStream> {
+  if (foreignSources(given).length === 0) return given;
+  const { env } = context;
+  const sources = sourcesOf(context);
+  const { query, reads } = await plan(given, sources, context);
+  const [first] = reads;
+  if (!mayStream || first?.replaces !== query || first.local)
+    return new ReadRunner({ env, sources, stage }).run(query, reads);
+  // A transaction that keeps its snapshot of the pod takes it at its first query, whatever that reads.
+  if (env.transaction.isolation !== 'read committed') await env.transaction.rows(esql`SELECT true`, [T.bool]);
+  return new RemoteStream(
+    first,
+    query.columns.map(({ type }) => type),
+    sources,
+    env,
+  );
+}
+
+/**
+ * Does that ahead of a write, so that no lock is held while a source is slow. A query that sends keys is left for
+ * later, since the rows that they come from may change while it waits for its locks.
+ */
+export async function loadForeignSources(given: Query, context: StatementContext): Promise<Query> {
+  if (foreignSources(given).length === 0) return given;
+  const sources = sourcesOf(context);
+  const { query, reads } = await plan(given, sources, context);
+  if (reads.some(({ keyFilters }) => keyFilters.length > 0)) return given;
+  return new ReadRunner({ env: context.env, sources }).run(query, reads);
+}
+
+/** The same over a copy's own connections, so that several queries see one snapshot. */
+export async function loadFromSources(given: Query, context: StatementContext, reading: ReadContext): Promise<Query> {
+  const { query, reads } = await plan(given, reading.sources, context);
+  return new ReadRunner(reading).run(query, reads);
 }
 
 /** For EXPLAIN: what would be sent to each source, and the query that would remain, over empty stages. */
 export async function planForeignSources(
   given: Query,
   context: StatementContext,
-): Promise<{ query: Query; remote: RemoteSql[] }> {
-  if (foreignSources(given).length === 0) return { query: given, remote: [] };
-  const query = pruneColumns(given);
-  const reads = await SourceSet.during(context, (sources) => planReads(query, sources, context));
+): Promise<{ query: Query; reads: PlannedRead[] }> {
+  if (foreignSources(given).length === 0) return { query: given, reads: [] };
+  const { query, reads } = await plan(given, sourcesOf(context), context);
   const stages = new Map<PlannedRead, Stage>();
   for (const read of reads) {
     const fields = read.columns.map(({ type }, index) => ({ name: `c${index + 1}`, type }));
     stages.set(read, await context.env.transaction.load(fields, () => []));
   }
-  return {
-    query: withStages(query, stages),
-    remote: reads.map(({ name, server, sql }) => ({ alias: name, server, sql })),
-  };
+  return { query: withStages(query, stages), reads };
 }

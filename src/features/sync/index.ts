@@ -3,9 +3,11 @@
  * `refresh` brings a copy up to date, on request or on a schedule.
  */
 
+import { SourcePools } from '../../connectors/pool.js';
 import { addMarker } from '../../didgets/markers.js';
 import { foreignSources } from '../../planner/rewrite/pushdown/foreign-sources.js';
-import type { Feature } from '../../session/feature.js';
+import type { Feature, Service } from '../../session/feature.js';
+import type { Sessions } from '../../session/sessions.js';
 import { importRoutine } from './import/import.js';
 import { IMPORTS } from './imports-relation.js';
 import { pullMarker } from './refresh/markers.js';
@@ -29,5 +31,16 @@ export const syncFeature: Feature = {
       },
     },
   },
-  start: scheduleRefreshes,
+  start,
 };
+
+function start(sessions: Sessions): Service {
+  const [pools, schedule] = [SourcePools.of(sessions.pod), scheduleRefreshes(sessions)];
+  pools.start();
+  return {
+    async stop() {
+      await schedule.stop();
+      await pools.stop();
+    },
+  };
+}

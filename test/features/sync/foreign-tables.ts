@@ -17,7 +17,7 @@ export function liveViews() {
     );
     const from = `FROM \`${source.name}\`.\`orders\` AS t`;
     expect(await db.remoteSql('SELECT id FROM orders WHERE total > 6 ORDER BY id DESC LIMIT 1')).toEqual([
-      expect.stringContaining(`SELECT \`id\`, \`total\` ${from} WHERE (\`total\` > 6) ORDER BY \`id\` DESC LIMIT 1`),
+      expect.stringContaining(`SELECT \`id\` ${from} WHERE (\`total\` > 6) ORDER BY \`id\` DESC LIMIT 1`),
     ]);
     expect(await db.remoteSql('SELECT id FROM v WHERE id < 3')).toEqual([
       expect.stringContaining(`SELECT \`id\` ${from} WHERE (\`id\` < 3)`),

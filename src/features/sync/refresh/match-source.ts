@@ -121,7 +121,7 @@ function draftSourceChanges(remote: RemoteTable, table: Table, sources: SourceSe
   draft.put({ ...record, sourceColumns: [...seen] }, { ...definition, columns, lastColumn });
 }
 
-function draftLabels({ type }: Column, { labels }: SourceEnum, role: number, draft: Draft): void {
+export function draftLabels({ type }: Column, { labels }: SourceEnum, role: number, draft: Draft): void {
   const record = draft.catalog.get((type.element ?? type).oid);
   if (record?.type !== 'type' || record.subtype !== 'enum' || !hasRole(draft.catalog, role, record.owner)) return;
   const ids = new Map(record.labels.map(({ label, id }) => [label, id]));

@@ -11,7 +11,7 @@ import { typeSql } from '../../../commands/foreign/own-sql.js';
 export type StagedSql = (from: (stage: Stage, alias: string) => string) => string;
 
 /** SQL cannot name a stage, so a subquery of its types is bound in its place and then swapped for it. */
-function bindOverStages(write: StagedSql, { env }: StatementContext): BoundStatement {
+export function bindOverStages(write: StagedSql, { env }: StatementContext): BoundStatement {
   const stages = new Map<string, Stage>();
   const sql = write((stage, alias) => {
     stages.set(alias, stage);

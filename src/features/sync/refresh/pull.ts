@@ -103,7 +103,8 @@ class QueryReader {
 
   private async stage(query: SelectStmt, onRows?: (count: number) => void): Promise<Stage> {
     const { sources, context } = this.pulling;
-    return stageQuery(await loadFromSources(this.bind(query), sources, context, onRows), context);
+    const stage = (part: Query): Promise<Stage> => stageQuery(part, context);
+    return stage(await loadFromSources(this.bind(query), context, { env: context.env, sources, stage, onRows }));
   }
 }
 

@@ -1,4 +1,4 @@
-import type { TextRules } from '../../../connectors/postgres/postgres-connection.js';
+import type { TextRules } from '../../../connectors/postgres/postgres-facts.js';
 import type { Expression, Ordering } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import { mapExpression, mapQuery, mapSource, type Mapper } from '../../tree/traverse.js';

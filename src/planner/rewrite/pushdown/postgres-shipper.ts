@@ -1,36 +1,35 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { holdsExactly } from '../../../connectors/cell-reader.js';
-import type { SourceColumn } from '../../../connectors/connector.js';
-import type { PostgresConnection, TextRules } from '../../../connectors/postgres/postgres-connection.js';
-import { printQuery } from '../../emit/postgres/index.js';
-import { allOf, constant, reference, select } from '../../tree/build.js';
-import type { Expression } from '../../tree/expression.js';
-import type { ForeignSource, Query, Select } from '../../tree/query.js';
-import { slotsReadByQuery } from '../../tree/slots.js';
-import { T } from '../../../types/builtin-types.js';
+import type { PostgresConnection } from '../../../connectors/postgres/postgres-connection.js';
 import { DEFAULT_FORMAT } from '../../../types/format-context.js';
 import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
+import { arrayOf, withTypmod } from '../../../types/pg-type.js';
 import { formatText } from '../../../types/text-form.js';
-import { sourceColumn, type RemoteTable } from './source-set.js';
+import { printQuery } from '../../emit/postgres/index.js';
+import { constant } from '../../tree/build.js';
+import type { AnyValue, Expression } from '../../tree/expression.js';
+import type { ForeignSource, Query } from '../../tree/query.js';
+import { slotsReadByQuery } from '../../tree/slots.js';
+import { isSlot } from '../filters.js';
 import { markCollations, type Collated } from './collations.js';
-import type { Scan } from './plan-reads.js';
-import { isShippable, type Shipping } from './shippable.js';
-
-export interface RemoteQuery {
-  readonly sql: string;
-  readonly columns: readonly SourceColumn[];
-}
+import { dependsOnZone, isShippable, type Shipping } from './shippable.js';
+import type { RemoteQuery, Shipper } from './shipper.js';
+import { sourceColumn, type RemoteTable } from './source-set.js';
 
 /** Writes queries over the foreign tables of one Postgres server as SQL for that server. */
-export class PostgresShipper implements Shipping {
+export class PostgresShipper implements Shipper, Shipping {
   readonly enums = new Map<number, string>();
+  readonly format: Environment['format'];
+  readonly version: number;
 
-  private constructor(
+  /** `tables` are by the id of the foreign table. */
+  constructor(
     private readonly connection: PostgresConnection,
     private readonly tables: ReadonlyMap<number, RemoteTable>,
-    private readonly rules: TextRules,
     private readonly env: Environment,
   ) {
+    this.format = env.format;
+    this.version = connection.facts.version;
     for (const table of tables.values()) {
       for (const column of table.relation.columns) {
         const source = sourceColumn(table, column);
@@ -41,19 +40,6 @@ export class PostgresShipper implements Shipping {
     }
   }
 
-  /** `tables` are by the id of the foreign table. */
-  static async open(
-    connection: PostgresConnection,
-    tables: ReadonlyMap<number, RemoteTable>,
-    env: Environment,
-  ): Promise<PostgresShipper> {
-    return new PostgresShipper(connection, tables, await connection.textRules(), env);
-  }
-
-  get format(): Environment['format'] {
-    return this.env.format;
-  }
-
   isExact(relation: number, position: number): boolean {
     const table = this.tables.get(relation)!;
     const column = table.relation.columns[position];
@@ -61,45 +47,45 @@ export class PostgresShipper implements Shipping {
     return source !== undefined && holdsExactly(source, column.type);
   }
 
-  /** Undefined unless the server can run the query and would give the answer that a pod gives. */
-  async prepare(query: Query): Promise<RemoteQuery | undefined> {
-    const collated = this.collate(query);
-    const sql = collated && this.print(collated);
-    const columns = sql && (await this.connection.prepare(sql, this.format.timeZone));
-    return columns ? { sql, columns } : undefined;
+  hasColumn(relation: number, position: number): boolean {
+    const table = this.tables.get(relation)!;
+    return sourceColumn(table, table.relation.columns[position]) !== undefined;
   }
 
-  async scanSql({ source, slots, filters, top }: Scan): Promise<string> {
-    const targets = slots.map((slot) => ({ slot, expression: reference(slot) }));
-    const one = { slot: { id: -1, name: 'one', type: T.text }, expression: constant('1', T.text) };
-    const bare = select(targets.length > 0 ? targets : [one], { from: [source] });
-    const where = filters.filter((filter) => this.collate(select([one], { from: [source], where: filter })));
-    let query: Select = { ...bare, where: where.length > 0 ? allOf(where) : undefined };
-    if (top && where.length === filters.length) {
-      const keys = top.order.map(({ expression }, at) => ({
-        slot: { id: -2 - at, name: 'key', type: expression.type },
-        expression,
-      }));
-      const paging = {
-        limit: constant(top.count, T.int8),
-        orderBy: top.order.map((key, at) => ({ ...key, slot: keys[at].slot })),
-      };
-      const canSort = this.collate({ ...query, ...paging, columns: [one.slot], targets: [one, ...keys] });
-      if (canSort) query = { ...query, ...paging, targets: [...query.targets, ...keys] };
-    }
-    if (query.where || query.limit) {
-      const sql = this.print(markCollations(query, this.rules)!);
-      if (await this.connection.prepare(sql, this.format.timeZone)) return sql;
-    }
-    return this.print({ query: bare, marks: new Map() });
+  accepts(query: Query): boolean {
+    return this.collate(query) !== undefined;
+  }
+
+  /** The source checks it too, since it may lack something that the query uses. */
+  async prepare(query: Query): Promise<RemoteQuery | undefined> {
+    const collated = this.collate(query);
+    if (!collated) return undefined;
+    const [sql, timeZone] = [this.print(collated), this.zoneFor(query)];
+    const columns = await this.connection.prepare(sql, timeZone);
+    return columns && { statements: [sql], columns, timeZone };
+  }
+
+  /** The session's zone, when the query needs it and the source has another. */
+  private zoneFor(query: Query): string | undefined {
+    const { timeZone } = this.format;
+    const [ours, theirs] = [timeZone, this.connection.facts.timeZone].map((zone) => zone.replace(/^(Etc\/)?(UTC|GMT)$/, 'UTC'));
+    return ours !== theirs && dependsOnZone(query) ? timeZone : undefined;
   }
 
   private collate(query: Query): Collated | undefined {
-    return isShippable(query, this) ? markCollations(query, this.rules) : undefined;
+    // A view, or a value that is read as text, must be computed in the source's own zone by every plan.
+    const isZoneFree = (table: RemoteTable): boolean =>
+      table.stored && table.relation.columns.every((column, at) => {
+        const source = sourceColumn(table, column);
+        return !source || (this.isExact(table.relation.id, at) && !source.substitute);
+      });
+    if (this.zoneFor(query) !== undefined && ![...this.tables.values()].every(isZoneFree)) return undefined;
+    return isShippable(query, this) ? markCollations(query, this.connection.facts.text) : undefined;
   }
 
   private print({ query, marks }: Collated): string {
     const used = slotsReadByQuery(query);
+    const collation = this.connection.facts.text.collation ?? 'C';
     const sql = printQuery(query, this.env, {
       qualify: 'always',
       expandViews: true,
@@ -107,7 +93,7 @@ export class PostgresShipper implements Shipping {
       freeSlot: (slot) => `element_${slot.id}`,
       expression: (node, print) => {
         const marked = marks.get(node);
-        return marked ? `((${print(marked)}) COLLATE "${this.rules.collation ?? 'C'}")` : this.special(node, print);
+        return marked ? `((${print(marked)}) COLLATE "${collation}")` : this.special(node, print);
       },
     });
     return sql.trim();
@@ -122,12 +108,16 @@ export class PostgresShipper implements Shipping {
         (column) =>
           `${this.connection.columnSql(sourceColumn(table, column)!, column.type)} AS ${quoteIdentifier(column.name)}`,
       );
-    return `(SELECT ${items.join(', ')} FROM ${this.connection.relationSql(table.target)} AS t)`;
+    return `(SELECT ${items.join(', ')} FROM ${table.from} AS t)`;
   }
 
   private special(node: Expression, print: (part: Expression) => string): string | undefined {
+    // The printer would write this as the 3D operator, which Postgres lacks.
+    if (node.kind === 'not' && node.operand.kind === 'anyValue') return `(NOT ${print(node.operand)})`;
     if (node.kind === 'anyValue') {
       const array = print(node.array);
+      const members = equalMembers(node);
+      if (members) return `((${array}) && ${print(members)})`;
       const anyMatches = `EXISTS (SELECT FROM unnest(${array}) AS element_${node.element.id} WHERE ${print(node.test)})`;
       return `CASE WHEN (${array}) IS NOT NULL THEN ${anyMatches} END`;
     }
@@ -136,4 +126,16 @@ export class PostgresShipper implements Shipping {
     const literal = node.value === null ? 'NULL' : quoteLiteral(formatText(node.type, node.value, DEFAULT_FORMAT));
     return `${literal}::${remoteEnum}${node.type.element ? '[]' : ''}`;
   }
+}
+
+/** The values of a 3D `=` or IN as an array of the column's type, which lets a GIN index serve the test. */
+function equalMembers({ test, element, array }: AnyValue): Expression | undefined {
+  const values = (test.kind === 'or' ? test.args : [test]).map((part) => {
+    const [left, right] = part.kind === 'call' && part.routine.name === '=' ? part.args : [];
+    if (!left || !isSlot(left, element) || right.kind !== 'constant') return null;
+    const kinds = [element.type.kind, right.type.kind];
+    if (element.type.oid === right.type.oid || kinds.every((kind) => kind === 'text' || kind === 'varchar')) return right.value;
+    return element.type.kind === 'int8' && right.type.kind === 'int4' && right.value !== null ? BigInt(right.value as number) : null;
+  });
+  return values.includes(null) ? undefined : constant(values, arrayOf(withTypmod(array.type.element!, -1)));
 }

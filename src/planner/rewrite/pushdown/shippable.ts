@@ -1,6 +1,7 @@
 import type { Call, Expression } from '../../tree/expression.js';
-import type { Query } from '../../tree/query.js';
-import { findExpression, transformer } from '../../tree/traverse.js';
+import type { Routine } from '../../../functions/registry/routine.js';
+import type { Query, Target } from '../../tree/query.js';
+import { findExpression, leafSources, transformer } from '../../tree/traverse.js';
 import type { FormatContext } from '../../../types/format-context.js';
 import { FIRST_USER_OID, type PgType } from '../../../types/pg-type.js';
 
@@ -8,15 +9,31 @@ import { FIRST_USER_OID, type PgType } from '../../../types/pg-type.js';
 const PRINTING =
   /^(concat|concat_ws|format|\|\||to_char|to_number|quote_\w+|array_to_\w+|(row_)?to_jsonb?|jsonb?_\w+)$/;
 
+/** The version whose answers a pod gives. */
+const ORACLE_VERSION = 15;
+
+/** The functions that mean the same in every supported version. Others have gained inputs or changed their digits. */
+const SAME_IN_ALL_VERSIONS = new RegExp(
+  `^(${`abs sign ceil ceiling floor round trunc mod div sqrt lower upper length char_length character_length octet_length
+  substr left right [blr]trim replace strpos position split_part starts_with concat concat_ws [lr]pad repeat reverse md5
+  translate date_trunc date_part extract timezone age make_date isfinite to_char cardinality array_length array_position
+  array_to_string unnest generate_series to_jsonb? jsonb?_(typeof|array_length|extract_path(_text)?|build_(object|array))`
+    .trim()
+    .replace(/\s+/g, '|')})$`,
+);
+
 export interface Shipping {
   readonly format: FormatContext;
+  /** The source's major version. */
+  readonly version: number;
   /** The enums, by OID, that the source has with the same labels. */
   readonly enums: ReadonlyMap<number, string>;
   /** Whether the source holds the column at this position of this foreign table exactly as declared. */
   isExact(relation: number, position: number): boolean;
+  hasColumn(relation: number, position: number): boolean;
 }
 
-/** The source is set to the session's time zone, and to the default for every other such setting. */
+/** The source is set to the default for each of these settings. */
 function printsByDefault(format: FormatContext): boolean {
   const { dateStyle, dateOrder, intervalStyle, extraFloatDigits, byteaOutput } = format;
   return (
@@ -36,6 +53,7 @@ function isPortable(type: PgType, shipping: Shipping): boolean {
 
 function isPortableCall({ routine, args, type }: Call, shipping: Shipping): boolean {
   if (routine.schema !== 'pg_catalog' || routine.internal || routine.volatility === 'volatile') return false;
+  if (shipping.version !== ORACLE_VERSION && routine.kind !== 'operator' && !SAME_IN_ALL_VERSIONS.test(routine.name)) return false;
   if (routine.volatility === 'immutable') return true;
   const aboutTime = args.length > 0 && [type, ...args.map((arg) => arg.type)].some((one) => one.category === 'D');
   if (aboutTime && routine.kind === 'operator' && !PRINTING.test(routine.name)) return true;
@@ -55,6 +73,9 @@ function isPortableNode(node: Expression, shipping: Shipping): boolean {
     case 'cast': {
       const [from, to] = [node.operand.type, node.type].map((type) => type.element ?? type);
       const throughText = (from.category === 'S') !== (to.category === 'S');
+      // Other versions read more forms, such as 0x1F, and the source has its own order of day and month.
+      const readsText = throughText && from.category === 'S';
+      if (readsText && (shipping.version !== ORACLE_VERSION || to.category === 'D')) return false;
       return !to.labels && (!throughText || printsByDefault(shipping.format));
     }
     case 'anyValue': {
@@ -74,6 +95,35 @@ function isPortableNode(node: Expression, shipping: Shipping): boolean {
   }
 }
 
+/** The targets that only pass on a foreign table's column. They can have any type, since our reader converts them. */
+function copiedColumns(query: Query, shipping: Shipping): Set<Expression> {
+  if (query.kind !== 'select' || query.grouping || query.distinct) return new Set();
+  const present = query.from
+    .flatMap(leafSources)
+    .flatMap((leaf) => (leaf.kind === 'foreign' ? leaf.columns.filter((_, at) => shipping.hasColumn(leaf.relation.id, at)) : []));
+  const isCopied = ({ slot, expression }: Target): boolean =>
+    expression.kind === 'column' && present.some(({ id }) => id === expression.slot.id) && !query.orderBy.some((key) => key.slot.id === slot.id);
+  return new Set(query.targets.filter(isCopied).map(({ expression }) => expression));
+}
+
+/** Whether the answer may depend on the session's time zone. */
+export function dependsOnZone(query: Query): boolean {
+  const hasZone = ({ type }: Expression): boolean => ['timestamptz', 'timetz', 'record'].includes((type.element ?? type).kind);
+  const mixes = ({ args, volatility }: Routine): boolean => volatility !== 'immutable' && args.some((type) => type.category === 'D');
+  let depends = false;
+  transformer({
+    expression: (node) => {
+      if (node.kind === 'cast') depends ||= hasZone(node) !== hasZone(node.operand) || node.type.kind !== node.operand.type.kind && hasZone(node);
+      if ('routine' in node && node.routine.volatility !== 'immutable') depends ||= [node, ...node.args].some(hasZone);
+      if (node.kind === 'aggregate' || node.kind === 'window') depends ||= /json/.test(node.routine.name) && node.args.some(hasZone);
+      if (node.kind === 'window') depends ||= node.frame?.mode === 'range' && node.orderBy.some(({ expression }) => hasZone(expression));
+      if ('operator' in node) depends ||= mixes(node.operator);
+      if ('operators' in node) depends ||= node.operators.some(mixes);
+    },
+  }).query(query);
+  return depends;
+}
+
 /**
  * Whether Postgres would give for this query what a pod gives, collation aside: it reads only foreign tables and
  * nothing from an enclosing query, and uses nothing whose meaning belongs to the pod or the session.
@@ -81,12 +131,15 @@ function isPortableNode(node: Expression, shipping: Shipping): boolean {
 export function isShippable(query: Query, shipping: Shipping): boolean {
   const [readSlots, ownSlots, readCtes, ownCtes] = Array.from({ length: 4 }, () => new Set<number>());
   let portable = query.columns.every(({ type }) => (type.element ?? type).category !== 'P');
+  const copied = copiedColumns(query, shipping);
   transformer({
     expression: (node) => {
+      if (copied.has(node)) return node;
       portable &&= isPortableNode(node, shipping);
       if (node.kind === 'column') readSlots.add(node.slot.id);
       if (node.kind === 'anyValue') ownSlots.add(node.element.id);
       if (node.kind === 'case' && node.subject) ownSlots.add(node.subject.slot.id);
+      return undefined;
     },
     query: (node) => {
       for (const cte of node.ctes) ownCtes.add(cte.id);

@@ -1,10 +1,11 @@
-import { connectToSource } from '../../../connectors/connect.js';
 import { connectorFlag } from '../../../connectors/connector-flag.js';
-import type { SourceColumn, SourceConnection, SourceTarget } from '../../../connectors/connector.js';
+import type { Description, SourceColumn, SourceConnection, SourceTarget } from '../../../connectors/connector.js';
+import { Leases } from '../../../connectors/leases.js';
+import { shapedRelation } from '../../../connectors/shaped-relation.js';
 import { unsealPassword } from '../../../connectors/password-seal.js';
-import { PostgresConnection } from '../../../connectors/postgres/postgres-connection.js';
-import { sourceAddress } from '../../../connectors/source-address.js';
-import type { Column, Relation } from '../../../didgets/catalog.js';
+import { sourceAddress, type SourceAddress } from '../../../connectors/source-address.js';
+import type { Catalog, Column, Relation } from '../../../didgets/catalog.js';
+import type { Pod } from '../../../didgets/pod.js';
 import { isSuperuser } from '../../../didgets/privileges.js';
 import { PUBLIC_ROLE, type ConnectorDidget, type ConnectorViewDidget, type Options } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
@@ -13,11 +14,13 @@ import type { PushdownContext } from './pushdown-context.js';
 export type ForeignTable = Relation<ConnectorViewDidget>;
 
 /** A foreign table, with what its source says of it now. */
-export interface RemoteTable {
+export interface RemoteTable extends Omit<Description, 'columns'> {
   readonly relation: ForeignTable;
   readonly connector: ConnectorDidget;
   readonly connection: SourceConnection;
   readonly target: SourceTarget;
+  /** Its rows as a FROM item that needs an alias. */
+  readonly from: string;
   readonly described: readonly SourceColumn[];
 }
 
@@ -45,28 +48,52 @@ export function requireSourceColumn(table: RemoteTable, column: Column): SourceC
   throw new PgError('undefined_column', message, { hint: 'Drop the column, or set its column_name option.' });
 }
 
-/** The connections of one statement: one for each server and user mapping, so one snapshot of each source. */
-export class SourceSet {
-  private readonly connections = new Map<string, SourceConnection>();
-  private readonly tables = new Map<string, RemoteTable>();
+/** Where a server is, and the login that its user mappings give a role. */
+export function addressOf(connector: ConnectorDidget, role: number, catalog: Catalog, pod: Pod): SourceAddress {
+  const { name, mappings } = connector;
+  const mapping = mappings.find((one) => one.role === role) ?? mappings.find((one) => one.role === PUBLIC_ROLE);
+  const roleName = catalog.require(role, 'role').name;
+  if (!mapping) {
+    throw new PgError('undefined_object', `user mapping not found for "${roleName}"`, {
+      hint: `Use CREATE USER MAPPING to give a login for server "${name}".`,
+    });
+  }
+  const password = mapping.sealedPassword && unsealPassword(pod, mapping.sealedPassword, name);
+  const passwordRequired = !isSuperuser(catalog, role) && connectorFlag(mapping.options, 'password_required') !== false;
+  if (passwordRequired && !password) {
+    throw new PgError({ code: '2F003' }, 'password is required', {
+      detail: 'Non-superusers must provide a password in the user mapping.',
+    });
+  }
+  const login = { user: mapping.options.user ?? mapping.options.username ?? roleName, password, passwordRequired };
+  return sourceAddress(connector.subtype, name, connector.options, login);
+}
 
+/** The foreign tables that one statement reads, over leases that give it one snapshot of each source. */
+export class SourceSet {
+  private readonly tables = new Map<string, RemoteTable>();
   private readonly warnings: string[] = [];
 
-  private constructor(private readonly context: PushdownContext) {}
+  constructor(
+    private readonly context: PushdownContext,
+    readonly leases: Leases,
+  ) {}
 
+  /** Runs `work` on connections of its own, which have none of the sources' time limits. */
   static async during<Result>(
-    context: PushdownContext,
+    context: PushdownContext & { readonly inTransactionBlock: boolean },
     work: (sources: SourceSet) => Promise<Result>,
   ): Promise<Result> {
-    const sources = new SourceSet(context);
+    // Inside a transaction, the connection that it waits for may be the transaction's own.
+    const leases = new Leases(context.pod, 'copy', !context.inTransactionBlock);
     try {
-      return await work(sources);
+      return await work(new SourceSet(context, leases));
     } finally {
-      await Promise.all([...sources.connections.values()].map((connection) => connection.close()));
+      await leases.release();
     }
   }
 
-  /** Tells the client, and keeps the message for a marker, since a scheduled pull has no client. */
+  /** Tells the client, and keeps the message for a marker, since a scheduled refresh has no client. */
   warn(message: string, column?: string): void {
     if (this.warnings.includes(message)) return;
     this.warnings.push(message);
@@ -79,44 +106,23 @@ export class SourceSet {
 
   async connection(connector: ConnectorDidget, role: number): Promise<SourceConnection> {
     const { env, pod } = this.context;
-    const { name, mappings } = connector;
-    const mapping = mappings.find((one) => one.role === role) ?? mappings.find((one) => one.role === PUBLIC_ROLE);
-    const roleName = env.catalog.require(role, 'role').name;
-    if (!mapping) {
-      throw new PgError('undefined_object', `user mapping not found for "${roleName}"`, {
-        hint: `Use CREATE USER MAPPING to give a login for server "${name}".`,
-      });
-    }
-    const key = `${mapping.id} ${isSuperuser(env.catalog, role)}`;
-    let connection = this.connections.get(key);
-    if (!connection) {
-      const password = mapping.sealedPassword && unsealPassword(pod, mapping.sealedPassword, name);
-      const passwordRequired =
-        !isSuperuser(env.catalog, role) && connectorFlag(mapping.options, 'password_required') !== false;
-      if (passwordRequired && !password) {
-        throw new PgError({ code: '2F003' }, 'password is required', {
-          detail: 'Non-superusers must provide a password in the user mapping.',
-        });
-      }
-      const login = { user: mapping.options.user ?? mapping.options.username ?? roleName, password, passwordRequired };
-      connection = await connectToSource(sourceAddress(connector.subtype, name, connector.options, login), env.signal);
-      this.connections.set(key, connection);
-    }
-    return connection;
+    return this.leases.connection(addressOf(connector, role, env.catalog, pod), env.signal);
   }
 
   async table(relation: ForeignTable, role: number): Promise<RemoteTable> {
     const key = `${relation.id} ${role}`;
     const known = this.tables.get(key);
     if (known) return { ...known, relation };
-    const { env } = this.context;
-    const connector = env.catalog.require(relation.record.connector, 'connector');
+    const { options = {} } = relation.record;
+    const connector = this.context.env.catalog.require(relation.record.connector, 'connector');
     const connection = await this.connection(connector, role);
-    const target = sourceTarget(relation.name, relation.record.options ?? {}, connection);
-    const table = { relation, connector, connection, target, described: await connection.describe(target) };
-    if (connection instanceof PostgresConnection && (await connection.hidesRows(target))) {
-      this.warn(`row-level security on server "${connector.name}" may hide rows of "${relation.name}"`);
-    }
+    const target = sourceTarget(relation.name, options, connection);
+    const { columns: described, ...description } = await connection.inspect(target);
+    const from = await shapedRelation(connection, target, described, options);
+    // A filter of the user's is like a view: it may depend on the time zone.
+    const stored = description.stored && options.row_filter === undefined;
+    const table = { ...description, stored, relation, connector, connection, target, from, described };
+    if (table.hidesRows) this.warn(`row-level security on server "${connector.name}" may hide rows of "${relation.name}"`);
     this.tables.set(key, table);
     return table;
   }

@@ -1,0 +1,140 @@
+/**
+ * The read-only transaction on a Postgres source.
+ *
+ * TRUNCATE, REFRESH MATERIALIZED VIEW and a rewriting ALTER are not MVCC-safe: to an older snapshot the table looks
+ * empty. So once a relation is locked, the snapshot's pg_class row is compared with the current one. If they differ,
+ * the transaction starts again, and locks that relation before it takes its snapshot.
+ */
+
+import pg from 'pg';
+import { PgError } from '../../types/pg-error.js';
+import type { SnapshotOptions } from '../connector.js';
+import type { PostgresFacts } from './postgres-facts.js';
+
+const RESTARTS = 5;
+
+/** The order of day and month stays the source's own, like its zone, since its views may depend on both. */
+const SETTINGS = `SET LOCAL client_encoding = 'UTF8'; SET LOCAL standard_conforming_strings = on;
+  SET LOCAL bytea_output = 'hex'; SET LOCAL DateStyle = 'ISO'; SET LOCAL IntervalStyle = 'postgres';
+  SET LOCAL extra_float_digits = 3; SET LOCAL idle_in_transaction_session_timeout = 0`;
+
+/** After an error the transaction goes back to this savepoint. Renewing it keeps the locks taken so far. */
+const SAVE = 'SAVEPOINT didgets';
+const KEEP = `RELEASE ${SAVE}; ${SAVE}`;
+
+/** The locked tables whose rows are not in the file that the snapshot knows. */
+const REWRITTEN = `
+  SELECT l.relation::regclass::text AS name FROM pg_locks l LEFT JOIN pg_class c ON c.oid = l.relation
+  WHERE l.pid = pg_backend_pid() AND l.locktype = 'relation' AND l.relation >= 16384 AND CASE WHEN c.oid IS NULL
+    THEN (pg_identify_object('pg_class'::regclass, l.relation, 0)).type IN ('table', 'materialized view')
+    ELSE c.relkind IN ('r', 'm') AND c.relfilenode <> pg_relation_filenode(c.oid) END`;
+
+/** Sends statements by the simple protocol, and gives the rows of each. */
+type Send = (sql: string) => Promise<unknown[][]>;
+
+export class PostgresSnapshot {
+  /** Set after an error, until the transaction has gone back to its savepoint. */
+  aborted = false;
+  /** Set once rows have been read or the snapshot is shared, after which it must not change. */
+  fixed = false;
+  /** The backend, which PgBouncer may change from one transaction to the next. */
+  pid = 0;
+  private options: SnapshotOptions = {};
+  private zone?: string;
+  private readonly held = new Set<string>();
+
+  constructor(
+    private readonly send: Send,
+    private readonly facts: PostgresFacts,
+  ) {}
+
+  async begin(options: SnapshotOptions): Promise<void> {
+    this.options = options;
+    this.fixed = options.snapshot !== undefined;
+    this.held.clear();
+    await this.start([]);
+  }
+
+  async end(): Promise<void> {
+    this.aborted = false;
+    await this.send('ROLLBACK');
+  }
+
+  /** Makes the transaction ready for a statement that is to be computed in this zone. */
+  async ready(zone = this.facts.timeZone): Promise<void> {
+    if (this.aborted) {
+      this.aborted = false;
+      this.zone = undefined;
+      await this.send(`ROLLBACK TO ${SAVE}`);
+    }
+    if (zone === this.zone) return;
+    await this.send(`SET LOCAL TimeZone = ${pg.escapeLiteral(zone)}`);
+    this.zone = zone;
+  }
+
+  /** Locks a relation, with all that it reads, to the end of the transaction. It gives the rows of `then`. */
+  async touch<Shape>(relation: string, then = 'SELECT'): Promise<Shape[]> {
+    await this.ready(this.zone);
+    const results = await this.send(`SELECT FROM ${relation} AS t LIMIT 0; ${KEEP}; ${then}`);
+    this.held.add(relation);
+    return results.at(-1) as Shape[];
+  }
+
+  /** Touches those that can be read. The read of any other reports why it cannot. */
+  async touchAll(relations: readonly string[]): Promise<void> {
+    for (const relation of relations) await this.touch(relation).catch(unlessRefused);
+  }
+
+  /** Checks the relations that are locked, and gives whether it had to take a new snapshot. */
+  async verify(): Promise<boolean> {
+    const locks = new Set<string>();
+    for (let restarts = 0; ; restarts++) {
+      await this.ready(this.zone);
+      const [rewritten] = (await this.send(REWRITTEN)) as { name: string }[][];
+      if (rewritten.length === 0) return restarts > 0;
+      if (this.fixed || restarts === RESTARTS) {
+        const message = `"${rewritten[0].name}" was created, truncated or rewritten on its source after the snapshot was taken`;
+        throw new PgError('serialization_failure', message, { hint: 'The transaction might succeed if retried.' });
+      }
+      for (const { name } of rewritten) locks.add(name);
+      await this.end();
+      await this.start([...locks]);
+      await this.touchAll([...this.held]);
+    }
+  }
+
+  async export(): Promise<string> {
+    await this.ready();
+    this.fixed = true;
+    const results = await this.send(`RELEASE ${SAVE}; SELECT pg_export_snapshot() AS name; ${SAVE}`);
+    return (results[1] as { name: string }[])[0].name;
+  }
+
+  private async start(locks: readonly string[]): Promise<void> {
+    const { purpose = 'copy', snapshot } = this.options;
+    const limits = ['statement_timeout', 'lock_timeout', ...(this.facts.version >= 17 ? ['transaction_timeout'] : [])];
+    const opening = [
+      'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY',
+      ...(snapshot === undefined ? [] : [`SET TRANSACTION SNAPSHOT ${pg.escapeLiteral(snapshot)}`]),
+      ...(purpose === 'copy' ? limits.map((limit) => `SET LOCAL ${limit} = 0`) : []),
+      SETTINGS,
+      SAVE,
+    ].join('; ');
+    const identify = 'SELECT pg_catalog.pg_backend_pid() AS pid';
+    this.aborted = false;
+    this.zone = this.facts.timeZone;
+    if (locks.length > 0) await this.send(opening);
+    for (const name of locks) {
+      // LOCK takes no snapshot. It refuses a materialized view, and a login with grants on columns only.
+      await this.send(`LOCK TABLE ${name} IN ACCESS SHARE MODE; ${KEEP}`).catch(unlessRefused);
+      await this.ready();
+    }
+    const results = await this.send(locks.length > 0 ? identify : `${opening}; ${identify}`);
+    this.pid = (results.at(-1) as { pid: number }[])[0].pid;
+  }
+}
+
+/** A lost connection, a deadlock or a cancel is still an error. */
+function unlessRefused(error: unknown): void {
+  if (!(error instanceof PgError) || /^(08|40|57)/.test(error.code)) throw error;
+}
