@@ -1,28 +1,34 @@
 import { esql } from '../../engine/engine-sql.js';
+import { checkElementCount, checkResultLength, sizeOf } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, fn, operator } from '../registry/define.js';
 import type { Computation, RegistryEntry, Traits } from '../registry/routine.js';
-import { checkElementCount, otherLowerBound, severalDimensions } from './shape.js';
+import { otherLowerBound, severalDimensions } from './shape.js';
 
 type List = Value[] | null;
 type Body = Computation & Traits;
 
+function joined(a: Value[], b: Value[]): Value[] {
+  checkElementCount(a.length + b.length);
+  return a.concat(b);
+}
+
 const append: Body = {
   strict: false,
-  evaluate: (array: List, value: Value) => [...(array ?? []), value],
+  evaluate: (array: List, value: Value) => joined(array ?? [], [value]),
   lower: ([array, value]) => esql`list_concat(${array.sql}, [${value.sql}])`,
 };
 
 const prepend: Body = {
   strict: false,
-  evaluate: (value: Value, array: List) => [value, ...(array ?? [])],
+  evaluate: (value: Value, array: List) => joined([value], array ?? []),
   lower: ([value, array]) => esql`list_concat([${value.sql}], ${array.sql})`,
 };
 
 const concatenate: Body = {
   strict: false,
-  evaluate: (a: List, b: List) => (a && b ? [...a, ...b] : (a ?? b)),
+  evaluate: (a: List, b: List) => (a && b ? joined(a, b) : (a ?? b)),
   lower: ([a, b]) =>
     esql`(CASE WHEN ${a.sql} IS NOT NULL OR ${b.sql} IS NOT NULL THEN list_concat(${a.sql}, ${b.sql}) END)`,
 };
@@ -39,7 +45,8 @@ function fill(value: Value, lengths: (number | null)[] | null, bounds?: (number 
   if (lengths.length === 0 || lengths.includes(0)) return [];
   if (lengths.length > 1) throw severalDimensions();
   if (bounds && bounds[0] !== 1) throw otherLowerBound();
-  return Array<Value>(lengths[0]!).fill(value);
+  checkResultLength(sizeOf(value) * lengths[0]!);
+return Array<Value>(lengths[0]!).fill(value);
 }
 
 function trim(array: Value[], count: number): Value[] {

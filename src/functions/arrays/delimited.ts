@@ -1,10 +1,12 @@
 import { esql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
+import { joinChecked } from '../../types/limits.js';
 import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
 import { fn } from '../registry/define.js';
 import type { Computation, RegistryEntry, Traits } from '../registry/routine.js';
+import { charactersOf, splitChecked } from '../text/characters.js';
 
 /** Elements that the engine prints as Postgres does. */
 const PLAIN_ELEMENTS = new Set<TypeKind>([
@@ -23,8 +25,8 @@ const split: Computation & Traits = {
   strict: false,
   evaluate: (text: string | null, delimiter: string | null, nullText?: string | null) => {
     if (!text) return text === null ? null : [];
-    const parts = delimiter === null ? [...text] : delimiter ? text.split(delimiter) : [text];
-    return parts.map((part) => (part === nullText ? null : part));
+    const parts = delimiter === null ? charactersOf(text) : delimiter ? splitChecked(text, delimiter) : [text];
+    return typeof nullText === 'string' ? parts.map((part) => (part === nullText ? null : part)) : parts;
   },
   lower: ([text, delimiter, nullText]) =>
     delimiter.constant && !nullText
@@ -39,7 +41,7 @@ const join: Computation & Traits = {
     (array: Value[] | null, delimiter: string | null, nullText: string | null = null) => {
       if (array === null || delimiter === null) return null;
       const parts = array.map((value) => (value === null ? nullText : formatText(type.element!, value, env.format)));
-      return parts.filter((part) => part !== null).join(delimiter);
+      return joinChecked(parts.filter((part) => part !== null), delimiter);
     },
   lower: ([array, { constant: delimiter }, nullText]) => {
     if (nullText || typeof delimiter !== 'string' || !PLAIN_ELEMENTS.has(array.type.element!.kind)) return undefined;

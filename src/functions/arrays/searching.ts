@@ -1,6 +1,7 @@
 import { esql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { compareValues } from '../../types/compare.js';
+import { checkInterrupt } from '../../types/interrupts.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { fn, operator } from '../registry/define.js';
@@ -12,7 +13,10 @@ type List = Value[] | null;
 type Same = (a: Value, b: Value) => boolean;
 
 function sameness({ argTypes: [array] }: CallSite): Same {
-  return (a, b) => compareValues(array.element!, a, b) === 0;
+  return (a, b) => {
+checkInterrupt(10);
+return compareValues(array.element!, a, b) === 0;
+};
 }
 
 /** Whether the engine's own equality of these elements is Postgres's. */

@@ -6,16 +6,8 @@ import type { Value } from '../../types/value.js';
 import { fn } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
 
-/** Arrays are built whole in memory. */
-const MAX_ELEMENTS = 2 ** 24;
-
 export function lowerBound(type: PgType): number {
   return type.vector ? 0 : 1;
-}
-
-export function checkElementCount(count: number): void {
-  if (count <= MAX_ELEMENTS) return;
-  throw new PgError('program_limit_exceeded', `array size exceeds the maximum allowed (${MAX_ELEMENTS})`);
 }
 
 export function otherLowerBound(): PgError {

@@ -2,24 +2,32 @@ import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString, raiseSql } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
-import { compareValues } from '../../types/compare.js';
-import { numericAdd, numericSubtract } from '../../types/numeric/index.js';
+import { checkInterrupt } from '../../types/interrupts.js';
+import { checkElementCount, ELEMENT_BYTES, checkResultLength } from '../../types/limits.js';
+import {
+  numericAdd,
+  numericDivideWhole,
+  numericMultiply,
+  numericSign,
+  numericSubtract,
+} from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
+import { MOST_SET_ROWS, SHORT_SET_ROWS, stepCountSql } from '../lowering/indexed-sets.js';
+import { asTextForm } from '../lowering/numeric-forms.js';
 import { fn } from '../registry/define.js';
-import type { Computation, Routine } from '../registry/routine.js';
+import type { Computation, Indexer, Routine } from '../registry/routine.js';
 import { isNonZeroConstant } from './errors.js';
 
 const ZERO_STEP = 'step size cannot equal zero';
-/** A series of numerics is built whole in JavaScript. */
-const LONGEST_SERIES = 5_000_000;
+
+function stepSql(step: Operand | undefined): EngineSql {
+  if (!step || isNonZeroConstant(step)) return step?.sql ?? esql`1`;
+  const refusal = raiseSql('invalid_parameter_value', quoteString(ZERO_STEP));
+  return esql`(CASE WHEN ${step.sql} = 0 THEN ${refusal} ELSE ${step.sql} END)`;
+}
 
 function seriesSql([start, stop, step]: readonly Operand[]): EngineSql {
-  const refusal = raiseSql('invalid_parameter_value', quoteString(ZERO_STEP));
-  const by =
-    !step || isNonZeroConstant(step)
-      ? (step?.sql ?? esql`1`)
-      : esql`CASE WHEN ${step.sql} = 0 THEN ${refusal} ELSE ${step.sql} END`;
-  return esql`generate_series(${start.sql}, ${stop.sql}, ${by})`;
+  return esql`generate_series(${start.sql}, ${stop.sql}, ${stepSql(step)})`;
 }
 
 function integerSeries(type: string): Computation {
@@ -32,34 +40,64 @@ function integerSeries(type: string): Computation {
   };
 }
 
-function numericSeries(start: string, stop: string, step = '1'): string[] {
+/** `wide` holds the difference of any two values of `type`. */
+function integerIndexer(type: string, wide: string): Indexer {
+  return (args) => {
+    const [start, stop, step] = args;
+    const [first, last, by = 1] = args.map(({ constant }) => Number(constant));
+    if (Math.abs((last - first) / by) < SHORT_SET_ROWS && Math.abs(first) < 2 ** 53) return undefined;
+    const distance = esql`(CAST(${stop.sql} AS ${wide}) - ${start.sql})`;
+    const offset = (index: EngineSql): EngineSql =>
+      Math.abs(by) < 2 ** 30 ? esql`${index} * ${stepSql(step)}` : esql`CAST(${index} AS ${wide}) * ${step.sql}`;
+    return {
+      count: esql`(CASE WHEN ${distance} IS NOT NULL THEN ${stepCountSql(distance, stepSql(step))} END)`,
+      item: (index) => esql`CAST(${start.sql} + ${offset(index)} AS ${type})`,
+    };
+  };
+}
+
+function numericCount(start: string, stop: string, step = '1'): number {
   for (const [name, value] of Object.entries({ 'start value': start, 'stop value': stop, 'step size': step })) {
     if (/\d/.test(value)) continue;
     throw new PgError('invalid_parameter_value', `${name} cannot be ${value === 'NaN' ? 'NaN' : 'infinity'}`);
   }
-  const direction = compareValues(T.numeric, step, '0');
-  if (direction === 0) throw new PgError('invalid_parameter_value', ZERO_STEP);
-  if (Number(numericSubtract(stop, start)) / Number(step) > LONGEST_SERIES) {
-    throw new PgError(
-      'program_limit_exceeded',
-      `a series of numeric values cannot have more than ${LONGEST_SERIES} rows`,
-    );
-  }
-  const values: string[] = [];
-  for (let value = start; compareValues(T.numeric, value, stop) * direction <= 0; value = numericAdd(value, step)) {
-    values.push(value);
-  }
-  return values;
+  if (numericSign(step) === 0) throw new PgError('invalid_parameter_value', ZERO_STEP);
+  const count = Number(numericDivideWhole(numericAdd(numericSubtract(stop, start), step), step));
+  return Math.min(Math.max(count, 0), MOST_SET_ROWS + 1);
 }
 
-export function seriesEntries(): Routine[] {
-  const bodies = {
-    int4: integerSeries('INTEGER'),
-    int8: integerSeries('BIGINT'),
-    numeric: { evaluate: numericSeries },
+/** The first row keeps the scale of `start`. */
+function numericItem(index: bigint, start: string, step = '1'): string {
+  return index === 0n ? start : numericAdd(start, numericMultiply(String(index), step));
+}
+
+function numericSeries(start: string, stop: string, step = '1'): string[] {
+  const count = numericCount(start, stop, step);
+  checkElementCount(count);
+  checkResultLength(count * (Math.max(start.length, stop.length) + step.length + ELEMENT_BYTES));
+  return Array.from({ length: count }, (_, index) => {
+    checkInterrupt(start.length + step.length);
+    return numericItem(BigInt(index), start, step);
+  });
+}
+
+const numericIndexer: Indexer = (args, lowering) => {
+  const [start, , ...step] = args;
+  const count = (...values: Parameters<typeof numericCount>): bigint => BigInt(numericCount(...values));
+  return {
+    count: lowering.udf(count, args, T.int8).sql,
+    item: (sql) => lowering.udf(numericItem, [{ sql, type: T.int8 }, start, ...step], asTextForm(T.numeric)).sql,
   };
-  return Object.entries(bodies).flatMap(([type, body]) => [
-    fn(`generate_series(${type}, ${type}) -> setof ${type}`, body),
-    fn(`generate_series(${type}, ${type}, ${type}) -> setof ${type}`, body),
+};
+
+export function seriesEntries(): Routine[] {
+  const kinds: [type: string, Computation, Indexer][] = [
+    ['int4', integerSeries('INTEGER'), integerIndexer('INTEGER', 'BIGINT')],
+    ['int8', integerSeries('BIGINT'), integerIndexer('BIGINT', 'HUGEINT')],
+    ['numeric', { evaluate: numericSeries }, numericIndexer],
+  ];
+  return kinds.flatMap(([type, body, indexer]) => [
+    fn(`generate_series(${type}, ${type}) -> setof ${type}`, { ...body, indexer }),
+    fn(`generate_series(${type}, ${type}, ${type}) -> setof ${type}`, { ...body, indexer }),
   ]);
 }

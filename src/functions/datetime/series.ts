@@ -4,10 +4,12 @@ import { isValidTimestamp } from '../../types/datetime/calendar.js';
 import { intervalSpan } from '../../types/datetime/interval.js';
 import type { TimeZone } from '../../types/datetime/time-zone.js';
 import { addToTimestamp } from '../../types/datetime/timestamp-arithmetic.js';
+import { checkInterrupt } from '../../types/interrupts.js';
 import { PgError } from '../../types/pg-error.js';
-import type { Interval } from '../../types/value.js';
+import { TIMESTAMP_INFINITY, type Interval } from '../../types/value.js';
+import { SHORT_SET_ROWS, stepCountSql } from '../lowering/indexed-sets.js';
 import { fn } from '../registry/define.js';
-import type { Lowering, Routine } from '../registry/routine.js';
+import type { Indexer, Lowering, Routine } from '../registry/routine.js';
 import { inZone, isRemote, isVast, TIMESTAMP_TYPES, unless, zoneFor } from './engine-sql.js';
 
 const MAX_SERIES_LENGTH = 5_000_000;
@@ -17,8 +19,12 @@ export function seriesFunctions(): Routine[] {
     fn(`generate_series(${type}, ${type}, interval) -> setof ${type}`, {
       ...inZone(type, (zone) => (start: bigint, stop: bigint, step: Interval) => series(start, stop, step, zone)),
       lower: (args, lowering) => {
+        const [start, stop, step] = args;
         const native = nativeSeries(args, lowering);
-        return native && unless([isRemote(args[0]), isRemote(args[1])], lowering, native);
+        if (!native) return undefined;
+        const longest = intervalSpan(step.constant as Interval) * BigInt(SHORT_SET_ROWS);
+        const isLong = esql`abs(${microsSql(stop)} - ${microsSql(start)}) > abs(${longest})`;
+        return unless([isRemote(start), isRemote(stop), isLong], lowering, native);
       },
       scan: (args, lowering) => {
         const known = args
@@ -26,6 +32,7 @@ export function seriesFunctions(): Routine[] {
           .every(({ constant }) => typeof constant === 'bigint' && isValidTimestamp(constant));
         return known ? nativeSeries(args, lowering) : undefined;
       },
+      indexer,
     }),
   );
 }
@@ -40,11 +47,31 @@ function nativeSeries([start, stop, step]: readonly Operand[], lowering: Lowerin
   return esql`generate_series(${start.sql}, ${stop.sql}, ${step.sql})`;
 }
 
+function microsSql({ sql }: Operand): EngineSql {
+  const infinite = esql`CASE ${sql} WHEN 'infinity' THEN ${TIMESTAMP_INFINITY} WHEN '-infinity' THEN -${TIMESTAMP_INFINITY} END`;
+  return esql`CAST(coalesce(epoch_us(${sql}), ${infinite}) AS HUGEINT)`;
+}
+
+/** Steps of one length. With months, or days in a zone whose offset changes, each row follows from the one before. */
+const indexer: Indexer = ([start, stop, step], lowering) => {
+  if (!step.constant || isVast(step)) return undefined;
+  const { months, days } = step.constant as Interval;
+  const micros = intervalSpan(step.constant as Interval);
+  if (months || micros === 0n || (days && zoneFor(start.type.kind, lowering).fixedOffset === undefined))
+    return undefined;
+  const count = stepCountSql(esql`(${microsSql(stop)} - ${microsSql(start)})`, esql`(${micros})`);
+  return {
+    count: esql`(CASE WHEN ${start.sql} IS NOT NULL AND ${stop.sql} IS NOT NULL THEN ${count} END)`,
+    item: (index) => esql`(${start.sql} + to_microseconds(${index} * ${micros}))`,
+  };
+};
+
 function series(start: bigint, stop: bigint, step: Interval, zone: TimeZone): bigint[] {
   const direction = intervalSpan(step);
   if (direction === 0n) throw new PgError('invalid_parameter_value', 'step size cannot equal zero');
   const items: bigint[] = [];
   for (let at = start; direction > 0n ? at <= stop : at >= stop; at = addToTimestamp(at, step, zone)) {
+    checkInterrupt(100);
     if (items.push(at) > MAX_SERIES_LENGTH) {
       throw new PgError('program_limit_exceeded', `this series has more than ${MAX_SERIES_LENGTH} rows`);
     }

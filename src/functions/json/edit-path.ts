@@ -1,8 +1,8 @@
-import { parseJsonb } from '../../types/json/json-reader.js';
+import { MAX_DEPTH, parseJsonb } from '../../types/json/json-reader.js';
 import { pathIndex } from '../../types/json/json-slices.js';
 import { isContainer, printJsonb, type Json, type JsonObject } from '../../types/json/json-value.js';
+import { checkElementCount, stackDepthExceeded } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
-import { checkElementCount } from '../arrays/shape.js';
 import { invalidParameter } from './errors.js';
 
 export type Path = readonly (string | null)[];
@@ -72,6 +72,8 @@ function padded(nulls: number, last: Json): Json[] {
 
 /** `value` inside an array for each step that is an index and an object for each other. */
 function wrapped(value: Json, path: Path): Json {
+if (path.length > MAX_DEPTH) throw stackDepthExceeded();
+checkElementCount(path.reduce((nulls, step) => nulls + Math.max(pathIndex(step ?? '') ?? 0, 0), 0));
   return path.reduceRight<Json>((inner, step) => {
     const index = pathIndex(step ?? '');
     return index === undefined ? new Map([[step ?? '', inner]]) : padded(index, inner);

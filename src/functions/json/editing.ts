@@ -1,5 +1,6 @@
 import { decodeJsonString, JsonReader, parseJsonb } from '../../types/json/json-reader.js';
 import { isContainer, printJsonb, sortedMembers, type Json } from '../../types/json/json-value.js';
+import { checkElementCount, checkResultLength } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import { fn, operator } from '../registry/define.js';
 import type { Evaluate, Routine } from '../registry/routine.js';
@@ -18,7 +19,8 @@ function concatenate(left: string, right: string): string {
 function withoutKeys(text: string, keys: Path): string {
   const document = parseJsonb(text);
   if (!isContainer(document)) throw invalidParameter('cannot delete from scalar');
-  const kept = (key: Json): boolean => typeof key !== 'string' || !keys.includes(key);
+  const unwanted = new Set(keys);
+const kept = (key: Json): boolean => typeof key !== 'string' || !unwanted.has(key);
   return printJsonb(
     Array.isArray(document) ? document.filter(kept) : new Map([...document].filter(([key]) => kept(key))),
   );
@@ -67,25 +69,30 @@ function stripped(reader: JsonReader): string {
   const parts: string[] = [];
   const respelt = (token: string): string => (token.startsWith('"') ? JSON.stringify(decodeJsonString(token)) : token);
   if (reader.peek() === '[') {
-    reader.elements(() => parts.push(stripped(reader)));
+    reader.elements(() => checkElementCount(parts.push(stripped(reader))));
     return `[${parts.join(',')}]`;
   }
   if (reader.peek() !== '{') return respelt(reader.slice());
   reader.members((key) => {
     const value = stripped(reader);
-    if (value !== 'null') parts.push(`${respelt(key)}:${value}`);
+    if (value !== 'null') checkElementCount(parts.push(`${respelt(key)}:${value}`) * 4);
   });
   return `{${parts.join(',')}}`;
 }
 
-function pretty(value: Json, indent: string): string {
-  if (!isContainer(value)) return printJsonb(value);
-  const inner = `${indent}    `;
-  const parts = Array.isArray(value)
-    ? value.map((item) => pretty(item, inner))
-    : sortedMembers(value).map(([key, member]) => `${JSON.stringify(key)}: ${pretty(member, inner)}`);
-  const [open, close] = Array.isArray(value) ? '[]' : '{}';
-  return `${open}${parts.map((part) => `\n${inner}${part}`).join(',')}\n${indent}${close}`;
+function pretty(document: string): string {
+  let indentation = 0;
+  const print = (value: Json, indent: string): string => {
+    checkResultLength(document.length + (indentation += 2 * indent.length));
+    if (!isContainer(value)) return printJsonb(value);
+    const inner = `${indent}    `;
+    const parts = Array.isArray(value)
+      ? value.map((item) => print(item, inner))
+      : sortedMembers(value).map(([key, member]) => `${JSON.stringify(key)}: ${print(member, inner)}`);
+    const [open, close] = Array.isArray(value) ? '[]' : '{}';
+    return `${open}${parts.map((part) => `\n${inner}${part}`).join(',')}\n${indent}${close}`;
+  };
+  return print(parseJsonb(document), '');
 }
 
 export function editingEntries(): Routine[] {
@@ -122,6 +129,6 @@ export function editingEntries(): Routine[] {
         evaluate: (document: string) => finished(stripped(new JsonReader(document)), type),
       }),
     ),
-    fn('jsonb_pretty(jsonb) -> text', { evaluate: (document: string) => pretty(parseJsonb(document), '') }),
+    fn('jsonb_pretty(jsonb) -> text', { evaluate: pretty }),
   ];
 }

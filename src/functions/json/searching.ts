@@ -1,6 +1,7 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
+import { checkInterrupt } from '../../types/interrupts.js';
 import { compareJson } from '../../types/json/compare-jsonb.js';
 import { parseJsonb } from '../../types/json/json-reader.js';
 import { isContainer, type Json } from '../../types/json/json-value.js';
@@ -9,7 +10,12 @@ import type { Computation, Lowering, Routine } from '../registry/routine.js';
 
 type Keys = readonly (string | null)[];
 
+/** Each key and string of a constant becomes a part of the engine's SQL. */
+const LONGEST_LOWERED = 2000;
+const MOST_LOWERED_KEYS = 100;
+
 function holds(whole: Json, part: Json): boolean {
+checkInterrupt(20);
   if (part instanceof Map) {
     return whole instanceof Map && [...part].every(([key, value]) => whole.has(key) && holds(whole.get(key)!, value));
   }
@@ -25,6 +31,7 @@ function contains(document: string, part: string): boolean {
 
 function hasKey(document: Json, key: string): boolean {
   if (document instanceof Map) return document.has(key);
+checkInterrupt(Array.isArray(document) ? document.length : 1);
   return Array.isArray(document) ? document.includes(key) : document === key;
 }
 
@@ -45,7 +52,7 @@ const hasText = ({ sql }: Operand, text: string): EngineSql => esql`contains(${s
 
 /** A search of the text turns most rows away in the engine, and decides alone for flat objects. */
 function containsSql(document: Operand, { constant }: Operand, lowering: Lowering): EngineSql | undefined {
-  if (typeof constant !== 'string') return undefined;
+  if (typeof constant !== 'string' || constant.length > LONGEST_LOWERED) return undefined;
   const part = parseJsonb(constant);
   const pieces = telltales(part);
   if (pieces.length === 0) return undefined;
@@ -65,7 +72,7 @@ function existsSql(
   all: boolean,
   lowering: Lowering,
 ): EngineSql | undefined {
-  if (keys.length === 0 || !keys.every((key) => typeof key === 'string')) return undefined;
+  if (keys.length === 0 || keys.length > MOST_LOWERED_KEYS || !keys.every((key) => typeof key === 'string')) return undefined;
   if (!keys.every((key) => /^[\p{L}\p{N}_ -]+$/u.test(key))) return undefined;
   const tests = joinSql(
     keys.map((key) => esql`json_exists(${document.sql}, '$."${key}"')`),

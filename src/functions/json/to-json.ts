@@ -3,8 +3,10 @@ import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import type { FormatContext } from '../../types/format-context.js';
+import { checkInterrupt } from '../../types/interrupts.js';
 import { normalizeJsonb } from '../../types/json/index.js';
 import { compareKeys } from '../../types/json/json-value.js';
+import { joinChecked } from '../../types/limits.js';
 import type { PgType, TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
@@ -31,14 +33,15 @@ export function jsonOf(type: PgType, value: Value, format: FormatContext, separa
   if (value === null) return 'null';
   if (type.kind === 'json' || type.kind === 'jsonb') return value as string;
   const parts = value as Value[];
-  if (type.kind === 'array') return `[${parts.map((item) => jsonOf(elementOf(type), item, format)).join(separator)}]`;
+  if (type.kind === 'array') return `[${joinChecked(parts.map((item) => jsonOf(elementOf(type), item, format)), separator)}]`;
   if (type.kind === 'record') {
     const members = (type.fields ?? []).map(
       (field, at) => `${JSON.stringify(field.name)}:${jsonOf(field.type, parts[at], format)}`,
     );
     return `{${members.join(separator)}}`;
   }
-  const text = scalarText(type, value, format);
+  checkInterrupt(10);
+const text = scalarText(type, value, format);
   return type.kind === 'bool' || (NUMBERS.has(type.kind) && /\d/.test(text)) ? text : JSON.stringify(text);
 }
 

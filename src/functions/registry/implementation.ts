@@ -3,7 +3,7 @@ import type { Stage } from '../../didgets/change-set.js';
 import { EngineSql } from '../../engine/engine-sql.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
-import type { CallSite, Computation, Evaluate, Lower, Scan } from './routine.js';
+import type { CallSite, Computation, Evaluate, Indexer, Lower, Scan } from './routine.js';
 
 /** The ways that a routine can run. Each stage of a statement handles the kinds that are its own. */
 export type Implementation = Computed | TableFunction | WithEffects | Bulk | SqlQuery | StagedResult | SqlStatements;
@@ -13,6 +13,7 @@ export interface Computed {
   readonly kind: 'computed';
   readonly lower?: Lower;
   readonly scan?: Scan;
+  readonly indexer?: Indexer;
   readonly javaScript?: (site: CallSite) => Evaluate;
   readonly foldsInEngine: boolean;
 }
@@ -86,9 +87,9 @@ interface Implemented {
 
 const NOT_COMPUTED: Computed = { kind: 'computed', foldsInEngine: false };
 
-export function computed({ lower, scan, evaluate, prepare, foldsInEngine = false }: Computation): Computed {
+export function computed({ lower, scan, indexer, evaluate, prepare, foldsInEngine = false }: Computation): Computed {
   const javaScript = evaluate ? (): Evaluate => evaluate : prepare;
-  return { kind: 'computed', lower, scan, javaScript, foldsInEngine };
+  return { kind: 'computed', lower, scan, indexer, javaScript, foldsInEngine };
 }
 
 /** What the engine can run of a routine. That is nothing for one that the binder or the executor runs. */

@@ -1,4 +1,5 @@
 import type { Environment } from '../../catalog/environment.js';
+import type { RoutineDidget } from '../../didgets/program-records.js';
 import { EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import type { Field, PgType } from '../../types/pg-type.js';
@@ -29,13 +30,29 @@ export interface Lowering extends CallSite {
   /** Keys for values of related types, which may be compared with one another for order, or only for equality. */
   comparable(operands: readonly Operand[], purpose: 'order' | 'equality'): EngineSql[];
   /** A call of some JavaScript that gives NULL for a NULL argument. */
-  udf(evaluate: Evaluate, args: readonly Operand[], returns: PgType): Operand;
+  udf(
+    evaluate: Evaluate,
+    args: readonly Operand[],
+    returns: PgType,
+    options?: { strict?: boolean; rare?: boolean },
+  ): Operand;
   /** A fresh name for a lambda's parameter. */
   variable(): EngineSql;
   /** SQL that runs this routine's JavaScript on these arguments: the way out of a fast path for rare values. */
   fallback(): EngineSql;
   /** In an aggregate or window lowering: an engine aggregate with the call's DISTINCT, ORDER BY, FILTER and OVER. */
   aggregate(name: string, ...args: EngineSql[]): EngineSql;
+  /** Set in an aggregate or window lowering. */
+  readonly rows?: AggregateRows;
+}
+
+/** The input rows of an aggregate. */
+export interface AggregateRows {
+  readonly distinct: boolean;
+  /** A name for a value that is worked out once for each row. It may read earlier names. */
+  hold(sql: EngineSql): EngineSql;
+  /** Has DISTINCT tell the rows apart by these keys, in the place of the arguments. */
+  distinguishBy(keys: readonly EngineSql[]): void;
 }
 
 /**
@@ -55,6 +72,17 @@ export type Evaluate = (...args: never[]) => Value;
 /** For a set: an engine table to read in FROM, in place of a list that is built whole. */
 export type Scan = (args: readonly Operand[], lowering: Lowering) => EngineSql | undefined;
 
+/** A set whose rows can be worked out from their positions, so that it streams and is never built whole. */
+export interface IndexedSet {
+  /** A BIGINT, of at most `MOST_SET_ROWS` + 1. NULL or less than 1 for no rows. */
+  readonly count: EngineSql;
+  /** The row at a BIGINT position below `count`, from 0. */
+  item(index: EngineSql): EngineSql;
+}
+
+/** Its arguments are constants or names, and none is the constant NULL. Undefined leaves the call to its list. */
+export type Indexer = (args: readonly Operand[], lowering: Lowering) => IndexedSet | undefined;
+
 /**
  * How a row of the registry states a computation: a lowering, JavaScript, or both.
  * With JavaScript, a call on constants is worked out before the query runs.
@@ -62,6 +90,7 @@ export type Scan = (args: readonly Operand[], lowering: Lowering) => EngineSql |
 export interface Computation {
   readonly lower?: Lower;
   readonly scan?: Scan;
+  readonly indexer?: Indexer;
   readonly evaluate?: Evaluate;
   /** In place of `evaluate`, for routines that need the session or the types. It is called once for each call site. */
   readonly prepare?: (site: CallSite) => Evaluate;
@@ -100,6 +129,10 @@ export interface Routine extends Traits {
   readonly volatility: Volatility;
   readonly strict: boolean;
   readonly implementation: Implementation;
+  /** Set for a routine of the user's. */
+  readonly record?: RoutineDidget;
+  /** Set for a routine that CREATE EXTENSION brings: the extension's name. */
+  readonly extension?: string;
 }
 
 export type CastContext = 'implicit' | 'assignment' | 'explicit';

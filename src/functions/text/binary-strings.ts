@@ -1,10 +1,17 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { esql } from '../../engine/engine-sql.js';
+import { checkInterrupt } from '../../types/interrupts.js';
+import { checkResultLength } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import { asBuffer } from '../../types/scalars/bytes.js';
 import { fn, operator } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { overlayBounds, substringBounds } from './characters.js';
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  checkResultLength(parts.reduce((length, part) => length + part.length, 0));
+  return Buffer.concat(parts);
+}
 
 function checkIndex(index: number | bigint, count: number): number {
   if (index >= 0 && index < count) return Number(index);
@@ -13,15 +20,17 @@ function checkIndex(index: number | bigint, count: number): number {
 
 function overlay(bytes: Uint8Array, part: Uint8Array, start: number, count = part.length): Uint8Array {
   const [head, tail] = overlayBounds(start, count);
-  return Buffer.concat([bytes.subarray(0, head), part, bytes.subarray(tail)]);
+  return concatBytes([bytes.subarray(0, head), part, bytes.subarray(tail)]);
 }
 
 function trim(name: string): RegistryEntry {
   return fn(`${name}(bytea, bytea) -> bytea`, {
     evaluate: (bytes: Uint8Array, unwanted: Uint8Array) => {
-      let [start, end] = [0, bytes.length];
-      while (name !== 'rtrim' && start < end && unwanted.includes(bytes[start])) start++;
-      while (name !== 'ltrim' && start < end && unwanted.includes(bytes[end - 1])) end--;
+      const isUnwanted = new Uint8Array(256);
+for (let at = 0; at < unwanted.length; at++) isUnwanted[unwanted[at]] = 1;
+let [start, end] = [0, bytes.length];
+      while (name !== 'rtrim' && start < end && isUnwanted[bytes[start]]) start++;
+      while (name !== 'ltrim' && start < end && isUnwanted[bytes[end - 1]]) end--;
       return bytes.subarray(start, end);
     },
   });
@@ -30,21 +39,24 @@ function trim(name: string): RegistryEntry {
 function setBit(bytes: Uint8Array, position: bigint, bit: number): Uint8Array {
   const at = checkIndex(position, bytes.length * 8);
   if (bit !== 0 && bit !== 1) throw new PgError('invalid_parameter_value', 'new bit must be 0 or 1');
-  const copy = Uint8Array.from(bytes);
+  const copy = new Uint8Array(bytes);
   copy[at >> 3] = (copy[at >> 3] & ~(1 << (at & 7))) | (bit << (at & 7));
   return copy;
 }
 
 function countBits(bytes: Uint8Array): bigint {
   let count = 0;
-  for (const byte of bytes) for (let rest = byte; rest; rest &= rest - 1) count++;
+  for (const byte of bytes) {
+checkInterrupt();
+for (let rest = byte; rest; rest &= rest - 1) count++;
+}
   return BigInt(count);
 }
 
 export function binaryStringEntries(): RegistryEntry[] {
   return [
     operator('bytea || bytea -> bytea', {
-      evaluate: (a: Uint8Array, b: Uint8Array) => Buffer.concat([a, b]),
+      evaluate: (a: Uint8Array, b: Uint8Array) => concatBytes([a, b]),
       lower: ([a, b]) => esql`(${a.sql} || ${b.sql})`,
     }),
     ...['length', 'octet_length'].map((name) =>
@@ -77,7 +89,7 @@ export function binaryStringEntries(): RegistryEntry[] {
     }),
     fn('set_byte(bytea, int4, int4) -> bytea', {
       evaluate: (bytes: Uint8Array, at: number, byte: number) =>
-        Uint8Array.from(bytes).fill(byte, checkIndex(at, bytes.length), at + 1),
+        new Uint8Array(bytes).fill(byte, checkIndex(at, bytes.length), at + 1),
     }),
     fn('get_bit(bytea, int8) -> int4', {
       evaluate: (bytes: Uint8Array, at: bigint) =>

@@ -1,21 +1,74 @@
+import { checkInterrupt } from '../../types/interrupts.js';
+import { checkElementCount, MAX_ELEMENTS } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 
 const ASTRAL = /[\ud800-\udbff]/;
-/** The longest string that JavaScript holds is about half of Postgres's gigabyte. */
-const MAX_RESULT_LENGTH = 2 ** 28 - 1;
+const PIECE_LENGTH = 65_536;
 
 /** Postgres counts code points, where JavaScript counts UTF-16 units. */
 export function characterCount(text: string): number {
-  return ASTRAL.test(text) ? [...text].length : text.length;
+  if (!ASTRAL.test(text)) return text.length;
+  let count = 0;
+  for (let at = 0; at < text.length; at += unitsAt(text, at)) count++;
+  return count;
+}
+
+/** The UTF-16 units of the character at a position. */
+export function unitsAt(text: string, at: number): number {
+  return (text.charCodeAt(at) & 0xfc00) === 0xd800 ? 2 : 1;
 }
 
 /** `String.slice`, in code points. */
 export function sliceCharacters(text: string, start: number, end?: number): string {
-  return ASTRAL.test(text) ? [...text].slice(start, end).join('') : text.slice(start, end);
+  if (!ASTRAL.test(text)) return text.slice(start, end);
+  const offsetOf = (position: number): number => {
+    let at = 0;
+    let left = position < 0 ? characterCount(text) + position : position;
+    for (; left > 0 && at < text.length; left--) at += unitsAt(text, at);
+    return at;
+  };
+  return text.slice(offsetOf(start), end === undefined ? undefined : offsetOf(end));
 }
 
-export function checkResultLength(length: number): void {
-  if (length > MAX_RESULT_LENGTH) throw new PgError('program_limit_exceeded', 'requested length too large');
+/** Call it before work that keeps an array element, or a match, for each character or byte. */
+export function checkShortEnough({ length }: { length: number }): void {
+  if (length <= MAX_ELEMENTS) return;
+  throw new PgError('program_limit_exceeded', 'value is too long for this function', {
+    detail: `It takes at most ${MAX_ELEMENTS} characters or bytes.`,
+  });
+}
+
+export function charactersOf(text: string): string[] {
+  checkShortEnough(text);
+  return [...text];
+}
+
+/** `convert` of each piece of a text, so that no array as long as the text is made. No piece splits a character. */
+export function inPieces(text: string, convert: (piece: string) => string): string[] {
+  const pieces: string[] = [];
+  for (let start = 0, end; start < text.length; start = end) {
+    end = start + PIECE_LENGTH - 1;
+    end += unitsAt(text, end);
+    checkInterrupt(Math.min(end, text.length) - start);
+    pieces.push(convert(text.slice(start, end)));
+  }
+  return pieces;
+}
+
+/** How often a `part` that is not empty occurs, without overlaps. */
+export function countOccurrences(text: string, part: string): number {
+  let count = 0;
+  for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + part.length)) {
+    checkInterrupt();
+    count++;
+  }
+  return count;
+}
+
+/** `String.split`, refused before it starts if there would be too many parts. */
+export function splitChecked(text: string, delimiter: string): string[] {
+  if (text.length >= MAX_ELEMENTS) checkElementCount(countOccurrences(text, delimiter) + 1);
+  return text.split(delimiter);
 }
 
 /** The slice that SUBSTRING(FROM start FOR count) means. */
@@ -44,11 +97,15 @@ export function lowerCodePoint(code: number): number {
 }
 
 export function upperCase(text: string): string {
-  return text.replace(/([ -~]+)|[^]/gu, (part, ascii?: string) =>
-    ascii ? part.toUpperCase() : String.fromCodePoint(upperCodePoint(part.codePointAt(0)!)),
-  );
+  if (!/[^\0-\x7f]/.test(text)) return text.toUpperCase();
+  const upperPiece = (piece: string): string =>
+    piece.replace(/([ -~]+)|[^]/gu, (part, ascii?: string) =>
+      ascii ? part.toUpperCase() : String.fromCodePoint(upperCodePoint(part.codePointAt(0)!)),
+    );
+  return inPieces(text, upperPiece).join('');
 }
 
 export function lowerCase(text: string): string {
-  return text.replaceAll('İ', 'i').replaceAll('Σ', 'σ').toLowerCase();
+  if (!/[İΣ]/.test(text)) return text.toLowerCase();
+  return inPieces(text, (piece) => piece.replaceAll('İ', 'i').replaceAll('Σ', 'σ').toLowerCase()).join('');
 }

@@ -4,11 +4,13 @@ import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { trimPadding } from '../../types/compare.js';
 import { printNetwork, readNetwork } from '../../types/inet.js';
+import { joinChecked } from '../../types/limits.js';
 import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, fn, operator } from '../registry/define.js';
 import type { CallSite, Computation, Lowering, RegistryEntry } from '../registry/routine.js';
+import { concatBytes } from './binary-strings.js';
 
 /** The kinds whose printed form is their engine value, while their cast to text is something else. */
 const PRINTED_AS_HELD = new Set<TypeKind>(['bpchar', 'inet', 'cidr']);
@@ -40,11 +42,11 @@ function interleave<Part>(values: (Part | null)[], delimiters: (Part | null)[]):
 
 export function concatenationEntries(): RegistryEntry[] {
   const plain: Computation = {
-    evaluate: (a: string, b: string) => a + b,
+    evaluate: (a: string, b: string) => joinChecked([a, b]),
     lower: ([a, b]) => esql`(${a.sql} || ${b.sql})`,
   };
   const mixed: Computation = {
-    prepare: (site) => (a: Value, b: Value) => argumentAsText(site, 0, a) + argumentAsText(site, 1, b),
+    prepare: (site) => (a: Value, b: Value) => joinChecked([argumentAsText(site, 0, a), argumentAsText(site, 1, b)]),
     lower: (args, lowering) =>
       esql`(${joinSql(
         args.map((arg) => lowering.cast(arg, T.text).sql),
@@ -62,7 +64,7 @@ export function concatenationEntries(): RegistryEntry[] {
       prepare:
         (site) =>
         (...args: Value[]) =>
-          printArguments(site, args).join(''),
+          joinChecked(printArguments(site, args).filter((part) => part !== null)),
       lower: (args, lowering) => esql`concat(${joinSql(args.map((arg) => printedSql(arg, lowering)))})`,
     }),
     fn('concat_ws(text, variadic any) -> text', {
@@ -72,14 +74,14 @@ export function concatenationEntries(): RegistryEntry[] {
         (site) =>
         (...args: Value[]) => {
           const [separator, ...parts] = printArguments(site, args);
-          return separator === null ? null : parts.filter((part) => part !== null).join(separator);
+          return separator === null ? null : joinChecked(parts.filter((part) => part !== null), separator);
         },
       lower: (args, lowering) => esql`concat_ws(${joinSql(args.map((arg) => printedSql(arg, lowering)))})`,
     }),
     aggregate('string_agg(text, text) -> text', {
       evaluate: (values: (string | null)[], delimiters: (string | null)[]) => {
         const parts = interleave(values, delimiters);
-        return parts.length ? parts.join('') : null;
+        return parts.length ? joinChecked(parts) : null;
       },
       lower: ([value, { constant }], lowering) =>
         constant === undefined
@@ -89,7 +91,7 @@ export function concatenationEntries(): RegistryEntry[] {
     aggregate('string_agg(bytea, bytea) -> bytea', {
       evaluate: (values: (Uint8Array | null)[], delimiters: (Uint8Array | null)[]) => {
         const parts = interleave(values, delimiters);
-        return parts.length ? Buffer.concat(parts) : null;
+        return parts.length ? concatBytes(parts) : null;
       },
     }),
   ];

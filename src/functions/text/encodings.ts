@@ -1,10 +1,11 @@
 import { esql } from '../../engine/engine-sql.js';
+import { checkResultLength } from '../../types/limits.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { asBuffer, parseBytea, parseHex } from '../../types/scalars/bytes.js';
 import { decodeUtf8 } from '../../types/utf8.js';
 import { fn } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
-import { characterCount } from './characters.js';
+import { characterCount, charactersOf, checkShortEnough, inPieces } from './characters.js';
 
 const BASE64_LINE = /.{76}/g;
 /** Postgres's single-byte encodings by the names that TextDecoder has for them. */
@@ -24,13 +25,16 @@ function invalid(message: string): PgError {
 function encode(bytes: Uint8Array, format: string): string {
   switch (format.toLowerCase()) {
     case 'hex':
-      return asBuffer(bytes).toString('hex');
+checkResultLength(bytes.length * 2);
+return asBuffer(bytes).toString('hex');
     case 'base64':
-      return asBuffer(bytes)
+checkResultLength((bytes.length * 4) / 3);
+return asBuffer(bytes)
         .toString('base64')
         .replace(BASE64_LINE, (line) => (line.endsWith('=') ? line : `${line}\n`));
     case 'escape':
-      return Array.from(bytes, (byte) => {
+checkShortEnough(bytes);
+return Array.from(bytes, (byte) => {
         if (byte === 0 || byte > 127) return `\\${byte.toString(8).padStart(3, '0')}`;
         return byte === 0x5c ? '\\\\' : String.fromCharCode(byte);
       }).join('');
@@ -40,7 +44,7 @@ function encode(bytes: Uint8Array, format: string): string {
 }
 
 function decodeBase64(text: string): Uint8Array {
-  const symbols = text.replace(/[ \t\r\n]/g, '');
+  const symbols = inPieces(text, (piece) => piece.replace(/[ \t\r\n]/g, '')).join('');
   const stray = /[^A-Za-z\d+/=]/u.exec(symbols);
   if (stray) throw invalid(`invalid symbol "${stray[0]}" found while decoding base64 sequence`);
   const padding = symbols.indexOf('=');
@@ -58,7 +62,8 @@ function decode(text: string, format: string): Uint8Array {
     case 'base64':
       return decodeBase64(text);
     case 'escape':
-      // The space keeps a leading \x from selecting bytea's hex format.
+      checkShortEnough(text);
+// The space keeps a leading \x from selecting bytea's hex format.
       return parseBytea(` ${text}`).subarray(1);
     default:
       throw invalid(`unrecognized encoding: "${format}"`);
@@ -102,7 +107,8 @@ function untranslatable(bytes: Uint8Array, from: string, to: string): PgError {
 function convertFrom(bytes: Uint8Array, encoding: string): string {
   const repertoire = repertoireOf(encoding, 'source ');
   if (!repertoire) return decodeUtf8(asBuffer(bytes));
-  const characters = Array.from(bytes, (byte) => {
+  checkShortEnough(bytes);
+const characters = Array.from(bytes, (byte) => {
     if (repertoire[byte] === undefined) throw untranslatable(Uint8Array.of(byte), encoding, 'UTF8');
     return repertoire[byte];
   });
@@ -112,7 +118,7 @@ function convertFrom(bytes: Uint8Array, encoding: string): string {
 function convertTo(text: string, encoding: string): Uint8Array {
   const repertoire = repertoireOf(encoding, 'destination ');
   if (!repertoire) return Buffer.from(text);
-  return Uint8Array.from([...text], (character) => {
+  return Uint8Array.from(charactersOf(text), (character) => {
     const byte = repertoire.indexOf(character);
     if (byte < 0) throw untranslatable(Buffer.from(character), 'UTF8', encoding);
     return byte;
@@ -121,10 +127,12 @@ function convertTo(text: string, encoding: string): Uint8Array {
 
 function normalize(text: string, form: string): string {
   if (!/^NFK?[CD]$/i.test(form)) throw invalid(`invalid normalization form: ${form}`);
-  return text.normalize(form.toUpperCase());
+  checkShortEnough(text);
+return text.normalize(form.toUpperCase());
 }
 
 function unistr(text: string): string {
+checkShortEnough(text);
   const escape = /\\(?:\\|u?([\da-fA-F]{4})|\+([\da-fA-F]{6})|U([\da-fA-F]{8}))?/g;
   const result = text.replace(escape, (whole, four?: string, six?: string, eight?: string) => {
     if (whole === '\\\\') return '\\';

@@ -1,30 +1,73 @@
 import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
+import { checkInterrupt } from '../../types/interrupts.js';
 import { PgError } from '../../types/pg-error.js';
 import { asBuffer } from '../../types/scalars/bytes.js';
 import { unlessRare } from '../lowering/rare-values.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, RegistryEntry } from '../registry/routine.js';
-import { characterCount, lowerCase } from './characters.js';
+import { characterCount, charactersOf, lowerCase, unitsAt } from './characters.js';
+
+const [PERCENT, UNDERSCORE, BACKSLASH] = ['%', '_', '\\'].map((symbol) => symbol.charCodeAt(0));
+
+/** The engine compares a pattern at every position of the text, and cannot be stopped while it does. */
+const LONGEST_ENGINE_PATTERN = 256;
 
 /** Goes back only to the latest `%`, so the time is at most the product of the lengths. */
-function like(subject: string, patternText: string): boolean {
-  const [text, pattern] = [[...subject], [...patternText]];
+function like(text: string, pattern: string): boolean {
   let [at, next] = [0, 0];
-  let retry: { at: number; next: number } | undefined;
+  let [retryAt, retryNext] = [0, -1];
   while (at < text.length) {
-    const escaped = pattern[next] === '\\';
+    checkInterrupt();
+    const symbol = pattern.charCodeAt(next);
+    const escaped = symbol === BACKSLASH;
     if (escaped && next + 1 === pattern.length) {
       throw new PgError('invalid_escape_sequence', 'LIKE pattern must not end with escape character');
     }
-    if (pattern[next] === '%') retry = { at, next: ++next };
-    else if (pattern[next] === '_' || pattern[escaped ? next + 1 : next] === text[at]) {
-      next += escaped ? 2 : 1;
+    if (symbol === PERCENT) {
+      retryAt = at;
+      retryNext = ++next;
+      if (next === pattern.length) return true;
+    } else if (symbol === UNDERSCORE) {
+      at += unitsAt(text, at);
+      next++;
+    } else if ((escaped ? pattern.charCodeAt(next + 1) : symbol) === text.charCodeAt(at)) {
       at++;
-    } else if (retry) [at, next] = [++retry.at, retry.next];
-    else return false;
+      next += escaped ? 2 : 1;
+    } else if (retryNext >= 0) {
+      at = retryAt += unitsAt(text, retryAt);
+      next = retryNext;
+    } else return false;
   }
-  return pattern.slice(next).every((symbol) => symbol === '%');
+  return !/[^%]/.test(pattern.slice(next));
+}
+
+/** A pattern as a regular expression for the engine's RE2, whose time is linear in the text. */
+function likeAsRegex(pattern: string): string {
+  const source = pattern.replace(/%+|_|\\?([^])/gu, (whole, literal?: string) => {
+    if (literal !== undefined) return `\\x{${literal.codePointAt(0)!.toString(16)}}`;
+    return whole === '_' ? '.' : '.*';
+  });
+  return `(?s)${source}`;
+}
+
+/**
+ * The engine searches for the pieces of a pattern in turn if it has only `%`. With `_` or an escape it backtracks, and
+ * each `%` that has more to follow multiplies the time by the length of the text.
+ */
+function constantLikeSql(text: EngineSql, pattern: string): EngineSql | undefined {
+  const plain = pattern.replace(/\\[^]/g, 'x');
+  if (plain.endsWith('\\') || pattern.length > LONGEST_ENGINE_PATTERN) return undefined;
+  // An ESCAPE clause keeps the engine from turning the pattern into a prefix or substring search.
+  if (!/[_\\]/.test(pattern)) return esql`(${text} LIKE ${quoteString(pattern)})`;
+  if (!/%[^%]+%+[^%]/.test(plain)) return esql`(${text} LIKE ${quoteString(pattern)} ESCAPE '\\')`;
+  return esql`regexp_full_match(${text}, ${quoteString(likeAsRegex(pattern))})`;
+}
+
+/** A pattern that varies always takes the engine's backtracking way. */
+function varyingLikeIsRare(pattern: EngineSql): EngineSql {
+  const backtracks = esql`contains(trim(${pattern}, '%'), '%') AND regexp_matches(${pattern}, '%[^%]+%+[^%]')`;
+  return esql`ends_with(${pattern}, '\\') OR strlen(${pattern}) > ${LONGEST_ENGINE_PATTERN} OR (${backtracks})`;
 }
 
 export function checkEscape(escape: string): void {
@@ -39,7 +82,7 @@ function likeEscape(pattern: string, escape: string): string {
   checkEscape(escape);
   if (escape === '\\') return pattern;
   let afterEscape = false;
-  return Array.from(pattern, (symbol) => {
+  return charactersOf(pattern).map((symbol) => {
     const escaped = afterEscape;
     afterEscape = symbol === escape && !escaped;
     return afterEscape ? '\\' : symbol === '\\' && !escaped ? '\\\\' : symbol;
@@ -49,19 +92,16 @@ function likeEscape(pattern: string, escape: string): string {
 function likeBody(negated: boolean, folded: boolean): Computation {
   const fold = folded ? lowerCase : String;
   const foldSql = (sql: EngineSql): EngineSql => (folded ? esql`lower(${sql})` : sql);
-  const keyword = negated ? 'NOT LIKE' : 'LIKE';
+  const signed = (sql: EngineSql): EngineSql => (negated ? esql`(NOT ${sql})` : sql);
   return {
     evaluate: (text: string, pattern: string) => like(fold(text), fold(pattern)) !== negated,
     lower: ([text, pattern], lowering) => {
-      const { constant } = pattern;
-      const given = typeof constant === 'string' ? quoteString(fold(constant)) : foldSql(pattern.sql);
-      const test = esql`${foldSql(text.sql)} ${keyword} ${given}`;
-      if (typeof constant !== 'string') {
-        return unlessRare(esql`ends_with(${pattern.sql}, '\\')`, esql`${test} ESCAPE '\\'`, lowering);
+      if (typeof pattern.constant === 'string') {
+        const test = constantLikeSql(foldSql(text.sql), fold(pattern.constant));
+        return test && signed(test);
       }
-      if (constant.endsWith('\\')) return undefined;
-      // An ESCAPE clause keeps the engine from turning the pattern into a prefix or substring search.
-      return constant.includes('\\') ? esql`(${test} ESCAPE '\\')` : esql`(${test})`;
+      const test = esql`(${foldSql(text.sql)} LIKE ${foldSql(pattern.sql)} ESCAPE '\\')`;
+      return unlessRare(varyingLikeIsRare(pattern.sql), signed(test), lowering);
     },
   };
 }

@@ -1,12 +1,13 @@
-import { quoteIdentifier, quoteLiteral } from '../../types/identifiers.js';
-import { PgError } from '../../types/pg-error.js';
-import { parseText } from '../../types/text-form.js';
 import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
+import { quoteIdentifier, quoteLiteral } from '../../types/identifiers.js';
+import { checkResultLength } from '../../types/limits.js';
+import { PgError } from '../../types/pg-error.js';
+import { parseText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
 import { fn } from '../registry/define.js';
 import type { Computation, RegistryEntry } from '../registry/routine.js';
-import { characterCount, checkResultLength } from './characters.js';
+import { characterCount, checkShortEnough } from './characters.js';
 import { argumentAsText, printArguments } from './concatenation.js';
 
 const SPECIFIER = /%%|%(?:(\d+)\$)?(-*)(?:(\d+)|(\*)(?:(\d+)(\$?))?)?([^]?)/gu;
@@ -23,13 +24,16 @@ function formatNumber(digits: string | number): number {
 
 function convertArgument(conversion: string, value: string | null): string {
   if (conversion === 's') return value ?? '';
+checkShortEnough(value ?? '');
   if (conversion === 'L') return value === null ? 'NULL' : quoteLiteral(value);
   if (value !== null) return quoteIdentifier(value);
   throw new PgError('null_value_not_allowed', 'null values cannot be formatted as an SQL identifier');
 }
 
 function format(template: string, args: readonly (string | null)[]): string {
-  let next = 0;
+  checkShortEnough(template);
+let next = 0;
+let length = 0;
   const take = (position: string | undefined): string | null => {
     if (position !== undefined) next = formatNumber(position) - 1;
     if (next < 0) throw formatError('format specifies argument 0, but arguments are numbered from 1');
@@ -47,13 +51,15 @@ function format(template: string, args: readonly (string | null)[]): string {
     }
     if (star) width = formatNumber(parseText(T.int4, take(widthPosition) ?? '0', DEFAULT_FORMAT) as number);
     const text = convertArgument(conversion, take(position));
-    checkResultLength(Math.abs(width));
+    length += Math.max(Math.abs(width), text.length);
+checkResultLength(length);
     const padding = ' '.repeat(Math.max(Math.abs(width) - characterCount(text), 0));
     return minus || width < 0 ? text + padding : padding + text;
   });
 }
 
 function parseIdent(text: string, strict: boolean): string[] {
+checkShortEnough(text);
   const part = /[ \t\n\r\f]*(?:"((?:[^"]|"")+)"(?!")|([A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*))[ \t\n\r\f]*(\.?)/y;
   const names: string[] = [];
   for (let match = part.exec(text); match; match = part.exec(text)) {
@@ -67,10 +73,10 @@ function parseIdent(text: string, strict: boolean): string[] {
 
 export function quotingEntries(): RegistryEntry[] {
   const quote: Computation = {
-    prepare: (site) => (value: Value) => (value === null ? 'NULL' : quoteLiteral(argumentAsText(site, 0, value))),
+    prepare: (site) => (value: Value) => convertArgument('L', value === null ? null : argumentAsText(site, 0, value)),
   };
   return [
-    fn('quote_ident(text) -> text', { evaluate: quoteIdentifier }),
+    fn('quote_ident(text) -> text', { evaluate: (name: string) => convertArgument('I', name) }),
     fn('quote_literal(text) -> text', quote),
     fn('quote_literal(anyelement) -> text', { ...quote, volatility: 'stable' }),
     fn('quote_nullable(text) -> text', { ...quote, strict: false }),

@@ -1,21 +1,16 @@
 import { esql, joinSql } from '../../engine/engine-sql.js';
 import { trimPadding, compareText } from '../../types/compare.js';
+import { checkInterrupt } from '../../types/interrupts.js';
+import { checkResultLength, joinChecked } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
+import { ORDINARY_BYTES } from '../lowering/result-sizes.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
-import {
-  characterCount,
-  checkResultLength,
-  lowerCase,
-  overlayBounds,
-  sliceCharacters,
-  substringBounds,
-  upperCase,
-} from './characters.js';
+import { characterCount, charactersOf, checkShortEnough, countOccurrences, inPieces, lowerCase, overlayBounds, sliceCharacters, splitChecked, substringBounds, unitsAt, upperCase } from './characters.js';
 
-/** Pads and repeats up to this size stay in the engine, which has other limits than Postgres. */
-const ORDINARY_SIZE = 65536;
+/** Pads up to this length stay in the engine, which does not check their size. */
+const ORDINARY_PAD = 8192;
 
 function native(name: string): Lower {
   return (args) => esql`${name}(${joinSql(args.map((arg) => arg.sql))})`;
@@ -48,13 +43,17 @@ function overlay(text: string, part: string, start: number, count = characterCou
 function trim(name: 'btrim' | 'ltrim' | 'rtrim'): RegistryEntry[] {
   const body: Computation = {
     evaluate: (text: string, characters = ' ') => {
-      const [all, unwanted] = [[...text], new Set<string>(characters)];
-      const kept = (character: string): boolean => !unwanted.has(character);
-      const first = all.findIndex(kept);
-      if (first < 0) return '';
-      return all
-        .slice(name === 'rtrim' ? 0 : first, name === 'ltrim' ? undefined : all.findLastIndex(kept) + 1)
-        .join('');
+      const unwanted = new Set<string>(characters);
+      let [start, end] = [0, text.length];
+      while (name !== 'rtrim' && start < end && unwanted.has(text.slice(start, start + unitsAt(text, start)))) {
+        checkInterrupt();
+        start += unitsAt(text, start);
+      }
+      while (name !== 'ltrim' && start < end && unwanted.has(text.slice(end - unitsAt(text, end - 2), end))) {
+        checkInterrupt();
+        end -= unitsAt(text, end - 2);
+      }
+      return text.slice(start, end);
     },
     // With one argument the engine trims every kind of space.
     lower: ([text, characters]) => esql`${name.replace('b', '')}(${text.sql}, ${characters?.sql ?? esql`' '`})`,
@@ -73,7 +72,7 @@ function pad(name: 'lpad' | 'rpad'): RegistryEntry[] {
     },
     lower: ([text, length, given], lowering) => {
       const fill = given?.sql ?? esql`' '`;
-      const rare = esql`${fill} = '' OR ${length.sql} > ${ORDINARY_SIZE}`;
+      const rare = esql`${fill} = '' OR ${length.sql} > ${ORDINARY_PAD}`;
       return unlessRare(rare, esql`${name}(${text.sql}, ${length.sql}, ${fill})`, lowering);
     },
   };
@@ -82,15 +81,28 @@ function pad(name: 'lpad' | 'rpad'): RegistryEntry[] {
 
 function splitPart(text: string, delimiter: string, field: number): string {
   if (field === 0) throw new PgError('invalid_parameter_value', 'field position must not be zero');
-  return (delimiter ? text.split(delimiter) : [text]).at(field > 0 ? field - 1 : field) ?? '';
+  return (delimiter ? splitChecked(text, delimiter) : [text]).at(field > 0 ? field - 1 : field) ?? '';
 }
 
 function translate(text: string, from: string, to: string): string {
-  const [sources, targets] = [[...from], [...to]];
-  return Array.from(text, (character) => {
-    const at = sources.indexOf(character);
-    return at < 0 ? character : (targets[at] ?? '');
-  }).join('');
+  const targets = charactersOf(to);
+  const replacements = new Map<string, string>();
+  charactersOf(from).forEach((character, at) => {
+    if (!replacements.has(character)) replacements.set(character, targets[at] ?? '');
+  });
+  const translatePiece = (piece: string): string =>
+    Array.from(piece, (character) => replacements.get(character) ?? character).join('');
+  return joinChecked(inPieces(text, translatePiece));
+}
+
+function replace(text: string, from: string, to: string): string {
+  if (!from) return text;
+  checkResultLength(text.length + countOccurrences(text, from) * (to.length - from.length));
+  return splitChecked(text, from).join(to);
+}
+
+function reverse(text: string): string {
+  return inPieces(text, (piece) => [...piece].reverse().join('')).reverse().join('');
 }
 
 function chr(code: number): string {
@@ -104,6 +116,7 @@ function chr(code: number): string {
 }
 
 function initcap(text: string): string {
+checkShortEnough(text);
   return text.replace(
     /([\p{Alphabetic}\p{Nd}])([\p{Alphabetic}\p{Nd}]*)/gu,
     (_, first: string, rest: string) => upperCase(first) + lowerCase(rest),
@@ -173,16 +186,15 @@ export function stringEntries(): RegistryEntry[] {
         checkResultLength(text.length * count);
         return text.repeat(Math.max(count, 0));
       },
-      lower: ([text, count], lowering) =>
-        unlessRare(esql`${count.sql} > ${ORDINARY_SIZE}`, esql`repeat(${text.sql}, ${count.sql})`, lowering),
+      lower: native('repeat'),
     }),
     fn('replace(text, text, text) -> text', {
-      evaluate: (text: string, from: string, to: string) => (from ? text.split(from).join(to) : text),
+      evaluate: replace,
       lower: native('replace'),
     }),
     fn('translate(text, text, text) -> text', { evaluate: translate, lower: native('translate') }),
     fn('reverse(text) -> text', {
-      evaluate: (text: string) => [...text].reverse().join(''),
+      evaluate: reverse,
       // The engine keeps a letter together with its accents.
       lower: ([text], lowering) => unlessRare(hasNonAscii(text.sql), esql`reverse(${text.sql})`, lowering),
     }),
@@ -191,7 +203,9 @@ export function stringEntries(): RegistryEntry[] {
       lower: ([text, delimiter, field], lowering) => {
         const known = esql`${text.sql} IS NOT NULL AND ${delimiter.sql} IS NOT NULL AND ${field.sql} IS NOT NULL`;
         const part = esql`CASE WHEN ${known} THEN split_part(${text.sql}, ${delimiter.sql}, ${field.sql}) END`;
-        return unlessRare(esql`${delimiter.sql} = '' OR ${field.sql} = 0`, part, lowering);
+// The engine makes a list of all the parts.
+const isLong = esql`strlen(${text.sql}) > ${ORDINARY_BYTES}`;
+return unlessRare(esql`${delimiter.sql} = '' OR ${field.sql} = 0 OR ${isLong}`, part, lowering);
       },
     }),
     fn('ascii(text) -> int4', { evaluate: (text: string) => text.codePointAt(0) ?? 0, lower: native('ascii') }),

@@ -1,29 +1,13 @@
-import { routineWithSignature, signatureOf } from '../../functions/registry/registry.js';
+import { routineWithSignature } from '../../functions/registry/registry.js';
 import { T } from '../../types/builtin-types.js';
 import { pathIndex } from '../../types/json/json-slices.js';
 import { arrayOf } from '../../types/pg-type.js';
 import { constant } from '../tree/build.js';
 import type { Call, Expression } from '../tree/expression.js';
 
-const WHOLE_ROUNDINGS: Readonly<Record<string, string | undefined>> = {
-  'floor(numeric)': 'floor',
-  'ceil(numeric)': 'ceil',
-  'ceiling(numeric)': 'ceil',
-  'trunc(numeric)': 'trunc',
-};
-
 /** A call that gives the same value and costs less, or the call itself. */
 export function simplifyCall(call: Call): Call {
-  return call.routine.kind === 'operator' ? asOnePath(call) : asWholeQuotient(call);
-}
-
-/** `floor(a / b)` as one call, in which the remainder decides. */
-function asWholeQuotient(call: Call): Call {
-  const [quotient] = call.args;
-  if (quotient?.kind !== 'call' || quotient.routine !== routineWithSignature('numeric / numeric')) return call;
-  const rounding = WHOLE_ROUNDINGS[signatureOf(call.routine)];
-  if (!rounding) return call;
-  return { ...call, routine: routineWithSignature(`${rounding}_of_quotient(numeric, numeric)`), args: quotient.args };
+  return call.routine.kind === 'operator' ? asOnePath(call) : call;
 }
 
 /** The key of `document -> 'key'`, if it could not be read as an index in a path. */

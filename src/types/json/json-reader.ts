@@ -1,8 +1,12 @@
+import { checkInterrupt } from '../interrupts.js';
+import { MAX_VALUE_BYTES, stackDepthExceeded } from '../limits.js';
 import { PgError } from '../pg-error.js';
 import { jsonNumber, type Json, type JsonKind, type JsonObject } from './json-value.js';
 
 /** Well inside the JavaScript stack, for the reader and for everything that walks its result. */
-const MAX_DEPTH = 1500;
+export const MAX_DEPTH = 1500;
+/** What a node of a tree counts towards the limit on a value's size. So a tree has at most 4 million. */
+const NODE_BYTES = 64;
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w\u0080-\uffff])/y;
 const WORD = /-?\d+(?:\.\d*)?(?:[eE][+-]?)?[\w\u0080-\uffff]*|-?[\w\u0080-\uffff]+|[^]/y;
 const KINDS: Record<string, JsonKind | undefined> = {
@@ -40,11 +44,13 @@ export function decodeJsonString(token: string): string {
 export class JsonReader {
   private at = 0;
   private depth = 0;
+private treeBytes = 0;
 
   constructor(private readonly text: string) {}
 
   tree(): Json {
-    const first = this.peek();
+this.count(NODE_BYTES);
+const first = this.peek();
     if (first === '{') {
       const object: JsonObject = new Map();
       this.members((key) => object.set(decodeJsonString(key), this.tree()));
@@ -57,8 +63,18 @@ export class JsonReader {
     }
     const token = this.scalar();
     if (first === '"') return decodeJsonString(token);
-    return first === 'n' ? null : first === 't' || first === 'f' ? first === 't' : jsonNumber(token);
-  }
+    if (first === 'n') return null;
+if (first === 't' || first === 'f') return first === 't';
+const number = jsonNumber(token);
+// An exponent is written out, so a few characters can stand for thousands.
+this.count(number.text.length);
+return number;
+}
+
+private count(bytes: number): void {
+this.treeBytes += bytes;
+if (this.treeBytes > MAX_VALUE_BYTES) throw new PgError('program_limit_exceeded', 'jsonb value is too large');
+}
 
   /** The next value as it was written. */
   slice(): string {
@@ -99,11 +115,14 @@ export class JsonReader {
   }
 
   private list(close: string, item: () => unknown): void {
-    if (++this.depth > MAX_DEPTH) throw new PgError('statement_too_complex', 'stack depth limit exceeded');
+    if (++this.depth > MAX_DEPTH) throw stackDepthExceeded();
     this.peek();
     this.at++;
     if (this.peek() !== close) {
-      for (item(); this.peek() === ','; item()) this.at++;
+      for (item(); this.peek() === ','; item()) {
+checkInterrupt(10);
+this.at++;
+}
       if (this.peek() !== close) throw this.unexpected(`"," or "${close}"`);
     }
     this.at++;

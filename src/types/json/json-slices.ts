@@ -1,3 +1,4 @@
+import { checkElementCount } from '../limits.js';
 import { decodeJsonString, JsonReader, kindOfText } from './json-reader.js';
 
 /** Parts of a valid document as slices of its text. Those of a jsonb are in normal form, as the whole is. */
@@ -5,14 +6,15 @@ import { decodeJsonString, JsonReader, kindOfText } from './json-reader.js';
 export function elementSlices(array: string): string[] {
   const reader = new JsonReader(array);
   const slices: string[] = [];
-  reader.elements(() => slices.push(reader.slice()));
+  reader.elements(() => checkElementCount(slices.push(reader.slice())));
   return slices;
 }
 
 export function memberSlices(object: string): [key: string, value: string][] {
   const reader = new JsonReader(object);
   const slices: [string, string][] = [];
-  reader.members((key) => slices.push([decodeJsonString(key), reader.slice()]));
+  // A member takes about four times the memory of an element.
+reader.members((key) => checkElementCount(slices.push([decodeJsonString(key), reader.slice()]) * 4));
   return slices;
 }
 

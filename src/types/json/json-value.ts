@@ -1,3 +1,5 @@
+import { checkInterrupt } from '../interrupts.js';
+import { checkResultLength } from '../limits.js';
 import { PgError } from '../pg-error.js';
 
 /** An exact number, as the text that Postgres prints for a numeric. */
@@ -55,9 +57,19 @@ export function compareBytes(a: string, b: string): number {
 
 /** jsonb's normal form. */
 export function printJsonb(value: Json): string {
-  if (value instanceof JsonNumber) return value.text;
-  if (Array.isArray(value)) return `[${value.map(printJsonb).join(', ')}]`;
-  if (!(value instanceof Map)) return JSON.stringify(value);
-  const members = sortedMembers(value).map(([key, member]) => `${JSON.stringify(key)}: ${printJsonb(member)}`);
-  return `{${members.join(', ')}}`;
+  // A tree may hold one part many times over, so the text is measured as it grows.
+  let length = 0;
+  const counted = (text: string): string => {
+    checkInterrupt(10);
+    checkResultLength((length += text.length + 2));
+    return text;
+  };
+  const print = (part: Json): string => {
+    if (part instanceof JsonNumber) return counted(part.text);
+    if (Array.isArray(part)) return `${counted('[')}${part.map(print).join(', ')}]`;
+    if (!(part instanceof Map)) return counted(JSON.stringify(part));
+    const members = sortedMembers(part).map(([key, member]) => `${counted(JSON.stringify(key))}: ${print(member)}`);
+    return `${counted('{')}${members.join(', ')}}`;
+  };
+  return print(value);
 }

@@ -1,6 +1,7 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import { parseDatetimeTemplate, type DatetimePattern } from './datetime-template.js';
+import { LONGEST_PLAIN_TEMPLATE } from './template.js';
 
 /** strftime's directives: padded, and in fill mode. */
 const DIRECTIVES: Record<string, [string, string?]> = {
@@ -27,7 +28,8 @@ type Piece = { readonly format: string } | { readonly sql: EngineSql };
 
 /** Engine SQL for `to_char` of a wall clock in the years 1 to 9999, when it has every pattern of the template. */
 export function datetimeTemplateSql(template: string, local: EngineSql): EngineSql | undefined {
-  const pieces: Piece[] = [];
+  if (template.length > LONGEST_PLAIN_TEMPLATE) return undefined;
+const pieces: Piece[] = [];
   for (const node of parseDatetimeTemplate(template)) {
     const piece = node.kind === 'pattern' ? pieceOf(node, local) : { format: node.text.replace('%', '%%') };
     if (!piece) return undefined;

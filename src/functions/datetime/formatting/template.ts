@@ -1,4 +1,10 @@
+import { checkInterrupt } from '../../../types/interrupts.js';
+import { PgError } from '../../../types/pg-error.js';
+
 const MAX_CACHED = 200;
+const MAX_TEMPLATE_LENGTH = 2 ** 20;
+/** A longer template is neither cached nor lowered. */
+export const LONGEST_PLAIN_TEMPLATE = 1000;
 
 /** The literal characters at a place in a template, and where the template goes on. */
 export function literalAt(template: string, at: number): { characters: string[]; quoted: boolean; end: number } {
@@ -18,7 +24,12 @@ export function literalAt(template: string, at: number): { characters: string[];
 export function cached<T>(parse: (template: string) => T): (template: string) => T {
   const known = new Map<string, T>();
   return (template) => {
-    if (known.size >= MAX_CACHED) known.clear();
+    if (template.length > MAX_TEMPLATE_LENGTH) throw new PgError('program_limit_exceeded', 'format string is too long');
+if (template.length > LONGEST_PLAIN_TEMPLATE) {
+checkInterrupt(template.length * 20);
+return parse(template);
+}
+if (known.size >= MAX_CACHED) known.clear();
     if (!known.has(template)) known.set(template, parse(template));
     return known.get(template)!;
   };

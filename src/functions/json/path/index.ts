@@ -2,12 +2,13 @@ import { parseJsonb } from '../../../types/json/json-reader.js';
 import { printJsonb, type Json } from '../../../types/json/json-value.js';
 import { parseJsonPath } from '../../../types/json/path/parse-path.js';
 import type { JsonPath } from '../../../types/json/path/path-tree.js';
+import { checkResultLength } from '../../../types/limits.js';
 import type { Value } from '../../../types/value.js';
 import { fn, operator } from '../../registry/define.js';
 import type { Computation, Routine } from '../../registry/routine.js';
 import { invalidParameter } from '../errors.js';
 import { PathError, unlessFaulty } from './errors.js';
-import { PathWalk } from './path-walk.js';
+import { collect, PathWalk } from './path-walk.js';
 
 /** `quietly` gives the result of some work, or, if the caller asked for silence, `instead` when it meets a fault. */
 type Answer = (walk: PathWalk, quietly: <Result>(work: () => Result, instead: Result) => Result) => Value;
@@ -29,10 +30,17 @@ function answering(answer: Answer): Computation {
 /** The items found before any fault. */
 function found(...[walk, quietly]: Parameters<Answer>): Json[] {
   const items: Json[] = [];
-  quietly(() => {
-    for (const item of walk.results()) items.push(item);
-  }, undefined);
+  quietly(() => collect(walk.results(), items), undefined);
   return items;
+}
+
+function printEach(items: readonly Json[]): string[] {
+  let length = 0;
+  return items.map((item) => {
+    const text = printJsonb(item);
+    checkResultLength((length += text.length));
+    return text;
+  });
 }
 
 function onlyTruth([item, ...others]: readonly Json[]): boolean | null {
@@ -46,7 +54,7 @@ export function pathEntries(): Routine[] {
   const functions: [name: string, returns: string, body: Computation][] = [
     ['exists', 'bool', exists],
     ['match', 'bool', match],
-    ['query', 'setof jsonb', answering((...given) => found(...given).map(printJsonb))],
+    ['query', 'setof jsonb', answering((...given) => printEach(found(...given)))],
     ['query_array', 'jsonb', answering((...given) => printJsonb(found(...given)))],
     [
       'query_first',

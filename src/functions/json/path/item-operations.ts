@@ -48,7 +48,7 @@ export function matchesRegex(item: Json, pattern: string, flags: string): boolea
   if (typeof item !== 'string') return null;
   const lines = flags.includes('s') ? (flags.includes('m') ? 'w' : 's') : flags.includes('m') ? 'n' : 'p';
   const matcher = matcherFor(pattern, (flags.includes('q') ? 'q' : lines) + (flags.includes('i') ? 'i' : ''));
-  return new SearchedText(item).select(matcher, 0, 1).length > 0;
+  return matcher.test(new SearchedText(item).subject);
 }
 
 function double(item: Json): Json {

@@ -1,12 +1,7 @@
-import {
-  isContainer,
-  JsonNumber,
-  kindOf,
-  sortedMembers,
-  type Json,
-  type JsonObject,
-} from '../../../types/json/json-value.js';
+import { checkInterrupt } from '../../../types/interrupts.js';
+import { isContainer, JsonNumber, kindOf, sortedMembers, type Json, type JsonObject } from '../../../types/json/json-value.js';
 import type { Accessor, JsonPath, PathNode, Predicate } from '../../../types/json/path/path-tree.js';
+import { checkElementCount } from '../../../types/limits.js';
 import { PgError } from '../../../types/pg-error.js';
 import { PathError, unlessFaulty } from './errors.js';
 import { applyMethod, calculate, compareItems, matchesRegex, signed } from './item-operations.js';
@@ -24,6 +19,15 @@ const childrenOf = (item: Json): Json[] =>
 
 function followsDescendants(node: PathNode): boolean {
   return node.kind === 'access' && (node.accessor.kind === 'descendants' || followsDescendants(node.operand));
+}
+
+/** Adds `items` to `list`. A path such as `$.**.**` finds many more items than the document has. */
+export function collect(items: Iterable<Json>, list: Json[] = []): Json[] {
+  for (const item of items) {
+    checkInterrupt();
+    checkElementCount(list.push(item) * 4);
+  }
+  return list;
 }
 
 /** One run of a path over one document. */
@@ -45,7 +49,7 @@ export class PathWalk {
 
   /** Lax mode stops at the first item, and so misses later faults. */
   hasAny(items: Iterable<Json>): boolean {
-    return this.lax ? !items[Symbol.iterator]().next().done : [...items].length > 0;
+    return this.lax ? !items[Symbol.iterator]().next().done : collect(items).length > 0;
   }
 
   private *items(node: PathNode, place: Place): Iterable<Json> {
@@ -82,7 +86,9 @@ export class PathWalk {
   }
 
   private operands(node: PathNode, place: Place): Json[] {
-    return [...this.items(node, place)].flatMap((item) => this.unwrapped(item));
+    const operands: Json[] = [];
+for (const item of this.items(node, place)) collect(this.unwrapped(item), operands);
+return operands;
   }
 
   private unwrapped(item: Json): Json[] {
@@ -90,6 +96,7 @@ export class PathWalk {
   }
 
   private *access(accessor: Accessor, item: Json, place: Place): Iterable<Json> {
+checkInterrupt(50);
     const missing = (...fault: ConstructorParameters<typeof PathError>): Json[] => {
       if (place.forgiving) return [];
       throw new PathError(...fault);
@@ -138,7 +145,8 @@ export class PathWalk {
 
   /** `{last}` alone means the leaves. */
   private *descendants(item: Json, level: number, first: number, last: number): Iterable<Json> {
-    if (level >= first || (first === Infinity && last === Infinity && level > 0 && !isContainer(item))) yield item;
+checkInterrupt(50 + level);
+if (level >= first || (first === Infinity && last === Infinity && level > 0 && !isContainer(item))) yield item;
     if (level < last) for (const child of childrenOf(item)) yield* this.descendants(child, level + 1, first, last);
   }
 
@@ -148,7 +156,7 @@ export class PathWalk {
   }
 
   private index(node: PathNode, place: Place): number {
-    const [item, ...others] = this.items(node, place);
+    const [item, ...others] = collect(this.items(node, place));
     if (!(item instanceof JsonNumber) || others.length > 0) {
       throw new PathError('subscript', 'jsonpath array subscript is not a single numeric value');
     }
@@ -181,8 +189,13 @@ export class PathWalk {
         return this.some(() => {
           const left = this.operands(node.left, place);
           const right =
-            node.operator === 'starts with' ? [...this.items(node.right, place)] : this.operands(node.right, place);
-          return left.flatMap((a) => right.map((b) => compareItems(node.operator, a, b)));
+            node.operator === 'starts with' ? collect(this.items(node.right, place)) : this.operands(node.right, place);
+          const outcomes = new Set<boolean | null>();
+for (const a of left) {
+checkInterrupt(20 * right.length);
+for (const b of right) outcomes.add(compareItems(node.operator, a, b));
+}
+return [...outcomes];
         });
     }
   }

@@ -1,9 +1,10 @@
+import { checkInterrupt } from '../../../types/interrupts.js';
 import { includes, LAST_CODE_POINT, namedClass, type CharacterSet } from './character-set.js';
 import { invalidRegex } from './parse-regex.js';
 import type { Anchor, Pattern } from './pattern.js';
 
 /** The text being searched, as code points. */
-export type Subject = readonly number[];
+export type Subject = Uint32Array;
 
 interface State {
   /** The characters that lead on. A state with none leads on at once, where `test` allows. */
@@ -62,7 +63,7 @@ export class Automaton {
       const code = this.backward ? subject[--at] : subject[at++];
       const following: number[] = [];
       this.step++;
-      for (const index of live) {
+for (const index of live) {
         const { set, next } = this.states[index];
         if (includes(set!, code)) this.reach(next[0], subject, at, following);
       }
@@ -96,7 +97,8 @@ export class Automaton {
   private reach(first: number, subject: Subject, at: number, live: number[]): void {
     const pending = [first];
     for (let index = pending.pop(); index !== undefined; index = pending.pop()) {
-      if (this.reached[index] === this.step) continue;
+      checkInterrupt(4);
+if (this.reached[index] === this.step) continue;
       this.reached[index] = this.step;
       const { set, test, next } = this.states[index];
       if (set) live.push(index);

@@ -1,3 +1,4 @@
+import { checkInterrupt } from '../../../types/interrupts.js';
 import { lowerCodePoint, upperCodePoint } from '../characters.js';
 
 export type Range = readonly [low: number, high: number];
@@ -33,6 +34,7 @@ const built = new Map<string, CharacterSet>();
 
 export function union(ranges: readonly Range[]): CharacterSet {
   const merged: [number, number][] = [];
+checkInterrupt(10 * ranges.length);
   for (const [low, high] of ranges.toSorted((a, b) => a[0] - b[0])) {
     const last = merged.at(-1);
     if (last && low <= last[1] + 1) last[1] = Math.max(last[1], high);
@@ -63,6 +65,7 @@ export function includes(set: CharacterSet, code: number): boolean {
 
 export function withBothCases(low: number, high: number): CharacterSet {
   const ranges: Range[] = [[low, high]];
+checkInterrupt(10 * (high - low));
   for (let code = low; code <= Math.min(high, LAST_CASED); code++) {
     for (const other of [lowerCodePoint(code), upperCodePoint(code)]) {
       if (other < low || other > high) ranges.push([other, other]);

@@ -6,6 +6,8 @@ export interface EngineRegex {
   readonly source: string;
   /** It means the same only for ASCII text. */
   readonly asciiOnly: boolean;
+/** Set if RE2 may be slow on it: the longest text that it is sure to get through soon, since it cannot be stopped. */
+readonly longestText?: number;
 }
 
 const ANCHORS: Partial<Record<Anchor, string>> = {
@@ -26,6 +28,9 @@ const WORD: CharacterSet = [
 /** RE2 refuses more repeats than 1000, and compiles a class of all letters slowly. */
 const MAX_COPIES = 1000;
 const MAX_RANGES = 3000;
+/** With many classes in a row RE2 can run out of cached states, and then takes a step for each at every character. */
+const MANY_CLASSES = 50;
+const MAX_ROW_STEPS = 100_000;
 
 function printCode(code: number): string {
   const character = String.fromCodePoint(code);
@@ -90,7 +95,9 @@ export function engineRegex(given: Pattern): EngineRegex | undefined {
   const asciiOnly =
     weight(pattern, (set) => set.length) > MAX_RANGES ||
     somePart(pattern, (part) => part.kind === 'anchor' && /word/i.test(part.anchor));
-  return { source: print(pattern, asciiOnly), asciiOnly };
+  const classes = weight(pattern, (set) => Number(set.length > 2 || set.some(([low, high]) => low < high)));
+const longestText = classes > MANY_CLASSES ? Math.floor(MAX_ROW_STEPS / classes) : undefined;
+return { source: print(pattern, asciiOnly), asciiOnly, longestText };
 }
 
 export function mayBeEmpty(pattern: Pattern): boolean {

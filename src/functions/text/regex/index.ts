@@ -1,3 +1,4 @@
+import { checkResultLength, ELEMENT_BYTES, sizeOf } from '../../../types/limits.js';
 import { fn, operator } from '../../registry/define.js';
 import type { Evaluate, Lower, RegistryEntry } from '../../registry/routine.js';
 import { lowerCount, lowerExtract, lowerGroups, lowerReplace, lowerSplit, lowerTest } from './lowerings.js';
@@ -34,9 +35,14 @@ function match(text: string, source: string, flags = ''): (string | null)[] | nu
 
 function matches(text: string, source: string, flags = ''): (string | null)[][] {
   const searched = new SearchedText(text);
-  return searched
-    .select(matcherFor(source, flags), 0, flags.includes('g') ? 0 : 1)
-    .map((found) => searched.groups(found));
+  const rows: (string | null)[][] = [];
+  let size = 0;
+  for (const found of searched.select(matcherFor(source, flags), 0, flags.includes('g') ? 0 : 1)) {
+    const groups = searched.groups(found);
+    checkResultLength((size += sizeOf(groups) + 4 * ELEMENT_BYTES));
+    rows.push(groups);
+  }
+  return rows;
 }
 
 function replace(text: string, source: string, replacement: string, start = 1, nth = 1, flags = ''): string {
@@ -48,7 +54,10 @@ function replace(text: string, source: string, replacement: string, start = 1, n
 
 function count(text: string, source: string, start = 1, flags = ''): number {
   checkParameter('start', start, 1);
-  return new SearchedText(text).select(matcherWithoutGlobal('regexp_count', source, flags), start - 1, 0).length;
+  const found = matcherWithoutGlobal('regexp_count', source, flags).findAll(new SearchedText(text).subject, start - 1);
+let total = 0;
+while (!found.next().done) total++;
+return total;
 }
 
 function locate(
@@ -59,7 +68,7 @@ function locate(
   checkParameter('start', start, 1);
   checkParameter('n', nth, 1);
   checkParameter('subexpr', group, 0);
-  const found = searched.select(matcherWithoutGlobal(name, source, flags), start - 1, nth).at(0);
+  const found = [...searched.select(matcherWithoutGlobal(name, source, flags), start - 1, nth)].at(0);
   // A pattern with no groups counts as its own first group.
   return found?.[group === 1 && found.length === 1 ? 0 : group];
 }

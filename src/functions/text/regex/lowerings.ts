@@ -1,8 +1,10 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
+import { ELEMENT_BYTES } from '../../../types/limits.js';
 import { PgError } from '../../../types/pg-error.js';
 import { hasNonAscii, unlessRare } from '../../lowering/rare-values.js';
+import { ORDINARY_BYTES } from '../../lowering/result-sizes.js';
 import type { Lower, Lowering } from '../../registry/routine.js';
 import { engineRegex, matchesAlike, mayBeEmpty } from './engine-regex.js';
 import { hasKind, somePart, type Pattern, type Regex } from './pattern.js';
@@ -10,11 +12,18 @@ import { matcherFor } from './searches.js';
 
 type Build = (text: EngineSql, pattern: EngineSql, regex: Regex) => EngineSql | undefined;
 
-/** Runs a search in the engine when the pattern and flags are constants that mean the same there. */
+/** The engine does not check the size of a result, so a text that could give more than this goes to JavaScript. */
+const MAX_ENGINE_RESULT = 2 ** 19;
+
+/**
+ * Runs a search in the engine when the pattern and flags are constants that mean the same there.
+ * `growth` is the most bytes that the engine makes for one of the text, if that is more than one.
+ */
 function lowerSearch(
   [text, source, flags]: readonly (Operand | undefined)[],
   lowering: Lowering,
   build: Build,
+growth = 0,
 ): EngineSql | undefined {
   const letters = flags ? flags.constant : '';
   if (!text || typeof source?.constant !== 'string' || typeof letters !== 'string') return undefined;
@@ -28,7 +37,12 @@ function lowerSearch(
   }
   const engine = engineRegex(regex.pattern);
   const sql = engine && build(text.sql, quoteString(engine.source), regex);
-  return sql && engine.asciiOnly ? unlessRare(hasNonAscii(text.sql), sql, lowering) : sql;
+  if (!sql) return undefined;
+const longest = Math.min(engine.longestText ?? Infinity, Math.floor(MAX_ENGINE_RESULT / growth));
+const rare = [];
+if (engine.asciiOnly) rare.push(hasNonAscii(text.sql));
+if (Number.isFinite(longest)) rare.push(esql`strlen(${text.sql}) > ${longest}`);
+return rare.length > 0 ? unlessRare(joinSql(rare, ' OR '), sql, lowering) : sql;
 }
 
 const isGlobal = (flags: Operand | undefined): boolean => String(flags?.constant ?? '').includes('g');
@@ -91,16 +105,23 @@ export const lowerReplace: Lower = ([subject, source, { constant: replacement },
       return symbol === '' || symbol === '\\' ? '\\\\' : Number(symbol) > regex.groupCount ? '' : whole;
     });
     return esql`regexp_replace(${text}, ${pattern}, ${quoteString(rewritten)}${isGlobal(flags) ? ", 'g'" : ''})`;
-  });
+}, replacementGrowth(replacement, isGlobal(flags)));
+
+function replacementGrowth(replacement: unknown, global: boolean): number {
+  if (typeof replacement !== 'string') return 0;
+  const bytes = Buffer.byteLength(replacement);
+  if (bytes > ORDINARY_BYTES || (global && bytes > 1)) return bytes;
+  const copies = replacement.match(/\\[1-9&]/g)?.length ?? 0;
+  return copies > 1 ? copies : 0;
+}
 
 export const lowerCount: Lower = (args, lowering) =>
   lowerSearch(args, lowering, (text, pattern, regex) =>
-    repeatsAlike(regex.pattern) ? esql`CAST(len(regexp_extract_all(${text}, ${pattern})) AS INTEGER)` : undefined,
-  );
+    repeatsAlike(regex.pattern) ? esql`CAST(len(regexp_extract_all(${text}, ${pattern})) AS INTEGER)` : undefined, ELEMENT_BYTES);
 
 export const lowerSplit: Lower = (args, lowering) =>
   lowerSearch(args, lowering, (text, pattern, regex) => {
     // The engine searches each remainder as a new text, which anchors would notice.
     const alike = !isGlobal(args[2]) && repeatsAlike(regex.pattern) && !hasKind(regex.pattern, 'anchor');
     return alike ? esql`string_split_regex(${text}, ${pattern})` : undefined;
-  });
+}, ELEMENT_BYTES);

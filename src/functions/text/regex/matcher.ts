@@ -1,3 +1,4 @@
+import { checkInterrupt } from '../../../types/interrupts.js';
 import { lowerCodePoint } from '../characters.js';
 import { Automaton, type Subject } from './automaton.js';
 import { invalidRegex } from './parse-regex.js';
@@ -10,14 +11,15 @@ export type Match = [Span, ...(Span | undefined)[]];
 interface Attempt {
   readonly subject: Subject;
   spans: (Span | undefined)[];
-  steps: number;
+  
 }
 
 /** Finds the groups within a span that the automaton accepts. Only a back reference can make it fail. */
 type Divide = (attempt: Attempt, start: number, end: number) => boolean;
 
-/** Back references need a search, which runs on the thread that serves every client. */
-const MAX_SEARCH_STEPS = 200_000_000;
+
+/** Bounds the memory of the search for a repeated group's rounds. */
+const MAX_PENDING_ROUNDS = 4_000_000;
 
 const capturing = (pattern: Pattern): boolean => hasKind(pattern, 'group', 'backReference');
 
@@ -53,7 +55,7 @@ export class Matcher {
 
   find(subject: Subject, from: number): Match | undefined {
     this.divide ??= this.divider(this.regex.pattern);
-    const attempt: Attempt = { subject, spans: [], steps: 0 };
+    const attempt: Attempt = { subject, spans: [] };
     const wanted = this.shortest && !this.refersBack ? 1 : Infinity;
     let start = this.automaton.firstStart(subject, from);
     for (; start !== undefined; start = this.automaton.firstStart(subject, start + 1)) {
@@ -67,22 +69,19 @@ export class Matcher {
   }
 
   /** Matches that do not overlap. After an empty one the search moves on a character. */
-  findAll(subject: Subject, from = 0): Match[] {
-    const matches: Match[] = [];
-    for (let match = this.find(subject, from); match;) {
-      matches.push(match);
+  *findAll(subject: Subject, from = 0): Generator<Match> {
+for (let match = this.find(subject, from); match;) {
+yield match;
       const [start, end]: Span = match[0];
       match = this.find(subject, end > start ? end : end + 1);
     }
-    return matches;
-  }
+}
 
   private divider(pattern: Pattern): Divide {
     const divide = capturing(pattern) ? this.dividerOfKind(pattern) : () => true;
     if (!this.refersBack) return divide;
     return (attempt, start, end) => {
-      attempt.steps += 20 + end - start;
-      if (attempt.steps > MAX_SEARCH_STEPS) throw invalidRegex('regular expression is too complex');
+      checkInterrupt(20 + end - start);
       const before = [...attempt.spans];
       if (divide(attempt, start, end)) return true;
       attempt.spans = before;
@@ -145,7 +144,7 @@ export class Matcher {
       if (length === 0) return start === end;
       const count = (end - start) / length;
       if (!Number.isInteger(count) || count < min || count > max) return false;
-      return subject.slice(start, end).every((code, i) => fold(code) === fold(subject[span[0] + (i % length)]));
+      return subject.subarray(start, end).every((code: number, i: number) => fold(code) === fold(subject[span[0] + (i % length)]));
     };
   }
 
@@ -176,6 +175,7 @@ export class Matcher {
         // An empty round is only for making up the minimum.
         const stops = round.stops(attempt.subject, to, end).filter((stop) => stop > to || to === end || count < min);
         for (const stop of shortest ? stops.reverse() : stops) pending.push({ from: to, to: stop, count: count + 1 });
+if (pending.length + deadEnds.size > MAX_PENDING_ROUNDS) throw invalidRegex('regular expression is too complex');
       }
       attempt.spans = before;
       return start === end && min === 0;

@@ -1,13 +1,7 @@
+import { stackDepthExceeded } from '../../../types/limits.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import {
-  complement,
-  LAST_CODE_POINT,
-  namedClass,
-  union,
-  withBothCases,
-  type CharacterSet,
-  type Range,
-} from './character-set.js';
+import { charactersOf } from '../characters.js';
+import { complement, LAST_CODE_POINT, namedClass, union, withBothCases, type CharacterSet, type Range } from './character-set.js';
 import { sequence, type Anchor, type Pattern, type Regex } from './pattern.js';
 
 interface Options {
@@ -53,7 +47,7 @@ export function invalidRegex(reason: string): PgError {
 }
 
 export function checkFlags(flags: string): void {
-  const stray = [...flags].find((flag) => flag !== 'g' && !FLAGS[flag]);
+  const stray = charactersOf(flags).find((flag) => flag !== 'g' && !FLAGS[flag]);
   if (stray) throw new PgError('invalid_parameter_value', `invalid regular expression option: "${stray}"`);
 }
 
@@ -157,7 +151,7 @@ class RegexParser {
   }
 
   private parenthesized(): Pattern {
-    if (++this.nesting > MAX_NESTING) throw invalidRegex('regular expression is too complex');
+    if (++this.nesting > MAX_NESTING) throw stackDepthExceeded();
     const body = this.choice();
     this.nesting--;
     if (!this.take(/\)/y)) throw invalidRegex('parentheses () not balanced');

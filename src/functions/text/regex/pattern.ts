@@ -1,3 +1,4 @@
+import { checkInterrupt } from '../../../types/interrupts.js';
 import type { CharacterSet } from './character-set.js';
 
 export type Anchor = 'start' | 'end' | 'lineStart' | 'lineEnd' | 'wordStart' | 'wordEnd' | 'wordEdge' | 'notWordEdge';
@@ -39,7 +40,8 @@ export function partsOf(pattern: Pattern): readonly Pattern[] {
 }
 
 export function somePart(pattern: Pattern, test: (part: Pattern) => boolean): boolean {
-  return test(pattern) || partsOf(pattern).some((part) => somePart(part, test));
+  checkInterrupt();
+return test(pattern) || partsOf(pattern).some((part) => somePart(part, test));
 }
 
 export function hasKind(pattern: Pattern, ...kinds: Pattern['kind'][]): boolean {

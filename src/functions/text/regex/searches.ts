@@ -1,14 +1,19 @@
+import { checkInterrupt } from '../../../types/interrupts.js';
+import { checkResultLength, joinChecked } from '../../../types/limits.js';
 import { PgError } from '../../../types/pg-error.js';
+import { characterCount, checkShortEnough, unitsAt } from '../characters.js';
 import type { Subject } from './automaton.js';
 import { Matcher, type Match, type Span } from './matcher.js';
-import { checkFlags, parseRegex } from './parse-regex.js';
+import { checkFlags, invalidRegex, parseRegex } from './parse-regex.js';
 
 const CACHE_SIZE = 64;
+const MAX_PATTERN_LENGTH = 100_000;
 const cache = new Map<string, Matcher>();
 
 export function matcherFor(source: string, flags = ''): Matcher {
   checkFlags(flags);
-  const key = `${flags}/${source}`;
+if (source.length > MAX_PATTERN_LENGTH) throw invalidRegex('regular expression is too complex');
+const key = `${flags}/${source}`;
   let matcher = cache.get(key);
   if (!matcher) {
     if (cache.size >= CACHE_SIZE) cache.delete(cache.keys().next().value!);
@@ -35,17 +40,22 @@ export function checkParameter(name: string, value: number, min: number, max = I
 /** A text being searched. Positions count characters from 0. */
 export class SearchedText {
   readonly subject: Subject;
-  private readonly characters: string | string[];
+  /** Where each character starts in the text, if any takes two UTF-16 units. */
+  private readonly offsets?: Uint32Array;
 
-  constructor(text: string) {
-    const characters = [...text];
-    this.subject = characters.map((character) => character.codePointAt(0)!);
-    this.characters = characters.length === text.length ? text : characters;
+  constructor(private readonly text: string) {
+    checkShortEnough(text);
+    const count = characterCount(text);
+    this.subject = new Uint32Array(count);
+    if (count < text.length) this.offsets = new Uint32Array(count + 1).fill(text.length);
+    for (let index = 0, at = 0; index < count; index++, at += unitsAt(text, at)) {
+      this.subject[index] = text.codePointAt(at)!;
+      if (this.offsets) this.offsets[index] = at;
+    }
   }
 
-  slice(start: number, end?: number): string {
-    const part = this.characters.slice(start, end);
-    return typeof part === 'string' ? part : part.join('');
+  slice(start: number, end = this.subject.length): string {
+    return this.offsets ? this.text.slice(this.offsets[start], this.offsets[end]) : this.text.slice(start, end);
   }
 
   span(span: Span | undefined): string | null {
@@ -58,22 +68,31 @@ export class SearchedText {
   }
 
   /** The `nth` match, counted from 1, or all of them for 0. */
-  select(matcher: Matcher, from: number, nth: number): Match[] {
-    if (nth !== 1) return matcher.findAll(this.subject, from).slice(Math.max(nth - 1, 0), nth || undefined);
-    const match = matcher.find(this.subject, from);
-    return match ? [match] : [];
+  *select(matcher: Matcher, from: number, nth: number): Iterable<Match> {
+    let count = 0;
+    for (const match of matcher.findAll(this.subject, from)) {
+      if (nth === 0) yield match;
+      else if (++count === nth) return yield match;
+    }
   }
 
-  replace(matches: readonly Match[], replacement: string): string {
-    let [result, copied] = ['', 0];
+  replace(matches: Iterable<Match>, replacement: string): string {
+    checkShortEnough(replacement);
+    // The pieces at odd positions are what followed a backslash.
+    const pieces = replacement.split(/\\([1-9&\\])/);
+    const parts: string[] = [];
+    let [length, copied] = [0, 0];
     for (const match of matches) {
-      result += this.slice(copied, match[0][0]);
-      result += replacement.replace(/\\([1-9&\\])/g, (_, symbol: string) =>
-        symbol === '\\' ? symbol : (this.span(match[symbol === '&' ? 0 : Number(symbol)]) ?? ''),
+      checkInterrupt(pieces.length);
+      const filled = pieces.map((piece, at) =>
+        at % 2 === 0 || piece === '\\' ? piece : (this.span(match[piece === '&' ? 0 : Number(piece)]) ?? ''),
       );
+      const part = joinChecked([this.slice(copied, match[0][0]), ...filled]);
+      checkResultLength((length += part.length));
+      parts.push(part);
       copied = match[0][1];
     }
-    return result + this.slice(copied);
+    return parts.join('') + this.slice(copied);
   }
 
   /** An empty match splits nothing at either end of the text, or straight after another match. */

@@ -1,4 +1,5 @@
 import { PgError } from '../../../types/pg-error.js';
+import { checkShortEnough } from '../characters.js';
 import { checkEscape } from '../like.js';
 
 const OUTSIDE_BRACKETS: Record<string, string | undefined> = {
@@ -16,6 +17,7 @@ const SEPARATORS = ['){1,1}?(', '){1,1}(?:'];
 /** The regular expression that a SIMILAR TO pattern stands for. */
 export function similarToRegex(pattern: string, escape = '\\'): string {
   checkEscape(escape);
+checkShortEnough(pattern);
   let result = '';
   let escaped = false;
   let separators = 0;

@@ -2,10 +2,12 @@ import { EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf } from '../../../functions/lowering/containers.js';
 import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
+import { ORDINARY_BYTES } from '../../../functions/lowering/result-sizes.js';
 import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
 import type { CallSite, CastRule, Evaluate, Lowering, Routine } from '../../../functions/registry/routine.js';
-import { unsupported } from '../../../types/pg-error.js';
+import { asLimitError, checkResultLength, ELEMENT_BYTES, sizeOf } from '../../../types/limits.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
 import type { Call } from '../../tree/expression.js';
@@ -13,14 +15,21 @@ import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { emitExpression } from './descend.js';
 import { comparableKeys, keyOf } from './keys.js';
-import { narrowed } from './narrowing.js';
+import { emitSizeChecked } from './size-checks.js';
 
 type Run = (...args: Value[]) => Value;
+
+const LONGEST_LITERAL = 2 ** 20;
+/** The most arguments that a JavaScript call takes safely. */
+const MOST_SPREAD_ARGUMENTS = 100_000;
+
+/** The calls that have no lowering. JavaScript checks the size of its own results. */
+const inJavaScript = new WeakSet<Operand>();
 
 export function loweringFor(
   context: Context,
   site: CallSite,
-  own: Pick<Lowering, 'fallback'> & Partial<Pick<Lowering, 'aggregate'>>,
+  own: Pick<Lowering, 'fallback'> & Partial<Pick<Lowering, 'aggregate' | 'rows'>>,
 ): Lowering {
   return {
     ...site,
@@ -32,7 +41,7 @@ export function loweringFor(
     },
     key: (operand) => keyOf(context, operand, 'order'),
     comparable: (operands, purpose) => comparableKeys(context, operands, purpose),
-    udf: (evaluate, args, returns) => context.udf(evaluate, args, returns),
+    udf: (evaluate, args, returns, options) => context.udf(evaluate, args, returns, options),
     variable: () => context.name(),
     aggregate: () => {
       throw new Error('only aggregates and window functions have an engine aggregate');
@@ -82,7 +91,7 @@ export function emitCall(
     !returnsSet &&
     args.every((arg) => arg.constant !== undefined)
   ) {
-    return context.fold(type, () => javaScript()(...args.map((arg) => arg.constant ?? null)));
+    return fold(context, type, () => javaScript()(...args.map((arg) => arg.constant ?? null)));
   }
 
   const hosted = (values: readonly Operand[], rare = false): Operand =>
@@ -94,7 +103,11 @@ export function emitCall(
     );
     return result === undefined ? undefined : loweredAs(result, type);
   });
-  if (!lowered) return hosted(args);
+  if (!lowered) {
+    const call = hosted(args);
+    inJavaScript.add(call);
+    return call;
+  }
   return volatile ? { sql: lowered.sql.marked('volatile'), type: lowered.type } : lowered;
 }
 
@@ -103,13 +116,19 @@ export function emitSpreadCall(context: Context, routine: Routine, args: readonl
   const fixed = args.slice(0, -1);
   const array = args[args.length - 1];
   const element = elementOf(array.type);
-  if (Array.isArray(array.constant) && array.constant.length > 0) {
+  if (Array.isArray(array.constant) && array.constant.length > 0 && sizeOf(array.constant) < ORDINARY_BYTES) {
     const items = array.constant.map((value: Value) => context.literal(value, element));
     return emitCall(context, routine, [...fixed, ...items], returns);
   }
   const spread: Evaluate = (...values: Value[]) => {
     const items = values[fixed.length] as Value[] | null;
     if (!items) return null;
+    if (items.length > MOST_SPREAD_ARGUMENTS) {
+      throw new PgError(
+        'program_limit_exceeded',
+        `a VARIADIC array cannot have more than ${MOST_SPREAD_ARGUMENTS} elements`,
+      );
+    }
     const all = [...values.slice(0, -1), ...items];
     if (routine.strict && all.includes(null)) return null;
     const argTypes = [...fixed.map((arg) => arg.type), ...items.map(() => element)];
@@ -132,6 +151,36 @@ function resultType(routine: Routine, args: readonly Operand[]): PgType {
 
 /** A call. One that returns a set gives a list. */
 export function emitCallNode(context: Context, node: Call): Operand {
-  const args = node.args.map((arg) => narrowed(context, node, arg, emitExpression(context, arg)));
-  return (node.spread ? emitSpreadCall : emitCall)(context, node.routine, args, node.type);
+  const args = node.args.map((arg) => emitExpression(context, arg));
+  if (node.spread) return emitSpreadCall(context, node.routine, args, node.type);
+  const build = (values: readonly Operand[]): Operand => emitCall(context, node.routine, values, node.type);
+  return emitSizeChecked(
+    context,
+    node,
+    args,
+    build,
+    (result) => result.constant === undefined && !inJavaScript.has(result),
+  );
+}
+
+/** A large constant stays out of the engine's SQL, which would hold several copies of it. */
+function fold(context: Context, type: PgType, compute: () => Value): Operand {
+  let large: Value = null;
+  const folded = context.fold(type, () => {
+    const value = withLimitErrors(compute);
+    const size = sizeOf(value);
+    checkResultLength(Array.isArray(value) ? size - value.length * ELEMENT_BYTES : size);
+    if (size <= LONGEST_LITERAL) return value;
+    large = value;
+    return null;
+  });
+  return large === null ? folded : { ...context.udf(() => large, [], asTextForm(type)), constant: large };
+}
+
+function withLimitErrors(compute: () => Value): Value {
+  try {
+    return compute();
+  } catch (error) {
+    throw asLimitError(error);
+  }
 }

@@ -1,6 +1,6 @@
-import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
+import { esql, joinSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { elementOf, fieldsOf } from '../../../functions/lowering/containers.js';
+import { fieldsOf } from '../../../functions/lowering/containers.js';
 import { computationOf } from '../../../functions/registry/implementation.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Call, Expression } from '../../tree/expression.js';
@@ -10,6 +10,7 @@ import { emitCallNode, loweringFor } from './calls.js';
 import { typed, type Context } from './context.js';
 import { emitExpression } from './descend.js';
 import { Layer, type Clauses } from './rows.js';
+import { sideBySide } from './side-by-side.js';
 
 export function returnsSet(node: Expression): node is Call {
   return node.kind === 'call' && node.routine.returnsSet;
@@ -27,16 +28,10 @@ export function expandSets(context: Context, roots: readonly Expression[], input
   for (const root of roots) search.expression(root);
   if (ready.size === 0) return input;
 
-  const lists = new Layer(context);
-  const items = new Layer(context);
-  for (const call of ready) {
-    const list = lists.hold(emitCallNode(context, call));
-    context.remember(call, {
-      sql: items.add(esql`unnest(${list.sql})`.marked('makesRows')),
-      type: elementOf(list.type),
-    });
-  }
-  return expandSets(context, roots, items.over(lists.over(input)));
+  const calls = [...ready];
+  const { clauses, items } = sideBySide(context, calls, input, { padded: false, numbered: false });
+  calls.forEach((call, at) => context.remember(call, items[at]));
+  return expandSets(context, roots, clauses);
 }
 
 /**
@@ -49,26 +44,14 @@ export function expandFunctions(
   input: Clauses,
   padded: boolean,
 ): { clauses: Clauses; columns: Operand[] } {
-  const [lists, items, parts] = [new Layer(context), new Layer(context), new Layer(context)];
   const scanned = input.from === undefined ? scan(context, source) : undefined;
   if (scanned) return scanned;
-
-  const unnest = (list: EngineSql): EngineSql =>
-    items.add(
-      esql`unnest(${padded ? esql`CASE WHEN len(${list}) > 0 THEN ${list} ELSE [NULL] END` : list})`.marked(
-        'makesRows',
-      ),
-    );
-  const lengths: EngineSql[] = [];
-  const columns = source.calls.flatMap((call) => {
-    const value = returnsSet(call) ? emitCallNode(context, call) : emitExpression(context, call);
-    const list = lists.add(returnsSet(call) ? value.sql : esql`[${value.sql}]`);
-    lengths.push(esql`len(${list})`);
-    const item = { sql: unnest(list), type: returnsSet(call) ? elementOf(value.type) : value.type };
-    return item.type.kind === 'record' ? fieldsOf(item).map((field) => parts.column(field)) : [item];
-  });
-  if (source.ordinality) columns.push({ sql: unnest(esql`range(1, greatest(${joinSql(lengths)}) + 1)`), type: T.int8 });
-  return { clauses: parts.over(items.over(lists.over(input))), columns };
+  const { clauses, items } = sideBySide(context, source.calls, input, { padded, numbered: source.ordinality });
+  const parts = new Layer(context);
+  const columns = items.flatMap((item) =>
+    item.type.kind === 'record' ? fieldsOf(item).map((field) => parts.column(field)) : [item],
+  );
+  return { clauses: parts.over(clauses), columns };
 }
 
 function scan(context: Context, source: FunctionSource): { clauses: Clauses; columns: Operand[] } | undefined {

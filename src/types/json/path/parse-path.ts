@@ -11,13 +11,11 @@ const WORDS = new Map([
   ['false', false],
   ['null', null],
 ]);
-/** Keeps the parser and everything that walks its tree inside the JavaScript stack. */
-const MAX_TOKENS = 1000;
 
 export function parseJsonPath(source: string): JsonPath {
   const tokens = tokenize(source);
   if (tokens.length === 0) throw invalidSyntax('jsonpath', source);
-  if (tokens.length > MAX_TOKENS) throw new PgError('statement_too_complex', 'stack depth limit exceeded');
+  
   return new PathParser(tokens).path();
 }
 

@@ -1,3 +1,5 @@
+import { checkInterrupt } from '../../interrupts.js';
+import { stackDepthExceeded } from '../../limits.js';
 import { PgError } from '../../pg-error.js';
 import { decodeJsonString } from '../json-reader.js';
 
@@ -36,12 +38,18 @@ function unescaped(source: string): string {
   return decodeJsonString(JSON.stringify(value));
 }
 
+/** Keeps the parser and everything that walks its tree inside the JavaScript stack. */
+const MAX_TOKENS = 1000;
+
 export function tokenize(source: string): Token[] {
-  return [...source.matchAll(TOKEN)].flatMap(({ 0: whole, groups }): Token[] => {
-    const [kind, text] =
-      Object.entries<string | undefined>(groups ?? {}).findLast(([, part]) => part !== undefined) ?? [];
+  const tokens: Token[] = [];
+  for (const { 0: whole, groups } of source.matchAll(TOKEN)) {
+    checkInterrupt(100);
+    const [kind, text] = Object.entries<string | undefined>(groups ?? {}).findLast(([, part]) => part !== undefined) ?? [];
     if (kind === 'junk') throw syntaxError({ kind: 'number', text: whole });
-    if (text === undefined) return [];
-    return [{ kind: kind as Token['kind'], text: kind === 'symbol' ? text : unescaped(text) }];
-  });
+    if (text === undefined) continue;
+    tokens.push({ kind: kind as Token['kind'], text: kind === 'symbol' ? text : unescaped(text) });
+    if (tokens.length > MAX_TOKENS) throw stackDepthExceeded();
+  }
+  return tokens;
 }
