@@ -27,3 +27,8 @@ export function withInterruptCheck<Result>(throwIfStopped: () => void, work: () 
     check = outer;
   }
 }
+
+/** For work of a bounded size whose result is kept: were it stopped, every later call would start it again. */
+export function uninterrupted<Result>(work: () => Result): Result {
+  return withInterruptCheck(() => undefined, work);
+}

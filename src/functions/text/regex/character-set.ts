@@ -1,4 +1,4 @@
-import { checkInterrupt } from '../../../types/interrupts.js';
+import { checkInterrupt, uninterrupted } from '../../../types/interrupts.js';
 import { lowerCodePoint, upperCodePoint } from '../characters.js';
 
 export type Range = readonly [low: number, high: number];
@@ -6,13 +6,17 @@ export type Range = readonly [low: number, high: number];
 export type CharacterSet = readonly Range[];
 
 export const LAST_CODE_POINT = 0x10ffff;
-const LAST_CASED = 0x1e943;
+/** In a wider range, only the letters that have a case are looked at. */
+const WIDEST_PLAIN_RANGE = 3000;
+/** A class that no pattern can name, since a bracket's class ends at these characters. */
+const CASED = ':]';
 const SPACE = '\\t-\\r \\u1680\\u2000-\\u2006\\u2008-\\u200a\\u2028\\u2029\\u205f\\u3000';
 const ALNUM = '\\p{Alphabetic}\\p{Nd}';
 const UNPRINTABLE = '\\p{Cc}\\p{Cn}\\u2028\\u2029';
 
 /** The classes of the C.UTF-8 locale. */
 const CLASSES = new Map([
+  [CASED, '\\p{Changes_When_Casemapped}'],
   ['alnum', `[${ALNUM}]`],
   ['alpha', `(?![0-9])[${ALNUM}]`],
   ['word', `[${ALNUM}_]`],
@@ -34,7 +38,7 @@ const built = new Map<string, CharacterSet>();
 
 export function union(ranges: readonly Range[]): CharacterSet {
   const merged: [number, number][] = [];
-checkInterrupt(10 * ranges.length);
+  checkInterrupt(10 * ranges.length);
   for (const [low, high] of ranges.toSorted((a, b) => a[0] - b[0])) {
     const last = merged.at(-1);
     if (last && low <= last[1] + 1) last[1] = Math.max(last[1], high);
@@ -65,10 +69,12 @@ export function includes(set: CharacterSet, code: number): boolean {
 
 export function withBothCases(low: number, high: number): CharacterSet {
   const ranges: Range[] = [[low, high]];
-checkInterrupt(10 * (high - low));
-  for (let code = low; code <= Math.min(high, LAST_CASED); code++) {
-    for (const other of [lowerCodePoint(code), upperCodePoint(code)]) {
-      if (other < low || other > high) ranges.push([other, other]);
+  const isWide = high - low > WIDEST_PLAIN_RANGE;
+  for (const [first, last] of isWide ? intersection(ranges, namedClass(CASED)!) : [[low, high]]) {
+    for (let code = first; code <= last; code++) {
+      for (const other of [lowerCodePoint(code), upperCodePoint(code)]) {
+        if (other < low || other > high) ranges.push([other, other]);
+      }
     }
   }
   return union(ranges);
@@ -94,6 +100,11 @@ function codePointsMatching(source: string, last: number): CharacterSet {
 export function namedClass(name: string): CharacterSet | undefined {
   const small = SMALL_CLASSES.get(name);
   const source = small ?? CLASSES.get(name);
-  if (source && !built.has(name)) built.set(name, codePointsMatching(source, small ? 0x3000 : LAST_CODE_POINT));
+  if (source && !built.has(name)) {
+    built.set(
+      name,
+      uninterrupted(() => codePointsMatching(source, small ? 0x3000 : LAST_CODE_POINT)),
+    );
+  }
   return built.get(name);
 }

@@ -12,6 +12,8 @@ import { matcherFor } from './searches.js';
 
 type Build = (text: EngineSql, pattern: EngineSql, regex: Regex) => EngineSql | undefined;
 
+/** A pattern is compiled while the statement is planned, which cannot be stopped. */
+const LONGEST_LOWERED_PATTERN = 2000;
 /** The engine does not check the size of a result, so a text that could give more than this goes to JavaScript. */
 const MAX_ENGINE_RESULT = 2 ** 19;
 
@@ -23,10 +25,11 @@ function lowerSearch(
   [text, source, flags]: readonly (Operand | undefined)[],
   lowering: Lowering,
   build: Build,
-growth = 0,
+  growth = 0,
 ): EngineSql | undefined {
   const letters = flags ? flags.constant : '';
   if (!text || typeof source?.constant !== 'string' || typeof letters !== 'string') return undefined;
+  if (source.constant.length > LONGEST_LOWERED_PATTERN) return undefined;
   let regex: Regex;
   try {
     regex = matcherFor(source.constant, letters).regex;
@@ -38,11 +41,11 @@ growth = 0,
   const engine = engineRegex(regex.pattern);
   const sql = engine && build(text.sql, quoteString(engine.source), regex);
   if (!sql) return undefined;
-const longest = Math.min(engine.longestText ?? Infinity, Math.floor(MAX_ENGINE_RESULT / growth));
-const rare = [];
-if (engine.asciiOnly) rare.push(hasNonAscii(text.sql));
-if (Number.isFinite(longest)) rare.push(esql`strlen(${text.sql}) > ${longest}`);
-return rare.length > 0 ? unlessRare(joinSql(rare, ' OR '), sql, lowering) : sql;
+  const longest = Math.min(engine.longestText ?? Infinity, Math.floor(MAX_ENGINE_RESULT / growth));
+  const rare = [];
+  if (engine.asciiOnly) rare.push(hasNonAscii(text.sql));
+  if (Number.isFinite(longest)) rare.push(esql`strlen(${text.sql}) > ${longest}`);
+  return rare.length > 0 ? unlessRare(joinSql(rare, ' OR '), sql, lowering) : sql;
 }
 
 const isGlobal = (flags: Operand | undefined): boolean => String(flags?.constant ?? '').includes('g');
@@ -97,15 +100,20 @@ export const lowerGroups: Lower = (args, lowering) =>
   });
 
 export const lowerReplace: Lower = ([subject, source, { constant: replacement }, flags], lowering) =>
-  lowerSearch([subject, source, flags], lowering, (text, pattern, regex) => {
-    if (typeof replacement !== 'string' || !(isGlobal(flags) ? repeatsAlike : matchesAlike)(regex.pattern))
-      return undefined;
-    const rewritten = replacement.replace(/\\([1-9&\\]?)/g, (whole, symbol: string) => {
-      if (symbol === '&') return '\\0';
-      return symbol === '' || symbol === '\\' ? '\\\\' : Number(symbol) > regex.groupCount ? '' : whole;
-    });
-    return esql`regexp_replace(${text}, ${pattern}, ${quoteString(rewritten)}${isGlobal(flags) ? ", 'g'" : ''})`;
-}, replacementGrowth(replacement, isGlobal(flags)));
+  lowerSearch(
+    [subject, source, flags],
+    lowering,
+    (text, pattern, regex) => {
+      if (typeof replacement !== 'string' || !(isGlobal(flags) ? repeatsAlike : matchesAlike)(regex.pattern))
+        return undefined;
+      const rewritten = replacement.replace(/\\([1-9&\\]?)/g, (whole, symbol: string) => {
+        if (symbol === '&') return '\\0';
+        return symbol === '' || symbol === '\\' ? '\\\\' : Number(symbol) > regex.groupCount ? '' : whole;
+      });
+      return esql`regexp_replace(${text}, ${pattern}, ${quoteString(rewritten)}${isGlobal(flags) ? ", 'g'" : ''})`;
+    },
+    replacementGrowth(replacement, isGlobal(flags)),
+  );
 
 function replacementGrowth(replacement: unknown, global: boolean): number {
   if (typeof replacement !== 'string') return 0;
@@ -116,12 +124,22 @@ function replacementGrowth(replacement: unknown, global: boolean): number {
 }
 
 export const lowerCount: Lower = (args, lowering) =>
-  lowerSearch(args, lowering, (text, pattern, regex) =>
-    repeatsAlike(regex.pattern) ? esql`CAST(len(regexp_extract_all(${text}, ${pattern})) AS INTEGER)` : undefined, ELEMENT_BYTES);
+  lowerSearch(
+    args,
+    lowering,
+    (text, pattern, regex) =>
+      repeatsAlike(regex.pattern) ? esql`CAST(len(regexp_extract_all(${text}, ${pattern})) AS INTEGER)` : undefined,
+    ELEMENT_BYTES,
+  );
 
 export const lowerSplit: Lower = (args, lowering) =>
-  lowerSearch(args, lowering, (text, pattern, regex) => {
-    // The engine searches each remainder as a new text, which anchors would notice.
-    const alike = !isGlobal(args[2]) && repeatsAlike(regex.pattern) && !hasKind(regex.pattern, 'anchor');
-    return alike ? esql`string_split_regex(${text}, ${pattern})` : undefined;
-}, ELEMENT_BYTES);
+  lowerSearch(
+    args,
+    lowering,
+    (text, pattern, regex) => {
+      // The engine searches each remainder as a new text, which anchors would notice.
+      const alike = !isGlobal(args[2]) && repeatsAlike(regex.pattern) && !hasKind(regex.pattern, 'anchor');
+      return alike ? esql`string_split_regex(${text}, ${pattern})` : undefined;
+    },
+    ELEMENT_BYTES,
+  );

@@ -4,8 +4,10 @@ import { elementOf } from '../../../functions/lowering/containers.js';
 import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
 import { ORDINARY_BYTES } from '../../../functions/lowering/result-sizes.js';
 import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
+import { movableToWorker } from '../../../functions/registry/long-calls.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
 import type { CallSite, CastRule, Evaluate, Lowering, Routine } from '../../../functions/registry/routine.js';
+import { LongCall, withinTimeLimit } from '../../../scheduling/long-calls.js';
 import { asLimitError, checkResultLength, ELEMENT_BYTES, sizeOf } from '../../../types/limits.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../../types/pg-type.js';
@@ -84,18 +86,16 @@ export function emitCall(
     if (run) return run;
     throw unsupported(routine.kind === 'cast' ? 'this cast' : `this use of ${routine.name}`);
   };
-  if (
-    computation.javaScript &&
-    !volatile &&
-    !computation.foldsInEngine &&
-    !returnsSet &&
-    args.every((arg) => arg.constant !== undefined)
-  ) {
-    return fold(context, type, () => javaScript()(...args.map((arg) => arg.constant ?? null)));
-  }
-
+  const movable = (): Run => movableToWorker(javaScript(), routine, site);
   const hosted = (values: readonly Operand[], rare = false): Operand =>
-    context.udf(javaScript(), values, asTextForm(type), { strict, volatile, rare });
+    context.udf(movable(), values, asTextForm(type), { strict, volatile, rare });
+
+  const isFoldable = computation.javaScript && !volatile && !computation.foldsInEngine && !returnsSet;
+  if (isFoldable && args.every((arg) => arg.constant !== undefined)) {
+    const constants = args.map((arg) => arg.constant ?? null);
+    const folded = withinTimeLimit(() => fold(context, type, () => movable()(...constants)));
+    return folded instanceof LongCall ? hosted(args) : folded;
+  }
   const lowered = context.once(args, (values) => {
     const result = computation.lower?.(
       values,
