@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { sizes } from './queries/data.js';
 import { compareQuery, figure, geometricMean, megabytes, memory, printHeader, printRow } from './queries/measure.js';
+import { NUMERIC_QUERIES, runNumerics } from './queries/numerics.js';
 import { startDuckDb, startGatewayPeer, startPostgresPeer, type Peer, type Server } from './queries/peers.js';
 import { ANALYTIC, threeDimensional, type Query } from './queries/queries.js';
 import { insertBatch, latency, sendRows } from './queries/round-trips.js';
@@ -90,6 +91,7 @@ try {
   const [[phone]] = await duckdb.rows(`select phones[-1] from customers where id = ${customers >> 1}`);
   await runQueries(threeDimensional(String(phone)).filter(wanted), peers);
   const peak = memory(gateway.pid, 'VmHWM');
+  await runNumerics(NUMERIC_QUERIES.filter(wanted), 500_000, postgres ? [gateway, postgres] : [gateway]);
   await runRoundTrips(gateway, postgres);
 
   printHeader('Footprint', 'Gateway', 'Postgres');

@@ -40,13 +40,11 @@ export type TypeCategory = 'A' | 'B' | 'C' | 'D' | 'E' | 'I' | 'N' | 'P' | 'S' |
 
 /**
  * How the engine holds a numeric.
- * - decimal: exact and fast, when the scale is known before the query runs. `trim` prints no trailing zeros.
- * - float: a double, for quotients and averages. It stands for its first 15 significant digits.
- * - text: Postgres's text, exact at any size. Arithmetic on it runs in JavaScript.
+ * - decimal: when every value has the same scale and at most 38 digits.
+ * - text: Postgres's text, for any other.
  */
 export type NumericForm =
   | { readonly as: 'decimal'; readonly precision: number; readonly scale: number; readonly trim?: boolean }
-  | { readonly as: 'float' }
   | { readonly as: 'text' };
 
 export interface Field {

@@ -6,7 +6,6 @@ import type { EdgeCall } from './edge-calls.js';
 
 /** The relative error that each type may have. Any other type must have Postgres's text. */
 const INEXACT: Record<number, number | undefined> = {
-  [T.numeric.oid]: 1e-14,
   [T.float8.oid]: 1e-13,
   [T.float4.oid]: 1e-6,
 };
@@ -51,13 +50,11 @@ function outcome(answer: Answer, column = 0) {
   return { oid: oid < 16384 ? oid : -1, text: answer.rows[0][column] };
 }
 
-function agree(want: ReturnType<typeof outcome>, got: ReturnType<typeof outcome>, roundsEarly = false) {
+function agree(want: ReturnType<typeof outcome>, got: ReturnType<typeof outcome>) {
   if (want.oid !== got.oid || want.text === null || got.text === null)
     return want.oid === got.oid && want.text === got.text;
   const [a, b] = [Number(want.text), Number(got.text)];
-  // Postgres rounds powers and deviations to a number of decimals, which may keep fewer digits than the gateway does.
-  const rounding = roundsEarly ? 0.5 / 10 ** (want.text.split('.').at(1)?.length ?? 0) : 0;
-  const slack = Math.abs(a) * (INEXACT[want.oid] ?? NaN) + (want.oid === T.numeric.oid ? rounding : 0);
+  const slack = Math.abs(a) * (INEXACT[want.oid] ?? NaN);
   return want.text === got.text || Math.abs(a - b) <= slack;
 }
 
@@ -72,7 +69,7 @@ export async function compareCall(
   const differences: Difference[] = [];
   const check = async (sql: string, want: Answer) => {
     const got = await ask(gateway, sql);
-    if (agree(outcome(want), outcome(got), /\^|"(pow|stddev|var)/.test(sql))) return;
+    if (agree(outcome(want), outcome(got))) return;
     differences.push({ sql, postgres: outcome(want).text ?? 'NULL', gateway: outcome(got).text ?? 'NULL' });
   };
   if (call.isAggregate) {

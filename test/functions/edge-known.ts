@@ -34,7 +34,6 @@ const KNOWN: Known[] = [
 
   // Underflow
   { sql: / \/ .*1e-38|1e-38.* \/ /, postgres: OUT_OF_RANGE, gateway: /^-?0$/ },
-  { sql: /(\^|"pow).*('123456.789'|'99999999.9999')/, postgres: /^0\.0+$/, gateway: OUT_OF_RANGE },
 
   // Overflow
   { sql: /"make_interval"\(.*(214748364|1e15|1e300)/, postgres: VALUE, gateway: /^ERROR 2200[38]$/ },

@@ -11,6 +11,6 @@ test('random queries give the answers that Postgres gives', async () => {
     1,
     600,
   );
-  expect(disagreements.filter(({ kind }) => kind !== 'refused')).toEqual([]);
+  expect(disagreements).toEqual([]);
   expect(counts.same).toBeGreaterThan(560);
 });

@@ -1,7 +1,7 @@
 import type pg from 'pg';
 import { builtinTypeByOid, T } from '../../src/types/builtin-types.js';
 
-const INEXACT = new Set([T.float4.oid, T.float8.oid, T.numeric.oid]);
+const INEXACT = new Set([T.float4.oid, T.float8.oid]);
 
 /** What a server said to a statement. */
 export type Answer =
@@ -41,7 +41,7 @@ function cell(value: string | null, round: boolean) {
   return /^(|NULL)$|^["\s]|\s$|[|\p{Cc}]/u.test(value) ? JSON.stringify(value) : value;
 }
 
-/** The lines that are compared. With `approx`, floats and numerics count to 12 significant digits. */
+/** The lines that are compared. With `approx`, floats count to 12 significant digits. */
 export function answerLines(answer: Answer, approx = false) {
   if ('error' in answer) return [`ERROR ${answer.error}`];
   if (answer.columns.length === 0) return [answer.tag];

@@ -1,12 +1,13 @@
-import { asSql, esql, type EngineSql } from '../../engine/engine-sql.js';
+import { esql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
-import { numericCompare, numericDivideWhole, numericMultiply, numericSubtract } from '../../types/numeric/index.js';
+import { T } from '../../types/builtin-types.js';
+import { numericDivide, numericRound } from '../../types/numeric/arithmetic.js';
+import { numericCompare, numericMultiply, numericSubtract } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
-import { denoised } from '../lowering/numeric-forms.js';
+import { formulaOf, wholeDigitsOf } from '../numeric/formula.js';
 import { fn } from '../registry/define.js';
-import type { Lowering, Routine } from '../registry/routine.js';
+import type { Lower, Routine } from '../registry/routine.js';
 import { outOfRange } from './errors.js';
-import { asDouble, hasTextForm } from './numeric-lowerings.js';
 
 const MAX_COUNT = 2 ** 31 - 1;
 
@@ -30,22 +31,32 @@ function bucketOf<Bound extends number | string>(
   return count + 1;
 }
 
-/** For constant, rising bounds. */
-function lowerBucket(args: readonly Operand[], lowering: Lowering): EngineSql | undefined {
-  const [first, last, count] = args.slice(1).map((arg) => Number(arg.constant));
-  if (!(first < last && Number.isFinite(last - first) && count > 0 && count < MAX_COUNT) || hasTextForm(args))
-    return undefined;
-  const numeric = args[0].type.kind === 'numeric';
-  const [x, low, high] = args.slice(0, 3).map((arg) => (numeric ? asDouble(arg, lowering) : arg.sql));
-  const position = esql`(${count} * (${x} - ${low}) / (${high} - ${low}))`;
-  const inside = esql`CAST(floor(${numeric ? denoised(position, asSql(String(count * 100))) : position}) AS INTEGER) + 1`;
-  return esql`(CASE WHEN isnan(${x}) THEN ${lowering.fallback()} WHEN ${x} < ${low} THEN 0 WHEN ${x} >= ${high} THEN ${count + 1} ELSE ${inside} END)`;
+function hasRisingConstants(args: readonly Operand[]): boolean {
+  const [first, last, count] = args.slice(1).map((arg) => Number(arg.constant ?? NaN));
+  return first < last && Number.isFinite(last - first) && count > 0 && count < MAX_COUNT;
 }
+
+const lowerFloatBucket: Lower = (args, lowering) => {
+  if (!hasRisingConstants(args)) return undefined;
+  const [x, low, high, count] = args.map((arg) => arg.sql);
+  const inside = esql`CAST(floor(${count} * (${x} - ${low}) / (${high} - ${low})) AS INTEGER)`;
+  return esql`(CASE WHEN isnan(${x}) THEN ${lowering.fallback()} WHEN ${x} < ${low} THEN 0 WHEN ${x} >= ${high} THEN ${count} + 1 ELSE ${inside} + 1 END)`;
+};
+
+const lowerNumericBucket: Lower = (args, lowering) => {
+  const [x, low, high, count] = args;
+  const mayBeNaN = !Number.isFinite(wholeDigitsOf(formulaOf(x)));
+  if (mayBeNaN || !hasRisingConstants(args)) return undefined;
+  const apply = (a: Operand, name: string, b: Operand): Operand => lowering.call(`numeric ${name} numeric`, a, b);
+  const scaled = apply(apply(x, '-', low), '*', lowering.literal(String(Number(count.constant)), T.numeric));
+  const inside = lowering.cast(lowering.call('floor(numeric)', apply(scaled, '/', apply(high, '-', low))), T.int4);
+  return esql`(CASE WHEN ${apply(x, '<', low).sql} THEN 0 WHEN ${apply(x, '>=', high).sql} THEN ${count.sql} + 1 ELSE ${inside.sql} + 1 END)`;
+};
 
 export function bucketEntries(): Routine[] {
   return [
     fn('width_bucket(float8, float8, float8, int4) -> int4', {
-      lower: lowerBucket,
+      lower: lowerFloatBucket,
       evaluate: (value: number, first: number, last: number, count: number) =>
         bucketOf(
           [value, first, last],
@@ -55,16 +66,12 @@ export function bucketEntries(): Routine[] {
         ),
     }),
     fn('width_bucket(numeric, numeric, numeric, int4) -> int4', {
-      lower: lowerBucket,
+      lower: lowerNumericBucket,
       evaluate: (value: string, first: string, last: string, count: number) =>
-        bucketOf([value, first, last], count, numericCompare, () =>
-          Number(
-            numericDivideWhole(
-              numericMultiply(numericSubtract(value, first), String(count)),
-              numericSubtract(last, first),
-            ),
-          ),
-        ),
+        bucketOf([value, first, last], count, numericCompare, () => {
+          const scaled = numericMultiply(numericSubtract(value, first), String(count));
+          return Number(numericRound(numericDivide(scaled, numericSubtract(last, first)), 0, 'floor'));
+        }),
     }),
   ];
 }

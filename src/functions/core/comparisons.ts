@@ -4,9 +4,11 @@ import { T } from '../../types/builtin-types.js';
 import { compareValues } from '../../types/compare.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
+import { estimatedComparison } from '../numeric/estimates.js';
+import { fixedPointsOf, formulaOf, isLeaf, isPresentSql } from '../numeric/formula.js';
+import { comparedWithSubquery } from '../numeric/subquery-values.js';
 import { operator } from '../registry/define.js';
 import type { Lowering, Routine } from '../registry/routine.js';
-import { hasTextForm } from './numeric-lowerings.js';
 
 const TESTS: Record<string, (order: number) => boolean> = {
   '=': (order) => order === 0,
@@ -31,13 +33,30 @@ const FAMILIES = [
 
 function lowerComparison(name: string, args: readonly Operand[], lowering: Lowering): EngineSql {
   const ordered = name !== '=' && name !== '<>';
-  const exact = esql`(${joinSql(lowering.comparable(args, ordered ? 'order' : 'equality'), ` ${name} `)})`;
+  const byKeys = (): EngineSql =>
+    esql`(${joinSql(lowering.comparable(args, ordered ? 'order' : 'equality'), ` ${name} `)})`;
   // The engine would merge two such tests into a BETWEEN, which it lacks for these types.
-  if (ordered && ['array', 'record'].includes(args[0].type.kind)) return esql`(CAST(${exact} AS TINYINT) = 1)`;
-  if (!ordered || !hasTextForm(args)) return exact;
-  // Reading a double is far quicker than building a sort key, and decides all but near ties.
-  const [left, right] = args.map(({ sql }) => esql`TRY_CAST(${sql} AS DOUBLE)`);
-  return esql`(CASE WHEN abs(${left} / ${right} - 1) BETWEEN 1e-12 AND 'inf' THEN ${left} ${name} ${right} ELSE ${exact} END)`;
+  if (ordered && ['array', 'record'].includes(args[0].type.kind)) return esql`(CAST(${byKeys()} AS TINYINT) = 1)`;
+  return (args[0].type.kind === 'numeric' ? byEstimates(name, args, byKeys, lowering) : undefined) ?? byKeys();
+}
+
+/** Reading a double is far quicker than building a numeric's text or its key, and decides all but near ties. */
+function byEstimates(
+  name: string,
+  args: readonly Operand[],
+  byKeys: () => EngineSql,
+  lowering: Lowering,
+): EngineSql | undefined {
+  if (fixedPointsOf(args) ?? comparedWithSubquery(args)) return undefined;
+  const [left, right] = args.map(formulaOf);
+  const isComputed = !isLeaf(left) || !isLeaf(right);
+  // A join needs its equality as one of keys.
+  const mayJoin = name === '=' && args.every((arg) => arg.constant === undefined);
+  if (mayJoin || (!isComputed && (name === '=' || name === '<>'))) return undefined;
+  const estimated = estimatedComparison(left, name, right);
+  if (!estimated) return undefined;
+  const exact = isComputed ? lowering.fallback() : byKeys();
+  return esql`(CASE WHEN ${isPresentSql(left)} AND ${isPresentSql(right)} THEN coalesce(${estimated}, ${exact}) END)`;
 }
 
 function sameType(type: string, name: string): Routine {

@@ -1,3 +1,4 @@
+import { numericEntries } from '../numeric/index.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { aggregateEntries } from './aggregates.js';
 import { bucketEntries } from './buckets.js';
@@ -8,7 +9,7 @@ import { floatEntries } from './floats.js';
 import { integerEntries } from './integers.js';
 import { nullCountEntries } from './null-counts.js';
 import { numberCasts } from './number-casts.js';
-import { numericEntries } from './numerics.js';
+
 import { orderedSetEntries } from './ordered-sets.js';
 import { rowIdEntries } from './row-ids.js';
 import { seriesEntries } from './series.js';

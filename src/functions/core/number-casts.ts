@@ -5,16 +5,10 @@ import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { numericOfFloat, numericRound } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
 import { parseText } from '../../types/text-form.js';
-import {
-  decimalSql,
-  denoised,
-  FLOAT_DIGITS,
-  FLOAT_FORM,
-  formOf,
-  numericIn,
-  TEXT_FORM,
-  wholeDigits,
-} from '../lowering/numeric-forms.js';
+import { NARROW_DIGITS } from '../lowering/numeric-forms.js';
+import { formulaOf, isLeaf, isPresentSql } from '../numeric/formula.js';
+import { operandOf } from '../numeric/operands.js';
+import { decimalOfText, estimatedRounding } from '../numeric/rounding.js';
 import { cast } from '../registry/define.js';
 import type { CastRule, Computation, Lowering } from '../registry/routine.js';
 import { outOfRange, raiseOutOfRange } from './errors.js';
@@ -22,10 +16,14 @@ import { roundHalfEven } from './float-functions.js';
 import { OVERFLOW, UNDERFLOW } from './floats.js';
 import { fitInteger, INTEGER_TYPES, rangeMessage, type Integer, type IntegerType } from './integers.js';
 
+/** A double is cast to this many digits, and holds every decimal of no more. */
+const FLOAT_DIGITS = 15;
 const FLOATS = [
   { name: 'float4', sql: 'FLOAT', digits: 6, round: Math.fround },
   { name: 'float8', sql: 'DOUBLE', digits: FLOAT_DIGITS, round: Number },
 ] as const;
+/** A double holds the powers of ten up to this one exactly. */
+const EXACT_POWERS = 22;
 const OID_LIMIT = 2 ** 32;
 
 /** `attempt`, or for a value that it turns into NULL, the JavaScript. */
@@ -47,20 +45,24 @@ function numericToInteger(to: IntegerType): Computation {
       return fitInteger(BigInt(numericRound(value, 0)), to);
     },
     lower: ([value], lowering) => {
-      const form = formOf(value);
-      if (form.as === 'decimal') {
-        return wholeDigits(form) < to.digits ? esql`CAST(${value.sql} AS ${to.sql})` : narrowed(value.sql, to);
+      const formula = formulaOf(value);
+      if (formula.kind === 'fixed') {
+        const { sql } = formula.value;
+        return formula.whole < to.digits ? esql`CAST(${sql} AS ${to.sql})` : narrowed(sql, to);
       }
-      const source =
-        form.as === 'float' ? esql`round(${denoised(value.sql)})` : esql`TRY_CAST(${value.sql} AS DECIMAL(38,0))`;
-      return orFallback(value, esql`TRY_CAST(${source} AS ${to.sql})`, lowering);
+      const rounded =
+        formula.kind === 'text'
+          ? decimalOfText(value.sql, { precision: NARROW_DIGITS, scale: 0 })
+          : estimatedRounding(formula, 'round', 0);
+      const attempt = rounded && esql`TRY_CAST(${rounded} AS ${to.sql})`;
+      return attempt && esql`(CASE WHEN ${isPresentSql(formula)} THEN coalesce(${attempt}, ${lowering.fallback()}) END)`;
     },
   };
 }
 
 function integerCasts(type: IntegerType): CastRule[] {
   const { name } = type;
-  const form = { as: 'decimal', precision: type.digits, scale: 0 } as const;
+  
   return [
     ...INTEGER_TYPES.filter((to) => to !== type).map((to) =>
       cast(`${name} -> ${to.name}`, to.bits > type.bits ? 'implicit' : 'assignment', {
@@ -88,10 +90,25 @@ function integerCasts(type: IntegerType): CastRule[] {
     ]),
     cast(`${name} -> numeric`, 'implicit', {
       evaluate: String,
-      lower: ([value]) => numericIn(decimalSql(value.sql, form), form),
+      lower: ([value], lowering) => operandOf(formulaOf(value), lowering),
     }),
     cast(`numeric -> ${name}`, 'assignment', numericToInteger(type)),
   ];
+}
+
+/** The nearest float to the exact value. One division gives that for a short decimal, and otherwise its text does. */
+function numericToFloat(value: Operand, type: 'FLOAT' | 'DOUBLE', lowering: Lowering): EngineSql | undefined {
+  const formula = formulaOf(value);
+  if (formula.kind === 'fixed') {
+    const { sql } = formula.value;
+    const double = esql`CAST(${sql} AS DOUBLE)`;
+    const direct = esql`CAST(${double} AS ${type})`;
+    if (formula.whole + formula.scale <= FLOAT_DIGITS) return direct;
+    const isShort = formula.scale <= EXACT_POWERS ? esql`abs(${double}) < 1e${FLOAT_DIGITS - formula.scale}` : 'false';
+    return esql`(CASE WHEN ${isShort} THEN ${direct} ELSE CAST(CAST(${sql} AS VARCHAR) AS ${type}) END)`;
+  }
+  if (!isLeaf(formula)) return undefined;
+  return orFallback(value, esql`CASE WHEN length(${value.sql}) < 38 THEN TRY_CAST(${value.sql} AS ${type}) END`, lowering);
 }
 
 function floatCasts(): CastRule[] {
@@ -112,27 +129,14 @@ function floatCasts(): CastRule[] {
     ...FLOATS.flatMap(({ name, sql, digits }) => [
       cast(`${name} -> numeric`, 'assignment', {
         evaluate: (value: number) => numericOfFloat(value, digits),
-        lower: ([value]) =>
-          numericIn(
-            name === 'float8' ? value.sql : esql`CAST(printf('%.${digits}g', ${value.sql}) AS DOUBLE)`,
-            FLOAT_FORM,
-          ),
+        lower: ([value], lowering) => {
+          const double = name === 'float8' ? value.sql : esql`CAST(printf('%.${digits}g', ${value.sql}) AS DOUBLE)`;
+          return operandOf({ kind: 'float', value: { sql: double, type: T.float8 } }, lowering);
+        },
       }),
       cast(`numeric -> ${name}`, 'implicit', {
         evaluate: (value: string) => parseText(T[name], value, DEFAULT_FORMAT),
-        lower: ([value], lowering) => {
-          const form = formOf(value);
-          if (form.as === 'float') return esql`CAST(${value.sql} AS ${sql})`;
-          if (form.as === 'decimal' && (form.precision <= FLOAT_DIGITS || name === 'float4')) {
-            return esql`CAST(CAST(${value.sql} AS DOUBLE) AS ${sql})`;
-          }
-          if (form.as === 'decimal') {
-            const short = esql`abs(CAST(${value.sql} AS DOUBLE)) < 1e${FLOAT_DIGITS - form.scale}`;
-            return esql`(CASE WHEN ${short} THEN CAST(${value.sql} AS DOUBLE) ELSE CAST(CAST(${value.sql} AS VARCHAR) AS DOUBLE) END)`;
-          }
-          const text = lowering.cast(value, { ...T.numeric, form: TEXT_FORM }).sql;
-          return orFallback(value, esql`CASE WHEN length(${text}) < 38 THEN TRY_CAST(${text} AS ${sql}) END`, lowering);
-        },
+        lower: ([value], lowering) => numericToFloat(value, sql, lowering),
       }),
     ]),
   ];

@@ -1,12 +1,9 @@
 import { esql, type EngineSql } from '../../engine/engine-sql.js';
-import { numericAdd, numericDivide, numericMultiply, numericSubtract } from '../../types/numeric/index.js';
-import { FLOAT_FORM, numericIn } from '../lowering/numeric-forms.js';
+import { lowerSpread, type SpreadName } from '../numeric/totals.js';
 import { aggregate } from '../registry/define.js';
 import type { Lowering, Routine } from '../registry/routine.js';
-import { exactSquareRoot, scaleOf } from './exact-functions.js';
-import { hasTextForm } from './numeric-lowerings.js';
 
-const SPREADS = {
+const SPREADS: Record<string, SpreadName> = {
   var_pop: 'var_pop',
   var_samp: 'var_samp',
   variance: 'var_samp',
@@ -21,28 +18,10 @@ function floatSpread(name: string, value: EngineSql, lowering: Lowering): Engine
   return esql`(${lowering.aggregate(name, finite)} + abs(${lowering.aggregate('max', esql`${value} * 0`)}))`;
 }
 
-function exactSpread(name: string, all: readonly (string | null)[]): string | null {
-  const values = all.filter((value) => value !== null);
-  const degrees = values.length - (name.endsWith('samp') ? 1 : 0);
-  if (degrees < 1) return null;
-  if (values.some((value) => !/\d/.test(value))) return 'NaN';
-  const count = String(values.length);
-  const total = values.reduce((sum, value) => numericAdd(sum, value));
-  const squares = values.reduce((sum, value) => numericAdd(sum, numericMultiply(value, value)), '0');
-  const spread = numericSubtract(numericMultiply(count, squares), numericMultiply(total, total));
-  if (!/[1-9]/.test(spread)) return '0';
-  const variance = numericDivide(spread, numericMultiply(count, String(degrees)));
-  return name.startsWith('var') ? variance : exactSquareRoot(variance, scaleOf(variance));
-}
-
-function spreadEntries([name, engine]: [string, string]): Routine[] {
+function spreadEntries([name, engine]: [string, SpreadName]): Routine[] {
   return [
     ...['int2', 'int4', 'int8', 'numeric'].map((type) =>
-      aggregate(`${name}(${type}) -> numeric`, {
-        evaluate: (values: (string | null)[]) => exactSpread(engine, values),
-        lower: (args, lowering) =>
-          hasTextForm(args) ? undefined : numericIn(lowering.aggregate(engine, args[0].sql), FLOAT_FORM),
-      }),
+      aggregate(`${name}(${type}) -> numeric`, { lower: lowerSpread(engine) }),
     ),
     ...['float4', 'float8'].map((type) =>
       aggregate(`${name}(${type}) -> float8`, {

@@ -1,11 +1,11 @@
 import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString, raiseSql } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
-import { T } from '../../types/builtin-types.js';
 import type { Condition } from '../../types/sql-state.js';
-import { commonForm, displayScale, inForm, varyingScale, withDisplayScale } from '../lowering/numeric-forms.js';
+import { TEXT_NUMERIC } from '../lowering/numeric-forms.js';
+import { alignDecimals, pickDecimal } from '../numeric/fixed-point.js';
 import { windowFunction } from '../registry/define.js';
-import type { Lower, Routine } from '../registry/routine.js';
+import type { Lower, Lowering, Routine } from '../registry/routine.js';
 
 function positive({ sql, constant }: Operand, condition: Condition, name: string): EngineSql {
   if (Number(constant) > 0) return sql;
@@ -13,25 +13,22 @@ function positive({ sql, constant }: Operand, condition: Condition, name: string
   return esql`(CASE WHEN ${sql} <= 0 THEN ${refusal} ELSE ${sql} END)`;
 }
 
-/** A function that picks the value of another row, and with it the number of decimals that the value prints. */
-function picked(value: Operand, pick: (sql: EngineSql) => EngineSql): Operand {
-  const scale = varyingScale(value);
-  return withDisplayScale({ sql: pick(value.sql), type: value.type }, scale && pick(scale));
+/** A function that picks one of `values` from another row. A numeric keeps the number of decimals that it prints. */
+function picked(values: readonly Operand[], lowering: Lowering, pick: (sqls: readonly EngineSql[]) => EngineSql): Operand {
+  const { type } = values[0];
+  if (type.kind !== 'numeric') return { sql: pick(values.map(({ sql }) => sql)), type };
+  const aligned = alignDecimals(values);
+  if (aligned) return pickDecimal(aligned, pick);
+  return { sql: pick(values.map((value) => lowering.cast(value, TEXT_NUMERIC).sql)), type: TEXT_NUMERIC };
 }
 
 function shifted(name: string): Lower {
   return ([value, offset, otherwise], lowering) => {
     const by = offset?.sql ?? esql`1`;
-    const pick = (...args: EngineSql[]): EngineSql => {
-      const sql = lowering.aggregate(name, args[0], by, ...args.slice(1));
+    return picked(otherwise ? [value, otherwise] : [value], lowering, ([own, ...rest]) => {
+      const sql = lowering.aggregate(name, own, by, ...rest);
       return offset && (offset.constant ?? null) === null ? esql`(CASE WHEN ${by} IS NOT NULL THEN ${sql} END)` : sql;
-    };
-    if (!otherwise) return picked(value, pick);
-    if (value.type.kind !== 'numeric') return pick(value.sql, otherwise.sql);
-    const type = inForm(T.numeric, commonForm([value, otherwise]));
-    const sql = pick(...[value, otherwise].map((arg) => lowering.cast(arg, type).sql));
-    const [own, other] = [value, otherwise].map(displayScale);
-    return withDisplayScale({ sql, type }, own && other && !own.equals(other) ? pick(own, other) : undefined);
+    });
   };
 }
 
@@ -54,12 +51,12 @@ export function windowEntries(): Routine[] {
     ),
     ...['first_value', 'last_value'].map((name) =>
       windowFunction(`${name}(anyelement) -> anyelement`, {
-        lower: ([value], lowering) => picked(value, (sql) => lowering.aggregate(name, sql)),
+        lower: ([value], lowering) => picked([value], lowering, ([sql]) => lowering.aggregate(name, sql)),
       }),
     ),
     windowFunction('nth_value(anyelement, int4) -> anyelement', {
       lower: ([value, n], lowering) =>
-        picked(value, (sql) =>
+        picked([value], lowering, ([sql]) =>
           lowering.aggregate('nth_value', sql, positive(n, 'invalid_argument_for_nth_value_function', 'nth_value')),
         ),
     }),

@@ -69,8 +69,8 @@ select * from didgets.pivot('people', 'city', 'year', 'total', 'median')
 
 select * from didgets.pivot('provo', 'phones', 'year', 'total', 'avg')
 > phones:text | 2023:numeric | 2024:numeric
-> 212-2 | 10 | NULL
-> 801-1 | 10 | 5.5
+> 212-2 | 10.0000000000000000 | NULL
+> 801-1 | 10.0000000000000000 | 5.5000000000000000
 select * from didgets.pivot('provo', 'city', 'zip', 'phones', 'min')
 > city:text | 02134:text | 84601:text
 > Provo | 801-1 | 212-2

@@ -2,17 +2,17 @@ import { ask, type Answer } from '../answer.js';
 import { connected, inScratchDatabase } from '../client.js';
 import { randomQuery, randomSchema } from './queries.js';
 
-const INEXACT = new Set([701, 1700]);
+const FLOAT8 = 701;
 
 type Rows = Extract<Answer, { rows: unknown }>;
 
-/** Floats and numerics compare by value, to 14 significant digits. All else compares as text. */
+/** Floats compare by value, to 14 significant digits. All else compares as text. */
 function sameRows(want: Rows, got: Rows, ordered: boolean) {
   const sameCell = (a: string | null, b: string | null, i: number) =>
     a === b ||
     (a !== null &&
       b !== null &&
-      INEXACT.has(want.columns[i].oid) &&
+      want.columns[i].oid === FLOAT8 &&
       Math.abs(Number(a) - Number(b)) <= Math.abs(Number(a)) * 1e-14);
   const sameRow = (a: Rows['rows'][0], b: Rows['rows'][0]) => a.every((cell, i) => sameCell(cell, b[i], i));
   const heading = ({ columns }: Rows) => columns.map(({ name, oid }) => `${name} ${Math.min(oid, 16384)}`).join();

@@ -1,18 +1,19 @@
+import { scaleOf } from '../../../functions/numeric/exact-functions.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
-import type { AggregateCall } from '../../../planner/tree/expression.js';
+import type { AggregateCall, Call } from '../../../planner/tree/expression.js';
 import { T } from '../../../types/builtin-types.js';
 import { compareValues } from '../../../types/compare.js';
 import { isFiniteNumeric, numericAdd, numericDivide, numericSubtract } from '../../../types/numeric/index.js';
-import { baseType, type PgType } from '../../../types/pg-type.js';
+import { baseType } from '../../../types/pg-type.js';
 import type { Row, Value } from '../../../types/value.js';
 
 /** How one aggregate of a group follows the rows that the group loses and gains. */
 export interface Accumulator {
   /** What is computed over a set of rows. Their values are its state, and the first is the aggregate itself. */
   readonly calls: readonly AggregateCall[];
-  /** Undefined when the group must be computed again. `types` are those of the calls, with their numeric forms. */
-  merge(state: Row, removed: Row | undefined, added: Row | undefined, types: readonly PgType[]): Row | undefined;
-  result?(state: Row, types: readonly PgType[]): Value;
+  /** Undefined when the group must be computed again. */
+  merge(state: Row, removed: Row | undefined, added: Row | undefined): Row | undefined;
+  result?(state: Row): Value;
 }
 
 /**
@@ -51,33 +52,48 @@ function totalCalls(call: AggregateCall): AggregateCall[] {
   return call.routine.name === 'sum' ? [call, count] : [call, count, { ...call, routine: sum, type: sum.returns }];
 }
 
+/** The least scale among the values. Absent where their type says that they all have the same. */
+function leastScaleCall(call: AggregateCall): AggregateCall | undefined {
+  const [value] = call.args;
+  if (value.type.kind !== 'numeric' || value.type.typmod >= 0) return undefined;
+  const scale: Call = { kind: 'call', type: T.int4, routine: routineWithSignature('scale(numeric)'), args: [value] };
+  return { ...call, routine: routineWithSignature('min(int4)'), type: T.int4, args: [scale] };
+}
+
 function exactTotal(call: AggregateCall): Accumulator {
-  const calls = totalCalls(call);
-  const at = calls.length === 2 ? 0 : 2;
-  const addUp = (sums: readonly Value[], type: PgType): Value | undefined => {
-    if (type.kind === 'int8') {
-      const sum = net(sums[0] ?? 0n, sums[1], sums[2]);
-      return BigInt.asIntN(64, sum) === sum ? sum : undefined;
-    }
-    const [held, lost, gained] = sums.map((sum) => (sum ?? '0') as string);
-    const exact = type.form?.as !== 'float' && [held, lost, gained].every(isFiniteNumeric);
-    return exact ? numericAdd(numericSubtract(held, lost), gained) : undefined;
-  };
+  const totals = totalCalls(call);
+  const at = totals.length === 2 ? 0 : 2;
+  const scaleCall = leastScaleCall(call);
+  const leastScaleOf = (state: Row | undefined): number =>
+    (scaleCall && (state?.[totals.length] as number | null)) ?? Infinity;
   return {
-    calls,
-    merge(state, removed, added, types) {
+    calls: scaleCall ? [...totals, scaleCall] : totals,
+    merge(state, removed, added) {
       const count = net(state[1], removed?.[1], added?.[1]);
-      const sum = count === 0n ? null : addUp([state[at], removed?.[at] ?? null, added?.[at] ?? null], types[at]);
-      return sum === undefined ? undefined : [sum, count, sum];
+      // Removals may have raised the least scale, so this is only a lower bound.
+      const leastScale = Math.min(leastScaleOf(state), leastScaleOf(added));
+      const sums = [state, removed, added].map((part) => part?.[at] ?? null);
+      const addUp = totals[at].type.kind === 'int8' ? netInteger : netNumeric;
+      const sum = count === 0n ? null : addUp(sums, leastScale);
+      return sum === undefined ? undefined : [sum, count, sum, leastScale].toSpliced(2, 3 - totals.length);
     },
-    result(state, types) {
-      if (at === 0 || state[1] === 0n || types[at].form?.as === 'float') return state[0];
-      // A quotient in the float form is rounded once, from more digits than a double has.
-      const sum = String(state[at]);
-      const padded = types[0].form?.as === 'float' ? numericAdd(sum, `0.${'0'.repeat(60)}`) : sum;
-      return numericDivide(padded, String(state[1]));
-    },
+    result: (state) => (at === 0 || state[1] === 0n ? state[0] : numericDivide(String(state[at]), String(state[1]))),
   };
+}
+
+function netInteger([held, lost, gained]: readonly Value[]): bigint | undefined {
+  const sum = net(held ?? 0n, lost, gained);
+  return BigInt.asIntN(64, sum) === sum ? sum : undefined;
+}
+
+/** A sum prints with the greatest scale of its values. Undefined when the last value with that scale may have gone. */
+function netNumeric(sums: readonly Value[], leastScale: number): string | undefined {
+  const [held, lost, gained] = sums.map((sum) => (sum ?? '0') as string);
+  if (![held, lost, gained].every(isFiniteNumeric)) return undefined;
+  const sum = numericAdd(numericSubtract(held, lost), gained);
+  const scale = scaleOf(sum);
+  const isScaleKept = scaleOf(lost) < scale || scaleOf(gained) === scale || leastScale >= scale || !sum.endsWith('0');
+  return isScaleKept ? sum : undefined;
 }
 
 function floatTotal(call: AggregateCall): Accumulator {

@@ -1,7 +1,6 @@
 import type { Stage } from '../../../didgets/change-set.js';
 import { signedRows } from '../../../didgets/changes/staged-images.js';
 import type { Difference } from '../../../didgets/changes/table-changes.js';
-import { floatFormText } from '../../../engine/numeric-forms.js';
 import { queryRows } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
@@ -12,8 +11,8 @@ import { sameExpression } from '../../../planner/tree/same-expression.js';
 import { freshSlot } from '../../../planner/tree/slots.js';
 import { leafSources, transformer } from '../../../planner/tree/traverse.js';
 import { T } from '../../../types/builtin-types.js';
-import type { PgType } from '../../../types/pg-type.js';
-import type { Row, Value } from '../../../types/value.js';
+import { nested, type PgType } from '../../../types/pg-type.js';
+import type { Row } from '../../../types/value.js';
 import { equalityKey } from '../row-identity.js';
 import { accumulatorOf, type Accumulator } from './accumulators.js';
 import { overRows } from './query-shape.js';
@@ -70,11 +69,9 @@ export class GroupPlan {
     return equalityKey(this.keyTypes, key);
   }
 
-  /** Whether a group can be found again by its key, which json and a quotient's 15 digits do not promise. */
+  /** Whether a group can be found again by its key, which json and records do not promise. */
   get hasExactKeys(): boolean {
-    return this.keyTypes.every(
-      (type, at) => !['record', 'json'].includes((type.element ?? type).kind) && this.types[at].form?.as !== 'float',
-    );
+    return this.keyTypes.every((type) => !['record', 'json'].includes((type.element ?? type).kind));
   }
 
   /** The partial for only the groups with these keys. */
@@ -118,9 +115,9 @@ export class GroupPlan {
 
   /** Undefined when the group must be computed again. */
   merge(group: Group, removed: Group | undefined, added: Group | undefined): Group | undefined {
-    const types = this.split(this.types);
+    
     const states = this.accumulators.map((accumulator, at) =>
-      accumulator.merge(group.states[at], removed?.states[at], added?.states[at], types[at]),
+      accumulator.merge(group.states[at], removed?.states[at], added?.states[at]),
     );
     const count = group.count - (removed?.count ?? 0n) + (added?.count ?? 0n);
     return states.every((state) => state !== undefined) ? { key: group.key, count, states } : undefined;
@@ -129,11 +126,11 @@ export class GroupPlan {
   /** The same groups with their outputs. */
   async finish(groups: readonly Group[], context: StatementContext): Promise<Group[]> {
     const { targets, having, grouping } = this.select;
-    const stateTypes = this.split(this.types);
-    const types = [...this.types.slice(0, this.keyTypes.length), ...stateTypes.map(([type]) => type)];
+    // Stored as text, a numeric keeps its own scale.
+    const types = [...this.types.slice(0, this.keyTypes.length), ...this.split(this.types).map(([type]) => type)].map(nested);
     const values = groups.map(({ key, states }) => [
       ...key,
-      ...states.map((state, at) => this.accumulators[at].result?.(state, stateTypes[at]) ?? state[0]),
+      ...states.map((state, at) => this.accumulators[at].result?.(state) ?? state[0]),
     ]);
     const slots = [
       ...grouping!.keys.map(({ slot }) => slot),
@@ -148,7 +145,7 @@ export class GroupPlan {
     if (groups.length === 0 || (!having && !places.includes(-1))) {
       return groups.map((group, at) => ({
         ...group,
-        output: places.map((place) => printed(values[at][place], types[place])),
+        output: places.map((place) => values[at][place]),
       }));
     }
 
@@ -183,8 +180,4 @@ export class GroupPlan {
   private split<Item>(row: readonly Item[]): Item[][] {
     return this.places.map((places) => places.map((place) => row[place]));
   }
-}
-
-function printed(value: Value, type: PgType): Value {
-  return value !== null && type.form?.as === 'float' ? floatFormText(Number(value)) : value;
 }

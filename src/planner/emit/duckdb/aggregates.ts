@@ -1,7 +1,8 @@
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { recordSql } from '../../../functions/lowering/containers.js';
-import { asTextForm, formless, varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { asTextForm, formless, hasTextForm } from '../../../functions/lowering/numeric-forms.js';
+import { moved } from '../../../functions/numeric/operands.js';
 import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
 import type { CallSite, Lowering } from '../../../functions/registry/routine.js';
 import { recordOf } from '../../../types/builtin-types.js';
@@ -30,9 +31,9 @@ export function aggregateInputs(context: Context, node: AggregateCall | WindowCa
     filter,
     input: (expression) => {
       const operand = emitExpression(context, expression);
-      if (!filter || operand.constant !== undefined || operand.sql.isName) return below.hold(operand);
-      const guarded = { sql: esql`(CASE WHEN ${filter} THEN ${operand.sql} END)`, type: operand.type };
-      return below.hold(withDisplayScale(guarded, varyingScale(operand)));
+      const isKnown = operand.constant !== undefined || (operand.sql.isName && !hasTextForm([operand]));
+      if (!filter || isKnown) return below.hold(operand);
+      return below.hold(moved(operand, (sql) => esql`(CASE WHEN ${filter} THEN ${sql} END)`, context));
     },
   };
 }
@@ -42,7 +43,7 @@ export function lowerAggregate(
   context: Context,
   node: AggregateCall | WindowCall,
   { direct, inputs }: { direct: readonly Operand[]; inputs: readonly Operand[] },
-  aggregate: Lowering['aggregate'],
+  { aggregate, rows }: Required<Pick<Lowering, 'aggregate' | 'rows'>>,
 ): Operand {
   const { routine } = node;
   const given = [...direct, ...inputs];
@@ -61,13 +62,13 @@ export function lowerAggregate(
     if (!run) throw unsupported(`this use of ${routine.name}`);
     const record = recordOf(inputs.map((input, index) => ({ name: `f${index + 1}`, type: input.type })));
     const list = aggregate('list', recordSql(inputs.map((input) => toTextForm(context, input).sql)));
-    const evaluate = (rows: Row[] | null, ...values: Value[]): Value =>
-      run(...values, ...inputs.map((_, index) => (rows ?? []).map((row) => row[index])));
+    const evaluate = (listed: Row[] | null, ...values: Value[]): Value =>
+      run(...values, ...inputs.map((_, index) => (listed ?? []).map((row) => row[index])));
     return context.udf(evaluate, [{ sql: list, type: arrayOf(record) }, ...direct], site.returns, { strict: false });
   };
   const lowered = computationOf(routine).lower?.(
     args,
-    loweringFor(context, site, { aggregate, fallback: () => inJavaScript().sql }),
+    loweringFor(context, site, { aggregate, rows, fallback: () => inJavaScript().sql }),
   );
   return lowered === undefined ? inJavaScript() : loweredAs(lowered, formless(node.type));
 }

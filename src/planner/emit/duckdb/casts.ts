@@ -8,7 +8,7 @@ import { applyTypmod } from '../../../types/typmod.js';
 import type { Value } from '../../../types/value.js';
 import { emitCall } from './calls.js';
 import { typed, type Context } from './context.js';
-import { convertForm, toTextForm } from './convert-form.js';
+import { convertForm, toTextForm, toWideNumeric } from './convert-form.js';
 import { castThroughText } from './text-casts.js';
 
 const FRACTION_DIGITS = 6;
@@ -48,6 +48,8 @@ function applyModifier(context: Context, operand: Operand, to: PgType, explicit:
   if (constant === null) return context.literal(null, to);
   if (constant !== undefined) return context.fold(to, () => fit(constant));
   if (to.kind === 'numeric' && numericForm(to).as === 'decimal') return convertForm(context, operand, numericForm(to));
+  const wide = to.kind === 'numeric' && toWideNumeric(operand, to.typmod);
+  if (wide) return wide;
 
   return context.once([operand], ([value]) => {
     const { sql } = value;

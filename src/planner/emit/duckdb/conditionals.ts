@@ -1,8 +1,9 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf } from '../../../functions/lowering/containers.js';
-import { relabel, withOwnText, withScaleFrom } from '../../../functions/lowering/numeric-forms.js';
+import { relabel } from '../../../functions/lowering/numeric-forms.js';
 import { isRepeatable } from '../../../functions/lowering/sql-facts.js';
+import { moved } from '../../../functions/numeric/operands.js';
 import { T } from '../../../types/builtin-types.js';
 import { compareValues } from '../../../types/compare.js';
 import { PgError, type ErrorFields } from '../../../types/pg-error.js';
@@ -12,14 +13,11 @@ import type { Case, Choice, DomainCheck, EqualityForm, Expression } from '../../
 import { emitCall } from './calls.js';
 import { emitCast } from './casts.js';
 import type { Context } from './context.js';
-import { toTextForm, unifyForms } from './convert-form.js';
+import { toTextForm } from './convert-form.js';
 import { emitExpression } from './descend.js';
 import { emitGuarded } from './guarded.js';
 import { keyOf } from './keys.js';
-
-function textsOf(context: Context, operands: readonly Operand[]): EngineSql[] {
-  return operands.map((operand) => toTextForm(context, operand).sql);
-}
+import { chooseNumeric, coalesceNumerics, extremeDecimal } from './numeric-choices.js';
 
 /** The first result whose condition holds, or else the last result. */
 function choose(context: Context, conditions: readonly EngineSql[], results: readonly Operand[]): Operand {
@@ -28,10 +26,8 @@ function choose(context: Context, conditions: readonly EngineSql[], results: rea
     const branches = conditions.map((condition, index) => esql`WHEN ${condition} THEN ${values[index]}`);
     return esql`(CASE ${joinSql(branches, ' ')} ELSE ${values[conditions.length]} END)`;
   };
-  const unified = unifyForms(context, results);
-  const chosen = { sql: build(unified.map((result) => result.sql)), type: unified[0].type };
-  withOwnText(chosen, () => build(textsOf(context, results)));
-  return conditions.every(isRepeatable) ? withScaleFrom(chosen, results, build) : chosen;
+  if (results[0].type.kind === 'numeric') return chooseNumeric(context, conditions, results, build);
+  return { sql: build(results.map((result) => result.sql)), type: results[0].type };
 }
 
 export function emitCase(context: Context, node: Case): Operand {
@@ -72,23 +68,8 @@ export function emitChoice(context: Context, node: Choice): Operand {
 
 function coalesce(context: Context, args: readonly Operand[]): Operand {
   if (args[0].constant !== undefined) return args[0];
-  const unified = unifyForms(context, args);
-  const result = { sql: esql`coalesce(${joinSql(unified.map((arg) => arg.sql))})`, type: unified[0].type };
-  return args.every((arg) => isRepeatable(arg.sql))
-    ? withScaleOfFirst(result, args, (arg) => esql`${arg.sql} IS NOT NULL`)
-    : withOwnText(result, () => esql`coalesce(${joinSql(textsOf(context, args))})`);
-}
-
-function withScaleOfFirst(result: Operand, args: readonly Operand[], test: (arg: Operand) => EngineSql): Operand {
-  return withScaleFrom(
-    result,
-    args,
-    (scales) =>
-      esql`(CASE ${joinSql(
-        args.map((arg, index) => esql`WHEN ${test(arg)} THEN ${scales[index]}`),
-        ' ',
-      )} END)`,
-  );
+  if (args[0].type.kind === 'numeric') return coalesceNumerics(context, args);
+  return { sql: esql`coalesce(${joinSql(args.map((arg) => arg.sql))})`, type: args[0].type };
 }
 
 function extreme(context: Context, kind: 'greatest' | 'least', args: readonly Operand[]): Operand {
@@ -99,13 +80,13 @@ function extreme(context: Context, kind: 'greatest' | 'least', args: readonly Op
     );
   }
   return context.once(args, (given) => {
-    const values = unifyForms(context, given);
+    const decimal = given[0].type.kind === 'numeric' && extremeDecimal(kind, given);
+    if (decimal) return decimal;
+    const values = given.map((value) => toTextForm(context, value));
     const keys = values.map((value) => keyOf(context, value, 'order'));
     const best = esql`${kind}(${joinSql(keys)})`;
     const { type } = values[0];
-    if (keys.every((key, index) => key.equals(values[index].sql))) {
-      return withScaleOfFirst({ sql: best, type }, values, (value) => esql`${value.sql} = ${best}`);
-    }
+    if (keys.every((key, index) => key.equals(values[index].sql))) return { sql: best, type };
     const position = esql`list_position([${joinSql(keys)}], ${best})`;
     return { sql: esql`list_extract([${joinSql(values.map((value) => value.sql))}], ${position})`, type };
   });
@@ -116,8 +97,8 @@ export function emitNullIf(context: Context, node: EqualityForm): Operand {
   return context.once(args, ([value, other]) => {
     const equal = emitCall(context, node.operator, [value, other], T.bool);
     if (equal.constant !== undefined) return equal.constant ? context.literal(null, value.type) : value;
-    const result = { sql: esql`(CASE WHEN ${equal.sql} THEN NULL ELSE ${value.sql} END)`, type: value.type };
-    return withScaleFrom(result, [value], ([scale]) => scale);
+    const unlessEqual = (sql: EngineSql): EngineSql => esql`(CASE WHEN ${equal.sql} THEN NULL ELSE ${sql} END)`;
+    return isRepeatable(equal.sql) ? moved(value, unlessEqual, context) : { sql: unlessEqual(value.sql), type: value.type };
   });
 }
 

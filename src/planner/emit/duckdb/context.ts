@@ -1,11 +1,13 @@
 import type { Environment } from '../../../catalog/environment.js';
-import type { PrecisionStatistics } from '../../../didgets/records.js';
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
 import type { ScalarUdfs, Operand } from '../../../engine/operand.js';
 import { physicalType } from '../../../engine/physical-type.js';
-import { displayScale, formOfValue, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { formOfValue, inForm, relabel } from '../../../functions/lowering/numeric-forms.js';
 import { isRepeatable, readsOtherLevel } from '../../../functions/lowering/sql-facts.js';
+import { UdfArguments } from '../../../functions/numeric/evaluate.js';
+import { inputsOf, mapInputs, notedFormula } from '../../../functions/numeric/formula.js';
+import { moved, operandOf } from '../../../functions/numeric/operands.js';
 import type { Evaluate } from '../../../functions/registry/routine.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
@@ -28,8 +30,6 @@ export class Context {
   readonly ctes = new Map<number, { name: EngineSql; query: Query; columns: readonly Operand[] }>();
   /** The ids of the slots that anything reads. */
   readonly used = new Set<number>();
-  /** By slot id, for the columns of large tables. */
-  readonly digits = new Map<number, PrecisionStatistics | undefined>();
   /** The errors of constants that could not be worked out, by the SQL that raises them. */
   readonly failures = new Map<string, PgError>();
   /** How many of the expressions being emitted are evaluated only under some condition. */
@@ -132,14 +132,17 @@ export class Context {
   ): Operand {
     const run = evaluate as (...values: Value[]) => Value;
     if (strict && args.some((arg) => arg.constant === null)) return this.literal(null, returns);
-    const varying = args.filter((arg) => arg.constant === undefined);
-    const call = (values: Value[]): Value => {
-      if (varying.length === args.length) return run(...values);
-      let next = 0;
-      return run(...args.map((arg) => (arg.constant === undefined ? values[next++] : arg.constant)));
+    const inputs = new UdfArguments();
+    const readers = args.map((arg) => inputs.readerOf(arg));
+    const isDirect = !inputs.hasFormula && inputs.passed.length === args.length;
+    const call = (row: Value[]): Value => {
+      if (isDirect) return run(...row);
+      const values = readers.map((read) => read(row));
+      return strict && values.includes(null) ? null : run(...values);
     };
     // The engine may run a function that is not volatile on a column's whole dictionary, hidden values included.
-    const sql = this.options.udfs.call(call, varying, returns, { strict, volatile: volatile || this.hasBarrier });
+    const traits = { strict: strict && !inputs.hasFormula, volatile: volatile || this.hasBarrier };
+    const sql = this.options.udfs.call(call, inputs.passed, returns, traits);
     if (volatile) return { sql: sql.marked('volatile'), type: returns };
     return { sql: rare ? sql : sql.marked('costly'), type: returns };
   }
@@ -151,35 +154,46 @@ export class Context {
   once<Built extends Operand | undefined>(args: readonly Operand[], build: (args: readonly Operand[]) => Built): Built {
     const plain = build(args);
     if (!plain || plain.constant !== undefined) return plain;
-    const uses = plain.sql.usesOf(args.map(({ sql }) => sql));
+    // A numeric may have been read by way of the inputs of its formula.
+    const inputs = args.map((arg) => {
+      const formula = notedFormula(arg);
+      return formula ? inputsOf(formula).filter((sql) => sql !== arg.sql) : [];
+    });
+    const uses = plain.sql.usesOf([...args.map(({ sql }) => sql), ...inputs.flat()]);
+    const usedInputs = inputs.map((all) => all.filter((sql) => uses.get(sql)!.count > 0));
     // A lambda can read no outer column, and no column at all if its list is an outer one.
     const correlated = args.some(({ sql }) => readsOtherLevel(sql));
-    const needsBinding = ({ sql, constant }: Operand): boolean => {
-      if (constant !== undefined) return false;
+    const isMisused = (sql: EngineSql, usesOfWhole = 0): boolean => {
       const { count, inLambda } = uses.get(sql)!;
       if (inLambda && (correlated || sql.is('volatile'))) return true;
-      return count > 1 && !isRepeatable(sql);
+      return count + usesOfWhole > 1 && !isRepeatable(sql);
     };
+    const needsBinding = ({ sql, constant }: Operand, at: number): boolean =>
+      constant === undefined &&
+      (isMisused(sql) || usedInputs[at].some((input) => isMisused(input, uses.get(sql)!.count)));
     if (!args.some(needsBinding)) return plain;
 
     const variable = this.name();
     const fields: EngineSql[] = [];
+    const bind = (sql: EngineSql): EngineSql => {
+      fields.push(esql`f${fields.length}: ${sql}`);
+      return esql`struct_extract(${variable}, 'f${fields.length - 1}')`;
+    };
     const body = build(
-      args.map((arg) => {
+      args.map((arg, at) => {
         if (arg.constant !== undefined) return arg;
-        fields.push(esql`f${fields.length}: ${arg.sql}`);
-        return { sql: esql`struct_extract(${variable}, 'f${fields.length - 1}')`, type: arg.type };
+        if (usedInputs[at].length === 0) return { sql: bind(arg.sql), type: arg.type };
+        return relabel(operandOf(mapInputs(notedFormula(arg)!, bind), this), arg.type);
       }),
     );
     if (!body || readsOtherLevel(body.sql)) return plain;
     const sql = esql`list_transform([{${joinSql(fields)}}], lambda ${variable}: ${body.sql})[1]`;
-    const bound = { sql: esql`(${sql})`, type: body.type };
-    return (bound.sql.is('volatile') ? bound : withDisplayScale(bound, displayScale(plain))) as Built;
+    return { sql: esql`(${sql})`, type: body.type } as Built;
   }
 
   private seenFromHere({ operand, depth }: { operand: Operand; depth: number }): Operand {
     if (depth === this.depth || operand.constant !== undefined) return operand;
-    return { sql: operand.sql.marked('correlated'), type: operand.type };
+    return moved(operand, (sql) => sql.marked('correlated'), this);
   }
 }
 

@@ -1,36 +1,17 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
-import { joinSqlOr } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { valueOfKey } from '../../../functions/numeric/operands.js';
 import { T } from '../../../types/builtin-types.js';
-import { unsupported } from '../../../types/pg-error.js';
 import type { AggregateCall, Expression, GroupingTest } from '../../tree/expression.js';
 import type { Grouping, Query, Select } from '../../tree/query.js';
 import { slotsProducedBy, slotsReadBy } from '../../tree/slots.js';
 import { transformer } from '../../tree/traverse.js';
-import { aggregateInputs, lowerAggregate } from './aggregates.js';
 import type { Context } from './context.js';
 import { emitExpression } from './descend.js';
-import { groupKey, keyOf, sortSql } from './keys.js';
-import { Layer, selectSql, type Clauses } from './rows.js';
+import { emitAggregate, type Stack } from './grouped-aggregates.js';
+import { groupKey } from './keys.js';
+import { Layer, selectSql, Steps, type Clauses } from './rows.js';
 import { expandSets } from './set-returning.js';
-
-/** The engine aggregates whose result depends on the order of their input. */
-const ORDER_SENSITIVE = new Set(['list', 'array_agg', 'string_agg', 'first', 'last', 'mode']);
-const ASCENDING = { descending: false, nullsFirst: false };
-
-/** The layers of one GROUP BY, from the bottom up. */
-interface Stack {
-  readonly inputs: Layer;
-  /** Marks on the first row with each value, for DISTINCT that the engine cannot do itself. */
-  readonly firsts: Layer;
-  readonly results: Layer;
-  /** What is grouped by, by the id of each key's slot. */
-  readonly keys: Map<number, EngineSql>;
-  readonly hasSets: boolean;
-  /** For an input that a subquery has sorted: each row's place in it, since the engine's threads would mix the rows. */
-  readonly arrival?: () => EngineSql;
-}
 
 /** Groups `input`, and makes the keys and aggregates of `select` known to the expressions above. */
 export function emitGrouping(context: Context, select: Select, grouping: Grouping, rows: Clauses): Clauses {
@@ -44,10 +25,11 @@ export function emitGrouping(context: Context, select: Select, grouping: Groupin
   const stack: Stack = {
     inputs,
     arrival: readsSortedRows(context, select) ? () => (position ??= inputs.add(esql`row_number() OVER ()`)) : undefined,
+    steps: new Steps(context),
     firsts: new Layer(context),
     results: new Layer(context),
     keys: new Map(),
-    hasSets: grouping.sets !== undefined,
+    sets: grouping.sets?.map((set) => set.map((position) => grouping.keys[position].slot.id)),
   };
   const calls = callsOf(context, select, grouping);
   const values = grouping.keys.map((key) => stack.inputs.earlier.column(emitExpression(context, key.expression)));
@@ -67,7 +49,7 @@ export function emitGrouping(context: Context, select: Select, grouping: Groupin
     ? esql`GROUPING SETS (${joinSql(grouping.sets.map((set) => esql`(${list(set)})`))})`
     : joinSql([...stack.keys.values()]);
   if (stack.results.items.length === 0) stack.results.add(esql`count(*)`);
-  const sql = selectSql(stack.firsts.over(stack.inputs.over(input)), stack.results.items);
+  const sql = selectSql(stack.firsts.over(stack.steps.over(stack.inputs.over(input))), stack.results.items);
   return { from: esql`(${sql}${groups.text && esql` GROUP BY ${groups}`})` };
 }
 
@@ -89,11 +71,9 @@ function emitKey(context: Context, stack: Stack, key: Grouping['keys'][number], 
   stack.keys.set(key.slot.id, grouped);
   const sample = (sql: EngineSql): EngineSql =>
     results.add(
-      stack.hasSets ? esql`CASE WHEN grouping(${grouped}) = 0 THEN any_value(${sql}) END` : esql`any_value(${sql})`,
+      stack.sets ? esql`CASE WHEN grouping(${grouped}) = 0 THEN any_value(${sql}) END` : esql`any_value(${sql})`,
     );
-  const scale = varyingScale(value);
-  const sql = grouped.equals(value.sql) ? results.add(grouped) : sample(value.sql);
-  return withDisplayScale({ sql, type: value.type }, scale && sample(scale));
+  return valueOfKey(value, keySql, () => results.add(grouped), sample);
 }
 
 /** The aggregates that belong to this query, which include those in its subqueries that read only its columns. */
@@ -118,61 +98,10 @@ function callsOf(context: Context, select: Select, grouping: Grouping): Set<Aggr
 }
 
 function emitGroupingTest(context: Context, stack: Stack, node: GroupingTest): Operand {
-  if (!stack.hasSets) return context.literal(0, T.int4);
+  if (!stack.sets) return context.literal(0, T.int4);
   const bits = node.args.map((arg, index) => {
     const key = arg.kind === 'column' ? stack.keys.get(arg.slot.id) : undefined;
     return key ? esql`grouping(${key}) * ${2 ** (node.args.length - 1 - index)}` : '0';
   });
   return { sql: stack.results.add(esql`CAST(${joinSql(bits, ' + ')} AS INTEGER)`), type: T.int4 };
-}
-
-function emitAggregate(context: Context, stack: Stack, node: AggregateCall): Operand {
-  const { filter, input } = aggregateInputs(context, node, stack.inputs);
-  const orderedSet = node.routine.directArgs !== undefined;
-  const direct = orderedSet ? node.args.map((arg) => emitExpression(context, arg)) : [];
-  const sorted = node.orderBy.map((key) => ({ ...key, value: input(key.expression) }));
-  const inputs = orderedSet ? sorted.map((key) => key.value) : node.args.map(input);
-  const varying = inputs.filter((value) => value.constant === undefined);
-  // Postgres finds distinct values by sorting, and people rely on that order.
-  const implied = node.distinct ? varying.map((value) => ({ ...ASCENDING, value })) : [];
-  const order = [...sorted, ...implied].filter((key) => key.value.constant === undefined);
-
-  let firstMark: EngineSql | undefined;
-  const firstRows = (): EngineSql => {
-    if (stack.hasSets) throw unsupported(`${node.routine.name}(DISTINCT ...) on this type with grouping sets`);
-    const parts = [
-      ...stack.keys.values(),
-      ...(filter ? [filter] : []),
-      ...varying.map((value) => groupKey(context, value)),
-    ];
-    return (firstMark ??= stack.firsts.add(esql`row_number() OVER (PARTITION BY ${joinSqlOr(parts, 'NULL')}) = 1`));
-  };
-
-  const aggregate = (name: string, ...given: EngineSql[]): EngineSql => {
-    let args = given;
-    const keys = ORDER_SENSITIVE.has(name) ? order : [];
-    let orderSql = keys.map((key) => sortSql(context, key.value, key));
-    if (ORDER_SENSITIVE.has(name) && order.length === 0 && !node.distinct && stack.arrival)
-      orderSql = [stack.arrival()];
-    const filters = filter ? [filter] : [];
-    let distinct = node.distinct && name !== 'min' && name !== 'max';
-    if (distinct && name === 'count' && inputs.length === 1 && given[0].equals(inputs[0].sql)) {
-      args = [groupKey(context, inputs[0])];
-    } else if (distinct) {
-      const plain = (value: Operand): boolean =>
-        keyOf(context, value, keys.length ? 'order' : 'equality').equals(value.sql);
-      if (
-        !varying.every(plain) ||
-        !(varying.every((value) => given.some((sql) => sql.equals(value.sql))) || (stack.hasSets && !keys.length))
-      ) {
-        filters.push(firstRows());
-        distinct = false;
-      } else if (keys.length > 0) {
-        orderSql = varying.length === 1 ? [sortSql(context, varying[0], keys[0])] : orderSql;
-      }
-    }
-    const call = esql`${name}(${distinct ? 'DISTINCT ' : ''}${joinSql(args)}${orderSql.length ? esql` ORDER BY ${joinSql(orderSql)}` : ''})`;
-    return stack.results.add(filters.length ? esql`${call} FILTER (WHERE ${joinSql(filters, ' AND ')})` : call);
-  };
-  return lowerAggregate(context, node, { direct, inputs }, aggregate);
 }

@@ -1,13 +1,13 @@
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { ownText, relabel, varyingScale } from '../../../functions/lowering/numeric-forms.js';
+import { relabel } from '../../../functions/lowering/numeric-forms.js';
 import { numericForm, type PgType } from '../../../types/pg-type.js';
 import type { Expression } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import { slotCollector } from '../../tree/slots.js';
 import { castExactly } from './casts.js';
 import { Context, type EmitOptions } from './context.js';
-import { convertForm, toTextForm } from './convert-form.js';
+import { convertForm } from './convert-form.js';
 import { emitExpression, emitQuery, type Emitters } from './descend.js';
 import { emitExpressionNode } from './expressions.js';
 import { keysAcrossTypes } from './logic.js';
@@ -34,7 +34,7 @@ export class DuckDbEmitter {
     const rows = context.nested(() => emitQuery(context, query));
     const columns = rows.columns.map((column, index) => {
       const type = wanted[index];
-      const held = type?.kind === 'numeric' ? convertForm(context, column, numericForm(type)) : this.printable(column);
+      const held = type?.kind === 'numeric' ? convertForm(context, column, numericForm(type)) : column;
       const declared = query.columns[index].type;
       return declared.kind === 'record' && !declared.fields ? held : relabel(held, declared);
     });
@@ -61,9 +61,5 @@ export class DuckDbEmitter {
   equalityKeys(left: Operand, right: Operand): readonly [EngineSql, EngineSql] {
     const [leftKey, rightKey] = keysAcrossTypes(this.context, [left, right], 'equality');
     return [leftKey, rightKey];
-  }
-
-  private printable(column: Operand): Operand {
-    return (varyingScale(column) ?? ownText(column)) ? toTextForm(this.context, column) : column;
   }
 }

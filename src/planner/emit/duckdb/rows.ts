@@ -1,6 +1,6 @@
 import { esql, joinSql, joinSqlOr, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { moved } from '../../../functions/numeric/operands.js';
 import type { Context } from './context.js';
 
 /** The clauses of an engine SELECT, but for its select list. */
@@ -48,8 +48,7 @@ export class Layer {
   }
 
   column(operand: Operand): Operand {
-    const scale = varyingScale(operand);
-    return withDisplayScale({ sql: this.add(operand.sql), type: operand.type }, scale && this.add(scale));
+    return moved(operand, (sql) => this.add(sql), this.context);
   }
 
   /** Names the value, unless it is a name or a constant already. */
@@ -66,6 +65,30 @@ export class Layer {
   over(input: Clauses): Clauses {
     const rows = this.below?.over(input) ?? input;
     return this.items.length === 0 ? rows : enclose(rows, this.items);
+  }
+}
+
+/** Named values that may read one another. Each goes into the lowest layer that is above all that it reads. */
+export class Steps {
+  private readonly layers: Layer[] = [];
+  private readonly depths = new Map<EngineSql, number>();
+  private readonly names = new Map<string, EngineSql>();
+
+  constructor(private readonly context: Context) {}
+
+  hold(sql: EngineSql): EngineSql {
+    const known = sql.isName ? sql : this.names.get(sql.text);
+    if (known) return known;
+    const read = [...sql.usesOf([...this.depths.keys()])].filter(([, { count }]) => count > 0);
+    const depth = Math.max(-1, ...read.map(([name]) => this.depths.get(name)!)) + 1;
+    const name = (this.layers[depth] ??= new Layer(this.context)).add(sql);
+    this.depths.set(name, depth);
+    this.names.set(sql.text, name);
+    return name;
+  }
+
+  over(input: Clauses): Clauses {
+    return this.layers.reduce((rows, layer) => layer.over(rows), input);
   }
 }
 

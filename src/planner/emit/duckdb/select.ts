@@ -1,13 +1,13 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { varyingScale, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { valueOfKey } from '../../../functions/numeric/operands.js';
 import { computationOf } from '../../../functions/registry/implementation.js';
 import { T } from '../../../types/builtin-types.js';
 import { allOf, conjuncts, reference } from '../../tree/build.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Select, Target } from '../../tree/query.js';
 import { freshSlot, slotsRead } from '../../tree/slots.js';
-import { findExpression } from '../../tree/traverse.js';
+import { findExpression, isVolatileCall } from '../../tree/traverse.js';
 import { emitCondition } from './conditions.js';
 import type { Context } from './context.js';
 import { emitExpression } from './descend.js';
@@ -19,6 +19,9 @@ import { enclose, Layer, selectSql, type Clauses, type Rows } from './rows.js';
 import { expandSets, returnsSet } from './set-returning.js';
 import { emitFrom } from './sources.js';
 import { emitWindows } from './windows.js';
+
+/** Those whose numeric result is rounded to a scale that Postgres chooses for each row. */
+const INEXACT_ROUTINES = /^([/^]|avg|var\w+|stddev\w*|sqrt|exp|ln|log\d*|pow(er)?)$/;
 
 /** The steps of a SELECT in Postgres's order. Each adds a layer only if the query needs it. */
 export function emitSelect(context: Context, written: Select): Rows {
@@ -101,9 +104,13 @@ function withOrderOfSet(select: Select): Select {
 
 /** Volatile calls, and under a limit also calls that run in JavaScript. */
 function isDeferred(expression: Expression, limited: boolean): boolean {
-  const test = (node: Expression): boolean =>
-    node.kind === 'call' && (node.routine.volatility === 'volatile' || (limited && !computationOf(node.routine).lower));
-  return findExpression(expression, test) !== undefined;
+  return findExpression(expression, (node) => isVolatileCall(node) || (limited && runsInJavaScript(node))) !== undefined;
+}
+
+function runsInJavaScript(node: Expression): boolean {
+  if (node.kind !== 'call' && node.kind !== 'aggregate') return false;
+  const printsInJavaScript = node.type.kind === 'numeric' && INEXACT_ROUTINES.test(node.routine.name);
+  return printsInJavaScript || (node.kind === 'call' && !computationOf(node.routine).lower);
 }
 
 function emitDistinct(context: Context, select: Select, input: Clauses): Rows {
@@ -124,10 +131,8 @@ export function distinctRows(context: Context, rows: Rows): Rows {
   const columns = rows.columns.map((column) => {
     const value = below.column(column);
     const key = groupKey(context, value);
-    const scale = varyingScale(value);
     keys.push(key);
-    const sql = results.add(key.equals(value.sql) ? key : esql`any_value(${value.sql})`);
-    return withDisplayScale({ sql, type: value.type }, scale && results.add(esql`any_value(${scale})`));
+    return valueOfKey(value, key, () => results.add(key), (sql) => results.add(esql`any_value(${sql})`));
   });
   if (keys.length === 0) keys.push(below.add(esql`true`));
   const from = esql`(${selectSql(rows, below.items)})`;

@@ -1,11 +1,12 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { commonForm, displayScale, inForm, withDisplayScale } from '../../../functions/lowering/numeric-forms.js';
+import { asTextForm, relabel } from '../../../functions/lowering/numeric-forms.js';
+import { alignDecimals, pickDecimal } from '../../../functions/numeric/fixed-point.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Slot } from '../../tree/expression.js';
 import type { Query, SetOperation } from '../../tree/query.js';
 import type { Context } from './context.js';
-import { convertForm } from './convert-form.js';
+import { toTextForm } from './convert-form.js';
 import { emitQuery } from './descend.js';
 import { groupKey } from './keys.js';
 import { enclose, selectSql, type Rows } from './rows.js';
@@ -33,11 +34,9 @@ export function unifyColumns(
   const operands = slots.map(({ type }, position) => {
     const cells = inputs.map((input) => input[position]);
     if (type.kind !== 'numeric') return { sql: add(cells.map((cell) => cell.sql)), type };
-    const form = commonForm(cells);
-    const column = { sql: add(cells.map((cell) => convertForm(context, cell, form).sql)), type: inForm(type, form) };
-    const scales = cells.map(displayScale).filter((scale) => scale !== undefined);
-    const followed = form.as === 'decimal' && form.trim && scales.length === cells.length;
-    return followed ? withDisplayScale(column, add(scales)) : column;
+    const aligned = alignDecimals(cells);
+    if (aligned) return relabel(pickDecimal(aligned, add), type);
+    return { sql: add(cells.map((cell) => toTextForm(context, cell).sql)), type: asTextForm(type) };
   });
   return { rows, columns: { names, operands } };
 }

@@ -3,6 +3,7 @@ import { digitsOf } from '../../../didgets/write/precision-statistics.js';
 import { asSql, esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { readsOtherLevel } from '../../../functions/lowering/sql-facts.js';
+import { storedNumber } from '../../../functions/numeric/stored-numbers.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { allOf } from '../../tree/build.js';
@@ -13,7 +14,6 @@ import { findExpression, isVolatileCall, leafSources } from '../../tree/traverse
 import { emitCondition } from './conditions.js';
 import type { Context } from './context.js';
 import { emitExpression, emitQuery } from './descend.js';
-import { digitsOfColumns, readAsDecimal } from './narrowing.js';
 import { asTable, enclose, Layer, selectSql } from './rows.js';
 import { expandFunctions } from './set-returning.js';
 
@@ -60,11 +60,9 @@ function emitLeaf(context: Context, source: LeafSource): EngineSql {
   switch (source.kind) {
     case 'table': {
       const { relation } = source;
-      const columns = relation.columns.map((column, index) => {
-        const digits = digitsOf(context.env.catalog, column);
-        context.digits.set(source.columns[index].id, digits);
-        return readAsDecimal({ sql: asSql(physicalColumn(column)), type: column.type }, digits);
-      });
+      const columns = relation.columns.map((column) =>
+        storedNumber({ sql: asSql(physicalColumn(column)), type: column.type }, digitsOf(context.env.catalog, column)),
+      );
       const slots = [source.rowKey, ...source.columns];
       const key = { sql: asSql(ROW_KEY), type: T.int8 };
       const { from = physicalTable(relation.record), where = sampleSql(context, source) } = source.byValue ?? {};
@@ -83,9 +81,6 @@ function emitLeaf(context: Context, source: LeafSource): EngineSql {
     case 'subquery': {
       const table = context.nested(() => asTable(context, emitQuery(context, source.query)));
       bindAll(context, source.columns, table.columns);
-      digitsOfColumns(context, source.query).forEach(
-        (digits, index) => index < source.columns.length && context.digits.set(source.columns[index].id, digits),
-      );
       return table.from;
     }
     case 'function': {

@@ -1,6 +1,6 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { withOwnText } from '../../../functions/lowering/numeric-forms.js';
+import { subqueryOperand } from '../../../functions/numeric/subquery-values.js';
 import type { Routine } from '../../../functions/registry/routine.js';
 import { T } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
@@ -19,8 +19,7 @@ export function emitSubquery(context: Context, node: Subquery): Operand {
   if (node.kind === 'exists') return boolean(esql`EXISTS (${selectSql(rows, [])})`.marked('subquery'));
   const [column] = rows.columns;
   if (node.kind === 'scalar') {
-    const reading = ({ sql }: Operand): EngineSql => esql`(${selectSql(rows, [sql])})`.marked('subquery');
-    return withOwnText({ sql: reading(column), type: column.type }, () => reading(toTextForm(context, column)));
+    return subqueryOperand({ column, select: (sql) => esql`(${selectSql(rows, [sql])})`.marked('subquery') });
   }
 
   if (column.type.kind === 'array') throw unsupported('an array of more than one dimension');

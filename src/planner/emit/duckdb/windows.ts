@@ -1,19 +1,24 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { formOf } from '../../../functions/lowering/numeric-forms.js';
+import { decimalSql, scaleOfText, withoutTrailingZeros } from '../../../functions/lowering/numeric-forms.js';
 import { isRepeatable } from '../../../functions/lowering/sql-facts.js';
+import { formulaOf, type Formula } from '../../../functions/numeric/formula.js';
+import type { AggregateRows } from '../../../functions/registry/routine.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
+import { MAX_DECIMAL_DIGITS } from '../../../types/pg-type.js';
 import type { Expression, Frame, FrameBound, WindowCall } from '../../tree/expression.js';
 import { transformer } from '../../tree/traverse.js';
 import { aggregateInputs, lowerAggregate } from './aggregates.js';
 import { raise, type Context } from './context.js';
 import { emitExpression } from './descend.js';
-import { comparableKeys, groupKey, keyOf, sortSql } from './keys.js';
-import { Layer, type Clauses } from './rows.js';
+import { groupKey, keyOf, sortSql } from './keys.js';
+import { Layer, Steps, type Clauses } from './rows.js';
 
 /** No partition has more rows, and sums of it cannot overflow. */
 const FARTHEST_ROW = 2 ** 52;
+/** The decimals kept of a RANGE frame's key when its own are not known. Those of most quotients fit. */
+const RANGE_SCALE = 24;
 const BAD_SIZE = 'invalid preceding or following size in window function';
 
 /** Adds the window calls in `roots` to `input`, and makes them known to the expressions above. */
@@ -26,15 +31,18 @@ export function emitWindows(context: Context, roots: readonly Expression[], inpu
   for (const root of roots) search.expression(root);
 
   const below = new Layer(context);
+  const steps = new Steps(context);
   const results = new Layer(context);
+  const rows: AggregateRows = { distinct: false, hold: (sql) => steps.hold(sql), distinguishBy: () => undefined };
   for (const call of calls) {
     const { filter, input: emitInput } = aggregateInputs(context, call, below);
     const over = esql`${filter ? esql` FILTER (WHERE ${filter})` : ''} OVER (${windowSql(context, call, below)})`;
     const aggregate = (name: string, ...args: EngineSql[]): EngineSql =>
       results.add(esql`${name}(${joinSql(args)})${over}`);
-    context.remember(call, lowerAggregate(context, call, { direct: [], inputs: call.args.map(emitInput) }, aggregate));
+    const args = { direct: [], inputs: call.args.map(emitInput) };
+    context.remember(call, lowerAggregate(context, call, args, { aggregate, rows }));
   }
-  return results.over(below.over(input));
+  return results.over(steps.over(below.over(input)));
 }
 
 function windowSql(context: Context, { partitionBy, orderBy, frame }: WindowCall, below: Layer): EngineSql {
@@ -111,11 +119,8 @@ function onOneAxis(context: Context, key: Operand, offsets: readonly Operand[]):
     case 'float4':
     case 'float8':
       return as('DOUBLE');
-    case 'numeric': {
-      const forms = all.map(formOf);
-      if (forms.some((form) => form.as === 'float')) return comparableKeys(context, all, 'order');
-      return as(`DECIMAL(38,${Math.max(...forms.map((form) => (form.as === 'decimal' ? form.scale : 18)))})`);
-    }
+    case 'numeric':
+      return asWideDecimals(all);
     case 'interval':
       return [keyOf(context, key, 'order'), ...spans()];
     case 'time':
@@ -130,6 +135,26 @@ function onOneAxis(context: Context, key: Operand, offsets: readonly Operand[]):
         `RANGE with an offset is not supported for type ${key.type.displayName}`,
       );
   }
+}
+
+/** Numerics as decimals of one scale. One that has more decimals is refused, since rounding could move it past a bound. */
+function asWideDecimals(operands: readonly Operand[]): EngineSql[] {
+  const formulas = operands.map(formulaOf);
+  const scaleOf = (formula: Formula): number => {
+    if (formula.kind === 'fixed') return formula.scale;
+    return (formula.kind === 'text' ? formula.digits?.scale : undefined) ?? RANGE_SCALE;
+  };
+  const form = {
+    precision: MAX_DECIMAL_DIGITS,
+    scale: Math.min(Math.max(...formulas.map(scaleOf)), MAX_DECIMAL_DIGITS),
+  };
+  const refusal = raise('feature_not_supported', `RANGE with an offset is not supported past ${form.scale} decimals`);
+  return formulas.map((formula, at) => {
+    if (formula.kind === 'fixed') return decimalSql(formula.value.sql, form);
+    const { sql } = operands[at];
+    const isTooFine = esql`${scaleOfText(withoutTrailingZeros(sql))} > ${form.scale}`;
+    return esql`(CASE WHEN ${isTooFine} THEN ${refusal} ELSE ${decimalSql(sql, form)} END)`;
+  });
 }
 
 function frameSql(frame: Frame, distances: readonly EngineSql[]): EngineSql {

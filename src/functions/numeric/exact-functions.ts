@@ -10,8 +10,8 @@ import {
   readDecimal,
 } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
-import { divisionByZero, outOfRange } from './errors.js';
-import { checkLogarithm, checkPower, checkSquareRoot, floatPower } from './float-functions.js';
+import { divisionByZero, outOfRange } from '../core/errors.js';
+import { checkLogarithm, checkPower, checkSquareRoot, floatPower } from '../core/float-functions.js';
 
 /** Roots, powers and logarithms of numerics. Each has at least 16 significant digits, and the scale of its inputs. */
 

@@ -1,0 +1,93 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
+import { isLeaf, isPresentSql, type Coalesce, type Formula, type Operation } from './formula.js';
+import { mergeLimbs, multiplyLimbs, negateLimbs, type Hold } from './limbs.js';
+import { divideExpansions, type Expansion } from './long-division.js';
+import { operandOf, type UdfCaller } from './operands.js';
+import { expandFixed, expandText } from './read-limbs.js';
+
+/** A formula as limbs. A part that limbs cannot compute is computed by JavaScript, and read back from its text. */
+
+/** A product of more pairs of limbs than this is no quicker than JavaScript. */
+const MOST_PAIRS = 16;
+
+export function expand(formula: Formula, hold: Hold, caller: UdfCaller): Expansion {
+  if (formula.kind === 'fixed') return expandFixed(formula, hold);
+  if (formula.kind === 'text') return expandText(formula.value.sql, formula.digits, hold);
+  if (!isLeaf(formula) && isExpandable(formula)) {
+    const args = formula.args.map((arg) => expand(arg, hold, caller));
+    const expansion = formula.kind === 'coalesce' ? firstPresent(formula, args, hold) : combine(formula, args, hold);
+    if (expansion) return expansion;
+  }
+  return expandText(operandOf(formula, caller).sql, undefined, hold);
+}
+
+export function displayScaleSql({ displayScale, scale }: Expansion): EngineSql {
+  return displayScale ?? esql`${scale}`;
+}
+
+function isExpandable(formula: Operation | Coalesce): boolean {
+  if (formula.kind === 'coalesce') return true;
+  switch (formula.name) {
+    case '+':
+    case '-':
+    case 'negate':
+      return true;
+    case '*':
+      return formula.args.every(hasKnownDigits);
+    case '/':
+      return formula.args.every(isShort);
+    default:
+      return false;
+  }
+}
+
+function hasKnownDigits(formula: Formula): boolean {
+  if (isLeaf(formula)) return formula.kind === 'fixed' || (formula.kind === 'text' && formula.digits !== undefined);
+  return isExpandable(formula) && formula.args.every(hasKnownDigits);
+}
+
+/** Whether the value will mostly fit one limb, which a quotient's 16 digits and more would not. */
+function isShort(formula: Formula): boolean {
+  if (isLeaf(formula)) return formula.kind === 'fixed';
+  return (formula.kind === 'coalesce' || formula.name !== '/') && isExpandable(formula) && formula.args.every(isShort);
+}
+
+function combine({ name }: Operation, args: readonly Expansion[], hold: Hold): Expansion | undefined {
+  const [a, b] = args;
+  if (name === 'negate') return { ...a, limbs: negateLimbs(a.limbs) };
+  if (name === '/') return divideExpansions(a, b, hold);
+
+  const isPartial = a.isPartial || b.isPartial;
+  const varies = a.displayScale ?? b.displayScale;
+  const [first, second] = args.map(displayScaleSql);
+  if (name === '*') {
+    if (a.limbs.length * b.limbs.length > MOST_PAIRS) return undefined;
+    const limbs = multiplyLimbs(a.limbs, b.limbs, hold);
+    return { limbs, isPartial, scale: a.scale + b.scale, displayScale: varies && esql`(${first} + ${second})` };
+  }
+  return {
+    limbs: mergeLimbs([...a.limbs, ...(name === '-' ? negateLimbs(b.limbs) : b.limbs)]),
+    isPartial,
+    scale: Math.max(a.scale, b.scale),
+    displayScale: varies && esql`greatest(${first}, ${second})`,
+  };
+}
+
+function firstPresent(formula: Coalesce, args: readonly Expansion[], hold: Hold): Expansion {
+  const positions = formula.args.map((arg, at) => esql`WHEN ${isPresentSql(arg)} THEN ${at}`);
+  const chosen = hold(esql`CASE ${joinSql(positions, ' ')} END`);
+  const limbs = args.flatMap((arg, at) =>
+    arg.limbs.map((limb) => ({
+      sql: esql`(CASE WHEN ${chosen} = ${at} THEN ${limb.sql} WHEN ${chosen} IS NOT NULL THEN 0 END)`,
+      exponent: limb.exponent,
+      bound: limb.bound,
+    })),
+  );
+  const scales = args.map((arg, at) => esql`WHEN ${at} THEN ${displayScaleSql(arg)}`);
+  return {
+    limbs: mergeLimbs(limbs),
+    isPartial: args.some((arg) => arg.isPartial),
+    scale: Math.max(...args.map((arg) => arg.scale)),
+    displayScale: esql`(CASE ${chosen} ${joinSql(scales, ' ')} END)`,
+  };
+}

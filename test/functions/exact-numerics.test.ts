@@ -1,0 +1,45 @@
+import type pg from 'pg';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { answerLines, ask } from '../support/answer.js';
+import { connect } from '../support/client.js';
+import { startGateway } from '../support/gateway.js';
+import { startPostgres } from '../support/postgres.js';
+import { arithmeticQuery, arithmeticTable } from '../support/random/arithmetic.js';
+
+// A longer run: NUMERIC_SEED=1000 NUMERIC_TIMES=20 npx vitest run exact-numerics
+const FIRST_SEED = Number(process.env.NUMERIC_SEED ?? 1);
+const TIMES = Number(process.env.NUMERIC_TIMES ?? 1);
+
+let servers: { url: string; stop: () => Promise<void> }[];
+let clients: pg.Client[];
+beforeAll(async () => {
+  servers = await Promise.all([startPostgres(), startGateway()]);
+  clients = await Promise.all(servers.map(({ url }) => connect(url)));
+});
+afterAll(async () => {
+  await Promise.all(clients.map((client) => client.end()));
+  await Promise.all(servers.map((server) => server.stop()));
+});
+
+// Only the large table has precision statistics, so the two are planned differently.
+test.for([
+  { rows: 10, queries: 500 },
+  { rows: 30_000, queries: 80 },
+])(
+  'random arithmetic over $rows rows has the text that Postgres gives',
+  { timeout: 180_000 * TIMES },
+  async ({ rows, queries }) => {
+    const table = `t${rows}`;
+    for (const sql of arithmeticTable(table, rows)) await Promise.all(clients.map((client) => client.query(sql)));
+    const differences = [];
+    for (let seed = FIRST_SEED; seed < FIRST_SEED + queries * TIMES; seed++) {
+      const sql = arithmeticQuery(seed, table);
+      const answers = await Promise.all(clients.map((client) => ask(client, sql)));
+      const [want, got] = answers.map((answer) => ('error' in answer ? [answer.message] : answerLines(answer)));
+      expect(answers[0], sql).not.toHaveProperty('error');
+      const at = [...want, undefined].findIndex((line, index) => line !== got[index]);
+      if (at >= 0) differences.push(`seed ${seed}: ${sql}\n  want ${want[at]}\n  got  ${got[at]}`);
+    }
+    expect(differences.join('\n')).toBe('');
+  },
+);
