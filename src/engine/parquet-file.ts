@@ -12,7 +12,7 @@ import { FairQueue } from './fair-queue.js';
 import { quoteString } from './literal.js';
 import { parquetColumns, quoteName, writtenColumn, type ParquetColumn, type ParquetField } from './parquet-types.js';
 import { physicalType } from './physical-type.js';
-import type { RowStream } from './rows.js';
+import type { Batch, RowStream } from './rows.js';
 
 export interface ParquetContents {
   readonly columns: readonly ParquetColumn[];
@@ -29,7 +29,7 @@ export class ParquetFile {
     private readonly database: Database,
     private readonly path: string,
   ) {
-    this.connection = new EngineConnection({ newHandle: () => duckdb.connect(database), admission: new FairQueue(1) });
+    this.connection = this.connect();
   }
 
   /** The path must have none of `*?[`, which the engine would read as a pattern. */
@@ -47,6 +47,10 @@ export class ParquetFile {
     return file;
   }
 
+  private connect(): EngineConnection {
+    return new EngineConnection({ newHandle: () => duckdb.connect(this.database), admission: new FairQueue(1) });
+  }
+
   private get source(): EngineSql {
     return esql`read_parquet(${quoteString(this.path)}, hive_partitioning = false)`;
   }
@@ -56,7 +60,10 @@ export class ParquetFile {
     const fields = await this.fields();
     const count = async (test: string): Promise<number> =>
       Number((await this.connection.run(esql`SELECT count(*) FROM ${this.source} WHERE ${test}`)).rows([T.int8])[0][0]);
-    const columns = await parquetColumns(fields, spreads, async (test) => (await count(test)) > 0);
+    const anyRow = async (test: string): Promise<boolean> => (await count(test)) > 0;
+    const columns = await parquetColumns(fields, spreads, anyRow).catch(async (error: unknown) => {
+      throw (await this.unreadable()) ?? error;
+    });
     const coarsened = await this.connection.run(
       esql`SELECT name, precision > ${MAX_DECIMAL_DIGITS} IS TRUE FROM parquet_schema(${quoteString(this.path)})
        WHERE precision > ${MAX_DECIMAL_DIGITS} OR type = 'INT96' OR regexp_matches(logical_type, 'UTC=1.*NANOS=Nano')`,
@@ -68,10 +75,50 @@ export class ParquetFile {
     return { columns, rowCount: await count('true'), inexact };
   }
 
-  async read(columns: readonly ParquetColumn[]): Promise<RowStream> {
+  async *read(columns: readonly ParquetColumn[]): AsyncGenerator<Batch> {
     const list = columns.map(({ sql, type }) => `CAST(${sql} AS ${physicalType(type)})`).join(', ');
     const types = columns.map(({ type }) => type);
-    return this.connection.open(esql`SELECT ${list} FROM ${this.source}`, types);
+    const query = esql`SELECT ${list} FROM ${this.source}`;
+    let stream: RowStream | undefined;
+    try {
+      stream = await this.connection.open(query, types);
+      for (let batch = await stream.next(); batch; batch = await stream.next()) yield batch;
+    } catch (error) {
+      stream?.close();
+      throw (await this.unreadable()) ?? error;
+    } finally {
+      stream?.close();
+    }
+  }
+
+  /** Why the file's values cannot be read, if the fault is the file's. */
+  private async unreadable(): Promise<PgError | undefined> {
+    // A failed read leaves its own connection in an aborted transaction.
+    const fresh = this.connect();
+    const chunks = await fresh
+      .run(
+        esql`SELECT DISTINCT path_in_schema, compression, encodings, type FROM parquet_metadata(${quoteString(this.path)})`,
+      )
+      .finally(() => fresh.close());
+    const hint = 'Write it again with Snappy or zstd compression and the default encodings.';
+    const refusal = (column: string, reason: string): PgError =>
+      new PgError('feature_not_supported', `Parquet column ${JSON.stringify(column)} ${reason}, which cannot be read`, {
+        hint,
+      });
+    for (const [column, codec, encodings, type] of chunks.rows([T.text, T.text, T.text, T.text]) as string[][]) {
+      if (codec === 'LZ4' || codec === 'LZO') return refusal(column, `is compressed with the old ${codec} codec`);
+      if (encodings.includes('BYTE_STREAM_SPLIT') && type !== 'FLOAT' && type !== 'DOUBLE')
+        return refusal(column, `holds ${type} values in the byte-stream-split encoding`);
+    }
+    const probe = await duckdb.connect(this.database);
+    try {
+      await duckdb.query(probe, esql`SELECT max(hash(COLUMNS(*))) FROM ${this.source}`.text);
+      return undefined;
+    } catch (error) {
+      return damaged(error);
+    } finally {
+      duckdb.disconnect_sync(probe);
+    }
   }
 
   /** `decimalOf` is asked after the last row for the decimal type, if any, of a numeric that is held as text. */

@@ -57,6 +57,11 @@ export class CellBatch {
     this.kinds[cell] = kind;
   }
 
+  /** The same cells, of which only these rows count. */
+  withRows(rows: CellRow[]): CellBatch {
+    return Object.assign(new CellBatch(this.bytes, 0), this, { rows });
+  }
+
   text(cell: number): string {
     return this.bytes.toString('utf8', this.starts[cell], this.ends[cell]);
   }

@@ -79,6 +79,24 @@ export class ColumnRules {
     return (find(this.targets, name) ?? find(this.types, name))?.[1];
   }
 
+  /** The type that the options give a column. */
+  chosenType(name: string): PgType | undefined {
+    return find(this.types, name)?.[1];
+  }
+
+  /** Whether the user has decided a column's type. */
+  isChosen(name: string): boolean {
+    return this.options.allText === true || this.chosenType(name) !== undefined;
+  }
+
+  /** The column that an option means by `given`. */
+  nameAmong(names: readonly string[], given: string): string | undefined {
+    return find(
+      names.map((name) => [name, name] as const),
+      given,
+    )?.[1];
+  }
+
   separatorOf(name: string): string | undefined {
     return find(this.separators, name)?.[1];
   }

@@ -6,12 +6,16 @@ import { CellKind, type CellBatch, type CellRow } from './cells.js';
 import type { InferredColumn } from './file-table.js';
 import { shown } from './messages.js';
 import type { ValueConverter } from './values/convert-value.js';
+import { MISSING } from './values/missing.js';
+import { plainCharacters } from './values/numbers.js';
 import { splitCell } from './values/split-cell.js';
 
 /** A file's column on its way into a table's. */
 export interface LoadedColumn extends InferredColumn {
   readonly type: PgType;
   readonly notNull?: boolean;
+  /** Set when a mark such as NA stands for NULL. */
+  readonly readsMissing?: boolean;
   /** For the type of one value. */
   readonly converter: ValueConverter;
 }
@@ -30,6 +34,7 @@ export class CopyText {
   private readonly takesLiterals: readonly boolean[];
   private readonly separatorBytes: readonly number[];
   private readonly keepsEmptyText: readonly boolean[];
+  private readonly constants: (Buffer | undefined)[] = [];
   private column = 0;
 
   constructor(private readonly columns: readonly LoadedColumn[]) {
@@ -54,11 +59,12 @@ export class CopyText {
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
       this.out.length = start;
-      const { name, position } = this.columns[this.column];
-      const value = position < row.count ? batch.text(row.first + position) : '';
+      const { name } = this.columns[this.column];
+      const value = cellText(batch, row, this.columns[this.column]);
       const reason = error.message.replace(/: ".*"$/s, '').replace(/^value ".*" is/s, 'the value is');
+      const hint = isMissing(value) ? `Give --null '${value}' to read it as NULL.` : error.fields.hint;
       const message = `line ${line}, column ${shown(name)}, value ${shown(value)}: ${reason}`;
-      return new PgError({ code: error.code }, message, { hint: error.fields.hint, column: name });
+      return new PgError({ code: error.code }, message, { hint, column: name });
     }
   }
 
@@ -71,11 +77,16 @@ export class CopyText {
     const { bytes, starts, ends, kinds } = batch;
     for (let at = 0; at < columns.length; at++) {
       const column = columns[(this.column = at)];
+      if (column.constant !== undefined) {
+        this.writeConstant(column, at);
+        continue;
+      }
       const cell = first + column.position;
       const kind = column.position < count ? kinds[cell] : CellKind.empty;
       const start = starts[cell];
       const end = ends[cell];
       if (kind === CellKind.empty || (start === end && !this.keepsEmptyText[at])) this.writeNull(column);
+      else if (column.readsMissing && isMissing(batch.text(cell))) this.writeNull(column);
       else if (this.asBytes[at] || (this.takesLiterals[at] && isLiteral(bytes, start, end, kind)))
         this.writeBytes(bytes, start, end);
       else if (this.separatorBytes[at] < 0 || kind === CellKind.list || !this.writeParts(bytes, start, end, at)) {
@@ -85,6 +96,15 @@ export class CopyText {
       out.buffer[out.length++] = TAB;
     }
     out.buffer[out.length - 1] = LF;
+  }
+
+  private writeConstant(column: LoadedColumn, at: number): void {
+    if (column.constant === null) this.writeNull(column);
+    else {
+      const bytes = (this.constants[at] ??= Buffer.from(convert(column, column.constant!, CellKind.plain)));
+      this.writeBytes(bytes, 0, bytes.length);
+    }
+    this.out.buffer[this.out.length++] = TAB;
   }
 
   private writeNull({ notNull }: LoadedColumn): void {
@@ -143,6 +163,14 @@ export class CopyText {
   }
 }
 
+const isMissing = (text: string): boolean => MISSING.test(plainCharacters(text));
+
+/** A column's value in a row, as the file spells it. */
+export function cellText(batch: CellBatch, row: CellRow, { position, constant }: InferredColumn): string {
+  if (constant !== undefined) return constant ?? '';
+  return position < row.count ? batch.text(row.first + position) : '';
+}
+
 /** The rows in what `take` gave. */
 export function copiedCells(bytes: Buffer): (string | null)[][] {
   const unescape = (cell: string): string =>
@@ -156,7 +184,7 @@ function isLiteral(bytes: Buffer, start: number, end: number, kind: number): boo
   return kind !== CellKind.string && bytes[start] === 0x7b && bytes[start + 1] !== 0x7b && bytes[end - 1] === 0x7d;
 }
 
-function convert({ type, converter, separator, many }: LoadedColumn, text: string, kind: number): string {
+function convert({ type, converter, separator, many, readsMissing }: LoadedColumn, text: string, kind: number): string {
   if (!type.element) {
     if (kind !== CellKind.list) return converter.convert(text, kind);
     const values = splitCell(text, kind, separator);
@@ -164,6 +192,7 @@ function convert({ type, converter, separator, many }: LoadedColumn, text: strin
     throw new PgError('datatype_mismatch', `a column of type ${type.displayName} holds one value, not a list`);
   }
   const values = many || kind === CellKind.list ? splitCell(text, kind, separator) : [text];
-  const isBlank = (value: string): boolean => value === '' && type.element!.category !== 'S';
+  const isBlank = (value: string): boolean =>
+    (value === '' && type.element!.category !== 'S') || (readsMissing === true && isMissing(value));
   return joinArray(values.map((value) => (value === null || isBlank(value) ? null : converter.convert(value, kind))));
 }

@@ -1,61 +1,108 @@
 import { T } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
 import { arrayOf, type Field, type PgType } from '../types/pg-type.js';
+import { formatType } from '../types/typmod.js';
 import type { ColumnRules } from './column-rules.js';
 import type { LoadedColumn } from './copy-text.js';
 import type { Survey, InferredColumn } from './file-table.js';
 import { shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
 import { valueConverter } from './values/convert-value.js';
-import { inferType } from './values/infer-type.js';
+import { at, inferType, noteNumberDoubts, sizeOf, type Size } from './values/infer-type.js';
 import { Spelling } from './values/spelling.js';
 
 export interface TargetColumn extends Field {
   readonly notNull?: boolean;
+  /** Set when an import chose its type, and not the user. */
+  readonly inferred?: boolean;
 }
 
 /** What a survey of a file implies: its columns' types, and how their values are to be converted. */
 export class FileReading {
   readonly columns: readonly InferredColumn[];
   private readonly spelling: Spelling;
+  private readonly notify: Notify;
 
   constructor(
+    readonly name: string,
     private readonly survey: Survey,
     private readonly options: ReadOptions,
     private readonly rules: ColumnRules,
-    private readonly notify: Notify,
+    notify: Notify,
   ) {
+    this.notify = (message) => notify(`${name}: ${message}`);
     this.columns = survey.columns.filter((column) => !rules.isOmitted(column.name));
     const evidence = this.columns.map((column) => column.evidence);
-    this.spelling = new Spelling(evidence, options, survey.delimiter, notify);
+    this.spelling = new Spelling(evidence, options, survey.delimiter, this.notify);
+  }
+
+  get columnNames(): string[] {
+    return this.columns.map(({ name }) => name);
   }
 
   /** The type that a new table gives a column. Undefined when the file has no value to tell by. */
   typeOf({ name, evidence, declared, many }: InferredColumn): PgType | undefined {
-    const given = this.rules.typeOf(name);
+    const given = this.rules.chosenType(name);
     const type =
       given ?? declared ?? (this.options.allText ? T.text : inferType(name, evidence, this.spelling, this.notify));
     const keepsShape = !many || type?.element || (given && given.category === 'U');
     return keepsShape ? type : arrayOf(type ?? T.text);
   }
 
-  /** Pairs each of the file's columns with the table's column of that name, or at that place if it has no names. */
-  loadedColumns(target: readonly TargetColumn[], table: string, byPlace: boolean): LoadedColumn[] {
+  chosenType(name: string): PgType | undefined {
+    return this.rules.chosenType(name);
+  }
+
+  isChosen(name: string): boolean {
+    return this.rules.isChosen(name);
+  }
+
+  /** The size of a column's numbers. */
+  sizeOf({ name, evidence }: InferredColumn): Size {
+    return sizeOf(evidence.numbers, this.spelling.markOf(name, evidence) ?? '.');
+  }
+
+  noteMixedTypes({ name }: InferredColumn, earlier: PgType, own: PgType): void {
+    const types = `${formatType(own)} here and ${formatType(earlier)} in an earlier file`;
+    this.notify(`column ${shown(name)} is text, since it is ${types} (--type ${name}=TYPE gives it one type)`);
+  }
+
+  /** Each of the file's columns with the table's column of that name, or at that place if the file has no names. */
+  paired(target: readonly TargetColumn[], byPlace: boolean): [InferredColumn, TargetColumn | undefined][] {
     const byName = new Map(target.map((column) => [column.name, column]));
-    return this.columns.map((column, at) => {
-      const found = byPlace && !this.survey.named ? target[at] : byName.get(column.name);
-      if (!found) {
-        const hint = `Give --rename ${column.name}=NAME to load it into another column, or --omit ${column.name} to leave it out.`;
-        const message = `table ${table} has no column for ${shown(column.heading || column.name)}`;
+    const isPlaced = (column: InferredColumn): boolean =>
+      byPlace && !this.survey.named && column.constant === undefined;
+    return this.columns.map((column, place) => [column, isPlaced(column) ? target[place] : byName.get(column.name)]);
+  }
+
+  loadedColumns(target: readonly TargetColumn[], table: string, byPlace: boolean): LoadedColumn[] {
+    return this.paired(target, byPlace).flatMap(([column, found]) => {
+      if (found) return this.loadedColumn(column, found);
+      const message = `table ${table} has no column for ${shown(column.heading || column.name)}`;
+      if (!column.isPartition) {
+        const hint = `Give --add-columns to add it, --rename ${column.name}=NAME to load it into another column, or --omit ${column.name} to leave it out.`;
         throw new PgError('undefined_column', message, { hint });
       }
-      const { name, type, notNull } = found;
-      const { declared, evidence } = column;
-      const converter =
-        declared?.oid === type.oid && declared.typmod === type.typmod
-          ? { isNeedless: true, convert: (text: string) => text }
-          : valueConverter(name, type.element ?? type, evidence, this.spelling);
-      return { ...column, name, type, notNull, converter };
+      this.notify(`${message}, which its folder names (--add-columns adds it)`);
+      return [];
     });
+  }
+
+  private loadedColumn(column: InferredColumn, { name, type, notNull, inferred }: TargetColumn): LoadedColumn {
+    const { declared, evidence } = column;
+    const valueType = type.element ?? type;
+    const converter =
+      declared?.oid === type.oid && declared.typmod === type.typmod
+        ? { isNeedless: true, convert: (text: string) => text }
+        : valueConverter(name, valueType, evidence, this.spelling);
+    const marks = [...evidence.missing.values()];
+    const readsMissing = inferred === true && marks.length > 0 && valueType.category !== 'S' && !declared;
+    if (readsMissing) {
+      this.notify(
+        `column ${shown(name)} has ${marks.map(at).join(' and ')}, read as NULL (--type ${name}=text keeps the text)`,
+      );
+    }
+    if (inferred && valueType.category === 'N') noteNumberDoubts(name, evidence, this.spelling, this.notify);
+    return { ...column, name, type, notNull, converter, readsMissing };
   }
 }

@@ -12,6 +12,9 @@ export interface InferredColumn {
   readonly heading: string;
   /** The place of its cell in each row. */
   readonly position: number;
+  /** For a column that is not in the file, such as a partition's: its value in every row. */
+  readonly constant?: string | null;
+  readonly isPartition?: boolean;
   readonly evidence: ColumnStatistics;
   /** Its type, where the file states one. */
   readonly declared?: PgType;

@@ -36,7 +36,8 @@ export class GridInference {
 
   /** Those with no name and no value are left out, but for ones that keep later numbered columns in their places. */
   columns(named: boolean): InferredColumn[] {
-    const isUsed = ({ heading, evidence }: InferredColumn): boolean => heading !== '' || evidence.count > 0;
+    const isUsed = ({ heading, evidence }: InferredColumn): boolean =>
+      heading !== '' || evidence.count > 0 || evidence.missing.size > 0;
     const used = named ? this.all.filter(isUsed) : this.all.slice(0, this.all.findLastIndex(isUsed) + 1);
     return used.map((column) => ({ ...column, quotesNulls: this.quotesNulls }));
   }

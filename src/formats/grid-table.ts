@@ -1,10 +1,20 @@
 import { CellKind, type CellBatch, type CellRow } from './cells.js';
 import type { ColumnRules } from './column-rules.js';
 import type { FileTable, Survey } from './file-table.js';
+import { Footnotes, type Doubt } from './footnotes.js';
 import { GridInference } from './grid-inference.js';
-import { findLayout, looksLikeTotals, looksLikeUnits, wordsAboveValues, type TopRow } from './layout.js';
+import {
+  findLayout,
+  looksLikeTotals,
+  looksLikeUnits,
+  namesYears,
+  typedColumns,
+  wordsAboveValues,
+  type TopRow,
+} from './layout.js';
 import { badFile, badOption, counted, shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
+import { MISSING } from './values/missing.js';
 
 /** Rows of cells with no names yet: delimited text, or a worksheet. */
 export interface Grid {
@@ -23,6 +33,10 @@ export class GridTable implements FileTable {
   private headings: readonly string[] = [];
   private headingBytes: readonly Buffer[] = [];
   private width = 0;
+  /** The columns of numbers or dates, in a table that is wide enough to tell notes by them. */
+  private typed: readonly number[] = [];
+  /** Whether it has several such columns, and no gap in them between its first rows. */
+  private isDense = false;
   private firstLine = 1;
   private firstEmptyLine: number | undefined;
   private readonly skipped: Set<number>;
@@ -63,30 +77,77 @@ export class GridTable implements FileTable {
   }
 
   async *batches(): AsyncGenerator<CellBatch> {
+    const footnotes = new Footnotes();
     let previousLine = this.firstLine - 1;
-    let notes: CellRow[] = [];
-    let notesBatch: CellBatch | undefined;
     for await (const batch of this.grid.batches()) {
       const kept: CellRow[] = [];
       for (const row of batch.rows) {
+        if (row.line < this.firstLine || (this.skipped.size > 0 && this.skipped.has(row.line))) continue;
+        if (this.width === 1 && this.holdsBlanks(batch, row, previousLine, footnotes)) continue;
         if (!this.isData(batch, row)) continue;
         if (row.count !== this.width) this.checkWidth(batch, row);
-        // Lone cells after an empty row are notes, unless more of the table follows them.
-        if (row.count === 1 && row.problem && (notes.length > 0 || row.line > previousLine + 1)) {
-          notes.push(row);
-          notesBatch = batch;
+        const standsApart = row.line > previousLine + 1;
+        if (standsApart && !footnotes.isEmpty && !footnotes.lineOf('note'))
+          yield* this.released(footnotes, batch, kept);
+        const doubt = footnotes.isFull ? undefined : this.doubtAbout(batch, row, standsApart, footnotes);
+        previousLine = row.line;
+        if (doubt) {
+          footnotes.hold(batch, row, doubt);
           continue;
         }
-        if (notes.length > 0) kept.push(...notes.map((note) => (notesBatch === batch ? note : { ...note, count: 0 })));
-        if (notes.length > 0) notes = [];
-        previousLine = row.line;
+        if (!footnotes.isEmpty) yield* this.released(footnotes, batch, kept);
         kept.push(row);
       }
-      batch.rows = kept;
-      if (this.nulls.length > 0) this.markNulls(batch);
-      if (kept.length > 0) yield batch;
+      if (kept.length > 0) yield this.withNulls(batch.withRows(kept));
     }
-    if (notes.length > 0) this.notify(`the notes below the table, from line ${notes[0].line}, were left out`);
+    if (footnotes.lineOf('blank')) {
+      this.notify(
+        `empty lines at the end, from line ${footnotes.firstLine}, were left out (--verbatim reads them as NULL)`,
+      );
+    } else if (footnotes.lineOf('note')) {
+      this.notify(`the notes below the table, from line ${footnotes.firstLine}, were left out (--all-rows keeps them)`);
+    } else yield* this.released(footnotes);
+  }
+
+  private released(footnotes: Footnotes, current?: CellBatch, kept?: CellRow[]): CellBatch[] {
+    const blankLine = footnotes.lineOf('blank');
+    if (blankLine && (this.firstEmptyLine ??= blankLine) === blankLine) {
+      this.notify(`empty lines were read as NULL, first line ${blankLine} (--skip-lines leaves lines out)`);
+    }
+    return footnotes.release(current, kept).map((batch) => this.withNulls(batch));
+  }
+
+  /** In a table of one column, an empty line is a NULL. True when the row itself is one. */
+  private holdsBlanks(batch: CellBatch, row: CellRow, previousLine: number, footnotes: Footnotes): boolean {
+    if (!this.grid.delimiter) {
+      // A sheet does not store its empty rows.
+      for (let line = previousLine + 1; line < row.line; line++)
+        if (!this.skipped.has(line)) footnotes.hold(batch, { first: row.first, count: 0, line }, 'blank');
+      return false;
+    }
+    const isBlank = !this.options.verbatim && row.count === 1 && batch.kinds[row.first] === CellKind.empty;
+    if (isBlank) footnotes.hold(batch, row, 'blank');
+    return isBlank;
+  }
+
+  /** Whether a row could be a note below the table. */
+  private doubtAbout(batch: CellBatch, row: CellRow, standsApart: boolean, footnotes: Footnotes): Doubt | undefined {
+    if (this.options.allRows) return undefined;
+    if (row.problem) return row.count === 1 && (standsApart || !footnotes.isEmpty) ? 'note' : undefined;
+    if (this.typed.length === 0) return undefined;
+    const lead = row.first + this.typed[0];
+    const leadByte =
+      this.typed[0] < row.count && batch.starts[lead] < batch.ends[lead] ? batch.bytes[batch.starts[lead]] : 0;
+    if (leadByte >= 0x30 && leadByte <= 0x39) return undefined;
+    const cells = batch.texts(row);
+    const inTyped = this.typed.map((column) => cells[column] ?? '').filter((cell) => cell !== '');
+    const isSparse = cells.filter((cell) => cell !== '').length * 2 <= this.width;
+    if (!isSparse || typedColumns([{ line: row.line, cells }]).length > 0) return undefined;
+    const hasWordsAmongValues = inTyped.some((cell) => !MISSING.test(cell));
+    // People write below a table on a sheet, and seldom in a delimited file.
+    const filled = cells.filter((cell) => cell !== '').length;
+    const isOutOfPlace = this.isDense && filled === 1 && (!this.grid.delimiter || cells[0] === '');
+    return standsApart || hasWordsAmongValues || isOutOfPlace ? 'note' : 'sparse';
   }
 
   async close(): Promise<void> {
@@ -114,6 +175,14 @@ export class GridTable implements FileTable {
     this.headings = named ? top.cells : [];
     this.headingBytes = this.headings.map((heading) => Buffer.from(heading));
     this.width = ragged ? Math.max(...rows.slice(start).map(({ cells }) => cells.length)) : top.cells.length;
+    const below = rows.slice(named ? start + 1 : start);
+    this.typed = this.width >= 3 ? typedColumns(below) : [];
+    const isWhole = ({ cells }: TopRow): boolean => [0, ...this.typed].every((column) => cells[column]);
+    this.isDense = this.typed.length > 1 && below.slice(0, below.findLastIndex(isWhole)).every(isWhole);
+    if (named && header === undefined && (below.length === 0 || namesYears(top, below))) {
+      const isPlain = below.length > 0 && !below.some(({ cells }) => cells.some((cell) => /^\d{4}$/.test(cell)));
+      if (!isPlain) this.notify(`line ${top.line} was read as the column names (--no-header reads it as data)`);
+    }
     if (named && rows[start + 1] && looksLikeUnits(rows[start + 1])) this.suspect(rows[start + 1], 'units');
     else if (named && header === undefined && wordsAboveValues(rows, start + 1).length > 0) {
       const { line } = rows[start + 1];
@@ -139,8 +208,8 @@ export class GridTable implements FileTable {
   }
 
   private isData(batch: CellBatch, row: CellRow): boolean {
-    if (row.line < this.firstLine || (this.skipped.size > 0 && this.skipped.has(row.line))) return false;
     if (batch.extent(row) === 0) return this.keepsEmpty(batch, row);
+    if (this.options.allRows) return true;
     const lead = batch.kinds[row.first] === CellKind.plain ? batch.bytes[batch.starts[row.first]] : 0;
     if (lead === 0x60 && row.count === 1 && CODE_FENCE.test(batch.text(row.first))) return false;
     if (
@@ -149,7 +218,7 @@ export class GridTable implements FileTable {
       /^#( |$|\p{L})/u.test(batch.text(row.first)) &&
       this.grid.delimiter
     ) {
-      this.notify('lines that start with # and do not fit the table were left out as comments');
+      this.notify('lines that start with # and do not fit the table were left out as comments (--all-rows keeps them)');
       return false;
     }
     // Files that were joined end to end each bring their byte-order mark.
@@ -157,7 +226,7 @@ export class GridTable implements FileTable {
     const { headingBytes } = this;
     if (headingBytes.length < 2 || row.count !== headingBytes.length) return true;
     for (let at = 0; at < row.count; at++) if (!batch.holds(row.first + at, headingBytes[at])) return true;
-    this.notify('rows that repeat the header were left out');
+    this.notify('rows that repeat the header were left out (--all-rows keeps them)');
     return false;
   }
 
@@ -178,7 +247,7 @@ export class GridTable implements FileTable {
     const short = row.count < width;
     // A delimiter after the last name makes the header one cell wider than its table.
     const needed = this.headings.length > 0 ? this.headings.findLastIndex((heading) => heading !== '') + 1 : width;
-    if (short ? this.options.fill || row.count >= needed : batch.extent(row) <= width) {
+    if (short ? this.options.fill || this.options.allRows || row.count >= needed : batch.extent(row) <= width) {
       row.count = Math.min(row.count, width);
       return;
     }
@@ -191,12 +260,14 @@ export class GridTable implements FileTable {
     };
   }
 
-  private markNulls(batch: CellBatch): void {
+  private withNulls(batch: CellBatch): CellBatch {
+    if (this.nulls.length === 0) return batch;
     for (const { first, count } of batch.rows) {
       for (let cell = first; cell < first + count; cell++) {
         if (!this.nulls.some((text) => batch.holds(cell, text))) continue;
         batch.kinds[cell] = CellKind.empty;
       }
     }
+    return batch;
   }
 }

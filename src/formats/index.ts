@@ -1,38 +1,26 @@
-import type { Field } from '../types/pg-type.js';
-import { ColumnRules } from './column-rules.js';
-import { CopyText, copiedCells } from './copy-text.js';
-import { DataFile, type FileSource } from './data-file.js';
-import { Destination, groupFiles, type TableOptions, type TablePlan } from './import-plan.js';
-import type { LoadLink } from './load-link.js';
-import type { RejectedRow } from './load-rows.js';
-import { loadTables, dryRun, type Counts, type LoadOptions } from './load-tables.js';
-import { inFile, Notices } from './messages.js';
-import { loadInOnePass } from './one-pass.js';
+/**
+ * Reads CSV, JSON, xlsx and Parquet into tables, and writes results in those formats (`write`).
+ *
+ * An import gathers its files (`sources`), surveys every value of each (`file-surveyor.ts`), plans each table
+ * (`destination.ts`) and sends the rows as COPY over a `LoadLink`. It writes only Postgres SQL, so the pod may be in this
+ * process or on a server. Whatever it guesses, drops or changes, it tells in a notice that names the overriding flag.
+ */
 
-export type { FileSource, LoadLink, RejectedRow };
+import { binaryFormatOf, type DataFile } from './data-file.js';
+import type { LoadLink } from './load-link.js';
+import { badOption, Notices } from './messages.js';
+import { runImport, type ImportedTable, type ImportOptions } from './run-import.js';
+import { FileGatherer, type FileSource } from './sources/gather-files.js';
+import { ScratchFolder } from './sources/scratch-folder.js';
+import { importInWorker } from './worker/main-side.js';
+
+export type { FileSource, ImportedTable, ImportOptions, LoadLink };
+export type { RejectedRow } from './load-rows.js';
 export type { ReadOptions } from './options.js';
 
-export interface ImportOptions extends TableOptions, LoadOptions {
-  /** Works out the tables and loads nothing. */
-  readonly dryRun?: boolean;
-  /** Hears each notice as it arises, which may explain an error that follows. */
-  readonly onNotice?: (message: string) => void;
-}
-
-export interface ImportedTable extends Counts {
-  /** Its name as SQL. */
-  readonly table: string;
-  /** Unset when the rows were added to a table that existed. */
-  readonly createSql?: string;
-  /** Those that the first file fills. */
-  readonly columns: readonly (Field & { readonly heading: string })[];
-  /** What the user should know about how the files were read. */
-  readonly notices: readonly string[];
-  /** The first rows, as they are sent. */
-  readonly sample: readonly (readonly (string | null)[])[];
-}
-
-const SAMPLE_ROWS = 20;
+/** Less text than this is read in the time that a worker thread takes to start. */
+const SMALL_BYTES = 64 * 1024;
+const WORKBOOK_COMPRESSION = 8;
 
 /** Loads files into tables, all or nothing. A dry run needs no link unless it is to look at tables that exist. */
 export async function importFiles(
@@ -40,55 +28,30 @@ export async function importFiles(
   sources: readonly FileSource[],
   options: ImportOptions = {},
 ): Promise<ImportedTable[]> {
-  const files: DataFile[] = [];
+  checkOptions(options);
+  const scratch = new ScratchFolder();
+  const notices = new Notices(options.onNotice);
   try {
-    for (const source of sources) files.push(await inFile(source.name, () => DataFile.open(source)));
-    return await importOpenFiles(link, files, options);
+    const files = await new FileGatherer(scratch, options, notices.add).gather(sources);
+    if (files.length === 0) return [];
+    const [first, ...others] = await (needsWorker(files) ? importInWorker : runImport)(link, files, options);
+    return [{ ...first, notices: [...notices.all, ...first.notices] }, ...others];
   } finally {
-    for (const file of files) await file.close();
+    await scratch.remove();
   }
 }
 
-async function importOpenFiles(
-  link: LoadLink | undefined,
-  files: readonly DataFile[],
-  options: ImportOptions,
-): Promise<ImportedTable[]> {
-  const loading = options.dryRun ? undefined : link;
-  const tables: { plan: TablePlan; notices: Notices }[] = [];
-  for (const [table, group] of groupFiles(files, options)) {
-    const destination = await Destination.find(link, table, options);
-    const notices = new Notices(options.onNotice);
-    const quick =
-      loading && files.length === 1 && (await loadInOnePass(loading, destination, group[0], options, notices.add));
-    if (quick) return [await outcome(quick.plan, quick.counts, notices)];
-    const surveyed = [];
-    for (const file of group) surveyed.push(await destination.survey(file, notices.add));
-    tables.push({ plan: destination.plan(surveyed, notices.add), notices });
-  }
-  const plans = tables.map(({ plan }) => plan);
-  const columns = plans.flatMap((plan) => plan.files.flatMap(({ survey }) => survey.columns));
-  new ColumnRules(options).checkNames(columns.map(({ name }) => name));
-  const counts = loading && (await loadTables(loading, plans, options));
-  const outcomes: ImportedTable[] = [];
-  for (const [at, { plan, notices }] of tables.entries()) {
-    outcomes.push(await outcome(plan, counts?.[at] ?? (await dryRun(plan, notices.add, options.signal)), notices));
-  }
-  return outcomes;
+function checkOptions({ replace, append, sheet, allSheets, key, century }: ImportOptions): void {
+  if (replace && append) throw badOption('give --replace or --append, not both');
+  if (allSheets && sheet !== undefined) throw badOption('give --sheet or --all-sheets, not both');
+  if (key?.length === 0) throw badOption('--key needs a column');
+  if (century !== undefined && !(Number.isInteger(century) && century >= 1000 && century <= 9900))
+    throw badOption('--century needs the first of a hundred years, such as 1900 or 1930');
 }
 
-async function outcome(
-  { table, createSql, files }: TablePlan,
-  counts: Counts,
-  notices: Notices,
-): Promise<ImportedTable> {
-  const [{ rows, columns }] = files;
-  const text = new CopyText(columns);
-  let count = 0;
-  for await (const batch of columns.length > 0 ? rows.batches() : []) {
-    for (const row of batch.rows.slice(0, SAMPLE_ROWS - count)) if (!text.add(batch, row)) count++;
-    if (count >= SAMPLE_ROWS) break;
-  }
-  const fields = columns.map(({ name, type, heading }) => ({ name, type, heading }));
-  return { table, createSql, columns: fields, ...counts, sample: copiedCells(text.take()), notices: notices.all };
+/** The engine reads Parquet on threads of its own, and a thread that is inside the engine cannot be ended. */
+function needsWorker(files: readonly DataFile[]): boolean {
+  if (files.some((file) => binaryFormatOf(file) === 'parquet')) return false;
+  const textBytes = (file: DataFile): number => file.size * (binaryFormatOf(file) ? WORKBOOK_COMPRESSION : 1);
+  return files.reduce((sum, file) => sum + textBytes(file), 0) > SMALL_BYTES;
 }

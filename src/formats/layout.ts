@@ -1,4 +1,5 @@
 import { readMoment, readTime } from './values/dates.js';
+import { MISSING } from './values/missing.js';
 import { plainCharacters, readNumber } from './values/numbers.js';
 
 /** A row that is not empty, from the top of a file. */
@@ -16,8 +17,6 @@ export interface Layout {
 
 type Sort = 'empty' | 'text' | 'number' | 'moment' | 'boolean';
 
-/** What people type for a value that is missing. */
-export const MISSING = /^(n\/?a|null|none|nil|unknown|tbd|-+|\?|\\N|#[A-Z/0]+[!?]?)$/i;
 const MAX_TITLE_ROWS = 30;
 const YEAR = /^(1[89]|2[01])\d\d$/;
 const UNIT = /^([[(].*[\])]|-|%|°?[CFK]|\p{Sc}|[kmcµ]?(g|m|l|s|W|Wh|V|Hz|Pa)|h|min|USD|EUR|GBP|units?|m\/s|km\/h)$/u;
@@ -42,10 +41,52 @@ function filled({ cells }: TopRow): number {
   return cells.filter((cell) => cell !== '').length;
 }
 
+/** Whether a row's numbers are two or more years at even steps. */
+function isYearSeries({ cells }: TopRow): boolean {
+  const years = cells.filter((cell) => cell !== '' && sortOf(cell) !== 'text');
+  const step = Number(years[1]) - Number(years[0]);
+  if (!years.every((year) => YEAR.test(year)) || ![1, 2, 5, 10].includes(Math.abs(step))) return false;
+  return years.every((year, at) => Number(year) === Number(years[0]) + at * step);
+}
+
+/** Whether a row names a column for each year, above values that may look like years themselves. */
+export function namesYears(row: TopRow, below: readonly TopRow[]): boolean {
+  const yearColumns = row.cells.flatMap((cell, column) => (YEAR.test(cell) ? column : []));
+  const isNear = (cell: string, column: number): boolean => Math.abs(Number(cell) - Number(row.cells[column])) <= 50;
+  const holdsYears = ({ cells }: TopRow): boolean => yearColumns.every((column) => isNear(cells[column], column));
+  return isYearSeries(row) && below.filter(holdsYears).length * 4 <= below.length * 3;
+}
+
+/** The columns that hold numbers or dates in most of these rows. */
+export function typedColumns(rows: readonly TopRow[]): number[] {
+  const width = Math.max(0, ...rows.map(({ cells }) => cells.length));
+  const isTyped = (cell: string | undefined): boolean => ['number', 'moment'].includes(sortOf(cell));
+  const columns = Array.from({ length: width }, (_, column) => column);
+  return columns.filter((column) => rows.filter(({ cells }) => isTyped(cells[column])).length * 5 > rows.length * 3);
+}
+
+/** Under a title and any notes, the row of words with which at least `least` columns of values begin. */
+function headerUnderNotes(rows: readonly TopRow[], width: number, least: number): number | undefined {
+  if (width < 3 || filled(rows[0]) > Math.max(1, width / 3)) return undefined;
+  const isWord = (cell: string): boolean => cell === '' || (sortOf(cell) === 'text' && !MISSING.test(cell));
+  for (let at = 1; at < Math.min(rows.length - 2, MAX_TITLE_ROWS); at++) {
+    const row = rows[at];
+    if (filled(row) < width * 0.6 || !row.cells.every(isWord) || looksLikeUnits(row)) continue;
+    const beginning = typedColumns(rows.slice(at + 1)).filter((column) => row.cells[column]);
+    const isFirstValue = (column: number): boolean => sortOf(rows[at + 1].cells[column]) !== 'text';
+    const hasValuesAbove = typedColumns([rows[at - 1]]).filter((column) => beginning.includes(column)).length > 1;
+    if (beginning.length >= least && beginning.every(isFirstValue) && !hasValuesAbove) return at;
+  }
+  return undefined;
+}
+
 /** Whether a row differs from the rows below it as names differ from values. */
 function namesColumns(row: TopRow, below: readonly TopRow[]): boolean {
   const typed = row.cells.filter((cell) => sortOf(cell) !== 'text' && cell !== '');
-  if (typed.length === 0) return true;
+  if (typed.length === 0 || namesYears(row, below)) return true;
+  // Numbers that count up name the columns of a matrix: 0,1,2 or "region",1,2,3.
+  const counting = typed.length > 2 && Number(typed[0]) < 2 && typed.every((cell, at) => +cell === +typed[0] + at);
+  if (below.length === 0) return counting && typed.length < row.cells.length;
   let [alike, unlike] = [0, 0];
   row.cells.forEach((cell, column) => {
     const values = below.map(({ cells }) => cells[column] ?? '').filter((value) => value !== '');
@@ -55,8 +96,6 @@ function namesColumns(row: TopRow, below: readonly TopRow[]): boolean {
     if (same && (!YEAR.test(cell) || values.some((value) => YEAR.test(value)) || typed.length === 1)) alike++;
     else unlike++;
   });
-  // Numbers that count up name the columns of a matrix: 0,1,2 or "region",1,2,3.
-  const counting = typed.length > 2 && Number(typed[0]) < 2 && typed.every((cell, at) => +cell === +typed[0] + at);
   return unlike > 0 || (alike === 0 && typed.length < filled(row)) || (counting && typed.length < row.cells.length);
 }
 
@@ -84,6 +123,8 @@ function isTitle(rows: readonly TopRow[], at: number, header: number): boolean {
 export function findLayout(rows: readonly TopRow[]): Layout {
   const width = mostCommon(rows.slice(rows.length >> 1).map(filled)) ?? 0;
   const looksLikeNames = (at: number): boolean => namesColumns(rows[at], rows.slice(at + 1, at + 50));
+  const certain = headerUnderNotes(rows, width, 2);
+  if (certain !== undefined) return { start: certain, named: true };
   for (let at = 1; at < Math.min(rows.length, MAX_TITLE_ROWS); at++) {
     const isWide = filled(rows[at]) >= width * 0.6 && !rows[at].cells[0].endsWith(':');
     if (!isWide || !rows.slice(0, at).every((_, above) => isTitle(rows, above, at))) continue;
@@ -92,6 +133,8 @@ export function findLayout(rows: readonly TopRow[]): Layout {
     const underTitle = rows[at - 1].cells.length === 1 && rows[at].line > rows[at - 1].line + 1;
     if (underTitle) return { start: at, named: false };
   }
+  const likely = headerUnderNotes(rows, width, 1);
+  if (likely !== undefined) return { start: likely, named: true };
   return looksLikeNames(0) ? { start: lowestHeader(rows, 0), named: true } : { start: 0, named: false };
 }
 

@@ -31,14 +31,15 @@ export async function targetColumns(link: LoadLink, relation: string): Promise<T
   const rows = await link.query(
     `SELECT a.attname::text, a.attnotnull::text, t.typcategory::text,
        (CASE WHEN t.typtype = 'd' THEN t.typbasetype ELSE t.oid END)::text,
-       (CASE WHEN t.typtype = 'd' THEN t.typtypmod ELSE a.atttypmod END)::text
+       (CASE WHEN t.typtype = 'd' THEN t.typtypmod ELSE a.atttypmod END)::text,
+       (a.attname::text = ANY (didgets.inferred_columns($1::oid::regclass)))::text
      FROM pg_catalog.pg_attribute a JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
      WHERE a.attrelid = $1::oid AND a.attnum > 0 AND NOT a.attisdropped AND a.attgenerated = '' ORDER BY a.attnum`,
     [oid as string],
   );
-  return rows.map(([name, notNull, category, typeOid, typmod]) => {
+  return rows.map(([name, notNull, category, typeOid, typmod, inferred]) => {
     const known = builtinTypeByOid(Number(typeOid));
     const type = known ? withTypmod(known, Number(typmod)) : category === 'A' ? arrayOf(T.text) : T.text;
-    return { name: name as string, type, notNull: notNull === 'true' };
+    return { name: name as string, type, notNull: notNull === 'true', inferred: inferred === 'true' };
   });
 }

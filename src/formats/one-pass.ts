@@ -1,10 +1,12 @@
 import type { CellBatch } from './cells.js';
-import type { DataFile } from './data-file.js';
-import type { Destination, TablePlan } from './import-plan.js';
+import { binaryFormatOf, type DataFile } from './data-file.js';
+import type { Destination, TablePlan } from './destination.js';
+import { FileSurveyor } from './file-surveyor.js';
 import { inTransaction, type LoadLink } from './load-link.js';
 import { isAboutData, RowRefused } from './load-rows.js';
 import { loadTable, type Counts, type LoadOptions } from './load-tables.js';
 import type { Notify } from './messages.js';
+import type { ReadOptions } from './options.js';
 
 /** A smaller file is read twice in no time. */
 const SMALLEST_BYTES = 1 << 20;
@@ -12,9 +14,9 @@ const SMALLEST_BYTES = 1 << 20;
 class Misjudged extends Error {}
 
 /** Everything in a plan that depends on the file's values. */
-function decisions({ createSql, files: [{ columns }] }: TablePlan): string {
-  const converters = columns.map(({ position, quotesNulls, converter }) => [position, quotesNulls, converter]);
-  return JSON.stringify([createSql, converters]);
+function decisions({ createSql, alterations, files: [{ columns }] }: TablePlan): string {
+  const converters = columns.map((one) => [one.position, one.quotesNulls, one.readsMissing, one.converter]);
+  return JSON.stringify([createSql, alterations, converters]);
 }
 
 /**
@@ -24,15 +26,24 @@ function decisions({ createSql, files: [{ columns }] }: TablePlan): string {
 export async function loadInOnePass(
   link: LoadLink,
   destination: Destination,
+  surveyor: FileSurveyor,
   file: DataFile,
-  options: LoadOptions,
+  options: LoadOptions & ReadOptions,
   notify: Notify,
 ): Promise<{ plan: TablePlan; counts: Counts } | undefined> {
-  if (link.inStatement || file.size < SMALLEST_BYTES || !/^(csv|tsv|)$/.test(file.format ?? '')) return undefined;
+  if (
+    link.inStatement ||
+    file.size < SMALLEST_BYTES ||
+    binaryFormatOf(file) ||
+    /\.(geo|nd)?jsonl?(\.gz)?$/i.test(file.name)
+  )
+    return undefined;
+  if (file.partitions?.length || options.fileColumn !== undefined) return undefined;
   const notices: string[] = [];
   const hold: Notify = (notice) => void notices.push(notice);
   try {
-    let surveyed = await destination.survey(file, hold, true);
+    let surveyed = await surveyor.survey(file, destination.rules, hold, true);
+    await destination.inspect(link, [surveyed]);
     const replan = (say: Notify = () => {}): TablePlan => destination.plan([surveyed], say);
     const early = replan();
     const { rows, survey } = surveyed;
@@ -47,7 +58,9 @@ export async function loadInOnePass(
       if (survey.extend) surveyed = { ...surveyed, survey: survey.extend() };
     }
     const watched = { ...early, files: [{ ...early.files[0], rows: { batches } }] };
-    const counts = await inTransaction(link, () => loadTable(link, watched, { ...options, onReject: undefined }));
+    const counts = await inTransaction(link, () =>
+      loadTable(link, { plan: watched, notify: hold }, { ...options, onReject: undefined }),
+    );
     const plan = replan(hold);
     notices.forEach((notice) => notify(notice));
     return { plan, counts };

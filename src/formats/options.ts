@@ -10,16 +10,22 @@ export interface ReadOptions {
   readonly delimiter?: string;
   /** The character that makes the next one literal inside quotes, for files that do not double their quotes. */
   readonly escape?: string;
+  /** False when quotes are text like any other, and true when they always enclose a value, over lines too. */
+  readonly quotes?: boolean;
   /** The line that holds the column names, or false when none does. */
   readonly header?: number | false;
   readonly skipLines?: readonly number[];
   /** Reads the missing cells of a short row as NULL. */
   readonly fill?: boolean;
-  /** Keeps rows of empty cells, the spaces around unquoted text, and accents that are stored apart from their letters. */
+  /** Reads comments, repeated headers and the notes below a table as rows. */
+  readonly allRows?: boolean;
+  /** Keeps empty rows, spaces around unquoted text, the `'` before a formula, and accents apart from their letters. */
   readonly verbatim?: boolean;
   /** Texts that stand for NULL. */
   readonly nulls?: readonly string[];
   readonly dateOrder?: DateOrder;
+  /** The first of the hundred years that a two-digit year may mean. */
+  readonly century?: number;
   readonly decimal?: DecimalMark;
   /** For each column that is to be 3D, what separates its values. */
   readonly split?: Readonly<Record<string, string>>;
@@ -32,7 +38,11 @@ export interface ReadOptions {
   readonly allText?: boolean;
   readonly keepCase?: boolean;
   readonly sheet?: string;
-  /** The dotted path of the JSON member that holds the records; `.` for the document itself. */
+  /** Reads each visible sheet of a workbook as a file of its own. */
+  readonly allSheets?: boolean;
+  /** The name of a column to add, which holds the name of each row's file. */
+  readonly fileColumn?: string;
+  /** The dotted path of the JSON member that holds the records, with `*` for each child; `.` for the document itself. */
   readonly records?: string;
   readonly nested?: 'columns' | 'jsonb';
 }

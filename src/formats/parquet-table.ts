@@ -1,5 +1,6 @@
 import { ParquetFile } from '../engine/parquet-file.js';
 import type { ParquetColumn } from '../engine/parquet-types.js';
+import { yieldIfDue } from '../scheduling/time-slice.js';
 import { DEFAULT_FORMAT } from '../types/format-context.js';
 import { BatchBuilder, CellKind, type CellBatch } from './cells.js';
 import type { ColumnRules } from './column-rules.js';
@@ -8,26 +9,25 @@ import { shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
 import { ColumnStatistics } from './values/column-statistics.js';
 
-/** A Parquet file states its types, so nothing is inferred. Its lines are its row numbers. */
+const ROWS_A_LOOK = 256;
+
+/** A Parquet file states its types, so nothing is inferred. Its lines are its row numbers. It is open only while it is read. */
 export class ParquetTable implements FileTable {
   private columns: readonly ParquetColumn[] = [];
 
-  private constructor(
-    private readonly file: ParquetFile,
+  constructor(
+    private readonly path: string,
     private readonly options: ReadOptions,
     private readonly rules: ColumnRules,
     private readonly notify: Notify,
   ) {}
 
-  static async open(path: string, options: ReadOptions, rules: ColumnRules, notify: Notify): Promise<ParquetTable> {
-    return new ParquetTable(await ParquetFile.open(path), options, rules, notify);
-  }
-
   async survey(): Promise<Survey> {
     const { rules } = this;
-    const { columns, rowCount, inexact } = await this.file.describe(
-      (path) => this.options.nested !== 'jsonb' && !rules.typeOf(path.join('_')),
-    );
+    const spreads = (path: readonly string[]): boolean =>
+      this.options.nested !== 'jsonb' && !rules.typeOf(path.join('_'));
+    const file = await ParquetFile.open(this.path);
+    const { columns, rowCount, inexact } = await file.describe(spreads).finally(() => file.close());
     this.columns = columns;
     for (const { name, keeps } of inexact) this.notify(`the values of field ${shown(name)} are read to ${keeps} only`);
     const headings = columns.map(({ path }) => path.join('_'));
@@ -53,24 +53,20 @@ export class ParquetTable implements FileTable {
       type.element ? CellKind.list : type.category === 'N' ? CellKind.number : CellKind.string,
     );
     const builder = new BatchBuilder();
-    const stream = await this.file.read(this.columns);
+    const file = await ParquetFile.open(this.path);
     let line = 0;
     try {
-      for (let batch = await stream.next(); batch; batch = await stream.next()) {
+      for await (const batch of file.read(this.columns)) {
         const writers = kinds.map((_, column) => batch.cellWriter(column, 'text', DEFAULT_FORMAT));
         for (let row = 0; row < batch.rowCount; row++) {
           for (let column = 0; column < kinds.length; column++) builder.written(writers[column], row, kinds[column]);
           builder.endRow(++line);
+          if (line % ROWS_A_LOOK === 0) await yieldIfDue();
         }
-        if (builder.isFull) yield builder.take();
+        yield builder.take();
       }
-      yield builder.take();
     } finally {
-      stream.close();
+      await file.close();
     }
-  }
-
-  close(): Promise<void> {
-    return this.file.close();
   }
 }

@@ -80,7 +80,7 @@ describe('inference loses nothing', () => {
     ['1.5 NaN', 'numeric'],
     ['1.234 5.678', 'numeric(18,3)'],
     ['1 007', 'text'],
-    ['1 n/a', 'text'],
+    ['1 many', 'text'],
     ['+15551234567 +15557654321', 'text'],
     ['12E345 10E100', 'text'],
     ['192.168.100.200 192.168.100.201', 'text'],

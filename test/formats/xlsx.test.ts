@@ -53,7 +53,7 @@ test('a value far down and beyond the header gets a column', async () => {
 });
 
 test.each([
-  [zip({ 'a.csv': 'a\n1' }), /not an xlsx workbook/],
+  [zip({ '[Content_Types].xml': '<a/>' }), /not an xlsx workbook/],
   [workbook({ Only: [['a']] }).subarray(0, 200), /damaged/],
   [workbook({ Only: [['a'], [{ xml: '><v>' }]] }), /damaged/],
   [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /an xls workbook/],

@@ -7,6 +7,7 @@ import type { Feature } from '../../session/feature.js';
 import { fileRoutines } from './file-routines.js';
 import { indexRoutines } from './index-routines.js';
 import { maintainColumnIndexes, noteStoreChanges, startIndexUpkeep } from './index-upkeep.js';
+import { inferredTypeRoutines } from './inferred-types.js';
 import { fileStoreWriter } from './open-store.js';
 import { describeOwnedFiles, dropOwnedFiles, reassignFiles } from './owned-files.js';
 import { FILE_RELATIONS } from './relations.js';
@@ -16,7 +17,15 @@ import { tagSearches } from './tag-searches.js';
 
 export const filesFeature: Feature = {
   title: 'Files and tags',
-  routines: [...fileRoutines, ...tagRoutines, ...tagSearches(), ...setQueries(), ...indexRoutines],
+  routines: [
+    ...fileRoutines,
+    ...tagRoutines,
+    ...tagSearches(),
+    ...setQueries(),
+    ...indexRoutines,
+    
+    ...inferredTypeRoutines,
+  ],
   relations: FILE_RELATIONS,
   hooks: {
     ownedObjects: { describe: describeOwnedFiles, reassign: reassignFiles, drop: dropOwnedFiles },

@@ -1,13 +1,14 @@
-import { addMarker, type NewMarker } from '../../didgets/markers.js';
-import type { TriggerDidget, WorkflowDidget } from '../../didgets/file-store/records.js';
 import { STORE_ID } from '../../didgets/file-store/layout.js';
+import type { TriggerDidget, WorkflowDidget } from '../../didgets/file-store/records.js';
 import { findRunnable } from '../../didgets/file-store/triggers.js';
-import { PgError } from '../../types/pg-error.js';
-import { addFailureMarkers } from './failure-markers.js';
+import { addMarker, type NewMarker } from '../../didgets/markers.js';
+import { StaleCatalog } from '../../didgets/transaction.js';
 import type { StatementContext } from '../../executor/statement.js';
+import { PgError } from '../../types/pg-error.js';
 import { fileStoreReader } from '../files/open-store.js';
-import { runTrigger } from './run-trigger.js';
 import type { Ids } from '../files/saved-sql.js';
+import { addFailureMarkers } from './failure-markers.js';
+import { runTrigger } from './run-trigger.js';
 
 /** Runs a workflow or a lone trigger, all or nothing, and leaves a marker for the run and for each step. */
 export async function runNamed(context: StatementContext, name: string, given: Ids): Promise<Ids> {
@@ -35,6 +36,7 @@ export async function runNamed(context: StatementContext, name: string, given: I
       steps[steps.length - 1] = { ...step, started, finished: Date.now(), rows: ids?.length };
     }
   } catch (error) {
+    if (error instanceof StaleCatalog) throw error;
     const failure = { finished: Date.now(), error: error instanceof PgError ? error.message : 'internal error' };
     const ended = steps.map((step) => (step.finished ? { ...step, detail: 'rolled back' } : { ...step, ...failure }));
     addFailureMarkers(context, [{ ...run, ...failure }, ...(task.type === 'workflow' ? ended : [])]);

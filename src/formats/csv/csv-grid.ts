@@ -5,6 +5,7 @@ import { badFile, badOption, shown, type Notify } from '../messages.js';
 import type { ReadOptions } from '../options.js';
 import { joinAccentsInBytes } from '../text/accents.js';
 import type { TextFile } from '../text/text-file.js';
+import { removeGuards } from './formula-guard.js';
 import { CsvTokenizer, type Dialect } from './tokenizer.js';
 
 /** In the order that wins a tie: commas occur inside the cells of the first two more than the other way round. */
@@ -17,13 +18,16 @@ export async function openCsv(file: TextFile, options: ReadOptions, notify: Noti
   refuseOtherFormats(head.toString('latin1', 0, 4096));
   const declared = /^"?sep=(.)"?\r?$/im.exec(head.toString('latin1', 0, 9).split('\n')[0])?.[1];
   const delimiter = options.delimiter ?? declared ?? findDelimiter(head, options);
-  const dialect = dialectOf(delimiter, options);
+  const dialect = { ...dialectOf(delimiter, options), width: usualWidth(head, dialectOf(delimiter, options)) };
   return {
     delimiter,
     async *batches(): AsyncGenerator<CellBatch> {
       const tokenizer = new CsvTokenizer(dialect);
+      let guardedLine: number | undefined;
       const kept = (batch: CellBatch): CellBatch => {
         if (declared && batch.rows[0]?.line === 1) batch.rows.shift();
+        const guardedNow = options.verbatim ? undefined : removeGuards(batch);
+        guardedLine ??= guardedNow;
         return batch;
       };
       for await (const chunk of file.chunks()) {
@@ -34,11 +38,15 @@ export async function openCsv(file: TextFile, options: ReadOptions, notify: Noti
       if (trimmedLine) {
         notify(`spaces around unquoted values were dropped, first on line ${trimmedLine} (--verbatim keeps them)`);
       }
-      if (joinedLine)
-        notify(`a quoted value on line ${joinedLine} holds tabs and line ends, and may have taken in other rows`);
+      if (guardedLine) {
+        notify(`the ' that guards a formula was taken off, first on line ${guardedLine} (--verbatim keeps it)`);
+      }
+      if (joinedLine) {
+        notify(`a quoted value on line ${joinedLine} may have taken in other rows (--no-quotes reads quotes as text)`);
+      }
       if (strayQuoteLine) {
         notify(
-          `quotes that do not enclose a whole value were kept as text, first on line ${strayQuoteLine} (--escape names a character that escapes quotes)`,
+          `quotes that do not enclose a whole value were kept as text, first on line ${strayQuoteLine} (--escape names a character that escapes quotes, and --quotes lets them span rows)`,
         );
       }
     },
@@ -55,7 +63,7 @@ function refuseOtherFormats(start: string): void {
   }
 }
 
-function dialectOf(delimiter: string, { escape, verbatim }: ReadOptions): Dialect {
+function dialectOf(delimiter: string, { escape, verbatim, quotes }: ReadOptions): Dialect {
   const byteOf = (text: string, what: string): number => {
     if (Buffer.byteLength(text) === 1 && !'\r\n'.includes(text)) return text.charCodeAt(0);
     throw badOption(`the ${what} must be one ASCII character, not ${shown(text)}`);
@@ -65,7 +73,13 @@ function dialectOf(delimiter: string, { escape, verbatim }: ReadOptions): Dialec
     delimiter: byteOf(delimiter, 'delimiter'),
     escape: escape === undefined ? undefined : byteOf(escape, 'escape'),
     verbatim,
+    quotes,
   };
+}
+
+function usualWidth(head: Buffer, dialect: Dialect): number | undefined {
+  const { rows } = new CsvTokenizer(dialect).read(Buffer.concat([head, Buffer.from('\n')]));
+  return mostCommon(rows.slice(0, SAMPLE_ROWS).flatMap(({ count }) => (count > 1 ? count : [])));
 }
 
 /** The one that gives the most rows the same number of cells. A file with one column gets one that it lacks. */

@@ -11,13 +11,17 @@ export interface Dialect {
   readonly delimiter: number;
   readonly escape?: number;
   readonly verbatim?: boolean;
+  /** As in `ReadOptions`. */
+  readonly quotes?: boolean;
+  /** How many cells the rows have, once that is known. */
+  readonly width?: number;
 }
 
 /** Cuts delimited text into rows and cells, a chunk at a time. Any of LF, CRLF and CR ends a row. */
 export class CsvTokenizer {
   /** The first line with a cell that starts with a quote but is not a quoted cell. */
   strayQuoteLine: number | undefined;
-  /** The first line with a quoted cell that looks like several rows of a tab-separated file, where quotes may be text. */
+  /** The first line with a quoted cell that looks like several rows, whose quotes may be text. */
   joinedLine: number | undefined;
   /** The first line with a cell that lost the spaces around it. */
   trimmedLine: number | undefined;
@@ -27,7 +31,8 @@ export class CsvTokenizer {
   private rest: Buffer = Buffer.alloc(0);
   private line = 1;
   private capacity = 1024;
-  /** Of the row being read: the line ends inside its quotes, its cells that hold escapes, and its problem. */
+  /** Of the row being read: where it starts, the line ends inside its quotes, its cells that hold escapes, and its problem. */
+  private rowStart = 0;
   private innerLines = 0;
   private readonly escaped: number[] = [];
   private problem: RowProblem | undefined;
@@ -63,13 +68,15 @@ export class CsvTokenizer {
     const { bytes } = batch;
     const { stops, blanks } = this;
     const first = batch.cellCount;
+    const readsQuotes = this.dialect.quotes !== false;
+    this.rowStart = from;
     this.innerLines = 0;
     this.problem = undefined;
     let at = from;
     for (; ; at++) {
       const outer = at;
       while (blanks[bytes[at]] === 1) at++;
-      const afterQuotes = bytes[at] === QUOTE ? this.quoted(batch, at + 1, limit, last) : NOT_QUOTED;
+      const afterQuotes = bytes[at] === QUOTE && readsQuotes ? this.quoted(batch, at + 1, limit, last) : NOT_QUOTED;
       if (afterQuotes === NEEDS_MORE) {
         this.escaped.length = 0;
         return NEEDS_MORE;
@@ -117,9 +124,15 @@ export class CsvTokenizer {
           else this.strayQuoteLine ??= this.line;
           return NOT_QUOTED;
         }
-        if (escapes) this.escaped.push(batch.cellCount);
-        if (lines > 0 && this.dialect.delimiter === TAB && bytes.subarray(start, at).includes(TAB))
+        if (lines > 0 && this.spansWholeRows(bytes, after)) {
+          // Many programs write tab-separated text with no quoting at all.
+          if (this.dialect.delimiter === TAB) {
+            this.strayQuoteLine ??= this.line;
+            return NOT_QUOTED;
+          }
           this.joinedLine ??= this.line;
+        }
+        if (escapes) this.escaped.push(batch.cellCount);
         this.innerLines += lines;
         batch.add(start, at, CellKind.quoted);
         return after;
@@ -129,6 +142,20 @@ export class CsvTokenizer {
     if (this.dialect.delimiter === TAB) this.strayQuoteLine ??= this.line;
     else this.problem = UNCLOSED;
     return NOT_QUOTED;
+  }
+
+  /** Whether each line from the row's start to the one that holds `end` has just the delimiters of a whole row. */
+  private spansWholeRows(bytes: Buffer, end: number): boolean {
+    const { delimiter, quotes, width = 0 } = this.dialect;
+    if (quotes || width < (delimiter === TAB ? 2 : 3)) return false;
+    let cells = 1;
+    for (let at = this.rowStart; at < bytes.length; at++) {
+      if (bytes[at] === delimiter) cells++;
+      if (bytes[at] !== LF) continue;
+      if (cells !== width || at >= end) break;
+      cells = 1;
+    }
+    return cells === width;
   }
 
   private unescape({ bytes, starts, ends }: CellBatch, cell: number): void {

@@ -1,122 +1,73 @@
+import { parseJsonb } from '../../types/json/json-reader.js';
+import type { Json, JsonObject } from '../../types/json/json-value.js';
 import { badFile, badOption, shown, type Notify } from '../messages.js';
 import type { ReadOptions } from '../options.js';
 import type { TextFile } from '../text/text-file.js';
 import { JsonCursor } from './json-cursor.js';
+import { findTable, layoutAt, type TableLayout } from './json-layout.js';
+import { keysOf, outlineOf, positionsOf, unexpected } from './json-outline.js';
 
-export interface RecordText {
-  readonly text: string;
+export interface FileRecord {
+  /** Its text, which may be malformed, or its members when the file does not keep them together. */
+  readonly content: string | JsonObject;
   readonly line: number;
+  /** What the file calls it. */
+  readonly key?: Json;
 }
 
-/** Where a file's records are: one a line, one after another, or in the array at a path. */
-export type RecordPlace = 'lines' | 'values' | readonly string[];
+/** Where a file's records are: one a line, one after another, or in one document. */
+export type RecordPlace = 'lines' | 'values' | TableLayout;
 
-const MAX_WRAPPER_DEPTH = 4;
-/** What the array of records is called when an object has other members beside it. */
-const USUAL_NAMES = /^(data|results?|items|records|rows|values?|features|entries|list|hits|docs|content|elements)$/i;
-
-async function withCursor<Result>(file: TextFile, work: (cursor: JsonCursor) => Promise<Result>): Promise<Result> {
-  const cursor = new JsonCursor(file.chunks());
-  try {
-    await skipFence(cursor);
-    return await work(cursor);
-  } finally {
-    await cursor.close();
-  }
+/** Python writes NaN and Infinity bare, though JSON has no such words. */
+export function parseLeniently(text: string): Json {
+  if (!/NaN|Infinity/.test(text)) return parseJsonb(text);
+  const stringOrSpecial = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity)/g;
+  return parseJsonb(text.replace(stringOrSpecial, (token, special?: string) => (special ? `"${special}"` : token)));
 }
 
 async function skipFence(cursor: JsonCursor): Promise<void> {
   if ((await cursor.peek()) === '`') await cursor.restOfLine();
 }
 
-async function unexpected(cursor: JsonCursor, wanted: string): Promise<Error> {
-  if ((await cursor.peek()) === undefined) return badFile(`the JSON is cut short on line ${cursor.line}`);
-  const { line } = cursor;
-  return badFile(`line ${line}: invalid JSON: expected ${wanted}, but found ${shown(await cursor.restOfLine())}`);
-}
-
-/** Gives each member's key, and expects its value to be read before the next. */
-async function* keysOf(cursor: JsonCursor): AsyncGenerator<string> {
-  await cursor.accept('{');
-  while (!(await cursor.accept('}'))) {
-    if ((await cursor.peek()) !== '"') throw await unexpected(cursor, 'a key in double quotes');
-    const key = (await cursor.value()).slice(1, -1);
-    if (!(await cursor.accept(':'))) throw await unexpected(cursor, '":"');
-    yield key;
-    if (!(await cursor.accept(',')) && (await cursor.peek()) !== '}') throw await unexpected(cursor, '"," or "}"');
-  }
-}
-
-async function* elementsOf(cursor: JsonCursor, keep: boolean): AsyncGenerator<RecordText & { first?: string }> {
-  await cursor.accept('[');
-  while (!(await cursor.accept(']'))) {
-    const first = await cursor.peek();
-    if (first === undefined || first === '/') throw await unexpected(cursor, 'a value');
-    yield { first, line: cursor.line, text: await cursor.value(keep) };
-    if (!(await cursor.accept(',')) && (await cursor.peek()) !== ']') throw await unexpected(cursor, '"," or "]"');
-  }
-}
-
-/** The paths to the arrays of objects within an object. */
-async function recordArrays(cursor: JsonCursor, path: readonly string[]): Promise<string[][]> {
-  const found: string[][] = [];
-  for await (const key of keysOf(cursor)) {
-    const next = await cursor.peek();
-    if (next === '{' && path.length < MAX_WRAPPER_DEPTH) found.push(...(await recordArrays(cursor, [...path, key])));
-    else if (next === '[') {
-      let objects = 0;
-      for await (const { first } of elementsOf(cursor, false)) if (first === '{') objects++;
-      if (objects > 0) found.push([...path, key]);
-    } else await cursor.value(false);
-  }
-  return found;
-}
-
 /** A file named as JSON Lines may hold an array, or objects that span lines. */
 async function placeOfLines(cursor: JsonCursor): Promise<RecordPlace> {
   const text = (await cursor.restOfLine()).trim();
-  if (text === '[' || (text[0] === '[' && (await cursor.peek()) === undefined)) return [];
+  if (text === '[' || (text[0] === '[' && (await cursor.peek()) === undefined)) return { path: [], form: 'elements' };
   return text === '{' ? 'values' : 'lines';
 }
 
-export function findRecords(file: TextFile, options: ReadOptions, notify: Notify): Promise<RecordPlace> {
+export async function findRecords(file: TextFile, options: ReadOptions, notify: Notify): Promise<RecordPlace> {
   const { records, format } = options;
-  return withCursor(file, async (cursor) => {
-    const first = await cursor.peek();
-    if (first === undefined) throw badFile('the file is empty');
-    if (records !== undefined) return records === '.' ? 'values' : records.split('.');
-    if (format === 'jsonl') return placeOfLines(cursor);
-    if (first === '[') return [];
-    if (first !== '{') throw await unexpected(cursor, 'an array or an object');
-    const { line } = cursor;
-    const arrays = await recordArrays(cursor, []);
-    const onOneLine = cursor.line === line;
-    await skipFence(cursor);
-    if ((await cursor.peek()) !== undefined) return onOneLine && cursor.line > line ? 'lines' : 'values';
-    const named = arrays.filter((path) => USUAL_NAMES.test(path.at(-1)!));
-    const [path] = arrays.length === 1 ? arrays : named.length === 1 ? named : [];
-    if (path) {
-      notify(
-        `only the elements of ${shown(path.join('.'))} were read, as rows (--records . reads the whole document as one row)`,
-      );
-    } else if (arrays.length > 1) {
-      notify(`the document is one row (--records ${shown(arrays[0].join('.'))} reads one of its arrays instead)`);
-    }
-    return path ?? 'values';
-  });
-}
-
-export async function* recordTexts(file: TextFile, place: RecordPlace): AsyncGenerator<RecordText> {
   const cursor = new JsonCursor(file.chunks());
   try {
     await skipFence(cursor);
-    if (typeof place !== 'string') yield* recordsAt(cursor, place, place.join('.'));
+    const first = await cursor.peek();
+    if (first === undefined) throw badFile('the file is empty');
+    if (records === '.') return 'values';
+    if (records !== undefined) return layoutAt(await outlineOf(cursor), records.split('.'), options);
+    if (format === 'jsonl') return await placeOfLines(cursor);
+    if (first !== '{' && first !== '[') throw await unexpected(cursor, 'an array or an object');
+    const { line } = cursor;
+    const outline = await outlineOf(cursor);
+    const onOneLine = cursor.line === line;
+    await skipFence(cursor);
+    const hasMoreRecords = first === '{' && (await cursor.peek()) !== undefined;
+    if (hasMoreRecords) return onOneLine && cursor.line > line ? 'lines' : 'values';
+    return findTable(outline, options, notify) ?? 'values';
+  } finally {
+    await cursor.close();
+  }
+}
+
+export async function* recordsOf(file: TextFile, place: RecordPlace): AsyncGenerator<FileRecord> {
+  const cursor = new JsonCursor(file.chunks());
+  try {
     for (await skipFence(cursor); (await cursor.peek()) !== undefined; await skipFence(cursor)) {
       const { line } = cursor;
-      if (place === 'lines') yield { line, text: (await cursor.restOfLine()).replace(/,\s*$/, '') };
-      else if (place === 'values') yield { line, text: await cursor.value() };
-      else if (place.length === 0 && (await cursor.peek()) === '[') yield* elementsOf(cursor, true);
-      else throw await unexpected(cursor, 'the end of the file');
+      if (place === 'lines') yield { line, content: (await cursor.restOfLine()).replace(/,\s*$/, '') };
+      else if (place === 'values') yield { line, content: await cursor.value() };
+      else if (!'[{'.includes((await cursor.peek())!)) throw await unexpected(cursor, 'the end of the file');
+      else yield* place.labels ? labelled(file, cursor, place) : recordsAt(cursor, place.path, place);
       if (place === 'values') await cursor.accept(',');
     }
   } finally {
@@ -124,15 +75,56 @@ export async function* recordTexts(file: TextFile, place: RecordPlace): AsyncGen
   }
 }
 
-async function* recordsAt(cursor: JsonCursor, path: readonly string[], given: string): AsyncGenerator<RecordText> {
-  const first = await cursor.peek();
-  if (path.length === 0 && first === '[') return yield* elementsOf(cursor, true);
-  if (path.length === 0) return yield { line: cursor.line, text: await cursor.value() };
-  let found = false;
-  for await (const key of first === '{' ? keysOf(cursor) : []) {
-    if (key !== path[0]) await cursor.value(false);
-    else yield* recordsAt(cursor, path.slice(1), given);
-    found ||= key === path[0];
+async function* labelled(file: TextFile, cursor: JsonCursor, layout: TableLayout): AsyncGenerator<FileRecord> {
+  const labels = recordsOf(file, { path: layout.labels!, form: 'elements' });
+  try {
+    for await (const record of recordsAt(cursor, layout.path, layout)) {
+      const label = (await labels.next()).value as FileRecord;
+      yield { ...record, key: parseLeniently(label.content as string) };
+    }
+  } finally {
+    await labels.return(undefined);
   }
-  if (!found) throw badOption(`the JSON has no member ${shown(given)}`);
+}
+
+async function* recordsAt(
+  cursor: JsonCursor,
+  path: readonly string[],
+  layout: TableLayout,
+): AsyncGenerator<FileRecord> {
+  if (path.length === 0) return yield* tableRecords(cursor, layout);
+  const first = await cursor.peek();
+  const steps = first === '{' ? keysOf(cursor) : first === '[' ? positionsOf(cursor) : [];
+  let found = false;
+  for await (const step of steps) {
+    const isWanted = path[0] === '*' || path[0] === String(step);
+    if (isWanted) yield* recordsAt(cursor, path.slice(1), layout);
+    else await cursor.value(false);
+    found ||= isWanted;
+  }
+  if (!found) throw badOption(`the JSON has no member ${shown(layout.path.join('.'))}`);
+}
+
+async function* tableRecords(cursor: JsonCursor, { form, hasHeader }: TableLayout): AsyncGenerator<FileRecord> {
+  const first = await cursor.peek();
+  if (form === 'columns') yield* transposed(parseLeniently(await cursor.value()) as JsonObject);
+  else if (form === 'keyed') {
+    for await (const key of keysOf(cursor)) yield { key, line: cursor.line, content: await cursor.value() };
+  } else if (first === '[') {
+    for await (const position of positionsOf(cursor)) {
+      const record = { line: cursor.line, content: await cursor.value() };
+      if (position > 0 || !hasHeader) yield record;
+    }
+  } else yield { line: cursor.line, content: await cursor.value() };
+}
+
+/** The rows of a table that is written a column at a time. Their lines are their numbers. */
+function transposed(columns: JsonObject): FileRecord[] {
+  const rows = new Map<string, JsonObject>();
+  for (const [name, column] of columns) {
+    const cells = column instanceof Map ? [...column] : [column].flat().map((cell, at) => [String(at), cell] as const);
+    for (const [key, cell] of cells) rows.set(key, (rows.get(key) ?? new Map<string, Json>()).set(name, cell));
+  }
+  const isCount = [...rows.keys()].every((key, at) => key === String(at));
+  return [...rows].map(([key, content], at) => ({ content, line: at + 1, key: isCount ? undefined : key }));
 }

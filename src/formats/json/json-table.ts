@@ -1,7 +1,7 @@
 import { joinArray } from '../../types/array-text.js';
 import { T } from '../../types/builtin-types.js';
-import { parseJsonb } from '../../types/json/json-reader.js';
 import { printJsonb, type Json, type JsonObject } from '../../types/json/json-value.js';
+import { freeName } from '../../types/local-names.js';
 import { PgError } from '../../types/pg-error.js';
 import { BatchBuilder, CellKind, type CellBatch, type RowProblem } from '../cells.js';
 import type { ColumnRules } from '../column-rules.js';
@@ -9,14 +9,8 @@ import { MAX_COLUMNS, type FileTable, type Survey } from '../file-table.js';
 import { badFile, type Notify } from '../messages.js';
 import type { ReadOptions } from '../options.js';
 import type { TextFile } from '../text/text-file.js';
-import { findRecords, recordTexts, type RecordPlace } from './json-records.js';
+import { findRecords, parseLeniently, recordsOf, type FileRecord, type RecordPlace } from './json-records.js';
 import { scalarKind, scalarText, Shape } from './json-shape.js';
-
-/** Python writes NaN and Infinity bare, though JSON has no such words. */
-function quoteSpecials(text: string): string {
-  const stringOrSpecial = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity)/g;
-  return text.replace(stringOrSpecial, (token, special?: string) => (special ? `"${special}"` : token));
-}
 
 interface JsonColumn {
   readonly shape: Shape;
@@ -25,7 +19,7 @@ interface JsonColumn {
 
 /** The records of a JSON or JSON Lines file as rows: arrays become 3D columns, and objects columns or jsonb. */
 export class JsonTable implements FileTable {
-  private place: RecordPlace = [];
+  private place: RecordPlace = 'values';
   private columns: JsonColumn[] = [];
   private named = false;
 
@@ -45,8 +39,9 @@ export class JsonTable implements FileTable {
     });
     let rowCount = 0;
     let firstProblem: string | undefined;
-    for await (const { text, line } of recordTexts(this.file, this.place)) {
-      const record = this.parse(text);
+    for await (const found of recordsOf(this.file, this.place)) {
+      const { line } = found;
+      const record = this.parse(found);
       if (record instanceof Map) root.add(record, line);
       else firstProblem ??= `line ${line}: ${record.message}`;
       if (record instanceof Map) rowCount++;
@@ -74,10 +69,11 @@ export class JsonTable implements FileTable {
 
   async *batches(): AsyncGenerator<CellBatch> {
     const builder = new BatchBuilder();
-    for await (const { text, line } of recordTexts(this.file, this.place)) {
-      const record = this.parse(text);
+    for await (const found of recordsOf(this.file, this.place)) {
+      const { line } = found;
+      const record = this.parse(found);
       if (record instanceof Map) for (const column of this.columns) this.addCell(builder, record, column);
-      else builder.cell(text, CellKind.string);
+      else builder.cell(found.content as string, CellKind.string);
       builder.endRow(line, record instanceof Map ? undefined : record);
       if (builder.isFull) yield builder.take();
     }
@@ -91,19 +87,30 @@ export class JsonTable implements FileTable {
     return [{ shape, asJson: shape.needsJson || wanted?.kind === 'jsonb' || wanted?.kind === 'json' }];
   }
 
-  /** A record that is an array has numbered columns, and one that is a scalar has the column `value`. */
-  private parse(text: string): JsonObject | RowProblem {
+  private parse({ content, key }: FileRecord): JsonObject | RowProblem {
     try {
-      const value = parseJsonb(/NaN|Infinity/.test(text) ? quoteSpecials(text) : text);
-      this.named ||= value instanceof Map;
-      if (value instanceof Map) return value;
-      if (value === null) return new Map();
-      if (Array.isArray(value)) return new Map(value.map((item, at) => [`column_${at + 1}`, item]));
-      return new Map([['value', value]]);
+      const members = this.membersOf(typeof content === 'string' ? parseLeniently(content) : content);
+      if (key === undefined) return members;
+      return new Map([[freeName('key', (name) => members.has(name)), key], ...members]);
     } catch (error) {
       if (!(error instanceof PgError)) throw error;
       return { message: `invalid JSON: ${(error.fields.detail ?? error.message).slice(0, 120)}` };
     }
+  }
+
+  /** A record that is an array has the file's column names or numbered ones, and a scalar has the column `value`. */
+  private membersOf(value: Json): JsonObject {
+    const names = typeof this.place === 'string' ? undefined : this.place.names;
+    this.named ||= value instanceof Map || names !== undefined;
+    if (value instanceof Map) return value;
+    if (value === null) return new Map();
+    if (!Array.isArray(value)) return new Map([['value', value]]);
+    const members: JsonObject = new Map();
+    for (const [at, item] of value.entries()) {
+      const name = names?.[at] || `column_${at + 1}`;
+      members.set(members.has(name) ? freeName(name, (taken) => members.has(taken)) : name, item);
+    }
+    return members;
   }
 
   private addCell(builder: BatchBuilder, record: JsonObject, { shape, asJson }: JsonColumn): void {

@@ -1,9 +1,9 @@
 import iconv from 'iconv-lite';
 import { isAscii, isUtf8 } from 'node:buffer';
 import { PgError } from '../../types/pg-error.js';
-import type { DataFile } from '../data-file.js';
+import { chunksOf, type DataFile } from '../data-file.js';
 import { badOption, shown, type Notify } from '../messages.js';
-import { guessCodePage, markedEncoding } from './guess-encoding.js';
+import { guessCodePage, markedEncoding, type Guess, type Reading } from './guess-encoding.js';
 
 /** UTF-8 into which some Windows-1252 was pasted. */
 const MIXED = 'mixed';
@@ -32,7 +32,7 @@ export class TextFile {
     let decoder: ReturnType<typeof iconv.getDecoder> | undefined;
     let rest: Buffer | undefined;
     let line = 1;
-    for await (let chunk of this.file.chunks()) {
+    for await (let chunk of chunksOf(this.file)) {
       if (!rest) {
         const marked = markedEncoding(chunk);
         const declared = marked === 'utf-8' ? undefined : (marked ?? this.given);
@@ -66,8 +66,8 @@ export class TextFile {
       this.sawUtf8 = true;
       return bytes;
     }
-    const guessed = this.encoding === undefined;
-    this.encoding ??= this.guess(bytes, line);
+    const guessed = this.encoding === undefined ? this.guess(bytes, line) : undefined;
+    this.encoding ??= guessed!.encoding;
     const text = this.encoding === MIXED ? mendUtf8(bytes) : iconv.decode(bytes, this.encoding);
     const decoded = this.checked(text, line);
     if (guessed) {
@@ -75,23 +75,25 @@ export class TextFile {
       const example = text.split('\n')[countLines(bytes.subarray(0, at))].match(/[^\s,;"]*[^\0-\x7f][^\t\r,;"]*/)?.[0];
       const how =
         this.encoding === MIXED ? 'its stray bytes were read as windows-1252' : `it was read as ${this.encoding}`;
+      const others = guessed.others.length > 0 ? `: ${listed(guessed.others)}` : '';
       this.notify(
-        `the file is not UTF-8; ${how}, which gives ${shown(example ?? '')} on line ${line + countLines(bytes.subarray(0, at))} (--encoding names another)`,
+        `the file is not UTF-8; ${how}, which gives ${shown(example ?? '')} on line ${line + countLines(bytes.subarray(0, at))} (--encoding names another${others})`,
       );
     }
     return decoded;
   }
 
-  private guess(bytes: Buffer, line: number): string {
+  private guess(bytes: Buffer, line: number): Required<Guess> {
     const raw = bytes.toString('latin1');
     const strays = raw.replace(UTF8_SEQUENCE, '').match(/[\x80-\xff]/g)?.length ?? 0;
     const mostlyUtf8 = this.sawUtf8 || (raw.match(UTF8_SEQUENCE)?.length ?? 0) >= strays;
-    const encoding = this.given === undefined && (mostlyUtf8 ? MIXED : guessCodePage(bytes));
-    if (encoding) return encoding;
+    if (this.given === undefined && mostlyUtf8) return { encoding: MIXED, others: [] };
+    const { encoding, others } = guessCodePage(bytes);
+    if (this.given === undefined && encoding) return { encoding, others };
     const at = firstOutOfOrder(bytes);
     const place = `line ${line + countLines(bytes.subarray(0, at))}`;
     throw new PgError('character_not_in_repertoire', `${place} is not UTF-8 (byte 0x${bytes[at].toString(16)})`, {
-      hint: ENCODING_HINT,
+      hint: others.length > 0 ? `Name its encoding with --encoding: ${listed(others)}.` : ENCODING_HINT,
     });
   }
 
@@ -105,6 +107,10 @@ export class TextFile {
       hint: ENCODING_HINT,
     });
   }
+}
+
+function listed(readings: readonly Reading[]): string {
+  return readings.map(({ encoding, sample }) => `${encoding} gives ${shown(sample)}`).join(', ');
 }
 
 /** Just after the last byte that is a whole character in every encoding: a line end, a space, a comma or a quote. */

@@ -2,7 +2,9 @@ import { isPlainBoolean, plainMoment, skipDigits } from '../../types/plain-forms
 import { CellKind } from '../cells.js';
 import type { DateOrder, DecimalMark } from '../options.js';
 import { readMoment, readTime, type SpelledMoment } from './dates.js';
+import { MISSING } from './missing.js';
 import { plainCharacters, readNumber, readSpecialNumber, withoutUnit, type SpelledNumber } from './numbers.js';
+import { TrailingZeros } from './trailing-zeros.js';
 
 export interface Sample {
   readonly text: string;
@@ -11,6 +13,7 @@ export interface Sample {
 
 /** After this many values of no other type, a column is text and its values are no longer looked at. */
 const ENOUGH_TEXT = 1000;
+export const FEW_TEXTS = 4;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** The sizes of some numbers. */
@@ -47,6 +50,12 @@ export class NumberStatistics {
   specials = 0;
   strings = 0;
   readonly doubts = { plus: 0, groups: 0, brackets: 0 };
+  /** The first whole number with commas, which could be a list. */
+  listLike: Sample | undefined;
+  readonly zeros = new TrailingZeros();
+  /** The first that is written as 7.0, where another is written with no fraction. */
+  wholeWithZeros: Sample | undefined;
+  hasWholes = false;
   negative = false;
   readonly currencies = new Set<string>();
 }
@@ -67,8 +76,10 @@ export class MomentStatistics {
 
 /** All that the values of one column show about its type. Common forms are told from their bytes. */
 export class ColumnStatistics {
-  /** Values that are not empty. */
+  /** Values that are neither empty nor a mark of a missing value. */
   count = 0;
+  /** The first of each such mark. */
+  readonly missing = new Map<string, Sample>();
   booleans = 0;
   uuids = 0;
   times = 0;
@@ -81,6 +92,8 @@ export class ColumnStatistics {
   codes = 0;
   measures = 0;
   firstText: Sample | undefined;
+  /** The first few that differ. */
+  readonly someTexts = new Set<string>();
   /** Whether a value has spaces around it, which Postgres would not always take. */
   padded = false;
 
@@ -132,6 +145,10 @@ export class ColumnStatistics {
       range.beyondInt4 = true;
       range.beyondInt8 ||= digits > 19;
     }
+    if (scale === 0) numbers.hasWholes = true;
+    else if (kind !== CellKind.number && numbers.zeros.wants(scale, bytes[end - 1] === 0x30)) {
+      this.addFraction({ text: bytes.toString('latin1', start, end), line });
+    }
     if (digits > range.digits) range.digits = digits;
     if (scale > range.scale) range.scale = scale;
     if (from > start) numbers.negative = true;
@@ -140,8 +157,18 @@ export class ColumnStatistics {
     return true;
   }
 
+  private addFraction(sample: Sample): void {
+    this.numbers.zeros.add(sample);
+    if (/[.,]0+$/.test(sample.text)) this.numbers.wholeWithZeros ??= sample;
+  }
+
   private addSpelled(sample: Sample, kind: number): void {
     const text = plainCharacters(sample.text);
+    if (MISSING.test(text)) {
+      this.count--;
+      if (!this.missing.has(text) && this.missing.size < FEW_TEXTS) this.missing.set(text, sample);
+      return;
+    }
     this.padded ||= text !== sample.text;
     if (/\d/.test(text)) {
       if (this.addNumber(text, sample, kind)) return;
@@ -158,6 +185,7 @@ export class ColumnStatistics {
     } else {
       this.texts++;
       this.firstText ??= sample;
+      if (this.someTexts.size < FEW_TEXTS) this.someTexts.add(text);
       if (/^0\d+$/.test(text)) this.codes++;
       else if (withoutUnit(text) !== undefined) this.measures++;
     }
@@ -179,6 +207,9 @@ export class ColumnStatistics {
       if (point && comma) numbers.ambiguous ??= sample;
     }
     if (point?.text !== sample.text) numbers.respelled ??= sample;
+    if (/^\d+(,\d+)+$/.test(text) && point) numbers.listLike ??= sample;
+    const fraction = exact ? undefined : /^-?\d+[.,](\d+)$/.exec(text)?.[1];
+    if (fraction && numbers.zeros.wants(fraction.length, fraction.endsWith('0'))) this.addFraction({ ...sample, text });
     if (number.doubtful) numbers.doubts[number.doubtful]++;
     if (number.currency) numbers.currencies.add(number.currency);
     if (kind === CellKind.string) numbers.strings++;

@@ -28,7 +28,8 @@ export function valueConverter(
   spelling: Spelling,
 ): ValueConverter {
   const checked = (text: string): string => (parseText(type, text, DEFAULT_FORMAT), text);
-  const all = (count: number): boolean => count > 0 && count === evidence.count && !evidence.padded;
+  const all = (count: number): boolean =>
+    count > 0 && count === evidence.count && !evidence.padded && evidence.missing.size === 0;
   switch (type.kind) {
     case 'text':
       return { isNeedless: true, convert: (text) => text };
@@ -48,12 +49,13 @@ export function valueConverter(
     case 'timestamp':
     case 'timestamptz': {
       const order = spelling.orderOf(column, evidence);
+      spelling.noteShortYears(column, evidence, order);
       const { count, respelled, withTime, withOffset } = evidence.moments;
       const excess = { date: withTime, timestamp: withOffset, timestamptz: 0 }[type.kind];
       return {
         isNeedless: all(count) && !respelled && excess === 0 && type.typmod < 0,
         spelling: order,
-        convert: (text) => momentText(plainCharacters(text), type, order),
+        convert: (text) => momentText(plainCharacters(text), type, order, spelling.century),
       };
     }
     default: {
@@ -111,8 +113,8 @@ function numberText(given: string, type: PgType, mark: DecimalMark | undefined):
   return scale > 0 ? number : whole;
 }
 
-function momentText(text: string, type: PgType, order: DateOrder | undefined): string {
-  const moment = readMoment(text);
+function momentText(text: string, type: PgType, order: DateOrder | undefined, century: number): string {
+  const moment = readMoment(text, century);
   const serial = /^\d{5}(\.\d+)?$/.test(text) ? serialMoment(Number(text)) : undefined;
   if (!moment && !serial) {
     // Postgres reads more spellings, but it would guess at the order of these and take words such as "now".

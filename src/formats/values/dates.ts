@@ -15,16 +15,16 @@ export interface SpelledMoment {
 }
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
-/** A two-digit year below this is in the 2000s, as in Postgres. */
-const CENTURY_PIVOT = 70;
+/** The first year that two digits may mean, as in Postgres. */
+export const USUAL_CENTURY = 1970;
 const CLOCK = String.raw`(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?([ap]\.?m\.?)?`;
 const TIME = new RegExp(`^${CLOCK}$`, 'i');
 const TIME_PART = new RegExp(String.raw`(?:T|,? | at )(${CLOCK}) ?(Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?)?$`, 'i');
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
 
-function isoDate(yearText: string, month: number, day: number): string | undefined {
+function fullDate(century: number, yearText: string, month: number, day: number): string | undefined {
   let year = Number(yearText);
-  if (yearText.length === 2) year += year < CENTURY_PIVOT ? 2000 : 1900;
+  if (yearText.length === 2) year = century + ((year - (century % 100) + 100) % 100);
   else if (yearText.length !== 4) return undefined;
   if (year < 1 || month < 1 || month > 12 || day < 1 || day > daysInMonth(year, month)) return undefined;
   return `${String(year).padStart(4, '0')}-${two(month)}-${two(day)}`;
@@ -50,10 +50,10 @@ export function readTime(text: string): string | undefined {
 }
 
 /** Reads a date, with or without a time and an offset. */
-export function readMoment(text: string): SpelledMoment | undefined {
+export function readMoment(text: string, century = USUAL_CENTURY): SpelledMoment | undefined {
   if (text.length > 64) return undefined;
   const clock = TIME_PART.exec(text);
-  const date = readDate((clock ? text.slice(0, clock.index) : text).replace(WEEKDAY, ''));
+  const date = readDate((clock ? text.slice(0, clock.index) : text).replace(WEEKDAY, ''), century);
   if (!date || !(date.dates.DMY ?? date.dates.MDY ?? date.dates.YMD)) return undefined;
   if (!clock) return date;
   const time = readTime(clock[1].trim());
@@ -63,7 +63,8 @@ export function readMoment(text: string): SpelledMoment | undefined {
   return { ...date, doubtful: false, time, offset: zone && `${sign}${hours}:${minutes}` };
 }
 
-function readDate(text: string): SpelledMoment | undefined {
+function readDate(text: string, century: number): SpelledMoment | undefined {
+  const isoDate = fullDate.bind(null, century);
   const certain = (year: string, month: number, day: string): SpelledMoment => {
     const date = isoDate(year, month, Number(day));
     return { dates: { DMY: date, MDY: date, YMD: date }, shortYear: year.length === 2, doubtful: false };

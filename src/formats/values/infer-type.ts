@@ -1,10 +1,15 @@
 import { T } from '../../types/builtin-types.js';
 import { arrayOf, MAX_DECIMAL_DIGITS, numericModifiers, numericTypmod, withTypmod } from '../../types/pg-type.js';
 import type { PgType } from '../../types/pg-type.js';
-import { MISSING } from '../layout.js';
 import { shown, type Notify } from '../messages.js';
 import type { DecimalMark } from '../options.js';
-import type { ColumnStatistics, NumberStatistics, NumberRange, Sample } from './column-statistics.js';
+import {
+  FEW_TEXTS,
+  type ColumnStatistics,
+  type NumberStatistics,
+  type NumberRange,
+  type Sample,
+} from './column-statistics.js';
 import type { Spelling } from './spelling.js';
 
 /** The most digits that the engine holds in 64 bits. */
@@ -24,7 +29,7 @@ export function sizeOf({ common, byMark }: NumberStatistics, mark: DecimalMark):
 }
 
 /** An exact type, with room for larger values to come. */
-function numericType(digits: number, scale: number): PgType {
+export function numericType(digits: number, scale: number): PgType {
   const precision = [FAST_DECIMAL_DIGITS, MAX_DECIMAL_DIGITS].find((most) => digits + scale <= most);
   return precision ? withTypmod(T.numeric, numericTypmod(precision, scale)) : T.numeric;
 }
@@ -50,7 +55,7 @@ export function inferType(
   return T.text;
 }
 
-function at({ text, line }: Sample): string {
+export function at({ text, line }: Sample): string {
   return `${shown(text)} on line ${line}`;
 }
 
@@ -68,19 +73,22 @@ function numberType(column: string, evidence: ColumnStatistics, spelling: Spelli
     return T.text;
   }
   if (currencies.size > 1) {
-    say(`is text, since it mixes ${[...currencies].join(' and ')}`);
+    say(`is text, since it mixes ${[...currencies].join(' and ')} (--type ${column}=numeric reads the amounts alone)`);
     return T.text;
   }
   const mark = spelling.markOf(column, evidence);
   const refuted = byMark[mark ?? '.'].refuted;
   if (!mark || refuted) {
-    say(`is text, since ${at(refuted!)} does not have a decimal ${mark === ',' ? 'comma' : 'point'} as others do`);
+    say(
+      `is text, since ${at(refuted!)} does not have a decimal ${mark === ',' ? 'comma' : 'point'} as others do (--type ${column}=numeric reads each by its own mark)`,
+    );
     return T.text;
   }
-  const keep = `(--type ${column}=text keeps the text)`;
-  if (currencies.size === 1) say(`holds amounts in ${[...currencies][0]}, read without the sign ${keep}`);
-  else if (respelled && (/^\(|-$/.test(respelled.text) || (mark === ',' && !spelling.expectsCommas))) {
-    say(`has ${at(respelled)}, which was read as a number${mark === ',' ? ' with a decimal comma' : ''} ${keep}`);
+  const { zeros } = evidence.numbers;
+  if (zeros.fractions) {
+    const { first, second } = zeros.fractions;
+    say(`is text, since ${at(first)} and ${at(second)} would be one number (--type ${column}=numeric reads them so)`);
+    return T.text;
   }
   if (specials > 0) return T.numeric;
   const size = sizeOf(evidence.numbers, mark);
@@ -91,6 +99,24 @@ function numberType(column: string, evidence: ColumnStatistics, spelling: Spelli
   }
   if (size.scale > 0 || size.beyondInt8) return numericType(size.digits, size.scale);
   return size.beyondInt4 ? T.int8 : T.int4;
+}
+
+/** Tells of the values that lose something, or could mean something else, as numbers of an inferred column. */
+export function noteNumberDoubts(column: string, evidence: ColumnStatistics, spelling: Spelling, notify: Notify): void {
+  const { zeros, listLike, wholeWithZeros, hasWholes, byMark, currencies, respelled } = evidence.numbers;
+  const say = (message: string): void => notify(`column ${shown(column)} ${message}`);
+  const mark = spelling.markOf(column, evidence);
+  const keep = `(--type ${column}=text keeps the text)`;
+  const padded = zeros.fractions || zeros.isUnsure ? zeros.padded : hasWholes && wholeWithZeros;
+  if (padded) say(`has ${at(padded)} among shorter numbers, and its trailing zeros will not set it apart ${keep}`);
+  if (listLike && mark === '.' && byMark['.'].scale === 0 && currencies.size === 0) {
+    const flags = `--split ${column}=, reads it as a list, and --type ${column}=text keeps the text`;
+    say(`has ${at(listLike)}, which was read as one number (${flags})`);
+  }
+  if (currencies.size > 0) say(`holds amounts in ${[...currencies].join(' and ')}, read without the sign ${keep}`);
+  else if (respelled && (/^\(|-$/.test(respelled.text) || (mark === ',' && !spelling.expectsCommas))) {
+    say(`has ${at(respelled)}, which was read as a number${mark === ',' ? ' with a decimal comma' : ''} ${keep}`);
+  }
 }
 
 function momentType(column: string, evidence: ColumnStatistics, spelling: Spelling, say: Notify): PgType {
@@ -106,10 +132,11 @@ function momentType(column: string, evidence: ColumnStatistics, spelling: Spelli
   const order = spelling.orderOf(column, evidence);
   const unfit = refuted[order ?? 'DMY'];
   if (!order || unfit) {
-    say(`is text, since ${at(unfit!)} is not a date in the order of the others`);
+    say(
+      `is text, since ${at(unfit!)} is not a date in the order of the others (--type ${column}=date reads each that can be told)`,
+    );
     return T.text;
   }
-  if (shortYear) say(`has two-digit years, such as ${at(shortYear)}, read in the order ${order} as 1970 to 2069`);
   return withOffset > 0 ? T.timestamptz : withTime > 0 ? T.timestamp : T.date;
 }
 
@@ -120,10 +147,13 @@ function explainText(column: string, evidence: ColumnStatistics, say: Notify): v
   const typed = Math.max(numbers.count - numbers.strings, moments.count, booleans);
   if (measures === texts && measures + numbers.count === count) {
     say(`is text, since ${at(firstText)} has a unit (--type ${column}=numeric reads the numbers alone)`);
-  } else if (evidence.isComplete && typed * 2 >= count) {
-    const missing = MISSING.test(firstText.text) ? ` (--null '${firstText.text}' reads that as NULL)` : '';
-    say(`is text because of ${at(firstText)}${missing}`);
+    return;
   }
+  // A few words that recur among numbers are marks, such as "<LOD", however often they stand.
+  const areMarks = typed > 0 && evidence.someTexts.size < FEW_TEXTS;
+  if (!areMarks && !(evidence.isComplete && typed * 2 >= count)) return;
+  const flag = `--null ${shown(firstText.text).replace(/^"(.*)"$/s, "'$1'")}`;
+  say(`is text because of ${at(firstText)} (${flag} reads that as NULL)`);
 }
 
 /** The type that holds the values of both, for a table that is filled from several files. */

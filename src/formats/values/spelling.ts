@@ -2,6 +2,7 @@ import { PgError } from '../../types/pg-error.js';
 import { shown, type Notify } from '../messages.js';
 import type { DateOrder, DecimalMark, ReadOptions } from '../options.js';
 import type { ColumnStatistics, Sample } from './column-statistics.js';
+import { USUAL_CENTURY } from './dates.js';
 
 export const DECIMAL_HINT = 'Give --decimal . if it has a decimal point, or --decimal , if it has a decimal comma.';
 export const DATE_ORDER_HINT = 'Give --date-order DMY if the day comes first, or --date-order MDY if the month does.';
@@ -52,6 +53,19 @@ export class Spelling {
   /** Whether a decimal comma would be no surprise. */
   get expectsCommas(): boolean {
     return this.options.decimal === ',' || this.delimiter === ';';
+  }
+
+  get century(): number {
+    return this.options.century ?? USUAL_CENTURY;
+  }
+
+  /** Tells how a column's two-digit years are read, unless the user has said so. */
+  noteShortYears(column: string, { moments: { shortYear } }: ColumnStatistics, order: DateOrder | undefined): void {
+    if (!shortYear || this.options.century !== undefined) return;
+    const reading = `${order ? `in the order ${order} ` : ''}as ${USUAL_CENTURY} to ${USUAL_CENTURY + 99}`;
+    this.notify(
+      `column ${shown(column)} has two-digit years, such as ${shown(shortYear.text)} on line ${shortYear.line}, read ${reading} (--century 1900 reads them as 1900 to 1999)`,
+    );
   }
 
   get hasDateOrder(): boolean {

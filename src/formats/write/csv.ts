@@ -1,4 +1,5 @@
 import { builtinTypeByOid } from '../../types/builtin-types.js';
+import { guarded } from '../csv/formula-guard.js';
 import type { ResultFormat, TextRow } from './result-format.js';
 
 export interface CsvOptions {
@@ -9,14 +10,13 @@ export interface CsvOptions {
 
 /** Numbers, times and intervals may start with a sign, and are no formulas. */
 const SIGNED_CATEGORIES = ['N', 'D', 'T'];
-const FORMULA = /^(?:\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])/;
 
 /** RFC 4180 with a header. NULL is an empty field and empty text is `""`, as in COPY. */
 export function csvFormat(options: CsvOptions): ResultFormat {
   const { raw, delimiter = ',' } = options;
   return {
     start(columns) {
-      const guarded = columns.map(
+      const isGuarded = columns.map(
         ({ dataTypeID }) => !raw && !SIGNED_CATEGORIES.includes(builtinTypeByOid(dataTypeID)?.category ?? ''),
       );
       const names = columns.map(({ name }) => name);
@@ -27,7 +27,7 @@ export function csvFormat(options: CsvOptions): ResultFormat {
         return text;
       };
       return {
-        row: (values) => `${takeHeader()}${values.map((value, at) => field(value, guarded[at])).join(delimiter)}\n`,
+        row: (values) => `${takeHeader()}${values.map((value, at) => field(value, isGuarded[at])).join(delimiter)}\n`,
         end: takeHeader,
       };
     },
@@ -39,8 +39,8 @@ export function csvLine(cells: TextRow, { raw, delimiter = ',' }: CsvOptions = {
   return `${cells.map((cell) => field(cell, !raw && !/^-\d+(\.\d+)?$/.test(cell ?? ''))).join(delimiter)}\n`;
 }
 
-function field(value: string | null, guarded: boolean): string {
+function field(value: string | null, isGuarded: boolean): string {
   if (value === null) return '';
-  const text = guarded && FORMULA.test(value) ? `'${value}` : value;
+  const text = isGuarded ? guarded(value) : value;
   return /^$|^[ #]| $|[",;|\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -4,24 +4,53 @@ import { badFile, badOption, shown, type Notify } from '../messages.js';
 import type { ReadOptions } from '../options.js';
 import { Archive } from './archive.js';
 import { SheetReader } from './sheet-reader.js';
-import { readWorkbook, type Sheet } from './workbook.js';
+import { readWorkbook, type Sheet, type Workbook } from './workbook.js';
 
 type ReadSheet = (sheet: Sheet, notify: Notify) => AsyncGenerator<CellBatch>;
+
+function sheetReader(archive: Archive, book: Workbook, options: ReadOptions): ReadSheet {
+  return async function* (sheet, say) {
+    const reader = new SheetReader(book, options, say);
+    const steps = archive.parse(sheet.part, reader);
+    try {
+      while (!(await steps.next()).done) if (reader.builder.isFull) yield reader.builder.take();
+    } finally {
+      await steps.return(undefined);
+    }
+    yield reader.builder.take();
+  };
+}
+
+/** The names of the visible sheets that are not empty. */
+export async function sheetsWithData(path: string, notify: Notify): Promise<string[]> {
+  const archive = await Archive.open(path);
+  try {
+    const book = await readWorkbook(archive);
+    const names: string[] = [];
+    for (const sheet of book.sheets) {
+      if (sheet.hidden) notify(`hidden sheet ${shown(sheet.name)} was passed over (--sheet reads it)`);
+      else if (await hasValues(archive, sheet)) names.push(sheet.name);
+    }
+    if (names.length === 0) throw badFile('the workbook has no visible sheet with data');
+    return names;
+  } finally {
+    archive.close();
+  }
+}
+
+async function hasValues(archive: Archive, { part }: Sheet): Promise<boolean> {
+  let found = false;
+  const steps = archive.parse(part, { open: (name) => void (found ||= name === 'v' || name === 't') });
+  while (!found && !(await steps.next()).done);
+  await steps.return(undefined);
+  return found;
+}
 
 export async function openXlsx(path: string, options: ReadOptions, notify: Notify): Promise<Grid> {
   const archive = await Archive.open(path);
   try {
     const book = await readWorkbook(archive);
-    const read: ReadSheet = async function* (sheet, say) {
-      const reader = new SheetReader(book, options, say);
-      const steps = archive.parse(sheet.part, reader);
-      try {
-        while (!(await steps.next()).done) if (reader.builder.isFull) yield reader.builder.take();
-      } finally {
-        await steps.return(undefined);
-      }
-      yield reader.builder.take();
-    };
+    const read = sheetReader(archive, book, options);
     const sheet = await chooseSheet(book.sheets, options.sheet, read, notify);
     return { batches: () => read(sheet, notify), close: async () => archive.close() };
   } catch (error) {
@@ -58,6 +87,8 @@ async function chooseSheet(
   if (!chosen) throw badFile('the workbook has no visible sheet with data', `Its sheets are ${names(sheets)}.`);
   const others = used.filter((sheet) => sheet !== chosen);
   if (others.length > 0)
-    notify(`sheet ${shown(chosen.name)} was read, and not ${names(others)} (--sheet names another)`);
+    notify(
+      `sheet ${shown(chosen.name)} was read, and not ${names(others)} (--sheet names another, and --all-sheets reads each)`,
+    );
   return chosen;
 }
