@@ -9,6 +9,7 @@ export function fileStoreTools(context: StatementContext): WriterTools {
     transaction: context.env.transaction,
     rules: constraintCompiler(context),
     cast: (operand, to) => emitter.cast(operand, to, true),
+    signal: context.env.signal,
     now: context.env.transactionStart,
   };
 }

@@ -1,6 +1,7 @@
 import type { Catalog } from '../../didgets/catalog.js';
 import { STORE_ID } from '../../didgets/file-store/layout.js';
 import { isHidden, shownType } from '../../didgets/file-store/links.js';
+import { ownerNameSql } from '../../didgets/file-store/listings.js';
 import { hasRole } from '../../didgets/privileges.js';
 import type { Didget } from '../../didgets/records.js';
 import { esql } from '../../engine/engine-sql.js';
@@ -8,7 +9,7 @@ import { T } from '../../types/builtin-types.js';
 import { roleName, timestampOf } from '../contents.js';
 import { forRole } from '../row-source.js';
 import type { DidgetsRelation } from './didgets-relation.js';
-import { ownerNameSql, storeOf } from './file-records.js';
+import { storeOf } from './file-records.js';
 
 function descendants(catalog: Catalog, parent: number): Didget[] {
   return catalog.children(parent).flatMap((child) => [child, ...descendants(catalog, child.id)]);

@@ -18,6 +18,7 @@ export interface WriterTools {
   readonly cast: Cast;
   /** The transaction's start, as a timestamptz. */
   readonly now: bigint;
+  readonly signal: AbortSignal;
 }
 
 export function fieldsOf(types: Readonly<Record<string, PgType>>): Field[] {

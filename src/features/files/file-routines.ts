@@ -5,7 +5,8 @@ import {
   registerFiles,
   removeRequestedFiles,
 } from '../../didgets/file-store/files/file-requests.js';
-import { readStream, requireStoredFile } from '../../didgets/file-store/files/streams.js';
+import { overwrite } from '../../didgets/file-store/files/overwrite.js';
+import { readBytes, requireStoredFile } from '../../didgets/file-store/files/streams.js';
 import * as uploads from '../../didgets/file-store/files/uploads.js';
 import { bulkFunction, functionWithEffects } from '../../executor/define-routine.js';
 import type { StatementContext } from '../../executor/statement.js';
@@ -53,9 +54,7 @@ async function readFile(
       hint: `Give a start, and a length of at most ${MOST_READ_BYTES}.`,
     });
   }
-  const pieces = [];
-  for await (const piece of readStream(store, transaction, file, start, end)) pieces.push(piece);
-  return Buffer.concat(pieces);
+  return readBytes(store, transaction, file, start, end);
 }
 
 const TIMES = 'modified timestamptz = null, created timestamptz = null';
@@ -89,6 +88,11 @@ export const fileRoutines: readonly Routine[] = [
     'didgets.read_file(id int8, start int8 = 0, length int4 = null) -> bytea',
     { volatility: 'stable', strict: false },
     readFile,
+  ),
+  functionWithEffects(
+    'didgets.write_file(id int8, start int8, content bytea) -> int8',
+    WRITES,
+    async (context, id, start, content) => overwrite(await fileStoreWriter(context), id, start, content),
   ),
   bulkFunction('didgets.move_file(id int8, path text) -> bool', WRITES, inStore(moveRequestedFiles)),
   bulkFunction('didgets.remove_file(id int8) -> bool', WRITES, inStore(removeRequestedFiles)),

@@ -1,4 +1,6 @@
 import type { Stage } from '../../didgets/change-set.js';
+import { nameOfStream } from '../../didgets/file-store/files/streams.js';
+import type { TextReader } from '../../didgets/file-store/words/documents.js';
 import type { FileIndex } from '../../didgets/file-store/words/file-index.js';
 import { stageQuery } from '../../executor/index.js';
 import type { StatementContext } from '../../executor/statement.js';
@@ -7,6 +9,7 @@ import { bindStoredQuery } from '../../planner/bind/index.js';
 import type { Query } from '../../planner/tree/query.js';
 import { transformer } from '../../planner/tree/traverse.js';
 import { PgError } from '../../types/pg-error.js';
+import { fileStoreReader } from './open-store.js';
 
 /** The query runs for whoever searches, with its owner's privileges, so it may do nothing but read. */
 export function checkCoverage(query: Query): void {
@@ -28,4 +31,16 @@ export function coveredIds(index: FileIndex, context: StatementContext): Promise
     checkCoverage(query);
     return stageQuery(query, owner);
   });
+}
+
+/** A document that cannot be read is told to the client, and to the log, which alone hears of work in the background. */
+export function textReader(context: StatementContext): TextReader {
+  const { env, session } = context;
+  const { transaction, signal } = env;
+  const warn = async (stream: bigint, reason: string): Promise<void> => {
+    const name = await nameOfStream(fileStoreReader(context), transaction, stream);
+    env.notice({ severity: 'WARNING', message: `the words of file "${name}" were not all read`, detail: reason });
+    session.sessions.log('document_unread', { name, reason });
+  };
+  return { transaction, signal, warn };
 }

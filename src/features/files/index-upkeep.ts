@@ -6,7 +6,7 @@ import type { SessionHost, StatementContext } from '../../executor/statement.js'
 import type { Service } from '../../session/feature.js';
 import { startSchedule, type Job } from '../../session/schedule.js';
 import type { Sessions } from '../../session/sessions.js';
-import { coveredIds } from './index-coverage.js';
+import { coveredIds, textReader } from './index-coverage.js';
 import { fileStoreReader, fileStoreWriter } from './open-store.js';
 
 /** How often indexes over files catch up with files that were added or replaced. */
@@ -15,7 +15,7 @@ const CATCH_UP_MS = 3000;
 /** Reads the files that an index has not read and forgets those that it no longer covers. Gives the words added. */
 export async function catchUp(index: FileIndex, context: StatementContext, limited = false): Promise<number> {
   const store = await fileStoreWriter(context);
-  return updateFileIndex(store, index, await coveredIds(index, context), { signal: context.env.signal, limited });
+  return updateFileIndex(store, index, await coveredIds(index, context), textReader(context), limited);
 }
 
 /** Makes each index over a column follow this transaction's changes, or go with its column. */

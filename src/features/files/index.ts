@@ -5,6 +5,7 @@
 
 import type { Feature } from '../../session/feature.js';
 import { fileRoutines } from './file-routines.js';
+import { findValueRoutine } from './find-value.js';
 import { indexRoutines } from './index-routines.js';
 import { maintainColumnIndexes, noteStoreChanges, startIndexUpkeep } from './index-upkeep.js';
 import { inferredTypeRoutines } from './inferred-types.js';
@@ -23,7 +24,8 @@ export const filesFeature: Feature = {
     ...tagSearches(),
     ...setQueries(),
     ...indexRoutines,
-    
+
+    findValueRoutine,
     ...inferredTypeRoutines,
   ],
   relations: FILE_RELATIONS,

@@ -9,17 +9,17 @@ import {
 } from '../../didgets/file-store/words/find-words.js';
 import { Search } from '../../didgets/file-store/words/search.js';
 import { requireWordIndex } from '../../didgets/file-store/words/word-index.js';
-import { requirePrivilege } from '../../didgets/privileges.js';
+import { refuseUnderRowSecurity, requirePrivilege } from '../../didgets/privileges.js';
 import { EngineSql } from '../../engine/engine-sql.js';
 import { fileStoreTools } from '../../executor/file-store-tools.js';
 import type { StatementContext } from '../../executor/statement.js';
 import type { Calls } from '../../functions/registry/implementation.js';
 import { PgError } from '../../types/pg-error.js';
-import { coveredIds } from './index-coverage.js';
+import { coveredIds, textReader } from './index-coverage.js';
 import { fileStoreReader } from './open-store.js';
 
 async function ofFiles(index: FileIndex, context: StatementContext): Promise<Corpus> {
-  return filesCorpus(fileStoreReader(context), context.env.transaction, index, await coveredIds(index, context));
+  return filesCorpus(fileStoreReader(context), textReader(context), index, await coveredIds(index, context));
 }
 
 async function ofColumn(index: ColumnIndex, context: StatementContext): Promise<Corpus> {
@@ -29,6 +29,7 @@ async function ofColumn(index: ColumnIndex, context: StatementContext): Promise<
   const { table, column, key } = covered;
   requirePrivilege(catalog, user.id, table.schema, 'USAGE');
   for (const { number } of [column, key]) requirePrivilege(catalog, user.id, table.record, 'SELECT', number);
+  refuseUnderRowSecurity(catalog, user.id, table.record, 'search');
   const changed = await uncommittedTexts(transaction, context.pod.catalog, index, covered);
   return columnCorpus(fileStoreTools(context), covered, changed);
 }

@@ -5,6 +5,7 @@ import { literal } from '../../../engine/literal.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import { complete, type Requests } from '../arguments.js';
+import { tagPhotos } from '../contents/photo-tags.js';
 import { FileStoreWriter } from '../file-store-writer.js';
 import { moveFiles, putFiles, removeFiles } from './file-records.js';
 import { writeStreams } from './streams.js';
@@ -29,7 +30,9 @@ export async function addFiles(store: FileStoreWriter, { sql, count }: Requests)
     },
   );
   await writeStreams(store, streams);
-  return putFiles(store, files.sql);
+  const added = await putFiles(store, files.sql);
+  await tagPhotos(store, esql`SELECT id FROM (${added})`);
+  return added;
 }
 
 export async function registerFiles(store: FileStoreWriter, { sql }: Requests): Promise<EngineSql> {

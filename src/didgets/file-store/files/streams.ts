@@ -71,3 +71,36 @@ export async function* readStream(
     yield piece;
   }
 }
+
+export async function readBytes(
+  store: FileStore,
+  transaction: Transaction,
+  stream: Stream,
+  start = 0n,
+  end = stream.size,
+): Promise<Buffer> {
+  const pieces = [];
+  for await (const piece of readStream(store, transaction, stream, start, end)) pieces.push(piece);
+  return Buffer.concat(pieces);
+}
+
+/** At least the first `length` bytes of each of these streams, which are in order. */
+export async function readStarts(
+  store: FileStore,
+  transaction: Transaction,
+  streams: readonly bigint[],
+  length: number,
+): Promise<Map<bigint, Buffer>> {
+  const within = `stream BETWEEN ${streams[0]} AND ${streams.at(-1)!} AND stream IN (${streams.join(', ')})`;
+  const sql = esql`SELECT stream, bytes FROM ${store.rows('chunks')} WHERE ${within} AND start < ${length} ORDER BY stream, start`;
+  const chunks = new Map(streams.map((stream): [bigint, Uint8Array[]] => [stream, []]));
+  for (const [stream, bytes] of await transaction.rows(sql, [T.int8, T.bytea]))
+    chunks.get(stream as bigint)!.push(bytes as Uint8Array);
+  return new Map([...chunks].map(([stream, parts]) => [stream, Buffer.concat(parts)]));
+}
+
+/** The name of the file whose bytes a stream holds. */
+export async function nameOfStream(store: FileStore, transaction: Transaction, stream: bigint): Promise<string> {
+  const rows = await transaction.rows(esql`SELECT name FROM ${store.rows('files')} WHERE stream = ${stream}`, [T.text]);
+  return rows[0][0] as string;
+}

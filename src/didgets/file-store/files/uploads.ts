@@ -3,6 +3,7 @@ import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal } from '../../../engine/literal.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Transaction } from '../../transaction.js';
+import { tagPhotos } from '../contents/photo-tags.js';
 import type { FileStoreWriter } from '../file-store-writer.js';
 import type { FileStore } from '../file-store.js';
 import { noSuchDidget } from '../links.js';
@@ -64,6 +65,7 @@ export async function finishUpload(
     '${sha1}' AS sha1, ${timestamp(modified ?? store.tools.now)} AS modified, ${timestamp(created)} AS created)`;
   const [, id] = (await store.first(await putFiles(store, file), T.int8, T.int8))!;
   await store.delete('uploads', esql`id = ${stream}`);
+  await tagPhotos(store, esql`SELECT ${id as bigint}`);
   return id as bigint;
 }
 

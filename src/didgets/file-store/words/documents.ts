@@ -1,11 +1,12 @@
 import { isUtf8 } from 'node:buffer';
-import { setImmediate } from 'node:timers/promises';
 import iconv from 'iconv-lite';
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
+import { isSliceOver, nextSlice } from '../../../scheduling/time-slice.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Transaction } from '../../transaction.js';
+import { documentFormat, documentText, type Reader } from '../contents/extract.js';
 import type { FileStore } from '../file-store.js';
-import { readStream } from '../files/streams.js';
+import { CHUNK_BYTES, readBytes, readStarts, readStream, type Stream } from '../files/streams.js';
 import { WordSplitter } from './word-splitter.js';
 
 /** A part of a document's text. A document is a file's stream, or a row by its key. */
@@ -15,11 +16,15 @@ export interface TextPiece {
   readonly isLast: boolean;
 }
 
+export interface TextReader extends Reader {
+  readonly transaction: Transaction;
+}
+
 export type Posting = [word: string, document: bigint, number: bigint, position: bigint];
 
 const BATCH = { documents: 2000, bytes: 4 * 2 ** 20, postings: 250_000 };
-/** Between slices of this many characters, other sessions get their turn. */
-const SLICE = 2 ** 17;
+/** Between slices of this many characters, other sessions may get their turn. */
+const SLICE = 2 ** 13;
 
 /** The texts that `sql` gives as (document, text). */
 export async function* rowTexts(transaction: Transaction, sql: EngineSql): AsyncGenerator<TextPiece> {
@@ -35,36 +40,49 @@ export async function* rowTexts(transaction: Transaction, sql: EngineSql): Async
   }
 }
 
-/** The texts of the streams that `sql` gives as (stream, size). A binary file has an empty one. */
-export async function* fileTexts(
-  store: FileStore,
-  transaction: Transaction,
-  sql: EngineSql,
-): AsyncGenerator<TextPiece> {
+/** The texts of the streams that `sql` gives as (stream, size). A binary file other than PDF or Word has an empty one. */
+export async function* fileTexts(store: FileStore, reader: TextReader, sql: EngineSql): AsyncGenerator<TextPiece> {
+  const { transaction } = reader;
   const streams = (await transaction.rows(esql`${sql} ORDER BY 1`, [T.int8, T.int8])) as [bigint, bigint][];
   let small: bigint[] = [];
   let bytes = 0;
   for (const [stream, size] of streams) {
     if (size > BATCH.bytes) {
-      yield* decoded(stream, readStream(store, transaction, { stream, size }));
+      yield* largeText(store, reader, { stream, size });
       continue;
     }
     small.push(stream);
     bytes += Number(size);
     if (bytes < BATCH.bytes && small.length < BATCH.documents) continue;
-    yield* smallTexts(store, transaction, small);
+    yield* smallTexts(store, reader, small);
     [small, bytes] = [[], 0];
   }
-  if (small.length > 0) yield* smallTexts(store, transaction, small);
+  if (small.length > 0) yield* smallTexts(store, reader, small);
 }
 
-async function* smallTexts(store: FileStore, transaction: Transaction, streams: bigint[]): AsyncGenerator<TextPiece> {
-  const within = `stream BETWEEN ${streams[0]} AND ${streams.at(-1)!} AND stream IN (${streams.join(', ')})`;
-  const sql = esql`SELECT stream, bytes FROM ${store.rows('chunks')} WHERE ${within} ORDER BY stream, start`;
-  const chunks = new Map(streams.map((stream): [bigint, Uint8Array[]] => [stream, []]));
-  for (const [stream, bytes] of await transaction.rows(sql, [T.int8, T.bytea]))
-    chunks.get(stream as bigint)!.push(bytes as Uint8Array);
-  for (const [stream, parts] of chunks) yield* decoded(stream, [Buffer.concat(parts)]);
+async function* largeText(store: FileStore, reader: TextReader, file: Stream): AsyncGenerator<TextPiece> {
+  const { transaction } = reader;
+  const format = documentFormat(await readBytes(store, transaction, file, 0n, BigInt(CHUNK_BYTES)));
+  if (!format) return yield* decoded(file.stream, readStream(store, transaction, file));
+  const text = await documentText(format, file, () => readBytes(store, transaction, file), reader);
+  yield { document: file.stream, text, isLast: true };
+}
+
+async function* smallTexts(store: FileStore, reader: TextReader, streams: bigint[]): AsyncGenerator<TextPiece> {
+  for (const [stream, bytes] of await readStarts(store, reader.transaction, streams, BATCH.bytes)) {
+    const format = documentFormat(bytes.subarray(0, CHUNK_BYTES));
+    if (!format) {
+      yield* decoded(stream, [bytes]);
+      continue;
+    }
+    const text = await documentText(
+      format,
+      { stream, size: BigInt(bytes.length) },
+      () => Promise.resolve(bytes),
+      reader,
+    );
+    yield { document: stream, text, isLast: true };
+  }
 }
 
 async function* decoded(document: bigint, pieces: AsyncIterable<Buffer> | Buffer[]): AsyncGenerator<TextPiece> {
@@ -96,7 +114,6 @@ export async function* postingsOf(
 ): AsyncGenerator<Posting[]> {
   let postings: Posting[] = [];
   let splitter: WordSplitter | undefined;
-  let sinceTurn = 0;
   for await (const { document, text, isLast } of pieces) {
     splitter ??= new WordSplitter((word, number, position) => {
       if (wanted(word)) postings.push([word, document, BigInt(number), BigInt(position)]);
@@ -104,13 +121,8 @@ export async function* postingsOf(
     for (let at = 0; at === 0 || at < text.length;) {
       const end = at + SLICE + (/[\udc00-\udfff]/.test(text.charAt(at + SLICE)) ? 1 : 0);
       splitter.add(text.slice(at, end), isLast && end >= text.length);
-      sinceTurn += Math.min(end, text.length) - at;
       at = end;
-      if (sinceTurn >= SLICE) {
-        sinceTurn = 0;
-        await setImmediate();
-        signal.throwIfAborted();
-      }
+      if (isSliceOver()) await nextSlice(signal);
       if (postings.length < BATCH.postings) continue;
       yield postings;
       postings = [];

@@ -8,7 +8,7 @@ import type { Transaction } from '../../transaction.js';
 import { FileStoreWriter } from '../file-store-writer.js';
 import { FileStore } from '../file-store.js';
 import type { WordIndexDidget } from '../records.js';
-import { fileTexts } from './documents.js';
+import { fileTexts, type TextReader } from './documents.js';
 import { addPostings, indexTable } from './word-index.js';
 
 export type FileIndex = Extract<WordIndexDidget, { subtype: 'files' }>;
@@ -46,9 +46,10 @@ export async function updateFileIndex(
   store: FileStoreWriter,
   index: FileIndex,
   ids: Stage,
-  { signal, limited }: { readonly signal: AbortSignal; readonly limited: boolean },
+  reader: TextReader,
+  limited: boolean,
 ): Promise<number> {
-  const { catalog, transaction } = store;
+  const { catalog } = store;
   const [postings, streams] = [indexTable(catalog, index, 'postings'), indexTable(catalog, index, 'streams')];
   const files = coveredFiles(catalog, index, ids);
   const uncovered = esql`SELECT stream FROM ${store.rows(streams)} EXCEPT SELECT stream FROM ${files}`;
@@ -61,5 +62,5 @@ export async function updateFileIndex(
   const wanted = esql`${unreadStreams(store, index, files)}${limited ? share : ''}`;
   const unread = await store.stage(wanted, { stream: T.int8, size: T.int8 });
   await store.insert(streams, esql`SELECT stream FROM ${unread.sql}`);
-  return addPostings(store, index, fileTexts(store, transaction, esql`SELECT * FROM ${unread.sql}`), signal);
+  return addPostings(store, index, fileTexts(store, reader, esql`SELECT * FROM ${unread.sql}`), reader.signal);
 }

@@ -1,17 +1,17 @@
 /** Searches a word index. What the index has not stored yet is read on the spot, so the answer is always current. */
 import { asSql, EngineSql, esql, joinSql } from '../../../engine/engine-sql.js';
-import { fieldsOf } from '../file-store-writer.js';
 import { T } from '../../../types/builtin-types.js';
 import type { Catalog } from '../../catalog.js';
 import type { Stage } from '../../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY } from '../../physical-names.js';
 import type { Transaction } from '../../transaction.js';
 import type { Requests } from '../arguments.js';
+import { fieldsOf } from '../file-store-writer.js';
 import type { WriterTools } from '../file-store-writer.js';
 import { FileStore } from '../file-store.js';
 import type { WordIndexDidget } from '../records.js';
 import type { ChangedTexts, CoveredColumn } from './column-index.js';
-import { fileTexts, postingsOf, rowTexts, type TextPiece } from './documents.js';
+import { fileTexts, postingsOf, rowTexts, type TextPiece, type TextReader } from './documents.js';
 import { coveredFiles, unreadStreams, type FileIndex } from './file-index.js';
 import { Search } from './search.js';
 import { indexTable, POSTING } from './word-index.js';
@@ -35,11 +35,11 @@ export async function searchArguments(
   return { name, words, mode };
 }
 
-export function filesCorpus(store: FileStore, transaction: Transaction, index: FileIndex, ids: Stage): Corpus {
+export function filesCorpus(store: FileStore, reader: TextReader, index: FileIndex, ids: Stage): Corpus {
   const files = esql`(SELECT * FROM ${coveredFiles(store.catalog, index, ids)} WHERE ${store.visibleSql(esql`id`)})`;
   return {
     documents: esql`(SELECT stream AS document, id, CAST(id AS VARCHAR) AS key FROM ${files})`,
-    unread: fileTexts(store, transaction, unreadStreams(store, index, files)),
+    unread: fileTexts(store, reader, unreadStreams(store, index, files)),
   };
 }
 
