@@ -29,14 +29,15 @@ export type TypeKind =
   | 'enum'
   | 'array'
   | 'record'
-  /** Held as its text, with no operations beyond equality: pg_node_tree, aclitem, void. */
+  /** Held as canonical text, which a codec (`codecs/`) reads, prints and orders: bit, ranges, tsvector. */
   | 'opaque'
   | 'unknown'
   /** "any", anyelement and their kin, which occur only in signatures. */
   | 'polymorphic';
 
 /** pg_type.typcategory. */
-export type TypeCategory = 'A' | 'B' | 'C' | 'D' | 'E' | 'I' | 'N' | 'P' | 'S' | 'T' | 'U' | 'X' | 'Z';
+export type TypeCategory =
+  'A' | 'B' | 'C' | 'D' | 'E' | 'G' | 'I' | 'N' | 'P' | 'R' | 'S' | 'T' | 'U' | 'V' | 'X' | 'Z';
 
 /**
  * How the engine holds a numeric.
@@ -46,6 +47,17 @@ export type TypeCategory = 'A' | 'B' | 'C' | 'D' | 'E' | 'I' | 'N' | 'P' | 'S' |
 export type NumericForm =
   | { readonly as: 'decimal'; readonly precision: number; readonly scale: number; readonly trim?: boolean }
   | { readonly as: 'text' };
+
+/** The rules by which text is ordered. */
+export interface Collation {
+  readonly oid: number;
+  /** An ICU locale, as a BCP 47 tag. Absent for code point order. */
+  readonly locale?: string;
+  /** Strings that the locale does not tell apart are equal. */
+  readonly nondeterministic?: boolean;
+  /** It comes from a COLLATE clause in the expression, and so overrides a column's. */
+  readonly explicit?: boolean;
+}
 
 export interface Field {
   readonly name: string;
@@ -77,6 +89,10 @@ export interface PgType {
   readonly fields?: readonly Field[];
   /** Set for a domain: the type it is declared over. */
   readonly base?: PgType;
+  /** For text: absent means the database's default. An array's is on its element. */
+  readonly collation?: Collation;
+  /** Set for an array that may have several dimensions, and is held as its text: the plain array type of the same OID. */
+  readonly flat?: PgType;
   /** Set by the emitter and by stored columns; read it through `numericForm`. */
   readonly form?: NumericForm;
 }

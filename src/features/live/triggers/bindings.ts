@@ -1,7 +1,7 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { requireColumn } from '../../../commands/ddl/tables/edit.js';
 import type { TriggerBinding, TriggerDidget } from '../../../didgets/file-store/records.js';
-import { requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
+import { refuseUnderRowSecurity, requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
 import type { Transaction } from '../../../didgets/transaction.js';
 import { procedure } from '../../../executor/define-routine.js';
 import type { StatementContext } from '../../../executor/statement.js';
@@ -47,6 +47,7 @@ async function bind(
   if (table.record.subtype !== 'table') throw new PgError('wrong_object_type', `"${table.name}" is not a table`);
   for (const privilege of ['TRIGGER', 'SELECT'] as const)
     requirePrivilege(catalog, trigger.owner, table.record, privilege);
+  refuseUnderRowSecurity(catalog, trigger.owner, table.record, 'bind a trigger to');
   const binding: TriggerBinding = {
     table: table.id,
     events: events?.map(eventNamed) ?? EVENTS,

@@ -1,7 +1,7 @@
 import type { Table } from '../../../didgets/catalog.js';
 import { copyOfStage } from '../../../didgets/changes/staged-images.js';
 import type { TriggerBinding, TriggerDidget } from '../../../didgets/file-store/records.js';
-import { hasPrivilege } from '../../../didgets/privileges.js';
+import { hasPrivilege, isUnderRowSecurity } from '../../../didgets/privileges.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { compareText } from '../../../types/compare.js';
 import { PgError } from '../../../types/pg-error.js';
@@ -44,7 +44,7 @@ async function firingOf(
   const allowed = (['TRIGGER', 'SELECT'] as const).every((privilege) =>
     hasPrivilege(catalog, trigger.owner, table.record, privilege),
   );
-  if (!allowed) return undefined;
+  if (!allowed || isUnderRowSecurity(catalog, trigger.owner, table.record)) return undefined;
   const made = boundAt.get(binding);
   const since = transaction.changes.afterRewrites(table, made?.transaction === transaction ? made.mark : 0);
   const changes = await transaction.changes.changesTo(table, since);

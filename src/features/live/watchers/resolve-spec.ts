@@ -1,10 +1,10 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, qualifiedName } from '../../../catalog/name-resolver.js';
+import { requireColumn } from '../../../commands/ddl/tables/edit.js';
 import { isTable, type Table } from '../../../didgets/catalog.js';
-import { requirePrivilege } from '../../../didgets/privileges.js';
+import { refuseUnderRowSecurity, requirePrivilege } from '../../../didgets/privileges.js';
 import { parseQualifiedName } from '../../../types/identifiers.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import { requireColumn } from '../../../commands/ddl/tables/edit.js';
 import { parseRowKey, primaryKeyOf, type WatchSpec } from './watch-scope.js';
 
 export interface WatchRequest extends Pick<WatchSpec, 'rowKey' | 'existence' | 'rowLimit'> {
@@ -33,6 +33,7 @@ export function resolveSpec(request: WatchRequest, env: Environment): WatchSpec 
   const table = storedTable(request.table, env);
   const column = request.column === undefined ? undefined : requireColumn(table, request.column).number;
   requirePrivilege(catalog, user.id, table.record, 'SELECT', column ?? 'any');
+  refuseUnderRowSecurity(catalog, user.id, table.record, 'watch');
   if (request.rowKey !== undefined) {
     const identity = primaryKeyOf(table);
     if (identity.length === 0) {

@@ -1,5 +1,5 @@
 import type { Catalog, Column, Table } from '../../../didgets/catalog.js';
-import { hasPrivilege } from '../../../didgets/privileges.js';
+import { hasPrivilege, isUnderRowSecurity } from '../../../didgets/privileges.js';
 import type { FormatContext } from '../../../types/format-context.js';
 import { parseJsonb } from '../../../types/json/json-reader.js';
 import { printJsonb, type Json } from '../../../types/json/json-value.js';
@@ -49,6 +49,8 @@ export function isInDatabase({ schema }: Table, database: number): boolean {
 export function scopeOf(spec: WatchSpec, table: Table, catalog: Catalog): WatchScope | undefined {
   const { role, rowKey } = spec;
   if (!hasPrivilege(catalog, role, table.schema, 'USAGE')) return undefined;
+  // Changes do not pass through the table's policies.
+  if (isUnderRowSecurity(catalog, role, table.record)) return undefined;
   const readable = table.columns.filter(({ number }) => hasPrivilege(catalog, role, table.record, 'SELECT', number));
   const primary = primaryKeyOf(table);
   const identity = primary.every((column) => readable.includes(column)) ? primary : [];

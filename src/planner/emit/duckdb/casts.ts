@@ -6,6 +6,7 @@ import { castRule } from '../../../functions/registry/registry.js';
 import { baseType, numericForm, withTypmod, type PgType } from '../../../types/pg-type.js';
 import { applyTypmod } from '../../../types/typmod.js';
 import type { Value } from '../../../types/value.js';
+import { emitBitCast } from './bit-casts.js';
 import { emitCall } from './calls.js';
 import { typed, type Context } from './context.js';
 import { convertForm, toTextForm, toWideNumeric } from './convert-form.js';
@@ -18,6 +19,8 @@ export function emitCast(context: Context, operand: Operand, target: PgType, exp
   const to = formless(target);
   if (to.kind === 'polymorphic' || (to.kind === 'record' && !baseType(to).fields)) return operand;
   if (operand.constant === null) return context.literal(null, to);
+  const bits = emitBitCast(context, operand, to, explicit);
+  if (bits) return bits;
   const from = baseType(operand.type);
   const base = formless(baseType(to));
   if (to.kind === 'array' && from.kind === 'array') return castElements(context, operand, to, explicit);

@@ -4,6 +4,7 @@ import { unsupported } from '../../../types/pg-error.js';
 import { simplifyCall } from '../../rewrite/simplify-calls.js';
 import type { Expression } from '../../tree/expression.js';
 import { emitAnyValue, emitQuantified } from './array-tests.js';
+import { emitHexToInteger } from './bit-casts.js';
 import { emitCallNode } from './calls.js';
 import { emitCast } from './casts.js';
 import { emitCase, emitChoice, emitDomainCheck, emitNullIf } from './conditionals.js';
@@ -14,8 +15,13 @@ import { emitDistinct, emitInOrder, emitIsTest, negate } from './logic.js';
 import { emitQuantifiedSubquery, emitSubquery } from './subqueries.js';
 
 export function emitExpressionNode(context: Context, node: Expression): Operand {
-  const known = context.recall(node);
-  if (known) return known;
+  const operand = context.recall(node) ?? emitHexToInteger(context, node) ?? emitByKind(context, node);
+  // A sort key goes by the collation that the binder chose for the expression.
+  const isCollated = [node.type, operand.type].some((type) => (type.element ?? type).collation);
+  return isCollated ? { ...operand, type: node.type } : operand;
+}
+
+function emitByKind(context: Context, node: Expression): Operand {
   const emit = (child: Expression): Operand => emitExpression(context, child);
   switch (node.kind) {
     case 'constant':

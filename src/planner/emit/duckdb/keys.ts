@@ -8,6 +8,7 @@ import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { decimalKeys, numericKey } from './numeric-keys.js';
 import { canonicalJsonb, inetSortText, jsonbSortText, timetzSortText } from './sort-text.js';
+import { typeKey } from './type-keys.js';
 
 /** A key for order also serves for equality. One for equality alone is often cheaper. */
 export type Purpose = 'order' | 'equality';
@@ -19,7 +20,7 @@ export function keyOf(context: Context, operand: Operand, purpose: Purpose): Eng
 
 /** The key for telling apart the values of one column, where char(n) is always padded alike. */
 export function groupKey(context: Context, operand: Operand): EngineSql {
-  const padded = operand.type.kind === 'bpchar' && operand.type.typmod >= 0;
+  const padded = operand.type.kind === 'bpchar' && operand.type.typmod >= 0 && !operand.type.collation;
   return padded ? operand.sql : keyOf(context, operand, 'equality');
 }
 
@@ -38,6 +39,8 @@ export function comparableKeys(context: Context, operands: readonly Operand[], p
 }
 
 function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineSql {
+  const own = typeKey(context, operand, purpose);
+  if (own) return own;
   const { sql, constant } = operand;
   const type: PgType = baseType(operand.type);
   const ordered = purpose === 'order';
@@ -60,8 +63,6 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineS
       return viaText(inetSortText);
     case 'timetz':
       return ordered ? viaText(timetzSortText) : sql;
-    case 'opaque':
-      return ordered && type.name === 'tid' ? esql`CAST(string_split(trim(${sql}, '()'), ',') AS BIGINT[])` : sql;
     case 'array': {
       const element = { sql: context.name(), type: elementOf(type) };
       const key = buildKey(context, element, purpose);
