@@ -40,6 +40,13 @@ const MIGRATIONS: Readonly<Record<number, readonly EngineSql[]>> = {
 
 export const OWN_TABLES = ['pod.main.didget_pod', 'pod.main.records', 'pod.main.counters'];
 
+/** Moves the rows of the pod's own tables. To replace the tables would fail the commits of older snapshots. */
+export const REWRITE_POD = OWN_TABLES.flatMap((name) => [
+  esql`CREATE OR REPLACE TEMP TABLE moved AS SELECT * FROM ${name}`,
+  esql`DELETE FROM ${name}`,
+  esql`INSERT INTO ${name} SELECT * FROM moved`,
+]);
+
 export const readRecordsSql = esql`SELECT body FROM pod.main.records
   QUALIFY row_number() OVER (PARTITION BY id ORDER BY version DESC) = 1 AND body IS NOT NULL`;
 

@@ -16,6 +16,7 @@ import { BOOTSTRAP_ROLE, type Didget, type RoleDidget } from './records.js';
 import type { PodClient } from './transaction.js';
 import { Client } from './transactions/client.js';
 import { SharedState } from './transactions/shared-state.js';
+import type { StorageStatistics } from './upkeep/checkpointer.js';
 import { IndexSorter } from './value-index/sorter.js';
 
 export interface PodOptions {
@@ -78,7 +79,7 @@ export class Pod {
       if (isEmpty) await write;
       else await write.catch(unlessDiskIsFull).then(() => own.rollback());
       const versionNow = await format.readCatalogVersion(own).finally(() => own.rollback());
-      const shared = new SharedState(file.engine, own, counters, new IndexSorter(tailRows), catalog, versionNow);
+      const shared = new SharedState(file.engine, own, counters, new IndexSorter(tailRows), catalog, versionNow, { path: file.path, log });
       return new Pod(file, own, shared, created, generated);
     } catch (error) {
       await own.close();
@@ -119,6 +120,25 @@ export class Pod {
     return this.shared.locks;
   }
 
+  storageStatistics(): StorageStatistics {
+    return this.shared.checkpointer.statistics;
+  }
+
+  /** Moves the log into the pod's file and frees the space of old rows. False if a transaction kept that from being done. */
+  checkpoint(waitMs: number, signal: AbortSignal): Promise<boolean> {
+    return this.shared.checkpointer.request(waitMs, signal);
+  }
+
+  /** The client with the oldest transaction that may keep a checkpoint out. */
+  get checkpointObstacle(): string | undefined {
+    return this.shared.checkpointer.obstacles().at(0)?.label;
+  }
+
+  /** The part of VACUUM FULL that is about the records and the counters. */
+  rewriteOwnTables(): Promise<void> {
+    return this.shared.withOwnConnection((own) => own.commit([...format.COMPACT_POD, ...format.REWRITE_POD]));
+  }
+
   get feed(): CommitFeed {
     return this.shared.feed;
   }
@@ -137,7 +157,8 @@ export class Pod {
 
   private async shutDown(): Promise<void> {
     try {
-      await Promise.all([...this.clients].map((client) => client.close()));
+      await Promise.all([this.shared.checkpointer.stop(), ...[...this.clients].map((client) => client.close())]);
+      await this.shared.compact(0).catch(unlessDiskIsFull);
       const marks = format.replaceMarksSql(this.counterMarks());
       await this.shared.withOwnConnection((own) => own.commit(marks)).catch(unlessDiskIsFull);
     } finally {

@@ -1,11 +1,17 @@
 import { esql } from '../engine/engine-sql.js';
 import { tableSql } from '../engine/engine-sql.js';
 import { T } from '../types/builtin-types.js';
+import type { Relation } from './catalog.js';
 import type { TableDidget } from './records.js';
 import type { TableSize, Transaction } from './transaction.js';
 
 /** What a value of varying length is taken to need. */
 const TYPICAL_WIDTH = 16;
+
+/** In bytes, before compression. */
+export function rowWidth(table: Relation | undefined): number {
+  return (table?.columns ?? []).reduce((sum, { type }) => sum + (type.length > 0 ? type.length : TYPICAL_WIDTH), 0);
+}
 
 /** From the engine's own counts, which include deleted rows until their space is reclaimed. */
 export async function tableSizes(
@@ -20,8 +26,7 @@ export async function tableSizes(
   return new Map(
     tables.map(({ id }) => {
       const rows = rowsByName.get(`t${id}`) ?? 0;
-      const widths = transaction.catalog.relation(id)?.columns.map(({ type }) => type.length) ?? [];
-      return [id, { rows, bytes: rows * widths.reduce((sum, width) => sum + (width > 0 ? width : TYPICAL_WIDTH), 0) }];
+      return [id, { rows, bytes: rows * rowWidth(transaction.catalog.relation(id)) }];
     }),
   );
 }

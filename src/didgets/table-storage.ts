@@ -62,8 +62,8 @@ export class TableStorage {
     );
   }
 
-  /** The values are staged first, because the replay log may hold nothing that could give other values next time. */
-  async fill(tag: TagDidget, sql: EngineSql): Promise<void> {
+  /** Gives the number of rows. The values are staged first, because the replay log may hold nothing that could give other values next time. */
+  async fill(tag: TagDidget, sql: EngineSql): Promise<number> {
     const { catalog } = this.target;
     const table = catalog.require(tag.parent, 'table');
     const values = await this.target.stage(esql`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table)}`, [
@@ -76,6 +76,7 @@ export class TableStorage {
     const rows = esql`${physicalTable(table)} JOIN ${values.sql} USING (${ROW_KEY})`;
     const query = esql`SELECT ${[ROW_KEY, ...columns].join(', ')} FROM ${rows} ORDER BY ${ROW_KEY}`;
     await this.target.apply(table, replaceTableSql(table, query));
+    return values.rowCount;
   }
 
   private create(table: TableDidget): Promise<void> {

@@ -37,6 +37,8 @@ export interface Sequences {
 export interface Transaction {
   /** Replaced whenever the transaction's view of the records changes. */
   readonly catalog: Catalog;
+  /** The committed records under its own. It is `catalog` itself when there are no changed or temporary ones. */
+  readonly baseCatalog: Catalog;
   /** May be changed until the first statement. */
   isolation: Isolation;
   readonly sequences: Sequences;

@@ -10,13 +10,18 @@ import { connect, connected, textRows } from '../support/client.js';
 import { Random } from '../support/random/random.js';
 
 const BATCH_ROWS = 6000;
+const BULK_ROWS = 130_000;
 const BATCHES_KEPT = 4;
 
 const SET_UP = `
   CREATE TABLE IF NOT EXISTS accounts (id int PRIMARY KEY, balance int NOT NULL, marks text[]);
   INSERT INTO accounts SELECT i, 0, ARRAY['m' || i] FROM generate_series(0, 4999) i ON CONFLICT DO NOTHING;
   CREATE TABLE IF NOT EXISTS ledger (id serial PRIMARY KEY, transfer int, account int REFERENCES accounts, amount int);
-  CREATE TABLE IF NOT EXISTS loaded (batch int, words text[], filler text)`;
+  CREATE TABLE IF NOT EXISTS loaded (batch int, words text[], filler text);
+  CREATE TABLE IF NOT EXISTS tally (step int PRIMARY KEY, transfers bigint);
+  CREATE MATERIALIZED VIEW IF NOT EXISTS sides WITH (incremental) AS
+    SELECT (SELECT count(*) FROM ledger) AS entries, (SELECT count(*) FROM tally) AS steps;
+  CREATE TABLE IF NOT EXISTS replaced (round int, i int)`;
 
 /** Work in numbered steps, each one transaction. `found` gives the last step that the pod has, and checks it is whole. */
 interface Job {
@@ -64,7 +69,35 @@ const JOBS: Record<string, Job> = {
       return last;
     },
   },
-  // Each batch writes about 2 MB to the log, so the engine makes a checkpoint every few batches.
+  // It reads what the first job writes, so it is replayed on newer snapshots. Both jobs maintain one view.
+  savepoints: {
+    async step(client, number) {
+      await client.query(`BEGIN; INSERT INTO tally VALUES (${number}, 0); SAVEPOINT s; DELETE FROM tally`);
+      await client.query('ROLLBACK TO s');
+      await client.query(`UPDATE tally SET transfers = (SELECT count(*) FROM ledger) WHERE step = ${number}; COMMIT`);
+    },
+    async found(client) {
+      const [last, rows, seen] = await only(client, 'SELECT max(step), count(*), max(transfers) FROM tally');
+      const [entries] = await only(client, 'SELECT count(*) FROM ledger');
+      assert.equal(rows, last, 'the tally has a row for each step');
+      assert.ok(seen <= entries, 'no commit is kept without one that it had read');
+      assert.deepEqual(await only(client, 'TABLE sides'), [entries, rows], 'the view follows both tables');
+      return last;
+    },
+  },
+  // So many rows go straight to the pod's file, into blocks that a checkpoint has freed.
+  refreshes: {
+    async step(client, number) {
+      if (number % 3 === 0) await client.query('VACUUM FULL replaced');
+      await client.query(`TRUNCATE replaced; INSERT INTO replaced SELECT ${number}, generate_series(1, ${BULK_ROWS})`);
+    },
+    async found(client) {
+      const [last, first, sum] = await only(client, 'SELECT max(round), min(round), sum(i) FROM replaced');
+      assert.deepEqual([first, sum], [last, last && (BULK_ROWS * (BULK_ROWS + 1)) / 2], 'one whole round is there');
+      return last;
+    },
+  },
+  // Each batch writes about 2 MB to the log, so a checkpoint is due every few batches.
   imports: {
     async step(client, number) {
       const random = new Random(number);
@@ -92,7 +125,7 @@ const JOBS: Record<string, Job> = {
 const MOMENTS = ['at work', 'in a checkpoint', 'at work', 'while stopping', 'at work', 'while starting'] as const;
 
 /**
- * Kills a busy server again and again. After each kill the pod must have every acknowledged commit, at most the one
+ * Kills a server again and again while five clients write. After each kill the pod must have every acknowledged commit, at most the one
  * commit more that each client was waiting for, no part of any other, and nothing that `check_pod` objects to.
  */
 export async function crashRepeatedly(

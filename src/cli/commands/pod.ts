@@ -11,7 +11,7 @@ interface BackupFlags extends ConnectionFlags {
 }
 
 export function addPod(program: Command): void {
-  const pod = program.command('pod').description('back up, restore or check a pod');
+  const pod = program.command('pod').description('back up, restore, check or shrink a pod');
   withConnectionFlags(pod.command('backup'))
     .description('write a consistent copy, also while the pod is served')
     .argument('<path>', "where to write it; with --url, an absolute path on the server's machine")
@@ -34,8 +34,11 @@ export function addPod(program: Command): void {
     .option('--replace', 'replace the pod if it exists')
     .action(restore);
   withConnectionFlags(pod.command('check'))
-    .description('verify records, constraints and both sides of every Tag Didget')
+    .description('verify records, constraints and value indexes')
     .action(check);
+  withConnectionFlags(pod.command('shrink'))
+    .description("give the free space in the pod's file back to the disk, also while it is served")
+    .action(shrink);
 }
 
 function byteSize(text: string): number {
@@ -74,4 +77,16 @@ async function check(flags: ConnectionFlags): Promise<void> {
   for (const { object, problem } of rows) console.log(printable(`${object}: ${problem}`));
   if (rows.length > 0) throw new Error(`the pod has ${counted(rows.length, 'problem')}`);
   console.log('No problems found.');
+}
+
+async function shrink(flags: ConnectionFlags): Promise<void> {
+  let wasBlocked = false;
+  await connected({ ...flags, mustExist: true }, async (client) => {
+    const { rows } = await client.query<{ is_superuser: string }>('SHOW is_superuser');
+    if (rows[0].is_superuser !== 'on') throw new Error('only a superuser can shrink a pod');
+    client.on('notice', () => (wasBlocked = true));
+    await client.query('VACUUM FULL');
+  });
+  if (wasBlocked) throw new Error('the pod could not be shrunk');
+  say('Shrank the pod.');
 }

@@ -35,6 +35,8 @@ export class LockingTransaction extends ReadingTransaction {
   async beginWrite(lockTimeoutMs: number): Promise<void> {
     this.lockTimeoutMs = lockTimeoutMs;
     const frame = this.frames.current;
+    // One who holds a lock may be what an open writer waits for, and the checkpoint is waiting for that writer.
+    if (this.locks.all.length === 0 && this.shared.checkpointer.gate) await this.passGate(this.shared.checkpointer.gate);
     await this.take({ target: WHOLE_POD, mode: 'RowExclusive' }, lockTimeoutMs);
     if (frame.hasBegunWrite) return;
     await this.catchUp();
@@ -105,6 +107,20 @@ export class LockingTransaction extends ReadingTransaction {
     this.requireWriter();
     if (!this.locks.mayWrite(this.lockKeyOf(table)))
       throw new PgError('internal_error', `table ${table} was changed without its lock`);
+  }
+
+  private async passGate(gate: Promise<void>): Promise<void> {
+    const { signal } = this.state.connection;
+    signal?.throwIfAborted();
+    // A snapshot from before the wait would itself be in the checkpoint's way.
+    if (!this.kept && this.snapshot.isTaken && this.state.length === 0) await this.snapshot.renew();
+    let stopWaiting = (): void => undefined;
+    await new Promise<void>((resolve) => {
+      void gate.then((stopWaiting = resolve));
+      signal?.addEventListener('abort', stopWaiting);
+    });
+    signal?.removeEventListener('abort', stopWaiting);
+    signal?.throwIfAborted();
   }
 
   /** Gives true if it had to wait. */

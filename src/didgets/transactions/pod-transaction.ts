@@ -5,11 +5,12 @@ import type { ChangeSet, ConstraintCompiler, Stage } from '../change-set.js';
 import { ChangeLog } from '../changes/change-log.js';
 import { isFollowed } from '../changes/dependents.js';
 import { refuseFollowedColumns } from '../following.js';
+import { definitionDiffers } from '../locks/lock-targets.js';
 import { locksToPut, locksToRemove } from '../locks/record-locks.js';
 import { rowLock } from '../locks/row-locks.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { ValueIndexState, PrecisionStatistics, Didget, TableDidget, TagDidget } from '../records.js';
-import { tableSizes } from '../table-sizes.js';
+import { rowWidth, tableSizes } from '../table-sizes.js';
 import { TableStorage } from '../table-storage.js';
 import { StaleCatalog, type RestartOptions, type Sequences, type TableSize, type Transaction } from '../transaction.js';
 import { DeferredChecks } from '../write/deferred-checks.js';
@@ -46,8 +47,10 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
 
   private readonly storage = new TableStorage(this);
   private readonly savepoints: Position[] = [];
-  /** By table id. DDL counts as Infinity. */
+  /** By table id. */
   private readonly changedRows = new Map<number, number>();
+  /** The tables whose value indexes the commit must review, however few rows have changed. */
+  private readonly reshaped = new Set<number>();
   private deferred = new DeferredChecks();
   private readonly losingKeys = new Set<number>();
   private movedSequence = false;
@@ -67,6 +70,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     const { frames } = this;
     const { isOwnStatement = false, onRestart } = options;
     const depth = frames.depth + 1;
+    await this.suspension.wake();
     if (isOwnStatement && depth > 1) await this.catchUp();
     const start = this.position(this.state.stages.count);
     for (;;) {
@@ -81,7 +85,9 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
         frame.reads.clear();
       } finally {
         frames.leave(depth, !isOwnStatement);
+        this.noteIdle();
       }
+      await this.suspension.wake();
       this.state.connection.signal?.throwIfAborted();
       onRestart?.();
       await this.undoStatement(start);
@@ -153,7 +159,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     await this.setSide({ ...tag, digits: undefined }, undefined);
     this.noteShapes([tag]);
     this.changes.rewrote(tag.parent);
-    await this.storage.fill(tag, sql);
+    this.countChanged(tag.parent, await this.storage.fill(tag, sql));
   }
 
   setDigits(tag: TagDidget, digits: PrecisionStatistics): void {
@@ -172,7 +178,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     for (const tag of this.catalog.children(table)) {
       if (tag.type === 'tag' && tag.byValue) await this.setSide(tag, undefined);
     }
-    this.countChanged(table, Infinity);
+    this.reshaped.add(table);
   }
 
   countChanged(table: number, rows: number): void {
@@ -195,8 +201,10 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
   async savepoint(): Promise<number> {
     const { stages } = this.state;
     const isInStatement = this.frames.depth > 0;
+    await this.suspension.wake();
     await stages.preserve('replay log');
     if (isInStatement) await stages.preserve('statement');
+    this.noteIdle();
     return this.savepoints.push(this.position(isInStatement ? stages.count : 0)) - 1;
   }
 
@@ -207,20 +215,26 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
   async rollbackTo(savepoint: number): Promise<void> {
     const { state } = this;
     const position = this.savepoints[savepoint];
+    const wasSuspended = await this.suspension.interrupt();
     this.savepoints.length = savepoint + 1;
     if (this.frames.depth === 0) state.connection.signal = undefined;
     this.returnTo(position);
-    if (state.length > position.logLength || state.connection.failed) await this.rewind(position.logLength);
+    if (wasSuspended || state.length > position.logLength || state.connection.failed)
+      await this.rewind(position.logLength);
     this.locks.releaseAfter(position.lockCount);
+    this.noteIdle();
   }
 
   async commit(whileLocked?: () => void): Promise<void> {
     if (!this.isOpen) return whileLocked?.();
     const { state, shared } = this;
+    let written: number | undefined;
     if (state.connection.signal?.aborted) state.connection.signal = undefined;
     try {
+      await this.suspension.wake();
       await state.connection.settle();
       if (this.deferred.hasPending) await this.restartable(() => this.deferConstraints('all', false));
+      await this.suspension.wake();
       const tables = await shared.feed.prepare(this);
       await this.sortValueIndexes();
       state.stages.releaseAll('statement');
@@ -228,6 +242,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
       if (records.length > 0 || state.changesPod) {
         const commit = (last: EngineSql[]): Promise<void> => (this.requireSerializable(), state.commit(last));
         await shared.publish({ records, tables, footprint: this.footprint(records), commit });
+        written = this.writtenBytes();
       } else {
         if (this.movedSequence) await shared.saveCounters();
         await (state.connection.failed && state.length === 0 ? state.undo(0) : state.commit());
@@ -242,6 +257,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
       whileLocked?.();
     } finally {
       this.end();
+      if (written !== undefined) shared.checkpointer.noteCommit(written);
     }
   }
 
@@ -249,12 +265,23 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     if (!this.isOpen) return;
     const { state } = this;
     this.isOpen = false;
+    await this.suspension.interrupt();
     state.stages.releaseAll('statement');
     try {
       if (state.inUse || state.length > 0 || state.connection.failed) await state.undo(0);
     } finally {
       this.end();
     }
+  }
+
+  private noteIdle(): void {
+    if (this.frames.depth === 0 && this.isOpen) this.suspension.becomeIdle();
+  }
+
+  /** Roughly. Bulk writes go straight to the pod's file, so the log does not tell. */
+  private writtenBytes(): number {
+    const width = (table: number): number => rowWidth(this.catalog.relation(table));
+    return [...this.changedRows].reduce((sum, [table, rows]) => sum + rows * width(table), 0);
   }
 
   private position(stageCount: number): Position {
@@ -297,13 +324,14 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
 
   private noteShapes(records: readonly Didget[]): void {
     for (const record of records) {
-      if (record.type === 'tag') this.countChanged(record.parent, Infinity);
-      if (record.type === 'index') this.countChanged(record.table, Infinity);
+      if (record.type === 'tag') this.reshaped.add(record.parent);
+      if (record.type === 'index') this.reshaped.add(record.table);
     }
   }
 
   private async sortValueIndexes(): Promise<void> {
-    for (const [id, rows] of this.changedRows) {
+    for (const id of new Set([...this.changedRows.keys(), ...this.reshaped])) {
+      const rows = this.reshaped.has(id) ? Infinity : this.changedRows.get(id)!;
       const table = this.catalog.relation(id);
       // A rollback to a savepoint may have undone the changes, and released the table.
       if (table && isTable(table) && this.locks.mayWrite(this.lockKeyOf(id)))
@@ -315,7 +343,10 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
   private requireSerializable(): void {
     const { kept } = this;
     if (this.isolation !== 'serializable' || !kept) return;
-    const changed = [...kept.tablesRead].find((id) => this.hasChanged(id, kept.commits));
+    const [{ committed }, latest] = [this.records, this.shared.catalog];
+    const changed = [...kept.tablesRead].find(
+      (id) => this.hasChanged(id, kept.commits) || (committed !== latest && definitionDiffers(id, committed, latest)),
+    );
     if (changed === undefined) return;
     const name = this.records.committed.get(changed)?.name;
     throw new PgError(
@@ -343,6 +374,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
   private end(): void {
     this.isOpen = false;
     this.state.connection.signal = undefined;
+    this.shared.checkpointer.transactions.delete(this);
     this.locks.releaseAfter(0);
   }
 }
@@ -350,7 +382,8 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
 /** These records, with all that they contain. */
 function withContents(ids: readonly number[], catalog: RecordCatalog): Didget[] {
   const records = new Set(ids.flatMap((id) => catalog.get(id) ?? []));
-  for (const { id } of records) for (const part of [...catalog.children(id), ...catalog.indexesOf(id)]) records.add(part);
+  for (const { id } of records)
+    for (const part of [...catalog.children(id), ...catalog.indexesOf(id)]) records.add(part);
   return [...records];
 }
 

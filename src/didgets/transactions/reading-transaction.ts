@@ -13,12 +13,14 @@ import { didgetKey, lockedAs } from '../locks/lock-targets.js';
 import { readsPod, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import { StaleCatalog, type Isolation, type RowSource } from '../transaction.js';
+import type { Obstacle } from '../upkeep/checkpointer.js';
 import { digitsOf } from '../write/precision-statistics.js';
 import type { RecordView } from './record-view.js';
 import type { SharedState } from './shared-state.js';
 import { concurrentUpdate, Snapshot } from './snapshot.js';
 import { readsOnlyConstants } from './stages.js';
 import { StatementFrames } from './statement-frames.js';
+import { Suspension, type Insistence } from './suspension.js';
 import type { TransactionState } from './transaction-state.js';
 
 /** What outlives a client's transactions. */
@@ -37,7 +39,7 @@ interface KeptSnapshot {
 }
 
 /** The part of a transaction that reads: it sees to it that the records and the engine's snapshot belong together. */
-export class ReadingTransaction {
+export class ReadingTransaction implements Obstacle {
   isolation: Isolation = 'read committed';
   isOpen = true;
 
@@ -45,6 +47,7 @@ export class ReadingTransaction {
   protected readonly snapshot: Snapshot;
   protected readonly locks: HeldLocks;
   protected readonly frames: StatementFrames;
+  protected readonly suspension: Suspension;
   protected records: RecordView;
   /** Set by the first read, above READ COMMITTED. */
   protected kept: KeptSnapshot | undefined;
@@ -60,14 +63,33 @@ export class ReadingTransaction {
     this.snapshot = new Snapshot(shared, this.state);
     this.locks = new HeldLocks(shared.locks, owner);
     this.frames = new StatementFrames(this.records.committed);
+    this.suspension = new Suspension(this.state, this.snapshot, () => this.rewind(this.state.length));
+    shared.checkpointer.watch(this);
+  }
+
+  get label(): string {
+    return this.owner.label;
+  }
+
+  get inTheWaySince(): number | undefined {
+    return this.snapshot.isBehind || this.state.changesPod ? this.snapshot.takenAt : undefined;
+  }
+
+  standAside(insistence: Insistence): Promise<void> {
+    return this.suspension.standAside(insistence, this.kept !== undefined);
   }
 
   get catalog(): RecordCatalog {
     return this.records.catalog;
   }
 
+  get baseCatalog(): RecordCatalog {
+    return this.records.committed;
+  }
+
   async beginStatement(signal: AbortSignal): Promise<void> {
     const { connection, stages } = this.state;
+    await this.suspension.wake();
     connection.signal = signal;
     await connection.settle();
     stages.releaseAll('statement');
@@ -91,16 +113,19 @@ export class ReadingTransaction {
   }
 
   async query(sql: EngineSql, types: readonly PgType[], few = false): Promise<RowStream> {
+    await this.suspension.wake();
     if (few || readsOnlyConstants(sql)) return (await this.result(sql)).stream(types);
     this.state.inUse = true;
     return this.read(sql, (options) => this.state.connection.open(sql, types, options));
   }
 
   async rows(sql: EngineSql, types: readonly PgType[]): Promise<Row[]> {
+    await this.suspension.wake();
     return (await this.result(sql)).rows(types);
   }
 
   async stage(sql: EngineSql, columns: readonly Field[], few = false): Promise<Stage> {
+    await this.suspension.wake();
     await this.prepareToRead(sql);
     this.state.inUse = true;
     const stage = await this.state.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
@@ -113,6 +138,7 @@ export class ReadingTransaction {
     rows: () => RowSource,
     cache?: { key: string; version: string },
   ): Promise<Stage> {
+    await this.suspension.wake();
     const { state } = this;
     const wasIdle = !state.inUse;
     state.inUse = true;
@@ -162,7 +188,9 @@ export class ReadingTransaction {
   /** Whether a commit after the first `commits` has changed or dropped a table. */
   protected hasChanged(table: number, commits: number): boolean {
     const { history, catalog } = this.shared;
-    return history.hasChanged(table, commits) || (!catalog.get(table) && this.records.committed.get(table) !== undefined);
+    return (
+      history.hasChanged(table, commits) || (!catalog.get(table) && this.records.committed.get(table) !== undefined)
+    );
   }
 
   /** The key of the lock that covers a table. */

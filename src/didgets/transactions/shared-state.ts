@@ -4,15 +4,19 @@ import type { Engine } from '../../engine/engine.js';
 import { FairQueue } from '../../engine/fair-queue.js';
 import { CommitFeed, type Commit } from '../changes/commit-feed.js';
 import type { Counters } from '../counters.js';
-import { addMarksSql, readCatalogVersion, storeRecordsSql } from '../pod-format.js';
+import { LockManager } from '../locks/lock-manager.js';
+import { addMarksSql, COMPACT_POD, readCatalogVersion, storeRecordsSql } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { Didget } from '../records.js';
+import { Checkpointer } from '../upkeep/checkpointer.js';
 import type { IndexSorter } from '../value-index/sorter.js';
-import { LockManager } from '../locks/lock-manager.js';
 import { CommitHistory, type Footprint } from './commit-history.js';
 
 /** A reader looks its catalog up just after taking its snapshot, so a short history is enough. */
 const CATALOGS_KEPT = 8;
+
+/** The pod's own tables may gain this many rows before a checkpoint compacts them. */
+const UNCOMPACTED_ROWS = 1000;
 
 type RecordList = readonly (readonly [number, Didget | null])[];
 
@@ -30,13 +34,16 @@ export class SharedState {
   readonly locks = new LockManager();
   readonly history = new CommitHistory();
   readonly feed = new CommitFeed();
+  readonly checkpointer: Checkpointer;
   /** How many commits have changed the pod since it was opened. */
   commits = 0;
 
   /** Newest first. While records are being committed, the first is not yet `catalog`, but a snapshot may hold it. */
   private recent: RecordCatalog[];
   private readonly first: { readonly stored: number; readonly version: number };
-  private readonly ownTurns = new FairQueue(1);
+  /** How many rows the pod's own tables have gained since they were compacted. */
+  private addedRows = 0;
+  private readonly ownMutex = new FairQueue(1);
   private readonly commitMutex = new FairQueue(1);
 
   constructor(
@@ -47,7 +54,10 @@ export class SharedState {
     public catalog: RecordCatalog,
     /** The version that the file gives for `catalog`, which has a new one in this process. */
     storedVersion: number,
+    { path, log }: { readonly path: string; readonly log?: (event: string, fields: object) => void },
   ) {
+    const onFailure = ({ message }: Error): void => log?.('checkpoint failed', { message });
+    this.checkpointer = new Checkpointer(path, () => this.checkpoint(), onFailure);
     this.recent = [catalog];
     this.first = { stored: storedVersion, version: catalog.version };
   }
@@ -99,6 +109,7 @@ export class SharedState {
       this.history.pending = undefined;
     }
     this.counters.saved(marks);
+    this.addedRows += marks.length + changes.length;
     this.catalog = this.recent[0];
     this.history.add(footprint, ++this.commits, this.catalog);
   }
@@ -110,11 +121,28 @@ export class SharedState {
       if (marks.length === 0) return;
       await own.commit(addMarksSql(marks));
       this.counters.saved(marks);
+      this.addedRows += marks.length;
+      this.checkpointer.noteCommit(0);
+    });
+  }
+
+  /** Deletes the rows of the pod's own tables that newer ones have replaced, if more than `allowed` may be such. */
+  async compact(allowed: number): Promise<void> {
+    if (this.addedRows <= allowed) return;
+    this.addedRows = 0;
+    await this.withOwnConnection((own) => own.commit(COMPACT_POD));
+  }
+
+  /** No commit may be in progress, so that each lies wholly in the log before the checkpoint or in that after it. */
+  private checkpoint(): Promise<boolean> {
+    return this.commitMutex.run(async () => {
+      await this.compact(UNCOMPACTED_ROWS);
+      return this.withOwnConnection((own) => own.checkpoint());
     });
   }
 
   withOwnConnection<Result>(work: (own: EngineConnection) => Promise<Result>): Promise<Result> {
-    return this.ownTurns.run(async () => {
+    return this.ownMutex.run(async () => {
       if (this.own.failed) await this.own.rollback();
       return work(this.own);
     });

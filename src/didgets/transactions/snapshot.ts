@@ -17,6 +17,8 @@ export class Snapshot {
   catalog: RecordCatalog | undefined;
   /** The number of commits before the snapshot was asked for. It may hold later ones too. */
   commits: number | undefined;
+  /** When that was, by `performance.now()`. */
+  takenAt: number | undefined;
   /** The committed records at that time. */
   private expected: RecordCatalog | undefined;
 
@@ -37,6 +39,7 @@ export class Snapshot {
   aboutToRead(): void {
     this.state.inUse = true;
     this.commits ??= this.shared.commits;
+    this.takenAt ??= performance.now();
     this.expected ??= this.shared.catalog;
   }
 
@@ -75,7 +78,13 @@ export class Snapshot {
     this.hasRead();
   }
 
+  /** Rolls the engine back and keeps the replay log. Only `rewind` can go on from there. */
+  async abandon(): Promise<void> {
+    await this.state.undo(this.state.length);
+    this.forget();
+  }
+
   private forget(): void {
-    this.commits = this.catalog = this.expected = undefined;
+    this.commits = this.takenAt = this.catalog = this.expected = undefined;
   }
 }

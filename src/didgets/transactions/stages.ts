@@ -18,6 +18,7 @@ interface StageTable {
   readonly holders: Set<'statement' | 'replay log' | 'cache'>;
   /** Made in the open engine transaction, so a rollback takes it away. */
   uncommitted: boolean;
+  rowCount?: number;
   /** Set once its rows are safe outside the engine transaction. */
   refill?: (table: TableAppender) => Promise<void>;
 }
@@ -51,6 +52,7 @@ export class Stages {
       joinSql([...this.drops(), esql`CREATE TEMP TABLE ${name} AS ${query}`], ';\n'),
     );
     const rowCount = Number(created.rows([T.int8])[0][0]);
+    this.tables.get(name)!.rowCount = rowCount;
     if (!isFew(rowCount, columns)) return { sql: stageSql(name), columns, rowCount };
     const rows = rowCount === 0 ? [] : (await this.connection.run(esql`SELECT * FROM ${name}`)).rows(types);
     const inline = inlineStage(columns, rows);
@@ -136,6 +138,12 @@ export class Stages {
     return [...this.tables.values()].some(({ uncommitted }) => uncommitted);
   }
 
+  /** How many rows `preserve` would have to copy. */
+  get unpreservedRows(): number {
+    const tables = [...this.tables.values()].filter(({ uncommitted, refill }) => uncommitted && !refill);
+    return tables.reduce((sum, { rowCount = 0 }) => sum + rowCount, 0);
+  }
+
   get hasWork(): boolean {
     return this.toDrop.length > 0 || this.droppedUncommitted.length > 0;
   }
@@ -185,6 +193,7 @@ export class Stages {
     const name = this.register(columns);
     let rowCount = 0;
     await this.createAndFill(name, columns, async (table) => void (rowCount = await add(table)));
+    this.tables.get(name)!.rowCount = rowCount;
     return { sql: stageSql(name), columns, rowCount };
   }
 
