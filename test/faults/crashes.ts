@@ -143,7 +143,7 @@ export async function crashRepeatedly(
       report(`kill ${round + 1} ${moment}`);
       continue;
     }
-    const server = await serveDidgets(['--pod', path]);
+    const server = await serveDidgets(['--pod', path, '--no-supervisor']);
     try {
       await connected(server.url, async (client) => {
         if (round === 0) await client.query(SET_UP);
@@ -195,7 +195,7 @@ export async function crashRepeatedly(
 
 /** The moment is counted from when the server opens the pod's file, where that can be seen. */
 async function killWhileStarting(path: string, random: Random) {
-  const { child, output, ended } = spawnDidgets(['serve', '--port', '0', '--pod', path]);
+  const { child, output, ended } = spawnDidgets(['serve', '--no-supervisor', '--port', '0', '--pod', path]);
   while (child.exitCode === null && output.stdout === '' && !hasOpen(child.pid!, path)) await sleep(2);
   await sleep(random.below(300));
   child.kill('SIGKILL');

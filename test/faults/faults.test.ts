@@ -9,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type pg from 'pg';
 import copyStreams from 'pg-copy-streams';
 import { afterAll, expect, test, vi } from 'vitest';
+import { asSql } from '../../src/engine/engine-sql.js';
 import { serveDidgets } from '../support/cli.js';
 import { connect, connected, textRows } from '../support/client.js';
 import { startGateway } from '../support/gateway.js';
@@ -32,7 +33,7 @@ test.skipIf(spawnSync('prlimit', ['--version']).error)(
   async () => {
     const path = join(folder, 'full.pod');
     const server = await serveDidgets(['--pod', path]);
-    const { pid } = JSON.parse(readFileSync(`${path}.server`, 'utf8'));
+    const { podPid: pid } = JSON.parse(readFileSync(`${path}.server`, 'utf8'));
     const limitFiles = (bytes: number | 'unlimited') => execFileSync('prlimit', [`--pid=${pid}`, `--fsize=${bytes}:`]);
     let rows = 0;
     try {
@@ -96,7 +97,7 @@ test('an internal error of the engine fails one statement, and no other transact
     const failure = await gateway.pod
       .connect('test')
       .begin()
-      .rows(fault, [])
+      .rows(asSql(fault), [])
       .catch((error) => error);
     expect(failure).toMatchObject({ code: 'XX000', fields: { detail: 'INTERNAL Error.' } });
     await client.query('COMMIT');
