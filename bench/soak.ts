@@ -1,29 +1,31 @@
-// npm run bench:soak -- [--waves 8] [--rounds 20]: waves of 200 connections on a file pod, with the memory after each.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+// npm run bench:soak -- [--seconds 60]: what a small query waits, with memory and file size, while all else goes on.
+// With --one-by-one [--only PATTERN]: the same for each kind of heavy statement alone.
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { serveDidgets } from '../test/support/cli.js';
-import { mixedLoad } from '../test/support/load.js';
-import { printHeader, printRow } from './queries/measure.js';
+import { connected } from '../test/support/client.js';
+import { allAtOnce } from './soak/all-at-once.js';
+import { SET_UP } from './soak/measure.js';
+import { oneByOne } from './soak/one-by-one.js';
 
 const { values: flags } = parseArgs({
-  options: { waves: { type: 'string', default: '8' }, rounds: { type: 'string', default: '20' } },
+  options: {
+    seconds: { type: 'string', default: '60' },
+    'one-by-one': { type: 'boolean' },
+    only: { type: 'string', default: '' },
+    'memory-limit': { type: 'string', default: '1GB' },
+  },
 });
 const folder = mkdtempSync(join(tmpdir(), 'didgets-soak-'));
-const server = await serveDidgets(['--pod', join(folder, 'soak.pod'), '--no-browser']);
+const pod = join(folder, 'soak.pod');
+const server = await serveDidgets(['--pod', pod, '--no-browser', '--memory-limit', flags['memory-limit']]);
 try {
-  printHeader('Wave', 'Transfers', 'Seconds', 'Memory, MB');
-  for (let wave = 1; wave <= Number(flags.waves); wave++) {
-    const start = performance.now();
-    const outcome = await mixedLoad(server.url, 200, Number(flags.rounds));
-    const { transfers, moves, entries, totals, expectedTotal } = outcome;
-    if (moves !== transfers || entries !== transfers || totals.join() !== expectedTotal)
-      throw new Error(`a wrong result: ${JSON.stringify(outcome)}`);
-    const kilobytes = Number(execFileSync('ps', ['-o', 'rss=', '-p', String(server.pid)], { encoding: 'utf8' }));
-    printRow(wave, transfers, (performance.now() - start) / 1000, kilobytes / 1024);
-  }
+  const { podPid } = JSON.parse(readFileSync(`${pod}.server`, 'utf8'));
+  await connected(server.url, (client) => client.query(SET_UP));
+  if (flags['one-by-one']) await oneByOne(server.url, podPid, flags.only);
+  else await allAtOnce(server.url, podPid, pod, Number(flags.seconds));
 } finally {
   await server.stop();
   rmSync(folder, { recursive: true, force: true });

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -59,6 +59,17 @@ export function didgets(args: string[], options?: Options) {
   return spawnDidgets(args, options).ended;
 }
 
+/** The process that has the pod open, which is the supervisor's child. Where /proc cannot tell, the one given. */
+export function podProcessOf(pid: number) {
+  const children = `/proc/${pid}/task/${pid}/children`;
+  const isNode = (child: string) => readFileSync(`/proc/${child}/cmdline`, 'utf8').startsWith(process.execPath);
+  try {
+    return Number(readFileSync(children, 'utf8').trim().split(' ').filter(Boolean).find(isNode) ?? pid);
+  } catch {
+    return pid;
+  }
+}
+
 /** `didgets serve` on a free port, with the URL from the psql line that it prints. */
 export async function serveDidgets(args: string[], options?: Options) {
   const { child, output, ended } = spawnDidgets(['serve', '--port', '0', ...args], options);
@@ -70,5 +81,5 @@ export async function serveDidgets(args: string[], options?: Options) {
     void ended.then(({ stderr }) => reject(new Error(`didgets serve ended: ${stderr}`)));
   });
   const stop = (signal: NodeJS.Signals = 'SIGTERM') => (child.kill(signal), ended);
-  return { url, pid: child.pid!, output, stop };
+  return { url, pid: podProcessOf(child.pid!), output, stop };
 }
