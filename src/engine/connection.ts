@@ -11,11 +11,20 @@ import { REPLAY_VARIABLE } from './scalar-udfs.js';
 import { SpillFolder } from './spill-folder.js';
 import { StoredResult } from './stored-result.js';
 import { TableAppender } from './table-appender.js';
+import { hasVariableWidth } from './vector-reader.js';
 
 /** An interrupt that arrives before its query has started is lost, so it is sent again until the query ends. */
 const INTERRUPT_EVERY_MS = 5;
-/** How much of a result is computed before its stream opens. An error within it comes with its reason. */
-const STREAM_BUFFER = { repeatable: '1MB', other: '32MB' };
+/**
+ * How far the engine computes ahead of a reader. An error within the first buffer comes with its reason. The engine
+ * counts 16 bytes for a string or list however long it is, so a result that has them gets about one chunk.
+ */
+const STREAM_BUFFER = { fixedWidth: '1MB', variableWidth: '32KB', notRepeatable: '32MB' };
+
+function streamBufferFor(types: readonly PgType[], repeatable: boolean): string {
+  if (!repeatable) return STREAM_BUFFER.notRepeatable;
+  return types.some(hasVariableWidth) ? STREAM_BUFFER.variableWidth : STREAM_BUFFER.fixedWidth;
+}
 
 export interface StreamOptions {
   /** Runs once the snapshot has been taken, and before any row is computed. */
@@ -52,7 +61,7 @@ export class EngineConnection {
   private readonly mutex = new FairQueue(1);
   private handle: Connection | undefined;
   private stream: LiveStream | undefined;
-  private streamBuffer = STREAM_BUFFER.repeatable;
+  private streamBuffer = STREAM_BUFFER.fixedWidth;
   private closed = false;
   /** Why nothing can run until the next rollback. */
   private lost: PgError | undefined;
@@ -76,7 +85,7 @@ export class EngineConnection {
   async open({ text: sql }: EngineSql, types: readonly PgType[], options: StreamOptions = {}): Promise<RowStream> {
     const { planned, repeatable = true } = options;
     const prepared = await this.exclusively(async (handle) => {
-      const buffer = repeatable ? STREAM_BUFFER.repeatable : STREAM_BUFFER.other;
+      const buffer = streamBufferFor(types, repeatable);
       if (buffer !== this.streamBuffer) await this.control(handle, `SET streaming_buffer_size = '${buffer}'`);
       this.streamBuffer = buffer;
       return this.cancellable(sql, () => duckdb.prepare(handle, sql));

@@ -1,4 +1,5 @@
 import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
+import { isPrintedAsHeld } from '../types/codecs/index.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
@@ -60,6 +61,7 @@ export class VectorBatch implements Batch {
     const general: CellWriter = (row, out) =>
       (byValue ??= valueCellWriter(valueReader(vector, count, type), type, format, context))(row, out);
     if (storageName(duckdb.vector_get_column_type(vector)) !== storageOf(type)) return general;
+    if (format === 'text' && !isPrintedAsHeld(type)) return general;
     const source = { ...cells, validity };
     const direct =
       type.element && !type.vector

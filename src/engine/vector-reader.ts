@@ -1,5 +1,5 @@
 import duckdb, { type LogicalType, type Vector } from '@duckdb/node-bindings';
-import { checkElementCount, checkResultLength } from '../types/limits.js';
+import { checkElementCount, checkResultLength, sizeOf } from '../types/limits.js';
 import { PgError } from '../types/pg-error.js';
 import { numericForm, type PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
@@ -15,6 +15,10 @@ export function valueReader(vector: Vector, count: number, type: PgType): ValueR
   const validity = validityOf(vector, count);
   const read = presentReader(vector, count, type, validity);
   return validity ? (row) => (isValid(validity, row) ? read(row) : null) : read;
+}
+
+export function hasVariableWidth(type: PgType): boolean {
+  return ['VARCHAR', 'BLOB', 'LIST', 'STRUCT'].includes(storageOf(type));
 }
 
 export function storageName(logical: LogicalType): string {
@@ -119,11 +123,16 @@ function stringReader(cursor: StringCursor, asBytes: boolean): ValueReader {
 function listReader(vector: Vector, count: number, element: PgType): ValueReader {
   const entries = viewOf(vector, Uint32Array, count * 4);
   const read = valueReader(duckdb.list_vector_get_child(vector), duckdb.list_vector_get_size(vector), element);
+  const hasFixedWidth = !hasVariableWidth(element);
   return (row) => {
     checkElementCount(entries[row * 4 + 2]);
     const items: Value[] = [];
     const start = entries[row * 4];
-    for (let at = start; at < start + entries[row * 4 + 2]; at++) items.push(read(at));
+    for (let at = start, size = 0; at < start + entries[row * 4 + 2]; at++) {
+      const item = read(at);
+      if (!hasFixedWidth) checkResultLength((size += sizeOf(item)));
+      items.push(item);
+    }
     return items;
   };
 }

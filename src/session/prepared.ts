@@ -1,4 +1,5 @@
 import type { Node } from '@pgsql/types';
+import { describeFromSample } from '../executor/long-statements.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { PreparedStatement } from './portals.js';
@@ -12,7 +13,9 @@ export async function describeStatement(
   declared: readonly (PgType | undefined)[],
   run: StatementRun,
 ): Promise<PreparedStatement> {
-  const { parameterTypes, columns } = await run.describe(parsed.node, declared);
+  const { parameterTypes, columns } = await describeFromSample(parsed.node, run.env, (node) =>
+    run.describe(node, declared),
+  );
   return { ...parsed, parameterTypes, described: { columns }, preparedAt: run.env.statementStart };
 }
 

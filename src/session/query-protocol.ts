@@ -12,7 +12,7 @@ import { Cursor } from './cursor.js';
 import { StatementMonitor } from './statement-monitor.js';
 import { LONG_TEXT, parseLongText } from '../planner/parse/long-text.js';
 import type { ParsedStatement } from '../planner/parse/parse.js';
-import { withStagedValues } from '../executor/long-inserts.js';
+import { withLiteralsStaged } from '../executor/long-statements.js';
 import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
 import { ParseCache } from './parse-cache.js';
 import { closePortal, type Portal, type PreparedStatement } from './portals.js';
@@ -264,9 +264,8 @@ export class Executor {
     const run = await StatementRun.start(state, statement.text, state.block.explicit || inScript);
     try {
       this.checkCancellation();
-      const { tag, rows } = await (
-        parameters.length > 0 ? run.withParameters(statement.parameterTypes, parameters) : run
-      ).run('InsertStmt' in node ? await withStagedValues(node, run) : node);
+      const context = parameters.length > 0 ? run.withParameters(statement.parameterTypes, parameters) : run;
+      const { tag, rows } = await context.run(await withLiteralsStaged(node, context));
       portal.started = {
         run,
         tag,

@@ -1,6 +1,7 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { connect, textRows } from '../support/client.js';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { connect, connected, textRows } from '../support/client.js';
 import { startGateway } from '../support/gateway.js';
+import { startPostgres } from '../support/postgres.js';
 
 let gateway: Awaited<ReturnType<typeof startGateway>>;
 let client: Awaited<ReturnType<typeof connect>>;
@@ -37,6 +38,7 @@ test('a long INSERT stores what short ones do', async () => {
   const returned = await client.query({ name: 'prepared', text: upsert });
   expect(returned.rows.filter(({ s }) => s === 'again').length).toBe(2500);
   expect(returned.rows.length).toBe(5000);
+  expect((await client.query('EXECUTE prepared')).rows.length).toBe(5000);
 });
 
 test('an error in a long statement has its place, and nothing is stored', async () => {
@@ -60,4 +62,47 @@ test('long lists, many parameters and many statements come back whole from the p
   expect(await textRows(client, 'SELECT sum(n) FROM given')).toEqual([[String((9000 * 8999) / 2)]]);
   const results = (await client.query(values.map((n) => `SELECT ${n} AS n`).join(';'))) as unknown as { rows: any[] }[];
   expect(results.map(({ rows }) => Number(rows[0].n))).toEqual(values);
+});
+
+test('long IN lists and VALUES lists give what Postgres gives', async () => {
+  const postgres = await startPostgres();
+  onTestFinished(() => postgres.stop());
+  const numbers = list(12_000, (n) => `${n * 3 + 100_000}`);
+  const words = list(9000, (n) => `'w${n * 2 + 100_000}'`);
+  const script = [
+    `CREATE TABLE keys AS SELECT n, ('w' || n)::varchar(9) AS word, ('w' || n)::char(9) AS padded, (n / 10.0)::float4 AS tenth,
+      date '2000-01-01' + n % 9000 AS day FROM generate_series(100000, 120000) n`,
+    ...[
+      `n IN (${numbers})`,
+      `n NOT IN (${numbers})`,
+      `n NOT IN (${numbers}, NULL)`,
+      `(n IN (${numbers}, NULL)) IS NULL`,
+      `n IN (${numbers}, 100001.0, 100002.5, 9223372036854775808)`,
+      `n IN (${numbers}, -2147483648, 5000000000, '100001')`,
+      `n IN (${numbers}, 'x')`,
+      `n IN (${numbers}, true)`,
+      `n IN (${numbers}, 100000 + 1)`,
+      `word IN (${words}) OR n = 100001`,
+      `padded IN (${words})`,
+      `tenth IN (${list(9000, (n) => `${10000 + n}.1`)})`,
+      `day IN (${list(6000, (n) => `'${2000 + (n % 30)}-0${1 + (n % 9)}-1${n % 7}'`)})`,
+      `EXISTS (SELECT FROM generate_series(1, 2) g WHERE n + g IN (${numbers}))`,
+    ].map((condition) => `SELECT count(*), sum(n) FROM keys WHERE ${condition}`),
+    `SELECT a, b, c, pg_typeof(a) FROM (VALUES ${list(6000, (n) => `(${n}, NULL, '${n}'::numeric(9,2))`)}, (1.50, 'x', NULL)) v(a, b, c)`,
+    `VALUES ${list(9000, (n) => `(${n}, 'w')`)} LIMIT 2 OFFSET 7000`,
+    `VALUES ${list(9000, (n) => `(${n}, 'w')`)}, (1)`,
+    `UPDATE keys SET word = v.word FROM (VALUES ${list(6000, (n) => `(${100_000 + n}, 'u${n}')`)}) v(n, word) WHERE v.n = keys.n`,
+    `DELETE FROM keys WHERE n IN (${numbers})`,
+    `SELECT count(*), min(word) FROM keys`,
+  ];
+  await connected(postgres.url, async (oracle) => {
+    for (const [at, text] of script.entries()) {
+      const answer = (server: typeof client) =>
+        server.query({ text, rowMode: 'array', name: at % 2 ? `long${at}` : undefined }).then(
+          ({ rows, rowCount }) => JSON.stringify([rowCount, rows]),
+          ({ code }) => code,
+        );
+      expect(await answer(client), `${text.slice(0, 60)} ... ${text.slice(-40)}`).toBe(await answer(oracle));
+    }
+  });
 });

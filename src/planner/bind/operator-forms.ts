@@ -11,6 +11,7 @@ import { coerce } from './coercion.js';
 import { findCommonType } from './common-type.js';
 import { bindRow } from './constructors.js';
 import { bindExpression } from './descend.js';
+import { longInList } from './long-lists.js';
 import { applyComparison, applyOperator } from './operators.js';
 import { arrayTypeOf } from './polymorphism.js';
 import { compareRows, pairFields } from './row-comparisons.js';
@@ -44,13 +45,15 @@ export function bindOperatorExpression(node: A_Expr, scope: Scope): Expression {
       return equalityForm('nullif', operand(lexpr), operand(rexpr!), scope, location);
     case 'AEXPR_IN': {
       const items = listItems(rexpr);
-      return inList(
-        against(lexpr, items[0]),
-        items.map((item) => against(item, lexpr)),
-        name === '<>',
-        scope,
-        location,
-      );
+      const bindIn = (some: readonly Node[]): Expression =>
+        inList(
+          against(lexpr, some[0]),
+          some.map((item) => against(item, lexpr)),
+          name === '<>',
+          scope,
+          location,
+        );
+      return longInList(items, bindIn, scope) ?? bindIn(items);
     }
     case 'AEXPR_BETWEEN':
     case 'AEXPR_NOT_BETWEEN':

@@ -1,4 +1,4 @@
-import type { SelectStmt } from '@pgsql/types';
+import type { Node, SelectStmt } from '@pgsql/types';
 import { PgError } from '../../types/pg-error.js';
 import { listItems } from '../parse/syntax.js';
 import { reference, select } from '../tree/build.js';
@@ -8,6 +8,7 @@ import { coerce } from './coercion.js';
 import { requireComparable, unify } from './common-type.js';
 import { bindWith } from './ctes.js';
 import { bindSelectStatement } from './descend.js';
+import { longValuesList } from './long-lists.js';
 import { bindLocking } from './locking.js';
 import { bindPaging } from './ordering.js';
 import { subquerySource } from './projection.js';
@@ -30,6 +31,10 @@ export function bindSelectNode(node: SelectStmt, parent: Scope, options: QueryOp
     });
   const { scope, ctes } = bindWith(node.withClause, nestedScope(parent));
   if (!node.larg && !node.valuesLists) return { ...bindSelect(node, scope, options.keepUnknown ?? false), ctes };
+  const bindRows = (valuesLists: readonly Node[]): Values => bindValues({ valuesLists: [...valuesLists] }, scope);
+  const isPlain = !(node.sortClause ?? node.lockingClause);
+  const staged = node.valuesLists && isPlain && longValuesList(node.valuesLists, bindRows, scope);
+  if (staged) return { ...staged, ...bindPaging(node, scope), ctes };
   const body = node.larg ? bindSetOperation(node, scope, options) : bindValues(node, scope);
   bindLocking(node.lockingClause, body, scope);
   return { ...sorted(body, node, scope), ...bindPaging(node, scope), ctes };
