@@ -50,6 +50,9 @@ export function startMetrics(sessions: Sessions): Metrics {
   counter('didgets_lock_wait_seconds_total', 'The time that they took.', () => pod.locks.statistics.waitedMs / 1000);
   counter('didgets_lock_timeouts_total', 'Waits that timed out.', () => pod.locks.statistics.timeouts);
   counter('didgets_deadlocks_total', 'Deadlocks that were broken.', () => pod.locks.statistics.deadlocks);
+  gauge('didgets_pod_bytes', "The size of the pod's file.", () => pod.storageStatistics().podBytes);
+  gauge('didgets_log_bytes', 'The size of its write-ahead log.', () => pod.storageStatistics().logBytes);
+  counter('didgets_checkpoints_total', 'Checkpoints.', () => pod.storageStatistics().checkpoints);
   gauge('didgets_event_loop_delay_seconds', 'How late the main thread ran, in a minute.', delay.read, 'statistic');
   gauge('didgets_refresh_age_seconds', 'The time since the stalest scheduled refresh succeeded.', () =>
     refreshAge(pod.catalog),
