@@ -8,17 +8,46 @@ interface DatabaseFlags extends ImportFlags {
   readonly sourceSchema?: string;
   readonly fold?: string[];
   readonly tinyintAsBoolean?: boolean;
+  readonly exclude?: string[];
+  readonly where?: Record<string, string>;
+  readonly columns?: Record<string, string>;
+  readonly including?: string[];
+  readonly matchKeys?: boolean;
+  readonly strict?: boolean;
+  readonly dryRun?: boolean;
+  readonly jobs?: number;
+  readonly refreshEvery?: string;
 }
 
-const IMPORT = `CALL didgets.import($1, schema => $2, tables => $3, name => $4, source_schema => $5, fold => $6,
-  replace => $7, keep_case => $8, tinyint_as_boolean => $9, progress => true)`;
-
 export async function importDatabase(source: string, flags: DatabaseFlags): Promise<void> {
-  const { schema, table, sourceSchema, fold, replace, keepCase, tinyintAsBoolean } = flags;
+  const { table, where, columns } = flags;
   // On its own, --table picks the source's table. Beside --tables, it names the copy.
   const [tables, name] = flags.tables ? [flags.tables, table] : [table === undefined ? undefined : [table]];
-  const values = [withPassword(source), schema, tables, name, sourceSchema, fold, replace, keepCase, tinyintAsBoolean];
-  await connected(flags, (client) => runPull(client, 'Imported', IMPORT, values));
+  const lists = Object.entries(columns ?? {}).map(([owner, names]) => [owner, names.split(',').map((each) => each.trim())]);
+  const given = Object.entries({
+    url: withPassword(source),
+    schema: flags.schema,
+    tables,
+    name,
+    source_schema: flags.sourceSchema,
+    fold: flags.fold,
+    replace: flags.replace,
+    keep_case: flags.keepCase,
+    tinyint_as_boolean: flags.tinyintAsBoolean,
+    exclude: flags.exclude,
+    filters: where && JSON.stringify(where),
+    columns: columns && JSON.stringify(Object.fromEntries(lists)),
+    including: flags.including,
+    match_keys: flags.matchKeys,
+    strict: flags.strict,
+    dry_run: flags.dryRun,
+    jobs: flags.jobs,
+    refresh_every: flags.refreshEvery,
+    progress: true,
+  }).filter(([, value]) => value !== undefined);
+  const call = `CALL didgets.import(${given.map(([argument], at) => `${argument} => $${at + 1}`).join(', ')})`;
+  const values = given.map(([, value]) => value);
+  await connected(flags, (client) => runPull(client, flags.dryRun ? 'Would import' : 'Imported', call, values));
 }
 
 /** The environment can give the password, which other users of the machine could read from a command line. */

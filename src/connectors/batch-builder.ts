@@ -24,6 +24,8 @@ export const packText: CellPacker = (column, row, bytes, start, end) => column.r
 
 /** Gathers a driver's cells into batches. Most cells of a long result never become JavaScript values. */
 export class BatchBuilder {
+  /** The columns for which the source has sent a NULL. */
+  readonly sentNull: boolean[] = [];
   private few: Value[][] | undefined = [[]];
   private packed?: PackedRows;
   private bytes = 0;
@@ -37,6 +39,7 @@ export class BatchBuilder {
   ) {}
 
   addNull(index: number): void {
+    this.sentNull[index] = true;
     if (this.packed) this.packed.columns[index].set(this.packed.length, null);
     else this.few!.at(-1)!.push(null);
   }

@@ -91,6 +91,8 @@ export interface Findings {
   nulled: number;
   /** Texts whose NUL characters became U+FFFD. */
   replaced: number;
+  /** Set once the source has sent a NULL. */
+  sentNull?: boolean;
   /** Why the first value that the type cannot hold was read as NULL. Rows from such a read must not be used. */
   unfit?: string;
 }
@@ -137,6 +139,8 @@ export interface SourceConnection {
   inspect(target: SourceTarget): Promise<Description>;
   /** The columns that `inspect` gives. */
   describe(target: SourceTarget): Promise<readonly SourceColumn[]>;
+  /** The time of day on the source: in UTC, and in the zone that it gives its users. Both are as timestamps are written. */
+  clock(): Promise<readonly string[]>;
   /** A small result as text, with '' for NULL. */
   ask(sql: string): Promise<string[][]>;
   quoteName(name: string): string;

@@ -1,5 +1,6 @@
 import type { RowBatch } from '../didgets/transaction.js';
 import { BatchBuilder, type CellCodec } from './batch-builder.js';
+import type { ReadColumn } from './connector.js';
 import type { Watchdog } from './watchdog.js';
 
 const BATCHES_HELD = 2;
@@ -39,7 +40,7 @@ export class RowQueue {
     this.wake?.();
   }
 
-  async *read(watchdog: Watchdog): AsyncGenerator<RowBatch> {
+  async *read(watchdog: Watchdog, columns: readonly ReadColumn[]): AsyncGenerator<RowBatch> {
     for (;;) {
       if (this.error) throw this.error;
       const batch = this.batches.shift();
@@ -47,8 +48,9 @@ export class RowQueue {
       if (batch) {
         yield batch;
         this.rows.reuse(batch);
-      } else if (this.ended) return;
+      } else if (this.ended) break;
       else await watchdog.wait(() => new Promise<void>((resolve) => (this.wake = resolve)));
     }
+    columns.forEach(({ findings }, at) => (findings.sentNull ||= this.rows.sentNull[at]));
   }
 }

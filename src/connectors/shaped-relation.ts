@@ -4,6 +4,8 @@ import type { Options } from '../didgets/records.js';
 import { connectorFlag } from './connector-flag.js';
 import type { SourceColumn, SourceConnection, SourceTable, SourceTarget } from './connector.js';
 
+const LONGEST_LABEL = 63;
+
 /** The target as a FROM item, with only the rows that pass `row_filter`, and its keys spelt as `match_keys` asks. */
 export async function shapedRelation(
   connection: SourceConnection,
@@ -19,6 +21,16 @@ export async function shapedRelation(
   const items = columns.map(({ name }) => `${spellings.get(name) ?? `t.${connection.quoteName(name)}`} AS ${connection.quoteName(name)}`);
   const where = options.row_filter === undefined ? '' : ` WHERE (${options.row_filter}\n)`;
   return `(SELECT ${items.join(', ')} FROM ${relation} AS t${where})`;
+}
+
+/** With the option `enums`, each MySQL enum whose labels Postgres allows is an enum named after its table and column. */
+export function withMysqlEnums(columns: readonly SourceColumn[], target: SourceTarget, options: Options): readonly SourceColumn[] {
+  if ('query' in target || !connectorFlag(options, 'enums')) return columns;
+  return columns.map((column) => {
+    const { labels, name } = column;
+    const fits = labels?.every((label) => Buffer.byteLength(label) <= LONGEST_LABEL) && new Set(labels).size === labels.length;
+    return fits ? { ...column, enum: { schema: target.schema, name: `${target.name}_${name}`, labels: labels! } } : column;
+  });
 }
 
 /** Whether the source may take two spellings of the column for one value. */

@@ -63,7 +63,7 @@ export function binlogFlags(flavor: MysqlFlavor) {
   return flavor === 'mysql-5.7' ? flags : [...flags, '--binlog-row-metadata=FULL'];
 }
 
-async function startLocal(flavor: MysqlFlavor, path: string, flags: string[]) {
+async function startLocal(flavor: MysqlFlavor, path: string, flags: string[], zone?: string) {
   const home = mkdtempSync(join(tmpdir(), 'didgets-mysql-'));
   const common = ['--no-defaults', `--datadir=${join(home, 'data')}`, '--innodb-log-file-size=16M'];
   // The log is written at each commit but not synced, which survives a killed process.
@@ -85,6 +85,7 @@ async function startLocal(flavor: MysqlFlavor, path: string, flags: string[]) {
   common.push('--bind-address=127.0.0.1', `--port=${port}`, `--socket=${join(home, 'socket')}`, '--skip-name-resolve');
   const server = serverProcess({
     path,
+    options: { env: { ...process.env, ...(zone && { TZ: zone }) } },
     ready: /d: ready for connections/,
     signals: { clean: 'SIGTERM', crash: 'SIGKILL' },
   });
@@ -102,11 +103,11 @@ async function startLocal(flavor: MysqlFlavor, path: string, flags: string[]) {
   };
 }
 
-async function startContainer(flags: string[]) {
+async function startContainer(flags: string[], zone = 'UTC') {
   const { GenericContainer, Wait } = await import('testcontainers');
   const port = await freePort();
   const container = await new GenericContainer('mysql:8.4')
-    .withEnvironment({ MYSQL_ROOT_PASSWORD: PASSWORD })
+    .withEnvironment({ MYSQL_ROOT_PASSWORD: PASSWORD, TZ: zone })
     .withCommand(flags)
     .withExposedPorts({ container: 3306, host: port })
     .withWaitStrategy(Wait.forLogMessage(/ready for connections.* port: 3306 /))
@@ -130,11 +131,11 @@ async function startContainer(flags: string[]) {
 
 export type MysqlServer = Awaited<ReturnType<typeof startMysql>>;
 
-/** A real MariaDB or MySQL on a free loopback port. `flags` go to the server. */
-export async function startMysql(flags: string[] = [], flavor = defaultMysql) {
+/** A real MariaDB or MySQL on a free loopback port. `flags` go to the server, and `zone` is its system's. */
+export async function startMysql(flags: string[] = [], flavor = defaultMysql, zone?: string) {
   if (!flavor || !hasMysql(flavor)) throw new Error(`${flavor ?? 'MySQL'} cannot be started here.`);
   const program = PROGRAMS[flavor];
-  const server = await (program ? startLocal(flavor, program, flags) : startContainer(flags));
+  const server = await (program ? startLocal(flavor, program, flags, zone) : startContainer(flags, zone));
   const { host, port, user } = server;
   const connect = async () => {
     const options = { host, port, user, password: PASSWORD, multipleStatements: true, rowsAsArray: true };

@@ -1,7 +1,10 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import { withConnectionFlags, type ConnectionFlags } from '../connected.js';
 import { withFileFlags } from '../file-flags.js';
-import { commaList } from '../flags.js';
+import { commaList, wholeNumber } from '../flags.js';
+
+/** It is declared among the flags for files, and serves a database too. */
+const SHARED = '--dry-run';
 
 /** The flags that every kind of source takes. */
 export interface ImportFlags extends ConnectionFlags {
@@ -21,10 +24,18 @@ export function addImport(program: Command): void {
     .option('--replace', 'replace tables that exist')
     .option('--keep-case', 'keep names as the source spells them')
     .optionsGroup('For a database:')
-    .option('--tables <a,b>', 'only these tables', commaList)
+    .option('--tables <a,b>', 'only these tables; * and ? are wildcards', commaList)
+    .option('--exclude <a,b>', 'not these tables; * and ? are wildcards', commaList)
+    .option('--where <table:condition>', "only these rows of a table, in the source's SQL; may be repeated", forTable)
+    .option('--columns <table:a,b>', 'only these columns of a table; may be repeated', forTable)
     .option('--source-schema <name>', 'only this schema of a Postgres database')
     .option('--fold <a,b>', 'make these child tables array columns of their parents', commaList)
-    .option('--tinyint-as-boolean', "read MySQL's tinyint(1) as boolean");
+    .option('--tinyint-as-boolean', "read MySQL's tinyint(1) as boolean")
+    .option('--including <a,b>', 'also bring defaults, identity, checks, indexes, enums, or all', commaList)
+    .option('--match-keys', 'spell each foreign key as its parent, where the source ignores case')
+    .option('--strict', 'fail if any table cannot be read')
+    .option('--jobs <n>', 'read this many tables side by side', wholeNumber(1, 64))
+    .option('--refresh-every <interval>', "refresh the schema on a schedule, as '5 min'");
   withFileFlags(command).optionsGroup('Where:');
   withConnectionFlags(command).action(async (sources: string[], flags: ImportFlags) => {
     if (!sources.some((source) => /^[a-z][\w+.-]+:\/\//i.test(source))) {
@@ -39,9 +50,19 @@ export function addImport(program: Command): void {
   });
 }
 
+/** For a flag that takes `table:value` and may be repeated. */
+function forTable(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
+  const [, table, value] = /^([^:]+):(.+)$/s.exec(text) ?? [];
+  if (!table) throw new InvalidArgumentError('Give a table, a colon, and what is meant for that table.');
+  if (Object.hasOwn(earlier, table.trim())) throw new InvalidArgumentError('It is given twice for that table.');
+  return { ...earlier, [table.trim()]: value };
+}
+
 function refuseFlagsOf(group: string, command: Command): void {
-  const given = command.options.find(
-    (option) => option.helpGroupHeading === group && command.getOptionValueSource(option.attributeName()) === 'cli',
-  );
+  const given = command.options
+    .filter(({ long }) => long !== SHARED)
+    .find(
+      (option) => option.helpGroupHeading === group && command.getOptionValueSource(option.attributeName()) === 'cli',
+    );
   if (given) throw new Error(`${given.long} is only ${group.toLowerCase().replace(':', '')}`);
 }

@@ -33,13 +33,14 @@ export async function importSchema(
   const server = requireServer(env, statement.server_name);
   requirePrivilege(env.catalog, env.user.id, server, 'USAGE');
   target();
-  const all = await SourceSet.during(context, async (sources) =>
-    (await sources.connection(server, env.user.id)).listTables(remoteSchema),
-  );
+  const { all, foldsNames } = await SourceSet.during(context, async (sources) => {
+    const connection = await sources.connection(server, env.user.id);
+    return { all: await connection.listTables(remoteSchema), foldsNames: connection.foldsNames };
+  });
 
   await context.beginWrite('IMPORT FOREIGN SCHEMA');
   const [draft, schema, connector] = [new Draft(env), target(), requireServer(env, server.name).id];
-  const listed = nodesAs(statement.table_list, 'RangeVar').map(({ relname }) => relname);
+  const listed = nodesAs(statement.table_list, 'RangeVar').map(({ relname }) => (foldsNames ? relname!.toLowerCase() : relname));
   const names = localNames(
     all.map(({ name }) => name),
     naming.keepCase ?? false,

@@ -7,7 +7,7 @@ import type { Options } from '../../didgets/records.js';
 import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
 import { PgError } from '../../types/pg-error.js';
 
-const TABLE_OPTIONS = ['schema_name', 'dbname', 'table_name', 'query', 'row_filter', 'match_keys'];
+const TABLE_OPTIONS = ['schema_name', 'dbname', 'table_name', 'query', 'row_filter', 'match_keys', 'enums'];
 export const COLUMN_OPTIONS = ['column_name'];
 
 /** Applies an OPTIONS list, with its ADD, SET and DROP. No error quotes a value. */
@@ -35,7 +35,7 @@ export function applyOptions(
 /** The options of a foreign table, with its query checked. */
 export function viewOptions(kind: ConnectorKind, current: Options | undefined, list?: Node[]): Promise<Options> {
   const options = applyOptions(current, list, TABLE_OPTIONS);
-  connectorFlag(options, 'match_keys');
+  for (const flag of ['match_keys', 'enums']) connectorFlag(options, flag);
   if (options.row_filter !== undefined) checkRowFilter(kind, options.row_filter);
   if (options.query === undefined) return Promise.resolve(options);
   if (Object.keys(options).length > 1) {

@@ -163,6 +163,10 @@ export class MysqlConnection implements SourceConnection {
     return (await this.inspect(target)).columns;
   }
 
+  async clock(): Promise<readonly string[]> {
+    return (await this.ask('SELECT UTC_TIMESTAMP(), NOW()'))[0];
+  }
+
   async ask(sql: string): Promise<string[][]> {
     return (await this.query(sql)).rows;
   }
@@ -191,7 +195,7 @@ export class MysqlConnection implements SourceConnection {
     };
     query.on('error', (error) => queue.end(this.translate(error))).on('end', () => queue.end());
     try {
-      yield* queue.read(this.watchdog);
+      yield* queue.read(this.watchdog, columns);
     } finally {
       if (!queue.ended) await this.close();
     }

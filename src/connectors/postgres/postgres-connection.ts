@@ -155,6 +155,10 @@ export class PostgresConnection implements SourceConnection {
     }
   }
 
+  async clock(): Promise<readonly string[]> {
+    return (await this.ask("SELECT clock_timestamp() AT TIME ZONE 'UTC', clock_timestamp()::timestamp"))[0];
+  }
+
   async ask(sql: string): Promise<string[][]> {
     await this.snapshot.ready();
     const types = { getTypeParser: () => String };
@@ -186,7 +190,7 @@ export class PostgresConnection implements SourceConnection {
     const queue = (this.reading = new RowQueue(this.client.connection.stream, cells, options.asValues));
     this.client.query(rowReader(sql, cells, queue, (error) => this.translate(error)));
     try {
-      yield* queue.read(this.watchdog);
+      yield* queue.read(this.watchdog, columns);
     } finally {
       if (!queue.ended) await this.close();
     }

@@ -49,7 +49,7 @@ export const IMPORTS: DidgetsRelation = {
           warning: success?.detail,
           error: last?.error,
           failed_at: last === success ? null : timestampOf(last?.finished),
-          refresh_every: options?.refresh_every,
+          refresh_every: options?.refresh_every ?? schema.refreshEvery,
           cursor_column: options?.cursor_column,
         };
       });

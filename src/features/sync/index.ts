@@ -15,11 +15,12 @@ import { checkRefreshOptions, REFRESH_OPTIONS } from './refresh/options.js';
 import { isPlainCopy, originOf } from './refresh/pulled-table.js';
 import { refreshRoutine } from './refresh/refresh.js';
 import { scheduleRefreshes } from './refresh/schedule.js';
+import { scheduleRoutine } from './refresh/schema-schedule.js';
 import { sourceTablesRoutine } from './source-tables.js';
 
 export const syncFeature: Feature = {
   title: 'Connectors',
-  routines: [importRoutine, refreshRoutine, sourceTablesRoutine],
+  routines: [importRoutine, refreshRoutine, scheduleRoutine, sourceTablesRoutine],
   relations: [IMPORTS],
   hooks: {
     tableOptions: { names: REFRESH_OPTIONS, check: checkRefreshOptions },

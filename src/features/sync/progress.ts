@@ -6,7 +6,7 @@ export type { Progress };
 export type ProgressReporter = (progress: Progress) => void;
 
 const QUIET_MS = 100;
-const VERBS = { read: 'reading', publish: 'publishing', done: 'pulled' };
+const VERBS = { read: 'reading', publish: 'publishing', done: 'pulled', planned: 'planned', 'left out': 'left out' };
 
 export function progressReporter(env: Environment, wanted: boolean): ProgressReporter {
   let last = 0;
@@ -22,8 +22,25 @@ export function progressReporter(env: Environment, wanted: boolean): ProgressRep
   };
 }
 
-export function summarize(env: Environment, verb: string, rowCounts: readonly number[]): void {
+export interface Summary {
+  readonly verb: string;
+  readonly rowCounts: readonly number[];
+  readonly leftOut: readonly { readonly name: string; readonly cause: string }[];
+}
+
+/** The last word of an import or a refresh. A client that asked for progress adds up the tables for itself. */
+export function summarize(env: Environment, { verb, rowCounts, leftOut }: Summary, progress: boolean): void {
+  if (progress) {
+    const report = progressReporter(env, true);
+    leftOut.forEach(({ name, cause }, at) => report({ phase: 'left out', table: name, note: cause, rows: 0, position: at + 1, of: leftOut.length }));
+    return;
+  }
   const rows = rowCounts.reduce((sum, count) => sum + count, 0);
   const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-  env.notice({ severity: 'NOTICE', message: `${verb} ${counted(rowCounts.length, 'table')}, ${counted(rows, 'row')}` });
+  const except = leftOut.length > 0 ? `; left out ${leftOut.map(({ name }) => `"${name}"`).join(', ')}` : '';
+  env.notice({
+    severity: 'NOTICE',
+    message: `${verb} ${counted(rowCounts.length, 'table')}, ${counted(rows, 'row')}${except}`,
+    detail: leftOut.map(({ name, cause }) => `"${name}": ${cause}`).join('\n') || undefined,
+  });
 }

@@ -1,7 +1,7 @@
 import { requireServer, requireWrapperUsage } from '../../commands/foreign/servers.js';
 import { connectToSource } from '../../connectors/connect.js';
 import type { SourceConnection } from '../../connectors/connector.js';
-import { parseSourceUrl, sourceAddress, type SourceUrl } from '../../connectors/source-address.js';
+import { parseSourceUrl, sourceAddress, type SourceAddress, type SourceUrl } from '../../connectors/source-address.js';
 import { requirePrivilege } from '../../didgets/privileges.js';
 import { functionWithEffects } from '../../executor/define-routine.js';
 import type { StatementContext } from '../../executor/statement.js';
@@ -17,6 +17,10 @@ export function remoteUser({ kind, login }: SourceUrl): string {
   return login.user ?? (kind === 'mysql' ? 'root' : 'postgres');
 }
 
+export function urlAddress(url: SourceUrl): SourceAddress {
+  return sourceAddress(url.kind, defaultServerName(url), url.options, { user: remoteUser(url), password: url.login.password });
+}
+
 /** Runs `work` on a connection that no foreign server describes yet. */
 export async function withUrl<Result>(
   url: SourceUrl,
@@ -24,11 +28,7 @@ export async function withUrl<Result>(
   work: (connection: SourceConnection) => Promise<Result>,
 ): Promise<Result> {
   requireWrapperUsage(env, url.kind);
-  const login = { user: remoteUser(url), password: url.login.password };
-  const connection = await connectToSource(
-    sourceAddress(url.kind, defaultServerName(url), url.options, login),
-    env.signal,
-  );
+  const connection = await connectToSource(urlAddress(url), env.signal);
   try {
     return await work(connection);
   } finally {

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { generateCertificate } from '../../../src/wire/certificate.js';
 import { mysqlIsLocal } from '../../support/mysql.js';
 import { PASSWORD } from '../../support/postgres.js';
-import { mysqlSource, pod, postgresSource, session, world } from './world.js';
+import { mysqlNumbers, mysqlSource, pod, postgresSource, session, world } from './world.js';
 
 const KINDS = ['mysql', 'postgres'] as const;
 type Kind = (typeof KINDS)[number];
@@ -14,7 +14,7 @@ const POLL = { timeout: 30_000 };
 
 const sourceOf = (kind: Kind, sql: string) => (kind === 'mysql' ? mysqlSource(sql) : postgresSource(sql));
 const numbers = (kind: Kind, count: number) =>
-  kind === 'mysql' ? `seq_1_to_${count}` : `generate_series(1, ${count}) seq`;
+  kind === 'mysql' ? mysqlNumbers(count) : `generate_series(1, ${count}) seq`;
 
 /** Stands between the gateway and a source. After `budget` bytes from the source, it calls `spent` and passes on no more. */
 async function relay(url: string) {

@@ -17,8 +17,8 @@ describe('connectors', () => {
   describe('values from Postgres', postgresValues);
   describe('imports', imports);
   describe('foreign-data statements', statements);
-  describe('live views', liveViews);
-  describe('a live view equals a copy', pushdownProperties);
+  describe('foreign tables', liveViews);
+  describe('a foreign table equals a copy', pushdownProperties);
   describe('refresh', refreshes);
   // Last, since it ends by killing the sources.
   describe('faults', faults);

@@ -6,7 +6,7 @@ import { onTestFinished, TestRunner } from 'vitest';
 import { generateCertificate } from '../../../src/wire/certificate.js';
 import { connect, connected, textRows } from '../../support/client.js';
 import { startGateway } from '../../support/gateway.js';
-import { mysqlIsLocal, noMysql, startMysql } from '../../support/mysql.js';
+import { hasMysql, type MysqlFlavor, mysqlIsLocal, noMysql, startMysql } from '../../support/mysql.js';
 import { startPostgres } from '../../support/postgres.js';
 
 export const world = {} as {
@@ -53,9 +53,52 @@ export async function startWorld() {
   });
 }
 
+const further = new Map<string, Promise<{ stop(): Promise<void> }>>();
+
+function startedOnce<Server extends { stop(): Promise<void> }>(name: string, start: () => Promise<Server>) {
+  if (!further.has(name)) further.set(name, start());
+  return further.get(name) as Promise<Server>;
+}
+
+export function skip(): never {
+  return TestRunner.getCurrentTest()!.context.skip();
+}
+
+/**
+ * MariaDB is the world's own server. MySQL has a zone whose clocks change, and ignores the case of names.
+ * Where that server cannot be started, the test that asks is skipped.
+ */
+export async function mysqlServer(flavor: MysqlFlavor) {
+  if (noMysql || !hasMysql(flavor)) skip();
+  if (flavor === 'mariadb') return world.mysql.flavor === flavor ? world.mysql : skip();
+  const flags = ['--lower-case-table-names=1', '--log-bin-trust-function-creators=1'];
+  return startedOnce(flavor, () => startMysql(flags, flavor, 'America/Denver'));
+}
+
+export async function postgresServer(version: 15 | 18) {
+  return version === 15
+    ? world.postgres
+    : startedOnce('postgres 18', () => startPostgres({ timezone: 'America/Denver' }, 18));
+}
+
+/** A FROM item with the column `seq`, from 1 to `count`, for any MySQL. */
+export function mysqlNumbers(count: number) {
+  const digit = `(${Array.from({ length: 10 }, (_, n) => `SELECT ${n} AS d`).join(' UNION ALL ')})`;
+  const places = Array.from({ length: String(count - 1).length }, (_, place) => place);
+  const sum = places.map((place) => `${10 ** place} * p${place}.d`).join(' + ');
+  return `(SELECT 1 + ${sum} AS seq FROM ${places.map((place) => `${digit} p${place}`).join(', ')} WHERE ${sum} < ${count}) numbers`;
+}
+
 export async function stopWorld() {
   await world.gateway?.stop();
-  await Promise.all([world.mysql?.stop(), world.postgres?.stop()]);
+  const others = await Promise.allSettled(further.values());
+  further.clear();
+  const servers = [
+    world.mysql,
+    world.postgres,
+    ...others.map((other) => (other.status === 'fulfilled' ? other.value : undefined)),
+  ];
+  await Promise.all(servers.map((server) => server?.stop()));
   rmSync(world.folder, { recursive: true, force: true });
 }
 
@@ -114,21 +157,25 @@ export async function pod() {
 }
 
 /** A new database in MySQL, which takes any date. Where there is no MySQL, the test that asks is skipped. */
-export async function mysqlSource(sql: string) {
-  if (noMysql) TestRunner.getCurrentTest()!.context.skip();
+export async function mysqlSource(sql: string, server = world.mysql) {
+  if (noMysql) skip();
   const name = `my${++databases}`;
-  await world.mysql.run(`CREATE DATABASE ${name} CHARACTER SET utf8mb4`);
-  const run = (statements: string) =>
-    world.mysql.run(`USE ${name}; SET sql_mode = 'ALLOW_INVALID_DATES'; ${statements}`);
+  await server.run(`CREATE DATABASE ${name} CHARACTER SET utf8mb4`);
+  const run = (statements: string) => server.run(`USE ${name}; SET sql_mode = 'ALLOW_INVALID_DATES'; ${statements}`);
   await run(sql);
-  return { name, url: world.mysql.url(name), run };
+  return { name, url: server.url(name), run, server };
 }
 
 /** A new database in Postgres, with a connection that prints values as the gateway does. */
-export async function postgresSource(sql: string, settings = '') {
+export async function postgresSource(sql: string, settings = '', server = world.postgres) {
   const name = `pg${++databases}`;
-  await connected(world.postgres.url, (client) => client.query(`CREATE DATABASE ${name} ${settings}`));
-  const opened = await session(inDatabase(world.postgres.url, name));
+  await connected(server.url, (client) => client.query(`CREATE DATABASE ${name} ${settings}`));
+  const opened = await session(inDatabase(server.url, name));
   await opened.run(`SET datestyle = 'ISO, MDY'; SET intervalstyle = postgres; SET extra_float_digits = 1; ${sql}`);
   return { ...opened, name };
+}
+
+/** The URL with another login. */
+export function withLogin(url: string, username: string, password = username) {
+  return Object.assign(new URL(url), { username, password }).href;
 }

@@ -8,6 +8,8 @@ import {
   widerType,
   type RemoteRead,
 } from '../../../connectors/remote-read.js';
+import type { SourceDefinitions } from '../../../connectors/definitions.js';
+import { shapedRelation } from '../../../connectors/shaped-relation.js';
 import type { Stage } from '../../../didgets/change-set.js';
 import { stageRemote } from '../../../executor/foreign/stage-remote.js';
 import { formatType } from '../../../types/typmod.js';
@@ -22,6 +24,8 @@ export interface CopiedTable extends PlannedTable {
   readonly columns: readonly CopiedColumn[];
   readonly rows: Stage;
   readonly warnings: readonly string[];
+  /** Present when the user has asked for any of them. */
+  readonly definitions?: SourceDefinitions;
 }
 
 /** Reads a table, and reads it again from the same snapshot when a column needs a wider type. */
@@ -38,17 +42,24 @@ export async function copyTable(
     env.notice({ severity: 'WARNING', message, column });
   };
   if (source.caution) warn(`"${name}" ${source.caution}`);
+  const from = await shapedRelation(connection, source, source.columns, table.options ?? {});
 
   for (let columns = table.columns; ;) {
     const readers = columns.map((column) => readColumn(column.name, column.source, column.type ?? column.source.type));
     const items = readers.map((reader) => connection.columnSql(reader.source, reader.type));
-    const sql = `SELECT ${items.join(', ')} FROM ${connection.relationSql(source)} AS t`;
+    const sql = `SELECT ${items.join(', ')} FROM ${from} AS t`;
     const read: RemoteRead = { connection, sql, name, columns: readers };
     const rows = await stageRemote(read, env, onRows);
     if (readers.every(({ findings }) => findings.unfit === undefined)) {
       reportFindings(read, warn);
-      const notNull = (index: number): boolean =>
-        readers[index].source.notNull === true && readers[index].findings.nulled === 0;
+      // Postgres 18 has NOT NULL constraints that are NOT VALID.
+      for (const reader of readers) {
+        if (reader.source.notNull && reader.findings.sentNull) warn(`NOT NULL is left off column "${reader.name}" of "${name}": it has NULLs on the source`, reader.name);
+      }
+      const notNull = (index: number): boolean => {
+        const { source: column, findings } = readers[index];
+        return column.notNull === true && findings.nulled === 0 && !findings.sentNull;
+      };
       return {
         ...table,
         rows,

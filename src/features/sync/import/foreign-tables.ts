@@ -16,22 +16,41 @@ import { findServer, serverRecord } from '../../../commands/foreign/servers.js';
 import { withMapping } from '../../../commands/foreign/user-mappings.js';
 import type { CopiedTable } from './copy.js';
 
-/** The server that an earlier import of the same database by the same login made, or a new one. */
-export async function defineServer(url: SourceUrl, { env, pod }: StatementContext): Promise<ConnectorDidget> {
-  const [user, { password }] = [remoteUser(url), url.login];
-  const mappingIn = (server: ConnectorDidget): UserMapping | undefined =>
-    server.mappings.find(({ role }) => role === env.user.id);
+function mappingIn(server: ConnectorDidget, env: Environment): UserMapping | undefined {
+  return server.mappings.find(({ role }) => role === env.user.id);
+}
+
+function serverName(url: SourceUrl, env: Environment): string {
   const isSame = (server: ConnectorDidget): boolean =>
     server.subtype === url.kind &&
     server.owner === env.user.id &&
     ['host', 'port', 'dbname'].every((name) => server.options[name] === url.options[name]) &&
-    mappingIn(server)?.options.user === user;
-  const name = freeName(defaultServerName(url), (candidate) => {
+    mappingIn(server, env)?.options.user === remoteUser(url);
+  return freeName(defaultServerName(url), (candidate) => {
     const other = findServer(env, candidate);
     return other !== undefined && !isSame(other);
   });
+}
+
+/** The server that an earlier import of the same database by the same login made. */
+export function existingServer(url: SourceUrl, env: Environment): ConnectorDidget | undefined {
+  return findServer(env, serverName(url, env));
+}
+
+/** Where the foreign tables of a schema's copies are. No schema's name may start with `pg_`. */
+function liveSchemaName(base: string): string {
+  return freeName(`${base}_`.startsWith('pg_') ? `live_${base}` : `${base}_live`, () => false);
+}
+
+export function isLiveSchema(name: string): boolean {
+  return /_live$|^live_pg(_|$)/.test(name);
+}
+
+/** That server with the URL's options and password, or a new one. */
+export async function defineServer(url: SourceUrl, { env, pod }: StatementContext): Promise<ConnectorDidget> {
+  const [name, user, { password }] = [serverName(url, env), remoteUser(url), url.login];
   const old = findServer(env, name) ?? serverRecord(env, url.kind, name, url.options);
-  const mapping = mappingIn(old) ?? { id: env.transaction.newId(), role: env.user.id, options: { user } };
+  const mapping = mappingIn(old, env) ?? { id: env.transaction.newId(), role: env.user.id, options: { user } };
   const server = withMapping(
     { ...old, options: { ...old.options, ...url.options } },
     { ...mapping, sealedPassword: password && sealPassword(pod, password) },
@@ -46,7 +65,7 @@ export async function defineSchema(name: string, context: StatementContext): Pro
   return schemaToCreateIn({ schema: name, name: '' }, env);
 }
 
-/** The connector view that a copy is refreshed from. One from an earlier import stays if it still fits. */
+/** The foreign table that a copy is refreshed from. One from an earlier import stays if it still fits. */
 export async function defineLiveView(
   table: CopiedTable,
   server: ConnectorDidget,
@@ -56,12 +75,12 @@ export async function defineLiveView(
   const { env } = context;
   const { name, source, columns } = table;
   const home = await defineSchema(table.schema, context);
-  const liveName = freeName(`${home.name === 'public' ? server.name : home.name}_live`, () => false);
+  const liveName = liveSchemaName(home.name === 'public' ? server.name : home.name);
   const schema = await defineSchema(liveName, context);
   const description = {
     name,
     connector: server.id,
-    options: { schema_name: source.schema, table_name: source.name },
+    options: { schema_name: source.schema, table_name: source.name, ...table.options },
     comment: source.comment,
   };
 
@@ -69,7 +88,10 @@ export async function defineLiveView(
   if (old && (old.type !== 'view' || old.subtype !== 'connector' || (old.connector !== server.id && !replace)))
     throw duplicateRelation(`${liveName}.${name}`);
   const draft = new Draft(env);
-  const { id } = draftConnectorView(draft, schema, description, columns, home);
+  const view = draftConnectorView(draft, schema, description, columns, home);
+  const { id } = view;
+  // Columns that the user has listed are like declared ones: a refresh adds none.
+  if (table.listed) draft.put({ ...view, sourceColumns: undefined });
   if (!old) return published(draft, id, env);
   if (shapeOf(draft.catalog.relation(id)!) === shapeOf(env.catalog.relation(old.id)!))
     return env.catalog.relation(old.id)!;

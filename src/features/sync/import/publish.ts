@@ -1,8 +1,7 @@
 import type { Environment } from '../../../catalog/environment.js';
-import type { SourceUrl } from '../../../connectors/source-address.js';
 import type { Table } from '../../../didgets/catalog.js';
 import type { Stage } from '../../../didgets/change-set.js';
-import type { Didget } from '../../../didgets/records.js';
+import type { ConnectorDidget, Didget } from '../../../didgets/records.js';
 import { bindQueryAs } from '../../../planner/bind/index.js';
 import { parseOwn } from '../../../planner/parse/parse.js';
 import type { Query } from '../../../planner/tree/query.js';
@@ -19,9 +18,10 @@ import { withoutCopiedReferences } from '../refresh/lift-references.js';
 import { originOf, type Origin } from '../refresh/pulled-table.js';
 import { replaceRows } from '../refresh/replace-rows.js';
 import type { CopiedTable } from './copy.js';
+import { withEnumsChecked } from './extras.js';
 import { childrenOf, copyQuery, reportFolding, type ViewedTable } from './fold.js';
 import type { MadeTable } from './keys.js';
-import { defineLiveView, defineServer } from './foreign-tables.js';
+import { defineLiveView } from './foreign-tables.js';
 import type { PlannedTable } from './plan.js';
 
 interface Copy extends CopiedTable {
@@ -40,18 +40,20 @@ export function replacedTable({ schema, name }: PlannedTable, replace: boolean, 
   });
 }
 
-/** Makes the server, the connector views and the tables, and fills the tables. The caller has the write lock. */
+/** Makes the foreign tables and the copies, and fills the copies. The caller has begun to write. */
 export async function publishTables(
-  url: SourceUrl,
+  server: ConnectorDidget,
   copied: readonly CopiedTable[],
   replace: boolean,
   context: StatementContext,
   onTable: (table: CopiedTable) => void,
 ): Promise<MadeTable[]> {
   const { env } = context;
-  const server = await defineServer(url, context);
   const viewed: ViewedTable[] = [];
-  for (const table of copied) viewed.push({ ...table, view: await defineLiveView(table, server, replace, context) });
+  for (const given of copied) {
+    const table = await withEnumsChecked(given, context);
+    viewed.push({ ...table, view: await defineLiveView(table, server, replace, context) });
+  }
   const copies: Copy[] = [];
   for (const table of viewed)
     if (!table.foldedBy) copies.push(await prepareCopy(table, childrenOf(table, viewed), context));

@@ -20,17 +20,3 @@ export async function addColumns({ table, added, origin }: Pull, env: Environmen
     ...columns.map((column) => tagRecord(column.tag, table.record, column)),
   );
 }
-
-/** As at an import, a NOT NULL column that gets a zero date becomes nullable. */
-export async function allowNulledDates({ table, rows, numbers }: Pull, context: StatementContext): Promise<void> {
-  if (table.record.followsSource === undefined) return;
-  for (const column of table.columns) {
-    const position = numbers.indexOf(column.number) + 1;
-    if (!column.notNull || column.type.category !== 'D' || position === 0 || keyOf(table)?.includes(column)) continue;
-    const nulls = await readOverStages(
-      (from) => `SELECT 1 FROM ${from(rows, 'fresh')} WHERE c${position} IS NULL LIMIT 1`,
-      context,
-    );
-    if (nulls.length > 0) await changeColumn(table.id, column.number, { notNull: undefined }, context.env);
-  }
-}

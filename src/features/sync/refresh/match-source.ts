@@ -20,6 +20,7 @@ import {
   type RemoteTable,
   type SourceSet,
 } from '../../../planner/rewrite/pushdown/source-set.js';
+import type { CopySource } from './lost-rules.js';
 import { pulledQuery } from './pulled-table.js';
 
 /** A copy's query, brought up to date with its source. */
@@ -29,6 +30,8 @@ export interface Followed {
   readonly numbers: readonly number[];
   /** The columns that the table is to gain. They are the last outputs. */
   readonly added: readonly Column[];
+  /** Present for a copy of a whole foreign table. */
+  readonly source?: CopySource;
 }
 
 /** Leaves out the columns that the table has dropped, adds those that the source has gained, and reports changes. */
@@ -46,10 +49,11 @@ export async function matchSource(table: Table, sources: SourceSet, draft: Draft
   const isKept = (_: unknown, index: number): boolean =>
     table.columns.some(({ number }) => number === pulledColumns![index]);
   const [targets, numbers] = [query.targetList!.filter(isKept), pulledColumns!.filter(isKept)];
+  const viewColumns = new Map<number, Column>();
   nodesAs(targets, 'ResTarget').forEach(({ val }, index) => {
     const path = names(nodeAs(val, 'ColumnRef')?.fields);
     const local = table.columns.find(({ number }) => number === numbers[index])!;
-    if (path.length === 1 || path[0] === alias) checkColumn(table, local, path.at(-1)!, remote, sources);
+    if (path.length === 1 || path[0] === alias) viewColumns.set(local.number, checkColumn(table, local, path.at(-1)!, remote, sources));
   });
   if (hasRole(draft.catalog, owner, remote.relation.record.owner)) draftSourceChanges(remote, table, sources, draft);
 
@@ -68,6 +72,7 @@ export async function matchSource(table: Table, sources: SourceSet, draft: Draft
     query: { ...query, targetList: targets },
     numbers: [...numbers, ...added.map(({ number }) => number)],
     added,
+    source: { remote, viewColumns },
   };
 }
 
@@ -79,7 +84,8 @@ function unusedName(name: string, columns: readonly { readonly name: string }[])
   return freeName(name, (one) => SYSTEM_COLUMNS.has(one) || columns.some((column) => column.name === one));
 }
 
-function checkColumn(table: Table, local: Column, name: string, remote: RemoteTable, sources: SourceSet): void {
+/** Gives the foreign table's column, and warns if its type has changed on the source. */
+function checkColumn(table: Table, local: Column, name: string, remote: RemoteTable, sources: SourceSet): Column {
   const column = remote.relation.columns.find((each) => each.name === name);
   const source = column && sourceColumn(remote, column);
   if (!source) {
@@ -89,13 +95,14 @@ function checkColumn(table: Table, local: Column, name: string, remote: RemoteTa
     });
   }
   const before = new Map(remote.relation.record.sourceColumns).get(source.name) ?? formatType(column.type);
-  if (before === sourceTypeName(source) || (source.enum && !remote.relation.record.sourceColumns)) return;
-  if (!remote.relation.record.sourceColumns && holdsExactly(source, column.type)) return;
+  if (before === sourceTypeName(source) || (source.enum && !remote.relation.record.sourceColumns)) return column;
+  if (!remote.relation.record.sourceColumns && holdsExactly(source, column.type)) return column;
   const change = `is ${sourceTypeName(source)} on the source, and stays ${formatType(local.type)} here`;
   sources.warn(`column "${local.name}" of "${table.name}" ${change}`, local.name);
+  return column;
 }
 
-/** Gives a connector view whose columns were inferred the columns and enum labels that its source has gained. */
+/** Gives a foreign table whose columns were inferred the columns and enum labels that its source has gained. */
 function draftSourceChanges(remote: RemoteTable, table: Table, sources: SourceSet, draft: Draft): void {
   const { record } = remote.relation;
   if (!record.sourceColumns) return;

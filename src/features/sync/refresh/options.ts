@@ -8,7 +8,7 @@ import { parseText } from '../../../types/text-form.js';
 import type { Interval } from '../../../types/value.js';
 import { isPulled, keyOf, pulledQuery } from './pulled-table.js';
 
-export const REFRESH_OPTIONS = ['refresh_every', 'complete_every', 'cursor_column', 'cursor_overlap'];
+export const REFRESH_OPTIONS = ['refresh_every', 'complete_every', 'cursor_column', 'cursor_overlap', 'max_delete_percent'];
 const SHORTEST_PERIOD_MS = 1000;
 
 export interface Cursor {
@@ -30,11 +30,22 @@ function milliseconds(text: string): number {
 }
 
 /** In milliseconds. */
-export function period({ options }: TableDidget, option: 'refresh_every' | 'complete_every'): number | undefined {
-  const text = options?.[option];
-  if (text === undefined || milliseconds(text) >= SHORTEST_PERIOD_MS)
-    return text === undefined ? text : milliseconds(text);
+export function periodOf(option: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (milliseconds(text) >= SHORTEST_PERIOD_MS) return milliseconds(text);
   throw invalid(option, text, "Give an interval of a second or more, such as '5 min'.");
+}
+
+export function period({ options }: TableDidget, option: 'refresh_every' | 'complete_every'): number | undefined {
+  return periodOf(option, options?.[option]);
+}
+
+/** The percentage of its rows that one refresh may delete, if the table has a limit of its own. */
+export function deleteLimitOf({ options }: TableDidget): number | undefined {
+  const text = options?.max_delete_percent;
+  if (text === undefined) return undefined;
+  if (/^\d+(\.\d+)?$/.test(text) && Number(text) <= 100) return Number(text);
+  throw invalid('max_delete_percent', text, 'Give a number from 0 to 100.');
 }
 
 export function cursorOf(table: Table): Cursor | undefined {
@@ -68,5 +79,6 @@ export function checkRefreshOptions(table: Table): void {
   }
   period(table.record, 'refresh_every');
   period(table.record, 'complete_every');
+  deleteLimitOf(table.record);
   cursorOf(table);
 }

@@ -29,9 +29,9 @@ export function bindOverStages(write: StagedSql, { env }: StatementContext): Bou
   return { ...bound, steps, result: bound.result && swap.query(bound.result) };
 }
 
-/** The caller has the write lock. */
-export async function writeOverStages(write: StagedSql, context: StatementContext): Promise<void> {
-  await runPlan(bindOverStages(write, context), context);
+/** Gives the number of rows that it changed. The caller has begun to write. */
+export async function writeOverStages(write: StagedSql, context: StatementContext): Promise<number> {
+  return (await runPlan(bindOverStages(write, context), context)).changed;
 }
 
 export function readOverStages(write: StagedSql, context: StatementContext): Promise<Row[]> {

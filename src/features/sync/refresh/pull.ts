@@ -14,16 +14,15 @@ import type { StatementContext } from '../../../executor/statement.js';
 import type { Draft } from '../../../commands/foreign/draft.js';
 import { loadFromSources } from '../../../executor/foreign/load-foreign.js';
 import { relationSql } from '../../../commands/foreign/own-sql.js';
+import { foreignSources } from '../../../planner/rewrite/pushdown/foreign-sources.js';
 import type { SourceSet } from '../../../planner/rewrite/pushdown/source-set.js';
 import { matchSource, type Followed } from './match-source.js';
+import { lostRules, type LostRules } from './lost-rules.js';
 import { lastPull } from './markers.js';
 import { cursorOf, period, type Cursor } from './options.js';
 import { readOverStages } from './over-stages.js';
 import { keyOf, originOf, pulledQuery, type Origin } from './pulled-table.js';
 import { sameKey, type FreshRows } from './replace-rows.js';
-
-/** No zone is further ahead of UTC. */
-const LATEST_ZONE_MS = 14 * 3_600_000;
 
 /** What was read for one table, and what the table must gain to take it. */
 export interface Pull extends FreshRows {
@@ -31,6 +30,7 @@ export interface Pull extends FreshRows {
   readonly added: readonly Column[];
   /** Set when the table's query has changed. */
   readonly origin?: Origin;
+  readonly lost: LostRules;
 }
 
 export interface PullContext {
@@ -45,7 +45,7 @@ export async function pull(table: Table, complete: boolean, pulling: PullContext
   const { sources, draft } = pulling;
   const { record } = table;
   const follows = record.followsSource !== undefined;
-  const followed = follows
+  const followed: Followed = follows
     ? await matchSource(table, sources, draft)
     : { query: pulledQuery(table), numbers: record.pulledColumns!, added: [] };
   const reader = new QueryReader(table, followed, pulling);
@@ -58,7 +58,13 @@ export async function pull(table: Table, complete: boolean, pulling: PullContext
   const isDue = Date.now() >= lastComplete + (period(record, 'complete_every') ?? Infinity);
   const changes =
     cursor && !complete && !isDue && added.length === 0 && (await pullChanges(table, cursor, reader, pulling.context));
-  return { table, added, origin, ...(changes || { numbers: reader.kept, rows: await reader.read(reader.kept) }) };
+  // A new column may have an enum that is only drafted so far.
+  const drafted = Object.create(pulling.context, { env: { value: draft.env } }) as StatementContext;
+  const lostByChanges = changes && (await lostRules(table, changes, followed.source, drafted));
+  if (lostByChanges && lostByChanges.keys.length === 0)
+    return { table, added, origin, ...changes, lost: lostByChanges };
+  const fresh = { numbers: reader.kept, rows: await reader.read(reader.kept) };
+  return { table, added, origin, ...fresh, lost: await lostRules(table, fresh, followed.source, drafted) };
 }
 
 /** Reads parts of a pulled table's query, all from one snapshot of each source. */
@@ -82,6 +88,20 @@ class QueryReader {
   /** `where` calls each column `n` and its number. */
   read(numbers: readonly number[], where?: string): Promise<Stage> {
     return this.stage(this.wrapped(numbers.map((number) => `n${number}`).join(', '), where), this.pulling.onRows);
+  }
+
+  /**
+   * The earliest reading of its sources' clocks, in milliseconds since 1970. A time without a zone may have been
+   * written in UTC or in the source's own zone.
+   */
+  async clock(hasZone: boolean): Promise<number> {
+    const times: number[] = [];
+    for (const { relation, role } of foreignSources(this.bind(this.followed.query))) {
+      const { connection } = await this.pulling.sources.table(relation, role);
+      const readings = (await connection.clock()).slice(0, hasZone ? 1 : 2);
+      times.push(...readings.map((text) => Date.parse(`${text.slice(0, 19).replace(' ', 'T')}Z`)));
+    }
+    return times.length > 0 ? Math.min(...times) : Date.now();
   }
 
   async count(): Promise<number> {
@@ -118,7 +138,7 @@ async function pullChanges(
   reader: QueryReader,
   context: StatementContext,
 ): Promise<FreshRows | undefined> {
-  const start = await cursorStart(table, cursor, context);
+  const start = await cursorStart(table, cursor, reader, context);
   if (start === undefined) return undefined;
   const [numbers, key, name] = [reader.kept, keyOf(table)!, `n${cursor.column.number}`];
   const keyNumbers = key.map(({ number }) => number);
@@ -145,15 +165,20 @@ async function pullChanges(
   return missed.length > 0 ? undefined : { numbers, rows, partial: { keys } };
 }
 
-/** The newest value less the overlap, as a literal. Times after the last pull are wrong, and would hide changes. */
+/**
+ * The newest value less the overlap, as a literal. A time that was in the future when it was read, by the source's
+ * clock, is passed over: later changes have earlier times.
+ */
 async function cursorStart(
   table: Table,
   { column, overlap }: Cursor,
+  reader: QueryReader,
   context: StatementContext,
 ): Promise<string | undefined> {
   const [name, { kind, category }] = [quoteIdentifier(column.name), column.type];
   const pulledAt = lastPull(context.env.catalog, table.record)?.started ?? 0;
-  const latest = new Date(pulledAt + (kind === 'timestamptz' ? 0 : LATEST_ZONE_MS)).toISOString();
+  const ahead = category === 'N' ? 0 : (await reader.clock(kind === 'timestamptz')) - Date.now();
+  const latest = new Date(pulledAt + ahead).toISOString();
   const type = category === 'N' ? T.numeric : kind === 'timestamptz' ? T.timestamptz : T.timestamp;
   const [[start]] = await context.query(
     category === 'N'

@@ -11,7 +11,7 @@ import { leafSources } from '../../../planner/tree/traverse.js';
 /** What a table keeps of the query that filled it. */
 export type Origin = Pick<TableDidget, 'pulledFrom' | 'pulledColumns' | 'followsSource'>;
 
-/** `whole` says that the query selects every column of the connector view that it starts from. */
+/** `whole` says that the query selects every column of the foreign table that it starts from. */
 export function originOf(query: Query, env: Environment, whole: boolean, numbers?: readonly number[]): Origin {
   const [first] = whole && query.kind === 'select' ? query.from.flatMap(leafSources) : [];
   return {
@@ -24,7 +24,7 @@ export function originOf(query: Query, env: Environment, whole: boolean, numbers
   };
 }
 
-/** Whether a query is one connector view, with at most a filter. */
+/** Whether a query is one foreign table, with at most a filter. */
 export function isPlainCopy(query: Query): boolean {
   if (query.kind !== 'select' || query.from.length !== 1 || query.from[0].kind !== 'foreign') return false;
   return !query.grouping && !query.distinct && !query.limit && !query.offset && query.orderBy.length === 0;

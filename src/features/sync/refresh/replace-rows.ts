@@ -33,22 +33,28 @@ function equalMeansSame(type: PgType): boolean {
 
 /**
  * Makes a table's rows the fresh ones. With a key only the differences are written, so watchers hear of those alone,
- * and columns that were added here keep their values.
+ * and columns that were added here keep their values. `onDeleted` hears how many rows of how many go, and may throw.
  */
-export async function replaceRows(table: Table, fresh: FreshRows, context: StatementContext): Promise<void> {
+export async function replaceRows(table: Table, fresh: FreshRows, context: StatementContext, onDeleted?: (count: number, before: number) => void): Promise<void> {
   const { rows, numbers, partial } = fresh;
   const columns = numbers.map((number) => table.columns.find((column) => column.number === number)!);
   const key = keyOf(table);
-  if (!key) return replaceAll(table, columns, rows, context);
+  const rowCount = async (): Promise<number> => Number((await readOverStages(() => `SELECT count(*) FROM ${relationSql(table)}`, context))[0][0]);
+  if (!key) {
+    const before = onDeleted ? await rowCount() : 0;
+    if (before > rows.rowCount) onDeleted!(before - rows.rowCount, before);
+    return replaceAll(table, columns, rows, context);
+  }
 
   const target = `${relationSql(table)} AS t`;
   const [listed, order] = partial ? [partial.keys, key.map(({ number }) => number)] : [rows, numbers];
   if (listed) {
-    await writeOverStages(
+    const deleted = await writeOverStages(
       (from) =>
         `DELETE FROM ${target} WHERE NOT EXISTS (SELECT FROM ${from(listed, 'fresh')} WHERE ${sameKey(key, 'fresh', order)})`,
       context,
     );
+    if (deleted > 0) onDeleted?.(deleted, deleted + (await rowCount()));
   }
   const pairs = columns.map((column, index) => ({
     column,

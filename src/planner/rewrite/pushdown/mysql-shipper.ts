@@ -1,10 +1,19 @@
 import type { SourceColumn } from '../../../connectors/connector.js';
 import { quoteName, valueSql } from '../../../connectors/mysql/mysql-types.js';
 import type { FormatContext } from '../../../types/format-context.js';
-import { invalidDateRanges, SelectPrinter, sortKeySql, valueOf, type MysqlOperand, type MysqlStatement, type PrintedSelect } from '../../emit/mysql/index.js';
+import {
+  invalidDateRanges,
+  SelectPrinter,
+  sortKeySql,
+  valueOf,
+  type MysqlOperand,
+  type MysqlStatement,
+  type PrintedSelect,
+} from '../../emit/mysql/index.js';
 import type { Slot } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import { treatsRowsSingly } from '../filters.js';
+import { keepsRows } from './filters.js';
 import { foreignSources } from './foreign-sources.js';
 import type { RemoteQuery, Shipper } from './shipper.js';
 import { sourceColumn, type RemoteTable } from './source-set.js';
@@ -37,7 +46,7 @@ export class MysqlShipper implements Shipper {
   private print(query: Query): PrintedSelect | undefined {
     const statement: MysqlStatement = {
       format: this.format,
-      isSimple: query.kind === 'select' && query.from[0]?.kind === 'foreign' && foreignSources(query).length === 1,
+      isSimple: foreignSources(query).length === 1 && hasPlainFrom(query),
       aliases: 0,
       rowsHeld: 0,
       table: ({ relation }) => {
@@ -51,13 +60,19 @@ export class MysqlShipper implements Shipper {
   }
 
   /** The top rows among those with a value in the first key, which its index gives in order, and among the others. */
-  private async topInTwoParts({ sortKeys: [first, ...rest], sql }: PrintedSelect, items: readonly string[]): Promise<string[]> {
+  private async topInTwoParts(
+    { sortKeys: [first, ...rest], sql }: PrintedSelect,
+    items: readonly string[],
+  ): Promise<string[]> {
     const { origin, valid } = first.operand;
     const { name } = origin!;
     const others = rest.map(sortKeySql);
     const nulls = valid ? `${await this.invalidDates(first.operand)} AND (${valid}) IS NOT TRUE` : `${name} IS NULL`;
     return [
-      sql(items, { where: valid ?? `${name} IS NOT NULL`, order: [`${name}${first.descending ? ' DESC' : ''}`, ...others] }),
+      sql(items, {
+        where: valid ?? `${name} IS NOT NULL`,
+        order: [`${name}${first.descending ? ' DESC' : ''}`, ...others],
+      }),
       sql(items, { where: nulls, order: others }),
     ];
   }
@@ -89,11 +104,13 @@ function nullsDefeatIndex(query: Query, { sortKeys }: PrintedSelect): boolean {
   if (!origin?.column.indexed || !query.limit || foreignSources(query).length > 1) return false;
   const { operand, descending, nullsFirst } = first!;
   const isMisplaced = operand.sql === origin.name && !operand.notNull && nullsFirst === descending;
-  return (operand.valid !== undefined || isMisplaced) && readsOneTable({ ...query, limit: undefined, offset: undefined });
+  return (operand.valid !== undefined || isMisplaced) && keepsRows(query) && hasPlainFrom(query);
 }
 
-function readsOneTable(query: Query): boolean {
-  if (!treatsRowsSingly(query)) return false;
+/** Whether its FROM is one table, or one view of a table that the printer merges. */
+function hasPlainFrom(query: Query): boolean {
+  if (query.kind !== 'select' || query.from.length !== 1) return false;
   const [source] = query.from;
-  return source.kind === 'foreign' || ('query' in source && source.query.orderBy.length === 0 && readsOneTable(source.query));
+  if (!('query' in source)) return source.kind === 'foreign';
+  return source.query.orderBy.length === 0 && treatsRowsSingly(source.query) && hasPlainFrom(source.query);
 }

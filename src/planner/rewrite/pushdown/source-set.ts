@@ -1,7 +1,7 @@
 import { connectorFlag } from '../../../connectors/connector-flag.js';
 import type { Description, SourceColumn, SourceConnection, SourceTarget } from '../../../connectors/connector.js';
 import { Leases } from '../../../connectors/leases.js';
-import { shapedRelation } from '../../../connectors/shaped-relation.js';
+import { shapedRelation, withMysqlEnums } from '../../../connectors/shaped-relation.js';
 import { unsealPassword } from '../../../connectors/password-seal.js';
 import { sourceAddress, type SourceAddress } from '../../../connectors/source-address.js';
 import type { Catalog, Column, Relation } from '../../../didgets/catalog.js';
@@ -117,7 +117,8 @@ export class SourceSet {
     const connector = this.context.env.catalog.require(relation.record.connector, 'connector');
     const connection = await this.connection(connector, role);
     const target = sourceTarget(relation.name, options, connection);
-    const { columns: described, ...description } = await connection.inspect(target);
+    const { columns, ...description } = await connection.inspect(target);
+    const described = withMysqlEnums(columns, target, options);
     const from = await shapedRelation(connection, target, described, options);
     // A filter of the user's is like a view: it may depend on the time zone.
     const stored = description.stored && options.row_filter === undefined;

@@ -1,0 +1,177 @@
+/** Defaults, identities, checks, indexes and MySQL's enums. What cannot be made here is reported and left off. */
+
+import type { IndexStmt, Node } from '@pgsql/types';
+import { hasRelation } from '../../../commands/ddl/objects/names.js';
+import { currentTable } from '../../../commands/ddl/tables/edit.js';
+import { relationSql, typeSql } from '../../../commands/foreign/own-sql.js';
+import type { SourceDefinitions } from '../../../connectors/definitions.js';
+import type { Table } from '../../../didgets/catalog.js';
+import type { StatementContext } from '../../../executor/statement.js';
+import { routinesNamed } from '../../../functions/registry/registry.js';
+import { parse, parseOwn } from '../../../planner/parse/parse.js';
+import { names, nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
+import { T } from '../../../types/builtin-types.js';
+import { quoteIdentifier, quoteLiteral, truncateName } from '../../../types/identifiers.js';
+import { foldName } from '../../../types/local-names.js';
+import { PgError } from '../../../types/pg-error.js';
+import { readOverStages } from '../refresh/over-stages.js';
+import type { CopiedTable } from './copy.js';
+import { attemptDefinition, localColumns, type MadeTable } from './keys.js';
+import type { ImportOptions } from './options.js';
+
+/** The source's SQL runs here with the rights of whoever writes the table, so it may call only what has no effects. */
+const HARMLESS_VOLATILE = ['random', 'gen_random_uuid', 'clock_timestamp'];
+const SAME_FUNCTIONS = new Map([['uuid_generate_v4', 'gen_random_uuid']]);
+
+/** A MySQL enum can hold the blank invalid value, which no label names. Such a column stays text. */
+export async function withEnumsChecked(table: CopiedTable, context: StatementContext): Promise<CopiedTable> {
+  const columns = [...table.columns];
+  for (const [at, column] of table.columns.entries()) {
+    const { labels, enum: wanted } = column.source;
+    if (!labels || !wanted || column.type) continue;
+    const [other] = await readOverStages(
+      (from) => `SELECT c${at + 1} FROM ${from(table.rows, 'fresh')} WHERE c${at + 1} NOT IN (${labels.map(quoteLiteral).join(', ')}) LIMIT 1`,
+      context,
+    );
+    if (!other) continue;
+    columns[at] = { ...column, type: T.text };
+    const message = `column "${column.name}" of "${table.name}" stays text: "${other[0] as string}" is not one of its labels`;
+    context.env.notice({ severity: 'WARNING', message, column: column.name });
+  }
+  return { ...table, columns };
+}
+
+export async function addExtras(tables: readonly MadeTable[], options: ImportOptions, context: StatementContext): Promise<void> {
+  const { including = [], keepCase = false } = options;
+  for (const made of tables) {
+    if (!made.definitions) continue;
+    const maker = new ExtraMaker(made, keepCase, context);
+    const { defaults, identities, checks, indexes } = made.definitions;
+    if (including.includes('defaults')) for (const each of defaults) await maker.addDefault(each);
+    if (including.includes('identity')) for (const each of identities) await maker.addIdentity(each);
+    if (including.includes('checks')) for (const each of checks) await maker.addCheck(each);
+    if (including.includes('indexes')) for (const each of indexes) await maker.addIndex(each);
+  }
+}
+
+class ExtraMaker {
+  constructor(
+    private readonly made: MadeTable,
+    private readonly keepCase: boolean,
+    private readonly context: StatementContext,
+  ) {}
+
+  async addDefault({ column, sql }: SourceDefinitions['defaults'][number]): Promise<void> {
+    const name = this.columnName(column);
+    if (name === undefined) return;
+    await this.attempt(`the default of column "${name}"`, () => {
+      const statement = this.alteration(`ALTER ${quoteIdentifier(name)} SET DEFAULT 0`);
+      statement.command.def = this.expression(sql);
+      return this.context.run(statement.node);
+    });
+  }
+
+  /** It is BY DEFAULT, since a refresh brings the source's own values. */
+  async addIdentity({ column, next, step = '1' }: SourceDefinitions['identities'][number]): Promise<void> {
+    const name = this.columnName(column);
+    if (name === undefined) return;
+    const [table, quoted, increment] = [relationSql(this.table), quoteIdentifier(name), BigInt(step)];
+    await this.attempt(`the identity of column "${name}"`, async () => {
+      const [[last]] = await this.context.query(`SELECT ${increment > 0n ? 'max' : 'min'}(${quoted})::text FROM ${table}`);
+      const candidates = [next && BigInt(next), last && BigInt(last as string) + increment].filter((value) => typeof value === 'bigint');
+      const furthest = candidates.sort((one, other) => Number((other - one) * increment)).at(0);
+      const start = furthest === undefined ? '' : ` WITH ${furthest}`;
+      if (!this.table.columns.find((each) => each.name === name)!.identity) {
+        await this.context.query(`ALTER TABLE ${table} ALTER ${quoted} ADD GENERATED BY DEFAULT AS IDENTITY (INCREMENT ${increment})`);
+      }
+      await this.context.query(`ALTER TABLE ${table} ALTER ${quoted} RESTART${start}`);
+    });
+  }
+
+  async addCheck({ name: given, sql }: SourceDefinitions['checks'][number]): Promise<void> {
+    const name = this.localName(given);
+    if (this.table.constraints.some((constraint) => constraint.name === name)) return;
+    await this.attempt(`check "${name}"`, () => {
+      const statement = this.alteration(`ADD CONSTRAINT ${quoteIdentifier(name)} CHECK (true)`);
+      nodeAs(statement.command.def, 'Constraint')!.raw_expr = this.expression(sql);
+      return this.context.run(statement.node);
+    });
+  }
+
+  /** MySQL's names are unique only in their table, so one that does not mention the table gets its name in front. */
+  async addIndex({ name: given, sql }: SourceDefinitions['indexes'][number]): Promise<void> {
+    const { name: table, schema, indexes } = this.table;
+    const name = this.localName(foldName(given).includes(foldName(table)) ? given : `${table}_${given}`);
+    if (indexes.some((index) => index.name === name)) return;
+    await this.attempt(`index "${given}"`, () => {
+      const index = nodeAs(this.localized(sql), 'IndexStmt') as IndexStmt;
+      const idxname = hasRelation(this.context.env.catalog, schema.id, name) ? undefined : name;
+      const relation = { ...index.relation, schemaname: schema.name, relname: table, inh: true };
+      return this.context.run({ IndexStmt: { ...index, idxname, relation, options: undefined, tableSpace: undefined } });
+    });
+  }
+
+  private get table(): Table {
+    return currentTable(this.made.id, this.context.env);
+  }
+
+  private async attempt(what: string, work: () => Promise<unknown>): Promise<void> {
+    const error = await attemptDefinition(this.made.id, this.context.env, work);
+    if (error) this.context.env.notice({ severity: 'WARNING', message: `${what} is left off "${this.made.name}": ${error.message}` });
+  }
+
+  private alteration(action: string): { node: Node; command: { def?: Node } } {
+    const node = structuredClone(parseOwn(`ALTER TABLE ${relationSql(this.table)} ${action}`));
+    return { node, command: nodesAs(nodeAs(node, 'AlterTableStmt')!.cmds, 'AlterTableCmd')[0] };
+  }
+
+  private expression(sql: string | undefined): Node {
+    const query = nodeAs(this.localized(sql && `SELECT ${sql}`), 'SelectStmt');
+    return nodesAs(query?.targetList, 'ResTarget')[0].val!;
+  }
+
+  /** Parses the source's statement, and gives its columns and enums their names here. */
+  private localized(sql: string | undefined): Node {
+    if (sql === undefined) throw new PgError('feature_not_supported', 'Postgres has nothing that is sure to mean the same');
+    const rewrite = (key: string, value: Record<string, unknown>): unknown => {
+      if (key === 'location') return undefined;
+      if (key === 'ColumnRef') return { fields: [{ String: { sval: this.requireColumn(names(value.fields as Node[]).at(-1)!) } }] };
+      if (key === 'IndexElem' && typeof value.name === 'string') return { ...value, name: this.requireColumn(value.name) };
+      if (key === 'FuncCall') return { ...value, funcname: harmlessFunction(names(value.funcname as Node[])) };
+      return key === 'typeName' ? { ...value, names: this.typeNames(value.names as Node[]) } : value;
+    };
+    return JSON.parse(JSON.stringify(parse(sql)[0].node), rewrite) as Node;
+  }
+
+  private typeNames(given: Node[]): Node[] {
+    const column = this.made.columns.find(({ source }) => source.enum?.name === names(given).at(-1));
+    const type = column && this.table.columns.find(({ name }) => name === column.name)!.type;
+    if (!type) return given;
+    const query = nodeAs(parseOwn(`SELECT NULL::${typeSql(type.element ?? type, this.context.env.catalog)}`), 'SelectStmt')!;
+    return nodeAs(nodesAs(query.targetList, 'ResTarget')[0].val, 'TypeCast')!.typeName!.names!;
+  }
+
+  private columnName(source: string): string | undefined {
+    return localColumns(this.made, [source])?.[0];
+  }
+
+  private requireColumn(source: string): string {
+    const name = this.columnName(source);
+    if (name === undefined) throw new PgError('undefined_column', `column "${source}" is not imported`);
+    return name;
+  }
+
+  private localName(name: string): string {
+    return truncateName(this.keepCase ? name : foldName(name));
+  }
+}
+
+function harmlessFunction(path: readonly string[]): Node[] {
+  const same = SAME_FUNCTIONS.get(path.at(-1)!);
+  const name = same ?? path.at(-1)!;
+  const routines = routinesNamed(name).filter(({ schema }) => schema === 'pg_catalog');
+  const isBuiltIn = routines.length > 0 && (same !== undefined || path.length === 1 || path[0] === 'pg_catalog');
+  const isHarmless = HARMLESS_VOLATILE.includes(name) || routines.every(({ volatility }) => volatility !== 'volatile');
+  if (!isBuiltIn || !isHarmless) throw new PgError('feature_not_supported', `it calls ${path.join('.')}()`);
+  return ['pg_catalog', name].map((sval) => ({ String: { sval } }));
+}
