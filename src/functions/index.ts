@@ -9,6 +9,7 @@ import { coreEntries } from './core/index.js';
 import { datetimeEntries } from './datetime/index.js';
 import { jsonEntries } from './json/index.js';
 import type { RegistryEntry } from './registry/routine.js';
+import { scalarTypeAreas } from './scalar-types/index.js';
 import { systemEntries } from './system/index.js';
 import { textEntries } from './text/index.js';
 
@@ -20,6 +21,7 @@ export function builtinAreas(): Record<string, readonly RegistryEntry[]> {
     'Strings, patterns and networks': textEntries(),
     Arrays: arraysEntries(),
     JSON: jsonEntries(),
+    ...scalarTypeAreas(),
     'The session and the catalog': systemEntries(),
   };
 }

@@ -12,6 +12,9 @@ function define(
 }
 
 const reg = (name: string, oids: [number, number]): PgType => define(name, oids, 'reg', 'N', 4);
+const range = (name: string, oids: [number, number]): PgType => define(name, oids, 'opaque', 'R', -1);
+const shape = (name: string, oids: [number, number], length: number): PgType =>
+  define(name, oids, 'opaque', 'G', length);
 const polymorphic = (name: string, oid: number): PgType => define(name, [oid, 0], 'polymorphic', 'P', -1);
 
 const int2 = define('int2', [21, 1005], 'int2', 'N', 2, { displayName: 'smallint' });
@@ -49,6 +52,31 @@ export const T = {
   tsquery: define('tsquery', [3615, 3645], 'opaque', 'U', -1),
   inet: define('inet', [869, 1041], 'inet', 'I', -1, { preferred: true }),
   cidr: define('cidr', [650, 651], 'cidr', 'I', -1),
+  macaddr: define('macaddr', [829, 1040], 'opaque', 'U', 6),
+  macaddr8: define('macaddr8', [774, 775], 'opaque', 'U', 8),
+  bit: define('bit', [1560, 1561], 'opaque', 'V', -1),
+  varbit: define('varbit', [1562, 1563], 'opaque', 'V', -1, { displayName: 'bit varying', preferred: true }),
+  money: define('money', [790, 791], 'opaque', 'N', 8),
+  xml: define('xml', [142, 143], 'opaque', 'U', -1),
+  point: shape('point', [600, 1017], 16),
+  lseg: shape('lseg', [601, 1018], 32),
+  path: shape('path', [602, 1019], -1),
+  box: shape('box', [603, 1020], 32),
+  polygon: shape('polygon', [604, 1027], -1),
+  line: shape('line', [628, 629], 24),
+  circle: shape('circle', [718, 719], 24),
+  int4range: range('int4range', [3904, 3905]),
+  numrange: range('numrange', [3906, 3907]),
+  tsrange: range('tsrange', [3908, 3909]),
+  tstzrange: range('tstzrange', [3910, 3911]),
+  daterange: range('daterange', [3912, 3913]),
+  int8range: range('int8range', [3926, 3927]),
+  int4multirange: range('int4multirange', [4451, 6150]),
+  nummultirange: range('nummultirange', [4532, 6151]),
+  tsmultirange: range('tsmultirange', [4533, 6152]),
+  tstzmultirange: range('tstzmultirange', [4534, 6153]),
+  datemultirange: range('datemultirange', [4535, 6155]),
+  int8multirange: range('int8multirange', [4536, 6157]),
   oid,
   xid: define('xid', [28, 1011], 'oid', 'U', 4),
   cid: define('cid', [29, 1012], 'oid', 'U', 4),
@@ -77,6 +105,8 @@ export const T = {
   anyarray: polymorphic('anyarray', 2277),
   anynonarray: polymorphic('anynonarray', 2776),
   anyenum: polymorphic('anyenum', 3500),
+  anyrange: polymorphic('anyrange', 3831),
+  anymultirange: polymorphic('anymultirange', 4537),
   anycompatible: polymorphic('anycompatible', 5077),
   anycompatiblearray: polymorphic('anycompatiblearray', 5078),
 } satisfies Record<string, PgType>;

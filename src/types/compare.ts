@@ -53,6 +53,12 @@ export function compareValues(type: PgType, a: Value, b: Value): number {
   }
 }
 
+/** A string that is the same for two values of a type that is held as text, when its codec takes them for equal. */
+export function equalityText(type: PgType, held: string): string {
+  const { sortKey, equalsBySortKey } = codecOf(type);
+  return sortKey && equalsBySortKey ? sortKey(held) : held;
+}
+
 function noComparison({ displayName }: PgType): PgError {
   return new PgError('undefined_function', `could not identify a comparison function for type ${displayName}`);
 }

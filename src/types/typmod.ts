@@ -1,3 +1,4 @@
+import { T } from './builtin-types.js';
 import { codecOf } from './codecs/index.js';
 import { roundMicros, roundTimestamp } from './datetime/calendar.js';
 import { fitInterval, FULL_PRECISION, FULL_RANGE, INTERVAL_RANGES, intervalModifiers } from './datetime/interval.js';
@@ -105,6 +106,8 @@ function fitString(type: PgType, text: string, explicit: boolean): string {
 /** The type as SQL spells it, with its modifier: `character varying(10)[]`. */
 export function formatType(type: PgType): string {
   const { typmod, displayName } = type;
+  // `bit` alone would mean `bit(1)`.
+  if (typmod < 0 && type.oid === T.bit.oid) return '"bit"';
   if (typmod < 0 || type.base) return displayName;
   switch (type.kind) {
     case 'array':

@@ -19,13 +19,24 @@ export const TYPES: string = `
 30 oidvector -1 f b i p 0 26 54 55 2420 2421 0 0 0 6179
 32 pg_ddl_command 8 t p d p 0 0 86 87 88 90 0 0 0 0
 114 json -1 f b i x 0 0 321 322 323 324 0 0 0 0
+142 xml -1 f b i x 0 0 2893 2894 2898 2899 0 0 0 0
 194 pg_node_tree -1 f b i x 100 0 195 196 197 198 0 0 0 0
 269 table_am_handler 4 t p i p 0 0 267 268 0 0 0 0 0 0
 325 index_am_handler 4 t p i p 0 0 326 327 0 0 0 0 0 0
+600 point 16 f b d p 0 701 117 118 2428 2429 0 0 0 6180
+601 lseg 32 f b d p 0 600 119 120 2480 2481 0 0 0 6180
+602 path -1 f b d x 0 0 121 122 2482 2483 0 0 0 0
+603 box 32 f b d p 0 600 123 124 2484 2485 0 0 0 6180
+604 polygon -1 f b d x 0 0 347 348 2486 2487 0 0 0 0
+628 line 24 f b d p 0 701 1490 1491 2488 2489 0 0 0 6180
 650 cidr -1 f b i m 0 0 1267 1427 2498 2499 0 0 0 0
 700 float4 4 t b i p 0 0 200 201 2424 2425 0 0 0 0
 701 float8 8 t b d p 0 0 214 215 2426 2427 0 0 0 0
 705 unknown -2 f p c p 0 0 109 110 2416 2417 0 0 0 0
+718 circle 24 f b d p 0 0 1450 1451 2490 2491 0 0 0 0
+774 macaddr8 8 f b i p 0 0 4110 4111 3446 3447 0 0 0 0
+790 money 8 t b d p 0 0 886 887 2492 2493 0 0 0 0
+829 macaddr 6 f b i p 0 0 436 437 2494 2495 0 0 0 0
 869 inet -1 f b i m 0 0 910 911 2496 2497 0 0 0 0
 1033 aclitem 12 f b i p 0 0 1031 1032 0 0 0 0 0 0
 1042 bpchar -1 f b i x 100 0 1044 1045 2430 2431 2913 2914 0 0
@@ -36,6 +47,8 @@ export const TYPES: string = `
 1184 timestamptz 8 t b d p 0 0 1150 1151 2476 2477 2907 2908 0 0
 1186 interval 16 f b d p 0 0 1160 1161 2478 2479 2903 2904 0 0
 1266 timetz 12 f b d p 0 0 1350 1351 2472 2473 2911 2912 0 0
+1560 bit -1 f b i x 0 0 1564 1565 2456 2457 2919 2920 0 0
+1562 varbit -1 f b i x 0 0 1579 1580 2458 2459 2902 2921 0 0
 1700 numeric -1 f b i m 0 0 1701 1702 2460 2461 2917 2918 0 0
 2202 regprocedure 4 t b i p 0 0 2212 2213 2446 2447 0 0 0 0
 2203 regoper 4 t b i p 0 0 2214 2215 2448 2449 0 0 0 0
@@ -64,10 +77,22 @@ export const TYPES: string = `
 3802 jsonb -1 f b i x 0 0 3806 3804 3805 3803 0 0 0 6098
 3831 anyrange -1 f p d x 0 0 3832 3833 0 0 0 0 0 0
 3838 event_trigger 4 t p i p 0 0 3594 3595 0 0 0 0 0 0
+3904 int4range -1 f r i x 0 0 3834 3835 3836 3837 0 0 3916 0
+3906 numrange -1 f r i x 0 0 3834 3835 3836 3837 0 0 3916 0
+3908 tsrange -1 f r d x 0 0 3834 3835 3836 3837 0 0 3916 0
+3910 tstzrange -1 f r d x 0 0 3834 3835 3836 3837 0 0 3916 0
+3912 daterange -1 f r i x 0 0 3834 3835 3836 3837 0 0 3916 0
+3926 int8range -1 f r d x 0 0 3834 3835 3836 3837 0 0 3916 0
 4072 jsonpath -1 f b i x 0 0 4001 4003 4002 4004 0 0 0 0
 4089 regnamespace 4 t b i p 0 0 4084 4085 4087 4088 0 0 0 0
 4096 regrole 4 t b i p 0 0 4098 4092 4094 4095 0 0 0 0
 4191 regcollation 4 t b i p 0 0 4193 4194 4196 4197 0 0 0 0
+4451 int4multirange -1 f m i x 0 0 4231 4232 4233 4234 0 0 4242 0
+4532 nummultirange -1 f m i x 0 0 4231 4232 4233 4234 0 0 4242 0
+4533 tsmultirange -1 f m d x 0 0 4231 4232 4233 4234 0 0 4242 0
+4534 tstzmultirange -1 f m d x 0 0 4231 4232 4233 4234 0 0 4242 0
+4535 datemultirange -1 f m i x 0 0 4231 4232 4233 4234 0 0 4242 0
+4536 int8multirange -1 f m d x 0 0 4231 4232 4233 4234 0 0 4242 0
 4537 anymultirange -1 f p d x 0 0 4229 4230 0 0 0 0 0 0
 4538 anycompatiblemultirange -1 f p d x 0 0 4226 4227 0 0 0 0 0 0
 5077 anycompatible 4 t p i p 0 0 5086 5087 0 0 0 0 0 0
@@ -107,6 +132,14 @@ export const SUPPORT_FUNCTIONS: string = `
 90 pg_ddl_command_send i 17 32
 109 unknownin i 705 2275
 110 unknownout i 2275 705
+117 point_in i 600 2275
+118 point_out i 2275 600
+119 lseg_in i 601 2275
+120 lseg_out i 2275 601
+121 path_in i 602 2275
+122 path_out i 2275 602
+123 box_in i 603 2275
+124 box_out i 2275 603
 195 pg_node_tree_in i 194 2275
 196 pg_node_tree_out i 2275 194
 197 pg_node_tree_recv s 194 2281
@@ -129,10 +162,16 @@ export const SUPPORT_FUNCTIONS: string = `
 333 ginhandler v 325 2281
 334 spghandler v 325 2281
 335 brinhandler v 325 2281
+347 poly_in i 604 2275
+348 poly_out i 2275 604
+436 macaddr_in i 829 2275
+437 macaddr_out i 2275 829
 460 int8in i 20 2275
 461 int8out i 2275 20
 750 array_in s 2277 2275 26 23
 751 array_out s 2275 2277
+886 cash_in s 790 2275
+887 cash_out s 2275 790
 910 inet_in i 869 2275
 911 inet_out i 2275 869
 1031 aclitemin s 1033 2275
@@ -159,6 +198,14 @@ export const SUPPORT_FUNCTIONS: string = `
 1350 timetz_in s 1266 2275 26 23
 1351 timetz_out i 2275 1266
 1427 cidr_out i 2275 650
+1450 circle_in i 718 2275
+1451 circle_out i 2275 718
+1490 line_in i 628 2275
+1491 line_out i 2275 628
+1564 bit_in i 1560 2275 26 23
+1565 bit_out i 2275 1560
+1579 varbit_in i 1562 2275 26 23
+1580 varbit_out i 2275 1562
 1701 numeric_in i 1700 2275 26 23
 1702 numeric_out i 2275 1700
 1798 oidin i 26 2275
@@ -219,6 +266,8 @@ export const SUPPORT_FUNCTIONS: string = `
 2425 float4send i 17 700
 2426 float8recv i 701 2281
 2427 float8send i 17 701
+2428 point_recv i 600 2281
+2429 point_send i 17 600
 2430 bpcharrecv s 1042 2281 26 23
 2431 bpcharsend s 17 1042
 2432 varcharrecv s 1043 2281 26 23
@@ -245,6 +294,10 @@ export const SUPPORT_FUNCTIONS: string = `
 2453 regclasssend i 17 2205
 2454 regtyperecv i 2206 2281
 2455 regtypesend i 17 2206
+2456 bit_recv i 1560 2281 26 23
+2457 bit_send i 17 1560
+2458 varbit_recv i 1562 2281 26 23
+2459 varbit_send i 17 1562
 2460 numeric_recv i 1700 2281 26 23
 2461 numeric_send i 17 1700
 2468 date_recv i 1082 2281
@@ -259,6 +312,22 @@ export const SUPPORT_FUNCTIONS: string = `
 2477 timestamptz_send i 17 1184
 2478 interval_recv i 1186 2281 26 23
 2479 interval_send i 17 1186
+2480 lseg_recv i 601 2281
+2481 lseg_send i 17 601
+2482 path_recv i 602 2281
+2483 path_send i 17 602
+2484 box_recv i 603 2281
+2485 box_send i 17 603
+2486 poly_recv i 604 2281
+2487 poly_send i 17 604
+2488 line_recv i 628 2281
+2489 line_send i 17 628
+2490 circle_recv i 718 2281
+2491 circle_send i 17 718
+2492 cash_recv i 790 2281
+2493 cash_send i 17 790
+2494 macaddr_recv i 829 2281
+2495 macaddr_send i 17 829
 2496 inet_recv i 869 2281
 2497 inet_send i 17 869
 2498 cidr_recv i 650 2281
@@ -271,6 +340,11 @@ export const SUPPORT_FUNCTIONS: string = `
 2598 domain_recv s 2276 2281 26 23
 2777 anynonarray_in i 2776 2275
 2778 anynonarray_out i 2275 2776
+2893 xml_in s 142 2275
+2894 xml_out i 2275 142
+2898 xml_recv s 142 2281
+2899 xml_send s 17 142
+2902 varbittypmodin i 23 1263
 2903 intervaltypmodin i 23 1263
 2904 intervaltypmodout i 2275 23
 2905 timestamptypmodin i 23 1263
@@ -287,6 +361,9 @@ export const SUPPORT_FUNCTIONS: string = `
 2916 varchartypmodout i 2275 23
 2917 numerictypmodin i 23 1263
 2918 numerictypmodout i 2275 23
+2919 bittypmodin i 23 1263
+2920 bittypmodout i 2275 23
+2921 varbittypmodout i 2275 23
 2952 uuid_in i 2950 2275
 2953 uuid_out i 2275 2950
 2961 uuid_recv i 2950 2281
@@ -301,6 +378,8 @@ export const SUPPORT_FUNCTIONS: string = `
 3239 pg_lsn_send i 17 3220
 3311 tsm_handler_in i 3310 2275
 3312 tsm_handler_out i 2275 3310
+3446 macaddr8_recv i 774 2281
+3447 macaddr8_send i 17 774
 3504 anyenum_in i 3500 2275
 3505 anyenum_out s 2275 3500
 3506 enum_in s 3500 2275 26
@@ -333,6 +412,11 @@ export const SUPPORT_FUNCTIONS: string = `
 3816 array_typanalyze s 16 2281
 3832 anyrange_in s 3831 2275 26 23
 3833 anyrange_out s 2275 3831
+3834 range_in s 3831 2275 26 23
+3835 range_out s 2275 3831
+3836 range_recv s 3831 2281 26 23
+3837 range_send s 17 3831
+3916 range_typanalyze s 16 2281
 4001 jsonpath_in i 4072 2275
 4002 jsonpath_recv i 4072 2281
 4003 jsonpath_out i 2275 4072
@@ -345,6 +429,8 @@ export const SUPPORT_FUNCTIONS: string = `
 4094 regrolerecv i 4096 2281
 4095 regrolesend i 17 4096
 4098 regrolein s 4096 2275
+4110 macaddr8_in i 774 2275
+4111 macaddr8_out i 2275 774
 4193 regcollationin s 4191 2275
 4194 regcollationout s 2275 4191
 4196 regcollationrecv i 4191 2281
@@ -353,6 +439,11 @@ export const SUPPORT_FUNCTIONS: string = `
 4227 anycompatiblemultirange_out s 2275 4538
 4229 anymultirange_in s 4537 2275 26 23
 4230 anymultirange_out s 2275 4537
+4231 multirange_in s 4537 2275 26 23
+4232 multirange_out s 2275 4537
+4233 multirange_recv s 4537 2281 26 23
+4234 multirange_send s 17 4537
+4242 multirange_typanalyze s 16 2281
 5086 anycompatible_in i 5077 2275
 5087 anycompatible_out i 2275 5077
 5088 anycompatiblearray_in i 5078 2275
@@ -382,6 +473,7 @@ export const OPERATOR_CLASSES: string = `
 3128 timestamp_ops 403 1114 434 datetime_ops
 10000 array_ops 403 2277 397 array_ops
 10001 array_ops 405 2277 627 array_ops
+10002 bit_ops 403 1560 423 bit_ops
 10003 bool_ops 403 16 424 bool_ops
 10004 bpchar_ops 403 1042 426 bpchar_ops
 10005 bpchar_ops 405 1042 427 bpchar_ops
@@ -399,6 +491,10 @@ export const OPERATOR_CLASSES: string = `
 10021 int8_ops 405 20 1977 integer_ops
 10022 interval_ops 403 1186 1982 interval_ops
 10023 interval_ops 405 1186 1983 interval_ops
+10024 macaddr_ops 403 829 1984 macaddr_ops
+10025 macaddr_ops 405 829 1985 macaddr_ops
+10026 macaddr8_ops 403 774 3371 macaddr8_ops
+10027 macaddr8_ops 405 774 3372 macaddr8_ops
 10028 name_ops 403 19 1994 text_ops
 10029 name_ops 405 19 1995 text_ops
 10030 numeric_ops 405 1700 1998 numeric_ops
@@ -413,7 +509,9 @@ export const OPERATOR_CLASSES: string = `
 10040 timestamptz_ops 405 1184 1999 timestamptz_ops
 10041 timetz_ops 403 1266 2000 timetz_ops
 10042 timetz_ops 405 1266 2001 timetz_ops
+10043 varbit_ops 403 1562 2002 varbit_ops
 10046 timestamp_ops 405 1114 2040 timestamp_ops
+10047 money_ops 403 790 2099 money_ops
 10048 bool_ops 405 16 2222 bool_ops
 10049 bytea_ops 405 17 2223 bytea_ops
 10050 tid_ops 403 27 2789 tid_ops
@@ -431,6 +529,10 @@ export const OPERATOR_CLASSES: string = `
 10071 tsvector_ops 403 3614 3626 tsvector_ops
 10073 tsvector_ops 2742 3614 3659 tsvector_ops
 10074 tsquery_ops 403 3615 3683 tsquery_ops
+10076 range_ops 403 3831 3901 range_ops
+10077 range_ops 405 3831 3903 range_ops
+10080 multirange_ops 403 4537 4199 multirange_ops
+10081 multirange_ops 405 4537 4225 multirange_ops
 10088 jsonb_ops 403 3802 4033 jsonb_ops
 10089 jsonb_ops 405 3802 4034 jsonb_ops
 10090 jsonb_ops 2742 3802 4036 jsonb_ops

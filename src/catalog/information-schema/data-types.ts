@@ -19,8 +19,9 @@ export interface TypeLimits {
   readonly interval_type?: string;
 }
 
-export function typeLimits({ kind, typmod }: PgType): TypeLimits {
+export function typeLimits({ kind, category, typmod }: PgType): TypeLimits {
   const modified = typmod >= 0;
+  if (category === 'V') return { character_maximum_length: modified ? typmod : undefined };
   switch (kind) {
     case 'text':
     case 'varchar':

@@ -2,14 +2,16 @@ import type { Relation } from '../../didgets/catalog.js';
 import { typeOidsOf } from '../../didgets/record-types.js';
 import { BOOTSTRAP_ROLE, type Didget, type DomainDidget, type TypeDidget } from '../../didgets/records.js';
 import { BUILTIN_TYPES } from '../../types/builtin-types.js';
+import { codecOf } from '../../types/codecs/index.js';
 import type { PgType } from '../../types/pg-type.js';
+import { SUBTYPES } from '../../types/ranges/subtypes.js';
 import { aclItems } from '../acl.js';
 import { contentsOf } from '../contents.js';
 import type { Environment } from '../environment.js';
 import { PG_CATALOG } from '../fixed-oids.js';
 import { nodeTree } from '../planner-services.js';
 import { forRole, fromRecords, type NamedRow, type RowSources } from '../row-source.js';
-import { DEFAULT_OPERATOR_CLASSES, NAMED_ONLY_TYPES, typeFacts } from '../type-facts.js';
+import { DEFAULT_OPERATOR_CLASSES, NAMED_ONLY_TYPES, operatorClassOid, typeFacts } from '../type-facts.js';
 
 function typeRow(type: PgType, namespace: number, owner: number): NamedRow {
   return {
@@ -21,7 +23,7 @@ function typeRow(type: PgType, namespace: number, owner: number): NamedRow {
     typcategory: type.element?.category === 'P' ? 'P' : type.category,
     typispreferred: type.preferred && !type.base,
     typisdefined: true,
-    typdelim: ',',
+    typdelim: codecOf(type.element ?? type).delimiter ?? ',',
     typarray: type.arrayOid,
     typtypmod: -1,
   };
@@ -77,6 +79,15 @@ export const TYPE_SOURCES: RowSources = {
         enumlabel: label,
       })),
     ),
+  ),
+
+  pg_range: fromRecords(() =>
+    SUBTYPES.map(({ type, range, multirange }) => ({
+      rngtypid: range.oid,
+      rngsubtype: type.oid,
+      rngmultitypid: multirange.oid,
+      rngsubopc: operatorClassOid(type, 'btree'),
+    })),
   ),
 
   pg_opclass: fromRecords(() =>

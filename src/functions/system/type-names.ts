@@ -19,6 +19,7 @@ export function typeByOid(env: Pick<Environment, 'catalog'>, oid: number): PgTyp
 export function typeNameByOid(namer: ObjectNamer, oid: number, typmod?: number): string | undefined {
   const type = typeByOid(namer.env, oid);
   if (!type) return undefined;
-  if (typmod === undefined && (oid === T.bpchar.oid || oid === T.bpchar.arrayOid)) return type.displayName;
+  if (typmod === undefined && [T.bpchar, T.bit].some((bare) => oid === bare.oid || oid === bare.arrayOid))
+    return type.displayName;
   return namer.type(oid < FIRST_USER_OID ? withTypmod(type, Math.max(typmod ?? -1, -1)) : type);
 }

@@ -78,6 +78,10 @@ function subscripted(operand: Expression, subscripts: readonly A_Indices[], scop
     const position = applyOperator('+', [bindArraySubscript(subscripts[0].uidx!, scope), one], scope);
     return castExplicitly(callRoutine('substr(text, int4, int4)', [operand, position, one], scope), T.char, scope);
   }
+  if (type.oid === T.point.oid && !sliced && subscripts.length === 1) {
+    const axis = bindArraySubscript(subscripts[0].uidx!, scope);
+    return callRoutine('pg_subscript(point, int4)', [operand, axis], scope);
+  }
   if (!type.element) {
     const message = `cannot subscript type ${type.displayName} because it does not support subscripting`;
     throw new PgError('datatype_mismatch', message, { location });

@@ -1,7 +1,7 @@
 import type { A_Const, ParamRef } from '@pgsql/types';
 import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
-import { PgError, unsupported } from '../../types/pg-error.js';
+import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import { parseText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
@@ -17,7 +17,7 @@ export function bindLiteral(literal: A_Const): Constant {
   if (literal.ival) return of(T.int4, literal.ival.ival ?? 0);
   if (literal.sval) return of(T.unknown, literal.sval.sval ?? '');
   if (literal.boolval) return of(T.bool, literal.boolval.boolval ?? false);
-  if (literal.bsval) throw unsupported('type bit', { location });
+  if (literal.bsval) return of(T.bit, parseText(T.bit, literal.bsval.bsval!, DEFAULT_FORMAT));
   if (!literal.fval) return of(T.unknown, null);
 
   const text = literal.fval.fval!;

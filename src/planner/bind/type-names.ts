@@ -7,8 +7,7 @@ import { names, nodeAs } from '../parse/syntax.js';
 import { arrayTypeOf } from './polymorphism.js';
 
 /** Types that Postgres has and we lack. Naming one is not a spelling mistake. */
-const MISSING_TYPE =
-  /^_?(bit|varbit|money|xml|point|line|lseg|box|path|polygon|circle|macaddr8?|refcursor|cstring|xid8|pg_snapshot|txid_snapshot|(int[48]|num|ts|tstz|date)(multi)?range)$/;
+const MISSING_TYPE = /^_?(refcursor|cstring|xid8|pg_snapshot|txid_snapshot)$/;
 
 export function typeOfName(typeName: TypeName, resolver: NameResolver): PgType {
   const { location } = typeName;

@@ -4,11 +4,27 @@
  */
 
 import { baseType, type PgType } from '../pg-type.js';
+import { BIT_CODECS } from './bits.js';
 import type { Codec } from './codec.js';
+import { GEOMETRY_CODECS } from './geometry.js';
+import { MAC_ADDRESS_CODECS } from './mac-addresses.js';
+import { money } from './money.js';
+import { RANGE_CODECS } from './ranges.js';
 import { SYSTEM_CODECS } from './system.js';
+import { xml } from './xml.js';
 
 /** By the types' names. */
-const CODECS = new Map<string, Codec>(Object.entries({ ...SYSTEM_CODECS }));
+const CODECS = new Map<string, Codec>(
+  Object.entries({
+    ...SYSTEM_CODECS,
+    ...BIT_CODECS,
+    ...RANGE_CODECS,
+    ...GEOMETRY_CODECS,
+    ...MAC_ADDRESS_CODECS,
+    money,
+    xml,
+  }),
+);
 
 const AS_GIVEN: Codec = { parse: (text) => text };
 

@@ -3,13 +3,14 @@ import type { Environment } from '../../../catalog/environment.js';
 import type { Column, Table } from '../../../didgets/catalog.js';
 import { kindName } from '../../../didgets/privileges.js';
 import type { IndexDidget, IndexKey } from '../../../didgets/records.js';
+import { constraintCompiler } from '../../../executor/index.js';
 import { bindScalar, defaultColumnName } from '../../../planner/bind/index.js';
 import { names, nodesAs } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
+import { codecOf } from '../../../types/codecs/index.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
-import { constraintCompiler } from '../../../executor/index.js';
 import { definition, refuseInTransaction, skipOrThrow } from '../definition.js';
 import { requireImmutable } from '../expressions.js';
 import { isTemporaryRelation, relationToAlter } from '../objects/lookup.js';
@@ -24,8 +25,12 @@ export type IndexShape = Pick<
   'method' | 'keys' | 'include' | 'unique' | 'nullsNotDistinct' | 'predicate' | 'comment'
 >;
 
-export function requireIndexable({ kind, element, displayName }: PgType, method: string): void {
-  const fits = method === 'gin' ? element !== undefined || kind === 'jsonb' : kind !== 'json' && kind !== 'opaque';
+export function requireIndexable(type: PgType, method: string): void {
+  const { kind, element, displayName } = type;
+  const fits =
+    method === 'gin'
+      ? element !== undefined || kind === 'jsonb' || type.name === 'tsvector'
+      : kind !== 'json' && (method !== 'btree' || !codecOf(type).incomparable);
   if (fits) return;
   throw new PgError(
     'undefined_object',

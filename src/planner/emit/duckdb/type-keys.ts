@@ -1,6 +1,7 @@
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
+import { centsSql } from '../../../functions/scalar-types/money.js';
 import { T } from '../../../types/builtin-types.js';
 import { codecOf } from '../../../types/codecs/index.js';
 import { baseType } from '../../../types/pg-type.js';
@@ -8,6 +9,7 @@ import type { Context } from './context.js';
 
 /** By the type's name: a sort key that the engine can make itself, in place of the codec's. */
 const ENGINE_KEYS: Readonly<Record<string, ((sql: EngineSql) => EngineSql) | undefined>> = {
+  money: centsSql,
   tid: (sql) => esql`CAST(string_split(trim(${sql}, '()'), ',') AS BIGINT[])`,
 };
 
