@@ -11,6 +11,7 @@ import { jsonEntries } from './json/index.js';
 import type { RegistryEntry } from './registry/routine.js';
 import { scalarTypeAreas } from './scalar-types/index.js';
 import { systemEntries } from './system/index.js';
+import { textSearchEntries } from './text-search/index.js';
 import { textEntries } from './text/index.js';
 
 /** Under the headings of the reference page. */
@@ -21,6 +22,7 @@ export function builtinAreas(): Record<string, readonly RegistryEntry[]> {
     'Strings, patterns and networks': textEntries(),
     Arrays: arraysEntries(),
     JSON: jsonEntries(),
+    'Text search': textSearchEntries(),
     ...scalarTypeAreas(),
     'The session and the catalog': systemEntries(),
   };

@@ -5,6 +5,7 @@ import { BUILTIN_TYPES } from '../../types/builtin-types.js';
 import { codecOf } from '../../types/codecs/index.js';
 import type { PgType } from '../../types/pg-type.js';
 import { SUBTYPES } from '../../types/ranges/subtypes.js';
+import { TEXT_SEARCH_CONFIGURATIONS } from '../../types/text-search/configurations.js';
 import { aclItems } from '../acl.js';
 import { contentsOf } from '../contents.js';
 import type { Environment } from '../environment.js';
@@ -87,6 +88,15 @@ export const TYPE_SOURCES: RowSources = {
       rngsubtype: type.oid,
       rngmultitypid: multirange.oid,
       rngsubopc: operatorClassOid(type, 'btree'),
+    })),
+  ),
+
+  pg_ts_config: fromRecords(() =>
+    TEXT_SEARCH_CONFIGURATIONS.map(({ oid, name }) => ({
+      oid,
+      cfgname: name,
+      cfgnamespace: PG_CATALOG,
+      cfgowner: BOOTSTRAP_ROLE,
     })),
   ),
 

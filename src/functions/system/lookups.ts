@@ -10,6 +10,7 @@ import type { PgType } from '../../types/pg-type.js';
 import { SQL_STATES } from '../../types/sql-state.js';
 import { fn } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
+import { CONFIGURATIONS } from '../text-search/dictionaries.js';
 import { findObject } from './object-names.js';
 import { namingFunction, sessionFunction } from './session-function.js';
 import { typeNameByOid } from './type-names.js';
@@ -25,7 +26,7 @@ const REG_TYPES = 'class type proc procedure oper operator namespace role collat
   .split(' ')
   .map((name) => `reg${name}`);
 /** Kinds of object that a pod never has. */
-const ABSENT_KINDS = ['conversion', 'statistics_obj', 'ts_config', 'ts_dict', 'ts_parser', 'ts_template'];
+const ABSENT_KINDS = ['conversion', 'statistics_obj', 'ts_dict', 'ts_parser', 'ts_template'];
 
 function findOrNull(env: Environment, regType: string, text: string): number | null {
   try {
@@ -64,6 +65,7 @@ function visibilityTests(): Record<string, (namer: ObjectNamer, oid: number) => 
     function: (namer, oid) => inPath(namer, listedFunctions(namer.env).get(oid)),
     operator: (namer, oid) => inPath(namer, listedOperators(namer.env).get(oid)),
     collation: (_namer, oid) => COLLATIONS.some((entry) => entry.oid === oid) || undefined,
+    ts_config: (_namer, oid) => CONFIGURATIONS.some((entry) => entry.oid === oid) || undefined,
     opclass: (_namer, oid) => DEFAULT_OPERATOR_CLASSES.some((entry) => entry.oid === oid) || undefined,
     opfamily: (_namer, oid) => DEFAULT_OPERATOR_CLASSES.some((entry) => entry.family === oid) || undefined,
     ...Object.fromEntries(ABSENT_KINDS.map((kind) => [kind, () => undefined])),

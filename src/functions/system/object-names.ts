@@ -8,6 +8,7 @@ import { listedFunctions, listedOperators } from '../../catalog/routines.js';
 import type { ObjectNames } from '../../types/format-context.js';
 import { parseQualifiedName, quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
+import { configurationNamed, CONFIGURATIONS, DICTIONARIES, dictionaryNamed } from '../text-search/dictionaries.js';
 import { routineByName, routineBySignature, routineName, routineSignature } from './routine-names.js';
 import { typeByName, typeNameByOid } from './type-names.js';
 
@@ -48,15 +49,6 @@ export function roleOidByName({ catalog }: Environment, name: string): number {
 
 function quoted(object: { readonly name: string } | undefined): string | undefined {
   return object && quoteIdentifier(object.name);
-}
-
-function absent(noun: string): RegType {
-  return {
-    find: (_env, text) => {
-      throw new PgError('undefined_object', `${noun} "${nameParts(text).join('.')}" does not exist`);
-    },
-    name: () => undefined,
-  };
 }
 
 const REG_TYPES: Readonly<Record<string, RegType>> = {
@@ -103,8 +95,14 @@ const REG_TYPES: Readonly<Record<string, RegType>> = {
     },
     name: (_env, _namer, oid) => quoted(COLLATIONS.find((entry) => entry.oid === oid)),
   },
-  regconfig: absent('text search configuration'),
-  regdictionary: absent('text search dictionary'),
+  regconfig: {
+    find: (_env, text) => configurationNamed(nameParts(text)).oid,
+    name: (_env, _namer, oid) => quoted(CONFIGURATIONS.find((entry) => entry.oid === oid)),
+  },
+  regdictionary: {
+    find: (_env, text) => dictionaryNamed(nameParts(text)).oid,
+    name: (_env, _namer, oid) => quoted(DICTIONARIES.find((entry) => entry.oid === oid)),
+  },
 };
 
 /** The OID that a name stands for in a reg type. Unlike the type's input function, it takes no number. */

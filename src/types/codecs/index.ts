@@ -4,6 +4,7 @@
  */
 
 import { baseType, type PgType } from '../pg-type.js';
+import { TEXT_SEARCH_CODECS } from '../text-search/codecs.js';
 import { BIT_CODECS } from './bits.js';
 import type { Codec } from './codec.js';
 import { GEOMETRY_CODECS } from './geometry.js';
@@ -17,6 +18,7 @@ import { xml } from './xml.js';
 const CODECS = new Map<string, Codec>(
   Object.entries({
     ...SYSTEM_CODECS,
+    ...TEXT_SEARCH_CODECS,
     ...BIT_CODECS,
     ...RANGE_CODECS,
     ...GEOMETRY_CODECS,
