@@ -8,7 +8,8 @@ import { PackedSlots } from './packed-slots.js';
 import { INLINE_STRING } from './vector-view.js';
 import { pointIntoHeap } from './vector-writer.js';
 
-const [QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [0x22, 0x2c, 0x5c, 0x7b, 0x7d];
+const LONGEST_PADDED = 4096;
+const [SPACE, QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [0x20, 0x22, 0x2c, 0x5c, 0x7b, 0x7d];
 /** Above this length a native copy beats a loop. */
 const LOOP_COPY = 96;
 
@@ -18,15 +19,20 @@ export class PackedStrings implements PackedColumn {
   /** The most bytes of a text that is sure to be its own value; -1 for types that must parse it. */
   private readonly longest: number;
   private readonly isNumeric: boolean;
+  /** For char(n): its length in characters, and room to pad a value to it. */
+  private readonly padded: { readonly length: number; readonly bytes: Uint8Array } | undefined;
 
   constructor({ kind, typmod }: PgType, capacity: number) {
     this.slots = new PackedSlots(16, capacity);
     this.isNumeric = kind === 'numeric' && typmod < 0;
+    const length = typmod - TYPMOD_OFFSET;
+    if (kind === 'bpchar' && typmod >= 0 && length <= LONGEST_PADDED) this.padded = { length, bytes: new Uint8Array(length) };
     if (kind === 'text' || kind === 'varchar') this.longest = typmod < 0 ? 2 ** 30 : typmod - TYPMOD_OFFSET;
     else this.longest = this.isNumeric ? 1000 : -1;
   }
 
   read(row: number, bytes: Buffer, start: number, end: number): boolean {
+    if (this.padded) return this.readPadded(row, bytes, start, end);
     if (end - start > this.longest || (this.isNumeric && !isCanonicalNumeric(bytes, start, end))) return false;
     this.store(row, bytes, start, end - start);
     return true;
@@ -42,6 +48,17 @@ export class PackedStrings implements PackedColumn {
     pointIntoHeap(vector, this.slots.words.subarray(0, count * 4), this.heap.buffer.subarray(0, this.heap.length));
     this.heap.length = 0;
     this.slots.write(vector, count);
+  }
+
+  /** Takes only ASCII, whose length in characters is plain. */
+  private readPadded(row: number, source: Buffer, start: number, end: number): boolean {
+    const { length, bytes } = this.padded!;
+    if (end - start > length) return false;
+    let at = 0;
+    for (; at < end - start; at++) if ((bytes[at] = source[start + at]) > 127) return false;
+    for (; at < length; at++) bytes[at] = SPACE;
+    this.store(row, bytes, 0, length);
+    return true;
   }
 
   private store(row: number, source: Uint8Array, start: number, length: number): void {

@@ -12,6 +12,7 @@
  */
 import duckdb, { type Connection, type DataChunk, type LogicalType, type Vector } from '@duckdb/node-bindings';
 import { T } from '../types/builtin-types.js';
+import { beginChunk, chargeChunk, checkResultLength } from '../types/limits.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
@@ -72,6 +73,7 @@ export class UdfDispatcher {
     register(connection, 'udf_begin', ticket, this.begin);
     register(connection, 'udf_begin_volatile', ticket, this.begin, true);
     register(connection, 'udf_poll', ticket, this.poll, true);
+    register(connection, 'udf_refuses', duckdb.create_logical_type(duckdb.Type.BOOLEAN), refuseLargeResults);
     for (const storage of RESULTS) {
       const scalar = duckdb.create_logical_type(duckdb.Type[storage]);
       register(connection, resultFunction(storage, false), scalar, this.finish);
@@ -168,6 +170,16 @@ export class UdfDispatcher {
     if (!job) throw closed();
     return job;
   }
+}
+
+/** Fails if results of these sizes, none of them NULL, would not fit. Otherwise false. It is too quick to need a job. */
+function refuseLargeResults(input: DataChunk, count: number, output: Vector): void {
+  beginChunk();
+  for (const bytes of viewOf(duckdb.data_chunk_get_vector(input, 0), BigInt64Array, count)) {
+    checkResultLength(Number(bytes));
+    chargeChunk(Number(bytes));
+  }
+  duckdb.copy_data_to_vector(output, 0, new ArrayBuffer(count), 0, count);
 }
 
 function ticketsIn(input: DataChunk, count: number): Uint32Array<ArrayBuffer> {

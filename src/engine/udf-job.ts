@@ -1,6 +1,6 @@
 import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
 import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
-import { beginChunk, chargeChunk, chargedBytes, sizeOf } from '../types/limits.js';
+import { beginChunk, chargeChunk, sizeOf } from '../types/limits.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
@@ -54,8 +54,7 @@ type ArgumentsOf = (row: number) => Value[];
 /** The calls of one site for one chunk. */
 export class UdfJob {
   private readonly values: Value[] = [];
-  /** What the chunk has been charged so far, by its results and by the calls themselves. */
-  private charged = 0;
+  private bytes = 0;
   private failure: { readonly reason: unknown } | undefined;
 
   constructor(
@@ -123,7 +122,7 @@ export class UdfJob {
 
   private resumeCount(): void {
     beginChunk();
-    chargeChunk(this.charged);
+    chargeChunk(this.bytes);
   }
 
   private evaluate(args: Value[]): Value {
@@ -134,8 +133,9 @@ export class UdfJob {
   private add(result: Value): void {
     const { convert, volatile } = this.site.call;
     const value = convert && result !== null ? convert(result) : result;
-    chargeChunk(sizeOf(value));
-    this.charged = chargedBytes();
+    const size = sizeOf(value);
+    this.bytes += size;
+    chargeChunk(size);
     this.values.push(value);
     if (volatile && this.values.length === this.count) this.site.remember(this.values);
   }

@@ -59,6 +59,12 @@ export class MessageReader {
     };
   }
 
+  peek(): Message | undefined {
+    const message = this.take();
+    if (message) this.putBack([message]);
+    return message;
+  }
+
   /** Makes these the next to be taken. */
   putBack(messages: readonly Message[]): void {
     for (let at = messages.length - 1; at >= 0; at--) this.returned.push(messages[at]);

@@ -4,7 +4,7 @@ import type { WireFormat } from '../engine/rows.js';
 import { ClientEncoding } from '../commands/copy/client-encoding.js';
 
 import type { Notification, ResultColumn } from '../executor/statement.js';
-import { ByteWriter } from '../types/byte-writer.js';
+import { ByteWriter, viewOfBytes } from '../types/byte-writer.js';
 import type { ErrorFields, Notice, PgError } from '../types/pg-error.js';
 import { baseType } from '../types/pg-type.js';
 import { SQL_STATES } from '../types/sql-state.js';
@@ -28,6 +28,15 @@ export function formatOf(formats: readonly WireFormat[], index: number): WireFor
   return formats[formats.length === 1 ? 0 : index] ?? 'text';
 }
 
+/** Large results go through these. Fresh buffers would keep the garbage collector busy. */
+const spareBuffers: Buffer[] = [];
+const MAX_SPARE_BUFFERS = 16;
+
+/** After a write that failed, the socket may not have finished with the buffer. */
+function giveBack(buffer: Buffer, error?: Error | null): void {
+  if (!error && spareBuffers.length < MAX_SPARE_BUFFERS) spareBuffers.push(buffer);
+}
+
 /** Builds the server's messages, and hands them to the socket in large pieces. */
 export class MessageWriter {
   readonly out = new ByteWriter(16 * 1024);
@@ -37,6 +46,9 @@ export class MessageWriter {
 
   /** Ends a wait for the client in the middle of a statement's rows. */
   statementSignal = (): AbortSignal | undefined => undefined;
+
+  /** The spare buffer that `out` is writing to. */
+  private borrowed: Buffer | undefined;
 
   constructor(public socket: Socket) {}
 
@@ -142,8 +154,11 @@ export class MessageWriter {
   /** False when the caller should wait for `drained`. */
   flush(): boolean {
     if (this.out.length === 0) return true;
-    const bytes = this.out.take();
-    return !this.socket.writable || this.socket.write(bytes);
+    const { out, socket, borrowed } = this;
+    const bytes = out.take();
+    if (borrowed) this.useBuffer(Buffer.alloc(0));
+    this.borrowed = undefined;
+    return !socket.writable || socket.write(bytes, borrowed && ((error): void => giveBack(borrowed, error)));
   }
 
   async drained(signal?: AbortSignal): Promise<void> {
@@ -162,9 +177,19 @@ export class MessageWriter {
     signal?.throwIfAborted();
   }
 
+  private useBuffer(buffer: Buffer): void {
+    const { out } = this;
+    out.buffer.copy(buffer, 0, 0, out.length);
+    out.buffer = buffer;
+    out.view = viewOfBytes(buffer);
+  }
+
   private someRows(type: number, first: number, count: number, write: (row: number, out: ByteWriter) => void): number {
     const { out } = this;
-    if (count - first > 256) out.reserve(Math.max(FLUSH_AT + FLUSH_AT / 16 - out.length, 0));
+    if (count - first > 64 && !this.borrowed && out.length < FLUSH_AT) {
+      this.borrowed = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(FLUSH_AT + FLUSH_AT / 4);
+      this.useBuffer(this.borrowed);
+    }
     let start = out.length;
     let row = first;
     try {

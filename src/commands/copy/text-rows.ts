@@ -4,6 +4,8 @@ import type { RowWriter } from './row-writer.js';
 import type { CopyOptions } from './options.js';
 
 const [LINE_FEED, RETURN, BACKSLASH] = [10, 13, 92];
+/** From this length on, a native search for each special byte beats one loop. */
+const LONG_CELL = 512;
 /** The letters that stand for the bytes from 8 to 13. */
 export const CONTROL_LETTERS = 'btnvfr';
 
@@ -17,12 +19,17 @@ export function textRows(
   const csv = options.format === 'csv';
   const nullBytes = Buffer.from(options.nullText);
   const special = new Uint8Array(256);
-  for (const byte of csv ? [delimiter, quote, LINE_FEED, RETURN] : [delimiter, BACKSLASH, 8, 9, 10, 11, 12, 13])
-    special[byte] = 1;
+  const specialBytes = csv ? [delimiter, quote, LINE_FEED, RETURN] : [delimiter, BACKSLASH, 8, 9, 10, 11, 12, 13];
+  for (const byte of specialBytes) special[byte] = 1;
   const reserved = [nullBytes, ...(cells.length === 1 ? [Buffer.from('\\.')] : [])];
 
   function isPlain({ buffer, length }: ByteWriter, start: number): boolean {
-    for (let at = start; at < length; at++) if (special[buffer[at]]) return false;
+    if (length - start > LONG_CELL) {
+      const cell = buffer.subarray(start, length);
+      if (specialBytes.some((byte) => cell.includes(byte))) return false;
+    } else {
+      for (let at = start; at < length; at++) if (special[buffer[at]]) return false;
+    }
     return (
       !csv ||
       length - start > Math.max(nullBytes.length, 2) ||
