@@ -40,7 +40,7 @@ export class ChunkSpool {
   async push(chunk: DataChunk): Promise<void> {
     this.types ??= chunkTypes(chunk);
     const parts = imageOfChunk(chunk);
-    const bytes = parts.reduce((sum, { length }) => sum + length, 0);
+    const bytes = sizeOfParts(parts);
     const fitsInMemory = this.unreadBytes + bytes <= IN_MEMORY_BYTES;
     const entry = fitsInMemory ? { bytes, parts } : await this.write(parts, bytes).catch(fileError);
     if (this.isClosed) return this.close();
@@ -72,8 +72,7 @@ export class ChunkSpool {
     }
     const file = this.current;
     const offset = file.size;
-    const { bytesWritten } = await file.handle.writev(parts, offset);
-    if (bytesWritten < bytes) throw Object.assign(new Error('a short write'), { code: 'ENOSPC' });
+    await writeParts(file.handle, parts, offset);
     file.size += bytes;
     file.unread++;
     return { bytes, file, offset, lengths: parts.map(({ length }) => length) };
@@ -92,7 +91,16 @@ export class ChunkSpool {
   }
 }
 
-function fileError(error: NodeJS.ErrnoException): never {
+export function sizeOfParts(parts: readonly Buffer[]): number {
+  return parts.reduce((sum, { length }) => sum + length, 0);
+}
+
+export async function writeParts(file: FileHandle, parts: readonly Buffer[], offset: number): Promise<void> {
+  const { bytesWritten } = await file.writev(parts, offset);
+  if (bytesWritten < sizeOfParts(parts)) throw Object.assign(new Error('a short write'), { code: 'ENOSPC' });
+}
+
+export function fileError(error: NodeJS.ErrnoException): never {
   const isFull = error.code === 'ENOSPC' || error.code === 'EDQUOT' || error.code === 'EFBIG';
   throw isFull
     ? new PgError('disk_full', 'could not write to temporary file: no space left on device')

@@ -1,6 +1,7 @@
 import duckdb, { type DataChunk } from '@duckdb/node-bindings';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
+import { ChunkArchive } from './chunk-archive.js';
 import { ChunkSpool } from './chunk-spool.js';
 import type { Batch, RowStream } from './rows.js';
 import type { SpillFolder } from './spill-folder.js';
@@ -35,6 +36,7 @@ export class LiveStream implements RowStream {
   /** It comes before those in the spool. */
   private ahead: DataChunk | undefined;
   private spool: ChunkSpool | undefined;
+  private passed: ChunkArchive | undefined;
   private ended = false;
   private failure: { reason: unknown } | undefined;
   private pulling: Promise<void> | undefined;
@@ -67,11 +69,25 @@ export class LiveStream implements RowStream {
     return new VectorBatch(chunk, this.types, true);
   }
 
+  async archive(batch: Batch): Promise<Batch> {
+    const passed = (this.passed ??= new ChunkArchive(this.source.spill));
+    if (passed.bytes >= this.source.limits.bytes)
+      throw new PgError('configuration_limit_exceeded', `the rows that this cursor has passed exceed ${this.limit}`, {
+        hint: 'Declare it with NO SCROLL.',
+      });
+    const read = await passed.add((batch as VectorBatch).chunk);
+    if (!read) return batch;
+    const restored = (): Batch => new VectorBatch(read(), this.types);
+    const { rowCount } = batch;
+    return { rowCount, cellWriter: (...how) => restored().cellWriter(...how), rows: () => restored().rows() };
+  }
+
   close(): void {
     this.ended = true;
     this.failure = undefined;
     this.ahead = undefined;
     this.spool?.close();
+    this.passed?.close();
     this.wakeSpooler?.();
   }
 
@@ -105,6 +121,10 @@ export class LiveStream implements RowStream {
     return this.ahead !== undefined || this.spool?.isEmpty === false;
   }
 
+  private get limit(): string {
+    return `${Math.round(this.source.limits.bytes / 2 ** 20)} MB`;
+  }
+
   private get isFull(): boolean {
     return (this.spool?.unreadBytes ?? 0) >= this.source.limits.bytes;
   }
@@ -129,9 +149,8 @@ export class LiveStream implements RowStream {
   /** The reader gets the rows that were spooled, and then the error. */
   private async overflow(): Promise<void> {
     if (this.ended) return;
-    const message = `the unread rows of this result exceed ${Math.round(this.source.limits.bytes / 2 ** 20)} MB`;
     this.end(
-      new PgError('configuration_limit_exceeded', message, {
+      new PgError('configuration_limit_exceeded', `the unread rows of this result exceed ${this.limit}`, {
         detail: 'They had to be set aside, so that other statements could go on.',
         hint: 'Read the result without long pauses, and run other statements on a second connection.',
       }),

@@ -25,5 +25,7 @@ export interface RowStream {
   next(): Promise<Batch | undefined>;
   /** Computes the rest now, so that it outlives its transaction. Absent when there is nothing to compute. */
   detach?(): Promise<void>;
+  /** For a reader that may go back: moves a batch of this stream to disk, and gives one that reads it from there. */
+  archive?(batch: Batch): Promise<Batch>;
   close(): void;
 }

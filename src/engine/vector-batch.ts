@@ -20,7 +20,7 @@ export class VectorBatch implements Batch {
   private isReleased = false;
 
   constructor(
-    private readonly chunk: DataChunk,
+    readonly chunk: DataChunk,
     private readonly types: readonly PgType[],
     /** Whether the chunk's memory is its own, and not that of a stored result. */
     private readonly ownsChunk = false,

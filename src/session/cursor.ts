@@ -25,6 +25,7 @@ export class Cursor {
   /** Each with the number of rows before it. */
   private batches: { readonly before: number; readonly batch: Batch }[] = [];
   private loaded = 0;
+  private archivedRows = 0;
   private ended = false;
 
   /** It can go back while it has passed at most `keptRows` rows. */
@@ -37,6 +38,7 @@ export class Cursor {
   async forward(limit: number): Promise<Batch | undefined> {
     while (this.position >= this.loaded && !this.ended) {
       if (this.loaded > this.keptRows) this.dropBatches();
+      else await this.archiveLast();
       await this.load();
     }
     if (this.position >= this.loaded) {
@@ -81,6 +83,16 @@ export class Cursor {
   close(): void {
     this.stream.close();
     this.batches = [];
+  }
+
+  private async archiveLast(): Promise<void> {
+    const last = this.batches.at(-1);
+    if (!last || last.before < this.archivedRows || !this.stream.archive) return;
+    const batch = await this.stream.archive(last.batch);
+    this.archivedRows = this.loaded;
+    if (batch === last.batch) return;
+    this.batches[this.batches.length - 1] = { ...last, batch };
+    if (this.releasesBatches) last.batch.release?.();
   }
 
   private dropBatches(): void {

@@ -38,7 +38,8 @@ const SPELLINGS: Record<string, string[]> = {
     'x'.repeat(300),
   ],
   'varchar(3)': ['abc', 'ééé', 'ab    '],
-  'char(3)': ['a', 'abc'],
+  'char(3)': ['a', 'abc', '', 'é', 'ééé', 'ab    '],
+  'char(14)': ['a', 'fourteen bytes', ' x '],
   bytea: ['\\x00ff', 'plain'],
   uuid: [
     '00000000-0000-0000-0000-000000000001',

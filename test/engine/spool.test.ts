@@ -25,6 +25,18 @@ test('the rows of a cursor are the same after another statement has had them spo
     expect(JSON.stringify([...first, ...(await textRows(client, 'FETCH ALL FROM c'))])).toBe(JSON.stringify(direct));
   }));
 
+test('a cursor goes back to rows that it has moved to disk', () =>
+  connected(gateway.url, async (client) => {
+    const text = (n: number) => `${n} `.repeat(400);
+    const fetch = async (how: string) => (await textRows(client, `FETCH ${how} FROM c`)).flat();
+    await client.query(`BEGIN; DECLARE c SCROLL CURSOR WITH HOLD FOR
+      SELECT repeat(n || ' ', 400) FROM generate_series(1, 20000) n; COMMIT`);
+    expect(await fetch('LAST')).toEqual([text(20_000)]);
+    expect(await fetch('ABSOLUTE 14337')).toEqual([text(14_337)]);
+    expect(await fetch('BACKWARD 2')).toEqual([text(14_336), text(14_335)]);
+    expect(await fetch('FIRST')).toEqual([text(1)]);
+  }));
+
 async function limitedStream(work: (connection: ReturnType<Engine['connect']>, stream: any) => Promise<void>) {
   const engine = await Engine.open(':memory:');
   engine.spoolLimits = { bytes: 6 * 2 ** 20, stallMs: 2000 };
