@@ -1,4 +1,4 @@
-# The gateway with a seeded MySQL and Postgres, for trying things out. Only this machine can reach it.
+# The gateway following a seeded MySQL and Postgres, for trying things out. Only this machine can reach it.
 services:
   gateway:
     build: .
@@ -17,8 +17,8 @@ services:
     entrypoint: [sh, -ec]
     command:
       - |
-        didgets import mysql://app:app@mysql/shop --fold customer_phones --replace
-        didgets import postgres://app:app@postgres/warehouse --replace
+        didgets import mysql://app:app@mysql/shop --fold customer_phones --replace --follow
+        didgets import postgres://app:app@postgres/warehouse --replace --follow
     environment:
       DIDGETS_URL: postgres://postgres@gateway:5433/postgres
       PGPASSWORD: ${DIDGETS_PASSWORD:-didgets}
@@ -29,12 +29,15 @@ services:
 
   mysql:
     image: mariadb:10.11
+    command: --log-bin=binlog --server-id=1 --binlog-format=ROW
     environment:
       MARIADB_RANDOM_ROOT_PASSWORD: '1'
       MARIADB_DATABASE: shop
       MARIADB_USER: app
       MARIADB_PASSWORD: app
-    volumes: ['./docker/shop.mysql.sql:/docker-entrypoint-initdb.d/shop.sql:ro']
+    volumes:
+      - ./docker/shop.mysql.sql:/docker-entrypoint-initdb.d/shop.sql:ro
+      - ./docker/follow.mysql.sql:/docker-entrypoint-initdb.d/follow.sql:ro
     healthcheck:
       test: mariadb -h 127.0.0.1 -u app -papp shop -e 'SELECT 1 FROM orders'
       interval: 5s
@@ -42,6 +45,7 @@ services:
 
   postgres:
     image: postgres:15
+    command: postgres -c wal_level=logical
     environment:
       POSTGRES_DB: warehouse
       POSTGRES_USER: app

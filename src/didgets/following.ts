@@ -10,13 +10,16 @@ export interface FollowScope {
   readonly sourceSchema?: string;
   /** Absent when they keep their source's schema. */
   readonly schema?: string;
+  /** Patterns of names, as an import takes them. */
+  readonly tables?: readonly string[];
+  readonly exclude?: readonly string[];
   readonly keepCase?: boolean;
   readonly tinyintAsBoolean?: boolean;
 }
 
 /** Part of a foreign server's record. The position is in a hidden table, since it changes at every commit. */
 export interface Subscription {
-  /** The name of its slot and publication on the source. A MySQL replica's server id is made from it. */
+  /** The name of its slot and publication on the source. */
   readonly name: string;
   /** Whose user mapping logs in, and who writes the copies. */
   readonly role: number;

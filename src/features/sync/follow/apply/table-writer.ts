@@ -1,0 +1,132 @@
+/** Writes one table's net changes as a delete, an update and an insert, and checks that each met the rows it expected. */
+import { currentTable } from '../../../../commands/ddl/tables/edit.js';
+import { nameList, relationSql } from '../../../../commands/foreign/own-sql.js';
+import { StaleCopies } from '../../../../connectors/replication/log-source.js';
+import type { Table } from '../../../../didgets/catalog.js';
+import type { Stage } from '../../../../didgets/change-set.js';
+import { constraintCompiler, insertRows, runPlan } from '../../../../executor/index.js';
+import type { StatementContext } from '../../../../executor/statement.js';
+import { T } from '../../../../types/builtin-types.js';
+import { quoteIdentifier } from '../../../../types/identifiers.js';
+import type { PgType } from '../../../../types/pg-type.js';
+import type { Row } from '../../../../types/value.js';
+import { bindOverStages, type StagedSql } from '../../refresh/over-stages.js';
+import type { NetChanges, NetRow } from './net-changes.js';
+import type { Target } from './targets.js';
+
+const ROWS_A_BATCH = 4096;
+
+export function stageValues(types: readonly PgType[], rows: readonly Row[], { env }: StatementContext): Promise<Stage> {
+  const fields = types.map((type, at) => ({ name: `c${at + 1}`, type }));
+  return env.transaction.load(fields, function* () {
+    for (let start = 0; start < rows.length; start += ROWS_A_BATCH) yield rows.slice(start, start + ROWS_A_BATCH);
+  });
+}
+
+export class TableWriter {
+  constructor(
+    readonly target: Target,
+    private readonly context: StatementContext,
+  ) {}
+
+  get table(): Table {
+    return currentTable(this.target.table!, this.context.env);
+  }
+
+  /** The copy's column for a place among the target's, quoted. */
+  name(place: number): string {
+    const number = this.target.numbers[place];
+    return quoteIdentifier(this.table.columns.find((column) => column.number === number)!.name);
+  }
+
+  /** Matches the copy, as `t`, with the first columns of a stage. */
+  matches(alias: string, places = this.target.key): string {
+    return places.map((place, at) => `t.${this.name(place)} = ${alias}.c${at + 1}`).join(' AND ');
+  }
+
+  typesOf(places: readonly number[]): PgType[] {
+    return places.map((place) => this.target.columns[place].type);
+  }
+
+  stageKeys(rows: readonly NetRow[]): Promise<Stage> {
+    return stageValues(this.typesOf(this.target.key), rows.map(({ key }) => key), this.context);
+  }
+
+  /** With `upsert`, the copy may hold some of the changes already. */
+  async write(changes: NetChanges, upsert: boolean): Promise<void> {
+    const all = [...changes.rows.values()];
+    const updated = all.filter(({ origin }) => origin);
+    const kept = new Set(updated.map(({ origin }) => origin));
+    // The keys of new rows are among these, so a row that is in their way is noticed.
+    const cleared = all.filter((row) => !kept.has(row));
+    const expect = (found: number, expected: number): void => {
+      if (found !== expected && !upsert) throw new StaleCopies('its rows were not those that the log changed', [this.target.id]);
+    };
+    if (changes.isTruncated) await this.truncate();
+    if (cleared.length > 0) expect(await this.delete(cleared), cleared.filter(({ existed }) => existed).length);
+    if (updated.length > 0) expect(await this.update(updated), updated.length);
+    const inserted = all.filter(({ cells, origin }) => cells && (upsert || !origin));
+    if (inserted.length > 0) await this.insert(inserted, upsert);
+  }
+
+  /** Gives the number of rows that it changed. */
+  private async run(sql: StagedSql): Promise<number> {
+    return (await runPlan(bindOverStages(sql, this.context), this.context)).changed;
+  }
+
+  /** A table of the user's that refers to the copy has a say in it. */
+  async truncate(): Promise<void> {
+    const { table, context } = this;
+    const isReferenced = context.env.catalog.referencesTo(table.id).some((key) => !key.table.record.pulledFrom);
+    if (isReferenced) await this.run(() => `DELETE FROM ${relationSql(table)}`);
+    else await context.env.transaction.write([{ table, op: 'truncate' }], constraintCompiler(context));
+  }
+
+  private async delete(rows: readonly NetRow[]): Promise<number> {
+    const keys = await this.stageKeys(rows);
+    return this.run(
+      (from) => `DELETE FROM ${relationSql(this.table)} AS t WHERE EXISTS (SELECT FROM ${from(keys, 's')} WHERE ${this.matches('s')})`,
+    );
+  }
+
+  /** A column that no row gives is left alone. One that only some rows give has a flag beside it. */
+  private async update(rows: readonly NetRow[]): Promise<number> {
+    const { key, numbers } = this.target;
+    const hasMoved = rows.some((row) => row.origin !== row);
+    const given = [...numbers.keys()].filter((place) =>
+      key.includes(place) ? hasMoved : rows.some(({ cells }) => cells![place] !== undefined),
+    );
+    const set = given.length > 0 ? given : key;
+    const partial = set.filter((place) => rows.some(({ cells }) => cells![place] === undefined));
+    const values = rows.map(({ origin, cells }) => {
+      const row = origin!.key.slice();
+      for (const place of set) row.push(cells![place] ?? null);
+      for (const place of partial) row.push(cells![place] === undefined);
+      return row;
+    });
+    const stage = await stageValues([...this.typesOf([...key, ...set]), ...partial.map(() => T.bool)], values, this.context);
+    const assignments = set.map((place, at) => {
+      const [name, value] = [this.name(place), `s.c${key.length + at + 1}`];
+      const flag = `s.c${key.length + set.length + partial.indexOf(place) + 1}`;
+      return `${name} = ${partial.includes(place) ? `CASE WHEN ${flag} THEN t.${name} ELSE ${value} END` : value}`;
+    });
+    return this.run(
+      (from) => `UPDATE ${relationSql(this.table)} AS t SET ${assignments.join(', ')} FROM ${from(stage, 's')} WHERE ${this.matches('s')}`,
+    );
+  }
+
+  private async insert(rows: readonly NetRow[], unlessPresent: boolean): Promise<void> {
+    const { id, key, numbers, columns: read } = this.target;
+    const values = rows.map(({ cells }) => (read.length > numbers.length ? cells!.slice(0, numbers.length) : cells!));
+    if (values.some((cells) => cells.includes(undefined))) throw new StaleCopies('the log left out part of a new row', [id]);
+    const stage = await stageValues(this.typesOf([...numbers.keys()]), values as Row[], this.context);
+    const { table } = this;
+    const columns = numbers.map((number) => table.columns.find((column) => column.number === number)!);
+    if (!unlessPresent) return void (await insertRows(table, columns, stage, this.context, false));
+    const isPresent = key.map((place) => `t.${this.name(place)} = s.c${place + 1}`).join(' AND ');
+    await this.run(
+      (from) => `INSERT INTO ${relationSql(table)} (${nameList(columns.map(({ name }) => name))})
+        OVERRIDING SYSTEM VALUE SELECT * FROM ${from(stage, 's')} WHERE NOT EXISTS (SELECT FROM ${relationSql(table)} AS t WHERE ${isPresent})`,
+    );
+  }
+}
