@@ -17,13 +17,17 @@ interface DatabaseFlags extends ImportFlags {
   readonly dryRun?: boolean;
   readonly jobs?: number;
   readonly refreshEvery?: string;
+  readonly follow?: boolean;
 }
 
 export async function importDatabase(source: string, flags: DatabaseFlags): Promise<void> {
   const { table, where, columns } = flags;
   // On its own, --table picks the source's table. Beside --tables, it names the copy.
   const [tables, name] = flags.tables ? [flags.tables, table] : [table === undefined ? undefined : [table]];
-  const lists = Object.entries(columns ?? {}).map(([owner, names]) => [owner, names.split(',').map((each) => each.trim())]);
+  const lists = Object.entries(columns ?? {}).map(([owner, names]) => [
+    owner,
+    names.split(',').map((each) => each.trim()),
+  ]);
   const given = Object.entries({
     url: withPassword(source),
     schema: flags.schema,
@@ -43,11 +47,14 @@ export async function importDatabase(source: string, flags: DatabaseFlags): Prom
     dry_run: flags.dryRun,
     jobs: flags.jobs,
     refresh_every: flags.refreshEvery,
+    follow: flags.follow,
     progress: true,
   }).filter(([, value]) => value !== undefined);
   const call = `CALL didgets.import(${given.map(([argument], at) => `${argument} => $${at + 1}`).join(', ')})`;
   const values = given.map(([, value]) => value);
   await connected(flags, (client) => runPull(client, flags.dryRun ? 'Would import' : 'Imported', call, values));
+  if (flags.follow && !flags.dryRun)
+    console.log('The copies follow their source while didgets serve runs. See: didgets status');
 }
 
 /** The environment can give the password, which other users of the machine could read from a command line. */

@@ -1,20 +1,17 @@
 import { execFile, spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { delimiter, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import mysql from 'mysql2/promise';
 import { freePort } from './ports.js';
 import { PASSWORD } from './postgres.js';
-import { serverProcess } from './server-process.js';
+import { findProgram, serverProcess } from './server-process.js';
 
 /** MariaDB is the one installed, MySQL 5.7 comes from npm (Linux on x64), and MySQL 8 runs in Docker. */
 export const MYSQL_FLAVORS = ['mariadb', 'mysql-5.7', 'mysql-8'] as const;
 export type MysqlFlavor = (typeof MYSQL_FLAVORS)[number];
-
-const FOLDERS = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/usr/local/mysql/bin', '/usr/libexec'];
-const findProgram = (name: string) => FOLDERS.map((folder) => join(folder, name)).find((path) => existsSync(path));
 
 function packagedServer() {
   try {

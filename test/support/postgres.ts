@@ -14,7 +14,7 @@ const folders = process.env.DIDGETS_TEST_PG_BIN ? [process.env.DIDGETS_TEST_PG_B
 const local = folders.find((folder) => existsSync(join(folder, 'initdb')));
 
 /** Postgres refuses to run as root. */
-function account() {
+export function account() {
   if (process.getuid?.() !== 0) return undefined;
   const id = (flag: string) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
   return { uid: id('-u'), gid: id('-g') };

@@ -24,6 +24,7 @@ export function addImport(program: Command): void {
     .option('--replace', 'replace tables that exist')
     .option('--keep-case', 'keep names as the source spells them')
     .optionsGroup('For a database:')
+    .option('--follow', "keep the copies current from the source's log while didgets serve runs")
     .option('--tables <a,b>', 'only these tables; * and ? are wildcards', commaList)
     .option('--exclude <a,b>', 'not these tables; * and ? are wildcards', commaList)
     .option('--where <table:condition>', "only these rows of a table, in the source's SQL; may be repeated", forTable)

@@ -61,7 +61,8 @@ export class MysqlCatalog {
 
   async tables(given: string, only?: string): Promise<SourceTable[]> {
     const [schema, table] = [this.stored(given), only && this.stored(only)];
-    const rows = await this.rows(TABLES, schema, table);
+    // The source may ignore case when it compares names here, even if its tables differ by it.
+    const rows = (await this.rows(TABLES, schema, table)).filter(([name]) => name === (table ?? name));
     if (rows.length === 0) await this.requireSchema(schema);
     const { rows: engines } = await this.ask("SELECT engine FROM information_schema.engines WHERE transactions = 'NO'");
     const stored = rows.filter(([, type]) => !type.includes('VIEW')).map(([name]) => name);
@@ -120,7 +121,11 @@ export class MysqlCatalog {
   }
 
   /** By table. */
-  private async columns(schema: string, table: string | undefined, stored: ReadonlySet<string>): Promise<Map<string, SourceColumn[]>> {
+  private async columns(
+    schema: string,
+    table: string | undefined,
+    stored: ReadonlySet<string>,
+  ): Promise<Map<string, SourceColumn[]>> {
     const columns = new Map<string, SourceColumn[]>();
     for (const [owner, rows] of byFirst(await this.rows(COLUMNS, schema, table, 'ordinal_position'))) {
       const long = rows.filter(([, type]) => type === 'longtext').map(([name]) => name);
@@ -155,13 +160,15 @@ export class MysqlCatalog {
   }
 
   private async rows(sql: string, schema: string, table?: string, order?: string): Promise<string[][]> {
-    const filtered = table === undefined ? mysql.format(sql, [schema]) : mysql.format(`${sql} AND table_name = ?`, [schema, table]);
+    const filtered =
+      table === undefined ? mysql.format(sql, [schema]) : mysql.format(`${sql} AND table_name = ?`, [schema, table]);
     const { rows } = await this.ask(order ? `${filtered} ORDER BY ${order}` : filtered);
     return rows.map(([name, ...rest]) => [this.stored(name), ...rest]);
   }
 
   private async requireSchema(schema: string): Promise<void> {
-    if ((await this.rows('SELECT schema_name FROM information_schema.schemata WHERE schema_name = ?', schema)).length) return;
+    if ((await this.rows('SELECT schema_name FROM information_schema.schemata WHERE schema_name = ?', schema)).length)
+      return;
     throw new PgError('fdw_schema_not_found', `schema "${schema}" is not present on the foreign server`);
   }
 }
@@ -179,7 +186,11 @@ function uniqueKeys(rows?: string[][]): SourceKey[] {
     .filter((key) => key.columns.every(Boolean));
 }
 
-function references(rows: string[][] = [], rules: string[][] = [], stored: (name: string) => string): SourceForeignKey[] {
+function references(
+  rows: string[][] = [],
+  rules: string[][] = [],
+  stored: (name: string) => string,
+): SourceForeignKey[] {
   return [...byFirst(rows)].map(([name, parts]) => {
     // Only a user with more than SELECT may see the rules.
     const [, onUpdate = 'no action', onDelete = 'no action'] = rules.find(([rule]) => rule === name) ?? [];

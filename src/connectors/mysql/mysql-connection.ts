@@ -3,7 +3,16 @@ import type { RowBatch } from '../../didgets/transaction.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Condition } from '../../types/sql-state.js';
 import type { BatchBuilder } from '../batch-builder.js';
-import type { Description, ReadColumn, ReadOptions, SnapshotOptions, SourceColumn, SourceConnection, SourceTable, SourceTarget } from '../connector.js';
+import type {
+  Description,
+  ReadColumn,
+  ReadOptions,
+  SnapshotOptions,
+  SourceColumn,
+  SourceConnection,
+  SourceTable,
+  SourceTarget,
+} from '../connector.js';
 import { RowQueue } from '../row-queue.js';
 import type { SourceAddress } from '../source-address.js';
 import { Watchdog } from '../watchdog.js';
@@ -21,7 +30,9 @@ const FACTS = `SELECT CONNECTION_ID(), VERSION(), @@lower_case_table_names,
 /** The time zone stays the source's own, in which its views are computed for everybody else. */
 function sessionSettings(mariadb: boolean): string {
   // MariaDB's cache of subqueries takes 'a' and 'A' for one key. MySQL 8 keeps estimates of rows for a day.
-  const own = mariadb ? ", optimizer_switch = 'subquery_cache=off'" : '/*!80003 , information_schema_stats_expiry = 0 */';
+  const own = mariadb
+    ? ", optimizer_switch = 'subquery_cache=off'"
+    : '/*!80003 , information_schema_stats_expiry = 0 */';
   return `SET NAMES utf8mb4, SESSION sql_mode = '', sql_auto_is_null = 0, sql_quote_show_create = 1,
     sql_select_limit = 18446744073709551615, net_write_timeout = 86400, wait_timeout = 86400,
     max_sort_length = GREATEST(@@max_sort_length, ${SORTED_BYTES}) ${own}`;
@@ -116,7 +127,10 @@ export class MysqlConnection implements SourceConnection {
 
   async begin({ purpose = 'copy' }: SnapshotOptions): Promise<void> {
     this.copying = purpose === 'copy';
-    if (this.copying) await this.query(`SET SESSION ${this.mariadb ? 'max_statement_time' : 'max_execution_time'} = 0`).catch(unlessUnknown);
+    if (this.copying)
+      await this.query(`SET SESSION ${this.mariadb ? 'max_statement_time' : 'max_execution_time'} = 0`).catch(
+        unlessUnknown,
+      );
     await this.query('START TRANSACTION WITH CONSISTENT SNAPSHOT');
     if (this.copying) await this.query('SAVEPOINT no_tables');
   }
@@ -214,7 +228,7 @@ export class MysqlConnection implements SourceConnection {
     const [[id, version, folds, zoned]] = await this.ask(FACTS);
     this.id = Number(id);
     this.mariadb = version.includes('MariaDB');
-    this.foldsNames = folds !== '0';
+    this.foldsNames = folds === '1';
     const facts = { mariadb: this.mariadb, foldsNames: this.foldsNames, zoned: zoned === '1' };
     this.catalog = new MysqlCatalog((sql) => this.query(sql), facts);
     await this.query(sessionSettings(this.mariadb));

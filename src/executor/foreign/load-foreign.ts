@@ -8,10 +8,12 @@ import type { Stage } from '../../didgets/change-set.js';
 import type { Transaction } from '../../didgets/transaction.js';
 import { esql } from '../../engine/engine-sql.js';
 import type { RowStream } from '../../engine/rows.js';
+import { constantFolder } from '../../planner/rewrite/pushdown/fold-constants.js';
 import { foreignSources } from '../../planner/rewrite/pushdown/foreign-sources.js';
 import { inlineCtes } from '../../planner/rewrite/pushdown/inline-ctes.js';
 import { planReads, withStages, type PlannedRead } from '../../planner/rewrite/pushdown/plan-reads.js';
 import { pruneColumns } from '../../planner/rewrite/pushdown/prune-columns.js';
+import { pushLimits } from '../../planner/rewrite/pushdown/push-limits.js';
 import { SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
 import type { Query } from '../../planner/tree/query.js';
 import { transformer } from '../../planner/tree/traverse.js';
@@ -40,7 +42,7 @@ async function plan(
 ): Promise<{ query: Query; reads: PlannedRead[] }> {
   // Reads are known by the node that they replace, so a node that stands in two places becomes two.
   const apart = transformer({ source: (node) => (node.kind === 'foreign' ? { ...node } : undefined) });
-  const query = apart.query(pruneColumns(inlineCtes(given)));
+  const query = apart.query(pushLimits(pruneColumns(inlineCtes(given)), constantFolder(context)));
   return { query, reads: await planReads(query, sources, context) };
 }
 

@@ -17,16 +17,18 @@ const numbers = (kind: Kind, count: number) =>
   kind === 'mysql' ? mysqlNumbers(count) : `generate_series(1, ${count}) seq`;
 
 /** Stands between the gateway and a source. After `budget` bytes from the source, it calls `spent` and passes on no more. */
-async function relay(url: string) {
+export async function relay(url: string) {
   const sockets: Socket[] = [];
-  const state = { budget: Infinity, spent: () => {} };
+  const state = { budget: Infinity, spent: () => {}, received: 0, connections: 0 };
   const server = createServer((near) => {
     const far = connect(Number(new URL(url).port), new URL(url).hostname);
     for (const socket of [near, far])
       sockets.push(socket.on('error', () => {}).on('close', () => [near, far].map((end) => end.destroy())));
+    state.connections++;
     near.pipe(far);
     far.on('data', (chunk) => {
       if (state.budget <= 0) return;
+      state.received += chunk.length;
       near.write(chunk.subarray(0, state.budget));
       if ((state.budget -= chunk.length) <= 0) state.spent();
     });

@@ -7,6 +7,10 @@ import { imports } from './imports.js';
 import { liveViews } from './foreign-tables.js';
 import { pushdownProperties } from './pushdown-properties.js';
 import { refreshes } from './refreshes.js';
+import { importOptions } from './import-options.js';
+import { refusals } from './refusals.js';
+import { silentFaults } from './silent-faults.js';
+import { sourceLoad } from './source-load.js';
 import { statements } from './statements.js';
 
 // One file, so that all of these share one MariaDB, one Postgres and one gateway.
@@ -20,6 +24,10 @@ describe('connectors', () => {
   describe('foreign tables', liveViews);
   describe('a foreign table equals a copy', pushdownProperties);
   describe('refresh', refreshes);
+  describe('options of an import', importOptions);
+  describe('silent faults', silentFaults);
+  describe('needless refusals', refusals);
+  describe('load on the source', sourceLoad);
   // Last, since it ends by killing the sources.
   describe('faults', faults);
 });

@@ -6,6 +6,7 @@ import { numericForm, type PgType } from '../../../types/pg-type.js';
 import { insertRows, constraintCompiler } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { nameList, relationSql } from '../../../commands/foreign/own-sql.js';
+import { changedLargeRows } from './large-values.js';
 import { readOverStages, writeOverStages } from './over-stages.js';
 import { isPulled, keyOf } from './pulled-table.js';
 
@@ -35,11 +36,17 @@ function equalMeansSame(type: PgType): boolean {
  * Makes a table's rows the fresh ones. With a key only the differences are written, so watchers hear of those alone,
  * and columns that were added here keep their values. `onDeleted` hears how many rows of how many go, and may throw.
  */
-export async function replaceRows(table: Table, fresh: FreshRows, context: StatementContext, onDeleted?: (count: number, before: number) => void): Promise<void> {
+export async function replaceRows(
+  table: Table,
+  fresh: FreshRows,
+  context: StatementContext,
+  onDeleted?: (count: number, before: number) => void,
+): Promise<void> {
   const { rows, numbers, partial } = fresh;
   const columns = numbers.map((number) => table.columns.find((column) => column.number === number)!);
   const key = keyOf(table);
-  const rowCount = async (): Promise<number> => Number((await readOverStages(() => `SELECT count(*) FROM ${relationSql(table)}`, context))[0][0]);
+  const rowCount = async (): Promise<number> =>
+    Number((await readOverStages(() => `SELECT count(*) FROM ${relationSql(table)}`, context))[0][0]);
   if (!key) {
     const before = onDeleted ? await rowCount() : 0;
     if (before > rows.rowCount) onDeleted!(before - rows.rowCount, before);
@@ -67,11 +74,12 @@ export async function replaceRows(table: Table, fresh: FreshRows, context: State
     const cast = equalMeansSame(column.type) && column.type.oid === rows.columns[index].type.oid ? '' : '::text';
     return `t.${own}${cast} IS DISTINCT FROM ${fresh}${cast}`;
   });
-  const update = `WHEN MATCHED AND (${differences.join(' OR ')}) THEN UPDATE SET ${values.map(({ own, fresh }) => `${own} = ${fresh}`).join(', ')}`;
-  const insert = `INSERT (${nameList(columns.map(({ name }) => name))}) OVERRIDING SYSTEM VALUE VALUES (${pairs.map(({ fresh }) => fresh).join(', ')})`;
   await refuseRepeatedKeys(table, key, fresh, context);
+  const changed = await changedLargeRows(table, columns, key, rows, context);
+  const update = `WHEN MATCHED ${changed ? '' : `AND (${differences.join(' OR ')})`} THEN UPDATE SET ${values.map(({ own, fresh }) => `${own} = ${fresh}`).join(', ')}`;
+  const insert = `INSERT (${nameList(columns.map(({ name }) => name))}) OVERRIDING SYSTEM VALUE VALUES (${pairs.map(({ fresh }) => fresh).join(', ')})`;
   await writeOverStages(
-    (from) => `MERGE INTO ${target} USING ${from(rows, 'fresh')} ON ${sameKey(key, 'fresh', numbers)}
+    (from) => `MERGE INTO ${target} USING ${from(changed ?? rows, 'fresh')} ON ${sameKey(key, 'fresh', numbers)}
       ${values.length > 0 ? update : ''} WHEN NOT MATCHED THEN ${insert}`,
     context,
   );

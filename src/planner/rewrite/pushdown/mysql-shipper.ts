@@ -36,7 +36,7 @@ export class MysqlShipper implements Shipper {
 
   async prepare(query: Query, sortedAgain = false): Promise<RemoteQuery | undefined> {
     const printed = this.print(query);
-    if (!printed) return undefined;
+    if (!printed || sortsWholeTable(query, printed)) return undefined;
     const results = printed.results.map((result, at) => resultOf(result!, query.columns[at]));
     const [items, columns] = [results.map(({ sql }) => sql), results.map(({ column }) => column)];
     if (!nullsDefeatIndex(query, printed)) return { statements: [printed.sql(items)], columns };
@@ -95,6 +95,14 @@ function resultOf(operand: MysqlOperand, { name, type }: Slot): { sql: string; c
   const { origin } = operand;
   if (origin) return { sql: valueSql(origin.column, origin.name), column: origin.column };
   return { sql: valueOf(operand), column: { name, declared: '', type } };
+}
+
+/** Sorting all rows moves no fewer of them, and is cheaper here, unless an index gives them in order. */
+function sortsWholeTable(query: Query, { sortKeys }: PrintedSelect): boolean {
+  const [first] = sortKeys;
+  if (!first || query.limit || !keepsRows(query)) return false;
+  const { origin } = first.operand;
+  return !origin?.column.indexed || ![origin.name, `${origin.name} DESC`].includes(sortKeySql(first));
 }
 
 /** Whether it takes the top rows of one table by an indexed column, whose NULLs are not where the index has them. */

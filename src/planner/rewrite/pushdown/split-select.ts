@@ -30,7 +30,8 @@ function target(expression: Expression, name = 'value'): Target {
 
 /** A SELECT of these slots. When only the number of rows matters it has one column that means nothing. */
 export function scanOf(from: readonly Source[], slots: readonly Slot[]): Pick<Split, 'remote' | 'slots'> {
-  const targets = slots.length > 0 ? slots.map((slot) => target(reference(slot), slot.name)) : [target(constant(1, T.int4))];
+  const targets =
+    slots.length > 0 ? slots.map((slot) => target(reference(slot), slot.name)) : [target(constant(1, T.int4))];
   return { remote: select(targets, { from }), slots: slots.length > 0 ? slots : [freshSlot(T.int4)] };
 }
 
@@ -39,28 +40,40 @@ export function splitRows(query: Select, sent: readonly Expression[], kept: read
   const local = { ...query, from: [], where: whereOf(kept) };
   const used = slotsReadByQuery(local);
   const columns = query.from.flatMap(leafSources).flatMap((leaf) => leaf.columns);
-  const { remote, slots } = scanOf(query.from, columns.filter(({ id }) => used.has(id)));
+  const { remote, slots } = scanOf(
+    query.from,
+    columns.filter(({ id }) => used.has(id)),
+  );
   return { remote: { ...remote, where: whereOf(sent) }, slots, local };
+}
+
+/** The most rows that a query's LIMIT and OFFSET look at, if that is known. */
+export function rowsWanted(query: Select, fold: Mapper): bigint | undefined {
+  if (!query.limit || query.withTies || query.barrier) return undefined;
+  const [limit, offset] = [query.limit, query.offset ?? constant(0n, T.int8)].map((count) => {
+    const folded = fold.expression(count);
+    return folded.kind === 'constant' && typeof folded.value === 'bigint' ? folded.value : -1n;
+  });
+  return limit < 0n || offset < 0n || limit + offset > MAX_LIMIT ? undefined : limit + offset;
 }
 
 /** The remote part of `splitRows`, cut to the rows that the query's ORDER BY and LIMIT can keep. */
 export function withTop({ remote, local }: Split, fold: Mapper): Select | undefined {
-  if (!local.limit || local.withTies || local.where || !keepsRows(local)) return undefined;
-  const [limit, offset] = [local.limit, local.offset ?? constant(0n, T.int8)].map((count) => {
-    const folded = fold.expression(count);
-    return folded.kind === 'constant' && typeof folded.value === 'bigint' ? folded.value : -1n;
-  });
-  if (limit < 0n || offset < 0n || limit + offset > MAX_LIMIT) return undefined;
-  const keys = local.orderBy.map((key) => target(local.targets.find(({ slot }) => slot.id === key.slot.id)!.expression));
+  const count = rowsWanted(local, fold);
+  if (count === undefined || local.where || !keepsRows(local)) return undefined;
+  const keys = local.orderBy.map((key) =>
+    target(local.targets.find(({ slot }) => slot.id === key.slot.id)!.expression),
+  );
   const orderBy = local.orderBy.map((key, at) => ({ ...key, slot: keys[at].slot }));
-  return { ...remote, targets: [...remote.targets, ...keys], orderBy, limit: constant(limit + offset, T.int8) };
+  return { ...remote, targets: [...remote.targets, ...keys], orderBy, limit: constant(count, T.int8) };
 }
 
 /** The source joins, filters and aggregates. HAVING and what is computed from the aggregates are left for here. */
 export function splitGroups(query: Select): Split | undefined {
   const { grouping, from, where, having } = query;
   const parts = [...query.targets.map(({ expression }) => expression), ...(having ? [having] : [])];
-  const staysGrouped = (node: Expression): boolean => node.kind === 'grouping' || (node.kind === 'aggregate' && node.outer === true);
+  const staysGrouped = (node: Expression): boolean =>
+    node.kind === 'grouping' || (node.kind === 'aggregate' && node.outer === true);
   if (!grouping || grouping.sets || parts.some((part) => findExpression(part, staysGrouped, true))) return undefined;
 
   const outputs: Target[] = grouping.keys.map(({ slot }) => ({ slot, expression: reference(slot) }));
@@ -70,14 +83,25 @@ export function splitGroups(query: Select): Split | undefined {
     return reference(output.slot);
   };
   const mapper: Mapper = {
-    expression: (node) => (node.kind === 'aggregate' ? (average(node, fetched) ?? fetched(node)) : mapExpression(node, mapper)),
+    expression: (node) =>
+      node.kind === 'aggregate' ? (average(node, fetched) ?? fetched(node)) : mapExpression(node, mapper),
     query: (node) => node,
     source: (node) => node,
   };
   const targets = query.targets.map(({ slot, expression }) => ({ slot, expression: mapper.expression(expression) }));
-  const local = { ...query, from: [], targets, where: having && mapper.expression(having), grouping: undefined, having: undefined };
+  const local = {
+    ...query,
+    from: [],
+    targets,
+    where: having && mapper.expression(having),
+    grouping: undefined,
+    having: undefined,
+  };
   if (outputs.length === 0) return undefined;
-  const remote = select(outputs.map(({ slot, expression }) => target(expression, slot.name || undefined)), { from, where, grouping });
+  const remote = select(
+    outputs.map(({ slot, expression }) => target(expression, slot.name || undefined)),
+    { from, where, grouping },
+  );
   return { remote, slots: outputs.map(({ slot }) => slot), local };
 }
 
