@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import type pg from 'pg';
+import type { Connection } from '../library/backend.js';
 import { connectToPod, type PodConnection, type PodLocation } from '../library/pod-connection.js';
 import { memoryLimitFlag, podFlag } from './flags.js';
 import { reportNotice } from './report.js';
@@ -46,4 +47,18 @@ export async function connected<Result>(
     process.off('SIGINT', cancel);
     await connection.close();
   }
+}
+
+/** The same, on the kind of connection that the library's methods take. */
+export function connectedAsLibrary<Result>(
+  flags: ConnectionFlags & Pick<PodLocation, 'mustExist'>,
+  work: (connection: Connection, signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  return connected(flags, async (client, _, signal) => work(await libraryConnection(client), signal));
+}
+
+/** Ctrl-C cancels its statements already. */
+export async function libraryConnection(client: pg.Client): Promise<Connection> {
+  const { RemoteConnection } = await import('../library/remote/remote-connection.js');
+  return new RemoteConnection(client, () => undefined);
 }

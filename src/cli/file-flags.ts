@@ -1,5 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { TableOptions } from '../formats/destination.js';
+import type { FileSource, ImportOptions } from '../formats/index.js';
+import { reportNotice } from './report.js';
 import { FILE_FORMATS } from '../formats/options.js';
 import { commaList, wholeNumber } from './flags.js';
 
@@ -8,6 +10,14 @@ export interface FileFlags extends Omit<TableOptions, 'types' | 'nulls'> {
   readonly null?: TableOptions['nulls'];
   readonly dryRun?: boolean;
   readonly rejects?: string;
+}
+
+export function importOptionsOf(flags: FileFlags): ImportOptions {
+  return { ...flags, types: flags.type, nulls: flags.null, onNotice: (message) => reportNotice({ message }) };
+}
+
+export function sourceOf(path: string): FileSource {
+  return path === '-' ? { name: 'stdin', stream: process.stdin } : { name: path, path };
 }
 
 /** For a flag that takes `column=value` and may be repeated. Quotes that no shell took off are dropped. */

@@ -1,35 +1,29 @@
 import { closeSync, existsSync, openSync, statSync, writeFileSync } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
-import type pg from 'pg';
-import { from as copyFrom } from 'pg-copy-streams';
-import { importFiles, type FileSource, type ImportedTable, type ImportOptions } from '../formats/index.js';
-import type { LoadLink, RejectedRow } from '../formats/index.js';
+import type { ImportedTable, ImportOptions, RejectedRow } from '../formats/index.js';
 import { csvLine } from '../formats/write/csv.js';
-import { connected, type ConnectionFlags } from './connected.js';
-import type { FileFlags } from './file-flags.js';
+import { importFiles } from '../library/transfer/import-files.js';
+import { connectedAsLibrary, type ConnectionFlags } from './connected.js';
+import { importOptionsOf, sourceOf, type FileFlags } from './file-flags.js';
 import { ProgressBar } from './progress-bar.js';
-import { counted, printable, reportNotice } from './report.js';
+import { counted, printable } from './report.js';
 
 export async function importFromFiles(paths: readonly string[], flags: FileFlags & ConnectionFlags): Promise<void> {
-  const sources = paths.map((path): FileSource =>
-    path === '-' ? { name: 'stdin', stream: process.stdin } : { name: path, path },
-  );
+  const sources = paths.map(sourceOf);
   const rejects = flags.rejects === undefined || flags.dryRun ? undefined : new RejectsFile(flags.rejects, paths);
   const bar = new ProgressBar();
   const options: ImportOptions = {
-    ...flags,
-    types: flags.type,
-    nulls: flags.null,
+    ...importOptionsOf(flags),
     onReject: rejects && ((row) => rejects.add(row)),
     onProgress: (table, rows, total) => bar.show(`${table}: ${counted(rows, 'row')}`, total && rows / total),
-    onNotice: (message) => reportNotice({ message }),
   };
   try {
     // A dry run that names no table prints what the files alone give, and so opens no pod.
     const alone = flags.dryRun && flags.definition === undefined && !flags.append && !hasTableToAddTo(flags);
     const tables = alone
       ? await importFiles(undefined, sources, options)
-      : await connected(flags, (client, _, signal) => importFiles(clientLink(client), sources, { ...options, signal }));
+      : await connectedAsLibrary(flags, (connection, signal) =>
+          importFiles(connection, sources, { ...options, signal }),
+        );
     bar.clear();
     for (const table of tables) console.log(printable(flags.dryRun ? planOf(table) : outcomeOf(table, flags.rejects)));
   } finally {
@@ -37,25 +31,25 @@ export async function importFromFiles(paths: readonly string[], flags: FileFlags
   }
 }
 
-function hasTableToAddTo({ table, replace, url, pod }: FileFlags & ConnectionFlags): boolean {
-  return table !== undefined && !replace && (url !== undefined || existsSync(pod ?? ''));
+function hasTableToAddTo({ table, key, replace, url, pod }: FileFlags & ConnectionFlags): boolean {
+  return (table ?? key) !== undefined && !replace && (url !== undefined || existsSync(pod ?? ''));
 }
 
-function planOf({ table, createSql, rows }: ImportedTable): string {
-  return createSql ? `${createSql};` : `-- ${counted(rows, 'row')} would be added to ${table.replace(/\s/g, ' ')}`;
+function planOf({ table, createSql, alterSql, rows }: ImportedTable): string {
+  if (createSql) return `${createSql};`;
+  return `${alterSql ? `${alterSql};\n` : ''}-- ${counted(rows, 'row')} would be added to ${table.replace(/\s/g, ' ')}`;
 }
 
-function outcomeOf({ table, createSql, rows, rejected }: ImportedTable, rejects: string | undefined): string {
+function outcomeOf(
+  { table, createSql, rows, rejected, updated, unchanged }: ImportedTable,
+  rejects: string | undefined,
+): string {
+  const merged =
+    updated || unchanged
+      ? `, ${updated!.toLocaleString('en-US')} updated, ${unchanged!.toLocaleString('en-US')} unchanged`
+      : '';
   const aside = rejected > 0 ? `; ${counted(rejected, 'row')} rejected, in ${rejects}` : '';
-  return `${table}: ${counted(rows, 'row')} ${createSql ? 'imported' : 'added'}${aside}`;
-}
-
-export function clientLink(client: pg.Client): LoadLink {
-  return {
-    query: async (text, values = []) =>
-      (await client.query({ text, values: [...values], rowMode: 'array' })).rows ?? [],
-    copy: (sql, data) => pipeline(data, client.query(copyFrom(sql))),
-  };
+  return `${table}: ${counted(rows, 'row')} ${createSql ? 'imported' : 'added'}${merged}${aside}`;
 }
 
 /** CSV with each row's place and fault before its own cells. */

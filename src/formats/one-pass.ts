@@ -4,9 +4,9 @@ import type { Destination, TablePlan } from './destination.js';
 import { FileSurveyor } from './file-surveyor.js';
 import { inTransaction, type LoadLink } from './load-link.js';
 import { isAboutData, RowRefused } from './load-rows.js';
-import { loadTable, type Counts, type LoadOptions } from './load-tables.js';
+import { loadTable, type Counts } from './load-tables.js';
 import type { Notify } from './messages.js';
-import type { ReadOptions } from './options.js';
+import type { ImportOptions } from './run-import.js';
 
 /** A smaller file is read twice in no time. */
 const SMALLEST_BYTES = 1 << 20;
@@ -28,7 +28,7 @@ export async function loadInOnePass(
   destination: Destination,
   surveyor: FileSurveyor,
   file: DataFile,
-  options: LoadOptions & ReadOptions,
+  options: ImportOptions,
   notify: Notify,
 ): Promise<{ plan: TablePlan; counts: Counts } | undefined> {
   if (
@@ -47,7 +47,7 @@ export async function loadInOnePass(
     const replan = (say: Notify = () => {}): TablePlan => destination.plan([surveyed], say);
     const early = replan();
     const { rows, survey } = surveyed;
-    destination.rules.checkNames(survey.columns.map(({ name }) => name));
+    if (!options.allowsUnknownColumns) destination.rules.checkNames(survey.columns.map(({ name }) => name));
     async function* batches(): AsyncGenerator<CellBatch> {
       const decided = decisions(early);
       for await (const batch of rows.batches()) {

@@ -16,6 +16,8 @@ import { groupFiles } from './sources/group-files.js';
 export interface ImportOptions extends TableOptions, LoadOptions {
   /** Works out the tables and loads nothing. */
   readonly dryRun?: boolean;
+  /** Set when the options are for other files too, and so may name columns that these lack. */
+  readonly allowsUnknownColumns?: boolean;
   /** Hears each notice as it arises, which may explain an error that follows. */
   readonly onNotice?: (message: string) => void;
 }
@@ -80,7 +82,7 @@ async function importWith(
     tables.push({ plan: destination.plan(surveyed, notices.add), notify: notices.add, notices });
   }
   const columns = tables.flatMap(({ plan }) => plan.files.flatMap(({ survey }) => survey.columns));
-  rules.checkNames(columns.map(({ name }) => name));
+  if (!options.allowsUnknownColumns) rules.checkNames(columns.map(({ name }) => name));
   const counts = loading && (await loadTables(loading, tables, options));
   const outcomes: ImportedTable[] = [];
   for (const [at, table] of tables.entries())

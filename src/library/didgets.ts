@@ -95,6 +95,11 @@ export class Files {
     }
   }
 
+  /** Writes over the bytes from `start`, and past their end if need be. Gives the new size. */
+  write(id: number, start: number, content: string | Uint8Array): Promise<number> {
+    return cell(this.link, 'SELECT didgets.write_file($1, $2, $3)', [id, start, Buffer.from(content)]);
+  }
+
   /** The files that have all the given properties. */
   find(filter: Partial<FileInfo> = {}): Promise<FileInfo[]> {
     return matching(this.link, 'files', FILE_COLUMNS, filter);

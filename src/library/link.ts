@@ -1,18 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Pod } from '../didgets/pod.js';
-import { FairQueue } from '../engine/fair-queue.js';
-import type { Login } from '../session/login.js';
-import type { Parameter } from '../executor/parameters.js';
-import type { Session } from '../session/session.js';
-import type { Sessions } from '../session/sessions.js';
-import type { QueryResult, StatementContext } from '../executor/statement.js';
-import { PgError } from '../types/pg-error.js';
-
-/** Where the library's statements run. */
-export interface Runner {
-  query(sql: string, parameters: readonly Parameter[]): Promise<QueryResult>;
-  perform<Result>(label: string, work: (context: StatementContext) => Promise<Result>): Promise<Result>;
-}
+import { unsupported } from '../types/pg-error.js';
+import type { Access, Backend, Connection, Context, Runner } from './backend.js';
+import type { RowSchema } from './schema/row-schema.js';
+import type { Rejection } from './tables/listeners.js';
 
 /** The transaction that the calls of a callback join, for as long as the callback runs. */
 interface Scope {
@@ -20,68 +10,75 @@ interface Scope {
   open: boolean;
 }
 
-const scopes = new AsyncLocalStorage<ReadonlyMap<Link, Scope>>();
+const scopes = new AsyncLocalStorage<ReadonlyMap<Backend, Scope>>();
 
 /** What all the handles of one open pod share. */
 export class Link {
-  private readonly stops = new Set<() => unknown>();
-
-  private constructor(
-    readonly sessions: Sessions,
-    private readonly login: Login,
-    private readonly session: Session,
+  constructor(
+    readonly backend: Backend,
     /** Hears what a listener has thrown, and what has failed in the background. */
     readonly report: (error: unknown) => void,
+    /** By table id, the schemas that `defineTable` was given. */
+    readonly schemas = new Map<number, RowSchema>(),
+    readonly rejectionListeners = new Set<(rejection: Rejection) => unknown>(),
+    private readonly stops = new Set<() => unknown>(),
+    private readonly pinned?: Runner,
   ) {}
 
-  static async open(sessions: Sessions, login: Login, report: Link['report']): Promise<Link> {
-    return new Link(sessions, login, await sessions.open(login), report);
+  /** A link whose calls all join one transaction. */
+  pinnedTo(runner: Runner): Link {
+    return new Link(this.backend, this.report, this.schemas, this.rejectionListeners, this.stops, runner);
   }
 
-  get pod(): Pod {
-    return this.sessions.pod;
-  }
-
-  /** Set inside the callback of a transaction or of a listener that may write. */
+  /** Set inside a transaction, and inside a listener that may write. */
   get enclosing(): Runner | undefined {
-    const scope = scopes.getStore()?.get(this);
-    return scope?.open ? scope.runner : undefined;
+    const scope = scopes.getStore()?.get(this.backend);
+    return this.pinned ?? (scope?.open ? scope.runner : undefined);
   }
 
   get runner(): Runner {
-    return this.enclosing ?? this.session;
+    return this.enclosing ?? this.backend.main;
   }
 
-  /** Runs `work` as one statement, so that all of it is done or none. */
-  perform<Result>(work: (context: StatementContext) => Promise<Result>): Promise<Result> {
-    return this.runner.perform('library call', work);
+  /** For what only a pod in this process can do. */
+  local(feature: string): NonNullable<Backend['local']> {
+    if (this.backend.local) return this.backend.local;
+    throw unsupported(`${feature} over a connection`, { hint: 'Use it in the program that has the pod open.' });
   }
 
-  openSession(): Promise<Session> {
-    return this.sessions.open(this.login);
+  perform<Result>(access: Access, work: (context: Context) => Promise<Result>): Promise<Result> {
+    return this.runner.perform(access, work);
+  }
+
+  /** A session of the caller's own, which closing the pod ends too. `signal` cancels its statement. */
+  async connect(signal?: AbortSignal): Promise<{ connection: Connection; release: () => Promise<void> }> {
+    signal?.throwIfAborted();
+    const connection = await this.backend.connect();
+    const cancel = (): void => connection.cancel();
+    const close = this.untilClosed(() => connection.close());
+    signal?.addEventListener('abort', cancel);
+    const release = async (): Promise<void> => {
+      signal?.removeEventListener('abort', cancel);
+      await close();
+    };
+    return { connection, release };
+  }
+
+  async withConnection<Result>(
+    signal: AbortSignal | undefined,
+    work: (connection: Connection) => Promise<Result>,
+  ): Promise<Result> {
+    const { connection, release } = await this.connect(signal);
+    return work(connection).finally(release);
   }
 
   async within<Result>(runner: Runner, work: () => Result | Promise<Result>): Promise<Result> {
     const scope = { runner, open: true };
     try {
-      return await scopes.run(new Map(scopes.getStore()).set(this, scope), work);
+      return await scopes.run(new Map(scopes.getStore()).set(this.backend, scope), work);
     } finally {
       scope.open = false;
     }
-  }
-
-  /** Runs `work` inside a transaction that is committing. An error that `work` swallows still fails it. */
-  async withinStatement(context: StatementContext, work: () => unknown): Promise<void> {
-    const turns = new FairQueue(1);
-    let failure: { readonly error: unknown } | undefined;
-    const perform: Runner['perform'] = (_, step) =>
-      turns.run(async () => {
-        if (failure) throw new PgError('in_failed_sql_transaction', 'current transaction is aborted');
-        return step(context).catch((error: unknown) => Promise.reject((failure = { error }).error));
-      });
-    const query: Runner['query'] = (sql, parameters) => perform(sql, () => context.result(sql, parameters));
-    await this.within({ perform, query }, work).finally(() => turns.run(() => Promise.resolve()));
-    if (failure) throw failure.error;
   }
 
   /** Calls a listener soon, outside any transaction. What it throws is reported. */
@@ -98,7 +95,7 @@ export class Link {
 
   async close(): Promise<void> {
     const ended = await Promise.allSettled([...this.stops].map(async (stop) => stop()));
-    await this.session.close();
+    await this.backend.main.close();
     for (const outcome of ended) if (outcome.status === 'rejected') throw outcome.reason;
   }
 }

@@ -1,7 +1,7 @@
 import type { Parameter } from '../executor/parameters.js';
-import type { StreamedResult } from '../session/session.js';
+import { parameterText, type PlainRow } from '../features/library/plain-values.js';
+import type { Field } from '../types/pg-type.js';
 import type { Link } from './link.js';
-import { parameterText, plainRow, type PlainRow } from './plain-values.js';
 
 export interface Result<Row = PlainRow> {
   readonly rows: Row[];
@@ -17,18 +17,23 @@ export function parametersOf(values: readonly unknown[]): Parameter[] {
 
 export const countIn = (tag: string): number => Number(/\d+$/.exec(tag) ?? 0);
 
+export function rowOf(columns: readonly Field[], cells: readonly unknown[]): PlainRow {
+  return Object.fromEntries(columns.map(({ name }, at) => [name, cells[at]]));
+}
+
 export async function query<Row>(link: Link, sql: string, values: readonly unknown[] = []): Promise<Result<Row>> {
-  const { tag, columns, rows, format } = await link.runner.query(sql, parametersOf(values));
+  const outcome = await link.runner.query(sql, parametersOf(values));
+  const rows = outcome.cells().map((cells) => rowOf(outcome.columns, cells) as Row);
   return {
-    rows: rows.map((row) => plainRow(columns, row, format) as Row),
-    columns: columns.map(({ name, type }) => ({ name, type: type.displayName })),
-    rowCount: rows.length || countIn(tag),
+    rows,
+    columns: outcome.columns.map(({ name, type }) => ({ name, type: type.displayName })),
+    rowCount: rows.length || countIn(outcome.tag),
   };
 }
 
 /** The first cell of each row. */
 export async function column<Cell>(link: Link, sql: string, values: readonly unknown[] = []): Promise<Cell[]> {
-  return (await query<PlainRow>(link, sql, values)).rows.map((row) => Object.values(row)[0] as Cell);
+  return (await link.runner.query(sql, parametersOf(values))).cells().map(([first]) => first as Cell);
 }
 
 export async function cell<Cell>(link: Link, sql: string, values: readonly unknown[] = []): Promise<Cell> {
@@ -38,26 +43,11 @@ export async function cell<Cell>(link: Link, sql: string, values: readonly unkno
 /** In a session of its own, so that the loop which reads it may run other statements. */
 export async function* stream<Row>(link: Link, sql: string, values: readonly unknown[]): AsyncGenerator<Row, void> {
   if (link.enclosing) return yield* (await query<Row>(link, sql, values)).rows;
-  const session = await link.openSession();
-  let finish = (): void => undefined;
-  let ended: Promise<unknown> | undefined;
+  const { connection, release } = await link.connect();
   try {
-    const result = await new Promise<StreamedResult | undefined>((resolve, reject) => {
-      const consume = (opened: StreamedResult): Promise<void> =>
-        new Promise((done) => ((finish = done), resolve(opened)));
-      const stop = link.untilClosed(() => finish());
-      ended = session.stream(sql, parametersOf(values), consume).finally(stop);
-      ended.then(() => resolve(undefined), reject);
-    });
-    for (let batch = await result?.stream.next(); result && batch; batch = await result.stream.next()) {
-      for (const row of batch.rows()) yield plainRow(result.columns, row, result.format) as Row;
-    }
-    finish();
-    await ended;
+    for await (const batch of connection.stream(sql, parametersOf(values)))
+      for (const cells of batch.cells()) yield rowOf(batch.columns, cells) as Row;
   } finally {
-    // Closing first rolls back a statement whose rows were left unread.
-    const closed = session.close();
-    finish();
-    await closed;
+    await release();
   }
 }

@@ -70,7 +70,7 @@ test('an export that fails part way leaves the earlier file as it was', async ()
   expect(readdirSync(cwd).filter((name) => name.startsWith('.'))).toEqual([]);
 });
 
-test.each(['parquet', 'jsonl', 'csv'])('a table comes back from %s with the same values', async (format) => {
+test.each(['parquet', 'jsonl', 'csv', 'xlsx'])('a table comes back from %s with the same values', async (format) => {
   const columns = `id bigint, ok boolean, price numeric(20,4), ratio float8, note text, day date, seen timestamptz,
     tags text[], sizes numeric[], data bytea, doc jsonb, key uuid, span interval`;
   await rows(`CREATE TABLE out_${format} (${columns})`);
@@ -79,9 +79,25 @@ test.each(['parquet', 'jsonl', 'csv'])('a table comes back from %s with the same
       '{"a b",NULL,""}', '{1.5,2.5}', '\\x00ff', '{"k": [1.50]}', gen_random_uuid(), '1 mon 0.000001 sec'),
     (2, NULL, NULL, 'NaN', '', 'infinity', NULL, '{}', NULL, NULL, NULL, NULL, NULL)`);
   expect(await run(['export', `out_${format}`, `out.${format}`])).toMatchObject({ code: 0 });
+  const keepsSpaces = format === 'xlsx' ? ['--verbatim'] : [];
   await rows(`CREATE TABLE in_${format} (${columns})`);
-  expect(await run(['import', `out.${format}`, '--table', `in_${format}`])).toMatchObject({ code: 0, stderr: '' });
+  expect(await run(['import', `out.${format}`, '--table', `in_${format}`, ...keepsSpaces])).toMatchObject({
+    code: 0,
+    stderr: '',
+  });
   expect(await rows(`TABLE in_${format}`)).toEqual(await rows(`TABLE out_${format}`));
+});
+
+test('a query reads files that it does not keep', async () => {
+  write('orders.csv', 'id,day,total\n1,01/02/2024,2.5\n2,03/04/2024,10\n');
+  const files = ['--file', 'o=orders.csv', '--file', 'names=-', '--date-order', 'DMY'];
+  const sql = 'SELECT name, day, total * 2 AS twice FROM o JOIN names USING (id)';
+  const { stdout } = await didgets(['query', ...files, sql, '--format', 'csv'], {
+    cwd,
+    input: '[{"id": 1, "name": "Ann"}]',
+  });
+  expect(stdout).toBe('name,day,twice\nAnn,2024-02-01,5.0\n');
+  expect(existsSync(join(cwd, 'didgets.pod'))).toBe(false);
 });
 
 test("Parquet's own types decide the columns", async () => {

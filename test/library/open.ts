@@ -1,15 +1,26 @@
 import { afterEach, beforeEach, expect } from 'vitest';
 import { openPod } from '../../src/index.js';
 
+export const PLACES = [
+  ['in the process', false],
+  ['over a connection', true],
+] as const;
+
 /** A new memory pod for each test. An error that reaches `onError` fails the test unless it takes it from `errors`. */
-export function usePod(setup = '') {
-  const at = { pod: undefined, errors: [] };
+export function usePod(setup = '', remote = false) {
+  const at = { pod: undefined, host: undefined, errors: [] };
+  const onError = (error) => at.errors.push(error);
   beforeEach(async () => {
-    at.pod = await openPod(':memory:', { password: 'secret', onError: (error) => at.errors.push(error) });
+    at.pod = at.host = await openPod(':memory:', { password: 'secret', onError });
+    if (remote) {
+      const { port } = await at.host.serve({ port: 0, tls: false });
+      at.pod = await openPod(`postgres://127.0.0.1:${port}/postgres`, { password: 'secret', onError });
+    }
     await at.pod.query(setup);
   });
   afterEach(async () => {
     await at.pod.close();
+    await at.host.close();
     expect(at.errors.splice(0)).toEqual([]);
   });
   return at;

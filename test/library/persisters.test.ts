@@ -131,3 +131,16 @@ test('a backup is followed as it changes, and a damaged one changes nothing', as
   await expect(second.pod.persister(place).load()).rejects.toMatchObject({ code: 'XX001' });
   expect(await second.pod.table('pets').rowCount()).toBe(3);
 });
+
+test('a persister tells its status, and an empty place gives the initial content', async () => {
+  let held;
+  const persister = second.pod.persister({ load: () => held, save: (json) => (held = json) });
+  const heard = [];
+  persister.onStatus((status) => heard.push(status));
+  expect(await persister.load({ initial: await at.pod.getJson() })).toBe(false);
+  await second.pod.table('pets').deleteRow(1);
+  await persister.save();
+  expect(await persister.load({ initial: await at.pod.getJson() })).toBe(true);
+  expect([await second.pod.table('pets').rowIds(), persister.status]).toEqual([[2, 3], 'idle']);
+  expect(heard.join(' ')).toBe('loading idle saving idle loading idle');
+});

@@ -19,7 +19,15 @@ function written(name, source) {
   return join(folder, name);
 }
 
-const run = (name, source) => import(written(name, source.replaceAll(`'didget-gateway'`, JSON.stringify(ENTRY))));
+const run = (name, source) =>
+  import(
+    written(
+      name,
+      source
+        .replaceAll(`'didget-gateway'`, JSON.stringify(ENTRY))
+        .replaceAll(`'didget-gateway/`, `'${ROOT}/src/library/`),
+    )
+  );
 
 /** The manual's TypeScript as one program. A line that ends in `// → value` must give that value. */
 function manual() {
@@ -68,12 +76,17 @@ test('tables are typed from schemas and from `didgets types`, and the manual and
   const files = [
     join(ROOT, 'test/library/types/schemas.ts'),
     EXAMPLE,
+    join(ROOT, 'examples/pet-list.ts'),
     written('uses.ts', USES_TABLES),
     written('typed.ts', manual()),
   ];
   const { config } = ts.readConfigFile(join(ROOT, 'tsconfig.json'), ts.sys.readFile);
   const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, ROOT);
-  const program = ts.createProgram(files, { ...options, rootDir: ROOT, paths: { 'didget-gateway': [ENTRY] } });
+  const program = ts.createProgram(files, {
+    ...options,
+    rootDir: ROOT,
+    paths: { 'didget-gateway': [ENTRY], 'didget-gateway/*': [join(ROOT, 'src/library/*.ts')] },
+  });
   const problems = [...files, join(folder, 'tables.ts')]
     .map((file) => program.getSourceFile(file))
     .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)]);

@@ -30,3 +30,6 @@ export function distinctNames(columns: readonly PrintedColumn[], key = (name: st
     return free;
   });
 }
+
+export const EXPORT_FORMATS = ['csv', 'tsv', 'json', 'jsonl', 'parquet', 'xlsx'] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];

@@ -70,6 +70,8 @@ export class SheetReader implements XmlHandlers {
     if (this.value === '' && this.hasFormula && type !== 'str') {
       this.notify('formulas that were saved without their values were read as NULL (open and save the workbook first)');
     }
+    if (this.value === '' && type === 'inlineStr' && this.options.verbatim)
+      this.row[this.column] = ['', CellKind.quoted];
     if (this.value === '') return;
     const cell: [string, CellKind] =
       type === 'n'

@@ -1,7 +1,7 @@
 import { T } from '../../types/builtin-types.js';
 import { quoteIdentifier, quoteLiteral } from '../../types/identifiers.js';
 import { arrayOf, type PgType } from '../../types/pg-type.js';
-import { textOf } from '../plain-values.js';
+import { textOf } from '../../features/library/plain-values.js';
 import { alternatives, invalidSchema, resolved, type JsonSchema } from './json-schema.js';
 
 export interface ColumnPlan {
@@ -9,6 +9,11 @@ export interface ColumnPlan {
   readonly type: PgType;
   readonly notNull: boolean;
   readonly required: boolean;
+  /** Whether the schema itself allows null, and not just a missing value. */
+  readonly takesNull: boolean;
+  readonly defaultValue?: unknown;
+  /** Set when the default is a function, whose values differ. */
+  readonly hasComputedDefault?: boolean;
   /** Both are SQL. */
   readonly default?: string;
   readonly check?: string;
@@ -25,20 +30,32 @@ export function columnsOf(root: JsonSchema): ColumnPlan[] {
     const choices = alternatives(property, root);
     const values = choices.filter(({ type }) => type !== 'null');
     const type = typeOf(values, root);
-    const fallback = textOf(
-      resolved(property, root).default ?? choices.find((choice) => 'default' in choice)?.default,
-      type,
-    );
+    const defaultValue = resolved(property, root).default ?? choices.find((choice) => 'default' in choice)?.default;
+    const fallback = textOf(defaultValue, type);
     const mayBeNull = values.length < choices.length || values.some((choice) => !choice.type);
     return {
       name,
       type,
       notNull: !mayBeNull && (required.includes(name) || fallback !== null),
       required: required.includes(name),
+      takesNull: mayBeNull,
+      defaultValue,
       default: fallback === null ? undefined : quoteLiteral(fallback),
       check: checkOf(quoteIdentifier(name), type, values, root),
     };
   });
+}
+
+const RANDOM_UUID = /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[\da-f]{4}-[\da-f]{12}$/;
+const NEAR_MS = 1000;
+
+/** The library calls the function for each row. SQL gets an expression that does the same, where there is one. */
+export function withComputedDefault(column: ColumnPlan): ColumnPlan {
+  const { type, defaultValue } = column;
+  const text = textOf(defaultValue, type) ?? '';
+  const isNow = type === T.timestamptz && Math.abs(Date.parse(text) - Date.now()) < NEAR_MS;
+  const random = RANDOM_UUID.test(text) ? 'gen_random_uuid()' : undefined;
+  return { ...column, hasComputedDefault: true, default: isNow ? 'now()' : random };
 }
 
 function itemsOf([{ items, prefixItems }, ...others]: readonly JsonSchema[], root: JsonSchema): JsonSchema[] {
@@ -54,6 +71,7 @@ function typeOf(choices: readonly JsonSchema[], root: JsonSchema, isElement = fa
   if (all('integer')) return choices.every(fitsInteger) ? T.int4 : T.int8;
   if (all('integer', 'number')) return T.float8;
   if (all('string')) {
+    if (choices[0].javaScript === 'bytes') return T.bytea;
     const [{ format = '' }] = choices;
     return Object.hasOwn(FORMATS, format) && choices.every((choice) => choice.format === format)
       ? FORMATS[format]

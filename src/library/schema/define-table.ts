@@ -1,12 +1,10 @@
-import type { Relation } from '../../didgets/catalog.js';
-import { primaryKeyOf } from '../../features/live/watchers/watch-scope.js';
-import type { StatementContext } from '../../executor/statement.js';
+import type { TableShape } from '../../features/library/table-shape.js';
 import { T } from '../../types/builtin-types.js';
-import { parseQualifiedName, quoteIdentifier, truncateName } from '../../types/identifiers.js';
+import { parseQualifiedName, quoteIdentifier, quoteLiteral, truncateName } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
-import { findRelation } from '../tables/table-sql.js';
-import { columnsOf, type ColumnPlan } from './columns.js';
-import { invalidSchema, type JsonSchema } from './json-schema.js';
+import type { Context } from '../backend.js';
+import type { ColumnPlan } from './columns.js';
+import { invalidSchema } from './json-schema.js';
 
 export interface TableOptions<Schema = unknown, Key = string | readonly string[], Column extends string = string> {
   /** The primary key: `id` unless given. An integer key that is optional, or an `id` that the schema lacks, is generated. */
@@ -17,75 +15,152 @@ export interface TableOptions<Schema = unknown, Key = string | readonly string[]
   toJsonSchema?(schema: Schema): object;
 }
 
+/** A table with this comment loses the defaults that its schema loses. Any other keeps those that SQL gave it. */
+const MADE_BY_SCHEMA = 'Defined by a schema in a program.';
+const PROBE = 'pg_temp.didgets_wanted_shape';
+
 const tableSql = (name: string): string => parseQualifiedName(name).map(quoteIdentifier).join('.');
+/** The name marks a check as the schema's own, which a later schema may replace. */
+const checkName = (column: string): string => truncateName(`schema_${column}`);
 
-/** Creates the table, or adds the columns that it lacks. One that differs otherwise is refused, and nothing is changed. */
-export async function defineTable(
-  name: string,
-  schema: JsonSchema,
-  options: TableOptions<never>,
-  context: StatementContext,
-): Promise<void> {
-  const key = [options.key ?? 'id'].flat();
-  const references = new Map(Object.entries(options.references ?? {}));
-  const columns = columnsOf(schema).map((column) =>
-    key.includes(column.name) ? { ...column, notNull: true } : column,
-  );
-  const has = (wanted: string): boolean => columns.some((column) => column.name === wanted);
-  if (key.join() === 'id' && !has('id')) columns.unshift({ name: 'id', type: T.int8, notNull: true, required: false });
-  const unknown = [...key, ...references.keys()].find((column) => !has(column));
-  if (unknown !== undefined) throw new PgError('undefined_column', `the schema has no property "${unknown}"`);
-  const long = columns.find((column) => truncateName(column.name) !== column.name);
-  if (long) throw invalidSchema(`property name "${long.name}" is too long for a column`);
+/** The table that a schema calls for. */
+class WantedTable {
+  readonly key: readonly string[];
+  readonly columns: readonly ColumnPlan[];
+  private readonly references: ReadonlyMap<string, string | undefined>;
 
-  const definition = ({ name: column, type, notNull, required, default: fallback, check }: ColumnPlan): string => {
-    const isGenerated = key.join() === column && !required && fallback === undefined;
-    const target = references.get(column);
+  constructor(planned: readonly ColumnPlan[], options: TableOptions<never>) {
+    const key = (this.key = [options.key ?? 'id'].flat());
+    this.references = new Map(Object.entries(options.references ?? {}));
+    const columns = planned.map((column) => (key.includes(column.name) ? { ...column, notNull: true } : column));
+    const has = (wanted: string): boolean => columns.some((column) => column.name === wanted);
+    if (key.join() === 'id' && !has('id'))
+      columns.unshift({ name: 'id', type: T.int8, notNull: true, required: false, takesNull: false });
+    const unknown = [...key, ...this.references.keys()].find((column) => !has(column));
+    if (unknown !== undefined) throw new PgError('undefined_column', `the schema has no property "${unknown}"`);
+    const long = columns.find((column) => truncateName(column.name) !== column.name);
+    if (long) throw invalidSchema(`property name "${long.name}" is too long for a column`);
+    this.columns = columns.map((column) => {
+      const isRandom = this.isGenerated(column) && (column.type === T.uuid || column.type === T.text);
+      return isRandom ? { ...column, default: 'gen_random_uuid()' } : column;
+    });
+  }
+
+  /** Without `whole`, only its type, default and check. */
+  definition(column: ColumnPlan, whole = true): string {
+    const { name, type, notNull, default: fallback, check } = column;
+    const target = this.references.get(name);
     return [
-      `${quoteIdentifier(column)} ${type.displayName}`,
+      `${quoteIdentifier(name)} ${type.displayName}`,
       notNull && 'NOT NULL',
       fallback && `DEFAULT ${fallback}`,
-      isGenerated && (type === T.int4 || type === T.int8) && 'GENERATED BY DEFAULT AS IDENTITY',
-      isGenerated && (type === T.uuid || type === T.text) && 'DEFAULT gen_random_uuid()',
-      check && `CHECK (${check})`,
-      target && `REFERENCES ${tableSql(target)}`,
+      whole && this.isGenerated(column) && (type === T.int4 || type === T.int8) && 'GENERATED BY DEFAULT AS IDENTITY',
+      check && `CONSTRAINT ${quoteIdentifier(checkName(name))} CHECK (${check})`,
+      whole && target && `REFERENCES ${tableSql(target)}`,
     ]
       .filter(Boolean)
       .join(' ');
-  };
+  }
 
-  const lacking = (): ColumnPlan[] | undefined => {
-    const existing = findRelation(name, context.env);
-    return existing && missingColumns(existing, columns, key);
-  };
-  if (lacking()?.length === 0) return;
-  await context.beginWrite('CREATE TABLE');
-  const primary = key.length > 0 ? [`PRIMARY KEY (${key.map(quoteIdentifier).join(', ')})`] : [];
-  const missing = lacking();
-  if (!missing)
-    await context.query(`CREATE TABLE ${tableSql(name)} (${[...columns.map(definition), ...primary].join(', ')})`);
-  for (const column of missing ?? [])
-    await context.query(`ALTER TABLE ${tableSql(name)} ADD COLUMN ${definition(column)}`);
+  private isGenerated({ name, required, default: fallback, hasComputedDefault }: ColumnPlan): boolean {
+    return this.key.join() === name && !required && fallback === undefined && !hasComputedDefault;
+  }
 }
 
-function missingColumns(table: Relation, columns: readonly ColumnPlan[], key: readonly string[]): ColumnPlan[] {
-  const differs = (detail: string): PgError =>
-    new PgError('duplicate_table', `relation "${table.name}" already exists with another definition`, {
-      detail,
-      hint: 'Change it with ALTER TABLE.',
-    });
-  const ownKey = primaryKeyOf(table).map(({ name }) => name);
-  if (ownKey.join() !== key.join()) throw differs(`Its primary key is (${ownKey.join(', ')}).`);
-  return columns.filter(({ name, type, notNull }) => {
-    const own = table.columns.find((column) => column.name === name);
-    const readsAlike =
-      own?.type.oid === type.oid ||
-      [own?.type, type].every((one) => one?.kind.startsWith('int') && one.category === 'N') ||
-      (type === T.text && own?.type.category === 'S');
-    if (own && !readsAlike)
-      throw differs(`Column "${name}" has type ${own.type.displayName}, not ${type.displayName}.`);
-    if (own && notNull !== (own.notNull ?? false))
-      throw differs(`Column "${name}" ${notNull ? 'may' : 'may not'} be null.`);
-    return !own;
+/**
+ * Creates the table, or gives it the schema's new columns, defaults and checks. One that differs otherwise is refused,
+ * and nothing is changed. Gives the table's id.
+ */
+export async function defineTable(
+  name: string,
+  columns: readonly ColumnPlan[],
+  options: TableOptions<never>,
+  context: Context,
+): Promise<number> {
+  const wanted = new WantedTable(columns, options);
+  const existing = await context.ask('table', name);
+  if (existing) {
+    for (const change of await changesTo(existing, wanted, context))
+      await context.query(`ALTER TABLE ${existing.sql} ${change}`);
+    return existing.id;
+  }
+  const primary = wanted.key.length > 0 ? [`PRIMARY KEY (${wanted.key.map(quoteIdentifier).join(', ')})`] : [];
+  const parts = [...wanted.columns.map((column) => wanted.definition(column)), ...primary];
+  await context.query(`CREATE TABLE ${tableSql(name)} (${parts.join(', ')})`);
+  await context.query(`COMMENT ON TABLE ${tableSql(name)} IS ${quoteLiteral(MADE_BY_SCHEMA)}`);
+  return (await context.ask('table', name))!.id;
+}
+
+function differs(table: TableShape, detail: string): PgError {
+  return new PgError('duplicate_table', `relation "${table.name}" already exists with another definition`, {
+    detail,
+    hint: 'Change it with ALTER TABLE.',
   });
+}
+
+async function changesTo(table: TableShape, wanted: WantedTable, context: Context): Promise<string[]> {
+  if (table.key.join() !== wanted.key.join()) throw differs(table, `Its primary key is (${table.key.join(', ')}).`);
+  const kept = wanted.columns.filter((column) => isKept(table, column));
+  const added = wanted.columns.filter((column) => !kept.includes(column));
+  const stored = await asStored(table, kept, wanted, context);
+  return [
+    ...kept.flatMap((column) => [...defaultChanges(table, stored, column), ...checkChanges(table, stored, column)]),
+    ...added.map((column) => `ADD COLUMN ${wanted.definition(column)}`),
+  ];
+}
+
+function isKept(table: TableShape, { name, type, notNull }: ColumnPlan): boolean {
+  const own = table.columns.find((column) => column.name === name);
+  if (!own) return false;
+  const areIntegers = [own.type, type].every(({ kind, category }) => kind.startsWith('int') && category === 'N');
+  const readsAlike = own.type.oid === type.oid || areIntegers || (type === T.text && own.type.category === 'S');
+  if (!readsAlike) throw differs(table, `Column "${name}" has type ${own.type.displayName}, not ${type.displayName}.`);
+  if (notNull !== own.notNull) throw differs(table, `Column "${name}" ${notNull ? 'may' : 'may not'} be null.`);
+  return true;
+}
+
+/** The wanted defaults and checks in the pod's own spelling, so that they can be compared with the table's. */
+async function asStored(
+  table: TableShape,
+  columns: readonly ColumnPlan[],
+  wanted: WantedTable,
+  context: Context,
+): Promise<TableShape | undefined> {
+  const stated = columns.filter((column) => (column.default ?? column.check) !== undefined);
+  if (stated.length === 0) return undefined;
+  const withOwnType = (column: ColumnPlan): ColumnPlan => {
+    const { type, typeName } = table.columns.find(({ name }) => name === column.name)!;
+    return { ...column, type: { ...type, displayName: typeName } };
+  };
+  await context.query(
+    `CREATE TABLE ${PROBE} (${stated.map((column) => wanted.definition(withOwnType(column), false)).join(', ')})`,
+  );
+  const shape = await context.ask('table', PROBE);
+  await context.query(`DROP TABLE ${PROBE}`);
+  return shape;
+}
+
+function defaultChanges(table: TableShape, stored: TableShape | undefined, column: ColumnPlan): string[] {
+  const [own, wanted] = [table, stored].map((shape) => shape?.columns.find(({ name }) => name === column.name));
+  const alter = `ALTER COLUMN ${quoteIdentifier(column.name)}`;
+  if (own!.default === wanted?.default || own!.counted) return [];
+  if (column.default !== undefined) return [`${alter} SET DEFAULT ${column.default}`];
+  // A computed default may have been stored as its first value.
+  return table.comment === MADE_BY_SCHEMA || column.hasComputedDefault ? [`${alter} DROP DEFAULT`] : [];
+}
+
+function checkChanges(table: TableShape, stored: TableShape | undefined, { name, check }: ColumnPlan): string[] {
+  const constraint = quoteIdentifier(checkName(name));
+  const [own, wanted] = [table, stored].map((shape) => shape?.checks.find((one) => one.name === checkName(name)));
+  const onColumn = table.checks.filter(({ columns }) => columns.length === 1 && columns[0] === name);
+  if (own ? own.sql === wanted?.sql : !wanted || onColumn.some(({ sql }) => sql === wanted.sql)) return [];
+  if (!own && onColumn.length > 0 && table.comment !== MADE_BY_SCHEMA)
+    throw differs(
+      table,
+      `Column "${name}" has the constraint "${onColumn[0].name}", which differs from the schema's. Drop it to apply the schema's.`,
+    );
+  return [
+    ...(own ? [`DROP CONSTRAINT ${constraint}`] : []),
+    ...(check ? [`ADD CONSTRAINT ${constraint} CHECK (${check})`] : []),
+  ];
 }

@@ -24,31 +24,15 @@ export interface JsonSchema {
   readonly maxLength?: number;
   readonly minItems?: number;
   readonly maxItems?: number;
+  /** Ours, for the values that JSON lacks. */
+  readonly javaScript?: 'date' | 'bigint' | 'bytes';
 }
 
-/** What Standard Schema puts on the schemas of Zod, Valibot, ArkType and others. */
-interface Standard {
-  readonly vendor: string;
-  readonly jsonSchema?: { input(options: { target: string }): unknown };
-}
+export const DATE: JsonSchema = { type: 'string', format: 'date-time', javaScript: 'date' };
+export const BIGINT: JsonSchema = { type: 'integer', javaScript: 'bigint' };
 
 export function invalidSchema(message: string, hint?: string): PgError {
   return new PgError('invalid_table_definition', message, { hint });
-}
-
-/** A TypeBox schema is JSON Schema as it stands. */
-export async function jsonSchemaOf(schema: object): Promise<JsonSchema> {
-  const standard = (schema as { '~standard'?: Standard })['~standard'];
-  if (standard?.jsonSchema) return standard.jsonSchema.input({ target: 'draft-2020-12' }) as JsonSchema;
-  if (standard?.vendor === 'valibot') {
-    const { toJsonSchema } = await import('@valibot/to-json-schema').catch(() => {
-      throw invalidSchema('a Valibot schema needs the package @valibot/to-json-schema', 'Install it.');
-    });
-    return toJsonSchema(schema as never, { typeMode: 'input', errorMode: 'ignore' }) as JsonSchema;
-  }
-  if (standard && !('properties' in schema))
-    throw invalidSchema(`this ${standard.vendor} schema has no JSON Schema form`, 'Give the option toJsonSchema.');
-  return schema;
 }
 
 const DEEPEST = 32;

@@ -1,4 +1,4 @@
-import type { PlainRow } from '../plain-values.js';
+import type { PlainRow } from '../../features/library/plain-values.js';
 
 /** The TypeScript types of the table that a schema defines. */
 
@@ -38,22 +38,24 @@ type AllowedObject<Properties, Required> = Flat<
 >;
 
 /** In a schema's output, a property with a default is no longer optional. */
-type Sides<Schema> = Schema extends {
-  readonly '~standard': { readonly types?: { input: infer Input; output: infer Output } };
-}
+export type Sides<Schema> = Schema extends { readonly Encoded: infer Input; readonly Type: infer Output }
   ? { input: Input; output: Output }
-  : Schema extends { readonly static: infer Static }
-    ? { input: Static; output: Static }
-    : Schema extends { readonly properties: infer Properties }
-      ? {
-          input: Allowed<Schema>;
-          output: Allowed<Schema> & {
-            [
-              Name in keyof Properties as Properties[Name] extends { readonly default: unknown } ? Name : never
-            ]: NonNullable<unknown>;
-          };
-        }
-      : { input: PlainRow; output: PlainRow };
+  : Schema extends {
+        readonly '~standard': { readonly types?: { input: infer Input; output: infer Output } };
+      }
+    ? { input: Input; output: Output }
+    : Schema extends { readonly static: infer Static }
+      ? { input: Static; output: Static }
+      : Schema extends { readonly properties: infer Properties }
+        ? {
+            input: Allowed<Schema>;
+            output: Allowed<Schema> & {
+              [
+                Name in keyof Properties as Properties[Name] extends { readonly default: unknown } ? Name : never
+              ]: NonNullable<unknown>;
+            };
+          }
+        : { input: PlainRow; output: PlainRow };
 
 type Present<Value> = Exclude<Value, undefined>;
 
@@ -85,5 +87,12 @@ export type PropertyOf<Schema> = keyof Sides<Schema>['input'] & string;
 export type SchemaTypes<Schema, Key extends string | readonly string[] = 'id'> = Typed<
   Sides<Schema>['input'],
   Sides<Schema>['output'],
+  Key extends readonly string[] ? Key : [Key]
+>;
+
+/** The same for a table that is inferred from objects of this type. */
+export type InferredTypes<Row, Key extends string | readonly string[] = 'id'> = Typed<
+  Row,
+  Row,
   Key extends readonly string[] ? Key : [Key]
 >;

@@ -1,15 +1,10 @@
-import type { Environment } from '../../catalog/environment.js';
-import { FEW_ROWS } from '../../didgets/changes/table-changes.js';
-import { reactionsOf, type Reaction } from '../../features/live/triggers/reactions.js';
-import { resolveSpec } from '../../features/live/watchers/resolve-spec.js';
-import type { WatchEvent } from '../../features/live/watchers/watch-event.js';
-import type { WatchSpec } from '../../features/live/watchers/watch-scope.js';
-import { covers, eventsOfChanges, Watcher } from '../../features/live/watchers/watcher.js';
-import type { StatementContext } from '../../executor/statement.js';
+import type { PlainChange } from '../../features/library/changes.js';
+import { idFrom, textOf, type PlainRow } from '../../features/library/plain-values.js';
+import type { RowFilter } from '../../features/library/watches.js';
+import { compareText } from '../../types/compare.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Link } from '../link.js';
-import { plainValue, textOf, type PlainRow } from '../plain-values.js';
-import { idFrom, shortName, Statement, TableSql } from './table-sql.js';
+import { withTable } from './table-sql.js';
 import type { IdOf, Stop, TableTypes, UntypedTable } from './table-types.js';
 
 /** The net change that a transaction made to one row. */
@@ -24,9 +19,17 @@ export type RowChange<T extends TableTypes = UntypedTable> = {
   | { readonly op: 'delete'; readonly before: T['row']; readonly after?: undefined }
 );
 
-/** `bulk` stands for more than 1,000 changed rows of a table, and `drop` for its end. */
-export type Change<T extends TableTypes = UntypedTable> =
-  RowChange<T> | { readonly table: string; readonly op: 'bulk' | 'drop' };
+/** `bulk` stands for changes that are not told row by row, and `drop` for the table's end. */
+export interface Summary {
+  readonly table: string;
+  readonly op: 'bulk' | 'drop';
+}
+
+export type Change<T extends TableTypes = UntypedTable> = RowChange<T> | Summary;
+
+/** A row has come or gone, or with a column in the filter, a cell has stopped being null or become so. */
+export type Existence<T extends TableTypes = UntypedTable> =
+  { readonly table: string; readonly op: 'exists'; readonly id: IdOf<T>; readonly exists: boolean } | Summary;
 
 /** A write through a table's methods that was refused. */
 export interface Rejection {
@@ -43,91 +46,125 @@ export interface Filter {
   readonly column?: string;
 }
 
-function changeOf(event: WatchEvent): Change {
-  const table = shortName(event.table);
-  if (!('cells' in event)) return { table, op: event.op === 'drop' ? 'drop' : 'bulk' };
-  const { op, key, cells, changes } = event;
-  const row = (side: 'before' | 'after'): PlainRow =>
-    Object.fromEntries(cells.map((cell) => [cell.name, plainValue(cell.type, cell[side])]));
+/** With its cells as the table's schema types them. */
+export function changeOf(link: Link, { tableId, key, ...change }: PlainChange): Change {
+  const schema = link.schemas.get(tableId);
+  if (!schema || !key) return change as Change;
+  const before = change.before && schema.reviveRow(change.before);
+  const after = change.after && schema.reviveRow(change.after);
+  const pairs = Object.keys(change.changes!).map((name) => [name, [before?.[name] ?? null, after?.[name] ?? null]]);
+  const id = idFrom(key.map((name) => (before ?? after)![name]));
   return {
-    table,
-    op,
-    id: idFrom(key.map(({ type, value }) => plainValue(type, value))),
-    changes: Object.fromEntries(
-      changes.map(({ name, type, before, after }) => [name, [plainValue(type, before), plainValue(type, after)]]),
-    ),
-    ...(op !== 'insert' && { before: row('before') }),
-    ...(op !== 'delete' && { after: row('after') }),
+    ...change,
+    id,
+    changes: Object.fromEntries(pairs),
+    ...(before && { before }),
+    ...(after && { after }),
   } as Change;
 }
 
-function specOf({ table, row, column }: Filter, context: StatementContext): WatchSpec {
-  let rowKey = row === undefined ? undefined : Array.isArray(row) ? JSON.stringify(row.map(String)) : String(row);
-  if (row !== undefined && table !== undefined) {
-    const found = TableSql.named(table, new Statement(context));
-    const texts = Object.entries(found.keyCells(row)).map(([name, value]) => textOf(value, found.column(name).type)!);
-    rowKey = texts.length === 1 ? texts[0] : JSON.stringify(texts);
-  }
-  return resolveSpec({ table, rowKey, column, rowLimit: FEW_ROWS }, context.env);
-}
-
-/** What the open transaction has changed so far. */
-async function changesSoFar(spec: WatchSpec, { transaction }: Environment): Promise<Change[]> {
-  const events: WatchEvent[] = [];
-  for (const table of transaction.changes.tables().filter((written) => covers(spec, written))) {
-    events.push(...(await eventsOfChanges(spec, table, await transaction.changes.changesTo(table), transaction)));
-  }
-  return events.map(changeOf);
-}
-
-export function pendingChanges(context: StatementContext): Promise<Change[]> {
-  return changesSoFar(specOf({}, context), context.env);
+async function rowFilter(link: Link, { table, row, column }: Filter): Promise<RowFilter> {
+  if (row === undefined) return { table, column };
+  const texts =
+    table === undefined
+      ? [row].flat().map(String)
+      : await withTable(link, table, (found) =>
+          Object.entries(found.keyCells(row)).map(([name, value]) => textOf(value, found.column(name).type)!),
+        );
+  return { table, column, rowKey: texts.length === 1 ? texts[0] : JSON.stringify(texts) };
 }
 
 export async function onChange(link: Link, filter: Filter, listener: (change: Change) => unknown): Promise<Stop> {
-  const spec = await link.perform(async (context) => specOf(filter, context));
-  return link.untilClosed(
-    link.pod.feed.subscribe(new Watcher(link.pod, spec, (event) => link.tell(() => listener(changeOf(event))))),
-  );
+  const hear = (change: PlainChange): void => link.tell(() => listener(changeOf(link, change)));
+  return link.untilClosed(await link.backend.watch(link.runner, 'rows', await rowFilter(link, filter), hear));
 }
 
-export async function onWrite(link: Link, filter: Filter, listener: (change: Change) => unknown): Promise<Stop> {
-  const [spec, searchPath] = await link.perform(
-    async (context) => [specOf(filter, context), context.env.searchPath] as const,
-  );
-  const reaction: Reaction = async (context) => {
-    const changes = await changesSoFar(spec, context.env);
-    const hearAll = async (): Promise<void> => {
-      try {
-        for (const change of changes) await listener(change);
-      } catch (cause) {
-        if (cause instanceof PgError) throw cause;
-        throw Object.assign(new PgError('raise_exception', cause instanceof Error ? cause.message : String(cause)), {
-          cause,
-        });
-      }
-    };
-    return async () => {
-      if (changes.length > 0)
-        await context.runAs(spec.role, (own) => link.withinStatement(own, hearAll), { searchPath });
-    };
-  };
-  const unobserve = link.pod.feed.subscribe({ observes: (table) => covers(spec, table), committed: () => undefined });
-  reactionsOf(link.pod).add(reaction);
-  return link.untilClosed(() => {
-    unobserve();
-    reactionsOf(link.pod).delete(reaction);
+export function onExistence(link: Link, filter: Filter, listener: (existence: Existence) => unknown): Promise<Stop> {
+  const { column } = filter;
+  const existsIn = (row: PlainRow | undefined): boolean =>
+    row !== undefined && (column === undefined || row[column] !== null);
+  return onChange(link, filter, (change) => {
+    if (!('id' in change)) return listener(change);
+    const exists = existsIn(change.after);
+    return exists === existsIn(change.before)
+      ? undefined
+      : listener({ table: change.table, op: 'exists', id: change.id, exists });
   });
 }
 
-const rejectionListeners = new WeakMap<Link, Set<(rejection: Rejection) => unknown>>();
-
-export function onReject(link: Link, listener: (rejection: Rejection) => unknown): Stop {
-  const own = (rejection: Rejection): unknown => listener(rejection);
-  rejectionListeners.set(link, (rejectionListeners.get(link) ?? new Set<typeof own>()).add(own));
-  return () => void rejectionListeners.get(link)!.delete(own);
+export async function tableNames(link: Link): Promise<string[]> {
+  return (await link.perform('read', (context) => context.ask('tableNames'))).sort(compareText);
 }
 
-export function tellRejection(link: Link, rejection: Rejection): void {
-  for (const listener of rejectionListeners.get(link) ?? []) link.tell(() => listener(rejection));
+export async function onTableExistence(
+  link: Link,
+  listener: (existence: { table: string; exists: boolean }) => unknown,
+): Promise<Stop> {
+  const committedNames = (): Promise<string[]> => tableNames(link.pinnedTo(link.backend.main));
+  let known: string[] | undefined;
+  let isListening = true;
+  const compare = async (): Promise<void> => {
+    const now: string[] = await committedNames().catch((error: unknown) => (isListening ? Promise.reject(error) : []));
+    const before = known ?? now;
+    known = now;
+    for (const table of isListening ? new Set([...before, ...now]) : []) {
+      const exists = now.includes(table);
+      if (exists !== before.includes(table)) link.tell(() => listener({ table, exists }));
+    }
+  };
+  const stop = await link.backend.watch(
+    link.runner,
+    'commits',
+    {},
+    ({ changedRecords }) => changedRecords && link.tell(compare),
+  );
+  await compare();
+  return link.untilClosed(() => {
+    isListening = false;
+    stop();
+  });
+}
+
+export async function onWrite(link: Link, filter: Filter, listener: (change: Change) => unknown): Promise<Stop> {
+  const hearAll = async (changes: readonly PlainChange[]): Promise<void> => {
+    try {
+      for (const change of changes) await listener(changeOf(link, change));
+    } catch (cause) {
+      throw asRefusal(cause);
+    }
+  };
+  const stop = await link
+    .local('onWrite')
+    .onWrite(link.runner, await rowFilter(link, filter), (changes, runner) =>
+      link.within(runner, () => hearAll(changes)),
+    );
+  return link.untilClosed(stop);
+}
+
+function asRefusal(cause: unknown): PgError {
+  if (cause instanceof PgError) return cause;
+  return Object.assign(new PgError('raise_exception', cause instanceof Error ? cause.message : String(cause)), {
+    cause,
+  });
+}
+
+export function onReject({ rejectionListeners }: Link, listener: (rejection: Rejection) => unknown): Stop {
+  const own = (rejection: Rejection): unknown => listener(rejection);
+  rejectionListeners.add(own);
+  return () => void rejectionListeners.delete(own);
+}
+
+/** Tells the listeners of `onReject` when a write fails. */
+export async function reportingRejection<Result>(
+  link: Link,
+  what: Omit<Rejection, 'error'>,
+  write: Promise<Result>,
+): Promise<Result> {
+  try {
+    return await write;
+  } catch (error) {
+    if (error instanceof PgError)
+      for (const listener of link.rejectionListeners) link.tell(() => listener({ ...what, error }));
+    throw error;
+  }
 }

@@ -40,11 +40,11 @@ export function jsonPlace(link: Link, storage: Storage): Place {
   return {
     async load(known) {
       const json = await storage.load();
-      if (json !== undefined && json !== known) await link.perform((context) => setJson(json, context));
+      if (json !== undefined && json !== known) await setJson(link, json);
       return json;
     },
     async save() {
-      const json = await link.perform(getJson);
+      const json = await getJson(link);
       await storage.save(json);
       return json;
     },
@@ -52,7 +52,8 @@ export function jsonPlace(link: Link, storage: Storage): Place {
   };
 }
 
-export function backupPlace({ pod }: Link, { backup, form, partSize }: BackupPlace): Place {
+export function backupPlace(link: Link, { backup, form, partSize }: BackupPlace): Place {
+  const { pod } = link.local('a backup');
   return {
     async load(known) {
       const version = await backupVersion(backup);

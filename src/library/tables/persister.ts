@@ -52,14 +52,14 @@ export class Persister {
     return this.exclusively('loading', async () => {
       await this.loadIfNot(undefined);
       const found = this.version !== undefined;
-      if (!found && initial !== undefined) await this.link.perform((context) => setJson(initial, context));
+      if (!found && initial !== undefined) await setJson(this.link, initial);
       return found;
     });
   }
 
   save(): Promise<void> {
     return this.exclusively('saving', async () => {
-      const { commits } = this.link.pod;
+      const commits = await this.link.backend.commits();
       this.version = await this.place.save();
       this.savedCommits = commits;
     });
@@ -96,14 +96,14 @@ export class Persister {
       // A load commits too, and what it has loaded needs no saving.
       await this.idle();
       timer = undefined;
-      if (this.hasUnsaved) await this.save();
+      if (await this.hasUnsaved()) await this.save();
     };
     const saveSoon = (): void => {
       timer ??= setTimeout(() => this.link.tell(saveIfChanged), delayMs);
     };
     await saveIfChanged();
-    const unsubscribe = this.link.pod.feed.subscribe({ observes: () => false, committed: saveSoon });
-    if (this.hasUnsaved) saveSoon();
+    const unsubscribe = await this.link.backend.watch(this.link.runner, 'commits', {}, saveSoon);
+    if (await this.hasUnsaved()) saveSoon();
     return this.untilStopped(() => {
       unsubscribe();
       clearTimeout(timer);
@@ -111,14 +111,14 @@ export class Persister {
     });
   }
 
-  private get hasUnsaved(): boolean {
-    return this.link.pod.commits !== this.savedCommits;
+  private async hasUnsaved(): Promise<boolean> {
+    return (await this.link.backend.commits()) !== this.savedCommits;
   }
 
   private async loadIfNot(known: Version): Promise<void> {
     this.version = await this.place.load(known);
     const hasLoaded = this.version !== undefined && this.version !== known;
-    if (hasLoaded) this.savedCommits = this.link.pod.commits;
+    if (hasLoaded) this.savedCommits = await this.link.backend.commits();
   }
 
   private exclusively<Result>(status: PersisterStatus, work: () => Promise<Result>): Promise<Result> {

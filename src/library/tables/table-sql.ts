@@ -1,42 +1,25 @@
-import type { Environment } from '../../catalog/environment.js';
-import { NameResolver, qualifiedName } from '../../catalog/name-resolver.js';
-import { ObjectNamer } from '../../catalog/object-namer.js';
-import type { Column, Relation } from '../../didgets/catalog.js';
-import { requireColumn } from '../../commands/ddl/tables/edit.js';
-import { primaryKeyOf } from '../../features/live/watchers/watch-scope.js';
 import type { Parameter } from '../../executor/parameters.js';
-import type { QueryResult, StatementContext } from '../../executor/statement.js';
-import { qualified } from '../../executor/named-table.js';
-import { parseQualifiedName, quoteIdentifier } from '../../types/identifiers.js';
+import { idFrom, textOf, type PlainRow } from '../../features/library/plain-values.js';
+import type { ColumnShape, TableShape } from '../../features/library/table-shape.js';
+import { quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
-import { baseType, FIRST_USER_OID, type PgType } from '../../types/pg-type.js';
-import { plainCells, plainRow, textOf, type PlainRow } from '../plain-values.js';
+import type { Field } from '../../types/pg-type.js';
+import type { Context, Outcome } from '../backend.js';
+import type { Link } from '../link.js';
+import { rowOf } from '../queries.js';
+import type { RowSchema } from '../schema/row-schema.js';
 
-export const nameList = (columns: readonly Pick<Column, 'name'>[], prefix = ''): string =>
+export const nameList = (columns: readonly { readonly name: string }[], prefix = ''): string =>
   columns.map(({ name }) => prefix + quoteIdentifier(name)).join(', ');
-
-/** As the library names a table to its user: without the schema when that is `public`. */
-export function shortName({ schema, name }: Relation): string {
-  return `${schema.name === 'public' ? '' : `${quoteIdentifier(schema.name)}.`}${quoteIdentifier(name)}`;
-}
-
-export function findRelation(name: string, env: Environment): Relation | undefined {
-  const found = new NameResolver(env).findRelation(qualifiedName(parseQualifiedName(name)));
-  if (!found || found.kind === 'relation') return found?.relation;
-  throw new PgError('wrong_object_type', `"${name}" is not a table or view`);
-}
-
-/** A type with no length or precision, since a cast to those would cut a value where an assignment refuses it. */
-export function unlimitedTypeSql(type: PgType, env: Environment): string {
-  const base = baseType(type);
-  return base.oid < FIRST_USER_OID ? `pg_catalog."${base.name}"` : new ObjectNamer(env).type(base);
-}
 
 /** The SQL and parameters of one statement, as they are put together. */
 export class Statement {
   readonly parameters: Parameter[] = [];
 
-  constructor(readonly context: StatementContext) {}
+  constructor(
+    readonly link: Link,
+    readonly context: Context,
+  ) {}
 
   /** The placeholder for a value, which is read as the type of the place where it stands. */
   value(value: unknown): string {
@@ -44,52 +27,64 @@ export class Statement {
   }
 
   /** Runs with the values given since the last run. */
-  run(sql: string): Promise<QueryResult> {
-    return this.context.result(sql, this.parameters.splice(0));
+  run(sql: string): Promise<Outcome> {
+    return this.context.query(sql, this.parameters.splice(0));
   }
 
-  async cells(sql: string): Promise<unknown[][]> {
-    const { columns, rows } = await this.run(sql);
-    return rows.map((row) => plainCells(columns, row));
-  }
-
-  async rows(sql: string): Promise<PlainRow[]> {
-    const { columns, rows, format } = await this.run(sql);
-    return rows.map((row) => plainRow(columns, row, format));
+  async table(name: string): Promise<TableSql> {
+    const shape = await this.context.ask('table', name);
+    if (!shape) throw new PgError('undefined_table', `relation "${name}" does not exist`);
+    return new TableSql(shape, this);
   }
 }
 
 /** One table, as a statement finds it. */
 export class TableSql {
   readonly sql: string;
+  /** Set when this program has defined the table. */
+  readonly schema: RowSchema | undefined;
 
   constructor(
-    readonly relation: Relation,
+    readonly shape: TableShape,
     readonly statement: Statement,
   ) {
-    this.sql = qualified(relation);
-  }
-
-  static named(name: string, statement: Statement): TableSql {
-    const relation = findRelation(name, statement.context.env);
-    if (!relation) throw new PgError('undefined_table', `relation "${name}" does not exist`);
-    return new TableSql(relation, statement);
+    this.sql = shape.sql;
+    this.schema = statement.link.schemas.get(shape.id);
   }
 
   get hasKey(): boolean {
-    return primaryKeyOf(this.relation).length > 0;
+    return this.shape.key.length > 0;
   }
 
-  get key(): Column[] {
-    if (this.hasKey) return primaryKeyOf(this.relation);
-    throw new PgError(
-      'object_not_in_prerequisite_state',
-      `"${this.relation.name}" has no primary key to name a row by`,
-    );
+  get key(): ColumnShape[] {
+    if (this.hasKey) return this.shape.key.map((name) => this.column(name));
+    throw new PgError('object_not_in_prerequisite_state', `"${this.shape.name}" has no primary key to name a row by`);
   }
 
-  column(name: string): Column {
-    return requireColumn(this.relation, name);
+  column(name: string): ColumnShape {
+    const column = this.shape.columns.find((each) => each.name === name);
+    if (column) return column;
+    throw new PgError('undefined_column', `column "${name}" of relation "${this.shape.name}" does not exist`);
+  }
+
+  /** Cells as the table's schema types them. A result's column that has the name of one of the table's is that column. */
+  typed(columns: readonly Field[], cells: unknown[]): unknown[] {
+    const { schema } = this;
+    return schema ? cells.map((cell, at) => schema.revive(columns[at].name, cell)) : cells;
+  }
+
+  async cells(sql: string): Promise<unknown[][]> {
+    const outcome = await this.statement.run(sql);
+    return outcome.cells().map((cells) => this.typed(outcome.columns, cells));
+  }
+
+  async rows(sql: string): Promise<PlainRow[]> {
+    const outcome = await this.statement.run(sql);
+    return outcome.cells().map((cells) => rowOf(outcome.columns, this.typed(outcome.columns, cells)));
+  }
+
+  async row(id: unknown): Promise<PlainRow | undefined> {
+    return (await this.rows(`SELECT * FROM ${this.sql} WHERE ${this.is(id)}`)).at(0);
   }
 
   /** An id as the cells of the key. */
@@ -100,7 +95,7 @@ export class TableSql {
       const wanted = key.length === 1 ? 'a value of' : 'an array of';
       throw new PgError(
         'invalid_parameter_value',
-        `the id of a row of "${this.relation.name}" is ${wanted} (${nameList(key)})`,
+        `the id of a row of "${this.shape.name}" is ${wanted} (${nameList(key)})`,
       );
     }
     return Object.fromEntries(key.map(({ name }, at) => [name, parts[at]]));
@@ -112,12 +107,19 @@ export class TableSql {
 
   /** The condition that picks one row. */
   is(id: unknown, prefix = ''): string {
-    const tests = Object.entries(this.keyCells(id)).map(([name, value]) => {
-      const type = unlimitedTypeSql(this.column(name).type, this.statement.context.env);
-      return `${prefix}${quoteIdentifier(name)} = ${this.statement.value(value)}::${type}`;
-    });
+    const tests = Object.entries(this.keyCells(id)).map(
+      ([name, value]) =>
+        `${prefix}${quoteIdentifier(name)} = ${this.statement.value(value)}::${this.column(name).castName}`,
+    );
     return tests.join(' AND ');
   }
 }
 
-export const idFrom = (parts: readonly unknown[]): unknown => (parts.length === 1 ? parts[0] : parts);
+/** Runs `work` on a table, as one call that only reads. */
+export function withTable<Result>(
+  link: Link,
+  name: string,
+  work: (table: TableSql) => Result | Promise<Result>,
+): Promise<Result> {
+  return link.perform('read', async (context) => work(await new Statement(link, context).table(name)));
+}

@@ -1,4 +1,4 @@
-import type { PlainRow } from '../plain-values.js';
+import type { PlainRow } from '../../features/library/plain-values.js';
 
 /** What TypeScript knows of a table. `defineTable` infers it from a schema, and `didgets types` writes it for a pod. */
 export interface TableTypes {

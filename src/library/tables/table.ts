@@ -1,15 +1,24 @@
+import type { PlainRow } from '../../features/library/plain-values.js';
 import { quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Link } from '../link.js';
-import type { PlainRow } from '../plain-values.js';
 import { countIn } from '../queries.js';
-import { onChange, onWrite, tellRejection, type Change, type Rejection } from './listeners.js';
+import { definitionOf, type TableDefinition } from './definition.js';
+import {
+  onChange,
+  onExistence,
+  onWrite,
+  reportingRejection,
+  type Change,
+  type Existence,
+  type Rejection,
+} from './listeners.js';
 import type { Live } from './live.js';
-import { Relationship } from './relationship.js';
-import { liveIds, pageSql, readIds, readRows, rowIdsSql, type Page } from './row-ids.js';
-import { DEFAULT, insertRow, replaceRows, updateRow } from './row-writes.js';
+import { Relationship, type RelationshipOptions } from './relationship.js';
+import { checkedRows, DEFAULT, insertRow, insertRows, replaceRows, updateRow } from './row-writes.js';
+import { idsOf, pageSql, read, readLive, rowIdsSql, rowsOf, type Page } from './selection.js';
 import { Index, type IndexOptions } from './table-index.js';
-import { Statement, TableSql, unlimitedTypeSql } from './table-sql.js';
+import { Statement, withTable, type TableSql } from './table-sql.js';
 import type {
   ArrayColumnOf,
   CellsOf,
@@ -27,6 +36,8 @@ interface TableFilter<T extends TableTypes> {
   readonly column?: ColumnOf<T>;
 }
 
+type Ordering<T extends TableTypes> = Pick<Page<ColumnOf<T>>, 'orderBy' | 'descending'>;
+
 type SliceOf<Cell> = unknown extends Cell
   ? unknown
   : NonNullable<Cell extends readonly (infer Element)[] ? Element : Cell>;
@@ -39,13 +50,27 @@ export class Table<T extends TableTypes = UntypedTable> {
     readonly name: string,
   ) {}
 
+  definition(): Promise<TableDefinition> {
+    return withTable(this.link, this.name, ({ shape }) => definitionOf(shape));
+  }
+
   getRows(page: Page<ColumnOf<T>> = {}): Promise<T['row'][]> {
-    return readRows(this.link, this.name, (table) => `SELECT * FROM ${table.sql} ${pageSql(table, page)}`);
+    return read(
+      this.link,
+      this.name,
+      rowsOf((table) => `SELECT * FROM ${table.sql} ${pageSql(table, page)}`),
+    );
   }
 
   /** Makes the table hold just these rows. */
   setRows(rows: readonly T['input'][]): Promise<void> {
-    return this.write({}, (table) => replaceRows([[table, rows as PlainRow[]]], table.statement));
+    return this.write({}, async (table) =>
+      replaceRows([[table, await checkedRows(table, rows as PlainRow[])]], table.statement),
+    );
+  }
+
+  addRows(rows: readonly T['input'][]): Promise<void> {
+    return this.write({}, (table) => insertRows(table, rows as PlainRow[]));
   }
 
   /** Gives how many there were. */
@@ -58,19 +83,46 @@ export class Table<T extends TableTypes = UntypedTable> {
   }
 
   async rowCount(): Promise<number> {
-    return (await readIds<number>(this.link, this.name, ({ sql }) => `SELECT count(*) FROM ${sql}`))[0];
+    return (
+      await read(
+        this.link,
+        this.name,
+        idsOf<number>(({ sql }) => `SELECT count(*) FROM ${sql}`),
+      )
+    )[0];
+  }
+
+  hasRows(): Promise<boolean> {
+    return this.has(() => 'true');
+  }
+
+  hasRow(id: IdOf<T>): Promise<boolean> {
+    return this.has((table) => table.is(id));
+  }
+
+  /** Whether the row exists and the cell is not null. */
+  hasCell(id: IdOf<T>, column: ColumnOf<T>): Promise<boolean> {
+    return this.has((table) => `${table.is(id)} AND ${quoteIdentifier(table.column(column).name)} IS NOT NULL`);
   }
 
   rowIds(page: Page<ColumnOf<T>> = {}): Promise<IdOf<T>[]> {
-    return readIds(this.link, this.name, (table) => rowIdsSql(table, page));
+    return read(
+      this.link,
+      this.name,
+      idsOf((table) => rowIdsSql(table, page)),
+    );
   }
 
   liveRowIds(page: Page<ColumnOf<T>> = {}): Promise<Live<IdOf<T>>> {
-    return liveIds(this.link, this.name, (table) => rowIdsSql(table, page));
+    return readLive(
+      this.link,
+      this.name,
+      idsOf((table) => rowIdsSql(table, page)),
+    );
   }
 
-  async getRow(id: IdOf<T>): Promise<T['row'] | undefined> {
-    return (await readRows(this.link, this.name, (table) => `SELECT * FROM ${table.sql} WHERE ${table.is(id)}`)).at(0);
+  getRow(id: IdOf<T>): Promise<T['row'] | undefined> {
+    return withTable(this.link, this.name, (table) => table.row(id));
   }
 
   /** Gives the new row's id. */
@@ -97,7 +149,7 @@ export class Table<T extends TableTypes = UntypedTable> {
   async getCell<Column extends ColumnOf<T>>(id: IdOf<T>, column: Column): Promise<T['row'][Column] | undefined> {
     const query = (table: TableSql): string =>
       `SELECT ${quoteIdentifier(table.column(column).name)} FROM ${table.sql} WHERE ${table.is(id)}`;
-    return (await readIds<T['row'][Column]>(this.link, this.name, query)).at(0);
+    return (await read(this.link, this.name, idsOf<T['row'][Column]>(query))).at(0);
   }
 
   /** Adds the row if there is none. */
@@ -144,58 +196,68 @@ export class Table<T extends TableTypes = UntypedTable> {
     return onChange(this.link, { ...filter, table: this.name }, listener as (change: Change) => unknown);
   }
 
+  /** See `DidgetPod.onExistence`. */
+  onExistence(listener: (existence: Existence<T>) => unknown, filter: TableFilter<T> = {}): Promise<Stop> {
+    return onExistence(this.link, { ...filter, table: this.name }, listener as (existence: Existence) => unknown);
+  }
+
   /** See `DidgetPod.onWrite`. */
   onWrite(listener: (change: Change<T>) => unknown, filter: TableFilter<T> = {}): Promise<Stop> {
     return onWrite(this.link, { ...filter, table: this.name }, listener as (change: Change) => unknown);
   }
 
-  index<By extends ColumnOf<T>>(
-    options: IndexOptions<ColumnOf<T>> & { readonly by: By },
-  ): Index<IdOf<T>, SliceOf<T['row'][By]>>;
-  index<Slice = unknown>(options: IndexOptions<ColumnOf<T>>): Index<IdOf<T>, Slice>;
+  index<By extends ColumnOf<T>>(options: Ordering<T> & { readonly by: By }): Index<IdOf<T>, SliceOf<T['row'][By]>>;
+  index<Slice>(options: Ordering<T> & { readonly by: (row: T['row']) => Slice }): Index<IdOf<T>, SliceOf<Slice>>;
+  index<Slice = unknown>(options: IndexOptions<ColumnOf<T>, T['row']>): Index<IdOf<T>, Slice>;
   index(options: IndexOptions<string>): unknown {
     return new Index(this.link, this.name, options);
   }
 
-  /** The foreign key on this column, or on these. */
+  /** The pointer that this column holds, or these, or that a function gives as the remote row's id. */
   relationship<Column extends ColumnOf<T>>(
     column: Column,
+    options?: RelationshipOptions,
   ): Relationship<IdOf<T>, NonNullable<T['row'][Column]>, ColumnOf<T>>;
-  relationship<RemoteId = unknown>(columns: readonly ColumnOf<T>[]): Relationship<IdOf<T>, RemoteId, ColumnOf<T>>;
-  relationship(columns: string | readonly string[]): unknown {
-    return new Relationship(this.link, this.name, [columns].flat());
+  relationship<RemoteId = unknown>(
+    columns: readonly ColumnOf<T>[],
+    options?: RelationshipOptions,
+  ): Relationship<IdOf<T>, RemoteId, ColumnOf<T>>;
+  relationship<RemoteId>(
+    pointer: (row: T['row']) => RemoteId,
+  ): Relationship<IdOf<T>, NonNullable<RemoteId>, ColumnOf<T>>;
+  relationship(
+    pointer: string | readonly string[] | ((row: PlainRow) => unknown),
+    options: RelationshipOptions = {},
+  ): unknown {
+    return new Relationship(this.link, this.name, typeof pointer === 'string' ? [pointer] : pointer, options);
+  }
+
+  private async has(condition: (table: TableSql) => string): Promise<boolean> {
+    const first = idsOf((table) => `SELECT 1 FROM ${table.sql} WHERE ${condition(table)} LIMIT 1`);
+    return (await read(this.link, this.name, first)).length > 0;
   }
 
   private editCell(id: unknown, column: string, value: unknown, edit: string, position: string): Promise<boolean> {
     return this.write({ id, cells: { [column]: value } }, async (table) => {
-      const { statement } = table;
-      const { element } = table.column(column).type;
-      if (!element) throw new PgError('datatype_mismatch', `column "${column}" does not hold several values`);
-      const [cell, given] = [
-        quoteIdentifier(column),
-        `${statement.value(value)}::${unlimitedTypeSql(element, statement.context.env)}`,
-      ];
+      const { elementCastName } = table.column(column);
+      if (!elementCastName) throw new PgError('datatype_mismatch', `column "${column}" does not hold several values`);
+      const cell = quoteIdentifier(column);
+      const given = `${table.statement.value(value)}::${elementCastName}`;
       const where = `${table.is(id)} AND array_position(${cell}, ${given}) ${position}`;
-      return (
-        countIn(
-          (await statement.run(`UPDATE ${table.sql} SET ${cell} = ${edit}(${cell}, ${given}) WHERE ${where}`)).tag,
-        ) > 0
-      );
+      const update = `UPDATE ${table.sql} SET ${cell} = ${edit}(${cell}, ${given}) WHERE ${where}`;
+      if (!table.schema) return countIn((await table.statement.run(update)).tag) > 0;
+      const edited = (await table.rows(`${update} RETURNING *`)).at(0);
+      if (edited) await table.schema.checkCells(table.shape.name, { [column]: edited[column] }, edited);
+      return edited !== undefined;
     });
   }
 
-  private async write<Result>(
+  private write<Result>(
     what: Pick<Rejection, 'id' | 'cells'>,
     work: (table: TableSql) => Promise<Result>,
   ): Promise<Result> {
-    try {
-      return await this.link.perform(async (context) => {
-        await context.beginWrite('a write');
-        return work(TableSql.named(this.name, new Statement(context)));
-      });
-    } catch (error) {
-      if (error instanceof PgError) tellRejection(this.link, { table: this.name, ...what, error });
-      throw error;
-    }
+    const { link, name } = this;
+    const write = link.perform('write', async (context) => work(await new Statement(link, context).table(name)));
+    return reportingRejection(link, { table: name, ...what }, write);
   }
 }

@@ -1,52 +1,57 @@
-import { currentValue, mayReadValue, readableValues, type TypedValue } from '../../didgets/keyed-values.js';
-import { requirePrivilege } from '../../didgets/privileges.js';
-import { typeByName } from '../../functions/system/type-names.js';
-import { ValueWatcher, type ValueChange as ChangedValue } from '../../features/live/watchers/value-watcher.js';
-import type { StatementContext } from '../../executor/statement.js';
-import { T } from '../../types/builtin-types.js';
-import { PgError } from '../../types/pg-error.js';
-import type { PgType } from '../../types/pg-type.js';
+import type { ValueChange } from '../../features/library/changes.js';
+import type { KeyedValue } from '../../features/library/operations.js';
+import { textOf, type PlainRow } from '../../features/library/plain-values.js';
+import type { Context } from '../backend.js';
 import type { Link } from '../link.js';
-import { plainValue, textOf, type PlainRow } from '../plain-values.js';
 import { cell } from '../queries.js';
-import { tellRejection } from './listeners.js';
-import { unlimitedTypeSql } from './table-sql.js';
+import { reportingRejection } from './listeners.js';
 import type { Stop } from './table-types.js';
 
-/** A side is undefined where the value is neither set nor has a default. */
-export interface ValueChange {
-  readonly name: string;
-  readonly before: unknown;
-  readonly after: unknown;
+export interface ValueDefinition {
+  readonly type: string;
+  readonly default: unknown;
+  readonly shared: boolean;
 }
 
-const plain = (typed: TypedValue | undefined): unknown => (typed && plainValue(typed.type, typed.value)) ?? undefined;
-
-export function plainValueChange({ name, before, after }: ChangedValue): ValueChange {
-  return { name, before: plain(before), after: plain(after) };
+export interface ValueOptions {
+  readonly default?: unknown;
+  /** Lets every role read it. */
+  readonly shared?: boolean;
 }
 
-function typeFor(value: unknown): PgType {
-  if (value instanceof Uint8Array) return T.bytea;
-  if (value instanceof Date) return T.timestamptz;
-  const types: Record<string, PgType> = { string: T.text, number: T.float8, boolean: T.bool, bigint: T.int8 };
-  return types[typeof value] ?? T.jsonb;
+const TYPES: Readonly<Record<string, string>> = { string: 'text', number: 'float8', boolean: 'bool', bigint: 'int8' };
+
+function typeFor(value: unknown): string {
+  if (value instanceof Uint8Array) return 'bytea';
+  return value instanceof Date ? 'timestamptz' : (TYPES[typeof value] ?? 'jsonb');
 }
 
-/** `type` counts only for a value that has not been defined. */
+const currentOf = ({ value, default: fallback }: KeyedValue): unknown => value ?? fallback;
+
+/** `typeName` counts only for a value that has not been defined. */
 export async function setValue(
-  context: StatementContext,
+  context: Context,
   name: string,
   value: unknown,
-  type = typeFor(value),
+  typeName = typeFor(value),
 ): Promise<void> {
-  const { env } = context;
-  await context.beginWrite('a write');
-  const record = env.catalog.find(env.database.id, name, 'value');
-  const target = record?.subtype === 'defined' ? currentValue(record).type : type;
-  await context.query(`SELECT didgets.set_value($1, $2::${unlimitedTypeSql(target, env)})`, [
+  const [known] = await context.ask('values', [name]);
+  const { type, castName } = known?.isDefined ? known : await context.ask('type', typeName);
+  await context.query(`SELECT didgets.set_value($1, $2::${castName})`, [name, textOf(value, type)]);
+}
+
+export async function defineValue(
+  context: Context,
+  name: string,
+  typeName: string,
+  options: ValueOptions,
+): Promise<void> {
+  const fallback = textOf(options.default, (await context.ask('type', typeName)).type);
+  await context.query('SELECT didgets.define_value($1, $2, $3, $4)', [
     name,
-    textOf(value, target),
+    typeName,
+    fallback,
+    String(options.shared ?? false),
   ]);
 }
 
@@ -55,50 +60,47 @@ export class Values {
   /** @internal */
   constructor(private readonly link: Link) {}
 
-  /** Fixes a value's SQL type and default. With `shared`, every role may read it. */
-  async define(
-    name: string,
-    type: string,
-    options: { readonly default?: unknown; readonly shared?: boolean } = {},
-  ): Promise<void> {
-    await this.link.perform((context) => {
-      const fallback = textOf(options.default, typeByName(context.env, type));
-      return context.query('SELECT didgets.define_value($1, $2, $3, $4)', [
-        name,
-        type,
-        fallback,
-        String(options.shared ?? false),
-      ]);
-    });
+  /** Fixes a value's SQL type and default. */
+  define(name: string, type: string, options: ValueOptions = {}): Promise<void> {
+    return this.link.perform('write', (context) => defineValue(context, name, type, options));
+  }
+
+  /** By name, those that `define` has fixed. */
+  async definitions(): Promise<Record<string, ValueDefinition>> {
+    const defined = (await this.read()).filter(({ isDefined }) => isDefined);
+    return Object.fromEntries(
+      defined.map((one) => [one.name, { type: one.typeName, default: one.default, shared: one.shared }]),
+    );
   }
 
   /** What is set, or else the default, or else undefined. */
-  get<Value = unknown>(name: string): Promise<Value | undefined> {
-    return this.link.perform(async ({ env: { catalog, database, user } }) => {
-      const record = catalog.find(database.id, name, 'value');
-      if (record && !mayReadValue(catalog, user.id, record)) requirePrivilege(catalog, user.id, record, 'SELECT');
-      return plain(record && currentValue(record)) as Value | undefined;
-    });
+  async get<Value = unknown>(name: string): Promise<Value | undefined> {
+    return (await this.read([name])).map(currentOf).at(0) as Value | undefined;
   }
 
-  getAll(): Promise<PlainRow> {
-    return this.link.perform(async ({ env: { catalog, database, user } }) => {
-      const all = readableValues(catalog, database.id, user.id).map(
-        (record) => [record.name, plain(currentValue(record))] as const,
-      );
-      return Object.fromEntries(all.filter(([, value]) => value !== undefined));
-    });
+  /** Whether it is set or has a default. */
+  async has(name: string): Promise<boolean> {
+    return (await this.get(name)) !== undefined;
+  }
+
+  /** Those that are named, or all. */
+  async getAll(names?: readonly string[]): Promise<PlainRow> {
+    const all = (await this.read(names)).map((one) => [one.name, currentOf(one)] as const);
+    return Object.fromEntries(all.filter(([, value]) => value !== undefined));
   }
 
   /** A value that has not been defined takes the type of what it is set to. */
-  async set(name: string, value: unknown): Promise<void> {
-    try {
-      await this.link.perform((context) => setValue(context, name, value));
-    } catch (error) {
-      if (error instanceof PgError)
-        tellRejection(this.link, { table: 'didgets.values', id: name, cells: { value }, error });
-      throw error;
-    }
+  set(name: string, value: unknown): Promise<void> {
+    const write = this.link.perform('write', (context) => setValue(context, name, value));
+    return reportingRejection(this.link, { table: 'didgets.values', id: name, cells: { value } }, write);
+  }
+
+  /** All or none. The other values stay as they are. */
+  setMany(values: PlainRow): Promise<void> {
+    const write = this.link.perform('write', async (context) => {
+      for (const [name, value] of Object.entries(values)) await setValue(context, name, value);
+    });
+    return reportingRejection(this.link, { table: 'didgets.values', cells: values }, write);
   }
 
   /** Brings back the default. False when the value was not set. */
@@ -109,8 +111,21 @@ export class Values {
   /** Hears each committed change to one value, or to any. */
   async onChange(listener: (change: ValueChange) => unknown, name?: string): Promise<Stop> {
     const { link } = this;
-    const spec = await link.perform(async ({ env }) => ({ role: env.user.id, database: env.database.id, name }));
-    const watcher = new ValueWatcher(spec, (change) => link.tell(() => listener(plainValueChange(change))));
-    return link.untilClosed(link.pod.feed.subscribe(watcher));
+    return link.untilClosed(
+      await link.backend.watch(link.runner, 'values', { name }, (change) => link.tell(() => listener(change))),
+    );
+  }
+
+  /** Hears when one value, or any, comes or goes. */
+  onExistence(listener: (existence: { name: string; exists: boolean }) => unknown, name?: string): Promise<Stop> {
+    const hear = (change: ValueChange): unknown => {
+      const exists = change.after !== undefined;
+      return exists === (change.before !== undefined) ? undefined : listener({ name: change.name, exists });
+    };
+    return this.onChange(hear, name);
+  }
+
+  private read(names?: readonly string[]): Promise<KeyedValue[]> {
+    return this.link.perform('read', (context) => context.ask('values', names));
   }
 }

@@ -1,5 +1,9 @@
 import { type } from 'arktype';
 import { openPod, type Table, type TableTypes } from 'didget-gateway';
+import { DidgetDialect, live, type Database } from 'didget-gateway/kysely';
+import { Schema } from 'effect';
+import { Kysely } from 'kysely';
+import * as yup from 'yup';
 import Type from 'typebox';
 import * as v from 'valibot';
 import { expectTypeOf } from 'vitest';
@@ -106,3 +110,25 @@ await pod.defineTable('visits', visit, { key: 'when' });
 const untyped = pod.table('anything');
 await untyped.setRow('any id', { any: 'cell' });
 await untyped.addToCell(1, 'list', 5);
+
+const dated = await pod.defineTable('t', Schema.Struct({ at: Schema.Date, n: Schema.optional(Schema.BigInt) }));
+expectTypeOf(rowOf(dated)).toEqualTypeOf<{ id: number; at: Date; n: bigint | null }>();
+const mailed = await pod.defineTable('t', yup.object({ mail: yup.string().required() }));
+expectTypeOf(await mailed.getCell(1, 'mail')).toEqualTypeOf<string | undefined>();
+expectTypeOf(rowOf(await pod.inferTable('t', [{ name: 'Rex' }]))).toEqualTypeOf<{ id: number; name: string }>();
+expectTypeOf(await pets.index({ by: (pet) => pet.name.length }).sliceIds()).toEqualTypeOf<number[]>();
+
+const settings = await pod.defineValues(
+  z.object({ size: z.int().default(20), theme: z.enum(['dark', 'light']).optional() }),
+);
+expectTypeOf(await settings.getAll()).toEqualTypeOf<{ size: number; theme: 'dark' | 'light' | undefined }>();
+// @ts-expect-error Not one of the themes.
+await settings.set('theme', 'blue');
+
+const db = new Kysely<Database<{ pets: typeof pets }>>({ dialect: new DidgetDialect(pod) });
+expectTypeOf((await live(pod, db.selectFrom('pets').select(['id', 'kind']))).rows).toEqualTypeOf<
+  readonly { id: number; kind: 'cat' | 'dog' }[]
+>();
+await db.insertInto('pets').values({ name: 'Rex', tricks: [] }).execute();
+// @ts-expect-error A required cell is missing.
+await db.insertInto('pets').values({ tricks: [] }).execute();

@@ -1,10 +1,10 @@
-import { jsonOf } from '../functions/json/to-json.js';
-import { joinArray } from '../types/array-text.js';
-import { DEFAULT_FORMAT, type FormatContext } from '../types/format-context.js';
-import { PgError } from '../types/pg-error.js';
-import type { Field, PgType } from '../types/pg-type.js';
-import { formatText } from '../types/text-form.js';
-import type { Row, Value } from '../types/value.js';
+import { jsonOf } from '../../functions/json/to-json.js';
+import { joinArray } from '../../types/array-text.js';
+import { DEFAULT_FORMAT, type FormatContext } from '../../types/format-context.js';
+import { PgError } from '../../types/pg-error.js';
+import type { Field, PgType } from '../../types/pg-type.js';
+import { formatText } from '../../types/text-form.js';
+import type { Row, Value } from '../../types/value.js';
 
 /** Between SQL values and the JavaScript values that the library's users see. */
 
@@ -49,10 +49,12 @@ export function plainRow(columns: readonly Field[], row: Row, format?: FormatCon
 
 const isJson = ({ kind }: PgType): boolean => kind === 'json' || kind === 'jsonb';
 
+const bigintAsText = (_: string, value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
+
 /** The text that `type` reads as this value. */
 export function textOf(value: unknown, type: PgType): string | null {
   if (value === null || value === undefined) return null;
-  if (isJson(type) && typeof value !== 'bigint') return JSON.stringify(value);
+  if (isJson(type) && typeof value !== 'bigint') return JSON.stringify(value, bigintAsText);
   if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
   if (value instanceof Uint8Array && type.kind === 'bytea') return `\\x${Buffer.from(value).toString('hex')}`;
   if (Array.isArray(value) && type.element) return joinArray(value.map((element) => textOf(element, type.element!)));
@@ -66,3 +68,6 @@ export function textOf(value: unknown, type: PgType): string | null {
 export function parameterText(value: unknown, type: PgType): string | null {
   return typeof value === 'string' ? value : textOf(value, type);
 }
+
+/** A row's id, from the cells of its key. */
+export const idFrom = (parts: readonly unknown[]): unknown => (parts.length === 1 ? parts[0] : parts);
