@@ -6,6 +6,8 @@ import { addPod } from './pod.js';
 import { addQuery } from './query.js';
 import { addRefresh } from './refresh.js';
 import { addServe } from './serve.js';
+import { addStatus } from './status.js';
+import { addVerify } from './verify.js';
 import { addTypes } from './types.js';
 import { addSets } from './sets.js';
 import { addTags } from './tags.js';
@@ -18,6 +20,8 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   addImport,
   addExport,
   addRefresh,
+  addStatus,
+  addVerify,
   addQuery,
   addFiles,
   addTags,
