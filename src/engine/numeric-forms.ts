@@ -1,7 +1,7 @@
 import { PgError } from '../types/pg-error.js';
 
 /** The text of a decimal that the engine holds as `units` at `scale`. */
-export function decimalText(units: bigint | number, scale: number, trim: boolean): string {
+export function decimalText(units: bigint | number, scale: number, trim = false): string {
   if (scale === 0) return String(units);
   const digits = String(units < 0 ? -units : units).padStart(scale + 1, '0');
   const fraction = trim ? digits.slice(-scale).replace(/0+$/, '') : digits.slice(-scale);

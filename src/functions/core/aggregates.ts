@@ -3,6 +3,7 @@ import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { hasTextForm } from '../lowering/numeric-forms.js';
 import { notedFormula } from '../numeric/formula.js';
+import { integerKey, sampledValue } from '../numeric/integer-keys.js';
 import { valueOfKey } from '../numeric/operands.js';
 import { lowerAverage, lowerSum } from '../numeric/totals.js';
 import { aggregate } from '../registry/define.js';
@@ -27,9 +28,12 @@ const countValues: Lower = ([value], lowering) => {
 
 function extreme(name: 'min' | 'max'): Lower {
   return ([value], lowering) => {
-    const key = lowering.key(value);
+    const integer = integerKey(value, (sql) => lowering.rows!.hold(sql), lowering);
+    const key = integer ?? lowering.key(value);
     const at = (sql: EngineSql): EngineSql => lowering.aggregate(`arg_${name}`, sql, key);
-    return valueOfKey(value, key, () => lowering.aggregate(name, key), at);
+    return integer
+      ? sampledValue(value, at, lowering)
+      : valueOfKey(value, key, () => lowering.aggregate(name, key), at);
   };
 }
 

@@ -1,5 +1,6 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { isLeaf, isPresentSql, type Coalesce, type Formula, type Operation } from './formula.js';
+import { squareRootOf } from './limb-roots.js';
 import { mergeLimbs, multiplyLimbs, negateLimbs, type Hold } from './limbs.js';
 import { divideExpansions, type Expansion } from './long-division.js';
 import { operandOf, type UdfCaller } from './operands.js';
@@ -9,6 +10,8 @@ import { expandFixed, expandText } from './read-limbs.js';
 
 /** A product of more pairs of limbs than this is no quicker than JavaScript. */
 const MOST_PAIRS = 16;
+const SMALL_EXPONENTS = [1, 2, 3, 4];
+const POWER_SCALE = 16;
 
 export function expand(formula: Formula, hold: Hold, caller: UdfCaller): Expansion {
   if (formula.kind === 'fixed') return expandFixed(formula, hold);
@@ -35,13 +38,17 @@ function isExpandable(formula: Operation | Coalesce): boolean {
     case '*':
       return formula.args.every(hasKnownDigits);
     case '/':
+    case 'sqrt':
       return formula.args.every(isShort);
+    case 'power':
+      return isShort(formula.args[0]) && smallExponentOf(formula) !== undefined;
     default:
       return false;
   }
 }
 
-function hasKnownDigits(formula: Formula): boolean {
+/** Whether the whole formula can be expanded, with no JavaScript for an ordinary row. */
+export function hasKnownDigits(formula: Formula): boolean {
   if (isLeaf(formula)) return formula.kind === 'fixed' || (formula.kind === 'text' && formula.digits !== undefined);
   return isExpandable(formula) && formula.args.every(hasKnownDigits);
 }
@@ -49,11 +56,31 @@ function hasKnownDigits(formula: Formula): boolean {
 /** Whether the value will mostly fit one limb, which a quotient's 16 digits and more would not. */
 function isShort(formula: Formula): boolean {
   if (isLeaf(formula)) return formula.kind === 'fixed';
-  return (formula.kind === 'coalesce' || formula.name !== '/') && isExpandable(formula) && formula.args.every(isShort);
+  const isExact = formula.kind === 'coalesce' || ['+', '-', '*', 'negate'].includes(formula.name);
+  return isExact && formula.args.every(isShort);
 }
 
-function combine({ name }: Operation, args: readonly Expansion[], hold: Hold): Expansion | undefined {
+function smallExponentOf({ args: [, exponent] }: Operation): number | undefined {
+  const count = exponent.kind === 'fixed' ? Number(exponent.value.constant) : NaN;
+  return SMALL_EXPONENTS.includes(count) ? count : undefined;
+}
+
+/** Postgres gives a whole power 16 decimals. One that has no more is not rounded. */
+function smallPower(base: Expansion, count: number, hold: Hold): Expansion | undefined {
+  if (base.scale * count > POWER_SCALE) return undefined;
+  let { limbs } = base;
+  for (let factors = 1; factors < count; factors++) {
+    if (limbs.length * base.limbs.length > MOST_PAIRS) return undefined;
+    limbs = multiplyLimbs(limbs, base.limbs, hold);
+  }
+  return { limbs, scale: POWER_SCALE, isPartial: base.isPartial };
+}
+
+function combine(operation: Operation, args: readonly Expansion[], hold: Hold): Expansion | undefined {
+  const { name } = operation;
   const [a, b] = args;
+  if (name === 'sqrt') return squareRootOf(a, hold);
+  if (name === 'power') return smallPower(a, smallExponentOf(operation)!, hold);
   if (name === 'negate') return { ...a, limbs: negateLimbs(a.limbs) };
   if (name === '/') return divideExpansions(a, b, hold);
 

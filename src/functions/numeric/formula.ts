@@ -157,6 +157,19 @@ export function fixedScaleOf(formula: Formula): number | undefined {
   return ['+', '-', 'negate', 'abs'].includes(formula.name) ? Math.max(...scales) : undefined;
 }
 
+/** The most decimals that the value can have. Infinity where that is not known. */
+export function mostScaleOf(formula: Formula): number {
+  if (formula.kind === 'float') return Infinity;
+  if (isLeaf(formula)) return (formula.kind === 'fixed' ? formula : formula.digits)?.scale ?? Infinity;
+  const scales = formula.args.map(mostScaleOf);
+  if (formula.kind === 'coalesce' || ['+', '-', 'negate', 'abs'].includes(formula.name)) return Math.max(...scales);
+  if (formula.name === '*') return scales[0] + scales[1];
+  if (formula.name !== '/') return Infinity;
+  // Sixteen digits past the group of four in which the least dividend over the greatest divisor begins.
+  const groups = Math.ceil(scales[0] / 4) + Math.ceil(wholeDigitsOf(formula.args[1]) / 4);
+  return Math.max(16 + 4 * groups, ...scales);
+}
+
 /** The most digits before the point. Infinity where the value has no bound, or may not be finite. */
 export function wholeDigitsOf(formula: Formula): number {
   switch (formula.kind) {

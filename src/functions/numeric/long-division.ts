@@ -22,7 +22,15 @@ const MOST_SCALE = 36;
 /** More groups than any limb has, to keep a floored division positive. */
 const GROUP_OFFSET = 100;
 
-const lowestExponent = ({ limbs }: Expansion): number => Math.min(...limbs.map((limb) => limb.exponent));
+export function lowestExponent({ limbs }: Expansion): number {
+  return Math.min(...limbs.map((limb) => limb.exponent));
+}
+
+/** Where the first group of a limb that is not zero can stand. */
+export function weightsOf({ exponent, bound }: Limb): { leastWeight: number; mostWeight: number } {
+  const firstDigit = Math.floor(Math.log10(Math.max(bound, 1))) + exponent;
+  return { leastWeight: Math.floor(exponent / GROUP), mostWeight: Math.floor(firstDigit / GROUP) };
+}
 
 export function divideExpansions(left: Expansion, right: Expansion, hold: Hold): Expansion | undefined {
   const exponent = Math.min(lowestExponent(left), lowestExponent(right));
@@ -81,10 +89,9 @@ function quotientScale(dividend: Limb, divisor: Limb, leastAllowed: number, hold
 
 /** `rank` is the position of the first group that is not zero, times 10,000, plus the group. That of zero is 0. */
 function leadingGroup(limb: Limb, hold: Hold): { rank: EngineSql; leastWeight: number; mostWeight: number } {
-  const { exponent, bound } = limb;
+  const { exponent } = limb;
   const size = held({ ...limb, sql: esql`abs(${limb.sql})` }, hold).sql;
-  const leastWeight = Math.floor(exponent / GROUP);
-  const mostWeight = Math.floor((Math.floor(Math.log10(Math.max(bound, 1))) + exponent) / GROUP);
+  const { leastWeight, mostWeight } = weightsOf(limb);
   const cases: EngineSql[] = [];
   for (let weight = mostWeight; weight >= leastWeight; weight--) {
     const below = GROUP * weight - exponent;

@@ -1,5 +1,5 @@
 import { PgError } from '../pg-error.js';
-import { align, compareDecimals, divideRounding, magnitude, powerOfTen, readDecimal, rescale } from './decimal.js';
+import { align, compareDecimals, divideRounding, powerOfTen, readDecimal, rescale } from './decimal.js';
 import type { Decimal, Rounding } from './decimal.js';
 import { isFiniteNumeric, MAX_NUMERIC_SCALE, numericOfDecimal } from './numeric-text.js';
 
@@ -13,7 +13,7 @@ const standIn = (value: string): number => (isFiniteNumeric(value) ? numericSign
 
 /** -1, 0, 1 or NaN. */
 export function numericSign(value: string): number {
-  return value === 'NaN' ? NaN : value[0] === '-' ? -1 : /[1-9I]/.test(value) ? 1 : 0;
+  return value === 'NaN' ? NaN : value[0] === '-' ? -1 : value[0] !== '0' || /[1-9]/.test(value) ? 1 : 0;
 }
 
 export function numericNegate(value: string): string {
@@ -44,8 +44,8 @@ export function numericMultiply(a: string, b: string): string {
 /** At least 16 significant digits, and no fewer decimals than either operand. */
 export function numericDivide(a: string, b: string): string {
   return divide(a, b, 'nearest', (left, right) => {
-    const [leftWeight, leftLead] = leadingGroup(left);
-    const [rightWeight, rightLead] = leadingGroup(right);
+    const [leftWeight, leftLead] = leadingGroup(a);
+    const [rightWeight, rightLead] = leadingGroup(b);
     const weight = leftWeight - rightWeight - (leftLead <= rightLead ? 1 : 0);
     return Math.min(Math.max(QUOTIENT_DIGITS - weight * 4, left.scale, right.scale, 0), MAX_QUOTIENT_SCALE);
   });
@@ -93,18 +93,32 @@ function divide(a: string, b: string, rounding: Rounding, scaleOf: (a: Decimal, 
   if (!bothFinite(a, b)) return String(standIn(a) / standIn(b));
   const [left, right] = [readDecimal(a), readDecimal(b)];
   const scale = scaleOf(left, right);
-  const [dividend, divisor] = align(left, right);
-  return numericOfDecimal({ units: divideRounding(dividend * powerOfTen(scale), divisor, rounding), scale });
+  const shift = scale + right.scale - left.scale;
+  const dividend = shift > 0 ? left.units * powerOfTen(shift) : left.units;
+  const divisor = shift < 0 ? right.units * powerOfTen(-shift) : right.units;
+  return numericOfDecimal({ units: divideRounding(dividend, divisor, rounding), scale });
 }
 
 function checkDivisor(a: string, b: string): void {
   if (a !== 'NaN' && numericSign(b) === 0) throw new PgError('division_by_zero', 'division by zero');
 }
 
-/** The position and value of the first group of four digits, by which Postgres estimates a quotient's size. */
-function leadingGroup(value: Decimal): [number, bigint] {
-  if (value.units === 0n) return [0, 0n];
-  const weight = Math.floor((magnitude(value) - 1) / 4);
-  const { units } = rescale(value, -4 * weight, 'truncate');
-  return [weight, units < 0n ? -units : units];
+/**
+ * Postgres holds digits in groups of four, counted from the point, and estimates sizes from the first that are not zero.
+ * This gives the position of the first such group, and the number that `count` groups make from there.
+ */
+export function leadingGroup(value: string, count = 1): [weight: number, digits: number] {
+  let first = 0;
+  while (first < value.length && value.charCodeAt(first) <= 48) first++;
+  if (first === value.length) return [0, 0];
+  const point = value.includes('.') ? value.indexOf('.') : value.length;
+  const power = first < point ? point - first - 1 : point - first;
+  const weight = Math.floor(power / 4);
+  let digits = 0;
+  for (let at = first, left = power - 4 * (weight - count) - 3; left > 0; at++) {
+    if (at === point) continue;
+    digits = digits * 10 + (at < value.length ? value.charCodeAt(at) - 48 : 0);
+    left--;
+  }
+  return [weight, digits];
 }

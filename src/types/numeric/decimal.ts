@@ -12,8 +12,29 @@ export function powerOfTen(exponent: number): bigint {
   return POWERS[exponent] ?? 10n ** BigInt(exponent);
 }
 
+/** A double holds every whole number with this many digits. */
+const SHORT_TEXT = 15;
+
 /** Reads well-formed digits, with an optional point and exponent. */
 export function readDecimal(text: string): Decimal {
+  return (text.length <= SHORT_TEXT ? readShort(text) : undefined) ?? readLong(text);
+}
+
+/** Several times quicker than having BigInt read the text. Undefined at an exponent or a plus sign. */
+function readShort(text: string): Decimal | undefined {
+  const isNegative = text[0] === '-';
+  let units = 0;
+  let scale = 0;
+  for (let at = Number(isNegative); at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit >= 0 && digit <= 9) units = units * 10 + digit;
+    else if (text[at] === '.') scale = text.length - at - 1;
+    else return undefined;
+  }
+  return { units: BigInt(isNegative ? -units : units), scale };
+}
+
+function readLong(text: string): Decimal {
   const marker = text.search(/e/i);
   const mantissa = marker < 0 ? text : text.slice(0, marker);
   const exponent = marker < 0 ? 0 : Number(text.slice(marker + 1));
@@ -67,4 +88,15 @@ export function compareDecimals(a: Decimal, b: Decimal): number {
 /** How many digits stand before the point: 0 for 0.5 and -1 for 0.05. */
 export function magnitude({ units, scale }: Decimal): number {
   return (units < 0n ? -units : units).toString().length - scale;
+}
+
+/** The whole number nearest to the square root. */
+export function nearestSquareRoot(square: bigint): bigint {
+  if (square === 0n) return 0n;
+  const rough = Math.sqrt(Number(square));
+  let root = Number.isFinite(rough) ? BigInt(Math.ceil(rough)) : 1n << BigInt(square.toString(16).length * 2);
+  // After one step of Newton's method the root is not too small, and it falls until it is the floor.
+  root = (root + square / root) >> 1n;
+  while (root * root > square) root = (root + square / root) >> 1n;
+  return square - root * root > root ? root + 1n : root;
 }

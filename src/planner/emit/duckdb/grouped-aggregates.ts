@@ -54,7 +54,7 @@ export function emitAggregate(context: Context, stack: Stack, node: AggregateCal
       const filtering = conditions.length ? esql` FILTER (WHERE ${joinSql(conditions, ' AND ')})` : '';
       return esql`${name}(${quantifier}${joinSql(args)}${ordering})${filtering}`;
     };
-    if (!node.distinct || name === 'min' || name === 'max') return stack.results.add(call('', filters));
+    if (!node.distinct || /^(arg_)?(min|max)$/.test(name)) return stack.results.add(call('', filters));
 
     // The engine's own DISTINCT serves when the arguments are the keys of the values.
     const isArgument = (value: Operand): boolean => {

@@ -1,5 +1,6 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
+import { integerKey, sampledValue } from '../../../functions/numeric/integer-keys.js';
 import { valueOfKey } from '../../../functions/numeric/operands.js';
 import { T } from '../../../types/builtin-types.js';
 import type { AggregateCall, Expression, GroupingTest } from '../../tree/expression.js';
@@ -64,16 +65,17 @@ function readsSortedRows(context: Context, { from: [first, ...others] }: Select)
 }
 
 function emitKey(context: Context, stack: Stack, key: Grouping['keys'][number], value: Operand): Operand {
-  const { inputs, results } = stack;
+  const { steps, results } = stack;
   if (key.implied) return { sql: results.add(esql`any_value(${value.sql})`), type: value.type };
-  const keySql = groupKey(context, value);
-  const grouped = keySql.equals(value.sql) ? keySql : inputs.add(keySql);
+  const integer = integerKey(value, (sql) => steps.hold(sql), context);
+  const keySql = integer ?? groupKey(context, value);
+  const grouped = steps.hold(keySql);
   stack.keys.set(key.slot.id, grouped);
   const sample = (sql: EngineSql): EngineSql =>
     results.add(
       stack.sets ? esql`CASE WHEN grouping(${grouped}) = 0 THEN any_value(${sql}) END` : esql`any_value(${sql})`,
     );
-  return valueOfKey(value, keySql, () => results.add(grouped), sample);
+  return integer ? sampledValue(value, sample, context) : valueOfKey(value, keySql, () => results.add(grouped), sample);
 }
 
 /** The aggregates that belong to this query, which include those in its subqueries that read only its columns. */

@@ -1,6 +1,9 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { valueOfKey } from '../../../functions/numeric/operands.js';
+import { relabel } from '../../../functions/lowering/numeric-forms.js';
+import { formulaOf } from '../../../functions/numeric/formula.js';
+import { integerKey } from '../../../functions/numeric/integer-keys.js';
+import { operandOf, valueOfKey } from '../../../functions/numeric/operands.js';
 import { computationOf } from '../../../functions/registry/implementation.js';
 import { T } from '../../../types/builtin-types.js';
 import { allOf, conjuncts, reference } from '../../tree/build.js';
@@ -15,7 +18,7 @@ import { inOrderOfEffects } from './effects.js';
 import { emitGrouping } from './grouping.js';
 import { groupKey, sortSql } from './keys.js';
 import { applyPaging } from './paging.js';
-import { enclose, Layer, selectSql, type Clauses, type Rows } from './rows.js';
+import { enclose, Layer, selectSql, Steps, type Clauses, type Rows } from './rows.js';
 import { expandSets, returnsSet } from './set-returning.js';
 import { emitFrom } from './sources.js';
 import { emitWindows } from './windows.js';
@@ -44,13 +47,19 @@ export function emitSelect(context: Context, written: Select): Rows {
   if (hasSet(keyTargets)) clauses = expandSets(context, roots, clauses);
 
   const keys = new Layer(context);
+  const steps = new Steps(context);
   const values = new Map<number, Operand>();
+  const integerKeys = new Map<number, Operand>();
   for (const { slot, expression } of keyTargets) {
-    const value = emitExpression(context, expression);
-    values.set(slot.id, value.sql.isName ? value : keys.column(value));
+    const emitted = emitExpression(context, expression);
+    const value = emitted.sql.isName ? emitted : keys.column(emitted);
+    const key = integerKey(value, (sql) => steps.hold(sql), context);
+    if (key) integerKeys.set(slot.id, { sql: key, type: T.int8 });
+    // With such a key the sort does not need the text, which can wait until after a limit.
+    values.set(slot.id, key ? relabel(operandOf(formulaOf(value), context), value.type) : value);
   }
-  const valueOf = (slot: Slot): Operand => values.get(slot.id) ?? context.read(slot);
-  clauses = keys.over(clauses);
+  const valueOf = (slot: Slot): Operand => integerKeys.get(slot.id) ?? values.get(slot.id) ?? context.read(slot);
+  clauses = steps.over(keys.over(clauses));
   const sortKeys = select.orderBy.length
     ? select.orderBy
     : distinctOn.map((slot) => ({ slot, descending: false, nullsFirst: false }));
@@ -70,7 +79,9 @@ export function emitSelect(context: Context, written: Select): Rows {
     clauses = applyPaging(context, select, expandSets(context, roots, sorted), orderBy);
   } else {
     clauses = applyPaging(context, select, { ...clauses, orderBy }, orderBy);
-    if (orderBy.length > 0 && rest.some((target) => isDeferred(target.expression, clauses.limit !== undefined))) {
+    const limited = clauses.limit !== undefined;
+    const defers = (limited && integerKeys.size > 0) || rest.some((target) => isDeferred(target.expression, limited));
+    if (orderBy.length > 0 && defers) {
       clauses = enclose(clauses);
       if (!rest.some((target) => isDeferred(target.expression, false))) clauses = { ...clauses, orderBy };
     }
@@ -104,7 +115,9 @@ function withOrderOfSet(select: Select): Select {
 
 /** Volatile calls, and under a limit also calls that run in JavaScript. */
 function isDeferred(expression: Expression, limited: boolean): boolean {
-  return findExpression(expression, (node) => isVolatileCall(node) || (limited && runsInJavaScript(node))) !== undefined;
+  return (
+    findExpression(expression, (node) => isVolatileCall(node) || (limited && runsInJavaScript(node))) !== undefined
+  );
 }
 
 function runsInJavaScript(node: Expression): boolean {
@@ -132,7 +145,12 @@ export function distinctRows(context: Context, rows: Rows): Rows {
     const value = below.column(column);
     const key = groupKey(context, value);
     keys.push(key);
-    return valueOfKey(value, key, () => results.add(key), (sql) => results.add(esql`any_value(${sql})`));
+    return valueOfKey(
+      value,
+      key,
+      () => results.add(key),
+      (sql) => results.add(esql`any_value(${sql})`),
+    );
   });
   if (keys.length === 0) keys.push(below.add(esql`true`));
   const from = esql`(${selectSql(rows, below.items)})`;
