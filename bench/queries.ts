@@ -9,6 +9,7 @@ import { NUMERIC_QUERIES, runNumerics } from './queries/numerics.js';
 import { startDuckDb, startGatewayPeer, startPostgresPeer, type Peer, type Server } from './queries/peers.js';
 import { ANALYTIC, threeDimensional, type Query } from './queries/queries.js';
 import { insertBatch, latency, sendRows } from './queries/round-trips.js';
+import { TRADE } from './queries/trade.js';
 
 const { values: flags } = parseArgs({
   options: {
@@ -85,9 +86,11 @@ try {
   const idle = memory(gateway.pid, 'VmRSS');
   const podBytes = statSync(gateway.pod).size;
 
-  const ratios = await runQueries(ANALYTIC.filter(wanted), peers);
-  if (ratios.length > 0)
-    printRow('**geometric mean**', '', '', '', ...[0, 1].map((at) => geometricMean(ratios.map((pair) => pair[at]))));
+  for (const suite of [ANALYTIC, TRADE]) {
+    const ratios = await runQueries(suite.filter(wanted), peers);
+    if (ratios.length > 0)
+      printRow('**geometric mean**', '', '', '', ...[0, 1].map((at) => geometricMean(ratios.map((pair) => pair[at]))));
+  }
   const [[phone]] = await duckdb.rows(`select phones[-1] from customers where id = ${customers >> 1}`);
   await runQueries(threeDimensional(String(phone)).filter(wanted), peers);
   const peak = memory(gateway.pid, 'VmHWM');

@@ -1,5 +1,8 @@
 /** The benchmark's tables, and engine SQL that generates their rows from a seed. */
 
+import { drawsOf } from './draws.js';
+import { TRADE_INDEXES, TRADE_TABLES, tradeGenerators } from './trade.js';
+
 const FIRST = 'Ada Ben Cleo Dan Eva Finn Gia Hal Ivy Jon Kai Lea Max Nia Oli Pia Quin Rae Sam Tia';
 const LAST =
   'Alder Birch Cedar Dogwood Elm Fir Gum Hazel Ironwood Juniper Larch Maple Oak Pine Rowan Spruce Teak Willow Yew';
@@ -17,6 +20,7 @@ export const TABLES = {
     'id int primary key, customer_id int not null, status text not null, priority int not null, ordered date not null, total numeric(12,2) not null',
   lines: `order_id int, line int, product_id int not null, quantity int not null, price numeric(10,2) not null,
     discount numeric(4,2) not null, shipped date not null, mode text not null, primary key (order_id, line)`,
+  ...TRADE_TABLES,
 };
 
 /** What an administrator would add for these queries. The gateway gets its keys and nothing else. */
@@ -28,6 +32,7 @@ export const POSTGRES_INDEXES = [
   'orders (ordered)',
   'lines (product_id)',
   'lines (shipped)',
+  ...TRADE_INDEXES,
 ];
 
 export function sizes(scale: number) {
@@ -37,16 +42,12 @@ export function sizes(scale: number) {
 
 export function generators(scale: number, seed: number): Record<keyof typeof TABLES, string> {
   const { customers, orders, products } = sizes(scale);
-  let stream = 0;
-  const below = (limit: number, of = 'i') =>
-    `CAST(hash(${of} * 1000 + ${++stream} + ${seed} * 1000000000000000) % ${limit} AS BIGINT)`;
-  const oneOf = (words: string, of?: string) =>
-    `${JSON.stringify(words.split(' ')).replaceAll('"', "'")}[1 + ${below(words.split(' ').length, of)}]`;
-  const money = (cents: number, of?: string) => `CAST(${below(cents, of)} AS DECIMAL(18, 0)) * 0.01`;
+  const draws = drawsOf(seed);
+  const { below, oneOf, money, rows } = draws;
   const phone = () =>
     `(200 + ${below(800)}) || '-' || (200 + ${below(800)}) || '-' || lpad(CAST(${below(10_000)} AS VARCHAR), 4, '0')`;
   const state = (number: string) => `chr(65 + CAST(${number} // 26 AS INT)) || chr(65 + CAST(${number} % 26 AS INT))`;
-  const rows = (count: number) => `FROM range(1, ${count + 1}) r(i)`;
+
   const ordered = `DATE '2019-01-01' + CAST(${below(2190)} AS INT)`;
   const line = '(i * 8 + n)';
   return {
@@ -62,5 +63,6 @@ export function generators(scale: number, seed: number): Record<keyof typeof TAB
     lines: `SELECT i, n, 1 + ${below(products, line)}, 1 + ${below(50, line)}, 1 + ${money(50_000, line)}, ${money(11, line)},
       ${ordered} + CAST(1 + ${below(60, line)} AS INT), ${oneOf('air rail ship truck mail', line)}
       FROM (SELECT i, unnest(range(1, 2 + ${below(7)})) AS n ${rows(orders)})`,
+    ...tradeGenerators(scale, draws),
   };
 }

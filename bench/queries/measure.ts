@@ -47,7 +47,11 @@ export async function timed(work: () => Promise<unknown>, least = 3) {
 /** Sums of floats depend on their order, so numbers count as equal to nine digits. */
 function sameCell(left: unknown, right: unknown) {
   if (left === null || right === null) return left === right;
-  return String(left) === String(right) || Math.abs(Number(left) - Number(right)) <= Math.abs(Number(left)) * 1e-9;
+  // The bare engine does not pad char(n).
+  return (
+    String(left).trimEnd() === String(right).trimEnd() ||
+    Math.abs(Number(left) - Number(right)) <= Math.abs(Number(left)) * 1e-9
+  );
 }
 
 /** Each peer's time. The first run warms the caches and gives the answer, which all must share. */

@@ -73,9 +73,9 @@ export function withoutTrailingZeros(text: EngineSql): EngineSql {
   return esql`(CASE WHEN contains(${text}, '.') THEN rtrim(rtrim(${text}, '0'), '.') ELSE ${text} END)`;
 }
 
-/** The number of decimals in a numeric's text. */
+/** The number of decimals in a numeric's text. With no point, the remainder is zero. */
 export function scaleOfText(text: EngineSql): EngineSql {
-  return esql`coalesce(strlen(${text}) - nullif(strpos(${text}, '.'), 0), 0)`;
+  return esql`((strlen(${text}) - strpos(${text}, '.')) % strlen(${text}))`;
 }
 
 /** Whether a numeric's text is neither NaN nor an infinity. */

@@ -41,8 +41,8 @@ const MAX_POWER_LOGARITHM = 6020;
 /** A whole power is multiplied out while it has no more digits than these: at once, or when no estimate will do. */
 const WHOLE_POWER_DIGITS = { quick: 100, most: 300_000 };
 
-/** A hundred times the error of a double-double logarithm or exponential of a number near 1. */
-const ESTIMATE_ERROR = 1e-29;
+/** Several times the error of a double-double logarithm or exponential of a number near 1. */
+const ESTIMATE_ERROR = 1e-28;
 const LONGEST_ESTIMATED = 60;
 const LARGEST_EXPONENT = 100;
 
@@ -88,8 +88,9 @@ function compute(weight: number, scale: number, operation: (library: typeof Deci
 
 /** A double of the same sign and finiteness, which is all that the checks and special cases need. */
 function standIn(value: string): number {
-  if (!isFiniteNumeric(value)) return Number(value);
-  return numericSign(value) * Math.min(Math.max(Math.abs(Number(value)), Number.MIN_VALUE), Number.MAX_VALUE);
+  const double = Number(value);
+  if (!isFiniteNumeric(value) || (double !== 0 && Number.isFinite(double))) return double;
+  return numericSign(value) * Math.min(Math.max(Math.abs(double), Number.MIN_VALUE), Number.MAX_VALUE);
 }
 
 /** The natural logarithm of the absolute value, from `groups` groups of its digits. */

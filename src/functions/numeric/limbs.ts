@@ -1,4 +1,4 @@
-import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
+import { esql, joinSql, joinSqlOr, type EngineSql } from '../../engine/engine-sql.js';
 
 /**
  * Numbers of any width as sums of 64-bit integers, each times a power of ten. The engine adds, multiplies and divides
@@ -80,26 +80,21 @@ function productOf(a: Limb, b: Limb, hold: Hold): Limb[] {
 }
 
 /** The sum as one limb with this exponent, which is no higher than theirs. It is NULL in a row where it passes `limit`. */
-export function collapseLimbs(
-  limbs: readonly Limb[],
-  exponent: number,
-  limit: number,
-  hold: Hold,
-): Limb {
+export function collapseLimbs(limbs: readonly Limb[], exponent: number, limit: number, hold: Hold): Limb {
   const shiftOf = (limb: Limb): number => limb.exponent - exponent;
   const bound = limbs.reduce((sum, limb) => sum + Math.max(limb.bound, 1) * 10 ** shiftOf(limb), 0);
   const isPartial = bound > limit;
   const parts = isPartial ? limbs.map((limb) => held(limb, hold)) : limbs;
   // A limb that is shifted further is zero wherever the sum is within the limit.
   const terms = parts.filter((limb) => shiftOf(limb) <= 18).map((limb) => shiftedSql(limb.sql, shiftOf(limb)));
-  const sum = esql`(${joinSql(terms.length > 0 ? terms : ['CAST(0 AS BIGINT)'], ' + ')})`;
+  const sum = terms.length === 1 ? terms[0] : esql`(${joinSqlOr(terms, 'CAST(0 AS BIGINT)', ' + ')})`;
   if (!isPartial) return { sql: sum, exponent, bound, isConstant: limbs.every((limb) => limb.isConstant) };
   const sizes = parts.map((limb) => esql`abs(CAST(${limb.sql} AS DOUBLE)) * 1e${shiftOf(limb)}`);
   const sql = esql`(CASE WHEN ${joinSql(sizes, ' + ')} < ${limit.toExponential()} THEN ${sum} END)`;
   return { sql, exponent, bound: limit };
 }
 
-/** Integers that are equal for two rows just when their sums are: the digits in groups of nine, after all carries. */
+/** Integers that are equal for two rows just when their sums are: the digits in groups, after all carries. */
 export function canonicalLimbs(limbs: readonly Limb[], hold: Hold): EngineSql[] {
   const lowest = Math.min(...limbs.map((limb) => limb.exponent));
   const groups: EngineSql[][] = [];
@@ -121,5 +116,9 @@ export function canonicalLimbs(limbs: readonly Limb[], hold: Hold): EngineSql[] 
     digits.push(digit);
     carry = esql`((${sum} - ${digit}) // ${base})`;
   }
-  return [...digits, carry];
+  // Two groups fit one integer, and a sort is quicker with fewer keys.
+  const all = [...digits, carry];
+  return all.flatMap((low, at) =>
+    at % 2 === 1 ? [] : [at + 1 < all.length ? esql`(${low} + ${all[at + 1]} * ${base})` : low],
+  );
 }

@@ -33,10 +33,13 @@ export function weightsOf({ exponent, bound }: Limb): { leastWeight: number; mos
 }
 
 export function divideExpansions(left: Expansion, right: Expansion, hold: Hold): Expansion | undefined {
-  const exponent = Math.min(lowestExponent(left), lowestExponent(right));
-  const dividend = held(collapseLimbs(left.limbs, exponent, LIMB_LIMIT, hold), hold);
-  const divisor = held(collapseLimbs(right.limbs, exponent, LIMB_LIMIT / GROUP_BASE, hold), hold);
-  const scale = quotientScale(dividend, divisor, Math.max(left.scale, right.scale, GROUP), hold);
+  const [a, b] = [left, right].map((side) =>
+    held(collapseLimbs(side.limbs, lowestExponent(side), LIMB_LIMIT, hold), hold),
+  );
+  const exponent = Math.min(a.exponent, b.exponent);
+  const dividend = held(collapseLimbs([a], exponent, LIMB_LIMIT, hold), hold);
+  const divisor = held(collapseLimbs([b], exponent, LIMB_LIMIT / GROUP_BASE, hold), hold);
+  const scale = quotientScale(a, b, Math.max(left.scale, right.scale, GROUP), hold);
   if (!scale) return undefined;
 
   // As many digits at a time as leave the remainder, once shifted, within a limb.
@@ -44,9 +47,12 @@ export function divideExpansions(left: Expansion, right: Expansion, hold: Hold):
   const step = Math.min(Math.max(Math.floor(room / GROUP), 1) * GROUP, SIGNIFICANT_DIGITS);
   const by = divisor.sql;
   const half = hold(esql`sign(${dividend.sql}) * (abs(${by}) // 2)`);
-  const limbs: Limb[] = [{ sql: esql`(${dividend.sql} // ${by})`, exponent: 0, bound: dividend.bound }];
-  let shifted = dividend.sql;
-  for (let start = 0; start < scale.most; start += step) {
+  // A short dividend gives its first decimals along with the whole part.
+  const spare = Math.floor(Math.log10(LIMB_LIMIT / Math.max(dividend.bound, 1)) / GROUP) * GROUP;
+  const first = Math.min(spare, scale.least - GROUP);
+  let shifted = first > 0 ? hold(shiftedSql(dividend.sql, first)) : dividend.sql;
+  const limbs: Limb[] = [{ sql: esql`(${shifted} // ${by})`, exponent: -first, bound: dividend.bound * 10 ** first }];
+  for (let start = first; start < scale.most; start += step) {
     const remainder = hold(esql`${shifted} % ${by}`);
     const width = Math.min(step, scale.most - start);
     const end = start + width;
@@ -96,7 +102,9 @@ function leadingGroup(limb: Limb, hold: Hold): { rank: EngineSql; leastWeight: n
   for (let weight = mostWeight; weight >= leastWeight; weight--) {
     const below = GROUP * weight - exponent;
     const group = below > 0 ? esql`${size} // ${tenTo(below)}` : shiftedSql(size, -below);
-    cases.push(esql`WHEN ${size} >= ${tenTo(Math.max(below, 0))} THEN ${group} + ${weight * GROUP_BASE}`);
+    const rank = weight === 0 ? group : esql`(${group} + ${weight * GROUP_BASE})`;
+    if (leastWeight === 0 && mostWeight === 0) return { rank, leastWeight, mostWeight };
+    cases.push(esql`WHEN ${size} >= ${tenTo(Math.max(below, 0))} THEN ${rank}`);
   }
   return { rank: esql`(CASE ${joinSql(cases, ' ')} ELSE 0 END)`, leastWeight, mostWeight };
 }

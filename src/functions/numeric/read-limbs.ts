@@ -72,18 +72,36 @@ export function expandText(sql: EngineSql, digits: Digits | undefined, hold: Hol
 }
 
 function limbsOfText(text: EngineSql, digits: Digits, hold: Hold, scale = hold(scaleOfText(text))): Expansion {
-  const sign = hold(esql`1 - 2 * CAST(starts_with(${text}, '-') AS BIGINT)`);
-  const wholeLength = hold(esql`strlen(${text}) - ${scale} - sign(${scale})`);
-  const limbs = wholeLimbs(text, wholeLength, sign, digits.whole);
-  for (let start = 0; start < digits.scale; start += LIMB_DIGITS) {
-    const width = Math.min(LIMB_DIGITS, digits.scale - start);
-    const written = esql`CAST(substring(${text}, ${wholeLength} + ${start + 2}, ${width}) AS BIGINT)`;
+  const expansion = { displayScale: scale, scale: digits.scale, isPartial: false };
+  /** `width` decimals that follow the first `start`, with no sign. */
+  const decimals = (start: number, width: number): EngineSql => {
+    const written = esql`CAST(substring(${text}, strlen(${text}) - ${scale} + ${start + 1}, ${width}) AS BIGINT)`;
     const paddings = Array.from({ length: width }, (_, at) => tenTo(width - at - 1));
     const padding = esql`CAST([${joinSql(paddings)}] AS BIGINT[])[least(${scale} - ${start}, ${width})]`;
-    const sql = esql`(CASE WHEN ${scale} > ${start} THEN ${written} * ${padding} * ${sign} ELSE 0 END)`;
-    limbs.push({ sql, exponent: -start - width, bound: allNines(width) });
+    return esql`(CASE WHEN ${scale} > ${start} THEN ${written} * ${padding} ELSE 0 END)`;
+  };
+
+  const leading = DOUBLE_DIGITS - digits.whole;
+  const trailing = digits.scale - leading;
+  if (leading >= 0 && trailing > 0 && trailing <= LIMB_DIGITS) {
+    // Cutting a text costs more than reading it. Less its last digits, the double is a whole number to within 0.1.
+    const double = hold(esql`CAST(${text} AS DOUBLE)`);
+    const tail = hold(esql`${decimals(leading, trailing)} * sign(${double})`);
+    const head = esql`CAST(${double} * 1e${leading} - ${tail} / 1e${trailing} AS BIGINT)`;
+    const limbs = [
+      { sql: head, exponent: -leading, bound: allNines(DOUBLE_DIGITS) },
+      { sql: tail, exponent: -digits.scale, bound: allNines(trailing) },
+    ];
+    return { ...expansion, limbs };
   }
-  return { limbs, displayScale: scale, scale: digits.scale, isPartial: false };
+
+  const sign = hold(esql`1 - 2 * CAST(starts_with(${text}, '-') AS BIGINT)`);
+  const limbs = wholeLimbs(text, esql`strlen(${text}) - ${scale} - sign(${scale})`, sign, digits.whole);
+  for (let start = 0; start < digits.scale; start += LIMB_DIGITS) {
+    const width = Math.min(LIMB_DIGITS, digits.scale - start);
+    limbs.push({ sql: esql`(${decimals(start, width)} * ${sign})`, exponent: -start - width, bound: allNines(width) });
+  }
+  return { ...expansion, limbs };
 }
 
 function wholeLimbs(text: EngineSql, length: EngineSql, sign: EngineSql, digits: number): Limb[] {

@@ -4,9 +4,8 @@ export type DoubleDouble = readonly [high: number, low: number];
 
 const SPLITTER = 2 ** 27 + 1;
 const LN2: DoubleDouble = [0.6931471805599453, 2.3190468138462996e-17];
-/** The argument of `exponential` is halved this often, so that a short series is enough. */
-const HALVINGS = 9;
-const SERIES_TERMS = 9;
+/** `exponential` looks up its argument to the nearest step, and takes a short series for the rest. */
+const TABLE_STEPS = 8192;
 /** The largest power of ten that a double holds exactly, and the digits that it holds of any number. */
 const EXACT_POWER = 22;
 const CHUNK_DIGITS = 15;
@@ -43,22 +42,34 @@ export function dividedBy(a: DoubleDouble, b: DoubleDouble): DoubleDouble {
   return normalized(first, rest[0] / b[0]);
 }
 
-/** From 1/9! down to 1/1!. */
-const COEFFICIENTS = Array.from({ length: SERIES_TERMS }, (_, at) => {
-  let factorial = 1;
-  for (let factor = 2; factor <= SERIES_TERMS - at; factor++) factorial *= factor;
-  return dividedBy([1, 0], [factorial, 0]);
-});
+const table = new Map<number, DoubleDouble>();
+
+/** The exponential of a whole number of steps, which make less than a half. */
+function tabulated(steps: number): DoubleDouble {
+  let value = table.get(steps);
+  if (value) return value;
+  value = [1, 0];
+  for (let term = 26; term >= 1; term--)
+    value = plus([1, 0], dividedBy(times(value, [steps / TABLE_STEPS, 0]), [term, 0]));
+  table.set(steps, value);
+  return value;
+}
 
 /** For an argument within a few hundred of zero. */
 export function exponential(x: DoubleDouble): DoubleDouble {
   const doublings = Math.round(x[0] / LN2[0]);
-  const reduced = times(plus(x, times(LN2, [-doublings, 0])), [2 ** -HALVINGS, 0]);
-  // The value less one, which keeps its digits through the squarings.
-  let excess: DoubleDouble = [0, 0];
-  for (const coefficient of COEFFICIENTS) excess = times(plus(excess, coefficient), reduced);
-  for (let step = 0; step < HALVINGS; step++) excess = times(excess, plus(excess, [2, 0]));
-  return times(plus(excess, [1, 0]), [2 ** doublings, 0]);
+  const reduced = plus(x, times(LN2, [-doublings, 0]));
+  const steps = Math.round(reduced[0] * TABLE_STEPS);
+  const rest = plus(reduced, [-steps / TABLE_STEPS, 0]);
+  // From the third power on, the terms are so small that a double holds all their digits that count.
+  const [square, squareLow] = times(rest, rest);
+  const r = rest[0];
+  const higher = square * r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720 + r / 5040))));
+  const excess = plus(rest, normalized(square / 2, squareLow / 2 + higher));
+  const base = tabulated(steps);
+  const [high, low] = plus(base, times(base, excess));
+  const factor = 2 ** doublings;
+  return [high * factor, low * factor];
 }
 
 /** One step of Newton's method from the logarithm in doubles. */
@@ -90,7 +101,7 @@ export function readDoubleDouble(text: string): DoubleDouble {
 
 /** The nearest whole number to x times 10^`scale`. Undefined when an `error` in x could change it. */
 export function nearestUnits(x: DoubleDouble, scale: number, error: number): bigint | undefined {
-  const margin = error * 10 ** scale;
+  const margin = error * (POWERS[scale] ?? 10 ** scale);
   if (!(margin < 0.1)) return undefined;
   const [high, low] = timesPowerOfTen(x, scale);
   const whole = Math.round(high);

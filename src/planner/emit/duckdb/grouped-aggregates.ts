@@ -66,7 +66,12 @@ export function emitAggregate(context: Context, stack: Stack, node: AggregateCal
     } else if (!varying.every(isArgument)) {
       identity ??= varying.map((value) => groupKey(context, value));
       overFirstRows ??= firstRows(stack, [...filters, ...identity]);
-      return stack.results.add(overFirstRows((isFirst) => call('', [...filters, isFirst])));
+      const overFirst = (isFirst: EngineSql): EngineSql =>
+        // The engine's FILTER copies every input of the query, once for each aggregate that has one.
+        name === 'sum' && !filter
+          ? esql`sum(CASE WHEN ${isFirst} THEN ${given[0]} END)`
+          : call('', [...filters, isFirst]);
+      return stack.results.add(overFirstRows(overFirst));
     } else if (keys.length > 0 && varying.length === 1) {
       orderSql = [sortSql(context, varying[0], keys[0])];
     }
