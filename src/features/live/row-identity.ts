@@ -1,5 +1,5 @@
+import { equalityText, trimPadding } from '../../types/compare.js';
 import { intervalSpan } from '../../types/datetime/interval.js';
-import { trimPadding } from '../../types/compare.js';
 import { numericTrimScale } from '../../types/numeric/index.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Interval, Row, Value } from '../../types/value.js';
@@ -24,8 +24,9 @@ function plain(value: Value): unknown {
   return 'micros' in value ? `${value.months} ${value.days} ${value.micros}` : value.map(plain);
 }
 
-function canonical(type: PgType, value: Value): Value {
-  if (value === null) return null;
+function canonical(type: PgType, held: Value): Value {
+  if (held === null) return null;
+  const value = typeof held === 'string' ? equalityText(type, held) : held;
   switch (type.kind) {
     case 'numeric':
       return numericTrimScale(value as string);

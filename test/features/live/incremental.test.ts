@@ -19,7 +19,10 @@ const QUERIES = [
   'SELECT count(*), count(n) AS present, sum(n), avg(n), min(n), max(n) FROM sales',
   'SELECT kind, count(*), sum(price), avg(price), min(day), max(day) FROM sales WHERE n > 2 GROUP BY kind',
   'SELECT shop, n % 2 AS odd, sum(big), avg(big), min(kind), max(price) FROM sales GROUP BY 1, 2',
-  'SELECT kind, trim_scale(sum(free)) AS total, round(avg(free), 9) AS mean, sum(weight), avg(weight) FROM sales GROUP BY 1',
+  'SELECT kind, sum(free)::text AS total, avg(free)::text AS mean, sum(weight), avg(weight) FROM sales GROUP BY 1',
+  'SELECT kind, sum(price / nullif(n, 0))::text, avg(coalesce(price, 0))::text, avg(big)::text AS big FROM sales GROUP BY 1',
+  'SELECT kind, variance(price)::text, (sum(price) / count(*))::text AS each FROM sales GROUP BY 1',
+  'SELECT id, (price / 3)::text AS third, (free * price)::text AS product FROM sales WHERE id < 200',
   'SELECT kind, sum(n) FILTER (WHERE price > 5) * 2 AS twice, round(avg(price * n), 3) FROM sales GROUP BY 1 HAVING count(*) > 2',
   'SELECT trim_scale(free) AS free, count(*) FROM sales GROUP BY 1',
   `SELECT kind, count(DISTINCT n), string_agg(n::text, ',' ORDER BY n), bool_or(n > 7) FROM sales GROUP BY 1`,
@@ -149,6 +152,18 @@ describe.each(SEEDS)('incremental equals recomputed, seed %i', (seed) => {
       await vi.waitFor(() => expect(held, statements.join('; ')).toEqual(expected), { timeout: 30_000, interval: 5 });
     }
   });
+});
+
+test('a key and a sum lose their decimals with the last row that had them', async () => {
+  await at.writer.run(
+    'CREATE TABLE t (id int PRIMARY KEY, k numeric, x numeric)',
+    'INSERT INTO t VALUES (1, 1.50, 2.500), (2, 1.5, 1.5), (3, 1.5, 1)',
+    'CREATE MATERIALIZED VIEW keys WITH (incremental = true) AS SELECT k, count(*) FROM t GROUP BY k',
+    'CREATE MATERIALIZED VIEW total WITH (incremental = true) AS SELECT sum(x) FROM t',
+    'INSERT INTO t VALUES (4, 1.5, 1)',
+    'DELETE FROM t WHERE id = 1',
+  );
+  expect(await at.writer.run('SELECT k, sum FROM keys, total')).toEqual([['1.5', '3.5']]);
 });
 
 test('a group is computed again only when it loses its extreme', async () => {

@@ -1,6 +1,6 @@
 import { scaleOf } from '../../../functions/numeric/exact-functions.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
-import type { AggregateCall, Call } from '../../../planner/tree/expression.js';
+import type { AggregateCall, Call, Expression } from '../../../planner/tree/expression.js';
 import { T } from '../../../types/builtin-types.js';
 import { compareValues } from '../../../types/compare.js';
 import { isFiniteNumeric, numericAdd, numericDivide, numericSubtract } from '../../../types/numeric/index.js';
@@ -52,18 +52,35 @@ function totalCalls(call: AggregateCall): AggregateCall[] {
   return call.routine.name === 'sum' ? [call, count] : [call, count, { ...call, routine: sum, type: sum.returns }];
 }
 
-/** The least scale among the values. Absent where their type says that they all have the same. */
-function leastScaleCall(call: AggregateCall): AggregateCall | undefined {
-  const [value] = call.args;
+/** The least or greatest scale among some values. Absent where their type says that they all have the same. */
+function scaleCallOf(name: 'min' | 'max', value: Expression, filter?: Expression): AggregateCall | undefined {
   if (value.type.kind !== 'numeric' || value.type.typmod >= 0) return undefined;
   const scale: Call = { kind: 'call', type: T.int4, routine: routineWithSignature('scale(numeric)'), args: [value] };
-  return { ...call, routine: routineWithSignature('min(int4)'), type: T.int4, args: [scale] };
+  const routine = routineWithSignature(`${name}(int4)`);
+  return { kind: 'aggregate', type: T.int4, routine, args: [scale], distinct: false, orderBy: [], filter };
+}
+
+/**
+ * A numeric key prints as one of its group's rows has it: 1.5 or 1.50. This has a group that holds both computed again
+ * when it loses a row. Undefined for a key that always prints alike.
+ */
+export function keyScaleAccumulator(key: Expression): Accumulator | undefined {
+  const [least, most] = (['min', 'max'] as const).map((name) => scaleCallOf(name, key));
+  if (!least || !most) return undefined;
+  return {
+    calls: [least, most],
+    merge(state, removed, added = state) {
+      const scales = [...state, ...added] as number[];
+      const [low, high] = [Math.min(...scales), Math.max(...scales)];
+      return removed && low !== high ? undefined : [low, high];
+    },
+  };
 }
 
 function exactTotal(call: AggregateCall): Accumulator {
   const totals = totalCalls(call);
   const at = totals.length === 2 ? 0 : 2;
-  const scaleCall = leastScaleCall(call);
+  const scaleCall = scaleCallOf('min', call.args[0], call.filter);
   const leastScaleOf = (state: Row | undefined): number =>
     (scaleCall && (state?.[totals.length] as number | null)) ?? Infinity;
   return {

@@ -14,7 +14,7 @@ import { T } from '../../../types/builtin-types.js';
 import { nested, type PgType } from '../../../types/pg-type.js';
 import type { Row } from '../../../types/value.js';
 import { equalityKey } from '../row-identity.js';
-import { accumulatorOf, type Accumulator } from './accumulators.js';
+import { accumulatorOf, keyScaleAccumulator, type Accumulator } from './accumulators.js';
 import { overRows } from './query-shape.js';
 import { isAmong, readBounded, scratchTarget } from './scratch.js';
 
@@ -52,6 +52,7 @@ export class GroupPlan {
     if (select.having) finder.expression(select.having);
 
     const { from, where, grouping, ctes } = select;
+    this.accumulators.push(...grouping!.keys.flatMap(({ expression }) => keyScaleAccumulator(expression) ?? []));
     const routine = routineWithSignature('count()');
     const count: AggregateCall = { kind: 'aggregate', type: T.int8, routine, args: [], distinct: false, orderBy: [] };
     const keys = grouping!.keys.map(({ slot }) => reference(slot));
@@ -115,7 +116,6 @@ export class GroupPlan {
 
   /** Undefined when the group must be computed again. */
   merge(group: Group, removed: Group | undefined, added: Group | undefined): Group | undefined {
-    
     const states = this.accumulators.map((accumulator, at) =>
       accumulator.merge(group.states[at], removed?.states[at], added?.states[at]),
     );
@@ -127,7 +127,9 @@ export class GroupPlan {
   async finish(groups: readonly Group[], context: StatementContext): Promise<Group[]> {
     const { targets, having, grouping } = this.select;
     // Stored as text, a numeric keeps its own scale.
-    const types = [...this.types.slice(0, this.keyTypes.length), ...this.split(this.types).map(([type]) => type)].map(nested);
+    const types = [...this.types.slice(0, this.keyTypes.length), ...this.split(this.types).map(([type]) => type)].map(
+      nested,
+    );
     const values = groups.map(({ key, states }) => [
       ...key,
       ...states.map((state, at) => this.accumulators[at].result?.(state) ?? state[0]),

@@ -97,6 +97,9 @@ function maintainable(query: Query): Select | undefined {
     node.kind === 'grouping' ||
     'query' in node ||
     (node.kind === 'call' && node.routine.returnsSet);
+  // Groups are told apart in JavaScript, which has no key for such a collation.
+  if (select.grouping.keys.some(({ slot: { type } }) => (type.element ?? type).collation?.nondeterministic))
+    return undefined;
   const refused = select.grouping.sets ?? (select.distinct || select.withTies);
   return refused || hasAny(query, crossesGroups) ? undefined : select;
 }
