@@ -92,7 +92,7 @@ export function parseAclItem(catalog: Catalog, item: string): AclEntry[] {
 /** acldefault's code for a record. */
 export function aclKind(record: Didget): string {
   if (record.type === 'set' && record.subtype !== 'store') return record.subtype === 'database' ? 'd' : 'n';
-  return { sequence: 's', type: 'T', connector: 'S' }[record.type as string] ?? 'r';
+  return { sequence: 's', type: 'T', connector: 'S', routine: 'f' }[record.type as string] ?? 'r';
 }
 
 export function effectiveAcl(record: Didget): readonly AclEntry[] {

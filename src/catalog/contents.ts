@@ -1,4 +1,5 @@
 import type { Catalog, Relation } from '../didgets/catalog.js';
+import type { PolicyDidget, RoutineDidget, SqlTriggerDidget } from '../didgets/program-records.js';
 import type {
   ConnectorDidget,
   Constraint,
@@ -30,6 +31,9 @@ export interface Contents {
   readonly sequences: readonly SequenceDidget[];
   readonly types: readonly TypeDidget[];
   readonly connectors: readonly ConnectorDidget[];
+  readonly routines: readonly RoutineDidget[];
+  readonly triggers: readonly SqlTriggerDidget[];
+  readonly policies: readonly PolicyDidget[];
   readonly constraints: ReadonlyMap<number, OwnedConstraint>;
   /** By the OID of a type or of its array, the record that defines it. */
   readonly typeRecords: ReadonlyMap<number, TypeDidget | TableDidget | ViewDidget>;
@@ -69,6 +73,9 @@ function gather(catalog: Catalog, database: number): Contents {
     typeRecords,
     indexes: members.filter((record) => record.type === 'index'),
     sequences: members.filter((record) => record.type === 'sequence'),
+    routines: members.filter((record) => record.type === 'routine'),
+    triggers: relations.flatMap(({ id }) => catalog.attachedTo(id, 'sqlTrigger')),
+    policies: relations.flatMap(({ id }) => catalog.attachedTo(id, 'policy')),
     connectors: top.filter((record) => record.type === 'connector'),
   };
 }

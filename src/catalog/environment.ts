@@ -89,3 +89,8 @@ export interface Environment {
   };
   notice(notice: Notice): void;
 }
+
+/** The same environment, with names looked up along another path. */
+export function withSearchPath(env: Environment, searchPath: readonly string[]): Environment {
+  return Object.create(env, { searchPath: { value: searchPath } }) as Environment;
+}

@@ -3,6 +3,7 @@ import { readFacts } from './facts/read-facts.js';
 
 export const PG_CATALOG = 11;
 export const INFORMATION_SCHEMA = 13207;
+export const PLPGSQL_EXTENSION = 13499;
 
 /** Postgres leaves 14000 to 16383 unused, so what we add to it counts as built in. */
 export const DIDGETS_SCHEMA = 14000;
@@ -12,7 +13,7 @@ export const FIRST_DIDGETS_RELATION = 14010;
 export const FIRST_OWN_ROUTINE = 14100;
 
 export const TABLESPACES = { pg_default: 1663, pg_global: 1664 } as const;
-export const LANGUAGES = { internal: 12, c: 13, sql: 14 } as const;
+export const LANGUAGES = { internal: 12, c: 13, sql: 14, plpgsql: 13500 } as const;
 export const DEFAULT_COLLATION = 100;
 export const C_COLLATION = 950;
 export const UTF8_ENCODING = 6;
@@ -54,3 +55,6 @@ export function hashOf(text: string): number {
 export function derivedOid(...key: (string | number)[]): number {
   return 2 ** 30 + (hashOf(key.join(' ')) % 2 ** 30);
 }
+
+/** The pseudo-type that a trigger's function returns. */
+export const TRIGGER_TYPE = 2279;

@@ -1,3 +1,4 @@
+import type { Didget } from '../didgets/records.js';
 import { builtinTypeByName, builtinTypeByOid } from '../types/builtin-types.js';
 import { quoteIdentifier } from '../types/identifiers.js';
 import { FIRST_USER_OID, type PgType } from '../types/pg-type.js';
@@ -73,7 +74,11 @@ export class ObjectNamer {
     return this.qualify === 'when needed' && this.isTypeVisible(name) ? quoteIdentifier(name.name) : qualified(name);
   }
 
-  routine(name: ObjectName): string {
+  /** A routine of the user's goes by the name that it has now. */
+  routine(bound: ObjectName & { readonly record?: Didget }): string {
+    const { catalog } = this.env;
+    const record = bound.record && catalog.get(bound.record.id);
+    const name = record ? { name: record.name, schema: schemaName(catalog, record) } : bound;
     const bare = name.schema === 'pg_catalog' || (this.qualify === 'when needed' && this.isSchemaVisible(name.schema));
     return bare ? quoteIdentifier(name.name) : qualified(name);
   }

@@ -12,17 +12,23 @@ import { dropOwnedHandler, reassignOwnedHandler } from './access/owned.js';
 import { alterOwnerHandler } from './access/ownership.js';
 import { alterRoleHandler, createRoleHandler, dropRoleHandler } from './access/roles.js';
 import { createDatabaseHandler, dropDatabaseHandler } from './ddl/databases.js';
+import { alterExtensionHandler, createExtensionHandler } from './ddl/extensions.js';
 import { commentHandler } from './ddl/objects/comment.js';
 import { dropHandler } from './ddl/objects/drop-statement.js';
 import { renameHandler, setSchemaHandler } from './ddl/objects/rename.js';
+import { partitionedIndexHandler } from './ddl/partitions/inherit.js';
+import { alterPolicyHandler, createPolicyHandler } from './ddl/policies.js';
+import { alterFunctionHandler } from './ddl/routines/attributes.js';
+import { defineHandler } from './ddl/routines/create-aggregate.js';
+import { createFunctionHandler, doHandler } from './ddl/routines/create-function.js';
 import { createSchemaHandler } from './ddl/schemas.js';
 import { alterSequenceHandler, createSequenceHandler } from './ddl/sequences.js';
 import { alterTableHandler } from './ddl/tables/alter-table.js';
 import { createTableAsHandler } from './ddl/tables/create-table-as.js';
 import { createTableHandler } from './ddl/tables/create-table.js';
-import { createIndexHandler } from './ddl/tables/indexes.js';
 import { savedDefinitionRoutines } from './ddl/tables/saved-definitions.js';
 import { refreshViewHandler, truncateHandler } from './ddl/tables/truncate.js';
+import { createTriggerHandler } from './ddl/triggers.js';
 import { alterDomainHandler, createDomainHandler } from './ddl/types/domains.js';
 import { alterEnumHandler, createEnumHandler } from './ddl/types/enums.js';
 import { createViewHandler } from './ddl/views.js';
@@ -45,7 +51,7 @@ export const commandHandlers: StatementHandlers = {
   CreateTableAsStmt: createTableAsHandler,
   AlterTableStmt: alterTableHandler,
   TruncateStmt: truncateHandler,
-  IndexStmt: createIndexHandler,
+  IndexStmt: partitionedIndexHandler,
   ViewStmt: createViewHandler,
   RefreshMatViewStmt: refreshViewHandler,
   CreateSeqStmt: createSequenceHandler,
@@ -74,6 +80,15 @@ export const commandHandlers: StatementHandlers = {
   AlterDefaultPrivilegesStmt: defaultGrantsHandler,
   ReassignOwnedStmt: reassignOwnedHandler,
   DropOwnedStmt: dropOwnedHandler,
+  CreateFunctionStmt: createFunctionHandler,
+  AlterFunctionStmt: alterFunctionHandler,
+  DefineStmt: defineHandler,
+  DoStmt: doHandler,
+  CreateTrigStmt: createTriggerHandler,
+  CreatePolicyStmt: createPolicyHandler,
+  AlterPolicyStmt: alterPolicyHandler,
+  CreateExtensionStmt: createExtensionHandler,
+  AlterExtensionStmt: alterExtensionHandler,
   ExplainStmt: explainHandler,
   CreateForeignServerStmt: { run: createServer },
   AlterForeignServerStmt: { run: alterServer },

@@ -1,10 +1,11 @@
 import type { DefElem } from '@pgsql/types';
-import { nodeAs } from '../planner/parse/syntax.js';
+import { names, nodeAs } from '../planner/parse/syntax.js';
 import { PgError } from '../types/pg-error.js';
 
 /** The value of an option in parentheses, as in COPY and EXPLAIN. */
 export function optionText({ defname, arg }: DefElem): string {
   if (!arg) throw new PgError('syntax_error', `${defname} requires a parameter`);
+  if ('TypeName' in arg) return names(arg.TypeName.names).join('.');
   if ('Boolean' in arg) return String(arg.Boolean.boolval ?? false);
   if ('Integer' in arg) return String(arg.Integer.ival ?? 0);
   return nodeAs(arg, 'String')?.sval ?? nodeAs(arg, 'Float')?.fval ?? '';

@@ -39,9 +39,15 @@ export type ChangeSet = { readonly table: Table } & (
   | { readonly op: 'truncate' }
 );
 
+export type RowChange = Extract<ChangeSet, { op: 'update' | 'delete' }>;
+
 /** What the write path needs from the planner, which lies above it. */
 export interface ConstraintCompiler {
   readonly format: FormatContext;
+  /** Set under session_replication_role = replica, when foreign keys are neither checked nor followed. */
+  readonly skipsKeys?: boolean;
+  /** Sees what a foreign key's action is about to do, and gives the change to apply: triggers may have altered it. */
+  beforeAction?(change: RowChange): Promise<RowChange>;
   /** Whether the user may see a column's values in an error's detail. Absent, all may be shown. */
   mayRead?(table: Table, column: Column): boolean;
   /** A check, index key, index predicate or generated column, over a row whose columns are `columnSql`. */

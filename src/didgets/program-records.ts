@@ -1,8 +1,8 @@
 /** The records of what a schema declares beside its relations and types. Like `records.ts`, this is part of the format. */
 
-import type { Options, RecordBase, StoredSql, TypeReference } from './records.js';
+import type { Dependency, Options, RecordBase, StoredSql, TypeReference } from './records.js';
 
-export interface RoutineParameter {
+export interface DeclaredParameter {
   readonly name?: string;
   readonly type: TypeReference;
   /** `table` is a column of RETURNS TABLE. */
@@ -21,18 +21,26 @@ export interface AggregateDefinition {
   readonly combine?: number;
 }
 
+/** A body of standard SQL: `RETURN ...` or `BEGIN ATOMIC`. What it names cannot be dropped or renamed. */
+export interface AtomicBody {
+  readonly form: 'return' | 'block';
+  /** As they were written, and the search path that they were written under. */
+  readonly statements: readonly string[];
+  readonly searchPath: readonly string[];
+  readonly dependencies: readonly Dependency[];
+}
+
 /** A function, procedure or aggregate of the user's. Its parent is a schema, where overloads share a name. */
 export interface RoutineDidget extends RecordBase {
   readonly type: 'routine';
   readonly subtype: 'function' | 'procedure' | 'aggregate';
-  readonly parameters: readonly RoutineParameter[];
+  readonly parameters: readonly DeclaredParameter[];
   readonly returns: TypeReference;
   readonly returnsSet: boolean;
   readonly language: 'sql' | 'plpgsql' | 'internal';
   /** As it was written. Its names are resolved at each call, so it holds nothing against DROP. */
   readonly body: string;
-  /** For a body of standard SQL (`RETURN ...`, `BEGIN ATOMIC`): its statements, which were bound when it was made. */
-  readonly atomic?: { readonly form: 'return' | 'block'; readonly statements: readonly StoredSql[] };
+  readonly atomic?: AtomicBody;
   readonly volatility: 'immutable' | 'stable' | 'volatile';
   readonly strict: boolean;
   readonly securityDefiner?: boolean;

@@ -52,6 +52,10 @@ export interface Grant {
 export interface TypeReference {
   readonly oid: number;
   readonly typmod: number;
+  /** The OID of a collation other than the type's own. */
+  readonly collation?: number;
+  /** Set for an array that was declared with several dimensions. */
+  readonly dimensions?: number;
 }
 
 /** A use of a Didget, of one column of a relation, or of a constraint of a table. */
@@ -96,6 +100,8 @@ export interface SetDidget extends RecordBase {
   /** For a schema: the interval at which all of its copies are refreshed. */
   readonly refreshEvery?: string;
   readonly settings?: Options;
+  /** For a database: the ICU locale that orders its text. Absent, text is in code point order. */
+  readonly icuLocale?: string;
 }
 
 export interface ColumnDefinition {
@@ -121,6 +127,8 @@ interface ConstraintBase {
   readonly notValid?: boolean;
   readonly deferrable?: boolean;
   readonly initiallyDeferred?: boolean;
+  /** For a partition's copy of a constraint: the id of its parent table's. */
+  readonly inheritedFrom?: number;
 }
 
 export interface CheckConstraint extends ConstraintBase {
@@ -207,6 +215,20 @@ interface RelationBase extends RecordBase {
   readonly options?: Options;
 }
 
+export interface PartitionKey {
+  readonly strategy: 'range' | 'list' | 'hash';
+  readonly keys: readonly IndexKey[];
+}
+
+/** A value is the text that its type prints under the default settings. */
+export type RangeDatum = 'minvalue' | 'maxvalue' | { readonly value: string };
+
+export type PartitionBound =
+  | { readonly kind: 'default' }
+  | { readonly kind: 'list'; readonly values: readonly (string | null)[] }
+  | { readonly kind: 'range'; readonly from: readonly RangeDatum[]; readonly to: readonly RangeDatum[] }
+  | { readonly kind: 'hash'; readonly modulus: number; readonly remainder: number };
+
 export interface TableDidget extends RelationBase {
   readonly type: 'table';
   readonly subtype: 'table' | 'temporary' | 'materialized';
@@ -214,6 +236,11 @@ export interface TableDidget extends RelationBase {
   /** Whether its policies apply, and whether they do so to its owner too. */
   readonly rowSecurity?: boolean;
   readonly forceRowSecurity?: boolean;
+  /** Set by DISABLE TRIGGER ALL, which in Postgres also stops the triggers that check foreign keys. */
+  readonly keyChecksDisabled?: boolean;
+  /** Set for a partitioned table, whose rows are all in its partitions. */
+  readonly partitionBy?: PartitionKey;
+  readonly partitionOf?: { readonly table: number; readonly bound: PartitionBound };
   /** What fills a materialized view. */
   readonly query?: StoredSql;
   readonly unpopulated?: boolean;
@@ -249,8 +276,9 @@ export interface IndexKey {
   readonly type: TypeReference;
   readonly descending?: boolean;
   readonly nullsFirst?: boolean;
-  /** Kept for dumps. */
+  /** Absent for the type's default. */
   readonly operatorClass?: string;
+  readonly operatorClassOptions?: Options;
 }
 
 /** What CREATE INDEX and key constraints declare. Its parent is the table's schema. */
@@ -266,6 +294,10 @@ export interface IndexDidget extends RecordBase {
   readonly unique?: boolean;
   readonly nullsNotDistinct?: boolean;
   readonly predicate?: StoredSql;
+  /** For a partition's part of an index: the id of its parent table's index. */
+  readonly partitionOf?: number;
+  /** Storage parameters, kept for dumps. */
+  readonly options?: Options;
 }
 
 /** A sequence's parameters, as decimal text. Its position is kept outside transactions. */

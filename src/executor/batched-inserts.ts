@@ -1,11 +1,12 @@
 import type { Node } from '@pgsql/types';
 import { constantRows } from '../planner/constant-rows.js';
 import type { Row } from '../types/value.js';
-import type { StatementContext } from './statement.js';
 import { boundStatement } from './bound-statements.js';
+import { changeSet } from './change-sets.js';
 import { constraintCompiler } from './constraint-compiler.js';
-import { changeSet } from './run-plan.js';
+import { isPlainInsert } from './run-plan.js';
 import { stageRows } from './run-query.js';
+import type { StatementContext } from './statement.js';
 
 /**
  * Runs an INSERT for each list of parameters, as one change set, and gives the number of rows that each added.
@@ -17,14 +18,15 @@ export async function insertBatched(
   context: StatementContext,
 ): Promise<number | undefined> {
   const { env, parameterTypes } = context;
-  const { steps, changes, result, needsWriter } = boundStatement(node, env, parameterTypes);
-  if (result || needsWriter || steps.length !== 1 || changes.length !== 1 || steps[0].refine) return undefined;
+  const bound = boundStatement(node, env, parameterTypes);
+  const { steps, changes, result, needsWriter } = bound;
+  if (result || needsWriter || !isPlainInsert(bound)) return undefined;
   const [[step], [change]] = [steps, changes];
   const { table } = change;
   const refersToItself = table.constraints.some(
     (rule) => rule.kind === 'foreign' && rule.references.table === table.id,
   );
-  const rowsFor = change.op === 'insert' && !refersToItself && constantRows(step.query, env);
+  const rowsFor = !refersToItself && constantRows(step.query, env);
   if (!rowsFor) return undefined;
 
   const { version } = env.catalog;

@@ -18,6 +18,7 @@ export function constraintCompiler(context: StatementContext): ConstraintCompile
   };
   return {
     format: env.format,
+    skipsKeys: env.settings.get('session_replication_role') === 'replica',
     assign,
     mayRead: (table, column) => hasPrivilege(env.catalog, env.user.id, table.record, 'SELECT', column.number),
     expression(table, stored, columnSql) {

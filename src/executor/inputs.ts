@@ -1,25 +1,28 @@
 import type { Stage } from '../didgets/change-set.js';
 import { esql } from '../engine/engine-sql.js';
-import { runsInExecutor, type TableFunction } from '../functions/registry/implementation.js';
+import { computed, runsInExecutor, type TableFunction } from '../functions/registry/implementation.js';
 import type { CallSite } from '../functions/registry/routine.js';
 import { withoutEmptySelects } from '../planner/rewrite/empty-selects.js';
 import { constant, reference, select } from '../planner/tree/build.js';
 import type { Call, Expression, Slot } from '../planner/tree/expression.js';
 import type { FunctionSource, LeafSource, Query, SequenceSource, Source, StageSource } from '../planner/tree/query.js';
-import { freshSlot, slotsRead } from '../planner/tree/slots.js';
+import { freshSlot, slotsDefinedBy, slotsRead } from '../planner/tree/slots.js';
 import { transformer, type Mapper } from '../planner/tree/traverse.js';
 import { PgError, unsupported } from '../types/pg-error.js';
 import { nested, type Field, type PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
 import { callForEach, callOnce, resultFields } from './bulk-calls.js';
 import type { PassContext } from './passes.js';
+import { callUserRoutine } from './routines/call-user-routine.js';
+import { fillMemos, withMemoizedCalls } from './routines/memoized-calls.js';
 import { runRowCalls } from './row-calls.js';
 import { isRowCall } from './staged-rows.js';
 import type { StatementContext } from './statement.js';
 import { loadSystemRelations } from './system-rows.js';
 
 /** Makes the calls whose arguments differ from row to row. */
-export function makeRowCalls(query: Query, { statement, stage }: PassContext): Query | Promise<Query> {
+export function makeRowCalls(given: Query, { statement, stage }: PassContext): Query | Promise<Query> {
+  const query = statement.env.catalog.all('routine').length > 0 ? withMemoizedCalls(given, statement.env) : given;
   let hasRowCall = false;
   transformer({ expression: (node) => void (hasRowCall ||= isRowCall(node)) }).query(query);
   if (!hasRowCall) return query;
@@ -31,6 +34,12 @@ export function makeRowCalls(query: Query, { statement, stage }: PassContext): Q
 
 /** Replaces what the engine cannot read for itself, foreign tables apart, by stages and constants. */
 export async function loadInputs(query: Query, pass: PassContext): Promise<Query> {
+  const loaded = await withInputsStaged(query, pass);
+  await fillMemos(loaded, pass);
+  return loaded;
+}
+
+async function withInputsStaged(query: Query, pass: PassContext): Promise<Query> {
   const { statement: context, stages } = pass;
   const read = new Set<number>();
   const sources: LeafSource[] = [];
@@ -38,7 +47,8 @@ export async function loadInputs(query: Query, pass: PassContext): Promise<Query
   const finder: Mapper = transformer({
     expression: (node) => {
       if (node.kind === 'column') read.add(node.slot.id);
-      if (!isExecutorCall(node) || node.routine.returnsSet) return undefined;
+      if (!isExecutorCall(node)) return undefined;
+      if (node.routine.returnsSet && node.routine.implementation.kind !== 'userDefined') return undefined;
       calls.push(node);
       return node;
     },
@@ -69,7 +79,10 @@ export async function loadInputs(query: Query, pass: PassContext): Promise<Query
   );
   const results = new Map<Expression, Expression>();
   const replacer = transformer({ expression: (node) => results.get(node), source: (node) => loaded.get(node) });
-  for (const call of calls) results.set(call, await standIn(await runCall(call, pass), call.type, context));
+  for (const call of calls) {
+    const result = await runCall(call, pass);
+    results.set(call, call.routine.returnsSet ? setOf(result, call) : await standIn(result, call.type, context));
+  }
   for (const source of sources) {
     if (source.kind === 'cte') loaded.set(source, stageSource(source, stages!.get(source.cte)!));
     if (source.kind === 'sequence') loaded.set(source, await loadSequence(source, context));
@@ -77,6 +90,16 @@ export async function loadInputs(query: Query, pass: PassContext): Promise<Query
   }
   const staged = replacer.query(query);
   return sources.some(({ kind }) => kind === 'system') ? withoutEmptySelects(staged) : staged;
+}
+
+/** A set in a select list, which has been worked out. */
+function setOf(values: Value, call: Call): Call {
+  return {
+    ...call,
+    args: [],
+    spread: false,
+    routine: { ...call.routine, implementation: computed({ evaluate: () => values }) },
+  };
 }
 
 const LONGEST_CONSTANT_BYTES = 32_768;
@@ -133,17 +156,12 @@ async function callWith(call: Call, values: Row, context: StatementContext): Pro
   const { strict, returnsSet, implementation, name } = call.routine;
   if (strict && values.includes(null)) return returnsSet ? [] : null;
   if (implementation.kind === 'withEffects') return implementation.run(context, values, siteOf(call, context));
+  if (implementation.kind === 'userDefined')
+    return callUserRoutine(call.routine.record!, values, siteOf(call, context), context);
   if (implementation.kind !== 'bulk') throw unsupported(`this use of ${name}`);
   const types = resultFields(call).map((field) => field.type);
   const [row] = await context.env.transaction.rows(await callOnce(implementation, call, values, context), types);
   return row?.[1] ?? null;
-}
-
-/** The slots that an expression gives values to, for its own parts to read. */
-function slotsDefinedBy(node: Expression): readonly Slot[] {
-  if (node.kind === 'case' && node.subject) return [node.subject.slot];
-  if (node.kind === 'anyValue') return [node.element];
-  return node.kind === 'domain' ? [node.value] : [];
 }
 
 function readsOuterColumn(expression: Expression): boolean {

@@ -2,6 +2,7 @@ import type { Stage } from '../didgets/change-set.js';
 import type { RowStream } from '../engine/rows.js';
 import { applyBarriers } from '../planner/rewrite/barriers.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
+import { expandPartitions } from '../planner/rewrite/partitions.js';
 import type { PlannedRead } from '../planner/rewrite/pushdown/plan-reads.js';
 import { useValueIndexes } from '../planner/rewrite/use-value-indexes.js';
 import type { Expression } from '../planner/tree/expression.js';
@@ -44,6 +45,10 @@ function barriers(query: Query, { statement }: Pick<PassContext, 'statement'>): 
   return applyBarriers(query, statement.env);
 }
 
+function partitions(query: Query, { statement }: Pick<PassContext, 'statement'>): Query {
+  return expandPartitions(query, statement.env, statement.parameters);
+}
+
 function valueIndexes(query: Query, { statement }: Pick<PassContext, 'statement'>): Promise<Query> {
   return useValueIndexes(query, statement.env, () => statementEmitter(statement));
 }
@@ -51,6 +56,7 @@ function valueIndexes(query: Query, { statement }: Pick<PassContext, 'statement'
 /** Every bound query goes through these, in this order, and is then emitted as engine SQL. */
 const PASSES: readonly Pass[] = [
   { name: 'apply security barriers', run: barriers, explain: barriers },
+  { name: 'read partitioned tables as their leaves', run: partitions, explain: partitions },
   { name: 'call functions with side effects for each row', run: makeRowCalls },
   { name: 'stage system relations, table functions and the results of other calls', run: loadInputs },
   {

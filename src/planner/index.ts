@@ -5,17 +5,23 @@
  */
 
 import type { PlannerServices } from '../catalog/planner-services.js';
+import { extensionRoutines, EXTENSIONS } from '../functions/extensions/index.js';
 import { allCasts, allRoutines } from '../functions/registry/registry.js';
 import { writableColumns } from './bind/writes/writable.js';
-import { expressionText, viewText } from './stored-text.js';
+import { pureRoutine } from './plpgsql/index.js';
+import { expressionText, partitionConstraintText, viewText } from './stored-text.js';
 import { typesByName } from './types-by-name.js';
 
 /** What the layers below may ask of the planner. It reaches them through the statement's environment. */
 export const plannerServices: PlannerServices = {
   routines: allRoutines,
+  extensions: EXTENSIONS,
+  extensionRoutines,
   casts: allCasts,
+  pureRoutine,
   typesByName,
   expressionText,
+  partitionConstraintText,
   viewText,
   writableColumns,
 };

@@ -1,12 +1,15 @@
 import type { Environment } from '../catalog/environment.js';
 import type { Dependency, StoredSql } from '../didgets/records.js';
 import { T } from '../types/builtin-types.js';
+import { quoteIdentifier } from '../types/identifiers.js';
 import { FIRST_USER_OID, type PgType } from '../types/pg-type.js';
 import type { BoundScalar } from './bind/index.js';
 import { printExpression, printQuery } from './emit/postgres/index.js';
-import type { Expression } from './tree/expression.js';
+import type { PrintOptions } from './emit/postgres/printer.js';
+import type { Expression, Slot } from './tree/expression.js';
+import type { Plan } from './tree/plan.js';
 import type { Query, Source } from './tree/query.js';
-import { asWritten, leafSources, transformer, type Mapper } from './tree/traverse.js';
+import { asWritten, findExpression, leafSources, transformer, type Mapper } from './tree/traverse.js';
 
 export function storeQuery(query: Query, env: Environment): StoredSql {
   return {
@@ -15,16 +18,47 @@ export function storeQuery(query: Query, env: Environment): StoredSql {
   };
 }
 
-export function storeExpression({ expression, source }: BoundScalar, env: Environment): StoredSql {
+export function storeExpression(bound: BoundScalar, env: Environment): StoredSql {
   const visit = (mapper: Mapper): void => {
-    if (source) mapper.source(source);
-    mapper.expression(expression);
+    for (const source of [bound.source, bound.old]) if (source) mapper.source(source);
+    mapper.expression(bound.expression);
   };
-  return { sql: printExpression(expression, env, { qualify: 'always' }), dependencies: dependencies(env, visit) };
+  return { sql: printScalar(bound, env, { qualify: 'always' }), dependencies: dependencies(env, visit) };
+}
+
+/** Prints an expression over a table's columns, under the names that the table and its columns have now. */
+export function printScalar(
+  { expression, source, old, of }: BoundScalar,
+  env: Environment,
+  options: PrintOptions,
+): string {
+  const table = source && env.catalog.relation(source.relation.id);
+  // Inside a subquery a bare name could mean another table's column.
+  const isQualified = of === 'trigger' || (of === 'policy' && findExpression(expression, (node) => 'query' in node));
+  const names = new Map<number, string>();
+  for (const each of table ? [source, old] : []) {
+    const prefix = isQualified ? `${quoteIdentifier(of === 'trigger' && each ? each.alias : table!.name)}.` : '';
+    each?.relation.columns.forEach(({ number }, at) => {
+      const column = table!.columns.find((current) => current.number === number);
+      if (column) names.set(each.columns[at].id, prefix + quoteIdentifier(column.name));
+    });
+  }
+  const freeSlot = (slot: Slot): string | undefined => names.get(slot.id) ?? options.freeSlot?.(slot);
+  return printExpression(expression, env, {
+    ...options,
+    freeSlot,
+    takenAliases: isQualified && table ? [table.name] : [],
+  });
+}
+
+export function planDependencies({ steps, changes, result }: Plan, env: Environment): Dependency[] {
+  const queries = [...steps.map(({ query }) => query), ...(result ? [result] : [])];
+  const read = dependencies(env, (mapper) => queries.forEach((query) => mapper.query(query)));
+  return [...read, ...changes.map(({ table }) => ({ id: table.id }))];
 }
 
 /** The relations, columns, types and keys that a tree names. What a view inside it names is that view's affair. */
-function dependencies({ catalog }: Environment, visit: (mapper: Mapper) => void): Dependency[] {
+function dependencies({ catalog, database }: Environment, visit: (mapper: Mapper) => void): Dependency[] {
   const found = new Map<string, Dependency>();
   const columns = new Map<number, Dependency>();
   const read = new Set<number>();
@@ -45,7 +79,11 @@ function dependencies({ catalog }: Environment, visit: (mapper: Mapper) => void)
     else addType(node.type);
     if (node.kind === 'constant' && node.type.kind === 'reg' && node.type.oid !== T.regrole.oid)
       add({ id: node.value as number });
-    // The domain's checks are its own.
+    const routine = 'routine' in node ? node.routine : undefined;
+    if (routine?.record) add({ id: routine.record.id });
+    if (routine?.extension) add({ id: catalog.find(database.id, routine.extension, 'extension')!.id });
+    // What a function's body names is that function's affair, and the domain's checks are its own.
+    if (node.kind === 'call' && node.inline) return { ...node, args: node.args.map((arg) => mapper.expression(arg)) };
     return node.kind === 'domain' ? mapper.expression(node.operand) : undefined;
   }
 

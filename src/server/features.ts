@@ -5,6 +5,8 @@ import { Pod } from '../didgets/pod.js';
 import { analysisFeature } from '../features/analysis/index.js';
 import { filesFeature } from '../features/files/index.js';
 import { liveFeature } from '../features/live/index.js';
+import { statementsFeature } from '../features/statements/index.js';
+import { followFeature } from '../features/sync/follow/index.js';
 import { syncFeature } from '../features/sync/index.js';
 import { workflowsFeature } from '../features/workflows/index.js';
 import { builtinAreas } from '../functions/index.js';
@@ -14,7 +16,15 @@ import type { Feature } from '../session/feature.js';
 import { Sessions, type SessionsOptions } from '../session/sessions.js';
 
 /** In the order of their work before a commit: triggers write, and then word indexes catch up. */
-export const FEATURES: readonly Feature[] = [syncFeature, analysisFeature, liveFeature, filesFeature, workflowsFeature];
+export const FEATURES: readonly Feature[] = [
+  syncFeature,
+  analysisFeature,
+  liveFeature,
+  filesFeature,
+  workflowsFeature,
+  statementsFeature,
+  followFeature,
+];
 
 /** Every row of the registry, under the headings of the reference page. */
 export function registryAreas(): Record<string, readonly RegistryEntry[]> {

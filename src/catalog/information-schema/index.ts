@@ -7,6 +7,7 @@ import { PRIVILEGE_SOURCES } from './privileges.js';
 import { ROUTINE_SOURCES } from './routines.js';
 import { SCHEMA_SOURCES } from './schemata.js';
 import { TABLE_SOURCES } from './tables.js';
+import { TRIGGER_VIEW_SOURCES } from './triggers.js';
 
 /** A relation that has no source here is empty. */
 export function informationSchemaSources(): RowSources {
@@ -18,6 +19,7 @@ export function informationSchemaSources(): RowSources {
     ...DOMAIN_SOURCES,
     ...PRIVILEGE_SOURCES,
     ...ROUTINE_SOURCES,
+    ...TRIGGER_VIEW_SOURCES,
     ...FOREIGN_SOURCES,
   };
 }

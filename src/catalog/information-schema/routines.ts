@@ -15,16 +15,16 @@ export const ROUTINE_SOURCES: RowSources = {
       ...(routine.kind === 'procedure' ? {} : typeIdentity(viewer, routine.returns, 'type_udt')),
       routine_type: ['function', 'procedure'].includes(routine.kind) ? routine.kind.toUpperCase() : null,
       dtd_identifier: '0',
-      routine_body: 'EXTERNAL',
-      routine_definition: routine.name,
-      external_language: 'INTERNAL',
+      routine_body: routine.record?.language === 'sql' ? 'SQL' : 'EXTERNAL',
+      routine_definition: !routine.record ? routine.name : viewer.owns(routine.record) ? routine.record.body : null,
+      external_language: (routine.record?.language ?? 'internal').toUpperCase(),
       parameter_style: 'GENERAL',
       is_deterministic: yesOrNo(routine.volatility === 'immutable'),
       sql_data_access: 'MODIFIES',
       is_null_call: yesOrNo(routine.strict),
       schema_level_routine: 'YES',
       max_dynamic_result_sets: 0,
-      security_type: 'INVOKER',
+      security_type: routine.record?.securityDefiner ? 'DEFINER' : 'INVOKER',
       as_locator: 'NO',
       is_udt_dependent: 'NO',
     })),
@@ -32,16 +32,17 @@ export const ROUTINE_SOURCES: RowSources = {
 
   parameters: viewed((viewer) =>
     [...listedFunctions(viewer.env).values()].flatMap((routine) =>
-      parametersOf(routine).map(({ name, type, mode, fallback }, at) => ({
+      parametersOf(routine, viewer.env.catalog).map(({ name, type, mode, fallback, expression }, at) => ({
         ...specific(viewer, routine),
         ...typeIdentity(viewer, type),
         ordinal_position: at + 1,
-        parameter_mode: mode === 'o' ? 'OUT' : 'IN',
+        parameter_mode: { i: 'IN', v: 'IN', o: 'OUT', t: 'OUT', b: 'INOUT' }[mode],
         is_result: 'NO',
         as_locator: 'NO',
         parameter_name: name,
         dtd_identifier: String(at + 1),
-        parameter_default: fallback,
+        parameter_default: () =>
+          expression ? viewer.env.planner.expressionText(viewer.env, expression, false) : fallback,
       })),
     ),
   ),

@@ -1,11 +1,14 @@
+import { partitionsOf } from '../../didgets/partitions.js';
 import type { Catalog, Relation } from '../../didgets/catalog.js';
+import { isPartitioned } from '../../didgets/partitions.js';
 import { BOOTSTRAP_ROLE, type Didget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import { aclItems } from '../acl.js';
 import { contentsOf, optionList } from '../contents.js';
 import type { Environment } from '../environment.js';
 import { ACCESS_METHODS, systemSchemaOid } from '../fixed-oids.js';
-import { hasKeyTriggers, isTemporary, relkindOf } from '../relation-kinds.js';
+import { nodeTree } from '../planner-services.js';
+import { hasTriggers, isTemporary, relkindOf } from '../relation-kinds.js';
 import { rowCounts } from '../row-counts.js';
 import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
 import { PAGE_SIZE, rowWidth } from '../sizes.js';
@@ -36,14 +39,19 @@ function relationRow(catalog: Catalog, relation: Relation): NamedRow {
   return Object.assign(common(catalog, record), {
     xmin: Math.max(record.version ?? 0, definition.version ?? 0),
     reltype: record.rowType,
-    relam: stored ? ACCESS_METHODS.heap : 0,
+    relam: stored && !record.partitionBy ? ACCESS_METHODS.heap : 0,
+    relhassubclass: partitionsOf(relation, catalog).length > 0,
+    relispartition: stored && record.partitionOf !== undefined,
+    relpartbound: stored && record.partitionOf ? nodeTree([{ sql: '', boundOf: record.id }]) : null,
     relkind: relkindOf(relation),
     relnatts: definition.lastColumn,
     relchecks: relation.constraints.filter(({ kind }) => kind === 'check').length,
     relhasindex: relation.indexes.length > 0,
     relhasrules: 'query' in record && record.query !== undefined,
-    relhastriggers: () => hasKeyTriggers(catalog, relation),
+    relhastriggers: () => hasTriggers(catalog, relation),
     relispopulated: !(stored && record.unpopulated),
+    relrowsecurity: stored && record.rowSecurity,
+    relforcerowsecurity: stored && record.forceRowSecurity,
     relreplident: stored ? 'd' : 'n',
     reloptions: record.subtype === 'connector' ? null : optionList(record.options),
   });
@@ -63,7 +71,10 @@ async function classRows(env: Environment, wanted: ReadonlySet<string>): Promise
       Object.assign(common(catalog, index), estimates(index.table, index.id), {
         relowner: catalog.get(index.table)?.owner,
         relam: ACCESS_METHODS[index.method],
-        relkind: 'i',
+        relkind: isPartitioned(catalog.relation(index.table)!) ? 'I' : 'i',
+        relispartition: index.partitionOf !== undefined,
+        relhassubclass: partitionsOf(catalog.relation(index.table)!, catalog).length > 0,
+        reloptions: optionList(index.options),
         relnatts: index.keys.length + (index.include?.length ?? 0),
       }),
     ),

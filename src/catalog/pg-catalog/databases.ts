@@ -5,7 +5,6 @@ import { contentsOf, databasesOf } from '../contents.js';
 import {
   ACCESS_METHODS,
   classOid,
-  DIDGETS_EXTENSION,
   DIDGETS_SCHEMA,
   LANGUAGES,
   PG_CATALOG,
@@ -20,9 +19,6 @@ const SYSTEM_SCHEMA_ACL: readonly AclEntry[] = [
   ...defaultAcl('n', BOOTSTRAP_ROLE),
   { grantee: PUBLIC_ROLE, grantor: BOOTSTRAP_ROLE, privilege: 'USAGE', grantable: false },
 ];
-
-/** What we add to Postgres is listed as an extension that is always installed, so that pg_dump leaves it out. */
-const EXTENSION = { name: 'didgets', version: '1.0' };
 
 export const DATABASE_SOURCES: RowSources = {
   pg_database: fromRecords(({ catalog }) =>
@@ -89,7 +85,8 @@ export const DATABASE_SOURCES: RowSources = {
       oid,
       lanname: name,
       lanowner: BOOTSTRAP_ROLE,
-      lanpltrusted: name === 'sql',
+      lanispl: name === 'plpgsql',
+      lanpltrusted: name === 'sql' || name === 'plpgsql',
     })),
   ),
 
@@ -106,22 +103,4 @@ export const DATABASE_SOURCES: RowSources = {
       collctype: locale,
     })),
   ),
-
-  pg_extension: fromRecords(() => [
-    {
-      oid: DIDGETS_EXTENSION,
-      extname: EXTENSION.name,
-      extowner: BOOTSTRAP_ROLE,
-      extnamespace: PG_CATALOG,
-      extversion: EXTENSION.version,
-    },
-  ]),
-
-  pg_available_extensions: fromRecords(() => [
-    { name: EXTENSION.name, default_version: EXTENSION.version, installed_version: EXTENSION.version },
-  ]),
-
-  pg_available_extension_versions: fromRecords(() => [
-    { ...EXTENSION, installed: true, superuser: true, trusted: false, relocatable: false, schema: 'pg_catalog' },
-  ]),
 };

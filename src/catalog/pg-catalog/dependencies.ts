@@ -1,12 +1,21 @@
 import type { Catalog, Relation } from '../../didgets/catalog.js';
+import type { PolicyDidget, RoutineDidget, SqlTriggerDidget } from '../../didgets/program-records.js';
 import type { Dependency, Didget, StoredSql } from '../../didgets/records.js';
 import { FIRST_USER_OID } from '../../types/pg-type.js';
 import { contentsOf, databasesOf, type OwnedConstraint } from '../contents.js';
 import type { Environment } from '../environment.js';
-import { classOid, DIDGETS_EXTENSION, DIDGETS_SCHEMA, WRAPPER_OIDS } from '../fixed-oids.js';
-import { listedFunctions } from '../routines.js';
+import {
+  classOid,
+  DIDGETS_EXTENSION,
+  DIDGETS_SCHEMA,
+  LANGUAGES,
+  PLPGSQL_EXTENSION,
+  WRAPPER_OIDS,
+} from '../fixed-oids.js';
+import { listedFunctions, listedOperators } from '../routines.js';
 import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
 import { allSystemRelations } from '../system-relations.js';
+import { installedExtensions } from '../user-routines.js';
 import { defaultOid } from './attributes.js';
 import { constraintColumns, constraintOfIndex } from './constraints.js';
 
@@ -17,6 +26,10 @@ const CATALOG_OF: Partial<Record<Didget['type'], string>> = {
   type: 'pg_type',
   connector: 'pg_foreign_server',
   role: 'pg_authid',
+  routine: 'pg_proc',
+  sqlTrigger: 'pg_trigger',
+  policy: 'pg_policy',
+  extension: 'pg_extension',
 };
 
 export function catalogOf(record: Didget): string {
@@ -77,6 +90,27 @@ class Dependencies {
     }
   }
 
+  routine({ id, parent, parameters, returns, aggregate, atomic }: RoutineDidget): void {
+    const self: Address = ['pg_proc', id];
+    this.add(self, ['pg_namespace', parent], 'n');
+    for (const oid of new Set(
+      [returns, ...parameters.map(({ type }) => type), aggregate?.state ?? returns].map((type) => type.oid),
+    ))
+      this.add(self, ['pg_type', oid], 'n');
+    for (const oid of [aggregate?.transition, aggregate?.final, aggregate?.combine])
+      this.add(self, ['pg_proc', oid ?? 0], 'n');
+    for (const parameter of parameters) this.uses(self, parameter.default);
+    this.uses(self, atomic && { sql: '', dependencies: atomic.dependencies });
+  }
+
+  attached(record: SqlTriggerDidget | PolicyDidget): void {
+    const self: Address = [catalogOf(record), record.id];
+    this.add(self, ['pg_class', record.parent], 'a');
+    if (record.type === 'sqlTrigger') this.add(self, ['pg_proc', record.routine], 'n');
+    for (const stored of record.type === 'policy' ? [record.using, record.check] : [record.when])
+      this.uses(self, stored);
+  }
+
   constraint({ constraint, relation, domain }: OwnedConstraint): void {
     const self: Address = ['pg_constraint', constraint.id];
     if (domain) this.add(self, ['pg_type', domain.id], 'a');
@@ -109,6 +143,18 @@ function dependRows(env: Environment): NamedRow[] {
   const contents = contentsOf(env);
   const found = new Dependencies(catalog);
   for (const member of extensionMembers(env)) found.add(member, ['pg_extension', DIDGETS_EXTENSION], 'e');
+  found.add(['pg_language', LANGUAGES.plpgsql], ['pg_extension', PLPGSQL_EXTENSION], 'e');
+  for (const { id, name, schema } of installedExtensions(env)) {
+    found.add(['pg_extension', id], ['pg_namespace', schema], 'n');
+    for (const [from, listed] of [
+      ['pg_proc', listedFunctions(env)],
+      ['pg_operator', listedOperators(env)],
+    ] as const)
+      for (const { oid, extension } of listed.values())
+        if (extension === name) found.add([from, oid], ['pg_extension', id], 'e');
+  }
+  for (const routine of contents.routines) found.routine(routine);
+  for (const record of [...contents.triggers, ...contents.policies]) found.attached(record);
   for (const relation of contents.relations) found.relation(relation);
   for (const owned of contents.constraints.values()) found.constraint(owned);
   for (const index of contents.indexes) {
@@ -146,8 +192,15 @@ function dependRows(env: Environment): NamedRow[] {
 
 /** What each role owns or has been granted, in the current database and among the databases. */
 function sharedDependRows(env: Environment): NamedRow[] {
-  const { schemas, relations, sequences, types, connectors } = contentsOf(env);
-  const records = [...schemas, ...relations.map(({ record }) => record), ...sequences, ...types, ...connectors];
+  const { schemas, relations, sequences, types, connectors, routines } = contentsOf(env);
+  const records = [
+    ...schemas,
+    ...relations.map(({ record }) => record),
+    ...sequences,
+    ...types,
+    ...connectors,
+    ...routines,
+  ];
   return [...databasesOf(env.catalog), ...records].flatMap((record) =>
     [...new Set([record.owner, ...(record.grants ?? []).map(({ grantee }) => grantee)])]
       .filter((role) => role >= FIRST_USER_OID)

@@ -3,7 +3,9 @@ import type { Didget } from '../../didgets/records.js';
 import { contentsOf, databasesOf, type Scope } from '../contents.js';
 import { classOid } from '../fixed-oids.js';
 import { fromRecords, type RowSources } from '../row-source.js';
+import { installedExtensions } from '../user-routines.js';
 import { catalogOf } from './dependencies.js';
+import { ALWAYS_INSTALLED } from './extensions.js';
 
 export type Description = {
   readonly objoid: number;
@@ -21,7 +23,8 @@ function ofRecords(records: readonly Didget[]): Description[] {
 }
 
 export function descriptions(scope: Scope): Description[] {
-  const { schemas, relations, indexes, sequences, types, connectors, constraints } = contentsOf(scope);
+  const { schemas, relations, indexes, sequences, types, connectors, constraints, routines, triggers, policies } =
+    contentsOf(scope);
   return [
     ...ofRecords([
       ...schemas,
@@ -30,7 +33,12 @@ export function descriptions(scope: Scope): Description[] {
       ...sequences,
       ...types,
       ...connectors,
+      ...routines,
+      ...triggers,
+      ...policies,
+      ...installedExtensions(scope),
     ]),
+    ...ALWAYS_INSTALLED.flatMap(({ oid, comment }) => described('pg_extension', oid, comment)),
     ...relations.flatMap(({ id, columns }) =>
       columns.flatMap(({ comment, number }) => described('pg_class', id, comment, number)),
     ),

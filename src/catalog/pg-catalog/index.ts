@@ -6,12 +6,15 @@ import { CONSTRAINT_SOURCES } from './constraints.js';
 import { DATABASE_SOURCES } from './databases.js';
 import { DEPENDENCY_SOURCES } from './dependencies.js';
 import { DESCRIPTION_SOURCES } from './descriptions.js';
+import { EXTENSION_SOURCES } from './extensions.js';
 import { FOREIGN_SOURCES } from './foreign-data.js';
+import { PARTITION_SOURCES } from './partitions.js';
 import { RELATION_VIEW_SOURCES } from './relation-views.js';
 import { ROLE_SOURCES } from './roles.js';
 import { ROUTINE_SOURCES } from './routines.js';
 import { STATISTICS_SOURCES } from './statistics.js';
 import { TIME_ZONE_SOURCES } from './time-zones.js';
+import { TRIGGER_SOURCES } from './triggers.js';
 import { TYPE_SOURCES } from './types.js';
 
 /** A relation that has no source here is empty. */
@@ -23,6 +26,9 @@ export function pgCatalogSources(): RowSources {
     ...CONSTRAINT_SOURCES,
     ...TYPE_SOURCES,
     ...ROUTINE_SOURCES,
+    ...PARTITION_SOURCES,
+    ...TRIGGER_SOURCES,
+    ...EXTENSION_SOURCES,
     ...ROLE_SOURCES,
     ...FOREIGN_SOURCES,
     ...DEPENDENCY_SOURCES,

@@ -1,11 +1,11 @@
-import type { Relation } from '../../didgets/catalog.js';
+import { isTable, type Relation } from '../../didgets/catalog.js';
 import { hasPrivilege } from '../../didgets/privileges.js';
 import { BOOTSTRAP_ROLE } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import { contentsOf, roleName, schemaName } from '../contents.js';
 import { indexDefinition } from '../definitions.js';
 import type { Environment } from '../environment.js';
-import { hasKeyTriggers, relkindOf } from '../relation-kinds.js';
+import { hasTriggers, relkindOf } from '../relation-kinds.js';
 import { forRole, fromRecords, type NamedRow, type RowSources } from '../row-source.js';
 import { allSystemRelations } from '../system-relations.js';
 
@@ -22,7 +22,7 @@ function listing(env: Environment, noun: string, relkind: string, more: (relatio
   });
   return [
     ...contentsOf(env)
-      .relations.filter((relation) => relkindOf(relation) === relkind)
+      .relations.filter((relation) => relkindOf(relation).replace('p', 'r') === relkind)
       .map((relation) => ({
         ...identity(relation.schema.name, relation.name, relation.record.owner),
         hasindexes: relation.indexes.length > 0,
@@ -58,7 +58,10 @@ function sequenceRows(env: Environment): NamedRow[] {
 
 export const RELATION_VIEW_SOURCES: RowSources = {
   pg_tables: fromRecords((env) =>
-    listing(env, 'table', 'r', (table) => ({ hastriggers: () => hasKeyTriggers(env.catalog, table) })),
+    listing(env, 'table', 'r', (table) => ({
+      hastriggers: () => hasTriggers(env.catalog, table),
+      rowsecurity: isTable(table) && table.record.rowSecurity === true,
+    })),
   ),
   pg_views: forRole((env) => listing(env, 'view', 'v', () => ({}))),
   pg_matviews: forRole((env) =>

@@ -16,6 +16,7 @@ import {
   requireRole,
   wrongKind,
 } from '../ddl/objects/lookup.js';
+import { requireNamed } from '../ddl/objects/named-object.js';
 import { changeColumn, requireColumn } from '../ddl/tables/edit.js';
 import { changedGrants, grantsOf, type GrantChange } from './grant-lists.js';
 
@@ -102,13 +103,14 @@ function targetsOf(statement: GrantStmt, env: Environment): Didget[] {
     if (isFileStore(node, env)) return [new FileStore(env, env.user.id).root];
     if ((inSchema || kind === 'schema' || 'RangeVar' in node) && isOpenToAll(node, statement, env)) return [];
     if (inSchema) {
-      const types = kind === 'relation' ? ['table', 'view'] : [kind];
+      const types = { relation: ['table', 'view'], function: ['routine'] }[kind] ?? [kind];
+      const isOtherRoutine = ({ subtype }: Didget): boolean =>
+        kind === 'function' && type !== 'OBJECT_ROUTINE' && (subtype === 'procedure') !== (type === 'OBJECT_PROCEDURE');
       return env.catalog
         .children(requireObject('OBJECT_SCHEMA', nameIn(node), env).id)
-        .filter((record) => types.includes(record.type));
+        .filter((record) => types.includes(record.type) && !isOtherRoutine(record));
     }
-    if (kind === 'function') throw unsupported('a privilege on a function');
-    if (!('RangeVar' in node)) return [requireObject(type!, nameIn(node), env)];
+    if (!('RangeVar' in node)) return [requireNamed(type!, node, env)];
     const record = requireRelationRecord(node.RangeVar, env);
     if (kind === 'sequence' && record.type !== 'sequence') throw wrongKind(record, 'sequence');
     if (record.type === 'index') throw new PgError('wrong_object_type', `"${record.name}" is an index`);

@@ -38,6 +38,8 @@ function isObject({ type, subtype }: Didget): boolean {
     subtype !== 'column' &&
     subtype !== 'values' &&
     type !== 'marker' &&
+    type !== 'sqlTrigger' &&
+    type !== 'policy' &&
     !(type === 'set' && subtype === 'temporary')
   );
 }
@@ -56,6 +58,7 @@ function usesOfRole(record: Didget, role: number, env: Environment): string[] {
     uses.push(`${owns ? 'owner of' : 'privileges for'} ${describe({ id }, env)}`);
   for (const { number, grants } of (!owns && catalog.relation(id)?.columns) || [])
     if (mentions(grants, role)) uses.push(`privileges for ${describe({ id, column: number }, env)}`);
+  if (record.type === 'policy' && record.roles.includes(role)) uses.push(`target of ${describe({ id }, env)}`);
   for (const mapping of record.type === 'connector' ? record.mappings : [])
     if (mapping.role === role) uses.push(`owner of ${describe({ id, mapping: mapping.id }, env)}`);
   for (const entry of (record.type === 'set' && record.defaultGrants) || []) {
@@ -133,6 +136,7 @@ function without(role: number, record: Didget): Didget {
     return { ...changed, mappings: changed.mappings.filter((mapping) => mapping.role !== role) };
   if (changed.type === 'schema')
     return { ...changed, columns: changed.columns.map((column) => ({ ...column, grants: kept(column.grants) })) };
+  if (changed.type === 'policy') return { ...changed, roles: changed.roles.filter((each) => each !== role) };
   if (changed.type !== 'set') return changed;
   const entries = changed.defaultGrants
     ?.filter((entry) => entry.role !== role)
@@ -163,5 +167,7 @@ export const dropOwnedHandler = definition<DropOwnedStmt>('DROP OWNED', async ({
       return JSON.stringify(cleared) === JSON.stringify(record) ? [] : [cleared];
     });
     await env.transaction.put(...changed);
+    const unused = changed.filter((record) => record.type === 'policy' && record.roles.length === 0);
+    await env.transaction.remove(...unused.map((policy) => policy.id));
   }
 });

@@ -1,8 +1,8 @@
-import { hasSourceReferences, isReplicaKey, refuseFollowedChange } from '../following.js';
 import { esql } from '../../engine/engine-sql.js';
 import type { PgError } from '../../types/pg-error.js';
 import type { Column, Table } from '../catalog.js';
-import type { ChangeSet, Stage } from '../change-set.js';
+import type { ChangeSet, RowChange, Stage } from '../change-set.js';
+import { hasSourceReferences, isReplicaKey, refuseFollowedChange } from '../following.js';
 import type { Constraint } from '../records.js';
 import { applyChange, insertedRows, rowsNamedBy } from './apply-change.js';
 import type { DeferredChecks } from './deferred-checks.js';
@@ -47,7 +47,7 @@ export async function writeChanges(
 
 class StatementWrite {
   /** Each gives the change that a foreign key's action calls for. Applying it may add more. */
-  private readonly actions: (() => Promise<ChangeSet>)[] = [];
+  private readonly actions: (() => Promise<RowChange>)[] = [];
   private readonly uniqueChecks: SetCheck[] = [];
   private readonly keyChecks: SetCheck[] = [];
 
@@ -68,7 +68,10 @@ class StatementWrite {
     }
     for (const change of changes) await this.apply(change);
     await this.runChecks(this.uniqueChecks);
-    for (const action of this.actions) await this.apply(await action());
+    for (const action of this.actions) {
+      const change = await action();
+      await this.apply((await this.context.rules.beforeAction?.(change)) ?? change);
+    }
     await this.runChecks(this.uniqueChecks);
     await this.runChecks(this.keyChecks);
   }
@@ -150,6 +153,7 @@ class StatementWrite {
     const { context } = this;
     const { catalog } = context.target;
     const staged = new Map<string, Stage>();
+    if (this.skipsKeysOf(change.table)) return;
     for (const { table, constraint } of catalog.referencesTo(change.table.id)) {
       if (context.target.replica && hasSourceReferences(table)) continue;
       const { columns } = constraint.references;
@@ -188,9 +192,13 @@ class StatementWrite {
     }
   }
 
+  private skipsKeysOf({ record }: Table): boolean {
+    return this.context.rules.skipsKeys === true || record.keyChecksDisabled === true;
+  }
+
   private foreignKeysOf(table: Table): ForeignKey[] {
     const { catalog, replica } = this.context.target;
-    if (replica && hasSourceReferences(table)) return [];
+    if (this.skipsKeysOf(table) || (replica && hasSourceReferences(table))) return [];
     return table.constraints.flatMap((rule) => (rule.kind === 'foreign' ? [foreignKeyOf(catalog, table, rule)] : []));
   }
 }

@@ -1,12 +1,23 @@
 import type { Environment } from '../../catalog/environment.js';
+import type { Relation } from '../../didgets/catalog.js';
 import type { Stage } from '../../didgets/change-set.js';
+import type { SqlTriggerDidget, TriggerEvent } from '../../didgets/program-records.js';
 import { EngineSql } from '../../engine/engine-sql.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
 import type { CallSite, Computation, Evaluate, Indexer, Lower, Scan } from './routine.js';
 
 /** The ways that a routine can run. Each stage of a statement handles the kinds that are its own. */
-export type Implementation = Computed | TableFunction | WithEffects | Bulk | SqlQuery | StagedResult | SqlStatements;
+export type Implementation =
+  | Computed
+  | TableFunction
+  | WithEffects
+  | Bulk
+  | UserDefined
+  | BuiltinTrigger
+  | SqlQuery
+  | StagedResult
+  | SqlStatements;
 
 /** Runs inside the engine's query: as engine SQL, as a scalar UDF, or as SQL with the UDF for rare values. */
 export interface Computed {
@@ -56,6 +67,26 @@ export interface Bulk {
   run(caller: Caller, calls: Calls): Promise<EngineSql>;
 }
 
+/** A routine of the user's, whose body the executor runs from its record. */
+export interface UserDefined {
+  readonly kind: 'userDefined';
+}
+
+/** What a trigger's function is told. `old` and `new` are rows of the relation. */
+export interface Firing {
+  readonly trigger: SqlTriggerDidget;
+  readonly relation: Relation;
+  readonly event: TriggerEvent;
+  readonly old: Row | null;
+  readonly new: Row | null;
+}
+
+/** A built-in function for triggers. It gives the row to go on with, or null to skip it. */
+export interface BuiltinTrigger {
+  readonly kind: 'trigger';
+  fire(firing: Firing, env: Environment): Row | null;
+}
+
 /** What a routine may ask while it writes its SQL. */
 export interface SqlSite {
   readonly env: Environment;
@@ -101,6 +132,8 @@ export function computationOf({ implementation }: Implemented): Computed {
       return implementation.otherwise;
     case 'withEffects':
     case 'bulk':
+    case 'userDefined':
+    case 'trigger':
     case 'sqlQuery':
     case 'staged':
     case 'sqlStatements':
@@ -115,7 +148,7 @@ export function javaScriptOf(routine: Implemented, site: CallSite): ((...args: V
 
 /** Whether the executor makes the call, outside the engine's query. */
 export function runsInExecutor({ implementation }: Implemented): boolean {
-  return implementation.kind === 'withEffects' || implementation.kind === 'bulk';
+  return ['withEffects', 'bulk', 'userDefined'].includes(implementation.kind);
 }
 
 /** Whether the binder puts a query in the call's place, and so learns its columns. */

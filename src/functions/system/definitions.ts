@@ -2,24 +2,20 @@ import { contentsOf, recordOf, relationOf } from '../../catalog/contents.js';
 import { constraintDefinition, indexColumns, indexDefinition } from '../../catalog/definitions.js';
 import type { Environment } from '../../catalog/environment.js';
 import { ObjectNamer } from '../../catalog/object-namer.js';
+import { triggerDefinition } from '../../catalog/pg-catalog/triggers.js';
 import type { ExpressionSource } from '../../catalog/planner-services.js';
 import { PgError } from '../../types/pg-error.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { relationOidByName } from './object-names.js';
+import { boundText, partitionEntries } from './partitions.js';
 import { sessionFunction } from './session-function.js';
 
-/** These describe triggers, partitions, extended statistics, SQL functions and replicas, none of which a pod has. */
+/** These describe extended statistics and replicas, none of which a pod has. */
 const OF_ABSENT_OBJECTS = [
-  'pg_get_triggerdef(oid) -> text',
-  'pg_get_triggerdef(oid, bool) -> text',
-  'pg_get_partkeydef(oid) -> text',
-  'pg_get_partition_constraintdef(oid) -> text',
   'pg_get_statisticsobjdef(oid) -> text',
   'pg_get_statisticsobjdef_columns(oid) -> text',
   'pg_get_statisticsobjdef_expressions(oid) -> text[]',
-  'pg_get_function_sqlbody(oid) -> text',
   'pg_get_replica_identity_index(regclass) -> regclass',
-  'pg_partition_root(regclass) -> regclass',
 ];
 
 function viewDefinition(env: Environment, view: number | string, pretty: boolean | number = false): string | undefined {
@@ -48,13 +44,20 @@ function sourcesOf(tree: string): ExpressionSource[] {
 function expression(env: Environment, tree: string, relation: number, pretty = false): string | null {
   if (relation !== 0 && !new ObjectNamer(env).relationName(relation)) return null;
   return sourcesOf(tree)
-    .map((source) => env.planner.expressionText(env, source, pretty))
+    .map((source) =>
+      source.boundOf ? boundText(env, source.boundOf) : env.planner.expressionText(env, source, pretty),
+    )
     .join(', ');
 }
 
 function constraint(env: Environment, oid: number, pretty = false): string | undefined {
   const owned = contentsOf(env).constraints.get(oid);
   return owned && constraintDefinition(env, owned, pretty);
+}
+
+function trigger(env: Environment, oid: number, pretty = false): string | undefined {
+  const record = recordOf(env, oid, 'sqlTrigger');
+  return record && triggerDefinition(env, record, pretty);
 }
 
 function index(env: Environment, oid: number, column = 0, pretty = false): string | undefined {
@@ -73,18 +76,12 @@ export function definitionEntries(): RegistryEntry[] {
     ...['', ', bool'].flatMap((pretty) => [
       sessionFunction(`pg_get_ruledef(oid${pretty}) -> text`, ruleDefinition),
       sessionFunction(`pg_get_expr(pg_node_tree, oid${pretty}) -> text`, expression),
+      sessionFunction(`pg_get_triggerdef(oid${pretty}) -> text`, trigger),
       sessionFunction(`pg_get_constraintdef(oid${pretty}) -> text`, constraint),
     ]),
     sessionFunction('pg_get_indexdef(oid) -> text', index),
     sessionFunction('pg_get_indexdef(oid, int4, bool) -> text', index),
     ...OF_ABSENT_OBJECTS.map((signature) => sessionFunction(signature, () => null)),
-    sessionFunction('pg_partition_ancestors(partitionid regclass) -> setof (relid regclass)', () => [], {
-      volatility: 'volatile',
-    }),
-    sessionFunction(
-      'pg_partition_tree(rootrelid regclass) -> setof (relid regclass, parentrelid regclass, isleaf bool, level int4)',
-      () => [],
-      { volatility: 'volatile' },
-    ),
+    ...partitionEntries(),
   ];
 }

@@ -13,11 +13,26 @@ import { routineSignature } from './routine-names.js';
 import { sessionFunction } from './session-function.js';
 import { typeNameByOid } from './type-names.js';
 
-const NOUNS = { r: 'table', m: 'materialized view', v: 'view', f: 'foreign table' };
+const NOUNS = { r: 'table', p: 'table', m: 'materialized view', v: 'view', f: 'foreign table' };
 
 /** `shared` picks databases and roles, or else what is in the current database. */
 function comment(env: Environment, oid: number, catalog: string | undefined, shared: boolean): string | undefined {
-  const record = recordOf(env, oid, 'set', 'table', 'view', 'index', 'sequence', 'type', 'connector', 'role');
+  const record = recordOf(
+    env,
+    oid,
+    'set',
+    'table',
+    'view',
+    'index',
+    'sequence',
+    'type',
+    'connector',
+    'role',
+    'routine',
+    'extension',
+    'sqlTrigger',
+    'policy',
+  );
   if (record)
     return (record.parent === 0) === shared && (catalog ?? catalogOf(record)) === catalogOf(record)
       ? record.comment

@@ -12,6 +12,7 @@ import { sessionEntries } from './session.js';
 import { sizeTextEntries } from './size-text.js';
 import { sizeEntries } from './sizes.js';
 import { transactionIdEntries } from './transaction-ids.js';
+import { triggerEntries } from './triggers.js';
 
 export function systemEntries(): RegistryEntry[] {
   return [
@@ -28,5 +29,6 @@ export function systemEntries(): RegistryEntry[] {
     sizeTextEntries,
     transactionIdEntries,
     informationSchemaEntries,
+    triggerEntries,
   ].flatMap((entries) => entries());
 }

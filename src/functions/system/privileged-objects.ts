@@ -91,7 +91,7 @@ export const OBJECT_KINDS = {
   function: {
     privileges: ['EXECUTE'],
     oidOf: (env, name) => findObject(env, 'regprocedure', name),
-    find: (env, oid) => listedFunctions(env).get(oid) && { everyone: ['EXECUTE'] },
+    find: (env, oid) => recordOf(env, oid, 'routine') ?? (listedFunctions(env).get(oid) && { everyone: ['EXECUTE'] }),
   },
   server: {
     privileges: ['USAGE'],

@@ -2,6 +2,7 @@ import { recordOf, relationOf } from '../../catalog/contents.js';
 import type { Environment } from '../../catalog/environment.js';
 import { ACCESS_METHODS, TABLESPACES } from '../../catalog/fixed-oids.js';
 import { ObjectNamer } from '../../catalog/object-namer.js';
+import { isUnderRowSecurity } from '../../didgets/privileges.js';
 import { KEYWORDS } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import { fn } from '../registry/define.js';
@@ -104,11 +105,14 @@ export function propertyEntries(): RegistryEntry[] {
     sessionFunction('pg_relation_is_publishable(regclass) -> bool', (env, oid: number) =>
       new ObjectNamer(env).relationName(oid) ? recordOf(env, oid, 'table')?.subtype === 'table' : null,
     ),
-    // A pod has no row-level security.
-    sessionFunction('row_security_active(oid) -> bool', () => false),
-    sessionFunction('row_security_active(text) -> bool', (env, name: string) => {
-      relationOidByName(env, name);
-      return false;
-    }),
+    sessionFunction('row_security_active(oid) -> bool', rowSecurityActive),
+    sessionFunction('row_security_active(text) -> bool', (env, name: string) =>
+      rowSecurityActive(env, relationOidByName(env, name)),
+    ),
   ];
+}
+
+function rowSecurityActive(env: Environment, oid: number): boolean {
+  const table = recordOf(env, oid, 'table');
+  return table !== undefined && isUnderRowSecurity(env.catalog, env.user.id, table);
 }

@@ -4,6 +4,7 @@ import { qualified, type ObjectNamer } from '../../catalog/object-namer.js';
 import { listedFunctions, listedOperators, type ListedRoutine } from '../../catalog/routines.js';
 import { parseQualifiedName } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
+import { FIRST_USER_OID } from '../../types/pg-type.js';
 
 type Noun = 'function' | 'operator';
 
@@ -55,7 +56,7 @@ export function routineName(
 
 export function routineSignature(namer: ObjectNamer, routine: ListedRoutine | undefined): string | undefined {
   if (!routine) return undefined;
-  const args = routine.args.map((type) => type.displayName);
+  const args = routine.args.map((type) => (type.oid < FIRST_USER_OID ? type.displayName : namer.type(type)));
   if (routine.kind !== 'operator') return `${namer.routine(routine)}(${args.join()})`;
   return `${routine.name}(${args.length === 1 ? 'NONE,' : ''}${args.join()})`;
 }

@@ -2,6 +2,7 @@ import { PgError, unsupported } from '../../types/pg-error.js';
 import { fn, queryFunction } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { sessionFunction, VOLATILE } from './session-function.js';
+import { triggerDepths } from './triggers.js';
 
 /** In the order of their numbers. */
 const ENCODINGS =
@@ -50,7 +51,7 @@ export function serverEntries(): RegistryEntry[] {
     sessionFunction('pg_is_wal_replay_paused() -> bool', notInRecovery, VOLATILE),
     sessionFunction('pg_last_xact_replay_timestamp() -> timestamptz', () => null, VOLATILE),
     sessionFunction('pg_jit_available() -> bool', () => false, VOLATILE),
-    sessionFunction('pg_trigger_depth() -> int4', () => 0),
+    sessionFunction('pg_trigger_depth() -> int4', (env) => triggerDepths.get(env.statement) ?? 0, VOLATILE),
     sessionFunction('inet_server_port() -> int4', (env) => Number(env.settings.get('port')) || null, { strict: false }),
     sessionFunction(
       'pg_export_snapshot() -> text',

@@ -28,8 +28,8 @@ export class Binding {
   needsWriter?: string;
   /** Set when the tree depends on rows or settings that were read while binding, so that it is good for one run only. */
   readsRows = false;
-  /** Off when the tree is only to be printed or searched for what it names. */
-  appliesPolicies = true;
+  /** Off when the tree is only to be printed or searched for what it names. It then has no policies and nothing inlined. */
+  willRun = true;
   private lastId = 0;
 
   /** With no `parameterTypes`, the statement may have no parameters. */
@@ -83,9 +83,11 @@ export interface Author {
   /** The role whose privileges on relations count. */
   readonly role: number;
   readonly resolver: NameResolver;
-  /** The views being expanded, outermost first. */
+  /** The views, policies and functions being expanded, outermost first. */
   readonly views: readonly number[];
   readonly stored: boolean;
+  /** In the body of a function that is inlined: what its parameters stand for. */
+  readonly arguments?: readonly Expression[];
 }
 
 export function clientAuthor(env: Environment): Author {

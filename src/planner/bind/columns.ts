@@ -3,7 +3,9 @@ import { recordOf } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { names } from '../parse/syntax.js';
 import type { Expression } from '../tree/expression.js';
+import { bindExpression } from './descend.js';
 import { outward, useColumn, type Scope, type ScopeColumn, type ScopeItem } from './scope.js';
+import { visibleRoutines } from './visible-routines.js';
 
 export function isStar({ fields }: ColumnRef): boolean {
   return 'A_Star' in fields!.at(-1)!;
@@ -21,6 +23,11 @@ export function bindColumnReference(node: ColumnRef, scope: Scope): Expression {
   if (parts.length > 0) {
     const column = columnAmong([requireItem(parts, scope, location)], name, location);
     if (column) return useColumn(column, location);
+    // `t.f` is also a way to write `f(t)`.
+    if (visibleRoutines({ name }, scope).some(({ record, args }) => record && args[0]?.kind === 'record')) {
+      const row = { ColumnRef: { fields: [...node.fields!.slice(0, -1), { A_Star: {} }], location } };
+      return bindExpression({ FuncCall: { funcname: node.fields!.slice(-1), args: [row], location } }, scope);
+    }
     throw new PgError('undefined_column', `column ${parts.at(-1)}.${name} does not exist`, { location });
   }
   for (const around of outward(scope)) {

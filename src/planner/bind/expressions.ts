@@ -1,6 +1,7 @@
 import type { Node } from '@pgsql/types';
 import { T } from '../../types/builtin-types.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
+import type { VariableName } from '../parse/embedded-sql.js';
 import { kindOf, locationOf } from '../parse/syntax.js';
 import { is, not } from '../tree/build.js';
 import type { Expression, IsTest } from '../tree/expression.js';
@@ -18,9 +19,15 @@ import { bindLiteral, bindParameter } from './literals.js';
 import { bindOperatorExpression } from './operator-forms.js';
 import type { Scope } from './scope.js';
 import { bindSubquery } from './subqueries.js';
+import { bindVariableName } from './variables.js';
 
 export function bindExpressionNode(node: Node, scope: Scope): Expression {
-  if ('ColumnRef' in node) return bindColumnReference(node.ColumnRef, scope);
+  if ('ColumnRef' in node) {
+    const bindColumn = (): Expression => bindColumnReference(node.ColumnRef, scope);
+    return 'variable' in node.ColumnRef
+      ? bindVariableName(node.ColumnRef as VariableName, scope, bindColumn)
+      : bindColumn();
+  }
   if ('A_Const' in node) return bindLiteral(node.A_Const);
   if ('A_Expr' in node) return bindOperatorExpression(node.A_Expr, scope);
   if ('FuncCall' in node) return bindFunctionCall(node.FuncCall, scope);

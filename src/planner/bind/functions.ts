@@ -1,6 +1,7 @@
 import type { FuncCall, SQLValueFunction } from '@pgsql/types';
 import { displayName, qualifiedName, type QualifiedName } from '../../catalog/name-resolver.js';
-import { routinesNamed, routineWithSignature } from '../../functions/registry/registry.js';
+import { callParameters, signatureType } from '../../catalog/user-routines.js';
+import { routineWithSignature } from '../../functions/registry/registry.js';
 import type { Routine } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
@@ -13,6 +14,9 @@ import { canCoerce, castExplicitly } from './coercion.js';
 import { bindExpression } from './descend.js';
 import { applySignature, bestMatches, exactMatch, type Candidate } from './overloads.js';
 import type { Scope } from './scope.js';
+import { bindStoredExpression } from './stored.js';
+import { bindUserCall } from './user-calls.js';
+import { visibleRoutines, withoutHidden } from './visible-routines.js';
 import { bindWindowCall } from './windows.js';
 
 interface Argument {
@@ -35,7 +39,9 @@ export function bindFunctionCall(
   const ordered = node.agg_within_group ? withinGroup(node, scope) : [];
   const args = [...bindArguments(node, scope), ...ordered.map(({ expression }) => ({ expression }))];
   const routines = visibleRoutines(name, scope);
-  const candidates = routines.flatMap((routine) => candidateFor(routine, args, node.func_variadic ?? false) ?? []);
+  const candidates = withoutHidden(
+    routines.flatMap((routine) => candidateFor(routine, args, node.func_variadic ?? false) ?? []),
+  );
 
   const exact = exactMatch(
     candidates,
@@ -51,11 +57,12 @@ export function bindFunctionCall(
     return castExplicitly(args[0].expression, type, scope, location);
   }
 
-  const call = {
+  const resolved = {
     ...resolve(name, exact ? [exact] : candidates, args, scope, kind),
     spread: node.func_variadic,
     location,
   };
+  const call = resolved.routine.record ? bindUserCall(resolved, scope) : resolved;
   const { routine } = call;
   if ((routine.kind === 'procedure') !== (kind === 'procedure')) {
     const message = `${signature(name, args)} is ${kind === 'procedure' ? 'not ' : ''}a procedure`;
@@ -110,14 +117,6 @@ function bindArguments({ args = [] }: FuncCall, scope: Scope): Argument[] {
   });
 }
 
-function visibleRoutines(name: QualifiedName, { author: { resolver } }: Scope): readonly Routine[] {
-  const routines = routinesNamed(name.name);
-  if (name.schema === undefined && routines.every((routine) => routine.schema === 'pg_catalog')) return routines;
-  if (name.schema !== undefined) resolver.requireSchema(name.schema, name.location);
-  const schemas = resolver.schemasFor(name);
-  return routines.filter((routine) => schemas.some((schema) => schema.name === routine.schema));
-}
-
 function candidateFor(routine: Routine, args: readonly Argument[], spread: boolean): FunctionCandidate | undefined {
   const declared = routine.args;
   const last = declared.length - 1;
@@ -166,7 +165,12 @@ function resolve(
   const [{ routine, positions, types }] = found;
   const declared = [...routine.args];
   const firstDefault = declared.length - routine.defaults.length;
-  const args: Expression[] = declared.map((_, i) => constant(routine.defaults[i - firstDefault] ?? null, T.unknown));
+  const stored = routine.record && callParameters(routine.record);
+  const args = declared.map((_, i): Expression => {
+    if (!stored || positions.includes(i)) return constant(routine.defaults[i - firstDefault] ?? null, T.unknown);
+    if (stored[i].mode === 'variadic') declared[i] = signatureType(scope.binding.env.catalog, stored[i].type);
+    return bindStoredExpression(stored[i].default!, scope);
+  });
   for (const [i, position] of positions.entries())
     [args[position], declared[position]] = [given[i].expression, types[i]];
   return { kind: 'call', routine, ...applySignature(routine, declared, args, scope) };

@@ -6,7 +6,7 @@ import type { Stage } from '../../didgets/change-set.js';
 import type { StoredSql } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
-import type { PgType } from '../../types/pg-type.js';
+import type { Field, PgType } from '../../types/pg-type.js';
 import { tooDeep } from '../parse/parse.js';
 import { kindOf, nodeAs, nodesAs } from '../parse/syntax.js';
 import { reference, select } from '../tree/build.js';
@@ -20,6 +20,7 @@ import { bindWith } from './ctes.js';
 import { bindExpression, bindSelectStatement, bindWrite } from './descend.js';
 import { columnOf } from './from-item.js';
 import { bindFunctionCall } from './functions.js';
+import { resultColumns } from './inline.js';
 import { newBinding } from './new-binding.js';
 import { relationItem, tableSource } from './relations.js';
 import { rootScope, type Scope } from './scope.js';
@@ -80,16 +81,30 @@ function finished(binding: Binding, command: Plan['command'], result: Query | un
 
 /** SELECT, INSERT, UPDATE, DELETE or MERGE. */
 export function bindStatement(node: Node, env: Environment, parameterTypes: DeclaredTypes = []): BoundStatement {
+  return bindWhole(node, newBinding(env, parameterTypes));
+}
+
+/** The same for a statement that is only being saved, and needs no privileges yet. */
+export function bindForDefinition(node: Node, env: Environment, parameterTypes: DeclaredTypes): BoundStatement {
   const binding = newBinding(env, parameterTypes);
+  binding.willRun = false;
+  return bindWhole(node, binding);
+}
+
+function bindWhole(node: Node, binding: Binding): BoundStatement {
   const query = nodeAs(node, 'SelectStmt');
-  const result = bind(binding, (scope) => {
-    if (!query) return bindWrite(node, scope, true);
-    const writes = nodesAs(query.withClause?.ctes, 'CommonTableExpr').some(
-      ({ ctequery }) => !('SelectStmt' in ctequery!),
-    );
-    if (!writes) return bindSelectStatement(query, scope);
-    return bindSelectStatement({ ...query, withClause: undefined }, bindWith(query.withClause, scope, true).scope);
-  });
+  const result = bind(
+    binding,
+    (scope) => {
+      if (!query) return bindWrite(node, scope, true);
+      const writes = nodesAs(query.withClause?.ctes, 'CommonTableExpr').some(
+        ({ ctequery }) => !('SelectStmt' in ctequery!),
+      );
+      if (!writes) return bindSelectStatement(query, scope);
+      return bindSelectStatement({ ...query, withClause: undefined }, bindWith(query.withClause, scope, true).scope);
+    },
+    binding.willRun,
+  );
   return finished(binding, kindOf(node).replace('Stmt', '').toUpperCase() as Plan['command'], result);
 }
 
@@ -103,7 +118,7 @@ export function bindQuery(
   const statement = nodeAs(node, 'SelectStmt');
   if (!statement) throw new PgError('feature_not_supported', 'only SELECT, VALUES or TABLE can stand here');
   const binding = newBinding(env, parameterTypes);
-  binding.appliesPolicies = checked;
+  binding.willRun = checked;
   const query = bind(binding, (scope) => bindSelectStatement(statement, scope), checked);
   return { query, parameterTypes: binding.parameterTypes as PgType[] };
 }
@@ -133,7 +148,7 @@ export function bindInsertRows(
   checked: boolean,
 ): BoundStatement {
   const binding = newBinding(env);
-  binding.appliesPolicies = checked;
+  binding.willRun = checked;
   const work = (scope: Scope): void => {
     const query = selectStage(rows, binding);
     const target = targetOf(table, {}, 'INSERT', scope);
@@ -165,7 +180,7 @@ function selectStage(stage: Stage, binding: Binding): Query {
 /** Checks privileges as `role` when one is given. Without, the result is only for printing or for its dependencies. */
 export function bindStoredQuery(stored: StoredSql, env: Environment, role?: number): { query: Query } {
   const binding = newBinding(env);
-  binding.appliesPolicies = role !== undefined;
+  binding.willRun = role !== undefined;
   return {
     query: bind(
       binding,
@@ -187,6 +202,10 @@ export interface ScalarOptions {
   readonly clause?: string;
   /** The table whose columns it may read. */
   readonly table?: Table;
+  /** A trigger's condition reads the table as `old` and `new`. A policy may hold subqueries. */
+  readonly of?: 'trigger' | 'policy';
+  /** False when it is only to be printed or stored. */
+  readonly willRun?: boolean;
   /** The type of VALUE, in a domain's check. */
   readonly value?: PgType;
   /** Converts the result as an assignment does. */
@@ -201,32 +220,51 @@ export interface BoundScalar {
   readonly expression: Expression;
   /** Holds the slots of the table's columns. */
   readonly source?: TableSource;
+  /** In a trigger's condition `source` is `new`, and this is `old`. */
+  readonly old?: TableSource;
+  readonly of?: ScalarOptions['of'];
   readonly value?: Slot;
 }
 
 function scalar(env: Environment, options: ScalarOptions, read: (scope: Scope) => Expression): BoundScalar {
   const { clause = 'this expression', table, to, column } = options;
   const binding = newBinding(env, options.parameterTypes);
-  const source = table && tableSource(table, table.name, binding);
+  binding.willRun = options.willRun ?? true;
+  const isTrigger = options.of === 'trigger';
+  const source = table && tableSource(table, isTrigger ? 'new' : table.name, binding);
+  const old = isTrigger ? tableSource(table!, 'old', binding) : undefined;
   const value = options.value && binding.slot('value', options.value);
-  const expression = bind(binding, (root) => {
-    const items = [
-      ...(source ? [relationItem(source.relation, source.columns.map(columnOf), {}, root)] : []),
-      ...(value ? [valueItem(reference(value))] : []),
-    ];
-    const scope = { ...root, items, clause, definition: true };
-    const given = read(scope);
-    if (!to) return unknownAsText(given, scope);
-    if (column === undefined && to.oid === T.bool.oid)
-      return coerceArgument(given, to, /^check/i.test(clause) ? 'CHECK' : 'WHERE', scope);
-    return coerceToColumn(
-      given,
-      { name: column ?? '?column?', type: to },
-      scope,
-      /^default/i.test(clause) ? 'default expression' : 'expression',
-    );
-  });
-  return { expression, source, value };
+  const expression = bind(
+    binding,
+    (root) => {
+      const items = [
+        ...[source, old].flatMap((each) =>
+          each
+            ? relationItem(
+                each.relation,
+                each.columns.map(columnOf),
+                { alias: isTrigger ? { aliasname: each.alias } : undefined },
+                root,
+              )
+            : [],
+        ),
+        ...(value ? [valueItem(reference(value))] : []),
+      ];
+      const scope = { ...root, items, clause, definition: options.of !== 'policy' };
+      const given = read(scope);
+      if (!to) return unknownAsText(given, scope);
+      if (column === undefined && to.oid === T.bool.oid)
+        return coerceArgument(given, to, /^check/i.test(clause) ? 'CHECK' : 'WHERE', scope);
+      return coerceToColumn(
+        given,
+        { name: column ?? '?column?', type: to },
+        scope,
+        /^default/i.test(clause) ? 'default expression' : 'expression',
+      );
+    },
+    binding.willRun,
+  );
+  return { expression, source, old, of: options.of, value };
 }
 
 export function bindScalar(node: Node, env: Environment, options: ScalarOptions = {}): BoundScalar {
@@ -234,10 +272,24 @@ export function bindScalar(node: Node, env: Environment, options: ScalarOptions 
 }
 
 export function bindStoredScalar(stored: StoredSql, env: Environment, options: ScalarOptions = {}): BoundScalar {
-  return scalar(env, options, (scope) => bindStoredExpression(stored, scope, scope.items));
+  return scalar(env, options, (scope) => bindStoredExpression(stored, scope, scope.items, options.of !== 'policy'));
 }
 
 /** A column's default, identity or NULL. */
+/** Binds what `make` builds over the columns of one row of a table. */
+export function bindOverRow(
+  table: Table,
+  env: Environment,
+  make: (row: readonly Expression[], scope: Scope) => Expression,
+): BoundScalar {
+  return scalar(env, { table }, (scope) =>
+    make(
+      scope.items[0].columns.map(({ expression }) => expression),
+      scope,
+    ),
+  );
+}
+
 export function bindDefault(column: Column, env: Environment): BoundScalar {
   return scalar(env, {}, (scope) => defaultValue(column, scope));
 }
@@ -249,4 +301,11 @@ export function bindAssignment(from: PgType, to: PgType, env: Environment): Boun
 
 export function resolveTypeName(typeName: TypeName, env: Environment): PgType {
   return typeOfName(typeName, new NameResolver(env));
+}
+
+/** Refuses a SQL function's last statement if its columns cannot be given as `returns`. */
+export function checkSqlResult(columns: readonly Field[], name: string, returns: PgType, env: Environment): void {
+  const binding = newBinding(env);
+  const given = columns.map((column) => reference(binding.slot(column.name, column.type)));
+  resultColumns(given, name, returns, rootScope(binding, clientAuthor(env)));
 }

@@ -28,6 +28,8 @@ export function bindLiteral(literal: A_Const): Constant {
 }
 
 export function bindParameter({ number = 0, location }: ParamRef, scope: Scope): Expression {
+  const inlined = scope.author.arguments?.[number - 1];
+  if (inlined) return inlined;
   const { parameterTypes, allowsParameters } = scope.binding;
   if (!allowsParameters || number < 1 || number > MAX_PARAMETERS) {
     throw new PgError('undefined_parameter', `there is no parameter $${number}`, { location });

@@ -1,13 +1,20 @@
+import { routinesNamed } from '../../functions/registry/registry.js';
+import type { Routine } from '../../functions/registry/routine.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { baseType, type PgType } from '../../types/pg-type.js';
-import { routinesNamed } from '../../functions/registry/registry.js';
 import type { Call, Expression } from '../tree/expression.js';
 import { applySignature, bestMatches, exactMatch, type Candidate } from './overloads.js';
 import type { Scope } from './scope.js';
+import { installedRoutines } from './visible-routines.js';
 
-function matches(name: string, actual: readonly PgType[]): Candidate[] {
-  const candidates = routinesNamed(name)
+/** Stored SQL does not qualify operators, so those of an extension are found wherever it is installed. */
+function operatorsNamed(name: string, { binding: { env } }: Scope): readonly Routine[] {
+  return [...routinesNamed(name), ...installedRoutines(env).filter((routine) => routine.name === name)];
+}
+
+function matches(name: string, actual: readonly PgType[], scope: Scope): Candidate[] {
+  const candidates = operatorsNamed(name, scope)
     .filter((routine) => routine.kind === 'operator' && routine.args.length === actual.length)
     .map((routine) => ({ routine, types: routine.args }));
   // An untyped literal is first tried as the other operand's type.
@@ -20,7 +27,7 @@ function matches(name: string, actual: readonly PgType[]): Candidate[] {
 /** A prefix operator has one operand. */
 export function applyOperator(name: string, operands: readonly Expression[], scope: Scope, location?: number): Call {
   const actual = operands.map((operand) => operand.type);
-  const found = matches(name, actual);
+  const found = matches(name, actual, scope);
   if (found.length !== 1) {
     const written = actual
       .map((type) => type.displayName)

@@ -26,7 +26,7 @@ export class Policies {
   static of(source: TableSource, scope: Scope): Policies | undefined {
     const { binding, author } = scope;
     const { record } = source.relation;
-    if (!binding.appliesPolicies || !isUnderRowSecurity(binding.env.catalog, author.role, record)) return undefined;
+    if (!binding.willRun || !isUnderRowSecurity(binding.env.catalog, author.role, record)) return undefined;
     binding.readsRows = true;
     if (binding.env.settings.get('row_security') === 'off') {
       const message = `query would be affected by row-level security policy for table "${record.name}"`;

@@ -2,6 +2,7 @@ import type { RangeTableSample, RangeVar } from '@pgsql/types';
 import { relationName } from '../../catalog/name-resolver.js';
 import type { SystemRelation } from '../../catalog/system-relation.js';
 import { isTable, type Relation, type Table } from '../../didgets/catalog.js';
+import { isPartitioned } from '../../didgets/partitions.js';
 import type { ConnectorViewDidget, LocalViewDidget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
@@ -20,6 +21,7 @@ import { readableSource } from './policies.js';
 import { inClause, type Scope, type ScopeItem } from './scope.js';
 import { bindStoredSelect } from './stored.js';
 import { systemColumns } from './system-columns.js';
+import { transitionTables } from './transition-tables.js';
 
 export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource> {
   const { binding, author } = scope;
@@ -27,6 +29,16 @@ export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource
   const alias = range.alias?.aliasname ?? name.name;
   const cte = name.schema === undefined ? findCte(name.name, scope) : undefined;
   if (cte) return leafItem(cteSource(cte.read(range.location), alias, scope), range.alias);
+
+  const transition =
+    name.schema === undefined && !author.stored
+      ? transitionTables.get(binding.env.transaction)?.get(name.name)
+      : undefined;
+  if (transition) {
+    binding.readsRows = true;
+    const columns = transition.columns.map(({ type }, at) => binding.slot(transition.names[at], type));
+    return leafItem({ kind: 'stage', alias, stage: transition, columns }, range.alias);
+  }
 
   const found = author.resolver.requireRelation(name);
   switch (found.kind) {
@@ -47,7 +59,7 @@ export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource
       const access = binding.access(author.role, found.relation.record, 'SELECT');
       const source = relationSource(found.relation, alias, scope);
       return {
-        source: source.kind === 'table' ? readableSource(source, scope) : source,
+        source: source.kind === 'table' ? readableSource(underOnly(source, range), scope) : source,
         items: [
           relationItem(
             found.relation,
@@ -77,6 +89,10 @@ export function tableSource(table: Table, alias: string, binding: Binding): Tabl
     columns: slotsOf(table, binding),
     rowKey: binding.slot('ctid', T.int8),
   };
+}
+
+export function underOnly(source: TableSource, { inh }: Pick<RangeVar, 'inh'>): TableSource {
+  return !inh && isPartitioned(source.relation) ? { ...source, only: true } : source;
 }
 
 export function relationSource(relation: Relation, alias: string, { binding, author }: Scope): LeafSource {
@@ -117,10 +133,11 @@ export function relationItem(
   relation: Relation,
   columns: ScopeItem['columns'],
   { alias }: Pick<RangeVar, 'alias'>,
-  { binding }: Scope,
+  scope: Scope,
   access?: Access,
   rowKey?: Slot,
 ): ScopeItem {
+  const { binding } = scope;
   const noted = columns.map((column, i) => ({
     ...column,
     onUse: () => void access?.columns.add(relation.columns[i].number),
@@ -129,7 +146,14 @@ export function relationItem(
     alias: alias?.aliasname ?? relation.name,
     schema: alias ? undefined : relation.schema.name,
     columns: renamed(noted, alias),
-    hidden: isTable(relation) ? systemColumns(relation, rowKey) : [],
+    hidden: isTable(relation)
+      ? systemColumns(
+          relation,
+          rowKey,
+          columns.map(({ expression }) => expression),
+          scope,
+        )
+      : [],
     rowType: alias?.colnames ? undefined : binding.env.catalog.type({ oid: relation.record.rowType, typmod: -1 }),
   };
 }

@@ -1,4 +1,5 @@
 import type { Node } from '@pgsql/types';
+import type { Table } from '../../didgets/catalog.js';
 import type { StoredSql } from '../../didgets/records.js';
 import { parseExpression, parseOwn } from '../parse/parse.js';
 import { nodeAs } from '../parse/syntax.js';
@@ -20,18 +21,28 @@ export function storedExpressionSyntax(stored: StoredSql): Node {
 }
 
 /** Binds a default, check or index expression, which sees only `items`. */
-export function bindStoredExpression(stored: StoredSql, scope: Scope, items: readonly ScopeItem[] = []): Expression {
+export function bindStoredExpression(
+  stored: StoredSql,
+  scope: Scope,
+  items: readonly ScopeItem[] = [],
+  definition = true,
+): Expression {
   const author = storedAuthor(scope.binding.env, scope.author.role);
   return bindExpression(storedExpressionSyntax(stored), {
     ...rootScope(scope.binding, author),
     items,
-    definition: true,
+    definition,
   });
 }
 
 export function bindStoredSelect(stored: StoredSql, binding: Binding, author: Author): Query {
   const node = syntaxOf(stored, parseOwn);
   return bindSelectStatement(nodeAs(node, 'SelectStmt')!, rootScope(binding, author));
+}
+
+/** The table's own columns as stored expressions see them. */
+export function tableItem(table: Table, columns: readonly Expression[]): ScopeItem {
+  return { alias: table.name, columns: table.columns.map(({ name }, i) => ({ name, expression: columns[i] })) };
 }
 
 /** VALUE, as a domain's check sees it. */

@@ -1,10 +1,12 @@
-import type { Relation } from '../../didgets/catalog.js';
+import type { Relation, Table } from '../../didgets/catalog.js';
+import { isPartitioned } from '../../didgets/partitions.js';
+import { routineWithSignature } from '../../functions/registry/registry.js';
 import { T } from '../../types/builtin-types.js';
 import { unsupported } from '../../types/pg-error.js';
-import { routineWithSignature } from '../../functions/registry/registry.js';
 import { constant, reference } from '../tree/build.js';
-import type { Slot } from '../tree/expression.js';
-import type { ScopeColumn } from './scope.js';
+import type { Expression, Slot } from '../tree/expression.js';
+import { leafFor } from './partitions.js';
+import type { Scope, ScopeColumn } from './scope.js';
 
 function refused(name: string): ScopeColumn {
   return {
@@ -16,11 +18,28 @@ function refused(name: string): ScopeColumn {
   };
 }
 
+function partitionOid(table: Table, row: readonly Expression[], scope: Scope): ScopeColumn {
+  if (!scope.binding.willRun) return refused('tableoid');
+  return {
+    name: 'tableoid',
+    get expression(): Expression {
+      return leafFor(table, row, scope);
+    },
+  };
+}
+
 /** A table's system columns. Rows have no versions, and have a `ctid` only once they are stored under a `rowKey`. */
-export function systemColumns(table: Relation, rowKey: Slot | undefined): ScopeColumn[] {
+export function systemColumns(
+  table: Relation,
+  rowKey: Slot | undefined,
+  row: readonly Expression[],
+  scope: Scope,
+): ScopeColumn[] {
   const routine = routineWithSignature('tid_of_row(int8)');
   return [
-    { name: 'tableoid', expression: constant(table.id, T.oid) },
+    isPartitioned(table)
+      ? partitionOid(table, row, scope)
+      : { name: 'tableoid', expression: constant(table.id, T.oid) },
     rowKey
       ? { name: 'ctid', expression: { kind: 'call', type: T.tid, routine, args: [reference(rowKey)] } }
       : refused('ctid'),

@@ -5,12 +5,13 @@ import { PgError, unsupported } from '../../types/pg-error.js';
 import type { Field } from '../../types/pg-type.js';
 import { listItems, names, nodeAs, nodesAs } from '../parse/syntax.js';
 import type { Expression } from '../tree/expression.js';
-import type { LeafSource } from '../tree/query.js';
+import type { FunctionSource, LeafSource } from '../tree/query.js';
 import { findExpression } from '../tree/traverse.js';
 import { unknownAsText } from './coercion.js';
 import { defaultColumnName } from './column-names.js';
 import { bindExpression } from './descend.js';
 import { leafItem, type FromItem } from './from-item.js';
+import { inlineSource } from './inline.js';
 import { subquerySource } from './projection.js';
 import { expandQueryFunction } from './query-functions.js';
 import { inClause, type Scope } from './scope.js';
@@ -53,7 +54,12 @@ export function bindTableFunction(range: RangeFunction, scope: Scope): FromItem<
     ordinality,
     columns,
   };
-  return leafItem(source, alias, { scalar: columns.length === 1 && !calls[0].type.fields });
+  const item = leafItem(source, alias, {
+    scalar: columns.length === 1 && !calls[0].type.fields,
+    rowType:
+      calls.length === 1 && !ordinality && !alias?.colnames && first.type.category === 'C' ? first.type : undefined,
+  });
+  return { ...item, source: inlineSource(item.source as FunctionSource, scope) ?? item.source };
 }
 
 /** In FROM, unnest(a, b) means unnest(a) beside unnest(b). */

@@ -15,6 +15,8 @@ interface Node<Kind extends string> {
   readonly type: PgType;
   /** Byte offset in the client's text, for errors. */
   readonly location?: number;
+  /** The OID of the collation in a COLLATE clause after this expression. */
+  readonly collate?: number;
 }
 
 /** A literal, already read by its type's input function. Only an argument of type "any" stays `unknown`. */
@@ -41,6 +43,8 @@ export interface Call extends Node<'call'> {
   readonly spread?: boolean;
   /** The keyword form it was written in, such as `CURRENT_DATE`, or `sql` for forms such as EXTRACT(a FROM b). */
   readonly syntax?: string;
+  /** For a SQL function: the expression that gives its result, over a slot for each argument. */
+  readonly inline?: { readonly parameters: readonly Slot[]; readonly body: Expression };
 }
 
 export interface Ordering {

@@ -1,4 +1,4 @@
-import type { Table } from '../../didgets/catalog.js';
+import type { Relation, Table } from '../../didgets/catalog.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
 import type { Query } from './query.js';
@@ -11,6 +11,19 @@ export interface Step {
   readonly stored?: readonly (PgType | undefined)[];
   /** Decides what SQL cannot, on the few rows that the query gives: it stages others in their place, or throws. */
   readonly refine?: (rows: readonly Row[]) => Row[];
+  /** Set when each row passes BEFORE or INSTEAD OF triggers, which may change or drop it. It starts with its images. */
+  readonly fires?: TriggeringEvent;
+}
+
+/**
+ * A change as its triggers see it. A row's images are all of its old columns, unless it is inserted, and then all of
+ * its new columns, unless it is deleted.
+ */
+export interface TriggeringEvent {
+  readonly relation: Relation;
+  readonly op: 'insert' | 'update' | 'delete';
+  /** For an update: the columns that the statement sets. */
+  readonly columns: readonly number[];
 }
 
 /** A change set to be, with positions among the columns of its step. */
@@ -22,6 +35,10 @@ export interface PlannedChange {
   readonly values: ReadonlyMap<number, number>;
   /** Whether its rows count in the command tag. Those of a WITH query do not. */
   readonly counted: boolean;
+  /** For a partitioned table: the positions of the ids of the leaves that each row is in, and belongs in. */
+  readonly routing?: { readonly from?: number; readonly to?: number };
+  /** Set when the relation has triggers. `images` is the step that has the rows for those that fire afterwards. */
+  readonly triggers?: TriggeringEvent & { readonly images?: number };
 }
 
 /** A whole statement. Every step and the result see the pod as it was before; the changes are then applied as one. */

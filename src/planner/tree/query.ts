@@ -34,6 +34,8 @@ export interface TableSource extends SourceBase<'table'> {
   readonly relation: Table;
   /** The hidden row key, an int8. */
   readonly rowKey: Slot;
+  /** Set by ONLY, under which a partitioned table has no rows. */
+  readonly only?: boolean;
   /** Set by the rewrite, and never together with `sample`. */
   readonly byValue?: IndexLookUp;
   readonly sample?: {

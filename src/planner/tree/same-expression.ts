@@ -3,8 +3,11 @@ import type { Expression, Slot } from './expression.js';
 
 type Part = Record<string, unknown>;
 
-const IGNORED = new Set(['location', 'syntax', 'name', 'alias', 'nullable']);
+const IGNORED = new Set(['location', 'syntax', 'name', 'alias', 'nullable', 'inline', 'written']);
 const BY_IDENTITY = new Set(['routine', 'operator', 'relation', 'sequence', 'stage']);
+
+/** A routine of the user's is made anew for each call. */
+const identityOf = (part: unknown): unknown => (part as Part | undefined)?.record ?? part;
 
 /** Whether two expressions mean the same. Slots that each defines for itself, as a subquery does, may differ. */
 export function sameExpression(left: Expression, right: Expression): boolean {
@@ -21,7 +24,7 @@ export function sameExpression(left: Expression, right: Expression): boolean {
     if ('id' in x && 'type' in x) return pair(defined, a as Slot, b as Slot);
     return [...new Set([...Object.keys(x), ...Object.keys(y)])].every((key) => {
       if (IGNORED.has(key) || (key === 'explicit' && (x.type as PgType).typmod < 0)) return true;
-      return BY_IDENTITY.has(key) ? x[key] === y[key] : same(x[key], y[key]);
+      return BY_IDENTITY.has(key) ? identityOf(x[key]) === identityOf(y[key]) : same(x[key], y[key]);
     });
   }
 

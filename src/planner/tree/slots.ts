@@ -30,9 +30,7 @@ export function slotsReadBy(expression: Expression): Set<number> {
   transformer({
     expression: (node) => {
       if (node.kind === 'column') read.add(node.slot.id);
-      if (node.kind === 'case' && node.subject) inner.push(node.subject.slot.id);
-      if (node.kind === 'domain') inner.push(node.value.id);
-      if (node.kind === 'anyValue') inner.push(node.element.id);
+      inner.push(...slotsDefinedBy(node).map(({ id }) => id));
     },
     query: (node) => {
       if (node.kind !== 'select') return;
@@ -62,4 +60,12 @@ export function substitute(expression: Expression, replacements: ReadonlyMap<num
   return transformer({
     expression: (node) => (node.kind === 'column' ? replacements.get(node.slot.id) : undefined),
   }).expression(expression);
+}
+
+/** The slots that an expression gives values to, for its own parts to read. */
+export function slotsDefinedBy(node: Expression): readonly Slot[] {
+  if (node.kind === 'case' && node.subject) return [node.subject.slot];
+  if (node.kind === 'call') return node.inline?.parameters ?? [];
+  if (node.kind === 'anyValue') return [node.element];
+  return node.kind === 'domain' ? [node.value] : [];
 }

@@ -20,6 +20,8 @@ export function mapExpression(node: Expression, mapper: Mapper): Expression {
     case 'column':
       return node;
     case 'call':
+      if (!node.inline) return { ...node, args: node.args.map(one) };
+      return { ...node, args: node.args.map(one), inline: { ...node.inline, body: one(node.inline.body) } };
     case 'grouping':
     case 'and':
     case 'or':

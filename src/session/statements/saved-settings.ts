@@ -1,15 +1,15 @@
 import type { AlterDatabaseSetStmt, AlterDatabaseStmt, AlterRoleSetStmt, VariableSetStmt } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
-import { requireOwner } from '../../didgets/privileges.js';
-import type { Options, SetDidget } from '../../didgets/records.js';
-import { PgError, unsupported } from '../../types/pg-error.js';
-import { settingText } from './variables.js';
-import { requireSetting } from '../settings/session-settings.js';
+import { refuseReserved, requireManageRole } from '../../commands/access/roles.js';
 import { checkDatabaseOption } from '../../commands/ddl/databases.js';
 import { definition } from '../../commands/ddl/definition.js';
 import { requireObject, requireRole } from '../../commands/ddl/objects/lookup.js';
 import { optionsByName } from '../../commands/ddl/options.js';
-import { refuseReserved, requireManageRole } from '../../commands/access/roles.js';
+import { settingText } from '../../commands/setting-text.js';
+import { requireOwner } from '../../didgets/privileges.js';
+import type { Options, SetDidget } from '../../didgets/records.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
+import { requireSetting } from '../settings/session-settings.js';
 
 function changedSettings(old: Options | undefined, statement: VariableSetStmt, env: Environment): Options {
   const { kind, name: given = '' } = statement;

@@ -1,6 +1,7 @@
 import type { CommentStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
-import { qualifiedName, type QualifiedName } from '../../../catalog/name-resolver.js';
+import { qualifiedName } from '../../../catalog/name-resolver.js';
+import { ALWAYS_INSTALLED } from '../../../catalog/pg-catalog/extensions.js';
 import { kindName, requireOwner } from '../../../didgets/privileges.js';
 import type { Didget, DomainDidget } from '../../../didgets/records.js';
 import { listItems, names } from '../../../planner/parse/syntax.js';
@@ -9,6 +10,7 @@ import { requireManageRole } from '../../access/roles.js';
 import { definition, isTemporary } from '../definition.js';
 import { changeColumn, putConstraint, requireColumn } from '../tables/edit.js';
 import { isRelationKind, nameIn, objectKind, requireObject, wrongKind } from './lookup.js';
+import { requireNamed } from './named-object.js';
 
 /** The Didget that holds the comment, and the name of its column or constraint when the comment is theirs. */
 function subjectOf({ objtype, object }: CommentStmt, env: Environment): { record: Didget; part?: string } {
@@ -17,8 +19,7 @@ function subjectOf({ objtype, object }: CommentStmt, env: Environment): { record
   if (objtype === 'OBJECT_DOMCONSTRAINT')
     return { record: requireObject('OBJECT_DOMAIN', nameIn(items[0]), env), part };
   if (objtype !== 'OBJECT_COLUMN' && objtype !== 'OBJECT_TABCONSTRAINT') {
-    const name: QualifiedName = nameIn(object!);
-    return { record: requireObject(objtype!, name, env) };
+    return { record: requireNamed(objtype!, object!, env) };
   }
   if (items.length < 2) throw new PgError('syntax_error', 'column name must be qualified');
   return { record: requireObject('OBJECT_TABLE', qualifiedName(names(items).slice(0, -1)), env), part };
@@ -38,11 +39,18 @@ function commentOnCheck(
   });
 }
 
+/** Old dumps give the extensions that are always installed the comment that they have. */
+function restatesComment({ objtype, object, comment }: CommentStmt): boolean {
+  if (objtype !== 'OBJECT_EXTENSION') return false;
+  return ALWAYS_INSTALLED.some((each) => each.name === nameIn(object!).name && each.comment === comment);
+}
+
 export const commentHandler = definition<CommentStmt>(
   'COMMENT',
   async (statement, { env }) => {
     const type = statement.objtype!;
     const comment = statement.comment === '' ? undefined : statement.comment;
+    if (restatesComment(statement)) return;
     const { record, part } = subjectOf(statement, env);
     if (isRelationKind(type) && kindName(record) !== objectKind(type)) throw wrongKind(record, objectKind(type));
     if (record.type === 'role') requireManageRole(record, env);
@@ -58,5 +66,5 @@ export const commentHandler = definition<CommentStmt>(
       throw new PgError('undefined_object', `constraint "${part}" for table "${record.name}" does not exist`);
     return putConstraint(record.id, { ...constraint, comment }, env);
   },
-  (statement, env) => isTemporary(env, subjectOf(statement, env).record),
+  (statement, env) => restatesComment(statement) || isTemporary(env, subjectOf(statement, env).record),
 );

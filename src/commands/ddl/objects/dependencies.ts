@@ -5,6 +5,7 @@ import { kindName } from '../../../didgets/privileges.js';
 import { typeOidsOf } from '../../../didgets/record-types.js';
 import type { Dependency, Didget, SchemaDidget, StoredSql, TypeReference } from '../../../didgets/records.js';
 import { FIRST_USER_OID } from '../../../types/pg-type.js';
+import { routineTitle } from '../routines/lookup.js';
 
 /** A Didget, or a part of one that can be dropped alone. */
 export interface Address extends Dependency {
@@ -41,6 +42,10 @@ function hasType(dependent: Address, { oid }: TypeReference): Edge[] {
   return oid < FIRST_USER_OID ? [] : [{ dependent, on: { id: oid } }];
 }
 
+function partOf(dependent: Address, id: number | undefined): Edge[] {
+  return id ? [{ dependent, on: { id }, automatic: true }] : [];
+}
+
 function onColumns(dependent: Address, id: number, columns: readonly number[], automatic: boolean): Edge[] {
   return columns.map((column) => ({ dependent, on: { id, column }, automatic }));
 }
@@ -75,8 +80,17 @@ function edgesOf(record: Didget): Edge[] {
         inSchema,
         ...edgesOfDefinition({ ...record, parent: 0 }).flatMap(({ on }) => (on.id === 0 ? [] : [{ dependent, on }])),
       ];
-    case 'table':
-      return [inSchema, ...uses(dependent, record.query)];
+    case 'table': {
+      const keys = record.partitionBy?.keys
+        .flatMap(({ expression }) => uses(dependent, expression))
+        .filter(({ on }) => on.id !== record.id);
+      return [
+        inSchema,
+        ...uses(dependent, record.query),
+        ...(keys ?? []),
+        ...partOf(dependent, record.partitionOf?.table),
+      ];
+    }
     case 'view':
       if (record.subtype === 'local') return [inSchema, ...uses(dependent, record.query)];
       return [inSchema, { dependent, on: { id: record.connector } }];
@@ -85,6 +99,7 @@ function edgesOf(record: Didget): Edge[] {
       const stored = [...record.keys.map(({ expression }) => expression), record.predicate];
       return [
         ...onColumns(dependent, record.table, columns, true),
+        ...partOf(dependent, record.partitionOf),
         ...stored.flatMap((sql) => uses(dependent, sql, record.table)),
       ];
     }
@@ -101,6 +116,35 @@ function edgesOf(record: Didget): Edge[] {
         ...uses(dependent, record.default),
         ...record.checks.flatMap(({ id, expression }) => uses({ ...dependent, constraint: id }, expression)),
       ];
+    case 'routine': {
+      const { transition, final, combine, state } = record.aggregate ?? {};
+      const types = [record.returns, ...record.parameters.map(({ type }) => type), ...(state ? [state] : [])];
+      const named = [
+        ...(record.atomic?.dependencies ?? []),
+        ...[transition, final, combine].flatMap((id) => (id ? { id } : [])),
+      ];
+      return [
+        inSchema,
+        ...types.flatMap((type) => hasType(dependent, type)),
+        ...record.parameters.flatMap((parameter) => uses(dependent, parameter.default)),
+        ...named.map((on) => ({ dependent, on })),
+      ];
+    }
+    case 'sqlTrigger':
+      return [
+        { dependent, on: { id: record.parent }, automatic: true },
+        { dependent, on: { id: record.routine } },
+        ...onColumns(dependent, record.parent, record.columns ?? [], false),
+        ...uses(dependent, record.when),
+      ];
+    case 'policy':
+      return [
+        { dependent, on: { id: record.parent }, automatic: true },
+        ...uses(dependent, record.using),
+        ...uses(dependent, record.check),
+      ];
+    case 'extension':
+      return [{ dependent, on: { id: record.schema } }];
     case 'connector':
       return record.mappings.map(({ id }) => ({ dependent: { ...dependent, mapping: id }, on: dependent }));
     default:
@@ -108,7 +152,20 @@ function edgesOf(record: Didget): Edge[] {
   }
 }
 
-const DEPENDING_TYPES = ['schema', 'table', 'view', 'index', 'sequence', 'type', 'connector', 'words'] as const;
+const DEPENDING_TYPES = [
+  'schema',
+  'table',
+  'view',
+  'index',
+  'sequence',
+  'type',
+  'connector',
+  'words',
+  'routine',
+  'sqlTrigger',
+  'policy',
+  'extension',
+] as const;
 const edgesByRecord = new WeakMap<Didget, Edge[]>();
 const graphs = new WeakMap<Catalog, Map<number, Edge[]>>();
 
@@ -142,6 +199,9 @@ export function describe(address: Address, env: Environment): string {
   const { catalog } = env;
   const namer = new ObjectNamer(env);
   const record = catalog.get(address.id)!;
+  if (record.type === 'routine') return `function ${routineTitle(record, env)}`;
+  if (record.type === 'sqlTrigger' || record.type === 'policy')
+    return `${kindName(record)} ${record.name} on ${describe({ id: record.parent }, env)}`;
   if (record.type === 'connector') {
     const mapping = record.mappings.find(({ id }) => id === address.mapping);
     if (!mapping) return `server ${record.name}`;

@@ -5,39 +5,33 @@ import type { Didget } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
 import { definition, isTemporary, refuseInTransaction, skipOrThrow } from '../definition.js';
 import { dropObjects } from './drop.js';
-import {
-  findObject,
-  isRelationKind,
-  missingObject,
-  missingSchema,
-  nameIn,
-  objectKind,
-  withArticle,
-  wrongKind,
-} from './lookup.js';
+import { isRelationKind, missingSchema, nameIn, objectKind, withArticle, wrongKind } from './lookup.js';
+import { findNamed, missingNamed } from './named-object.js';
 
 /** Kinds of object that a pod cannot hold. Scripts that clean up name them under IF EXISTS. */
-const ABSENT_KINDS =
-  /^OBJECT_(FUNCTION|PROCEDURE|ROUTINE|AGGREGATE|TRIGGER|RULE|POLICY|EXTENSION|PUBLICATION|STATISTIC_EXT)$/;
+const ABSENT_KINDS = /^OBJECT_(RULE|PUBLICATION|STATISTIC_EXT)$/;
 
 function missing(type: ObjectType, node: Node, env: Environment): PgError {
-  const name = nameIn('ObjectWithArgs' in node ? { List: { items: node.ObjectWithArgs.objname } } : node);
+  if (!isRelationKind(type) && !ABSENT_KINDS.test(type)) return missingNamed(type, node, env);
+  const name = nameIn(node);
   const message = `${objectKind(type)} "${name.name}" does not exist`;
-  if (ABSENT_KINDS.test(type))
-    return new PgError('ObjectWithArgs' in node ? 'undefined_function' : 'undefined_object', message);
-  if (!isRelationKind(type)) return missingObject(type, name, env);
+  if (ABSENT_KINDS.test(type)) return new PgError('undefined_object', message);
   const isTableLike = type !== 'OBJECT_INDEX' && type !== 'OBJECT_FOREIGN_TABLE';
   return missingSchema(name, env) ?? new PgError(isTableLike ? 'undefined_table' : 'undefined_object', message);
 }
 
 function find(type: ObjectType, node: Node, env: Environment): Didget | undefined {
-  return ABSENT_KINDS.test(type) ? undefined : findObject(type, nameIn(node), env, true);
+  return ABSENT_KINDS.test(type) ? undefined : findNamed(type, node, env, true);
 }
 
 function requireDroppable(record: Didget, type: ObjectType, { catalog, user }: Environment): void {
   const kind = kindName(record);
   if (isRelationKind(type) && kind !== objectKind(type))
     throw wrongKind(record, objectKind(type), `Use DROP ${kind.toUpperCase()} to remove ${withArticle(kind)}.`);
+  if (type === 'OBJECT_FUNCTION' && kind === 'aggregate') {
+    const hint = 'Use DROP AGGREGATE to drop aggregate functions.';
+    throw new PgError('wrong_object_type', `"${record.name}" is an aggregate function`, { hint });
+  }
   const schema = catalog.get(record.parent);
   if (schema?.subtype !== 'schema' || !ownsRecord(catalog, user.id, schema)) requireOwner(catalog, user.id, record);
 }

@@ -1,6 +1,7 @@
+import { partitionsOf } from '../../../didgets/partitions.js';
 import type { Environment } from '../../../catalog/environment.js';
-import { PgError } from '../../../types/pg-error.js';
 import type { StatementContext } from '../../../executor/statement.js';
+import { PgError } from '../../../types/pg-error.js';
 import { changeColumn, changeDefinition } from '../tables/edit.js';
 import { addressKey, contains, dependentsOf, describe, type Address } from './dependencies.js';
 
@@ -28,6 +29,11 @@ function doomedBy(targets: readonly Address[], { catalog }: Environment): Doomed
       // A view cannot lose one column.
       const isView = catalog.get(dependent.id)?.subtype === 'local' && !dependent.isDefault;
       visit(isView ? { id: dependent.id } : dependent, automatic ? undefined : address);
+    }
+    const relation = address.constraint ? catalog.relation(address.id) : undefined;
+    for (const { id, constraints } of relation ? partitionsOf(relation, catalog) : []) {
+      const copy = constraints.find(({ inheritedFrom }) => inheritedFrom === address.constraint);
+      if (copy) visit({ id, constraint: copy.id });
     }
     order.push(doomed);
   };
@@ -77,7 +83,7 @@ function refuseInternal(target: Address, env: Environment): void {
     const key = env.catalog
       .relation(record.table)!
       .constraints.find((each) => 'index' in each && each.index === record.id);
-    owner = key && { id: record.table, constraint: key.id };
+    owner = record.partitionOf ? { id: record.partitionOf } : key && { id: record.table, constraint: key.id };
   } else if (record?.type === 'sequence' && record.ownedBy) {
     const { table, column } = record.ownedBy;
     const isIdentity = env.catalog.relation(table)!.columns.some(({ identity }) => identity?.sequence === record.id);

@@ -16,6 +16,10 @@ const KINDS: Partial<Record<ObjectType, string>> = {
   OBJECT_FOREIGN_SERVER: 'server',
   OBJECT_FDW: 'foreign data wrapper',
   OBJECT_STATISTIC_EXT: 'statistics',
+  OBJECT_TSCONFIGURATION: 'text search configuration',
+  OBJECT_TSDICTIONARY: 'text search dictionary',
+  OBJECT_TSPARSER: 'text search parser',
+  OBJECT_TSTEMPLATE: 'text search template',
 };
 
 /** As statements name it: `foreign table`. */
@@ -28,7 +32,7 @@ export function isRelationKind(type: ObjectType): boolean {
 }
 
 export function withArticle(kind: string): string {
-  return `${kind === 'index' ? 'an' : 'a'} ${kind}`;
+  return `${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind}`;
 }
 
 export function wrongKind(record: Didget, kind: string, hint?: string): PgError {
@@ -113,6 +117,7 @@ export function findObject(
   if (type === 'OBJECT_SCHEMA') return findSchema(name.name, env);
   if (type === 'OBJECT_DATABASE') return env.catalog.find(0, name.name, 'set');
   if (type === 'OBJECT_ROLE') return env.catalog.find(0, name.name, 'role');
+  if (type === 'OBJECT_EXTENSION') return env.catalog.find(env.database.id, name.name, 'extension');
   if (type === 'OBJECT_FOREIGN_SERVER') return env.catalog.find(env.database.id, name.name, 'connector');
   if (type !== 'OBJECT_TYPE' && type !== 'OBJECT_DOMAIN') throw unsupported(objectKind(type).toUpperCase());
   const record = findType(name, env, dropping && type === 'OBJECT_TYPE');

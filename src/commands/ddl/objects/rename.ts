@@ -1,17 +1,19 @@
 import type { AlterObjectSchemaStmt, ObjectType, RenameStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
-import { TEMPORARY_SCHEMA } from '../../../catalog/name-resolver.js';
+import { NameResolver, TEMPORARY_SCHEMA } from '../../../catalog/name-resolver.js';
+import { descendantsOf } from '../../../didgets/partitions.js';
 import { kindName, requirePrivilege } from '../../../didgets/privileges.js';
 import type { Didget, DomainDidget } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
 import { renameRole } from '../../access/roles.js';
 import { requireCreateDatabase, requireFreeDatabaseName, requireUnused } from '../databases.js';
 import { definition, isTemporary } from '../definition.js';
+import { requireFreeSignature } from '../routines/lookup.js';
 import { takenSchemaName } from '../schemas.js';
 import { checkColumnNames } from '../tables/columns.js';
 import { requireFreeConstraintName } from '../tables/constraints.js';
 import { changeColumn, currentTable, definitionOf, putConstraint } from '../tables/edit.js';
-import { isTemporaryRelation } from './lookup.js';
+import { isTemporaryRelation, objectKind, relationToAlter } from './lookup.js';
 import { hasRelation, requireFreeRelationName, requireFreeTypeName } from './names.js';
 import { schemaToCreateIn } from './placement.js';
 import { keepingReferences } from './reprint.js';
@@ -37,6 +39,14 @@ async function renameColumn(record: Didget, from: string, name: string, env: Env
       await env.transaction.put({ ...record, options: { ...record.options, cursor_column: name } });
     if (column.tag) await env.transaction.put({ ...env.catalog.require(column.tag, 'tag'), name });
   });
+}
+
+async function renameInPartitions(record: Didget, from: string, name: string, env: Environment): Promise<void> {
+  if (record.type === 'table' && record.partitionOf)
+    throw new PgError('invalid_table_definition', `cannot rename inherited column "${from}"`);
+  const partitions = record.type === 'table' ? descendantsOf(currentTable(record.id, env), env.catalog) : [];
+  for (const each of [record, ...partitions.map((partition) => partition.record)])
+    await renameColumn(each, from, name, env);
 }
 
 async function renameTableConstraint(record: Didget, from: string, name: string, env: Environment): Promise<void> {
@@ -79,6 +89,7 @@ async function renameOther(record: Didget, name: string, env: Environment): Prom
   const { catalog } = env;
   let named = [record.id];
   if (record.type === 'type') requireFreeTypeName(catalog, { id: record.parent }, name);
+  else if (record.type === 'routine') requireFreeSignature(record, record.parent, name, env);
   else if (record.type === 'connector') {
     if (catalog.find(record.parent, name, 'connector'))
       throw new PgError('duplicate_object', `server "${name}" already exists`);
@@ -96,6 +107,19 @@ async function renameOther(record: Didget, name: string, env: Environment): Prom
   await keepingReferences(named, env, () => env.transaction.put({ ...record, name }));
 }
 
+async function renameAttached(
+  { renameType, relation, subname, newname: name = '' }: RenameStmt,
+  env: Environment,
+): Promise<void> {
+  const holder = relationToAlter(relation!, env)!;
+  const [type, kind] = [renameType === 'OBJECT_TRIGGER' ? 'sqlTrigger' : 'policy', objectKind(renameType!)] as const;
+  const record = env.catalog.find(holder.id, subname!, type);
+  if (!record) throw new PgError('undefined_object', `${kind} "${subname}" for table "${holder.name}" does not exist`);
+  if (env.catalog.find(holder.id, name, type))
+    throw new PgError('duplicate_object', `${kind} "${name}" for relation "${holder.name}" already exists`);
+  await env.transaction.put({ ...record, name });
+}
+
 /** The kind of object that the statement starts by naming. */
 function subjectOf({ renameType, relationType }: RenameStmt): ObjectType {
   if (renameType === 'OBJECT_COLUMN') return relationType!;
@@ -108,11 +132,12 @@ export const renameHandler = definition<RenameStmt>(
   async (statement, { env }) => {
     const { renameType, relation, subname: from = '', newname: name = '' } = statement;
     if (renameType === 'OBJECT_ROLE') return renameRole(from, name, env);
+    if (renameType === 'OBJECT_TRIGGER' || renameType === 'OBJECT_POLICY') return renameAttached(statement, env);
     const isLenient = renameType === 'OBJECT_COLUMN' || renameType === 'OBJECT_INDEX';
     const object = statement.object ?? { String: { sval: from } };
     const record = objectToAlter(isLenient ? 'OBJECT_TABLE' : subjectOf(statement), { ...statement, object }, env);
     if (!record) return;
-    if (renameType === 'OBJECT_COLUMN') return renameColumn(record, from, name, env);
+    if (renameType === 'OBJECT_COLUMN') return renameInPartitions(record, from, name, env);
     if (renameType === 'OBJECT_TABCONSTRAINT') return renameTableConstraint(record, from, name, env);
     if (renameType === 'OBJECT_DOMCONSTRAINT') return renameDomainConstraint(record as DomainDidget, from, name, env);
     return relation ? renameRelation(record, name, env) : renameOther(record, name, env);
@@ -137,10 +162,15 @@ export const setSchemaHandler = definition<AlterObjectSchemaStmt>(
     }
     if (isTemporary(env, record) || statement.newschema === TEMPORARY_SCHEMA)
       throw new PgError('feature_not_supported', 'cannot move objects into or out of temporary schemas');
+    if (record.type === 'extension') {
+      const { oid } = new NameResolver(env).requireSchema(statement.newschema!);
+      return keepingReferences([record.id], env, () => env.transaction.put({ ...record, schema: oid }));
+    }
     const schema = await schemaToCreateIn({ schema: statement.newschema, name: record.name }, env);
     if (schema.id === record.parent) return;
     const moved = [record, ...dependentsOf(record, env.catalog)];
-    for (const { type, name } of moved) {
+    if (record.type === 'routine') requireFreeSignature(record, schema.id, record.name, env);
+    for (const { type, name } of record.type === 'routine' ? [] : moved) {
       const where = `"${name}" already exists in schema "${schema.name}"`;
       if (type !== 'type' && hasRelation(env.catalog, schema.id, name))
         throw new PgError('duplicate_table', `relation ${where}`);

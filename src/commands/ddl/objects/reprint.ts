@@ -1,16 +1,15 @@
-import type { Environment } from '../../../catalog/environment.js';
 import { recordOf } from '../../../catalog/contents.js';
+import type { Environment } from '../../../catalog/environment.js';
 import type { Table } from '../../../didgets/catalog.js';
 import type { Didget, StoredSql } from '../../../didgets/records.js';
 import { bindStoredQuery, bindStoredScalar, type ScalarOptions } from '../../../planner/bind/index.js';
-import { printExpression, printQuery } from '../../../planner/emit/postgres/index.js';
-import type { Slot } from '../../../planner/tree/expression.js';
-import { quoteIdentifier } from '../../../types/identifiers.js';
-import { PgError } from '../../../types/pg-error.js';
+import { printQuery } from '../../../planner/emit/postgres/index.js';
+import { printScalar } from '../../../planner/stored-sql.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
 import { savedShape } from '../tables/saved-definitions.js';
 
 /** Where stored SQL stands: as a query, or as an expression that sees a table's columns or a domain's VALUE. */
-type Place = 'query' | 'pulled' | (() => Pick<ScalarOptions, 'table' | 'value'>);
+type Place = 'query' | 'pulled' | (() => Pick<ScalarOptions, 'table' | 'value' | 'of'>);
 
 /** A copy of the record with each piece of its stored SQL mapped. */
 function mapStoredSql(
@@ -20,10 +19,29 @@ function mapStoredSql(
 ): Didget {
   const optional = (stored: StoredSql | undefined, place: Place): StoredSql | undefined => stored && map(stored, place);
   const alone: Place = () => ({});
+  if (record.type === 'table' && record.partitionBy) {
+    const place: Place = () => ({ table: catalog.relation(record.id) as Table });
+    const keys = record.partitionBy.keys.map((key) => ({ ...key, expression: optional(key.expression, place) }));
+    return { ...record, partitionBy: { ...record.partitionBy, keys } };
+  }
   if (record.type === 'table')
     return { ...record, query: optional(record.query, 'query'), pulledFrom: optional(record.pulledFrom, 'pulled') };
   if (record.subtype === 'local' && record.type === 'view') return { ...record, query: map(record.query, 'query') };
   if (record.type === 'words' && record.subtype === 'files') return { ...record, query: map(record.query, 'query') };
+  if (record.type === 'routine')
+    return {
+      ...record,
+      parameters: record.parameters.map((each) => ({ ...each, default: optional(each.default, alone) })),
+    };
+  if (record.type === 'sqlTrigger')
+    return {
+      ...record,
+      when: optional(record.when, () => ({ table: catalog.relation(record.parent) as Table, of: 'trigger' })),
+    };
+  if (record.type === 'policy') {
+    const place: Place = () => ({ table: catalog.relation(record.parent) as Table, of: 'policy' });
+    return { ...record, using: optional(record.using, place), check: optional(record.check, place) };
+  }
   if (record.type === 'index') {
     const place: Place = () => ({ table: catalog.relation(record.table) as Table });
     const keys = record.keys.map((key) => ({ ...key, expression: optional(key.expression, place) }));
@@ -63,16 +81,11 @@ function printerOf(stored: StoredSql, place: Place, env: Environment): () => str
       throw error;
     }
   }
-  const { expression, source } = bindStoredScalar(stored, env, place());
-  const freeSlot = (slot: Slot): string | undefined => {
-    const old = source?.relation.columns[source.columns.findIndex(({ id }) => id === slot.id)];
-    const now = old && env.catalog.relation(source.relation.id)?.columns.find(({ number }) => number === old.number);
-    return now && quoteIdentifier(now.name);
-  };
-  return () => printExpression(expression, env, { qualify: 'always', freeSlot });
+  const bound = bindStoredScalar(stored, env, { ...place(), willRun: false });
+  return () => printScalar(bound, env, { qualify: 'always' });
 }
 
-const HOLDERS = ['table', 'view', 'index', 'schema', 'type', 'words'] as const;
+const HOLDERS = ['table', 'view', 'index', 'schema', 'type', 'words', 'routine', 'sqlTrigger', 'policy'] as const;
 
 /** Carries out `rename`, and prints all the stored SQL that names any of these Didgets again. */
 export async function keepingReferences(
@@ -81,6 +94,10 @@ export async function keepingReferences(
   rename: () => Promise<void>,
 ): Promise<void> {
   const renamed = new Set(ids);
+  const reader = env.catalog
+    .all('routine')
+    .find(({ atomic }) => atomic?.dependencies.some(({ id }) => renamed.has(id)));
+  if (reader) throw unsupported(`renaming an object that the standard SQL body of function ${reader.name} names`);
   const printers = new Map<StoredSql, () => string>();
   const holders = new Set<number>();
   for (const record of HOLDERS.flatMap((type): readonly Didget[] => env.catalog.all(type))) {

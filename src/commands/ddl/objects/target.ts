@@ -3,7 +3,8 @@ import type { Environment } from '../../../catalog/environment.js';
 import type { Catalog } from '../../../didgets/catalog.js';
 import { requireOwner } from '../../../didgets/privileges.js';
 import type { Didget } from '../../../didgets/records.js';
-import { nameIn, objectKind, relationToAlter, requireAlterKind, requireObject } from './lookup.js';
+import { objectKind, relationToAlter, requireAlterKind } from './lookup.js';
+import { requireNamed } from './named-object.js';
 
 export function alterTag(type: ObjectType): string {
   return `ALTER ${objectKind(type).toUpperCase()}`;
@@ -15,7 +16,7 @@ export function objectToAlter(
   { relation, object, missing_ok: ifExists }: { relation?: RangeVar; object?: Node; missing_ok?: boolean },
   env: Environment,
 ): Didget | undefined {
-  const record = relation ? relationToAlter(relation, env, ifExists) : requireObject(type, nameIn(object!), env);
+  const record = relation ? relationToAlter(relation, env, ifExists) : requireNamed(type, object!, env);
   if (!record) return undefined;
   if (relation) requireAlterKind(record, type);
   requireOwner(env.catalog, env.user.id, record);

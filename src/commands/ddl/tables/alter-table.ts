@@ -1,5 +1,6 @@
 import type { AlterTableCmd, AlterTableStmt, Constraint as ConstraintNode } from '@pgsql/types';
 import type { Table } from '../../../didgets/catalog.js';
+import { descendantsOf } from '../../../didgets/partitions.js';
 import { kindName } from '../../../didgets/privileges.js';
 import type { Constraint, Didget } from '../../../didgets/records.js';
 import { constraintCompiler } from '../../../executor/index.js';
@@ -13,6 +14,11 @@ import { dropObjects } from '../objects/drop.js';
 import { isTemporaryRelation, requireRole, wrongKind } from '../objects/lookup.js';
 import { alterTag, objectToAlter } from '../objects/target.js';
 import { relationOptions } from '../options.js';
+import { passColumnsDown, REACHES_PARTITIONS, requireFitsPartitions } from '../partitions/alter.js';
+import { changePartitions } from '../partitions/attach.js';
+import { passRulesDown } from '../partitions/inherit.js';
+import { ROW_SECURITY_ACTIONS } from '../policies.js';
+import { SWITCHES_TRIGGERS, switchTriggers } from '../triggers.js';
 import { addColumn, declareAddedColumn, refuseIfRowTypeIsStored } from './add-column.js';
 import { COLUMN_ACTIONS } from './alter-column.js';
 import { changeType, planTypeChange, type TypeChange } from './change-type.js';
@@ -25,9 +31,8 @@ import { renewConstraints } from './renew-constraints.js';
 /** Postgres carries out a statement's actions in passes, whatever order they were written in. */
 type Pass = 'drops' | 'types' | 'columns' | 'rules' | 'the rest';
 
-/** Settings of storage, replication and triggers, which change no answer here. */
-const WITHOUT_EFFECT =
-  /^AT_(ClusterOn|DropCluster|SetLogged|SetUnLogged|DropOids|ReplicaIdentity|DisableRowSecurity|NoForceRowSecurity|(En|Dis)ableTrigUser|EnableTrigAll)$/;
+/** Settings of storage and replication, which change no answer here. */
+const WITHOUT_EFFECT = /^AT_(ClusterOn|DropCluster|SetLogged|SetUnLogged|DropOids|ReplicaIdentity)$/;
 const FOR_ANY_RELATION = /^AT_(ChangeOwner|SetRelOptions|ResetRelOptions)$/;
 
 function passOf({ subtype, def }: AlterTableCmd): Pass {
@@ -50,6 +55,7 @@ function requireAlterable(record: Didget, command: AlterTableCmd): void {
   const kind = kindName(record);
   const subtype = command.subtype!;
   if (kind === 'table' || FOR_ANY_RELATION.test(subtype) || (kind === 'view' && subtype === 'AT_ColumnDefault')) return;
+  if (kind === 'index' && subtype === 'AT_AttachPartition') return;
   const constraint = nodeAs(command.def, 'Constraint');
   if (kind === 'foreign table' && (subtype !== 'AT_AddConstraint' || constraint?.contype === 'CONSTR_CHECK')) return;
   if (kind !== 'view' && WITHOUT_EFFECT.test(subtype)) return;
@@ -189,6 +195,9 @@ class Alteration {
     const table = currentTable(id, env);
     const action = COLUMN_ACTIONS[subtype!];
     if (action) return action(table, requireColumn(table, name!), command, context);
+    if (SWITCHES_TRIGGERS.test(subtype!)) return switchTriggers(table, command, env);
+    const security = ROW_SECURITY_ACTIONS[subtype!];
+    if (security && table.record.type === 'table') return env.transaction.put({ ...table.record, ...security });
     switch (subtype) {
       case 'AT_AddColumn': {
         const column = declareAddedColumn(table, nodeAs(def, 'ColumnDef')!, command.missing_ok, env);
@@ -207,6 +216,9 @@ class Alteration {
       case 'AT_GenericOptions':
       case 'AT_AlterColumnGenericOptions':
         return changeSourceOptions(id, command, context);
+      case 'AT_AttachPartition':
+      case 'AT_DetachPartition':
+        return changePartitions(env.catalog.get(id)!, command, context);
       case 'AT_ChangeOwner':
         return giveTo(env.catalog.get(id)!, requireRole(command.newowner!, env), env);
       case 'AT_SetRelOptions':
@@ -218,6 +230,24 @@ class Alteration {
   }
 }
 
+async function alterWithPartitions(
+  id: number,
+  commands: readonly AlterTableCmd[],
+  only: boolean,
+  context: StatementContext,
+): Promise<void> {
+  const { env } = context;
+  const table = currentTable(id, env);
+  for (const command of commands) requireFitsPartitions(table, command, only, env);
+  const since = env.transaction.newId();
+  const inherited = commands.filter(({ subtype }) => REACHES_PARTITIONS.test(subtype!));
+  const descendants = only ? [] : descendantsOf(table, env.catalog);
+  await new Alteration(id, context).run(commands);
+  for (const child of descendants) await new Alteration(child.id, context).run(inherited);
+  await passColumnsDown(id, context);
+  await passRulesDown(id, context, since, only);
+}
+
 export const alterTableHandler = definition<AlterTableStmt>(
   ({ objtype }) => alterTag(objtype!),
   async (statement, context) => {
@@ -226,7 +256,9 @@ export const alterTableHandler = definition<AlterTableStmt>(
     if (!record) return;
     const commands = nodesAs(statement.cmds, 'AlterTableCmd');
     for (const command of commands) requireAlterable(record, command);
-    await new Alteration(record.id, context).run(commands);
+    if (record.type === 'table' && (record.partitionBy ?? record.partitionOf))
+      await alterWithPartitions(record.id, commands, !statement.relation!.inh, context);
+    else await new Alteration(record.id, context).run(commands);
   },
   ({ relation }, env) => isTemporaryRelation(relation, env),
 );

@@ -5,7 +5,7 @@ import { requirePrivilege } from '../../../didgets/privileges.js';
 import type { ForeignKeyConstraint, IndexDidget, KeyConstraint, ReferentialAction } from '../../../didgets/records.js';
 import { canCoerce } from '../../../planner/bind/index.js';
 import { names } from '../../../planner/parse/syntax.js';
-import { PgError } from '../../../types/pg-error.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
 import { baseType, type PgType } from '../../../types/pg-type.js';
 import { requireRelationRecord } from '../objects/lookup.js';
 import { generatedName, hasConstraint } from '../objects/names.js';
@@ -38,6 +38,7 @@ function referencedTable({ pktable }: ConstraintNode, from: Table, env: Environm
   const record = requireRelationRecord(pktable!, env);
   if (record.type !== 'table' || record.subtype === 'materialized')
     throw new PgError('wrong_object_type', `referenced relation "${record.name}" is not a table`);
+  if (record.partitionBy) throw unsupported('a foreign key that refers to a partitioned table');
   if (record.subtype !== from.record.subtype) {
     const kind = from.record.subtype === 'temporary' ? 'temporary' : 'permanent';
     throw new PgError('invalid_table_definition', `constraints on ${kind} tables may reference only ${kind} tables`);

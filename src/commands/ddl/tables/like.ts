@@ -37,7 +37,7 @@ function identityOf({ identity }: Column, { catalog }: Environment): ConstraintN
   return { generated_when: identity.always ? 'a' : 'd', options };
 }
 
-function copiedColumn(column: Column, includes: Includes, env: Environment): DeclaredColumn {
+export function copiedColumn(column: Column, includes: Includes, env: Environment): DeclaredColumn {
   const { name, type, notNull, comment, generated, default: given } = column;
   return {
     name,
@@ -51,7 +51,7 @@ function copiedColumn(column: Column, includes: Includes, env: Environment): Dec
   };
 }
 
-function copiedConstraint(constraint: Constraint, source: Relation, includes: Includes): DeclaredConstraint[] {
+export function copiedConstraint(constraint: Constraint, source: Relation, includes: Includes): DeclaredConstraint[] {
   const comment = includes('comments') ? constraint.comment : undefined;
   if (constraint.kind === 'check' && includes('constraints'))
     return [
@@ -80,7 +80,7 @@ function copiedConstraint(constraint: Constraint, source: Relation, includes: In
   ];
 }
 
-async function copyIndex(
+export async function copyIndex(
   index: IndexDidget,
   source: Relation,
   id: number,

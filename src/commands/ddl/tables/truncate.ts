@@ -1,10 +1,12 @@
 import type { RefreshMatViewStmt, TruncateStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import type { Table } from '../../../didgets/catalog.js';
+import { descendantsOf } from '../../../didgets/partitions.js';
 import { requireOwner, requirePrivilege } from '../../../didgets/privileges.js';
 import { StaleCatalog } from '../../../didgets/transaction.js';
 import { insertRows, constraintCompiler, stageQuery } from '../../../executor/index.js';
 import type { StatementContext, StatementHandler } from '../../../executor/statement.js';
+import { fireForStatement } from '../../../executor/triggers/fire-triggers.js';
 import { bindStoredQuery } from '../../../planner/bind/index.js';
 import { nodesAs } from '../../../planner/parse/syntax.js';
 import { PgError } from '../../../types/pg-error.js';
@@ -27,10 +29,13 @@ function tablesToTruncate({ relations, behavior }: TruncateStmt, env: Environmen
   for (const range of nodesAs(relations, 'RangeVar')) {
     const record = requireRelationRecord(range, env);
     if (record.type !== 'table' || record.subtype === 'materialized') throw wrongKind(record, 'table');
-    tables.set(record.id, currentTable(record.id, env));
+    const table = currentTable(record.id, env);
+    if (record.partitionBy && !range.inh)
+      throw new PgError('wrong_object_type', 'cannot truncate only a partitioned table');
+    for (const each of [table, ...descendantsOf(table, env.catalog)]) tables.set(each.id, each);
   }
   for (const { id, name, record } of tables.values()) {
-    requirePrivilege(env.catalog, env.user.id, record, 'TRUNCATE');
+    if (!tables.has(record.partitionOf?.table ?? 0)) requirePrivilege(env.catalog, env.user.id, record, 'TRUNCATE');
     for (const { table } of env.catalog.referencesTo(id)) {
       if (tables.has(table.id)) continue;
       if (behavior !== 'DROP_CASCADE') {
@@ -55,7 +60,10 @@ export const truncateHandler = definition<TruncateStmt>(
     for (const { record } of tables.toSorted((a, b) => a.id - b.id))
       await env.transaction.lockRelation(record, 'AccessExclusive', context.lockTimeout);
     if (env.catalog !== catalog) throw new StaleCatalog();
+    const events = tables.map((relation) => ({ relation, op: 'truncate' as const, columns: [] }));
+    for (const event of events) await fireForStatement('before', event, undefined, context);
     await empty(tables, context);
+    for (const event of events) await fireForStatement('after', event, undefined, context);
     for (const follower of statement.restart_seqs
       ? tables.flatMap(({ record }) => dependentsOf(record, env.catalog))
       : []) {

@@ -8,8 +8,8 @@ import { sameExpression } from '../../tree/same-expression.js';
 import { bindWhere } from '../conditions.js';
 import { bindExpression } from '../descend.js';
 import { inClause, type Scope } from '../scope.js';
-import { bindStoredExpression } from '../stored.js';
-import { tableItem, type WriteTarget } from './target.js';
+import { bindStoredExpression, tableItem } from '../stored.js';
+import type { WriteTarget } from './target.js';
 
 /** A unique index that ON CONFLICT watches, over the slots of the target. */
 export interface Arbiter {

@@ -28,7 +28,7 @@ interface Action {
 export function bindMerge(node: MergeStmt, empty: Scope): void {
   const { binding } = empty;
   const target = bindTarget(node.relation!, 'UPDATE', empty);
-  if (target.named !== target.table)
+  if (target.named !== target.table || target.isView)
     throw new PgError('feature_not_supported', `cannot execute MERGE on relation "${target.named.name}"`);
   const { source, items } = bindFromItem(node.sourceRelation!, empty);
   checkDistinctAliases([target.item], items);

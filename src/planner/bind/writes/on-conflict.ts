@@ -1,7 +1,7 @@
 import type { OnConflictClause } from '@pgsql/types';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
 import { T } from '../../../types/builtin-types.js';
-import { PgError } from '../../../types/pg-error.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
 import type { Row } from '../../../types/value.js';
 import { allOf, anyOf, conjuncts, constant, is, not, reference, select } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
@@ -51,6 +51,7 @@ export function bindOnConflict(
   counted: boolean,
 ): Query | undefined {
   const { binding } = scope;
+  if (target.isView) throw unsupported('ON CONFLICT on a view that has an INSTEAD OF trigger');
   const upsert = {
     target,
     scope,
@@ -73,6 +74,7 @@ export function bindOnConflict(
       rows: { from: [fresh.source], where: allOf(conditions) },
       values,
       later: [...later, fresh.ordinal],
+      onlyFires: 'after',
     },
     target,
     scope,
@@ -110,7 +112,7 @@ function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Sc
   const { binding } = scope;
   const columns = target.source.columns.map(reference);
   const staged = stageRows(
-    { op: 'insert', rows: { from }, values, later: columns },
+    { op: 'insert', rows: { from }, values, later: columns, onlyFires: 'before' },
     { ...target, checks: () => target.policies?.checks('insert') ?? [] },
     scope,
   );

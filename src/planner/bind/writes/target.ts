@@ -1,17 +1,22 @@
 import type { RangeVar } from '@pgsql/types';
 import { relationName } from '../../../catalog/name-resolver.js';
 import type { Column, Relation, Table } from '../../../didgets/catalog.js';
-import { PgError } from '../../../types/pg-error.js';
+import { isPartitioned } from '../../../didgets/partitions.js';
+import type { SqlTriggerDidget, TriggerEvent } from '../../../didgets/program-records.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
 import { tableBehindBarrier, withoutBarrier } from '../../tree/barrier.js';
 import { allOf, conjuncts, reference } from '../../tree/build.js';
 import type { Expression, Slot } from '../../tree/expression.js';
-import type { LeafSource, TableSource } from '../../tree/query.js';
+import type { LeafSource, TableSource, ViewSource } from '../../tree/query.js';
 import { substitute } from '../../tree/slots.js';
 import { asWritten, findExpression } from '../../tree/traverse.js';
+import { Binding } from '../binding.js';
+import { partitionChecks } from '../partitions.js';
 import { Policies, type PolicyCommand } from '../policies.js';
 import { relationItem, relationSource, viewRole } from '../relations.js';
 import type { Scope, ScopeItem } from '../scope.js';
 import { viewCheck, type RowCheck } from './check-option.js';
+import { viewAsTable } from './triggers.js';
 
 export type Verb = 'INSERT' | 'UPDATE' | 'DELETE';
 
@@ -20,6 +25,8 @@ export interface WriteTarget {
   readonly named: Relation;
   readonly table: Table;
   readonly source: TableSource;
+  /** Set when `table` is really a view, whose INSTEAD OF triggers do the writing. */
+  readonly isView: boolean;
   /** The named relation's columns, over the slots of `source`. */
   readonly item: ScopeItem;
   /** The existing rows that the statement may find, under the slots of `source`. Ask once all its reads are bound. */
@@ -43,6 +50,7 @@ export function bindTarget(range: RangeVar, verb: Verb, scope: Scope): WriteTarg
     throw new PgError('insufficient_privilege', `permission denied for ${found.relation.kind} ${found.relation.name}`);
   if (found.kind !== 'relation')
     throw new PgError('wrong_object_type', `cannot change ${found.kind} "${found.record.name}"`);
+  if (!range.inh && isPartitioned(found.relation)) throw unsupported(`${verb} with ONLY on a partitioned table`);
   const target = targetOf(found.relation, range, verb, scope);
   if (target.table.record.subtype !== 'materialized') return target;
   throw new PgError('wrong_object_type', `cannot change materialized view "${target.table.name}"`);
@@ -50,9 +58,10 @@ export function bindTarget(range: RangeVar, verb: Verb, scope: Scope): WriteTarg
 
 export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: Verb, scope: Scope): WriteTarget {
   const { binding, author } = scope;
-  const { layers, source, columns, filters, checks, defaults, hasBarrier } = unfold(
+  const { layers, source, columns, filters, checks, defaults, hasBarrier, view } = unfold(
     relationSource(named, range.alias?.aliasname ?? named.name, scope),
     verb,
+    binding,
   );
   const table = source.relation;
   const written = table.columns.map((column, i) => ({
@@ -99,6 +108,7 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
   const readsColumns = (): boolean => reading.columns.size > 0 || filters.length > 0;
 
   function visibleRows(kind: Verb | 'SELECT'): ReturnType<WriteTarget['visibleRows']> {
+    if (view) return { source: view, filters };
     if (!policies && !hasBarrier) return { source, filters };
     const commands = new Set([commandOf(kind), ...(readsColumns() ? ['select' as const] : [])]);
     const allowed = policies ? [...commands].map((command) => policies.using(command)) : [];
@@ -106,15 +116,23 @@ export function targetOf(named: Relation, range: Pick<RangeVar, 'alias'>, verb: 
   }
 
   function rowChecks(kind: Verb): readonly RowCheck[] {
-    if (!policies) return checks;
-    return [
-      ...policies.checks(commandOf(kind)),
-      ...(readsColumns() ? policies.checks('select', 'using') : []),
-      ...checks,
-    ];
+    const own = [...partitionChecks(table, source.columns.map(reference), scope), ...checks];
+    if (!policies) return own;
+    return [...policies.checks(commandOf(kind)), ...(readsColumns() ? policies.checks('select', 'using') : []), ...own];
   }
 
-  return { named, table, source, item, visibleRows, checks: rowChecks, policies, columns: written, open };
+  return {
+    named,
+    table,
+    source,
+    isView: view !== undefined,
+    item,
+    visibleRows,
+    checks: rowChecks,
+    policies,
+    columns: written,
+    open,
+  };
 }
 
 interface Unfolded {
@@ -125,12 +143,18 @@ interface Unfolded {
   readonly filters: readonly Expression[];
   readonly checks: readonly RowCheck[];
   readonly hasBarrier: boolean;
+  /** The view that `source` stands for, when it is not a table. */
+  readonly view?: ViewSource;
   /** By the slot of the table's column. */
   readonly defaults: ReadonlyMap<number, Column['default']>;
 }
 
 /** `cascaded` says that an outer view checks the conditions of all beneath it. */
-function unfold(source: LeafSource, verb: Verb, cascaded = false): Unfolded {
+function unfold(source: LeafSource, verb: Verb, binding: Binding, cascaded = false): Unfolded {
+  const standsIn = ({ timing, events }: SqlTriggerDidget): boolean =>
+    timing === 'instead of' && events.includes(commandOf(verb) as TriggerEvent);
+  if (source.kind === 'view' && binding.env.catalog.attachedTo(source.relation.id, 'sqlTrigger').some(standsIn))
+    return { ...unfold(viewAsTable(source, binding), verb, binding), view: source };
   if (source.kind === 'table') {
     return {
       layers: [source.relation],
@@ -164,7 +188,7 @@ function unfold(source: LeafSource, verb: Verb, cascaded = false): Unfolded {
       detail: 'Only a view that selects rows from a single table or view is automatically updatable.',
     });
   }
-  const inner = unfold(from, verb, cascaded || option === 'cascaded');
+  const inner = unfold(from, verb, binding, cascaded || option === 'cascaded');
   const behind = new Map(from.columns.map((slot: Slot, i) => [slot.id, inner.columns[i]]));
   const columns = query.columns.map((_, i) => substitute(query.targets[i].expression, behind));
   const filters = conjuncts(query.where).map((filter) => substitute(filter, behind));
@@ -178,12 +202,8 @@ function unfold(source: LeafSource, verb: Verb, cascaded = false): Unfolded {
     columns,
     filters: [...inner.filters, ...filters],
     checks: cascaded || option ? [...inner.checks, viewCheck(relation.name, allOf(filters))] : inner.checks,
+    view: inner.view,
     hasBarrier: inner.hasBarrier || query !== source.query,
     defaults: new Map([...inner.defaults, ...defaults]),
   };
-}
-
-/** The table's own columns as stored expressions see them. */
-export function tableItem(table: Table, columns: readonly Expression[]): ScopeItem {
-  return { alias: table.name, columns: table.columns.map(({ name }, i) => ({ name, expression: columns[i] })) };
 }

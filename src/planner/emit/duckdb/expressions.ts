@@ -1,8 +1,8 @@
 import type { Operand } from '../../../engine/operand.js';
-import { formless } from '../../../functions/lowering/numeric-forms.js';
+import { formless, relabel } from '../../../functions/lowering/numeric-forms.js';
 import { unsupported } from '../../../types/pg-error.js';
 import { simplifyCall } from '../../rewrite/simplify-calls.js';
-import type { Expression } from '../../tree/expression.js';
+import type { Call, Expression } from '../../tree/expression.js';
 import { emitAnyValue, emitQuantified } from './array-tests.js';
 import { emitHexToInteger } from './bit-casts.js';
 import { emitCallNode } from './calls.js';
@@ -31,6 +31,7 @@ function emitByKind(context: Context, node: Expression): Operand {
     case 'column':
       return context.read(node.slot);
     case 'call':
+      if (node.inline) return emitInlined(context, node);
       if (node.routine.returnsSet) throw unsupported(`set-returning function ${node.routine.name} in this place`);
       return unlessFailed(context, emitCallNode(context, simplifyCall(node)), node.routine.volatility === 'immutable');
     case 'aggregate':
@@ -91,4 +92,15 @@ function unlessFailed(context: Context, operand: Operand, immutable: boolean): O
   const failure = immutable && context.guards === 0 ? context.failures.get(operand.sql.text) : undefined;
   if (failure) throw failure;
   return operand;
+}
+
+/** The body of a SQL function, over its arguments. */
+function emitInlined(context: Context, { args, inline, type }: Call): Operand {
+  const { parameters, body } = inline!;
+  const given = args.map((arg) => emitExpression(context, arg));
+  const result = context.once(given, (values) => {
+    parameters.forEach((slot, at) => context.bind(slot, values[at]));
+    return emitExpression(context, body);
+  });
+  return relabel(result, type);
 }

@@ -18,6 +18,8 @@ export interface PrintOptions {
   readonly columnNames?: readonly string[];
   /** SQL for a slot that no source in the tree provides. By default it is the slot's name. */
   readonly freeSlot?: (slot: Slot) => string | undefined;
+  /** Names that no source in the tree may go by, since `freeSlot` uses them. */
+  readonly takenAliases?: readonly string[];
   /** Prints parameters as these constants. */
   readonly parameters?: readonly Value[];
   /** What stands in FROM for a foreign source, before its alias. Its columns have the relation's column names. */
@@ -52,6 +54,7 @@ export class Printer {
   ) {
     this.namer = new ObjectNamer(env, options.qualify);
     this.pretty = options.pretty ?? false;
+    this.names = { ...this.names, aliases: new Set(options.takenAliases) };
   }
 
   query(query: Query, output: Output = {}): void {

@@ -1,4 +1,5 @@
 import { qualified } from '../../../catalog/object-namer.js';
+import { T } from '../../../types/builtin-types.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { FunctionSource, Join, LeafSource, Source, TableSource } from '../../tree/query.js';
@@ -111,6 +112,7 @@ export function writeSource(printer: Printer, given: Source, names: SourceNames)
     const relation = relationOf(source);
     const name = relation && printer.namer.relationName(relation.id);
     if (!name) throw new Error(`the source "${alias}" has no name in SQL`);
+    if (source.kind === 'table' && source.only) out.write('ONLY ');
     out.write(printer.names.ctes.has(name.name) ? qualified(name) : printer.namer.relation(relation.id)!);
     if (name.name !== alias) out.write(label);
     if (source.kind === 'table') writeSample(printer, source);
@@ -143,7 +145,7 @@ function writeSample(printer: Printer, { sample }: TableSource): void {
 
 /** The fields of a call that gives records whose shape only the query knows. */
 function definitionList(printer: Printer, call: Expression): string {
-  if (call.kind !== 'call' || call.routine.returns.kind !== 'record' || call.routine.columns) return '';
+  if (call.kind !== 'call' || call.routine.returns.oid !== T.record.oid || call.routine.columns) return '';
   const fields = call.type.fields!.map(({ name, type }) => `${quoteIdentifier(name)} ${printer.namer.type(type)}`);
   return ` AS (${fields.join(', ')})`;
 }

@@ -1,0 +1,25 @@
+/** The extensions that are built in. CREATE EXTENSION makes one's routines visible in a schema. */
+
+import type { Routine } from '../registry/routine.js';
+
+export interface Extension {
+  readonly version: string;
+  readonly comment: string;
+  /** Whether a role that may create in the database can install it, with no need to be a superuser. */
+  readonly trusted: boolean;
+  readonly routines?: () => readonly Routine[];
+}
+
+export const EXTENSIONS: Readonly<Record<string, Extension | undefined>> = {
+  btree_gin: { version: '1.3', comment: 'support for indexing common datatypes in GIN', trusted: true },
+  btree_gist: { version: '1.7', comment: 'support for indexing common datatypes in GiST', trusted: true },
+};
+
+const built = new Map<string, readonly Routine[]>();
+
+/** As if it were installed in pg_catalog. */
+export function extensionRoutines(name: string): readonly Routine[] {
+  if (!built.has(name))
+    built.set(name, EXTENSIONS[name]?.routines?.().map((routine) => ({ ...routine, extension: name })) ?? []);
+  return built.get(name)!;
+}
