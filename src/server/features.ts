@@ -4,6 +4,7 @@ import { commandAreas } from '../commands/index.js';
 import { Pod } from '../didgets/pod.js';
 import { analysisFeature } from '../features/analysis/index.js';
 import { filesFeature } from '../features/files/index.js';
+import { libraryFeature } from '../features/library/index.js';
 import { liveFeature } from '../features/live/index.js';
 import { statementsFeature } from '../features/statements/index.js';
 import { followFeature } from '../features/sync/follow/index.js';
@@ -22,6 +23,7 @@ export const FEATURES: readonly Feature[] = [
   liveFeature,
   filesFeature,
   workflowsFeature,
+  libraryFeature,
   statementsFeature,
   followFeature,
 ];

@@ -1,6 +1,10 @@
 /** The extensions that are built in. CREATE EXTENSION makes one's routines visible in a schema. */
 
 import type { Routine } from '../registry/routine.js';
+import { pgTrgmEntries } from './pg-trgm.js';
+import { pgcryptoEntries } from './pgcrypto.js';
+import { unaccentEntries } from './unaccent.js';
+import { uuidOsspEntries } from './uuid-ossp.js';
 
 export interface Extension {
   readonly version: string;
@@ -13,6 +17,25 @@ export interface Extension {
 export const EXTENSIONS: Readonly<Record<string, Extension | undefined>> = {
   btree_gin: { version: '1.3', comment: 'support for indexing common datatypes in GIN', trusted: true },
   btree_gist: { version: '1.7', comment: 'support for indexing common datatypes in GiST', trusted: true },
+  pg_trgm: {
+    version: '1.6',
+    comment: 'text similarity measurement and index searching based on trigrams',
+    trusted: true,
+    routines: pgTrgmEntries,
+  },
+  pgcrypto: { version: '1.3', comment: 'cryptographic functions', trusted: true, routines: pgcryptoEntries },
+  unaccent: {
+    version: '1.1',
+    comment: 'text search dictionary that removes accents',
+    trusted: true,
+    routines: unaccentEntries,
+  },
+  'uuid-ossp': {
+    version: '1.1',
+    comment: 'generate universally unique identifiers (UUIDs)',
+    trusted: true,
+    routines: uuidOsspEntries,
+  },
 };
 
 const built = new Map<string, readonly Routine[]>();
