@@ -103,7 +103,10 @@ function widerType(reading: FileReading, column: InferredColumn, current: PgType
   const holdsCodes = codes > 0 || (texts * 2 > count && /^[\w-]*\d[\w-]*$/.test(firstText!.text) && !evidence.measures);
   if (isInteger(current) && holdsCodes) return T.text;
   if (numbers.specials > 0) return T.numeric;
-  return numbers.count > 0 ? widerNumber(current, reading.sizeOf(column), digits) : current;
+  if (numbers.count === 0) return current;
+  // Some programs write every integer as 7.0 once a column has a gap.
+  const size = reading.sizeOf(column);
+  return widerNumber(current, numbers.hasFractions ? size : { ...size, scale: 0 }, digits);
 }
 
 function widerNumber(current: PgType, size: Size, storedDigits: number | undefined): PgType {

@@ -1,7 +1,7 @@
 import { T } from '../types/builtin-types.js';
 import { parseQualifiedName, quoteIdentifier } from '../types/identifiers.js';
 import { PgError } from '../types/pg-error.js';
-import type { PgType } from '../types/pg-type.js';
+import { numericModifiers, type PgType } from '../types/pg-type.js';
 import { formatType } from '../types/typmod.js';
 import { alterationsFor, columnsToInspect, inspectColumns, type Alteration, type StoredValues } from './alterations.js';
 import { ColumnRules } from './column-rules.js';
@@ -11,7 +11,7 @@ import type { FileTable, Survey } from './file-table.js';
 import { targetColumns, type LoadLink } from './load-link.js';
 import { aboutFile, badFile, badOption, shown, type Notify } from './messages.js';
 import type { ReadOptions } from './options.js';
-import { commonType } from './values/infer-type.js';
+import { commonType, numericType } from './values/infer-type.js';
 
 export interface TableOptions extends ReadOptions {
   readonly schema?: string;
@@ -158,5 +158,20 @@ function inferredColumns(readings: readonly FileReading[], rules: ColumnRules): 
     }
   }
   if (types.size === 0) throw badFile(`${readings[0].name}: the file has no columns to make a table of`);
-  return [...types].map(([name, type = T.text]) => ({ name, type, inferred: !rules.isChosen(name) }));
+  return [...types].map(([name, type = T.text]) => {
+    const inferred = !rules.isChosen(name);
+    return { name, type: inferred && readings.length > 1 ? narrowed(type, name, readings) : type, inferred };
+  });
+}
+
+/** The common type of two decimals has room for all that either could hold. Their values seldom need it. */
+function narrowed(type: PgType, name: string, readings: readonly FileReading[]): PgType {
+  if (type.kind !== 'numeric' || type.typmod < 0) return type;
+  const digits = readings.flatMap((reading) =>
+    reading.columns
+      .filter((column) => column.name === name)
+      .map((column) => (column.declared ? Infinity : reading.sizeOf(column).digits)),
+  );
+  const most = digits.reduce((a, b) => Math.max(a, b));
+  return most === Infinity ? type : numericType(most, numericModifiers(type.typmod).scale);
 }

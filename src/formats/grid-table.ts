@@ -180,8 +180,7 @@ export class GridTable implements FileTable {
     const isWhole = ({ cells }: TopRow): boolean => [0, ...this.typed].every((column) => cells[column]);
     this.isDense = this.typed.length > 1 && below.slice(0, below.findLastIndex(isWhole)).every(isWhole);
     if (named && header === undefined && (below.length === 0 || namesYears(top, below))) {
-      const isPlain = below.length > 0 && !below.some(({ cells }) => cells.some((cell) => /^\d{4}$/.test(cell)));
-      if (!isPlain) this.notify(`line ${top.line} was read as the column names (--no-header reads it as data)`);
+      this.notify(`line ${top.line} was read as the column names (--no-header reads it as data)`);
     }
     if (named && rows[start + 1] && looksLikeUnits(rows[start + 1])) this.suspect(rows[start + 1], 'units');
     else if (named && header === undefined && wordsAboveValues(rows, start + 1).length > 0) {

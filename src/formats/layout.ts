@@ -41,12 +41,14 @@ function filled({ cells }: TopRow): number {
   return cells.filter((cell) => cell !== '').length;
 }
 
-/** Whether a row's numbers are two or more years at even steps. */
+/** Whether a row's numbers are years in order. One alone must be a recent one, beside a name. */
 function isYearSeries({ cells }: TopRow): boolean {
   const years = cells.filter((cell) => cell !== '' && sortOf(cell) !== 'text');
-  const step = Number(years[1]) - Number(years[0]);
-  if (!years.every((year) => YEAR.test(year)) || ![1, 2, 5, 10].includes(Math.abs(step))) return false;
-  return years.every((year, at) => Number(year) === Number(years[0]) + at * step);
+  if (years.length === 1) return /^(19[5-9]|20[0-4])\d$/.test(years[0]) && cells.indexOf(years[0]) > 0;
+  const steps = years.slice(1).map((year, at) => Number(year) - Number(years[at]));
+  const isStep = (step: number): boolean =>
+    Math.sign(step) === Math.sign(steps[0]) && step !== 0 && Math.abs(step) <= 10;
+  return years.length > 1 && years.every((year) => YEAR.test(year)) && steps.every(isStep);
 }
 
 /** Whether a row names a column for each year, above values that may look like years themselves. */
@@ -54,7 +56,10 @@ export function namesYears(row: TopRow, below: readonly TopRow[]): boolean {
   const yearColumns = row.cells.flatMap((cell, column) => (YEAR.test(cell) ? column : []));
   const isNear = (cell: string, column: number): boolean => Math.abs(Number(cell) - Number(row.cells[column])) <= 50;
   const holdsYears = ({ cells }: TopRow): boolean => yearColumns.every((column) => isNear(cells[column], column));
-  return isYearSeries(row) && below.filter(holdsYears).length * 4 <= below.length * 3;
+  const alike = below.filter(holdsYears).length;
+  return (
+    isYearSeries(row) && (yearColumns.length > 1 ? alike * 4 <= below.length * 3 : below.length > 1 && alike === 0)
+  );
 }
 
 /** The columns that hold numbers or dates in most of these rows. */

@@ -30,6 +30,7 @@ test.each([
   ['numbers turn out to be codes', 'v\n84601', 'v\n02134', ['84601', '02134']],
   ['a column that was empty gets numbers', 'k,v\n1,', 'k,v\n2,1.5\n3,10', ['NULL', '1.5', '10.0']],
   ['a large number is kept', 'v\n12345678901234567.5', 'v\n0.125', ['12345678901234567.500', '0.125']],
+  ['integers that are written with a point', 'v\n1', 'v\n2.0\n3.0', ['1', '2', '3']],
   ['marks of missing values', 'v\n1', 'v\nNA\n2', ['1', 'NULL', '2']],
   ['one value becomes several', '[{"v": 1}, {"v": null}]', '[{"v": [2, 3.5]}]', ['{1.0}', 'NULL', '{2.0,3.5}']],
 ])('%s', async (_, first, second, values) => {

@@ -167,6 +167,7 @@ describe('tables in JSON', () => {
       plain,
       /"rows"/,
     ],
+    ['by column and label', '{"a": {"u1": 1, "u2": 2}, "b": {"u1": "x", "u2": "y"}}', keyed, /as a column/],
     ['with a header row', '[["a", "b"], [1, "x"], [2, "y"]]', plain, /--no-header/],
     ['after a header object', `[{"page": 1}, [${first}, ${second}]]`, plain, /elements of "1"/],
     ['by its position', `[{"page": 1}, [${first}, ${second}]]`, plain, QUIET, { records: '1' }],

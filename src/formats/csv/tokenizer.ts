@@ -124,7 +124,7 @@ export class CsvTokenizer {
           else this.strayQuoteLine ??= this.line;
           return NOT_QUOTED;
         }
-        if (lines > 0 && this.spansWholeRows(bytes, after)) {
+        if (lines > 0 && this.spansWholeRows(bytes, after, lines)) {
           // Many programs write tab-separated text with no quoting at all.
           if (this.dialect.delimiter === TAB) {
             this.strayQuoteLine ??= this.line;
@@ -145,9 +145,9 @@ export class CsvTokenizer {
   }
 
   /** Whether each line from the row's start to the one that holds `end` has just the delimiters of a whole row. */
-  private spansWholeRows(bytes: Buffer, end: number): boolean {
+  private spansWholeRows(bytes: Buffer, end: number, lines: number): boolean {
     const { delimiter, quotes, width = 0 } = this.dialect;
-    if (quotes || width < (delimiter === TAB ? 2 : 3)) return false;
+    if (quotes || width < (delimiter === TAB || lines > 1 ? 2 : 3)) return false;
     let cells = 1;
     for (let at = this.rowStart; at < bytes.length; at++) {
       if (bytes[at] === delimiter) cells++;

@@ -85,6 +85,12 @@ function elementsLayout(
   return { path, form: 'elements', names: header, hasHeader: header !== undefined };
 }
 
+function kindOfCell(cell: Outline): string[] {
+  if (cell.kind !== 'scalar') return cell.kind === 'skipped' ? [] : [cell.kind];
+  if (cell.text === 'null') return [];
+  return [cell.text.startsWith('"') ? 'string' : /^[tf]/.test(cell.text) ? 'boolean' : 'number'];
+}
+
 /** Undefined for an object that is one record, or a wrapper. */
 function objectForm({ members }: ObjectOutline): 'keyed' | 'columns' | undefined {
   const values = [...members.values()].filter(({ kind }) => kind !== 'skipped');
@@ -103,6 +109,10 @@ function objectForm({ members }: ObjectOutline): 'keyed' | 'columns' | undefined
   const outer = [...members.keys()];
   const holdsCells = [...records[0].members.values()].every((cell) => !isObject(cell));
   if (keys.every(isIndex) && !outer.every(isIndex) && holdsCells) return 'columns';
+  // A column's cells are of one kind, and a record's seldom are.
+  const kinds = records.map((record) => new Set([...record.members.values()].flatMap(kindOfCell)));
+  const areColumns = kinds.every(({ size }) => size === 1) && new Set(kinds.flatMap((one) => [...one])).size > 1;
+  if (areColumns && keys.length > 1 && holdsCells) return 'columns';
   return records.length > 1 || /\d/.test(outer[0]) ? 'keyed' : undefined;
 }
 

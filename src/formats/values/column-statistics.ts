@@ -56,6 +56,8 @@ export class NumberStatistics {
   /** The first that is written as 7.0, where another is written with no fraction. */
   wholeWithZeros: Sample | undefined;
   hasWholes = false;
+  /** Whether any has a fraction other than zeros. */
+  hasFractions = false;
   negative = false;
   readonly currencies = new Set<string>();
 }
@@ -145,6 +147,7 @@ export class ColumnStatistics {
       range.beyondInt4 = true;
       range.beyondInt8 ||= digits > 19;
     }
+    for (let at = point + 1; at < end && !numbers.hasFractions; at++) numbers.hasFractions = bytes[at] !== 0x30;
     if (scale === 0) numbers.hasWholes = true;
     else if (kind !== CellKind.number && numbers.zeros.wants(scale, bytes[end - 1] === 0x30)) {
       this.addFraction({ text: bytes.toString('latin1', start, end), line });
@@ -210,6 +213,7 @@ export class ColumnStatistics {
     if (/^\d+(,\d+)+$/.test(text) && point) numbers.listLike ??= sample;
     const fraction = exact ? undefined : /^-?\d+[.,](\d+)$/.exec(text)?.[1];
     if (fraction && numbers.zeros.wants(fraction.length, fraction.endsWith('0'))) this.addFraction({ ...sample, text });
+    numbers.hasFractions ||= [point, comma].some((one) => /\.\d*[1-9]/.test(one?.text ?? ''));
     if (number.doubtful) numbers.doubts[number.doubtful]++;
     if (number.currency) numbers.currencies.add(number.currency);
     if (kind === CellKind.string) numbers.strings++;

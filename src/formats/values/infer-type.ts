@@ -115,7 +115,9 @@ export function noteNumberDoubts(column: string, evidence: ColumnStatistics, spe
   }
   if (currencies.size > 0) say(`holds amounts in ${[...currencies].join(' and ')}, read without the sign ${keep}`);
   else if (respelled && (/^\(|-$/.test(respelled.text) || (mark === ',' && !spelling.expectsCommas))) {
-    say(`has ${at(respelled)}, which was read as a number${mark === ',' ? ' with a decimal comma' : ''} ${keep}`);
+    const flags =
+      mark === ',' ? `with a decimal comma (--split ${column}=, reads it as a list, and ${keep.slice(1)}` : keep;
+    say(`has ${at(respelled)}, which was read as a number ${flags}`);
   }
 }
 
