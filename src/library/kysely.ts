@@ -8,7 +8,6 @@ import type {
   DatabaseConnection,
   Dialect,
   Driver,
-  Kysely,
   QueryResult,
   TransactionSettings,
 } from 'kysely';
@@ -74,7 +73,7 @@ export class DidgetDialect implements Dialect {
     return new PostgresAdapter();
   }
 
-  createIntrospector(db: Kysely<never>): PostgresIntrospector {
+  createIntrospector(db: Parameters<Dialect['createIntrospector']>[0]): PostgresIntrospector {
     return new PostgresIntrospector(db);
   }
 }

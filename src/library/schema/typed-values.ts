@@ -9,7 +9,7 @@ import type { RowSchema } from './row-schema.js';
 
 /** A value that has no default may be missing. */
 type Read<Input, Output> = {
-  [Name in keyof Input]-?:
+  [Name in keyof Input & string]:
     Exclude<Input[Name], undefined | null> | (Defaulted<Input, Output, Name> extends true ? never : undefined);
 };
 
