@@ -12,7 +12,7 @@ import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
 import { T } from '../types/builtin-types.js';
 import { nested, type PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
-import { runPasses, type PassContext, type Stages } from './passes.js';
+import { runPasses, runResultPasses, type PassContext, type Stages } from './passes.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
 
@@ -36,9 +36,8 @@ async function compile(
   query: Query,
   context: StatementContext,
   { stages, stored }: RunOptions,
-  isResult = false,
 ): Promise<{ sql: EngineSql; types: readonly PgType[]; few: boolean }> {
-  const local = await runPasses(query, passContext(context, stages, isResult));
+  const local = await runPasses(query, passContext(context, stages));
   return { ...statementEmitter(context).query(local, stored), few: givesFewRows(local, context.parameters) };
 }
 
@@ -59,8 +58,10 @@ export async function openQuery(query: Query, context: StatementContext, options
       query.columns.map(({ type }) => nested(type)),
       rows,
     );
-  const { sql, types, few } = await compile(query, context, options, true);
-  return context.env.transaction.query(sql, types, few);
+  const local = await runResultPasses(query, passContext(context, options.stages, true));
+  if (!('kind' in local)) return local;
+  const { sql, types } = statementEmitter(context).query(local, options.stored);
+  return env.transaction.query(sql, types, givesFewRows(local, context.parameters));
 }
 
 export async function queryRows(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Row[]> {
