@@ -9,7 +9,7 @@ export interface Position {
 }
 
 /** A position to be stored. Of one counter's marks, the one with the highest stamp counts. */
-export interface Mark extends Position {
+export interface HighWaterMark extends Position {
   readonly id: number;
   readonly stamp: number;
 }
@@ -43,10 +43,10 @@ export function counterId({ id, counter }: SequenceDidget): number {
 /** Sequences, Didget ids and row keys. A commit stores the unsaved marks, so no value that it used is given again. */
 export class Counters implements Sequences {
   private readonly counters = new Map<number, Counter>();
-  private readonly unsavedMarks = new Map<number, Mark>();
+  private readonly unsavedMarks = new Map<number, HighWaterMark>();
   private lastStamp = 0;
 
-  constructor(marks: readonly Mark[]) {
+  constructor(marks: readonly HighWaterMark[]) {
     for (const { id, value, called, stamp } of marks) {
       this.counters.set(id, { value, called, covered: 0 });
       this.lastStamp = Math.max(this.lastStamp, stamp);
@@ -115,23 +115,23 @@ export class Counters implements Sequences {
   }
 
   /** Gives no id or row key below those of another pod's marks. */
-  pass(marks: readonly Mark[]): void {
+  pass(marks: readonly HighWaterMark[]): void {
     for (const { id, value } of marks) {
       const behind = id < 0 ? Number(value - (this.counters.get(id)?.value ?? 0n)) : 0;
       if (behind > 0) this.take(id, behind, 0);
     }
   }
 
-  unsaved(): Mark[] {
+  unsaved(): HighWaterMark[] {
     return [...this.unsavedMarks.values()];
   }
 
-  saved(marks: readonly Mark[]): void {
+  saved(marks: readonly HighWaterMark[]): void {
     for (const mark of marks) if (this.unsavedMarks.get(mark.id) === mark) this.unsavedMarks.delete(mark.id);
   }
 
   /** Where the counters stand, with nothing skipped, for a clean stop. */
-  exact(isSequence: (id: number) => boolean): Mark[] {
+  exact(isSequence: (id: number) => boolean): HighWaterMark[] {
     return [...this.counters]
       .filter(([id]) => id < 0 || isSequence(id))
       .map(([id, { value, called }]) => ({ id, value, called, stamp: ++this.lastStamp }));

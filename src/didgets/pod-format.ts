@@ -3,7 +3,7 @@ import { esql, type EngineSql } from '../engine/engine-sql.js';
 import { quoteString } from '../engine/literal.js';
 import { T } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
-import type { Mark } from './counters.js';
+import type { HighWaterMark } from './counters.js';
 import type { RecordChanges } from './record-catalog.js';
 import type { Didget } from './records.js';
 
@@ -86,7 +86,7 @@ export async function readRecords(connection: EngineConnection): Promise<Didget[
   return rows.map(([body]) => JSON.parse(body as string) as Didget);
 }
 
-export async function readMarks(connection: EngineConnection): Promise<Mark[]> {
+export async function readMarks(connection: EngineConnection): Promise<HighWaterMark[]> {
   const latest = await connection.run(
     esql`SELECT id, max(stamp), arg_max(value, stamp), arg_max(called, stamp) FROM pod.main.counters GROUP BY id`,
   );
@@ -106,14 +106,16 @@ export function storeRecordsSql(changes: RecordChanges, version: number): Engine
   const ids = `unnest(string_split('${all.map(([id]) => id).join(' ')}', ' '))`;
   const lines = quoteString(all.map(([, record]) => JSON.stringify(record)).join('\n'));
   const bodies = esql`unnest(string_split(${lines}, chr(10)))`;
-  return [esql`INSERT INTO pod.main.records SELECT id, ${version}, nullif(body, 'null') FROM (SELECT ${ids} AS id, ${bodies} AS body)`];
+  return [
+    esql`INSERT INTO pod.main.records SELECT id, ${version}, nullif(body, 'null') FROM (SELECT ${ids} AS id, ${bodies} AS body)`,
+  ];
 }
 
-export function addMarksSql(marks: readonly Mark[]): EngineSql[] {
+export function addMarksSql(marks: readonly HighWaterMark[]): EngineSql[] {
   const rows = marks.map(({ id, stamp, value, called }) => `(${id}, ${stamp}, '${value}', ${called})`);
   return rows.length > 0 ? [esql`INSERT INTO pod.main.counters VALUES ${rows.join(', ')}`] : [];
 }
 
-export function replaceMarksSql(marks: readonly Mark[]): EngineSql[] {
+export function replaceMarksSql(marks: readonly HighWaterMark[]): EngineSql[] {
   return [esql`DELETE FROM pod.main.counters`, ...addMarksSql(marks)];
 }

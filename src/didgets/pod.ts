@@ -6,7 +6,7 @@ import { SQL_STATES } from '../types/sql-state.js';
 import { databaseRecords, predefinedRoles } from './build-records.js';
 import type { Catalog } from './catalog.js';
 import type { CommitFeed } from './changes/commit-feed.js';
-import { counterId, Counters, type Mark } from './counters.js';
+import { counterId, Counters, type HighWaterMark } from './counters.js';
 import type { LockManager } from './locks/lock-manager.js';
 import { generatePassword, scramVerifier } from './password.js';
 import { openPodFile, type PodFile } from './pod-file.js';
@@ -14,8 +14,7 @@ import * as format from './pod-format.js';
 import { nextVersion, RecordCatalog } from './record-catalog.js';
 import { BOOTSTRAP_ROLE, type Didget, type RoleDidget } from './records.js';
 import type { PodClient } from './transaction.js';
-import { Client } from './transactions/client.js';
-import { SharedState } from './transactions/shared-state.js';
+import { Client, SharedState } from './transactions/index.js';
 import type { StorageStatistics } from './upkeep/checkpointer.js';
 import { IndexSorter } from './value-index/sorter.js';
 
@@ -79,7 +78,10 @@ export class Pod {
       if (isEmpty) await write;
       else await write.catch(unlessDiskIsFull).then(() => own.rollback());
       const versionNow = await format.readCatalogVersion(own).finally(() => own.rollback());
-      const shared = new SharedState(file.engine, own, counters, new IndexSorter(tailRows), catalog, versionNow, { path: file.path, log });
+      const shared = new SharedState(file.engine, own, counters, new IndexSorter(tailRows), catalog, versionNow, {
+        path: file.path,
+        log,
+      });
       return new Pod(file, own, shared, created, generated);
     } catch (error) {
       await own.close();
@@ -104,11 +106,11 @@ export class Pod {
   }
 
   /** Where the sequences of `catalog` stand now, and the counters of ids and row keys. */
-  counterMarks(catalog = this.catalog): Mark[] {
+  counterMarks(catalog = this.catalog): HighWaterMark[] {
     return exactMarks(this.shared.counters, catalog);
   }
 
-  passCounters(marks: readonly Mark[]): void {
+  passCounters(marks: readonly HighWaterMark[]): void {
     this.shared.counters.pass(marks);
   }
 
@@ -178,7 +180,7 @@ async function openInMemory(memoryLimit: string | undefined): Promise<PodFile> {
   return { path: IN_MEMORY, engine, close: () => engine.close() };
 }
 
-function exactMarks(counters: Counters, catalog: Catalog): Mark[] {
+function exactMarks(counters: Counters, catalog: Catalog): HighWaterMark[] {
   const inUse = new Set(catalog.all('sequence').map(counterId));
   return counters.exact((id) => inUse.has(id));
 }

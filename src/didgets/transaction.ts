@@ -57,6 +57,8 @@ export interface Transaction {
    * is undone and it runs again, with the locks that it had.
    */
   restartable<Result>(work: () => Promise<Result>, options?: RestartOptions): Promise<Result>;
+  /** How many calls of `restartable` are running. */
+  readonly statementDepth: number;
   /** For a statement that has consumed its input. Where it would run again, it fails with 40001. */
   forbidRestart(): void;
 
@@ -104,7 +106,7 @@ export interface Transaction {
     rule: { constraint: number } | { index: number } | { notNull: number },
     rules: ConstraintCompiler,
   ): Promise<void>;
-  /** SET CONSTRAINTS. Making a constraint immediate checks what it had put off. */
+  /** SET CONSTRAINTS. Making a constraint immediate checks what it had deferred. */
   deferConstraints(constraints: readonly number[] | 'all', deferred: boolean): Promise<void>;
 
   /** The rows and bytes of these tables, as estimates that cost no scan. */

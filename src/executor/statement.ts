@@ -49,6 +49,8 @@ export interface StatementContext {
   readonly parameters: readonly Value[];
   /** Whether the statement is inside BEGIN, or is one of several in a query string. */
   readonly inTransactionBlock: boolean;
+  /** Whether it is a client's own statement that has not begun to write, and is all that its transaction will commit. */
+  readonly isWholeTransaction: boolean;
   /** `lock_timeout` in milliseconds. */
   readonly lockTimeout: number;
 

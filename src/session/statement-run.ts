@@ -66,6 +66,10 @@ export class StatementRun implements StatementContext {
     return this.session.sessions.pod;
   }
 
+  get isWholeTransaction(): boolean {
+    return !this.inTransactionBlock && this.session.block.isOneStatement && this.env.transaction.statementDepth === 1;
+  }
+
   get lockTimeout(): number {
     return Number(this.session.settings.raw('lock_timeout'));
   }

@@ -40,6 +40,8 @@ export class TransactionBlock {
   /** Whether a statement has read or changed the pod, which fixes the isolation level. */
   hasQueried = false;
   hasWritten = false;
+  /** Set when the client has sent nothing between the statement that is about to run and the end of the transaction. */
+  commitFollows = false;
   startTime: bigint | null = null;
   transaction: Transaction | undefined;
 
@@ -57,6 +59,11 @@ export class TransactionBlock {
 
   get hasSavepoint(): boolean {
     return this.savepoints.length > 0;
+  }
+
+  /** Whether the transaction has done nothing that lasts, and will commit as soon as its statement ends. */
+  get isOneStatement(): boolean {
+    return this.commitFollows && !this.explicit && !this.hasWritten && this.hooks.length === 0 && !this.hasSavepoint;
   }
 
   open(now?: bigint): Transaction {
@@ -224,7 +231,7 @@ export class TransactionBlock {
 
   private end(committed: boolean): Hook[] {
     const { hooks } = this;
-    this.explicit = this.failed = this.hasQueried = this.hasWritten = false;
+    this.explicit = this.failed = this.hasQueried = this.hasWritten = this.commitFollows = false;
     this.startTime = null;
     this.transaction = undefined;
     this.savepoints = [];

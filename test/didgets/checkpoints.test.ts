@@ -74,6 +74,18 @@ test.each([
   expect(await textRows(b, 'SELECT n, (SELECT max(random) FROM made) FROM small')).toEqual([[sum, made]]);
 });
 
+test('a cursor that has stopped half way through a table holds up neither a checkpoint nor a commit', async () => {
+  await b.query('CREATE TABLE long AS SELECT generate_series(1, 600000) AS i');
+  await b.query('UPDATE long SET i = 0 WHERE i = 600000');
+  await a.query(`BEGIN; DECLARE c CURSOR FOR SELECT i, repeat('x', i % 2 + 20) FROM long; FETCH c`);
+  for (const write of ['INSERT INTO long VALUES (0)', 'DELETE FROM long WHERE i % 2 = 0', 'UPDATE long SET i = 0']) {
+    await b.query(write);
+    await b.query('CHECKPOINT');
+  }
+  const rest = await textRows(a, 'FETCH ALL c');
+  expect(rest.reduce((sum, [i]) => sum + Number(i), 1)).toBe((599_999 * 600_000) / 2);
+});
+
 test('a REPEATABLE READ snapshot keeps a checkpoint out until the limit, and then loses only changed tables', async () => {
   await b.query(`CREATE TABLE wide AS SELECT repeat(md5(i::text), 600) AS filler FROM generate_series(1, 1000) i`);
   await a.query('BEGIN ISOLATION LEVEL REPEATABLE READ; TABLE small');

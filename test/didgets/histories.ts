@@ -86,7 +86,7 @@ type Done = { sql: string; result: string }[];
 /** Gives the statements that it committed, or the SQLSTATE that ended it. */
 async function transact(client: pg.Client, number: number, name: string, random: Random): Promise<Done | string> {
   const isSerializable = random.chance(0.3);
-  const plan = random.some(5, () => ({
+  const plan = random.some(random.pick([4, 4, 10]), () => ({
     sql: isSerializable && random.chance(0.4) ? readingStatement(random) : lockedStatement(random),
     savepoint: random.chance(0.6),
     undone: random.chance(0.15),

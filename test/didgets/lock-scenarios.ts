@@ -96,6 +96,19 @@ export const LOCKS_AS_IN_POSTGRES: Record<string, Step[]> = {
     ['b', 'INSERT INTO t VALUES (3, 0)'],
     ['a', 'INSERT INTO child VALUES (3); COMMIT; SELECT sum(id) FROM child', '4'],
   ],
+  'a long writer sees later commits, alone and joined to its own changes': [
+    ['a', `${CHILD}; ALTER TABLE t ADD m int DEFAULT 5; COMMIT; BEGIN; ${'INSERT INTO child VALUES (1);'.repeat(6)}`],
+    ['b', 'INSERT INTO t VALUES (3, 0)'],
+    ['a', 'INSERT INTO child VALUES (3); SELECT m FROM t WHERE n = 0', '5'],
+    ['a', 'DECLARE c CURSOR FOR SELECT generate_series(m, 99999) FROM t; FETCH c', '5'],
+    ['b', 'UPDATE t SET m = 7'],
+    ['a', 'INSERT INTO child SELECT m - 5 FROM t WHERE id = 1 RETURNING id', '2'],
+    ['a', 'SAVEPOINT s; SELECT 1 / (m - 7) FROM t', '22012'],
+    ['a', 'ROLLBACK TO s; FETCH c', '6'],
+    ['b', 'UPDATE t SET m = 8'],
+    ['a', 'SELECT max(m) FROM t', '8'],
+    ['a', 'SELECT sum(m) FROM child JOIN t USING (id)', '64'],
+  ],
   'a cascade reaches the rows of a writer that it waited for': [
     ['a', `${CHILD.slice(0, -1)} ON DELETE CASCADE); COMMIT; BEGIN; INSERT INTO child VALUES (1), (2)`],
     ['b', 'DELETE FROM t WHERE id = 1; SELECT sum(id) FROM child', '2', 'waits'],
@@ -204,6 +217,12 @@ export const LOCKS_OF_OUR_OWN: Record<string, Step[]> = {
     ['c', 'DROP ROLE guest', '2BP01', 'waits'],
     ['a', 'COMMIT'],
     ['a', `SELECT count(*) FROM information_schema.table_privileges WHERE grantee = 'guest'`, '2'],
+  ],
+  'two grants of roles cannot make a cycle': [
+    ['a', 'CREATE ROLE guest; CREATE ROLE host; COMMIT; BEGIN; GRANT guest TO host'],
+    ['b', 'GRANT host TO guest', '0LP01', 'waits'],
+    ['a', 'COMMIT'],
+    ['a', 'DROP ROLE host'],
   ],
   'a type is not dropped under a new table, or narrowed under a writer': [
     ['a', 'CREATE DOMAIN d AS int; COMMIT; BEGIN; CREATE TABLE u (x d)'],

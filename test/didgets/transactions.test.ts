@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { esql } from '../../src/engine/engine-sql.js';
 import { tagRecord } from '../../src/didgets/build-records.js';
 import { Pod } from '../../src/didgets/pod.js';
+import { TransactionState } from '../../src/didgets/transactions/transaction-state.js';
 import { StaleCatalog } from '../../src/didgets/transaction.js';
 import { collectRows } from '../../src/engine/value-rows.js';
 import { T } from '../../src/types/builtin-types.js';
@@ -60,6 +61,21 @@ describe('read committed', () => {
     expect(await table.read(reader)).toEqual([2]);
   });
 
+  test('a long writer is not replayed to read a busy table', async () => {
+    const busy = await inTransaction(bob, (transaction) => NumbersTable.create(transaction, 'busy'));
+    const writer = ann.begin();
+    for (let count = 0; count < 10; count++) await table.insert(writer, [count]);
+    const replays = vi.spyOn(TransactionState.prototype, 'replay');
+    for (let count = 1; count <= 5; count++) {
+      await inTransaction(bob, (transaction) => busy.insert(transaction, [count]));
+      expect(await busy.read(writer)).toHaveLength(count);
+    }
+    expect(replays).not.toHaveBeenCalled();
+    replays.mockRestore();
+    await writer.commit();
+    expect(await read(bob)).toHaveLength(10);
+  });
+
   test('a change to another table does not disturb a statement', async () => {
     const reader = await statement(ann.begin());
     const sql = table.select(reader);
@@ -112,7 +128,7 @@ describe('read committed', () => {
 });
 
 describe('repeatable read', () => {
-  test('keeps its rows and records, and may not write after another has', async () => {
+  test('keeps its rows and records, and may not write a table after another has', async () => {
     await insert(ann, [1]);
     const reader = repeatable(ann);
     expect(await table.read(reader)).toEqual([1]);
@@ -149,7 +165,7 @@ describe('repeatable read', () => {
   });
 });
 
-describe('the turn to write', () => {
+describe('the lock on the whole pod', () => {
   test('goes round in order of arrival, past those who gave up', async () => {
     const holder = await statement(ann.begin(), { writes: true });
     const order = [];
@@ -168,7 +184,7 @@ describe('the turn to write', () => {
     expect(order).toEqual(['cancelled', 0, 2, 3]);
   });
 
-  test('a timeout names the holder, and closing the holder frees the turn', async () => {
+  test('a timeout names the holder, and closing the holder frees the lock', async () => {
     await table.insert(ann.begin(), [1]);
     const waiter = await statement(bob.begin());
     await expect(waiter.takeWriteLock(10)).rejects.toMatchObject({
@@ -197,7 +213,7 @@ describe('the turn to write', () => {
 });
 
 describe('temporary tables', () => {
-  test('need no turn, are seen by one client, and keep their changes while it catches up', async () => {
+  test('need no lock, are seen by one client, and keep their changes while it catches up', async () => {
     const writer = bob.begin();
     await table.insert(writer, [1]);
     const transaction = ann.begin();

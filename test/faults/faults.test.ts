@@ -62,10 +62,13 @@ test.skipIf(spawnSync('prlimit', ['--version']).error)(
 
       limitFiles('unlimited');
       await writer.query(`CREATE TABLE ballast AS ${BALLAST}`);
+      await writer.query('CHECKPOINT');
       limitFiles(20e6);
       await reader.query('BEGIN; DECLARE unread CURSOR FOR TABLE ballast; FETCH unread');
       // The log has room, but a checkpoint cannot grow the pod's file. The engine then has to read the pod again.
-      await expect(fill(), 'in a checkpoint').rejects.toMatchObject({ code: '53100' });
+      // A writer that was not waiting for that checkpoint hears only that its transaction was lost.
+      const fillOn = (error: pg.DatabaseError) => (error.code === '40001' ? fill() : Promise.reject(error));
+      await expect(fill().catch(fillOn), 'in a checkpoint').rejects.toMatchObject({ code: '53100' });
       await vi.waitFor(() => expect(server.output.stderr).toContain('reopening the pod'), 10_000);
       await expect(reader.query('FETCH ALL unread')).rejects.toMatchObject({ code: '40001' });
       await reader.query('ROLLBACK');

@@ -8,7 +8,7 @@ import { IN_MEMORY } from '../../engine/engine.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Table } from '../catalog.js';
 import { findRecordProblems } from '../check/check-records.js';
-import type { Mark } from '../counters.js';
+import type { HighWaterMark } from '../counters.js';
 import { physicalTable } from '../physical-names.js';
 import { openPodFile } from '../pod-file.js';
 import { addMarksSql, POD_FORMAT, storeRecordsSql } from '../pod-format.js';
@@ -82,7 +82,7 @@ async function load(backup: string, path: string, options: PodOptions): Promise<
 
 export interface UnpackedBackup {
   readonly catalog: RecordCatalog;
-  readonly marks: readonly Mark[];
+  readonly marks: readonly HighWaterMark[];
   tableFile(id: number): string;
 }
 

@@ -20,7 +20,7 @@ export interface CheckOptions {
 }
 
 /**
- * Verifies the records, the storage that they call for, every constraint and both sides of every Tag Didget.
+ * Verifies the records, the storage that they call for, every constraint and every value index.
  * Each table is checked in a snapshot of its own, so writers go on, and one that cannot be read hides no other.
  */
 export async function checkPod(pod: Pod, { signal, constraintsFor }: CheckOptions): Promise<Problem[]> {

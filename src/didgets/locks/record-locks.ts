@@ -32,7 +32,12 @@ export function locksToPut(records: readonly Didget[], before: RecordCatalog, af
       const old = before.get(record.id);
       // A marker is a line of a log: nobody changes another's, and names repeat.
       const own = record.type === 'marker' ? [] : [changeLock(after, record, modeToPut(after, record, old))];
-      return [...nameLocks(after, record, old), ...own, ...referenceLocks(after, record, old)];
+      return [
+        ...nameLocks(after, record, old),
+        ...own,
+        ...membershipLocks(record, old),
+        ...referenceLocks(after, record, old),
+      ];
     }),
     ...newlyGuardedTables(stored, before, after).flatMap((id) => guardLock(after, id)),
   ];
@@ -82,6 +87,17 @@ function nameLocks(catalog: RecordCatalog, record: Didget, old: Didget | undefin
       .join();
   const differs = (base: Catalog, latest: Catalog): boolean => bearers(base) !== bearers(latest);
   return [{ target: nameTarget(catalog, record), mode: 'Exclusive', differs }];
+}
+
+/** Grants of roles go one at a time, since two that are each sound may together make a cycle. */
+function membershipLocks(record: Didget, old: Didget | undefined): LockRequest[] {
+  if (record.type !== 'role' || old?.type !== 'role' || record.memberOf.length <= old.memberOf.length) return [];
+  const memberships = (catalog: Catalog): string =>
+    JSON.stringify(catalog.all('role').flatMap(({ id, memberOf }) => memberOf.map(({ role }) => [id, role])));
+  const target = { kind: 'object', key: 'memberships', description: 'the memberships of roles' } as const;
+  return [
+    { target, mode: 'ShareUpdateExclusive', differs: (base, latest) => memberships(base) !== memberships(latest) },
+  ];
 }
 
 /** Keeps what a record newly refers to from being dropped or renamed. An older reference is one that DROP can see. */
@@ -178,6 +194,7 @@ function narrowsType(old: Didget, record: Didget): boolean {
 function tablesOfType(type: Didget, catalog: Catalog): number[] {
   const oids = new Set(typeOidsOf(type));
   for (const derived of catalog.all('type'))
-    if (derived.subtype === 'domain' && oids.has(derived.base.oid)) for (const oid of typeOidsOf(derived)) oids.add(oid);
+    if (derived.subtype === 'domain' && oids.has(derived.base.oid))
+      for (const oid of typeOidsOf(derived)) oids.add(oid);
   return catalog.all('tag').flatMap(({ valueType, parent }) => (oids.has(valueType.oid) ? parent : []));
 }

@@ -2,10 +2,17 @@ import { PgError } from '../../types/pg-error.js';
 import type { LockManager, LockOwner } from '../locks/lock-manager.js';
 import type { LockMode } from '../locks/lock-modes.js';
 import { definitionDiffers, didgetTarget, WHOLE_POD, type LockRequest } from '../locks/lock-targets.js';
-import { inLockOrder, reachOf, rowLock, viewsFollowing, type WriteIntent, type WriteReach } from '../locks/row-locks.js';
+import {
+  inLockOrder,
+  reachOf,
+  rowLock,
+  viewsFollowing,
+  type WriteIntent,
+  type WriteReach,
+} from '../locks/row-locks.js';
 import type { Didget } from '../records.js';
 import { StaleCatalog } from '../transaction.js';
-import { ReadingTransaction } from './reading-transaction.js';
+import { SideReadingTransaction } from './side-reading-transaction.js';
 import { concurrentUpdate } from './snapshot.js';
 
 interface LockOptions {
@@ -15,7 +22,7 @@ interface LockOptions {
 }
 
 /** Adds locks to a reading transaction, and checks after each that the statement has not read anything out of date. */
-export class LockingTransaction extends ReadingTransaction {
+export class LockingTransaction extends SideReadingTransaction {
   /** The incremental views that it has locked to maintain. */
   protected readonly followingViews = new Set<number>();
   private lockTimeoutMs = 0;
@@ -36,7 +43,8 @@ export class LockingTransaction extends ReadingTransaction {
     this.lockTimeoutMs = lockTimeoutMs;
     const frame = this.frames.current;
     // One who holds a lock may be what an open writer waits for, and the checkpoint is waiting for that writer.
-    if (this.locks.all.length === 0 && this.shared.checkpointer.gate) await this.passGate(this.shared.checkpointer.gate);
+    if (this.locks.all.length === 0 && this.shared.checkpointer.gate)
+      await this.passGate(this.shared.checkpointer.gate);
     await this.take({ target: WHOLE_POD, mode: 'RowExclusive' }, lockTimeoutMs);
     if (frame.hasBegunWrite) return;
     await this.catchUp();
@@ -77,7 +85,7 @@ export class LockingTransaction extends ReadingTransaction {
   }
 
   protected async lockViewsFollowing(tables: readonly number[]): Promise<void> {
-    for (let catalog; catalog !== this.catalog; ) {
+    for (let catalog; catalog !== this.catalog;) {
       catalog = this.catalog;
       const views = viewsFollowing(tables, catalog);
       await this.lock(views.map((view) => rowLock(this.catalog, view, 'Write')).sort(inLockOrder));
@@ -99,6 +107,26 @@ export class LockingTransaction extends ReadingTransaction {
     if (rebinds && this.locks.all.length > held) this.frames.rebase(this.records.committed, this.horizon);
   }
 
+  /** With all that it has read still current, it could have run whole at this moment. */
+  protected requireSerializable(): void {
+    const { kept } = this;
+    if (this.isolation !== 'serializable' || !kept) return;
+    const [{ committed }, latest] = [this.records, this.shared.catalog];
+    const changed = [...kept.tablesRead].find(
+      (id) => this.hasChanged(id, kept.commits) || (committed !== latest && definitionDiffers(id, committed, latest)),
+    );
+    if (changed === undefined) return;
+    const name = this.records.committed.get(changed)?.name;
+    throw new PgError(
+      'serialization_failure',
+      'could not serialize access due to read/write dependencies among transactions',
+      {
+        detail: `Another transaction has changed relation "${name}" since this one read it.`,
+        hint: 'The transaction might succeed if retried.',
+      },
+    );
+  }
+
   protected requireWriter(): void {
     if (!this.isWriter) throw new PgError('internal_error', 'a change to the pod was made before beginWrite');
   }
@@ -109,18 +137,19 @@ export class LockingTransaction extends ReadingTransaction {
       throw new PgError('internal_error', `table ${table} was changed without its lock`);
   }
 
-  private async passGate(gate: Promise<void>): Promise<void> {
+  private async passGate(gate: Promise<Error | undefined>): Promise<void> {
     const { signal } = this.state.connection;
-    signal?.throwIfAborted();
     // A snapshot from before the wait would itself be in the checkpoint's way.
     if (!this.kept && this.snapshot.isTaken && this.state.length === 0) await this.snapshot.renew();
-    let stopWaiting = (): void => undefined;
-    await new Promise<void>((resolve) => {
-      void gate.then((stopWaiting = resolve));
-      signal?.addEventListener('abort', stopWaiting);
+    let onAbort = (): void => undefined;
+    const failure = await new Promise<Error | undefined>((resolve) => {
+      onAbort = (): void => resolve(signal?.reason as Error);
+      if (signal?.aborted) onAbort();
+      signal?.addEventListener('abort', onAbort);
+      void gate.then(resolve);
     });
-    signal?.removeEventListener('abort', stopWaiting);
-    signal?.throwIfAborted();
+    signal?.removeEventListener('abort', onAbort);
+    if (failure) throw failure;
   }
 
   /** Gives true if it had to wait. */
@@ -139,7 +168,10 @@ export class LockingTransaction extends ReadingTransaction {
     throw hasEnded();
   }
 
-  private requireCurrent({ target, differs, assumesRows, assumesDependents }: LockRequest, checksRecords: boolean): void {
+  private requireCurrent(
+    { target, differs, assumesRows, assumesDependents }: LockRequest,
+    checksRecords: boolean,
+  ): void {
     const { kept, frames } = this;
     const { history, catalog: latest } = this.shared;
     const { base } = frames.current;

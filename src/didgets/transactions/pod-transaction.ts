@@ -1,57 +1,32 @@
-import { esql, type EngineSql } from '../../engine/engine-sql.js';
-import { PgError } from '../../types/pg-error.js';
+import type { EngineSql } from '../../engine/engine-sql.js';
 import { isTable, type Table } from '../catalog.js';
-import type { ChangeSet, ConstraintCompiler, Stage } from '../change-set.js';
-import { ChangeLog } from '../changes/change-log.js';
-import { isFollowed } from '../changes/dependents.js';
+import type { ChangeSet, ConstraintCompiler } from '../change-set.js';
 import { refuseFollowedColumns } from '../following.js';
-import { definitionDiffers } from '../locks/lock-targets.js';
 import { locksToPut, locksToRemove } from '../locks/record-locks.js';
 import { rowLock } from '../locks/row-locks.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { ValueIndexState, PrecisionStatistics, Didget, TableDidget, TagDidget } from '../records.js';
 import { rowWidth, tableSizes } from '../table-sizes.js';
 import { TableStorage } from '../table-storage.js';
-import { StaleCatalog, type RestartOptions, type Sequences, type TableSize, type Transaction } from '../transaction.js';
-import { DeferredChecks } from '../write/deferred-checks.js';
+import type { Sequences, TableSize, Transaction } from '../transaction.js';
 import { validateConstraint, type Rule } from '../write/validate.js';
 import { writeChanges } from '../write/write-changes.js';
 import type { WriteTarget } from '../write/write-context.js';
 import type { Footprint } from './commit-history.js';
-import { LockingTransaction } from './locking-transaction.js';
 import type { TransactionOwner } from './reading-transaction.js';
-import type { RecordView } from './record-view.js';
+import { RewindableTransaction } from './rewindable-transaction.js';
 import type { SharedState } from './shared-state.js';
-import { concurrentUpdate } from './snapshot.js';
-import { newFrame } from './statement-frames.js';
 
-/** A point in the transaction that it can go back to. */
-interface Position {
-  readonly logLength: number;
-  readonly changeMark: number;
-  readonly records: RecordView;
-  readonly deferred: DeferredChecks;
-  readonly lockCount: number;
-  /** How many stages there had been, when it lies inside a statement. Those outlive a return to it. */
-  readonly stageCount: number;
-}
-
-/** Adds to a locking transaction the changes to records and rows, the ways back, and the commit. */
-export class PodTransaction extends LockingTransaction implements Transaction, WriteTarget {
+/** Adds to a rewindable transaction the changes to records and rows, and the commit. */
+export class PodTransaction extends RewindableTransaction implements Transaction, WriteTarget {
   replica = false;
   readonly sequences: Sequences;
-  readonly changes = new ChangeLog(
-    this,
-    (table) => isFollowed(this.catalog, table.id) || this.shared.feed.observes(table),
-  );
 
   private readonly storage = new TableStorage(this);
-  private readonly savepoints: Position[] = [];
   /** By table id. */
   private readonly changedRows = new Map<number, number>();
   /** The tables whose value indexes the commit must review, however few rows have changed. */
   private readonly reshaped = new Set<number>();
-  private deferred = new DeferredChecks();
   private readonly losingKeys = new Set<number>();
   private movedSequence = false;
   private locksFollowingViews = false;
@@ -66,38 +41,6 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     };
   }
 
-  async restartable<Result>(work: () => Promise<Result>, options: RestartOptions = {}): Promise<Result> {
-    const { frames } = this;
-    const { isOwnStatement = false, onRestart } = options;
-    const depth = frames.depth + 1;
-    await this.suspension.wake();
-    if (isOwnStatement && depth > 1) await this.catchUp();
-    const start = this.position(this.state.stages.count);
-    for (;;) {
-      const frame = newFrame(this.records.committed, this.horizon);
-      frames.stack.push(frame);
-      try {
-        return await work();
-      } catch (error) {
-        if (!(error instanceof StaleCatalog) || (error.depth ?? depth) < depth) throw error;
-        if (!frame.mayRestart || !this.isOpen)
-          throw concurrentUpdate('Another transaction has changed a table that the statement uses.');
-        frame.reads.clear();
-      } finally {
-        frames.leave(depth, !isOwnStatement);
-        this.noteIdle();
-      }
-      await this.suspension.wake();
-      this.state.connection.signal?.throwIfAborted();
-      onRestart?.();
-      await this.undoStatement(start);
-    }
-  }
-
-  forbidRestart(): void {
-    for (const frame of this.frames.stack.slice(1)) frame.mayRestart = false;
-  }
-
   async lockFollowingViews(): Promise<void> {
     this.locksFollowingViews = true;
     await this.lockViewsFollowing(this.changes.tables().map(({ id }) => id));
@@ -107,7 +50,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     const { requests, parents, losingKeys } = await this.lockRows(changes);
     const locked = requests.map(({ target }) => target.id!);
     if (this.locksFollowingViews) await this.lockViewsFollowing(locked);
-    await this.renewFor([...locked, ...parents]);
+    await this.renewFor(this.hasLongReplay ? locked : [...locked, ...parents]);
     for (const id of losingKeys) this.losingKeys.add(id);
     this.deferred = await writeChanges(changes, { target: this, rules }, this.deferred);
   }
@@ -156,7 +99,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     const numbers = table.columns.flatMap((column) => (column.tag === tag.id ? column.number : []));
     if (!this.replica) refuseFollowedColumns(table, numbers);
     await this.lockToPut([tag]);
-    await this.setSide({ ...tag, digits: undefined }, undefined);
+    await this.setValueIndex({ ...tag, digits: undefined }, undefined);
     this.noteShapes([tag]);
     this.changes.rewrote(tag.parent);
     this.countChanged(tag.parent, await this.storage.fill(tag, sql));
@@ -166,7 +109,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     this.setNotes({ ...tag, digits });
   }
 
-  async setSide(tag: TagDidget, byValue: ValueIndexState | undefined): Promise<void> {
+  async setValueIndex(tag: TagDidget, byValue: ValueIndexState | undefined): Promise<void> {
     const old = this.catalog.get(tag.id);
     this.setNotes({ ...tag, byValue });
     if (!byValue && old?.type === 'tag') await this.storage.dropValueIndex(old);
@@ -176,7 +119,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     const record = this.catalog.get(table);
     if (record) await this.lock([rowLock(this.catalog, record, 'Write')]);
     for (const tag of this.catalog.children(table)) {
-      if (tag.type === 'tag' && tag.byValue) await this.setSide(tag, undefined);
+      if (tag.type === 'tag' && tag.byValue) await this.setValueIndex(tag, undefined);
     }
     this.reshaped.add(table);
   }
@@ -192,37 +135,6 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     await this.prepareToRead(sql);
     await this.state.apply(sql, table.id);
     this.snapshot.hasRead();
-  }
-
-  keep(stage: Stage): Promise<void> {
-    return this.state.apply(esql`SELECT * FROM ${stage.sql} LIMIT 0`);
-  }
-
-  async savepoint(): Promise<number> {
-    const { stages } = this.state;
-    const isInStatement = this.frames.depth > 0;
-    await this.suspension.wake();
-    await stages.preserve('replay log');
-    if (isInStatement) await stages.preserve('statement');
-    this.noteIdle();
-    return this.savepoints.push(this.position(isInStatement ? stages.count : 0)) - 1;
-  }
-
-  release(savepoint: number): void {
-    this.savepoints.length = Math.min(savepoint, this.savepoints.length);
-  }
-
-  async rollbackTo(savepoint: number): Promise<void> {
-    const { state } = this;
-    const position = this.savepoints[savepoint];
-    const wasSuspended = await this.suspension.interrupt();
-    this.savepoints.length = savepoint + 1;
-    if (this.frames.depth === 0) state.connection.signal = undefined;
-    this.returnTo(position);
-    if (wasSuspended || state.length > position.logLength || state.connection.failed)
-      await this.rewind(position.logLength);
-    this.locks.releaseAfter(position.lockCount);
-    this.noteIdle();
   }
 
   async commit(whileLocked?: () => void): Promise<void> {
@@ -245,8 +157,10 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
         written = this.writtenBytes();
       } else {
         if (this.movedSequence) await shared.saveCounters();
-        await (state.connection.failed && state.length === 0 ? state.undo(0) : state.commit());
+        if (state.connection.failed && state.length === 0) await state.undo(0);
+        else if (!this.snapshot.isWorthKeeping) await state.commit();
       }
+      await this.endSideReads();
     } catch (error) {
       await this.rollback();
       throw error;
@@ -268,46 +182,17 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     await this.suspension.interrupt();
     state.stages.releaseAll('statement');
     try {
+      await this.endSideReads();
       if (state.inUse || state.length > 0 || state.connection.failed) await state.undo(0);
     } finally {
       this.end();
     }
   }
 
-  private noteIdle(): void {
-    if (this.frames.depth === 0 && this.isOpen) this.suspension.becomeIdle();
-  }
-
   /** Roughly. Bulk writes go straight to the pod's file, so the log does not tell. */
   private writtenBytes(): number {
     const width = (table: number): number => rowWidth(this.catalog.relation(table));
     return [...this.changedRows].reduce((sum, [table, rows]) => sum + rows * width(table), 0);
-  }
-
-  private position(stageCount: number): Position {
-    const { state, records, deferred, changes, locks } = this;
-    const lockCount = locks.all.length;
-    return { logLength: state.length, changeMark: changes.mark, records, deferred, lockCount, stageCount };
-  }
-
-  /** Goes back in all but the engine and the locks. */
-  private returnTo({ records, deferred, changeMark, stageCount }: Position): void {
-    this.state.stages.releaseAll('statement', stageCount);
-    this.records = records.over(this.records.committed);
-    this.deferred = deferred;
-    this.changes.cutTo(changeMark);
-  }
-
-  /** The locks stay, so that the next run cannot be overtaken in the same way. */
-  private async undoStatement(start: Position): Promise<void> {
-    const { state } = this;
-    this.returnTo(start);
-    if (state.length > start.logLength) {
-      state.cutTo(start.logLength);
-      await state.prepareToRewind();
-      await this.rewind(start.logLength);
-    }
-    await this.catchUp({ eagerly: true });
   }
 
   private async lockToPut(records: readonly Didget[]): Promise<void> {
@@ -339,32 +224,12 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     }
   }
 
-  /** With all that it has read still current, it could have run whole at this moment. */
-  private requireSerializable(): void {
-    const { kept } = this;
-    if (this.isolation !== 'serializable' || !kept) return;
-    const [{ committed }, latest] = [this.records, this.shared.catalog];
-    const changed = [...kept.tablesRead].find(
-      (id) => this.hasChanged(id, kept.commits) || (committed !== latest && definitionDiffers(id, committed, latest)),
-    );
-    if (changed === undefined) return;
-    const name = this.records.committed.get(changed)?.name;
-    throw new PgError(
-      'serialization_failure',
-      'could not serialize access due to read/write dependencies among transactions',
-      {
-        detail: `Another transaction has changed relation "${name}" since this one read it.`,
-        hint: 'The transaction might succeed if retried.',
-      },
-    );
-  }
-
   private footprint(records: readonly [number, Didget | null][]): Footprint {
     const lockedIn = (wanted: string): number[] =>
       records.length === 0 ? [] : this.locks.all.flatMap(({ mode, target }) => (mode === wanted ? target.id! : []));
     const guarded = lockedIn('ShareRowExclusive');
     return {
-      tables: new Set([...this.state.changedTables(), ...guarded, ...this.followingViews]),
+      tables: new Set([...this.state.changedTables, ...guarded, ...this.followingViews]),
       losingKeys: this.losingKeys,
       referenced: lockedIn('AccessShare'),
       removed: records.flatMap(([id, record]) => (record ? [] : id)),
@@ -375,6 +240,7 @@ export class PodTransaction extends LockingTransaction implements Transaction, W
     this.isOpen = false;
     this.state.connection.signal = undefined;
     this.shared.checkpointer.transactions.delete(this);
+    this.snapshot.endTransaction();
     this.locks.releaseAfter(0);
   }
 }

@@ -27,7 +27,10 @@ import type { TransactionState } from './transaction-state.js';
 export interface TransactionOwner extends LockOwner {
   readonly closed: AbortSignal;
   readonly state: TransactionState;
+  readonly snapshot: Snapshot;
   records: RecordView;
+  /** For reads beside a transaction's changes. It is opened at its first use. */
+  secondConnection(): TransactionOwner;
 }
 
 /** The snapshot that a REPEATABLE READ or SERIALIZABLE transaction keeps. */
@@ -60,7 +63,8 @@ export class ReadingTransaction implements Obstacle {
   ) {
     this.state = owner.state;
     this.records = owner.records;
-    this.snapshot = new Snapshot(shared, this.state);
+    this.snapshot = owner.snapshot;
+    this.snapshot.beginTransaction();
     this.locks = new HeldLocks(shared.locks, owner);
     this.frames = new StatementFrames(this.records.committed);
     this.suspension = new Suspension(this.state, this.snapshot, () => this.rewind(this.state.length));
@@ -115,8 +119,7 @@ export class ReadingTransaction implements Obstacle {
   async query(sql: EngineSql, types: readonly PgType[], few = false): Promise<RowStream> {
     await this.suspension.wake();
     if (few || readsOnlyConstants(sql)) return (await this.result(sql)).stream(types);
-    this.state.inUse = true;
-    return this.read(sql, (options) => this.state.connection.open(sql, types, options));
+    return this.stream(sql, types);
   }
 
   async rows(sql: EngineSql, types: readonly PgType[]): Promise<Row[]> {
@@ -126,10 +129,13 @@ export class ReadingTransaction implements Obstacle {
 
   async stage(sql: EngineSql, columns: readonly Field[], few = false): Promise<Stage> {
     await this.suspension.wake();
-    await this.prepareToRead(sql);
-    this.state.inUse = true;
-    const stage = await this.state.stages.fromQuery(sql, columns, few || readsOnlyConstants(sql));
-    if (readsPod(sql)) this.snapshot.hasRead();
+    const { state } = this;
+    const fitsInMemory = few || readsOnlyConstants(sql);
+    if (!fitsInMemory) await this.prepareToRead(sql);
+    state.inUse = true;
+    const stage = await state.stages.fromQuery(sql, columns, fitsInMemory ? (query) => this.result(query) : undefined);
+    state.inUse = true;
+    if (!fitsInMemory && readsPod(sql)) this.snapshot.hasRead();
     return stage;
   }
 
@@ -140,6 +146,7 @@ export class ReadingTransaction implements Obstacle {
   ): Promise<Stage> {
     await this.suspension.wake();
     const { state } = this;
+    this.snapshot.dropLeftOver();
     const wasIdle = !state.inUse;
     state.inUse = true;
     const stage = await (cache
@@ -199,15 +206,23 @@ export class ReadingTransaction implements Obstacle {
     return didgetKey(record ? lockedAs(this.catalog, record).id : table);
   }
 
-  /** Moves to a newer snapshot if this one lacks a commit to these tables that the statement must see. */
-  protected async renewFor(tables: readonly number[]): Promise<void> {
+  /** Whether the snapshot lacks a commit to these tables that the statement must see. */
+  protected isTooOldFor(tables: readonly number[]): boolean {
     const { commits } = this.snapshot;
-    if (this.kept || commits === undefined || commits >= this.horizon) return;
-    if (!tables.some((id) => this.hasChanged(id, commits))) return;
-    // One statement reads one snapshot, unless it has taken a lock half way.
+    if (this.kept || commits === undefined || commits >= this.horizon) return false;
+    return tables.some((id) => this.hasChanged(id, commits));
+  }
+
+  /** Call it before a statement goes on in a newer snapshot. It reads only one, unless it has taken a lock half way. */
+  protected restartIfTorn(): void {
     const { reads, horizon, mayRestart } = this.frames.current;
     const wouldTear = horizon === this.horizon && [...reads].some(([id, seen]) => this.hasChanged(id, seen));
     if (wouldTear && mayRestart && this.frames.depth > 0) throw new StaleCatalog();
+  }
+
+  protected async renewFor(tables: readonly number[]): Promise<void> {
+    if (!this.isTooOldFor(tables)) return;
+    this.restartIfTorn();
     await this.snapshot.renew();
   }
 
@@ -257,7 +272,15 @@ export class ReadingTransaction implements Obstacle {
     this.kept = { commits: this.snapshot.commits!, lostTables: new Set(), tablesRead: new Set() };
   }
 
-  private result(sql: EngineSql): Promise<StoredResult> {
+  protected stream(sql: EngineSql, types: readonly PgType[]): Promise<RowStream> {
+    const { state } = this;
+    return this.read(sql, (options) => {
+      state.inUse = state.hasStreamed = true;
+      return state.connection.open(sql, types, options);
+    });
+  }
+
+  protected result(sql: EngineSql): Promise<StoredResult> {
     return this.read(sql, async ({ planned }) => {
       const result = await this.state.connection.run(sql);
       if (readsPod(sql)) this.snapshot.hasRead();

@@ -1,6 +1,7 @@
 import { PgError } from '../../types/pg-error.js';
 import { readCatalogVersion } from '../pod-format.js';
 import type { RecordCatalog } from '../record-catalog.js';
+import type { Obstacle } from '../upkeep/checkpointer.js';
 import type { SharedState } from './shared-state.js';
 import type { TransactionState } from './transaction-state.js';
 
@@ -11,7 +12,10 @@ export function concurrentUpdate(detail: string): PgError {
   });
 }
 
-/** What one transaction knows of the engine's snapshot of the pod: how old it is, and which records go with it. */
+/**
+ * What one client knows of the engine's snapshot of the pod: how old it is, and which records go with it. After a
+ * transaction that has only read, it is kept for the next while it is current, which saves a call to the engine.
+ */
 export class Snapshot {
   /** The records of the snapshot, once they are known. */
   catalog: RecordCatalog | undefined;
@@ -21,6 +25,14 @@ export class Snapshot {
   takenAt: number | undefined;
   /** The committed records at that time. */
   private expected: RecordCatalog | undefined;
+  /** Whether it is left from an earlier transaction, and this one has not read it. */
+  private isLeftOver = false;
+  /** Stands for it between transactions. */
+  private readonly leftOver: Obstacle = {
+    label: 'an idle client',
+    inTheWaySince: undefined,
+    standAside: () => Promise.resolve(this.dropLeftOver()),
+  };
 
   constructor(
     private readonly shared: SharedState,
@@ -35,9 +47,34 @@ export class Snapshot {
     return this.commits !== undefined && this.commits !== this.shared.commits;
   }
 
+  get isWorthKeeping(): boolean {
+    return this.catalog === this.shared.catalog && !this.isBehind && this.state.hasOnlyRead;
+  }
+
+  beginTransaction(): void {
+    this.shared.checkpointer.transactions.delete(this.leftOver);
+    if (this.isBehind) this.dropLeftOver();
+    if (this.isTaken) this.takenAt = performance.now();
+  }
+
+  /** The engine's transaction has been ended too, unless the snapshot was worth keeping. */
+  endTransaction(): void {
+    if (!this.state.inUse || !this.isTaken) return this.forget();
+    this.isLeftOver = true;
+    this.shared.checkpointer.watch(this.leftOver);
+  }
+
+  dropLeftOver(): void {
+    this.shared.checkpointer.transactions.delete(this.leftOver);
+    if (!this.isLeftOver || !this.state.hasOnlyRead) return;
+    this.state.endRead();
+    this.forget();
+  }
+
   /** Call it before a statement that may take the snapshot. */
   aboutToRead(): void {
     this.state.inUse = true;
+    this.isLeftOver = false;
     this.commits ??= this.shared.commits;
     this.takenAt ??= performance.now();
     this.expected ??= this.shared.catalog;
@@ -50,6 +87,7 @@ export class Snapshot {
 
   /** Takes the snapshot if need be, and asks it which records it has. */
   async identify(): Promise<RecordCatalog> {
+    this.isLeftOver = false;
     while (!this.catalog) {
       this.aboutToRead();
       this.catalog = this.shared.catalogAt(await readCatalogVersion(this.state.connection));
@@ -85,6 +123,7 @@ export class Snapshot {
   }
 
   private forget(): void {
+    this.isLeftOver = false;
     this.commits = this.takenAt = this.catalog = this.expected = undefined;
   }
 }

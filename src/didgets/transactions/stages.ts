@@ -3,6 +3,7 @@ import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { tableSql } from '../../engine/engine-sql.js';
 import { PackedRows } from '../../engine/packed-rows.js';
 import { physicalType } from '../../engine/physical-type.js';
+import { StoredResult } from '../../engine/stored-result.js';
 import type { TableAppender } from '../../engine/table-appender.js';
 import { T } from '../../types/builtin-types.js';
 import type { Field } from '../../types/pg-type.js';
@@ -38,12 +39,17 @@ export class Stages {
 
   constructor(private readonly connection: EngineConnection) {}
 
-  async fromQuery(sql: EngineSql, columns: readonly Field[], fitsInMemory: boolean): Promise<Stage> {
+  /** With `fetch`, the result fits in memory and is read by that. */
+  async fromQuery(
+    sql: EngineSql,
+    columns: readonly Field[],
+    fetch?: (sql: EngineSql) => Promise<StoredResult>,
+  ): Promise<Stage> {
     const typed = columns.map(({ name, type }) => `CAST(${name} AS ${physicalType(type)}) AS ${name}`);
     const query = esql`SELECT ${typed.join(', ')} FROM (${sql}) staged(${namesOf(columns)})`;
     const types = columns.map(({ type }) => type);
-    if (fitsInMemory) {
-      const result = await this.connection.run(query);
+    if (fetch) {
+      const result = await fetch(query);
       const inline = isFew(result.rowCount, columns) && inlineStage(columns, result.rows(types));
       return inline || this.fill(columns, async (table) => (await table.addResult(result), result.rowCount));
     }

@@ -19,8 +19,11 @@ export class TransactionState {
   readonly stages: Stages;
   /** Whether the engine transaction has read or written any table, and so has to be ended. */
   inUse = false;
+  /** Whether it has opened a stream, on which the engine may go on working until the transaction ends. */
+  hasStreamed = false;
 
   private replayLog: ReplayEntry[] = [];
+  private storedTables = new Set<number>();
 
   constructor(readonly connection: EngineConnection) {
     this.stages = new Stages(connection);
@@ -31,11 +34,22 @@ export class TransactionState {
   }
 
   get changesPod(): boolean {
-    return this.replayLog.some(({ table }) => table !== undefined);
+    return this.storedTables.size > 0;
   }
 
-  changedTables(): Set<number> {
-    return new Set(this.replayLog.flatMap(({ table }) => table ?? []));
+  get hasOnlyRead(): boolean {
+    const { stages, connection } = this;
+    return this.length === 0 && !this.hasStreamed && !connection.failed && !stages.hasWork && !stages.hasUncommitted;
+  }
+
+  /** For one that `hasOnlyRead`. */
+  endRead(): void {
+    this.inUse = false;
+    this.connection.endRead().catch(() => undefined);
+  }
+
+  get changedTables(): ReadonlySet<number> {
+    return this.storedTables;
   }
 
   async apply(sql: EngineSql, table?: number): Promise<void> {
@@ -43,6 +57,7 @@ export class TransactionState {
     this.stages.holdFor(sql);
     await this.connection.run(sql);
     this.replayLog.push({ sql, table });
+    if (table !== undefined) this.storedTables.add(table);
   }
 
   /** Saves the open stream and the stages from the engine's rollback. After a failure it is too late. */
@@ -55,6 +70,7 @@ export class TransactionState {
   /** Forgets the end of the replay log, whose changes the engine still has until `undo`. */
   cutTo(length: number): void {
     this.replayLog.length = length;
+    this.storedTables = new Set(this.replayLog.flatMap(({ table }) => table ?? []));
     this.stages.keepOnlyFor(this.replayLog.map(({ sql }) => sql));
   }
 
@@ -64,7 +80,7 @@ export class TransactionState {
     return this.uncancellable(async () => {
       await this.connection.rollback();
       await this.stages.afterRollback();
-      this.inUse = false;
+      this.inUse = this.hasStreamed = false;
     });
   }
 
@@ -88,7 +104,8 @@ export class TransactionState {
       this.stages.afterCommit();
     }
     this.replayLog = [];
-    this.inUse = false;
+    this.storedTables.clear();
+    this.inUse = this.hasStreamed = false;
   }
 
   /** Stopping half way would leave a transaction that looks sound and lacks changes. */

@@ -40,8 +40,8 @@ export interface StorageStatistics {
  */
 export class Checkpointer {
   readonly transactions = new Set<Obstacle>();
-  /** Set while new writers are held back. */
-  gate: Promise<void> | undefined;
+  /** Set while new writers are held back. They share the checkpoint's error, if it has one. */
+  gate: Promise<Error | undefined> | undefined;
 
   /** An estimate, from the rows that commits have changed since the last checkpoint. */
   private writtenBytes = 0;
@@ -152,7 +152,7 @@ export class Checkpointer {
     const attempting = this.waitForTurn(patienceMs, insistence).finally(() => {
       this.attempting = this.gate = undefined;
     });
-    this.gate = attempting.then(ignore, ignore);
+    this.gate = attempting.then(() => undefined, (error: Error) => error);
     return (this.attempting = attempting);
   }
 
@@ -183,5 +183,3 @@ export class Checkpointer {
     return this.path === IN_MEMORY ? 0 : (statSync(this.path + suffix, { throwIfNoEntry: false })?.size ?? 0);
   }
 }
-
-const ignore = (): void => undefined;

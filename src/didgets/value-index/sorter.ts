@@ -6,14 +6,14 @@ import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../p
 import type { SortedRun } from '../records.js';
 import type { WriteTarget } from '../write/write-context.js';
 import { windowOffset } from './text-window.js';
-import { is3D, keepsValueIndex, pairsByKey, sideRows, tagOf, VALUE, valueTypeOf } from './value-index.js';
+import { is3D, keepsValueIndex, pairsByKey, indexRows, tagOf, VALUE, valueTypeOf } from './value-index.js';
 
-/** The most rows that a 3D column's tail holds. Columns that are quicker to scan have longer tails. */
+/** The most rows that a 3D column's unsorted delta holds. Columns that are quicker to scan have longer ones. */
 export const DELTA_ROWS = 4096;
 /** A new run takes in the runs before it while they are at most this many times its size, so runs stay few. */
 const MERGE_RATIO = 4;
-/** The share of stray pairs at which a side is sorted anew. */
-const MOST_STRAY = 1 / 32;
+/** The share of out-of-order pairs at which a value index is sorted anew. */
+const MOST_OUT_OF_ORDER = 1 / 32;
 const SAMPLE_ROWS = 200;
 
 /** Decides, at each commit, which value indexes to make, extend, sort anew or drop. One serves a pod. */
@@ -30,7 +30,7 @@ export class IndexSorter {
     for (const column of due ? table.columns : []) {
       const tag = tagOf(target.catalog, column);
       if (keepsValueIndex(table, column)) await this.review(table, column, target);
-      else if (tag.byValue) await target.setSide(tag, undefined);
+      else if (tag.byValue) await target.setValueIndex(tag, undefined);
     }
     this.changed.set(table.id, due ? 0 : changed);
   }
@@ -40,42 +40,42 @@ export class IndexSorter {
     const { byValue } = tag;
     const kept = [...(byValue?.runs ?? [])];
     const limit = this.tailRows * (is3D(column) ? 1 : ['VARCHAR', 'BLOB'].includes(storageOf(column.type)) ? 4 : 16);
-    const tail = await rowsAfter(kept.at(-1), table, target);
-    const strays = byValue && !byValue.inOrder ? await countOutOfOrder(physicalValueIndex(tag), target) : 0;
-    if (strays > Math.max(limit, (kept[0]?.rows ?? 0) * MOST_STRAY)) kept.length = 0;
-    else if (tail.rows < limit) return;
-    for (let { rows } = tail; kept.length > 0 && kept.at(-1)!.rows <= rows * MERGE_RATIO;) rows += kept.pop()!.rows;
+    const delta = await rowsAfter(kept.at(-1), table, target);
+    const outOfOrder = byValue && !byValue.inOrder ? await countOutOfOrder(physicalValueIndex(tag), target) : 0;
+    if (outOfOrder > Math.max(limit, (kept[0]?.rows ?? 0) * MOST_OUT_OF_ORDER)) kept.length = 0;
+    else if (delta.rows < limit) return;
+    for (let { rows } = delta; kept.length > 0 && kept.at(-1)!.rows <= rows * MERGE_RATIO;) rows += kept.pop()!.rows;
 
     const last = kept.at(-1);
     if (!last) return this.sortWhole(table, column, target);
     if (byValue!.inOrder) return;
-    const side = physicalValueIndex(tag);
+    const index = physicalValueIndex(tag);
     const newer = `${ROW_KEY} > ${last.upTo}`;
     const run = await rowsAfter(last, table, target);
-    const sorted = esql`INSERT INTO ${side} ${sideRows(pairsByKey(table, column, newer), false, byValue!.window)}`;
-    await target.apply(table.record, esql`DELETE FROM ${side} WHERE ${newer};\n${sorted}`);
-    await target.setSide(tag, { ...byValue!, runs: [...kept, run] });
+    const sorted = esql`INSERT INTO ${index} ${indexRows(pairsByKey(table, column, newer), false, byValue!.window)}`;
+    await target.apply(table.record, esql`DELETE FROM ${index} WHERE ${newer};\n${sorted}`);
+    await target.setValueIndex(tag, { ...byValue!, runs: [...kept, run] });
   }
 
   private async sortWhole(table: Table, column: Column, target: WriteTarget): Promise<void> {
-    await target.setSide(tagOf(target.catalog, column), undefined);
+    await target.setValueIndex(tagOf(target.catalog, column), undefined);
     const tag = tagOf(target.catalog, column);
     const run = await rowsAfter(undefined, table, target);
     if (run.rows === 0) return;
     const window = await chooseWindow(table, column, run.rows, target);
     if (!is3D(column) && window === undefined && (await this.isInOrder(table, column, target))) {
-      return target.setSide(tag, { runs: [run], inOrder: true, rowsPerValue: 1 });
+      return target.setValueIndex(tag, { runs: [run], inOrder: true, rowsPerValue: 1 });
     }
-    const side = physicalValueIndex(tag);
+    const index = physicalValueIndex(tag);
     await target.apply(
       table.record,
-      esql`CREATE TABLE ${side} AS ${sideRows(pairsByKey(table, column, 'true'), false, window)}`,
+      esql`CREATE TABLE ${index} AS ${indexRows(pairsByKey(table, column, 'true'), false, window)}`,
     );
     const [[shared]] = await target.rows(
-      esql`SELECT CAST(count(*) / greatest(approx_count_distinct(${VALUE}), 1) AS DOUBLE) FROM ${side}`,
+      esql`SELECT CAST(count(*) / greatest(approx_count_distinct(${VALUE}), 1) AS DOUBLE) FROM ${index}`,
       [T.float8],
     );
-    await target.setSide(tag, { runs: [run], window, rowsPerValue: Math.max(1, Math.round(shared as number)) });
+    await target.setValueIndex(tag, { runs: [run], window, rowsPerValue: Math.max(1, Math.round(shared as number)) });
   }
 
   /** Whether values rise with the rows, as serial ids and times do. The engine then skips to a value with no help. */
@@ -116,6 +116,6 @@ async function rowsAfter(run: SortedRun | undefined, table: Table, target: Write
   return { upTo: Number(upTo), rows: Number(rows) };
 }
 
-async function countOutOfOrder(side: EngineSql, target: WriteTarget): Promise<number> {
-  return Number((await target.rows(esql`SELECT count(*) FROM ${side} WHERE stray = true`, [T.int8]))[0][0]);
+async function countOutOfOrder(index: EngineSql, target: WriteTarget): Promise<number> {
+  return Number((await target.rows(esql`SELECT count(*) FROM ${index} WHERE stray = true`, [T.int8]))[0][0]);
 }

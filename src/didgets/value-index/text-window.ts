@@ -3,13 +3,13 @@ import { quoteString } from '../../engine/literal.js';
 
 /**
  * The engine skips by the first 8 bytes of a string, which tell nothing when values begin alike, as URLs do.
- * A side of such values has a further column, the window: a few characters from where they begin to differ.
+ * A value index of such values has a further column, the window: a few characters from where they begin to differ.
  */
 export const WINDOW = 'w';
 const WINDOW_LENGTH = 8;
 /** Values that share this many bytes leave the engine too little to skip by. */
 const ALIKE_BYTES = 7;
-/** How many parts of a side a search should be able to tell apart. */
+/** How many parts of a value index a search should be able to tell apart. */
 const PARTS = 40;
 
 /** What is known of the text that a search wants: it is one of `equals`, or it begins with `prefix`. */

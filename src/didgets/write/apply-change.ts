@@ -13,7 +13,7 @@ type Insert = Extract<ChangeSet, { op: 'insert' }>;
 /** Enough for more than one of the engine's row groups to be written at a time. */
 const PARALLEL_ROWS = 250_000;
 
-/** Applies a change to both sides of its table's Tag Didgets. */
+/** Applies a change to a table and its value indexes. */
 export async function applyChange(change: ChangeSet, target: WriteTarget): Promise<void> {
   const { record, columns } = change.table;
   const name = physicalTable(record);

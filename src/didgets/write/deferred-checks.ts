@@ -19,7 +19,7 @@ export interface DeferredCheck {
 }
 
 /**
- * A transaction's SET CONSTRAINTS modes and what they have put off. It never changes, so a savepoint can keep it.
+ * A transaction's SET CONSTRAINTS modes and what they have deferred. It never changes, so a savepoint can keep it.
  * Deferred constraints are checked after each statement like any other. Only one that is found broken is noted here,
  * and that one is checked against its whole table when it falls due.
  */

@@ -7,7 +7,7 @@ import { physicalColumn, physicalTable } from '../physical-names.js';
 import { hintOf } from '../value-index/text-window.js';
 import { is3D, isSortable, pairsSql, valueIndexOf, VALUE } from '../value-index/value-index.js';
 
-/** With more keys to find than this, most of a side would be read, and the column itself is no longer. */
+/** With more keys than this, scan the column: the value index would cost as much. */
 const MOST_BY_VALUE = 24;
 const INTEGERS = ['SMALLINT', 'INTEGER', 'BIGINT'];
 

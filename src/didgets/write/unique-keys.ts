@@ -45,7 +45,7 @@ export async function findDuplicate(
     esql`SELECT ${joinSql(values.map(({ sql }, at) => esql`${sql} AS v${at}`))} FROM ${source}${predicate ? esql` WHERE ${predicate}` : ''}`;
   const [any, added] = ['a', 'n'].map((alias) => types.map((type, at) => ({ sql: esql`${alias}.v${at}`, type })));
   const matches = allEqual(any, added, rules, index.nullsNotDistinct ? 'IS NOT DISTINCT FROM' : '=');
-  // A side holds no NULLs, and neither it nor a constant knows of expressions or of an index's predicate.
+  // A value index holds no NULLs, and neither it nor a constant knows of expressions or of an index's predicate.
   const isPlain = !predicate && !index.nullsNotDistinct && index.keys.every(({ column }) => column);
   const columns = isPlain
     ? columnsOf(

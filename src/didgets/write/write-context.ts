@@ -14,8 +14,8 @@ export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | '
   apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows?: boolean): Promise<void>;
   /** The first of `count` new row keys. */
   newRowKeys(count: number): number;
-  /** Records the state of a column's value index. With none, the side's pairs are dropped. */
-  setSide(tag: TagDidget, state: ValueIndexState | undefined): Promise<void>;
+  /** Records the state of a column's value index. With none, the index's pairs are dropped. */
+  setValueIndex(tag: TagDidget, state: ValueIndexState | undefined): Promise<void>;
   setDigits(tag: TagDidget, digits: PrecisionStatistics): void;
   /** Counts changed rows toward the next review of the table's value indexes. */
   countChanged(table: number, rows: number): void;
