@@ -4,6 +4,7 @@ import type { Step } from '../planner/tree/plan.js';
 import { loadForeignSources } from './foreign/load-foreign.js';
 import type { ResultColumn, StatementContext, StatementHandler, StatementResult } from './statement.js';
 import { boundStatement } from './bound-statements.js';
+import { insertInGroup } from './grouped-inserts.js';
 import { lockRowsOf } from './row-locks.js';
 import { runPlan } from './run-plan.js';
 
@@ -23,6 +24,10 @@ function resultColumns({ result, origins }: BoundStatement): ResultColumn[] | un
 }
 
 async function run(node: Node, context: StatementContext): Promise<StatementResult> {
+  if ('InsertStmt' in node && context.isWholeTransaction) {
+    const inserted = await insertInGroup(boundStatement(node, context.env, context.parameterTypes), context);
+    if (inserted !== undefined) return { tag: `INSERT 0 ${inserted}` };
+  }
   const bound = await readyToRun(node, context);
   const { changed, stream } = await runPlan(bound, context);
   const rows = stream && { columns: resultColumns(bound)!, stream };

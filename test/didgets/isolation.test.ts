@@ -172,3 +172,15 @@ test('a writer that stops reading its RETURNING rows keeps no other waiting', as
   expect((await result).rowCount).toBe(200_000);
   await Promise.all([slow.end(), other.end()]);
 });
+
+test('an update to a value that compares equal, but prints otherwise, is kept', async () => {
+  const script = `CREATE TABLE spelt AS SELECT i, 0::float4 AS a, 0::float8 AS b, '1 day'::interval AS c FROM generate_series(1, 99) i;
+    COMMIT; UPDATE spelt SET a = '-0', c = '24 hours' WHERE i = 1; UPDATE spelt SET b = -b, c = '24 hours' WHERE i % 2 = 0;
+    UPDATE spelt SET b = 0, c = '1 day' WHERE i IN (2, 4)`;
+  const [ours, theirs] = await Promise.all(
+    [gateway, postgres].map(({ url }) =>
+      connected(url, (client) => client.query(script).then(() => textRows(client, 'TABLE spelt ORDER BY i'))),
+    ),
+  );
+  expect(ours).toEqual(theirs);
+});

@@ -1,12 +1,13 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { literal } from '../../engine/literal.js';
+import { storageOf } from '../../engine/physical-type.js';
 import type { Column, Table } from '../catalog.js';
 import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
 import { maintainValueIndexes } from '../value-index/maintain-index.js';
 import { maintainPrecision } from './precision-statistics.js';
-import { columnsOf, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
+import { columnsOf, heldValues, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
 
 type Insert = Extract<ChangeSet, { op: 'insert' }>;
 
@@ -38,7 +39,11 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       );
       if (set.length === 0) return;
       const rows = esql`${isLone(change.rows) ? '' : esql`FROM ${change.rows.sql} s `}WHERE ${namedRows(change.rows, change.rowKey)}`;
-      await target.apply(record, esql`UPDATE ${name} t SET ${joinSql(set)} ${rows}`, true);
+      const first = displacements(change).map(
+        ([value, test]) => esql`UPDATE ${name} t SET ${value} ${rows} AND ${test}`,
+      );
+      const update = esql`UPDATE ${name} t SET ${joinSql(set)} ${rows}`;
+      await target.apply(record, joinSql([...first, update], ';\n'), true);
       return maintainPrecision(change, 0, target);
     }
     case 'delete':
@@ -46,6 +51,25 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
     case 'truncate':
       return target.apply(record, replaceTableSql(record, esql`SELECT * FROM ${name} LIMIT 0`));
   }
+}
+
+/**
+ * The engine skips an update to a value that compares equal to the old one, as -0 does to 0 and `24 hours` to `1 day`.
+ * So such cells first get some other value. Each pair is an assignment and the test of the rows that need it.
+ */
+function displacements(change: Extract<ChangeSet, { op: 'update' }>): [EngineSql, EngineSql][] {
+  return columnsOf(change.table, [...change.values.keys()]).flatMap((column): [EngineSql, EngineSql][] => {
+    const storage = storageOf(column.type);
+    const held = heldValues(change.rows, change.values.get(column.number)!);
+    const mayBeZero = (storage === 'FLOAT' || storage === 'DOUBLE') && (held?.some((value) => value === 0) ?? true);
+    if (storage !== 'INTERVAL' && !mayBeZero) return [];
+    const [cell, value] = [physicalColumn(column), newValue(change, column)];
+    const other = mayBeZero ? '1' : `to_seconds(CAST(t.${cell} = INTERVAL 0 SECOND AS INTEGER))`;
+    const isRespelt = mayBeZero
+      ? esql`${value} = 0 AND signbit(t.${cell}) <> signbit(${value})`
+      : esql`CAST(t.${cell} AS VARCHAR) <> CAST(${value} AS VARCHAR)`;
+    return [[esql`${cell} = ${other}`, esql`t.${cell} = ${value} AND ${isRespelt}`]];
+  });
 }
 
 const isLone = (stage: Stage): boolean => stage.rows?.length === 1;
