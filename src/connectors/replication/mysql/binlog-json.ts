@@ -6,12 +6,13 @@ const OPAQUE = 15;
 const [TIMESTAMP, DATE, TIME, DATETIME, DECIMAL] = [7, 10, 11, 12, 246];
 const LITERALS = ['null', 'true', 'false'];
 
-export function jsonText(bytes: Buffer): string {
-  return bytes.length === 0 ? 'null' : valueText(bytes, bytes[0], 1);
+/** With `keepsPoint`, a whole double is printed with `.0`, as MySQL 8 does and 5.7 does not. */
+export function jsonText(bytes: Buffer, keepsPoint: boolean): string {
+  return bytes.length === 0 ? 'null' : valueText(bytes, bytes[0], 1, keepsPoint);
 }
 
-function valueText(bytes: Buffer, type: number, at: number): string {
-  if (type <= LARGE_ARRAY) return containerText(bytes, type, at);
+function valueText(bytes: Buffer, type: number, at: number, keepsPoint: boolean): string {
+  if (type <= LARGE_ARRAY) return containerText(bytes, type, at, keepsPoint);
   switch (type) {
     case LITERAL:
       return LITERALS[bytes[at]];
@@ -28,7 +29,7 @@ function valueText(bytes: Buffer, type: number, at: number): string {
     case UINT64:
       return String(bytes.readBigUInt64LE(at));
     case DOUBLE:
-      return doubleText(bytes.readDoubleLE(at));
+      return doubleText(bytes.readDoubleLE(at), keepsPoint);
     case STRING:
       return JSON.stringify(counted(bytes, at).toString('utf8'));
     case OPAQUE:
@@ -39,7 +40,7 @@ function valueText(bytes: Buffer, type: number, at: number): string {
 }
 
 /** A count and a size, then entries that point at the keys and values. A value that fits its entry is in it. */
-function containerText(bytes: Buffer, type: number, start: number): string {
+function containerText(bytes: Buffer, type: number, start: number, keepsPoint: boolean): string {
   const [isObject, width] = [type < 2, type % 2 === 0 ? 2 : 4];
   const count = bytes.readUIntLE(start, width);
   const keys = start + 2 * width;
@@ -48,7 +49,7 @@ function containerText(bytes: Buffer, type: number, start: number): string {
     const entry = values + index * (width + 1);
     const itemType = bytes[entry];
     const isInline = itemType >= LITERAL && itemType <= (width === 4 ? UINT32 : UINT16);
-    const value = valueText(bytes, itemType, isInline ? entry + 1 : start + bytes.readUIntLE(entry + 1, width));
+    const value = valueText(bytes, itemType, isInline ? entry + 1 : start + bytes.readUIntLE(entry + 1, width), keepsPoint);
     if (!isObject) return value;
     const keyEntry = keys + index * (width + 2);
     const key = start + bytes.readUIntLE(keyEntry, width);
@@ -65,9 +66,9 @@ function counted(bytes: Buffer, start: number): Buffer {
   return bytes.subarray(at, at + length);
 }
 
-/** A whole double is printed with `.0`, until it is large enough for an exponent. */
-function doubleText(value: number): string {
-  return Number.isInteger(value) && Math.abs(value) < 1e15 ? `${String(value)}.0` : String(value);
+/** A larger one has an exponent instead. */
+function doubleText(value: number, keepsPoint: boolean): string {
+  return keepsPoint && Number.isInteger(value) && Math.abs(value) < 1e15 ? `${String(value)}.0` : String(value);
 }
 
 function opaqueText(type: number, data: Buffer): string {

@@ -94,7 +94,7 @@ export function cellFormat(type: number, [first, second]: Buffer, column?: Binlo
     case TYPES.vector:
       return counted(/(blob|text|vector)$/, first, stringPrinter(column?.charset));
     case TYPES.json:
-      return counted(/^json/, first, (bytes, at, end) => jsonText(bytes.subarray(at, end)));
+      return counted(/^json/, first, (bytes, at, end) => jsonText(bytes.subarray(at, end), column?.keepsPoint === true));
     case TYPES.geometry:
       return counted(/^geom|point|linestring|polygon/, first, printGeometry);
     case TYPES.string: {

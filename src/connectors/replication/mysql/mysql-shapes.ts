@@ -12,6 +12,8 @@ export interface BinlogColumn {
   readonly declared: string;
   /** Absent for bytes, and for what is not text. */
   readonly charset?: string;
+  /** For JSON: whether the source prints a whole double with `.0`. */
+  readonly keepsPoint?: boolean;
 }
 
 export interface MysqlShape extends TableShape {
@@ -70,11 +72,13 @@ async function shapesIn(side: SideConnection, schema: string): Promise<MysqlShap
     FROM information_schema.columns ${where} ORDER BY ordinal_position`);
   const byTable = new Map<string | null, TextRow[]>();
   for (const [table, ...column] of columns) if (!byTable.get(table)?.push(column)) byTable.set(table, [column]);
+  const hasJson = columns.some(([, , declared]) => declared === 'json');
+  const keepsPoint = hasJson && (await side.ask(`SELECT JSON_EXTRACT('1.0', '$')`))[0][0] === '1.0';
   const shapes: MysqlShape[] = [];
   for (const table of tables) {
     const definition = table[1]!.includes('VIEW') ? '' : await showTable(side, schema, table[0]!);
     const rows = byTable.get(table[0]);
-    if (rows && definition !== undefined) shapes.push(shapeOf(schema, table, rows, definition));
+    if (rows && definition !== undefined) shapes.push(shapeOf(schema, table, rows, definition, keepsPoint));
   }
   return shapes;
 }
@@ -89,11 +93,12 @@ async function showTable(side: SideConnection, schema: string, name: string): Pr
   }
 }
 
-function shapeOf(schema: string, table: TextRow, rows: readonly TextRow[], definition: string): MysqlShape {
+function shapeOf(schema: string, table: TextRow, rows: readonly TextRow[], definition: string, keepsPoint: boolean): MysqlShape {
   const [name, type, engine, transactions] = table.map((cell) => cell ?? '');
   const columns = rows.map(([column, declared, charset]) => ({
     name: column!,
     declared: declared!,
+    keepsPoint,
     charset: charset === null || charset === 'binary' ? undefined : charset,
   }));
   const declaredEnd = rows.findIndex((row) => row[4] === 'ROW END');

@@ -7,12 +7,11 @@ import type { Catalog } from '../../../didgets/catalog.js';
 import type { ConnectorDidget } from '../../../didgets/records.js';
 import { removeSubscriptionState } from '../../../didgets/subscription-state.js';
 import type { StatementContext } from '../../../executor/statement.js';
-import { sessionsOf } from '../../../session/statement-run.js';
 import { PgError } from '../../../types/pg-error.js';
 import { followerTransactions } from './attempt.js';
 import { followedCopies, followingTables } from './copies.js';
 import { unenrol } from './enrol.js';
-import { followersOf } from './followers.js';
+import { holdFollower } from './followers.js';
 import { refoldTables } from './recopy/fill-copy.js';
 import { logOf } from './source-log.js';
 import { publishable } from './survey.js';
@@ -65,9 +64,7 @@ async function releaseLeftovers(context: StatementContext): Promise<void> {
 /** If the commit then fails, the follower finds its slot gone, and copies the tables again. */
 async function relieve(server: ConnectorDidget, before: Catalog, context: StatementContext): Promise<void> {
   const { env, pod } = context;
-  const release = await followersOf(sessionsOf(context)).hold(server.id);
-  context.afterCommit(release);
-  context.afterRollback(release);
+  await holdFollower(server.id, context);
   const copies = followedCopies(env.catalog, server.id);
   const record = env.catalog.get(server.id);
   if (copies.length === 0 && record?.type === 'connector') {

@@ -1,6 +1,8 @@
 /** The followers of one pod: one for each subscription while the pod is served, and otherwise only while one is waited for. */
-import type { Sessions } from '../../../session/sessions.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import type { Service } from '../../../session/feature.js';
+import type { Sessions } from '../../../session/sessions.js';
+import { sessionsOf } from '../../../session/statement-run.js';
 import { PgError } from '../../../types/pg-error.js';
 import { Follower } from './follower.js';
 import { logOf } from './source-log.js';
@@ -18,6 +20,11 @@ export function followersOf(sessions: Sessions): Followers {
 /** `sessions` as a system relation has them. */
 export function runningFollower(sessions: object, server: number): Follower | undefined {
   return ofSessions.get(sessions)?.get(server);
+}
+
+/** Stops the server's follower until the transaction ends, so that the two cannot deadlock or undo each other's work. */
+export async function holdFollower(server: number, context: StatementContext): Promise<void> {
+  context.onTransactionEnd(await followersOf(sessionsOf(context)).hold(server));
 }
 
 export class Followers {

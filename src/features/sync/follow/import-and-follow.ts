@@ -1,7 +1,4 @@
 /** An import from a snapshot whose place in the source's log is known, so that following goes on from just there. */
-import { existingServer } from '../import/foreign-tables.js';
-import { urlAddress } from '../source-tables.js';
-import { isPattern } from '../import/choose-tables.js';
 import type { Environment } from '../../../catalog/environment.js';
 import { currentTable } from '../../../commands/ddl/tables/edit.js';
 import { connectToSource } from '../../../connectors/connect.js';
@@ -13,12 +10,16 @@ import type { FollowScope } from '../../../didgets/following.js';
 import type { ConnectorDidget } from '../../../didgets/records.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { unsupported } from '../../../types/pg-error.js';
+import { isPattern } from '../import/choose-tables.js';
 import type { CopiedTable } from '../import/copy.js';
+import { existingServer } from '../import/foreign-tables.js';
 import type { MadeTable } from '../import/keys.js';
 import { planImport, type ImportOptions } from '../import/plan.js';
+import { urlAddress } from '../source-tables.js';
 import { writeBookmark } from './bookmark.js';
 import { copyOf, followedCopies, type Copy } from './copies.js';
 import { enrol, markCopied, newSubscriptionName, subscribe, tellIfScheduled } from './enrol.js';
+import { holdFollower } from './followers.js';
 import { fillCopy } from './recopy/fill-copy.js';
 import { addSourceKeys } from './recopy/keys.js';
 import { keepFoldedRows } from './recopy/make-copy.js';
@@ -45,7 +46,8 @@ export async function importAndFollow(
   const [given] = partial.find(([, value]) => value) ?? [];
   if (given) throw unsupported(`following an import that has "${given}"`, { hint: 'Follow whole tables, and make views of them.' });
   const address = urlAddress(url);
-  const subscription = existingServer(url, env)?.subscription;
+  const server = existingServer(url, env);
+  const subscription = server?.subscription;
   const name = subscription?.name ?? newSubscriptionName();
   const log = await openLog(address, name, env.signal);
   try {
@@ -56,6 +58,7 @@ export async function importAndFollow(
     const enrolAll = (imported: Imported): Promise<Copy[]> => enrolImport(imported, name, scopesOf(address, options), shapes, context);
     if (subscription) {
       // The stream has a position of its own, so the follower lines these up with it by reading them once more.
+      await holdFollower(server.id, context);
       env.transaction.replica = true;
       await enrolAll(await runImport());
       return;

@@ -17,7 +17,7 @@ import { movesKeys, Pending, triggers } from './pending.js';
 import type { Cascade, Target } from './targets.js';
 
 /** Memory holds this much. A larger transaction is written in several batches, and still commits as one. */
-const MOST_PENDING = { changes: 50_000, bytes: 16 << 20 };
+const MOST_PENDING = { changes: 100_000, bytes: 16 << 20 };
 const IDLE_MS = 50;
 const TURN_MS = 5;
 

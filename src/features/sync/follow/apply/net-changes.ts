@@ -17,6 +17,8 @@ export type KeyId = string | number | bigint | boolean | null;
 /** The same for equal keys, for use in a map. */
 export function keyId(cells: Cells, places: readonly number[]): KeyId {
   const first = cells[places[0]];
+  // A map finds a number far faster than a bigint.
+  if (places.length === 1 && typeof first === 'bigint' && Number.isSafeInteger(Number(first))) return Number(first);
   if (places.length === 1 && typeof first !== 'object') return first!;
   return places.map((place) => partId(cells[place]!)).join('\0');
 }

@@ -2,7 +2,7 @@
 import { currentTable } from '../../../../commands/ddl/tables/edit.js';
 import { nameList, relationSql } from '../../../../commands/foreign/own-sql.js';
 import { StaleCopies } from '../../../../connectors/replication/log-source.js';
-import type { Table } from '../../../../didgets/catalog.js';
+import type { Column, Table } from '../../../../didgets/catalog.js';
 import type { Stage } from '../../../../didgets/change-set.js';
 import { constraintCompiler, insertRows, runPlan } from '../../../../executor/index.js';
 import type { StatementContext } from '../../../../executor/statement.js';
@@ -56,12 +56,13 @@ export class TableWriter {
   async write(changes: NetChanges, upsert: boolean): Promise<void> {
     const all = [...changes.rows.values()];
     const updated = all.filter(({ origin }) => origin);
-    const kept = new Set(updated.map(({ origin }) => origin));
+    const moved = new Set(updated.filter((row) => row.origin !== row).map(({ origin }) => origin));
     // The keys of new rows are among these, so a row that is in their way is noticed.
-    const cleared = all.filter((row) => !kept.has(row));
+    const cleared = all.filter((row) => row.origin !== row && !moved.has(row));
     const expect = (found: number, expected: number): void => {
       if (found !== expected && !upsert) throw new StaleCopies('its rows were not those that the log changed', [this.target.id]);
     };
+    this.refuseNulls(all);
     if (changes.isTruncated) await this.truncate();
     if (cleared.length > 0) expect(await this.delete(cleared), cleared.filter(({ existed }) => existed).length);
     if (updated.length > 0) expect(await this.update(updated), updated.length);
@@ -71,7 +72,28 @@ export class TableWriter {
 
   /** Gives the number of rows that it changed. */
   private async run(sql: StagedSql): Promise<number> {
-    return (await runPlan(bindOverStages(sql, this.context), this.context)).changed;
+    const bound = bindOverStages(sql, this.context);
+    // An UPDATE guards against a row that is matched twice, and a stage of net changes has each key once.
+    const steps = bound.steps.map((step) =>
+      step.query.kind === 'select' ? { ...step, query: { ...step.query, distinct: false as const } } : step,
+    );
+    const changes = bound.changes.map((change) => ({ ...change, table: this.withoutNotNull(change.table) }));
+    return (await runPlan({ ...bound, steps, changes }, this.context)).changed;
+  }
+
+  /** The write path would read updated rows back to look for NULLs. They are cheaper to find in memory. */
+  private refuseNulls(rows: readonly NetRow[]): void {
+    const { id, numbers } = this.target;
+    for (const { name, number, notNull } of this.table.columns) {
+      const place = numbers.indexOf(number);
+      if (notNull && place >= 0 && rows.some(({ cells }) => cells?.[place] === null))
+        throw new StaleCopies(`column "${name}" has a NULL, which it does not allow here`, [id]);
+    }
+  }
+
+  private withoutNotNull(table: Table): Table {
+    const isChecked = ({ number }: Column): boolean => this.target.numbers.includes(number);
+    return { ...table, columns: table.columns.map((column) => (isChecked(column) ? { ...column, notNull: false } : column)) };
   }
 
   /** A table of the user's that refers to the copy has a say in it. */

@@ -1,0 +1,98 @@
+/** Runs the workload against a source while the pod that follows it, and sometimes the source, is killed. */
+import { deepStrictEqual, equal } from 'node:assert/strict';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { serveDidgets } from '../../../support/cli.js';
+import { connect, connected, textRows } from '../../../support/client.js';
+import { startGateway } from '../../../support/gateway.js';
+import { PASSWORD } from '../../../support/postgres.js';
+import { Random } from '../../../support/random/random.js';
+import { contents, copyAndSource, startSource, type SourceName } from './sources.js';
+import { BALANCE, FOLD, schemaSql, SHIFTING, Workload } from './workload.js';
+
+/** With these, a crash leaves MySQL's tables and binlog in agreement, so nothing needs to be copied again. */
+const DURABLE = ['--sync-binlog=1', '--innodb-flush-log-at-trx-commit=1'];
+const KILLS_A_COMPARISON = 5;
+
+export interface KillOptions {
+  readonly seed: number;
+  readonly kills: number;
+  /** The source is killed too, after every so many of the pod. */
+  readonly sourceEvery: number;
+}
+
+export async function runKills(name: SourceName, { seed, kills, sourceEvery }: KillOptions) {
+  const folder = mkdtempSync(join(tmpdir(), 'didgets-kills-'));
+  const [source, scratch] = await Promise.all([startSource(name, DURABLE), startGateway()]);
+  const serve = async () => {
+    const flags = ['--pod', join(folder, 'copy.pod'), '--no-browser'];
+    const server = await serveDidgets(flags, { env: { DIDGETS_PASSWORD: PASSWORD } });
+    return { ...server, url: Object.assign(new URL(server.url), { password: PASSWORD }).href };
+  };
+  let pod = await serve();
+  const outcome = { podKills: 0, sourceKills: 0, transactions: 0, comparisons: 0, rowsCompared: 0, balanceReads: 0, needlessCopies: [] as string[] };
+  const noteCopies = () => {
+    const logged = [...(pod.output.stdout + pod.output.stderr).matchAll(/follow_copying.*/g)].join('\n');
+    const entries = [...logged.matchAll(/\w+\.(\w+): ([^;"]*)/g)];
+    outcome.needlessCopies.push(...entries.filter(([, table]) => !SHIFTING.test(table)).map(([entry]) => entry));
+  };
+  try {
+    const database = await source.create();
+    await database.run(schemaSql(source));
+    await connected(pod.url, (client) => client.query(`CALL didgets.import($1, follow => true, ${FOLD})`, [database.url]));
+    const [workload, random] = [new Workload(source, seed), new Random(seed + 1)];
+
+    /** Works until `interruption` has ended, and meanwhile reads the balance from the pod. */
+    const work = async (interruption: () => Promise<unknown>, mayFail: boolean) => {
+      const [link, reader] = await Promise.all([database.open(), connect(pod.url)]);
+      let isOver = false;
+      const write = async () => {
+        while (!isOver) await workload.step(link);
+      };
+      const read = async () => {
+        for (; !isOver; await sleep(20)) {
+          const balance = await textRows(reader, BALANCE).catch(() => undefined);
+          if (!balance) return;
+          equal(balance[0][0], '0.00', 'a reader saw part of a transaction');
+          outcome.balanceReads++;
+        }
+      };
+      const interrupt = () => sleep(200 + random.below(1200)).then(interruption).finally(() => (isOver = true));
+      await Promise.all([mayFail ? write().catch(() => {}) : write(), read(), interrupt()]).finally(() => (isOver = true));
+      await Promise.allSettled([link.end(), reader.end()]);
+    };
+
+    while (outcome.podKills < kills) {
+      await work(() => pod.stop('SIGKILL'), false);
+      noteCopies();
+      pod = await serve();
+      if (++outcome.podKills % sourceEvery === 0) {
+        await work(() => source.server.kill(), true);
+        await source.server.restart();
+        outcome.sourceKills++;
+      }
+      if (outcome.podKills % KILLS_A_COMPARISON !== 0 && outcome.podKills < kills) continue;
+      await connected(pod.url, (client) => client.query(`CALL didgets.catch_up('public', '2 min')`));
+      const { copy, fresh, shapes } = await copyAndSource(pod.url, database, scratch.url, FOLD);
+      deepStrictEqual(copy, fresh);
+      if (source.kind === 'postgres') {
+        shapes.delete('parents'); // Its folded column is not on the source.
+        const link = await database.open();
+        deepStrictEqual({ ...(await contents(link.run, shapes).finally(() => link.end())), parents: copy.parents }, copy);
+      }
+      outcome.comparisons++;
+      outcome.rowsCompared += Object.values(copy).flat().length;
+    }
+    noteCopies();
+    return { ...outcome, transactions: workload.transactions };
+  } catch (error) {
+    console.error(`${name}, seed ${seed}, after ${outcome.podKills} kills:\n${pod.output.stderr.slice(-3000)}`);
+    throw error;
+  } finally {
+    await pod.stop('SIGKILL');
+    await Promise.all([source.server.stop(), scratch.stop()]);
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
