@@ -69,6 +69,7 @@ export class Executor {
     let tag: string | undefined;
     for (const { node, text } of statements) {
       if (tag !== undefined) complete(tag);
+      this.state.block.commitFollows = statements.length === 1;
       if (tag !== undefined && isSliceOver()) await nextSlice();
       const portal = { statement: { node, text, source, parameterTypes: [] }, parameters: [], formats: [] };
       try {

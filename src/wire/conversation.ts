@@ -181,6 +181,7 @@ export class Conversation {
     fields.end();
     const portal = this.state.portals.require(name, 'portal');
     if (name === '' && this.mayJoin(portal) && (await this.executeBatched(portal))) return;
+    this.state.block.commitFollows = this.reader.peek()?.type === 'S';
     const tag = await this.executor.execute(portal, limit > 0 ? limit : Infinity, this.sink(portal));
     if (tag === undefined) this.writer.message('s');
     else this.complete(tag);
