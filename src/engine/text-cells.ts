@@ -2,7 +2,6 @@ import duckdb from '@duckdb/node-bindings';
 import type { ByteWriter } from '../types/byte-writer.js';
 import { sessionZone, type TimeZone } from '../types/datetime/index.js';
 import type { FormatContext } from '../types/format-context.js';
-import { numericForm } from '../types/pg-type.js';
 import { packedDate } from './calendar.js';
 import { rawStringWriter, type CellSource, type DirectWriter } from './direct-cells.js';
 import { storageOf } from './physical-type.js';
@@ -40,12 +39,11 @@ export function textCellWriter(source: CellSource, context: FormatContext): Dire
     case 'INTEGER':
       return smallNumberWriter(viewOf(vector, Int32Array, count));
     case 'BIGINT':
-      return type.kind === 'reg' ? undefined : numberWriter(safeIntegers(source, storageOf(type)), 0, false);
+      return type.kind === 'reg' ? undefined : numberWriter(safeIntegers(source, storageOf(type)), 0);
     case 'DECIMAL': {
       const logical = duckdb.vector_get_column_type(vector);
-      const form = numericForm(type);
       const units = safeIntegers(source, duckdb.Type[duckdb.decimal_internal_type(logical)]);
-      return numberWriter(units, duckdb.decimal_scale(logical), form.as === 'decimal' && form.trim === true);
+      return numberWriter(units, duckdb.decimal_scale(logical));
     }
     case 'DOUBLE':
       return type.kind === 'float8' && context.extraFloatDigits > 0 ? doubleWriter(source) : undefined;
@@ -120,7 +118,7 @@ function smallNumberWriter(items: Int32Array): DirectWriter {
   };
 }
 
-function writeNumber(units: number, scale: number, trim: boolean, out: ByteWriter): void {
+function writeNumber(units: number, scale: number, out: ByteWriter): void {
   out.reserve(MOST_BYTES);
   if (units < 0) out.buffer[out.length++] = MINUS;
   const magnitude = Math.abs(units);
@@ -135,7 +133,6 @@ function writeNumber(units: number, scale: number, trim: boolean, out: ByteWrite
   for (let at = length; at > length - scale; at--) buffer[at] = buffer[at - 1];
   buffer[length - scale] = POINT;
   out.length++;
-  if (trim) trimFraction(out);
 }
 
 function trimFraction(out: ByteWriter): void {
@@ -143,11 +140,11 @@ function trimFraction(out: ByteWriter): void {
   if (out.buffer[out.length - 1] === POINT) out.length--;
 }
 
-function numberWriter(read: (row: number) => number, scale: number, trim: boolean): DirectWriter {
+function numberWriter(read: (row: number) => number, scale: number): DirectWriter {
   return (row, out) => {
     const units = read(row);
     if (Number.isNaN(units)) return false;
-    writeNumber(units, scale, trim, out);
+    writeNumber(units, scale, out);
     return true;
   };
 }
@@ -161,7 +158,8 @@ function doubleWriter({ vector, count }: CellSource): DirectWriter {
     if (!(magnitude >= 1e-4 && magnitude < 1e15)) return false;
     const units = Math.round(value * 10000);
     if (magnitude < 1e11 && units / 10000 === value) {
-      writeNumber(units, 4, true, out);
+      writeNumber(units, 4, out);
+      trimFraction(out);
       return true;
     }
     const text = String(value);

@@ -1,10 +1,10 @@
 import duckdb, { type LogicalType, type Vector } from '@duckdb/node-bindings';
 import { checkElementCount, checkResultLength, sizeOf } from '../types/limits.js';
 import { PgError } from '../types/pg-error.js';
-import { numericForm, type PgType } from '../types/pg-type.js';
+import { type PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import { DATE_INFINITY } from './calendar.js';
-import { decimalText, floatFormText } from './numeric-forms.js';
+import { decimalText } from './numeric-forms.js';
 import { elementOf, storageOf } from './physical-type.js';
 import { isValid, StringCursor, validityOf, viewOf, type Validity } from './vector-view.js';
 
@@ -46,10 +46,10 @@ function presentReader(vector: Vector, count: number, type: PgType, validity: Va
     }
     case 'DOUBLE': {
       const items = viewOf(vector, Float64Array, count);
-      return type.kind === 'numeric' ? (row) => floatFormText(items[row]) : (row) => items[row];
+      return (row) => items[row];
     }
     case 'DECIMAL':
-      return decimalReader(vector, count, type, logical);
+      return decimalReader(vector, count, logical);
     case 'DATE': {
       const items = viewOf(vector, Int32Array, count);
       return (row) => (Math.abs(items[row]) === DATE_INFINITY ? items[row] * Infinity : items[row]);
@@ -93,12 +93,10 @@ function integerReader(vector: Vector, count: number, storage: string): ((row: n
   return (row) => items[row];
 }
 
-function decimalReader(vector: Vector, count: number, type: PgType, logical: LogicalType): ValueReader {
+function decimalReader(vector: Vector, count: number, logical: LogicalType): ValueReader {
   const units = integerReader(vector, count, duckdb.Type[duckdb.decimal_internal_type(logical)])!;
   const scale = duckdb.decimal_scale(logical);
-  const form = numericForm(type);
-  const trim = form.as === 'decimal' && form.trim === true;
-  return (row) => decimalText(units(row), scale, trim);
+  return (row) => decimalText(units(row), scale);
 }
 
 /** The engine holds a UUID as a little-endian number with its top bit flipped. */

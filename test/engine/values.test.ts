@@ -29,7 +29,6 @@ function decimal(precision, scale) {
 const DAY = 86_400_000_000n;
 const moments = [0n, -1n, DAY - 1n, 100_000n * DAY - 1n, -800_000n * DAY + 5n, 100_000_000n * DAY + 1n];
 const moment = () => BigInt(signed(9e15));
-const trimmed = { ...T.numeric, form: { as: 'decimal', precision: 12, scale: 4, trim: true } };
 const pair = recordOf([
   { name: 'a', type: T.bytea },
   { name: 'b', type: arrayOf(T.timestamp) },
@@ -49,8 +48,6 @@ const CASES = [
   decimal(9, 2),
   decimal(18, 0),
   decimal(38, 10),
-  [trimmed, ['100', '0', '-0.5', '10.0001']],
-  [{ ...T.numeric, form: { as: 'float' } }, ['0', '0.333333333333333', '-1200000000000000000000', '0.00000001']],
   [T.numeric, ['1.500', 'NaN']],
   [
     T.text,
