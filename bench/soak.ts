@@ -21,6 +21,8 @@ const { values: flags } = parseArgs({
 const folder = mkdtempSync(join(tmpdir(), 'didgets-soak-'));
 const pod = join(folder, 'soak.pod');
 const server = await serveDidgets(['--pod', pod, '--no-browser', '--memory-limit', flags['memory-limit']]);
+// An exit also ends the server.
+process.on('SIGTERM', () => process.exit(1)).on('SIGINT', () => process.exit(1));
 try {
   const { podPid } = JSON.parse(readFileSync(`${pod}.server`, 'utf8'));
   await connected(server.url, (client) => client.query(SET_UP));
