@@ -131,6 +131,7 @@ export interface Transaction {
   savepoint(): Promise<number>;
   /** Also releases the locks that were taken since. */
   rollbackTo(savepoint: number): Promise<void>;
+  hasLockedSince(savepoint: number): boolean;
   /** Forgets a savepoint and all later ones. */
   release(savepoint: number): void;
   /**

@@ -1,4 +1,3 @@
-import { relationsUnder } from '../didgets/locks/row-locks.js';
 import { descendantsOf } from '../didgets/partitions.js';
 import type { BoundStatement } from '../planner/bind/index.js';
 import type { StatementContext } from './statement.js';
@@ -11,17 +10,9 @@ export async function lockRowsOf({ changes, rowLocks }: BoundStatement, context:
     .flatMap((change) => [change, ...descendantsOf(change.table, catalog).map((table) => ({ table, op: change.op }))]);
   if (intents.length > 0) await transaction.lockForWriting(intents);
   for (const { table, exclusive, nowait } of rowLocks) {
-    const tables = relationsUnder(catalog.relation(table)!.record, catalog)
-      .filter(({ type }) => type === 'table')
-      .flatMap((record) => [
-        record,
-        ...descendantsOf(catalog.relation(record.id)!, catalog).map((child) => child.record),
-      ]);
-    for (const record of tables)
-      await transaction.lockRelation(
-        record,
-        exclusive ? 'ForUpdate' : 'ForShare',
-        nowait ? 'nowait' : context.lockTimeout,
-      );
+    const relation = catalog.relation(table)!;
+    const [mode, wait] = [exclusive ? 'ForUpdate' : 'ForShare', nowait ? 'nowait' : context.lockTimeout] as const;
+    for (const { record } of [relation, ...descendantsOf(relation, catalog)])
+      await transaction.lockRelation(record, mode, wait);
   }
 }

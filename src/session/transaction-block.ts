@@ -134,11 +134,13 @@ export class TransactionBlock {
     }
   }
 
-  /** After an error. With no savepoint to go back to, its locks are released at once. */
+  /** After an error. The locks that were taken since the last savepoint are released at once. */
   async fail(): Promise<void> {
     const { explicit, startTime } = this;
     try {
-      if (!this.hasSavepoint) await this.rollback();
+      const last = this.savepoints.at(-1);
+      if (!last) await this.rollback();
+      else if (this.transaction!.hasLockedSince(last.id)) await this.rollbackTo(last.name);
     } finally {
       if (explicit) Object.assign(this, { explicit, startTime, failed: true });
     }

@@ -29,6 +29,20 @@ export const LOCKS_AS_IN_POSTGRES: Record<string, Step[]> = {
       (sql): Step => ['b', `ROLLBACK; SET ROLE guest; BEGIN; ${sql}`, '42501'],
     ),
   ],
+  'a view of its own gives a reader no lock': [
+    ['a', 'CREATE ROLE guest; GRANT ALL ON SCHEMA public TO guest; GRANT SELECT ON t TO guest'],
+    ['b', 'SET ROLE guest; CREATE VIEW v AS TABLE t'],
+    ['b', 'BEGIN; TABLE v FOR UPDATE', '42501'],
+    ['b', 'ROLLBACK; BEGIN; LOCK v', '42501'],
+  ],
+  'an error releases the locks taken since the last savepoint': [
+    ['a', 'BEGIN; UPDATE other SET n = 1; SAVEPOINT s; UPDATE t SET n = 1'],
+    ['b', 'UPDATE t SET n = n + 1 WHERE id = 1 RETURNING n', '11', 'waits'],
+    ['a', 'SELECT 1 / (n - 1) FROM other', '22012'],
+    ['b', 'TABLE other FOR UPDATE NOWAIT', '55P03'],
+    ['a', 'SELECT 1', '25P02'],
+    ['a', 'ROLLBACK TO s; COMMIT; SELECT n FROM other', '1'],
+  ],
   'two writers that cross deadlock, and the other goes on': [
     ['a', `SET deadlock_timeout = '1min'; BEGIN; UPDATE t SET n = 1`],
     ['b', `SET deadlock_timeout = '10ms'; BEGIN; UPDATE other SET n = 2`],
@@ -217,6 +231,10 @@ export const LOCKS_OF_OUR_OWN: Record<string, Step[]> = {
     ['c', 'DROP ROLE guest', '2BP01', 'waits'],
     ['a', 'COMMIT'],
     ['a', `SELECT count(*) FROM information_schema.table_privileges WHERE grantee = 'guest'`, '2'],
+  ],
+  'an incremental view gives a reader no lock': [
+    ['a', 'CREATE ROLE guest; GRANT ALL ON SCHEMA public TO guest; GRANT SELECT ON t TO guest'],
+    ['b', 'SET ROLE guest; BEGIN; CREATE MATERIALIZED VIEW m WITH (incremental) AS TABLE t', '42501'],
   ],
   'two grants of roles cannot make a cycle': [
     ['a', 'CREATE ROLE guest; CREATE ROLE host; COMMIT; BEGIN; GRANT guest TO host'],

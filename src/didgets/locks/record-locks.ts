@@ -2,6 +2,7 @@
 import type { Catalog } from '../catalog.js';
 import { incrementalViews } from '../changes/dependents.js';
 import { STORE_ID } from '../file-store/records.js';
+import { requirePrivilege } from '../privileges.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import { typeOidsOf } from '../record-types.js';
 import type { Didget } from '../records.js';
@@ -166,11 +167,24 @@ function newlyGuardedTables(records: readonly Didget[], before: Catalog, after: 
     const added = guardsOf(record).flatMap(({ rule, table }) => (known.has(rule) ? [] : table));
     return old && narrowsType(old, record) ? tablesOfType(record, after) : added;
   });
-  if (!records.some(isRelation)) return tables;
+  return [...tables, ...newlyFollowed(records, before, after).map(({ table }) => table.id)];
+}
+
+/** An incremental view makes its tables' writers wait, so its owner needs the privilege before it may lock them. */
+export function requireRightToFollow(records: readonly Didget[], before: Catalog, after: Catalog): void {
+  for (const { view, table } of newlyFollowed(records, before, after))
+    requirePrivilege(after, view.owner, table, 'TRIGGER');
+}
+
+function newlyFollowed(records: readonly Didget[], before: Catalog, after: Catalog): { view: Didget; table: Didget }[] {
+  if (!records.some(isRelation)) return [];
   const followed = new Map(incrementalViews(before).map(({ record, reads }) => [record.id, reads]));
-  for (const { record, reads } of incrementalViews(after))
-    tables.push(...[...reads].filter((id) => !followed.get(record.id)?.has(id)));
-  return tables;
+  return incrementalViews(after).flatMap(({ record: view, reads }) =>
+    [...reads].flatMap((id) => {
+      const table = after.get(id);
+      return table?.type === 'table' && !followed.get(view.id)?.has(id) ? { view, table } : [];
+    }),
+  );
 }
 
 function guardsOf(record: Didget): { rule: string; table: number }[] {

@@ -2,7 +2,8 @@ import type { EngineSql } from '../../engine/engine-sql.js';
 import { isTable, type Table } from '../catalog.js';
 import type { ChangeSet, ConstraintCompiler } from '../change-set.js';
 import { refuseFollowedColumns } from '../following.js';
-import { locksToPut, locksToRemove } from '../locks/record-locks.js';
+import { WHOLE_POD } from '../locks/lock-targets.js';
+import { locksToPut, locksToRemove, requireRightToFollow } from '../locks/record-locks.js';
 import { rowLock } from '../locks/row-locks.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { ValueIndexState, PrecisionStatistics, Didget, TableDidget, TagDidget } from '../records.js';
@@ -197,7 +198,10 @@ export class PodTransaction extends RewindableTransaction implements Transaction
 
   private async lockToPut(records: readonly Didget[]): Promise<void> {
     const { catalog } = this;
-    const requests = locksToPut(records, catalog, catalog.with(records.map((record) => [record.id, record])));
+    const after = catalog.with(records.map((record) => [record.id, record]));
+    // Who replaces the whole pod puts back what was allowed when it was made.
+    if (!this.locks.has(WHOLE_POD, 'AccessExclusive')) requireRightToFollow(records, catalog, after);
+    const requests = locksToPut(records, catalog, after);
     if (requests.length > 0) this.requireWriter();
     await this.lock(requests);
   }

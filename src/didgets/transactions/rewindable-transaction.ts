@@ -1,27 +1,11 @@
-import { esql, type EngineSql } from '../../engine/engine-sql.js';
-import { PgError } from '../../types/pg-error.js';
-import { isTable, type Table } from '../catalog.js';
-import type { ChangeSet, ConstraintCompiler, Stage } from '../change-set.js';
+import { esql } from '../../engine/engine-sql.js';
+import type { Stage } from '../change-set.js';
 import { ChangeLog } from '../changes/change-log.js';
 import { isFollowed } from '../changes/dependents.js';
-import { refuseFollowedColumns } from '../following.js';
-import { definitionDiffers } from '../locks/lock-targets.js';
-import { locksToPut, locksToRemove } from '../locks/record-locks.js';
-import { rowLock } from '../locks/row-locks.js';
-import type { RecordCatalog } from '../record-catalog.js';
-import type { ValueIndexState, PrecisionStatistics, Didget, TableDidget, TagDidget } from '../records.js';
-import { rowWidth, tableSizes } from '../table-sizes.js';
-import { TableStorage } from '../table-storage.js';
-import { StaleCatalog, type RestartOptions, type Sequences, type TableSize, type Transaction } from '../transaction.js';
+import { StaleCatalog, type RestartOptions } from '../transaction.js';
 import { DeferredChecks } from '../write/deferred-checks.js';
-import { validateConstraint, type Rule } from '../write/validate.js';
-import { writeChanges } from '../write/write-changes.js';
-import type { WriteTarget } from '../write/write-context.js';
-import type { Footprint } from './commit-history.js';
 import { LockingTransaction } from './locking-transaction.js';
-import type { TransactionOwner } from './reading-transaction.js';
 import type { RecordView } from './record-view.js';
-import type { SharedState } from './shared-state.js';
 import { concurrentUpdate } from './snapshot.js';
 import { newFrame } from './statement-frames.js';
 
@@ -96,6 +80,10 @@ export class RewindableTransaction extends LockingTransaction {
     return this.savepoints.push(this.position(isInStatement ? stages.count : 0)) - 1;
   }
 
+  hasLockedSince(savepoint: number): boolean {
+    return this.locks.all.length > this.savepoints[savepoint].lockCount;
+  }
+
   release(savepoint: number): void {
     this.savepoints.length = Math.min(savepoint, this.savepoints.length);
   }
@@ -142,5 +130,4 @@ export class RewindableTransaction extends LockingTransaction {
     }
     await this.catchUp({ eagerly: true });
   }
-
 }

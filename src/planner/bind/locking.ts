@@ -36,20 +36,29 @@ export function bindLocking(nodes: readonly Node[] | undefined, query: Query, { 
         { location: missing.location },
       );
     }
-    transformer({
-      expression: (node) => node,
-      source: (source) => {
-        if (source.kind === 'join') return undefined;
-        if (named.length > 0 && !named.some(({ relname }) => relname === source.alias) && source.kind !== 'subquery')
+    const isNamed = ({ alias }: { readonly alias: string }): boolean =>
+      named.length === 0 || named.some(({ relname }) => relname === alias);
+    const lock = { exclusive: clause.endsWith('UPDATE'), nowait: waitPolicy === 'LockWaitError' };
+    const lockTables = (within: Query, role: number, isWanted: typeof isNamed): void => {
+      transformer({
+        expression: (node) => node,
+        source: (source) => {
+          if (source.kind === 'join' || source.kind === 'subquery') return undefined;
+          if ((source.kind !== 'table' && source.kind !== 'view') || !isWanted(source)) return source;
+          const { record, schema } = source.relation;
+          binding.access(role, record, 'UPDATE');
+          if (source.kind === 'view') {
+            // A view lends the rights of its owner, who must be allowed to lock what it reads.
+            const isInvokers = /^(t|on|y|1)/i.test(record.options?.security_invoker ?? '');
+            lockTables(source.query, isInvokers ? binding.env.user.id : record.owner, () => true);
+          } else if (schema.subtype !== 'temporary') {
+            binding.needsWriter ??= `SELECT ${clause}`;
+            binding.rowLocks.push({ table: record.id, ...lock });
+          }
           return source;
-        if (source.kind !== 'table' && source.kind !== 'view') return undefined;
-        binding.access(author.role, source.relation.record, 'UPDATE');
-        if (source.relation.schema.subtype === 'temporary') return source;
-        binding.needsWriter ??= `SELECT ${clause}`;
-        const exclusive = clause.endsWith('UPDATE');
-        binding.rowLocks.push({ table: source.relation.id, exclusive, nowait: waitPolicy === 'LockWaitError' });
-        return source;
-      },
-    }).query(query);
+        },
+      }).query(within);
+    };
+    lockTables(query, author.role, isNamed);
   }
 }
