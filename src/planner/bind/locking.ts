@@ -3,6 +3,7 @@ import { PgError } from '../../types/pg-error.js';
 import { nodesAs } from '../parse/syntax.js';
 import type { Query } from '../tree/query.js';
 import { findExpression, transformer } from '../tree/traverse.js';
+import { viewRole } from './relations.js';
 import type { Scope } from './scope.js';
 
 const CLAUSES: Readonly<Record<string, string>> = {
@@ -49,8 +50,7 @@ export function bindLocking(nodes: readonly Node[] | undefined, query: Query, { 
           binding.access(role, record, 'UPDATE');
           if (source.kind === 'view') {
             // A view lends the rights of its owner, who must be allowed to lock what it reads.
-            const isInvokers = /^(t|on|y|1)/i.test(record.options?.security_invoker ?? '');
-            lockTables(source.query, isInvokers ? binding.env.user.id : record.owner, () => true);
+            lockTables(source.query, viewRole(source.relation, binding), () => true);
           } else if (schema.subtype !== 'temporary') {
             binding.needsWriter ??= `SELECT ${clause}`;
             binding.rowLocks.push({ table: record.id, ...lock });
