@@ -58,6 +58,12 @@ export function sizeOf(value: Value): number {
   return size;
 }
 
+/** For a value that shares its parts, and so can be built in JavaScript at any size. */
+export function checkValueSize<Checked extends Value>(value: Checked): Checked {
+  checkResultLength(sizeOf(value) - (Array.isArray(value) ? value.length * ELEMENT_BYTES : 0));
+  return value;
+}
+
 /** `parts.join(separator)`, refused before it is built if it would be too long. */
 export function joinChecked(parts: readonly string[], separator = ''): string {
   let length = separator.length * (parts.length - 1);

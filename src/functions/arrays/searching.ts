@@ -2,6 +2,7 @@ import { esql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { compareValues } from '../../types/compare.js';
 import { checkInterrupt } from '../../types/interrupts.js';
+import { checkValueSize } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { fn, operator } from '../registry/define.js';
@@ -92,7 +93,7 @@ export function searchingEntries(): RegistryEntry[] {
     fn('array_replace(anycompatiblearray, anycompatible, anycompatible) -> anycompatiblearray', {
       strict: false,
       prepare: (site) => (array: List, from: Value, to: Value) =>
-        array && array.map((held) => (sameness(site)(held, from) ? to : held)),
+        array && checkValueSize(array.map((held) => (sameness(site)(held, from) ? to : held))),
     }),
     fn('width_bucket(anycompatible, anycompatiblearray) -> int4', {
       prepare: (site) => (value: Value, thresholds: Value[]) => {

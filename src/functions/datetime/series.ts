@@ -69,12 +69,16 @@ const indexer: Indexer = ([start, stop, step], lowering) => {
 function series(start: bigint, stop: bigint, step: Interval, zone: TimeZone): bigint[] {
   const direction = intervalSpan(step);
   if (direction === 0n) throw new PgError('invalid_parameter_value', 'step size cannot equal zero');
+  const checkLength = (length: number): void => {
+    if (length <= MAX_SERIES_LENGTH) return;
+    throw new PgError('program_limit_exceeded', `this series has more than ${MAX_SERIES_LENGTH} rows`);
+  };
+  // Months differ in length, so this is a low estimate.
+  checkLength(Number((stop - start) / direction) / 2);
   const items: bigint[] = [];
   for (let at = start; direction > 0n ? at <= stop : at >= stop; at = addToTimestamp(at, step, zone)) {
     checkInterrupt(100);
-    if (items.push(at) > MAX_SERIES_LENGTH) {
-      throw new PgError('program_limit_exceeded', `this series has more than ${MAX_SERIES_LENGTH} rows`);
-    }
+    checkLength(items.push(at));
   }
   return items;
 }

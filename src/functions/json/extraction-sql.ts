@@ -10,6 +10,7 @@ export type Step = { key: string } | { index: number } | { either: string };
 const RESPELT_NUMBER = String.raw`\.\d*0\b|[\d.]{16}|\.00000|\d[eE]`;
 /** A container in which every comma, and every colon after a quote, is punctuation. */
 const PLAIN_STRINGS = String.raw`([^"]|"([^",:\\][^",\\]*)?")*`;
+const MOST_STEPS = 50;
 const PLAIN_KEY = /^[\p{L}\p{N}_][\p{L}\p{N}_ $.:@-]*$/u;
 
 function enginePath(steps: readonly Step[]): string | undefined {
@@ -44,7 +45,7 @@ export function extractionSql(
   asText: boolean,
   lowering: Lowering,
 ): EngineSql | undefined {
-  const path = steps.length > 0 ? enginePath(steps) : undefined;
+  const path = steps.length > 0 && steps.length <= MOST_STEPS ? enginePath(steps) : undefined;
   if (path === undefined) return undefined;
   const found = asText
     ? esql`json_extract_string(${document.sql}, ${quoteString(path)})`

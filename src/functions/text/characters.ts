@@ -55,10 +55,10 @@ export function inPieces(text: string, convert: (piece: string) => string): stri
   return pieces;
 }
 
-/** How often a `part` that is not empty occurs, without overlaps. */
+/** How often a `part` that is not empty occurs, without overlaps. It stops counting past the most elements of an array. */
 export function countOccurrences(text: string, part: string): number {
   let count = 0;
-  for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + part.length)) {
+  for (let at = text.indexOf(part); at >= 0 && count <= MAX_ELEMENTS; at = text.indexOf(part, at + part.length)) {
     checkInterrupt();
     count++;
   }

@@ -8,7 +8,7 @@ import { movableToWorker } from '../../../functions/registry/long-calls.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
 import type { CallSite, CastRule, Evaluate, Lowering, Routine } from '../../../functions/registry/routine.js';
 import { LongCall, withinTimeLimit } from '../../../scheduling/long-calls.js';
-import { asLimitError, checkResultLength, ELEMENT_BYTES, sizeOf } from '../../../types/limits.js';
+import { asLimitError, checkValueSize, sizeOf } from '../../../types/limits.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
@@ -87,8 +87,11 @@ export function emitCall(
     throw unsupported(routine.kind === 'cast' ? 'this cast' : `this use of ${routine.name}`);
   };
   const movable = (): Run => movableToWorker(javaScript(), routine, site);
-  const hosted = (values: readonly Operand[], rare = false): Operand =>
-    context.udf(movable(), values, asTextForm(type), { strict, volatile, rare });
+  const hosted = (values: readonly Operand[], rare = false): Operand => {
+    const call = context.udf(movable(), values, asTextForm(type), { strict, volatile, rare });
+    inJavaScript.add(call);
+    return call;
+  };
 
   const isFoldable = computation.javaScript && !volatile && !computation.foldsInEngine && !returnsSet;
   if (isFoldable && args.every((arg) => arg.constant !== undefined)) {
@@ -103,11 +106,7 @@ export function emitCall(
     );
     return result === undefined ? undefined : loweredAs(result, type);
   });
-  if (!lowered) {
-    const call = hosted(args);
-    inJavaScript.add(call);
-    return call;
-  }
+  if (!lowered) return hosted(args);
   return volatile ? { sql: lowered.sql.marked('volatile'), type: lowered.type } : lowered;
 }
 
@@ -168,9 +167,8 @@ function fold(context: Context, type: PgType, compute: () => Value): Operand {
   let large: Value = null;
   const folded = context.fold(type, () => {
     const value = withLimitErrors(compute);
-    const size = sizeOf(value);
-    checkResultLength(Array.isArray(value) ? size - value.length * ELEMENT_BYTES : size);
-    if (size <= LONGEST_LITERAL) return value;
+    checkValueSize(value);
+if (sizeOf(value) <= (Array.isArray(value) ? ORDINARY_BYTES : LONGEST_LITERAL)) return value;
     large = value;
     return null;
   });
