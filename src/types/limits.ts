@@ -80,8 +80,3 @@ export function asLimitError(error: unknown): unknown {
   const tooLarge = /^Invalid (string|(typed )?array) length|^Cannot create a string longer|too big$|size exceeded$/;
   return tooLarge.test(error.message) ? new PgError('program_limit_exceeded', 'value is too large') : error;
 }
-
-/** What the current chunk has been charged so far. */
-export function chargedBytes(): number {
-  return chunkBytes;
-}

@@ -1,6 +1,7 @@
 /** The trigrams of a text, and the similarities that pg_trgm defines on them. */
 import { checkInterrupt } from '../../types/interrupts.js';
 import { legacyCrc } from '../../types/legacy-crc.js';
+import { keepingLast } from '../registry/memoized.js';
 import { checkShortEnough, lowerCase } from '../text/characters.js';
 
 /** Three bytes, the first of them highest. */
@@ -47,11 +48,7 @@ export function showTrigrams(text: string): string[] {
 
 /** Gives a text's set of trigrams, and keeps the last, since one side of a comparison is mostly a constant. */
 export function trigramSets(): (text: string) => ReadonlySet<Trigram> {
-  let last = { text: '', set: new Set<Trigram>() };
-  return (text) => {
-    if (text !== last.text) last = { text, set: new Set(trigramsOf(text)) };
-    return last.set;
-  };
+  return keepingLast((text) => new Set(trigramsOf(text)));
 }
 
 function ratio(shared: number, first: number, second: number): number {

@@ -13,7 +13,12 @@ const PLAIN_STRINGS = String.raw`([^"]|"([^",:\\][^",\\]*)?")*`;
 const MOST_STEPS = 50;
 const PLAIN_KEY = /^[\p{L}\p{N}_][\p{L}\p{N}_ $.:@-]*$/u;
 
-function enginePath(steps: readonly Step[]): string | undefined {
+/** The engine first searches for one character, so it is faster not to start with a quote, of which JSON is full. */
+export function hasText(document: EngineSql, text: string): EngineSql {
+  return esql`contains(${document}, ${quoteString(text.replace(/^"/, ''))})`;
+}
+
+export function enginePath(steps: readonly Step[]): string | undefined {
   if (steps.some((step) => 'either' in step)) {
     const parts = steps.map((step) => ('either' in step ? step.either : ''));
     const plain = (part: string): boolean =>
@@ -25,6 +30,11 @@ function enginePath(steps: readonly Step[]): string | undefined {
     return 'key' in step && PLAIN_KEY.test(step.key) ? `."${step.key}"` : undefined;
   });
   return parts.includes(undefined) ? undefined : `$${parts.join('')}`;
+}
+
+/** AND, where the engine may not change the order: each test is dearer than the one before. */
+function inTurn(...tests: EngineSql[]): EngineSql {
+  return tests.reduceRight((later, test) => esql`(CASE WHEN ${test} THEN ${later} END)`);
 }
 
 /** When the engine might find another part of the document than Postgres does. */
@@ -52,12 +62,18 @@ export function extractionSql(
     : esql`CAST(json_extract(${document.sql}, ${quoteString(path)}) AS VARCHAR)`;
   const part = lowering.variable();
   const slow = lowering.fallback();
-  const container = esql`regexp_matches(${part}, '^[[{]')`;
-  const respelt = esql`regexp_matches(${part}, '\\d[.e]') AND regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`;
+  const container = esql`ascii(${part}) IN (91, 123)`;
+  // A short decimal stands for other digits only if those go on with zeros, or were rounded up from nines.
+  const hasMoreDigits = esql`contains(${document.sql}, ${part} || '0') OR contains(${document.sql}, '99999')`;
+  const isDoubtful = esql`strlen(${part}) > 10 OR contains(${part}, 'e') OR ${hasMoreDigits}`;
+  const hasPoint = esql`(contains(${part}, '.') OR contains(${part}, 'e'))`;
+  const respelt = inTurn(hasPoint, isDoubtful, esql`regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`);
+  const isNumber = esql`ascii(${part}) BETWEEN 45 AND 57`;
+  const mayHoldRespelt = esql`regexp_matches(${part}, '\\d[.e]') AND regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`;
   const branches =
     asText || document.type.kind === 'json'
-      ? esql`WHEN ${container} OR regexp_matches(${part}, '^-?\\d') AND ${respelt} THEN ${slow}`
-      : esql`WHEN contains(${part}, '\\u') OR NOT starts_with(${part}, '"') AND ${respelt} THEN ${slow}
+      ? esql`WHEN ${container} OR ${inTurn(isNumber, respelt)} THEN ${slow}`
+      : esql`WHEN contains(${part}, '\\u') OR ${inTurn(isNumber, respelt)} OR ${inTurn(container, mayHoldRespelt)} THEN ${slow}
         WHEN ${container} THEN CASE WHEN regexp_full_match(${part}, '${PLAIN_STRINGS}')
         THEN replace(replace(${part}, ',', ', '), '":', '": ') ELSE ${slow} END`;
   const fast = esql`list_transform([${found}], lambda ${part}: CASE ${branches} ELSE ${part} END)[1]`;

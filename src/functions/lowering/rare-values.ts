@@ -9,3 +9,8 @@ export function unlessRare(rare: EngineSql, fast: EngineSql, lowering: Lowering)
 export function hasNonAscii(sql: EngineSql): EngineSql {
   return esql`strlen(${sql}) <> length(${sql})`;
 }
+
+/** The engine's `fast` answer for a strict routine, but its JavaScript where that is NULL although `value` is not. */
+export function orFallback(value: EngineSql, fast: EngineSql, lowering: Lowering): EngineSql {
+  return esql`coalesce(${fast}, CASE WHEN ${value} IS NOT NULL THEN ${lowering.fallback()} END)`;
+}

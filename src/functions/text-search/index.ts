@@ -11,6 +11,7 @@ import { printTsquery, type Tsquery } from '../../types/text-search/tsquery.js';
 import { printTsvector, readTsvector } from '../../types/text-search/tsvector.js';
 import type { Value } from '../../types/value.js';
 import { fn, operator } from '../registry/define.js';
+import { keepingLast } from '../registry/memoized.js';
 import type { CallSite, Computation, Routine, Traits } from '../registry/routine.js';
 import { comparisonsOf } from '../scalar-types/comparisons.js';
 import { configurationNamed, configurationOf, dictionaryOf, type Configuration } from './dictionaries.js';
@@ -28,15 +29,6 @@ type Configured = (configuration: Configuration, ...args: string[]) => Value;
 
 function defaultConfiguration({ env }: CallSite): Configuration {
   return configurationNamed(parseQualifiedName(env.settings.get('default_text_search_config') ?? ''));
-}
-
-/** Keeps the last result, since a query or a list of options is mostly the same for every row. */
-function keepingLast<Result>(read: (text: string) => Result): (text: string) => Result {
-  let last: { text: string; result: Result } | undefined;
-  return (text) => {
-    if (last?.text !== text) last = { text, result: read(text) };
-    return last.result;
-  };
 }
 
 const queryReader = (): ((text: string) => Tsquery) => keepingLast((text) => parseTsquery(text));

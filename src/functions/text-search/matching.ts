@@ -1,6 +1,6 @@
 /** Whether a document satisfies a tsquery. */
 import { checkInterrupt } from '../../types/interrupts.js';
-import { compareLexemes } from '../../types/text-search/lexemes.js';
+import { compareBytes } from '../../types/json/json-value.js';
 import type { QueryNode, Term } from '../../types/text-search/tsquery.js';
 import type { Entry, Occurrence, Tsvector } from '../../types/text-search/tsvector.js';
 
@@ -75,7 +75,7 @@ export function entriesFor(vector: Tsvector, term: Term): Entry[] {
   let [first, past] = [0, vector.length];
   while (first < past) {
     const middle = (first + past) >> 1;
-    if (compareLexemes(vector[middle].lexeme, term.lexeme) < 0) first = middle + 1;
+    if (compareBytes(vector[middle].lexeme, term.lexeme) < 0) first = middle + 1;
     else past = middle;
   }
   while (past < vector.length && matchesLexeme(term, vector[past].lexeme)) past++;

@@ -1,7 +1,8 @@
 /** `ts_rank` and `ts_rank_cd`. Sums are rounded to float4 where Postgres rounds them, so that ties fall alike. */
 import { checkInterrupt } from '../../types/interrupts.js';
+import { compareBytes } from '../../types/json/json-value.js';
 import { PgError } from '../../types/pg-error.js';
-import { compareLexemes, MAX_POSITION } from '../../types/text-search/lexemes.js';
+import { MAX_POSITION } from '../../types/text-search/lexemes.js';
 import { termsOf, type QueryNode, type Term } from '../../types/text-search/tsquery.js';
 import type { Occurrence, Tsvector } from '../../types/text-search/tsvector.js';
 import { acceptsWeight, entriesFor, satisfies } from './matching.js';
@@ -29,7 +30,7 @@ export function readWeights(given: readonly (number | null)[]): Weights {
 }
 
 function distinctTerms(query: QueryNode): Term[] {
-  const sorted = termsOf(query).sort((a, b) => compareLexemes(a.lexeme, b.lexeme));
+  const sorted = termsOf(query).sort((a, b) => compareBytes(a.lexeme, b.lexeme));
   return sorted.filter(({ lexeme }, at) => lexeme !== sorted[at - 1]?.lexeme);
 }
 
@@ -127,7 +128,7 @@ function hitsOf(vector: Tsvector, query: QueryNode): Hit[] {
     }
   }
   return [...hits.values()].sort(
-    (a, b) => a.position - b.position || a.weight - b.weight || compareLexemes(a.lexeme, b.lexeme),
+    (a, b) => a.position - b.position || a.weight - b.weight || compareBytes(a.lexeme, b.lexeme),
   );
 }
 

@@ -29,7 +29,8 @@ export function argumentAsText(site: CallSite, index: number, value: Value): str
   return formatText(type, value, site.env.format);
 }
 
-function printedSql(operand: Operand, lowering: Lowering): EngineSql {
+/** An argument as its type prints it, in the engine. */
+export function printedSql(operand: Operand, lowering: Lowering): EngineSql {
   if (operand.type.kind === 'bool') return esql`(CASE ${operand.sql} WHEN true THEN 't' WHEN false THEN 'f' END)`;
   return PRINTED_AS_HELD.has(operand.type.kind) ? operand.sql : lowering.cast(operand, T.text).sql;
 }
@@ -74,7 +75,12 @@ export function concatenationEntries(): RegistryEntry[] {
         (site) =>
         (...args: Value[]) => {
           const [separator, ...parts] = printArguments(site, args);
-          return separator === null ? null : joinChecked(parts.filter((part) => part !== null), separator);
+          return separator === null
+            ? null
+            : joinChecked(
+                parts.filter((part) => part !== null),
+                separator,
+              );
         },
       lower: (args, lowering) => esql`concat_ws(${joinSql(args.map((arg) => printedSql(arg, lowering)))})`,
     }),

@@ -1,3 +1,5 @@
+import { EngineSql, esql, joinSql } from '../../engine/engine-sql.js';
+import { quoteString } from '../../engine/literal.js';
 import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { quoteIdentifier, quoteLiteral } from '../../types/identifiers.js';
@@ -5,10 +7,12 @@ import { checkResultLength } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import { parseText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
+import { unlessRare } from '../lowering/rare-values.js';
+import { ORDINARY_BYTES } from '../lowering/result-sizes.js';
 import { fn } from '../registry/define.js';
-import type { Computation, RegistryEntry } from '../registry/routine.js';
+import type { Computation, Lower, Lowering, RegistryEntry } from '../registry/routine.js';
 import { characterCount, checkShortEnough } from './characters.js';
-import { argumentAsText, printArguments } from './concatenation.js';
+import { argumentAsText, printArguments, printedSql } from './concatenation.js';
 
 const SPECIFIER = /%%|%(?:(\d+)\$)?(-*)(?:(\d+)|(\*)(?:(\d+)(\$?))?)?([^]?)/gu;
 const PERCENT_HINT = { hint: 'For a single "%" use "%%".' };
@@ -24,7 +28,7 @@ function formatNumber(digits: string | number): number {
 
 function convertArgument(conversion: string, value: string | null): string {
   if (conversion === 's') return value ?? '';
-checkShortEnough(value ?? '');
+  checkShortEnough(value ?? '');
   if (conversion === 'L') return value === null ? 'NULL' : quoteLiteral(value);
   if (value !== null) return quoteIdentifier(value);
   throw new PgError('null_value_not_allowed', 'null values cannot be formatted as an SQL identifier');
@@ -32,8 +36,8 @@ checkShortEnough(value ?? '');
 
 function format(template: string, args: readonly (string | null)[]): string {
   checkShortEnough(template);
-let next = 0;
-let length = 0;
+  let next = 0;
+  let length = 0;
   const take = (position: string | undefined): string | null => {
     if (position !== undefined) next = formatNumber(position) - 1;
     if (next < 0) throw formatError('format specifies argument 0, but arguments are numbered from 1');
@@ -52,14 +56,35 @@ let length = 0;
     if (star) width = formatNumber(parseText(T.int4, take(widthPosition) ?? '0', DEFAULT_FORMAT) as number);
     const text = convertArgument(conversion, take(position));
     length += Math.max(Math.abs(width), text.length);
-checkResultLength(length);
+    checkResultLength(length);
     const padding = ' '.repeat(Math.max(Math.abs(width) - characterCount(text), 0));
     return minus || width < 0 ? text + padding : padding + text;
   });
 }
 
+/** A text with a backslash would need the E prefix. */
+function quotedSql(text: EngineSql, lowering: Lowering): EngineSql {
+  const rare = esql`contains(${text}, '\\') OR strlen(${text}) > ${ORDINARY_BYTES}`;
+  return unlessRare(rare, esql`'''' || replace(${text}, '''', '''''') || ''''`, lowering);
+}
+
+/** A constant template of `%s` alone, which uses each argument once, is a concatenation. */
+const lowerFormat: Lower = ([{ constant: template }, ...args], lowering) => {
+  if (typeof template !== 'string' || template.length > ORDINARY_BYTES / 32) return undefined;
+  const unused = [...args];
+  const parts: EngineSql[] = [];
+  for (const [piece] of template.matchAll(/%[^]?|[^%]+/g)) {
+    const arg = piece === '%s' ? unused.shift() : undefined;
+    if (arg) parts.push(printedSql(arg, lowering));
+    else if (piece === '%%' || piece[0] !== '%') parts.push(quoteString(piece === '%%' ? '%' : piece));
+    else return undefined;
+  }
+  // An argument that is left out could be one that fails.
+  return unused.length > 0 || parts.length === 0 ? undefined : esql`concat(${joinSql(parts)})`;
+};
+
 function parseIdent(text: string, strict: boolean): string[] {
-checkShortEnough(text);
+  checkShortEnough(text);
   const part = /[ \t\n\r\f]*(?:"((?:[^"]|"")+)"(?!")|([A-Za-z_\u0080-\uffff][\w$\u0080-\uffff]*))[ \t\n\r\f]*(\.?)/y;
   const names: string[] = [];
   for (let match = part.exec(text); match; match = part.exec(text)) {
@@ -77,9 +102,13 @@ export function quotingEntries(): RegistryEntry[] {
   };
   return [
     fn('quote_ident(text) -> text', { evaluate: (name: string) => convertArgument('I', name) }),
-    fn('quote_literal(text) -> text', quote),
+    fn('quote_literal(text) -> text', { ...quote, lower: ([{ sql }], lowering) => quotedSql(sql, lowering) }),
     fn('quote_literal(anyelement) -> text', { ...quote, volatility: 'stable' }),
-    fn('quote_nullable(text) -> text', { ...quote, strict: false }),
+    fn('quote_nullable(text) -> text', {
+      ...quote,
+      strict: false,
+      lower: ([{ sql }], lowering) => esql`coalesce(${quotedSql(sql, lowering)}, 'NULL')`,
+    }),
     fn('quote_nullable(anyelement) -> text', { ...quote, strict: false, volatility: 'stable' }),
     fn('parse_ident(str text, strict bool = true) -> text[]', { evaluate: parseIdent }),
     ...['text', 'text, variadic any'].map((args) =>
@@ -92,6 +121,7 @@ export function quotingEntries(): RegistryEntry[] {
             const [template, ...rest] = printArguments(site, values);
             return template === null ? null : format(template, rest);
           },
+        lower: lowerFormat,
       }),
     ),
   ];

@@ -1,4 +1,4 @@
-import { esql, joinSql } from '../../engine/engine-sql.js';
+import { EngineSql, esql, joinSql } from '../../engine/engine-sql.js';
 import { trimPadding, compareText } from '../../types/compare.js';
 import { checkInterrupt } from '../../types/interrupts.js';
 import { checkResultLength, joinChecked } from '../../types/limits.js';
@@ -7,7 +7,20 @@ import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
 import { ORDINARY_BYTES } from '../lowering/result-sizes.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
-import { characterCount, charactersOf, checkShortEnough, countOccurrences, inPieces, lowerCase, overlayBounds, sliceCharacters, splitChecked, substringBounds, unitsAt, upperCase } from './characters.js';
+import {
+  characterCount,
+  charactersOf,
+  checkShortEnough,
+  countOccurrences,
+  inPieces,
+  lowerCase,
+  overlayBounds,
+  sliceCharacters,
+  splitChecked,
+  substringBounds,
+  unitsAt,
+  upperCase,
+} from './characters.js';
 
 /** Pads up to this length stay in the engine, which does not check their size. */
 const ORDINARY_PAD = 8192;
@@ -39,6 +52,14 @@ function overlay(text: string, part: string, start: number, count = characterCou
   const [head, tail] = overlayBounds(start, count);
   return sliceCharacters(text, 0, head) + part + sliceCharacters(text, tail);
 }
+
+const lowerOverlay: Lower = ([text, part, start, count], lowering) => {
+  const length = count?.sql ?? esql`length(${part.sql})`;
+  const isLong = esql`strlen(${text.sql}) + strlen(${part.sql}) > ${ORDINARY_BYTES}`;
+  const rare = esql`${start.sql} NOT BETWEEN 1 AND ${2 ** 30 - 1} OR ${length} NOT BETWEEN 0 AND ${2 ** 30 - 1} OR ${isLong}`;
+  const tail = esql`substring(${text.sql}, CAST(${start.sql} AS BIGINT) + ${length})`;
+  return unlessRare(rare, esql`left(${text.sql}, ${start.sql} - 1) || ${part.sql} || ${tail}`, lowering);
+};
 
 function trim(name: 'btrim' | 'ltrim' | 'rtrim'): RegistryEntry[] {
   const body: Computation = {
@@ -102,7 +123,9 @@ function replace(text: string, from: string, to: string): string {
 }
 
 function reverse(text: string): string {
-  return inPieces(text, (piece) => [...piece].reverse().join('')).reverse().join('');
+  return inPieces(text, (piece) => [...piece].reverse().join(''))
+    .reverse()
+    .join('');
 }
 
 function chr(code: number): string {
@@ -115,8 +138,30 @@ function chr(code: number): string {
   return String.fromCodePoint(code);
 }
 
+function initcapAscii(bytes: Buffer): string {
+  const CASE_BIT = 0x20;
+  let isInWord = false;
+  for (let at = 0; at < bytes.length; at++) {
+    const lower = bytes[at] | CASE_BIT;
+    const isLetter = lower >= 0x61 && lower <= 0x7a;
+    if (isLetter) bytes[at] = isInWord ? lower : lower ^ CASE_BIT;
+    isInWord = isLetter || (bytes[at] >= 0x30 && bytes[at] <= 0x39);
+  }
+  return bytes.toString('latin1');
+}
+
+/** One or two ASCII words, as most names are. */
+const lowerInitcap: Lower = ([{ sql }], lowering) => {
+  const capital = (text: EngineSql): EngineSql => esql`upper(left(${text}, 1)) || lower(substring(${text}, 2))`;
+  const space = esql`strpos(${sql}, ' ')`;
+  const twoWords = esql`${capital(esql`left(${sql}, ${space})`)} || ${capital(esql`substring(${sql}, ${space} + 1)`)}`;
+  return unlessRare(esql`NOT regexp_full_match(${sql}, '[A-Za-z0-9]*(?: [A-Za-z0-9]*)?')`, twoWords, lowering);
+};
+
 function initcap(text: string): string {
-checkShortEnough(text);
+  checkShortEnough(text);
+  const bytes = Buffer.from(text);
+  if (bytes.length === text.length) return initcapAscii(bytes);
   return text.replace(
     /([\p{Alphabetic}\p{Nd}])([\p{Alphabetic}\p{Nd}]*)/gu,
     (_, first: string, rest: string) => upperCase(first) + lowerCase(rest),
@@ -160,7 +205,7 @@ export function stringEntries(): RegistryEntry[] {
       evaluate: upperCase,
       lower: ([text], lowering) => unlessRare(esql`contains(${text.sql}, 'ß')`, esql`upper(${text.sql})`, lowering),
     }),
-    fn('initcap(text) -> text', { evaluate: initcap }),
+    fn('initcap(text) -> text', { evaluate: initcap, lower: lowerInitcap }),
     ...['substr', 'substring'].flatMap((name) => [
       fn(`${name}(text, int4) -> text`, substring),
       fn(`${name}(text, int4, int4) -> text`, substring),
@@ -173,8 +218,8 @@ export function stringEntries(): RegistryEntry[] {
       evaluate: (text: string, count: number) => (count === 0 ? '' : sliceCharacters(text, -count)),
       lower: native('right'),
     }),
-    fn('overlay(text, text, int4) -> text', { evaluate: overlay }),
-    fn('overlay(text, text, int4, int4) -> text', { evaluate: overlay }),
+    fn('overlay(text, text, int4) -> text', { evaluate: overlay, lower: lowerOverlay }),
+    fn('overlay(text, text, int4, int4) -> text', { evaluate: overlay, lower: lowerOverlay }),
     fn('position(text, text) -> int4', { evaluate: position, lower: nativeInteger('strpos') }),
     fn('strpos(text, text) -> int4', { evaluate: position, lower: nativeInteger('strpos') }),
     fn('starts_with(text, text) -> bool', startsWith),
@@ -203,9 +248,9 @@ export function stringEntries(): RegistryEntry[] {
       lower: ([text, delimiter, field], lowering) => {
         const known = esql`${text.sql} IS NOT NULL AND ${delimiter.sql} IS NOT NULL AND ${field.sql} IS NOT NULL`;
         const part = esql`CASE WHEN ${known} THEN split_part(${text.sql}, ${delimiter.sql}, ${field.sql}) END`;
-// The engine makes a list of all the parts.
-const isLong = esql`strlen(${text.sql}) > ${ORDINARY_BYTES}`;
-return unlessRare(esql`${delimiter.sql} = '' OR ${field.sql} = 0 OR ${isLong}`, part, lowering);
+        // The engine makes a list of all the parts.
+        const isLong = esql`strlen(${text.sql}) > ${ORDINARY_BYTES}`;
+        return unlessRare(esql`${delimiter.sql} = '' OR ${field.sql} = 0 OR ${isLong}`, part, lowering);
       },
     }),
     fn('ascii(text) -> int4', { evaluate: (text: string) => text.codePointAt(0) ?? 0, lower: native('ascii') }),
@@ -214,8 +259,14 @@ return unlessRare(esql`${delimiter.sql} = '' OR ${field.sql} = 0 OR ${isLong}`, 
       lower: ([code], lowering) =>
         unlessRare(esql`${code.sql} NOT BETWEEN 1 AND 55295`, esql`chr(${code.sql})`, lowering),
     }),
-    fn('to_hex(int4) -> text', { evaluate: (value: number) => (value >>> 0).toString(16) }),
-    fn('to_hex(int8) -> text', { evaluate: (value: bigint) => BigInt.asUintN(64, value).toString(16) }),
+    fn('to_hex(int4) -> text', {
+      evaluate: (value: number) => (value >>> 0).toString(16),
+      lower: ([{ sql }]) => esql`lower(hex(CAST(${sql} AS BIGINT) & 4294967295))`,
+    }),
+    fn('to_hex(int8) -> text', {
+      evaluate: (value: bigint) => BigInt.asUintN(64, value).toString(16),
+      lower: ([{ sql }]) => esql`lower(hex(${sql}))`,
+    }),
     ...bytewiseComparisons('text'),
     ...bytewiseComparisons('bpchar'),
   ];

@@ -44,7 +44,8 @@ export function jsonNumber(literal: string): JsonNumber {
 
 /** jsonb's order of keys: shorter ones first, by their UTF-8 bytes. */
 export function compareKeys(a: string, b: string): number {
-  return Buffer.byteLength(a) - Buffer.byteLength(b) || compareBytes(a, b);
+  const difference = isAscii(a) && isAscii(b) ? a.length - b.length : Buffer.byteLength(a) - Buffer.byteLength(b);
+  return difference || compareBytes(a, b);
 }
 
 export function sortedMembers(object: JsonObject): [string, Json][] {
@@ -52,7 +53,14 @@ export function sortedMembers(object: JsonObject): [string, Json][] {
 }
 
 export function compareBytes(a: string, b: string): number {
-  return a === b ? 0 : Buffer.compare(Buffer.from(a), Buffer.from(b));
+  if (a === b) return 0;
+  if (isAscii(a) || isAscii(b)) return a < b ? -1 : 1;
+  return Buffer.compare(Buffer.from(a), Buffer.from(b));
+}
+
+function isAscii(text: string): boolean {
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) > 0x7f) return false;
+  return true;
 }
 
 /** jsonb's normal form. */

@@ -64,10 +64,3 @@ export class LexemeScanner {
     return this.text[this.at++];
   }
 }
-
-/** In the order of their bytes, from which JavaScript's own differs only past U+D7FF. */
-export function compareLexemes(a: string, b: string): number {
-  if (a === b) return 0;
-  if (/[\ud800-\udfff]/.test(a + b)) return Buffer.compare(Buffer.from(a), Buffer.from(b));
-  return a < b ? -1 : 1;
-}

@@ -1,16 +1,9 @@
 import { ByteWriter } from '../byte-writer.js';
 import { checkInterrupt } from '../interrupts.js';
+import { compareBytes } from '../json/json-value.js';
 import { checkElementCount } from '../limits.js';
 import { PgError } from '../pg-error.js';
-import {
-  compareLexemes,
-  LexemeScanner,
-  MAX_LEXEME_BYTES,
-  MAX_POSITION,
-  quoteLexeme,
-  SPACES,
-  WEIGHT_LETTERS,
-} from './lexemes.js';
+import { LexemeScanner, MAX_LEXEME_BYTES, MAX_POSITION, quoteLexeme, SPACES, WEIGHT_LETTERS } from './lexemes.js';
 
 export interface Occurrence {
   /** From 1. */
@@ -70,7 +63,7 @@ export function makeTsvector(entries: Iterable<Entry>): Tsvector {
     else merged.set(lexeme, [...occurrences]);
   }
   const vector = [...merged.keys()]
-    .sort(compareLexemes)
+    .sort(compareBytes)
     .map((lexeme) => ({ lexeme, occurrences: distinct(merged.get(lexeme)!) }));
   const bytes = storedBytes(vector);
   if (bytes > MAX_VECTOR_BYTES) {

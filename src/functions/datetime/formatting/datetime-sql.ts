@@ -29,7 +29,7 @@ type Piece = { readonly format: string } | { readonly sql: EngineSql };
 /** Engine SQL for `to_char` of a wall clock in the years 1 to 9999, when it has every pattern of the template. */
 export function datetimeTemplateSql(template: string, local: EngineSql): EngineSql | undefined {
   if (template.length > LONGEST_PLAIN_TEMPLATE) return undefined;
-const pieces: Piece[] = [];
+  const pieces: Piece[] = [];
   for (const node of parseDatetimeTemplate(template)) {
     const piece = node.kind === 'pattern' ? pieceOf(node, local) : { format: node.text.replace('%', '%%') };
     if (!piece) return undefined;
@@ -64,4 +64,42 @@ function pieceOf({ key, spelling, fill, translated, ordinal }: DatetimePattern, 
   };
   const sql = numbers[key] && esql`CAST(${numbers[key]} AS VARCHAR)`;
   return sql ? { sql: key === 'WW' && !fill ? esql`lpad(${sql}, 2, '0')` : sql } : undefined;
+}
+
+/** For each pattern that strptime reads as Postgres does: its directive, and its text before a digit and elsewhere. */
+const READABLE: Record<string, [directive: string, fixed: string, free?: string] | undefined> = {
+  YYYY: ['%Y', '[1-9]\\d{3}'],
+  MM: ['%m', '\\d\\d', '\\d\\d?'],
+  MON: ['%b', '[A-Za-z]{3}'],
+  DD: ['%d', '\\d\\d', '\\d\\d?'],
+  HH24: ['%H', '[01]\\d|2[0-3]'],
+  MI: ['%M', '[0-5]\\d'],
+  SS: ['%S', '[0-5]\\d'],
+};
+
+/** Engine SQL for the wall clock that a text gives by a plain template. It is NULL for any text that is not plain. */
+export function readByTemplateSql(template: string, text: EngineSql): EngineSql | undefined {
+  if (template.length > LONGEST_PLAIN_TEMPLATE) return undefined;
+  const nodes = parseDatetimeTemplate(template);
+  const keys = new Set<string>();
+  let [format, pattern] = ['', ''];
+  for (const [at, node] of nodes.entries()) {
+    const betweenPatterns = nodes[at - 1]?.kind === 'pattern' && nodes[at + 1]?.kind === 'pattern';
+    if (node.kind !== 'pattern') {
+      if (!betweenPatterns || !/^[-/.:, T]$/.test(node.text)) return undefined;
+      format += node.text;
+      pattern += `[${node.text}]`;
+      continue;
+    }
+    const readable = READABLE[node.key];
+    const field = node.key === 'MON' ? 'MM' : node.key;
+    if (!readable || node.fill || node.translated || node.ordinal || keys.has(field)) return undefined;
+    keys.add(field);
+    const [directive, fixed, free = fixed] = readable;
+    const isPacked = nodes[at - 1]?.kind === 'pattern' || nodes[at + 1]?.kind === 'pattern';
+    format += directive;
+    pattern += `(?:${isPacked ? fixed : free})`;
+  }
+  if (!keys.has('YYYY')) return undefined;
+  return esql`(CASE WHEN regexp_full_match(${text}, ${quoteString(pattern)}) THEN try_strptime(${text}, ${quoteString(format)}) END)`;
 }

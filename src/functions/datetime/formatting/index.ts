@@ -1,11 +1,27 @@
+import { esql } from '../../../engine/engine-sql.js';
+import { T } from '../../../types/builtin-types.js';
+import type { PgType } from '../../../types/pg-type.js';
+import { orFallback } from '../../lowering/rare-values.js';
 import { fn } from '../../registry/define.js';
-import type { Routine } from '../../registry/routine.js';
+import type { Lower, Routine } from '../../registry/routine.js';
 import { inZone, isRemote, TIMESTAMP_TYPES, unless, wallClock } from '../engine-sql.js';
 import { toDate, toTimestamp } from './datetime-parser.js';
-import { datetimeTemplateSql } from './datetime-sql.js';
+import { datetimeTemplateSql, readByTemplateSql } from './datetime-sql.js';
 import { formatInstant, formatSpan } from './datetime-writer.js';
 import { toNumber } from './number-parser.js';
+import { numberTemplateSql } from './number-sql.js';
 import { formatNumber } from './number-writer.js';
+
+function readingAs(type: PgType): Lower {
+  return ([text, { constant }], lowering) => {
+    const sql = typeof constant === 'string' ? readByTemplateSql(constant, text.sql) : undefined;
+    if (!sql) return undefined;
+    // Reading it again for each of a cast's tests would cost more than the rest.
+    const clock = { sql: sql.marked('costly'), type: T.timestamp };
+    const fast = type.kind === 'date' ? esql`CAST(${sql} AS DATE)` : lowering.cast(clock, type).sql;
+    return orFallback(text.sql, fast, lowering);
+  };
+}
 
 export function formattingFunctions(): Routine[] {
   const routines = [
@@ -27,6 +43,7 @@ export function formattingFunctions(): Routine[] {
     ...['int4', 'int8', 'numeric'].map((type) =>
       fn(`to_char(${type}, text) -> text`, {
         evaluate: (value: number | bigint | string, template: string) => formatNumber(String(value), template),
+        lower: numberTemplateSql,
       }),
     ),
     fn('to_char(float4, text) -> text', {
@@ -34,12 +51,13 @@ export function formattingFunctions(): Routine[] {
     }),
     fn('to_char(float8, text) -> text', {
       evaluate: (value: number, template: string) => formatNumber(value, template),
+      lower: numberTemplateSql,
     }),
-    fn('to_date(text, text) -> date', { evaluate: toDate }),
-    fn(
-      'to_timestamp(text, text) -> timestamptz',
-      inZone('timestamptz', (zone) => (text: string, template: string) => toTimestamp(text, template, zone)),
-    ),
+    fn('to_date(text, text) -> date', { evaluate: toDate, lower: readingAs(T.date) }),
+    fn('to_timestamp(text, text) -> timestamptz', {
+      ...inZone('timestamptz', (zone) => (text: string, template: string) => toTimestamp(text, template, zone)),
+      lower: readingAs(T.timestamptz),
+    }),
     fn('to_number(text, text) -> numeric', { evaluate: toNumber }),
   ];
   return routines.map((routine) => ({ ...routine, volatility: 'stable' }));

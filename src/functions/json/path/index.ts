@@ -1,13 +1,15 @@
+import { EngineSql, esql } from '../../../engine/engine-sql.js';
 import { parseJsonb } from '../../../types/json/json-reader.js';
 import { printJsonb, type Json } from '../../../types/json/json-value.js';
 import { parseJsonPath } from '../../../types/json/path/parse-path.js';
-import type { JsonPath } from '../../../types/json/path/path-tree.js';
 import { checkResultLength } from '../../../types/limits.js';
 import type { Value } from '../../../types/value.js';
 import { fn, operator } from '../../registry/define.js';
+import { keepingLast } from '../../registry/memoized.js';
 import type { Computation, Routine } from '../../registry/routine.js';
 import { invalidParameter } from '../errors.js';
 import { PathError, unlessFaulty } from './errors.js';
+import { lowerPath, type OfItem } from './path-sql.js';
 import { collect, PathWalk } from './path-walk.js';
 
 /** `quietly` gives the result of some work, or, if the caller asked for silence, `instead` when it meets a fault. */
@@ -16,12 +18,14 @@ type Answer = (walk: PathWalk, quietly: <Result>(work: () => Result, instead: Re
 function answering(answer: Answer): Computation {
   return {
     prepare: () => {
-      let known: { source: string; path: JsonPath } | undefined;
+      const [pathOf, variablesOf] = [keepingLast(parseJsonPath), keepingLast(parseJsonb)];
       return (document: string, source: string, variables?: string, silent = true) => {
-        if (known?.source !== source) known = { source, path: parseJsonPath(source) };
-        const named = variables === undefined ? undefined : parseJsonb(variables);
+        const named = variables === undefined ? undefined : variablesOf(variables);
         if (named !== undefined && !(named instanceof Map)) throw invalidParameter('"vars" argument is not an object');
-        return answer(new PathWalk(known.path, parseJsonb(document), named), silent ? unlessFaulty : (work) => work());
+        return answer(
+          new PathWalk(pathOf(source), parseJsonb(document), named),
+          silent ? unlessFaulty : (work) => work(),
+        );
       };
     },
   };
@@ -51,29 +55,27 @@ function onlyTruth([item, ...others]: readonly Json[]): boolean | null {
 export function pathEntries(): Routine[] {
   const exists = answering((walk, quietly) => quietly<Value>(() => walk.hasAny(walk.results()), null));
   const match = answering((walk, quietly) => quietly(() => onlyTruth(found(walk, quietly)), null));
-  const functions: [name: string, returns: string, body: Computation][] = [
-    ['exists', 'bool', exists],
+  const query = answering((...given) => printEach(found(...given)));
+  const asArray = answering((...given) => printJsonb(found(...given)));
+  const first = answering((...given) => printEach(found(...given).slice(0, 1))[0] ?? null);
+  const isThere: OfItem = (item) => esql`(CASE WHEN ${item} IS NOT NULL THEN true END)`;
+  const functions: [name: string, returns: string, body: Computation, ofItem?: OfItem][] = [
+    ['exists', 'bool', exists, isThere],
     ['match', 'bool', match],
-    ['query', 'setof jsonb', answering((...given) => printEach(found(...given)))],
-    ['query_array', 'jsonb', answering((...given) => printJsonb(found(...given)))],
-    [
-      'query_first',
-      'jsonb',
-      answering(
-        (...given) =>
-          found(...given)
-            .slice(0, 1)
-            .map(printJsonb)[0] ?? null,
-      ),
-    ],
+    ['query', 'setof jsonb', query, (item): EngineSql => esql`nullif([${item}], [NULL])`],
+    ['query_array', 'jsonb', asArray, (item): EngineSql => esql`('[' || ${item} || ']')`],
+    ['query_first', 'jsonb', first, (item): EngineSql => item],
   ];
   const args = "target jsonb, path jsonpath, vars jsonb = '{}', silent bool = false";
   return [
-    operator('jsonb @? jsonpath -> bool', exists),
-    operator('jsonb @@ jsonpath -> bool', match),
-    ...functions.flatMap(([name, returns, body]) => [
-      fn(`jsonb_path_${name}(${args}) -> ${returns}`, body),
-      fn(`jsonb_path_${name}_tz(${args}) -> ${returns}`, { ...body, volatility: 'stable' }),
-    ]),
+    operator('jsonb @? jsonpath -> bool', { ...exists, lower: lowerPath('jsonb @? jsonpath', isThere) }),
+    operator('jsonb @@ jsonpath -> bool', { ...match, lower: lowerPath('jsonb @@ jsonpath') }),
+    ...functions.flatMap(([name, returns, body, ofItem]) => {
+      const lower = lowerPath(`jsonb_path_${name}(jsonb, jsonpath, jsonb, bool)`, ofItem);
+      return [
+        fn(`jsonb_path_${name}(${args}) -> ${returns}`, { ...body, lower }),
+        fn(`jsonb_path_${name}_tz(${args}) -> ${returns}`, { ...body, lower, volatility: 'stable' }),
+      ];
+    }),
   ];
 }

@@ -5,6 +5,7 @@ import { asTextForm, formless, relabel } from '../../../functions/lowering/numer
 import { ORDINARY_BYTES } from '../../../functions/lowering/result-sizes.js';
 import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
 import { movableToWorker } from '../../../functions/registry/long-calls.js';
+import { memoized } from '../../../functions/registry/memoized.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
 import type { CallSite, CastRule, Evaluate, Lowering, Routine } from '../../../functions/registry/routine.js';
 import { LongCall, withinTimeLimit } from '../../../scheduling/long-calls.js';
@@ -88,7 +89,9 @@ export function emitCall(
   };
   const movable = (): Run => movableToWorker(javaScript(), routine, site);
   const hosted = (values: readonly Operand[], rare = false): Operand => {
-    const call = context.udf(movable(), values, asTextForm(type), { strict, volatile, rare });
+    const varying = [...values.keys()].filter((at) => values[at].constant === undefined);
+    const evaluate = !volatile && varying.length === 1 ? memoized(movable(), varying[0]) : movable();
+    const call = context.udf(evaluate, values, asTextForm(type), { strict, volatile, rare });
     inJavaScript.add(call);
     return call;
   };
@@ -168,7 +171,7 @@ function fold(context: Context, type: PgType, compute: () => Value): Operand {
   const folded = context.fold(type, () => {
     const value = withLimitErrors(compute);
     checkValueSize(value);
-if (sizeOf(value) <= (Array.isArray(value) ? ORDINARY_BYTES : LONGEST_LITERAL)) return value;
+    if (sizeOf(value) <= (Array.isArray(value) ? ORDINARY_BYTES : LONGEST_LITERAL)) return value;
     large = value;
     return null;
   });

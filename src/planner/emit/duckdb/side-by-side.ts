@@ -97,7 +97,7 @@ function walkPositions(
   const longest = esql`greatest(${joinSql(sets.map(({ count }) => count))})`;
   const total = totals.add(esql`greatest(${longest}, ${Number(padded)})`);
   const bytes = esql`${total} // ${BLOCK_ROWS} * 8`;
-  const starts = afterSizeCheck(context, esql`range(0, ${total}, ${BLOCK_ROWS})`, { bound: bytes, exact: bytes });
+  const starts = afterSizeCheck(esql`range(0, ${total}, ${BLOCK_ROWS})`, { bound: bytes, exact: bytes });
   const start = blocks.add(unnest(starts));
   const tooMany = raise('program_limit_exceeded', `a series cannot have more than ${MOST_SET_ROWS} rows`);
   const end = esql`CASE WHEN ${start} < ${MOST_SET_ROWS} THEN least(${start} + ${BLOCK_ROWS}, ${total}) ELSE ${tooMany} END`;

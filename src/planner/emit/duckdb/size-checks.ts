@@ -31,15 +31,9 @@ interface Argument {
 /** A concatenation without its check, so that `a || b || c` is checked once. */
 const concatenations = new WeakMap<EngineSql, { unchecked: Operand; parts: readonly Argument[] }>();
 
-function admit(bytes: bigint): boolean {
-  checkResultLength(Number(bytes));
-  chargeChunk(Number(bytes));
-  return false;
-}
-
 /** `sql`, which is evaluated only once its size has been admitted. */
-export function afterSizeCheck(context: Context, sql: EngineSql, { bound, exact }: ResultSize): EngineSql {
-  const refused = context.udf(admit, [{ sql: exact, type: T.int8 }], T.bool, { rare: true }).sql;
+export function afterSizeCheck(sql: EngineSql, { bound, exact }: ResultSize): EngineSql {
+  const refused = esql`udf_refuses(CAST(coalesce(${exact}, 0) AS BIGINT))`.marked('fallible');
   return esql`(CASE WHEN CASE WHEN ${bound} > ${ORDINARY_BYTES} THEN ${refused} END THEN NULL ELSE ${sql} END)`;
 }
 
@@ -66,7 +60,7 @@ export function emitSizeChecked(
     const sizes = given.map((arg) => argumentSize(context, arg));
     const values = given.map(({ operand }) => operand);
     const size = multiplier ? multiplier(values, sizes) : sumOf(sizes);
-    return size ? { sql: afterSizeCheck(context, result.sql, size), type: result.type } : result;
+    return size ? { sql: afterSizeCheck(result.sql, size), type: result.type } : result;
   };
   const isCheap = ({ operand, sources }: Argument): boolean => {
     if (operand.constant !== undefined) return true;

@@ -1,0 +1,76 @@
+// npm run bench:functions -- [--rows 100000] [--only REGEX] [--runs 3] [--cpu] [--worst 40]
+// Times each built-in function, operator and aggregate over a column, on the gateway and on Postgres.
+// --cpu takes the servers' processor time in place of the clock's, for a machine that has other work (Linux only).
+import { readdirSync, readFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import { startPostgres } from '../test/support/postgres.js';
+import { benchmarkQueries, tableSql } from './functions/queries.js';
+import { figure, geometricMean, median, printHeader, printRow } from './queries/measure.js';
+import { asPeer, serve, type Server } from './queries/peers.js';
+
+const { values: flags } = parseArgs({
+  options: {
+    rows: { type: 'string', default: '100000' },
+    only: { type: 'string', default: '' },
+    runs: { type: 'string', default: '3' },
+    worst: { type: 'string', default: '40' },
+    cpu: { type: 'boolean' },
+  },
+});
+
+function processorMs(pid: number): number {
+  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
+  const own = readdirSync(`/proc/${pid}/task`).map((task) =>
+    readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8'),
+  );
+  return [...own.map((line) => parseInt(line) / 1e6), ...children.map(Number).map(processorMs)].reduce((a, b) => a + b);
+}
+
+async function measure(server: Server, sql: string) {
+  const now = () => (flags.cpu ? processorMs(server.pid) : performance.now());
+  const times = [];
+  for (let run = 0; run < Number(flags.runs); run++) {
+    const start = now();
+    await server.rows(sql);
+    times.push(now() - start);
+  }
+  return median(times);
+}
+
+const gateway = await asPeer('gateway', await serve(':memory:'));
+const postgres = await asPeer('postgres', await startPostgres({ shared_buffers: '1GB', work_mem: '256MB' }));
+const results = [];
+const skipped: string[] = [];
+try {
+  for (const server of [gateway, postgres]) await server.rows(tableSql(Number(flags.rows)));
+  await postgres.rows('vacuum (analyze, freeze) sample');
+  for (const { name, sql } of benchmarkQueries().filter(({ name }) => new RegExp(flags.only).test(name))) {
+    const theirs = sql && (await measure(postgres, sql).catch(() => undefined));
+    if (!sql || !theirs) {
+      skipped.push(name);
+      continue;
+    }
+    const ours = await measure(gateway, sql).catch(
+      (error: Error) => void console.log(`${name} failed: ${error.message}`),
+    );
+    if (ours === undefined) process.exitCode = 1;
+    else results.push({ name, ours, theirs, ratio: theirs / ours });
+  }
+} finally {
+  await Promise.all([gateway.stop(), postgres.stop()]);
+}
+
+printHeader(`${flags.rows} rows, ms`, 'Gateway', 'Postgres', 'Postgres / gateway');
+for (const { name, ours, theirs, ratio } of results
+  .toSorted((a, b) => a.ratio - b.ratio)
+  .slice(0, Number(flags.worst))) {
+  printRow(name.replaceAll('|', '\\|'), ours, theirs, ratio);
+}
+const ratios = results.map(({ ratio }) => ratio);
+console.log(`\n${results.length} timed. Geometric mean of Postgres / gateway: ${figure(geometricMean(ratios))}.`);
+console.log(
+  `Slower than Postgres: ${ratios.filter((ratio) => ratio < 1).length}; by over 2 times: ${ratios.filter((ratio) => ratio < 0.5).length}.`,
+);
+console.log(
+  `Without sample arguments that Postgres takes: ${skipped.length}${flags.only ? ` (${skipped.join('; ')})` : ''}.`,
+);

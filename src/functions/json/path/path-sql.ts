@@ -1,0 +1,77 @@
+/**
+ * A constant path mostly starts with keys, as in `$.order.items[*] ? (@.price > 10)`. The engine extracts that part,
+ * so that JavaScript gets a small value, often one that it has seen before, or is not needed at all.
+ */
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
+import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
+import { pathIndex } from '../../../types/json/json-slices.js';
+import { parseJsonPath } from '../../../types/json/path/parse-path.js';
+import type { JsonPath, PathNode } from '../../../types/json/path/path-tree.js';
+import { printJsonPath } from '../../../types/json/path/print-path.js';
+import { arrayOf } from '../../../types/pg-type.js';
+import type { Lower } from '../../registry/routine.js';
+import { hasText } from '../extraction-sql.js';
+
+/** The result for a path that finds just this item, which may be NULL. */
+export type OfItem = (item: EngineSql) => EngineSql;
+
+/** The keys of `$.a.b`; undefined for any other node. */
+function keysOf(node: PathNode): string[] | undefined {
+  if (node.kind === 'root') return [];
+  if (node.kind !== 'access' || node.accessor.kind !== 'key') return undefined;
+  const before = keysOf(node.operand);
+  return before && [...before, node.accessor.key];
+}
+
+/** A copy of a part of a path's tree, with `replace` applied to each longest chain of keys from the root. */
+function withChains<Part>(part: Part, replace: (keys: string[]) => PathNode): Part {
+  if (typeof part !== 'object' || part === null) return part;
+  if (Array.isArray(part)) return part.map((item: unknown) => withChains(item, replace)) as Part;
+  const node = part as unknown as PathNode;
+  if (node.kind === 'literal') return part;
+  const keys = keysOf(node);
+  if (keys) return replace(keys) as Part;
+  return Object.fromEntries(Object.entries(part).map(([name, child]) => [name, withChains(child, replace)])) as Part;
+}
+
+function chainOf(keys: readonly string[]): PathNode {
+  return keys.reduce<PathNode>((operand, key) => ({ kind: 'access', operand, accessor: { kind: 'key', key } }), {
+    kind: 'root',
+  });
+}
+
+/** The keys that follow every `$`, short of any that `#>` could take for an index, and the path from there on. */
+function splitPath(path: JsonPath): { keys: string[]; rest: JsonPath } {
+  const chains: string[][] = [];
+  withChains(path.body, (keys) => chainOf(chains[chains.push(keys) - 1]));
+  const [first = []] = chains;
+  const stop = first.findIndex((key, at) => pathIndex(key) !== undefined || chains.some((chain) => chain[at] !== key));
+  const keys = stop < 0 ? first : first.slice(0, stop);
+  return { keys, rest: { ...path, body: withChains(path.body, (chain) => chainOf(chain.slice(keys.length))) } };
+}
+
+/** For the routine of this `signature`, whose arguments are the document, the path, and perhaps `vars` and `silent`. */
+export function lowerPath(signature: string, ofItem?: OfItem): Lower {
+  return ([document, source, ...options], lowering) => {
+    // The numbers that `.keyvalue()` gives its objects depend on the whole document.
+    if (typeof source.constant !== 'string' || source.constant.includes('keyvalue')) return undefined;
+    if (options.some(({ constant }) => constant === undefined)) return undefined;
+    const path = parseJsonPath(source.constant);
+    const { keys, rest } = splitPath(path);
+    const hasBadVariables = options.length > 0 && !(options[0].constant as string).startsWith('{');
+    if (keys.length === 0 || hasBadVariables) return undefined;
+
+    const over = (part: Operand, text: string): EngineSql =>
+      lowering.call(signature, part, lowering.literal(text, source.type), ...options).sql;
+    const part = lowering.call('jsonb #> text[]', document, lowering.literal(keys, arrayOf(T.text)));
+    const fast = ofItem && rest.body.kind === 'root' ? ofItem(part.sql) : over(part, printJsonPath(rest));
+    // With no such part, lax mode may still find the keys inside arrays, and strict mode has an error to give.
+    const found = esql`coalesce(${fast}, ${lowering.fallback()})`;
+    const isKeysAlone = ofItem && rest.body.kind === 'root' && !path.strict;
+    if (!isKeysAlone) return found;
+    const nothing = over(lowering.literal('{}', T.jsonb), '$[1]');
+    const mayHaveKey = hasText(document.sql, `${JSON.stringify(keys.at(-1))}: `);
+    return esql`(CASE ${mayHaveKey} WHEN true THEN ${found} WHEN false THEN ${nothing} END)`;
+  };
+}
