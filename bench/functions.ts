@@ -1,5 +1,6 @@
-// npm run bench:functions -- [--rows 100000] [--only REGEX] [--runs 3] [--cpu] [--worst 40]
+// npm run bench:functions -- [--rows 100000] [--area REGEX] [--only REGEX] [--runs 3] [--timeout 5s] [--cpu] [--all]
 // Times each built-in function, operator and aggregate over a column, on the gateway and on Postgres.
+// It prints the 40 worst, or with --all each as it goes. A query that times out counts as taking that long.
 // --cpu takes the servers' processor time in place of the clock's, for a machine that has other work (Linux only).
 import { readdirSync, readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
@@ -13,7 +14,9 @@ const { values: flags } = parseArgs({
     rows: { type: 'string', default: '100000' },
     only: { type: 'string', default: '' },
     runs: { type: 'string', default: '3' },
-    worst: { type: 'string', default: '40' },
+    area: { type: 'string', default: '' },
+    timeout: { type: 'string', default: '5s' },
+    all: { type: 'boolean' },
     cpu: { type: 'boolean' },
   },
 });
@@ -31,20 +34,30 @@ async function measure(server: Server, sql: string) {
   const times = [];
   for (let run = 0; run < Number(flags.runs); run++) {
     const start = now();
-    await server.rows(sql);
+    const timedOut = await server.rows(sql).then(
+      () => false,
+      (error) => error.code === '57014' || Promise.reject(error),
+    );
     times.push(now() - start);
+    if (timedOut) break;
   }
   return median(times);
 }
 
 const gateway = await asPeer('gateway', await serve(':memory:'));
 const postgres = await asPeer('postgres', await startPostgres({ shared_buffers: '1GB', work_mem: '256MB' }));
-const results = [];
+const results: { name: string; ours: number; theirs: number; ratio: number }[] = [];
+const print = ({ name, ours, theirs, ratio }: (typeof results)[number]) =>
+  printRow(name.replaceAll('|', '\\|'), ours, theirs, ratio);
 const skipped: string[] = [];
 try {
   for (const server of [gateway, postgres]) await server.rows(tableSql(Number(flags.rows)));
   await postgres.rows('vacuum (analyze, freeze) sample');
-  for (const { name, sql } of benchmarkQueries().filter(({ name }) => new RegExp(flags.only).test(name))) {
+  for (const server of [gateway, postgres]) await server.rows(`set statement_timeout = '${flags.timeout}'`);
+  printHeader(`${flags.rows} rows, ms`, 'Gateway', 'Postgres', 'Postgres / gateway');
+  for (const { name, sql } of benchmarkQueries(new RegExp(flags.area)).filter(({ name }) =>
+    new RegExp(flags.only).test(name),
+  )) {
     const theirs = sql && (await measure(postgres, sql).catch(() => undefined));
     if (!sql || !theirs) {
       skipped.push(name);
@@ -55,17 +68,17 @@ try {
     );
     if (ours === undefined) process.exitCode = 1;
     else results.push({ name, ours, theirs, ratio: theirs / ours });
+    if (ours !== undefined && flags.all) print(results.at(-1)!);
   }
 } finally {
   await Promise.all([gateway.stop(), postgres.stop()]);
 }
 
-printHeader(`${flags.rows} rows, ms`, 'Gateway', 'Postgres', 'Postgres / gateway');
-for (const { name, ours, theirs, ratio } of results
-  .toSorted((a, b) => a.ratio - b.ratio)
-  .slice(0, Number(flags.worst))) {
-  printRow(name.replaceAll('|', '\\|'), ours, theirs, ratio);
-}
+if (!flags.all)
+  results
+    .toSorted((a, b) => a.ratio - b.ratio)
+    .slice(0, 40)
+    .forEach(print);
 const ratios = results.map(({ ratio }) => ratio);
 console.log(`\n${results.length} timed. Geometric mean of Postgres / gateway: ${figure(geometricMean(ratios))}.`);
 console.log(

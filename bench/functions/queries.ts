@@ -116,15 +116,17 @@ function argumentsOf(signature: string, types: string[], isAggregate: boolean) {
 const HAS_MAXIMUM = /^(int\d|float\d|numeric|text|date|time|timestamp(tz)?|interval)$/;
 
 /** Each gives one row, and needs the routine's result for every row. A routine that has no sample has no SQL. */
-export function benchmarkQueries(): { name: string; sql?: string }[] {
-  return registryCalls('int4').map(({ routine, signature: name, types, sql }) => {
-    if (!types.every((type) => SAMPLES[type])) return { name };
-    const call = sql(argumentsOf(name, types, routine.kind === 'aggregate'));
-    const { kind, returns, returnsSet } = routine;
-    if (kind === 'aggregate')
-      return { name, sql: `select count(x) from (select ${call} as x from sample group by c_int2) s` };
-    if (returnsSet) return { name, sql: `select count(*) from sample, ${call}` };
-    if (returns.name === 'bool') return { name, sql: `select count(*) from sample where ${call}` };
-    return { name, sql: `select ${HAS_MAXIMUM.test(returns.name) ? 'max' : 'count'}(${call}) from sample` };
-  });
+export function benchmarkQueries(areas: RegExp): { name: string; sql?: string }[] {
+  return registryCalls('int4')
+    .filter(({ area }) => areas.test(area))
+    .map(({ routine, signature: name, types, sql }) => {
+      if (!types.every((type) => SAMPLES[type])) return { name };
+      const call = sql(argumentsOf(name, types, routine.kind === 'aggregate'));
+      const { kind, returns, returnsSet } = routine;
+      if (kind === 'aggregate')
+        return { name, sql: `select count(x) from (select ${call} as x from sample group by c_int2) s` };
+      if (returnsSet) return { name, sql: `select count(*) from sample, ${call}` };
+      if (returns.name === 'bool') return { name, sql: `select count(*) from sample where ${call}` };
+      return { name, sql: `select ${HAS_MAXIMUM.test(returns.name) ? 'max' : 'count'}(${call}) from sample` };
+    });
 }

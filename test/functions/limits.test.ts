@@ -76,10 +76,15 @@ const SAMPLES: Record<string, string[] | undefined> = {
   timestamptz: ["'2000-01-01'", "'200000-01-01'"],
   interval: ["'1 second'"],
   'text[]': [`array_fill('x'::text, array[${ELEMENTS}])`, "'{2000000000}'"],
+  regconfig: ["'english'"],
+  tsvector: ["to_tsvector('simple', repeat('x y ', 200))"],
+  tsquery: ["'x <-> y'", "repeat('x|', 2000) || 'y'"],
   'int4[]': [`'{${ELEMENTS}}'`, "'{2000000000}'"],
 };
 
 const PATTERNED = /^(regexp_|substring\(text, text|(not)?like\(text|\w+ !?~~?\*? text)/;
+/** An internal error, a timeout, or a lost connection. */
+const FAULT = /^(XX...|57...|none)$/;
 const VARIABLE = /^(text|bpchar|bytea|jsonb?|numeric|tsvector|tsquery|any.*|_.*|record)$/;
 
 /** The first sample for every argument, then each other sample for one argument at a time. */
@@ -119,10 +124,8 @@ test('every routine gives a result or a clear error for large arguments', { time
       if (names.length > 1) forms.push(`${sql(constants.with(0, names[0]))} from ${names[0]}`);
       for (const form of forms) {
         const statement = `select count(x) from (select ${form} limit 3) s(x)`;
-        const result = await outcome(statement).catch((error) =>
-          expect.fail(`${statement}: ${error} ${server.output.stderr}`),
-        );
-        if (/^(XX...|57014|57P..)$/.test(result)) faults.push(`${statement}: ${result}`);
+        const result = await outcome(statement);
+        if (FAULT.test(result)) faults.push(`${statement}: ${result}`);
         if (/^(5400.|53200)$/.test(result)) refused++;
       }
     }
@@ -203,4 +206,35 @@ test('LIKE takes linear time where the engine would backtrack', { timeout: 120_0
     's not ilike p',
   ];
   expect(await textRows(client, `select ${tests.join()} from foxes`)).toEqual([['f', 'f', 'f', 't']]);
+});
+
+test.each([
+  `select repeat('ab ', 3000) ~ '(\\w+) .*(\\w+) .*\\2\\1x\\1' or repeat('ab ', 3000) ~ '^(.*)(.*)(.*)\\3\\2\\1a'`,
+  "select s like '%' || repeat('x', 100000) || 'y' from one",
+  "select s ~ (repeat('x', 50000) || 'y') from one",
+  `select (repeat('[', 900) || repeat(']', 900))::jsonb @? 'strict $.**.**.**.** ? (@ == 1)'`,
+  'select jsonb_agg(i) @> jsonb_agg(100001 - i) from generate_series(1, 100000) i',
+])('%s can be stopped', { timeout: 120_000 }, async (sql) => {
+  await client.query("set statement_timeout = '300ms'");
+  const result = await outcome(sql);
+  await client.query(`set statement_timeout = ${TIMEOUT_MS}`);
+  expect(result).toBe('57014');
+});
+
+test('every type reads a long text, or refuses it clearly', { timeout: 7_200_000 }, async () => {
+  const types = await textRows(
+    client,
+    "select oid::regtype from pg_type where typtype in ('b', 'r') and typcategory <> 'A'",
+  );
+  const faults: string[] = [];
+  const cases = [
+    ...types.flatMap(([type]) => [long('1'), long('1 '), long('(')].map((text) => `${text}::${type}`)),
+    ...['int4[]', 'text[]'].flatMap((type) => [`('{' || ${long('1,')} || '1}')::${type}`, `${long('{')}::${type}`]),
+  ];
+  for (const cast of cases.filter((text) => new RegExp(LIMITS_ONLY).test(text))) {
+    const result = await outcome(`select ${cast} is null`);
+    if (FAULT.test(result)) faults.push(`${cast}: ${result}`);
+  }
+  expect(faults).toEqual([]);
+  checkPeakMemory();
 });

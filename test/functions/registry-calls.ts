@@ -5,6 +5,8 @@ import type { PgType } from '../../src/types/pg-type.js';
 
 export interface RegistryCall {
   routine: Routine;
+  /** Its heading on the reference page. */
+  area: string;
   signature: string;
   /** The names of the arguments' types, with `element` for the polymorphic ones. */
   types: string[];
@@ -26,12 +28,14 @@ function written({ kind, name, directArgs }: Routine, args: string[]) {
 /** A way to call each built-in function, operator and aggregate that computes from its arguments. */
 export function registryCalls(element: string): RegistryCall[] {
   const { 'The session and the catalog': _, ...areas } = builtinAreas();
+  const areaOf = new Map(Object.entries(areas).flatMap(([area, entries]) => entries.map((entry) => [entry, area])));
   return Object.values(areas)
     .flat()
     .filter((entry): entry is Routine => entry.kind !== 'cast' && entry.kind !== 'window')
     .filter(({ internal, args }) => !internal && args.length > 0 && !args.some(({ name }) => name === 'anyenum'))
     .map((routine) => ({
       routine,
+      area: areaOf.get(routine)!,
       signature: signatureOf(routine),
       types: [...routine.args, ...(routine.variadic ? routine.args.slice(-1) : [])].map((type) =>
         concrete(type, element),

@@ -4,6 +4,7 @@ import { joinChecked } from '../../types/limits.js';
 import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
+import { LONGEST_ENGINE_PART } from '../lowering/rare-values.js';
 import { fn } from '../registry/define.js';
 import type { Computation, RegistryEntry, Traits } from '../registry/routine.js';
 import { charactersOf, splitChecked } from '../text/characters.js';
@@ -29,7 +30,7 @@ const split: Computation & Traits = {
     return typeof nullText === 'string' ? parts.map((part) => (part === nullText ? null : part)) : parts;
   },
   lower: ([text, delimiter, nullText]) =>
-    delimiter.constant && !nullText
+    delimiter.constant && (delimiter.constant as string).length <= LONGEST_ENGINE_PART && !nullText
       ? esql`(CASE WHEN ${text.sql} = '' THEN [] ELSE string_split(${text.sql}, ${delimiter.sql}) END)`
       : undefined,
 };
@@ -41,7 +42,10 @@ const join: Computation & Traits = {
     (array: Value[] | null, delimiter: string | null, nullText: string | null = null) => {
       if (array === null || delimiter === null) return null;
       const parts = array.map((value) => (value === null ? nullText : formatText(type.element!, value, env.format)));
-      return joinChecked(parts.filter((part) => part !== null), delimiter);
+      return joinChecked(
+        parts.filter((part) => part !== null),
+        delimiter,
+      );
     },
   lower: ([array, { constant: delimiter }, nullText]) => {
     if (nullText || typeof delimiter !== 'string' || !PLAIN_ELEMENTS.has(array.type.element!.kind)) return undefined;

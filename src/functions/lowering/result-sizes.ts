@@ -9,6 +9,7 @@ import { ELEMENT_BYTES, sizeOf } from '../../types/limits.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Routine } from '../registry/routine.js';
 import { elementOf, fieldsOf } from './containers.js';
+import { LONGEST_ENGINE_PART } from './rare-values.js';
 
 /** A result up to this size needs no check: a whole chunk of them takes 64 MB. */
 export const ORDINARY_BYTES = 32_768;
@@ -74,9 +75,11 @@ function alike(formula: (sizes: EngineSql[]) => EngineSql, sizes: readonly Resul
   return { bound: formula(sizes.map(({ bound }) => bound)), exact: formula(sizes.map(({ exact }) => exact)) };
 }
 
+/** A long part is not searched for, and counts as often as it could fit. */
 function occurrences(text: Operand, part: Operand): EngineSql {
   const without = esql`strlen(replace(${text.sql}, ${part.sql}, ''))`;
-  return esql`((strlen(${text.sql}) - ${without}) // greatest(strlen(${part.sql}), 1))`;
+  const rest = esql`CASE WHEN strlen(${part.sql}) > ${LONGEST_ENGINE_PART} THEN 0 ELSE ${without} END`;
+  return esql`((strlen(${text.sql}) - ${rest}) // greatest(strlen(${part.sql}), 1))`;
 }
 
 const split: Multiplier = ([text, delimiter], [{ bound, exact }]) => ({

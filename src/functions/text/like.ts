@@ -3,15 +3,12 @@ import { quoteString } from '../../engine/literal.js';
 import { checkInterrupt } from '../../types/interrupts.js';
 import { PgError } from '../../types/pg-error.js';
 import { asBuffer } from '../../types/scalars/bytes.js';
-import { unlessRare } from '../lowering/rare-values.js';
+import { LONGEST_ENGINE_PART, unlessRare } from '../lowering/rare-values.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, RegistryEntry } from '../registry/routine.js';
 import { characterCount, charactersOf, lowerCase, unitsAt } from './characters.js';
 
 const [PERCENT, UNDERSCORE, BACKSLASH] = ['%', '_', '\\'].map((symbol) => symbol.charCodeAt(0));
-
-/** The engine compares a pattern at every position of the text, and cannot be stopped while it does. */
-const LONGEST_ENGINE_PATTERN = 256;
 
 /** Goes back only to the latest `%`, so the time is at most the product of the lengths. */
 function like(text: string, pattern: string): boolean {
@@ -57,7 +54,7 @@ function likeAsRegex(pattern: string): string {
  */
 function constantLikeSql(text: EngineSql, pattern: string): EngineSql | undefined {
   const plain = pattern.replace(/\\[^]/g, 'x');
-  if (plain.endsWith('\\') || pattern.length > LONGEST_ENGINE_PATTERN) return undefined;
+  if (plain.endsWith('\\') || pattern.length > LONGEST_ENGINE_PART) return undefined;
   // An ESCAPE clause keeps the engine from turning the pattern into a prefix or substring search.
   if (!/[_\\]/.test(pattern)) return esql`(${text} LIKE ${quoteString(pattern)})`;
   if (!/%[^%]+%+[^%]/.test(plain)) return esql`(${text} LIKE ${quoteString(pattern)} ESCAPE '\\')`;
@@ -67,7 +64,7 @@ function constantLikeSql(text: EngineSql, pattern: string): EngineSql | undefine
 /** A pattern that varies always takes the engine's backtracking way. */
 function varyingLikeIsRare(pattern: EngineSql): EngineSql {
   const backtracks = esql`contains(trim(${pattern}, '%'), '%') AND regexp_matches(${pattern}, '%[^%]+%+[^%]')`;
-  return esql`ends_with(${pattern}, '\\') OR strlen(${pattern}) > ${LONGEST_ENGINE_PATTERN} OR (${backtracks})`;
+  return esql`ends_with(${pattern}, '\\') OR strlen(${pattern}) > ${LONGEST_ENGINE_PART} OR (${backtracks})`;
 }
 
 export function checkEscape(escape: string): void {
@@ -82,11 +79,13 @@ function likeEscape(pattern: string, escape: string): string {
   checkEscape(escape);
   if (escape === '\\') return pattern;
   let afterEscape = false;
-  return charactersOf(pattern).map((symbol) => {
-    const escaped = afterEscape;
-    afterEscape = symbol === escape && !escaped;
-    return afterEscape ? '\\' : symbol === '\\' && !escaped ? '\\\\' : symbol;
-  }).join('');
+  return charactersOf(pattern)
+    .map((symbol) => {
+      const escaped = afterEscape;
+      afterEscape = symbol === escape && !escaped;
+      return afterEscape ? '\\' : symbol === '\\' && !escaped ? '\\\\' : symbol;
+    })
+    .join('');
 }
 
 function likeBody(negated: boolean, folded: boolean): Computation {

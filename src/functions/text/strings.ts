@@ -1,9 +1,10 @@
 import { EngineSql, esql, joinSql } from '../../engine/engine-sql.js';
+import type { Operand } from '../../engine/operand.js';
 import { trimPadding, compareText } from '../../types/compare.js';
 import { checkInterrupt } from '../../types/interrupts.js';
 import { checkResultLength, joinChecked } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
-import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
+import { hasNonAscii, unlessLongPart, unlessRare } from '../lowering/rare-values.js';
 import { ORDINARY_BYTES } from '../lowering/result-sizes.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
@@ -25,12 +26,19 @@ import {
 /** Pads up to this length stay in the engine, which does not check their size. */
 const ORDINARY_PAD = 8192;
 
-function native(name: string): Lower {
+type Native = (args: readonly Operand[]) => EngineSql;
+
+function native(name: string): Native {
   return (args) => esql`${name}(${joinSql(args.map((arg) => arg.sql))})`;
 }
 
-function nativeInteger(name: string): Lower {
+function nativeInteger(name: string): Native {
   return (args) => esql`CAST(${name}(${joinSql(args.map((arg) => arg.sql))}) AS INTEGER)`;
+}
+
+/** For a function that looks for its second argument in its first. */
+function searching(search: Native): Lower {
+  return (args, lowering) => unlessLongPart(args[1], search(args), lowering);
 }
 
 function position(text: string, part: string): number {
@@ -220,8 +228,8 @@ export function stringEntries(): RegistryEntry[] {
     }),
     fn('overlay(text, text, int4) -> text', { evaluate: overlay, lower: lowerOverlay }),
     fn('overlay(text, text, int4, int4) -> text', { evaluate: overlay, lower: lowerOverlay }),
-    fn('position(text, text) -> int4', { evaluate: position, lower: nativeInteger('strpos') }),
-    fn('strpos(text, text) -> int4', { evaluate: position, lower: nativeInteger('strpos') }),
+    fn('position(text, text) -> int4', { evaluate: position, lower: searching(nativeInteger('strpos')) }),
+    fn('strpos(text, text) -> int4', { evaluate: position, lower: searching(nativeInteger('strpos')) }),
     fn('starts_with(text, text) -> bool', startsWith),
     operator('text ^@ text -> bool', startsWith),
     ...(['btrim', 'ltrim', 'rtrim'] as const).flatMap(trim),
@@ -235,7 +243,7 @@ export function stringEntries(): RegistryEntry[] {
     }),
     fn('replace(text, text, text) -> text', {
       evaluate: replace,
-      lower: native('replace'),
+      lower: searching(native('replace')),
     }),
     fn('translate(text, text, text) -> text', { evaluate: translate, lower: native('translate') }),
     fn('reverse(text) -> text', {

@@ -41,6 +41,7 @@ export class Automaton {
   /** The step at which each state was last reached. */
   private readonly reached: Float64Array;
   private step = 0;
+  private opens?: Uint8Array;
 
   /** A `backward` one reads from the end of a match to its start. */
   constructor(
@@ -63,7 +64,7 @@ export class Automaton {
       const code = this.backward ? subject[--at] : subject[at++];
       const following: number[] = [];
       this.step++;
-for (const index of live) {
+      for (const index of live) {
         const { set, next } = this.states[index];
         if (includes(set!, code)) this.reach(next[0], subject, at, following);
       }
@@ -73,24 +74,43 @@ for (const index of live) {
 
   /** The earliest start of a match at or after `from`, in one pass. */
   firstStart(subject: Subject, from: number): number | undefined {
+    const opens = (this.opens ??= this.openingCharacters());
     let best = Infinity;
-    let [live, origins]: number[][] = [[], []];
+    // For each live state, where its way through the pattern began. The earliest come first.
+    let live: number[] = [];
+    let origins: number[] = [];
     for (let at = from; at <= subject.length && (best === Infinity || origins[0] < best); at++) {
-      const [following, starts]: number[][] = [[], []];
-      const advance = (state: number, origin: number): void => {
-        this.reach(state, subject, at, following);
+      if (live.length === 0) while (opens[subject[at]] === 0) at++;
+      const following: number[] = [];
+      const starts: number[] = [];
+      this.step++;
+      for (let index = 0; index <= live.length; index++) {
+        if (index < live.length) {
+          const { set, next } = this.states[live[index]];
+          if (includes(set!, subject[at - 1])) this.reach(next[0], subject, at, following);
+        } else if (best === Infinity) this.reach(this.entry, subject, at, following);
+        const origin = index < live.length ? origins[index] : at;
         while (starts.length < following.length) starts.push(origin);
         if (this.reached[ACCEPT] === this.step) best = Math.min(best, origin);
-      };
-      this.step++;
-      live.forEach((index, i) => {
-        const { set, next } = this.states[index];
-        if (includes(set!, subject[at - 1])) advance(next[0], origins[i]);
-      });
-      if (best === Infinity) advance(this.entry, at);
-      [live, origins] = [following, starts];
+      }
+      checkInterrupt(live.length);
+      live = following;
+      origins = starts;
     }
     return best === Infinity ? undefined : best;
+  }
+
+  /** For each ASCII character, 0 if no match can start at it. */
+  private openingCharacters(): Uint8Array {
+    const opens = new Uint8Array(128);
+    const reachable = new Set([this.entry]);
+    for (const index of reachable) {
+      const { set, next } = this.states[index];
+      if (index === ACCEPT) return opens.fill(1);
+      if (!set) next.forEach((state) => reachable.add(state));
+      for (const [low, high] of set ?? []) opens.fill(1, low, high + 1);
+    }
+    return opens;
   }
 
   /** Adds to `live` the states that wait for a character and follow from `first` without one. */
@@ -98,7 +118,7 @@ for (const index of live) {
     const pending = [first];
     for (let index = pending.pop(); index !== undefined; index = pending.pop()) {
       checkInterrupt(4);
-if (this.reached[index] === this.step) continue;
+      if (this.reached[index] === this.step) continue;
       this.reached[index] = this.step;
       const { set, test, next } = this.states[index];
       if (set) live.push(index);

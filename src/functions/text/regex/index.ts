@@ -1,7 +1,16 @@
 import { checkResultLength, ELEMENT_BYTES, sizeOf } from '../../../types/limits.js';
 import { fn, operator } from '../../registry/define.js';
 import type { Evaluate, Lower, RegistryEntry } from '../../registry/routine.js';
-import { lowerCount, lowerExtract, lowerGroups, lowerReplace, lowerSplit, lowerTest } from './lowerings.js';
+import {
+  lowerCount,
+  lowerExtract,
+  lowerGroups,
+  lowerMatches,
+  lowerReplace,
+  lowerSplit,
+  lowerTest,
+  whenUsual,
+} from './lowerings.js';
 import type { Span } from './matcher.js';
 import { checkParameter, matcherFor, matcherWithoutGlobal, SearchedText } from './searches.js';
 import { similarToRegex } from './similar-to.js';
@@ -55,9 +64,9 @@ function replace(text: string, source: string, replacement: string, start = 1, n
 function count(text: string, source: string, start = 1, flags = ''): number {
   checkParameter('start', start, 1);
   const found = matcherWithoutGlobal('regexp_count', source, flags).findAll(new SearchedText(text).subject, start - 1);
-let total = 0;
-while (!found.next().done) total++;
-return total;
+  let total = 0;
+  while (!found.next().done) total++;
+  return total;
 }
 
 function locate(
@@ -104,7 +113,7 @@ export function regexEntries(): RegistryEntry[] {
       lower: lowerTest(false),
     }),
     ...overloads('regexp_match(text, text', ['text'], 'text[]', { evaluate: match, lower: lowerGroups }),
-    ...overloads('regexp_matches(text, text', ['text'], 'setof text[]', { evaluate: matches }),
+    ...overloads('regexp_matches(text, text', ['text'], 'setof text[]', { evaluate: matches, lower: lowerMatches }),
     ...overloads('regexp_replace(text, text, text', ['int4', 'int4', 'text'], 'text', {
       evaluate: replace,
       lower: lowerReplace,
@@ -117,14 +126,12 @@ export function regexEntries(): RegistryEntry[] {
     }),
     ...overloads('regexp_count(text, text', ['int4', 'text'], 'int4', {
       evaluate: count,
-      lower: lowerCount,
-      lowered: 0,
+      lower: whenUsual([1, 'flags'], lowerCount),
     }),
     ...overloads('regexp_instr(text, text', ['int4', 'int4', 'int4', 'text', 'int4'], 'int4', { evaluate: instr }),
     ...overloads('regexp_substr(text, text', ['int4', 'int4', 'text', 'int4'], 'text', {
       evaluate: substr,
-      lower: lowerExtract(false),
-      lowered: 0,
+      lower: whenUsual([1, 1, 'flags', 0], lowerExtract(false)),
     }),
     ...[
       ['regexp_split_to_array', 'text[]'],

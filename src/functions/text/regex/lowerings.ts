@@ -88,15 +88,17 @@ export function lowerExtract(firstGroup: boolean): Lower {
     });
 }
 
+/** The list of a match's groups, or of the whole match if the pattern has none. */
+function groupsSql(text: EngineSql, pattern: EngineSql, { pattern: parsed, groupCount }: Regex): EngineSql | undefined {
+  if (groupCount > 9 || !groupsAlike(parsed)) return undefined;
+  const groups = groupCount ? Array.from({ length: groupCount }, (_, i) => i + 1) : [0];
+  return esql`[${joinSql(groups.map((group) => esql`regexp_extract(${text}, ${pattern}, ${group})`))}]`;
+}
+
 export const lowerGroups: Lower = (args, lowering) =>
-  lowerSearch(args, lowering, (text, pattern, { pattern: parsed, groupCount }) => {
-    if (isGlobal(args[2]) || groupCount > 9 || !groupsAlike(parsed)) return undefined;
-    const groups = groupCount ? Array.from({ length: groupCount }, (_, i) => i + 1) : [0];
-    return whenFound(
-      text,
-      pattern,
-      esql`[${joinSql(groups.map((group) => esql`regexp_extract(${text}, ${pattern}, ${group})`))}]`,
-    );
+  lowerSearch(args, lowering, (text, pattern, regex) => {
+    const groups = isGlobal(args[2]) ? undefined : groupsSql(text, pattern, regex);
+    return groups && whenFound(text, pattern, groups);
   });
 
 export const lowerReplace: Lower = ([subject, source, { constant: replacement }, flags], lowering) =>
@@ -143,3 +145,29 @@ export const lowerSplit: Lower = (args, lowering) =>
     },
     ELEMENT_BYTES,
   );
+
+/** `regexp_matches`: at most one row, or with the `g` flag a row for each match of a pattern of one group or none. */
+export const lowerMatches: Lower = (args, lowering) => {
+  const asRows: Build = (text, pattern, regex) => {
+    if (!isGlobal(args[2])) {
+      const groups = groupsSql(text, pattern, regex);
+      return groups && whenFound(text, pattern, esql`[${groups}]`);
+    }
+    if (regex.groupCount > 1 || !groupsAlike(regex.pattern) || !repeatsAlike(regex.pattern)) return undefined;
+    const found = lowering.variable();
+    return esql`list_transform(regexp_extract_all(${text}, ${pattern}, ${regex.groupCount}), lambda ${found}: [${found}])`;
+  };
+  return lowerSearch(args, lowering, asRows, 2 * ELEMENT_BYTES);
+};
+
+/**
+ * For a function with further arguments. `usual` gives the constant that each must be, from the position after the
+ * pattern, with `flags` for the flags. `lower` gets the text, the pattern and the flags.
+ */
+export function whenUsual(usual: readonly (number | 'flags')[], lower: Lower): Lower {
+  return ([text, source, ...rest], lowering) => {
+    const flags = rest.filter((_, at) => usual[at] === 'flags');
+    const areUsual = rest.every(({ constant }, at) => usual[at] === 'flags' || constant === usual[at]);
+    return areUsual && !isGlobal(flags[0]) ? lower([text, source, ...flags], lowering) : undefined;
+  };
+}

@@ -11,12 +11,10 @@ export type Match = [Span, ...(Span | undefined)[]];
 interface Attempt {
   readonly subject: Subject;
   spans: (Span | undefined)[];
-  
 }
 
 /** Finds the groups within a span that the automaton accepts. Only a back reference can make it fail. */
 type Divide = (attempt: Attempt, start: number, end: number) => boolean;
-
 
 /** Bounds the memory of the search for a repeated group's rounds. */
 const MAX_PENDING_ROUNDS = 4_000_000;
@@ -70,19 +68,19 @@ export class Matcher {
 
   /** Matches that do not overlap. After an empty one the search moves on a character. */
   *findAll(subject: Subject, from = 0): Generator<Match> {
-for (let match = this.find(subject, from); match;) {
-yield match;
+    for (let match = this.find(subject, from); match;) {
+      yield match;
       const [start, end]: Span = match[0];
       match = this.find(subject, end > start ? end : end + 1);
     }
-}
+  }
 
   private divider(pattern: Pattern): Divide {
     const divide = capturing(pattern) ? this.dividerOfKind(pattern) : () => true;
     if (!this.refersBack) return divide;
     return (attempt, start, end) => {
       checkInterrupt(20 + end - start);
-      const before = [...attempt.spans];
+      const before = attempt.spans.slice();
       if (divide(attempt, start, end)) return true;
       attempt.spans = before;
       return false;
@@ -144,7 +142,9 @@ yield match;
       if (length === 0) return start === end;
       const count = (end - start) / length;
       if (!Number.isInteger(count) || count < min || count > max) return false;
-      return subject.subarray(start, end).every((code: number, i: number) => fold(code) === fold(subject[span[0] + (i % length)]));
+      return subject
+        .subarray(start, end)
+        .every((code: number, i: number) => fold(code) === fold(subject[span[0] + (i % length)]));
     };
   }
 
@@ -175,7 +175,8 @@ yield match;
         // An empty round is only for making up the minimum.
         const stops = round.stops(attempt.subject, to, end).filter((stop) => stop > to || to === end || count < min);
         for (const stop of shortest ? stops.reverse() : stops) pending.push({ from: to, to: stop, count: count + 1 });
-if (pending.length + deadEnds.size > MAX_PENDING_ROUNDS) throw invalidRegex('regular expression is too complex');
+        if (pending.length + deadEnds.size > MAX_PENDING_ROUNDS)
+          throw invalidRegex('regular expression is too complex');
       }
       attempt.spans = before;
       return start === end && min === 0;

@@ -1,0 +1,126 @@
+// A lowering decides row by row whether the engine may answer. Random values on both sides of that line must give
+// Postgres's results. FUNCTIONS_SEED tries others.
+import { test } from 'vitest';
+import { Random } from '../support/random/random.js';
+import { bothServers, quoted } from './both-servers.js';
+
+const { agree, table } = bothServers();
+const seeded = () => new Random(Number(process.env.FUNCTIONS_SEED ?? 1));
+const SLOW = { timeout: 120_000 };
+
+const NUMBERS = '1 5 5.0 1.5 1.50 -2 0 0.1 0.00000001 1.49999999999999999999 123456789012345678901234 40.7127753 1e22';
+const STRINGS = ['x', 'a', '1.5', '[x', 'a, b', 'é\n', 'a": 1', '', '\u2028/', '-e'];
+const SCALARS = [...NUMBERS.split(' '), 'true', 'null', ...STRINGS.map((text) => JSON.stringify(text))];
+
+function document(random: Random, depth: number): string {
+  if (depth === 0 || random.chance(0.3)) return random.pick(SCALARS);
+  const isObject = random.chance(0.65);
+  const item = () =>
+    (isObject ? `"${random.pick(['a', 'b', 'ba', '0'])}"${random.pick([':', ' : '])}` : '') +
+    document(random, depth - 1);
+  const items = random.chance(0.1) ? '' : random.some(3, item).join(random.pick([',', ' , ']));
+  return isObject ? `{${items}}` : `[${items}]`;
+}
+
+test.each(['json', 'jsonb'])('%s is taken apart as in Postgres', SLOW, async (type) => {
+  const random = seeded();
+  const name = `${type}_parts`;
+  await table(name, type, 600, () => document(random, 3));
+  await agree(
+    `select a, a->'a', a->>'a', a->'a'->>'b', a#>'{b,0}', a->>0, a->(id % 3 - 1), a->>chr(97 + id % 2) from ${name} order by id`,
+  );
+  const rowsOf = (call: string, kind: string) =>
+    `select a, (select string_agg(x::text, '|') from ${type}_${call}(a) x) from ${name} where ${type}_typeof(a) = '${kind}' order by id`;
+  await agree(rowsOf('array_elements', 'array'));
+  await agree(rowsOf('array_elements_text', 'array'));
+  await agree(rowsOf('each', 'object'));
+});
+
+test('jsonb containment, existence and paths', SLOW, async () => {
+  const random = seeded();
+  await table('documents', 'jsonb', 600, () => document(random, 3));
+  await agree("select a, a ? 'a', a ?| '{b,x}', a ?& '{a,b}' from documents order by id");
+  for (let round = 0; round < 10; round++) {
+    const tests = Array.from({ length: 8 }, () => `a @> ${quoted(document(random, 1 + random.below(2)))}`);
+    await agree(`select a, ${tests.join()} from documents order by id`);
+  }
+  const paths =
+    '$.a;$.a.b;$.a[*];strict $.a.b;$.a ? (@ > 1);$.a[*] ? (@.b == "x");$.a.b == 1.5;$.a > $.b;$."0";$.a.**;$.a.a == $.a.b';
+  for (const path of paths.split(';').map(quoted)) {
+    const calls = ['query_first', 'query_array', 'exists'].map((name) => `jsonb_path_${name}(a, ${path}, '{}', true)`);
+    const rows = `array(select jsonb_path_query(a, ${path}, '{}', true))`;
+    await agree(`select a, a @? ${path}, a @@ ${path}, ${calls.join()}, ${rows} from documents order by id`);
+  }
+  await agree(
+    "select jsonb_path_query_first(a, 'strict $.a.b') from documents where a ? 'a' and a -> 'a' = '{}'",
+    true,
+  );
+});
+
+test('to_char of numbers', SLOW, async () => {
+  const random = seeded();
+  const digits = (most: number) => random.some(most, () => random.pick([...'00124599'])).join('');
+  await table(
+    'numbers',
+    'numeric',
+    400,
+    () => `${random.pick(['', '-'])}${digits(7)}${random.pick(['', `.${digits(5)}`])}`,
+  );
+  const templates =
+    '999 FM999,999.00 FM999,990.099 9,999,999.99 0000 FM0000.9 FM9999.99 $999G999D00% 990.0 9909 0,000 999. x99FMy';
+  for (const template of templates.split(' ')) {
+    const calls = ['numeric', 'float8', 'numeric(14,4)', 'int4'].map((type) => `to_char(a::${type}, '${template}')`);
+    await agree(`select a, ${calls.join()} from numbers order by id`);
+  }
+});
+
+test.each([
+  ['YYYY-MM-DD', '2024-02-29|2024-2-3|2023-02-29|2024-00-10|0999-01-01|2024-13-01'],
+  ['YYYYMMDD', '20240229|2024131|20240230'],
+  ['DD Mon YYYY', '03 feb 2024|3 MAY 2020|03 xyz 2020'],
+  ['MM/DD/YYYY HH24:MI:SS', '03/10/2024 02:30:00|11/3/2024 01:30:59|01/01/2024 24:00:00'],
+  ['YYYY-MM', '2024-07'],
+])('to_date and to_timestamp by %s', SLOW, async (template, texts) => {
+  await agree("set time zone 'America/New_York'");
+  for (const text of texts.split('|')) {
+    await agree(
+      `select to_date(a, '${template}'), to_timestamp(a, '${template}') from (values ('${text}'), (null)) v(a)`,
+      true,
+    );
+  }
+});
+
+test('strings and LIKE', SLOW, async () => {
+  const random = seeded();
+  const textOf = (pieces: string[]) => random.some(6, () => random.pick(pieces)).join('');
+  await table('texts', 'text', 500, () =>
+    textOf(['a', 'ab', 'CD', ' ', ' ', '1', "'", 'é', '😀', '_', '%', '\\', '\n']),
+  );
+  await agree(`
+    select a, initcap(a), format('%s%%: %s %s', a, id > 3, id::numeric(6,1)), quote_literal(a), quote_nullable(a),
+      overlay(a placing 'é_' from id % 4 + 1), overlay(a placing a from 2 for id % 3), to_hex(id - 400)
+    from texts order by id`);
+  const patterns = Array.from({ length: 30 }, () =>
+    quoted(textOf(['%', '%', '%', '_', '_', 'a', 'c', 'É', '\\%', '\\_', '\\\\'])),
+  );
+  await agree(
+    `select a, ${patterns.map((pattern) => `a like ${pattern}, a not ilike ${pattern}`).join()} from texts order by id`,
+  );
+  await agree(`select a, p, a like p, a ilike p from texts, unnest(array[${patterns.join()}]) p order by id, p`);
+});
+
+test('regular expressions, in the engine and in JavaScript', SLOW, async () => {
+  const random = seeded();
+  const textOf = (pieces: string[]) => random.some(6, () => random.pick(pieces)).join('');
+  await table('subjects', 'text', 150, () => textOf(['a', 'ab', 'B', ' ', '1', '23', 'é', '😀', '\n']));
+  const atoms = ['a', 'b?', '[0-9]+', '(a|1)', '(\\w+)', '\\s*', '.', '^', '$', '\\m', '(?=b)', 'é', '.*?', '(b)*'];
+  for (let round = 0; round < 40; round++) {
+    const pattern = quoted(random.some(3, () => random.pick(atoms)).join(''));
+    // A pattern that varies is never lowered.
+    const calls = [pattern, `${pattern} || left(a, 0)`].flatMap((p) => [
+      `a ~ (${p}), regexp_count(a, ${p}, 1, 'i'), regexp_substr(a, ${p}, 1, 1, 'i'), regexp_replace(a, ${p}, '<\\&>', 'g')`,
+      ...['', 'g'].map((flags) => `array(select regexp_matches(a, ${p}, '${flags}')::text)`),
+    ]);
+    await agree(`select a, ${calls.join()} from subjects order by id`);
+  }
+});
