@@ -44,6 +44,13 @@ function extractors(type: 'json' | 'jsonb', asText: boolean): Routine[] {
       lower: ([document, { constant: path }], lowering) =>
         Array.isArray(path) ? lowerPath(document, path, lowering) : undefined,
     }),
+    // A chain of `->`. Unlike `#>`, each step takes the last of several members with its key, whatever that holds.
+    fn(`${type}_follow_keys${suffix}(${type}, text[]) -> ${returns}`, {
+      internal: true,
+      evaluate: (document: string, keys: readonly string[]) =>
+        finish(keys.reduce<string | null>((part, key) => part && memberSlice(part, key), document)),
+      lower: ([document, { constant: keys }], lowering) => lowerPath(document, keys as string[], lowering),
+    }),
     fn(`${type}_extract_path${suffix}(from_json ${type}, variadic path_elems text) -> ${returns}`, {
       evaluate: (document: string, ...path: Path) => finish(pathSlice(document, path)),
       lower: ([document, ...path], lowering) =>

@@ -4,8 +4,9 @@ import { checkInterrupt } from '../../types/interrupts.js';
 import { checkResultLength } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import { asBuffer } from '../../types/scalars/bytes.js';
+import { unlessRare } from '../lowering/rare-values.js';
 import { fn, operator } from '../registry/define.js';
-import type { RegistryEntry } from '../registry/routine.js';
+import type { Lower, RegistryEntry } from '../registry/routine.js';
 import { overlayBounds, substringBounds } from './characters.js';
 
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
@@ -23,14 +24,22 @@ function overlay(bytes: Uint8Array, part: Uint8Array, start: number, count = par
   return concatBytes([bytes.subarray(0, head), part, bytes.subarray(tail)]);
 }
 
+const lowerSubstring: Lower = ([bytes, start, count], lowering) => {
+  const end = count ? esql`CAST(${start.sql} AS BIGINT) + ${count.sql} - 1` : esql`octet_length(${bytes.sql})`;
+  const rare = count ? esql`${start.sql} < 1 OR ${count.sql} < 1` : esql`${start.sql} < 1`;
+  return unlessRare(rare, esql`array_slice(${bytes.sql}, ${start.sql}, ${end})`, lowering);
+};
+
 function trim(name: string): RegistryEntry {
   return fn(`${name}(bytea, bytea) -> bytea`, {
     evaluate: (bytes: Uint8Array, unwanted: Uint8Array) => {
-      const isUnwanted = new Uint8Array(256);
-for (let at = 0; at < unwanted.length; at++) isUnwanted[unwanted[at]] = 1;
-let [start, end] = [0, bytes.length];
-      while (name !== 'rtrim' && start < end && isUnwanted[bytes[start]]) start++;
-      while (name !== 'ltrim' && start < end && isUnwanted[bytes[end - 1]]) end--;
+      const isUnwanted = (byte: number): boolean => {
+        checkInterrupt(unwanted.length);
+        return unwanted.includes(byte);
+      };
+      let [start, end] = [0, bytes.length];
+      while (name !== 'rtrim' && start < end && isUnwanted(bytes[start])) start++;
+      while (name !== 'ltrim' && start < end && isUnwanted(bytes[end - 1])) end--;
       return bytes.subarray(start, end);
     },
   });
@@ -47,9 +56,9 @@ function setBit(bytes: Uint8Array, position: bigint, bit: number): Uint8Array {
 function countBits(bytes: Uint8Array): bigint {
   let count = 0;
   for (const byte of bytes) {
-checkInterrupt();
-for (let rest = byte; rest; rest &= rest - 1) count++;
-}
+    checkInterrupt();
+    for (let rest = byte; rest; rest &= rest - 1) count++;
+  }
   return BigInt(count);
 }
 
@@ -65,7 +74,10 @@ export function binaryStringEntries(): RegistryEntry[] {
         lower: ([bytes]) => esql`CAST(octet_length(${bytes.sql}) AS INTEGER)`,
       }),
     ),
-    fn('bit_length(bytea) -> int4', { evaluate: (bytes: Uint8Array) => bytes.length * 8 }),
+    fn('bit_length(bytea) -> int4', {
+      evaluate: (bytes: Uint8Array) => bytes.length * 8,
+      lower: ([bytes]) => esql`CAST(octet_length(${bytes.sql}) * 8 AS INTEGER)`,
+    }),
     fn('bit_count(bytea) -> int8', { evaluate: countBits }),
     ...[
       'substr(bytea, int4)',
@@ -76,6 +88,7 @@ export function binaryStringEntries(): RegistryEntry[] {
       fn(`${call} -> bytea`, {
         evaluate: (bytes: Uint8Array, start: number, count?: number) =>
           bytes.subarray(...substringBounds(start, count)),
+        lower: lowerSubstring,
       }),
     ),
     fn('overlay(bytea, bytea, int4) -> bytea', { evaluate: overlay }),

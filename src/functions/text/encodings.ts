@@ -1,13 +1,21 @@
-import { esql } from '../../engine/engine-sql.js';
+import { EngineSql, esql } from '../../engine/engine-sql.js';
 import { checkResultLength } from '../../types/limits.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { asBuffer, parseBytea, parseHex } from '../../types/scalars/bytes.js';
 import { decodeUtf8 } from '../../types/utf8.js';
+import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
 import { fn } from '../registry/define.js';
-import type { RegistryEntry } from '../registry/routine.js';
+import type { Lower, RegistryEntry } from '../registry/routine.js';
 import { characterCount, charactersOf, checkShortEnough, inPieces } from './characters.js';
 
 const BASE64_LINE = /.{76}/g;
+const BASE64_LINE_BYTES = 57;
+
+/** By format: the texts that the engine decodes as Postgres does, and its function. */
+const PLAIN_ENCODED = new Map([
+  ['hex', ['(?:[0-9A-Fa-f]{2})*', 'unhex']],
+  ['base64', ['(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]=)?', 'from_base64']],
+]);
 /** Postgres's single-byte encodings by the names that TextDecoder has for them. */
 const SINGLE_BYTE = new Map([
   ['latin2', 'iso-8859-2'],
@@ -25,16 +33,16 @@ function invalid(message: string): PgError {
 function encode(bytes: Uint8Array, format: string): string {
   switch (format.toLowerCase()) {
     case 'hex':
-checkResultLength(bytes.length * 2);
-return asBuffer(bytes).toString('hex');
+      checkResultLength(bytes.length * 2);
+      return asBuffer(bytes).toString('hex');
     case 'base64':
-checkResultLength((bytes.length * 4) / 3);
-return asBuffer(bytes)
+      checkResultLength((bytes.length * 4) / 3);
+      return asBuffer(bytes)
         .toString('base64')
         .replace(BASE64_LINE, (line) => (line.endsWith('=') ? line : `${line}\n`));
     case 'escape':
-checkShortEnough(bytes);
-return Array.from(bytes, (byte) => {
+      checkShortEnough(bytes);
+      return Array.from(bytes, (byte) => {
         if (byte === 0 || byte > 127) return `\\${byte.toString(8).padStart(3, '0')}`;
         return byte === 0x5c ? '\\\\' : String.fromCharCode(byte);
       }).join('');
@@ -63,7 +71,7 @@ function decode(text: string, format: string): Uint8Array {
       return decodeBase64(text);
     case 'escape':
       checkShortEnough(text);
-// The space keeps a leading \x from selecting bytea's hex format.
+      // The space keeps a leading \x from selecting bytea's hex format.
       return parseBytea(` ${text}`).subarray(1);
     default:
       throw invalid(`unrecognized encoding: "${format}"`);
@@ -108,7 +116,7 @@ function convertFrom(bytes: Uint8Array, encoding: string): string {
   const repertoire = repertoireOf(encoding, 'source ');
   if (!repertoire) return decodeUtf8(asBuffer(bytes));
   checkShortEnough(bytes);
-const characters = Array.from(bytes, (byte) => {
+  const characters = Array.from(bytes, (byte) => {
     if (repertoire[byte] === undefined) throw untranslatable(Uint8Array.of(byte), encoding, 'UTF8');
     return repertoire[byte];
   });
@@ -128,11 +136,17 @@ function convertTo(text: string, encoding: string): Uint8Array {
 function normalize(text: string, form: string): string {
   if (!/^NFK?[CD]$/i.test(form)) throw invalid(`invalid normalization form: ${form}`);
   checkShortEnough(text);
-return text.normalize(form.toUpperCase());
+  return text.normalize(form.toUpperCase());
+}
+
+/** ASCII is in every normal form. */
+function forAscii(result: (text: EngineSql) => EngineSql): Lower {
+  return ([{ sql }, { constant: form }], lowering) =>
+    /^NFK?[CD]$/i.test(String(form)) ? unlessRare(hasNonAscii(sql), result(sql), lowering) : undefined;
 }
 
 function unistr(text: string): string {
-checkShortEnough(text);
+  checkShortEnough(text);
   const escape = /\\(?:\\|u?([\da-fA-F]{4})|\+([\da-fA-F]{6})|U([\da-fA-F]{8}))?/g;
   const result = text.replace(escape, (whole, four?: string, six?: string, eight?: string) => {
     if (whole === '\\\\') return '\\';
@@ -149,9 +163,23 @@ export function encodingEntries(): RegistryEntry[] {
   return [
     fn('encode(bytea, text) -> text', {
       evaluate: encode,
-      lower: ([bytes, format]) => (format.constant === 'hex' ? esql`lower(hex(${bytes.sql}))` : undefined),
+      lower: ([{ sql }, { constant: format }], lowering) => {
+        if (format === 'hex') return esql`lower(hex(${sql}))`;
+        // The engine does not break lines.
+        return format === 'base64'
+          ? unlessRare(esql`octet_length(${sql}) >= ${BASE64_LINE_BYTES}`, esql`base64(${sql})`, lowering)
+          : undefined;
+      },
     }),
-    fn('decode(text, text) -> bytea', { evaluate: decode }),
+    fn('decode(text, text) -> bytea', {
+      evaluate: decode,
+      lower: ([{ sql }, { constant: format }], lowering) => {
+        const plain = PLAIN_ENCODED.get(String(format));
+        return (
+          plain && unlessRare(esql`NOT regexp_full_match(${sql}, '${plain[0]}')`, esql`${plain[1]}(${sql})`, lowering)
+        );
+      },
+    }),
     fn('convert_from(bytea, name) -> text', { volatility: 'stable', evaluate: convertFrom }),
     fn('convert_to(text, name) -> bytea', {
       volatility: 'stable',
@@ -166,9 +194,10 @@ export function encodingEntries(): RegistryEntry[] {
       volatility: 'stable',
       evaluate: (bytes: Uint8Array, encoding: string) => characterCount(convertFrom(bytes, encoding)),
     }),
-    fn('normalize(text, text = NFC) -> text', { evaluate: normalize }),
+    fn('normalize(text, text = NFC) -> text', { evaluate: normalize, lower: forAscii((text) => text) }),
     fn('is_normalized(text, text = NFC) -> bool', {
       evaluate: (text: string, form: string) => normalize(text, form) === text,
+      lower: forAscii((text) => esql`CASE WHEN ${text} IS NOT NULL THEN true END`),
     }),
     fn('unistr(text) -> text', { evaluate: unistr }),
   ];

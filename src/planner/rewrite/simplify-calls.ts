@@ -13,11 +13,12 @@ export function simplifyCall(call: Call): Call {
 /** The key of `document -> 'key'`, if it could not be read as an index in a path. */
 function constantKey(node: Expression): string | undefined {
   if (node.kind !== 'call' || node.routine.kind !== 'operator' || !/^->>?$/.test(node.routine.name)) return undefined;
+  if (node.routine.record || !/^jsonb?$/.test(node.routine.args[0].name)) return undefined;
   const key = node.args[1].kind === 'constant' ? node.args[1].value : undefined;
   return typeof key === 'string' && pathIndex(key) === undefined ? key : undefined;
 }
 
-/** `a -> 'b' ->> 'c'` as `a #>> '{b,c}'`, which reads the document once. */
+/** `a -> 'b' ->> 'c'` as one call, which reads the document once. */
 function asOnePath(call: Call): Call {
   const keys: string[] = [];
   let document: Expression = call;
@@ -26,6 +27,9 @@ function asOnePath(call: Call): Call {
     [document] = (document as Call).args;
   }
   if (keys.length < 2) return call;
-  const routine = routineWithSignature(`${call.routine.args[0].name} #${call.routine.name.slice(1)} text[]`);
+  const type = call.routine.args[0].name;
+  const routine = routineWithSignature(
+    `${type}_follow_keys${call.routine.name === '->>' ? '_text' : ''}(${type}, text[])`,
+  );
   return { ...call, routine, args: [document, constant(keys, arrayOf(T.text))] };
 }

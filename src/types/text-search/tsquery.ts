@@ -67,7 +67,7 @@ export function querySortKey(query: Tsquery): Uint8Array {
   const key = new ByteWriter();
   const nodes = nodesOf(query);
   key.int32(nodes.length);
-  key.int32(termsOf(query).reduce((bytes, { lexeme }) => bytes + Buffer.byteLength(lexeme), 0));
+  key.int32(termsOf(query).reduce((bytes, { lexeme }) => bytes + Buffer.byteLength(lexeme) + 1, 0));
   const pending: (QueryNode | number)[] = query ? [query] : [];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     if (typeof next === 'number') key.int16(MAX_DISTANCE - next);

@@ -154,7 +154,7 @@ function resultType(routine: Routine, args: readonly Operand[]): PgType {
 /** A call. One that returns a set gives a list. */
 export function emitCallNode(context: Context, node: Call): Operand {
   const args = node.args.map((arg) => emitExpression(context, arg));
-  if (node.spread) return emitSpreadCall(context, node.routine, args, node.type);
+  if (node.spread && !node.routine.record) return emitSpreadCall(context, node.routine, args, node.type);
   const build = (values: readonly Operand[]): Operand => emitCall(context, node.routine, values, node.type);
   return emitSizeChecked(
     context,
