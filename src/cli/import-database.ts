@@ -1,60 +1,32 @@
 import { parseSourceUrl } from '../connectors/source-address.js';
+import * as pulls from '../library/transfer/pulls.js';
 import type { ImportFlags } from './commands/import.js';
-import { connected } from './connected.js';
 import { runPull } from './run-pull.js';
 
-interface DatabaseFlags extends ImportFlags {
-  readonly tables?: string[];
-  readonly sourceSchema?: string;
-  readonly fold?: string[];
-  readonly tinyintAsBoolean?: boolean;
-  readonly exclude?: string[];
+interface DatabaseFlags extends ImportFlags, Omit<pulls.DatabaseOptions, 'columns'> {
   readonly where?: Record<string, string>;
   readonly columns?: Record<string, string>;
-  readonly including?: string[];
-  readonly matchKeys?: boolean;
-  readonly strict?: boolean;
-  readonly dryRun?: boolean;
-  readonly jobs?: number;
-  readonly refreshEvery?: string;
-  readonly follow?: boolean;
 }
 
 export async function importDatabase(source: string, flags: DatabaseFlags): Promise<void> {
-  const { table, where, columns } = flags;
+  const { table, schema, sourceSchema, fold, replace, keepCase, tinyintAsBoolean, exclude } = flags;
+  const { including, matchKeys, strict, dryRun, jobs, refreshEvery, follow } = flags;
   // On its own, --table picks the source's table. Beside --tables, it names the copy.
   const [tables, name] = flags.tables ? [flags.tables, table] : [table === undefined ? undefined : [table]];
-  const lists = Object.entries(columns ?? {}).map(([owner, names]) => [
-    owner,
-    names.split(',').map((each) => each.trim()),
-  ]);
-  const given = Object.entries({
-    url: withPassword(source),
-    schema: flags.schema,
-    tables,
-    name,
-    source_schema: flags.sourceSchema,
-    fold: flags.fold,
-    replace: flags.replace,
-    keep_case: flags.keepCase,
-    tinyint_as_boolean: flags.tinyintAsBoolean,
-    exclude: flags.exclude,
-    filters: where && JSON.stringify(where),
-    columns: columns && JSON.stringify(Object.fromEntries(lists)),
-    including: flags.including,
-    match_keys: flags.matchKeys,
-    strict: flags.strict,
-    dry_run: flags.dryRun,
-    jobs: flags.jobs,
-    refresh_every: flags.refreshEvery,
-    follow: flags.follow,
-    progress: true,
-  }).filter(([, value]) => value !== undefined);
-  const call = `CALL didgets.import(${given.map(([argument], at) => `${argument} => $${at + 1}`).join(', ')})`;
-  const values = given.map(([, value]) => value);
-  await connected(flags, (client) => runPull(client, flags.dryRun ? 'Would import' : 'Imported', call, values));
-  if (flags.follow && !flags.dryRun)
-    console.log('The copies follow their source while didgets serve runs. See: didgets status');
+  const lists = Object.entries(flags.columns ?? {}).map(
+    ([owner, names]) => [owner, names.split(',').map((each) => each.trim())] as const,
+  );
+  const options: pulls.DatabaseOptions = {
+    ...{ schema, tables, name, sourceSchema, fold, replace, keepCase, tinyintAsBoolean, exclude },
+    ...{ including, matchKeys, strict, dryRun, jobs, refreshEvery, follow },
+    filters: flags.where,
+    columns: flags.columns && Object.fromEntries(lists),
+  };
+  const url = withPassword(source);
+  await runPull(flags, dryRun ? 'Would import' : 'Imported', (connection, reporting) =>
+    pulls.importDatabase(connection, url, { ...options, ...reporting }),
+  );
+  if (follow && !dryRun) console.log('The copies follow their source while didgets serve runs. See: didgets status');
 }
 
 /** The environment can give the password, which other users of the machine could read from a command line. */

@@ -30,6 +30,8 @@ export interface SourceColumn {
   readonly comment?: string;
   /** Set when `type` stands in for one that a pod lacks. */
   readonly substitute?: boolean;
+  /** With `substitute`: the same type in a pod, which an import gives the column on request. */
+  readonly native?: PgType;
   /** MySQL's collation of a text column, which starts with the name of its character set. */
   readonly collation?: string;
   /** The labels of a MySQL enum, which is read as text unless the user asks for an enum. */

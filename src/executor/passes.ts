@@ -61,7 +61,7 @@ const PASSES: readonly Pass[] = [
   { name: 'stage system relations, table functions and the results of other calls', run: loadInputs },
   {
     name: 'push down to foreign servers and stage their rows',
-    run: (query, pass, mayStream) => readForeignSources(query, pass.statement, (part) => pass.stage(part), mayStream),
+    run: (query, pass, mayStream) => readForeignSources(query, pass.statement, pass, mayStream),
     async explain(query, { statement, remote }) {
       const planned = await planForeignSources(query, statement);
       remote.push(...planned.reads);

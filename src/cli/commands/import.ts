@@ -18,7 +18,10 @@ export function addImport(program: Command): void {
   const command = program
     .command('import')
     .description('copy a database or files into the pod')
-    .argument('<source...>', 'a mysql:// or postgres:// URL, or files; - is standard input')
+    .argument(
+      '<source...>',
+      'a mysql:// or postgres:// URL, or files, folders, zip archives or patterns; - is standard input',
+    )
     .option('--schema <name>', 'the schema to put the tables in')
     .option('--table <name>', 'the name of the one table to make, or to add files to')
     .option('--replace', 'replace tables that exist')
@@ -32,7 +35,7 @@ export function addImport(program: Command): void {
     .option('--source-schema <name>', 'only this schema of a Postgres database')
     .option('--fold <a,b>', 'make these child tables array columns of their parents', commaList)
     .option('--tinyint-as-boolean', "read MySQL's tinyint(1) as boolean")
-    .option('--including <a,b>', 'also bring defaults, identity, checks, indexes, enums, or all', commaList)
+    .option('--including <a,b>', 'also bring defaults, identity, checks, indexes, enums, types, or all', commaList)
     .option('--match-keys', 'spell each foreign key as its parent, where the source ignores case')
     .option('--strict', 'fail if any table cannot be read')
     .option('--jobs <n>', 'read this many tables side by side', wholeNumber(1, 64))

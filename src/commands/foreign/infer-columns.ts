@@ -9,13 +9,15 @@ import type { InferredColumn } from './define-foreign-table.js';
 export interface Inference {
   readonly keepCase?: boolean;
   readonly tinyintAsBoolean?: boolean;
+  /** Keeps the types that are otherwise read as text, where a pod has them. */
+  readonly keepTypes?: boolean;
 }
 
 /** Names a source's columns, and tells of each whose type a pod lacks. */
 export function inferColumns(
   table: string,
   columns: readonly SourceColumn[],
-  { keepCase = false, tinyintAsBoolean }: Inference,
+  { keepCase = false, tinyintAsBoolean, keepTypes }: Inference,
   env: Environment,
 ): InferredColumn[] {
   const names = localNames(
@@ -25,6 +27,7 @@ export function inferColumns(
   );
   return columns.map((source, index) => {
     const name = names[index];
+    if (keepTypes && source.native) return { name, source, type: source.native };
     if (source.substitute) {
       const message = `column "${name}" of "${table}": type ${source.declared} is read as ${formatType(source.type)}`;
       env.notice({ severity: 'NOTICE', message, column: name });

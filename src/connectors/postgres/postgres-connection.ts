@@ -34,18 +34,16 @@ interface RelationRow {
   hides: boolean;
   /** Whether it has no children, and its rows are in the file that the snapshot knows. */
   intact: boolean;
-  /** The name, type and modifier of each column that may be read. */
-  columns: string[][];
 }
 
 function relationQuery(relation: string): string {
-  return `SELECT relkind, reltuples::float8 AS estimate, relrowsecurity AND row_security_active(c.oid) AS hides,
-      NOT relhassubclass AND relfilenode = pg_relation_filenode(c.oid) AS intact,
-      ARRAY(SELECT ARRAY[attname::text, atttypid::text, atttypmod::text] FROM pg_attribute
-        WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND has_column_privilege(c.oid, attnum, 'SELECT')
-        ORDER BY attnum) AS columns
-    FROM pg_class c WHERE c.oid = ${pg.escapeLiteral(relation)}::regclass`;
+  return `SELECT relkind, reltuples::float8 AS estimate, relrowsecurity AND row_security_active(oid) AS hides,
+      NOT relhassubclass AND relfilenode = pg_relation_filenode(oid) AS intact
+    FROM pg_class WHERE oid = ${pg.escapeLiteral(relation)}::regclass`;
 }
+
+const GRANTED_COLUMNS = `SELECT attname FROM pg_attribute WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped
+  AND has_column_privilege(attrelid, attnum, 'SELECT') ORDER BY attnum`;
 
 export class PostgresConnection implements SourceConnection {
   readonly kind = 'postgres';
@@ -74,8 +72,8 @@ export class PostgresConnection implements SourceConnection {
     const connection = new PostgresConnection(await openPostgres(address, signal), address, signal);
     try {
       // In one transaction with the query, so that even a very short limit of the role's does not stop it.
-      const [, [row]] = await connection.send(`SET LOCAL statement_timeout = 0; ${FACTS}`);
-      connection.facts = postgresFacts(row as FactsRow);
+      const [, { rows }] = await connection.send(`SET LOCAL statement_timeout = 0; ${FACTS}`);
+      connection.facts = postgresFacts(rows[0] as FactsRow);
       connection.snapshot = new PostgresSnapshot((sql) => connection.send(sql), connection.facts);
       return connection;
     } catch (error) {
@@ -106,7 +104,9 @@ export class PostgresConnection implements SourceConnection {
   }
 
   async hold(targets: readonly SourceTarget[]): Promise<boolean> {
-    await this.snapshot.touchAll(targets.filter((target) => !('query' in target)).map((target) => this.relationSql(target)));
+    await this.snapshot.touchAll(
+      targets.filter((target) => !('query' in target)).map((target) => this.relationSql(target)),
+    );
     return this.verify();
   }
 
@@ -129,14 +129,20 @@ export class PostgresConnection implements SourceConnection {
       const columns = await this.resultColumns(target.query);
       return (await this.verify()) ? this.inspect(target) : { columns, stored: false };
     }
-    const row = (await this.snapshot.touch<RelationRow>(relation, relationQuery(relation))).at(0);
+    const results = await this.snapshot.touch(relation, '*', relationQuery(relation)).catch(async (error: PgError) => {
+      const granted = error.code === '42501' ? await this.rows<{ attname: string }>(GRANTED_COLUMNS, [relation]) : [];
+      if (granted.length === 0) throw error;
+      return this.snapshot.touch(
+        relation,
+        granted.map(({ attname }) => quote(attname)).join(', '),
+        relationQuery(relation),
+      );
+    });
+    // A view that is newer than the snapshot has no row in its catalog.
+    const row = results.at(-1)!.rows.at(0) as RelationRow | undefined;
     if (!row?.intact && (await this.verify())) return this.inspect(target);
-    // A view that is newer than the snapshot is not in its catalog.
-    if (!row) return { columns: await this.resultColumns(`TABLE ${relation}`), stored: false };
-    const columns: SourceColumn[] = [];
-    for (const [name, oid, typmod] of row.columns) {
-      columns.push({ name, ...(await this.types.columnType(Number(oid), Number(typmod))) });
-    }
+    const columns = await this.columnsOf(results[0].fields);
+    if (!row) return { columns, stored: false };
     const stored = 'rpm'.includes(row.relkind) && !row.hides;
     return { columns, stored, hidesRows: row.hides, estimatedRows: row.estimate > 0 ? row.estimate : undefined };
   }
@@ -223,6 +229,10 @@ export class PostgresConnection implements SourceConnection {
     // The extended protocol takes one statement only.
     const text = `SELECT * FROM (${query}\n) AS t LIMIT 0`;
     const { fields } = await this.query({ text, queryMode: 'extended' } as pg.QueryConfig);
+    return this.columnsOf(fields);
+  }
+
+  private async columnsOf(fields: readonly pg.FieldDef[]): Promise<SourceColumn[]> {
     const columns: SourceColumn[] = [];
     for (const { name, dataTypeID, dataTypeModifier } of fields) {
       columns.push({ name, ...(await this.types.columnType(dataTypeID, dataTypeModifier)) });
@@ -235,8 +245,8 @@ export class PostgresConnection implements SourceConnection {
     return (await this.query({ text, values })).rows as Shape[];
   }
 
-  private async send(text: string): Promise<unknown[][]> {
-    return [await this.query({ text })].flat().map(({ rows }) => rows as unknown[]);
+  private async send(text: string): Promise<pg.QueryResult[]> {
+    return [await this.query({ text })].flat();
   }
 
   private query(config: pg.QueryConfig): Promise<pg.QueryResult> {

@@ -29,8 +29,8 @@ const REWRITTEN = `
     THEN (pg_identify_object('pg_class'::regclass, l.relation, 0)).type IN ('table', 'materialized view')
     ELSE c.relkind IN ('r', 'm') AND c.relfilenode <> pg_relation_filenode(c.oid) END`;
 
-/** Sends statements by the simple protocol, and gives the rows of each. */
-type Send = (sql: string) => Promise<unknown[][]>;
+/** Sends statements by the simple protocol, and gives the result of each. */
+type Send = (sql: string) => Promise<pg.QueryResult[]>;
 
 export class PostgresSnapshot {
   /** Set after an error, until the transaction has gone back to its savepoint. */
@@ -72,12 +72,15 @@ export class PostgresSnapshot {
     this.zone = zone;
   }
 
-  /** Locks a relation, with all that it reads, to the end of the transaction. It gives the rows of `then`. */
-  async touch<Shape>(relation: string, then = 'SELECT'): Promise<Shape[]> {
+  /**
+   * Locks a relation, with all that it reads, to the end of the transaction.
+   * The first result describes the `columns`, and the last is that of the statement `then`.
+   */
+  async touch(relation: string, columns = '', then = ''): Promise<pg.QueryResult[]> {
     await this.ready(this.zone);
-    const results = await this.send(`SELECT FROM ${relation} AS t LIMIT 0; ${KEEP}; ${then}`);
+    const results = await this.send(`SELECT ${columns} FROM ${relation} AS t LIMIT 0; ${KEEP}; ${then}`);
     this.held.add(relation);
-    return results.at(-1) as Shape[];
+    return results;
   }
 
   /** Touches those that can be read. The read of any other reports why it cannot. */
@@ -90,7 +93,7 @@ export class PostgresSnapshot {
     const locks = new Set<string>();
     for (let restarts = 0; ; restarts++) {
       await this.ready(this.zone);
-      const [rewritten] = (await this.send(REWRITTEN)) as { name: string }[][];
+      const rewritten = (await this.send(REWRITTEN))[0].rows as { name: string }[];
       if (rewritten.length === 0) return restarts > 0;
       if (this.fixed || restarts === RESTARTS) {
         const message = `"${rewritten[0].name}" was created, truncated or rewritten on its source after the snapshot was taken`;
@@ -107,7 +110,7 @@ export class PostgresSnapshot {
     await this.ready();
     this.fixed = true;
     const results = await this.send(`RELEASE ${SAVE}; SELECT pg_export_snapshot() AS name; ${SAVE}`);
-    return (results[1] as { name: string }[])[0].name;
+    return (results[1].rows as { name: string }[])[0].name;
   }
 
   private async start(locks: readonly string[]): Promise<void> {
@@ -130,7 +133,7 @@ export class PostgresSnapshot {
       await this.ready();
     }
     const results = await this.send(locks.length > 0 ? identify : `${opening}; ${identify}`);
-    this.pid = (results.at(-1) as { pid: number }[])[0].pid;
+    this.pid = (results.at(-1)!.rows as { pid: number }[])[0].pid;
   }
 }
 

@@ -3,7 +3,7 @@ import { arrayOf, withTypmod, type PgType } from '../../types/pg-type.js';
 import type { SourceColumn } from '../connector.js';
 
 type Ask = <Shape>(sql: string, values: unknown[]) => Promise<Shape[]>;
-type ColumnType = Pick<SourceColumn, 'type' | 'declared' | 'enum' | 'substitute'>;
+type ColumnType = Pick<SourceColumn, 'type' | 'declared' | 'enum' | 'substitute' | 'native'>;
 
 interface TypeRow {
   oid: number;
@@ -21,6 +21,9 @@ const TYPES = `
   SELECT t.oid, n.nspname AS schema, typname, typtype, typcategory, typelem, typbasetype, typtypmod,
     ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder) AS labels
   FROM pg_type t JOIN pg_namespace n ON n.oid = typnamespace WHERE t.oid = $1`;
+
+/** Money is not among them, since its text depends on the source's locale. */
+const KEPT_ON_REQUEST = /^(\w+range|(var)?bit|macaddr8?|point|lseg|path|box|polygon|line|circle|xml)$/;
 
 /** The built-in types that mean the same on any server. */
 function portableType(oid: number): PgType | undefined {
@@ -53,8 +56,11 @@ export class PostgresTypes {
       return { type: T.text, declared, enum: { schema: row.schema, name: declared, labels: row.labels } };
     if (row.typcategory === 'A' && declared.startsWith('_')) {
       const element = await this.columnType(row.typelem, typmod);
-      if (!element.type.element) return { ...element, type: arrayOf(element.type), declared: `${element.declared}[]` };
+      const native = element.native && arrayOf(element.native);
+      if (!element.type.element)
+        return { ...element, type: arrayOf(element.type), declared: `${element.declared}[]`, native };
     }
-    return { type: T.text, declared, substitute: true };
+    const native = KEPT_ON_REQUEST.test(declared) && row.schema === 'pg_catalog' ? builtinTypeByOid(oid) : undefined;
+    return { type: T.text, declared, substitute: true, native: native && withTypmod(native, typmod) };
   }
 }

@@ -53,7 +53,7 @@ async function plan(
 export async function readForeignSources(
   given: Query,
   context: StatementContext,
-  stage: ReadContext['stage'],
+  local: ReadContext['local'],
   mayStream: boolean,
 ): Promise<Query | RowStream> {
   if (foreignSources(given).length === 0) return given;
@@ -62,7 +62,7 @@ export async function readForeignSources(
   const { query, reads } = await plan(given, sources, context);
   const [first] = reads;
   if (!mayStream || first?.replaces !== query || first.local)
-    return new ReadRunner({ env, sources, stage }).run(query, reads);
+    return new ReadRunner({ env, sources, local }).run(query, reads);
   // A transaction that keeps its snapshot of the pod takes it at its first query, whatever that reads.
   if (env.transaction.isolation !== 'read committed') await env.transaction.rows(esql`SELECT true`, [T.bool]);
   return new RemoteStream(

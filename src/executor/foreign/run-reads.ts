@@ -1,6 +1,5 @@
 import { refuseUnfit, reportFindings } from '../../connectors/remote-read.js';
 import type { Stage } from '../../didgets/change-set.js';
-import { esql } from '../../engine/engine-sql.js';
 import {
   isRepeatable,
   keyCondition,
@@ -17,8 +16,10 @@ import {
 import { foreignSources } from '../../planner/rewrite/pushdown/foreign-sources.js';
 import type { SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
 import { allOf, select } from '../../planner/tree/build.js';
+import type { Expression } from '../../planner/tree/expression.js';
 import type { LeafSource, Query } from '../../planner/tree/query.js';
-import type { Value } from '../../types/value.js';
+import { arrayOf } from '../../types/pg-type.js';
+import type { Row, Value } from '../../types/value.js';
 import type { Environment } from '../../catalog/environment.js';
 import { stageRemote } from './stage-remote.js';
 
@@ -29,8 +30,11 @@ const BATCH = { keys: 5000, characters: 200_000 };
 export interface ReadContext {
   readonly env: Environment;
   readonly sources: SourceSet;
-  /** Runs a query that reads no foreign table. Without it, no keys are sent. */
-  readonly stage?: (query: Query) => Promise<Stage>;
+  /** Runs what reads no foreign table. Without it, no keys are sent. */
+  readonly local?: {
+    stage(query: Query): Promise<Stage>;
+    evaluate(expressions: readonly Expression[]): Promise<Row>;
+  };
   onRows?(count: number): void;
 }
 
@@ -74,7 +78,10 @@ export class ReadRunner {
     for (const filter of read.keyFilters) {
       const values = this.canSupply(filter) ? await this.keysOf(filter, most) : undefined;
       if (values?.length === 0) return { sql: [] };
-      if (values && (await read.narrowed(keyCondition(filter, values.slice(0, 1))))) found.push({ filter, values });
+      // One filter that the source refuses must not cost us the others.
+      const isSent =
+        values && (read.keyFilters.length === 1 || (await read.narrowed(keyCondition(filter, values.slice(0, 1)))));
+      if (isSent) found.push({ filter, values });
     }
     const [batched, ...others] = found.sort((one, other) => one.values.length - other.values.length);
     if (!batched) return undefined;
@@ -95,20 +102,19 @@ export class ReadRunner {
   /** Undefined when there are more than `most`, or several where a comparison has room for one. */
   private async keysOf(filter: KeyFilter, most: number): Promise<Value[] | undefined> {
     const { supplier, operator } = filter;
-    const { env, stage } = this.context;
-    if (!stage) return undefined;
+    const { local } = this.context;
+    if (!local) return undefined;
     // What might give other rows a second time is staged, and the query then reads that stage too.
     if ('query' in supplier && !this.isRepeatable(supplier)) {
       const { query } = supplier;
-      const rows = await stage(withStages(query, this.stages));
+      const rows = await local.stage(withStages(query, this.stages));
       for (const earlier of this.stages.keys()) if (earlier.replaces === query) this.stages.delete(earlier);
       this.stages.set({ name: supplier.alias, replaces: query, slots: slotsLike(query.columns) }, rows);
     }
     const query = keysQuery(filter, (leaf) => this.isReadable(leaf) && this.isRepeatable(leaf), most + 1);
-    const keys = await stage(withStages(query, this.stages));
-    if (keys.rowCount > (operator.name === '=' ? most : 1)) return undefined;
-    const rows = await env.transaction.rows(esql`SELECT * FROM ${keys.sql}`, [keys.columns[0].type]);
-    return rows.map(([key]) => key);
+    const all: Expression = { kind: 'arrayOf', type: arrayOf(filter.key.type), query: withStages(query, this.stages) };
+    const [keys] = (await local.evaluate([all])) as Value[][];
+    return keys.length > (operator.name === '=' ? most : 1) ? undefined : keys;
   }
 
   private canSupply({ supplier }: KeyFilter): boolean {

@@ -20,6 +20,7 @@ const COLLATED = [
   'SELECT s FROM words ORDER BY to_jsonb(s)',
   "SELECT upper('straße' || s), s ILIKE 'SS', s ~* 'É', initcap(s) FROM words ORDER BY s",
   "SELECT ('0x1F' || left(s, 0))::int FROM words",
+  'SELECT s FROM words ORDER BY s COLLATE "en-US-x-icu" LIMIT 3',
   "SELECT s, random() < 2 FROM words WHERE s > 'Z' ORDER BY s LIMIT 2",
 ];
 

@@ -1,12 +1,12 @@
 import type { Inference } from '../../../commands/foreign/infer-columns.js';
 import { PgError } from '../../../types/pg-error.js';
 
-export const EXTRAS = ['defaults', 'identity', 'checks', 'indexes', 'enums'] as const;
+export const EXTRAS = ['defaults', 'identity', 'checks', 'indexes', 'enums', 'types'] as const;
 export type Extra = (typeof EXTRAS)[number];
 
 const MOST_JOBS = 64;
 
-export interface ImportOptions extends Inference {
+export interface ImportOptions extends Omit<Inference, 'keepTypes'> {
   readonly schema?: string;
   /** Names or patterns, in which `*` stands for any characters and `?` for one. */
   readonly tables?: readonly string[];

@@ -53,7 +53,9 @@ export async function planImport(
     leaveOut(name, cause);
   });
   if (plan.length > 0) return plan;
-  throw refusal && options.tables ? new PgError('fdw_error', refusal) : new PgError('fdw_table_not_found', 'the source has no table to import');
+  throw refusal && options.tables
+    ? new PgError('fdw_error', refusal)
+    : new PgError('fdw_table_not_found', 'the source has no table to import');
 }
 
 /** With `lenient`, a pattern need not match a table. */
@@ -71,7 +73,9 @@ export async function planTables(
     return !reason;
   };
   const folded = requireTables(options.fold ?? [], all);
-  const tables = chosenTables(all, options, env, lenient).filter((table) => !folded.includes(table) && isReadable(table));
+  const tables = chosenTables(all, options, env, lenient).filter(
+    (table) => !folded.includes(table) && isReadable(table),
+  );
   if (tables.length === 0) return [];
   const children = folded.filter(isReadable);
   if (options.name !== undefined && tables.length > 1) {
@@ -97,28 +101,51 @@ export async function planTables(
     const listed = lists.get(source);
     const columns = withMysqlEnums(listed ? listedColumns(source, listed) : source.columns, source, own);
     const foldedBy = children.includes(source) ? foldingKey({ ...source, columns }, tables) : undefined;
-    const inferred = inferColumns(name, columns, options, env);
-    plan.push({ source, name, schema: schemas[index], foldedBy, columns: inferred, options: own, listed: listed !== undefined });
+    const inferred = inferColumns(name, columns, { ...options, keepTypes: options.including?.includes('types') }, env);
+    plan.push({
+      source,
+      name,
+      schema: schemas[index],
+      foldedBy,
+      columns: inferred,
+      options: own,
+      listed: listed !== undefined,
+    });
   }
   for (const child of plan) requireFoldingColumns(child, plan);
   return plan;
 }
 
 /** Leaves out a table whose rows and columns all come with its parent's, unless it is asked for by its own name. */
-function chosenTables(all: readonly SourceTable[], { tables, exclude = [] }: ImportOptions, env: Environment, lenient: boolean): SourceTable[] {
+function chosenTables(
+  all: readonly SourceTable[],
+  { tables, exclude = [] }: ImportOptions,
+  env: Environment,
+  lenient: boolean,
+): SourceTable[] {
   const excluded = new Set(exclude.flatMap((name) => tablesMatching(name, all)));
   for (const name of exclude) {
-    if (tablesMatching(name, all).length === 0) env.notice({ severity: 'WARNING', message: `no table on the source matches "${name}", which is excluded` });
+    if (tablesMatching(name, all).length === 0)
+      env.notice({ severity: 'WARNING', message: `no table on the source matches "${name}", which is excluded` });
   }
-  const wanted = !tables ? all : requireTables(tables.filter((name) => !lenient || tablesMatching(name, all).length > 0), all);
+  const wanted = !tables
+    ? all
+    : requireTables(
+        tables.filter((name) => !lenient || tablesMatching(name, all).length > 0),
+        all,
+      );
   const named = new Set(tables?.flatMap((name) => (isPattern(name) ? [] : tablesCalled(name, all))));
   return wanted.filter((table) => {
     const { name, partOf, columns } = table;
     if (excluded.has(table)) return false;
-    const parent = partOf && !named.has(table) ? wanted.find((other) => isSameTable(other, partOf) && !other.unreadable) : undefined;
+    const parent =
+      partOf && !named.has(table) ? wanted.find((other) => isSameTable(other, partOf) && !other.unreadable) : undefined;
     if (parent?.columns.length === columns.length) return false;
     if (parent && !excluded.has(parent) && !whyNot(table)) {
-      env.notice({ severity: 'NOTICE', message: `the rows of "${name}" are also in "${parent.name}", as on the source` });
+      env.notice({
+        severity: 'NOTICE',
+        message: `the rows of "${name}" are also in "${parent.name}", as on the source`,
+      });
     }
     return true;
   });
@@ -128,14 +155,22 @@ function whyNot({ unreadable, columns }: SourceTable): string | undefined {
   return unreadable ?? (columns.length === 0 ? 'has no columns' : undefined);
 }
 
-function byTable<Value>(given: Readonly<Record<string, Value>> = {}, all: readonly SourceTable[]): Map<SourceTable, Value> {
-  return new Map(Object.entries(given).flatMap(([name, value]) => requireTables([name], all).map((table) => [table, value] as const)));
+function byTable<Value>(
+  given: Readonly<Record<string, Value>> = {},
+  all: readonly SourceTable[],
+): Map<SourceTable, Value> {
+  return new Map(
+    Object.entries(given).flatMap(([name, value]) =>
+      requireTables([name], all).map((table) => [table, value] as const),
+    ),
+  );
 }
 
 /** By the source's spelling, or failing that by ours. */
 function listedColumns({ name: table, columns }: SourceTable, names: readonly string[]): SourceTable['columns'] {
   const found = names.map((name) => {
-    const column = columns.find((each) => each.name === name) ?? columns.find((each) => foldName(each.name) === foldName(name));
+    const column =
+      columns.find((each) => each.name === name) ?? columns.find((each) => foldName(each.name) === foldName(name));
     if (!column) throw new PgError('undefined_column', `column "${name}" of "${table}" does not exist on the source`);
     return column;
   });
@@ -143,9 +178,16 @@ function listedColumns({ name: table, columns }: SourceTable, names: readonly st
 }
 
 /** The source is asked about a filter now, so that a typing error is an error and not a table that is left out. */
-async function foreignOptions(connection: SourceConnection, source: SourceTable, filter: string | undefined, options: ImportOptions): Promise<Options> {
+async function foreignOptions(
+  connection: SourceConnection,
+  source: SourceTable,
+  filter: string | undefined,
+  options: ImportOptions,
+): Promise<Options> {
   const own: Record<string, string> = {};
-  const hasTextKey = source.columns.some((column) => hasSpellings(column) && source.foreignKeys.some(({ columns }) => columns.includes(column.name)));
+  const hasTextKey = source.columns.some(
+    (column) => hasSpellings(column) && source.foreignKeys.some(({ columns }) => columns.includes(column.name)),
+  );
   if (options.matchKeys && hasTextKey) own.match_keys = 'true';
   if (options.including?.includes('enums') && source.columns.some(({ labels }) => labels)) own.enums = 'true';
   if (filter === undefined) return own;
@@ -158,10 +200,14 @@ async function foreignOptions(connection: SourceConnection, source: SourceTable,
 function requireFoldingColumns({ foldedBy, source, columns }: PlannedTable, plan: readonly PlannedTable[]): void {
   if (!foldedBy) return;
   const parent = plan.find((table) => isSameTable(table.source, foldedBy.references))!;
-  const has = (list: PlannedTable['columns'], names: readonly string[]): boolean => names.every((name) => list.some((column) => column.source.name === name));
+  const has = (list: PlannedTable['columns'], names: readonly string[]): boolean =>
+    names.every((name) => list.some((column) => column.source.name === name));
   const primary = source.keys.find((key) => key.primary)?.columns ?? [];
   if (has(columns, [...foldedBy.columns, ...primary]) && has(parent.columns, foldedBy.references.columns)) return;
-  throw new PgError('invalid_parameter_value', `"${source.name}" cannot be folded: the columns of its keys are not all imported`);
+  throw new PgError(
+    'invalid_parameter_value',
+    `"${source.name}" cannot be folded: the columns of its keys are not all imported`,
+  );
 }
 
 function localSchemas(

@@ -85,7 +85,8 @@ export class SourceReader {
 
   private async attempt(connection: SourceConnection): Promise<void> {
     const { options, ownsSnapshot } = this.reading;
-    const isDone = ({ source }: PlannedTable): boolean => [...this.copied, ...this.refused].some((done) => isSameTable(done.source, source));
+    const isDone = ({ source }: PlannedTable): boolean =>
+      [...this.copied, ...this.refused].some((done) => isSameTable(done.source, source));
     let waiting: PlannedTable[];
     do {
       this.plan = await this.reading.plan(connection, this.env, (name, cause) => this.leaveOut(name, cause));
@@ -99,7 +100,8 @@ export class SourceReader {
     const others = ownsSnapshot ? await this.furtherJobs(connection, waiting) : [];
     try {
       // The largest first, so that no job is left with one at the end.
-      if (others.length > 0) waiting.sort((one, other) => (other.source.estimatedRows ?? 0) - (one.source.estimatedRows ?? 0));
+      if (others.length > 0)
+        waiting.sort((one, other) => (other.source.estimatedRows ?? 0) - (one.source.estimatedRows ?? 0));
       const outcomes = await Promise.allSettled([connection, ...others].map((job) => this.copyAll(job, waiting)));
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     } finally {
@@ -108,14 +110,22 @@ export class SourceReader {
   }
 
   /** As many further connections on the same snapshot as were asked for and can be had. */
-  private async furtherJobs(connection: SourceConnection, tables: readonly PlannedTable[]): Promise<SourceConnection[]> {
+  private async furtherJobs(
+    connection: SourceConnection,
+    tables: readonly PlannedTable[],
+  ): Promise<SourceConnection[]> {
     const wanted = Math.min(this.reading.options.jobs ?? 1, tables.length);
     if (wanted <= 1) return [];
     const opening = Array.from({ length: wanted - 1 }, () => connectToSource(connection.address, this.env.signal));
-    const others = (await Promise.allSettled(opening)).flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+    const others = (await Promise.allSettled(opening)).flatMap((outcome) =>
+      outcome.status === 'fulfilled' ? [outcome.value] : [],
+    );
     let shared = false;
     try {
-      shared = await connection.shareSnapshot(others, tables.map(({ source }) => source));
+      shared = await connection.shareSnapshot(
+        others,
+        tables.map(({ source }) => source),
+      );
     } catch (error) {
       if (!isRefusal(error)) throw error;
     } finally {
@@ -123,8 +133,15 @@ export class SourceReader {
     }
     if (others.length + 1 < wanted) {
       const cause = shared ? 'takes no more connections' : 'cannot give several connections one snapshot';
-      const hint = !shared && connection.kind === 'mysql' ? 'That takes the LOCK TABLES privilege, and a moment with no open write.' : undefined;
-      this.env.notice({ severity: 'NOTICE', message: `reading with ${others.length + 1} of ${wanted} jobs: the source ${cause}`, hint });
+      const hint =
+        !shared && connection.kind === 'mysql'
+          ? 'That takes the LOCK TABLES privilege, and a moment with no open write.'
+          : undefined;
+      this.env.notice({
+        severity: 'NOTICE',
+        message: `reading with ${others.length + 1} of ${wanted} jobs: the source ${cause}`,
+        hint,
+      });
     }
     return others;
   }
@@ -132,8 +149,8 @@ export class SourceReader {
   /** Takes tables from `waiting` until none is left. A failure empties it, which stops the other jobs too. */
   private async copyAll(connection: SourceConnection, waiting: PlannedTable[]): Promise<void> {
     const { options, onRows } = this.reading;
-    const wantsDefinitions = options.including?.some((extra) => extra !== 'enums');
-    for (let table; (table = waiting.shift()); ) {
+    const wantsDefinitions = options.including?.some((extra) => extra !== 'enums' && extra !== 'types');
+    for (let table; (table = waiting.shift());) {
       const planned = table;
       try {
         onRows(planned, 0, this.plan);
@@ -141,7 +158,10 @@ export class SourceReader {
         // A view may have read further tables, through functions.
         if (planned.source.kind === 'view') await connection.hold([]);
         const wanted = wantsDefinitions && planned.source.kind === 'table';
-        this.copied.push({ ...copy, definitions: wanted ? await sourceDefinitions(connection, planned.source) : undefined });
+        this.copied.push({
+          ...copy,
+          definitions: wanted ? await sourceDefinitions(connection, planned.source) : undefined,
+        });
       } catch (error) {
         if (!isRefusal(error) || options.strict) waiting.length = 0;
         if (!isRefusal(error)) throw error;

@@ -9,7 +9,7 @@ import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
 import { DEFAULT_FORMAT } from '../../../types/format-context.js';
 import { formatText } from '../../../types/text-form.js';
 import { T } from '../../../types/builtin-types.js';
-import { stageQuery } from '../../../executor/index.js';
+import { passContext } from '../../../executor/run-query.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import type { Draft } from '../../../commands/foreign/draft.js';
 import { loadFromSources } from '../../../executor/foreign/load-foreign.js';
@@ -123,8 +123,8 @@ class QueryReader {
 
   private async stage(query: SelectStmt, onRows?: (count: number) => void): Promise<Stage> {
     const { sources, context } = this.pulling;
-    const stage = (part: Query): Promise<Stage> => stageQuery(part, context);
-    return stage(await loadFromSources(this.bind(query), context, { env: context.env, sources, stage, onRows }));
+    const local = passContext(context);
+    return local.stage(await loadFromSources(this.bind(query), context, { env: context.env, sources, local, onRows }));
   }
 }
 

@@ -29,7 +29,7 @@ export function sameKey(key: readonly Column[], alias: string, numbers: readonly
 function equalMeansSame(type: PgType): boolean {
   if (type.element) return type.element.kind !== 'numeric' && equalMeansSame(type.element);
   if (type.kind === 'numeric') return type.typmod >= 0 && numericForm(type).as === 'decimal';
-  return !['json', 'jsonb', 'interval', 'bpchar', 'timetz', 'float4', 'float8', 'record'].includes(type.kind);
+  return !['json', 'jsonb', 'interval', 'bpchar', 'timetz', 'float4', 'float8', 'record', 'opaque'].includes(type.kind);
 }
 
 /**

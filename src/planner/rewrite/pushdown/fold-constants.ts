@@ -13,16 +13,20 @@ function varies(node: Expression): boolean {
   return 'query' in node || ['column', 'aggregate', 'window', 'grouping'].includes(node.kind);
 }
 
+function collationIn(node: Expression): number | undefined {
+  return findExpression(node, ({ collate }) => collate !== undefined)?.collate;
+}
+
 /** Puts values for parameters, now(), current_user and the like, which a source would answer for its own session. */
 export function constantFolder({ env, parameters }: PushdownContext): Mapper {
   return transformer({
     expression: (node) => {
-      if (node.kind === 'parameter') return constant(parameters[node.index], node.type);
+      if (node.kind === 'parameter') return { ...constant(parameters[node.index], node.type), collate: node.collate };
       if (node.kind === 'constant' || node.type.kind === 'record' || findExpression(node, varies)) return undefined;
       const udfs = env.transaction.scalarUdfs();
       try {
         const value = new DuckDbEmitter({ env, parameters, udfs }).expression(node).constant;
-        return value === undefined ? undefined : constant(value, node.type);
+        return value === undefined ? undefined : { ...constant(value, node.type), collate: collationIn(node) };
       } catch (error) {
         // It may be in a branch that is never taken.
         if (error instanceof PgError) return undefined;

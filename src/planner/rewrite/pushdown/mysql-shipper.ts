@@ -13,6 +13,7 @@ import {
 import type { Slot } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import { treatsRowsSingly } from '../filters.js';
+import { usesOnlyBuiltIns } from './built-in.js';
 import { keepsRows } from './filters.js';
 import { foreignSources } from './foreign-sources.js';
 import type { RemoteQuery, Shipper } from './shipper.js';
@@ -54,7 +55,7 @@ export class MysqlShipper implements Shipper {
         return { ...table, columns: relation.columns.map((column) => sourceColumn(table, column)) };
       },
     };
-    const printed = new SelectPrinter(statement).select(query);
+    const printed = usesOnlyBuiltIns(query) ? new SelectPrinter(statement).select(query) : undefined;
     if (!printed || printed.results.includes(undefined)) return undefined;
     return printed.rowsVisited <= VISITS.free + VISITS.perRowHeld * statement.rowsHeld ? printed : undefined;
   }

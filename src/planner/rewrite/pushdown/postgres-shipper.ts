@@ -1,16 +1,20 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { holdsExactly } from '../../../connectors/cell-reader.js';
+import type { SourceColumn } from '../../../connectors/connector.js';
 import type { PostgresConnection } from '../../../connectors/postgres/postgres-connection.js';
 import { DEFAULT_FORMAT } from '../../../types/format-context.js';
 import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
 import { arrayOf, withTypmod } from '../../../types/pg-type.js';
 import { formatText } from '../../../types/text-form.js';
+import { MIRRORED } from '../../emit/mysql/index.js';
 import { printQuery } from '../../emit/postgres/index.js';
 import { constant } from '../../tree/build.js';
 import type { AnyValue, Expression } from '../../tree/expression.js';
 import type { ForeignSource, Query } from '../../tree/query.js';
 import { slotsReadByQuery } from '../../tree/slots.js';
+import { findExpression } from '../../tree/traverse.js';
 import { isSlot } from '../filters.js';
+import { usesOnlyBuiltIns } from './built-in.js';
 import { markCollations, type Collated } from './collations.js';
 import { dependsOnZone, isShippable, type Shipping } from './shippable.js';
 import type { RemoteQuery, Shipper } from './shipper.js';
@@ -61,26 +65,53 @@ export class PostgresShipper implements Shipper, Shipping {
     const collated = this.collate(query);
     if (!collated) return undefined;
     const [sql, timeZone] = [this.print(collated), this.zoneFor(query)];
-    const columns = await this.connection.prepare(sql, timeZone);
+    const columns = this.plainColumns(query) ?? (await this.connection.prepare(sql, timeZone));
     return columns && { statements: [sql], columns, timeZone };
+  }
+
+  /** The columns of a query that only compares and selects one table's columns. Any source can run it, unasked. */
+  private plainColumns(query: Query): SourceColumn[] | undefined {
+    const source =
+      query.kind === 'select' && query.from.length === 1 && !query.grouping && !query.distinct
+        ? query.from[0]
+        : undefined;
+    if (
+      query.kind !== 'select' ||
+      source?.kind !== 'foreign' ||
+      query.orderBy.length > 0 ||
+      !this.connection.facts.text.utf8
+    )
+      return undefined;
+    if (query.where && findExpression(query.where, (node) => !isPlain(node))) return undefined;
+    const table = this.tables.get(source.relation.id)!;
+    const columns = query.targets.map(({ expression }) => {
+      const at = source.columns.findIndex(({ id }) => expression.kind === 'column' && expression.slot.id === id);
+      return at < 0 ? undefined : sourceColumn(table, source.relation.columns[at]);
+    });
+    return columns.every((column) => column !== undefined) ? columns : undefined;
   }
 
   /** The session's zone, when the query needs it and the source has another. */
   private zoneFor(query: Query): string | undefined {
     const { timeZone } = this.format;
-    const [ours, theirs] = [timeZone, this.connection.facts.timeZone].map((zone) => zone.replace(/^(Etc\/)?(UTC|GMT)$/, 'UTC'));
+    const [ours, theirs] = [timeZone, this.connection.facts.timeZone].map((zone) =>
+      zone.replace(/^(Etc\/)?(UTC|GMT)$/, 'UTC'),
+    );
     return ours !== theirs && dependsOnZone(query) ? timeZone : undefined;
   }
 
   private collate(query: Query): Collated | undefined {
     // A view, or a value that is read as text, must be computed in the source's own zone by every plan.
     const isZoneFree = (table: RemoteTable): boolean =>
-      table.stored && table.relation.columns.every((column, at) => {
+      table.stored &&
+      table.relation.columns.every((column, at) => {
         const source = sourceColumn(table, column);
         return !source || (this.isExact(table.relation.id, at) && !source.substitute);
       });
     if (this.zoneFor(query) !== undefined && ![...this.tables.values()].every(isZoneFree)) return undefined;
-    return isShippable(query, this) ? markCollations(query, this.connection.facts.text) : undefined;
+    return usesOnlyBuiltIns(query) && isShippable(query, this)
+      ? markCollations(query, this.connection.facts.text)
+      : undefined;
   }
 
   private print({ query, marks }: Collated): string {
@@ -128,14 +159,27 @@ export class PostgresShipper implements Shipper, Shipping {
   }
 }
 
+function isPlain(node: Expression): boolean {
+  const { category, labels } = node.type.element ?? node.type;
+  if (labels || !'BNSD'.includes(category)) return false;
+  if (node.kind === 'call')
+    return MIRRORED[node.routine.name] !== undefined && node.args.every(({ type }) => !type.element);
+  if (node.kind === 'quantified') return node.operator.name === '=';
+  if (node.kind === 'cast') return node.operand.type.category === category && category !== 'D';
+  return ['column', 'constant', 'and', 'or', 'not', 'is'].includes(node.kind);
+}
+
 /** The values of a 3D `=` or IN as an array of the column's type, which lets a GIN index serve the test. */
 function equalMembers({ test, element, array }: AnyValue): Expression | undefined {
   const values = (test.kind === 'or' ? test.args : [test]).map((part) => {
     const [left, right] = part.kind === 'call' && part.routine.name === '=' ? part.args : [];
     if (!left || !isSlot(left, element) || right.kind !== 'constant') return null;
     const kinds = [element.type.kind, right.type.kind];
-    if (element.type.oid === right.type.oid || kinds.every((kind) => kind === 'text' || kind === 'varchar')) return right.value;
-    return element.type.kind === 'int8' && right.type.kind === 'int4' && right.value !== null ? BigInt(right.value as number) : null;
+    if (element.type.oid === right.type.oid || kinds.every((kind) => kind === 'text' || kind === 'varchar'))
+      return right.value;
+    return element.type.kind === 'int8' && right.type.kind === 'int4' && right.value !== null
+      ? BigInt(right.value as number)
+      : null;
   });
   return values.includes(null) ? undefined : constant(values, arrayOf(withTypmod(array.type.element!, -1)));
 }
