@@ -1,10 +1,13 @@
 import type { Relation } from '../didgets/catalog.js';
 import { hasPrivilege, requirePrivilege } from '../didgets/privileges.js';
 import type { IndexDidget, SequenceDidget, SetDidget } from '../didgets/records.js';
+import type { CompositeDidget } from '../didgets/type-records.js';
 import { builtinTypeByName } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
 import { arrayOf, type PgType } from '../types/pg-type.js';
+import { compositeNamed } from './composite-types.js';
 import type { Environment } from './environment.js';
+import { builtinTypeSchema } from './extension-types.js';
 import type { SystemRelation } from './system-relation.js';
 import { findSystemRelation, SYSTEM_SCHEMAS } from './system-relations.js';
 
@@ -30,6 +33,7 @@ export type FoundRelation = { readonly oid: number } & (
   | { readonly kind: 'system'; readonly relation: SystemRelation }
   | { readonly kind: 'sequence'; readonly record: SequenceDidget }
   | { readonly kind: 'index'; readonly record: IndexDidget }
+  | { readonly kind: 'composite'; readonly record: CompositeDidget }
 );
 
 export function qualifiedName(parts: readonly string[], location?: number): QualifiedName {
@@ -120,6 +124,8 @@ export class NameResolver {
       if (record?.type === 'sequence') return { kind: 'sequence', oid: record.id, record };
       if (record?.type === 'index') return { kind: 'index', oid: record.id, record };
       if (record) return { kind: 'relation', oid: record.id, relation: catalog.relation(record.id)! };
+      const composite = compositeNamed(catalog, schema.oid, name.name);
+      if (composite) return { kind: 'composite', oid: composite.relation, record: composite };
     }
     return undefined;
   }
@@ -141,7 +147,9 @@ export class NameResolver {
   }
 
   private typeIn(schema: Schema, name: string): PgType | undefined {
-    if (!schema.record) return schema.name === 'pg_catalog' ? builtinTypeByName(name) : undefined;
+    const builtin = builtinTypeByName(name);
+    if (builtin && builtinTypeSchema(this.env, builtin.oid) === schema.oid) return builtin;
+    if (!schema.record) return undefined;
     const record = this.env.catalog.find(schema.oid, name, 'type', 'table', 'view');
     return record && this.env.catalog.type({ oid: record.type === 'type' ? record.id : record.rowType, typmod: -1 });
   }

@@ -1,10 +1,12 @@
 import type { Didget } from '../didgets/records.js';
-import { builtinTypeByName, builtinTypeByOid } from '../types/builtin-types.js';
+import { builtinTypeByName, builtinTypeByOid, extensionOfType } from '../types/builtin-types.js';
 import { quoteIdentifier } from '../types/identifiers.js';
 import { FIRST_USER_OID, type PgType } from '../types/pg-type.js';
 import { formatType } from '../types/typmod.js';
+import { compositeNamed, compositeTypes } from './composite-types.js';
 import { contentsOf, recordOf, schemaName } from './contents.js';
 import type { Environment } from './environment.js';
+import { builtinTypeSchema, extensionHolding } from './extension-types.js';
 import { NameResolver, type Schema } from './name-resolver.js';
 import { findSystemRelation, systemRelationByOid } from './system-relations.js';
 
@@ -31,7 +33,9 @@ export class ObjectNamer {
 
   relationName(oid: number): ObjectName | undefined {
     if (oid < FIRST_USER_OID) return systemRelationByOid(oid);
-    const record = recordOf(this.env, oid, 'table', 'view', 'sequence', 'index');
+    const record =
+      recordOf(this.env, oid, 'table', 'view', 'sequence', 'index') ??
+      compositeTypes(this.env).find(({ relation }) => relation === oid);
     return record && { schema: schemaName(this.env.catalog, record), name: record.name };
   }
 
@@ -45,30 +49,35 @@ export class ObjectNamer {
 
   isRelationVisible({ schema, name }: ObjectName): boolean {
     const holds = ({ oid, record, name: home }: Schema): unknown =>
-      record ? this.env.catalog.find(oid, name, 'table', 'view', 'sequence', 'index') : findSystemRelation(home, name);
+      record
+        ? (this.env.catalog.find(oid, name, 'table', 'view', 'sequence', 'index') ??
+          compositeNamed(this.env.catalog, oid, name))
+        : findSystemRelation(home, name);
     return this.searchPath().find(holds)?.name === schema;
   }
 
   /** For an array, the name of its element. */
   typeName(oid: number): ObjectName | undefined {
     const builtin = builtinTypeByOid(oid);
-    if (builtin) return { schema: 'pg_catalog', name: builtin.name };
+    const home = this.env.catalog.get(extensionHolding(this.env, oid)?.schema ?? 0);
+    if (builtin) return { schema: home?.name ?? 'pg_catalog', name: builtin.name };
     const record = recordOf(this.env, oid, 'type') ?? contentsOf(this.env).typeRecords.get(oid);
     return record && { schema: schemaName(this.env.catalog, record), name: record.name };
   }
 
   isTypeVisible({ schema, name }: ObjectName): boolean {
-    const holds = ({ oid, record, name: home }: Schema): unknown =>
-      record
-        ? this.env.catalog.find(oid, name, 'type', 'table', 'view')
-        : home === 'pg_catalog' && builtinTypeByName(name);
+    const builtin = builtinTypeByName(name);
+    const home = builtin && builtinTypeSchema(this.env, builtin.oid);
+    const holds = ({ oid }: Schema): unknown =>
+      oid === home || this.env.catalog.find(oid, name, 'type', 'table', 'view');
     return this.searchPath().find(holds)?.name === schema;
   }
 
   /** With its modifier. `character` alone would mean `character(1)`, so the type with no length is `bpchar`. */
   type(type: PgType): string {
     if (type.element && !type.vector && !type.base) return `${this.type(type.element)}[]`;
-    if (type.oid < FIRST_USER_OID) return type.kind === 'bpchar' && type.typmod < 0 ? 'bpchar' : formatType(type);
+    if (type.oid < FIRST_USER_OID && !extensionOfType(type.oid))
+      return type.kind === 'bpchar' && type.typmod < 0 ? 'bpchar' : formatType(type);
     const name = this.typeName(type.oid);
     if (!name) return type.displayName;
     return this.qualify === 'when needed' && this.isTypeVisible(name) ? quoteIdentifier(name.name) : qualified(name);

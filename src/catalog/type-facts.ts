@@ -1,8 +1,9 @@
 import { builtinTypeByOid, T } from '../types/builtin-types.js';
 import { baseType, type PgType } from '../types/pg-type.js';
+import { subtypeOf } from '../types/ranges/subtypes.js';
 import { readFacts } from './facts/read-facts.js';
-import { OPERATOR_CLASSES, TYPES } from './facts/types.generated.js';
-import { ACCESS_METHODS } from './fixed-oids.js';
+import { TYPES } from './facts/types.generated.js';
+import { DEFAULT_COLLATION } from './fixed-oids.js';
 
 /** How Postgres stores a type, and the OIDs of its support functions, under their names in pg_type. */
 export interface TypeFacts {
@@ -61,6 +62,8 @@ export function typeFacts(type: PgType): TypeFacts {
   const known = FACTS.get(type.oid);
   if (known) return known;
   if (type.base) return { ...typeFacts(type.base), ...DOMAIN_FUNCTIONS, typtype: 'd', typelem: 0 };
+  if (type.kind === 'opaque')
+    return { ...typeFacts(T.text), typcollation: type.category === 'S' ? DEFAULT_COLLATION : 0 };
   if (type.kind === 'enum') return { ...typeFacts(T.int4), ...ENUM_FUNCTIONS, typtype: 'e' };
   if (!type.element) return { ...typeFacts(T.record), typtype: 'c' };
   const element = typeFacts(type.element);
@@ -77,17 +80,6 @@ export function typeFacts(type: PgType): TypeFacts {
   };
 }
 
-export const DEFAULT_OPERATOR_CLASSES = readFacts(OPERATOR_CLASSES).map(
-  ([oid, name, method, input, family, familyName]) => ({
-    oid: Number(oid),
-    name,
-    method: Number(method),
-    input: Number(input),
-    family: Number(family),
-    familyName,
-  }),
-);
-
 /** The type whose operators compare values of this one. */
 export function comparedAs(given: PgType): PgType {
   const type = baseType(given);
@@ -99,10 +91,7 @@ export function comparedAs(given: PgType): PgType {
     array: T.anyarray,
     record: T.record,
   };
+  const subtype = subtypeOf(type);
+  if (subtype) return subtype.range.oid === type.oid ? T.anyrange : T.anymultirange;
   return shared[type.kind] ?? type;
-}
-
-export function operatorClassOid(type: PgType, method: string): number {
-  const classes = DEFAULT_OPERATOR_CLASSES.filter(({ input }) => input === comparedAs(type).oid);
-  return (classes.find((entry) => entry.method === ACCESS_METHODS[method]) ?? classes.at(0))?.oid ?? 0;
 }

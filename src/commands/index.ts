@@ -29,6 +29,7 @@ import { createTableHandler } from './ddl/tables/create-table.js';
 import { savedDefinitionRoutines } from './ddl/tables/saved-definitions.js';
 import { refreshViewHandler, truncateHandler } from './ddl/tables/truncate.js';
 import { createTriggerHandler } from './ddl/triggers.js';
+import { createCompositeHandler } from './ddl/types/composites.js';
 import { alterDomainHandler, createDomainHandler } from './ddl/types/domains.js';
 import { alterEnumHandler, createEnumHandler } from './ddl/types/enums.js';
 import { createViewHandler } from './ddl/views.js';
@@ -56,6 +57,7 @@ export const commandHandlers: StatementHandlers = {
   RefreshMatViewStmt: refreshViewHandler,
   CreateSeqStmt: createSequenceHandler,
   AlterSeqStmt: alterSequenceHandler,
+  CompositeTypeStmt: createCompositeHandler,
   CreateEnumStmt: createEnumHandler,
   AlterEnumStmt: alterEnumHandler,
   CreateDomainStmt: createDomainHandler,

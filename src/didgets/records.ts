@@ -3,6 +3,7 @@ import type { StoreDidget } from './file-store/records.js';
 import type { Following, Subscription } from './following.js';
 import type { ValueDidget } from './keyed-values.js';
 import type { ProgramDidget } from './program-records.js';
+import type { CollationDidget, CompositeDidget } from './type-records.js';
 
 /**
  * The Didget records. They are stored as JSON, so this file is part of the pod's format.
@@ -136,9 +137,9 @@ export interface CheckConstraint extends ConstraintBase {
   readonly expression: StoredSql;
 }
 
-/** Enforced by its unique index. */
+/** Enforced by its index. */
 export interface KeyConstraint extends ConstraintBase {
-  readonly kind: 'primary' | 'unique';
+  readonly kind: 'primary' | 'unique' | 'exclusion';
   readonly columns: readonly number[];
   readonly index: number;
 }
@@ -279,6 +280,10 @@ export interface IndexKey {
   /** Absent for the type's default. */
   readonly operatorClass?: string;
   readonly operatorClassOptions?: Options;
+  /** In the index of an exclusion constraint: the operator that must not be true of two rows. */
+  readonly excludedBy?: string;
+  /** Set when the collation in `type` is not that of the column or expression. */
+  readonly collated?: boolean;
 }
 
 /** What CREATE INDEX and key constraints declare. Its parent is the table's schema. */
@@ -387,7 +392,7 @@ export interface MarkerDidget extends RecordBase {
 }
 
 export type ViewDidget = LocalViewDidget | ConnectorViewDidget;
-export type TypeDidget = EnumDidget | DomainDidget;
+export type TypeDidget = EnumDidget | DomainDidget | CompositeDidget;
 
 export type Didget =
   | SetDidget
@@ -398,6 +403,7 @@ export type Didget =
   | IndexDidget
   | SequenceDidget
   | TypeDidget
+  | CollationDidget
   | ConnectorDidget
   | MarkerDidget
   | StoreDidget

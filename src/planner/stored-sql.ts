@@ -1,4 +1,5 @@
 import type { Environment } from '../catalog/environment.js';
+import { extensionHolding } from '../catalog/extension-types.js';
 import type { Dependency, StoredSql } from '../didgets/records.js';
 import { T } from '../types/builtin-types.js';
 import { quoteIdentifier } from '../types/identifiers.js';
@@ -67,6 +68,7 @@ function dependencies({ catalog, database }: Environment, visit: (mapper: Mapper
   };
 
   function addType({ oid, element }: PgType): void {
+    add({ id: extensionHolding({ catalog, database }, oid)?.id ?? 0 });
     if (oid < FIRST_USER_OID) return;
     const owner =
       catalog.get(oid) ?? [...catalog.all('table'), ...catalog.all('view')].find(({ rowType }) => rowType === oid);
@@ -77,6 +79,8 @@ function dependencies({ catalog, database }: Environment, visit: (mapper: Mapper
   function expression(node: Expression): Expression | undefined {
     if (node.kind === 'column') read.add(node.slot.id);
     else addType(node.type);
+    if (node.kind === 'field' && catalog.get(node.operand.type.oid)) add({ id: node.operand.type.oid });
+    if (node.collate) add({ id: node.collate });
     if (node.kind === 'constant' && node.type.kind === 'reg' && node.type.oid !== T.regrole.oid)
       add({ id: node.value as number });
     const routine = 'routine' in node ? node.routine : undefined;

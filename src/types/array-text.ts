@@ -1,5 +1,6 @@
 import { PgError, unsupported } from './pg-error.js';
 import { isSpace } from './scalars/input-text.js';
+import { boundsText, foldShape, isPlainShape, type Shaped } from './shaped-array.js';
 
 type Item = string | null | Item[];
 
@@ -7,7 +8,10 @@ const MAX_DIMENSIONS = 6;
 const UNEVEN = 'Multidimensional arrays must have sub-arrays with matching dimensions.';
 
 export function unsupportedArrayShape(dimensions: number): PgError {
-  return unsupported(dimensions > 1 ? 'an array of more than one dimension' : 'an array whose lower bound is not 1');
+  const feature = dimensions > 1 ? 'an array of more than one dimension' : 'an array whose lower bound is not 1';
+  return unsupported(`${feature} in this place`, {
+    hint: 'A column that is declared as, say, integer[][] can hold one.',
+  });
 }
 
 export function tooManyDimensions(count: number): PgError {
@@ -17,6 +21,12 @@ export function tooManyDimensions(count: number): PgError {
 
 /** The text of each element of an array literal; null for NULL. */
 export function splitArray(text: string, delimiter = ','): (string | null)[] {
+  const { dimensions, items } = splitShaped(text, delimiter);
+  if (!isPlainShape(dimensions)) throw unsupportedArrayShape(dimensions.length);
+  return items as (string | null)[];
+}
+
+export function splitShaped(text: string, delimiter = ','): Shaped<string | null> {
   const reader = new ArrayReader(text, delimiter);
   const bounds = reader.bounds();
   const items = reader.list(1);
@@ -24,15 +34,28 @@ export function splitArray(text: string, delimiter = ','): (string | null)[] {
   const shape = shapeOf(items, reader);
   const matches = bounds.length === shape.length && bounds.every(([low, high], at) => high - low + 1 === shape[at]);
   if (bounds.length && !matches) throw reader.malformed('Specified array dimensions do not match array contents.');
-  if (shape.includes(0)) return [];
-  if (shape.length > 1 || (bounds.length && bounds[0][0] !== 1)) throw unsupportedArrayShape(shape.length);
-  return items as (string | null)[];
+  if (shape.includes(0)) return { dimensions: [], items: [] };
+  const dimensions = shape.map((count, at) => ({ low: bounds.at(at)?.[0] ?? 1, count }));
+  return {
+    dimensions,
+    items: (shape.length > 1 ? (items as unknown[]).flat(MAX_DIMENSIONS) : items) as (string | null)[],
+  };
+}
+
+function elementText(text: string | null, delimiter: string): string {
+  if (text === null) return 'NULL';
+  const needsQuotes = /^$|^null$|[{}"\\ \t-\r]/i.test(text) || text.includes(delimiter);
+  return needsQuotes ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
 }
 
 export function joinArray(elements: readonly (string | null)[], delimiter = ','): string {
-  const needsQuotes = (text: string): boolean => /^$|^null$|[{}"\\ \t-\r]/i.test(text) || text.includes(delimiter);
-  const quote = (text: string): string => (needsQuotes(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text);
-  return `{${elements.map((text) => (text === null ? 'NULL' : quote(text))).join(delimiter)}}`;
+  return `{${elements.map((text) => elementText(text, delimiter)).join(delimiter)}}`;
+}
+
+export function joinShaped({ dimensions, items }: Shaped<string | null>, delimiter = ','): string {
+  const texts = items.map((text) => elementText(text, delimiter));
+  const body = foldShape({ dimensions, items: texts }, (parts) => `{${parts.join(delimiter)}}`);
+  return dimensions.every(({ low }) => low === 1) ? body : `${boundsText(dimensions)}=${body}`;
 }
 
 function shapeOf(items: Item[], reader: ArrayReader): number[] {
@@ -48,8 +71,12 @@ class ArrayReader {
   /** The braces and the delimiter. */
   private readonly punctuation: string;
 
-  constructor(private readonly text: string, private readonly delimiter: string) {
- this.punctuation = `{}${delimiter}`; }
+  constructor(
+    private readonly text: string,
+    private readonly delimiter: string,
+  ) {
+    this.punctuation = `{}${delimiter}`;
+  }
 
   malformed(detail: string): PgError {
     return new PgError('invalid_text_representation', `malformed array literal: "${this.text}"`, { detail });
@@ -104,7 +131,9 @@ class ArrayReader {
   private unexpected(): PgError {
     const next = this.text[this.at];
     if (next === undefined) return this.malformed('Unexpected end of input.');
-    return this.malformed(`${this.punctuation}\\`.includes(next) ? `Unexpected "${next}" character.` : 'Unexpected array element.');
+    return this.malformed(
+      `${this.punctuation}\\`.includes(next) ? `Unexpected "${next}" character.` : 'Unexpected array element.',
+    );
   }
 
   private quoted(): string {

@@ -3,16 +3,25 @@ import { builtinTypeByOid } from './builtin-types.js';
 import { ByteReader, invalidBinary } from './byte-reader.js';
 import type { ByteWriter } from './byte-writer.js';
 import { codecOf } from './codecs/index.js';
-import { checkDate, checkTimestamp, DAY, DAYS_TO_2000, isFiniteTimestamp, MICROS_TO_2000, outOfRange } from './datetime/calendar.js';
+import {
+  checkDate,
+  checkTimestamp,
+  DAY,
+  DAYS_TO_2000,
+  isFiniteTimestamp,
+  MICROS_TO_2000,
+  outOfRange,
+} from './datetime/calendar.js';
 import { formatTimetz, MAX_ZONE_OFFSET, readTimetz } from './datetime/timetz.js';
-import type { FormatContext } from './format-context.js';
+import { DEFAULT_FORMAT, type FormatContext } from './format-context.js';
 import { truncateName } from './identifiers.js';
 import { inetFromBinary, inetToBinary } from './inet.js';
 import { readNumeric, writeNumeric } from './numeric/numeric-binary.js';
 import { PgError } from './pg-error.js';
 import type { PgType } from './pg-type.js';
 import { formatCharByte, parseCharByte, uuidOfHex } from './scalars/bytes.js';
-import { parseText } from './text-form.js';
+import type { Shaped } from './shaped-array.js';
+import { formatShaped, parseShaped, parseText } from './text-form.js';
 import { applyTypmod } from './typmod.js';
 import { decodeUtf8 } from './utf8.js';
 import { TIMESTAMP_INFINITY, type Interval, type Value } from './value.js';
@@ -89,11 +98,15 @@ function read(type: PgType, reader: ByteReader, format: FormatContext): Value {
         detail: 'Identifier must be less than 64 characters.',
       });
     }
-    case 'array':
-      return readArray(type, reader, format);
+    case 'array': {
+      const { dimensions, items } = readArray(type, reader, format);
+      if (dimensions.length < 2 && dimensions.every(({ low }) => low === firstSubscript(type))) return items;
+      throw unsupportedArrayShape(dimensions.length);
+    }
     case 'record':
       return readRecord(type, reader, format);
     default: {
+      if (type.flat) return formatShaped(type.flat, readArray(type.flat, reader, format), DEFAULT_FORMAT);
       const { receive } = codecOf(type);
       if (receive) return receive(reader, (part) => readSized(part, reader, format));
       return parseText(type, decodeUtf8(reader.take()), format);
@@ -101,7 +114,9 @@ function read(type: PgType, reader: ByteReader, format: FormatContext): Value {
   }
 }
 
-function readArray(type: PgType, reader: ByteReader, format: FormatContext): Value[] {
+const firstSubscript = (array: PgType): number => (array.vector ? 0 : 1);
+
+function readArray(type: PgType, reader: ByteReader, format: FormatContext): Shaped<Value> {
   const dimensions = reader.int32();
   if (dimensions < 0) throw invalidBinary(`invalid number of dimensions: ${dimensions}`);
   if (dimensions > 6) throw tooManyDimensions(dimensions);
@@ -109,11 +124,11 @@ function readArray(type: PgType, reader: ByteReader, format: FormatContext): Val
   checkOid(reader.int32() >>> 0, type.element!, 'array element type');
   const bounds = Array.from({ length: dimensions }, () => ({ count: reader.int32(), low: reader.int32() }));
   if (bounds.some(({ count }) => count < 0)) throw invalidBinary('invalid array size');
-  if (dimensions === 0 || bounds.some(({ count }) => count === 0)) return [];
-  if (dimensions > 1 || bounds[0].low !== (type.vector ? 0 : 1)) throw unsupportedArrayShape(dimensions);
-  const elements: Value[] = [];
-  while (elements.length < bounds[0].count) elements.push(readSized(type.element!, reader, format));
-  return elements;
+  if (dimensions === 0 || bounds.some(({ count }) => count === 0)) return { dimensions: [], items: [] };
+  const size = bounds.reduce((product, { count }) => product * count, 1);
+  const items: Value[] = [];
+  while (items.length < size) items.push(readSized(type.element!, reader, format));
+  return { dimensions: bounds, items };
 }
 
 function readRecord({ fields }: PgType, reader: ByteReader, format: FormatContext): Value[] {
@@ -195,8 +210,11 @@ export function writeBinary(type: PgType, value: Value, out: ByteWriter, format:
     case 'jsonb':
       out.byte(JSONB_VERSION);
       return out.text(value as string);
-    case 'array':
-      return writeArray(type, value as Value[], out, format);
+    case 'array': {
+      const items = value as Value[];
+      const dimensions = items.length > 0 || type.vector ? [{ low: firstSubscript(type), count: items.length }] : [];
+      return writeArray(type, { dimensions, items }, out, format);
+    }
     case 'record':
       out.int32(type.fields!.length);
       return type.fields!.forEach((field, index) => {
@@ -204,6 +222,7 @@ export function writeBinary(type: PgType, value: Value, out: ByteWriter, format:
         writeSized(field.type, (value as Value[])[index], out, format);
       });
     default: {
+      if (type.flat) return writeArray(type.flat, parseShaped(type.flat, value as string, DEFAULT_FORMAT), out, format);
       const { send } = codecOf(type);
       if (send) return send(value as string, out, (part, item) => writeSized(part, item, out, format));
       return out.text(value as string);
@@ -216,15 +235,15 @@ function writeInt64(value: bigint, out: ByteWriter): void {
   out.length = out.buffer.writeBigInt64BE(value, out.length);
 }
 
-function writeArray(type: PgType, elements: Value[], out: ByteWriter, format: FormatContext): void {
-  const dimensions = elements.length > 0 || type.vector ? 1 : 0;
-  out.int32(dimensions);
-  out.int32(Number(elements.includes(null)));
+function writeArray(type: PgType, { dimensions, items }: Shaped<Value>, out: ByteWriter, format: FormatContext): void {
+  out.int32(dimensions.length);
+  out.int32(Number(items.includes(null)));
   out.int32(type.element!.oid);
-  if (dimensions === 0) return;
-  out.int32(elements.length);
-  out.int32(type.vector ? 0 : 1);
-  for (const element of elements) writeSized(type.element!, element, out, format);
+  for (const { low, count } of dimensions) {
+    out.int32(count);
+    out.int32(low);
+  }
+  for (const item of items) writeSized(type.element!, item, out, format);
 }
 
 function writeSized(type: PgType, value: Value, out: ByteWriter, format: FormatContext): void {

@@ -34,6 +34,7 @@ export const T = {
   bpchar: define('bpchar', [1042, 1014], 'bpchar', 'S', -1, { displayName: 'character' }),
   name: define('name', [19, 1003], 'name', 'S', 64),
   char: define('char', [18, 1002], 'char', 'Z', 1, { displayName: '"char"' }),
+  citext: define('citext', [14004, 14005], 'opaque', 'S', -1),
   bytea: define('bytea', [17, 1001], 'bytea', 'U', -1),
   uuid: define('uuid', [2950, 2951], 'uuid', 'U', 16),
   date: define('date', [1082, 1182], 'date', 'D', 4),
@@ -93,6 +94,7 @@ export const T = {
   regcollation: reg('regcollation', [4191, 4192]),
   int2vector: define('int2vector', [22, 1006], 'array', 'A', -1, { element: int2, vector: true }),
   oidvector: define('oidvector', [30, 1013], 'array', 'A', -1, { element: oid, vector: true }),
+  refcursor: define('refcursor', [1790, 2201], 'opaque', 'U', -1),
   aclitem: define('aclitem', [1033, 1034], 'opaque', 'U', 12),
   tid: define('tid', [27, 1010], 'opaque', 'U', 6),
   pg_lsn: define('pg_lsn', [3220, 3221], 'opaque', 'U', 8),
@@ -125,6 +127,20 @@ export function builtinTypeByOid(typeOid: number): PgType | undefined {
 
 export function builtinTypeByName(name: string): PgType | undefined {
   return BY_NAME.get(name);
+}
+
+/** The types that a database has only once their extension is installed. */
+const EXTENSION_TYPES: Readonly<Record<string, readonly PgType[]>> = { citext: [T.citext] };
+
+const EXTENSION_OF = new Map(
+  Object.entries(EXTENSION_TYPES).flatMap(([extension, types]) =>
+    types.flatMap((type) => [type.oid, type.arrayOid]).map((typeOid) => [typeOid, extension] as const),
+  ),
+);
+
+/** For an array too. */
+export function extensionOfType(typeOid: number): string | undefined {
+  return EXTENSION_OF.get(typeOid);
 }
 
 export function recordOf(fields: readonly Field[]): PgType {

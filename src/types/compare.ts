@@ -1,11 +1,12 @@
 import { codecOf } from './codecs/index.js';
+import { collatorOf } from './collation.js';
 import { intervalSpan } from './datetime/interval.js';
 import { readTimetz, timetzInstant } from './datetime/timetz.js';
 import { compareInet } from './inet.js';
 import { compareJsonb } from './json/index.js';
 import { numericCompare } from './numeric/index.js';
 import { PgError } from './pg-error.js';
-import type { PgType } from './pg-type.js';
+import type { Collation, PgType } from './pg-type.js';
 import { parseCharByte } from './scalars/bytes.js';
 import type { Interval, Value } from './value.js';
 
@@ -19,7 +20,7 @@ export function compareValues(type: PgType, a: Value, b: Value): number {
     case 'numeric':
       return numericCompare(a as string, b as string);
     case 'bpchar':
-      return compareText(trimPadding(a as string), trimPadding(b as string));
+      return compareCollated(trimPadding(a as string), trimPadding(b as string), type.collation);
     case 'char':
       return order(parseCharByte(a as string), parseCharByte(b as string));
     case 'bytea':
@@ -40,7 +41,7 @@ export function compareValues(type: PgType, a: Value, b: Value): number {
     case 'opaque': {
       const { sortKey = String, incomparable } = codecOf(type);
       if (incomparable) throw noComparison(type);
-      return compareText(sortKey(a as string), sortKey(b as string));
+      return compareCollated(sortKey(a as string), sortKey(b as string), type.collation);
     }
     case 'enum':
       return order(type.labels!.indexOf(a as string), type.labels!.indexOf(b as string));
@@ -49,7 +50,7 @@ export function compareValues(type: PgType, a: Value, b: Value): number {
     case 'record':
       return compareLists((index) => type.fields![index].type, a as Value[], b as Value[]);
     default:
-      return typeof a === 'string' ? compareText(a, b as string) : order(a, b);
+      return typeof a === 'string' ? compareCollated(a, b as string, type.collation) : order(a, b);
   }
 }
 
@@ -61,6 +62,12 @@ export function equalityText(type: PgType, held: string): string {
 
 function noComparison({ displayName }: PgType): PgError {
   return new PgError('undefined_function', `could not identify a comparison function for type ${displayName}`);
+}
+
+function compareCollated(a: string, b: string, collation: Collation | undefined): number {
+  if (collation?.locale === undefined) return compareText(a, b);
+  const byLocale = Math.sign(collatorOf(collation.locale).compare(a, b));
+  return byLocale !== 0 || collation.nondeterministic ? byLocale : compareText(a, b);
 }
 
 /** Code point order. JavaScript's own puts characters beyond U+FFFF before U+E000. */

@@ -1,10 +1,10 @@
-import { joinArray, splitArray } from './array-text.js';
+import { joinArray, joinShaped, splitArray, splitShaped } from './array-text.js';
 import { codecOf } from './codecs/index.js';
 import { parseDate, parseTime, parseTimestamp, parseTimestamptz, parseTimetz } from './datetime/datetime-input.js';
 import { formatDate, formatTime, formatTimestamp, formatTimestamptz } from './datetime/datetime-output.js';
 import { parseInterval } from './datetime/interval-input.js';
 import { formatInterval } from './datetime/interval-output.js';
-import type { FormatContext } from './format-context.js';
+import { DEFAULT_FORMAT, type FormatContext } from './format-context.js';
 import { truncateName } from './identifiers.js';
 import { parseInet } from './inet.js';
 import { normalizeJsonb, validateJson } from './json/index.js';
@@ -15,6 +15,7 @@ import { joinRecord, splitRecord } from './record-text.js';
 import { formatBytea, formatCharByte, parseBytea, parseCharByte, parseUuid } from './scalars/bytes.js';
 import { formatFloat4, formatFloat8, parseFloat4, parseFloat8 } from './scalars/float.js';
 import { parseBigint, parseBoolean, parseOid, parseSmallInteger } from './scalars/integer.js';
+import type { Shaped } from './shaped-array.js';
 import { applyTypmod } from './typmod.js';
 import { rejectNul } from './utf8.js';
 import type { Interval, Value } from './value.js';
@@ -98,6 +99,7 @@ function parseUnfitted(type: PgType, text: string, format: FormatContext): Value
       );
     }
     case 'opaque':
+      if (type.flat) return formatShaped(type.flat, parseShaped(type.flat, text, format), DEFAULT_FORMAT);
       return codecOf(type).parse(text, format);
     case 'polymorphic':
       throw new PgError('feature_not_supported', `cannot accept a value of type ${type.name}`);
@@ -135,10 +137,24 @@ export function formatText(type: PgType, value: Value, format: FormatContext): s
     case 'record':
       return joinRecord((value as Value[]).map((field, at) => formatNullable(type.fields![at].type, field, format)));
     case 'opaque':
+      if (type.flat) return formatShaped(type.flat, parseShaped(type.flat, value as string, DEFAULT_FORMAT), format);
       return codecOf(type).print?.(value as string, format) ?? (value as string);
     default:
       return String(value);
   }
+}
+
+/** An array of any shape, whose plain type is `flat`. */
+export function parseShaped(flat: PgType, text: string, format: FormatContext): Shaped<Value> {
+  const element = flat.element!;
+  const { dimensions, items } = splitShaped(text, codecOf(element).delimiter);
+  return { dimensions, items: items.map((item) => (item === null ? null : parseUnfitted(element, item, format))) };
+}
+
+export function formatShaped(flat: PgType, { dimensions, items }: Shaped<Value>, format: FormatContext): string {
+  const element = flat.element!;
+  const texts = items.map((item) => formatNullable(element, item, format));
+  return joinShaped({ dimensions, items: texts }, codecOf(element).delimiter);
 }
 
 function formatNullable(type: PgType, value: Value, format: FormatContext): string | null {

@@ -1,3 +1,4 @@
+import { joinShaped, splitShaped } from './array-text.js';
 import { T } from './builtin-types.js';
 import { codecOf } from './codecs/index.js';
 import { roundMicros, roundTimestamp } from './datetime/calendar.js';
@@ -6,6 +7,7 @@ import { formatTimetz, readTimetz } from './datetime/timetz.js';
 import { fitNumeric } from './numeric/index.js';
 import { PgError } from './pg-error.js';
 import { numericModifiers, numericTypmod, TYPMOD_OFFSET, type PgType } from './pg-type.js';
+import { flatType } from './shaped-array.js';
 import type { Interval, Value } from './value.js';
 
 const MAX_LENGTH = 10485760;
@@ -65,6 +67,10 @@ function secondDigits(digits: number, name: string): number {
 /** Fits a value to `type.typmod`. An explicit cast cuts a long string; an assignment refuses it. */
 export function applyTypmod(type: PgType, value: Value, explicit: boolean): Value {
   if (type.typmod < 0 || value === null) return value;
+  if (type.flat) {
+    const { dimensions, items } = splitShaped(value as string);
+    return joinShaped({ dimensions, items: applyTypmod(flatType(type), items, explicit) as (string | null)[] });
+  }
   switch (type.kind) {
     case 'varchar':
     case 'bpchar':
@@ -106,6 +112,7 @@ function fitString(type: PgType, text: string, explicit: boolean): string {
 /** The type as SQL spells it, with its modifier: `character varying(10)[]`. */
 export function formatType(type: PgType): string {
   const { typmod, displayName } = type;
+  if (type.flat && !type.base) return `${formatType(flatType(type))}[]`;
   // `bit` alone would mean `bit(1)`.
   if (typmod < 0 && type.oid === T.bit.oid) return '"bit"';
   if (typmod < 0 || type.base) return displayName;

@@ -3,6 +3,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { registerFeatures } from '../../src/server/features.js';
 import { allCasts, allRoutines, signatureOf } from '../../src/functions/registry/registry.js';
 import type { Routine } from '../../src/functions/registry/routine.js';
+import { extensionOfType } from '../../src/types/builtin-types.js';
 import { functionsPage } from '../../tools/functions-page.js';
 import { connected, textRows } from '../support/client.js';
 import { startPostgres } from '../support/postgres.js';
@@ -72,7 +73,8 @@ test('each operator has the result that pg_operator gives', async () => {
 
 test('each cast has the context that pg_cast gives', async () => {
   const theirs = await facts(`select castsource || ' ' || casttarget, castcontext from pg_cast`);
-  const wrong = allCasts().filter(({ from, to, context }) => theirs.get(`${from.oid} ${to.oid}`) !== context[0]);
+  const ofCore = allCasts().filter(({ from, to }) => !extensionOfType(from.oid) && !extensionOfType(to.oid));
+  const wrong = ofCore.filter(({ from, to, context }) => theirs.get(`${from.oid} ${to.oid}`) !== context[0]);
   expect(wrong.map(({ from, to }) => `${from.name} -> ${to.name}`)).toEqual([]);
   expect(allCasts().length).toBeGreaterThan(100);
 });

@@ -50,6 +50,7 @@ export const TYPES: string = `
 1560 bit -1 f b i x 0 0 1564 1565 2456 2457 2919 2920 0 0
 1562 varbit -1 f b i x 0 0 1579 1580 2458 2459 2902 2921 0 0
 1700 numeric -1 f b i m 0 0 1701 1702 2460 2461 2917 2918 0 0
+1790 refcursor -1 f b i x 0 0 46 47 2414 2415 0 0 0 0
 2202 regprocedure 4 t b i p 0 0 2212 2213 2446 2447 0 0 0 0
 2203 regoper 4 t b i p 0 0 2214 2215 2448 2449 0 0 0 0
 2204 regoperator 4 t b i p 0 0 2216 2217 2450 2451 0 0 0 0
@@ -459,81 +460,241 @@ export const SUPPORT_FUNCTIONS: string = `
 6180 raw_array_subscript_handler i 2281 2281
 `;
 
-/** The default operator classes: OID, name, access method, input type, family OID, family name. */
+/** Extension, OID, name, access method, input type, opcdefault, family OID and name, then its commutative operators. */
 export const OPERATOR_CLASSES: string = `
-1978 int4_ops 403 23 1976 integer_ops
-1979 int2_ops 403 21 1976 integer_ops
-1981 oid_ops 403 26 1989 oid_ops
-3122 date_ops 403 1082 434 datetime_ops
-3123 float8_ops 403 701 1970 float_ops
-3124 int8_ops 403 20 1976 integer_ops
-3125 numeric_ops 403 1700 1988 numeric_ops
-3126 text_ops 403 25 1994 text_ops
-3127 timestamptz_ops 403 1184 434 datetime_ops
-3128 timestamp_ops 403 1114 434 datetime_ops
-10000 array_ops 403 2277 397 array_ops
-10001 array_ops 405 2277 627 array_ops
-10002 bit_ops 403 1560 423 bit_ops
-10003 bool_ops 403 16 424 bool_ops
-10004 bpchar_ops 403 1042 426 bpchar_ops
-10005 bpchar_ops 405 1042 427 bpchar_ops
-10006 bytea_ops 403 17 428 bytea_ops
-10007 char_ops 403 18 429 char_ops
-10008 char_ops 405 18 431 char_ops
-10011 date_ops 405 1082 435 date_ops
-10012 float4_ops 403 700 1970 float_ops
-10013 float4_ops 405 700 1971 float_ops
-10014 float8_ops 405 701 1971 float_ops
-10015 inet_ops 403 869 1974 network_ops
-10016 inet_ops 405 869 1975 network_ops
-10019 int2_ops 405 21 1977 integer_ops
-10020 int4_ops 405 23 1977 integer_ops
-10021 int8_ops 405 20 1977 integer_ops
-10022 interval_ops 403 1186 1982 interval_ops
-10023 interval_ops 405 1186 1983 interval_ops
-10024 macaddr_ops 403 829 1984 macaddr_ops
-10025 macaddr_ops 405 829 1985 macaddr_ops
-10026 macaddr8_ops 403 774 3371 macaddr8_ops
-10027 macaddr8_ops 405 774 3372 macaddr8_ops
-10028 name_ops 403 19 1994 text_ops
-10029 name_ops 405 19 1995 text_ops
-10030 numeric_ops 405 1700 1998 numeric_ops
-10031 oid_ops 405 26 1990 oid_ops
-10032 oidvector_ops 403 30 1991 oidvector_ops
-10033 oidvector_ops 405 30 1992 oidvector_ops
-10034 record_ops 403 2249 2994 record_ops
-10035 record_ops 405 2249 6194 record_ops
-10037 text_ops 405 25 1995 text_ops
-10038 time_ops 403 1083 1996 time_ops
-10039 time_ops 405 1083 1997 time_ops
-10040 timestamptz_ops 405 1184 1999 timestamptz_ops
-10041 timetz_ops 403 1266 2000 timetz_ops
-10042 timetz_ops 405 1266 2001 timetz_ops
-10043 varbit_ops 403 1562 2002 varbit_ops
-10046 timestamp_ops 405 1114 2040 timestamp_ops
-10047 money_ops 403 790 2099 money_ops
-10048 bool_ops 405 16 2222 bool_ops
-10049 bytea_ops 405 17 2223 bytea_ops
-10050 tid_ops 403 27 2789 tid_ops
-10051 xid_ops 405 28 2225 xid_ops
-10054 cid_ops 405 29 2226 cid_ops
-10055 tid_ops 405 27 2227 tid_ops
-10059 aclitem_ops 405 1033 2235 aclitem_ops
-10064 array_ops 2742 2277 2745 array_ops
-10065 uuid_ops 403 2950 2968 uuid_ops
-10066 uuid_ops 405 2950 2969 uuid_ops
-10067 pg_lsn_ops 403 3220 3253 pg_lsn_ops
-10068 pg_lsn_ops 405 3220 3254 pg_lsn_ops
-10069 enum_ops 403 3500 3522 enum_ops
-10070 enum_ops 405 3500 3523 enum_ops
-10071 tsvector_ops 403 3614 3626 tsvector_ops
-10073 tsvector_ops 2742 3614 3659 tsvector_ops
-10074 tsquery_ops 403 3615 3683 tsquery_ops
-10076 range_ops 403 3831 3901 range_ops
-10077 range_ops 405 3831 3903 range_ops
-10080 multirange_ops 403 4537 4199 multirange_ops
-10081 multirange_ops 405 4537 4225 multirange_ops
-10088 jsonb_ops 403 3802 4033 jsonb_ops
-10089 jsonb_ops 405 3802 4034 jsonb_ops
-10090 jsonb_ops 2742 3802 4036 jsonb_ops
+pg_catalog 1978 int4_ops btree int4 t 1976 integer_ops =
+pg_catalog 1979 int2_ops btree int2 t 1976 integer_ops =
+pg_catalog 1981 oid_ops btree oid t 1989 oid_ops =
+pg_catalog 3122 date_ops btree date t 434 datetime_ops =
+pg_catalog 3123 float8_ops btree float8 t 1970 float_ops =
+pg_catalog 3124 int8_ops btree int8 t 1976 integer_ops =
+pg_catalog 3125 numeric_ops btree numeric t 1988 numeric_ops =
+pg_catalog 3126 text_ops btree text t 1994 text_ops =
+pg_catalog 3127 timestamptz_ops btree timestamptz t 434 datetime_ops =
+pg_catalog 3128 timestamp_ops btree timestamp t 434 datetime_ops =
+pg_catalog 4217 text_pattern_ops btree text f 2095 text_pattern_ops =
+pg_catalog 4218 varchar_pattern_ops btree text f 2095 text_pattern_ops =
+pg_catalog 4219 bpchar_pattern_ops btree bpchar f 2097 bpchar_pattern_ops =
+pg_catalog 10000 array_ops btree anyarray t 397 array_ops =
+pg_catalog 10001 array_ops hash anyarray t 627 array_ops =
+pg_catalog 10002 bit_ops btree bit t 423 bit_ops =
+pg_catalog 10003 bool_ops btree bool t 424 bool_ops =
+pg_catalog 10004 bpchar_ops btree bpchar t 426 bpchar_ops =
+pg_catalog 10005 bpchar_ops hash bpchar t 427 bpchar_ops =
+pg_catalog 10006 bytea_ops btree bytea t 428 bytea_ops =
+pg_catalog 10007 char_ops btree char t 429 char_ops =
+pg_catalog 10008 char_ops hash char t 431 char_ops =
+pg_catalog 10009 cidr_ops btree inet f 1974 network_ops =
+pg_catalog 10010 cidr_ops hash inet f 1975 network_ops =
+pg_catalog 10011 date_ops hash date t 435 date_ops =
+pg_catalog 10012 float4_ops btree float4 t 1970 float_ops =
+pg_catalog 10013 float4_ops hash float4 t 1971 float_ops =
+pg_catalog 10014 float8_ops hash float8 t 1971 float_ops =
+pg_catalog 10015 inet_ops btree inet t 1974 network_ops =
+pg_catalog 10016 inet_ops hash inet t 1975 network_ops =
+pg_catalog 10017 inet_ops gist inet f 3550 network_ops && <> =
+pg_catalog 10018 inet_ops spgist inet t 3794 network_ops && <> =
+pg_catalog 10019 int2_ops hash int2 t 1977 integer_ops =
+pg_catalog 10020 int4_ops hash int4 t 1977 integer_ops =
+pg_catalog 10021 int8_ops hash int8 t 1977 integer_ops =
+pg_catalog 10022 interval_ops btree interval t 1982 interval_ops =
+pg_catalog 10023 interval_ops hash interval t 1983 interval_ops =
+pg_catalog 10024 macaddr_ops btree macaddr t 1984 macaddr_ops =
+pg_catalog 10025 macaddr_ops hash macaddr t 1985 macaddr_ops =
+pg_catalog 10026 macaddr8_ops btree macaddr8 t 3371 macaddr8_ops =
+pg_catalog 10027 macaddr8_ops hash macaddr8 t 3372 macaddr8_ops =
+pg_catalog 10028 name_ops btree name t 1994 text_ops =
+pg_catalog 10029 name_ops hash name t 1995 text_ops =
+pg_catalog 10030 numeric_ops hash numeric t 1998 numeric_ops =
+pg_catalog 10031 oid_ops hash oid t 1990 oid_ops =
+pg_catalog 10032 oidvector_ops btree oidvector t 1991 oidvector_ops =
+pg_catalog 10033 oidvector_ops hash oidvector t 1992 oidvector_ops =
+pg_catalog 10034 record_ops btree record t 2994 record_ops =
+pg_catalog 10035 record_ops hash record t 6194 record_ops =
+pg_catalog 10036 record_image_ops btree record f 3194 record_image_ops *=
+pg_catalog 10037 text_ops hash text t 1995 text_ops =
+pg_catalog 10038 time_ops btree time t 1996 time_ops =
+pg_catalog 10039 time_ops hash time t 1997 time_ops =
+pg_catalog 10040 timestamptz_ops hash timestamptz t 1999 timestamptz_ops =
+pg_catalog 10041 timetz_ops btree timetz t 2000 timetz_ops =
+pg_catalog 10042 timetz_ops hash timetz t 2001 timetz_ops =
+pg_catalog 10043 varbit_ops btree varbit t 2002 varbit_ops =
+pg_catalog 10044 varchar_ops btree text f 1994 text_ops =
+pg_catalog 10045 varchar_ops hash text f 1995 text_ops =
+pg_catalog 10046 timestamp_ops hash timestamp t 2040 timestamp_ops =
+pg_catalog 10047 money_ops btree money t 2099 money_ops =
+pg_catalog 10048 bool_ops hash bool t 2222 bool_ops =
+pg_catalog 10049 bytea_ops hash bytea t 2223 bytea_ops =
+pg_catalog 10050 tid_ops btree tid t 2789 tid_ops =
+pg_catalog 10051 xid_ops hash xid t 2225 xid_ops =
+pg_catalog 10054 cid_ops hash cid t 2226 cid_ops =
+pg_catalog 10055 tid_ops hash tid t 2227 tid_ops =
+pg_catalog 10056 text_pattern_ops hash text f 2229 text_pattern_ops =
+pg_catalog 10057 varchar_pattern_ops hash text f 2229 text_pattern_ops =
+pg_catalog 10058 bpchar_pattern_ops hash bpchar f 2231 bpchar_pattern_ops =
+pg_catalog 10059 aclitem_ops hash aclitem t 2235 aclitem_ops =
+pg_catalog 10060 box_ops gist box t 2593 box_ops && ~=
+pg_catalog 10061 point_ops gist point t 1029 point_ops ~=
+pg_catalog 10062 poly_ops gist polygon t 2594 poly_ops && ~=
+pg_catalog 10063 circle_ops gist circle t 2595 circle_ops && ~=
+pg_catalog 10064 array_ops gin anyarray t 2745 array_ops && =
+pg_catalog 10065 uuid_ops btree uuid t 2968 uuid_ops =
+pg_catalog 10066 uuid_ops hash uuid t 2969 uuid_ops =
+pg_catalog 10067 pg_lsn_ops btree pg_lsn t 3253 pg_lsn_ops =
+pg_catalog 10068 pg_lsn_ops hash pg_lsn t 3254 pg_lsn_ops =
+pg_catalog 10069 enum_ops btree anyenum t 3522 enum_ops =
+pg_catalog 10070 enum_ops hash anyenum t 3523 enum_ops =
+pg_catalog 10071 tsvector_ops btree tsvector t 3626 tsvector_ops =
+pg_catalog 10072 tsvector_ops gist tsvector t 3655 tsvector_ops
+pg_catalog 10073 tsvector_ops gin tsvector t 3659 tsvector_ops
+pg_catalog 10074 tsquery_ops btree tsquery t 3683 tsquery_ops =
+pg_catalog 10075 tsquery_ops gist tsquery t 3702 tsquery_ops
+pg_catalog 10076 range_ops btree anyrange t 3901 range_ops =
+pg_catalog 10077 range_ops hash anyrange t 3903 range_ops =
+pg_catalog 10078 range_ops gist anyrange t 3919 range_ops && -|- =
+pg_catalog 10079 range_ops spgist anyrange t 3474 range_ops && -|- =
+pg_catalog 10080 multirange_ops btree anymultirange t 4199 multirange_ops =
+pg_catalog 10081 multirange_ops hash anymultirange t 4225 multirange_ops =
+pg_catalog 10082 multirange_ops gist anymultirange t 6158 multirange_ops && -|- =
+pg_catalog 10083 box_ops spgist box t 5000 box_ops && ~=
+pg_catalog 10084 quad_point_ops spgist point t 4015 quad_point_ops ~=
+pg_catalog 10085 kd_point_ops spgist point f 4016 kd_point_ops ~=
+pg_catalog 10086 text_ops spgist text t 4017 text_ops =
+pg_catalog 10087 poly_ops spgist polygon t 5008 poly_ops && ~=
+pg_catalog 10088 jsonb_ops btree jsonb t 4033 jsonb_ops =
+pg_catalog 10089 jsonb_ops hash jsonb t 4034 jsonb_ops =
+pg_catalog 10090 jsonb_ops gin jsonb t 4036 jsonb_ops
+pg_catalog 10091 jsonb_path_ops gin jsonb f 4037 jsonb_path_ops
+pg_catalog 10092 bytea_minmax_ops brin bytea t 4064 bytea_minmax_ops =
+pg_catalog 10093 bytea_bloom_ops brin bytea f 4578 bytea_bloom_ops =
+pg_catalog 10094 char_minmax_ops brin char t 4062 char_minmax_ops =
+pg_catalog 10095 char_bloom_ops brin char f 4577 char_bloom_ops =
+pg_catalog 10096 name_minmax_ops brin name t 4065 name_minmax_ops =
+pg_catalog 10097 name_bloom_ops brin name f 4579 name_bloom_ops =
+pg_catalog 10098 int8_minmax_ops brin int8 t 4054 integer_minmax_ops =
+pg_catalog 10099 int8_minmax_multi_ops brin int8 f 4602 integer_minmax_multi_ops =
+pg_catalog 10100 int8_bloom_ops brin int8 f 4572 integer_bloom_ops =
+pg_catalog 10101 int2_minmax_ops brin int2 t 4054 integer_minmax_ops =
+pg_catalog 10102 int2_minmax_multi_ops brin int2 f 4602 integer_minmax_multi_ops =
+pg_catalog 10103 int2_bloom_ops brin int2 f 4572 integer_bloom_ops =
+pg_catalog 10104 int4_minmax_ops brin int4 t 4054 integer_minmax_ops =
+pg_catalog 10105 int4_minmax_multi_ops brin int4 f 4602 integer_minmax_multi_ops =
+pg_catalog 10106 int4_bloom_ops brin int4 f 4572 integer_bloom_ops =
+pg_catalog 10107 text_minmax_ops brin text t 4056 text_minmax_ops =
+pg_catalog 10108 text_bloom_ops brin text f 4573 text_bloom_ops =
+pg_catalog 10109 oid_minmax_ops brin oid t 4068 oid_minmax_ops =
+pg_catalog 10110 oid_minmax_multi_ops brin oid f 4606 oid_minmax_multi_ops =
+pg_catalog 10111 oid_bloom_ops brin oid f 4580 oid_bloom_ops =
+pg_catalog 10112 tid_minmax_ops brin tid t 4069 tid_minmax_ops =
+pg_catalog 10113 tid_bloom_ops brin tid f 4581 tid_bloom_ops =
+pg_catalog 10114 tid_minmax_multi_ops brin tid f 4607 tid_minmax_multi_ops =
+pg_catalog 10115 float4_minmax_ops brin float4 t 4070 float_minmax_ops =
+pg_catalog 10116 float4_minmax_multi_ops brin float4 f 4608 float_minmax_multi_ops =
+pg_catalog 10117 float4_bloom_ops brin float4 f 4582 float_bloom_ops =
+pg_catalog 10118 float8_minmax_ops brin float8 t 4070 float_minmax_ops =
+pg_catalog 10119 float8_minmax_multi_ops brin float8 f 4608 float_minmax_multi_ops =
+pg_catalog 10120 float8_bloom_ops brin float8 f 4582 float_bloom_ops =
+pg_catalog 10121 macaddr_minmax_ops brin macaddr t 4074 macaddr_minmax_ops =
+pg_catalog 10122 macaddr_minmax_multi_ops brin macaddr f 4609 macaddr_minmax_multi_ops =
+pg_catalog 10123 macaddr_bloom_ops brin macaddr f 4583 macaddr_bloom_ops =
+pg_catalog 10124 macaddr8_minmax_ops brin macaddr8 t 4109 macaddr8_minmax_ops =
+pg_catalog 10125 macaddr8_minmax_multi_ops brin macaddr8 f 4610 macaddr8_minmax_multi_ops =
+pg_catalog 10126 macaddr8_bloom_ops brin macaddr8 f 4584 macaddr8_bloom_ops =
+pg_catalog 10127 inet_minmax_ops brin inet f 4075 network_minmax_ops =
+pg_catalog 10128 inet_minmax_multi_ops brin inet f 4611 network_minmax_multi_ops =
+pg_catalog 10129 inet_bloom_ops brin inet f 4585 network_bloom_ops =
+pg_catalog 10130 inet_inclusion_ops brin inet t 4102 network_inclusion_ops && =
+pg_catalog 10131 bpchar_minmax_ops brin bpchar t 4076 bpchar_minmax_ops =
+pg_catalog 10132 bpchar_bloom_ops brin bpchar f 4586 bpchar_bloom_ops =
+pg_catalog 10133 time_minmax_ops brin time t 4077 time_minmax_ops =
+pg_catalog 10134 time_minmax_multi_ops brin time f 4612 time_minmax_multi_ops =
+pg_catalog 10135 time_bloom_ops brin time f 4587 time_bloom_ops =
+pg_catalog 10136 date_minmax_ops brin date t 4059 datetime_minmax_ops =
+pg_catalog 10137 date_minmax_multi_ops brin date f 4605 datetime_minmax_multi_ops =
+pg_catalog 10138 date_bloom_ops brin date f 4576 datetime_bloom_ops =
+pg_catalog 10139 timestamp_minmax_ops brin timestamp t 4059 datetime_minmax_ops =
+pg_catalog 10140 timestamp_minmax_multi_ops brin timestamp f 4605 datetime_minmax_multi_ops =
+pg_catalog 10141 timestamp_bloom_ops brin timestamp f 4576 datetime_bloom_ops =
+pg_catalog 10142 timestamptz_minmax_ops brin timestamptz t 4059 datetime_minmax_ops =
+pg_catalog 10143 timestamptz_minmax_multi_ops brin timestamptz f 4605 datetime_minmax_multi_ops =
+pg_catalog 10144 timestamptz_bloom_ops brin timestamptz f 4576 datetime_bloom_ops =
+pg_catalog 10145 interval_minmax_ops brin interval t 4078 interval_minmax_ops =
+pg_catalog 10146 interval_minmax_multi_ops brin interval f 4613 interval_minmax_multi_ops =
+pg_catalog 10147 interval_bloom_ops brin interval f 4588 interval_bloom_ops =
+pg_catalog 10148 timetz_minmax_ops brin timetz t 4058 timetz_minmax_ops =
+pg_catalog 10149 timetz_minmax_multi_ops brin timetz f 4604 timetz_minmax_multi_ops =
+pg_catalog 10150 timetz_bloom_ops brin timetz f 4575 timetz_bloom_ops =
+pg_catalog 10151 bit_minmax_ops brin bit t 4079 bit_minmax_ops =
+pg_catalog 10152 varbit_minmax_ops brin varbit t 4080 varbit_minmax_ops =
+pg_catalog 10153 numeric_minmax_ops brin numeric t 4055 numeric_minmax_ops =
+pg_catalog 10154 numeric_minmax_multi_ops brin numeric f 4603 numeric_minmax_multi_ops =
+pg_catalog 10155 numeric_bloom_ops brin numeric f 4574 numeric_bloom_ops =
+pg_catalog 10156 uuid_minmax_ops brin uuid t 4081 uuid_minmax_ops =
+pg_catalog 10157 uuid_minmax_multi_ops brin uuid f 4614 uuid_minmax_multi_ops =
+pg_catalog 10158 uuid_bloom_ops brin uuid f 4589 uuid_bloom_ops =
+pg_catalog 10159 range_inclusion_ops brin anyrange t 4103 range_inclusion_ops && -|- =
+pg_catalog 10160 pg_lsn_minmax_ops brin pg_lsn t 4082 pg_lsn_minmax_ops =
+pg_catalog 10161 pg_lsn_minmax_multi_ops brin pg_lsn f 4615 pg_lsn_minmax_multi_ops =
+pg_catalog 10162 pg_lsn_bloom_ops brin pg_lsn f 4590 pg_lsn_bloom_ops =
+pg_catalog 10163 box_inclusion_ops brin box t 4104 box_inclusion_ops && ~=
+btree_gin 0 int2_ops gin int2 t 0 int2_ops =
+btree_gin 0 int4_ops gin int4 t 0 int4_ops =
+btree_gin 0 int8_ops gin int8 t 0 int8_ops =
+btree_gin 0 float4_ops gin float4 t 0 float4_ops =
+btree_gin 0 float8_ops gin float8 t 0 float8_ops =
+btree_gin 0 money_ops gin money t 0 money_ops =
+btree_gin 0 oid_ops gin oid t 0 oid_ops =
+btree_gin 0 timestamp_ops gin timestamp t 0 timestamp_ops =
+btree_gin 0 timestamptz_ops gin timestamptz t 0 timestamptz_ops =
+btree_gin 0 time_ops gin time t 0 time_ops =
+btree_gin 0 timetz_ops gin timetz t 0 timetz_ops =
+btree_gin 0 date_ops gin date t 0 date_ops =
+btree_gin 0 interval_ops gin interval t 0 interval_ops =
+btree_gin 0 macaddr_ops gin macaddr t 0 macaddr_ops =
+btree_gin 0 inet_ops gin inet t 0 inet_ops =
+btree_gin 0 cidr_ops gin cidr t 0 cidr_ops =
+btree_gin 0 text_ops gin text t 0 text_ops =
+btree_gin 0 varchar_ops gin varchar t 0 varchar_ops =
+btree_gin 0 char_ops gin char t 0 char_ops =
+btree_gin 0 bytea_ops gin bytea t 0 bytea_ops =
+btree_gin 0 bit_ops gin bit t 0 bit_ops =
+btree_gin 0 varbit_ops gin varbit t 0 varbit_ops =
+btree_gin 0 numeric_ops gin numeric t 0 numeric_ops =
+btree_gin 0 macaddr8_ops gin macaddr8 t 0 macaddr8_ops =
+btree_gin 0 enum_ops gin anyenum t 0 enum_ops =
+btree_gin 0 uuid_ops gin uuid t 0 uuid_ops =
+btree_gin 0 name_ops gin name t 0 name_ops =
+btree_gin 0 bool_ops gin bool t 0 bool_ops =
+btree_gin 0 bpchar_ops gin bpchar t 0 bpchar_ops =
+btree_gist 0 gist_oid_ops gist oid t 0 gist_oid_ops <> =
+btree_gist 0 gist_int2_ops gist int2 t 0 gist_int2_ops <> =
+btree_gist 0 gist_int4_ops gist int4 t 0 gist_int4_ops <> =
+btree_gist 0 gist_int8_ops gist int8 t 0 gist_int8_ops <> =
+btree_gist 0 gist_float4_ops gist float4 t 0 gist_float4_ops <> =
+btree_gist 0 gist_float8_ops gist float8 t 0 gist_float8_ops <> =
+btree_gist 0 gist_timestamp_ops gist timestamp t 0 gist_timestamp_ops <> =
+btree_gist 0 gist_timestamptz_ops gist timestamptz t 0 gist_timestamptz_ops <> =
+btree_gist 0 gist_time_ops gist time t 0 gist_time_ops <> =
+btree_gist 0 gist_timetz_ops gist timetz t 0 gist_timetz_ops <> =
+btree_gist 0 gist_date_ops gist date t 0 gist_date_ops <> =
+btree_gist 0 gist_interval_ops gist interval t 0 gist_interval_ops <> =
+btree_gist 0 gist_cash_ops gist money t 0 gist_cash_ops <> =
+btree_gist 0 gist_macaddr_ops gist macaddr t 0 gist_macaddr_ops <> =
+btree_gist 0 gist_text_ops gist text t 0 gist_text_ops <> =
+btree_gist 0 gist_bpchar_ops gist bpchar t 0 gist_bpchar_ops <> =
+btree_gist 0 gist_bytea_ops gist bytea t 0 gist_bytea_ops <> =
+btree_gist 0 gist_numeric_ops gist numeric t 0 gist_numeric_ops <> =
+btree_gist 0 gist_bit_ops gist bit t 0 gist_bit_ops <> =
+btree_gist 0 gist_vbit_ops gist varbit t 0 gist_vbit_ops <> =
+btree_gist 0 gist_inet_ops gist inet t 0 gist_inet_ops <> =
+btree_gist 0 gist_cidr_ops gist cidr t 0 gist_cidr_ops <> =
+btree_gist 0 gist_uuid_ops gist uuid t 0 gist_uuid_ops <> =
+btree_gist 0 gist_macaddr8_ops gist macaddr8 t 0 gist_macaddr8_ops <> =
+btree_gist 0 gist_enum_ops gist anyenum t 0 gist_enum_ops <> =
+btree_gist 0 gist_bool_ops gist bool t 0 gist_bool_ops <> =
+citext 0 citext_ops btree citext t 0 citext_ops =
+citext 0 citext_ops hash citext t 0 citext_ops =
+citext 0 citext_pattern_ops btree citext f 0 citext_pattern_ops =
+pg_trgm 0 gist_trgm_ops gist text f 0 gist_trgm_ops % =
+pg_trgm 0 gin_trgm_ops gin text f 0 gin_trgm_ops % =
 `;

@@ -1,10 +1,14 @@
 import type { Column, Relation } from '../../didgets/catalog.js';
+import { columnType } from '../../didgets/record-types.js';
+import type { CompositeDidget } from '../../didgets/type-records.js';
+import { collationOf } from '../../types/collation.js';
 import type { PgType } from '../../types/pg-type.js';
+import { compositeTypes } from '../composite-types.js';
 import { columnName } from '../contents.js';
 import { expressionOf } from '../definitions.js';
 import { domainDefault } from '../pg-catalog/types.js';
 import type { NamedRow, RowSources, SystemColumn } from '../row-source.js';
-import { typeDescription, typeIdentity, udtName } from './data-types.js';
+import { typeDescription, typeIdentity, typeLimits, udtName } from './data-types.js';
 import { viewed, yesOrNo, type Viewer } from './viewer.js';
 
 /** Rows inherit what they share through their prototype, since copying 40 columns for each is most of the cost. */
@@ -12,7 +16,7 @@ function columnRows(viewer: Viewer): NamedRow[] {
   const { env } = viewer;
   const byType = new Map<string, NamedRow>();
   const typed = (type: PgType): NamedRow => {
-    const key = `${type.oid} ${type.typmod}`;
+    const key = `${type.oid} ${type.typmod} ${collationOf(type)?.oid}`;
     const shared = byType.get(key) ?? { ...typeDescription(viewer, type), table_catalog: env.database.name };
     byType.set(key, shared);
     return shared;
@@ -118,8 +122,39 @@ function elementTypes(viewer: Viewer): NamedRow[] {
   ];
 }
 
+function compositesOf(viewer: Viewer): CompositeDidget[] {
+  return compositeTypes(viewer.env).filter((type) => viewer.holds(type, ['USAGE']));
+}
+
 export const COLUMN_SOURCES: RowSources = {
   columns: viewed(columnRows),
+
+  attributes: viewed((viewer) =>
+    compositesOf(viewer).flatMap((record) =>
+      record.attributes.map(({ name, number, type: reference }) => {
+        const type = columnType(viewer.env.catalog, reference);
+        return {
+          ...viewer.named('udt', record),
+          ...typeIdentity(viewer, type, 'attribute_udt'),
+          ...typeLimits(type),
+          attribute_name: name,
+          ordinal_position: number,
+          is_nullable: 'YES',
+          dtd_identifier: String(number),
+          is_derived_reference_attribute: 'NO',
+        };
+      }),
+    ),
+  ),
+
+  user_defined_types: viewed((viewer) =>
+    compositesOf(viewer).map((record) => ({
+      ...viewer.named('user_defined_type', record),
+      user_defined_type_category: 'STRUCTURED',
+      is_instantiable: 'YES',
+    })),
+  ),
+
   element_types: viewed(elementTypes),
 
   data_type_privileges: viewed((viewer) =>

@@ -32,14 +32,20 @@ function tableConstraints(viewer: Viewer): NamedRow[] {
     yesOrNo(!viewer.env.catalog.require(index, 'index').nullsNotDistinct);
   return viewer.relations('SELECT').flatMap((relation) => {
     const checks = notNullChecks(relation).map(({ name }) => ({ name, kind: 'check' as const }));
-    return [...relation.constraints, ...checks].map((constraint) => ({
-      ...named(viewer, relation, constraint),
-      ...viewer.named('table', relation.record),
-      ...timing(constraint),
-      constraint_type: TYPES[constraint.kind],
-      enforced: 'YES',
-      nulls_distinct: constraint.kind === 'unique' ? nullsDistinct(constraint) : null,
-    }));
+    return [...relation.constraints, ...checks].flatMap((constraint) =>
+      constraint.kind === 'exclusion'
+        ? []
+        : [
+            {
+              ...named(viewer, relation, constraint),
+              ...viewer.named('table', relation.record),
+              ...timing(constraint),
+              constraint_type: TYPES[constraint.kind],
+              enforced: 'YES',
+              nulls_distinct: constraint.kind === 'unique' ? nullsDistinct(constraint) : null,
+            },
+          ],
+    );
   });
 }
 
@@ -50,17 +56,19 @@ function keyColumnUsage(viewer: Viewer): NamedRow[] {
       .keys.findIndex(({ column }) => column === references.columns[at]) + 1;
   return viewer.relations().flatMap((relation) =>
     relation.constraints.flatMap((constraint) =>
-      (constraint.kind === 'check' ? [] : constraint.columns).flatMap((number, at) => {
-        const column = viewer.columns(relation).find((visible) => visible.number === number);
-        if (!column) return [];
-        return {
-          ...named(viewer, relation, constraint),
-          ...viewer.named('table', relation.record),
-          column_name: column.name,
-          ordinal_position: at + 1,
-          position_in_unique_constraint: constraint.kind === 'foreign' ? positionInKey(constraint, at) : null,
-        };
-      }),
+      (constraint.kind === 'check' || constraint.kind === 'exclusion' ? [] : constraint.columns).flatMap(
+        (number, at) => {
+          const column = viewer.columns(relation).find((visible) => visible.number === number);
+          if (!column) return [];
+          return {
+            ...named(viewer, relation, constraint),
+            ...viewer.named('table', relation.record),
+            column_name: column.name,
+            ordinal_position: at + 1,
+            position_in_unique_constraint: constraint.kind === 'foreign' ? positionInKey(constraint, at) : null,
+          };
+        },
+      ),
     ),
   );
 }

@@ -1,5 +1,8 @@
+import { extensionOfType } from '../../types/builtin-types.js';
+import { collationOf } from '../../types/collation.js';
 import { intervalModifiers } from '../../types/datetime/interval.js';
 import { FIRST_USER_OID, numericModifiers, TYPMOD_OFFSET, type PgType } from '../../types/pg-type.js';
+import { collationName } from '../collations.js';
 import { ObjectNamer, type ObjectName } from '../object-namer.js';
 import type { NamedRow } from '../row-source.js';
 import type { Viewer } from './viewer.js';
@@ -69,13 +72,18 @@ export function udtName({ env }: Viewer, type: PgType): ObjectName {
 
 /** `data_type` and the `udt_` columns. */
 export function typeIdentity(viewer: Viewer, type: PgType, prefix = 'udt'): NamedRow {
-  const builtIn = type.oid < FIRST_USER_OID ? type.displayName : 'USER-DEFINED';
-  return { data_type: type.element && !type.base ? 'ARRAY' : builtIn, ...viewer.named(prefix, udtName(viewer, type)) };
+  const builtIn = type.oid < FIRST_USER_OID && !extensionOfType(type.oid) ? type.displayName : 'USER-DEFINED';
+  return {
+    data_type: (type.element ?? type.flat) && !type.base ? 'ARRAY' : builtIn,
+    ...viewer.named(prefix, udtName(viewer, type)),
+  };
 }
 
 /** All that describes a column's type. A domain is described as the type that it is declared over. */
 export function typeDescription(viewer: Viewer, declared: PgType): NamedRow {
   const type = declared.base ? { ...declared.base, typmod: declared.typmod } : declared;
   const domain = declared.base ? viewer.named('domain', udtName(viewer, declared)) : {};
-  return { ...typeIdentity(viewer, type), ...(type.base ? {} : typeLimits(type)), ...domain };
+  const collation = collationName(viewer.env, collationOf(declared)?.oid ?? 0);
+  const collated = collation && collation.name !== 'default' ? viewer.named('collation', collation) : {};
+  return { ...typeIdentity(viewer, type), ...(type.base ? {} : typeLimits(type)), ...domain, ...collated };
 }

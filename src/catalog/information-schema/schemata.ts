@@ -1,9 +1,16 @@
 import { BOOTSTRAP_ROLE } from '../../didgets/records.js';
-import { COLLATIONS } from '../collations.js';
+import { builtinCollations } from '../../types/collation.js';
+import { collationName, collationRecords } from '../collations.js';
 import { roleName } from '../contents.js';
 import { SYSTEM_SCHEMAS } from '../fixed-oids.js';
+import type { ObjectName } from '../object-namer.js';
 import type { RowSources } from '../row-source.js';
-import { viewed } from './viewer.js';
+import { viewed, Viewer } from './viewer.js';
+
+function collationNames({ env }: Viewer): ObjectName[] {
+  const oids = [...builtinCollations().keys(), ...collationRecords(env).map(({ id }) => id)];
+  return oids.map((oid) => collationName(env, oid)!);
+}
 
 export const SCHEMA_SOURCES: RowSources = {
   information_schema_catalog_name: viewed(({ env }) => [{ catalog_name: env.database.name }]),
@@ -29,15 +36,15 @@ export const SCHEMA_SOURCES: RowSources = {
   ]),
 
   collations: viewed((viewer) =>
-    COLLATIONS.map(({ name }) => ({
-      ...viewer.named('collation', { schema: 'pg_catalog', name }),
+    collationNames(viewer).map((name) => ({
+      ...viewer.named('collation', name),
       pad_attribute: 'NO PAD',
     })),
   ),
 
   collation_character_set_applicability: viewed((viewer) =>
-    COLLATIONS.map(({ name }) => ({
-      ...viewer.named('collation', { schema: 'pg_catalog', name }),
+    collationNames(viewer).map((name) => ({
+      ...viewer.named('collation', name),
       character_set_name: 'UTF8',
     })),
   ),

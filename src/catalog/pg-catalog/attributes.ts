@@ -1,9 +1,13 @@
 import type { Catalog, Column, Relation } from '../../didgets/catalog.js';
+import { parentOf } from '../../didgets/partitions.js';
 import { columnType } from '../../didgets/record-types.js';
 import type { IndexDidget, IndexKey, SchemaDidget } from '../../didgets/records.js';
+import type { CompositeDidget } from '../../didgets/type-records.js';
 import { T } from '../../types/builtin-types.js';
 import type { PgType } from '../../types/pg-type.js';
+import { listedTypmod } from '../../types/shaped-array.js';
 import { aclItems } from '../acl.js';
+import { collationOid } from '../collations.js';
 import { contentsOf, optionList } from '../contents.js';
 import type { Environment } from '../environment.js';
 import { derivedOid } from '../fixed-oids.js';
@@ -30,7 +34,7 @@ export function defaultOid(relation: Relation, column: Pick<Column, 'tag' | 'num
 
 /** atttypmod: a domain's modifier belongs to the domain, not to the column. */
 function declaredTypmod(type: PgType): number {
-  return type.base || type.element?.base ? -1 : type.typmod;
+  return type.base || type.element?.base ? -1 : listedTypmod(type);
 }
 
 type Attribute = SystemColumn & Partial<Omit<Column, 'name' | 'type'>>;
@@ -46,7 +50,7 @@ function attributeRow(catalog: Catalog, relation: number, number: number, column
     attstattarget: -1,
     attlen: facts.typlen,
     attnum: number,
-    attndims: type.element && !type.vector && !type.base ? 1 : 0,
+    attndims: type.flat ? 2 : type.element && !type.vector && !type.base ? 1 : 0,
     attcacheoff: -1,
     atttypmod: declaredTypmod(type),
     attbyval: facts.typbyval,
@@ -57,7 +61,7 @@ function attributeRow(catalog: Catalog, relation: number, number: number, column
     attidentity: identity && (identity.always ? 'a' : 'd'),
     attgenerated: generated && 's',
     attislocal: true,
-    attcollation: facts.typcollation,
+    attcollation: collationOid(type),
     attacl: grants?.length ? aclItems(catalog, grants) : null,
     attfdwoptions: column.options && optionList(column.options),
   };
@@ -68,19 +72,37 @@ const UNCHANGED = new WeakMap<SchemaDidget, NamedRow[]>();
 let systemAttributes: NamedRow[] | undefined;
 
 /** A dropped column keeps its row, since clients count on the numbers having no gaps. */
+function numberedRows(
+  catalog: Catalog,
+  id: number,
+  columns: readonly (Attribute & { number: number })[],
+  last: number,
+  version?: number,
+): NamedRow[] {
+  const byNumber = new Map(columns.map((column) => [column.number, column]));
+  return Array.from({ length: last }, (_, at) => {
+    const column = byNumber.get(at + 1);
+    if (column) return attributeRow(catalog, id, at + 1, column, version);
+    const gone = { name: `........pg.dropped.${at + 1}........`, type: T.int4 };
+    return { ...attributeRow(catalog, id, at + 1, gone, version), atttypid: 0, attstattarget: 0, attisdropped: true };
+  });
+}
+
+function compositeAttributes(
+  catalog: Catalog,
+  { relation, attributes, lastAttribute, version }: CompositeDidget,
+): NamedRow[] {
+  const columns = attributes.map((attribute) => ({ ...attribute, type: columnType(catalog, attribute.type) }));
+  return numberedRows(catalog, relation, columns, lastAttribute, version);
+}
+
 function relationAttributes(catalog: Catalog, relation: Relation): NamedRow[] {
   const definition = catalog.require(relation.record.definition, 'schema');
   const known = UNCHANGED.get(definition);
   if (known) return known;
   const { id, columns } = relation;
   const { lastColumn, version } = definition;
-  const byNumber = new Map(columns.map((column) => [column.number, column]));
-  const rows = Array.from({ length: lastColumn }, (_, at) => {
-    const column = byNumber.get(at + 1);
-    if (column) return attributeRow(catalog, id, at + 1, column, version);
-    const gone = { name: `........pg.dropped.${at + 1}........`, type: T.int4 };
-    return { ...attributeRow(catalog, id, at + 1, gone, version), atttypid: 0, attstattarget: 0, attisdropped: true };
-  });
+  const rows = numberedRows(catalog, id, columns, lastColumn, version);
   if (relation.record.subtype !== 'local') {
     const system = ([name, type]: readonly [string, PgType], at: number): NamedRow => ({
       ...attributeRow(catalog, id, -1 - at, { name, type, notNull: true }, version),
@@ -90,6 +112,11 @@ function relationAttributes(catalog: Catalog, relation: Relation): NamedRow[] {
   }
   if (!columns.some(({ grants }) => grants)) UNCHANGED.set(definition, rows);
   return rows;
+}
+
+/** A partition's columns are its parent's. */
+function asInherited(row: NamedRow): NamedRow {
+  return (row.attnum as number) < 0 || row.attisdropped ? row : { ...row, attislocal: false, attinhcount: 1 };
 }
 
 /** An index of these kinds lists the parts or the hash of a value in place of the value. */
@@ -107,19 +134,23 @@ function indexAttributes(
     const column = columns.find(({ number }) => number === part.column);
     return {
       name: columnNames?.[at] ?? column?.name ?? 'expr',
-      type: indexedType(columnType(catalog, column?.type ?? part.type!), method),
+      type: indexedType(columnType(catalog, part.type ?? column!.type), method),
     };
   });
 }
 
 function attributeRows(env: Environment): NamedRow[] {
   const { catalog } = env;
-  const { relations, indexes, sequences } = contentsOf(env);
+  const { relations, indexes, sequences, types } = contentsOf(env);
   const numbered = (id: number, columns: readonly SystemColumn[], xmin?: number): NamedRow[] =>
     columns.map((column, at) => attributeRow(catalog, id, at + 1, column, xmin));
   return [
-    ...relations.flatMap((relation) => relationAttributes(catalog, relation)),
+    ...relations.flatMap((relation) => {
+      const rows = relationAttributes(catalog, relation);
+      return parentOf(relation, catalog) ? rows.map(asInherited) : rows;
+    }),
     ...indexes.flatMap((index) => numbered(index.id, indexAttributes(catalog, index), index.version)),
+    ...types.flatMap((type) => (type.subtype === 'composite' ? compositeAttributes(catalog, type) : [])),
     ...sequences.flatMap((sequence) => numbered(sequence.id, SEQUENCE_COLUMNS, sequence.version)),
     ...(systemAttributes ??= allSystemRelations().flatMap((relation) => numbered(relation.oid, relation.columns))),
   ];

@@ -1,5 +1,5 @@
-import { partitionsOf } from '../../didgets/partitions.js';
 import type { Catalog, Relation } from '../../didgets/catalog.js';
+import { partitionsOf } from '../../didgets/partitions.js';
 import { isPartitioned } from '../../didgets/partitions.js';
 import { BOOTSTRAP_ROLE, type Didget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
@@ -14,6 +14,7 @@ import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
 import { PAGE_SIZE, rowWidth } from '../sizes.js';
 import { allSystemRelations } from '../system-relations.js';
 import { SEQUENCE_COLUMNS } from './attributes.js';
+import { compositeClassRows } from './types.js';
 
 const ESTIMATES = ['reltuples', 'relpages'];
 
@@ -78,6 +79,7 @@ async function classRows(env: Environment, wanted: ReadonlySet<string>): Promise
         relnatts: index.keys.length + (index.include?.length ?? 0),
       }),
     ),
+    ...compositeClassRows(env),
     ...sequences.map((sequence) => ({
       ...common(catalog, sequence),
       relkind: 'S',

@@ -1,11 +1,15 @@
 import type { Catalog, Relation } from '../../didgets/catalog.js';
-import type { Constraint, ForeignKeyConstraint, IndexDidget } from '../../didgets/records.js';
+import { isIndexComplete } from '../../didgets/partitions.js';
+import { columnType } from '../../didgets/record-types.js';
+import type { Constraint, ForeignKeyConstraint, IndexDidget, IndexKey } from '../../didgets/records.js';
+import { collationOid } from '../collations.js';
 import { contentsOf, type OwnedConstraint } from '../contents.js';
 import type { Environment } from '../environment.js';
+import { operatorClassOf } from '../operator-classes.js';
 import { nodeTree } from '../planner-services.js';
-import { listedOperators } from '../routines.js';
+import { listedOperators, type ListedRoutine } from '../routines.js';
 import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
-import { comparedAs, operatorClassOid, typeFacts } from '../type-facts.js';
+import { comparedAs } from '../type-facts.js';
 
 const ACTIONS = { 'no action': 'a', restrict: 'r', cascade: 'c', 'set null': 'n', 'set default': 'd' };
 const DESCENDING = 1;
@@ -42,6 +46,16 @@ function foreignKeyFields(env: Environment, table: Relation, key: ForeignKeyCons
   };
 }
 
+function exclusionFields(env: Environment, { id, keys }: IndexDidget): NamedRow {
+  const operatorOid = ({ type, excludedBy }: IndexKey): number => {
+    const { oid } = comparedAs(columnType(env.catalog, type));
+    const fits = ({ name, args }: ListedRoutine): boolean =>
+      name === excludedBy && args.every((arg) => arg.oid === oid);
+    return [...listedOperators(env).values()].find(fits)?.oid ?? 0;
+  };
+  return { conindid: id, conkey: keys.map(({ column }) => column ?? 0), conexclop: () => keys.map(operatorOid) };
+}
+
 function constraintRow(env: Environment, { constraint, relation, domain }: OwnedConstraint): NamedRow {
   const { catalog } = env;
   const columns = relation ? constraintColumns(constraint, relation.id) : [];
@@ -50,7 +64,7 @@ function constraintRow(env: Environment, { constraint, relation, domain }: Owned
     xmin: (domain ?? catalog.get(relation.record.definition))?.version,
     conname: constraint.name,
     connamespace: (domain ?? relation.record).parent,
-    contype: constraint.kind[0],
+    contype: constraint.kind === 'exclusion' ? 'x' : constraint.kind[0],
     condeferrable: constraint.deferrable,
     condeferred: constraint.initiallyDeferred,
     convalidated: !constraint.notValid,
@@ -59,11 +73,15 @@ function constraintRow(env: Environment, { constraint, relation, domain }: Owned
     confupdtype: ' ',
     confdeltype: ' ',
     confmatchtype: ' ',
-    conislocal: true,
+    conislocal: !constraint.inheritedFrom,
+    coninhcount: constraint.inheritedFrom ? 1 : 0,
+    conparentid: constraint.kind === 'check' ? 0 : constraint.inheritedFrom,
     connoinherit: constraint.kind !== 'check',
     conkey: columns.length > 0 ? columns : null,
   };
   if (constraint.kind === 'foreign') return { ...row, ...foreignKeyFields(env, relation!, constraint) };
+  if (constraint.kind === 'exclusion')
+    return { ...row, ...exclusionFields(env, catalog.require(constraint.index, 'index')) };
   if (constraint.kind !== 'check') return { ...row, conindid: constraint.index };
   return { ...row, conbin: nodeTree([{ sql: constraint.expression.sql, relation: relation?.id, domain: domain?.id }]) };
 }
@@ -73,10 +91,11 @@ export function constraintOfIndex(catalog: Catalog, index: IndexDidget): Constra
   return catalog.relation(index.table)!.constraints.find((key) => 'index' in key && key.index === index.id);
 }
 
-function indexRow(catalog: Catalog, index: IndexDidget): NamedRow {
+function indexRow(env: Environment, index: IndexDidget): NamedRow {
+  const { catalog } = env;
   const { keys, include = [], table: relation, predicate } = index;
   const constraint = constraintOfIndex(catalog, index);
-  const types = keys.map((key) => catalog.type(key.type)!);
+  const types = keys.map((key) => columnType(catalog, key.type));
   return {
     xmin: index.version,
     indexrelid: index.id,
@@ -86,13 +105,14 @@ function indexRow(catalog: Catalog, index: IndexDidget): NamedRow {
     indisunique: index.unique,
     indnullsnotdistinct: index.nullsNotDistinct,
     indisprimary: constraint?.kind === 'primary',
+    indisexclusion: constraint?.kind === 'exclusion',
     indimmediate: !constraint?.deferrable,
-    indisvalid: true,
+    indisvalid: isIndexComplete(index, catalog),
     indisready: true,
     indislive: true,
     indkey: [...keys.map((key) => key.column ?? 0), ...include],
-    indcollation: () => types.map((type) => typeFacts(type).typcollation),
-    indclass: () => types.map((type) => operatorClassOid(type, index.method)),
+    indcollation: () => types.map(collationOid),
+    indclass: () => keys.map((key, at) => operatorClassOf(env, key.operatorClass, types[at], index.method)?.oid ?? 0),
     indoption: keys.map(
       (key) => (key.descending ? DESCENDING : 0) + ((key.nullsFirst ?? key.descending) ? NULLS_FIRST : 0),
     ),
@@ -105,5 +125,5 @@ export const CONSTRAINT_SOURCES: RowSources = {
   pg_constraint: fromRecords((env) =>
     [...contentsOf(env).constraints.values()].map((owned) => constraintRow(env, owned)),
   ),
-  pg_index: fromRecords((env) => contentsOf(env).indexes.map((index) => indexRow(env.catalog, index))),
+  pg_index: fromRecords((env) => contentsOf(env).indexes.map((index) => indexRow(env, index))),
 };

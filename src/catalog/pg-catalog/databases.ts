@@ -1,13 +1,12 @@
 import { BOOTSTRAP_ROLE, PUBLIC_ROLE } from '../../didgets/records.js';
 import { aclItems, defaultAcl, type AclEntry } from '../acl.js';
-import { COLLATIONS, DATABASE_LOCALE } from '../collations.js';
+import { DATABASE_LOCALE } from '../collations.js';
 import { contentsOf, databasesOf } from '../contents.js';
 import {
   ACCESS_METHODS,
   classOid,
   DIDGETS_SCHEMA,
   LANGUAGES,
-  PG_CATALOG,
   SYSTEM_SCHEMAS,
   TABLESPACES,
   UTF8_ENCODING,
@@ -28,7 +27,8 @@ export const DATABASE_SOURCES: RowSources = {
       datname: database.name,
       datdba: database.owner,
       encoding: UTF8_ENCODING,
-      datlocprovider: 'c',
+      datlocprovider: database.icuLocale === undefined ? 'c' : 'i',
+      daticulocale: database.icuLocale,
       datallowconn: true,
       datconnlimit: -1,
       dattablespace: TABLESPACES.pg_default,
@@ -87,20 +87,6 @@ export const DATABASE_SOURCES: RowSources = {
       lanowner: BOOTSTRAP_ROLE,
       lanispl: name === 'plpgsql',
       lanpltrusted: name === 'sql' || name === 'plpgsql',
-    })),
-  ),
-
-  pg_collation: fromRecords(() =>
-    COLLATIONS.map(({ oid, name, provider, encoding, locale }) => ({
-      oid,
-      collname: name,
-      collnamespace: PG_CATALOG,
-      collowner: BOOTSTRAP_ROLE,
-      collprovider: provider,
-      collisdeterministic: true,
-      collencoding: encoding,
-      collcollate: locale,
-      collctype: locale,
     })),
   ),
 };

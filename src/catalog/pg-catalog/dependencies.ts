@@ -1,7 +1,11 @@
 import type { Catalog, Relation } from '../../didgets/catalog.js';
 import type { PolicyDidget, RoutineDidget, SqlTriggerDidget } from '../../didgets/program-records.js';
+import { columnType } from '../../didgets/record-types.js';
 import type { Dependency, Didget, StoredSql } from '../../didgets/records.js';
-import { FIRST_USER_OID } from '../../types/pg-type.js';
+import type { CompositeDidget } from '../../didgets/type-records.js';
+import { collationOf } from '../../types/collation.js';
+import { FIRST_USER_OID, type PgType } from '../../types/pg-type.js';
+import { collationRecords } from '../collations.js';
 import { contentsOf, databasesOf, type OwnedConstraint } from '../contents.js';
 import type { Environment } from '../environment.js';
 import {
@@ -18,6 +22,7 @@ import { allSystemRelations } from '../system-relations.js';
 import { installedExtensions } from '../user-routines.js';
 import { defaultOid } from './attributes.js';
 import { constraintColumns, constraintOfIndex } from './constraints.js';
+import { typeMembersOf } from './types.js';
 
 /** A catalog's name, an OID in it and, for a column, its number. */
 type Address = readonly [string, number, number?];
@@ -30,6 +35,7 @@ const CATALOG_OF: Partial<Record<Didget['type'], string>> = {
   sqlTrigger: 'pg_trigger',
   policy: 'pg_policy',
   extension: 'pg_extension',
+  collation: 'pg_collation',
 };
 
 export function catalogOf(record: Didget): string {
@@ -69,6 +75,18 @@ class Dependencies {
     }
   }
 
+  hasType(from: Address, type: PgType): void {
+    const collation = this.catalog.get(collationOf(type)?.oid ?? 0);
+    this.add(from, ['pg_type', type.oid], 'n');
+    if (collation) this.add(from, ['pg_collation', collation.id], 'n');
+  }
+
+  composite({ id, relation, attributes }: CompositeDidget): void {
+    this.add(['pg_class', relation], ['pg_type', id], 'i');
+    for (const { number, type } of attributes)
+      this.hasType(['pg_class', relation, number], columnType(this.catalog, type));
+  }
+
   relation(relation: Relation): void {
     const { id, record } = relation;
     const self: Address = ['pg_class', id];
@@ -83,7 +101,7 @@ class Dependencies {
     for (const column of relation.columns) {
       const address: Address = ['pg_class', id, column.number];
       const stored = column.default ?? column.generated;
-      this.add(address, ['pg_type', column.type.oid], 'n');
+      this.hasType(address, column.type);
       if (!stored) continue;
       this.add(['pg_attrdef', defaultOid(relation, column)], address, column.generated ? 'i' : 'a');
       this.uses(['pg_attrdef', defaultOid(relation, column)], stored);
@@ -146,6 +164,7 @@ function dependRows(env: Environment): NamedRow[] {
   found.add(['pg_language', LANGUAGES.plpgsql], ['pg_extension', PLPGSQL_EXTENSION], 'e');
   for (const { id, name, schema } of installedExtensions(env)) {
     found.add(['pg_extension', id], ['pg_namespace', schema], 'n');
+    for (const member of typeMembersOf(env, name)) found.add(member, ['pg_extension', id], 'e');
     for (const [from, listed] of [
       ['pg_proc', listedFunctions(env)],
       ['pg_operator', listedOperators(env)],
@@ -153,6 +172,7 @@ function dependRows(env: Environment): NamedRow[] {
       for (const { oid, extension } of listed.values())
         if (extension === name) found.add([from, oid], ['pg_extension', id], 'e');
   }
+  for (const { id, parent } of collationRecords(env)) found.add(['pg_collation', id], ['pg_namespace', parent], 'n');
   for (const routine of contents.routines) found.routine(routine);
   for (const record of [...contents.triggers, ...contents.policies]) found.attached(record);
   for (const relation of contents.relations) found.relation(relation);
@@ -178,8 +198,9 @@ function dependRows(env: Environment): NamedRow[] {
     const self: Address = ['pg_type', type.id];
     found.add(self, ['pg_namespace', type.parent], 'n');
     found.add(['pg_type', type.arrayType], self, 'i');
+    if (type.subtype === 'composite') found.composite(type);
     if (type.subtype !== 'domain') continue;
-    found.add(self, ['pg_type', type.base.oid], 'n');
+    found.hasType(self, columnType(catalog, type.base));
     found.uses(self, type.default);
   }
   for (const server of contents.connectors) {

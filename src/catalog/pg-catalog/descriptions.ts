@@ -1,5 +1,7 @@
 import type { Catalog } from '../../didgets/catalog.js';
 import type { Didget } from '../../didgets/records.js';
+import { collationRecords } from '../collations.js';
+import { compositeTypes } from '../composite-types.js';
 import { contentsOf, databasesOf, type Scope } from '../contents.js';
 import { classOid } from '../fixed-oids.js';
 import { fromRecords, type RowSources } from '../row-source.js';
@@ -37,7 +39,11 @@ export function descriptions(scope: Scope): Description[] {
       ...triggers,
       ...policies,
       ...installedExtensions(scope),
+      ...collationRecords(scope),
     ]),
+    ...compositeTypes(scope).flatMap(({ relation, attributes }) =>
+      attributes.flatMap(({ comment, number }) => described('pg_class', relation, comment, number)),
+    ),
     ...ALWAYS_INSTALLED.flatMap(({ oid, comment }) => described('pg_extension', oid, comment)),
     ...relations.flatMap(({ id, columns }) =>
       columns.flatMap(({ comment, number }) => described('pg_class', id, comment, number)),

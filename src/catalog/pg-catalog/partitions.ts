@@ -1,7 +1,7 @@
 /** What the catalog says of partitioned tables. */
 
-import { partitionsOf } from '../../didgets/partitions.js';
 import type { Table } from '../../didgets/catalog.js';
+import { partitionsOf } from '../../didgets/partitions.js';
 import { boundValue, isPartitioned, keyTypes, parentOf } from '../../didgets/partitions.js';
 import type { IndexKey, PartitionBound, RangeDatum } from '../../didgets/records.js';
 import { quoteIdentifier, quoteLiteral } from '../../types/identifiers.js';
@@ -10,9 +10,10 @@ import { formatText } from '../../types/text-form.js';
 import { contentsOf } from '../contents.js';
 import { calledName, expressionOf } from '../definitions.js';
 import type { Environment } from '../environment.js';
+import { defaultOperatorClass } from '../operator-classes.js';
 import { nodeTree } from '../planner-services.js';
 import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
-import { operatorClassOid, typeFacts } from '../type-facts.js';
+import { typeFacts } from '../type-facts.js';
 
 export function partitionKeyText(env: Environment, table: Table, { column, expression }: IndexKey): string {
   if (!expression) return quoteIdentifier(table.columns.find(({ number }) => number === column)!.name);
@@ -60,7 +61,8 @@ function keyRow(env: Environment, table: Table): NamedRow {
     partnatts: keys.length,
     partdefid: partitionsOf(table, env.catalog).find(({ record }) => record.partitionOf!.bound.kind === 'default')?.id,
     partattrs: keys.map(({ column }) => column ?? 0),
-    partclass: () => types.map((type) => operatorClassOid(type, strategy === 'hash' ? 'hash' : 'btree')),
+    partclass: () =>
+      types.map((type) => defaultOperatorClass(env, type, strategy === 'hash' ? 'hash' : 'btree')?.oid ?? 0),
     partcollation: () => types.map((type) => typeFacts(type).typcollation),
     partexprs: nodeTree(
       keys.flatMap(({ expression }) => (expression ? [{ sql: expression.sql, relation: table.id }] : [])),

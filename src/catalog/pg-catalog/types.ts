@@ -1,18 +1,23 @@
 import type { Relation } from '../../didgets/catalog.js';
 import { typeOidsOf } from '../../didgets/record-types.js';
 import { BOOTSTRAP_ROLE, type Didget, type DomainDidget, type TypeDidget } from '../../didgets/records.js';
-import { BUILTIN_TYPES } from '../../types/builtin-types.js';
+import { BUILTIN_TYPES, builtinTypeByName, extensionOfType } from '../../types/builtin-types.js';
 import { codecOf } from '../../types/codecs/index.js';
 import type { PgType } from '../../types/pg-type.js';
 import { SUBTYPES } from '../../types/ranges/subtypes.js';
 import { TEXT_SEARCH_CONFIGURATIONS } from '../../types/text-search/configurations.js';
 import { aclItems } from '../acl.js';
+import { collationOid } from '../collations.js';
+import { compositeTypes } from '../composite-types.js';
 import { contentsOf } from '../contents.js';
 import type { Environment } from '../environment.js';
-import { PG_CATALOG } from '../fixed-oids.js';
+import { builtinTypeSchema } from '../extension-types.js';
+import { ACCESS_METHODS, PG_CATALOG } from '../fixed-oids.js';
+import { defaultOperatorClass, operatorClasses } from '../operator-classes.js';
 import { nodeTree } from '../planner-services.js';
 import { forRole, fromRecords, type NamedRow, type RowSources } from '../row-source.js';
-import { DEFAULT_OPERATOR_CLASSES, NAMED_ONLY_TYPES, operatorClassOid, typeFacts } from '../type-facts.js';
+import { NAMED_ONLY_TYPES, typeFacts } from '../type-facts.js';
+import { COLLATION_SOURCES } from './collations.js';
 
 function typeRow(type: PgType, namespace: number, owner: number): NamedRow {
   return {
@@ -27,6 +32,7 @@ function typeRow(type: PgType, namespace: number, owner: number): NamedRow {
     typdelim: codecOf(type.element ?? type).delimiter ?? ',',
     typarray: type.arrayOid,
     typtypmod: -1,
+    typcollation: collationOid(type),
   };
 }
 
@@ -58,16 +64,23 @@ function definedRows(record: TypeDidget | Relation['record'], env: Environment):
   }));
   if (record.type !== 'type') return ROW_TYPES.set(record, [{ ...own, typrelid: record.id }, array]).get(record)!;
   const domain = record.subtype === 'domain' ? domainFields(env, record) : {};
-  return [{ ...own, ...domain, typacl: aclItems(catalog, record.grants) }, array];
+  const typrelid = record.subtype === 'composite' ? record.relation : 0;
+  return [{ ...own, ...domain, typrelid, typacl: aclItems(catalog, record.grants) }, array];
 }
 
 function typeRows(env: Environment): NamedRow[] {
   const defined = [...new Set(contentsOf(env).typeRecords.values())].flatMap((record) => definedRows(record, env));
   const builtIn = [...BUILTIN_TYPES, ...NAMED_ONLY_TYPES].sort((a, b) => a.oid - b.oid);
-  return [...builtIn.map((type) => typeRow(type, PG_CATALOG, BOOTSTRAP_ROLE)), ...defined];
+  const installed = builtIn.flatMap((type) => {
+    const schema = builtinTypeSchema(env, type.oid);
+    return schema === undefined ? [] : [typeRow(type, schema, BOOTSTRAP_ROLE)];
+  });
+  return [...installed, ...defined];
 }
 
 export const TYPE_SOURCES: RowSources = {
+  ...COLLATION_SOURCES,
+
   pg_type: forRole(typeRows),
 
   pg_enum: fromRecords((env) =>
@@ -82,12 +95,12 @@ export const TYPE_SOURCES: RowSources = {
     ),
   ),
 
-  pg_range: fromRecords(() =>
+  pg_range: fromRecords((env) =>
     SUBTYPES.map(({ type, range, multirange }) => ({
       rngtypid: range.oid,
       rngsubtype: type.oid,
       rngmultitypid: multirange.oid,
-      rngsubopc: operatorClassOid(type, 'btree'),
+      rngsubopc: defaultOperatorClass(env, type, 'btree')?.oid,
     })),
   ),
 
@@ -100,26 +113,56 @@ export const TYPE_SOURCES: RowSources = {
     })),
   ),
 
-  pg_opclass: fromRecords(() =>
-    DEFAULT_OPERATOR_CLASSES.map(({ oid, name, method, input, family }) => ({
+  pg_opclass: fromRecords((env) =>
+    operatorClasses(env).map(({ oid, name, method, input, isDefault, family, schema }) => ({
       oid,
-      opcmethod: method,
+      opcmethod: ACCESS_METHODS[method],
       opcname: name,
-      opcnamespace: PG_CATALOG,
+      opcnamespace: schema,
       opcowner: BOOTSTRAP_ROLE,
       opcfamily: family,
-      opcintype: input,
-      opcdefault: true,
+      opcintype: builtinTypeByName(input)?.oid,
+      opcdefault: isDefault,
     })),
   ),
 
-  pg_opfamily: fromRecords(() =>
-    [...new Map(DEFAULT_OPERATOR_CLASSES.map((entry) => [entry.family, entry])).values()].map((entry) => ({
+  pg_opfamily: fromRecords((env) =>
+    [...new Map(operatorClasses(env).map((entry) => [entry.family, entry])).values()].map((entry) => ({
       oid: entry.family,
-      opfmethod: entry.method,
+      opfmethod: ACCESS_METHODS[entry.method],
       opfname: entry.familyName,
-      opfnamespace: PG_CATALOG,
+      opfnamespace: entry.schema,
       opfowner: BOOTSTRAP_ROLE,
     })),
   ),
 };
+
+/** The rows of pg_class that the attributes of composite types belong to. */
+export function compositeClassRows(env: Environment): NamedRow[] {
+  return compositeTypes(env).map((type) => ({
+    oid: type.relation,
+    xmin: type.version,
+    relname: type.name,
+    relnamespace: type.parent,
+    reltype: type.id,
+    relowner: type.owner,
+    reltuples: -1,
+    relpersistence: 'p',
+    relkind: 'c',
+    relnatts: type.lastAttribute,
+    relispopulated: true,
+    relreplident: 'n',
+  }));
+}
+
+/** An extension's types, operator classes and families, each as a catalog's name and an OID in it. */
+export function typeMembersOf(env: Environment, extension: string): (readonly [string, number])[] {
+  const classes = operatorClasses(env, (entry) => entry.extension === extension);
+  return [
+    ...BUILTIN_TYPES.filter(({ oid }) => extensionOfType(oid) === extension).map(
+      ({ oid }) => ['pg_type', oid] as const,
+    ),
+    ...classes.map(({ oid }) => ['pg_opclass', oid] as const),
+    ...Array.from(new Set(classes.map(({ family }) => family)), (family) => ['pg_opfamily', family] as const),
+  ];
+}

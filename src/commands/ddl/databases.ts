@@ -3,21 +3,18 @@ import type { Activity, Environment } from '../../catalog/environment.js';
 import { databaseRecords } from '../../didgets/build-records.js';
 import { hasRole, requireOwner } from '../../didgets/privileges.js';
 import type { Didget } from '../../didgets/records.js';
+import { isCodePointLocale, languageTag } from '../../types/collation.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { definition, refuseInTransaction, skipOrThrow } from './definition.js';
 import { missingObject, requireRole } from './objects/lookup.js';
 import { optionsByName, optionText } from './options.js';
 import { requireMember } from './schemas.js';
 
-const CODE_POINT_LOCALE = /^(C|POSIX|C\.UTF-?8)$/i;
-/** The values that each option may have, since every database is alike. */
+/** The values that each option may have, since databases differ only in how they order text. */
 const FIXED_OPTIONS = new Map([
   ['template', /^template[01]$/],
   ['encoding', /^(utf-?8|unicode|6)$/i],
-  ['locale', CODE_POINT_LOCALE],
-  ['lc_collate', CODE_POINT_LOCALE],
   ['lc_ctype', /^(C|POSIX|.*\.UTF-?8)$/i],
-  ['locale_provider', /^libc$/i],
   ['tablespace', /^pg_default$/],
   ['strategy', /^(wal_log|file_copy)$/i],
   ['connection_limit', /^-1$/],
@@ -32,6 +29,29 @@ export function checkDatabaseOption(option: DefElem): void {
   const value = optionText(option);
   if (value !== undefined && !allowed.test(value))
     throw unsupported(`a database with ${defname} "${value}"`, { location });
+}
+
+const ORDER_OPTIONS = ['locale_provider', 'icu_locale', 'locale', 'lc_collate'];
+
+/** Undefined for code point order. With ICU, the C library's locales order nothing. */
+function icuLocaleOf(options: ReadonlyMap<string, DefElem>): string | undefined {
+  const [provider = 'libc', icuLocale, locale, order] = ORDER_OPTIONS.map((name) =>
+    options.has(name) ? optionText(options.get(name)!) : undefined,
+  );
+  const invalid = (message: string): PgError => new PgError('invalid_object_definition', message);
+  if (provider.toLowerCase() === 'icu') {
+    const given = icuLocale ?? locale;
+    if (given === undefined) throw new PgError('invalid_parameter_value', 'ICU locale must be specified');
+    languageTag(given);
+    return given;
+  }
+  if (provider.toLowerCase() !== 'libc') throw invalid(`unrecognized locale provider: ${provider}`);
+  if (icuLocale !== undefined) throw invalid('ICU locale cannot be specified unless locale provider is ICU');
+  const libcLocale = order ?? locale ?? 'C';
+  if (isCodePointLocale(libcLocale)) return undefined;
+  throw unsupported(`a database with the C library's locale "${libcLocale}"`, {
+    hint: `For dictionary order, use LOCALE_PROVIDER icu ICU_LOCALE 'en-US'.`,
+  });
 }
 
 export function requireCreateDatabase(action: string, { user }: Environment): void {
@@ -72,13 +92,16 @@ export const createDatabaseHandler = definition<CreatedbStmt>(
     const { env } = context;
     refuseInTransaction('CREATE DATABASE', context);
     const options = optionsByName(nodes);
-    for (const option of options.values()) if (option.defname !== 'owner') checkDatabaseOption(option);
+    for (const [name, option] of options)
+      if (name !== 'owner' && !ORDER_OPTIONS.includes(name)) checkDatabaseOption(option);
+    const icuLocale = icuLocaleOf(options);
     const rolename = options.has('owner') ? optionText(options.get('owner')!) : undefined;
     const owner = rolename === undefined ? env.user : requireRole({ roletype: 'ROLESPEC_CSTRING', rolename }, env);
     requireCreateDatabase('create database', env);
     requireMember(owner, env);
     requireFreeDatabaseName(dbname!, env);
-    await env.transaction.put(...databaseRecords(() => env.transaction.newId(), dbname!, owner.id));
+    const [database, schema] = databaseRecords(() => env.transaction.newId(), dbname!, owner.id);
+    await env.transaction.put({ ...database, icuLocale }, schema);
   },
 );
 

@@ -1,6 +1,7 @@
 /** The extensions that are built in. CREATE EXTENSION makes one's routines visible in a schema. */
 
 import type { Routine } from '../registry/routine.js';
+import { citextRoutines } from '../scalar-types/citext.js';
 import { pgTrgmEntries } from './pg-trgm.js';
 import { pgcryptoEntries } from './pgcrypto.js';
 import { unaccentEntries } from './unaccent.js';
@@ -17,6 +18,12 @@ export interface Extension {
 export const EXTENSIONS: Readonly<Record<string, Extension | undefined>> = {
   btree_gin: { version: '1.3', comment: 'support for indexing common datatypes in GIN', trusted: true },
   btree_gist: { version: '1.7', comment: 'support for indexing common datatypes in GiST', trusted: true },
+  citext: {
+    version: '1.6',
+    comment: 'data type for case-insensitive character strings',
+    trusted: true,
+    routines: citextRoutines,
+  },
   pg_trgm: {
     version: '1.6',
     comment: 'text similarity measurement and index searching based on trigrams',

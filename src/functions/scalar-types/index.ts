@@ -4,6 +4,7 @@ import { xmlFault } from '../../types/codecs/xml.js';
 import { cast, fn } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { bitEntries } from './bits.js';
+import { citextCasts } from './citext.js';
 import { geometryEntries } from './geometry.js';
 import { macAddressEntries } from './mac-addresses.js';
 import { moneyEntries } from './money.js';
@@ -22,6 +23,7 @@ export function scalarTypeAreas(): Record<string, readonly RegistryEntry[]> {
   return {
     Ranges: rangeEntries(),
     'Bit strings': bitEntries(),
+    'Casts of citext': citextCasts(),
     Money: moneyEntries(),
     'MAC addresses, shapes and XML': [...macAddressEntries(), ...geometryEntries(), ...xmlEntries()],
   };

@@ -1,3 +1,4 @@
+import { compositeTypes } from '../../catalog/composite-types.js';
 import { columnName, contentsOf, recordOf, relationOf } from '../../catalog/contents.js';
 import type { Environment } from '../../catalog/environment.js';
 import { classOid, SYSTEM_SCHEMAS } from '../../catalog/fixed-oids.js';
@@ -30,6 +31,7 @@ function comment(env: Environment, oid: number, catalog: string | undefined, sha
     'role',
     'routine',
     'extension',
+    'collation',
     'sqlTrigger',
     'policy',
   );
@@ -43,7 +45,9 @@ function comment(env: Environment, oid: number, catalog: string | undefined, sha
 
 function columnComment(env: Environment, oid: number, number: number): string | undefined {
   if (number === 0) return comment(env, oid, 'pg_class', false);
-  return relationOf(env, oid)?.columns.find((column) => column.number === number)?.comment;
+  const columns =
+    relationOf(env, oid)?.columns ?? compositeTypes(env).find(({ relation }) => relation === oid)?.attributes;
+  return columns?.find((column) => column.number === number)?.comment;
 }
 
 function describeRelation(env: Environment, oid: number, column = 0): string | undefined {

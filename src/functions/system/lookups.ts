@@ -1,15 +1,15 @@
-import { COLLATIONS } from '../../catalog/collations.js';
+import { collationOid, collationSql, isCollationVisible } from '../../catalog/collations.js';
 import type { Environment } from '../../catalog/environment.js';
 import type { ObjectNamer } from '../../catalog/object-namer.js';
+import { operatorClasses, type OperatorClass } from '../../catalog/operator-classes.js';
 import { listedFunctions, listedOperators, type ListedRoutine } from '../../catalog/routines.js';
-import { DEFAULT_OPERATOR_CLASSES, listedType, typeFacts } from '../../catalog/type-facts.js';
+import { listedType } from '../../catalog/type-facts.js';
 import { T } from '../../types/builtin-types.js';
-import { quoteIdentifier } from '../../types/identifiers.js';
+import { isCollatable } from '../../types/collation.js';
 import { PgError } from '../../types/pg-error.js';
-import type { PgType } from '../../types/pg-type.js';
 import { SQL_STATES } from '../../types/sql-state.js';
 import { fn } from '../registry/define.js';
-import type { RegistryEntry } from '../registry/routine.js';
+import type { CallSite, RegistryEntry } from '../registry/routine.js';
 import { CONFIGURATIONS } from '../text-search/dictionaries.js';
 import { findObject } from './object-names.js';
 import { namingFunction, sessionFunction } from './session-function.js';
@@ -42,17 +42,18 @@ function formatTypeOf(namer: ObjectNamer, oid: number | null, typmod: number | n
   return oid === 0 ? '-' : (typeNameByOid(namer, oid, typmod ?? undefined) ?? '???');
 }
 
-function collationFor(type: PgType): string | null {
+function collationFor({ env, argTypes: [type] }: CallSite): string | null {
   if (type.kind === 'unknown') return null;
-  const collation = COLLATIONS.find(({ oid }) => oid === typeFacts(type).typcollation);
-  if (!collation) throw new PgError('datatype_mismatch', `collations are not supported by type ${type.displayName}`);
-  return quoteIdentifier(collation.name);
+  if (isCollatable(type)) return collationSql(env, collationOid(type)) ?? null;
+  throw new PgError('datatype_mismatch', `collations are not supported by type ${type.displayName}`);
 }
 
 /** Each gives undefined when there is no such object. */
 function visibilityTests(): Record<string, (namer: ObjectNamer, oid: number) => boolean | undefined> {
   const inPath = (namer: ObjectNamer, routine?: ListedRoutine): boolean | undefined =>
     routine && namer.isSchemaVisible(routine.schema);
+  const classInPath = (namer: ObjectNamer, found?: OperatorClass): boolean | undefined =>
+    found && namer.isSchemaVisible(namer.env.catalog.get(found.schema)?.name ?? 'pg_catalog');
   return {
     table: (namer, oid) => {
       const name = namer.relationName(oid);
@@ -64,10 +65,10 @@ function visibilityTests(): Record<string, (namer: ObjectNamer, oid: number) => 
     },
     function: (namer, oid) => inPath(namer, listedFunctions(namer.env).get(oid)),
     operator: (namer, oid) => inPath(namer, listedOperators(namer.env).get(oid)),
-    collation: (_namer, oid) => COLLATIONS.some((entry) => entry.oid === oid) || undefined,
+    collation: (namer, oid) => isCollationVisible(namer.env, oid),
     ts_config: (_namer, oid) => CONFIGURATIONS.some((entry) => entry.oid === oid) || undefined,
-    opclass: (_namer, oid) => DEFAULT_OPERATOR_CLASSES.some((entry) => entry.oid === oid) || undefined,
-    opfamily: (_namer, oid) => DEFAULT_OPERATOR_CLASSES.some((entry) => entry.family === oid) || undefined,
+    opclass: (namer, oid) => classInPath(namer, operatorClasses(namer.env, (entry) => entry.oid === oid).at(0)),
+    opfamily: (namer, oid) => classInPath(namer, operatorClasses(namer.env, (entry) => entry.family === oid).at(0)),
     ...Object.fromEntries(ABSENT_KINDS.map((kind) => [kind, () => undefined])),
   };
 }
@@ -88,7 +89,7 @@ export function lookupEntries(): RegistryEntry[] {
     }),
     fn('pg_collation_for(any) -> text', {
       ...ofType,
-      lower: (_args, site) => site.literal(collationFor(site.argTypes[0]), T.text),
+      lower: (_args, site) => site.literal(collationFor(site), T.text),
     }),
   ];
 }

@@ -1,8 +1,8 @@
-import { COLLATIONS } from '../../catalog/collations.js';
+import { collationSql, requireCollation } from '../../catalog/collations.js';
 import { recordOf } from '../../catalog/contents.js';
 import type { Environment } from '../../catalog/environment.js';
 import { SYSTEM_SCHEMAS } from '../../catalog/fixed-oids.js';
-import { displayName, NameResolver, qualifiedName } from '../../catalog/name-resolver.js';
+import { NameResolver, qualifiedName } from '../../catalog/name-resolver.js';
 import { ObjectNamer, type Qualify } from '../../catalog/object-namer.js';
 import { listedFunctions, listedOperators } from '../../catalog/routines.js';
 import type { ObjectNames } from '../../types/format-context.js';
@@ -85,15 +85,8 @@ const REG_TYPES: Readonly<Record<string, RegType>> = {
     name: (_env, namer, oid) => routineSignature(namer, listedOperators(namer.env).get(oid)),
   },
   regcollation: {
-    find: (_env, text) => {
-      const name = qualifiedName(nameParts(text));
-      const found = COLLATIONS.find(
-        (entry) => entry.name === name.name && (name.schema ?? 'pg_catalog') === 'pg_catalog',
-      );
-      if (found) return found.oid;
-      throw new PgError('undefined_object', `collation "${displayName(name)}" for encoding "UTF8" does not exist`);
-    },
-    name: (_env, _namer, oid) => quoted(COLLATIONS.find((entry) => entry.oid === oid)),
+    find: (env, text) => requireCollation(env, new NameResolver(env), qualifiedName(nameParts(text))).oid,
+    name: (env, _namer, oid) => collationSql(env, oid),
   },
   regconfig: {
     find: (_env, text) => configurationNamed(nameParts(text)).oid,

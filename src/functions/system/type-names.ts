@@ -3,7 +3,8 @@ import type { ObjectNamer } from '../../catalog/object-namer.js';
 import { listedType } from '../../catalog/type-facts.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
-import { FIRST_USER_OID, withTypmod, type PgType } from '../../types/pg-type.js';
+import { FIRST_USER_OID, type PgType } from '../../types/pg-type.js';
+import { withListedTypmod } from '../../types/shaped-array.js';
 
 export function typeByName(env: Environment, text: string): PgType {
   const types = env.planner.typesByName(env, text);
@@ -21,5 +22,5 @@ export function typeNameByOid(namer: ObjectNamer, oid: number, typmod?: number):
   if (!type) return undefined;
   if (typmod === undefined && [T.bpchar, T.bit].some((bare) => oid === bare.oid || oid === bare.arrayOid))
     return type.displayName;
-  return namer.type(oid < FIRST_USER_OID ? withTypmod(type, Math.max(typmod ?? -1, -1)) : type);
+  return namer.type(oid < FIRST_USER_OID ? withListedTypmod(type, Math.max(typmod ?? -1, -1)) : type);
 }

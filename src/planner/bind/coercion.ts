@@ -1,9 +1,13 @@
 import { domainRecords } from '../../catalog/domains.js';
 import { castRule } from '../../functions/registry/registry.js';
 import type { CastContext } from '../../functions/registry/routine.js';
+import { splitShaped } from '../../types/array-text.js';
 import { T } from '../../types/builtin-types.js';
+import { codecOf } from '../../types/codecs/index.js';
+import { collationOf, withCollation } from '../../types/collation.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf, baseType, withTypmod, type PgType } from '../../types/pg-type.js';
+import { flatType, isPlainShape, shapedArrayOf } from '../../types/shaped-array.js';
 import { parseText } from '../../types/text-form.js';
 import { reference } from '../tree/build.js';
 import type { Constant, Constructor, Expression, Parameter } from '../tree/expression.js';
@@ -13,7 +17,7 @@ import { bindStoredExpression, valueItem } from './stored.js';
 const STRENGTH: Record<CastContext, number> = { implicit: 0, assignment: 1, explicit: 2 };
 
 export function canCoerce(source: PgType, target: PgType, context: CastContext): boolean {
-  const [from, to] = [baseType(source), baseType(target)];
+  const [from, to] = [flatType(baseType(source)), flatType(baseType(target))];
   if (from.oid === to.oid || from.kind === 'unknown') return true;
   const rule = castRule(from, to);
   if (rule) return STRENGTH[rule.context] <= STRENGTH[context];
@@ -28,6 +32,8 @@ export function tryCoerce(node: Expression, to: PgType, context: CastContext, sc
   if (!canCoerce(node.type, to, context)) return undefined;
   if (to.kind === 'unknown') return node;
   const explicit = context === 'explicit';
+  const reshaped = to.base ? undefined : coerceShape(node, to, explicit, scope);
+  if (reshaped) return reshaped;
   if (to.base) {
     if (node.type.oid === to.oid) return node;
     if (node.kind === 'parameter' && node.type.kind === 'unknown')
@@ -47,7 +53,31 @@ export function tryCoerce(node: Expression, to: PgType, context: CastContext, sc
   if (node.kind === 'row' && to.fields && node.type.oid !== to.oid) return typedRow(node, to, context, scope);
   const keeps = to.typmod === node.type.typmod || (to.typmod < 0 && !explicit);
   if (node.type.oid === to.oid && keeps) return node;
-  return { kind: 'cast', type: withTypmod(to, to.typmod), operand: node, explicit, location: node.location };
+  const type = withCollation(withTypmod(to, to.typmod), collationOf(node.type));
+  return { kind: 'cast', type, operand: node, explicit, location: node.location };
+}
+
+/** Whether an array literal has more than one dimension, or bounds of its own. */
+function isShapedLiteral(node: Expression, { element }: PgType): boolean {
+  const text = node.kind === 'constant' && node.type.kind === 'unknown' ? node.value : null;
+  if (!element || typeof text !== 'string' || !/^\s*(\{\s*\{|\[)/.test(text)) return false;
+  return !isPlainShape(splitShaped(text, codecOf(element).delimiter).dimensions);
+}
+
+/** A shaped array goes to and from other array types through its text. Undefined when neither side is shaped. */
+function coerceShape(node: Expression, declared: PgType, explicit: boolean, scope: Scope): Expression | undefined {
+  const from = node.type;
+  const keepsShape = explicit && (from.flat !== undefined || isShapedLiteral(node, declared));
+  const to = (keepsShape && shapedArrayOf(declared)) || declared;
+  if (from.kind === 'unknown') return to === declared ? undefined : tryCoerce(node, to, 'explicit', scope);
+  if (from.category !== 'A' || to.category !== 'A' || !(from.flat ?? to.flat)) return undefined;
+  if (from.flat && to.flat && from.oid === to.oid)
+    return to === declared ? undefined : tryCoerce(node, to, 'explicit', scope);
+  // Elements are converted as a plain array's are, so that 1.5 still rounds to an integer.
+  const operand = from.flat ? node : tryCoerce(node, flatType(to), explicit ? 'explicit' : 'assignment', scope)!;
+  const text: Expression = { kind: 'cast', type: T.text, operand, explicit: true, location: node.location };
+  if (from.oid === to.oid || to.flat || !from.flat) return { ...text, type: to, operand: text, explicit };
+  return tryCoerce({ ...text, type: flatType(from), operand: text }, to, explicit ? 'explicit' : 'assignment', scope);
 }
 
 /** For conversions that overload resolution has already allowed. */
@@ -118,9 +148,19 @@ export function checkedParameter(parameter: Parameter, scope: Scope): Expression
 
 function typedRow(row: Constructor, to: PgType, context: CastContext, scope: Scope): Expression {
   const fields = to.fields!;
-  const args = row.args.map(
-    (arg, i) => fields[i] && tryCoerce(arg, fields[i].type, context === 'implicit' ? 'assignment' : context, scope),
-  );
+  const args = row.args.map((arg, i) => {
+    const converted =
+      fields[i] && tryCoerce(arg, fields[i].type, context === 'implicit' ? 'assignment' : context, scope);
+    // The constructor has made text of its untyped literals and parameters, before the fields' types were known.
+    const wasUntyped = (arg.kind === 'constant' || arg.kind === 'parameter') && arg.type.oid === T.text.oid;
+    if (converted || !wasUntyped || !fields[i]) return converted;
+    return tryCoerce(
+      arg.kind === 'constant' ? { ...arg, type: T.unknown } : arg,
+      fields[i].type,
+      arg.kind === 'constant' ? 'assignment' : 'explicit',
+      scope,
+    );
+  });
   if (args.length === fields.length && args.every((arg) => arg !== undefined)) return { ...row, type: to, args };
   throw new PgError('cannot_coerce', `cannot cast type record to ${to.displayName}`, { location: row.location });
 }

@@ -1,10 +1,13 @@
 import { storageOf } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import { codecOf } from '../../types/codecs/index.js';
+import { collationOf, INDETERMINATE, withCollation } from '../../types/collation.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { baseType, nested, withTypmod, type PgType } from '../../types/pg-type.js';
+import { shapedArrayOf } from '../../types/shaped-array.js';
 import type { Expression } from '../tree/expression.js';
 import { canCoerce, tryCoerce } from './coercion.js';
+import { checkedCollation } from './collations.js';
 import type { Scope } from './scope.js';
 
 type Choice = { readonly type: PgType } | { readonly clash: readonly [PgType, PgType]; readonly at: number };
@@ -53,8 +56,11 @@ export function unify(
     const message = `${construct} types ${a.displayName} and ${b.displayName} cannot be matched`;
     throw new PgError('datatype_mismatch', message, { location: nodes[choice.at].location });
   }
-  const { type } = choice;
-  if (nodes.some((node) => node.type.oid === type.oid && shapeOf(node.type) !== shapeOf(type) && !isNull(node))) {
+  const type = (nodes.some((node) => node.type.flat) && shapedArrayOf(choice.type)) || choice.type;
+  if (
+    !type.flat &&
+    nodes.some((node) => node.type.oid === type.oid && shapeOf(node.type) !== shapeOf(type) && !isNull(node))
+  ) {
     throw unsupported(`${construct} on records whose columns differ in type`, { location: nodes[0].location });
   }
   const converted = nodes.map((node) => {
@@ -63,11 +69,24 @@ export function unify(
     const message = `${construct} could not convert type ${node.type.displayName} to ${type.displayName}`;
     throw new PgError('cannot_coerce', message, { location: node.location });
   });
-  return { type, nodes: converted };
+  const types = nodes.map((node) => node.type);
+  return { type: withCollation(type, checkedCollation(types, scope)), nodes: converted };
 }
 
 /** Refuses to sort, group or dedupe by a type that has no such operators. */
 export function requireComparable(type: PgType, need: 'an equality' | 'an ordering', location?: number): void {
+  // The text of a shaped array tells equal values only where each has one text.
+  if (
+    type.flat &&
+    (need === 'an ordering' || !/^(bool|int.|text|varchar|uuid|date|timestamp(tz)?)$/.test(type.flat.element!.kind))
+  ) {
+    throw unsupported('sorting or grouping by an array of several dimensions', { location });
+  }
+  if (collationOf(type) === INDETERMINATE)
+    throw new PgError('collation_mismatch', 'collation mismatch between implicit collations', {
+      hint: 'You can choose the collation by applying the COLLATE clause to one or both expressions.',
+      location,
+    });
   if (type.element) requireComparable(type.element, need, location);
   for (const field of type.fields ?? []) requireComparable(field.type, need, location);
   if (type.kind !== 'json' && !codecOf(type).incomparable) return;

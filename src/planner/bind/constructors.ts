@@ -1,8 +1,11 @@
 import type { A_ArrayExpr, RowExpr } from '@pgsql/types';
-import { recordOf } from '../../types/builtin-types.js';
-import { PgError } from '../../types/pg-error.js';
+import { routineWithSignature } from '../../functions/registry/registry.js';
+import { recordOf, T } from '../../types/builtin-types.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
-import type { Constructor } from '../tree/expression.js';
+import { shapedArrayOf } from '../../types/shaped-array.js';
+import { constant } from '../tree/build.js';
+import type { Constructor, Expression } from '../tree/expression.js';
 import { castExplicitly, unknownAsText } from './coercion.js';
 import { unify } from './common-type.js';
 import { bindExpression } from './descend.js';
@@ -11,9 +14,11 @@ import type { Scope } from './scope.js';
 import { bindExpressionList } from './targets.js';
 
 /** `element` comes from a cast round the constructor. */
-export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope, element?: PgType): Constructor {
-  const given = elements.map((node) => bindExpression(node, scope));
-  for (const { type } of given) if (type.kind === 'array') arrayTypeOf(type, location);
+export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope, element?: PgType): Expression {
+  const given = elements.map((node) =>
+    element && 'A_ArrayExpr' in node ? bindArray(node.A_ArrayExpr, scope, element) : bindExpression(node, scope),
+  );
+  if (given.some(({ type }) => type.category === 'A' && !type.base)) return stacked(given, element, scope, location);
   if (element) {
     return {
       kind: 'array',
@@ -30,6 +35,32 @@ export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope
   }
   const { type, nodes } = unify(given, 'ARRAY', scope);
   return { kind: 'array', type: arrayTypeOf(type, location), args: nodes, location };
+}
+
+/** An array of arrays is read from their texts. */
+function stacked(
+  arrays: readonly Expression[],
+  element: PgType | undefined,
+  scope: Scope,
+  location?: number,
+): Expression {
+  const parts = element ? arrays.map((array) => castExplicitly(array, arrayTypeOf(element), scope, location)) : arrays;
+  const { type, nodes } = unify(parts, 'ARRAY', scope);
+  const shaped = type.flat ? type : shapedArrayOf(type);
+  if (!shaped) throw unsupported(`an array of more than one dimension of type ${type.displayName}`, { location });
+  const texts = nodes.flatMap((node, at) => [
+    constant(at === 0 ? '{' : ',', T.text),
+    castExplicitly(node, T.text, scope),
+  ]);
+  const args = [...texts, constant('}', T.text)];
+  const text: Expression = {
+    kind: 'call',
+    type: T.text,
+    routine: routineWithSignature('concat(variadic any)'),
+    args,
+    location,
+  };
+  return castExplicitly(text, shaped, scope, location);
 }
 
 /** Untyped fields become text, unless the caller is about to give them types. */

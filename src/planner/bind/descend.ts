@@ -6,6 +6,7 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import type { Expression } from '../tree/expression.js';
 import type { Query } from '../tree/query.js';
+import { deriveCollation } from './collations.js';
 import type { FromItem } from './from-item.js';
 import type { QueryOptions } from './query.js';
 import type { Scope } from './scope.js';
@@ -18,7 +19,7 @@ export interface Binders {
 }
 
 export function bindExpression(node: Node, scope: Scope): Expression {
-  return scope.binding.binders.expression(node, scope);
+  return deriveCollation(scope.binding.binders.expression(node, scope), scope);
 }
 
 export function bindSelectStatement(node: SelectStmt, parent: Scope, options: QueryOptions = {}): Query {

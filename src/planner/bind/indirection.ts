@@ -1,11 +1,13 @@
 import type { A_Indices, A_Indirection, Node } from '@pgsql/types';
+import { shapedSubscript } from '../../functions/scalar-types/shaped-arrays.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { arrayOf, baseType } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 import { nodesAs } from '../parse/syntax.js';
 import { constant } from '../tree/build.js';
 import type { Constructor, Expression } from '../tree/expression.js';
-import { castExplicitly, tryCoerce } from './coercion.js';
+import { castExplicitly, coerce, tryCoerce } from './coercion.js';
 import { bindExpression } from './descend.js';
 import { callRoutine } from './functions.js';
 import { applyOperator } from './operators.js';
@@ -45,6 +47,13 @@ export function fieldsOf(record: Expression): { name: string; expression: Expres
   }));
 }
 
+/** A record like this one, but for one field. */
+export function withField(record: Expression, name: string, change: (field: Expression) => Expression): Constructor {
+  const changed = change(fieldNamed(record, name));
+  const args = fieldsOf(record).map((field) => (field.name === name ? changed : field.expression));
+  return { kind: 'row', type: baseType(record.type), args, location: record.location };
+}
+
 function fieldNamed(record: Expression, name: string): Expression {
   const { type, location } = record;
   if (type.kind !== 'record') {
@@ -81,6 +90,12 @@ function subscripted(operand: Expression, subscripts: readonly A_Indices[], scop
   if (type.oid === T.point.oid && !sliced && subscripts.length === 1) {
     const axis = bindArraySubscript(subscripts[0].uidx!, scope);
     return callRoutine('pg_subscript(point, int4)', [operand, axis], scope);
+  }
+  if (type.flat && sliced && subscripts.length > 1) throw unsupported('a slice of several dimensions', { location });
+  if (type.flat && sliced) return subscripted(coerce(operand, flatType(type), scope), subscripts, scope);
+  if (type.flat) {
+    const args = [operand, ...subscripts.map(({ uidx }) => bindArraySubscript(uidx!, scope))];
+    return { kind: 'call', type: flatType(type).element!, routine: shapedSubscript, args, location };
   }
   if (!type.element) {
     const message = `cannot subscript type ${type.displayName} because it does not support subscripting`;

@@ -1,6 +1,8 @@
+import type { Routine } from '../../functions/registry/routine.js';
+import { onShapedArrays } from '../../functions/scalar-types/shaped-arrays.js';
 import { T } from '../../types/builtin-types.js';
 import { baseType, type PgType } from '../../types/pg-type.js';
-import type { Routine } from '../../functions/registry/routine.js';
+import { shapedArrayOf } from '../../types/shaped-array.js';
 import type { Expression } from '../tree/expression.js';
 import { canCoerce, coerce } from './coercion.js';
 import { instantiate, resolvePolymorphic } from './polymorphism.js';
@@ -77,27 +79,30 @@ function byCategoryOfUnknowns<Item extends Candidate>(candidates: Item[], actual
   return kept.length > 0 ? kept : candidates;
 }
 
-/** Converts arguments to the declared types, and gives the result's type. */
+/** Converts arguments to the declared types, and gives the result's type. Shaped arrays may need another routine. */
 export function applySignature(
   routine: Routine,
   declared: readonly PgType[],
   args: readonly Expression[],
   scope: Scope,
-): { args: Expression[]; type: PgType } {
+): { routine?: Routine; args: Expression[]; type: PgType } {
   const types =
     instantiate(
       declared,
       args.map((arg) => arg.type),
     ) ?? {};
+  const variant = args.some((arg) => arg.type.flat) ? onShapedArrays(routine) : undefined;
   const converted = args.map((arg, i) => {
     if (declared[i].oid === T.any.oid) return arg;
     const type = resolvePolymorphic(declared[i], types);
+    if (variant && declared[i].oid === T.anyarray.oid) return coerce(arg, shapedArrayOf(type)!, scope);
     const staysVector =
       arg.type.vector && declared[i].kind === 'polymorphic' && arg.type.element!.oid === type.element?.oid;
     return staysVector ? arg : coerce(arg, type, scope);
   });
   const fields = routine.returns.fields?.map((field) => ({ ...field, type: resolvePolymorphic(field.type, types) }));
   return {
+    ...(variant && { routine: variant }),
     args: converted,
     type: fields ? { ...routine.returns, fields } : resolvePolymorphic(routine.returns, types),
   };

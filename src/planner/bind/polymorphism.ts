@@ -38,7 +38,7 @@ export function instantiate(declared: readonly PgType[], actual: readonly PgType
     else element ??= plain(given);
   }
   const declares = (type: PgType): boolean => declared.some(({ oid }) => oid === type.oid);
-  if (declares(T.anynonarray) && element?.kind === 'array') return undefined;
+  if (declares(T.anynonarray) && (element?.flat ?? element)?.kind === 'array') return undefined;
   if (declares(T.anyenum) && (element?.kind !== 'enum' || element.base)) return undefined;
   const ranged = actual.find((type, i) => /^any(multi)?range$/.test(declared[i].name) && type.kind !== 'unknown');
   const subtype = ranged && subtypeOf(ranged);
@@ -59,7 +59,7 @@ export function resolvePolymorphic(declared: PgType, { element, compatible, subt
 }
 
 export function arrayTypeOf(element: PgType, location?: number): PgType {
-  if (element.kind === 'array') {
+  if (element.kind === 'array' || element.flat) {
     throw new PgError('feature_not_supported', 'arrays of more than one dimension are not supported', { location });
   }
   if (element.arrayOid) return arrayOf(element);

@@ -42,6 +42,8 @@ export function bindRelation(range: RangeVar, scope: Scope): FromItem<LeafSource
 
   const found = author.resolver.requireRelation(name);
   switch (found.kind) {
+    case 'composite':
+      throw new PgError('wrong_object_type', `"${found.record.name}" is a composite type`, { location: name.location });
     case 'index':
       throw new PgError('wrong_object_type', `"${name.name}" is an index`, { location: range.location });
     case 'system':

@@ -2,12 +2,13 @@ import type { Node, TypeName } from '@pgsql/types';
 import { displayName, qualifiedName, type NameResolver } from '../../catalog/name-resolver.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { withTypmod, type PgType } from '../../types/pg-type.js';
+import { shapedArrayOf } from '../../types/shaped-array.js';
 import { typmodFrom } from '../../types/typmod.js';
 import { names, nodeAs } from '../parse/syntax.js';
 import { arrayTypeOf } from './polymorphism.js';
 
 /** Types that Postgres has and we lack. Naming one is not a spelling mistake. */
-const MISSING_TYPE = /^_?(refcursor|cstring|xid8|pg_snapshot|txid_snapshot)$/;
+const MISSING_TYPE = /^_?(cstring|xid8|pg_snapshot|txid_snapshot)$/;
 
 export function typeOfName(typeName: TypeName, resolver: NameResolver): PgType {
   const { location } = typeName;
@@ -32,7 +33,9 @@ export function typeOfName(typeName: TypeName, resolver: NameResolver): PgType {
       throw error;
     }
   }
-  return typeName.arrayBounds && !(type.element && !type.base) ? arrayTypeOf(type, location) : type;
+  if (!typeName.arrayBounds) return type;
+  const array = type.element && !type.base ? type : arrayTypeOf(type, location);
+  return (typeName.arrayBounds.length > 1 && shapedArrayOf(array)) || array;
 }
 
 function modifier(node: Node): number {

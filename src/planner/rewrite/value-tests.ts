@@ -1,11 +1,13 @@
-import { asSql, esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
-import { VALUE, valueTypeOf } from '../../didgets/value-index/value-index.js';
 import { hintOf, type TextHint } from '../../didgets/value-index/text-window.js';
+import { VALUE, valueTypeOf } from '../../didgets/value-index/value-index.js';
+import { asSql, esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
+import { collationOf } from '../../types/collation.js';
 import type { Value } from '../../types/value.js';
 import type { DuckDbEmitter } from '../emit/duckdb/index.js';
 import { constant } from '../tree/build.js';
 import type { Call, Expression, Slot } from '../tree/expression.js';
+import { findExpression } from '../tree/traverse.js';
 import { isFixed, isSlot, type Filter } from './filters.js';
 
 /** Which values a test lets through. */
@@ -43,6 +45,8 @@ export function valueTestOf({ condition, slot, column }: Filter, emitter: DuckDb
       const parts = test.args.map((arg) => reach(arg, subject));
       return parts.every((part) => part !== undefined) ? joinReaches(parts, test.kind) : undefined;
     }
+    // Under a nondeterministic collation, equal strings may lie anywhere in the index.
+    if (findExpression(test, ({ type }) => collationOf(type)?.nondeterministic === true)) return undefined;
     if (test.kind === 'quantified' && !test.all && test.operator.name === '=' && isSlot(test.operand, subject)) {
       const items = itemsOf(test.array);
       return items && among(items);
@@ -70,6 +74,7 @@ export function valueTestOf({ condition, slot, column }: Filter, emitter: DuckDb
     const at = args.findIndex((arg) => isSlot(arg, slot));
     if (at < 0 || !(name === '&&' || name === ['@>', '<@'][at])) return undefined;
     const array = args[1 - at];
+    if (collationOf(array.type)?.nondeterministic) return undefined;
     const items = itemsOf(array);
     if (!items?.every((item) => item !== undefined)) return undefined;
     const wanted = items.filter((item) => item !== null).slice(0, name === '&&' ? undefined : 1);

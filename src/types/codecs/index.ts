@@ -14,6 +14,13 @@ import { RANGE_CODECS } from './ranges.js';
 import { SYSTEM_CODECS } from './system.js';
 import { xml } from './xml.js';
 
+/** Equal when `lower` makes them so, which maps each character to one character. */
+const citext: Codec = {
+  parse: (text) => text,
+  sortKey: (held) => held.replaceAll('İ', 'i').replaceAll('Σ', 'σ').toLowerCase(),
+  equalsBySortKey: true,
+};
+
 /** By the types' names. */
 const CODECS = new Map<string, Codec>(
   Object.entries({
@@ -23,6 +30,7 @@ const CODECS = new Map<string, Codec>(
     ...RANGE_CODECS,
     ...GEOMETRY_CODECS,
     ...MAC_ADDRESS_CODECS,
+    citext,
     money,
     xml,
   }),
@@ -38,5 +46,5 @@ export function codecOf(type: PgType): Codec {
 /** Whether the text that the engine holds is what every session is sent, with commas between an array's elements. */
 export function isPrintedAsHeld(type: PgType): boolean {
   const { print, delimiter } = codecOf(type.element ?? type);
-  return !print && !(type.element && delimiter);
+  return !print && !type.flat && !(type.element && delimiter);
 }

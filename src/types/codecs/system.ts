@@ -62,5 +62,6 @@ export const SYSTEM_CODECS: Readonly<Record<string, Codec>> = {
   tid,
   aclitem,
   pg_lsn: logPosition,
+  refcursor: { parse: (text) => text, incomparable: true },
   void: { parse: () => '' },
 };

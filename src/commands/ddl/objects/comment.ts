@@ -1,6 +1,6 @@
 import type { CommentStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
-import { qualifiedName } from '../../../catalog/name-resolver.js';
+import { NameResolver, qualifiedName } from '../../../catalog/name-resolver.js';
 import { ALWAYS_INSTALLED } from '../../../catalog/pg-catalog/extensions.js';
 import { kindName, requireOwner } from '../../../didgets/privileges.js';
 import type { Didget, DomainDidget } from '../../../didgets/records.js';
@@ -9,6 +9,7 @@ import { PgError } from '../../../types/pg-error.js';
 import { requireManageRole } from '../../access/roles.js';
 import { definition, isTemporary } from '../definition.js';
 import { changeColumn, putConstraint, requireColumn } from '../tables/edit.js';
+import { commentOnAttribute } from '../types/composites.js';
 import { isRelationKind, nameIn, objectKind, requireObject, wrongKind } from './lookup.js';
 import { requireNamed } from './named-object.js';
 
@@ -22,7 +23,9 @@ function subjectOf({ objtype, object }: CommentStmt, env: Environment): { record
     return { record: requireNamed(objtype!, object!, env) };
   }
   if (items.length < 2) throw new PgError('syntax_error', 'column name must be qualified');
-  return { record: requireObject('OBJECT_TABLE', qualifiedName(names(items).slice(0, -1)), env), part };
+  const name = qualifiedName(names(items).slice(0, -1));
+  const found = objtype === 'OBJECT_COLUMN' ? new NameResolver(env).findRelation(name) : undefined;
+  return { record: found?.kind === 'composite' ? found.record : requireObject('OBJECT_TABLE', name, env), part };
 }
 
 function commentOnCheck(
@@ -56,6 +59,7 @@ export const commentHandler = definition<CommentStmt>(
     if (record.type === 'role') requireManageRole(record, env);
     else requireOwner(env.catalog, env.user.id, record);
     if (part === undefined) return env.transaction.put({ ...record, comment });
+    if (record.type === 'type' && record.subtype === 'composite') return commentOnAttribute(record, part, comment, env);
     if (record.type === 'type') return commentOnCheck(record as DomainDidget, part, comment, env);
     const relation = env.catalog.relation(record.id);
     if (!relation) throw new PgError('wrong_object_type', `cannot set comment on relation "${record.name}"`);

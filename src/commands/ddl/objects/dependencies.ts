@@ -4,8 +4,10 @@ import type { Catalog } from '../../../didgets/catalog.js';
 import { kindName } from '../../../didgets/privileges.js';
 import { typeOidsOf } from '../../../didgets/record-types.js';
 import type { Dependency, Didget, SchemaDidget, StoredSql, TypeReference } from '../../../didgets/records.js';
+import { extensionOfType } from '../../../types/builtin-types.js';
 import { FIRST_USER_OID } from '../../../types/pg-type.js';
 import { routineTitle } from '../routines/lookup.js';
+import { usesOfExtension } from './extension-uses.js';
 
 /** A Didget, or a part of one that can be dropped alone. */
 export interface Address extends Dependency {
@@ -38,8 +40,9 @@ function uses(dependent: Address, stored: StoredSql | undefined, own?: number): 
   return (stored?.dependencies ?? []).map((on) => ({ dependent, on, automatic: on.id === own }));
 }
 
-function hasType(dependent: Address, { oid }: TypeReference): Edge[] {
-  return oid < FIRST_USER_OID ? [] : [{ dependent, on: { id: oid } }];
+function hasType(dependent: Address, { oid, collation }: TypeReference): Edge[] {
+  const used = [oid, collation ?? 0].filter((id) => id >= FIRST_USER_OID || extensionOfType(id));
+  return used.map((id) => ({ dependent, on: { id } }));
 }
 
 function partOf(dependent: Address, id: number | undefined): Edge[] {
@@ -100,6 +103,7 @@ function edgesOf(record: Didget): Edge[] {
       return [
         ...onColumns(dependent, record.table, columns, true),
         ...partOf(dependent, record.partitionOf),
+        ...record.keys.flatMap(({ type }) => (type.collation ? [{ dependent, on: { id: type.collation } }] : [])),
         ...stored.flatMap((sql) => uses(dependent, sql, record.table)),
       ];
     }
@@ -110,6 +114,11 @@ function edgesOf(record: Didget): Edge[] {
       return record.ownedBy ? onColumns(dependent, record.ownedBy.table, [record.ownedBy.column], true) : [inSchema];
     case 'type':
       if (record.subtype === 'enum') return [inSchema];
+      if (record.subtype === 'composite')
+        return [
+          inSchema,
+          ...record.attributes.flatMap(({ number, type }) => hasType({ ...dependent, column: number }, type)),
+        ];
       return [
         inSchema,
         ...hasType(dependent, record.base),
@@ -143,6 +152,8 @@ function edgesOf(record: Didget): Edge[] {
         ...uses(dependent, record.using),
         ...uses(dependent, record.check),
       ];
+    case 'collation':
+      return [inSchema];
     case 'extension':
       return [{ dependent, on: { id: record.schema } }];
     case 'connector':
@@ -165,6 +176,7 @@ const DEPENDING_TYPES = [
   'sqlTrigger',
   'policy',
   'extension',
+  'collation',
 ] as const;
 const edgesByRecord = new WeakMap<Didget, Edge[]>();
 const graphs = new WeakMap<Catalog, Map<number, Edge[]>>();
@@ -188,8 +200,9 @@ export function dependentsOf(catalog: Catalog, target: Address): Edge[] {
   const isWhole = contains(target, { id: target.id });
   const ids = new Set([target.id, ...(record && isWhole ? typeOidsOf(record) : [])]);
   const age = ({ dependent }: Edge): number => dependent.constraint ?? dependent.mapping ?? dependent.id;
-  return [...ids]
-    .flatMap((id) => graphOf(catalog).get(id) ?? [])
+  const edges = [...ids].flatMap((id) => graphOf(catalog).get(id) ?? []);
+  if (record?.type === 'extension') edges.push(...usesOfExtension(catalog, record, graphOf(catalog)));
+  return edges
     .filter(({ on }) => isWhole || contains(target, on))
     .sort((a, b) => age(a) - age(b) || (b.dependent.column ?? 0) - (a.dependent.column ?? 0));
 }
@@ -208,6 +221,9 @@ export function describe(address: Address, env: Environment): string {
     return `user mapping for ${catalog.get(mapping.role)?.name ?? 'public'} on server ${record.name}`;
   }
   if (record.type === 'type') {
+    const attribute =
+      record.subtype === 'composite' && record.attributes.find(({ number }) => number === address.column);
+    if (attribute) return `column ${attribute.name} of composite type ${record.name}`;
     const check = record.subtype === 'domain' && record.checks.find(({ id }) => id === address.constraint);
     return check ? `constraint ${check.name}` : `type ${namer.type(catalog.type({ oid: record.id, typmod: -1 })!)}`;
   }

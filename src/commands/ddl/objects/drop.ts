@@ -1,8 +1,9 @@
-import { partitionsOf } from '../../../didgets/partitions.js';
 import type { Environment } from '../../../catalog/environment.js';
+import { partitionsOf } from '../../../didgets/partitions.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { PgError } from '../../../types/pg-error.js';
 import { changeColumn, changeDefinition } from '../tables/edit.js';
+import { dropAttribute } from '../types/reshape.js';
 import { addressKey, contains, dependentsOf, describe, type Address } from './dependencies.js';
 
 interface Doomed {
@@ -108,6 +109,8 @@ async function remove({ id, column, constraint, isDefault, mapping }: Address, e
     await changeDefinition(id, env, ({ constraints }) => ({
       constraints: constraints.filter((each) => each.id !== constraint),
     }));
+  } else if (column && record.type === 'type' && record.subtype === 'composite') {
+    await dropAttribute(record, column, env);
   } else if (column && isDefault) {
     await changeColumn(id, column, { default: undefined }, env);
   } else if (column) {

@@ -8,6 +8,7 @@ import type { Didget, DidgetOf, RoleDidget } from '../../../didgets/records.js';
 import { listItems, names, nodeAs } from '../../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { isTemporary } from '../definition.js';
+import { findCollationRecord } from '../types/collations.js';
 
 export type RelationRecord = DidgetOf<'table' | 'view' | 'sequence' | 'index'>;
 
@@ -48,6 +49,7 @@ export function findRelationRecord(name: QualifiedName, env: Environment): Relat
   const found = new NameResolver(env).findRelation(name);
   if (found?.kind === 'system')
     throw new PgError('insufficient_privilege', `permission denied: "${name.name}" is a system catalog`);
+  if (found?.kind === 'composite') throw new PgError('wrong_object_type', `"${name.name}" is a composite type`);
   return found && (found.kind === 'relation' ? found.relation.record : found.record);
 }
 
@@ -78,7 +80,8 @@ export function relationToAlter(range: RangeVar, env: Environment, ifExists = fa
 }
 
 export function isTemporaryRelation(range: RangeVar | undefined, env: Environment): boolean {
-  return !!range && isTemporary(env, findRelationRecord(relationName(range), env));
+  if (!range || new NameResolver(env).findRelation(relationName(range))?.kind === 'composite') return false;
+  return isTemporary(env, findRelationRecord(relationName(range), env));
 }
 
 /** ALTER TABLE may name any relation; the other statements only their own kind. */
@@ -117,6 +120,7 @@ export function findObject(
   if (type === 'OBJECT_SCHEMA') return findSchema(name.name, env);
   if (type === 'OBJECT_DATABASE') return env.catalog.find(0, name.name, 'set');
   if (type === 'OBJECT_ROLE') return env.catalog.find(0, name.name, 'role');
+  if (type === 'OBJECT_COLLATION') return findCollationRecord(name, env);
   if (type === 'OBJECT_EXTENSION') return env.catalog.find(env.database.id, name.name, 'extension');
   if (type === 'OBJECT_FOREIGN_SERVER') return env.catalog.find(env.database.id, name.name, 'connector');
   if (type !== 'OBJECT_TYPE' && type !== 'OBJECT_DOMAIN') throw unsupported(objectKind(type).toUpperCase());

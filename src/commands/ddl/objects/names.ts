@@ -1,3 +1,4 @@
+import { compositeNamed } from '../../../catalog/composite-types.js';
 import type { Catalog } from '../../../didgets/catalog.js';
 import type { SetDidget } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
@@ -27,7 +28,10 @@ export function generatedName(
 }
 
 export function hasRelation(catalog: Catalog, schema: number, name: string): boolean {
-  return catalog.find(schema, name, 'table', 'view', 'sequence', 'index') !== undefined;
+  return (
+    catalog.find(schema, name, 'table', 'view', 'sequence', 'index') !== undefined ||
+    compositeNamed(catalog, schema, name) !== undefined
+  );
 }
 
 /** Generated constraint names are unique in a schema, though given ones need only be so in their table. */

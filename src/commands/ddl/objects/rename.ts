@@ -13,6 +13,8 @@ import { takenSchemaName } from '../schemas.js';
 import { checkColumnNames } from '../tables/columns.js';
 import { requireFreeConstraintName } from '../tables/constraints.js';
 import { changeColumn, currentTable, definitionOf, putConstraint } from '../tables/edit.js';
+import { requireFreeCollationName } from '../types/collations.js';
+import { renameAttribute } from '../types/composites.js';
 import { isTemporaryRelation, objectKind, relationToAlter } from './lookup.js';
 import { hasRelation, requireFreeRelationName, requireFreeTypeName } from './names.js';
 import { schemaToCreateIn } from './placement.js';
@@ -89,6 +91,7 @@ async function renameOther(record: Didget, name: string, env: Environment): Prom
   const { catalog } = env;
   let named = [record.id];
   if (record.type === 'type') requireFreeTypeName(catalog, { id: record.parent }, name);
+  else if (record.type === 'collation') requireFreeCollationName(record.parent, name, env);
   else if (record.type === 'routine') requireFreeSignature(record, record.parent, name, env);
   else if (record.type === 'connector') {
     if (catalog.find(record.parent, name, 'connector'))
@@ -97,7 +100,12 @@ async function renameOther(record: Didget, name: string, env: Environment): Prom
     const taken = takenSchemaName(name, env);
     if (taken) throw taken;
     requirePrivilege(catalog, env.user.id, env.database, 'CREATE');
-    named = [record.id, ...catalog.children(record.id).map(({ id }) => id)];
+    named = [
+      record.id,
+      ...[...catalog.children(record.id), ...catalog.all('extension').filter(({ schema }) => schema === record.id)].map(
+        ({ id }) => id,
+      ),
+    ];
   } else {
     requireCreateDatabase('rename database', env);
     requireFreeDatabaseName(name, env);
@@ -123,6 +131,7 @@ async function renameAttached(
 /** The kind of object that the statement starts by naming. */
 function subjectOf({ renameType, relationType }: RenameStmt): ObjectType {
   if (renameType === 'OBJECT_COLUMN') return relationType!;
+  if (renameType === 'OBJECT_ATTRIBUTE') return 'OBJECT_TYPE';
   if (renameType === 'OBJECT_TABCONSTRAINT') return 'OBJECT_TABLE';
   return renameType === 'OBJECT_DOMCONSTRAINT' ? 'OBJECT_DOMAIN' : renameType!;
 }
@@ -133,6 +142,7 @@ export const renameHandler = definition<RenameStmt>(
     const { renameType, relation, subname: from = '', newname: name = '' } = statement;
     if (renameType === 'OBJECT_ROLE') return renameRole(from, name, env);
     if (renameType === 'OBJECT_TRIGGER' || renameType === 'OBJECT_POLICY') return renameAttached(statement, env);
+    if (renameType === 'OBJECT_ATTRIBUTE') return renameAttribute(statement, env);
     const isLenient = renameType === 'OBJECT_COLUMN' || renameType === 'OBJECT_INDEX';
     const object = statement.object ?? { String: { sval: from } };
     const record = objectToAlter(isLenient ? 'OBJECT_TABLE' : subjectOf(statement), { ...statement, object }, env);
@@ -170,7 +180,8 @@ export const setSchemaHandler = definition<AlterObjectSchemaStmt>(
     if (schema.id === record.parent) return;
     const moved = [record, ...dependentsOf(record, env.catalog)];
     if (record.type === 'routine') requireFreeSignature(record, schema.id, record.name, env);
-    for (const { type, name } of record.type === 'routine' ? [] : moved) {
+    if (record.type === 'collation') requireFreeCollationName(schema.id, record.name, env);
+    for (const { type, name } of record.type === 'routine' || record.type === 'collation' ? [] : moved) {
       const where = `"${name}" already exists in schema "${schema.name}"`;
       if (type !== 'type' && hasRelation(env.catalog, schema.id, name))
         throw new PgError('duplicate_table', `relation ${where}`);

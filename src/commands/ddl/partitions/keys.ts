@@ -3,11 +3,11 @@
 import type { PartitionBoundSpec } from '@pgsql/types';
 import type { PartitionSpec } from '@pgsql/types';
 import type { PartitionElem } from '@pgsql/types';
-import { partitionsOf } from '../../../didgets/partitions.js';
 import type { Node } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { partitionKeyText, rangeEndText } from '../../../catalog/pg-catalog/partitions.js';
 import type { Table } from '../../../didgets/catalog.js';
+import { partitionsOf } from '../../../didgets/partitions.js';
 import { compareRangeEnds, keyTypes, partitionKeyColumns } from '../../../didgets/partitions.js';
 import type { IndexKey, PartitionBound, RangeDatum } from '../../../didgets/records.js';
 import { evaluateExpressions } from '../../../executor/run-query.js';
@@ -21,7 +21,7 @@ import { PgError, unsupported } from '../../../types/pg-error.js';
 import { formatText } from '../../../types/text-form.js';
 import { requireImmutable } from '../expressions.js';
 import { currentTable, typeReference } from '../tables/edit.js';
-import { requireIndexable } from '../tables/indexes.js';
+import { requireDefaultClass } from '../tables/index-keys.js';
 
 function invalid(message: string, location?: number): PgError {
   return new PgError('invalid_object_definition', message, { location });
@@ -59,7 +59,7 @@ export async function partitionTable(id: number, spec: PartitionSpec, env: Envir
   if (partitionKeyColumns(partitioned).some(({ generated }) => generated))
     throw invalid('cannot use generated column in partition key');
   for (const type of keyTypes(partitioned, env.catalog)) {
-    requireIndexable(type, 'btree');
+    requireDefaultClass(type, 'btree', env);
     if (strategy === 'hash' && !isHashable(type)) throw unsupported(`hash partitioning of type ${type.displayName}`);
   }
 }

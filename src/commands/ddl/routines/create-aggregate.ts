@@ -1,4 +1,3 @@
-import { optionText } from '../../option-values.js';
 import type { DefElem, DefineStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { displayName, NameResolver, qualifiedName } from '../../../catalog/name-resolver.js';
@@ -11,8 +10,10 @@ import { listItems, names, nodeAs, nodesAs } from '../../../planner/parse/syntax
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import { parseText } from '../../../types/text-form.js';
+import { optionText } from '../../option-values.js';
 import { definition } from '../definition.js';
 import { objectKind } from '../objects/lookup.js';
+import { createCollation } from '../types/collations.js';
 import { signatureTypeNamed } from './lookup.js';
 import { declareParameters, invalidDefinition, namesTemporaryRoutine, putRoutine } from './parameters.js';
 
@@ -110,6 +111,7 @@ export const defineHandler = definition<DefineStmt>(
   ({ kind }) => `CREATE ${objectKind(kind!).toUpperCase()}`,
   (statement, { env }) => {
     if (statement.kind === 'OBJECT_AGGREGATE') return createAggregate(statement, env);
+    if (statement.kind === 'OBJECT_COLLATION') return createCollation(statement, env);
     throw unsupported(`CREATE ${objectKind(statement.kind!).toUpperCase()}`);
   },
   ({ defnames }) => namesTemporaryRoutine(defnames),

@@ -19,6 +19,7 @@ import { changePartitions } from '../partitions/attach.js';
 import { passRulesDown } from '../partitions/inherit.js';
 import { ROW_SECURITY_ACTIONS } from '../policies.js';
 import { SWITCHES_TRIGGERS, switchTriggers } from '../triggers.js';
+import { alterComposite } from '../types/composites.js';
 import { addColumn, declareAddedColumn, refuseIfRowTypeIsStored } from './add-column.js';
 import { COLUMN_ACTIONS } from './alter-column.js';
 import { changeType, planTypeChange, type TypeChange } from './change-type.js';
@@ -251,7 +252,7 @@ async function alterWithPartitions(
 export const alterTableHandler = definition<AlterTableStmt>(
   ({ objtype }) => alterTag(objtype!),
   async (statement, context) => {
-    if (statement.objtype === 'OBJECT_TYPE') throw unsupported('a composite type');
+    if (statement.objtype === 'OBJECT_TYPE') return alterComposite(statement, context.env);
     const record = objectToAlter(statement.objtype!, statement, context.env);
     if (!record) return;
     const commands = nodesAs(statement.cmds, 'AlterTableCmd');

@@ -94,7 +94,8 @@ function converted(
 
 /** Whether every stored value is already one of the new type, as when a varchar grows. */
 function onlyWidens({ type: from }: Column, to: PgType): boolean {
-  const isText = ({ kind, base }: PgType): boolean => (kind === 'text' || kind === 'varchar') && !base;
+  const isText = ({ kind, base, collation }: PgType): boolean =>
+    (kind === 'text' || kind === 'varchar') && !base && !collation?.nondeterministic;
   return isText(from) && isText(to) && (to.typmod < 0 || (from.typmod >= 0 && to.typmod >= from.typmod));
 }
 

@@ -13,7 +13,7 @@ export function isOrDerives(type: PgType, oid: number): boolean {
 }
 
 /** Whether a value of `type` is one of the type `oid`, or has one inside it. */
-function holdsType(type: PgType, oid: number): boolean {
+export function holdsType(type: PgType, oid: number): boolean {
   const parts = [...(type.element ? [type.element] : []), ...(type.fields ?? []).map((field) => field.type)];
   return isOrDerives(type, oid) || parts.some((part) => holdsType(part, oid));
 }

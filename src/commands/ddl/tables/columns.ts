@@ -1,16 +1,20 @@
 import type { CollateClause, ColumnDef, Constraint, Node, TypeName } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
+import { NameResolver } from '../../../catalog/name-resolver.js';
 import { ObjectNamer } from '../../../catalog/object-namer.js';
 import type { Column, Table } from '../../../didgets/catalog.js';
 import { requirePrivilege } from '../../../didgets/privileges.js';
 import type { SequenceDidget } from '../../../didgets/records.js';
-import { bindScalar, resolveTypeName } from '../../../planner/bind/index.js';
+import { collationInClause } from '../../../planner/bind/collations.js';
+import { resolveTypeName } from '../../../planner/bind/index.js';
 import { parseExpression } from '../../../planner/parse/parse.js';
 import { listItems, names, nodesAs } from '../../../planner/parse/syntax.js';
 import { T } from '../../../types/builtin-types.js';
+import { withCollation } from '../../../types/collation.js';
 import { quoteLiteral } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Field, PgType } from '../../../types/pg-type.js';
+import { flatType } from '../../../types/shaped-array.js';
 import { storeDefault, storeGenerated } from '../expressions.js';
 import { generatedName, hasRelation, requireFreeRelationName } from '../objects/names.js';
 import { placement } from '../objects/placement.js';
@@ -64,9 +68,9 @@ export function declaredType(typeName: TypeName, collation: CollateClause | unde
   const type = resolveTypeName(typeName, env);
   const record = env.catalog.get((type.element ?? type).oid);
   if (record?.type === 'type') requirePrivilege(env.catalog, env.user.id, record, 'USAGE');
-  const arg = { TypeCast: { arg: { A_Const: { isnull: true } }, typeName } };
-  if (collation) bindScalar({ CollateClause: { ...collation, arg } }, env);
-  return type;
+  if (!collation) return type;
+  const flat = flatType(type);
+  return withCollation(flat, collationInClause(collation, flat, { env, resolver: new NameResolver(env) }));
 }
 
 /** DEFERRABLE and its kin follow the constraint that they belong to. */

@@ -2,18 +2,19 @@ import type { Constraint as ConstraintNode } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import type { Column, Table } from '../../../didgets/catalog.js';
 import type { CheckConstraint, Constraint, IndexDidget, KeyConstraint } from '../../../didgets/records.js';
+import { constraintCompiler } from '../../../executor/index.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import { bindScalar } from '../../../planner/bind/index.js';
 import { names } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import { constraintCompiler } from '../../../executor/index.js';
-import type { StatementContext } from '../../../executor/statement.js';
 import { columnsRead } from '../expressions.js';
 import { generatedName, hasConstraint, requireFreeRelationName } from '../objects/names.js';
 import { changeColumn, currentTable, putConstraint, typeReference } from './edit.js';
 import { foreignKey } from './foreign-keys.js';
-import { createIndex, requireIndexable } from './indexes.js';
+import { requireDefaultClass } from './index-keys.js';
+import { createIndex } from './indexes.js';
 
 export type DeclaredConstraint = ConstraintNode & Pick<IndexDidget, 'comment' | 'columnNames'>;
 
@@ -49,7 +50,7 @@ function newKeyIndex(node: DeclaredConstraint, table: Table, primary: boolean, e
     const message = `column "${twice}" appears twice in ${primary ? 'primary key' : 'unique'} constraint`;
     throw new PgError('duplicate_column', message, { location: node.location });
   }
-  for (const { type } of columns) requireIndexable(type, 'btree');
+  for (const { type } of columns) requireDefaultClass(type, 'btree', env);
   const shape = {
     method: 'btree',
     keys: columns.map(({ number, type }) => ({ column: number, type: typeReference(type) })),
@@ -142,7 +143,7 @@ export async function addConstraint(
   }
 }
 
-const ORDER = ['CONSTR_CHECK', 'CONSTR_PRIMARY', 'CONSTR_UNIQUE', 'CONSTR_FOREIGN'];
+const ORDER = ['CONSTR_CHECK', 'CONSTR_PRIMARY', 'CONSTR_UNIQUE', 'CONSTR_EXCLUSION', 'CONSTR_FOREIGN'];
 
 /** The constraints of one statement in the order that Postgres makes them. Of two equal keys it makes one, unless LIKE copied them. */
 export function inCreationOrder(nodes: readonly DeclaredConstraint[]): DeclaredConstraint[] {

@@ -1,6 +1,7 @@
 import type { Environment } from '../../../catalog/environment.js';
 import type { Column, Relation, Table } from '../../../didgets/catalog.js';
 import type { ColumnDefinition, Constraint, SchemaDidget, TypeReference } from '../../../didgets/records.js';
+import { collationOf, DEFAULT_COLLATION_OID, INDETERMINATE, indeterminateCollation } from '../../../types/collation.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
 import { refuseTemporaryParts } from './column-types.js';
@@ -14,8 +15,14 @@ export function definitionOf(id: number, env: Environment): SchemaDidget {
   return env.catalog.require(currentTable(id, env).record.definition, 'schema');
 }
 
-export function typeReference({ oid, typmod, base }: PgType): TypeReference {
-  return { oid, typmod: base ? -1 : typmod };
+export function typeReference(type: PgType): TypeReference {
+  const reference = { oid: type.oid, typmod: type.base ? -1 : type.typmod };
+  if (type.flat && !type.base) return { ...reference, dimensions: 2 };
+  const collation = collationOf(type)?.oid;
+  if (collation === INDETERMINATE.oid) throw indeterminateCollation();
+  // Only a domain can have another collation for `default` to override.
+  const isImplied = collation === DEFAULT_COLLATION_OID && !(type.element ?? type).base;
+  return collation === undefined || isImplied ? reference : { ...reference, collation };
 }
 
 export function requireColumn(relation: Relation, name: string): Column {

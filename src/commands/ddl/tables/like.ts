@@ -4,6 +4,7 @@ import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, relationName } from '../../../catalog/name-resolver.js';
 import type { Column, Relation } from '../../../didgets/catalog.js';
 import { requirePrivilege } from '../../../didgets/privileges.js';
+import { columnType } from '../../../didgets/record-types.js';
 import type { Constraint, IndexDidget, StoredSql } from '../../../didgets/records.js';
 import { bindStoredScalar } from '../../../planner/bind/index.js';
 import { parseExpression } from '../../../planner/parse/parse.js';
@@ -12,6 +13,7 @@ import { PgError } from '../../../types/pg-error.js';
 import type { DeclaredColumn } from './columns.js';
 import type { DeclaredConstraint } from './constraints.js';
 import { currentTable, requireColumn } from './edit.js';
+import { parsedExclusion } from './exclusion.js';
 import { createIndex } from './indexes.js';
 import { findSavedDefinition, savedShape } from './saved-definitions.js';
 
@@ -91,9 +93,9 @@ export async function copyIndex(
   const renumbered = (number: number): number => requireColumn(table, columnName(source, number)).number;
   const rebound = (stored?: StoredSql): StoredSql | undefined =>
     stored && storeExpression(bindStoredScalar(stored, env, { table }), env);
-  const { method, unique, nullsNotDistinct, keys, include, predicate, comment } = index;
+  const { method, unique, nullsNotDistinct, options, keys, include, predicate, comment } = index;
   const shape = {
-    ...{ method, unique, nullsNotDistinct },
+    ...{ method, unique, nullsNotDistinct, options },
     keys: keys.map((key) => ({
       ...key,
       column: key.column && renumbered(key.column),
@@ -121,6 +123,14 @@ export function likeness({ relation: range, options = 0 }: TableLikeClause, env:
       columns: found.relation.columns.map(({ name, type }) => ({ name, type, constraints: [] })),
       constraints: [],
     };
+  if (found.kind === 'composite') {
+    const columns = found.record.attributes.map(({ name, type }) => ({
+      name,
+      type: columnType(env.catalog, type),
+      constraints: [],
+    }));
+    return { columns, constraints: [] };
+  }
   if (found.kind === 'index' || found.kind === 'sequence')
     throw new PgError('wrong_object_type', `relation "${name.name}" is invalid in LIKE clause`, {
       location: name.location,
@@ -132,7 +142,11 @@ export function likeness({ relation: range, options = 0 }: TableLikeClause, env:
   );
   return {
     columns: source.columns.map((column) => copiedColumn(column, includes, env)),
-    constraints: source.constraints.flatMap((constraint) => copiedConstraint(constraint, source, includes)),
+    constraints: source.constraints.flatMap((constraint) =>
+      constraint.kind === 'exclusion' && includes('indexes')
+        ? parsedExclusion(constraint, source, env)
+        : copiedConstraint(constraint, source, includes),
+    ),
     async addIndexes(table) {
       for (const index of includes('indexes') ? plain : []) await copyIndex(index, source, table, includes, env);
     },

@@ -1,14 +1,14 @@
 import type { Column } from '../../../didgets/catalog.js';
 import type { ForeignKeyConstraint, StoredSql } from '../../../didgets/records.js';
+import { constraintCompiler } from '../../../executor/index.js';
+import type { StatementContext } from '../../../executor/statement.js';
 import { bindStoredScalar } from '../../../planner/bind/index.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
-import { constraintCompiler } from '../../../executor/index.js';
-import type { StatementContext } from '../../../executor/statement.js';
 import { columnsRead } from '../expressions.js';
-import { currentTable, putConstraint, typeReference } from './edit.js';
+import { currentTable, putConstraint } from './edit.js';
 import { requireComparableKeys } from './foreign-keys.js';
-import { requireIndexable } from './indexes.js';
+import { retypedKey } from './index-keys.js';
 
 /** The indexes, checks and keys that read a column of a new type must still make sense, and still hold. */
 export async function renewConstraints(id: number, number: number, context: StatementContext): Promise<void> {
@@ -27,8 +27,7 @@ export async function renewConstraints(id: number, number: number, context: Stat
       const bound = reads(key.expression) ? bindStoredScalar(key.expression, env, { table }) : undefined;
       if (!bound && key.column !== number) return key;
       const { type } = bound?.expression ?? column;
-      if (index.method === 'btree') requireIndexable(type, index.method);
-      return { ...key, type: typeReference(type), expression: bound && storeExpression(bound, env) };
+      return { ...retypedKey(key, type, index, env), expression: bound && storeExpression(bound, env) };
     });
     await transaction.put({ ...index, keys, predicate: index.predicate && condition(index.predicate) });
     await transaction.validate(currentTable(id, env), { index: index.id }, rules);

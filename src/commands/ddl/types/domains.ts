@@ -10,6 +10,7 @@ import { nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
+import { flatType } from '../../../types/shaped-array.js';
 import { definition, skipOrThrow } from '../definition.js';
 import { storeDefault } from '../expressions.js';
 import { generatedName, hasConstraint } from '../objects/names.js';
@@ -50,7 +51,7 @@ function newCheck(
 
 export const createDomainHandler = definition<CreateDomainStmt>('CREATE DOMAIN', async (statement, { env }) => {
   const place = await placeType(statement.domainname, env);
-  const type = declaredType(statement.typeName!, statement.collClause, env);
+  const type = flatType(declaredType(statement.typeName!, statement.collClause, env));
   if (type.category === 'P' || type.kind === 'unknown')
     throw new PgError('datatype_mismatch', `"${type.name}" is not a valid base type for a domain`);
   const constraints = nodesAs(statement.constraints, 'Constraint');

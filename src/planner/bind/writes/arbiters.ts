@@ -1,6 +1,6 @@
 import type { OnConflictClause } from '@pgsql/types';
 import type { IndexDidget } from '../../../didgets/records.js';
-import { PgError } from '../../../types/pg-error.js';
+import { PgError, unsupported } from '../../../types/pg-error.js';
 import { nodesAs } from '../../parse/syntax.js';
 import { conjuncts, reference } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
@@ -49,6 +49,7 @@ export function findArbiters(
       throw new PgError('undefined_object', `constraint "${infer.conname}" for table "${table.name}" does not exist`);
     if (!('index' in constraint))
       throw new PgError('wrong_object_type', 'constraint in ON CONFLICT clause has no associated index');
+    if (constraint.kind === 'exclusion') throw unsupported('ON CONFLICT with an exclusion constraint');
     return all.filter(({ index }) => index.id === constraint.index);
   }
   const keys = nodesAs(infer.indexElems, 'IndexElem').map(({ name, expr }) =>

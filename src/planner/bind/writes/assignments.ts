@@ -10,7 +10,7 @@ import type { Expression } from '../../tree/expression.js';
 import { coerceToColumn } from '../coercion.js';
 import { bindExpression, bindSelectStatement } from '../descend.js';
 import { callRoutine } from '../functions.js';
-import { bindArraySubscript, bindJsonPath } from '../indirection.js';
+import { bindArraySubscript, bindJsonPath, withField } from '../indirection.js';
 import { project } from '../projection.js';
 import { inClause, type Scope } from '../scope.js';
 import { bindStoredExpression } from '../stored.js';
@@ -113,10 +113,20 @@ export function assigned(
 ): Expression {
   if (!indirection) return value ? coerceToColumn(value, column, scope) : defaultValue(column, scope);
   if (!value) throw new PgError('feature_not_supported', 'cannot set an array element to DEFAULT', { location });
+  const [step, ...rest] = indirection;
+  if ('String' in step) {
+    const name = step.String.sval!;
+    const inner = { indirection: rest.length > 0 ? rest : undefined, location };
+    const row = withField(old, name, (field) =>
+      assigned({ ...column, name, type: field.type }, inner, field, value, scope),
+    );
+    return coerceToColumn(row, column, scope);
+  }
   const type = baseType(column.type);
   const subscripts = nodesAs(indirection, 'A_Indices');
   const as = (part: typeof type): Expression => coerceToColumn(value, { name: column.name, type: part }, scope);
-  if (subscripts.length < indirection.length) throw unsupported('assignment to a field of a column', { location });
+  if (subscripts.length < indirection.length)
+    throw unsupported('assignment to a field of an array element', { location });
 
   if (type.kind === 'jsonb') {
     const path = bindJsonPath(subscripts, scope);

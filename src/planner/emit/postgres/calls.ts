@@ -1,3 +1,5 @@
+import { extensionHome } from '../../../catalog/extension-types.js';
+import type { Routine } from '../../../functions/registry/routine.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import type {
   AggregateCall,
@@ -30,17 +32,30 @@ const SQL_FORMS: Readonly<Record<string, string | undefined>> = {
   'rtrim 2': 'TRIM(TRAILING $1 FROM $0)',
 };
 
+/** Restored under an empty search path, an extension's bare operator would mean another one, or none. */
+export function operatorSql({ env, namer }: Printer, { name, extension }: Routine): string {
+  const schema =
+    extension === undefined ? undefined : env.catalog.get(extensionHome(env, extension)?.schema ?? 0)?.name;
+  return schema === undefined || namer.isSchemaVisible(schema) ? name : `OPERATOR(${quoteIdentifier(schema)}.${name})`;
+}
+
 export function writeCall(printer: Printer, node: Call): void {
   const { out } = printer;
   const { routine, args, syntax } = node;
   if (routine.kind === 'operator') {
     return printer.grouped(() => {
       if (args.length === 2) printer.operand(args[0], node, true);
-      out.write(`${args.length === 2 ? ' ' : ''}${routine.name} `);
+      out.write(`${args.length === 2 ? ' ' : ''}${operatorSql(printer, routine)} `);
       printer.operand(args[args.length - 1], node);
     });
   }
   if (routine.name === 'tid_of_row') return printer.expression(args[0]);
+  if (routine.name === 'pg_subscript') {
+    out.parenthesized(args[0].kind !== 'column', () => printer.expression(args[0]));
+    out.write('[');
+    out.list(args.slice(1), (subscript) => printer.expression(subscript), '][');
+    return out.write(']');
+  }
   if (syntax !== undefined && syntax !== 'sql') return out.write(syntax);
   const form = syntax && SQL_FORMS[`${routine.name} ${args.length}`];
   if (form) return writeForm(printer, form, node);

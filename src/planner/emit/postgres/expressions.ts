@@ -1,3 +1,5 @@
+import { collationSql } from '../../../catalog/collations.js';
+import { contentsOf } from '../../../catalog/contents.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import { baseType } from '../../../types/pg-type.js';
 import type {
@@ -14,8 +16,7 @@ import type {
   WholeRow,
 } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
-import { contentsOf } from '../../../catalog/contents.js';
-import { writeAggregate, writeCall, writeWindow } from './calls.js';
+import { operatorSql, writeAggregate, writeCall, writeWindow } from './calls.js';
 import { constantSql } from './constants.js';
 import { HALF_INDENT } from './layout.js';
 import type { Printer } from './printer.js';
@@ -37,6 +38,7 @@ export function writeExpression(printer: Printer, node: Expression): void {
   };
   const joined = (args: readonly Expression[], word: string): void =>
     printer.grouped(() => out.list(args, (arg) => printer.operand(arg, node), word));
+  if (node.collate !== undefined) return writeCollate(printer, node, node.collate);
   switch (node.kind) {
     case 'constant':
       return out.write(constantSql(printer, node.type, node.value));
@@ -82,7 +84,7 @@ export function writeExpression(printer: Printer, node: Expression): void {
     case 'quantified':
       return printer.grouped(() => {
         printer.operand(node.operand, node);
-        out.write(` ${node.operator.name} ${node.all ? 'ALL' : 'ANY'} (`);
+        out.write(` ${operatorSql(printer, node.operator)} ${node.all ? 'ALL' : 'ANY'} (`);
         printer.operand(node.array, node);
         // A bare subquery here would be read as the rows to compare with.
         if (node.array.kind === 'scalar') out.write(`::${printer.namer.type(node.array.type)}`);
@@ -111,6 +113,13 @@ export function writeExpression(printer: Printer, node: Expression): void {
     case 'slice':
       return writeSubscript(printer, node);
   }
+}
+
+function writeCollate(printer: Printer, node: Expression, collation: number): void {
+  printer.grouped(() => {
+    printer.operand(node.kind === 'cast' ? node.operand : { ...node, collate: undefined }, node);
+    printer.out.write(` COLLATE ${collationSql(printer.env, collation, printer.options.qualify)}`);
+  });
 }
 
 function writeCast(printer: Printer, node: Cast | DomainCheck): void {
@@ -199,7 +208,7 @@ function writeSubquery(printer: Printer, open: string, query: Query, close: stri
 
 function writeQuantifiedSubquery(printer: Printer, node: QuantifiedSubquery): void {
   const { out } = printer;
-  const [{ name }] = node.operators;
+  const name = operatorSql(printer, node.operators[0]);
   out.write('(');
   out.parenthesized(node.operands.length > 1, () =>
     out.list(node.operands, (operand) => printer.operand(operand, node)),
@@ -237,7 +246,7 @@ function writeField(printer: Printer, node: FieldSelection): void {
   const operand = printer.resolve(node.operand);
   const { type } = operand;
   const record = type.category === 'C' ? contentsOf(printer.env).typeRecords.get(type.oid) : undefined;
-  const current = record && printer.env.catalog.relation(record.id)?.columns;
+  const current = record && printer.env.catalog.type({ oid: type.oid, typmod: -1 })?.fields;
   const fields = current && current.length === type.fields!.length ? current : type.fields!;
   printer.out.parenthesized(operand.kind !== 'field' && operand.kind !== 'subscript', () =>
     printer.expression(operand),

@@ -25,6 +25,7 @@ export function castsByFunction(node: Expression): boolean {
 
 /** Whether pretty text needs no parentheses round `node`, which is the first or a later operand of `parent`. */
 export function standsAlone(node: Expression, parent: Expression, first: boolean): boolean {
+  if (node.collate !== undefined) return false;
   switch (node.kind) {
     case 'cast':
     case 'domain':
