@@ -1,10 +1,13 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
+import { literal } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
+import { T } from '../../types/builtin-types.js';
 import {
   decimalForm,
   decimalSql,
   decimalText,
   formOf,
+  inForm,
   NARROW_DIGITS,
   numericIn,
   TEXT_FORM,
@@ -24,11 +27,22 @@ export function narrowestForm({ whole, scale }: FixedPoint): DecimalForm {
   return decimalForm(whole, scale)!;
 }
 
-export function asDecimal(fixed: FixedPoint, form = narrowestForm(fixed)): EngineSql {
-  const { value } = fixed;
-  const own = value.type.kind === 'numeric' ? formOf(value) : undefined;
-  const isSame = own?.as === 'decimal' && own.precision === form.precision && own.scale === form.scale;
-  return isSame ? value.sql : decimalSql(value.sql, form);
+/** The form to compute in: the value's own if that is narrow already, since each cast costs as much as an addition. */
+function workingForm(fixed: FixedPoint): DecimalForm {
+  const own = ownForm(fixed);
+  return own && own.precision <= NARROW_DIGITS ? own : narrowestForm(fixed);
+}
+
+function ownForm({ value }: FixedPoint): DecimalForm | undefined {
+  const form = value.type.kind === 'numeric' ? formOf(value) : undefined;
+  return form?.as === 'decimal' ? form : undefined;
+}
+
+export function asDecimal(fixed: FixedPoint, form = workingForm(fixed)): EngineSql {
+  const { sql, constant } = fixed.value;
+  const own = ownForm(fixed);
+  if (own?.precision === form.precision && own.scale === form.scale) return sql;
+  return constant === undefined ? decimalSql(sql, form) : literal(constant, inForm(T.numeric, form));
 }
 
 export function displayScaleOf(fixed: FixedPoint): EngineSql {
@@ -37,10 +51,11 @@ export function displayScaleOf(fixed: FixedPoint): EngineSql {
 
 /** A decimal, or where the display scale varies, the text. */
 export function fixedOperand(fixed: FixedPoint): Operand {
-  const form = narrowestForm(fixed);
+  const form = workingForm(fixed);
   const decimal = asDecimal(fixed);
   if (!fixed.displayScale) {
-    return decimal === fixed.value.sql ? numericIn(decimal, form) : withFormula(numericIn(decimal, form), fixed);
+    const isAllInType = decimal === fixed.value.sql && fixed.whole === wholeDigits(form);
+    return isAllInType ? numericIn(decimal, form) : withFormula(numericIn(decimal, form), fixed);
   }
   const length = esql`CAST(${fixed.displayScale} AS INTEGER) - ${form.scale + 1}`;
   const text = esql`rtrim(left(${decimalText(decimal, form)} || '.', ${length}), '.')`;
@@ -49,9 +64,15 @@ export function fixedOperand(fixed: FixedPoint): Operand {
 
 /** The engine keeps a result in 64 bits when its operands are, so for one that needs more an operand is widened first. */
 function widened(fixed: FixedPoint, result: DecimalForm): EngineSql {
-  const own = narrowestForm(fixed);
+  const own = workingForm(fixed);
   const isNarrow = result.precision <= NARROW_DIGITS || own.precision > NARROW_DIGITS;
   return asDecimal(fixed, isNarrow ? own : { ...own, precision: NARROW_DIGITS + 1 });
+}
+
+/** A result of at most `form`'s digits. A narrow one stays in the type of `precision` digits that the engine gives it. */
+function resultOf(sql: EngineSql, form: DecimalForm, precision: number, displayScale?: EngineSql): FixedPoint {
+  const held = form.precision > NARROW_DIGITS ? form : { ...form, precision: Math.min(precision, NARROW_DIGITS) };
+  return { ...fixedPoint(decimalSql(sql, held), held, displayScale), whole: wholeDigits(form) };
 }
 
 function combinedScale(
@@ -70,16 +91,21 @@ function greatestScale(args: readonly FixedPoint[]): EngineSql | undefined {
 export function fixedSum(left: FixedPoint, sign: '+' | '-', right: FixedPoint): FixedPoint | undefined {
   const form = decimalForm(Math.max(left.whole, right.whole) + 1, Math.max(left.scale, right.scale));
   if (!form) return undefined;
-  const sum = decimalSql(esql`${widened(left, form)} ${sign} ${asDecimal(right)}`, form);
-  return fixedPoint(sum, form, greatestScale([left, right]));
+  const precision = Math.max(...[left, right].map((side) => wholeDigits(workingForm(side)))) + 1 + form.scale;
+  return resultOf(
+    esql`${widened(left, form)} ${sign} ${asDecimal(right)}`,
+    form,
+    precision,
+    greatestScale([left, right]),
+  );
 }
 
 export function fixedProduct(left: FixedPoint, right: FixedPoint): FixedPoint | undefined {
   const form = decimalForm(left.whole + right.whole, left.scale + right.scale);
   if (!form) return undefined;
-  const product = decimalSql(esql`${widened(left, form)} * ${asDecimal(right)}`, form);
+  const precision = workingForm(left).precision + workingForm(right).precision;
   const displayScale = combinedScale([left, right], (scales) => esql`(${joinSql(scales, ' + ')})`);
-  return fixedPoint(product, form, displayScale);
+  return resultOf(esql`${widened(left, form)} * ${asDecimal(right)}`, form, precision, displayScale);
 }
 
 /** NULL where the divisor is zero. */

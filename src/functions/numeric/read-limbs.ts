@@ -33,7 +33,7 @@ function limbsOfFixed(fixed: FixedPoint, hold: Hold): readonly Limb[] {
     const integer = limb(value.sql, 0, whole);
     return integer.bound > LIMB_LIMIT ? splitLimb(integer, HALF_DIGITS, hold) : [integer];
   }
-  const decimal = asDecimal(fixed);
+  const decimal = asDecimal(fixed, narrowestForm(fixed));
   const unitsOf = (sql: EngineSql, digits: number): Limb => {
     if (scale === 0) return limb(sql, 0, digits);
     const fitsShifted = digits + scale < NARROW_DIGITS;

@@ -44,13 +44,16 @@ export function shapeOf(query: Query): QueryShape {
       if (node.kind === 'table' || node.kind === 'view') relations.push(node.relation);
       if (node.kind === 'foreign' || (node.kind === 'table' && node.sample)) alsoFollows ??= 'records';
       if (node.kind === 'system' || node.kind === 'sequence' || node.kind === 'stage') alsoFollows = 'commits';
+      // The rows of a partitioned table are in other tables.
+      if (node.kind === 'table' && node.relation.record.partitionBy) alsoFollows = 'commits';
     },
     expression(node) {
       if (node.kind === 'cast')
         readsSettings ||=
           node.operand.type.kind === 'timestamptz' || 'DT'.includes(node.type.category) || node.type.category === 'S';
       if (node.kind !== 'call') return;
-      const readsStore = node.routine.schema === 'didgets' && node.routine.volatility !== 'immutable';
+      const mayRead = node.routine.schema === 'didgets' || node.routine.record !== undefined;
+      const readsStore = mayRead && node.routine.volatility !== 'immutable';
       if (readsStore || runsInExecutor(node.routine)) alsoFollows = 'commits';
       else if (node.routine.volatility === 'stable' && dependsOnlyOnSettings(node)) readsSettings = true;
       else if (node.routine.volatility !== 'immutable') alsoFollows ??= 'records';

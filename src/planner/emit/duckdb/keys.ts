@@ -3,7 +3,8 @@ import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
 import { T } from '../../../types/builtin-types.js';
-import { baseType, type PgType } from '../../../types/pg-type.js';
+import { trimPadding } from '../../../types/compare.js';
+import { baseType, TYPMOD_OFFSET, type PgType } from '../../../types/pg-type.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { decimalKeys, numericKey } from './numeric-keys.js';
@@ -20,8 +21,24 @@ export function keyOf(context: Context, operand: Operand, purpose: Purpose): Eng
 
 /** The key for telling apart the values of one column, where char(n) is always padded alike. */
 export function groupKey(context: Context, operand: Operand): EngineSql {
-  const padded = operand.type.kind === 'bpchar' && operand.type.typmod >= 0 && !operand.type.collation;
-  return padded ? operand.sql : keyOf(context, operand, 'equality');
+  return isPadded(operand) ? operand.sql : keyOf(context, operand, 'equality');
+}
+
+function isPadded({ type }: Operand): boolean {
+  return type.kind === 'bpchar' && type.typmod >= 0 && !type.collation;
+}
+
+/** Values of one char(n) are equal as they are stored, and constants can be padded to match. The scan then sees the test. */
+function paddedKeys(operands: readonly Operand[]): EngineSql[] | undefined {
+  const varying = operands.filter(({ constant }) => constant === undefined);
+  const typmod = varying.at(0)?.type.typmod ?? -1;
+  const areAlike = varying.every((operand) => isPadded(operand) && operand.type.typmod === typmod);
+  if (typmod < 0 || !areAlike || operands.some(({ type }) => type.collation)) return undefined;
+  return operands.map(({ sql, constant }) => {
+    if (typeof constant !== 'string') return sql;
+    const text = trimPadding(constant);
+    return quoteString(text + ' '.repeat(Math.max(typmod - TYPMOD_OFFSET - [...text].length, 0)));
+  });
 }
 
 export function sortSql(
@@ -34,6 +51,8 @@ export function sortSql(
 
 /** Keys of one engine type, or of types that it compares exactly. */
 export function comparableKeys(context: Context, operands: readonly Operand[], purpose: Purpose): EngineSql[] {
+  const padded = purpose === 'equality' ? paddedKeys(operands) : undefined;
+  if (padded) return padded;
   if (operands[0].type.kind !== 'numeric') return operands.map((operand) => keyOf(context, operand, purpose));
   return decimalKeys(context, operands) ?? operands.map((one) => keyOf(context, toTextForm(context, one), purpose));
 }

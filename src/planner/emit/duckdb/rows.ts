@@ -38,6 +38,7 @@ export function selectSql(clauses: Clauses, items: readonly EngineSql[]): Engine
 export class Layer {
   readonly items: EngineSql[] = [];
   private below?: Layer;
+  private readonly held = new Map<string, EngineSql>();
 
   constructor(private readonly context: Context) {}
 
@@ -53,7 +54,16 @@ export class Layer {
 
   /** Names the value, unless it is a name or a constant already. */
   hold(operand: Operand): Operand {
-    return operand.constant !== undefined || operand.sql.isName ? operand : this.column(operand);
+    if (operand.constant !== undefined || operand.sql.isName) return operand;
+    return moved(operand, (sql) => this.addOnce(sql), this.context);
+  }
+
+  /** The engine computes two aggregates once only if their arguments have the same name. */
+  private addOnce(sql: EngineSql): EngineSql {
+    const name = (sql.is('volatile') ? undefined : this.held.get(sql.text)) ?? this.add(sql);
+    this.held.set(sql.text, name);
+    // A piece of its own, since it may get a formula of its own.
+    return esql`${name}`;
   }
 
   /** A layer whose columns this one's may read. */
