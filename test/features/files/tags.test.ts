@@ -129,6 +129,12 @@ test('many tags at once give what a join of single searches gives', async () => 
       ),
     );
   }
+  const [inside, outside] = await sql(`(SELECT min(id) FROM didgets.find('project.name', 'p1'))
+    UNION ALL SELECT min(id) FROM didgets.find('project.name', 'p0')`);
+  await sql(`SELECT didgets.tag(id, 'music.artist', 'rare') FROM unnest($1::int8[]) id`, [inside, outside]);
+  expect(
+    await sql(`SELECT id FROM didgets.find_all('project.name', 'p1', 'music.artist', 'rare', 'music.album', 'all')`),
+  ).toEqual([inside]);
   expect(await one(`SELECT count(*) FROM didgets.find_all('music.album', NULL)`)).toBe('5000');
 });
 

@@ -61,13 +61,34 @@ export async function intersectTagged(
 ): Promise<EngineSql> {
   const args = values.map((constant) => ({ sql: literal(constant, T.text), type: T.text, constant }));
   const lists = holders(store, args, (tag, value) => tagConstant(tag, value.constant as string, format));
-  const all = esql`SELECT CAST(id AS UINTEGER) FROM (${joinSql(lists, ' UNION ALL ')})`;
-  const ids = await repeatedIds(await transaction.query(all, [T.int4], true), lists.length);
+  const ids = (await throughRarest(lists, transaction)) ?? (await byBitmaps(lists, transaction));
   const found =
     ids.length <= FEW_IDS
       ? `(SELECT unnest([${ids.join(', ')}]::BIGINT[]) AS id)`
       : (await transaction.load([{ name: 'id', type: T.int8 }], () => packedIds(ids, format))).sql;
   return esql`(SELECT id FROM ${found} WHERE ${store.visibleSql(esql`id`)})`;
+}
+
+/** When a list is short, the engine filters the long ones by its ids and hands none of them over. Else undefined. */
+async function throughRarest(lists: readonly EngineSql[], transaction: Transaction): Promise<number[] | undefined> {
+  const probes = lists.map((list, at) => esql`(SELECT ${at}, id FROM ${list} LIMIT ${FEW_IDS + 1})`);
+  const starts = lists.map(() => new Set<number>());
+  for (const [at, id] of await transaction.rows(joinSql(probes, ' UNION ALL '), [T.int4, T.int8]))
+    starts[at as number].add(Number(id));
+  const short = starts.filter(({ size }) => size <= FEW_IDS);
+  if (short.length === 0) return undefined;
+  let ids = [...short[0]].filter((id) => short.every((list) => list.has(id)));
+  for (const long of lists.filter((_, at) => starts[at].size > FEW_IDS)) {
+    if (ids.length === 0) break;
+    const kept = await transaction.rows(esql`SELECT id FROM ${long} WHERE id IN (${ids.join(', ')})`, [T.int8]);
+    ids = kept.map(([id]) => Number(id));
+  }
+  return ids;
+}
+
+async function byBitmaps(lists: readonly EngineSql[], transaction: Transaction): Promise<number[]> {
+  const all = esql`SELECT CAST(id AS UINTEGER) FROM (${joinSql(lists, ' UNION ALL ')})`;
+  return repeatedIds(await transaction.query(all, [T.int4], true), lists.length);
 }
 
 function matching(store: FileStore, tag: Tag, tests: readonly EngineSql[], tools: ValueTools): EngineSql {
