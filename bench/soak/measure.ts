@@ -6,10 +6,11 @@ import type * as Probe from './probe.js';
 const prober = new WorkerModule<typeof Probe>('./probe.js', import.meta.url);
 
 export const SET_UP = `CREATE TABLE small AS SELECT n AS id, 'name ' || n AS name FROM generate_series(1, 1000) n;
-  CREATE TABLE big AS SELECT n AS id, n % 50 AS region, (n % 9973 / 7.0)::numeric(12,2) AS amount,
-    'the quick brown fox ' || md5(n::text) || ' jumps over the lazy dog' AS body,
-    ('{"items": [{"price": ' || n % 100 || '}, {"price": 7}]}')::jsonb AS document
-  FROM generate_series(1, 1000000) n`;
+  CREATE TABLE documents AS SELECT n AS kind, ('{"items": [{"price": ' || n || '}, {"price": 7}]}')::jsonb AS document
+  FROM generate_series(0, 99) n;
+  CREATE TABLE big AS SELECT n AS id, n % 50 AS region, (n % 9973 * 0.07)::numeric(12,2) AS amount,
+    'the quick brown fox ' || md5(n::text) || ' jumps over the lazy dog' AS body, document
+  FROM generate_series(1, 1000000) n JOIN documents ON kind = n % 100`;
 
 /** Runs `work` while a second client is timed. */
 export async function whileProbed<Result>(url: string, work: () => Promise<Result>) {

@@ -10,21 +10,11 @@ import type { RowStream } from './rows.js';
 import { REPLAY_VARIABLE } from './scalar-udfs.js';
 import { SpillFolder } from './spill-folder.js';
 import { StoredResult } from './stored-result.js';
+import { STREAM_BUFFER, streamBufferFor } from './stream-buffer.js';
 import { TableAppender } from './table-appender.js';
-import { hasVariableWidth } from './vector-reader.js';
 
 /** An interrupt that arrives before its query has started is lost, so it is sent again until the query ends. */
 const INTERRUPT_EVERY_MS = 5;
-/**
- * How far the engine computes ahead of a reader. An error within the first buffer comes with its reason. The engine
- * counts 16 bytes for a string or list however long it is, so a result that has them gets about one chunk.
- */
-const STREAM_BUFFER = { fixedWidth: '1MB', variableWidth: '32KB', notRepeatable: '32MB' };
-
-function streamBufferFor(types: readonly PgType[], repeatable: boolean): string {
-  if (!repeatable) return STREAM_BUFFER.notRepeatable;
-  return types.some(hasVariableWidth) ? STREAM_BUFFER.variableWidth : STREAM_BUFFER.fixedWidth;
-}
 
 export interface StreamOptions {
   /** Runs once the snapshot has been taken, and before any row is computed. */

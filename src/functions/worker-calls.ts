@@ -4,6 +4,7 @@ import type { FormatContext } from '../types/format-context.js';
 import { asLimitError, beginChunk } from '../types/limits.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
+import { extensionRoutines, EXTENSIONS } from './extensions/index.js';
 import { builtinAreas } from './index.js';
 import { javaScriptOf } from './registry/implementation.js';
 import { castRule, registerEntries, routineWithSignature } from './registry/registry.js';
@@ -19,7 +20,7 @@ export interface WorkerCall {
 
 class NeedsMainThread extends Error {}
 
-registerEntries(Object.values(builtinAreas()).flat());
+registerEntries([...Object.keys(EXTENSIONS).flatMap(extensionRoutines), ...Object.values(builtinAreas()).flat()]);
 
 /** Undefined when the routine is a feature's, or reads more of the session than how values are printed. */
 export function callRoutine({ routine, format, argTypes, returns }: WorkerCall, args: Value[]): Value | undefined {

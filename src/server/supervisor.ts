@@ -1,6 +1,7 @@
 /** Runs this same command in a child process, and starts it again when it dies. It loads neither the engine nor a pod. */
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../session/log.js';
 import { createStatementFile, takeStatements } from './running-statements.js';
@@ -52,8 +53,12 @@ class Supervisor {
   }
 
   private async runPod(): Promise<Exit> {
-    // With an arena for each of libuv's threads, the C library keeps much of what they have freed.
-    const env = { MALLOC_ARENA_MAX: '2', ...process.env, [SUPERVISED_VARIABLE]: JSON.stringify(this.state) };
+    // The C library keeps what is freed in each arena, and would make eight of them for each core.
+    const env = {
+      MALLOC_ARENA_MAX: String(availableParallelism()),
+      ...process.env,
+      [SUPERVISED_VARIABLE]: JSON.stringify(this.state),
+    };
     this.failedStarts++;
     this.child = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
       env,

@@ -39,3 +39,13 @@ export function checkResultTypes({ described, node }: PreparedStatement, columns
     routine: 'RevalidateCachedQuery',
   });
 }
+
+const UNKNOWN_OID = 705;
+
+/** Undefined when the client leaves the type to be inferred. */
+export function declaredType({ env }: StatementRun, oid: number): PgType | undefined {
+  if (oid === 0 || oid === UNKNOWN_OID) return undefined;
+  const type = env.catalog.type({ oid, typmod: -1 });
+  if (!type) throw new PgError('undefined_object', `type with OID ${oid} does not exist`);
+  return type;
+}

@@ -3,20 +3,19 @@ import { kindOf, nodeAs, type NodeKind } from '../planner/parse/syntax.js';
 import { currentTimestamp } from '../types/datetime/index.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
-import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
 import { clientError, placeIn } from './client-error.js';
 import { fetchedColumns } from './statements/cursors.js';
 import { endsFailure, runTransactionStatement } from './statements/transactions.js';
 import { Cursor } from './cursor.js';
-import { StatementMonitor } from './statement-monitor.js';
+import { rowsInTag, StatementMonitor } from './statement-monitor.js';
 import { LONG_TEXT, parseLongText } from '../planner/parse/long-text.js';
 import type { ParsedStatement } from '../planner/parse/parse.js';
 import { withLiteralsStaged } from '../executor/long-statements.js';
 import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
 import { ParseCache } from './parse-cache.js';
 import { closePortal, type Portal, type PreparedStatement } from './portals.js';
-import { checkResultTypes, describeStatement } from './prepared.js';
+import { checkResultTypes, declaredType, describeStatement } from './prepared.js';
 import { insertBatched } from '../executor/batched-inserts.js';
 import type { SessionState } from './session-state.js';
 import { StatementEnvironment } from './statement-environment.js';
@@ -303,41 +302,24 @@ export class Executor {
     if (reason) throw reason;
   }
 
-  private async timed<Result>(
+  private timed<Result>(
     text: string,
     work: () => Promise<Result>,
     rowsOf: (result: Result) => number | undefined,
   ): Promise<Result> {
-    try {
-      return await this.monitor.executed(text, work, rowsOf);
-    } catch (error) {
-      this.cancellation = undefined;
-      throw error;
-    }
+    return this.monitor.executed(text, work, rowsOf).catch(this.spendCancellation);
   }
+
+  /** A cancel that has failed one statement must not fail the next. */
+  private readonly spendCancellation = (error: unknown): never => {
+    this.cancellation = undefined;
+    throw error;
+  };
 
   private async parse(source: string): Promise<readonly ParsedStatement[]> {
     if (source.length <= LONG_TEXT) return this.parsed.statements(source);
     this.checkCancellation();
-    try {
-      return await this.monitor.limited(source, () => parseLongText(source, this.state.renewSignal()));
-    } catch (error) {
-      this.cancellation = undefined;
-      throw error;
-    }
+    const parse = (): Promise<ParsedStatement[]> => parseLongText(source, this.state.renewSignal());
+    return this.monitor.limited(source, parse).catch(this.spendCancellation);
   }
-}
-
-/** Of a command tag such as `INSERT 0 5`. A portal that is suspended has none, and is counted when it ends. */
-function rowsInTag(tag: string | undefined): number | undefined {
-  return tag === undefined ? undefined : Number(tag.slice(tag.lastIndexOf(' ') + 1)) || 0;
-}
-
-const UNKNOWN_OID = 705;
-
-function declaredType({ env }: StatementRun, oid: number): PgType | undefined {
-  if (oid === 0 || oid === UNKNOWN_OID) return undefined;
-  const type = env.catalog.type({ oid, typmod: -1 });
-  if (!type) throw new PgError('undefined_object', `type with OID ${oid} does not exist`);
-  return type;
 }

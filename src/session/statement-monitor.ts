@@ -91,3 +91,8 @@ export class StatementMonitor {
     return Math.min(Number(own) || Infinity, Number(limit) || Infinity);
   }
 }
+
+/** Of a command tag such as `INSERT 0 5`. A portal that is suspended has none, and is counted when it ends. */
+export function rowsInTag(tag: string | undefined): number | undefined {
+  return tag === undefined ? undefined : Number(tag.slice(tag.lastIndexOf(' ') + 1)) || 0;
+}

@@ -30,7 +30,10 @@ function inWorker(routine: Routine | CastRule, { env, argTypes, returns }: CallS
   return async (signal) => {
     const { timeZone, dateStyle, dateOrder, intervalStyle, extraFloatDigits, byteaOutput, now } = env.format;
     const call = {
-      routine: routine.kind === 'cast' ? { from: routine.from, to: routine.to } : signatureOf(routine),
+      routine:
+        routine.kind === 'cast'
+          ? { from: routine.from, to: routine.to }
+          : signatureOf(routine.extension ? { ...routine, schema: 'pg_catalog' } : routine),
       format: { timeZone, dateStyle, dateOrder, intervalStyle, extraFloatDigits, byteaOutput, now },
       argTypes,
       returns,
