@@ -2,7 +2,7 @@
 // Times each built-in function, operator and aggregate over a column, on the gateway and on Postgres.
 // It prints the 40 worst, or with --all each as it goes. A query that times out counts as taking that long.
 // --cpu takes the servers' processor time in place of the clock's, for a machine that has other work (Linux only).
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../test/support/postgres.js';
 import { benchmarkQueries, tableSql } from './functions/queries.js';
@@ -21,12 +21,11 @@ const { values: flags } = parseArgs({
   },
 });
 
+/** Of a process, with its threads that have ended, and of its children. Linux counts it in hundredths of a second. */
 function processorMs(pid: number): number {
   const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
-  const own = readdirSync(`/proc/${pid}/task`).map((task) =>
-    readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8'),
-  );
-  return [...own.map((line) => parseInt(line) / 1e6), ...children.map(Number).map(processorMs)].reduce((a, b) => a + b);
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11).map(Number);
+  return children.reduce((sum, child) => sum + processorMs(Number(child)), (user + system) * 10);
 }
 
 async function measure(server: Server, sql: string) {

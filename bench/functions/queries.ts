@@ -120,7 +120,8 @@ export function benchmarkQueries(areas: RegExp): { name: string; sql?: string }[
   return registryCalls('int4')
     .filter(({ area }) => areas.test(area))
     .map(({ routine, signature: name, types, sql }) => {
-      if (!types.every((type) => SAMPLES[type])) return { name };
+      // The first only waits, and the second would make an array of two dimensions.
+      if (/^pg_sleep|^array_agg\(anyarray/.test(name) || !types.every((type) => SAMPLES[type])) return { name };
       const call = sql(argumentsOf(name, types, routine.kind === 'aggregate'));
       const { kind, returns, returnsSet } = routine;
       if (kind === 'aggregate')

@@ -34,12 +34,17 @@ test.each(['json', 'jsonb'])('%s is taken apart as in Postgres', SLOW, async (ty
   await agree(rowsOf('array_elements', 'array'));
   await agree(rowsOf('array_elements_text', 'array'));
   await agree(rowsOf('each', 'object'));
+  await agree(rowsOf('object_keys', 'object'));
+  await agree(rowsOf('array_length', 'array'));
 });
 
 test('jsonb containment, existence and paths', SLOW, async () => {
   const random = seeded();
   await table('documents', 'jsonb', 600, () => document(random, 3));
   await agree("select a, a ? 'a', a ?| '{b,x}', a ?& '{a,b}' from documents order by id");
+  await agree(`
+    select a, b, a || b, case when jsonb_typeof(a) in ('object', 'array') then array[a - 'a', a - '{x,b}'::text[], jsonb_set(a, '{0}', b)] end
+    from (select id, a, lag(a) over (order by id) as b from documents) pairs order by id`);
   for (let round = 0; round < 10; round++) {
     const tests = Array.from({ length: 8 }, () => `a @> ${quoted(document(random, 1 + random.below(2)))}`);
     await agree(`select a, ${tests.join()} from documents order by id`);

@@ -1,7 +1,7 @@
 // A server with little memory is asked for results that would not fit. It must refuse them, soon, and stay up.
 //   LIMITS_LENGTH=100000000   gives every routine arguments of that length; it takes many minutes
 //   LIMITS_ONLY=PATTERN       tries only the signatures that match
-import { appendFileSync, existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import type pg from 'pg';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ask } from '../support/answer.js';
@@ -11,7 +11,7 @@ import { registryCalls } from './registry-calls.js';
 
 const { LIMITS_LENGTH = '20000', LIMITS_ONLY = '' } = process.env;
 const LENGTH = Number(LIMITS_LENGTH);
-const TIMEOUT_MS = Number(process.env.LIMITS_TIMEOUT ?? 60_000);
+const TIMEOUT_MS = 60_000;
 const HEAP_MB = 2048;
 const MOST_RESIDENT_MB = LENGTH > 1e6 ? 6000 : 2500;
 
@@ -44,13 +44,8 @@ function checkPeakMemory() {
 async function outcome(sql: string) {
   // A statement that outlasts its timeout cannot be stopped, and neither can the server.
   const watchdog = setTimeout(() => void server.stop('SIGKILL'), TIMEOUT_MS * 1.5);
-  const started = Date.now();
+
   const answer = await ask(client, sql).finally(() => clearTimeout(watchdog));
-  if (process.env.LIMITS_SLOW && Date.now() - started > 500)
-    appendFileSync(
-      process.env.LIMITS_SLOW,
-      `${Date.now() - started} ${sql.slice(0, 200)} ${'error' in answer ? answer.error : ''}\n`,
-    );
   return 'error' in answer ? answer.error : answer.rows.map((row) => row.join('|')).join(' ');
 }
 

@@ -1,6 +1,7 @@
 import { decodeJsonString, JsonReader, parseJsonb } from '../../types/json/json-reader.js';
-import { isContainer, printJsonb, sortedMembers, type Json } from '../../types/json/json-value.js';
-import { checkElementCount, checkResultLength } from '../../types/limits.js';
+import { elementSlices, memberSlices } from '../../types/json/json-slices.js';
+import { compareKeys, isContainer, printJsonb, sortedMembers, type Json } from '../../types/json/json-value.js';
+import { checkElementCount, checkResultLength, joinChecked } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import { fn, operator } from '../registry/define.js';
 import type { Evaluate, Routine } from '../registry/routine.js';
@@ -11,19 +12,28 @@ import { finished } from './to-json.js';
 const NULL_TREATMENTS =
   'null_value_treatment must be "delete_key", "return_target", "use_json_null", or "raise_exception"';
 
-function concatenate(left: string, right: string): string {
-  const [a, b] = [parseJsonb(left), parseJsonb(right)];
-  return printJsonb(a instanceof Map && b instanceof Map ? new Map([...a, ...b]) : [a, b].flat());
+/** The members are parts of documents in normal form, so they need not be read. */
+function objectOf(members: Iterable<[key: string, value: string]>): string {
+  const printed = Array.from(members, ([key, value]) => `${JSON.stringify(key)}: ${value}`);
+  return `{${joinChecked(printed, ', ')}}`;
 }
 
-function withoutKeys(text: string, keys: Path): string {
-  const document = parseJsonb(text);
-  if (!isContainer(document)) throw invalidParameter('cannot delete from scalar');
+function merged(members: readonly [key: string, value: string][]): string {
+  return objectOf([...new Map(members)].sort(([a], [b]) => compareKeys(a, b)));
+}
+
+function concatenate(left: string, right: string): string {
+  if (left.startsWith('{') && right.startsWith('{')) return merged(memberSlices(left).concat(memberSlices(right)));
+  const items = [left, right].map((text) => (text.startsWith('[') ? text.slice(1, -1) : text));
+  return `[${joinChecked(items.filter(Boolean), ', ')}]`;
+}
+
+function withoutKeys(document: string, keys: Path): string {
   const unwanted = new Set(keys);
-const kept = (key: Json): boolean => typeof key !== 'string' || !unwanted.has(key);
-  return printJsonb(
-    Array.isArray(document) ? document.filter(kept) : new Map([...document].filter(([key]) => kept(key))),
-  );
+  if (document.startsWith('{')) return objectOf(memberSlices(document).filter(([key]) => !unwanted.has(key)));
+  if (!document.startsWith('[')) throw invalidParameter('cannot delete from scalar');
+  const kept = elementSlices(document).filter((item) => !item.startsWith('"') || !unwanted.has(decodeJsonString(item)));
+  return `[${kept.join(', ')}]`;
 }
 
 function withoutElement(document: string, index: number): string {
@@ -36,6 +46,9 @@ function withoutPath(document: string, path: Path): string {
 }
 
 function set(document: string, path: Path, value: string, create: boolean): string {
+  const [key] = path;
+  if (create && path.length === 1 && key !== null && document.startsWith('{'))
+    return merged([...memberSlices(document), [key, value]]);
   return editPath(document, path, { kind: create ? 'set' : 'replace', value: parseJsonb(value) });
 }
 

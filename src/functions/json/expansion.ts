@@ -58,6 +58,10 @@ export function expansionEntries(): Routine[] {
       ...expanders(type, '_text'),
       fn(`${type}_object_keys(${type}) -> setof text`, {
         evaluate: (document: string) => members(document, refusal).map(([key]) => key),
+        lower: ([{ sql }], lowering) => {
+          const rare = esql`NOT starts_with(${sql}, '{') OR strlen(${sql}) > ${ORDINARY_BYTES}`;
+          return type === 'jsonb' ? unlessRare(rare, esql`json_keys(${sql})`, lowering) : undefined;
+        },
       }),
     ];
   });

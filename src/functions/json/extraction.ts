@@ -81,7 +81,14 @@ export function extractionEntries(): Routine[] {
       ...extractors(type, true),
       fn(`${type}_typeof(${type}) -> text`, { evaluate: kindOfText, lower: ([document]) => kindSql(document) }),
     ]),
-    fn('json_array_length(json) -> int4', { evaluate: arrayLength }),
+    fn('json_array_length(json) -> int4', {
+      evaluate: arrayLength,
+      lower: ([{ sql }], lowering) => {
+        // The json type keeps escapes and exponents that the engine refuses.
+        const rare = esql`NOT starts_with(${sql}, '[') OR NOT json_valid(${sql})`;
+        return unlessRare(rare, esql`CAST(json_array_length(${sql}) AS INTEGER)`, lowering);
+      },
+    }),
     fn('jsonb_array_length(jsonb) -> int4', {
       evaluate: arrayLength,
       lower: ([{ sql }], lowering) =>
