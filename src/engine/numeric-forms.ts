@@ -1,11 +1,10 @@
 import { PgError } from '../types/pg-error.js';
 
 /** The text of a decimal that the engine holds as `units` at `scale`. */
-export function decimalText(units: bigint | number, scale: number, trim = false): string {
+export function decimalText(units: bigint | number, scale: number): string {
   if (scale === 0) return String(units);
   const digits = String(units < 0 ? -units : units).padStart(scale + 1, '0');
-  const fraction = trim ? digits.slice(-scale).replace(/0+$/, '') : digits.slice(-scale);
-  return `${units < 0 ? '-' : ''}${digits.slice(0, -scale)}${fraction && '.'}${fraction}`;
+  return `${units < 0 ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
 /** The reverse. A value that does not fit exactly is refused. */
@@ -25,12 +24,3 @@ export function decimalUnits(text: string, precision: number, scale: number): bi
 }
 
 const POWERS = Array.from({ length: 39 }, (_, power) => 10n ** BigInt(power));
-
-/** The numeric that a double in the float form stands for: its first 15 significant digits. */
-export function floatFormText(value: number): string {
-  if (!Number.isFinite(value)) return String(value);
-  const [mantissa, exponent] = value.toExponential(14).split('e');
-  const units = BigInt(mantissa.replace('.', ''));
-  const scale = 14 - Number(exponent);
-  return scale >= 0 ? decimalText(units, scale, true) : `${units}${'0'.repeat(-scale)}`;
-}

@@ -45,8 +45,7 @@ export type TypeCategory =
  * - text: Postgres's text, for any other.
  */
 export type NumericForm =
-  | { readonly as: 'decimal'; readonly precision: number; readonly scale: number; readonly trim?: boolean }
-  | { readonly as: 'text' };
+  { readonly as: 'decimal'; readonly precision: number; readonly scale: number } | { readonly as: 'text' };
 
 /** The rules by which text is ordered. */
 export interface Collation {

@@ -47,9 +47,10 @@ export function emitWindows(context: Context, roots: readonly Expression[], inpu
 
 function windowSql(context: Context, { partitionBy, orderBy, frame }: WindowCall, below: Layer): EngineSql {
   // Calls share a sort only when their keys are written alike, so keys stay inline where they can.
+  // The engine takes no outer column inside OVER.
   const emit = (expression: Expression): Operand => {
     const operand = emitExpression(context, expression);
-    return isRepeatable(operand.sql) ? operand : below.hold(operand);
+    return isRepeatable(operand.sql) && !operand.sql.is('correlated') ? operand : below.hold(operand);
   };
   const partition = partitionBy.map((key) => groupKey(context, emit(key)));
   const sorted = orderBy.map((key) => emit(key.expression));

@@ -75,3 +75,28 @@ select sum(id) over (order by id range -1 preceding) from w
 > ERROR 22013
 select sum(id) over (order by id rows null preceding) from w
 > ERROR 22004
+
+-- Outer columns in a window's keys and arguments.
+select c, r from generate_series(1, 3) c, lateral (select rank() over (order by abs(i - c)) r from generate_series(1, 3) i) x
+> c:int4 | r:int8
+> 1 | 1
+> 1 | 2
+> 1 | 3
+> 2 | 1
+> 2 | 2
+> 2 | 2
+> 3 | 1
+> 3 | 2
+> 3 | 3
+select c, s from generate_series(1, 2) c, lateral (select sum(c + i) filter (where i >= c) over (partition by c) s from generate_series(1, 3) i) x
+> c:int4 | s:int8
+> 1 | 9
+> 1 | 9
+> 1 | 9
+> 2 | 9
+> 2 | 9
+> 2 | 9
+select c, (select max(s) from (select sum(c / 3.0) over (order by i * c) s from generate_series(1, 3) i) x) from generate_series(1, 2) c
+> c:int4 | max:numeric
+> 1 | 0.99999999999999999999
+> 2 | 2.00000000000000000001
