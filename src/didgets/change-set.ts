@@ -56,6 +56,8 @@ export interface ConstraintCompiler {
   defaultOf(table: Table, column: Column): Operand;
   /** An assignment cast, with the target's length and domain checks. */
   assign(value: Operand, to: PgType): Operand;
+  /** An operator's test of two values of one type. */
+  pairTest(operator: string, left: Operand, right: Operand): EngineSql;
   /** SQL for two values that the engine's `=` compares as Postgres compares the values, across types too. */
   equalityKeys(left: Operand, right: Operand): readonly [EngineSql, EngineSql];
 }

@@ -3,6 +3,7 @@ import { hasPrivilege } from '../didgets/privileges.js';
 import { esql } from '../engine/engine-sql.js';
 import type { Operand } from '../engine/operand.js';
 import { bindAssignment, bindDefault, bindStoredScalar } from '../planner/bind/index.js';
+import { bindPairTest } from '../planner/bind/pair-test.js';
 import type { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
@@ -33,6 +34,16 @@ export function constraintCompiler(context: StatementContext): ConstraintCompile
     },
     defaultOf: (_table, column) =>
       emitter().cast(emitter().expression(bindDefault(column, env).expression, new Map()), column.type, false),
+    pairTest(operator, first, second) {
+      const { test, left, right } = bindPairTest(operator, first.type, env);
+      return emitter().expression(
+        test,
+        new Map([
+          [left.id, first],
+          [right.id, second],
+        ]),
+      ).sql;
+    },
     equalityKeys: (left, right) => emitter().equalityKeys(left, right),
   };
 }

@@ -38,6 +38,7 @@ export function tagOf(catalog: Catalog, column: Column): TagDidget {
 }
 
 export function isSortable(type: PgType): boolean {
+  if (type.collation?.nondeterministic) return false;
   return SORTABLE.has(type.kind) && (type.kind !== 'numeric' || storageOf(type) === 'DECIMAL');
 }
 

@@ -2,6 +2,7 @@ import { isTable } from '../catalog.js';
 import type { ConstraintCompiler } from '../change-set.js';
 import type { Constraint } from '../records.js';
 import { allRows } from './apply-change.js';
+import { findExclusionViolation } from './exclusions.js';
 import { childrenWith, findOrphan, foreignKeyOf, type KeyValues } from './foreign-keys.js';
 import { findDuplicate } from './unique-keys.js';
 import { missingParent, stillReferenced, uniqueViolation } from './violations.js';
@@ -68,6 +69,10 @@ export class DeferredChecks {
         const row = await findOrphan(key, rows, { target, rules });
         if (row)
           throw entry.byParent ? stillReferenced(key, row, key.childColumns, rules) : missingParent(key, row, rules);
+      } else if (constraint.kind === 'exclusion') {
+        const index = target.catalog.require(constraint.index, 'index');
+        const conflict = await findExclusionViolation(table, index, allRows(table), { target, rules });
+        if (conflict) throw conflict;
       } else if (constraint.kind !== 'check') {
         const index = target.catalog.require(constraint.index, 'index');
         const key = await findDuplicate(table, index, allRows(table), { target, rules });

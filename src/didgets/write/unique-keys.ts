@@ -1,11 +1,11 @@
-import { asSql, esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
-import type { Operand } from '../../engine/operand.js';
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
-import { isSortable } from '../value-index/value-index.js';
 import type { Table } from '../catalog.js';
 import { physicalColumn } from '../physical-names.js';
 import type { IndexDidget, StoredSql } from '../records.js';
+import { isSortable } from '../value-index/value-index.js';
 import { keySource, overlapSql, pinsKey } from './key-search.js';
+import { indexKeyValues } from './key-values.js';
 import type { DuplicateKey } from './violations.js';
 import {
   allEqual,
@@ -34,11 +34,7 @@ export async function findDuplicate(
   rows: RowSet,
   { target, rules }: WriteContext,
 ): Promise<DuplicateKey | undefined> {
-  const values = index.keys.map(({ column, expression }): Operand => {
-    if (expression) return rules.expression(table, expression, physicalColumn);
-    const [stored] = columnsOf(table, [column!]);
-    return { sql: asSql(physicalColumn(stored)), type: stored.type };
-  });
+  const values = indexKeyValues(table, index, { target, rules });
   const types = values.map(({ type }) => type);
   const predicate = index.predicate && rules.expression(table, index.predicate, physicalColumn).sql;
   const entries = (source: EngineSql): EngineSql =>
@@ -46,7 +42,8 @@ export async function findDuplicate(
   const [any, added] = ['a', 'n'].map((alias) => types.map((type, at) => ({ sql: esql`${alias}.v${at}`, type })));
   const matches = allEqual(any, added, rules, index.nullsNotDistinct ? 'IS NOT DISTINCT FROM' : '=');
   // A value index holds no NULLs, and neither it nor a constant knows of expressions or of an index's predicate.
-  const isPlain = !predicate && !index.nullsNotDistinct && index.keys.every(({ column }) => column);
+  const isExact = types.every(({ collation }) => !collation?.nondeterministic);
+  const isPlain = isExact && !predicate && !index.nullsNotDistinct && index.keys.every(({ column }) => column);
   const columns = isPlain
     ? columnsOf(
         table,

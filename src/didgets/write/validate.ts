@@ -1,6 +1,7 @@
 import type { Table } from '../catalog.js';
 import type { Transaction } from '../transaction.js';
 import { allRows } from './apply-change.js';
+import { findExclusionViolation, isExclusion } from './exclusions.js';
 import { findOrphan, foreignKeyOf } from './foreign-keys.js';
 import { findBrokenConstraint } from './row-checks.js';
 import { findDuplicate } from './unique-keys.js';
@@ -18,6 +19,8 @@ export async function validateConstraint(table: Table, rule: Rule, context: Writ
     if (await findBrokenConstraint(table, rows, [column], context)) throw containsNulls(table, column);
   } else if ('index' in rule) {
     const index = target.catalog.require(rule.index, 'index');
+    const conflict = isExclusion(index) && (await findExclusionViolation(table, index, rows, context, true));
+    if (conflict) throw conflict;
     const key = index.unique && (await findDuplicate(table, index, rows, context));
     if (key) throw cannotCreateUnique(table, index, key, rules);
   } else {

@@ -74,7 +74,12 @@ export interface DuplicateKey {
   readonly types: readonly PgType[];
 }
 
-function indexKey(table: Table, index: IndexDidget, key: DuplicateKey, rules: ConstraintCompiler): string | undefined {
+export function indexKey(
+  table: Table,
+  index: IndexDidget,
+  key: DuplicateKey,
+  rules: ConstraintCompiler,
+): string | undefined {
   const columns = index.keys.map(({ column }) => (column === undefined ? undefined : columnsOf(table, [column])[0]));
   if (!mayRead(table, columns.includes(undefined) ? table.columns : (columns as Column[]), rules)) return undefined;
   const names = index.keys.map(({ expression }, at) => expression?.sql ?? quoteIdentifier(columns[at]!.name));

@@ -6,6 +6,7 @@ import { hasSourceReferences, isReplicaKey, refuseFollowedChange } from '../foll
 import type { Constraint } from '../records.js';
 import { applyChange, insertedRows, rowsNamedBy } from './apply-change.js';
 import type { DeferredChecks } from './deferred-checks.js';
+import { findExclusionViolation, isExclusion } from './exclusions.js';
 import {
   distinctKeys,
   findOrphan,
@@ -123,12 +124,13 @@ class StatementWrite {
 
   private planUniqueChecks(table: Table, rows: RowSet, isSet?: (column: number) => boolean): void {
     for (const index of table.indexes) {
-      if (!index.unique || (isSet && !dependsOn(table, index, isSet))) continue;
+      if (!(index.unique || isExclusion(index)) || (isSet && !dependsOn(table, index, isSet))) continue;
       if (this.context.target.replica && isReplicaKey(table, index)) continue;
       this.uniqueChecks.push({
         table,
         constraint: table.constraints.find((constraint) => 'index' in constraint && constraint.index === index.id),
         find: async () => {
+          if (isExclusion(index)) return findExclusionViolation(table, index, rows, this.context);
           const key = await findDuplicate(table, index, rows, this.context);
           return key && uniqueViolation(table, index, key, this.context.rules);
         },

@@ -2,13 +2,14 @@ import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
-import type { FormatContext } from '../../types/format-context.js';
+import { DEFAULT_FORMAT, type FormatContext } from '../../types/format-context.js';
 import { checkInterrupt } from '../../types/interrupts.js';
 import { normalizeJsonb } from '../../types/json/index.js';
 import { compareKeys } from '../../types/json/json-value.js';
 import { joinChecked } from '../../types/limits.js';
 import type { PgType, TypeKind } from '../../types/pg-type.js';
-import { formatText } from '../../types/text-form.js';
+import { foldShape } from '../../types/shaped-array.js';
+import { formatText, parseShaped } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
 import { elementOf, fieldsOf } from '../lowering/containers.js';
 import type { Lowering } from '../registry/routine.js';
@@ -32,8 +33,17 @@ function scalarText(type: PgType, value: Value, format: FormatContext): string {
 export function jsonOf(type: PgType, value: Value, format: FormatContext, separator = ','): string {
   if (value === null) return 'null';
   if (type.kind === 'json' || type.kind === 'jsonb') return value as string;
+  if (type.flat) {
+    const { dimensions, items } = parseShaped(type.flat, value as string, DEFAULT_FORMAT);
+    const members = items.map((item) => jsonOf(type.flat!.element!, item, format));
+    return foldShape({ dimensions, items: members }, (inner) => `[${joinChecked(inner, ',')}]`);
+  }
   const parts = value as Value[];
-  if (type.kind === 'array') return `[${joinChecked(parts.map((item) => jsonOf(elementOf(type), item, format)), separator)}]`;
+  if (type.kind === 'array')
+    return `[${joinChecked(
+      parts.map((item) => jsonOf(elementOf(type), item, format)),
+      separator,
+    )}]`;
   if (type.kind === 'record') {
     const members = (type.fields ?? []).map(
       (field, at) => `${JSON.stringify(field.name)}:${jsonOf(field.type, parts[at], format)}`,
@@ -41,7 +51,7 @@ export function jsonOf(type: PgType, value: Value, format: FormatContext, separa
     return `{${members.join(separator)}}`;
   }
   checkInterrupt(10);
-const text = scalarText(type, value, format);
+  const text = scalarText(type, value, format);
   return type.kind === 'bool' || (NUMBERS.has(type.kind) && /\d/.test(text)) ? text : JSON.stringify(text);
 }
 

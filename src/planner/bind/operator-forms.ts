@@ -2,6 +2,7 @@ import type { A_Expr, Node } from '@pgsql/types';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { baseType, withTypmod } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 import { listItems, names, nodeAs } from '../parse/syntax.js';
 import { allOf, anyOf, is, not, reference } from '../tree/build.js';
 import type { EqualityForm, Expression } from '../tree/expression.js';
@@ -161,6 +162,7 @@ function quantified(
   scope: Scope,
   location?: number,
 ): Expression {
+  if (array.type.flat) return quantified(name, all, value, coerce(array, flatType(array.type), scope), scope, location);
   const element = array.type.kind === 'unknown' ? T.unknown : baseType(array.type).element;
   if (!element) throw new PgError('wrong_object_type', 'op ANY/ALL (array) requires array on right side', { location });
   const anyValue = someElement(

@@ -8,10 +8,11 @@ import { bindScalar } from '../../../planner/bind/index.js';
 import { names } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
 import { T } from '../../../types/builtin-types.js';
-import { PgError, unsupported } from '../../../types/pg-error.js';
+import { PgError } from '../../../types/pg-error.js';
 import { columnsRead } from '../expressions.js';
 import { generatedName, hasConstraint, requireFreeRelationName } from '../objects/names.js';
 import { changeColumn, currentTable, putConstraint, typeReference } from './edit.js';
+import { exclusionConstraint } from './exclusion.js';
 import { foreignKey } from './foreign-keys.js';
 import { requireDefaultClass } from './index-keys.js';
 import { createIndex } from './indexes.js';
@@ -108,7 +109,7 @@ async function key(node: ConstraintNode, table: Table, env: Environment): Promis
 function constraintBody(node: ConstraintNode, table: Table, env: Environment): Body | Promise<Body> {
   if (node.contype === 'CONSTR_CHECK') return check(node, table, env);
   if (node.contype === 'CONSTR_FOREIGN') return foreignKey(node, table, env);
-  if (node.contype === 'CONSTR_EXCLUSION') throw unsupported('an exclusion constraint', { location: node.location });
+  if (node.contype === 'CONSTR_EXCLUSION') return exclusionConstraint(node, table, env);
   return key(node, table, env);
 }
 

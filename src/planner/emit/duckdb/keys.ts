@@ -9,7 +9,7 @@ import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { decimalKeys, numericKey } from './numeric-keys.js';
 import { canonicalJsonb, inetSortText, jsonbSortText, timetzSortText } from './sort-text.js';
-import { typeKey } from './type-keys.js';
+import { sharingCollation, typeKey } from './type-keys.js';
 
 /** A key for order also serves for equality. One for equality alone is often cheaper. */
 export type Purpose = 'order' | 'equality';
@@ -50,7 +50,8 @@ export function sortSql(
 }
 
 /** Keys of one engine type, or of types that it compares exactly. */
-export function comparableKeys(context: Context, operands: readonly Operand[], purpose: Purpose): EngineSql[] {
+export function comparableKeys(context: Context, given: readonly Operand[], purpose: Purpose): EngineSql[] {
+  const operands = sharingCollation(given);
   const padded = purpose === 'equality' ? paddedKeys(operands) : undefined;
   if (padded) return padded;
   if (operands[0].type.kind !== 'numeric') return operands.map((operand) => keyOf(context, operand, purpose));
