@@ -9,6 +9,7 @@ import type { Environment } from './environment.js';
 import { builtinTypeSchema, extensionHolding } from './extension-types.js';
 import { NameResolver, type Schema } from './name-resolver.js';
 import { findSystemRelation, systemRelationByOid } from './system-relations.js';
+import { systemRelationOfType } from './system-row-types.js';
 
 export type Qualify = 'always' | 'when needed';
 export type NamingScope = Pick<Environment, 'catalog' | 'database' | 'user' | 'searchPath' | 'planner'>;
@@ -61,6 +62,8 @@ export class ObjectNamer {
     const builtin = builtinTypeByOid(oid);
     const home = this.env.catalog.get(extensionHolding(this.env, oid)?.schema ?? 0);
     if (builtin) return { schema: home?.name ?? 'pg_catalog', name: builtin.name };
+    const system = systemRelationOfType(oid);
+    if (system) return system;
     const record = recordOf(this.env, oid, 'type') ?? contentsOf(this.env).typeRecords.get(oid);
     return record && { schema: schemaName(this.env.catalog, record), name: record.name };
   }
@@ -68,8 +71,10 @@ export class ObjectNamer {
   isTypeVisible({ schema, name }: ObjectName): boolean {
     const builtin = builtinTypeByName(name);
     const home = builtin && builtinTypeSchema(this.env, builtin.oid);
-    const holds = ({ oid }: Schema): unknown =>
-      oid === home || this.env.catalog.find(oid, name, 'type', 'table', 'view');
+    const holds = ({ oid, name: holder }: Schema): unknown =>
+      findSystemRelation(holder, name) !== undefined ||
+      oid === home ||
+      this.env.catalog.find(oid, name, 'type', 'table', 'view');
     return this.searchPath().find(holds)?.name === schema;
   }
 

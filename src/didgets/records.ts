@@ -233,6 +233,9 @@ export type PartitionBound =
 export interface TableDidget extends RelationBase {
   readonly type: 'table';
   readonly subtype: 'table' | 'temporary' | 'materialized';
+  /** These two are kept for dumps. A number is the id of an index. */
+  readonly unlogged?: boolean;
+  readonly replicaIdentity?: 'full' | 'nothing' | number;
   readonly onCommit?: 'delete rows' | 'drop';
   /** Whether its policies apply, and whether they do so to its owner too. */
   readonly rowSecurity?: boolean;

@@ -1,7 +1,7 @@
 import type { Catalog, Relation } from '../../didgets/catalog.js';
 import { partitionsOf } from '../../didgets/partitions.js';
 import { isPartitioned } from '../../didgets/partitions.js';
-import { BOOTSTRAP_ROLE, type Didget } from '../../didgets/records.js';
+import { BOOTSTRAP_ROLE, type Didget, type TableDidget } from '../../didgets/records.js';
 import { T } from '../../types/builtin-types.js';
 import { aclItems } from '../acl.js';
 import { contentsOf, optionList } from '../contents.js';
@@ -13,10 +13,21 @@ import { rowCounts } from '../row-counts.js';
 import { fromRecords, type NamedRow, type RowSources } from '../row-source.js';
 import { PAGE_SIZE, rowWidth } from '../sizes.js';
 import { allSystemRelations } from '../system-relations.js';
+import { systemRowTypeOid } from '../system-row-types.js';
 import { SEQUENCE_COLUMNS } from './attributes.js';
 import { compositeClassRows } from './types.js';
 
 const ESTIMATES = ['reltuples', 'relpages'];
+
+function persistenceOf(catalog: Catalog, record: Didget): string {
+  if (isTemporary(catalog, record)) return 't';
+  const table = record.type === 'index' ? catalog.get(record.table) : record;
+  return table?.type === 'table' && table.unlogged ? 'u' : 'p';
+}
+
+function replicaIdentityOf({ replicaIdentity }: TableDidget): string {
+  return typeof replicaIdentity === 'number' ? 'i' : (replicaIdentity ?? 'default')[0];
+}
 
 function common(catalog: Catalog, record: Didget): NamedRow {
   return {
@@ -26,7 +37,7 @@ function common(catalog: Catalog, record: Didget): NamedRow {
     relnamespace: record.parent,
     relowner: record.owner,
     relfilenode: record.type === 'view' ? 0 : record.id,
-    relpersistence: isTemporary(catalog, record) ? 't' : 'p',
+    relpersistence: persistenceOf(catalog, record),
     relispopulated: true,
     relreplident: 'n',
     relacl: aclItems(catalog, record.grants),
@@ -53,7 +64,7 @@ function relationRow(catalog: Catalog, relation: Relation): NamedRow {
     relispopulated: !(stored && record.unpopulated),
     relrowsecurity: stored && record.rowSecurity,
     relforcerowsecurity: stored && record.forceRowSecurity,
-    relreplident: stored ? 'd' : 'n',
+    relreplident: stored ? replicaIdentityOf(record) : 'n',
     reloptions: record.subtype === 'connector' ? null : optionList(record.options),
   });
 }
@@ -90,6 +101,7 @@ async function classRows(env: Environment, wanted: ReadonlySet<string>): Promise
     ...allSystemRelations().map(({ oid, name, schema, kind, columns }) => ({
       oid,
       relname: name,
+      reltype: systemRowTypeOid({ oid }),
       relnamespace: systemSchemaOid(schema),
       relowner: BOOTSTRAP_ROLE,
       relam: kind === 'table' ? ACCESS_METHODS.heap : 0,

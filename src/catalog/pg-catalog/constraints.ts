@@ -106,6 +106,7 @@ function indexRow(env: Environment, index: IndexDidget): NamedRow {
     indnullsnotdistinct: index.nullsNotDistinct,
     indisprimary: constraint?.kind === 'primary',
     indisexclusion: constraint?.kind === 'exclusion',
+    indisreplident: catalog.require(relation, 'table').replicaIdentity === index.id,
     indimmediate: !constraint?.deferrable,
     indisvalid: isIndexComplete(index, catalog),
     indisready: true,

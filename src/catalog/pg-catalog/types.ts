@@ -12,10 +12,12 @@ import { compositeTypes } from '../composite-types.js';
 import { contentsOf } from '../contents.js';
 import type { Environment } from '../environment.js';
 import { builtinTypeSchema } from '../extension-types.js';
-import { ACCESS_METHODS, PG_CATALOG } from '../fixed-oids.js';
+import { ACCESS_METHODS, PG_CATALOG, systemSchemaOid } from '../fixed-oids.js';
 import { defaultOperatorClass, operatorClasses } from '../operator-classes.js';
 import { nodeTree } from '../planner-services.js';
 import { forRole, fromRecords, type NamedRow, type RowSources } from '../row-source.js';
+import { allSystemRelations } from '../system-relations.js';
+import { systemRowType } from '../system-row-types.js';
 import { NAMED_ONLY_TYPES, typeFacts } from '../type-facts.js';
 import { COLLATION_SOURCES } from './collations.js';
 
@@ -68,6 +70,8 @@ function definedRows(record: TypeDidget | Relation['record'], env: Environment):
   return [{ ...own, ...domain, typrelid, typacl: aclItems(catalog, record.grants) }, array];
 }
 
+let systemRowTypes: readonly NamedRow[] | undefined;
+
 function typeRows(env: Environment): NamedRow[] {
   const defined = [...new Set(contentsOf(env).typeRecords.values())].flatMap((record) => definedRows(record, env));
   const builtIn = [...BUILTIN_TYPES, ...NAMED_ONLY_TYPES].sort((a, b) => a.oid - b.oid);
@@ -75,7 +79,11 @@ function typeRows(env: Environment): NamedRow[] {
     const schema = builtinTypeSchema(env, type.oid);
     return schema === undefined ? [] : [typeRow(type, schema, BOOTSTRAP_ROLE)];
   });
-  return [...installed, ...defined];
+  systemRowTypes ??= allSystemRelations().map((relation) => ({
+    ...typeRow(systemRowType(relation), systemSchemaOid(relation.schema), BOOTSTRAP_ROLE),
+    typrelid: relation.oid,
+  }));
+  return [...installed, ...systemRowTypes, ...defined];
 }
 
 export const TYPE_SOURCES: RowSources = {

@@ -1,5 +1,6 @@
 import type { Environment } from '../../catalog/environment.js';
 import type { ObjectNamer } from '../../catalog/object-namer.js';
+import { systemRelationOfType, systemRowType } from '../../catalog/system-row-types.js';
 import { listedType } from '../../catalog/type-facts.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
@@ -13,6 +14,8 @@ export function typeByName(env: Environment, text: string): PgType {
 }
 
 export function typeByOid(env: Pick<Environment, 'catalog'>, oid: number): PgType | undefined {
+  const relation = systemRelationOfType(oid);
+  if (relation) return systemRowType(relation);
   return oid < FIRST_USER_OID ? listedType(oid) : env.catalog.type({ oid, typmod: -1 });
 }
 

@@ -19,6 +19,7 @@ export function bindCast({ arg, typeName, location }: TypeCast, scope: Scope): E
   if (element && 'A_ArrayExpr' in arg!) operand = bindArray(arg.A_ArrayExpr, scope, element);
   else if (type.fields && 'RowExpr' in arg!) operand = bindRow(arg.RowExpr, scope, false);
   else operand = bindExpression(arg!, scope);
+  if (type.vector && operand.kind === 'array') return { kind: 'cast', type, operand, explicit: true, location };
   return castExplicitly(operand, type, scope, location);
 }
 

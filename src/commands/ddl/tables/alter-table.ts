@@ -25,6 +25,7 @@ import { COLUMN_ACTIONS } from './alter-column.js';
 import { changeType, planTypeChange, type TypeChange } from './change-type.js';
 import { SYSTEM_COLUMNS } from './columns.js';
 import { addConstraint, inCreationOrder } from './constraints.js';
+import { changeDurability } from './durability.js';
 import { changeColumn, currentTable, putConstraint, requireColumn } from './edit.js';
 import { checkFeatureOptions, checkOptions } from './relation-options.js';
 import { renewConstraints } from './renew-constraints.js';
@@ -225,6 +226,10 @@ class Alteration {
       case 'AT_SetRelOptions':
       case 'AT_ResetRelOptions':
         return changeOptions(env.catalog.get(id)!, command, context);
+      case 'AT_SetLogged':
+      case 'AT_SetUnLogged':
+      case 'AT_ReplicaIdentity':
+        return env.catalog.get(id)!.type === 'table' ? changeDurability(table, command, env) : undefined;
       default:
         if (!WITHOUT_EFFECT.test(subtype!)) throw unsupported(`ALTER TABLE action ${actionName(command)}`);
     }
