@@ -2,7 +2,8 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
+    // The large tools are installed and tested by `npm run test:tools`.
+    include: [process.env.DIDGETS_TEST_TOOLS ? 'test/tools/*.test.ts' : 'test/{*.test.ts,!(tools)/**/*.test.ts}'],
     // Loading the gateway once a worker, not once a file, halves the run.
     isolate: false,
     pool: 'forks',

@@ -8,14 +8,7 @@ import { ADMINER, browseWithAdminer } from './adminer.js';
 import { useKnex, useKysely, usePostgresJs } from './node-drivers.js';
 import { here, loadShop, useServers } from './servers.js';
 
-const { urls, onBoth } = useServers();
-
-/** The gateway's transcript must be Postgres's, and hold `landmark`, which shows that the client got far. */
-async function expectSame(transcript: (url: string) => Promise<string>, landmark: string) {
-  const { postgres, gateway } = await onBoth(transcript);
-  expect(gateway).toBe(postgres);
-  expect(gateway).toContain(landmark);
-}
+const { urls, onBoth, expectSame } = useServers();
 
 describe.skipIf(lacks('psql', 'psql', '--version'))('psql', () => {
   const psql = (url: string, script: string) => run('psql', ['-Xq', '-v', 'ON_ERROR_STOP=1', url], script);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, expect } from 'vitest';
 import { connected, inScratchDatabase } from '../support/client.js';
 import { startGateway } from '../support/gateway.js';
 import { startPostgres } from '../support/postgres.js';
@@ -29,5 +29,12 @@ export function useServers() {
     const [postgres, gateway] = await Promise.all(running);
     return { postgres, gateway };
   }
-  return { urls, onBoth };
+  /** The gateway's transcript must be Postgres's, and hold `landmark`, which shows that the client got far. */
+  async function expectSame(transcript: (url: string) => Promise<string>, landmark: string) {
+    const { postgres, gateway } = await onBoth(transcript);
+    expect(gateway).toBe(postgres);
+    expect(gateway).toContain(landmark);
+  }
+
+  return { urls, onBoth, expectSame };
 }
