@@ -38,8 +38,12 @@ export function systemRelations(ofFeatures: readonly DidgetsRelation[]): SystemR
   if (clash) throw new Error(`didgets.${clash.name} has the number of another relation`);
   return [
     ...ofPostgres,
-    ...own.map(({ number, name, columns, source = EMPTY, scan }) =>
-      define({ oid: FIRST_DIDGETS_RELATION + number, schema: 'didgets', name, kind: 'view', scan }, columns, source),
+    ...own.map(({ number, name, alias, columns, source = EMPTY, scan }) =>
+      define(
+        { oid: FIRST_DIDGETS_RELATION + number, schema: 'didgets', name, alias, kind: 'view', scan },
+        columns,
+        source,
+      ),
     ),
   ];
 }
@@ -53,7 +57,7 @@ function columnOf(fact: string): SystemColumn {
 }
 
 function define(
-  identity: Pick<SystemRelation, 'oid' | 'schema' | 'name' | 'kind' | 'scan'>,
+  identity: Pick<SystemRelation, 'oid' | 'schema' | 'name' | 'alias' | 'kind' | 'scan'>,
   columns: readonly SystemColumn[],
   source: RowSource,
 ): SystemRelation {

@@ -1,5 +1,5 @@
 import type { Relation } from '../didgets/catalog.js';
-import { hasPrivilege, requirePrivilege } from '../didgets/privileges.js';
+import { hasPrivilege, requireSchemaPrivilege } from '../didgets/privileges.js';
 import type { IndexDidget, SequenceDidget, SetDidget } from '../didgets/records.js';
 import type { CompositeDidget } from '../didgets/type-records.js';
 import { builtinTypeByName } from '../types/builtin-types.js';
@@ -9,7 +9,7 @@ import { compositeNamed } from './composite-types.js';
 import type { Environment } from './environment.js';
 import { builtinTypeSchema } from './extension-types.js';
 import type { SystemRelation } from './system-relation.js';
-import { findSystemRelation, SYSTEM_SCHEMAS } from './system-relations.js';
+import { findSystemRelation, SYSTEM_SCHEMAS, systemRelationByAlias } from './system-relations.js';
 
 export const TEMPORARY_SCHEMA = 'pg_temp';
 
@@ -96,7 +96,7 @@ export class NameResolver {
     if (name.schema === undefined) return this.visibleSchemas();
     const schema = this.findSchema(name.schema);
     if (this.checkUsage && schema?.record?.subtype === 'schema') {
-      requirePrivilege(this.env.catalog, this.env.user.id, schema.record, 'USAGE');
+      requireSchemaPrivilege(this.env.catalog, this.env.user.id, schema.record, 'USAGE', name.location);
     }
     return schema ? [schema] : [];
   }
@@ -127,7 +127,10 @@ export class NameResolver {
       const composite = compositeNamed(catalog, schema.oid, name.name);
       if (composite) return { kind: 'composite', oid: composite.relation, record: composite };
     }
-    return undefined;
+    const aliased = systemRelationByAlias(name.name);
+    return aliased && this.schemasFor(name).length > 0
+      ? { kind: 'system', oid: aliased.oid, relation: aliased }
+      : undefined;
   }
 
   requireRelation(name: QualifiedName): FoundRelation {

@@ -89,10 +89,12 @@ export class ObjectNamer {
   }
 
   /** A routine of the user's goes by the name that it has now. */
-  routine(bound: ObjectName & { readonly record?: Didget }): string {
+  routine(bound: ObjectName & { readonly record?: Didget; readonly extension?: string }): string {
     const { catalog } = this.env;
     const record = bound.record && catalog.get(bound.record.id);
-    const name = record ? { name: record.name, schema: schemaName(catalog, record) } : bound;
+    const extension = bound.extension ? catalog.find(this.env.database.id, bound.extension, 'extension') : undefined;
+    const schema = extension ? catalog.get(extension.schema)?.name : record && schemaName(catalog, record);
+    const name = { name: record?.name ?? bound.name, schema: schema ?? bound.schema };
     const bare = name.schema === 'pg_catalog' || (this.qualify === 'when needed' && this.isSchemaVisible(name.schema));
     return bare ? quoteIdentifier(name.name) : qualified(name);
   }

@@ -21,6 +21,8 @@ export interface SystemRelation {
   readonly name: string;
   readonly kind: 'table' | 'view';
   readonly columns: readonly Field[];
+  /** A second name, which is found in any schema that has no relation of that name. */
+  readonly alias?: string;
   /** Columns that a query may name but `*` leaves out: tableoid, xmin. Rows hold them after the others. */
   readonly hiddenColumns: readonly Field[];
   /** Only what the session's role may see. No column but those at the given positions will be read. */

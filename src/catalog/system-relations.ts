@@ -24,3 +24,7 @@ export function systemRelationByOid(oid: number): SystemRelation | undefined {
 export function allSystemRelations(): SystemRelation[] {
   return [...byOid.values()];
 }
+
+export function systemRelationByAlias(alias: string): SystemRelation | undefined {
+  return allSystemRelations().find((relation) => relation.alias === alias);
+}

@@ -121,6 +121,18 @@ export function requirePrivilege(...question: Parameters<typeof hasPrivilege>): 
   throw new PgError('insufficient_privilege', `permission denied for ${kindName(record)} ${record.name}`);
 }
 
+/** `location` is that of the name which led to the schema. */
+export function requireSchemaPrivilege(
+  catalog: Catalog,
+  role: number,
+  schema: Didget,
+  privilege: Privilege,
+  location: number | undefined,
+): void {
+  if (!hasPrivilege(catalog, role, schema, privilege))
+    throw new PgError('insufficient_privilege', `permission denied for schema ${schema.name}`, { location });
+}
+
 export function requireOwner(catalog: Catalog, role: number, record: Didget): void {
   if (ownsRecord(catalog, role, record)) return;
   throw new PgError('insufficient_privilege', `must be owner of ${kindName(record)} ${record.name}`);

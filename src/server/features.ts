@@ -3,6 +3,7 @@ import { registerSystemRelations } from '../catalog/system-relations.js';
 import { commandAreas } from '../commands/index.js';
 import { Pod } from '../didgets/pod.js';
 import { analysisFeature } from '../features/analysis/index.js';
+import { crosstabFeature } from '../features/crosstab/index.js';
 import { filesFeature } from '../features/files/index.js';
 import { libraryFeature } from '../features/library/index.js';
 import { liveFeature } from '../features/live/index.js';
@@ -10,6 +11,7 @@ import { statementsFeature } from '../features/statements/index.js';
 import { followFeature } from '../features/sync/follow/index.js';
 import { syncFeature } from '../features/sync/index.js';
 import { workflowsFeature } from '../features/workflows/index.js';
+import { registerExtensions } from '../functions/extensions/index.js';
 import { builtinAreas } from '../functions/index.js';
 import { registerEntries } from '../functions/registry/registry.js';
 import type { RegistryEntry } from '../functions/registry/routine.js';
@@ -24,13 +26,14 @@ export const FEATURES: readonly Feature[] = [
   filesFeature,
   workflowsFeature,
   libraryFeature,
+  crosstabFeature,
   statementsFeature,
   followFeature,
 ];
 
 /** Every row of the registry, under the headings of the reference page. */
 export function registryAreas(): Record<string, readonly RegistryEntry[]> {
-  const ofFeatures = FEATURES.map(({ title, routines = [] }) => [title, routines] as const);
+  const ofFeatures = FEATURES.flatMap(({ title, routines }) => (routines ? [[title, routines] as const] : []));
   return { ...builtinAreas(), ...commandAreas(), ...Object.fromEntries(ofFeatures) };
 }
 
@@ -41,6 +44,7 @@ export function registerFeatures(): void {
   if (isRegistered) return;
   isRegistered = true;
   registerEntries(Object.values(registryAreas()).flat());
+  for (const { extensions = {} } of FEATURES) registerExtensions(extensions);
   registerSystemRelations(systemRelations(FEATURES.flatMap(({ relations = [] }) => relations)));
 }
 

@@ -1,6 +1,7 @@
 import type { DidgetsRelation } from '../catalog/didgets-schema/didgets-relation.js';
 import type { CommandHooks } from '../executor/command-hooks.js';
 import type { StatementContext, StatementHandlers } from '../executor/statement.js';
+import type { Extension } from '../functions/extensions/index.js';
 import type { Routine } from '../functions/registry/routine.js';
 import { Sessions } from './sessions.js';
 
@@ -16,6 +17,8 @@ export interface Feature {
   readonly routines?: readonly Routine[];
   /** Relations of the `didgets` schema. */
   readonly relations?: readonly DidgetsRelation[];
+  /** What CREATE EXTENSION can install, by name. */
+  readonly extensions?: Readonly<Record<string, Extension>>;
   readonly handlers?: StatementHandlers;
   readonly hooks?: CommandHooks;
   /** Runs in each transaction that has written, after the actions of its statements and just before it commits. */

@@ -2,6 +2,7 @@ import type { Node } from '@pgsql/types';
 import type { StatementHandler, StatementHandlers } from '../executor/statement.js';
 import { kindOf, nodeAs } from '../planner/parse/syntax.js';
 import { unsupported, type PgError } from '../types/pg-error.js';
+import { statementName } from './statement-names.js';
 
 /** SELECT INTO is another spelling of CREATE TABLE AS. The clause stands on the leftmost SELECT. */
 function withoutSelectInto(node: Node): Node {
@@ -30,13 +31,6 @@ export function findHandler(
   return {
     handler: handlers[kind] as StatementHandler<unknown> | undefined,
     statement: nodeAs(node, kind),
-    refusal: () =>
-      unsupported(
-        kind
-          .replace(/Stmt$/, '')
-          .replace(/Trig$/, 'Trigger')
-          .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
-          .toUpperCase(),
-      ),
+    refusal: () => unsupported(statementName(kind)),
   };
 }

@@ -21,11 +21,11 @@ import type { StatementContext } from '../statement.js';
 /** The triggers that fire for one event in this session, in order of name. */
 export function firingTriggers(
   event: Parameters<typeof triggersFor>[1],
-  { catalog, settings }: Environment,
+  { catalog, settings, transaction }: Environment,
 ): SqlTriggerDidget[] {
   const triggers = triggersFor(catalog, event);
   if (triggers.length === 0) return triggers;
-  const isReplica = settings.get('session_replication_role') === 'replica';
+  const isReplica = transaction.replica || settings.get('session_replication_role') === 'replica';
   return triggers.filter(({ firing }) => firing === 'always' || (firing === 'replica') === isReplica);
 }
 

@@ -69,6 +69,7 @@ function rowOf(entry: StatementEntry, { catalog, user }: Environment): NamedRow 
 const STATEMENTS: DidgetsRelation = {
   number: 25,
   name: 'statements',
+  alias: 'pg_stat_statements',
   columns: COLUMNS,
   source: live((env) => statisticsOf(env).entries.map((entry) => rowOf(entry, env))),
 };
@@ -90,4 +91,15 @@ const reset = functionWithEffects(
   },
 );
 
-export const statementsFeature: Feature = { title: 'Statement statistics', relations: [STATEMENTS], routines: [reset] };
+export const statementsFeature: Feature = {
+  title: 'Statement statistics',
+  relations: [STATEMENTS],
+  extensions: {
+    pg_stat_statements: {
+      version: '1.10',
+      comment: 'track planning and execution statistics of all SQL statements executed',
+      trusted: false,
+    },
+  },
+  routines: [reset],
+};

@@ -15,7 +15,7 @@ export interface Extension {
   readonly routines?: () => readonly Routine[];
 }
 
-export const EXTENSIONS: Readonly<Record<string, Extension | undefined>> = {
+const known: Record<string, Extension | undefined> = {
   btree_gin: { version: '1.3', comment: 'support for indexing common datatypes in GIN', trusted: true },
   btree_gist: { version: '1.7', comment: 'support for indexing common datatypes in GiST', trusted: true },
   citext: {
@@ -44,6 +44,13 @@ export const EXTENSIONS: Readonly<Record<string, Extension | undefined>> = {
     routines: uuidOsspEntries,
   },
 };
+
+export const EXTENSIONS: Readonly<typeof known> = known;
+
+/** Adds those that a feature brings. */
+export function registerExtensions(extensions: Readonly<Record<string, Extension>>): void {
+  Object.assign(known, extensions);
+}
 
 const built = new Map<string, readonly Routine[]>();
 

@@ -154,7 +154,7 @@ export function bindInsertRows(
     const target = targetOf(table, {}, 'INSERT', scope);
     const named = insertColumns(
       columns.map(({ name }) => ({ name })),
-      query.columns.length,
+      query.columns.map(reference),
       target,
     );
     const { from, values } = rowsOfQuery(query, named, 'OVERRIDING_SYSTEM_VALUE', target, scope);

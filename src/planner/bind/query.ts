@@ -100,8 +100,10 @@ function bindSetOperation(node: SelectStmt, scope: Scope, { onLeft }: QueryOptio
   const left = bindSelectStatement(node.larg!, scope, { keepUnknown: !onLeft });
   onLeft?.(left);
   const right = bindSelectStatement(node.rarg!, scope, { keepUnknown: true });
-  if (left.columns.length !== right.columns.length)
-    throw new PgError('syntax_error', `each ${word} query must have the same number of columns`);
+  if (left.columns.length !== right.columns.length) {
+    const location = right.kind === 'select' ? right.targets[0]?.expression.location : undefined;
+    throw new PgError('syntax_error', `each ${word} query must have the same number of columns`, { location });
+  }
 
   const sample = (query: Query, i: number): Expression =>
     query.kind === 'select' ? query.targets[i].expression : reference(query.columns[i]);

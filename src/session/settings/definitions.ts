@@ -163,9 +163,9 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   ...PLAN_SWITCHES.split(/\s+/).map((name) =>
     flag(`enable_${name}`, name.startsWith('partitionwise') ? 'off' : 'on', NO_EFFECT),
   ),
-  ...['check_function_bodies', 'escape_string_warning', 'geqo', 'row_security', 'synchronize_seqscans'].map((name) =>
-    flag(name, 'on', NO_EFFECT),
-  ),
+  flag('check_function_bodies', 'on', 'Whether CREATE FUNCTION checks the body.'),
+  flag('row_security', 'on', 'Off, a query that a policy would affect fails instead.'),
+  ...['escape_string_warning', 'geqo', 'synchronize_seqscans'].map((name) => flag(name, 'on', NO_EFFECT)),
   flag('jit', 'off', NO_EFFECT),
   choice(
     'synchronous_commit',
@@ -183,11 +183,18 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   text('default_tablespace', '', NO_EFFECT),
   text('temp_tablespaces', '', NO_EFFECT),
   text('default_table_access_method', 'heap', NO_EFFECT),
-  text('default_text_search_config', 'pg_catalog.english', NO_EFFECT),
+  text(
+    'default_text_search_config',
+    'pg_catalog.english',
+    'The configuration of text search functions that name none.',
+  ),
   text('restrict_nonsystem_relation_kind', '', NO_EFFECT),
   text('lc_messages', 'C.UTF-8', NO_EFFECT),
   whole('work_mem', 4096, NO_EFFECT, 'kB', 64),
   whole('maintenance_work_mem', 65536, NO_EFFECT, 'kB', 1024),
+  real('vacuum_cost_delay', 0, NO_EFFECT),
+  whole('vacuum_cost_limit', 200, NO_EFFECT),
+  whole('max_parallel_maintenance_workers', 2, NO_EFFECT),
   whole('temp_buffers', 8192, NO_EFFECT, 'kB'),
   whole('effective_cache_size', 4194304, NO_EFFECT, 'kB'),
   whole('min_parallel_table_scan_size', 8192, NO_EFFECT, 'kB'),

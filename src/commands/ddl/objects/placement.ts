@@ -2,7 +2,7 @@ import type { RangeVar } from '@pgsql/types';
 import { defaultAcl } from '../../../catalog/acl.js';
 import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, relationName, TEMPORARY_SCHEMA, type QualifiedName } from '../../../catalog/name-resolver.js';
-import { hasPrivilege, requirePrivilege } from '../../../didgets/privileges.js';
+import { hasPrivilege, requireSchemaPrivilege } from '../../../didgets/privileges.js';
 import type { DefaultGrant, Grant, SetDidget } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
 import { skipOrThrow } from '../definition.js';
@@ -44,7 +44,7 @@ export async function schemaToCreateIn(name: QualifiedName, env: Environment, te
   }
   if (temporary || name.schema === TEMPORARY_SCHEMA) return temporarySchema(env);
   const schema = new NameResolver(env).creationSchema(name);
-  requirePrivilege(env.catalog, env.user.id, schema, 'CREATE');
+  requireSchemaPrivilege(env.catalog, env.user.id, schema, 'CREATE', name.location);
   return schema;
 }
 

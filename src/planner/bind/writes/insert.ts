@@ -33,19 +33,26 @@ export interface NewRows {
 
 export function bindInsert(node: InsertStmt, scope: Scope, counted: boolean): Query | undefined {
   const target = bindTarget(node.relation!, 'INSERT', scope);
-  const columnsFor = (width: number): InsertColumn[] => insertColumns(nodesAs(node.cols, 'ResTarget'), width, target);
+  const columnsFor = (values: readonly (Expression | undefined)[]): InsertColumn[] =>
+    insertColumns(nodesAs(node.cols, 'ResTarget'), values, target);
   const given = nodeAs(node.selectStmt, 'SelectStmt');
   let rows: NewRows;
   if (given && !isPlainValues(given)) {
     const query = bindSelectStatement(given, scope, { keepUnknown: true });
-    rows = rowsOfQuery(query, columnsFor(query.columns.length), node.override, target, scope);
+    rows = rowsOfQuery(
+      query,
+      columnsFor(query.columns.map((_, at) => (query.kind === 'select' ? query.targets[at].expression : undefined))),
+      node.override,
+      target,
+      scope,
+    );
   } else {
     const sets = given?.valuesLists?.length === 1;
     const written = given?.valuesLists!.map((row) =>
       bindWrittenValues(listItems(row), inClause(scope, 'VALUES', { sets })),
     ) ?? [[]];
     checkRowLengths(written.map((row) => row.map((value) => value ?? {})));
-    rows = rowsOfValues(written, columnsFor(written[0].length), node.override, target, scope, given);
+    rows = rowsOfValues(written, columnsFor(written[0]), node.override, target, scope, given);
   }
   const rowScope = { ...scope, items: [target.item] };
   const returning = returningOfInsert(node, target, scope);
@@ -88,8 +95,13 @@ function isPlainValues({
   return valuesLists !== undefined && !(sortClause ?? limitCount ?? limitOffset ?? withClause ?? lockingClause);
 }
 
-/** With no column list, the first `width` columns. */
-export function insertColumns(written: readonly ResTarget[], width: number, target: WriteTarget): InsertColumn[] {
+/** With no column list, as many of the first columns as there are values. */
+export function insertColumns(
+  written: readonly ResTarget[],
+  values: readonly (Expression | undefined)[],
+  target: WriteTarget,
+): InsertColumn[] {
+  const width = values.length;
   const columnNamed = target.open('INSERT');
   const items =
     written.length > 0 ? written : target.named.columns.slice(0, width).map(({ name }): ResTarget => ({ name }));
@@ -105,7 +117,9 @@ export function insertColumns(written: readonly ResTarget[], width: number, targ
   if (width === columns.length) return columns;
   const message =
     width > columns.length ? 'more expressions than target columns' : 'more target columns than expressions';
-  throw new PgError('syntax_error', `INSERT has ${message}`, { location: items[width]?.location });
+  throw new PgError('syntax_error', `INSERT has ${message}`, {
+    location: (items[width] ?? values[columns.length])?.location,
+  });
 }
 
 /** The values that one row gives, by column number. DEFAULT, and a value that is overridden, are left out. */

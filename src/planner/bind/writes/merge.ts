@@ -107,7 +107,7 @@ function bindAction(clause: MergeWhenClause, target: WriteTarget, scope: Scope):
       return { condition, change: { op: 'delete', values: new Map() } };
     case 'CMD_INSERT': {
       const row = bindWrittenValues(clause.values ?? [], inClause(scope, 'VALUES'));
-      const columns = insertColumns(nodesAs(clause.targetList, 'ResTarget'), row.length, target);
+      const columns = insertColumns(nodesAs(clause.targetList, 'ResTarget'), row, target);
       return {
         condition,
         change: {

@@ -529,6 +529,10 @@ DROP TABLE pets
 > ERROR 42501
 > must be owner of table pets
 > no position
+CREATE TABLE mine (a int)
+> ERROR 42501
+> permission denied for schema public
+> at character 14
 CREATE ROLE another
 > ERROR 42501
 > permission denied to create role
@@ -543,3 +547,13 @@ SET ROLE message_reader
 > ERROR 22023
 > role "message_reader" does not exist
 > no position
+
+-- lists of different lengths
+INSERT INTO pets (id) VALUES (2, 3)
+> ERROR 42601
+> INSERT has more expressions than target columns
+> at character 34
+SELECT 1 UNION SELECT 2, 3
+> ERROR 42601
+> each UNION query must have the same number of columns
+> at character 23
