@@ -11,13 +11,15 @@ export interface Inference {
   readonly tinyintAsBoolean?: boolean;
   /** Keeps the types that are otherwise read as text, where a pod has them. */
   readonly keepTypes?: boolean;
+  /** The caller then creates the extension. */
+  readonly keepCitext?: boolean;
 }
 
 /** Names a source's columns, and tells of each whose type a pod lacks. */
 export function inferColumns(
   table: string,
   columns: readonly SourceColumn[],
-  { keepCase = false, tinyintAsBoolean, keepTypes }: Inference,
+  { keepCase = false, tinyintAsBoolean, keepTypes, keepCitext }: Inference,
   env: Environment,
 ): InferredColumn[] {
   const names = localNames(
@@ -27,7 +29,8 @@ export function inferColumns(
   );
   return columns.map((source, index) => {
     const name = names[index];
-    if (keepTypes && source.native) return { name, source, type: source.native };
+    if (source.native && (source.declared.startsWith('citext') ? keepCitext : keepTypes))
+      return { name, source, type: source.native };
     if (source.substitute) {
       const message = `column "${name}" of "${table}": type ${source.declared} is read as ${formatType(source.type)}`;
       env.notice({ severity: 'NOTICE', message, column: name });

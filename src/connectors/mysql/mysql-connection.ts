@@ -79,6 +79,8 @@ export class MysqlConnection implements SourceConnection {
   mariadb = false;
   private id = 0;
   private copying = false;
+  /** Set for a copy, and once rows have been read: the snapshot must then not change. */
+  private fixed = false;
   private reading?: RowQueue;
 
   private constructor(
@@ -126,7 +128,7 @@ export class MysqlConnection implements SourceConnection {
   }
 
   async begin({ purpose = 'copy' }: SnapshotOptions): Promise<void> {
-    this.copying = purpose === 'copy';
+    this.copying = this.fixed = purpose === 'copy';
     if (this.copying)
       await this.query(`SET SESSION ${this.mariadb ? 'max_statement_time' : 'max_execution_time'} = 0`).catch(
         unlessUnknown,
@@ -139,7 +141,7 @@ export class MysqlConnection implements SourceConnection {
     await this.query('ROLLBACK');
   }
 
-  /** InnoDB itself refuses to read a table that was truncated or rebuilt after the snapshot. */
+  /** InnoDB itself refuses to read a table that was rebuilt after the snapshot. `inspect` looks for a TRUNCATE. */
   hold(): Promise<boolean> {
     return Promise.resolve(false);
   }
@@ -168,9 +170,11 @@ export class MysqlConnection implements SourceConnection {
     return tables;
   }
 
-  inspect(target: SourceTarget): Promise<Description> {
+  async inspect(target: SourceTarget): Promise<Description> {
     if ('query' in target) return this.catalog.inspectResult(this.relationSql(target));
-    return this.catalog.inspect(target.schema, target.name);
+    const description = await this.catalog.inspect(target.schema, target.name);
+    if (description.stored && !this.mariadb) await this.refuseTruncated(target.name, this.relationSql(target));
+    return description;
   }
 
   async describe(target: SourceTarget): Promise<readonly SourceColumn[]> {
@@ -198,6 +202,7 @@ export class MysqlConnection implements SourceConnection {
   }
 
   async *read(sql: string, columns: readonly ReadColumn[], options: ReadOptions = {}): AsyncGenerator<RowBatch> {
+    this.fixed = true;
     const queue = (this.reading = new RowQueue(this.client.stream, columns.map(cellCodec), options.asValues));
     const query = this.client.query({ sql, rowsAsArray: true }) as mysql.Query & { row: State };
     const driverRow = query.row;
@@ -234,6 +239,24 @@ export class MysqlConnection implements SourceConnection {
     await this.query(sessionSettings(this.mariadb));
     // Under READ COMMITTED, WITH CONSISTENT SNAPSHOT does nothing.
     await this.query('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
+  }
+
+  /**
+   * To a snapshot that is older than a TRUNCATE, MySQL shows an empty table, where MariaDB gives an error. So a table
+   * that looks empty gets a new snapshot if it still can, and otherwise must be empty to a second connection too.
+   */
+  private async refuseTruncated(name: string, relation: string): Promise<void> {
+    const probe = `SELECT 1 FROM ${relation} LIMIT 1`;
+    if ((await this.ask(probe)).length > 0) return;
+    if (!this.fixed) return this.begin({ purpose: 'query' });
+    if ((await askAside(this.address, probe)).length === 0) return;
+    throw new PgError(
+      'serialization_failure',
+      `"${name}" was truncated or first filled on its source after the snapshot was taken`,
+      {
+        hint: 'The transaction might succeed if retried.',
+      },
+    );
   }
 
   /** Gives up the metadata locks of the tables that a copy has read, so that an ALTER need not wait for the rest. */

@@ -23,7 +23,7 @@ const TYPES = `
   FROM pg_type t JOIN pg_namespace n ON n.oid = typnamespace WHERE t.oid = $1`;
 
 /** Money is not among them, since its text depends on the source's locale. */
-const KEPT_ON_REQUEST = /^(\w+range|(var)?bit|macaddr8?|point|lseg|path|box|polygon|line|circle|xml)$/;
+const KEPT_ON_REQUEST = /^(\w+range|(var)?bit|macaddr8?|point|lseg|path|box|polygon|line|circle|xml|tsvector|tsquery)$/;
 
 /** The built-in types that mean the same on any server. */
 function portableType(oid: number): PgType | undefined {
@@ -60,6 +60,7 @@ export class PostgresTypes {
       if (!element.type.element)
         return { ...element, type: arrayOf(element.type), declared: `${element.declared}[]`, native };
     }
+    if (declared === 'citext') return { type: T.text, declared, substitute: true, native: T.citext };
     const native = KEPT_ON_REQUEST.test(declared) && row.schema === 'pg_catalog' ? builtinTypeByOid(oid) : undefined;
     return { type: T.text, declared, substitute: true, native: native && withTypmod(native, typmod) };
   }

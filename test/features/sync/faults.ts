@@ -4,7 +4,7 @@ import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { generateCertificate } from '../../../src/wire/certificate.js';
-import { mysqlIsLocal } from '../../support/mysql.js';
+import { defaultMysql, mysqlIsLocal } from '../../support/mysql.js';
 import { PASSWORD } from '../../support/postgres.js';
 import { mysqlNumbers, mysqlSource, pod, postgresSource, session, world } from './world.js';
 
@@ -102,7 +102,7 @@ export function faults() {
   test.skipIf(!mysqlIsLocal).for(KINDS)("TLS to %s follows libpq's words", async (kind) => {
     const asked =
       kind === 'mysql'
-        ? "SELECT variable_value <> '' AS tls FROM information_schema.session_status WHERE variable_name = 'Ssl_cipher'"
+        ? `SELECT variable_value <> '' AS tls FROM ${defaultMysql === 'mariadb' ? 'information' : 'performance'}_schema.session_status WHERE variable_name = 'Ssl_cipher'`
         : 'SELECT ssl::int AS tls FROM pg_stat_ssl WHERE pid = pg_backend_pid()';
     const source = await sourceOf(kind, `CREATE VIEW link AS ${asked}`);
     const stranger = join(world.folder, 'stranger.crt');

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { defaultMysql } from '../../support/mysql.js';
 import { mysqlSource, pod } from './world.js';
 
 /** A MySQL type, the type that it becomes, and pairs of a MySQL literal and the text that must come back. */
@@ -42,14 +43,18 @@ const KINDS: [string, string, ...[string, string][]][] = [
   ['varchar(5) character set latin1', 'character varying(5)', ["_latin1 x'80e9'", '€é']],
   ['char(4)', 'character varying(4)', ["'😀 a'", '😀 a'], ["''", '']],
   ['longtext', 'text', ["repeat('é', 70000)", 'é'.repeat(70000)], ["'a\\\\b\\n '", 'a\\b\n ']],
-  ['json', 'json', ['\'{"n": 12345678901234567890123}\'', '{"n": 12345678901234567890123}']],
+  [
+    'json',
+    defaultMysql === 'mariadb' ? 'json' : 'jsonb',
+    ['\'{"n": 12345678901234567890123}\'', '{"n": 12345678901234567890123}'],
+  ],
   ['blob', 'bytea', ["x'00ff5c'", '\\x00ff5c'], ["''", '\\x']],
   ['binary(3)', 'bytea', ["x'01'", '\\x010000']],
   ['geometry', 'text', ["ST_GeomFromText('POINT(1.5 2)')", 'POINT(1.5 2)']],
 ];
 
 export function mysqlValues() {
-  test('every type arrives exactly, in a copy, a live view and a view of a query', async () => {
+  test('every type arrives exactly, in a copy, a foreign table and one of a query', async () => {
     // The first rows of a result are read as values and the later ones are packed, so each value comes many times.
     const rows = Array.from({ length: 30 }, (_, row) => row);
     const source = await mysqlSource(`

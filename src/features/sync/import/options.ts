@@ -6,7 +6,7 @@ export type Extra = (typeof EXTRAS)[number];
 
 const MOST_JOBS = 64;
 
-export interface ImportOptions extends Omit<Inference, 'keepTypes'> {
+export interface ImportOptions extends Omit<Inference, 'keepTypes' | 'keepCitext'> {
   readonly schema?: string;
   /** Names or patterns, in which `*` stands for any characters and `?` for one. */
   readonly tables?: readonly string[];

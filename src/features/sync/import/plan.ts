@@ -101,7 +101,12 @@ export async function planTables(
     const listed = lists.get(source);
     const columns = withMysqlEnums(listed ? listedColumns(source, listed) : source.columns, source, own);
     const foldedBy = children.includes(source) ? foldingKey({ ...source, columns }, tables) : undefined;
-    const inferred = inferColumns(name, columns, { ...options, keepTypes: options.including?.includes('types') }, env);
+    const inferred = inferColumns(
+      name,
+      columns,
+      { ...options, keepTypes: options.including?.includes('types'), keepCitext: true },
+      env,
+    );
     plan.push({
       source,
       name,

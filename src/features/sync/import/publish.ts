@@ -6,6 +6,7 @@ import { bindQueryAs } from '../../../planner/bind/index.js';
 import { parseOwn } from '../../../planner/parse/parse.js';
 import type { Query } from '../../../planner/tree/query.js';
 import { transformer } from '../../../planner/tree/traverse.js';
+import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import { dropObjects } from '../../../commands/ddl/objects/drop.js';
 import { placeRelation } from '../../../commands/ddl/objects/placement.js';
@@ -49,6 +50,10 @@ export async function publishTables(
   onTable: (table: CopiedTable) => void,
 ): Promise<MadeTable[]> {
   const { env } = context;
+  const hasCitext = copied.some(({ columns }) =>
+    columns.some(({ type }) => (type?.element ?? type)?.oid === T.citext.oid),
+  );
+  if (hasCitext) await context.query('CREATE EXTENSION IF NOT EXISTS citext');
   const viewed: ViewedTable[] = [];
   for (const given of copied) {
     const table = await withEnumsChecked(given, context);

@@ -155,6 +155,8 @@ export class SourceReader {
       try {
         onRows(planned, 0, this.plan);
         const copy = await copyTable(planned, connection, this.env, (count) => onRows(planned, count, this.plan));
+        // A table that was truncated after the snapshot looks empty.
+        if (copy.rows.rowCount === 0 && this.reading.ownsSnapshot) await connection.inspect(planned.source);
         // A view may have read further tables, through functions.
         if (planned.source.kind === 'view') await connection.hold([]);
         const wanted = wantsDefinitions && planned.source.kind === 'table';

@@ -5,17 +5,17 @@ import { transformer } from '../../../planner/tree/traverse.js';
 import type { Row } from '../../../types/value.js';
 import { queryRows, runPlan } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
-import { typeSql } from '../../../commands/foreign/own-sql.js';
+import { ObjectNamer } from '../../../catalog/object-namer.js';
 
 /** Writes SQL that reads stages. `from` gives a stage as a FROM item with the columns c1, c2 and so on. */
 export type StagedSql = (from: (stage: Stage, alias: string) => string) => string;
 
 /** SQL cannot name a stage, so a subquery of its types is bound in its place and then swapped for it. */
 export function bindOverStages(write: StagedSql, { env }: StatementContext): BoundStatement {
-  const stages = new Map<string, Stage>();
+  const [stages, namer] = [new Map<string, Stage>(), new ObjectNamer(env, 'always')];
   const sql = write((stage, alias) => {
     stages.set(alias, stage);
-    const columns = stage.columns.map(({ type }, index) => `NULL::${typeSql(type, env.catalog)} AS c${index + 1}`);
+    const columns = stage.columns.map(({ type }, index) => `NULL::${namer.type(type)} AS c${index + 1}`);
     return `(SELECT ${columns.join(', ')}) AS ${alias}`;
   });
   const bound = bindStatement(parseOwn(sql), env);

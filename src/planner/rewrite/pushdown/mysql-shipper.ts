@@ -1,6 +1,6 @@
 import type { SourceColumn } from '../../../connectors/connector.js';
 import { quoteName, valueSql } from '../../../connectors/mysql/mysql-types.js';
-import type { FormatContext } from '../../../types/format-context.js';
+import type { Environment } from '../../../catalog/environment.js';
 import {
   invalidDateRanges,
   SelectPrinter,
@@ -13,7 +13,7 @@ import {
 import type { Slot } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import { treatsRowsSingly } from '../filters.js';
-import { usesOnlyBuiltIns } from './built-in.js';
+import { meansTheSameElsewhere } from './built-in.js';
 import { keepsRows } from './filters.js';
 import { foreignSources } from './foreign-sources.js';
 import type { RemoteQuery, Shipper } from './shipper.js';
@@ -28,7 +28,7 @@ export class MysqlShipper implements Shipper {
   /** `tables` are by the id of the foreign table. */
   constructor(
     private readonly tables: ReadonlyMap<number, RemoteTable>,
-    private readonly format: FormatContext,
+    private readonly env: Environment,
   ) {}
 
   accepts(query: Query): boolean {
@@ -46,7 +46,7 @@ export class MysqlShipper implements Shipper {
 
   private print(query: Query): PrintedSelect | undefined {
     const statement: MysqlStatement = {
-      format: this.format,
+      format: this.env.format,
       isSimple: foreignSources(query).length === 1 && hasPlainFrom(query),
       aliases: 0,
       rowsHeld: 0,
@@ -55,7 +55,7 @@ export class MysqlShipper implements Shipper {
         return { ...table, columns: relation.columns.map((column) => sourceColumn(table, column)) };
       },
     };
-    const printed = usesOnlyBuiltIns(query) ? new SelectPrinter(statement).select(query) : undefined;
+    const printed = meansTheSameElsewhere(query, this.env) ? new SelectPrinter(statement).select(query) : undefined;
     if (!printed || printed.results.includes(undefined)) return undefined;
     return printed.rowsVisited <= VISITS.free + VISITS.perRowHeld * statement.rowsHeld ? printed : undefined;
   }

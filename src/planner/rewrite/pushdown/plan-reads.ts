@@ -146,7 +146,7 @@ class ReadPlanner {
     const shipper =
       connection instanceof PostgresConnection
         ? new PostgresShipper(connection, tables, env)
-        : new MysqlShipper(tables, env.format);
+        : new MysqlShipper(tables, env);
     return { tables: [...tables.values()], shipper };
   }
 

@@ -14,7 +14,7 @@ import type { ForeignSource, Query } from '../../tree/query.js';
 import { slotsReadByQuery } from '../../tree/slots.js';
 import { findExpression } from '../../tree/traverse.js';
 import { isSlot } from '../filters.js';
-import { usesOnlyBuiltIns } from './built-in.js';
+import { meansTheSameElsewhere } from './built-in.js';
 import { markCollations, type Collated } from './collations.js';
 import { dependsOnZone, isShippable, type Shipping } from './shippable.js';
 import type { RemoteQuery, Shipper } from './shipper.js';
@@ -109,7 +109,7 @@ export class PostgresShipper implements Shipper, Shipping {
         return !source || (this.isExact(table.relation.id, at) && !source.substitute);
       });
     if (this.zoneFor(query) !== undefined && ![...this.tables.values()].every(isZoneFree)) return undefined;
-    return usesOnlyBuiltIns(query) && isShippable(query, this)
+    return meansTheSameElsewhere(query, this.env) && isShippable(query, this)
       ? markCollations(query, this.connection.facts.text)
       : undefined;
   }
