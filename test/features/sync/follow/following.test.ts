@@ -14,7 +14,8 @@ const FOLD = `fold => '{customer_phones}'`;
 
 /** The slots and the published tables of a source's database. */
 async function traces(source: Database) {
-  const [row] = await source.run(`SELECT (SELECT count(*) FROM pg_replication_slots WHERE database = current_database() AND NOT temporary),
+  const [row] =
+    await source.run(`SELECT (SELECT count(*) FROM pg_replication_slots WHERE database = current_database() AND NOT temporary),
     (SELECT count(*) FROM pg_publication), (SELECT string_agg(tablename, ',' ORDER BY tablename) FROM pg_publication_tables)`);
   return row.join(' ').trim();
 }
@@ -25,7 +26,9 @@ describe('following', () => {
 
   test('watchers, live queries, incremental views, word indexes and folded columns all follow', async () => {
     const pod = await start();
-    await pod.lines(`CREATE MATERIALIZED VIEW totals WITH (incremental = true) AS SELECT customer, sum(total) FROM orders GROUP BY 1`);
+    await pod.lines(
+      `CREATE MATERIALIZED VIEW totals WITH (incremental = true) AS SELECT customer, sum(total) FROM orders GROUP BY 1`,
+    );
     await pod.lines(`CALL didgets.create_index('names', 'customers', 'name')`);
     const listener = await connect(pod.url);
     onTestFinished(() => listener.end());
@@ -34,25 +37,51 @@ describe('following', () => {
     await listener.query(`LISTEN rows; LISTEN sums; SELECT didgets.watch('rows', 'public.customers', row_key => '2'),
       didgets.watch_query('sums', 'SELECT sum(total) FROM orders')`);
 
-    await pod.source.run(`UPDATE customers SET name = 'zebra' WHERE id = 2; UPDATE customer_phones SET customer = 2 WHERE id = 1;
+    await pod.source
+      .run(`UPDATE customers SET name = 'zebra' WHERE id = 2; UPDATE customer_phones SET customer = 2 WHERE id = 1;
       INSERT INTO orders VALUES (2, 1, 2.5)`);
     await pod.expectStreamed();
     await eventually(async () => heard.rows && heard.sums);
     expect(heard).toEqual({
-      rows: { table: 'public.customers', op: 'update', key: { id: 2 }, changes: { name: ['two', 'zebra'], phones: [[], ['111']] } },
+      rows: {
+        table: 'public.customers',
+        op: 'update',
+        key: { id: 2 },
+        changes: { name: ['two', 'zebra'], phones: [[], ['111']] },
+      },
       sums: { added: [{ sum: 7.5 }], removed: [{ sum: 5 }] },
     });
     expect(await pod.lines('TABLE totals')).toEqual(['1 | 7.50']);
     expect(await pod.lines(`SELECT word FROM didgets.search('names', 'zebra')`)).toEqual(['zebra']);
     expect(await pod.lines(`SELECT name FROM customers WHERE phones = '111'`)).toEqual(['zebra']);
 
-    await pod.source.run(`ALTER TABLE customer_phones ALTER phone TYPE varchar(20); UPDATE customer_phones SET phone = '801-555-0100'`);
+    await pod.source.run(
+      `ALTER TABLE customer_phones ALTER phone TYPE varchar(20); UPDATE customer_phones SET phone = '801-555-0100'`,
+    );
     await pod.expectEqual();
+  });
+
+  test('a watcher hears many updates as updates, and nothing of rows that stayed the same', async () => {
+    const pod = await start(
+      'CREATE TABLE t (id int PRIMARY KEY, v int); INSERT INTO t SELECT generate_series(1, 20), 0',
+      '',
+    );
+    const listener = await connect(pod.url);
+    onTestFinished(() => listener.end());
+    const heard: unknown[] = [];
+    listener.on('notification', ({ payload }) => heard.push(JSON.parse(payload!)));
+    await listener.query(`LISTEN rows; SELECT didgets.watch('rows', 'public.t')`);
+    await pod.source.run('UPDATE t SET v = (id = 7)::int');
+    await pod.expectStreamed();
+    await listener.query('SELECT');
+    expect(heard).toEqual([{ table: 'public.t', op: 'update', key: { id: 7 }, changes: { v: [0, 1] } }]);
   });
 
   test('a folded child without a key is refreshed, and its parent goes on streaming', async () => {
     const pod = await start(`${SHOP} ALTER TABLE customer_phones DROP id`);
-    await pod.source.run(`INSERT INTO customers VALUES (3, 'three'); INSERT INTO customer_phones VALUES (3, '333'); UPDATE customer_phones SET customer = 2 WHERE phone = '111'`);
+    await pod.source.run(
+      `INSERT INTO customers VALUES (3, 'three'); INSERT INTO customer_phones VALUES (3, '333'); UPDATE customer_phones SET customer = 2 WHERE phone = '111'`,
+    );
     await pod.expectStreamed();
   });
 
@@ -66,7 +95,10 @@ describe('following', () => {
       `MERGE INTO orders USING (SELECT 1 AS id) s ON s.id = orders.id WHEN MATCHED THEN UPDATE SET total = 0`,
       'ALTER TABLE orders ALTER total TYPE numeric(8,2) USING 0',
     ]) {
-      expect(await pod.error(sql), sql).toMatchObject({ code: '55000', hint: expect.stringContaining('didgets.unfollow') });
+      expect(await pod.error(sql), sql).toMatchObject({
+        code: '55000',
+        hint: expect.stringContaining('didgets.unfollow'),
+      });
     }
     await pod.lines(`CALL didgets.refresh('public')`);
     await pod.lines(`CALL didgets.unfollow('orders'); UPDATE orders SET total = 0`);
@@ -75,7 +107,9 @@ describe('following', () => {
 
   test('the copy may be renamed, lose a column and be written beside the follower', async () => {
     const pod = await start(SHOP, '');
-    await pod.lines(`ALTER TABLE orders RENAME TO sales; ALTER TABLE sales RENAME total TO amount; ALTER TABLE sales DROP customer, ADD seen int DEFAULT 0`);
+    await pod.lines(
+      `ALTER TABLE orders RENAME TO sales; ALTER TABLE sales RENAME total TO amount; ALTER TABLE sales DROP customer, ADD seen int DEFAULT 0`,
+    );
     const [writer, reader] = [await pod.source.open(), await connect(pod.url)];
     for (let round = 0; round < 30; round++) {
       await writer.run('UPDATE orders SET total = total + 1');
@@ -95,17 +129,27 @@ describe('following', () => {
     await pod.lines('CREATE TABLE reviews (id int REFERENCES orders); INSERT INTO reviews VALUES (1)');
     await pod.source.run('DELETE FROM orders');
     await eventually(async () => /violates foreign key/.test(await pod.value('SELECT error FROM didgets.replication')));
-    expect(await pod.error(`CALL didgets.catch_up('public', '200 ms')`)).toMatchObject({ code: '57014', detail: expect.stringContaining('reviews') });
-    expect(await didgets(['status', '--url', pod.url])).toMatchObject({ code: 1, stdout: expect.stringContaining('error: update or delete') });
+    expect(await pod.error(`CALL didgets.catch_up('public', '200 ms')`)).toMatchObject({
+      code: '57014',
+      detail: expect.stringContaining('reviews'),
+    });
+    expect(await didgets(['status', '--url', pod.url])).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('error: update or delete'),
+    });
     await pod.lines('DELETE FROM reviews');
     await pod.expectStreamed();
   });
 
   test('a transaction larger than memory commits as one', async () => {
-    const pod = await followNew(world.source, 'CREATE TABLE t (id int PRIMARY KEY, body text)', '', { memoryLimit: '100MB' });
+    const pod = await followNew(world.source, 'CREATE TABLE t (id int PRIMARY KEY, body text)', '', {
+      memoryLimit: '100MB',
+    });
     const reader = await connect(pod.url);
     onTestFinished(() => reader.end());
-    await pod.source.run(`INSERT INTO t SELECT n, repeat(md5(n::text), 40) FROM generate_series(1, 90000) n; UPDATE t SET id = -id WHERE id % 100 = 0`);
+    await pod.source.run(
+      `INSERT INTO t SELECT n, repeat(md5(n::text), 40) FROM generate_series(1, 90000) n; UPDATE t SET id = -id WHERE id % 100 = 0`,
+    );
     const seen = new Set<string>();
     await eventually(async () => seen.add((await textRows(reader, 'SELECT count(*), sum(id) FROM t')).join()).size > 1);
     expect([...seen]).toEqual(['0,', (await pod.source.run('SELECT count(*), sum(id) FROM t')).join()]);
@@ -124,14 +168,20 @@ describe('following', () => {
 
     await pod.lines(`CALL didgets.unfollow('public')`);
     expect(await traces(pod.source)).toBe('0 0');
-    expect(await pod.lines(`SELECT server FROM didgets.replication UNION ALL SELECT tablename FROM pg_tables WHERE tablename ~ 'rows'`)).toEqual([]);
+    expect(
+      await pod.lines(
+        `SELECT server FROM didgets.replication UNION ALL SELECT tablename FROM pg_tables WHERE tablename ~ 'rows'`,
+      ),
+    ).toEqual([]);
 
     for (const ending of ['DROP TABLE customers', `DROP SERVER ${pod.source.name} CASCADE`]) {
       await pod.lines(`CALL didgets.import($1, replace => true, tables => '{customers}', ${FOLD})`, [pod.source.url]);
       await pod.source.run(`UPDATE customer_phones SET phone = phone::int + 1`);
       await pod.lines(`CALL didgets.follow('customers')`);
       await pod.catchUp();
-      expect(await pod.value('SELECT phones FROM customers WHERE id = 1')).toBe((await pod.source.run('SELECT array_agg(phone ORDER BY id) FROM customer_phones')).join());
+      expect(await pod.value('SELECT phones FROM customers WHERE id = 1')).toBe(
+        (await pod.source.run('SELECT array_agg(phone ORDER BY id) FROM customer_phones')).join(),
+      );
       await pod.lines(ending);
       expect(await traces(pod.source), ending).toBe('0 0');
     }
@@ -167,11 +217,22 @@ describe('following', () => {
     const pod = await start(SHOP, `tables => '{customers}'`);
     await pod.lines(`CALL didgets.import($1, tables => '{orders}', follow => true)`, [pod.source.url]);
     await pod.source.run(`UPDATE orders SET total = 1; UPDATE customers SET name = 'x'`);
-    await pod.lines(`CALL didgets.import($1, tables => '{customers,orders}', follow => true, replace => true)`, [pod.source.url]);
+    await pod.lines(`CALL didgets.import($1, tables => '{customers,orders}', follow => true, replace => true)`, [
+      pod.source.url,
+    ]);
     await pod.source.run('UPDATE orders SET total = total + 1');
     await pod.expectEqual();
-    expect([await pod.value('SELECT total FROM orders'), await traces(pod.source)]).toEqual(['2.00', '1 1 customers,orders']);
-    expect((await pod.error(`CALL didgets.import($1, tables => '{orders}', schema => 'twin', follow => true)`, [pod.source.url])).code).toBe('42710');
+    expect([await pod.value('SELECT total FROM orders'), await traces(pod.source)]).toEqual([
+      '2.00',
+      '1 1 customers,orders',
+    ]);
+    expect(
+      (
+        await pod.error(`CALL didgets.import($1, tables => '{orders}', schema => 'twin', follow => true)`, [
+          pod.source.url,
+        ])
+      ).code,
+    ).toBe('42710');
   });
 
   test('bad calls get clear errors, and other roles see and do only their part', async () => {
@@ -202,14 +263,19 @@ describe('following', () => {
     const run = (...args: string[]) => didgets([...args, '--pod', pod.path]);
     expect(await run('import', source.url, '--follow')).toMatchObject({ code: 0 });
     await source.run('UPDATE orders SET total = 9');
-    expect((await run('status')).stdout).toMatch(/^db\d+: stopped until didgets serve runs, 3 tables, [\d.]+ s behind, at 0\/\w+\n$/);
+    expect((await run('status')).stdout).toMatch(
+      /^db\d+: stopped until didgets serve runs, 3 tables, [\d.]+ s behind, at 0\/\w+\n$/,
+    );
     expect(await run('verify', 'orders')).toMatchObject({ code: 0, stdout: 'public.orders: 1 row, equal\n' });
     expect(await run('pod', 'check')).toMatchObject({ code: 0 });
     await run('query', `CALL didgets.unfollow('public')`);
     expect(await traces(source)).toBe('0 0');
     await source.run('DELETE FROM orders');
     expect(await run('verify', 'orders')).toMatchObject({ code: 1, stdout: 'public.orders: 0 rows, 1 extra\n' });
-    expect(await run('verify', 'orders', '--mend')).toMatchObject({ code: 0, stdout: 'public.orders: 0 rows, 1 extra, mended\n' });
+    expect(await run('verify', 'orders', '--mend')).toMatchObject({
+      code: 0,
+      stdout: 'public.orders: 0 rows, 1 extra, mended\n',
+    });
   });
 
   test('a source that cannot be reached is given up with the statements that remove the slot', async () => {

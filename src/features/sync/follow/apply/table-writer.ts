@@ -4,6 +4,7 @@ import { nameList, relationSql } from '../../../../commands/foreign/own-sql.js';
 import { StaleCopies } from '../../../../connectors/replication/log-source.js';
 import type { Column, Table } from '../../../../didgets/catalog.js';
 import type { Stage } from '../../../../didgets/change-set.js';
+import { isFollowed } from '../../../../didgets/changes/dependents.js';
 import { constraintCompiler, insertRows, runPlan } from '../../../../executor/index.js';
 import type { StatementContext } from '../../../../executor/statement.js';
 import { T } from '../../../../types/builtin-types.js';
@@ -15,6 +16,7 @@ import type { NetChanges, NetRow } from './net-changes.js';
 import type { Target } from './targets.js';
 
 const ROWS_A_BATCH = 4096;
+const FEW_ROWS = 8;
 
 export function stageValues(types: readonly PgType[], rows: readonly Row[], { env }: StatementContext): Promise<Stage> {
   const fields = types.map((type, at) => ({ name: `c${at + 1}`, type }));
@@ -49,25 +51,49 @@ export class TableWriter {
   }
 
   stageKeys(rows: readonly NetRow[]): Promise<Stage> {
-    return stageValues(this.typesOf(this.target.key), rows.map(({ key }) => key), this.context);
+    return stageValues(
+      this.typesOf(this.target.key),
+      rows.map(({ key }) => key),
+      this.context,
+    );
   }
 
   /** With `upsert`, the copy may hold some of the changes already. */
   async write(changes: NetChanges, upsert: boolean): Promise<void> {
     const all = [...changes.rows.values()];
-    const updated = all.filter(({ origin }) => origin);
+    const changed = all.filter(({ origin }) => origin);
+    const replaces = this.mayReplace(changed);
+    const updated = replaces ? [] : changed;
     const moved = new Set(updated.filter((row) => row.origin !== row).map(({ origin }) => origin));
     // The keys of new rows are among these, so a row that is in their way is noticed.
-    const cleared = all.filter((row) => row.origin !== row && !moved.has(row));
+    const cleared = replaces ? all : all.filter((row) => row.origin !== row && !moved.has(row));
     const expect = (found: number, expected: number): void => {
-      if (found !== expected && !upsert) throw new StaleCopies('its rows were not those that the log changed', [this.target.id]);
+      if (found !== expected && !upsert)
+        throw new StaleCopies('its rows were not those that the log changed', [this.target.id]);
     };
     this.refuseNulls(all);
     if (changes.isTruncated) await this.truncate();
     if (cleared.length > 0) expect(await this.delete(cleared), cleared.filter(({ existed }) => existed).length);
     if (updated.length > 0) expect(await this.update(updated), updated.length);
-    const inserted = all.filter(({ cells, origin }) => cells && (upsert || !origin));
+    const inserted = all.filter(({ cells, origin }) => cells && (upsert || replaces || !origin));
     if (inserted.length > 0) await this.insert(inserted, upsert);
+  }
+
+  /**
+   * Whether to delete these rows and append their new versions. An update in place unpacks a block of every column
+   * for each row, and slows later scans. It is needed where a row has parts, or ties, that the log does not give.
+   */
+  private mayReplace(rows: readonly NetRow[]): boolean {
+    const { table, target } = this;
+    const { catalog } = this.context.env;
+    if (rows.length < FEW_ROWS || table.columns.length > target.numbers.length) return false;
+    const isTied = this.isReferenced || isFollowed(catalog, table.id) || this.context.pod.feed.observes(table);
+    return !isTied && rows.every(({ cells }) => !cells!.includes(undefined));
+  }
+
+  /** By a table of the user's. */
+  private get isReferenced(): boolean {
+    return this.context.env.catalog.referencesTo(this.table.id).some(({ table }) => !table.record.pulledFrom);
   }
 
   /** Gives the number of rows that it changed. */
@@ -93,21 +119,24 @@ export class TableWriter {
 
   private withoutNotNull(table: Table): Table {
     const isChecked = ({ number }: Column): boolean => this.target.numbers.includes(number);
-    return { ...table, columns: table.columns.map((column) => (isChecked(column) ? { ...column, notNull: false } : column)) };
+    return {
+      ...table,
+      columns: table.columns.map((column) => (isChecked(column) ? { ...column, notNull: false } : column)),
+    };
   }
 
   /** A table of the user's that refers to the copy has a say in it. */
   async truncate(): Promise<void> {
     const { table, context } = this;
-    const isReferenced = context.env.catalog.referencesTo(table.id).some((key) => !key.table.record.pulledFrom);
-    if (isReferenced) await this.run(() => `DELETE FROM ${relationSql(table)}`);
+    if (this.isReferenced) await this.run(() => `DELETE FROM ${relationSql(table)}`);
     else await context.env.transaction.write([{ table, op: 'truncate' }], constraintCompiler(context));
   }
 
   private async delete(rows: readonly NetRow[]): Promise<number> {
     const keys = await this.stageKeys(rows);
     return this.run(
-      (from) => `DELETE FROM ${relationSql(this.table)} AS t WHERE EXISTS (SELECT FROM ${from(keys, 's')} WHERE ${this.matches('s')})`,
+      (from) =>
+        `DELETE FROM ${relationSql(this.table)} AS t WHERE EXISTS (SELECT FROM ${from(keys, 's')} WHERE ${this.matches('s')})`,
     );
   }
 
@@ -126,21 +155,27 @@ export class TableWriter {
       for (const place of partial) row.push(cells![place] === undefined);
       return row;
     });
-    const stage = await stageValues([...this.typesOf([...key, ...set]), ...partial.map(() => T.bool)], values, this.context);
+    const stage = await stageValues(
+      [...this.typesOf([...key, ...set]), ...partial.map(() => T.bool)],
+      values,
+      this.context,
+    );
     const assignments = set.map((place, at) => {
       const [name, value] = [this.name(place), `s.c${key.length + at + 1}`];
       const flag = `s.c${key.length + set.length + partial.indexOf(place) + 1}`;
       return `${name} = ${partial.includes(place) ? `CASE WHEN ${flag} THEN t.${name} ELSE ${value} END` : value}`;
     });
     return this.run(
-      (from) => `UPDATE ${relationSql(this.table)} AS t SET ${assignments.join(', ')} FROM ${from(stage, 's')} WHERE ${this.matches('s')}`,
+      (from) =>
+        `UPDATE ${relationSql(this.table)} AS t SET ${assignments.join(', ')} FROM ${from(stage, 's')} WHERE ${this.matches('s')}`,
     );
   }
 
   private async insert(rows: readonly NetRow[], unlessPresent: boolean): Promise<void> {
     const { id, key, numbers, columns: read } = this.target;
     const values = rows.map(({ cells }) => (read.length > numbers.length ? cells!.slice(0, numbers.length) : cells!));
-    if (values.some((cells) => cells.includes(undefined))) throw new StaleCopies('the log left out part of a new row', [id]);
+    if (values.some((cells) => cells.includes(undefined)))
+      throw new StaleCopies('the log left out part of a new row', [id]);
     const stage = await stageValues(this.typesOf([...numbers.keys()]), values as Row[], this.context);
     const { table } = this;
     const columns = numbers.map((number) => table.columns.find((column) => column.number === number)!);
