@@ -40,15 +40,20 @@ export interface Copy {
 /** With any of these, a foreign table is not simply the source's table. */
 const PARTIAL_OPTIONS = ['query', 'row_filter', 'match_keys'];
 
+/** Copies are looked at again after every change to any record. */
+const parsed = new WeakMap<object, SelectStmt>();
+
 /** Undefined unless the table is a copy of all rows of one table of a source. */
 export function copyOf(table: Table, catalog: Catalog): Copy | undefined {
   const { pulledFrom, pulledColumns = [], followsSource } = table.record;
   if (!pulledFrom || followsSource === undefined) return undefined;
-  const query = pulledQuery(table);
+  if (!parsed.has(pulledFrom)) parsed.set(pulledFrom, pulledQuery(table));
+  const query = parsed.get(pulledFrom)!;
   const [first, ...joins] = leaves(query.fromClause![0]);
   const range = nodeAs(first.item, 'RangeVar');
   const view = range && foreignTable(range, table, catalog);
-  if (!view || query.whereClause || PARTIAL_OPTIONS.some((option) => view.record.options?.[option] !== undefined)) return undefined;
+  if (!view || query.whereClause || PARTIAL_OPTIONS.some((option) => view.record.options?.[option] !== undefined))
+    return undefined;
 
   const alias = range.alias?.aliasname ?? range.relname!;
   const outputs = nodesAs(query.targetList, 'ResTarget').flatMap(({ val }, at) => {
@@ -65,7 +70,10 @@ export function copyOf(table: Table, catalog: Catalog): Copy | undefined {
   const server = catalog.require(view.record.connector, 'connector');
   const options = view.record.options ?? {};
   const usualSchema = server.subtype === 'mysql' ? server.options.dbname : 'public';
-  const source = { schema: options.schema_name ?? options.dbname ?? usualSchema, name: options.table_name ?? view.name };
+  const source = {
+    schema: options.schema_name ?? options.dbname ?? usualSchema,
+    name: options.table_name ?? view.name,
+  };
   return { id: tableId(source), source, server, table, view, alias, columns, folds };
 }
 
@@ -93,7 +101,11 @@ export function isStreamed({ table }: Copy): boolean {
 }
 
 /** MySQL ignores the case of a column's name. */
-export function sourceColumnOf(copy: Copy, source: Pick<SourceTable, 'columns'>, name: string): SourceColumn | undefined {
+export function sourceColumnOf(
+  copy: Copy,
+  source: Pick<SourceTable, 'columns'>,
+  name: string,
+): SourceColumn | undefined {
   const exact = source.columns.find((column) => column.name === name);
   if (exact || copy.server.subtype !== 'mysql') return exact;
   return source.columns.find((column) => column.name.toLowerCase() === name.toLowerCase());

@@ -101,7 +101,9 @@ export class TableWriter {
     const bound = bindOverStages(sql, this.context);
     // An UPDATE guards against a row that is matched twice, and a stage of net changes has each key once.
     const steps = bound.steps.map((step) =>
-      step.query.kind === 'select' ? { ...step, query: { ...step.query, distinct: false as const } } : step,
+      step.query.kind === 'select' && bound.steps.length === 1
+        ? { ...step, query: { ...step.query, distinct: false as const } }
+        : step,
     );
     const changes = bound.changes.map((change) => ({ ...change, table: this.withoutNotNull(change.table) }));
     return (await runPlan({ ...bound, steps, changes }, this.context)).changed;

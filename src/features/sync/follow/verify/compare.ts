@@ -12,7 +12,15 @@ import { PgError } from '../../../../types/pg-error.js';
 import { bindOverStages, readOverStages } from '../../refresh/over-stages.js';
 import { keyOf } from '../../refresh/pulled-table.js';
 import { sourceColumnOf, valueType, type Copy } from '../copies.js';
-import { MYSQL_SPELLING, postgresSpelling, rangeOf, RANGES, rowText, type Compared, type Spelling } from './checksums.js';
+import {
+  MYSQL_SPELLING,
+  postgresSpelling,
+  rangeOf,
+  RANGES,
+  rowText,
+  type Compared,
+  type Spelling,
+} from './checksums.js';
 
 export class Comparison {
   /** Of the source, and the ranges that they and the copy's lie in, at the first look. */
@@ -40,7 +48,9 @@ export class Comparison {
 
     if (!this.suspects && ['int2', 'int4', 'int8'].includes(key[0].type.kind) && key[0].source.notNull) {
       const [own] = await askHere(`SELECT min(${key[0].local}), max(${key[0].local}) FROM ${local}`);
-      const [other] = await connection.ask(`SELECT min(${key[0].remote}) + 0, max(${key[0].remote}) + 0 FROM ${remote}`);
+      const [other] = await connection.ask(
+        `SELECT min(${key[0].remote}) + 0, max(${key[0].remote}) + 0 FROM ${remote}`,
+      );
       this.width = widthOf([...own, ...other]);
     }
     const within = (spelling: Spelling): string =>
@@ -48,7 +58,7 @@ export class Comparison {
     const checksums = (spelling: Spelling, from: string): string =>
       `SELECT ${rangeOf(key, this.width, spelling)}, count(*), sum(${spelling.number(rowText(columns, spelling))})
       FROM ${from} ${within(spelling)} GROUP BY 1`;
-    const sides = await Promise.all([connection.ask(checksums(theirs, remote)), askHere(checksums(ours, local))]);
+    const sides = [await connection.ask(checksums(theirs, remote)), await askHere(checksums(ours, local))];
     const [there, here] = sides.map((rows) => new Map(rows.map(([range, ...sums]) => [range, sums.join()])));
     const ranges = [...new Set([...there.keys(), ...here.keys()])];
     const suspects = ranges.filter((range) => there.get(range) !== here.get(range));
@@ -62,13 +72,19 @@ export class Comparison {
     const readers = columns.map(({ source, type }) => readColumn(source.name, source, type));
     const items = readers.map(({ source, type }) => connection.columnSql(source, type));
     const sql = `SELECT ${items.join(', ')} FROM ${remote} ${within(theirs)}`;
-    const fetched = await stageRemote({ connection, sql, name: copy.table.name, columns: readers }, context.env, () => {});
+    const fetched = await stageRemote(
+      { connection, sql, name: copy.table.name, columns: readers },
+      context.env,
+      () => {},
+    );
     const exact = postgresSpelling('local', 'postgres');
     const digests = (from: string): string =>
       `(SELECT ${rowText(key, exact)} AS key, count(*) || min(md5(${rowText(columns, exact)})) AS digest FROM ${from} GROUP BY 1)`;
     const renamed = columns.map((column, at) => `c${at + 1} AS ${column.local}`).join(', ');
     const bound = bindOverStages(
-      (from) => `SELECT key, there.digest, here.digest FROM ${digests(`(SELECT ${renamed} FROM ${from(fetched, 'fetched')}) AS t`)} AS there
+      (
+        from,
+      ) => `SELECT key, there.digest, here.digest FROM ${digests(`(SELECT ${renamed} FROM ${from(fetched, 'fetched')}) AS t`)} AS there
         FULL JOIN ${digests(`${local} ${within(ours)}`)} AS here USING (key) WHERE there.digest IS DISTINCT FROM here.digest`,
       context,
     );
@@ -81,8 +97,14 @@ export class Comparison {
     const described = await connection.describe(copy.source);
     const columns = copy.columns.map(({ sourceName, local }) => {
       const source = sourceColumnOf(copy, { columns: described }, sourceName);
-      if (!source) throw new PgError('undefined_column', `column "${local.name}" of "${copy.table.name}" is gone from its source`);
-      return { remote: connection.quoteName(source.name), local: quoteIdentifier(local.name), source, type: valueType(local) };
+      if (!source)
+        throw new PgError('undefined_column', `column "${local.name}" of "${copy.table.name}" is gone from its source`);
+      return {
+        remote: connection.quoteName(source.name),
+        local: quoteIdentifier(local.name),
+        source,
+        type: valueType(local),
+      };
     });
     const names = keyOf(currentTable(copy.table.id, this.context.env))?.map(({ name }) => quoteIdentifier(name));
     return { columns, key: names?.map((name) => columns.find(({ local }) => local === name)!) ?? columns };
