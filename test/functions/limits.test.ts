@@ -153,7 +153,7 @@ test.each([
     '54000',
   ],
   [`select length(s) from (${doubled('s || s', 's')}) t`, '54000'],
-  [`select length(s) from (${doubled('concat(substr(s, 1), (select s))', 's')}) t`, '54000'],
+  [`select length(s) from (${doubled('concat(substr(s, 1), upper(s))', 's')}) t`, '54000'],
   [`select cardinality(s) from (${doubled('s || s', 'array[s]')}) t`, '54000'],
   ['with recursive t(s) as (select s from one union all select s || s from t) select max(length(s)) from t', '54000'],
   // Each row would fit, but not a chunk of them.
