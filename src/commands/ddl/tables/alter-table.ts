@@ -57,7 +57,7 @@ function requireAlterable(record: Didget, command: AlterTableCmd): void {
   const kind = kindName(record);
   const subtype = command.subtype!;
   if (kind === 'table' || FOR_ANY_RELATION.test(subtype) || (kind === 'view' && subtype === 'AT_ColumnDefault')) return;
-  if (kind === 'index' && subtype === 'AT_AttachPartition') return;
+  if (kind === 'index' && (subtype === 'AT_AttachPartition' || subtype === 'AT_SetStatistics')) return;
   const constraint = nodeAs(command.def, 'Constraint');
   if (kind === 'foreign table' && (subtype !== 'AT_AddConstraint' || constraint?.contype === 'CONSTR_CHECK')) return;
   if (kind !== 'view' && WITHOUT_EFFECT.test(subtype)) return;
@@ -194,6 +194,8 @@ class Alteration {
     const { id, context } = this;
     const { env } = context;
     const { subtype, name, def } = command;
+    // As on a table's column, the target changes nothing: no planner here samples rows.
+    if (subtype === 'AT_SetStatistics' && env.catalog.get(id)!.type === 'index') return;
     const table = currentTable(id, env);
     const action = COLUMN_ACTIONS[subtype!];
     if (action) return action(table, requireColumn(table, name!), command, context);

@@ -85,3 +85,7 @@ DROP EXTENSION btree_gin CASCADE
 SELECT count(*) FROM pg_indexes WHERE tablename = 'hosts'
 > count:int8
 > 8
+CREATE INDEX hosts_sum ON hosts ((n + 1))
+> CREATE
+ALTER INDEX hosts_sum ALTER COLUMN 1 SET STATISTICS 3000
+> ALTER
