@@ -32,7 +32,7 @@ export class Follower {
   private lostLog?: string;
   private needsNewName = false;
   private inOrderUntil = -1n;
-  /** Copying takes at most half of the time, however often the source gives cause. */
+  /** Copying takes at most half of the time, however often the source gives cause, unless someone waits. */
   private nextCopyAt = 0;
 
   constructor(
@@ -168,7 +168,8 @@ export class Follower {
     status.copying = new Map([...stale, ...added].map(({ id }) => [id, reasons.get(id) ?? usual]));
     Object.assign(status, { state: 'copying', isCurrent: false });
     await attempt.log.requireReady(publishable(survey));
-    await this.pause(Math.max(0, this.nextCopyAt - performance.now()));
+    while (performance.now() < this.nextCopyAt && status.waiters.size === 0 && !attempt.signal.aborted)
+      await this.pause(RETRY_MS.least);
     const tables = [...status.copying].map(([id, reason]) => `${(JSON.parse(id) as string[]).join('.')}: ${reason}`);
     this.log('follow_copying', { tables: tables.join('; ') });
     const leavesSome = copies.some((copy) => isStreamed(copy) && !stale.includes(copy) && !lost.includes(copy));
