@@ -32,3 +32,7 @@ SELECT relpersistence, relreplident, indisreplident FROM pg_class c JOIN pg_inde
 > p | i | t
 ALTER TABLE kept REPLICA IDENTITY USING INDEX missing
 > ERROR 42704
+CREATE INDEX kept_sum ON kept ((a + b))
+> CREATE
+ALTER INDEX kept_sum ALTER COLUMN 1 SET STATISTICS 3000
+> ALTER
