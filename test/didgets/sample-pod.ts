@@ -29,12 +29,23 @@ export const SAMPLE = `
   CREATE SERVER shop FOREIGN DATA WRAPPER postgres OPTIONS (host '127.0.0.1', port '1', dbname 'shop');
   SELECT didgets.add_file('/trip/notes.txt', 'Two days in Rome'), didgets.create_set('Rome', 'album');
   SELECT didgets.tag(id, 'person.firstName', 'Bill'), didgets.add_member('Rome', id) FROM didgets.files;
-  CALL didgets.create_index('words', 'SELECT id FROM didgets.files')`;
+  CALL didgets.create_index('words', 'SELECT id FROM didgets.files');
+  CREATE EXTENSION citext;
+  CREATE TYPE pair AS (a int, b text);
+  CREATE FUNCTION shout() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.word := upper(NEW.word); RETURN NEW; END';
+  CREATE TABLE parted (n int PRIMARY KEY, word citext, two pair, span int4range, sorted text COLLATE "en-x-icu") PARTITION BY HASH (n);
+  CREATE TABLE parted_0 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 0);
+  CREATE TABLE parted_1 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 1);
+  CREATE TRIGGER shout BEFORE INSERT ON parted FOR EACH ROW EXECUTE FUNCTION shout();
+  CREATE POLICY low ON parted USING (n < 3);
+  INSERT INTO parted SELECT n, 'w' || n, (n, 'x')::pair, int4range(0, n), 'é' FROM generate_series(1, 5) n`;
 
 const QUERIES = [
   `SELECT count(*), md5(string_agg(people::text, '' ORDER BY id)) FROM people`,
   `SELECT id FROM people WHERE phones IN ('new', '+1-801-555-699') ORDER BY 1`,
   'SELECT * FROM edges ORDER BY 1',
+  `SELECT tableoid::regclass, *, word = 'w1' FROM parted ORDER BY n`,
+  `SELECT pg_get_triggerdef(oid), (SELECT qual FROM pg_policies) FROM pg_trigger`,
   'SELECT (SELECT count(*) FROM no_rows), (SELECT count(*) FROM no_columns), (SELECT count(*) FROM young)',
   'SELECT * FROM ages ORDER BY 1',
   'SELECT * FROM tickets, people_id_seq',
