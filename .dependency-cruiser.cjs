@@ -17,6 +17,8 @@ const LAYERS = [
   ['types'],
 ];
 
+const ABOVE_EXECUTOR = LAYERS.flat().slice(0, LAYERS.flat().indexOf('executor'));
+
 const importsDown = LAYERS.flatMap((layer, level) =>
   layer.map((folder) => ({ folder, above: [...LAYERS.slice(0, level).flat(), ...layer.filter((f) => f !== folder)] })),
 )
@@ -36,6 +38,12 @@ module.exports = {
       severity: 'error',
       from: {},
       to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+    },
+    {
+      name: 'no-engine-sql-above-the-executor',
+      severity: 'error',
+      from: { path: `^src/(${ABOVE_EXECUTOR.join('|')})/` },
+      to: { path: '^src/engine/engine-sql', dependencyTypesNot: ['type-only'] },
     },
     {
       name: 'only-engine-imports-duckdb',

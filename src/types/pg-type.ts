@@ -1,3 +1,10 @@
+/**
+ * Postgres's types, and in this folder their text and binary forms, their order and their errors. Nothing here knows
+ * of the engine.
+ */
+
+import { isOrDerives } from '../commands/ddl/tables/column-types.js';
+
 /** Decides a value's form in JavaScript and in the engine. A domain has the kind of its base type. */
 export type TypeKind =
   | 'bool'
@@ -147,4 +154,10 @@ export function numericForm(type: PgType): NumericForm {
   const { precision, scale } = numericModifiers(type.typmod);
   const fits = precision <= MAX_DECIMAL_DIGITS && scale >= 0 && scale <= precision;
   return fits ? { as: 'decimal', precision, scale } : { as: 'text' };
+}
+
+/** Whether a value of `type` is one of the type `oid`, or has one inside it. */
+export function holdsType(type: PgType, oid: number): boolean {
+  const parts = [...(type.element ? [type.element] : []), ...(type.fields ?? []).map((field) => field.type)];
+  return isOrDerives(type, oid) || parts.some((part) => holdsType(part, oid));
 }

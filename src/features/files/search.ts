@@ -1,3 +1,4 @@
+import type { EngineSql } from '../../engine/engine-sql.js';
 import { coveredColumn, uncommittedTexts, type ColumnIndex } from '../../didgets/file-store/words/column-index.js';
 import type { FileIndex } from '../../didgets/file-store/words/file-index.js';
 import {
@@ -10,7 +11,6 @@ import {
 import { Search } from '../../didgets/file-store/words/search.js';
 import { requireWordIndex } from '../../didgets/file-store/words/word-index.js';
 import { refuseUnderRowSecurity, requirePrivilege } from '../../didgets/privileges.js';
-import { EngineSql } from '../../engine/engine-sql.js';
 import { fileStoreTools } from '../../executor/file-store-tools.js';
 import type { StatementContext } from '../../executor/statement.js';
 import type { Calls } from '../../functions/registry/implementation.js';

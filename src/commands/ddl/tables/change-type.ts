@@ -1,17 +1,15 @@
 import type { AlterTableCmd, Node } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { isTable, type Column, type Table } from '../../../didgets/catalog.js';
-import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
 import { kindName } from '../../../didgets/privileges.js';
 import type { StoredSql } from '../../../didgets/records.js';
-import { esql, type EngineSql } from '../../../engine/engine-sql.js';
-import { constraintCompiler } from '../../../executor/index.js';
+import type { EngineSql } from '../../../engine/engine-sql.js';
 import type { StatementContext } from '../../../executor/statement.js';
+import { convertedValues } from '../../../executor/stored-values.js';
 import { bindScalar, bindStoredScalar, canCoerce } from '../../../planner/bind/index.js';
 import { parseExpression } from '../../../planner/parse/parse.js';
 import { nodeAs } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
-import { T } from '../../../types/builtin-types.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
@@ -134,14 +132,7 @@ export async function planTypeChange(
     !!using,
     env,
   );
-  const rules = constraintCompiler(context);
-  const { sql } = rules.assign(rules.expression(table, stored, physicalColumn), type);
-  if (isAlone || !using) return { ...change, values: sql };
-  const staged = await env.transaction.stage(esql`SELECT ${ROW_KEY}, ${sql} FROM ${physicalTable(table.record)}`, [
-    { name: 'old_row', type: T.int8 },
-    { name: 'converted', type },
-  ]);
-  return { ...change, values: esql`(SELECT converted FROM ${staged.sql} WHERE old_row = ${ROW_KEY})` };
+  return { ...change, values: await convertedValues(table, stored, type, !isAlone && !!using, context) };
 }
 
 /** Gives the column's number. The caller renews the rules that read it, once all types have changed. */

@@ -5,17 +5,11 @@ import { kindName } from '../../../didgets/privileges.js';
 import { typeOidsOf } from '../../../didgets/record-types.js';
 import type { SchemaDidget } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
-import type { PgType } from '../../../types/pg-type.js';
+import { holdsType, type PgType } from '../../../types/pg-type.js';
 import { isTemporary } from '../definition.js';
 
 export function isOrDerives(type: PgType, oid: number): boolean {
   return type.oid === oid || (!!type.base && isOrDerives(type.base, oid));
-}
-
-/** Whether a value of `type` is one of the type `oid`, or has one inside it. */
-export function holdsType(type: PgType, oid: number): boolean {
-  const parts = [...(type.element ? [type.element] : []), ...(type.fields ?? []).map((field) => field.type)];
-  return isOrDerives(type, oid) || parts.some((part) => holdsType(part, oid));
 }
 
 /** The columns that store values of a type, in arrays and records too. */

@@ -1,10 +1,8 @@
 import type { AlterDomainStmt, Constraint as ConstraintNode, CreateDomainStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
-import { physicalColumn, physicalTable } from '../../../didgets/physical-names.js';
 import type { CheckConstraint, DomainDidget } from '../../../didgets/records.js';
-import { asSql, esql } from '../../../engine/engine-sql.js';
-import { statementEmitter } from '../../../executor/index.js';
 import type { StatementContext } from '../../../executor/statement.js';
+import { hasValueBreaking } from '../../../executor/stored-values.js';
 import { bindScalar, bindStoredScalar } from '../../../planner/bind/index.js';
 import { nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
 import { storeExpression } from '../../../planner/stored-sql.js';
@@ -90,15 +88,7 @@ async function validate(
         'feature_not_supported',
         `cannot alter type "${domain.name}" because column "${table.name}.${column.name}" uses it`,
       );
-    const value = { sql: asSql(physicalColumn(column)), type: column.type };
-    const broken = bound
-      ? esql`NOT (${statementEmitter(context).expression(bound.expression, new Map([[bound.value!.id, value]])).sql})`
-      : esql`${value.sql} IS NULL`;
-    const found = await env.transaction.rows(
-      esql`SELECT true FROM ${physicalTable(table.record)} WHERE ${broken} LIMIT 1`,
-      [T.bool],
-    );
-    if (found.length === 0) continue;
+    if (!(await hasValueBreaking(table, column, bound, context))) continue;
     const where = { schema: table.schema.name, table: table.name, column: column.name };
     const contains = `column "${column.name}" of table "${table.name}" contains`;
     throw check

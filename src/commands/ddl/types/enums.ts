@@ -1,10 +1,8 @@
 import type { AlterEnumStmt, CreateEnumStmt, Node } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';
 import { qualifiedName } from '../../../catalog/name-resolver.js';
-import { physicalColumn } from '../../../didgets/physical-names.js';
 import type { EnumDidget, TypeDidget } from '../../../didgets/records.js';
-import { esql, type EngineSql } from '../../../engine/engine-sql.js';
-import { quoteString } from '../../../engine/literal.js';
+import { relabelColumn } from '../../../executor/stored-values.js';
 import { names } from '../../../planner/parse/syntax.js';
 import { truncateName } from '../../../types/identifiers.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
@@ -83,16 +81,10 @@ async function renameLabel(record: EnumDidget, from: string, label: string, env:
     env,
     () => transaction.put({ ...record, labels }),
   );
-  const renamed = (sql: string): EngineSql =>
-    esql`CASE WHEN ${sql} = ${quoteString(from)} THEN ${quoteString(label)} ELSE ${sql} END`;
   for (const { column } of columnsHolding(record.id, catalog)) {
     if ((column.type.element ?? column.type).fields)
       throw unsupported('renaming a label that is stored inside a record');
-    const own = physicalColumn(column);
-    await transaction.fillColumn(
-      catalog.require(column.tag!, 'tag'),
-      column.type.element ? esql`list_transform(${own}, lambda e: ${renamed('e')})` : renamed(own),
-    );
+    await relabelColumn(column, from, label, env);
   }
 }
 
