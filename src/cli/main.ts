@@ -1,3 +1,8 @@
+/**
+ * The `didgets` command. Each file of `commands` adds its subcommands, which reach a pod directly or through its
+ * server.
+ */
+
 import { Command } from 'commander';
 import { createRequire } from 'node:module';
 import { COMMANDS } from './commands/index.js';

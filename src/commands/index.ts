@@ -3,6 +3,7 @@
  * maintenance. Each is a handler that reads the syntax tree and changes records through the transaction.
  */
 
+import { lockHandler } from './locks/lock-statement.js';
 import type { StatementHandlers } from '../executor/statement.js';
 import type { Routine } from '../functions/registry/routine.js';
 import { defaultGrantsHandler } from './access/default-grants.js';
@@ -40,7 +41,7 @@ import { alterServer, createServer } from './foreign/servers.js';
 import { alterMapping, createMapping, dropMapping } from './foreign/user-mappings.js';
 import { advisoryLockRoutines } from './locks/advisory-locks.js';
 import { backupRoutines } from './maintenance/backup.js';
-import { checkpointHandler, lockHandler, reindexHandler, vacuumHandler } from './maintenance/vacuum.js';
+import { checkpointHandler, reindexHandler, vacuumHandler } from './maintenance/vacuum.js';
 import { notifyHandlers, notifyRoutines } from './notify/notify.js';
 
 export const commandHandlers: StatementHandlers = {

@@ -52,6 +52,14 @@ export interface ConstraintCompiler {
   mayRead?(table: Table, column: Column): boolean;
   /** A check, index key, index predicate or generated column, over a row whose columns are `columnSql`. */
   expression(table: Table, stored: StoredSql, columnSql: (column: Column) => EngineSql | string): Operand;
+  /**
+   * For a check that calls a routine which the engine cannot run, and undefined for any other. It finds a row that
+   * breaks the check among those of a query of all the table's columns.
+   */
+  readonly routineCheck?: (
+    table: Table,
+    stored: StoredSql,
+  ) => ((rows: EngineSql) => Promise<Row | undefined>) | undefined;
   /** The column's default, or NULL, in the column's physical type. */
   defaultOf(table: Table, column: Column): Operand;
   /** An assignment cast, with the target's length and domain checks. */

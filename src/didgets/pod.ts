@@ -1,3 +1,8 @@
+/**
+ * The Didget Manager. A `Pod` hands out transactions, which read the records as a `Catalog` and change rows by change
+ * sets.
+ */
+
 import type { EngineConnection } from '../engine/connection.js';
 import { joinSql } from '../engine/engine-sql.js';
 import { Engine, IN_MEMORY } from '../engine/engine.js';

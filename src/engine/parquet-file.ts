@@ -1,3 +1,4 @@
+import { FairQueue } from '../scheduling/fair-queue.js';
 import duckdb, { type Database } from '@duckdb/node-bindings';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -8,7 +9,6 @@ import { MAX_DECIMAL_DIGITS, type Field, type PgType } from '../types/pg-type.js
 import type { Row } from '../types/value.js';
 import { EngineConnection } from './connection.js';
 import { esql, type EngineSql } from './engine-sql.js';
-import { FairQueue } from './fair-queue.js';
 import { quoteString } from './literal.js';
 import { parquetColumns, quoteName, writtenColumn, type ParquetColumn, type ParquetField } from './parquet-types.js';
 import { physicalType } from './physical-type.js';

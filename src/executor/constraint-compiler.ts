@@ -1,10 +1,19 @@
+import { copyOf } from '../planner/tree/barrier.js';
+import type { Table } from '../didgets/catalog.js';
 import type { ConstraintCompiler } from '../didgets/change-set.js';
 import { hasPrivilege } from '../didgets/privileges.js';
-import { esql } from '../engine/engine-sql.js';
+import type { StoredSql } from '../didgets/records.js';
+import { EngineSql, esql } from '../engine/engine-sql.js';
 import type { Operand } from '../engine/operand.js';
+import { runsInExecutor } from '../functions/registry/implementation.js';
 import { bindAssignment, bindDefault, bindStoredScalar } from '../planner/bind/index.js';
 import { bindPairTest } from '../planner/bind/pair-test.js';
 import type { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
+import { constant, is, reference, select } from '../planner/tree/build.js';
+import { findExpression } from '../planner/tree/traverse.js';
+import { T } from '../types/builtin-types.js';
+import type { Row } from '../types/value.js';
+import { queryRows } from './run-query.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
 
@@ -32,6 +41,7 @@ export function constraintCompiler(context: StatementContext): ConstraintCompile
       );
       return emitter().expression(expression, slots);
     },
+    routineCheck: (table, stored) => routineCheck(table, stored, context),
     defaultOf: (_table, column) =>
       emitter().cast(emitter().expression(bindDefault(column, env).expression, new Map()), column.type, false),
     pairTest(operator, first, second) {
@@ -45,5 +55,28 @@ export function constraintCompiler(context: StatementContext): ConstraintCompile
       ).sql;
     },
     equalityKeys: (left, right) => emitter().equalityKeys(left, right),
+  };
+}
+
+function routineCheck(
+  table: Table,
+  stored: StoredSql,
+  context: StatementContext,
+): ((rows: EngineSql) => Promise<Row | undefined>) | undefined {
+  const { env } = context;
+  if (!stored.dependencies.some(({ id }) => env.catalog.get(id)?.type === 'routine')) return undefined;
+  const { expression, source } = bindStoredScalar(stored, env, { table });
+  if (!findExpression(expression, (node) => node.kind === 'call' && runsInExecutor(node.routine))) return undefined;
+  const { columns } = source!;
+  return async (rows) => {
+    const stage = await env.transaction.stage(
+      rows,
+      columns.map(({ type }, at) => ({ name: `s${at}`, type })),
+    );
+    if (stage.rowCount === 0) return undefined;
+    const targets = columns.map((slot) => ({ slot: copyOf(slot), expression: reference(slot) }));
+    const broken = { where: is(expression, 'false'), limit: constant(1n, T.int8) };
+    const query = select(targets, { from: [{ kind: 'stage', alias: table.name, columns, stage }], ...broken });
+    return (await queryRows(query, context))[0];
   };
 }

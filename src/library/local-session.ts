@@ -1,5 +1,5 @@
+import { FairQueue } from '../scheduling/fair-queue.js';
 import { copyIn } from '../commands/copy/index.js';
-import { FairQueue } from '../engine/fair-queue.js';
 import type { Parameter } from '../executor/parameters.js';
 import type { QueryResult, StatementContext } from '../executor/statement.js';
 import { passSequence, runOperation, type ArgumentsOf } from '../features/library/operations.js';

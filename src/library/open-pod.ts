@@ -1,3 +1,5 @@
+/** The package's API starts here. It runs on a `Backend`, which is a pod in this process or a server at a URL. */
+
 import { hostPod, type HostOptions } from '../server/host-pod.js';
 import { listen } from '../server/listen.js';
 import { DidgetPod, type TableMap } from './didget-pod.js';

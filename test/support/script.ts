@@ -7,7 +7,7 @@ import { connected, inScratchDatabase } from './client.js';
 /**
  * A script is paragraphs of statements, one a line, with continuation lines indented. Under each stands its answer,
  * behind `> `. A script has a database of its own and a paragraph a connection of its own. A comment line that holds
- * `[approx]` rounds the rest of its paragraph's floats and numerics. One that holds `[messages]` adds the message and
+ * `[approx]` rounds the rest of its paragraph's floats. One that holds `[messages]` adds the message and
  * the position to each error in the rest of the script.
  */
 function parseParagraph(paragraph: string) {

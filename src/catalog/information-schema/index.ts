@@ -1,3 +1,5 @@
+/** The rows of `information_schema`, derived from the records. */
+
 import type { RowSources } from '../row-source.js';
 import { COLUMN_SOURCES } from './columns.js';
 import { CONSTRAINT_SOURCES } from './constraints.js';

@@ -1,3 +1,5 @@
+/** The rows of `pg_catalog`, derived from the records. Its columns are listed in `../facts`. */
+
 import type { RowSources } from '../row-source.js';
 import { ACTIVITY_SOURCES } from './activity.js';
 import { ATTRIBUTE_SOURCES } from './attributes.js';

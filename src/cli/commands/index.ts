@@ -1,3 +1,5 @@
+/** The subcommands of `didgets`. */
+
 import type { Command } from 'commander';
 import { addExport } from './export.js';
 import { addFiles } from './files.js';

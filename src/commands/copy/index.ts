@@ -1,3 +1,5 @@
+/** COPY to and from the client, as text, CSV or binary. */
+
 import type { CopyStmt } from '@pgsql/types';
 import type { StatementContext, StatementHandler } from '../../executor/statement.js';
 import { parseOwn } from '../../planner/parse/parse.js';

@@ -1,3 +1,5 @@
+/** EXPLAIN: the bound query after the executor's passes, printed in the shape of a Postgres plan. */
+
 import type { ExplainStmt, Node } from '@pgsql/types';
 import type { TableDidget } from '../../didgets/records.js';
 import { rowStreamOf } from '../../engine/value-rows.js';

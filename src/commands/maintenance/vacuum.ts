@@ -12,8 +12,6 @@ import { isTemporary, refuseInTransaction } from '../ddl/definition.js';
 import { missingRelation, relationToAlter, requireObject, wrongKind } from '../ddl/objects/lookup.js';
 import { requireColumn } from '../ddl/tables/edit.js';
 
-export { lockHandler } from '../locks/lock-statement.js';
-
 /** How long each waits for open transactions to let a checkpoint by. */
 const WAIT_MS = { vacuum: 1000, checkpoint: 5000 };
 

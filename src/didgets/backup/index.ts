@@ -1,3 +1,5 @@
+/** Backups: a pod's records and rows as one archive, and back. */
+
 export { backUp, type BackupOptions } from './back-up.js';
 export { formAt, FORMS, type BackupForm } from './forms.js';
 export { keepSaved, type SaveOptions, type Saver } from './keep-saved.js';

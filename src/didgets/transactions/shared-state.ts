@@ -1,7 +1,7 @@
+import { FairQueue } from '../../scheduling/fair-queue.js';
 import type { EngineConnection } from '../../engine/connection.js';
 import type { EngineSql } from '../../engine/engine-sql.js';
 import type { Engine } from '../../engine/engine.js';
-import { FairQueue } from '../../engine/fair-queue.js';
 import { CommitFeed, type Commit } from '../changes/commit-feed.js';
 import type { Counters } from '../counters.js';
 import { LockManager } from '../locks/lock-manager.js';

@@ -23,6 +23,24 @@ export async function findBrokenConstraint(
   rules: readonly RowConstraint[],
   context: WriteContext,
 ): Promise<{ rule: RowConstraint; row: Row } | undefined> {
+  const { routineCheck } = context.rules;
+  const finders = new Map(rules.filter(isCheck).map((rule) => [rule, routineCheck?.(table, rule.expression)]));
+  const inEngine = rules.filter((rule) => !isCheck(rule) || !finders.get(rule));
+  const found = await findInEngine(table, rows, inEngine, context);
+  if (found) return found;
+  for (const [rule, find] of finders) {
+    const row = await find?.(esql`SELECT ${table.columns.map(physicalColumn).join(', ')} FROM ${rows.sql}`);
+    if (row) return { rule, row };
+  }
+  return undefined;
+}
+
+async function findInEngine(
+  table: Table,
+  rows: RowSet,
+  rules: readonly RowConstraint[],
+  context: WriteContext,
+): Promise<{ rule: RowConstraint; row: Row } | undefined> {
   if (rules.length === 0) return undefined;
   const cases = rules.map((rule, position) => {
     const broken = isCheck(rule)

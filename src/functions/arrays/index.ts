@@ -1,3 +1,5 @@
+/** The registry's rows for arrays. */
+
 import type { RegistryEntry } from '../registry/routine.js';
 import { buildingEntries } from './building.js';
 import { delimitedEntries } from './delimited.js';

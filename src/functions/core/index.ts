@@ -1,3 +1,5 @@
+/** The registry's rows for comparisons, arithmetic, casts, aggregates and windows. */
+
 import { numericEntries } from '../numeric/index.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { aggregateEntries } from './aggregates.js';

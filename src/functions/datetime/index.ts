@@ -1,3 +1,5 @@
+/** The registry's rows for dates, times and intervals. */
+
 import type { RegistryEntry } from '../registry/routine.js';
 import { arithmeticOperators } from './arithmetic.js';
 import { timeZoneFunctions } from './at-time-zone.js';

@@ -1,3 +1,5 @@
+/** The registry's rows for json, jsonb and jsonpath. */
+
 import type { RegistryEntry } from '../registry/routine.js';
 import { buildingEntries } from './building.js';
 import { castEntries } from './casts.js';

@@ -1,3 +1,5 @@
+/** The registry's rows that describe the catalog, the session and the server. */
+
 import type { RegistryEntry } from '../registry/routine.js';
 import { definitionEntries } from './definitions.js';
 import { descriptionEntries } from './descriptions.js';

@@ -1,3 +1,5 @@
+/** The registry's rows for text and bytea. */
+
 import type { RegistryEntry } from '../registry/routine.js';
 import { binaryStringEntries } from './binary-strings.js';
 import { concatenationEntries } from './concatenation.js';

@@ -1,7 +1,7 @@
+import { FairQueue } from '../../scheduling/fair-queue.js';
 import { pipeline } from 'node:stream/promises';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import { FairQueue } from '../../engine/fair-queue.js';
 import type { Parameter } from '../../executor/parameters.js';
 import { decodeMessage, encodeMessage } from '../../features/library/messages.js';
 import type { TextRow } from '../../formats/write/result-format.js';

@@ -1,4 +1,4 @@
-import { FairQueue } from '../../engine/fair-queue.js';
+import { FairQueue } from '../../scheduling/fair-queue.js';
 import type { Link } from '../link.js';
 import { setJson } from './json.js';
 import {

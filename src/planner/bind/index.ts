@@ -1,3 +1,7 @@
+/**
+ * The binder: from Postgres's syntax tree to a typed tree whose names are resolved and whose privileges are checked.
+ */
+
 import type { FuncCall, Node, TypeName } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
 import { NameResolver } from '../../catalog/name-resolver.js';

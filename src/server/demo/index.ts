@@ -1,3 +1,5 @@
+/** The generated tables and files of `didgets serve --demo`. */
+
 import type { Session } from '../../session/session.js';
 import type { Sessions } from '../../session/sessions.js';
 import { movies } from './movies.js';

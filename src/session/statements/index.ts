@@ -1,3 +1,5 @@
+/** The statements that act on the session itself: transactions, settings, cursors and prepared statements. */
+
 import type { DiscardStmt } from '@pgsql/types';
 import { copyHandler } from '../../commands/copy/index.js';
 import { commandHandlers } from '../../commands/index.js';

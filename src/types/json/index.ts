@@ -1,3 +1,5 @@
+/** The text of json and jsonb, with every digit kept. */
+
 import { compareDocuments } from './compare-jsonb.js';
 import { JsonReader, parseJsonb } from './json-reader.js';
 import { printJsonb } from './json-value.js';

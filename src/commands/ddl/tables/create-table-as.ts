@@ -80,7 +80,11 @@ async function createTarget(
   const { env } = context;
   const place = await placeRelation(into!.rel!, env, { ifNotExists });
   if (!place) return undefined;
-  const extras = { options: relationOptions(into!.options), onCommit: onCommitAction(into!.onCommit, place, env) };
+  const extras = {
+    unlogged: into!.rel!.relpersistence === 'u' || undefined,
+    options: relationOptions(into!.options),
+    onCommit: onCommitAction(into!.onCommit, place, env),
+  };
   const table = await createTable({ ...place, ...kept, ...extras }, columns, context);
   checkFeatureOptions(table, context);
   return table;

@@ -48,6 +48,7 @@ async function run(statement: CreateStmt, context: StatementContext): Promise<vo
   const place = (await placeRelation(range, env))!;
   const extras = {
     options: relationOptions(statement.options),
+    unlogged: range.relpersistence === 'u' || undefined,
     onCommit: onCommitAction(statement.oncommit, place, env),
   };
   const { id } = await createTable({ ...place, ...extras }, columns, context);

@@ -327,3 +327,31 @@ DROP FUNCTION joined
 > ERROR 2BP01
 DROP AGGREGATE group_concat(text)
 > DROP
+
+-- a check may call a function that runs statements of its own
+CREATE FUNCTION known(k text) RETURNS boolean LANGUAGE plpgsql AS $$ BEGIN RETURN EXISTS (SELECT FROM item WHERE kind = k); END $$
+> CREATE
+CREATE FUNCTION short(k text) RETURNS boolean LANGUAGE sql IMMUTABLE SET search_path = public AS 'SELECT length($1) < 3'
+> CREATE
+CREATE TABLE shelf (kind text CHECK (known(kind)), code text)
+> CREATE
+INSERT INTO shelf VALUES ('a', 'one'), ('b', NULL)
+> INSERT 2
+INSERT INTO shelf VALUES ('a', 'x'), ('z', 'y')
+> ERROR 23514
+ALTER TABLE shelf ADD CHECK (short(code))
+> ERROR 23514
+UPDATE shelf SET code = 'x' WHERE code = 'one'
+> UPDATE 1
+ALTER TABLE shelf ADD CHECK (short(code))
+> ALTER
+UPDATE shelf SET code = 'long'
+> ERROR 23514
+
+-- a window may read the columns of an enclosing query
+SELECT id, (SELECT max(r) FROM (SELECT rank() OVER (ORDER BY abs(o.id - item.id)) r FROM item o) x) FROM item ORDER BY id
+> id:int4 | max:int8
+> 1 | 4
+> 2 | 4
+> 3 | 4
+> 4 | 4
