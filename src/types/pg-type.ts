@@ -3,8 +3,6 @@
  * of the engine.
  */
 
-import { isOrDerives } from '../commands/ddl/tables/column-types.js';
-
 /** Decides a value's form in JavaScript and in the engine. A domain has the kind of its base type. */
 export type TypeKind =
   | 'bool'
@@ -160,4 +158,8 @@ export function numericForm(type: PgType): NumericForm {
 export function holdsType(type: PgType, oid: number): boolean {
   const parts = [...(type.element ? [type.element] : []), ...(type.fields ?? []).map((field) => field.type)];
   return isOrDerives(type, oid) || parts.some((part) => holdsType(part, oid));
+}
+
+export function isOrDerives(type: PgType, oid: number): boolean {
+  return type.oid === oid || (!!type.base && isOrDerives(type.base, oid));
 }

@@ -8,10 +8,6 @@ import { PgError } from '../../../types/pg-error.js';
 import { holdsType, type PgType } from '../../../types/pg-type.js';
 import { isTemporary } from '../definition.js';
 
-export function isOrDerives(type: PgType, oid: number): boolean {
-  return type.oid === oid || (!!type.base && isOrDerives(type.base, oid));
-}
-
 /** The columns that store values of a type, in arrays and records too. */
 export function columnsHolding(oid: number, catalog: Catalog): { table: Table; column: Column }[] {
   return catalog.all('table').flatMap(({ id }) => {

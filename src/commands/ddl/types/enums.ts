@@ -6,12 +6,13 @@ import { relabelColumn } from '../../../executor/stored-values.js';
 import { names } from '../../../planner/parse/syntax.js';
 import { truncateName } from '../../../types/identifiers.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
+import { isOrDerives } from '../../../types/pg-type.js';
 import { definition, skipOrThrow } from '../definition.js';
 import { requireFreeTypeName } from '../objects/names.js';
 import { placement, schemaToCreateIn } from '../objects/placement.js';
 import { keepingReferences } from '../objects/reprint.js';
 import { objectToAlter } from '../objects/target.js';
-import { columnsHolding, isOrDerives } from '../tables/column-types.js';
+import { columnsHolding } from '../tables/column-types.js';
 
 export async function placeType(
   parts: readonly Node[] | undefined,
