@@ -1,4 +1,5 @@
 // npm run bench -- [--scale 1] [--seed 1] [--only REGEX] [--data FOLDER] [--no-postgres]
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
@@ -110,3 +111,11 @@ try {
   for (const peer of peers) await peer.stop();
   if (!flags.data) rmSync(folder, { recursive: true, force: true });
 }
+
+// Foreign tables have servers and data of their own. `npm run bench:foreign` runs them alone.
+if (flags.only === '' && !flags['no-postgres'])
+  execFileSync(
+    process.execPath,
+    [...process.execArgv, join(import.meta.dirname, 'foreign.ts'), '--scale', flags.scale],
+    { stdio: 'inherit' },
+  );

@@ -1,7 +1,6 @@
 import type { Node } from '@pgsql/types';
 import type { Environment } from '../catalog/environment.js';
 import type { Pod } from '../didgets/pod.js';
-import { StaleCatalog } from '../didgets/transaction.js';
 import { collectRows } from '../engine/value-rows.js';
 import { supplyRows } from '../executor/index.js';
 import { readTextParameters, type Parameter } from '../executor/parameters.js';
@@ -162,7 +161,10 @@ export class StatementRun implements StatementContext {
     const { format } = this.env;
     const node = parseOwn(sql);
     const types = parameters.length > 0 ? (await this.describe(node, [])).parameterTypes : [];
-    const { tag, rows } = await this.withParameters(types, readTextParameters(types, parameters, format)).runNode(node, false);
+    const { tag, rows } = await this.withParameters(types, readTextParameters(types, parameters, format)).runNode(
+      node,
+      false,
+    );
     const all = rows ? await collectRows(rows.stream) : [];
     return { tag: typeof tag === 'string' ? tag : tag(all.length), columns: rows?.columns ?? [], rows: all, format };
   }
@@ -192,7 +194,7 @@ export class StatementRun implements StatementContext {
   /** Tries again while binding asks for rows, or the statement turns out to have read what has changed since. */
   private untilBound<Result>(work: () => Promise<Result>, isOwnStatement = false): Promise<Result> {
     const withRows = async (): Promise<Result> => {
-      for (let need: RowsNeeded | undefined; ; ) {
+      for (let need: RowsNeeded | undefined; ;) {
         try {
           if (need) await supplyRows(need, this);
           return await work();

@@ -1,3 +1,4 @@
+import type { RowStream } from '../../src/engine/rows.js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { esql } from '../../src/engine/engine-sql.js';
@@ -37,7 +38,7 @@ test('a cursor goes back to rows that it has moved to disk', () =>
     expect(await fetch('FIRST')).toEqual([text(1)]);
   }));
 
-async function limitedStream(work: (connection: ReturnType<Engine['connect']>, stream: any) => Promise<void>) {
+async function limitedStream(work: (connection: ReturnType<Engine['connect']>, stream: RowStream) => Promise<void>) {
   const engine = await Engine.open(':memory:');
   engine.spoolLimits = { bytes: 6 * 2 ** 20, stallMs: 2000 };
   const connection = engine.connect();

@@ -41,7 +41,8 @@ describe('a connection', () => {
 
   test('streams, may leave a stream early, and passes on errors', async () => {
     let count = 0;
-    for await (const _ of at.pod.stream('SELECT generate_series(1, $1::int8)', [1e9])) if (++count === 50_000) break;
+    for await (const row of at.pod.stream('SELECT generate_series(1, $1::int8)', [1e9]))
+      if (row && ++count === 50_000) break;
     await expect(collect(at.pod.stream('SELECT 1 / (id - 2) FROM pets'))).rejects.toMatchObject({
       name: 'PgError',
       code: '22012',

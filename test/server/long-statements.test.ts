@@ -60,7 +60,9 @@ test('long lists, many parameters and many statements come back whole from the p
   const values = Array.from({ length: 9000 }, (_, n) => n);
   await client.query(`INSERT INTO given VALUES ${list(9000, (n) => `($${n + 1})`)}`, values);
   expect(await textRows(client, 'SELECT sum(n) FROM given')).toEqual([[String((9000 * 8999) / 2)]]);
-  const results = (await client.query(values.map((n) => `SELECT ${n} AS n`).join(';'))) as unknown as { rows: any[] }[];
+  const results = (await client.query(values.map((n) => `SELECT ${n} AS n`).join(';'))) as unknown as {
+    rows: { n: number }[];
+  }[];
   expect(results.map(({ rows }) => Number(rows[0].n))).toEqual(values);
 });
 

@@ -21,7 +21,7 @@ const cube = new CubejsServerCore({
   dbType: 'postgres',
   driverFactory: () => new PostgresDriver({ connectionString }),
   repositoryFactory: () => ({
-    localPath: () => __dirname,
+    localPath: () => process.cwd(),
     dataSchemaFiles: async () => [{ fileName: 'shop.js', content }],
   }),
   apiSecret: 'unused',

@@ -1,10 +1,7 @@
 import type { Environment } from '../../../catalog/environment.js';
+import { definitionOf, typeReference } from '../../../commands/ddl/tables/edit.js';
 import { tagRecord } from '../../../didgets/build-records.js';
-import { changeColumn, definitionOf, typeReference } from '../../../commands/ddl/tables/edit.js';
-import type { StatementContext } from '../../../executor/statement.js';
-import { readOverStages } from './over-stages.js';
 import type { Pull } from './pull.js';
-import { keyOf } from './pulled-table.js';
 
 export async function addColumns({ table, added, origin }: Pull, env: Environment): Promise<void> {
   if (!origin) return;

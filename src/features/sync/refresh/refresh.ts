@@ -2,7 +2,6 @@ import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, qualifiedName } from '../../../catalog/name-resolver.js';
 import { isTemporary } from '../../../commands/ddl/definition.js';
 import { currentTable } from '../../../commands/ddl/tables/edit.js';
-import { Draft } from '../../../commands/foreign/draft.js';
 import { shownName } from '../../../commands/foreign/own-sql.js';
 import { isTable, type Table } from '../../../didgets/catalog.js';
 import { followsLog } from '../../../didgets/following.js';
@@ -11,7 +10,6 @@ import { requireOwner } from '../../../didgets/privileges.js';
 import { StaleCatalog } from '../../../didgets/transaction.js';
 import { procedure } from '../../../executor/define-routine.js';
 import type { StatementContext } from '../../../executor/statement.js';
-import { SourceSet } from '../../../planner/rewrite/pushdown/source-set.js';
 import { parseQualifiedName } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import { addFailureMarkers } from '../../workflows/failure-markers.js';
@@ -20,8 +18,8 @@ import { progressReporter, summarize, type Progress } from '../progress.js';
 import { addColumns } from './adapt-table.js';
 import { refuseMassDeletion } from './deletion-limit.js';
 import { withoutCopiedReferences } from './lift-references.js';
-import { lastPull, pullMarker } from './markers.js';
 import { dropLostRules } from './lost-rules.js';
+import { lastPull, pullMarker } from './markers.js';
 import { readCopies, type CopiesRead } from './read-copies.js';
 import { replaceRows } from './replace-rows.js';
 
@@ -40,7 +38,12 @@ export const refreshRoutine = procedure(
   async (context, name, complete, progress, force) => {
     if (name === null) throw new PgError('null_value_not_allowed', 'the name to refresh must not be null');
     const { tables, schema } = tablesNamed(name, context.env);
-    await refreshTables(tables, context, { complete: complete === true, progress: progress === true, force: force === true, schema });
+    await refreshTables(tables, context, {
+      complete: complete === true,
+      progress: progress === true,
+      force: force === true,
+      schema,
+    });
   },
 );
 
@@ -63,42 +66,67 @@ function tablesNamed(text: string, env: Environment): { tables: Table[]; schema?
 }
 
 /** Reads every table from one snapshot of each source, and only then waits for its locks and publishes all. */
-export async function refreshTables(given: readonly Table[], context: StatementContext, options: RefreshOptions = {}): Promise<void> {
+export async function refreshTables(
+  given: readonly Table[],
+  context: StatementContext,
+  options: RefreshOptions = {},
+): Promise<void> {
   const { env } = context;
   const { complete = false, progress = false } = options;
   for (const { record } of given) requireOwner(env.catalog, env.user.id, record);
   if (env.readOnly) await context.beginWrite('didgets.refresh()');
   const tables = given.filter(({ name, record }) => {
-    if (followsLog(record)) env.notice({ severity: 'NOTICE', message: `"${name}" follows its source, and needs no refresh` });
+    if (followsLog(record))
+      env.notice({ severity: 'NOTICE', message: `"${name}" follows its source, and needs no refresh` });
     return !followsLog(record);
   });
   if (tables.length === 0) return;
   const [started, report] = [Date.now(), progressReporter(env, progress)];
   const tell = (phase: Progress['phase'], table: Table, rows: number): void => {
     const estimate = lastPull(env.catalog, table.record, true)?.rows;
-    report({ phase, table: shownName(table.schema.name, table.name), rows, estimate, position: tables.indexOf(table) + 1 || tables.length, of: tables.length });
+    report({
+      phase,
+      table: shownName(table.schema.name, table.name),
+      rows,
+      estimate,
+      position: tables.indexOf(table) + 1 || tables.length,
+      of: tables.length,
+    });
   };
   const schema = options.schema === undefined ? undefined : env.catalog.require(options.schema, 'set');
   try {
     // The log brings the new tables of a schema that follows it.
     const reading = { complete, schema: schema && tables.length < given.length ? { ...schema, imports: [] } : schema };
-    const read = await readCopies(tables, { ...reading, onRows: (table, count) => tell('read', table, count) }, context);
+    const read = await readCopies(
+      tables,
+      { ...reading, onRows: (table, count) => tell('read', table, count) },
+      context,
+    );
     await publish(read, started, options.force ?? false, (table, rows) => tell('publish', table, rows), context);
     const done = read.pulls.map(({ table, rows }) => ({ table, rows: rows.rowCount }));
     for (const gained of read.gained) {
       for (const { id, rows, warnings } of await publishNewTables(schema!, gained, context)) {
-        const [table, outcome] = [currentTable(id, env), { rows: rows.rowCount, detail: warnings.join('\n') || undefined }];
+        const [table, outcome] = [
+          currentTable(id, env),
+          { rows: rows.rowCount, detail: warnings.join('\n') || undefined },
+        ];
         await addMarker(env.transaction, pullMarker(table.record, 'import', started, outcome));
         done.push({ table, rows: rows.rowCount });
       }
     }
     for (const { table, rows } of done) tell('done', table, rows);
-    const leftOut = [...read.stale.map(({ table, cause }) => ({ name: table.name, cause })), ...read.gained.flatMap((gained) => gained.leftOut)];
+    const leftOut = [
+      ...read.stale.map(({ table, cause }) => ({ name: table.name, cause })),
+      ...read.gained.flatMap((gained) => gained.leftOut),
+    ];
     summarize(env, { verb: 'refreshed', rowCounts: done.map(({ rows }) => rows), leftOut }, progress);
   } catch (error) {
     if (error instanceof StaleCatalog) throw error;
     const outcome = { error: (error as Error).message };
-    addFailureMarkers(context, tables.map(({ record }) => pullMarker(record, 'refresh', started, outcome)));
+    addFailureMarkers(
+      context,
+      tables.map(({ record }) => pullMarker(record, 'refresh', started, outcome)),
+    );
     throw withConstraintHint(error);
   }
 }
@@ -119,21 +147,33 @@ async function publish(
   await draft.publish();
   // Of two refreshes at once, the one that started later has the newer rows, whichever ends first.
   const newest = pulls.filter(({ table }) => (lastPull(env.catalog, table.record)?.started ?? 0) <= started);
-  const warnOf = (affected: typeof newest) => (message: string): void => {
-    env.notice({ severity: 'WARNING', message });
-    for (const { warnings } of affected) warnings.push(message);
-  };
+  const warnOf =
+    (affected: typeof newest) =>
+    (message: string): void => {
+      env.notice({ severity: 'WARNING', message });
+      for (const { warnings } of affected) warnings.push(message);
+    };
   for (const pulled of newest) {
     await addColumns(pulled, env);
     await dropLostRules(pulled.table, pulled.lost, warnOf([pulled]), context);
   }
-  await withoutCopiedReferences(newest.map(({ table }) => currentTable(table.id, env)), context, warnOf(newest), async () => {
-    for (const pulled of newest) {
-      const table = currentTable(pulled.table.id, env);
-      onTable(pulled.table, pulled.rows.rowCount);
-      await replaceRows(table, pulled, context, force ? undefined : (deleted, before) => refuseMassDeletion(table, deleted, before));
-    }
-  });
+  await withoutCopiedReferences(
+    newest.map(({ table }) => currentTable(table.id, env)),
+    context,
+    warnOf(newest),
+    async () => {
+      for (const pulled of newest) {
+        const table = currentTable(pulled.table.id, env);
+        onTable(pulled.table, pulled.rows.rowCount);
+        await replaceRows(
+          table,
+          pulled,
+          context,
+          force ? undefined : (deleted, before) => refuseMassDeletion(table, deleted, before),
+        );
+      }
+    },
+  );
   for (const { table, rows, partial, warnings } of newest) {
     const outcome = { rows: rows.rowCount, detail: warnings.join('\n') || undefined };
     await addMarker(env.transaction, pullMarker(table.record, partial ? 'increment' : 'refresh', started, outcome));

@@ -14,8 +14,7 @@ import {
   type ResultSize,
 } from '../../../functions/lowering/result-sizes.js';
 import { isRepeatable } from '../../../functions/lowering/sql-facts.js';
-import { T } from '../../../types/builtin-types.js';
-import { chargeChunk, checkResultLength, sizeOf } from '../../../types/limits.js';
+import { sizeOf } from '../../../types/limits.js';
 import type { Call, Expression } from '../../tree/expression.js';
 import { transformer } from '../../tree/traverse.js';
 import type { Context } from './context.js';

@@ -1,23 +1,11 @@
-import type { Node } from '@pgsql/types';
-import { dependentsOf } from '../../../../commands/ddl/objects/dependencies.js';
-import { dropObjects } from '../../../../commands/ddl/objects/drop.js';
-import { changeColumn, changeDefinition, currentTable, definitionOf, typeReference } from '../../../../commands/ddl/tables/edit.js';
-import { columnDefinition, sourceTypeName } from '../../../../commands/foreign/define-foreign-table.js';
+import { typeReference } from '../../../../commands/ddl/tables/edit.js';
+import { columnDefinition } from '../../../../commands/foreign/define-foreign-table.js';
 import { Draft } from '../../../../commands/foreign/draft.js';
-import { qualified, relationSql, typeSql } from '../../../../commands/foreign/own-sql.js';
-import type { Column } from '../../../../didgets/catalog.js';
-import type { ColumnDefinition } from '../../../../didgets/records.js';
 import type { StatementContext } from '../../../../executor/statement.js';
-import { bindQueryAs } from '../../../../planner/bind/index.js';
-import { parseExpression } from '../../../../planner/parse/parse.js';
-import { quoteIdentifier } from '../../../../types/identifiers.js';
-import { freeName } from '../../../../types/local-names.js';
 import type { PgType } from '../../../../types/pg-type.js';
 import type { CopiedColumn, CopiedTable } from '../../import/copy.js';
 import { draftLabels } from '../../refresh/match-source.js';
-import { originOf, pulledQuery } from '../../refresh/pulled-table.js';
 import { columnNamed, type Copy, type CopyColumn } from '../copies.js';
-import { retype, retypeViews } from './retype.js';
 
 /** A column of the source, with the type that it needs here and what holds it so far. */
 export interface Match {
@@ -51,6 +39,9 @@ export async function matchColumns(copy: Copy, { columns }: CopiedTable, { env }
     return columnDefinition(draft, copy.table.schema, fresh, 0).type;
   });
   await draft.publish();
-  return columns.map((fresh, at) => ({ fresh, type: env.catalog.type(references[at])!, known: columnNamed(copy, fresh.source.name) }));
+  return columns.map((fresh, at) => ({
+    fresh,
+    type: env.catalog.type(references[at])!,
+    known: columnNamed(copy, fresh.source.name),
+  }));
 }
-

@@ -2,9 +2,14 @@
 import type { Node } from '@pgsql/types';
 import { dependentsOf } from '../../../../commands/ddl/objects/dependencies.js';
 import { dropObjects } from '../../../../commands/ddl/objects/drop.js';
-import { changeColumn, changeDefinition, currentTable, definitionOf, typeReference } from '../../../../commands/ddl/tables/edit.js';
-import { columnDefinition, sourceTypeName } from '../../../../commands/foreign/define-foreign-table.js';
-import { Draft } from '../../../../commands/foreign/draft.js';
+import {
+  changeColumn,
+  changeDefinition,
+  currentTable,
+  definitionOf,
+  typeReference,
+} from '../../../../commands/ddl/tables/edit.js';
+import { sourceTypeName } from '../../../../commands/foreign/define-foreign-table.js';
 import { qualified, relationSql, typeSql } from '../../../../commands/foreign/own-sql.js';
 import type { Column } from '../../../../didgets/catalog.js';
 import type { ColumnDefinition } from '../../../../didgets/records.js';
@@ -13,19 +18,22 @@ import { bindQueryAs } from '../../../../planner/bind/index.js';
 import { parseExpression } from '../../../../planner/parse/parse.js';
 import { quoteIdentifier } from '../../../../types/identifiers.js';
 import { freeName } from '../../../../types/local-names.js';
-import type { PgType } from '../../../../types/pg-type.js';
-import type { CopiedColumn, CopiedTable } from '../../import/copy.js';
-import { draftLabels } from '../../refresh/match-source.js';
+import type { CopiedTable } from '../../import/copy.js';
 import { originOf, pulledQuery } from '../../refresh/pulled-table.js';
-import { columnNamed, type Copy, type CopyColumn } from '../copies.js';
+import type { Copy, CopyColumn } from '../copies.js';
 import { dropOutdatedKeys } from './keys.js';
-import { retype, retypeViews } from './retype.js';
 import { isRetyped, matchColumns, type Match } from './matches.js';
+import { retype, retypeViews } from './retype.js';
 
 export type Warn = (message: string) => void;
 
 /** Gives, for each of the fresh columns, the number of the copy's. */
-export async function reshape(copy: Copy, fresh: CopiedTable, warn: Warn, context: StatementContext): Promise<number[]> {
+export async function reshape(
+  copy: Copy,
+  fresh: CopiedTable,
+  warn: Warn,
+  context: StatementContext,
+): Promise<number[]> {
   const { env } = context;
   const { id } = copy.table;
   const matches = await matchColumns(copy, fresh, context);
@@ -62,12 +70,16 @@ async function retire(copy: Copy, column: Column, warn: Warn, context: Statement
   if (!isUsed && !table.record.following!.folded) return dropObjects([address], false, context);
   await allowNulls(copy, column, context);
   await context.query(`UPDATE ${relationSql(table)} SET ${quoteIdentifier(column.name)} = NULL`);
-  warn(`column "${column.name}" of "${table.name}" is gone from the source; it stays, as NULLs, because other objects use it`);
+  warn(
+    `column "${column.name}" of "${table.name}" is gone from the source; it stays, as NULLs, because other objects use it`,
+  );
 }
 
 async function addColumn({ table }: Copy, { fresh, type }: Match, context: StatementContext): Promise<number> {
   const { env } = context;
-  await context.query(`ALTER TABLE ${relationSql(table)} ADD COLUMN ${quoteIdentifier(fresh.name)} ${typeSql(type, env.catalog)}`);
+  await context.query(
+    `ALTER TABLE ${relationSql(table)} ADD COLUMN ${quoteIdentifier(fresh.name)} ${typeSql(type, env.catalog)}`,
+  );
   const number = definitionOf(table.id, env).lastColumn;
   if (fresh.source.comment) await changeColumn(table.id, number, { comment: fresh.source.comment }, env);
   return number;
@@ -97,7 +109,8 @@ async function reshapeForeignTable(
     return name;
   });
   const sourceColumns = source.columns.map((column) => [column.name, sourceTypeName(column)] as const);
-  if (JSON.stringify([columns, sourceColumns]) === JSON.stringify([before.columns, view.record.sourceColumns])) return names;
+  if (JSON.stringify([columns, sourceColumns]) === JSON.stringify([before.columns, view.record.sourceColumns]))
+    return names;
   await env.transaction.put({ ...view.record, sourceColumns });
   await changeDefinition(view.id, env, () => ({ columns, lastColumn }));
   await retypeViews(view.id, env);
@@ -118,7 +131,20 @@ async function rewriteQuery(
   const outputs = current.record
     .pulledColumns!.map((number, at): [number, Node] => [number, query.targetList![at]])
     .filter(([number]) => stays(number));
-  for (const { name, number } of added) outputs.push([number, { ResTarget: { val: parseExpression(qualified(alias, name)) } }]);
-  const bound = bindQueryAs({ SelectStmt: { ...query, targetList: outputs.map(([, target]) => target) } }, env, env.user.id);
-  await env.transaction.put({ ...current.record, ...originOf(bound, env, true, outputs.map(([number]) => number)) });
+  for (const { name, number } of added)
+    outputs.push([number, { ResTarget: { val: parseExpression(qualified(alias, name)) } }]);
+  const bound = bindQueryAs(
+    { SelectStmt: { ...query, targetList: outputs.map(([, target]) => target) } },
+    env,
+    env.user.id,
+  );
+  await env.transaction.put({
+    ...current.record,
+    ...originOf(
+      bound,
+      env,
+      true,
+      outputs.map(([number]) => number),
+    ),
+  });
 }
