@@ -84,7 +84,7 @@ describe.skipIf(noChromium)('the Data page', () => {
   test('completes names, marks an error where it is, and keeps a history', async () => {
     const { page } = at;
     await runSql(page, "SELECT '😀' AS face;\nSELECT '😀', nme FROM pets");
-    await textOf(page.getByRole('alert')).toContain('Column "nme" does not exist 42703');
+    await textOf(page.getByRole('alert')).toContain('Column "nme" does not exist SQLSTATE 42703');
     await textOf(page.locator('.cm-lintRange-error')).toBe('nme');
     await page.keyboard.type(' WHERE spec');
     await textOf(page.getByRole('option', { selected: true })).toBe('speciestext');
@@ -132,15 +132,15 @@ describe.skipIf(noChromium)('the Data page', () => {
     await cell(region(page, 'chip formats'), 1, 0).dblclick();
     await ids(region(page, 'pets').last()).toBe('2');
     await choose(button(region(page, 'pets').last(), 'Menu of id'), 'Value counts');
-    await rowsOf(region(page, 'id values')).toEqual(['2 | 1']);
+    await rowsOf(region(page, 'id values')).toEqual(['2 | 1 | 100.00']);
     await choose(button(pets.first(), 'Menu of name'), 'Profile');
     await rowsOf(region(page, 'name profile')).toEqual([expect.stringMatching(/^name \| text \| 1 \| 3/)]);
     expect(await page.locator('.pane').count()).toBe(4);
     await choose(button(pets.first(), 'More'), 'Pivot');
     await answer(page, { Rows: 'species', Columns: 'tags', Cells: 'sum', Of: 'price' });
     await rowsOf(region(page, 'species by tags'), 2).toEqual([
-      'cat | NULL | 20.00 | 32.50',
-      'dog | 30.00 | 30.00 | NULL',
+      'cat | NULL | 20.00 | 32.50 | 32.50',
+      'dog | 30.00 | 30.00 | NULL | 30.00',
     ]);
   });
 

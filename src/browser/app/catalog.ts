@@ -2,6 +2,7 @@ import { createContext, useContext } from 'react';
 import { splitArray } from '../../types/array-text.js';
 import { quoteIdentifier } from '../../types/identifiers.js';
 import { select } from './api.js';
+import { chartInComment, type SavedChart } from './charts/saved-chart.js';
 import type { Loaded } from './use-load.js';
 
 export interface Relation {
@@ -16,6 +17,19 @@ export interface Relation {
   readonly rows: number | undefined;
   readonly columns: readonly { readonly name: string; readonly type: string }[];
   readonly key: readonly string[];
+  /** Those that refer to a table which the role may read. */
+  readonly foreignKeys: readonly ForeignKey[];
+  /** Set for a view that is a saved chart. */
+  readonly chart?: SavedChart;
+  /** For a pulled table: the SQL name of the foreign table that it is refreshed from. */
+  readonly pulledFrom?: string;
+}
+
+export interface ForeignKey {
+  readonly columns: readonly string[];
+  /** The SQL name of the table that it refers to, and the columns there. */
+  readonly table: string;
+  readonly references: readonly string[];
 }
 
 export interface Connector {
@@ -32,10 +46,11 @@ export interface Catalog {
 
 const KINDS = { r: 'table', m: 'materialized view', v: 'view', f: 'foreign table', d: 'definition' } as const;
 
-const RELATIONS = `SELECT n.nspname AS schema, c.relname AS name, c.relkind AS kind, c.reltuples::int8 AS rows,
+const RELATIONS = `SELECT c.oid, d.description AS comment, n.nspname AS schema, c.relname AS name, c.relkind AS kind, c.reltuples::int8 AS rows,
     s.srvname AS connector, a.names, a.types, a.numbers, k.conkey AS key
   FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     LEFT JOIN pg_foreign_table f ON f.ftrelid = c.oid LEFT JOIN pg_foreign_server s ON s.oid = f.ftserver
+    LEFT JOIN pg_description d ON d.objoid = c.oid AND d.objsubid = 0 AND d.classoid = 'pg_class'::regclass
     LEFT JOIN pg_constraint k ON k.conrelid = c.oid AND k.contype = 'p'
     LEFT JOIN (SELECT attrelid, array_agg(attname::text ORDER BY attnum) AS names, array_agg(attnum ORDER BY attnum) AS numbers,
         array_agg(format_type(atttypid, atttypmod) ORDER BY attnum) AS types
@@ -51,35 +66,69 @@ const DEFINITIONS = `SELECT schema, name, 'd' AS kind, NULL AS connector, column
 const CONNECTORS = `SELECT s.srvname AS name, w.fdwname AS kind, s.srvoptions AS options
   FROM pg_foreign_server s JOIN pg_foreign_data_wrapper w ON w.oid = s.srvfdw ORDER BY 1`;
 
+const FOREIGN_KEYS = `SELECT conrelid, conkey, confrelid, confkey FROM pg_constraint WHERE contype = 'f' ORDER BY conname`;
+
+const PULLED = 'SELECT schema, name, server FROM didgets.imports';
+
+type Row = Record<string, string>;
+
 export function items(array: string | null | undefined): string[] {
   return splitArray(array ?? '{}').filter((item) => item !== null);
 }
 
 export async function loadCatalog(signal?: AbortSignal): Promise<Catalog> {
-  const [relations, definitions, connectors] = await Promise.all(
-    [RELATIONS, DEFINITIONS, CONNECTORS].map((sql) => select<Record<string, string>>({ sql }, signal)),
+  const [relations, definitions, connectors, keys, pulled] = await Promise.all(
+    [RELATIONS, DEFINITIONS, CONNECTORS, FOREIGN_KEYS, PULLED].map((sql) => select<Row>({ sql }, signal)),
   );
+  const foreignKeys = foreignKeysByTable(keys, relations);
+  const sources = new Map(pulled.map((table) => [qualified(table.schema, table.name), sourceOf(table)]));
   return {
-    relations: [...relations, ...definitions].map(({ schema, name, kind, rows, connector, ...arrays }) => {
-      const [names, types, numbers, key] = [arrays.names, arrays.types, arrays.numbers, arrays.key].map(items);
-      return {
-        schema,
-        name,
-        sql: qualified(schema, name),
-        label: schema === 'public' ? name : `${schema}.${name}`,
-        kind: KINDS[kind as keyof typeof KINDS],
-        connector,
-        rows: (kind === 'r' || kind === 'm') && Number(rows) >= 0 ? Number(rows) : undefined,
-        columns: names.map((column, i) => ({ name: column, type: types[i] })),
-        key: key.map((number) => names[numbers.indexOf(number)]),
-      };
-    }),
+    relations: [...relations, ...definitions].map(
+      ({ oid, comment, schema, name, kind, rows, connector, ...arrays }) => {
+        const [names, types, numbers, key] = [arrays.names, arrays.types, arrays.numbers, arrays.key].map(items);
+        return {
+          schema,
+          name,
+          sql: qualified(schema, name),
+          label: schema === 'public' ? name : `${schema}.${name}`,
+          kind: KINDS[kind as keyof typeof KINDS],
+          connector,
+          rows: (kind === 'r' || kind === 'm') && Number(rows) >= 0 ? Number(rows) : undefined,
+          columns: names.map((column, i) => ({ name: column, type: types[i] })),
+          key: key.map((number) => names[numbers.indexOf(number)]),
+          foreignKeys: foreignKeys.get(oid) ?? [],
+          chart: kind === 'v' ? chartInComment(comment) : undefined,
+          pulledFrom: kind === 'r' ? sources.get(qualified(schema, name)) : undefined,
+        };
+      },
+    ),
     connectors: connectors.map(({ name, kind, options }) => ({
       name,
       kind,
       options: Object.fromEntries(items(options).map((option) => option.split(/=(.*)/s, 2))) as Connector['options'],
     })),
   };
+}
+
+function foreignKeysByTable(keys: readonly Row[], relations: readonly Row[]): Map<string, ForeignKey[]> {
+  const byOid = new Map(relations.map((relation) => [relation.oid, relation]));
+  const namesIn = ({ names, numbers }: Row, key: string): string[] =>
+    items(key).map((number) => items(names)[items(numbers).indexOf(number)]);
+  const found = new Map<string, ForeignKey[]>();
+  for (const { conrelid, conkey, confrelid, confkey } of keys) {
+    const [child, parent] = [byOid.get(conrelid), byOid.get(confrelid)];
+    if (!child || !parent) continue;
+    const table = qualified(parent.schema, parent.name);
+    const key = { columns: namesIn(child, conkey), table, references: namesIn(parent, confkey) };
+    found.set(conrelid, [...(found.get(conrelid) ?? []), key]);
+  }
+  return found;
+}
+
+/** Where an import puts the foreign table of a copy. */
+function sourceOf({ schema, name, server }: Row): string {
+  const base = schema === 'public' ? server : schema;
+  return qualified(`${base}_`.startsWith('pg_') ? `live_${base}` : `${base}_live`, name);
 }
 
 export function qualified(schema: string, name: string): string {

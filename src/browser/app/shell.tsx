@@ -2,6 +2,7 @@ import { Database, LogOut, Moon, Search, Sun } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
 import { logOut, useIdentity } from './api.js';
 import { CatalogContext, loadCatalog } from './catalog.js';
+import { useTabAddresses } from './data/use-tab-addresses.js';
 import { addressOf, usePlace } from './navigation.js';
 import { PAGE_GROUPS } from './page-list.js';
 import { QuickOpen } from './quick-open.js';
@@ -23,6 +24,7 @@ export function Shell(): ReactNode {
   const { page } = usePlace();
   const dark = useDark();
   const catalog = useLoad('catalog', loadCatalog);
+  useTabAddresses(catalog.value);
   const [current, , Content] = PAGE_GROUPS.flat().find(([title]) => title.toLowerCase() === page) ?? PAGE_GROUPS[0][0];
   useEffect(() => void (document.title = `${current} · Didget Browser`), [current]);
   useEffect(() => {

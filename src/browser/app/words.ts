@@ -57,3 +57,20 @@ export function sentence(message: string): string {
 export function listed(text: string): string[] {
   return text.split(',').flatMap((item) => item.trim() || []);
 }
+
+/** Groups the digits of a number as Postgres printed it, and loses none. */
+export function groupedDigits(number: Cell): string {
+  return number?.replace(/\d+/, (whole) => BigInt(whole).toLocaleString('en')) ?? 'NULL';
+}
+
+/** The white space that starts a text, the rest, and the white space that ends it. */
+export function splitEdges(text: string): [string, string, string] {
+  const [start, middle] = [text.length - text.trimStart().length, text.trim()];
+  return [text.slice(0, start), middle, text.slice(start + middle.length)];
+}
+
+/** For places that take no markup: white space at either end becomes `␣`. */
+export function visibleText(text: string): string {
+  const [before, middle, after] = splitEdges(text);
+  return `${'␣'.repeat(before.length)}${middle}${'␣'.repeat(after.length)}`;
+}

@@ -1,4 +1,4 @@
-import { Copy, Filter, Maximize2, Pencil, Rows3, Trash2 } from 'lucide-react';
+import { Copy, Filter, Link, Maximize2, Pencil, Rows3, Trash2 } from 'lucide-react';
 import { csvLine } from '../../../formats/write/csv.js';
 import type { Cell } from '../../protocol.js';
 import { copy } from '../ui/layout.js';
@@ -6,10 +6,11 @@ import { openDialog, type MenuGroups } from '../ui/overlays.js';
 import { counted, MODIFIER } from '../words.js';
 import { CellEditor, CellViewer } from './cell-dialogs.js';
 import { valuesAt } from './cell.js';
-import { addFilter } from './load-tab.js';
+import { addFilter, openTab } from './load-tab.js';
 import { confirmDelete, isEditable } from './row-changes.js';
-import { equalTo } from './tab-sql.js';
-import type { Tab } from './tab.js';
+import { referenceOf } from './tab-address.js';
+import { equalTo, ofFormat } from './tab-sql.js';
+import type { Drill, Tab } from './tab.js';
 
 type Row = readonly Cell[];
 
@@ -24,9 +25,19 @@ export interface Place {
 }
 
 export function filterOn({ tab, row, column, target }: Place): void {
-  if (tab.drill) return tab.drill(row[0]);
+  if (tab.drill) return openCounted(tab.drill, row[0]);
   const values = valuesAt(tab.columns[column], row[column], target);
   if (tab.origin.repeatable && values.length) addFilter(tab, equalTo(tab.columns[column], values[0]));
+}
+
+function openCounted({ rows, column, what }: Drill, value: Cell): void {
+  const filter = what === 'values' ? equalTo(column, value) : ofFormat(column, value);
+  openTab({ ...rows, filters: [...rows.filters, filter] }, true);
+}
+
+export function followReference({ tab, row, column }: Place): void {
+  const address = referenceOf(tab, row, column);
+  if (address) location.hash = address;
 }
 
 export function openCell({ tab, row, column }: Place): void {
@@ -53,6 +64,12 @@ export function cellMenu(place: Place): MenuGroups {
   return [
     [
       tab.origin.repeatable && { label: filter, icon: Filter, keys: 'F', run: () => filterOn(place) },
+      !!referenceOf(tab, row, column) && {
+        label: 'Go to the row it refers to',
+        icon: Link,
+        keys: 'G',
+        run: () => followReference(place),
+      },
       { ...open, keys: '↵', run: () => openCell(place) },
     ],
     [

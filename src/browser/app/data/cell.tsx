@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { splitArray } from '../../../types/array-text.js';
 import type { Cell, ColumnInfo } from '../../protocol.js';
+import { splitEdges } from '../words.js';
 
 const MAX_CHIPS = 20;
 const MAX_CHARACTERS = 500;
@@ -9,7 +10,20 @@ function Value({ kind, value }: { kind: ColumnInfo['kind']; value: Cell }): Reac
   if (value === null) return <span className="null">NULL</span>;
   if (kind === 'boolean') return String(value === 't');
   const text = value.length > MAX_CHARACTERS ? `${value.slice(0, MAX_CHARACTERS)}…` : value;
-  return text.replace(/\r?\n/g, '↵');
+  return <Spaced text={text.replace(/\r?\n/g, '↵')} />;
+}
+
+/** Marks the white space at either end of a text, which could not be seen otherwise. */
+export function Spaced({ text }: { text: string }): ReactNode {
+  const [before, middle, after] = splitEdges(text);
+  const marked = (space: string): ReactNode => space && <span className="space">{space}</span>;
+  return (
+    <>
+      {marked(before)}
+      {middle}
+      {marked(after)}
+    </>
+  );
 }
 
 /** A 3D cell is a row of chips, each marked with its position. */

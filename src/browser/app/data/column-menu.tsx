@@ -9,15 +9,16 @@ import {
   Sparkles,
   TableCellsSplit,
 } from 'lucide-react';
-import type { Cell, ColumnInfo } from '../../protocol.js';
+import type { ColumnInfo } from '../../protocol.js';
 import { ask } from '../ui/forms.js';
 import { copy } from '../ui/layout.js';
 import { openDialog, type MenuGroups } from '../ui/overlays.js';
 import { CleanDialog } from './clean-dialog.js';
 import { addFilter, loadTab, openTab } from './load-tab.js';
 import { isEditable } from './row-changes.js';
-import { analysisOf, comparison, COMPARISONS, equalTo, literal, ofFormat } from './tab-sql.js';
-import type { Filter as TabFilter, Tab } from './tab.js';
+import { askPivot, openCounts } from './summaries.js';
+import { analysisOf, comparison, COMPARISONS, literal } from './tab-sql.js';
+import type { Tab } from './tab.js';
 
 /** Ascending, then descending, then as it came. */
 export function cycleSort({ id, sort, origin }: Tab, { name: column }: ColumnInfo): void {
@@ -66,37 +67,8 @@ function askFilter(tab: Tab, column: ColumnInfo): void {
   });
 }
 
-function openCounts(tab: Tab, column: ColumnInfo, what: 'values' | 'formats'): void {
-  const { title, origin, columns, filters } = tab;
-  const filter: (column: ColumnInfo, value: Cell) => TabFilter = what === 'values' ? equalTo : ofFormat;
-  const drill = (value: Cell): void =>
-    openTab({ title, origin, columns, filters: [...filters, filter(column, value)] }, true);
-  const counts = analysisOf(tab, what === 'values' ? 'value_counts' : 'formats', column.name);
-  openTab({ title: `${column.name} ${what}`, origin: counts, drill }, true);
-}
-
 export function openProfile(tab: Tab, column?: ColumnInfo): void {
   const origin = analysisOf(tab, 'profile');
   const sql = column ? `${origin.sql} WHERE column_name = ${literal(column.name)}` : origin.sql;
   openTab({ title: `${column?.name ?? tab.title} profile`, origin: { ...origin, sql } }, true);
-}
-
-export function askPivot(tab: Tab, column = tab.columns.find(({ kind }) => kind === 'text') ?? tab.columns[0]): void {
-  const names = tab.columns.map(({ name }) => name);
-  const other = tab.columns.findLast((each) => each !== column && each.kind !== 'number');
-  ask({
-    title: `Pivot ${tab.title}`,
-    verb: 'Pivot',
-    questions: {
-      rows: { label: 'Rows', choices: names, initial: column.name },
-      columns: { label: 'Columns', choices: names, initial: other?.name, help: 'Each of its values becomes a column.' },
-      aggregate: { label: 'Cells', choices: ['count', 'sum', 'avg', 'min', 'max'] },
-      value: { label: 'Of', choices: [['', '(rows)'], ...names] },
-    },
-    submit({ rows, columns, aggregate, value }) {
-      if (!value && aggregate !== 'count') throw new Error(`choose the column to take the ${aggregate} of`);
-      const origin = analysisOf(tab, 'pivot', rows, columns, value || null, aggregate);
-      openTab({ title: `${rows} by ${columns}`, origin });
-    },
-  });
 }

@@ -2,6 +2,7 @@ import {
   CellStyleModule,
   InfiniteRowModelModule,
   ModuleRegistry,
+  PinnedRowModule,
   RowApiModule,
   RowSelectionModule,
   ScrollApiModule,
@@ -17,16 +18,18 @@ import { AgGridReact, type CustomCellRendererProps } from 'ag-grid-react';
 import { ArrowDown, ArrowUp, ChevronDown } from 'lucide-react';
 import { useEffect, useLayoutEffect, useMemo, useState, type ReactNode } from 'react';
 import type { Cell, ColumnInfo } from '../../protocol.js';
-import { failureOf } from '../api.js';
+import { failureOf, query } from '../api.js';
 import { STYLE_NONCE } from '../theme.js';
 import { IconButton } from '../ui/controls.js';
+import { toast } from '../ui/feedback.js';
 import { openMenu } from '../ui/overlays.js';
 import { useLoad } from '../use-load.js';
 import { grouped } from '../words.js';
-import { cellMenu, copyPlace, filterOn, openCell, type Place } from './cell-actions.js';
-import { CellView } from './cell.js';
+import { cellMenu, copyPlace, filterOn, followReference, openCell, type Place } from './cell-actions.js';
+import { CellView, Spaced } from './cell.js';
 import { columnMenu, cycleSort } from './column-menu.js';
 import { PAGE_ROWS } from './load-tab.js';
+import { referenceOf } from './tab-address.js';
 import type { Tab } from './tab.js';
 import { tabOf, updateTab, useTabs } from './tabs.js';
 
@@ -36,6 +39,7 @@ ModuleRegistry.registerModules([
   RowSelectionModule,
   CellStyleModule,
   ScrollApiModule,
+  PinnedRowModule,
 ]);
 
 type Row = readonly Cell[];
@@ -74,6 +78,7 @@ function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): React
   const digits = Math.max(grouped(count).length, 2);
   const definitions = useMemo(() => [rowNumbers(digits), ...cells], [digits]);
   const datasource = useMemo(() => pages(id), [arrangement]);
+  const totals = useTotals(tab);
   useEffect(() => api?.setRowCount(count, true), [api, count, source]);
   // Selection goes by position, and other rows may be there now.
   useEffect(() => {
@@ -88,7 +93,7 @@ function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): React
   const at =
     (act: (place: Place, event: MouseEvent & KeyboardEvent) => void) => (cell: CellEvent<AgEventType, Row>) => {
       const column = Number(cell.column?.getColId());
-      if (!cell.data || !(column >= 0)) return;
+      if (!cell.data || cell.node.rowPinned || !(column >= 0)) return;
       const selected = cell.api.getSelectedNodes().sort((a, b) => a.rowIndex! - b.rowIndex!);
       const rows = selected.includes(cell.node) ? selected.map(({ data }) => data!) : [cell.data];
       act({ tab: tabOf(id)!, row: cell.data, rows, column, target: cell.event?.target }, cell.event as never);
@@ -100,6 +105,7 @@ function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): React
       rowModelType="infinite"
       datasource={datasource}
       columnDefs={definitions}
+      pinnedBottomRowData={totals}
       rowHeight={30}
       headerHeight={44}
       cacheBlockSize={PAGE_ROWS}
@@ -120,10 +126,21 @@ function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): React
   );
 }
 
+/** A pivot's totals are of all its rows, so they go while it is filtered. */
+function useTotals({ origin: { totals }, filters, columns, source, milliseconds }: Tab): Row[] | undefined {
+  const wanted = filters.length ? undefined : totals;
+  const read = async (): Promise<Row[] | undefined> =>
+    wanted && (await query(wanted)).rows.filter((row) => row.length === columns.length);
+  const { value, error } = useLoad(wanted && [source?.held, milliseconds], read, { once: true });
+  useEffect(() => error && toast(error), [error?.message]);
+  return value;
+}
+
 function onCellKey(place: Place, event: KeyboardEvent): void {
   const modified = event.ctrlKey || event.metaKey;
   if (event.key === 'c' && modified) copyPlace(place);
   else if (event.key === 'f' && !modified) filterOn(place);
+  else if (event.key === 'g' && !modified) followReference(place);
   else if (event.key === 'Enter' || event.key === 'F2') setTimeout(() => openCell(place));
 }
 
@@ -159,11 +176,12 @@ function rowNumbers(digits: number): ColDef<Row> {
     lockPosition: true,
     sortable: false,
     cellClass: 'row-number',
-    valueGetter: ({ node }) => grouped(node!.rowIndex! + 1),
+    valueGetter: ({ node }) => (node!.rowPinned ? '' : grouped(node!.rowIndex! + 1)),
   };
 }
 
-function definition({ id, columns }: Tab, at: number, sample: readonly Row[]): ColDef<Row> {
+function definition(tab: Tab, at: number, sample: readonly Row[]): ColDef<Row> {
+  const { id, columns } = tab;
   const column = columns[at];
   const longest = Math.max(column.name.length + 5, column.type.length, ...sample.map((row) => row[at]?.length ?? 4));
   return {
@@ -174,8 +192,19 @@ function definition({ id, columns }: Tab, at: number, sample: readonly Row[]): C
     cellDataType: false,
     cellClass: column.kind === 'number' && !column.many ? 'number' : undefined,
     valueGetter: ({ data }) => data?.[at],
-    cellRenderer: ({ value }: CustomCellRendererProps<Row, Cell>) =>
-      value === undefined ? <span className="unloaded" /> : <CellView column={column} cell={value} />,
+    cellRenderer({ value, data, node }: CustomCellRendererProps<Row, Cell>) {
+      if (value === undefined || !data) return <span className="unloaded" />;
+      if (node.rowPinned && at === 0) return value;
+      const view = <CellView column={column} cell={value} />;
+      const address = referenceOf(tab, data, at);
+      return address ? (
+        <a href={address} tabIndex={-1}>
+          {view}
+        </a>
+      ) : (
+        view
+      );
+    },
     headerComponent: () => <Heading id={id} column={column} />,
     suppressHeaderKeyboardEvent: (key) => onHeadingKey(id, column, key),
   };
@@ -200,7 +229,9 @@ function Heading({ id, column }: { id: number; column: ColumnInfo }): ReactNode 
   return (
     <div className="heading" onClick={() => cycleSort(tabOf(id)!, column)} onContextMenu={showMenu}>
       <div>
-        <strong>{column.name}</strong>
+        <strong>
+          <Spaced text={column.name} />
+        </strong>
         <small>{column.type}</small>
       </div>
       {Arrow && <Arrow className="sort" aria-label={sort.descending ? 'descending' : 'ascending'} />}

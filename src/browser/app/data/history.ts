@@ -11,15 +11,19 @@ export interface HistoryEntry {
   readonly time: number;
 }
 
-function keyOf(what: string): string {
+export function hasSecret(sql: string): boolean {
+  return SECRET.test(sql);
+}
+
+export function keyOf(what: string): string {
   const { user, database } = useLogin.getState().identity!;
   return `didgets.${what}.${JSON.stringify([user, database])}`;
 }
 
 /** A full or forbidden store must not stop a query. */
-function keep(what: string, text: string): void {
+export function keep(what: string, text: string, storage = localStorage): void {
   try {
-    localStorage.setItem(keyOf(what), text);
+    storage.setItem(keyOf(what), text);
   } catch (error) {
     if (!(error instanceof DOMException)) throw error;
   }
@@ -32,7 +36,7 @@ export function history(): HistoryEntry[] {
 
 export function remember(script: string): void {
   const sql = script.trim();
-  if (SECRET.test(sql) || sql.length > MAX_LENGTH) return;
+  if (hasSecret(sql) || sql.length > MAX_LENGTH) return;
   const entries = [{ sql, time: Date.now() / 1000 }, ...history().filter((entry) => entry.sql !== sql)];
   keep('history', JSON.stringify(entries.slice(0, MAX_ENTRIES)));
 }
@@ -46,5 +50,5 @@ export function draft(): string {
 }
 
 export function keepDraft(text: string): void {
-  keep('draft', SECRET.test(text) ? '' : text);
+  keep('draft', hasSecret(text) ? '' : text);
 }

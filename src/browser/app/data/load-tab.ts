@@ -4,7 +4,7 @@ import { call, failureOf, follow, query, tell } from '../api.js';
 import type { Relation } from '../catalog.js';
 import { go } from '../navigation.js';
 import { filteredSql, studyOf, tabSql, withDistinctNames } from './tab-sql.js';
-import type { Filter, RowSource, Tab } from './tab.js';
+import type { Filter, Origin, RowSource, Tab } from './tab.js';
 import { addTab, showTab, stopTab, tabOf, updateTab, useTabs } from './tabs.js';
 
 export const PAGE_ROWS = 200;
@@ -23,13 +23,18 @@ export function openQuery(title: string, sql: string): void {
   openTab({ title, origin: { sql, uses: [], repeatable: true } });
 }
 
+export function originOf(relation: Relation): Origin {
+  return { sql: `SELECT * FROM ${relation.sql}`, relation, uses: [], repeatable: true };
+}
+
 export function openRelation(relation: Relation, beside = false): void {
-  const origin = { sql: `SELECT * FROM ${relation.sql}`, relation, uses: [], repeatable: true };
+  const origin = originOf(relation);
+  const drawn = relation.chart && { display: relation.chart.kind, chart: relation.chart.settings };
   const open = useTabs.getState().tabs.find((tab) => tab.origin.relation?.sql === relation.sql && !tab.filters.length);
-  if (!open) return openTab({ title: relation.label, origin }, beside);
+  if (!open) return openTab({ title: relation.label, origin, ...drawn }, beside);
   go('data');
   showTab(open.id, beside);
-  void loadTab(open.id, { origin, sort: undefined });
+  void loadTab(open.id, { origin, sort: undefined, ...drawn });
 }
 
 export function addFilter({ id, filters }: Tab, filter: Filter): void {
@@ -41,7 +46,7 @@ export function addFilter({ id, filters }: Tab, filter: Filter): void {
 export async function loadTab(id: number, changes?: Partial<Tab>): Promise<void> {
   stopTab(id);
   const job = crypto.randomUUID();
-  updateTab(id, { ...changes, job, error: undefined });
+  updateTab(id, { ...changes, job, error: undefined, unread: false });
   const tab = tabOf(id);
   if (!tab) return;
   const start = performance.now();
@@ -71,7 +76,7 @@ async function pageDirectly(tab: Tab, job: string, update: Update): Promise<void
     if (!key || offset < 10_000) return paged;
     // Far down, sorting the keys alone is much less work than sorting whole rows.
     const condition = `(${key}) IN (${paged.replace('*', () => key)})`;
-    return tabSql({ ...tab, filters: [{ label: '', condition }] });
+    return tabSql({ ...tab, filters: [{ label: '', condition, terms: [key, 'in', ''] }] });
   };
   const stretches = new Map<number, Promise<Rows>>();
   const stretch = (number: number): Promise<Rows> => {

@@ -1,11 +1,14 @@
 import {
   ChartColumn,
   ChartLine,
+  ChartNoAxesColumn,
   ChartPie,
+  ChartScatter,
   Code,
   Copy,
   Download,
   Ellipsis,
+  Hash,
   PanelRightClose,
   Plus,
   Radio,
@@ -17,22 +20,21 @@ import {
   Table2,
   TableCellsSplit,
 } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { quoteIdentifier } from '../../../types/identifiers.js';
+import { useEffect, type ReactNode } from 'react';
 import { download } from '../api.js';
+import { ChartView } from '../charts/chart-view.js';
 import { Button, Condition, IconButton } from '../ui/controls.js';
-import { attempt, Boundary, Empty, Problem, Spinner, toast } from '../ui/feedback.js';
-import { ask } from '../ui/forms.js';
+import { attempt, Boundary, Empty, Problem, Spinner } from '../ui/feedback.js';
 import { menuOf, type MenuGroups } from '../ui/overlays.js';
-import { change } from '../use-load.js';
 import { counted, duration, grouped } from '../words.js';
 import { copyRows } from './cell-actions.js';
-import { ChartView } from './chart.js';
-import { askPivot, openProfile } from './column-menu.js';
+import { openProfile } from './column-menu.js';
 import { Grid } from './grid.js';
 import { loadTab } from './load-tab.js';
 import { askRow, isEditable } from './row-changes.js';
+import { askSave } from './save-result.js';
 import { setEditorText } from './sql-editor.js';
+import { askPivot } from './summaries.js';
 import { studyOf, tabSql } from './tab-sql.js';
 import type { Tab } from './tab.js';
 import { hideTab, showTab, stopTab, updateTab } from './tabs.js';
@@ -47,15 +49,25 @@ const DISPLAYS = [
   ['pie', ChartPie, 'Pie chart'],
 ] as const;
 
+/** These are computed in SQL, so they need a query that can be run again. */
+const COMPUTED_DISPLAYS = [
+  ['scatter', ChartScatter, 'Scatter chart'],
+  ['histogram', ChartNoAxesColumn, 'Histogram'],
+  ['number', Hash, 'Single number'],
+] as const;
+
 export function Pane({ tab, alone, current }: { tab: Tab; alone: boolean; current: boolean }): ReactNode {
   const { id, title, filters, display, source, count, job, error, live, origin } = tab;
   useLive(tab);
+  useEffect(() => {
+    if (tab.unread) void loadTab(id);
+  }, [id, tab.unread]);
   return (
     <section className="pane" aria-label={title} data-current={current && !alone} onPointerDown={() => showTab(id)}>
       <div className="toolbar">
         {!alone && <strong className="clip">{title}</strong>}
         <div className="segments">
-          {DISPLAYS.map(([value, icon, label]) => (
+          {[...DISPLAYS, ...(origin.repeatable ? COMPUTED_DISPLAYS : [])].map(([value, icon, label]) => (
             <IconButton
               key={value}
               icon={icon}
@@ -161,24 +173,4 @@ function moreMenu(tab: Tab): MenuGroups {
       standsAlone && { label: 'Save…', icon: Save, run: () => askSave(tab) },
     ],
   ];
-}
-
-function askSave(tab: Tab): void {
-  const columns = tab.columns.map(({ name }) => quoteIdentifier(name)).join(', ');
-  const choices = [
-    ['VIEW', 'A saved query: a view, always current'],
-    ['TABLE', 'A table: a copy of these rows'],
-  ] as const;
-  ask({
-    title: 'Save this result',
-    verb: 'Save',
-    questions: { name: { label: 'Name', placeholder: 'top_customers' }, kind: { label: 'As', choices } },
-    async submit({ name, kind }) {
-      await change({
-        sql: `CREATE ${kind} ${quoteIdentifier(name)} (${columns}) AS ${tabSql(tab)}`,
-        inEditor: tab.origin.inEditor,
-      });
-      toast(`Saved ${name}`);
-    },
-  });
 }

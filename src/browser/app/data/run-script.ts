@@ -91,8 +91,21 @@ function tabFor({ text, repeatable }: { text: string; repeatable: boolean }, row
   const { tabs } = useTabs.getState();
   const same = tabs.find(({ origin, job }) => repeatable && origin.inEditor && origin.sql === text && !job);
   const origin = { sql: text, uses: [], inEditor: true, repeatable };
-  if (!same) return addTab({ title: `Query ${++queries}`, origin, ...rows });
-  updateTab(same.id, { ...rows, sort: undefined, filters: [], error: undefined, arrangement: same.arrangement + 1 });
+  if (!same) return addTab({ title: nextTitle(), origin, ...rows });
+  updateTab(same.id, {
+    ...rows,
+    sort: undefined,
+    filters: [],
+    error: undefined,
+    unread: false,
+    arrangement: same.arrangement + 1,
+  });
   showTab(same.id);
   return same.id;
+}
+
+/** Tabs from before a reload keep their numbers. */
+function nextTitle(): string {
+  const title = `Query ${++queries}`;
+  return useTabs.getState().tabs.some((tab) => tab.title === title) ? nextTitle() : title;
 }

@@ -1,6 +1,7 @@
 import {
   Bookmark,
   Cable,
+  ChartColumn,
   ChevronDown,
   ChevronRight,
   Code,
@@ -16,7 +17,7 @@ import {
 import { useContext, useState, type ReactNode } from 'react';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import { query, sql } from '../api.js';
-import { CatalogContext, type Relation } from '../catalog.js';
+import { CatalogContext, useCatalog, type Relation } from '../catalog.js';
 import { askDefinition } from '../import/save-definition.js';
 import { startImport } from '../import/import-state.js';
 import { addressOf } from '../navigation.js';
@@ -56,6 +57,8 @@ export function SideBar(): ReactNode {
               relations
                 .filter((each) => test(each) && matches(each))
                 .map((each) => <Item key={each.sql} relation={each} />);
+            // A pulled table's menu opens its foreign table.
+            const sources = new Set(relations.map(({ pulledFrom }) => pulledFrom));
             const none = (hint: ReactNode): ReactNode => (words ? 'Nothing matches.' : hint);
             return (
               <>
@@ -63,12 +66,15 @@ export function SideBar(): ReactNode {
                   {items(({ kind }) => kind === 'table' || kind === 'materialized view')}
                 </Group>
                 <Group title="Saved queries" empty={none('Save a result to keep its query.')}>
-                  {items(({ kind }) => kind === 'view')}
+                  {items(({ kind, chart }) => kind === 'view' && !chart)}
+                </Group>
+                <Group title="Charts" empty={none('Save a chart to keep it.')}>
+                  {items(({ chart }) => chart !== undefined)}
                 </Group>
                 <Group title="Connectors" empty={<a href={addressOf('connectors')}>Connect a database</a>}>
                   {connectors.map(({ name }) => (
-                    <Group key={name} title={name} icon={Cable} empty={none('No views.')}>
-                      {items(({ connector }) => connector === name)}
+                    <Group key={name} title={name} icon={Cable} empty={none('Its pulled tables are under Tables.')}>
+                      {items((each) => each.connector === name && !sources.has(each.sql))}
                     </Group>
                   ))}
                 </Group>
@@ -102,7 +108,8 @@ function Item({ relation }: { relation: Relation }): ReactNode {
   const [open, setOpen] = useState(false);
   const current = useTabs(({ current: id }) => tabOf(id ?? 0)?.origin.relation?.sql === relation.sql);
   const drop = useDrop((files) => startImport(files, relation));
-  const Icon = RELATION_ICONS[kind];
+  const { relations } = useCatalog();
+  const Icon = relation.chart ? ChartColumn : RELATION_ICONS[kind];
   return (
     <div>
       <div className="item" aria-current={current} {...(kind === 'table' || kind === 'definition' ? drop : {})}>
@@ -123,7 +130,11 @@ function Item({ relation }: { relation: Relation }): ReactNode {
           <span className="clip">{connector ? name : label}</span>
         </button>
         {rows !== undefined && <small>{brief(rows)}</small>}
-        <IconButton icon={Ellipsis} label={`Menu of ${label}`} onClick={menuOf(() => relationMenu(relation))} />
+        <IconButton
+          icon={Ellipsis}
+          label={`Menu of ${label}`}
+          onClick={menuOf(() => relationMenu(relation, relations))}
+        />
       </div>
       {open &&
         columns.map((column) => (
@@ -143,11 +154,13 @@ function Item({ relation }: { relation: Relation }): ReactNode {
   );
 }
 
-function relationMenu(relation: Relation): MenuGroups {
+function relationMenu(relation: Relation, relations: readonly Relation[]): MenuGroups {
+  const source = relations.find((each) => each.sql === relation.pulledFrom);
   const { kind, label, sql: name } = relation;
   const editQuery = async (): Promise<void> => {
     const { rows } = await query(sql`SELECT pg_get_viewdef(${name}::regclass, true)`);
-    setEditorText(`CREATE OR REPLACE VIEW ${name} AS\n${rows[0][0]}`);
+    const options = relation.chart ? ' WITH (security_invoker = true)' : '';
+    setEditorText(`CREATE OR REPLACE VIEW ${name}${options} AS\n${rows[0][0]}`);
   };
   const closeItsTabs = (): void =>
     useTabs.getState().tabs.forEach(({ id, origin }) => origin.relation?.sql === name && closeTab(id));
@@ -159,6 +172,7 @@ function relationMenu(relation: Relation): MenuGroups {
       ? []
       : [
           { label: 'Open beside', icon: Columns2, run: () => openRelation(relation, true) },
+          source && { label: 'Open at the source', icon: Cable, run: () => openRelation(source) },
           { label: 'Query in the editor', icon: Code, run: () => setEditorText(`SELECT * FROM ${name}`) },
           kind === 'table' && { label: 'Save its definition…', icon: Ruler, run: () => askDefinition(name) },
           kind === 'view' && { label: 'Edit its query', icon: Bookmark, run: () => attempt(editQuery()) },

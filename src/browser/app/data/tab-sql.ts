@@ -1,7 +1,12 @@
 import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
 import type { Cell, ColumnInfo, NamedQuery, SqlRequest } from '../../protocol.js';
-import { sql } from '../api.js';
+import { query, sql } from '../api.js';
+import type { ChartSource } from '../charts/chart-settings.js';
+import { visibleText } from '../words.js';
 import type { Filter, Origin, Tab } from './tab.js';
+
+/** The last column of a pivot. */
+export const TOTAL_COLUMN = '(total)';
 
 /** A result may repeat a name, but a query over it must tell its columns apart. */
 export function withDistinctNames(columns: readonly ColumnInfo[]): ColumnInfo[] {
@@ -51,8 +56,8 @@ export function watchOf({ watch, relation, sql: text }: Origin): SqlRequest {
   return watch ?? sql`SELECT didgets.watch_query('browser', ${text})`;
 }
 
-/** A call of an analysis function on a tab's rows. Those functions take a name, so a query is given one. */
-export function analysisOf(tab: Tab, name: string, ...args: Cell[]): Origin {
+/** A name for a tab's rows, which the analysis functions need, and the origin of a query that uses that name. */
+export function subjectOf(tab: Tab): { name: string; origin: Omit<Origin, 'sql'> } {
   const { relation, uses, inEditor } = tab.origin;
   const whole = tab.filters.length ? undefined : relation;
   const view: NamedQuery = {
@@ -60,13 +65,33 @@ export function analysisOf(tab: Tab, name: string, ...args: Cell[]): Origin {
     columns: tab.columns.map((column) => column.name),
     sql: filteredSql(tab),
   };
-  const literals = [whole?.sql ?? `pg_temp.${view.name}`, ...args].map(literal);
   return {
-    sql: `SELECT * FROM didgets.${name}(${literals.join(', ')})`,
-    uses: whole ? uses : [...uses, view],
-    inEditor,
-    repeatable: true,
-    watch: watchOf(tab.origin),
+    name: whole?.sql ?? `pg_temp.${view.name}`,
+    origin: { uses: whole ? uses : [...uses, view], inEditor, repeatable: true, watch: watchOf(tab.origin) },
+  };
+}
+
+export function callSql(name: string, ...args: Cell[]): string {
+  return `didgets.${name}(${args.map(literal).join(', ')})`;
+}
+
+/** A call of an analysis function on a tab's rows. */
+export function analysisOf(tab: Tab, name: string, ...args: Cell[]): Origin {
+  const subject = subjectOf(tab);
+  return { ...subject.origin, sql: `SELECT * FROM ${callSql(name, subject.name, ...args)}` };
+}
+
+export function chartSourceOf(tab: Tab): ChartSource {
+  const { origin, columns, source } = tab;
+  const { relation } = origin;
+  const keys = relation ? [...relation.key, ...relation.foreignKeys.flatMap((key) => key.columns)] : [];
+  return {
+    sql: filteredSql(tab),
+    columns,
+    unmeasured: [...keys, TOTAL_COLUMN],
+    stored: relation?.rows !== undefined,
+    run: origin.repeatable ? async (text) => (await query(studyOf(origin, text))).rows : undefined,
+    firstRows: (limit) => source!.read(0, limit),
   };
 }
 
@@ -76,23 +101,29 @@ export function literal(value: Cell): string {
 
 export const COMPARISONS = ['contains', '=', '<>', '>', '>=', '<', '<=', 'is null', 'is not null'] as const;
 
+type Operator = (typeof COMPARISONS)[number];
+
+export function comparison(column: ColumnInfo, operator: Operator, value: string): Filter {
+  const operand = operator.startsWith('is ') ? '' : ` ${visibleText(value) || "''"}`;
+  return {
+    label: `${column.name} ${operator}${operand}`,
+    condition: conditionSql(column, operator, value),
+    terms: [column.name, operator, value],
+  };
+}
+
 /** On a 3D column each is true when any value matches, and `<>` when none is equal. */
-export function comparison(column: ColumnInfo, operator: (typeof COMPARISONS)[number], value: string): Filter {
+function conditionSql(column: ColumnInfo, operator: Operator, value: string): string {
   const [name, cell] = [quoteIdentifier(column.name), comparable(column)];
-  if (operator.startsWith('is '))
-    return { label: `${column.name} ${operator}`, condition: `${name} ${operator.toUpperCase()}` };
-  const label = `${column.name} ${operator} ${value || "''"}`;
+  if (operator.startsWith('is ')) return `${name} ${operator.toUpperCase()}`;
   if (operator === 'contains') {
     const pattern = quoteLiteral(`%${value.replace(/[\\%_]/g, '\\$&')}%`);
-    return {
-      label,
-      condition: `${column.kind === 'text' ? name : `${name}::text${column.many ? '[]' : ''}`} ILIKE ${pattern}`,
-    };
+    return `${column.kind === 'text' ? name : `${name}::text${column.many ? '[]' : ''}`} ILIKE ${pattern}`;
   }
-  if (!column.many) return { label, condition: `${cell} ${operator} ${quoteLiteral(value)}` };
+  if (!column.many) return `${cell} ${operator} ${quoteLiteral(value)}`;
   const mirrored =
     operator === '<>' ? '<> ALL' : `${operator.replace(/[<>]/, (sign) => (sign === '<' ? '>' : '<'))} ANY`;
-  return { label, condition: `${quoteLiteral(value)} ${mirrored} (${cell})` };
+  return `${quoteLiteral(value)} ${mirrored} (${cell})`;
 }
 
 export function equalTo(column: ColumnInfo, value: Cell): Filter {
@@ -104,5 +135,6 @@ export function ofFormat({ name, many }: ColumnInfo, format: Cell): Filter {
   return {
     label: `${name} has format ${format}`,
     condition: `${literal(format)} = ${many ? `ANY (${formats})` : formats}`,
+    terms: [name, 'has format', format ?? ''],
   };
 }

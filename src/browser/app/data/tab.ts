@@ -1,5 +1,6 @@
 import type { Cell, ColumnInfo, Failure, NamedQuery, SqlRequest } from '../../protocol.js';
 import type { Relation } from '../catalog.js';
+import type { ChartKind, ChartSettings } from '../charts/chart-settings.js';
 
 /** Where a tab's rows come from, before its sort and filters. */
 export interface Origin {
@@ -13,11 +14,17 @@ export interface Origin {
   readonly repeatable: boolean;
   /** Starts a watcher that hears when the rows may have changed. The default watches `sql`. */
   readonly watch?: SqlRequest;
+  /** For a pivot: gives the row of totals. */
+  readonly totals?: SqlRequest;
 }
+
+export type FilterTerms = readonly [column: string, operator: string, value: string];
 
 export interface Filter {
   readonly label: string;
   readonly condition: string;
+  /** What the condition was made from, as an address holds it. */
+  readonly terms: FilterTerms;
 }
 
 export interface Sort {
@@ -32,15 +39,13 @@ export interface RowSource {
   readonly held?: string;
 }
 
-export type Display = 'grid' | 'bar' | 'line' | 'pie';
+export type Display = 'grid' | ChartKind;
 
-export interface ChartSettings {
-  /** The column that labels the points. */
-  readonly label: string;
-  /** `rows` draws each row as it is. The others group by the label. */
-  readonly measure: 'rows' | 'count' | 'sum' | 'avg' | 'min' | 'max';
-  /** The column measured; empty for every column of numbers. */
-  readonly value: string;
+/** What a tab of counts has counted. */
+export interface Drill {
+  readonly rows: Pick<Tab, 'title' | 'origin' | 'columns' | 'filters'>;
+  readonly column: ColumnInfo;
+  readonly what: 'values' | 'formats';
 }
 
 export interface Tab {
@@ -50,10 +55,12 @@ export interface Tab {
   readonly sort?: Sort;
   readonly filters: readonly Filter[];
   readonly display: Display;
-  readonly chart?: ChartSettings;
+  /** Only what the user has chosen. */
+  readonly chart?: Partial<ChartSettings>;
   readonly live?: boolean;
-  /** For counts: opens the rows that were counted under a value of the first column. */
-  readonly drill?: (value: Cell) => void;
+  readonly drill?: Drill;
+  /** Brought back after a reload, and not yet shown. */
+  readonly unread?: boolean;
 
   /** Their names differ from each other. */
   readonly columns: readonly ColumnInfo[];

@@ -17,8 +17,9 @@ export function Problem({ error, children }: { error: Failure | undefined; child
     <div className="problem" role="alert">
       <CircleAlert />
       <div>
-        <strong>{sentence(error.message)}</strong> {error.code && <code>{error.code}</code>}
+        <strong>{sentence(error.message)}</strong>
         {[error.detail, error.where, error.hint].map((text, i) => text && <p key={i}>{text}</p>)}
+        {error.code && <small className="sqlstate"> SQLSTATE {error.code}</small>}
       </div>
       {children}
     </div>
