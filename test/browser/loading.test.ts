@@ -3,7 +3,7 @@ import { workbook } from '../formats/workbook.js';
 import { PASSWORD, startPostgres } from '../support/postgres.js';
 import { connected } from '../support/client.js';
 import { eventually, journey, rowsOf, textOf } from './journey.js';
-import { answer, button, drop, noChromium, region, visit } from './support.js';
+import { answer, button, choose, drop, noChromium, region, visit } from './support.js';
 
 describe.skipIf(noChromium)('getting data in', () => {
   const at = journey();
@@ -93,6 +93,22 @@ describe.skipIf(noChromium)('getting data in', () => {
       const row = page.getByRole('row', { name: /^orders .* by hand/ }).getByRole('cell');
       await textOf(row).toMatch(/^orders\njust now\npulled\n1\n/);
       expect(await site.sql("SELECT item, to_regclass('logs') FROM orders")).toEqual(['tea | null']);
+
+      await button(page, 'More tables').click();
+      await page.getByRole('checkbox', { name: 'orders' }).uncheck();
+      await button(page, 'Import 1 table').click();
+      await page.getByRole('row', { name: /^logs .* by hand/ }).waitFor();
+      expect(await site.sql('SELECT name, server FROM didgets.imports ORDER BY 1')).toEqual([
+        'logs | postgres',
+        'orders | postgres',
+      ]);
+      await visit(page, 'Data');
+      await textOf(page.getByRole('complementary').locator('.name', { hasText: /^(logs|orders)$/ })).toBe(
+        'logs\norders',
+      );
+      await choose(button(page, 'Menu of orders'), 'Open at the source');
+      await rowsOf(region(page, 'postgres_live.orders')).toEqual(['1 | tea']);
+      await visit(page, 'Connectors');
 
       await onSource("INSERT INTO orders VALUES (2, 'jam')");
       await button(page, 'Refresh orders').click();

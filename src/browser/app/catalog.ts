@@ -21,6 +21,8 @@ export interface Relation {
   readonly foreignKeys: readonly ForeignKey[];
   /** Set for a view that is a saved chart. */
   readonly chart?: SavedChart;
+  /** Whether it is a view that lays out a dashboard. */
+  readonly dashboard: boolean;
   /** For a pulled table: the SQL name of the foreign table that it is refreshed from. */
   readonly pulledFrom?: string;
 }
@@ -98,6 +100,7 @@ export async function loadCatalog(signal?: AbortSignal): Promise<Catalog> {
           key: key.map((number) => names[numbers.indexOf(number)]),
           foreignKeys: foreignKeys.get(oid) ?? [],
           chart: kind === 'v' ? chartInComment(comment) : undefined,
+          dashboard: kind === 'v' && /^\{\s*"dashboard"\s*:\s*true\s*\}$/.test(comment),
           pulledFrom: kind === 'r' ? sources.get(qualified(schema, name)) : undefined,
         };
       },

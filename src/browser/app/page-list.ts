@@ -5,6 +5,7 @@ import {
   FileType,
   Files,
   FolderTree,
+  LayoutDashboard,
   Plug,
   Tags,
   TextSearch,
@@ -14,6 +15,7 @@ import {
 } from 'lucide-react';
 import type { ComponentType } from 'react';
 import { ConnectorsPage } from './connectors/connectors-page.js';
+import { DashboardsPage } from './dashboards/dashboards-page.js';
 import { DataPage } from './data/data-page.js';
 import { FilesPage } from './files/files-page.js';
 import { ImportPage } from './import/import-page.js';
@@ -31,6 +33,7 @@ export type PageEntry = readonly [title: string, icon: LucideIcon, content: Comp
 export const PAGE_GROUPS: readonly (readonly PageEntry[])[] = [
   [
     ['Data', Database, DataPage],
+    ['Dashboards', LayoutDashboard, DashboardsPage],
     ['Import', Upload, ImportPage],
     ['Connectors', Cable, ConnectorsPage],
   ],

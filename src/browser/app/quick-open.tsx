@@ -14,9 +14,9 @@ export function QuickOpen(): ReactNode {
   const places = [
     ...relations.map((each) => ({
       label: each.label,
-      kind: each.kind,
+      kind: each.dashboard ? 'dashboard' : each.kind,
       Icon: RELATION_ICONS[each.kind],
-      open: () => openRelation(each),
+      open: () => (each.dashboard ? go('dashboards', { name: each.sql }) : openRelation(each)),
     })),
     ...PAGE_GROUPS.flat().map(([label, Icon]) => ({ label, kind: 'page', Icon, open: () => go(label.toLowerCase()) })),
   ]

@@ -1,16 +1,33 @@
-import { requireServer, requireWrapperUsage } from '../../commands/foreign/servers.js';
+import { findServer, requireServer, requireWrapperUsage } from '../../commands/foreign/servers.js';
 import { connectToSource } from '../../connectors/connect.js';
 import type { SourceConnection } from '../../connectors/connector.js';
 import { parseSourceUrl, sourceAddress, type SourceAddress, type SourceUrl } from '../../connectors/source-address.js';
-import { requirePrivilege } from '../../didgets/privileges.js';
+import { hasRole, requirePrivilege } from '../../didgets/privileges.js';
+import type { ConnectorDidget } from '../../didgets/records.js';
 import { functionWithEffects } from '../../executor/define-routine.js';
 import type { StatementContext } from '../../executor/statement.js';
-import { SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
+import { addressOf, SourceSet } from '../../planner/rewrite/pushdown/source-set.js';
 import { foldName } from '../../types/local-names.js';
+import { PgError } from '../../types/pg-error.js';
 import type { Row } from '../../types/value.js';
 
-export function defaultServerName({ kind, options }: SourceUrl): string {
-  return foldName(options.dbname ?? kind);
+export interface ImportSource extends SourceUrl {
+  /** Set when a foreign server was named in place of a URL. */
+  readonly server?: ConnectorDidget;
+}
+
+/** A URL, or the name of a foreign server with the caller's stored login. An import adds to its server's record. */
+export function importSourceOf(text: string, { env, pod }: StatementContext): ImportSource {
+  const server = findServer(env, text);
+  if (!server) return parseSourceUrl(text);
+  if (!hasRole(env.catalog, env.user.id, server.owner))
+    throw new PgError('insufficient_privilege', `must be owner of foreign server ${server.name}`);
+  const { user, password } = addressOf(server, env.user.id, env.catalog, pod);
+  return { kind: server.subtype, options: server.options, login: { user, password }, server };
+}
+
+export function defaultServerName({ kind, options, server }: ImportSource): string {
+  return server?.name ?? foldName(options.dbname ?? kind);
 }
 
 export function remoteUser({ kind, login }: SourceUrl): string {
@@ -18,7 +35,10 @@ export function remoteUser({ kind, login }: SourceUrl): string {
 }
 
 export function urlAddress(url: SourceUrl): SourceAddress {
-  return sourceAddress(url.kind, defaultServerName(url), url.options, { user: remoteUser(url), password: url.login.password });
+  return sourceAddress(url.kind, defaultServerName(url), url.options, {
+    user: remoteUser(url),
+    password: url.login.password,
+  });
 }
 
 /** Runs `work` on a connection that no foreign server describes yet. */

@@ -2,6 +2,7 @@
 
 import type { Session } from '../../session/session.js';
 import type { Sessions } from '../../session/sessions.js';
+import { DASHBOARD_FITS, dashboardSql } from './dashboard.js';
 import { movies } from './movies.js';
 import { customers, friends } from './people.js';
 
@@ -18,10 +19,15 @@ export async function loadDemo(session: Session, { scale = 1 }: { readonly scale
   }
 }
 
-/** Loads the demo into the database `postgres`, as its owner. */
+/** Loads the demo and its dashboard into the database `postgres`, as its owner. */
 export async function addDemo(sessions: Sessions, options: Parameters<typeof loadDemo>[1] = {}): Promise<void> {
   // On a slow machine its statements would be logged above the lines that tell how to connect.
   const settings = { log_min_duration_statement: '-1' };
   const session = await sessions.open({ user: 'postgres', database: 'postgres', background: true, settings });
-  await loadDemo(session, options).finally(() => session.close());
+  try {
+    await loadDemo(session, options);
+    if ((await session.query(DASHBOARD_FITS)).rows[0][0]) await session.query(dashboardSql());
+  } finally {
+    await session.close();
+  }
 }

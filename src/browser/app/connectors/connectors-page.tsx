@@ -10,21 +10,25 @@ import { ask, confirm, useAction } from '../ui/forms.js';
 import { Card, List, Page } from '../ui/layout.js';
 import { change, useSelect } from '../use-load.js';
 import { ago, duration, grouped, period } from '../words.js';
-import { NewConnector, type Source } from './new-connector.js';
+import { MoreTables, NewConnector } from './new-connector.js';
 import { usePull } from './pull.js';
 
 type Row = Record<string, string>;
 
 export function ConnectorsPage(): ReactNode {
   const catalog = useContext(CatalogContext);
-  /** What the open form starts with. */
-  const [adding, setAdding] = useState<Partial<Source>>();
+  /** The open form: for a new connector, or for more tables of this one. */
+  const [adding, setAdding] = useState<'new' | Connector>();
   const [notices, setNotices] = useState<string[]>([]);
+  const onDone = (said: string[]): void => {
+    setAdding(undefined);
+    setNotices(said);
+  };
   const toggle = !!catalog.value?.connectors.length && (
     <Button
       icon={adding ? X : Plus}
       tone={adding ? undefined : 'primary'}
-      onClick={() => setAdding(adding ? undefined : {})}
+      onClick={() => setAdding(adding ? undefined : 'new')}
     >
       {adding ? 'Close the form' : 'New connector'}
     </Button>
@@ -35,13 +39,8 @@ export function ConnectorsPage(): ReactNode {
       <Awaited of={catalog}>
         {({ connectors }) => (
           <>
-            {(adding || !connectors.length) && (
-              <NewConnector
-                key={JSON.stringify(adding ?? {})}
-                known={adding}
-                onDone={(said) => (setAdding(undefined), setNotices(said))}
-              />
-            )}
+            {(adding === 'new' || !connectors.length) && <NewConnector onDone={onDone} />}
+            {typeof adding === 'object' && <MoreTables key={adding.name} connector={adding} onDone={onDone} />}
             {connectors.map((connector) => (
               <Pulled key={connector.name} connector={connector} onNotices={setNotices} onMore={setAdding} />
             ))}
@@ -83,7 +82,7 @@ function askSchedule({ schema, name, refresh_every: every, cursor_column: cursor
 interface PulledProps {
   readonly connector: Connector;
   onNotices(texts: string[]): void;
-  onMore(source: Partial<Source>): void;
+  onMore(connector: Connector): void;
 }
 
 function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
@@ -121,14 +120,14 @@ function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
       <IconButton icon={RefreshCw} label={`Refresh ${row.name}`} disabled={action.busy} onClick={refresh(row)} />
     </>
   );
-  const { host = '', port = '', dbname: database = '', sslmode = 'prefer' } = options;
-  const loss = 'Its live views go, and so do the views built on them. Pulled tables stay, but cannot be refreshed.';
+  const { host = '', port = '', dbname: database = '' } = options;
+  const loss = 'Its foreign tables go, and so do the views built on them. Pulled tables stay, but cannot be refreshed.';
   const drop = (): void => confirm('Drop', server, loss, { sql: `DROP SERVER ${quoteIdentifier(server)} CASCADE` });
   return (
     <Card
       actions={
         <>
-          <Button icon={Plus} onClick={() => onMore({ kind, host, port, database, sslmode })}>
+          <Button icon={Plus} onClick={() => onMore(connector)}>
             More tables
           </Button>
           <IconButton icon={Trash2} label={`Drop ${server}`} onClick={drop} />
@@ -145,7 +144,7 @@ function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
           <Empty
             icon={Table2}
             title="No table is pulled from here"
-            text="Its live views are in the side bar of the Data page."
+            text="Its foreign tables are in the side bar of the Data page."
           />
         }
         columns={[

@@ -2,17 +2,19 @@ import { PlugZap, Table2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { joinArray } from '../../../types/array-text.js';
 import { select, sql } from '../api.js';
+import type { Connector } from '../catalog.js';
 import { Button, Check, Field, Input, Select } from '../ui/controls.js';
-import { Empty, Problem, Spinner } from '../ui/feedback.js';
+import { Awaited, Empty, Problem, Spinner } from '../ui/feedback.js';
 import { useAction } from '../ui/forms.js';
 import { Card, List } from '../ui/layout.js';
+import { useLoad } from '../use-load.js';
 import { counted, grouped } from '../words.js';
 import { usePull } from './pull.js';
 
 const PORTS: Readonly<Record<string, string>> = { mysql: '3306', postgres: '5432' };
 const BLANK = { kind: 'mysql', host: '127.0.0.1', port: '', database: '', user: '', password: '', sslmode: 'prefer' };
 
-export type Source = typeof BLANK;
+type Source = typeof BLANK;
 
 type SourceTable = Record<'schema' | 'name' | 'kind' | 'estimated_rows', string>;
 
@@ -22,14 +24,24 @@ function urlOf({ kind, host, port, database, user, password, sslmode }: Source):
   return `${kind}://${name}${secret && `:${secret}`}@${machine}:${port || PORTS[kind]}/${path}?sslmode=${sslmode}`;
 }
 
-export function NewConnector({
-  known,
-  onDone,
-}: {
-  known?: Partial<Source>;
-  onDone(notices: string[]): void;
-}): ReactNode {
-  const [form, setForm] = useState({ ...BLANK, ...known });
+type OnDone = (notices: string[]) => void;
+
+function sourceTables(source: string): Promise<SourceTable[]> {
+  return select<SourceTable>(sql`SELECT * FROM didgets.source_tables(${source}) ORDER BY schema, name`);
+}
+
+/** Lists a connector's tables with the login that it has stored. */
+export function MoreTables({ connector: { name, kind }, onDone }: { connector: Connector; onDone: OnDone }): ReactNode {
+  const tables = useLoad(name, () => sourceTables(name), { once: true });
+  return (
+    <Card title={`More tables from ${name}`}>
+      <Awaited of={tables}>{(found) => <TableChoice url={name} kind={kind} tables={found} onDone={onDone} />}</Awaited>
+    </Card>
+  );
+}
+
+export function NewConnector({ onDone }: { onDone: OnDone }): ReactNode {
+  const [form, setForm] = useState(BLANK);
   const [found, setFound] = useState<{ url: string; tables: SourceTable[] }>();
   const test = useAction();
   const url = urlOf(form);
@@ -39,10 +51,7 @@ export function NewConnector({
   });
   const list = async (): Promise<void> => {
     setFound(undefined);
-    setFound({
-      url,
-      tables: await select<SourceTable>(sql`SELECT * FROM didgets.source_tables(${url}) ORDER BY schema, name`),
-    });
+    setFound({ url, tables: await sourceTables(url) });
   };
   return (
     <Card title="Connect a database" about="The password is stored encrypted. Nothing is written to the source.">
@@ -85,20 +94,20 @@ export function NewConnector({
         </div>
         <Problem error={test.error} />
       </form>
-      {found?.url === url && <TableChoice key={url} url={url} tables={found.tables} onDone={onDone} />}
+      {found?.url === url && <TableChoice key={url} url={url} kind={form.kind} tables={found.tables} onDone={onDone} />}
     </Card>
   );
 }
 
-function TableChoice({
-  url,
-  tables,
-  onDone,
-}: {
-  url: string;
-  tables: SourceTable[];
-  onDone(notices: string[]): void;
-}): ReactNode {
+interface TableChoiceProps {
+  /** A URL, or a connector's name. */
+  readonly url: string;
+  readonly kind: string;
+  readonly tables: SourceTable[];
+  readonly onDone: OnDone;
+}
+
+function TableChoice({ url, kind, tables, onDone }: TableChoiceProps): ReactNode {
   const schemas = [...new Set(tables.map((table) => table.schema))];
   const [source, setSource] = useState(schemas.includes('public') ? 'public' : schemas[0]);
   const [skipped, setSkipped] = useState<readonly SourceTable[]>([]);
@@ -136,7 +145,7 @@ function TableChoice({
           of={listed}
           columns={[
             ['Table', box, 'fill'],
-            ['Kind', ({ kind }) => kind, 'muted'],
+            ['Kind', (table) => table.kind, 'muted'],
             ['Rows, roughly', (table) => grouped(table.estimated_rows), 'number'],
           ]}
         />
@@ -144,7 +153,7 @@ function TableChoice({
       <div className="row wrap">
         <label className="row">
           Into schema{' '}
-          <Input value={schema} placeholder={url.startsWith('postgres') ? source : 'public'} onChange={setSchema} />
+          <Input value={schema} placeholder={kind.startsWith('postgres') ? source : 'public'} onChange={setSchema} />
         </label>
         <Check checked={replace} onChange={setReplace}>
           Replace tables of the same name

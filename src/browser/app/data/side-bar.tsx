@@ -66,7 +66,7 @@ export function SideBar(): ReactNode {
                   {items(({ kind }) => kind === 'table' || kind === 'materialized view')}
                 </Group>
                 <Group title="Saved queries" empty={none('Save a result to keep its query.')}>
-                  {items(({ kind, chart }) => kind === 'view' && !chart)}
+                  {items(({ kind, chart, dashboard }) => kind === 'view' && !chart && !dashboard)}
                 </Group>
                 <Group title="Charts" empty={none('Save a chart to keep it.')}>
                   {items(({ chart }) => chart !== undefined)}

@@ -1,4 +1,5 @@
 import { useEffect, useSyncExternalStore } from 'react';
+import type { SqlRequest } from '../../protocol.js';
 import { failureOf, follow } from '../api.js';
 import { toast } from '../ui/feedback.js';
 import { loadTab } from './load-tab.js';
@@ -13,14 +14,22 @@ function onVisibility(onChange: () => void): () => void {
   return () => document.removeEventListener('visibilitychange', onChange);
 }
 
-/**
- * Reads a live tab again whenever its watcher hears something, one read at a time.
- * Only a tab that can be seen listens, since a browser opens few connections to one server.
- */
 export function useLive({ id, live, origin }: Tab): void {
+  useWatcher(
+    live ? watchOf(origin) : undefined,
+    () => loadTab(id),
+    () => updateTab(id, { live: false }),
+  );
+}
+
+/**
+ * Starts a watcher with `request`, and calls `read` then and whenever it hears something, one call at a time.
+ * Only a page that can be seen listens, since a browser opens few connections to one server.
+ */
+export function useWatcher(request: SqlRequest | undefined, read: () => Promise<void>, onEnd?: () => void): void {
   const hidden = useSyncExternalStore(onVisibility, () => document.hidden);
   useEffect(() => {
-    if (!live || hidden) return undefined;
+    if (!request || hidden) return undefined;
     const stop = new AbortController();
     let [behind, reading] = [false, false];
     const catchUp = async (): Promise<void> => {
@@ -28,18 +37,18 @@ export function useLive({ id, live, origin }: Tab): void {
       if (reading) return;
       for (reading = true; behind && !stop.signal.aborted;) {
         behind = false;
-        await loadTab(id);
+        await read();
         await new Promise((resolve) => setTimeout(resolve, REST));
       }
       reading = false;
     };
-    void follow('listen', watchOf(origin), () => void catchUp(), stop.signal)
+    void follow('listen', request, () => void catchUp(), stop.signal)
       .then(() => ({ message: 'the server ended the watcher' }), failureOf)
       .then((failure) => {
         if (stop.signal.aborted) return;
-        updateTab(id, { live: false });
+        onEnd?.();
         toast(failure);
       });
     return () => stop.abort();
-  }, [id, live, hidden]);
+  }, [JSON.stringify(request), hidden]);
 }

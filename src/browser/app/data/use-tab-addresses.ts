@@ -45,6 +45,8 @@ export function useTabAddresses(catalog: Catalog | undefined): void {
       if (onDataPage()) attempt(openAddress(location.hash, latest.current!));
     };
     restoreTabs(latest.current!);
+    // An address that names no page opens on a dashboard, if there is one.
+    if (!location.hash && latest.current!.relations.some(({ dashboard }) => dashboard)) location.replace('#dashboards');
     follow();
     const unsubscribe = useTabs.subscribe(writeAddress);
     addEventListener('hashchange', follow);

@@ -1,7 +1,6 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { freeName } from '../../../types/local-names.js';
 import { sealPassword } from '../../../connectors/password-seal.js';
-import type { SourceUrl } from '../../../connectors/source-address.js';
 import type { Relation } from '../../../didgets/catalog.js';
 import type { ConnectorDidget, SetDidget, UserMapping } from '../../../didgets/records.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
@@ -11,8 +10,8 @@ import { schemaToCreateIn } from '../../../commands/ddl/objects/placement.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { draftConnectorView } from '../../../commands/foreign/define-foreign-table.js';
 import { Draft } from '../../../commands/foreign/draft.js';
-import { defaultServerName, remoteUser } from '../source-tables.js';
-import { findServer, serverRecord } from '../../../commands/foreign/servers.js';
+import { defaultServerName, remoteUser, type ImportSource } from '../source-tables.js';
+import { findServer, requireServer, serverRecord } from '../../../commands/foreign/servers.js';
 import { withMapping } from '../../../commands/foreign/user-mappings.js';
 import type { CopiedTable } from './copy.js';
 
@@ -20,7 +19,8 @@ function mappingIn(server: ConnectorDidget, env: Environment): UserMapping | und
   return server.mappings.find(({ role }) => role === env.user.id);
 }
 
-function serverName(url: SourceUrl, env: Environment): string {
+function serverName(url: ImportSource, env: Environment): string {
+  if (url.server) return url.server.name;
   const isSame = (server: ConnectorDidget): boolean =>
     server.subtype === url.kind &&
     server.owner === env.user.id &&
@@ -33,7 +33,7 @@ function serverName(url: SourceUrl, env: Environment): string {
 }
 
 /** The server that an earlier import of the same database by the same login made. */
-export function existingServer(url: SourceUrl, env: Environment): ConnectorDidget | undefined {
+export function existingServer(url: ImportSource, env: Environment): ConnectorDidget | undefined {
   return findServer(env, serverName(url, env));
 }
 
@@ -46,8 +46,9 @@ export function isLiveSchema(name: string): boolean {
   return /_live$|^live_pg(_|$)/.test(name);
 }
 
-/** That server with the URL's options and password, or a new one. */
-export async function defineServer(url: SourceUrl, { env, pod }: StatementContext): Promise<ConnectorDidget> {
+/** That server with the URL's options and password, or a new one. A server that was named stays as it is. */
+export async function defineServer(url: ImportSource, { env, pod }: StatementContext): Promise<ConnectorDidget> {
+  if (url.server) return requireServer(env, url.server.name);
   const [name, user, { password }] = [serverName(url, env), remoteUser(url), url.login];
   const old = findServer(env, name) ?? serverRecord(env, url.kind, name, url.options);
   const mapping = mappingIn(old, env) ?? { id: env.transaction.newId(), role: env.user.id, options: { user } };

@@ -2,7 +2,7 @@
 
 import { shownName } from '../../../commands/foreign/own-sql.js';
 import { requireWrapperUsage } from '../../../commands/foreign/servers.js';
-import { parseSourceUrl, type SourceUrl } from '../../../connectors/source-address.js';
+import type { SourceUrl } from '../../../connectors/source-address.js';
 import { addMarker } from '../../../didgets/markers.js';
 import type { ConnectorDidget } from '../../../didgets/records.js';
 import { StaleCatalog } from '../../../didgets/transaction.js';
@@ -15,7 +15,7 @@ import { progressReporter, summarize, type Progress } from '../progress.js';
 import { pullMarker } from '../refresh/markers.js';
 import { periodOf } from '../refresh/options.js';
 import { setSchedule } from '../refresh/schema-schedule.js';
-import { defaultServerName, withUrl } from '../source-tables.js';
+import { defaultServerName, importSourceOf, withUrl } from '../source-tables.js';
 import type { CopiedTable } from './copy.js';
 import { addExtras } from './extras.js';
 import { defineServer } from './foreign-tables.js';
@@ -58,7 +58,7 @@ export const importRoutine = procedure(
     if (!text)
       throw new PgError('invalid_parameter_value', 'the URL and the names for an import must not be null or empty');
     periodOf('refresh_every', options.refreshEvery);
-    const url = parseSourceUrl(text);
+    const url = importSourceOf(text, context);
     requireWrapperUsage(context.env, url.kind);
     if (options.dryRun) return dryRunImport(url, options, progress === true, context);
     if (context.env.readOnly) await context.beginWrite('didgets.import()');
