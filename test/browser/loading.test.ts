@@ -106,6 +106,7 @@ describe.skipIf(noChromium)('getting data in', () => {
       await textOf(page.getByRole('complementary').locator('.name', { hasText: /^(logs|orders)$/ })).toBe(
         'logs\norders',
       );
+      await button(page.getByRole('complementary'), 'orders').hover();
       await choose(button(page, 'Menu of orders'), 'Open at the source');
       await rowsOf(region(page, 'postgres_live.orders')).toEqual(['1 | tea']);
       await visit(page, 'Connectors');

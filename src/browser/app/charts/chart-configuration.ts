@@ -52,6 +52,7 @@ export function chartConfiguration(
     borderRadius: stacks ? 0 : 3,
     pointRadius: kind === 'line' && points.length > 60 ? 1 : 3,
     spanGaps: true,
+    clip: false as const,
     ...(kind === 'histogram' ? { barPercentage: 0.96, categoryPercentage: 1 } : { maxBarThickness: 64 }),
   }));
   const callbacks = {
