@@ -108,6 +108,35 @@ describe.skipIf(noChromium)('charts, summaries and addresses', () => {
     ]);
   });
 
+  test('draws every kind of chart of awkward values, and of no rows', async () => {
+    await runSql(
+      at.page,
+      `SELECT * FROM (VALUES (TIMESTAMPTZ '2024-03-01 10:15+00', 1.5::float8, 9007199254740993, '{}'::json, ARRAY['a', 'a', 'b'], true),
+        ('2024-03-01 12:45+00', 'NaN', 1, '[]', ARRAY['a'], false), ('infinity', 'Infinity', NULL, NULL, NULL, NULL)) v(at, f, big, j, tags, ok)`,
+    );
+    const result = region(at.page, /^Query \d+$/);
+    await button(result, 'Histogram').click();
+    await drawn(result).toBe('histogram chart. 1 to 2: 1');
+    await button(result, 'Line chart').click();
+    await pick(result, { Measure: 'count', Period: 'hour' });
+    await drawn(result).toBe('line chart. 2024-03-01 10:00: 1; 2024-03-01 11:00: 0; 2024-03-01 12:00: 1');
+    await button(result, 'Bar chart').click();
+    await pick(result, { Labels: 'tags', Series: 'ok' });
+    await drawn(result).toBe('bar chart of true, false. a: 1, 1; b: 1, 0');
+    await button(result, 'Pie chart').click();
+    await pick(result, { Labels: 'j' });
+    await drawn(result).toBe('pie chart. []: 1; {}: 1; NULL: 1');
+    await button(result, 'Single number').click();
+    await pick(result, { Measure: 'sum', Values: 'big' });
+    await textOf(result.locator('figure strong')).toBe('9,007,199,254,740,994');
+    await runSql(at.page, 'SELECT day, amount FROM sales WHERE false');
+    await textOf(result.getByRole('status')).toBe('0 rows');
+    for (const kind of ['Bar chart', 'Line chart', 'Pie chart', 'Scatter chart', 'Histogram']) {
+      await button(result, kind).click();
+      await result.getByText('Nothing to draw').waitFor();
+    }
+  });
+
   test('reopens a saved chart as that chart', async () => {
     const sales = await open('sales');
     await button(sales, 'Pie chart').click();

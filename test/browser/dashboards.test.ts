@@ -1,10 +1,8 @@
-import { createRequire } from 'node:module';
-import { readFile } from 'node:fs/promises';
 import type { Page } from 'playwright-core';
 import { describe, expect, test } from 'vitest';
 import { addDemo } from '../../src/server/demo/index.js';
 import { eventually, journey, textOf } from './journey.js';
-import { answer, button, choose, logIn, noChromium, region, visit } from './support.js';
+import { answer, button, choose, logIn, noChromium, region, violations, visit } from './support.js';
 
 const SETUP = `
   CREATE TABLE orders (id int PRIMARY KEY, town text, total numeric(6,2));
@@ -14,13 +12,6 @@ const SETUP = `
   CREATE VIEW takings WITH (security_invoker = true) AS SELECT * FROM towns;
   COMMENT ON VIEW takings IS '{"chart":"number","measure":"sum","value":"total"}';
   CREATE ROLE viewer LOGIN PASSWORD 'words'`;
-
-async function violations(page: Page) {
-  await page.evaluate(await readFile(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'));
-  return page.evaluate(
-    'axe.run({ preload: false }).then(({ violations }) => violations.map(({ id, nodes }) => id + ": " + nodes[0].html))',
-  );
-}
 
 describe.skipIf(noChromium)('dashboards', () => {
   const at = journey({ setup: SETUP });

@@ -1,4 +1,6 @@
 import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
 import { chromium, type BrowserContextOptions, type Locator, type Page } from 'playwright-core';
 import { startBrowser, type BrowserOptions } from '../../src/browser/server.js';
@@ -146,4 +148,12 @@ export async function drop(target: Locator, files: Record<string, string | Buffe
     return transfer;
   }, contents);
   await target.dispatchEvent('drop', { dataTransfer });
+}
+
+/** What an automated accessibility check finds on the page. */
+export async function violations(page: Page) {
+  await page.evaluate(await readFile(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'));
+  return page.evaluate(
+    'axe.run({ preload: false }).then(({ violations }) => violations.map(({ id, nodes }) => id + ": " + nodes[0].html))',
+  );
 }

@@ -113,6 +113,14 @@ export async function logIn(credentials: { user: string; password: string; datab
   await resumeLogin();
 }
 
+/** The present login ends only once the new one holds. */
+export async function switchDatabase(credentials: Parameters<typeof logIn>[0]): Promise<void> {
+  const { token } = await call<{ token: string }>('login', credentials);
+  await call('logout').catch(() => undefined);
+  localStorage.setItem(TOKEN, token);
+  location.reload();
+}
+
 export async function logOut(): Promise<void> {
   await call('logout').catch(() => undefined);
   localStorage.removeItem(TOKEN);

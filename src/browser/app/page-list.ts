@@ -6,7 +6,10 @@ import {
   Files,
   FolderTree,
   LayoutDashboard,
+  Network,
   Plug,
+  Search,
+  ShieldCheck,
   Tags,
   TextSearch,
   Upload,
@@ -19,13 +22,16 @@ import { DashboardsPage } from './dashboards/dashboards-page.js';
 import { DataPage } from './data/data-page.js';
 import { FilesPage } from './files/files-page.js';
 import { ImportPage } from './import/import-page.js';
+import { AccessPage } from './pages/access.js';
 import { ActivityPage } from './pages/activity.js';
 import { ConnectPage } from './pages/connect.js';
 import { FormatsPage } from './pages/formats.js';
 import { IndexesPage } from './pages/indexes.js';
+import { SearchPage } from './pages/search.js';
 import { SetsPage } from './pages/sets.js';
 import { TagsPage } from './pages/tags.js';
 import { WorkflowsPage } from './pages/workflows.js';
+import { SchemaPage } from './schema/schema-page.js';
 
 /** A page's address is its title in lower case. */
 export type PageEntry = readonly [title: string, icon: LucideIcon, content: ComponentType];
@@ -34,6 +40,8 @@ export const PAGE_GROUPS: readonly (readonly PageEntry[])[] = [
   [
     ['Data', Database, DataPage],
     ['Dashboards', LayoutDashboard, DashboardsPage],
+    ['Search', Search, SearchPage],
+    ['Schema', Network, SchemaPage],
     ['Import', Upload, ImportPage],
     ['Connectors', Cable, ConnectorsPage],
   ],
@@ -47,6 +55,7 @@ export const PAGE_GROUPS: readonly (readonly PageEntry[])[] = [
   [
     ['Workflows', Workflow, WorkflowsPage],
     ['Activity', Activity, ActivityPage],
+    ['Access', ShieldCheck, AccessPage],
     ['Connect', Plug, ConnectPage],
   ],
 ];

@@ -5,6 +5,7 @@ import {
   ChartPie,
   ChartScatter,
   Code,
+  Combine,
   Copy,
   Download,
   Ellipsis,
@@ -29,6 +30,7 @@ import { menuOf, type MenuGroups } from '../ui/overlays.js';
 import { counted, duration, grouped } from '../words.js';
 import { copyRows } from './cell-actions.js';
 import { openProfile } from './column-menu.js';
+import { askCombine, combinable } from './combine.js';
 import { Grid } from './grid.js';
 import { loadTab } from './load-tab.js';
 import { askRow, isEditable } from './row-changes.js';
@@ -166,6 +168,7 @@ function moreMenu(tab: Tab): MenuGroups {
     [isEditable(tab) && { label: 'Add a row…', icon: Plus, run: () => askRow(tab) }],
     [
       { label: 'Pivot…', icon: TableCellsSplit, run: () => askPivot(tab) },
+      standsAlone && combinable(tab).length > 0 && { label: 'Combine…', icon: Combine, run: () => askCombine(tab) },
       { label: 'Profile all columns', icon: ScanSearch, run: () => openProfile(tab) },
     ],
     [

@@ -9,6 +9,7 @@ import {
   Ellipsis,
   KeyRound,
   Layers,
+  ListFilter,
   Ruler,
   Table2,
   Trash2,
@@ -25,9 +26,10 @@ import { IconButton, SearchBox } from '../ui/controls.js';
 import { attempt, Awaited } from '../ui/feedback.js';
 import { confirm } from '../ui/forms.js';
 import { useDrop } from '../ui/layout.js';
-import { arrowKeys, menuOf, type MenuGroups } from '../ui/overlays.js';
+import { arrowKeys, menuOf, openDialog, type MenuGroups } from '../ui/overlays.js';
 import { brief } from '../words.js';
 import { openRelation } from './load-tab.js';
+import { QueryBuilder } from './query-builder.js';
 import { insertIntoEditor, setEditorText } from './sql-editor.js';
 import { closeTab, tabOf, useTabs } from './tabs.js';
 
@@ -173,6 +175,7 @@ function relationMenu(relation: Relation, relations: readonly Relation[]): MenuG
       : [
           { label: 'Open beside', icon: Columns2, run: () => openRelation(relation, true) },
           source && { label: 'Open at the source', icon: Cable, run: () => openRelation(source) },
+          { label: 'Build a query…', icon: ListFilter, run: () => openDialog(<QueryBuilder table={relation} />) },
           { label: 'Query in the editor', icon: Code, run: () => setEditorText(`SELECT * FROM ${name}`) },
           kind === 'table' && { label: 'Save its definition…', icon: Ruler, run: () => askDefinition(name) },
           kind === 'view' && { label: 'Edit its query', icon: Bookmark, run: () => attempt(editQuery()) },

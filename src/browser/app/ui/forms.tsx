@@ -87,6 +87,8 @@ export interface Question {
   readonly optional?: boolean;
   readonly choices?: readonly Choice[];
   readonly suggestions?: readonly string[];
+  /** A password. */
+  readonly secret?: boolean;
   /** Several lines of SQL. */
   readonly code?: boolean;
 }
@@ -116,7 +118,7 @@ function Questions<Key extends string>({ text, questions, submit, ...dialog }: Q
   return (
     <FormDialog {...dialog} submit={() => submit(answers)}>
       {text && <p className="muted">{text}</p>}
-      {entries.map(([key, { label, help, placeholder, optional, choices, suggestions, code }]) => {
+      {entries.map(([key, { label, help, placeholder, optional, choices, suggestions, secret, code }]) => {
         const onChange = (value: string): void => setAnswers({ ...answers, [key]: value });
         const shared = { value: answers[key], required: !optional, placeholder };
         return (
@@ -126,7 +128,7 @@ function Questions<Key extends string>({ text, questions, submit, ...dialog }: Q
             ) : code ? (
               <textarea {...shared} rows={5} spellCheck={false} onChange={(event) => onChange(event.target.value)} />
             ) : (
-              <Input {...shared} suggestions={suggestions} onChange={onChange} />
+              <Input {...shared} type={secret ? 'password' : undefined} suggestions={suggestions} onChange={onChange} />
             )}
           </Field>
         );
