@@ -56,7 +56,10 @@ export async function useSequelize(url: string) {
       await Keeper.upsert({ name: 'Ann' }),
       await Keeper.findAll({ include: Pet }),
       await Pet.count({ where: { tricks: { [Op.contains]: ['sit'] }, 'notes.age': 3 } }),
-      await db.getQueryInterface().describeTable('pets'),
+      // Its query has no ORDER BY, for columns or for an enum's labels.
+      Object.entries(await db.getQueryInterface().describeTable('pets'))
+        .map(([name, column]) => [name, { ...column, special: (column as { special?: string[] }).special?.toSorted() }])
+        .sort(),
       await db.getQueryInterface().showIndex('people'),
       await Keeper.destroy({ where: {} }),
       await Pet.findAll(),

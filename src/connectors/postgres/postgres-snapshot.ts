@@ -22,12 +22,12 @@ const SETTINGS = `SET LOCAL client_encoding = 'UTF8'; SET LOCAL standard_conform
 const SAVE = 'SAVEPOINT didgets';
 const KEEP = `RELEASE ${SAVE}; ${SAVE}`;
 
-/** The locked tables whose rows are not in the file that the snapshot knows. */
+/** The locked relations whose rows are not in the file that the snapshot knows, or that it does not know at all. */
 const REWRITTEN = `
-  SELECT l.relation::regclass::text AS name FROM pg_locks l LEFT JOIN pg_class c ON c.oid = l.relation
-  WHERE l.pid = pg_backend_pid() AND l.locktype = 'relation' AND l.relation >= 16384 AND CASE WHEN c.oid IS NULL
-    THEN (pg_identify_object('pg_class'::regclass, l.relation, 0)).type IN ('table', 'materialized view')
-    ELSE c.relkind IN ('r', 'm') AND c.relfilenode <> pg_relation_filenode(c.oid) END`;
+  SELECT l.relation::int8 AS oid, l.relation::regclass::text AS name, c.oid IS NULL AS unknown
+  FROM pg_locks l LEFT JOIN pg_class c ON c.oid = l.relation
+  WHERE l.pid = pg_backend_pid() AND l.locktype = 'relation' AND l.relation >= 16384
+    AND (c.oid IS NULL OR c.relkind IN ('r', 'm') AND c.relfilenode <> pg_relation_filenode(c.oid))`;
 
 /** Sends statements by the simple protocol, and gives the result of each. */
 type Send = (sql: string) => Promise<pg.QueryResult[]>;
@@ -93,7 +93,7 @@ export class PostgresSnapshot {
     const locks = new Set<string>();
     for (let restarts = 0; ; restarts++) {
       await this.ready(this.zone);
-      const rewritten = (await this.send(REWRITTEN))[0].rows as { name: string }[];
+      const rewritten = await this.rewrittenTables();
       if (rewritten.length === 0) return restarts > 0;
       if (this.fixed || restarts === RESTARTS) {
         const message = `"${rewritten[0].name}" was created, truncated or rewritten on its source after the snapshot was taken`;
@@ -104,6 +104,18 @@ export class PostgresSnapshot {
       await this.start([...locks]);
       await this.touchAll([...this.held]);
     }
+  }
+
+  /** `pg_identify_object` sees past the snapshot. A pod lacks it, so it is called only when there is a need. */
+  private async rewrittenTables(): Promise<{ name: string }[]> {
+    const [{ rows }] = await this.send(REWRITTEN);
+    const tables: { name: string }[] = [];
+    for (const { oid, name, unknown } of rows as { oid: string; name: string; unknown: boolean | string }[]) {
+      const isKnown = unknown === false || unknown === 'f';
+      const kind = `SELECT FROM pg_identify_object('pg_class'::regclass, ${Number(oid)}::oid, 0) WHERE type IN ('table', 'materialized view')`;
+      if (isKnown || (await this.send(kind))[0].rows.length > 0) tables.push({ name });
+    }
+    return tables;
   }
 
   async export(): Promise<string> {
