@@ -13,14 +13,18 @@ const { LIMITS_LENGTH = '20000', LIMITS_ONLY = '' } = process.env;
 const LENGTH = Number(LIMITS_LENGTH);
 const TIMEOUT_MS = 60_000;
 const HEAP_MB = 2048;
-const MOST_RESIDENT_MB = LENGTH > 1e6 ? 6000 : 2500;
+const ENGINE_MB = 2048;
+/** Garbage of earlier statements may still fill the heap, so the two limits add up. */
+const MOST_RESIDENT_MB = LENGTH > 1e6 ? 6000 : HEAP_MB + ENGINE_MB;
 
 let server: Awaited<ReturnType<typeof serveDidgets>>;
 let client: pg.Client;
 
 beforeAll(async () => {
   const env = { NODE_OPTIONS: `--max-old-space-size=${HEAP_MB}` };
-  server = await serveDidgets(['--pod', ':memory:', '--no-browser', '--no-tls', '--memory-limit', '2GB'], { env });
+  server = await serveDidgets(['--pod', ':memory:', '--no-browser', '--no-tls', '--memory-limit', `${ENGINE_MB}MB`], {
+    env,
+  });
   client = await connect(server.url);
   await client.query(`set statement_timeout = ${TIMEOUT_MS}`);
   await client.query(
