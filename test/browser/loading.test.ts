@@ -111,6 +111,15 @@ describe.skipIf(noChromium)('getting data in', () => {
       await rowsOf(region(page, 'postgres_live.orders')).toEqual(['1 | tea']);
       await visit(page, 'Connectors');
 
+      await button(page, 'Edit postgres').click();
+      await answer(page, { Database: 'template1' });
+      await page.getByText(/· template1$/).waitFor();
+      await onSource("CREATE ROLE puller LOGIN PASSWORD 'it''s'; GRANT SELECT ON orders TO puller");
+      await button(page, 'Edit postgres').click();
+      await answer(page, { Database: 'postgres', User: 'puller', Password: "it's" });
+      await page.getByRole('dialog').waitFor({ state: 'detached' });
+      await expect(site.sql('SELECT * FROM postgres_live.logs')).rejects.toThrow('permission denied');
+
       await onSource("INSERT INTO orders VALUES (2, 'jam')");
       await button(page, 'Refresh orders').click();
       await textOf(row).toMatch(/pulled\n2\n/);

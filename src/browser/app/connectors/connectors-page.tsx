@@ -1,4 +1,4 @@
-import { Clock, Plus, RefreshCw, Table2, Trash2, X } from 'lucide-react';
+import { Clock, Pencil, Plus, RefreshCw, Table2, Trash2, X } from 'lucide-react';
 import { useContext, useState, type ReactNode } from 'react';
 import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
 import { sql } from '../api.js';
@@ -10,6 +10,7 @@ import { ask, confirm, useAction } from '../ui/forms.js';
 import { Card, List, Page } from '../ui/layout.js';
 import { change, useSelect } from '../use-load.js';
 import { ago, duration, grouped, period } from '../words.js';
+import { askConnector } from './edit-connector.js';
 import { MoreTables, NewConnector } from './new-connector.js';
 import { usePull } from './pull.js';
 
@@ -130,6 +131,7 @@ function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
           <Button icon={Plus} onClick={() => onMore(connector)}>
             More tables
           </Button>
+          <IconButton icon={Pencil} label={`Edit ${server}`} onClick={() => askConnector(connector)} />
           <IconButton icon={Trash2} label={`Drop ${server}`} onClick={drop} />
         </>
       }
