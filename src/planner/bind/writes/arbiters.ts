@@ -1,6 +1,7 @@
 import type { OnConflictClause } from '@pgsql/types';
 import type { IndexDidget } from '../../../didgets/records.js';
-import { PgError, unsupported } from '../../../types/pg-error.js';
+import { isExclusion } from '../../../didgets/write/exclusions.js';
+import { PgError } from '../../../types/pg-error.js';
 import { nodesAs } from '../../parse/syntax.js';
 import { conjuncts, reference } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
@@ -11,11 +12,23 @@ import { inClause, type Scope } from '../scope.js';
 import { bindStoredExpression, tableItem } from '../stored.js';
 import type { WriteTarget } from './target.js';
 
-/** A unique index that ON CONFLICT watches, over the slots of the target. */
+/** A unique index or exclusion constraint that ON CONFLICT watches, over the slots of the target. */
 export interface Arbiter {
   readonly index: IndexDidget;
   readonly keys: readonly Expression[];
   readonly predicate: readonly Expression[];
+}
+
+/** Refuses an exclusion constraint whose check can be deferred. */
+function immediate(arbiter: Arbiter, table: WriteTarget['table']): Arbiter {
+  const isDeferrable = table.constraints.some(
+    (constraint) => constraint.kind === 'exclusion' && constraint.index === arbiter.index.id && constraint.deferrable,
+  );
+  if (!isDeferrable) return arbiter;
+  throw new PgError(
+    'object_not_in_prerequisite_state',
+    'ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters',
+  );
 }
 
 export function findArbiters(
@@ -25,7 +38,7 @@ export function findArbiters(
 ): Arbiter[] {
   const row = [tableItem(table, source.columns.map(reference))];
   const all = table.indexes
-    .filter((index) => index.unique)
+    .filter((index) => index.unique || isExclusion(index))
     .map((index) => ({
       index,
       keys: index.keys.map(({ column, expression }) =>
@@ -41,7 +54,7 @@ export function findArbiters(
       location,
     });
   }
-  if (!infer) return all;
+  if (!infer) return all.map((arbiter) => immediate(arbiter, table));
 
   if (infer.conname) {
     const constraint = table.constraints.find(({ name }) => name === infer.conname);
@@ -49,8 +62,9 @@ export function findArbiters(
       throw new PgError('undefined_object', `constraint "${infer.conname}" for table "${table.name}" does not exist`);
     if (!('index' in constraint))
       throw new PgError('wrong_object_type', 'constraint in ON CONFLICT clause has no associated index');
-    if (constraint.kind === 'exclusion') throw unsupported('ON CONFLICT with an exclusion constraint');
-    return all.filter(({ index }) => index.id === constraint.index);
+    if (constraint.kind === 'exclusion' && action === 'ONCONFLICT_UPDATE')
+      throw new PgError('wrong_object_type', 'ON CONFLICT DO UPDATE not supported with exclusion constraints');
+    return all.filter(({ index }) => index.id === constraint.index).map((arbiter) => immediate(arbiter, table));
   }
   const keys = nodesAs(infer.indexElems, 'IndexElem').map(({ name, expr }) =>
     bindExpression(
@@ -62,7 +76,11 @@ export function findArbiters(
   const within = (some: readonly Expression[], others: readonly Expression[]): boolean =>
     some.every((one) => others.some((other) => sameExpression(one, other)));
   const found = all.filter(
-    (arbiter) => within(arbiter.keys, keys) && within(keys, arbiter.keys) && within(arbiter.predicate, where),
+    (arbiter) =>
+      arbiter.index.unique &&
+      within(arbiter.keys, keys) &&
+      within(keys, arbiter.keys) &&
+      within(arbiter.predicate, where),
   );
   if (found.length > 0) return found;
   throw new PgError(

@@ -1,8 +1,9 @@
 import type { OnConflictClause } from '@pgsql/types';
+import { isExclusion } from '../../../didgets/write/exclusions.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
-import type { Row } from '../../../types/value.js';
+import type { Row, Value } from '../../../types/value.js';
 import { allOf, anyOf, conjuncts, constant, is, not, reference, select } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
 import type { LeafSource, Query, Source } from '../../tree/query.js';
@@ -64,7 +65,10 @@ export function bindOnConflict(
 
   const fresh = upsert.propose();
   const conditions = [isFree(fresh, upsert)];
-  if (several && !updates && upsert.arbiters.length > 0) conditions.push(isFirstOfItsKeys(fresh, upsert));
+  if (several && !updates && upsert.arbiters.length > 0) {
+    const excludes = upsert.arbiters.some(({ index }) => isExclusion(index));
+    conditions.push(isNotAmong(excludes ? conflictingRows(upsert) : repeatedRows(upsert), fresh, scope));
+  }
   const values = new Map(
     target.table.columns.map(({ number }, i) => [number, fresh.of(reference(target.source.columns[i]))]),
   );
@@ -128,17 +132,17 @@ function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Sc
   };
 }
 
-/** Whether a proposed row and an existing one, which `existing` reads, have the same key in this index. */
+/** Whether a proposed row and an existing one, which `existing` reads, have conflicting keys in this index. */
 function conflicts(
   { index, keys, predicate }: Arbiter,
   proposed: Proposed,
   existing: Proposed['of'],
   scope: Scope,
 ): Expression {
-  const equal = keys.map((key) =>
+  const equal = keys.map((key, at) =>
     index.nullsNotDistinct
       ? not(equalityForm('distinct', existing(key), proposed.of(key), scope))
-      : applyComparison('=', existing(key), proposed.of(key), scope),
+      : applyComparison(index.keys[at].excludedBy ?? '=', existing(key), proposed.of(key), scope),
   );
   return allOf([...equal, ...predicate.map(existing), ...predicate.map(proposed.of)]);
 }
@@ -161,7 +165,7 @@ function isIndexed({ index, keys, predicate }: Arbiter): Expression {
  * DO NOTHING skips a row that repeats a key of an earlier row that was itself inserted. SQL finds the rows that share
  * a key, naming each group by its first row, and they are then taken in order.
  */
-function isFirstOfItsKeys(row: Proposed, upsert: Upsert): Expression {
+function repeatedRows(upsert: Upsert): LeafSource {
   const { arbiters, scope } = upsert;
   const { binding } = scope;
   const proposed = upsert.propose();
@@ -188,10 +192,48 @@ function isFirstOfItsKeys(row: Proposed, upsert: Upsert): Expression {
   const shared = anyOf(grouped.columns.slice(arbiters.length + 1).map((slot) => moreThanOne(reference(slot), scope)));
   const orderBy = [{ slot: targets[0].slot, descending: false, nullsFirst: false }];
 
-  const skipped = stepSource(
+  return stepSource(
     binding.addStep({ query: select(targets, { from: [grouped], where: shared, orderBy }), refine: laterRepeats }),
     binding,
   );
+}
+
+/**
+ * An exclusion constraint's operators do not divide rows into groups. SQL finds each pair of proposed rows that
+ * conflict, as (later, earlier), and the pairs are then taken in order.
+ */
+function conflictingRows(upsert: Upsert): LeafSource {
+  const { arbiters, scope } = upsert;
+  const { binding } = scope;
+  const pairsIn = (arbiter: Arbiter): Query => {
+    const [later, earlier] = [upsert.propose(), upsert.propose()];
+    const where = allOf([
+      conflicts(arbiter, later, (expression) => earlier.of(expression), scope),
+      applyComparison('<', earlier.ordinal, later.ordinal, scope),
+      isFree(earlier, upsert),
+    ]);
+    const targets = [later, earlier].map(({ ordinal }) => binding.target(ordinal));
+    return select(targets, { from: [later.source, earlier.source], where });
+  };
+  const pairs = subquerySource(unionAll(arbiters.map(pairsIn), scope), binding);
+  const targets = pairs.columns.map((slot) => binding.target(reference(slot)));
+  const orderBy = [{ slot: targets[0].slot, descending: false, nullsFirst: false }];
+  const query = select(targets, { from: [pairs], orderBy });
+  return stepSource(binding.addStep({ query, refine: laterConflicts }), binding);
+}
+
+/** A row that was itself skipped keeps no other out. */
+function laterConflicts(pairs: readonly Row[]): Row[] {
+  const skipped = new Set<Value>();
+  return pairs.filter(([later, earlier]) => {
+    if (skipped.has(later) || skipped.has(earlier)) return false;
+    skipped.add(later);
+    return true;
+  });
+}
+
+/** `skipped` has the ordinals of proposed rows in its first column. */
+function isNotAmong(skipped: LeafSource, row: Proposed, scope: Scope): Expression {
   const where = applyComparison('=', reference(skipped.columns[0]), row.ordinal, scope);
   return not({ kind: 'exists', type: T.bool, query: select([], { from: [skipped], where }) });
 }
@@ -199,7 +241,7 @@ function isFirstOfItsKeys(row: Proposed, upsert: Upsert): Expression {
 function laterRepeats(rows: readonly Row[]): Row[] {
   const taken = new Set<string>();
   return rows.filter(([, ...groups]) => {
-    const keys = groups.flatMap((group, index) => (group === null ? [] : [`${index} ${group}`]));
+    const keys = groups.flatMap((group, index) => (group === null ? [] : [`${index} ${group as bigint}`]));
     if (keys.some((key) => taken.has(key))) return true;
     for (const key of keys) taken.add(key);
     return false;
