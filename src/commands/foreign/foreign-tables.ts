@@ -3,14 +3,16 @@ import type { Environment } from '../../catalog/environment.js';
 import { NameResolver, relationName } from '../../catalog/name-resolver.js';
 import { requirePrivilege } from '../../didgets/privileges.js';
 import type { ColumnDefinition, SetDidget } from '../../didgets/records.js';
-import { resolveTypeName } from '../../planner/bind/index.js';
-import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
-import { PgError, unsupported } from '../../types/pg-error.js';
 import type { StatementContext, StatementResult } from '../../executor/statement.js';
+import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
+import { SourceSet, sourceTarget } from '../../planner/rewrite/pushdown/source-set.js';
+import { PgError, unsupported } from '../../types/pg-error.js';
+import { flatType } from '../../types/shaped-array.js';
+import { declaredType } from '../ddl/tables/columns.js';
+import { typeReference } from '../ddl/tables/edit.js';
 import { draftConnectorView, draftView } from './define-foreign-table.js';
 import { Draft } from './draft.js';
 import { inferColumns } from './infer-columns.js';
-import { SourceSet, sourceTarget } from '../../planner/rewrite/pushdown/source-set.js';
 import { applyOptions, COLUMN_OPTIONS, viewOptions } from './options.js';
 import { requireServer } from './servers.js';
 
@@ -71,13 +73,13 @@ function declaredColumn(column: ColumnDef | undefined, number: number, env: Envi
   if (other)
     throw unsupported('a default or a constraint other than NOT NULL on a foreign table', { location: other.location });
   const name = column.colname!;
-  const type = resolveTypeName(column.typeName!, env);
+  const type = flatType(declaredType(column.typeName!, column.collClause, env));
   if (type.category === 'P' || type.kind === 'unknown') {
     throw new PgError('invalid_table_definition', `column "${name}" has pseudo-type ${type.displayName}`);
   }
   const options = column.fdwoptions && applyOptions({}, column.fdwoptions, COLUMN_OPTIONS);
   const notNull = rules.some(({ contype }) => contype === 'CONSTR_NOTNULL');
-  return { number, name, type: { oid: type.oid, typmod: type.typmod }, notNull, options };
+  return { number, name, type: typeReference(type), notNull, options };
 }
 
 function refuseRepeats(columns: readonly { readonly name: string }[]): void {

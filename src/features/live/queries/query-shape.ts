@@ -44,6 +44,8 @@ export function shapeOf(query: Query): QueryShape {
       if (node.kind === 'table' || node.kind === 'view') relations.push(node.relation);
       if (node.kind === 'foreign' || (node.kind === 'table' && node.sample)) alsoFollows ??= 'records';
       if (node.kind === 'system' || node.kind === 'sequence' || node.kind === 'stage') alsoFollows = 'commits';
+      // A new policy changes the result, though no row has changed.
+      if (node.kind === 'table' && node.relation.record.rowSecurity) alsoFollows ??= 'records';
       // The rows of a partitioned table are in other tables.
       if (node.kind === 'table' && node.relation.record.partitionBy) alsoFollows = 'commits';
     },
@@ -65,7 +67,7 @@ export function shapeOf(query: Query): QueryShape {
     relations.map(({ id, columns, record }) => [
       id,
       columns.map(({ name, tag, type }) => [name, tag, type]),
-      record.type === 'table' ? record.unpopulated : record.version,
+      record.type === 'table' ? [record.unpopulated, record.rowSecurity] : record.version,
     ]),
   );
   const select = alsoFollows ? undefined : maintainable(query);

@@ -33,7 +33,9 @@ export async function maintainViews(context: StatementContext): Promise<void> {
   for (const view of views) {
     const { id, owner } = view.record;
     const sources = [...view.reads].flatMap((source) => written.get(source) ?? []);
-    const isRedone = written.has(id) || pod.catalog.get(id)?.version !== view.record.version;
+    const before = incrementalViews(pod.catalog).find(({ record }) => record.id === id);
+    const seesOtherRows = before !== undefined && before.visibility !== view.visibility;
+    const isRedone = seesOtherRows || written.has(id) || pod.catalog.get(id)?.version !== view.record.version;
     if (sources.length === 0 && !isRedone) continue;
     const table = env.catalog.relation(id) as Table;
     const mark = env.transaction.changes.mark;
@@ -49,7 +51,8 @@ export async function maintainViews(context: StatementContext): Promise<void> {
       const committed = pod.catalog.get(id);
       const wasFollowing = committed?.type === 'table' && isIncremental(committed);
       if (!wasFollowing) requireTriggerPrivilege(shape, asOwner);
-      if (sources.length > 0 || (committed && !wasFollowing)) await replaceRows(table, shape.query, asOwner);
+      if (sources.length > 0 || seesOtherRows || (committed && !wasFollowing))
+        await replaceRows(table, shape.query, asOwner);
       const select = shape.incremental?.select;
       const grouped = select && (await GroupRows.load(table, select, asOwner));
       context.afterCommit(() => known.set(id, { cacheKey, shape, grouped, checkedAt }));
