@@ -2,8 +2,10 @@ import type { Environment } from '../catalog/environment.js';
 import { computationOf, javaScriptOf } from '../functions/registry/implementation.js';
 import { castRule } from '../functions/registry/registry.js';
 import { baseType, nested, withTypmod, type PgType } from '../types/pg-type.js';
+import { convertsShaped } from '../types/shaped-array.js';
 import { applyTypmod } from '../types/typmod.js';
 import type { Row, Value } from '../types/value.js';
+import { shapedConversion } from './evaluate.js';
 import type { Call, Cast, Expression, Slot } from './tree/expression.js';
 import type { Query, Target } from './tree/query.js';
 import { findExpression, isVolatileCall } from './tree/traverse.js';
@@ -80,6 +82,7 @@ function routineOf({ routine, args, type, spread }: Call, env: Environment): ((.
 
 function conversion({ operand, type, explicit }: Cast, env: Environment): ((value: Value) => Value) | undefined {
   const [from, to]: PgType[] = [baseType(operand.type), withTypmod(baseType(type), type.typmod)];
+  if (convertsShaped(from, to)) return shapedConversion(from, to, explicit, env);
   const fit = (value: Value): Value => (value === null ? null : applyTypmod(to, value, explicit));
   if (from.oid === to.oid) return fit;
   const rule = castRule(from, to);

@@ -1,13 +1,15 @@
-import { elementOf } from '../engine/physical-type.js';
 import type { Environment } from '../catalog/environment.js';
+import { elementOf } from '../engine/physical-type.js';
 import { javaScriptOf } from '../functions/registry/implementation.js';
 import { castRule } from '../functions/registry/registry.js';
 import type { Routine } from '../functions/registry/routine.js';
 import { T } from '../types/builtin-types.js';
 import { compareValues } from '../types/compare.js';
+import { DEFAULT_FORMAT } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
 import { baseType, nested, withTypmod, type PgType } from '../types/pg-type.js';
-import { formatText, parseText } from '../types/text-form.js';
+import { convertsShaped, flatType } from '../types/shaped-array.js';
+import { formatShaped, formatText, parseShaped, parseText } from '../types/text-form.js';
 import { applyTypmod } from '../types/typmod.js';
 import type { Value } from '../types/value.js';
 import type { Call, Case, DomainCheck, EqualityForm, Expression, IsTest } from './tree/expression.js';
@@ -183,9 +185,26 @@ function compileCall({ routine, args, type, spread, inline }: Call, env: Environ
   return (inputs) => run(...values.map((value) => value(inputs)));
 }
 
+/** The cast between two array types of which at least one is shaped. The elements convert as a plain array's do. */
+export function shapedConversion(
+  from: PgType,
+  to: PgType,
+  explicit: boolean,
+  env: Environment,
+): (value: Value) => Value {
+  const convertItems = conversion(flatType(from), flatType(to), explicit, env);
+  return (value) => {
+    if (!from.flat) return formatText(to.flat!, convertItems(value) as Value[], DEFAULT_FORMAT);
+    if (!to.flat) return convertItems(parseText(from.flat, value as string, DEFAULT_FORMAT));
+    const { dimensions, items } = parseShaped(from.flat, value as string, DEFAULT_FORMAT);
+    return formatShaped(to.flat, { dimensions, items: convertItems(items) as Value[] }, DEFAULT_FORMAT);
+  };
+}
+
 /** The cast of a value that is not NULL. */
 function conversion(source: PgType, target: PgType, explicit: boolean, env: Environment): (value: Value) => Value {
   const [from, to] = [baseType(source), withTypmod(baseType(target), target.typmod)];
+  if (convertsShaped(from, to)) return shapedConversion(from, to, explicit, env);
   const orNull = (convert: (value: Value) => Value) => (value: Value) => (value === null ? null : convert(value));
   if (from.oid === to.oid || (to.kind === 'record' && !to.fields)) return (value) => applyTypmod(to, value, explicit);
   if (from.element && to.element) {

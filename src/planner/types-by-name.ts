@@ -2,6 +2,7 @@ import type { Environment } from '../catalog/environment.js';
 import { NAMED_ONLY_TYPES } from '../catalog/type-facts.js';
 import { PgError } from '../types/pg-error.js';
 import type { PgType } from '../types/pg-type.js';
+import { flatType } from '../types/shaped-array.js';
 import { resolveTypeName } from './bind/index.js';
 import { parse } from './parse/parse.js';
 import { names, nodeAs, nodesAs, type NodeOf } from './parse/syntax.js';
@@ -23,7 +24,7 @@ export function typesByName(env: Environment, text: string): PgType[] {
       const name = names(typeName.names)
         .join('.')
         .replace(/^pg_catalog\./, '');
-      return NAMED_ONLY_TYPES.find((type) => type.name === name) ?? resolveTypeName(typeName, env);
+      return NAMED_ONLY_TYPES.find((type) => type.name === name) ?? flatType(resolveTypeName(typeName, env));
     });
   } catch (error) {
     // A position would point into our text, not the client's.

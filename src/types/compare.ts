@@ -1,13 +1,17 @@
+import { T } from './builtin-types.js';
 import { codecOf } from './codecs/index.js';
 import { collatorOf } from './collation.js';
 import { intervalSpan } from './datetime/interval.js';
 import { readTimetz, timetzInstant } from './datetime/timetz.js';
+import { DEFAULT_FORMAT } from './format-context.js';
 import { compareInet } from './inet.js';
 import { compareJsonb } from './json/index.js';
 import { numericCompare } from './numeric/index.js';
 import { PgError } from './pg-error.js';
 import type { Collation, PgType } from './pg-type.js';
 import { parseCharByte } from './scalars/bytes.js';
+import { shapeKey } from './shaped-array.js';
+import { parseShaped } from './text-form.js';
 import type { Interval, Value } from './value.js';
 
 /** Postgres's order, as -1, 0 or 1. NULL equals NULL and comes last, as it does inside arrays and records. */
@@ -39,6 +43,7 @@ export function compareValues(type: PgType, a: Value, b: Value): number {
     case 'cidr':
       return Math.sign(compareInet(a as string, b as string));
     case 'opaque': {
+      if (type.flat) return compareShaped(type.flat, a as string, b as string);
       const { sortKey = String, incomparable } = codecOf(type);
       if (incomparable) throw noComparison(type);
       return compareCollated(sortKey(a as string), sortKey(b as string), type.collation);
@@ -58,6 +63,14 @@ export function compareValues(type: PgType, a: Value, b: Value): number {
 export function equalityText(type: PgType, held: string): string {
   const { sortKey, equalsBySortKey } = codecOf(type);
   return sortKey && equalsBySortKey ? sortKey(held) : held;
+}
+
+function compareShaped(flat: PgType, a: string, b: string): number {
+  const [left, right] = [a, b].map((held) => parseShaped(flat, held, DEFAULT_FORMAT));
+  return (
+    compareValues(flat, left.items, right.items) ||
+    compareLists(() => T.int4, shapeKey(left.dimensions), shapeKey(right.dimensions))
+  );
 }
 
 function noComparison({ displayName }: PgType): PgError {

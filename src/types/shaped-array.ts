@@ -35,8 +35,19 @@ export function flatType(type: PgType): PgType {
   return type.flat ? withTypmod(type.flat, type.typmod) : type;
 }
 
+/** Whether a cast is between two array types of which at least one is shaped, and is more than a new modifier. */
+export function convertsShaped(from: PgType, to: PgType): boolean {
+  if (from.category !== 'A' || to.category !== 'A') return false;
+  return from.flat && to.flat ? from.oid !== to.oid : (from.flat ?? to.flat) !== undefined;
+}
+
 export function isPlainShape(dimensions: readonly Dimension[]): boolean {
   return dimensions.length < 2 && dimensions.every(({ low }) => low === 1);
+}
+
+/** What orders arrays of equal elements: the number of dimensions, then their lengths, then their lower bounds. */
+export function shapeKey(dimensions: readonly Dimension[]): number[] {
+  return [dimensions.length, ...dimensions.map(({ count }) => count), ...dimensions.map(({ low }) => low)];
 }
 
 export function listedTypmod({ flat, typmod }: PgType): number {

@@ -8,6 +8,7 @@ import type { Expression } from '../../planner/tree/expression.js';
 import { findExpression } from '../../planner/tree/traverse.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Field, PgType } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 import { SQL_STATES } from '../../types/sql-state.js';
 
 /** Undefined for a plain NULL, which is the same as no default. */
@@ -39,7 +40,7 @@ function isStableCast(from: PgType, to: PgType): boolean {
 export function requireImmutable(expression: Expression, message: string): void {
   const varies = (node: Expression): boolean =>
     node.kind === 'cast'
-      ? isStableCast(node.operand.type, node.type)
+      ? isStableCast(flatType(node.operand.type), flatType(node.type))
       : node.kind === 'call' && node.routine.volatility !== 'immutable';
   if (findExpression(expression, varies)) throw new PgError('invalid_object_definition', message);
 }

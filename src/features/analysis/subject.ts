@@ -3,6 +3,7 @@ import { NameResolver, qualifiedName } from '../../catalog/name-resolver.js';
 import { parseQualifiedName, quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import { baseType, type Field, type PgType } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 
 /** A column under study. */
 export interface SubjectColumn extends Field {
@@ -38,7 +39,7 @@ export function subjectNamed(env: Environment, given: string | null): Subject {
   const { name } = found.relation;
   const schema = found.kind === 'system' ? found.relation.schema : found.relation.schema.name;
   const columns = found.relation.columns.map(({ name: columnName, type }) => {
-    const { element } = baseType(type);
+    const { element } = flatType(baseType(type));
     return {
       name: columnName,
       type,

@@ -1,18 +1,19 @@
 /** Finds a value in every table. It runs ordinary queries, so privileges hold and value indexes are used. */
 
+import type { Environment } from '../../catalog/environment.js';
+import { ObjectNamer } from '../../catalog/object-namer.js';
 import { isTable, type Column, type Table } from '../../didgets/catalog.js';
 import { hasPrivilege } from '../../didgets/privileges.js';
 import { keepsValueIndex } from '../../didgets/value-index/value-index.js';
 import { functionWithEffects } from '../../executor/define-routine.js';
 import { qualified } from '../../executor/named-table.js';
 import type { StatementContext } from '../../executor/statement.js';
-import { ObjectNamer } from '../../catalog/object-namer.js';
-import type { Environment } from '../../catalog/environment.js';
 import type { Routine } from '../../functions/registry/routine.js';
 import { compareText } from '../../types/compare.js';
 import { quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import { baseType, withTypmod, type PgType, type TypeKind } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 import { parseText } from '../../types/text-form.js';
 import type { Row } from '../../types/value.js';
 
@@ -32,7 +33,7 @@ const SPELLINGS: Partial<Record<TypeKind, RegExp>> = {
 };
 
 /** With no length or scale, to which a cast would cut the value. */
-const valueTypeOf = ({ type }: Column): PgType => withTypmod(baseType(type.element ?? type), -1);
+const valueTypeOf = ({ type }: Column): PgType => withTypmod(baseType(flatType(type).element ?? type), -1);
 
 function canHold(column: Column, value: string, { format }: Environment): boolean {
   const type = valueTypeOf(column);
@@ -67,6 +68,7 @@ async function countsIn(table: Table, value: string, context: StatementContext):
   );
   const holds = (column: Column): string => {
     const sought = `$1::text::${new ObjectNamer(env, 'always').type(valueTypeOf(column))}`;
+    if (column.type.flat) return `${quoteIdentifier(column.name)} @> ARRAY[${sought}]`;
     return column.type.element
       ? `${sought} = ANY (${quoteIdentifier(column.name)})`
       : `${quoteIdentifier(column.name)} = ${sought}`;

@@ -3,7 +3,8 @@ import { joinArray } from '../../types/array-text.js';
 import { DEFAULT_FORMAT, type FormatContext } from '../../types/format-context.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Field, PgType } from '../../types/pg-type.js';
-import { formatText } from '../../types/text-form.js';
+import { foldShape } from '../../types/shaped-array.js';
+import { formatText, parseShaped } from '../../types/text-form.js';
 import type { Row, Value } from '../../types/value.js';
 
 /** Between SQL values and the JavaScript values that the library's users see. */
@@ -35,8 +36,18 @@ export function plainValue(type: PgType, value: Value, format: FormatContext = D
     case 'record':
       return plainRow(type.fields ?? [], value as Row, format);
     default:
+      if (type.flat) return plainShaped(type.flat, value as string);
       return formatText(type, value, { ...DEFAULT_FORMAT, objectNames: format.objectNames });
   }
+}
+
+/** Nested arrays, one level for each dimension. */
+function plainShaped(flat: PgType, held: string): unknown {
+  const { dimensions, items } = parseShaped(flat, held, DEFAULT_FORMAT);
+  return foldShape<unknown>(
+    { dimensions, items: items.map((item) => plainValue(flat.element!, item)) },
+    (parts) => parts,
+  );
 }
 
 export function plainCells(columns: readonly Field[], row: Row): unknown[] {
@@ -57,6 +68,10 @@ export function textOf(value: unknown, type: PgType): string | null {
   if (isJson(type) && typeof value !== 'bigint') return JSON.stringify(value, bigintAsText);
   if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
   if (value instanceof Uint8Array && type.kind === 'bytea') return `\\x${Buffer.from(value).toString('hex')}`;
+  if (Array.isArray(value) && type.flat) {
+    const isNested = value.length > 0 && value.every(Array.isArray) && !isJson(type.flat.element!);
+    return isNested ? `{${value.map((part) => textOf(part, type)).join()}}` : textOf(value, type.flat);
+  }
   if (Array.isArray(value) && type.element) return joinArray(value.map((element) => textOf(element, type.element!)));
   if (['string', 'number', 'bigint', 'boolean'].includes(typeof value))
     return Object.is(value, -0) ? '-0' : String(value);

@@ -7,6 +7,7 @@ import { qualified } from '../../executor/named-table.js';
 import { parseQualifiedName, quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import { baseType, FIRST_USER_OID, type PgType } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 import { primaryKeyOf } from '../live/watchers/watch-scope.js';
 
 export interface NamedType {
@@ -63,11 +64,12 @@ export function namedType(type: PgType, env: Environment): NamedType {
     const base = baseType(one);
     return base.oid < FIRST_USER_OID ? `pg_catalog."${base.name}"` : namer.type(base);
   };
+  const { element } = flatType(type);
   return {
     type,
     typeName: namer.type(type),
     castName: castName(type),
-    elementCastName: type.element && castName(type.element),
+    elementCastName: element && castName(element),
   };
 }
 

@@ -10,6 +10,7 @@ import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { baseType, FIRST_USER_OID, withTypmod, type PgType } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 import { parseText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
 
@@ -87,7 +88,9 @@ async function set(
   const old = find(env, name);
   if (old) requirePrivilege(env.catalog, env.user.id, old, 'UPDATE');
   const given =
-    argTypes[1].kind === 'enum' || argTypes[1].kind === 'unknown' ? T.text : withTypmod(baseType(argTypes[1]), -1);
+    argTypes[1].kind === 'enum' || argTypes[1].kind === 'unknown'
+      ? T.text
+      : withTypmod(flatType(baseType(argTypes[1])), -1);
   const type = old?.subtype === 'defined' ? currentValue(old).type : checkType(given);
   const text = storedText(value, given, type, env);
   if (old?.value === text && old?.valueType.oid === type.oid) return;

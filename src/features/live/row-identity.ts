@@ -1,7 +1,10 @@
 import { equalityText, trimPadding } from '../../types/compare.js';
 import { intervalSpan } from '../../types/datetime/interval.js';
+import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { numericTrimScale } from '../../types/numeric/index.js';
 import type { PgType } from '../../types/pg-type.js';
+import { shapeKey } from '../../types/shaped-array.js';
+import { parseShaped } from '../../types/text-form.js';
 import type { Interval, Row, Value } from '../../types/value.js';
 
 /** A string, or the zeros that end the fraction of a number. */
@@ -26,6 +29,10 @@ function plain(value: Value): unknown {
 
 function canonical(type: PgType, held: Value): Value {
   if (held === null) return null;
+  if (type.flat) {
+    const { dimensions, items } = parseShaped(type.flat, held as string, DEFAULT_FORMAT);
+    return [shapeKey(dimensions), canonical(type.flat, items)];
+  }
   const value = typeof held === 'string' ? equalityText(type, held) : held;
   switch (type.kind) {
     case 'numeric':

@@ -2,6 +2,7 @@ import { esql, joinSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, fn } from '../registry/define.js';
 import type { CallSite, Computation, Routine } from '../registry/routine.js';
@@ -12,7 +13,7 @@ type Texts = readonly (string | null)[];
 
 const STABLE = { volatility: 'stable' } as const;
 const SPACED = { colon: ' : ', comma: ', ' };
-const isContainer = (type: PgType): boolean => type.kind === 'array' || type.kind === 'record';
+const isContainer = (type: PgType): boolean => flatType(type).kind === 'array' || type.kind === 'record';
 
 function keyOf(type: PgType, key: Value, { env }: CallSite): string {
   if (isContainer(type) || type.kind === 'json' || type.kind === 'jsonb') {

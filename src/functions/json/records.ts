@@ -1,10 +1,11 @@
 import { domainRecords } from '../../catalog/domains.js';
-import type { FormatContext } from '../../types/format-context.js';
+import { DEFAULT_FORMAT, type FormatContext } from '../../types/format-context.js';
 import { kindOfText } from '../../types/json/json-reader.js';
 import { elementSlices, memberSlices, sliceAsText } from '../../types/json/json-slices.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
-import { parseText } from '../../types/text-form.js';
+import { flatType } from '../../types/shaped-array.js';
+import { formatText, parseText } from '../../types/text-form.js';
 import type { Row, Value } from '../../types/value.js';
 import { severalDimensions } from '../arrays/shape.js';
 import { elementOf } from '../lowering/containers.js';
@@ -17,6 +18,8 @@ function valueOf(slice: string, type: PgType, base: Value, format: FormatContext
   if (kind === 'null') return null;
   if (type.kind === 'json' || type.kind === 'jsonb') return parseText(type, slice, format);
   if (type.kind === 'record' && kind !== 'string') return recordOf(slice, type, base as Row | null, format);
+  if (type.flat && kind !== 'string')
+    return formatText(type.flat, valueOf(slice, flatType(type), null, format) as Value[], DEFAULT_FORMAT);
   if (type.kind !== 'array' || kind === 'string') return parseText(type, sliceAsText(slice) ?? '', format);
   if (kind !== 'array') throw new PgError('invalid_text_representation', 'expected JSON array');
   const items = elementSlices(slice);

@@ -1,5 +1,6 @@
 /** The array routines that work on arrays of several dimensions. Any other takes its argument as a plain array. */
 
+import { compareValues } from '../../types/compare.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import type { PgType } from '../../types/pg-type.js';
 import { boundsText, flatType, type Dimension, type Shaped } from '../../types/shaped-array.js';
@@ -27,8 +28,18 @@ const OF_SHAPE: Readonly<Record<string, ReturnType<typeof ofDimension> | undefin
   generate_subscripts: ofDimension(({ low, count }) => Array.from({ length: count }, (_, at) => low + at), []),
 };
 
-/** These see only the elements, but for the comparisons, to which arrays of different shapes are unequal. */
-const OF_ELEMENTS = new Set(['unnest', 'cardinality', 'array_to_string', '@>', '<@', '&&', '=', '<>']);
+/** These see only the elements. */
+const OF_ELEMENTS = new Set(['unnest', 'cardinality', 'array_to_string', '@>', '<@', '&&']);
+
+/** Whether each comparison holds, given the order of its operands. */
+const OF_ORDER: Readonly<Record<string, ((order: number) => boolean) | undefined>> = {
+  '=': (order) => order === 0,
+  '<>': (order) => order !== 0,
+  '<': (order) => order < 0,
+  '<=': (order) => order <= 0,
+  '>': (order) => order > 0,
+  '>=': (order) => order >= 0,
+};
 
 function computation(routine: Routine): Computation {
   const { name } = routine;
@@ -39,12 +50,11 @@ function computation(routine: Routine): Computation {
       if (ofShape)
         return (held: Value, number: number, reverse?: boolean) =>
           ofShape(read(types[0], held).dimensions, number, reverse);
+      const holds = OF_ORDER[name];
+      if (holds) return (left: Value, right: Value) => holds(compareValues(types[0], left, right));
       const plain = javaScriptOf(routine, { ...site, argTypes: types.map(flatType) })!;
       return (...args: Value[]) => {
         const arrays = args.map((arg, at) => (types[at].flat && arg !== null ? read(types[at], arg) : undefined));
-        const isComparison = name === '=' || name === '<>';
-        if (isComparison && boundsText(arrays[0]!.dimensions) !== boundsText(arrays[1]!.dimensions))
-          return name === '<>';
         return plain(...args.map((arg, at) => arrays[at]?.items ?? arg));
       };
     },
@@ -57,7 +67,11 @@ const VARIANTS = new WeakMap<Routine, Routine>();
 /** The routine to call when its array arguments are shaped. Undefined when it has no such variant. */
 export function onShapedArrays(routine: Routine): Routine | undefined {
   const { name, schema, args } = routine;
-  if (schema !== 'pg_catalog' || args.at(0)?.name !== 'anyarray' || !(OF_SHAPE[name] || OF_ELEMENTS.has(name)))
+  if (
+    schema !== 'pg_catalog' ||
+    args.at(0)?.name !== 'anyarray' ||
+    !(name in OF_SHAPE || name in OF_ORDER || OF_ELEMENTS.has(name))
+  )
     return undefined;
   if (!VARIANTS.has(routine)) VARIANTS.set(routine, { ...routine, implementation: computed(computation(routine)) });
   return VARIANTS.get(routine);

@@ -1,7 +1,9 @@
 import { T } from '../../types/builtin-types.js';
 import { baseType } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
 import { allOf, anyOf, constant, is, not, reference, select } from '../tree/build.js';
 import type { AnyValue, Expression } from '../tree/expression.js';
+import { asPlainArray } from './coercion.js';
 import { callRoutine } from './functions.js';
 import { applyComparison } from './operators.js';
 import type { Scope } from './scope.js';
@@ -14,24 +16,25 @@ const PATTERN_MATCHES = new Set(['~~', '~~*', '~', '~*', '^@']);
 const POSITIVE: Readonly<Record<string, string>> = { '<>': '=', '!~~': '~~', '!~~*': '~~*', '!~': '~', '!~*': '~*' };
 
 function isCell({ type }: Expression): boolean {
-  return type.kind === 'array' && !type.vector;
+  return flatType(type).kind === 'array' && !type.vector;
 }
 
 /** Beside an array, Postgres reads an untyped parameter or NULL as an array too. */
 function isSingleValue(node: Expression): boolean {
-  if (node.type.kind !== 'unknown') return node.type.kind !== 'array';
+  if (node.type.kind !== 'unknown') return flatType(node.type).kind !== 'array';
   return (
     node.kind === 'constant' && typeof node.value === 'string' && !/^\s*(\{|(\[[-\d:\s]+\])+\s*=)/.test(node.value)
   );
 }
 
 function anyValue(
-  array: Expression,
+  cell: Expression,
   form: AnyValue['form'],
   test: (element: Expression) => Expression,
   scope: Scope,
   location?: number,
 ): Expression {
+  const array = asPlainArray(cell, scope);
   const element = scope.binding.slot('element', baseType(array.type).element!);
   return { kind: 'anyValue', type: T.bool, array, element, test: test(reference(element)), form, location };
 }

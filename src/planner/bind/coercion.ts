@@ -64,7 +64,7 @@ function isShapedLiteral(node: Expression, { element }: PgType): boolean {
   return !isPlainShape(splitShaped(text, codecOf(element).delimiter).dimensions);
 }
 
-/** A shaped array goes to and from other array types through its text. Undefined when neither side is shaped. */
+/** Converts between a shaped array and another array type. Undefined when neither side is shaped. */
 function coerceShape(node: Expression, declared: PgType, explicit: boolean, scope: Scope): Expression | undefined {
   const from = node.type;
   const keepsShape = explicit && (from.flat !== undefined || isShapedLiteral(node, declared));
@@ -73,11 +73,16 @@ function coerceShape(node: Expression, declared: PgType, explicit: boolean, scop
   if (from.category !== 'A' || to.category !== 'A' || !(from.flat ?? to.flat)) return undefined;
   if (from.flat && to.flat && from.oid === to.oid)
     return to === declared ? undefined : tryCoerce(node, to, 'explicit', scope);
-  // Elements are converted as a plain array's are, so that 1.5 still rounds to an integer.
-  const operand = from.flat ? node : tryCoerce(node, flatType(to), explicit ? 'explicit' : 'assignment', scope)!;
-  const text: Expression = { kind: 'cast', type: T.text, operand, explicit: true, location: node.location };
-  if (from.oid === to.oid || to.flat || !from.flat) return { ...text, type: to, operand: text, explicit };
-  return tryCoerce({ ...text, type: flatType(from), operand: text }, to, explicit ? 'explicit' : 'assignment', scope);
+  const context = explicit ? 'explicit' : 'assignment';
+  const cast = (operand: Expression, type: PgType): Expression => ({
+    kind: 'cast',
+    type,
+    operand,
+    explicit,
+    location: node.location,
+  });
+  if (to.flat) return cast(from.flat ? node : tryCoerce(node, flatType(to), context, scope)!, to);
+  return tryCoerce(cast(node, flatType(from)), to, context, scope);
 }
 
 /** For conversions that overload resolution has already allowed. */
@@ -87,6 +92,11 @@ export function coerce(node: Expression, to: PgType, scope: Scope): Expression {
   throw new PgError('cannot_coerce', `cannot cast type ${node.type.displayName} to ${to.displayName}`, {
     location: node.location,
   });
+}
+
+/** A shaped array as a plain one, which fails for a value of several dimensions. Any other value stays as it is. */
+export function asPlainArray(node: Expression, scope: Scope): Expression {
+  return node.type.flat ? coerce(node, flatType(node.type), scope) : node;
 }
 
 /** The argument of a construct that takes one type, such as WHERE or LIMIT. */

@@ -4,7 +4,7 @@ import { codecOf } from '../../types/codecs/index.js';
 import { collationOf, INDETERMINATE, withCollation } from '../../types/collation.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { baseType, nested, withTypmod, type PgType } from '../../types/pg-type.js';
-import { shapedArrayOf } from '../../types/shaped-array.js';
+import { flatType, shapedArrayOf } from '../../types/shaped-array.js';
 import type { Expression } from '../tree/expression.js';
 import { canCoerce, tryCoerce } from './coercion.js';
 import { checkedCollation } from './collations.js';
@@ -75,19 +75,13 @@ export function unify(
 
 /** Refuses to sort, group or dedupe by a type that has no such operators. */
 export function requireComparable(type: PgType, need: 'an equality' | 'an ordering', location?: number): void {
-  // The text of a shaped array tells equal values only where each has one text.
-  if (
-    type.flat &&
-    (need === 'an ordering' || !/^(bool|int.|text|varchar|uuid|date|timestamp(tz)?)$/.test(type.flat.element!.kind))
-  ) {
-    throw unsupported('sorting or grouping by an array of several dimensions', { location });
-  }
   if (collationOf(type) === INDETERMINATE)
     throw new PgError('collation_mismatch', 'collation mismatch between implicit collations', {
       hint: 'You can choose the collation by applying the COLLATE clause to one or both expressions.',
       location,
     });
-  if (type.element) requireComparable(type.element, need, location);
+  const { element } = flatType(type);
+  if (element) requireComparable(element, need, location);
   for (const field of type.fields ?? []) requireComparable(field.type, need, location);
   if (type.kind !== 'json' && !codecOf(type).incomparable) return;
   throw new PgError('undefined_function', `could not identify ${need} operator for type ${type.displayName}`, {

@@ -7,7 +7,7 @@ import { flatType } from '../../types/shaped-array.js';
 import { nodesAs } from '../parse/syntax.js';
 import { constant } from '../tree/build.js';
 import type { Constructor, Expression } from '../tree/expression.js';
-import { castExplicitly, coerce, tryCoerce } from './coercion.js';
+import { asPlainArray, castExplicitly, tryCoerce } from './coercion.js';
 import { bindExpression } from './descend.js';
 import { callRoutine } from './functions.js';
 import { applyOperator } from './operators.js';
@@ -91,8 +91,13 @@ function subscripted(operand: Expression, subscripts: readonly A_Indices[], scop
     const axis = bindArraySubscript(subscripts[0].uidx!, scope);
     return callRoutine('pg_subscript(point, int4)', [operand, axis], scope);
   }
-  if (type.flat && sliced && subscripts.length > 1) throw unsupported('a slice of several dimensions', { location });
-  if (type.flat && sliced) return subscripted(coerce(operand, flatType(type), scope), subscripts, scope);
+  if (type.flat && sliced && subscripts.length > 1) {
+    // The empty slice is made from the operand, so that a value of several dimensions is still refused.
+    const [lower, upper] = [constant(1, T.int4), constant(0, T.int4)];
+    const plain = asPlainArray(operand, scope);
+    return { kind: 'slice', type: plain.type, operand: plain, lower, upper, location };
+  }
+  if (type.flat && sliced) return subscripted(asPlainArray(operand, scope), subscripts, scope);
   if (type.flat) {
     const args = [operand, ...subscripts.map(({ uidx }) => bindArraySubscript(uidx!, scope))];
     return { kind: 'call', type: flatType(type).element!, routine: shapedSubscript, args, location };

@@ -84,7 +84,7 @@ export function longInList(
 
 function elementsOf(array: Expression): readonly Expression[] | undefined {
   if (array.kind === 'array') return array.args;
-  if (array.kind !== 'cast') return undefined;
+  if (array.kind !== 'cast' || array.type.flat) return undefined;
   return elementsOf(array.operand)?.map((operand) => ({ ...array, type: array.type.element!, operand }));
 }
 

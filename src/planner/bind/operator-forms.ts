@@ -8,7 +8,7 @@ import { allOf, anyOf, is, not, reference } from '../tree/build.js';
 import type { EqualityForm, Expression } from '../tree/expression.js';
 import { findExpression } from '../tree/traverse.js';
 import { anyValueBetween, anyValueComparison, anyValueIn, someElement } from './any-value.js';
-import { coerce } from './coercion.js';
+import { asPlainArray, coerce } from './coercion.js';
 import { findCommonType } from './common-type.js';
 import { bindRow } from './constructors.js';
 import { bindExpression } from './descend.js';
@@ -144,7 +144,7 @@ function inList(
   const fixed = new Set(items.filter((item) => !findExpression(item, (part) => part.kind === 'column')));
   const common = fixed.size > 1 ? findCommonType([value, ...fixed].map(({ type }) => type)) : undefined;
   const tests: Expression[] = [];
-  const shared = common && common.arrayOid !== 0 && common.kind !== 'record' && common.kind !== 'array';
+  const shared = common && common.arrayOid !== 0 && common.kind !== 'record' && flatType(common).kind !== 'array';
   if (shared) {
     const type = withTypmod(baseType(common), -1);
     const args = [...fixed].map((item) => coerce(item, type, scope));
@@ -162,7 +162,7 @@ function quantified(
   scope: Scope,
   location?: number,
 ): Expression {
-  if (array.type.flat) return quantified(name, all, value, coerce(array, flatType(array.type), scope), scope, location);
+  if (array.type.flat) return quantified(name, all, value, asPlainArray(array, scope), scope, location);
   const element = array.type.kind === 'unknown' ? T.unknown : baseType(array.type).element;
   if (!element) throw new PgError('wrong_object_type', 'op ANY/ALL (array) requires array on right side', { location });
   const anyValue = someElement(

@@ -1,6 +1,7 @@
 import type { RowExpr, SubLink } from '@pgsql/types';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
+import { flatType } from '../../types/shaped-array.js';
 import { names, nodeAs } from '../parse/syntax.js';
 import { reference, select } from '../tree/build.js';
 import type { Expression } from '../tree/expression.js';
@@ -70,7 +71,7 @@ function quantified(
   location?: number,
 ): Expression {
   checkWidth(operands, query, location);
-  if (operands.length === 1 && query.columns[0].type.kind !== 'array') {
+  if (operands.length === 1 && flatType(query.columns[0].type).kind !== 'array') {
     const anyValue = someElement(
       name,
       all,

@@ -34,10 +34,10 @@ function bindingKey({ catalog, database, user, format, searchPath }: Environment
   ].join();
 }
 
-/** Anonymous records share one OID, so their fields count. */
-export function typeKey({ oid, typmod, fields }: PgType): string {
+/** Anonymous records share one OID, so their fields count. So does whether an array is shaped. */
+export function typeKey({ oid, typmod, fields, flat }: PgType): string {
   const shape = oid === T.record.oid ? fields?.map(({ name, type }) => `${name} ${typeKey(type)}`).join() : '';
-  return `${oid}:${typmod}(${shape})`;
+  return `${oid}:${typmod}(${shape})${flat ? '[]' : ''}`;
 }
 
 const BOUND = new WeakMap<EmbeddedSql, { readonly key: string; readonly expression: Expression | undefined }>();
@@ -90,7 +90,8 @@ export class Compiler {
     if (isOpenRecord && value !== null && from.kind !== 'record')
       throw new PgError('datatype_mismatch', 'cannot assign non-composite value to a record variable');
     if (isOpenRecord || (value === null && !to.base)) return value;
-    if (from.oid === to.oid && to.typmod < 0 && to.oid !== T.record.oid && !to.base) return value;
+    const isSameType = from.oid === to.oid && !from.flat === !to.flat;
+    if (isSameType && to.typmod < 0 && to.oid !== T.record.oid && !to.base) return value;
     if (from.fields && to.fields && value !== null) {
       const given = from.fields.map(({ type }, at) => ({ type, value: (value as Row)[at] }));
       return to.fields.map(({ type }, at) => this.convert(given[at] ?? { type, value: null }, type));

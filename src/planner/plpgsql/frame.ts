@@ -1,11 +1,13 @@
-import { checkElementCount } from '../../types/limits.js';
-import { recordOf } from '../../types/builtin-types.js';
 import type { Node } from '@pgsql/types';
 import { NameResolver } from '../../catalog/name-resolver.js';
+import { recordOf } from '../../types/builtin-types.js';
 import { T } from '../../types/builtin-types.js';
+import { DEFAULT_FORMAT } from '../../types/format-context.js';
+import { checkElementCount } from '../../types/limits.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { baseType, withTypmod, type Field, type PgType } from '../../types/pg-type.js';
-import { formatText } from '../../types/text-form.js';
+import { flatType } from '../../types/shaped-array.js';
+import { formatText, parseText } from '../../types/text-form.js';
 import type { Row, Value } from '../../types/value.js';
 import { rowTypeNamed, typeOfColumn } from '../bind/column-types.js';
 import { typeOfName } from '../bind/type-names.js';
@@ -142,6 +144,12 @@ export class Frame {
   /** A copy of `whole` with the part at `path` replaced. */
   private *replaced(whole: TypedValue, path: AssignmentTarget['path'], given: TypedValue, name: string): Task<Value> {
     if (path.length === 0) return this.compiler.convert(given, whole.type);
+    const { flat } = whole.type;
+    if (flat) {
+      const items = whole.value === null ? null : parseText(flat, whole.value as string, DEFAULT_FORMAT);
+      const changed = yield* this.replaced({ type: flatType(whole.type), value: items }, path, given, name);
+      return formatText(flat, changed as Value[], DEFAULT_FORMAT);
+    }
     const [step, ...rest] = path;
     const { fields, element } = baseType(whole.type);
     const parts = [...((whole.value as Value[] | null) ?? fields?.map(() => null) ?? [])];

@@ -1,6 +1,9 @@
 import { T } from '../../types/builtin-types.js';
+import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { PgError } from '../../types/pg-error.js';
 import { baseType } from '../../types/pg-type.js';
+import { flatType } from '../../types/shaped-array.js';
+import { parseShaped } from '../../types/text-form.js';
 import type { Row, Value } from '../../types/value.js';
 import type { EmbeddedSql } from '../parse/embedded-sql.js';
 import { Frame } from './frame.js';
@@ -57,11 +60,12 @@ function* overRange({ counter, from, to, step, reverse }: Of<'range'>, frame: Fr
 
 function* overElements({ targets, array }: Of<'elements'>, frame: Frame, body: Body): Task<void> {
   const { type, value } = yield* frame.evaluate(array);
-  const { element } = baseType(type);
+  const { element } = flatType(baseType(type));
   if (value === null) throw new PgError('null_value_not_allowed', 'FOREACH expression must not be null');
   if (!element)
     throw new PgError('datatype_mismatch', `FOREACH expression must yield an array, not type ${type.displayName}`);
-  for (const item of value as Value[]) {
+  const items = type.flat ? parseShaped(type.flat, value as string, DEFAULT_FORMAT).items : (value as Value[]);
+  for (const item of items) {
     if (targets.length > 1 && element.fields)
       yield* frame.assignRow(targets, element.fields, (item as Row | null) ?? undefined);
     else yield* frame.assign(targets[0], { type: element, value: item });

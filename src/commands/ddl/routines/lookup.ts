@@ -13,6 +13,7 @@ import { resolveTypeName } from '../../../planner/bind/index.js';
 import { names, nodesAs } from '../../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { withTypmod, type PgType } from '../../../types/pg-type.js';
+import { flatType } from '../../../types/shaped-array.js';
 import { objectKind } from '../objects/lookup.js';
 
 export function isRoutineKind(type: ObjectType): boolean {
@@ -26,7 +27,7 @@ export function signatureTypeNamed(typeName: TypeName, env: Environment): PgType
   const isBuiltin = parts.length === 1 || parts[0] === 'pg_catalog';
   const pseudo = isBuiltin ? NAMED_ONLY_TYPES.find(({ name }) => name === parts.at(-1)) : undefined;
   if (pseudo && pseudo.oid !== TRIGGER_TYPE) throw unsupported(`a routine with the type ${pseudo.name}`);
-  const type = pseudo ?? resolveTypeName(typeName, env);
+  const type = pseudo ?? flatType(resolveTypeName(typeName, env));
   return type.base ? type : withTypmod(type, -1);
 }
 

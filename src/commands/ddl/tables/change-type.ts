@@ -13,6 +13,7 @@ import { storeExpression } from '../../../planner/stored-sql.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
+import { flatType } from '../../../types/shaped-array.js';
 import { formatType } from '../../../types/typmod.js';
 import { dependentsOf, describe } from '../objects/dependencies.js';
 import { alterSequence, sequenceSubtype } from '../sequences.js';
@@ -40,7 +41,8 @@ function refuseIfInUse(table: Table, column: Column, env: Environment): void {
 
 /** With no USING, a column of single values becomes 3D by taking an array type. */
 function becomes3D(table: Table, column: Column, type: PgType): boolean {
-  if (!type.element || column.type.element || !canCoerce(column.type, type.element, 'assignment')) return false;
+  const { element } = flatType(type);
+  if (!element || flatType(column.type).element || !canCoerce(column.type, element, 'assignment')) return false;
   if (table.constraints.some((each) => each.kind === 'primary' && each.columns.includes(column.number)))
     throw new PgError(
       'invalid_table_definition',

@@ -4,10 +4,11 @@ import type { Column } from '../../../didgets/catalog.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { baseType, withTypmod } from '../../../types/pg-type.js';
+import { flatType } from '../../../types/shaped-array.js';
 import { nodeAs, nodesAs } from '../../parse/syntax.js';
 import { constant, reference } from '../../tree/build.js';
 import type { Expression } from '../../tree/expression.js';
-import { coerceToColumn } from '../coercion.js';
+import { asPlainArray, coerceToColumn } from '../coercion.js';
 import { bindExpression, bindSelectStatement } from '../descend.js';
 import { callRoutine } from '../functions.js';
 import { bindArraySubscript, bindJsonPath, withField } from '../indirection.js';
@@ -122,7 +123,7 @@ export function assigned(
     );
     return coerceToColumn(row, column, scope);
   }
-  const type = baseType(column.type);
+  const type = flatType(baseType(column.type));
   const subscripts = nodesAs(indirection, 'A_Indices');
   const as = (part: typeof type): Expression => coerceToColumn(value, { name: column.name, type: part }, scope);
   if (subscripts.length < indirection.length)
@@ -146,14 +147,15 @@ export function assigned(
   }
   if (subscripts.length > 1) throw unsupported('an array of more than one dimension', { location });
   const [{ is_slice: slice, lidx, uidx }] = subscripts;
+  const array = asPlainArray(old, scope);
   const lower = lidx ? bindArraySubscript(lidx, scope) : constant(1, T.int4);
-  const upper = uidx ? bindArraySubscript(uidx, scope) : callRoutine('cardinality(anyarray)', [old], scope);
+  const upper = uidx ? bindArraySubscript(uidx, scope) : callRoutine('cardinality(anyarray)', [array], scope);
   const changed = slice
     ? callRoutine(
         'array_set_slice(anyarray, int4, int4, anyarray)',
-        [old, lower, upper, as(withTypmod(type, -1))],
+        [array, lower, upper, as(withTypmod(type, -1))],
         scope,
       )
-    : callRoutine('array_set_element(anyarray, int4, anyelement)', [old, upper, as(type.element)], scope);
+    : callRoutine('array_set_element(anyarray, int4, anyelement)', [array, upper, as(type.element)], scope);
   return coerceToColumn(changed, column, scope);
 }

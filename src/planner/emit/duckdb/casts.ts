@@ -4,8 +4,10 @@ import { elementOf, fieldsOf, fieldTypes, recordSql } from '../../../functions/l
 import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
 import { castRule } from '../../../functions/registry/registry.js';
 import { baseType, numericForm, withTypmod, type PgType } from '../../../types/pg-type.js';
+import { convertsShaped } from '../../../types/shaped-array.js';
 import { applyTypmod } from '../../../types/typmod.js';
 import type { Value } from '../../../types/value.js';
+import { shapedConversion } from '../../evaluate.js';
 import { emitBitCast } from './bit-casts.js';
 import { emitCall } from './calls.js';
 import { typed, type Context } from './context.js';
@@ -23,6 +25,10 @@ export function emitCast(context: Context, operand: Operand, target: PgType, exp
   if (bits) return bits;
   const from = baseType(operand.type);
   const base = formless(baseType(to));
+  if (convertsShaped(from, base)) {
+    const convertArray = shapedConversion(from, withTypmod(base, to.typmod), explicit, context.env);
+    return context.udf(convertArray, [operand], to);
+  }
   if (to.kind === 'array' && from.kind === 'array') return castElements(context, operand, to, explicit);
   if (to.kind === 'record' && from.kind === 'record') return castFields(context, operand, to, explicit);
   if (from.oid === base.oid && operand.type.typmod === to.typmod) return relabel(operand, to);

@@ -1,7 +1,7 @@
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { relabel } from '../../../functions/lowering/numeric-forms.js';
-import { numericForm, type PgType } from '../../../types/pg-type.js';
+import { numericForm, withTypmod, type PgType } from '../../../types/pg-type.js';
 import type { Expression } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import { slotCollector } from '../../tree/slots.js';
@@ -59,7 +59,9 @@ export class DuckDbEmitter {
 
   /** SQL for two values that the engine's `=` compares as Postgres compares the values. */
   equalityKeys(left: Operand, right: Operand): readonly [EngineSql, EngineSql] {
-    const [leftKey, rightKey] = keysAcrossTypes(this.context, [left, right], 'equality');
+    const shaped = [left, right].find(({ type }) => type.flat)?.type;
+    const operands = [left, right].map((one) => (shaped ? this.cast(one, withTypmod(shaped, -1), false) : one));
+    const [leftKey, rightKey] = keysAcrossTypes(this.context, operands, 'equality');
     return [leftKey, rightKey];
   }
 }

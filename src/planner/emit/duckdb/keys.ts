@@ -4,7 +4,11 @@ import type { Operand } from '../../../engine/operand.js';
 import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
 import { T } from '../../../types/builtin-types.js';
 import { trimPadding } from '../../../types/compare.js';
-import { baseType, TYPMOD_OFFSET, type PgType } from '../../../types/pg-type.js';
+import { DEFAULT_FORMAT } from '../../../types/format-context.js';
+import { arrayOf, baseType, TYPMOD_OFFSET, type PgType } from '../../../types/pg-type.js';
+import { flatType, shapeKey, type Shaped } from '../../../types/shaped-array.js';
+import { parseShaped } from '../../../types/text-form.js';
+import type { Value } from '../../../types/value.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { decimalKeys, numericKey } from './numeric-keys.js';
@@ -58,7 +62,17 @@ export function comparableKeys(context: Context, given: readonly Operand[], purp
   return decimalKeys(context, operands) ?? operands.map((one) => keyOf(context, toTextForm(context, one), purpose));
 }
 
+/** Postgres compares the elements first, and the shapes only when those are equal. */
+function shapedKey(context: Context, operand: Operand, purpose: Purpose): EngineSql {
+  const flat = flatType(baseType(operand.type));
+  const read = (held: string): Shaped<Value> => parseShaped(flat, held, DEFAULT_FORMAT);
+  const items = context.udf((held: string) => read(held).items, [operand], flat);
+  const shape = context.udf((held: string) => shapeKey(read(held).dimensions), [operand], arrayOf(T.int4));
+  return esql`(CASE WHEN ${operand.sql} IS NOT NULL THEN ${recordSql([buildKey(context, items, purpose), shape.sql])} END)`;
+}
+
 function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineSql {
+  if (operand.type.flat) return shapedKey(context, operand, purpose);
   const own = typeKey(context, operand, purpose);
   if (own) return own;
   const { sql, constant } = operand;
