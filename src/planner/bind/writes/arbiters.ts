@@ -1,6 +1,8 @@
 import type { OnConflictClause } from '@pgsql/types';
+import { columnType } from '../../../didgets/record-types.js';
 import type { IndexDidget } from '../../../didgets/records.js';
 import { isExclusion } from '../../../didgets/write/exclusions.js';
+import { collationOf, withCollation } from '../../../types/collation.js';
 import { PgError } from '../../../types/pg-error.js';
 import { nodesAs } from '../../parse/syntax.js';
 import { conjuncts, reference } from '../../tree/build.js';
@@ -31,7 +33,20 @@ function immediate(arbiter: Arbiter, table: WriteTarget['table']): Arbiter {
   );
 }
 
-export function findArbiters(
+export function findArbiters(clause: OnConflictClause, target: WriteTarget, scope: Scope): Arbiter[] {
+  const { catalog } = scope.binding.env;
+  // A key is compared under the index's collation, which may not be its column's.
+  return namedArbiters(clause, target, scope).map((arbiter) => ({
+    ...arbiter,
+    keys: arbiter.keys.map((key, at): Expression => {
+      const collation = collationOf(columnType(catalog, arbiter.index.keys[at].type));
+      if (collation?.oid === collationOf(key.type)?.oid) return key;
+      return { kind: 'cast', type: withCollation(key.type, collation), operand: key, explicit: false };
+    }),
+  }));
+}
+
+function namedArbiters(
   { infer, action, location }: OnConflictClause,
   { table, source }: WriteTarget,
   scope: Scope,

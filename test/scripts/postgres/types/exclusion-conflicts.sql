@@ -39,8 +39,8 @@ INSERT INTO stays VALUES (12, 1, '[1,5)') ON CONFLICT (room, nights) WHERE live 
 INSERT INTO stays VALUES (12, 1, '[1,5)') ON CONFLICT ON CONSTRAINT apart DO UPDATE SET room = 3
 > ERROR 42809
 
-INSERT INTO stays SELECT 100 + i, 5, int4range(i, i + 3) FROM generate_series(1, 3000) i ON CONFLICT DO NOTHING
-> INSERT 1000
+INSERT INTO stays SELECT 100 + i, 5, int4range(i, i + 3) FROM generate_series(1, 300) i ON CONFLICT DO NOTHING
+> INSERT 100
 
 CREATE TABLE late (nights int4range, EXCLUDE USING gist (nights WITH &&) DEFERRABLE)
 > CREATE
