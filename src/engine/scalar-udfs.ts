@@ -97,7 +97,8 @@ export class UdfDispatcher {
             : esql`udf_begin(${joinSql([handle, ...typed])})`;
           const list = type.kind === 'array';
           const name = resultFunction(storageOf(list ? elementOf(type) : type), list);
-          return esql`${name}(memory.main.udf_wait(${tickets}))`.marked('fallible');
+          // The engine knows that `abs` can fail, and so runs what holds it only on the rows that reach it.
+          return esql`${name}(abs(memory.main.udf_wait(${tickets})))`.marked('fallible');
         };
         if (hasOwnFunction(returns)) return invoke(returns);
         const asJson = (result: Value): Value => JSON.stringify(textLeaves(result, returns));
@@ -154,14 +155,14 @@ export class UdfDispatcher {
     const id = tickets[1] % UNFINISHED;
     const job = this.jobOf(id);
     const results = job.results();
-    let isWhole = count === results.length;
+    let isWhole = count === results.length && job.rowErrors.size === 0;
     for (let row = 1; isWhole && row < count; row++) isWhole = tickets[row * 2] === row && tickets[row * 2 + 1] === id;
     if (isWhole) {
       this.jobs.delete(id);
       job.site.jobIds.delete(id);
     }
     // The engine may hand out the tickets of one job many times, when it keeps the results for a dictionary.
-    const resultOf = (_: unknown, row: number): Value => this.jobOf(tickets[row * 2 + 1]).results()[tickets[row * 2]];
+    const resultOf = (_: unknown, row: number): Value => this.jobOf(tickets[row * 2 + 1]).resultOf(tickets[row * 2]);
     writeVector(output, job.site.call.returns, isWhole ? results : Array.from({ length: count }, resultOf));
   };
 

@@ -10,6 +10,9 @@ const MAX_COPIED_BYTES = 128 * 2 ** 20;
 /** How many results a volatile call remembers: a few chunks, of which each of the engine's threads has one in hand. */
 const RECENT_RESULTS = 16_384;
 
+/** Cancellations and limits, which it would be costly to meet again for each row. */
+const ENDS_THE_JOB = /^5[347]/;
+
 export interface UdfCall {
   readonly evaluate: (args: Value[]) => Value;
   /** Turns a result into what the engine is given. */
@@ -54,6 +57,8 @@ type ArgumentsOf = (row: number) => Value[];
 /** The calls of one site for one chunk. */
 export class UdfJob {
   private readonly values: Value[] = [];
+  /** By row. The engine may run a job over a column's whole dictionary, so an error counts only once its row is used. */
+  readonly rowErrors = new Map<number, PgError>();
   private bytes = 0;
   private failure: { readonly reason: unknown } | undefined;
 
@@ -98,6 +103,12 @@ export class UdfJob {
     return this.values;
   }
 
+  resultOf(row: number): Value {
+    const error = this.rowErrors.get(row);
+    if (error) throw error;
+    return this.results()[row];
+  }
+
   private async runRest(argumentsOf: ArgumentsOf, first: LongCall | undefined): Promise<void> {
     const { signal } = this.site;
     for (let long = first; !this.isDone; long = this.isDone ? undefined : this.runSlice(argumentsOf)) {
@@ -126,8 +137,14 @@ export class UdfJob {
   }
 
   private evaluate(args: Value[]): Value {
-    const { evaluate, strict } = this.site.call;
-    return strict && args.includes(null) ? null : (evaluate(args) ?? null);
+    const { evaluate, strict, volatile } = this.site.call;
+    try {
+      return strict && args.includes(null) ? null : (evaluate(args) ?? null);
+    } catch (error) {
+      if (volatile || !(error instanceof PgError) || ENDS_THE_JOB.test(error.code)) throw error;
+      this.rowErrors.set(this.values.length, error);
+      return null;
+    }
   }
 
   private add(result: Value): void {

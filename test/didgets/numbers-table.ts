@@ -1,3 +1,4 @@
+import { DEFAULT_FORMAT } from '../../src/types/format-context.js';
 import { esql } from '../../src/engine/engine-sql.js';
 import { tableRecords } from '../../src/didgets/build-records.js';
 import { physicalColumn, physicalTable } from '../../src/didgets/physical-names.js';
@@ -89,6 +90,6 @@ export class NumbersTable {
   }
 
   write(transaction, change) {
-    return transaction.write([{ table: transaction.catalog.relation(this.id), ...change }], undefined);
+    return transaction.write([{ table: transaction.catalog.relation(this.id), ...change }], { format: DEFAULT_FORMAT });
   }
 }

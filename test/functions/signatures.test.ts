@@ -12,6 +12,10 @@ let postgres: Awaited<ReturnType<typeof startPostgres>>;
 beforeAll(async () => {
   registerFeatures();
   postgres = await startPostgres();
+  // A pod always has this extension's functions.
+  await connected(postgres.url, (client) =>
+    client.query('SET allow_system_table_mods = on; CREATE EXTENSION pg_stat_statements SCHEMA pg_catalog'),
+  );
 });
 afterAll(() => postgres.stop());
 

@@ -106,6 +106,15 @@ test('no failing expression shows a hidden value', async () => {
   expect(guarded).toBeGreaterThan(15);
 });
 
+test('a function does not fail on a value that only the rows filtered out hold', async () => {
+  const day = `to_timestamp(body, 'SSSS')`;
+  for (const sql of [
+    `SELECT count(${day}) FROM notes WHERE dept = 'sales'`,
+    `SELECT count(*) FROM notes WHERE dept = 'sales' AND ${day} < '2000-01-01'`,
+  ])
+    expect(await outcome(owner, sql), sql).toBe('[{"count":"20000"}]');
+});
+
 test('the same expressions do show the value to a role that sees it', async () => {
   for (const fails of FAILING.filter((each) => !each('').includes('to_date'))) {
     const sql = `SELECT count(*) FROM notes t WHERE dept = 'board' AND ${fails('t.body')}`;
