@@ -7,7 +7,8 @@ export default defineConfig({
     // Loading the gateway once a worker, not once a file, halves the run.
     isolate: false,
     pool: 'forks',
-    maxWorkers: 2,
+    // One more than the cores of a small machine, since many tests wait for a server.
+    maxWorkers: 3,
     env: { UV_THREADPOOL_SIZE: '64' },
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -1,13 +1,12 @@
 /** The functions that describe partitioned tables. */
 
-import { partitionsOf } from '../../didgets/partitions.js';
 import { relationOf } from '../../catalog/contents.js';
 import type { Environment } from '../../catalog/environment.js';
 import { boundDefinition, partitionKeyDefinition } from '../../catalog/pg-catalog/partitions.js';
 import { isTable, type Table } from '../../didgets/catalog.js';
+import { partitionsOf } from '../../didgets/partitions.js';
 import { ancestorsOf, parentOf } from '../../didgets/partitions.js';
-import { hashRemainder, isHashable } from '../../types/partition-hash.js';
-import { PgError, unsupported } from '../../types/pg-error.js';
+import { hashRemainder } from '../../types/partition-hash.js';
 import { baseType } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
 import { fn } from '../registry/define.js';
@@ -64,19 +63,13 @@ export function partitionEntries(): RegistryEntry[] {
       VOLATILE,
     ),
     fn('satisfies_hash_partition(oid, int4, int4, variadic any) -> bool', {
+      // Bounds are checked when they are declared, so this takes its arguments on trust.
+      internal: true,
       strict: false,
       prepare({ argTypes }) {
         const types = argTypes.slice(3).map(baseType);
-        const unfit = types.find((type) => !isHashable(type));
-        if (unfit) throw unsupported(`hash partitioning of type ${unfit.displayName}`);
-        return (_table: Value, modulus: number | null, remainder: number | null, ...key: Value[]) => {
-          if (modulus !== null && modulus <= 0)
-            throw new PgError(
-              'invalid_parameter_value',
-              'modulus for hash partition must be an integer value greater than zero',
-            );
-          return modulus !== null && hashRemainder(types, key, modulus) === remainder;
-        };
+        return (_table: Value, modulus: number, remainder: number, ...key: Value[]) =>
+          hashRemainder(types, key, modulus) === remainder;
       },
     }),
   ];

@@ -64,11 +64,11 @@ CALL didgets.drop_definition('pet')
 > ERROR 42704
 
 -- what a pod cannot hold is refused by name
-CREATE TABLE parts (a int) PARTITION BY RANGE (a)
+CREATE TABLE parts (a int) INHERITS (friends)
 > ERROR 0A000
 CREATE TABLE heirs () INHERITS (friends)
 > ERROR 0A000
-ALTER TABLE friends ENABLE ROW LEVEL SECURITY
+CREATE RULE quiet AS ON DELETE TO friends DO INSTEAD NOTHING
 > ERROR 0A000
 CREATE TEMP SEQUENCE brief
 > CREATE
