@@ -30,7 +30,9 @@ const ENGINE_LIMIT = '256MB';
 
 const TABLE = `CREATE TABLE orders (id bigint NOT NULL, customer_id int NOT NULL, placed timestamp NOT NULL,
   quantity smallint NOT NULL, price numeric(12,2) NOT NULL, status varchar(10) NOT NULL, note varchar(60))`;
-const row = (id: string) => `${id}, ${id} * 7919 % 1000003, timestamp '2020-01-01' + ${id} * interval '7 s', 1 + ${id} % 50,
+const row = (
+  id: string,
+) => `${id}, ${id} * 7919 % 1000003, timestamp '2020-01-01' + ${id} * interval '7 s', 1 + ${id} % 50,
   ${id} * 31 % 99991 / 100.0, (ARRAY['new', 'paid', 'shipped', 'returned'])[1 + ${id} % 4], 'leave at door ' || ${id} * 13 % 100003`;
 const FILL = `${TABLE}; INSERT INTO orders SELECT ${row('n')} FROM generate_series(1, ${rows}::int8) n; ALTER TABLE orders ADD PRIMARY KEY (id)`;
 const DASHBOARD = 'SELECT status, count(*), sum(price * quantity) FROM orders GROUP BY status ORDER BY status';
@@ -42,7 +44,8 @@ const CHANGE = `CREATE SEQUENCE ids START ${rows + 1};
     ELSE DELETE FROM orders WHERE id = target; END IF; END $$`;
 
 const run = (url: string, sql: string) => connected(url, (client) => textRows(client, sql));
-const quantile = (samples: number[], part: number) => samples.toSorted((a, b) => a - b)[Math.floor((samples.length - 1) * part)];
+const quantile = (samples: number[], part: number) =>
+  samples.toSorted((a, b) => a - b)[Math.floor((samples.length - 1) * part)];
 const ms = (value: number) => `${value.toFixed(0)} ms`;
 
 const folder = mkdtempSync(join(tmpdir(), 'didgets-bench-'));
@@ -54,14 +57,19 @@ const [source, subscriber] = await Promise.all([
 await Promise.all([run(source.url, `${FILL}; ${CHANGE}`), run(subscriber.url, FILL)]);
 await Promise.all([source, subscriber].map(({ url }) => run(url, 'VACUUM ANALYZE orders')));
 await run(source.url, 'CREATE PUBLICATION peer FOR TABLE orders');
-await run(subscriber.url, `CREATE SUBSCRIPTION peer CONNECTION '${source.url}' PUBLICATION peer WITH (copy_data = false, enabled = false)`);
+await run(
+  subscriber.url,
+  `CREATE SUBSCRIPTION peer CONNECTION '${source.url}' PUBLICATION peer WITH (copy_data = false, enabled = false)`,
+);
 
 let server: Awaited<ReturnType<typeof serveDidgets>> | undefined;
 const pod = {
   name: 'pod',
   url: '',
   async start(...flags: string[]) {
-    server = await serveDidgets(['--pod', join(folder, 'copy.pod'), '--no-browser', ...flags], { env: { DIDGETS_PASSWORD: PASSWORD } });
+    server = await serveDidgets(['--pod', join(folder, 'copy.pod'), '--no-browser', ...flags], {
+      env: { DIDGETS_PASSWORD: PASSWORD },
+    });
     pod.url = Object.assign(new URL(server.url), { password: PASSWORD }).href;
   },
   stop: async () => void (await server?.stop()),
@@ -101,7 +109,11 @@ async function write(forSeconds: number, committed = new Map<number, number>()) 
       await client.query(`UPDATE pulse SET at = ${pulses + 1}`);
       committed.set(++pulses, performance.now());
     } else {
-      await client.query({ name: 'change', text: 'SELECT change($1, $2)', values: [random.next(), 1 + random.below(rows)] });
+      await client.query({
+        name: 'change',
+        text: 'SELECT change($1, $2)',
+        values: [random.next(), 1 + random.below(rows)],
+      });
     }
   }
   await client.end();
@@ -130,10 +142,15 @@ async function measureLag(replica: Replica) {
   const watch = connected(replica.url, async (client) => {
     for (; !isOver || committed.size > 0; await sleep(10)) {
       const seen = await newest(client);
-      for (const [number, time] of committed) if (number <= seen && committed.delete(number)) lags.push(performance.now() - time);
+      for (const [number, time] of committed)
+        if (number <= seen && committed.delete(number)) lags.push(performance.now() - time);
     }
   });
-  const [rate, beside] = await Promise.all([write(seconds, committed).finally(() => (isOver = true)), dashboardTimes(replica, () => isOver), watch]);
+  const [rate, beside] = await Promise.all([
+    write(seconds, committed).finally(() => (isOver = true)),
+    dashboardTimes(replica, () => isOver),
+    watch,
+  ]);
   await requireEqual(replica);
   await replica.stop();
   const busy = quantile(beside, 0.5);
@@ -167,7 +184,8 @@ async function drain(replica: Replica, ...flags: string[]) {
   const started = performance.now();
   await arrival(replica);
   const time = (performance.now() - started) / 1000;
-  const peak = replica === pod ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${enginePid()}/status`, 'utf8'))![1]) / 1024 : 0;
+  const peak =
+    replica === pod ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${enginePid()}/status`, 'utf8'))![1]) / 1024 : 0;
   await requireEqual(replica);
   await replica.stop();
   return { time, peak };
@@ -180,7 +198,8 @@ function enginePid() {
 }
 
 try {
-  for (const { url } of [source, subscriber]) await run(url, 'CREATE TABLE pulse (id int PRIMARY KEY, at int); INSERT INTO pulse VALUES (1, 0)');
+  for (const { url } of [source, subscriber])
+    await run(url, 'CREATE TABLE pulse (id int PRIMARY KEY, at int); INSERT INTO pulse VALUES (1, 0)');
   await run(source.url, 'ALTER PUBLICATION peer ADD TABLE pulse');
   await peer.start();
   await run(subscriber.url, 'ALTER SUBSCRIPTION peer REFRESH PUBLICATION WITH (copy_data = false)');
@@ -196,12 +215,16 @@ try {
     await catchUpBoth();
     await makeBacklog(backlog);
     const [ours, theirs] = [(await drain(pod)).time, (await drain(peer)).time];
-    console.log(`${backlog} changes drain in ${ours.toFixed(2)} s, and in ${theirs.toFixed(2)} s into Postgres (${(theirs / ours).toFixed(2)} times as fast)`);
+    console.log(
+      `${backlog} changes drain in ${ours.toFixed(2)} s, and in ${theirs.toFixed(2)} s into Postgres (${(theirs / ours).toFixed(2)} times as fast)`,
+    );
   }
   for (const changes of wants('memory') ? [backlog, backlog * 10] : []) {
     await makeBacklog(changes);
     const { time, peak } = await drain(pod, '--memory-limit', ENGINE_LIMIT);
-    console.log(`${changes} changes with the engine limited to ${ENGINE_LIMIT}: ${time.toFixed(1)} s, ${peak.toFixed(0)} MB at the peak`);
+    console.log(
+      `${changes} changes with the engine limited to ${ENGINE_LIMIT}: ${time.toFixed(1)} s, ${peak.toFixed(0)} MB at the peak`,
+    );
   }
 } finally {
   await pod.stop();

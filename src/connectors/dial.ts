@@ -56,7 +56,9 @@ export async function dial<Link>(
   }
   // Either attempt may have the real cause, unless all it says is that the source has no TLS.
   const telling = refusals.filter(({ message }) => !/does not support (SSL|secure)/.test(message));
-  const reasons = (telling.length > 0 ? telling : refusals).map(({ code = '', message }) => NETWORK_REASONS[code] ?? message);
+  const reasons = (telling.length > 0 ? telling : refusals).map(
+    ({ code = '', message }) => NETWORK_REASONS[code] ?? message,
+  );
   const last = refusals.at(-1)!;
   throw cannotConnect(address, [...new Set(reasons)].join('; and then: '), last);
 }

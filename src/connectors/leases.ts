@@ -36,9 +36,13 @@ export class Leases {
     held.signal = signal;
     await this.openReads.get(held)?.finish();
     if (held.isOpen) return held;
-    throw new PgError('connection_failure', `lost the connection to server "${address.name}" earlier in this transaction`, {
-      hint: 'Its snapshot went with it. Start a new transaction.',
-    });
+    throw new PgError(
+      'connection_failure',
+      `lost the connection to server "${address.name}" earlier in this transaction`,
+      {
+        hint: 'Its snapshot went with it. Start a new transaction.',
+      },
+    );
   }
 
   /** It never rejects. */

@@ -70,7 +70,7 @@ class Pool {
   }
 
   private async take(signal: AbortSignal, options: SnapshotOptions): Promise<Member> {
-    for (let member; (member = this.idle.pop()); ) {
+    for (let member; (member = this.idle.pop());) {
       const { connection, idleTimer } = member;
       clearTimeout(idleTimer);
       connection.signal = signal;

@@ -18,18 +18,27 @@ export async function shapedRelation(
   const [table] = connectorFlag(options, 'match_keys') ? await connection.listTables(target.schema, target.name) : [];
   const spellings = table ? await parentSpellings(connection, table, 't', []) : new Map<string, string>();
   if (spellings.size === 0 && options.row_filter === undefined) return relation;
-  const items = columns.map(({ name }) => `${spellings.get(name) ?? `t.${connection.quoteName(name)}`} AS ${connection.quoteName(name)}`);
+  const items = columns.map(
+    ({ name }) => `${spellings.get(name) ?? `t.${connection.quoteName(name)}`} AS ${connection.quoteName(name)}`,
+  );
   const where = options.row_filter === undefined ? '' : ` WHERE (${options.row_filter}\n)`;
   return `(SELECT ${items.join(', ')} FROM ${relation} AS t${where})`;
 }
 
 /** With the option `enums`, each MySQL enum whose labels Postgres allows is an enum named after its table and column. */
-export function withMysqlEnums(columns: readonly SourceColumn[], target: SourceTarget, options: Options): readonly SourceColumn[] {
+export function withMysqlEnums(
+  columns: readonly SourceColumn[],
+  target: SourceTarget,
+  options: Options,
+): readonly SourceColumn[] {
   if ('query' in target || !connectorFlag(options, 'enums')) return columns;
   return columns.map((column) => {
     const { labels, name } = column;
-    const fits = labels?.every((label) => Buffer.byteLength(label) <= LONGEST_LABEL) && new Set(labels).size === labels.length;
-    return fits ? { ...column, enum: { schema: target.schema, name: `${target.name}_${name}`, labels: labels! } } : column;
+    const fits =
+      labels?.every((label) => Buffer.byteLength(label) <= LONGEST_LABEL) && new Set(labels).size === labels.length;
+    return fits
+      ? { ...column, enum: { schema: target.schema, name: `${target.name}_${name}`, labels: labels! } }
+      : column;
   });
 }
 

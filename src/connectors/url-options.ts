@@ -57,7 +57,9 @@ function plain(name: string): string {
 }
 
 /** Gives the options in our words, with `user` and `password` if they are there. */
-export function urlOptions(parameters: URLSearchParams): Partial<Record<'user' | 'password', string>> & Record<string, string> {
+export function urlOptions(
+  parameters: URLSearchParams,
+): Partial<Record<'user' | 'password', string>> & Record<string, string> {
   const options: Record<string, string> = {};
   for (const [given, value] of parameters) {
     if (IGNORED.has(plain(given))) continue;

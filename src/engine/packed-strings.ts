@@ -26,7 +26,8 @@ export class PackedStrings implements PackedColumn {
     this.slots = new PackedSlots(16, capacity);
     this.isNumeric = kind === 'numeric' && typmod < 0;
     const length = typmod - TYPMOD_OFFSET;
-    if (kind === 'bpchar' && typmod >= 0 && length <= LONGEST_PADDED) this.padded = { length, bytes: new Uint8Array(length) };
+    if (kind === 'bpchar' && typmod >= 0 && length <= LONGEST_PADDED)
+      this.padded = { length, bytes: new Uint8Array(length) };
     if (kind === 'text' || kind === 'varchar') this.longest = typmod < 0 ? 2 ** 30 : typmod - TYPMOD_OFFSET;
     else this.longest = this.isNumeric ? 1000 : -1;
   }

@@ -19,7 +19,12 @@ export async function startPgbouncer(url: string) {
   settings.push(`listen_port = ${port}`, 'unix_socket_dir =', 'pool_mode = transaction');
   settings.push('auth_type = scram-sha-256', `auth_file = ${join(home, 'users')}`);
   writeFileSync(join(home, 'settings'), settings.join('\n'));
-  const server = serverProcess({ path: program!, options: account(), ready: /process up/, signals: { clean: 'SIGTERM', crash: 'SIGKILL' } });
+  const server = serverProcess({
+    path: program!,
+    options: account(),
+    ready: /process up/,
+    signals: { clean: 'SIGTERM', crash: 'SIGKILL' },
+  });
   await server.start([join(home, 'settings')]);
   return {
     url: Object.assign(new URL(url), { port }).href,

@@ -7,7 +7,8 @@ const LOG_KEPT = 1 << 20;
 
 const FOLDERS = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/usr/local/mysql/bin', '/usr/libexec'];
 
-export const findProgram = (name: string) => FOLDERS.map((folder) => join(folder, name)).find((path) => existsSync(path));
+export const findProgram = (name: string) =>
+  FOLDERS.map((folder) => join(folder, name)).find((path) => existsSync(path));
 
 interface Program {
   path: string;

@@ -46,9 +46,9 @@ function activityRow(env: Environment, session: Activity, lockType: Value | unde
 
 export const ACTIVITY_SOURCES: RowSources = {
   pg_stat_activity: live((env) => {
- const waits = lockWaits(env);
- return env.server.activity().map((session) => activityRow(env, session, waits.get(session.pid)));
-}),
+    const waits = lockWaits(env);
+    return env.server.activity().map((session) => activityRow(env, session, waits.get(session.pid)));
+  }),
 
   pg_stat_ssl: live((env) =>
     env.server.activity().map((session) => ({ pid: session.pid, ssl: mayInspect(env, session) ? session.tls : null })),

@@ -33,9 +33,7 @@ export function addPod(program: Command): void {
     .addOption(memoryLimitFlag())
     .option('--replace', 'replace the pod if it exists')
     .action(restore);
-  withConnectionFlags(pod.command('check'))
-    .description('verify records, constraints and value indexes')
-    .action(check);
+  withConnectionFlags(pod.command('check')).description('verify records, constraints and value indexes').action(check);
   withConnectionFlags(pod.command('shrink'))
     .description("give the free space in the pod's file back to the disk, also while it is served")
     .action(shrink);

@@ -26,7 +26,9 @@ const TABLES = `SELECT server, schema || '.' || name AS name, state, reason FROM
   WHERE state <> 'streaming' ORDER BY 2`;
 
 export function addStatus(program: Command): void {
-  const command = program.command('status').description('show how far each followed source has been read; fails if one is stuck');
+  const command = program
+    .command('status')
+    .description('show how far each followed source has been read; fails if one is stuck');
   withConnectionFlags(command).action((flags: ConnectionFlags) =>
     connected({ ...flags, mustExist: true }, async (client) => {
       const servers = (await client.query<ServerRow>(SERVERS)).rows;
@@ -48,7 +50,9 @@ function describe(row: ServerRow, tables: readonly TableRow[]): string {
     retained && `${retained} of WAL kept`,
   ];
   const details = [
-    ...tables.filter((table) => table.server === server).map((table) => `${table.name}: ${table.state}, since ${table.reason}`),
+    ...tables
+      .filter((table) => table.server === server)
+      .map((table) => `${table.name}: ${table.state}, since ${table.reason}`),
     ...(warning?.split('\n').map((line) => `warning: ${line}`) ?? []),
     ...(error === null ? [] : `error: ${error}`.split('\n')),
   ];

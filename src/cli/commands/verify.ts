@@ -21,7 +21,9 @@ export function addVerify(program: Command): void {
 }
 
 function faultsOf(row: Result): string[] {
-  return FAULTS.filter((fault) => row[fault] !== '0').map((fault) => `${Number(row[fault]).toLocaleString('en-US')} ${fault}`);
+  return FAULTS.filter((fault) => row[fault] !== '0').map(
+    (fault) => `${Number(row[fault]).toLocaleString('en-US')} ${fault}`,
+  );
 }
 
 function describe(row: Result): string {

@@ -40,7 +40,9 @@ export async function importSchema(
 
   await context.beginWrite('IMPORT FOREIGN SCHEMA');
   const [draft, schema, connector] = [new Draft(env), target(), requireServer(env, server.name).id];
-  const listed = nodesAs(statement.table_list, 'RangeVar').map(({ relname }) => (foldsNames ? relname!.toLowerCase() : relname));
+  const listed = nodesAs(statement.table_list, 'RangeVar').map(({ relname }) =>
+    foldsNames ? relname!.toLowerCase() : relname,
+  );
   const names = localNames(
     all.map(({ name }) => name),
     naming.keepCase ?? false,

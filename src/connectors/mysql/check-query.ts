@@ -11,12 +11,17 @@ const EFFECTS = /;|\/\*M?!|:=|(?<![.\w$])(INTO|FOR\s+(UPDATE|SHARE)|LOCK\s+IN\s+
  * sent in. The source judges its syntax, in a read-only transaction.
  */
 export function checkMysqlQuery(text: string): string {
-  const code = text.replace(INERT, (inert) => (/^['"`]/.test(inert) ? '?' : ' ').repeat(inert.length)).replace(/[\s;]+$/, '');
+  const code = text
+    .replace(INERT, (inert) => (/^['"`]/.test(inert) ? '?' : ' ').repeat(inert.length))
+    .replace(/[\s;]+$/, '');
   if (!/^[\s(]*(SELECT|WITH|VALUES|TABLE)\b/i.test(code) || EFFECTS.test(code)) {
     throw new PgError('fdw_invalid_attribute_value', 'the query of a foreign table must be one read-only SELECT');
   }
   if (/['"`]|\/\*/.test(code) || !isBalanced(code)) {
-    throw new PgError('syntax_error', 'syntax error in the MySQL query: a quote, comment or parenthesis has no partner');
+    throw new PgError(
+      'syntax_error',
+      'syntax error in the MySQL query: a quote, comment or parenthesis has no partner',
+    );
   }
   return text.slice(0, code.length);
 }

@@ -5,10 +5,19 @@ import type { SourceDefinitions } from '../definitions.js';
 import { typeWord } from './mysql-types.js';
 
 const TOKEN = /\s+|`(?:[^`]|``)*`|(?:_\w+)?'(?:[^'\\]|\\.|'')*'|\d+(?:\.\d+)?|\w+(?:\(\d?\))?|<=|>=|<>|!=|./gis;
-const ESCAPES: Record<string, string | undefined> = { n: '\n', r: '\r', t: '\t', b: '\b', Z: '\x1a', '%': '\\%', _: '\\_' };
+const ESCAPES: Record<string, string | undefined> = {
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  b: '\b',
+  Z: '\x1a',
+  '%': '\\%',
+  _: '\\_',
+};
 
 /** What means the same in Postgres. Division is not among it: MySQL's keeps the fraction. */
-const SAME = /^(and|or|not|in|is|null|between|like|true|false|case|when|then|else|end|coalesce|abs|char_length|trim|[-+*(),=<>]|<=|>=|<>|!=|[\d.]+|\s+)$/;
+const SAME =
+  /^(and|or|not|in|is|null|between|like|true|false|case|when|then|else|end|coalesce|abs|char_length|trim|[-+*(),=<>]|<=|>=|<>|!=|[\d.]+|\s+)$/;
 const RENAMED: Record<string, string | undefined> = {
   ifnull: 'coalesce',
   lcase: 'lower',
@@ -36,7 +45,9 @@ function translated(sql: string): string | undefined {
 }
 
 function unquoted(text: string): string {
-  return text.replace(/''|\\(.)/gs, (_, escaped?: string) => (escaped === undefined ? "'" : (ESCAPES[escaped] ?? escaped)));
+  return text.replace(/''|\\(.)/gs, (_, escaped?: string) =>
+    escaped === undefined ? "'" : (ESCAPES[escaped] ?? escaped),
+  );
 }
 
 /** MariaDB gives every default as an expression. MySQL gives a constant as its bare value. */
@@ -53,11 +64,14 @@ function defaultSql(text: string, isExpression: boolean, declared: string): stri
 export async function mysqlDefinitions(connection: SourceConnection, table: SourceTable): Promise<SourceDefinitions> {
   const [schema, name] = [table.schema, table.name].map((text) => `'${text.replace(/[\\']/g, '\\$&')}'`);
   const here = `table_schema = ${schema} AND table_name = ${name}`;
-  const [[version, next]] = await connection.ask(`SELECT VERSION(), auto_increment FROM information_schema.tables WHERE ${here}`);
+  const [[version, next]] = await connection.ask(
+    `SELECT VERSION(), auto_increment FROM information_schema.tables WHERE ${here}`,
+  );
   const mariadb = version.includes('MariaDB');
   // MySQL 8 escapes the quotes of a stored expression once more.
   const expression = (text: string): string => (mariadb ? text : text.replace(/\\(['\\])/g, '$1'));
-  const columns = await connection.ask(`SELECT column_name, column_type, extra, column_default IS NOT NULL, column_default
+  const columns =
+    await connection.ask(`SELECT column_name, column_type, extra, column_default IS NOT NULL, column_default
     FROM information_schema.columns WHERE ${here} ORDER BY ordinal_position`);
   const checks = await connection
     .ask(
@@ -77,19 +91,27 @@ export async function mysqlDefinitions(connection: SourceConnection, table: Sour
 
   const defaults = columns.flatMap(([column, declared, extra, hasDefault, text]) => {
     if (hasDefault !== '1' || (mariadb && text === 'NULL')) return [];
-    const isComputed = extra.includes('DEFAULT_GENERATED') || (/^(datetime|timestamp)/.test(declared) && /^current_/i.test(text));
+    const isComputed =
+      extra.includes('DEFAULT_GENERATED') || (/^(datetime|timestamp)/.test(declared) && /^current_/i.test(text));
     return [{ column, sql: defaultSql(isComputed ? expression(text) : text, mariadb || isComputed, declared) }];
   });
   const index = (indexName: string): { name: string; sql?: string } => {
     const own = parts.filter(([each]) => each === indexName);
     const isPlain = own.every(([, type, column]) => column && ['BTREE', 'HASH'].includes(type));
-    return { name: indexName, sql: isPlain ? `CREATE INDEX ON t (${own.map(([, , column]) => quoteIdentifier(column)).join(', ')})` : undefined };
+    return {
+      name: indexName,
+      sql: isPlain ? `CREATE INDEX ON t (${own.map(([, , column]) => quoteIdentifier(column)).join(', ')})` : undefined,
+    };
   };
   return {
     defaults,
-    identities: columns.flatMap(([column, , extra]) => (extra.includes('auto_increment') ? [{ column, next: next || undefined }] : [])),
+    identities: columns.flatMap(([column, , extra]) =>
+      extra.includes('auto_increment') ? [{ column, next: next || undefined }] : [],
+    ),
     // The json type makes this check already.
-    checks: checks.filter(([, sql]) => !/^json_valid\(`[^`]*`\)$/.test(sql)).map(([name, sql]) => ({ name, sql: translated(expression(sql)) })),
+    checks: checks
+      .filter(([, sql]) => !/^json_valid\(`[^`]*`\)$/.test(sql))
+      .map(([name, sql]) => ({ name, sql: translated(expression(sql)) })),
     indexes: [...new Set(parts.map(([indexName]) => indexName))].map(index),
   };
 }

@@ -17,7 +17,11 @@ function refusal(message: string): Error {
 }
 
 /** A connection that takes nothing from the PG* variables or the password file of the account that runs us. */
-export function openPostgres(address: SourceAddress, signal?: AbortSignal, { replication = false } = {}): Promise<PostgresClient> {
+export function openPostgres(
+  address: SourceAddress,
+  signal?: AbortSignal,
+  { replication = false } = {},
+): Promise<PostgresClient> {
   return dial(address, signal, (tls) => {
     let asked = false;
     let offersBinding = false;
@@ -48,7 +52,10 @@ export function openPostgres(address: SourceAddress, signal?: AbortSignal, { rep
       keepAlive: true,
       keepAliveInitialDelayMillis: 30_000,
     } as pg.ClientConfig) as PostgresClient;
-    Object.assign(client.connectionParameters, { options: address.startupOptions, replication: replication ? 'database' : undefined });
+    Object.assign(client.connectionParameters, {
+      options: address.startupOptions,
+      replication: replication ? 'database' : undefined,
+    });
     client.on('error', () => {}); // Whatever is waiting on the client hears of it too.
     let proved = false;
     client.connection.prependListener('authenticationSASL', ({ mechanisms }: { mechanisms: string[] }) => {

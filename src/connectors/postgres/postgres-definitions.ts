@@ -2,7 +2,10 @@ import { quoteLiteral } from '../../types/identifiers.js';
 import type { SourceConnection, SourceTable } from '../connector.js';
 import type { SourceDefinitions } from '../definitions.js';
 
-export async function postgresDefinitions(connection: SourceConnection, table: SourceTable): Promise<SourceDefinitions> {
+export async function postgresDefinitions(
+  connection: SourceConnection,
+  table: SourceTable,
+): Promise<SourceDefinitions> {
   const name = quoteLiteral(connection.relationSql(table));
   const oid = `${name}::regclass`;
   // The row as JSON, since only some versions have attgenerated.

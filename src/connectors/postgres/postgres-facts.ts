@@ -34,7 +34,8 @@ export const FACTS = `
 export function postgresFacts({ database, encoding, version, zone, collation }: FactsRow): PostgresFacts {
   // ICU and the built-in provider have their own rules for case, whatever the C library's locale is.
   const usesLibc = (database.datlocprovider ?? 'c') === 'c';
-  const same = usesLibc && [database.datcollate, database.datctype].every((locale) => /^C\.utf-?8$/i.test(locale ?? ''));
+  const same =
+    usesLibc && [database.datcollate, database.datctype].every((locale) => /^C\.utf-?8$/i.test(locale ?? ''));
   return {
     version: Math.floor(Number(version) / 10_000),
     timeZone: zone,

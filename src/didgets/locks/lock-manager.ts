@@ -177,7 +177,7 @@ export class LockManager {
 
   /** Breaks the cycles that come only from the order of queues, by letting their members go first. */
   private untangleQueues(start: Waiter): void {
-    for (let cycle; this.waiters.has(start.lock.owner) && (cycle = this.cycleThrough(start, false)); ) {
+    for (let cycle; this.waiters.has(start.lock.owner) && (cycle = this.cycleThrough(start, false));) {
       if (cycle.every(({ skipsQueue }) => skipsQueue)) return;
       for (const waiter of cycle) waiter.skipsQueue = true;
       for (const { lock } of cycle) this.serve(lock);

@@ -136,7 +136,7 @@ export class Checkpointer {
   private async untilDone(): Promise<void> {
     const { signal } = this.life;
     try {
-      for (let urgency; !signal.aborted && (urgency = this.urgency()) >= 1; ) {
+      for (let urgency; !signal.aborted && (urgency = this.urgency()) >= 1;) {
         const patience = Math.min(PATIENCE_MS.least * urgency, PATIENCE_MS.most);
         if (await (this.attempting ?? this.attempt(patience, this.insistence()))) return;
         await sleep(RETRY_MS.blocked, undefined, { signal, ref: false });
@@ -152,7 +152,10 @@ export class Checkpointer {
     const attempting = this.waitForTurn(patienceMs, insistence).finally(() => {
       this.attempting = this.gate = undefined;
     });
-    this.gate = attempting.then(() => undefined, (error: Error) => error);
+    this.gate = attempting.then(
+      () => undefined,
+      (error: Error) => error,
+    );
     return (this.attempting = attempting);
   }
 

@@ -4,7 +4,10 @@ import type { Stage } from '../../didgets/change-set.js';
 import type { RowBatch } from '../../didgets/transaction.js';
 
 /** The rows of all of a read's statements. */
-export async function* remoteBatches({ connection, sql, columns, timeZone }: RemoteRead, asValues = false): AsyncGenerator<RowBatch> {
+export async function* remoteBatches(
+  { connection, sql, columns, timeZone }: RemoteRead,
+  asValues = false,
+): AsyncGenerator<RowBatch> {
   for (const statement of [sql].flat()) yield* connection.read(statement, columns, { timeZone, asValues });
 }
 

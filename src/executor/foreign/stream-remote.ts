@@ -81,7 +81,7 @@ export class RemoteStream implements RowStream, OpenRead {
   }
 
   async finish(): Promise<void> {
-    for (let rows; (rows = await this.pull()); ) if (!this.closed) await this.spool.add(rows);
+    for (let rows; (rows = await this.pull());) if (!this.closed) await this.spool.add(rows);
     this.read.connection.signal.throwIfAborted();
   }
 

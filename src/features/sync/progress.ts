@@ -32,7 +32,9 @@ export interface Summary {
 export function summarize(env: Environment, { verb, rowCounts, leftOut }: Summary, progress: boolean): void {
   if (progress) {
     const report = progressReporter(env, true);
-    leftOut.forEach(({ name, cause }, at) => report({ phase: 'left out', table: name, note: cause, rows: 0, position: at + 1, of: leftOut.length }));
+    leftOut.forEach(({ name, cause }, at) =>
+      report({ phase: 'left out', table: name, note: cause, rows: 0, position: at + 1, of: leftOut.length }),
+    );
     return;
   }
   const rows = rowCounts.reduce((sum, count) => sum + count, 0);

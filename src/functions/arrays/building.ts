@@ -46,7 +46,7 @@ function fill(value: Value, lengths: (number | null)[] | null, bounds?: (number 
   if (lengths.length > 1) throw severalDimensions();
   if (bounds && bounds[0] !== 1) throw otherLowerBound();
   checkResultLength(sizeOf(value) * lengths[0]!);
-return Array<Value>(lengths[0]!).fill(value);
+  return Array<Value>(lengths[0]!).fill(value);
 }
 
 function trim(array: Value[], count: number): Value[] {

@@ -15,9 +15,9 @@ type Same = (a: Value, b: Value) => boolean;
 
 function sameness({ argTypes: [array] }: CallSite): Same {
   return (a, b) => {
-checkInterrupt(10);
-return compareValues(array.element!, a, b) === 0;
-};
+    checkInterrupt(10);
+    return compareValues(array.element!, a, b) === 0;
+  };
 }
 
 /** Whether the engine's own equality of these elements is Postgres's. */

@@ -55,14 +55,16 @@ function numericToInteger(to: IntegerType): Computation {
           ? decimalOfText(value.sql, { precision: NARROW_DIGITS, scale: 0 })
           : estimatedRounding(formula, 'round', 0);
       const attempt = rounded && esql`TRY_CAST(${rounded} AS ${to.sql})`;
-      return attempt && esql`(CASE WHEN ${isPresentSql(formula)} THEN coalesce(${attempt}, ${lowering.fallback()}) END)`;
+      return (
+        attempt && esql`(CASE WHEN ${isPresentSql(formula)} THEN coalesce(${attempt}, ${lowering.fallback()}) END)`
+      );
     },
   };
 }
 
 function integerCasts(type: IntegerType): CastRule[] {
   const { name } = type;
-  
+
   return [
     ...INTEGER_TYPES.filter((to) => to !== type).map((to) =>
       cast(`${name} -> ${to.name}`, to.bits > type.bits ? 'implicit' : 'assignment', {
@@ -108,7 +110,11 @@ function numericToFloat(value: Operand, type: 'FLOAT' | 'DOUBLE', lowering: Lowe
     return esql`(CASE WHEN ${isShort} THEN ${direct} ELSE CAST(CAST(${sql} AS VARCHAR) AS ${type}) END)`;
   }
   if (!isLeaf(formula)) return undefined;
-  return orFallback(value, esql`CASE WHEN length(${value.sql}) < 38 THEN TRY_CAST(${value.sql} AS ${type}) END`, lowering);
+  return orFallback(
+    value,
+    esql`CASE WHEN length(${value.sql}) < 38 THEN TRY_CAST(${value.sql} AS ${type}) END`,
+    lowering,
+  );
 }
 
 function floatCasts(): CastRule[] {

@@ -33,7 +33,7 @@ function nativeQuantile(name: string): Lower {
   return ([fraction, value], lowering) => {
     const { constant } = fraction;
     const plain = typeof constant === 'number' && constant >= 0 && constant <= 1 && !lowering.within?.[0].descending;
-    const comparable =  lowering.key(value).equals(value.sql);
+    const comparable = lowering.key(value).equals(value.sql);
     if (!plain || !comparable || value.type.kind === 'array' || value.type.kind === 'record') return undefined;
     return { sql: lowering.aggregate(name, value.sql, fraction.sql), type: value.type };
   };

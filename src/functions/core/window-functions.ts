@@ -14,7 +14,11 @@ function positive({ sql, constant }: Operand, condition: Condition, name: string
 }
 
 /** A function that picks one of `values` from another row. A numeric keeps the number of decimals that it prints. */
-function picked(values: readonly Operand[], lowering: Lowering, pick: (sqls: readonly EngineSql[]) => EngineSql): Operand {
+function picked(
+  values: readonly Operand[],
+  lowering: Lowering,
+  pick: (sqls: readonly EngineSql[]) => EngineSql,
+): Operand {
   const { type } = values[0];
   if (type.kind !== 'numeric') return { sql: pick(values.map(({ sql }) => sql)), type };
   const aligned = alignDecimals(values);

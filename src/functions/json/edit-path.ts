@@ -72,8 +72,8 @@ function padded(nulls: number, last: Json): Json[] {
 
 /** `value` inside an array for each step that is an index and an object for each other. */
 function wrapped(value: Json, path: Path): Json {
-if (path.length > MAX_DEPTH) throw stackDepthExceeded();
-checkElementCount(path.reduce((nulls, step) => nulls + Math.max(pathIndex(step ?? '') ?? 0, 0), 0));
+  if (path.length > MAX_DEPTH) throw stackDepthExceeded();
+  checkElementCount(path.reduce((nulls, step) => nulls + Math.max(pathIndex(step ?? '') ?? 0, 0), 0));
   return path.reduceRight<Json>((inner, step) => {
     const index = pathIndex(step ?? '');
     return index === undefined ? new Map([[step ?? '', inner]]) : padded(index, inner);

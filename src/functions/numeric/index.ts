@@ -8,14 +8,38 @@
  */
 
 import { esql } from '../../engine/engine-sql.js';
-import { align, isFiniteNumeric, numericAbs, numericAdd, numericDivide, numericDivideWhole, numericModulo, numericMultiply, numericNegate, numericOfDecimal, numericRound, numericSign, numericSubtract, numericTrimScale, readDecimal, type Rounding } from '../../types/numeric/index.js';
+import {
+  align,
+  isFiniteNumeric,
+  numericAbs,
+  numericAdd,
+  numericDivide,
+  numericDivideWhole,
+  numericModulo,
+  numericMultiply,
+  numericNegate,
+  numericOfDecimal,
+  numericRound,
+  numericSign,
+  numericSubtract,
+  numericTrimScale,
+  readDecimal,
+  type Rounding,
+} from '../../types/numeric/index.js';
 import { outOfRange } from '../core/errors.js';
 import { greatestCommonDivisor } from '../core/integers.js';
 import { decimalSql, isFiniteText, numericIn, scaleOfText } from '../lowering/numeric-forms.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, Routine } from '../registry/routine.js';
 import { lowerRemainder, operation } from './arithmetic.js';
-import { exactExponential, exactLogarithm, exactNaturalLogarithm, exactPower, exactSquareRoot, scaleOf } from './exact-functions.js';
+import {
+  exactExponential,
+  exactLogarithm,
+  exactNaturalLogarithm,
+  exactPower,
+  exactSquareRoot,
+  scaleOf,
+} from './exact-functions.js';
 import { displayScaleOf } from './fixed-point.js';
 import { formulaOf, isPresentSql } from './formula.js';
 import { lowerRounding, type RoundingName } from './rounding.js';
@@ -108,13 +132,16 @@ export function numericEntries(): Routine[] {
     ...Object.entries(OPERATORS).map(([name, body]) => operator(`numeric ${name} numeric -> numeric`, body)),
     ...Object.entries(UNARY).map(([name, body]) => fn(`${name}(numeric) -> numeric`, body)),
     ...Object.entries(BINARY).map(([name, body]) => fn(`${name}(numeric, numeric) -> numeric`, body)),
-    
+
     operator('- numeric -> numeric', operation('negate', numericNegate)),
     operator('+ numeric -> numeric', { evaluate: (value: string) => value, lower: ([value]) => value }),
     operator('@ numeric -> numeric', ABSOLUTE),
     fn('round(numeric, int4) -> numeric', UNARY.round),
     fn('trunc(numeric, int4) -> numeric', UNARY.trunc),
-    fn('scale(numeric) -> int4', { evaluate: (value: string) => (isFiniteNumeric(value) ? scaleOf(value) : null), lower: lowerScale }),
+    fn('scale(numeric) -> int4', {
+      evaluate: (value: string) => (isFiniteNumeric(value) ? scaleOf(value) : null),
+      lower: lowerScale,
+    }),
     fn('min_scale(numeric) -> int4', {
       evaluate: (value: string) => (isFiniteNumeric(value) ? scaleOf(numericTrimScale(value)) : null),
     }),

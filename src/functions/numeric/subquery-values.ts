@@ -32,7 +32,10 @@ export function comparedWithSubquery(
   operands: readonly Operand[],
 ): { fixed: FixedPoint; subquery: SubqueryValue; form: DecimalForm } | undefined {
   const fixed = operands.map(formulaOf).find((formula) => formula.kind === 'fixed');
-  const subquery = operands.filter((operand) => hasTextForm([operand])).map(subqueryOf).find(Boolean);
+  const subquery = operands
+    .filter((operand) => hasTextForm([operand]))
+    .map(subqueryOf)
+    .find(Boolean);
   const form = fixed && decimalForm(fixed.whole + 1, fixed.scale + 1);
   return operands.length === 2 && subquery && form ? { fixed, subquery, form } : undefined;
 }

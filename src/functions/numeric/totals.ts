@@ -1,7 +1,16 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
-import { formatDecimal, isFiniteNumeric, numericAdd, numericDivide, numericMultiply, numericSign, numericSubtract, rescale } from '../../types/numeric/index.js';
+import {
+  formatDecimal,
+  isFiniteNumeric,
+  numericAdd,
+  numericDivide,
+  numericMultiply,
+  numericSign,
+  numericSubtract,
+  rescale,
+} from '../../types/numeric/index.js';
 import { MAX_DECIMAL_DIGITS } from '../../types/pg-type.js';
 import { decimalForm, decimalSql, hasTextForm, numericIn, TEXT_NUMERIC } from '../lowering/numeric-forms.js';
 import type { Lower, Lowering } from '../registry/routine.js';
@@ -74,7 +83,9 @@ function countOf(formula: Formula, lowering: Lowering): Operand {
 /** A decimal is summed as it stands, so that the engine's own DISTINCT can serve. */
 function summand(value: Operand): Formula {
   const formula = formulaOf(value);
-  return formula.kind === 'fixed' && value.constant === undefined && !hasTextForm([value]) ? { ...formula, value } : formula;
+  return formula.kind === 'fixed' && value.constant === undefined && !hasTextForm([value])
+    ? { ...formula, value }
+    : formula;
 }
 
 export const lowerSum: Lower = ([value], lowering) => sumOf(summand(value), lowering);

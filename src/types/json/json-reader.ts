@@ -44,13 +44,13 @@ export function decodeJsonString(token: string): string {
 export class JsonReader {
   private at = 0;
   private depth = 0;
-private treeBytes = 0;
+  private treeBytes = 0;
 
   constructor(private readonly text: string) {}
 
   tree(): Json {
-this.count(NODE_BYTES);
-const first = this.peek();
+    this.count(NODE_BYTES);
+    const first = this.peek();
     if (first === '{') {
       const object: JsonObject = new Map();
       this.members((key) => object.set(decodeJsonString(key), this.tree()));
@@ -64,17 +64,17 @@ const first = this.peek();
     const token = this.scalar();
     if (first === '"') return decodeJsonString(token);
     if (first === 'n') return null;
-if (first === 't' || first === 'f') return first === 't';
-const number = jsonNumber(token);
-// An exponent is written out, so a few characters can stand for thousands.
-this.count(number.text.length);
-return number;
-}
+    if (first === 't' || first === 'f') return first === 't';
+    const number = jsonNumber(token);
+    // An exponent is written out, so a few characters can stand for thousands.
+    this.count(number.text.length);
+    return number;
+  }
 
-private count(bytes: number): void {
-this.treeBytes += bytes;
-if (this.treeBytes > MAX_VALUE_BYTES) throw new PgError('program_limit_exceeded', 'jsonb value is too large');
-}
+  private count(bytes: number): void {
+    this.treeBytes += bytes;
+    if (this.treeBytes > MAX_VALUE_BYTES) throw new PgError('program_limit_exceeded', 'jsonb value is too large');
+  }
 
   /** The next value as it was written. */
   slice(): string {
@@ -120,9 +120,9 @@ if (this.treeBytes > MAX_VALUE_BYTES) throw new PgError('program_limit_exceeded'
     this.at++;
     if (this.peek() !== close) {
       for (item(); this.peek() === ','; item()) {
-checkInterrupt(10);
-this.at++;
-}
+        checkInterrupt(10);
+        this.at++;
+      }
       if (this.peek() !== close) throw this.unexpected(`"," or "${close}"`);
     }
     this.at++;

@@ -98,7 +98,13 @@ export class BinlogDump {
     if (this.hasChecksums && !isSummed && !isMadeUp) throw new StaleCopies('an event in the binlog is damaged');
     const bodyEnd = isSummed && (this.hasChecksums || isMadeUp) ? end - 4 : end;
     const split = start + EVENT_HEADER_BYTES;
-    return { type, header: bytes.subarray(start, split), body: bytes.subarray(split, bodyEnd), size: end - start, digest };
+    return {
+      type,
+      header: bytes.subarray(start, split),
+      body: bytes.subarray(split, bodyEnd),
+      size: end - start,
+      digest,
+    };
   }
 
   private failure(packet: Buffer): Error {

@@ -1,7 +1,9 @@
 /** MySQL's binary JSON, as JSON text with the digits that a SELECT prints. MariaDB logs JSON as text. */
 import { clockText, decimalText, fractionText, packedDatetimeText } from './binlog-numbers.js';
 
-const [LARGE_ARRAY, LITERAL, INT16, UINT16, INT32, UINT32, INT64, UINT64, DOUBLE, STRING] = [3, 4, 5, 6, 7, 8, 9, 10, 11, 12];
+const [LARGE_ARRAY, LITERAL, INT16, UINT16, INT32, UINT32, INT64, UINT64, DOUBLE, STRING] = [
+  3, 4, 5, 6, 7, 8, 9, 10, 11, 12,
+];
 const OPAQUE = 15;
 const [TIMESTAMP, DATE, TIME, DATETIME, DECIMAL] = [7, 10, 11, 12, 246];
 const LITERALS = ['null', 'true', 'false'];
@@ -49,7 +51,12 @@ function containerText(bytes: Buffer, type: number, start: number, keepsPoint: b
     const entry = values + index * (width + 1);
     const itemType = bytes[entry];
     const isInline = itemType >= LITERAL && itemType <= (width === 4 ? UINT32 : UINT16);
-    const value = valueText(bytes, itemType, isInline ? entry + 1 : start + bytes.readUIntLE(entry + 1, width), keepsPoint);
+    const value = valueText(
+      bytes,
+      itemType,
+      isInline ? entry + 1 : start + bytes.readUIntLE(entry + 1, width),
+      keepsPoint,
+    );
     if (!isObject) return value;
     const keyEntry = keys + index * (width + 2);
     const key = start + bytes.readUIntLE(keyEntry, width);

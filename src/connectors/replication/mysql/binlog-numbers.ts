@@ -23,7 +23,7 @@ export function decimalText(bytes: Buffer, start: number, precision: number, sca
     return padded(value, digits);
   };
   let [whole, fraction] = ['', ''];
-  for (let left = precision - scale; left > 0; ) {
+  for (let left = precision - scale; left > 0;) {
     const digits = left % GROUP_DIGITS || GROUP_DIGITS;
     whole += group(digits);
     left -= digits;

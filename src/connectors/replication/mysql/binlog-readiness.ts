@@ -5,7 +5,12 @@ import type { SideConnection, TextRow } from '../side-connection.js';
 import { readVariables } from './mysql-link.js';
 
 /** Each with the value that it must have, where the server has it at all. */
-const DYNAMIC = { binlog_format: 'ROW', binlog_row_image: 'FULL', binlog_transaction_compression: 'OFF', binlog_row_value_options: '' };
+const DYNAMIC = {
+  binlog_format: 'ROW',
+  binlog_row_image: 'FULL',
+  binlog_transaction_compression: 'OFF',
+  binlog_row_value_options: '',
+};
 
 export interface Probes {
   /** SHOW MASTER STATUS. */
@@ -44,7 +49,8 @@ export async function requireReady(
     lacks('The binlog is off.', restart(`--log-bin --server-id=${Number(variables.get('server_id')) || 1}`));
   for (const [name, wanted] of Object.entries(DYNAMIC)) {
     const value = variables.get(name) ?? wanted;
-    if (value !== wanted) lacks(`${name} is ${value}.`, `SET GLOBAL ${name} = '${wanted}'; -- and in its configuration`);
+    if (value !== wanted)
+      lacks(`${name} is ${value}.`, `SET GLOBAL ${name} = '${wanted}'; -- and in its configuration`);
   }
   if (variables.get('log_slave_updates') === 'OFF' && (await isReplica(side)))
     lacks('It is a replica that does not log what it replicates.', restart('--log-slave-updates'));
@@ -77,5 +83,12 @@ async function hasReplicaGrant(side: SideConnection): Promise<boolean> {
 async function isReplica(side: SideConnection): Promise<boolean> {
   const [running] = await side.ask(`SHOW GLOBAL STATUS LIKE 'Slaves_running'`);
   if (Number(running?.[1]) > 0) return true;
-  return (await side.ask('SHOW SLAVE STATUS').catch(() => side.ask('SHOW REPLICA STATUS')).catch(() => [])).length > 0;
+  return (
+    (
+      await side
+        .ask('SHOW SLAVE STATUS')
+        .catch(() => side.ask('SHOW REPLICA STATUS'))
+        .catch(() => [])
+    ).length > 0
+  );
 }

@@ -97,7 +97,8 @@ export class RowDecoder {
     let [, at] = packedInteger(body, hasExtra ? 8 + body.readUInt16LE(8) : 8);
     for (let images = action === 'update' ? 2 : 1; images > 0; images--, at += (fields.length + 7) >> 3) {
       for (let column = 0; column < fields.length; column++)
-        if (!(body[at + (column >> 3)] & (1 << (column & 7)))) throw stale('a change was logged with a partial row image');
+        if (!(body[at + (column >> 3)] & (1 << (column & 7))))
+          throw stale('a change was logged with a partial row image');
     }
     const bytes = isCompressed ? uncompress(body, at) : body;
     this.at = isCompressed ? 0 : at;
@@ -117,7 +118,7 @@ export class RowDecoder {
   async complete(side: SideConnection): Promise<void> {
     const { waiting } = this;
     this.waiting = [];
-    for (let start = 0; start < waiting.length; ) {
+    for (let start = 0; start < waiting.length;) {
       let [end, characters] = [start, 0];
       while (end < waiting.length && end - start < ASKED_AT_ONCE.values && characters < ASKED_AT_ONCE.characters)
         characters += waiting[end++].sql.length;
@@ -159,7 +160,8 @@ export class RowDecoder {
   }
 
   private defer(cell: Waiting): void {
-    if (cell.sql.length > ASKED_AT_ONCE.characters) throw new RangeError('a value is too long to send back for printing');
+    if (cell.sql.length > ASKED_AT_ONCE.characters)
+      throw new RangeError('a value is too long to send back for printing');
     this.waiting.push(cell);
   }
 }
@@ -175,7 +177,10 @@ async function print(cells: readonly Waiting[], side: SideConnection): Promise<T
     return (await side.ask(`SELECT ${outputs.join(', ')} FROM (SELECT ${given.join(', ')}) AS given`))[0];
   } catch (error) {
     if (!(error instanceof PgError) || error.code !== 'HV000') throw error;
-    throw new StaleCopies(`a value could not be printed: ${error.message}`, cells.map(({ table }) => table.id));
+    throw new StaleCopies(
+      `a value could not be printed: ${error.message}`,
+      cells.map(({ table }) => table.id),
+    );
   }
 }
 

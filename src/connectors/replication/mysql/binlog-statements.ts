@@ -11,7 +11,8 @@ const TOKEN =
   /`((?:[^`]|``)*)`|"((?:[^"\\]|""|\\.)*)"|'(?:[^'\\]|\\.)*'|\/\*(?!M?!).*?\*\/|\/\*M?!\d*|(?:#|--\s)[^\n]*|([\w$\u0080-\uffff]+|\.)/gs;
 
 const CHANGES_NO_TABLE = /^(grant|revoke|flush|analyze|optimize|set (password|default role)|install|uninstall)\b/;
-const OBJECT = /\b(table|index|database|schema|view|trigger|procedure|function|event|user|role|server|sequence|package|tablespace)\b/;
+const OBJECT =
+  /\b(table|index|database|schema|view|trigger|procedure|function|event|user|role|server|sequence|package|tablespace)\b/;
 
 function wordsOf(sql: string): string[] {
   const words: string[] = [];

@@ -17,7 +17,14 @@ const MOST_HELD_BYTES = 4 << 20;
 const MOST_PREPARED = 1000;
 
 const ROWS = new Map<number, RowsFormat>(
-  ([[23, false, false], [30, true, false], [166, false, true], [169, true, true]] as const).flatMap(([first, hasExtra, isCompressed]) =>
+  (
+    [
+      [23, false, false],
+      [30, true, false],
+      [166, false, true],
+      [169, true, true],
+    ] as const
+  ).flatMap(([first, hasExtra, isCompressed]) =>
     (['insert', 'update', 'delete'] as const).map((action, at) => [first + at, { action, hasExtra, isCompressed }]),
   ),
 );
@@ -168,7 +175,8 @@ export class Transactions {
       }
       case 'XA COMMIT ':
         this.group = this.prepared.get(name);
-        if (!this.group) this.refuse(this.tables, 'a transaction was committed that had been prepared before we began to read');
+        if (!this.group)
+          this.refuse(this.tables, 'a transaction was committed that had been prepared before we began to read');
         this.prepared.delete(name);
         this.commit(events);
         return true;

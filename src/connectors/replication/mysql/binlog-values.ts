@@ -25,12 +25,44 @@ export interface CellFormat {
 }
 
 const TYPES = {
-  tinyint: 1, smallint: 2, int: 3, float: 4, double: 5, oldTimestamp: 7, bigint: 8, mediumint: 9, date: 10, oldTime: 11,
-  oldDatetime: 12, year: 13, varchar: 15, bit: 16, timestamp: 17, datetime: 18, time: 19, vector: 242, json: 245,
-  decimal: 246, enum: 247, set: 248, blob: 252, string: 254, geometry: 255,
+  tinyint: 1,
+  smallint: 2,
+  int: 3,
+  float: 4,
+  double: 5,
+  oldTimestamp: 7,
+  bigint: 8,
+  mediumint: 9,
+  date: 10,
+  oldTime: 11,
+  oldDatetime: 12,
+  year: 13,
+  varchar: 15,
+  bit: 16,
+  timestamp: 17,
+  datetime: 18,
+  time: 19,
+  vector: 242,
+  json: 245,
+  decimal: 246,
+  enum: 247,
+  set: 248,
+  blob: 252,
+  string: 254,
+  geometry: 255,
 } as const;
 
-const ONE_BYTE: readonly number[] = [TYPES.float, TYPES.double, TYPES.timestamp, TYPES.datetime, TYPES.time, TYPES.vector, TYPES.json, TYPES.blob, TYPES.geometry];
+const ONE_BYTE: readonly number[] = [
+  TYPES.float,
+  TYPES.double,
+  TYPES.timestamp,
+  TYPES.datetime,
+  TYPES.time,
+  TYPES.vector,
+  TYPES.json,
+  TYPES.blob,
+  TYPES.geometry,
+];
 const TWO_BYTES: readonly number[] = [TYPES.varchar, TYPES.bit, TYPES.decimal, TYPES.string];
 
 /** How many bytes of a table map describe a column of this type. */
@@ -69,9 +101,13 @@ export function cellFormat(type: number, [first, second]: Buffer, column?: Binlo
     case TYPES.double:
       return fixed(/^double/, 8, (bytes, at) => String(bytes.readDoubleLE(at)));
     case TYPES.decimal:
-      return fixed(/^decimal/, packed.decimalBytes(first, second), (bytes, at) => packed.decimalText(bytes, at, first, second));
+      return fixed(/^decimal/, packed.decimalBytes(first, second), (bytes, at) =>
+        packed.decimalText(bytes, at, first, second),
+      );
     case TYPES.bit:
-      return fixed(/^bit/, second + Number(first > 0), (bytes, at, end) => String(BigInt(`0x${bytes.toString('hex', at, end)}`)));
+      return fixed(/^bit/, second + Number(first > 0), (bytes, at, end) =>
+        String(BigInt(`0x${bytes.toString('hex', at, end)}`)),
+      );
     case TYPES.year:
       return fixed(/^year/, 1, (bytes, at) => String(bytes[at] && 1900 + bytes[at]));
     case TYPES.date:
@@ -94,7 +130,9 @@ export function cellFormat(type: number, [first, second]: Buffer, column?: Binlo
     case TYPES.vector:
       return counted(/(blob|text|vector)$/, first, stringPrinter(column?.charset));
     case TYPES.json:
-      return counted(/^json/, first, (bytes, at, end) => jsonText(bytes.subarray(at, end), column?.keepsPoint === true));
+      return counted(/^json/, first, (bytes, at, end) =>
+        jsonText(bytes.subarray(at, end), column?.keepsPoint === true),
+      );
     case TYPES.geometry:
       return counted(/^geom|point|linestring|polygon/, first, printGeometry);
     case TYPES.string: {
@@ -152,7 +190,12 @@ const ESCAPES: Record<string, string | undefined> = { '0': '\0', n: '\n', r: '\r
 
 function labelsOf(column?: BinlogColumn): string[] {
   const quoted = [...(column?.declared ?? '').matchAll(/'((?:[^'\\]|''|\\.)*)'/gs)];
-  return quoted.map(([, label]) => label.replace(/'(')|\\(.)/gs, (_, quote?: string, escaped = '') => quote ?? ESCAPES[escaped as string] ?? (escaped as string)));
+  return quoted.map(([, label]) =>
+    label.replace(
+      /'(')|\\(.)/gs,
+      (_, quote?: string, escaped = '') => quote ?? ESCAPES[escaped as string] ?? (escaped as string),
+    ),
+  );
 }
 
 /** Number 0 is the blank that stands for an invalid value. */

@@ -33,7 +33,10 @@ const FOREIGN_KEY = new RegExp(
     `(?: ON DELETE ${ACTION})?(?: ON UPDATE ${ACTION})?`,
   'gm',
 );
-const UNIQUE_KEY = new RegExp(`^  (?:PRIMARY KEY|UNIQUE KEY ${NAME}) \\(((?:${NAME}(?:\\(\\d+\\))?(?: DESC)?,?)+)\\)`, 'gm');
+const UNIQUE_KEY = new RegExp(
+  `^  (?:PRIMARY KEY|UNIQUE KEY ${NAME}) \\(((?:${NAME}(?:\\(\\d+\\))?(?: DESC)?,?)+)\\)`,
+  'gm',
+);
 const LOGGED_ENGINES = /^(InnoDB|MyISAM|Aria|RocksDB|TokuDB)$/i;
 
 const namesIn = (text: string): string[] =>
@@ -58,7 +61,8 @@ function withAncestors(shape: MysqlShape, all: ReadonlyMap<string, MysqlShape>):
   for (const id of ids) for (const { references } of all.get(id)?.cascades ?? []) ids.add(tableId(references));
   const lineage = [...ids].map((id) => all.get(id));
   const isHidden = lineage.some((table) => !table || table.undecodable);
-  const unfollowable = shape.unfollowable ?? (isHidden ? 'has a foreign key that cascades from an unreadable table' : undefined);
+  const unfollowable =
+    shape.unfollowable ?? (isHidden ? 'has a foreign key that cascades from an unreadable table' : undefined);
   return { ...shape, unfollowable, digest: digestOf(lineage.map((table) => table?.digest)) };
 }
 
@@ -93,7 +97,13 @@ async function showTable(side: SideConnection, schema: string, name: string): Pr
   }
 }
 
-function shapeOf(schema: string, table: TextRow, rows: readonly TextRow[], definition: string, keepsPoint: boolean): MysqlShape {
+function shapeOf(
+  schema: string,
+  table: TextRow,
+  rows: readonly TextRow[],
+  definition: string,
+  keepsPoint: boolean,
+): MysqlShape {
   const [name, type, engine, transactions] = table.map((cell) => cell ?? '');
   const columns = rows.map(([column, declared, charset]) => ({
     name: column!,
@@ -111,14 +121,29 @@ function shapeOf(schema: string, table: TextRow, rows: readonly TextRow[], defin
   const undecodable = whyUndecodable(columns, rowEnd);
   const unfollowable = whyNot(type, engine, key) ?? undecodable;
   const digest = digestOf([type, engine, rows, keys, references]);
-  return { schema, name, digest, key, unfollowable, undecodable, cascades, columns, rowEnd, unversioned: transactions === 'NO', isComputed: !/^(InnoDB|MyISAM|Aria|RocksDB|TokuDB|MEMORY|CSV|ARCHIVE)$/i.test(engine) };
+  return {
+    schema,
+    name,
+    digest,
+    key,
+    unfollowable,
+    undecodable,
+    cascades,
+    columns,
+    rowEnd,
+    unversioned: transactions === 'NO',
+    isComputed: !/^(InnoDB|MyISAM|Aria|RocksDB|TokuDB|MEMORY|CSV|ARCHIVE)$/i.test(engine),
+  };
 }
 
 export function takesAction(action: ReferentialAction): boolean {
   return action === 'cascade' || action === 'set null';
 }
 
-function foreignKey(own: string, [, columns, schema, table, referenced, onDelete, onUpdate]: readonly (string | undefined)[]): SilentCascade {
+function foreignKey(
+  own: string,
+  [, columns, schema, table, referenced, onDelete, onUpdate]: readonly (string | undefined)[],
+): SilentCascade {
   const action = (words = 'restrict'): ReferentialAction => words.toLowerCase() as ReferentialAction;
   return {
     columns: namesIn(columns!),
@@ -130,7 +155,8 @@ function foreignKey(own: string, [, columns, schema, table, referenced, onDelete
 
 function whyNot(type: string, engine: string, key: readonly string[]): string | undefined {
   if (type.includes('VIEW')) return 'is a view';
-  if (!LOGGED_ENGINES.test(engine)) return `is in the ${engine} engine, whose rows can change without a word in the log`;
+  if (!LOGGED_ENGINES.test(engine))
+    return `is in the ${engine} engine, whose rows can change without a word in the log`;
   return key.length === 0 ? 'has no primary key' : undefined;
 }
 

@@ -100,7 +100,9 @@ export async function readShapes(side: SideConnection, publication: string): Pro
   }
   const leavesOf = (relation: RelationFacts): RelationFacts[] =>
     relation.kind === 'p' ? (children.get(relation.oid) ?? []).flatMap(leavesOf) : [relation];
-  const shapes = relations.map((facts) => shapeOf(facts, leavesOf(facts), facts.kind === 'r' && children.has(facts.oid)));
+  const shapes = relations.map((facts) =>
+    shapeOf(facts, leavesOf(facts), facts.kind === 'r' && children.has(facts.oid)),
+  );
   return new Map(shapes.map((shape) => [tableId(shape), shape]));
 }
 
@@ -113,7 +115,19 @@ function shapeOf(facts: RelationFacts, leaves: readonly RelationFacts[], hasHeir
   const lasting = [facts, ...leaves].map((each) => ({ ...each, owner: undefined, owned: undefined }));
   const digest = digestOf([lasting, unfollowable]);
   const isComputed = leaves.some(({ kind }) => kind !== 'r');
-  return { schema, name, digest, isComputed, key, unfollowable, cascades: [], generated, isPart: facts.partition, facts, leaves };
+  return {
+    schema,
+    name,
+    digest,
+    isComputed,
+    key,
+    unfollowable,
+    cascades: [],
+    generated,
+    isPart: facts.partition,
+    facts,
+    leaves,
+  };
 }
 
 /** Whether the log names a changed row of this table by these columns. */

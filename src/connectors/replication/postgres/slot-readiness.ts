@@ -56,7 +56,9 @@ export async function requireReady(
   if (!facts.mayReplicate) lacks(`Role ${user} may not replicate.`, `ALTER ROLE ${user} REPLICATION;`);
   if (!facts.mayPublish)
     lacks(`Role ${user} may not make a publication.`, `GRANT CREATE ON DATABASE ${facts.database} TO ${user};`);
-  const foreign = tables.flatMap(({ leaves, unfollowable }) => (unfollowable === NOT_OWNED ? leaves : [])).filter(({ owned, published }) => !owned && !published);
+  const foreign = tables
+    .flatMap(({ leaves, unfollowable }) => (unfollowable === NOT_OWNED ? leaves : []))
+    .filter(({ owned, published }) => !owned && !published);
   for (const owner of new Set(foreign.map((leaf) => leaf.owner))) {
     const example = foreign.find((leaf) => leaf.owner === owner)!.name;
     lacks(`Only its owner, ${owner}, may publish table "${example}".`, `GRANT ${owner} TO ${user};`);

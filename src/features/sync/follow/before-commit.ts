@@ -22,11 +22,14 @@ export async function beforeCommit(context: StatementContext): Promise<void> {
   if (followerTransactions.has(transaction)) return;
   await refoldRefreshed(context);
   const before = transaction.baseCatalog;
-  if (env.catalog === before || (followingTables(before).length === 0 && followingTables(env.catalog).length === 0)) return;
+  if (env.catalog === before || (followingTables(before).length === 0 && followingTables(env.catalog).length === 0))
+    return;
   await releaseLeftovers(context);
   for (const server of before.all('connector')) {
     const copies = followedCopies(env.catalog, server.id);
-    const hasLostOne = followedCopies(transaction.baseCatalog, server.id).some(({ id }) => !copies.some((copy) => copy.id === id));
+    const hasLostOne = followedCopies(transaction.baseCatalog, server.id).some(
+      ({ id }) => !copies.some((copy) => copy.id === id),
+    );
     if (server.subscription && hasLostOne) await relieve(server, before, context);
   }
 }
@@ -48,7 +51,9 @@ async function releaseLeftovers(context: StatementContext): Promise<void> {
   const copiesOf = (server: number): ReturnType<typeof followedCopies> => followedCopies(env.catalog, server);
   for (const table of followingTables(env.catalog)) {
     const copy = copiesOf(table.record.following!.server).find((each) => each.table.id === table.id);
-    const hasChildren = copy?.folds.every(({ view }) => copiesOf(copy.server.id).some((each) => each.view.id === view.id));
+    const hasChildren = copy?.folds.every(({ view }) =>
+      copiesOf(copy.server.id).some((each) => each.view.id === view.id),
+    );
     if (hasChildren) continue;
     await unenrol(table, env);
     env.notice({ severity: 'NOTICE', message: `"${table.name}" no longer follows its source` });
@@ -57,7 +62,8 @@ async function releaseLeftovers(context: StatementContext): Promise<void> {
     if (!record.following!.folded) continue;
     const copies = copiesOf(record.following!.server);
     const { view } = copies.find(({ table }) => table.id === id)!;
-    if (!copies.some(({ folds }) => folds.some((fold) => fold.view.id === view.id))) await dropObjects([{ id }], false, context);
+    if (!copies.some(({ folds }) => folds.some((fold) => fold.view.id === view.id)))
+      await dropObjects([{ id }], false, context);
   }
 }
 

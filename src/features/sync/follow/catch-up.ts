@@ -13,14 +13,20 @@ import { followersOf } from './followers.js';
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Waits until all that their sources have committed is in these tables. Those on a schedule are refreshed now. */
-export async function catchUp(tables: readonly Table[], timeoutMs: number | undefined, context: StatementContext): Promise<void> {
+export async function catchUp(
+  tables: readonly Table[],
+  timeoutMs: number | undefined,
+  context: StatementContext,
+): Promise<void> {
   const sessions = sessionsOf(context);
   const { signal, catalog } = context.env;
   const waiting = new AbortController();
   let describe = (): string | undefined => undefined;
   const cancel = (): void => waiting.abort(signal.reason);
   const expire = (): void =>
-    waiting.abort(new PgError('query_canceled', 'the copies did not catch up with their source in time', { detail: describe() }));
+    waiting.abort(
+      new PgError('query_canceled', 'the copies did not catch up with their source in time', { detail: describe() }),
+    );
   const timer = setTimeout(expire, Math.min(timeoutMs ?? Infinity, LONGEST_TIMER_MS));
   signal.addEventListener('abort', cancel);
   try {
@@ -40,10 +46,17 @@ export async function catchUp(tables: readonly Table[], timeoutMs: number | unde
 }
 
 /** In a transaction of its own, so that the caller's takes no locks and may be read-only. */
-async function refreshScheduled(sessions: Sessions, server: number, named: readonly Table[], signal: AbortSignal): Promise<void> {
+async function refreshScheduled(
+  sessions: Sessions,
+  server: number,
+  named: readonly Table[],
+  signal: AbortSignal,
+): Promise<void> {
   const copies = followedCopies(sessions.pod.catalog, server);
   const wanted = copies.filter(({ table }) => named.some(({ id }) => id === table.id));
-  const children = copies.filter(({ view }) => wanted.some(({ folds }) => folds.some((fold) => fold.view.id === view.id)));
+  const children = copies.filter(({ view }) =>
+    wanted.some(({ folds }) => folds.some((fold) => fold.view.id === view.id)),
+  );
   const ids = [...new Set([...wanted, ...children])]
     .filter(({ table }) => table.record.following!.scheduled !== undefined && !table.record.following!.gone)
     .map(({ table }) => table.id);
@@ -54,7 +67,11 @@ async function refreshScheduled(sessions: Sessions, server: number, named: reado
   try {
     signal.throwIfAborted();
     await session.perform('didgets.catch_up()', (context) =>
-      refreshTables(ids.flatMap((id) => (context.env.catalog.relation(id) as Table | undefined) ?? []), context, { force: true }),
+      refreshTables(
+        ids.flatMap((id) => (context.env.catalog.relation(id) as Table | undefined) ?? []),
+        context,
+        { force: true },
+      ),
     );
     // A refresh of several tables goes on past one that it cannot read.
     for (const id of ids) {

@@ -26,8 +26,7 @@ export async function subscribe(
   const record = env.catalog.require(server, 'connector');
   const old = record.subscription ?? { name, role: env.user.id, scopes: [], known: [] };
   const distinct = new Map([...old.scopes, ...scopes].map((scope) => [JSON.stringify(scope), scope]));
-  const isNewlyCovered = (shape: TableShape): boolean =>
-    !old.scopes.some((scope) => covers(scope, shape));
+  const isNewlyCovered = (shape: TableShape): boolean => !old.scopes.some((scope) => covers(scope, shape));
   const followed = followedCopies(env.catalog, server).map(({ id }) => id);
   const known = new Set([...old.known, ...[...shapes.values()].filter(isNewlyCovered).map(tableId), ...followed]);
   await env.transaction.put({ ...record, subscription: { ...old, scopes: [...distinct.values()], known: [...known] } });
@@ -41,7 +40,10 @@ export async function enrol(copy: Copy, env: Environment): Promise<void> {
     throw new PgError('duplicate_object', message, { hint: 'Make a view or an incremental view of that copy.' });
   }
   const { record } = currentTable(copy.table.id, env);
-  await env.transaction.put({ ...record, following: { ...record.following, server: copy.server.id, shape: undefined } });
+  await env.transaction.put({
+    ...record,
+    following: { ...record.following, server: copy.server.id, shape: undefined },
+  });
 }
 
 /** Why the log cannot keep this copy current. */

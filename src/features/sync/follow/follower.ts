@@ -76,7 +76,7 @@ export class Follower {
 
   private async run(): Promise<void> {
     const { status, stopping } = this;
-    for (let fruitless = 0; !stopping.signal.aborted; ) {
+    for (let fruitless = 0; !stopping.signal.aborted;) {
       const { signal } = (this.current = new AbortController());
       const [before, started] = [status.position, performance.now()];
       try {

@@ -118,7 +118,9 @@ export class Followers {
     const { pod } = this.sessions;
     for (const server of pod.catalog.all('connector').filter(({ subscription }) => subscription)) {
       const { log } = await logOf(server, pod.catalog, pod, AbortSignal.timeout(REMOVE_WAIT_MS));
-      await log.remove().catch((error: Error) => this.sessions.log('follow_failed', { server: server.name, message: error.message }));
+      await log
+        .remove()
+        .catch((error: Error) => this.sessions.log('follow_failed', { server: server.name, message: error.message }));
       log.close();
     }
   }

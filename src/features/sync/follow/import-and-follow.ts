@@ -44,7 +44,10 @@ export async function importAndFollow(
   const { env } = context;
   const partial = Object.entries({ filters: options.filters, columns: options.columns, match_keys: options.matchKeys });
   const [given] = partial.find(([, value]) => value) ?? [];
-  if (given) throw unsupported(`following an import that has "${given}"`, { hint: 'Follow whole tables, and make views of them.' });
+  if (given)
+    throw unsupported(`following an import that has "${given}"`, {
+      hint: 'Follow whole tables, and make views of them.',
+    });
   const address = urlAddress(url);
   const server = existingServer(url, env);
   const subscription = server?.subscription;
@@ -55,7 +58,8 @@ export async function importAndFollow(
     const chosen = (shapes: Shapes): TableShape[] => ids.flatMap((id) => shapes.get(id) ?? []);
     const shapes = await log.shapes(schemas);
     await log.requireReady(chosen(shapes));
-    const enrolAll = (imported: Imported): Promise<Copy[]> => enrolImport(imported, name, scopesOf(address, options), shapes, context);
+    const enrolAll = (imported: Imported): Promise<Copy[]> =>
+      enrolImport(imported, name, scopesOf(address, options), shapes, context);
     if (subscription) {
       // The stream has a position of its own, so the follower lines these up with it by reading them once more.
       await holdFollower(server.id, context);
@@ -87,12 +91,21 @@ async function chosenTables(
   const quiet = Object.create(env, { notice: { value: () => {} } }) as Environment;
   const connection = await connectToSource(address, env.signal);
   const plan = await planImport(connection, options, quiet).finally(() => connection.close());
-  return { ids: plan.map(({ source }) => tableId(source)), schemas: [...new Set(plan.map(({ source }) => source.schema))] };
+  return {
+    ids: plan.map(({ source }) => tableId(source)),
+    schemas: [...new Set(plan.map(({ source }) => source.schema))],
+  };
 }
 
 /** New tables arrive unless the import named each of its tables. */
 function scopesOf({ kind, database }: SourceAddress, options: ImportOptions): FollowScope[] {
-  const { schema, exclude, keepCase, tinyintAsBoolean, sourceSchema = kind === 'mysql' ? database : undefined } = options;
+  const {
+    schema,
+    exclude,
+    keepCase,
+    tinyintAsBoolean,
+    sourceSchema = kind === 'mysql' ? database : undefined,
+  } = options;
   const tables = options.tables?.filter(isPattern);
   return tables?.length === 0 ? [] : [{ sourceSchema, schema, tables, exclude, keepCase, tinyintAsBoolean }];
 }
@@ -112,7 +125,8 @@ async function enrolImport(
   }
   for (const copy of copies) await enrol(copy, env);
   await subscribe(server.id, name, scopes, shapes, env);
-  for (const copy of copies) if (shapes.has(copy.id) && !copy.table.record.following?.folded) tellIfScheduled(copy, shapes.get(copy.id)!, env);
+  for (const copy of copies)
+    if (shapes.has(copy.id) && !copy.table.record.following?.folded) tellIfScheduled(copy, shapes.get(copy.id)!, env);
   return copies;
 }
 

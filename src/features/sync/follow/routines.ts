@@ -30,7 +30,11 @@ async function follow(context: StatementContext, name: string | null): Promise<v
   const { tables, isSchema } = pulledTablesNamed(name, env);
   const copies = tables.flatMap((table) => copyOf(table, env.catalog) ?? refuseOrSkip(table, isSchema, context));
   for (const server of new Set(copies.map((copy) => copy.server.id)))
-    await followCopies(copies.filter((copy) => copy.server.id === server), isSchema, context);
+    await followCopies(
+      copies.filter((copy) => copy.server.id === server),
+      isSchema,
+      context,
+    );
   context.afterCommit(() => followersOf(sessionsOf(context)).reconcile());
 }
 
@@ -52,13 +56,19 @@ async function followCopies(named: readonly Copy[], isSchema: boolean, context: 
   try {
     const shapes = await log.shapes(schemasOf([...named, ...copies]));
     const missing = copies.find(({ id }) => !shapes.has(id));
-    if (missing) throw new PgError('undefined_table', `table "${missing.source.name}" does not exist on the source, or may not be read`);
+    if (missing)
+      throw new PgError(
+        'undefined_table',
+        `table "${missing.source.name}" does not exist on the source, or may not be read`,
+      );
     await log.requireReady(copies.map(({ id }) => shapes.get(id)!));
     for (const copy of copies) {
       await enrol(copy, env);
       if (shapes.get(copy.id)!.unfollowable) tellIfScheduled(copy, shapes.get(copy.id)!, env);
     }
-    const scopes = isSchema ? schemasOf(named).map((sourceSchema) => ({ sourceSchema, schema: named[0].table.schema.name })) : [];
+    const scopes = isSchema
+      ? schemasOf(named).map((sourceSchema) => ({ sourceSchema, schema: named[0].table.schema.name }))
+      : [];
     await subscribe(server.id, name, scopes, shapes, env);
   } finally {
     log.close();
@@ -78,7 +88,8 @@ async function unfollow(context: StatementContext, name: string | null): Promise
 async function waitForSource(context: StatementContext, name: string | null, timeout: Interval | null): Promise<void> {
   const { env } = context;
   const timeoutMs = timeout === null ? undefined : Number(intervalSpan(timeout) / 1000n);
-  if (timeoutMs !== undefined && timeoutMs <= 0) throw new PgError('invalid_parameter_value', 'the timeout must be positive');
+  if (timeoutMs !== undefined && timeoutMs <= 0)
+    throw new PgError('invalid_parameter_value', 'the timeout must be positive');
   const named = followedTablesNamed(name, env);
   const tables = named.filter(({ record }) => hasPrivilege(env.catalog, env.user.id, record, 'SELECT'));
   if (tables.length === 0) requirePrivilege(env.catalog, env.user.id, named[0].record, 'SELECT');

@@ -141,7 +141,10 @@ class Streaming {
         await applier.write(context, whenLocked);
         if (this.mayCommitAt(applier.boundary)) break;
         // Some of a transaction is written, so the rest must follow before anything commits.
-        await applier.gather((boundary) => this.mayCommitAt(boundary) && performance.now() > deadline, () => 0);
+        await applier.gather(
+          (boundary) => this.mayCommitAt(boundary) && performance.now() > deadline,
+          () => 0,
+        );
       }
       const bookmark = { ...applier.boundary, asOf: asOf ?? Math.max(applier.sourceTime ?? 0, status.asOf ?? 0) };
       await writeBookmark(context, attempt.server, bookmark);

@@ -66,7 +66,8 @@ export function publishable({ shapes, copies, added }: Pick<Survey, 'shapes' | '
 export function withDescendants(tables: readonly string[], shapes: Shapes): Set<string> {
   const ids = new Set(tables);
   for (const id of ids) {
-    for (const [child, { cascades }] of shapes) if (cascades.some(({ references }) => tableId(references) === id)) ids.add(child);
+    for (const [child, { cascades }] of shapes)
+      if (cascades.some(({ references }) => tableId(references) === id)) ids.add(child);
   }
   return ids;
 }
@@ -84,7 +85,9 @@ function newTables({ scopes, known }: Subscription, copies: readonly Copy[], sha
     if (seen.has(id) || shape.isPart || shape.isComputed || SHADOW.test(shape.name)) return [];
     const scope = scopes.findLast((each) => covers(each, shape));
     if (!scope) return [];
-    const neighbours = copies.filter(({ source, table }) => source.schema === shape.schema && !table.record.following!.folded);
+    const neighbours = copies.filter(
+      ({ source, table }) => source.schema === shape.schema && !table.record.following!.folded,
+    );
     const homes = neighbours.map(({ table }) => table.schema.name);
     if (homes.length > 0) return { id, shape, scope, schema: homes.find((name) => name === scope.schema) ?? homes[0] };
     if (seenSchemas.has(shape.schema)) return [];

@@ -54,7 +54,8 @@ export async function copyTable(
       reportFindings(read, warn);
       // Postgres 18 has NOT NULL constraints that are NOT VALID.
       for (const reader of readers) {
-        if (reader.source.notNull && reader.findings.sentNull) warn(`NOT NULL is left off column "${reader.name}" of "${name}": it has NULLs on the source`, reader.name);
+        if (reader.source.notNull && reader.findings.sentNull)
+          warn(`NOT NULL is left off column "${reader.name}" of "${name}": it has NULLs on the source`, reader.name);
       }
       const notNull = (index: number): boolean => {
         const { source: column, findings } = readers[index];

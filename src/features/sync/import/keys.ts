@@ -71,7 +71,11 @@ class KeyMaker {
     const existing = table.constraints.find((constraint) => constraint.name === name);
     if (!columns || !referenced || existing?.kind === 'foreign') return;
     const clause = `FOREIGN KEY (${nameList(columns)}) REFERENCES ${relationSql(target)} (${nameList(referenced)})`;
-    const error = await this.add(table, existing ? undefined : name, `${clause} ON UPDATE ${key.onUpdate} ON DELETE ${key.onDelete}`);
+    const error = await this.add(
+      table,
+      existing ? undefined : name,
+      `${clause} ON UPDATE ${key.onUpdate} ON DELETE ${key.onDelete}`,
+    );
     if (!error) return;
     this.warn(leftOff(clause, table, error));
     const isText = made.columns.some((column) => columns.includes(column.name) && hasSpellings(column.source));
@@ -110,7 +114,11 @@ function leftOff(clause: string, { name }: Table, error: PgError): string {
  * Runs a change to a table's definition, and gives its error if it is refused. A savepoint would copy every staged
  * row, so the change is taken back by hand. It has changed only records.
  */
-export async function attemptDefinition(id: number, env: Environment, change: () => Promise<unknown>): Promise<PgError | undefined> {
+export async function attemptDefinition(
+  id: number,
+  env: Environment,
+  change: () => Promise<unknown>,
+): Promise<PgError | undefined> {
   const [before, { indexes }] = [definitionOf(id, env), currentTable(id, env)];
   try {
     await change();

@@ -61,7 +61,11 @@ export async function rememberImport(
 }
 
 /** Reads from the refresh's own snapshot. A table whose copy was dropped here has been seen, and stays away. */
-export async function readNewTables(schema: SetDidget, sources: SourceSet, { env }: StatementContext): Promise<NewTables[]> {
+export async function readNewTables(
+  schema: SetDidget,
+  sources: SourceSet,
+  { env }: StatementContext,
+): Promise<NewTables[]> {
   const found: NewTables[] = [];
   for (const remembered of schema.imports ?? []) {
     const server = env.catalog.get(remembered.server);
@@ -69,7 +73,9 @@ export async function readNewTables(schema: SetDidget, sources: SourceSet, { env
     if (!mayImport || !hasPrivilege(env.catalog, env.user.id, schema, 'CREATE')) continue;
     const options = JSON.parse(remembered.options) as ImportOptions;
     const seen = new Set(
-      schema.imports!.filter((other) => other.server === server.id).flatMap((other) => other.seen.map((name) => JSON.stringify(name))),
+      schema
+        .imports!.filter((other) => other.server === server.id)
+        .flatMap((other) => other.seen.map((name) => JSON.stringify(name))),
     );
     const isSeen = ({ source }: PlannedTable): boolean => seen.has(JSON.stringify([source.schema, source.name]));
     const isTaken = ({ name }: PlannedTable): boolean =>
@@ -85,9 +91,12 @@ export async function readNewTables(schema: SetDidget, sources: SourceSet, { env
         async plan(connection) {
           const all = await planTables(connection, options, quiet, () => {}, true);
           // Postgres's tables go to schemas of their own names, unless the import named one.
-          here = all.filter((table) => options.schema !== undefined || table.schema === schema.name).map((table) => ({ ...table, schema: schema.name }));
+          here = all
+            .filter((table) => options.schema !== undefined || table.schema === schema.name)
+            .map((table) => ({ ...table, schema: schema.name }));
           const fresh = here.filter((table) => !isSeen(table));
-          for (const { name } of fresh.filter(isTaken)) sources.warn(`"${name}" is new on the source, and is left out: its name is taken here`);
+          for (const { name } of fresh.filter(isTaken))
+            sources.warn(`"${name}" is new on the source, and is left out: its name is taken here`);
           return fresh.filter((table) => !isTaken(table));
         },
         onRows: () => {},
@@ -100,7 +109,11 @@ export async function readNewTables(schema: SetDidget, sources: SourceSet, { env
   return found;
 }
 
-export async function publishNewTables(schema: SetDidget, gained: NewTables, context: StatementContext): Promise<MadeTable[]> {
+export async function publishNewTables(
+  schema: SetDidget,
+  gained: NewTables,
+  context: StatementContext,
+): Promise<MadeTable[]> {
   const { env } = context;
   const { server, remembered, copied, earlier } = gained;
   const options = JSON.parse(remembered.options) as ImportOptions;
@@ -112,6 +125,7 @@ export async function publishNewTables(schema: SetDidget, gained: NewTables, con
   await addKeys(made, options.keepCase ?? false, context, parents);
   await addExtras(made, options, context);
   await remember(schema.id, { ...remembered, seen: namesOf(copied) }, env);
-  for (const { name } of made) env.notice({ severity: 'WARNING', message: `"${name}" is new on the source, and is imported` });
+  for (const { name } of made)
+    env.notice({ severity: 'WARNING', message: `"${name}" is new on the source, and is imported` });
   return made;
 }

@@ -53,7 +53,8 @@ export async function matchSource(table: Table, sources: SourceSet, draft: Draft
   nodesAs(targets, 'ResTarget').forEach(({ val }, index) => {
     const path = names(nodeAs(val, 'ColumnRef')?.fields);
     const local = table.columns.find(({ number }) => number === numbers[index])!;
-    if (path.length === 1 || path[0] === alias) viewColumns.set(local.number, checkColumn(table, local, path.at(-1)!, remote, sources));
+    if (path.length === 1 || path[0] === alias)
+      viewColumns.set(local.number, checkColumn(table, local, path.at(-1)!, remote, sources));
   });
   if (hasRole(draft.catalog, owner, remote.relation.record.owner)) draftSourceChanges(remote, table, sources, draft);
 

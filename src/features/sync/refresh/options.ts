@@ -8,7 +8,13 @@ import { parseText } from '../../../types/text-form.js';
 import type { Interval } from '../../../types/value.js';
 import { isPulled, keyOf, pulledQuery } from './pulled-table.js';
 
-export const REFRESH_OPTIONS = ['refresh_every', 'complete_every', 'cursor_column', 'cursor_overlap', 'max_delete_percent'];
+export const REFRESH_OPTIONS = [
+  'refresh_every',
+  'complete_every',
+  'cursor_column',
+  'cursor_overlap',
+  'max_delete_percent',
+];
 const SHORTEST_PERIOD_MS = 1000;
 
 export interface Cursor {

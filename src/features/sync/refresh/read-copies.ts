@@ -31,14 +31,19 @@ export interface RefreshReading {
 }
 
 /** After a transient failure it starts again, so that all the rows are still from one snapshot of each source. */
-export async function readCopies(tables: readonly Table[], reading: RefreshReading, context: StatementContext): Promise<CopiesRead> {
+export async function readCopies(
+  tables: readonly Table[],
+  reading: RefreshReading,
+  context: StatementContext,
+): Promise<CopiesRead> {
   const failures: PgError[] = [];
   for (;;) {
     try {
       return await SourceSet.during(context, (sources) => readOnce(tables, reading, sources, context));
     } catch (error) {
       // A source that cannot be reached at all is not waited for.
-      if (!isTransient(error) || (error.code === '08001' && failures.length === 0 && !(error instanceof SourceIsFull))) throw error;
+      if (!isTransient(error) || (error.code === '08001' && failures.length === 0 && !(error instanceof SourceIsFull)))
+        throw error;
       if (failures.push(error) === ATTEMPTS) throw failures[0];
       context.env.notice({ severity: 'NOTICE', message: `trying again: ${error.message}` });
       await pause(failures.length, context.env.signal);
@@ -46,9 +51,18 @@ export async function readCopies(tables: readonly Table[], reading: RefreshReadi
   }
 }
 
-async function readOnce(tables: readonly Table[], reading: RefreshReading, sources: SourceSet, context: StatementContext): Promise<CopiesRead> {
+async function readOnce(
+  tables: readonly Table[],
+  reading: RefreshReading,
+  sources: SourceSet,
+  context: StatementContext,
+): Promise<CopiesRead> {
   const { complete, schema, onRows } = reading;
-  const [draft, pulls, stale] = [new Draft(context.env), [] as CopiesRead['pulls'][number][], [] as CopiesRead['stale'][number][]];
+  const [draft, pulls, stale] = [
+    new Draft(context.env),
+    [] as CopiesRead['pulls'][number][],
+    [] as CopiesRead['stale'][number][],
+  ];
   const held = await holdSources(tables, sources, context);
   let firstRefusal: PgError | undefined;
   for (const table of tables) {
@@ -71,22 +85,31 @@ async function readOnce(tables: readonly Table[], reading: RefreshReading, sourc
 }
 
 /** Holds all the tables before any is read, while the snapshot can still be renewed. */
-async function holdSources(tables: readonly Table[], sources: SourceSet, { env }: StatementContext): Promise<SourceConnection[]> {
+async function holdSources(
+  tables: readonly Table[],
+  sources: SourceSet,
+  { env }: StatementContext,
+): Promise<SourceConnection[]> {
   const targets = new Map<SourceConnection, SourceTarget[]>();
   for (const { record } of tables) {
     for (const { id } of record.pulledFrom!.dependencies) {
       const view = env.catalog.get(id);
       if (view?.type !== 'view' || view.subtype !== 'connector') continue;
       const connection = await sources.connection(env.catalog.require(view.connector, 'connector'), record.owner);
-      targets.set(connection, [...(targets.get(connection) ?? []), sourceTarget(view.name, view.options ?? {}, connection)]);
+      targets.set(connection, [
+        ...(targets.get(connection) ?? []),
+        sourceTarget(view.name, view.options ?? {}, connection),
+      ]);
     }
   }
-  for (const [connection, list] of targets) await connection.hold([...new Map(list.map((each) => [JSON.stringify(each), each])).values()]);
+  for (const [connection, list] of targets)
+    await connection.hold([...new Map(list.map((each) => [JSON.stringify(each), each])).values()]);
   return [...targets.keys()];
 }
 
 function withHint(error: PgError): PgError {
   if (error.code !== '42P01') return error;
-  const hint = 'The copy keeps its rows. Drop it, or give its foreign table the new name with ALTER FOREIGN TABLE ... OPTIONS (SET table_name ...).';
+  const hint =
+    'The copy keeps its rows. Drop it, or give its foreign table the new name with ALTER FOREIGN TABLE ... OPTIONS (SET table_name ...).';
   return new PgError({ code: error.code }, error.message, { ...error.fields, hint });
 }

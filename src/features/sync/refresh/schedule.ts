@@ -21,7 +21,8 @@ function refreshJobs(catalog: Catalog): Job[] {
     const everyMs = period(table, 'refresh_every');
     const key = `refresh ${table.parent} of ${table.owner}`;
     if (everyMs) jobs.push(job(`refresh ${table.id}`, everyMs, [table], catalog));
-    else if (catalog.require(table.parent, 'set').refreshEvery && !together.get(key)?.push(table)) together.set(key, [table]);
+    else if (catalog.require(table.parent, 'set').refreshEvery && !together.get(key)?.push(table))
+      together.set(key, [table]);
   }
   for (const [key, tables] of together) {
     const schema = catalog.require(tables[0].parent, 'set');
@@ -37,6 +38,8 @@ function job(key: string, everyMs: number, tables: readonly TableDidget[], catal
       const current = tables.flatMap(({ id }) => (context.env.catalog.relation(id) as Table | undefined) ?? []);
       if (current.length > 0) await refreshTables(current, context, { schema: schema?.id });
     });
-  const finished = tables.flatMap((table) => lastPull(catalog, table)?.finished ?? []).sort((one, other) => one - other);
+  const finished = tables
+    .flatMap((table) => lastPull(catalog, table)?.finished ?? [])
+    .sort((one, other) => one - other);
   return { key, everyMs, lastRun: finished.at(0), role: owner, database: catalog.require(parent, 'set').parent, run };
 }

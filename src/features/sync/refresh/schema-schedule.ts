@@ -6,12 +6,16 @@ import { PgError } from '../../../types/pg-error.js';
 import { periodOf } from './options.js';
 
 /** didgets.schedule_refresh: one schedule for all the copies of a schema. NULL ends it. */
-export const scheduleRoutine = procedure('didgets.schedule_refresh(schema text, every text)', {}, async (context, schema, every) => {
-  if (schema === null) throw new PgError('null_value_not_allowed', 'the schema to refresh must not be null');
-  periodOf('every', every ?? undefined);
-  await context.beginWrite('didgets.schedule_refresh()');
-  await setSchedule(parseQualifiedName(schema).join('.'), every ?? undefined, context.env);
-});
+export const scheduleRoutine = procedure(
+  'didgets.schedule_refresh(schema text, every text)',
+  {},
+  async (context, schema, every) => {
+    if (schema === null) throw new PgError('null_value_not_allowed', 'the schema to refresh must not be null');
+    periodOf('every', every ?? undefined);
+    await context.beginWrite('didgets.schedule_refresh()');
+    await setSchedule(parseQualifiedName(schema).join('.'), every ?? undefined, context.env);
+  },
+);
 
 export async function setSchedule(name: string, refreshEvery: string | undefined, env: Environment): Promise<void> {
   const schema = env.catalog.find(env.database.id, name, 'set');

@@ -25,11 +25,11 @@ export function cached<T>(parse: (template: string) => T): (template: string) =>
   const known = new Map<string, T>();
   return (template) => {
     if (template.length > MAX_TEMPLATE_LENGTH) throw new PgError('program_limit_exceeded', 'format string is too long');
-if (template.length > LONGEST_PLAIN_TEMPLATE) {
-checkInterrupt(template.length * 20);
-return parse(template);
-}
-if (known.size >= MAX_CACHED) known.clear();
+    if (template.length > LONGEST_PLAIN_TEMPLATE) {
+      checkInterrupt(template.length * 20);
+      return parse(template);
+    }
+    if (known.size >= MAX_CACHED) known.clear();
     if (!known.has(template)) known.set(template, parse(template));
     return known.get(template)!;
   };

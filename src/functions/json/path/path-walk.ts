@@ -1,5 +1,12 @@
 import { checkInterrupt } from '../../../types/interrupts.js';
-import { isContainer, JsonNumber, kindOf, sortedMembers, type Json, type JsonObject } from '../../../types/json/json-value.js';
+import {
+  isContainer,
+  JsonNumber,
+  kindOf,
+  sortedMembers,
+  type Json,
+  type JsonObject,
+} from '../../../types/json/json-value.js';
 import type { Accessor, JsonPath, PathNode, Predicate } from '../../../types/json/path/path-tree.js';
 import { checkElementCount } from '../../../types/limits.js';
 import { PgError } from '../../../types/pg-error.js';
@@ -87,8 +94,8 @@ export class PathWalk {
 
   private operands(node: PathNode, place: Place): Json[] {
     const operands: Json[] = [];
-for (const item of this.items(node, place)) collect(this.unwrapped(item), operands);
-return operands;
+    for (const item of this.items(node, place)) collect(this.unwrapped(item), operands);
+    return operands;
   }
 
   private unwrapped(item: Json): Json[] {
@@ -96,7 +103,7 @@ return operands;
   }
 
   private *access(accessor: Accessor, item: Json, place: Place): Iterable<Json> {
-checkInterrupt(50);
+    checkInterrupt(50);
     const missing = (...fault: ConstructorParameters<typeof PathError>): Json[] => {
       if (place.forgiving) return [];
       throw new PathError(...fault);
@@ -145,8 +152,8 @@ checkInterrupt(50);
 
   /** `{last}` alone means the leaves. */
   private *descendants(item: Json, level: number, first: number, last: number): Iterable<Json> {
-checkInterrupt(50 + level);
-if (level >= first || (first === Infinity && last === Infinity && level > 0 && !isContainer(item))) yield item;
+    checkInterrupt(50 + level);
+    if (level >= first || (first === Infinity && last === Infinity && level > 0 && !isContainer(item))) yield item;
     if (level < last) for (const child of childrenOf(item)) yield* this.descendants(child, level + 1, first, last);
   }
 
@@ -191,11 +198,11 @@ if (level >= first || (first === Infinity && last === Infinity && level > 0 && !
           const right =
             node.operator === 'starts with' ? collect(this.items(node.right, place)) : this.operands(node.right, place);
           const outcomes = new Set<boolean | null>();
-for (const a of left) {
-checkInterrupt(20 * right.length);
-for (const b of right) outcomes.add(compareItems(node.operator, a, b));
-}
-return [...outcomes];
+          for (const a of left) {
+            checkInterrupt(20 * right.length);
+            for (const b of right) outcomes.add(compareItems(node.operator, a, b));
+          }
+          return [...outcomes];
         });
     }
   }

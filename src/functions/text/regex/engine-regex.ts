@@ -6,8 +6,8 @@ export interface EngineRegex {
   readonly source: string;
   /** It means the same only for ASCII text. */
   readonly asciiOnly: boolean;
-/** Set if RE2 may be slow on it: the longest text that it is sure to get through soon, since it cannot be stopped. */
-readonly longestText?: number;
+  /** Set if RE2 may be slow on it: the longest text that it is sure to get through soon, since it cannot be stopped. */
+  readonly longestText?: number;
 }
 
 const ANCHORS: Partial<Record<Anchor, string>> = {
@@ -96,8 +96,8 @@ export function engineRegex(given: Pattern): EngineRegex | undefined {
     weight(pattern, (set) => set.length) > MAX_RANGES ||
     somePart(pattern, (part) => part.kind === 'anchor' && /word/i.test(part.anchor));
   const classes = weight(pattern, (set) => Number(set.length > 2 || set.some(([low, high]) => low < high)));
-const longestText = classes > MANY_CLASSES ? Math.floor(MAX_ROW_STEPS / classes) : undefined;
-return { source: print(pattern, asciiOnly), asciiOnly, longestText };
+  const longestText = classes > MANY_CLASSES ? Math.floor(MAX_ROW_STEPS / classes) : undefined;
+  return { source: print(pattern, asciiOnly), asciiOnly, longestText };
 }
 
 export function mayBeEmpty(pattern: Pattern): boolean {

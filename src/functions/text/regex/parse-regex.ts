@@ -1,7 +1,15 @@
 import { stackDepthExceeded } from '../../../types/limits.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
 import { charactersOf } from '../characters.js';
-import { complement, LAST_CODE_POINT, namedClass, union, withBothCases, type CharacterSet, type Range } from './character-set.js';
+import {
+  complement,
+  LAST_CODE_POINT,
+  namedClass,
+  union,
+  withBothCases,
+  type CharacterSet,
+  type Range,
+} from './character-set.js';
 import { sequence, type Anchor, type Pattern, type Regex } from './pattern.js';
 
 interface Options {

@@ -41,7 +41,7 @@ export function partsOf(pattern: Pattern): readonly Pattern[] {
 
 export function somePart(pattern: Pattern, test: (part: Pattern) => boolean): boolean {
   checkInterrupt();
-return test(pattern) || partsOf(pattern).some((part) => somePart(part, test));
+  return test(pattern) || partsOf(pattern).some((part) => somePart(part, test));
 }
 
 export function hasKind(pattern: Pattern, ...kinds: Pattern['kind'][]): boolean {

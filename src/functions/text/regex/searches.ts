@@ -12,8 +12,8 @@ const cache = new Map<string, Matcher>();
 
 export function matcherFor(source: string, flags = ''): Matcher {
   checkFlags(flags);
-if (source.length > MAX_PATTERN_LENGTH) throw invalidRegex('regular expression is too complex');
-const key = `${flags}/${source}`;
+  if (source.length > MAX_PATTERN_LENGTH) throw invalidRegex('regular expression is too complex');
+  const key = `${flags}/${source}`;
   let matcher = cache.get(key);
   if (!matcher) {
     if (cache.size >= CACHE_SIZE) cache.delete(cache.keys().next().value!);

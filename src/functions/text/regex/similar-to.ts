@@ -17,7 +17,7 @@ const SEPARATORS = ['){1,1}?(', '){1,1}(?:'];
 /** The regular expression that a SIMILAR TO pattern stands for. */
 export function similarToRegex(pattern: string, escape = '\\'): string {
   checkEscape(escape);
-checkShortEnough(pattern);
+  checkShortEnough(pattern);
   let result = '';
   let escaped = false;
   let separators = 0;

@@ -69,7 +69,8 @@ export function emitHexToInteger(context: Context, node: Expression): Operand | 
   };
   const text = emitExpression(context, source);
   const { constant } = text;
-  if (constant !== undefined) return context.fold(node.type, () => (constant === null ? null : convert(constant as string)));
+  if (constant !== undefined)
+    return context.fold(node.type, () => (constant === null ? null : convert(constant as string)));
 
   const digits = length / BITS_IN_DIGIT;
   return context.once([{ ...text, type: T.text }], ([value]) => {

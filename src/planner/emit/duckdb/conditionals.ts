@@ -98,7 +98,9 @@ export function emitNullIf(context: Context, node: EqualityForm): Operand {
     const equal = emitCall(context, node.operator, [value, other], T.bool);
     if (equal.constant !== undefined) return equal.constant ? context.literal(null, value.type) : value;
     const unlessEqual = (sql: EngineSql): EngineSql => esql`(CASE WHEN ${equal.sql} THEN NULL ELSE ${sql} END)`;
-    return isRepeatable(equal.sql) ? moved(value, unlessEqual, context) : { sql: unlessEqual(value.sql), type: value.type };
+    return isRepeatable(equal.sql)
+      ? moved(value, unlessEqual, context)
+      : { sql: unlessEqual(value.sql), type: value.type };
   });
 }
 

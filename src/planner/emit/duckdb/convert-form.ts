@@ -1,8 +1,22 @@
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { decimalText, formOf, inForm, numericIn, TEXT_FORM, wholeDigits, type DecimalForm } from '../../../functions/lowering/numeric-forms.js';
+import {
+  decimalText,
+  formOf,
+  inForm,
+  numericIn,
+  TEXT_FORM,
+  wholeDigits,
+  type DecimalForm,
+} from '../../../functions/lowering/numeric-forms.js';
 import { asDecimal } from '../../../functions/numeric/fixed-point.js';
-import { fixedScaleOf, formulaOf, isPresentSql, wholeDigitsOf, withFormula } from '../../../functions/numeric/formula.js';
+import {
+  fixedScaleOf,
+  formulaOf,
+  isPresentSql,
+  wholeDigitsOf,
+  withFormula,
+} from '../../../functions/numeric/formula.js';
 import { decimalOfText, estimatedRounding, roundFixed } from '../../../functions/numeric/rounding.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';

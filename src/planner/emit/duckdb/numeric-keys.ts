@@ -1,8 +1,23 @@
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
-import { decimalForm, decimalSql, formOf, numericIn, TEXT_NUMERIC, wholeDigits, withoutTrailingZeros, type DecimalForm } from '../../../functions/lowering/numeric-forms.js';
+import {
+  decimalForm,
+  decimalSql,
+  formOf,
+  numericIn,
+  TEXT_NUMERIC,
+  wholeDigits,
+  withoutTrailingZeros,
+  type DecimalForm,
+} from '../../../functions/lowering/numeric-forms.js';
 import { asDecimal } from '../../../functions/numeric/fixed-point.js';
-import { fixedPointsOf, leafOf, notedFormula, type Digits, type FixedPoint } from '../../../functions/numeric/formula.js';
+import {
+  fixedPointsOf,
+  leafOf,
+  notedFormula,
+  type Digits,
+  type FixedPoint,
+} from '../../../functions/numeric/formula.js';
 import { decimalOfText } from '../../../functions/numeric/rounding.js';
 import { comparedWithSubquery, subqueryOf } from '../../../functions/numeric/subquery-values.js';
 import { numericAdd, numericCompare, numericRound } from '../../../types/numeric/arithmetic.js';
@@ -32,7 +47,10 @@ export function decimalKeys(context: Context, operands: readonly Operand[]): Eng
   if (!all) return againstSubquery(context, operands);
   const scale = all.reduce((most, fixed) => Math.max(most, fixed.scale), 0);
   const holding = (wholeOf: (fixed: FixedPoint) => number): DecimalForm | undefined =>
-    decimalForm(all.reduce((most, fixed) => Math.max(most, wholeOf(fixed)), 0), scale);
+    decimalForm(
+      all.reduce((most, fixed) => Math.max(most, wholeOf(fixed)), 0),
+      scale,
+    );
   // A column that keeps its declared type needs no cast, which would hide a filter from the scan.
   const form = holding((fixed) => (leafOf(fixed.value) as FixedPoint).whole) ?? holding((fixed) => fixed.whole);
   if (form) return all.map((fixed) => asDecimal(fixed, form));

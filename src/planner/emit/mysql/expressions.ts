@@ -3,7 +3,17 @@
 import { holdsExactly } from '../../../connectors/cell-reader.js';
 import type { PgType } from '../../../types/pg-type.js';
 import type { AggregateCall, Call, Cast, Expression, Subquery } from '../../tree/expression.js';
-import { comparable, familyOf, groupingKey, isText, literal, valueOf, type Digits, type MysqlOperand, type MysqlScope } from './operands.js';
+import {
+  comparable,
+  familyOf,
+  groupingKey,
+  isText,
+  literal,
+  valueOf,
+  type Digits,
+  type MysqlOperand,
+  type MysqlScope,
+} from './operands.js';
 
 const MOST_DIGITS = 65;
 const MOST_SCALE = 30;
@@ -77,12 +87,17 @@ function cast({ operand: inner, type }: Cast, scope: MysqlScope): MysqlOperand |
   if (holdsExactly({ name: '', declared: '', type: inner.type }, type)) return operand;
   const { family, sql, valid } = operand;
   if (family === 'timestamp' && type.kind === 'date') return { family: 'date', sql: `DATE(${sql})`, valid };
-  if (family === 'date' && type.kind === 'timestamp') return { family: 'timestamp', sql: `CAST(${sql} AS DATETIME)`, valid };
+  if (family === 'date' && type.kind === 'timestamp')
+    return { family: 'timestamp', sql: `CAST(${sql} AS DATETIME)`, valid };
   return undefined;
 }
 
 /** One of several values. MySQL would give numbers the largest of their scales, where Postgres keeps each one's own. */
-function oneOf(nodes: readonly Expression[], scope: MysqlScope, write: (values: string[]) => string): MysqlOperand | undefined {
+function oneOf(
+  nodes: readonly Expression[],
+  scope: MysqlScope,
+  write: (values: string[]) => string,
+): MysqlOperand | undefined {
   const operands = nodes.map((node) => scope.operand(node));
   const family = familyOf(nodes[0].type);
   if (!operands.every((operand): operand is MysqlOperand => operand?.family === family)) return undefined;
@@ -103,8 +118,16 @@ function call(node: Call, scope: MysqlScope): MysqlOperand | undefined {
     return { family: 'exact', sql: `CHAR_LENGTH(${first.sql})`, digits: INTEGER };
   }
   if (operands.length !== 2) return undefined;
-  if (routine.kind === 'operator' && first.family === 'exact' && second.family === 'exact' && first.digits && second.digits) {
-    return type.kind === 'numeric' ? decimalOperation(routine.name, first, second) : integerOperation(routine.name, first, second, type);
+  if (
+    routine.kind === 'operator' &&
+    first.family === 'exact' &&
+    second.family === 'exact' &&
+    first.digits &&
+    second.digits
+  ) {
+    return type.kind === 'numeric'
+      ? decimalOperation(routine.name, first, second)
+      : integerOperation(routine.name, first, second, type);
   }
   const unit = typeof first.constant === 'string' && Object.hasOwn(FIELDS, first.constant) ? first.constant : '';
   const { family, sql, valid } = second;
@@ -119,35 +142,50 @@ function call(node: Call, scope: MysqlScope): MysqlOperand | undefined {
 }
 
 function exact(sql: string, digits: Digits): MysqlOperand | undefined {
-  return digits.scale <= MOST_SCALE && digits.whole + digits.scale <= MOST_DIGITS ? { family: 'exact', sql, digits } : undefined;
+  return digits.scale <= MOST_SCALE && digits.whole + digits.scale <= MOST_DIGITS
+    ? { family: 'exact', sql, digits }
+    : undefined;
 }
 
 function decimalOperation(operator: string, left: MysqlOperand, right: MysqlOperand): MysqlOperand | undefined {
   const [one, other] = [left.digits!, right.digits!];
   // With a DECIMAL on one side, MySQL neither overflows at 64 bits nor refuses a negative difference of unsigned numbers.
-  const first = one.scale > 0 || other.scale > 0 ? left.sql : `CAST(${left.sql} AS DECIMAL(${Math.min(one.whole, MOST_DIGITS)},0))`;
+  const first =
+    one.scale > 0 || other.scale > 0 ? left.sql : `CAST(${left.sql} AS DECIMAL(${Math.min(one.whole, MOST_DIGITS)},0))`;
   const sql = `(${first} ${operator} ${right.sql})`;
   if (operator === '*') return exact(sql, { whole: one.whole + other.whole, scale: one.scale + other.scale });
   if (operator !== '+' && operator !== '-') return undefined;
   return exact(sql, { whole: Math.max(one.whole, other.whole) + 1, scale: Math.max(one.scale, other.scale) });
 }
 
-function integerOperation(operator: string, left: MysqlOperand, right: MysqlOperand, type: PgType): MysqlOperand | undefined {
+function integerOperation(
+  operator: string,
+  left: MysqlOperand,
+  right: MysqlOperand,
+  type: PgType,
+): MysqlOperand | undefined {
   const factor = OVERFLOW_FACTORS[type.kind];
   if (factor === undefined) return undefined;
-  const [one, other] = [left, right].map(({ sql, constant }) => (constant === undefined ? `CAST(${sql} AS SIGNED)` : sql));
+  const [one, other] = [left, right].map(({ sql, constant }) =>
+    constant === undefined ? `CAST(${sql} AS SIGNED)` : sql,
+  );
   // MySQL gives NULL for a division by zero.
   const divides = Number(right.constant) > 0;
-  if (divides && (operator === '/' || operator === '%')) return exact(`(${one} ${operator === '/' ? 'DIV' : 'MOD'} ${other})`, INTEGER);
+  if (divides && (operator === '/' || operator === '%'))
+    return exact(`(${one} ${operator === '/' ? 'DIV' : 'MOD'} ${other})`, INTEGER);
   if (!['+', '-', '*'].includes(operator)) return undefined;
   const sql = `(${one} ${operator} ${other})`;
   return exact(factor === 1n ? sql : `(${sql} * ${factor} DIV ${factor})`, INTEGER);
 }
 
-function aggregate({ routine, args, distinct, filter, outer, type }: AggregateCall, scope: MysqlScope): MysqlOperand | undefined {
+function aggregate(
+  { routine, args, distinct, filter, outer, type }: AggregateCall,
+  scope: MysqlScope,
+): MysqlOperand | undefined {
   const passes = filter ? scope.condition(filter) : '';
   if (routine.schema !== 'pg_catalog' || outer || passes === undefined || args.length > 1) return undefined;
-  const over = (name: string, sql: string): string => `${name}(${distinct ? 'DISTINCT ' : ''}${passes ? `IF(${passes}, ${sql}, NULL)` : sql})`;
+  const over = (name: string, sql: string): string =>
+    `${name}(${distinct ? 'DISTINCT ' : ''}${passes ? `IF(${passes}, ${sql}, NULL)` : sql})`;
   const count = (sql: string | undefined): MysqlOperand | undefined =>
     sql === undefined ? undefined : { family: 'exact', sql: over('COUNT', sql), digits: INTEGER, notNull: true };
   if (args.length === 0) return routine.name === 'count' ? count(passes ? '1' : '*') : undefined;
@@ -156,9 +194,13 @@ function aggregate({ routine, args, distinct, filter, outer, type }: AggregateCa
   const { family, digits, long } = operand;
   switch (routine.name) {
     case 'count':
-      return count(distinct ? groupingKey(operand) : isText(operand) && operand.origin ? operand.origin.name : valueOf(operand));
+      return count(
+        distinct ? groupingKey(operand) : isText(operand) && operand.origin ? operand.origin.name : valueOf(operand),
+      );
     case 'sum':
-      return family === 'exact' && digits ? exact(over('SUM', operand.sql), { ...digits, whole: digits.whole + ROW_DIGITS }) : undefined;
+      return family === 'exact' && digits
+        ? exact(over('SUM', operand.sql), { ...digits, whole: digits.whole + ROW_DIGITS })
+        : undefined;
     case 'bool_and':
     case 'every':
     case 'bool_or':
@@ -167,7 +209,12 @@ function aggregate({ routine, args, distinct, filter, outer, type }: AggregateCa
     case 'max': {
       const sql = over(routine.name.toUpperCase(), comparable(operand));
       if (family !== familyOf(type)) return undefined;
-      return { family, digits, long, sql: isText(operand) ? `(CONVERT(${sql} USING utf8mb4) COLLATE utf8mb4_bin)` : sql };
+      return {
+        family,
+        digits,
+        long,
+        sql: isText(operand) ? `(CONVERT(${sql} USING utf8mb4) COLLATE utf8mb4_bin)` : sql,
+      };
     }
     default:
       return undefined;

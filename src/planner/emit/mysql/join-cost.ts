@@ -21,7 +21,8 @@ export function rowsVisited(tables: readonly JoinedTable[], paths: readonly Inde
   const fromStart = (start: JoinedTable | undefined): number => {
     const waiting = new Set(tables.filter((table) => table !== start).sort((one, other) => one.rows - other.rows));
     const isKnown = (alias: string): boolean => ![...waiting].some((table) => table.alias === alias);
-    const isFound = ({ alias }: JoinedTable): boolean => paths.some(({ table, needs }) => table === alias && needs.every(isKnown));
+    const isFound = ({ alias }: JoinedTable): boolean =>
+      paths.some(({ table, needs }) => table === alias && needs.every(isKnown));
     let rows = Math.max(1, start?.rows ?? 1);
     while (waiting.size > 0) {
       const found = [...waiting].find(isFound);

@@ -10,7 +10,8 @@ import type { Expression } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 
 /** Values of one family compare alike in MySQL and in Postgres. An `opaque` one can only be selected. */
-export type Family = 'bool' | 'exact' | 'float' | 'text' | 'uuid' | 'bytes' | 'date' | 'timestamp' | 'timestamptz' | 'opaque';
+export type Family =
+  'bool' | 'exact' | 'float' | 'text' | 'uuid' | 'bytes' | 'date' | 'timestamp' | 'timestamptz' | 'opaque';
 
 const FAMILIES: Partial<Record<TypeKind, Family>> = {
   bool: 'bool',
@@ -93,7 +94,8 @@ export function groupingKey(operand: MysqlOperand): string | undefined {
   const { family, origin, constant, long } = operand;
   if (family === 'opaque' || constant !== undefined) return undefined;
   // The stored bytes tell texts apart too, and need no conversion.
-  const key = origin && family === 'text' && isPlainText(origin.column) ? `CAST(${origin.name} AS BINARY)` : comparable(operand);
+  const key =
+    origin && family === 'text' && isPlainText(origin.column) ? `CAST(${origin.name} AS BINARY)` : comparable(operand);
   return long ? `UNHEX(SHA2(${key}, 256))` : key;
 }
 
@@ -117,7 +119,11 @@ export function columnOperand(origin: ColumnOrigin, type: PgType): MysqlOperand 
       const [, precision = '20', scale = '0'] = /^decimal\((\d+),(\d+)/.exec(column.declared) ?? [];
       const digits = { whole: Number(precision) - Number(scale), scale: Number(scale) };
       // A quotient in a view has more digits inside than it shows.
-      return { ...operand, digits, sql: stored || digits.scale === 0 ? sql : `CAST(${sql} AS DECIMAL(65,${digits.scale}))` };
+      return {
+        ...operand,
+        digits,
+        sql: stored || digits.scale === 0 ? sql : `CAST(${sql} AS DECIMAL(65,${digits.scale}))`,
+      };
     }
     case 'timestamptz':
       return { ...operand, valid: `UNIX_TIMESTAMP(${name}) > 0` };
@@ -132,7 +138,8 @@ export function columnOperand(origin: ColumnOrigin, type: PgType): MysqlOperand 
 /** Undefined for a value that MySQL has no exact literal for. */
 export function literal(constant: Value, type: PgType): MysqlOperand | undefined {
   const family = familyOf(type);
-  const operand = (fits: boolean, sql: string): MysqlOperand | undefined => (fits ? { family, sql, constant } : undefined);
+  const operand = (fits: boolean, sql: string): MysqlOperand | undefined =>
+    fits ? { family, sql, constant } : undefined;
   if (constant === null) return operand(true, 'NULL');
   switch (family) {
     case 'opaque':
@@ -151,13 +158,21 @@ export function literal(constant: Value, type: PgType): MysqlOperand | undefined
     case 'uuid':
     case 'text': {
       const text = constant as string;
-      return { family, constant, sql: `_utf8mb4 ${asciiLiteral(text) ?? hex(text)}`, long: text.length * 4 >= SORTED_BYTES };
+      return {
+        family,
+        constant,
+        sql: `_utf8mb4 ${asciiLiteral(text) ?? hex(text)}`,
+        long: text.length * 4 >= SORTED_BYTES,
+      };
     }
     default: {
       const text = formatText(family === 'date' ? T.date : T.timestamp, constant, DEFAULT_FORMAT);
       // MySQL mishandles a TIMESTAMP compared with a time that a TIMESTAMP cannot hold.
       const inRange = family !== 'timestamptz' || (text > '1970-01-02' && text < '2038');
-      return operand(inRange && /^\d{4}-[\d :.-]+$/.test(text), `${family === 'date' ? 'DATE' : 'TIMESTAMP'} '${text}'`);
+      return operand(
+        inRange && /^\d{4}-[\d :.-]+$/.test(text),
+        `${family === 'date' ? 'DATE' : 'TIMESTAMP'} '${text}'`,
+      );
     }
   }
 }

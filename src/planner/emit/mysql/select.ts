@@ -10,7 +10,16 @@ import { findExpression } from '../../tree/traverse.js';
 import { mysqlCondition } from './conditions.js';
 import { mysqlOperand } from './expressions.js';
 import { rowsVisited, type IndexPath, type JoinedTable } from './join-cost.js';
-import { columnOperand, comparable, groupingKey, isText, shareCollation, valueOf, type MysqlOperand, type MysqlScope } from './operands.js';
+import {
+  columnOperand,
+  comparable,
+  groupingKey,
+  isText,
+  shareCollation,
+  valueOf,
+  type MysqlOperand,
+  type MysqlScope,
+} from './operands.js';
 
 /** Guesses for what has no estimate. */
 const ROWS = { view: 100_000, derived: 1000 };
@@ -100,7 +109,10 @@ export class SelectPrinter implements MysqlScope {
     if (!grouping) return undefined;
     const targets = query.targets.map(({ expression }) => this.operand(expression));
     const groups = query.distinct ? targets.map((target) => target && groupingKey(target)) : grouping.keys;
-    const keys = query.orderBy.map((key) => ({ ...key, operand: targets[query.targets.findIndex(({ slot }) => slot.id === key.slot.id)] }));
+    const keys = query.orderBy.map((key) => ({
+      ...key,
+      operand: targets[query.targets.findIndex(({ slot }) => slot.id === key.slot.id)],
+    }));
     const paging = pagingSql(query);
     const canSort = keys.every(({ operand }) => operand && operand.family !== 'opaque' && !operand.long);
     if (groups.includes(undefined) || !canSort || paging === undefined) return undefined;
@@ -118,7 +130,14 @@ export class SelectPrinter implements MysqlScope {
         `SELECT ${items.join(', ') || '1'} FROM ${from.sql}` +
         clause('WHERE', [...from.conditions, ...(where ? [where] : [])], ' AND ') +
         clause('GROUP BY', groups, ', ') +
-        clause('HAVING', [...grouping.having, ...(isSingle && !items.some((item) => /^(COUNT|SUM|MIN|MAX)\(/.test(item)) ? ['COUNT(*) >= 0'] : [])], ' AND ') +
+        clause(
+          'HAVING',
+          [
+            ...grouping.having,
+            ...(isSingle && !items.some((item) => /^(COUNT|SUM|MIN|MAX)\(/.test(item)) ? ['COUNT(*) >= 0'] : []),
+          ],
+          ' AND ',
+        ) +
         clause('ORDER BY', order, ', ') +
         paging,
     };
@@ -156,8 +175,12 @@ export class SelectPrinter implements MysqlScope {
     sides.forEach((side, at) => {
       const [key, value] = [this.operand(side), this.operand(sides[1 - at])];
       if (!key?.origin?.column.indexed || !value) return;
-      const isServed = isText(key) ? value.constant !== undefined || shareCollation(key, value) : key.sql === key.origin.name;
-      const needs = [...slotsRead([sides[1 - at]])].flatMap((id) => (this.slots.has(id) ? (this.slots.get(id)?.origin?.table ?? key.origin!.table) : []));
+      const isServed = isText(key)
+        ? value.constant !== undefined || shareCollation(key, value)
+        : key.sql === key.origin.name;
+      const needs = [...slotsRead([sides[1 - at]])].flatMap((id) =>
+        this.slots.has(id) ? (this.slots.get(id)?.origin?.table ?? key.origin!.table) : [],
+      );
       if (isServed) this.paths.push({ table: key.origin.table, needs });
     });
   }
@@ -172,7 +195,10 @@ export class SelectPrinter implements MysqlScope {
     const on = kept && other && this.conditions(source.condition);
     if (!on) return undefined;
     const condition = [...other.conditions, ...on].join(' AND ') || 'TRUE';
-    return { sql: `(${kept.sql} ${isOuter ? 'LEFT ' : ''}JOIN ${other.sql} ON ${condition})`, conditions: kept.conditions };
+    return {
+      sql: `(${kept.sql} ${isOuter ? 'LEFT ' : ''}JOIN ${other.sql} ON ${condition})`,
+      conditions: kept.conditions,
+    };
   }
 
   private foreign(source: ForeignSource, nullable: boolean): FromItem {
@@ -190,7 +216,8 @@ export class SelectPrinter implements MysqlScope {
   /** A plain view is merged, so that its tables' indexes serve the query. Any other becomes a derived table. */
   private subselect(source: ViewSource | SubquerySource, nullable: boolean): FromItem | undefined {
     const { query, columns } = source;
-    if (query.kind !== 'select' || !hasPlainForm(query) || (source.kind === 'subquery' && source.lateral)) return undefined;
+    if (query.kind !== 'select' || !hasPlainForm(query) || (source.kind === 'subquery' && source.lateral))
+      return undefined;
     if (treatsRowsSingly(query) && query.orderBy.length === 0) {
       const merged = this.fromList(query, nullable);
       const operands = query.targets.map(({ expression }) => this.operand(expression));
@@ -228,12 +255,18 @@ function hasPlainForm({ ctes, from, grouping, distinct, withTies, targets, havin
   if (ctes.length > 0 || from.length === 0 || grouping?.sets || withTies) return false;
   if (distinct && (distinct !== true || grouping)) return false;
   const isRefused = (node: Expression): boolean =>
-    node.kind === 'window' || (node.kind === 'call' && node.routine.returnsSet) || (grouping !== undefined && 'query' in node);
-  return ![...targets.map(({ expression }) => expression), ...(having ? [having] : [])].some((part) => findExpression(part, isRefused));
+    node.kind === 'window' ||
+    (node.kind === 'call' && node.routine.returnsSet) ||
+    (grouping !== undefined && 'query' in node);
+  return ![...targets.map(({ expression }) => expression), ...(having ? [having] : [])].some((part) =>
+    findExpression(part, isRefused),
+  );
 }
 
 function pagingSql({ limit, offset }: Select): string | undefined {
-  const [most, skipped] = [limit, offset].map((count) => (count ? (count.kind === 'constant' ? count.value : -1n) : null)) as (bigint | null)[];
+  const [most, skipped] = [limit, offset].map((count) =>
+    count ? (count.kind === 'constant' ? count.value : -1n) : null,
+  ) as (bigint | null)[];
   if ((most ?? 0n) < 0n || (skipped ?? 0n) < 0n) return undefined;
   if (most === null && !skipped) return '';
   return ` LIMIT ${most ?? NO_LIMIT}${skipped ? ` OFFSET ${skipped}` : ''}`;

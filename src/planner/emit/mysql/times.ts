@@ -25,11 +25,17 @@ function localBound(instant: bigint, format: FormatContext): bigint | undefined 
 }
 
 /** A date or time constant as a literal that compares with `other` as Postgres would compare the two. */
-export function timeLiteral(value: Value, type: PgType, other: MysqlOperand, format: FormatContext): MysqlOperand | undefined {
+export function timeLiteral(
+  value: Value,
+  type: PgType,
+  other: MysqlOperand,
+  format: FormatContext,
+): MysqlOperand | undefined {
   if (value === null || type.kind === other.family) return literal(value, type);
   try {
     if (other.family === 'timestamptz') return literal(convert(value, type, T.timestamptz, format), T.timestamptz);
-    const local = type.kind === 'timestamptz' ? localBound(value as bigint, format) : convert(value, type, T.timestamp, format);
+    const local =
+      type.kind === 'timestamptz' ? localBound(value as bigint, format) : convert(value, type, T.timestamp, format);
     const bound = local === undefined ? undefined : literal(local, T.timestamp);
     return bound && { ...bound, family: other.family };
   } catch (error) {
@@ -41,7 +47,8 @@ export function timeLiteral(value: Value, type: PgType, other: MysqlOperand, for
 
 /** Bounds on a TIMESTAMP in the source's own zone, which its index serves. No zone is a day away from UTC. */
 export function zonedRange({ origin }: MysqlOperand, operator: string, instants: readonly MysqlOperand[]): string[] {
-  if (!origin?.column.zoned || operator === '<>' || instants.some(({ constant }) => typeof constant !== 'bigint')) return [];
+  if (!origin?.column.zoned || operator === '<>' || instants.some(({ constant }) => typeof constant !== 'bigint'))
+    return [];
   const sorted = instants.map(({ constant }) => constant as bigint).sort((one, other) => Number(one - other));
   const low = operator.startsWith('<') ? undefined : literal(sorted[0] - DAY, T.timestamptz);
   const high = operator.startsWith('>') ? undefined : literal(sorted.at(-1)! + DAY, T.timestamptz);

@@ -12,7 +12,10 @@ export function conditionsBySource(query: Select, inherited: readonly Expression
   const found = new Map<LeafSource, Expression[]>();
   function descend(source: Source, conditions: readonly Expression[]): void {
     if (source.kind !== 'join') {
-      found.set(source, conditions.filter((condition) => readsAny(condition, source.columns) || slotsReadBy(condition).size === 0));
+      found.set(
+        source,
+        conditions.filter((condition) => readsAny(condition, source.columns) || slotsReadBy(condition).size === 0),
+      );
       return;
     }
     // A side that an outer join fills with NULLs may be filtered by ON alone; a side that it keeps, by WHERE alone.
@@ -48,14 +51,23 @@ export function keepsRows(query: Query): query is Select {
 }
 
 /** Subqueries keep their identity, by which the planner knows them. One that reads a replaced slot cannot. */
-function restate(conditions: readonly Expression[], slots: readonly Slot[], meanings: readonly Expression[]): Expression[] {
+function restate(
+  conditions: readonly Expression[],
+  slots: readonly Slot[],
+  meanings: readonly Expression[],
+): Expression[] {
   const replacements = new Map(slots.map((slot, at) => [slot.id, meanings[at]]));
   const operand = (node: Expression): Expression | undefined => {
     if (!hasSubquery(node)) return substitute(node, replacements);
     return readsAny(node, slots) ? undefined : node;
   };
   return conditions.flatMap((condition): Expression[] => {
-    const parts = condition.kind === 'call' ? condition.args : condition.kind === 'quantifiedSubquery' ? condition.operands : [condition];
+    const parts =
+      condition.kind === 'call'
+        ? condition.args
+        : condition.kind === 'quantifiedSubquery'
+          ? condition.operands
+          : [condition];
     const restated = parts.map(operand);
     if (!restated.every((part) => part !== undefined)) return [];
     if (condition.kind === 'call') return [{ ...condition, args: restated }];
@@ -64,7 +76,11 @@ function restate(conditions: readonly Expression[], slots: readonly Slot[], mean
 }
 
 /** Conditions on the slots by which a query's result is read, said of the query's own columns. */
-export function conditionsOnResult(query: Query, slots: readonly Slot[], conditions: readonly Expression[]): Expression[] {
+export function conditionsOnResult(
+  query: Query,
+  slots: readonly Slot[],
+  conditions: readonly Expression[],
+): Expression[] {
   return restate(conditions, slots, query.columns.map(reference));
 }
 
@@ -75,13 +91,22 @@ export function conditionsOnResult(query: Query, slots: readonly Slot[], conditi
 export function conditionsInside(query: Select, conditions: readonly Expression[]): Expression[] {
   const { columns, targets, grouping, distinct, limit, offset } = query;
   if (conditions.length === 0 || limit || offset || Array.isArray(distinct) || makesOrSeesOtherRows(query)) return [];
-  const inside = restate(conditions, columns, targets.map(({ expression }) => expression));
+  const inside = restate(
+    conditions,
+    columns,
+    targets.map(({ expression }) => expression),
+  );
   if (!grouping) return inside;
   if (grouping.sets) return [];
   const keys = grouping.keys.map(({ slot }) => slot);
   const isOnKeys = (condition: Expression): boolean =>
-    readsAny(condition, keys) && !findExpression(condition, (node) => node.kind === 'aggregate' || node.kind === 'grouping');
-  return restate(inside.filter(isOnKeys), keys, grouping.keys.map(({ expression }) => expression));
+    readsAny(condition, keys) &&
+    !findExpression(condition, (node) => node.kind === 'aggregate' || node.kind === 'grouping');
+  return restate(
+    inside.filter(isOnKeys),
+    keys,
+    grouping.keys.map(({ expression }) => expression),
+  );
 }
 
 /** The condition if it is accepted, or else a looser one that is: it holds wherever the given one does. */

@@ -10,13 +10,17 @@ export function inlineCtes(query: Query): Query {
     source: (node) => void (node.kind === 'cte' && reads.set(node.cte, (reads.get(node.cte) ?? 0) + 1)),
     query: (node) => void ctes.push(...node.ctes),
   }).query(query);
-  const inlined = new Map(ctes.filter((cte) => reads.get(cte.id) === 1 && mayInline(cte)).map((cte) => [cte.id, cte.query]));
+  const inlined = new Map(
+    ctes.filter((cte) => reads.get(cte.id) === 1 && mayInline(cte)).map((cte) => [cte.id, cte.query]),
+  );
   if (inlined.size === 0) return query;
   const mapper: Mapper = transformer({
     query: (node) => mapQuery({ ...node, ctes: node.ctes.filter(({ id }) => !inlined.has(id)) }, mapper),
     source: (node) => {
       const body = node.kind === 'cte' && inlined.get(node.cte);
-      return body ? { kind: 'subquery', alias: node.alias, columns: node.columns, query: mapper.query(body), lateral: false } : undefined;
+      return body
+        ? { kind: 'subquery', alias: node.alias, columns: node.columns, query: mapper.query(body), lateral: false }
+        : undefined;
     },
   });
   // A CTE over the one that is gone now has foreign tables of its own.

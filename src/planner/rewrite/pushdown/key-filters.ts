@@ -31,7 +31,11 @@ export interface KeyFilter {
 }
 
 /** `own` are the slots of the read. `enclosing` are the SELECTs around it, whose tables may supply keys. */
-export function keyFilters(conditions: readonly Expression[], own: readonly Slot[], enclosing: readonly Query[]): KeyFilter[] {
+export function keyFilters(
+  conditions: readonly Expression[],
+  own: readonly Slot[],
+  enclosing: readonly Query[],
+): KeyFilter[] {
   const isOwn = (node: Expression): boolean => {
     const read = [...slotsReadBy(node)];
     return read.length > 0 && !hasSubquery(node) && read.every((id) => own.some((slot) => slot.id === id));
@@ -61,7 +65,13 @@ function commutator({ name, args: [left, right] }: Routine): Routine | undefined
 }
 
 function asSource(query: Query): LeafSource {
-  return { kind: 'subquery', alias: 'keys', query, lateral: false, columns: query.columns.map(({ type }) => freshSlot(type)) };
+  return {
+    kind: 'subquery',
+    alias: 'keys',
+    query,
+    lateral: false,
+    columns: query.columns.map(({ type }) => freshSlot(type)),
+  };
 }
 
 /** The one column or scalar subquery that an expression is computed from, when a NULL there gives NULL. */
@@ -79,19 +89,27 @@ function singleValue(node: Expression): Pick<KeyFilter, 'key' | 'supplier'> | un
   const input = strictInput(node);
   if (input?.kind !== 'scalar') return undefined;
   const supplier = asSource(input.query);
-  const key = transformer({ expression: (part) => (part === input ? reference(supplier.columns[0]) : undefined) }).expression(node);
+  const key = transformer({
+    expression: (part) => (part === input ? reference(supplier.columns[0]) : undefined),
+  }).expression(node);
   return { key, supplier };
 }
 
-function joinedColumn(key: Expression, enclosing: readonly Query[]): Pick<KeyFilter, 'key' | 'supplier' | 'home'> | undefined {
+function joinedColumn(
+  key: Expression,
+  enclosing: readonly Query[],
+): Pick<KeyFilter, 'key' | 'supplier' | 'home'> | undefined {
   const input = strictInput(key);
   if (input?.kind !== 'column') return undefined;
   for (const home of enclosing) {
     const leaves = home.kind === 'select' ? home.from.flatMap(leafSources) : [];
     const leaf = leaves.find(({ columns }) => columns.some(({ id }) => id === input.slot.id));
     if (!leaf) continue;
-    const cte = leaf.kind === 'cte' ? enclosing.flatMap(({ ctes }) => ctes).find(({ id }) => id === leaf.cte) : undefined;
-    const supplier: LeafSource = cte ? { kind: 'subquery', alias: leaf.alias, columns: leaf.columns, query: cte.query, lateral: false } : leaf;
+    const cte =
+      leaf.kind === 'cte' ? enclosing.flatMap(({ ctes }) => ctes).find(({ id }) => id === leaf.cte) : undefined;
+    const supplier: LeafSource = cte
+      ? { kind: 'subquery', alias: leaf.alias, columns: leaf.columns, query: cte.query, lateral: false }
+      : leaf;
     return { key, supplier, home: home as Select };
   }
   return undefined;
@@ -113,7 +131,10 @@ export function isRepeatable(source: LeafSource, isStaged: (query: Query) => boo
   let repeatable = true;
   transformer({
     expression: (node) => {
-      const dependsOnOrder = node.kind === 'window' || node.kind === 'arrayOf' || (node.kind === 'aggregate' && !ORDERLESS.test(node.routine.name));
+      const dependsOnOrder =
+        node.kind === 'window' ||
+        node.kind === 'arrayOf' ||
+        (node.kind === 'aggregate' && !ORDERLESS.test(node.routine.name));
       if (dependsOnOrder || isVolatileCall(node)) repeatable = false;
     },
     source: (node) => void (node.kind === 'table' && node.sample && (repeatable = false)),
@@ -141,21 +162,37 @@ function innerJoined({ from, where }: Select): { leaves: LeafSource[]; condition
 }
 
 /** The query for at most `most` distinct keys. It joins the supplier to those of its neighbours that are `usable`. */
-export function keysQuery({ key, supplier, home }: KeyFilter, usable: (source: LeafSource) => boolean, most: number): Select {
+export function keysQuery(
+  { key, supplier, home }: KeyFilter,
+  usable: (source: LeafSource) => boolean,
+  most: number,
+): Select {
   const { leaves, conditions } = home ? innerJoined(home) : { leaves: [], conditions: [] };
   const isInner = leaves.some(({ columns }) => columns === supplier.columns);
-  const plain = isInner ? conditions.filter((condition) => !hasSubquery(condition) && isRepeatableCondition(condition)) : [];
+  const plain = isInner
+    ? conditions.filter((condition) => !hasSubquery(condition) && isRepeatableCondition(condition))
+    : [];
   const from = [supplier];
   const readsOnly = (condition: Expression, sources: readonly LeafSource[]): boolean =>
     [...slotsReadBy(condition)].every((id) => sources.some(({ columns }) => columns.some((slot) => slot.id === id)));
   const joins = (leaf: LeafSource): boolean =>
     plain.some((condition) => {
       const isEquality = condition.kind === 'call' && condition.routine.name === '=';
-      return isEquality && readsOnly(condition, [...from, leaf]) && !readsOnly(condition, from) && !readsOnly(condition, [leaf]);
+      return (
+        isEquality &&
+        readsOnly(condition, [...from, leaf]) &&
+        !readsOnly(condition, from) &&
+        !readsOnly(condition, [leaf])
+      );
     });
-  for (let next; (next = leaves.find((leaf) => joins(leaf) && usable(leaf))); ) from.push(next);
+  for (let next; (next = leaves.find((leaf) => joins(leaf) && usable(leaf)));) from.push(next);
   const where = allOf([...plain.filter((condition) => readsOnly(condition, from)), is(key, 'null', true)]);
-  return select([{ slot: freshSlot(key.type), expression: key }], { from, where, distinct: true, limit: constant(BigInt(most), T.int8) });
+  return select([{ slot: freshSlot(key.type), expression: key }], {
+    from,
+    where,
+    distinct: true,
+    limit: constant(BigInt(most), T.int8),
+  });
 }
 
 function isRepeatableCondition(condition: Expression): boolean {

@@ -53,7 +53,8 @@ function isPortable(type: PgType, shipping: Shipping): boolean {
 
 function isPortableCall({ routine, args, type }: Call, shipping: Shipping): boolean {
   if (routine.schema !== 'pg_catalog' || routine.internal || routine.volatility === 'volatile') return false;
-  if (shipping.version !== ORACLE_VERSION && routine.kind !== 'operator' && !SAME_IN_ALL_VERSIONS.test(routine.name)) return false;
+  if (shipping.version !== ORACLE_VERSION && routine.kind !== 'operator' && !SAME_IN_ALL_VERSIONS.test(routine.name))
+    return false;
   if (routine.volatility === 'immutable') return true;
   const aboutTime = args.length > 0 && [type, ...args.map((arg) => arg.type)].some((one) => one.category === 'D');
   if (aboutTime && routine.kind === 'operator' && !PRINTING.test(routine.name)) return true;
@@ -100,23 +101,33 @@ function copiedColumns(query: Query, shipping: Shipping): Set<Expression> {
   if (query.kind !== 'select' || query.grouping || query.distinct) return new Set();
   const present = query.from
     .flatMap(leafSources)
-    .flatMap((leaf) => (leaf.kind === 'foreign' ? leaf.columns.filter((_, at) => shipping.hasColumn(leaf.relation.id, at)) : []));
+    .flatMap((leaf) =>
+      leaf.kind === 'foreign' ? leaf.columns.filter((_, at) => shipping.hasColumn(leaf.relation.id, at)) : [],
+    );
   const isCopied = ({ slot, expression }: Target): boolean =>
-    expression.kind === 'column' && present.some(({ id }) => id === expression.slot.id) && !query.orderBy.some((key) => key.slot.id === slot.id);
+    expression.kind === 'column' &&
+    present.some(({ id }) => id === expression.slot.id) &&
+    !query.orderBy.some((key) => key.slot.id === slot.id);
   return new Set(query.targets.filter(isCopied).map(({ expression }) => expression));
 }
 
 /** Whether the answer may depend on the session's time zone. */
 export function dependsOnZone(query: Query): boolean {
-  const hasZone = ({ type }: Expression): boolean => ['timestamptz', 'timetz', 'record'].includes((type.element ?? type).kind);
-  const mixes = ({ args, volatility }: Routine): boolean => volatility !== 'immutable' && args.some((type) => type.category === 'D');
+  const hasZone = ({ type }: Expression): boolean =>
+    ['timestamptz', 'timetz', 'record'].includes((type.element ?? type).kind);
+  const mixes = ({ args, volatility }: Routine): boolean =>
+    volatility !== 'immutable' && args.some((type) => type.category === 'D');
   let depends = false;
   transformer({
     expression: (node) => {
-      if (node.kind === 'cast') depends ||= hasZone(node) !== hasZone(node.operand) || node.type.kind !== node.operand.type.kind && hasZone(node);
+      if (node.kind === 'cast')
+        depends ||=
+          hasZone(node) !== hasZone(node.operand) || (node.type.kind !== node.operand.type.kind && hasZone(node));
       if ('routine' in node && node.routine.volatility !== 'immutable') depends ||= [node, ...node.args].some(hasZone);
-      if (node.kind === 'aggregate' || node.kind === 'window') depends ||= /json/.test(node.routine.name) && node.args.some(hasZone);
-      if (node.kind === 'window') depends ||= node.frame?.mode === 'range' && node.orderBy.some(({ expression }) => hasZone(expression));
+      if (node.kind === 'aggregate' || node.kind === 'window')
+        depends ||= /json/.test(node.routine.name) && node.args.some(hasZone);
+      if (node.kind === 'window')
+        depends ||= node.frame?.mode === 'range' && node.orderBy.some(({ expression }) => hasZone(expression));
       if ('operator' in node) depends ||= mixes(node.operator);
       if ('operators' in node) depends ||= node.operators.some(mixes);
     },

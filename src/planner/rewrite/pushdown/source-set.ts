@@ -123,7 +123,8 @@ export class SourceSet {
     // A filter of the user's is like a view: it may depend on the time zone.
     const stored = description.stored && options.row_filter === undefined;
     const table = { ...description, stored, relation, connector, connection, target, from, described };
-    if (table.hidesRows) this.warn(`row-level security on server "${connector.name}" may hide rows of "${relation.name}"`);
+    if (table.hidesRows)
+      this.warn(`row-level security on server "${connector.name}" may hide rows of "${relation.name}"`);
     this.tables.set(key, table);
     return table;
   }

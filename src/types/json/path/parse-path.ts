@@ -15,7 +15,7 @@ const WORDS = new Map([
 export function parseJsonPath(source: string): JsonPath {
   const tokens = tokenize(source);
   if (tokens.length === 0) throw invalidSyntax('jsonpath', source);
-  
+
   return new PathParser(tokens).path();
 }
 

@@ -45,7 +45,8 @@ export function tokenize(source: string): Token[] {
   const tokens: Token[] = [];
   for (const { 0: whole, groups } of source.matchAll(TOKEN)) {
     checkInterrupt(100);
-    const [kind, text] = Object.entries<string | undefined>(groups ?? {}).findLast(([, part]) => part !== undefined) ?? [];
+    const [kind, text] =
+      Object.entries<string | undefined>(groups ?? {}).findLast(([, part]) => part !== undefined) ?? [];
     if (kind === 'junk') throw syntaxError({ kind: 'number', text: whole });
     if (text === undefined) continue;
     tokens.push({ kind: kind as Token['kind'], text: kind === 'symbol' ? text : unescaped(text) });

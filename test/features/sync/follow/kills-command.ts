@@ -4,7 +4,11 @@ import { runKills } from './kills.js';
 import { SOURCES } from './sources.js';
 
 const { values } = parseArgs({
-  options: { kills: { type: 'string', default: '100' }, seed: { type: 'string', default: '1' }, source: { type: 'string' } },
+  options: {
+    kills: { type: 'string', default: '100' },
+    seed: { type: 'string', default: '1' },
+    source: { type: 'string' },
+  },
 });
 const chosen = SOURCES.filter((name) => name === (values.source ?? name));
 if (chosen.length === 0) throw new Error(`--source must be one of ${SOURCES.join(', ')}.`);

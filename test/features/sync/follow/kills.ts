@@ -32,7 +32,15 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
     return { ...server, url: Object.assign(new URL(server.url), { password: PASSWORD }).href };
   };
   let pod = await serve();
-  const outcome = { podKills: 0, sourceKills: 0, transactions: 0, comparisons: 0, rowsCompared: 0, balanceReads: 0, needlessCopies: [] as string[] };
+  const outcome = {
+    podKills: 0,
+    sourceKills: 0,
+    transactions: 0,
+    comparisons: 0,
+    rowsCompared: 0,
+    balanceReads: 0,
+    needlessCopies: [] as string[],
+  };
   const noteCopies = () => {
     const logged = [...(pod.output.stdout + pod.output.stderr).matchAll(/follow_copying.*/g)].join('\n');
     const entries = [...logged.matchAll(/\w+\.(\w+): ([^;"]*)/g)];
@@ -41,7 +49,9 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
   try {
     const database = await source.create();
     await database.run(schemaSql(source));
-    await connected(pod.url, (client) => client.query(`CALL didgets.import($1, follow => true, ${FOLD})`, [database.url]));
+    await connected(pod.url, (client) =>
+      client.query(`CALL didgets.import($1, follow => true, ${FOLD})`, [database.url]),
+    );
     const [workload, random] = [new Workload(source, seed), new Random(seed + 1)];
 
     /** Works until `interruption` has ended, and meanwhile reads the balance from the pod. */
@@ -59,8 +69,13 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
           outcome.balanceReads++;
         }
       };
-      const interrupt = () => sleep(200 + random.below(1200)).then(interruption).finally(() => (isOver = true));
-      await Promise.all([mayFail ? write().catch(() => {}) : write(), read(), interrupt()]).finally(() => (isOver = true));
+      const interrupt = () =>
+        sleep(200 + random.below(1200))
+          .then(interruption)
+          .finally(() => (isOver = true));
+      await Promise.all([mayFail ? write().catch(() => {}) : write(), read(), interrupt()]).finally(
+        () => (isOver = true),
+      );
       await Promise.allSettled([link.end(), reader.end()]);
     };
 
@@ -80,7 +95,10 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
       if (source.kind === 'postgres') {
         shapes.delete('parents'); // Its folded column is not on the source.
         const link = await database.open();
-        deepStrictEqual({ ...(await contents(link.run, shapes).finally(() => link.end())), parents: copy.parents }, copy);
+        deepStrictEqual(
+          { ...(await contents(link.run, shapes).finally(() => link.end())), parents: copy.parents },
+          copy,
+        );
       }
       outcome.comparisons++;
       outcome.rowsCompared += Object.values(copy).flat().length;

@@ -38,7 +38,9 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
         INSERT INTO uses VALUES (1, 'a'), (2, 'b')`,
         `tables => '{g,words,uses}'`,
       );
-      await pod.source.run(`DELETE FROM c WHERE id = 10; DELETE FROM words WHERE w = 'a'; INSERT INTO uses VALUES (3, 'B')`);
+      await pod.source.run(
+        `DELETE FROM c WHERE id = 10; DELETE FROM words WHERE w = 'a'; INSERT INTO uses VALUES (3, 'B')`,
+      );
       await pod.expectStreamed();
       await pod.source.run(`DELETE FROM p WHERE id = 2; DELETE FROM words WHERE w = 'b'`);
       await pod.expectEqual();
@@ -66,14 +68,17 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
 
     test('rows that were logged and then rolled back never arrive', async () => {
       const pod = await start(`${SIMPLE} CREATE TABLE m (id int PRIMARY KEY) ENGINE = MyISAM`);
-      await pod.source.run(`XA START 'no'; INSERT INTO t VALUES (3, 3, 3); XA END 'no'; XA PREPARE 'no'; XA ROLLBACK 'no';
+      await pod.source
+        .run(`XA START 'no'; INSERT INTO t VALUES (3, 3, 3); XA END 'no'; XA PREPARE 'no'; XA ROLLBACK 'no';
         XA START 'one'; INSERT INTO t VALUES (4, 4, 4); XA END 'one'; XA COMMIT 'one' ONE PHASE;
         BEGIN; INSERT INTO t VALUES (5, 5, 5); SAVEPOINT s; INSERT INTO t VALUES (6, 6, 6); INSERT INTO m VALUES (1); ROLLBACK TO s; COMMIT`);
       const link = await pod.source.open();
       await link.run(`XA START 'yes'; INSERT INTO t VALUES (7, 7, 7); XA END 'yes'; XA PREPARE 'yes'`);
       await pod.catchUp();
       expect(await pod.lines('SELECT id FROM t ORDER BY id')).toEqual(['1', '2', '4', '5']);
-      await link.run(`XA COMMIT 'yes'; XA START 'late'; INSERT INTO t VALUES (8, 8, 8); XA END 'late'; XA PREPARE 'late'`);
+      await link.run(
+        `XA COMMIT 'yes'; XA START 'late'; INSERT INTO t VALUES (8, 8, 8); XA END 'late'; XA PREPARE 'late'`,
+      );
       await pod.source.run('INSERT INTO m VALUES (2)');
       await pod.expectStreamed();
       await pod.whileDown(() => link.run(`XA COMMIT 'late'`));
@@ -82,8 +87,12 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
     });
 
     usually('MyISAM commits and TRUNCATE arrive', async () => {
-      const pod = await start(`${SIMPLE} CREATE TABLE \`My M\` (id int PRIMARY KEY) ENGINE = MyISAM; INSERT INTO \`My M\` VALUES (1)`);
-      await pod.source.run(`TRUNCATE /* all */ t; INSERT INTO t VALUES (9, 9, 9); TRUNCATE TABLE ${pod.source.name}.\`My M\`; INSERT INTO \`My M\` VALUES (2)`);
+      const pod = await start(
+        `${SIMPLE} CREATE TABLE \`My M\` (id int PRIMARY KEY) ENGINE = MyISAM; INSERT INTO \`My M\` VALUES (1)`,
+      );
+      await pod.source.run(
+        `TRUNCATE /* all */ t; INSERT INTO t VALUES (9, 9, 9); TRUNCATE TABLE ${pod.source.name}.\`My M\`; INSERT INTO \`My M\` VALUES (2)`,
+      );
       await pod.expectStreamed();
       expect(await pod.lines('TABLE my_m')).toEqual(['2']);
     });
@@ -122,7 +131,8 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
     });
 
     onMariadb('hidden columns are skipped, and a system-versioned table has its current rows', async () => {
-      const pod = await start(`CREATE TABLE hashed (id int PRIMARY KEY, body text, UNIQUE (body), v int AS (id + 1) VIRTUAL);
+      const pod =
+        await start(`CREATE TABLE hashed (id int PRIMARY KEY, body text, UNIQUE (body), v int AS (id + 1) VIRTUAL);
         CREATE TABLE implicit (id int PRIMARY KEY, v int) WITH SYSTEM VERSIONING;
         SET system_versioning_alter_history = KEEP; ALTER TABLE implicit ADD w varchar(5);
         CREATE TABLE explicit (id int PRIMARY KEY, s timestamp(6) AS ROW START, e timestamp(6) AS ROW END, v int,
@@ -141,7 +151,9 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
       const pod = await start('CREATE TABLE t (id int PRIMARY KEY, body text)');
       await pod.source.run('SET GLOBAL log_bin_compress = ON, GLOBAL log_bin_compress_min_len = 10');
       onTestFinished(async () => void (await pod.source.run('SET GLOBAL log_bin_compress = OFF')));
-      await pod.source.run(`INSERT INTO t VALUES (9, 'x'); TRUNCATE TABLE t; INSERT INTO t VALUES (1, REPEAT('a', 999)); UPDATE t SET id = 2`);
+      await pod.source.run(
+        `INSERT INTO t VALUES (9, 'x'); TRUNCATE TABLE t; INSERT INTO t VALUES (1, REPEAT('a', 999)); UPDATE t SET id = 2`,
+      );
       await pod.expectStreamed();
     });
 
@@ -175,7 +187,10 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
       }).listen(0, '127.0.0.1');
       await once(relay, 'listening');
       onTestFinished(() => void (relay.close(), pairs.flat().forEach((socket) => socket.destroy())));
-      const url = Object.assign(new URL(database.url), { port: (relay.address() as AddressInfo).port, search: 'stall_timeout=2' }).href;
+      const url = Object.assign(new URL(database.url), {
+        port: (relay.address() as AddressInfo).port,
+        search: 'stall_timeout=2',
+      }).href;
       const pod = await follow({ ...database, url });
       await pod.catchUp();
       for (const [near, far] of pairs) far.unpipe(near);
@@ -211,7 +226,9 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
       let isOver = false;
       const writing = (async () => {
         for (let id = 3; !isOver; id++)
-          await link.run(`INSERT INTO t VALUES (${id}, 0, 0); INSERT INTO m VALUES (${id}); UPDATE t SET id = -id, a = a + 1 WHERE id = ${id - 1}`);
+          await link.run(
+            `INSERT INTO t VALUES (${id}, 0, 0); INSERT INTO m VALUES (${id}); UPDATE t SET id = -id, a = a + 1 WHERE id = ${id - 1}`,
+          );
       })();
       const pod = await follow(database);
       await pod.catchUp();
@@ -224,20 +241,25 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
       expect(pod.recopied()).toEqual(['m: its definition has changed']);
     });
 
-    usually('a restart of the source is ridden out, and a crash that may have lost commits has all copied again', async () => {
-      const pod = await start(SIMPLE);
-      await pod.catchUp();
-      await world.source.server.restart();
-      await pod.source.run('UPDATE t SET a = 5');
-      await pod.expectStreamed();
-      await world.source.server.kill();
-      await eventually(async () => (await pod.value('SELECT state FROM didgets.replication WHERE error IS NOT NULL')) === 'retrying');
-      expect(await pod.lines('SELECT a FROM t')).toEqual(['5', '5']);
-      await world.source.server.restart();
-      await pod.expectEqual();
-      expect(pod.recopied()).toEqual([expect.stringMatching(/^t: the source crashed/)]);
-      expect(await pod.value('SELECT state, error FROM didgets.replication')).toBe('streaming | NULL');
-    });
+    usually(
+      'a restart of the source is ridden out, and a crash that may have lost commits has all copied again',
+      async () => {
+        const pod = await start(SIMPLE);
+        await pod.catchUp();
+        await world.source.server.restart();
+        await pod.source.run('UPDATE t SET a = 5');
+        await pod.expectStreamed();
+        await world.source.server.kill();
+        await eventually(
+          async () => (await pod.value('SELECT state FROM didgets.replication WHERE error IS NOT NULL')) === 'retrying',
+        );
+        expect(await pod.lines('SELECT a FROM t')).toEqual(['5', '5']);
+        await world.source.server.restart();
+        await pod.expectEqual();
+        expect(pod.recopied()).toEqual([expect.stringMatching(/^t: the source crashed/)]);
+        expect(await pod.value('SELECT state, error FROM didgets.replication')).toBe('streaming | NULL');
+      },
+    );
 
     onMariadb('a replica must log what it replicates, and a failover to it has the tables copied again', async () => {
       const pod = await start(SIMPLE);
@@ -248,7 +270,9 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
       await replica.server.run(`CREATE DATABASE ${pod.source.name}; USE ${pod.source.name}; ${SIMPLE}
         CHANGE MASTER TO master_host = '127.0.0.1', master_port = ${port}, master_user = '${user}', master_use_gtid = no,
           master_password = '${new URL(url('')).password}', master_log_file = '${file}', master_log_pos = ${offset}; START SLAVE`);
-      const { hint } = await pod.error(`CALL didgets.import($1, schema => 's', follow => true)`, [replica.server.url(pod.source.name)]);
+      const { hint } = await pod.error(`CALL didgets.import($1, schema => 's', follow => true)`, [
+        replica.server.url(pod.source.name),
+      ]);
       expect(hint).toContain('--log-slave-updates');
 
       await replica.server.run(`STOP SLAVE; RESET SLAVE ALL; UPDATE ${pod.source.name}.t SET a = 77`);

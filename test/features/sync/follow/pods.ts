@@ -61,7 +61,8 @@ export async function openPod(podOptions?: PodOptions) {
     get url() {
       return gateway!.url;
     },
-    start: async (options: { services?: boolean } = {}) => void (gateway = await startGateway({ path, podOptions, log, ...options })),
+    start: async (options: { services?: boolean } = {}) =>
+      void (gateway = await startGateway({ path, podOptions, log, ...options })),
     value: async (sql: string) => (await lines(sql)).join('\n'),
     error: (sql: string, values?: unknown[]) =>
       lines(sql, values).then(

@@ -9,7 +9,8 @@ export type SourceName = (typeof SOURCES)[number];
 
 export const canStart = (name: SourceName) => (name === 'mariadb' || name === 'mysql-5.7' ? hasMysql(name) : true);
 
-export const inDatabase = (url: string, database: string) => Object.assign(new URL(url), { pathname: `/${database}` }).href;
+export const inDatabase = (url: string, database: string) =>
+  Object.assign(new URL(url), { pathname: `/${database}` }).href;
 
 export interface Link {
   run(sql: string): Promise<unknown[][]>;
@@ -26,7 +27,10 @@ export async function startMysqlSource(flavor: 'mariadb' | 'mysql-5.7', more: st
   const open = async (database: string): Promise<Link> => {
     const connection = await server.connect();
     await connection.query(`USE ${database}; SET NAMES utf8mb4, sql_mode = 'ALLOW_INVALID_DATES'`);
-    return { run: async (sql) => (await connection.query(sql))[0] as unknown[][], end: async () => connection.destroy() };
+    return {
+      run: async (sql) => (await connection.query(sql))[0] as unknown[][],
+      end: async () => connection.destroy(),
+    };
   };
   const create = async () => {
     const name = `db${++databases}`;
@@ -37,7 +41,12 @@ export async function startMysqlSource(flavor: 'mariadb' | 'mysql-5.7', more: st
 }
 
 export async function startPostgresSource(version: 15 | 18, more: Record<string, string> = {}) {
-  const styles = { timezone: 'America/Los_Angeles', datestyle: 'SQL, DMY', intervalstyle: 'sql_standard', extra_float_digits: '0' };
+  const styles = {
+    timezone: 'America/Los_Angeles',
+    datestyle: 'SQL, DMY',
+    intervalstyle: 'sql_standard',
+    extra_float_digits: '0',
+  };
   const server = await startPostgres({ ...LOGICAL_REPLICATION, ...styles, wal_writer_delay: '10ms', ...more }, version);
   const open = async (url: string): Promise<Link> => {
     const client = await connect(url);
@@ -97,7 +106,8 @@ export async function copyAndSource(pod: string, source: Database, scratch: stri
     await client.query(`CALL didgets.import($1${options && `, ${options}`})`, [source.url]);
     const shapes = new Map<string, string[]>();
     const columns = `SELECT table_name, column_name FROM information_schema.columns WHERE table_schema = 'public' ORDER BY 1, 2`;
-    for (const [table, column] of await textRows(client, columns)) shapes.set(table!, [...(shapes.get(table!) ?? []), column!]);
+    for (const [table, column] of await textRows(client, columns))
+      shapes.set(table!, [...(shapes.get(table!) ?? []), column!]);
     return [shapes, await contents((sql) => textRows(client, sql), shapes)] as const;
   });
   await connected(scratch, (client) => client.query(`DROP DATABASE ${name} WITH (FORCE)`));

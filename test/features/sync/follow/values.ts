@@ -62,7 +62,11 @@ export const MYSQL_VALUES: Values = {
 };
 
 export const MARIADB_VALUES: Values = {
-  uuid: ["'123e4567-e89b-12d3-a456-426614174000'", "'00000000-0000-4000-8000-000000000000'", "'f81d4fae-7dec-71d0-a765-00a0c91e6b00'"],
+  uuid: [
+    "'123e4567-e89b-12d3-a456-426614174000'",
+    "'00000000-0000-4000-8000-000000000000'",
+    "'f81d4fae-7dec-71d0-a765-00a0c91e6b00'",
+  ],
   inet6: ["'2001:db8::'", "'::ffff:1.2.3.4'", "'::1'", "'::'"],
   inet4: ["'10.0.0.0'", "'255.1.2.3'"],
   'varchar(10) COLLATE latin1_swedish_nopad_ci': ["'é '"],

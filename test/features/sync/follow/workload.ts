@@ -84,7 +84,8 @@ export class Workload {
       () => `INSERT INTO children VALUES (${key()}, ${key()}, NULL, ${n()})`,
       () => `UPDATE children SET ${random.pick(['parent', 'friend', 'n'])} = ${maybe()} WHERE id = ${key()}`,
       () => `INSERT INTO toys VALUES (${key()}, ${kind()}, ${n()})`,
-      () => `UPDATE toys SET ${random.pick([`n = ${n()}`, `kind = ${kind()}`, `child = ${key()}`])} WHERE child = ${key()}`,
+      () =>
+        `UPDATE toys SET ${random.pick([`n = ${n()}`, `kind = ${kind()}`, `child = ${key()}`])} WHERE child = ${key()}`,
       () => `INSERT INTO parent_tags VALUES (${key() * 2}, ${key()}, ${random.chance(0.1) ? 'NULL' : kind()})`,
       () => `UPDATE parent_tags SET ${random.pick([`tag = ${kind()}`, `parent = ${key()}`])} WHERE id = ${key()}`,
       () => `INSERT INTO shifting (id, n) VALUES (${key()}, ${n()})`,

@@ -72,7 +72,7 @@ export class Applier {
    */
   async gather(isEnough: (boundary: Boundary) => boolean, restMs: () => number): Promise<void> {
     const { stream } = this.setup;
-    for (let turn = performance.now(); ; ) {
+    for (let turn = performance.now(); ;) {
       while (this.next < this.events.length) {
         if (!this.accept(this.events[this.next])) return;
         this.next++;
@@ -105,7 +105,9 @@ export class Applier {
       await env.transaction.restartable(
         async () => {
           whenLocked();
-          const reached = [...pending.actions.keys()].flatMap((cascade) => cascade.reached).map((id) => setup.targets.get(id)!);
+          const reached = [...pending.actions.keys()]
+            .flatMap((cascade) => cascade.reached)
+            .map((id) => setup.targets.get(id)!);
           const tables = [...pending.tables.keys(), ...reached].map(({ table }) => currentTable(table!, env));
           await env.transaction.lockForWriting(tables.map((table) => ({ table, op: 'insert' })));
           whenLocked();

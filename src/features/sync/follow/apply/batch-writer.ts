@@ -1,6 +1,11 @@
 /** Writes what is pending through the one write path: the logged changes, the actions of foreign keys, then folds. */
 import { relationSql, typeSql } from '../../../../commands/foreign/own-sql.js';
-import { StaleCopies, type Cells, type LogSource, type RowEvent } from '../../../../connectors/replication/log-source.js';
+import {
+  StaleCopies,
+  type Cells,
+  type LogSource,
+  type RowEvent,
+} from '../../../../connectors/replication/log-source.js';
 import type { StatementContext } from '../../../../executor/statement.js';
 import { PgError } from '../../../../types/pg-error.js';
 import type { Value } from '../../../../types/value.js';
@@ -38,8 +43,10 @@ export class BatchWriter {
   private async writeAll({ tables, actions }: Pending, upserted: readonly string[] = []): Promise<void> {
     for (const [target, changes] of tables) await this.writeTable(target, changes, upserted.includes(target.id));
     // A row that was moved to a new parent, and then deleted with it, is found under the new key.
-    for (const [cascade, { updated }] of actions) await this.act(cascade, [...updated.values()], cascade.onUpdate, true);
-    for (const [cascade, { deleted }] of actions) await this.act(cascade, [...deleted.values()], cascade.onDelete, false);
+    for (const [cascade, { updated }] of actions)
+      await this.act(cascade, [...updated.values()], cascade.onUpdate, true);
+    for (const [cascade, { deleted }] of actions)
+      await this.act(cascade, [...deleted.values()], cascade.onDelete, false);
   }
 
   private async writeTable(target: Target, changes: NetChanges, upsert: boolean): Promise<void> {
@@ -48,13 +55,19 @@ export class BatchWriter {
       await fillGenerated(writer, changes, this.log, this.context);
       await this.refolding.around(writer, changes, () => writer.write(changes, upsert));
     } catch (error) {
-      if (error instanceof PgError && OUTDATED_DEFINITION.test(error.code)) throw new StaleCopies(error.message, [target.id]);
+      if (error instanceof PgError && OUTDATED_DEFINITION.test(error.code))
+        throw new StaleCopies(error.message, [target.id]);
       throw error;
     }
   }
 
   /** Finds the children of the parent's old keys, and changes them as if the log had said so. */
-  private async act(cascade: Cascade, keys: readonly Value[][], action: Cascade['onDelete'], isUpdate: boolean): Promise<void> {
+  private async act(
+    cascade: Cascade,
+    keys: readonly Value[][],
+    action: Cascade['onDelete'],
+    isUpdate: boolean,
+  ): Promise<void> {
     if (keys.length === 0) return;
     const { context } = this;
     const { parent, child, parentPlaces, childPlaces = [] } = cascade;
@@ -62,11 +75,13 @@ export class BatchWriter {
     const types = parentPlaces.map((place) => parent.columns[place].type);
     const stage = await stageValues(isUpdate ? [...types, ...types] : types, keys, context);
     const held = child.identifying.filter((place) => place < child.numbers.length);
-    const newKey = writer.typesOf(childPlaces).map((type, at) => `s.c${types.length + at + 1}::${typeSql(type, context.env.catalog)}`);
+    const newKey = writer
+      .typesOf(childPlaces)
+      .map((type, at) => `s.c${types.length + at + 1}::${typeSql(type, context.env.catalog)}`);
     const outputs = [...held.map((place) => `t.${writer.name(place)}`), ...(isUpdate ? newKey : [])];
     if (cascade.isCollated) this.collated.add(cascade);
 
-    for (let count = CHILDREN_AT_ONCE; count === CHILDREN_AT_ONCE; ) {
+    for (let count = CHILDREN_AT_ONCE; count === CHILDREN_AT_ONCE;) {
       const rows = await readOverStages(
         (from) => `SELECT ${outputs.join(', ')} FROM ${relationSql(writer.table)} AS t
           JOIN ${from(stage, 's')} ON ${writer.matches('s', childPlaces)} LIMIT ${CHILDREN_AT_ONCE}`,
@@ -89,7 +104,8 @@ export class BatchWriter {
   private async writeEvents(target: Target, events: readonly RowEvent[]): Promise<void> {
     const pending = new Pending(true);
     for (const event of events) {
-      if (!pending.add(target, event, target.cascades, false)) throw new StaleCopies('a cascade met a row in its way', [target.id]);
+      if (!pending.add(target, event, target.cascades, false))
+        throw new StaleCopies('a cascade met a row in its way', [target.id]);
     }
     await this.writeAll(pending);
   }

@@ -64,7 +64,9 @@ export class Refolding {
     const { table } = writer;
     const stages = this.touched.get(fold) ?? [];
     if (stages === 'all') return;
-    const columns = fold.on.map(({ parent, child }) => (table.id === fold.child ? quoteIdentifier(child) : nameOf(table, parent)));
+    const columns = fold.on.map(({ parent, child }) =>
+      table.id === fold.child ? quoteIdentifier(child) : nameOf(table, parent),
+    );
     const sql: StagedSql = (from) =>
       `SELECT t.${columns.join(', t.')} FROM ${relationSql(table)} AS t JOIN ${from(keys, 's')} ON ${writer.matches('s')}`;
     this.touched.set(fold, [...stages, await stageQuery(bindOverStages(sql, this.context).result!, this.context)]);
@@ -79,7 +81,8 @@ export async function refold(fold: KeptFold, context: StatementContext, only?: r
   const order = fold.order.map((each) => `c.${quoteIdentifier(each.child)}${each.asText ? '::text' : ''}`).join(', ');
   const isChild = `c.${quoteIdentifier(fold.on[0].child)} IS NOT NULL`;
   const arrays = fold.arrays.map(
-    (array, at) => `coalesce(array_agg(c.${quoteIdentifier(array.child)} ORDER BY ${order}) FILTER (WHERE ${isChild}), '{}') AS v${at}`,
+    (array, at) =>
+      `coalesce(array_agg(c.${quoteIdentifier(array.child)} ORDER BY ${order}) FILTER (WHERE ${isChild}), '{}') AS v${at}`,
   );
   const own = fold.arrays.map((array) => nameOf(parent, array.parent));
   await writeOverStages((from) => {

@@ -32,7 +32,9 @@ export async function fillGenerated(
     const rows = live.slice(start, start + ROWS_ASKED);
     const values = await inputsOf(rows, inputPlaces, writer, context);
     const texts = values.map((row) =>
-      row.map((value, at) => (value === null ? null : formatText(target.columns[inputPlaces[at]].type, value, DEFAULT_FORMAT))),
+      row.map((value, at) =>
+        value === null ? null : formatText(target.columns[inputPlaces[at]].type, value, DEFAULT_FORMAT),
+      ),
     );
     const results = await log.generate!(target.shape, outputs, inputs, texts);
     rows.forEach(({ cells }, row) => {
@@ -60,7 +62,8 @@ async function inputsOf(
     const keys = await writer.stageKeys(lacking.map(({ origin }) => origin!));
     const columns = [...key, ...places].map((place) => `t.${writer.name(place)}`).join(', ');
     const found = await readOverStages(
-      (from) => `SELECT ${columns} FROM ${relationSql(writer.table)} AS t JOIN ${from(keys, 's')} ON ${writer.matches('s')}`,
+      (from) =>
+        `SELECT ${columns} FROM ${relationSql(writer.table)} AS t JOIN ${from(keys, 's')} ON ${writer.matches('s')}`,
       context,
     );
     for (const row of found) stored.set(keyId([...row], keyAt), row.slice(key.length));

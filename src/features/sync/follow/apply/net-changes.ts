@@ -60,7 +60,9 @@ export class NetChanges {
       vacated ??= this.enter(oldId!, before, true);
       origin = old ? old.origin : vacated;
       // What an update leaves out is as an earlier change in this batch left it.
-      if (after && old) for (let place = 0; place < after.length; place++) if (after[place] === undefined) after[place] = old.cells![place];
+      if (after && old)
+        for (let place = 0; place < after.length; place++)
+          if (after[place] === undefined) after[place] = old.cells![place];
       vacated.cells = vacated.origin = undefined;
     }
     if (after) {

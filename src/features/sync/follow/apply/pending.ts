@@ -25,7 +25,10 @@ export function movesKeys({ child, childPlaces = [] }: Cascade): boolean {
 }
 
 /** Whether a change to a parent's row makes the source act on the children. */
-export function triggers({ parentPlaces, onDelete, onUpdate }: Cascade, { before, after, unchecked }: RowEvent): boolean {
+export function triggers(
+  { parentPlaces, onDelete, onUpdate }: Cascade,
+  { before, after, unchecked }: RowEvent,
+): boolean {
   if (!before || unchecked || !takesAction(after ? onUpdate : onDelete)) return false;
   if (parentPlaces.some((place) => before[place] === null)) return false;
   return !after || keyId(before, parentPlaces) !== keyId(after, parentPlaces);

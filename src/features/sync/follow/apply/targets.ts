@@ -61,7 +61,17 @@ export function planTargets(
     const key = table.record.following!.key!.map((number) => numbers.indexOf(number));
     if (key.includes(-1)) throw new StaleCopies('a column of its key was dropped here', [id]);
     const shape = shapes.get(id)!;
-    targets.set(id, { id, shape, columns, numbers, key, table: table.id, from: from.get(id), identifying: [...key], cascades: [] });
+    targets.set(id, {
+      id,
+      shape,
+      columns,
+      numbers,
+      key,
+      table: table.id,
+      from: from.get(id),
+      identifying: [...key],
+      cascades: [],
+    });
   }
 
   const placeOf = (target: Draft, name: string): number => {
@@ -83,13 +93,23 @@ export function planTargets(
       // Its changes matter only to copies that do not have them yet.
       const starts = copiesUnder(id).map((each) => from.get(each));
       const since = starts.includes(undefined) ? undefined : starts[0];
-      targets.set(id, { id, shape: shapes.get(id)!, from: since, columns: [], numbers: [], key: [], identifying: [], cascades: [] });
+      targets.set(id, {
+        id,
+        shape: shapes.get(id)!,
+        from: since,
+        columns: [],
+        numbers: [],
+        key: [],
+        identifying: [],
+        cascades: [],
+      });
     }
     const parent = targets.get(id)!;
     const parentPlaces = references.columns.map((name) => placeOf(parent, name));
     const places = columns.map((name) => placeOf(child, name));
     const isCollated = parentPlaces.some((place) => parent.columns[place].type.category === 'S');
-    const isHeld = (target: Target, wanted: number[]): boolean => wanted.every((place) => place < target.numbers.length);
+    const isHeld = (target: Target, wanted: number[]): boolean =>
+      wanted.every((place) => place < target.numbers.length);
     const mayReplay = isHeld(child, places) && (!isCollated || isHeld(parent, parentPlaces));
     const reached = copiesUnder(child.id);
     const childPlaces = mayReplay ? places : undefined;

@@ -18,7 +18,10 @@ export async function fillCopy(copy: Copy, fresh: CopiedTable, warn: Warn, conte
   const table = currentTable(copy.table.id, context.env);
   const columns = numbers.map((number) => table.columns.find((column) => column.number === number)!);
   // An enum's values were staged as text, which is how a pod holds them.
-  const rows = { ...fresh.rows, columns: fresh.rows.columns.map(({ name }, at) => ({ name, type: valueType(columns[at]) })) };
+  const rows = {
+    ...fresh.rows,
+    columns: fresh.rows.columns.map(({ name }, at) => ({ name, type: valueType(columns[at]) })),
+  };
   if (keyOf(table)?.every((column) => columns.includes(column))) {
     await replaceRows(table, { rows, numbers }, context);
   } else {
@@ -32,7 +35,11 @@ export async function fillCopy(copy: Copy, fresh: CopiedTable, warn: Warn, conte
 }
 
 /** Makes all the arrays again that these tables have a part in, with the types that the children's columns now have. */
-export async function refoldTables(server: number, tables: readonly number[], context: StatementContext): Promise<void> {
+export async function refoldTables(
+  server: number,
+  tables: readonly number[],
+  context: StatementContext,
+): Promise<void> {
   const { env } = context;
   for (const fold of keptFolds(env.catalog, server)) {
     if (!tables.includes(fold.parent) && !tables.includes(fold.child)) continue;
@@ -41,7 +48,8 @@ export async function refoldTables(server: number, tables: readonly number[], co
       const column = parent.columns.find(({ number }) => number === array.parent)!;
       const wanted = valueType(currentTable(fold.child, env).columns.find(({ name }) => name === array.child)!);
       const { oid, typmod } = column.type.element!;
-      if (oid !== wanted.oid || (typmod >= 0 && typmod !== wanted.typmod)) await retype(parent, column, arrayOf(wanted), false, context);
+      if (oid !== wanted.oid || (typmod >= 0 && typmod !== wanted.typmod))
+        await retype(parent, column, arrayOf(wanted), false, context);
     }
     await refold(fold, context);
   }

@@ -45,7 +45,8 @@ export async function dropOutdatedKeys(
 
   const holds = async (key: KeyConstraint): Promise<boolean> => {
     const parts = key.columns.map(matchOf);
-    if (!parts.every((match) => match !== undefined) || parts.some((match) => isRetyped(match) && !keepsValues(match))) return false;
+    if (!parts.every((match) => match !== undefined) || parts.some((match) => isRetyped(match) && !keepsValues(match)))
+      return false;
     if (key.kind === 'primary' && parts.some((match) => !match.fresh.notNull)) return false;
     if (fresh.source.keys.some(({ columns }) => numbersOf(copy, columns) === key.columns.join())) return true;
     const columns = parts.map((match) => `c${matches.indexOf(match) + 1}`);
@@ -74,7 +75,8 @@ export async function settleColumns(
   const table = currentTable(copy.table.id, context.env);
   const ours = table.constraints.find((key) => key.kind === 'primary');
   const theirs = fresh.source.keys.find(({ primary }) => primary);
-  if (ours && 'index' in ours && theirs && numbersOf(copy, theirs.columns) !== ours.columns.join()) await drop(table, ours, context);
+  if (ours && 'index' in ours && theirs && numbersOf(copy, theirs.columns) !== ours.columns.join())
+    await drop(table, ours, context);
   for (const [at, number] of numbers.entries()) {
     const isNullable = !table.columns.find((column) => column.number === number)!.notNull;
     if (isNullable && fresh.columns[at].notNull) await changeColumn(table.id, number, { notNull: true }, context.env);
@@ -92,18 +94,31 @@ export async function addSourceKeys(
     const { id, table } = copy;
     const source = described.get(id);
     if (!source || recopied.size === 0) return [];
-    const isHeld = (key: { columns: readonly string[] }): boolean => key.columns.every((name) => columnNamed(copy, name));
+    const isHeld = (key: { columns: readonly string[] }): boolean =>
+      key.columns.every((name) => columnNamed(copy, name));
     const keys = recopied.has(id) ? source.keys.filter(isHeld) : [];
     const foreignKeys = source.foreignKeys
       .filter((key) => isHeld(key) && !table.record.following!.folded)
       .filter(({ references }) => recopied.has(id) || recopied.has(tableId(references)))
-      .filter(({ columns }) => !table.constraints.some((key) => key.kind === 'foreign' && key.columns.join() === numbersOf(copy, columns)));
+      .filter(
+        ({ columns }) =>
+          !table.constraints.some((key) => key.kind === 'foreign' && key.columns.join() === numbersOf(copy, columns)),
+      );
     const columns = copy.columns.flatMap(({ sourceName, local }) => {
       const column = sourceColumnOf(copy, source, sourceName);
       return column ? { name: local.name, source: column, notNull: local.notNull === true } : [];
     });
     const [any] = recopied.values();
-    return [{ ...any, id: table.id, schema: table.schema.name, name: table.name, columns, source: { ...source, keys, foreignKeys } }];
+    return [
+      {
+        ...any,
+        id: table.id,
+        schema: table.schema.name,
+        name: table.name,
+        columns,
+        source: { ...source, keys, foreignKeys },
+      },
+    ];
   });
   await addKeys(tables, false, context);
 }

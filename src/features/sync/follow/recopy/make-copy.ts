@@ -31,8 +31,11 @@ export function planNewTable(
   env: Environment,
 ): PlannedTable {
   const places = [schema, `${schema === 'public' ? server : schema}_live`];
-  const name = freeName(scope.keepCase ? source.name : foldName(source.name), (each) =>
-    places.some((place) => isTaken(place, each, env)) || planned.some((other) => other.schema === schema && other.name === each),
+  const name = freeName(
+    scope.keepCase ? source.name : foldName(source.name),
+    (each) =>
+      places.some((place) => isTaken(place, each, env)) ||
+      planned.some((other) => other.schema === schema && other.name === each),
   );
   return { source, schema, name, columns: inferColumns(name, source.columns, scope, env) };
 }

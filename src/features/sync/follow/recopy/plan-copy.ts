@@ -13,7 +13,8 @@ export async function describeTables(
 ): Promise<Map<string, SourceTable>> {
   const described = new Map<string, SourceTable>();
   const ofSchemas = connection.kind === 'mysql' ? new Set(schemas) : [undefined];
-  for (const schema of ofSchemas) for (const table of await connection.listTables(schema)) described.set(tableId(table), table);
+  for (const schema of ofSchemas)
+    for (const table of await connection.listTables(schema)) described.set(tableId(table), table);
   return described;
 }
 

@@ -59,7 +59,9 @@ class Recopy {
     await context.env.transaction.lockForWriting(tables.map((table) => ({ table, op: 'insert' })));
     attempt.requireUnchanged(context.env.catalog);
     const { filled, warnings } = await this.write();
-    const reached = bookmark ? await this.catchUp(bookmark, overlap) : { ...snapshot.start, overlap, asOf: this.started };
+    const reached = bookmark
+      ? await this.catchUp(bookmark, overlap)
+      : { ...snapshot.start, overlap, asOf: this.started };
     await refoldTables(server, filled, context);
     await addSourceKeys(server, fresh, this.described, context);
     await this.noteKnownTables();
@@ -73,7 +75,10 @@ class Recopy {
     const { attempt, survey, snapshot, fresh } = this;
     const { env } = this.context;
     const { name, subscription } = env.catalog.require(attempt.server, 'connector');
-    this.described = await describeTables(snapshot.connection, [...survey.shapes.values()].map(({ schema }) => schema));
+    this.described = await describeTables(
+      snapshot.connection,
+      [...survey.shapes.values()].map(({ schema }) => schema),
+    );
     const sourceOf = (id: string): SourceTable => {
       if (!this.described.has(id)) throw new StaleCopies('its definition has changed', [id]);
       return this.described.get(id)!;
@@ -82,7 +87,8 @@ class Recopy {
     const plan = new Map<string, PlannedTable>();
     for (const copy of survey.stale)
       if (!survey.shapes.get(copy.id)!.isComputed) plan.set(copy.id, planCopy(copy, sourceOf(copy.id), keepCase));
-    for (const table of survey.added) plan.set(table.id, planNewTable(table, sourceOf(table.id), name, [...plan.values()], env));
+    for (const table of survey.added)
+      plan.set(table.id, planNewTable(table, sourceOf(table.id), name, [...plan.values()], env));
     await snapshot.connection.hold([...plan.values()].map(({ source }) => source));
     for (const [id, table] of plan) fresh.set(id, await copyTable(table, snapshot.connection, env, () => {}));
   }
@@ -144,7 +150,10 @@ class Recopy {
     const { catalog, transaction } = this.context.env;
     const record = catalog.require(this.attempt.server, 'connector');
     const before = record.subscription!;
-    const known = [...before.known.filter((id) => this.survey.shapes.has(id)), ...this.survey.added.map(({ id }) => id)];
+    const known = [
+      ...before.known.filter((id) => this.survey.shapes.has(id)),
+      ...this.survey.added.map(({ id }) => id),
+    ];
     if (known.join() !== before.known.join()) await transaction.put({ ...record, subscription: { ...before, known } });
   }
 }

@@ -50,6 +50,8 @@ function outputTypes({ name, query, owner }: LocalViewDidget, env: Environment):
   } catch (error) {
     if (!(error instanceof PgError)) throw error;
     const message = `view "${name}" cannot take the type that a column now has on the source: ${error.message}`;
-    throw new PgError({ code: error.code }, message, { hint: 'Drop the view, and make it again once the copy has caught up.' });
+    throw new PgError({ code: error.code }, message, {
+      hint: 'Drop the view, and make it again once the copy has caught up.',
+    });
   }
 }

@@ -57,7 +57,10 @@ export const MYSQL_SPELLING: Spelling = {
     return `CONVERT(${spelt[type.kind] ?? (type.category === 'N' ? `${value} + 0` : value)} USING utf8mb4)`;
   },
   number(text) {
-    const digits = [...'abcdef'].reduce((sql, letter, at) => `REPLACE(${sql}, '${letter}', '${at}')`, `LEFT(MD5(${text}), 15)`);
+    const digits = [...'abcdef'].reduce(
+      (sql, letter, at) => `REPLACE(${sql}, '${letter}', '${at}')`,
+      `LEFT(MD5(${text}), 15)`,
+    );
     return `CAST(${digits} AS UNSIGNED)`;
   },
   quotient: ({ remote }, width) => `${remote} DIV ${width}`,
@@ -76,5 +79,7 @@ export function rowText(columns: readonly Compared[], spelling: Spelling): strin
 
 /** With `width`, ranges of the first column's integers. Otherwise ranges of the key's hash. */
 export function rangeOf(key: readonly Compared[], width: bigint | undefined, spelling: Spelling): string {
-  return width === undefined ? `${spelling.number(rowText(key, spelling))} % ${RANGES}` : spelling.quotient(key[0], width);
+  return width === undefined
+    ? `${spelling.number(rowText(key, spelling))} % ${RANGES}`
+    : spelling.quotient(key[0], width);
 }

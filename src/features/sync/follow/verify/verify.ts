@@ -59,7 +59,9 @@ function tablesToVerify(name: string, { env }: StatementContext): Set<number> {
       env.notice({ severity: 'NOTICE', message });
       return [];
     }
-    const children = followedCopies(env.catalog, copy.server.id).filter(({ view }) => copy.folds.some((fold) => fold.view.id === view.id));
+    const children = followedCopies(env.catalog, copy.server.id).filter(({ view }) =>
+      copy.folds.some((fold) => fold.view.id === view.id),
+    );
     return [table.id, ...children.map((child) => child.table.id)];
   });
   return new Set(ids);
