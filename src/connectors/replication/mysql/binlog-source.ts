@@ -1,4 +1,5 @@
 /** A MySQL or MariaDB source. Nothing is made on it and no lock is taken: we are one more replica. */
+import { BINLOG_OFFSET_BITS } from '../log-position.js';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PgError } from '../../../types/pg-error.js';
 import { connectToSource } from '../../connect.js';
@@ -15,7 +16,6 @@ import {
   type TableShape,
   type WantedTable,
 } from '../log-source.js';
-import { BINLOG_OFFSET_BITS } from '../open-log.js';
 import type { SideConnection, TextRow } from '../side-connection.js';
 import { BinlogDump, fileStamp, FORMAT_DESCRIPTION } from './binlog-dump.js';
 import { requireReady } from './binlog-readiness.js';

@@ -3,8 +3,8 @@
  * A checkpoint's proof is its file's stamp, then the size and digest of the event that ends there. Reading starts
  * with that event, so a log that was reset, cut short or written by another server is never taken for ours.
  */
+import { BINLOG_OFFSET_BITS } from '../log-position.js';
 import { StaleCopies, type Checkpoint, type LogEvent, type LogStream, type WantedTable } from '../log-source.js';
-import { BINLOG_OFFSET_BITS } from '../open-log.js';
 import type { SideConnection } from '../side-connection.js';
 import { fileStamp, FORMAT_DESCRIPTION, ROTATE, STOP, type BinlogDump, type BinlogEvent } from './binlog-dump.js';
 import { RowDecoder } from './binlog-rows.js';

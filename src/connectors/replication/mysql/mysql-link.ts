@@ -1,8 +1,8 @@
+import { BINLOG_OFFSET_BITS } from '../log-position.js';
 import type mysql from 'mysql2';
 import { PgError } from '../../../types/pg-error.js';
 import { hangUp, openMysql } from '../../mysql/mysql-client.js';
 import type { SourceAddress } from '../../source-address.js';
-import { BINLOG_OFFSET_BITS } from '../open-log.js';
 import { SideConnection, type Link, type TextRow } from '../side-connection.js';
 
 const [SERVER_SHUTDOWN, CONNECTION_KILLED] = [1053, 1927];

@@ -1,9 +1,9 @@
+import { formatPosition } from '../log-position.js';
 import type { Socket } from 'node:net';
 import { PgError } from '../../../types/pg-error.js';
 import type { SourceAddress } from '../../source-address.js';
 import { FrameReader, type Framing } from '../frame-reader.js';
 import { StaleCopies, type Checkpoint, type LogEvent, type LogStream, type WantedTable } from '../log-source.js';
-import { formatPosition } from '../open-log.js';
 import { PgOutput } from './pgoutput.js';
 
 const MESSAGES: Framing = { headerBytes: 5, length: (bytes, at) => 1 + bytes.readUInt32BE(at + 1) };

@@ -1,8 +1,8 @@
 /** didgets.replication and didgets.followed_tables. */
+import { formatPosition } from '../../../connectors/replication/log-position.js';
 import type { DidgetsRelation } from '../../../catalog/didgets-schema/didgets-relation.js';
 import type { Environment } from '../../../catalog/environment.js';
 import { live, type NamedRow } from '../../../catalog/row-source.js';
-import { formatPosition } from '../../../connectors/replication/open-log.js';
 import { hasPrivilege, hasRole, PREDEFINED_ROLES } from '../../../didgets/privileges.js';
 import type { ConnectorDidget } from '../../../didgets/records.js';
 import { T } from '../../../types/builtin-types.js';
