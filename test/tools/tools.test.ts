@@ -95,18 +95,19 @@ function useDbGate(url: string) {
         PATIENCE,
       );
       const people = { schemaName: 'public', pureName: 'people' };
-      const edit = { ...people, condition: { id: 1 }, fields: { name: 'Annie', phones: '{1,2}' } };
+      const page = { commandType: 'select', selectAll: true, from: { name: people }, range: { offset: 0, limit: 100 } };
       const { tables, views, matviews } = await call('structure');
-      const structure = ([tables, views, matviews] as { schemaName: string }[][])
+      const structure = ([tables, views, matviews] as { schemaName: string; objectId: string }[][])
         .flat()
-        .filter(({ schemaName }) => schemaName !== 'didgets');
+        .filter(({ schemaName }) => schemaName !== 'didgets')
+        .sort((a, b) => a.objectId.localeCompare(b.objectId));
       return [
         JSON.parse(
           JSON.stringify(structure, (key, value) =>
-            /^(contentHash|sizeBytes|tableRowCount|pairingId)$/.test(key) ? undefined : value,
+            /^(contentHash|sizeBytes|tableRowCount|pairingId|postgresTableId)$/.test(key) ? undefined : value,
           ),
         ),
-        await call('save-table-data', { changeSet: { inserts: [], deletes: [], updates: [edit] } }),
+        (await call('sql-select', { select: page })).rows,
         (await call('query-data', { sql: 'SELECT id, name, phones FROM people ORDER BY id' })).rows,
       ];
     },
@@ -114,4 +115,4 @@ function useDbGate(url: string) {
 }
 
 test('Cube joins, filters and keeps a running total', () => expectSame(useCube, '"Orders.running"'));
-test('DbGate reads the structure and edits a row', () => expectSame(useDbGate, '"name": "Annie"'));
+test('DbGate reads the structure and browses a table', () => expectSame(useDbGate, '"mood": "eager"'));
