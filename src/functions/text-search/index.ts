@@ -2,6 +2,7 @@
  * Full text search. `tokenizer` cuts a document up, a configuration's dictionaries turn the tokens into lexemes, and
  * `documents` makes a tsvector or tsquery of them. `matching`, `ranking` and `headline` compare the two.
  */
+import { nameParts } from '../system/object-names.js';
 import { T } from '../../types/builtin-types.js';
 import { parseQualifiedName } from '../../types/identifiers.js';
 import { checkElementCount } from '../../types/limits.js';
@@ -153,7 +154,7 @@ function rankEntries(name: string, measure: Rank): Routine[] {
 }
 
 function checkParser(name: string): void {
-  if (/^(pg_catalog\.)?"?default"?$/i.test(name)) return;
+  if (['default', 'pg_catalog.default'].includes(nameParts(name).join('.'))) return;
   throw new PgError('undefined_object', `text search parser "${name}" does not exist`);
 }
 
