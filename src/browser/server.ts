@@ -1,3 +1,5 @@
+/** The Didget Browser's HTTP server. It serves the web app of `app`, and answers its requests by `routes`. */
+
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import http, { type IncomingMessage, type ServerResponse } from 'node:http';

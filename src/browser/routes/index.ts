@@ -1,3 +1,5 @@
+/** The Browser's HTTP routes. */
+
 import type { Route } from '../route.js';
 import { exportRows } from './export.js';
 import { addFile, getFile } from './files.js';
