@@ -1,4 +1,4 @@
-import { Clock, Pencil, Plus, RefreshCw, Table2, Trash2, X } from 'lucide-react';
+import { Clock, Pencil, Plus, Radio, RefreshCw, Table2, Trash2, Unplug, X } from 'lucide-react';
 import { useContext, useState, type ReactNode } from 'react';
 import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
 import { sql } from '../api.js';
@@ -13,6 +13,7 @@ import { ago, duration, grouped, period } from '../words.js';
 import { askConnector } from './edit-connector.js';
 import { MoreTables, NewConnector } from './new-connector.js';
 import { usePull } from './pull.js';
+import { ReplicationStatus, StateBadge, STATUS_EVERY } from './replication-status.js';
 
 type Row = Record<string, string>;
 
@@ -80,6 +81,30 @@ function askSchedule({ schema, name, refresh_every: every, cursor_column: cursor
   });
 }
 
+function askUnfollow({ schema, name }: Row): void {
+  const request = sql`CALL didgets.unfollow(${qualified(schema, name)})`;
+  confirm('Stop following', name, 'The copy stays as it is. To follow it again, its rows are read once more.', request);
+}
+
+/** The figures of such a table's last pull say nothing of its present rows. */
+function isFromLog({ state }: Row): boolean {
+  return !!state && state !== 'scheduled';
+}
+
+function stateOf(row: Row): ReactNode {
+  if (!row.state || (row.error && !isFromLog(row))) return <Outcome error={row.error} good="pulled" />;
+  return (
+    <span title={row.reason}>
+      <StateBadge state={row.state} /> {row.reason && <span className="muted">since {row.reason}</span>}
+    </span>
+  );
+}
+
+function scheduleOf(row: Row): string {
+  if (isFromLog(row)) return 'from the log';
+  return row.refresh_every ? `every ${period(row.refresh_every)}` : 'by hand';
+}
+
 interface PulledProps {
   readonly connector: Connector;
   onNotices(texts: string[]): void;
@@ -92,8 +117,10 @@ function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
   const [action, pull] = [useAction(), usePull()];
   const tables = useSelect<Row>(
     sql`SELECT schema, name, rows, error, refresh_every, cursor_column, extract(epoch FROM last_success) AS fresh,
-      extract(epoch FROM duration) * 1000 AS elapsed FROM didgets.imports WHERE server = ${server} ORDER BY schema, name`,
-    5000,
+        extract(epoch FROM duration) * 1000 AS elapsed, state, reason
+      FROM didgets.imports FULL JOIN didgets.followed_tables USING (schema, name, server)
+      WHERE server = ${server} ORDER BY schema, name`,
+    STATUS_EVERY,
   );
   const relationOf = (row: Row): (typeof relations)[number] | undefined =>
     relations.find((each) => each.sql === qualified(row.schema, row.name));
@@ -111,14 +138,25 @@ function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
       row.name
     );
   };
+  const follow = (row: Row) => () =>
+    action.start(() => change(sql`CALL didgets.follow(${qualified(row.schema, row.name)})`));
   const actions = (row: Row): ReactNode => (
     <>
-      <IconButton
-        icon={Clock}
-        label={`Schedule ${row.name}`}
-        onClick={() => askSchedule(row, relationOf(row)?.columns.map(({ name }) => name) ?? [])}
-      />
-      <IconButton icon={RefreshCw} label={`Refresh ${row.name}`} disabled={action.busy} onClick={refresh(row)} />
+      {!isFromLog(row) && (
+        <>
+          <IconButton
+            icon={Clock}
+            label={`Schedule ${row.name}`}
+            onClick={() => askSchedule(row, relationOf(row)?.columns.map(({ name }) => name) ?? [])}
+          />
+          <IconButton icon={RefreshCw} label={`Refresh ${row.name}`} disabled={action.busy} onClick={refresh(row)} />
+        </>
+      )}
+      {row.state ? (
+        <IconButton icon={Unplug} label={`Stop following ${row.name}`} onClick={() => askUnfollow(row)} />
+      ) : (
+        <IconButton icon={Radio} label={`Follow ${row.name}`} disabled={action.busy} onClick={follow(row)} />
+      )}
     </>
   );
   const { host = '', port = '', dbname: database = '' } = options;
@@ -138,6 +176,7 @@ function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
       title={server}
       about={`${kind} · ${[host, port].filter(Boolean).join(':')} · ${database}`}
     >
+      <ReplicationStatus server={server} />
       {pull.view}
       <Problem error={action.error} />
       <List
@@ -151,11 +190,11 @@ function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
         }
         columns={[
           ['Table', link],
-          ['Last success', ({ fresh }) => ago(fresh)],
-          ['State', ({ error }) => <Outcome error={error} good="pulled" />, 'fill'],
-          ['Rows', ({ rows }) => grouped(rows), 'number'],
-          ['Took', ({ elapsed }) => elapsed && duration(Number(elapsed)), 'number'],
-          ['Refreshes', ({ refresh_every: every }) => (every ? `every ${period(every)}` : 'by hand'), 'muted'],
+          ['Last success', (row) => !isFromLog(row) && ago(row.fresh)],
+          ['State', stateOf, 'fill'],
+          ['Rows', (row) => grouped(isFromLog(row) ? null : row.rows), 'number'],
+          ['Took', (row) => !isFromLog(row) && row.elapsed && duration(Number(row.elapsed)), 'number'],
+          ['Refreshes', scheduleOf, 'muted'],
           ['', actions, 'actions'],
         ]}
       />

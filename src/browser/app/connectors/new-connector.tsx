@@ -54,7 +54,7 @@ export function NewConnector({ onDone }: { onDone: OnDone }): ReactNode {
     setFound({ url, tables: await sourceTables(url) });
   };
   return (
-    <Card title="Connect a database" about="The password is stored encrypted. Nothing is written to the source.">
+    <Card title="Connect a database" about="The password is stored encrypted. No table of the source is changed.">
       <form className="stack" onSubmit={(event) => (event.preventDefault(), test.start(list))}>
         <div className="fields">
           <Field label="Kind">
@@ -113,13 +113,15 @@ function TableChoice({ url, kind, tables, onDone }: TableChoiceProps): ReactNode
   const [skipped, setSkipped] = useState<readonly SourceTable[]>([]);
   const [schema, setSchema] = useState('');
   const [replace, setReplace] = useState(false);
+  const [follow, setFollow] = useState(false);
   const [action, pull] = [useAction(), usePull()];
   const listed = tables.filter((table) => table.schema === source);
   const chosen = listed.filter((table) => !skipped.includes(table));
   const start = async (): Promise<void> =>
     onDone(
       await pull.start(sql`CALL didgets.import(url => ${url}, source_schema => ${source}, schema => ${schema || null},
-        tables => ${joinArray(chosen.map(({ name }) => name))}::text[], replace => ${String(replace)}, progress => true)`),
+        tables => ${joinArray(chosen.map(({ name }) => name))}::text[], replace => ${String(replace)},
+        follow => ${String(follow)}, progress => true)`),
     );
   if (!tables.length) return <Empty icon={Table2} title="The source has no tables that this user may read" />;
   const box = (table: SourceTable): ReactNode => (
@@ -157,6 +159,9 @@ function TableChoice({ url, kind, tables, onDone }: TableChoiceProps): ReactNode
         </label>
         <Check checked={replace} onChange={setReplace}>
           Replace tables of the same name
+        </Check>
+        <Check checked={follow} onChange={setFollow}>
+          Follow the source’s log
         </Check>
         <span className="grow" />
         <Button tone="primary" disabled={!chosen.length || action.busy} onClick={() => action.start(start)}>

@@ -42,6 +42,7 @@ export function Card({ title, about, actions, children }: Titled): ReactNode {
   );
 }
 
+/** A column of buttons or check boxes has an empty heading. */
 export type ListColumn<Row> = readonly [heading: string, cell: (row: Row, index: number) => ReactNode, style?: string];
 
 interface ListProps<Row> {
@@ -59,7 +60,7 @@ export function List<Row>({ of, columns, empty, isCurrent }: ListProps<Row>): Re
         <tr>
           {columns.map(([heading, , style], i) => (
             <th key={i} className={style}>
-              {heading}
+              {heading || <span className="unseen">Controls</span>}
             </th>
           ))}
         </tr>
