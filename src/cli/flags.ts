@@ -2,7 +2,9 @@ import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_POD } from '../library/pod-connection.js';
 
 export function podFlag(): Option {
-  return new Option('--pod <path>', 'the pod file, or :memory:').env('DIDGETS_POD').default(DEFAULT_POD);
+  return new Option('--pod <path>', 'the pod: a file, a folder, a set of parts, or :memory:')
+    .env('DIDGETS_POD')
+    .default(DEFAULT_POD);
 }
 
 export function memoryLimitFlag(): Option {

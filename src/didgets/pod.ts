@@ -31,6 +31,8 @@ export interface PodOptions {
   /** How many new rows a 3D column gathers before they are sorted into its value index. */
   readonly tailRows?: number;
   readonly log?: (event: string, fields: object) => void;
+  /** For a working file: the folder that users know the pod by. */
+  readonly servedAs?: string;
 }
 
 /** The OIDs that Postgres gives the database `postgres` and its schema `public`. */
@@ -42,9 +44,12 @@ export class Pod {
   private closing: Promise<void> | undefined;
 
   private constructor(
+    /** The absolute path of its file or folder, or `:memory:`. */
+    readonly path: string,
     private readonly file: PodFile,
     private readonly own: EngineConnection,
     private readonly shared: SharedState,
+    private readonly faults: { readonly reopenings: number },
     /** Whether `open` made the pod. */
     readonly created: boolean,
     /** Set when the pod is new and no password was given. It is not stored. */
@@ -54,10 +59,14 @@ export class Pod {
   /** `fill` gives a new pod its records and tables, in place of the first role and database. */
   static async open(
     path: string,
-    { password, memoryLimit, tailRows, log }: PodOptions = {},
+    { password, memoryLimit, tailRows, log, servedAs }: PodOptions = {},
     fill?: (connection: EngineConnection, scratch: string) => Promise<void>,
   ): Promise<Pod> {
-    const onReopen = ({ code, message }: PgError): void => log?.('reopening the pod', { code, message });
+    const faults = { reopenings: 0 };
+    const onReopen = ({ code, message }: PgError): void => {
+      faults.reopenings++;
+      log?.('reopening the pod', { code, message });
+    };
     const file = await (path === IN_MEMORY ? openInMemory(memoryLimit) : openPodFile(path, { memoryLimit, onReopen }));
     const own = file.engine.connect();
     try {
@@ -87,17 +96,12 @@ export class Pod {
         path: file.path,
         log,
       });
-      return new Pod(file, own, shared, created, generated);
+      return new Pod(servedAs ?? file.path, file, own, shared, faults, created, generated);
     } catch (error) {
       await own.close();
       await file.close();
       throw error;
     }
-  }
-
-  /** The file's absolute path, or `:memory:`. */
-  get path(): string {
-    return this.file.path;
   }
 
   /** The committed records. */
@@ -108,6 +112,16 @@ export class Pod {
   /** How many commits have changed the pod since it was opened. */
   get commits(): number {
     return this.shared.commits;
+  }
+
+  /** How often a fault has made it read its file again. A commit that failed just then may be in the file all the same. */
+  get reopenings(): number {
+    return this.faults.reopenings;
+  }
+
+  /** Whether a table's rows may have changed after the first `commits` since the pod was opened. */
+  mayHaveChanged(table: number, commits: number): boolean {
+    return this.reopenings > 0 || this.shared.history.hasChanged(table, commits);
   }
 
   /** Where the sequences of `catalog` stand now, and the counters of ids and row keys. */

@@ -4,7 +4,7 @@
  * starts it again after a crash.
  */
 import { existsSync } from 'node:fs';
-import { keepSaved, openFromBackup } from '../didgets/backup/index.js';
+import { isFolder, keepSaved, openFromBackup, openInPlace } from '../didgets/backup/index.js';
 import { Pod } from '../didgets/pod.js';
 import { Sessions } from '../session/sessions.js';
 import { PgError } from '../types/pg-error.js';
@@ -24,6 +24,7 @@ export interface HostOptions {
   readonly load?: string;
   /** A backup to write at the close, and every `saveEvery` seconds. A memory pod with no `load` also starts from it. */
   readonly save?: string;
+  /** Also how often a pod that is a folder or a set of parts is written back, which is every 60 seconds unless given. */
   readonly saveEvery?: number;
   readonly log?: (event: string, fields?: object) => void;
   /** For one command's own use: no schedule runs, and other commands are not told where it is served. */
@@ -40,18 +41,32 @@ export interface HostedPod {
   close(): Promise<void>;
 }
 
+const WRITE_BACK_SECONDS = 60;
+
+/** Opens a file, a folder, a set of parts or a memory pod. Closing it is added to `undo`. */
+async function openKind(path: string, options: HostOptions, undo: Undo): Promise<Pod> {
+  const { password, memoryLimit, log, load, saveEvery = WRITE_BACK_SECONDS } = options;
+  const own = { password, memoryLimit, log };
+  if (path !== ':memory:' && isFolder(path)) {
+    const onError = (error: unknown): void => log?.('write-back failed', { message: (error as Error).message });
+    const inPlace = await openInPlace(path, { ...own, everyMs: saveEvery * 1000, onError });
+    undo.add(() => inPlace.close());
+    return inPlace.pod;
+  }
+  const pod = await (load ? openFromBackup(load, path, own) : Pod.open(path, own));
+  undo.add(() => pod.close());
+  return pod;
+}
+
 /** When any step fails, those before it are undone. */
 export function hostPod(path: string, options: HostOptions): Promise<HostedPod> {
-  const { password, memoryLimit, log, maxConnections, transient = false, save, saveEvery, demo } = options;
+  const { password, log, maxConnections, transient = false, save, saveEvery, demo } = options;
   const undo = new Undo();
   return undo.unlessDone(async () => {
     const load = options.load ?? (path === ':memory:' && save && existsSync(save) ? save : undefined);
     if (load && path !== ':memory:')
       throw new PgError('invalid_parameter_value', 'only a memory pod can be loaded at start');
-    const pod = await (load
-      ? openFromBackup(load, path, { password, memoryLimit, log })
-      : Pod.open(path, { password, memoryLimit, log }));
-    undo.add(() => pod.close());
+    const pod = await openKind(path, { ...options, load }, undo);
     if (save) {
       const onError = (error: unknown): void => log?.('save_failed', { path: save, message: (error as Error).message });
       const isSaved = load === save && !password;

@@ -1,16 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { createReadStream, existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { mkdir, readdir, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { PgError } from '../../types/pg-error.js';
 import { isTable } from '../catalog.js';
-import { POD_FORMAT } from '../pod-format.js';
 import type { Pod } from '../pod.js';
 import type { Transaction } from '../transaction.js';
 import { Checksums, SUMS } from './checksums.js';
+import { countersOf, fileEntry, manifestEntry, recordEntry, rowsName, smallEntry, withSnapshot } from './entries.js';
 import { fileError, putInPlace } from './file-system.js';
-import { holdsOnlyBackup, MANIFEST, writeEntries, type BackupForm, type Entry } from './forms.js';
-import { BACKUP_KIND, type Manifest } from './manifest.js';
+import { holdsOnlyBackup, PART_SIZE, writeEntries, type BackupForm, type Entry } from './forms.js';
 import { writeTableSql } from './table-file.js';
 
 export interface BackupOptions {
@@ -23,8 +22,6 @@ export interface BackupOptions {
   readonly signal?: AbortSignal;
 }
 
-const PART_SIZE = { least: 1024, usual: 2 ** 30 };
-
 /** Writes the pod as it is at one moment, and gives the bytes of its records and rows. It waits for no writer and keeps none waiting. */
 export async function backUp(pod: Pod, givenPath: string, options: BackupOptions = {}): Promise<number> {
   const { partSize = PART_SIZE.usual, signal = new AbortController().signal } = options;
@@ -34,25 +31,23 @@ export async function backUp(pod: Pod, givenPath: string, options: BackupOptions
   if (!(partSize >= PART_SIZE.least)) throw new PgError('invalid_parameter_value', 'a part must be at least 1kB');
   const path = resolve(givenPath);
   const draft = join(dirname(path), `.${basename(path)}.${randomUUID().slice(0, 8)}.partial`);
-  const client = pod.connect('a backup');
   const total = { bytes: 0 };
   try {
+    if (existsSync(path) && realpathSync(path) === pod.path)
+      throw new PgError('object_in_use', `"${path}" is the pod itself`, { hint: 'Choose another path.' });
     await requireFree(path, options.replace === true);
     await mkdir(dirname(path), { recursive: true });
-    const transaction = client.begin();
-    transaction.isolation = 'repeatable read';
-    await transaction.beginStatement(signal);
-    await transaction.pinSnapshot();
-    await pod.withScratch((scratch) =>
-      writeEntries(summed(entriesOf(pod, transaction, scratch), total, signal), draft, form, partSize),
+    await withSnapshot(pod, 'a backup', signal, (transaction) =>
+      pod.withScratch((scratch) => {
+        const entries = entriesOf(pod, transaction, scratch, form === 'parts' ? partSize : undefined);
+        return writeEntries(summed(entries, total, signal), draft, form, partSize);
+      }),
     );
     await putInPlace(draft, path);
     return total.bytes;
   } catch (error) {
     await rm(draft, { recursive: true, force: true }).catch(() => undefined);
     throw fileError(error, `could not write backup "${path}"`);
-  } finally {
-    await client.close();
   }
 }
 
@@ -70,31 +65,22 @@ async function isEmptyFolder(path: string): Promise<boolean> {
   return (await stat(path)).isDirectory() && (await readdir(path)).length === 0;
 }
 
-const small = (name: string, bytes: Buffer): Entry => ({ name, size: bytes.length, bytes: [bytes] });
-const json = (name: string, value: object): Entry => small(name, Buffer.from(`${JSON.stringify(value, null, 2)}\n`));
-
-async function* entriesOf(pod: Pod, transaction: Transaction, scratch: string): AsyncGenerator<Entry> {
+async function* entriesOf(
+  pod: Pod,
+  transaction: Transaction,
+  scratch: string,
+  partSize: number | undefined,
+): AsyncGenerator<Entry> {
   const { catalog } = transaction;
   const records = catalog.everything();
-  // Counters only move on, so where they stand after the snapshot is past every value in it.
-  const counters = pod.counterMarks(catalog).map(({ id, value, called }) => ({ id, value: String(value), called }));
-  const made = new Date().toISOString();
-  yield json(MANIFEST, {
-    kind: BACKUP_KIND,
-    format: POD_FORMAT,
-    made,
-    didgets: records.length,
-    counters,
-  } satisfies Manifest);
+  yield manifestEntry({ didgets: records.length, counters: countersOf(pod, catalog), partSize });
   for (const record of records) {
-    // Value indexs are sorted anew by a restore.
-    yield json(`${record.id}.json`, record.type === 'tag' ? { ...record, byValue: undefined } : record);
+    yield recordEntry(record);
     const table = catalog.relation(record.id);
     if (!table || !isTable(table)) continue;
-    const name = `${record.id}.parquet`;
-    const file = join(scratch, name);
+    const file = join(scratch, rowsName(table));
     await transaction.rows(writeTableSql(table, file), []);
-    yield { name, size: (await stat(file)).size, bytes: createReadStream(file, { highWaterMark: 2 ** 20 }) };
+    yield await fileEntry(rowsName(table), file);
     await rm(file);
   }
 }
@@ -110,5 +96,5 @@ async function* summed(
     total.bytes += entry.size;
     yield { ...entry, bytes: sums.of(entry.name, entry.bytes) };
   }
-  yield small(SUMS, sums.text());
+  yield smallEntry(SUMS, sums.text());
 }

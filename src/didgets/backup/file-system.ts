@@ -16,7 +16,7 @@ export async function putInPlace(draft: string, path: string): Promise<void> {
   if (aside) await rm(aside, { recursive: true });
 }
 
-async function syncFolder(path: string): Promise<void> {
+export async function syncFolder(path: string): Promise<void> {
   if (process.platform === 'win32') return;
   const folder = await open(path);
   await folder.sync().finally(() => folder.close());

@@ -5,14 +5,19 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
 import tar from 'tar-stream';
 import { PgError } from '../../types/pg-error.js';
-import { Checksums, damaged, readSums, SUMS, verified } from './checksums.js';
+import { Checksums, currentPath, damaged, PENDING, readSums, SUMS, verified, verifyAll } from './checksums.js';
+import { DRAFT } from './update.js';
 
 export const FORMS = ['file', 'folder', 'parts'] as const;
 export type BackupForm = (typeof FORMS)[number];
+export type FolderForm = Exclude<BackupForm, 'file'>;
 
 export const MANIFEST = 'backup.json';
-export const ENTRY_NAME = /^(\d+\.(json|parquet)|backup\.json|SHA256SUMS)$/;
+const ENTRY_NAME = /^(\d+\.(json|parquet)|backup\.json|SHA256SUMS)$/;
 const PART_NAME = /^part-\d{6}$/;
+/** The names that a folder's list of checksums may hold. */
+export const LISTED = { folder: ENTRY_NAME, parts: PART_NAME };
+export const PART_SIZE = { least: 1024, usual: 2 ** 30 };
 const MOST_PARTS = 999_999;
 const GZIP_MAGIC = 0x1f8b;
 /** A backup holds all the data and the password verifiers. */
@@ -25,24 +30,28 @@ export interface Entry {
   readonly bytes: AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
-/** Writes entries to a path that does not exist: as a folder of them, as one archive, or as that archive in parts. */
+type Entries = AsyncIterable<Entry> | Iterable<Entry>;
+
+/**
+ * Writes entries to a path that does not exist: as a folder of them, as one archive, or as that archive in parts.
+ * With the checksums of `earlierParts`, the new parts continue those.
+ */
 export async function writeEntries(
-  entries: AsyncIterable<Entry>,
+  entries: Entries,
   path: string,
   form: BackupForm,
   partSize: number,
+  earlierParts?: ReadonlyMap<string, string>,
 ): Promise<void> {
   if (form === 'file') return archive(entries, (bytes) => writeFile(path, bytes, PRIVATE));
   await mkdir(path, { mode: 0o700 });
-  if (form === 'parts') return archive(entries, (bytes) => writeParts(bytes, path, partSize));
+  if (form === 'parts')
+    return archive(entries, (bytes) => writeParts(bytes, path, partSize, new Checksums(earlierParts)));
   for await (const { name, bytes } of entries) await writeFile(join(path, name), bytes, PRIVATE);
 }
 
 /** The rows are compressed already. The gzip frame is there for its checksum, which covers tar's own bytes too. */
-async function archive(
-  entries: AsyncIterable<Entry>,
-  write: (bytes: AsyncIterable<Buffer>) => Promise<void>,
-): Promise<void> {
+async function archive(entries: Entries, write: (bytes: AsyncIterable<Buffer>) => Promise<void>): Promise<void> {
   const pack = tar.pack();
   const fill = async (): Promise<void> => {
     for await (const { name, size, bytes } of entries) await pipeline(bytes, pack.entry({ name, size, mode: 0o600 }));
@@ -64,10 +73,14 @@ async function allEnds(ends: readonly Promise<void>[], explain: (error: Error) =
     throw errors.find((error) => error instanceof PgError || 'syscall' in error) ?? explain(errors[0]);
 }
 
-async function writeParts(source: AsyncIterable<Buffer>, folder: string, partSize: number): Promise<void> {
+async function writeParts(
+  source: AsyncIterable<Buffer>,
+  folder: string,
+  partSize: number,
+  sums: Checksums,
+): Promise<void> {
   const chunks = source[Symbol.asyncIterator]();
   const nextChunk = async (): Promise<Buffer | undefined> => (await chunks.next()).value as Buffer | undefined;
-  const sums = new Checksums();
   let rest = await nextChunk();
   async function* part(): AsyncGenerator<Buffer> {
     for (let room = partSize; rest && room > 0;) {
@@ -101,7 +114,8 @@ export async function formAt(path: string): Promise<BackupForm | undefined> {
 export async function holdsOnlyBackup(path: string): Promise<boolean> {
   const form = await formAt(path);
   if (form !== 'file') {
-    const isOurs = (name: string): boolean => ENTRY_NAME.test(name) || PART_NAME.test(name);
+    const isOurs = (name: string): boolean =>
+      ENTRY_NAME.test(name) || PART_NAME.test(name) || name === DRAFT || name === PENDING;
     return (await stat(path)).isDirectory() && (await readdir(path)).every(isOurs);
   }
   const extract = tar.extract();
@@ -112,27 +126,23 @@ export async function holdsOnlyBackup(path: string): Promise<boolean> {
   return first?.done === false && first.value.header.name === MANIFEST;
 }
 
-/** Puts a backup's entries into an empty folder, and gives their names. Every checksum has then been verified. */
-export async function unpack(path: string, folder: string): Promise<Set<string>> {
+/** Puts a backup's entries into an empty folder, and gives their checksums by name. Each has then been verified. */
+export async function unpack(path: string, folder: string): Promise<Map<string, string>> {
   if (!existsSync(path)) throw new PgError('undefined_file', `backup "${path}" does not exist`);
   const form = await formAt(path);
   if (!form) throw new PgError('wrong_object_type', `"${path}" is not a backup of a pod`);
   if (form !== 'folder') await extractArchive(form === 'file' ? createReadStream(path) : joinedParts(path), folder);
-  const source = form === 'folder' ? path : folder;
-  const sums = await readSums(source, ENTRY_NAME);
-  for (const [name, sum] of sums) {
-    const bytes = verified(source, name, sum);
-    if (form === 'folder') await writeFile(join(folder, name), bytes);
-    else while (!(await bytes.next()).done);
-  }
-  return new Set(sums.keys());
+  const sums = await readSums(form === 'folder' ? path : folder, ENTRY_NAME);
+  if (form !== 'folder') await verifyAll(folder, sums);
+  else for (const [name, sum] of sums) await writeFile(join(folder, name), verified(path, name, sum));
+  return sums;
 }
 
 async function* joinedParts(folder: string): AsyncGenerator<Buffer> {
   const sums = await readSums(folder, PART_NAME);
   // All are verified first, so that a bad part is named before the archive is found unreadable.
-  for (const [name, sum] of sums) for (const bytes = verified(folder, name, sum); !(await bytes.next()).done;);
-  for (const name of sums.keys()) yield* createReadStream(join(folder, name));
+  await verifyAll(folder, sums);
+  for (const name of sums.keys()) yield* createReadStream(currentPath(folder, name));
 }
 
 async function extractArchive(bytes: AsyncIterable<Buffer>, folder: string): Promise<void> {

@@ -15,14 +15,26 @@ export interface SaveOptions extends Pick<BackupOptions, 'form' | 'partSize'> {
 export interface Saver {
   /** Does nothing when nothing has changed since the last save. */
   save(): Promise<void>;
+  isSaved(): boolean;
   /** Saves a last time. Call it before closing the pod. */
   stop(): Promise<void>;
 }
 
 /** Keeps a backup of a pod up to date, as a memory pod needs. */
-export function keepSaved(pod: Pod, path: string, { everyMs, onError, isSaved, ...options }: SaveOptions = {}): Saver {
+export function keepSaved(pod: Pod, path: string, options: SaveOptions = {}): Saver {
+  const { form, partSize } = options;
+  const write = async (): Promise<void> => {
+    // An older backup keeps its form. That of parts is not kept, since their size is not known.
+    const isFolder = !partSize && existsSync(path) && (await formAt(path)) === 'folder';
+    await backUp(pod, path, { partSize, form: form ?? (isFolder ? 'folder' : undefined), replace: true });
+  };
+  return saveOnChange(pod, write, options);
+}
+
+/** Runs `write`, one at a time, when a save is due and the pod has changed. */
+export function saveOnChange(pod: Pod, write: () => Promise<void>, { everyMs, onError, isSaved }: SaveOptions): Saver {
   const state = (): string =>
-    [pod.commits, ...pod.counterMarks().map(({ value, called }) => `${value} ${called}`)].join();
+    [pod.commits, pod.reopenings, ...pod.counterMarks().map(({ value, called }) => `${value} ${called}`)].join();
   let saved = isSaved ? state() : undefined;
   let last: Promise<unknown> = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
@@ -32,9 +44,7 @@ export function keepSaved(pod: Pod, path: string, { everyMs, onError, isSaved, .
     const next = last.then(async () => {
       const before = state();
       if (before === saved) return;
-      // An older backup keeps its form. That of parts is not kept, since their size is not known.
-      const isFolder = !options.partSize && existsSync(path) && (await formAt(path)) === 'folder';
-      await backUp(pod, path, { ...options, form: options.form ?? (isFolder ? 'folder' : undefined), replace: true });
+      await write();
       saved = before;
     });
     last = next.catch(() => undefined);
@@ -51,6 +61,7 @@ export function keepSaved(pod: Pod, path: string, { everyMs, onError, isSaved, .
   schedule();
   return {
     save,
+    isSaved: () => saved === state(),
     stop() {
       stopped = true;
       clearTimeout(timer);

@@ -7,6 +7,8 @@ export interface Manifest {
   readonly made: string;
   /** How many records there are, so that the loss of one is noticed. */
   readonly didgets: number;
+  /** In bytes, of a backup in parts. */
+  readonly partSize?: number;
   /** Sequences, and the counters of ids and row keys. */
   readonly counters: readonly { readonly id: number; readonly value: string; readonly called: boolean }[];
 }

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { readFile, rm } from 'node:fs/promises';
+import { readFile, rm, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { EngineConnection } from '../../engine/connection.js';
 import { esql } from '../../engine/engine-sql.js';
 import { IN_MEMORY } from '../../engine/engine.js';
 import { PgError } from '../../types/pg-error.js';
-import type { Table } from '../catalog.js';
+import type { Catalog, Table } from '../catalog.js';
 import { findRecordProblems } from '../check/check-records.js';
 import type { HighWaterMark } from '../counters.js';
 import { physicalTable } from '../physical-names.js';
@@ -24,25 +24,38 @@ import { storedRowsSql } from './table-file.js';
 export interface RestoreOptions extends PodOptions {
   /** Allows a pod to exist at the path. It stays until the new one is whole. */
   readonly replace?: boolean;
+  /** Runs when the new pod is whole, just before it takes its path. */
+  readonly beforeReplacing?: () => Promise<void>;
 }
 
 /** Makes a pod from a backup in any form, and opens it. When the backup is refused, nothing has changed. */
 export async function openFromBackup(backup: string, podPath: string, options: RestoreOptions = {}): Promise<Pod> {
-  if (podPath === IN_MEMORY) return load(backup, podPath, options);
-  const path = resolve(podPath);
+  if (podPath === IN_MEMORY) return (await load(backup, podPath, options)).pod;
+  await restoreTo(backup, resolve(podPath), options);
+  return Pod.open(resolve(podPath), options);
+}
+
+/** Makes a pod's file from a backup. Gives what the backup held, and the pod's records. */
+export async function restoreTo(
+  backupPath: string,
+  path: string,
+  options: RestoreOptions,
+): Promise<{ backup: UnpackedBackup; catalog: Catalog }> {
   const draft = `${path}.${randomUUID().slice(0, 8)}.partial`;
   try {
     await requireReplaceable(path, options.replace === true);
-    await (await load(backup, draft, options)).close();
+    const { pod, backup } = await load(backupPath, draft, options);
+    await pod.close();
     await requireReplaceable(path, options.replace === true);
+    await options.beforeReplacing?.();
     await rm(`${path}.wal`, { force: true });
     await putInPlace(draft, path);
+    return { backup, catalog: pod.catalog };
   } catch (error) {
     throw fileError(error, `could not restore to "${path}"`);
   } finally {
     for (const end of ['', '.wal', '.tmp']) await rm(`${draft}${end}`, { recursive: true, force: true });
   }
-  return Pod.open(path, options);
 }
 
 /** A damaged pod may be replaced; one that is in use, or a file of another kind, may not. */
@@ -60,11 +73,16 @@ async function requireReplaceable(path: string, replace: boolean): Promise<void>
   }
 }
 
-async function load(backup: string, path: string, options: PodOptions): Promise<Pod> {
-  const fill = (connection: EngineConnection, scratch: string): Promise<void> =>
-    fillFrom(resolve(backup), connection, scratch).catch((error: unknown) => {
-      throw fileError(error, `could not read backup "${backup}"`);
-    });
+async function load(from: string, path: string, options: PodOptions): Promise<{ pod: Pod; backup: UnpackedBackup }> {
+  let backup: UnpackedBackup | undefined;
+  const fill = async (connection: EngineConnection, scratch: string): Promise<void> => {
+    try {
+      backup = await readBackup(resolve(from), scratch);
+      await fillFrom(backup, connection);
+    } catch (error) {
+      throw fileError(error, `could not read backup "${from}"`);
+    }
+  };
   const pod = await Pod.open(path, options, fill);
   const client = pod.connect('a restore');
   try {
@@ -73,7 +91,7 @@ async function load(backup: string, path: string, options: PodOptions): Promise<
     for (const { id } of pod.catalog.all('table')) await transaction.rebuildValueIndexes(id);
     await transaction.commit();
     await client.close();
-    return pod;
+    return { pod, backup: backup! };
   } catch (error) {
     await pod.close();
     throw error;
@@ -81,6 +99,9 @@ async function load(backup: string, path: string, options: PodOptions): Promise<
 }
 
 export interface UnpackedBackup {
+  readonly manifest: Manifest;
+  /** By name. */
+  readonly files: ReadonlyMap<string, { readonly sum: string; readonly size: number }>;
   readonly catalog: RecordCatalog;
   readonly marks: readonly HighWaterMark[];
   tableFile(id: number): string;
@@ -88,9 +109,9 @@ export interface UnpackedBackup {
 
 /** Unpacks a backup into a folder, and refuses one that is damaged. */
 export async function readBackup(backup: string, folder: string): Promise<UnpackedBackup> {
-  const names = await unpack(backup, folder);
+  const sums = await unpack(backup, folder);
   const pathOf = (name: string): string => {
-    if (!names.has(name)) throw damaged(`"${name}" is missing.`);
+    if (!sums.has(name)) throw damaged(`"${name}" is missing.`);
     return join(folder, name);
   };
   const read = async (name: string): Promise<unknown> => {
@@ -107,7 +128,9 @@ export async function readBackup(backup: string, folder: string): Promise<Unpack
     throw new PgError('feature_not_supported', `backup "${backup}" was written by a newer version of didget-gateway`);
 
   const records: [number, Didget][] = [];
-  for (const name of names) {
+  const files = new Map<string, { sum: string; size: number }>();
+  for (const [name, sum] of sums) {
+    files.set(name, { sum, size: (await stat(pathOf(name))).size });
     if (/^\d+\.json$/.test(name)) records.push([parseInt(name), (await read(name)) as Didget]);
   }
   if (records.length !== manifest.didgets) throw damaged(`It has ${records.length} of ${manifest.didgets} Didgets.`);
@@ -122,11 +145,10 @@ export async function readBackup(backup: string, folder: string): Promise<Unpack
     value: BigInt(value),
     called: called === true,
   }));
-  return { catalog, marks, tableFile: (id) => pathOf(`${id}.parquet`) };
+  return { manifest, files, catalog, marks, tableFile: (id) => pathOf(`${id}.parquet`) };
 }
 
-async function fillFrom(backup: string, connection: EngineConnection, folder: string): Promise<void> {
-  const { catalog, marks, tableFile } = await readBackup(backup, folder);
+async function fillFrom({ catalog, marks, tableFile }: UnpackedBackup, connection: EngineConnection): Promise<void> {
   const records = catalog.everything().map((record) => [record.id, record] as const);
   const version = records.reduce((latest, [, record]) => Math.max(latest, record.version ?? 0), 0);
   for (const table of catalog.all('table')) {

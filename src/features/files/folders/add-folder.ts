@@ -20,7 +20,8 @@ export interface AddCounts {
 export function isPodFile(path: string, pod: string | undefined): boolean {
   return (
     pod !== undefined &&
-    (path === pod || /^\.(wal|tmp|server|password)\b/.test(path.startsWith(pod) ? path.slice(pod.length) : ''))
+    (path === pod ||
+      /^([/\\]|\.(wal|tmp|work|server|password|key)\b)/.test(path.startsWith(pod) ? path.slice(pod.length) : ''))
   );
 }
 
