@@ -1,11 +1,10 @@
-import { Decimal } from 'decimal.js';
 import { leadingGroup, numericAbs, numericNegate, numericTrimScale } from '../../types/numeric/arithmetic.js';
-import { divideRounding, formatDecimal, nearestSquareRoot, powerOfTen, rescale } from '../../types/numeric/decimal.js';
+import { formatDecimal, type Decimal } from '../../types/numeric/decimal.js';
 import {
   dividedBy,
   exponential,
   logarithm,
-  nearestUnits,
+  nearestText,
   readDoubleDouble,
   times,
   type DoubleDouble,
@@ -21,7 +20,16 @@ import {
   readDecimal,
 } from '../../types/numeric/index.js';
 import { numericOfDecimal } from '../../types/numeric/numeric-text.js';
-import { PgError } from '../../types/pg-error.js';
+import {
+  exponentialAt,
+  GUARD_DIGITS,
+  LOG10_E,
+  logarithmAt,
+  productAt,
+  quotientAt,
+  squareRootAt,
+  wholePowerAt,
+} from '../../types/numeric/series.js';
 import { divisionByZero, outOfRange } from '../core/errors.js';
 import { checkLogarithm, checkPower, checkSquareRoot, floatPower } from '../core/float-functions.js';
 
@@ -29,20 +37,15 @@ import { checkLogarithm, checkPower, checkSquareRoot, floatPower } from '../core
 
 const SIGNIFICANT = 16;
 const MAX_RESULT_SCALE = 1000;
-/** The digits that the library can give, less those that guard the rounding. */
-const MAX_DIGITS = 990;
-const GUARD_DIGITS = 20;
 const MAX_WHOLE_DIGITS = 131072;
 const OVERFLOWS = 'value overflows numeric format';
-/** As Postgres writes it. Where a weight lies on a whole number, its last digit decides the scale. */
-const LOG10_E = 0.434294481903252;
+const MAX_EXPONENTIAL = 6000;
 /** The natural logarithm past which Postgres gives up on a power. */
 const MAX_POWER_LOGARITHM = 6020;
-/** A whole power is multiplied out while it has no more digits than these: at once, or when no estimate will do. */
-const WHOLE_POWER_DIGITS = { quick: 100, most: 300_000 };
-
 /** Several times the error of a double-double logarithm or exponential of a number near 1. */
 const ESTIMATE_ERROR = 1e-28;
+/** Many times the error of Postgres's own result before its last rounding, in units of the last digit. */
+const POSTGRES_ERROR = 1e-3;
 const LONGEST_ESTIMATED = 60;
 const LARGEST_EXPONENT = 100;
 
@@ -51,8 +54,8 @@ export function scaleOf(value: string): number {
   return point < 0 ? 0 : value.length - point - 1;
 }
 
-function resultScale(weight: number, ...inputs: string[]): number {
-  return Math.min(Math.max(SIGNIFICANT - Math.trunc(weight), 0, ...inputs.map(scaleOf)), MAX_RESULT_SCALE);
+function resultScale(weight: number, first: string, second = '0'): number {
+  return Math.min(Math.max(SIGNIFICANT - Math.trunc(weight), scaleOf(first), scaleOf(second)), MAX_RESULT_SCALE);
 }
 
 /** A double-double, and the most that it may be off. */
@@ -70,20 +73,9 @@ function estimatedExponential([x, error]: Estimate): Estimate | undefined {
   return [result, result[0] * (error + ESTIMATE_ERROR * (1 + Math.abs(x[0])))];
 }
 
-/** The text at this scale, if the estimate settles it. */
+/** The text at this scale, unless the estimate is so near a tie that Postgres may round it the other way. */
 function settled(estimate: Estimate | undefined, scale: number): string | undefined {
-  const units = estimate && nearestUnits(estimate[0], scale, estimate[1]);
-  return units === undefined ? undefined : formatDecimal({ units, scale });
-}
-
-/** To any precision, but some hundred times more slowly. `weight` is about the number of digits before the point. */
-function compute(weight: number, scale: number, operation: (library: typeof Decimal) => Decimal): string {
-  const digits = Math.max(Math.ceil(weight) + scale, 1);
-  if (digits > MAX_DIGITS) {
-    throw new PgError('program_limit_exceeded', `a result of more than ${MAX_DIGITS} digits cannot be computed`);
-  }
-  const result = operation(Decimal.clone({ precision: digits + GUARD_DIGITS }));
-  return numericRound(result.toFixed(scale, Decimal.ROUND_HALF_UP), scale);
+  return estimate && nearestText(estimate[0], scale, estimate[1], POSTGRES_ERROR);
 }
 
 /** A double of the same sign and finiteness, which is all that the checks and special cases need. */
@@ -100,8 +92,8 @@ function roughLogarithm(value: string, groups: number): number {
 }
 
 function isNearOne(value: string): boolean {
-  const rough = Number(value);
-  return rough > 0.8 && rough < 1.2 && numericCompare(value, '0.9') >= 0 && numericCompare(value, '1.1') <= 0;
+  const isClose = value.startsWith('0.9') || value.startsWith('1.') || value === '1';
+  return isClose && numericCompare(value, '1.1') <= 0;
 }
 
 /** Postgres's guess at the digits before the point of a logarithm. */
@@ -117,34 +109,34 @@ function doubleLogarithm(value: string): number {
 }
 
 export function exactSquareRoot(value: string, given?: number): string {
-  checkSquareRoot(standIn(value));
+  checkSquareRoot(numericSign(value));
   if (!isFiniteNumeric(value)) return value;
   const [groups] = leadingGroup(value);
   const scale = given ?? resultScale(groups * 2 + 1, value);
-  return formatDecimal({ units: nearestSquareRoot(rescale(readDecimal(value), 2 * scale).units), scale });
+  return formatDecimal(squareRootAt(readDecimal(value), scale));
 }
 
 export function exactExponential(value: string): string {
   if (!isFiniteNumeric(value)) return value === '-Infinity' ? '0' : value;
-  if (Number(value) >= 6000) throw outOfRange(OVERFLOWS);
+  if (Number(value) >= MAX_EXPONENTIAL) throw outOfRange(OVERFLOWS);
   const weight = Math.max(Number(value) * LOG10_E, -2 * MAX_RESULT_SCALE);
   const scale = resultScale(weight, value);
   if (weight < -scale - 1) return numericRound('0', scale);
   const estimate = value.length > LONGEST_ESTIMATED ? undefined : estimatedExponential([readDoubleDouble(value), 0]);
-  return settled(estimate, scale) ?? compute(weight + 1, scale, (library) => library.exp(value));
+  return settled(estimate, scale) ?? formatDecimal(exponentialAt(readDecimal(value), scale));
 }
 
 export function exactNaturalLogarithm(value: string): string {
-  checkLogarithm(standIn(value));
+  checkLogarithm(numericSign(value));
   if (!isFiniteNumeric(value)) return value;
   const weight = logarithmWeight(value);
   const scale = resultScale(weight, value);
-  return settled(estimatedLogarithm(value), scale) ?? compute(weight + 2, scale, (library) => library.ln(value));
+  return settled(estimatedLogarithm(value), scale) ?? formatDecimal(logarithmAt(readDecimal(value), scale));
 }
 
 export function exactLogarithm(base: string, value: string): string {
   if (base === 'NaN' || value === 'NaN') return 'NaN';
-  checkLogarithm(Math.min(standIn(base), standIn(value)));
+  checkLogarithm(Math.min(numericSign(base), numericSign(value)));
   if (!isFiniteNumeric(base)) return isFiniteNumeric(value) ? '0' : 'NaN';
   if (!isFiniteNumeric(value)) return value;
   if (numericCompare(base, '1') === 0) throw divisionByZero();
@@ -152,7 +144,13 @@ export function exactLogarithm(base: string, value: string): string {
   const scale = resultScale(weight, base, value);
   const [above, below] = [value, base].map(estimatedLogarithm);
   const estimate = above && below && estimatedQuotient(above, below);
-  return settled(estimate, scale) ?? compute(weight + 3, scale, (library) => library.ln(value).div(library.ln(base)));
+  const precise = (number: string): Decimal => guardedLogarithm(number, scale + weight);
+  return settled(estimate, scale) ?? numericOfDecimal(quotientAt(precise(value), precise(base), scale));
+}
+
+/** The logarithm that Postgres takes on the way to a result of this many digits. */
+function guardedLogarithm(value: string, digits: number): Decimal {
+  return logarithmAt(readDecimal(value), Math.max(digits - logarithmWeight(value) + GUARD_DIGITS, 0));
 }
 
 function estimatedQuotient([a, aError]: Estimate, [b, bError]: Estimate): Estimate | undefined {
@@ -189,10 +187,12 @@ function roughPowerLogarithm(base: string, exponent: number): number {
 
 function positivePower(base: string, exponent: string, weight: number, scale: number): string {
   if (weight < -scale - 1) return numericRound('0', scale);
-  return (
-    settled(estimatedPower(base, exponent), scale) ??
-    compute(weight + 1, scale, (library) => library.pow(base, exponent))
-  );
+  const estimated = settled(estimatedPower(base, exponent), scale);
+  if (estimated !== undefined) return estimated;
+  const ofBase = guardedLogarithm(base, Math.max(scale + Math.trunc(weight), 0));
+  const ofPower = productAt(ofBase, readDecimal(exponent), ofBase.scale);
+  if (Number(formatDecimal(ofPower)) >= MAX_EXPONENTIAL) throw outOfRange(OVERFLOWS);
+  return formatDecimal(exponentialAt(ofPower, scale));
 }
 
 function estimatedPower(base: string, exponent: string): Estimate | undefined {
@@ -203,24 +203,9 @@ function estimatedPower(base: string, exponent: string): Estimate | undefined {
 
 function wholePower(base: string, count: number): string {
   const scale = resultScale(0, base);
-  const size = numericAbs(base);
-  if (numericSign(base) === 0) return numericRound(count === 0 ? '1' : '0', scale);
-  const weight = doubleLogarithm(size) * count * Math.LOG10E;
+  if (count === 0 || numericSign(base) === 0) return numericRound(count === 0 ? '1' : '0', scale);
+  const weight = doubleLogarithm(numericAbs(base)) * count * Math.LOG10E;
   if (weight > MAX_WHOLE_DIGITS) throw outOfRange(OVERFLOWS);
-
-  const digits = size.length * Math.abs(count);
-  const estimated = digits > WHOLE_POWER_DIGITS.quick ? settled(estimatedPower(size, String(count)), scale) : undefined;
-  const power =
-    estimated ??
-    (digits <= WHOLE_POWER_DIGITS.most
-      ? multipliedOut(size, count, scale)
-      : positivePower(size, String(count), weight, scale));
-  return numericSign(base) < 0 && count % 2 !== 0 ? numericNegate(power) : power;
-}
-
-function multipliedOut(base: string, count: number, scale: number): string {
-  const factor = readDecimal(base);
-  const power = { units: factor.units ** BigInt(Math.abs(count)), scale: factor.scale * Math.abs(count) };
-  if (count >= 0) return numericOfDecimal(rescale(power, scale));
-  return numericOfDecimal({ units: divideRounding(powerOfTen(power.scale + scale), power.units), scale });
+  if (weight + 1 < -scale) return numericRound('0', scale);
+  return numericOfDecimal(wholePowerAt(readDecimal(base), count, weight, scale));
 }

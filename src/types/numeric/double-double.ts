@@ -1,3 +1,5 @@
+import { formatDecimal } from './decimal.js';
+
 /** Numbers of about 31 digits, each the sum of two doubles. They estimate a logarithm far faster than big integers can. */
 
 export type DoubleDouble = readonly [high: number, low: number];
@@ -10,6 +12,9 @@ const TABLE_STEPS = 8192;
 const EXACT_POWER = 22;
 const CHUNK_DIGITS = 15;
 const POWERS = Array.from({ length: EXACT_POWER + 1 }, (_, power) => Number(`1e${power}`));
+
+const MOST_DOUBLINGS = 1000;
+const POWERS_OF_TWO = Float64Array.from({ length: 2 * MOST_DOUBLINGS }, (_, at) => 2 ** (at - MOST_DOUBLINGS));
 
 function normalized(high: number, low: number): DoubleDouble {
   const sum = high + low;
@@ -42,16 +47,16 @@ export function dividedBy(a: DoubleDouble, b: DoubleDouble): DoubleDouble {
   return normalized(first, rest[0] / b[0]);
 }
 
-const table = new Map<number, DoubleDouble>();
+const table = new Array<DoubleDouble | undefined>(TABLE_STEPS).fill(undefined);
 
 /** The exponential of a whole number of steps, which make less than a half. */
 function tabulated(steps: number): DoubleDouble {
-  let value = table.get(steps);
+  let value = table[steps + TABLE_STEPS / 2];
   if (value) return value;
   value = [1, 0];
   for (let term = 26; term >= 1; term--)
     value = plus([1, 0], dividedBy(times(value, [steps / TABLE_STEPS, 0]), [term, 0]));
-  table.set(steps, value);
+  table[steps + TABLE_STEPS / 2] = value;
   return value;
 }
 
@@ -68,7 +73,7 @@ export function exponential(x: DoubleDouble): DoubleDouble {
   const excess = plus(rest, normalized(square / 2, squareLow / 2 + higher));
   const base = tabulated(steps);
   const [high, low] = plus(base, times(base, excess));
-  const factor = 2 ** doublings;
+  const factor = POWERS_OF_TWO[doublings + MOST_DOUBLINGS];
   return [high * factor, low * factor];
 }
 
@@ -88,25 +93,36 @@ function timesPowerOfTen(x: DoubleDouble, power: number): DoubleDouble {
 
 /** Reads the text of a finite numeric of ordinary length. */
 export function readDoubleDouble(text: string): DoubleDouble {
-  const sign = text.startsWith('-') ? -1 : 1;
-  const point = text.indexOf('.');
-  const digits = (point < 0 ? text : text.slice(0, point) + text.slice(point + 1)).slice(sign < 0 ? 1 : 0);
-  let units: DoubleDouble = [0, 0];
-  for (let at = 0; at < digits.length; at += CHUNK_DIGITS) {
-    const chunk = digits.slice(at, at + CHUNK_DIGITS);
-    units = plus(timesPowerOfTen(units, chunk.length), [sign * Number(chunk), 0]);
+  const sign = text[0] === '-' ? -1 : 1;
+  let units: DoubleDouble | undefined;
+  let chunk = 0;
+  let digits = 0;
+  let scale = 0;
+  for (let at = sign < 0 ? 1 : 0; at < text.length; at++) {
+    if (text[at] === '.') {
+      scale = text.length - at - 1;
+      continue;
+    }
+    chunk = chunk * 10 + (text.charCodeAt(at) - 48);
+    if (++digits < CHUNK_DIGITS && at < text.length - 1) continue;
+    units = units ? plus(timesPowerOfTen(units, digits), [sign * chunk, 0]) : [sign * chunk, 0];
+    chunk = digits = 0;
   }
-  return timesPowerOfTen(units, point < 0 ? 0 : point + 1 - text.length);
+  return timesPowerOfTen(units!, -scale);
 }
 
-/** The nearest whole number to x times 10^`scale`. Undefined when an `error` in x could change it. */
-export function nearestUnits(x: DoubleDouble, scale: number, error: number): bigint | undefined {
-  const margin = error * (POWERS[scale] ?? 10 ** scale);
+/**
+ * The text of x rounded to `scale` decimals. Undefined when an `error` in x could bring it within `clearance` of a tie,
+ * which is in units of the last digit.
+ */
+export function nearestText(x: DoubleDouble, scale: number, error: number, clearance: number): string | undefined {
+  const margin = error * (POWERS[scale] ?? 10 ** scale) + clearance;
   if (!(margin < 0.1)) return undefined;
   const [high, low] = timesPowerOfTen(x, scale);
   const whole = Math.round(high);
   const rest = high - whole + low;
   const extra = Math.round(rest);
   const distance = 0.5 - Math.abs(rest - extra);
-  return distance > margin + Math.abs(rest) * Number.EPSILON ? BigInt(whole) + BigInt(extra) : undefined;
+  if (!(distance > margin + Math.abs(rest) * Number.EPSILON)) return undefined;
+  return formatDecimal({ units: BigInt(whole) + BigInt(extra), scale });
 }

@@ -1,0 +1,39 @@
+-- Postgres keeps eight guard digits, so beside a tie its last digit is not always the nearest. Ours is the same.
+
+select power(38199.86, 1.5)
+> power:numeric
+> 7466080.3050493743
+create table ties as
+  select i, 40 + i * 0.012345678901234 + 0.0000000000000005000000000000000000000000 as for_ln,
+  (1 + i * 0.0123456789012345 + 0.0000000000000000500000000000000000000000000000) as for_exp
+  from generate_series(1, 300) i
+> SELECT 300
+select sum(ln(round(exp(for_ln), 12))) from ties
+> sum:numeric
+> 12557.407402390715205
+select sum(exp(round(ln(for_exp * 1e-31), 40))) from ties
+> sum:numeric
+> 0.0000000000000000000000000000857407402390737750
+select sum(log(7, round(power(7, for_ln), 12))) from ties
+> sum:numeric
+> 12557.407402390715100
+select sum(power(round(power(for_exp, 100.0 / 3.0) * 1e100, 0), 0.03)) from ties
+> sum:numeric
+> 857407.4023907376750
+select sum(power(round(1 / for_exp, 16), -3)), sum(power(round(for_exp, 5), 7)) from ties
+> sum:numeric | sum:numeric
+> 9943.8870869929022901 | 2451671.9617346475647688
+select sum(power(round(2, i), -i - 1)), sum(power(round(0.5, i), i + 1)), sum(power(round(20, 2 * i - 1), -i))
+  from generate_series(16, 120) i
+> sum:numeric | sum:numeric | sum:numeric
+> 0.000015258789062555555555555555555555179397363292423553005559863644436938653582577388487548672755009546462032530042860243 | 0.000015258789062555555555555555555555179397363292423553005559863644436938653582577388487548672755009546462032530042860243 | 0.00000000000000000000160618832241892610313662945241892610313662945241892610313662945241892610313662945241892610313662945241892610313662945241892610313662945237933050395103661004524234609335380853450789490851703064178920355672487104781950363
+
+-- Results of any length.
+select length(exp(5000.0)::text), md5(exp(5000.0)::text), md5(ln(round(2, 1000))::text)
+> length:int4 | md5:text | md5:text
+> 2174 | 64986786088c2a79665c23c3a2e55d08 | 640088ce1f2b92eccc0c04cf69f561db
+select md5(power(12345.678, 400.5)::text), md5(log(round(3, 995), 1e3000)::text), md5(power(1.0001, 9000000)::text)
+> md5:text | md5:text | md5:text
+> b5ca4ab9dc27899855f2c37a549f8738 | 59f890aebdc102167384fd39fbf532e3 | a06ce9151571dc35ae8f1a665c50f106
+select power(10, 2606.5)
+> ERROR 22003
