@@ -19,8 +19,8 @@ const GROUP = 4;
 const GROUP_BASE = 10_000;
 const SIGNIFICANT_DIGITS = 16;
 const MOST_SCALE = 36;
-/** More groups than any limb has, to keep a floored division positive. */
-const GROUP_OFFSET = 100;
+/** A shifted remainder is doubled to round it. */
+const MOST_SHIFTED = LIMB_LIMIT / 2;
 
 export function lowestExponent({ limbs }: Expansion): number {
   return Math.min(...limbs.map((limb) => limb.exponent));
@@ -38,15 +38,15 @@ export function divideExpansions(left: Expansion, right: Expansion, hold: Hold):
   );
   const exponent = Math.min(a.exponent, b.exponent);
   const dividend = held(collapseLimbs([a], exponent, LIMB_LIMIT, hold), hold);
-  const divisor = held(collapseLimbs([b], exponent, LIMB_LIMIT / GROUP_BASE, hold), hold);
+  const divisor = held(collapseLimbs([b], exponent, MOST_SHIFTED / GROUP_BASE, hold), hold);
   const scale = quotientScale(a, b, Math.max(left.scale, right.scale, GROUP), hold);
   if (!scale) return undefined;
 
   // As many digits at a time as leave the remainder, once shifted, within a limb.
-  const room = Math.log10(LIMB_LIMIT / divisor.bound);
+  const room = Math.log10(MOST_SHIFTED / divisor.bound);
   const step = Math.min(Math.max(Math.floor(room / GROUP), 1) * GROUP, SIGNIFICANT_DIGITS);
   const by = divisor.sql;
-  const half = hold(esql`sign(${dividend.sql}) * (abs(${by}) // 2)`);
+
   // A short dividend gives its first decimals along with the whole part.
   const spare = Math.floor(Math.log10(LIMB_LIMIT / Math.max(dividend.bound, 1)) / GROUP) * GROUP;
   const first = Math.min(spare, scale.least - GROUP);
@@ -59,16 +59,23 @@ export function divideExpansions(left: Expansion, right: Expansion, hold: Hold):
     shifted = shiftedSql(remainder, width);
 
     // The limb in which a row's last decimal falls is rounded there, and the limbs after it are zero.
-    const cases = end < scale.most ? [esql`WHEN ${scale.sql} > ${end} THEN ${shifted} // ${by}`] : [];
-    for (let last = end; last > start && last >= scale.least; last -= GROUP) {
-      const rounded = esql`((${shiftedSql(remainder, last - start)} + ${half}) // ${by})`;
-      cases.push(esql`WHEN ${scale.sql} = ${last} THEN ${shiftedSql(rounded, end - last)}`);
+    const cases = start >= scale.least ? [esql`WHEN ${scale.isAtMost(start)} THEN 0`] : [];
+    for (let last = Math.max(start + GROUP, scale.least); last <= end; last += GROUP) {
+      const rounded = roundedQuotient(remainder, last - start, by);
+      cases.push(esql`WHEN ${scale.isAtMost(last)} THEN ${shiftedSql(rounded, end - last)}`);
     }
-    const chosen = esql`(CASE ${joinSql(cases, ' ')} WHEN ${scale.sql} <= ${start} THEN 0 END)`;
-    limbs.push({ sql: end < scale.least ? esql`(${shifted} // ${by})` : chosen, exponent: -end, bound: 10 ** width });
+    const cut = esql`(${shifted} // ${by})`;
+    const otherwise = end < scale.most ? esql` ELSE ${cut}` : '';
+    const sql = cases.length === 0 ? cut : esql`(CASE ${joinSql(cases, ' ')}${otherwise} END)`;
+    limbs.push({ sql, exponent: -end, bound: 10 ** width });
   }
   // The engine gives NULL for a division by zero.
   return { limbs, displayScale: scale.sql, scale: scale.most, isPartial: true };
+}
+
+/** The whole number of halves, less the whole number of ones, is the nearest number with a tie away from zero. */
+function roundedQuotient(remainder: EngineSql, digits: number, by: EngineSql): EngineSql {
+  return esql`(${remainder} * ${2n * 10n ** BigInt(digits)} // ${by} - ${shiftedSql(remainder, digits)} // ${by})`;
 }
 
 interface Scale {
@@ -76,6 +83,8 @@ interface Scale {
   readonly sql: EngineSql;
   readonly least: number;
   readonly most: number;
+  /** Not true where the scale is below the least. */
+  isAtMost(scale: number): EngineSql;
 }
 
 /** Postgres guesses a quotient's size from the first groups of the operands, and gives 16 digits from there on. */
@@ -87,10 +96,17 @@ function quotientScale(dividend: Limb, divisor: Limb, leastAllowed: number, hold
   const least = Math.max(lowest, Math.ceil(leastAllowed / GROUP) * GROUP);
   const most = Math.min(highest, MOST_SCALE);
   if (least > most) return undefined;
-  const weight = esql`((${a.rank} - ${b.rank} + ${GROUP_OFFSET * GROUP_BASE - 1}) // ${GROUP_BASE} - ${GROUP_OFFSET})`;
-  const sql = hold(esql`${SIGNIFICANT_DIGITS} - ${GROUP} * ${weight}`);
-  if (least === lowest && most === highest) return { sql, least, most };
-  return { sql: hold(esql`CASE WHEN ${sql} BETWEEN ${least} AND ${most} THEN ${sql} END`), least, most };
+  // Each group by which the dividend's rank passes the divisor's takes a group from the scale.
+  const leadOf = (scale: number): number => ((SIGNIFICANT_DIGITS - scale) / GROUP) * GROUP_BASE;
+  const difference = hold(esql`${a.rank} - ${b.rank}`);
+  const lead =
+    least === lowest
+      ? difference
+      : hold(esql`CASE WHEN ${difference} <= ${leadOf(least - GROUP)} THEN ${difference} END`);
+  const isAtMost = (scale: number): EngineSql => esql`${lead} > ${leadOf(scale)}`;
+  const scales = Array.from({ length: (most - least) / GROUP + 1 }, (_, at) => least + at * GROUP);
+  const cases = scales.map((scale) => esql`WHEN ${isAtMost(scale)} THEN CAST(${scale} AS BIGINT)`);
+  return { sql: esql`(CASE ${joinSql(cases, ' ')} END)`, least, most, isAtMost };
 }
 
 /** `rank` is the position of the first group that is not zero, times 10,000, plus the group. That of zero is 0. */

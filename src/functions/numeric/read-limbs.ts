@@ -1,6 +1,6 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { readDecimal } from '../../types/numeric/index.js';
-import { decimalText, isFiniteText, NARROW_DIGITS, scaleOfText } from '../lowering/numeric-forms.js';
+import { decimalText, formOf, isFiniteText, NARROW_DIGITS, scaleOfText } from '../lowering/numeric-forms.js';
 import { asDecimal, narrowestForm } from './fixed-point.js';
 import type { Digits, FixedPoint } from './formula.js';
 import { HALF_DIGITS, LIMB_LIMIT, mergeLimbs, splitLimb, tenTo, type Hold, type Limb } from './limbs.js';
@@ -11,6 +11,8 @@ import type { Expansion } from './long-division.js';
 const LIMB_DIGITS = 18;
 /** A whole number of this many digits comes through a double unchanged. */
 const DOUBLE_DIGITS = 14;
+/** Leaves a limb room to be multiplied by a price or a quantity. */
+const SHORT_HEAD_DIGITS = 12;
 /** What is read of a text whose digits are not known. The product of two quotients fits. */
 const USUAL_DIGITS: Digits = { whole: LIMB_DIGITS, scale: 3 * LIMB_DIGITS };
 
@@ -40,6 +42,11 @@ function limbsOfFixed(fixed: FixedPoint, hold: Hold): readonly Limb[] {
     const units = fitsShifted ? esql`${sql} * ${tenTo(scale)}` : esql`CAST(${sql} AS DOUBLE) * 1e${scale}`;
     return limb(units, -scale, digits);
   };
+  const stored = formOf(value);
+  // Narrowing a decimal costs as much as reading it, so one that has room for the shift is taken as it is.
+  if (stored.as === 'decimal' && stored.precision + scale < NARROW_DIGITS && stored.scale === scale) {
+    return [unitsOf(value.sql, whole + scale)];
+  }
   if (whole + scale <= (scale === 0 ? NARROW_DIGITS : DOUBLE_DIGITS)) return [unitsOf(decimal, whole + scale)];
   if (whole + scale <= NARROW_DIGITS && scale <= DOUBLE_DIGITS) {
     const name = hold(decimal);
@@ -81,7 +88,8 @@ function limbsOfText(text: EngineSql, digits: Digits, hold: Hold, scale = hold(s
     return esql`(CASE WHEN ${scale} > ${start} THEN ${written} * ${padding} ELSE 0 END)`;
   };
 
-  const leading = DOUBLE_DIGITS - digits.whole;
+  const headDigits = Math.min(Math.max(Math.ceil((digits.whole + digits.scale) / 2), SHORT_HEAD_DIGITS), DOUBLE_DIGITS);
+  const leading = headDigits - digits.whole;
   const trailing = digits.scale - leading;
   if (leading >= 0 && trailing > 0 && trailing <= LIMB_DIGITS) {
     // Cutting a text costs more than reading it. Less its last digits, the double is a whole number to within 0.1.
@@ -89,7 +97,7 @@ function limbsOfText(text: EngineSql, digits: Digits, hold: Hold, scale = hold(s
     const tail = hold(esql`${decimals(leading, trailing)} * sign(${double})`);
     const head = esql`CAST(${double} * 1e${leading} - ${tail} / 1e${trailing} AS BIGINT)`;
     const limbs = [
-      { sql: head, exponent: -leading, bound: allNines(DOUBLE_DIGITS) },
+      { sql: head, exponent: -leading, bound: allNines(headDigits) },
       { sql: tail, exponent: -digits.scale, bound: allNines(trailing) },
     ];
     return { ...expansion, limbs };

@@ -50,8 +50,7 @@ function sumOfLimbs(formula: Formula, lowering: Lowering, isArgument: boolean): 
   if (rows.distinct && isArgument && !expansion.isPartial) rows.distinguishBy(canonicalLimbs(limbs, hold));
 
   // NULL if any limb is, so that adding it leaves such a row out of every sum.
-  const present = limbs.map(({ sql }) => esql`${sql} IS NOT NULL`);
-  const zero = hold(esql`CASE WHEN ${joinSql(present, ' AND ')} THEN 0 END`);
+  const zero = hold(esql`constant_or_null(CAST(0 AS BIGINT), ${joinSql(limbs.map(({ sql }) => sql))})`);
   const sums = limbs.map(({ sql }) => numericIn(lowering.aggregate('sum', esql`${sql} + ${zero}`), LIMB_SUM));
   const scale = { sql: lowering.aggregate('max', esql`${displayScaleSql(expansion)} + ${zero}`), type: T.int4 };
   let others = lowering.literal(null, T.text);
