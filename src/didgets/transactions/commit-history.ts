@@ -11,15 +11,37 @@ export interface Footprint {
   readonly removed: readonly number[];
 }
 
+let lastVersion = 0;
+
 /** For each Didget, the last commit that changed it in each way. It starts empty each time that the pod is opened. */
 export class CommitHistory {
-  /** The commit in progress, which a new snapshot may or may not hold. */
-  pending: Footprint | undefined;
-
+  private inProgress: Footprint | undefined;
+  private readonly versions = new Map<number, number>();
   private readonly changedAt = new Map<number, number>();
   private readonly lostKeysAt = new Map<number, number>();
   /** These are versions of the catalog. The others are numbers of commits. */
   private readonly referencedAt = new Map<number, number>();
+
+  /** The commit in progress, which a new snapshot may or may not hold. */
+  get pending(): Footprint | undefined {
+    return this.inProgress;
+  }
+
+  set pending(footprint: Footprint | undefined) {
+    // Before the commit, since one that reports a failure may have been stored all the same.
+    for (const id of footprint?.tables ?? []) this.versions.delete(id);
+    this.inProgress = footprint;
+  }
+
+  /**
+   * A number, unique in the process, for a table's rows as they are now. Undefined if a snapshot that was asked for
+   * after `sinceCommit` may hold others.
+   */
+  versionOf(table: number, sinceCommit: number): number | undefined {
+    if (this.hasChanged(table, sinceCommit) || this.pending?.tables.has(table)) return undefined;
+    if (!this.versions.has(table)) this.versions.set(table, ++lastVersion);
+    return this.versions.get(table);
+  }
 
   add({ tables, losingKeys, referenced, removed }: Footprint, commit: number, catalog: Catalog): void {
     for (const id of tables) this.changedAt.set(id, commit);
