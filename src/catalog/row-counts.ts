@@ -10,9 +10,11 @@ export const ROW_ESTIMATES = `(SELECT TRY_CAST(table_name[2:] AS BIGINT) AS id, 
 
 const MOST_TABLES_TO_COUNT = 50;
 
-/** By table id. The counts are exact in a database of few tables. */
+/** By table id. The counts are exact in a database of few tables. A table on a foreign server has none. */
 export async function rowCounts(env: Environment): Promise<ReadonlyMap<number, number>> {
-  const tables = contentsOf(env).relations.flatMap(({ record }) => (record.type === 'table' ? [record] : []));
+  const tables = contentsOf(env).relations.flatMap(({ record }) =>
+    record.type === 'table' && !record.storedOn ? [record] : [],
+  );
   if (tables.length === 0) return new Map();
   const sql =
     tables.length > MOST_TABLES_TO_COUNT

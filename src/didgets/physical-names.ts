@@ -1,11 +1,15 @@
 import { esql, type EngineSql } from '../engine/engine-sql.js';
 import { tableSql } from '../engine/engine-sql.js';
 import type { TableDidget, TagDidget } from './records.js';
+import { refuseIfRemote } from './remote-storage.js';
 
 /** The hidden BIGINT that identifies a row for as long as it lives. */
 export const ROW_KEY = 'k';
 
-export function physicalTable({ id, subtype }: Pick<TableDidget, 'id' | 'subtype'>): EngineSql {
+/** It refuses a table whose rows are on a foreign server, so that no code takes one for empty. */
+export function physicalTable(table: Pick<TableDidget, 'id' | 'subtype' | 'storedOn'>): EngineSql {
+  const { id, subtype } = table;
+  refuseIfRemote(table);
   if (subtype === 'temporary') return tableSql({ kind: 'temporary', name: `temp.main.t${id}` });
   return tableSql({ kind: 'stored', name: `pod.main.t${id}`, table: id });
 }

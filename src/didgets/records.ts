@@ -4,6 +4,7 @@ import type { Following, Subscription } from './following.js';
 import type { ValueDidget } from './keyed-values.js';
 import type { ProgramDidget } from './program-records.js';
 import type { CollationDidget, CompositeDidget } from './type-records.js';
+import type { IntentDidget, RemoteStorage } from './remote-storage.js';
 
 /**
  * The Didget records. They are stored as JSON, so this file is part of the pod's format.
@@ -256,6 +257,8 @@ export interface TableDidget extends RelationBase {
   readonly followsSource?: number;
   /** Set while it is kept current from its source's log. */
   readonly following?: Following;
+  /** Set when its rows are on a foreign server. */
+  readonly storedOn?: RemoteStorage;
 }
 
 export interface LocalViewDidget extends RelationBase {
@@ -370,6 +373,8 @@ export interface RoleDidget extends RecordBase {
   /** Kept for tools that set it, and allows nothing. */
   readonly replication?: boolean;
   readonly bypassRowSecurity?: boolean;
+  /** Set for a role that another pod of the domain logs in as: the fingerprint of that pod's certificate, or `*` for all. */
+  readonly pod?: string;
   readonly connectionLimit?: number;
   /** Milliseconds since 1970. */
   readonly validUntil?: number;
@@ -409,6 +414,7 @@ export type Didget =
   | CollationDidget
   | ConnectorDidget
   | MarkerDidget
+  | IntentDidget
   | StoreDidget
   | ValueDidget
   | ProgramDidget

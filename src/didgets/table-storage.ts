@@ -30,8 +30,8 @@ export class TableStorage {
     const { catalog } = this.target;
     for (const record of new Map(records.map((each) => [each.id, each])).values()) {
       const old = before.get(record.id);
-      if (record.type === 'table' && !old) await this.create(record);
-      if (record.type !== 'tag' || !before.get(record.parent)) continue;
+      if (record.type === 'table') await this.place(record, old?.type === 'table' ? old : undefined);
+      if (record.type !== 'tag' || !before.get(record.parent) || this.isRemote(record.parent)) continue;
       const type = physicalType(tagType(catalog, record));
       if (old?.type !== 'tag') {
         const column = columnOf(record);
@@ -47,8 +47,8 @@ export class TableStorage {
     for (const record of records) {
       if (record.type === 'tag') await this.dropValueIndex(record);
       if (record.type === 'table') {
-        await this.target.apply(record, esql`DROP TABLE ${physicalTable(record)}`);
-      } else if (record.type === 'tag' && !ids.has(record.parent)) {
+        if (!record.storedOn) await this.drop(record);
+      } else if (record.type === 'tag' && !ids.has(record.parent) && !this.isRemote(record.parent)) {
         await this.alter(record.parent, `DROP COLUMN ${columnOf(record)}`, `* EXCLUDE (${columnOf(record)})`);
       }
     }
@@ -77,6 +77,22 @@ export class TableStorage {
     const query = esql`SELECT ${[ROW_KEY, ...columns].join(', ')} FROM ${rows} ORDER BY ${ROW_KEY}`;
     await this.target.apply(table, replaceTableSql(table, query));
     return values.rowCount;
+  }
+
+  /** A table has storage for as long as its rows are not on a foreign server. */
+  private async place(table: TableDidget, old: TableDidget | undefined): Promise<void> {
+    const hadStorage = old !== undefined && !old.storedOn;
+    if (hadStorage && table.storedOn) await this.drop(old);
+    if (!hadStorage && !table.storedOn) await this.create(table);
+  }
+
+  private isRemote(table: number): boolean {
+    const record = this.target.catalog.get(table);
+    return record?.type === 'table' && record.storedOn !== undefined;
+  }
+
+  private drop(table: TableDidget): Promise<void> {
+    return this.target.apply(table, esql`DROP TABLE ${physicalTable(table)}`);
   }
 
   private create(table: TableDidget): Promise<void> {

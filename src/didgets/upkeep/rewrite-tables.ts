@@ -61,7 +61,7 @@ async function rewrite(id: number, client: PodClient, { signal, lockTimeoutMs }:
     const record = transaction.catalog.get(id);
     if (record) await transaction.lockRelation(record, 'Write', lockTimeoutMs);
     const table = transaction.catalog.relation(id);
-    if (!table || !isTable(table)) return 0;
+    if (!table || !isTable(table) || table.record.storedOn) return 0;
     const rows = physicalTable(table.record);
     for (const name of [rows, ...valueIndexesOf(transaction.catalog, table).map(({ sql }) => sql)])
       await transaction.apply(table.record, esql`CREATE OR REPLACE TABLE ${name} AS SELECT * FROM ${name}`);

@@ -25,6 +25,7 @@ export class IndexSorter {
 
   /** `changedRows` is Infinity after DDL. Most small commits only add to a count. */
   async beforeCommit(table: Table, changedRows: number, target: WriteTarget): Promise<void> {
+    if (table.record.storedOn) return;
     const changed = (this.changed.get(table.id) ?? Infinity) + changedRows;
     const due = changed >= this.tailRows / 4;
     for (const column of due ? table.columns : []) {

@@ -12,6 +12,8 @@ export type Rule = Parameters<Transaction['validate']>[1];
 
 /** Checks the rows that a table has against a rule that is new to it. */
 export async function validateConstraint(table: Table, rule: Rule, context: WriteContext): Promise<void> {
+  // A foreign server checks the rows that it stores, when it is given the rule.
+  if (table.record.storedOn) return;
   const { target, rules } = context;
   const rows = allRows(table);
   if ('notNull' in rule) {
