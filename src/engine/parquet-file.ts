@@ -55,6 +55,23 @@ export class ParquetFile {
     return esql`read_parquet(${quoteString(this.path)}, hive_partitioning = false)`;
   }
 
+  /** Whether it has the old LZ4 codec, or byte-stream-split for other types than floats. The engine reads neither. */
+  async needsPlainCopy(): Promise<boolean> {
+    const isSplit = `contains(encodings, 'BYTE_STREAM_SPLIT') AND type NOT IN ('FLOAT', 'DOUBLE')`;
+    return (await this.columnWhere(`compression = 'LZ4' OR ${isSplit}`)) !== undefined;
+  }
+
+  /** The first column with a chunk that passes `test`. A footer that cannot be read has none. */
+  private async columnWhere(test: string): Promise<string | undefined> {
+    // A failed read leaves its own connection in an aborted transaction.
+    const fresh = this.connect();
+    const found = await fresh
+      .run(esql`SELECT path_in_schema FROM parquet_metadata(${quoteString(this.path)}) WHERE ${test} LIMIT 1`)
+      .catch(() => undefined)
+      .finally(() => fresh.close());
+    return found?.rows([T.text]).at(0)?.[0] as string | undefined;
+  }
+
   /** `spreads` says whether the struct at a path is to become a column for each of its fields. */
   async describe(spreads: (path: readonly string[]) => boolean): Promise<ParquetContents> {
     const fields = await this.fields();
@@ -93,22 +110,10 @@ export class ParquetFile {
 
   /** Why the file's values cannot be read, if the fault is the file's. */
   private async unreadable(): Promise<PgError | undefined> {
-    // A failed read leaves its own connection in an aborted transaction.
-    const fresh = this.connect();
-    const chunks = await fresh
-      .run(
-        esql`SELECT DISTINCT path_in_schema, compression, encodings, type FROM parquet_metadata(${quoteString(this.path)})`,
-      )
-      .finally(() => fresh.close());
-    const hint = 'Write it again with Snappy or zstd compression and the default encodings.';
-    const refusal = (column: string, reason: string): PgError =>
-      new PgError('feature_not_supported', `Parquet column ${JSON.stringify(column)} ${reason}, which cannot be read`, {
-        hint,
-      });
-    for (const [column, codec, encodings, type] of chunks.rows([T.text, T.text, T.text, T.text]) as string[][]) {
-      if (codec === 'LZ4' || codec === 'LZO') return refusal(column, `is compressed with the old ${codec} codec`);
-      if (encodings.includes('BYTE_STREAM_SPLIT') && type !== 'FLOAT' && type !== 'DOUBLE')
-        return refusal(column, `holds ${type} values in the byte-stream-split encoding`);
+    const column = await this.columnWhere(`compression = 'LZO'`);
+    if (column !== undefined) {
+      const message = `Parquet column ${JSON.stringify(column)} is compressed with the LZO codec, which cannot be read`;
+      return new PgError('feature_not_supported', message, { hint: 'Write it again with Snappy or zstd compression.' });
     }
     const probe = await duckdb.connect(this.database);
     try {

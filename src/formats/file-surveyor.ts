@@ -57,7 +57,7 @@ function constantColumns(
 async function openTable(file: DataFile, given: ReadOptions, rules: ColumnRules, notify: Notify): Promise<FileTable> {
   const options = { ...given, format: given.format ?? formatOf(file), sheet: file.sheet ?? given.sheet };
   if (options.format === 'parquet') {
-    const { ParquetTable } = await import('./parquet-table.js');
+    const { ParquetTable } = await import('./parquet/parquet-table.js');
     return new ParquetTable(file.path, options, rules, notify);
   }
   if (options.format === 'xlsx') {

@@ -74,10 +74,11 @@ test('Parquet that cannot be read gets the reason', async () => {
   const path = join(root, 'codec.parquet');
   await inEngine(`COPY (SELECT 7 AS zq) TO '${path}' (COMPRESSION zstd)`);
   const bytes = readFileSync(path);
-  // In the footer, a column's codec follows its name: 6 is zstd and 5 the old LZ4, each doubled.
+  // In the footer, a column's codec follows its name: 6 is zstd and 3 is LZO, each doubled.
   const codec = bytes.indexOf('zq\x15\x0c', 0, 'latin1') + 3;
   const withCodec = (code: number) => Buffer.from(bytes).fill(code * 2, codec, codec + 1);
-  await expect(read('a.parquet', withCodec(5))).rejects.toThrow('column "zq" is compressed with the old LZ4 codec');
+  await expect(read('a.parquet', withCodec(3))).rejects.toThrow('column "zq" is compressed with the LZO codec');
+  await expect(read('a.parquet', withCodec(5))).rejects.toThrow('the Parquet data cannot be read');
   await expect(read('a.parquet', withCodec(2))).rejects.toThrow('the Parquet data cannot be read');
 });
 

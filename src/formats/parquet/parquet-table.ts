@@ -1,22 +1,24 @@
-import { ParquetFile } from '../engine/parquet-file.js';
-import type { ParquetColumn } from '../engine/parquet-types.js';
-import { yieldIfDue } from '../scheduling/time-slice.js';
-import { DEFAULT_FORMAT } from '../types/format-context.js';
-import { BatchBuilder, CellKind, type CellBatch } from './cells.js';
-import type { ColumnRules } from './column-rules.js';
-import type { FileTable, Survey } from './file-table.js';
-import { shown, type Notify } from './messages.js';
-import type { ReadOptions } from './options.js';
-import { ColumnStatistics } from './values/column-statistics.js';
+import { ParquetFile } from '../../engine/parquet-file.js';
+import type { ParquetColumn } from '../../engine/parquet-types.js';
+import { yieldIfDue } from '../../scheduling/time-slice.js';
+import { DEFAULT_FORMAT } from '../../types/format-context.js';
+import { BatchBuilder, CellKind, type CellBatch } from '../cells.js';
+import type { ColumnRules } from '../column-rules.js';
+import type { FileTable, Survey } from '../file-table.js';
+import { shown, type Notify } from '../messages.js';
+import type { ReadOptions } from '../options.js';
+import { ScratchFolder } from '../sources/scratch-folder.js';
+import { ColumnStatistics } from '../values/column-statistics.js';
 
 const ROWS_A_LOOK = 256;
 
 /** A Parquet file states its types, so nothing is inferred. Its lines are its row numbers. It is open only while it is read. */
 export class ParquetTable implements FileTable {
   private columns: readonly ParquetColumn[] = [];
+  private readonly scratch = new ScratchFolder();
 
   constructor(
-    private readonly path: string,
+    private path: string,
     private readonly options: ReadOptions,
     private readonly rules: ColumnRules,
     private readonly notify: Notify,
@@ -26,7 +28,7 @@ export class ParquetTable implements FileTable {
     const { rules } = this;
     const spreads = (path: readonly string[]): boolean =>
       this.options.nested !== 'jsonb' && !rules.typeOf(path.join('_'));
-    const file = await ParquetFile.open(this.path);
+    const file = await this.openReadable();
     const { columns, rowCount, inexact } = await file.describe(spreads).finally(() => file.close());
     this.columns = columns;
     for (const { name, keeps } of inexact) this.notify(`the values of field ${shown(name)} are read to ${keeps} only`);
@@ -68,5 +70,19 @@ export class ParquetTable implements FileTable {
     } finally {
       await file.close();
     }
+  }
+
+  close(): Promise<void> {
+    return this.scratch.remove();
+  }
+
+  /** Goes over to a copy of the file, if the engine cannot read it as it is. */
+  private async openReadable(): Promise<ParquetFile> {
+    const file = await ParquetFile.open(this.path);
+    if (!(await file.needsPlainCopy())) return file;
+    await file.close();
+    const { readableCopy } = await import('./readable-copy.js');
+    this.path = await readableCopy(this.path, this.scratch);
+    return ParquetFile.open(this.path);
   }
 }
