@@ -80,7 +80,7 @@ export function withReadingFlags(command: Command): Command {
     .option('--all-rows', 'read comments, repeated headers and notes below the table as rows')
     .option(
       '--verbatim',
-      'keep empty rows, spaces around values, guards of formulas, and accents apart from their letters',
+      'keep empty rows, spaces around values, guards of formulas, repeated JSON keys, and accents apart from their letters',
     )
     .option('--sheet <name>', 'the sheet of a workbook')
     .option('--records <path>', 'the JSON member that holds the rows, as data.items')

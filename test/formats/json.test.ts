@@ -69,3 +69,15 @@ test('a bad line among JSON Lines is one bad row', async () => {
   expect({ table, rejected }).toEqual({ table: ['a integer', '1', '3'], rejected: 1 });
   expect(notices).toContain('line 2: invalid JSON');
 });
+
+test.each([
+  ['a.json', '[{"a": 1, "b": 2, "a": 3}]', 1],
+  ['a.jsonl', '\n{"a": 1, "b": 2, "b": 2, "a": 3}', 2],
+  ['a.json', '{"a": [1, 1], "b": [2, 2], "a": [3, 3]}', 1],
+])('a repeated key drops no value without a notice: %s %j', async (name, text, line) => {
+  const { table, notices } = await read(name, text);
+  expect(table.slice(0, 2)).toEqual(['a integer | b integer', '3 | 2']);
+  expect(notices).toMatch(new RegExp(`line ${line} has the key "a" twice.*--verbatim keeps each`));
+  const verbatim = await read(name, text, { verbatim: true });
+  expect(verbatim.table.slice(0, 2)).toEqual(['a integer | b integer | a_2 integer', '1 | 2 | 3']);
+});

@@ -1,4 +1,3 @@
-import { parseJsonb } from '../../types/json/json-reader.js';
 import type { Json, JsonObject } from '../../types/json/json-value.js';
 import { badFile, badOption, shown, type Notify } from '../messages.js';
 import type { ReadOptions } from '../options.js';
@@ -6,6 +5,7 @@ import type { TextFile } from '../text/text-file.js';
 import { JsonCursor } from './json-cursor.js';
 import { findTable, layoutAt, type TableLayout } from './json-layout.js';
 import { keysOf, outlineOf, positionsOf, unexpected } from './json-outline.js';
+import type { RecordParser } from './record-parser.js';
 
 export interface FileRecord {
   /** Its text, which may be malformed, or its members when the file does not keep them together. */
@@ -17,13 +17,6 @@ export interface FileRecord {
 
 /** Where a file's records are: one a line, one after another, or in one document. */
 export type RecordPlace = 'lines' | 'values' | TableLayout;
-
-/** Python writes NaN and Infinity bare, though JSON has no such words. */
-export function parseLeniently(text: string): Json {
-  if (!/NaN|Infinity/.test(text)) return parseJsonb(text);
-  const stringOrSpecial = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity)/g;
-  return parseJsonb(text.replace(stringOrSpecial, (token, special?: string) => (special ? `"${special}"` : token)));
-}
 
 async function skipFence(cursor: JsonCursor): Promise<void> {
   if ((await cursor.peek()) === '`') await cursor.restOfLine();
@@ -59,7 +52,7 @@ export async function findRecords(file: TextFile, options: ReadOptions, notify: 
   }
 }
 
-export async function* recordsOf(file: TextFile, place: RecordPlace): AsyncGenerator<FileRecord> {
+export async function* recordsOf(file: TextFile, place: RecordPlace, parser: RecordParser): AsyncGenerator<FileRecord> {
   const cursor = new JsonCursor(file.chunks());
   try {
     for (await skipFence(cursor); (await cursor.peek()) !== undefined; await skipFence(cursor)) {
@@ -67,7 +60,7 @@ export async function* recordsOf(file: TextFile, place: RecordPlace): AsyncGener
       if (place === 'lines') yield { line, content: (await cursor.restOfLine()).replace(/,\s*$/, '') };
       else if (place === 'values') yield { line, content: await cursor.value() };
       else if (!'[{'.includes((await cursor.peek())!)) throw await unexpected(cursor, 'the end of the file');
-      else yield* place.labels ? labelled(file, cursor, place) : recordsAt(cursor, place.path, place);
+      else yield* place.labels ? labelled(file, cursor, place, parser) : recordsAt(cursor, place.path, place, parser);
       if (place === 'values') await cursor.accept(',');
     }
   } finally {
@@ -75,12 +68,17 @@ export async function* recordsOf(file: TextFile, place: RecordPlace): AsyncGener
   }
 }
 
-async function* labelled(file: TextFile, cursor: JsonCursor, layout: TableLayout): AsyncGenerator<FileRecord> {
-  const labels = recordsOf(file, { path: layout.labels!, form: 'elements' });
+async function* labelled(
+  file: TextFile,
+  cursor: JsonCursor,
+  layout: TableLayout,
+  parser: RecordParser,
+): AsyncGenerator<FileRecord> {
+  const labels = recordsOf(file, { path: layout.labels!, form: 'elements' }, parser);
   try {
-    for await (const record of recordsAt(cursor, layout.path, layout)) {
+    for await (const record of recordsAt(cursor, layout.path, layout, parser)) {
       const label = (await labels.next()).value as FileRecord;
-      yield { ...record, key: parseLeniently(label.content as string) };
+      yield { ...record, key: parser.parse(label.content as string, label.line) };
     }
   } finally {
     await labels.return(undefined);
@@ -91,23 +89,29 @@ async function* recordsAt(
   cursor: JsonCursor,
   path: readonly string[],
   layout: TableLayout,
+  parser: RecordParser,
 ): AsyncGenerator<FileRecord> {
-  if (path.length === 0) return yield* tableRecords(cursor, layout);
+  if (path.length === 0) return yield* tableRecords(cursor, layout, parser);
   const first = await cursor.peek();
   const steps = first === '{' ? keysOf(cursor) : first === '[' ? positionsOf(cursor) : [];
   let found = false;
   for await (const step of steps) {
     const isWanted = path[0] === '*' || path[0] === String(step);
-    if (isWanted) yield* recordsAt(cursor, path.slice(1), layout);
+    if (isWanted) yield* recordsAt(cursor, path.slice(1), layout, parser);
     else await cursor.value(false);
     found ||= isWanted;
   }
   if (!found) throw badOption(`the JSON has no member ${shown(layout.path.join('.'))}`);
 }
 
-async function* tableRecords(cursor: JsonCursor, { form, hasHeader }: TableLayout): AsyncGenerator<FileRecord> {
+async function* tableRecords(
+  cursor: JsonCursor,
+  { form, hasHeader }: TableLayout,
+  parser: RecordParser,
+): AsyncGenerator<FileRecord> {
   const first = await cursor.peek();
-  if (form === 'columns') yield* transposed(parseLeniently(await cursor.value()) as JsonObject);
+  const { line } = cursor;
+  if (form === 'columns') yield* transposed(parser.parse(await cursor.value(), line) as JsonObject);
   else if (form === 'keyed') {
     for await (const key of keysOf(cursor)) yield { key, line: cursor.line, content: await cursor.value() };
   } else if (first === '[') {
@@ -115,7 +119,7 @@ async function* tableRecords(cursor: JsonCursor, { form, hasHeader }: TableLayou
       const record = { line: cursor.line, content: await cursor.value() };
       if (position > 0 || !hasHeader) yield record;
     }
-  } else yield { line: cursor.line, content: await cursor.value() };
+  } else yield { line, content: await cursor.value() };
 }
 
 /** The rows of a table that is written a column at a time. Their lines are their numbers. */

@@ -9,8 +9,9 @@ import { MAX_COLUMNS, type FileTable, type Survey } from '../file-table.js';
 import { badFile, type Notify } from '../messages.js';
 import type { ReadOptions } from '../options.js';
 import type { TextFile } from '../text/text-file.js';
-import { findRecords, parseLeniently, recordsOf, type FileRecord, type RecordPlace } from './json-records.js';
+import { findRecords, recordsOf, type FileRecord, type RecordPlace } from './json-records.js';
 import { scalarKind, scalarText, Shape } from './json-shape.js';
+import { RecordParser } from './record-parser.js';
 
 interface JsonColumn {
   readonly shape: Shape;
@@ -22,13 +23,16 @@ export class JsonTable implements FileTable {
   private place: RecordPlace = 'values';
   private columns: JsonColumn[] = [];
   private named = false;
+  private readonly parser: RecordParser;
 
   constructor(
     private readonly file: TextFile,
     private readonly options: ReadOptions,
     private readonly rules: ColumnRules,
     private readonly notify: Notify,
-  ) {}
+  ) {
+    this.parser = new RecordParser(options.verbatim === true, notify);
+  }
 
   async survey(): Promise<Survey> {
     const { rules, options } = this;
@@ -39,7 +43,7 @@ export class JsonTable implements FileTable {
     });
     let rowCount = 0;
     let firstProblem: string | undefined;
-    for await (const found of recordsOf(this.file, this.place)) {
+    for await (const found of recordsOf(this.file, this.place, this.parser)) {
       const { line } = found;
       const record = this.parse(found);
       if (record instanceof Map) root.add(record, line);
@@ -69,7 +73,7 @@ export class JsonTable implements FileTable {
 
   async *batches(): AsyncGenerator<CellBatch> {
     const builder = new BatchBuilder();
-    for await (const found of recordsOf(this.file, this.place)) {
+    for await (const found of recordsOf(this.file, this.place, this.parser)) {
       const { line } = found;
       const record = this.parse(found);
       if (record instanceof Map) for (const column of this.columns) this.addCell(builder, record, column);
@@ -87,9 +91,9 @@ export class JsonTable implements FileTable {
     return [{ shape, asJson: shape.needsJson || wanted?.kind === 'jsonb' || wanted?.kind === 'json' }];
   }
 
-  private parse({ content, key }: FileRecord): JsonObject | RowProblem {
+  private parse({ content, key, line }: FileRecord): JsonObject | RowProblem {
     try {
-      const members = this.membersOf(typeof content === 'string' ? parseLeniently(content) : content);
+      const members = this.membersOf(typeof content === 'string' ? this.parser.parse(content, line) : content);
       if (key === undefined) return members;
       return new Map([[freeName('key', (name) => members.has(name)), key], ...members]);
     } catch (error) {

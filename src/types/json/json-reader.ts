@@ -53,7 +53,7 @@ export class JsonReader {
     const first = this.peek();
     if (first === '{') {
       const object: JsonObject = new Map();
-      this.members((key) => object.set(decodeJsonString(key), this.tree()));
+      this.members((key) => this.setMember(object, decodeJsonString(key), this.tree()));
       return object;
     }
     if (first === '[') {
@@ -69,6 +69,11 @@ export class JsonReader {
     // An exponent is written out, so a few characters can stand for thousands.
     this.count(number.text.length);
     return number;
+  }
+
+  /** Of two members with one key, the later stays. */
+  protected setMember(object: JsonObject, key: string, value: Json): void {
+    object.set(key, value);
   }
 
   private count(bytes: number): void {
