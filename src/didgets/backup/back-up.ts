@@ -5,6 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { PgError } from '../../types/pg-error.js';
 import { isTable } from '../catalog.js';
 import type { Pod } from '../pod.js';
+import { tablesWithoutRows } from '../remote-storage.js';
 import type { Transaction } from '../transaction.js';
 import { Checksums, SUMS } from './checksums.js';
 import { countersOf, fileEntry, manifestEntry, recordEntry, rowsName, smallEntry, withSnapshot } from './entries.js';
@@ -73,11 +74,12 @@ async function* entriesOf(
 ): AsyncGenerator<Entry> {
   const { catalog } = transaction;
   const records = catalog.everything();
-  yield manifestEntry({ didgets: records.length, counters: countersOf(pod, catalog), partSize });
+  const withoutRows = tablesWithoutRows(catalog);
+  yield manifestEntry({ didgets: records.length, counters: countersOf(pod, catalog), partSize, withoutRows });
   for (const record of records) {
     yield recordEntry(record);
     const table = catalog.relation(record.id);
-    if (!table || !isTable(table)) continue;
+    if (!table || !isTable(table) || table.record.storedOn) continue;
     const file = join(scratch, rowsName(table));
     await transaction.rows(writeTableSql(table, file), []);
     yield await fileEntry(rowsName(table), file);

@@ -35,7 +35,7 @@ export function countersOf(pod: Pod, catalog: Catalog): Manifest['counters'] {
   return pod.counterMarks(catalog).map(({ id, value, called }) => ({ id, value: String(value), called }));
 }
 
-export function manifestEntry(facts: Pick<Manifest, 'didgets' | 'counters' | 'partSize'>): Entry {
+export function manifestEntry(facts: Pick<Manifest, 'didgets' | 'counters' | 'partSize' | 'withoutRows'>): Entry {
   const manifest: Manifest = { kind: BACKUP_KIND, format: POD_FORMAT, made: new Date().toISOString(), ...facts };
   return jsonEntry(MANIFEST, manifest);
 }

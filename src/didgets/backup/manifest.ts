@@ -9,6 +9,8 @@ export interface Manifest {
   readonly didgets: number;
   /** In bytes, of a backup in parts. */
   readonly partSize?: number;
+  /** The tables whose rows are on a foreign server, and so not in the backup. */
+  readonly withoutRows?: readonly { readonly table: string; readonly server: string }[];
   /** Sequences, and the counters of ids and row keys. */
   readonly counters: readonly { readonly id: number; readonly value: string; readonly called: boolean }[];
 }

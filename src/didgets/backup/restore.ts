@@ -152,6 +152,7 @@ async function fillFrom({ catalog, marks, tableFile }: UnpackedBackup, connectio
   const records = catalog.everything().map((record) => [record.id, record] as const);
   const version = records.reduce((latest, [, record]) => Math.max(latest, record.version ?? 0), 0);
   for (const table of catalog.all('table')) {
+    if (table.storedOn) continue;
     const file = tableFile(table.id);
     const rows = storedRowsSql(catalog.relation(table.id) as Table, file);
     await connection.run(esql`CREATE TABLE ${physicalTable(table)} AS ${rows}`);

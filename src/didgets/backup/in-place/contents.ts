@@ -41,7 +41,7 @@ export function sourcesOf(catalog: Catalog): Source[] {
   return catalog.everything().flatMap((record): Source[] => {
     const own: Source = { kind: 'record', name: recordName(record), stamp: String(record.version), record };
     const table = catalog.relation(record.id);
-    if (!table || !isTable(table)) return [own];
+    if (!table || !isTable(table) || table.record.storedOn) return [own];
     const shape = [writeTableSql(table, '').text, table.columns.map(({ type }) => [type.oid, type.typmod])];
     return [own, { kind: 'rows', name: rowsName(table), stamp: sha256(JSON.stringify(shape)), table }];
   });

@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { PgError } from '../../../types/pg-error.js';
 import { POD_FORMAT } from '../../pod-format.js';
 import type { Pod } from '../../pod.js';
+import { tablesWithoutRows } from '../../remote-storage.js';
 import type { Transaction } from '../../transaction.js';
 import { Checksums, currentPath, readSums, sumOf, SUMS } from '../checksums.js';
 import { countersOf, fileEntry, manifestEntry, recordEntry, smallEntry, withSnapshot } from '../entries.js';
@@ -96,7 +97,8 @@ export class WriteBack {
       keptParts = undefined;
       for (const source of sources) if (!files.changed.has(source.name)) await files.make(source, undefined);
     }
-    const manifest = manifestEntry({ didgets: catalog.everything().length, counters, partSize: old.partSize });
+    const [didgets, withoutRows] = [catalog.everything().length, tablesWithoutRows(catalog)];
+    const manifest = manifestEntry({ didgets, counters, partSize: old.partSize, withoutRows });
     const sums = new Checksums(Object.entries(files.known).map(([name, { sum }]) => [name, sum]));
     sums.add(MANIFEST, await sumOf(manifest.bytes));
     const draft = join(pod.path, DRAFT);
