@@ -1,11 +1,13 @@
 /**
  * Follows a Postgres table into a pod, beside Postgres's own logical replication into a second Postgres: the lag under
  * steady writes, what that costs a dashboard, how fast a backlog drains, and memory at ten times the backlog.
- * Usage: tsx bench/follow.ts [--rows 5000000] [--seconds 20] [--backlog 200000] [--only lag|backlog|memory]
+ * Usage: tsx bench/follow.ts [--rows 5000000] [--seconds 20] [--backlog 200000] [--only lag,backlog,long-backlog,memory]
+ * With `--only -` it sets up once, and then runs each part that is named on a line of its input.
  */
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import type pg from 'pg';
@@ -19,7 +21,7 @@ const { values } = parseArgs({
     rows: { type: 'string', default: '5000000' },
     seconds: { type: 'string', default: '20' },
     backlog: { type: 'string', default: '200000' },
-    only: { type: 'string' },
+    only: { type: 'string', default: 'lag,backlog,long-backlog,memory' },
   },
 });
 const [rows, seconds, backlog] = [values.rows, values.seconds, values.backlog].map(Number);
@@ -184,18 +186,50 @@ async function drain(replica: Replica, ...flags: string[]) {
   const started = performance.now();
   await arrival(replica);
   const time = (performance.now() - started) / 1000;
-  const peak =
-    replica === pod ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${enginePid()}/status`, 'utf8'))![1]) / 1024 : 0;
+  const [[sender]] = await run(source.url, 'SELECT pid FROM pg_stat_replication ORDER BY backend_start DESC');
+  const outcome = { time, sending: cpuSeconds(Number(sender)), peak: replica === pod ? peakMb(server!.pid) : 0 };
   await requireEqual(replica);
   await replica.stop();
-  return { time, peak };
+  return outcome;
 }
 
-/** The command may run the pod in a child, which it starts again after a crash. */
-function enginePid() {
-  const children = readFileSync(`/proc/${server!.pid}/task/${server!.pid}/children`, 'utf8').trim();
-  return children.split(' ')[0] || server!.pid;
+function cpuSeconds(pid: number) {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
+  return (Number(user) + Number(system)) / 100;
 }
+
+const peakMb = (pid: number) => Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) / 1024;
+
+async function measureBacklog(changes: number) {
+  await catchUpBoth();
+  await makeBacklog(changes);
+  const [ours, theirs] = [await drain(pod), await drain(peer)];
+  console.log(
+    `${changes} changes drain in ${ours.time.toFixed(2)} s, and in ${theirs.time.toFixed(2)} s into Postgres ` +
+      `(${(theirs.time / ours.time).toFixed(2)} times as fast); the source's sender worked for ` +
+      `${ours.sending.toFixed(2)} s and ${theirs.sending.toFixed(2)} s`,
+  );
+}
+
+async function measureMemory(changes: number) {
+  await makeBacklog(changes);
+  const { time, peak } = await drain(pod, '--memory-limit', ENGINE_LIMIT);
+  console.log(
+    `${changes} changes with the engine limited to ${ENGINE_LIMIT}: ${time.toFixed(1)} s, ${peak.toFixed(0)} MB at the peak`,
+  );
+}
+
+const PARTS: Record<string, (() => Promise<void>) | undefined> = {
+  async lag() {
+    await catchUpBoth();
+    for (const replica of [pod, peer]) await measureLag(replica);
+  },
+  backlog: () => measureBacklog(backlog),
+  'long-backlog': () => measureBacklog(backlog * 10),
+  async memory() {
+    for (const changes of [backlog, backlog * 10]) await measureMemory(changes);
+  },
+};
 
 try {
   for (const { url } of [source, subscriber])
@@ -209,22 +243,10 @@ try {
   await pod.stop();
   console.log(`${rows.toLocaleString('en-US')} rows`);
 
-  const wants = (part: string) => (values.only ?? part).split(',').includes(part);
-  if (wants('lag')) for (const replica of [pod, peer]) await measureLag(replica);
-  if (wants('backlog')) {
-    await catchUpBoth();
-    await makeBacklog(backlog);
-    const [ours, theirs] = [(await drain(pod)).time, (await drain(peer)).time];
-    console.log(
-      `${backlog} changes drain in ${ours.toFixed(2)} s, and in ${theirs.toFixed(2)} s into Postgres (${(theirs / ours).toFixed(2)} times as fast)`,
-    );
-  }
-  for (const changes of wants('memory') ? [backlog, backlog * 10] : []) {
-    await makeBacklog(changes);
-    const { time, peak } = await drain(pod, '--memory-limit', ENGINE_LIMIT);
-    console.log(
-      `${changes} changes with the engine limited to ${ENGINE_LIMIT}: ${time.toFixed(1)} s, ${peak.toFixed(0)} MB at the peak`,
-    );
+  for await (const name of values.only === '-' ? createInterface(process.stdin) : values.only.split(',')) {
+    const part = PARTS[name];
+    if (!part) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`);
+    await part();
   }
 } finally {
   await pod.stop();
