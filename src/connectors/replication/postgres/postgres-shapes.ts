@@ -49,6 +49,7 @@ export const NOT_OWNED = 'has an owner whose tables this login may not publish';
 
 // A column's xmin moves with ALTER TYPE ... USING even when the type stays, and not with VACUUM FULL or TRUNCATE.
 // The labels are those of its enum, under any array and domain.
+// A generated column's inputs are in its expression tree or, where the source is a pod, among its dependencies.
 const COLUMNS = `
   SELECT json_agg(json_build_object('name', a.attname, 'type', a.atttypid::int8, 'typmod', a.atttypmod,
     'version', a.xmin::text, 'typeSql', format_type(a.atttypid, a.atttypmod),
@@ -59,7 +60,9 @@ const COLUMNS = `
     'expression', pg_get_expr(d.adbin, d.adrelid),
     'inputs', CASE WHEN d.oid IS NOT NULL THEN (
       SELECT array_agg(i.attname ORDER BY i.attnum) FROM pg_attribute i WHERE i.attrelid = c.oid AND i.attnum > 0
-        AND i.attgenerated = '' AND d.adbin::text LIKE '%:varattno ' || i.attnum || ' %') END) ORDER BY a.attnum)
+        AND i.attgenerated = '' AND (d.adbin::text LIKE '%:varattno ' || i.attnum || ' %' OR EXISTS (
+          SELECT FROM pg_depend WHERE classid = 'pg_attrdef'::regclass AND objid = d.oid
+            AND refclassid = 'pg_class'::regclass AND refobjid = c.oid AND refobjsubid = i.attnum))) END) ORDER BY a.attnum)
   FROM pg_attribute a LEFT JOIN pg_attrdef d ON a.attgenerated <> '' AND (d.adrelid, d.adnum) = (a.attrelid, a.attnum)
   WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped`;
 
