@@ -13,7 +13,7 @@ import { RELATIONS } from './facts/relations.generated.js';
 import { FIRST_DIDGETS_RELATION } from './fixed-oids.js';
 import { informationSchemaSources } from './information-schema/index.js';
 import { pgCatalogSources } from './pg-catalog/index.js';
-import { cellReader, fromRecords, rowsOf, type RowSource, type SystemColumn } from './row-source.js';
+import { cellReader, fromRecords, rowsOf, type RowSource, type RowSources, type SystemColumn } from './row-source.js';
 import type { SystemRelation } from './system-relation.js';
 
 const HIDDEN_COLUMNS: readonly SystemColumn[] = [
@@ -25,9 +25,9 @@ const BOOTSTRAP_XID = 1;
 const ANY_ARRAY = { ...arrayOf(T.text), oid: T.anyarray.oid };
 const EMPTY = fromRecords(() => []);
 
-/** `ofFeatures` are further relations of the `didgets` schema. */
-export function systemRelations(ofFeatures: readonly DidgetsRelation[]): SystemRelation[] {
-  const sources = { pg_catalog: pgCatalogSources(), information_schema: informationSchemaSources() };
+/** `ofFeatures` are further relations of the `didgets` schema, and `catalogRows` fill some of `pg_catalog`. */
+export function systemRelations(ofFeatures: readonly DidgetsRelation[], catalogRows: RowSources = {}): SystemRelation[] {
+  const sources = { pg_catalog: { ...pgCatalogSources(), ...catalogRows }, information_schema: informationSchemaSources() };
   const ofPostgres = readFacts(RELATIONS).map(([oid, qualified, relkind, ...columns]) => {
     const [schema, name] = qualified.split('.') as [keyof typeof sources, string];
     const kind = relkind === 'r' ? 'table' : 'view';

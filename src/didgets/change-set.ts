@@ -22,12 +22,17 @@ export interface Stage {
 export type NewValues = ReadonlyMap<number, string>;
 
 /** One kind of change to one table. `rowKey` is the stage column that names each old row, at most once. */
-export type ChangeSet = { readonly table: Table } & (
+export type ChangeSet = {
+  readonly table: Table;
+  /** For a table on a foreign server: old values that help it to find each row. */
+  readonly located?: NewValues;
+} & (
   | {
       readonly op: 'insert';
       readonly rows: Stage;
       /** Every column. */ readonly values: NewValues;
       /** For tables whose row keys are Didget ids: each new row's key, which no live row has. */ readonly rowKey?: string;
+      /** On a standby: the first of the row keys that the primary drew. */ readonly firstKey?: number;
     }
   | {
       readonly op: 'update';
@@ -46,6 +51,8 @@ export interface ConstraintCompiler {
   readonly format: FormatContext;
   /** Set under session_replication_role = replica, when foreign keys are neither checked nor followed. */
   readonly skipsKeys?: boolean;
+  /** Applies the changes to tables on foreign servers, and gives those that are left for the pod. */
+  readonly applyRemotely?: (changes: readonly ChangeSet[]) => Promise<readonly ChangeSet[]> | undefined;
   /** Sees what a foreign key's action is about to do, and gives the change to apply: triggers may have altered it. */
   beforeAction?(change: RowChange): Promise<RowChange>;
   /** Whether the user may see a column's values in an error's detail. Absent, all may be shown. */

@@ -122,6 +122,19 @@ export class Counters implements Sequences {
     }
   }
 
+  /** For a standby, which takes over its primary's marks. */
+  adopt(marks: readonly Omit<HighWaterMark, 'stamp'>[]): void {
+    for (const { id, value, called } of marks) {
+      this.counters.set(id, { value, called, covered: 0 });
+      this.mark(id, value, called);
+    }
+  }
+
+  /** Makes the next draw from each counter store a mark. A new standby has the exact positions, and no earlier mark. */
+  uncover(): void {
+    for (const counter of this.counters.values()) counter.covered = 0;
+  }
+
   unsaved(): HighWaterMark[] {
     return [...this.unsavedMarks.values()];
   }

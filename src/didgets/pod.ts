@@ -15,6 +15,7 @@ import { counterId, Counters, type HighWaterMark } from './counters.js';
 import type { LockManager } from './locks/lock-manager.js';
 import { generatePassword, scramVerifier } from './password.js';
 import { openPodFile, type PodFile } from './pod-file.js';
+import type { DurableLog } from './durable-log/durable-log.js';
 import * as format from './pod-format.js';
 import { nextVersion, RecordCatalog } from './record-catalog.js';
 import { BOOTSTRAP_ROLE, type Didget, type RoleDidget } from './records.js';
@@ -96,6 +97,7 @@ export class Pod {
         path: file.path,
         log,
       });
+      await shared.durableLog.open().catch(unlessDiskIsFull);
       return new Pod(servedAs ?? file.path, file, own, shared, faults, created, generated);
     } catch (error) {
       await own.close();
@@ -129,6 +131,11 @@ export class Pod {
     return exactMarks(this.shared.counters, catalog);
   }
 
+  /** Makes sure that no value drawn so far is given again, before a commit elsewhere that uses one. */
+  saveCounters(): Promise<void> {
+    return this.shared.saveCounters();
+  }
+
   passCounters(marks: readonly HighWaterMark[]): void {
     this.shared.counters.pass(marks);
   }
@@ -160,6 +167,10 @@ export class Pod {
     return this.shared.withOwnConnection((own) => own.commit([...format.COMPACT_POD, ...format.REWRITE_POD]));
   }
 
+  get durableLog(): DurableLog {
+    return this.shared.durableLog;
+  }
+
   get feed(): CommitFeed {
     return this.shared.feed;
   }
@@ -179,6 +190,7 @@ export class Pod {
   private async shutDown(): Promise<void> {
     try {
       await Promise.all([this.shared.checkpointer.stop(), ...[...this.clients].map((client) => client.close())]);
+      await this.durableLog.close().catch(unlessDiskIsFull);
       await this.shared.compact(0).catch(unlessDiskIsFull);
       const marks = format.replaceMarksSql(this.counterMarks());
       await this.shared.withOwnConnection((own) => own.commit(marks)).catch(unlessDiskIsFull);

@@ -1,5 +1,6 @@
 /** The records of what a schema declares beside its relations and types. Like `records.ts`, this is part of the format. */
 
+import type { PublicationDidget, PublishedDidget } from './publications.js';
 import type { Dependency, Options, RecordBase, StoredSql, TypeReference } from './records.js';
 
 export interface DeclaredParameter {
@@ -96,4 +97,4 @@ export interface ExtensionDidget extends RecordBase {
   readonly schema: number;
 }
 
-export type ProgramDidget = RoutineDidget | SqlTriggerDidget | PolicyDidget | ExtensionDidget;
+export type ProgramDidget = RoutineDidget | SqlTriggerDidget | PolicyDidget | ExtensionDidget | PublicationDidget | PublishedDidget;

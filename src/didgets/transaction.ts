@@ -1,3 +1,4 @@
+import type { LogCapture } from './durable-log/capture.js';
 import { EngineSql } from '../engine/engine-sql.js';
 import type { ScalarUdfs } from '../engine/operand.js';
 import type { PackedRows } from '../engine/packed-rows.js';
@@ -46,6 +47,10 @@ export interface Transaction {
   readonly changes: ChangeLog;
   /** Set while it applies a source's changes, as `session_replication_role` does in Postgres. */
   replica: boolean;
+  /** Set for the one transaction that may change a standby. Set `replica` too. */
+  mirrors: boolean;
+  /** What it will add to the durable log. */
+  readonly capture: LogCapture;
   /** The locks of the whole pod, and the owner of its client's. */
   readonly lockManager: LockManager;
   readonly lockOwner: LockOwner;
@@ -78,8 +83,15 @@ export interface Transaction {
 
   /** For a reader: catches up, keeps that snapshot until the next statement, and gives the number of its last commit. */
   pinSnapshot(): Promise<number>;
+  /** The same, for a caller who keeps commits out meanwhile. */
+  takeSnapshotNow(): Promise<void>;
 
   scalarUdfs(): ScalarUdfs;
+  /**
+   * Counts as a read of the stored tables in `sql`, and names the state in which it sees them, for a cache that
+   * transactions share. Undefined when it has written anything, or they have changed since its snapshot.
+   */
+  versionOf(sql: EngineSql): Promise<string | undefined>;
   /**
    * Rejects with StaleCatalog when another's DDL was committed since `catalog` was read: bind and run again.
    * `few` promises a result small enough to hold in memory, which then takes one call to the engine.

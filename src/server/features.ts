@@ -7,6 +7,7 @@ import { crosstabFeature } from '../features/crosstab/index.js';
 import { filesFeature } from '../features/files/index.js';
 import { libraryFeature } from '../features/library/index.js';
 import { liveFeature } from '../features/live/index.js';
+import { publishFeature } from '../features/publish/index.js';
 import { statementsFeature } from '../features/statements/index.js';
 import { followFeature } from '../features/sync/follow/index.js';
 import { syncFeature } from '../features/sync/index.js';
@@ -29,6 +30,7 @@ export const FEATURES: readonly Feature[] = [
   crosstabFeature,
   statementsFeature,
   followFeature,
+  publishFeature,
 ];
 
 /** Every row of the registry, under the headings of the reference page. */
@@ -45,7 +47,8 @@ export function registerFeatures(): void {
   isRegistered = true;
   registerEntries(Object.values(registryAreas()).flat());
   for (const { extensions = {} } of FEATURES) registerExtensions(extensions);
-  registerSystemRelations(systemRelations(FEATURES.flatMap(({ relations = [] }) => relations)));
+  const catalogRows = Object.fromEntries(FEATURES.flatMap((feature) => Object.entries(feature.catalogRows ?? {})));
+  registerSystemRelations(systemRelations(FEATURES.flatMap(({ relations = [] }) => relations), catalogRows));
 }
 
 export function startSessions(pod: Pod, options: SessionsOptions = {}): Promise<Sessions> {

@@ -1,3 +1,5 @@
+import type { X509Certificate } from 'node:crypto';
+import type { SecureContext } from 'node:tls';
 import type { CopyChannel } from '../commands/copy/copy-channel.js';
 import type { Catalog } from '../didgets/catalog.js';
 import { hasPrivilege } from '../didgets/privileges.js';
@@ -12,6 +14,8 @@ export interface Login {
   readonly settings?: Readonly<Record<string, string>>;
   /** For the server's own work: the role need not be able to log in, and no limit on connections applies. */
   readonly background?: boolean;
+  /** Set for a connection that may also send the commands of the replication protocol. */
+  readonly replication?: boolean;
   readonly peer?: {
     readonly address: string | null;
     readonly port: number | null;
@@ -25,6 +29,15 @@ export interface Login {
   onNotification?(notification: Notification): void;
   /** The session has been ended from outside, and is closing. */
   onTerminate?(reason: PgError): void;
+}
+
+/** A way to log in by a TLS client certificate, for clients that ask for the server by a name of its own. */
+export interface CertificateLogin {
+  readonly serverName: string;
+  /** What the server shows those clients. */
+  secureContext(): SecureContext;
+  /** Gives the role to log in as, or rejects. It removes the settings that are its own. `revoked` ends the session. */
+  admit(certificate: X509Certificate, user: string, settings: Record<string, string>): Promise<{ readonly user: string; readonly revoked: AbortSignal }>;
 }
 
 /** Finds a login's role and database. `others` are the roles of the connections that count towards limits. */
@@ -44,6 +57,8 @@ export function admit(
     if (limit >= 0 && others.filter((other) => other === role.id).length >= limit)
       throw new PgError('too_many_connections', `too many connections for role "${role.name}"`);
   }
+  if (login.replication && !role.superuser && !role.replication)
+    throw new PgError('insufficient_privilege', 'must be superuser or replication role to start walsender');
   const database = catalog.find(0, login.database, 'set');
   if (database?.subtype !== 'database')
     throw new PgError('invalid_catalog_name', `database "${login.database}" does not exist`);

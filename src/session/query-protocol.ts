@@ -6,7 +6,7 @@ import { PgError } from '../types/pg-error.js';
 import type { Row, Value } from '../types/value.js';
 import { clientError, placeIn } from './client-error.js';
 import { fetchedColumns } from './statements/cursors.js';
-import { endsFailure, runTransactionStatement } from './statements/transactions.js';
+import { endsFailure, importSnapshot, runTransactionStatement, snapshotToImport } from './statements/transactions.js';
 import { Cursor } from './cursor.js';
 import { rowsInTag, StatementMonitor } from './statement-monitor.js';
 import { LONG_TEXT, parseLongText } from '../planner/parse/long-text.js';
@@ -237,6 +237,8 @@ export class Executor {
     const control = nodeAs(node, 'TransactionStmt');
     if (control) return this.timed(text, () => runTransactionStatement(control, this.state), rowsInTag);
     this.state.block.requireAlive();
+    const snapshot = snapshotToImport(node);
+    if (snapshot !== undefined) return this.timed(text, () => importSnapshot(snapshot, this.state), rowsInTag);
 
     try {
       return await this.timed(

@@ -125,6 +125,12 @@ export class SessionState implements SessionLink, SettingsOwner {
     );
   }
 
+  ofServer(key: string): string | undefined {
+    const { isStandby, keepSize } = this.sessions.pod.durableLog;
+    if (key === 'max_slot_wal_keep_size') return String(keepSize);
+    return isStandby && (key === 'in_hot_standby' || key === 'transaction_read_only') ? 'on' : undefined;
+  }
+
   allow(key: string, value: string): void {
     const { block, catalog } = this;
     if (key === 'role' && value !== 'none' && !isMember(catalog, this.sessionUser.id, this.roleNamed(value).id))

@@ -5,7 +5,7 @@
  * Postgres's protocols: parse, bind, execute, sync. `SessionState` remembers the transaction block, settings, prepared
  * statements and portals. Each statement gets a `StatementRun`, which finds its handler and is all that the handler sees.
  */
-import type { Activity, ServerState } from '../catalog/environment.js';
+import type { Activity, Environment, ServerState } from '../catalog/environment.js';
 import type { Pod } from '../didgets/pod.js';
 import type { CommandHooks } from '../executor/command-hooks.js';
 import type { SessionHost } from '../executor/statement.js';
@@ -30,10 +30,22 @@ export interface SessionsOptions {
   readonly maxConnections?: number;
 }
 
+export interface Served {
+  readonly host: string;
+  readonly port: number;
+  readonly offersTls: boolean;
+  readonly browserUrl?: string;
+}
+
 const DEFAULT_MAX_CONNECTIONS = 500;
 
 export function shuttingDown(): PgError {
   return new PgError('admin_shutdown', 'terminating connection due to administrator command');
+}
+
+/** The pod, for a function or a relation of a feature. */
+export function podOf({ server }: Pick<Environment, 'server'>): Pod {
+  return (server as Sessions).pod;
 }
 
 /** The sessions of one pod, and the work that goes on between them. */
@@ -42,7 +54,9 @@ export class Sessions implements ServerState, SessionHost {
   readonly statistics = new StatementStatistics();
   readonly hooks: readonly CommandHooks[];
   private readonly byPid = new Map<number, Session>();
-  private services: Service[] = [];
+  /** Where the pod is served, once it is. */
+  served: Served | undefined;
+  private readonly services = new Map<Feature, Service>();
   private lastPid = 1000;
   private closing: Promise<void> | undefined;
 
@@ -60,8 +74,17 @@ export class Sessions implements ServerState, SessionHost {
     const { log = (): void => undefined, services = true, maxConnections = DEFAULT_MAX_CONNECTIONS } = options;
     await loadParser();
     const sessions = new Sessions(pod, log, maxConnections, features);
-    if (services) sessions.services = features.flatMap(({ start }) => start?.(sessions) ?? []);
+    if (services) sessions.startServices();
     return sessions;
+  }
+
+  /** Starts those that are due and have not been started. */
+  startServices(): void {
+    const { isStandby } = this.pod.durableLog;
+    for (const feature of this.features) {
+      const isDue = !this.closing && !this.services.has(feature) && (!isStandby || feature.startsOnStandby);
+      if (isDue && feature.start) this.services.set(feature, feature.start(this));
+    }
   }
 
   async open(login: Login): Promise<Session> {
@@ -116,7 +139,7 @@ export class Sessions implements ServerState, SessionHost {
   }
 
   private async shutDown(): Promise<void> {
-    const stopped = this.services.map(async (service) => service.stop());
+    const stopped = [...this.services.values()].map(async (service) => service.stop());
     const ended = [...this.byPid.values()].map((session) => session.terminate(shuttingDown()));
     await Promise.allSettled([...stopped, ...ended]);
   }

@@ -60,7 +60,7 @@ export class StatementEnvironment implements Environment, ObjectNames {
     };
     this.pid = session.pid;
     this.transactionStart = now;
-    this.readOnly = settings.raw('transaction_read_only') === 'on';
+    this.readOnly = settings.raw('transaction_read_only') === 'on' || session.sessions.pod.durableLog.isStandby;
     this.signal = session.signal;
     this.server = session.sessions;
     this.lastSequenceValues = session.lastSequenceValues;

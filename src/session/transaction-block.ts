@@ -1,3 +1,4 @@
+import type { SpareTransaction } from './exported-snapshots.js';
 import type { PodClient, Transaction } from '../didgets/transaction.js';
 import type { StatementContext } from '../executor/statement.js';
 import { currentTimestamp } from '../types/datetime/index.js';
@@ -61,6 +62,10 @@ export class TransactionBlock {
     return this.savepoints.length > 0;
   }
 
+  get openSavepoints(): readonly object[] {
+    return this.savepoints;
+  }
+
   /** Whether the transaction has done nothing that lasts, and will commit as soon as its statement ends. */
   get isOneStatement(): boolean {
     return this.commitFollows && !this.explicit && !this.hasWritten && this.hooks.length === 0 && !this.hasSavepoint;
@@ -87,6 +92,23 @@ export class TransactionBlock {
     if (level === 'repeatable read' || level === 'serializable') this.open().isolation = level;
   }
 
+  /** SET TRANSACTION SNAPSHOT. From here on the block runs in a transaction that `take` gives, which has that snapshot. */
+  async importSnapshot(take: () => SpareTransaction): Promise<void> {
+    const own = this.open();
+    if (this.hasQueried || this.hasSavepoint || this.hasWritten)
+      throw new PgError('active_sql_transaction', 'SET TRANSACTION SNAPSHOT must be called before any query');
+    const level = this.settings.raw('transaction_isolation');
+    if (level !== 'repeatable read' && level !== 'serializable') {
+      const message = 'a snapshot-importing transaction must have isolation level SERIALIZABLE or REPEATABLE READ';
+      throw new PgError('feature_not_supported', message);
+    }
+    const { client, transaction } = take();
+    this.transaction = transaction;
+    this.onEnd(() => void client.close().catch(() => undefined));
+    this.noteQuery();
+    await own.rollback();
+  }
+
   /** Runs once when the whole transaction ends, in whatever way. A rollback to a savepoint leaves it be. */
   onEnd(action: () => void): void {
     this.endActions.push(action);
@@ -111,6 +133,7 @@ export class TransactionBlock {
       for (const { afterCommit } of this.end(true)) afterCommit?.();
     };
     if (!this.transaction) return finish();
+    const { transaction, hasWritten } = this;
     try {
       if (this.portals.opened > 0) await this.portals.beforeCommit();
       if (this.hasWritten || this.hooks.length > 0) await this.asStatement((context) => this.lastWork(context));
@@ -123,6 +146,7 @@ export class TransactionBlock {
       await this.rollback();
       throw error;
     }
+    if (hasWritten) for (const { afterCommit } of this.features) if (afterCommit) await afterCommit(transaction);
   }
 
   async rollback(): Promise<void> {
@@ -162,6 +186,7 @@ export class TransactionBlock {
     this.portals.closeSince(savepoint.portals);
     // The engine's rollback would end the streams of the cursors that stay.
     for (const [, { started }] of this.portals.entries()) await started?.cursor?.hold().catch(() => undefined);
+    for (const { onRollbackTo } of this.features) await onRollbackTo?.(this.transaction!, savepoint);
     await this.transaction!.rollbackTo(savepoint.id);
     this.failed = false;
     this.returnTo(savepoint);

@@ -69,6 +69,7 @@ export class Connection {
     writer.socket
       .on('end', () => void (reader.hasInput || session.close()))
       .on('close', () => void ((reader.hasInput && !writer.socket.errored) || session.close()));
+    this.endWhen(greeting.revoked, session);
     reader.maxLength = MAX_MESSAGE;
     const conversation = new Conversation(session, reader, writer);
     conversation.reportSettings();
@@ -78,13 +79,22 @@ export class Connection {
     await conversation.run();
   }
 
-  private loginOf({ reader, user, database, settings }: Greeting): Login {
+  private endWhen(revoked: AbortSignal | undefined, session: Session): void {
+    if (!revoked) return;
+    revoked.throwIfAborted();
+    const end = (): void => void session.terminate(revoked.reason as PgError);
+    revoked.addEventListener('abort', end);
+    this.writer.socket.once('close', () => revoked.removeEventListener('abort', end));
+  }
+
+  private loginOf({ reader, user, database, settings, replication }: Greeting): Login {
     const { writer } = this;
     const { socket } = writer;
     return {
       user,
       database,
       settings,
+      replication,
       peer: {
         address: peerAddress(socket),
         port: socket.remotePort ?? null,

@@ -1,3 +1,4 @@
+import { copyBoth } from './copy-both.js';
 import type { WireFormat } from '../engine/rows.js';
 import { ClientEncoding } from '../commands/copy/client-encoding.js';
 import type { Executor, RowSink } from '../session/query-protocol.js';
@@ -137,7 +138,18 @@ export class Conversation {
   private query(fields: MessageFields): Promise<void> {
     const text = fields.string();
     fields.end();
+    const command = this.state.login.replication ? this.replicationCommand(text) : undefined;
+    if (command) return command.then((tag) => this.complete(tag));
     return this.executor.runScript(text, this.sink(), (tag) => this.complete(tag ?? ''));
+  }
+
+  private replicationCommand(text: string): Promise<string> | undefined {
+    const link = { executor: this.executor, sink: this.sink(), copyBoth: () => copyBoth(this.reader, this.writer) };
+    for (const feature of this.state.sessions.features) {
+      const outcome = feature.replicationCommand?.(text, link);
+      if (outcome) return outcome;
+    }
+    return undefined;
   }
 
   private async parse(fields: MessageFields, body: Buffer): Promise<void> {

@@ -116,7 +116,7 @@ export class MessageWriter {
     this.end(start);
   }
 
-  copyResponse(type: 'G' | 'H', binary: boolean, columnCount: number): void {
+  copyResponse(type: 'G' | 'H' | 'W', binary: boolean, columnCount: number): void {
     const start = this.begin(type);
     this.out.byte(Number(binary));
     this.out.int16(columnCount);

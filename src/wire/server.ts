@@ -86,8 +86,10 @@ export async function startServer(options: ServerOptions): Promise<Server> {
     }
   };
   let closing: Promise<void> | undefined;
+  const bound = (listener.address() as AddressInfo).port;
+  sessions.served ??= { host, port: bound, offersTls: tls !== false };
   return {
-    port: (listener.address() as AddressInfo).port,
+    port: bound,
     sessions,
     certificate,
     close: () => (closing ??= shutDown()),

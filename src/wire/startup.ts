@@ -1,6 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { Socket } from 'node:net';
-import { TLSSocket, type SecureContext } from 'node:tls';
+import { TLSSocket, type TLSSocketOptions, type SecureContext } from 'node:tls';
+import type { CertificateLogin } from '../session/login.js';
 import type { Sessions } from '../session/sessions.js';
 import { verifierOf } from '../session/verifiers.js';
 import { truncateName } from '../types/identifiers.js';
@@ -30,6 +31,9 @@ export interface Greeting {
   readonly user: string;
   readonly database: string;
   readonly settings: Record<string, string>;
+  readonly replication: boolean;
+  /** For a login by certificate: aborts, with a PgError as its reason, when that is no longer trusted. */
+  readonly revoked?: AbortSignal;
 }
 
 export function peerAddress(socket: Socket): string | null {
@@ -44,6 +48,7 @@ function isLoopback(socket: Socket): boolean {
 export async function greet(writer: MessageWriter, gate: Gate): Promise<Greeting | undefined> {
   let reader = new MessageReader(writer.socket, MAX_LOGIN_MESSAGE);
   const asked = new Set<number>();
+  const byCertificate = gate.sessions.features.map((each) => each.certificateLogin?.(gate.sessions)).find(Boolean);
   for (let packet; (packet = await reader.next());) {
     const fields = new MessageFields(packet.body, decodeUtf8);
     const code = fields.int32();
@@ -51,6 +56,8 @@ export async function greet(writer: MessageWriter, gate: Gate): Promise<Greeting
     if ((code !== REQUESTS.tls && code !== REQUESTS.gss) || asked.has(code)) {
       const greeting = { reader, ...readStartup(code, fields, writer) };
       reader.typed = true;
+      if (byCertificate && (writer.socket as ServerSocket).servername === byCertificate.serverName)
+        return admitByCertificate(greeting, byCertificate, writer);
       return (await authenticate(greeting, writer, gate)) ? greeting : undefined;
     }
     asked.add(code);
@@ -60,7 +67,7 @@ export async function greet(writer: MessageWriter, gate: Gate): Promise<Greeting
     if (!secureContext) continue;
     reader.detach();
     const plain = writer.socket;
-    writer.socket = new TLSSocket(plain, { isServer: true, secureContext }).on('error', () => plain.destroy());
+    writer.socket = new TLSSocket(plain, { isServer: true, secureContext, ...certificateOptions(byCertificate) }).on('error', () => plain.destroy());
     reader = new MessageReader(writer.socket, MAX_LOGIN_MESSAGE);
   }
   return undefined;
@@ -86,11 +93,15 @@ function readStartup(version: number, fields: MessageFields, writer: MessageWrit
   } = Object.fromEntries([...given].filter(([name]) => !extensions.includes(name))) as Partial<Record<string, string>>;
   if (!user)
     throw new PgError('invalid_authorization_specification', 'no PostgreSQL user name specified in startup packet');
-  if (replication && !/^(f|n|of|0)/i.test(replication))
-    throw new PgError('feature_not_supported', 'replication is not supported');
+  if (replication && replication !== 'database' && !/^(f|n|of|0)/i.test(replication)) {
+    throw new PgError('feature_not_supported', 'physical replication is not supported', {
+      hint: 'Connect with replication=database. For a standby, use didgets serve --standby-of.',
+    });
+  }
   return {
     user: truncateName(user),
     database: truncateName(database || user),
+    replication: replication === 'database',
     settings: { ...readOptions(options), ...(rest as Record<string, string>) },
   };
 }
@@ -106,6 +117,28 @@ function readOptions(options: string): Record<string, string> {
     settings.push([match[1].replaceAll('-', '_'), match[2]]);
   }
   return Object.fromEntries(settings);
+}
+
+/** Node's typings leave out the name that a client asked for. */
+type ServerSocket = TLSSocket & { readonly servername?: string | false };
+
+/** A certificate is asked for, but no authority vouches for it: `admit` compares it with those that it has pinned. */
+function certificateOptions(login: CertificateLogin | undefined): TLSSocketOptions {
+  if (!login) return {};
+  return {
+    requestCert: true,
+    rejectUnauthorized: false,
+    SNICallback: (name, choose) => choose(null, name === login.serverName ? login.secureContext() : undefined),
+  };
+}
+
+async function admitByCertificate(greeting: Greeting, login: CertificateLogin, writer: MessageWriter): Promise<Greeting> {
+  const certificate = (writer.socket as TLSSocket).getPeerX509Certificate();
+  if (!certificate)
+    throw new PgError('invalid_authorization_specification', 'connection requires a valid client certificate');
+  const admitted = await login.admit(certificate, greeting.user, greeting.settings);
+  writer.authentication(AUTHENTICATION.ok);
+  return { ...greeting, ...admitted };
 }
 
 function isSame(left: string, right: string): boolean {

@@ -34,6 +34,7 @@ const CATALOG_OF: Partial<Record<Didget['type'], string>> = {
   routine: 'pg_proc',
   sqlTrigger: 'pg_trigger',
   policy: 'pg_policy',
+  publication: 'pg_publication',
   extension: 'pg_extension',
   collation: 'pg_collation',
 };

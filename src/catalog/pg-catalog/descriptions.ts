@@ -40,6 +40,7 @@ export function descriptions(scope: Scope): Description[] {
       ...policies,
       ...installedExtensions(scope),
       ...collationRecords(scope),
+      ...scope.catalog.all('publication').filter(({ parent }) => parent === scope.database.id),
     ]),
     ...compositeTypes(scope).flatMap(({ relation, attributes }) =>
       attributes.flatMap(({ comment, number }) => described('pg_class', relation, comment, number)),

@@ -40,6 +40,7 @@ function isObject({ type, subtype }: Didget): boolean {
     type !== 'marker' &&
     type !== 'sqlTrigger' &&
     type !== 'policy' &&
+    type !== 'published' &&
     !(type === 'set' && subtype === 'temporary')
   );
 }

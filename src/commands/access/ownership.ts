@@ -1,3 +1,4 @@
+import { isOpenEnded } from '../../didgets/publications.js';
 import type { AlterOwnerStmt } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
 import { requirePrivilege } from '../../didgets/privileges.js';
@@ -31,6 +32,10 @@ function requireMayGive(record: Didget, owner: RoleDidget, env: Environment): vo
   if (record.type === 'connector')
     throw new PgError('insufficient_privilege', `permission denied to change owner of foreign server ${record.name}`, {
       hint: 'Must be superuser.',
+    });
+  if (record.type === 'publication' && !owner.superuser && isOpenEnded(record, catalog))
+    throw new PgError('insufficient_privilege', `permission denied to change owner of publication "${record.name}"`, {
+      hint: 'The owner of a FOR ALL TABLES or FOR TABLES IN SCHEMA publication must be a superuser.',
     });
   if (record.subtype === 'database') requireCreateDatabase('change owner of database', env);
   else if (record.subtype !== 'temporary')

@@ -27,7 +27,7 @@ export function storeDefault(node: Node, { name, type }: Field, env: Environment
 }
 
 /** Whether a cast's result depends on the session's time zone or date style, or on the catalog. */
-function isStableCast(from: PgType, to: PgType): boolean {
+export function isStableCast(from: PgType, to: PgType): boolean {
   if (from.element && to.element) return isStableCast(from.element, to.element);
   if (from.kind === to.kind) return false;
   const kinds = [from.kind, to.kind];

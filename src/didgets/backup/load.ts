@@ -66,7 +66,7 @@ async function replaceContents(transaction: Transaction & WriteTarget, backup: U
     ...before.everything().flatMap(({ id, type }) => (catalog.get(id)?.type === type ? [] : id)),
   );
 
-  const emptied = catalog.all('table').filter(({ id }) => !transaction.catalog.get(id));
+  const emptied = catalog.all('table').filter(({ id, storedOn }) => !storedOn && !transaction.catalog.get(id));
   // An incremental view is put again so that what is remembered of its groups is dropped.
   const isNew = (record: Didget): boolean =>
     meaning(record) !== meaning(transaction.catalog.get(record.id)) ||
@@ -77,6 +77,7 @@ async function replaceContents(transaction: Transaction & WriteTarget, backup: U
     const table = catalog.relation(record.id) as Table;
     transaction.changes.rewrote(record.id);
     await transaction.apply(record, esql`INSERT INTO ${physicalTable(record)} BY NAME ${rowsOf(table)}`);
+    await transaction.capture.loaded(table);
     await transaction.rebuildValueIndexes(record.id);
     await measurePrecision(transaction.catalog.relation(record.id) as Table, transaction);
   }
@@ -92,6 +93,7 @@ async function holdsSameRows(
   const layout = (table: Table | undefined): string =>
     JSON.stringify(table?.columns.map(({ tag, type }) => [tag, type]));
   if (!own || other?.record.type !== 'table' || layout(own) !== layout(other)) return false;
+  if (own.record.storedOn ?? other.record.storedOn) return false;
   // As text, since the engine takes some values for equal that print differently.
   const [held, kept] = [physicalTable(own.record), esql`(${rowsOf(other)})`].map(
     (from) => esql`SELECT CAST(row(${imageList(own)}, true) AS VARCHAR) FROM ${from}`,

@@ -51,7 +51,7 @@ export async function checkPod(pod: Pod, { signal, constraintsFor }: CheckOption
     for (const record of pod.catalog.all('table')) {
       await inSnapshot(describeRecord(pod.catalog, record), async function* (transaction) {
         const table = transaction.catalog.relation(record.id) as Table | undefined;
-        if (!table) return;
+        if (!table || table.record.storedOn) return;
         yield* tagProblems(table, transaction);
         yield* constraintProblems(table, transaction, constraintsFor(table, transaction));
       });
@@ -76,7 +76,7 @@ async function* storageProblems(transaction: Transaction): AsyncGenerator<string
     ...catalog.all('table').flatMap(({ id }) => storageOf(catalog, id).map(({ text }) => text)),
   ]);
   const stored = await transaction.rows(
-    esql`SELECT 'pod.main.' || table_name FROM duckdb_tables() WHERE database_name = 'pod'`,
+    esql`SELECT 'pod.main.' || table_name FROM duckdb_tables() WHERE database_name = 'pod' AND schema_name = 'main'`,
     [T.text],
   );
   const unowned = stored.filter(([name]) => !wanted.has(name as string)).length;
@@ -85,6 +85,7 @@ async function* storageProblems(transaction: Transaction): AsyncGenerator<string
 
 function storageOf(catalog: Catalog, id: number): EngineSql[] {
   const table = catalog.relation(id) as Table;
+  if (table.record.storedOn) return [];
   return [
     physicalTable(table.record),
     ...valueIndexesOf(catalog, table).map(({ column }) => physicalValueIndex(tagOf(catalog, column))),

@@ -23,6 +23,7 @@ interface LockOptions {
 
 /** Adds locks to a reading transaction, and checks after each that the statement has not read anything out of date. */
 export class LockingTransaction extends SideReadingTransaction {
+  mirrors = false;
   /** The incremental views that it has locked to maintain. */
   protected readonly followingViews = new Set<number>();
   private lockTimeoutMs = 0;
@@ -40,6 +41,8 @@ export class LockingTransaction extends SideReadingTransaction {
   }
 
   async beginWrite(lockTimeoutMs: number): Promise<void> {
+    if (this.shared.durableLog.isStandby && !this.mirrors)
+      throw new PgError('read_only_sql_transaction', 'cannot change a pod that is a standby');
     this.lockTimeoutMs = lockTimeoutMs;
     const frame = this.frames.current;
     // One who holds a lock may be what an open writer waits for, and the checkpoint is waiting for that writer.

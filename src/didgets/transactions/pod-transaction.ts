@@ -5,6 +5,7 @@ import { refuseFollowedColumns } from '../following.js';
 import { WHOLE_POD } from '../locks/lock-targets.js';
 import { locksToPut, locksToRemove, requireRightToFollow } from '../locks/record-locks.js';
 import { rowLock } from '../locks/row-locks.js';
+import { requireStillPublishable } from '../publications.js';
 import type { RecordCatalog } from '../record-catalog.js';
 import type { ValueIndexState, PrecisionStatistics, Didget, TableDidget, TagDidget } from '../records.js';
 import { rowWidth, tableSizes } from '../table-sizes.js';
@@ -79,7 +80,11 @@ export class PodTransaction extends RewindableTransaction implements Transaction
   async put(...records: Didget[]): Promise<void> {
     await this.lockToPut(records);
     const before = this.catalog;
-    this.records = this.records.put(records.map((record) => withNotesFrom(before, record)));
+    this.records = this.records.put(
+      records.map((record) => withNotesFrom(before, record)),
+      this.mirrors,
+    );
+    this.capture.put(records, this.catalog);
     this.noteShapes(records);
     await this.storage.afterPut(records, before);
   }
@@ -91,6 +96,7 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     const removed = withContents(ids, this.catalog);
     // Storage goes first, while the records still tell which lock covers it.
     await this.storage.remove(removed);
+    this.capture.removed(removed, this.catalog);
     this.records = this.records.remove(removed);
     this.noteShapes(removed);
   }
@@ -103,7 +109,9 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     await this.setValueIndex({ ...tag, digits: undefined }, undefined);
     this.noteShapes([tag]);
     this.changes.rewrote(tag.parent);
-    this.countChanged(tag.parent, await this.storage.fill(tag, sql));
+    const count = await this.storage.fill(tag, sql);
+    this.countChanged(tag.parent, count);
+    await this.capture.filled(tag, count);
   }
 
   setDigits(tag: TagDidget, digits: PrecisionStatistics): void {
@@ -152,9 +160,10 @@ export class PodTransaction extends RewindableTransaction implements Transaction
       await this.sortValueIndexes();
       state.stages.releaseAll('statement');
       const records = this.records.storedChanges();
-      if (records.length > 0 || state.changesPod) {
+      const isHeard = [...tables.values()].some(({ table }) => table.record.storedOn && shared.feed.observes(table));
+      if (isHeard || records.length > 0 || state.changesPod || this.capture.localState.size > 0) {
         const commit = (last: EngineSql[]): Promise<void> => (this.requireSerializable(), state.commit(last));
-        await shared.publish({ records, tables, footprint: this.footprint(records), commit });
+        await shared.publish({ records, tables, footprint: this.footprint(records), capture: this.capture, commit });
         written = this.writtenBytes();
       } else {
         if (this.movedSequence) await shared.saveCounters();
@@ -200,7 +209,8 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     const { catalog } = this;
     const after = catalog.with(records.map((record) => [record.id, record]));
     // Who replaces the whole pod puts back what was allowed when it was made.
-    if (!this.locks.has(WHOLE_POD, 'AccessExclusive')) requireRightToFollow(records, catalog, after);
+    if (!this.mirrors && !this.locks.has(WHOLE_POD, 'AccessExclusive')) requireRightToFollow(records, catalog, after);
+    requireStillPublishable(records, catalog);
     const requests = locksToPut(records, catalog, after);
     if (requests.length > 0) this.requireWriter();
     await this.lock(requests);
@@ -246,6 +256,7 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     this.shared.checkpointer.transactions.delete(this);
     this.snapshot.endTransaction();
     this.locks.releaseAfter(0);
+    this.capture.end();
   }
 }
 

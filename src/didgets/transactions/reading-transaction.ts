@@ -22,6 +22,7 @@ import { readsOnlyConstants } from './stages.js';
 import { StatementFrames } from './statement-frames.js';
 import { Suspension, type Insistence } from './suspension.js';
 import type { TransactionState } from './transaction-state.js';
+import type { TableDidget } from '../records.js';
 
 /** What outlives a client's transactions. */
 export interface TransactionOwner extends LockOwner {
@@ -106,14 +107,27 @@ export class ReadingTransaction implements Obstacle {
   }
 
   pinSnapshot(): Promise<number> {
-    return this.shared.betweenCommits(async () => {
-      await this.catchUp({ eagerly: true });
-      await this.identifySnapshot();
-    });
+    return this.shared.betweenCommits(() => this.takeSnapshotNow());
+  }
+
+  async takeSnapshotNow(): Promise<void> {
+    await this.catchUp({ eagerly: true });
+    await this.identifySnapshot();
   }
 
   scalarUdfs(): ScalarUdfs {
     return this.shared.engine.scalarUdfs();
+  }
+
+  async versionOf(sql: EngineSql): Promise<string | undefined> {
+    await this.suspension.wake();
+    if (this.state.length > 0 || storedTablesIn(sql).length === 0) return undefined;
+    await this.prepareToRead(sql);
+    const commits = this.kept?.commits ?? this.snapshot.commits ?? 0;
+    const versions = storedTablesIn(sql).map(
+      (id) => this.shared.catalog.get(id) && this.shared.history.versionOf(id, commits),
+    );
+    return versions.includes(undefined) ? undefined : versions.join();
   }
 
   async query(sql: EngineSql, types: readonly PgType[], few = false): Promise<RowStream> {
@@ -240,6 +254,7 @@ export class ReadingTransaction implements Obstacle {
     const shape = (catalog: RecordCatalog, id: number): string =>
       JSON.stringify([
         catalog.relation(id)?.columns.map((column) => [column, digitsOf(catalog, column)]),
+        (catalog.get(id) as TableDidget | undefined)?.storedOn?.name,
         sql.tables.some(({ kind }) => kind === 'valueIndex') && catalog.children(id),
       ]);
     if (tables.some((id) => shape(bound, id) !== shape(this.catalog, id))) throw new StaleCatalog();

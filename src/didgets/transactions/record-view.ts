@@ -31,12 +31,13 @@ export class RecordView {
     return committed === this.committed ? this : RecordView.of(committed, this.temporary, this.changes);
   }
 
-  put(records: readonly Didget[]): RecordView {
+  /** With `keepsTimes`, they were stamped by another pod. */
+  put(records: readonly Didget[], keepsTimes = false): RecordView {
     const version = nextVersion();
     const modified = Date.now();
     const stamped = records.map((record): [number, Didget] => [
       record.id,
-      { ...record, created: this.catalog.get(record.id)?.created ?? modified, modified, version },
+      keepsTimes ? { ...record, version } : { ...record, created: this.catalog.get(record.id)?.created ?? modified, modified, version },
     ]);
     const catalog = this.catalog.with(stamped, version);
     return this.changed(

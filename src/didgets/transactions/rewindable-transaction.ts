@@ -1,3 +1,4 @@
+import { LogCapture, type CaptureHost } from '../durable-log/capture.js';
 import { esql } from '../../engine/engine-sql.js';
 import type { Stage } from '../change-set.js';
 import { ChangeLog } from '../changes/change-log.js';
@@ -13,6 +14,7 @@ import { newFrame } from './statement-frames.js';
 interface Position {
   readonly logLength: number;
   readonly changeMark: number;
+  readonly operationCount: number;
   readonly records: RecordView;
   readonly deferred: DeferredChecks;
   readonly lockCount: number;
@@ -27,6 +29,7 @@ export class RewindableTransaction extends LockingTransaction {
     (table) => isFollowed(this.catalog, table.id) || this.shared.feed.observes(table),
   );
 
+  readonly capture = new LogCapture(() => this as this & CaptureHost, this.shared.durableLog);
   protected deferred = new DeferredChecks();
   private readonly savepoints: Position[] = [];
 
@@ -108,15 +111,17 @@ export class RewindableTransaction extends LockingTransaction {
   private position(stageCount: number): Position {
     const { state, records, deferred, changes, locks } = this;
     const lockCount = locks.all.length;
-    return { logLength: state.length, changeMark: changes.mark, records, deferred, lockCount, stageCount };
+    const operationCount = this.capture.operations.length;
+    return { logLength: state.length, changeMark: changes.mark, operationCount, records, deferred, lockCount, stageCount };
   }
 
   /** Goes back in all but the engine and the locks. */
-  private returnTo({ records, deferred, changeMark, stageCount }: Position): void {
+  private returnTo({ records, deferred, changeMark, operationCount, stageCount }: Position): void {
     this.state.stages.releaseAll('statement', stageCount);
     this.records = records.over(this.records.committed);
     this.deferred = deferred;
     this.changes.cutTo(changeMark);
+    this.capture.operations.length = operationCount;
   }
 
   /** The locks stay, so that the next run cannot be overtaken in the same way. */

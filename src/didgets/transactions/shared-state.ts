@@ -1,3 +1,5 @@
+import type { Captured } from '../durable-log/capture.js';
+import { DurableLog } from '../durable-log/durable-log.js';
 import { FairQueue } from '../../scheduling/fair-queue.js';
 import type { EngineConnection } from '../../engine/connection.js';
 import type { EngineSql } from '../../engine/engine-sql.js';
@@ -25,9 +27,17 @@ export interface Publication {
   readonly records: RecordList;
   readonly tables: Commit['tables'];
   readonly footprint: Footprint;
+  readonly capture: Captured;
   /** Runs `last`, which stores its records and counters, and commits. No other commit is in progress. */
   commit(last: EngineSql[]): Promise<void>;
 }
+
+const NO_CHANGES: Omit<Publication, 'commit'> = {
+  records: [],
+  tables: new Map(),
+  footprint: { tables: new Set(), losingKeys: new Set(), referenced: [], removed: [] },
+  capture: { operations: [], localState: new Map() },
+};
 
 /** What the clients of one pod share. */
 export class SharedState {
@@ -35,6 +45,7 @@ export class SharedState {
   readonly history = new CommitHistory();
   readonly feed = new CommitFeed();
   readonly checkpointer: Checkpointer;
+  readonly durableLog: DurableLog;
   /** How many commits have changed the pod since it was opened. */
   commits = 0;
 
@@ -58,6 +69,7 @@ export class SharedState {
   ) {
     const onFailure = ({ message }: Error): void => log?.('checkpoint failed', { message });
     this.checkpointer = new Checkpointer(path, () => this.checkpoint(), onFailure);
+    this.durableLog = new DurableLog(this, (event, fields) => log?.(event, fields));
     this.recent = [catalog];
     this.first = { stored: storedVersion, version: catalog.version };
   }
@@ -95,6 +107,8 @@ export class SharedState {
       this.recent = [old.with(changes), ...recent.slice(0, CATALOGS_KEPT)];
       last.push(...storeRecordsSql(changes, this.recent[0].version));
     }
+    const entry = this.durableLog.prepare(publication.capture, changes, old, marks);
+    if (entry) last.push(...entry.sql);
     this.history.pending = footprint;
     try {
       await publication.commit(last);
@@ -103,6 +117,7 @@ export class SharedState {
       const stored = changes.length > 0 && this.engine.ready() && (await this.storedVersion().catch(() => undefined));
       if (stored !== this.recent[0].version) {
         this.recent = recent;
+        await entry?.failed();
         throw error;
       }
     } finally {
@@ -112,10 +127,14 @@ export class SharedState {
     this.addedRows += marks.length + changes.length;
     this.catalog = this.recent[0];
     this.history.add(footprint, ++this.commits, this.catalog);
+    entry?.stored();
   }
 
   /** For a transaction that moved a sequence and wrote nothing else. */
   saveCounters(): Promise<void> {
+    // A standby must have every mark, or it would give some values again once it is promoted.
+    if (this.durableLog.slots.scope.everything && this.counters.unsaved().length > 0)
+      return this.publish({ ...NO_CHANGES, commit: (last) => this.withOwnConnection((own) => own.commit(last)) });
     return this.withOwnConnection(async (own) => {
       const marks = this.counters.unsaved();
       if (marks.length === 0) return;

@@ -19,11 +19,13 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
   const { record, columns } = change.table;
   const name = physicalTable(record);
   if (change.op !== 'insert') await target.changes.before(change);
+  const isLogged = target.capture.wants(change.table);
+  if (isLogged && change.op !== 'insert') await target.capture.before(change);
   await maintainValueIndexes(change, target);
   switch (change.op) {
     case 'insert': {
       const { rowCount, sql } = change.rows;
-      const first = change.rowKey ? 0 : target.newRowKeys(rowCount);
+      const first = change.rowKey ? 0 : (change.firstKey ?? target.newRowKeys(rowCount));
       const key = change.rowKey ?? newKeys(change.rows, first);
       if (change.rowKey) target.changes.rewrote(record.id);
       else target.changes.inserted(change, first);
@@ -31,6 +33,7 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       const names = [ROW_KEY, ...columns.map(physicalColumn)];
       const from = isLone(change.rows) && !change.rowKey ? '' : esql` FROM ${sql} s`;
       await target.apply(record, esql`INSERT INTO ${name} (${names.join(', ')}) SELECT ${joinSql(values)}${from}`);
+      if (isLogged) await target.capture.inserted(change, first);
       return maintainPrecision(change, first, target);
     }
     case 'update': {

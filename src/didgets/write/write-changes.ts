@@ -1,3 +1,4 @@
+import { requireReplicaIdentity } from '../publications.js';
 import { esql } from '../../engine/engine-sql.js';
 import type { PgError } from '../../types/pg-error.js';
 import type { Column, Table } from '../catalog.js';
@@ -42,7 +43,7 @@ export async function writeChanges(
   deferred: DeferredChecks,
 ): Promise<DeferredChecks> {
   const write = new StatementWrite(context, deferred);
-  await write.run(changes);
+  await write.run((await context.rules.applyRemotely?.(changes)) ?? changes);
   return write.deferred;
 }
 
@@ -78,6 +79,7 @@ class StatementWrite {
   }
 
   private async apply(change: ChangeSet): Promise<void> {
+    requireReplicaIdentity(change, this.context.target.catalog);
     if (change.op !== 'truncate' && change.rows.rowCount === 0) return;
     if (!this.context.target.replica) refuseFollowedChange(change);
     if (change.op === 'insert') await this.checkInsert(change, false);

@@ -9,7 +9,7 @@ import type { Transaction } from '../transaction.js';
 import type { KnownValues } from './key-search.js';
 
 /** What the write path needs from a transaction. */
-export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'replica' | 'rows' | 'stage' | 'load'> {
+export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'capture' | 'replica' | 'rows' | 'stage' | 'load'> {
   /** Runs and logs a statement that changes `table`. It may read only stages, that table and its value indexes. */
   apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows?: boolean): Promise<void>;
   /** The first of `count` new row keys. */

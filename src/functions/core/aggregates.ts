@@ -11,7 +11,7 @@ import type { Lower, Lowering, Routine } from '../registry/routine.js';
 import { INTEGER_TYPES } from './integers.js';
 
 const ORDERED_TYPES =
-  'int2 int4 int8 oid tid float4 float8 numeric text bpchar date time timetz timestamp timestamptz interval inet anyenum anyarray';
+  'int2 int4 int8 oid tid pg_lsn float4 float8 numeric text bpchar date time timetz timestamp timestamptz interval inet anyenum anyarray';
 
 function native(name: string, type?: string): Lower {
   return ([value], lowering) => {

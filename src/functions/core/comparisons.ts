@@ -20,7 +20,7 @@ const TESTS: Record<string, (order: number) => boolean> = {
 };
 
 const ALONE =
-  'bool numeric bpchar char bytea uuid date time timetz timestamp timestamptz interval jsonb inet oid tid oidvector anyenum anyarray record'.split(
+  'bool numeric bpchar char bytea uuid date time timetz timestamp timestamptz interval jsonb inet oid tid pg_lsn oidvector anyenum anyarray record'.split(
     ' ',
   );
 

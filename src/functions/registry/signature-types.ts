@@ -10,8 +10,10 @@ interface ValueTypes {
   int8: bigint;
   interval: Interval;
   jsonb: string;
+  name: string;
   numeric: string;
   oid: number;
+  pg_lsn: string;
   regclass: number;
   text: string;
   timestamptz: bigint;

@@ -15,7 +15,6 @@ const OF_ABSENT_OBJECTS = [
   'pg_get_statisticsobjdef(oid) -> text',
   'pg_get_statisticsobjdef_columns(oid) -> text',
   'pg_get_statisticsobjdef_expressions(oid) -> text[]',
-  'pg_get_replica_identity_index(regclass) -> regclass',
 ];
 
 function viewDefinition(env: Environment, view: number | string, pretty: boolean | number = false): string | undefined {

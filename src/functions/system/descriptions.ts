@@ -34,6 +34,7 @@ function comment(env: Environment, oid: number, catalog: string | undefined, sha
     'collation',
     'sqlTrigger',
     'policy',
+    'publication',
   );
   if (record)
     return (record.parent === 0) === shared && (catalog ?? catalogOf(record)) === catalogOf(record)

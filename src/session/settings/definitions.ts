@@ -1,3 +1,4 @@
+import { MAX_SLOTS } from '../../didgets/durable-log/slots.js';
 import type { SettingRow } from '../../catalog/environment.js';
 import { resolveTimeZone } from '../../types/datetime/index.js';
 import { encodingName } from '../../commands/copy/client-encoding.js';
@@ -145,7 +146,7 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   fixed('lc_ctype', 'C.UTF-8', 'The locale of case and character classes.'),
   fixed('integer_datetimes', 'on', 'Times are whole microseconds.'),
   fixed('is_superuser', 'off', 'Whether the current user is a superuser.'),
-  fixed('in_hot_standby', 'off', 'A pod is never a standby.'),
+  fixed('in_hot_standby', 'off', 'Whether the pod is a standby.'),
   fixed('max_identifier_length', '63', 'The most bytes in a name.'),
   fixed('max_index_keys', '32', 'The most keys in an index.'),
   fixed('max_function_args', '100', 'The most arguments of a function.'),
@@ -153,7 +154,14 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   fixed('max_connections', '0', 'The most connections at one time.'),
   fixed('block_size', '8192', 'The unit of page counts in the catalog.'),
   fixed('fsync', 'on', 'Commits are forced to disk.'),
-  fixed('wal_level', 'minimal', 'There is no replication.'),
+  fixed('wal_level', 'logical', 'Changes are logged while there is a replication slot.'),
+  fixed('max_replication_slots', String(MAX_SLOTS), 'The most replication slots.'),
+  fixed('max_wal_senders', String(MAX_SLOTS), 'Each slot has at most one sender.'),
+  fixed('max_wal_size', '1GB', NO_EFFECT),
+  fixed('wal_segment_size', '16MB', NO_EFFECT),
+  fixed('data_directory_mode', '0700', NO_EFFECT),
+  { ...whole('max_slot_wal_keep_size', 1024, 'How far a slot may fall behind. ALTER SYSTEM sets it.', 'MB', -1), context: 'internal' },
+  whole('wal_sender_timeout', 60_000, 'The longest silence of a replication client.', 'ms'),
   fixed('autovacuum', 'off', 'A pod needs no vacuum.'),
   fixed('track_counts', 'off', 'Table activity is not counted.'),
   fixed('shared_preload_libraries', '', 'No libraries are loaded.'),

@@ -17,6 +17,8 @@ export interface SettingValues {
 /** What settings ask of their session. */
 export interface SettingsOwner {
   isSuperuser(): boolean;
+  /** A value that the state of the pod decides. */
+  ofServer(key: string): string | undefined;
   /** Throws unless the setting may take this value now. */
   allow(key: string, value: string): void;
 }
@@ -70,7 +72,7 @@ export class SessionSettings implements Settings {
     const key = name.toLowerCase();
     if (key === 'is_superuser') return this.owner.isSuperuser() ? 'on' : 'off';
     const definition = SETTINGS.get(key);
-    return definition || this.customNames.has(key) ? withUnit(this.raw(key), definition?.unit) : undefined;
+    return definition || this.customNames.has(key) ? withUnit(this.owner.ofServer(key) ?? this.raw(key), definition?.unit) : undefined;
   }
 
   set(name: string, value: string | null, local: boolean): void {
@@ -137,7 +139,7 @@ export class SessionSettings implements Settings {
       .sort(([left], [right]) => (left < right ? -1 : 1))
       .map(([key, { name, unit, type, context, description, initial, choices }]) => ({
         name,
-        value: this.raw(key),
+        value: this.owner.ofServer(key) ?? this.raw(key),
         unit: unit ?? null,
         type,
         context,

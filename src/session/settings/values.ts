@@ -5,6 +5,7 @@ import type { Condition } from '../../types/sql-state.js';
 const UNITS = {
   ms: { d: 86_400_000, h: 3_600_000, min: 60_000, s: 1000, ms: 1, us: 0.001 },
   kB: { TB: 1024 ** 3, GB: 1024 ** 2, MB: 1024, kB: 1, B: 1 / 1024 },
+  MB: { TB: 1024 ** 2, GB: 1024, MB: 1, kB: 1 / 1024, B: 1 / 1024 ** 2 },
 } satisfies Record<string, Record<string, number>>;
 
 export type Unit = keyof typeof UNITS;

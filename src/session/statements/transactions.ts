@@ -1,3 +1,4 @@
+import { ExportedSnapshot } from '../exported-snapshots.js';
 import type { Node, TransactionStmt } from '@pgsql/types';
 import { nodeAs, nodesAs } from '../../planner/parse/syntax.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
@@ -20,6 +21,17 @@ export function transactionModes(options: readonly Node[] | undefined): [string,
 
 export function onlyInBlock(command: string): string {
   return `${command} can only be used in transaction blocks`;
+}
+
+/** The name in SET TRANSACTION SNAPSHOT. That replaces the transaction, so it cannot run as a statement inside it. */
+export function snapshotToImport(node: Node): string | undefined {
+  const set = nodeAs(node, 'VariableSetStmt');
+  return set?.name === 'TRANSACTION SNAPSHOT' ? (nodeAs(set.args?.[0], 'A_Const')?.sval?.sval ?? '') : undefined;
+}
+
+export async function importSnapshot(name: string, { block, sessions, database }: SessionState): Promise<string> {
+  await block.importSnapshot(() => ExportedSnapshot.take(sessions.pod, name, database.id));
+  return 'SET';
 }
 
 /** Gives the command tag. */

@@ -23,7 +23,7 @@ export function setHandler({ settings }: SessionState): StatementHandler<Variabl
       else if (kind === 'VAR_SET_VALUE') settings.set(name, settingText(statement), local);
       else if (kind === 'VAR_SET_CURRENT') settings.set(name, settings.get(name) ?? null, local);
       else if (kind !== 'VAR_SET_MULTI') settings.set(name, null, local);
-      else if (name === 'TRANSACTION SNAPSHOT') throw unsupported('SET TRANSACTION SNAPSHOT');
+      else if (name === 'TRANSACTION SNAPSHOT') throw unsupported('SET TRANSACTION SNAPSHOT in a routine');
       else
         for (const [mode, value] of transactionModes(statement.args))
           settings.set(name === 'TRANSACTION' ? mode : `default_${mode}`, value, local);

@@ -92,6 +92,7 @@ function edgesOf(record: Didget): Edge[] {
         ...uses(dependent, record.query),
         ...(keys ?? []),
         ...partOf(dependent, record.partitionOf?.table),
+        ...(record.storedOn ? [{ dependent, on: { id: record.storedOn.server } }] : []),
       ];
     }
     case 'view':
@@ -152,6 +153,13 @@ function edgesOf(record: Didget): Edge[] {
         ...uses(dependent, record.using),
         ...uses(dependent, record.check),
       ];
+    case 'published':
+      if (record.subtype === 'member schema') return partOf(dependent, record.schema);
+      return [
+        ...partOf(dependent, record.table),
+        ...onColumns(dependent, record.table, record.columns ?? [], false),
+        ...uses(dependent, record.filter).filter(({ on }) => on.column),
+      ];
     case 'collation':
       return [inSchema];
     case 'extension':
@@ -177,6 +185,7 @@ const DEPENDING_TYPES = [
   'policy',
   'extension',
   'collation',
+  'published',
 ] as const;
 const edgesByRecord = new WeakMap<Didget, Edge[]>();
 const graphs = new WeakMap<Catalog, Map<number, Edge[]>>();
@@ -215,6 +224,8 @@ export function describe(address: Address, env: Environment): string {
   if (record.type === 'routine') return `function ${routineTitle(record, env)}`;
   if (record.type === 'sqlTrigger' || record.type === 'policy')
     return `${kindName(record)} ${record.name} on ${describe({ id: record.parent }, env)}`;
+  if (record.type === 'published')
+    return `publication of ${describe({ id: Number(record.name) }, env)} in ${describe({ id: record.parent }, env)}`;
   if (record.type === 'connector') {
     const mapping = record.mappings.find(({ id }) => id === address.mapping);
     if (!mapping) return `server ${record.name}`;

@@ -9,7 +9,7 @@ import { isRelationKind, missingSchema, nameIn, objectKind, withArticle, wrongKi
 import { findNamed, missingNamed } from './named-object.js';
 
 /** Kinds of object that a pod cannot hold. Scripts that clean up name them under IF EXISTS. */
-const ABSENT_KINDS = /^OBJECT_(RULE|PUBLICATION|STATISTIC_EXT)$/;
+const ABSENT_KINDS = /^OBJECT_(RULE|STATISTIC_EXT)$/;
 
 function missing(type: ObjectType, node: Node, env: Environment): PgError {
   if (!isRelationKind(type) && !ABSENT_KINDS.test(type)) return missingNamed(type, node, env);

@@ -122,6 +122,7 @@ export function findObject(
   if (type === 'OBJECT_ROLE') return env.catalog.find(0, name.name, 'role');
   if (type === 'OBJECT_COLLATION') return findCollationRecord(name, env);
   if (type === 'OBJECT_EXTENSION') return env.catalog.find(env.database.id, name.name, 'extension');
+  if (type === 'OBJECT_PUBLICATION') return env.catalog.find(env.database.id, name.name, 'publication');
   if (type === 'OBJECT_FOREIGN_SERVER') return env.catalog.find(env.database.id, name.name, 'connector');
   if (type !== 'OBJECT_TYPE' && type !== 'OBJECT_DOMAIN') throw unsupported(objectKind(type).toUpperCase());
   const record = findType(name, env, dropping && type === 'OBJECT_TYPE');

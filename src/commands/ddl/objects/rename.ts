@@ -93,9 +93,10 @@ async function renameOther(record: Didget, name: string, env: Environment): Prom
   if (record.type === 'type') requireFreeTypeName(catalog, { id: record.parent }, name);
   else if (record.type === 'collation') requireFreeCollationName(record.parent, name, env);
   else if (record.type === 'routine') requireFreeSignature(record, record.parent, name, env);
-  else if (record.type === 'connector') {
-    if (catalog.find(record.parent, name, 'connector'))
-      throw new PgError('duplicate_object', `server "${name}" already exists`);
+  else if (record.type === 'connector' || record.type === 'publication') {
+    const kind = record.type === 'connector' ? 'server' : record.type;
+    if (catalog.find(record.parent, name, record.type))
+      throw new PgError('duplicate_object', `${kind} "${name}" already exists`);
   } else if (record.subtype === 'schema') {
     const taken = takenSchemaName(name, env);
     if (taken) throw taken;

@@ -42,6 +42,8 @@ function mapStoredSql(
     const place: Place = () => ({ table: catalog.relation(record.parent) as Table, of: 'policy' });
     return { ...record, using: optional(record.using, place), check: optional(record.check, place) };
   }
+  if (record.subtype === 'member table' && record.type === 'published')
+    return { ...record, filter: optional(record.filter, () => ({ table: catalog.relation(record.table) as Table })) };
   if (record.type === 'index') {
     const place: Place = () => ({ table: catalog.relation(record.table) as Table });
     const keys = record.keys.map((key) => ({ ...key, expression: optional(key.expression, place) }));
@@ -85,7 +87,7 @@ function printerOf(stored: StoredSql, place: Place, env: Environment): () => str
   return () => printScalar(bound, env, { qualify: 'always' });
 }
 
-const HOLDERS = ['table', 'view', 'index', 'schema', 'type', 'words', 'routine', 'sqlTrigger', 'policy'] as const;
+const HOLDERS = ['table', 'view', 'index', 'schema', 'type', 'words', 'routine', 'sqlTrigger', 'policy', 'published'] as const;
 
 /** Carries out `rename`, and prints all the stored SQL that names any of these Didgets again. */
 export async function keepingReferences(
