@@ -40,9 +40,15 @@ export type ChangeSet = {
       readonly rowKey: string;
       /** The columns that are set, generated ones included. */ readonly values: NewValues;
     }
-  | { readonly op: 'delete'; readonly rows: Stage; readonly rowKey: string }
+  | { readonly op: 'delete'; readonly rows: Stage; readonly rowKey: string; readonly byKey?: KeyMatch }
   | { readonly op: 'truncate' }
 );
+
+/** Names rows by the values of some of their columns, which are the first columns of `keys`. See `delete-by-key.ts`. */
+export interface KeyMatch {
+  readonly columns: readonly Column[];
+  readonly keys: Stage;
+}
 
 export type RowChange = Extract<ChangeSet, { op: 'update' | 'delete' }>;
 

@@ -12,6 +12,11 @@ export class StoredResult {
     return duckdb.row_count(this.result);
   }
 
+  /** Of an INSERT, UPDATE or DELETE. */
+  get rowsChanged(): number {
+    return duckdb.rows_changed(this.result);
+  }
+
   *chunks(): Generator<DataChunk> {
     const count = duckdb.result_chunk_count(this.result);
     for (let index = 0; index < count; index++) yield duckdb.result_get_chunk(this.result, index);

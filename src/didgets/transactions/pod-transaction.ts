@@ -146,6 +146,10 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     this.snapshot.hasRead();
   }
 
+  get rowsApplied(): number {
+    return this.state.rowsApplied;
+  }
+
   async commit(whileLocked?: () => void): Promise<void> {
     if (!this.isOpen) return whileLocked?.();
     const { state, shared } = this;

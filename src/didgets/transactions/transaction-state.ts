@@ -22,6 +22,8 @@ export class TransactionState {
   /** Whether it has opened a stream, on which the engine may go on working until the transaction ends. */
   hasStreamed = false;
 
+  /** How many rows the last `apply` changed, if it was one statement. */
+  rowsApplied = 0;
   private replayLog: ReplayEntry[] = [];
   private storedTables = new Set<number>();
 
@@ -55,7 +57,7 @@ export class TransactionState {
   async apply(sql: EngineSql, table?: number): Promise<void> {
     this.inUse = true;
     this.stages.holdFor(sql);
-    await this.connection.run(sql);
+    this.rowsApplied = (await this.connection.run(sql)).rowsChanged;
     this.replayLog.push({ sql, table });
     if (table !== undefined) this.storedTables.add(table);
   }

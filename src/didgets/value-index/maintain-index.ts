@@ -58,6 +58,9 @@ async function maintenanceSql(
 }
 
 function maintainManyRows(change: RowChange, index: ValueIndex): EngineSql[] {
+  const byKey = change.op === 'delete' ? change.byKey : undefined;
+  if (byKey?.columns.length === 1 && byKey.columns[0].number === index.column.number)
+    return [esql`DELETE FROM ${index.sql} USING ${byKey.keys.sql} s WHERE ${VALUE} = s.${byKey.keys.columns[0].name}`];
   const remove = esql`DELETE FROM ${index.sql} WHERE ${ROW_KEY} IN (SELECT ${change.rowKey} FROM ${change.rows.sql})`;
   return change.op === 'delete' ? [remove] : [remove, addOutOfOrder(change, index)];
 }

@@ -6,6 +6,7 @@ import type { ChangeSet, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
 import { maintainValueIndexes } from '../value-index/maintain-index.js';
+import { applyDeleteByKey } from './delete-by-key.js';
 import { maintainPrecision } from './precision-statistics.js';
 import { columnsOf, heldValues, stagedValues, type RowSet, type WriteTarget } from './write-context.js';
 
@@ -50,6 +51,7 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       return maintainPrecision(change, 0, target);
     }
     case 'delete':
+      if (change.byKey) return applyDeleteByKey(change, change.byKey, target);
       return target.apply(record, esql`DELETE FROM ${name} t WHERE ${rowKeyIn(change.rows, change.rowKey)}`, true);
     case 'truncate':
       return target.apply(record, replaceTableSql(record, esql`SELECT * FROM ${name} LIMIT 0`));

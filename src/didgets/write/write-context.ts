@@ -12,6 +12,8 @@ import type { KnownValues } from './key-search.js';
 export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'capture' | 'replica' | 'rows' | 'stage' | 'load'> {
   /** Runs and logs a statement that changes `table`. It may read only stages, that table and its value indexes. */
   apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows?: boolean): Promise<void>;
+  /** How many rows the last `apply` changed, if it was one statement. */
+  readonly rowsApplied: number;
   /** The first of `count` new row keys. */
   newRowKeys(count: number): number;
   /** Records the state of a column's value index. With none, the index's pairs are dropped. */
