@@ -5,7 +5,7 @@ import { loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { startPostgres } from '../test/support/postgres.js';
-import { figure, megabytes, memory, printHeader, printRow, timed } from './queries/measure.js';
+import { figure, median, megabytes, memory, printHeader, printRow, timed } from './queries/measure.js';
 import { asPeer, POSTGRES_SETTINGS, serve, type Server } from './queries/peers.js';
 
 const { values: flags } = parseArgs({
@@ -90,8 +90,32 @@ function postgresSql(pairs: Pair[]) {
   return `SELECT id FROM ${one} one JOIN ${other} other USING (id)`;
 }
 
+/** The gateway keeps a common value's ids until its tag changes. This times the two searches that follow a change. */
+async function afterChange(gateway: Server, pairs: Pair[], sql: string) {
+  const [[id]] = await gateway.rows('SELECT min(id) FROM didgets.files');
+  const times: number[][] = [[], []];
+  for (let run = 0; run < 3; run++) {
+    for (const [tag] of pairs)
+      for (const change of ['tag', 'untag']) await gateway.rows(`SELECT didgets.${change}(${id}, '${tag}', 'passing')`);
+    for (const each of times) {
+      const start = performance.now();
+      await gateway.rows(sql);
+      each.push(performance.now() - start);
+    }
+  }
+  return times.map(median);
+}
+
 async function search(gateway: Server, postgres: Server | undefined) {
-  printHeader('Two tags, ms', 'Found', 'Gateway', 'Postgres', 'Postgres / gateway');
+  printHeader(
+    'Two tags, ms',
+    'Found',
+    'Gateway, first',
+    'Gateway, second',
+    'Gateway, later',
+    'Postgres',
+    'Postgres / gateway',
+  );
   for (const [name, pairs] of Object.entries(SEARCHES)) {
     const [ours, theirs] = [gatewaySql(pairs), postgresSql(pairs)];
     const numbered = `SELECT count(*), sum(substring(name, '\\d+')::int8) FROM (${ours}) found JOIN didgets.files USING (id)`;
@@ -100,9 +124,10 @@ async function search(gateway: Server, postgres: Server | undefined) {
     if (found.join() !== expected.join()) throw new Error(`${name}: found ${found.join()}, against ${expected.join()}`);
     const forms = { count: (sql: string) => `SELECT count(*) FROM (${sql}) found`, ids: (sql: string) => sql };
     for (const [form, wrap] of Object.entries(forms)) {
+      const [first, second] = await afterChange(gateway, pairs, wrap(ours));
       const time = await timed(() => gateway.rows(wrap(ours)), 5);
       const rival = postgres ? await timed(() => postgres.rows(wrap(theirs)), 5) : NaN;
-      printRow(`${name}, ${form}`, Number(found[0]), time, rival, rival / time);
+      printRow(`${name}, ${form}`, Number(found[0]), first, second, time, rival, rival / time);
     }
   }
 }

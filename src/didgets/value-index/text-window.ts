@@ -11,6 +11,8 @@ const WINDOW_LENGTH = 8;
 const ALIKE_BYTES = 7;
 /** How many parts of a value index a search should be able to tell apart. */
 const PARTS = 40;
+/** A window pays when values that begin alike fill this many parts, whatever the others are like. */
+const ALIKE_PARTS = 4;
 
 /** What is known of the text that a search wants: it is one of `equals`, or it begins with `prefix`. */
 export interface TextHint {
@@ -25,8 +27,9 @@ export function windowOffset(sample: readonly string[]): number | undefined {
     .slice(step)
     .flatMap((text, at) => (text === sample[at] ? [] : [commonStart(text, sample[at])]))
     .sort((a, b) => a.length - b.length);
-  const usual = shared.at(shared.length >> 1);
-  return usual && Buffer.byteLength(usual.join('')) >= ALIKE_BYTES ? Math.max(1, usual.length - 2) : undefined;
+  const alike = shared.filter((start) => Buffer.byteLength(start.join('')) >= ALIKE_BYTES);
+  if (alike.length === 0 || alike.length < Math.min(shared.length / 2, ALIKE_PARTS * step)) return undefined;
+  return Math.max(1, alike[alike.length >> 1].length - 2);
 }
 
 function commonStart(left: string, right: string): string[] {

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../support/random/random.js';
 import { useStore } from './store-session.js';
 
-const { sql, one, fails, add, names } = useStore();
+const { sql, one, fails, add, names, session, gateway } = useStore();
 
 test('tags are defined before use, with two-level names and a type', async () => {
   const id = await add('/bill.jpg');
@@ -136,6 +136,54 @@ test('many tags at once give what a join of single searches gives', async () => 
     await sql(`SELECT id FROM didgets.find_all('project.name', 'p1', 'music.artist', 'rare', 'music.album', 'all')`),
   ).toEqual([inside]);
   expect(await one(`SELECT count(*) FROM didgets.find_all('music.album', NULL)`)).toBe('5000');
+});
+
+test('a common value that is kept as a bitmap shows each transaction its own snapshot', async () => {
+  const [first, second] = await sql(`SELECT didgets.register_file('/kept/' || i) FROM generate_series(1, 900) i`);
+  await sql(`SELECT didgets.tag(id, 'event.name', 'common') FROM didgets.files WHERE path LIKE '/kept/%'`);
+  await sql(`SELECT didgets.tag(id, 'place.city', 'rare') FROM unnest($1::int8[]) id`, [first, second]);
+  const search = `SELECT id FROM didgets.find_all('place.city', 'rare', 'event.name', 'common') ORDER BY 1`;
+  // The engine filters the first, the second makes the bitmap, and the third uses it.
+  const finds = async (client, ids: string[]) => {
+    for (let time = 0; time < 3; time++) expect(await client.sql(search)).toEqual(ids);
+  };
+  const [old, writer, fresh] = [await session(), await session(), await session()];
+  await old.sql('BEGIN ISOLATION LEVEL REPEATABLE READ');
+  await finds(old, [first, second]);
+  await writer.sql(`BEGIN; SELECT didgets.untag(${first}, 'event.name')`);
+  await finds(writer, [second]);
+  await finds(fresh, [first, second]);
+  await writer.sql('COMMIT');
+  await finds(old, [first, second]);
+  await finds(fresh, [second]);
+  await finds(old, [first, second]);
+  await old.sql('COMMIT');
+
+  await old.sql('CREATE TABLE decided ()');
+  await old.sql('BEGIN ISOLATION LEVEL SERIALIZABLE');
+  await finds(old, [second]);
+  await writer.sql(`SELECT didgets.untag(${second}, 'event.name')`);
+  expect(await old.fails('INSERT INTO decided DEFAULT VALUES; COMMIT')).toBe('40001');
+  await finds(fresh, []);
+});
+
+test('values that begin alike are found through the window of their index', async () => {
+  await sql(`SELECT didgets.define_tag('photo.subject', 'text')`);
+  await sql(`SELECT count(didgets.tag(id, 'photo.subject', CASE WHEN i % 5 = 0 THEN 'a rare subject ' || i ELSE 's' || i % 8 END))
+    FROM (SELECT i, didgets.register_file('/alike/' || i) AS id FROM generate_series(1, 5000) i) files`);
+  expect(
+    gateway()
+      .pod.catalog.all('tag')
+      .find(({ name }) => name === 'photo.subject')!.byValue!.window,
+  ).toBeGreaterThan(9);
+  expect(await names(`didgets.find('photo.subject', 'a rare subject 1235')`)).toEqual(['1235']);
+  expect(await one(`SELECT count(*) FROM didgets.find_all('photo.subject', 's3')`)).toBe('500');
+  for (const [prefix, count] of [
+    ['a rare subject 123', '2'],
+    ['a rare', '1000'],
+    ['s', '4000'],
+  ])
+    expect(await one(`SELECT count(*) FROM didgets.find_prefix('photo.subject', $1)`, prefix)).toBe(count);
 });
 
 test('a dropped tag takes its values with it', async () => {

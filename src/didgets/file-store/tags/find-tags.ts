@@ -1,17 +1,19 @@
 /** The queries that find Didgets by their tags. Each gives only what the role may see. */
 
 import { EngineSql, esql, joinSql } from '../../../engine/engine-sql.js';
+import { packedIds } from '../../../engine/id-bitmap.js';
 import { literal, quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
-import { packedIds, repeatedIds } from '../../../engine/repeated-ids.js';
 import { T } from '../../../types/builtin-types.js';
 import type { FormatContext } from '../../../types/format-context.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { Value } from '../../../types/value.js';
 import type { Transaction } from '../../transaction.js';
+import type { TextHint } from '../../value-index/text-window.js';
 import { constantArgument } from '../arguments.js';
 import type { Cast } from '../file-store-writer.js';
 import { FileStore } from '../file-store.js';
+import { FEW_IDS, intersectLists } from './intersect-lists.js';
 import { allTags, pairsByKey, pairsByValue, requireTag, tagConstant, tagValue, type Tag } from './tag.js';
 
 /** How values are cast and compared, which the planner supplies. */
@@ -38,9 +40,11 @@ function holders(store: FileStore, args: readonly Operand[], read: (tag: Tag, va
   }
   return Array.from({ length: args.length / 2 }, (_, pair) => {
     const [tag, value] = [tagNamed(store, args[pair * 2]), args[pair * 2 + 1]];
-    if (value.constant !== null)
-      return esql`(SELECT id FROM ${pairsByValue(store, tag)} WHERE value = ${read(tag, value).sql})`;
-    return esql`(SELECT id FROM ${tag.builtin ? pairsByKey(store, tag) : store.rows(tag.table)})`;
+    if (value.constant === null)
+      return esql`(SELECT id FROM ${tag.builtin ? pairsByKey(store, tag) : store.rows(tag.table)})`;
+    const { sql, constant } = read(tag, value);
+    const hint = tag.type.oid === T.text.oid && typeof constant === 'string' ? { equals: [constant] } : undefined;
+    return esql`(SELECT id FROM ${pairsByValue(store, tag, hint)} WHERE value = ${sql})`;
   });
 }
 
@@ -50,9 +54,6 @@ export function findTagged(store: FileStore, args: readonly Operand[], tools: Va
   return esql`SELECT id FROM ${joined} WHERE ${store.visibleSql(esql`id`)}`;
 }
 
-/** Up to this many ids are written into the query, which costs less than a stage. */
-const FEW_IDS = 500;
-
 /** `findTagged` for arguments that are known now. It intersects the lists itself, and gives a subquery. */
 export async function intersectTagged(
   store: FileStore,
@@ -61,7 +62,7 @@ export async function intersectTagged(
 ): Promise<EngineSql> {
   const args = values.map((constant) => ({ sql: literal(constant, T.text), type: T.text, constant }));
   const lists = holders(store, args, (tag, value) => tagConstant(tag, value.constant as string, format));
-  const ids = (await throughRarest(lists, transaction)) ?? (await byBitmaps(lists, transaction));
+  const ids = await intersectLists(lists, transaction);
   const found =
     ids.length <= FEW_IDS
       ? `(SELECT unnest([${ids.join(', ')}]::BIGINT[]) AS id)`
@@ -69,31 +70,15 @@ export async function intersectTagged(
   return esql`(SELECT id FROM ${found} WHERE ${store.visibleSql(esql`id`)})`;
 }
 
-/** When a list is short, the engine filters the long ones by its ids and hands none of them over. Else undefined. */
-async function throughRarest(lists: readonly EngineSql[], transaction: Transaction): Promise<number[] | undefined> {
-  const probes = lists.map((list, at) => esql`(SELECT ${at}, id FROM ${list} LIMIT ${FEW_IDS + 1})`);
-  const starts = lists.map(() => new Set<number>());
-  for (const [at, id] of await transaction.rows(joinSql(probes, ' UNION ALL '), [T.int4, T.int8]))
-    starts[at as number].add(Number(id));
-  const short = starts.filter(({ size }) => size <= FEW_IDS);
-  if (short.length === 0) return undefined;
-  let ids = [...short[0]].filter((id) => short.every((list) => list.has(id)));
-  for (const long of lists.filter((_, at) => starts[at].size > FEW_IDS)) {
-    if (ids.length === 0) break;
-    const kept = await transaction.rows(esql`SELECT id FROM ${long} WHERE id IN (${ids.join(', ')})`, [T.int8]);
-    ids = kept.map(([id]) => Number(id));
-  }
-  return ids;
-}
-
-async function byBitmaps(lists: readonly EngineSql[], transaction: Transaction): Promise<number[]> {
-  const all = esql`SELECT CAST(id AS UINTEGER) FROM (${joinSql(lists, ' UNION ALL ')})`;
-  return repeatedIds(await transaction.query(all, [T.int4], true), lists.length);
-}
-
-function matching(store: FileStore, tag: Tag, tests: readonly EngineSql[], tools: ValueTools): EngineSql {
+function matching(
+  store: FileStore,
+  tag: Tag,
+  tests: readonly EngineSql[],
+  tools: ValueTools,
+  hint?: TextHint,
+): EngineSql {
   const where = joinSql([...tests, store.visibleSql(esql`id`)], ' AND ');
-  return esql`SELECT id, ${shown(tag, tools)} FROM ${pairsByValue(store, tag)} WHERE ${where}`;
+  return esql`SELECT id, ${shown(tag, tools)} FROM ${pairsByValue(store, tag, hint)} WHERE ${where}`;
 }
 
 export function findInRange(store: FileStore, [name, ...ends]: readonly Operand[], tools: ValueTools): EngineSql {
@@ -111,12 +96,11 @@ export function findByPrefix(store: FileStore, [name, prefix]: readonly Operand[
   const tag = tagNamed(store, name);
   const text = shown(tag, tools);
   const tests = [esql`starts_with(${text}, ${prefix.sql})`];
+  if (tag.type.oid !== T.text.oid || typeof prefix.constant !== 'string') return matching(store, tag, tests, tools);
   // The engine skips parts of the value index for a range, and not for a prefix.
-  if (tag.type.oid === T.text.oid && typeof prefix.constant === 'string') {
-    const upper = afterPrefix(prefix.constant);
-    tests.push(esql`value >= ${prefix.sql}`, ...(upper === undefined ? [] : [esql`value < ${quoteString(upper)}`]));
-  }
-  return matching(store, tag, tests, tools);
+  const upper = afterPrefix(prefix.constant);
+  tests.push(esql`value >= ${prefix.sql}`, ...(upper === undefined ? [] : [esql`value < ${quoteString(upper)}`]));
+  return matching(store, tag, tests, tools, { prefix: prefix.constant });
 }
 
 /** A text above all that start with `prefix`, when there is a simple one. */

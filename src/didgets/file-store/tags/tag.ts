@@ -8,6 +8,7 @@ import type { PgType } from '../../../types/pg-type.js';
 import { parseText } from '../../../types/text-form.js';
 import type { Column, Table } from '../../catalog.js';
 import { ROW_KEY } from '../../physical-names.js';
+import type { TextHint } from '../../value-index/text-window.js';
 import { pairsSql, VALUE } from '../../value-index/value-index.js';
 import type { Cast } from '../file-store-writer.js';
 import { shortName, type FileStore } from '../file-store.js';
@@ -88,7 +89,7 @@ export function pairsByKey(store: FileStore, tag: Tag): EngineSql {
 }
 
 /** The same pairs, read by value: quick for a known value or range. */
-export function pairsByValue(store: FileStore, tag: Tag): EngineSql {
+export function pairsByValue(store: FileStore, tag: Tag, hint?: TextHint): EngineSql {
   if (tag.builtin || !store.exists) return pairsByKey(store, tag);
-  return esql`(SELECT ${ROW_KEY} AS id, ${VALUE} AS value FROM (${pairsSql(store.catalog, tag.table, tag.column)}))`;
+  return esql`(SELECT ${ROW_KEY} AS id, ${VALUE} AS value FROM (${pairsSql(store.catalog, tag.table, tag.column, hint)}))`;
 }
