@@ -81,3 +81,17 @@ test.each([
   const verbatim = await read(name, text, { verbatim: true });
   expect(verbatim.table.slice(0, 2)).toEqual(['a integer | b integer | a_2 integer', '1 | 2 | 3']);
 });
+
+test.each([
+  ['a.json', '// exported\n/* by\nhand */ [\n{"a": 1, "b": "x,}"}, // first\n{"a": 2, /* late */ "b": "//y",},\n]'],
+  ['a.json', '{"data": [{"a": 1, "b": "x,}"}, {"a": 2, // note\n "b": "//y"}], /* end */}'],
+  ['a.jsonl', '// exported\n{"a": 1, "b": "x,}",}\n{"a": 2, "b": "//y"} // last\n'],
+])('comments and trailing commas are passed over, but not in strings (%#)', async (name, text) => {
+  const { table, rejected } = await read(name, text);
+  expect([table, rejected]).toEqual([['a integer | b text', '1 | x,}', '2 | //y'], 0]);
+});
+
+test('a comment that is never closed hides no record', async () => {
+  await expect(read('a.json', '[{"a": 1}, /* {"a": 2}]')).rejects.toThrow('line 1: invalid JSON');
+  expect((await read('a.jsonl', '{"a": 1}\n{"a": 2} /* {"a": 3}\n{"a": 4}')).rejected).toBe(1);
+});

@@ -1,7 +1,7 @@
 import { badFile } from '../messages.js';
 import { countLines } from '../text/text-file.js';
 
-const [LF, CR, QUOTE, BACKSLASH] = [0x0a, 0x0d, 0x22, 0x5c];
+const [LF, CR, QUOTE, SLASH, BACKSLASH] = [0x0a, 0x0d, 0x22, 0x2f, 0x5c];
 const MAX_VALUE_BYTES = 256 << 20;
 const ENDS_SCALAR = new Set(Buffer.from(',:]}[{" \t\r\n'));
 
@@ -13,12 +13,13 @@ export class JsonCursor {
 
   constructor(private readonly chunks: AsyncIterator<Buffer>) {}
 
-  /** The next character that is not white space, or undefined at the end. */
+  /** The next character that is not white space or in a comment, or undefined at the end. */
   async peek(): Promise<string | undefined> {
     do {
       for (; this.at < this.bytes.length; this.at++) {
         const byte = this.bytes[this.at];
         if (byte === LF) this.line++;
+        else if (byte === SLASH) return this.afterComments();
         else if (byte > 0x20) return String.fromCharCode(byte);
       }
     } while (await this.refill());
@@ -71,6 +72,18 @@ export class JsonCursor {
 
   async close(): Promise<void> {
     await this.chunks.return?.();
+  }
+
+  private async afterComments(): Promise<string | undefined> {
+    if (this.at + 1 === this.bytes.length) await this.refill();
+    const opening = this.bytes.toString('latin1', this.at, this.at + 2);
+    if (opening === '//') await this.restOfLine();
+    else if (opening === '/*') {
+      let end: number;
+      while ((end = this.bytes.indexOf('*/', this.at + 2)) < 0) if (!(await this.refill())) return '/';
+      this.take(end + 2, false);
+    } else return '/';
+    return this.peek();
   }
 
   private take(end: number, keep: boolean): string {

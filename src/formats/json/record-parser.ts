@@ -25,6 +25,16 @@ function withSpecialsQuoted(text: string): string {
   return text.replace(stringOrSpecial, (token, special?: string) => (special ? `"${special}"` : token));
 }
 
+/** People who write JSON by hand add comments, and leave a comma after the last item. Neither can mean anything else. */
+function withoutExtras(text: string): string {
+  const keepString = (token: string): string => (token.startsWith('"') ? token : ' ');
+  const keepUnclosed = (token: string): string =>
+    token.startsWith('/*') && !token.endsWith('*/') ? token : keepString(token);
+  return text
+    .replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|\/\/.*|\/\*[^]*?(?:\*\/|$)/g, keepUnclosed)
+    .replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|,(?=\s*[\]}])/g, keepString);
+}
+
 /** Parses the values of one file. Of a key that an object has twice the last value counts, as in `jsonb`, unless `keepsAll`. */
 export class RecordParser {
   private line = 1;
@@ -38,6 +48,16 @@ export class RecordParser {
   /** `line` is where the text begins. */
   parse(text: string, line: number): Json {
     this.line = line;
+    try {
+      return this.parseStrictly(text);
+    } catch (error) {
+      const plain = withoutExtras(text);
+      if (plain === text) throw error;
+      return this.parseStrictly(plain);
+    }
+  }
+
+  private parseStrictly(text: string): Json {
     const reader = new MemberReader(withSpecialsQuoted(text), this.setMember);
     const value = reader.tree();
     reader.end();
