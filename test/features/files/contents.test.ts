@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { deflateSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { documentText, LIMITS } from '../../../src/didgets/file-store/contents/extract.js';
 import { zip } from '../../formats/workbook.js';
 import { Random } from '../../support/random/random.js';
 import { useStore } from './store-session.js';
@@ -69,6 +70,33 @@ test('a word index reads PDF and Word files, and a damaged one gets a warning an
   expect(await names(`didgets.search('docs', 'zürich second', 'phrase')`)).toEqual(['a.pdf']);
   expect(await names(`didgets.search('docs', 'Helvetica')`)).toEqual([]);
 });
+
+test.each([
+  ['bytes', { bytes: 2 ** 20 }, 'pdf', () => Buffer.alloc(2 ** 20 + 1), '', 'it has more than 1 MB'],
+  [
+    'characters',
+    { characters: 9 },
+    'pdf',
+    () => pdf('one two', 'three', 'four'),
+    'one two\nt',
+    'it has more than 9 characters',
+  ],
+  ['characters', { characters: 5 }, 'word', () => docx(['one two']), 'one t', 'it has more than 5 characters'],
+  ['time', { ms: 1 }, 'pdf', () => pdf(') Tj (x'.repeat(3e6)), '', 'it took more than 0.001 s'],
+  ['memory', { memory: 2 ** 24 }, 'pdf', () => pdf(' '.repeat(2 ** 26)), '', 'it took too much memory'],
+  ['unpacked size', { bytes: 2 ** 27 }, 'word', () => docx([' '.repeat(2 ** 26)]), '', 'it unpacks to more than 64 MB'],
+] as const)(
+  'a document past the limit on %s gets a warning, and the next is read (%#)',
+  async (_, limits, format, make, text, reason) => {
+    const warnings: string[] = [];
+    const reader = { signal: new AbortController().signal, warn: (_, why: string) => void warnings.push(why) };
+    const textOf = (kind, bytes: Buffer, own = {}) =>
+      documentText(kind, { stream: 1n, size: BigInt(bytes.length) }, async () => bytes, reader, { ...LIMITS, ...own });
+    expect(await textOf(format, make(), limits)).toBe(text);
+    expect(await textOf('pdf', pdf('next'))).toBe('next\n');
+    expect(warnings).toEqual([reason]);
+  },
+);
 
 test("a photo's camera and date become tags, however it is added", async () => {
   const tags = (id) =>

@@ -3,7 +3,7 @@
 import { WorkerModule } from '../../../scheduling/worker-module.js';
 import type { PhotoFacts } from './extractors.js';
 
-const LIMITS = { bytes: 64 * 2 ** 20, characters: 16 * 2 ** 20, ms: 30_000, memory: 2 ** 30 };
+export const LIMITS = { bytes: 64 * 2 ** 20, characters: 16 * 2 ** 20, ms: 30_000, memory: 2 ** 30 };
 const MEMORY_CHECK_MS = 50;
 
 const extractors = new WorkerModule<typeof import('./extractors.js')>('./extractors.js', import.meta.url);
@@ -32,20 +32,21 @@ export async function documentText(
   { stream, size }: { readonly stream: bigint; readonly size: bigint },
   bytes: () => Promise<Buffer>,
   reader: Reader,
+  limits = LIMITS,
 ): Promise<string> {
-  if (size > LIMITS.bytes) {
-    await reader.warn(stream, `it has more than ${LIMITS.bytes / 2 ** 20} MB`);
+  if (size > limits.bytes) {
+    await reader.warn(stream, `it has more than ${limits.bytes / 2 ** 20} MB`);
     return '';
   }
   const whole = await bytes();
   try {
-    const text = await withinLimits(reader.signal, (signal) =>
+    const text = await withinLimits(limits, reader.signal, (signal) =>
       format === 'pdf'
-        ? extractors.call('pdfText', [whole, LIMITS.characters], { signal })
+        ? extractors.call('pdfText', [whole, limits.characters], { signal })
         : extractors.call('wordText', [whole], { signal }),
     );
-    if (text.length > LIMITS.characters) await reader.warn(stream, `it has more than ${LIMITS.characters} characters`);
-    return text.slice(0, LIMITS.characters);
+    if (text.length > limits.characters) await reader.warn(stream, `it has more than ${limits.characters} characters`);
+    return text.slice(0, limits.characters);
   } catch (error) {
     reader.signal.throwIfAborted();
     await reader.warn(stream, String((error as Error | undefined)?.message).slice(0, 200));
@@ -55,7 +56,9 @@ export async function documentText(
 
 export async function factsOfPhotos(starts: readonly Buffer[], signal: AbortSignal): Promise<PhotoFacts[]> {
   try {
-    return await withinLimits(signal, (limited) => extractors.call('photoFacts', [starts], { signal: limited }));
+    return await withinLimits(LIMITS, signal, (limited) =>
+      extractors.call('photoFacts', [starts], { signal: limited }),
+    );
   } catch {
     signal.throwIfAborted();
     return starts.map(() => ({}));
@@ -64,14 +67,15 @@ export async function factsOfPhotos(starts: readonly Buffer[], signal: AbortSign
 
 /** What a decompressor makes lies outside the thread's heap, so the memory of the whole process is watched. */
 async function withinLimits<Result>(
+  limits: typeof LIMITS,
   signal: AbortSignal,
   work: (signal: AbortSignal) => Promise<Result>,
 ): Promise<Result> {
   const limit = new AbortController();
   const [started, memoryBefore] = [performance.now(), process.memoryUsage.rss()];
   const watchdog = setInterval(() => {
-    if (performance.now() - started > LIMITS.ms) limit.abort(new Error(`it took more than ${LIMITS.ms / 1000} s`));
-    if (process.memoryUsage.rss() - memoryBefore > LIMITS.memory) limit.abort(new Error('it took too much memory'));
+    if (performance.now() - started > limits.ms) limit.abort(new Error(`it took more than ${limits.ms / 1000} s`));
+    if (process.memoryUsage.rss() - memoryBefore > limits.memory) limit.abort(new Error('it took too much memory'));
   }, MEMORY_CHECK_MS);
   try {
     return await work(AbortSignal.any([signal, limit.signal]));
