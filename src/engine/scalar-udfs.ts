@@ -22,7 +22,7 @@ import { engineText, quoteString } from './literal.js';
 import type { ScalarUdfs } from './operand.js';
 import { elementOf, physicalType, storageOf, type Storage } from './physical-type.js';
 import { UdfJob, UdfSite } from './udf-job.js';
-import { valueReader } from './vector-reader.js';
+import { valueReader, type ValueReader } from './vector-reader.js';
 import { viewOf } from './vector-view.js';
 import { writeVector } from './vector-writer.js';
 
@@ -130,7 +130,7 @@ export class UdfDispatcher {
     );
     const job = new UdfJob(site, count);
     if (handle < 0) job.replay();
-    else job.start((row) => readers.map((read) => read(row)));
+    else job.start(rowReader(readers));
 
     const id = (this.lastJob = (this.lastJob + 1) % UNFINISHED);
     this.jobs.set(id, job);
@@ -181,6 +181,14 @@ function refuseLargeResults(input: DataChunk, count: number, output: Vector): vo
     chargeChunk(Number(bytes));
   }
   duckdb.copy_data_to_vector(output, 0, new ArrayBuffer(count), 0, count);
+}
+
+/** Most calls have one or two arguments, and a literal array is built in a fraction of the time. */
+function rowReader(readers: readonly ValueReader[]): (row: number) => Value[] {
+  const [first, second] = readers;
+  if (readers.length === 1) return (row) => [first(row)];
+  if (readers.length === 2) return (row) => [first(row), second(row)];
+  return (row) => readers.map((read) => read(row));
 }
 
 function ticketsIn(input: DataChunk, count: number): Uint32Array<ArrayBuffer> {

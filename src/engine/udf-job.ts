@@ -10,6 +10,8 @@ const MAX_COPIED_BYTES = 128 * 2 ** 20;
 /** How many results a volatile call remembers: a few chunks, of which each of the engine's threads has one in hand. */
 const RECENT_RESULTS = 16_384;
 
+const QUICK_STRIDE_MS = 0.2;
+const LONGEST_STRIDE = 32;
 /** Cancellations and limits, which it would be costly to meet again for each row. */
 const ENDS_THE_JOB = /^5[347]/;
 
@@ -125,7 +127,14 @@ export class UdfJob {
     const { values, count } = this;
     const run = (): undefined => {
       this.resumeCount();
-      while (values.length < count && !isSliceOver()) this.add(this.evaluate(argumentsOf(values.length)));
+      // The clock is read less often while rows are quick, since reading it costs as much as such a row.
+      for (let stride = 1, before = performance.now(); values.length < count && !isSliceOver();) {
+        const end = Math.min(values.length + stride, count);
+        while (values.length < end) this.add(this.evaluate(argumentsOf(values.length)));
+        const now = performance.now();
+        stride = now - before < QUICK_STRIDE_MS ? Math.min(2 * stride, LONGEST_STRIDE) : 1;
+        before = now;
+      }
     };
     // A volatile call that has begun must not be made again.
     return this.site.call.volatile ? run() : withinTimeLimit(run);

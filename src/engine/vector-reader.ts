@@ -114,7 +114,8 @@ function stringReader(cursor: StringCursor, asBytes: boolean): ValueReader {
     cursor.seek(row);
     const { bytes, start, length } = cursor;
     checkResultLength(length);
-    return asBytes ? Buffer.from(bytes.subarray(start, start + length)) : bytes.toString('utf8', start, start + length);
+    if (asBytes) return Buffer.from(bytes.subarray(start, start + length));
+    return bytes.toString('utf8', start, start + length);
   };
 }
 

@@ -113,22 +113,46 @@ type StringValue = string | Uint8Array | null;
 function writeStrings(vector: Vector, values: readonly StringValue[]): Uint32Array {
   const words = new Uint32Array(values.length * 4);
   const slots = new Uint8Array(words.buffer);
-  const heap = new ByteWriter(values.length * 32);
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (value === null) continue;
-    const start = heap.length;
-    if (typeof value !== 'string') heap.bytes(value);
-    else if (!writeShortAscii(value, heap)) heap.text(value);
-    const length = heap.length - start;
-    words[row * 4] = length;
+  const heap = joinedAscii(values, words) ?? encodeEach(values, words);
+  let hasLong = false;
+  for (let row = 0, start = 0; row < values.length; start += words[row++ * 4]) {
+    const length = words[row * 4];
     const kept = length <= INLINE_STRING ? length : 4;
-    for (let at = 0; at < kept; at++) slots[row * 16 + 4 + at] = heap.buffer[start + at];
-    if (length <= INLINE_STRING) heap.length = start;
-    else words[row * 4 + 2] = start;
+    for (let at = 0; at < kept; at++) slots[row * 16 + 4 + at] = heap[start + at];
+    if (length <= INLINE_STRING) continue;
+    words[row * 4 + 2] = start;
+    hasLong = true;
   }
-  pointIntoHeap(vector, words, heap.take());
+  if (hasLong) pointIntoHeap(vector, words, heap);
   return words;
+}
+
+/** Up to this many characters are joined, so that one native call encodes them all. */
+const MOST_JOINED = 2 ** 20;
+
+/** The bytes of all values, if they are ASCII texts. It puts the length of each in its slot. */
+function joinedAscii(values: readonly StringValue[], words: Uint32Array): Buffer | undefined {
+  let total = 0;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row] ?? '';
+    total += words[row * 4] = value.length;
+    if (typeof value !== 'string' || total > MOST_JOINED) return undefined;
+  }
+  const joined = values.join('');
+  const bytes = Buffer.from(joined);
+  return bytes.length === total ? bytes : undefined;
+}
+
+/** The same for any values. */
+function encodeEach(values: readonly StringValue[], words: Uint32Array): Buffer {
+  const heap = new ByteWriter(values.length * 32);
+  values.forEach((value, row) => {
+    const start = heap.length;
+    if (typeof value === 'string') heap.text(value);
+    else if (value !== null) heap.bytes(value);
+    words[row * 4] = heap.length - start;
+  });
+  return heap.take();
 }
 
 /** Gives a vector its long strings, and turns the offsets in their slots into addresses. */
@@ -142,20 +166,6 @@ export function pointIntoHeap(vector: Vector, words: Uint32Array, heap: Buffer):
     words[slot + 2] = address;
     words[slot + 3] = address >= 2 ** 32 ? high + 1 : high;
   }
-}
-
-/** For a few characters, a loop is faster than a call to the encoder. */
-function writeShortAscii(text: string, out: ByteWriter): boolean {
-  if (text.length > 32) return false;
-  out.reserve(text.length);
-  const { buffer, length } = out;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code > 127) return false;
-    buffer[length + at] = code;
-  }
-  out.length += text.length;
-  return true;
 }
 
 function writeLists(vector: Vector, element: PgType, lists: readonly (Value[] | null)[]): Uint32Array {

@@ -63,7 +63,19 @@ function readVersion6(host: string, bits = 128): Network | undefined {
   return { width: 128, address: joinParts(words, 16n), bits };
 }
 
+const HOST_4 = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})$/;
+
+/** The most common form, read without big integers. */
+function readHost(text: string): Network | undefined {
+  const octets = HOST_4.exec(text);
+  let address = 0;
+  for (let at = 1; octets && at <= 4; at++) address = +octets[at] > 255 ? NaN : address * 256 + +octets[at];
+  return octets && address >= 0 ? { width: 32, address: BigInt(address), bits: 32 } : undefined;
+}
+
 export function readNetwork(text: string, cidr = false): Network {
+  const plain = readHost(text);
+  if (plain) return plain;
   const [, host, mask] = /^([^/]+)(?:\/(\d+))?$/.exec(text) ?? [text, ''];
   const given = mask === undefined ? undefined : Number(mask);
   const network = host.includes(':') ? readVersion6(host, given) : readVersion4(host, given, cidr);
@@ -95,8 +107,11 @@ export function longestZeroRun(words: readonly number[]): { start: number; lengt
 }
 
 export function printAddress(network: Network): string {
+  if (network.width === 32) {
+    const address = Number(network.address);
+    return `${address >>> 24}.${(address >>> 16) & 255}.${(address >>> 8) & 255}.${address & 255}`;
+  }
   const octets = splitAddress(network, 8);
-  if (network.width === 32) return octets.join('.');
   const words = splitAddress(network, 16);
   const { start, length } = longestZeroRun(words);
   if (length < 2) return hexGroups(words);

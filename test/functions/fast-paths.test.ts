@@ -129,3 +129,88 @@ test('regular expressions, in the engine and in JavaScript', SLOW, async () => {
     await agree(`select a, ${calls.join()} from subjects order by id`);
   }
 });
+
+test('trimming and numbers read by a template', SLOW, async () => {
+  const random = seeded();
+  await table('padded', 'text', 300, () =>
+    random.some(6, () => random.pick([' ', ' ', 'a', '\u00a0', '\u2003', '\t'])).join(''),
+  );
+  await agree(`
+    select a, trim(a), ltrim(a), rtrim(a, ' '), length(c), c::text, c < 'a '
+    from (select id, a, a::char(8) as c from padded offset 0) s order by id`);
+  await table('written', 'text', 400, () => {
+    const whole = random.pick(['0', '7', '-12', '007', '1,234', '12,34', '999', '-0', '4321']);
+    return whole + random.pick(['', '', '.5', '.50', '.', '.125']);
+  });
+  const templates = ['9999', '999,999.99', '9,999.9', 'FM99999D999', '0000.00'];
+  await agree(
+    `select a, ${templates.map((template) => `to_number(a, '${template}')`).join()} from written where a !~ ',' order by id`,
+  );
+  await agree("select a, to_number(a, '999,999.99'), to_number(a, '9999999') from written order by id");
+});
+
+test('intervals, periods and timestamps made of parts', SLOW, async () => {
+  const random = seeded();
+  const part = (most: number) => random.pick([0, 1, random.below(most), -random.below(most)]);
+  await table(
+    'spans',
+    'interval',
+    500,
+    () => `${random.chance(0.1) ? 5 : 0} mons ${part(400)} days ${part(200_000)}.${random.below(1000)} secs`,
+  );
+  const factors = ['0.5', '3', '-7', '1e-4', '(id + 1) / 7.0', '0.9999999999999'].map(
+    (factor) => `(${factor})::float8`,
+  );
+  await agree(`
+    select a, ${factors.map((factor) => `a * ${factor}, a / ${factor}`).join()}, justify_hours(a), justify_interval(a),
+      to_char(a, 'DD "d" HH24:MI:SS'), to_char(a, 'FMHH24%FMMI')
+    from spans order by id`);
+  await agree(`
+    select (t, a) overlaps (t + id % 3 * interval '1 day', t + nullif(id % 5, 4) * interval '1 day'),
+      (t, t) overlaps (t, a), (t::time, a) overlaps (time '03:00', time '12:00'),
+      make_timestamp(1999 + id, id % 12 + 1, id % 28 + 1, id % 24, id % 61 % 60, id % 61 * 0.99999 + 0.0000005),
+      make_time(id % 24, id % 60, id % 60 + 0.9999996), "timestamp"(t::date, t::time)
+    from spans, (values (timestamp '2024-02-28 10:00')) v(t) order by id`);
+});
+
+test('addresses', SLOW, async () => {
+  const random = seeded();
+  const octet = () => random.pick([0, 1, 10, 15, 16, 100, 128, 255]);
+  await table('addresses', 'inet', 500, () =>
+    random.chance(0.1)
+      ? random.pick(['::1', '::ffff:10.0.0.1', '10::/16', '10::/32'])
+      : `10.${octet()}.${octet()}.${octet()}${random.pick(['', '', '', '/8', '/24', '/32'])}`,
+  );
+  const networks = [
+    '10.0.0.0/8',
+    '10.0.0.0/12',
+    '10.1.0.9/20',
+    '10.10.10.0/25',
+    '0.0.0.0/0',
+    '8.0.0.0/6',
+    '10.0.0.1',
+    '10::/16',
+  ];
+  const tests = networks.map(
+    (network) => `a << '${network}', a <<= '${network}', inet '${network}' >> a, a = '${network}'`,
+  );
+  await agree(
+    `select a, host(a), a::text, family(a), masklen(a), a = a::cidr, ${tests.join()} from addresses order by id`,
+  );
+  await agree('select count(distinct a), count(distinct a::cidr) from addresses');
+  await agree('select count(*) from addresses where a in (select a::cidr from addresses)');
+});
+
+test('angles, divisors, percentiles and searches of arrays', SLOW, async () => {
+  const random = seeded();
+  await table('angles', 'int4', 400, () => String(random.below(800) - 400));
+  await agree(`
+    select a, sind(a / 2.5), cosd(a / 2.5), sind(a / 30 * 30), cosd(a / 30 * 30), gcd(a, id), lcm(a, id), width_bucket(a, '{-100,0,0,7}'::int[]),
+      width_bucket(a * 0.1, '{-1.5,2}'::numeric[]), array_positions(l, a % 3), array_replace(l, nullif(a % 3, 1), 9),
+      string_to_array(a::text, '1', '')
+    from angles, lateral (select array[id % 3, null, a % 3, 0] as l) s order by id`);
+  await agree(`
+    select id % 3, percentile_disc('{0.9,0,0.25}'::float8[]) within group (order by a),
+      percentile_cont('{0.5,0.25,1}'::float8[]) within group (order by a) filter (where id % 3 > 0)
+    from angles group by 1 order by 1`);
+});

@@ -29,10 +29,12 @@ const split: Computation & Traits = {
     const parts = delimiter === null ? charactersOf(text) : delimiter ? splitChecked(text, delimiter) : [text];
     return typeof nullText === 'string' ? parts.map((part) => (part === nullText ? null : part)) : parts;
   },
-  lower: ([text, delimiter, nullText]) =>
-    delimiter.constant && (delimiter.constant as string).length <= LONGEST_ENGINE_PART && !nullText
-      ? esql`(CASE WHEN ${text.sql} = '' THEN [] ELSE string_split(${text.sql}, ${delimiter.sql}) END)`
-      : undefined,
+  lower: ([text, delimiter, nullText], lowering) => {
+    if (!delimiter.constant || (delimiter.constant as string).length > LONGEST_ENGINE_PART) return undefined;
+    const parts = esql`(CASE WHEN ${text.sql} = '' THEN [] ELSE string_split(${text.sql}, ${delimiter.sql}) END)`;
+    const part = lowering.variable();
+    return nullText ? esql`list_transform(${parts}, lambda ${part}: nullif(${part}, ${nullText.sql}))` : parts;
+  },
 };
 
 const join: Computation & Traits = {

@@ -1,8 +1,8 @@
-import { esql } from '../../engine/engine-sql.js';
+import { esql, joinSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { compareValues } from '../../types/compare.js';
 import { checkInterrupt } from '../../types/interrupts.js';
-import { checkValueSize } from '../../types/limits.js';
+import { checkValueSize, sizeOf } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { fn, operator } from '../registry/define.js';
@@ -10,6 +10,11 @@ import type { CallSite, Computation, Lowering, RegistryEntry } from '../registry
 import { lowerBound } from './shape.js';
 
 type List = Value[] | null;
+/** The engine does not check how much a list grows. */
+const SHORT_REPLACEMENT = 64;
+/** Each becomes a branch of the engine's SQL. */
+const MOST_THRESHOLDS = 50;
+
 /** NULL is the same as NULL. */
 type Same = (a: Value, b: Value) => boolean;
 
@@ -80,6 +85,12 @@ export function searchingEntries(): RegistryEntry[] {
     fn('array_positions(anycompatiblearray, anycompatible) -> int4[]', {
       strict: false,
       prepare: (site) => (array: List, value: Value) => array && positions(site)(array, value),
+      lower: ([array, value], lowering) => {
+        if (!comparesNatively(array, lowering)) return undefined;
+        const [held, at] = [lowering.variable(), lowering.variable()];
+        const place = esql`CASE WHEN ${held} IS NOT DISTINCT FROM ${value.sql} THEN CAST(${at} - ${1 - lowerBound(array.type)} AS INTEGER) END`;
+        return esql`list_filter(list_transform(${array.sql}, lambda ${held}, ${at}: ${place}), lambda ${at}: ${at} IS NOT NULL)`;
+      },
     }),
     fn('array_remove(anycompatiblearray, anycompatible) -> anycompatiblearray', {
       strict: false,
@@ -94,6 +105,13 @@ export function searchingEntries(): RegistryEntry[] {
       strict: false,
       prepare: (site) => (array: List, from: Value, to: Value) =>
         array && checkValueSize(array.map((held) => (sameness(site)(held, from) ? to : held))),
+      lower: ([array, from, to], lowering) => {
+        const isSmall = to.constant !== undefined ? sizeOf(to.constant) <= SHORT_REPLACEMENT : to.type.length > 0;
+        if (!isSmall || !comparesNatively(array, lowering)) return undefined;
+        const held = lowering.variable();
+        const item = esql`CASE WHEN ${held} IS NOT DISTINCT FROM ${from.sql} THEN ${to.sql} ELSE ${held} END`;
+        return esql`list_transform(${array.sql}, lambda ${held}: ${item})`;
+      },
     }),
     fn('width_bucket(anycompatible, anycompatiblearray) -> int4', {
       prepare: (site) => (value: Value, thresholds: Value[]) => {
@@ -106,6 +124,18 @@ export function searchingEntries(): RegistryEntry[] {
           else low = middle + 1;
         }
         return low;
+      },
+      lower: ([value, { constant, type }], lowering) => {
+        const thresholds = Array.isArray(constant) ? (constant as Value[]) : [];
+        const rises = thresholds.every(
+          (one, at) => one !== null && (at === 0 || compareValues(value.type, thresholds[at - 1], one) <= 0),
+        );
+        if (thresholds.length === 0 || thresholds.length > MOST_THRESHOLDS || !rises) return undefined;
+        const cases = thresholds.map((one, at) => {
+          const [left, right] = lowering.comparable([value, lowering.literal(one, type.element!)], 'order');
+          return esql`WHEN ${left} < ${right} THEN ${at}`;
+        });
+        return esql`(CASE ${joinSql(cases, ' ')} WHEN ${value.sql} IS NOT NULL THEN ${thresholds.length} END)`;
       },
     }),
   ];

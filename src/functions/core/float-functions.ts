@@ -92,6 +92,29 @@ function cosineOfDegrees(degrees: number): number {
   return sineOfDegrees(90 - (Math.abs(degrees) % 360)) + 0;
 }
 
+/** Sine up to 30 degrees and cosine up to 60, each scaled so that it is exact at its end. */
+const SMALL_ANGLE = {
+  sine: (angle: EngineSql): EngineSql =>
+    esql`sin(${angle} * ${RADIANS_PER_DEGREE}e0) / sin(30 * ${RADIANS_PER_DEGREE}e0) / 2`,
+  cosine: (angle: EngineSql): EngineSql =>
+    esql`1 - (1 - cos(${angle} * ${RADIANS_PER_DEGREE}e0)) / (1 - cos(60 * ${RADIANS_PER_DEGREE}e0)) / 2`,
+};
+
+/** For at most half a turn either way. */
+function firstQuadrantSql(degrees: EngineSql, near: keyof typeof SMALL_ANGLE): EngineSql {
+  const angle = esql`least(abs(${degrees}), 180 - abs(${degrees}))`;
+  const [far, limit] = near === 'sine' ? [SMALL_ANGLE.cosine, 30] : [SMALL_ANGLE.sine, 60];
+  return esql`(CASE WHEN ${angle} <= ${limit} THEN ${SMALL_ANGLE[near](angle)} ELSE ${far(esql`(90 - ${angle})`)} END)`;
+}
+
+function sineOfDegreesSql(degrees: EngineSql): EngineSql {
+  return esql`(${firstQuadrantSql(degrees, 'sine')} * CASE WHEN ${degrees} < 0 THEN -1 WHEN ${degrees} = 0 THEN ${degrees} ELSE 1 END)`;
+}
+
+function cosineOfDegreesSql(degrees: EngineSql): EngineSql {
+  return esql`(${firstQuadrantSql(degrees, 'cosine')} * CASE WHEN abs(${degrees}) > 90 THEN -1 ELSE 1 END)`;
+}
+
 function arcsineInDegrees(x: number): number {
   const size = Math.abs(x);
   const angle = size <= 0.5 ? (Math.asin(size) / Math.asin(0.5)) * 30 : 90 - (Math.acos(size) / Math.acos(0.5)) * 60;
@@ -142,8 +165,6 @@ const UNARY: Record<string, Computation> = {
     (x) => esql`(${x} * ${RADIANS_PER_DEGREE}e0)`,
   ),
   sqrt: SQUARE_ROOT,
-  sind: { evaluate: within(sineOfDegrees, Number.isFinite) },
-  cosd: { evaluate: within(cosineOfDegrees, Number.isFinite) },
   tand: { evaluate: within((x) => sineOfDegrees(x) / cosineOfDegrees(x) + 0, Number.isFinite) },
   cotd: { evaluate: within((x) => cosineOfDegrees(x) / sineOfDegrees(x) + 0, Number.isFinite) },
   asind: { evaluate: within(arcsineInDegrees, inUnit) },
@@ -155,6 +176,8 @@ const UNARY: Record<string, Computation> = {
 
 const TRANSCENDENTAL: Record<string, Computation> = {
   cbrt: CUBE_ROOT,
+  sind: unary(within(sineOfDegrees, Number.isFinite), sineOfDegreesSql, upTo(180)),
+  cosd: unary(within(cosineOfDegrees, Number.isFinite), cosineOfDegreesSql, upTo(180)),
   exp: unary(exponential, named('exp'), upTo(700)),
   ln: unary((x) => Math.log(checkLogarithm(x)), named('ln'), positive),
   log: unary((x) => Math.log10(checkLogarithm(x)), named('log10'), positive),

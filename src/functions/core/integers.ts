@@ -171,9 +171,13 @@ function divisors(type: IntegerType): Routine[] {
   const { name } = type;
   const multiple = (a: bigint, b: bigint): bigint =>
     a * b === 0n ? 0n : magnitude(a * b) / greatestCommonDivisor(a, b);
+  const native =
+    (engineName: string) =>
+    (a: Operand, b: Operand): EngineSql =>
+      esql`CAST(${engineName}(CAST(${a.sql} AS BIGINT), ${b.sql}) AS ${type.sql})`;
   return [
-    fn(`gcd(${name}, ${name}) -> ${name}`, body(type, greatestCommonDivisor)),
-    fn(`lcm(${name}, ${name}) -> ${name}`, body(type, multiple)),
+    fn(`gcd(${name}, ${name}) -> ${name}`, body(type, greatestCommonDivisor, native('gcd'))),
+    fn(`lcm(${name}, ${name}) -> ${name}`, body(type, multiple, native('lcm'))),
   ];
 }
 

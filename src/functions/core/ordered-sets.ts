@@ -32,10 +32,15 @@ function continuous(type: string, site: CallSite): Pick {
 function nativeQuantile(name: string): Lower {
   return ([fraction, value], lowering) => {
     const { constant } = fraction;
-    const plain = typeof constant === 'number' && constant >= 0 && constant <= 1 && !lowering.within?.[0].descending;
+    const fractions = Array.isArray(constant) ? (constant as Value[]) : [constant];
+    const isFraction = (one: Value | undefined): boolean => typeof one === 'number' && one >= 0 && one <= 1;
+    const plain = fractions.length > 0 && fractions.every(isFraction) && !lowering.within?.[0].descending;
     const comparable = lowering.key(value).equals(value.sql);
     if (!plain || !comparable || value.type.kind === 'array' || value.type.kind === 'record') return undefined;
-    return { sql: lowering.aggregate(name, value.sql, fraction.sql), type: value.type };
+    // An array holds numerics as text.
+    if (Array.isArray(constant) && value.type.kind === 'numeric') return undefined;
+    const sql = lowering.aggregate(name, value.sql, fraction.sql);
+    return Array.isArray(constant) ? sql : { sql, type: value.type };
   };
 }
 
@@ -48,6 +53,7 @@ function percentiles(name: string, type: string, picker: (site: CallSite) => Pic
         atFraction(picker(site), fraction, present(values)),
     }),
     aggregate(`${name}(float8[] order by ${type}) -> ${type === 'anyelement' ? 'anyarray' : `${type}[]`}`, {
+      lower,
       prepare: (site) => (fractions: (number | null)[] | null, values: Value[]) => {
         const sorted = present(values);
         return fractions && sorted.length

@@ -1,3 +1,4 @@
+import { trimmedSql } from '../lowering/trimming.js';
 import { esql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { trimPadding } from '../../types/compare.js';
@@ -10,14 +11,14 @@ import { outOfRange } from './errors.js';
 const STRINGS = ['text', 'varchar', 'bpchar'];
 const NAME_BYTES = 63;
 
-const UNPAD: Computation = { evaluate: trimPadding, lower: ([value]) => esql`rtrim(${value.sql}, ' ')` };
+const UNPAD: Computation = { evaluate: trimPadding, lower: ([value]) => trimmedSql('rtrim', value.sql) };
 
 function toName(from: string): Computation {
   const padded = from === 'bpchar';
   return {
     evaluate: (value: string) => parseText(T.name, padded ? trimPadding(value) : value, DEFAULT_FORMAT),
     lower: ([{ sql }], lowering) =>
-      esql`(CASE WHEN strlen(${sql}) > ${NAME_BYTES} THEN ${lowering.fallback()} ELSE ${padded ? esql`rtrim(${sql}, ' ')` : sql} END)`,
+      esql`(CASE WHEN strlen(${sql}) > ${NAME_BYTES} THEN ${lowering.fallback()} ELSE ${padded ? trimmedSql('rtrim', sql) : sql} END)`,
   };
 }
 

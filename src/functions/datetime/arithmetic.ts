@@ -25,6 +25,7 @@ import { operator } from '../registry/define.js';
 import { computationOf, computed } from '../registry/implementation.js';
 import type { Evaluate, Lowering, Routine } from '../registry/routine.js';
 import { intervalMicros, inZone, isRemote, isVast, TIMESTAMP_TYPES, unless, zoneFor } from './engine-sql.js';
+import { lowerScaling } from './interval-sql.js';
 
 type Sign = '+' | '-';
 
@@ -173,7 +174,7 @@ function scalings(): Routine[] {
       evaluate: multiplyInterval,
       lower: ([span, factor], lowering) => {
         const known = span.constant as Interval | undefined;
-        if (!known) return undefined;
+        if (!known) return lowerScaling('*')([span, factor], lowering);
         const { months, days, micros } = known;
         const by = factor.sql;
         // Below 2^53 microseconds a product of doubles is exact, as the engine's product of integers is.
@@ -184,6 +185,6 @@ function scalings(): Routine[] {
         return unless([large], lowering, esql`to_microseconds(CAST(CAST(${micros} AS DOUBLE) * ${by} AS BIGINT))`);
       },
     }),
-    operator('interval / float8 -> interval', { evaluate: divideInterval }),
+    operator('interval / float8 -> interval', { evaluate: divideInterval, lower: lowerScaling('/') }),
   ];
 }

@@ -8,7 +8,7 @@ import { addToTimestamp } from '../../types/datetime/timestamp-arithmetic.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Interval, Value } from '../../types/value.js';
 import { fn, operator, typeNamed } from '../registry/define.js';
-import type { Lowering, Routine } from '../registry/routine.js';
+import type { Lower, Lowering, Routine } from '../registry/routine.js';
 import { moveClock } from './arithmetic.js';
 import { inZone, TIMESTAMP_TYPES, unless, zoneFor } from './engine-sql.js';
 
@@ -92,6 +92,15 @@ function overlaps(type: PgType, ends: Value[]): boolean | null {
   return later[1] === null ? null : order === 0;
 }
 
+const lowerOverlaps: Lower = (args, lowering) => {
+  const [[a, b], [c, d]] = [args.slice(0, 2), args.slice(2)].map(([start, rest]) => {
+    const end = rest.type.kind === 'interval' ? lowering.call(`${start.type.kind} + interval`, start, rest) : rest;
+    return [esql`least(${start.sql}, ${end.sql})`, esql`greatest(${start.sql}, ${end.sql})`];
+  });
+  const lacksEnds = args.map(({ sql }) => esql`${sql} IS NULL`);
+  return unless(lacksEnds, lowering, esql`(${a} = ${c} OR (${a} < ${d} AND ${c} < ${b}))`);
+};
+
 /** A period's second half is its end or its length. */
 export function overlapFunctions(): Routine[] {
   const periods = [...TIMESTAMP_TYPES, 'time'].flatMap((type) =>
@@ -99,6 +108,7 @@ export function overlapFunctions(): Routine[] {
       [type, 'interval'].map((second) =>
         fn(`overlaps(${type}, ${first}, ${type}, ${second}) -> bool`, {
           strict: false,
+          lower: lowerOverlaps,
           ...inZone(type, (zone) => {
             const pointType = typeNamed(type);
             const endOf = (start: bigint | null, end: bigint | Interval | null): Value => {

@@ -1,4 +1,5 @@
-import { esql, joinSql } from '../../engine/engine-sql.js';
+import { EngineSql, esql, joinSql } from '../../engine/engine-sql.js';
+import type { Operand } from '../../engine/operand.js';
 import {
   DAY,
   DAYS_TO_2000,
@@ -23,7 +24,7 @@ import { PgError } from '../../types/pg-error.js';
 import { formatFloat8 } from '../../types/scalars/float.js';
 import { TIMESTAMP_INFINITY, type Interval } from '../../types/value.js';
 import { fn } from '../registry/define.js';
-import type { Lower, Routine } from '../registry/routine.js';
+import type { Lower, Lowering, Routine } from '../registry/routine.js';
 import { dateAtTime, dateAtTimetz } from './arithmetic.js';
 import { inZone, unless } from './engine-sql.js';
 
@@ -41,8 +42,11 @@ const shortFloat = (value: number): string => formatFloat8(value, -9);
 export function constructorFunctions(): Routine[] {
   return [
     fn('make_date(year int4, month int4, day int4) -> date', { evaluate: makeDate, lower: lowerMakeDate }),
-    fn(`make_time(${TIME_PARTS}) -> time`, { evaluate: makeTime }),
-    fn(`make_timestamp(${DATE_PARTS}, ${TIME_PARTS}) -> timestamp`, { evaluate: makeTimestamp }),
+    fn(`make_time(${TIME_PARTS}) -> time`, { evaluate: makeTime, lower: lowerMakeTime }),
+    fn(`make_timestamp(${DATE_PARTS}, ${TIME_PARTS}) -> timestamp`, {
+      evaluate: makeTimestamp,
+      lower: lowerMakeTimestamp,
+    }),
     fn(
       `make_timestamptz(${DATE_PARTS}, ${TIME_PARTS}) -> timestamptz`,
       inZone(
@@ -68,7 +72,10 @@ export function constructorFunctions(): Routine[] {
         return unless([esql`abs(${sql}) > 2e11`], lowering, esql`make_timestamp(${micros})`);
       },
     }),
-    fn('timestamp(date, time) -> timestamp', { evaluate: dateAtTime }),
+    fn('timestamp(date, time) -> timestamp', {
+      evaluate: dateAtTime,
+      lower: (args, lowering) => lowering.call('date + time', ...args),
+    }),
     fn('timestamptz(date, timetz) -> timestamptz', { evaluate: dateAtTimetz }),
     fn(
       'timestamptz(date, time) -> timestamptz',
@@ -89,15 +96,41 @@ function makeDate(...[given, month, day]: DateParts): number {
   return days;
 }
 
-const lowerMakeDate: Lower = ([year, month, day], lowering) => {
+const lowerMakeDate: Lower = ([year, month, day], lowering) => fromDateSql(year, month, day, lowering, (date) => date);
+
+/** `build` gets a valid date of the years 1 to 9999. Other parts are left to JavaScript. */
+function fromDateSql(
+  year: Operand,
+  month: Operand,
+  day: Operand,
+  lowering: Lowering,
+  build: (date: EngineSql) => EngineSql,
+): EngineSql {
   const outside = [
     esql`${year.sql} NOT BETWEEN 1 AND 9999`,
     esql`${month.sql} NOT BETWEEN 1 AND 12`,
     esql`${day.sql} < 1`,
   ];
   const late = esql`${day.sql} > day(last_day(make_date(${year.sql}, ${month.sql}, 1)))`;
-  return unless(outside, lowering, unless([late], lowering, esql`make_date(${year.sql}, ${month.sql}, ${day.sql})`));
-};
+  const date = esql`make_date(${year.sql}, ${month.sql}, ${day.sql})`;
+  return unless(outside, lowering, unless([late], lowering, build(date)));
+}
+
+/** A time within the day, after `start`. */
+function clockSql(start: EngineSql, [hour, min, sec]: readonly Operand[], lowering: Lowering): EngineSql {
+  const outside = [
+    esql`${hour.sql} NOT BETWEEN 0 AND 23`,
+    esql`${min.sql} NOT BETWEEN 0 AND 59`,
+    esql`${sec.sql} NOT BETWEEN 0 AND 59.999`,
+  ];
+  const micros = esql`${hour.sql} * ${HOUR} + CAST(${min.sql} AS BIGINT) * ${MINUTE} + CAST(${sec.sql} * 1e6 AS BIGINT)`;
+  return unless(outside, lowering, esql`(${start} + to_microseconds(${micros}))`);
+}
+
+const lowerMakeTime: Lower = (parts, lowering) => clockSql(esql`TIME '00:00'`, parts, lowering);
+
+const lowerMakeTimestamp: Lower = ([year, month, day, ...time], lowering) =>
+  fromDateSql(year, month, day, lowering, (date) => clockSql(date, time, lowering));
 
 function makeTime(...[hour, min, sec]: TimeParts): bigint {
   const micros = roundHalfEven(sec * 1e6);

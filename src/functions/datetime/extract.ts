@@ -7,7 +7,7 @@ import type { PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
 import { fn, typeNamed } from '../registry/define.js';
 import type { Lower, Lowering, Routine } from '../registry/routine.js';
-import { intervalMicros, inZone, isRemote, unless, wallClock } from './engine-sql.js';
+import { intervalMicros, inZone, isRemote, unless, wallClock, zoneFor } from './engine-sql.js';
 import { extractField, MONTHS_IN, UNBOUNDED } from './field-values.js';
 import { fieldNamed, type Field } from './units.js';
 
@@ -72,8 +72,12 @@ const lowerExtract: Lower = ([name, value], lowering) => {
       hint: 'Use date_part().',
     });
   };
-  const exact = lowering.udf(finite, [{ sql: lowering.fallback(), type: T.numeric }], T.numeric);
-  const slow = lowering.cast(exact, type);
+  const zone = zoneFor(value.type.kind, lowering);
+  const exact = (held: Value): Value => {
+    const text = extractField(name.constant as string, held, value.type, zone);
+    return text === null ? null : finite(text);
+  };
+  const slow = lowering.udf(exact, [value], type, { rare: true });
   return { sql: esql`(CASE WHEN ${rare} THEN ${slow.sql} ELSE ${sql} END)`, type };
 };
 

@@ -1,3 +1,4 @@
+import { esql } from '../../engine/engine-sql.js';
 import {
   hexGroups,
   hostMask,
@@ -12,14 +13,15 @@ import {
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { cast, fn, operator } from '../registry/define.js';
-import type { Computation, RegistryEntry } from '../registry/routine.js';
+import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
+import { byFamily, forHosts, withinNetwork } from './network-sql.js';
 
-function unary(work: (network: Network) => Value): Computation {
-  return { evaluate: (text: string) => work(readNetwork(text)) };
+function unary(work: (network: Network) => Value, lower?: Lower): Computation {
+  return { evaluate: (text: string) => work(readNetwork(text)), lower };
 }
 
-function binary(work: (a: Network, b: Network) => Value): Computation {
-  return { evaluate: (a: string, b: string) => work(readNetwork(a), readNetwork(b)) };
+function binary(work: (a: Network, b: Network) => Value, lower?: Lower): Computation {
+  return { evaluate: (a: string, b: string) => work(readNetwork(a), readNetwork(b)), lower };
 }
 
 function asCidr(network: Network, bits = network.bits): string {
@@ -93,7 +95,10 @@ function abbreviate(network: Network): string {
 }
 
 export function networkEntries(): RegistryEntry[] {
-  const inFull = unary((network) => printNetwork(network, true));
+  const inFull = unary(
+    (network) => printNetwork(network, true),
+    forHosts((host) => esql`(${host} || ${byFamily(host, "'/32'", "'/128'")})`),
+  );
   return [
     cast('cidr -> inet', 'implicit', unary(printNetwork)),
     cast('inet -> cidr', 'assignment', unary(asCidr)),
@@ -101,16 +106,28 @@ export function networkEntries(): RegistryEntry[] {
       ['text', 'varchar', 'bpchar'].map((to) => cast(`${from} -> ${to}`, 'assignment', inFull)),
     ),
     fn('text(inet) -> text', inFull),
-    fn('host(inet) -> text', unary(printAddress)),
+    fn(
+      'host(inet) -> text',
+      unary(
+        printAddress,
+        forHosts((host) => host),
+      ),
+    ),
     fn('abbrev(inet) -> text', unary(printNetwork)),
     fn('abbrev(cidr) -> text', unary(abbreviate)),
     fn(
       'family(inet) -> int4',
-      unary(({ width }) => (width === 32 ? 4 : 6)),
+      unary(
+        ({ width }) => (width === 32 ? 4 : 6),
+        ([{ sql }]) => byFamily(sql, '4', '6'),
+      ),
     ),
     fn(
       'masklen(inet) -> int4',
-      unary(({ bits }) => bits),
+      unary(
+        ({ bits }) => bits,
+        forHosts((host) => byFamily(host, '32', '128')),
+      ),
     ),
     fn('network(inet) -> cidr', unary(asCidr)),
     fn(
@@ -141,19 +158,19 @@ export function networkEntries(): RegistryEntry[] {
     fn('inet_merge(inet, inet) -> cidr', binary(merge)),
     operator(
       'inet << inet -> bool',
-      binary((a, b) => a.bits > b.bits && agree(a, b, b.bits)),
+      binary((a, b) => a.bits > b.bits && agree(a, b, b.bits), withinNetwork(0)),
     ),
     operator(
       'inet <<= inet -> bool',
-      binary((a, b) => a.bits >= b.bits && agree(a, b, b.bits)),
+      binary((a, b) => a.bits >= b.bits && agree(a, b, b.bits), withinNetwork(0)),
     ),
     operator(
       'inet >> inet -> bool',
-      binary((a, b) => a.bits < b.bits && agree(a, b, a.bits)),
+      binary((a, b) => a.bits < b.bits && agree(a, b, a.bits), withinNetwork(1)),
     ),
     operator(
       'inet >>= inet -> bool',
-      binary((a, b) => a.bits <= b.bits && agree(a, b, a.bits)),
+      binary((a, b) => a.bits <= b.bits && agree(a, b, a.bits), withinNetwork(1)),
     ),
     operator(
       'inet && inet -> bool',

@@ -6,12 +6,12 @@ import { checkResultLength, joinChecked } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import { hasNonAscii, unlessLongPart, unlessRare } from '../lowering/rare-values.js';
 import { ORDINARY_BYTES } from '../lowering/result-sizes.js';
+import { trimmedSql } from '../lowering/trimming.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
 import {
   characterCount,
   charactersOf,
-  checkShortEnough,
   countOccurrences,
   inPieces,
   lowerCase,
@@ -22,6 +22,7 @@ import {
   unitsAt,
   upperCase,
 } from './characters.js';
+import { initcap, lowerInitcap } from './initcap.js';
 
 /** Pads up to this length stay in the engine, which does not check their size. */
 const ORDINARY_PAD = 8192;
@@ -52,6 +53,7 @@ const substring: Computation = {
     const from = esql`greatest(${start.sql}, 1)`;
     if (!count) return esql`(CASE WHEN ${start.sql} IS NOT NULL THEN substring(${text.sql}, ${from}) END)`;
     const plain = esql`substring(${text.sql}, ${start.sql}, ${count.sql})`;
+    if ([start, count].every(({ constant }) => typeof constant === 'number' && constant >= 0)) return plain;
     return unlessRare(esql`${start.sql} < 0 OR ${count.sql} < 0`, plain, lowering);
   },
 };
@@ -84,8 +86,11 @@ function trim(name: 'btrim' | 'ltrim' | 'rtrim'): RegistryEntry[] {
       }
       return text.slice(start, end);
     },
-    // With one argument the engine trims every kind of space.
-    lower: ([text, characters]) => esql`${name.replace('b', '')}(${text.sql}, ${characters?.sql ?? esql`' '`})`,
+    lower: ([text, characters]) => {
+      const engineName = name === 'btrim' ? 'trim' : name;
+      const trimsSpaces = !characters || characters.constant === ' ';
+      return trimsSpaces ? trimmedSql(engineName, text.sql) : esql`${engineName}(${text.sql}, ${characters.sql})`;
+    },
   };
   return [fn(`${name}(text) -> text`, body), fn(`${name}(text, text) -> text`, body)];
 }
@@ -146,36 +151,6 @@ function chr(code: number): string {
   return String.fromCodePoint(code);
 }
 
-function initcapAscii(bytes: Buffer): string {
-  const CASE_BIT = 0x20;
-  let isInWord = false;
-  for (let at = 0; at < bytes.length; at++) {
-    const lower = bytes[at] | CASE_BIT;
-    const isLetter = lower >= 0x61 && lower <= 0x7a;
-    if (isLetter) bytes[at] = isInWord ? lower : lower ^ CASE_BIT;
-    isInWord = isLetter || (bytes[at] >= 0x30 && bytes[at] <= 0x39);
-  }
-  return bytes.toString('latin1');
-}
-
-/** One or two ASCII words, as most names are. */
-const lowerInitcap: Lower = ([{ sql }], lowering) => {
-  const capital = (text: EngineSql): EngineSql => esql`upper(left(${text}, 1)) || lower(substring(${text}, 2))`;
-  const space = esql`strpos(${sql}, ' ')`;
-  const twoWords = esql`${capital(esql`left(${sql}, ${space})`)} || ${capital(esql`substring(${sql}, ${space} + 1)`)}`;
-  return unlessRare(esql`NOT regexp_full_match(${sql}, '[A-Za-z0-9]*(?: [A-Za-z0-9]*)?')`, twoWords, lowering);
-};
-
-function initcap(text: string): string {
-  checkShortEnough(text);
-  const bytes = Buffer.from(text);
-  if (bytes.length === text.length) return initcapAscii(bytes);
-  return text.replace(
-    /([\p{Alphabetic}\p{Nd}])([\p{Alphabetic}\p{Nd}]*)/gu,
-    (_, first: string, rest: string) => upperCase(first) + lowerCase(rest),
-  );
-}
-
 /** The operators of the pattern operator classes. In code point order they are the ordinary comparisons. */
 function bytewiseComparisons(type: 'text' | 'bpchar'): RegistryEntry[] {
   const tests = { '<': [-1], '<=': [-1, 0], '>=': [0, 1], '>': [1] };
@@ -199,7 +174,7 @@ export function stringEntries(): RegistryEntry[] {
       fn(`${name}(text) -> int4`, { evaluate: characterCount, lower: nativeInteger('length') }),
       fn(`${name}(bpchar) -> int4`, {
         evaluate: (text: string) => characterCount(trimPadding(text)),
-        lower: ([text]) => esql`CAST(length(rtrim(${text.sql}, ' ')) AS INTEGER)`,
+        lower: ([text]) => esql`CAST(length(${trimmedSql('rtrim', text.sql)}) AS INTEGER)`,
       }),
     ]),
     fn('octet_length(text) -> int4', bytes),

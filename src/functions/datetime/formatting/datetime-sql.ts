@@ -66,6 +66,25 @@ function pieceOf({ key, spelling, fill, translated, ordinal }: DatetimePattern, 
   return sql ? { sql: key === 'WW' && !fill ? esql`lpad(${sql}, 2, '0')` : sql } : undefined;
 }
 
+const SPAN_FIELDS: Record<string, string | undefined> = { DD: 'day', HH24: 'hour', MI: 'minute', SS: 'second' };
+
+/** Engine SQL for `to_char` of an interval that has no negative field, when the template has only days and time. */
+export function spanTemplateSql(template: string, span: EngineSql): EngineSql | undefined {
+  if (template.length > LONGEST_PLAIN_TEMPLATE) return undefined;
+  const fields: EngineSql[] = [];
+  let format = '';
+  for (const node of parseDatetimeTemplate(template)) {
+    if (node.kind !== 'pattern') {
+      format += node.text.replace('%', '%%');
+      continue;
+    }
+    if (!SPAN_FIELDS[node.key] || node.ordinal) return undefined;
+    fields.push(esql`${SPAN_FIELDS[node.key]!}(${span})`);
+    format += node.fill ? '%d' : '%02d';
+  }
+  return fields.length > 0 ? esql`printf(${quoteString(format)}, ${joinSql(fields)})` : undefined;
+}
+
 /** For each pattern that strptime reads as Postgres does: its directive, and its text before a digit and elsewhere. */
 const READABLE: Record<string, [directive: string, fixed: string, free?: string] | undefined> = {
   YYYY: ['%Y', '[1-9]\\d{3}'],

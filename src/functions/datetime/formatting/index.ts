@@ -4,12 +4,12 @@ import type { PgType } from '../../../types/pg-type.js';
 import { orFallback } from '../../lowering/rare-values.js';
 import { fn } from '../../registry/define.js';
 import type { Lower, Routine } from '../../registry/routine.js';
-import { inZone, isRemote, TIMESTAMP_TYPES, unless, wallClock } from '../engine-sql.js';
+import { intervalMicros, inZone, isRemote, TIMESTAMP_TYPES, unless, wallClock } from '../engine-sql.js';
 import { toDate, toTimestamp } from './datetime-parser.js';
-import { datetimeTemplateSql, readByTemplateSql } from './datetime-sql.js';
+import { datetimeTemplateSql, readByTemplateSql, spanTemplateSql } from './datetime-sql.js';
 import { formatInstant, formatSpan } from './datetime-writer.js';
 import { toNumber } from './number-parser.js';
-import { numberTemplateSql } from './number-sql.js';
+import { numberTemplateSql, readNumberSql } from './number-sql.js';
 import { formatNumber } from './number-writer.js';
 
 function readingAs(type: PgType): Lower {
@@ -39,7 +39,13 @@ export function formattingFunctions(): Routine[] {
         },
       }),
     ),
-    fn('to_char(interval, text) -> text', { evaluate: formatSpan }),
+    fn('to_char(interval, text) -> text', {
+      evaluate: formatSpan,
+      lower: ([{ sql }, { constant }], lowering) => {
+        const native = typeof constant === 'string' ? spanTemplateSql(constant, sql) : undefined;
+        return native && unless([esql`day(${sql}) < 0`, esql`${intervalMicros(sql)} < 0`], lowering, native);
+      },
+    }),
     ...['int4', 'int8', 'numeric'].map((type) =>
       fn(`to_char(${type}, text) -> text`, {
         evaluate: (value: number | bigint | string, template: string) => formatNumber(String(value), template),
@@ -58,7 +64,7 @@ export function formattingFunctions(): Routine[] {
       ...inZone('timestamptz', (zone) => (text: string, template: string) => toTimestamp(text, template, zone)),
       lower: readingAs(T.timestamptz),
     }),
-    fn('to_number(text, text) -> numeric', { evaluate: toNumber }),
+    fn('to_number(text, text) -> numeric', { evaluate: toNumber, lower: readNumberSql }),
   ];
   return routines.map((routine) => ({ ...routine, volatility: 'stable' }));
 }

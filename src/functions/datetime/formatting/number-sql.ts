@@ -1,4 +1,4 @@
-/** `to_char` of a number in the engine, for templates of digits, thousands and decimals with text around them. */
+/** `to_char` and `to_number` in the engine, for templates of digits, thousands and decimals with text around them. */
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
@@ -48,6 +48,10 @@ function layoutOf(template: string): Layout | undefined {
   };
 }
 
+function plainLayoutOf(template: Operand['constant']): Layout | undefined {
+  return typeof template === 'string' && template.length <= LONGEST_PLAIN_TEMPLATE ? layoutOf(template) : undefined;
+}
+
 /** `rounded` is a decimal that has the layout's decimals and fits its places. */
 function digitsSql(rounded: EngineSql, layout: Layout, leastDigits: number): EngineSql {
   const { whole, decimals, leastDecimals, isFilled } = layout;
@@ -75,8 +79,7 @@ export function numberTemplateSql(
   [value, { constant }]: readonly Operand[],
   lowering: Lowering,
 ): EngineSql | undefined {
-  const layout =
-    typeof constant === 'string' && constant.length <= LONGEST_PLAIN_TEMPLATE ? layoutOf(constant) : undefined;
+  const layout = plainLayoutOf(constant);
   if (!layout) return undefined;
   const places = layout.whole.replaceAll(',', '');
   const leastDigits = places.replace(/^9*/, '').length;
@@ -91,4 +94,18 @@ export function numberTemplateSql(
   const text = esql`CASE WHEN ${isOrdinary} THEN ${digitsSql(rounded, layout, leastDigits)} END`;
   const fast = esql`list_transform([TRY_CAST(${exact} AS DECIMAL(18,${layout.decimals}))], lambda ${rounded}: ${text})[1]`;
   return orFallback(value.sql, fast, lowering);
+}
+
+/** `to_number` of a text that is a number's own digits, with any commas, and for which the template has the places. */
+export function readNumberSql([{ sql }, { constant }]: readonly Operand[], lowering: Lowering): EngineSql | undefined {
+  const layout = plainLayoutOf(constant);
+  if (!layout || layout.prefix || layout.suffix) return undefined;
+  const { whole, decimals } = layout;
+  const places = whole.replaceAll(',', '').length;
+  const fraction = decimals > 0 ? `(\\.\\d{1,${decimals}})?` : '';
+  const number = `(-?[1-9](,?\\d){0,${places - 1}}|0)${fraction}`;
+  // A comma may use up a digit's place.
+  const fits = esql`strlen(${sql}) <= ${places + (decimals > 0 ? decimals + 1 : 0)}`;
+  const fast = esql`CASE WHEN ${fits} AND regexp_full_match(${sql}, '${number}') THEN replace(${sql}, ',', '') END`;
+  return orFallback(sql, fast, lowering);
 }

@@ -137,7 +137,8 @@ export class Context {
     const isDirect = !inputs.hasFormula && inputs.passed.length === args.length;
     const call = (row: Value[]): Value => {
       if (isDirect) return run(...row);
-      const values = readers.map((read) => read(row));
+      const values = new Array<Value>(readers.length);
+      for (let at = 0; at < readers.length; at++) values[at] = readers[at](row);
       return strict && values.includes(null) ? null : run(...values);
     };
     // The engine may run a function that is not volatile on a column's whole dictionary, hidden values included.

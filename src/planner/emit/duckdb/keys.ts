@@ -1,3 +1,4 @@
+import { trimmedSql } from '../../../functions/lowering/trimming.js';
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
@@ -82,7 +83,7 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineS
     typeof constant === 'string' ? quoteString(convert(constant)) : context.udf(convert, [operand], T.text).sql;
   switch (type.kind) {
     case 'bpchar':
-      return esql`rtrim(${sql}, ' ')`;
+      return trimmedSql('rtrim', sql);
     case 'enum':
       return ordered ? esql`list_position([${joinSql((type.labels ?? []).map(quoteString))}], ${sql})` : sql;
     case 'numeric':
@@ -93,8 +94,10 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineS
       if (ordered) return viaText(jsonbSortText);
       return esql`(CASE WHEN regexp_matches(${sql}, '\\.\\d*0([],}]|$)') THEN ${viaText(canonicalJsonb)} ELSE ${sql} END)`;
     case 'inet':
+      return ordered ? viaText(inetSortText) : sql;
     case 'cidr':
-      return viaText(inetSortText);
+      // An inet is printed without a mask that covers the whole address.
+      return ordered ? viaText(inetSortText) : esql`regexp_replace(${sql}, '^([^:]*)/32$|/128$', '\\1')`;
     case 'timetz':
       return ordered ? viaText(timetzSortText) : sql;
     case 'array': {

@@ -1,3 +1,4 @@
+import { trimmedSql } from '../../../functions/lowering/trimming.js';
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
@@ -30,7 +31,7 @@ export function typeKey(context: Context, operand: Operand, purpose: 'order' | '
 
   const collation = effectiveCollation(type, context.env.database);
   if (collation?.locale === undefined || !(ordered || collation.nondeterministic)) return ownKey;
-  const text = ownKey ?? (type.kind === 'bpchar' ? esql`rtrim(${sql}, ' ')` : sql);
+  const text = ownKey ?? (type.kind === 'bpchar' ? trimmedSql('rtrim', sql) : sql);
   // ICU's key is in hexadecimal digits, so a space ends it.
   const byLocale = esql`icu_sort_key(${text}, ${quoteString(collation.locale)})`;
   return collation.nondeterministic ? byLocale : esql`(${byLocale} || ' ' || ${text})`;

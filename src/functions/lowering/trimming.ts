@@ -1,0 +1,14 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
+import { hasNonAscii } from './rare-values.js';
+
+/**
+ * A text without its outer spaces. The engine's function of one argument is several times quicker than that of two,
+ * but it trims every kind of space, so it serves only for ASCII.
+ */
+export function trimmedSql(name: 'trim' | 'ltrim' | 'rtrim', text: EngineSql): EngineSql {
+  if (!text.isName) return esql`${name}(${text}, ' ')`;
+  const ends = { ltrim: esql`starts_with(${text}, ' ')`, rtrim: esql`ends_with(${text}, ' ')` };
+  const hasSpace = name === 'trim' ? esql`(${ends.ltrim} OR ${ends.rtrim})` : ends[name];
+  return esql`(CASE WHEN NOT ${hasSpace} THEN ${text} WHEN ${hasNonAscii(text)} THEN ${name}(${text}, ' ')
+    ELSE ${name}(${text}) END)`;
+}
