@@ -41,6 +41,25 @@ describe('what is heard', () => {
     ]);
   });
 
+  test("a partitioned table's partitions at any depth, with the privileges on the table", async () => {
+    await at.writer.run(
+      'CREATE TABLE visits (id int PRIMARY KEY, place text, secret text) PARTITION BY RANGE (id)',
+      'CREATE TABLE early PARTITION OF visits FOR VALUES FROM (0) TO (10) PARTITION BY RANGE (id)',
+      'CREATE ROLE visitor; GRANT SELECT (id, place) ON visits TO visitor',
+    );
+    await at.ear.run('SET ROLE visitor');
+    await watch(`'visits'`);
+    await at.writer.run(
+      'CREATE TABLE first (secret text, place text, id int NOT NULL)',
+      'ALTER TABLE early ATTACH PARTITION first DEFAULT',
+    );
+    await at.ear.events();
+    expect(await after(`INSERT INTO visits VALUES (1, 'Rome', 'x')`, `UPDATE first SET secret = 'y'`)).toEqual([
+      { table: 'public.first', op: 'insert', key: { id: 1 }, changes: { id: [null, 1], place: [null, 'Rome'] } },
+    ]);
+    await expect(watch(`'visits', existence => true`)).rejects.toMatchObject({ code: '0A000' });
+  });
+
   test('the net change once, at commit', async () => {
     await watch();
     const set = (color) => `UPDATE pets SET color = '${color}' WHERE id = 1`;

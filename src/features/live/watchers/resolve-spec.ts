@@ -2,6 +2,7 @@ import type { Environment } from '../../../catalog/environment.js';
 import { NameResolver, qualifiedName } from '../../../catalog/name-resolver.js';
 import { requireColumn } from '../../../commands/ddl/tables/edit.js';
 import { isTable, type Table } from '../../../didgets/catalog.js';
+import { isPartitioned } from '../../../didgets/partitions.js';
 import { refuseUnderRowSecurity, requirePrivilege } from '../../../didgets/privileges.js';
 import { parseQualifiedName } from '../../../types/identifiers.js';
 import { PgError, unsupported } from '../../../types/pg-error.js';
@@ -34,6 +35,7 @@ export function resolveSpec(request: WatchRequest, env: Environment): WatchSpec 
   const column = request.column === undefined ? undefined : requireColumn(table, request.column).number;
   requirePrivilege(catalog, user.id, table.record, 'SELECT', column ?? 'any');
   refuseUnderRowSecurity(catalog, user.id, table.record, 'watch');
+  if (request.existence && isPartitioned(table)) throw unsupported('watching a partitioned table for existence');
   if (request.rowKey !== undefined) {
     const identity = primaryKeyOf(table);
     if (identity.length === 0) {

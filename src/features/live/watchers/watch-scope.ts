@@ -45,16 +45,25 @@ export function isInDatabase({ schema }: Table, database: number): boolean {
   return schema.subtype === 'schema' && schema.parent === database;
 }
 
-/** Undefined when the spec matches nothing in the table. */
+/** Undefined when the spec matches nothing in the table. For a partition, the watched table's privileges count. */
 export function scopeOf(spec: WatchSpec, table: Table, catalog: Catalog): WatchScope | undefined {
   const { role, rowKey } = spec;
-  if (!hasPrivilege(catalog, role, table.schema, 'USAGE')) return undefined;
+  const isWatched = spec.table === undefined || spec.table === table.id;
+  const watched = isWatched ? table : (catalog.relation(spec.table) as Table | undefined);
+  if (!watched) return undefined;
+  const numberOf = (column: Column): number | undefined =>
+    isWatched ? column.number : watched.columns.find(({ name }) => name === column.name)?.number;
+  if (!hasPrivilege(catalog, role, watched.schema, 'USAGE')) return undefined;
   // Changes do not pass through the table's policies.
-  if (isUnderRowSecurity(catalog, role, table.record)) return undefined;
-  const readable = table.columns.filter(({ number }) => hasPrivilege(catalog, role, table.record, 'SELECT', number));
+  if (isUnderRowSecurity(catalog, role, watched.record)) return undefined;
+  const readable = table.columns.filter((each) =>
+    hasPrivilege(catalog, role, watched.record, 'SELECT', numberOf(each)),
+  );
   const primary = primaryKeyOf(table);
   const identity = primary.every((column) => readable.includes(column)) ? primary : [];
-  const column = readable.find(({ name, number }) => spec.column === name || spec.column === number);
+  const column = readable.find(
+    (each) => spec.column === each.name || (spec.column !== undefined && spec.column === numberOf(each)),
+  );
   if (readable.length === 0 || (spec.column !== undefined && !column)) return undefined;
   const scope = { table, readable, identity, column, existence: spec.existence ?? false };
   if (rowKey === undefined) return scope;

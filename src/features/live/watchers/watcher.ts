@@ -1,6 +1,7 @@
 import { isTable, type Catalog, type Table } from '../../../didgets/catalog.js';
 import type { Commit, Subscriber } from '../../../didgets/changes/commit-feed.js';
 import type { TableChanges } from '../../../didgets/changes/table-changes.js';
+import { ancestorsOf } from '../../../didgets/partitions.js';
 import type { Pod } from '../../../didgets/pod.js';
 import type { Transaction } from '../../../didgets/transaction.js';
 import { exactKey } from '../row-identity.js';
@@ -38,6 +39,12 @@ export function covers({ table, database }: WatchSpec, candidate: Table): boolea
   return table === undefined ? isInDatabase(candidate, database) : candidate.id === table;
 }
 
+/** The rows of a partitioned table are in its partitions, so a watcher of the table hears those. */
+function heardScope(spec: WatchSpec, table: Table, catalog: Catalog): WatchScope | undefined {
+  const isHeard = covers(spec, table) || ancestorsOf(table, catalog).some(({ id }) => id === spec.table);
+  return isHeard ? scopeOf(spec, table, catalog) : undefined;
+}
+
 /** Hears each net change to the tables, rows or cells of a spec once, when it has been committed. */
 export class Watcher implements Subscriber {
   constructor(
@@ -47,7 +54,7 @@ export class Watcher implements Subscriber {
   ) {}
 
   observes(table: Table): boolean {
-    return covers(this.spec, table) && scopeOf(this.spec, table, this.pod.catalog) !== undefined;
+    return heardScope(this.spec, table, this.pod.catalog) !== undefined;
   }
 
   async inspect(changes: TableChanges, transaction: Transaction): Promise<void> {
@@ -64,7 +71,7 @@ export class Watcher implements Subscriber {
   committed({ tables, catalog, catalogBefore }: Commit): void {
     const { spec } = this;
     for (const { table, changes } of tables.values()) {
-      const scope = covers(spec, table) && scopeOf(spec, table, catalog);
+      const scope = heardScope(spec, table, catalog);
       if (!scope) continue;
       const events =
         changes?.rows && !watchesValues(scope)
