@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest';
-import { loadDemo } from '../../src/server/demo/index.js';
+import { expect, onTestFinished, test } from 'vitest';
+import { addDemo, loadDemo } from '../../src/server/demo/index.js';
 import { usePod } from '../formats/support.js';
+import { connected, textRows } from '../support/client.js';
+import { startGateway } from '../support/gateway.js';
 
 const { session, rows } = usePod();
 
@@ -29,4 +31,17 @@ test('the demo is the same on every run', async () => {
   const first = await digest();
   expect(first[0]).toMatch(/^250 /);
   expect(await digest()).toEqual(first);
+});
+
+test("the demo's dashboard does not stand in the way of changing or dropping its table", async () => {
+  const gateway = await startGateway();
+  onTestFinished(gateway.stop);
+  await addDemo(gateway.sessions, { scale: 0.001 });
+  await connected(gateway.url, async (client) => {
+    const total = (from: string) => textRows(client, `SELECT sum(balance)::text, count(*) FROM ${from}`);
+    await client.query(`ALTER TABLE customers ALTER balance TYPE numeric(12,3), ALTER city TYPE varchar(40)`);
+    expect(await total('demo_charts."Total balance"')).toEqual(await total('customers'));
+    await client.query('ALTER TABLE customers DROP COLUMN state; DROP TABLE customers');
+    await expect(total('demo_charts."Total balance"')).rejects.toMatchObject({ code: '42P01' });
+  });
 });

@@ -1,6 +1,14 @@
 import { quoteIdentifier, quoteLiteral } from '../../types/identifiers.js';
 
-const SCHEMA = 'demo';
+const SCHEMA = 'demo_charts';
+
+/**
+ * The charts read `customers` through this function. A view on the table itself would stand in the way of whoever
+ * drops or alters it, while a function's body binds nothing until it runs.
+ */
+const CUSTOMER_ROWS = `CREATE FUNCTION ${SCHEMA}.customer_rows()
+  RETURNS TABLE (city text, state text, interests text[], joined date, balance numeric) LANGUAGE sql STABLE
+  AS 'SELECT city::text, state::text, interests::text[], joined::date, balance::numeric FROM public.customers'`;
 
 /** Each is a view of `customers`, and the way to draw it. */
 const CHARTS = [
@@ -33,15 +41,15 @@ export function dashboardSql(): string {
   const charts = CHARTS.map(
     ({ name, settings }) => `
       CREATE VIEW ${nameSql(name)} WITH (security_invoker = true) AS
-        SELECT city, state, interests, joined, balance FROM public.customers;
-      COMMENT ON VIEW ${nameSql(name)} IS ${quoteLiteral(JSON.stringify(settings))};`,
+        SELECT * FROM ${SCHEMA}.customer_rows();
+      COMMENT ON VIEW ${nameSql(name)} IS ${quoteLiteral(JSON.stringify({ ...settings, tables: ['public.customers'] }))};`,
   );
   const rows = [
     ...CHARTS.map(({ name, wide }) => `'chart', ${quoteLiteral(nameSql(name))}, ${String(wide)}`),
     ...FILTERS.map((column) => `'filter', '${column}', false`),
   ];
   const view = nameSql('Customers at a glance');
-  return `CREATE SCHEMA ${SCHEMA}; ${charts.join('')}
+  return `CREATE SCHEMA ${SCHEMA}; ${CUSTOMER_ROWS}; ${charts.join('')}
     CREATE VIEW ${view} (place, kind, name, wide) AS VALUES ${rows.map((row, i) => `(${i + 1}, ${row})`).join(', ')};
     COMMENT ON VIEW ${view} IS '{"dashboard":true}'`;
 }

@@ -6,6 +6,8 @@ import { CHART_KINDS, checkedSettings, type ChartKind, type ChartSettings } from
 export interface SavedChart {
   readonly kind: ChartKind;
   readonly settings: Partial<ChartSettings>;
+  /** The SQL names of tables that its view reads through functions, of which the catalog knows nothing. */
+  readonly tables?: readonly string[];
 }
 
 /** Undefined for a comment that is anything else. */
@@ -14,7 +16,8 @@ export function chartInComment(comment: string | null | undefined): SavedChart |
   try {
     const fields = JSON.parse(comment) as Record<string, unknown>;
     const kind = CHART_KINDS.find((each) => each === fields.chart);
-    return kind && { kind, settings: checkedSettings(fields) };
+    const tables = [fields.tables].flat().filter((name) => typeof name === 'string');
+    return kind && { kind, settings: checkedSettings(fields), tables };
   } catch {
     return undefined;
   }
