@@ -9,6 +9,7 @@ const FOLDER = new URL('../../dist/browser/public/', import.meta.url);
 
 const TYPES = new Map([
   ['/main.js', 'text/javascript; charset=utf-8'],
+  ['/pdf.js', 'text/javascript; charset=utf-8'],
   ['/main.css', 'text/css; charset=utf-8'],
   ['/icon.svg', 'image/svg+xml'],
   ['/licenses.txt', 'text/plain; charset=utf-8'],

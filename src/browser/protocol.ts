@@ -66,15 +66,69 @@ export type ServerEvent =
   | { readonly kind: 'done'; readonly tag: string; readonly milliseconds: number }
   | { readonly kind: 'notice'; readonly severity: string; readonly message: string; readonly detail?: string }
   | { readonly kind: 'notification'; readonly payload: string }
+  | ({ readonly kind: 'loaded' } & LoadReport)
   | { readonly kind: 'status'; readonly status: TransactionStatus }
   | { readonly kind: 'error'; readonly error: Failure };
 
-/** What a dropped file holds. */
+/** How many dropped files the server keeps for one import. */
+export const MAX_IMPORT_FILES = 200;
+
+/** A table that an import fills. */
+export interface TableReport {
+  readonly schema?: string;
+  readonly name: string;
+  readonly files: readonly string[];
+  readonly rows: number;
+  /** Before a load, these are the rows that do not fit the columns. Keys and checks are tried only by the load. */
+  readonly rejected: number;
+}
+
+export interface BadRow {
+  readonly file: string;
+  readonly line: number;
+  readonly reason: string;
+  readonly text: string;
+}
+
+export interface LoadReport {
+  readonly tables: readonly TableReport[];
+  /** The first of the rows that were set aside, and the id of the file that holds them all. */
+  readonly rejected?: { readonly first: readonly BadRow[]; readonly id: string };
+}
+
+export interface SheetInfo {
+  readonly name: string;
+  readonly hidden: boolean;
+}
+
+/** What dropped files hold. Its columns, rows and sample are those of the first table. */
 export interface FileReport {
+  readonly tables: readonly TableReport[];
   /** The name that the file suggests. */
   readonly table: string;
   readonly columns: readonly ColumnInfo[];
   readonly rows: number;
   readonly notices: readonly string[];
   readonly sample: readonly (readonly Cell[])[];
+}
+
+/** How the values of a column are spread, in a sample of its rows. */
+export interface Distribution {
+  /** Bins of equal width from `range[0]` to `range[1]`, or else the commonest values, the commonest first. */
+  readonly bars: readonly { readonly count: number; readonly value?: string }[];
+  readonly range?: readonly [least: string, most: string];
+  /** The values that have no bar. */
+  readonly others: number;
+  readonly nulls: number;
+}
+
+export interface Distributions {
+  /** How many rows they were taken from. */
+  readonly rows: number;
+  readonly columns: readonly Distribution[];
+}
+
+/** A sample has at most this many rows, and this many cells. */
+export function sampleSize(columns: number): number {
+  return Math.min(10_000, Math.ceil(200_000 / Math.max(columns, 1)));
 }

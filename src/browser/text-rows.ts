@@ -1,4 +1,5 @@
 import type { Batch } from '../engine/rows.js';
+import type { StreamedResult } from '../session/session.js';
 import { ByteWriter } from '../types/byte-writer.js';
 import type { FormatContext } from '../types/format-context.js';
 import { baseType, type Field, type PgType } from '../types/pg-type.js';
@@ -43,4 +44,9 @@ export function unpackRows(packed: Buffer, width: number, from: number, to: numb
     return length < 0 ? null : packed.toString('utf8', at, (at += length));
   };
   return Array.from({ length: to - from }, () => Array.from({ length: width }, next));
+}
+
+export async function* textBatches({ columns, stream, format }: StreamedResult): AsyncGenerator<Cell[][]> {
+  for (let batch; (batch = await stream.next());)
+    yield unpackRows(packRows(batch, columns.length, format), columns.length, 0, batch.rowCount);
 }

@@ -3,7 +3,7 @@ import type { Sessions } from '../session/sessions.js';
 import type { Notification } from '../executor/statement.js';
 import { PgError, type Notice } from '../types/pg-error.js';
 import { LruCache } from './lru-cache.js';
-import type { SqlRequest, TransactionStatus } from './protocol.js';
+import { MAX_IMPORT_FILES, type SqlRequest, type TransactionStatus } from './protocol.js';
 import type { Spool } from './spool.js';
 import { prepareStudy, undone } from './study.js';
 import type { Upload } from './upload.js';
@@ -25,7 +25,7 @@ export function canceled(): PgError {
  */
 export class Workspace {
   readonly results = new LruCache<Spool>('result', 32);
-  readonly uploads = new LruCache<Upload>('upload', 4);
+  readonly uploads = new LruCache<Upload>('upload', MAX_IMPORT_FILES + 4);
   used = Date.now();
   closed = false;
   private editor: Session | undefined;

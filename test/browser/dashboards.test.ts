@@ -1,8 +1,12 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import type { Page } from 'playwright-core';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { openFromBackup } from '../../src/didgets/backup/index.js';
 import { addDemo } from '../../src/server/demo/index.js';
 import { eventually, journey, textOf } from './journey.js';
-import { answer, button, choose, logIn, noChromium, region, violations, visit } from './support.js';
+import { answer, button, choose, logIn, noChromium, region, startSite, violations, visit } from './support.js';
 
 const SETUP = `
   CREATE TABLE orders (id int PRIMARY KEY, town text, total numeric(6,2));
@@ -69,6 +73,22 @@ describe.skipIf(noChromium)('dashboards', () => {
     await page.close();
   });
 
+  test('comes back from a backup with its charts, filters and grants', async () => {
+    const folder = await mkdtemp(join(tmpdir(), 'didgets-browser-'));
+    onTestFinished(() => rm(folder, { recursive: true }));
+    await at.site.sql(`SELECT * FROM didgets.backup('${join(folder, 'backup')}')`);
+    const restored = await startSite({ pod: await openFromBackup(join(folder, 'backup'), ':memory:') });
+    onTestFinished(restored.stop);
+    const { page, faults } = await at.chromium.newPage(restored.url);
+    await logIn(page, 'viewer', 'words');
+    await textOf(page.getByRole('heading', { level: 2 })).toBe('takings\ntowns');
+    await page.getByRole('combobox', { name: 'town', exact: true }).fill('Boise');
+    await figure(page, 'takings').toBe('3.30');
+    await eventually(() => page.locator('canvas').getAttribute('aria-label')).toBe('bar chart. Boise: 2');
+    expect(faults).toEqual([]);
+    await page.close();
+  });
+
   test.each([
     ['light', 1440],
     ['dark', 390],
@@ -79,8 +99,9 @@ describe.skipIf(noChromium)('dashboards', () => {
     await logIn(page);
     await figure(page, 'Customers').toBe('1,000');
     await eventually(() => page.locator('canvas').count()).toBe(3);
-    if (process.env.DIDGETS_SCREENSHOTS)
-      await page.screenshot({ path: `${process.env.DIDGETS_SCREENSHOTS}/dashboard-${colorScheme}.png` });
+    await at.site.sql("INSERT INTO customers (id, name) VALUES (0, 'new')");
+    await figure(page, 'Customers').toBe('1,001');
+    await at.site.sql('DELETE FROM customers WHERE id = 0');
     expect(await page.locator('main').evaluate((main) => main.scrollWidth - main.clientWidth)).toBe(0);
     expect(await violations(page)).toEqual([]);
     expect(faults).toEqual([]);

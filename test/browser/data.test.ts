@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import type { Locator } from 'playwright-core';
 import { describe, expect, test } from 'vitest';
 import { eventually, journey, rowsOf, textOf } from './journey.js';
 import { answer, button, cell, choose, gridRows, logIn, noChromium, region, runSql } from './support.js';
@@ -43,6 +44,44 @@ describe.skipIf(noChromium)('the Data page', () => {
     await choose(button(pets, 'Menu of price'), 'Filter');
     await answer(at.page, { Value: '15', Comparison: '<' });
     await ids().toBe('2');
+  });
+
+  const distributions = (pane: Locator) =>
+    eventually(() => pane.locator('.distribution').evaluateAll((all) => all.map((each) => each.getAttribute('title'))));
+
+  test("shows each column's distribution in its header, under the tab's filters", async () => {
+    const pets = await open('pets');
+    await distributions(pets).toEqual([
+      '1 to 4',
+      'all different, NULL 25%',
+      'cat 50%, dog 25%, fish 25%',
+      'loud 33%, small 33%, big 17%, NULL 17%',
+      'all different',
+      '1.00 to 30.00',
+    ]);
+    await cell(pets, 1, 2).dblclick();
+    await distributions(pets).toEqual(expect.arrayContaining(['2 to 3', 'cat 100%', '12.50 to 20.00']));
+  });
+
+  test('samples a large table or result from end to end, and says so', async () => {
+    const rows = "SELECT CASE WHEN n <= 30000 THEN 'early' ELSE 'late' END AS part FROM generate_series(1, 40000) n";
+    const sampled = [expect.stringMatching(/^early 7[3-7]%, late 2[3-7]%, in a sample of (9|10),\d{3} rows$/)];
+    await runSql(at.page, `CREATE TABLE halves AS ${rows}; ${rows}`);
+    await distributions(result()).toEqual(sampled);
+    await distributions(await open('halves')).toEqual(sampled);
+  });
+
+  test('lists a partitioned table, and follows it live', async () => {
+    await runSql(
+      at.page,
+      'CREATE TABLE split (n int PRIMARY KEY) PARTITION BY RANGE (n); CREATE TABLE rest PARTITION OF split DEFAULT; INSERT INTO split VALUES (2)',
+    );
+    const split = await open('split');
+    await Promise.all([at.page.waitForResponse(/listen$/), button(split, 'Live').click()]);
+    for (const n of [1, 3]) {
+      await at.site.sql(`INSERT INTO split VALUES (${n})`);
+      await ids(split).toBe(n === 1 ? '1,2' : '1,2,3');
+    }
   });
 
   test('scrolls through millions of rows, and is sent only those on the screen', async () => {
@@ -128,7 +167,7 @@ describe.skipIf(noChromium)('the Data page', () => {
     const { page } = at;
     const pets = await open('pets');
     await choose(button(pets, 'Menu of chip'), 'Formats');
-    await rowsOf(region(page, 'chip formats')).toEqual(['99-99 | 3 | 12-34', '99-9X | 1 | 12-3O']);
+    await rowsOf(region(page, 'chip formats')).toEqual(['99-99 | 3 | 75.00 | 12-34', '99-9X | 1 | 25.00 | 12-3O']);
     await cell(region(page, 'chip formats'), 1, 0).dblclick();
     await ids(region(page, 'pets').last()).toBe('2');
     await choose(button(region(page, 'pets').last(), 'Menu of id'), 'Value counts');

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { PASSWORD } from '../support/postgres.js';
 import { eventually, journey, rowsOf, textOf } from './journey.js';
-import { answer, button, cell, choose, noChromium, region, runSql, violations, visit } from './support.js';
+import { answer, button, cell, choose, noChromium, region, runSql, visit } from './support.js';
 
 const SETUP = `
   CREATE TABLE makers (id int PRIMARY KEY, name text, parent int REFERENCES makers);
@@ -11,8 +11,6 @@ const SETUP = `
 
 describe.skipIf(noChromium)('finding the way, and managing', () => {
   const at = journey({ setup: SETUP });
-  const picture = async (name: string) =>
-    process.env.DIDGETS_SCREENSHOTS && at.page.screenshot({ path: `${process.env.DIDGETS_SCREENSHOTS}/${name}.png` });
 
   test('builds a query with a join, a filter and groups', async () => {
     const { page } = at;
@@ -24,9 +22,25 @@ describe.skipIf(noChromium)('finding the way, and managing', () => {
     await page.getByLabel('Column of filter 1').selectOption('price');
     await page.getByLabel('Comparison of filter 1').selectOption('<');
     await page.getByLabel('Value of filter 1').fill('5');
-    await picture('builder');
     await answer(page, { Show: 'sum', Of: 'price' });
     await rowsOf(region(page, 'Query of parts')).toEqual(['Acme | 1.75', 'NULL | 2.00']);
+  });
+
+  test('saves a built query under its table, and lists a query of unrelated tables apart', async () => {
+    const { page, site } = at;
+    await site.sql('CREATE TABLE dice (n int); CREATE VIEW rolls AS SELECT n, name FROM dice, makers');
+    await button(page.getByRole('complementary'), 'parts').hover();
+    await choose(button(page, 'Menu of parts'), 'Build a query');
+    await page.getByLabel('Join makers by maker').check();
+    await page.getByLabel('name_2').check();
+    await answer(page, { Show: 'count', 'Save as': 'By maker' });
+    await rowsOf(region(page, 'By maker')).toEqual(['Acme | 2', "O'Neil | 1", 'NULL | 1']);
+    await textOf(page.getByRole('group', { name: /^Saved queries of/ })).toBe('By maker');
+    await button(page.getByRole('group', { name: 'Saved queries of parts' }), 'By maker').waitFor();
+    await textOf(page.locator('details', { hasText: 'Saved queries' }).locator('.name')).toBe('rolls');
+    await page.getByLabel('Find a table').fill('by m');
+    await textOf(page.getByRole('complementary').locator('.name')).toBe('parts\nBy maker');
+    await page.getByLabel('Find a table').fill('');
   });
 
   test.each([
@@ -65,8 +79,6 @@ describe.skipIf(noChromium)('finding the way, and managing', () => {
     await page.getByLabel('Name of column 2').fill('a "note"');
     await answer(page, { Name: 'My notes' });
     await page.getByRole('link', { name: 'My notes' }).waitFor();
-    await picture('schema');
-    expect(await violations(page)).toEqual([]);
     expect(await site.sql(`INSERT INTO "My notes" ("a ""note""") VALUES ('hi') RETURNING *`)).toEqual(['1 | hi']);
     await page.getByRole('link', { name: 'My notes' }).click();
     await rowsOf(region(page, 'My notes')).toEqual(['1 | hi']);
@@ -87,7 +99,10 @@ describe.skipIf(noChromium)('finding the way, and managing', () => {
     await button(page, 'Grant').click();
     await answer(page, { To: 'staff', On: 'parts' });
     await mayRead().toEqual(['true']);
-    await picture('access');
+    await button(page, 'Remove staff').click();
+    await answer(page, {});
+    await mayRead().toEqual(['false']);
+    await site.sql('GRANT staff TO "Ann"');
     await button(page, 'Revoke parts from staff').click();
     await answer(page, {});
     await mayRead().toEqual(['false']);

@@ -3,7 +3,8 @@ import { mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { eventually, journey, textOf } from './journey.js';
+import { eventually, journey, rowsOf, textOf } from './journey.js';
+import { pdf } from './pdf.js';
 import { answer, button, choose, drop, noChromium, region, visit } from './support.js';
 
 const DRAWING =
@@ -103,6 +104,95 @@ describe.skipIf(noChromium)('files and the other pages', () => {
     await page.getByRole('link', { name: 'Trees' }).click();
     await button(page, 'Move notes.txt up').click();
     await textOf(region(page, 'Trees').getByRole('table').getByRole('link')).toBe('notes.txt\npage.html');
+  });
+
+  test('a PDF is drawn a page at a time, and a damaged one says so', async () => {
+    const { page } = at;
+    await visit(page, 'Files');
+    await drop(zone('the pod'), { 'two.pdf': pdf('', 'Words on the second page'), 'torn.pdf': '%PDF-1.4 torn' });
+    const preview = await open('two.pdf');
+    const ink = () =>
+      eventually(() =>
+        preview.locator('canvas').evaluate((canvas: HTMLCanvasElement) => {
+          const { data } = canvas.getContext('2d')!.getImageData(0, 0, canvas.width, canvas.height);
+          return data.filter((level) => level < 100).length;
+        }),
+      );
+    await textOf(preview).toContain('Page 1 of 2');
+    await ink().toBe(0);
+    await button(preview, 'Later page').click();
+    await ink().toBeGreaterThan(1000);
+    await textOf((await open('torn.pdf')).getByRole('alert')).toContain('This PDF is damaged');
+  });
+
+  test('many files are selected, on one page or on all, to tag, gather and index', async () => {
+    const { page, site } = at;
+    await site.sql(
+      `SELECT didgets.add_file('/it''s/' || n || '.md', ('larch ' || n)::bytea) FROM generate_series(1, 60) n`,
+    );
+    const bar = page.getByRole('group', { name: 'Selection' });
+    await visit(page, 'Files');
+    await page.getByLabel('Names or words').fill("/it's/");
+    await page.getByText('1–50 of 60 found').waitFor();
+    await page.getByLabel('Select 60.md').check();
+    await button(page, 'Next page').click();
+    await page.getByLabel('Select 2.md').check();
+    await button(bar, 'Add to a set').click();
+    await answer(page, { Set: "Ann's" });
+    await eventually(() =>
+      site.sql(
+        `SELECT name FROM didgets.set_members JOIN didgets.files USING (id) WHERE set_name = 'Ann''s' ORDER BY position`,
+      ),
+    ).toEqual(['2.md', '60.md']);
+
+    await page.getByLabel('Select this page').check();
+    await textOf(bar.getByRole('status')).toBe('11 selected');
+    await button(bar, 'Index').click();
+    await answer(page, { 'Name of the index': 'some' });
+    await page.getByText('Indexed as some').waitFor();
+    expect(await site.sql("SELECT count(*) FROM didgets.search('some', 'larch')")).toEqual(['11']);
+
+    await button(bar, 'Select all 60').click();
+    await button(bar, 'Attach a tag').click();
+    await answer(page, { Tag: 'tree.kind', Value: 'larch' });
+    await eventually(() => site.sql("SELECT count(*) FROM didgets.find('tree.kind', 'larch')")).toEqual(['60']);
+  });
+
+  test('a saved search finds later files too', async () => {
+    const { page, site } = at;
+    await page.getByLabel('Names or words').fill("it's/60");
+    await found().toBe(' 60.md');
+    expect(await page.getByRole('group', { name: 'Selection' }).count()).toBe(0);
+    await button(page, 'Save this search').click();
+    await answer(page, { Name: 'sixty' });
+    await eventually(() => page.getByLabel('Saved query').inputValue()).toBe('sixty');
+    await site.sql("SELECT didgets.add_file('/it''s/600.md', 'x')");
+    await page.reload();
+    await found().toBe(' 600.md\n 60.md');
+  });
+
+  test('a table is tagged, found beside the files with that tag, and opened', async () => {
+    const { page, site } = at;
+    await site.sql("CREATE TABLE orchard AS SELECT 'pear' AS tree");
+    await visit(page, 'Data');
+    await page.reload();
+    await button(page.getByRole('complementary'), 'orchard').hover();
+    await choose(button(page, 'Menu of orchard'), 'Tags and sets');
+    await button(region(page, 'orchard'), 'Attach a tag').click();
+    await answer(page, { Tag: 'tree.kind', Value: 'broad & leafy?' });
+    await page.getByRole('link', { name: 'broad & leafy?' }).click();
+    await found().toBe(' orchard\n notes.txt\n page.html');
+    await page.getByRole('link', { name: 'Open' }).click();
+    await rowsOf(region(page, 'orchard')).toEqual(['pear']);
+  });
+
+  test('a database opens as a set, down to its tables', async () => {
+    const { page } = at;
+    await visit(page, 'Sets');
+    await region(page, 'Databases').getByRole('link', { name: 'postgres' }).click();
+    await region(page, 'postgres').getByRole('link', { name: 'public' }).click();
+    await region(page, 'postgres.public').getByRole('link', { name: 'orchard' }).click();
+    await rowsOf(region(page, 'orchard')).toEqual(['pear']);
   });
 
   test('a workflow is made and run, and its steps show as markers', async () => {

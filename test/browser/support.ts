@@ -55,9 +55,13 @@ export async function startChromium() {
   };
 }
 
-/** The Browser over a memory pod, with the demo at `scale` if that is given. */
-export async function startSite({ scale, ...options }: Partial<BrowserOptions> & { scale?: number } = {}) {
-  const pod = await Pod.open(':memory:', { password: PASSWORD });
+/** The Browser over `pod` or a new one in memory, with the demo at `scale` if that is given. */
+export async function startSite({
+  scale,
+  pod: given,
+  ...options
+}: Partial<BrowserOptions> & { scale?: number; pod?: Pod } = {}) {
+  const pod = given ?? (await Pod.open(':memory:', { password: PASSWORD }));
   const logged: object[] = [];
   const log = (event: string, fields?: object) => void (/error/.test(event) && logged.push({ event, ...fields }));
   const sessions = await startSessions(pod, { log });
@@ -150,10 +154,12 @@ export async function drop(target: Locator, files: Record<string, string | Buffe
   await target.dispatchEvent('drop', { dataTransfer });
 }
 
-/** What an automated accessibility check finds on the page. */
-export async function violations(page: Page) {
-  await page.evaluate(await readFile(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'));
+/** What an automated accessibility check finds on the page, by all of its rules or by the one given. */
+export async function violations(page: Page, rule?: string) {
+  if (await page.evaluate("typeof axe === 'undefined'"))
+    await page.evaluate(await readFile(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8'));
+  const options = JSON.stringify({ preload: false, resultTypes: ['violations'], runOnly: rule && [rule] });
   return page.evaluate(
-    'axe.run({ preload: false }).then(({ violations }) => violations.map(({ id, nodes }) => id + ": " + nodes[0].html))',
+    `axe.run(${options}).then(({ violations }) => violations.map(({ id, nodes }) => id + ': ' + nodes[0].html))`,
   );
 }

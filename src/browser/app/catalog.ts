@@ -6,6 +6,8 @@ import { chartInComment, type SavedChart } from './charts/saved-chart.js';
 import type { Loaded } from './use-load.js';
 
 export interface Relation {
+  /** Its OID, which is its Didget's id. A definition has none here. */
+  readonly id?: string;
   readonly schema: string;
   readonly name: string;
   /** Its qualified name as SQL. */
@@ -14,6 +16,7 @@ export interface Relation {
   readonly label: string;
   readonly kind: (typeof KINDS)[keyof typeof KINDS];
   readonly connector: string | null;
+  /** Undefined unless it stores rows itself. */
   readonly rows: number | undefined;
   readonly columns: readonly { readonly name: string; readonly type: string }[];
   readonly key: readonly string[];
@@ -25,6 +28,8 @@ export interface Relation {
   readonly dashboard: boolean;
   /** For a pulled table: the SQL name of the foreign table that it is refreshed from. */
   readonly pulledFrom?: string;
+  /** For a view: the SQL names of the relations that its query names. */
+  readonly reads: readonly string[];
 }
 
 export interface ForeignKey {
@@ -46,7 +51,14 @@ export interface Catalog {
   readonly connectors: readonly Connector[];
 }
 
-const KINDS = { r: 'table', m: 'materialized view', v: 'view', f: 'foreign table', d: 'definition' } as const;
+const KINDS = {
+  r: 'table',
+  p: 'table',
+  m: 'materialized view',
+  v: 'view',
+  f: 'foreign table',
+  d: 'definition',
+} as const;
 
 const RELATIONS = `SELECT c.oid, d.description AS comment, n.nspname AS schema, c.relname AS name, c.relkind AS kind, c.reltuples::int8 AS rows,
     s.srvname AS connector, a.names, a.types, a.numbers, k.conkey AS key
@@ -57,7 +69,7 @@ const RELATIONS = `SELECT c.oid, d.description AS comment, n.nspname AS schema, 
     LEFT JOIN (SELECT attrelid, array_agg(attname::text ORDER BY attnum) AS names, array_agg(attnum ORDER BY attnum) AS numbers,
         array_agg(format_type(atttypid, atttypmod) ORDER BY attnum) AS types
       FROM pg_attribute WHERE attnum > 0 AND NOT attisdropped GROUP BY attrelid) a ON a.attrelid = c.oid
-  WHERE c.relkind IN ('r', 'm', 'v', 'f') AND c.relpersistence <> 't'
+  WHERE c.relkind IN ('r', 'p', 'm', 'v', 'f') AND c.relpersistence <> 't'
     AND n.nspname NOT IN ('pg_catalog', 'information_schema', 'didgets') AND has_schema_privilege(n.oid, 'USAGE')
     AND has_any_column_privilege(c.oid, 'SELECT')
   ORDER BY n.nspname <> 'public', n.nspname, c.relname`;
@@ -70,6 +82,9 @@ const CONNECTORS = `SELECT s.srvname AS name, w.fdwname AS kind, s.srvoptions AS
 
 const FOREIGN_KEYS = `SELECT conrelid, conkey, confrelid, confkey FROM pg_constraint WHERE contype = 'f' ORDER BY conname`;
 
+const READS = `SELECT DISTINCT r.ev_class AS reader, d.refobjid AS oid FROM pg_rewrite r JOIN pg_depend d ON d.objid = r.oid
+  WHERE d.classid = 'pg_rewrite'::regclass AND d.refclassid = 'pg_class'::regclass AND d.refobjid <> r.ev_class`;
+
 const PULLED = 'SELECT schema, name, server FROM didgets.imports';
 
 type Row = Record<string, string>;
@@ -79,16 +94,18 @@ export function items(array: string | null | undefined): string[] {
 }
 
 export async function loadCatalog(signal?: AbortSignal): Promise<Catalog> {
-  const [relations, definitions, connectors, keys, pulled] = await Promise.all(
-    [RELATIONS, DEFINITIONS, CONNECTORS, FOREIGN_KEYS, PULLED].map((sql) => select<Row>({ sql }, signal)),
+  const [relations, definitions, connectors, keys, reads, pulled] = await Promise.all(
+    [RELATIONS, DEFINITIONS, CONNECTORS, FOREIGN_KEYS, READS, PULLED].map((sql) => select<Row>({ sql }, signal)),
   );
   const foreignKeys = foreignKeysByTable(keys, relations);
+  const read = readsByView(reads, relations);
   const sources = new Map(pulled.map((table) => [qualified(table.schema, table.name), sourceOf(table)]));
   return {
     relations: [...relations, ...definitions].map(
       ({ oid, comment, schema, name, kind, rows, connector, ...arrays }) => {
         const [names, types, numbers, key] = [arrays.names, arrays.types, arrays.numbers, arrays.key].map(items);
         return {
+          id: oid,
           schema,
           name,
           sql: qualified(schema, name),
@@ -101,6 +118,7 @@ export async function loadCatalog(signal?: AbortSignal): Promise<Catalog> {
           foreignKeys: foreignKeys.get(oid) ?? [],
           chart: kind === 'v' ? chartInComment(comment) : undefined,
           dashboard: kind === 'v' && /^\{\s*"dashboard"\s*:\s*true\s*\}$/.test(comment),
+          reads: read.get(oid) ?? [],
           pulledFrom: kind === 'r' ? sources.get(qualified(schema, name)) : undefined,
         };
       },
@@ -125,6 +143,14 @@ function foreignKeysByTable(keys: readonly Row[], relations: readonly Row[]): Ma
     const key = { columns: namesIn(child, conkey), table, references: namesIn(parent, confkey) };
     found.set(conrelid, [...(found.get(conrelid) ?? []), key]);
   }
+  return found;
+}
+
+function readsByView(reads: readonly Row[], relations: readonly Row[]): Map<string, string[]> {
+  const names = new Map(relations.map(({ oid, schema, name }) => [oid, qualified(schema, name)]));
+  const found = new Map<string, string[]>();
+  for (const { reader, oid } of reads.filter((row) => names.has(row.oid)))
+    found.set(reader, [...(found.get(reader) ?? []), names.get(oid)!]);
   return found;
 }
 

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'react';
 import { create } from 'zustand';
 import type { Failure, Rows, SqlRequest } from '../protocol.js';
-import { failureOf, query, select, type Named } from './api.js';
+import { failureOf, follow, query, select, tell, type Named } from './api.js';
 
 const useChanges = create<number>(() => 0);
 
@@ -14,6 +14,16 @@ addEventListener('focus', podChanged);
 
 export function change(request: SqlRequest): Promise<Rows> {
   return query(request).finally(podChanged);
+}
+
+/** Runs statements as one transaction. */
+export function changeAll(statements: readonly string[]): Promise<void> {
+  const script = ['BEGIN', ...statements, 'COMMIT'].join(';\n');
+  return follow(
+    'run',
+    { sql: script },
+    (event) => event.kind === 'result' && tell('release', { id: event.id }),
+  ).finally(podChanged);
 }
 
 export interface Loaded<Value> {

@@ -51,7 +51,9 @@ export function period(interval: string): string {
   return total ? counted(total / length, unit) : interval;
 }
 
+/** A message that starts with a name, such as `sales.csv:`, keeps its spelling. */
 export function sentence(message: string): string {
+  if (/^\S*[._/\d]\S/.test(message)) return message;
   return message.charAt(0).toUpperCase() + message.slice(1);
 }
 

@@ -2,12 +2,11 @@ import type { ServerResponse } from 'node:http';
 import { z } from 'zod';
 import { csvFormat } from '../../formats/write/csv.js';
 import { jsonFormat } from '../../formats/write/json.js';
-import type { StreamedResult } from '../../session/session.js';
 import { baseType, type Field } from '../../types/pg-type.js';
 import { readJson, send } from '../http.js';
 import type { Cell } from '../protocol.js';
 import { SQL_REQUEST, type Call } from '../route.js';
-import { packRows, unpackRows } from '../text-rows.js';
+import { textBatches } from '../text-rows.js';
 
 const FILE = z.object({ name: z.string(), format: z.enum(['csv', 'json']) });
 const REQUEST = z.union([FILE.extend({ held: z.string() }), FILE.extend({ query: SQL_REQUEST })]);
@@ -26,14 +25,11 @@ export async function exportRows({ request, workspace, downloads }: Call): Promi
   const { sql, parameters, inEditor, study = [] } = asked.query;
   return downloads.offer(name, (response, signal) =>
     workspace.run({ inEditor, study, signal }, async (session) => {
-      await session.stream(sql, parameters, (result) => write(response, asked.format, result.columns, batches(result)));
+      await session.stream(sql, parameters, (result) =>
+        write(response, asked.format, result.columns, textBatches(result)),
+      );
     }),
   );
-}
-
-async function* batches({ columns, stream, format }: StreamedResult): AsyncGenerator<Cell[][]> {
-  for (let batch; (batch = await stream.next());)
-    yield unpackRows(packRows(batch, columns.length, format), columns.length, 0, batch.rowCount);
 }
 
 async function write(

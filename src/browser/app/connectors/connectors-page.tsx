@@ -1,4 +1,4 @@
-import { Clock, Pencil, Plus, Radio, RefreshCw, Table2, Trash2, Unplug, X } from 'lucide-react';
+import { Clock, ListFilter, Pencil, Plus, Radio, RefreshCw, Table2, Trash2, Unplug, X } from 'lucide-react';
 import { useContext, useState, type ReactNode } from 'react';
 import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
 import { sql } from '../api.js';
@@ -11,6 +11,7 @@ import { Card, List, Page } from '../ui/layout.js';
 import { change, useSelect } from '../use-load.js';
 import { ago, duration, grouped, period } from '../words.js';
 import { askConnector } from './edit-connector.js';
+import { askFilteredView } from './filtered-view.js';
 import { MoreTables, NewConnector } from './new-connector.js';
 import { usePull } from './pull.js';
 import { ReplicationStatus, StateBadge, STATUS_EVERY } from './replication-status.js';
@@ -168,6 +169,13 @@ function Pulled({ connector, onNotices, onMore }: PulledProps): ReactNode {
         <>
           <Button icon={Plus} onClick={() => onMore(connector)}>
             More tables
+          </Button>
+          <Button
+            icon={ListFilter}
+            disabled={action.busy}
+            onClick={() => action.start(() => askFilteredView(connector))}
+          >
+            Filtered view
           </Button>
           <IconButton icon={Pencil} label={`Edit ${server}`} onClick={() => askConnector(connector)} />
           <IconButton icon={Trash2} label={`Drop ${server}`} onClick={drop} />

@@ -26,7 +26,7 @@ function urlOf({ kind, host, port, database, user, password, sslmode }: Source):
 
 type OnDone = (notices: string[]) => void;
 
-function sourceTables(source: string): Promise<SourceTable[]> {
+export function sourceTables(source: string): Promise<SourceTable[]> {
   return select<SourceTable>(sql`SELECT * FROM didgets.source_tables(${source}) ORDER BY schema, name`);
 }
 

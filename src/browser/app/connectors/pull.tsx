@@ -40,7 +40,7 @@ export function usePull(): Pull {
           ? `${progress.table} (${progress.position} of ${progress.of}): ${counted(progress.rows, 'row')}`
           : 'Connecting…'}
       </span>
-      <progress value={progress && shareOf(progress)} />
+      <progress aria-label="Pulling" value={progress && shareOf(progress)} />
       <Button onClick={() => tell('cancel', { job })}>Stop</Button>
     </div>
   );

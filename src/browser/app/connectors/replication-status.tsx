@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { sql } from '../api.js';
 import { Notices, Problem } from '../ui/feedback.js';
+import { Facts } from '../ui/layout.js';
 import { useSelect } from '../use-load.js';
 import { ago, byteSize, duration, grouped } from '../words.js';
 
@@ -41,16 +42,7 @@ export function ReplicationStatus({ server }: { server: string }): ReactNode {
   ];
   return (
     <div className="stack" role="group" aria-label={`Replication from ${server}`}>
-      <dl className="facts">
-        {facts
-          .filter(([, fact]) => fact)
-          .map(([label, fact]) => (
-            <div key={label}>
-              <dt>{label}</dt>
-              <dd>{fact}</dd>
-            </div>
-          ))}
-      </dl>
+      <Facts of={facts} />
       {status.error !== null && <Problem error={{ message: 'the last error', detail: status.error }} />}
       <Notices texts={status.warning?.split('\n') ?? []} />
     </div>

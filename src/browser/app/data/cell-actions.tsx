@@ -31,7 +31,7 @@ export function filterOn({ tab, row, column, target }: Place): void {
 }
 
 function openCounted({ rows, column, what }: Drill, value: Cell): void {
-  const filter = what === 'values' ? equalTo(column, value) : ofFormat(column, value);
+  const filter = what === 'values' || value === null ? equalTo(column, value) : ofFormat(column, value);
   openTab({ ...rows, filters: [...rows.filters, filter] }, true);
 }
 

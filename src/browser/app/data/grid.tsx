@@ -27,6 +27,7 @@ import { useLoad } from '../use-load.js';
 import { grouped } from '../words.js';
 import { cellMenu, copyPlace, filterOn, followReference, openCell, type Place } from './cell-actions.js';
 import { CellView, Spaced } from './cell.js';
+import { ColumnDistribution, Sampled } from './column-distribution.js';
 import { columnMenu, cycleSort } from './column-menu.js';
 import { PAGE_ROWS } from './load-tab.js';
 import { referenceOf } from './tab-address.js';
@@ -68,7 +69,15 @@ const SELECTION = { mode: 'multiRow', checkboxes: false, headerCheckbox: false, 
 export function Grid({ tab }: { tab: Tab }): ReactNode {
   const shape = JSON.stringify(tab.columns);
   const sample = useLoad(shape, () => tab.source!.read(0, 50), { once: true });
-  return <div className="grid">{!sample.stale && <SizedGrid key={shape} tab={tab} sample={sample.value ?? []} />}</div>;
+  return (
+    <div className="grid">
+      {!sample.stale && (
+        <Sampled key={shape} tab={tab}>
+          <SizedGrid tab={tab} sample={sample.value ?? []} />
+        </Sampled>
+      )}
+    </div>
+  );
 }
 
 function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): ReactNode {
@@ -107,7 +116,7 @@ function SizedGrid({ tab, sample }: { tab: Tab; sample: readonly Row[] }): React
       columnDefs={definitions}
       pinnedBottomRowData={totals}
       rowHeight={30}
-      headerHeight={44}
+      headerHeight={62}
       cacheBlockSize={PAGE_ROWS}
       maxBlocksInCache={50}
       blockLoadDebounceMillis={30}
@@ -170,7 +179,7 @@ function pages(id: number): IDatasource {
 function rowNumbers(digits: number): ColDef<Row> {
   return {
     colId: 'number',
-    headerName: '',
+    headerComponent: () => <span className="unseen">Row</span>,
     width: 26 + 7.5 * digits,
     pinned: 'left',
     lockPosition: true,
@@ -205,7 +214,7 @@ function definition(tab: Tab, at: number, sample: readonly Row[]): ColDef<Row> {
         view
       );
     },
-    headerComponent: () => <Heading id={id} column={column} />,
+    headerComponent: () => <Heading id={id} column={column} at={at} />,
     suppressHeaderKeyboardEvent: (key) => onHeadingKey(id, column, key),
   };
 }
@@ -218,7 +227,7 @@ function onHeadingKey(id: number, column: ColumnInfo, { event }: SuppressHeaderK
   return true;
 }
 
-function Heading({ id, column }: { id: number; column: ColumnInfo }): ReactNode {
+function Heading({ id, column, at }: { id: number; column: ColumnInfo; at: number }): ReactNode {
   const sort = useTabs(() => tabOf(id)?.sort);
   const Arrow = sort?.column === column.name && (sort.descending ? ArrowDown : ArrowUp);
   const showMenu = (event: React.MouseEvent): void => {
@@ -236,6 +245,7 @@ function Heading({ id, column }: { id: number; column: ColumnInfo }): ReactNode 
       </div>
       {Arrow && <Arrow className="sort" aria-label={sort.descending ? 'descending' : 'ascending'} />}
       <IconButton icon={ChevronDown} label={`Menu of ${column.name}`} tabIndex={-1} onClick={showMenu} />
+      <ColumnDistribution at={at} />
     </div>
   );
 }

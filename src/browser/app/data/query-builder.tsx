@@ -3,12 +3,13 @@ import { useState, type ReactNode } from 'react';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import type { ColumnInfo } from '../../protocol.js';
 import { query } from '../api.js';
-import { useCatalog, type Relation } from '../catalog.js';
+import { qualified, useCatalog, type Relation } from '../catalog.js';
 import { Button, Check, Field, IconButton, Input, Select, type Choice } from '../ui/controls.js';
 import { Problem } from '../ui/feedback.js';
 import { FormDialog } from '../ui/forms.js';
-import { useLoad } from '../use-load.js';
+import { change, useLoad } from '../use-load.js';
 import { openQuery } from './load-tab.js';
+import { tableAddress } from './tab-address.js';
 import { comparable, comparison, COMPARISONS, withDistinctNames } from './tab-sql.js';
 
 const AGGREGATES: readonly Choice[] = [
@@ -49,13 +50,14 @@ export function QueryBuilder({ table }: { table: Relation }): ReactNode {
   const [tests, setTests] = useState<readonly Test[]>([]);
   const [aggregate, setAggregate] = useState('');
   const [measured, setMeasured] = useState('');
+  const [savedAs, setSavedAs] = useState('');
   const source = useLoad(keys, () => joined(table, keys), { once: true });
   const columns = source.value?.columns ?? [];
   const names = columns.map(({ name }) => name);
   const numbers = columns.filter(({ kind, many }) => kind === 'number' && !many).map(({ name }) => name);
   const value = numbers.find((name) => name === measured) ?? numbers.at(0);
 
-  const submit = (): void => {
+  const submit = async (): Promise<void> => {
     const shown = columns.filter(({ name }) => picked.includes(name));
     const outputs = shown.map((column) => (aggregate ? comparable(column) : quoteIdentifier(column.name)));
     const groups = aggregate && shown.length ? shown.map((_, i) => i + 1).join(', ') : '';
@@ -71,7 +73,11 @@ export function QueryBuilder({ table }: { table: Relation }): ReactNode {
       conditions.length > 0 && `WHERE ${conditions.join(' AND ')}`,
       groups && `GROUP BY ${groups} ORDER BY ${groups}`,
     ];
-    openQuery(`Query of ${table.label}`, clauses.filter(Boolean).join('\n'));
+    const text = clauses.filter(Boolean).join('\n');
+    if (!savedAs) return openQuery(`Query of ${table.label}`, text);
+    const view = qualified(table.kind === 'foreign table' ? 'public' : table.schema, savedAs);
+    await change({ sql: `CREATE VIEW ${view} AS ${text}` });
+    location.hash = tableAddress(view, []);
   };
   // Other joins give the later columns other names, so choices among those are dropped.
   const join = (next: Relation['foreignKeys']): void => {
@@ -81,7 +87,13 @@ export function QueryBuilder({ table }: { table: Relation }): ReactNode {
     setTests(tests.filter(({ column }) => own(column)));
   };
   return (
-    <FormDialog title={`Query ${table.label}`} verb="Run" wide disabled={source.stale || !source.value} submit={submit}>
+    <FormDialog
+      title={`Query ${table.label}`}
+      verb={savedAs ? 'Save' : 'Run'}
+      wide
+      disabled={source.stale || !source.value}
+      submit={submit}
+    >
       {table.foreignKeys.map((key, i) => (
         <Check key={i} checked={keys.includes(key)} onChange={(on) => join(toggled(keys, key, on))}>
           Join {relations.find(({ sql }) => sql === key.table)?.label} by {key.columns.join(', ')}
@@ -130,6 +142,9 @@ export function QueryBuilder({ table }: { table: Relation }): ReactNode {
           Add a filter
         </Button>
       </div>
+      <Field label="Save as" help="With a name, it is kept as a view, under its table in the side bar.">
+        <Input value={savedAs} placeholder="Not saved" onChange={setSavedAs} />
+      </Field>
     </FormDialog>
   );
 }

@@ -17,14 +17,15 @@ export function Results(): ReactNode {
   const onKey = (id: number) => (event: KeyboardEvent) => event.key === 'Delete' && closeTab(id);
   return (
     <div className="results">
+      <h1 className="unseen">Results</h1>
+      {/* A list of tabs may hold nothing else, so it names them, and they stand beside their buttons. */}
       <div
-        className="tab-strip"
-        ref={strip}
         role="tablist"
         aria-label="Results"
         aria-multiselectable
-        onKeyDown={arrowKeys('[role=tab]', ['ArrowLeft', 'ArrowRight'])}
-      >
+        aria-owns={tabs.map(({ id }) => `tab-${id}`).join(' ')}
+      />
+      <div className="tab-strip" ref={strip} onKeyDown={arrowKeys('[role=tab]', ['ArrowLeft', 'ArrowRight'])}>
         {tabs.map(({ id, title, origin, live }) => (
           <div
             key={id}
@@ -34,6 +35,7 @@ export function Results(): ReactNode {
             onAuxClick={() => closeTab(id)}
           >
             <button
+              id={`tab-${id}`}
               role="tab"
               aria-selected={shown.includes(id)}
               title={origin.sql}

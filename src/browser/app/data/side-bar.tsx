@@ -4,34 +4,28 @@ import {
   ChartColumn,
   ChevronDown,
   ChevronRight,
-  Code,
-  Columns2,
   Ellipsis,
   KeyRound,
   Layers,
-  ListFilter,
   Ruler,
   Table2,
-  Trash2,
   type LucideIcon,
 } from 'lucide-react';
 import { useContext, useState, type ReactNode } from 'react';
 import { quoteIdentifier } from '../../../types/identifiers.js';
-import { query, sql } from '../api.js';
 import { CatalogContext, useCatalog, type Relation } from '../catalog.js';
-import { askDefinition } from '../import/save-definition.js';
 import { startImport } from '../import/import-state.js';
 import { addressOf } from '../navigation.js';
 import { IconButton, SearchBox } from '../ui/controls.js';
-import { attempt, Awaited } from '../ui/feedback.js';
-import { confirm } from '../ui/forms.js';
+import { Awaited } from '../ui/feedback.js';
 import { useDrop } from '../ui/layout.js';
-import { arrowKeys, menuOf, openDialog, type MenuGroups } from '../ui/overlays.js';
+import { arrowKeys, menuOf } from '../ui/overlays.js';
 import { brief } from '../words.js';
 import { openRelation } from './load-tab.js';
-import { QueryBuilder } from './query-builder.js';
-import { insertIntoEditor, setEditorText } from './sql-editor.js';
-import { closeTab, tabOf, useTabs } from './tabs.js';
+import { relationMenu } from './relation-menu.js';
+import { isListedAsTable, savedQueriesByTable } from './saved-queries.js';
+import { insertIntoEditor } from './sql-editor.js';
+import { tabOf, useTabs } from './tabs.js';
 
 export const RELATION_ICONS: Readonly<Record<Relation['kind'], LucideIcon>> = {
   table: Table2,
@@ -49,26 +43,29 @@ export function SideBar(): ReactNode {
     <aside
       className="side-bar"
       aria-label="Database"
-      onKeyDown={arrowKeys('input, summary, details[open] > * > .item > .name')}
+      onKeyDown={arrowKeys('input, summary, details[open] > div .name')}
     >
       <SearchBox label="Find a table" value={words} onChange={setWords} />
       <div className="tree">
         <Awaited of={catalog}>
           {({ relations, connectors }) => {
+            const queries = savedQueriesByTable(relations);
+            const queriesOf = (table: string): Relation[] => (queries.get(table) ?? []).filter(matches);
+            const item = (relation: Relation): ReactNode => (
+              <Item key={relation.sql} relation={relation} queries={queriesOf(relation.sql)} />
+            );
             const items = (test: (relation: Relation) => boolean): ReactNode[] =>
-              relations
-                .filter((each) => test(each) && matches(each))
-                .map((each) => <Item key={each.sql} relation={each} />);
+              relations.filter((each) => test(each) && (matches(each) || queriesOf(each.sql).length > 0)).map(item);
             // A pulled table's menu opens its foreign table.
             const sources = new Set(relations.map(({ pulledFrom }) => pulledFrom));
             const none = (hint: ReactNode): ReactNode => (words ? 'Nothing matches.' : hint);
             return (
               <>
                 <Group title="Tables" empty={none(<a href={addressOf('import')}>Import a file</a>)}>
-                  {items(({ kind }) => kind === 'table' || kind === 'materialized view')}
+                  {items(isListedAsTable)}
                 </Group>
-                <Group title="Saved queries" empty={none('Save a result to keep its query.')}>
-                  {items(({ kind, chart, dashboard }) => kind === 'view' && !chart && !dashboard)}
+                <Group title="Saved queries" empty={none('A query of one table is kept under it, and any other here.')}>
+                  {queriesOf('').map(item)}
                 </Group>
                 <Group title="Charts" empty={none('Save a chart to keep it.')}>
                   {items(({ chart }) => chart !== undefined)}
@@ -105,7 +102,7 @@ function Group(props: { title: string; icon?: LucideIcon; empty: ReactNode; chil
   );
 }
 
-function Item({ relation }: { relation: Relation }): ReactNode {
+function Item({ relation, queries = [] }: { relation: Relation; queries?: readonly Relation[] }): ReactNode {
   const { kind, label, name, rows, columns, key, connector } = relation;
   const [open, setOpen] = useState(false);
   const current = useTabs(({ current: id }) => tabOf(id ?? 0)?.origin.relation?.sql === relation.sql);
@@ -129,7 +126,7 @@ function Item({ relation }: { relation: Relation }): ReactNode {
           onKeyDown={(event) => /^Arrow(Left|Right)$/.test(event.key) && setOpen(event.key === 'ArrowRight')}
         >
           <Icon />
-          <span className="clip">{connector ? name : label}</span>
+          <span className="clip">{connector || relation.chart ? name : label}</span>
         </button>
         {rows !== undefined && <small>{brief(rows)}</small>}
         <IconButton
@@ -152,34 +149,13 @@ function Item({ relation }: { relation: Relation }): ReactNode {
             <small className="clip">{column.type}</small>
           </button>
         ))}
+      {queries.length > 0 && (
+        <div className="queries" role="group" aria-label={`Saved queries of ${label}`}>
+          {queries.map((view) => (
+            <Item key={view.sql} relation={view} />
+          ))}
+        </div>
+      )}
     </div>
   );
-}
-
-function relationMenu(relation: Relation, relations: readonly Relation[]): MenuGroups {
-  const source = relations.find((each) => each.sql === relation.pulledFrom);
-  const { kind, label, sql: name } = relation;
-  const editQuery = async (): Promise<void> => {
-    const { rows } = await query(sql`SELECT pg_get_viewdef(${name}::regclass, true)`);
-    const options = relation.chart ? ' WITH (security_invoker = true)' : '';
-    setEditorText(`CREATE OR REPLACE VIEW ${name}${options} AS\n${rows[0][0]}`);
-  };
-  const closeItsTabs = (): void =>
-    useTabs.getState().tabs.forEach(({ id, origin }) => origin.relation?.sql === name && closeTab(id));
-  const drop = kind === 'definition' ? sql`CALL didgets.drop_definition(${name})` : { sql: `DROP ${kind} ${name}` };
-  const loss =
-    kind === 'table' ? 'The table and all of its rows are deleted for good.' : `The ${kind} is deleted for good.`;
-  return [
-    kind === 'definition'
-      ? []
-      : [
-          { label: 'Open beside', icon: Columns2, run: () => openRelation(relation, true) },
-          source && { label: 'Open at the source', icon: Cable, run: () => openRelation(source) },
-          { label: 'Build a query…', icon: ListFilter, run: () => openDialog(<QueryBuilder table={relation} />) },
-          { label: 'Query in the editor', icon: Code, run: () => setEditorText(`SELECT * FROM ${name}`) },
-          kind === 'table' && { label: 'Save its definition…', icon: Ruler, run: () => askDefinition(name) },
-          kind === 'view' && { label: 'Edit its query', icon: Bookmark, run: () => attempt(editQuery()) },
-        ],
-    [{ label: 'Drop…', icon: Trash2, danger: true, run: () => confirm('Drop', label, loss, drop, closeItsTabs) }],
-  ];
 }

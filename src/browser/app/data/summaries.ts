@@ -6,8 +6,8 @@ import { columnStatistics, groupingColumns } from '../charts/column-statistics.j
 import { attempt } from '../ui/feedback.js';
 import { ask } from '../ui/forms.js';
 import { openTab } from './load-tab.js';
-import { analysisOf, callSql, chartSourceOf, comparable, subjectOf, TOTAL_COLUMN } from './tab-sql.js';
-import type { Origin, Tab } from './tab.js';
+import { callSql, chartSourceOf, comparable, subjectOf, TOTAL_COLUMN } from './tab-sql.js';
+import type { Drill, Origin, Tab } from './tab.js';
 
 /** `didgets.pivot` makes no more. */
 const MAX_PIVOT_COLUMNS = 1000;
@@ -15,20 +15,23 @@ const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];
 
 export function openCounts(tab: Tab, column: ColumnInfo, what: 'values' | 'formats'): void {
   const { title, origin, columns, filters } = tab;
-  const counts = what === 'values' ? valueCounts(tab, column) : analysisOf(tab, 'formats', column.name);
   const drill = { rows: { title, origin, columns, filters }, column, what };
-  openTab({ title: `${column.name} ${what}`, origin: counts, drill }, true);
+  openTab({ title: `${column.name} ${what}`, origin: countsOf(tab, column, what), drill }, true);
 }
 
 /** A percentage is of all rows, so those of a 3D column may add up to more than 100. */
-function valueCounts(tab: Tab, { name }: ColumnInfo): Origin {
+function countsOf(tab: Tab, { name }: ColumnInfo, what: Drill['what']): Origin {
   const subject = subjectOf(tab);
-  const sql = `SELECT value, count, round(100.0 * count / (SELECT count(*) FROM ${subject.name}), 2) AS percent
+  const [counted, counts, example] =
+    what === 'values' ? ['value', 'value_counts', ''] : ['format', 'formats', ', example'];
+  const percent = `round(100.0 * count / (SELECT count(*) FROM ${subject.name}), 2) AS percent`;
+  const sql = `SELECT ${counted}, count, ${percent}${example}
 FROM (
-  SELECT value, count FROM ${callSql('value_counts', subject.name, name)}
-  UNION ALL SELECT NULL, count(*) FROM ${subject.name} WHERE ${quoteIdentifier(name)} IS NULL HAVING count(*) > 0
+  SELECT ${counted}, count${example} FROM ${callSql(counts, subject.name, name)}
+  UNION ALL SELECT NULL, count(*)${example && ', NULL'} FROM ${subject.name}
+    WHERE ${quoteIdentifier(name)} IS NULL HAVING count(*) > 0
 ) counts
-ORDER BY count DESC, value`;
+ORDER BY count DESC, ${counted}`;
   return { ...subject.origin, sql };
 }
 

@@ -16,6 +16,10 @@ export function tableAddress(table: string, filters: readonly FilterTerms[], mor
   return `${addressOf('data')}?${new URLSearchParams(pairs).toString()}`;
 }
 
+export function relationAddress({ sql, dashboard }: Relation): string {
+  return dashboard ? addressOf('dashboards', { name: sql }) : tableAddress(sql, []);
+}
+
 /** A query's result has no address of its own. */
 export function tabAddress({ origin: { relation }, filters, sort, display, chart, live }: Tab): string {
   if (!relation) return addressOf('data');

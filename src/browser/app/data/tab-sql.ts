@@ -26,12 +26,12 @@ export function comparable({ name, type, many }: ColumnInfo): string {
   return `${quoteIdentifier(name)}${/^(json|record)(\[\])?$/.test(type) ? `::text${many ? '[]' : ''}` : ''}`;
 }
 
-/** The tab's rows in no order. */
-export function filteredSql({ origin, filters, columns }: Tab): string {
+/** The tab's rows in no order. `sample` is a TABLESAMPLE clause. */
+export function filteredSql({ origin, filters, columns }: Tab, sample = ''): string {
   const names = columns.map(({ name }) => quoteIdentifier(name)).join(', ');
   const from = origin.relation?.sql ?? `(\n${origin.sql}\n) AS result (${names})`;
   const where = filters.map(({ condition }, i) => `\n${i ? '  AND' : 'WHERE'} ${condition}`).join('');
-  return `SELECT * FROM ${from}${where}`;
+  return `SELECT * FROM ${from}${sample}${where}`;
 }
 
 /** The rows as the tab shows them. A table's key settles ties, so that every row has one place. */
@@ -89,7 +89,7 @@ export function chartSourceOf(tab: Tab): ChartSource {
     sql: filteredSql(tab),
     columns,
     unmeasured: [...keys, TOTAL_COLUMN],
-    stored: relation?.rows !== undefined,
+    stored: relation?.kind === 'table' || relation?.kind === 'materialized view',
     run: origin.repeatable ? async (text) => (await query(studyOf(origin, text))).rows : undefined,
     firstRows: (limit) => source!.read(0, limit),
   };

@@ -73,7 +73,7 @@ function Zone({ zone, accept }: { zone?: string; accept: string[] }): ReactNode 
       {progress === undefined ? (
         <small className="clip">{accept.join(', ') || 'Drop or click'}</small>
       ) : (
-        <progress value={progress} />
+        <progress aria-label="Sending" value={progress} />
       )}
     </DropArea>
   );

@@ -1,98 +1,98 @@
-import { Download, FileQuestionMark, FolderInput, Tag, Trash2, X } from 'lucide-react';
+import { ArrowRight, Download, FileQuestionMark, FolderInput, Tag, Trash2, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { download, select, sql } from '../api.js';
+import { download, sql } from '../api.js';
+import { useCatalog } from '../catalog.js';
+import { relationAddress } from '../data/tab-address.js';
 import { addressOf } from '../navigation.js';
 import { Button, IconButton } from '../ui/controls.js';
 import { attempt, Awaited, Empty } from '../ui/feedback.js';
-import { ask, confirm } from '../ui/forms.js';
-import { Card } from '../ui/layout.js';
+import { confirm } from '../ui/forms.js';
+import { Card, Facts } from '../ui/layout.js';
 import { change, useSelect } from '../use-load.js';
+import { ago } from '../words.js';
+import { askAttach, askGather } from './didget-actions.js';
+import { pickedIdsSql } from './file-search.js';
 import { Preview, type StoredFile } from './preview.js';
 
 type Row = Record<string, string>;
 
-/** A search may name a built-in tag and leave the value open. Attaching may do neither. */
-export function askForTag(
-  title: string,
-  verb: string,
-  searching: boolean,
-  submit: (tag: string, value: string) => unknown,
-): void {
-  const asking = select<Row>(
-    sql`SELECT name, type FROM didgets.tags WHERE ${String(searching)} OR NOT builtin ORDER BY builtin, name`,
-  ).then((tags) =>
-    ask({
-      title,
-      verb,
-      questions: {
-        tag: {
-          label: 'Tag',
-          choices: tags.map(({ name, type }) => [name, type === 'text' ? name : `${name} (${type})`]),
-        },
-        value: { label: 'Value', optional: searching, placeholder: searching ? 'any' : '' },
-      },
-      submit: ({ tag, value }) => submit(tag, value),
-    }),
-  );
-  attempt(asking);
+interface PropertiesProps {
+  readonly id: string;
+  onClose(): void;
 }
 
-async function askForSet(id: string): Promise<void> {
-  const sets = (await select<Row>(sql`SELECT name FROM didgets.sets ORDER BY name`)).map(({ name }) => name);
-  ask({
-    title: 'Add to a set',
-    verb: 'Add',
-    questions: { set: { label: 'Set', suggestions: sets, help: 'A new name makes a new folder.' } },
-    async submit({ set }) {
-      if (!sets.includes(set)) sets.push((await change(sql`SELECT didgets.create_set(${set})`), set));
-      await change(sql`SELECT didgets.add_member(${set}, ${id})`);
-    },
-  });
-}
-
-export function FileProperties({ id, onClose }: { id: string; onClose(): void }): ReactNode {
-  const files = useSelect<StoredFile>(
-    sql`SELECT id, name, kind, extension, size, sha1 FROM didgets.files WHERE id = ${id}`,
+/** A file, or any other Didget, with its tags and sets. */
+export function Properties({ id, onClose }: PropertiesProps): ReactNode {
+  const records = useSelect<Row>(
+    sql`SELECT r.name, r.type, r.owner, extract(epoch FROM r.created) AS created FROM didgets.records r WHERE r.id = ${id}`,
   );
-  const file = files.value?.[0];
-  const remove = (): void =>
-    confirm(
-      'Delete',
-      file!.name,
-      'The file and its tags are deleted for good.',
-      sql`SELECT didgets.remove_file(${id})`,
-      onClose,
-    );
-  const attach = (): void =>
-    askForTag('Attach a tag', 'Attach', false, (tag, value) =>
-      change(sql`SELECT didgets.tag(${id}, ${tag}, ${value}::text)`),
-    );
+  const record = records.value?.at(0);
   return (
-    <Card title={file?.name ?? 'File'} actions={<IconButton icon={X} label="Close" onClick={onClose} />}>
-      <Awaited of={files}>
-        {() =>
-          file ? (
-            <>
-              <Preview key={file.sha1} file={file} />
-              <div className="row wrap">
-                <Button icon={Tag} onClick={attach}>
-                  Attach a tag
-                </Button>
-                <Button icon={FolderInput} onClick={() => attempt(askForSet(id))}>
-                  Add to a set
-                </Button>
-                <span className="grow" />
-                <IconButton icon={Download} label="Download" onClick={() => attempt(download('get-file', { id }))} />
-                <IconButton icon={Trash2} label="Delete" onClick={remove} />
-              </div>
-              <Tags id={id} />
-            </>
-          ) : (
-            <Empty icon={FileQuestionMark} title="There is no such file" />
-          )
-        }
+    <Card title={record?.name ?? 'Didget'} actions={<IconButton icon={X} label="Close" onClick={onClose} />}>
+      <Awaited of={records}>
+        {() => {
+          if (!record) return <Empty icon={FileQuestionMark} title="There is no such Didget" />;
+          return record.type === 'file' ? <OfFile id={id} onClose={onClose} /> : <OfRecord id={id} record={record} />;
+        }}
       </Awaited>
+      {record && <Tags id={id} />}
     </Card>
+  );
+}
+
+function Actions({ id, children }: { id: string; children: ReactNode }): ReactNode {
+  return (
+    <div className="row wrap">
+      <Button icon={Tag} onClick={() => askAttach(pickedIdsSql([id]))}>
+        Attach a tag
+      </Button>
+      <Button icon={FolderInput} onClick={() => askGather(pickedIdsSql([id]))}>
+        Add to a set
+      </Button>
+      <span className="grow" />
+      {children}
+    </div>
+  );
+}
+
+function OfFile({ id, onClose }: PropertiesProps): ReactNode {
+  const file = useSelect<StoredFile>(
+    sql`SELECT id, name, kind, extension, size, sha1 FROM didgets.files WHERE id = ${id}`,
+  ).value?.at(0);
+  if (!file) return null;
+  const loss = 'The file and its tags are deleted for good.';
+  const remove = (): void => confirm('Delete', file.name, loss, sql`SELECT didgets.remove_file(${id})`, onClose);
+  return (
+    <>
+      <Preview key={file.sha1} file={file} />
+      <Actions id={id}>
+        <IconButton icon={Download} label="Download" onClick={() => attempt(download('get-file', { id }))} />
+        <IconButton icon={Trash2} label="Delete" onClick={remove} />
+      </Actions>
+    </>
+  );
+}
+
+function OfRecord({ id, record: { type, owner, created } }: { id: string; record: Row }): ReactNode {
+  const relation = useCatalog().relations.find((each) => each.id === id);
+  return (
+    <>
+      <Facts
+        of={[
+          ['Type', relation?.kind ?? type],
+          ['Schema', relation?.schema],
+          ['Owner', owner],
+          ['Made', ago(created)],
+        ]}
+      />
+      <Actions id={id}>
+        {relation && (
+          <a className="button" href={relationAddress(relation)}>
+            Open <ArrowRight />
+          </a>
+        )}
+      </Actions>
+    </>
   );
 }
 

@@ -1,44 +1,20 @@
-import { ChevronLeft, ChevronRight, CopyCheck, Inbox, SearchX, Tag } from 'lucide-react';
+import { ChevronLeft, ChevronRight, Inbox, SearchX } from 'lucide-react';
 import { useEffect, useState, type ReactNode } from 'react';
-import type { SqlRequest } from '../../protocol.js';
 import { sql } from '../api.js';
 import { addressOf, go, usePlace, type Parameters } from '../navigation.js';
-import { Button, Condition, IconButton, SearchBox, Select, type Choice } from '../ui/controls.js';
+import { IconButton } from '../ui/controls.js';
 import { Empty } from '../ui/feedback.js';
 import { List, Page, type ListColumn } from '../ui/layout.js';
-import { useSelect, useSettled } from '../use-load.js';
-import { ago, byteSize, counted, grouped } from '../words.js';
+import { useSelect } from '../use-load.js';
+import { ago, byteSize, grouped } from '../words.js';
 import { DropZones } from './drop-zones.js';
-import { askForTag, FileProperties } from './file-properties.js';
+import { Properties } from './file-properties.js';
+import { foundIdsSql, PAGE_FILES, pageRequest, type Search } from './file-search.js';
 import { KindIcon } from './kind-icon.js';
-
-const PAGE_FILES = 50;
+import { SearchBar } from './search-bar.js';
+import { SelectionBar, type Selection } from './selection-bar.js';
 
 type Row = Record<string, string>;
-type Search = Partial<Parameters>;
-
-/** Words are looked for in paths and in each index that covers files. */
-function findFiles({ kind, tag, value, set, saved, words, duplicates, page }: Search, indexes: string[]): SqlRequest {
-  const parameters: (string | null)[] = [];
-  const given = (text: string | null): string => `$${parameters.push(text)}`;
-  const among = (name: string, ...args: string[]): string =>
-    `id IN (SELECT id FROM didgets.${name}(${args.join(', ')}))`;
-  const tests = [
-    kind && `kind = ${given(kind)}`,
-    tag && among('find', given(tag), given(value ?? null)),
-    set && among('members', given(set), 'true'),
-    saved && among('saved_query', given(saved)),
-    duplicates && 'id IN (SELECT id FROM didgets.duplicates)',
-    words &&
-      `(${[`strpos(lower(path), lower(${given(words)})) > 0`, ...indexes.map((index) => among('search', given(index), given(words)))].join(' OR ')})`,
-  ].filter(Boolean);
-  return {
-    sql: `SELECT id, name, kind, size, sha1, extract(epoch FROM modified) AS modified, count(*) OVER () AS total
-      FROM didgets.files WHERE ${tests.join(' AND ') || 'true'} ORDER BY ${duplicates ? 'size DESC, sha1, id' : 'id DESC'}
-      LIMIT ${PAGE_FILES} OFFSET ${given(String((Number(page) || 0) * PAGE_FILES))}`,
-    parameters,
-  };
-}
 
 const CHOICES = sql`SELECT 'kind' AS list, kind AS name FROM didgets.file_kinds UNION SELECT 'kind', 'other'
   UNION SELECT 'saved', name FROM didgets.triggers WHERE kind = 'query'
@@ -52,7 +28,10 @@ export function FilesPage(): ReactNode {
   const { id, ...search } = usePlace().parameters;
   const choices = useSelect<Row>(CHOICES).value ?? [];
   const names = (list: string): string[] => choices.filter((row) => row.list === list).map(({ name }) => name);
-  const files = useSelect<Row>(findFiles(search, names('index')));
+  const files = useSelect<Row>(pageRequest(search, names('index')));
+  const found = foundIdsSql(search, names('index'));
+  const [selection, setSelection] = useState<Selection>([]);
+  useEffect(() => setSelection([]), [JSON.stringify({ ...search, page: undefined })]);
   const narrow = (changes: Search): void => go('files', without({ ...search, page: undefined, ...changes }));
   const [page, total] = [Number(search.page) || 0, Number(files.value?.[0]?.total ?? 0)];
   const link = (row: Row): ReactNode => (
@@ -61,9 +40,10 @@ export function FilesPage(): ReactNode {
     </a>
   );
   const columns: ListColumn<Row>[] = [
+    selectionColumn(files.value ?? [], selection, setSelection),
     ['Name', link, 'fill'],
     search.duplicates
-      ? ['SHA-1', ({ sha1 }) => <code>{sha1.slice(0, 10)}</code>]
+      ? ['SHA-1', ({ sha1 }) => <code>{sha1?.slice(0, 10)}</code>]
       : ['Kind', ({ kind }) => kind, 'muted'],
     ['Size', ({ size }) => byteSize(size), 'number'],
     ['Modified', ({ modified }) => ago(modified), 'muted'],
@@ -71,7 +51,7 @@ export function FilesPage(): ReactNode {
   const empty = Object.keys(search).length ? (
     <Empty
       icon={SearchX}
-      title="No file matches"
+      title="Nothing matches"
       text={
         search.words && !names('index').length
           ? 'Only names were searched. Add an index to search inside files.'
@@ -90,14 +70,15 @@ export function FilesPage(): ReactNode {
       <DropZones />
       <div className={id ? 'columns leading' : ''}>
         <section className="card" aria-label="Found files">
-          <SearchBar search={search} kinds={names('kind')} saved={names('saved')} narrow={narrow} />
+          <SearchBar search={search} kinds={names('kind')} saved={names('saved')} found={found} narrow={narrow} />
+          <SelectionBar selection={selection} found={found} total={total} onChange={setSelection} />
           <List of={files} columns={columns} empty={empty} isCurrent={(row) => row.id === id} />
           {total > 0 && (
             <footer className="row muted">
               <span className="grow">
                 {total > PAGE_FILES &&
                   `${grouped(page * PAGE_FILES + 1)}–${grouped(Math.min((page + 1) * PAGE_FILES, total))} of `}
-                {counted(total, 'file')}
+                {grouped(total)} found
               </span>
               <IconButton
                 icon={ChevronLeft}
@@ -114,60 +95,36 @@ export function FilesPage(): ReactNode {
             </footer>
           )}
         </section>
-        {id && <FileProperties key={id} id={id} onClose={() => go('files', without(search))} />}
+        {id && <Properties key={id} id={id} onClose={() => go('files', without(search))} />}
       </div>
     </Page>
   );
 }
 
-function SearchBar(props: {
-  search: Search;
-  kinds: string[];
-  saved: string[];
-  narrow(changes: Search): void;
-}): ReactNode {
-  const { search, narrow } = props;
-  const [typed, setTyped] = useState(search.words ?? '');
-  const words = useSettled(typed.trim() || undefined);
-  useEffect(() => void (words !== search.words && narrow({ words })), [words]);
-  useEffect(() => void (words !== search.words && setTyped(search.words ?? '')), [search.words]);
-  const chooser = (key: string, label: string, any: string, choices: Choice[]): ReactNode => (
-    <Select
-      aria-label={label}
-      value={search[key] ?? ''}
-      choices={[['', any], ...choices]}
-      onChange={(value) => narrow({ [key]: value || undefined })}
-    />
+/** A check box for each row, and one for the whole page. What is picked stays picked on other pages. */
+function selectionColumn(
+  rows: readonly Row[],
+  selection: Selection,
+  onChange: (selection: Selection) => void,
+): ListColumn<Row> {
+  const onPage = rows.map(({ id }) => id);
+  const picked = selection === 'all' ? onPage : selection;
+  const box = (label: string, ids: readonly string[]): ReactNode => {
+    const others = picked.filter((id) => !ids.includes(id));
+    return (
+      <input
+        type="checkbox"
+        aria-label={label}
+        checked={ids.every((id) => picked.includes(id))}
+        onChange={({ target }) => onChange(target.checked ? [...others, ...ids] : others)}
+      />
+    );
+  };
+  const heading = (
+    <>
+      {box('Select this page', onPage)}
+      <span className="unseen">Selected</span>
+    </>
   );
-  const byTag = (): void =>
-    askForTag('Find by tag', 'Find', true, (tag, value) => narrow({ tag, value: value || undefined }));
-  return (
-    <div className="row wrap">
-      <SearchBox label="Names or words" value={typed} onChange={setTyped} />
-      {chooser('kind', 'Kind', 'Any kind', props.kinds)}
-      {chooser(
-        'saved',
-        'Saved query',
-        'All files',
-        props.saved.map((name) => [name, name.replaceAll('_', ' ')]),
-      )}
-      <Button icon={Tag} onClick={byTag}>
-        Tag
-      </Button>
-      <Button
-        icon={CopyCheck}
-        aria-pressed={!!search.duplicates}
-        onClick={() => narrow({ duplicates: search.duplicates ? undefined : '1' })}
-      >
-        Duplicates
-      </Button>
-      {search.tag && (
-        <Condition
-          label={search.value === undefined ? search.tag : `${search.tag} = ${search.value}`}
-          onRemove={() => narrow({ tag: undefined, value: undefined })}
-        />
-      )}
-      {search.set && <Condition label={`in ${search.set}`} onRemove={() => narrow({ set: undefined })} />}
-    </div>
-  );
+  return [heading, ({ id, name }) => box(`Select ${name}`, [id])];
 }

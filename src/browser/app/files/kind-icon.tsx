@@ -1,4 +1,5 @@
 import {
+  Bookmark,
   File,
   FileArchive,
   FileBraces,
@@ -6,9 +7,11 @@ import {
   FileSpreadsheet,
   FileText,
   Film,
+  FolderTree,
   Image,
   Music,
   Presentation,
+  Table2,
   type LucideIcon,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
@@ -24,6 +27,9 @@ const ICONS = new Map<string | null, LucideIcon>([
   ['data', FileBraces],
   ['archive', FileArchive],
   ['code', FileCode],
+  ['table', Table2],
+  ['view', Bookmark],
+  ['set', FolderTree],
 ]);
 
 export function KindIcon({ kind }: { kind: string | null }): ReactNode {

@@ -3,6 +3,7 @@ import { call } from '../api.js';
 import { Awaited } from '../ui/feedback.js';
 import { useLoad } from '../use-load.js';
 import { KindIcon } from './kind-icon.js';
+import { PdfPreview } from './pdf-preview.js';
 
 export interface StoredFile {
   readonly id: string;
@@ -14,6 +15,7 @@ export interface StoredFile {
 }
 
 const MAX_IMAGE_BYTES = 32 << 20;
+const MAX_PDF_BYTES = 64 << 20;
 const MAX_TEXT_BYTES = 64 << 10;
 
 async function read(id: string, length: number): Promise<Blob> {
@@ -44,8 +46,10 @@ async function textOf({ id, size }: StoredFile): Promise<string | undefined> {
   return binary ? undefined : `${text}${Number(size) > MAX_TEXT_BYTES ? '\n…' : ''}`;
 }
 
-async function contentOf(file: StoredFile): Promise<{ image?: string; text?: string }> {
-  if (file.kind !== 'image') return { text: file.extension === 'pdf' ? undefined : await textOf(file) };
+async function contentOf(file: StoredFile): Promise<{ image?: string; text?: string; pdf?: Blob }> {
+  if (file.extension === 'pdf')
+    return Number(file.size) > MAX_PDF_BYTES ? {} : { pdf: await read(file.id, MAX_PDF_BYTES) };
+  if (file.kind !== 'image') return { text: await textOf(file) };
   return Number(file.size) > MAX_IMAGE_BYTES ? {} : { image: await imageAddress(file) };
 }
 
@@ -55,7 +59,8 @@ export function Preview({ file }: { file: StoredFile }): ReactNode {
   return (
     <div className="file-preview">
       <Awaited of={content}>
-        {({ image, text }) => {
+        {({ image, text, pdf }) => {
+          if (pdf) return <PdfPreview name={file.name} content={pdf} />;
           if (image && !broken)
             return <img src={image} alt={`Preview of ${file.name}`} onError={() => setBroken(true)} />;
           if (text) return <pre tabIndex={0}>{text}</pre>;

@@ -1,88 +1,83 @@
-import { Ruler, SlidersHorizontal, Upload } from 'lucide-react';
+import { Ruler, SlidersHorizontal } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import type { Cell, FileReport } from '../../protocol.js';
-import { call, follow, tell } from '../api.js';
-import { loadCatalog, qualified, useCatalog, type Relation } from '../catalog.js';
+import { useCatalog, type Relation } from '../catalog.js';
 import { CellView } from '../data/cell.js';
-import { openRelation } from '../data/load-tab.js';
-import { Button, Check, Field, Input, Select, type Choice } from '../ui/controls.js';
-import { Notices, Problem, Spinner, toast } from '../ui/feedback.js';
-import { useAction } from '../ui/forms.js';
+import { Button, Check, Field, Select, type Choice } from '../ui/controls.js';
+import { Notices, Problem, Spinner } from '../ui/feedback.js';
 import { Card, List, type ListColumn } from '../ui/layout.js';
-import { podChanged, useLoad, useSettled } from '../use-load.js';
-import { counted } from '../words.js';
-import { DefinitionEditor, editOptions, type Edits } from './definition-editor.js';
-import { endImport } from './import-state.js';
-import { labelled, ReadFields, readOptions, withLabels, type Reading } from './read-options.js';
+import { DefinitionEditor, type Edits } from './definition-editor.js';
+import { Destination } from './destination.js';
+import type { Import } from './import-state.js';
+import { TableList } from './load-outcome.js';
+import { ReadFields, readOptions, withLabels, type Reading } from './read-options.js';
 import { askDefinition } from './save-definition.js';
+import { SheetChoice, sheetOptions } from './sheet-choice.js';
+import { useInspection } from './use-inspection.js';
 
-/** The file as it is found, and as the edits make it. Each look reads all of the file. */
-function useInspection(
-  upload: string,
-  options: object,
-  edits: Edits,
-): { found?: FileReport; adjusted?: FileReport; error?: ReturnType<typeof labelled>; options?: object } {
-  const inspect = (asked: object, signal: AbortSignal): Promise<FileReport> =>
-    call('inspect', { upload, options: asked }, signal);
-  const plain = useSettled(options);
-  const found = useLoad(plain, (signal) => inspect(plain, signal), { once: true });
-  const changes = found.value && editOptions(found.value.columns, edits);
-  const wanted = { ...options, ...changes };
-  const edited = useSettled(changes && wanted);
-  const second = useLoad([edited], async (signal) => edited && inspect(edited, signal), { once: true });
-  const [last, asked] = changes ? [second, edited] : [found, plain];
-  const current = !last.stale && JSON.stringify(asked) === JSON.stringify(wanted);
-  return {
-    found: found.value,
-    adjusted: last.value ?? found.value,
-    error: labelled(last.error),
-    options: current && !last.error ? wanted : undefined,
-  };
+/** `month-1.csv` and `month-2.csv` suggest `month`. */
+function sharedName([first]: readonly File[]): string {
+  const stem = first.name.replace(/\/.*|\..*/s, '').toLowerCase();
+  return stem.replace(/[^\p{L}\d]+/gu, '_').replace(/^_|[\d_]+$/g, '') || 'imported';
 }
 
-export function ImportForm({ upload, dropped }: { upload: string; dropped?: Relation }): ReactNode {
+function targetOptions(onto: Relation | undefined, merged: string | undefined): object {
+  if (onto?.kind === 'table') return { schema: onto.schema, table: onto.name, append: true };
+  return { definition: onto?.sql, table: merged };
+}
+
+export function ImportForm({ of }: { of: Import }): ReactNode {
   const { relations } = useCatalog();
-  const [onto, setOnto] = useState(dropped);
+  const [onto, setOnto] = useState(of.onto);
+  const [sheet, setSheet] = useState('');
+  const [merge, setMerge] = useState(false);
   const [reading, setReading] = useState<Reading>({});
   const [edits, setEdits] = useState<Edits>(new Map());
   const [showOptions, setShowOptions] = useState(false);
-  const target =
-    onto &&
-    (onto.kind === 'table' ? { schema: onto.schema, table: onto.name, append: true } : { definition: onto.sql });
+  const target = targetOptions(onto, merge ? sharedName(of.files) : undefined);
   const { found, adjusted, error, options } = useInspection(
-    upload,
-    { ...readOptions(reading), ...target },
+    of.uploads,
+    { ...readOptions(reading), ...sheetOptions(sheet), ...target },
     onto ? new Map() : edits,
   );
+  const several = (adjusted?.tables.length ?? 0) > 1;
   const targets = relations.filter(({ kind }) => kind === 'table' || kind === 'definition');
   const choices = targets.map(({ sql, kind, label }): Choice => [
     sql,
     kind === 'table' ? `The table ${label}` : `A new table like ${label}`,
   ]);
   const unreadable = error && !found;
+  const editable = !onto && !several;
+  const mayMerge = onto?.kind !== 'table' && (merge || several || (unreadable && of.files.length > 1));
   return (
     <>
-      <Destination upload={upload} onto={onto} report={adjusted} options={options}>
+      <Destination of={of} onto={onto} report={adjusted} options={options}>
+        <SheetChoice of={of} value={sheet} onChange={setSheet} />
         <Field label="Load into">
           <Select
             value={onto?.sql ?? ''}
-            choices={[['', 'A new table'], ...choices]}
+            choices={[['', several ? 'New tables' : 'A new table'], ...choices]}
             onChange={(sql) => setOnto(targets.find((each) => each.sql === sql))}
           />
         </Field>
+        {mayMerge && (
+          <Check checked={merge} onChange={setMerge}>
+            All in one table
+          </Check>
+        )}
       </Destination>
       <Problem error={error} />
       <Notices texts={(!error && adjusted?.notices.map(withLabels)) || []} />
       <Card
-        title={onto ? 'First rows' : 'Definition'}
-        about={onto || unreadable ? undefined : 'The types fit every row of the file. A separator makes a column 3D.'}
+        title={several ? 'Tables' : onto ? 'First rows' : 'Definition'}
+        about={editable && !unreadable ? 'The types fit every row. A separator makes a column 3D.' : undefined}
         actions={
           <>
             {!options && !error && <Spinner />}
             <Button icon={SlidersHorizontal} aria-pressed={showOptions} onClick={() => setShowOptions(!showOptions)}>
               How to read it
             </Button>
-            {!onto && (
+            {editable && (
               <Button icon={Ruler} disabled={!options} onClick={() => askDefinition(adjusted!.columns)}>
                 Save the definition
               </Button>
@@ -93,94 +88,24 @@ export function ImportForm({ upload, dropped }: { upload: string; dropped?: Rela
         {(showOptions || unreadable) && (
           <ReadFields reading={reading} onChange={(next) => (setReading(next), setShowOptions(true))} />
         )}
-        {found && adjusted && !onto && (
+        {found && adjusted && editable && (
           <DefinitionEditor found={found} adjusted={adjusted} edits={edits} onChange={setEdits} />
         )}
-        {adjusted && onto && (
-          <List
-            of={adjusted.sample}
-            columns={adjusted.columns.map((column, at): ListColumn<readonly Cell[]> => [
-              column.name,
-              (row) => <CellView column={column} cell={row[at]} />,
-            ])}
-          />
-        )}
+        {adjusted && several && <TableList tables={adjusted.tables} />}
+        {adjusted && onto && !several && <FirstRows report={adjusted} />}
       </Card>
     </>
   );
 }
 
-interface DestinationProps {
-  readonly upload: string;
-  readonly onto: Relation | undefined;
-  readonly report: FileReport | undefined;
-  /** Set when the file can be loaded with them. */
-  readonly options: object | undefined;
-  readonly children: ReactNode;
-}
-
-function Destination({ upload, onto, report, options, children }: DestinationProps): ReactNode {
-  const { relations } = useCatalog();
-  const [typed, setTyped] = useState<string>();
-  const [schema, setSchema] = useState('public');
-  const [replace, setReplace] = useState(false);
-  const [loaded, setLoaded] = useState(0);
-  const action = useAction();
-  const adds = onto?.kind === 'table';
-  const table = typed ?? report?.table ?? '';
-  const taken = !adds && relations.some(({ sql }) => sql === qualified(schema, table));
-  const load = async (): Promise<void> => {
-    const place = adds ? {} : { schema, table, replace: taken && replace };
-    setLoaded(0);
-    await follow(
-      'load',
-      { upload, options: { ...options, ...place }, job: upload },
-      (event) => event.kind === 'rows' && setLoaded(event.count),
-    );
-    podChanged();
-    toast(`Loaded ${counted(report!.rows, 'row')}`);
-    const name = adds ? onto.sql : qualified(schema, table);
-    const made = (await loadCatalog()).relations.find(({ sql }) => sql === name);
-    endImport();
-    if (made) openRelation(made);
-  };
+function FirstRows({ report: { sample, columns } }: { report: FileReport }): ReactNode {
   return (
-    <form className="card" onSubmit={(event) => (event.preventDefault(), action.start(load))}>
-      <div className="row wrap destination">
-        {children}
-        {!adds && (
-          <>
-            <Field label="Schema">
-              <Input
-                value={schema}
-                required
-                suggestions={[...new Set(relations.map((each) => each.schema))]}
-                onChange={setSchema}
-              />
-            </Field>
-            <Field label="Table name">
-              <Input value={table} required onChange={setTyped} />
-            </Field>
-          </>
-        )}
-        {taken && (
-          <Check checked={replace} onChange={setReplace}>
-            Replace the table of this name
-          </Check>
-        )}
-        <span className="grow" />
-        <Button type="submit" icon={Upload} tone="primary" disabled={!options || action.busy || (taken && !replace)}>
-          {report ? `${adds ? 'Add' : 'Load'} ${counted(report.rows, 'row')}` : 'Load'}
-        </Button>
-      </div>
-      {action.busy && (
-        <div className="pull">
-          <span>{counted(loaded, 'row')} loaded</span>
-          <progress value={loaded / (report?.rows || 1)} />
-          <Button onClick={() => tell('cancel', { job: upload })}>Stop</Button>
-        </div>
-      )}
-      <Problem error={labelled(action.error)} />
-    </form>
+    <List
+      of={sample}
+      columns={columns.map((column, at): ListColumn<readonly Cell[]> => [
+        column.name,
+        (row) => <CellView column={column} cell={row[at]} />,
+      ])}
+    />
   );
 }

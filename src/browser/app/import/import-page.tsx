@@ -1,63 +1,49 @@
-import { Ruler, Upload, X } from 'lucide-react';
+import { Check, Upload, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useCatalog } from '../catalog.js';
 import { Button } from '../ui/controls.js';
 import { Problem } from '../ui/feedback.js';
-import { Card, DropArea, Page } from '../ui/layout.js';
+import { DropArea, Page } from '../ui/layout.js';
 import { byteSize, counted } from '../words.js';
+import { Definitions } from './definitions.js';
 import { ImportForm } from './import-form.js';
-import { endImport, startImport, useImport } from './import-state.js';
+import { endImport, startImport, useImport, type Import } from './import-state.js';
+import { LoadOutcome } from './load-outcome.js';
 
 export function ImportPage(): ReactNode {
   const { current } = useImport();
   if (!current) return <Start />;
-  const { file, upload, sent, error, onto } = current;
+  const { files, loaded } = current;
   return (
     <Page
-      title={`Import ${file.name}`}
-      about={byteSize(file.size)}
+      title={`Import ${files.length > 1 ? counted(files.length, 'file') : files[0].name}`}
+      about={byteSize(files.reduce((sum, { size }) => sum + size, 0))}
       actions={
-        <Button icon={X} onClick={endImport}>
-          Cancel
+        <Button icon={loaded ? Check : X} onClick={endImport}>
+          {loaded ? 'Done' : 'Cancel'}
         </Button>
       }
     >
-      <Problem error={error} />
-      {upload ? (
-        <ImportForm key={upload} upload={upload} dropped={onto} />
-      ) : (
-        !error && <progress aria-label="Sending" value={sent} />
-      )}
+      <Step of={current} />
     </Page>
   );
 }
 
+function Step({ of }: { of: Import }): ReactNode {
+  if (of.error) return <Problem error={of.error} />;
+  if (of.loaded) return <LoadOutcome report={of.loaded} />;
+  if (of.uploads.length < of.files.length) return <progress aria-label="Sending" value={of.sent} />;
+  return <ImportForm key={of.uploads[0]} of={of} />;
+}
+
 function Start(): ReactNode {
-  const definitions = useCatalog().relations.filter(({ kind }) => kind === 'definition');
   return (
-    <Page title="Import" about="Turn a file into a table. You see what it holds before anything is loaded.">
-      <DropArea label="File to import" onFiles={startImport}>
+    <Page title="Import" about="Turn files into tables. You see what they hold before anything is loaded.">
+      <DropArea label="Files to import" multiple onFiles={startImport}>
         <Upload />
-        <h2>Drop a file here, or click to choose one</h2>
-        <p>CSV, TSV, JSON, JSON Lines, xlsx or Parquet. Text may be gzipped.</p>
+        <h2>Drop files here, or click to choose some</h2>
+        <p>CSV, TSV, JSON, JSON Lines, xlsx or Parquet, or a folder or zip archive of them.</p>
       </DropArea>
-      {definitions.length > 0 && (
-        <Card title="Or drop it onto a definition" about="The new table gets the definition’s columns and types.">
-          <div className="drop-zones">
-            {definitions.map((definition) => (
-              <DropArea
-                key={definition.sql}
-                label={`Load onto ${definition.label}`}
-                onFiles={(files) => startImport(files, definition)}
-              >
-                <Ruler />
-                <strong className="clip">{definition.label}</strong>
-                <small>{counted(definition.columns.length, 'column')}</small>
-              </DropArea>
-            ))}
-          </div>
-        </Card>
-      )}
+      <Definitions />
     </Page>
   );
 }

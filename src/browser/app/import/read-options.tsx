@@ -15,8 +15,8 @@ const OPTIONS = {
   'skip-lines': ['Skip lines', 'such as 2, 40'],
   null: ['Null', 'such as N/A, -'],
   escape: ['Escape', 'such as \\'],
-  sheet: ['Sheet', 'of a workbook'],
-  records: ['Records', 'a JSON path such as data.items'],
+  century: ['Century', 'such as 1930'],
+  records: ['Records', 'such as data.items'],
 } as const;
 
 const SWITCHES = {
@@ -24,6 +24,10 @@ const SWITCHES = {
   'all-text': 'All as text',
   'keep-case': 'Keep case',
   verbatim: 'Keep spaces',
+  'all-rows': 'Keep comments and notes',
+  'no-quotes': 'Quotes are text',
+  'add-columns': 'Add new columns',
+  separate: 'A table for each file of an archive',
 };
 
 export type Reading = Readonly<Partial<Record<keyof typeof OPTIONS | keyof typeof SWITCHES, string>>>;
@@ -36,7 +40,7 @@ export function readOptions(reading: Reading): object {
     dateOrder: reading['date-order'],
     decimal: reading.decimal,
     escape: reading.escape,
-    sheet: reading.sheet,
+    century: reading.century && Number(reading.century),
     records: reading.records,
     header: header && (Number(header) === 0 ? false : Number(header)),
     skipLines: skipped && listed(skipped).map(Number),
@@ -45,6 +49,10 @@ export function readOptions(reading: Reading): object {
     allText: reading['all-text'] && true,
     keepCase: reading['keep-case'] && true,
     verbatim: reading.verbatim && true,
+    allRows: reading['all-rows'] && true,
+    quotes: reading['no-quotes'] && false,
+    addColumns: reading['add-columns'] && true,
+    separate: reading.separate && true,
   };
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== '' && value !== undefined));
 }
@@ -54,6 +62,10 @@ const LABELS = new Map<string, string>([
   ...Object.entries(SWITCHES),
   ['no-header', 'Header line 0'],
   ['type', 'Type'],
+  ['sheet', 'Sheet'],
+  ['all-sheets', 'All sheets'],
+  ['table', 'All in one table'],
+  ['rejects', 'Set bad rows aside'],
   ['split', 'Split at'],
   ['replace', 'Replace the table'],
 ]);

@@ -3,7 +3,8 @@ import type { ReactNode } from 'react';
 import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
 import { sql, switchDatabase, useIdentity } from '../api.js';
 import { items, qualified, useCatalog } from '../catalog.js';
-import { Button, IconButton } from '../ui/controls.js';
+import { addressOf } from '../navigation.js';
+import { Button, Condition, IconButton } from '../ui/controls.js';
 import { Empty } from '../ui/feedback.js';
 import { ask, confirm } from '../ui/forms.js';
 import { Card, List, Page } from '../ui/layout.js';
@@ -19,7 +20,7 @@ const GRANTS = sql`SELECT n.nspname AS schema, c.relname AS name, r.rolname AS r
     string_agg(DISTINCT a.privilege_type, ', ' ORDER BY a.privilege_type) AS privileges
   FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace CROSS JOIN LATERAL aclexplode(c.relacl) a
     LEFT JOIN pg_roles r ON r.oid = a.grantee
-  WHERE c.relkind IN ('r', 'm', 'v', 'f') AND a.grantee <> c.relowner AND pg_has_role(c.relowner, 'USAGE')
+  WHERE c.relkind IN ('r', 'p', 'm', 'v', 'f') AND a.grantee <> c.relowner AND pg_has_role(c.relowner, 'USAGE')
     AND n.nspname NOT IN ('pg_catalog', 'information_schema', 'didgets')
   GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`;
 
@@ -53,7 +54,7 @@ export function AccessPage(): ReactNode {
           columns={[
             ['Role', ({ name }) => name],
             ['Kind', kindOf, 'muted'],
-            ['Member of', ({ groups }) => items(groups).join(', '), 'fill'],
+            ['Member of', memberships, 'fill'],
             ['', actions, 'actions'],
           ]}
         />
@@ -75,6 +76,20 @@ function adder(label: string, onClick: () => void): ReactNode {
 function kindOf({ superuser, login }: Row): string {
   if (superuser === 't') return 'superuser';
   return login === 't' ? 'user' : 'group';
+}
+
+function memberships({ name, groups }: Row): ReactNode {
+  const leave = (group: string) => () => {
+    const request = { sql: `REVOKE ${quoteIdentifier(group)} FROM ${quoteIdentifier(name)}` };
+    confirm('Remove', `${name} from ${group}`, 'It loses the privileges that it had as a member.', request);
+  };
+  return (
+    <span className="row wrap">
+      {items(groups).map((group) => (
+        <Condition key={group} label={group} onRemove={leave(group)} />
+      ))}
+    </span>
+  );
 }
 
 function askRole(): void {
@@ -174,7 +189,7 @@ function Databases(): ReactNode {
       <List
         of={databases}
         columns={[
-          ['Database', ({ name }) => name],
+          ['Database', ({ name }) => <a href={addressOf('sets', { set: name })}>{name}</a>],
           ['Owner', ({ owner }) => owner, 'fill'],
           ['', action, 'actions'],
         ]}

@@ -1,17 +1,22 @@
 import { ArrowUp, FolderInput, FolderTree, Pencil, Plus, Trash2, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { sql } from '../api.js';
+import { sql, useIdentity } from '../api.js';
+import { useCatalog } from '../catalog.js';
+import { relationAddress } from '../data/tab-address.js';
 import { addressOf, go, usePlace } from '../navigation.js';
 import { Button, IconButton } from '../ui/controls.js';
 import { attempt, Empty } from '../ui/feedback.js';
 import { ask, confirm } from '../ui/forms.js';
 import { Card, List, Page } from '../ui/layout.js';
-import { change, useSelect } from '../use-load.js';
+import { change, useSelect, type Loaded } from '../use-load.js';
 import { grouped } from '../words.js';
 
 const MAX_MEMBERS = 500;
 
 type Row = Record<string, string>;
+
+const DATABASES = sql`SELECT datname AS name FROM pg_database
+  WHERE datallowconn AND NOT datistemplate AND has_database_privilege(oid, 'CONNECT') ORDER BY 1`;
 
 function askSet(): void {
   ask({
@@ -26,11 +31,14 @@ function askSet(): void {
 export function SetsPage(): ReactNode {
   const { set } = usePlace().parameters;
   const sets = useSelect<Row>(sql`SELECT name, kind, members FROM didgets.sets ORDER BY name`);
+  const { database } = useIdentity();
+  const databases = useSelect<Row>(DATABASES);
+  const isStored = sets.value?.some(({ name }) => name === set);
   const others = (sets.value ?? []).map(({ name }) => name).filter((name) => name !== set);
   return (
     <Page
       title="Sets"
-      about="Folders, albums and lists. A file can be in any number of them."
+      about="Folders, albums and lists, which can hold any Didget. A database is a set too."
       actions={
         <Button icon={Plus} tone="primary" onClick={askSet}>
           New set
@@ -38,30 +46,83 @@ export function SetsPage(): ReactNode {
       }
     >
       <div className={set ? 'columns' : ''}>
-        <Card title="All sets">
-          <List
-            of={sets}
-            isCurrent={({ name }) => name === set}
-            empty={
-              <Empty icon={FolderTree} title="No sets yet" text="Make one, then add files to it from the Files page." />
-            }
-            columns={[
-              ['Name', ({ name }) => <a href={addressOf('sets', { set: name })}>{name}</a>, 'fill'],
-              ['Kind', ({ kind }) => <span className="badge">{kind}</span>],
-              ['Members', ({ members }) => grouped(members), 'number'],
-            ]}
-          />
-        </Card>
-        {set && <Members key={set} set={set} others={others} />}
+        <div className="stack">
+          <Card title="Folders, albums and lists">
+            <List
+              of={sets}
+              isCurrent={({ name }) => name === set}
+              empty={
+                <Empty
+                  icon={FolderTree}
+                  title="No sets yet"
+                  text="Make one, then add files to it from the Files page."
+                />
+              }
+              columns={[
+                ['Name', ({ name }) => <a href={addressOf('sets', { set: name })}>{name}</a>, 'fill'],
+                ['Kind', ({ kind }) => <span className="badge">{kind}</span>],
+                ['Members', ({ members }) => grouped(members), 'number'],
+              ]}
+            />
+          </Card>
+          <Card title="Databases">
+            <List
+              of={databases}
+              isCurrent={({ name }) => name === set}
+              columns={[
+                ['Name', ({ name }) => <a href={addressOf('sets', { set: name })}>{name}</a>, 'fill'],
+                [
+                  'Kind',
+                  ({ name }) => <span className="badge">{name === database ? 'this database' : 'database'}</span>,
+                ],
+              ]}
+            />
+          </Card>
+        </div>
+        {set && isStored && <Members key={set} set={set} others={others} />}
+        {set && isStored === false && <DatabaseMembers key={set} set={set} />}
       </div>
     </Page>
   );
 }
 
-function Members({ set, others }: { set: string; others: string[] }): ReactNode {
-  const members = useSelect<Row>(
-    sql`SELECT id, type, name FROM didgets.members(${set}) ORDER BY position LIMIT ${String(MAX_MEMBERS)}`,
+/** A schema is named as `database.schema`. */
+function useMembers(set: string): Loaded<Row[]> {
+  return useSelect<Row>(sql`SELECT m.id, m.type, m.name, CASE WHEN m.type = 'set' THEN
+      coalesce((SELECT datname || '.' FROM pg_database WHERE oid::int8 IN (m.set_id, r.parent)), '') || m.name END AS set_name
+    FROM didgets.members(${set}) m LEFT JOIN (SELECT id, parent FROM didgets.records WHERE type = 'set') r USING (id)
+    ORDER BY position LIMIT ${String(MAX_MEMBERS)}`);
+}
+
+function limitNote(members: readonly Row[] | undefined): string | undefined {
+  return members?.length === MAX_MEMBERS ? `The first ${MAX_MEMBERS} members.` : undefined;
+}
+
+function MemberLink({ member: { id, name, set_name: set } }: { member: Row }): ReactNode {
+  const relation = useCatalog().relations.find((each) => each.id === id);
+  if (set) return <a href={addressOf('sets', { set })}>{name}</a>;
+  return <a href={relation ? relationAddress(relation) : addressOf('files', { id })}>{name}</a>;
+}
+
+/** The members of a database or a schema, which only SQL's own statements add and take away. */
+function DatabaseMembers({ set }: { set: string }): ReactNode {
+  const members = useMembers(set);
+  return (
+    <Card title={set} about={limitNote(members.value)}>
+      <List
+        of={members}
+        empty={<Empty icon={FolderTree} title="It holds nothing that you may read" />}
+        columns={[
+          ['Member', (member) => <MemberLink member={member} />, 'fill'],
+          ['Type', ({ type }) => (type === 'set' ? 'schema' : type), 'muted'],
+        ]}
+      />
+    </Card>
   );
+}
+
+function Members({ set, others }: { set: string; others: string[] }): ReactNode {
+  const members = useMembers(set);
   const nest = (): void =>
     ask({
       title: `Put a set in ${set}`,
@@ -79,12 +140,6 @@ function Members({ set, others }: { set: string; others: string[] }): ReactNode 
     });
   const drop = (): void =>
     confirm('Drop', set, 'Its members stay in the pod.', sql`SELECT didgets.drop_set(${set})`, () => go('sets'));
-  const link = ({ id, type, name }: Row): ReactNode =>
-    type === 'set' || type === 'file' ? (
-      <a href={type === 'set' ? addressOf('sets', { set: name }) : addressOf('files', { set, id })}>{name}</a>
-    ) : (
-      name
-    );
   const actions = ({ id, name }: Row, i: number): ReactNode => (
     <>
       {i > 0 && (
@@ -104,7 +159,7 @@ function Members({ set, others }: { set: string; others: string[] }): ReactNode 
   return (
     <Card
       title={set}
-      about={members.value?.length === MAX_MEMBERS ? `The first ${MAX_MEMBERS} members.` : undefined}
+      about={limitNote(members.value)}
       actions={
         <>
           <a href={addressOf('files', { set })}>Show its files</a>
@@ -124,7 +179,7 @@ function Members({ set, others }: { set: string; others: string[] }): ReactNode 
           />
         }
         columns={[
-          ['Member', link, 'fill'],
+          ['Member', (member) => <MemberLink member={member} />, 'fill'],
           ['Type', ({ type }) => type, 'muted'],
           ['', actions, 'actions'],
         ]}

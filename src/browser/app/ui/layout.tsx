@@ -43,7 +43,11 @@ export function Card({ title, about, actions, children }: Titled): ReactNode {
 }
 
 /** A column of buttons or check boxes has an empty heading. */
-export type ListColumn<Row> = readonly [heading: string, cell: (row: Row, index: number) => ReactNode, style?: string];
+export type ListColumn<Row> = readonly [
+  heading: ReactNode,
+  cell: (row: Row, index: number) => ReactNode,
+  style?: string,
+];
 
 interface ListProps<Row> {
   readonly of: Loaded<readonly Row[]> | readonly Row[];
@@ -84,6 +88,22 @@ export function List<Row>({ of, columns, empty, isCurrent }: ListProps<Row>): Re
         {(rows) => (rows.length || !empty ? table(rows) : empty)}
       </Awaited>
     </div>
+  );
+}
+
+/** Short labelled values, side by side. Those that are empty are left out. */
+export function Facts({ of }: { of: readonly (readonly [label: string, value: ReactNode])[] }): ReactNode {
+  return (
+    <dl className="facts">
+      {of
+        .filter(([, value]) => value)
+        .map(([label, value]) => (
+          <div key={label}>
+            <dt>{label}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+    </dl>
   );
 }
 

@@ -106,7 +106,12 @@ function Menu({ x, y, groups, opener }: OpenMenu): ReactNode {
   };
   const shown = groups.map((group) => group.filter((item) => !!item)).filter((group) => group.length);
   return (
-    <div className="menu-backdrop" onClick={close} onContextMenu={(event) => (event.preventDefault(), close())}>
+    <section
+      className="menu-backdrop"
+      aria-label="Open menu"
+      onClick={close}
+      onContextMenu={(event) => (event.preventDefault(), close())}
+    >
       <div ref={element} className="menu" role="menu" onKeyDown={onKeyDown}>
         {shown.map((group, i) => (
           <div key={i} role="group">
@@ -120,6 +125,6 @@ function Menu({ x, y, groups, opener }: OpenMenu): ReactNode {
           </div>
         ))}
       </div>
-    </div>
+    </section>
   );
 }

@@ -1,0 +1,80 @@
+import { createContext, useContext, type ReactNode } from 'react';
+import { sampleSize, type Distribution, type Distributions } from '../../protocol.js';
+import { call } from '../api.js';
+import { labelText } from '../charts/chart-points.js';
+import { useLoad, useSettled } from '../use-load.js';
+import { grouped } from '../words.js';
+import { filteredSql } from './tab-sql.js';
+import type { Tab } from './tab.js';
+
+/** A sample of a larger table takes long enough to be drawn again only when its filters change. */
+const RESAMPLED_ROWS = 1_000_000;
+const HEIGHT = 16;
+
+type Sample = Distributions & { readonly total: number };
+
+const DistributionsContext = createContext<Sample | undefined>(undefined);
+
+function sampleRequest(tab: Tab): object {
+  if (tab.source?.held) return { held: tab.source.held };
+  const percent = (100 * sampleSize(tab.columns.length)) / tab.count;
+  return { sample: filteredSql(tab, percent < 100 ? ` TABLESAMPLE BERNOULLI (${percent}) REPEATABLE (1)` : '') };
+}
+
+/** They are asked for once the rows have been shown. A failure leaves the headers without them. */
+function useDistributions(tab: Tab): Sample | undefined {
+  const { source, filters, count, milliseconds, job } = tab;
+  const version = useSettled(count > RESAMPLED_ROWS && !source?.held ? 'large' : [source?.held, milliseconds]);
+  const arriving = job !== undefined && milliseconds === undefined;
+  const rows = useSettled([filters, count > 1 && !arriving]);
+  const read = async (signal: AbortSignal): Promise<Sample | undefined> => {
+    if (count < 2 || arriving) return undefined;
+    return { ...(await call<Distributions>('distributions', sampleRequest(tab), signal)), total: count };
+  };
+  return useLoad([version, rows], read, { once: true }).value;
+}
+
+/** Gives the headers inside it the distributions of a tab's columns. */
+export function Sampled({ tab, children }: { tab: Tab; children: ReactNode }): ReactNode {
+  return <DistributionsContext value={useDistributions(tab)}>{children}</DistributionsContext>;
+}
+
+function inWords({ bars, range, others, nulls }: Distribution, { rows, total }: Sample): string {
+  const all = bars.reduce((sum, { count }) => sum + count, others + nulls);
+  const share = (count: number): string => (count * 200 < all ? 'under 1%' : `${Math.round((100 * count) / all)}%`);
+  const common = bars.map(({ value = '', count }) => `${labelText(value)} ${share(count)}`);
+  const parts = [
+    ...(range ? [`${range[0]} to ${range[1]}`] : allDiffer(bars) ? ['all different'] : common),
+    others > 0 && !allDiffer(bars) && `others ${share(others)}`,
+    nulls > 0 && `NULL ${share(nulls)}`,
+  ];
+  const sample = rows < total ? `, in a sample of ${grouped(rows)} rows` : '';
+  return `${parts.filter(Boolean).join(', ')}${sample}`;
+}
+
+function allDiffer(bars: Distribution['bars']): boolean {
+  return bars.length > 1 && bars[0].value !== undefined && bars[0].count === 1;
+}
+
+/** A histogram of numbers or times. For other values, a strip with a share for each of the commonest. */
+export function ColumnDistribution({ at }: { at: number }): ReactNode {
+  const sampled = useContext(DistributionsContext);
+  const distribution = sampled?.columns.at(at);
+  if (!sampled || !distribution) return <span className="distribution" />;
+  const { bars, range, others, nulls } = distribution;
+  const tallest = Math.max(nulls, ...bars.map(({ count }) => count));
+  const size = (count: number): object =>
+    range ? { height: count && Math.max((HEIGHT * count) / tallest, 1) } : { flexGrow: count };
+  const words = inWords(distribution, sampled);
+  const pieces = allDiffer(bars) ? [] : bars;
+  const rest = allDiffer(bars) ? others + bars.length : others;
+  return (
+    <span className="distribution" data-binned={!!range} role="img" title={words}>
+      {pieces.map(({ count }, i) => (
+        <i key={i} style={size(count)} />
+      ))}
+      {!range && rest > 0 && <i className="others" style={size(rest)} />}
+      {nulls > 0 && <i className="nulls" style={size(nulls)} />}
+    </span>
+  );
+}
