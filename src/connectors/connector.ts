@@ -109,6 +109,8 @@ export interface ReadColumn {
 export interface SnapshotOptions {
   /** A copy, which is the default, lifts the source's time limits. A query keeps them. */
   readonly purpose?: 'copy' | 'query';
+  /** For Postgres: statements that begin a transaction of the caller's own, which may write, and has no fixed snapshot. */
+  readonly opening?: string;
   /** The name of a snapshot that Postgres has exported, to read from instead of a new one. */
   readonly snapshot?: string;
 }

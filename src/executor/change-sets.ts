@@ -1,7 +1,7 @@
 /** From a plan's staged rows to the change sets of the tables that store them. */
 
 import type { Table } from '../didgets/catalog.js';
-import type { ChangeSet, Stage } from '../didgets/change-set.js';
+import type { ChangeSet, NewValues, Stage } from '../didgets/change-set.js';
 import { sameColumn } from '../didgets/partitions.js';
 import { esql, joinSql } from '../engine/engine-sql.js';
 import { literal } from '../engine/literal.js';
@@ -12,11 +12,13 @@ import type { Row, Value } from '../types/value.js';
 import { missingPartition } from './partition-routing.js';
 import type { StatementContext } from './statement.js';
 
-export function changeSet({ table, op, rowKey, values: positions }: PlannedChange, rows: Stage): ChangeSet {
-  const values = new Map([...positions].map(([column, position]) => [column, rows.columns[position].name]));
+export function changeSet({ table, op, rowKey, values: positions, located }: PlannedChange, rows: Stage): ChangeSet {
+  const named = (places: PlannedChange['values']): NewValues =>
+    new Map([...places].map(([column, position]) => [column, rows.columns[position].name]));
+  const values = named(positions);
   if (op === 'insert') return { table, op, rows, values };
-  const key = rows.columns[rowKey!].name;
-  return op === 'update' ? { table, op, rows, rowKey: key, values } : { table, op, rows, rowKey: key };
+  const old = { table, rows, rowKey: rows.columns[rowKey!].name, ...(located && { located: named(located) }) };
+  return op === 'update' ? { ...old, op, values } : { ...old, op };
 }
 
 /** One change set for each partition that is touched. A row that moves is deleted from one and inserted into another. */

@@ -3,6 +3,7 @@ import type { Table } from '../didgets/catalog.js';
 import type { Didget, TableDidget } from '../didgets/records.js';
 import type { Query } from '../planner/tree/query.js';
 import type { StatementContext } from './statement.js';
+import type { RemoteTables } from './remote-tables.js';
 
 /** Where a feature takes part in the core's statements. The core calls each hook and knows no feature by name. */
 export interface CommandHooks {
@@ -26,6 +27,7 @@ export interface CommandHooks {
     reassign(context: StatementContext, from: number, to: number): Promise<void>;
     drop(context: StatementContext, role: number): Promise<void>;
   };
+  readonly remoteTables?: RemoteTables;
   /** Called before GRANT or REVOKE changes these records. */
   readonly beforeGrant?: (targets: readonly Didget[], context: StatementContext) => Promise<void>;
 }

@@ -16,6 +16,7 @@ import type { Row } from '../types/value.js';
 import { queryRows } from './run-query.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
+import { remoteTablesOf } from './remote-tables.js';
 
 export function constraintCompiler(context: StatementContext): ConstraintCompiler {
   const { env } = context;
@@ -30,6 +31,10 @@ export function constraintCompiler(context: StatementContext): ConstraintCompile
     format: env.format,
     skipsKeys: env.settings.get('session_replication_role') === 'replica',
     assign,
+    applyRemotely:
+      env.catalog.all('connector').length > 0
+        ? (changes) => remoteTablesOf(context)?.applyChanges(changes, context)
+        : undefined,
     mayRead: (table, column) => hasPrivilege(env.catalog, env.user.id, table.record, 'SELECT', column.number),
     expression(table, stored, columnSql) {
       const { expression, source } = bindStoredScalar(stored, env, { table });

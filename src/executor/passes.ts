@@ -12,6 +12,7 @@ import { planForeignSources, readForeignSources } from './foreign/load-foreign.j
 import { loadInputs, makeRowCalls } from './inputs.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
+import { remoteTablesOf } from './remote-tables.js';
 
 /** The stages of a statement's earlier steps, by step id. */
 export type Stages = ReadonlyMap<number, Stage>;
@@ -61,9 +62,12 @@ const PASSES: readonly Pass[] = [
   { name: 'stage system relations, table functions and the results of other calls', run: loadInputs },
   {
     name: 'push down to foreign servers and stage their rows',
-    run: (query, pass, mayStream) => readForeignSources(query, pass.statement, pass, mayStream),
+    run: (query, pass, mayStream) =>
+      remoteTablesOf(pass.statement)?.read(query, pass, mayStream) ??
+      readForeignSources(query, pass.statement, pass, mayStream),
     async explain(query, { statement, remote }) {
-      const planned = await planForeignSources(query, statement);
+      const planned = await (remoteTablesOf(statement)?.planReads(query, statement) ??
+        planForeignSources(query, statement));
       remote.push(...planned.reads);
       return planned.query;
     },

@@ -14,6 +14,7 @@ import { openQuery, queryRows, stageQuery } from './run-query.js';
 import type { StatementContext } from './statement.js';
 import { writeWithCascades } from './triggers/cascades.js';
 import { concatenated, fireAfterRows, fireForStatement, RowFilter, rowsOfStage } from './triggers/fire-triggers.js';
+import { remoteTablesOf } from './remote-tables.js';
 
 /** Runs the steps, applies the changes and opens the result. The caller has taken the locks. */
 export async function runPlan(plan: Plan, context: StatementContext): Promise<{ changed: number; stream?: RowStream }> {
@@ -21,6 +22,10 @@ export async function runPlan(plan: Plan, context: StatementContext): Promise<{ 
     const stages = await runSteps(plan.steps, new Map(), context);
     return { changed: 0, stream: plan.result && (await openQuery(plan.result, context, { stages })) };
   }
+  const isRemote = plan.changes.some(({ table }) => table.record.storedOn);
+  const whole = isRemote ? await remoteTablesOf(context)?.writeWhole(plan, context) : undefined;
+  if (whole) return whole;
+
   const events = statementEvents(plan.changes);
   for (const event of events) await fireForStatement('before', event, undefined, context);
 
@@ -60,7 +65,8 @@ async function* stagesOfRounds({ steps, changes }: Plan, context: StatementConte
   }
 }
 
-async function runSteps(
+/** Adds the stage of each step to those of the steps before it. */
+export async function runSteps(
   steps: readonly Step[],
   stages: Map<number, Stage>,
   context: StatementContext,

@@ -3,6 +3,7 @@ import { registerSystemRelations } from '../catalog/system-relations.js';
 import { commandAreas } from '../commands/index.js';
 import { Pod } from '../didgets/pod.js';
 import { analysisFeature } from '../features/analysis/index.js';
+import { clusterFeature } from '../features/cluster/index.js';
 import { crosstabFeature } from '../features/crosstab/index.js';
 import { filesFeature } from '../features/files/index.js';
 import { libraryFeature } from '../features/library/index.js';
@@ -31,6 +32,7 @@ export const FEATURES: readonly Feature[] = [
   statementsFeature,
   followFeature,
   publishFeature,
+  clusterFeature,
 ];
 
 /** Every row of the registry, under the headings of the reference page. */
@@ -48,7 +50,12 @@ export function registerFeatures(): void {
   registerEntries(Object.values(registryAreas()).flat());
   for (const { extensions = {} } of FEATURES) registerExtensions(extensions);
   const catalogRows = Object.fromEntries(FEATURES.flatMap((feature) => Object.entries(feature.catalogRows ?? {})));
-  registerSystemRelations(systemRelations(FEATURES.flatMap(({ relations = [] }) => relations), catalogRows));
+  registerSystemRelations(
+    systemRelations(
+      FEATURES.flatMap(({ relations = [] }) => relations),
+      catalogRows,
+    ),
+  );
 }
 
 export function startSessions(pod: Pod, options: SessionsOptions = {}): Promise<Sessions> {

@@ -214,3 +214,8 @@ export class StatementRun implements StatementContext {
 export function sessionsOf(context: StatementContext): Sessions {
   return (context as StatementRun).session.sessions;
 }
+
+/** The transaction's savepoints, oldest first. Each is the same object for as long as it lasts. */
+export function savepointsOf(context: StatementContext): readonly object[] {
+  return (context as StatementRun).session.block.openSavepoints;
+}

@@ -24,7 +24,7 @@ function parseParagraph(paragraph: string) {
 const quoted = (lines: string[]) => lines.map((line) => `> ${line}`);
 
 /** The answer to a statement, and the position that the server gave if it failed. */
-async function askWithPosition(client: pg.Client, statement: string) {
+export async function askWithPosition(client: pg.Client, statement: string) {
   let position: string | undefined;
   const note = (error: pg.DatabaseError) => (position = error.position);
   client.connection.on('errorMessage', note);
@@ -33,8 +33,16 @@ async function askWithPosition(client: pg.Client, statement: string) {
   return { answer, position };
 }
 
+/** Sends one statement of a script. It is told the recorded answer, and the URL of the script's database. */
+export type Asker = (
+  client: pg.Client,
+  statement: string,
+  expected: string[],
+  url: string,
+) => ReturnType<typeof askWithPosition>;
+
 /** Gives the script with this server's answers, and a report of each answer that is not the recorded one. */
-export async function runScript(serverUrl: string, script: string) {
+export async function runScript(serverUrl: string, script: string, asker: Asker = askWithPosition) {
   const paragraphs: string[] = [];
   const differences: string[] = [];
   let messages = false;
@@ -48,7 +56,7 @@ export async function runScript(serverUrl: string, script: string) {
           approx ||= comment && text.includes('[approx]');
           messages ||= comment && text.includes('[messages]');
           if (comment) continue;
-          const { answer, position } = await askWithPosition(client, text);
+          const { answer, position } = await asker(client, text, expected, url);
           const got = answerLines(answer, approx);
           if (messages && 'error' in answer) {
             got.push(...answer.message.split('\n'), position ? `at character ${position}` : 'no position');

@@ -20,6 +20,8 @@ import { copiedColumns } from './copied-columns.js';
 import { chosenColumns, type CopyOptions } from './options.js';
 import { parseRows } from './parse-rows.js';
 import { TextSplitter } from './text-splitter.js';
+import { remoteTablesOf, type RawCopy } from '../../executor/remote-tables.js';
+import { quoteLiteral } from '../../types/identifiers.js';
 
 /** Rows are staged before the wait for the write lock, so a slow client holds nobody up. Gives their number. */
 export async function copyFrom(
@@ -37,6 +39,16 @@ export async function copyFrom(
   for (const { number } of columns) requirePrivilege(env.catalog, env.user.id, table.record, 'INSERT', number);
   if (env.readOnly) await context.beginWrite('COPY FROM', { temporary });
   if (options.format === 'binary' && !encoding.isUtf8) throw unsupported(`binary COPY in encoding ${encoding.name}`);
+  if (table.record.storedOn && !statement.whereClause && encoding.isUtf8 && options.header !== 'match') {
+    const copy: RawCopy = {
+      table,
+      columns,
+      options: (nameOf) => optionsSql(options, columns, nameOf),
+      receive: () => receive(columns.length),
+    };
+    const count = await remoteTablesOf(context)?.copyIn(copy, context);
+    if (count !== undefined) return count;
+  }
   const filter = statement.whereClause && rowFilter(statement, table, columns, context);
 
   const types = columns.map(({ type }) => (type.base ? withTypmod(baseType(type), type.typmod) : type));
@@ -78,6 +90,25 @@ export async function copyFrom(
   if (shape(now.columns) !== shape(columns))
     throw new PgError('serialization_failure', `table "${table.name}" was altered during COPY`);
   return insertRows(now.table, columns, filter ? filter(stage) : stage, context);
+}
+
+/** The options as another Postgres server takes them. */
+function optionsSql(options: CopyOptions, columns: readonly Column[], nameOf: (column: Column) => string): string {
+  const { format, delimiter, quote, escape, nullText, header } = options;
+  if (format === 'binary') return 'FORMAT binary';
+  const character = (byte: number): string => quoteLiteral(String.fromCharCode(byte));
+  const listed = (option: string, chosen: readonly string[]): string[] => {
+    const isChosen = chosenColumns(chosen, columns);
+    const list = columns.filter((_, at) => isChosen[at]).map(nameOf);
+    return list.length > 0 ? [`${option} (${list.join(', ')})`] : [];
+  };
+  return [
+    `FORMAT ${format}, DELIMITER ${character(delimiter)}, NULL ${quoteLiteral(nullText)}`,
+    ...(header ? ['HEADER'] : []),
+    ...(format === 'csv' ? [`QUOTE ${character(quote)}, ESCAPE ${character(escape)}`] : []),
+    ...listed('FORCE_NOT_NULL', options.forceNotNull),
+    ...listed('FORCE_NULL', options.forceNull),
+  ].join(', ');
 }
 
 function rowFilter(

@@ -2,6 +2,7 @@ import type { Didget } from '../../didgets/records.js';
 import type { Environment } from '../../catalog/environment.js';
 import { PgError } from '../../types/pg-error.js';
 import type { StatementContext, StatementHandler } from '../../executor/statement.js';
+import { remoteTablesOf } from '../../executor/remote-tables.js';
 
 /**
  * The handler of a statement that changes records. `isTemporary` finds whether it will change only this session's
@@ -16,7 +17,9 @@ export function definition<Statement>(
     async run(statement, context) {
       const command = typeof tag === 'string' ? tag : tag(statement);
       await context.beginWrite(command, { temporary: isTemporary?.(statement, context.env) });
+      const before = context.env.catalog;
       await run(statement, context);
+      await remoteTablesOf(context)?.afterDefinition(before, context);
       return { tag: command };
     },
   };

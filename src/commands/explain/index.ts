@@ -17,6 +17,7 @@ import { booleanOption, optionText } from '../option-values.js';
 import { json, textLines, xml, yaml, type Report } from './formats.js';
 import { PlanBuilder, related } from './plan-builder.js';
 import { planNode, type PlanNode } from './plan-node.js';
+import { remoteTablesOf } from '../../executor/remote-tables.js';
 
 const FORMATS = new Map<string, (report: Report) => string[]>([
   ['text', textLines],
@@ -67,9 +68,11 @@ async function planOf(node: Node, context: StatementContext): Promise<PlanNode> 
     const prepared = await context.prepared(execute);
     return planOf(prepared.node, prepared.context);
   }
-  const { command, steps, changes, result } = boundStatement(node, context.env, context.parameterTypes);
+  const bound = boundStatement(node, context.env, context.parameterTypes);
+  const { command, steps, changes, result } = bound;
+  const remote = await remoteTablesOf(context)?.planWrite(bound, context);
   const parts: PlanNode[] = [];
-  for (const step of steps) parts.push(await planOfQuery(step.query, context));
+  for (const step of remote?.isWhole ? [] : steps) parts.push(await planOfQuery(step.query, context));
   if (command === 'SELECT') {
     const plan = await planOfQuery(result!, context);
     return {
@@ -82,6 +85,7 @@ async function planOf(node: Node, context: StatementContext): Promise<PlanNode> 
   return planNode('ModifyTable', parts, {
     title: `${operation} on ${quoteIdentifier(name)}`,
     identity: { Operation: operation, 'Relation Name': name, Alias: name },
+    details: remote?.details,
     width: 0,
   });
 }

@@ -187,6 +187,7 @@ export class PlanBuilder {
         return relation('Foreign Scan', alias, Math.max(1, Math.round(read.rows)), {
           'Foreign Server': read.server,
           'Keys Sent For': keys.length > 0 ? keys : undefined,
+          ...read.details,
           'Remote SQL': [read.sql].flat().join('; '),
         });
       }

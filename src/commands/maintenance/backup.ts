@@ -10,6 +10,8 @@ import type { StatementContext } from '../../executor/statement.js';
 import type { Routine } from '../../functions/registry/routine.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Row } from '../../types/value.js';
+import { tablesWithoutRows } from '../../didgets/remote-storage.js';
+import { remoteTablesOf } from '../../executor/remote-tables.js';
 
 export const backupRoutines: readonly Routine[] = [
   functionWithEffects(
@@ -45,6 +47,10 @@ async function backup(
     replace: replace === true,
     signal: context.env.signal,
   });
+  for (const { table, server } of tablesWithoutRows(context.pod.catalog)) {
+    const message = `the backup does not hold the rows of ${table}, which are on server "${server}"`;
+    context.env.notice({ severity: 'WARNING', message, hint: 'Back that server up with its own tools.' });
+  }
   return BigInt(bytes);
 }
 
@@ -57,6 +63,7 @@ async function check(context: StatementContext): Promise<Row[]> {
       return constraintCompiler(Object.create(context, { env: { value: env } }) as StatementContext);
     },
   });
+  problems.push(...((await remoteTablesOf(context)?.findProblems(context)) ?? []));
   return problems.map(({ object, problem }) => [object, problem]);
 }
 

@@ -24,6 +24,7 @@ import { FACTS, postgresFacts, type FactsRow, type PostgresFacts } from './postg
 import { rowReader } from './postgres-rows.js';
 import { PostgresSnapshot } from './postgres-snapshot.js';
 import { PostgresTypes } from './postgres-types.js';
+import { sendCopy } from './postgres-copy.js';
 
 const GOODBYE_MS = 1000;
 const quote = pg.escapeIdentifier;
@@ -50,6 +51,8 @@ export class PostgresConnection implements SourceConnection {
   readonly defaultSchema = 'public';
   readonly foldsNames = false;
   facts!: PostgresFacts;
+  /** Until the next transaction: gives the error for a statement that the server has refused. */
+  reportError?: (error: pg.DatabaseError) => Error;
   private snapshot!: PostgresSnapshot;
   private readonly watchdog: Watchdog;
   private readonly types = new PostgresTypes((sql, values) => this.rows(sql, values));
@@ -96,6 +99,7 @@ export class PostgresConnection implements SourceConnection {
 
   begin(options: SnapshotOptions): Promise<void> {
     this.types.forget();
+    this.reportError = undefined;
     return this.snapshot.begin(options);
   }
 
@@ -170,6 +174,19 @@ export class PostgresConnection implements SourceConnection {
     const types = { getTypeParser: () => String };
     const { rows } = await this.query({ text: sql, rowMode: 'array', types, queryMode: 'extended' } as pg.QueryConfig);
     return (rows as (string | null)[][]).map((row) => row.map((cell) => cell ?? ''));
+  }
+
+  /** For a transaction that was begun with `opening`. It gives each statement's result. */
+  execute(statements: string): Promise<pg.QueryResult[]> {
+    return this.send(statements);
+  }
+
+  copyIn(sql: string, chunks: AsyncIterable<Buffer>): Promise<number> {
+    return sendCopy(this.client, sql, chunks, this.watchdog, (error) => this.translate(error));
+  }
+
+  commit(): Promise<boolean> {
+    return this.snapshot.commit();
   }
 
   quoteName(name: string): string {
@@ -253,11 +270,12 @@ export class PostgresConnection implements SourceConnection {
     return this.watchdog.wait(() => this.client.query(config).catch((error) => Promise.reject(this.translate(error))));
   }
 
-  private translate(error: Error): PgError {
+  private translate(error: Error): Error {
     if (error instanceof PgError) return error;
     const fatal = !(error instanceof pg.DatabaseError) || /^(57P0|08|25P04)/.test(error.code ?? '08');
     if (fatal) return this.watchdog.lost(error.message);
     if (this.snapshot) this.snapshot.aborted = true;
+    if (this.reportError) return this.reportError(error);
     return new PgError({ code: error.code! }, error.message, {
       detail: error.detail,
       hint: error.hint,

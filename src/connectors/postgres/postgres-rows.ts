@@ -1,5 +1,4 @@
 import type pg from 'pg';
-import type { PgError } from '../../types/pg-error.js';
 import type { RowQueue } from '../row-queue.js';
 import type { PostgresCodec } from './postgres-cells.js';
 
@@ -52,7 +51,7 @@ export function rowReader(
   sql: string,
   cells: readonly PostgresCodec[],
   queue: RowQueue,
-  translate: (error: Error) => PgError,
+  translate: (error: Error) => Error,
 ): pg.Submittable {
   const { rows } = queue;
   let finish = (error?: Error): void => queue.end(error && translate(error));
@@ -75,7 +74,7 @@ export function rowReader(
     const splitter = messageSplitter((bytes, start, end) =>
       bytes[start] === DATA_ROW ? readRow(bytes, start, end) : driver(bytes.subarray(start, end)),
     );
-    let outcome: { error?: PgError } | undefined;
+    let outcome: { error?: Error } | undefined;
     const giveBack = (): void => {
       stream.off('data', listen).on('data', driver);
       queue.end(outcome?.error);

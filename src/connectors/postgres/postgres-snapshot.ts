@@ -14,7 +14,7 @@ import type { PostgresFacts } from './postgres-facts.js';
 const RESTARTS = 5;
 
 /** The order of day and month stays the source's own, like its zone, since its views may depend on both. */
-const SETTINGS = `SET LOCAL client_encoding = 'UTF8'; SET LOCAL standard_conforming_strings = on;
+export const SETTINGS = `SET LOCAL client_encoding = 'UTF8'; SET LOCAL standard_conforming_strings = on;
   SET LOCAL bytea_output = 'hex'; SET LOCAL DateStyle = 'ISO'; SET LOCAL IntervalStyle = 'postgres';
   SET LOCAL extra_float_digits = 3; SET LOCAL idle_in_transaction_session_timeout = 0`;
 
@@ -41,6 +41,7 @@ export class PostgresSnapshot {
   pid = 0;
   private options: SnapshotOptions = {};
   private zone?: string;
+  private isCommitted = false;
   private readonly held = new Set<string>();
 
   constructor(
@@ -52,16 +53,24 @@ export class PostgresSnapshot {
     this.options = options;
     this.fixed = options.snapshot !== undefined;
     this.held.clear();
+    this.isCommitted = false;
     await this.start([]);
   }
 
   async end(): Promise<void> {
     this.aborted = false;
-    await this.send('ROLLBACK');
+    if (!this.isCommitted) await this.send('ROLLBACK');
+  }
+
+  /** False when the server rolled back instead, because a statement had failed. */
+  async commit(): Promise<boolean> {
+    this.isCommitted = true;
+    return (await this.send('COMMIT'))[0].command === 'COMMIT';
   }
 
   /** Makes the transaction ready for a statement that is to be computed in this zone. */
   async ready(zone = this.facts.timeZone): Promise<void> {
+    if (this.options.opening !== undefined) return;
     if (this.aborted) {
       this.aborted = false;
       this.zone = undefined;
@@ -128,13 +137,15 @@ export class PostgresSnapshot {
   private async start(locks: readonly string[]): Promise<void> {
     const { purpose = 'copy', snapshot } = this.options;
     const limits = ['statement_timeout', 'lock_timeout', ...(this.facts.version >= 17 ? ['transaction_timeout'] : [])];
-    const opening = [
-      'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY',
-      ...(snapshot === undefined ? [] : [`SET TRANSACTION SNAPSHOT ${pg.escapeLiteral(snapshot)}`]),
-      ...(purpose === 'copy' ? limits.map((limit) => `SET LOCAL ${limit} = 0`) : []),
-      SETTINGS,
-      SAVE,
-    ].join('; ');
+    const opening =
+      this.options.opening ??
+      [
+        'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY',
+        ...(snapshot === undefined ? [] : [`SET TRANSACTION SNAPSHOT ${pg.escapeLiteral(snapshot)}`]),
+        ...(purpose === 'copy' ? limits.map((limit) => `SET LOCAL ${limit} = 0`) : []),
+        SETTINGS,
+        SAVE,
+      ].join('; ');
     const identify = 'SELECT pg_catalog.pg_backend_pid() AS pid';
     this.aborted = false;
     this.zone = this.facts.timeZone;

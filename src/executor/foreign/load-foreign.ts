@@ -26,13 +26,17 @@ const transactionLeases = new WeakMap<Transaction, Leases>();
 
 /** The sources as the statement's transaction sees them: each from one snapshot, taken at its first use. */
 function sourcesOf(context: StatementContext): SourceSet {
+  return new SourceSet(context, leasesOf(context));
+}
+
+export function leasesOf(context: StatementContext): Leases {
   const { transaction } = context.env;
   if (!transactionLeases.has(transaction)) {
     const leases = new Leases(context.pod, 'query');
     transactionLeases.set(transaction, leases);
     context.onTransactionEnd(() => void leases.release());
   }
-  return new SourceSet(context, transactionLeases.get(transaction)!);
+  return transactionLeases.get(transaction)!;
 }
 
 async function plan(
@@ -55,10 +59,11 @@ export async function readForeignSources(
   context: StatementContext,
   local: ReadContext['local'],
   mayStream: boolean,
+  ownSources?: SourceSet,
 ): Promise<Query | RowStream> {
   if (foreignSources(given).length === 0) return given;
   const { env } = context;
-  const sources = sourcesOf(context);
+  const sources = ownSources ?? sourcesOf(context);
   const { query, reads } = await plan(given, sources, context);
   const [first] = reads;
   if (!mayStream || first?.replaces !== query || first.local)
@@ -95,9 +100,10 @@ export async function loadFromSources(given: Query, context: StatementContext, r
 export async function planForeignSources(
   given: Query,
   context: StatementContext,
+  ownSources?: SourceSet,
 ): Promise<{ query: Query; reads: PlannedRead[] }> {
   if (foreignSources(given).length === 0) return { query: given, reads: [] };
-  const { query, reads } = await plan(given, sourcesOf(context), context);
+  const { query, reads } = await plan(given, ownSources ?? sourcesOf(context), context);
   const stages = new Map<PlannedRead, Stage>();
   for (const read of reads) {
     const fields = read.columns.map(({ type }, index) => ({ name: `c${index + 1}`, type }));

@@ -1,7 +1,8 @@
 import type { Relation, Table } from '../../didgets/catalog.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Row } from '../../types/value.js';
-import type { Query } from './query.js';
+import type { Query, TableSource } from './query.js';
+import type { Expression, Slot } from './expression.js';
 
 /** A query whose rows are staged. Later steps and the result read them as the CTE with the step's id. */
 export interface Step {
@@ -26,6 +27,21 @@ export interface TriggeringEvent {
   readonly columns: readonly number[];
 }
 
+/** An ON CONFLICT clause in one piece, for a server that can run it. The plan's steps do the same here. */
+export interface ConflictAction {
+  /** The change that would insert every proposed row. */
+  readonly proposed: Pick<PlannedChange, 'step' | 'values'>;
+  /** The ids of the indexes that it watches. Absent for all. */
+  readonly arbiters?: readonly number[];
+  /** For DO UPDATE. Its expressions read the table's row by `existing`, and the proposed one by `excluded`. */
+  readonly update?: {
+    readonly existing: TableSource;
+    readonly excluded: readonly Slot[];
+    readonly values: ReadonlyMap<number, Expression>;
+    readonly where: Expression;
+  };
+}
+
 /** A change set to be, with positions among the columns of its step. */
 export interface PlannedChange {
   readonly table: Table;
@@ -33,6 +49,10 @@ export interface PlannedChange {
   readonly step: number;
   readonly rowKey?: number;
   readonly values: ReadonlyMap<number, number>;
+  /** For a table on a foreign server: by column number, the positions of the old values that help to find each row. */
+  readonly located?: ReadonlyMap<number, number>;
+  /** On the insert of an upsert that needs nothing but the table and the proposed rows. */
+  readonly onConflict?: ConflictAction;
   /** Whether its rows count in the command tag. Those of a WITH query do not. */
   readonly counted: boolean;
   /** For a partitioned table: the positions of the ids of the leaves that each row is in, and belongs in. */

@@ -1,9 +1,10 @@
 import type { ConstraintsSetStmt, RangeVar } from '@pgsql/types';
 import type { Environment } from '../../catalog/environment.js';
 import { NameResolver, relationName } from '../../catalog/name-resolver.js';
+import { remoteTablesOf } from '../../executor/remote-tables.js';
+import type { StatementHandler } from '../../executor/statement.js';
 import { nodesAs } from '../../planner/parse/syntax.js';
 import { PgError } from '../../types/pg-error.js';
-import type { StatementHandler } from '../../executor/statement.js';
 import { onlyInBlock } from './transactions.js';
 
 /** All of this name in the first schema that has one. */
@@ -20,7 +21,8 @@ function constraintsNamed(range: RangeVar, deferred: boolean, env: Environment):
 }
 
 export const setConstraintsHandler: StatementHandler<ConstraintsSetStmt> = {
-  async run({ constraints, deferred = false }, { env, inTransactionBlock }) {
+  async run({ constraints, deferred = false }, context) {
+    const { env, inTransactionBlock } = context;
     if (!inTransactionBlock)
       env.notice({
         severity: 'WARNING',
@@ -30,6 +32,7 @@ export const setConstraintsHandler: StatementHandler<ConstraintsSetStmt> = {
     const ids =
       constraints && nodesAs(constraints, 'RangeVar').flatMap((range) => constraintsNamed(range, deferred, env));
     await env.transaction.deferConstraints(ids ?? 'all', deferred);
+    await remoteTablesOf(context)?.deferConstraints(ids ?? 'all', deferred, context);
     return { tag: 'SET CONSTRAINTS' };
   },
 };

@@ -12,6 +12,7 @@ import { refuseSelfMembership } from './column-types.js';
 import { checkColumnNames, completeColumns, declareColumn, type DeclaredColumn } from './columns.js';
 import { columnDefinition } from './create-relation.js';
 import { changeDefinition, currentTable, definitionOf, requireColumn } from './edit.js';
+import { remoteTablesOf } from '../../../executor/remote-tables.js';
 
 /** Stored values of a row type have a fixed shape. */
 export function refuseIfRowTypeIsStored({ id, name, record }: Relation, { catalog }: Environment): void {
@@ -28,6 +29,7 @@ export function refuseIfRowTypeIsStored({ id, name, record }: Relation, { catalo
 
 /** Gives every row the value that a new row would get. */
 async function fill(table: Table, column: Column, context: StatementContext): Promise<void> {
+  if (table.record.storedOn) return remoteTablesOf(context)!.fillColumn(table, column, context);
   const { catalog, transaction } = context.env;
   const rules = constraintCompiler(context);
   const value = column.generated

@@ -21,6 +21,7 @@ import { refuseIfRowTypeIsStored } from './add-column.js';
 import { refuseSelfMembership } from './column-types.js';
 import { declaredType, requireStorable } from './columns.js';
 import { changeColumn, requireColumn, typeReference } from './edit.js';
+import { remoteTablesOf } from '../../../executor/remote-tables.js';
 
 function refuseIfInUse(table: Table, column: Column, env: Environment): void {
   for (const { dependent } of dependentsOf(env.catalog, { id: table.id, column: column.number })) {
@@ -105,6 +106,8 @@ export interface TypeChange {
   readonly spreads: boolean;
   /** Engine SQL for a row's new value. Absent when no value changes. */
   readonly values?: EngineSql;
+  /** In place of `values`, for a table on a foreign server: puts the values that it has converted in place. */
+  readonly swap?: () => Promise<void>;
 }
 
 /** USING sees the table as it was before the statement, so beside other actions its values are staged at once. */
@@ -134,13 +137,18 @@ export async function planTypeChange(
     !!using,
     env,
   );
+  if (table.record.storedOn) {
+    refuseIfInUse(table, column, env);
+    const swap = await remoteTablesOf(context)!.convertColumn(table, { column, type, conversion: stored }, context);
+    return { ...change, swap };
+  }
   return { ...change, values: await convertedValues(table, stored, type, !isAlone && !!using, context) };
 }
 
 /** Gives the column's number. The caller renews the rules that read it, once all types have changed. */
 export async function changeType(
   table: Table,
-  { name, type, spreads, values }: TypeChange,
+  { name, type, spreads, values, swap }: TypeChange,
   env: Environment,
 ): Promise<number> {
   const column = requireColumn(table, name);
@@ -168,5 +176,6 @@ export async function changeType(
     await (values === undefined ? env.transaction.put(tag) : env.transaction.fillColumn(tag, values));
   }
   await changeColumn(table.id, column.number, definition, env);
+  await swap?.();
   return column.number;
 }

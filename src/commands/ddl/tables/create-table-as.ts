@@ -6,6 +6,7 @@ import type { TableDidget } from '../../../didgets/records.js';
 import { hooksOf } from '../../../executor/command-hooks.js';
 import { loadForeignSources } from '../../../executor/foreign/load-foreign.js';
 import { insertRows } from '../../../executor/index.js';
+import { remoteTablesOf } from '../../../executor/remote-tables.js';
 import type { StatementContext, StatementHandler, StatementResult } from '../../../executor/statement.js';
 import { bindQuery, bindStatement } from '../../../planner/bind/index.js';
 import { names, nodeAs, nodesAs } from '../../../planner/parse/syntax.js';
@@ -20,6 +21,7 @@ import { hasRelation } from '../objects/names.js';
 import { namesTemporary, placeRelation } from '../objects/placement.js';
 import { relationOptions } from '../options.js';
 import { createTable, onCommitAction } from './create-relation.js';
+import { currentTable } from './edit.js';
 import { checkFeatureOptions } from './relation-options.js';
 
 const TOO_MANY_NAMES = 'too many column names were specified';
@@ -85,9 +87,11 @@ async function createTarget(
     options: relationOptions(into!.options),
     onCommit: onCommitAction(into!.onCommit, place, env),
   };
+  const before = env.catalog;
   const table = await createTable({ ...place, ...kept, ...extras }, columns, context);
   checkFeatureOptions(table, context);
-  return table;
+  await remoteTablesOf(context)?.afterDefinition(before, context);
+  return currentTable(table.id, env);
 }
 
 /** Whether the rows come from EXECUTE, or from a query that also writes. */

@@ -16,6 +16,7 @@ import { bindTargets, settleTarget } from '../targets.js';
 import { enforceChecks } from './check-option.js';
 import type { WriteTarget } from './target.js';
 import { needsImagesAfter, stageImages, triggersFor } from './triggers.js';
+import { locatingColumns } from '../../../didgets/remote-storage.js';
 
 /** The rows that a change touches, and what they become. */
 export interface RowsToChange {
@@ -105,6 +106,11 @@ function stageValues(
   const staged = new Map<number, Expression>(op === 'insert' ? [] : [[source.rowKey.id, reference(source.rowKey)]]);
   for (const [number, value] of plain) staged.set(slotOf(number).id, value);
   if (leaves && leaves.from) staged.set(leaves.from.slot.id, leaves.from.expression);
+  const locators = (op === 'insert' ? [] : locatingColumns(table)).map((number) => {
+    const old = (oldSlots ?? source.columns)[table.columns.findIndex((column) => column.number === number)];
+    return { number, ...binding.target(reference(old)) };
+  });
+  for (const { slot, expression } of locators) staged.set(slot.id, expression);
   const needed = slotsRead([...later, ...checks.map(({ test }) => test), ...generated.map(([, value]) => value)]);
   for (const [number] of generated) needed.delete(slotOf(number).id);
   for (const slot of scope.level.sources.flatMap((each) =>
@@ -145,9 +151,10 @@ function stageValues(
   enforceChecks(checks, read, scope);
   const positionOf = (leaf: Target | undefined): number | undefined => leaf && ids.indexOf(leaf.slot.id);
   const routing = leaves ? { from: positionOf(leaves.from), to: positionOf(leaves.to) } : undefined;
+  const located = table.record.storedOn && new Map(locators.map(({ number, slot }) => [number, ids.indexOf(slot.id)]));
   return {
     step,
-    change: { table, op, step: step.id, rowKey: op === 'insert' ? undefined : 0, values: positions, routing },
+    change: { table, op, step: step.id, rowKey: op === 'insert' ? undefined : 0, values: positions, routing, located },
     read,
   };
 }

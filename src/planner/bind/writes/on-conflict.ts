@@ -21,6 +21,7 @@ import { enforceChecks } from './check-option.js';
 import type { NewRows, Returning } from './insert.js';
 import { moreThanOne, refuseRepeats, unionAll } from './repeats.js';
 import type { WriteTarget } from './target.js';
+import type { ConflictAction } from '../../tree/plan.js';
 
 /** One reading of the proposed rows. */
 interface Proposed {
@@ -35,6 +36,8 @@ interface Upsert {
   readonly arbiters: readonly Arbiter[];
   readonly scope: Scope;
   propose(): Proposed;
+  /** The change that would insert every proposed row. */
+  readonly proposed: ConflictAction['proposed'];
 }
 
 const affectedTwice = (): PgError =>
@@ -57,7 +60,7 @@ export function bindOnConflict(
     target,
     scope,
     arbiters: findArbiters(clause, target, scope),
-    propose: stageProposed(rows, target, scope),
+    ...stageProposed(rows, target, scope),
   };
   const several = rows.from.length > 0;
   const updates = clause.action === 'ONCONFLICT_UPDATE';
@@ -85,12 +88,18 @@ export function bindOnConflict(
   );
   const parts = [{ staged: inserted, ordinal: fresh.ordinal }];
 
+  let update: ConflictAction['update'];
   if (updates) {
     const updated = stageUpdates(clause, later, upsert);
+    ({ update } = updated);
     parts.push(updated);
     if (several) refuseSecondTouch(inserted, updated.staged, upsert);
   }
-  for (const { staged } of parts) binding.changes.push({ ...staged.change, counted });
+  const arbiters = clause.infer && upsert.arbiters.map(({ index }) => index.id);
+  const isSelfContained = target.named === target.table && !target.policies;
+  const onConflict = isSelfContained ? { proposed: upsert.proposed, arbiters, update } : undefined;
+  for (const { staged } of parts)
+    binding.changes.push({ ...staged.change, counted, onConflict: staged === inserted ? onConflict : undefined });
   if (!returning) return undefined;
 
   // Drivers match the returned rows to those they sent by position.
@@ -112,7 +121,11 @@ function windowCall(signature: string, args: readonly Expression[], partitionBy:
   return { kind: 'window', type: T.int8, routine: routineWithSignature(signature), args, partitionBy, orderBy: [] };
 }
 
-function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Scope): () => Proposed {
+function stageProposed(
+  { from, values }: NewRows,
+  target: WriteTarget,
+  scope: Scope,
+): Pick<Upsert, 'propose' | 'proposed'> {
   const { binding } = scope;
   const columns = target.source.columns.map(reference);
   const staged = stageRows(
@@ -124,12 +137,13 @@ function stageProposed({ from, values }: NewRows, target: WriteTarget, scope: Sc
   const numbered = binding.addStep({
     query: staged.read([...columns, ordinal].map((expression) => binding.target(expression))),
   });
-  return () => {
+  const propose = (): Proposed => {
     const source = stepSource(numbered, binding);
     const row = new Map(target.source.columns.map((slot, i) => [slot.id, reference(source.columns[i])]));
     scope.level.sources.push(source);
     return { source, ordinal: reference(source.columns.at(-1)!), of: (expression) => substitute(expression, row) };
   };
+  return { propose, proposed: staged.change };
 }
 
 /** Whether a proposed row and an existing one, which `existing` reads, have conflicting keys in this index. */
@@ -252,7 +266,7 @@ function stageUpdates(
   clause: OnConflictClause,
   later: readonly Expression[],
   upsert: Upsert,
-): { staged: StagedRows; ordinal: Expression } {
+): { staged: StagedRows; ordinal: Expression; update: ConflictAction['update'] } {
   const { target, arbiters } = upsert;
   const proposed = upsert.propose();
   const excluded = {
@@ -283,7 +297,8 @@ function stageUpdates(
     target,
     scope,
   );
-  return { staged, ordinal: proposed.ordinal };
+  const update = { existing: target.source, excluded: proposed.source.columns.slice(0, -1), values, where };
+  return { staged, ordinal: proposed.ordinal, update };
 }
 
 function refuseSecondTouch(inserted: StagedRows, updated: StagedRows, { arbiters, target, scope }: Upsert): void {

@@ -1,7 +1,8 @@
 import type { Environment } from '../../../catalog/environment.js';
 import type { Expression } from '../../tree/expression.js';
-import type { Query } from '../../tree/query.js';
+import type { Query, Source } from '../../tree/query.js';
 import { Printer, type PrintOptions } from './printer.js';
+import { nameSources, writeSource } from './sources.js';
 
 export type { PrintOptions } from './printer.js';
 
@@ -20,4 +21,18 @@ export function printExpression(expression: Expression, env: Environment, option
   const printer = new Printer(env, options);
   printer.expression(printer.withoutImplicitCasts(expression));
   return printer.out.text;
+}
+
+/** Prints the parts of a statement that is no query, such as an UPDATE, whose expressions read the items of `from`. */
+export function partPrinter(
+  from: readonly Source[],
+  env: Environment,
+  options: PrintOptions,
+): { source(source: Source): string; expression(expression: Expression): string } {
+  const printer = new Printer(env, options);
+  const names = nameSources(printer, from);
+  return {
+    source: (source) => printer.apart(() => writeSource(printer, source, names)),
+    expression: (expression) => printer.apart(() => printer.expression(expression)),
+  };
 }

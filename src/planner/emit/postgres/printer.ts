@@ -1,9 +1,10 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { ObjectNamer, type Qualify } from '../../../catalog/object-namer.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
+import type { PgType } from '../../../types/pg-type.js';
 import type { Value } from '../../../types/value.js';
 import type { Expression, Slot } from '../../tree/expression.js';
-import type { ForeignSource, Query } from '../../tree/query.js';
+import type { ForeignSource, LeafSource, Query } from '../../tree/query.js';
 import { writeExpression } from './expressions.js';
 import { Layout } from './layout.js';
 import { standsAlone } from './precedence.js';
@@ -24,10 +25,33 @@ export interface PrintOptions {
   readonly parameters?: readonly Value[];
   /** What stands in FROM for a foreign source, before its alias. Its columns have the relation's column names. */
   readonly foreignSource?: (source: ForeignSource) => string;
+  /** Asked first about every FROM item: what stands before and after its alias, and the names of its columns. */
+  readonly source?: (source: LeafSource) => PrintedSource | undefined;
+  /** Asked first for the name of every type. */
+  readonly type?: (type: PgType) => string | undefined;
   /** Asked first about every expression. Text that it gives must be safe to use as an operand. */
   readonly expression?: (node: Expression, print: (part: Expression) => string) => string | undefined;
   /** Prints a view as the subquery that it stands for. */
   readonly expandViews?: boolean;
+}
+
+export interface PrintedSource {
+  readonly sql: () => string;
+  readonly after?: string;
+  readonly columns: readonly string[];
+}
+
+class TypeNamer extends ObjectNamer {
+  constructor(
+    env: Environment,
+    private readonly options: PrintOptions,
+  ) {
+    super(env, options.qualify);
+  }
+
+  override type(type: PgType): string {
+    return this.options.type?.(type) ?? super.type(type);
+  }
 }
 
 /** The names that the enclosing queries have taken. */
@@ -52,7 +76,7 @@ export class Printer {
     readonly env: Environment,
     readonly options: PrintOptions,
   ) {
-    this.namer = new ObjectNamer(env, options.qualify);
+    this.namer = new TypeNamer(env, options);
     this.pretty = options.pretty ?? false;
     this.names = { ...this.names, aliases: new Set(options.takenAliases) };
   }
@@ -72,7 +96,8 @@ export class Printer {
     else this.out.write(text);
   }
 
-  private apart(print: () => void): string {
+  /** The text of `print`, which is not added to the output. */
+  apart(print: () => void): string {
     const { out } = this;
     this.out = new Layout();
     print();

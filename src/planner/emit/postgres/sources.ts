@@ -44,7 +44,7 @@ export function nameSources(printer: Printer, from: readonly Source[]): SourceNa
   const names = new Map<LeafSource, SourceName>();
   for (const source of from.flatMap(leafSources).map(asWritten)) {
     const alias = uniqueName(wantedAlias(printer, source), taken);
-    const columns = columnNames(printer, source);
+    const columns = printer.options.source?.(source)?.columns ?? columnNames(printer, source);
     const prefix = quoteIdentifier(alias);
     source.columns.forEach((slot, at) => {
       printer.slots.set(slot.id, `${prefix}.${quoteIdentifier(columns[at])}`);
@@ -96,7 +96,10 @@ export function writeSource(printer: Printer, given: Source, names: SourceNames)
   const { out, options } = printer;
   const { alias, columns } = names.get(source)!;
   const label = ` ${quoteIdentifier(alias)}`;
-  if (source.kind === 'subquery' || (source.kind === 'view' && options.expandViews)) {
+  const own = options.source?.(source);
+  if (own) {
+    out.write(`${own.sql()}${label}${own.after ?? ''}`);
+  } else if (source.kind === 'subquery' || (source.kind === 'view' && options.expandViews)) {
     out.write(source.kind === 'subquery' && source.lateral ? 'LATERAL (' : '(');
     printer.query(source.query, { namesMatter: true });
     out.write(`)${label}${columnList(columns, source.query.columns)}`);

@@ -5,7 +5,7 @@ import type { Expression } from '../../tree/expression.js';
 import type { Query } from '../../tree/query.js';
 import { transformer } from '../../tree/traverse.js';
 
-function routinesOf(node: Expression): readonly Routine[] {
+export function routinesOf(node: Expression): readonly Routine[] {
   if ('routine' in node) return [node.routine];
   if ('operator' in node) return [node.operator];
   return 'operators' in node ? node.operators : [];
@@ -32,7 +32,7 @@ function holdsText({ type }: { readonly type: PgType }): boolean {
 }
 
 /** Whether the query sorts text or changes its case. A source is told to do both by code point, as most databases here do. */
-function dependsOnLocale(query: Query): boolean {
+export function dependsOnLocale(query: Query): boolean {
   let depends = false;
   transformer({
     expression: (node) => {

@@ -33,7 +33,7 @@ export interface Replacement {
   readonly local?: Select;
 }
 
-export interface PlannedRead extends RemoteRead, Replacement {
+export interface PlannedRead extends RemoteRead, Replacement, Pick<RemoteQuery, 'details'> {
   readonly server: string;
   /** The rows of its largest table, and a guess at the rows that it gives. */
   readonly tableRows: number;
@@ -141,7 +141,8 @@ class ReadPlanner {
       tables.set(relation.id, table);
     }
     if (tables.size === 0) return undefined;
-    const [{ connection }] = tables.values();
+    const [{ connection, shipper: own }] = tables.values();
+    if (own) return { tables: [...tables.values()], shipper: own() };
     const { env } = this.context;
     const shipper =
       connection instanceof PostgresConnection
@@ -270,7 +271,7 @@ class ReadPlanner {
   private add(
     { tables, shipper }: Site,
     query: Query,
-    { statements, columns, timeZone }: RemoteQuery,
+    { statements, columns, timeZone, details }: RemoteQuery,
     { replaces, slots, local }: Omit<Replacement, 'name'>,
     filters: readonly KeyFilter[],
   ): void {
@@ -279,7 +280,7 @@ class ReadPlanner {
     const tableRows = Math.max(...tables.map(({ estimatedRows }) => estimatedRows ?? GUESS.rows));
     this.reads.push({
       ...{ connection, server: connector.name, name: tables.length === 1 ? relation.name : connector.name },
-      ...{ sql: statements, timeZone, replaces, slots, local, tableRows, keyFilters: filters },
+      ...{ sql: statements, timeZone, details, replaces, slots, local, tableRows, keyFilters: filters },
       columns: query.columns.map((slot, at) => readColumn(originName(query, at), columns[at], slot.type)),
       rows: query.limit ? 0 : tableRows * GUESS.filtered ** conditions.length,
       narrowed: (condition) =>

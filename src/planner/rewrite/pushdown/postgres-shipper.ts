@@ -4,18 +4,16 @@ import type { SourceColumn } from '../../../connectors/connector.js';
 import type { PostgresConnection } from '../../../connectors/postgres/postgres-connection.js';
 import { DEFAULT_FORMAT } from '../../../types/format-context.js';
 import { quoteIdentifier, quoteLiteral } from '../../../types/identifiers.js';
-import { arrayOf, withTypmod } from '../../../types/pg-type.js';
 import { formatText } from '../../../types/text-form.js';
 import { MIRRORED } from '../../emit/mysql/index.js';
 import { printQuery } from '../../emit/postgres/index.js';
-import { constant } from '../../tree/build.js';
-import type { AnyValue, Expression } from '../../tree/expression.js';
+import type { Expression } from '../../tree/expression.js';
 import type { ForeignSource, Query } from '../../tree/query.js';
 import { slotsReadByQuery } from '../../tree/slots.js';
 import { findExpression } from '../../tree/traverse.js';
-import { isSlot } from '../filters.js';
 import { meansTheSameElsewhere } from './built-in.js';
 import { markCollations, type Collated } from './collations.js';
+import { anyValueSql, elementName } from './postgres-any-value.js';
 import { dependsOnZone, isShippable, type Shipping } from './shippable.js';
 import type { RemoteQuery, Shipper } from './shipper.js';
 import { sourceColumn, type RemoteTable } from './source-set.js';
@@ -121,7 +119,7 @@ export class PostgresShipper implements Shipper, Shipping {
       qualify: 'always',
       expandViews: true,
       foreignSource: (source) => this.relationSql(source, used),
-      freeSlot: (slot) => `element_${slot.id}`,
+      freeSlot: elementName,
       expression: (node, print) => {
         const marked = marks.get(node);
         return marked ? `((${print(marked)}) COLLATE "${collation}")` : this.special(node, print);
@@ -143,15 +141,8 @@ export class PostgresShipper implements Shipper, Shipping {
   }
 
   private special(node: Expression, print: (part: Expression) => string): string | undefined {
-    // The printer would write this as the 3D operator, which Postgres lacks.
-    if (node.kind === 'not' && node.operand.kind === 'anyValue') return `(NOT ${print(node.operand)})`;
-    if (node.kind === 'anyValue') {
-      const array = print(node.array);
-      const members = equalMembers(node);
-      if (members) return `((${array}) && ${print(members)})`;
-      const anyMatches = `EXISTS (SELECT FROM unnest(${array}) AS element_${node.element.id} WHERE ${print(node.test)})`;
-      return `CASE WHEN (${array}) IS NOT NULL THEN ${anyMatches} END`;
-    }
+    const anyValue = anyValueSql(node, print);
+    if (anyValue !== undefined) return anyValue;
     const remoteEnum = this.enums.get((node.type.element ?? node.type).oid);
     if (node.kind !== 'constant' || !remoteEnum) return undefined;
     const literal = node.value === null ? 'NULL' : quoteLiteral(formatText(node.type, node.value, DEFAULT_FORMAT));
@@ -167,19 +158,4 @@ function isPlain(node: Expression): boolean {
   if (node.kind === 'quantified') return node.operator.name === '=';
   if (node.kind === 'cast') return node.operand.type.category === category && category !== 'D';
   return ['column', 'constant', 'and', 'or', 'not', 'is'].includes(node.kind);
-}
-
-/** The values of a 3D `=` or IN as an array of the column's type, which lets a GIN index serve the test. */
-function equalMembers({ test, element, array }: AnyValue): Expression | undefined {
-  const values = (test.kind === 'or' ? test.args : [test]).map((part) => {
-    const [left, right] = part.kind === 'call' && part.routine.name === '=' ? part.args : [];
-    if (!left || !isSlot(left, element) || right.kind !== 'constant') return null;
-    const kinds = [element.type.kind, right.type.kind];
-    if (element.type.oid === right.type.oid || kinds.every((kind) => kind === 'text' || kind === 'varchar'))
-      return right.value;
-    return element.type.kind === 'int8' && right.type.kind === 'int4' && right.value !== null
-      ? BigInt(right.value as number)
-      : null;
-  });
-  return values.includes(null) ? undefined : constant(values, arrayOf(withTypmod(array.type.element!, -1)));
 }

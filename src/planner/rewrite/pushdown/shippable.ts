@@ -1,9 +1,10 @@
-import type { Call, Expression } from '../../tree/expression.js';
+import type { Cast } from '../../tree/expression.js';
 import type { Routine } from '../../../functions/registry/routine.js';
-import type { Query, Target } from '../../tree/query.js';
-import { findExpression, leafSources, transformer } from '../../tree/traverse.js';
 import type { FormatContext } from '../../../types/format-context.js';
 import { FIRST_USER_OID, type PgType } from '../../../types/pg-type.js';
+import type { Call, Expression } from '../../tree/expression.js';
+import type { Query, StageSource, Target } from '../../tree/query.js';
+import { findExpression, leafSources, transformer } from '../../tree/traverse.js';
 
 /** Stable functions that depend on nothing but the settings for printing values. */
 const PRINTING =
@@ -31,6 +32,11 @@ export interface Shipping {
   /** Whether the source holds the column at this position of this foreign table exactly as declared. */
   isExact(relation: number, position: number): boolean;
   hasColumn(relation: number, position: number): boolean;
+  /** These overrule the usual answer, unless they give undefined. */
+  takesType?(type: PgType): boolean | undefined;
+  takesNode?(node: Expression): boolean | undefined;
+  /** Whether the rows of a stage can be sent along. */
+  takesStage?(source: StageSource): boolean;
 }
 
 /** The source is set to the default for each of these settings. */
@@ -46,6 +52,8 @@ function printsByDefault(format: FormatContext): boolean {
 }
 
 function isPortable(type: PgType, shipping: Shipping): boolean {
+  const own = shipping.takesType?.(type);
+  if (own !== undefined) return own;
   if (type.element) return !type.vector && !type.base && isPortable(type.element, shipping);
   if (type.oid >= FIRST_USER_OID) return shipping.enums.has(type.oid);
   return type.kind !== 'reg' && type.kind !== 'opaque';
@@ -63,8 +71,15 @@ function isPortableCall({ routine, args, type }: Call, shipping: Shipping): bool
   );
 }
 
+/** Whether it is the cast of an assignment to a string type with a length. */
+export function refusesLongValues({ type, explicit }: Cast): boolean {
+  return !explicit && type.typmod >= 0 && 'SV'.includes((type.element ?? type).category);
+}
+
 function isPortableNode(node: Expression, shipping: Shipping): boolean {
   if (!isPortable(node.type, shipping)) return false;
+  const own = shipping.takesNode?.(node);
+  if (own !== undefined) return own;
   switch (node.kind) {
     case 'call':
       return isPortableCall(node, shipping);
@@ -73,6 +88,8 @@ function isPortableNode(node: Expression, shipping: Shipping): boolean {
       return node.routine.schema === 'pg_catalog';
     case 'cast': {
       const [from, to] = [node.operand.type, node.type].map((type) => type.element ?? type);
+      // Printed, it would cut a value that it must refuse.
+      if (refusesLongValues(node)) return false;
       const throughText = (from.category === 'S') !== (to.category === 'S');
       // Other versions read more forms, such as 0x1F, and the source has its own order of day and month.
       const readsText = throughText && from.category === 'S';
@@ -97,7 +114,7 @@ function isPortableNode(node: Expression, shipping: Shipping): boolean {
 }
 
 /** The targets that only pass on a foreign table's column. They can have any type, since our reader converts them. */
-function copiedColumns(query: Query, shipping: Shipping): Set<Expression> {
+export function copiedColumns(query: Query, shipping: Shipping): Set<Expression> {
   if (query.kind !== 'select' || query.grouping || query.distinct) return new Set();
   const present = query.from
     .flatMap(leafSources)
@@ -161,7 +178,10 @@ export function isShippable(query: Query, shipping: Shipping): boolean {
     },
     source: (node) => {
       if (node.kind === 'join') return;
-      portable &&= ['foreign', 'view', 'subquery', 'cte', 'function'].includes(node.kind);
+      portable &&=
+        node.kind === 'stage'
+          ? shipping.takesStage?.(node) === true
+          : ['foreign', 'view', 'subquery', 'cte', 'function'].includes(node.kind);
       if (node.kind === 'cte') readCtes.add(node.cte);
       node.columns.forEach((slot, position) => {
         if (node.kind !== 'foreign' || shipping.isExact(node.relation.id, position)) ownSlots.add(slot.id);

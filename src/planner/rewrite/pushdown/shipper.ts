@@ -8,6 +8,8 @@ export interface RemoteQuery {
   readonly columns: readonly SourceColumn[];
   /** Set when it must be computed in the session's zone. */
   readonly timeZone?: string;
+  /** Further lines for EXPLAIN. */
+  readonly details?: Readonly<Record<string, string>>;
 }
 
 /** Writes queries over the foreign tables of one connection as SQL that gives the answer that a pod gives. */

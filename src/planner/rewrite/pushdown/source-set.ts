@@ -10,6 +10,7 @@ import { isSuperuser } from '../../../didgets/privileges.js';
 import { PUBLIC_ROLE, type ConnectorDidget, type ConnectorViewDidget, type Options } from '../../../didgets/records.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PushdownContext } from './pushdown-context.js';
+import type { Shipper } from './shipper.js';
 
 export type ForeignTable = Relation<ConnectorViewDidget>;
 
@@ -22,6 +23,8 @@ export interface RemoteTable extends Omit<Description, 'columns'> {
   /** Its rows as a FROM item that needs an alias. */
   readonly from: string;
   readonly described: readonly SourceColumn[];
+  /** Set when queries over it are not written as those over its kind of server usually are. */
+  readonly shipper?: () => Shipper;
 }
 
 export function sourceTarget(name: string, options: Options, connection: SourceConnection): SourceTarget {

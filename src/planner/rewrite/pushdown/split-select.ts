@@ -106,7 +106,7 @@ export function splitGroups(query: Select): Split | undefined {
 }
 
 /** An exact average is its sum over its count, divided here so that it has Postgres's digits. */
-function average(call: AggregateCall, fetched: (call: AggregateCall) => Expression): Expression | undefined {
+export function average(call: AggregateCall, fetched: (call: AggregateCall) => Expression): Expression | undefined {
   if (call.routine.name !== 'avg' || call.type.kind !== 'numeric') return undefined;
   const sum = routinesNamed('sum').find(({ args }) => args[0].oid === call.routine.args[0].oid);
   const count = routinesNamed('count').find(({ args }) => args.length === 1);
