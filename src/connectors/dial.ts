@@ -1,11 +1,14 @@
+import { lookup } from 'node:dns/promises';
 import { readFile } from 'node:fs/promises';
 import { PgError } from '../types/pg-error.js';
-import type { SourceAddress } from './source-address.js';
+import type { PinnedPeer, SourceAddress } from './source-address.js';
 
 export interface TlsChoice {
   readonly ca?: string;
   readonly verifyChain: boolean;
   readonly verifyHost: boolean;
+  /** For a pinned peer. `pg` sends a host's name in the place of `servername`, so it is given the host's address. */
+  readonly pinned?: { readonly ip: string; readonly identity: Pick<PinnedPeer, 'cert' | 'key' | 'servername'> };
 }
 
 export interface Attempt<Link> {
@@ -56,8 +59,10 @@ export async function dial<Link>(
   }
   // Either attempt may have the real cause, unless all it says is that the source has no TLS.
   const telling = refusals.filter(({ message }) => !/does not support (SSL|secure)/.test(message));
-  const reasons = (telling.length > 0 ? telling : refusals).map(
-    ({ code = '', message }) => NETWORK_REASONS[code] ?? message,
+  const reasons = (telling.length > 0 ? telling : refusals).map(({ code = '', message }) =>
+    address.pinned && /CERT|SIGNATURE/.test(code)
+      ? 'its certificate is not the one that was pinned'
+      : (NETWORK_REASONS[code] ?? message),
   );
   const last = refusals.at(-1)!;
   throw cannotConnect(address, [...new Set(reasons)].join('; and then: '), last);
@@ -71,6 +76,7 @@ function cannotConnect({ name, host, port }: SourceAddress, reason: string, refu
 
 async function tlsChoices(address: SourceAddress): Promise<(TlsChoice | undefined)[]> {
   const { sslMode, sslRootCertificate: path } = address;
+  if (address.pinned) return [await pinnedChoice(address, address.pinned)];
   const unchecked = { verifyChain: false, verifyHost: false };
   if (sslMode === 'disable') return [undefined];
   if (sslMode === 'allow') return [undefined, unchecked];
@@ -81,6 +87,22 @@ async function tlsChoices(address: SourceAddress): Promise<(TlsChoice | undefine
   const ca = await readFile(path, 'utf8').catch(() => '');
   if (!ca) throw cannotConnect(address, `root certificate file "${path}" could not be read`);
   return [{ ca, verifyChain: true, verifyHost }];
+}
+
+async function pinnedChoice(
+  address: SourceAddress,
+  { host, trusted, cert, key, servername }: PinnedPeer,
+): Promise<TlsChoice> {
+  // A pod listens on IPv4 unless it is told otherwise.
+  const found = await lookup(host, { verbatim: false }).catch(({ code = '', message }: Refusal) => {
+    throw cannotConnect(address, NETWORK_REASONS[code] ?? message);
+  });
+  return {
+    ca: trusted,
+    verifyChain: true,
+    verifyHost: false,
+    pinned: { ip: found.address, identity: { cert, key, servername } },
+  };
 }
 
 function bounded<Result>(work: Promise<Result>, seconds: number, signal?: AbortSignal): Promise<Result> {

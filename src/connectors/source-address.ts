@@ -8,7 +8,7 @@ const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify
 const CHANNEL_BINDINGS = ['disable', 'prefer', 'require'] as const;
 export type SslMode = (typeof SSL_MODES)[number];
 
-export const SERVER_OPTIONS = ['host', 'port', 'dbname', ...URL_OPTIONS];
+export const SERVER_OPTIONS = ['host', 'port', 'dbname', 'pod', ...URL_OPTIONS];
 
 const DEFAULT_PORTS: Record<ConnectorKind, string> = { mysql: '3306', postgres: '5432' };
 const KIND_NAMES = new Map<string, ConnectorKind>([
@@ -18,11 +18,25 @@ const KIND_NAMES = new Map<string, ConnectorKind>([
   ['postgresql', 'postgres'],
 ]);
 
+/** Certificates and the key are in PEM. */
+export interface PinnedPeer {
+  readonly host: string;
+  readonly port: number;
+  readonly servername: string;
+  /** The only certificate that the server may show. */
+  readonly trusted: string;
+  /** Ours. */
+  readonly cert: string;
+  readonly key: string;
+}
+
 export interface Login {
   readonly user: string;
   readonly password?: string;
   /** Refuses a source that lets us in for where we connect from, which is the operator's trust and not the user's. */
   readonly passwordRequired?: boolean;
+  /** For a member of the pod's domain. It takes the place of a password, and of the options that say where and how to connect. */
+  readonly pinned?: PinnedPeer;
 }
 
 /** Everything that a driver needs. Nothing is left for it to take from the process's environment. */
@@ -59,14 +73,16 @@ export function isSourceUrl(text: string): boolean {
 
 /** Also the check of a server's options: it throws for a bad value. */
 export function sourceAddress(kind: ConnectorKind, name: string, options: Options, login: Login): SourceAddress {
-  const { host = 'localhost' } = options;
+  const { host = 'localhost' } = login.pinned ?? options;
+  if (options.pod !== undefined && (kind !== 'postgres' || (options.host ?? options.port) !== undefined))
+    throw invalidValue('pod', options.pod, 'A member of the domain is a postgres server with no host or port.');
   if (!/^[\p{L}\p{N}_.:%-]+$/u.test(host)) throw invalidValue('host', host, 'Give a host name or an IP address.');
   return {
     ...login,
     kind,
     name,
     host,
-    port: wholeNumber('port', options.port ?? DEFAULT_PORTS[kind], 65535),
+    port: login.pinned?.port ?? wholeNumber('port', options.port ?? DEFAULT_PORTS[kind], 65535),
     database: options.dbname,
     sslMode: oneOf('sslmode', options.sslmode ?? 'prefer', SSL_MODES),
     sslRootCertificate: options.sslrootcert,

@@ -82,6 +82,12 @@ function isGrantedOnAllData(roles: ReadonlySet<number>, record: Didget, privileg
   return privilege === 'SELECT' ? reads : writes && ['INSERT', 'UPDATE', 'DELETE'].includes(privilege);
 }
 
+/** Another pod gets no data by a grant to PUBLIC, so that joining a domain shares nothing. */
+function isPod(catalog: Catalog, role: number): boolean {
+  const record = catalog.get(role);
+  return record?.type === 'role' && record.pod !== undefined;
+}
+
 /** With `column`, a grant on that column, or on any column, is enough. */
 export function hasPrivilege(
   catalog: Catalog,
@@ -91,9 +97,15 @@ export function hasPrivilege(
   column?: number | 'any',
 ): boolean {
   if (isSuperuser(catalog, role)) return true;
-  const roles = rolesAt(catalog, role, record).add(PUBLIC_ROLE);
+  const roles = rolesAt(catalog, role, record);
+  const isPublic = !isPod(catalog, role) || ['CONNECT', 'EXECUTE'].includes(privilege) || record.type === 'type';
+  if (isPublic) roles.add(PUBLIC_ROLE);
   const gives = (grant: Grant): boolean => grant.privilege === privilege && roles.has(grant.grantee);
-  if (record.grants ? record.grants.some(gives) : roles.has(record.owner) || isGrantedByDefault(record, privilege))
+  if (
+    record.grants
+      ? record.grants.some(gives)
+      : roles.has(record.owner) || (isPublic && isGrantedByDefault(record, privilege))
+  )
     return true;
   if (isGrantedOnAllData(roles, record, privilege)) return true;
   if (column === undefined) return false;

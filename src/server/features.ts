@@ -5,10 +5,12 @@ import { Pod } from '../didgets/pod.js';
 import { analysisFeature } from '../features/analysis/index.js';
 import { clusterFeature } from '../features/cluster/index.js';
 import { crosstabFeature } from '../features/crosstab/index.js';
+import { domainFeature } from '../features/domain/index.js';
 import { filesFeature } from '../features/files/index.js';
 import { libraryFeature } from '../features/library/index.js';
 import { liveFeature } from '../features/live/index.js';
 import { publishFeature } from '../features/publish/index.js';
+import { standbyFeature } from '../features/standby/index.js';
 import { statementsFeature } from '../features/statements/index.js';
 import { followFeature } from '../features/sync/follow/index.js';
 import { syncFeature } from '../features/sync/index.js';
@@ -32,6 +34,8 @@ export const FEATURES: readonly Feature[] = [
   statementsFeature,
   followFeature,
   publishFeature,
+  standbyFeature,
+  domainFeature,
   clusterFeature,
 ];
 

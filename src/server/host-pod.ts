@@ -7,6 +7,7 @@ import { existsSync } from 'node:fs';
 import { isFolder, keepSaved, openFromBackup, openInPlace } from '../didgets/backup/index.js';
 import { Pod } from '../didgets/pod.js';
 import { Sessions } from '../session/sessions.js';
+import { becomeStandby, receiverOf } from '../features/standby/index.js';
 import { PgError } from '../types/pg-error.js';
 import { startSessions } from './features.js';
 import { removeOwnerFile, writeOwnerFile } from './owner-file.js';
@@ -26,6 +27,8 @@ export interface HostOptions {
   readonly save?: string;
   /** Also how often a pod that is a folder or a set of parts is written back, which is every 60 seconds unless given. */
   readonly saveEvery?: number;
+  /** Makes a new pod a read-only copy of the pod at this URL, or of this member of its domain. It stays one until it is promoted. */
+  readonly standbyOf?: string;
   readonly log?: (event: string, fields?: object) => void;
   /** For one command's own use: no schedule runs, and other commands are not told where it is served. */
   readonly transient?: boolean;
@@ -60,7 +63,7 @@ async function openKind(path: string, options: HostOptions, undo: Undo): Promise
 
 /** When any step fails, those before it are undone. */
 export function hostPod(path: string, options: HostOptions): Promise<HostedPod> {
-  const { password, log, maxConnections, transient = false, save, saveEvery, demo } = options;
+  const { password, log, maxConnections, transient = false, save, saveEvery, demo, standbyOf } = options;
   const undo = new Undo();
   return undo.unlessDone(async () => {
     const load = options.load ?? (path === ':memory:' && save && existsSync(save) ? save : undefined);
@@ -79,8 +82,10 @@ export function hostPod(path: string, options: HostOptions): Promise<HostedPod> 
     if (inFile && pod.generatedPassword) writeOwnerFile(pod.path, 'password', pod.generatedPassword);
     if (inFile && password) removeOwnerFile(pod.path, 'password');
 
+    if (standbyOf !== undefined) await becomeStandby(pod, standbyOf);
     const sessions = await startSessions(pod, { log, maxConnections, services: !transient });
     undo.add(() => sessions.close());
+    if (pod.durableLog.isStandby && !transient) await receiverOf(sessions).untilCopied();
     if (demo) await (await import('./demo/index.js')).addDemo(sessions, demo === true ? {} : demo);
     const servers = new Undo();
     undo.add(servers.run);

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { hostname } from 'node:os';
 import type { BrowserServer } from '../browser/server.js';
 import { PgError } from '../types/pg-error.js';
 import { startServer, type Server as WireServer, type ServerOptions } from '../wire/server.js';
@@ -62,6 +63,13 @@ export function listen(hosted: HostedPod, options: ServeOptions): Promise<Server
     if (metrics) undo.add(() => metrics.close());
     const browser = options.browser && (await serveBrowser(options.browser, server, monitoring!));
     if (browser) undo.add(() => browser.close());
+    sessions.served = {
+      host,
+      port,
+      offersTls: tls !== false,
+      browserUrl: browser && fromElsewhere(browser.url, options.browser!.host),
+    };
+    undo.add(() => void (sessions.served?.port === port && (sessions.served = undefined)));
     const owner = {
       pid: supervision()?.supervisorPid ?? process.pid,
       podPid: process.pid,
@@ -90,6 +98,11 @@ async function urlOf({ pod, sessions, transient }: HostedPod, host: string, port
   const holds = generated !== undefined && (await sessions.checkPassword('postgres', generated));
   const reachable = { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host;
   return `postgres://postgres${holds ? `:${generated}` : ''}@${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}/postgres`;
+}
+
+/** The Browser's URL as other machines reach it. */
+function fromElsewhere(url: string, host: string): string {
+  return host === '0.0.0.0' || host === '::' ? Object.assign(new URL(url), { hostname: hostname() }).href : url;
 }
 
 /** Beyond loopback it uses the SQL server's certificate. */

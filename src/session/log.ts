@@ -15,5 +15,5 @@ export function withoutLiterals(sql: string): string {
 /** A statement as other sessions may see it. */
 export function withoutSecrets(sql: string): string {
   const shown = sql.slice(0, LONGEST_SHOWN);
-  return /password|:\/\//i.test(shown) ? withoutLiterals(shown) : shown;
+  return /password|join_domain|:\/\//i.test(shown) ? withoutLiterals(shown) : shown;
 }

@@ -1,6 +1,7 @@
 /** The subcommands of `didgets`. */
 
 import type { Command } from 'commander';
+import { addDomain } from './domain.js';
 import { addExport } from './export.js';
 import { addFiles } from './files.js';
 import { addImport } from './import.js';
@@ -31,5 +32,6 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   addIndexes,
   addWorkflows,
   addPod,
+  addDomain,
   addTypes,
 ];

@@ -11,7 +11,7 @@ interface BackupFlags extends ConnectionFlags {
 }
 
 export function addPod(program: Command): void {
-  const pod = program.command('pod').description('back up, restore, check or shrink a pod');
+  const pod = program.command('pod').description('back up, restore, check, shrink or promote a pod');
   withConnectionFlags(pod.command('backup'))
     .description('write a consistent copy, also while the pod is served')
     .argument('<path>', "where to write it; with --url, an absolute path on the server's machine")
@@ -37,6 +37,9 @@ export function addPod(program: Command): void {
   withConnectionFlags(pod.command('shrink'))
     .description("give the free space in the pod's file back to the disk, also while it is served")
     .action(shrink);
+  withConnectionFlags(pod.command('promote'))
+    .description('make a standby writable; what it has not received from its primary is lost')
+    .action(promote);
 }
 
 function byteSize(text: string): number {
@@ -75,6 +78,15 @@ async function check(flags: ConnectionFlags): Promise<void> {
   for (const { object, problem } of rows) console.log(printable(`${object}: ${problem}`));
   if (rows.length > 0) throw new Error(`the pod has ${counted(rows.length, 'problem')}`);
   console.log('No problems found.');
+}
+
+async function promote(flags: ConnectionFlags): Promise<void> {
+  await connected({ ...flags, mustExist: true }, async (client) => {
+    const { rows } = await client.query<{ source: string }>('SELECT source FROM didgets.standby');
+    if (rows.length === 0) throw new Error('the pod is not a standby');
+    await client.query('SELECT pg_promote()');
+    say(`Promoted. The pod is writable, and no longer follows ${rows[0].source}. See to it that nobody writes there.`);
+  });
 }
 
 async function shrink(flags: ConnectionFlags): Promise<void> {

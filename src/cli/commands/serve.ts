@@ -10,7 +10,7 @@ interface ServeFlags
   extends
     Required<Pick<ServeOptions, 'host' | 'port'>>,
     Pick<ServeOptions, 'allowPlain'>,
-    Pick<OpenOptions, 'memoryLimit' | 'maxConnections' | 'load' | 'save' | 'saveEvery'> {
+    Pick<OpenOptions, 'memoryLimit' | 'maxConnections' | 'load' | 'save' | 'saveEvery' | 'standbyOf'> {
   readonly pod: string;
   readonly demo?: boolean;
   readonly browser: boolean;
@@ -26,6 +26,7 @@ interface ServeFlags
 }
 
 const BROWSER_PORT = 8433;
+const STANDBY_NOTE = "\nIt is a read-only standby, with its primary's roles and passwords.\n";
 
 export function addServe(program: Command): void {
   program
@@ -35,6 +36,7 @@ export function addServe(program: Command): void {
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--port <number>', 'the port to listen on; 0 picks a free one', portNumber, 5433)
     .option('--demo', 'add generated tables to try things on')
+    .option('--standby-of <pod>', 'keep a read-only copy of the pod at this URL, or of this member of the domain')
     .option('--browser-host <address>', "the Didget Browser's address; beyond loopback it uses TLS", '127.0.0.1')
     .option(
       '--browser-port <number>',
@@ -47,7 +49,12 @@ export function addServe(program: Command): void {
     .option('--no-supervisor', 'run as one process, which does not start again after a crash')
     .option('--load <backup>', 'start a memory pod from this backup')
     .option('--save <backup>', 'keep this backup up to date; a memory pod starts from it if it exists')
-    .option('--save-every <seconds>', 'how often to save, besides at exit', wholeNumber(1, 2_000_000), 60)
+    .option(
+      '--save-every <seconds>',
+      'how often to save, or to write back a folder or parts, besides at exit',
+      wholeNumber(1, 2_000_000),
+      60,
+    )
     .option('--tls-cert <file>', "the server's certificate, in PEM (default: a self-signed one)")
     .option('--tls-key <file>', "the certificate's private key, in PEM")
     .option('--no-tls', 'offer no TLS')
@@ -66,7 +73,7 @@ async function serve(flags: ServeFlags): Promise<void> {
   const { openPod } = await import('../../index.js');
   // After a crash the pod is served as it was left: its password may have been changed since the first start.
   const isRestart = supervised?.ports !== undefined;
-  const chosen = isRestart ? { ...flags, ...supervised.ports, demo: false } : flags;
+  const chosen = isRestart ? { ...flags, ...supervised.ports, demo: false, standbyOf: undefined } : flags;
   const password = isRestart ? undefined : process.env.DIDGETS_PASSWORD || undefined;
   const where = { ...chosen, tls: tlsChoice(chosen), browser: browserChoice(chosen), metrics: metricsChoice(chosen) };
   const pod = await openPod(flags.pod, { ...chosen, password, log });
@@ -74,7 +81,7 @@ async function serve(flags: ServeFlags): Promise<void> {
     const server = await pod.serve(where);
     tellSupervisor({ kind: 'ready', ports: portsOf(server) });
     if (isRestart) log('pod restarted', { port: server.port });
-    else console.log(greeting(pod, server, flags.host, password !== undefined));
+    else console.log(greeting(pod, server, flags.host, password !== undefined) + (flags.standbyOf ? STANDBY_NOTE : ''));
     log('stopping', { signal: await stopped });
   } finally {
     await pod.close();

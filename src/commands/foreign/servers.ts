@@ -65,7 +65,7 @@ export async function alterServer(
   const server = requireServer(env, statement.servername);
   requireOwner(env.catalog, env.user.id, server);
   const options = applyOptions(server.options, statement.options, SERVER_OPTIONS);
-  if (['host', 'port', 'sslrootcert'].some((name) => options[name] !== server.options[name])) {
+  if (['host', 'port', 'pod', 'sslrootcert'].some((name) => options[name] !== server.options[name])) {
     requireWrapperUsage(env, server.subtype);
   }
   sourceAddress(server.subtype, server.name, options, { user: '' });

@@ -28,7 +28,7 @@ export function openPostgres(
     const mustBind = address.channelBinding === 'require';
     const unbound = (): Error => refusal('channel_binding is required, and it does not offer that');
     const client = new pg.Client({
-      host: address.host,
+      host: tls?.pinned?.ip ?? address.host,
       port: address.port,
       user: address.user,
       database: address.database || address.user,
@@ -41,6 +41,7 @@ export function openPostgres(
       ssl: tls
         ? {
             ca: tls.ca,
+            ...tls.pinned?.identity,
             rejectUnauthorized: tls.verifyChain,
             ...(tls.verifyHost ? {} : { checkServerIdentity: () => undefined }),
           }

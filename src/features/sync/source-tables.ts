@@ -22,8 +22,8 @@ export function importSourceOf(text: string, { env, pod }: StatementContext): Im
   if (!server) return parseSourceUrl(text);
   if (!hasRole(env.catalog, env.user.id, server.owner))
     throw new PgError('insufficient_privilege', `must be owner of foreign server ${server.name}`);
-  const { user, password } = addressOf(server, env.user.id, env.catalog, pod);
-  return { kind: server.subtype, options: server.options, login: { user, password }, server };
+  const { user, password, pinned } = addressOf(server, env.user.id, env.catalog, pod);
+  return { kind: server.subtype, options: server.options, login: { user, password, pinned }, server };
 }
 
 export function defaultServerName({ kind, options, server }: ImportSource): string {
@@ -38,6 +38,7 @@ export function urlAddress(url: SourceUrl): SourceAddress {
   return sourceAddress(url.kind, defaultServerName(url), url.options, {
     user: remoteUser(url),
     password: url.login.password,
+    pinned: url.login.pinned,
   });
 }
 

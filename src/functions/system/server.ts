@@ -1,4 +1,4 @@
-import { PgError, unsupported } from '../../types/pg-error.js';
+import { unsupported } from '../../types/pg-error.js';
 import { fn, queryFunction } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { sessionFunction, VOLATILE } from './session-function.js';
@@ -27,13 +27,7 @@ function encodingNumber(name: string): number {
   return ENCODINGS.findIndex((known) => plain(known) === plain(name));
 }
 
-function notInRecovery(): never {
-  throw new PgError('object_not_in_prerequisite_state', 'recovery is not in progress', {
-    hint: 'Recovery control functions can only be executed during recovery.',
-  });
-}
-
-/** What tools ask about the server as a whole. A pod is never a standby, and has no triggers and no JIT. */
+/** What tools ask about the server as a whole. */
 export function serverEntries(): RegistryEntry[] {
   return [
     ...Object.entries(VIEW_FUNCTIONS).map(([name, rest]) => ({
@@ -47,9 +41,6 @@ export function serverEntries(): RegistryEntry[] {
     fn('pg_char_to_encoding(name) -> int4', { volatility: 'stable', evaluate: encodingNumber }),
     sessionFunction('pg_postmaster_start_time() -> timestamptz', (env) => env.server.startTime),
     sessionFunction('pg_conf_load_time() -> timestamptz', (env) => env.server.startTime),
-    sessionFunction('pg_is_in_recovery() -> bool', () => false, VOLATILE),
-    sessionFunction('pg_is_wal_replay_paused() -> bool', notInRecovery, VOLATILE),
-    sessionFunction('pg_last_xact_replay_timestamp() -> timestamptz', () => null, VOLATILE),
     sessionFunction('pg_jit_available() -> bool', () => false, VOLATILE),
     sessionFunction('pg_trigger_depth() -> int4', (env) => triggerDepths.get(env.statement) ?? 0, VOLATILE),
     sessionFunction('inet_server_port() -> int4', (env) => Number(env.settings.get('port')) || null, { strict: false }),

@@ -2,6 +2,7 @@ import { connectorFlag } from '../../../connectors/connector-flag.js';
 import type { Description, SourceColumn, SourceConnection, SourceTarget } from '../../../connectors/connector.js';
 import { Leases } from '../../../connectors/leases.js';
 import { shapedRelation, withMysqlEnums } from '../../../connectors/shaped-relation.js';
+import { memberLogin } from '../../../connectors/domain-members.js';
 import { unsealPassword } from '../../../connectors/password-seal.js';
 import { sourceAddress, type SourceAddress } from '../../../connectors/source-address.js';
 import type { Catalog, Column, Relation } from '../../../didgets/catalog.js';
@@ -53,7 +54,8 @@ export function requireSourceColumn(table: RemoteTable, column: Column): SourceC
 
 /** Where a server is, and the login that its user mappings give a role. */
 export function addressOf(connector: ConnectorDidget, role: number, catalog: Catalog, pod: Pod): SourceAddress {
-  const { name, mappings } = connector;
+  const { name, mappings, options } = connector;
+  if (options.pod !== undefined) return sourceAddress(connector.subtype, name, options, memberLogin(pod, options.pod));
   const mapping = mappings.find((one) => one.role === role) ?? mappings.find((one) => one.role === PUBLIC_ROLE);
   const roleName = catalog.require(role, 'role').name;
   if (!mapping) {
