@@ -72,6 +72,15 @@ export class EngineSql {
     return new EngineSql(['', ''], [this], Fact[fact]);
   }
 
+  /** The same SQL with other pieces in the place of some. It keeps its facts. */
+  replacing(pieces: ReadonlyMap<EngineSql, EngineSql>): EngineSql {
+    const replaced = pieces.get(this);
+    if (replaced || this.parts.length === 0) return replaced ?? this;
+    const parts = this.parts.map((part) => (part instanceof EngineSql ? part.replacing(pieces) : part));
+    const isSame = parts.every((part, at) => part === this.parts[at]);
+    return isSame ? this : new EngineSql(this.written, parts, this.facts, this.tables);
+  }
+
   equals(other: EngineSql): boolean {
     return this.text === other.text;
   }

@@ -1,5 +1,5 @@
 import type { Stage } from '../didgets/change-set.js';
-import { esql, type EngineSql } from '../engine/engine-sql.js';
+import { esql } from '../engine/engine-sql.js';
 import type { RowStream } from '../engine/rows.js';
 import { rowStreamOf } from '../engine/value-rows.js';
 import { constantRows } from '../planner/constant-rows.js';
@@ -12,6 +12,7 @@ import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
 import { T } from '../types/builtin-types.js';
 import { nested, type PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
+import { keepIfLookUp, keptLookUp, type Compiled } from './look-ups.js';
 import { runPasses, runResultPasses, type PassContext, type Stages } from './passes.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
@@ -32,13 +33,17 @@ export function passContext(statement: StatementContext, stages?: Stages, isResu
   };
 }
 
-async function compile(
-  query: Query,
-  context: StatementContext,
-  { stages, stored }: RunOptions,
-): Promise<{ sql: EngineSql; types: readonly PgType[]; few: boolean }> {
-  const local = await runPasses(query, passContext(context, stages));
-  return { ...statementEmitter(context).query(local, stored), few: givesFewRows(local, context.parameters) };
+async function compile(query: Query, context: StatementContext, { stages, stored }: RunOptions): Promise<Compiled> {
+  return (
+    keptLookUp(query, context) ?? emit(query, await runPasses(query, passContext(context, stages)), context, stored)
+  );
+}
+
+/** `rewritten` is what the passes have made of `query`. */
+function emit(query: Query, rewritten: Query, context: StatementContext, stored: RunOptions['stored']): Compiled {
+  const { sql, types } = statementEmitter(context).query(rewritten, stored);
+  keepIfLookUp(query, rewritten, context, stored);
+  return { sql, types, few: givesFewRows(rewritten, context.parameters) };
 }
 
 /** The rows of a query that needs no engine. A long call goes to the engine all the same, where it can be stopped. */
@@ -58,10 +63,12 @@ export async function openQuery(query: Query, context: StatementContext, options
       query.columns.map(({ type }) => nested(type)),
       rows,
     );
+  const kept = keptLookUp(query, context);
+  if (kept) return env.transaction.query(kept.sql, kept.types, kept.few);
   const local = await runResultPasses(query, passContext(context, options.stages, true));
   if (!('kind' in local)) return local;
-  const { sql, types } = statementEmitter(context).query(local, options.stored);
-  return env.transaction.query(sql, types, givesFewRows(local, context.parameters));
+  const { sql, types, few } = emit(query, local, context, options.stored);
+  return env.transaction.query(sql, types, few);
 }
 
 export async function queryRows(query: Query, context: StatementContext, options: RunOptions = {}): Promise<Row[]> {

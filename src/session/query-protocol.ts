@@ -1,26 +1,27 @@
 import type { Batch, WireFormat } from '../engine/rows.js';
+import { insertBatched } from '../executor/batched-inserts.js';
+import { withLiteralsStaged } from '../executor/long-statements.js';
+import type { ResultColumn } from '../executor/statement.js';
+import { LONG_TEXT, parseLongText } from '../planner/parse/long-text.js';
+import type { ParsedStatement } from '../planner/parse/parse.js';
 import { kindOf, nodeAs, type NodeKind } from '../planner/parse/syntax.js';
+import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
+import { T } from '../types/builtin-types.js';
 import { currentTimestamp } from '../types/datetime/index.js';
 import type { FormatContext } from '../types/format-context.js';
 import { PgError } from '../types/pg-error.js';
 import type { Row, Value } from '../types/value.js';
 import { clientError, placeIn } from './client-error.js';
-import { fetchedColumns } from './statements/cursors.js';
-import { endsFailure, importSnapshot, runTransactionStatement, snapshotToImport } from './statements/transactions.js';
 import { Cursor } from './cursor.js';
-import { rowsInTag, StatementMonitor } from './statement-monitor.js';
-import { LONG_TEXT, parseLongText } from '../planner/parse/long-text.js';
-import type { ParsedStatement } from '../planner/parse/parse.js';
-import { withLiteralsStaged } from '../executor/long-statements.js';
-import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
-import { ParseCache } from './parse-cache.js';
+import { ParseCache, type ScriptStatement } from './parse-cache.js';
 import { closePortal, type Portal, type PreparedStatement } from './portals.js';
 import { checkResultTypes, declaredType, describeStatement } from './prepared.js';
-import { insertBatched } from '../executor/batched-inserts.js';
 import type { SessionState } from './session-state.js';
 import { StatementEnvironment } from './statement-environment.js';
+import { rowsInTag, StatementMonitor } from './statement-monitor.js';
 import { StatementRun } from './statement-run.js';
-import type { ResultColumn } from '../executor/statement.js';
+import { fetchedColumns } from './statements/cursors.js';
+import { endsFailure, importSnapshot, runTransactionStatement, snapshotToImport } from './statements/transactions.js';
 
 /** Where a statement's rows go. */
 export interface RowSink {
@@ -64,13 +65,15 @@ export class Executor {
     this.announce(source);
     this.state.prepared.delete('');
     this.state.portals.close('');
-    const statements = await this.parse(source);
+    const statements: readonly ScriptStatement[] =
+      source.length <= LONG_TEXT ? this.parsed.script(source) : await this.parse(source);
     let tag: string | undefined;
-    for (const { node, text } of statements) {
+    for (const { node, text, parameters = [] } of statements) {
       if (tag !== undefined) complete(tag);
       this.state.block.commitFollows = statements.length === 1;
       if (tag !== undefined && isSliceOver()) await nextSlice();
-      const portal = { statement: { node, text, source, parameterTypes: [] }, parameters: [], formats: [] };
+      const parameterTypes = parameters.map(() => T.int4);
+      const portal = { statement: { node, text, source, parameterTypes }, parameters, formats: [] };
       try {
         tag = await this.runPortal(portal, statements.length > 1, () => this.send(portal, Infinity, sink));
       } finally {

@@ -1,8 +1,9 @@
 import { channel } from 'node:diagnostics_channel';
+import { withZeroedIntegers } from '../planner/parse/integer-parameters.js';
 import { PgError } from '../types/pg-error.js';
+import { withoutLiterals } from './log.js';
 import { normalize, type NormalizedText } from './normalize.js';
 import type { SessionState } from './session-state.js';
-import { withoutLiterals } from './log.js';
 
 /** Published when a session starts work on a statement, and with no `query` when that work ends. */
 export interface StatementEvent {
@@ -19,8 +20,10 @@ const LONGEST_CACHED = 4096;
 const MAX_CACHED = 1024;
 const normalized = new Map<string, NormalizedText>();
 
-function normalizedOnce(text: string): NormalizedText {
-  if (text.length > LONGEST_CACHED) return normalize(text);
+function normalizedOnce(given: string): NormalizedText {
+  if (given.length > LONGEST_CACHED) return normalize(given);
+  // Digits between quotes, or beside other letters than ASCII's, may be a part of a name.
+  const text = /^[^"\u0080-\uffff]*$/.test(given) ? withZeroedIntegers(given) : given;
   let known = normalized.get(text);
   if (known) return known;
   if (normalized.size >= MAX_CACHED) normalized.clear();

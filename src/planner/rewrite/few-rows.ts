@@ -38,7 +38,8 @@ function valueOf(node: Expression, parameters: readonly Value[]): Value {
   return node.kind === 'constant' ? node.value : node.kind === 'parameter' ? parameters[node.index] : null;
 }
 
-function namesOneRow({ where }: Select, { relation, columns }: TableSource): boolean {
+/** Whether the conditions give each column of a unique key one value. */
+export function namesOneRow({ where }: Select, { relation, columns }: TableSource): boolean {
   const equalities = conjuncts(where).flatMap((node) =>
     node.kind === 'call' && node.routine.name === '=' ? [node.args] : [],
   );

@@ -35,7 +35,10 @@ export function loweringFor(
   own: Pick<Lowering, 'fallback'> & Partial<Pick<Lowering, 'aggregate' | 'rows'>>,
 ): Lowering {
   return {
-    ...site,
+    env: site.env,
+    argTypes: site.argTypes,
+    returns: site.returns,
+    within: site.within,
     literal: (value, type) => context.literal(value, type),
     cast: (operand, to) => context.emitters.cast(context, operand, to, true),
     call: (signature, ...args) => {
@@ -46,11 +49,14 @@ export function loweringFor(
     comparable: (operands, purpose) => comparableKeys(context, operands, purpose),
     udf: (evaluate, args, returns, options) => context.udf(evaluate, args, returns, options),
     variable: () => context.name(),
-    aggregate: () => {
-      throw new Error('only aggregates and window functions have an engine aggregate');
-    },
-    ...own,
+    aggregate: own.aggregate ?? noAggregate,
+    rows: own.rows,
+    fallback: own.fallback,
   };
+}
+
+function noAggregate(): never {
+  throw new Error('only aggregates and window functions have an engine aggregate');
 }
 
 /** A polymorphic numeric may end up in an array, or meet an element of one. */

@@ -19,6 +19,8 @@ import type { Emitters } from './descend.js';
 export interface EmitOptions {
   readonly env: Environment;
   readonly parameters: readonly Value[];
+  /** SQL that stands for each parameter, when the statement is emitted once for many values. */
+  readonly placeholders?: readonly EngineSql[];
   readonly udfs: ScalarUdfs;
 }
 

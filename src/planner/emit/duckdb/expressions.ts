@@ -27,6 +27,7 @@ function emitByKind(context: Context, node: Expression): Operand {
     case 'constant':
       return context.literal(node.value, formless(node.type));
     case 'parameter':
+      if (context.options.placeholders) return { sql: context.options.placeholders[node.index], type: node.type };
       return context.literal(context.options.parameters[node.index] ?? null, formless(node.type));
     case 'column':
       return context.read(node.slot);
