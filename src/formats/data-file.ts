@@ -63,6 +63,8 @@ export function binaryFormatOf({ magic }: DataFile): 'xlsx' | 'parquet' | undefi
 export function formatOf(file: DataFile): FileFormat | undefined {
   const unreadable = UNREADABLE.find(([magic]) => file.magic.startsWith(magic));
   if (unreadable) throw badFile(`the file is ${unreadable[1]}`, unreadable[2]);
+  if (/^PARE.*\0/s.test(file.magic))
+    throw badFile('the file is encrypted Parquet', 'Write it again without encryption.');
   const extension = /\.(\w+)(\.gz)?$/i.exec(file.name)?.[1].toLowerCase() ?? '';
   return binaryFormatOf(file) ?? (Object.hasOwn(EXTENSIONS, extension) ? EXTENSIONS[extension] : undefined);
 }

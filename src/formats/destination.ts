@@ -90,7 +90,10 @@ export class Destination {
   plan(surveyed: readonly InferredFile[], notify: Notify): TablePlan {
     const { table, options, rules } = this;
     const isAppend = this.exists && !options.replace;
-    const readings = surveyed.map(({ name, survey }) => new FileReading(name, survey, options, rules, notify));
+    const joinsOthers = isAppend || surveyed.length > 1;
+    const readings = surveyed.map(
+      ({ name, survey }) => new FileReading(name, survey, options, rules, notify, joinsOthers),
+    );
     const alterations = isAppend ? alterationsFor(this.columns!, readings, this.stored, options) : [];
     const shape = this.columns ? altered(this.columns, alterations) : inferredColumns(readings, rules);
     const key = options.key?.map((name) => keyColumn(name, readings, rules));

@@ -29,6 +29,8 @@ export class FileReading {
     private readonly options: ReadOptions,
     private readonly rules: ColumnRules,
     notify: Notify,
+    /** Whether its table also gets, or already has, the rows of other files. */
+    private readonly joinsOthers = false,
   ) {
     this.notify = (message) => notify(`${name}: ${message}`);
     this.columns = survey.columns.filter((column) => !rules.isOmitted(column.name));
@@ -102,7 +104,8 @@ export class FileReading {
         `column ${shown(name)} has ${marks.map(at).join(' and ')}, read as NULL (--type ${name}=text keeps the text)`,
       );
     }
-    if (inferred && valueType.category === 'N') noteNumberDoubts(name, evidence, this.spelling, this.notify);
+    if (inferred && valueType.category === 'N')
+      noteNumberDoubts(name, evidence, this.spelling, this.notify, this.joinsOthers);
     return { ...column, name, type, notNull, converter, readsMissing };
   }
 }

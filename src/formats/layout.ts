@@ -124,10 +124,23 @@ function isTitle(rows: readonly TopRow[], at: number, header: number): boolean {
   return count === 1 && names > 1 && (cells[0] === '' ? names > 2 : !isBareName(cells[0]));
 }
 
+/** In a file of one column a title is as wide as a value, so only comments, or a gap before a bare name, set it apart. */
+function headerOfOneColumn(rows: readonly TopRow[]): number | undefined {
+  if (rows.some(({ cells }) => cells.length > 1)) return undefined;
+  const texts = rows.map(({ cells }) => cells[0]);
+  const afterComments = texts.findIndex((text) => !/^#\s/.test(text));
+  if (afterComments > 0 && !texts.slice(afterComments).some((text) => text.startsWith('#'))) return afterComments;
+  const [bare, ...otherBare] = texts.flatMap((text, at) => (isBareName(text) ? at : []));
+  const isApart = bare > 0 && bare <= 3 && bare < rows.length - 1 && rows[bare].line > rows[bare - 1].line + 1;
+  return isApart && otherBare.length === 0 ? bare : undefined;
+}
+
 /** Finds where a table starts among a file's first rows. */
 export function findLayout(rows: readonly TopRow[]): Layout {
   const width = mostCommon(rows.slice(rows.length >> 1).map(filled)) ?? 0;
   const looksLikeNames = (at: number): boolean => namesColumns(rows[at], rows.slice(at + 1, at + 50));
+  const alone = headerOfOneColumn(rows);
+  if (alone !== undefined) return { start: alone, named: looksLikeNames(alone) };
   const certain = headerUnderNotes(rows, width, 2);
   if (certain !== undefined) return { start: certain, named: true };
   for (let at = 1; at < Math.min(rows.length, MAX_TITLE_ROWS); at++) {

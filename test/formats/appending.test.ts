@@ -39,6 +39,12 @@ test.each([
   expect(await rows('SELECT v FROM grown')).toEqual(values);
 });
 
+test('a later file whose trailing zeros may set its values apart from earlier ones is told of', async () => {
+  await add('sections', 'v\n1.1\n1.2');
+  expect((await add('sections', 'v\n1.10\n1.3')).notices.join()).toMatch(/"1.10" on line 2.*--type v=text/);
+  expect((await add('sections', 'v\n2.50\n3.25')).notices).toEqual([]);
+});
+
 test('a type that the user chose does not widen', async () => {
   await rows('CREATE TABLE made (v int)');
   await add('typed', 'v\n1', { types: { v: 'int' } });

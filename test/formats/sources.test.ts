@@ -79,6 +79,7 @@ test('Parquet that cannot be read gets the reason', async () => {
   const withCodec = (code: number) => Buffer.from(bytes).fill(code * 2, codec, codec + 1);
   await expect(read('a.parquet', withCodec(3))).rejects.toThrow('column "zq" is compressed with the LZO codec');
   await expect(read('a.parquet', withCodec(5))).rejects.toThrow('the Parquet data cannot be read');
+  await expect(read('a.parquet', 'PARE\x20\0\0\0')).rejects.toThrow('the file is encrypted Parquet');
   await expect(read('a.parquet', withCodec(2))).rejects.toThrow('the Parquet data cannot be read');
 });
 

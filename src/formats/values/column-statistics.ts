@@ -52,6 +52,8 @@ export class NumberStatistics {
   readonly doubts = { plus: 0, groups: 0, brackets: 0 };
   /** The first whole number with commas, which could be a list. */
   listLike: Sample | undefined;
+  /** The first such as 12E3, which could be a code. */
+  codeLike: Sample | undefined;
   readonly zeros = new TrailingZeros();
   /** The first that is written as 7.0, where another is written with no fraction. */
   wholeWithZeros: Sample | undefined;
@@ -211,6 +213,7 @@ export class ColumnStatistics {
     }
     if (point?.text !== sample.text) numbers.respelled ??= sample;
     if (/^\d+(,\d+)+$/.test(text) && point) numbers.listLike ??= sample;
+    if (!exact && /^\d+e\d+$/i.test(text)) numbers.codeLike ??= sample;
     const fraction = exact ? undefined : /^-?\d+[.,](\d+)$/.exec(text)?.[1];
     if (fraction && numbers.zeros.wants(fraction.length, fraction.endsWith('0'))) this.addFraction({ ...sample, text });
     numbers.hasFractions ||= [point, comma].some((one) => /\.\d*[1-9]/.test(one?.text ?? ''));

@@ -101,14 +101,28 @@ function numberType(column: string, evidence: ColumnStatistics, spelling: Spelli
   return size.beyondInt4 ? T.int8 : T.int4;
 }
 
-/** Tells of the values that lose something, or could mean something else, as numbers of an inferred column. */
-export function noteNumberDoubts(column: string, evidence: ColumnStatistics, spelling: Spelling, notify: Notify): void {
-  const { zeros, listLike, wholeWithZeros, hasWholes, byMark, currencies, respelled } = evidence.numbers;
+/**
+ * Tells of the values that lose something, or could mean something else, as numbers of an inferred column.
+ * With `joinsOthers`, the column also has values of other files.
+ */
+export function noteNumberDoubts(
+  column: string,
+  evidence: ColumnStatistics,
+  spelling: Spelling,
+  notify: Notify,
+  joinsOthers: boolean,
+): void {
+  const { zeros, listLike, codeLike, strings, count, wholeWithZeros, hasWholes, byMark, currencies, respelled } =
+    evidence.numbers;
   const say = (message: string): void => notify(`column ${shown(column)} ${message}`);
   const mark = spelling.markOf(column, evidence);
   const keep = `(--type ${column}=text keeps the text)`;
-  const padded = zeros.fractions || zeros.isUnsure ? zeros.padded : hasWholes && wholeWithZeros;
+  const mayClash = zeros.fractions !== undefined || zeros.isUnsure || (joinsOthers && zeros.isUneven);
+  const padded = mayClash ? zeros.padded : hasWholes && wholeWithZeros;
   if (padded) say(`has ${at(padded)} among shorter numbers, and its trailing zeros will not set it apart ${keep}`);
+  if (codeLike) say(`has ${at(codeLike)}, which was read as a number with an exponent ${keep}`);
+  if (strings > 0 && strings < count)
+    say(`has numbers both in quotes and without, all read as numbers (--type ${column}=jsonb keeps them apart)`);
   if (listLike && mark === '.' && byMark['.'].scale === 0 && currencies.size === 0) {
     const flags = `--split ${column}=, reads it as a list, and --type ${column}=text keeps the text`;
     say(`has ${at(listLike)}, which was read as one number (${flags})`);

@@ -20,9 +20,14 @@ export class TrailingZeros {
   private firstScale: number | undefined;
   private hasMixedScales = false;
 
+  /** Whether some fractions are padded and others are shorter, as a program that prints amounts would not leave them. */
+  get isUneven(): boolean {
+    return this.hasMixedScales && this.padded !== undefined;
+  }
+
   /** Whether the column has too many values to tell that no two of them clash. */
   get isUnsure(): boolean {
-    return this.spellings.size >= REMEMBERED && this.hasMixedScales && this.padded !== undefined;
+    return this.spellings.size >= REMEMBERED && this.isUneven;
   }
 
   /** Call it for each fraction. It says whether `add` needs the text, which most cells of a long column do not. */
@@ -30,7 +35,7 @@ export class TrailingZeros {
     this.hasMixedScales ||= scale !== (this.firstScale ??= scale);
     if (this.fractions) return false;
     if (this.spellings.size < REMEMBERED || (endsInZero && !this.padded)) return true;
-    return this.hasMixedScales && this.padded !== undefined;
+    return this.isUneven;
   }
 
   add(sample: Sample): void {
