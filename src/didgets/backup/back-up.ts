@@ -35,7 +35,7 @@ export async function backUp(pod: Pod, givenPath: string, options: BackupOptions
   const total = { bytes: 0 };
   try {
     if (existsSync(path) && realpathSync(path) === pod.path)
-      throw new PgError('object_in_use', `"${path}" is the pod itself`, { hint: 'Choose another path.' });
+      throw new PgError('duplicate_file', `"${path}" is the pod itself`, { hint: 'Choose another path.' });
     await requireFree(path, options.replace === true);
     await mkdir(dirname(path), { recursive: true });
     await withSnapshot(pod, 'a backup', signal, (transaction) =>
