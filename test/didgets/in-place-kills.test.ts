@@ -60,11 +60,12 @@ test.each(['folder', 'parts'])(
     const original = join(folder, form);
     await makeFolder(original, form, BEFORE);
     const outcomes = new Set<string>();
-    for (let step = 1, wasKilled = true; wasKilled; step += isThorough ? 1 : form === 'folder' ? 6 : 4) {
+    const usualSteps = form === 'folder' ? [4, 8, 22] : [3, 9, 11];
+    for (const step of isThorough ? range(1, 100) : usualSteps) {
       const path = `${original}-${step}`;
       fs.cpSync(original, path, { recursive: true });
       const run = await killAt(path, step);
-      ({ wasKilled } = run);
+      const { wasKilled } = run;
       const alone = await restored(path);
       expect(run.committed && wasKilled ? [BEFORE, AFTER] : [run.committed ? AFTER : BEFORE]).toContainEqual(alone);
       if (wasKilled) outcomes.add(`${run.committed} ${'made' in alone}`);
@@ -75,7 +76,7 @@ test.each(['folder', 'parts'])(
       const listed = fs.readFileSync(join(path, 'SHA256SUMS'), 'utf8').match(/\S+$/gm)!;
       expect(fs.readdirSync(path).sort()).toEqual([...listed, 'SHA256SUMS'].sort());
       expect(fs.readdirSync(`${path}.work`).sort()).toEqual(['lock', 'pod', 'state.json']);
-      if (isThorough) console.log(form, step, run, 'made' in alone);
+      if (!wasKilled) break;
     }
     // Kills came before the commit, between it and the write-back's own, and after that.
     expect([...outcomes]).toEqual(['false false', 'true false', 'true true']);

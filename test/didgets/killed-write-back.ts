@@ -1,5 +1,5 @@
 /**
- * Run as a process by in-place.test.ts. It opens a folder in place, makes one commit and closes the pod, and kills
+ * Run as a process by in-place-kills.test.ts. It opens a folder in place, makes one commit and closes the pod, and kills
  * itself just before its nth change to the file system. It prints `committed` once the commit is acknowledged.
  */
 import { promises, writeSync } from 'node:fs';
