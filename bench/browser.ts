@@ -64,8 +64,16 @@ const STOPWATCH = `window.shown = {};
 
 async function timeOf(page: Page, name: keyof typeof SHOWN) {
   const read = `shown[${JSON.stringify(name)}]`;
-  while (!(await page.evaluate(read))) await page.waitForTimeout(250);
+  for (const start = Date.now(); !(await page.evaluate(read)); await page.waitForTimeout(250))
+    if (Date.now() - start > 30_000)
+      throw new Error(`no ${name} in 30 s: ${await page.innerText('main')}`.slice(0, 500));
   return page.evaluate<number>(read);
+}
+
+/** Chromium loads pages of its own for each new tab, which a person's browser has long finished. */
+async function settled(page: Page) {
+  await page.waitForTimeout(2000);
+  return page;
 }
 
 /** Each visit is a new tab of one browser, which is logged in. The first meets a server that has just started. */
@@ -76,23 +84,23 @@ async function measure(url: string) {
   try {
     const { page: first } = await chromium.newPage(url);
     await first.context().addInitScript(STOPWATCH);
-    await first.reload();
+    await (await settled(first)).reload();
     await logIn(first);
     const loggedIn = await first.evaluate<number>('clicked');
     note('Log in, until the side bar', (await timeOf(first, 'side bar')) - loggedIn);
     const context = first.context();
     await first.close();
     for (let run = 0; run < Number(flags.runs); run++) {
-      const page = await context.newPage();
+      const page = await settled(await context.newPage());
       await page.goto(`${url}#data`);
       note('Open the Browser, until the side bar', await timeOf(page, 'side bar'));
-      await page.locator('.side-bar .name[title=events]').click();
+      await (await settled(page)).locator('.side-bar .name[title=events]').click();
       const clicked = await page.evaluate<number>('clicked');
       note('Click the large table, until its rows', (await timeOf(page, 'first rows')) - clicked);
       note('The same, until its distributions', (await timeOf(page, 'distributions')) - clicked);
       await page.close();
 
-      const linked = await context.newPage();
+      const linked = await settled(await context.newPage());
       await linked.goto(`${url}#data?table=public.events`);
       const both = Math.max(await timeOf(linked, 'side bar'), await timeOf(linked, 'first rows'));
       note("Open the table's address, until both", both);

@@ -84,6 +84,21 @@ describe.skipIf(noChromium)('finding the way, and managing', () => {
     await rowsOf(region(page, 'My notes')).toEqual(['1 | hi']);
   });
 
+  test('draws a long list of tables as it is scrolled, and finds any of them', async () => {
+    const { page, site } = at;
+    const names = page.getByRole('complementary').locator('.name', { hasText: /^z\d+$/ });
+    await site.sql(Array.from({ length: 130 }, (_, n) => `CREATE TABLE z${100 + n} ()`).join(';'));
+    await visit(page, 'Data');
+    await page.reload();
+    await names.first().waitFor();
+    expect(await names.count()).toBeLessThan(130);
+    await page.getByLabel('Find a table').fill('z229');
+    await textOf(names).toBe('z229');
+    await page.getByLabel('Find a table').fill('');
+    await page.getByText('Definitions').scrollIntoViewIfNeeded();
+    await eventually(() => names.count()).toBe(130);
+  });
+
   test('manages roles and grants', async () => {
     const { page, site } = at;
     const mayRead = () => eventually(() => site.sql("SELECT has_table_privilege('Ann', 'parts', 'SELECT')"));

@@ -103,8 +103,12 @@ export async function select<Row = Named>(request: SqlRequest, signal?: AbortSig
   return rows.map((row) => Object.fromEntries(columns.map(({ name }, i) => [name, row[i]])) as Row);
 }
 
+export function hasToken(): boolean {
+  return !!localStorage.getItem(TOKEN);
+}
+
 export async function resumeLogin(): Promise<void> {
-  const identity = localStorage.getItem(TOKEN) ? await call<Identity>('identity').catch(() => null) : null;
+  const identity = hasToken() ? await call<Identity>('identity').catch(() => null) : null;
   useLogin.setState({ identity });
 }
 

@@ -16,8 +16,8 @@ export interface Relation {
   readonly label: string;
   readonly kind: (typeof KINDS)[keyof typeof KINDS];
   readonly connector: string | null;
-  /** Undefined unless it stores rows itself. */
-  readonly rows: number | undefined;
+  /** Whether it holds rows itself, which a view or a partitioned table does not. */
+  readonly stored: boolean;
   readonly columns: readonly { readonly name: string; readonly type: string }[];
   readonly key: readonly string[];
   /** Those that refer to a table which the role may read. */
@@ -60,7 +60,9 @@ const KINDS = {
   d: 'definition',
 } as const;
 
-const RELATIONS = `SELECT c.oid, d.description AS comment, n.nspname AS schema, c.relname AS name, c.relkind AS kind, c.reltuples::int8 AS rows,
+const FIRST_USER_OID = 16384;
+
+const RELATIONS = `SELECT c.oid, d.description AS comment, n.nspname AS schema, c.relname AS name, c.relkind AS kind,
     s.srvname AS connector, a.names, a.types, a.numbers, k.conkey AS key
   FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
     LEFT JOIN pg_foreign_table f ON f.ftrelid = c.oid LEFT JOIN pg_foreign_server s ON s.oid = f.ftserver
@@ -68,7 +70,9 @@ const RELATIONS = `SELECT c.oid, d.description AS comment, n.nspname AS schema, 
     LEFT JOIN pg_constraint k ON k.conrelid = c.oid AND k.contype = 'p'
     LEFT JOIN (SELECT attrelid, array_agg(attname::text ORDER BY attnum) AS names, array_agg(attnum ORDER BY attnum) AS numbers,
         array_agg(format_type(atttypid, atttypmod) ORDER BY attnum) AS types
-      FROM pg_attribute WHERE attnum > 0 AND NOT attisdropped GROUP BY attrelid) a ON a.attrelid = c.oid
+      FROM pg_attribute WHERE attnum > 0 AND NOT attisdropped
+        AND attrelid IN (SELECT oid FROM pg_class WHERE relkind IN ('r', 'p', 'm', 'v', 'f') AND oid >= ${FIRST_USER_OID})
+      GROUP BY attrelid) a ON a.attrelid = c.oid
   WHERE c.relkind IN ('r', 'p', 'm', 'v', 'f') AND c.relpersistence <> 't'
     AND n.nspname NOT IN ('pg_catalog', 'information_schema', 'didgets') AND has_schema_privilege(n.oid, 'USAGE')
     AND has_any_column_privilege(c.oid, 'SELECT')
@@ -101,28 +105,26 @@ export async function loadCatalog(signal?: AbortSignal): Promise<Catalog> {
   const read = readsByView(reads, relations);
   const sources = new Map(pulled.map((table) => [qualified(table.schema, table.name), sourceOf(table)]));
   return {
-    relations: [...relations, ...definitions].map(
-      ({ oid, comment, schema, name, kind, rows, connector, ...arrays }) => {
-        const [names, types, numbers, key] = [arrays.names, arrays.types, arrays.numbers, arrays.key].map(items);
-        return {
-          id: oid,
-          schema,
-          name,
-          sql: qualified(schema, name),
-          label: schema === 'public' ? name : `${schema}.${name}`,
-          kind: KINDS[kind as keyof typeof KINDS],
-          connector,
-          rows: (kind === 'r' || kind === 'm') && Number(rows) >= 0 ? Number(rows) : undefined,
-          columns: names.map((column, i) => ({ name: column, type: types[i] })),
-          key: key.map((number) => names[numbers.indexOf(number)]),
-          foreignKeys: foreignKeys.get(oid) ?? [],
-          chart: kind === 'v' ? chartInComment(comment) : undefined,
-          dashboard: kind === 'v' && /^\{\s*"dashboard"\s*:\s*true\s*\}$/.test(comment),
-          reads: read.get(oid) ?? [],
-          pulledFrom: kind === 'r' ? sources.get(qualified(schema, name)) : undefined,
-        };
-      },
-    ),
+    relations: [...relations, ...definitions].map(({ oid, comment, schema, name, kind, connector, ...arrays }) => {
+      const [names, types, numbers, key] = [arrays.names, arrays.types, arrays.numbers, arrays.key].map(items);
+      return {
+        id: oid,
+        schema,
+        name,
+        sql: qualified(schema, name),
+        label: schema === 'public' ? name : `${schema}.${name}`,
+        kind: KINDS[kind as keyof typeof KINDS],
+        connector,
+        stored: kind === 'r' || kind === 'm',
+        columns: names.map((column, i) => ({ name: column, type: types[i] })),
+        key: key.map((number) => names[numbers.indexOf(number)]),
+        foreignKeys: foreignKeys.get(oid) ?? [],
+        chart: kind === 'v' ? chartInComment(comment) : undefined,
+        dashboard: kind === 'v' && /^\{\s*"dashboard"\s*:\s*true\s*\}$/.test(comment),
+        reads: read.get(oid) ?? [],
+        pulledFrom: kind === 'r' ? sources.get(qualified(schema, name)) : undefined,
+      };
+    }),
     connectors: connectors.map(({ name, kind, options }) => ({
       name,
       kind,

@@ -1,6 +1,7 @@
+import './first-requests.js';
 import type { ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
-import { resumeLogin, useLogin } from './api.js';
+import { useLogin } from './api.js';
 import { LoginPage } from './pages/login.js';
 import { Shell } from './shell.js';
 
@@ -14,4 +15,3 @@ for (const name of ['dragover', 'drop'] as const)
   addEventListener(name, (event) => event.dataTransfer?.types.includes('Files') && event.preventDefault());
 
 createRoot(document.getElementById('root')!).render(<App />);
-void resumeLogin();

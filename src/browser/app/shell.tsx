@@ -1,8 +1,9 @@
 import { Database, LogOut, Moon, Search, Sun } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
 import { logOut, useIdentity } from './api.js';
-import { CatalogContext, loadCatalog } from './catalog.js';
+import { CatalogContext } from './catalog.js';
 import { useTabAddresses } from './data/use-tab-addresses.js';
+import { nextCatalog } from './first-requests.js';
 import { addressOf, usePlace } from './navigation.js';
 import { PAGE_GROUPS } from './page-list.js';
 import { QuickOpen } from './quick-open.js';
@@ -23,7 +24,7 @@ export function Shell(): ReactNode {
   const { user, database } = useIdentity();
   const { page } = usePlace();
   const dark = useDark();
-  const catalog = useLoad('catalog', loadCatalog);
+  const catalog = useLoad('catalog', nextCatalog);
   useTabAddresses(catalog.value);
   const [current, , Content] = PAGE_GROUPS.flat().find(([title]) => title.toLowerCase() === page) ?? PAGE_GROUPS[0][0];
   useEffect(() => void (document.title = `${current} · Didget Browser`), [current]);

@@ -2,6 +2,9 @@ import type { Cell } from '../protocol.js';
 
 export const MODIFIER = /Mac|iP/.test(navigator.platform) ? '⌘' : 'Ctrl';
 
+// A format is costly to make, and `toLocaleString` with options makes one at each call.
+const BRIEF = new Intl.NumberFormat('en', { notation: 'compact' });
+
 export function grouped(count: number | Cell): string {
   return count === null ? '' : Number(count).toLocaleString('en');
 }
@@ -11,7 +14,7 @@ export function counted(count: number | Cell, noun: string): string {
 }
 
 export function brief(count: number): string {
-  return count.toLocaleString('en', { notation: 'compact' });
+  return BRIEF.format(count);
 }
 
 export function byteSize(size: number | Cell): string {

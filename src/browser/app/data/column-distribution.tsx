@@ -1,4 +1,5 @@
 import { createContext, useContext, type ReactNode } from 'react';
+import { quoteIdentifier } from '../../../types/identifiers.js';
 import { sampleSize, type Distribution, type Distributions } from '../../protocol.js';
 import { call } from '../api.js';
 import { labelText } from '../charts/chart-points.js';
@@ -8,7 +9,8 @@ import { filteredSql } from './tab-sql.js';
 import type { Tab } from './tab.js';
 
 /** A sample of a larger table takes long enough to be drawn again only when its filters change. */
-const RESAMPLED_ROWS = 1_000_000;
+const LARGE_ROWS = 1_000_000;
+const RUN_ROWS = 100;
 const HEIGHT = 16;
 
 type Sample = Distributions & { readonly total: number };
@@ -17,14 +19,25 @@ const DistributionsContext = createContext<Sample | undefined>(undefined);
 
 function sampleRequest(tab: Tab): object {
   if (tab.source?.held) return { held: tab.source.held };
-  const percent = (100 * sampleSize(tab.columns.length)) / tab.count;
-  return { sample: filteredSql(tab, percent < 100 ? ` TABLESAMPLE BERNOULLI (${percent}) REPEATABLE (1)` : '') };
+  const share = sampleSize(tab.columns.length) / tab.count;
+  if (share >= 1) return { sample: filteredSql(tab) };
+  const key = tab.count > LARGE_ROWS ? integerKeyOf(tab) : undefined;
+  if (!key) return { sample: filteredSql(tab, ` TABLESAMPLE BERNOULLI (${100 * share}) REPEATABLE (1)`) };
+  // Rows drawn one by one lie in every block of a table. Runs of keys lie in few, and the others need not be read.
+  const stride = 2 * Math.round(RUN_ROWS / share / 2) + 1;
+  return { sample: `SELECT * FROM (${filteredSql(tab)}) r WHERE abs(${key} % ${stride}) < ${RUN_ROWS}` };
+}
+
+function integerKeyOf({ origin, columns }: Tab): string | undefined {
+  const key = origin.relation?.key ?? [];
+  const isInteger = columns.some(({ name, type }) => name === key[0] && /^(bigint|integer)$/.test(type));
+  return key.length === 1 && isInteger ? quoteIdentifier(key[0]) : undefined;
 }
 
 /** They are asked for once the rows have been shown. A failure leaves the headers without them. */
 function useDistributions(tab: Tab): Sample | undefined {
   const { source, filters, count, milliseconds, job } = tab;
-  const version = useSettled(count > RESAMPLED_ROWS && !source?.held ? 'large' : [source?.held, milliseconds]);
+  const version = useSettled(count > LARGE_ROWS && !source?.held ? 'large' : [source?.held, milliseconds]);
   const arriving = job !== undefined && milliseconds === undefined;
   const rows = useSettled([filters, count > 1 && !arriving]);
   const read = async (signal: AbortSignal): Promise<Sample | undefined> => {

@@ -1,5 +1,5 @@
 import { Check, History, Play, Square, Undo2, X } from 'lucide-react';
-import { useEffect, useRef, useState, type ReactNode } from 'react';
+import { useEffect, useMemo, useRef, useState, type ReactNode } from 'react';
 import { useCatalog } from '../catalog.js';
 import { Button, IconButton, SearchBox } from '../ui/controls.js';
 import { Empty, Problem, Spinner } from '../ui/feedback.js';
@@ -8,6 +8,7 @@ import { select } from '../api.js';
 import { useLoad } from '../use-load.js';
 import { ago, MODIFIER } from '../words.js';
 import { forgetHistory, history } from './history.js';
+import { useAfterCatalog } from './row-counts.js';
 import { cancelScript, runScript, useScript } from './run-script.js';
 import { editor, runEditor, setCompletions, setEditorText, type BuiltIn } from './sql-editor.js';
 
@@ -19,10 +20,14 @@ const BUILT_INS = `SELECT DISTINCT pronamespace::regnamespace::text AS schema, p
 export function EditorPanel(): ReactNode {
   const { job, messages, error, status } = useScript();
   const { relations } = useCatalog();
-  const names = useLoad('names', () => select<BuiltIn>({ sql: BUILT_INS }), { once: true }).value;
+  const wanted = useAfterCatalog();
+  const names = useLoad(wanted, async () => wanted && select<BuiltIn>({ sql: BUILT_INS }), { once: true }).value;
+  const shape = useMemo(() => names && JSON.stringify(relations), [relations, names]);
   const place = useRef<HTMLDivElement>(null);
   useEffect(() => place.current!.append(editor().dom), []);
-  useEffect(() => setCompletions(relations, names ?? []), [JSON.stringify(relations), names]);
+  useEffect(() => {
+    if (names) setCompletions(relations, names);
+  }, [shape]);
   const detailed = messages.length > 1 || messages[0]?.tone === 'notice';
   return (
     <section className="editor-panel" aria-label="SQL editor">

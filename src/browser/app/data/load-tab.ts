@@ -66,7 +66,7 @@ export async function loadTab(id: number, changes?: Partial<Tab>): Promise<void>
 
 /** Whether LIMIT and OFFSET give each row one place. A stored table is scanned in the same order each time. */
 function hasFixedOrder({ origin: { relation }, sort, filters }: Tab): boolean {
-  if (relation?.rows === undefined) return relation?.kind === 'table' && relation.key.length > 0;
+  if (!relation?.stored) return relation?.kind === 'table' && relation.key.length > 0;
   return relation.key.length > 0 || (!sort && !filters.length);
 }
 

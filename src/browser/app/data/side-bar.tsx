@@ -11,7 +11,7 @@ import {
   Table2,
   type LucideIcon,
 } from 'lucide-react';
-import { useContext, useState, type ReactNode } from 'react';
+import { useContext, useEffect, useRef, useState, type ReactNode } from 'react';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import { CatalogContext, useCatalog, type Relation } from '../catalog.js';
 import { startImport } from '../import/import-state.js';
@@ -23,6 +23,7 @@ import { arrowKeys, menuOf } from '../ui/overlays.js';
 import { brief } from '../words.js';
 import { openRelation } from './load-tab.js';
 import { relationMenu } from './relation-menu.js';
+import { RowCountsContext } from './row-counts.js';
 import { isListedAsTable, savedQueriesByTable } from './saved-queries.js';
 import { insertIntoEditor } from './sql-editor.js';
 import { tabOf, useTabs } from './tabs.js';
@@ -34,6 +35,9 @@ export const RELATION_ICONS: Readonly<Record<Relation['kind'], LucideIcon>> = {
   'foreign table': Table2,
   definition: Ruler,
 };
+
+const ITEMS_AT_ONCE = 60;
+const ITEM_HEIGHT = 28;
 
 export function SideBar(): ReactNode {
   const catalog = useContext(CatalogContext);
@@ -97,13 +101,40 @@ function Group(props: { title: string; icon?: LucideIcon; empty: ReactNode; chil
         <span className="clip grow">{props.title}</span>
         <ChevronDown />
       </summary>
-      {props.children.length ? props.children : <p className="muted">{props.empty}</p>}
+      {props.children.length ? <Growing items={props.children} /> : <p className="muted">{props.empty}</p>}
     </details>
   );
 }
 
+/** Drawing a thousand items takes too long, so more are added whenever the end of the list comes near the screen. */
+function Growing({ items }: { items: ReactNode[] }): ReactNode {
+  const [count, setCount] = useState(ITEMS_AT_ONCE);
+  const end = useRef<HTMLDivElement>(null);
+  const left = Math.max(items.length - count, 0);
+  useEffect(() => {
+    if (!end.current) return undefined;
+    const grow = ([entry]: IntersectionObserverEntry[]): void => {
+      if (entry.isIntersecting) setCount(count + ITEMS_AT_ONCE);
+    };
+    const observer = new IntersectionObserver(grow, { root: end.current.closest('.tree'), rootMargin: '400px' });
+    observer.observe(end.current);
+    return () => observer.disconnect();
+  }, [count, left > 0]);
+  return (
+    <>
+      {items.slice(0, count)}
+      {left > 0 && <div ref={end} style={{ height: left * ITEM_HEIGHT }} />}
+    </>
+  );
+}
+
+function RowCount({ id }: Pick<Relation, 'id'>): ReactNode {
+  const rows = useContext(RowCountsContext)?.get(id);
+  return rows !== undefined && <small>{brief(rows)}</small>;
+}
+
 function Item({ relation, queries = [] }: { relation: Relation; queries?: readonly Relation[] }): ReactNode {
-  const { kind, label, name, rows, columns, key, connector } = relation;
+  const { kind, label, name, columns, key, connector } = relation;
   const [open, setOpen] = useState(false);
   const current = useTabs(({ current: id }) => tabOf(id ?? 0)?.origin.relation?.sql === relation.sql);
   const drop = useDrop((files) => startImport(files, relation));
@@ -128,7 +159,7 @@ function Item({ relation, queries = [] }: { relation: Relation; queries?: readon
           <Icon />
           <span className="clip">{connector || relation.chart ? name : label}</span>
         </button>
-        {rows !== undefined && <small>{brief(rows)}</small>}
+        <RowCount id={relation.id} />
         <IconButton
           icon={Ellipsis}
           label={`Menu of ${label}`}

@@ -1,9 +1,10 @@
 import { Cable, Plug, Table2, Upload } from 'lucide-react';
 import { useContext, type ReactNode } from 'react';
-import { CatalogContext } from '../catalog.js';
+import { CatalogContext, type Relation } from '../catalog.js';
 import { addressOf } from '../navigation.js';
 import { counted } from '../words.js';
 import { openRelation } from './load-tab.js';
+import { RowCountsContext } from './row-counts.js';
 
 const STARTS = [
   ['import', Upload, 'Import a file', 'CSV, JSON or a spreadsheet. Or drop one on this page.'],
@@ -13,9 +14,11 @@ const STARTS = [
 
 export function Welcome(): ReactNode {
   const catalog = useContext(CatalogContext).value;
-  const tables = (catalog?.relations ?? []).filter(({ rows }) => rows !== undefined);
-  const largest = tables.toSorted((a, b) => b.rows! - a.rows!).slice(0, 6);
-  if (!catalog) return <div className="welcome" />;
+  const tables = (catalog?.relations ?? []).filter(({ stored }) => stored);
+  const counts = useContext(RowCountsContext);
+  const rowsOf = ({ id }: Relation): number => counts?.get(id) ?? 0;
+  const largest = tables.toSorted((a, b) => rowsOf(b) - rowsOf(a)).slice(0, 6);
+  if (!catalog || (tables.length > 0 && !counts)) return <div className="welcome" />;
   return (
     <div className="welcome">
       <h1>{tables.length ? 'What is in this pod?' : 'This pod has no tables yet'}</h1>
@@ -30,7 +33,7 @@ export function Welcome(): ReactNode {
             <Table2 />
             <strong className="clip">{table.label}</strong>
             <span>
-              {counted(table.rows!, 'row')} · {counted(table.columns.length, 'column')}
+              {counted(rowsOf(table), 'row')} · {counted(table.columns.length, 'column')}
             </span>
           </button>
         ))}
