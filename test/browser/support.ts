@@ -31,7 +31,7 @@ export async function startChromium() {
   return {
     close: () => browser.close(),
     /** A page with a profile of its own. `faults` collects script errors, policy violations and outside requests. */
-    async newPage(url: string, options: BrowserContextOptions = {}) {
+    async newPage(url: string, options: BrowserContextOptions = {}, otherSites: readonly string[] = []) {
       const permissions = ['clipboard-read', 'clipboard-write'];
       const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, permissions, ...options });
       const page = await context.newPage();
@@ -47,7 +47,8 @@ export async function startChromium() {
         if (['error', 'warning'].includes(message.type()) && !refusal) faults.push(message.text());
       });
       page.on('request', (request) => {
-        if (/^http/.test(request.url()) && !request.url().startsWith(url)) faults.push(request.url());
+        if (/^http/.test(request.url()) && ![url, ...otherSites].some((site) => request.url().startsWith(site)))
+          faults.push(request.url());
       });
       await page.goto(url);
       return { page, faults };

@@ -1,5 +1,6 @@
 import {
   Activity,
+  Boxes,
   Cable,
   Database,
   FileType,
@@ -27,6 +28,7 @@ import { ActivityPage } from './pages/activity.js';
 import { ConnectPage } from './pages/connect.js';
 import { FormatsPage } from './pages/formats.js';
 import { IndexesPage } from './pages/indexes.js';
+import { PodsPage } from './pages/pods.js';
 import { SearchPage } from './pages/search.js';
 import { SetsPage } from './pages/sets.js';
 import { TagsPage } from './pages/tags.js';
@@ -56,6 +58,7 @@ export const PAGE_GROUPS: readonly (readonly PageEntry[])[] = [
     ['Workflows', Workflow, WorkflowsPage],
     ['Activity', Activity, ActivityPage],
     ['Access', ShieldCheck, AccessPage],
+    ['Pods', Boxes, PodsPage],
     ['Connect', Plug, ConnectPage],
   ],
 ];

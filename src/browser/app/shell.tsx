@@ -1,6 +1,6 @@
 import { Database, LogOut, Moon, Search, Sun } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
-import { logOut, useIdentity } from './api.js';
+import { logOut, sql, useIdentity } from './api.js';
 import { CatalogContext } from './catalog.js';
 import { useTabAddresses } from './data/use-tab-addresses.js';
 import { nextCatalog } from './first-requests.js';
@@ -11,13 +11,18 @@ import { toggleTheme, useDark } from './theme.js';
 import { IconButton } from './ui/controls.js';
 import { Boundary, Toasts } from './ui/feedback.js';
 import { openDialog, Overlays } from './ui/overlays.js';
-import { useLoad } from './use-load.js';
+import { useLoad, useSelect } from './use-load.js';
 import { MODIFIER } from './words.js';
 
 function onKey(event: KeyboardEvent): void {
   if (event.key !== 'k' || !(event.ctrlKey || event.metaKey)) return;
   event.preventDefault();
   openDialog(<QuickOpen />);
+}
+
+function StandbyBadge(): ReactNode {
+  const isStandby = useSelect(sql`SELECT 1 WHERE pg_is_in_recovery()`).value?.length;
+  return !!isStandby && <span className="badge warning">read-only standby</span>;
 }
 
 export function Shell(): ReactNode {
@@ -43,6 +48,7 @@ export function Shell(): ReactNode {
             <Search /> Go to a table or page <kbd aria-hidden>{MODIFIER} K</kbd>
           </button>
           <div className="row">
+            <StandbyBadge />
             <span className="identity" title="Role and database">
               <Database /> {user}@{database}
             </span>
