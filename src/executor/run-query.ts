@@ -53,20 +53,24 @@ export function quickRows(query: Query, { env, parameters }: StatementContext): 
   return rows instanceof LongCall ? undefined : rows;
 }
 
+function withoutEngine(query: Query, context: StatementContext): RowStream | undefined {
+  const isBare = query.kind === 'select' && query.from.length === 0;
+  // A transaction that keeps its snapshot takes it at its first query, whatever that reads.
+  const rows = isBare && context.env.transaction.isolation === 'read committed' && quickRows(query, context);
+  const types = (): PgType[] => query.columns.map(({ type }) => nested(type));
+  return rows ? rowStreamOf(types(), rows) : undefined;
+}
+
 export async function openQuery(query: Query, context: StatementContext, options: RunOptions = {}): Promise<RowStream> {
   const { env } = context;
-  // A transaction that keeps its snapshot takes it at its first query, whatever that reads.
-  const isBare = query.kind === 'select' && query.from.length === 0 && env.transaction.isolation === 'read committed';
-  const rows = isBare && quickRows(query, context);
-  if (rows)
-    return rowStreamOf(
-      query.columns.map(({ type }) => nested(type)),
-      rows,
-    );
+  const known = withoutEngine(query, context);
+  if (known) return known;
   const kept = keptLookUp(query, context);
   if (kept) return env.transaction.query(kept.sql, kept.types, kept.few);
   const local = await runResultPasses(query, passContext(context, options.stages, true));
   if (!('kind' in local)) return local;
+  const left = local === query ? undefined : withoutEngine(local, context);
+  if (left) return left;
   const { sql, types, few } = emit(query, local, context, options.stored);
   return env.transaction.query(sql, types, few);
 }

@@ -7,7 +7,7 @@ import { applyTypmod } from '../types/typmod.js';
 import type { Row, Value } from '../types/value.js';
 import { shapedConversion } from './evaluate.js';
 import type { Call, Cast, Expression, Slot } from './tree/expression.js';
-import type { Query, Target } from './tree/query.js';
+import type { Query, Select, Target } from './tree/query.js';
 import { findExpression, isVolatileCall } from './tree/traverse.js';
 
 type Evaluator = (parameters: Row, input: Row) => Value;
@@ -25,6 +25,7 @@ export function constantRows(query: Query, env: Environment): ConstantRows | und
     const rows = all(query.rows, (row) => all(row, (cell) => evaluator(cell, [], env)));
     return rows && ((parameters) => rows.map((cells) => cells.map((cell) => cell(parameters, []))));
   }
+  if (query.kind === 'select' && isEmptySelect(query)) return () => [];
   if (query.kind !== 'select' || query.where || query.grouping || query.distinct || query.from.length > 1)
     return undefined;
   const source = query.from.at(0);
@@ -40,6 +41,12 @@ export function constantRows(query: Query, env: Environment): ConstantRows | und
       for (const at of order) row[at] = cells[at](parameters, input);
       return row;
     });
+}
+
+/** As `SELECT NULL WHERE false`. */
+function isEmptySelect({ from, where, grouping, targets }: Select): boolean {
+  const isNever = where?.kind === 'constant' && where.value === false;
+  return isNever && from.length === 0 && !grouping && targets.every(({ expression }) => expression.kind === 'constant');
 }
 
 function volatileRank({ expression }: Target): number {
