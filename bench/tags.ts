@@ -1,5 +1,5 @@
 // Two-tag searches over file records with three tags each; scale 1 is 10 million records.
-// tsx bench/tags.ts [--scale 1] [--no-postgres] [--pod FILE, which is kept and used again]
+// tsx bench/tags.ts [--scale 1] [--no-postgres] [--only 'rare and'] [--pod FILE, which is kept and used again]
 import { existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,7 +9,12 @@ import { figure, median, megabytes, memory, printHeader, printRow, timed } from 
 import { asPeer, POSTGRES_SETTINGS, serve, type Server } from './queries/peers.js';
 
 const { values: flags } = parseArgs({
-  options: { scale: { type: 'string', default: '1' }, pod: { type: 'string' }, 'no-postgres': { type: 'boolean' } },
+  options: {
+    scale: { type: 'string', default: '1' },
+    pod: { type: 'string' },
+    only: { type: 'string', default: '' },
+    'no-postgres': { type: 'boolean' },
+  },
 });
 const files = Math.round(Number(flags.scale) * 1e7);
 const BATCH = 2_500_000;
@@ -117,6 +122,7 @@ async function search(gateway: Server, postgres: Server | undefined) {
     'Postgres / gateway',
   );
   for (const [name, pairs] of Object.entries(SEARCHES)) {
+    if (!name.startsWith(flags.only)) continue;
     const [ours, theirs] = [gatewaySql(pairs), postgresSql(pairs)];
     const numbered = `SELECT count(*), sum(substring(name, '\\d+')::int8) FROM (${ours}) found JOIN didgets.files USING (id)`;
     const [found] = await gateway.rows(numbered);
