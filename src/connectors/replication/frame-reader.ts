@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { setImmediate as afterPendingReads, setTimeout as sleep } from 'node:timers/promises';
 import type { SourceAddress } from '../source-address.js';
 import { connectionLost } from './side-connection.js';
 
@@ -22,6 +23,8 @@ export class FrameReader {
   private needed: number;
   private failure?: unknown;
   private wake?: () => void;
+  private isResting = false;
+  private isPacing = false;
   private silentTicks = 0;
   private readonly timer: NodeJS.Timeout;
   private readonly cancel = (): void => this.fail(this.signal.reason);
@@ -31,6 +34,8 @@ export class FrameReader {
     private readonly framing: Framing,
     private readonly address: SourceAddress,
     private readonly signal: AbortSignal,
+    /** For a source that sends each frame by itself: how long frames are left to gather between reads. */
+    private readonly paceMs = 0,
   ) {
     this.needed = framing.headerBytes;
     socket.removeAllListeners('data').on('data', (chunk: Buffer) => this.receive(chunk));
@@ -64,7 +69,7 @@ export class FrameReader {
     if (at < bytes.length) this.chunks.unshift(bytes.subarray(at));
     this.waiting -= at;
     this.bytesRead += at;
-    if (!this.isFull) this.socket.resume();
+    this.resumeIfFree();
   }
 
   close(): void {
@@ -91,7 +96,23 @@ export class FrameReader {
     this.waiting += chunk.length;
     this.silentTicks = 0;
     if (this.isFull) this.socket.pause();
+    else if (this.paceMs > 0 && !this.isPacing) void this.pace();
     if (this.waiting >= this.needed) this.wake?.();
+  }
+
+  /** Takes what the system holds now, then rests. Being woken for every frame costs both sides more than the frames do. */
+  private async pace(): Promise<void> {
+    this.isPacing = true;
+    await afterPendingReads();
+    this.isResting = true;
+    this.socket.pause();
+    await sleep(this.paceMs);
+    this.isResting = this.isPacing = false;
+    this.resumeIfFree();
+  }
+
+  private resumeIfFree(): void {
+    if (!this.isFull && !this.isResting) this.socket.resume();
   }
 
   private async arrival(waitMs: number): Promise<void> {

@@ -5,6 +5,7 @@
  */
 import { createHash } from 'node:crypto';
 import type { ReferentialAction } from '../../didgets/records.js';
+import type { PackedRows } from '../../engine/packed-rows.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import type { ReadColumn, SourceConnection } from '../connector.js';
@@ -73,12 +74,21 @@ export interface WantedTable {
 /** By wanted column. Undefined where the log does not say, as for a large value that an update left alone. */
 export type Cells = (Value | undefined)[];
 
+/** A row with every wanted column, still as the log sent it. Most reach the engine without being JavaScript values. */
+export interface RowImage {
+  decode(): Cells;
+  /** Adds it to rows that have the wanted columns' types. */
+  pack(rows: PackedRows): void;
+}
+
 /** An insert has no `before`, and a delete no `after`. `before` has at least the key. */
 export interface RowEvent {
   readonly kind: 'row';
   readonly table: string;
   readonly before?: Cells;
   readonly after?: Cells;
+  /** When this has the new row, `after` has only its identifying cells. */
+  readonly image?: RowImage;
   /** Set when the source's foreign keys were off, and so took no actions. */
   readonly unchecked?: boolean;
 }

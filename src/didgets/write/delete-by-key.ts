@@ -42,5 +42,7 @@ export async function applyDeleteByKey({ table, rows }: Delete, byKey: KeyMatch,
 /** The keys as a FROM item, and the WHERE clause that joins them to the table `t`. */
 function matching({ columns, keys }: KeyMatch): EngineSql {
   const tests = columns.map((column, at) => `t.${physicalColumn(column)} = s.${keys.columns[at].name}`);
-  return esql`${keys.sql} s WHERE ${tests.join(' AND ')}`;
+  // Always true. The engine puts a Bloom filter into the table's scan only when the other side has some filter.
+  const filter = `hash(s.${keys.columns[0].name}) IS NOT NULL`;
+  return esql`${keys.sql} s WHERE ${[...tests, filter].join(' AND ')}`;
 }

@@ -1,13 +1,12 @@
 /** Decodes version 1 of the pgoutput protocol, which sends whole committed transactions in order. */
-import type { CellReader } from '../../cell-reader.js';
-import { refuseUnfit, StaleCopies, type Cells, type LogEvent, type WantedTable } from '../log-source.js';
-import { logReader } from './log-cells.js';
+import { StaleCopies, type LogEvent, type RowEvent, type WantedTable } from '../log-source.js';
 import type { PostgresShape, RelationFacts } from './postgres-shapes.js';
+import { TupleImage, TupleReader } from './tuples.js';
 
 const MS_TO_2000 = 946_684_800_000;
 const code = (letter: string): number => letter.charCodeAt(0);
 const [BEGIN, COMMIT, RELATION, INSERT, UPDATE, DELETE, TRUNCATE] = [...'BCRIUDT'].map(code);
-const [NEW_ROW, NULL, UNCHANGED, TEXT] = [...'Nnut'].map(code);
+const NEW_ROW = code('N');
 /** Origins, types and messages. */
 const WITHOUT_ROWS = [...'OYM'].map(code);
 
@@ -15,9 +14,8 @@ const WITHOUT_ROWS = [...'OYM'].map(code);
 interface Target {
   readonly table: WantedTable;
   readonly leaf: RelationFacts;
-  readonly readers: readonly CellReader[];
-  /** For each column that is sent, its place among the wanted ones, or -1. Absent when they are not those expected. */
-  places?: readonly number[];
+  /** Absent when the columns that are sent are not those expected. */
+  reader?: TupleReader;
 }
 
 export class PgOutput {
@@ -32,9 +30,8 @@ export class PgOutput {
     private readonly proof: string,
   ) {
     for (const table of tables) {
-      const readers = table.columns.map(logReader);
       for (const leaf of (table.shape as PostgresShape).leaves)
-        this.targets.set(leaf.oid, [...(this.targets.get(leaf.oid) ?? []), { table, leaf, readers }]);
+        this.targets.set(leaf.oid, [...(this.targets.get(leaf.oid) ?? []), { table, leaf }]);
     }
   }
 
@@ -79,44 +76,28 @@ export class PgOutput {
       const expected = (leaf.columns ?? []).filter(({ expression }) => !expression);
       const hasKey = table.shape.key.every((name) => sent.some((column) => column.isKey && column.name === name));
       const places = sent.map(({ name }) => table.columns.findIndex(({ source }) => source.name === name));
-      target.places = hasKey && signature(sent) === signature(expected) ? places : undefined;
+      target.reader = hasKey && signature(sent) === signature(expected) ? new TupleReader(table, places) : undefined;
     }
     // A table is described before its first row, and again after anything has touched its definition.
     if (this.targets.has(oid)) events.push({ kind: 'check' });
   }
 
   private row(kind: number, events: LogEvent[]): void {
-    const targets = this.targets.get(this.int32());
-    const start = this.at;
-    for (const target of targets ?? []) {
-      if (!this.isNewTo(target)) continue;
-      this.at = start;
-      const old = this.bytes[start] === NEW_ROW ? undefined : this.tuple(target);
-      const after = kind === DELETE ? undefined : this.tuple(target);
-      // An update that keeps its key sends no old row.
-      events.push({ kind: 'row', table: target.table.id, before: kind === UPDATE ? (old ?? after) : old, after });
-    }
+    for (const target of this.targets.get(this.int32()) ?? [])
+      if (this.isNewTo(target)) events.push(this.rowEvent(kind, target));
   }
 
-  private tuple({ table, readers, places }: Target): Cells {
-    if (!places) throw new StaleCopies('its columns have changed', [table.id]);
-    const { bytes } = this;
-    const cells: Cells = new Array<undefined>(readers.length);
-    let at = this.at + 3;
-    for (const place of places) {
-      const form = bytes[at++];
-      if (form === TEXT) {
-        const end = at + 4 + bytes.readInt32BE(at);
-        if (place >= 0 && (cells[place] = readers[place](bytes, at + 4, end)) === null) refuseUnfit(table, place);
-        at = end;
-      } else if (form !== NULL && form !== UNCHANGED) {
-        throw new StaleCopies(`the log has a value of unknown form ${form}`, [table.id]);
-      } else if (form === NULL && place >= 0) {
-        cells[place] = null;
-      }
-    }
-    this.at = at;
-    return cells;
+  private rowEvent(kind: number, { table, reader }: Target): RowEvent {
+    if (!reader) throw new StaleCopies('its columns have changed', [table.id]);
+    const { bytes, at } = this;
+    const old = bytes[at] === NEW_ROW ? undefined : reader.identifyingCells(bytes, at);
+    if (kind === DELETE) return { kind: 'row', table: table.id, before: old, after: undefined, image: undefined };
+    const start = old ? reader.end : at;
+    const identifying = reader.identifyingCells(bytes, start);
+    const image = reader.isWhole ? new TupleImage(reader, bytes, start) : undefined;
+    const after = image ? identifying : reader.allCells(bytes, start);
+    // An update that keeps its key sends no old row.
+    return { kind: 'row', table: table.id, before: kind === UPDATE ? (old ?? after) : undefined, after, image };
   }
 
   private truncate(events: LogEvent[]): void {

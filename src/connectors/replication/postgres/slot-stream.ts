@@ -9,6 +9,7 @@ import { PgOutput } from './pgoutput.js';
 const MESSAGES: Framing = { headerBytes: 5, length: (bytes, at) => 1 + bytes.readUInt32BE(at + 1) };
 const [COPY_DATA, ERROR, WAL_DATA, KEEPALIVE] = [...'dEwk'].map((letter) => letter.charCodeAt(0));
 const WAL_HEADER_BYTES = 25;
+const PACE_MS = 5;
 const STATUS_EVERY_MS = 400;
 /** The slot, the publication or the WAL is gone, or the slot was invalidated. */
 const LOST = ['42704', '55000', '58P01'];
@@ -35,7 +36,7 @@ export class SlotStream implements LogStream {
     tables: readonly WantedTable[],
     signal: AbortSignal,
   ) {
-    this.frames = new FrameReader(socket, MESSAGES, address, signal);
+    this.frames = new FrameReader(socket, MESSAGES, address, signal, PACE_MS);
     this.output = new PgOutput(tables, start.proof);
     this.acknowledged = start.position;
     const from = formatPosition('postgres', start.position);

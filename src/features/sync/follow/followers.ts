@@ -48,6 +48,7 @@ export class Followers {
     };
     this.isServing = true;
     const timer = setInterval(tick, TICK_MS).unref();
+    setImmediate(tick);
     return {
       stop: async () => {
         clearInterval(timer);

@@ -10,8 +10,8 @@ import { describeTables } from './recopy/plan-copy.js';
 import type { Status } from './status.js';
 import { needsCopying, surveySource, type Survey } from './survey.js';
 
-/** Between commits we rest for twice as long as the last one took, within these bounds, so that queries have the machine. */
-const REST_MS = { least: 20, most: 150 };
+/** Between commits we rest for half as long as the last one took, within these bounds, so that queries have the machine. */
+const REST_MS = { least: 20, most: 500 };
 /** With a backlog, this often. */
 const COMMIT_EVERY_MS = 1000;
 /** A position that has moved without any change to the copies is stored this often, and only then acknowledged. */
@@ -151,7 +151,7 @@ class Streaming {
       return bookmark;
     });
     this.committedAt = performance.now();
-    this.restMs = Math.min(Math.max(2 * (this.committedAt - started), REST_MS.least), REST_MS.most);
+    this.restMs = Math.min(Math.max((this.committedAt - started) / 2, REST_MS.least), REST_MS.most);
     this.stream.acknowledge(this.stored.position);
     Object.assign(status, { asOf: this.stored.asOf, error: undefined }, hasChanges && { lastCommit: Date.now() });
     status.reach(this.stored.position);

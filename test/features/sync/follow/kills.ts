@@ -27,7 +27,8 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
   const folder = mkdtempSync(join(tmpdir(), 'didgets-kills-'));
   const [source, scratch] = await Promise.all([startSource(name, DURABLE), startGateway()]);
   const serve = async () => {
-    const flags = ['--pod', join(folder, 'copy.pod'), '--no-browser'];
+    // The pod's own process is killed. Under a supervisor it would end itself, and only between two events.
+    const flags = ['--pod', join(folder, 'copy.pod'), '--no-browser', '--no-supervisor'];
     const server = await serveDidgets(flags, { env: { DIDGETS_PASSWORD: PASSWORD } });
     return { ...server, url: Object.assign(new URL(server.url), { password: PASSWORD }).href };
   };

@@ -20,6 +20,11 @@ import type { Cascade, Target } from './targets.js';
 const MOST_PENDING = { changes: 100_000, bytes: 16 << 20 };
 const IDLE_MS = 50;
 const TURN_MS = 5;
+/**
+ * A batch costs a scan of its table, however small it is. So while changes come at this rate, as a backlog's do, it
+ * goes on filling unless the log stays dry for `lullMs`.
+ */
+const FLOOD = { perMs: 10, lullMs: 10 };
 
 /** Not a failure: read up to `position` again, and this time let no change overtake a foreign key's action. */
 export class OutOfOrder extends Error {
@@ -48,6 +53,8 @@ export class Applier {
   sourceTime?: number;
   private position: bigint;
   private pending = new Pending();
+  /** When the first pending change was read, and how much of the log had been by then. */
+  private pendingSince = 0;
   private pendingFrom = 0;
   private events: LogEvent[] = [];
   private next = 0;
@@ -80,7 +87,7 @@ export class Applier {
       }
       if (this.isFull(1)) return;
       if (this.boundary && stream.isDrained && this.hasChanges) {
-        const rest = restMs();
+        const rest = this.patienceMs(restMs());
         if (rest <= 0) return;
         await sleep(rest);
         if (stream.isDrained) return;
@@ -138,6 +145,13 @@ export class Applier {
     return this.position <= this.setup.inOrderUntil || this.isInOverlap;
   }
 
+  /** How long to wait for more when the log has run dry. A batch's first changes may be the start of a flood. */
+  private patienceMs(restMs: number): number {
+    const age = performance.now() - this.pendingSince;
+    if (age < FLOOD.lullMs) return Math.max(restMs, FLOOD.lullMs);
+    return this.pending.count >= FLOOD.perMs * age ? FLOOD.lullMs : restMs;
+  }
+
   private isFull(part: number): boolean {
     const { count } = this.pending;
     const bytes = this.setup.stream.bytesRead - this.pendingFrom;
@@ -155,7 +169,10 @@ export class Applier {
       this.sourceTime = event.time ?? this.sourceTime;
       return true;
     }
-    if (pending.isEmpty) this.pendingFrom = setup.stream.bytesRead;
+    if (pending.isEmpty) {
+      this.pendingSince = performance.now();
+      this.pendingFrom = setup.stream.bytesRead;
+    }
     const target = setup.targets.get(event.table)!;
     const isTaken = event.kind === 'truncate' ? pending.truncate(target) : this.acceptRow(target, event);
     if (isTaken) this.boundary = undefined;

@@ -14,7 +14,8 @@ import { keptFolds, Refolding } from './folds.js';
 import { fillGenerated } from './generated.js';
 import type { NetChanges } from './net-changes.js';
 import { Pending } from './pending.js';
-import { stageValues, TableWriter } from './table-writer.js';
+import { stageRows } from './stage-rows.js';
+import { TableWriter } from './table-writer.js';
 import type { Cascade, Target } from './targets.js';
 
 const CHILDREN_AT_ONCE = 20_000;
@@ -73,7 +74,7 @@ export class BatchWriter {
     const { parent, child, parentPlaces, childPlaces = [] } = cascade;
     const writer = new TableWriter(child, context);
     const types = parentPlaces.map((place) => parent.columns[place].type);
-    const stage = await stageValues(isUpdate ? [...types, ...types] : types, keys, context);
+    const stage = await stageRows(isUpdate ? [...types, ...types] : types, keys, context);
     const held = child.identifying.filter((place) => place < child.numbers.length);
     const newKey = writer
       .typesOf(childPlaces)

@@ -6,7 +6,7 @@ import { DEFAULT_FORMAT } from '../../../../types/format-context.js';
 import { formatText } from '../../../../types/text-form.js';
 import type { Value } from '../../../../types/value.js';
 import { readOverStages } from '../../refresh/over-stages.js';
-import { keyId, type NetChanges, type NetRow } from './net-changes.js';
+import { cellsOf, keyId, type NetChanges, type NetRow } from './net-changes.js';
 import type { TableWriter } from './table-writer.js';
 
 const ROWS_ASKED = 2000;
@@ -26,7 +26,7 @@ export async function fillGenerated(
   const inputs = [...new Set(generated.flatMap(([, names]) => names))];
   const [outputPlaces, inputPlaces] = [outputs.map(placeOf), inputs.map(placeOf)];
   const parsers = outputPlaces.map((place) => textParser(target.columns[place]));
-  const live = [...changes.rows.values()].filter(({ cells }) => cells);
+  const live = [...changes.rows.values()].filter(({ content }) => content);
 
   for (let start = 0; start < live.length; start += ROWS_ASKED) {
     const rows = live.slice(start, start + ROWS_ASKED);
@@ -37,10 +37,10 @@ export async function fillGenerated(
       ),
     );
     const results = await log.generate!(target.shape, outputs, inputs, texts);
-    rows.forEach(({ cells }, row) => {
+    rows.map(cellsOf).forEach((cells, row) => {
       outputPlaces.forEach((place, at) => {
         const text = results[row][at];
-        cells![place] = text === null ? null : parsers[at](text);
+        cells[place] = text === null ? null : parsers[at](text);
         refuseUnfit(target, place);
       });
     });
@@ -56,7 +56,7 @@ async function inputsOf(
 ): Promise<Value[][]> {
   const { key } = writer.target;
   const keyAt = [...key.keys()];
-  const lacking = rows.filter(({ cells, origin }) => origin && places.some((place) => cells![place] === undefined));
+  const lacking = rows.filter((row) => row.origin && places.some((place) => cellsOf(row)[place] === undefined));
   const stored = new Map<unknown, readonly Value[]>();
   if (lacking.length > 0) {
     const keys = await writer.stageKeys(lacking.map(({ origin }) => origin!));
@@ -68,10 +68,10 @@ async function inputsOf(
     );
     for (const row of found) stored.set(keyId([...row], keyAt), row.slice(key.length));
   }
-  return rows.map(({ cells, origin }) =>
+  return rows.map((row) =>
     places.map((place, at) => {
-      const given = cells![place];
-      return given === undefined ? (stored.get(origin && keyId(origin.key, keyAt))?.[at] ?? null) : given;
+      const given = cellsOf(row)[place];
+      return given === undefined ? (stored.get(row.origin && keyId(row.origin.key, keyAt))?.[at] ?? null) : given;
     }),
   );
 }

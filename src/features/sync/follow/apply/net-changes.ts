@@ -1,4 +1,4 @@
-import type { Cells } from '../../../../connectors/replication/log-source.js';
+import type { Cells, RowEvent, RowImage } from '../../../../connectors/replication/log-source.js';
 import type { Interval, Value } from '../../../../types/value.js';
 
 /** What became of one key. */
@@ -7,9 +7,19 @@ export interface NetRow {
   /** Whether the copy should have had a row with this key. */
   readonly existed: boolean;
   /** The row that has the key now, if any. */
-  cells?: Cells;
+  content?: Cells | RowImage;
   /** The entry for the key that this row has in the copy. Absent for a new row. */
   origin?: NetRow;
+}
+
+/** The cells of a row that is there. They may be filled in. */
+export function cellsOf(row: NetRow): Cells {
+  return Array.isArray(row.content) ? row.content : (row.content = row.content!.decode());
+}
+
+/** Whether the log has left out some cell of a row that is there. */
+export function isPartial({ content }: Pick<NetRow, 'content'>): boolean {
+  return Array.isArray(content) && content.includes(undefined);
 }
 
 export type KeyId = string | number | bigint | boolean | null;
@@ -46,13 +56,14 @@ export class NetChanges {
   }
 
   /** False, with nothing changed, when it contradicts an earlier change. Something unlogged then lies between them. */
-  add(before: Cells | undefined, after: Cells | undefined): boolean {
+  add({ before, after, image }: RowEvent): boolean {
     const { key, rows } = this;
     if (before && after) for (const place of key) if (after[place] === undefined) after[place] = before[place];
-    const [oldId, newId] = [before && keyId(before, key), after && keyId(after, key)];
+    const oldId = before && keyId(before, key);
+    const newId = after === before ? oldId : after && keyId(after, key);
     const old = before && rows.get(oldId!);
     const occupant = after && (oldId === newId ? old : rows.get(newId!));
-    if ((old && !old.cells) || (occupant !== old && occupant?.cells)) return false;
+    if ((old && !old.content) || (occupant !== old && occupant?.content)) return false;
 
     let origin: NetRow | undefined;
     let vacated = old;
@@ -60,21 +71,21 @@ export class NetChanges {
       vacated ??= this.enter(oldId!, before, true);
       origin = old ? old.origin : vacated;
       // What an update leaves out is as an earlier change in this batch left it.
-      if (after && old)
-        for (let place = 0; place < after.length; place++)
-          if (after[place] === undefined) after[place] = old.cells![place];
-      vacated.cells = vacated.origin = undefined;
+      if (after && !image && old && after.includes(undefined)) {
+        for (const [place, earlier] of cellsOf(old).entries()) if (after[place] === undefined) after[place] = earlier;
+      }
+      vacated.content = vacated.origin = undefined;
     }
     if (after) {
       const entry = oldId === newId ? vacated! : (occupant ?? this.enter(newId!, after, false));
-      entry.cells = after;
+      entry.content = image ?? after;
       entry.origin = origin;
     }
     return true;
   }
 
   private enter(id: KeyId, cells: Cells, existed: boolean): NetRow {
-    const entry = { key: this.key.map((place) => cells[place]!), existed, cells: undefined, origin: undefined };
+    const entry = { key: this.key.map((place) => cells[place]!), existed, content: undefined, origin: undefined };
     this.rows.set(id, entry);
     return entry;
   }

@@ -54,7 +54,7 @@ export class Pending {
    */
   add(target: Target, event: RowEvent, cascades: readonly Cascade[], inOrder: boolean): boolean {
     if (this.actions.size > 0 && !this.isSimultaneous && this.mustWait(event, cascades)) return false;
-    if (target.table !== undefined && !this.changesTo(target).add(event.before, event.after)) return false;
+    if (target.table !== undefined && !this.changesTo(target).add(event)) return false;
     for (const cascade of cascades) if (triggers(cascade, event)) this.note(cascade, event, inOrder);
     this.count++;
     return true;

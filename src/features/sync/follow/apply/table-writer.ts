@@ -5,25 +5,17 @@ import { StaleCopies } from '../../../../connectors/replication/log-source.js';
 import type { Column, Table } from '../../../../didgets/catalog.js';
 import type { Stage } from '../../../../didgets/change-set.js';
 import { isFollowed } from '../../../../didgets/changes/dependents.js';
+import { deleteByKey, UnexpectedRowCount } from '../../../../didgets/write/delete-by-key.js';
 import { constraintCompiler, insertRows, runPlan } from '../../../../executor/index.js';
 import type { StatementContext } from '../../../../executor/statement.js';
+import type { BoundStatement } from '../../../../planner/bind/index.js';
 import { T } from '../../../../types/builtin-types.js';
 import { quoteIdentifier } from '../../../../types/identifiers.js';
 import type { PgType } from '../../../../types/pg-type.js';
-import type { Row } from '../../../../types/value.js';
 import { bindOverStages, type StagedSql } from '../../refresh/over-stages.js';
-import type { NetChanges, NetRow } from './net-changes.js';
+import { cellsOf, isPartial, type NetChanges, type NetRow } from './net-changes.js';
+import { stageRows } from './stage-rows.js';
 import type { Target } from './targets.js';
-
-const ROWS_A_BATCH = 4096;
-const FEW_ROWS = 8;
-
-export function stageValues(types: readonly PgType[], rows: readonly Row[], { env }: StatementContext): Promise<Stage> {
-  const fields = types.map((type, at) => ({ name: `c${at + 1}`, type }));
-  return env.transaction.load(fields, function* () {
-    for (let start = 0; start < rows.length; start += ROWS_A_BATCH) yield rows.slice(start, start + ROWS_A_BATCH);
-  });
-}
 
 export class TableWriter {
   constructor(
@@ -37,8 +29,12 @@ export class TableWriter {
 
   /** The copy's column for a place among the target's, quoted. */
   name(place: number): string {
-    const number = this.target.numbers[place];
-    return quoteIdentifier(this.table.columns.find((column) => column.number === number)!.name);
+    return quoteIdentifier(this.columnsAt([place])[0].name);
+  }
+
+  private columnsAt(places: readonly number[]): Column[] {
+    const { columns } = this.table;
+    return places.map((place) => columns.find(({ number }) => number === this.target.numbers[place])!);
   }
 
   /** Matches the copy, as `t`, with the first columns of a stage. */
@@ -51,7 +47,7 @@ export class TableWriter {
   }
 
   stageKeys(rows: readonly NetRow[]): Promise<Stage> {
-    return stageValues(
+    return stageRows(
       this.typesOf(this.target.key),
       rows.map(({ key }) => key),
       this.context,
@@ -67,16 +63,15 @@ export class TableWriter {
     const moved = new Set(updated.filter((row) => row.origin !== row).map(({ origin }) => origin));
     // The keys of new rows are among these, so a row that is in their way is noticed.
     const cleared = replaces ? all : all.filter((row) => row.origin !== row && !moved.has(row));
-    const expect = (found: number, expected: number): void => {
-      if (found !== expected && !upsert)
-        throw new StaleCopies('its rows were not those that the log changed', [this.target.id]);
-    };
-    this.refuseNulls(all);
     if (changes.isTruncated) await this.truncate();
-    if (cleared.length > 0) expect(await this.delete(cleared), cleared.filter(({ existed }) => existed).length);
-    if (updated.length > 0) expect(await this.update(updated), updated.length);
-    const inserted = all.filter(({ cells, origin }) => cells && (upsert || replaces || !origin));
+    if (cleared.length > 0) await this.delete(cleared, upsert);
+    if (updated.length > 0 && (await this.update(updated)) !== updated.length && !upsert) throw this.mismatch();
+    const inserted = all.filter(({ content, origin }) => content && (upsert || replaces || !origin));
     if (inserted.length > 0) await this.insert(inserted, upsert);
+  }
+
+  private mismatch(): StaleCopies {
+    return new StaleCopies('its rows were not those that the log changed', [this.target.id]);
   }
 
   /**
@@ -84,11 +79,14 @@ export class TableWriter {
    * for each row, and slows later scans. It is needed where a row has parts, or ties, that the log does not give.
    */
   private mayReplace(rows: readonly NetRow[]): boolean {
-    const { table, target } = this;
-    const { catalog } = this.context.env;
-    if (rows.length < FEW_ROWS || table.columns.length > target.numbers.length) return false;
-    const isTied = this.isReferenced || isFollowed(catalog, table.id) || this.context.pod.feed.observes(table);
-    return !isTied && rows.every(({ cells }) => !cells!.includes(undefined));
+    if (this.table.columns.length > this.target.numbers.length) return false;
+    return !this.isTied && !rows.some(isPartial);
+  }
+
+  /** Whether anything here needs to know what each change did to each row. */
+  private get isTied(): boolean {
+    const { table, context } = this;
+    return this.isReferenced || isFollowed(context.env.catalog, table.id) || context.pod.feed.observes(table);
   }
 
   /** By a table of the user's. */
@@ -96,9 +94,12 @@ export class TableWriter {
     return this.context.env.catalog.referencesTo(this.table.id).some(({ table }) => !table.record.pulledFrom);
   }
 
+  private bind(sql: StagedSql): BoundStatement {
+    return bindOverStages(sql, this.context);
+  }
+
   /** Gives the number of rows that it changed. */
-  private async run(sql: StagedSql): Promise<number> {
-    const bound = bindOverStages(sql, this.context);
+  private async run(bound: BoundStatement): Promise<number> {
     // An UPDATE guards against a row that is matched twice, and a stage of net changes has each key once.
     const steps = bound.steps.map((step) =>
       step.query.kind === 'select' && bound.steps.length === 1
@@ -114,7 +115,7 @@ export class TableWriter {
     const { id, numbers } = this.target;
     for (const { name, number, notNull } of this.table.columns) {
       const place = numbers.indexOf(number);
-      if (notNull && place >= 0 && rows.some(({ cells }) => cells?.[place] === null))
+      if (notNull && place >= 0 && rows.some((row) => cellsOf(row)[place] === null))
         throw new StaleCopies(`column "${name}" has a NULL, which it does not allow here`, [id]);
     }
   }
@@ -130,34 +131,48 @@ export class TableWriter {
   /** A table of the user's that refers to the copy has a say in it. */
   async truncate(): Promise<void> {
     const { table, context } = this;
-    if (this.isReferenced) await this.run(() => `DELETE FROM ${relationSql(table)}`);
+    if (this.isReferenced) await this.run(this.bind(() => `DELETE FROM ${relationSql(table)}`));
     else await context.env.transaction.write([{ table, op: 'truncate' }], constraintCompiler(context));
   }
 
-  private async delete(rows: readonly NetRow[]): Promise<number> {
+  private async delete(rows: readonly NetRow[], mayBeGone: boolean): Promise<void> {
     const keys = await this.stageKeys(rows);
-    return this.run(
+    const { table, target, context } = this;
+    const expected = rows.reduce((count, { existed }) => count + Number(existed), 0);
+    const plan = this.bind(
       (from) =>
-        `DELETE FROM ${relationSql(this.table)} AS t WHERE EXISTS (SELECT FROM ${from(keys, 's')} WHERE ${this.matches('s')})`,
+        `DELETE FROM ${relationSql(table)} AS t WHERE EXISTS (SELECT FROM ${from(keys, 's')} WHERE ${this.matches('s')})`,
     );
+    const isPlain = !mayBeGone && !this.isTied && plan.changes.every(({ triggers, routing }) => !triggers && !routing);
+    const byKey = { columns: this.columnsAt(target.key), keys };
+    const change = isPlain && deleteByKey(context.env.catalog, table, byKey, expected);
+    if (change) {
+      await context.env.transaction.write([change], constraintCompiler(context)).catch((error: unknown) => {
+        throw error instanceof UnexpectedRowCount ? this.mismatch() : error;
+      });
+    } else if ((await this.run(plan)) !== expected && !mayBeGone) {
+      throw this.mismatch();
+    }
   }
 
   /** A column that no row gives is left alone. One that only some rows give has a flag beside it. */
   private async update(rows: readonly NetRow[]): Promise<number> {
     const { key, numbers } = this.target;
+    this.refuseNulls(rows);
     const hasMoved = rows.some((row) => row.origin !== row);
     const given = [...numbers.keys()].filter((place) =>
-      key.includes(place) ? hasMoved : rows.some(({ cells }) => cells![place] !== undefined),
+      key.includes(place) ? hasMoved : rows.some((row) => cellsOf(row)[place] !== undefined),
     );
     const set = given.length > 0 ? given : key;
-    const partial = set.filter((place) => rows.some(({ cells }) => cells![place] === undefined));
-    const values = rows.map(({ origin, cells }) => {
-      const row = origin!.key.slice();
-      for (const place of set) row.push(cells![place] ?? null);
-      for (const place of partial) row.push(cells![place] === undefined);
-      return row;
+    const partial = set.filter((place) => rows.some((row) => cellsOf(row)[place] === undefined));
+    const values = rows.map((row) => {
+      const cells = cellsOf(row);
+      const staged = row.origin!.key.slice();
+      for (const place of set) staged.push(cells[place] ?? null);
+      for (const place of partial) staged.push(cells[place] === undefined);
+      return staged;
     });
-    const stage = await stageValues(
+    const stage = await stageRows(
       [...this.typesOf([...key, ...set]), ...partial.map(() => T.bool)],
       values,
       this.context,
@@ -167,25 +182,28 @@ export class TableWriter {
       const flag = `s.c${key.length + set.length + partial.indexOf(place) + 1}`;
       return `${name} = ${partial.includes(place) ? `CASE WHEN ${flag} THEN t.${name} ELSE ${value} END` : value}`;
     });
-    return this.run(
-      (from) =>
-        `UPDATE ${relationSql(this.table)} AS t SET ${assignments.join(', ')} FROM ${from(stage, 's')} WHERE ${this.matches('s')}`,
-    );
+    const update: StagedSql = (from) =>
+      `UPDATE ${relationSql(this.table)} AS t SET ${assignments.join(', ')} FROM ${from(stage, 's')} WHERE ${this.matches('s')}`;
+    return this.run(this.bind(update));
   }
 
   private async insert(rows: readonly NetRow[], unlessPresent: boolean): Promise<void> {
     const { id, key, numbers, columns: read } = this.target;
-    const values = rows.map(({ cells }) => (read.length > numbers.length ? cells!.slice(0, numbers.length) : cells!));
-    if (values.some((cells) => cells.includes(undefined)))
+    const isWider = read.length > numbers.length;
+    const contents = rows.map((row) => (isWider ? cellsOf(row).slice(0, numbers.length) : row.content!));
+    if (contents.some((content) => isPartial({ content })))
       throw new StaleCopies('the log left out part of a new row', [id]);
-    const stage = await stageValues(this.typesOf([...numbers.keys()]), values as Row[], this.context);
+    const places = [...numbers.keys()];
+    const stage = await stageRows(this.typesOf(places), contents, this.context);
     const { table } = this;
-    const columns = numbers.map((number) => table.columns.find((column) => column.number === number)!);
+    const columns = this.columnsAt(places);
     if (!unlessPresent) return void (await insertRows(table, columns, stage, this.context, false));
+    this.refuseNulls(rows);
     const isPresent = key.map((place) => `t.${this.name(place)} = s.c${place + 1}`).join(' AND ');
-    await this.run(
-      (from) => `INSERT INTO ${relationSql(table)} (${nameList(columns.map(({ name }) => name))})
-        OVERRIDING SYSTEM VALUE SELECT * FROM ${from(stage, 's')} WHERE NOT EXISTS (SELECT FROM ${relationSql(table)} AS t WHERE ${isPresent})`,
-    );
+    const insert: StagedSql = (
+      from,
+    ) => `INSERT INTO ${relationSql(table)} (${nameList(columns.map(({ name }) => name))})
+        OVERRIDING SYSTEM VALUE SELECT * FROM ${from(stage, 's')} WHERE NOT EXISTS (SELECT FROM ${relationSql(table)} AS t WHERE ${isPresent})`;
+    await this.run(this.bind(insert));
   }
 }
