@@ -47,8 +47,8 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
     const entries = [...logged.matchAll(/\w+\.(\w+): ([^;"]*)/g)];
     outcome.needlessCopies.push(...entries.filter(([, table]) => !SHIFTING.test(table)).map(([entry]) => entry));
   };
+  const database = await source.create();
   try {
-    const database = await source.create();
     await database.run(schemaSql(source));
     await connected(pod.url, (client) =>
       client.query(`CALL didgets.import($1, follow => true, ${FOLD})`, [database.url]),
@@ -108,6 +108,9 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
     return { ...outcome, transactions: workload.transactions };
   } catch (error) {
     console.error(`${name}, seed ${seed}, after ${outcome.podKills} kills:\n${pod.output.stderr.slice(-3000)}`);
+    const activity = source.kind === 'mysql' ? 'SHOW MASTER STATUS; SHOW FULL PROCESSLIST' : 'TABLE pg_stat_activity';
+    const status = connected(pod.url, (client) => textRows(client, 'TABLE didgets.replication'));
+    console.dir(await Promise.allSettled([status, database.run(activity)]), { depth: 5 });
     throw error;
   } finally {
     await pod.stop('SIGKILL');
