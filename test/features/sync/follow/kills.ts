@@ -1,5 +1,5 @@
 /** Runs the workload against a source while the pod that follows it, and sometimes the source, is killed. */
-import { deepStrictEqual, equal } from 'node:assert/strict';
+import { deepStrictEqual, equal, ok } from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,6 +14,8 @@ import { BALANCE, FOLD, schemaSql, SHIFTING, Workload } from './workload.js';
 
 /** With these, a crash leaves MySQL's tables and binlog in agreement, so nothing needs to be copied again. */
 const DURABLE = ['--sync-binlog=1', '--innodb-flush-log-at-trx-commit=1'];
+const HAS_COMMITTED = 'SELECT last_commit IS NOT NULL FROM didgets.replication';
+const STUCK_MS = 120_000;
 const KILLS_A_COMPARISON = 5;
 
 export interface KillOptions {
@@ -58,22 +60,35 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
     /** Works until `interruption` has ended, and meanwhile reads the balance from the pod. */
     const work = async (interruption: () => Promise<unknown>, mayFail: boolean) => {
       const [link, reader] = await Promise.all([database.open(), connect(pod.url)]);
-      let isOver = false;
+      // The moment goes by work done, not by the clock, so a busy machine tests as much as an idle one.
+      const due = workload.transactions + 5 + random.below(60);
+      let awaitsCommit = random.chance(0.75);
+      let [isInterrupted, isOver] = [false, false];
       const write = async () => {
-        while (!isOver) await workload.step(link);
+        while (!isOver) {
+          await workload.step(link);
+          if (workload.transactions >= due && awaitsCommit) await sleep(200);
+        }
       };
       const read = async () => {
         for (; !isOver; await sleep(20)) {
-          const balance = await textRows(reader, BALANCE).catch(() => undefined);
-          if (!balance) return;
-          equal(balance[0][0], '0.00', 'a reader saw part of a transaction');
+          const rows = await textRows(reader, `${BALANCE}, (${HAS_COMMITTED})`).catch((error) => {
+            if (!isInterrupted) throw error;
+          });
+          if (!rows) return;
+          equal(rows[0][0], '0.00', 'a reader saw part of a transaction');
+          awaitsCommit &&= rows[0][1] !== 't';
           outcome.balanceReads++;
         }
       };
-      const interrupt = () =>
-        sleep(200 + random.below(1200))
-          .then(interruption)
-          .finally(() => (isOver = true));
+      const interrupt = async () => {
+        const deadline = Date.now() + STUCK_MS;
+        for (; !isOver && (workload.transactions < due || awaitsCommit); await sleep(10))
+          ok(Date.now() < deadline, 'the source or its follower is stuck');
+        await sleep(random.below(200));
+        isInterrupted = true;
+        await interruption().finally(() => (isOver = true));
+      };
       await Promise.all([mayFail ? write().catch(() => {}) : write(), read(), interrupt()]).finally(
         () => (isOver = true),
       );

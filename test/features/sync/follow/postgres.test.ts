@@ -1,6 +1,6 @@
 import { copyFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../../support/client.js';
 import { caseOn, eventually, follow, followNew, openPod, useSource } from './pods.js';
 import { sharedCases } from './shared-cases.js';
@@ -219,6 +219,22 @@ for (const version of [15, 18] as const) {
         't: the replication slot was invalidated',
         expect.stringMatching(/^t:/),
       ]);
+    });
+
+    usually('a failover to a server that has no slot has the tables copied again', async () => {
+      const pod = await start(SIMPLE);
+      const other = await startPostgresSource(version);
+      onTestFinished(() => other.server.stop());
+      const database = await other.create();
+      await database.run(`${SIMPLE} UPDATE t SET a = 77`);
+      await pod.lines(
+        `ALTER SERVER ${pod.source.name} OPTIONS (SET port '${other.server.port}', SET dbname '${database.name}')`,
+      );
+      await pod.catchUp();
+      expect(pod.recopied()).toEqual([expect.stringMatching(/^t:/)]);
+      await database.run('UPDATE t SET a = a + id');
+      await pod.catchUp();
+      expect([await pod.lines('SELECT a FROM t ORDER BY id'), pod.recopied()]).toEqual([['78', '79'], []]);
     });
 
     usually('what is missing on the source is named, with the statements that supply it', async () => {

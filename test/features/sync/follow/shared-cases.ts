@@ -1,7 +1,7 @@
 /** What must hold for every kind of source. */
 import { expect, test } from 'vitest';
 import { followNew, type caseOn } from './pods.js';
-import type { Source } from './sources.js';
+import { unpublished, type Source } from './sources.js';
 import { everyTypeSql, valuesOf } from './values.js';
 import { FOLD, schemaSql, Workload } from './workload.js';
 
@@ -128,16 +128,8 @@ export function sharedCases(world: { source: Source }, usually: ReturnType<typeo
     const changes = `DELETE FROM t WHERE id = 10; UPDATE t SET name = NULL WHERE id IN (1000, 2000);
       INSERT INTO t (id) VALUES (3001); UPDATE named SET v = 0 WHERE name = 'row 7'`;
     if (world.source.kind === 'mysql') await pod.source.run(`SET sql_log_bin = 0; ${changes}`);
-    else await pod.whileDown(() => unpublished(pod.source.run, changes));
+    else await pod.whileDown(() => unpublished(pod.source, changes));
     expect(await verify(true)).toEqual(['named | 50 | 1 | 0 | 0 | 1 | t', 't | 3000 | 4 | 1 | 1 | 2 | t']);
     await pod.expectEqual();
   });
-}
-
-/** The publication leaves these changes out, and is as before when the pod next looks. */
-async function unpublished(run: (sql: string) => Promise<unknown[][]>, changes: string) {
-  const [[name]] = (await run('SELECT pubname FROM pg_publication')) as string[][];
-  await run(`ALTER PUBLICATION ${name} SET (publish = '')`);
-  await run(changes);
-  await run(`ALTER PUBLICATION ${name} SET (publish = 'insert, update, delete, truncate')`);
 }

@@ -114,3 +114,11 @@ export async function copyAndSource(pod: string, source: Database, scratch: stri
   const copy = await connected(pod, (client) => contents((sql) => textRows(client, sql), shapes));
   return { copy, fresh, shapes };
 }
+
+/** The publication leaves these changes out, and is as before when the pod next looks. */
+export async function unpublished({ run }: Database, changes: string) {
+  const [[name]] = (await run('SELECT pubname FROM pg_publication')) as string[][];
+  await run(`ALTER PUBLICATION ${name} SET (publish = '')`);
+  await run(changes);
+  await run(`ALTER PUBLICATION ${name} SET (publish = 'insert, update, delete, truncate')`);
+}
