@@ -24,7 +24,7 @@ export type NewValues = ReadonlyMap<number, string>;
 /** One kind of change to one table. `rowKey` is the stage column that names each old row, at most once. */
 export type ChangeSet = {
   readonly table: Table;
-  /** For a table on a foreign server: old values that help it to find each row. */
+  /** Old values: those that help a foreign server to find each row, or all those of a published table. */
   readonly located?: NewValues;
 } & (
   | {

@@ -4,7 +4,7 @@ import { T } from '../../types/builtin-types.js';
 import type { Field } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
 import type { Table } from '../catalog.js';
-import type { ChangeSet, RowChange } from '../change-set.js';
+import type { ChangeSet, RowChange, Stage } from '../change-set.js';
 import { physicalColumn, physicalTable, ROW_KEY } from '../physical-names.js';
 import { isPublished } from '../publications.js';
 import type { RecordCatalog } from '../record-catalog.js';
@@ -106,14 +106,11 @@ export class LogCapture {
     const drawn = `${ROW_KEY} >= ${firstKey} AND ${ROW_KEY} < ${firstKey + rows.rowCount}`;
     const from = (): EngineSql =>
       rowKey ? rowsNamedBy(table, rows, rowKey).sql : esql`${physicalTable(table.record)} WHERE ${drawn}`;
-    const held = (): Row[] => {
-      const keys = rowKey ? heldValues(rows, rowKey) : undefined;
-      const columns = table.columns.map(({ number }) => heldValues(rows, values.get(number) ?? '')!);
-      return Array.from({ length: rows.rowCount }, (_, at) => [
-        keys?.[at] ?? BigInt(firstKey + at),
-        ...columns.map((column) => column[at]),
-      ]);
-    };
+    const names = table.columns.map(({ number }) => values.get(number)!);
+    const held = (): Row[] =>
+      rowKey
+        ? heldRows(rows, [rowKey, ...names])
+        : heldRows(rows, names).map((row, at) => [BigInt(firstKey + at), ...row]);
     return this.add(
       table,
       { op: 'insert', table: table.id, whole: true, keyed: rowKey ? true : undefined },
@@ -154,26 +151,35 @@ export class LogCapture {
   }
 
   private changedRows(change: RowChange, table: Table, whole: boolean): Source {
-    const { rows, rowKey } = change;
-    const names = change.op === 'update' ? [...change.values.values()] : [];
-    const oldRows = (): EngineSql => rowsNamedBy(table, rows, rowKey).sql;
-    const sql = (): EngineSql => {
-      const old = whole ? table.columns.map((column) => `o.${physicalColumn(column)}`) : [];
-      const items = [`s.${rowKey}`, ...old, ...names.map((name) => `s.${name}`)].join(', ');
-      const join = whole ? esql` JOIN ${physicalTable(table.record)} o ON o.${ROW_KEY} = s.${rowKey}` : '';
-      return esql`SELECT ${items} FROM ${rows.sql} s${join}`;
-    };
+    const { rows, rowKey, located } = change;
+    const set = change.op === 'update' ? [...change.values.values()] : [];
+    const isHeld = (rows.rows ?? rows.held) !== undefined;
+    const old = whole ? table.columns.map(({ number }) => located?.get(number)) : [];
+    if (old.every((name) => name !== undefined)) {
+      const names = [rowKey, ...old, ...set];
+      const sql = (): EngineSql => esql`SELECT ${names.join(', ')} FROM ${rows.sql}`;
+      return { count: rows.rowCount, sql, held: isHeld ? () => heldRows(rows, names) : undefined };
+    }
+
+    const items = [
+      `s.${rowKey}`,
+      ...table.columns.map((column) => `o.${physicalColumn(column)}`),
+      ...set.map((name) => `s.${name}`),
+    ];
+    const sql = (): EngineSql =>
+      esql`SELECT ${items.join(', ')} FROM ${rows.sql} s JOIN ${physicalTable(table.record)} o ON o.${ROW_KEY} = s.${rowKey}`;
     const held = async (): Promise<Row[]> => {
       const types = [T.int8, ...table.columns.map(({ type }) => type)];
-      const read = whole ? await this.host().rows(esql`SELECT ${wholeRow(table)} FROM ${oldRows()}`, types) : [];
-      const old = new Map(read.map((row) => [row[0], row]));
-      const columns = names.map((name) => heldValues(rows, name)!);
-      return heldValues(rows, rowKey)!.flatMap((key, at) => {
-        const start = whole ? old.get(key) : [key];
-        return start ? [[...start, ...columns.map((column) => column[at])]] : [];
-      });
+      const read = await this.host().rows(
+        esql`SELECT ${wholeRow(table)} FROM ${rowsNamedBy(table, rows, rowKey).sql}`,
+        types,
+      );
+      const byKey = new Map(read.map((row) => [row[0], row]));
+      return heldRows(rows, [rowKey, ...set]).flatMap(([key, ...values]) =>
+        byKey.has(key) ? [[...byKey.get(key)!, ...values]] : [],
+      );
     };
-    return { count: rows.rowCount, sql, held: (rows.rows ?? rows.held) && held };
+    return { count: rows.rowCount, sql, held: isHeld ? held : undefined };
   }
 
   private async add(table: Table, operation: Omit<RowOperation, 'rows'>, source: Source): Promise<void> {
@@ -210,6 +216,12 @@ export class LogCapture {
 }
 
 const wholeRow = ({ columns }: Table): string => [ROW_KEY, ...columns.map(physicalColumn)].join(', ');
+
+/** Some columns of a stage whose rows are in memory. */
+function heldRows(stage: Stage, names: readonly string[]): Row[] {
+  const columns = names.map((name) => heldValues(stage, name)!);
+  return Array.from({ length: stage.rowCount }, (_, at) => columns.map((column) => column[at]));
+}
 
 /** Roughly, in bytes. */
 function sizeOf(value: Value): number {

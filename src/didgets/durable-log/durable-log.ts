@@ -14,7 +14,7 @@ import { isBulk, type Entry, type PackedMark } from './entry.js';
 import { LocalState } from './local-state.js';
 import { LogReader } from './log-reader.js';
 import { slotIsLost, Slots, type Scope, type Slot, type StoredSlot } from './slots.js';
-import { ALL_ENTRIES, bulkTable, CREATE_LOG, ENTRY_TABLES, readOnce, type WithOwn } from './tables.js';
+import { ALL_ENTRIES, bulkTable, CREATE_LOG, ENTRY_TABLES, EXTRAS_TABLE, readOnce, type WithOwn } from './tables.js';
 
 /** Where Postgres's own log begins. Clients take 0 for no position. */
 const FIRST_POSITION = 2 ** 24;
@@ -143,11 +143,13 @@ export class DurableLog implements Writers {
     const undo = changesRecords ? records.map(([id]) => [id, before.get(id) ?? null]) : [];
     const bulk = operations.flatMap((each) => ('rows' in each && isBulk(each.rows) ? each.rows : []));
     const position = bulk.reduce((sum, { bytes }) => sum + bytes, this.end + body.length);
-    const json = (list: readonly unknown[]): EngineSql =>
-      list.length > 0 ? quoteString(JSON.stringify(list)) : esql`NULL`;
-    const values = esql`${position}, ${quoteString(body)}, ${json(undo)}, ${json(bulk.map(({ id }) => id))}`;
+    const sql = [esql`INSERT INTO ${ENTRY_TABLES[this.turn.table]} VALUES (${position}, ${quoteString(body)})`];
+    if (undo.length + bulk.length > 0) {
+      const [was, ids] = [undo, bulk.map(({ id }) => id)].map((list) => quoteString(JSON.stringify(list)));
+      sql.push(esql`INSERT INTO ${EXTRAS_TABLE} VALUES (${position}, ${was}, ${ids})`);
+    }
     return {
-      sql: [esql`INSERT INTO ${ENTRY_TABLES[this.turn.table]} VALUES (${values})`],
+      sql,
       stored: () => {
         this.reader.remember({ ...entry, position }, body.length);
         this.advanceTo(position);
@@ -279,12 +281,12 @@ export class DurableLog implements Writers {
   }
 
   private async trimSql(floor: number): Promise<EngineSql[]> {
-    const sql = esql`SELECT bulk FROM ${ALL_ENTRIES} WHERE position <= ${floor} AND bulk IS NOT NULL`;
+    const sql = esql`SELECT bulk FROM ${EXTRAS_TABLE} WHERE position <= ${floor}`;
     const lists = await this.withOwn((own) => readOnce(own, sql, [T.text]));
     const ids = lists.flatMap(([list]) => JSON.parse(list as string) as number[]);
     return [
       ...ids.map((id) => esql`DROP TABLE IF EXISTS ${bulkTable(id)}`),
-      ...ENTRY_TABLES.map((name) => esql`DELETE FROM ${name} WHERE position <= ${floor}`),
+      ...[...ENTRY_TABLES, EXTRAS_TABLE].map((name) => esql`DELETE FROM ${name} WHERE position <= ${floor}`),
     ];
   }
 

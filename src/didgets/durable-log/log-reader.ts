@@ -7,7 +7,7 @@ import type { RecordCatalog } from '../record-catalog.js';
 import type { Didget } from '../records.js';
 import type { LogPin } from './durable-log.js';
 import { isBulk, unpackRows, type Entry, type LoggedRows, type PlacedEntry } from './entry.js';
-import { ALL_ENTRIES, bulkTable, readOnce, type WithOwn } from './tables.js';
+import { ALL_ENTRIES, bulkTable, EXTRAS_TABLE, readOnce, type WithOwn } from './tables.js';
 
 /** The newest entries stay in memory up to this size, so a reader that keeps up never asks the engine. */
 const REMEMBERED_BYTES = 4 * 2 ** 20;
@@ -57,8 +57,8 @@ export class LogReader {
 
   /** The records as they were at a position before `later`. */
   async catalogAt(position: number, later: LogPin): Promise<RecordCatalog> {
-    const sql = esql`SELECT undo FROM ${ALL_ENTRIES}
-      WHERE position > ${position} AND position <= ${later.position} AND undo IS NOT NULL ORDER BY position DESC`;
+    const sql = esql`SELECT undo FROM ${EXTRAS_TABLE}
+      WHERE position > ${position} AND position <= ${later.position} ORDER BY position DESC`;
     const lists = await this.read(position, sql, [T.text]);
     return later.catalog.with(lists.flatMap(([list]) => JSON.parse(list as string) as [number, Didget | null][]));
   }

@@ -12,17 +12,21 @@ export const ENTRY_TABLES = ['pod.log.entries0', 'pod.log.entries1'] as const;
 
 export const ALL_ENTRIES = `(SELECT * FROM ${ENTRY_TABLES[0]} UNION ALL SELECT * FROM ${ENTRY_TABLES[1]})`;
 
+/**
+ * For the few entries that have them, as JSON: the records as they were (`undo`), and the ids of the bulk rows (`bulk`).
+ * They are apart because each column of an insert costs every commit some time.
+ */
+export const EXTRAS_TABLE = 'pod.log.extras';
+
 export const STATE_TABLE = 'pod.log.state';
 
 export const bulkTable = (id: number): string => `pod.log.rows${Number(id)}`;
 
-/** `undo` has the records as they were, and `bulk` the ids of the entry's bulk rows. Both are JSON, or NULL. */
 export const CREATE_LOG = [
   esql`CREATE SCHEMA IF NOT EXISTS pod.log`,
   esql`CREATE TABLE IF NOT EXISTS ${STATE_TABLE} (key VARCHAR, stamp BIGINT, value VARCHAR)`,
-  ...ENTRY_TABLES.map(
-    (name) => esql`CREATE TABLE IF NOT EXISTS ${name} (position BIGINT, body VARCHAR, undo VARCHAR, bulk VARCHAR)`,
-  ),
+  esql`CREATE TABLE IF NOT EXISTS ${EXTRAS_TABLE} (position BIGINT, undo VARCHAR, bulk VARCHAR)`,
+  ...ENTRY_TABLES.map((name) => esql`CREATE TABLE IF NOT EXISTS ${name} (position BIGINT, body VARCHAR)`),
 ];
 
 /** Gives `work` the pod's own connection to itself. */

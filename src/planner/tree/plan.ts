@@ -49,7 +49,7 @@ export interface PlannedChange {
   readonly step: number;
   readonly rowKey?: number;
   readonly values: ReadonlyMap<number, number>;
-  /** For a table on a foreign server: by column number, the positions of the old values that help to find each row. */
+  /** By column number, the positions of old values: those that find a row on a foreign server, or all of a published one. */
   readonly located?: ReadonlyMap<number, number>;
   /** On the insert of an upsert that needs nothing but the table and the proposed rows. */
   readonly onConflict?: ConflictAction;

@@ -12,7 +12,11 @@ import { describeMessages } from './messages.js';
 let postgres: PostgresServer;
 let databases = 0;
 beforeAll(async () => {
-  postgres = await startPostgres({ ...LOGICAL_REPLICATION, wal_retrieve_retry_interval: '100ms', max_worker_processes: '16' });
+  postgres = await startPostgres({
+    ...LOGICAL_REPLICATION,
+    wal_retrieve_retry_interval: '100ms',
+    max_worker_processes: '16',
+  });
 });
 afterAll(() => postgres?.stop());
 
@@ -77,6 +81,25 @@ describe("the messages equal Postgres's", () => {
       'DELETE FROM typed WHERE id = 2',
     ]));
 
+  test('for each way to change a row', () =>
+    compare(
+      `CREATE TABLE t (id int PRIMARY KEY, n numeric, v text); ALTER TABLE t REPLICA IDENTITY FULL; CREATE VIEW over AS SELECT v, id FROM t;
+      INSERT INTO t SELECT g, round(g / 8.0, g % 3), 'old' FROM generate_series(1, 9000) g; CREATE PUBLICATION p FOR TABLE t;
+      CREATE FUNCTION shout() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.v := upper(NEW.v); RETURN NEW; END'`,
+      'p',
+      [
+        'UPDATE t SET n = n * 2 WHERE id = 1 RETURNING n, v',
+        `UPDATE over SET v = v || '!' WHERE id = 2`,
+        `UPDATE t SET v = other.v FROM t other WHERE t.id = 3 AND other.id = 2`,
+        `INSERT INTO t VALUES (4, 0, 'new') ON CONFLICT (id) DO UPDATE SET v = t.v || excluded.v`,
+        `MERGE INTO t USING (VALUES (5)) s (id) ON s.id = t.id WHEN MATCHED THEN UPDATE SET n = 1.000`,
+        `MERGE INTO t USING (VALUES (6)) s (id) ON s.id = t.id WHEN MATCHED THEN DELETE`,
+        `WITH gone AS (DELETE FROM t WHERE id = 7 RETURNING v) SELECT * FROM gone`,
+        `DELETE FROM t WHERE id > 6000`,
+        `CREATE TRIGGER shout BEFORE UPDATE ON t FOR EACH ROW EXECUTE FUNCTION shout(); UPDATE t SET v = 'loud' WHERE id = 8`,
+      ],
+    ));
+
   test('in binary', () =>
     compare(`${TYPED}; CREATE PUBLICATION p FOR TABLE typed`, 'p', [TYPED_ROWS], `, 'binary', 'true'`));
 
@@ -122,7 +145,13 @@ describe("the messages equal Postgres's", () => {
       CREATE TABLE high (v text, id int NOT NULL); ALTER TABLE whole ATTACH PARTITION high DEFAULT;
       CREATE PUBLICATION p FOR TABLE whole WITH (publish_via_partition_root = ${viaRoot})`,
       'p',
-      [`INSERT INTO whole VALUES (1, 'a')`, `INSERT INTO high VALUES ('b', 20)`, 'UPDATE whole SET id = 11 WHERE id = 1', 'TRUNCATE low', 'TRUNCATE whole'],
+      [
+        `INSERT INTO whole VALUES (1, 'a')`,
+        `INSERT INTO high VALUES ('b', 20)`,
+        'UPDATE whole SET id = 11 WHERE id = 1',
+        'TRUNCATE low',
+        'TRUNCATE whole',
+      ],
     ),
   );
 
@@ -162,21 +191,25 @@ describe('Postgres 15 as a subscriber', () => {
       for (let id = 1; isWriting || id < 20; id++) await client.query(`INSERT INTO log VALUES (${id}, ${id}, 'x')`);
     });
     const { url, name, expectEqual } = await subscribe(pod, schema);
-    await eventually(async () => (await rowsOf(url, `SELECT FROM pg_subscription_rel WHERE srsubstate IN ('r', 's')`)).length === 2).finally(
-      () => (isWriting = false),
-    );
+    await eventually(
+      async () => (await rowsOf(url, `SELECT FROM pg_subscription_rel WHERE srsubstate IN ('r', 's')`)).length === 2,
+    ).finally(() => (isWriting = false));
     await writing;
     const logs = ['SELECT * FROM log ORDER BY id', 'SELECT id, rank, NULL FROM log WHERE id > 2 ORDER BY id'] as const;
     await expectEqual(...logs);
     await expectEqual('SELECT * FROM typed ORDER BY id');
-    expect(await pod.lines(`SELECT state FROM pg_stat_replication WHERE application_name = '${name}'`)).toEqual(['streaming']);
+    expect(await pod.lines(`SELECT state FROM pg_stat_replication WHERE application_name = '${name}'`)).toEqual([
+      'streaming',
+    ]);
 
     // Each row takes the key that the next gives up.
     await pod.lines('UPDATE log SET id = id + 1; UPDATE log SET rank = rank + 1');
     await expectEqual(...logs);
 
     await rowsOf(url, `ALTER SUBSCRIPTION ${name} DISABLE`);
-    await pod.lines('DELETE FROM log WHERE id % 3 = 0; INSERT INTO log SELECT n, n FROM generate_series(100000, 105000) n');
+    await pod.lines(
+      'DELETE FROM log WHERE id % 3 = 0; INSERT INTO log SELECT n, n FROM generate_series(100000, 105000) n',
+    );
     await pod.stop();
     await pod.start();
     await rowsOf(url, `ALTER SUBSCRIPTION ${name} CONNECTION '${pod.url}'; ALTER SUBSCRIPTION ${name} ENABLE`);
@@ -190,7 +223,8 @@ describe('Postgres 15 as a subscriber', () => {
 describe('slots', () => {
   const SET_UP = 'CREATE TABLE t (id int PRIMARY KEY, v text); CREATE PUBLICATION p FOR TABLE t';
   const CREATE = `SELECT pg_create_logical_replication_slot('s', 'pgoutput')`;
-  const inserts = async (url: string) => (await connected(url, (client) => changes(client, 's', 'p'))).filter((line) => line[0] === 'I');
+  const inserts = async (url: string) =>
+    (await connected(url, (client) => changes(client, 's', 'p'))).filter((line) => line[0] === 'I');
 
   test('a snapshot and its slot meet exactly, and the slot waits for an open writer', async () => {
     const pod = await openPod();
@@ -235,7 +269,10 @@ describe('slots', () => {
     };
     expect(await moves('INSERT INTO t VALUES (1)')).toBe(false);
     await pod.lines(CREATE);
-    expect([await moves('INSERT INTO other VALUES (1)'), await moves('INSERT INTO t VALUES (2)')]).toEqual([false, true]);
+    expect([await moves('INSERT INTO other VALUES (1)'), await moves('INSERT INTO t VALUES (2)')]).toEqual([
+      false,
+      true,
+    ]);
     await pod.lines(`SELECT pg_drop_replication_slot('s')`);
     expect(await moves('INSERT INTO t VALUES (3)')).toBe(false);
   });
@@ -253,7 +290,10 @@ describe('slots', () => {
     await pod.start();
     expect(await pod.value('SHOW max_slot_wal_keep_size')).toBe('1MB');
     const start = `START_REPLICATION SLOT s LOGICAL 0/0 (proto_version '1', publication_names 'p')`;
-    await expect((await replicationClient(pod.url)).query(start)).rejects.toMatchObject({ code: '55000', detail: expect.stringContaining('invalidated') });
+    await expect((await replicationClient(pod.url)).query(start)).rejects.toMatchObject({
+      code: '55000',
+      detail: expect.stringContaining('invalidated'),
+    });
   });
 
   test('take the REPLICATION attribute and the right to read', async () => {
@@ -267,7 +307,10 @@ describe('slots', () => {
     await pod.lines(`INSERT INTO t VALUES (1, 'a'); GRANT SELECT (id) ON t TO ann`);
     await expect(inserts(url)).rejects.toMatchObject({ code: '42501', message: 'permission denied for table t' });
     await pod.lines('GRANT SELECT ON t TO ann; ALTER TABLE t ENABLE ROW LEVEL SECURITY');
-    await expect(inserts(url)).rejects.toMatchObject({ code: '42501', message: expect.stringContaining('row-level security') });
+    await expect(inserts(url)).rejects.toMatchObject({
+      code: '42501',
+      message: expect.stringContaining('row-level security'),
+    });
     await pod.lines('ALTER TABLE t DISABLE ROW LEVEL SECURITY');
     expect(await inserts(url)).toEqual(['I public.t N(1|a)']);
   });
@@ -289,7 +332,13 @@ describe('slots', () => {
     const [ours, theirs] = await Promise.all(
       [pod.url, postgres.url].map(async (url) => {
         const [client, codes] = [await replicationClient(url), [] as string[]];
-        for (const command of commands) codes.push(await client.query(command).then(() => 'ok', ({ code }) => code));
+        for (const command of commands)
+          codes.push(
+            await client.query(command).then(
+              () => 'ok',
+              ({ code }) => code,
+            ),
+          );
         return codes;
       }),
     );
@@ -308,7 +357,9 @@ describe.skipIf(lacks('pg_dump', 'pg_dump', '--version'))("Postgres's programs",
     await pod.lines(`INSERT INTO t VALUES ('second')`);
     const reading = [...common, '--start', '-f', '-', '-o', 'proto_version=1', '-o', 'publication_names=p'];
     expect((await run(program, [...reading, '-E', end])).match(/first|second/g)).toEqual(['first']);
-    await eventually(async () => (await pod.value('SELECT active, confirmed_flush_lsn FROM pg_replication_slots')) === `f | ${end}`);
+    await eventually(
+      async () => (await pod.value('SELECT active, confirmed_flush_lsn FROM pg_replication_slots')) === `f | ${end}`,
+    );
 
     const live = spawn(program, reading);
     let output = '';
@@ -328,7 +379,10 @@ describe.skipIf(lacks('pg_dump', 'pg_dump', '--version'))("Postgres's programs",
       [(await openPod()).url, await newDatabase()].map(async (url) => {
         await rowsOf(url, setUp);
         const dump = await run(join(postgres.bin, 'pg_dump'), ['-s', url]);
-        return [dump.split('\n').filter((line) => line.includes('PUBLICATION')), await run('psql', [url, '-X', '-c', '\\dRp+', '-c', '\\d t'])];
+        return [
+          dump.split('\n').filter((line) => line.includes('PUBLICATION')),
+          await run('psql', [url, '-X', '-c', '\\dRp+', '-c', '\\d t']),
+        ];
       }),
     );
     expect(ours).toEqual(theirs);
@@ -341,14 +395,22 @@ test('another pod follows it', async () => {
   await copy.lines('CALL didgets.import($1, follow => true)', [source.url]);
   const expectEqual = async (table: string) => {
     await copy.catchUp();
-    expect(await copy.lines(`SELECT * FROM ${table} ORDER BY id`)).toEqual(await source.lines(`SELECT * FROM ${table} ORDER BY id`));
+    expect(await copy.lines(`SELECT * FROM ${table} ORDER BY id`)).toEqual(
+      await source.lines(`SELECT * FROM ${table} ORDER BY id`),
+    );
   };
-  await source.lines(`UPDATE typed SET id = 7, t = 'moved' WHERE id = 1; INSERT INTO typed (id) SELECT generate_series(10, 3000)`);
+  await source.lines(
+    `UPDATE typed SET id = 7, t = 'moved' WHERE id = 1; INSERT INTO typed (id) SELECT generate_series(10, 3000)`,
+  );
   await expectEqual('typed');
   expect(copy.recopied()).toEqual([]);
-  await source.lines('ALTER TABLE typed ADD more int DEFAULT 5; CREATE TABLE later (id int PRIMARY KEY); INSERT INTO later VALUES (1)');
+  await source.lines(
+    'ALTER TABLE typed ADD more int DEFAULT 5; CREATE TABLE later (id int PRIMARY KEY); INSERT INTO later VALUES (1)',
+  );
   await expectEqual('typed');
   await expectEqual('later');
   await copy.lines(`CALL didgets.unfollow('public')`);
-  expect(await source.value('SELECT (SELECT count(*) FROM pg_replication_slots) + (SELECT count(*) FROM pg_publication)')).toBe('0');
+  expect(
+    await source.value('SELECT (SELECT count(*) FROM pg_replication_slots) + (SELECT count(*) FROM pg_publication)'),
+  ).toBe('0');
 });

@@ -16,6 +16,7 @@ import { bindTargets, settleTarget } from '../targets.js';
 import { enforceChecks } from './check-option.js';
 import type { WriteTarget } from './target.js';
 import { needsImagesAfter, stageImages, triggersFor } from './triggers.js';
+import { isPublished } from '../../../didgets/publications.js';
 import { locatingColumns } from '../../../didgets/remote-storage.js';
 
 /** The rows that a change touches, and what they become. */
@@ -106,7 +107,10 @@ function stageValues(
   const staged = new Map<number, Expression>(op === 'insert' ? [] : [[source.rowKey.id, reference(source.rowKey)]]);
   for (const [number, value] of plain) staged.set(slotOf(number).id, value);
   if (leaves && leaves.from) staged.set(leaves.from.slot.id, leaves.from.expression);
-  const locators = (op === 'insert' ? [] : locatingColumns(table)).map((number) => {
+  // The durable log wants the old rows of a published table, and here they cost no further scan.
+  const isLogged = op !== 'insert' && !leaves && !oldSlots && isPublished(table, binding.env.catalog);
+  const oldColumns = isLogged ? table.columns.map(({ number }) => number) : locatingColumns(table);
+  const locators = (op === 'insert' ? [] : oldColumns).map((number) => {
     const old = (oldSlots ?? source.columns)[table.columns.findIndex((column) => column.number === number)];
     return { number, ...binding.target(reference(old)) };
   });
@@ -138,6 +142,7 @@ function stageValues(
   const stored = ids.map(
     (id) => table.columns.find(({ number }) => positions.has(number) && slotOf(number).id === id)?.type,
   );
+  if (isLogged) locators.forEach(({ slot }, at) => (stored[ids.indexOf(slot.id)] = table.columns[at].type));
   const step = binding.addStep({ query, stored });
   const read: StagedRows['read'] = (wanted) => {
     const from = stepSource(step, binding);
@@ -151,7 +156,8 @@ function stageValues(
   enforceChecks(checks, read, scope);
   const positionOf = (leaf: Target | undefined): number | undefined => leaf && ids.indexOf(leaf.slot.id);
   const routing = leaves ? { from: positionOf(leaves.from), to: positionOf(leaves.to) } : undefined;
-  const located = table.record.storedOn && new Map(locators.map(({ number, slot }) => [number, ids.indexOf(slot.id)]));
+  const positioned = locators.map(({ number, slot }) => [number, ids.indexOf(slot.id)] as const);
+  const located = isLogged || table.record.storedOn ? new Map(positioned) : undefined;
   return {
     step,
     change: { table, op, step: step.id, rowKey: op === 'insert' ? undefined : 0, values: positions, routing, located },
