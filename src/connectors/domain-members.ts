@@ -29,6 +29,8 @@ export interface Member {
 /** What the members tell each other. Both lists only grow, so they agree in the end, in whatever order they talk. */
 export interface Roster {
   readonly domain: string;
+  /** Tells it from another domain of that name. */
+  readonly id: string;
   readonly members: readonly Member[];
   /** Fingerprints. */
   readonly removed: readonly string[];
@@ -46,7 +48,8 @@ export interface Membership extends Roster {
 
 export const membershipOf = (pod: Pod): Membership | undefined => pod.durableLog.state.get<Membership>(MEMBERSHIP);
 
-export const selfOf = ({ members, self }: Membership): Member => members.find(({ fingerprint }) => fingerprint === self)!;
+export const selfOf = ({ members, self }: Membership): Member =>
+  members.find(({ fingerprint }) => fingerprint === self)!;
 
 export const roleOfPod = (name: string): string => `pod_${name}`;
 
@@ -66,9 +69,14 @@ export function splitAddress(address: string): { host: string; port: number } | 
 }
 
 /** How the holder of `own` logs in to a member. */
-export function pinnedLogin(user: string, own: { cert: string; key: string }, to: Pick<Member, 'name' | 'address' | 'certificate'>): Login {
+export function pinnedLogin(
+  user: string,
+  own: { cert: string; key: string },
+  to: Pick<Member, 'name' | 'address' | 'certificate'>,
+): Login {
   const place = splitAddress(to.address ?? '');
-  if (!place) throw new PgError('sqlclient_unable_to_establish_sqlconnection', `pod "${to.name}" has not been served yet`);
+  if (!place)
+    throw new PgError('sqlclient_unable_to_establish_sqlconnection', `pod "${to.name}" has not been served yet`);
   return { user, pinned: { ...place, ...own, servername: DOMAIN_SERVER_NAME, trusted: to.certificate } };
 }
 

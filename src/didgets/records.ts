@@ -373,7 +373,7 @@ export interface RoleDidget extends RecordBase {
   /** Kept for tools that set it, and allows nothing. */
   readonly replication?: boolean;
   readonly bypassRowSecurity?: boolean;
-  /** Set for a role that another pod of the domain logs in as: the fingerprint of that pod's certificate, or `*` for all. */
+  /** Set for a role that another pod of the domain logs in as: the fingerprint of that pod's certificate, or for all the domain's id. */
   readonly pod?: string;
   readonly connectionLimit?: number;
   /** Milliseconds since 1970. */

@@ -85,6 +85,8 @@ export interface Transaction {
   pinSnapshot(): Promise<number>;
   /** The same, for a caller who keeps commits out meanwhile. */
   takeSnapshotNow(): Promise<void>;
+  /** False when it keeps a snapshot that another has committed after. */
+  readonly seesLastCommit: boolean;
 
   scalarUdfs(): ScalarUdfs;
   /**

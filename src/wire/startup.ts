@@ -62,12 +62,17 @@ export async function greet(writer: MessageWriter, gate: Gate): Promise<Greeting
     }
     asked.add(code);
     const secureContext = code === REQUESTS.tls ? await gate.secureContext?.() : undefined;
+    // TLS over a socket that has closed meanwhile would never end.
+    if (!writer.socket.writable) return undefined;
     if (reader.hasInput) throw new PgError('protocol_violation', 'received unencrypted data after SSL request');
     writer.socket.write(secureContext ? 'S' : 'N');
     if (!secureContext) continue;
     reader.detach();
     const plain = writer.socket;
-    writer.socket = new TLSSocket(plain, { isServer: true, secureContext, ...certificateOptions(byCertificate) }).on('error', () => plain.destroy());
+    writer.socket = new TLSSocket(plain, { isServer: true, secureContext, ...certificateOptions(byCertificate) }).on(
+      'error',
+      () => plain.destroy(),
+    );
     reader = new MessageReader(writer.socket, MAX_LOGIN_MESSAGE);
   }
   return undefined;
@@ -128,11 +133,23 @@ function certificateOptions(login: CertificateLogin | undefined): TLSSocketOptio
   return {
     requestCert: true,
     rejectUnauthorized: false,
-    SNICallback: (name, choose) => choose(null, name === login.serverName ? login.secureContext() : undefined),
+    SNICallback(name, choose) {
+      let context: SecureContext | undefined;
+      try {
+        if (name === login.serverName) context = login.secureContext();
+      } catch (error) {
+        return choose(error as Error);
+      }
+      choose(null, context);
+    },
   };
 }
 
-async function admitByCertificate(greeting: Greeting, login: CertificateLogin, writer: MessageWriter): Promise<Greeting> {
+async function admitByCertificate(
+  greeting: Greeting,
+  login: CertificateLogin,
+  writer: MessageWriter,
+): Promise<Greeting> {
   const certificate = (writer.socket as TLSSocket).getPeerX509Certificate();
   if (!certificate)
     throw new PgError('invalid_authorization_specification', 'connection requires a valid client certificate');

@@ -258,3 +258,13 @@ test('closing lets a running statement finish', async () => {
     expect.arrayContaining(['commandComplete "SELECT 1"', 'error ["FATAL","57P01",null]']),
   );
 });
+
+test('the server stops while a client waits for its certificate to be generated', async () => {
+  const fresh = await startGateway();
+  const socket = dial(fresh.port, '127.0.0.1').on('error', () => {});
+  const closed = once(socket.resume(), 'close');
+  await new Promise((resolve) => socket.write(Buffer.from([0, 0, 0, 8, 4, 210, 22, 47]), resolve));
+  await sleep(1);
+  await fresh.stop();
+  await expect(closed).resolves.toBeDefined();
+});

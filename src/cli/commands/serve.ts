@@ -76,7 +76,11 @@ async function serve(flags: ServeFlags): Promise<void> {
   const chosen = isRestart ? { ...flags, ...supervised.ports, demo: false, standbyOf: undefined } : flags;
   const password = isRestart ? undefined : process.env.DIDGETS_PASSWORD || undefined;
   const where = { ...chosen, tls: tlsChoice(chosen), browser: browserChoice(chosen), metrics: metricsChoice(chosen) };
+  // A standby's first copy may take long. It is one transaction, so there is nothing to finish.
+  let isCopying = chosen.standbyOf !== undefined;
+  void stopped.then(() => isCopying && process.kill(process.pid, 'SIGKILL'));
   const pod = await openPod(flags.pod, { ...chosen, password, log });
+  isCopying = false;
   try {
     const server = await pod.serve(where);
     tellSupervisor({ kind: 'ready', ports: portsOf(server) });

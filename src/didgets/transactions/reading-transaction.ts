@@ -110,6 +110,10 @@ export class ReadingTransaction implements Obstacle {
     return this.shared.betweenCommits(() => this.takeSnapshotNow());
   }
 
+  get seesLastCommit(): boolean {
+    return !this.kept || this.kept.commits === this.shared.commits;
+  }
+
   async takeSnapshotNow(): Promise<void> {
     await this.catchUp({ eagerly: true });
     await this.identifySnapshot();

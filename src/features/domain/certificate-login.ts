@@ -1,7 +1,14 @@
 /** How other pods log in: a member by its pinned certificate, and a newcomer by an invitation, which pins its own. */
 import type { X509Certificate } from 'node:crypto';
 import { createSecureContext, type SecureContext } from 'node:tls';
-import { ALL_PODS_ROLE, DOMAIN_SERVER_NAME, privateKey, roleOfPod, selfOf, type Membership } from '../../connectors/domain-members.js';
+import {
+  ALL_PODS_ROLE,
+  DOMAIN_SERVER_NAME,
+  privateKey,
+  roleOfPod,
+  selfOf,
+  type Membership,
+} from '../../connectors/domain-members.js';
 import type { CertificateLogin } from '../../session/login.js';
 import type { Sessions } from '../../session/sessions.js';
 import { PgError } from '../../types/pg-error.js';
@@ -31,14 +38,16 @@ export function certificateLogin(sessions: Sessions): CertificateLogin | undefin
     async admit(certificate, user, settings) {
       const [secret, entry] = Object.values(JOIN_OPTIONS).map((name) => settings[name] as string | undefined);
       for (const name of Object.values(JOIN_OPTIONS)) delete settings[name];
-      if (secret !== undefined) await domain.change((own) => withNewcomer(own, secret, entry ?? '', certificate, sessions));
+      if (secret !== undefined)
+        await domain.change((own) => withNewcomer(own, secret, entry ?? '', certificate, sessions));
 
       const fingerprint = fingerprintOf(certificate);
       const member = domain.membership?.members.find((each) => each.fingerprint === fingerprint);
       if (!member) throw notAMember(membership.domain);
       // A standby has its primary's roles, among which there is none for the primary itself.
       const { catalog } = sessions.pod;
-      const role = (user === ALL_PODS_ROLE ? undefined : roleFor(catalog, fingerprint)) ?? roleFor(catalog);
+      const role =
+        (user === ALL_PODS_ROLE ? undefined : roleFor(catalog, fingerprint)) ?? roleFor(catalog, membership.id);
       if (!role) throw new PgError('invalid_authorization_specification', `there is no role for pod "${member.name}"`);
       return { user: role.name, revoked: domain.trustIn(member) };
     },
@@ -46,12 +55,21 @@ export function certificateLogin(sessions: Sessions): CertificateLogin | undefin
 }
 
 /** The token is spent in the same write that adds the member, and not at all when the member is refused. */
-function withNewcomer(own: Membership | undefined, secret: string, entry: string, certificate: X509Certificate, { pod, log }: Sessions): Membership {
+function withNewcomer(
+  own: Membership | undefined,
+  secret: string,
+  entry: string,
+  certificate: X509Certificate,
+  { pod, log }: Sessions,
+): Membership {
   const open = own?.invitations.filter(({ expires }) => expires > Date.now()) ?? [];
   const invitations = open.filter(({ digest }) => digest !== digestOf(secret));
   if (!own || invitations.length === open.length)
     throw new PgError('invalid_password', 'the token has been used, has expired, or was not issued here');
-  const member = { ...readMember(parseJson(Buffer.from(entry, 'base64url').toString()), certificate), joined: Date.now() };
+  const member = {
+    ...readMember(parseJson(Buffer.from(entry, 'base64url').toString()), certificate),
+    joined: Date.now(),
+  };
   if (own.removed.includes(member.fingerprint)) throw notAMember(own.domain);
   if (own.members.some(({ name, fingerprint }) => name === member.name || fingerprint === member.fingerprint))
     throw new PgError('duplicate_object', `domain "${own.domain}" already has a pod named "${member.name}"`);

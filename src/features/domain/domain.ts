@@ -105,7 +105,7 @@ export class Domain {
   }
 
   merge(roster: Roster): Promise<void> {
-    return this.change((own) => (own?.domain === roster.domain ? merged(own, roster) : own));
+    return this.change((own) => (own?.id === roster.id ? merged(own, roster) : own));
   }
 
   /** Brings this pod's own entry up to date. */

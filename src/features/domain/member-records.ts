@@ -9,12 +9,11 @@ import type { Sessions } from '../../session/sessions.js';
 import { quoteIdentifier } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 
-/** What the role of all members has in the place of a fingerprint. */
-const EVERY_POD = '*';
 /** Members reach each other in this database, and it has their foreign servers. */
 export const HOME_DATABASE = 'postgres';
 
-export function roleFor(catalog: Catalog, fingerprint = EVERY_POD): RoleDidget | undefined {
+/** By a member's fingerprint, or for the role of all members by the domain's id, so that no share outlives its domain. */
+export function roleFor(catalog: Catalog, fingerprint: string): RoleDidget | undefined {
   return catalog.all('role').find(({ pod }) => pod === fingerprint);
 }
 
@@ -22,14 +21,19 @@ export function roleFor(catalog: Catalog, fingerprint = EVERY_POD): RoleDidget |
 export function requireFreeRoleName(catalog: Catalog, name: string): void {
   const role = catalog.find(0, name, 'role');
   if (!role || role.pod !== undefined) return;
-  throw new PgError('duplicate_object', `role "${name}" already exists`, { hint: 'The domain needs that name. Rename the role.' });
+  throw new PgError('duplicate_object', `role "${name}" already exists`, {
+    hint: 'The domain needs that name. Rename the role.',
+  });
 }
 
 /** By fingerprint, the names of the roles that the membership calls for. */
 function wantedRoles(membership: Membership | undefined): Map<string, string> {
   if (!membership) return new Map();
   const others = membership.members.filter(({ fingerprint }) => fingerprint !== membership.self);
-  return new Map([[EVERY_POD, ALL_PODS_ROLE], ...others.map(({ fingerprint, name }) => [fingerprint, roleOfPod(name)] as const)]);
+  return new Map([
+    [membership.id, ALL_PODS_ROLE],
+    ...others.map(({ fingerprint, name }) => [fingerprint, roleOfPod(name)] as const),
+  ]);
 }
 
 /** Makes the records agree with the roster. It does nothing when they do, nor on a standby, whose records are its primary's. */
@@ -50,21 +54,34 @@ export async function reconcile(sessions: Sessions, membership: Membership | und
       if (isLeft && parent === session.state.database.id) await dropIfUnused('SERVER', name, session);
     }
     for (const [fingerprint, name] of [...wanted].filter(isMissing)) {
-      const member = membership!.members.find((each) => each.fingerprint === fingerprint);
-      await session.perform('adding a member of the domain', (context) => add(fingerprint, name, member?.name, context));
+      await session.perform('adding a member of the domain', (context) => add(fingerprint, name, membership!, context));
     }
   } finally {
     await session.close();
   }
 }
 
-async function add(fingerprint: string, name: string, podName: string | undefined, context: StatementContext): Promise<void> {
+async function add(
+  fingerprint: string,
+  name: string,
+  membership: Membership,
+  context: StatementContext,
+): Promise<void> {
   const { env } = context;
   await context.beginWrite('CREATE ROLE');
-  const all = roleFor(env.catalog);
+  const podName = membership.members.find((member) => member.fingerprint === fingerprint)?.name;
+  const all = roleFor(env.catalog, membership.id);
   const place = { id: env.transaction.newId(), name, parent: 0, owner: BOOTSTRAP_ROLE };
   const memberOf = all ? [{ role: all.id, grantor: BOOTSTRAP_ROLE, admin: false }] : [];
-  await env.transaction.put({ ...place, type: 'role', subtype: 'role', login: true, inherit: true, memberOf, pod: fingerprint });
+  await env.transaction.put({
+    ...place,
+    type: 'role',
+    subtype: 'role',
+    login: true,
+    inherit: true,
+    memberOf,
+    pod: fingerprint,
+  });
   if (podName !== undefined && !env.catalog.find(env.database.id, podName, 'connector'))
     await env.transaction.put(serverRecord(env, 'postgres', podName, { pod: podName, dbname: HOME_DATABASE }));
 }

@@ -13,7 +13,8 @@ export function requireName(kind: 'pod' | 'domain', name: unknown): string {
   });
 }
 
-export const fingerprintOf = ({ fingerprint256 }: X509Certificate): string => fingerprint256.replaceAll(':', '').toLowerCase();
+export const fingerprintOf = ({ fingerprint256 }: X509Certificate): string =>
+  fingerprint256.replaceAll(':', '').toLowerCase();
 
 const malformed = (): PgError => new PgError('invalid_parameter_value', 'the roster of the domain is malformed');
 
@@ -53,13 +54,20 @@ export function parseJson(text: string): unknown {
 }
 
 export function readRoster(text: string): Roster {
-  const { domain, members, removed } = parseJson(text) as Unread<Roster>;
-  if (!Array.isArray(members) || !Array.isArray(removed) || removed.some((each) => typeof each !== 'string')) throw malformed();
-  return { domain: requireName('domain', domain), members: members.map((member) => readMember(member)), removed: removed as string[] };
+  const { domain, id, members, removed } = parseJson(text) as Unread<Roster>;
+  if (typeof id !== 'string') throw malformed();
+  if (!Array.isArray(members) || !Array.isArray(removed) || removed.some((each) => typeof each !== 'string'))
+    throw malformed();
+  return {
+    domain: requireName('domain', domain),
+    id,
+    members: members.map((member) => readMember(member)),
+    removed: removed as string[],
+  };
 }
 
-export function rosterText({ domain, members, removed }: Roster): string {
-  return JSON.stringify({ domain, members, removed });
+export function rosterText({ domain, id, members, removed }: Roster): string {
+  return JSON.stringify({ domain, id, members, removed });
 }
 
 /**
@@ -75,7 +83,8 @@ export function merged(own: Membership, other: Roster): Membership | undefined {
     const at = members.findIndex(({ fingerprint, name }) => fingerprint === member.fingerprint || name === member.name);
     const known = members[at] as Member | undefined;
     if (!known) members.push(member);
-    else if (known.fingerprint === member.fingerprint && member.version > known.version) members[at] = { ...member, name: known.name };
+    else if (known.fingerprint === member.fingerprint && member.version > known.version)
+      members[at] = { ...member, name: known.name };
   }
   return { ...own, members, removed: [...removed] };
 }

@@ -1,5 +1,5 @@
 /** Making, joining and leaving a domain. None of it is part of a transaction. */
-import { randomBytes } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { refuseInTransaction } from '../../commands/ddl/definition.js';
 import {
   ALL_PODS_ROLE,
@@ -46,7 +46,16 @@ function firstMembership(
   }
   requireFreeRoleName(pod.catalog, ALL_PODS_ROLE);
   const sealedKey = sealPassword(pod, key);
-  return { domain, members: [member], removed: [], self: member.fingerprint, sealedKey, givenAddress, invitations: [] };
+  return {
+    domain,
+    id: randomUUID(),
+    members: [member],
+    removed: [],
+    self: member.fingerprint,
+    sealedKey,
+    givenAddress,
+    invitations: [],
+  };
 }
 
 async function createDomain(
@@ -107,7 +116,7 @@ async function joinDomain(
       (ask) => ask('SELECT didgets.exchange_roster(NULL)'),
     );
     const roster = readRoster(answer!);
-    return merged({ ...alone, domain: roster.domain }, roster)!;
+    return merged({ ...alone, domain: roster.domain, id: roster.id }, roster)!;
   });
   // The inviter tells the others, who would not yet let this pod in.
   await domain.talk(0);

@@ -5,6 +5,8 @@ import type { TextRow } from '../../connectors/replication/side-connection.js';
 import { functionWithEffects } from '../../executor/define-routine.js';
 import type { StatementContext } from '../../executor/statement.js';
 import { sessionsOf } from '../../session/statement-run.js';
+import { DEFAULT_FORMAT } from '../../types/format-context.js';
+import { formatText } from '../../types/text-form.js';
 import { quoteLiteral } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
 import { SQL_STATES } from '../../types/sql-state.js';
@@ -15,17 +17,27 @@ import { withMember, type Ask } from './member-link.js';
 
 const READS = { volatility: 'stable', strict: false } as const;
 
-const literal = (value: string | number | bigint | null): string => (value === null ? 'NULL' : quoteLiteral(String(value)));
+const literal = (value: string | number | bigint | null): string =>
+  value === null ? 'NULL' : quoteLiteral(String(value));
 const codeOf = (error: unknown): string => (error instanceof PgError ? error.code : '');
 
 /** Runs `work` on one member. All its queries give text. To act as this pod on another takes USAGE on that one's server. */
-async function onMember<Result>(member: Member, context: StatementContext, work: (ask: Ask) => Promise<Result>): Promise<Result> {
+async function onMember<Result>(
+  member: Member,
+  context: StatementContext,
+  work: (ask: Ask) => Promise<Result>,
+): Promise<Result> {
   const { env, pod } = context;
   if (member.fingerprint === domainOf(sessionsOf(context)).require().self)
     return work((sql) => context.subtransaction(() => context.query(sql)) as Promise<TextRow[]>);
   const server = env.catalog
     .all('connector')
-    .find((each) => each.parent === env.database.id && each.options.pod === member.name && hasPrivilege(env.catalog, env.user.id, each, 'USAGE'));
+    .find(
+      (each) =>
+        each.parent === env.database.id &&
+        each.options.pod === member.name &&
+        hasPrivilege(env.catalog, env.user.id, each, 'USAGE'),
+    );
   if (!server && !env.user.superuser)
     throw new PgError('insufficient_privilege', `permission denied for foreign server ${member.name}`);
   return withMember(member.name, memberLogin(pod, member.name), server?.options ?? {}, env.signal, work);
@@ -37,13 +49,16 @@ async function onMember<Result>(member: Member, context: StatementContext, work:
  */
 async function acrossDomain(context: StatementContext, work: (ask: Ask) => Promise<Row[]>): Promise<Row[]> {
   const { env } = context;
-  const members = domainOf(sessionsOf(context)).require().members.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+  const members = domainOf(sessionsOf(context))
+    .require()
+    .members.toSorted((a, b) => (a.name < b.name ? -1 : 1));
   const outcomes = await Promise.allSettled(members.map((member) => onMember(member, context, work)));
   env.signal.throwIfAborted();
   const failures = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? (outcome.reason as Error) : []));
   const fault = failures.find((error) => !(error instanceof PgError));
   if (fault) throw fault;
-  const isAboutArguments = (error: Error): boolean => codeOf(error) === SQL_STATES.undefined_object || codeOf(error).startsWith('22');
+  const isAboutArguments = (error: Error): boolean =>
+    codeOf(error) === SQL_STATES.undefined_object || codeOf(error).startsWith('22');
   if (failures.length === members.length && failures.every(isAboutArguments))
     throw failures.find((error) => codeOf(error).startsWith('22')) ?? failures[0];
 
@@ -68,14 +83,24 @@ const int8 = (text: string | null): bigint | null => (text === null ? null : Big
 function findInDomain(context: StatementContext, tag: string | null, value: string | null): Promise<Row[]> {
   const sql = `SELECT id::text, name, path FROM didgets.find(${literal(required(tag, 'tag'))}, ${literal(value)}::text)
     LEFT JOIN didgets.files USING (id) ORDER BY id::int8`;
-  return acrossDomain(context, async (ask) => (await ask(sql).catch(unlessUnshared)).map(([id, ...rest]) => [int8(id), ...rest]));
+  return acrossDomain(context, async (ask) =>
+    (await ask(sql).catch(unlessUnshared)).map(([id, ...rest]) => [int8(id), ...rest]),
+  );
 }
 
-function searchInDomain(context: StatementContext, words: string | null, mode: string | null, indexName: string | null): Promise<Row[]> {
+function searchInDomain(
+  context: StatementContext,
+  words: string | null,
+  mode: string | null,
+  indexName: string | null,
+): Promise<Row[]> {
   const sought = `${literal(required(words, 'words'))}, ${literal(required(mode, 'mode'))}`;
   return acrossDomain(context, async (ask) => {
-    const indexes = await ask(`SELECT name, kind FROM didgets.indexes WHERE name = coalesce(${literal(indexName)}, name) ORDER BY 1`);
-    if (indexes.length === 0 && indexName !== null) throw new PgError('undefined_object', `word index "${indexName}" does not exist`);
+    const indexes = await ask(
+      `SELECT name, kind FROM didgets.indexes WHERE name = coalesce(${literal(indexName)}, name) ORDER BY 1`,
+    );
+    if (indexes.length === 0 && indexName !== null)
+      throw new PgError('undefined_object', `word index "${indexName}" does not exist`);
     const found: Row[][] = [];
     for (const [index, kind] of indexes) {
       const sql = `SELECT s.id::text, s.position::text, s.word, s.key, f.name, f.path FROM didgets.search(${literal(index)}, ${sought}) s
@@ -87,7 +112,13 @@ function searchInDomain(context: StatementContext, words: string | null, mode: s
   });
 }
 
-async function readFileInDomain(context: StatementContext, pod: string | null, id: bigint | null, start: bigint | null, length: number | null): Promise<Buffer | null> {
+async function readFileInDomain(
+  context: StatementContext,
+  pod: string | null,
+  id: bigint | null,
+  start: bigint | null,
+  length: number | null,
+): Promise<Buffer | null> {
   if (pod === null) return null;
   const member = requireMember(domainOf(sessionsOf(context)).require(), pod);
   const sql = `SELECT encode(didgets.read_file(${[id, start, length].map(literal).join(', ')}), 'base64')`;
@@ -96,11 +127,25 @@ async function readFileInDomain(context: StatementContext, pod: string | null, i
 }
 
 export const searchRoutines = [
-  functionWithEffects('didgets.find_in_domain(tag text, value text = null) -> setof (pod text, id int8, name text, path text)', READS, findInDomain),
+  functionWithEffects(
+    'didgets.find_in_domain(tag text, value text = null) -> setof (pod text, id int8, name text, path text)',
+    READS,
+    findInDomain,
+  ),
+  functionWithEffects(
+    'didgets.find_in_domain(tag text, value anynonarray) -> setof (pod text, id int8, name text, path text)',
+    READS,
+    (context, tag, value, { argTypes }) =>
+      findInDomain(context, tag, value === null ? null : formatText(argTypes[1], value, DEFAULT_FORMAT)),
+  ),
   functionWithEffects(
     "didgets.search_in_domain(words text, mode text = 'all', index_name text = null) -> setof (pod text, index_name text, id int8, position int8, word text, key text, name text, path text)",
     READS,
     searchInDomain,
   ),
-  functionWithEffects('didgets.read_file_in_domain(pod text, id int8, start int8 = 0, length int4 = null) -> bytea', READS, readFileInDomain),
+  functionWithEffects(
+    'didgets.read_file_in_domain(pod text, id int8, start int8 = 0, length int4 = null) -> bytea',
+    READS,
+    readFileInDomain,
+  ),
 ];

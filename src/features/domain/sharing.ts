@@ -16,15 +16,22 @@ const FILES = 'didgets.files';
 
 function grantee(pod: string | null, context: StatementContext): string {
   const membership = domainOf(sessionsOf(context)).require();
-  const role = roleFor(context.env.catalog, pod === null ? undefined : requireMember(membership, pod).fingerprint);
-  if (!role) throw new PgError('undefined_object', `there is no role for ${pod === null ? 'the domain' : `pod "${pod}"`}`);
+  const role = roleFor(context.env.catalog, pod === null ? membership.id : requireMember(membership, pod).fingerprint);
+  if (!role)
+    throw new PgError('undefined_object', `there is no role for ${pod === null ? 'the domain' : `pod "${pod}"`}`);
   return quoteIdentifier(role.name);
 }
 
-async function setShared(isShared: boolean, name: string, pod: string | null, context: StatementContext): Promise<void> {
+async function setShared(
+  isShared: boolean,
+  name: string,
+  pod: string | null,
+  context: StatementContext,
+): Promise<void> {
   const { env } = context;
   const role = grantee(pod, context);
-  const change = (privilege: string): string => (isShared ? `GRANT ${privilege} TO ${role}` : `REVOKE ${privilege} FROM ${role}`);
+  const change = (privilege: string): string =>
+    isShared ? `GRANT ${privilege} TO ${role}` : `REVOKE ${privilege} FROM ${role}`;
   if (name === FILES) {
     if (!env.user.superuser) throw new PgError('insufficient_privilege', 'must be superuser to share files');
     return void (await context.query(change(`SELECT ON ${FILES}`)));

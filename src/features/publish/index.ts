@@ -8,12 +8,13 @@ import type { Feature } from '../../session/feature.js';
 import { alterSystemHandler } from './alter-system.js';
 import { PUBLISH_SOURCES, publicationRoutines } from './catalog-rows.js';
 import { replicationCommand } from './commands.js';
+import { exportSnapshotRoutine } from './export-snapshot.js';
 import { alterPublicationHandler, createPublicationHandler } from './publication-statements.js';
 import { slotRoutines } from './slot-routines.js';
 
 export const publishFeature: Feature = {
   title: 'Publishing',
-  routines: [...publicationRoutines, ...slotRoutines],
+  routines: [...publicationRoutines, ...slotRoutines, exportSnapshotRoutine],
   catalogRows: PUBLISH_SOURCES,
   handlers: {
     CreatePublicationStmt: createPublicationHandler,

@@ -12,6 +12,7 @@ import { names, nodesAs } from '../../planner/parse/syntax.js';
 import { storeExpression } from '../../planner/stored-sql.js';
 import { findExpression } from '../../planner/tree/traverse.js';
 import { T } from '../../types/builtin-types.js';
+import { collationOf } from '../../types/collation.js';
 import { FIRST_USER_OID } from '../../types/pg-type.js';
 import { PgError } from '../../types/pg-error.js';
 import { isStableCast } from '../../commands/ddl/expressions.js';
@@ -108,6 +109,10 @@ function rowFilter(node: Node, table: Table, env: Environment): StoredSql {
     new PgError('feature_not_supported', 'invalid publication WHERE expression', { detail, location });
   if (findExpression(bound.expression, ({ type }) => (type.element ?? type).oid >= FIRST_USER_OID))
     throw refuse('User-defined types are not allowed.');
+  if (
+    findExpression(bound.expression, ({ type }) => env.catalog.get(collationOf(type)?.oid ?? 0)?.type === 'collation')
+  )
+    throw refuse('User-defined collations are not allowed.');
   const varies = findExpression(bound.expression, (each) =>
     each.kind === 'cast'
       ? isStableCast(each.operand.type, each.type)

@@ -12,7 +12,15 @@ import type { Row } from '../../types/value.js';
 import { Decoder, readPluginOptions, type Output } from './decoder.js';
 import { transactionId } from './pgoutput.js';
 import { exactLsn, lsnText, positionOf } from './positions.js';
-import { acquireSlot, createSlot, dropSlot, keptBySession, releaseSlot, requireReadable, requireReplication } from './slot-access.js';
+import {
+  acquireSlot,
+  createSlot,
+  dropSlot,
+  keptBySession,
+  releaseSlot,
+  requireReadable,
+  requireReplication,
+} from './slot-access.js';
 
 const STRICT = { strict: true } as const;
 const VOLATILE = { volatility: 'volatile' } as const;
@@ -25,7 +33,11 @@ function currentPosition(env: Environment): string {
   });
 }
 
-async function withSlot<Result>(name: string, { env, pod }: StatementContext, work: (slot: Slot) => Promise<Result>): Promise<Result> {
+async function withSlot<Result>(
+  name: string,
+  { env, pod }: StatementContext,
+  work: (slot: Slot) => Promise<Result>,
+): Promise<Result> {
   requireReplication(env.user);
   const slot = acquireSlot(pod, name, env.pid);
   try {
@@ -58,14 +70,20 @@ function advanceSlot(context: StatementContext, name: string, lsn: string): Prom
   });
 }
 
-type ReadChanges = (context: StatementContext, name: string | null, upTo: string | null, most: number | null, ...rest: unknown[]) => Promise<Row[]>;
+type ReadChanges = (
+  context: StatementContext,
+  name: string | null,
+  upTo: string | null,
+  most: number | null,
+  ...rest: unknown[]
+) => Promise<Row[]>;
 
 /** The messages that a stream would send, as rows. It stops after the commit that passes either limit. */
 function changesOf(consumes: boolean): ReadChanges {
   return (context, name, upTo, most, ...rest) => {
     const { env, pod } = context;
     // The call site comes after the options.
-    const words = rest.slice(0, -1) as string[];
+    const words = rest.slice(0, -1).filter((word) => typeof word === 'string');
     if (name === null) throw new PgError('null_value_not_allowed', 'slot name must not be null');
     if (words.length % 2 === 1) throw new PgError('feature_not_supported', 'array must have even number of elements');
     const pairs = words.flatMap((word, at): [string, string][] => (at % 2 === 0 ? [[word, words[at + 1]]] : []));
@@ -79,8 +97,19 @@ function changesOf(consumes: boolean): ReadChanges {
         pause: () => Promise.resolve(env.signal.throwIfAborted()),
       };
       const now = await log.pin();
-      const reader = { pod, role: env.user.id, database: env.database.id, format: env.format, query: context.query.bind(context) };
-      const decoder = new Decoder(reader, readPluginOptions(new Map(pairs)), await log.reader.catalogAt(position, now), output);
+      const reader = {
+        pod,
+        role: env.user.id,
+        database: env.database.id,
+        format: env.format,
+        query: context.query.bind(context),
+      };
+      const decoder = new Decoder(
+        reader,
+        readPluginOptions(new Map(pairs)),
+        await log.reader.catalogAt(position, now),
+        output,
+      );
       const end = Math.min(now.position, upTo === null ? Infinity : positionOf(upTo));
       const hasEnough = (): boolean => most !== null && most > 0 && rows.length >= most;
       while (position < end && !hasEnough()) {
@@ -102,7 +131,7 @@ function changesOf(consumes: boolean): ReadChanges {
 const difference = (left: string, right: string): string => String(exactLsn(left) - exactLsn(right));
 
 const MADE = '-> (slot_name name, lsn pg_lsn)';
-const CHANGES = `(slot_name name, upto_lsn pg_lsn, upto_nchanges int4, variadic options text) -> setof (lsn pg_lsn, xid xid, data bytea)`;
+const CHANGES = `(slot_name name, upto_lsn pg_lsn, upto_nchanges int4, variadic options text = null) -> setof (lsn pg_lsn, xid xid, data bytea)`;
 
 export const slotRoutines = [
   functionWithEffects(
@@ -113,15 +142,29 @@ export const slotRoutines = [
       return [name, lsnText((await createSlot({ name, plugin, temporary }, [], context)).confirmed)];
     },
   ),
-  functionWithEffects(`pg_copy_logical_replication_slot(src_slot_name name, dst_slot_name name) ${MADE}`, STRICT, (context, from, name) =>
-    copySlot(context, from, name),
+  functionWithEffects(
+    `pg_copy_logical_replication_slot(src_slot_name name, dst_slot_name name) ${MADE}`,
+    STRICT,
+    (context, from, name) => copySlot(context, from, name),
   ),
-  functionWithEffects(`pg_copy_logical_replication_slot(src_slot_name name, dst_slot_name name, temporary bool) ${MADE}`, STRICT, (context, from, name, temporary) => copySlot(context, from, name, temporary)),
-  functionWithEffects('pg_drop_replication_slot(name) -> void', STRICT, (context, name) => dropSlot(name, false, context)),
-  functionWithEffects('pg_replication_slot_advance(slot_name name, upto_lsn pg_lsn) -> (slot_name name, end_lsn pg_lsn)', STRICT, advanceSlot),
+  functionWithEffects(
+    `pg_copy_logical_replication_slot(src_slot_name name, dst_slot_name name, temporary bool) ${MADE}`,
+    STRICT,
+    (context, from, name, temporary) => copySlot(context, from, name, temporary),
+  ),
+  functionWithEffects('pg_drop_replication_slot(name) -> void', STRICT, (context, name) =>
+    dropSlot(name, false, context),
+  ),
+  functionWithEffects(
+    'pg_replication_slot_advance(slot_name name, upto_lsn pg_lsn) -> (slot_name name, end_lsn pg_lsn)',
+    STRICT,
+    advanceSlot,
+  ),
   functionWithEffects(`pg_logical_slot_get_binary_changes${CHANGES}`, { strict: false }, changesOf(true)),
   functionWithEffects(`pg_logical_slot_peek_binary_changes${CHANGES}`, { strict: false }, changesOf(false)),
-  ...['', '_flush', '_insert'].map((kind) => sessionFunction(`pg_current_wal${kind}_lsn() -> pg_lsn`, currentPosition, VOLATILE)),
+  ...['', '_flush', '_insert'].map((kind) =>
+    sessionFunction(`pg_current_wal${kind}_lsn() -> pg_lsn`, currentPosition, VOLATILE),
+  ),
   fn('pg_wal_lsn_diff(pg_lsn, pg_lsn) -> numeric', { evaluate: difference }),
   operator('pg_lsn - pg_lsn -> numeric', { evaluate: difference }),
   sessionFunction(

@@ -1,4 +1,3 @@
-import { unsupported } from '../../types/pg-error.js';
 import { fn, queryFunction } from '../registry/define.js';
 import type { RegistryEntry } from '../registry/routine.js';
 import { sessionFunction, VOLATILE } from './session-function.js';
@@ -44,12 +43,5 @@ export function serverEntries(): RegistryEntry[] {
     sessionFunction('pg_jit_available() -> bool', () => false, VOLATILE),
     sessionFunction('pg_trigger_depth() -> int4', (env) => triggerDepths.get(env.statement) ?? 0, VOLATILE),
     sessionFunction('inet_server_port() -> int4', (env) => Number(env.settings.get('port')) || null, { strict: false }),
-    sessionFunction(
-      'pg_export_snapshot() -> text',
-      () => {
-        throw unsupported('exporting a snapshot', { hint: 'Run pg_dump without --jobs.' });
-      },
-      VOLATILE,
-    ),
   ];
 }

@@ -1,5 +1,7 @@
+import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { openFromBackup } from '../../../src/didgets/backup/index.js';
 import { connected, textRows } from '../../support/client.js';
 import { eventually } from '../sync/follow/pods.js';
 import { admit, serveDomain, servePod } from './pods.js';
@@ -79,6 +81,31 @@ describe('membership', () => {
     ).toEqual(['b', 'pod_b']);
   });
 
+  test('a pod that has lost its key file goes on serving other clients', async () => {
+    const [a, b] = await serveDomain('a', 'b');
+    await b.stop();
+    rmSync(`${b.path}.key`);
+    await b.start();
+    await expect.poll(() => a.lines(PODS)).toEqual(['a | up', 'b | down']);
+    expect(await b.value(`SELECT error FROM didgets.pods WHERE name = 'a'`)).toContain('could not decrypt');
+    const byName = `${b.url.replace('127.0.0.1', 'localhost')}?sslmode=no-verify`;
+    expect(await connected(byName, (client) => textRows(client, 'SELECT 1'))).toEqual([['1']]);
+  });
+
+  test('a restored pod is in no domain, and shares nothing with a new one', async () => {
+    const [a, b] = await serveDomain('a', 'b');
+    await a.lines(`CREATE TABLE t AS SELECT 1 AS n; CALL didgets.share('public')`);
+    await a.lines('SELECT didgets.backup($1)', [`${a.folder}/backup`]);
+    await b.lines('SELECT didgets.leave_domain()');
+    await a.stop();
+    await (await openFromBackup(`${a.folder}/backup`, a.path, { replace: true })).close();
+    await a.start();
+    expect(await a.lines(PODS)).toEqual([]);
+    await a.lines(`SELECT didgets.create_domain('acme')`);
+    await admit(b, a);
+    expect(await b.error('CREATE FOREIGN TABLE t (n int) SERVER a; SELECT * FROM t')).toMatch(/permission denied/);
+  });
+
   test('only a superuser manages it, and no password opens a member’s role', async () => {
     const [a] = await serveDomain('a', 'b');
     await a.lines('CREATE ROLE ann');
@@ -138,7 +165,8 @@ test('one search finds tags and words in every member, and a found file can be r
   expect(await a.lines(`${SEARCH} WHERE pod = 'b'`)).toEqual(['b | reviews | 9 | 4', `b | texts | 13 | o'b.txt`]);
   const READ = `SELECT convert_from(didgets.read_file_in_domain(pod, id, 17), 'UTF8') FROM didgets.find_in_domain('person.firstName', 'Bill')`;
   expect(await a.lines(READ)).toEqual(['with a', 'with b', 'with c']);
-  expect(await a.lines(`SELECT * FROM didgets.find_in_domain('only.here')`)).toEqual([]);
+  await b.lines(`SELECT didgets.tag(${hidden}, 'only.here', 3)`);
+  expect(await a.lines(`SELECT pod FROM didgets.find_in_domain('only.here', 3)`)).toEqual(['b']);
   expect(await a.lines(`SELECT * FROM didgets.find_in_domain('person.firstName', 'x''); --\\')`)).toEqual([]);
   expect(await a.error(`SELECT * FROM didgets.find_in_domain('no.where')`)).toBe('42704 tag "no.where" does not exist');
   expect(await a.error(`SELECT * FROM didgets.search_in_domain('rome', 'sideways')`)).toMatch(/^22/);

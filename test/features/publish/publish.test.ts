@@ -127,8 +127,8 @@ describe("the messages equal Postgres's", () => {
 
   test('for row filters, column lists and actions', () =>
     compare(
-      `CREATE TABLE t (id int PRIMARY KEY, v text, secret text);
-      CREATE PUBLICATION p FOR TABLE t (id, v) WHERE (id > 10); CREATE PUBLICATION "Q" FOR TABLE t (id, v) WHERE (v LIKE 'k%') WITH (publish = 'insert')`,
+      `CREATE TABLE t (id int PRIMARY KEY, v text COLLATE "en-x-icu", secret text);
+      CREATE PUBLICATION p FOR TABLE t (id, v) WHERE (id > 10); CREATE PUBLICATION "Q" FOR TABLE t (id, v) WHERE (v LIKE 'k%' OR v < 'A') WITH (publish = 'insert')`,
       'p,"Q"',
       [
         `INSERT INTO t VALUES (1, 'a', 's'), (2, 'keep', 's'), (11, NULL, 's'), (3, NULL, 's')`,
@@ -247,6 +247,23 @@ describe('slots', () => {
     expect(await textRows(reader, 'SELECT count(*) FROM t')).toEqual([['2']]);
     expect(await inserts(pod.url)).toEqual(['I public.t N(2|after)']);
     expect((await pod.error(importing)).code).toBe('22023');
+  });
+
+  test('pg_export_snapshot shares a snapshot until its transaction ends, but not one that is out of date', async () => {
+    const pod = await openPod();
+    await pod.lines(SET_UP);
+    await connected(pod.url, async (exporter) => {
+      await exporter.query('BEGIN ISOLATION LEVEL REPEATABLE READ');
+      const [[name]] = await textRows(exporter, 'SELECT pg_export_snapshot()');
+      await pod.lines('INSERT INTO t VALUES (1)');
+      const importing = `BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION SNAPSHOT '${name}'`;
+      const count = (client: pg.Client) => textRows(client, 'SELECT count(*) FROM t');
+      const imported = await connected(pod.url, (client) => client.query(importing).then(() => count(client)));
+      expect([imported, await count(exporter)]).toEqual([[['0']], [['0']]]);
+      await expect(exporter.query('SELECT pg_export_snapshot()')).rejects.toMatchObject({ code: '0A000' });
+      await exporter.query('ROLLBACK');
+      expect((await pod.error(importing)).code).toBe('22023');
+    });
   });
 
   test('publishing a table waits for its open writer', async () => {
@@ -369,6 +386,14 @@ describe.skipIf(lacks('pg_dump', 'pg_dump', '--version'))("Postgres's programs",
     await once(live, 'exit');
     expect(output.match(/first|second|third/g)).toEqual(['second', 'third']);
     await run(program, [...common, '--drop-slot']);
+  });
+
+  test('pg_dump works with several jobs', async () => {
+    const [pod, url] = [await openPod(), await newDatabase()];
+    await pod.lines('CREATE TABLE a AS SELECT 1 AS n; CREATE TABLE b AS SELECT 2 AS n');
+    await run(join(postgres.bin, 'pg_dump'), ['-j', '2', '-Fd', '-f', join(pod.folder, 'dump'), pod.url]);
+    await run(join(postgres.bin, 'pg_restore'), ['-d', url, join(pod.folder, 'dump')]);
+    expect(await rowsOf(url, 'SELECT * FROM a, b')).toEqual([['1', '2']]);
   });
 
   test('pg_dump and psql show publications as they do for Postgres', async () => {
