@@ -4,6 +4,8 @@ import type { Cell, ColumnInfo, Distribution } from './protocol.js';
 
 const BINS = 16;
 const COMMONEST = 8;
+/** A rarer value's bar would be drawn wider than its share. */
+const LEAST_SHARE = 0.01;
 const LABEL_CHARACTERS = 40;
 
 export function distributionOf(column: ColumnInfo, cells: readonly Cell[]): Distribution {
@@ -42,10 +44,12 @@ function commonest(values: readonly string[]): Bars {
   const counts = new Map<string, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   const bars = [...counts]
+    .filter(([, count]) => count >= LEAST_SHARE * values.length && (count > 1 || counts.size < values.length))
     .sort(([, a], [, b]) => b - a)
     .slice(0, COMMONEST)
     .map(([value, count]) => ({ value: label(value), count }));
-  return { bars, others: bars.reduce((left, { count }) => left - count, values.length) };
+  const others = bars.reduce((left, { count }) => left - count, values.length);
+  return { bars, others, distinct: counts.size };
 }
 
 function label(value: string): string {

@@ -117,6 +117,8 @@ export interface Distribution {
   /** Bins of equal width from `range[0]` to `range[1]`, or else the commonest values, the commonest first. */
   readonly bars: readonly { readonly count: number; readonly value?: string }[];
   readonly range?: readonly [least: string, most: string];
+  /** How many different values there are, unless they are in bins. */
+  readonly distinct?: number;
   /** The values that have no bar. */
   readonly others: number;
   readonly nulls: number;

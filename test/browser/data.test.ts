@@ -53,10 +53,10 @@ describe.skipIf(noChromium)('the Data page', () => {
     const pets = await open('pets');
     await distributions(pets).toEqual([
       '1 to 4',
-      'all different, NULL 25%',
+      '3 different values, NULL 25%',
       'cat 50%, dog 25%, fish 25%',
       'loud 33%, small 33%, big 17%, NULL 17%',
-      'all different',
+      '4 different values',
       '1.00 to 30.00',
     ]);
     await cell(pets, 1, 2).dblclick();
@@ -69,6 +69,14 @@ describe.skipIf(noChromium)('the Data page', () => {
     await runSql(at.page, `CREATE TABLE halves AS ${rows}; ${rows}`);
     await distributions(result()).toEqual(sampled);
     await distributions(await open('halves')).toEqual(sampled);
+    await runSql(
+      at.page,
+      'CREATE TABLE million (n int PRIMARY KEY, early bool); INSERT INTO million SELECT n, n < 600000 FROM generate_series(-300000, 900000) n',
+    );
+    await distributions(await open('million')).toEqual([
+      expect.stringMatching(/^-2\d{5} to 8\d{5}, in a sample of (9|10),\d{3} rows$/),
+      expect.stringMatching(/^t 7[3-7]%, f 2[3-7]%/),
+    ]);
   });
 
   test('lists a partitioned table, and follows it live', async () => {

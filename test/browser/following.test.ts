@@ -62,6 +62,8 @@ describe.skipIf(noChromium)('a followed source', () => {
     await fact('State').toBe('retrying');
     await textOf(status().getByRole('alert')).toMatch(/^The last error.*connect/);
     await fact('Lag').toMatch(/^[\d.]+ m?s$/);
+    if (process.env.DIDGETS_SCREENSHOTS)
+      await page.screenshot({ path: `${process.env.DIDGETS_SCREENSHOTS}/following.png` });
     await source.restart();
     await fact('State').toBe('streaming');
     await eventually(() => status().getByRole('alert').count()).toBe(0);

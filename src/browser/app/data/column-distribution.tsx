@@ -4,7 +4,7 @@ import { sampleSize, type Distribution, type Distributions } from '../../protoco
 import { call } from '../api.js';
 import { labelText } from '../charts/chart-points.js';
 import { useLoad, useSettled } from '../use-load.js';
-import { grouped } from '../words.js';
+import { counted, grouped } from '../words.js';
 import { filteredSql } from './tab-sql.js';
 import type { Tab } from './tab.js';
 
@@ -52,21 +52,18 @@ export function Sampled({ tab, children }: { tab: Tab; children: ReactNode }): R
   return <DistributionsContext value={useDistributions(tab)}>{children}</DistributionsContext>;
 }
 
-function inWords({ bars, range, others, nulls }: Distribution, { rows, total }: Sample): string {
+function inWords({ bars, range, distinct = 0, others, nulls }: Distribution, { rows, total }: Sample): string {
   const all = bars.reduce((sum, { count }) => sum + count, others + nulls);
   const share = (count: number): string => (count * 200 < all ? 'under 1%' : `${Math.round((100 * count) / all)}%`);
   const common = bars.map(({ value = '', count }) => `${labelText(value)} ${share(count)}`);
+  const rest = bars.length ? `others ${share(others)}` : counted(distinct, 'different value');
   const parts = [
-    ...(range ? [`${range[0]} to ${range[1]}`] : allDiffer(bars) ? ['all different'] : common),
-    others > 0 && !allDiffer(bars) && `others ${share(others)}`,
+    ...(range ? [`${range[0]} to ${range[1]}`] : common),
+    others > 0 && rest,
     nulls > 0 && `NULL ${share(nulls)}`,
+    rows < total && `in a sample of ${grouped(rows)} rows`,
   ];
-  const sample = rows < total ? `, in a sample of ${grouped(rows)} rows` : '';
-  return `${parts.filter(Boolean).join(', ')}${sample}`;
-}
-
-function allDiffer(bars: Distribution['bars']): boolean {
-  return bars.length > 1 && bars[0].value !== undefined && bars[0].count === 1;
+  return parts.filter(Boolean).join(', ');
 }
 
 /** A histogram of numbers or times. For other values, a strip with a share for each of the commonest. */
@@ -79,14 +76,12 @@ export function ColumnDistribution({ at }: { at: number }): ReactNode {
   const size = (count: number): object =>
     range ? { height: count && Math.max((HEIGHT * count) / tallest, 1) } : { flexGrow: count };
   const words = inWords(distribution, sampled);
-  const pieces = allDiffer(bars) ? [] : bars;
-  const rest = allDiffer(bars) ? others + bars.length : others;
   return (
     <span className="distribution" data-binned={!!range} role="img" title={words}>
-      {pieces.map(({ count }, i) => (
+      {bars.map(({ count }, i) => (
         <i key={i} style={size(count)} />
       ))}
-      {!range && rest > 0 && <i className="others" style={size(rest)} />}
+      {!range && others > 0 && <i className="others" style={size(others)} />}
       {nulls > 0 && <i className="nulls" style={size(nulls)} />}
     </span>
   );

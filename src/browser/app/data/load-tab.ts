@@ -31,7 +31,7 @@ export function openRelation(relation: Relation, beside = false): void {
   const origin = originOf(relation);
   const drawn = relation.chart && { display: relation.chart.kind, chart: relation.chart.settings };
   const open = useTabs.getState().tabs.find((tab) => tab.origin.relation?.sql === relation.sql && !tab.filters.length);
-  if (!open) return openTab({ title: relation.label, origin, ...drawn }, beside);
+  if (!open) return openTab({ title: relation.chart ? relation.name : relation.label, origin, ...drawn }, beside);
   go('data');
   showTab(open.id, beside);
   void loadTab(open.id, { origin, sort: undefined, ...drawn });

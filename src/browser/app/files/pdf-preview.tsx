@@ -6,7 +6,7 @@ import { Awaited, Problem } from '../ui/feedback.js';
 import { useLoad } from '../use-load.js';
 
 /** The longer side of a drawn page, in pixels. */
-const PAGE_PIXELS = 1400;
+const PAGE_PIXELS = 1200;
 
 /** PDF.js only draws on a canvas here. A document's scripts, links and forms are left out. */
 async function openPdf(content: Blob, signal: AbortSignal): Promise<PDFDocumentProxy> {

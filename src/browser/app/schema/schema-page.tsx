@@ -70,6 +70,15 @@ function Diagram({ tables }: { tables: readonly Relation[] }): ReactNode {
   );
 }
 
+/** The spellings that Postgres prints differ only past where a box cuts them off. */
+function shortType(type: string): string {
+  return type
+    .replace(/^character varying/, 'varchar')
+    .replace(/^(\w+)(\(\d\))? with time zone/, '$1tz$2')
+    .replace(' without time zone', '')
+    .replace('double precision', 'float8');
+}
+
 function TableBox({ box }: { box: Box }): ReactNode {
   const { table, columns, x, y, height } = box;
   const cut = (text: string, most: number): string => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
@@ -86,7 +95,7 @@ function TableBox({ box }: { box: Box }): ReactNode {
             {cut(name, 17)}
           </text>
           <text className="type" x={x + BOX_WIDTH - 10} y={lineOf(box, name)}>
-            {cut(type, 13)}
+            {cut(shortType(type), 13)}
           </text>
         </g>
       ))}
