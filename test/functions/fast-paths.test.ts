@@ -51,7 +51,11 @@ test('jsonb containment, existence and paths', SLOW, async () => {
   }
   const paths =
     '$.a;$.a.b;$.a[*];strict $.a.b;$.a ? (@ > 1);$.a[*] ? (@.b == "x");$.a.b == 1.5;$.a > $.b;$."0";$.a.**;$.a.a == $.a.b';
-  for (const path of paths.split(';').map(quoted)) {
+  const tests = [
+    '$ ? (@.a >= 5 || @.b == "x");$.a ? (@.b < 1.5 && @.a != true);$.a ? (@ == 5);$.ba ? ($.a == 1);strict $.b ? (@ != "a")',
+    '$.a <= 1.49999999999999999999;$.a == 0 || $.b.a > -2;$.a != "1.5" && $.b == 123456789012345678901234;$.a == true',
+  ];
+  for (const path of [paths, ...tests].join(';').split(';').map(quoted)) {
     const calls = ['query_first', 'query_array', 'exists'].map((name) => `jsonb_path_${name}(a, ${path}, '{}', true)`);
     const rows = `array(select jsonb_path_query(a, ${path}, '{}', true))`;
     await agree(`select a, a @? ${path}, a @@ ${path}, ${calls.join()}, ${rows} from documents order by id`);

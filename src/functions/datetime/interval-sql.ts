@@ -26,7 +26,7 @@ export function lowerScaling(sign: '*' | '/'): Lower {
         : esql`abs(${factor}) NOT BETWEEN ${1 / MOST_FACTOR} AND 1e18`;
     const isLong = esql`abs(day(${span.sql})) > 36500 OR abs(hour(${span.sql})) > 876000`;
     const carries = esql`abs(${seconds}) >= 86400`;
-    return unless([hasMonths(span), isLong, isExtreme], lowering, unless([carries], lowering, scaled));
+    return unless([hasMonths(span), isLong, isExtreme], lowering, unless([carries], lowering, scaled)).marked('costly');
   };
 }
 

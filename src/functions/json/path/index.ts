@@ -9,8 +9,9 @@ import { keepingLast } from '../../registry/memoized.js';
 import type { Computation, Routine } from '../../registry/routine.js';
 import { invalidParameter } from '../errors.js';
 import { PathError, unlessFaulty } from './errors.js';
-import { lowerPath, type OfItem } from './path-sql.js';
+import { lowerPath, lowerTest, type OfItem } from './path-sql.js';
 import { collect, PathWalk } from './path-walk.js';
+import { filterSql, predicateSql } from './tests-sql.js';
 
 /** `quietly` gives the result of some work, or, if the caller asked for silence, `instead` when it meets a fault. */
 type Answer = (walk: PathWalk, quietly: <Result>(work: () => Result, instead: Result) => Result) => Value;
@@ -68,10 +69,14 @@ export function pathEntries(): Routine[] {
   ];
   const args = "target jsonb, path jsonpath, vars jsonb = '{}', silent bool = false";
   return [
-    operator('jsonb @? jsonpath -> bool', { ...exists, lower: lowerPath('jsonb @? jsonpath', isThere) }),
-    operator('jsonb @@ jsonpath -> bool', { ...match, lower: lowerPath('jsonb @@ jsonpath') }),
+    operator('jsonb @? jsonpath -> bool', {
+      ...exists,
+      lower: lowerTest(filterSql, lowerPath('jsonb @? jsonpath', isThere)),
+    }),
+    operator('jsonb @@ jsonpath -> bool', { ...match, lower: lowerTest(predicateSql, lowerPath('jsonb @@ jsonpath')) }),
     ...functions.flatMap(([name, returns, body, ofItem]) => {
-      const lower = lowerPath(`jsonb_path_${name}(jsonb, jsonpath, jsonb, bool)`, ofItem);
+      const byKeys = lowerPath(`jsonb_path_${name}(jsonb, jsonpath, jsonb, bool)`, ofItem);
+      const lower = returns === 'bool' ? lowerTest(name === 'exists' ? filterSql : predicateSql, byKeys) : byKeys;
       return [
         fn(`jsonb_path_${name}(${args}) -> ${returns}`, { ...body, lower }),
         fn(`jsonb_path_${name}_tz(${args}) -> ${returns}`, { ...body, lower, volatility: 'stable' }),

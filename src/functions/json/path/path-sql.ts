@@ -12,20 +12,13 @@ import { printJsonPath } from '../../../types/json/path/print-path.js';
 import { arrayOf } from '../../../types/pg-type.js';
 import type { Lower } from '../../registry/routine.js';
 import { hasText } from '../extraction-sql.js';
+import { filterSql, keysOf } from './tests-sql.js';
 
 /** The result for a path that finds just this item, which may be NULL. */
 export type OfItem = (item: EngineSql) => EngineSql;
 
-/** The keys of `$.a.b`; undefined for any other node. */
-function keysOf(node: PathNode): string[] | undefined {
-  if (node.kind === 'root') return [];
-  if (node.kind !== 'access' || node.accessor.kind !== 'key') return undefined;
-  const before = keysOf(node.operand);
-  return before && [...before, node.accessor.key];
-}
-
 /** A copy of a part of a path's tree, with `replace` applied to each longest chain of keys from the root. */
-function withChains<Part>(part: Part, replace: (keys: string[]) => PathNode): Part {
+function withChains<Part>(part: Part, replace: (keys: readonly string[]) => PathNode): Part {
   if (typeof part !== 'object' || part === null) return part;
   if (Array.isArray(part)) return part.map((item: unknown) => withChains(item, replace)) as Part;
   const node = part as unknown as PathNode;
@@ -42,8 +35,8 @@ function chainOf(keys: readonly string[]): PathNode {
 }
 
 /** The keys that follow every `$`, short of any that `#>` could take for an index, and the path from there on. */
-function splitPath(path: JsonPath): { keys: string[]; rest: JsonPath } {
-  const chains: string[][] = [];
+function splitPath(path: JsonPath): { keys: readonly string[]; rest: JsonPath } {
+  const chains: (readonly string[])[] = [];
   withChains(path.body, (keys) => chainOf(chains[chains.push(keys) - 1]));
   const [first = []] = chains;
   const stop = first.findIndex((key, at) => pathIndex(key) !== undefined || chains.some((chain) => chain[at] !== key));
@@ -64,7 +57,7 @@ export function lowerPath(signature: string, ofItem?: OfItem): Lower {
 
     const over = (part: Operand, text: string): EngineSql =>
       lowering.call(signature, part, lowering.literal(text, source.type), ...options).sql;
-    const part = lowering.call('jsonb #> text[]', document, lowering.literal(keys, arrayOf(T.text)));
+    const part = lowering.call('jsonb #> text[]', document, lowering.literal([...keys], arrayOf(T.text)));
     const fast = ofItem && rest.body.kind === 'root' ? ofItem(part.sql) : over(part, printJsonPath(rest));
     // With no such part, lax mode may still find the keys inside arrays, and strict mode has an error to give.
     const found = esql`coalesce(${fast}, ${lowering.fallback()})`;
@@ -73,5 +66,16 @@ export function lowerPath(signature: string, ofItem?: OfItem): Lower {
     const nothing = over(lowering.literal('{}', T.jsonb), '$[1]');
     const mayHaveKey = hasText(document.sql, `${JSON.stringify(keys.at(-1))}: `);
     return esql`(CASE ${mayHaveKey} WHEN true THEN ${found} WHEN false THEN ${nothing} END)`;
+  };
+}
+
+/** For a routine that gives a truth value: `test` settles most rows, and `rest` lowers the call for the others. */
+export function lowerTest(test: typeof filterSql, rest: Lower): Lower {
+  return (args, lowering) => {
+    const [document, { constant }, ...options] = args;
+    const isPlain = options.every((option) => option.constant === '{}' || typeof option.constant === 'boolean');
+    const quick = typeof constant === 'string' && isPlain && test(document.sql, parseJsonPath(constant).body);
+    const slow = rest(args, lowering) as EngineSql | undefined;
+    return quick ? esql`coalesce(${quick}, ${slow ?? lowering.fallback()})` : slow;
   };
 }
