@@ -6,7 +6,9 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { sizes } from './queries/data.js';
 import { compareQuery, figure, geometricMean, megabytes, memory, printHeader, printRow } from './queries/measure.js';
-import { NUMERIC_QUERIES, runNumerics } from './queries/numerics.js';
+import { EVERYDAY_QUERIES, visitsTable } from './queries/everyday.js';
+import { NUMERIC_QUERIES, salesTable } from './queries/numerics.js';
+import { runSameText } from './queries/same-text.js';
 import { startDuckDb, startGatewayPeer, startPostgresPeer, type Peer, type Server } from './queries/peers.js';
 import { ANALYTIC, threeDimensional, type Query } from './queries/queries.js';
 import { insertBatch, latency, sendRows } from './queries/round-trips.js';
@@ -95,7 +97,12 @@ try {
   const [[phone]] = await duckdb.rows(`select phones[-1] from customers where id = ${customers >> 1}`);
   await runQueries(threeDimensional(String(phone)).filter(wanted), peers);
   const peak = memory(gateway.pid, 'VmHWM');
-  await runNumerics(NUMERIC_QUERIES.filter(wanted), 500_000, postgres ? [gateway, postgres] : [gateway]);
+  const servers = postgres ? [gateway, postgres] : [gateway];
+  await runSameText({ table: 'sales', setUp: salesTable(500_000), queries: NUMERIC_QUERIES.filter(wanted) }, servers);
+  await runSameText(
+    { table: 'visits', setUp: visitsTable(500_000), queries: EVERYDAY_QUERIES.filter(wanted) },
+    servers,
+  );
   await runRoundTrips(gateway, postgres);
 
   printHeader('Footprint', 'Gateway', 'Postgres');

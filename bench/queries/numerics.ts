@@ -1,9 +1,6 @@
-import { printHeader, printRow, timed } from './measure.js';
-import type { Peer } from './peers.js';
+import { draw } from './same-text.js';
 
 /** Arithmetic that no decimal of the engine holds. The answers must equal Postgres's as text. */
-
-const draw = (salt: number, limit: number) => `((i::int8 * ${7919 + salt * 104_729} + ${salt}) % 10000019 % ${limit})`;
 
 /** `rate` and `amount` are unconstrained, and nearly all their values differ. */
 export const salesTable = (rows: number) => [
@@ -11,7 +8,7 @@ export const salesTable = (rows: number) => [
   `insert into sales select i, ${draw(1, 20)}, 1 + ${draw(2, 50_000)} * 0.01, 1 + ${draw(3, 50)},
      (1 + ${draw(4, 9000)})::numeric / (1000 + ${draw(5, 9000)}), 1 + ${draw(6, 10_000_000)} * 0.01
    from generate_series(1, ${rows}) i`,
-  'analyze sales',
+  'vacuum analyze sales',
 ];
 
 const KEY = 'id::numeric(65,0) * 1000000';
@@ -41,20 +38,3 @@ export const NUMERIC_QUERIES = [
   { name: 'numeric: top ten by a quotient', sql: 'select id, price / qty from sales order by 2 desc, id limit 10' },
   { name: 'numeric: quotients as floats', sql: byShop('max((price / qty)::float8)') },
 ];
-
-export async function runNumerics(queries: typeof NUMERIC_QUERIES, rows: number, servers: Peer[]) {
-  if (queries.length === 0) return;
-  for (const server of servers) for (const sql of salesTable(rows)) await server.rows(sql);
-  printHeader(`Over ${rows.toLocaleString('en')} rows, ms`, 'Gateway', 'Postgres', 'Postgres / gateway');
-  for (const { name, sql } of queries) {
-    const answers = new Set<string>();
-    const times = { gateway: NaN, postgres: NaN, duckdb: NaN };
-    for (const server of servers) {
-      answers.add(JSON.stringify(await server.rows(sql)));
-      times[server.name] = await timed(() => server.rows(sql));
-    }
-    if (answers.size > 1) throw new Error(`${name}: the answers differ: ${[...answers].join('\n')}`);
-    printRow(name, times.gateway, times.postgres, times.postgres / times.gateway);
-  }
-  for (const server of servers) await server.rows('drop table sales');
-}
