@@ -197,6 +197,16 @@ export interface TagDidget extends RecordBase {
   readonly byValue?: ValueIndexState;
   /** Set by the Manager, once a column of integers or numerics has many rows. */
   readonly digits?: PrecisionStatistics;
+  /** Set by the Manager, once a jsonb column has many rows. It is empty when the documents have none in common. */
+  readonly members?: readonly MemberColumn[];
+}
+
+/** A hidden column that holds one member of each document of a jsonb column. */
+export interface MemberColumn {
+  /** It names the physical column. No record has it. */
+  readonly id: number;
+  readonly path: readonly string[];
+  readonly kind: 'string' | 'number' | 'boolean';
 }
 
 /** Bounds that hold for every value of a column. They widen with writes and never shrink. */

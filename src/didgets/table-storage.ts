@@ -3,6 +3,7 @@ import { physicalType } from '../engine/physical-type.js';
 import { T } from '../types/builtin-types.js';
 import { PgError } from '../types/pg-error.js';
 import type { Catalog } from './catalog.js';
+import { memberName } from './member-columns/member-column.js';
 import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from './physical-names.js';
 import { tagType } from './record-types.js';
 import type { Didget, TableDidget, TagDidget } from './records.js';
@@ -49,7 +50,8 @@ export class TableStorage {
       if (record.type === 'table') {
         if (!record.storedOn) await this.drop(record);
       } else if (record.type === 'tag' && !ids.has(record.parent) && !this.isRemote(record.parent)) {
-        await this.alter(record.parent, `DROP COLUMN ${columnOf(record)}`, `* EXCLUDE (${columnOf(record)})`);
+        for (const column of [columnOf(record), ...(record.members ?? []).map(memberName)])
+          await this.alter(record.parent, `DROP COLUMN ${column}`, `* EXCLUDE (${column})`);
       }
     }
   }
@@ -76,13 +78,32 @@ export class TableStorage {
     const rows = esql`${physicalTable(table)} JOIN ${values.sql} USING (${ROW_KEY})`;
     const query = esql`SELECT ${[ROW_KEY, ...columns].join(', ')} FROM ${rows} ORDER BY ${ROW_KEY}`;
     await this.target.apply(table, replaceTableSql(table, query));
+    this.forgetMembers(table);
     return values.rowCount;
+  }
+
+  /** The commit chooses them anew. */
+  async dropMembers(id: number): Promise<void> {
+    const table = this.target.catalog.get(id);
+    if (table?.type !== 'table') return;
+    const names = this.tagsOf(table).flatMap(({ members = [] }) => members.map(memberName));
+    const rest = (): EngineSql => esql`SELECT * EXCLUDE (${names.join(', ')}) FROM ${physicalTable(table)}`;
+    if (names.length > 0) await this.target.apply(table, replaceTableSql(table, rest()));
+    this.forgetMembers(table);
+  }
+
+  /** For a table that has been stored anew with only its own columns. */
+  private forgetMembers(table: TableDidget): void {
+    for (const tag of this.tagsOf(table)) if (tag.members) this.target.setMembers(tag, undefined);
   }
 
   /** A table has storage for as long as its rows are not on a foreign server. */
   private async place(table: TableDidget, old: TableDidget | undefined): Promise<void> {
     const hadStorage = old !== undefined && !old.storedOn;
-    if (hadStorage && table.storedOn) await this.drop(old);
+    if (hadStorage && table.storedOn) {
+      await this.drop(old);
+      this.forgetMembers(old);
+    }
     if (!hadStorage && !table.storedOn) await this.create(table);
   }
 

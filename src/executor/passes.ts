@@ -4,15 +4,16 @@ import { applyBarriers } from '../planner/rewrite/barriers.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
 import { expandPartitions } from '../planner/rewrite/partitions.js';
 import type { PlannedRead } from '../planner/rewrite/pushdown/plan-reads.js';
+import { useMemberColumns } from '../planner/rewrite/use-member-columns.js';
 import { useValueIndexes } from '../planner/rewrite/use-value-indexes.js';
 import type { Expression } from '../planner/tree/expression.js';
 import type { Query } from '../planner/tree/query.js';
 import type { Row } from '../types/value.js';
 import { planForeignSources, readForeignSources } from './foreign/load-foreign.js';
 import { loadInputs, makeRowCalls } from './inputs.js';
+import { remoteTablesOf } from './remote-tables.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
-import { remoteTablesOf } from './remote-tables.js';
 
 /** The stages of a statement's earlier steps, by step id. */
 export type Stages = ReadonlyMap<number, Stage>;
@@ -76,6 +77,10 @@ const PASSES: readonly Pass[] = [
   {
     name: 'order a result as Postgres customarily does',
     run: (query, { isResult }) => (isResult ? inCustomaryOrder(query) : query),
+  },
+  {
+    name: 'read members of documents from their own columns',
+    run: (query, { statement }) => useMemberColumns(query, statement.env, statement.parameters),
   },
 ];
 

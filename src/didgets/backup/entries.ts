@@ -25,9 +25,12 @@ export async function fileEntry(name: string, path: string): Promise<Entry> {
   return { name, size: (await stat(path)).size, bytes: { [Symbol.asyncIterator]: read } };
 }
 
-/** Value indexes are left out, since a restore sorts them anew. */
+/** Value indexes and member columns are left out, since a restore makes them anew. */
 export function recordEntry(record: Didget): Entry {
-  return jsonEntry(recordName(record), record.type === 'tag' ? { ...record, byValue: undefined } : record);
+  return jsonEntry(
+    recordName(record),
+    record.type === 'tag' ? { ...record, byValue: undefined, members: undefined } : record,
+  );
 }
 
 /** Counters only move on, so where they stand after a snapshot is past every value in it. */

@@ -52,6 +52,7 @@ function meaning(record: Didget | undefined): string {
     modified: undefined,
     byValue: undefined,
     digits: undefined,
+    members: undefined,
   });
 }
 

@@ -1,9 +1,10 @@
-import { esql, type EngineSql } from '../../engine/engine-sql.js';
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { physicalType } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import type { Catalog, Table } from '../catalog.js';
 import type { ConstraintCompiler } from '../change-set.js';
+import { cellsSql, memberColumnsOf, memberName } from '../member-columns/member-column.js';
 import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../physical-names.js';
 import { OWN_TABLES, readRecordsSql } from '../pod-format.js';
 import type { Pod } from '../pod.js';
@@ -104,7 +105,8 @@ async function* tagProblems(table: Table, transaction: Transaction): AsyncGenera
   const wrong = table.columns.filter((column) => types.get(physicalColumn(column)) !== physicalType(column.type));
   for (const column of wrong) yield `column "${column.name}" is missing or is stored as another type`;
   if (wrong.length > 0) return;
-  if (types.size > table.columns.length + 1) yield 'it stores a column that it does not have';
+  const memberCount = table.columns.flatMap((column) => memberColumnsOf(transaction.catalog, column)).length;
+  if (types.size > table.columns.length + memberCount + 1) yield 'it stores a column that it does not have';
 
   // Reading every value has the engine verify the checksum of each block that it loads.
   await transaction.rows(esql`SELECT bit_xor(hash(COLUMNS(*))) FROM ${name}`, []);
@@ -119,6 +121,14 @@ async function* tagProblems(table: Table, transaction: Transaction): AsyncGenera
     if (!covers(digitsOf(transaction.catalog, column)!, found[i]))
       yield `column "${column.name}" has more digits than its record says`;
 
+  for (const column of table.columns) {
+    const members = memberColumnsOf(transaction.catalog, column);
+    const stale = cellsSql(members, physicalColumn(column)).map(
+      (cell, at) => esql`${memberName(members[at])} <> ${cell}`,
+    );
+    if (members.length > 0 && (await count(esql`SELECT 1 FROM ${name} WHERE ${joinSql(stale, ' OR ')}`)) > 0)
+      yield `the member columns of "${column.name}" differ from its documents; REINDEX mends that`;
+  }
   for (const { column, sql, upTo } of valueIndexesOf(transaction.catalog, table)) {
     const byKey = pairsByKey(table, column, `${ROW_KEY} <= ${upTo}`);
     const differing = await count(

@@ -53,7 +53,7 @@ function databaseOf(catalog: Catalog, record: Didget): number | undefined {
 }
 
 /** What the Manager notes in records, which no statement relies on. */
-const NOTES = { version: undefined, modified: undefined, byValue: undefined, digits: undefined };
+const NOTES = { version: undefined, modified: undefined, byValue: undefined, digits: undefined, members: undefined };
 /** What has no bearing on a table's rows. */
 const ANNOTATIONS = { grants: undefined, comment: undefined };
 

@@ -7,7 +7,7 @@ import { locksToPut, locksToRemove, requireRightToFollow } from '../locks/record
 import { rowLock } from '../locks/row-locks.js';
 import { requireStillPublishable } from '../publications.js';
 import type { RecordCatalog } from '../record-catalog.js';
-import type { ValueIndexState, PrecisionStatistics, Didget, TableDidget, TagDidget } from '../records.js';
+import type { Didget, MemberColumn, PrecisionStatistics, TableDidget, TagDidget, ValueIndexState } from '../records.js';
 import { rowWidth, tableSizes } from '../table-sizes.js';
 import { TableStorage } from '../table-storage.js';
 import type { Sequences, TableSize, Transaction } from '../transaction.js';
@@ -118,6 +118,10 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     this.setNotes({ ...tag, digits });
   }
 
+  setMembers(tag: TagDidget, members: readonly MemberColumn[] | undefined): void {
+    this.setNotes({ ...tag, members });
+  }
+
   async setValueIndex(tag: TagDidget, byValue: ValueIndexState | undefined): Promise<void> {
     const old = this.catalog.get(tag.id);
     this.setNotes({ ...tag, byValue });
@@ -130,6 +134,7 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     for (const tag of this.catalog.children(table)) {
       if (tag.type === 'tag' && tag.byValue) await this.setValueIndex(tag, undefined);
     }
+    await this.storage.dropMembers(table);
     this.reshaped.add(table);
   }
 
@@ -276,6 +281,6 @@ function withContents(ids: readonly number[], catalog: RecordCatalog): Didget[] 
 function withNotesFrom(catalog: RecordCatalog, record: Didget): Didget {
   if (record.type !== 'tag') return record;
   const old = catalog.get(record.id);
-  const { byValue, digits }: Partial<TagDidget> = old?.type === 'tag' ? old : {};
-  return { ...record, byValue, digits };
+  const { byValue, digits, members }: Partial<TagDidget> = old?.type === 'tag' ? old : {};
+  return { ...record, byValue, digits, members };
 }

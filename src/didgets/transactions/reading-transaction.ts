@@ -10,8 +10,10 @@ import type { Stage } from '../change-set.js';
 import { HeldLocks } from '../locks/held-locks.js';
 import type { LockOwner } from '../locks/lock-manager.js';
 import { didgetKey, lockedAs } from '../locks/lock-targets.js';
+import { memberColumnsOf } from '../member-columns/member-column.js';
 import { readsPod, storedTablesIn } from '../physical-names.js';
 import type { RecordCatalog } from '../record-catalog.js';
+import type { TableDidget } from '../records.js';
 import { StaleCatalog, type Isolation, type RowSource } from '../transaction.js';
 import type { Obstacle } from '../upkeep/checkpointer.js';
 import { digitsOf } from '../write/precision-statistics.js';
@@ -22,7 +24,6 @@ import { readsOnlyConstants } from './stages.js';
 import { StatementFrames } from './statement-frames.js';
 import { Suspension, type Insistence } from './suspension.js';
 import type { TransactionState } from './transaction-state.js';
-import type { TableDidget } from '../records.js';
 
 /** What outlives a client's transactions. */
 export interface TransactionOwner extends LockOwner {
@@ -257,7 +258,9 @@ export class ReadingTransaction implements Obstacle {
     if (this.catalog === bound) return;
     const shape = (catalog: RecordCatalog, id: number): string =>
       JSON.stringify([
-        catalog.relation(id)?.columns.map((column) => [column, digitsOf(catalog, column)]),
+        catalog
+          .relation(id)
+          ?.columns.map((column) => [column, digitsOf(catalog, column), memberColumnsOf(catalog, column)]),
         (catalog.get(id) as TableDidget | undefined)?.storedOn?.name,
         sql.tables.some(({ kind }) => kind === 'valueIndex') && catalog.children(id),
       ]);

@@ -2,6 +2,7 @@ import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { storageOf } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import type { Column, Table } from '../catalog.js';
+import { addMemberColumns } from '../member-columns/choose-members.js';
 import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../physical-names.js';
 import type { SortedRun } from '../records.js';
 import type { WriteTarget } from '../write/write-context.js';
@@ -33,6 +34,7 @@ export class IndexSorter {
       if (keepsValueIndex(table, column)) await this.review(table, column, target);
       else if (tag.byValue) await target.setValueIndex(tag, undefined);
     }
+    if (due) await addMemberColumns(table, changedRows, target);
     this.changed.set(table.id, due ? 0 : changed);
   }
 

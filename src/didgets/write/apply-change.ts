@@ -3,6 +3,7 @@ import { literal } from '../../engine/literal.js';
 import { storageOf } from '../../engine/physical-type.js';
 import type { Column, Table } from '../catalog.js';
 import type { ChangeSet, Stage } from '../change-set.js';
+import { cellsSql, knownCellsSql, memberColumnsOf, memberName } from '../member-columns/member-column.js';
 import { physicalColumn, physicalTable, ROW_KEY, rowKeyTest } from '../physical-names.js';
 import { replaceTableSql } from '../table-storage.js';
 import { maintainValueIndexes } from '../value-index/maintain-index.js';
@@ -30,17 +31,17 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       const key = change.rowKey ?? newKeys(change.rows, first);
       if (change.rowKey) target.changes.rewrote(record.id);
       else target.changes.inserted(change, first);
-      const values = [key, ...columns.map((column) => newValue(change, column))];
-      const names = [ROW_KEY, ...columns.map(physicalColumn)];
+      const cells = newCells(change, columns, target);
+      const values = [key, ...cells.values()];
+      const names = [ROW_KEY, ...cells.keys()];
       const from = isLone(change.rows) && !change.rowKey ? '' : esql` FROM ${sql} s`;
       await target.apply(record, esql`INSERT INTO ${name} (${names.join(', ')}) SELECT ${joinSql(values)}${from}`);
       if (isLogged) await target.capture.inserted(change, first);
       return maintainPrecision(change, first, target);
     }
     case 'update': {
-      const set = columnsOf(change.table, [...change.values.keys()]).map(
-        (column) => esql`${physicalColumn(column)} = ${newValue(change, column)}`,
-      );
+      const cells = newCells(change, columnsOf(change.table, [...change.values.keys()]), target);
+      const set = [...cells].map(([cell, value]) => esql`${cell} = ${value}`);
       if (set.length === 0) return;
       const rows = esql`${isLone(change.rows) ? '' : esql`FROM ${change.rows.sql} s `}WHERE ${namedRows(change.rows, change.rowKey)}`;
       const first = displacements(change).map(
@@ -78,6 +79,24 @@ function displacements(change: Extract<ChangeSet, { op: 'update' }>): [EngineSql
 }
 
 const isLone = (stage: Stage): boolean => stage.rows?.length === 1;
+
+/** By physical column: the new values of these columns, and of their member columns. */
+function newCells(
+  change: Extract<ChangeSet, { values: unknown }>,
+  columns: readonly Column[],
+  { catalog }: WriteTarget,
+): Map<string, EngineSql> {
+  const cells = new Map(columns.map((column) => [physicalColumn(column), newValue(change, column)]));
+  for (const column of columns) {
+    const members = column.type.kind === 'jsonb' ? memberColumnsOf(catalog, column) : [];
+    if (members.length === 0) continue;
+    const values = isLone(change.rows)
+      ? knownCellsSql(members, stagedValues(change.rows, change.values.get(column.number)!)![0] as string | null)
+      : cellsSql(members, newValue(change, column));
+    members.forEach((member, at) => cells.set(memberName(member), values[at]));
+  }
+  return cells;
+}
 
 /** A column's value in stage `s`. That of a lone row is a constant, for which the engine plans less. */
 function newValue({ rows, values }: Extract<ChangeSet, { values: unknown }>, column: Column): EngineSql {

@@ -4,12 +4,15 @@ import type { Value } from '../../types/value.js';
 import type { Column, Table } from '../catalog.js';
 import type { ChangeSet, ConstraintCompiler, Stage } from '../change-set.js';
 import { physicalColumn } from '../physical-names.js';
-import type { ValueIndexState, PrecisionStatistics, TableDidget, TagDidget } from '../records.js';
+import type { MemberColumn, PrecisionStatistics, TableDidget, TagDidget, ValueIndexState } from '../records.js';
 import type { Transaction } from '../transaction.js';
 import type { KnownValues } from './key-search.js';
 
 /** What the write path needs from a transaction. */
-export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | 'capture' | 'replica' | 'rows' | 'stage' | 'load'> {
+export interface WriteTarget extends Pick<
+  Transaction,
+  'catalog' | 'changes' | 'capture' | 'replica' | 'rows' | 'stage' | 'load'
+> {
   /** Runs and logs a statement that changes `table`. It may read only stages, that table and its value indexes. */
   apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows?: boolean): Promise<void>;
   /** How many rows the last `apply` changed, if it was one statement. */
@@ -19,6 +22,9 @@ export interface WriteTarget extends Pick<Transaction, 'catalog' | 'changes' | '
   /** Records the state of a column's value index. With none, the index's pairs are dropped. */
   setValueIndex(tag: TagDidget, state: ValueIndexState | undefined): Promise<void>;
   setDigits(tag: TagDidget, digits: PrecisionStatistics): void;
+  /** The caller sees to the physical columns. */
+  setMembers(tag: TagDidget, members: readonly MemberColumn[] | undefined): void;
+  newId(): number;
   /** Counts changed rows toward the next review of the table's value indexes. */
   countChanged(table: number, rows: number): void;
 }

@@ -1,3 +1,4 @@
+import { memberTextSql } from '../../../didgets/member-columns/member-column.js';
 import { physicalColumn, physicalTable, ROW_KEY } from '../../../didgets/physical-names.js';
 import { digitsOf } from '../../../didgets/write/precision-statistics.js';
 import { asSql, esql, type EngineSql } from '../../../engine/engine-sql.js';
@@ -66,7 +67,8 @@ function emitLeaf(context: Context, source: LeafSource): EngineSql {
       const slots = [source.rowKey, ...source.columns];
       const key = { sql: asSql(ROW_KEY), type: T.int8 };
       const { from = physicalTable(relation.record), where = sampleSql(context, source) } = source.byValue ?? {};
-      return scanOf(context, from, slots, [key, ...columns], where);
+      const members = (source.members ?? []).map((member) => ({ sql: memberTextSql(member), type: T.text }));
+      return scanOf(context, from, slots, [key, ...columns, ...members], where);
     }
     case 'stage': {
       const columns = source.stage.columns.map(({ name, type }) => ({ sql: asSql(name), type }));
