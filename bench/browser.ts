@@ -72,7 +72,7 @@ async function timeOf(page: Page, name: keyof typeof SHOWN) {
 
 /** Chromium loads pages of its own for each new tab, which a person's browser has long finished. */
 async function settled(page: Page) {
-  await page.waitForTimeout(2000);
+  await page.waitForTimeout(1500);
   return page;
 }
 

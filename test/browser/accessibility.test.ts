@@ -36,6 +36,7 @@ describe.skipIf(noChromium)('accessibility', () => {
 
   /** What to do on a page so that it shows all that it has. */
   const FILLED: Record<string, () => Promise<unknown>> = {
+    Data: () => at.page.getByText('6 columns').first().waitFor(),
     Dashboards: () => eventually(() => at.page.locator('canvas').count()).toBe(3),
     Search: async () => {
       await at.page.getByLabel('A value').fill('Provo');

@@ -17,8 +17,8 @@ export function Welcome(): ReactNode {
   const tables = (catalog?.relations ?? []).filter(({ stored }) => stored);
   const counts = useContext(RowCountsContext);
   const rowsOf = ({ id }: Relation): number => counts?.get(id) ?? 0;
-  const largest = tables.toSorted((a, b) => rowsOf(b) - rowsOf(a)).slice(0, 6);
-  if (!catalog || (tables.length > 0 && !counts)) return <div className="welcome" />;
+  const largest = counts ? tables.toSorted((a, b) => rowsOf(b) - rowsOf(a)).slice(0, 6) : [];
+  if (!catalog) return <div className="welcome" />;
   return (
     <div className="welcome">
       <h1>{tables.length ? 'What is in this pod?' : 'This pod has no tables yet'}</h1>

@@ -54,7 +54,7 @@ export function Empty(props: { icon: LucideIcon; title: string; text?: string; c
   return (
     <div className="empty">
       <props.icon />
-      <h3>{props.title}</h3>
+      <strong>{props.title}</strong>
       {props.text && <p>{props.text}</p>}
       {props.children}
     </div>
