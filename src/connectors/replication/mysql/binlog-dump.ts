@@ -86,6 +86,10 @@ export class BinlogDump {
     this.frames.close();
   }
 
+  lost(reason: string): Error {
+    return connectionLost(this.address, reason);
+  }
+
   private eventOf(bytes: Buffer, packet: number, end: number): BinlogEvent {
     if (bytes[packet] !== 0) throw this.failure(bytes.subarray(packet, end));
     const start = packet + 1;
@@ -108,7 +112,7 @@ export class BinlogDump {
   }
 
   private failure(packet: Buffer): Error {
-    if (packet[0] !== 0xff) return connectionLost(this.address, 'it ended the binlog');
+    if (packet[0] !== 0xff) return this.lost('it ended the binlog');
     const [errno, message] = [packet.readUInt16LE(1), packet.toString('utf8', 9)];
     if (errno === CANNOT_READ_LOG) return new StaleCopies(`the binlog is gone: ${message}`);
     return sourceError(this.address, errno, message);

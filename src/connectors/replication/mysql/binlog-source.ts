@@ -91,7 +91,7 @@ export class BinlogSource implements LogSource {
     const [current] = await this.requireStatus();
     const file = current.replace(/\d+$/, String(start.position >> BINLOG_OFFSET_BITS).padStart(6, '0'));
     const dump = await BinlogDump.start(this.address, this.signal, file, resumeOffset(start));
-    return new BinlogStream(dump, this.side, start, tables, isDurable);
+    return new BinlogStream(dump, this.side, start, tables, isDurable, () => this.end());
   }
 
   async end(): Promise<bigint> {

@@ -12,6 +12,8 @@ import { Transactions } from './binlog-transactions.js';
 import { binlogPosition } from './mysql-link.js';
 
 const HEARTBEATS = [27, 41];
+/** After so many in a row, the source is asked where its log ends. */
+const HEARTBEATS_A_LOOK = 5;
 const ARTIFICIAL = 0x20;
 
 export function offsetOf(position: bigint): number {
@@ -31,6 +33,9 @@ export class BinlogStream implements LogStream {
   private stamp?: string;
   private isProven: boolean;
   private endedCleanly = false;
+  private heartbeats = 0;
+  /** Set when the log went on beyond our position at the last look, and nothing has come since. */
+  private isOwed = false;
 
   /** `isDurable` says that a crash of the source leaves its tables and its log in agreement. */
   constructor(
@@ -39,6 +44,7 @@ export class BinlogStream implements LogStream {
     private readonly start: Checkpoint,
     private readonly tables: readonly WantedTable[],
     private readonly isDurable: boolean,
+    private readonly endOfLog: () => Promise<bigint>,
   ) {
     this.decoder = new RowDecoder(new Map(tables.map((table) => [table.id, table])));
     this.transactions = new Transactions(this.decoder, tables);
@@ -59,6 +65,7 @@ export class BinlogStream implements LogStream {
     const events: LogEvent[] = [];
     await this.dump.read(waitMs, (event) => this.accept(event, events));
     await this.decoder.complete(this.side);
+    if (this.heartbeats >= HEARTBEATS_A_LOOK && this.isDrained) await this.requireEnd();
     return events;
   }
 
@@ -72,9 +79,21 @@ export class BinlogStream implements LogStream {
     this.dump.close();
   }
 
+  /** After RESET MASTER, the source's sender may wait on in the deleted file, and send heartbeats as if all were well. */
+  private async requireEnd(): Promise<void> {
+    const { position } = this.transactions;
+    const end = await this.endOfLog();
+    if (end < position) throw replaced();
+    if (end > position && this.isOwed) throw this.dump.lost('it does not send the end of its binlog');
+    this.isOwed = end > position;
+    this.heartbeats = 0;
+  }
+
   private accept(event: BinlogEvent, events: LogEvent[]): void {
     const { type, header } = event;
-    if (HEARTBEATS.includes(type)) return;
+    if (HEARTBEATS.includes(type)) return void this.heartbeats++;
+    this.heartbeats = 0;
+    this.isOwed = false;
     if (type === ROTATE) return this.rotate(event);
     if (type === FORMAT_DESCRIPTION) return this.beginFile(event, events);
     if (header[17] & ARTIFICIAL) return;

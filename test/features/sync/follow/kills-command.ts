@@ -13,6 +13,8 @@ const { values } = parseArgs({
 const chosen = SOURCES.filter((name) => name === (values.source ?? name));
 if (chosen.length === 0) throw new Error(`--source must be one of ${SOURCES.join(', ')}.`);
 for (const name of chosen) {
-  const outcome = await runKills(name, { seed: Number(values.seed), kills: Number(values.kills), sourceEvery: 8 });
+  const [seed, kills] = [values.seed, values.kills].map(Number);
+  const onEqual = (podKills: number) => console.log(`${name} is equal after ${podKills} kills`);
+  const outcome = await runKills(name, { seed, kills, sourceEvery: 8, onEqual });
   console.log(name, JSON.stringify(outcome));
 }

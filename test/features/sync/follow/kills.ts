@@ -23,9 +23,11 @@ export interface KillOptions {
   readonly kills: number;
   /** The source is killed too, after every so many of the pod. */
   readonly sourceEvery: number;
+  /** Hears of each comparison that has passed. */
+  readonly onEqual?: (podKills: number) => void;
 }
 
-export async function runKills(name: SourceName, { seed, kills, sourceEvery }: KillOptions) {
+export async function runKills(name: SourceName, { seed, kills, sourceEvery, onEqual }: KillOptions) {
   const folder = mkdtempSync(join(tmpdir(), 'didgets-kills-'));
   const [source, scratch] = await Promise.all([startSource(name, DURABLE), startGateway()]);
   const serve = async () => {
@@ -117,6 +119,7 @@ export async function runKills(name: SourceName, { seed, kills, sourceEvery }: K
         );
       }
       outcome.comparisons++;
+      onEqual?.(outcome.podKills);
       outcome.rowsCompared += Object.values(copy).flat().length;
     }
     noteCopies();

@@ -119,6 +119,18 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
       await pod.expectEqual();
     });
 
+    usually('a reset under a reader of the first file is noticed, be the new log shorter or longer', async () => {
+      await world.source.server.run('RESET MASTER');
+      const pod = await start(SIMPLE);
+      for (const updates of [1, 8]) {
+        await pod.source.run('UPDATE t SET b = b + 1');
+        await pod.catchUp();
+        await pod.source.run(`RESET MASTER; ${'UPDATE t SET a = a + 1;'.repeat(updates)}`);
+        const sum = String(await pod.source.run('SELECT sum(a) FROM t'));
+        await eventually(async () => (await pod.value('SELECT sum(a) FROM t')) === sum);
+      }
+    });
+
     usually('two pods follow one source without evicting each other', async () => {
       const first = await start(SIMPLE);
       const second = await follow(first.source);
