@@ -125,6 +125,8 @@ export class Counters implements Sequences {
   /** For a standby, which takes over its primary's marks. */
   adopt(marks: readonly Omit<HighWaterMark, 'stamp'>[]): void {
     for (const { id, value, called } of marks) {
+      // It draws some ids for itself, to name hidden columns.
+      if (id < 0 && value <= (this.counters.get(id)?.value ?? 0n)) continue;
       this.counters.set(id, { value, called, covered: 0 });
       this.mark(id, value, called);
     }

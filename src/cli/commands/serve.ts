@@ -26,7 +26,6 @@ interface ServeFlags
 }
 
 const BROWSER_PORT = 8433;
-const STANDBY_NOTE = "\nIt is a read-only standby, with its primary's roles and passwords.\n";
 
 export function addServe(program: Command): void {
   program
@@ -85,7 +84,7 @@ async function serve(flags: ServeFlags): Promise<void> {
     const server = await pod.serve(where);
     tellSupervisor({ kind: 'ready', ports: portsOf(server) });
     if (isRestart) log('pod restarted', { port: server.port });
-    else console.log(greeting(pod, server, flags.host, password !== undefined) + (flags.standbyOf ? STANDBY_NOTE : ''));
+    else console.log(greeting(pod, server, flags, password !== undefined));
     log('stopping', { signal: await stopped });
   } finally {
     await pod.close();
@@ -114,7 +113,7 @@ function tlsChoice({ tls, tlsCert, tlsKey }: ServeFlags): ServeOptions['tls'] {
   return { cert: readFileSync(tlsCert, 'utf8'), key: readFileSync(tlsKey, 'utf8') };
 }
 
-function greeting(pod: DidgetPod, server: Server, host: string, passwordGiven: boolean): string {
+function greeting(pod: DidgetPod, server: Server, { host, standbyOf }: ServeFlags, passwordGiven: boolean): string {
   const { port, url, browserUrl, metricsPort } = server;
   const shown = new URL(url).password !== '';
   const address = (name: string): string => `${name.includes(':') ? `[${name}]` : name}:${port}`;
@@ -124,6 +123,9 @@ function greeting(pod: DidgetPod, server: Server, host: string, passwordGiven: b
     `  ${passwordGiven ? 'PGPASSWORD="$DIDGETS_PASSWORD" ' : ''}${psql}\n`,
     ...(browserUrl ? [`Or open the Didget Browser, and log in as postgres:\n\n  ${browserUrl}\n`] : []),
     ...(metricsPort ? [`/healthz and /metrics are on port ${metricsPort}.\n`] : []),
-    ...(shown || passwordGiven ? [] : ['To set a new password, start again with it in DIDGETS_PASSWORD.\n']),
+    ...(standbyOf ? ["It is a read-only standby, with its primary's roles and passwords.\n"] : []),
+    ...(shown || passwordGiven || standbyOf
+      ? []
+      : ['To set a new password, start again with it in DIDGETS_PASSWORD.\n']),
   ].join('\n');
 }
