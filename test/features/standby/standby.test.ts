@@ -146,3 +146,25 @@ test('a member becomes a standby with no password, but only with the rights give
   await eventually(async () => (await b.value('SELECT state FROM didgets.standby')) === 'retrying');
   expect(await b.value('SELECT count(*) FROM t')).toBe('1');
 });
+
+test('it serves watchers and backups, and keeps hidden columns of its own', async () => {
+  const primary = await servePod('primary');
+  await primary.lines('CREATE TABLE t (id int PRIMARY KEY, doc jsonb)');
+  const standby = await servePod('standby', { standbyOf: primary.url, password: undefined });
+  await connected(standby.url, async (client) => {
+    const heard: string[] = [];
+    client.on('notification', ({ payload }) => heard.push(payload!));
+    await client.query(`LISTEN changes; SELECT didgets.watch('changes', 't')`);
+    await primary.lines(`INSERT INTO t VALUES (0, '{"kind": "first"}')`);
+    await expect.poll(() => heard.join(), { timeout: 30_000 }).toContain('first');
+  });
+  await primary.lines(
+    `INSERT INTO t SELECT n, jsonb_build_object('kind', 'k' || n % 3) FROM generate_series(1, 40000) n`,
+  );
+  await primary.lines(`ALTER TABLE t ADD more int DEFAULT 1; UPDATE t SET doc = '{"kind": "last"}' WHERE id < 3`);
+  await caughtUp(standby, primary);
+  const counts = `SELECT doc ->> 'kind', sum(more) FROM t GROUP BY 1 ORDER BY 1`;
+  expect(await standby.lines(counts)).toEqual(await primary.lines(counts));
+  expect(await standby.lines('SELECT * FROM didgets.check_pod()')).toEqual([]);
+  expect(await standby.value('SELECT didgets.backup($1) > 0', [`${standby.folder}/backup`])).toBe('t');
+});
