@@ -4,6 +4,7 @@ import { applyBarriers } from '../planner/rewrite/barriers.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
 import { expandPartitions } from '../planner/rewrite/partitions.js';
 import type { PlannedRead } from '../planner/rewrite/pushdown/plan-reads.js';
+import { withAlternativesSplit } from '../planner/rewrite/split-alternatives.js';
 import { useMemberColumns } from '../planner/rewrite/use-member-columns.js';
 import { useValueIndexes } from '../planner/rewrite/use-value-indexes.js';
 import type { Expression } from '../planner/tree/expression.js';
@@ -73,6 +74,7 @@ const PASSES: readonly Pass[] = [
       return planned.query;
     },
   },
+  { name: 'filter each table by its part of an OR over several', run: withAlternativesSplit },
   { name: 'start scans from value indexes', run: valueIndexes, explain: valueIndexes },
   {
     name: 'order a result as Postgres customarily does',

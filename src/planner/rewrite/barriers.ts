@@ -70,7 +70,7 @@ function columnIn(node: Expression): Slot | undefined {
 }
 
 /** The column that a leakproof condition tests: a comparison of it with values, or IS NULL. */
-function testedSlot(node: Expression): Slot | undefined {
+export function testedSlot(node: Expression): Slot | undefined {
   const compares = ({ schema, name }: Routine): boolean => schema === 'pg_catalog' && COMPARISONS.has(name);
   if (node.kind === 'is') return columnIn(node.operand);
   if (node.kind === 'quantified')
