@@ -244,7 +244,7 @@ export type PartitionBound =
 export interface TableDidget extends RelationBase {
   readonly type: 'table';
   readonly subtype: 'table' | 'temporary' | 'materialized';
-  /** These two are kept for dumps. A number is the id of an index. */
+  /** These two bear only on publications. A number is the id of an index. */
   readonly unlogged?: boolean;
   readonly replicaIdentity?: 'full' | 'nothing' | number;
   readonly onCommit?: 'delete rows' | 'drop';
@@ -380,7 +380,7 @@ export interface RoleDidget extends RecordBase {
   readonly inherit: boolean;
   readonly createDatabase?: boolean;
   readonly createRole?: boolean;
-  /** Kept for tools that set it, and allows nothing. */
+  /** Whether it may use replication slots. */
   readonly replication?: boolean;
   readonly bypassRowSecurity?: boolean;
   /** Set for a role that another pod of the domain logs in as: the fingerprint of that pod's certificate, or for all the domain's id. */
