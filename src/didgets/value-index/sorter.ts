@@ -3,6 +3,7 @@ import { storageOf } from '../../engine/physical-type.js';
 import { T } from '../../types/builtin-types.js';
 import type { Column, Table } from '../catalog.js';
 import { addMemberColumns } from '../member-columns/choose-members.js';
+import { followsLog } from '../following.js';
 import { physicalColumn, physicalValueIndex, physicalTable, ROW_KEY } from '../physical-names.js';
 import type { SortedRun } from '../records.js';
 import type { WriteTarget } from '../write/write-context.js';
@@ -41,6 +42,9 @@ export class IndexSorter {
   private async review(table: Table, column: Column, target: WriteTarget): Promise<void> {
     const tag = tagOf(target.catalog, column);
     const { byValue } = tag;
+    // A follower appends each updated row, which spoils the order. But an index would cost each batch another scan.
+    const isFollowedKey = followsLog(table.record) && table.record.following!.key?.includes(column.number);
+    if (byValue?.inOrder && isFollowedKey) return;
     const kept = [...(byValue?.runs ?? [])];
     const limit = this.tailRows * (is3D(column) ? 1 : ['VARCHAR', 'BLOB'].includes(storageOf(column.type)) ? 4 : 16);
     const delta = await rowsAfter(kept.at(-1), table, target);

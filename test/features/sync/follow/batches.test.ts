@@ -50,6 +50,21 @@ describe('large batches', () => {
     expect(pod.recopied()).toEqual(name === 'one of each' ? [] : ['t: its rows were not those that the log changed']);
   });
 
+  test('a key that was in order gets a value index only from REINDEX', async () => {
+    const pod = await followNew(
+      world.source,
+      'CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t SELECT generate_series(1, 70000)',
+    );
+    const plan = () => pod.value('EXPLAIN SELECT * FROM t WHERE id = -7');
+    await pod.source.run('INSERT INTO t SELECT -n FROM generate_series(1, 70000) n ORDER BY md5(n::text)');
+    await pod.catchUp();
+    expect(await plan()).toContain('column stored in order');
+    expect(await pod.lines('SELECT * FROM t WHERE id = -7')).toEqual(['-7']);
+    await pod.lines('REINDEX TABLE t');
+    expect(await plan()).toContain('By-Value Scan');
+    expect(await plan()).not.toContain('column stored in order');
+  });
+
   test('value indexes follow, on the key alone or on other columns too', async () => {
     const fill = (table: string) =>
       `CREATE TABLE ${table} (id text PRIMARY KEY, n int); INSERT INTO ${table} SELECT md5(n::text), n * 7919 % 70001 FROM generate_series(1, 70000) n;`;
