@@ -31,6 +31,14 @@ for (const flavor of ['mariadb', 'mysql-5.7'] as const) {
       expect(pod.recopied()).toEqual([]);
     });
 
+    usually('changes that depend on cascades make a copy start again once, not once for each', async () => {
+      const pod = await start(FAMILY);
+      const reuse = `DELETE FROM p WHERE id = 1; INSERT INTO c VALUES (10, 4); INSERT INTO p VALUES (1); UPDATE c SET p = 1 WHERE id = 10;`;
+      await pod.whileDown(`${reuse.repeat(4)} CREATE TABLE born (id int PRIMARY KEY)`);
+      await pod.expectEqual();
+      expect(pod.recopied()).toEqual([expect.stringMatching(/^born:/), expect.stringMatching(/^born:/)]);
+    });
+
     usually('cascades arrive from tables that are not copied, and by a collation', async () => {
       const pod = await start(
         `${FAMILY} CREATE TABLE words (w varchar(5) PRIMARY KEY); INSERT INTO words VALUES ('a'), ('b');

@@ -121,7 +121,7 @@ class Recopy {
   /** Applies the log to the other copies as far as the snapshot, and to all as far as the snapshot may overlap it. */
   private async catchUp(bookmark: Bookmark, fresh: Overlap | undefined): Promise<Bookmark> {
     const { attempt, survey, snapshot, context } = this;
-    const { server, log, inOrderUntil } = attempt;
+    const { server, log } = attempt;
     const { position } = snapshot.start;
     if (position < bookmark.position) throw new StaleCopies('the log has gone back');
     const copies = followedCopies(context.env.catalog, server).filter(isStreamed);
@@ -131,6 +131,8 @@ class Recopy {
     const until = fresh?.until ?? bookmark.overlap?.until;
     const overlap = until === undefined ? undefined : { until, tables, since: bookmark.overlap ? undefined : position };
     const end = fresh?.until ?? position;
+    // Nothing commits before the end, so a second start must not fail as the first did, only a little further on.
+    const inOrderUntil = attempt.inOrderUntil >= bookmark.position ? end : attempt.inOrderUntil;
     const stream = await log.open(bookmark, [...targets.values()]);
     try {
       const applier = new Applier({ server, log, stream, targets, start: bookmark.position, overlap, inOrderUntil });
