@@ -56,5 +56,42 @@ services:
       interval: 5s
       retries: 24
 
+  # `docker compose --profile cluster up` adds a Citus cluster. See docs/cluster.md.
+  coordinator: &citus
+    profiles: [cluster]
+    image: citusdata/citus:13.0-pg15
+    environment:
+      POSTGRES_PASSWORD: citus
+      # The nodes log in to one another with it.
+      PGPASSWORD: citus
+    healthcheck:
+      test: pg_isready -h 127.0.0.1 -U postgres
+      interval: 5s
+      retries: 24
+    volumes: ['coordinator:/var/lib/postgresql/data']
+
+  worker1:
+    <<: *citus
+    volumes: ['worker1:/var/lib/postgresql/data']
+
+  worker2:
+    <<: *citus
+    volumes: ['worker2:/var/lib/postgresql/data']
+
+  add-workers:
+    profiles: [cluster]
+    image: citusdata/citus:13.0-pg15
+    entrypoint: [psql, 'postgres://postgres:citus@coordinator/postgres', -v, ON_ERROR_STOP=1]
+    command:
+      - --command=SELECT citus_set_coordinator_host('coordinator', 5432)
+      - --command=SELECT citus_add_node('worker1', 5432), citus_add_node('worker2', 5432)
+    depends_on:
+      coordinator: { condition: service_healthy }
+      worker1: { condition: service_healthy }
+      worker2: { condition: service_healthy }
+
 volumes:
+  coordinator:
+  worker1:
+  worker2:
   pod:

@@ -110,7 +110,7 @@ export interface SnapshotOptions {
   /** A copy, which is the default, lifts the source's time limits. A query keeps them. */
   readonly purpose?: 'copy' | 'query';
   /** For Postgres: statements that begin a transaction of the caller's own, which may write, and has no fixed snapshot. */
-  readonly opening?: string;
+  readonly opening?: readonly string[];
   /** The name of a snapshot that Postgres has exported, to read from instead of a new one. */
   readonly snapshot?: string;
 }

@@ -25,6 +25,7 @@ import { rowReader } from './postgres-rows.js';
 import { PostgresSnapshot } from './postgres-snapshot.js';
 import { PostgresTypes } from './postgres-types.js';
 import { sendCopy } from './postgres-copy.js';
+import { sendBatch } from './postgres-batch.js';
 
 const GOODBYE_MS = 1000;
 const quote = pg.escapeIdentifier;
@@ -77,7 +78,11 @@ export class PostgresConnection implements SourceConnection {
       // In one transaction with the query, so that even a very short limit of the role's does not stop it.
       const [, { rows }] = await connection.send(`SET LOCAL statement_timeout = 0; ${FACTS}`);
       connection.facts = postgresFacts(rows[0] as FactsRow);
-      connection.snapshot = new PostgresSnapshot((sql) => connection.send(sql), connection.facts);
+      connection.snapshot = new PostgresSnapshot(
+        (sql) => connection.send(sql),
+        (statements) => connection.executeAll(statements),
+        connection.facts,
+      );
       return connection;
     } catch (error) {
       await connection.close();
@@ -176,9 +181,16 @@ export class PostgresConnection implements SourceConnection {
     return (rows as (string | null)[][]).map((row) => row.map((cell) => cell ?? ''));
   }
 
-  /** For a transaction that was begun with `opening`. It gives each statement's result. */
-  execute(statements: string): Promise<pg.QueryResult[]> {
-    return this.send(statements);
+  /** This and the next three are for a transaction that was begun with `opening`. */
+  execute(statement: string): Promise<pg.QueryResult> {
+    return this.query({ text: statement });
+  }
+
+  /** In one round trip. It gives the rows of all, as text. */
+  executeAll(statements: readonly string[]): Promise<(string | null)[][]> {
+    return this.watchdog.wait(() =>
+      sendBatch(this.client, statements).catch((error) => Promise.reject(this.translate(error))),
+    );
   }
 
   copyIn(sql: string, chunks: AsyncIterable<Buffer>): Promise<number> {

@@ -29,6 +29,8 @@ const REWRITTEN = `
   WHERE l.pid = pg_backend_pid() AND l.locktype = 'relation' AND l.relation >= 16384
     AND (c.oid IS NULL OR c.relkind IN ('r', 'm') AND c.relfilenode <> pg_relation_filenode(c.oid))`;
 
+const IDENTIFY = 'SELECT pg_catalog.pg_backend_pid() AS pid';
+
 /** Sends statements by the simple protocol, and gives the result of each. */
 type Send = (sql: string) => Promise<pg.QueryResult[]>;
 
@@ -46,6 +48,7 @@ export class PostgresSnapshot {
 
   constructor(
     private readonly send: Send,
+    private readonly sendBatch: (statements: readonly string[]) => Promise<(string | null)[][]>,
     private readonly facts: PostgresFacts,
   ) {}
 
@@ -54,7 +57,8 @@ export class PostgresSnapshot {
     this.fixed = options.snapshot !== undefined;
     this.held.clear();
     this.isCommitted = false;
-    await this.start([]);
+    if (options.opening) this.pid = Number((await this.sendBatch([...options.opening, IDENTIFY])).at(-1)![0]);
+    else await this.start([]);
   }
 
   async end(): Promise<void> {
@@ -137,16 +141,13 @@ export class PostgresSnapshot {
   private async start(locks: readonly string[]): Promise<void> {
     const { purpose = 'copy', snapshot } = this.options;
     const limits = ['statement_timeout', 'lock_timeout', ...(this.facts.version >= 17 ? ['transaction_timeout'] : [])];
-    const opening =
-      this.options.opening ??
-      [
-        'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY',
-        ...(snapshot === undefined ? [] : [`SET TRANSACTION SNAPSHOT ${pg.escapeLiteral(snapshot)}`]),
-        ...(purpose === 'copy' ? limits.map((limit) => `SET LOCAL ${limit} = 0`) : []),
-        SETTINGS,
-        SAVE,
-      ].join('; ');
-    const identify = 'SELECT pg_catalog.pg_backend_pid() AS pid';
+    const opening = [
+      'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY',
+      ...(snapshot === undefined ? [] : [`SET TRANSACTION SNAPSHOT ${pg.escapeLiteral(snapshot)}`]),
+      ...(purpose === 'copy' ? limits.map((limit) => `SET LOCAL ${limit} = 0`) : []),
+      SETTINGS,
+      SAVE,
+    ].join('; ');
     this.aborted = false;
     this.zone = this.facts.timeZone;
     if (locks.length > 0) await this.send(opening);
@@ -155,7 +156,7 @@ export class PostgresSnapshot {
       await this.send(`LOCK TABLE ${name} IN ACCESS SHARE MODE; ${KEEP}`).catch(unlessRefused);
       await this.ready();
     }
-    const results = await this.send(locks.length > 0 ? identify : `${opening}; ${identify}`);
+    const results = await this.send(locks.length > 0 ? IDENTIFY : `${opening}; ${IDENTIFY}`);
     this.pid = (results.at(-1)!.rows as { pid: number }[])[0].pid;
   }
 }

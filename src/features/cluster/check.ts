@@ -5,7 +5,7 @@ import type { RemoteStorage } from '../../didgets/remote-storage.js';
 import type { StatementContext } from '../../executor/statement.js';
 import { quoteLiteral } from '../../types/identifiers.js';
 import { PgError } from '../../types/pg-error.js';
-import { remoteTablesIn, ROW_KEY_COLUMN, remoteTableSql } from './remote-names.js';
+import { remoteTablesIn, remoteTableSql } from './remote-names.js';
 import { leaseFor, loginTo, openingSql } from './server/place.js';
 
 export async function findProblems(context: StatementContext): Promise<Problem[]> {
@@ -33,21 +33,21 @@ export async function findProblems(context: StatementContext): Promise<Problem[]
 /** On a connection of its own, so that one table's failure hides no other. */
 async function lacks(storage: RemoteStorage, { env, pod }: StatementContext): Promise<string[]> {
   const address = loginTo(env.catalog.require(storage.server, 'connector'), storage.role, env.catalog, pod);
-  const lease = await leaseFor(pod, address, openingSql('read committed', ''), env.signal);
+  const lease = await leaseFor(pod, address, openingSql('read committed'), env.signal);
   try {
     const table = `${quoteLiteral(remoteTableSql(storage))}::regclass`;
-    const [columns, rules] = await lease.connection.execute(`
-      SELECT attname AS name FROM pg_attribute WHERE attrelid = ${table} AND NOT attisdropped;
-      SELECT conname AS name FROM pg_constraint WHERE conrelid = ${table}
-        UNION SELECT relname FROM pg_index JOIN pg_class ON oid = indexrelid WHERE indrelid = ${table} AND indisvalid;
-      SELECT count(*) FROM ${remoteTableSql(storage)} WHERE ${ROW_KEY_COLUMN} IS NULL`);
-    const missing = (wanted: readonly { readonly name: string }[], found: readonly { name: string }[]): string[] =>
-      wanted.map(({ name }) => name).filter((name) => !found.some((row) => row.name === name));
+    const found = await lease.connection.executeAll([
+      `SELECT 'column', attname FROM pg_attribute WHERE attrelid = ${table} AND NOT attisdropped`,
+      `SELECT 'rule', conname FROM pg_constraint WHERE conrelid = ${table}`,
+      `SELECT 'rule', relname FROM pg_index JOIN pg_class ON oid = indexrelid WHERE indrelid = ${table} AND indisvalid`,
+      // Every shard must answer.
+      `SELECT 'rows', count(*) FROM ${remoteTableSql(storage)}`,
+    ]);
+    const missing = (kind: string, wanted: readonly { readonly name: string }[]): string[] =>
+      wanted.map(({ name }) => name).filter((name) => !found.some((row) => row[0] === kind && row[1] === name));
     return [
-      ...missing(storage.columns, columns.rows as { name: string }[]).map((name) => `column "${name}" is missing`),
-      ...missing(storage.rules, rules.rows as { name: string }[]).map(
-        (name) => `constraint or index "${name}" is missing`,
-      ),
+      ...missing('column', storage.columns).map((name) => `column "${name}" is missing`),
+      ...missing('rule', storage.rules).map((name) => `constraint or index "${name}" is missing`),
     ];
   } finally {
     await lease.release();

@@ -13,7 +13,7 @@ const LIMITS = [
   /must hold its distribution column/,
   /^cannot (update|drop|change the type of) distribution column/,
   /in a SERIALIZABLE transaction is not supported$/,
-  /NULL (value )?in the partition column|partition column of table .* cannot be NULL/,
+  /^distribution column .* cannot be null$/,
   /^cannot create foreign key constraint/,
 ];
 

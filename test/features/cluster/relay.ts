@@ -49,6 +49,7 @@ export async function startRelay(url: string) {
   const server = createServer({ noDelay: true }, (client) => {
     const upstream = connect({ port: Number(target.port || 5432), host: target.hostname, noDelay: true });
     let [isCounted, isStopped] = [false, false];
+    let parses = 0;
     let awaited: Trap | undefined;
     for (const socket of [client, upstream]) {
       sockets.add(socket);
@@ -59,8 +60,11 @@ export async function startRelay(url: string) {
         'QP'.includes(type) && type ? whole.toString('utf8', 5).replace(/^\0/, '').split('\0')[0] : undefined;
       if (text !== undefined) {
         relay.statements.push(text);
-        isCounted = type === 'P';
+        parses += Number(type === 'P');
+        isCounted = false;
       }
+      // A query for rows comes alone. Several together set a transaction up, or ask for a plan.
+      if (type === 'S') [isCounted, parses] = [parses === 1, 0];
       const said = type === 'd' ? 'COPY DATA' : text;
       if (!isStopped && said !== undefined && trap?.matches(said)) {
         const sprung = trap;

@@ -22,7 +22,7 @@ import { shuttingDown } from '../../../session/sessions.js';
 import { quoteLiteral } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import { remoteTableSql } from '../remote-names.js';
-import { leaseFor, loginTo, openingSql } from '../server/place.js';
+import { leaseFor, loginTo, openingSql, SEQUENTIAL, setLocal } from '../server/place.js';
 
 export interface Intent {
   /** As it was then, for when it has been dropped since. */
@@ -128,7 +128,7 @@ export class Intents {
     await this.onServer(intent, async (connection) => {
       // The insert waits for the transaction that added the same name, if that is still open.
       const claim = `INSERT INTO ${commits} VALUES (${quoteLiteral(name)}) ON CONFLICT DO NOTHING`;
-      const isCommittedThere = committed !== undefined || (await connection.execute(claim))[0].rowCount === 0;
+      const isCommittedThere = committed !== undefined || (await connection.execute(claim)).rowCount === 0;
       if (!committed && isCommittedThere && intent.redo) await this.redo(name, intent);
       const outcome = this.recordsOf(name).committed;
       const statements = outcome ? detailOf(outcome).cleanUp : (intent.undo ?? []);
@@ -142,11 +142,11 @@ export class Intents {
   /** A statement that can never succeed, because someone has changed the server by hand, must not block it for ever. */
   private async attempt(sql: string, connection: PostgresConnection): Promise<void> {
     try {
-      await connection.execute(`SAVEPOINT step; ${sql}; RELEASE step`);
+      await connection.executeAll(['SAVEPOINT step', sql, 'RELEASE step']);
     } catch (error) {
       if (!(error instanceof PgError && LASTING.test(error.code))) throw error;
       this.log('intent_step_skipped', { code: error.code, message: error.message });
-      await connection.execute('ROLLBACK TO step; RELEASE step');
+      await connection.executeAll(['ROLLBACK TO step', 'RELEASE step']);
     }
   }
 
@@ -170,7 +170,7 @@ export class Intents {
     const { pod } = this;
     const current = pod.catalog.get(intent.server.id);
     const server = current?.type === 'connector' && current.mappings.length > 0 ? current : intent.server;
-    const settings = `SET LOCAL lock_timeout = ${LOCK_WAIT_MS}; SET LOCAL citus.multi_shard_modify_mode = 'sequential'`;
+    const settings = setLocal(`lock_timeout = ${LOCK_WAIT_MS}`, SEQUENTIAL);
     const address = loginTo(server, intent.role, pod.catalog, pod);
     const lease = await leaseFor(pod, address, openingSql('read committed', settings), this.stopping.signal);
     try {

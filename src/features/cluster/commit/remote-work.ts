@@ -96,6 +96,7 @@ export class RemoteWork {
     }
     const link = await this.linkToChange(storage, context);
     if (context.inTransactionBlock && hasForeignKeys(table, catalog)) link.beSequential();
+    link.changing = table;
     // Watchers hear that the table has changed, though not which rows.
     transaction.changes.rewrote(table.id);
     return link;

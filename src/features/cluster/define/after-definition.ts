@@ -3,6 +3,7 @@
 import type { Environment } from '../../../catalog/environment.js';
 import { currentTable } from '../../../commands/ddl/tables/edit.js';
 import type { Catalog } from '../../../didgets/catalog.js';
+import { isFollowed } from '../../../didgets/changes/dependents.js';
 import { definitionDiffers } from '../../../didgets/locks/lock-targets.js';
 import type { TableDidget } from '../../../didgets/records.js';
 import type { RemoteStorage } from '../../../didgets/remote-storage.js';
@@ -27,6 +28,8 @@ export async function afterDefinition(before: Catalog, context: StatementContext
     ({ storedOn }) => storedOn && before.get(storedOn.server)?.name !== env.catalog.get(storedOn.server)?.name,
   );
 
+  for (const { id, storedOn } of concerned)
+    if (storedOn && isFollowed(env.catalog, id)) requireStorableRemotely(currentTable(id, env), env.catalog);
   for (const { id } of changed) await place(id, before, context);
   for (const { id } of new Set([...changed, ...misnamed])) {
     const table = currentTable(id, env);

@@ -16,7 +16,7 @@ import { laterColumnName, remoteColumnSql, remoteTableSql } from '../remote-name
 import { remoteLiteral, remoteTypeSql } from '../remote-types.js';
 import { changeByKey, keyColumns, type SentColumn } from '../write/apply-changes.js';
 import { changeSql } from '../write/change-sql.js';
-import { shardColumnRefusal } from './limits.js';
+import { refuseIfColumnar, shardColumnRefusal } from './limits.js';
 
 /** The number of a column that is on the server but is not, or is no longer, one of the table's. */
 const RETIRED = 0;
@@ -35,10 +35,12 @@ async function addOnServer(
   const work = RemoteWork.of(context);
   const column = { number, name: laterColumnName(name, context.env.transaction.newId()), type: remoteTypeSql(type) };
   const [table, own] = [remoteTableSql(storage), quoteIdentifier(column.name)];
-  const filling = value === 'NULL' ? '' : ` DEFAULT ${value}; ALTER TABLE ${table} ALTER COLUMN ${own} DROP DEFAULT`;
+  const add = `ALTER TABLE ${table} ADD COLUMN ${own} ${column.type}`;
+  const filled = [`${add} DEFAULT ${value}`, `ALTER TABLE ${table} ALTER COLUMN ${own} DROP DEFAULT`];
   const link = await work.linkToChange(storage, context);
-  if (context.inTransactionBlock || storage.rules.some(({ kind }) => kind === 'foreign key')) link.beSequential();
-  await link.execute(`ALTER TABLE ${table} ADD COLUMN ${own} ${column.type}${filling}`, context);
+  // The same statement may go on to add or renew a foreign key.
+  link.beSequential();
+  await link.executeAll(value === 'NULL' ? [add] : filled, context);
   if (!work.hasCreated(storage)) work.note(work.undo, dropColumnSql(storage, column), context);
   return column;
 }
@@ -102,6 +104,7 @@ async function setInEveryRow(
   context: StatementContext,
 ): Promise<void> {
   const table = source!.relation;
+  refuseIfColumnar(table);
   const link = await RemoteWork.of(context).linkToChange(table.record.storedOn!, context);
   const rows = select([], { from: [source!] });
   const whole = await changeSql({ rows, assignments: [{ column: column.sql, expression }] }, link, context);

@@ -119,3 +119,10 @@ export function shardColumnRefusal(action: string, table: Table, column: string)
     },
   );
 }
+
+export function refuseIfColumnar({ name, record: { storedOn } }: Table): void {
+  if (!storedOn?.isCluster || !storedOn.columnar) return;
+  throw new PgError('feature_not_supported', `cannot update or delete rows of columnar table "${name}"`, {
+    hint: 'ALTER TABLE ... RESET (columnar) stores it by rows.',
+  });
+}

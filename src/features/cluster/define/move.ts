@@ -28,7 +28,6 @@ import {
   remoteTableSql,
   ROW_KEY_COLUMN,
   schemaFor,
-  tableMark,
 } from '../remote-names.js';
 import { remoteTypeSql } from '../remote-types.js';
 import { openingSql } from '../server/place.js';
@@ -80,6 +79,9 @@ export async function redistribute(table: Table, wanted: WantedStorage, context:
 export async function bringBack(given: Table, context: StatementContext): Promise<void> {
   const { env } = context;
   await withAllColumns(given, context);
+  // Its foreign keys are dropped there after it has been read.
+  if (hasForeignKeys(given, env.catalog))
+    (await RemoteWork.of(context).linkToChange(given.record.storedOn!, context)).beSequential();
   const remote = currentTable(given.id, env);
   const rows = await stageQuery(scanOfTable(remote), context, { stored: remote.columns.map(({ type }) => type) });
   await env.transaction.put({ ...remote.record, storedOn: undefined });
@@ -140,14 +142,14 @@ async function createOnServer(
     env.notice({ severity: 'NOTICE', message });
   }
   if (context.inTransactionBlock || hasForeignKeys(table, env.catalog)) link.beSequential();
-  link.arriving.set(tableMark(name), table.name);
-  await link.execute(creationSql(storage), context);
+  link.changing = { ...table, record: { ...table.record, storedOn: storage } };
+  await link.executeAll(creationSql(storage), context);
   work.note(work.created, storage, context);
   work.note(work.undo, dropSql(storage), context);
   return { link, storage };
 }
 
-function creationSql(storage: RemoteStorage): string {
+function creationSql(storage: RemoteStorage): string[] {
   const { schema, name, isCluster, distributedBy, columnar } = storage;
   const columns = storage.columns.map((column) => `${quoteIdentifier(column.name)} ${column.type}`);
   const table = remoteTableSql(storage);
@@ -159,7 +161,7 @@ function creationSql(storage: RemoteStorage): string {
     `CREATE TABLE ${table} (${[`${ROW_KEY_COLUMN} bigserial`, ...columns].join(', ')})${isCluster && columnar ? ' USING columnar' : ''}`,
     `ALTER SEQUENCE ${remoteTableSql({ schema, name: `${name}_${ROW_KEY_COLUMN}_seq` })} CACHE 1000`,
     ...(isCluster ? [`SELECT ${distribution}`] : []),
-  ].join('; ');
+  ];
 }
 
 /** Makes the login's schema and its table of commits, if need be. Gives whether the server is a cluster. */
@@ -177,7 +179,7 @@ async function prepareServer(link: ServerLink, schema: string, context: Statemen
   if (has.commits) return has.cluster;
 
   // In a transaction of its own, since recovery needs that table whatever becomes of this one.
-  const opening = openingSql('read committed', `SELECT pg_advisory_xact_lock(hashtext(${quoteLiteral(schema)}))`);
+  const opening = openingSql('read committed', [`SELECT pg_advisory_xact_lock(hashtext(${quoteLiteral(schema)}))`]);
   const own = (await connectToSource(address, context.env.signal, { opening })) as PostgresConnection;
   try {
     if (!has.schema) await own.execute(`CREATE SCHEMA IF NOT EXISTS ${quoteIdentifier(schema)}`);

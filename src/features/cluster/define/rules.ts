@@ -2,23 +2,18 @@
 
 import type { Column, Table } from '../../../didgets/catalog.js';
 import { columnType } from '../../../didgets/record-types.js';
-import type {
-  CheckConstraint,
-  Constraint,
-  ForeignKeyConstraint,
-  IndexDidget,
-  IndexKey,
-  KeyConstraint,
-  StoredSql,
-} from '../../../didgets/records.js';
+import type { CheckConstraint, Constraint, ForeignKeyConstraint, IndexDidget, IndexKey, KeyConstraint, StoredSql } from '../../../didgets/records.js';
 import type { RemoteRule, RemoteStorage } from '../../../didgets/remote-storage.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { bindStoredScalar } from '../../../planner/bind/index.js';
 import { directionSql } from '../../../planner/emit/postgres/calls.js';
+import { isAnyValueSubquery } from '../../../planner/rewrite/pushdown/postgres-any-value.js';
 import { is, select } from '../../../planner/tree/build.js';
-import type { IsTest } from '../../../planner/tree/expression.js';
+import type { Expression, IsTest } from '../../../planner/tree/expression.js';
 import type { Select } from '../../../planner/tree/query.js';
+import { findExpression } from '../../../planner/tree/traverse.js';
 import { numericForm } from '../../../types/pg-type.js';
+import { hasAnalysisSql } from '../read/analysis-sql.js';
 import { ClusterShipper } from '../read/cluster-shipper.js';
 import { asForeignTables } from '../read/foreign-tables.js';
 import { isSamePlace, remoteColumnSql, remoteTableSql, ruleName } from '../remote-names.js';
@@ -147,10 +142,18 @@ class RuleWriter {
     const { expression, source } = bindStoredScalar(stored, context.env, { table, willRun: false });
     // Inside a test, so that it counts as computed and not as a column that is only passed on.
     const query = asForeignTables(select([], { from: [source!], where: is(expression, 'null') })) as Select;
-    return new ClusterShipper(link, context).parts(
+    const sql = new ClusterShipper(link, context).parts(
       query,
       (checked, print) => print.expression((checked.where as IsTest).operand),
       { bareColumns: true },
     );
+    return needsSubquery(expression) ? undefined : sql;
   }
+}
+
+/** Postgres takes none in a check or an index. */
+function needsSubquery(expression: Expression): boolean {
+  const isPrintedAsOne = (node: Expression): boolean =>
+    node.kind === 'anyValue' ? isAnyValueSubquery(node) : 'query' in node || hasAnalysisSql(node);
+  return findExpression(expression, isPrintedAsOne) !== undefined;
 }

@@ -1,5 +1,4 @@
 import type { StatementContext } from '../../../executor/statement.js';
-import type { Routine } from '../../../functions/registry/routine.js';
 import { partPrinter, printQuery } from '../../../planner/emit/postgres/index.js';
 import type { PrintOptions } from '../../../planner/emit/postgres/printer.js';
 import { dependsOnLocale, routinesOf } from '../../../planner/rewrite/pushdown/built-in.js';
@@ -10,10 +9,9 @@ import { copiedColumns } from '../../../planner/rewrite/pushdown/shippable.js';
 import { isShippable, type Shipping } from '../../../planner/rewrite/pushdown/shippable.js';
 import type { RemoteQuery, Shipper } from '../../../planner/rewrite/pushdown/shipper.js';
 import type { ForeignTable } from '../../../planner/rewrite/pushdown/source-set.js';
-import { conjuncts } from '../../../planner/tree/build.js';
 import type { Expression, Slot } from '../../../planner/tree/expression.js';
 import type { ForeignSource, Query, Select, StageSource } from '../../../planner/tree/query.js';
-import { findExpression, mapQuery, transformer, type Mapper } from '../../../planner/tree/traverse.js';
+import { transformer } from '../../../planner/tree/traverse.js';
 import type { FormatContext } from '../../../types/format-context.js';
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import type { PgType } from '../../../types/pg-type.js';
@@ -22,12 +20,10 @@ import { isComputable, isEnum, isNative, remoteTypeSql, resultColumn } from '../
 import { ServerLink } from '../server/server-link.js';
 import { analysisSql, hasAnalysisSql } from './analysis-sql.js';
 import { remoteColumnNames, standInOf } from './foreign-tables.js';
+import { dependsOnSettings, isPlainScan, ordersEnum, withAllKeysWritten } from './query-facts.js';
 import { sentDetails, travellingRows, travellingSource } from './small-sides.js';
 
 export type PartPrinter = ReturnType<typeof partPrinter>;
-
-/** What the server does to an enum's labels as the pod does to its values. Their order is not among these. */
-const ENUM_BLIND = /^(=|<>|@>|<@|&&|count|array_agg|cardinality|array_length|unnest|num_nonnulls|distinct_values)$/;
 
 /** The statements that servers have been found to take, so that one which comes again is not planned twice. */
 const TAKEN = { most: 1000, longest: 10_000, statements: new Set<string>() };
@@ -80,6 +76,7 @@ export class ClusterShipper implements Shipper, Shipping {
   async prepare(query: Query): Promise<RemoteQuery | undefined> {
     const sql = this.querySql(query);
     if (sql === undefined || !(isPlainScan(query) || (await this.isTaken(sql)))) return undefined;
+    if (dependsOnSettings(query)) await this.link.passSettingsOn(this.context);
     const columns = query.columns.map(resultColumn);
     if (!this.forExplain) return { statements: [sql], columns };
     return { statements: [this.querySql(query, true)!], columns, details: sentDetails(query) };
@@ -165,39 +162,4 @@ export class ClusterShipper implements Shipper, Shipping {
       },
     };
   }
-}
-
-function ordersEnum(node: Expression, routines: readonly Routine[]): boolean {
-  if ('orderBy' in node && node.orderBy.some(({ expression }) => isEnum(expression.type))) return true;
-  const operands =
-    'args' in node ? node.args : 'operands' in node ? node.operands : 'operand' in node ? [node.operand] : [];
-  if (!operands.some(({ type }) => isEnum(type))) return false;
-  return ['greatest', 'least', 'row'].includes(node.kind) || routines.some(({ name }) => !ENUM_BLIND.test(name));
-}
-
-/** A column that depends on a grouped primary key is grouped too, since the server may not know of that key. */
-function withAllKeysWritten(query: Query): Query {
-  const mapper: Mapper = transformer({
-    query(node) {
-      if (node.kind !== 'select' || !node.grouping) return undefined;
-      const keys = node.grouping.keys.map((key) => ({ ...key, implied: false }));
-      return mapQuery({ ...node, grouping: { ...node.grouping, keys } }, mapper);
-    },
-  });
-  return mapper.query(query);
-}
-
-/** Whether it only compares and selects the columns of one table. Any server can run that, unasked. */
-export function isPlainScan(query: Query): boolean {
-  if (query.kind !== 'select' || query.from.length !== 1 || query.from[0].kind !== 'foreign') return false;
-  if (query.grouping || query.distinct || query.withTies || query.ctes.length > 0) return false;
-  const isPlain = (node: Expression): boolean =>
-    node.kind === 'call'
-      ? node.routine.kind === 'operator' && node.routine.volatility === 'immutable'
-      : ['column', 'constant', 'and', 'or', 'not', 'is', 'quantified'].includes(node.kind);
-  const parts = [...conjuncts(query.where), ...query.targets.map(({ expression }) => expression)];
-  return (
-    [query.limit, query.offset].every((count) => !count || count.kind === 'constant') &&
-    !parts.some((part) => findExpression(part, (node) => !isPlain(node)))
-  );
 }

@@ -17,9 +17,8 @@ import { remoteSources } from './foreign-tables.js';
 export function withGroupsBeforeSets(query: Query): Query {
   const mapper: Mapper = transformer({
     query(node) {
-      const isOnCluster = (): boolean =>
-        remoteSources(node).some(({ relation }) => relation.record.storedOn!.isCluster);
-      const split = node.kind === 'select' && node.grouping?.sets && isOnCluster() ? inTwoSteps(node) : undefined;
+      const split =
+        node.kind === 'select' && node.grouping?.sets && remoteSources(node).length > 0 ? inTwoSteps(node) : undefined;
       return split && mapQuery(split, mapper);
     },
   });

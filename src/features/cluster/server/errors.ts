@@ -7,6 +7,7 @@ import { StaleCatalog } from '../../../didgets/transaction.js';
 import { concurrentUpdate } from '../../../didgets/transactions/snapshot.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { PgError } from '../../../types/pg-error.js';
+import { SQL_STATES, type Condition } from '../../../types/sql-state.js';
 import { remoteTablesIn, tableMark } from '../remote-names.js';
 
 const MISSING = ['42P01', '42703'];
@@ -14,44 +15,69 @@ const MISSING = ['42P01', '42703'];
 /** A name of ours on the server. Citus adds the number of a shard to it. */
 const REMOTE_NAME = /(?:"?didgets_\w*"?\.)?\b([a-z0-9_]*)_([0-9a-f]{10})(?:_\d+)?\b/g;
 
-/** `arriving` has the user's names of the tables whose records do not yet say that they are there. */
+/** Citus gives no SQLSTATE for what a worker says of the rows of a COPY, or for some ways to lose a worker. */
+const CODES_BY_MESSAGE: readonly [RegExp, Condition][] = [
+  [/^duplicate key value violates/, 'unique_violation'],
+  [/^null value in column .* violates not-null/, 'not_null_violation'],
+  [/^new row for relation .* violates check/, 'check_violation'],
+  [/^insert or update on table .* violates foreign key/, 'foreign_key_violation'],
+  [/^value too long for type/, 'string_data_right_truncation'],
+  [
+    /^(failed to (complete )?COPY|server closed the connection|connection not open|no connection to)/,
+    'connection_failure',
+  ],
+];
+
+function lostCode(message: string): string {
+  return SQL_STATES[CODES_BY_MESSAGE.find(([pattern]) => pattern.test(message))?.[1] ?? 'internal_error'];
+}
+
+/** `changing` is the table that was last written or made, whose record may not yet say that it is there. */
 export function reportedError(
   error: pg.DatabaseError,
   server: string,
-  arriving: ReadonlyMap<string, string>,
+  changing: Table | undefined,
   { env, pod }: StatementContext,
 ): Error {
-  const code = error.code!;
+  const code = error.code === 'XX000' ? lostCode(error.message) : error.code!;
+  const constraint =
+    error.constraint ?? (code.startsWith('23') ? / constraint "([^"]+)"/.exec(error.message)?.[1] : undefined);
+  if (code.startsWith('08'))
+    return new PgError({ code }, `server "${server}" has lost a worker: ${error.message.split('\n')[0]}`);
   // A table or column that was moved or dropped while the statement was on its way.
   if (MISSING.includes(code) && env.transaction.baseCatalog.version !== pod.catalog.version) {
     const isKept = env.transaction.isolation !== 'read committed';
     return isKept ? concurrentUpdate('Another transaction has altered or moved the table.') : new StaleCatalog();
   }
 
+  const known = [env.transaction.baseCatalog, env.catalog].flatMap((catalog) =>
+    remoteTablesIn(catalog).map(({ id }) => catalog.relation(id) as Table),
+  );
   const tables = new Map(
-    remoteTablesIn(env.catalog).map(({ id, storedOn }) => [
-      tableMark(storedOn!.name),
-      env.catalog.relation(id) as Table,
-    ]),
+    [...(changing ? [changing] : []), ...known].map((each) => [tableMark(each.record.storedOn!.name), each]),
   );
   const tableOf = (name = ''): Table | undefined => tables.get([...name.matchAll(REMOTE_NAME)].at(0)?.[2] ?? '');
   const named = (text: string): string =>
     text.replace(REMOTE_NAME, (whole, prefix: string, mark: string) => {
       const table = tables.get(mark);
-      if (!table) return arriving.get(mark) ?? whole;
+      if (!table) return whole;
       const isRule = `${prefix}_${mark}` !== table.record.storedOn!.name;
       const rule = [...table.constraints, ...table.indexes].find(({ id }) => isRule && prefix === `r${id}`);
       return rule?.name ?? table.name;
     });
 
   const table = tableOf(error.table) ?? tableOf(error.message) ?? tableOf(error.where);
-  const guarded = table?.columns.find(({ number }) => error.constraint?.startsWith(`g${number}_`));
+  const guarded = table?.columns.find(({ number }) => constraint?.startsWith(`g${number}_`));
   if (guarded) return unfitValue(table!, guarded);
+
+  // Citus has words of its own for this, and names neither the column nor, always, the table.
+  if (code === '22004' && /partition column/.test(error.message)) return nullShardValue(table ?? changing);
 
   // The parent of a foreign key is the table that the message begins with.
   const subject = tableOf(error.message) ?? table;
   const withColumns = (text: string): string => (subject ? withColumnNames(named(text), subject) : named(text));
   const isAboutData = /^2[123]/.test(code);
+  const column = error.column ?? (code === '23502' ? /column "([^"]+)"/.exec(error.message)?.[1] : undefined);
   const copyLine = /^COPY .*/m.exec(error.where ?? '')?.[0];
   return new PgError({ code }, withColumns(error.message), {
     detail: error.detail && (!subject || maySeeRows(subject, env)) ? detailOf(withColumns(error.detail)) : undefined,
@@ -59,8 +85,8 @@ export function reportedError(
     where: copyLine ? withColumns(copyLine) : isAboutData ? undefined : `foreign server "${server}"`,
     schema: table?.schema.name,
     table: table?.name,
-    column: error.column && table && ownColumnName(table, error.column),
-    constraint: error.constraint && named(error.constraint),
+    column: column && table && ownColumnName(table, column),
+    constraint: constraint && named(constraint),
   });
 }
 
@@ -85,6 +111,14 @@ function detailOf(detail: string): string {
 
 function maySeeRows({ record }: Table, { catalog, user }: Environment): boolean {
   return hasPrivilege(catalog, user.id, record, 'SELECT') && !isUnderRowSecurity(catalog, user.id, record);
+}
+
+function nullShardValue(table: Table | undefined): PgError {
+  const column = table?.record.options?.distributed_by;
+  return new PgError('not_null_violation', `distribution column "${column}" of table "${table?.name}" cannot be null`, {
+    table: table?.name,
+    column,
+  });
 }
 
 function unfitValue(table: Table, { name, type }: Column): PgError {

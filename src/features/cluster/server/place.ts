@@ -20,13 +20,26 @@ export function loginTo(server: ConnectorDidget, role: number, catalog: Catalog,
 
 /**
  * Begins a transaction whose settings are known, on the workers too. A plain Postgres keeps Citus's settings as text.
+ * Once a coordinator has used its own copy of a reference table directly, it refuses much else, so it does not.
  * The gateway applies the client's time limits itself.
  */
-export function openingSql(isolation: 'read committed' | 'repeatable read', settings: string): string {
-  return `BEGIN ISOLATION LEVEL ${isolation}; SET LOCAL citus.explain_distributed_queries = off;
-    SET LOCAL citus.propagate_set_commands = 'local'; ${SETTINGS}; SET LOCAL DateStyle = 'ISO, MDY';
-    SET LOCAL search_path = pg_catalog; SET LOCAL statement_timeout = 0; ${settings}`;
+export function openingSql(isolation: 'read committed' | 'repeatable read', more: readonly string[] = []): string[] {
+  return [
+    `BEGIN ISOLATION LEVEL ${isolation}`,
+    ...setLocal('citus.explain_distributed_queries = off', 'citus.enable_local_execution = off'),
+    ...setLocal("citus.propagate_set_commands = 'local'"),
+    ...SETTINGS.split(';'),
+    ...setLocal("DateStyle = 'ISO, MDY'", 'search_path = pg_catalog', 'statement_timeout = 0'),
+    ...more,
+  ];
 }
+
+export function setLocal(...settings: string[]): string[] {
+  return settings.map((setting) => `SET LOCAL ${setting}`);
+}
+
+/** Citus keeps a foreign key to a reference table only if it reaches each worker over one connection. */
+export const SEQUENTIAL = "citus.multi_shard_modify_mode = 'sequential'";
 
 export interface PostgresLease extends Lease {
   readonly connection: PostgresConnection;
@@ -35,7 +48,7 @@ export interface PostgresLease extends Lease {
 export function leaseFor(
   pod: Pod,
   address: SourceAddress,
-  opening: string,
+  opening: readonly string[],
   signal: AbortSignal,
 ): Promise<PostgresLease> {
   const lease = SourcePools.of(pod).lease(address, signal, { purpose: 'query', opening }, address.poolSeconds);

@@ -2,6 +2,7 @@ import type pg from 'pg';
 import { Leases } from '../../../connectors/leases.js';
 import { PostgresConnection } from '../../../connectors/postgres/postgres-connection.js';
 import type { SourceAddress } from '../../../connectors/source-address.js';
+import type { Table } from '../../../didgets/catalog.js';
 import { StaleCatalog } from '../../../didgets/transaction.js';
 import { concurrentUpdate } from '../../../didgets/transactions/snapshot.js';
 import type { StatementContext } from '../../../executor/statement.js';
@@ -9,7 +10,7 @@ import { savepointsOf } from '../../../session/statement-run.js';
 import { quoteLiteral } from '../../../types/identifiers.js';
 import { PgError } from '../../../types/pg-error.js';
 import { reportedError } from './errors.js';
-import { leaseFor, loginTo, openingSql, type ServerLogin, type PostgresLease } from './place.js';
+import { leaseFor, loginTo, openingSql, SEQUENTIAL, setLocal, type PostgresLease, type ServerLogin } from './place.js';
 
 const NEVER = new AbortController().signal;
 
@@ -30,8 +31,8 @@ interface Mirror {
  * uses none and blocks no DDL.
  */
 export class ServerLink {
-  /** By the mark in its name on the server, the user's name of each table that is being moved there. */
-  readonly arriving = new Map<string, string>();
+  /** The table that it has last written or made, for errors. */
+  changing?: Table;
   hasWritten = false;
   private lease?: PostgresLease;
   private context!: StatementContext;
@@ -41,6 +42,7 @@ export class ServerLink {
   /** The settings that are in force, of those that change within a transaction. */
   private settings?: string;
   private isSequential = false;
+  private passesSettingsOn = false;
 
   constructor(
     readonly place: ServerLogin,
@@ -71,7 +73,7 @@ export class ServerLink {
       const isolation = env.transaction.isolation === 'read committed' ? 'read committed' : 'repeatable read';
       this.lease = await leaseFor(pod, this.address, openingSql(isolation, settings), env.signal);
       this.connection.reportError = (error) => this.report(error);
-      [this.settings, this.mirrors] = [settings, []];
+      [this.settings, this.mirrors] = [settings.join(), []];
     }
     this.holdFor(context);
     this.connection.signal = env.signal;
@@ -79,15 +81,19 @@ export class ServerLink {
 
     const statements = this.savepointStatements();
     const settings = this.wantedSettings();
-    if (settings !== this.settings) statements.push(settings);
-    this.settings = settings;
-    if (statements.length > 0) await this.connection.execute(statements.join('; '));
+    if (settings.join() !== this.settings) statements.push(...settings);
+    this.settings = settings.join();
+    if (statements.length > 0) await this.connection.executeAll(statements);
   }
 
-  /** Gives the last statement's result. */
   async execute(sql: string, context: StatementContext): Promise<pg.QueryResult> {
     await this.ready(context);
-    return (await this.connection.execute(sql)).at(-1)!;
+    return this.connection.execute(sql);
+  }
+
+  async executeAll(statements: readonly string[], context: StatementContext): Promise<void> {
+    await this.ready(context);
+    await this.connection.executeAll(statements);
   }
 
   async copyIn(sql: string, chunks: AsyncIterable<Buffer>, context: StatementContext): Promise<number> {
@@ -97,19 +103,26 @@ export class ServerLink {
 
   /** Whether the server can plan a statement. Nothing is run. */
   async canPlan(sql: string, context: StatementContext): Promise<boolean> {
+    await this.ready(context);
     try {
-      await this.execute(`SAVEPOINT probe; EXPLAIN (COSTS OFF) ${sql}; RELEASE probe`, context);
+      await this.connection.executeAll(['SAVEPOINT probe', `EXPLAIN (COSTS OFF) ${sql}`, 'RELEASE probe']);
       return true;
     } catch (error) {
       if (!(error instanceof PgError && REFUSED.test(error.code))) throw error;
-      await this.connection.execute('ROLLBACK TO probe; RELEASE probe');
+      await this.connection.executeAll(['ROLLBACK TO probe', 'RELEASE probe']);
       return false;
     }
   }
 
-  /** Citus keeps a foreign key to a reference table only if it reaches each worker over one connection. */
+  /** For a transaction that may come to touch a foreign key. It must be asked for before the work that it is about. */
   beSequential(): void {
     this.isSequential = true;
+  }
+
+  /** For a query whose answer depends on settings. The workers get those only in a transaction, which takes time. */
+  async passSettingsOn(context: StatementContext): Promise<void> {
+    this.passesSettingsOn = true;
+    await this.ready(context);
   }
 
   /** It never rejects. A connection that cannot go back is closed, which fails the transaction if that matters. */
@@ -176,7 +189,7 @@ export class ServerLink {
   }
 
   private report(error: pg.DatabaseError): Error {
-    const reported = reportedError(error, this.address.name, this.arriving, this.context);
+    const reported = reportedError(error, this.address.name, this.changing, this.context);
     if (!(reported instanceof StaleCatalog)) return reported;
     if (this.hasState) return concurrentUpdate('Another transaction has altered or moved the table.');
     // The statement runs again, and needs a transaction that has not failed.
@@ -196,17 +209,16 @@ export class ServerLink {
     return statements;
   }
 
-  private wantedSettings(): string {
+  private wantedSettings(): string[] {
     const { format, transaction } = this.context.env;
     const keepsSnapshot = transaction.isolation !== 'read committed';
-    return [
+    return setLocal(
       `TimeZone = ${quoteLiteral(format.timeZone)}`,
       // Such a join needs new connections to the workers, which would not see what this transaction sees.
       `citus.enable_repartition_joins = ${this.hasState ? 'off' : 'on'}`,
+      `citus.select_opens_transaction_block = ${this.hasState || this.passesSettingsOn ? 'on' : 'off'}`,
       ...(keepsSnapshot ? ['citus.max_adaptive_executor_pool_size = 1'] : []),
-      ...(this.isSequential ? ["citus.multi_shard_modify_mode = 'sequential'"] : []),
-    ]
-      .map((setting) => `SET LOCAL ${setting}`)
-      .join('; ');
+      ...(this.isSequential ? [SEQUENTIAL] : []),
+    );
   }
 }

@@ -9,7 +9,7 @@ import { T } from '../../../types/builtin-types.js';
 import type { PgType } from '../../../types/pg-type.js';
 import type { Row } from '../../../types/value.js';
 import { RemoteWork } from '../commit/remote-work.js';
-import { foreignKeysOf, shardColumnRefusal } from '../define/limits.js';
+import { foreignKeysOf, refuseIfColumnar, shardColumnRefusal } from '../define/limits.js';
 import { remoteColumnSql, remoteTableSql, ROW_KEY_COLUMN } from '../remote-names.js';
 import { remoteLiteral } from '../remote-types.js';
 import { ServerLink } from '../server/server-link.js';
@@ -84,6 +84,7 @@ async function insert(
 
 async function changeRows(change: RowChange, link: ServerLink, context: StatementContext): Promise<void> {
   const { table, rows, rowKey, located = new Map<number, string>() } = change;
+  refuseIfColumnar(table);
   const values = new Map(change.op === 'update' ? change.values : []);
   const { isCluster, distributedBy } = table.record.storedOn!;
   // Many clients, and every BEFORE trigger, set each column whether it changes or not.

@@ -34,17 +34,18 @@ export function arrayLiteral(type: PgType, rows: readonly Row[], at: number): st
   return remoteLiteral(arrayOf(T.text), texts);
 }
 
-/** A FROM item that needs an alias. Each column is one constant, which is far less for a server to plan than VALUES. */
+/** A FROM item that needs an alias. Where it can, each column is one constant, which is far less to plan than VALUES. */
 export function rowsSql(types: readonly PgType[], rows: readonly Row[]): string {
-  const isListable = (type: PgType): boolean => LISTABLE.includes(remoteType(type).category);
-  const arrays = types.map(
-    (type, at) => `${arrayLiteral(type, rows, at)}::${isListable(type) ? remoteTypeSql(type) : 'text'}[]`,
+  const names = types.map((_, at) => rowsColumn(at)).join(', ');
+  if (types.every((type) => LISTABLE.includes(remoteType(type).category))) {
+    const arrays = types.map((type, at) => `${arrayLiteral(type, rows, at)}::${remoteTypeSql(type)}[]`);
+    return `(SELECT * FROM unnest(${arrays.join(', ')}) AS sent(${names}))`;
+  }
+  const typeNames = types.map(remoteTypeSql);
+  const listed = (rows.length > 0 ? rows : [types.map(() => null)]).map(
+    (row) => `(${types.map((type, at) => `${remoteLiteral(type, row[at])}::${typeNames[at]}`).join(', ')})`,
   );
-  const names = types.map((_, at) => rowsColumn(at));
-  const items = types.map((type, at) =>
-    isListable(type) ? names[at] : `${names[at]}::${remoteTypeSql(type)} AS ${names[at]}`,
-  );
-  return `(SELECT ${items.join(', ')} FROM unnest(${arrays.join(', ')}) AS sent(${names.join(', ')}))`;
+  return `(SELECT * FROM (VALUES ${listed.join(', ')}) AS sent(${names})${rows.length > 0 ? '' : ' LIMIT 0'})`;
 }
 
 export function valuesSql(types: readonly PgType[], rows: readonly Row[]): string {

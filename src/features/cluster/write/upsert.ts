@@ -14,6 +14,7 @@ import { freshSlot } from '../../../planner/tree/slots.js';
 import { findExpression } from '../../../planner/tree/traverse.js';
 import { T } from '../../../types/builtin-types.js';
 import { RemoteWork } from '../commit/remote-work.js';
+import { refuseIfColumnar } from '../define/limits.js';
 import { ClusterShipper } from '../read/cluster-shipper.js';
 import { asForeignTables } from '../read/foreign-tables.js';
 import { remoteColumnSql, remoteTableSql } from '../remote-names.js';
@@ -29,6 +30,7 @@ export async function wholeUpsert(plan: Plan, context: StatementContext): Promis
   const [{ table, onConflict }] = plan.changes;
   const { proposed } = onConflict!;
   const storage = table.record.storedOn!;
+  refuseIfColumnar(table);
   if (plan.result || proposed.values.size === 0) return undefined;
   const work = RemoteWork.of(context);
   const clause = conflictSql(table, onConflict!, await work.link(storage, context), context);

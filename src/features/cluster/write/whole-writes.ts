@@ -13,6 +13,7 @@ import type { Plan, PlannedChange } from '../../../planner/tree/plan.js';
 import type { Query, Select, SubquerySource, TableSource } from '../../../planner/tree/query.js';
 import { substitute } from '../../../planner/tree/slots.js';
 import { RemoteWork } from '../commit/remote-work.js';
+import { refuseIfColumnar } from '../define/limits.js';
 import { remoteSources } from '../read/foreign-tables.js';
 import { remoteColumnSql } from '../remote-names.js';
 import { resultColumn } from '../remote-types.js';
@@ -103,6 +104,7 @@ async function wholeChange(
 ): Promise<WholeWrite | undefined> {
   const [[{ table, op, values, located }], [step, ...checks]] = [plan.changes, plan.steps];
   const storage = table.record.storedOn!;
+  refuseIfColumnar(table);
   const [target] = rows.from;
   if (target.kind !== 'table' || !isRowKey(rows, target)) return undefined;
   if (storage.isCluster && values.has(storage.distributedBy ?? 0)) return undefined;

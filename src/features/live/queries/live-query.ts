@@ -106,8 +106,9 @@ export class LiveQuery implements Subscriber {
     await this.session?.close();
   }
 
-  observes({ id }: Table): boolean {
-    return this.result.sourceOf(id) !== undefined;
+  /** A write to a table on a foreign server reaches the feed only if that table is observed. */
+  observes({ id, record }: Table): boolean {
+    return this.result.sourceOf(id) !== undefined || record.storedOn !== undefined;
   }
 
   committed({ number, tables, catalog, catalogBefore }: Commit): void {

@@ -1,12 +1,12 @@
 import { quoteIdentifier } from '../../../types/identifiers.js';
 import type { Expression, Slot } from '../../tree/expression.js';
 import type { Cte, Grouping, Query, Select, SetOperation, Target } from '../../tree/query.js';
-import { writeListItem } from './expressions.js';
 import { directionSql, writeCount, writeKey } from './calls.js';
+import { writeListItem } from './expressions.js';
 import { startsOnNewLine } from './expressions.js';
 import { HALF_INDENT, INDENT } from './layout.js';
 import type { Printer } from './printer.js';
-import { columnList, nameSources, uniqueName, uniqueNames, writeSource, type SourceNames } from './sources.js';
+import { columnList, nameSources, uniqueName, uniqueNames, UNNAMED, writeSource, type SourceNames } from './sources.js';
 
 /** What the reader of a query needs of its columns' names. */
 export interface Output {
@@ -81,7 +81,7 @@ function writeSelect(printer: Printer, query: Select, sources: SourceNames, outp
   query.targets.slice(0, query.columns.length).forEach((target, at) => {
     out.write(at === 0 ? ' ' : ', ');
     if (at > 0 && !startsOnNewLine(printer, target.expression)) out.clause('', HALF_INDENT);
-    writeTarget(printer, target, output.names?.[at] ?? query.columns[at].name, output.namesMatter ?? false);
+    writeTarget(printer, target, output.names?.[at] ?? (query.columns[at].name || UNNAMED), output.namesMatter ?? false);
   });
   query.from.forEach((source, at) => {
     if (at > 0) out.write(',');
@@ -100,7 +100,7 @@ function writeTarget(printer: Printer, target: Target, name: string, namesMatter
   const named =
     node.kind === 'column'
       ? printer.columnSql(node.slot) === `${printer.aliasOfSlot.get(node.slot.id)}.${label}`
-      : !namesMatter && name === '?column?';
+      : !namesMatter && name === UNNAMED;
   if (!named) printer.out.write(` AS ${label}`);
 }
 

@@ -9,6 +9,9 @@ import type { Printer } from './printer.js';
 
 const MAX_NAME_BYTES = 63;
 
+/** For a column that a pass has added, and that has no name. */
+export const UNNAMED = '?column?';
+
 interface SourceName {
   readonly alias: string;
   readonly columns: readonly string[];
@@ -30,7 +33,7 @@ export function uniqueName(wanted: string, taken: Set<string>): string {
 
 export function uniqueNames(wanted: readonly string[]): string[] {
   const taken = new Set<string>();
-  return wanted.map((name) => uniqueName(name, taken));
+  return wanted.map((name) => uniqueName(name || UNNAMED, taken));
 }
 
 /** `(a, b)`, or nothing when the columns have these names already. */

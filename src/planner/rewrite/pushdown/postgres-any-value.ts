@@ -1,4 +1,6 @@
-import { arrayOf, withTypmod } from '../../../types/pg-type.js';
+import { quoteIdentifier } from '../../../types/identifiers.js';
+import { arrayOf, FIRST_USER_OID, withTypmod } from '../../../types/pg-type.js';
+import { MIRRORED } from '../../emit/mysql/conditions.js';
 import { constant } from '../../tree/build.js';
 import type { AnyValue, Expression, Slot } from '../../tree/expression.js';
 import { isSlot } from '../filters.js';
@@ -11,10 +13,17 @@ export function anyValueSql(node: Expression, print: (part: Expression) => strin
     const array = print(node.array);
     const members = equalMembers(node);
     if (members) return `((${array}) && ${print(members)})`;
-    const anyMatches = `EXISTS (SELECT FROM unnest(${array}) AS ${elementName(node.element)} WHERE ${print(node.test)})`;
+    const bound = boundOf(node);
+    const anyMatches = bound
+      ? `coalesce((${print(bound.value)}) ${bound.operator} ANY ((${array})::${bound.arrayType}), false)`
+      : `EXISTS (SELECT FROM unnest(${array}) AS ${elementName(node.element)} WHERE ${print(node.test)})`;
     return `CASE WHEN (${array}) IS NOT NULL THEN ${anyMatches} END`;
   }
   return undefined;
+}
+
+export function isAnyValueSubquery(node: AnyValue): boolean {
+  return !equalMembers(node) && !boundOf(node);
 }
 
 export function elementName({ id }: Slot): string {
@@ -34,4 +43,13 @@ function equalMembers({ test, element, array }: AnyValue): Expression | undefine
       : null;
   });
   return values.includes(null) ? undefined : constant(values, arrayOf(withTypmod(array.type.element!, -1)));
+}
+
+/** A 3D `<` or `>` turned round, for ANY. That costs no subquery for each row, and may stand in a check. */
+function boundOf({ test, element }: AnyValue): { value: Expression; operator: string; arrayType: string } | undefined {
+  if (test.kind !== 'call' || !/^[<>]=?$/.test(test.routine.name)) return undefined;
+  const [left, value] = test.args;
+  if (!isSlot(left, element) || left.type.oid >= FIRST_USER_OID) return undefined;
+  const arrayType = `pg_catalog.${quoteIdentifier(left.type.name)}[]`;
+  return { value, operator: MIRRORED[test.routine.name]!, arrayType };
 }

@@ -1,9 +1,10 @@
-import type { Cast } from '../../tree/expression.js';
 import type { Routine } from '../../../functions/registry/routine.js';
 import type { FormatContext } from '../../../types/format-context.js';
 import { FIRST_USER_OID, type PgType } from '../../../types/pg-type.js';
+import type { Cast } from '../../tree/expression.js';
 import type { Call, Expression } from '../../tree/expression.js';
 import type { Query, StageSource, Target } from '../../tree/query.js';
+import { sameExpression } from '../../tree/same-expression.js';
 import { findExpression, leafSources, transformer } from '../../tree/traverse.js';
 
 /** Stable functions that depend on nothing but the settings for printing values. */
@@ -113,6 +114,12 @@ function isPortableNode(node: Expression, shipping: Shipping): boolean {
   }
 }
 
+/** Printed, two keys with one expression would be one key, which is NULL in other sets. */
+function repeatsKeyInSets(query: Query): boolean {
+  const keys = query.kind === 'select' && query.grouping?.sets ? query.grouping.keys : [];
+  return keys.some((key, at) => keys.slice(0, at).some(({ expression }) => sameExpression(expression, key.expression)));
+}
+
 /** The targets that only pass on a foreign table's column. They can have any type, since our reader converts them. */
 export function copiedColumns(query: Query, shipping: Shipping): Set<Expression> {
   if (query.kind !== 'select' || query.grouping || query.distinct) return new Set();
@@ -171,6 +178,7 @@ export function isShippable(query: Query, shipping: Shipping): boolean {
     },
     query: (node) => {
       for (const cte of node.ctes) ownCtes.add(cte.id);
+      portable &&= !repeatsKeyInSets(node);
       if (node.kind === 'select')
         for (const { slot, expression } of node.grouping?.keys ?? []) {
           if (expression.kind !== 'column' || expression.slot.id !== slot.id) ownSlots.add(slot.id);
