@@ -17,7 +17,7 @@ import { findProblems } from './check.js';
 import { commitOnServer, settleAfterCommit } from './commit/commit.js';
 import { Intents } from './commit/intents.js';
 import { RemoteWork } from './commit/remote-work.js';
-import { afterDefinition } from './define/after-definition.js';
+import { afterDefinition, reshapeBeforeCommit } from './define/after-definition.js';
 import { convertColumn, fillColumn } from './define/columns.js';
 import { PLACEMENT_OPTIONS } from './define/options.js';
 import { planReads, read } from './read/read.js';
@@ -49,7 +49,10 @@ export const clusterFeature: Feature = {
       findProblems,
     },
   },
-  beforeCommit: commitOnServer,
+  async beforeCommit(context) {
+    await reshapeBeforeCommit(context);
+    await commitOnServer(context);
+  },
   afterCommit: settleAfterCommit,
   onRollbackTo: (transaction, savepoint) => RemoteWork.find(transaction)?.rollBackTo(savepoint),
   start,

@@ -41,6 +41,21 @@ GRANT SELECT ON "Odd ""things""" TO PUBLIC`);
     expect(await db.rows('SELECT * FROM didgets.check_pod()')).toEqual([]);
   });
 
+  test('a table that is large enough for value indexes and member columns goes and comes back', async () => {
+    const db =
+      await newDatabase(`CREATE TABLE large AS SELECT i AS id, ARRAY['t' || i % 1000] AS tags, jsonb_build_object('k', i % 7) AS doc
+      FROM generate_series(1, 40000) i`);
+    const counts =
+      "SELECT count(*) FILTER (WHERE doc ->> 'k' = '3'), (SELECT count(*) FROM large WHERE tags = 't5') FROM large";
+    await db.run("ALTER TABLE large SET (server = 'big', distributed_by = 'id')");
+    await db.run('DELETE FROM large WHERE id > 35000');
+    await db.run('ALTER TABLE large ADD more jsonb');
+    expect(await db.rows(counts)).toEqual([['5000', '35']]);
+    await db.run('ALTER TABLE large RESET (server)');
+    expect(await db.rows(counts)).toEqual([['5000', '35']]);
+    expect(await db.rows('SELECT * FROM didgets.check_pod()')).toEqual([]);
+  });
+
   test('a table is whole to its readers while it moves', async () => {
     const db = await newDatabase('CREATE TABLE moving AS SELECT i AS id FROM generate_series(1, 5000) i');
     const [readers, writer] = [[await session(db.url), await session(db.url)], await session(db.url)];

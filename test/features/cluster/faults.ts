@@ -6,6 +6,7 @@ import { serveDidgets } from '../../support/cli.js';
 import { PASSWORD } from '../../support/postgres.js';
 import { serverSql } from './cluster.js';
 import { newDatabase, onServer, session, tablesOnServer, world, type Session } from './world.js';
+import { servePod } from '../domain/pods.js';
 
 const SET_UP = `CREATE TABLE killed (id serial PRIMARY KEY, amount text NOT NULL);
   INSERT INTO killed (amount) SELECT i FROM generate_series(1, 5000) i`;
@@ -121,6 +122,30 @@ export function faultTests() {
       expect((await db.failure(sql)).code).toBe('08007');
       await expectWhole(db, step);
     }
+  });
+
+  test("a standby reads the tables, and leaves the primary's commit alone", async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'didgets-cluster-'));
+    vi.stubEnv('DIDGETS_KEY_FILE', join(folder, 'key'));
+    onTestFinished(() => (vi.unstubAllEnvs(), rmSync(folder, { recursive: true, force: true })));
+    const primary = await session((await servePod('primary')).url);
+    await primary.run(serverSql(world.relay.url));
+    await primary.run("CREATE TABLE seen WITH (server = 'big') AS SELECT 7 AS n");
+    const standby = await session((await servePod('standby', { standbyOf: primary.url, password: undefined })).url);
+    const observer = await session(primary.url);
+
+    const stopped = world.relay.stopAt('after', (text) => text === 'COMMIT');
+    const making = primary.failure("CREATE TABLE arriving (n int) WITH (server = 'big')");
+    await stopped;
+    const caughtUp = `SELECT pg_last_wal_replay_lsn() >= '${await observer.value('SELECT pg_current_wal_lsn()')}'`;
+    await vi.waitFor(async () => expect(await standby.value(caughtUp)).toBe('t'), PATIENTLY);
+    expect(await standby.value('SELECT n FROM seen')).toBe('7');
+    expect(await tablesOnServer('arriving')).toHaveLength(1);
+
+    world.relay.cut();
+    await making;
+    await vi.waitFor(() => primary.run('DROP TABLE seen'), PATIENTLY);
+    await vi.waitFor(async () => expect(await tablesOnServer('(arriving|seen)')).toEqual([]), PATIENTLY);
   });
 
   test('a dead worker gives an error, never a short result', async ({ skip }) => {

@@ -14,6 +14,7 @@ const LIMITS = [
   /^cannot (update|drop|change the type of) distribution column/,
   /in a SERIALIZABLE transaction is not supported$/,
   /^distribution column .* cannot be null$/,
+  /^deferring constraint .* on a cluster/,
   /^cannot create foreign key constraint/,
 ];
 

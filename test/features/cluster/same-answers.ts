@@ -12,7 +12,8 @@ const ALL = process.env.CLUSTER_ALL !== undefined;
 
 /** Those about what such a table cannot be part of. `refusals.ts` has each refusal. */
 const LEFT_OUT = /(partitions|publications|live)\.sql$/;
-const QUICK = /writes\/|any-value|analysis|alter-table|row-security|transactions|cursors|aggregates\/|clauses|subqueries/;
+const QUICK =
+  /writes\/|any-value|analysis|alter-table|row-security|transactions|cursors|aggregates\/|clauses|subqueries/;
 
 /** The statements whose answers may differ, each for a reason that the manual gives. */
 const KNOWN: [statement: RegExp, onlyOnCitus?: boolean][] = [
@@ -22,6 +23,10 @@ const KNOWN: [statement: RegExp, onlyOnCitus?: boolean][] = [
   [/^ALTER TABLE child ADD PRIMARY KEY/],
   // A value travels as the text that it prints.
   [/^SELECT \*, body::text FROM places/],
+  // Rows get the values of a sequence in the order in which the shards give them.
+  [/^SELECT id, plain, flag, n, loud, counted FROM t|^select count\(\*\) from numbered/, true],
+  // The first try, which is refused, has drawn a value from the sequence.
+  [/^update ids set id = default|^select \* from log\n/, true],
   // The server goes on checking foreign keys while triggers are disabled.
   [/^INSERT INTO loaded VALUES \(9[79]\)/],
 ];
@@ -30,15 +35,19 @@ export function sameAnswerTests() {
   const scripts = scriptsUnder('test/scripts').filter(
     (file) => (ALL || QUICK.test(file)) && !LEFT_OUT.test(file) && /^create table/im.test(readFileSync(file, 'utf8')),
   );
-  test.each(scripts)('%s', async (file) => {
-    const { ask: asker, counts } = movingAsker(world.cluster.url);
-    const { differences } = await runScript(world.gateway.url, readFileSync(file, 'utf8'), asker);
-    const isKnown = (difference: string) =>
-      KNOWN.some(([statement, onlyOnCitus]) => statement.test(difference) && (!onlyOnCitus || world.cluster.isCitus));
-    expect(differences.filter((difference) => !isKnown(difference)).join('\n\n')).toBe('');
-    expect(counts.moved).toBeGreaterThan(0);
-    expect(counts.refused).toBeLessThan(counts.asked / 4);
-  }, 600_000);
+  test.each(scripts)(
+    '%s',
+    async (file) => {
+      const { ask: asker, counts } = movingAsker(world.cluster.url);
+      const { differences } = await runScript(world.gateway.url, readFileSync(file, 'utf8'), asker);
+      const isKnown = (difference: string) =>
+        KNOWN.some(([statement, onlyOnCitus]) => statement.test(difference) && (!onlyOnCitus || world.cluster.isCitus));
+      expect(differences.filter((difference) => !isKnown(difference)).join('\n\n')).toBe('');
+      expect(counts.moved).toBeGreaterThan(0);
+      expect(counts.refused).toBeLessThan(counts.asked / 4);
+    },
+    600_000,
+  );
 
   test('random queries give the answers of the same tables in the pod', async () => {
     const schema = randomSchema().join(';\n');

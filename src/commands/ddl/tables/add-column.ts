@@ -58,7 +58,8 @@ export async function addColumn(id: number, declared: DeclaredColumn, context: S
   if (!tag) return;
   const table = currentTable(id, env);
   const column = requireColumn(table, declared.name);
-  if (column.default ?? column.identity ?? column.generated ?? column.type.base) await fill(table, column, context);
+  const hasValues = column.default ?? column.identity ?? column.generated ?? column.type.base;
+  if (hasValues ?? table.record.storedOn) await fill(table, column, context);
   if (column.notNull)
     await transaction.validate(currentTable(id, env), { notNull: number }, constraintCompiler(context));
 }

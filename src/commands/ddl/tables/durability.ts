@@ -1,4 +1,4 @@
-/** UNLOGGED and REPLICA IDENTITY. They are kept for dumps: every table here is logged, and watchers see whole rows. */
+/** UNLOGGED and REPLICA IDENTITY. Every table here is logged, so they bear only on dumps and publications. */
 
 import type { AlterTableCmd, ReplicaIdentityStmt } from '@pgsql/types';
 import type { Environment } from '../../../catalog/environment.js';

@@ -66,6 +66,8 @@ export class Intents {
   readonly underWay = new Set<string>();
   log: Log = () => undefined;
   private readonly settling = new Map<string, Promise<void>>();
+  /** For each that this process has prepared, how often the pod had been opened again by then. */
+  private readonly reopenings = new Map<string, number>();
   private readonly stopping = new AbortController();
 
   private constructor(private readonly pod: Pod) {}
@@ -77,11 +79,14 @@ export class Intents {
 
   /** Step 2. */
   prepare(name: string, intent: Intent): Promise<void> {
+    this.reopenings.set(name, this.pod.reopenings);
     return this.inPod((transaction) => transaction.put(intentRecord(transaction.newId(), name, 'prepared', intent)));
   }
 
   /** A server is not used while its tables may differ from their records. Gives whether records have changed. */
   async resolveDoubts(server: number): Promise<boolean> {
+    // On a standby they are the primary's, whose commit may be on its way.
+    if (this.pod.durableLog.isStandby) return false;
     let hasChanged = false;
     for (const name of this.leftOver()) {
       const { prepared, committed } = this.recordsOf(name);
@@ -123,6 +128,12 @@ export class Intents {
     const record = committed ?? prepared;
     if (!record) return;
     const intent = detailOf(record);
+    // After a fault of the disk, only a new start can tell whether step 4 is in the pod's file.
+    if (!committed && (this.reopenings.get(name) ?? this.pod.reopenings) !== this.pod.reopenings) {
+      throw new PgError('object_not_in_prerequisite_state', `a change on server "${intent.server.name}" is in doubt`, {
+        hint: 'Restart the gateway.',
+      });
+    }
     const commits = commitsTable(intent.schema);
 
     await this.onServer(intent, async (connection) => {
@@ -137,6 +148,7 @@ export class Intents {
     });
     const ids = Object.values(this.recordsOf(name)).map(({ id }) => id);
     await this.inPod((transaction) => transaction.remove(...ids));
+    this.reopenings.delete(name);
   }
 
   /** A statement that can never succeed, because someone has changed the server by hand, must not block it for ever. */

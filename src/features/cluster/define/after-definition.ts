@@ -46,6 +46,19 @@ export async function afterDefinition(before: Catalog, context: StatementContext
   await analyzeFilled(changed, before, context);
 }
 
+/** For the rules that a routine, such as an import, has changed without a DDL statement. */
+export async function reshapeBeforeCommit(context: StatementContext): Promise<void> {
+  const { catalog, baseCatalog } = context.env.transaction;
+  if (catalog === baseCatalog || catalog.all('connector').length === 0) return;
+  const changed = remoteTablesIn(catalog).filter(({ id }) => definitionDiffers(id, baseCatalog, catalog));
+  if (changed.length > 0)
+    await reshapeOnServer(
+      changed.map(({ id }) => currentTable(id, context.env)),
+      [],
+      context,
+    );
+}
+
 /** What the statement has caught up with, of others' commits, is theirs. */
 function isChangedByUs(id: number, before: Catalog, { catalog, transaction }: Environment): boolean {
   return definitionDiffers(id, before, catalog) && definitionDiffers(id, transaction.baseCatalog, catalog);

@@ -20,7 +20,7 @@ import { isComputable, isEnum, isNative, remoteTypeSql, resultColumn } from '../
 import { ServerLink } from '../server/server-link.js';
 import { analysisSql, hasAnalysisSql } from './analysis-sql.js';
 import { remoteColumnNames, standInOf } from './foreign-tables.js';
-import { dependsOnSettings, isPlainScan, ordersEnum, withAllKeysWritten } from './query-facts.js';
+import { dependsOnSettings, isPlainScan, ordersEnum, readsRowsOfNoColumns, withAllKeysWritten } from './query-facts.js';
 import { sentDetails, travellingRows, travellingSource } from './small-sides.js';
 
 export type PartPrinter = ReturnType<typeof partPrinter>;
@@ -119,7 +119,7 @@ export class ClusterShipper implements Shipper, Shipping {
     };
     if (!sources.every(isHere)) return undefined;
     for (const { relation } of sources) this.relations.set(relation.id, relation);
-    if (!isShippable(given, this) || !this.ordersAsThePod(given)) return undefined;
+    if (!isShippable(given, this) || readsRowsOfNoColumns(given) || !this.ordersAsThePod(given)) return undefined;
     return markCollations(withAllKeysWritten(given), this.link.connection.facts.text);
   }
 

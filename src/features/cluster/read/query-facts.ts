@@ -59,3 +59,13 @@ export function dependsOnSettings(query: Query): boolean {
   }).query(query);
   return depends;
 }
+
+/** Citus plans such a subquery, and fails only when it comes to pass its rows between nodes. */
+export function readsRowsOfNoColumns(query: Query): boolean {
+  let found = false;
+  transformer({
+    source: (node) => void (found ||= node.kind !== 'join' && node.columns.length === 0),
+    query: (node) => void (found ||= node.kind === 'setOperation' && node.columns.length === 0),
+  }).query(query);
+  return found;
+}

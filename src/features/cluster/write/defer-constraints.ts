@@ -1,5 +1,6 @@
 import { currentTable } from '../../../commands/ddl/tables/edit.js';
 import type { RemoteTables } from '../../../executor/remote-tables.js';
+import { unsupported } from '../../../types/pg-error.js';
 import { RemoteWork } from '../commit/remote-work.js';
 import { remoteTablesIn, remoteTableSql, ruleName } from '../remote-names.js';
 
@@ -19,7 +20,11 @@ export const deferConstraints: RemoteTables['deferConstraints'] = async (chosen,
           `SET CONSTRAINTS ${remoteTableSql({ ...storage, name })} ${deferred ? 'DEFERRED' : 'IMMEDIATE'}`,
           context,
         );
-      } else if (deferred !== (rule.initiallyDeferred ?? false)) {
+      } else if (deferred && !rule.initiallyDeferred) {
+        throw unsupported(`deferring constraint "${rule.name}" of table "${table.name}" on a cluster`, {
+          hint: 'Declare it INITIALLY DEFERRED.',
+        });
+      } else if (!deferred && rule.initiallyDeferred) {
         const message = `SET CONSTRAINTS has no effect on constraint "${rule.name}" of table "${table.name}", which is on a cluster`;
         env.notice({ severity: 'WARNING', message });
       }
