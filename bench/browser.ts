@@ -80,7 +80,10 @@ async function settled(page: Page) {
 async function measure(url: string) {
   const chromium = await startChromium();
   const times: Record<string, number[]> = {};
-  const note = (name: string, ms: number) => (times[name] ??= []).push(ms);
+  const note = (name: string, ms: number) => {
+    (times[name] ??= []).push(ms);
+    console.error(`${name}: ${figure(ms)} ms`);
+  };
   try {
     const { page: first } = await chromium.newPage(url);
     await first.context().addInitScript(STOPWATCH);
