@@ -130,10 +130,10 @@ async function measureWrites() {
   }
 }
 
-/** From a commit's acknowledgement until a query on the standby, repeated every 5 ms, shows it. */
+/** From the acknowledgement of a one-row insert until a query on the standby, repeated every 20 ms, shows it. */
 async function measureLag() {
   const primary = await serve('primary');
-  await primary.client.query(`${TABLE}; CREATE TABLE beats (n int)`);
+  await primary.client.query(TABLE);
   const copyStart = performance.now();
   const standby = await serve('standby', ['--standby-of', primary.url]);
   console.log(`a standby of ${rows} rows serves after ${((performance.now() - copyStart) / 1000).toFixed(1)} s`);
@@ -141,23 +141,17 @@ async function measureLag() {
   const [committed, lags, total]: [number[], number[], number] = [[], [], seconds * RATE];
   const watching = (async () => {
     while (lags.length < total) {
-      const seen = Math.min(
-        Number((await textRows(standby.client, 'SELECT count(*) FROM beats'))[0][0]),
-        committed.length,
-      );
+      const [[last]] = await textRows(standby.client, 'SELECT max(id) FROM orders');
+      const seen = Math.min(Number(last) - 1e7 + 1, committed.length);
       while (lags.length < seen) lags.push(performance.now() - committed[lags.length]);
-      await sleep(5);
+      await sleep(20);
     }
   })();
   const start = performance.now();
   for (let n = 0; n < total; n++) {
     const wait = start + (n * 1000) / RATE - performance.now();
     if (wait > 0) await sleep(wait);
-    const change =
-      n % 2
-        ? `INSERT INTO orders VALUES ${tuple(1e7 + n)}`
-        : `UPDATE orders SET price = price + 1 WHERE id = ${1 + ((n * 7919) % rows)}`;
-    await primary.client.query(`${change}; INSERT INTO beats VALUES (${n})`);
+    await primary.client.query(`INSERT INTO orders VALUES ${tuple(1e7 + n)}`);
     committed.push(performance.now());
   }
   const rate = (total * 1000) / (performance.now() - start);
