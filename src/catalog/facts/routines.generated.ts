@@ -294,8 +294,14 @@ pg_collation_is_visible 3815:26
 pg_column_is_updatable 3843:2205,21,16
 pg_conf_load_time 2034:
 pg_conversion_is_visible 2093:26
+pg_copy_logical_replication_slot 4222:19,19,16,19 4223:19,19,16 4224:19,19
+pg_create_logical_replication_slot 3786:19,19,16,16
+pg_current_wal_flush_lsn 3330:
+pg_current_wal_insert_lsn 2852:
+pg_current_wal_lsn 2849:
 pg_database_size 2168:19 2324:26
 pg_describe_object 3537:26,26,23
+pg_drop_replication_slot 3780:19
 pg_encoding_to_char 1597:23
 pg_export_snapshot 3809:
 pg_function_is_visible 2081:26
@@ -311,6 +317,7 @@ pg_get_indexdef 1643:26 2507:26,23,16
 pg_get_keywords 1686:
 pg_get_partition_constraintdef 3408:26
 pg_get_partkeydef 3352:26
+pg_get_publication_tables 6119:25
 pg_get_replica_identity_index 6120:2205
 pg_get_ruledef 1573:26 2504:26,16
 pg_get_serial_sequence 1665:25,25
@@ -328,9 +335,13 @@ pg_is_in_recovery 3810:
 pg_is_other_temp_schema 2855:26
 pg_is_wal_replay_paused 3073:
 pg_jit_available 315:
+pg_last_wal_receive_lsn 3820:
+pg_last_wal_replay_lsn 3821:
 pg_last_xact_replay_timestamp 3830:
 pg_listening_channels 3035:
 pg_lock_status 1371:
+pg_logical_slot_get_binary_changes 3783:19,3220,23,1009
+pg_logical_slot_peek_binary_changes 3785:19,3220,23,1009
 pg_my_temp_schema 2854:
 pg_notification_queue_usage 3296:
 pg_notify 3036:25,25
@@ -342,11 +353,14 @@ pg_partition_ancestors 3425:2205
 pg_partition_root 3424:2205
 pg_partition_tree 3423:2205
 pg_postmaster_start_time 2560:
+pg_promote 3436:16,23
 pg_relation_filenode 2999:2205
 pg_relation_filepath 3034:2205
 pg_relation_is_publishable 6121:2205
 pg_relation_is_updatable 3842:2205,16
 pg_relation_size 2325:2205 2332:2205,25
+pg_reload_conf 2621:
+pg_replication_slot_advance 3878:19,3220
 pg_sequence_last_value 4032:2205
 pg_show_all_settings 2084:
 pg_size_bytes 3334:25
@@ -375,6 +389,7 @@ pg_ts_parser_is_visible 3756:26
 pg_ts_template_is_visible 3768:26
 pg_type_is_visible 2080:26
 pg_typeof 1619:2276
+pg_wal_lsn_diff 3165:3220,3220
 phraseto_tsquery 5001:25 5006:3734,25
 pi 1610:
 plainto_tsquery 3747:3734,25 3751:25
@@ -420,7 +435,6 @@ row_security_active 3298:26 3299:25
 row_to_json 3155:2249 3156:2249,16
 rpad 874:25,23,25 880:25,23
 rtrim 876:25,25 882:25 6196:17,17
-satisfies_hash_partition 5028:26,23,23,2276
 scale 3281:1700
 session_user 746:
 set_bit 724:17,20,23 3033:1560,23,23
