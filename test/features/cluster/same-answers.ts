@@ -10,8 +10,8 @@ import { newDatabase, world } from './world.js';
 
 const ALL = process.env.CLUSTER_ALL !== undefined;
 
-/** Those about what such a table cannot be part of. `refusals.ts` has each refusal. */
-const LEFT_OUT = /(partitions|publications|live)\.sql$/;
+/** Those about what such a table cannot be part of, or whose only tables have keys that a server cannot enforce. */
+const LEFT_OUT = /(partitions|publications|live|citext|shaped-arrays-plain)\.sql$/;
 const QUICK =
   /writes\/|any-value|analysis|alter-table|row-security|transactions|cursors|aggregates\/|clauses|subqueries/;
 

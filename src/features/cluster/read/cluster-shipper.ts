@@ -20,7 +20,14 @@ import { isComputable, isEnum, isNative, remoteTypeSql, resultColumn } from '../
 import { ServerLink } from '../server/server-link.js';
 import { analysisSql, hasAnalysisSql } from './analysis-sql.js';
 import { remoteColumnNames, standInOf } from './foreign-tables.js';
-import { dependsOnSettings, isPlainScan, ordersEnum, readsRowsOfNoColumns, withAllKeysWritten } from './query-facts.js';
+import {
+  dependsOnSettings,
+  isPlainScan,
+  ordersEnum,
+  readsRowsOfNoColumns,
+  withAllKeysWritten,
+  withColumnUnderExists,
+} from './query-facts.js';
 import { sentDetails, travellingRows, travellingSource } from './small-sides.js';
 
 export type PartPrinter = ReturnType<typeof partPrinter>;
@@ -120,7 +127,7 @@ export class ClusterShipper implements Shipper, Shipping {
     if (!sources.every(isHere)) return undefined;
     for (const { relation } of sources) this.relations.set(relation.id, relation);
     if (!isShippable(given, this) || readsRowsOfNoColumns(given) || !this.ordersAsThePod(given)) return undefined;
-    return markCollations(withAllKeysWritten(given), this.link.connection.facts.text);
+    return markCollations(withColumnUnderExists(withAllKeysWritten(given)), this.link.connection.facts.text);
   }
 
   private ordersAsThePod(query: Query): boolean {

@@ -3,10 +3,12 @@
 import type { Routine } from '../../../functions/registry/routine.js';
 import { routinesOf } from '../../../planner/rewrite/pushdown/built-in.js';
 import { dependsOnZone } from '../../../planner/rewrite/pushdown/shippable.js';
-import { conjuncts } from '../../../planner/tree/build.js';
+import { conjuncts, constant } from '../../../planner/tree/build.js';
 import type { Expression } from '../../../planner/tree/expression.js';
 import type { Query } from '../../../planner/tree/query.js';
+import { freshSlot } from '../../../planner/tree/slots.js';
 import { findExpression, mapQuery, transformer, type Mapper } from '../../../planner/tree/traverse.js';
+import { T } from '../../../types/builtin-types.js';
 import { isEnum } from '../remote-types.js';
 
 /** What the server does to an enum's labels as the pod does to its values. Their order is not among these. */
@@ -68,4 +70,17 @@ export function readsRowsOfNoColumns(query: Query): boolean {
     query: (node) => void (found ||= node.kind === 'setOperation' && node.columns.length === 0),
   }).query(query);
   return found;
+}
+
+/** For the same reason, a query under EXISTS is given a column if it has none. */
+export function withColumnUnderExists(query: Query): Query {
+  const mapper: Mapper = transformer({
+    expression(node) {
+      if (node.kind !== 'exists' || node.query.kind !== 'select' || node.query.columns.length > 0) return undefined;
+      const slot = freshSlot(T.int4);
+      const targets = [{ slot, expression: constant(1, T.int4) }, ...node.query.targets];
+      return { ...node, query: mapper.query({ ...node.query, columns: [slot], targets }) };
+    },
+  });
+  return mapper.query(query);
 }
