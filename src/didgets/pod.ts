@@ -12,10 +12,11 @@ import { databaseRecords, predefinedRoles } from './build-records.js';
 import type { Catalog } from './catalog.js';
 import type { CommitFeed } from './changes/commit-feed.js';
 import { counterId, Counters, type HighWaterMark } from './counters.js';
+import type { DurableLog } from './durable-log/durable-log.js';
+import { REWRITE_LOG } from './durable-log/tables.js';
 import type { LockManager } from './locks/lock-manager.js';
 import { generatePassword, scramVerifier } from './password.js';
 import { openPodFile, type PodFile } from './pod-file.js';
-import type { DurableLog } from './durable-log/durable-log.js';
 import * as format from './pod-format.js';
 import { nextVersion, RecordCatalog } from './record-catalog.js';
 import { BOOTSTRAP_ROLE, type Didget, type RoleDidget } from './records.js';
@@ -164,7 +165,10 @@ export class Pod {
 
   /** The part of VACUUM FULL that is about the records and the counters. */
   rewriteOwnTables(): Promise<void> {
-    return this.shared.withOwnConnection((own) => own.commit([...format.COMPACT_POD, ...format.REWRITE_POD]));
+    return this.shared.withOwnConnection((own) => {
+      const log = this.durableLog.isUnused ? REWRITE_LOG : [];
+      return own.commit([...format.COMPACT_POD, ...format.REWRITE_POD, ...log]);
+    });
   }
 
   get durableLog(): DurableLog {

@@ -93,6 +93,11 @@ export class DurableLog implements Writers {
     await (isDue ? this.save() : this.saving.run(() => Promise.resolve()));
   }
 
+  /** Whether no commit writes to the log's tables. */
+  get isUnused(): boolean {
+    return this.slots.all.length === 0 && !this.isStandby;
+  }
+
   /** Whether only a primary's log may change the pod. */
   get isStandby(): boolean {
     return this.state.get(LOCAL_KEYS.standby) !== undefined;

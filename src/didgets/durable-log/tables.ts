@@ -29,6 +29,14 @@ export const CREATE_LOG = [
   ...ENTRY_TABLES.map((name) => esql`CREATE TABLE IF NOT EXISTS ${name} (position BIGINT, body VARCHAR)`),
 ];
 
+/**
+ * Stores the log's tables anew, so that a checkpoint frees the blocks that describe them. The engine would keep those of
+ * a table that has not changed, even an empty one. No commit may write to the log in an older snapshot.
+ */
+export const REWRITE_LOG = [STATE_TABLE, EXTRAS_TABLE, ...ENTRY_TABLES].map(
+  (name) => esql`CREATE OR REPLACE TABLE ${name} AS SELECT * FROM ${name}`,
+);
+
 /** Gives `work` the pod's own connection to itself. */
 export type WithOwn = <Result>(work: (own: EngineConnection) => Promise<Result>) => Promise<Result>;
 
