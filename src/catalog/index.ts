@@ -26,8 +26,14 @@ const ANY_ARRAY = { ...arrayOf(T.text), oid: T.anyarray.oid };
 const EMPTY = fromRecords(() => []);
 
 /** `ofFeatures` are further relations of the `didgets` schema, and `catalogRows` fill some of `pg_catalog`. */
-export function systemRelations(ofFeatures: readonly DidgetsRelation[], catalogRows: RowSources = {}): SystemRelation[] {
-  const sources = { pg_catalog: { ...pgCatalogSources(), ...catalogRows }, information_schema: informationSchemaSources() };
+export function systemRelations(
+  ofFeatures: readonly DidgetsRelation[],
+  catalogRows: RowSources = {},
+): SystemRelation[] {
+  const sources = {
+    pg_catalog: { ...pgCatalogSources(), ...catalogRows },
+    information_schema: informationSchemaSources(),
+  };
   const ofPostgres = readFacts(RELATIONS).map(([oid, qualified, relkind, ...columns]) => {
     const [schema, name] = qualified.split('.') as [keyof typeof sources, string];
     const kind = relkind === 'r' ? 'table' : 'view';

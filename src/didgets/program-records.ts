@@ -97,4 +97,5 @@ export interface ExtensionDidget extends RecordBase {
   readonly schema: number;
 }
 
-export type ProgramDidget = RoutineDidget | SqlTriggerDidget | PolicyDidget | ExtensionDidget | PublicationDidget | PublishedDidget;
+export type ProgramDidget =
+  RoutineDidget | SqlTriggerDidget | PolicyDidget | ExtensionDidget | PublicationDidget | PublishedDidget;

@@ -58,7 +58,10 @@ export function locatingColumns({ record: { storedOn }, constraints }: Table): n
 }
 
 /** For work that needs a table's rows to be in the pod. */
-export function refuseIfRemote(table: Partial<Pick<TableDidget, 'name' | 'storedOn'>>, action = 'run this statement on'): void {
+export function refuseIfRemote(
+  table: Partial<Pick<TableDidget, 'name' | 'storedOn'>>,
+  action = 'run this statement on',
+): void {
   if (!table.storedOn) return;
   throw new PgError(
     'feature_not_supported',

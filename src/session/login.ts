@@ -37,7 +37,11 @@ export interface CertificateLogin {
   /** What the server shows those clients. */
   secureContext(): SecureContext;
   /** Gives the role to log in as, or rejects. It removes the settings that are its own. `revoked` ends the session. */
-  admit(certificate: X509Certificate, user: string, settings: Record<string, string>): Promise<{ readonly user: string; readonly revoked: AbortSignal }>;
+  admit(
+    certificate: X509Certificate,
+    user: string,
+    settings: Record<string, string>,
+  ): Promise<{ readonly user: string; readonly revoked: AbortSignal }>;
 }
 
 /** Finds a login's role and database. `others` are the roles of the connections that count towards limits. */

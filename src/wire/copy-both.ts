@@ -28,7 +28,8 @@ export function copyBoth(reader: MessageReader, writer: MessageWriter): CopyBoth
       const message = await reader.next(signal);
       if (message?.type === 'd') return message.body;
       if (message?.type === 'c') return undefined;
-      if (!message || message.type === 'X') throw new FatalError('connection_failure', 'the replication client has left');
+      if (!message || message.type === 'X')
+        throw new FatalError('connection_failure', 'the replication client has left');
       throw new FatalError('protocol_violation', `invalid standby message type "${message.type}"`);
     },
     end() {

@@ -45,7 +45,14 @@ export class Slots {
   get stored(): StoredSlot[] {
     return this.all
       .filter(({ temporary }) => !temporary)
-      .map(({ name, plugin, database, wants, confirmed, lost }) => ({ name, plugin, database, wants, confirmed, lost }));
+      .map(({ name, plugin, database, wants, confirmed, lost }) => ({
+        name,
+        plugin,
+        database,
+        wants,
+        confirmed,
+        lost,
+      }));
   }
 
   find(name: string): Slot | undefined {

@@ -37,7 +37,9 @@ export class RecordView {
     const modified = Date.now();
     const stamped = records.map((record): [number, Didget] => [
       record.id,
-      keepsTimes ? { ...record, version } : { ...record, created: this.catalog.get(record.id)?.created ?? modified, modified, version },
+      keepsTimes
+        ? { ...record, version }
+        : { ...record, created: this.catalog.get(record.id)?.created ?? modified, modified, version },
     ]);
     const catalog = this.catalog.with(stamped, version);
     return this.changed(

@@ -112,7 +112,15 @@ export class RewindableTransaction extends LockingTransaction {
     const { state, records, deferred, changes, locks } = this;
     const lockCount = locks.all.length;
     const operationCount = this.capture.operations.length;
-    return { logLength: state.length, changeMark: changes.mark, operationCount, records, deferred, lockCount, stageCount };
+    return {
+      logLength: state.length,
+      changeMark: changes.mark,
+      operationCount,
+      records,
+      deferred,
+      lockCount,
+      stageCount,
+    };
   }
 
   /** Goes back in all but the engine and the locks. */

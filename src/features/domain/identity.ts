@@ -25,7 +25,11 @@ function defaultName({ pod }: Sessions): string {
   return (/^[a-z]/.test(plain) ? plain : `p${plain}`).slice(0, 40);
 }
 
-export async function newIdentity(sessions: Sessions, givenName: string | null, address: string | null): Promise<Identity> {
+export async function newIdentity(
+  sessions: Sessions,
+  givenName: string | null,
+  address: string | null,
+): Promise<Identity> {
   const name = requireName('pod', givenName ?? defaultName(sessions));
   if (address !== null && !splitAddress(address))
     throw new PgError('invalid_parameter_value', `invalid address "${address}"`, { hint: 'Write host:port.' });
@@ -39,7 +43,13 @@ export async function newIdentity(sessions: Sessions, givenName: string | null, 
     extensions: [{ name: 'basicConstraints', cA: false }],
   });
   const certificate = new X509Certificate(cert);
-  const member = { name, certificate: certificate.toString(), fingerprint: fingerprintOf(certificate), joined: now, version: 0 };
+  const member = {
+    name,
+    certificate: certificate.toString(),
+    fingerprint: fingerprintOf(certificate),
+    joined: now,
+    version: 0,
+  };
   const givenAddress = address ?? undefined;
   return { member: announced(member, sessions, givenAddress), key, givenAddress };
 }

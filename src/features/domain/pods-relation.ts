@@ -20,12 +20,15 @@ export const PODS: DidgetsRelation = {
   source: live(async ({ server }) => {
     const domain = domainOf(server as Sessions);
     await domain.talk(FRESH_MS);
-    const known = (fingerprint: string): boolean => fingerprint === domain.membership!.self || domain.contacts.has(fingerprint);
+    const known = (fingerprint: string): boolean =>
+      fingerprint === domain.membership!.self || domain.contacts.has(fingerprint);
     if (domain.membership?.members.some(({ fingerprint }) => !known(fingerprint))) await domain.talk(0);
     const { membership } = domain;
     return (membership?.members ?? []).map(({ name, address, standby = false, browserUrl, joined, fingerprint }) => {
       const isSelf = fingerprint === membership!.self;
-      const contact: Contact | undefined = isSelf ? { state: 'up', lastSeen: Date.now() } : domain.contacts.get(fingerprint);
+      const contact: Contact | undefined = isSelf
+        ? { state: 'up', lastSeen: Date.now() }
+        : domain.contacts.get(fingerprint);
       return {
         ...{ name, address, standby, fingerprint },
         state: contact?.state ?? 'down',

@@ -20,7 +20,11 @@ export function tokenText({ inviter: { name, address, certificate }, secret }: T
 /** No error quotes the token. */
 export function readToken(text: string): Token {
   try {
-    const [fields, der] = text.trim().slice(PREFIX.length).split('.').map((part) => Buffer.from(part, 'base64url'));
+    const [fields, der] = text
+      .trim()
+      .slice(PREFIX.length)
+      .split('.')
+      .map((part) => Buffer.from(part, 'base64url'));
     const [name, address, secret] = (JSON.parse(fields.toString()) as unknown[]).map(String);
     const inviter = { name, address, certificate: new X509Certificate(der).toString() };
     if (text.trim().startsWith(PREFIX) && /^[\w-]+$/.test(secret)) return { inviter, secret };

@@ -6,7 +6,13 @@ import { forRole, fromRecords, live, type NamedRow, type RowSources } from '../.
 import { isTable } from '../../didgets/catalog.js';
 import type { DurableLog, Slot } from '../../didgets/durable-log/index.js';
 import { hasRole, PREDEFINED_ROLES } from '../../didgets/privileges.js';
-import { membersOf, type PublishedDidget, publishedTables, replicaIndex, type PublicationDidget } from '../../didgets/publications.js';
+import {
+  membersOf,
+  type PublishedDidget,
+  publishedTables,
+  replicaIndex,
+  type PublicationDidget,
+} from '../../didgets/publications.js';
 import type { StoredSql } from '../../didgets/records.js';
 import { sessionFunction } from '../../functions/system/session-function.js';
 import { podOf } from '../../session/sessions.js';
@@ -110,7 +116,11 @@ export const PUBLISH_SOURCES: RowSources = {
 function tablesOfPublication(env: Environment, name: string): Row[] {
   const publication = env.catalog.find(env.database.id, name, 'publication');
   if (!publication) throw new PgError('undefined_object', `publication "${name}" does not exist`);
-  return publishedTables(publication, env.catalog).map(({ as, columns, filter }) => [as.id, columns ?? null, treeOf(filter, as.id)]);
+  return publishedTables(publication, env.catalog).map(({ as, columns, filter }) => [
+    as.id,
+    columns ?? null,
+    treeOf(filter, as.id),
+  ]);
 }
 
 export const publicationRoutines = [

@@ -15,7 +15,7 @@ export class CommandWords {
 
   constructor(command: string) {
     WORD.lastIndex = 0;
-    for (let match; (match = WORD.exec(command)); ) {
+    for (let match; (match = WORD.exec(command));) {
       const at = match.findLastIndex((part) => part !== undefined);
       const kind = (['position', 'quoted', 'string', 'bare', 'sign'] as const)[at - 1];
       const quote = kind === 'quoted' ? '"' : "'";

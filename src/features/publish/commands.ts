@@ -52,8 +52,14 @@ function withdrawSnapshot(session: SessionState): void {
 }
 
 async function sendRow({ sink }: ReplicationLink, row: Readonly<Record<string, Value>>): Promise<void> {
-  const columns = Object.entries(row).map(([name, value]) => ({ name, type: typeof value === 'number' ? T.int4 : T.text }));
-  const stream = rowStreamOf(columns.map(({ type }) => type), [Object.values(row)]);
+  const columns = Object.entries(row).map(([name, value]) => ({
+    name,
+    type: typeof value === 'number' ? T.int4 : T.text,
+  }));
+  const stream = rowStreamOf(
+    columns.map(({ type }) => type),
+    [Object.values(row)],
+  );
   sink.start(columns, DEFAULT_FORMAT, false);
   await sink.batch((await stream.next())!);
 }
@@ -102,7 +108,8 @@ async function createReplicationSlot(words: CommandWords, link: ReplicationLink,
   const [plugin, action] = [words.name(), snapshotAction(words)];
   requirePlaceFor(action, session);
 
-  const snapshot = action === 'export' ? new ExportedSnapshot(session.sessions.pod, session.database.id, session.pid) : undefined;
+  const snapshot =
+    action === 'export' ? new ExportedSnapshot(session.sessions.pod, session.database.id, session.pid) : undefined;
   let slot: Slot;
   try {
     slot = await executor.perform(text, (context) => {
@@ -119,7 +126,12 @@ async function createReplicationSlot(words: CommandWords, link: ReplicationLink,
     await snapshot.offer();
   }
   const point = lsnText(slot.confirmed);
-  await sendRow(link, { slot_name: name, consistent_point: point, snapshot_name: snapshot?.name ?? null, output_plugin: plugin });
+  await sendRow(link, {
+    slot_name: name,
+    consistent_point: point,
+    snapshot_name: snapshot?.name ?? null,
+    output_plugin: plugin,
+  });
 }
 
 async function dropReplicationSlot(words: CommandWords, { executor }: ReplicationLink, text: string): Promise<void> {
@@ -136,7 +148,8 @@ async function startReplication(words: CommandWords, link: ReplicationLink, text
   if (name === undefined || !words.accept('LOGICAL')) throw physical();
   const [asked, given] = [positionOf(words.position()), words.options()];
   words.end();
-  if (block.explicit) throw new PgError('active_sql_transaction', 'START_REPLICATION cannot run inside a transaction block');
+  if (block.explicit)
+    throw new PgError('active_sql_transaction', 'START_REPLICATION cannot run inside a transaction block');
 
   const env = await executor.perform(text, (context) => Promise.resolve(context.env));
   await executor.sync();
@@ -148,7 +161,10 @@ async function startReplication(words: CommandWords, link: ReplicationLink, text
     const now = await pod.durableLog.pin();
     const start = Math.max(asked, slot.confirmed);
     if (start > now.position)
-      throw new PgError('object_not_in_prerequisite_state', `requested starting point ${lsnText(start)} is ahead of the log of this server ${lsnText(now.position)}`);
+      throw new PgError(
+        'object_not_in_prerequisite_state',
+        `requested starting point ${lsnText(start)} is ahead of the log of this server ${lsnText(now.position)}`,
+      );
     const query: LogReading['query'] = async (sql, parameters) => {
       const rows = await executor.perform(text, (context) => context.query(sql, parameters));
       await executor.sync();

@@ -1,6 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Catalog, Table } from '../../didgets/catalog.js';
-import { catalogAfter, countOf, loggedFields, type PlacedEntry, type RowOperation } from '../../didgets/durable-log/index.js';
+import {
+  catalogAfter,
+  countOf,
+  loggedFields,
+  type PlacedEntry,
+  type RowOperation,
+} from '../../didgets/durable-log/index.js';
 import { descendantsOf, isPartitioned } from '../../didgets/partitions.js';
 import type { Pod } from '../../didgets/pod.js';
 import type { RecordCatalog } from '../../didgets/record-catalog.js';
@@ -49,7 +55,10 @@ export function readPluginOptions(given: ReadonlyMap<string, string>): PluginOpt
   if (!/^\d+$/.test(version)) throw new PgError('invalid_parameter_value', 'invalid proto_version');
   if (Number(version) < 1 || Number(version) > NEWEST_PROTOCOL) {
     const range = Number(version) < 1 ? '1 or higher' : `${NEWEST_PROTOCOL} or lower`;
-    throw new PgError('feature_not_supported', `client sent proto_version=${version} but we only support protocol ${range}`);
+    throw new PgError(
+      'feature_not_supported',
+      `client sent proto_version=${version} but we only support protocol ${range}`,
+    );
   }
   if (isOn('two_phase')) throw unsupported('two-phase commit');
   const publications = searchPathNames(names);
@@ -61,7 +70,11 @@ export function readPluginOptions(given: ReadonlyMap<string, string>): PluginOpt
 export class Decoder implements EntryDecoder {
   private readonly writer: PgOutputWriter;
   /** They hold for one pair of catalogs: that of the change, and today's, which has the grants. */
-  private routes = { then: undefined as Catalog | undefined, now: undefined as Catalog | undefined, byTable: new Map<number, Route | undefined>() };
+  private routes = {
+    then: undefined as Catalog | undefined,
+    now: undefined as Catalog | undefined,
+    byTable: new Map<number, Route | undefined>(),
+  };
   /** By table, what its last Relation message was made from. */
   private readonly described = new Map<number, readonly unknown[]>();
 
@@ -111,7 +124,12 @@ export class Decoder implements EntryDecoder {
   }
 
   private describe({ as, columns }: Route): void {
-    const parts = [as.record, as.schema.name, this.catalog.get(as.record.definition), columns.map(({ number }) => number).join()];
+    const parts = [
+      as.record,
+      as.schema.name,
+      this.catalog.get(as.record.definition),
+      columns.map(({ number }) => number).join(),
+    ];
     if (this.described.get(as.id)?.every((part, at) => part === parts[at])) return;
     this.described.set(as.id, parts);
     this.writer.relation(as, columns, this.catalog);
@@ -132,7 +150,9 @@ export class Decoder implements EntryDecoder {
     const pages = (): AsyncGenerator<ChangedRow[]> => this.changedRows(operation, route, from);
     const keys = countOf(operation.rows) > 1 ? uniqueKeysSet(route.table, operation.set ?? []) : [];
     const isReordered = keys.length > 0 && (await hasCollisions(this.unfiltered(operation, route, from), keys));
-    const passes: ((row: ChangedRow) => ChangedRow)[] = isReordered ? [({ old }) => ({ old }), (row) => ({ new: row.new })] : [(row) => row];
+    const passes: ((row: ChangedRow) => ChangedRow)[] = isReordered
+      ? [({ old }) => ({ old }), (row) => ({ new: row.new })]
+      : [(row) => row];
     for (const pass of passes) {
       for await (const page of pages()) {
         for (const row of page) this.sendRow(pass(row), route);
@@ -144,8 +164,14 @@ export class Decoder implements EntryDecoder {
   private async *unfiltered(operation: RowOperation, { table }: Route, from: number): AsyncGenerator<ChangedRow[]> {
     const { op, rows, set = [] } = operation;
     const width = table.columns.length;
-    const newPlaces = table.columns.map(({ number }, at) => (set.includes(number) ? 1 + width + set.indexOf(number) : 1 + at));
-    for await (const page of this.reading.pod.durableLog.reader.rowsOf(rows, loggedFields(operation, this.catalog), from)) {
+    const newPlaces = table.columns.map(({ number }, at) =>
+      set.includes(number) ? 1 + width + set.indexOf(number) : 1 + at,
+    );
+    for await (const page of this.reading.pod.durableLog.reader.rowsOf(
+      rows,
+      loggedFields(operation, this.catalog),
+      from,
+    )) {
       yield page.map((row) => ({
         old: op === 'insert' ? undefined : row.slice(1, 1 + width),
         new: op === 'delete' ? undefined : newPlaces.map((at) => row[at]),
@@ -157,7 +183,8 @@ export class Decoder implements EntryDecoder {
   private async *changedRows(operation: RowOperation, route: Route, from: number): AsyncGenerator<ChangedRow[]> {
     const filters = route.filters.get(operation.op)!;
     for await (const page of this.unfiltered(operation, route, from)) {
-      const images = filters.length > 0 ? page.flatMap((row) => [row.old, row.new].filter((image) => image !== undefined)) : [];
+      const images =
+        filters.length > 0 ? page.flatMap((row) => [row.old, row.new].filter((image) => image !== undefined)) : [];
       const passes = images.length > 0 ? await passFilters(images, filters, route, this.reading.query) : [];
       const failing = new Set(images.filter((_, at) => !passes[at]));
       const kept = (image: Row | undefined): Row | undefined => (image && failing.has(image) ? undefined : image);

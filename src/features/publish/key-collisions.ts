@@ -27,9 +27,13 @@ export function uniqueKeysSet(table: Table, set: readonly number[]): number[][] 
  * Whether one row of an update takes a key that another gives up, as in `SET id = id + 1`. A pod checks keys at the
  * end of the statement, but a subscriber applies a row at a time, and would meet a duplicate or the wrong row.
  */
-export async function hasCollisions(pages: AsyncIterable<readonly ChangedRow[]>, keys: readonly number[][]): Promise<boolean> {
+export async function hasCollisions(
+  pages: AsyncIterable<readonly ChangedRow[]>,
+  keys: readonly number[][],
+): Promise<boolean> {
   const [given, taken] = [new Set<string>(), new Set<string>()];
-  const keyOf = (row: Row, index: number): string => `${index} ${JSON.stringify(packRows([keys[index].map((at) => row[at])]))}`;
+  const keyOf = (row: Row, index: number): string =>
+    `${index} ${JSON.stringify(packRows([keys[index].map((at) => row[at])]))}`;
   for await (const page of pages) {
     for (const row of page) {
       for (const index of keys.keys()) {

@@ -25,7 +25,8 @@ function withOptions(publication: PublicationDidget, nodes: readonly Node[] | un
   let changed = publication;
   for (const [name, option] of optionsByName(nodes)) {
     if (name === 'publish') changed = { ...changed, actions: actionsIn(optionText(option)) };
-    else if (name === 'publish_via_partition_root') changed = { ...changed, viaRoot: booleanOption(option) || undefined };
+    else if (name === 'publish_via_partition_root')
+      changed = { ...changed, viaRoot: booleanOption(option) || undefined };
     else throw new PgError('syntax_error', `unrecognized publication parameter: "${name}"`);
   }
   return changed;
@@ -56,13 +57,20 @@ function checkMembers(publication: PublicationDidget, members: readonly Publishe
     }
     if (!record.partitionBy || publication.viaRoot || !(member.filter ?? member.columns)) continue;
     const message = member.filter ? `cannot use publication WHERE clause for relation "${name}"` : listing;
-    const what = member.filter ? 'WHERE clause cannot be used for a partitioned table' : 'Column lists cannot be specified for partitioned tables';
-    throw new PgError('invalid_parameter_value', message, { detail: `${what} when publish_via_partition_root is false.` });
+    const what = member.filter
+      ? 'WHERE clause cannot be used for a partitioned table'
+      : 'Column lists cannot be specified for partitioned tables';
+    throw new PgError('invalid_parameter_value', message, {
+      detail: `${what} when publish_via_partition_root is false.`,
+    });
   }
 }
 
 /** Puts the records, and waits for the open writers of each newly published table, who have not logged their rows. */
-async function publish(records: readonly (PublicationDidget | PublishedDidget)[], { env, lockTimeout }: StatementContext): Promise<void> {
+async function publish(
+  records: readonly (PublicationDidget | PublishedDidget)[],
+  { env, lockTimeout }: StatementContext,
+): Promise<void> {
   const { transaction, database, catalog: before } = env;
   await transaction.put(...records);
   for (const table of publishableTables(database.id, env.catalog)) {
@@ -113,7 +121,8 @@ export const alterPublicationHandler = definition<AlterPublicationStmt>(
         detail: `${listed.some(isSchema) ? 'Schemas' : 'Tables'} cannot be added to or dropped from FOR ALL TABLES publications.`,
       });
     }
-    const existing = (member: PublishedDidget): PublishedDidget | undefined => present.find((each) => each.name === member.name);
+    const existing = (member: PublishedDidget): PublishedDidget | undefined =>
+      present.find((each) => each.name === member.name);
     if (action === 'AP_DropObjects')
       return env.transaction.remove(...listed.map((member) => droppedMember(member, existing(member), env).id));
 
@@ -123,7 +132,8 @@ export const alterPublicationHandler = definition<AlterPublicationStmt>(
       throw new PgError('duplicate_object', `${subject} is already member of publication "${name}"`);
     }
     // A member that stays as it is keeps its OID, by which a follower knows that it has missed nothing.
-    const staying = action === 'AP_AddObjects' ? present : present.filter((each) => listed.some((member) => isSame(each, member)));
+    const staying =
+      action === 'AP_AddObjects' ? present : present.filter((each) => listed.some((member) => isSame(each, member)));
     const added = listed.filter((member) => !staying.some((each) => each.name === member.name));
     checkMembers(publication, [...staying, ...added], env);
     await env.transaction.remove(...present.flatMap((each) => (staying.includes(each) ? [] : each.id)));
@@ -133,11 +143,17 @@ export const alterPublicationHandler = definition<AlterPublicationStmt>(
 
 function isSame(one: PublishedDidget, other: PublishedDidget): boolean {
   const meaning = (member: PublishedDidget): string =>
-    JSON.stringify(member.subtype === 'member table' ? [member.table, member.columns, member.filter?.sql] : member.schema);
+    JSON.stringify(
+      member.subtype === 'member table' ? [member.table, member.columns, member.filter?.sql] : member.schema,
+    );
   return meaning(one) === meaning(other);
 }
 
-function droppedMember(listed: PublishedDidget, existing: PublishedDidget | undefined, env: Environment): PublishedDidget {
+function droppedMember(
+  listed: PublishedDidget,
+  existing: PublishedDidget | undefined,
+  env: Environment,
+): PublishedDidget {
   if (listed.subtype === 'member table' && listed.columns)
     throw new PgError('syntax_error', 'column list must not be specified in ALTER PUBLICATION ... DROP');
   if (!existing) {

@@ -19,7 +19,12 @@ export interface Route {
   readonly filters: ReadonlyMap<PublishedAction, readonly StoredSql[]>;
 }
 
-export function routeOf(table: Table, publications: readonly string[], database: number, catalog: Catalog): Route | undefined {
+export function routeOf(
+  table: Table,
+  publications: readonly string[],
+  database: number,
+  catalog: Catalog,
+): Route | undefined {
   const all = publishingOf(table, catalog).filter(
     ({ publication }) => publication.parent === database && publications.includes(publication.name),
   );
@@ -50,7 +55,10 @@ function sentColumns(table: Table, publishing: readonly Publishing[]): Column[] 
   );
   if (new Set(lists.map((list) => list.map(({ number }) => number).join())).size === 1) return lists[0];
   const name = `${table.schema.name}.${table.name}`;
-  throw new PgError('feature_not_supported', `cannot use different column lists for table "${name}" in different publications`);
+  throw new PgError(
+    'feature_not_supported',
+    `cannot use different column lists for table "${name}" in different publications`,
+  );
 }
 
 /** By today's grants, so that a REVOKE holds for the backlog too. What has since been dropped goes by those of its time. */

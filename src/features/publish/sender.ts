@@ -50,7 +50,12 @@ export class Sender implements Output {
   }
 
   /** Resolves once the client has ended the stream. The caller has the slot. */
-  static async during(link: ReplicationLink, slot: Slot, start: number, work: (sender: Sender) => Promise<void>): Promise<void> {
+  static async during(
+    link: ReplicationLink,
+    slot: Slot,
+    start: number,
+    work: (sender: Sender) => Promise<void>,
+  ): Promise<void> {
     const sender = new Sender(link, slot, start);
     const { stop, session } = sender;
     const cancelled = session.signal;
@@ -80,7 +85,7 @@ export class Sender implements Output {
 
   async stream(decoder: EntryDecoder): Promise<never> {
     const log = this.session.sessions.pod.durableLog;
-    for (let told = -1; ; ) {
+    for (let told = -1; ;) {
       if (this.slot.lost) throw slotIsLost(this.slot);
       decoder.check();
       const { end } = log;
@@ -142,7 +147,7 @@ export class Sender implements Output {
   }
 
   private async listen(): Promise<void> {
-    for (let message; (message = await this.channel.receive(this.signal)); ) {
+    for (let message; (message = await this.channel.receive(this.signal));) {
       this.heardAt = Date.now();
       if (message[0] !== STATUS.type) continue;
       if (message.length < STATUS.bytes) throw new PgError('protocol_violation', 'insufficient data left in message');
@@ -158,6 +163,9 @@ export class Sender implements Output {
     const [limit, silence] = [Number(settings.raw('wal_sender_timeout')), Date.now() - this.heardAt];
     if (limit === 0 || silence < limit / 2) return;
     if (silence < limit) return this.sendKeepalive(true);
-    sessions.terminate(pid, new PgError('connection_failure', 'terminating walsender process due to replication timeout'));
+    sessions.terminate(
+      pid,
+      new PgError('connection_failure', 'terminating walsender process due to replication timeout'),
+    );
   }
 }

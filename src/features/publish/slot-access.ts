@@ -33,7 +33,10 @@ export async function createSlot(
     throw new PgError('active_sql_transaction', message);
   }
   const description = { name, plugin, temporary, database: env.database.id, activePid: env.pid };
-  return keptBySession(await pod.durableLog.createSlot({ ...description, wants: 'published' }, readers, env.signal), context);
+  return keptBySession(
+    await pod.durableLog.createSlot({ ...description, wants: 'published' }, readers, env.signal),
+    context,
+  );
 }
 
 /** A temporary slot stays its session's, and goes with it. */
@@ -59,7 +62,10 @@ export function requireReadable(slot: Slot, { database }: Environment): void {
   if (slot.plugin !== PLUGIN)
     throw new PgError('object_not_in_prerequisite_state', `replication slot "${slot.name}" belongs to a standby`);
   if (slot.database !== database.id)
-    throw new PgError('object_not_in_prerequisite_state', `replication slot "${slot.name}" was not created in this database`);
+    throw new PgError(
+      'object_not_in_prerequisite_state',
+      `replication slot "${slot.name}" was not created in this database`,
+    );
   if (slot.lost) throw slotIsLost(slot);
 }
 

@@ -53,8 +53,9 @@ export class Applier {
     await this.inTransaction(async (transaction) => {
       const deadline = performance.now() + BATCH_MS;
       let progress = before;
-      for (let message: Message | undefined = first; message; ) {
-        const time = message.kind === KEEPALIVE ? progress.time : await this.applyEntry(json<Entry>(message), transaction);
+      for (let message: Message | undefined = first; message;) {
+        const time =
+          message.kind === KEEPALIVE ? progress.time : await this.applyEntry(json<Entry>(message), transaction);
         progress = { ...progress, time, position: Math.max(progress.position, message.position) };
         message = performance.now() < deadline && this.isNextWhole() ? await this.stream.next() : undefined;
       }
@@ -80,7 +81,7 @@ export class Applier {
 
   private async *rowsOf(rows: LoggedRows): AsyncGenerator<Row[]> {
     if (!isBulk(rows)) return yield unpackRows(rows);
-    for (let count = 0; count < rows.count; ) {
+    for (let count = 0; count < rows.count;) {
       const message = await this.nextOfSubstance();
       if (message.kind !== MESSAGE.page) throw outOfTurn(message);
       const page = unpackRows(json<PackedRow[]>(message));

@@ -45,10 +45,17 @@ export class PrimaryStream {
     this.frames = new FrameReader(socket, FRAMING, address, signal);
     this.applied = progress?.position ?? 0;
     const system = progress ? `, system ${quoteLiteral(progress.systemId)}` : '';
-    socket.write(frame('Q', Buffer.from(`${COMMAND} ${slot} ${lsnText(this.applied)} (format '${POD_FORMAT}'${system})\0`)));
+    socket.write(
+      frame('Q', Buffer.from(`${COMMAND} ${slot} ${lsnText(this.applied)} (format '${POD_FORMAT}'${system})\0`)),
+    );
   }
 
-  static async open(address: SourceAddress, state: StandbyState, dialling: AbortSignal, signal: AbortSignal): Promise<PrimaryStream> {
+  static async open(
+    address: SourceAddress,
+    state: StandbyState,
+    dialling: AbortSignal,
+    signal: AbortSignal,
+  ): Promise<PrimaryStream> {
     const { openPostgres } = await import('../../connectors/postgres/postgres-client.js');
     const startupOptions = `${address.startupOptions ?? ''} -c wal_sender_timeout=${address.stallSeconds * 1000} -c client_encoding=UTF8`;
     const client = await openPostgres({ ...address, startupOptions }, dialling, { replication: true });
@@ -108,7 +115,12 @@ export class PrimaryStream {
   }
 
   private failure(body: Buffer): PgError {
-    const fields = new Map(body.toString().split('\0').map((field) => [field[0], field.slice(1)]));
+    const fields = new Map(
+      body
+        .toString()
+        .split('\0')
+        .map((field) => [field[0], field.slice(1)]),
+    );
     const code = fields.get('C') ?? '08006';
     // Postgres takes the command for SQL.
     if (code === '42601') return new PgError('wrong_object_type', `server "${this.address.name}" is not a Didget pod`);

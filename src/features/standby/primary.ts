@@ -4,7 +4,14 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Catalog, Table } from '../../didgets/catalog.js';
 import { packMark } from '../../didgets/durable-log/durable-log.js';
-import { catalogAfter, isBulk, loggedFields, packRows, type PlacedEntry, type Slot } from '../../didgets/durable-log/index.js';
+import {
+  catalogAfter,
+  isBulk,
+  loggedFields,
+  packRows,
+  type PlacedEntry,
+  type Slot,
+} from '../../didgets/durable-log/index.js';
 import { writeTableFile } from '../../didgets/durable-log/replay.js';
 import { POD_FORMAT } from '../../didgets/pod-format.js';
 import type { Pod } from '../../didgets/pod.js';
@@ -36,12 +43,19 @@ function requireRightToAll(catalog: Catalog, role: number): void {
 /** A standby may be the only good copy of what its primary has lost, so it is never made to follow another history. */
 async function requireSameHistory(pod: Pod, options: ReadonlyMap<string, string>, position: number): Promise<void> {
   const refuse = (message: string): PgError =>
-    new PgError('object_not_in_prerequisite_state', message, { hint: 'Promote the standby to keep what it has, or start a new one.' });
-  if (pod.durableLog.isStandby) throw new PgError('feature_not_supported', 'a standby cannot have a standby of its own');
+    new PgError('object_not_in_prerequisite_state', message, {
+      hint: 'Promote the standby to keep what it has, or start a new one.',
+    });
+  if (pod.durableLog.isStandby)
+    throw new PgError('feature_not_supported', 'a standby cannot have a standby of its own');
   if (options.get('format') !== String(POD_FORMAT))
-    throw new PgError('feature_not_supported', `the primary has format ${POD_FORMAT}, and a standby must have the same`);
+    throw new PgError(
+      'feature_not_supported',
+      `the primary has format ${POD_FORMAT}, and a standby must have the same`,
+    );
   if (!options.has('system')) return;
-  if (options.get('system') !== (await pod.durableLog.systemId())) throw refuse('the primary is not the pod that this standby copied');
+  if (options.get('system') !== (await pod.durableLog.systemId()))
+    throw refuse('the primary is not the pod that this standby copied');
   if (position > pod.durableLog.end) throw refuse(`the standby, at ${lsnText(position)}, is ahead of its primary`);
 }
 
@@ -94,7 +108,12 @@ async function sendCopy(pod: Pod, snapshot: Transaction, sender: Sender): Promis
   const position = sender.sent;
   sender.send(position, (out) => out.text(MESSAGE.copy));
   const marks = pod.counterMarks(catalog).map(packMark);
-  const copied: Copied = { systemId: await pod.durableLog.systemId(), time: Date.now(), records: catalog.everything(), marks };
+  const copied: Copied = {
+    systemId: await pod.durableLog.systemId(),
+    time: Date.now(),
+    records: catalog.everything(),
+    marks,
+  };
   await pod.withScratch(async (folder) => {
     const ids = catalog.all('table').flatMap(({ id, storedOn }) => (storedOn ? [] : id));
     const fileOf = (id: number): string => join(folder, `${id}.parquet`);
@@ -134,7 +153,11 @@ class EntrySender implements EntryDecoder {
     for (const operation of entry.operations) {
       this.catalog = catalogAfter(operation, this.catalog);
       if (!('rows' in operation) || !isBulk(operation.rows)) continue;
-      for await (const page of pod.durableLog.reader.rowsOf(operation.rows, loggedFields(operation, this.catalog), from)) {
+      for await (const page of pod.durableLog.reader.rowsOf(
+        operation.rows,
+        loggedFields(operation, this.catalog),
+        from,
+      )) {
         sendJson(sender, position, MESSAGE.page, packRows(page));
         await sender.pause();
       }

@@ -38,7 +38,8 @@ export class Receiver {
     if (this.sessions.pod.durableLog.isStandby) this.running = this.run();
     return {
       stop: () => {
-        for (const each of [this.connecting, this.life]) each.abort(new PgError('admin_shutdown', 'the server is stopping'));
+        for (const each of [this.connecting, this.life])
+          each.abort(new PgError('admin_shutdown', 'the server is stopping'));
         return this.running;
       },
     };
@@ -88,7 +89,12 @@ export class Receiver {
   private async receive(): Promise<never> {
     const { pod, log } = this.sessions;
     const state = standbyStateOf(pod)!;
-    const stream = await PrimaryStream.open(primaryAddress(pod, state.primary), state, this.connecting.signal, this.life.signal);
+    const stream = await PrimaryStream.open(
+      primaryAddress(pod, state.primary),
+      state,
+      this.connecting.signal,
+      this.life.signal,
+    );
     const client = pod.connect('the standby');
     const applier = new Applier(pod, client, stream, this.life.signal);
     this.stream = stream;

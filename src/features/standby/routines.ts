@@ -34,7 +34,11 @@ function lastReceived(env: Environment): string | undefined {
 export const standbyRoutines = [
   sessionFunction('pg_is_in_recovery() -> bool', (env) => podOf(env).durableLog.isStandby, VOLATILE),
   sessionFunction('pg_is_wal_replay_paused() -> bool', (env) => (requireStandby(env), false), VOLATILE),
-  sessionFunction('pg_last_xact_replay_timestamp() -> timestamptz', (env) => timestampOf(progressOf(env)?.time), VOLATILE),
+  sessionFunction(
+    'pg_last_xact_replay_timestamp() -> timestamptz',
+    (env) => timestampOf(progressOf(env)?.time),
+    VOLATILE,
+  ),
   sessionFunction('pg_last_wal_receive_lsn() -> pg_lsn', lastReceived, VOLATILE),
   sessionFunction(
     'pg_last_wal_replay_lsn() -> pg_lsn',
@@ -45,13 +49,18 @@ export const standbyRoutines = [
     VOLATILE,
   ),
   // It always waits, since there is little to wait for.
-  functionWithEffects('pg_promote(wait bool = true, wait_seconds int4 = 60) -> bool', { strict: true }, async (context) => {
-    if (!context.env.user.superuser) throw new PgError('insufficient_privilege', 'permission denied for function pg_promote');
-    if (!requireStandby(context.env).progress)
-      throw new PgError('object_not_in_prerequisite_state', 'the standby has no copy of its primary yet');
-    await receiverOf(sessionsOf(context)).promote();
-    return true;
-  }),
+  functionWithEffects(
+    'pg_promote(wait bool = true, wait_seconds int4 = 60) -> bool',
+    { strict: true },
+    async (context) => {
+      if (!context.env.user.superuser)
+        throw new PgError('insufficient_privilege', 'permission denied for function pg_promote');
+      if (!requireStandby(context.env).progress)
+        throw new PgError('object_not_in_prerequisite_state', 'the standby has no copy of its primary yet');
+      await receiverOf(sessionsOf(context)).promote();
+      return true;
+    },
+  ),
 ];
 
 function statusRows(env: Environment): NamedRow[] {
@@ -75,7 +84,15 @@ function statusRows(env: Environment): NamedRow[] {
   ];
 }
 
-const COLUMNS = { source: T.text, state: T.text, lag: T.interval, position: T.text, last_commit: T.timestamptz, slot: T.text, error: T.text };
+const COLUMNS = {
+  source: T.text,
+  state: T.text,
+  lag: T.interval,
+  position: T.text,
+  last_commit: T.timestamptz,
+  slot: T.text,
+  error: T.text,
+};
 
 export const STANDBY_STATUS: DidgetsRelation = {
   number: 56,

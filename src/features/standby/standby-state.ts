@@ -35,7 +35,8 @@ export interface StandbyState {
   readonly progress?: Progress;
 }
 
-export const standbyStateOf = (pod: Pod): StandbyState | undefined => pod.durableLog.state.get<StandbyState>(LOCAL_KEYS.standby);
+export const standbyStateOf = (pod: Pod): StandbyState | undefined =>
+  pod.durableLog.state.get<StandbyState>(LOCAL_KEYS.standby);
 
 export const primaryName = ({ options }: Primary): string => options.pod ?? `${options.host}:${options.port}`;
 
@@ -43,12 +44,20 @@ export const primaryName = ({ options }: Primary): string => options.pod ?? `${o
 export async function becomeStandby(pod: Pod, source: string): Promise<void> {
   const old = standbyStateOf(pod);
   if (!old && !isEmpty(pod.catalog)) {
-    throw new PgError('object_not_in_prerequisite_state', `pod "${pod.path}" has contents of its own, and cannot become a standby`, {
-      hint: 'Name a new pod with --pod. Serve one that was promoted without --standby-of.',
-    });
+    throw new PgError(
+      'object_not_in_prerequisite_state',
+      `pod "${pod.path}" has contents of its own, and cannot become a standby`,
+      {
+        hint: 'Name a new pod with --pod. Serve one that was promoted without --standby-of.',
+      },
+    );
   }
   const slot = old?.slot ?? `standby_${randomBytes(6).toString('hex')}`;
-  await pod.durableLog.state.set(LOCAL_KEYS.standby, { ...old, slot, primary: readPrimary(pod, source) } satisfies StandbyState);
+  await pod.durableLog.state.set(LOCAL_KEYS.standby, {
+    ...old,
+    slot,
+    primary: readPrimary(pod, source),
+  } satisfies StandbyState);
 }
 
 /** But for what every pod begins with, and what joining a domain has added. */
@@ -80,6 +89,8 @@ function readPrimary(pod: Pod, source: string): Primary {
 export function primaryAddress(pod: Pod, primary: Primary): SourceAddress {
   const { options, user = DEFAULTS.user, sealedPassword } = primary;
   const name = primaryName(primary);
-  const login = options.pod ? memberLogin(pod, options.pod) : { user, password: sealedPassword && unsealPassword(pod, sealedPassword, name) };
+  const login = options.pod
+    ? memberLogin(pod, options.pod)
+    : { user, password: sealedPassword && unsealPassword(pod, sealedPassword, name) };
   return sourceAddress('postgres', name, { application_name: 'standby', ...options }, login);
 }

@@ -160,7 +160,10 @@ const DEFINITIONS: readonly SettingDefinition[] = [
   fixed('max_wal_size', '1GB', NO_EFFECT),
   fixed('wal_segment_size', '16MB', NO_EFFECT),
   fixed('data_directory_mode', '0700', NO_EFFECT),
-  { ...whole('max_slot_wal_keep_size', 1024, 'How far a slot may fall behind. ALTER SYSTEM sets it.', 'MB', -1), context: 'internal' },
+  {
+    ...whole('max_slot_wal_keep_size', 1024, 'How far a slot may fall behind. ALTER SYSTEM sets it.', 'MB', -1),
+    context: 'internal',
+  },
   whole('wal_sender_timeout', 60_000, 'The longest silence of a replication client.', 'ms'),
   fixed('autovacuum', 'off', 'A pod needs no vacuum.'),
   fixed('track_counts', 'off', 'Table activity is not counted.'),

@@ -72,7 +72,9 @@ export class SessionSettings implements Settings {
     const key = name.toLowerCase();
     if (key === 'is_superuser') return this.owner.isSuperuser() ? 'on' : 'off';
     const definition = SETTINGS.get(key);
-    return definition || this.customNames.has(key) ? withUnit(this.owner.ofServer(key) ?? this.raw(key), definition?.unit) : undefined;
+    return definition || this.customNames.has(key)
+      ? withUnit(this.owner.ofServer(key) ?? this.raw(key), definition?.unit)
+      : undefined;
   }
 
   set(name: string, value: string | null, local: boolean): void {

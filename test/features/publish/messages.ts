@@ -16,7 +16,8 @@ export function describeMessages(messages: Buffer[]) {
     const kind = String.fromCharCode(bytes[0]);
     if (kind === 'B' || kind === 'C') return `${kind} ${bytes.length}`;
     if (kind === 'Y') return (int32(), `Y ${string()}.${string()}`);
-    if (kind === 'T') return `T ${Array.from({ length: [int32(), byte()][0] as number }, () => names.get(int32())).sort()}`;
+    if (kind === 'T')
+      return `T ${Array.from({ length: [int32(), byte()][0] as number }, () => names.get(int32())).sort()}`;
     const id = int32();
     if (kind === 'R') {
       names.set(id, `${string()}.${string()}`);

@@ -87,7 +87,18 @@ function printerOf(stored: StoredSql, place: Place, env: Environment): () => str
   return () => printScalar(bound, env, { qualify: 'always' });
 }
 
-const HOLDERS = ['table', 'view', 'index', 'schema', 'type', 'words', 'routine', 'sqlTrigger', 'policy', 'published'] as const;
+const HOLDERS = [
+  'table',
+  'view',
+  'index',
+  'schema',
+  'type',
+  'words',
+  'routine',
+  'sqlTrigger',
+  'policy',
+  'published',
+] as const;
 
 /** Carries out `rename`, and prints all the stored SQL that names any of these Didgets again. */
 export async function keepingReferences(

@@ -2,7 +2,15 @@
 
 import type { Column, Table } from '../../../didgets/catalog.js';
 import { columnType } from '../../../didgets/record-types.js';
-import type { CheckConstraint, Constraint, ForeignKeyConstraint, IndexDidget, IndexKey, KeyConstraint, StoredSql } from '../../../didgets/records.js';
+import type {
+  CheckConstraint,
+  Constraint,
+  ForeignKeyConstraint,
+  IndexDidget,
+  IndexKey,
+  KeyConstraint,
+  StoredSql,
+} from '../../../didgets/records.js';
 import type { RemoteRule, RemoteStorage } from '../../../didgets/remote-storage.js';
 import type { StatementContext } from '../../../executor/statement.js';
 import { bindStoredScalar } from '../../../planner/bind/index.js';

@@ -81,7 +81,12 @@ function writeSelect(printer: Printer, query: Select, sources: SourceNames, outp
   query.targets.slice(0, query.columns.length).forEach((target, at) => {
     out.write(at === 0 ? ' ' : ', ');
     if (at > 0 && !startsOnNewLine(printer, target.expression)) out.clause('', HALF_INDENT);
-    writeTarget(printer, target, output.names?.[at] ?? (query.columns[at].name || UNNAMED), output.namesMatter ?? false);
+    writeTarget(
+      printer,
+      target,
+      output.names?.[at] ?? (query.columns[at].name || UNNAMED),
+      output.namesMatter ?? false,
+    );
   });
   query.from.forEach((source, at) => {
     if (at > 0) out.write(',');
