@@ -17,16 +17,22 @@ export async function sendCopy(
     work.catch((error: Error) => Promise.reject(translate(error)));
   const ended = finished(stream);
   ended.catch(() => undefined);
+  // After the server's error the library has no connection, yet its stream still looks open and may hold chunks.
+  let isRefused = false;
+  stream.once('error', () => {
+    isRefused = true;
+    (stream as unknown as { chunks: unknown[] }).chunks = [];
+  });
   try {
     for await (const chunk of chunks) {
-      if (stream.destroyed || stream.errored) break;
+      if (isRefused) break;
       if (!stream.write(chunk)) await watchdog.wait(() => translated(once(stream, 'drain')));
     }
   } catch (error) {
-    stream.destroy(new Error('the rows were withdrawn'));
+    if (!isRefused) stream.destroy(new Error('the rows were withdrawn'));
     throw error;
   }
-  stream.end();
+  if (!isRefused) stream.end();
   await watchdog.wait(() => translated(ended));
   return stream.rowCount;
 }
