@@ -1,3 +1,4 @@
+import { orderTestOf } from '../types/order-tests.js';
 import type { Environment } from '../catalog/environment.js';
 import { elementOf } from '../engine/physical-type.js';
 import { javaScriptOf } from '../functions/registry/implementation.js';
@@ -24,15 +25,6 @@ export type Evaluator = (inputs: Inputs) => Value;
 
 /** Thrown while compiling, at the first part that only the engine can evaluate. */
 class NeedsEngine extends Error {}
-
-const ORDER_TESTS: Readonly<Record<string, ((order: number) => boolean) | undefined>> = {
-  '=': (order) => order === 0,
-  '<>': (order) => order !== 0,
-  '<': (order) => order < 0,
-  '<=': (order) => order <= 0,
-  '>': (order) => order > 0,
-  '>=': (order) => order >= 0,
-};
 
 /**
  * Compiles an expression to JavaScript, for routines that evaluate it a row at a time: a call to the engine costs as
@@ -158,7 +150,7 @@ function crossTypeComparison(
   { kind, name, args }: Routine,
   env: Environment,
 ): ((...args: Value[]) => Value) | undefined {
-  const test = kind === 'operator' && args.length === 2 ? ORDER_TESTS[name] : undefined;
+  const test = kind === 'operator' && args.length === 2 ? orderTestOf(name) : undefined;
   if (!test || args[0].oid === args[1].oid || !'NS'.includes(args[0].category)) return undefined;
   const wider = castRule(args[0], args[1])?.context === 'implicit' && args[1].kind !== 'name' ? args[1] : args[0];
   const [left, right] = args.map((type) => conversion(type, wider, false, env));

@@ -1,3 +1,4 @@
+import { ORDER_TESTS } from '../../types/order-tests.js';
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
@@ -9,15 +10,6 @@ import { fixedPointsOf, formulaOf, isLeaf, isPresentSql } from '../numeric/formu
 import { comparedWithSubquery } from '../numeric/subquery-values.js';
 import { operator } from '../registry/define.js';
 import type { Lowering, Routine } from '../registry/routine.js';
-
-const TESTS: Record<string, (order: number) => boolean> = {
-  '=': (order) => order === 0,
-  '<>': (order) => order !== 0,
-  '<': (order) => order < 0,
-  '<=': (order) => order <= 0,
-  '>': (order) => order > 0,
-  '>=': (order) => order >= 0,
-};
 
 const ALONE =
   'bool numeric bpchar char bytea uuid date time timetz timestamp timestamptz interval jsonb inet oid tid pg_lsn oidvector anyenum anyarray record'.split(
@@ -61,7 +53,7 @@ function byEstimates(
 
 function sameType(type: string, name: string): Routine {
   return operator(`${type} ${name} ${type} -> bool`, {
-    prepare: (site) => (left: Value, right: Value) => TESTS[name](compareValues(site.argTypes[0], left, right)),
+    prepare: (site) => (left: Value, right: Value) => ORDER_TESTS[name](compareValues(site.argTypes[0], left, right)),
     lower: (args, lowering) => lowerComparison(name, args, lowering),
   });
 }
@@ -72,7 +64,7 @@ function crossType(left: string, right: string, wider: PgType, name: string): Ro
       const widened = args.map((arg) => lowering.cast(arg, wider));
       const [first, second] = widened.map((arg) => arg.constant ?? undefined);
       if (first === undefined || second === undefined) return lowerComparison(name, widened, lowering);
-      return lowering.literal(TESTS[name](compareValues(wider, first, second)), T.bool);
+      return lowering.literal(ORDER_TESTS[name](compareValues(wider, first, second)), T.bool);
     },
   });
 }
@@ -82,7 +74,7 @@ function byEquality(left: string, name: string, right: string): Routine {
 }
 
 export function comparisonEntries(): Routine[] {
-  const ordered = Object.keys(TESTS).flatMap((name) => [
+  const ordered = Object.keys(ORDER_TESTS).flatMap((name) => [
     ...ALONE.map((type) => sameType(type, name)),
     ...FAMILIES.flatMap((family) =>
       family.flatMap((left, i) =>

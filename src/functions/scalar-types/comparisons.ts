@@ -1,21 +1,13 @@
+import { ORDER_TESTS } from '../../types/order-tests.js';
 import { esql, joinSql } from '../../engine/engine-sql.js';
 import { compareValues } from '../../types/compare.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, operator } from '../registry/define.js';
 import type { Routine } from '../registry/routine.js';
 
-const TESTS: Readonly<Record<string, (order: number) => boolean>> = {
-  '=': (order) => order === 0,
-  '<>': (order) => order !== 0,
-  '<': (order) => order < 0,
-  '<=': (order) => order <= 0,
-  '>': (order) => order > 0,
-  '>=': (order) => order >= 0,
-};
-
 /** The six comparisons of a type that has a codec, by its sort key. */
 export function comparisonsOf(type: string): Routine[] {
-  return Object.entries(TESTS).map(([name, test]) =>
+  return Object.entries(ORDER_TESTS).map(([name, test]) =>
     operator(`${type} ${name} ${type} -> bool`, {
       prepare: (site) => (left: Value, right: Value) => test(compareValues(site.argTypes[0], left, right)),
       lower(args, lowering) {

@@ -1,5 +1,6 @@
 /** The array routines that work on arrays of several dimensions. Any other takes its argument as a plain array. */
 
+import { ORDER_TESTS, orderTestOf } from '../../types/order-tests.js';
 import { compareValues } from '../../types/compare.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import type { PgType } from '../../types/pg-type.js';
@@ -31,16 +32,6 @@ const OF_SHAPE: Readonly<Record<string, ReturnType<typeof ofDimension> | undefin
 /** These see only the elements. */
 const OF_ELEMENTS = new Set(['unnest', 'cardinality', 'array_to_string', '@>', '<@', '&&']);
 
-/** Whether each comparison holds, given the order of its operands. */
-const OF_ORDER: Readonly<Record<string, ((order: number) => boolean) | undefined>> = {
-  '=': (order) => order === 0,
-  '<>': (order) => order !== 0,
-  '<': (order) => order < 0,
-  '<=': (order) => order <= 0,
-  '>': (order) => order > 0,
-  '>=': (order) => order >= 0,
-};
-
 function computation(routine: Routine): Computation {
   const { name } = routine;
   const ofShape = OF_SHAPE[name];
@@ -50,7 +41,7 @@ function computation(routine: Routine): Computation {
       if (ofShape)
         return (held: Value, number: number, reverse?: boolean) =>
           ofShape(read(types[0], held).dimensions, number, reverse);
-      const holds = OF_ORDER[name];
+      const holds = orderTestOf(name);
       if (holds) return (left: Value, right: Value) => holds(compareValues(types[0], left, right));
       const plain = javaScriptOf(routine, { ...site, argTypes: types.map(flatType) })!;
       return (...args: Value[]) => {
@@ -70,7 +61,7 @@ export function onShapedArrays(routine: Routine): Routine | undefined {
   if (
     schema !== 'pg_catalog' ||
     args.at(0)?.name !== 'anyarray' ||
-    !(name in OF_SHAPE || name in OF_ORDER || OF_ELEMENTS.has(name))
+    !(name in OF_SHAPE || name in ORDER_TESTS || OF_ELEMENTS.has(name))
   )
     return undefined;
   if (!VARIANTS.has(routine)) VARIANTS.set(routine, { ...routine, implementation: computed(computation(routine)) });
