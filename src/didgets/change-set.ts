@@ -50,6 +50,14 @@ export interface KeyMatch {
   readonly keys: Stage;
 }
 
+/** An update of at most one row, as SQL over the table's physical columns. See `direct-update.ts`. */
+export interface DirectUpdate {
+  readonly table: Table;
+  readonly where: EngineSql;
+  /** By column number, in the column's own physical type. */
+  readonly values: ReadonlyMap<number, EngineSql>;
+}
+
 export type RowChange = Extract<ChangeSet, { op: 'update' | 'delete' }>;
 
 /** What the write path needs from the planner, which lies above it. */

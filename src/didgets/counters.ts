@@ -19,6 +19,8 @@ interface Counter {
   called: boolean;
   /** How many more values the last mark covers, for the sequence with these parameters. */
   covered: number;
+  /** How far the last mark ran ahead, and when it was made, by `performance.now()`. */
+  lastMark?: { readonly ahead: number; readonly at: number };
   limits?: Limits;
 }
 
@@ -34,6 +36,8 @@ const DIDGET_IDS = -1;
 const ROW_KEYS = -2;
 /** A mark runs this far ahead, so that most commits need not store one. A crash skips what is left. */
 const AHEAD = { sequence: 32, ids: 1024, rowKeys: 2 ** 20 };
+/** A sequence that uses its mark up within this time gets one that runs twice as far, up to a limit. */
+const BUSY_SEQUENCE = { ms: 250, ahead: 1024 };
 const LAST_OID = 2 ** 32 - 1;
 
 export function counterId({ id, counter }: SequenceDidget): number {
@@ -87,9 +91,9 @@ export class Counters implements Sequences {
       counter.covered = 0;
     }
     if (counter.covered-- === 0) {
-      const ahead = value + increment * BigInt(AHEAD.sequence);
+      counter.covered = nextReach(counter);
+      const ahead = value + increment * BigInt(counter.covered);
       this.mark(counterId(sequence), ahead > max ? max : ahead < min ? min : ahead, true);
-      counter.covered = AHEAD.sequence;
     }
     counter.called = true;
     return (counter.value = value);
@@ -177,4 +181,13 @@ export class Counters implements Sequences {
   private mark(id: number, value: bigint, called: boolean): void {
     this.unsavedMarks.set(id, { id, value, called, stamp: ++this.lastStamp });
   }
+}
+
+/** How many values the mark that a sequence is about to get should cover. */
+function nextReach(counter: Counter): number {
+  const [last, at] = [counter.lastMark, performance.now()];
+  const isBusy = last !== undefined && at - last.at < BUSY_SEQUENCE.ms;
+  const ahead = isBusy ? Math.min(last.ahead * 2, BUSY_SEQUENCE.ahead) : AHEAD.sequence;
+  counter.lastMark = { ahead, at };
+  return ahead;
 }

@@ -1,3 +1,4 @@
+import type { DirectUpdate } from './change-set.js';
 import type { LogCapture } from './durable-log/capture.js';
 import { EngineSql } from '../engine/engine-sql.js';
 import type { ScalarUdfs } from '../engine/operand.js';
@@ -114,6 +115,8 @@ export interface Transaction {
 
   /** Checks and applies one statement's changes, with the actions of foreign keys. */
   write(changes: readonly ChangeSet[], rules: ConstraintCompiler): Promise<void>;
+  /** False when it has changed nothing, and a change set must do it. The caller has the table's lock. */
+  updateDirectly(update: DirectUpdate): Promise<boolean>;
   /** Checks the rows a table has against one constraint, unique index or NOT NULL column. */
   validate(
     table: Table,

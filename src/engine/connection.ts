@@ -1,3 +1,4 @@
+import { PreparedStatements } from './prepared-statements.js';
 import duckdb, { type Connection, type DataChunk, type Result } from '@duckdb/node-bindings';
 import { tmpdir } from 'node:os';
 import { PgError } from '../types/pg-error.js';
@@ -49,6 +50,7 @@ export class EngineConnection {
   failed = false;
 
   private readonly mutex = new FairQueue(1);
+  private readonly prepared = new PreparedStatements();
   private handle: Connection | undefined;
   private stream: LiveStream | undefined;
   private streamBuffer = STREAM_BUFFER.fixedWidth;
@@ -65,10 +67,12 @@ export class EngineConnection {
   }
 
   /** Runs one or more statements. The result is that of the first SELECT among them. */
-  run({ text: sql }: EngineSql): Promise<StoredResult> {
-    return this.exclusively(
-      async (handle) => new StoredResult(await this.cancellable(sql, () => duckdb.query(handle, sql))),
-    );
+  run(sql: EngineSql): Promise<StoredResult> {
+    return this.exclusively(async (handle) => {
+      const work = (): Promise<Result> =>
+        sql.is('preparable') ? this.prepared.run(handle, sql) : duckdb.query(handle, sql.text);
+      return new StoredResult(await this.cancellable(sql.text, work));
+    });
   }
 
   /** Starts a query whose rows are computed as they are read. */
@@ -199,6 +203,7 @@ export class EngineConnection {
     this.interruptWork?.();
     return this.mutex.run(async () => {
       if (this.handle) await this.restart(this.handle);
+      if (lost ?? this.closed) this.prepared.clear();
       this.stream = undefined;
       this.lost = lost;
       this.failed = lost !== undefined;

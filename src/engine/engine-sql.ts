@@ -17,6 +17,10 @@ export const Fact = {
   fallible: 16,
   /** Makes rows that no table holds, by a series, a list or recursion. */
   makesRows: 32,
+  /** Calls a scalar UDF, whose handle lasts for one statement. */
+  callsJavaScript: 64,
+  /** One statement whose plan does not depend on its strings, so that the plan may be kept. It is not handed up. */
+  preparable: 128,
 } as const;
 
 export type FactName = keyof typeof Fact;
@@ -51,7 +55,7 @@ export class EngineSql {
       const part = parts[at];
       if (part instanceof EngineSql) {
         text += part.text;
-        facts |= part.facts;
+        facts |= part.facts & ~Fact.preparable;
         tables = union(tables, part.tables);
       } else {
         text += String(part);
@@ -79,6 +83,15 @@ export class EngineSql {
     const parts = this.parts.map((part) => (part instanceof EngineSql ? part.replacing(pieces) : part));
     const isSame = parts.every((part, at) => part === this.parts[at]);
     return isSame ? this : new EngineSql(this.written, parts, this.facts, this.tables);
+  }
+
+  /** The text with a parameter for each string constant, whose values it adds to `strings`. */
+  parameterised(strings: string[]): string {
+    let text = this.written[0];
+    this.parts.forEach((part, at) => {
+      text += (part instanceof EngineSql ? part.parameterised(strings) : String(part)) + this.written[at + 1];
+    });
+    return text;
   }
 
   equals(other: EngineSql): boolean {
@@ -113,6 +126,18 @@ export class EngineSql {
   /** A plain string would lose the facts. */
   [Symbol.toPrimitive](): never {
     throw new TypeError(`engine SQL was used as a string: ${this.text.slice(0, 80)}`);
+  }
+}
+
+/** A string in quotes. */
+export class StringConstant extends EngineSql {
+  constructor(private readonly value: string) {
+    super([`'${value.replaceAll("'", "''")}'`]);
+  }
+
+  override parameterised(strings: string[]): string {
+    // A cast that stood right on the parameter would make the engine plan the statement again for each value.
+    return `(CAST($${strings.push(this.value)} AS VARCHAR) || '')`;
   }
 }
 

@@ -1,3 +1,4 @@
+import { StringConstant } from './engine-sql.js';
 import type { PgType } from '../types/pg-type.js';
 import { SQL_STATES, type Condition } from '../types/sql-state.js';
 import { TIMESTAMP_INFINITY, type Interval, type Value } from '../types/value.js';
@@ -7,9 +8,9 @@ import { esql, joinSql, joinSqlOr, type EngineSql } from './engine-sql.js';
 import { elementOf, physicalType, storageOf } from './physical-type.js';
 
 export function quoteString(text: string): EngineSql {
-  const quoted = `'${text.replaceAll("'", "''")}'`;
+  const quoted = new StringConstant(text);
   // The engine reads SQL as a C string, which a zero byte would cut short.
-  return esql`${text.includes('\0') ? `(${quoted.replaceAll('\0', "' || chr(0) || '")})` : quoted}`;
+  return text.includes('\0') ? esql`(${quoted.text.replaceAll('\0', "' || chr(0) || '")})` : quoted;
 }
 
 /** Engine SQL for a constant, of exactly `physicalType(type)`. */

@@ -98,7 +98,7 @@ export class UdfDispatcher {
           const list = type.kind === 'array';
           const name = resultFunction(storageOf(list ? elementOf(type) : type), list);
           // The engine knows that `abs` can fail, and so runs what holds it only on the rows that reach it.
-          return esql`${name}(abs(memory.main.udf_wait(${tickets})))`.marked('fallible');
+          return esql`${name}(abs(memory.main.udf_wait(${tickets})))`.marked('fallible').marked('callsJavaScript');
         };
         if (hasOwnFunction(returns)) return invoke(returns);
         const asJson = (result: Value): Value => JSON.stringify(textLeaves(result, returns));

@@ -28,9 +28,13 @@ interface Member {
   /** Works its rows out at the first call. Undefined when that needs the engine. */
   readonly evaluate: () => Row[] | undefined;
   rows?: Row[];
+  readonly leaveQueue: () => void;
   /** Set once another has taken its rows: whether they were committed. */
   outcome?: Promise<boolean>;
 }
+
+/** Ends the wait of a member whose rows another has taken. */
+const TAKEN = new Error('the rows are written by another statement');
 
 const waiting = new WeakMap<Pod, Set<Member>>();
 
@@ -45,6 +49,7 @@ export async function insertInGroup(bound: BoundStatement, context: StatementCon
   const self: Member = {
     key: `${change.table.id} ${version} ${[...change.values].join()}`,
     evaluate: () => (self.rows ??= constantRows(step.query, env)?.(context.parameters)),
+    leaveQueue: () => env.transaction.lockManager.endWait(env.transaction.lockOwner, TAKEN),
   };
   const members = waiting.get(pod) ?? new Set();
   waiting.set(pod, members);
@@ -58,8 +63,12 @@ export async function insertInGroup(bound: BoundStatement, context: StatementCon
   );
   members.delete(self);
   // Rows that another has committed must be reported, also when the wait ended in a timeout or a cancel.
-  if (await self.outcome) return self.rows!.length;
-  if (failure) throw failure;
+  if (await self.outcome) {
+    context.wroteNothing();
+    return self.rows!.length;
+  }
+  if (failure === TAKEN) await env.transaction.lockForWriting([change]);
+  else if (failure) throw failure;
   if (env.catalog.version !== version) return undefined;
 
   const others = self.outcome ? [] : [...members].filter(({ key, outcome }) => key === self.key && !outcome);
@@ -110,8 +119,10 @@ async function writeTogether(
     if (theirs && rows.length + theirs.length > MOST_ROWS) break;
     member.outcome = theirs ? outcome : Promise.resolve(false);
     rows.push(...(theirs ?? []));
+    if (theirs) member.leaveQueue();
   }
-  context.afterCommit(() => settle(true));
+  // The next group goes to the engine first, and these clients are answered while it works.
+  context.afterCommit(() => void setImmediate(settle, true));
   context.afterRollback(() => settle(false));
   try {
     await context.subtransaction(() => write(rows));

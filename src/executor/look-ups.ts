@@ -1,68 +1,114 @@
 /**
- * A look-up of one row by its key costs the engine less than a millisecond, and the passes and the emitter as much
- * again. So when the same bound query comes back, its engine SQL is kept, with a placeholder for each parameter.
+ * A look-up reads one row of one table by its key. That costs the engine less than a millisecond, and the passes and
+ * the emitter as much again. So a look-up skips the passes, none of which has work in it, and its SQL has no subquery.
+ * Where the SQL is the same for any parameters, it is kept with a placeholder for each.
  */
 
 import type { Catalog } from '../didgets/catalog.js';
+import { isPartitioned } from '../didgets/partitions.js';
 import { tagOf } from '../didgets/value-index/value-index.js';
-import { EngineSql, esql } from '../engine/engine-sql.js';
+import { esql, type EngineSql } from '../engine/engine-sql.js';
 import { literal } from '../engine/literal.js';
-import type { ScalarUdfs } from '../engine/operand.js';
-import { DuckDbEmitter } from '../planner/emit/duckdb/index.js';
-import { namesOneRow } from '../planner/rewrite/few-rows.js';
+import type { Operand } from '../engine/operand.js';
+import { runsInExecutor } from '../functions/registry/implementation.js';
+import { keysNamed } from '../planner/rewrite/few-rows.js';
 import { isFixed } from '../planner/rewrite/filters.js';
 import { conjuncts } from '../planner/tree/build.js';
 import type { Expression } from '../planner/tree/expression.js';
-import type { Query } from '../planner/tree/query.js';
+import type { Query, Select, TableSource } from '../planner/tree/query.js';
+import { findExpression, isVolatileCall } from '../planner/tree/traverse.js';
 import type { PgType, TypeKind } from '../types/pg-type.js';
+import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
 
-export interface Compiled {
-  readonly sql: EngineSql;
-  readonly types: readonly PgType[];
-  /** Whether it is sure to give few rows. */
-  readonly few: boolean;
+/** Over the table's physical columns. */
+export interface LookUp {
+  readonly table: TableSource['relation'];
+  readonly where: EngineSql;
+  readonly columns: readonly Operand[];
 }
 
-interface Template extends Compiled {
-  readonly catalog: Catalog;
+interface Template extends LookUp {
   readonly placeholders: readonly EngineSql[];
+  /** By parameter: whether it is an integer that is only compared, and so needs no cast. */
+  readonly isBare: readonly boolean[];
 }
 
 type Stored = readonly (PgType | undefined)[] | undefined;
 
+const INTEGERS: readonly TypeKind[] = ['int2', 'int4', 'int8'];
 /** No setting changes how a value of these is compared, and the emitter does not choose their form by their value. */
-const PLAIN_PARAMETERS = new Set<TypeKind>(['int2', 'int4', 'int8', 'text', 'varchar', 'uuid', 'date', 'bool']);
+const PLAIN_PARAMETERS = new Set<TypeKind>([...INTEGERS, 'text', 'varchar', 'uuid', 'date', 'bool']);
 
-/** A template is made at a query's second run, since most run only once. */
-const templates = new WeakMap<Query, Template | 'has run once' | 'has none'>();
+/** `table` is absent for a query that is no look-up. */
+const known = new WeakMap<Query, { catalog: Catalog; table?: TableSource; template?: Template }>();
 
-export function keptLookUp(query: Query, { env, parameters, parameterTypes }: StatementContext): Compiled | undefined {
-  const template = templates.get(query);
-  if (typeof template !== 'object' || template.catalog !== env.catalog) return undefined;
-  const values = template.placeholders.map((name, at) => [name, literal(parameters[at], parameterTypes[at])] as const);
-  return { sql: template.sql.replacing(new Map(values)), types: template.types, few: true };
+/** `stored` has the types of the columns that go into a table. */
+export function lookUpOf(query: Query, context: StatementContext, stored: Stored): LookUp | undefined {
+  if (query.kind !== 'select') return undefined;
+  const { catalog } = context.env;
+  if (known.get(query)?.catalog !== catalog) {
+    const table = tableLookedUp(query, catalog);
+    known.set(query, { catalog, table, template: table && templateOf(query, table, context, stored) });
+  }
+  const { table, template } = known.get(query)!;
+  if (template) return filled(template, context);
+  return table && { table: table.relation, ...statementEmitter(context).scan(query, table, stored) };
 }
 
-/** `rewritten` is what the passes have made of `query`. */
-export function keepIfLookUp(query: Query, rewritten: Query, context: StatementContext, stored: Stored): void {
-  const known = templates.get(query);
-  if (known === 'has none') return;
-  if (known === undefined) return void templates.set(query, 'has run once');
-  const isPlain = context.parameterTypes.every(({ kind, base }) => PLAIN_PARAMETERS.has(kind) && !base);
-  const template = isPlain && isLookUp(query, rewritten, context) && templateOf(query, context, stored);
-  templates.set(query, template || 'has none');
+function tableLookedUp(query: Select, catalog: Catalog): TableSource | undefined {
+  const [table] = query.from;
+  if (query.from.length !== 1 || table.kind !== 'table' || table.sample || query.barrier) return undefined;
+  if (query.ctes.length > 0 || query.orderBy.length > 0 || query.distinct) return undefined;
+  if (query.grouping ?? query.limit ?? query.offset) return undefined;
+  const { relation } = table;
+  if (relation.record.storedOn || isPartitioned(relation)) return undefined;
+  // With a value index, the pass that reads it is quicker than a scan of the key.
+  const isQuickToScan = (number: number | undefined): boolean => {
+    const { byValue } = tagOf(
+      catalog,
+      relation.columns.find((column) => column.number === number)!,
+    );
+    return !byValue || byValue.inOrder === true;
+  };
+  if (!keysNamed(query, table).some(({ keys }) => isQuickToScan(keys[0].column))) return undefined;
+  return expressionsOf(query).some((root) => findExpression(root, needsPassOrLayer)) ? undefined : table;
 }
 
-function isLookUp(query: Query, rewritten: Query, { env }: StatementContext): boolean {
-  if (query.kind !== 'select' || rewritten.kind !== 'select' || query.from.length !== 1) return false;
-  const [[table], [scanned]] = [query.from, rewritten.from];
-  if (table.kind !== 'table' || scanned.kind !== 'table' || scanned.relation !== table.relation) return false;
-  const hasValueIndexes = table.relation.columns.some((column) => tagOf(env.catalog, column).byValue);
-  if (table.sample || (hasValueIndexes && scanned.byValue?.way !== 'in order')) return false;
-  if (query.ctes.length > 0 || (query.grouping ?? query.limit ?? query.offset)) return false;
-  const expressions = [...conjuncts(query.where), ...query.targets.map(({ expression }) => expression)];
-  return namesOneRow(query, table) && expressions.every(needsOnlyRow);
+const expressionsOf = (query: Select): Expression[] => [
+  ...conjuncts(query.where),
+  ...query.targets.map(({ expression }) => expression),
+];
+
+function needsPassOrLayer(node: Expression): boolean {
+  if (node.kind !== 'call') return 'query' in node || node.kind === 'window' || node.kind === 'aggregate';
+  return node.routine.returnsSet || isVolatileCall(node) || runsInExecutor(node.routine);
+}
+
+function templateOf(
+  query: Select,
+  table: TableSource,
+  context: StatementContext,
+  stored: Stored,
+): Template | undefined {
+  const { parameterTypes } = context;
+  const isPlain = parameterTypes.every(({ kind, base }) => PLAIN_PARAMETERS.has(kind) && !base);
+  if (!isPlain || !expressionsOf(query).every(needsOnlyRow)) return undefined;
+  const placeholders = parameterTypes.map((_, at) => esql`$${at + 1}`);
+  const { where, columns } = statementEmitter(context, placeholders).scan(query, table, stored);
+  if ([where, ...columns.map(({ sql }) => sql)].some((sql) => sql.is('callsJavaScript'))) return undefined;
+  const isBare = parameterTypes.map(({ kind }, at) => INTEGERS.includes(kind) && isOnlyCompared(at, query));
+  return { table: table.relation, where, columns, placeholders, isBare };
+}
+
+function filled(template: Template, { parameters, parameterTypes }: StatementContext): LookUp {
+  const constantOf = (at: number): EngineSql =>
+    template.isBare[at] && parameters[at] !== null
+      ? esql`(${parameters[at] as number | bigint})`
+      : literal(parameters[at], parameterTypes[at]);
+  const values = new Map(template.placeholders.map((name, at) => [name, constantOf(at)]));
+  const columns = template.columns.map(({ sql, type }) => ({ sql: sql.replacing(values), type }));
+  return { table: template.table, where: template.where.replacing(values), columns };
 }
 
 /** Whether the SQL is the same in any session and at any time. A call on constants is left out, as it may fail early. */
@@ -75,22 +121,13 @@ function needsOnlyRow(node: Expression): boolean {
 
 function isWidening(from: PgType, to: PgType): boolean {
   if (to.base || to.typmod >= 0) return false;
-  const integers = ['int2', 'int4', 'int8'];
-  const grows = integers.includes(from.kind) && integers.indexOf(from.kind) <= integers.indexOf(to.kind);
+  const grows = INTEGERS.includes(from.kind) && INTEGERS.indexOf(from.kind) <= INTEGERS.indexOf(to.kind);
   return grows || (from.kind === 'varchar' && to.kind === 'text');
 }
 
-/** Undefined when the SQL calls JavaScript, whose handles last for one statement. */
-function templateOf(query: Query, { env, parameters }: StatementContext, stored: Stored): Template | undefined {
-  const placeholders = parameters.map((_, at) => esql`$${at + 1}`);
-  let callsJavaScript = false;
-  const udfs: ScalarUdfs = {
-    call: () => {
-      callsJavaScript = true;
-      return esql`NULL`;
-    },
-    release: () => undefined,
-  };
-  const { sql, types } = new DuckDbEmitter({ env, parameters: [], placeholders, udfs }).query(query, stored);
-  return callsJavaScript ? undefined : { sql, types, few: true, catalog: env.catalog, placeholders };
+function isOnlyCompared(parameter: number, query: Select): boolean {
+  const isIt = (node: Expression): boolean => node.kind === 'parameter' && node.index === parameter;
+  const compares = (node: Expression): boolean =>
+    node.kind === 'call' && node.routine.name === '=' && node.args.every((arg) => arg.kind === 'column' || isIt(arg));
+  return expressionsOf(query).every((root) => compares(root) || !findExpression(root, isIt));
 }

@@ -9,12 +9,13 @@ import type { Query } from '../planner/tree/query.js';
 import type { Row } from '../types/value.js';
 import { changeSet, splitByPartition } from './change-sets.js';
 import { constraintCompiler } from './constraint-compiler.js';
+import { lookUpOf } from './look-ups.js';
 import type { Stages } from './passes.js';
+import { remoteTablesOf } from './remote-tables.js';
 import { openQuery, queryRows, stageQuery } from './run-query.js';
 import type { StatementContext } from './statement.js';
 import { writeWithCascades } from './triggers/cascades.js';
 import { concatenated, fireAfterRows, fireForStatement, RowFilter, rowsOfStage } from './triggers/fire-triggers.js';
-import { remoteTablesOf } from './remote-tables.js';
 
 /** Runs the steps, applies the changes and opens the result. The caller has taken the locks. */
 export async function runPlan(plan: Plan, context: StatementContext): Promise<{ changed: number; stream?: RowStream }> {
@@ -22,6 +23,7 @@ export async function runPlan(plan: Plan, context: StatementContext): Promise<{ 
     const stages = await runSteps(plan.steps, new Map(), context);
     return { changed: 0, stream: plan.result && (await openQuery(plan.result, context, { stages })) };
   }
+  if (await updatesDirectly(plan, context)) return { changed: 1 };
   const isRemote = plan.changes.some(({ table }) => table.record.storedOn);
   const whole = isRemote ? await remoteTablesOf(context)?.writeWhole(plan, context) : undefined;
   if (whole) return whole;
@@ -38,6 +40,16 @@ export async function runPlan(plan: Plan, context: StatementContext): Promise<{ 
   const result = concatenated(rounds.map((round) => round.result!));
   const types = result.columns.slice(0, plan.result.columns.length).map(({ type }) => type);
   return { changed, stream: await context.env.transaction.query(esql`SELECT * FROM ${result.sql}`, types) };
+}
+
+/** Tries an update of one row by its key as one engine statement. False when nothing has changed. */
+async function updatesDirectly({ steps, changes, result }: Plan, context: StatementContext): Promise<boolean> {
+  const [[step], [change]] = [steps, changes];
+  if (result || steps.length > 1 || changes.length > 1 || change.op !== 'update' || change.triggers) return false;
+  const lookUp = lookUpOf(step.query, context, step.stored);
+  if (lookUp?.table.id !== change.table.id) return false;
+  const values = new Map([...change.values].map(([column, position]) => [column, lookUp.columns[position].sql]));
+  return context.env.transaction.updateDirectly({ table: change.table, where: lookUp.where, values });
 }
 
 /** One pass through a plan. */

@@ -1,5 +1,6 @@
 import type { Stage } from '../didgets/change-set.js';
-import { esql } from '../engine/engine-sql.js';
+import { physicalTable } from '../didgets/physical-names.js';
+import { EngineSql, esql, joinSqlOr } from '../engine/engine-sql.js';
 import type { RowStream } from '../engine/rows.js';
 import { rowStreamOf } from '../engine/value-rows.js';
 import { constantRows } from '../planner/constant-rows.js';
@@ -12,7 +13,7 @@ import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
 import { T } from '../types/builtin-types.js';
 import { nested, type PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
-import { keepIfLookUp, keptLookUp, type Compiled } from './look-ups.js';
+import { lookUpOf } from './look-ups.js';
 import { runPasses, runResultPasses, type PassContext, type Stages } from './passes.js';
 import { statementEmitter } from './statement-emitter.js';
 import type { StatementContext } from './statement.js';
@@ -33,17 +34,34 @@ export function passContext(statement: StatementContext, stages?: Stages, isResu
   };
 }
 
+interface Compiled {
+  readonly sql: EngineSql;
+  readonly types: readonly PgType[];
+  /** Whether it is sure to give few rows. */
+  readonly few: boolean;
+}
+
 async function compile(query: Query, context: StatementContext, { stages, stored }: RunOptions): Promise<Compiled> {
   return (
-    keptLookUp(query, context) ?? emit(query, await runPasses(query, passContext(context, stages)), context, stored)
+    asLookUp(query, context, stored) ?? emit(await runPasses(query, passContext(context, stages)), context, stored)
   );
 }
 
-/** `rewritten` is what the passes have made of `query`. */
-function emit(query: Query, rewritten: Query, context: StatementContext, stored: RunOptions['stored']): Compiled {
-  const { sql, types } = statementEmitter(context).query(rewritten, stored);
-  keepIfLookUp(query, rewritten, context, stored);
-  return { sql, types, few: givesFewRows(rewritten, context.parameters) };
+function asLookUp(query: Query, context: StatementContext, stored: RunOptions['stored']): Compiled | undefined {
+  const lookUp = lookUpOf(query, context, stored);
+  if (!lookUp) return undefined;
+  const { table, where, columns } = lookUp;
+  const items = joinSqlOr(
+    columns.map(({ sql }) => sql),
+    'true',
+  );
+  const sql = esql`SELECT ${items} FROM ${physicalTable(table.record)} WHERE ${where}`;
+  return { sql, types: columns.map(({ type }) => type), few: true };
+}
+
+/** For a query that has been through the passes. */
+function emit(query: Query, context: StatementContext, stored: RunOptions['stored']): Compiled {
+  return { ...statementEmitter(context).query(query, stored), few: givesFewRows(query, context.parameters) };
 }
 
 /** The rows of a query that needs no engine. A long call goes to the engine all the same, where it can be stopped. */
@@ -65,13 +83,13 @@ export async function openQuery(query: Query, context: StatementContext, options
   const { env } = context;
   const known = withoutEngine(query, context);
   if (known) return known;
-  const kept = keptLookUp(query, context);
-  if (kept) return env.transaction.query(kept.sql, kept.types, kept.few);
+  const lookUp = asLookUp(query, context, options.stored);
+  if (lookUp) return env.transaction.query(lookUp.sql, lookUp.types, lookUp.few);
   const local = await runResultPasses(query, passContext(context, options.stages, true));
   if (!('kind' in local)) return local;
   const left = local === query ? undefined : withoutEngine(local, context);
   if (left) return left;
-  const { sql, types, few } = emit(query, local, context, options.stored);
+  const { sql, types, few } = emit(local, context, options.stored);
   return env.transaction.query(sql, types, few);
 }
 

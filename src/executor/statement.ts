@@ -59,6 +59,8 @@ export interface StatementContext {
    * temporary objects will change, catches up: `env.catalog` may be newer afterwards. Each change takes its own locks.
    */
   beginWrite(command: string, options?: { temporary?: boolean }): Promise<void>;
+  /** Takes `beginWrite` back for a statement that is its whole transaction, whose commit then has no work. */
+  wroteNothing(): void;
   /** Runs when the statement's rows have been read or dropped, or when it has failed. */
   onEnd(cleanUp: () => void): void;
   /** A context whose statements have these parameters. */

@@ -141,6 +141,10 @@ export class StatementRun implements StatementContext {
     if (!temporary) await this.env.transaction.beginWrite(this.lockTimeout);
   }
 
+  wroteNothing(): void {
+    this.session.block.hasWritten = false;
+  }
+
   describe(node: Node, parameterTypes: readonly (PgType | undefined)[]): Promise<Description> {
     const { handler, statement } = findHandler(this.session.handlers, node);
     const declared = parameterTypes.filter((type) => type !== undefined);

@@ -136,7 +136,7 @@ export class ChangeLog {
     return history;
   }
 
-  private observes(table: Table): boolean {
+  observes(table: Table): boolean {
     return this.observesAll || this.isObserved(table);
   }
 

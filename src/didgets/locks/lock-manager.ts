@@ -47,6 +47,7 @@ interface Waiter {
   readonly lock: Lock;
   readonly since: number;
   readonly grant: () => void;
+  readonly giveUp: (reason: () => Error) => void;
   /** Set when keeping its place in the queue would close a cycle of waits. */
   skipsQueue?: boolean;
 }
@@ -80,7 +81,7 @@ export class LockManager {
   }
 
   tryAcquire(lock: Lock): boolean {
-    if (this.blockers(lock).length > 0) return false;
+    if (this.isBlocked(lock)) return false;
     this.queueOf(lock).granted.add(lock);
     return true;
   }
@@ -94,13 +95,13 @@ export class LockManager {
     let onAbort = (): void => undefined;
     try {
       await new Promise<void>((grant, reject) => {
-        const waiter = { lock, since, grant };
         const giveUp = (reason: () => Error): void => {
           if (this.waiters.get(lock.owner) !== waiter) return;
           reject(reason());
           this.dequeue(waiter);
           this.serve(lock);
         };
+        const waiter: Waiter = { lock, since, grant, giveUp };
         onAbort = (): void => giveUp(() => signals.find(({ aborted }) => aborted)!.reason as Error);
         for (const signal of signals) signal.addEventListener('abort', onAbort);
         if (timeoutMs > 0) timer = setTimeout(() => giveUp(() => this.timeout(lock)), timeoutMs);
@@ -108,6 +109,7 @@ export class LockManager {
         this.counts.waits++;
         this.waiters.set(lock.owner, waiter);
         this.queueOf(lock).waiters.add(waiter);
+        if (!this.isWaitedFor(lock.owner)) return;
         const cycle = this.cycleThrough(waiter, true);
         if (cycle) giveUp(() => this.deadlock(cycle));
         else this.untangleQueues(waiter);
@@ -117,6 +119,11 @@ export class LockManager {
       clearTimeout(timer);
       for (const signal of signals) signal.removeEventListener('abort', onAbort);
     }
+  }
+
+  /** Makes a client's `acquire` fail, if it is waiting. */
+  endWait(owner: LockOwner, reason: Error): void {
+    this.waiters.get(owner)?.giveUp(() => reason);
   }
 
   release(lock: Lock): void {
@@ -139,12 +146,26 @@ export class LockManager {
     const queue = this.queues.get(key);
     if (!queue) return;
     for (const waiter of queue.waiters) {
-      if (this.blockers(waiter.lock, waiter.skipsQueue).length > 0) continue;
+      if (this.isBlocked(waiter.lock, waiter.skipsQueue)) continue;
       this.dequeue(waiter);
       queue.granted.add(waiter.lock);
       waiter.grant();
     }
     if (queue.granted.size === 0 && queue.waiters.size === 0) this.queues.delete(key);
+  }
+
+  /** Whether `blockers` has any. Most often a holder is one, or nobody waits, and that is quick to see. */
+  private isBlocked(lock: Lock, skipsQueue = false): boolean {
+    const queue = this.queues.get(lock.target.key);
+    if (!queue) return false;
+    for (const { owner, mode } of queue.granted) if (owner !== lock.owner && conflicts(mode, lock.mode)) return true;
+    return queue.waiters.size > 0 && this.blockers(lock, skipsQueue).length > 0;
+  }
+
+  /** Whether anyone waits for a target on which the owner has a lock. If not, a new wait of its own closes no cycle. */
+  private isWaitedFor(owner: LockOwner): boolean {
+    const keys = new Set([...this.waiters.values()].map(({ lock }) => lock.target.key));
+    return [...keys].some((key) => [...this.queues.get(key)!.granted].some((held) => held.owner === owner));
   }
 
   /** Those that hold a conflicting lock, and those that asked for one first. */

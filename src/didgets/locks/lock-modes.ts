@@ -32,11 +32,18 @@ const rowLockOf = (mode: LockMode): (typeof ROW_MODES)[keyof typeof ROW_MODES] |
 
 const tableModeOf = (mode: LockMode): TableMode => rowLockOf(mode)?.table ?? (mode as TableMode);
 
-export function conflicts(one: LockMode, other: LockMode): boolean {
+function excludes(one: LockMode, other: LockMode): boolean {
   const [row, column] = [one, other].map((mode) => TABLE_MODES.indexOf(tableModeOf(mode)));
   if (CONFLICTS[row][column] === 'X') return true;
   const [first, second] = [rowLockOf(one), rowLockOf(other)];
   return first !== undefined && second !== undefined && (first.exclusive || second.exclusive);
+}
+
+const MODES = [...TABLE_MODES, ...Object.keys(ROW_MODES)] as LockMode[];
+const EXCLUDED = new Map(MODES.map((one) => [one, new Set(MODES.filter((other) => excludes(one, other)))]));
+
+export function conflicts(one: LockMode, other: LockMode): boolean {
+  return EXCLUDED.get(one)!.has(other);
 }
 
 /** As `pg_locks` shows it. */

@@ -28,7 +28,8 @@ export function inlineStage(columns: readonly Field[], rows: readonly Row[]): St
   if (columns.length === 0) return undefined;
   requireExactDecimals(columns, rows);
   const few = isFew(rows.length, columns);
-  const query = few ? asRows(columns, rows) : asColumns(columns, rows);
+  const byColumn = rows.length > 1 ? asColumns(columns, rows) : undefined;
+  const query = few ? (byColumn ?? asRows(columns, rows)) : byColumn?.marked('makesRows');
   if (query === undefined || query.text.length > (few ? AS_ROWS : AS_COLUMNS).characters) return undefined;
   return { sql: esql`(${query})`, columns, rowCount: rows.length, rows: few ? rows : undefined, held: rows };
 }
@@ -70,5 +71,5 @@ function asColumns(columns: readonly Field[], rows: readonly Row[]): EngineSql |
     split.push(esql`unnest(string_split(${quoteString(texts.join(SEPARATOR))}, '${SEPARATOR}')) AS ${name}`);
     typed.push(`CAST(${hasNull ? `nullif(${name}, '${NULL_MARK}')` : name} AS ${physicalType(type)}) AS ${name}`);
   }
-  return esql`SELECT ${typed.join(', ')} FROM (SELECT ${joinSql(split)})`.marked('makesRows');
+  return esql`SELECT ${typed.join(', ')} FROM (SELECT ${joinSql(split)})`;
 }

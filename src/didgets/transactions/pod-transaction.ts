@@ -1,3 +1,6 @@
+import type { DirectUpdate } from '../change-set.js';
+import { directUpdateSql } from '../write/direct-update.js';
+import type { KeyCeilings } from '../write/key-ceilings.js';
 import type { EngineSql } from '../../engine/engine-sql.js';
 import { isTable, type Table } from '../catalog.js';
 import type { ChangeSet, ConstraintCompiler } from '../change-set.js';
@@ -55,6 +58,22 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     await this.renewFor(this.hasLongReplay ? locked : [...locked, ...parents]);
     for (const id of losingKeys) this.losingKeys.add(id);
     this.deferred = await writeChanges(changes, { target: this, rules }, this.deferred);
+  }
+
+  async updateDirectly(update: DirectUpdate): Promise<boolean> {
+    const { table } = update;
+    const sql = directUpdateSql(update, this);
+    if (!sql) return false;
+    await this.renewFor([table.id]);
+    const hadChanged = this.hasChangedRowsOf(table.id);
+    await this.keyCeilings.keepThrough({ table }, () => this.apply(table.record, sql, true));
+    if (this.rowsApplied === 0) {
+      this.state.forgetLast(hadChanged);
+      return false;
+    }
+    this.changes.rewrote(table.id);
+    this.countChanged(table.id, 1);
+    return true;
   }
 
   validate(table: Table, rule: Rule, rules: ConstraintCompiler): Promise<void> {
@@ -146,9 +165,18 @@ export class PodTransaction extends RewindableTransaction implements Transaction
     if (changesRows) this.storage.noteChangedRows(table);
     if (table.subtype === 'temporary') return this.state.apply(sql);
     this.requireLockOn(table.id);
+    this.keyCeilings.forget(table.id);
     await this.prepareToRead(sql);
     await this.state.apply(sql, table.id);
     this.snapshot.hasRead();
+  }
+
+  hasChangedRowsOf(table: number): boolean {
+    return this.state.changedTables.has(table);
+  }
+
+  get keyCeilings(): KeyCeilings {
+    return this.shared.keyCeilings;
   }
 
   get rowsApplied(): number {

@@ -1,3 +1,4 @@
+import { KeyCeilings } from '../write/key-ceilings.js';
 import type { Captured } from '../durable-log/capture.js';
 import { DurableLog } from '../durable-log/durable-log.js';
 import { FairQueue } from '../../scheduling/fair-queue.js';
@@ -43,6 +44,7 @@ const NO_CHANGES: Omit<Publication, 'commit'> = {
 export class SharedState {
   readonly locks = new LockManager();
   readonly history = new CommitHistory();
+  readonly keyCeilings = new KeyCeilings();
   readonly feed = new CommitFeed();
   readonly checkpointer: Checkpointer;
   readonly durableLog: DurableLog;

@@ -62,6 +62,12 @@ export class TransactionState {
     if (table !== undefined) this.storedTables.add(table);
   }
 
+  /** For a statement that found no row. `hadChanged` tells whether an earlier one changed its table. */
+  forgetLast(hadChanged: boolean): void {
+    const { table } = this.replayLog.pop()!;
+    if (!hadChanged) this.storedTables.delete(table!);
+  }
+
   /** Saves the open stream and the stages from the engine's rollback. After a failure it is too late. */
   async prepareToRewind(): Promise<void> {
     await this.connection.bufferStream();

@@ -1,3 +1,4 @@
+import { T } from '../../types/builtin-types.js';
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { literal } from '../../engine/literal.js';
 import { storageOf } from '../../engine/physical-type.js';
@@ -17,7 +18,11 @@ type Insert = Extract<ChangeSet, { op: 'insert' }>;
 const PARALLEL_ROWS = 250_000;
 
 /** Applies a change to a table and its value indexes. */
-export async function applyChange(change: ChangeSet, target: WriteTarget): Promise<void> {
+export function applyChange(change: ChangeSet, target: WriteTarget): Promise<void> {
+  return target.keyCeilings.keepThrough(change, () => apply(change, target));
+}
+
+async function apply(change: ChangeSet, target: WriteTarget): Promise<void> {
   const { record, columns } = change.table;
   const name = physicalTable(record);
   if (change.op !== 'insert') await target.changes.before(change);
@@ -35,7 +40,8 @@ export async function applyChange(change: ChangeSet, target: WriteTarget): Promi
       const values = [key, ...cells.values()];
       const names = [ROW_KEY, ...cells.keys()];
       const from = isLone(change.rows) && !change.rowKey ? '' : esql` FROM ${sql} s`;
-      await target.apply(record, esql`INSERT INTO ${name} (${names.join(', ')}) SELECT ${joinSql(values)}${from}`);
+      const insert = esql`INSERT INTO ${name} (${names.join(', ')}) SELECT ${joinSql(values)}${from}`;
+      await target.apply(record, sql.tables.length === 0 ? insert.marked('preparable') : insert);
       if (isLogged) await target.capture.inserted(change, first);
       return maintainPrecision(change, first, target);
     }
@@ -107,12 +113,12 @@ function newValue({ rows, values }: Extract<ChangeSet, { values: unknown }>, col
 
 /** Numbers a stage's rows in order. A window runs on one thread, so a large stage table gives its own row ids. */
 function newKeys({ sql, rowCount }: Stage, first: number): EngineSql {
-  if (rowCount === 1) return esql`${first}`;
+  if (rowCount === 1) return literal(first, T.int8);
   const byRowId =
     rowCount >= PARALLEL_ROWS && sql.tables.some(({ kind, name }) => kind === 'stage' && name === sql.text);
   return byRowId
     ? esql`${first} + (rowid - (SELECT min(rowid) FROM ${sql}))`
-    : esql`${first - 1} + row_number() OVER ()`;
+    : esql`${literal(first - 1, T.int8)} + row_number() OVER ()`;
 }
 
 /** Joins table `t` to stage `s`. A lone row's key is given as a constant, which needs no hash table. */

@@ -43,15 +43,6 @@ export function pinsKey(columns: readonly Column[], known: readonly (KnownValues
   return columns.every((column, at) => known[at]?.values.length === 1 && constantTest(column, known[at]) !== undefined);
 }
 
-/** A query that finds nothing when new whole numbers rise, as serial ids do, and the column has none in their range. */
-export function overlapSql(table: Table, { column, values }: KnownValues): EngineSql | undefined {
-  if (!INTEGERS.includes(physicalType(column.type))) return undefined;
-  const numbers = values as (number | bigint | null)[];
-  if (!numbers.every((number, at) => number !== null && (at === 0 || number > numbers[at - 1]!))) return undefined;
-  const range = `BETWEEN ${numbers[0]} AND ${numbers.at(-1)}`;
-  return esql`SELECT 1 FROM ${physicalTable(table.record)} WHERE ${physicalColumn(column)} ${range} LIMIT 1`;
-}
-
 /** Undefined unless the engine's own `=` is right for the two types. */
 function constantTest(column: Column, known: KnownValues | undefined): EngineSql | undefined {
   if (!known || known.values.length > MOST_BY_VALUE || !isSortable(column.type) || !isSortable(known.column.type))

@@ -1,10 +1,11 @@
+import type { WriteTarget } from './write-context.js';
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import type { Table } from '../catalog.js';
 import { physicalColumn } from '../physical-names.js';
 import type { IndexDidget, StoredSql } from '../records.js';
 import { isSortable } from '../value-index/value-index.js';
-import { keySource, overlapSql, pinsKey } from './key-search.js';
+import { keySource, pinsKey } from './key-search.js';
 import { indexKeyValues } from './key-values.js';
 import type { DuplicateKey } from './violations.js';
 import {
@@ -22,9 +23,12 @@ const MANY_ROWS = 100_000;
 
 /** Whether setting these columns can change a row's entry in the index. */
 export function dependsOn(table: Table, index: IndexDidget, isSet: (column: number) => boolean): boolean {
-  const reads = (stored: StoredSql | undefined): boolean =>
-    stored?.dependencies.some(({ id, column }) => id === table.id && (!column || isSet(column))) ?? false;
+  const reads = (stored: StoredSql | undefined): boolean => stored !== undefined && readsAny(stored, table, isSet);
   return reads(index.predicate) || index.keys.some((key) => (key.column ? isSet(key.column) : reads(key.expression)));
+}
+
+export function readsAny({ dependencies }: StoredSql, table: Table, isSet: (column: number) => boolean): boolean {
+  return dependencies.some(({ id, column }) => id === table.id && (!column || isSet(column)));
 }
 
 /** A key that one of `rows` shares with another row of the table, or with another of `rows`. */
@@ -34,6 +38,7 @@ export async function findDuplicate(
   rows: RowSet,
   { target, rules }: WriteContext,
 ): Promise<DuplicateKey | undefined> {
+  if (await areRisingKeys(table, index, rows, target)) return undefined;
   const values = indexKeyValues(table, index, { target, rules });
   const types = values.map(({ type }) => type);
   const predicate = index.predicate && rules.expression(table, index.predicate, physicalColumn).sql;
@@ -75,9 +80,6 @@ export async function findDuplicate(
     if (rises) return undefined;
   }
 
-  const overlap = rows.pending && known.length === 1 && known[0] && overlapSql(table, known[0]);
-  if (overlap && (await target.rows(overlap, [])).length === 0) return undefined;
-
   const narrowed = (source: EngineSql): EngineSql =>
     rows.count > MANY_ROWS
       ? source
@@ -95,4 +97,10 @@ export async function findDuplicate(
     esql`SELECT ${listOf(any)} FROM (${numbered}) a WHERE ${counted}
      QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY position) = 2 ORDER BY position LIMIT 1`,
   );
+}
+
+async function areRisingKeys(table: Table, { keys }: IndexDidget, rows: RowSet, target: WriteTarget): Promise<boolean> {
+  const column = rows.pending && keys.length === 1 && table.columns.find(({ number }) => number === keys[0].column);
+  const values = column ? rows.valuesOf?.(column) : undefined;
+  return !!column && !!values && target.keyCeilings.areAllNew(table, column, values, target);
 }

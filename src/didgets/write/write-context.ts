@@ -1,3 +1,4 @@
+import type { KeyCeilings } from './key-ceilings.js';
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import type { Value } from '../../types/value.js';
@@ -17,6 +18,9 @@ export interface WriteTarget extends Pick<
   apply(table: Pick<TableDidget, 'id' | 'subtype'>, sql: EngineSql, changesRows?: boolean): Promise<void>;
   /** How many rows the last `apply` changed, if it was one statement. */
   readonly rowsApplied: number;
+  /** Whether the transaction has changed the table. */
+  hasChangedRowsOf(table: number): boolean;
+  readonly keyCeilings: KeyCeilings;
   /** The first of `count` new row keys. */
   newRowKeys(count: number): number;
   /** Records the state of a column's value index. With none, the index's pairs are dropped. */

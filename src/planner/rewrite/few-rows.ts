@@ -1,3 +1,4 @@
+import type { IndexDidget } from '../../didgets/records.js';
 import type { Value } from '../../types/value.js';
 import { conjuncts } from '../tree/build.js';
 import type { Expression, Slot } from '../tree/expression.js';
@@ -26,7 +27,7 @@ function mostRows(query: Query, parameters: readonly Value[]): number {
     if (source.kind !== 'table') return Infinity;
     const { way, rows } = source.byValue ?? {};
     if ((way === 'keys' || way === 'in order') && rows !== undefined) return rows;
-    return namesOneRow(query, source) ? 1 : Infinity;
+    return keysNamed(query, source).length > 0 ? 1 : Infinity;
   };
   // An outer join keeps rows that meet none.
   const joined = query.from.flatMap(leafSources).reduce((product, source) => product * Math.max(1, mostOf(source)), 1);
@@ -38,16 +39,21 @@ function valueOf(node: Expression, parameters: readonly Value[]): Value {
   return node.kind === 'constant' ? node.value : node.kind === 'parameter' ? parameters[node.index] : null;
 }
 
-/** Whether the conditions give each column of a unique key one value. */
-export function namesOneRow({ where }: Select, { relation, columns }: TableSource): boolean {
+/** The unique keys to each of whose columns the conditions give one value. */
+export function keysNamed({ where }: Select, { relation, columns }: TableSource): IndexDidget[] {
   const equalities = conjuncts(where).flatMap((node) =>
-    node.kind === 'call' && node.routine.name === '=' ? [node.args] : [],
+    node.kind === 'call' && node.routine.name === '=' && node.args.every(comparesAsKey) ? [node.args] : [],
   );
   const isPinned = (slot: Slot | undefined): boolean =>
     slot !== undefined && equalities.some((args) => args.some((arg, at) => isSlot(arg, slot) && isFixed(args[1 - at])));
   const slotOf = (number: number | undefined): Slot | undefined =>
     columns[relation.columns.findIndex((column) => column.number === number)];
-  return relation.indexes.some(
+  return relation.indexes.filter(
     ({ unique, predicate, keys }) => unique && !predicate && keys.every(({ column }) => isPinned(slotOf(column))),
   );
+}
+
+/** False where `=` may take as one two values that a key tells apart. */
+function comparesAsKey(node: Expression): boolean {
+  return !node.type.collation?.nondeterministic;
 }

@@ -3,9 +3,10 @@ import type { Operand } from '../../../engine/operand.js';
 import { relabel } from '../../../functions/lowering/numeric-forms.js';
 import { numericForm, withTypmod, type PgType } from '../../../types/pg-type.js';
 import type { Expression } from '../../tree/expression.js';
-import type { Query } from '../../tree/query.js';
+import type { Query, Select, TableSource } from '../../tree/query.js';
 import { slotCollector } from '../../tree/slots.js';
 import { castExactly } from './casts.js';
+import { emitCondition } from './conditions.js';
 import { Context, type EmitOptions } from './context.js';
 import { convertForm } from './convert-form.js';
 import { emitExpression, emitQuery, type Emitters } from './descend.js';
@@ -13,6 +14,7 @@ import { emitExpressionNode } from './expressions.js';
 import { keysAcrossTypes } from './logic.js';
 import { emitQueryNode } from './queries.js';
 import { selectSql } from './rows.js';
+import { bindStoredColumns } from './sources.js';
 
 const EMITTERS: Emitters = { expression: emitExpressionNode, query: emitQueryNode, cast: castExactly };
 
@@ -32,14 +34,24 @@ export class DuckDbEmitter {
     const { context } = this;
     slotCollector(context.used).query(query);
     const rows = context.nested(() => emitQuery(context, query));
-    const columns = rows.columns.map((column, index) => {
-      const type = wanted[index];
-      const held = type?.kind === 'numeric' ? convertForm(context, column, numericForm(type)) : column;
-      const declared = query.columns[index].type;
-      return declared.kind === 'record' && !declared.fields ? held : relabel(held, declared);
-    });
+    const columns = this.asWanted(rows.columns, query, wanted);
     const items = columns.map((column) => esql`${column.sql} AS ${context.name()}`);
     return { sql: selectSql(rows, items), types: columns.map((column) => column.type) };
+  }
+
+  /** The condition and the targets of a query that only filters one table, over its physical columns. */
+  scan(
+    query: Select,
+    table: TableSource,
+    wanted: readonly (PgType | undefined)[] = [],
+  ): { where: EngineSql; columns: Operand[] } {
+    const { context } = this;
+    return context.nested(() => {
+      bindStoredColumns(context, table);
+      const where = emitCondition(context, query.where!);
+      const columns = query.targets.map(({ expression }) => emitExpression(context, expression));
+      return { where, columns: this.asWanted(columns, query, wanted) };
+    });
   }
 
   /** An expression over `slots`, which are given by id. */
@@ -63,5 +75,14 @@ export class DuckDbEmitter {
     const operands = [left, right].map((one) => (shaped ? this.cast(one, withTypmod(shaped, -1), false) : one));
     const [leftKey, rightKey] = keysAcrossTypes(this.context, operands, 'equality');
     return [leftKey, rightKey];
+  }
+
+  private asWanted(columns: readonly Operand[], query: Query, wanted: readonly (PgType | undefined)[]): Operand[] {
+    return columns.map((column, index) => {
+      const type = wanted[index];
+      const held = type?.kind === 'numeric' ? convertForm(this.context, column, numericForm(type)) : column;
+      const declared = query.columns[index].type;
+      return declared.kind === 'record' && !declared.fields ? held : relabel(held, declared);
+    });
   }
 }

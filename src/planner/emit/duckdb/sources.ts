@@ -57,18 +57,25 @@ function scanOf(
   return esql`(${selectSql({ from, where }, layer.items)})`;
 }
 
+/** Binds the slots of a table to its physical columns, for a statement that reads nothing else. */
+export function bindStoredColumns(context: Context, source: TableSource): void {
+  bindAll(context, [source.rowKey, ...source.columns], storedColumns(context, source));
+}
+
+/** The row key, the columns and the member columns. */
+function storedColumns(context: Context, { relation, members = [] }: TableSource): Operand[] {
+  const columns = relation.columns.map((column) =>
+    storedNumber({ sql: asSql(physicalColumn(column)), type: column.type }, digitsOf(context.env.catalog, column)),
+  );
+  const memberColumns = members.map((member) => ({ sql: memberTextSql(member), type: T.text }));
+  return [{ sql: asSql(ROW_KEY), type: T.int8 }, ...columns, ...memberColumns];
+}
+
 function emitLeaf(context: Context, source: LeafSource): EngineSql {
   switch (source.kind) {
     case 'table': {
-      const { relation } = source;
-      const columns = relation.columns.map((column) =>
-        storedNumber({ sql: asSql(physicalColumn(column)), type: column.type }, digitsOf(context.env.catalog, column)),
-      );
-      const slots = [source.rowKey, ...source.columns];
-      const key = { sql: asSql(ROW_KEY), type: T.int8 };
-      const { from = physicalTable(relation.record), where = sampleSql(context, source) } = source.byValue ?? {};
-      const members = (source.members ?? []).map((member) => ({ sql: memberTextSql(member), type: T.text }));
-      return scanOf(context, from, slots, [key, ...columns, ...members], where);
+      const { from = physicalTable(source.relation.record), where = sampleSql(context, source) } = source.byValue ?? {};
+      return scanOf(context, from, [source.rowKey, ...source.columns], storedColumns(context, source), where);
     }
     case 'stage': {
       const columns = source.stage.columns.map(({ name, type }) => ({ sql: asSql(name), type }));
