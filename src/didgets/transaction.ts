@@ -2,7 +2,7 @@ import type { DirectUpdate } from './change-set.js';
 import type { LogCapture } from './durable-log/capture.js';
 import { EngineSql } from '../engine/engine-sql.js';
 import type { ScalarUdfs } from '../engine/operand.js';
-import type { PackedRows } from '../engine/packed-rows.js';
+import type { PackedBatch } from '../engine/packed-rows.js';
 import type { RowStream } from '../engine/rows.js';
 import type { Field, PgType } from '../types/pg-type.js';
 import type { Row } from '../types/value.js';
@@ -17,7 +17,7 @@ import type { Didget, SequenceDidget, TableDidget, TagDidget } from './records.j
 export type Isolation = 'read committed' | 'repeatable read' | 'serializable';
 
 /** Rows from outside the engine, a batch at a time. */
-export type RowBatch = readonly Row[] | PackedRows;
+export type RowBatch = readonly Row[] | PackedBatch;
 export type RowSource = AsyncIterable<RowBatch> | Iterable<RowBatch>;
 
 export interface TableSize {

@@ -1,9 +1,10 @@
 /** A chunk's vectors as bytes, for a spool file that this process writes and reads. */
+import { INLINE_STRING } from './physical-type.js';
 import duckdb, { type DataChunk, type LogicalType, type Vector } from '@duckdb/node-bindings';
 import { ByteWriter } from '../types/byte-writer.js';
 import { PgError } from '../types/pg-error.js';
 import { storageName } from './vector-reader.js';
-import { INLINE_STRING, isValid, StringCursor, validityOf, viewOf, type Validity } from './vector-view.js';
+import { isValid, StringCursor, validityOf, viewOf, type Validity } from './vector-view.js';
 import { pointIntoHeap } from './vector-writer.js';
 
 /** The bytes of one row in a vector's own memory. */

@@ -1,11 +1,10 @@
-import type { Vector } from '@duckdb/node-bindings';
+import { fixedWidthItems } from './fixed-width-items.js';
 import type { FormatContext } from '../types/format-context.js';
 import { numericForm, type PgType } from '../types/pg-type.js';
 import { isPlainBoolean, plainDays, plainMicros, plainMoment } from '../types/plain-forms.js';
 import type { Value } from '../types/value.js';
-import type { PackedColumn } from './packed-rows.js';
+import type { PackedCells, PackedColumn } from './packed-rows.js';
 import { PackedSlots } from './packed-slots.js';
-import { fixedWidthItems } from './vector-writer.js';
 
 /** A double holds every whole number of this many digits. */
 const EXACT_DIGITS = 15;
@@ -53,7 +52,8 @@ export class PackedFixed implements PackedColumn {
     capacity: number,
   ) {
     const { precision = 0, scale = 0 } = decimalOf(type) ?? {};
-    this.kind = type.kind;
+    // A string that has come from another thread is slow to compare, and this one is compared for each cell.
+    this.kind = (Object.keys(WIDTHS) as PgType['kind'][]).find((kind) => kind === type.kind) ?? 'numeric';
     this.width = WIDTHS[type.kind] ?? (precision <= 4 ? 2 : precision <= 9 ? 4 : precision <= 18 ? 8 : 16);
     this.scale = scale;
     this.bound = Math.min(precision > 0 ? POWERS[precision] : 2 ** (this.width * 8 - 1), 2 ** 53);
@@ -104,8 +104,8 @@ export class PackedFixed implements PackedColumn {
     this.slots.words[row * 2 + 1] = DOUBLE_WORDS[1];
   }
 
-  write(vector: Vector, count: number): void {
-    this.slots.write(vector, count);
+  take(count: number): PackedCells {
+    return this.slots.take(count);
   }
 
   /** The digits of a number such as -12.50 as a whole number, or NaN for any other text. */

@@ -1,11 +1,11 @@
-import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
+/** Nothing here loads the engine, so worker threads can pack rows too. */
+
 import type { FormatContext } from '../types/format-context.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import { PackedFixed } from './packed-fixed.js';
 import { PackedLists, PackedStrings } from './packed-strings.js';
 import { storageOf } from './physical-type.js';
-import { writeVector } from './vector-writer.js';
 
 /** The cells of one column, laid out as the engine holds them. Each row is given once, in order. */
 export interface PackedColumn {
@@ -17,11 +17,32 @@ export interface PackedColumn {
   set(row: number, value: Value): void;
   /** A faster `set` for a finite double, or for a safe integer: a whole number, days, microseconds or a truth value. */
   setNumber?(row: number, value: number): void;
-  /** Copies the cells to a vector, and starts again with none. */
-  write(vector: Vector, count: number): void;
+  /** Gives the cells, which hold until the next is added, and starts again with none. */
+  take(count: number): PackedCells;
 }
 
-const CAPACITY = duckdb.vector_size();
+/** Plain data, so that it can pass between threads. */
+export type PackedCells =
+  | { readonly type: PgType; readonly values: readonly Value[] }
+  | {
+      readonly slots: Uint8Array<ArrayBuffer>;
+      /** The rows that are NULL. */
+      readonly nulls: readonly number[];
+      /** The long strings, whose slots have their offsets in it. */
+      readonly heap?: Uint8Array;
+      /** The items of lists. */
+      readonly items?: { readonly count: number; readonly cells: PackedCells };
+    };
+
+/** Up to one chunk of rows on their way into the engine. */
+export interface PackedBatch {
+  readonly length: number;
+  /** By column. It can be called once. */
+  take(): readonly PackedCells[];
+}
+
+/** The rows of one of the engine's chunks. */
+const CAPACITY = 2048;
 
 /** For types that have no layout of their own here. */
 class PackedValues implements PackedColumn {
@@ -37,8 +58,8 @@ class PackedValues implements PackedColumn {
     this.values[row] = value;
   }
 
-  write(vector: Vector): void {
-    writeVector(vector, this.type, this.values.splice(0));
+  take(): PackedCells {
+    return { type: this.type, values: this.values.splice(0) };
   }
 }
 
@@ -50,8 +71,8 @@ function packedColumn(type: PgType, format: FormatContext, capacity: number): Pa
   return PackedFixed.holds(type) ? new PackedFixed(type, format, capacity) : new PackedValues(type);
 }
 
-/** Up to one chunk of rows on their way into the engine, whose cells need never be JavaScript values. */
-export class PackedRows {
+/** Builds a batch whose cells need never be JavaScript values. */
+export class PackedRows implements PackedBatch {
   readonly columns: readonly PackedColumn[];
   length = 0;
 
@@ -63,9 +84,8 @@ export class PackedRows {
     return this.length === CAPACITY;
   }
 
-  /** Moves the rows to a chunk, after which `length` may be set to 0 to fill it again. */
-  moveTo(chunk: DataChunk): void {
-    this.columns.forEach((column, at) => column.write(duckdb.data_chunk_get_vector(chunk, at), this.length));
-    duckdb.data_chunk_set_size(chunk, this.length);
+  /** Afterwards `length` may be set to 0, to fill it again. */
+  take(): PackedCells[] {
+    return this.columns.map((column) => column.take(this.length));
   }
 }

@@ -1,5 +1,3 @@
-import duckdb, { type Vector } from '@duckdb/node-bindings';
-
 /** A vector's data and validity while they are built: `width` bytes a row, growing as rows are added. */
 export class PackedSlots {
   bytes: Uint8Array<ArrayBuffer>;
@@ -30,12 +28,7 @@ export class PackedSlots {
     this.nulls.push(row);
   }
 
-  write(vector: Vector, count: number): void {
-    duckdb.copy_data_to_vector(vector, 0, this.words.buffer, 0, count * this.width);
-    if (this.nulls.length === 0) return;
-    const mask = new Uint8Array(Math.ceil(count / 64) * 8).fill(255);
-    for (const row of this.nulls.splice(0)) mask[row >> 3] &= ~(1 << (row & 7));
-    duckdb.vector_ensure_validity_writable(vector);
-    duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer, 0, mask.length);
+  take(count: number): { slots: Uint8Array<ArrayBuffer>; nulls: number[] } {
+    return { slots: this.bytes.subarray(0, count * this.width), nulls: this.nulls.splice(0) };
   }
 }

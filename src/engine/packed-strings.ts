@@ -1,12 +1,10 @@
-import duckdb, { type Vector } from '@duckdb/node-bindings';
+import { INLINE_STRING } from './physical-type.js';
 import { ByteWriter } from '../types/byte-writer.js';
 import { TYPMOD_OFFSET, type PgType } from '../types/pg-type.js';
 import { isCanonicalNumeric } from '../types/plain-forms.js';
 import type { Value } from '../types/value.js';
-import type { PackedColumn } from './packed-rows.js';
+import type { PackedCells, PackedColumn } from './packed-rows.js';
 import { PackedSlots } from './packed-slots.js';
-import { INLINE_STRING } from './vector-view.js';
-import { pointIntoHeap } from './vector-writer.js';
 
 const LONGEST_PADDED = 4096;
 const [SPACE, QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [0x20, 0x22, 0x2c, 0x5c, 0x7b, 0x7d];
@@ -45,10 +43,10 @@ export class PackedStrings implements PackedColumn {
     this.store(row, bytes, 0, bytes.length);
   }
 
-  write(vector: Vector, count: number): void {
-    pointIntoHeap(vector, this.slots.words.subarray(0, count * 4), this.heap.buffer.subarray(0, this.heap.length));
+  take(count: number): PackedCells {
+    const heap = this.heap.buffer.subarray(0, this.heap.length);
     this.heap.length = 0;
-    this.slots.write(vector, count);
+    return { ...this.slots.take(count), heap };
   }
 
   /** Takes only ASCII, whose length in characters is plain. */
@@ -122,12 +120,10 @@ export class PackedLists implements PackedColumn {
     this.close(row, values.length);
   }
 
-  write(vector: Vector, count: number): void {
-    duckdb.list_vector_reserve(vector, this.itemCount);
-    duckdb.list_vector_set_size(vector, this.itemCount);
-    if (this.itemCount > 0) this.items.write(duckdb.list_vector_get_child(vector), this.itemCount);
+  take(count: number): PackedCells {
+    const items = { count: this.itemCount, cells: this.items.take(this.itemCount) };
     this.itemCount = 0;
-    this.slots.write(vector, count);
+    return { ...this.slots.take(count), items };
   }
 
   private close(row: number, count: number): void {

@@ -63,3 +63,6 @@ export function elementOf(array: PgType): PgType {
   if (!array.element) throw new Error(`${array.name} has no element type`);
   return array.element;
 }
+
+/** Strings up to this long lie inside their 16-byte slot; longer ones have a pointer in its second half. */
+export const INLINE_STRING = 12;

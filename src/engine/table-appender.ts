@@ -1,14 +1,17 @@
+import type { PackedBatch } from './packed-rows.js';
 import duckdb, { type Appender, type Connection, type DataChunk } from '@duckdb/node-bindings';
-import { isSliceOver, yieldIfDue } from '../scheduling/time-slice.js';
+import { yieldIfDue } from '../scheduling/time-slice.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Row, Value } from '../types/value.js';
-import { PackedRows } from './packed-rows.js';
 import type { StoredResult } from './stored-result.js';
-import { writeVector } from './vector-writer.js';
+import { writePacked, writeVector } from './vector-writer.js';
 
 const CHUNK_ROWS = duckdb.vector_size();
-/** A flush blocks the main thread, so it is done often and each is short. */
-const CHUNKS_A_FLUSH = 16;
+/**
+ * A flush blocks the main thread for a millisecond, and then some five times as long as its chunks took to append. It
+ * is due after this much appending.
+ */
+const FLUSH_AFTER_MS = 1.5;
 
 /** Runs a native call while nothing else uses the connection. */
 type Exclusively = <Outcome>(work: (connection: Connection) => Outcome) => Promise<Outcome>;
@@ -16,7 +19,7 @@ type Exclusively = <Outcome>(work: (connection: Connection) => Outcome) => Promi
 /** Fills a temporary table a chunk at a time. */
 export class TableAppender {
   private readonly chunk: DataChunk;
-  private unflushed = 0;
+  private unflushedMs = 0;
 
   private constructor(
     private readonly appender: Appender,
@@ -35,10 +38,11 @@ export class TableAppender {
   }
 
   /** `types` are those of the table's columns. */
-  async addRows(rows: readonly Row[] | PackedRows, types: readonly PgType[]): Promise<void> {
-    if (rows instanceof PackedRows) {
+  async addRows(rows: readonly Row[] | PackedBatch, types: readonly PgType[]): Promise<void> {
+    if ('take' in rows) {
       duckdb.data_chunk_reset(this.chunk);
-      rows.moveTo(this.chunk);
+      rows.take().forEach((cells, at) => writePacked(duckdb.data_chunk_get_vector(this.chunk, at), cells, rows.length));
+      duckdb.data_chunk_set_size(this.chunk, rows.length);
       return this.add(this.chunk);
     }
     for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
@@ -59,7 +63,7 @@ export class TableAppender {
   }
 
   flush(): Promise<void> {
-    this.unflushed = 0;
+    this.unflushedMs = 0;
     return this.exclusively(() => duckdb.appender_flush_sync(this.appender));
   }
 
@@ -70,8 +74,12 @@ export class TableAppender {
   }
 
   private async add(chunk: DataChunk): Promise<void> {
-    await this.exclusively(() => duckdb.append_data_chunk(this.appender, chunk));
-    if (++this.unflushed >= CHUNKS_A_FLUSH || isSliceOver()) await this.flush();
+    await this.exclusively(() => {
+      const start = performance.now();
+      duckdb.append_data_chunk(this.appender, chunk);
+      this.unflushedMs += performance.now() - start;
+    });
+    if (this.unflushedMs >= FLUSH_AFTER_MS) await this.flush();
     await yieldIfDue();
   }
 }

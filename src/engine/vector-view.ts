@@ -1,8 +1,7 @@
+import { INLINE_STRING } from './physical-type.js';
 import duckdb, { type Vector } from '@duckdb/node-bindings';
 import { viewOfBytes } from '../types/byte-writer.js';
 
-/** Strings up to this long lie inside their 16-byte slot; longer ones have a pointer in its second half. */
-export const INLINE_STRING = 12;
 /** Two mapped addresses this close together have no unmapped page between them. */
 const SAFE_GAP = 1024;
 

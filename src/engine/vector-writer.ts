@@ -1,17 +1,17 @@
+import type { PackedCells } from './packed-rows.js';
+import { INLINE_STRING } from './physical-type.js';
+import { fixedWidthItems } from './fixed-width-items.js';
 import duckdb, { type Vector } from '@duckdb/node-bindings';
 import { ByteWriter } from '../types/byte-writer.js';
-import { PgError } from '../types/pg-error.js';
-import { numericForm, type PgType } from '../types/pg-type.js';
-import { TIMESTAMP_INFINITY, type Interval, type Value } from '../types/value.js';
-import { DATE_INFINITY } from './calendar.js';
-import { decimalUnits } from './numeric-forms.js';
+import { type PgType } from '../types/pg-type.js';
+import { type Value } from '../types/value.js';
 import { elementOf, storageOf } from './physical-type.js';
-import { INLINE_STRING, viewOf } from './vector-view.js';
+import { viewOf } from './vector-view.js';
 
 /** Fills a fresh vector, which must have the type `physicalType(type)`, with a few native calls in all. */
 export function writeVector(vector: Vector, type: PgType, values: readonly Value[]): void {
   if (values.length === 0) return;
-  writeValidity(vector, values);
+  writeValidity(vector, nullRows(values), values.length);
   const storage = storageOf(type);
   if (storage === 'STRUCT') return writeStructs(vector, type, values as readonly (Value[] | null)[]);
   let items: ArrayBufferView;
@@ -21,90 +21,32 @@ export function writeVector(vector: Vector, type: PgType, values: readonly Value
   duckdb.copy_data_to_vector(vector, 0, items.buffer as ArrayBuffer, items.byteOffset, items.byteLength);
 }
 
-function writeValidity(vector: Vector, values: readonly Value[]): void {
-  let mask: Uint8Array<ArrayBuffer> | undefined;
-  for (let row = 0; row < values.length; row++) {
-    if (values[row] !== null) continue;
-    mask ??= new Uint8Array(Math.ceil(values.length / 64) * 8).fill(255);
-    mask[row >> 3] &= ~(1 << (row & 7));
+/** The same for `count` cells that are in the engine's layout already. */
+export function writePacked(vector: Vector, cells: PackedCells, count: number): void {
+  if ('values' in cells) return writeVector(vector, cells.type, cells.values);
+  const { slots, nulls, heap, items } = cells;
+  if (heap) pointIntoHeap(vector, new Uint32Array(slots.buffer, slots.byteOffset, count * 4), heap);
+  if (items) {
+    duckdb.list_vector_reserve(vector, items.count);
+    duckdb.list_vector_set_size(vector, items.count);
+    if (items.count > 0) writePacked(duckdb.list_vector_get_child(vector), items.cells, items.count);
   }
-  if (!mask) return;
+  duckdb.copy_data_to_vector(vector, 0, slots.buffer, slots.byteOffset, slots.byteLength);
+  writeValidity(vector, nulls, count);
+}
+
+function nullRows(values: readonly Value[]): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < values.length; row++) if (values[row] === null) rows.push(row);
+  return rows;
+}
+
+function writeValidity(vector: Vector, nulls: readonly number[], count: number): void {
+  if (nulls.length === 0) return;
+  const mask = new Uint8Array(Math.ceil(count / 64) * 8).fill(255);
+  for (const row of nulls) mask[row >> 3] &= ~(1 << (row & 7));
   duckdb.vector_ensure_validity_writable(vector);
   duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer, 0, mask.length);
-}
-
-export function fixedWidthItems(type: PgType, values: readonly Value[]): ArrayBufferView {
-  const numbers = values as readonly number[];
-  switch (storageOf(type)) {
-    case 'BOOLEAN':
-      return new Uint8Array(numbers);
-    case 'SMALLINT':
-      return new Int16Array(numbers);
-    case 'INTEGER':
-      return new Int32Array(numbers);
-    case 'FLOAT':
-      return new Float32Array(numbers);
-    case 'DOUBLE':
-      return new Float64Array(numbers);
-    case 'DATE':
-      return new Int32Array(numbers.map((days) => Math.max(-DATE_INFINITY, Math.min(DATE_INFINITY, days))));
-    case 'DECIMAL':
-      return decimalItems(type, values as readonly (string | null)[]);
-    case 'INTERVAL':
-      return intervalItems(values as readonly (Interval | null)[]);
-    case 'UUID':
-      return uuidItems(values as readonly (string | null)[]);
-    default:
-      return longItems(values as readonly (bigint | number | null)[], storageOf(type) === 'TIMESTAMP');
-  }
-}
-
-function longItems(values: readonly (bigint | number | null)[], timestamps: boolean): BigInt64Array {
-  const items = new BigInt64Array(values.length);
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (value === null) continue;
-    if (timestamps && value > TIMESTAMP_INFINITY)
-      throw new PgError('datetime_field_overflow', 'timestamp out of range');
-    items[row] = typeof value === 'bigint' ? value : BigInt(value);
-  }
-  return items;
-}
-
-function decimalItems(type: PgType, values: readonly (string | null)[]): ArrayBufferView {
-  const { precision, scale } = numericForm(type) as { precision: number; scale: number };
-  const units = values.map((text) => (text === null ? 0n : decimalUnits(text, precision, scale)));
-  if (precision <= 4) return new Int16Array(units.map(Number));
-  if (precision <= 9) return new Int32Array(units.map(Number));
-  if (precision <= 18) return new BigInt64Array(units);
-  const halves = new BigInt64Array(units.length * 2);
-  units.forEach((value, row) => {
-    halves[row * 2] = value;
-    halves[row * 2 + 1] = value >> 64n;
-  });
-  return halves;
-}
-
-function intervalItems(values: readonly (Interval | null)[]): DataView {
-  const items = new DataView(new ArrayBuffer(values.length * 16));
-  values.forEach((value, row) => {
-    if (value === null) return;
-    items.setInt32(row * 16, value.months, true);
-    items.setInt32(row * 16 + 4, value.days, true);
-    items.setBigInt64(row * 16 + 8, value.micros, true);
-  });
-  return items;
-}
-
-function uuidItems(values: readonly (string | null)[]): Buffer {
-  const items = Buffer.alloc(values.length * 16);
-  values.forEach((value, row) => {
-    if (value === null) return;
-    items.write(value.replaceAll('-', ''), row * 16, 16, 'hex');
-    items[row * 16] ^= 0x80;
-    items.subarray(row * 16, row * 16 + 16).reverse();
-  });
-  return items;
 }
 
 type StringValue = string | Uint8Array | null;
@@ -156,7 +98,7 @@ function encodeEach(values: readonly StringValue[], words: Uint32Array): Buffer 
 }
 
 /** Gives a vector its long strings, and turns the offsets in their slots into addresses. */
-export function pointIntoHeap(vector: Vector, words: Uint32Array, heap: Buffer): void {
+export function pointIntoHeap(vector: Vector, words: Uint32Array, heap: Uint8Array): void {
   if (heap.length === 0) return;
   duckdb.vector_assign_string_element_len(vector, 0, heap);
   const [, , low, high] = viewOf(vector, Uint32Array, 4);
@@ -185,10 +127,7 @@ function writeLists(vector: Vector, element: PgType, lists: readonly (Value[] | 
 function writeStructs(vector: Vector, type: PgType, records: readonly (Value[] | null)[]): void {
   const fields = type.fields ?? [];
   if (fields.length === 0)
-    writeValidity(
-      duckdb.struct_vector_get_child(vector, 0),
-      records.map(() => null),
-    );
+    writeValidity(duckdb.struct_vector_get_child(vector, 0), [...records.keys()], records.length);
   fields.forEach((field, index) => {
     const values = records.map((record) => record?.[index] ?? null);
     writeVector(duckdb.struct_vector_get_child(vector, index), field.type, values);

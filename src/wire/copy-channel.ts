@@ -4,8 +4,8 @@ import { PgError } from '../types/pg-error.js';
 import { FatalError, type MessageReader } from './message-reader.js';
 import type { MessageWriter } from './message-writer.js';
 
-/** Clients send a line a message, or a few kilobytes. The parser works better on more. */
-const JOINED_BYTES = 256 * 1024;
+/** Clients send a line a message, or a few kilobytes. Lines are joined, up to this size. */
+const JOINED_BYTES = 4096;
 
 export function copyChannel(reader: MessageReader, writer: MessageWriter): CopyChannel {
   return {

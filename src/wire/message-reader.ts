@@ -93,10 +93,20 @@ export class MessageReader {
   private gather(count: number): boolean {
     if (this.available < count) return false;
     if (this.buffer.length - this.offset >= count) return true;
-    const parts = this.offset < this.buffer.length ? [this.buffer.subarray(this.offset), ...this.later] : this.later;
-    this.buffer = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+    // Only these bytes are copied. Copies of whole chunks would keep the garbage collector busy.
+    const parts = this.offset < this.buffer.length ? [this.buffer.subarray(this.offset)] : [];
+    let missing = count - (parts[0]?.length ?? 0);
+    let whole = 0;
+    for (; missing > 0 && this.later[whole].length <= missing; whole++) missing -= this.later[whole].length;
+    const joined = parts.concat(this.later.splice(0, whole));
+    if (missing > 0 && joined.length === 0) {
+      joined.push(this.later.shift()!);
+    } else if (missing > 0) {
+      joined.push(this.later[0].subarray(0, missing));
+      this.later[0] = this.later[0].subarray(missing);
+    }
+    this.buffer = joined.length === 1 ? joined[0] : Buffer.concat(joined);
     this.offset = 0;
-    this.later = [];
     return true;
   }
 

@@ -1,3 +1,4 @@
+import type { TextLayout } from './text-splitter.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PlainLine } from './plain-line.js';
 
@@ -18,7 +19,9 @@ export interface RecordSink<Cell> {
 /** Splits COPY's input into records. It is given all that it has not yet used, and says how much it has used now. */
 export interface Splitter<Cell> {
   /** The number of the record being read, from 1. */
-  readonly line: number;
+  line: number;
+  /** Set while other threads could split parts of the input. */
+  readonly layout?: TextLayout;
   split(bytes: Buffer, isLast: boolean, sink: RecordSink<Cell>): number;
 }
 

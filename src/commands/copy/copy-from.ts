@@ -68,12 +68,14 @@ export async function copyFrom(
           splitter,
           (type, text) => parseText(type, text, env.format),
           input,
+          env.signal,
         )
       : parseRows(
           receive(columns.length),
           new BinarySplitter(columns.length),
           (type, bytes) => parseBinary(type, bytes, env.format),
           input,
+          env.signal,
         );
   // The client sends its rows only once.
   env.transaction.forbidRestart();

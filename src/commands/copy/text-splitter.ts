@@ -21,6 +21,14 @@ function unescaped(text: string): string {
   return decodeUtf8(Buffer.from(bytes, 'latin1'));
 }
 
+/** All that it takes to split an input from some record on, once the first lines have been read. */
+export interface TextLayout {
+  readonly options: CopyOptions;
+  readonly forceNotNull: readonly boolean[];
+  readonly forceNull: readonly boolean[];
+  readonly lineEnd: string;
+}
+
 /** The text and CSV formats, in UTF-8. */
 export class TextSplitter implements Splitter<string> {
   line = 1;
@@ -41,6 +49,19 @@ export class TextSplitter implements Splitter<string> {
     this.delimiter = String.fromCharCode(options.delimiter);
     this.special = String.fromCharCode(this.csv ? options.quote : BACKSLASH);
     this.plain = new PlainLine(options, forceNotNull, forceNull);
+  }
+
+  static midway({ options, forceNotNull, forceNull, lineEnd }: TextLayout): TextSplitter {
+    const splitter = new TextSplitter(options, forceNotNull, forceNull);
+    splitter.lineEnd = lineEnd;
+    splitter.line = FIRST_LINES + 1;
+    return splitter;
+  }
+
+  /** Undefined before the first line has ended, and after the marker of the input's end. */
+  get layout(): TextLayout | undefined {
+    const { options, forceNotNull, forceNull, lineEnd } = this;
+    return lineEnd === undefined || this.ended ? undefined : { options, forceNotNull, forceNull, lineEnd };
   }
 
   split(bytes: Buffer, isLast: boolean, sink: RecordSink<string>): number {

@@ -1,7 +1,7 @@
+import type { PackedBatch } from '../../engine/packed-rows.js';
 import type { EngineConnection } from '../../engine/connection.js';
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { tableSql } from '../../engine/engine-sql.js';
-import { PackedRows } from '../../engine/packed-rows.js';
 import { physicalType } from '../../engine/physical-type.js';
 import { StoredResult } from '../../engine/stored-result.js';
 import type { TableAppender } from '../../engine/table-appender.js';
@@ -73,7 +73,7 @@ export class Stages {
     try {
       let first: readonly Row[] = [];
       let held: readonly Row[] | undefined;
-      let packed: PackedRows | undefined;
+      let packed: PackedBatch | undefined;
       while (mayInline && !packed && mayBeHeld(first.length, columns)) {
         const next = await batches.next();
         if (next.done) {
@@ -82,7 +82,7 @@ export class Stages {
           held = first;
           break;
         }
-        if (next.value instanceof PackedRows) packed = next.value;
+        if ('take' in next.value) packed = next.value;
         else first = first.concat(next.value);
       }
       const types = columns.map(({ type }) => type);
