@@ -206,7 +206,7 @@ export interface MemberColumn {
   /** It names the physical column. No record has it. */
   readonly id: number;
   readonly path: readonly string[];
-  readonly kind: 'string' | 'number' | 'boolean';
+  readonly kind: 'string' | 'number' | 'boolean' | 'array';
 }
 
 /** Bounds that hold for every value of a column. They widen with writes and never shrink. */

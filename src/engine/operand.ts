@@ -1,3 +1,4 @@
+import type { Kernel } from './kernel.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import { EngineSql } from './engine-sql.js';
@@ -21,7 +22,7 @@ export interface ScalarUdfs {
     evaluate: (args: Value[]) => Value,
     args: readonly Operand[],
     returns: PgType,
-    options: { strict: boolean; volatile: boolean },
+    options: { strict: boolean; volatile: boolean; kernel?: Kernel },
   ): EngineSql;
   /** Forgets the functions. Call it when the statement's last stream has closed. */
   release(): void;

@@ -24,6 +24,8 @@ export interface PackedColumn {
 /** Plain data, so that it can pass between threads. */
 export type PackedCells =
   | { readonly type: PgType; readonly values: readonly Value[] }
+  /** Records, none of which is NULL. */
+  | { readonly fields: readonly PackedCells[] }
   | {
       readonly slots: Uint8Array<ArrayBuffer>;
       /** The rows that are NULL. */

@@ -10,6 +10,7 @@
  * unfinished, `udf_wait` puts the engine's thread to sleep until the rest is done, in further slices or in a worker
  * thread. The last function turns tickets into results. As the functions alternate, the event loop turns between them.
  */
+import { isListOfPairs } from './kernel.js';
 import duckdb, { type Connection, type DataChunk, type LogicalType, type Vector } from '@duckdb/node-bindings';
 import { T } from '../types/builtin-types.js';
 import { beginChunk, chargeChunk, checkResultLength } from '../types/limits.js';
@@ -24,7 +25,7 @@ import { elementOf, physicalType, storageOf, type Storage } from './physical-typ
 import { UdfJob, UdfSite } from './udf-job.js';
 import { valueReader, type ValueReader } from './vector-reader.js';
 import { viewOf } from './vector-view.js';
-import { writeVector } from './vector-writer.js';
+import { writePacked, writeVector } from './vector-writer.js';
 
 /**
  * An engine function has one result type, and one registered late is hidden from open transactions. So there is a
@@ -53,6 +54,9 @@ export const REPLAY_VARIABLE = 'udf_replay';
 const resultFunction = (storage: Storage, list: boolean): string =>
   `udf_${storage.toLowerCase()}${list ? '_list' : ''}`;
 
+/** For lists of keys and values. */
+const PAIRS_FUNCTION = 'udf_pairs';
+
 const closed = (): PgError => new PgError('query_canceled', 'canceling statement because it has been closed');
 
 /** The JavaScript functions that an engine's SQL may call, each by a handle given as the first argument. */
@@ -74,6 +78,9 @@ export class UdfDispatcher {
     register(connection, 'udf_begin_volatile', ticket, this.begin, true);
     register(connection, 'udf_poll', ticket, this.poll, true);
     register(connection, 'udf_refuses', duckdb.create_logical_type(duckdb.Type.BOOLEAN), refuseLargeResults);
+    const text = duckdb.create_logical_type(duckdb.Type.VARCHAR);
+    const pairs = duckdb.create_list_type(duckdb.create_struct_type([text, text], ['f1', 'f2']));
+    register(connection, PAIRS_FUNCTION, pairs, this.finish);
     for (const storage of RESULTS) {
       const scalar = duckdb.create_logical_type(duckdb.Type[storage]);
       register(connection, resultFunction(storage, false), scalar, this.finish);
@@ -85,18 +92,31 @@ export class UdfDispatcher {
   scope(): ScalarUdfs {
     const handles: number[] = [];
     return {
-      call: (evaluate, args, returns, { strict, volatile }) => {
+      call: (evaluate, args, returns, { strict, volatile, kernel }) => {
         const invoke = (type: PgType, convert?: (result: Value) => Value): EngineSql => {
           const handle = ++this.lastHandle;
           const argTypes = args.map((arg) => arg.type);
           handles.push(handle);
-          this.sites.set(handle, new UdfSite({ evaluate, convert, argTypes, returns: type, strict, volatile }));
+          this.sites.set(
+            handle,
+            new UdfSite({
+              evaluate,
+              convert,
+              kernel: convert ? undefined : kernel,
+              argTypes,
+              returns: type,
+              strict,
+              volatile,
+            }),
+          );
           const typed = args.map((arg) => esql`CAST(${arg.sql} AS ${physicalType(arg.type)})`);
           const tickets = volatile
             ? esql`udf_begin_volatile(${joinSql([`${handle} * coalesce(getvariable('${REPLAY_VARIABLE}'), 1)`, ...typed])})`
             : esql`udf_begin(${joinSql([handle, ...typed])})`;
           const list = type.kind === 'array';
-          const name = resultFunction(storageOf(list ? elementOf(type) : type), list);
+          const name = isListOfPairs(type)
+            ? PAIRS_FUNCTION
+            : resultFunction(storageOf(list ? elementOf(type) : type), list);
           // The engine knows that `abs` can fail, and so runs what holds it only on the rows that reach it.
           return esql`${name}(abs(memory.main.udf_wait(${tickets})))`.marked('fallible').marked('callsJavaScript');
         };
@@ -125,12 +145,12 @@ export class UdfDispatcher {
     const handle = Number(viewOf(duckdb.data_chunk_get_vector(input, 0), BigInt64Array, 1)[0]);
     const site = this.sites.get(Math.abs(handle));
     if (!site) throw closed();
-    const readers = site.call.argTypes.map((type, index) =>
-      valueReader(duckdb.data_chunk_get_vector(input, index + 1), count, type),
-    );
+    const { argTypes, kernel } = site.call;
+    const vectors = argTypes.map((_, index) => duckdb.data_chunk_get_vector(input, index + 1));
     const job = new UdfJob(site, count);
     if (handle < 0) job.replay();
-    else job.start(rowReader(readers));
+    else if (!kernel || !job.runKernel(kernel, vectors[0]))
+      job.start(rowReader(argTypes.map((type, index) => valueReader(vectors[index], count, type))));
 
     const id = (this.lastJob = (this.lastJob + 1) % UNFINISHED);
     this.jobs.set(id, job);
@@ -154,16 +174,16 @@ export class UdfDispatcher {
     const tickets = ticketsIn(input, count);
     const id = tickets[1] % UNFINISHED;
     const job = this.jobOf(id);
-    const results = job.results();
-    let isWhole = count === results.length && job.rowErrors.size === 0;
+    let isWhole = count === job.count && job.rowErrors.size === 0;
     for (let row = 1; isWhole && row < count; row++) isWhole = tickets[row * 2] === row && tickets[row * 2 + 1] === id;
     if (isWhole) {
       this.jobs.delete(id);
       job.site.jobIds.delete(id);
     }
+    if (isWhole && job.packed) return writePacked(output, job.packed, count);
     // The engine may hand out the tickets of one job many times, when it keeps the results for a dictionary.
     const resultOf = (_: unknown, row: number): Value => this.jobOf(tickets[row * 2 + 1]).resultOf(tickets[row * 2]);
-    writeVector(output, job.site.call.returns, isWhole ? results : Array.from({ length: count }, resultOf));
+    writeVector(output, job.site.call.returns, isWhole ? job.results() : Array.from({ length: count }, resultOf));
   };
 
   private jobOf(highHalf: number): UdfJob {
@@ -222,7 +242,9 @@ function register(
 }
 
 function hasOwnFunction(type: PgType): boolean {
-  return (RESULTS as Storage[]).includes(storageOf(type.kind === 'array' ? elementOf(type) : type));
+  return (
+    isListOfPairs(type) || (RESULTS as Storage[]).includes(storageOf(type.kind === 'array' ? elementOf(type) : type))
+  );
 }
 
 function textLeaves(value: Value, type: PgType): unknown {

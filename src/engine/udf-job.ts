@@ -1,3 +1,7 @@
+import type { Vector } from '@duckdb/node-bindings';
+import { KernelChunk, valuesOfCells, type Kernel } from './kernel.js';
+import type { PackedCells } from './packed-rows.js';
+import { isValid, StringCursor, validityOf } from './vector-view.js';
 import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
 import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
 import { beginChunk, chargeChunk, sizeOf } from '../types/limits.js';
@@ -10,6 +14,8 @@ const MAX_COPIED_BYTES = 128 * 2 ** 20;
 /** How many results a volatile call remembers: a few chunks, of which each of the engine's threads has one in hand. */
 const RECENT_RESULTS = 16_384;
 
+/** A kernel is not cut into time slices, so it takes no larger chunk. */
+const MOST_KERNEL_BYTES = 2 ** 21;
 const QUICK_STRIDE_MS = 0.2;
 const LONGEST_STRIDE = 32;
 /** Cancellations and limits, which it would be costly to meet again for each row. */
@@ -19,6 +25,7 @@ export interface UdfCall {
   readonly evaluate: (args: Value[]) => Value;
   /** Turns a result into what the engine is given. */
   readonly convert?: (result: Value) => Value;
+  readonly kernel?: Kernel;
   readonly argTypes: readonly PgType[];
   readonly returns: PgType;
   readonly strict: boolean;
@@ -58,7 +65,9 @@ type ArgumentsOf = (row: number) => Value[];
 
 /** The calls of one site for one chunk. */
 export class UdfJob {
-  private readonly values: Value[] = [];
+  /** Set when a kernel has given all the results. They become values only if the engine asks for single ones. */
+  packed: PackedCells | undefined;
+  private values: Value[] = [];
   /** By row. The engine may run a job over a column's whole dictionary, so an error counts only once its row is used. */
   readonly rowErrors = new Map<number, PgError>();
   private bytes = 0;
@@ -66,11 +75,32 @@ export class UdfJob {
 
   constructor(
     readonly site: UdfSite,
-    private readonly count: number,
+    readonly count: number,
   ) {}
 
   get isDone(): boolean {
-    return this.values.length === this.count || this.failure !== undefined;
+    return this.values.length === this.count || this.packed !== undefined || this.failure !== undefined;
+  }
+
+  /** In place of `start`. False when the kernel has left the chunk to that. */
+  runKernel(kernel: Kernel, argument: Vector): boolean {
+    const { count } = this;
+    const validity = validityOf(argument, count);
+    const cursor = new StringCursor(argument, count, validity);
+    const results = new KernelChunk(this.site.call.returns, count);
+    for (let row = 0, bytes = 0; row < count; row++) {
+      if (!isValid(validity, row)) {
+        results.addNullRow();
+        continue;
+      }
+      cursor.seek(row);
+      bytes += cursor.length;
+      if (bytes > MOST_KERNEL_BYTES || !kernel(cursor.bytes, cursor.start, cursor.start + cursor.length, results))
+        return false;
+      results.endRow();
+    }
+    this.packed = results.cells;
+    return true;
   }
 
   /** `argumentsOf` reads the engine's memory, which is valid only until this returns. */
@@ -100,6 +130,7 @@ export class UdfJob {
   }
 
   results(): readonly Value[] {
+    if (this.packed && this.values.length === 0) this.values = valuesOfCells(this.packed, this.count);
     if (this.failure) throw this.failure.reason;
     if (!this.isDone) throw new PgError('program_limit_exceeded', 'a function took too long for one batch of rows');
     return this.values;

@@ -24,6 +24,8 @@ export function writeVector(vector: Vector, type: PgType, values: readonly Value
 /** The same for `count` cells that are in the engine's layout already. */
 export function writePacked(vector: Vector, cells: PackedCells, count: number): void {
   if ('values' in cells) return writeVector(vector, cells.type, cells.values);
+  if ('fields' in cells)
+    return cells.fields.forEach((field, at) => writePacked(duckdb.struct_vector_get_child(vector, at), field, count));
   const { slots, nulls, heap, items } = cells;
   if (heap) pointIntoHeap(vector, new Uint32Array(slots.buffer, slots.byteOffset, count * 4), heap);
   if (items) {

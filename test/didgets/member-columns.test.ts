@@ -5,7 +5,7 @@ import { startGateway } from '../support/gateway.js';
 import { startPostgres } from '../support/postgres.js';
 
 const DOCUMENT = `('{"id": ' || i || ', "geo": {"id": ' || i % 9 || '.50, "city": "City é ' || i % 5 || '"}, "zip": "' || i % 3
-  || '", "price": ' || (i % 8 * 2.5)::numeric(4, 2) || ', "open": ' || (i % 2 = 0) || case when i % 2 = 0 then ', "note": "a\\n\\"b"' else '' end || '}')::jsonb`;
+  || '", "price": ' || (i % 8 * 2.5)::numeric(4, 2) || ', "tags": ["a, ]", ' || i % 4 || '.10, null], "open": ' || (i % 2 = 0) || case when i % 2 = 0 then ', "note": "a\\n\\"b"' else '' end || '}')::jsonb`;
 
 const counted = (value: string) => `select ${value}, count(*) from t group by 1 order by 1`;
 const matching = (part: string) =>
@@ -18,6 +18,16 @@ const QUERIES = [
   ...['{"zip": "1"}', '{"zip": 1}', '{"price": 5}', '{"price": 2.500}', '{"open": true, "geo": {"id": 1.5}}'].map(
     matching,
   ),
+  ...["doc->'tags'", "doc->>'tags'", "(doc->'price')::text", "jsonb_typeof(doc->'open')", "doc->'tags'->>1"].map(
+    counted,
+  ),
+  "select item, count(*) from t, jsonb_array_elements_text(doc->'tags') item group by 1 order by 1",
+  "select sum((doc->>'price')::numeric), max((doc->'geo'->>'id')::numeric(3,0)), avg((doc->>'id')::numeric) from t",
+  "select sum((doc->'price')::numeric) from t",
+  ...['$.price ? (@ > 5)', '$.geo ? (@.id == 1.5 || @.city == "x")', 'strict $ ? (@.zip != "1" && @.open == true)'].map(
+    (path) => counted(`doc @? '${path}'`),
+  ),
+  counted(`doc @@ '$.price >= 7.5 && $.zip == "2"'`),
   `select count(*) from t where not doc @> '{"note": "x"}'`,
   "select md5(string_agg(doc->>'id', ',' order by id, doc)) from t",
   "select count(b.doc->>'zip'), count(*) from t a left join t b on a.id = b.id + 30000 and a.doc->>'zip' = b.doc->>'zip'",
@@ -27,7 +37,8 @@ const ODD = [
   '{"zip": 1, "price": "5", "open": "true", "geo": [{"city": "x"}], "id": 12345678901234567890.10}',
   '{"zip": null, "price": 5.000, "geo": {"id": -1.50, "price": 7.0}, "note": {"a": 1.0}}',
   `{"zip": "", "price": 1${'0'.repeat(400)}, "a": "\\"price\\": 3.0", "deep": ${'['.repeat(900)}${']'.repeat(900)}}`,
-  '[{"zip": "1"}]',
+  '[{"zip": "1", "price": 9}]',
+  '{"tags": [[1.0], {"tags": [2]}, "\\n"], "price": [9]}',
   '"zip"',
 ].map((text) => `'${text}'::jsonb`);
 
@@ -57,7 +68,7 @@ test('members read from their columns equal those of the documents', { timeout: 
       members()
         .map(({ path }) => path.join('.'))
         .sort(),
-    ).toEqual('geo.city geo.id id note open price zip'.split(' '));
+    ).toEqual('geo.city geo.id id note open price tags zip'.split(' '));
     for (const sql of QUERIES) {
       const [wanted, given] = await both(sql);
       expect(given, `${write.slice(0, 60)}: ${sql}`).toEqual(wanted);

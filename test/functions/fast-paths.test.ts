@@ -34,8 +34,35 @@ test.each(['json', 'jsonb'])('%s is taken apart as in Postgres', SLOW, async (ty
   await agree(rowsOf('array_elements', 'array'));
   await agree(rowsOf('array_elements_text', 'array'));
   await agree(rowsOf('each', 'object'));
+  await agree(rowsOf('each_text', 'object'));
   await agree(rowsOf('object_keys', 'object'));
   await agree(rowsOf('array_length', 'array'));
+});
+
+test('constant edits of jsonb objects', SLOW, async () => {
+  const random = seeded();
+  const object = (depth: number): string => {
+    const keys = ['a', 'b', 'ba', 'é', 'ccc'].filter(() => random.chance(0.5));
+    const value = (key: string) => (key === 'a' && depth > 0 ? object(depth - 1) : document(random, 2));
+    return `{${keys.map((key) => `"${key}": ${value(key)}`).join()}}`;
+  };
+  await table('objects', 'jsonb', 500, () => object(2));
+  for (const key of ['', 'a', 'b', 'bb', 'é', 'ccc', 'zzzz']) {
+    const sets = ['true', 'false'].map((creates) => `jsonb_set(a, '{a,"${key}"}', '[1.0, {"x": null}]', ${creates})`);
+    await agree(`select a - '${key}', a - '{b,"${key}"}'::text[], a #- '{a,a,"${key}"}', ${sets.join()},
+      a || '{"${key}": 1.50, "ba": "é"}', jsonb_strip_nulls(a) from objects order by id`);
+  }
+});
+
+test('a kernel serves values that repeat in a stored column, and rows that a filter has thinned', SLOW, async () => {
+  await agree(`create table repeats as select i as id, 'o''neil é' || i % 3000 as name,
+    ('{"k": "' || repeat('x', i % 20) || '", "n": null}')::json as doc,
+    case when i % 7 > 0 then set_masklen('10.200.0.0'::inet + i * 37, i % 33) when i % 2 = 0 then '2001:db8::1/9' end as ip
+    from generate_series(1, 130000) i`);
+  await agree('checkpoint');
+  await agree("select md5(string_agg(initcap(name), '' order by id)) from repeats where id % 5 > 0");
+  await agree('select e.key, e.value, count(*) from repeats, json_each_text(doc) e group by 1, 2 order by 1, 2');
+  await agree('select network(ip), set_masklen(host(ip)::inet, 20) from repeats where id % 50 = 0 order by ip, id');
 });
 
 test('jsonb containment, existence and paths', SLOW, async () => {

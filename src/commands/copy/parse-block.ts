@@ -55,7 +55,7 @@ function keeperIn(room: ArrayBuffer, start: number): (cells: PackedCells) => Pac
     return kept;
   }
   return function keep(cells): PackedCells {
-    if ('values' in cells) return cells;
+    if (!('slots' in cells)) return cells;
     const { slots, nulls, heap, items } = cells;
     const keptItems = items && { count: items.count, cells: keep(items.cells) };
     return { slots: copy(slots), nulls, heap: heap && copy(heap), items: keptItems };

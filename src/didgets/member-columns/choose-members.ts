@@ -11,7 +11,7 @@ import type { MemberColumn } from '../records.js';
 import { replaceTableSql } from '../table-storage.js';
 import { tagOf } from '../value-index/value-index.js';
 import type { WriteTarget } from '../write/write-context.js';
-import { cellsSql, memberName } from './member-column.js';
+import { cellsSql, isFlatArray, memberName } from './member-column.js';
 
 /** A smaller table is quick enough to parse. */
 const LEAST_ROWS = 32_768;
@@ -59,7 +59,7 @@ export async function addMemberColumns(table: Table, changedRows: number, target
     await target.apply(table.record, replaceTableSql(table.record, esql`SELECT *, ${joinSql(added)} FROM ${name}`));
 }
 
-/** The short scalars that the most documents have. */
+/** The short scalars, and arrays of them, that the most documents have. */
 async function commonMembers(documents: readonly string[]): Promise<Candidate[]> {
   const candidates = new Map<string, Candidate>();
   const visit = (text: string, path: readonly string[]): void => {
@@ -67,7 +67,7 @@ async function commonMembers(documents: readonly string[]): Promise<Candidate[]>
     if (kind === 'object' && path.length < MOST_DEPTH) {
       for (const [key, value] of memberSlices(text)) if (PLAIN_KEY.test(key)) visit(value, [...path, key]);
     }
-    if (path.length === 0 || kind === 'object' || kind === 'array' || kind === 'null') return;
+    if (path.length === 0 || kind === 'object' || kind === 'null' || (kind === 'array' && !isFlatArray(text))) return;
     const candidate = candidates.get(`${kind} ${path.join()}`) ?? { path, kind, count: 0, characters: 0 };
     candidate.count++;
     candidate.characters += text.length;

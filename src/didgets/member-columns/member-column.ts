@@ -18,6 +18,14 @@ import type { MemberColumn } from '../records.js';
 /** No text of Postgres's holds this character. */
 const ABSENT = 'chr(0)';
 
+const LONGEST_ARRAY = 1000;
+/** An array of scalars, as the start of a text. */
+const FLAT_ARRAY = String.raw`^\[(?:[^\]\[{"]|"[^"\\]*")*\]`;
+
+export function isFlatArray(text: string): boolean {
+  return text.length <= LONGEST_ARRAY && new RegExp(FLAT_ARRAY).test(text);
+}
+
 export function memberName({ id }: MemberColumn): string {
   return `m${id}`;
 }
@@ -46,9 +54,13 @@ export function cellsSql(members: readonly MemberColumn[], document: EngineSql |
 function ofKindSql({ kind, path }: MemberColumn, document: EngineSql | string): EngineSql {
   if (kind === 'boolean') return esql`WHEN part IN ('true', 'false') THEN part`;
   if (kind === 'string') return esql`WHEN starts_with(part, '"') THEN json_extract_string(part, '$')`;
-  // The engine respells other numbers than short integers. Their text is taken from the document, if its key is there once.
+  // The engine respells arrays, and other numbers than short integers. Their text is taken from the document, if its key is there once.
   const label = quoteString(`"${path.at(-1)!}": `);
   const rest = esql`substring(${document}, strpos(${document}, ${label}) + length(${label}))`;
+  if (kind === 'array') {
+    return esql`WHEN starts_with(part, '[') AND NOT contains(${rest}, ${label})
+      THEN nullif(regexp_extract(${rest}, ${quoteString(FLAT_ARRAY)}), '')`;
+  }
   return esql`WHEN ascii(part) NOT BETWEEN 45 AND 57 THEN NULL
     WHEN strlen(part) <= 15 AND NOT contains(part, '.') AND NOT contains(part, 'e') THEN part
     WHEN NOT contains(${rest}, ${label}) THEN regexp_extract(${rest}, '^[-.0-9]+')`;

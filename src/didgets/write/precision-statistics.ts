@@ -45,9 +45,9 @@ function digitsOfValue(value: Value): PrecisionStatistics {
 }
 
 /** Reads the bounds of some columns in one scan. */
-export async function measureDigits(
-  columns: readonly Column[],
-  sqlOf: (column: Column) => string,
+export async function measureDigits<Measured extends Pick<Column, 'type'>>(
+  columns: readonly Measured[],
+  sqlOf: (column: Measured) => string,
   from: EngineSql,
   target: Pick<WriteTarget, 'rows'>,
 ): Promise<PrecisionStatistics[]> {

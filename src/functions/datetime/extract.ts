@@ -7,7 +7,7 @@ import type { PgType } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
 import { fn, typeNamed } from '../registry/define.js';
 import type { Lower, Lowering, Routine } from '../registry/routine.js';
-import { intervalMicros, inZone, isRemote, unless, wallClock, zoneFor } from './engine-sql.js';
+import { inZone, isRemote, unless, wallClock, zoneFor } from './engine-sql.js';
 import { extractField, MONTHS_IN, UNBOUNDED } from './field-values.js';
 import { fieldNamed, type Field } from './units.js';
 
@@ -127,9 +127,9 @@ function nativeEpoch({ sql, type }: Operand): NativeField {
         rare: esql`isinf(${sql})`,
       };
     case 'interval': {
-      const seconds = esql`(year(${sql}) * 31557600 + month(${sql}) * 2592000 + day(${sql}) * 86400)`;
-      const rare = esql`abs(${seconds}) + abs(hour(${sql})) * 3600 > 900000000000`;
-      return { units: esql`(${seconds} * 1000000 + ${intervalMicros(sql)})`, precision: 18, scale: 6, rare };
+      const rare = esql`abs(year(${sql})) > 9000 OR abs(day(${sql})) > 3400000 OR abs(hour(${sql})) > 80000000`;
+      // The engine gives a year 360 days, and Postgres 365.25.
+      return { units: esql`(epoch_us(${sql}) + year(${sql}) * 453600000000)`, precision: 18, scale: 6, rare };
     }
     default:
       return {

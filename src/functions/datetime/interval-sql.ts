@@ -26,7 +26,9 @@ export function lowerScaling(sign: '*' | '/'): Lower {
         : esql`abs(${factor}) NOT BETWEEN ${1 / MOST_FACTOR} AND 1e18`;
     const isLong = esql`abs(day(${span.sql})) > 36500 OR abs(hour(${span.sql})) > 876000`;
     const carries = esql`abs(${seconds}) >= 86400`;
-    return unless([hasMonths(span), isLong, isExtreme], lowering, unless([carries], lowering, scaled)).marked('costly');
+    const ofTime = esql`to_microseconds(CAST(CAST(epoch_us(${span.sql}) AS DOUBLE) ${sign} ${factor} AS BIGINT))`;
+    const usual = esql`(CASE WHEN day(${span.sql}) = 0 THEN ${ofTime} ELSE ${unless([carries], lowering, scaled)} END)`;
+    return unless([hasMonths(span), isLong, isExtreme], lowering, usual).marked('costly');
   };
 }
 

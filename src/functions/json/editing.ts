@@ -1,11 +1,16 @@
+import { esql } from '../../engine/engine-sql.js';
+import type { Kernel } from '../../engine/kernel.js';
 import { decodeJsonString, JsonReader, parseJsonb } from '../../types/json/json-reader.js';
 import { elementSlices, memberSlices } from '../../types/json/json-slices.js';
 import { compareKeys, isContainer, printJsonb, sortedMembers, type Json } from '../../types/json/json-value.js';
 import { checkElementCount, checkResultLength, joinChecked } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
+import { unlessRare } from '../lowering/rare-values.js';
 import { fn, operator } from '../registry/define.js';
-import type { Evaluate, Routine } from '../registry/routine.js';
+import type { Computation } from '../registry/routine.js';
+import type { Routine } from '../registry/routine.js';
 import { editPath, type Path } from './edit-path.js';
+import { editingKernel } from './editing-kernels.js';
 import { invalidParameter } from './errors.js';
 import { finished } from './to-json.js';
 
@@ -26,6 +31,11 @@ function concatenate(left: string, right: string): string {
   if (left.startsWith('{') && right.startsWith('{')) return merged(memberSlices(left).concat(memberSlices(right)));
   const items = [left, right].map((text) => (text.startsWith('[') ? text.slice(1, -1) : text));
   return `[${joinChecked(items.filter(Boolean), ', ')}]`;
+}
+
+function mergingKernel(right: string): Kernel | undefined {
+  if (!right.startsWith('{')) return undefined;
+  return editingKernel(memberSlices(right).map(([key, value]) => ({ path: [key], value, creates: true })));
 }
 
 function withoutKeys(document: string, keys: Path): string {
@@ -109,18 +119,30 @@ function pretty(document: string): string {
 }
 
 export function editingEntries(): Routine[] {
-  const both = (symbol: string, name: string, right: string, evaluate: Evaluate): Routine[] => [
-    operator(`jsonb ${symbol} ${right} -> jsonb`, { evaluate }),
-    fn(`${name}(jsonb, ${right}) -> jsonb`, { evaluate }),
+  const both = (symbol: string, name: string, right: string, body: Computation): Routine[] => [
+    operator(`jsonb ${symbol} ${right} -> jsonb`, body),
+    fn(`${name}(jsonb, ${right}) -> jsonb`, body),
   ];
   const target = 'jsonb_in jsonb, path text[], replacement jsonb';
   return [
-    ...both('||', 'jsonb_concat', 'jsonb', concatenate),
-    ...both('-', 'jsonb_delete', 'text', (document: string, key: string) => withoutKeys(document, [key])),
-    ...both('-', 'jsonb_delete', 'int4', withoutElement),
-    ...both('#-', 'jsonb_delete_path', 'text[]', withoutPath),
-    operator('jsonb - text[] -> jsonb', { evaluate: withoutKeys }),
-    fn(`jsonb_set(${target}, create_if_missing bool = true) -> jsonb`, { evaluate: set }),
+    ...both('||', 'jsonb_concat', 'jsonb', { evaluate: concatenate, kernel: mergingKernel }),
+    ...both('-', 'jsonb_delete', 'text', {
+      evaluate: (document: string, key: string) => withoutKeys(document, [key]),
+      kernel: (key: string) => editingKernel([{ path: [key] }]),
+    }),
+    ...both('-', 'jsonb_delete', 'int4', { evaluate: withoutElement }),
+    ...both('#-', 'jsonb_delete_path', 'text[]', {
+      evaluate: withoutPath,
+      kernel: (path: Path) => editingKernel([{ path }]),
+    }),
+    operator('jsonb - text[] -> jsonb', {
+      evaluate: withoutKeys,
+      kernel: (keys: Path) => editingKernel(keys.map((key) => ({ path: [key] }))),
+    }),
+    fn(`jsonb_set(${target}, create_if_missing bool = true) -> jsonb`, {
+      evaluate: set,
+      kernel: (path: Path, value: string, creates: boolean) => editingKernel([{ path, value, creates }]),
+    }),
     fn(
       `jsonb_set_lax(${target}, create_if_missing bool = true, null_value_treatment text = 'use_json_null') -> jsonb`,
       {
@@ -140,6 +162,8 @@ export function editingEntries(): Routine[] {
     ...(['json', 'jsonb'] as const).map((type) =>
       fn(`${type}_strip_nulls(${type}) -> ${type}`, {
         evaluate: (document: string) => finished(stripped(new JsonReader(document)), type),
+        lower: ([{ sql }], lowering) =>
+          type === 'jsonb' ? unlessRare(esql`contains(${sql}, 'null')`, sql, lowering) : undefined,
       }),
     ),
     fn('jsonb_pretty(jsonb) -> text', { evaluate: pretty }),

@@ -1,10 +1,11 @@
-import { EngineSql, esql } from '../../engine/engine-sql.js';
+import { expansionKernel } from './expansion-kernels.js';
+import { esql } from '../../engine/engine-sql.js';
 import { kindOfText } from '../../types/json/json-reader.js';
 import { elementSlices, memberSlices, sliceAsText } from '../../types/json/json-slices.js';
 import { unlessRare } from '../lowering/rare-values.js';
 import { ORDINARY_BYTES } from '../lowering/result-sizes.js';
 import { fn } from '../registry/define.js';
-import type { Lowering, Routine } from '../registry/routine.js';
+import type { Routine } from '../registry/routine.js';
 import { invalidParameter } from './errors.js';
 import type { JsonType } from './to-json.js';
 
@@ -22,17 +23,9 @@ function members(document: string, refusal: (isArray: boolean) => string): [stri
   throw invalidParameter(refusal(kind === 'array'));
 }
 
-/** An array of strings without escapes, and of short whole numbers, whose elements the engine prints as they are. */
-function plainElementsSql(array: EngineSql, asText: boolean, lowering: Lowering): EngineSql {
-  const isPlain = esql`regexp_full_match(${array}, '\\[(?:"[^"\\\\]*"|[-a-z, ]|\\d{1,15}, )*(?:\\d{1,15})?\\]')`;
-  const items = asText
-    ? esql`json_extract_string(${array}, '$[*]')`
-    : esql`CAST(json_extract(${array}, '$[*]') AS VARCHAR[])`;
-  return unlessRare(esql`strlen(${array}) > ${ORDINARY_BYTES} OR NOT ${isPlain}`, items, lowering);
-}
-
 function expanders(type: JsonType, suffix: '' | '_text'): Routine[] {
   const returns = suffix ? 'text' : type;
+  const values = suffix ? 'text' : 'json';
   const finish = suffix ? sliceAsText : (slice: string): string => slice;
   const refusal = (isArray: boolean): string =>
     type === 'jsonb'
@@ -41,10 +34,11 @@ function expanders(type: JsonType, suffix: '' | '_text'): Routine[] {
   return [
     fn(`${type}_array_elements${suffix}(from_json ${type}) -> setof (value ${returns})`, {
       evaluate: (document: string) => elements(document, `${type}_array_elements${suffix}`, type).map(finish),
-      lower: ([{ sql }], lowering) => (type === 'jsonb' ? plainElementsSql(sql, suffix !== '', lowering) : undefined),
+      kernel: () => expansionKernel({ values }),
     }),
     fn(`${type}_each${suffix}(from_json ${type}) -> setof (key text, value ${returns})`, {
       evaluate: (document: string) => members(document, refusal).map(([key, value]) => [key, finish(value)]),
+      kernel: () => expansionKernel({ keys: true, values }),
     }),
   ];
 }
@@ -58,6 +52,7 @@ export function expansionEntries(): Routine[] {
       ...expanders(type, '_text'),
       fn(`${type}_object_keys(${type}) -> setof text`, {
         evaluate: (document: string) => members(document, refusal).map(([key]) => key),
+        kernel: () => expansionKernel({ keys: true }),
         lower: ([{ sql }], lowering) => {
           const rare = esql`NOT starts_with(${sql}, '{') OR strlen(${sql}) > ${ORDINARY_BYTES}`;
           return type === 'jsonb' ? unlessRare(rare, esql`json_keys(${sql})`, lowering) : undefined;

@@ -8,6 +8,7 @@
  */
 
 import { esql } from '../../engine/engine-sql.js';
+import { T } from '../../types/builtin-types.js';
 import {
   align,
   isFiniteNumeric,
@@ -28,7 +29,7 @@ import {
 } from '../../types/numeric/index.js';
 import { outOfRange } from '../core/errors.js';
 import { greatestCommonDivisor } from '../core/integers.js';
-import { decimalSql, isFiniteText, numericIn, scaleOfText } from '../lowering/numeric-forms.js';
+import { decimalSql, isFiniteText, numericIn, scaleOfText, withoutTrailingZeros } from '../lowering/numeric-forms.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, Routine } from '../registry/routine.js';
 import { lowerRemainder, operation } from './arithmetic.js';
@@ -114,7 +115,10 @@ const UNARY: Record<string, Computation> = {
   ln: operation('ln', exactNaturalLogarithm),
   log: COMMON_LOGARITHM,
   log10: COMMON_LOGARITHM,
-  trim_scale: { evaluate: numericTrimScale },
+  trim_scale: {
+    evaluate: numericTrimScale,
+    lower: ([value], lowering) => withoutTrailingZeros(lowering.cast(value, T.text).sql),
+  },
 };
 
 const BINARY: Record<string, Computation> = {

@@ -25,6 +25,7 @@ export interface Computed {
   readonly lower?: Lower;
   readonly scan?: Scan;
   readonly indexer?: Indexer;
+  readonly kernel?: Computation['kernel'];
   readonly javaScript?: (site: CallSite) => Evaluate;
   readonly foldsInEngine: boolean;
 }
@@ -118,9 +119,17 @@ interface Implemented {
 
 const NOT_COMPUTED: Computed = { kind: 'computed', foldsInEngine: false };
 
-export function computed({ lower, scan, indexer, evaluate, prepare, foldsInEngine = false }: Computation): Computed {
+export function computed({
+  lower,
+  scan,
+  indexer,
+  kernel,
+  evaluate,
+  prepare,
+  foldsInEngine = false,
+}: Computation): Computed {
   const javaScript = evaluate ? (): Evaluate => evaluate : prepare;
-  return { kind: 'computed', lower, scan, indexer, javaScript, foldsInEngine };
+  return { kind: 'computed', lower, scan, indexer, kernel, javaScript, foldsInEngine };
 }
 
 /** What the engine can run of a routine. That is nothing for one that the binder or the executor runs. */

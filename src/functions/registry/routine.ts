@@ -1,3 +1,4 @@
+import type { Kernel } from '../../engine/kernel.js';
 import type { Environment } from '../../catalog/environment.js';
 import type { RoutineDidget } from '../../didgets/program-records.js';
 import { EngineSql } from '../../engine/engine-sql.js';
@@ -94,6 +95,8 @@ export interface Computation {
   readonly evaluate?: Evaluate;
   /** In place of `evaluate`, for routines that need the session or the types. It is called once for each call site. */
   readonly prepare?: (site: CallSite) => Evaluate;
+  /** A faster way for a strict routine's JavaScript. It is given the arguments after the first, when all are constants. */
+  readonly kernel?: (...constants: never[]) => Kernel | undefined;
   /** Uses `lower` for constants too, so that they round exactly as columns do. */
   readonly foldsInEngine?: boolean;
 }

@@ -29,3 +29,9 @@ export function withinNetwork(hostAt: 0 | 1): Lower {
     return forHosts((host) => esql`regexp_matches(${host}, '${pattern}')`)([args[hostAt]], lowering);
   };
 }
+
+/** For a constant length that every family allows, and that is not the whole of an IPv4 address. */
+export const lowerSetMask: Lower = ([address, { constant: bits }], lowering) => {
+  if (typeof bits !== 'number' || bits < 0 || bits >= 32) return undefined;
+  return forHosts((host) => esql`(${host} || '/${bits}')`)([address], lowering);
+};

@@ -14,7 +14,8 @@ import { PgError } from '../../types/pg-error.js';
 import type { Value } from '../../types/value.js';
 import { cast, fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
-import { byFamily, forHosts, withinNetwork } from './network-sql.js';
+import { networkKernel } from './network-kernels.js';
+import { byFamily, forHosts, lowerSetMask, withinNetwork } from './network-sql.js';
 
 function unary(work: (network: Network) => Value, lower?: Lower): Computation {
   return { evaluate: (text: string) => work(readNetwork(text)), lower };
@@ -99,9 +100,11 @@ export function networkEntries(): RegistryEntry[] {
     (network) => printNetwork(network, true),
     forHosts((host) => esql`(${host} || ${byFamily(host, "'/32'", "'/128'")})`),
   );
+  const networkOf = (text: string): string => asCidr(readNetwork(text));
+  const toNetwork: Computation = { evaluate: networkOf, kernel: () => networkKernel(networkOf) };
   return [
     cast('cidr -> inet', 'implicit', unary(printNetwork)),
-    cast('inet -> cidr', 'assignment', unary(asCidr)),
+    cast('inet -> cidr', 'assignment', toNetwork),
     ...['inet', 'cidr'].flatMap((from) =>
       ['text', 'varchar', 'bpchar'].map((to) => cast(`${from} -> ${to}`, 'assignment', inFull)),
     ),
@@ -129,7 +132,7 @@ export function networkEntries(): RegistryEntry[] {
         forHosts((host) => byFamily(host, '32', '128')),
       ),
     ),
-    fn('network(inet) -> cidr', unary(asCidr)),
+    fn('network(inet) -> cidr', toNetwork),
     fn(
       'broadcast(inet) -> inet',
       unary((a) => withAddress(a, a.address | hostMask(a.width, a.bits))),
@@ -143,6 +146,7 @@ export function networkEntries(): RegistryEntry[] {
       unary((a) => withAddress(a, ~hostMask(a.width, a.bits), a.width)),
     ),
     fn('set_masklen(inet, int4) -> inet', {
+      lower: lowerSetMask,
       evaluate: (text: string, bits: number) => {
         const network = readNetwork(text);
         return printNetwork({ ...network, bits: maskLength(network, bits) });

@@ -22,7 +22,7 @@ import {
   unitsAt,
   upperCase,
 } from './characters.js';
-import { initcap, lowerInitcap } from './initcap.js';
+import { initcap, initcapKernel } from './initcap.js';
 
 /** Pads up to this length stay in the engine, which does not check their size. */
 const ORDINARY_PAD = 8192;
@@ -188,7 +188,7 @@ export function stringEntries(): RegistryEntry[] {
       evaluate: upperCase,
       lower: ([text], lowering) => unlessRare(esql`contains(${text.sql}, 'ß')`, esql`upper(${text.sql})`, lowering),
     }),
-    fn('initcap(text) -> text', { evaluate: initcap, lower: lowerInitcap }),
+    fn('initcap(text) -> text', { evaluate: initcap, kernel: initcapKernel }),
     ...['substr', 'substring'].flatMap((name) => [
       fn(`${name}(text, int4) -> text`, substring),
       fn(`${name}(text, int4, int4) -> text`, substring),

@@ -1,7 +1,13 @@
 import type { SystemRelation } from '../../catalog/system-relation.js';
 import type { Relation, Table } from '../../didgets/catalog.js';
 import type { Stage } from '../../didgets/change-set.js';
-import type { ConnectorViewDidget, LocalViewDidget, MemberColumn, SequenceDidget } from '../../didgets/records.js';
+import type {
+  ConnectorViewDidget,
+  LocalViewDidget,
+  MemberColumn,
+  PrecisionStatistics,
+  SequenceDidget,
+} from '../../didgets/records.js';
 import { EngineSql } from '../../engine/engine-sql.js';
 import type { Expression, Slot } from './expression.js';
 
@@ -39,7 +45,7 @@ export interface TableSource extends SourceBase<'table'> {
   /** Set by the rewrite, and never together with `sample`. */
   readonly byValue?: IndexLookUp;
   /** Set by the last rewrite. Their slots follow the relation's own in `columns`. */
-  readonly members?: readonly MemberColumn[];
+  readonly members?: readonly { readonly column: MemberColumn; readonly digits?: PrecisionStatistics }[];
   readonly sample?: {
     readonly method: 'system' | 'bernoulli';
     readonly percent: Expression;

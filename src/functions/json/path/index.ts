@@ -9,9 +9,9 @@ import { keepingLast } from '../../registry/memoized.js';
 import type { Computation, Routine } from '../../registry/routine.js';
 import { invalidParameter } from '../errors.js';
 import { PathError, unlessFaulty } from './errors.js';
+import { testOfFilter, testOfPredicate } from './member-tests.js';
 import { lowerPath, lowerTest, type OfItem } from './path-sql.js';
 import { collect, PathWalk } from './path-walk.js';
-import { filterSql, predicateSql } from './tests-sql.js';
 
 /** `quietly` gives the result of some work, or, if the caller asked for silence, `instead` when it meets a fault. */
 type Answer = (walk: PathWalk, quietly: <Result>(work: () => Result, instead: Result) => Result) => Value;
@@ -71,12 +71,15 @@ export function pathEntries(): Routine[] {
   return [
     operator('jsonb @? jsonpath -> bool', {
       ...exists,
-      lower: lowerTest(filterSql, lowerPath('jsonb @? jsonpath', isThere)),
+      lower: lowerTest(testOfFilter, lowerPath('jsonb @? jsonpath', isThere)),
     }),
-    operator('jsonb @@ jsonpath -> bool', { ...match, lower: lowerTest(predicateSql, lowerPath('jsonb @@ jsonpath')) }),
+    operator('jsonb @@ jsonpath -> bool', {
+      ...match,
+      lower: lowerTest(testOfPredicate, lowerPath('jsonb @@ jsonpath')),
+    }),
     ...functions.flatMap(([name, returns, body, ofItem]) => {
       const byKeys = lowerPath(`jsonb_path_${name}(jsonb, jsonpath, jsonb, bool)`, ofItem);
-      const lower = returns === 'bool' ? lowerTest(name === 'exists' ? filterSql : predicateSql, byKeys) : byKeys;
+      const lower = returns === 'bool' ? lowerTest(name === 'exists' ? testOfFilter : testOfPredicate, byKeys) : byKeys;
       return [
         fn(`jsonb_path_${name}(${args}) -> ${returns}`, { ...body, lower }),
         fn(`jsonb_path_${name}_tz(${args}) -> ${returns}`, { ...body, lower, volatility: 'stable' }),

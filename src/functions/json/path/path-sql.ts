@@ -12,7 +12,8 @@ import { printJsonPath } from '../../../types/json/path/print-path.js';
 import { arrayOf } from '../../../types/pg-type.js';
 import type { Lower } from '../../registry/routine.js';
 import { hasText } from '../extraction-sql.js';
-import { filterSql, keysOf } from './tests-sql.js';
+import { keysOf, testOfFilter } from './member-tests.js';
+import { testSql } from './tests-sql.js';
 
 /** The result for a path that finds just this item, which may be NULL. */
 export type OfItem = (item: EngineSql) => EngineSql;
@@ -69,12 +70,13 @@ export function lowerPath(signature: string, ofItem?: OfItem): Lower {
   };
 }
 
-/** For a routine that gives a truth value: `test` settles most rows, and `rest` lowers the call for the others. */
-export function lowerTest(test: typeof filterSql, rest: Lower): Lower {
+/** For a routine that gives a truth value: its test settles most rows, and `rest` lowers the call for the others. */
+export function lowerTest(testOf: typeof testOfFilter, rest: Lower): Lower {
   return (args, lowering) => {
     const [document, { constant }, ...options] = args;
     const isPlain = options.every((option) => option.constant === '{}' || typeof option.constant === 'boolean');
-    const quick = typeof constant === 'string' && isPlain && test(document.sql, parseJsonPath(constant).body);
+    const test = typeof constant === 'string' && isPlain && testOf(parseJsonPath(constant).body);
+    const quick = test && testSql(document.sql, test);
     const slow = rest(args, lowering) as EngineSql | undefined;
     return quick ? esql`coalesce(${quick}, ${slow ?? lowering.fallback()})` : slow;
   };

@@ -97,7 +97,10 @@ export function emitCall(
   const hosted = (values: readonly Operand[], rare = false): Operand => {
     const varying = [...values.keys()].filter((at) => values[at].constant === undefined);
     const evaluate = !volatile && varying.length === 1 ? memoized(movable(), varying[0]) : movable();
-    const call = context.udf(evaluate, values, asTextForm(type), { strict, volatile, rare });
+    const constants = values.slice(1).map(({ constant }) => constant ?? null);
+    const hasKernel = varying.length === 1 && varying[0] === 0 && !constants.includes(null);
+    const kernel = hasKernel ? computation.kernel?.(...(constants as never[])) : undefined;
+    const call = context.udf(evaluate, values, asTextForm(type), { strict, volatile, rare, kernel });
     inJavaScript.add(call);
     return call;
   };

@@ -1,3 +1,4 @@
+import type { Kernel } from '../../../engine/kernel.js';
 import type { Environment } from '../../../catalog/environment.js';
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
@@ -22,6 +23,14 @@ export interface EmitOptions {
   /** SQL that stands for each parameter, when the statement is emitted once for many values. */
   readonly placeholders?: readonly EngineSql[];
   readonly udfs: ScalarUdfs;
+}
+
+interface UdfOptions {
+  readonly strict?: boolean;
+  readonly volatile?: boolean;
+  readonly rare?: boolean;
+  /** For a strict call of which only one argument is not a constant. */
+  readonly kernel?: Kernel;
 }
 
 /** What the parts of the emitter share while they turn one statement into SQL. */
@@ -130,7 +139,7 @@ export class Context {
     evaluate: Evaluate,
     args: readonly Operand[],
     returns: PgType,
-    { strict = true, volatile = false, rare = false } = {},
+    { strict = true, volatile = false, rare = false, kernel }: UdfOptions = {},
   ): Operand {
     const run = evaluate as (...values: Value[]) => Value;
     if (strict && args.some((arg) => arg.constant === null)) return this.literal(null, returns);
@@ -144,7 +153,7 @@ export class Context {
       return strict && values.includes(null) ? null : run(...values);
     };
     // The engine may run a function that is not volatile on a column's whole dictionary, hidden values included.
-    const traits = { strict: strict && !inputs.hasFormula, volatile: volatile || this.hasBarrier };
+    const traits = { strict: strict && !inputs.hasFormula, volatile: volatile || this.hasBarrier, kernel };
     const sql = this.options.udfs.call(call, inputs.passed, returns, traits);
     if (volatile) return { sql: sql.marked('volatile'), type: returns };
     return { sql: rare ? sql : sql.marked('costly'), type: returns };

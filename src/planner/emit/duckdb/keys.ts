@@ -1,8 +1,10 @@
-import { trimmedSql } from '../../../functions/lowering/trimming.js';
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
+import type { Kernel } from '../../../engine/kernel.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
+import { trimmedSql } from '../../../functions/lowering/trimming.js';
+import { inetSortKernel } from '../../../functions/text/network-kernels.js';
 import { T } from '../../../types/builtin-types.js';
 import { trimPadding } from '../../../types/compare.js';
 import { DEFAULT_FORMAT } from '../../../types/format-context.js';
@@ -79,8 +81,10 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineS
   const { sql, constant } = operand;
   const type: PgType = baseType(operand.type);
   const ordered = purpose === 'order';
-  const viaText = (convert: (text: string) => string): EngineSql =>
-    typeof constant === 'string' ? quoteString(convert(constant)) : context.udf(convert, [operand], T.text).sql;
+  const viaText = (convert: (text: string) => string, kernel?: Kernel): EngineSql =>
+    typeof constant === 'string'
+      ? quoteString(convert(constant))
+      : context.udf(convert, [operand], T.text, { kernel }).sql;
   switch (type.kind) {
     case 'bpchar':
       return trimmedSql('rtrim', sql);
@@ -94,10 +98,12 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineS
       if (ordered) return viaText(jsonbSortText);
       return esql`(CASE WHEN regexp_matches(${sql}, '\\.\\d*0([],}]|$)') THEN ${viaText(canonicalJsonb)} ELSE ${sql} END)`;
     case 'inet':
-      return ordered ? viaText(inetSortText) : sql;
+      return ordered ? viaText(inetSortText, inetSortKernel()) : sql;
     case 'cidr':
       // An inet is printed without a mask that covers the whole address.
-      return ordered ? viaText(inetSortText) : esql`regexp_replace(${sql}, '^([^:]*)/32$|/128$', '\\1')`;
+      return ordered
+        ? viaText(inetSortText, inetSortKernel())
+        : esql`regexp_replace(${sql}, '^([^:]*)/32$|/128$', '\\1')`;
     case 'timetz':
       return ordered ? viaText(timetzSortText) : sql;
     case 'array': {

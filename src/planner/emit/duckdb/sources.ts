@@ -63,11 +63,13 @@ export function bindStoredColumns(context: Context, source: TableSource): void {
 }
 
 /** The row key, the columns and the member columns. */
-function storedColumns(context: Context, { relation, members = [] }: TableSource): Operand[] {
+function storedColumns(context: Context, { relation, columns: slots, members = [] }: TableSource): Operand[] {
   const columns = relation.columns.map((column) =>
     storedNumber({ sql: asSql(physicalColumn(column)), type: column.type }, digitsOf(context.env.catalog, column)),
   );
-  const memberColumns = members.map((member) => ({ sql: memberTextSql(member), type: T.text }));
+  const memberColumns = members.map(({ column, digits }, at) =>
+    storedNumber({ sql: memberTextSql(column), type: slots[columns.length + at].type }, digits),
+  );
   return [{ sql: asSql(ROW_KEY), type: T.int8 }, ...columns, ...memberColumns];
 }
 

@@ -1,0 +1,99 @@
+/**
+ * A scalar UDF spends about a microsecond a row on making JavaScript strings of its argument and bytes of its result.
+ * A kernel does a routine's common case on the bytes themselves, for one string argument whose others are constants.
+ */
+
+import { T } from '../types/builtin-types.js';
+import type { PgType } from '../types/pg-type.js';
+import type { Value } from '../types/value.js';
+import type { PackedCells } from './packed-rows.js';
+import { PackedSlots } from './packed-slots.js';
+import { PackedStrings } from './packed-strings.js';
+import { INLINE_STRING, storageOf } from './physical-type.js';
+
+/**
+ * Reads `bytes[start .. end)`, and gives `results` one string, or the items of a list. For a list of pairs, it gives
+ * the two strings of each in turn. It takes time in proportion to the bytes, and raises no error: with false, it
+ * leaves the whole chunk to the routine's usual JavaScript.
+ */
+export type Kernel = (bytes: Buffer, start: number, end: number, results: KernelResults) => boolean;
+
+export interface KernelResults {
+  add(bytes: Buffer, start: number, end: number): void;
+  addText(text: string | null): void;
+}
+
+/** Whether a list's items are records of two strings. */
+export function isListOfPairs({ element }: PgType): boolean {
+  return element?.fields?.length === 2 && element.fields.every(({ type }) => storageOf(type) === 'VARCHAR');
+}
+
+/** The results of one chunk. */
+export class KernelChunk implements KernelResults {
+  /** One, or two for pairs. */
+  private readonly columns: PackedStrings[];
+  /** For a list: where each row's items start, and how many they are. */
+  private readonly lists: PackedSlots | undefined;
+  private added = 0;
+  private addedBeforeRow = 0;
+  private rows = 0;
+  private finished: PackedCells | undefined;
+
+  constructor(returns: PgType, capacity: number) {
+    this.columns = Array.from({ length: isListOfPairs(returns) ? 2 : 1 }, () => new PackedStrings(T.text, capacity));
+    this.lists = returns.kind === 'array' ? new PackedSlots(16, capacity) : undefined;
+  }
+
+  add(bytes: Buffer, start: number, end: number): void {
+    const shift = this.columns.length - 1;
+    this.columns[this.added & shift].read(this.added++ >> shift, bytes, start, end);
+  }
+
+  addText(text: string | null): void {
+    const shift = this.columns.length - 1;
+    this.columns[this.added & shift].set(this.added++ >> shift, text);
+  }
+
+  endRow(): void {
+    const { lists, columns } = this;
+    if (!lists) return;
+    lists.words[this.rows * 4] = this.addedBeforeRow / columns.length;
+    lists.words[this.rows++ * 4 + 2] = (this.added - this.addedBeforeRow) / columns.length;
+    this.addedBeforeRow = this.added;
+  }
+
+  addNullRow(): void {
+    if (this.lists) this.lists.setNull(this.rows++);
+    else this.addText(null);
+  }
+
+  /** Writing them to a vector changes them, so that comes last. */
+  get cells(): PackedCells {
+    if (this.finished) return this.finished;
+    const count = this.added / this.columns.length;
+    const fields = this.columns.map((column) => column.take(count));
+    const cells = fields.length === 1 ? fields[0] : { fields };
+    return (this.finished = this.lists ? { ...this.lists.take(this.rows), items: { count, cells } } : cells);
+  }
+}
+
+/** The values of cells that a kernel has made. */
+export function valuesOfCells(cells: PackedCells, count: number): Value[] {
+  if ('values' in cells) return [...cells.values];
+  if ('fields' in cells) {
+    const fields = cells.fields.map((field) => valuesOfCells(field, count));
+    return Array.from({ length: count }, (_, row) => fields.map((field) => field[row]));
+  }
+  const { slots, heap, items, nulls } = cells;
+  const words = new Uint32Array(slots.buffer, slots.byteOffset, count * 4);
+  const inline = Buffer.from(slots.buffer, slots.byteOffset, slots.length);
+  const all = items && valuesOfCells(items.cells, items.count);
+  const values = Array.from({ length: count }, (_, row): Value => {
+    const [first, third] = [words[row * 4], words[row * 4 + 2]];
+    if (all) return all.slice(first, first + third);
+    if (first <= INLINE_STRING) return inline.toString('utf8', row * 16 + 4, row * 16 + 4 + first);
+    return (heap as Buffer).toString('utf8', third, third + first);
+  });
+  for (const row of nulls) values[row] = null;
+  return values;
+}

@@ -1,0 +1,53 @@
+/** The paths that only compare members with literals, as `$.order ? (@.price > 10 && @.state == "paid")` does. */
+
+import type { Json } from '../../../types/json/json-value.js';
+import type { Comparison, PathNode } from '../../../types/json/path/path-tree.js';
+
+/** It gives the path's answer for a document in which each member that it needs has the kind of its literal. */
+export type MemberTest =
+  | { readonly kind: 'and' | 'or'; readonly sides: readonly MemberTest[] }
+  /** `operator` is SQL's. */
+  | {
+      readonly kind: 'comparison';
+      readonly keys: readonly string[];
+      readonly operator: string;
+      readonly literal: Json;
+    };
+
+const OPERATORS: Partial<Record<Comparison, string>> = {
+  '==': '=',
+  '!=': '<>',
+  '<': '<',
+  '<=': '<=',
+  '>': '>',
+  '>=': '>=',
+};
+
+/** The keys of `$.a.b`, or of `@.a.b` after those of the `current` item. Undefined for any other node. */
+export function keysOf(node: PathNode, current?: readonly string[]): readonly string[] | undefined {
+  if (node.kind === 'root') return [];
+  if (node.kind === 'current') return current;
+  if (node.kind !== 'access' || node.accessor.kind !== 'key') return undefined;
+  const before = keysOf(node.operand, current);
+  return before && [...before, node.accessor.key];
+}
+
+/** Whether a path that ends in a filter finds anything. */
+export function testOfFilter(body: PathNode): MemberTest | undefined {
+  if (body.kind !== 'access' || body.accessor.kind !== 'filter') return undefined;
+  const current = keysOf(body.operand);
+  return current && testOfPredicate(body.accessor.test, current);
+}
+
+export function testOfPredicate(node: PathNode, current?: readonly string[]): MemberTest | undefined {
+  if (node.kind === 'logic') {
+    const [left, right] = [node.left, node.right].map((side) => testOfPredicate(side, current));
+    return left && right && { kind: node.operator === '&&' ? 'and' : 'or', sides: [left, right] };
+  }
+  if (node.kind !== 'comparison' || node.right.kind !== 'literal') return undefined;
+  const keys = keysOf(node.left, current);
+  // A test that does not read the filtered item would not show that it is there.
+  if (!keys?.length || (current && keysOf(node.left))) return undefined;
+  const operator = OPERATORS[node.operator];
+  return operator ? { kind: 'comparison', keys, operator, literal: node.right.value } : undefined;
+}
