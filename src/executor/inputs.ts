@@ -1,5 +1,7 @@
 import type { Stage } from '../didgets/change-set.js';
 import { esql } from '../engine/engine-sql.js';
+import type { RowStream } from '../engine/rows.js';
+import { rowStreamOf } from '../engine/value-rows.js';
 import { computed, runsInExecutor, type TableFunction } from '../functions/registry/implementation.js';
 import type { CallSite } from '../functions/registry/routine.js';
 import { withoutEmptySelects } from '../planner/rewrite/empty-selects.js';
@@ -18,7 +20,7 @@ import { fillMemos, withMemoizedCalls } from './routines/memoized-calls.js';
 import { runRowCalls } from './row-calls.js';
 import { isRowCall } from './staged-rows.js';
 import type { StatementContext } from './statement.js';
-import { loadSystemRelations } from './system-rows.js';
+import { fewCatalogRows, listSystemRelations, stageSystemRelation } from './system-rows.js';
 
 /** Makes the calls whose arguments differ from row to row. */
 export function makeRowCalls(given: Query, { statement, stage }: PassContext): Query | Promise<Query> {
@@ -33,13 +35,13 @@ export function makeRowCalls(given: Query, { statement, stage }: PassContext): Q
 }
 
 /** Replaces what the engine cannot read for itself, foreign tables apart, by stages and constants. */
-export async function loadInputs(query: Query, pass: PassContext): Promise<Query> {
-  const loaded = await withInputsStaged(query, pass);
-  await fillMemos(loaded, pass);
+export async function loadInputs(query: Query, pass: PassContext, mayStream: boolean): Promise<Query | RowStream> {
+  const loaded = await withInputsStaged(query, pass, mayStream);
+  if ('kind' in loaded) await fillMemos(loaded, pass);
   return loaded;
 }
 
-async function withInputsStaged(query: Query, pass: PassContext): Promise<Query> {
+async function withInputsStaged(query: Query, pass: PassContext, mayStream: boolean): Promise<Query | RowStream> {
   const { statement: context, stages } = pass;
   const read = new Set<number>();
   const sources: LeafSource[] = [];
@@ -69,14 +71,21 @@ async function withInputsStaged(query: Query, pass: PassContext): Promise<Query>
   finder.query(query);
   if (sources.length === 0 && calls.length === 0) return query;
 
-  const loaded = new Map<Source, StageSource>(
-    await loadSystemRelations(
-      query,
-      sources.filter((source) => source.kind === 'system'),
-      read,
-      context,
-    ),
-  );
+  const systemSources = sources.filter((source) => source.kind === 'system');
+  const needed = await listSystemRelations(query, systemSources, read, context);
+  const rows =
+    mayStream &&
+    calls.length === 0 &&
+    systemSources.length === sources.length &&
+    fewCatalogRows(query, needed, context);
+  if (rows)
+    return rowStreamOf(
+      query.columns.map(({ type }) => nested(type)),
+      rows,
+    );
+
+  const loaded = new Map<Source, StageSource>();
+  for (const relation of needed) loaded.set(relation.source, await stageSystemRelation(relation, context));
   const results = new Map<Expression, Expression>();
   const replacer = transformer({ expression: (node) => results.get(node), source: (node) => loaded.get(node) });
   for (const call of calls) {
@@ -89,7 +98,7 @@ async function withInputsStaged(query: Query, pass: PassContext): Promise<Query>
     if (source.kind === 'function') loaded.set(source, await loadFunction(source, pass));
   }
   const staged = replacer.query(query);
-  return sources.some(({ kind }) => kind === 'system') ? withoutEmptySelects(staged) : staged;
+  return needed.length > 0 ? withoutEmptySelects(staged) : staged;
 }
 
 /** A set in a select list, which has been worked out. */

@@ -2,6 +2,7 @@ import type { Listing } from '../catalog/system-relation.js';
 import type { Stage } from '../didgets/change-set.js';
 import { isFew } from '../didgets/transactions/inline-stage.js';
 import { esql } from '../engine/engine-sql.js';
+import { interpret, type FewRows } from '../planner/catalog-interpreter/index.js';
 import { narrowSystemRows } from '../planner/rewrite/narrow-system-rows.js';
 import type { Query, StageSource, SystemSource } from '../planner/tree/query.js';
 import { nested, type Field } from '../types/pg-type.js';
@@ -12,23 +13,23 @@ import type { StatementContext } from './statement.js';
 /** Up to here rows are worth staging for one statement. More are staged whole, and kept for the next. */
 const FEW_ROWS = 200;
 
+/** All the rows, or the `chosen` ones. */
+function readRows(listing: Listing, chosen: readonly number[] | undefined, positions: readonly number[]): Row[] {
+  const readers = positions.map((position) => listing.reader(position));
+  const length = chosen?.length ?? listing.length;
+  return Array.from({ length }, (_, at) => readers.map((read) => read(chosen?.[at] ?? at)));
+}
+
 function stageListing(
-  key: string,
-  listing: Listing,
-  kept: readonly number[] | undefined,
-  positions: readonly number[],
+  { source, listing, kept, positions }: NeededRows,
   fields: readonly Field[],
   { env }: StatementContext,
 ): Promise<Stage> {
+  const key = `${source.relation.oid} ${positions.join()}`;
   const { length, version } = listing;
   const isWorthIt = kept && (version === undefined || kept.length <= Math.min(FEW_ROWS, length / 2));
   const chosen = isWorthIt ? kept : undefined;
-  const rows = (): Row[][] => {
-    const readers = positions.map((position) => listing.reader(position));
-    return [
-      Array.from({ length: chosen?.length ?? length }, (_, at) => readers.map((read) => read(chosen?.[at] ?? at))),
-    ];
-  };
+  const rows = (): Row[][] => [readRows(listing, chosen, positions)];
   if (version === undefined || isFew(chosen?.length ?? length, fields)) return env.transaction.load(fields, rows);
   return env.transaction.load(
     fields,
@@ -51,15 +52,23 @@ function withScan(source: SystemSource, listed: Stage, positions: readonly numbe
   };
 }
 
-/** Stages the rows and columns that a query needs of its system relations. `read` holds the ids of the slots it reads. */
-export async function loadSystemRelations(
+/** What a query needs of one system relation. */
+export interface NeededRows {
+  readonly source: SystemSource;
+  readonly listing: Listing;
+  readonly positions: readonly number[];
+  /** The numbers of the rows that it has a use for. Absent when the listing does not have them all. */
+  readonly kept: readonly number[] | undefined;
+}
+
+/** `read` holds the ids of the slots that the query reads. */
+export async function listSystemRelations(
   query: Query,
   sources: readonly SystemSource[],
   read: ReadonlySet<number>,
   context: StatementContext,
-): Promise<Map<SystemSource, StageSource>> {
-  const loaded = new Map<SystemSource, StageSource>();
-  if (sources.length === 0) return loaded;
+): Promise<NeededRows[]> {
+  if (sources.length === 0) return [];
   const positionsOf = ({ columns }: SystemSource): number[] => {
     const used = columns.flatMap(({ id }, position) => (read.has(id) ? [position] : []));
     return used.length > 0 ? used : [0];
@@ -68,24 +77,36 @@ export async function loadSystemRelations(
   for (const source of sources) listings.set(source, await source.relation.list(context.env, positionsOf(source)));
   const complete = new Map([...listings].filter(([{ relation }]) => !relation.scan));
   const kept = narrowSystemRows(query, complete, context.parameters);
-  for (const [source, listing] of listings) {
-    const positions = positionsOf(source);
+  return [...listings].map(([source, listing]) => ({
+    source,
+    listing,
+    positions: positionsOf(source),
+    kept: kept.get(source),
+  }));
+}
+
+/** The query's rows, if it reads so few that it needs no engine. */
+export function fewCatalogRows(
+  query: Query,
+  needed: readonly NeededRows[],
+  { env, parameters }: StatementContext,
+): Row[] | undefined {
+  // A transaction that keeps its snapshot takes it at its first query, whatever that reads.
+  if (needed.length === 0 || env.transaction.isolation !== 'read committed') return undefined;
+  const relations = new Map<SystemSource, FewRows>();
+  for (const { source, listing, positions, kept } of needed) {
+    if (!kept || kept.length > FEW_ROWS) continue;
+    let rows: Row[] | undefined;
     const columns = positions.map((position) => source.columns[position]);
-    const fields = columns.map(({ type }, i) => ({ name: `s${i}`, type: nested(type) }));
-    const listed = await stageListing(
-      `${source.relation.oid} ${positions.join()}`,
-      listing,
-      kept.get(source),
-      positions,
-      fields,
-      context,
-    );
-    loaded.set(source, {
-      kind: 'stage',
-      alias: source.alias,
-      columns,
-      stage: withScan(source, listed, positions, context),
-    });
+    relations.set(source, { columns, rows: () => (rows ??= readRows(listing, kept, positions)) });
   }
-  return loaded;
+  return interpret(query, relations, env, parameters);
+}
+
+export async function stageSystemRelation(needed: NeededRows, context: StatementContext): Promise<StageSource> {
+  const { source, positions } = needed;
+  const columns = positions.map((position) => source.columns[position]);
+  const fields = columns.map(({ type }, i) => ({ name: `s${i}`, type: nested(type) }));
+  const listed = await stageListing(needed, fields, context);
+  return { kind: 'stage', alias: source.alias, columns, stage: withScan(source, listed, positions, context) };
 }

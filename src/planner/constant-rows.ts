@@ -1,12 +1,7 @@
 import type { Environment } from '../catalog/environment.js';
-import { computationOf, javaScriptOf } from '../functions/registry/implementation.js';
-import { castRule } from '../functions/registry/registry.js';
-import { baseType, nested, withTypmod, type PgType } from '../types/pg-type.js';
-import { convertsShaped } from '../types/shaped-array.js';
-import { applyTypmod } from '../types/typmod.js';
 import type { Row, Value } from '../types/value.js';
-import { shapedConversion } from './evaluate.js';
-import type { Call, Cast, Expression, Slot } from './tree/expression.js';
+import { javaScriptOfNode } from './javascript-calls.js';
+import type { Expression, Slot } from './tree/expression.js';
 import type { Query, Select, Target } from './tree/query.js';
 import { findExpression, isVolatileCall } from './tree/traverse.js';
 
@@ -73,27 +68,6 @@ function evaluator(node: Expression, slots: readonly Slot[], env: Environment): 
   }
   if (node.kind !== 'cast' && node.kind !== 'call') return undefined;
   const args = all(node.kind === 'cast' ? [node.operand] : node.args, (arg) => evaluator(arg, slots, env));
-  const run = args && (node.kind === 'cast' ? conversion(node, env) : routineOf(node, env));
-  if (!run) return undefined;
-  const strict = node.kind === 'cast' || node.routine.strict;
-  return (parameters, input) => {
-    const values = args.map((arg) => arg(parameters, input));
-    return strict && values.includes(null) ? null : run(...values);
-  };
-}
-
-function routineOf({ routine, args, type, spread }: Call, env: Environment): ((...args: Value[]) => Value) | undefined {
-  if (spread || routine.returnsSet || computationOf(routine).foldsInEngine) return undefined;
-  return javaScriptOf(routine, { env, argTypes: args.map((arg) => nested(arg.type)), returns: nested(type) });
-}
-
-function conversion({ operand, type, explicit }: Cast, env: Environment): ((value: Value) => Value) | undefined {
-  const [from, to]: PgType[] = [baseType(operand.type), withTypmod(baseType(type), type.typmod)];
-  if (convertsShaped(from, to)) return shapedConversion(from, to, explicit, env);
-  const fit = (value: Value): Value => (value === null ? null : applyTypmod(to, value, explicit));
-  if (from.oid === to.oid) return fit;
-  const rule = castRule(from, to);
-  if (!rule || rule.implementation.foldsInEngine) return undefined;
-  const convert = javaScriptOf(rule, { env, argTypes: [nested(from)], returns: nested(withTypmod(to, -1)) });
-  return convert ? (value): Value => fit(convert(value)) : rule.implementation.lower ? undefined : fit;
+  const run = args && javaScriptOfNode(node, env);
+  return run && ((parameters, input): Value => run(args.map((arg) => arg(parameters, input))));
 }

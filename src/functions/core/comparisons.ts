@@ -60,12 +60,13 @@ function sameType(type: string, name: string): Routine {
 
 function crossType(left: string, right: string, wider: PgType, name: string): Routine {
   return operator(`${left} ${name} ${right} -> bool`, {
-    lower: (args, lowering) => {
-      const widened = args.map((arg) => lowering.cast(arg, wider));
-      const [first, second] = widened.map((arg) => arg.constant ?? undefined);
-      if (first === undefined || second === undefined) return lowerComparison(name, widened, lowering);
-      return lowering.literal(ORDER_TESTS[name](compareValues(wider, first, second)), T.bool);
-    },
+    evaluate: (first: Value, second: Value) => ORDER_TESTS[name](compareValues(wider, first, second)),
+    lower: (args, lowering) =>
+      lowerComparison(
+        name,
+        args.map((arg) => lowering.cast(arg, wider)),
+        lowering,
+      ),
   });
 }
 

@@ -10,7 +10,7 @@ const MOST = { edits: 8, characters: 1024 };
 const NOTHING = Buffer.alloc(0);
 /** The comma and the space between two members. */
 const GAP = 2;
-const LOOP_COPY = 128;
+const LOOP_COPY = 32;
 
 export interface MemberEdit {
   readonly path: Path;
@@ -25,7 +25,7 @@ type Editor = (bytes: Buffer, start: number, end: number, out: ByteWriter) => bo
 
 /** Makes the edits one after another. */
 export function editingKernel(edits: readonly MemberEdit[]): Kernel | undefined {
-  const hasPaths = edits.every(({ path }) => path.length > 0 && !path.includes(null));
+  const hasPaths = edits.every(({ path }) => path.length > 0 && path.every(isPlainKey));
   if (!hasPaths || edits.length === 0 || edits.length > MOST.edits) return undefined;
   if (JSON.stringify(edits).length > MOST.characters) return undefined;
   const editors = edits.map(editorOf);
@@ -42,6 +42,8 @@ export function editingKernel(edits: readonly MemberEdit[]): Kernel | undefined 
     return true;
   };
 }
+
+const isPlainKey = (key: string | null): boolean => key !== null && !JSON.stringify(key).includes('\\');
 
 function editorOf({ path, value, creates }: MemberEdit): Editor {
   const keys = path.map((key) => Buffer.from(JSON.stringify(key)));
@@ -87,7 +89,6 @@ function editorOf({ path, value, creates }: MemberEdit): Editor {
  * when there is none. Undefined when an escape hides the order.
  */
 function seek(items: ByteItems, bytes: Buffer, key: Buffer): number | undefined {
-  if (hasEscape(key, 0, key.length)) return undefined;
   while (items.next()) {
     const { keyStart, keyEnd } = items;
     if (hasEscape(bytes, keyStart, keyEnd)) return undefined;
@@ -101,7 +102,7 @@ function seek(items: ByteItems, bytes: Buffer, key: Buffer): number | undefined 
 function append(bytes: Buffer, start: number, end: number, out: ByteWriter): void {
   out.reserve(end - start);
   const { buffer, length } = out;
-  if (end - start > LOOP_COPY) bytes.copy(buffer, length, start, end);
+  if (end - start > LOOP_COPY) buffer.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), length);
   else for (let at = start; at < end; at++) buffer[length + at - start] = bytes[at];
   out.length += end - start;
 }

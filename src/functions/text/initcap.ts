@@ -2,7 +2,13 @@ import type { Kernel } from '../../engine/kernel.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import { checkShortEnough, lowerCase, upperCase } from './characters.js';
 
-const CASE_BIT = 0x20;
+const IN_WORD = 256;
+/** By an ASCII code, plus `IN_WORD` after a letter or digit: the code to write, plus `IN_WORD` if it is one of those. */
+const STEPS = Uint16Array.from({ length: 2 * IN_WORD }, (_, state) => {
+  const character = String.fromCharCode(state & 127);
+  const written = state < IN_WORD ? character.toUpperCase() : character.toLowerCase();
+  return written.charCodeAt(0) + (/[a-z\d]/i.test(character) ? IN_WORD : 0);
+});
 
 export function initcap(text: string): string {
   checkShortEnough(text);
@@ -17,19 +23,14 @@ export function initcapKernel(): Kernel {
   return (bytes, start, end, results) => {
     out.reserve(end - start);
     const { buffer } = out;
-    let isInWord = false;
-    for (let at = start; at < end; at++) {
-      const code = bytes[at];
-      if (code > 127) {
-        results.addText(initcap(bytes.toString('utf8', start, end)));
-        return true;
-      }
-      const lower = code | CASE_BIT;
-      const isLetter = lower >= 0x61 && lower <= 0x7a;
-      buffer[at - start] = isLetter ? lower ^ (isInWord ? 0 : CASE_BIT) : code;
-      isInWord = isLetter || (code >= 0x30 && code <= 0x39);
+    let allBits = 0;
+    for (let at = start, step = 0; at < end; at++) {
+      allBits |= bytes[at];
+      step = STEPS[(step & IN_WORD) | bytes[at]];
+      buffer[at - start] = step;
     }
-    results.add(buffer, 0, end - start);
+    if (allBits > 127) results.addText(initcap(bytes.toString('utf8', start, end)));
+    else results.add(buffer, 0, end - start);
     return true;
   };
 }

@@ -38,18 +38,20 @@ function keyOf(value: Value): Key {
       : (value as number) >>> 0;
 }
 
-/** What every text that fits the pattern starts with. Of regular expressions only the form for one name counts. */
-function prefixOf(form: '~~' | '~', pattern: string): string {
-  if (form === '~') return /^\^\((\w+)\)\$$/.exec(pattern)?.[1] ?? '';
+/** What every text that fits a LIKE pattern starts with. */
+function prefixOf(pattern: string): string {
   return /^(?:[^%_\\]|\\.)*/su.exec(pattern)![0].replace(/\\(.)/gsu, '$1');
 }
+
+/** The one name that a regular expression matches, if it has the form for that. */
+const nameIn = (pattern: Value): string | undefined => /^\^\((\w+)\)\$$/.exec(pattern as string)?.[1];
 
 function testOf(form: Requirement['form'], values: readonly Value[]): (value: Value) => boolean {
   if (form === 'value' || form === 'list') {
     const keys = new Set(values.map(keyOf));
     return (value) => keys.has(keyOf(value));
   }
-  const prefixes = values.map((pattern) => prefixOf(form, pattern as string));
+  const prefixes = values.map((pattern) => prefixOf(pattern as string));
   return (value) => prefixes.some((prefix) => (value as string).startsWith(prefix));
 }
 
@@ -74,9 +76,13 @@ function fittingRows(
   form: Requirement['form'],
   values: readonly Value[],
 ): readonly number[] {
+  if (form === '~') {
+    const names = values.map(nameIn);
+    return names.every((name) => name !== undefined) ? fittingRows(listing, position, rows, 'value', names) : rows;
+  }
   const read = listing.reader(position);
   const { all, indexes } = lookUpsOf(listing);
-  if (rows !== all || form === '~' || form === '~~') {
+  if (rows !== all || form === '~~') {
     const fits = testOf(form, values);
     return rows.filter((row) => {
       const value = read(row);
