@@ -1,5 +1,6 @@
 import type { Stage } from '../didgets/change-set.js';
 import type { RowStream } from '../engine/rows.js';
+import { withAggregatesFirst } from '../planner/rewrite/aggregate-first.js';
 import { applyBarriers } from '../planner/rewrite/barriers.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
 import { expandPartitions } from '../planner/rewrite/partitions.js';
@@ -75,6 +76,7 @@ const PASSES: readonly Pass[] = [
     },
   },
   { name: 'filter each table by its part of an OR over several', run: withAlternativesSplit },
+  { name: 'aggregate the children of a parent before they are joined to it', run: withAggregatesFirst },
   { name: 'start scans from value indexes', run: valueIndexes, explain: valueIndexes },
   {
     name: 'order a result as Postgres customarily does',
