@@ -70,11 +70,12 @@ export async function findDuplicate(
     );
   }
 
-  if (rows.count > MANY_ROWS && rows.pending && isPlain && columns.length === 1 && isSortable(types[0])) {
+  if (rows.count > MANY_ROWS && isPlain && columns.length === 1 && isSortable(types[0])) {
     // Loaded keys mostly rise, and to see that they do costs far less than to group them.
+    const aboveStored = rows.pending ? esql`coalesce(min(v0) > (SELECT max(v0) FROM (${stored})), true)` : 'true';
     const [[rises]] = await target.rows(
-      esql`SELECT bool_and(earlier IS NULL OR v0 > earlier) AND coalesce(min(v0) > (SELECT max(v0) FROM (${stored})), true)
-       FROM (SELECT v0, lag(v0) OVER () AS earlier FROM (${entries(rows.sql)}) WHERE v0 IS NOT NULL)`,
+      esql`SELECT bool_and(earlier IS NULL OR v0 > earlier) AND ${aboveStored}
+        FROM (SELECT v0, lag(v0) OVER () AS earlier FROM (${rows.pending ? entries(rows.sql) : stored}) WHERE v0 IS NOT NULL)`,
       [T.bool],
     );
     if (rises) return undefined;
