@@ -45,6 +45,7 @@ const ODD = [
 const WRITES = [
   `insert into t select i, ${DOCUMENT} from generate_series(1, 33000) i`,
   `insert into t values (0, null), (1, '{}'); update t set doc = doc || '{"zip": "7", "price": 0.10}' where id = 7`,
+  `insert into t values (1, '{"zip": "1"}'), (1, '{"tags": []}');`.repeat(3),
   `begin; update t set doc = '{"zip": "9"}'; rollback; update t set doc = doc - 'open' where id % 100 = 3`,
   `insert into t select 2, unnest(array[${ODD.join()}]); ${ODD.map((doc) => `insert into t values (3, ${doc})`).join(';')}`,
   'alter table t add other jsonb; alter table t alter id type int8',
