@@ -1,5 +1,4 @@
 import type { Kernel } from '../../engine/kernel.js';
-import { inetSortText } from '../../planner/emit/duckdb/sort-text.js';
 
 const [POINT, SLASH, ZERO, COLON] = [0x2e, 0x2f, 0x30, 0x3a];
 
@@ -47,8 +46,8 @@ export function networkKernel(otherwise: (text: string) => string): Kernel {
   }, otherwise);
 }
 
-/** Gives what `inetSortText` does: the family, the bits of the network, a space, and all the bits. */
-export function inetSortKernel(): Kernel {
+/** The key that an inet is sorted by: the family, the bits of the network, a space, and all the bits. */
+export function inetSortKernel(otherwise: (text: string) => string): Kernel {
   return kernelOf((address, bits, out) => {
     out[0] = ZERO + 2;
     out[bits + 1] = 0x20;
@@ -58,5 +57,5 @@ export function inetSortKernel(): Kernel {
       out[bit + bits + 2] = digit;
     }
     return bits + 34;
-  }, inetSortText);
+  }, otherwise);
 }

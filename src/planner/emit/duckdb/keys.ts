@@ -98,11 +98,11 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineS
       if (ordered) return viaText(jsonbSortText);
       return esql`(CASE WHEN regexp_matches(${sql}, '\\.\\d*0([],}]|$)') THEN ${viaText(canonicalJsonb)} ELSE ${sql} END)`;
     case 'inet':
-      return ordered ? viaText(inetSortText, inetSortKernel()) : sql;
+      return ordered ? viaText(inetSortText, inetSortKernel(inetSortText)) : sql;
     case 'cidr':
       // An inet is printed without a mask that covers the whole address.
       return ordered
-        ? viaText(inetSortText, inetSortKernel())
+        ? viaText(inetSortText, inetSortKernel(inetSortText))
         : esql`regexp_replace(${sql}, '^([^:]*)/32$|/128$', '\\1')`;
     case 'timetz':
       return ordered ? viaText(timetzSortText) : sql;
