@@ -174,6 +174,8 @@ export class UdfDispatcher {
     const tickets = ticketsIn(input, count);
     const id = tickets[1] % UNFINISHED;
     const job = this.jobOf(id);
+    // A job that has failed must stay: the engine ignores an error while it folds constants, and asks again.
+    const results = job.packed ? [] : job.results();
     let isWhole = count === job.count && job.rowErrors.size === 0;
     for (let row = 1; isWhole && row < count; row++) isWhole = tickets[row * 2] === row && tickets[row * 2 + 1] === id;
     if (isWhole) {
@@ -183,7 +185,7 @@ export class UdfDispatcher {
     if (isWhole && job.packed) return writePacked(output, job.packed, count);
     // The engine may hand out the tickets of one job many times, when it keeps the results for a dictionary.
     const resultOf = (_: unknown, row: number): Value => this.jobOf(tickets[row * 2 + 1]).resultOf(tickets[row * 2]);
-    writeVector(output, job.site.call.returns, isWhole ? job.results() : Array.from({ length: count }, resultOf));
+    writeVector(output, job.site.call.returns, isWhole ? results : Array.from({ length: count }, resultOf));
   };
 
   private jobOf(highHalf: number): UdfJob {
