@@ -3,6 +3,7 @@
  * A kernel does a routine's common case on the bytes themselves, for one string argument whose others are constants.
  */
 
+import type { ByteWriter } from '../types/byte-writer.js';
 import { T } from '../types/builtin-types.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
@@ -21,6 +22,9 @@ export type Kernel = (bytes: Buffer, start: number, end: number, results: Kernel
 export interface KernelResults {
   add(bytes: Buffer, start: number, end: number): void;
   addText(text: string | null): void;
+  /** For a routine that gives one string: room to write it after the writer's `length`. `addWritten` then takes it. */
+  roomFor(length: number): ByteWriter;
+  addWritten(length: number): void;
 }
 
 /** Whether a list's items are records of two strings. */
@@ -52,6 +56,16 @@ export class KernelChunk implements KernelResults {
   addText(text: string | null): void {
     const shift = this.columns.length - 1;
     this.columns[this.added & shift].set(this.added++ >> shift, text);
+  }
+
+  roomFor(length: number): ByteWriter {
+    const { heap } = this.columns[0];
+    heap.reserve(length + INLINE_STRING);
+    return heap;
+  }
+
+  addWritten(length: number): void {
+    this.columns[0].takeWritten(this.added++, length);
   }
 
   endRow(): void {

@@ -11,9 +11,15 @@ const [SPACE, QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [0x20, 0x22, 0x2c, 0x5c, 0
 /** Above this length a native copy beats a loop. */
 const LOOP_COPY = 96;
 
+/** By how many bytes of a word belong to a string. The rest must be zeros. */
+const INLINE_MASKS = Int32Array.from({ length: INLINE_STRING + 1 }, (_, bytes) =>
+  bytes < 4 ? 2 ** (8 * bytes) - 1 : -1,
+);
+
 export class PackedStrings implements PackedColumn {
   private readonly slots: PackedSlots;
-  private readonly heap = new ByteWriter();
+  /** A caller may write a value after its `length`, and then call `takeWritten`. */
+  readonly heap = new ByteWriter();
   /** The most bytes of a text that is sure to be its own value; -1 for types that must parse it. */
   private readonly longest: number;
   private readonly isNumeric: boolean;
@@ -41,6 +47,19 @@ export class PackedStrings implements PackedColumn {
     if (value === null) return this.slots.setNull(row);
     const bytes = typeof value === 'string' ? Buffer.from(value) : (value as Uint8Array);
     this.store(row, bytes, 0, bytes.length);
+  }
+
+  /** Makes a cell of the bytes that follow the heap's end. It must have room for a whole slot there. */
+  takeWritten(row: number, length: number): void {
+    this.slots.reach(row);
+    const { words } = this.slots;
+    const { view, length: start } = this.heap;
+    const isInline = length <= INLINE_STRING;
+    words[row * 4] = length;
+    words[row * 4 + 1] = view.getUint32(start, true) & INLINE_MASKS[isInline ? length : 4];
+    words[row * 4 + 2] = isInline ? view.getUint32(start + 4, true) & INLINE_MASKS[Math.max(length - 4, 0)] : start;
+    words[row * 4 + 3] = isInline ? view.getUint32(start + 8, true) & INLINE_MASKS[Math.max(length - 8, 0)] : 0;
+    if (!isInline) this.heap.length += length;
   }
 
   take(count: number): PackedCells {

@@ -65,6 +65,14 @@ test('a kernel serves values that repeat in a stored column, and rows that a fil
   await agree('select network(ip), set_masklen(host(ip)::inet, 20) from repeats where id % 50 = 0 order by ip, id');
 });
 
+test('parts of a padded text, and capitals at every length', SLOW, async () => {
+  const random = seeded();
+  await table('chars', 'char(14)', 400, () => random.some(14, () => random.pick([...'aB  7-', 'é'])).join(''));
+  const parts = [0, 1, 3, 9, 20].map((n) => `left(a, ${n}), substr(a, ${n}, 2), substring(a from 2 for ${n})`);
+  await agree(`select ${parts.join()}, left(a, -2), initcap(a), initcap(a) = initcap(upper(a)) from chars order by id`);
+  await agree('select initcap(a), count(*) from chars group by 1 order by min(id)');
+});
+
 test('jsonb containment, existence and paths', SLOW, async () => {
   const random = seeded();
   await table('documents', 'jsonb', 600, () => document(random, 3));

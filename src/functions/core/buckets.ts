@@ -49,8 +49,12 @@ const lowerNumericBucket: Lower = (args, lowering) => {
   if (mayBeNaN || !hasRisingConstants(args)) return undefined;
   const apply = (a: Operand, name: string, b: Operand): Operand => lowering.call(`numeric ${name} numeric`, a, b);
   const scaled = apply(apply(x, '-', low), '*', lowering.literal(String(Number(count.constant)), T.numeric));
-  const inside = lowering.cast(lowering.call('floor(numeric)', apply(scaled, '/', apply(high, '-', low))), T.int4);
-  return esql`(CASE WHEN ${apply(x, '<', low).sql} THEN 0 WHEN ${apply(x, '>=', high).sql} THEN ${count.sql} + 1 ELSE ${inside.sql} + 1 END)`;
+  const floor = lowering.call('floor(numeric)', apply(scaled, '/', apply(high, '-', low)));
+  // It is less than the count, and a cast that checked its range would work it out twice.
+  const formula = formulaOf(floor);
+  const inside =
+    formula.kind === 'fixed' ? esql`CAST(${formula.value.sql} AS INTEGER)` : lowering.cast(floor, T.int4).sql;
+  return esql`(CASE WHEN ${apply(x, '<', low).sql} THEN 0 WHEN ${apply(x, '>=', high).sql} THEN ${count.sql} + 1 ELSE ${inside} + 1 END)`;
 };
 
 export function bucketEntries(): Routine[] {

@@ -1,9 +1,9 @@
-import { trimmedSql } from '../lowering/trimming.js';
 import { esql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
 import { trimPadding } from '../../types/compare.js';
 import { DEFAULT_FORMAT } from '../../types/format-context.js';
 import { parseText } from '../../types/text-form.js';
+import { trimmedSql, unpaddedSql } from '../lowering/trimming.js';
 import { cast } from '../registry/define.js';
 import type { CastRule, Computation } from '../registry/routine.js';
 import { outOfRange } from './errors.js';
@@ -11,7 +11,7 @@ import { outOfRange } from './errors.js';
 const STRINGS = ['text', 'varchar', 'bpchar'];
 const NAME_BYTES = 63;
 
-const UNPAD: Computation = { evaluate: trimPadding, lower: ([value]) => trimmedSql('rtrim', value.sql) };
+const UNPAD: Computation = { evaluate: trimPadding, lower: ([value]) => unpaddedSql(value.sql) };
 
 function toName(from: string): Computation {
   const padded = from === 'bpchar';

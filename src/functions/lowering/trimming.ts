@@ -12,3 +12,19 @@ export function trimmedSql(name: 'trim' | 'ltrim' | 'rtrim', text: EngineSql): E
   return esql`(CASE WHEN NOT ${hasSpace} THEN ${text} WHEN ${hasNonAscii(text)} THEN ${name}(${text}, ' ')
     ELSE ${name}(${text}) END)`;
 }
+
+const paddedForms = new WeakMap<EngineSql, EngineSql>();
+
+/** The text of a char(n). */
+export function unpaddedSql(padded: EngineSql): EngineSql {
+  const text = trimmedSql('rtrim', padded);
+  if (padded.isName) paddedForms.set(text, padded);
+  return text;
+}
+
+/** A part of a text at constant positions from its start. One that ends before the padding needs no trimming. */
+export function partSql(text: EngineSql, partOf: (text: EngineSql) => EngineSql): EngineSql {
+  const padded = paddedForms.get(text);
+  if (!padded) return partOf(text);
+  return esql`(CASE WHEN ends_with(${partOf(padded)}, ' ') THEN ${partOf(text)} ELSE ${partOf(padded)} END)`;
+}

@@ -1,5 +1,4 @@
 import type { Kernel } from '../../engine/kernel.js';
-import { ByteWriter } from '../../types/byte-writer.js';
 import { checkShortEnough, lowerCase, upperCase } from './characters.js';
 
 const IN_WORD = 256;
@@ -18,19 +17,15 @@ export function initcap(text: string): string {
   );
 }
 
-export function initcapKernel(): Kernel {
-  const out = new ByteWriter();
-  return (bytes, start, end, results) => {
-    out.reserve(end - start);
-    const { buffer } = out;
-    let allBits = 0;
-    for (let at = start, step = 0; at < end; at++) {
-      allBits |= bytes[at];
-      step = STEPS[(step & IN_WORD) | bytes[at]];
-      buffer[at - start] = step;
-    }
-    if (allBits > 127) results.addText(initcap(bytes.toString('utf8', start, end)));
-    else results.add(buffer, 0, end - start);
-    return true;
-  };
-}
+export const initcapKernel: Kernel = (bytes, start, end, results) => {
+  const { buffer, length } = results.roomFor(end - start);
+  let allBits = 0;
+  for (let from = start, to = length, step = 0; from < end; from++) {
+    const code = bytes[from];
+    allBits |= code;
+    buffer[to++] = step = STEPS[(step & IN_WORD) | code];
+  }
+  if (allBits > 127) results.addText(initcap(bytes.toString('utf8', start, end)));
+  else results.addWritten(end - start);
+  return true;
+};

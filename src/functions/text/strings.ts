@@ -6,7 +6,7 @@ import { checkResultLength, joinChecked } from '../../types/limits.js';
 import { PgError } from '../../types/pg-error.js';
 import { hasNonAscii, unlessLongPart, unlessRare } from '../lowering/rare-values.js';
 import { ORDINARY_BYTES } from '../lowering/result-sizes.js';
-import { trimmedSql } from '../lowering/trimming.js';
+import { partSql, trimmedSql } from '../lowering/trimming.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
 import {
@@ -47,14 +47,16 @@ function position(text: string, part: string): number {
   return at < 0 ? 0 : characterCount(text.slice(0, at)) + 1;
 }
 
+const isNatural = ({ constant }: Operand): boolean => typeof constant === 'number' && constant >= 0;
+
 const substring: Computation = {
   evaluate: (text: string, start: number, count?: number) => sliceCharacters(text, ...substringBounds(start, count)),
   lower: ([text, start, count], lowering) => {
     const from = esql`greatest(${start.sql}, 1)`;
     if (!count) return esql`(CASE WHEN ${start.sql} IS NOT NULL THEN substring(${text.sql}, ${from}) END)`;
-    const plain = esql`substring(${text.sql}, ${start.sql}, ${count.sql})`;
-    if ([start, count].every(({ constant }) => typeof constant === 'number' && constant >= 0)) return plain;
-    return unlessRare(esql`${start.sql} < 0 OR ${count.sql} < 0`, plain, lowering);
+    const partOf = (whole: EngineSql): EngineSql => esql`substring(${whole}, ${start.sql}, ${count.sql})`;
+    if ([start, count].every(isNatural)) return partSql(text.sql, partOf);
+    return unlessRare(esql`${start.sql} < 0 OR ${count.sql} < 0`, partOf(text.sql), lowering);
   },
 };
 
@@ -188,14 +190,17 @@ export function stringEntries(): RegistryEntry[] {
       evaluate: upperCase,
       lower: ([text], lowering) => unlessRare(esql`contains(${text.sql}, 'ß')`, esql`upper(${text.sql})`, lowering),
     }),
-    fn('initcap(text) -> text', { evaluate: initcap, kernel: initcapKernel }),
+    fn('initcap(text) -> text', { evaluate: initcap, kernel: () => initcapKernel }),
     ...['substr', 'substring'].flatMap((name) => [
       fn(`${name}(text, int4) -> text`, substring),
       fn(`${name}(text, int4, int4) -> text`, substring),
     ]),
     fn('left(text, int4) -> text', {
       evaluate: (text: string, count: number) => sliceCharacters(text, 0, count),
-      lower: native('left'),
+      lower: ([text, count]) => {
+        const partOf = (whole: EngineSql): EngineSql => esql`left(${whole}, ${count.sql})`;
+        return isNatural(count) ? partSql(text.sql, partOf) : partOf(text.sql);
+      },
     }),
     fn('right(text, int4) -> text', {
       evaluate: (text: string, count: number) => (count === 0 ? '' : sliceCharacters(text, -count)),
