@@ -8,6 +8,8 @@ import { PackedSlots } from './packed-slots.js';
 
 /** A double holds every whole number of this many digits. */
 const EXACT_DIGITS = 15;
+/** And a 32-bit integer of this many. */
+const SHORT_DIGITS = 9;
 const POWERS = Array.from({ length: 39 }, (_, power) => Number(`1e${power}`));
 const WIDTHS: Partial<Record<PgType['kind'], number>> = {
   bool: 1,
@@ -38,6 +40,7 @@ export class PackedFixed implements PackedColumn {
   /** For integers and decimals: the digits after the point, and the bound on the number of units. */
   private readonly scale: number;
   private readonly bound: number;
+  private readonly isExact: boolean;
   private readonly readsZoneless: boolean;
   /** Of the number that `readDigits` read last. */
   private fractionDigits = 0;
@@ -55,6 +58,7 @@ export class PackedFixed implements PackedColumn {
     // A string that has come from another thread is slow to compare, and this one is compared for each cell.
     this.kind = (Object.keys(WIDTHS) as PgType['kind'][]).find((kind) => kind === type.kind) ?? 'numeric';
     this.width = WIDTHS[type.kind] ?? (precision <= 4 ? 2 : precision <= 9 ? 4 : precision <= 18 ? 8 : 16);
+    this.isExact = ['int2', 'int4', 'int8', 'numeric'].includes(type.kind);
     this.scale = scale;
     this.bound = Math.min(precision > 0 ? POWERS[precision] : 2 ** (this.width * 8 - 1), 2 ** 53);
     this.readsZoneless = type.kind === 'timestamp' || format.timeZone === 'UTC';
@@ -63,6 +67,7 @@ export class PackedFixed implements PackedColumn {
 
   read(row: number, bytes: Buffer, start: number, end: number): boolean {
     this.slots.reach(row);
+    if (this.isExact) return this.readExact(row, bytes, start, end);
     switch (this.kind) {
       case 'bool':
         this.slots.bytes[row] = (bytes[start] | 0x20) === 0x74 ? 1 : 0;
@@ -74,18 +79,12 @@ export class PackedFixed implements PackedColumn {
         return this.readTimestamp(row, bytes, start, end);
       case 'uuid':
         return this.readUuid(row, bytes, start, end);
-      case 'float8':
-        // Both numbers are exact, so their quotient is the nearest double.
+      default:
+        // A float8. Both numbers are exact, so their quotient is the nearest double.
         DOUBLE[0] = this.readDigits(bytes, start, end) / POWERS[this.fractionDigits];
         this.slots.words[row * 2] = DOUBLE_WORDS[0];
         this.slots.words[row * 2 + 1] = DOUBLE_WORDS[1];
         return !Number.isNaN(DOUBLE[0]);
-      default: {
-        const digits = this.readDigits(bytes, start, end);
-        if (this.fractionDigits > this.scale) return false;
-        const units = digits * POWERS[this.scale - this.fractionDigits];
-        return Math.abs(units) < this.bound && this.store(row, units);
-      }
     }
   }
 
@@ -106,6 +105,28 @@ export class PackedFixed implements PackedColumn {
 
   take(count: number): PackedCells {
     return this.slots.take(count);
+  }
+
+  private readExact(row: number, bytes: Buffer, start: number, end: number): boolean {
+    const digits = end - start <= SHORT_DIGITS ? this.readShort(bytes, start, end) : -1;
+    const whole = digits >= 0 ? digits : this.readDigits(bytes, start, end);
+    if (this.fractionDigits > this.scale) return false;
+    const units = whole * POWERS[this.scale - this.fractionDigits];
+    return Math.abs(units) < this.bound && this.store(row, units);
+  }
+
+  /** `readDigits` in 32-bit arithmetic, for a few digits with no sign. Otherwise -1. */
+  private readShort(bytes: Buffer, start: number, end: number): number {
+    let point = end - 1;
+    let value = 0;
+    for (let at = start; at < end; at++) {
+      const digit = bytes[at] - 0x30;
+      if (digit >>> 0 < 10) value = (value * 10 + digit) | 0;
+      else if (digit === -2 && point === end - 1 && at < point) point = at;
+      else return -1;
+    }
+    this.fractionDigits = end - 1 - point;
+    return end > start ? value : -1;
   }
 
   /** The digits of a number such as -12.50 as a whole number, or NaN for any other text. */

@@ -1,5 +1,5 @@
 import { INLINE_STRING } from './physical-type.js';
-import { ByteWriter } from '../types/byte-writer.js';
+import { ByteWriter, viewOfBytes } from '../types/byte-writer.js';
 import { TYPMOD_OFFSET, type PgType } from '../types/pg-type.js';
 import { isCanonicalNumeric } from '../types/plain-forms.js';
 import type { Value } from '../types/value.js';
@@ -7,9 +7,10 @@ import type { PackedCells, PackedColumn } from './packed-rows.js';
 import { PackedSlots } from './packed-slots.js';
 
 const LONGEST_PADDED = 4096;
-const [SPACE, QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [0x20, 0x22, 0x2c, 0x5c, 0x7b, 0x7d];
+const [SPACES, NON_ASCII] = [0x20202020, 0x80808080 | 0];
+const [QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [0x22, 0x2c, 0x5c, 0x7b, 0x7d];
 /** Above this length a native copy beats a loop. */
-const LOOP_COPY = 96;
+const LOOP_COPY = 256;
 
 /** By how many bytes of a word belong to a string. The rest must be zeros. */
 const INLINE_MASKS = Int32Array.from({ length: INLINE_STRING + 1 }, (_, bytes) =>
@@ -23,21 +24,22 @@ export class PackedStrings implements PackedColumn {
   /** The most bytes of a text that is sure to be its own value; -1 for types that must parse it. */
   private readonly longest: number;
   private readonly isNumeric: boolean;
-  /** For char(n): its length in characters, and room to pad a value to it. */
-  private readonly padded: { readonly length: number; readonly bytes: Uint8Array } | undefined;
+  /** For char(n): its length in characters. Otherwise 0. */
+  private readonly padded: number;
+  private source: Uint8Array = new Uint8Array(0);
+  private sourceView = viewOfBytes(this.source);
 
   constructor({ kind, typmod }: PgType, capacity: number) {
     this.slots = new PackedSlots(16, capacity);
     this.isNumeric = kind === 'numeric' && typmod < 0;
     const length = typmod - TYPMOD_OFFSET;
-    if (kind === 'bpchar' && typmod >= 0 && length <= LONGEST_PADDED)
-      this.padded = { length, bytes: new Uint8Array(length) };
+    this.padded = kind === 'bpchar' && typmod >= 0 && length <= LONGEST_PADDED ? length : 0;
     if (kind === 'text' || kind === 'varchar') this.longest = typmod < 0 ? 2 ** 30 : typmod - TYPMOD_OFFSET;
     else this.longest = this.isNumeric ? 1000 : -1;
   }
 
   read(row: number, bytes: Buffer, start: number, end: number): boolean {
-    if (this.padded) return this.readPadded(row, bytes, start, end);
+    if (this.padded > 0) return this.readPadded(row, bytes, start, end);
     if (end - start > this.longest || (this.isNumeric && !isCanonicalNumeric(bytes, start, end))) return false;
     this.store(row, bytes, start, end - start);
     return true;
@@ -46,7 +48,9 @@ export class PackedStrings implements PackedColumn {
   set(row: number, value: Value): void {
     if (value === null) return this.slots.setNull(row);
     const bytes = typeof value === 'string' ? Buffer.from(value) : (value as Uint8Array);
-    this.store(row, bytes, 0, bytes.length);
+    this.heap.reserve(bytes.length + INLINE_STRING);
+    this.heap.buffer.set(bytes, this.heap.length);
+    this.takeWritten(row, bytes.length);
   }
 
   /** Makes a cell of the bytes that follow the heap's end. It must have room for a whole slot there. */
@@ -70,33 +74,40 @@ export class PackedStrings implements PackedColumn {
 
   /** Takes only ASCII, whose length in characters is plain. */
   private readPadded(row: number, source: Buffer, start: number, end: number): boolean {
-    const { length, bytes } = this.padded!;
-    if (end - start > length) return false;
-    let at = 0;
-    for (; at < end - start; at++) if ((bytes[at] = source[start + at]) > 127) return false;
-    for (; at < length; at++) bytes[at] = SPACE;
-    this.store(row, bytes, 0, length);
+    const { heap, padded } = this;
+    if (end - start > padded || (this.copy(source, start, end - start, padded) & NON_ASCII) !== 0) return false;
+    for (let at = heap.length + end - start; at < heap.length + padded; at += 4) heap.view.setInt32(at, SPACES);
+    this.takeWritten(row, padded);
     return true;
   }
 
   private store(row: number, source: Uint8Array, start: number, length: number): void {
-    this.slots.reach(row);
-    const { bytes, words } = this.slots;
-    const slot = row * 16 + 4;
-    words[row * 4] = length;
-    if (length <= INLINE_STRING) {
-      words[row * 4 + 1] = words[row * 4 + 2] = words[row * 4 + 3] = 0;
-      for (let at = 0; at < length; at++) bytes[slot + at] = source[start + at];
-      return;
+    if (length > LOOP_COPY) {
+      this.heap.reserve(length);
+      this.heap.buffer.set(source.subarray(start, start + length), this.heap.length);
+    } else {
+      this.copy(source, start, length, length);
     }
+    this.takeWritten(row, length);
+  }
+
+  /** Copies after the heap's end, four bytes at a time, and gives the OR of those. Some more may be copied and counted. */
+  private copy(source: Uint8Array, start: number, length: number, room: number): number {
     const { heap } = this;
-    for (let at = 0; at < 4; at++) bytes[slot + at] = source[start + at];
-    words[row * 4 + 2] = heap.length;
-    heap.reserve(length);
-    const { buffer, length: offset } = heap;
-    if (length > LOOP_COPY) buffer.set(source.subarray(start, start + length), offset);
-    else for (let at = 0; at < length; at++) buffer[offset + at] = source[start + at];
-    heap.length += length;
+    heap.reserve(room + INLINE_STRING);
+    if (source !== this.source) [this.source, this.sourceView] = [source, viewOfBytes(source)];
+    const { view, length: offset } = heap;
+    const { sourceView } = this;
+    const inWords = start + length + 3 < source.length ? length : length & ~3;
+    let bits = 0;
+    let at = 0;
+    for (; at < inWords; at += 4) {
+      const word = sourceView.getInt32(start + at, true);
+      view.setInt32(offset + at, word, true);
+      bits |= word;
+    }
+    for (; at < length; at++) bits |= heap.buffer[offset + at] = source[start + at];
+    return bits;
   }
 }
 

@@ -2,6 +2,9 @@ import { daysInMonth, daysOf } from './datetime/calendar.js';
 
 const [MINUS, POINT, ZERO, COLON] = [0x2d, 0x2e, 0x30, 0x3a];
 
+/** By 12 times the year plus the month, filled in as they are met. */
+const MONTH_STARTS = new Int32Array(10_001 * 12);
+
 /** The number in two bytes, or -1. */
 function twoDigits(bytes: Buffer, at: number): number {
   const tens = bytes[at] - ZERO;
@@ -58,7 +61,8 @@ export function isPlainBoolean(bytes: Buffer, start: number, end: number): boole
 /** Days since 1970, of a value that `plainMoment` accepts. */
 export function plainDays(bytes: Buffer, start: number): number {
   const year = twoDigits(bytes, start) * 100 + twoDigits(bytes, start + 2);
-  return daysOf(year, twoDigits(bytes, start + 5), twoDigits(bytes, start + 8));
+  const month = twoDigits(bytes, start + 5);
+  return (MONTH_STARTS[year * 12 + month] ||= daysOf(year, month, 1)) + twoDigits(bytes, start + 8) - 1;
 }
 
 /** Microseconds since 1970, of a value that `plainMoment` accepts. They are exact if they are a safe integer. */
