@@ -41,9 +41,7 @@ async function apply(change: ChangeSet, target: WriteTarget): Promise<void> {
       const names = [ROW_KEY, ...cells.keys()];
       const from = isLone(change.rows) && !change.rowKey ? '' : esql` FROM ${sql} s`;
       const insert = esql`INSERT INTO ${name} (${names.join(', ')}) SELECT ${joinSql(values)}${from}`;
-      // The paths by which the engine finds members must be constants.
-      const isPreparable = sql.tables.length === 0 && (isLone(change.rows) || cells.size === columns.length);
-      await target.apply(record, isPreparable ? insert.marked('preparable') : insert);
+      await target.apply(record, sql.tables.length === 0 ? insert.marked('preparable') : insert);
       if (isLogged) await target.capture.inserted(change, first);
       return maintainPrecision(change, first, target);
     }
