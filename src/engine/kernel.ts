@@ -1,6 +1,6 @@
 /**
  * A scalar UDF spends about a microsecond a row on making JavaScript strings of its argument and bytes of its result.
- * A kernel does a routine's common case on the bytes themselves, for one string argument whose others are constants.
+ * A kernel does a routine's common case on the bytes themselves. A NULL in any argument gives NULL without a call.
  */
 
 import type { ByteWriter } from '../types/byte-writer.js';
@@ -11,6 +11,7 @@ import type { PackedCells } from './packed-rows.js';
 import { PackedSlots } from './packed-slots.js';
 import { PackedStrings } from './packed-strings.js';
 import { INLINE_STRING, storageOf } from './physical-type.js';
+import type { StringCursor } from './vector-view.js';
 
 /**
  * Reads `bytes[start .. end)`, and gives `results` one string, or the items of a list. For a list of pairs, it gives
@@ -18,6 +19,18 @@ import { INLINE_STRING, storageOf } from './physical-type.js';
  * leaves the whole chunk to the routine's usual JavaScript.
  */
 export type Kernel = (bytes: Buffer, start: number, end: number, results: KernelResults) => boolean;
+
+/** A `Kernel` reads one string. This kind reads any arguments, and is made anew for each chunk. */
+export interface RowKernel {
+  over(columns: KernelColumns): (row: number, results: KernelResults) => boolean;
+}
+
+/** The arguments that are not constants, by their position among those. */
+export interface KernelColumns {
+  strings(at: number): StringCursor;
+  /** An integer, or a decimal as a count of its least unit. It is exact below 2^53. */
+  units(at: number): (row: number) => number;
+}
 
 export interface KernelResults {
   add(bytes: Buffer, start: number, end: number): void;

@@ -1,4 +1,4 @@
-import type { Kernel } from './kernel.js';
+import { type Kernel, type RowKernel } from './kernel.js';
 import type { PgType } from '../types/pg-type.js';
 import type { Value } from '../types/value.js';
 import { EngineSql } from './engine-sql.js';
@@ -22,7 +22,7 @@ export interface ScalarUdfs {
     evaluate: (args: Value[]) => Value,
     args: readonly Operand[],
     returns: PgType,
-    options: { strict: boolean; volatile: boolean; kernel?: Kernel },
+    options: { strict: boolean; volatile: boolean; kernel?: Kernel | RowKernel },
   ): EngineSql;
   /** Forgets the functions. Call it when the statement's last stream has closed. */
   release(): void;

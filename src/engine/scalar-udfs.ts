@@ -145,11 +145,11 @@ export class UdfDispatcher {
     const handle = Number(viewOf(duckdb.data_chunk_get_vector(input, 0), BigInt64Array, 1)[0]);
     const site = this.sites.get(Math.abs(handle));
     if (!site) throw closed();
-    const { argTypes, kernel } = site.call;
+    const { argTypes } = site.call;
     const vectors = argTypes.map((_, index) => duckdb.data_chunk_get_vector(input, index + 1));
     const job = new UdfJob(site, count);
     if (handle < 0) job.replay();
-    else if (!kernel || !job.runKernel(kernel, vectors[0]))
+    else if (!job.runKernel(vectors))
       job.start(rowReader(argTypes.map((type, index) => valueReader(vectors[index], count, type))));
 
     const id = (this.lastJob = (this.lastJob + 1) % UNFINISHED);

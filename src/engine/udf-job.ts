@@ -1,7 +1,7 @@
 import type { Vector } from '@duckdb/node-bindings';
-import { KernelChunk, valuesOfCells, type Kernel } from './kernel.js';
+import { valuesOfCells, type Kernel, type RowKernel } from './kernel.js';
 import type { PackedCells } from './packed-rows.js';
-import { isValid, StringCursor, validityOf } from './vector-view.js';
+import { runKernel } from './run-kernel.js';
 import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
 import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
 import { beginChunk, chargeChunk, sizeOf } from '../types/limits.js';
@@ -14,8 +14,6 @@ const MAX_COPIED_BYTES = 128 * 2 ** 20;
 /** How many results a volatile call remembers: a few chunks, of which each of the engine's threads has one in hand. */
 const RECENT_RESULTS = 16_384;
 
-/** A kernel is not cut into time slices, so it takes no larger chunk. */
-const MOST_KERNEL_BYTES = 2 ** 21;
 const QUICK_STRIDE_MS = 0.2;
 const LONGEST_STRIDE = 32;
 /** Cancellations and limits, which it would be costly to meet again for each row. */
@@ -25,7 +23,7 @@ export interface UdfCall {
   readonly evaluate: (args: Value[]) => Value;
   /** Turns a result into what the engine is given. */
   readonly convert?: (result: Value) => Value;
-  readonly kernel?: Kernel;
+  readonly kernel?: Kernel | RowKernel;
   readonly argTypes: readonly PgType[];
   readonly returns: PgType;
   readonly strict: boolean;
@@ -82,25 +80,11 @@ export class UdfJob {
     return this.values.length === this.count || this.packed !== undefined || this.failure !== undefined;
   }
 
-  /** In place of `start`. False when the kernel has left the chunk to that. */
-  runKernel(kernel: Kernel, argument: Vector): boolean {
-    const { count } = this;
-    const validity = validityOf(argument, count);
-    const cursor = new StringCursor(argument, count, validity);
-    const results = new KernelChunk(this.site.call.returns, count);
-    for (let row = 0, bytes = 0; row < count; row++) {
-      if (!isValid(validity, row)) {
-        results.addNullRow();
-        continue;
-      }
-      cursor.seek(row);
-      bytes += cursor.length;
-      if (bytes > MOST_KERNEL_BYTES || !kernel(cursor.bytes, cursor.start, cursor.start + cursor.length, results))
-        return false;
-      results.endRow();
-    }
-    this.packed = results.cells;
-    return true;
+  /** In place of `start`. False when there is no kernel, or it has left the chunk to that. */
+  runKernel(vectors: readonly Vector[]): boolean {
+    const { kernel, returns } = this.site.call;
+    this.packed = kernel && runKernel(kernel, vectors, this.count, returns);
+    return this.packed !== undefined;
   }
 
   /** `argumentsOf` reads the engine's memory, which is valid only until this returns. */

@@ -59,6 +59,13 @@ export class StringCursor {
     this.view = this.runView = this.slotsView = viewOfBytes(this.slots);
   }
 
+  /** The bytes of all the strings. */
+  totalLength(): number {
+    let total = 0;
+    for (let row = 0; row < this.count; row++) if (isValid(this.validity, row)) total += this.words[row * 4];
+    return total;
+  }
+
   /** The row must not be NULL. */
   seek(row: number): void {
     this.length = this.words[row * 4];

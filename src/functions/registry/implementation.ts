@@ -26,6 +26,7 @@ export interface Computed {
   readonly scan?: Scan;
   readonly indexer?: Indexer;
   readonly kernel?: Computation['kernel'];
+  readonly rowKernel?: Computation['rowKernel'];
   readonly javaScript?: (site: CallSite) => Evaluate;
   readonly foldsInEngine: boolean;
 }
@@ -124,12 +125,13 @@ export function computed({
   scan,
   indexer,
   kernel,
+  rowKernel,
   evaluate,
   prepare,
   foldsInEngine = false,
 }: Computation): Computed {
   const javaScript = evaluate ? (): Evaluate => evaluate : prepare;
-  return { kind: 'computed', lower, scan, indexer, kernel, javaScript, foldsInEngine };
+  return { kind: 'computed', lower, scan, indexer, kernel, rowKernel, javaScript, foldsInEngine };
 }
 
 /** What the engine can run of a routine. That is nothing for one that the binder or the executor runs. */

@@ -1,7 +1,7 @@
 import { sizeOf } from '../../types/limits.js';
 import type { Value } from '../../types/value.js';
 
-type Run = (...args: Value[]) => Value;
+type Run = (args: Value[]) => Value;
 
 /** Calls are counted in rounds. A round with few repeats empties the cache, and rests it for several more. */
 const ROUND_CALLS = 8192;
@@ -11,26 +11,26 @@ const MOST_ENTRIES = 16_384;
 const MOST_CACHED_BYTES = 2 ** 22;
 const LONGEST_KEY = 256;
 
-/** Computes once for each distinct value of the argument at `position`. All the other arguments must be constant. */
-export function memoized(run: Run, position: number): Run {
+/** Computes once for each distinct value of a call's only argument. */
+export function memoized(run: Run): Run {
   const known = new Map<Value, Value>();
   let [calls, misses, bytes] = [0, 0, 0];
   const forget = (): void => {
     known.clear();
     bytes = 0;
   };
-  return (...args) => {
+  return (args) => {
     if (++calls === ROUND_CALLS) {
       calls = misses > MOST_MISSES ? -RESTING_CALLS : 0;
       misses = 0;
       if (calls < 0) forget();
     }
-    const key = args[position];
-    if (calls < 0 || !isKey(key)) return run(...args);
+    const key = args[0];
+    if (calls < 0 || !isKey(key)) return run(args);
     let result = known.get(key);
     if (result !== undefined) return result;
     misses++;
-    result = run(...args);
+    result = run(args);
     if (known.size >= MOST_ENTRIES || bytes > MOST_CACHED_BYTES) forget();
     known.set(key, result);
     bytes += sizeOf(result);

@@ -1,4 +1,4 @@
-import type { Kernel } from '../../engine/kernel.js';
+import { type Kernel, type RowKernel } from '../../engine/kernel.js';
 import type { Environment } from '../../catalog/environment.js';
 import type { RoutineDidget } from '../../didgets/program-records.js';
 import { EngineSql } from '../../engine/engine-sql.js';
@@ -35,7 +35,7 @@ export interface Lowering extends CallSite {
     evaluate: Evaluate,
     args: readonly Operand[],
     returns: PgType,
-    options?: { strict?: boolean; rare?: boolean },
+    options?: { strict?: boolean; rare?: boolean; kernel?: Kernel | RowKernel },
   ): Operand;
   /** A fresh name for a lambda's parameter. */
   variable(): EngineSql;
@@ -97,6 +97,8 @@ export interface Computation {
   readonly prepare?: (site: CallSite) => Evaluate;
   /** A faster way for a strict routine's JavaScript. It is given the arguments after the first, when all are constants. */
   readonly kernel?: (...constants: never[]) => Kernel | undefined;
+  /** The same for other calls. It is given every argument's constant, or undefined for one that varies. */
+  readonly rowKernel?: (...constants: never[]) => RowKernel | undefined;
   /** Uses `lower` for constants too, so that they round exactly as columns do. */
   readonly foldsInEngine?: boolean;
 }

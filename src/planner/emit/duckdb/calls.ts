@@ -1,11 +1,11 @@
 import { EngineSql } from '../../../engine/engine-sql.js';
+import type { Kernel, RowKernel } from '../../../engine/kernel.js';
 import type { Operand } from '../../../engine/operand.js';
 import { elementOf } from '../../../functions/lowering/containers.js';
 import { asTextForm, formless, relabel } from '../../../functions/lowering/numeric-forms.js';
 import { ORDINARY_BYTES } from '../../../functions/lowering/result-sizes.js';
-import { computationOf, javaScriptOf } from '../../../functions/registry/implementation.js';
+import { computationOf, javaScriptOf, type Computed } from '../../../functions/registry/implementation.js';
 import { movableToWorker } from '../../../functions/registry/long-calls.js';
-import { memoized } from '../../../functions/registry/memoized.js';
 import { routineWithSignature } from '../../../functions/registry/registry.js';
 import type { CallSite, CastRule, Evaluate, Lowering, Routine } from '../../../functions/registry/routine.js';
 import { LongCall, withinTimeLimit } from '../../../scheduling/long-calls.js';
@@ -95,12 +95,8 @@ export function emitCall(
   };
   const movable = (): Run => movableToWorker(javaScript(), routine, site);
   const hosted = (values: readonly Operand[], rare = false): Operand => {
-    const varying = [...values.keys()].filter((at) => values[at].constant === undefined);
-    const evaluate = !volatile && varying.length === 1 ? memoized(movable(), varying[0]) : movable();
-    const constants = values.slice(1).map(({ constant }) => constant ?? null);
-    const hasKernel = varying.length === 1 && varying[0] === 0 && !constants.includes(null);
-    const kernel = hasKernel ? computation.kernel?.(...(constants as never[])) : undefined;
-    const call = context.udf(evaluate, values, asTextForm(type), { strict, volatile, rare, kernel });
+    const kernel = kernelFor(computation, values);
+    const call = context.udf(movable(), values, asTextForm(type), { strict, volatile, rare, kernel });
     inJavaScript.add(call);
     return call;
   };
@@ -120,6 +116,14 @@ export function emitCall(
   });
   if (!lowered) return hosted(args);
   return volatile ? { sql: lowered.sql.marked('volatile'), type: lowered.type } : lowered;
+}
+
+function kernelFor({ kernel, rowKernel }: Computed, args: readonly Operand[]): Kernel | RowKernel | undefined {
+  const constants = args.map(({ constant }) => constant);
+  if (constants.includes(null)) return undefined;
+  const [first, ...others] = constants;
+  if (first === undefined && !others.includes(undefined)) return kernel?.(...(others as never[]));
+  return rowKernel?.(...(constants as never[]));
 }
 
 /** A call whose last argument is an array of its variadic arguments. */

@@ -1,4 +1,4 @@
-import type { Kernel } from '../../../engine/kernel.js';
+import { type Kernel, type RowKernel } from '../../../engine/kernel.js';
 import type { Environment } from '../../../catalog/environment.js';
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
@@ -9,6 +9,7 @@ import { isRepeatable, readsOtherLevel } from '../../../functions/lowering/sql-f
 import { UdfArguments } from '../../../functions/numeric/evaluate.js';
 import { inputsOf, mapInputs, notedFormula } from '../../../functions/numeric/formula.js';
 import { moved, operandOf } from '../../../functions/numeric/operands.js';
+import { memoized } from '../../../functions/registry/memoized.js';
 import type { Evaluate } from '../../../functions/registry/routine.js';
 import { PgError } from '../../../types/pg-error.js';
 import type { PgType } from '../../../types/pg-type.js';
@@ -29,8 +30,7 @@ interface UdfOptions {
   readonly strict?: boolean;
   readonly volatile?: boolean;
   readonly rare?: boolean;
-  /** For a strict call of which only one argument is not a constant. */
-  readonly kernel?: Kernel;
+  readonly kernel?: Kernel | RowKernel;
 }
 
 /** What the parts of the emitter share while they turn one statement into SQL. */
@@ -153,8 +153,13 @@ export class Context {
       return strict && values.includes(null) ? null : run(...values);
     };
     // The engine may run a function that is not volatile on a column's whole dictionary, hidden values included.
-    const traits = { strict: strict && !inputs.hasFormula, volatile: volatile || this.hasBarrier, kernel };
-    const sql = this.options.udfs.call(call, inputs.passed, returns, traits);
+    const traits = {
+      strict: strict && !inputs.hasFormula,
+      volatile: volatile || this.hasBarrier,
+      kernel: inputs.passed.length > 0 ? kernel : undefined,
+    };
+    const isMemoized = !volatile && inputs.passed.length === 1;
+    const sql = this.options.udfs.call(isMemoized ? memoized(call) : call, inputs.passed, returns, traits);
     if (volatile) return { sql: sql.marked('volatile'), type: returns };
     return { sql: rare ? sql : sql.marked('costly'), type: returns };
   }
