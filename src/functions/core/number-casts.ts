@@ -8,6 +8,7 @@ import { parseText } from '../../types/text-form.js';
 import { NARROW_DIGITS } from '../lowering/numeric-forms.js';
 import { formulaOf, isLeaf, isPresentSql } from '../numeric/formula.js';
 import { operandOf } from '../numeric/operands.js';
+import { quotientKernel } from '../numeric/quotient-kernel.js';
 import { decimalOfText, estimatedRounding } from '../numeric/rounding.js';
 import { cast } from '../registry/define.js';
 import type { CastRule, Computation, Lowering } from '../registry/routine.js';
@@ -109,6 +110,8 @@ function numericToFloat(value: Operand, type: 'FLOAT' | 'DOUBLE', lowering: Lowe
     const isShort = formula.scale <= EXACT_POWERS ? esql`abs(${double}) < 1e${FLOAT_DIGITS - formula.scale}` : 'false';
     return esql`(CASE WHEN ${isShort} THEN ${direct} ELSE CAST(CAST(${sql} AS VARCHAR) AS ${type}) END)`;
   }
+  // Such a quotient lies far within the range of a double.
+  if (type === 'DOUBLE' && quotientKernel(formula)) return esql`CAST(${operandOf(formula, lowering).sql} AS DOUBLE)`;
   if (!isLeaf(formula)) return undefined;
   return orFallback(
     value,

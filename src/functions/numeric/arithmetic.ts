@@ -1,10 +1,11 @@
 import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { checkedDivision, isNonZeroConstant } from '../core/errors.js';
-import { hasTextForm } from '../lowering/numeric-forms.js';
+import { decimalForm, decimalSql, hasTextForm, NARROW_DIGITS, numericIn } from '../lowering/numeric-forms.js';
 import type { Computation, Lower, Lowering } from '../registry/routine.js';
-import { fixedOperand, fixedProduct, fixedRemainder, fixedSum } from './fixed-point.js';
+import { asDecimal, fixedOperand, fixedProduct, fixedRemainder, fixedSum } from './fixed-point.js';
 import { argumentFormula, fixedPointsOf, type FixedPoint, type Operation, type OperationName } from './formula.js';
+import { shiftedSql } from './limbs.js';
 import { operandOf } from './operands.js';
 import { subqueryOf, subqueryOperand } from './subquery-values.js';
 
@@ -58,4 +59,18 @@ export const lowerRemainder: Lower = (args) => {
   if (!remainder) return undefined;
   const sql = checkedDivision(fixed[0].value, fixed[1].value, remainder.value.sql);
   return fixedOperand({ ...remainder, value: { sql, type: remainder.value.type } });
+};
+
+/** `div(a, b)`, where both are short enough to be counted in the least unit of either. */
+export const lowerWholeQuotient: Lower = (args) => {
+  const fixed = fixedPointsOf(args);
+  if (!fixed) return undefined;
+  const scale = Math.max(...fixed.map((side) => side.scale));
+  const whole = Math.max(...fixed.map((side) => side.whole));
+  if (whole + 2 * scale >= NARROW_DIGITS) return undefined;
+  const [above, below] = fixed.map(
+    (side) => esql`CAST(${shiftedSql(asDecimal(side, decimalForm(whole, scale)), scale)} AS BIGINT)`,
+  );
+  const form = decimalForm(whole + scale, 0)!;
+  return numericIn(checkedDivision(fixed[0].value, fixed[1].value, decimalSql(esql`${above} // ${below}`, form)), form);
 };

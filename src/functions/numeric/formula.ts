@@ -164,6 +164,8 @@ export function mostScaleOf(formula: Formula): number {
   const scales = formula.args.map(mostScaleOf);
   if (formula.kind === 'coalesce' || ['+', '-', 'negate', 'abs'].includes(formula.name)) return Math.max(...scales);
   if (formula.name === '*') return scales[0] + scales[1];
+  // Fifteen, and two more for each group of four by which the least square lies below one.
+  if (formula.name === 'sqrt') return Math.max(15 + 2 * Math.ceil(scales[0] / 4), scales[0]);
   if (formula.name !== '/') return Infinity;
   // Sixteen digits past the group of four in which the least dividend over the greatest divisor begins.
   const groups = Math.ceil(scales[0] / 4) + Math.ceil(wholeDigitsOf(formula.args[1]) / 4);

@@ -32,7 +32,7 @@ import { greatestCommonDivisor } from '../core/integers.js';
 import { decimalSql, isFiniteText, numericIn, scaleOfText, withoutTrailingZeros } from '../lowering/numeric-forms.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lower, Routine } from '../registry/routine.js';
-import { lowerRemainder, operation } from './arithmetic.js';
+import { lowerRemainder, lowerWholeQuotient, operation } from './arithmetic.js';
 import {
   exactExponential,
   exactLogarithm,
@@ -123,7 +123,7 @@ const UNARY: Record<string, Computation> = {
 
 const BINARY: Record<string, Computation> = {
   mod: REMAINDER,
-  div: { evaluate: numericDivideWhole },
+  div: { evaluate: numericDivideWhole, lower: lowerWholeQuotient },
   power: POWER,
   pow: POWER,
   log: { evaluate: exactLogarithm },

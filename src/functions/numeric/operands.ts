@@ -5,6 +5,7 @@ import { numericIn, relabel, TEXT_FORM, TEXT_NUMERIC } from '../lowering/numeric
 import type { Lowering } from '../registry/routine.js';
 import { fixedOperand } from './fixed-point.js';
 import { inputsOf, mapInputs, notedFormula, withFormula, type FloatValue, type Formula } from './formula.js';
+import { quotientKernel } from './quotient-kernel.js';
 
 /** From a formula to the SQL of its exact value. */
 
@@ -22,7 +23,9 @@ export function operandOf(formula: Formula, caller: UdfCaller): Operand {
     case 'operation':
     case 'coalesce': {
       const unwritten = withFormula(numericIn(esql`NULL`, TEXT_FORM), formula);
-      const computed = caller.udf((value: string) => value, [unwritten], TEXT_NUMERIC);
+      const computed = caller.udf((value: string) => value, [unwritten], TEXT_NUMERIC, {
+        kernel: quotientKernel(formula),
+      });
       return withFormula(computed, formula);
     }
   }

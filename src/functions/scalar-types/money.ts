@@ -5,11 +5,14 @@ import { raiseSql } from '../../engine/literal.js';
 import { centsOf, fitsMoney, moneyOfCents } from '../../types/codecs/money.js';
 import { formatDecimal, isFiniteNumeric, readDecimal, rescale } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
+import { formulaOf } from '../numeric/formula.js';
 import { aggregate, cast, operator } from '../registry/define.js';
-import type { RegistryEntry } from '../registry/routine.js';
+import { type Lower, type RegistryEntry } from '../registry/routine.js';
 import { comparisonsOf, extremesOf } from './comparisons.js';
 
 const OUT_OF_RANGE = 'money out of range';
+/** The digits before the point of an amount whose cents fit the engine's fastest decimal. */
+const SHORT_AMOUNT = 12;
 
 function checked(cents: bigint | undefined, message = OUT_OF_RANGE): string {
   if (cents !== undefined && fitsMoney(cents)) return moneyOfCents(cents);
@@ -32,7 +35,7 @@ export function centsSql(held: EngineSql): EngineSql {
   return esql`CAST(replace(replace(replace(${held}, '$', ''), ',', ''), '.', '') AS BIGINT)`;
 }
 
-/** `cents` is a 128-bit integer, and is repeated. */
+/** `cents` is an integer whose absolute value has the same type, and is repeated. */
 function moneySql(cents: EngineSql): EngineSql {
   const size = esql`abs(${cents})`;
   const digits = esql`format('{:,}.{:02d}', CAST(${size} // 100 AS BIGINT), CAST(${size} % 100 AS BIGINT))`;
@@ -65,6 +68,12 @@ function ofNumeric(value: string): string {
   throw new PgError('feature_not_supported', `cannot convert ${value === 'NaN' ? 'NaN' : 'infinity'} to bigint`);
 }
 
+const lowerOfNumeric: Lower = ([value]) => {
+  const formula = formulaOf(value);
+  if (formula.kind !== 'fixed' || formula.whole > SHORT_AMOUNT) return undefined;
+  return moneySql(esql`CAST(CAST(${formula.value.sql} AS DECIMAL(${SHORT_AMOUNT + 3},2)) * 100 AS BIGINT)`);
+};
+
 export function moneyEntries(): RegistryEntry[] {
   // In Postgres these casts read lc_monetary.
   const volatility = 'stable';
@@ -85,7 +94,7 @@ export function moneyEntries(): RegistryEntry[] {
       evaluate: (held: string) => formatDecimal({ units: centsOf(held), scale: 2 }),
       lower: ([{ sql }]) => esql`replace(replace(${sql}, '$', ''), ',', '')`,
     }),
-    cast('numeric -> money', 'assignment', { volatility, evaluate: ofNumeric }),
+    cast('numeric -> money', 'assignment', { volatility, evaluate: ofNumeric, lower: lowerOfNumeric }),
     ...['int4', 'int8'].map((type) =>
       cast(`${type} -> money`, 'assignment', {
         volatility,

@@ -2,8 +2,10 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
+import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import { orFallback } from '../../lowering/rare-values.js';
+import { formulaOf, isLeaf, isPresentSql } from '../../numeric/formula.js';
 import type { Lowering } from '../../registry/routine.js';
 import { parseNumberTemplate, type NumberNode } from './number-template.js';
 import { LONGEST_PLAIN_TEMPLATE } from './template.js';
@@ -85,15 +87,23 @@ export function numberTemplateSql(
   const leastDigits = places.replace(/^9*/, '').length;
   if (layout.decimals >= MOST_DIGITS || (leastDigits > 1 && places !== layout.whole)) return undefined;
 
-  // A cast rounds halves away from zero, as a numeric does, and printf rounds a float as Postgres does.
-  const exact = value.type.kind === 'float8' ? esql`printf('%.${layout.decimals}f', ${value.sql})` : value.sql;
+  const exact = roundable(value, layout.decimals, lowering);
   const rounded = lowering.variable();
   const limit = 10 ** Math.min(places.length, MOST_DIGITS - layout.decimals);
   // A value that rounds to zero has rules of its own for its sign and its leading digit.
   const isOrdinary = esql`abs(${rounded}) < ${limit} AND ${rounded} <> 0`;
   const text = esql`CASE WHEN ${isOrdinary} THEN ${digitsSql(rounded, layout, leastDigits)} END`;
   const fast = esql`list_transform([TRY_CAST(${exact} AS DECIMAL(18,${layout.decimals}))], lambda ${rounded}: ${text})[1]`;
-  return orFallback(value.sql, fast, lowering);
+  const isPresent = value.type.kind === 'numeric' ? isPresentSql(formulaOf(value)) : esql`${value.sql} IS NOT NULL`;
+  return esql`coalesce(${fast}, CASE WHEN ${isPresent} THEN ${lowering.fallback()} END)`;
+}
+
+/** A cast rounds halves away from zero, as a numeric does, and printf rounds a float as Postgres does. */
+function roundable(value: Operand, decimals: number, lowering: Lowering): EngineSql {
+  if (value.type.kind === 'float8') return esql`printf('%.${decimals}f', ${value.sql})`;
+  // A quotient is rounded without its other digits.
+  if (isLeaf(formulaOf(value))) return value.sql;
+  return lowering.call('round(numeric, int4)', value, lowering.literal(decimals, T.int4)).sql;
 }
 
 /** `to_number` of a text that is a number's own digits, with any commas, and for which the template has the places. */
