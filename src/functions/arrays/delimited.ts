@@ -1,6 +1,6 @@
 import { esql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
-import { joinChecked } from '../../types/limits.js';
+import { ELEMENT_BYTES, joinChecked } from '../../types/limits.js';
 import type { TypeKind } from '../../types/pg-type.js';
 import { formatText } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
@@ -49,9 +49,16 @@ const join: Computation & Traits = {
         delimiter,
       );
     },
-  lower: ([array, { constant: delimiter }, nullText]) => {
-    if (nullText || typeof delimiter !== 'string' || !PLAIN_ELEMENTS.has(array.type.element!.kind)) return undefined;
-    const joined = esql`list_aggregate(CAST(${array.sql} AS VARCHAR[]), 'string_agg', ${quoteString(delimiter)})`;
+  lower: ([array, { constant: delimiter }, nullText], lowering) => {
+    const filler = nullText ? nullText.constant : null;
+    // The size check allows for the bytes of each element's slot.
+    const isShort = filler === null || (typeof filler === 'string' && filler.length <= ELEMENT_BYTES / 4);
+    if (!isShort || typeof delimiter !== 'string' || !PLAIN_ELEMENTS.has(array.type.element!.kind)) return undefined;
+    const item = lowering.variable();
+    const texts = esql`CAST(${array.sql} AS VARCHAR[])`;
+    const filled =
+      filler === null ? texts : esql`list_transform(${texts}, lambda ${item}: coalesce(${item}, ${nullText.sql}))`;
+    const joined = esql`list_aggregate(${filled}, 'string_agg', ${quoteString(delimiter)})`;
     return esql`(CASE WHEN ${array.sql} IS NOT NULL THEN coalesce(${joined}, '') END)`;
   },
 };

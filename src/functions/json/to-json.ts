@@ -2,6 +2,7 @@ import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
+import { sessionZone } from '../../types/datetime/zone-names.js';
 import { DEFAULT_FORMAT, type FormatContext } from '../../types/format-context.js';
 import { checkInterrupt } from '../../types/interrupts.js';
 import { normalizeJsonb } from '../../types/json/index.js';
@@ -11,13 +12,17 @@ import type { PgType, TypeKind } from '../../types/pg-type.js';
 import { foldShape } from '../../types/shaped-array.js';
 import { formatText, parseShaped } from '../../types/text-form.js';
 import type { Value } from '../../types/value.js';
-import { elementOf, fieldsOf } from '../lowering/containers.js';
+import { instantTextSql } from '../datetime/instant-text.js';
+import { elementOf, fieldsOf, whereRecordIs } from '../lowering/containers.js';
+import { formOf, isFiniteText } from '../lowering/numeric-forms.js';
 import type { Lowering } from '../registry/routine.js';
+import { printedSql } from '../text/concatenation.js';
 
 export type JsonType = 'json' | 'jsonb';
 
 const INTEGERS = new Set<TypeKind>(['int2', 'int4', 'int8']);
 const NUMBERS = new Set<TypeKind>([...INTEGERS, 'float4', 'float8', 'numeric']);
+const NEVER_ESCAPED = new Set<TypeKind>(['uuid', 'time', 'interval', 'inet', 'cidr']);
 const STRINGS = new Set<TypeKind>(['text', 'varchar', 'bpchar', 'name', 'enum', 'unknown']);
 
 /** Dates and times are in ISO 8601 whatever the DateStyle. */
@@ -98,10 +103,17 @@ export function jsonSql(value: Operand, to: JsonType, lowering: Lowering): Engin
     esql`(CASE WHEN ${rare} THEN ${slow()} ELSE ${fast} END)`;
   if (type.kind === 'jsonb' || type.kind === to) return sql;
   if (type.kind === 'bool' || INTEGERS.has(type.kind)) return esql`CAST(${sql} AS VARCHAR)`;
-  if (type.kind === 'uuid') return esql`('"' || CAST(${sql} AS VARCHAR) || '"')`;
   if (STRINGS.has(type.kind))
     return unless(esql`regexp_matches(${sql}, '[\\x00-\\x1f"\\\\]')`, esql`'"' || ${sql} || '"'`);
-  if (type.kind === 'numeric' && type.form?.as === 'decimal') return lowering.cast(value, T.text).sql;
+  if (type.kind === 'numeric' && formOf(value).as === 'decimal') return lowering.cast(value, T.text).sql;
+  if (type.kind === 'numeric') return unless(esql`NOT ${isFiniteText(sql)}`, sql);
+  if (type.kind === 'float8' && lowering.env.format.extraFloatDigits > 0)
+    return unless(esql`abs(${sql}) NOT BETWEEN 1e-4 AND 1e14`, lowering.cast(value, T.text).sql);
+  if (NEVER_ESCAPED.has(type.kind)) return esql`('"' || ${printedSql(value, lowering)} || '"')`;
+  if (type.kind === 'timestamptz') {
+    const text = instantTextSql(value, sessionZone(lowering.env.format), 'json', lowering);
+    return unless(esql`${sql} NOT BETWEEN '0001-01-02' AND '9999-12-31'`, esql`'"' || ${text} || '"'`);
+  }
   if (type.kind === 'date' || type.kind === 'timestamp') {
     const fast = esql`'"' || replace(CAST(${sql} AS VARCHAR), ' ', 'T') || '"'`;
     return unless(esql`${sql} NOT BETWEEN '0001-01-01' AND '9999-12-31'`, fast);
@@ -110,5 +122,5 @@ export function jsonSql(value: Operand, to: JsonType, lowering: Lowering): Engin
   if (type.kind !== 'record' || !type.fields) return slow();
   const names = type.fields.map((field) => field.name);
   const members = fieldsOf(value).map((field, at) => [names[at], memberSql(field, to, lowering)] as const);
-  return esql`(CASE WHEN ${sql} IS NOT NULL THEN ${objectSql(members, to)} END)`;
+  return whereRecordIs(value, objectSql(members, to));
 }

@@ -30,7 +30,7 @@ export function argumentAsText(site: CallSite, index: number, value: Value): str
 }
 
 /** An argument as its type prints it, in the engine. */
-export function printedSql(operand: Operand, lowering: Lowering): EngineSql {
+export function printedSql(operand: Operand, lowering: Pick<Lowering, 'cast'>): EngineSql {
   if (operand.type.kind === 'bool') return esql`(CASE ${operand.sql} WHEN true THEN 't' WHEN false THEN 'f' END)`;
   return PRINTED_AS_HELD.has(operand.type.kind) ? operand.sql : lowering.cast(operand, T.text).sql;
 }

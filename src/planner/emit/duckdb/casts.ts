@@ -85,6 +85,13 @@ function applyModifier(context: Context, operand: Operand, to: PgType, explicit:
           esql`(CASE WHEN isfinite(${sql}) THEN make_timestamp(CAST(${rounded} AS BIGINT)) ELSE ${sql} END)`,
         );
       }
+      case 'time': {
+        const unit = 10 ** Math.max(FRACTION_DIGITS - to.typmod, 0);
+        const rounded = esql`(epoch_us(${sql}) + ${Math.floor(unit / 2)}) // ${unit} * ${unit}`;
+        // The last second may round to 24:00.
+        const fast = esql`CAST(make_timestamp(${rounded}) AS TIME)`;
+        return result(esql`(CASE WHEN ${sql} > TIME '23:59:59' THEN ${slow()} ELSE ${fast} END)`);
+      }
       default:
         return result(slow());
     }
