@@ -1,5 +1,6 @@
 import { esql, joinSql } from '../../engine/engine-sql.js';
-import { quoteString } from '../../engine/literal.js';
+import { quoteString, raiseSql } from '../../engine/literal.js';
+import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { arrayOf, type PgType } from '../../types/pg-type.js';
 import { flatType } from '../../types/shaped-array.js';
@@ -12,6 +13,7 @@ import { arraySql, finished, jsonOf, jsonSql, memberSql, objectSql, type JsonTyp
 type Texts = readonly (string | null)[];
 
 const STABLE = { volatility: 'stable' } as const;
+const NULL_NAME = 'field name must not be null';
 const SPACED = { colon: ' : ', comma: ', ' };
 const isContainer = (type: PgType): boolean => flatType(type).kind === 'array' || type.kind === 'record';
 
@@ -112,12 +114,22 @@ function objectAggregate(to: JsonType): Computation {
   return {
     prepare: (site) => (keys: Value[], values: Value[]) => {
       if (keys.length === 0) return null;
-      if (keys.includes(null)) throw invalidParameter('field name must not be null');
+      if (keys.includes(null)) throw invalidParameter(NULL_NAME);
       const [keyType, valueType] = site.argTypes;
       const members = keys.map(
         (key, at) => `${keyOf(keyType, key, site)} : ${jsonOf(valueType, values[at], site.env.format)}`,
       );
       return finished(`{ ${members.join(', ')} }`, to);
+    },
+    lower: ([key, value], lowering) => {
+      const isInteger = ['int2', 'int4', 'int8'].includes(key.type.kind);
+      if (to === 'jsonb' || lowering.rows?.distinct || !(isInteger || key.type.category === 'S')) return undefined;
+      const name = jsonSql(isInteger ? lowering.cast(key, T.text) : key, to, lowering);
+      const refusal = raiseSql('invalid_parameter_value', quoteString(NULL_NAME));
+      const member = esql`${name} || ' : ' || ${memberSql(value, to, lowering)}`;
+      const members = lowering.aggregate('string_agg', member, quoteString(', '));
+      const hasNullName = esql`${lowering.aggregate('count', esql`*`)} > ${lowering.aggregate('count', key.sql)}`;
+      return esql`(CASE WHEN ${hasNullName} THEN ${refusal} ELSE '{ ' || ${members} || ' }' END)`;
     },
   };
 }

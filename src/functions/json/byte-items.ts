@@ -34,7 +34,7 @@ export class ByteItems {
     }
     if (this.isObject) {
       this.keyStart = at;
-      this.keyEnd = this.pastString(at);
+      this.keyEnd = pastString(bytes, at);
       at = this.pastSpace(this.pastSpace(this.keyEnd) + 1);
     }
     this.start = at;
@@ -48,13 +48,6 @@ export class ByteItems {
     return at;
   }
 
-  private pastString(quote: number): number {
-    const { bytes } = this;
-    let at = quote + 1;
-    for (let code = bytes[at]; code !== QUOTE && at < bytes.length; code = bytes[at]) at += code === BACKSLASH ? 2 : 1;
-    return at + 1;
-  }
-
   private pastValue(start: number): number {
     const { bytes } = this;
     let at = start;
@@ -62,7 +55,7 @@ export class ByteItems {
       const code = bytes[at];
       const closes = (code | BRACE_BIT) === CLOSING;
       if (depth === 0 && (closes || code === COMMA || code <= SPACE)) break;
-      at = code === QUOTE ? this.pastString(at) : at + 1;
+      at = code === QUOTE ? pastString(bytes, at) : at + 1;
       if (closes) depth--;
       else if ((code | BRACE_BIT) === OPEN_OBJECT) depth++;
     }
@@ -73,4 +66,11 @@ export class ByteItems {
 export function hasEscape(bytes: Buffer, start: number, end: number): boolean {
   for (let at = start; at < end; at++) if (bytes[at] === BACKSLASH) return true;
   return false;
+}
+
+/** Where the string that opens at `quote` ends. */
+export function pastString(bytes: Buffer, quote: number): number {
+  let at = quote + 1;
+  for (let code = bytes[at]; code !== QUOTE && at < bytes.length; code = bytes[at]) at += code === BACKSLASH ? 2 : 1;
+  return at + 1;
 }

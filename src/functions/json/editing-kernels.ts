@@ -1,6 +1,6 @@
-/** Constant edits of a jsonb's objects, as splices of its text. Parts in normal form make a whole in normal form. */
+/** Edits of a jsonb's objects, as splices of its text. Parts in normal form make a whole in normal form. */
 
-import type { Kernel } from '../../engine/kernel.js';
+import { type Kernel, type RowKernel } from '../../engine/kernel.js';
 import { ByteWriter } from '../../types/byte-writer.js';
 import { ByteItems, hasEscape, OPEN_OBJECT } from './byte-items.js';
 import type { Path } from './edit-path.js';
@@ -9,7 +9,9 @@ import type { Path } from './edit-path.js';
 const MOST = { edits: 8, characters: 1024 };
 const NOTHING = Buffer.alloc(0);
 /** The comma and the space between two members. */
-const GAP = 2;
+const COMMA = Buffer.from(', ');
+const GAP = COMMA.length;
+const BRACES = Buffer.from('{}');
 const LOOP_COPY = 32;
 
 export interface MemberEdit {
@@ -18,6 +20,12 @@ export interface MemberEdit {
   readonly value?: string;
   /** Whether a missing last key is added. */
   readonly creates?: boolean;
+}
+
+interface Span {
+  readonly bytes: Buffer;
+  readonly start: number;
+  readonly length: number;
 }
 
 /** Writes the edited document. False when the path meets anything but an object. */
@@ -45,19 +53,78 @@ export function editingKernel(edits: readonly MemberEdit[]): Kernel | undefined 
 
 const isPlainKey = (key: string | null): boolean => key !== null && !JSON.stringify(key).includes('\\');
 
-function editorOf({ path, value, creates }: MemberEdit): Editor {
+function editorOf({ path, value, creates = false }: MemberEdit): Editor {
+  const edit = splicerAt(path, creates);
+  const bytes = value === undefined ? undefined : Buffer.from(value);
+  const replacement = bytes && { bytes, start: 0, length: bytes.length };
+  return (document, start, end, out) => edit(document, start, end, replacement, out);
+}
+
+/** `jsonb_set` with a constant path, of a document and a value that are both columns. */
+export function settingKernel(path: Path, creates: boolean): RowKernel | undefined {
+  if (path.length === 0 || !path.every(isPlainKey) || path.join().length > MOST.characters) return undefined;
+  const edit = splicerAt(path, creates);
+  return ofTwoDocuments(({ bytes, start, length }, value, out) => edit(bytes, start, start + length, value, out));
+}
+
+/** `||` of two columns of objects. */
+export function mergingKernel(): RowKernel {
+  const [older, newer] = [new ByteItems(), new ByteItems()];
+  return ofTwoDocuments((left, right, out) => {
+    if (!older.open(left.bytes, left.start, OPEN_OBJECT) || !newer.open(right.bytes, right.start, OPEN_OBJECT))
+      return false;
+    let hasOlder = older.next();
+    let hasNewer = newer.next();
+    append(BRACES, 0, 1, out);
+    while (hasOlder || hasNewer) {
+      const order = hasOlder && hasNewer ? compareKeys(left.bytes, older, right.bytes, newer) : hasOlder ? -1 : 1;
+      if (order === undefined) return false;
+      if (out.length > 1) append(COMMA, 0, GAP, out);
+      if (order < 0) append(left.bytes, older.keyStart, older.end, out);
+      else append(right.bytes, newer.keyStart, newer.end, out);
+      if (order <= 0) hasOlder = older.next();
+      if (order >= 0) hasNewer = newer.next();
+    }
+    append(BRACES, 1, 2, out);
+    return true;
+  });
+}
+
+function ofTwoDocuments(write: (left: Span, right: Span, out: ByteWriter) => boolean): RowKernel {
+  const out = new ByteWriter();
+  return {
+    over(columns) {
+      const [left, right] = [columns.strings(0), columns.strings(1)];
+      return (row, results) => {
+        left.seek(row);
+        right.seek(row);
+        out.length = 0;
+        if (!write(left, right, out)) return false;
+        results.add(out.buffer, 0, out.length);
+        return true;
+      };
+    },
+  };
+}
+
+/** With no `value` it deletes the member. */
+type Splicer = (bytes: Buffer, start: number, end: number, value: Span | undefined, out: ByteWriter) => boolean;
+
+function splicerAt(path: Path, creates: boolean): Splicer {
   const keys = path.map((key) => Buffer.from(JSON.stringify(key)));
-  const lastKey = JSON.stringify(path.at(-1));
-  const member = `${lastKey}: ${value}`;
-  const [replacement, alone, first, later] = [value ?? '', member, `${member}, `, `, ${member}`].map((text) =>
-    Buffer.from(text),
-  );
+  const label = `${JSON.stringify(path.at(-1))}: `;
+  const [firstLabel, laterLabel] = [label, `, ${label}`].map((text) => Buffer.from(text));
   const items = new ByteItems();
 
-  return (bytes, start, end, out) => {
-    const splice = (from: number, to: number, added: Buffer): true => {
+  return (bytes, start, end, value, out) => {
+    /** Puts the value, between `before` and `after`, in the place of a part. With no `before` it only cuts. */
+    const splice = (from: number, to: number, before?: Buffer, after = NOTHING): true => {
       append(bytes, start, from, out);
-      append(added, 0, added.length, out);
+      if (before && value) {
+        append(before, 0, before.length, out);
+        append(value.bytes, value.start, value.start + value.length, out);
+        append(after, 0, after.length, out);
+      }
       append(bytes, to, end, out);
       return true;
     };
@@ -71,17 +138,28 @@ function editorOf({ path, value, creates }: MemberEdit): Editor {
         object = items.start;
         continue;
       }
-      if (order === 0 && value !== undefined) return splice(items.start, items.end, replacement);
+      if (order === 0 && value) return splice(items.start, items.end, NOTHING);
       if (order === 0) {
         const { keyStart, end: valueEnd } = items;
-        if (keyStart > object + 1) return splice(keyStart - GAP, valueEnd, NOTHING);
-        return splice(keyStart, items.next() ? items.keyStart : valueEnd, NOTHING);
+        if (keyStart > object + 1) return splice(keyStart - GAP, valueEnd);
+        return splice(keyStart, items.next() ? items.keyStart : valueEnd);
       }
-      if (!isLast || !creates) return splice(end, end, NOTHING);
-      if (order > 0) return splice(items.keyStart, items.keyStart, first);
-      return splice(items.end, items.end, items.end === object + 1 ? alone : later);
+      if (!isLast || !creates) return splice(end, end);
+      if (order > 0) return splice(items.keyStart, items.keyStart, firstLabel, COMMA);
+      return splice(items.end, items.end, items.end === object + 1 ? firstLabel : laterLabel);
     }
   };
+}
+
+type Key = Pick<ByteItems, 'keyStart' | 'keyEnd'>;
+
+/** Shorter keys come first. Undefined when an escape hides the order. */
+function compareKeys(left: Buffer, a: Key, right: Buffer, b: Key): number | undefined {
+  if (hasEscape(left, a.keyStart, a.keyEnd) || hasEscape(right, b.keyStart, b.keyEnd)) return undefined;
+  const length = a.keyEnd - a.keyStart;
+  let order = length - (b.keyEnd - b.keyStart);
+  for (let at = 1; order === 0 && at < length; at++) order = left[a.keyStart + at] - right[b.keyStart + at];
+  return order;
 }
 
 /**
@@ -89,12 +167,10 @@ function editorOf({ path, value, creates }: MemberEdit): Editor {
  * when there is none. Undefined when an escape hides the order.
  */
 function seek(items: ByteItems, bytes: Buffer, key: Buffer): number | undefined {
+  const whole = { keyStart: 0, keyEnd: key.length };
   while (items.next()) {
-    const { keyStart, keyEnd } = items;
-    if (hasEscape(bytes, keyStart, keyEnd)) return undefined;
-    let order = keyEnd - keyStart - key.length;
-    for (let at = 1; order === 0 && at < key.length; at++) order = bytes[keyStart + at] - key[at];
-    if (order >= 0) return order;
+    const order = compareKeys(bytes, items, key, whole);
+    if (order === undefined || order >= 0) return order;
   }
   return -1;
 }

@@ -10,8 +10,9 @@ import { fn, operator } from '../registry/define.js';
 import type { Computation } from '../registry/routine.js';
 import type { Routine } from '../registry/routine.js';
 import { editPath, type Path } from './edit-path.js';
-import { editingKernel } from './editing-kernels.js';
+import { editingKernel, mergingKernel, settingKernel } from './editing-kernels.js';
 import { invalidParameter } from './errors.js';
+import { prettyKernel } from './pretty-kernel.js';
 import { finished } from './to-json.js';
 
 const NULL_TREATMENTS =
@@ -33,7 +34,7 @@ function concatenate(left: string, right: string): string {
   return `[${joinChecked(items.filter(Boolean), ', ')}]`;
 }
 
-function mergingKernel(right: string): Kernel | undefined {
+function constantMergingKernel(right: string): Kernel | undefined {
   if (!right.startsWith('{')) return undefined;
   return editingKernel(memberSlices(right).map(([key, value]) => ({ path: [key], value, creates: true })));
 }
@@ -125,7 +126,11 @@ export function editingEntries(): Routine[] {
   ];
   const target = 'jsonb_in jsonb, path text[], replacement jsonb';
   return [
-    ...both('||', 'jsonb_concat', 'jsonb', { evaluate: concatenate, kernel: mergingKernel }),
+    ...both('||', 'jsonb_concat', 'jsonb', {
+      evaluate: concatenate,
+      kernel: constantMergingKernel,
+      rowKernel: (left?: string) => (left === undefined ? mergingKernel() : undefined),
+    }),
     ...both('-', 'jsonb_delete', 'text', {
       evaluate: (document: string, key: string) => withoutKeys(document, [key]),
       kernel: (key: string) => editingKernel([{ path: [key] }]),
@@ -142,6 +147,8 @@ export function editingEntries(): Routine[] {
     fn(`jsonb_set(${target}, create_if_missing bool = true) -> jsonb`, {
       evaluate: set,
       kernel: (path: Path, value: string, creates: boolean) => editingKernel([{ path, value, creates }]),
+      rowKernel: (document?: string, path?: Path, value?: string, creates?: boolean) =>
+        (document ?? value) === undefined && path && creates !== undefined ? settingKernel(path, creates) : undefined,
     }),
     fn(
       `jsonb_set_lax(${target}, create_if_missing bool = true, null_value_treatment text = 'use_json_null') -> jsonb`,
@@ -166,6 +173,6 @@ export function editingEntries(): Routine[] {
           type === 'jsonb' ? unlessRare(esql`contains(${sql}, 'null')`, sql, lowering) : undefined,
       }),
     ),
-    fn('jsonb_pretty(jsonb) -> text', { evaluate: pretty }),
+    fn('jsonb_pretty(jsonb) -> text', { evaluate: pretty, kernel: () => prettyKernel }),
   ];
 }

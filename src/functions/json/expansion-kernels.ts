@@ -24,7 +24,7 @@ export function expansionKernel({ keys = false, values }: ItemParts): Kernel {
 }
 
 /** As `->>` gives a value. False for an escape that may be one which no text can hold. */
-function addAsText(bytes: Buffer, start: number, end: number, results: KernelResults): boolean {
+export function addAsText(bytes: Buffer, start: number, end: number, results: KernelResults): boolean {
   if (bytes[start] === LETTER_N) results.addText(null);
   else if (bytes[start] !== QUOTE) results.add(bytes, start, end);
   else if (!hasEscape(bytes, start, end)) results.add(bytes, start + 1, end - 1);

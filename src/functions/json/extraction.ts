@@ -69,9 +69,13 @@ function arrayLength(document: string): number {
   throw invalidParameter(`cannot get array length of a ${kind === 'object' ? 'non-array' : 'scalar'}`);
 }
 
-function kindSql({ sql }: Operand): EngineSql {
-  const kinds = `WHEN '{' THEN 'object' WHEN '[' THEN 'array' WHEN '"' THEN 'string' WHEN 'n' THEN 'null' WHEN 't' THEN 'boolean' WHEN 'f' THEN 'boolean'`;
-  return esql`(CASE WHEN ${sql} IS NOT NULL THEN CASE left(ltrim(${sql}, ' \t\r\n'), 1) ${kinds} ELSE 'number' END END)`;
+/** By a document's first character. Any other starts a number. */
+const KINDS = { '{': 'object', '[': 'array', '"': 'string', n: 'null', t: 'boolean', f: 'boolean' };
+
+function kindSql({ sql, type }: Operand): EngineSql {
+  const text = type.kind === 'jsonb' ? sql : esql`ltrim(${sql}, ' \t\r\n')`;
+  const kinds = Object.entries(KINDS).map(([first, kind]) => `WHEN ${first.charCodeAt(0)} THEN '${kind}'`);
+  return esql`(CASE WHEN ${sql} IS NOT NULL THEN CASE ascii(${text}) ${kinds.join(' ')} ELSE 'number' END END)`;
 }
 
 export function extractionEntries(): Routine[] {

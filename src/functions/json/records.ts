@@ -1,4 +1,5 @@
 import { domainRecords } from '../../catalog/domains.js';
+import { T } from '../../types/builtin-types.js';
 import { DEFAULT_FORMAT, type FormatContext } from '../../types/format-context.js';
 import { kindOfText } from '../../types/json/json-reader.js';
 import { elementSlices, memberSlices, sliceAsText } from '../../types/json/json-slices.js';
@@ -10,8 +11,9 @@ import type { Row, Value } from '../../types/value.js';
 import { severalDimensions } from '../arrays/shape.js';
 import { elementOf } from '../lowering/containers.js';
 import { fn } from '../registry/define.js';
-import type { CallSite, Routine } from '../registry/routine.js';
+import { type CallSite, type Lower, type Routine } from '../registry/routine.js';
 import { invalidParameter } from './errors.js';
+import { recordsSql } from './records-sql.js';
 
 function valueOf(slice: string, type: PgType, base: Value, format: FormatContext): Value {
   const kind = kindOfText(slice);
@@ -66,6 +68,17 @@ function filler(name: string, many: boolean, site: CallSite): (base: Row | null,
   };
 }
 
+function lowerToRecords(name: string, many: boolean): Lower {
+  return ([document], lowering) => {
+    const { env, argTypes, returns } = lowering;
+    if (!returns.fields) return undefined;
+    const asTexts = { ...returns, fields: returns.fields.map((field) => ({ ...field, type: T.text })) };
+    const fill = filler(name, many, { env, argTypes, returns: asTexts });
+    const textsOf = (text: string): (string | null)[] => (fill(null, text) as string[][]).flat();
+    return recordsSql(document, many, textsOf, lowering);
+  };
+}
+
 export function recordEntries(): Routine[] {
   return ['json', 'jsonb'].flatMap((type) =>
     [false, true].flatMap((many) => {
@@ -78,6 +91,7 @@ export function recordEntries(): Routine[] {
           volatility: 'stable',
           strict: !many,
           prepare: (site) => filler(to, many, site).bind(undefined, null),
+          lower: lowerToRecords(to, many),
         }),
         fn(`${populate}(${populated}) -> ${setof}anyelement`, {
           volatility: 'stable',

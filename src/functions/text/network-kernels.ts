@@ -1,4 +1,5 @@
 import type { Kernel } from '../../engine/kernel.js';
+import { networkPart, readNetwork } from '../../types/inet.js';
 
 const [POINT, SLASH, ZERO, COLON] = [0x2e, 0x2f, 0x30, 0x3a];
 
@@ -25,6 +26,10 @@ function kernelOf(ofVersion4: OfVersion4, otherwise: (text: string) => string): 
   };
 }
 
+function networkOf(address: number, bits: number): number {
+  return bits === 0 ? 0 : address & (-1 << (32 - bits));
+}
+
 function putNumber(value: number, out: Buffer, from: number): number {
   let at = from;
   if (value > 99) out[at++] = ZERO + Math.floor(value / 100);
@@ -36,7 +41,7 @@ function putNumber(value: number, out: Buffer, from: number): number {
 /** For `network`, and the cast to cidr. */
 export function networkKernel(otherwise: (text: string) => string): Kernel {
   return kernelOf((address, bits, out) => {
-    const network = bits === 0 ? 0 : address & (-1 << (32 - bits));
+    const network = networkOf(address, bits);
     let at = 0;
     for (let shift = 24; shift >= 0; shift -= 8) {
       at = putNumber((network >>> shift) & 255, out, at);
@@ -46,16 +51,37 @@ export function networkKernel(otherwise: (text: string) => string): Kernel {
   }, otherwise);
 }
 
-/** The key that an inet is sorted by: the family, the bits of the network, a space, and all the bits. */
-export function inetSortKernel(otherwise: (text: string) => string): Kernel {
-  return kernelOf((address, bits, out) => {
-    out[0] = ZERO + 2;
-    out[bits + 1] = 0x20;
-    for (let bit = 0; bit < 32; bit++) {
-      const digit = ZERO + ((address >>> (31 - bit)) & 1);
-      if (bit < bits) out[bit + 1] = digit;
-      out[bit + bits + 2] = digit;
-    }
-    return bits + 34;
-  }, otherwise);
+/** Five characters of this many kinds hold an IPv4 address. So its key is short enough to need no heap in the engine. */
+const [KEY_BASE, FIRST_KEY_CODE, KEY_DIGITS] = [90, 0x21, 5];
+
+function putKeyDigits(address: number, out: Buffer, from: number): void {
+  for (let at = from + KEY_DIGITS - 1, rest = address >>> 0; at >= from; at--) {
+    const higher = Math.floor(rest / KEY_BASE);
+    out[at] = FIRST_KEY_CODE + rest - higher * KEY_BASE;
+    rest = higher;
+  }
+}
+
+const putVersion4Key: OfVersion4 = (address, bits, out) => {
+  out[0] = ZERO + 4;
+  putKeyDigits(networkOf(address, bits), out, 1);
+  out[KEY_DIGITS + 1] = FIRST_KEY_CODE + bits;
+  putKeyDigits(address, out, KEY_DIGITS + 2);
+  return 2 * KEY_DIGITS + 2;
+};
+
+/** A text in the order of inets: by family, network, length of the mask and whole address. */
+export function inetSortText(text: string): string {
+  const network = readNetwork(text);
+  const { width, bits, address } = network;
+  if (width === 128) {
+    const parts = [networkPart(network, bits), BigInt(bits), address];
+    return `6${parts.map((part) => part.toString(16).padStart(32, '0')).join('')}`;
+  }
+  const out = Buffer.alloc(2 * KEY_DIGITS + 2);
+  return out.toString('latin1', 0, putVersion4Key(Number(address), bits, out));
+}
+
+export function inetSortKernel(): Kernel {
+  return kernelOf(putVersion4Key, inetSortText);
 }

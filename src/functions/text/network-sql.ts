@@ -1,6 +1,7 @@
 /** The common uses of an inet in the engine. Most values are single hosts, whose text has no mask. */
 
-import { esql, type EngineSql } from '../../engine/engine-sql.js';
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
+import type { Operand } from '../../engine/operand.js';
 import { readNetwork, splitAddress } from '../../types/inet.js';
 import { unlessRare } from '../lowering/rare-values.js';
 import type { Lower } from '../registry/routine.js';
@@ -34,4 +35,16 @@ export function withinNetwork(hostAt: 0 | 1): Lower {
 export const lowerSetMask: Lower = ([address, { constant: bits }], lowering) => {
   if (typeof bits !== 'number' || bits < 0 || bits >= 32) return undefined;
   return forHosts((host) => esql`(${host} || '/${bits}')`)([address], lowering);
+};
+
+/** The difference of two IPv4 hosts, which is how an address becomes a number. */
+export const lowerDistance: Lower = (args, lowering) => {
+  const numberOf = ({ sql }: Operand): EngineSql => {
+    const octets = esql`CAST(string_split(${sql}, '.') AS BIGINT[])`;
+    return esql`list_transform([${octets}], lambda o: o[1] * 16777216 + o[2] * 65536 + o[3] * 256 + o[4])[1]`;
+  };
+  const isHost = ({ constant }: Operand): boolean => typeof constant !== 'string' || !/[/:]/.test(constant);
+  if (!args.every(isHost)) return undefined;
+  const rare = args.map(({ sql }) => esql`contains(${sql}, '/') OR contains(${sql}, ':')`);
+  return unlessRare(joinSql(rare, ' OR '), joinSql(args.map(numberOf), ' - '), lowering);
 };

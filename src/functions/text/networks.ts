@@ -15,7 +15,7 @@ import type { Value } from '../../types/value.js';
 import { cast, fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
 import { networkKernel } from './network-kernels.js';
-import { byFamily, forHosts, lowerSetMask, withinNetwork } from './network-sql.js';
+import { byFamily, forHosts, lowerDistance, lowerSetMask, withinNetwork } from './network-sql.js';
 
 function unary(work: (network: Network) => Value, lower?: Lower): Computation {
   return { evaluate: (text: string) => work(readNetwork(text)), lower };
@@ -111,10 +111,7 @@ export function networkEntries(): RegistryEntry[] {
     fn('text(inet) -> text', inFull),
     fn(
       'host(inet) -> text',
-      unary(
-        printAddress,
-        forHosts((host) => host),
-      ),
+      unary(printAddress, ([{ sql }]) => esql`split_part(${sql}, '/', 1)`),
     ),
     fn('abbrev(inet) -> text', unary(printNetwork)),
     fn('abbrev(cidr) -> text', unary(abbreviate)),
@@ -178,7 +175,10 @@ export function networkEntries(): RegistryEntry[] {
     ),
     operator(
       'inet && inet -> bool',
-      binary((a, b) => agree(a, b, Math.min(a.bits, b.bits))),
+      binary(
+        (a, b) => agree(a, b, Math.min(a.bits, b.bits)),
+        (args, lowering) => withinNetwork(args[0].constant === undefined ? 0 : 1)(args, lowering),
+      ),
     ),
     operator(
       '~ inet -> inet',
@@ -195,6 +195,6 @@ export function networkEntries(): RegistryEntry[] {
     operator('inet + int8 -> inet', { evaluate: shift }),
     operator('int8 + inet -> inet', { evaluate: (offset: bigint, text: string) => shift(text, offset) }),
     operator('inet - int8 -> inet', { evaluate: (text: string, offset: bigint) => shift(text, -offset) }),
-    operator('inet - inet -> int8', binary(distance)),
+    operator('inet - inet -> int8', binary(distance, lowerDistance)),
   ];
 }

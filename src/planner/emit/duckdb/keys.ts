@@ -2,9 +2,10 @@ import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Kernel } from '../../../engine/kernel.js';
 import { quoteString } from '../../../engine/literal.js';
 import type { Operand } from '../../../engine/operand.js';
+import { canonicalJsonb, jsonbSortKernel, jsonbSortText } from '../../../functions/json/sort-text.js';
 import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
 import { trimmedSql } from '../../../functions/lowering/trimming.js';
-import { inetSortKernel } from '../../../functions/text/network-kernels.js';
+import { inetSortKernel, inetSortText } from '../../../functions/text/network-kernels.js';
 import { T } from '../../../types/builtin-types.js';
 import { trimPadding } from '../../../types/compare.js';
 import { DEFAULT_FORMAT } from '../../../types/format-context.js';
@@ -15,7 +16,7 @@ import type { Value } from '../../../types/value.js';
 import type { Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { decimalKeys, numericKey } from './numeric-keys.js';
-import { canonicalJsonb, inetSortText, jsonbSortText, timetzSortText } from './sort-text.js';
+import { timetzSortText } from './sort-text.js';
 import { sharingCollation, typeKey } from './type-keys.js';
 
 /** A key for order also serves for equality. One for equality alone is often cheaper. */
@@ -95,14 +96,14 @@ function buildKey(context: Context, operand: Operand, purpose: Purpose): EngineS
     case 'interval':
       return esql`(CAST((year(${sql}) * 12 + month(${sql})) * 30 + day(${sql}) AS HUGEINT) * 86400000000 + hour(${sql}) * 3600000000 + minute(${sql}) * 60000000 + microsecond(${sql}))`;
     case 'jsonb':
-      if (ordered) return viaText(jsonbSortText);
+      if (ordered) return viaText(jsonbSortText, jsonbSortKernel);
       return esql`(CASE WHEN regexp_matches(${sql}, '\\.\\d*0([],}]|$)') THEN ${viaText(canonicalJsonb)} ELSE ${sql} END)`;
     case 'inet':
-      return ordered ? viaText(inetSortText, inetSortKernel(inetSortText)) : sql;
+      return ordered ? viaText(inetSortText, inetSortKernel()) : sql;
     case 'cidr':
       // An inet is printed without a mask that covers the whole address.
       return ordered
-        ? viaText(inetSortText, inetSortKernel(inetSortText))
+        ? viaText(inetSortText, inetSortKernel())
         : esql`regexp_replace(${sql}, '^([^:]*)/32$|/128$', '\\1')`;
     case 'timetz':
       return ordered ? viaText(timetzSortText) : sql;
