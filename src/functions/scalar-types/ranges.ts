@@ -23,7 +23,7 @@ import type { Value } from '../../types/value.js';
 import { aggregate, cast, fn, operator } from '../registry/define.js';
 import type { CallSite, Computation, RegistryEntry } from '../registry/routine.js';
 import { comparisonsOf } from './comparisons.js';
-import { lowerBound, lowerContainment, lowerOverlap } from './range-lowerings.js';
+import { lowerBound, lowerConstructor, lowerContainment, lowerOverlap } from './range-lowerings.js';
 
 const KINDS = ['anyrange', 'anymultirange'];
 
@@ -174,6 +174,7 @@ function constructorEntries(subtype: Subtype): RegistryEntry[] {
     const spans = rangeBetween(subtype, lowerCut(lower, flags[0] === '['), upperCut(upper, flags[1] === ']'));
     return rangeText(subtype, spans);
   };
+  const constructor = { evaluate: between, lower: lowerConstructor(subtype, between), strict: false };
   const gather = (...ranges: (string | null)[]): string => {
     if (ranges.includes(null))
       throw new PgError('null_value_not_allowed', 'multirange values cannot contain null members');
@@ -181,8 +182,8 @@ function constructorEntries(subtype: Subtype): RegistryEntry[] {
     return multirangeText(subtype, unionOf(subtype, spans));
   };
   return [
-    fn(`${range}(${element}, ${element}) -> ${range}`, { evaluate: between, strict: false }),
-    fn(`${range}(${element}, ${element}, text) -> ${range}`, { evaluate: between, strict: false }),
+    fn(`${range}(${element}, ${element}) -> ${range}`, constructor),
+    fn(`${range}(${element}, ${element}, text) -> ${range}`, constructor),
     fn(`${multirange}() -> ${multirange}`, { evaluate: gather }),
     fn(`${multirange}(${range}) -> ${multirange}`, { evaluate: gather }),
     fn(`${multirange}(variadic ${range}) -> ${multirange}`, { evaluate: gather, strict: false }),
