@@ -1,5 +1,9 @@
+import { esql } from '../../engine/engine-sql.js';
+import { T } from '../../types/builtin-types.js';
 import { compareValues } from '../../types/compare.js';
+import { arrayOf } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
+import { recordSql } from '../lowering/containers.js';
 import { aggregate } from '../registry/define.js';
 import { javaScriptOf } from '../registry/implementation.js';
 import { routineWithSignature } from '../registry/registry.js';
@@ -7,6 +11,9 @@ import type { CallSite, Lower, Routine } from '../registry/routine.js';
 import { outOfRange } from './errors.js';
 
 type Pick = (fraction: number, sorted: readonly Value[]) => Value;
+
+/** The engine's `list` by a name that the emitter does not sort for. It sorts a finished list several times as fast. */
+const UNORDERED_LIST = 'system.main.list';
 
 function atFraction(pick: Pick, fraction: number | null, values: readonly Value[]): Value {
   if (fraction === null) return null;
@@ -16,16 +23,20 @@ function atFraction(pick: Pick, fraction: number | null, values: readonly Value[
 
 const discrete: Pick = (fraction, sorted) => sorted[Math.max(Math.ceil(fraction * sorted.length), 1) - 1];
 
-/** Interpolates with the type's own operators. */
-function continuous(type: string, site: CallSite): Pick {
+/** The value that lies `share` of the way from one to another, by the type's own operators. */
+function interpolation(type: string, site: CallSite): (low: Value, high: Value, share: number) => Value {
   const [minus, times, plus] = [`${type} - ${type}`, `${type} * float8`, `${type} + ${type}`].map((signature) => {
     const routine = routineWithSignature(signature);
     return javaScriptOf(routine, site)!;
   });
+  return (low, high, share) => (share === 0 ? low : plus(low, times(minus(high, low), share)));
+}
+
+function continuous(type: string, site: CallSite): Pick {
+  const between = interpolation(type, site);
   return (fraction, sorted) => {
     const position = fraction * (sorted.length - 1);
-    const [low, high] = [Math.floor(position), Math.ceil(position)];
-    return low === high ? sorted[low] : plus(sorted[low], times(minus(sorted[high], sorted[low]), position - low));
+    return between(sorted[Math.floor(position)], sorted[Math.ceil(position)], position % 1);
   };
 }
 
@@ -43,6 +54,26 @@ function nativeQuantile(name: string): Lower {
     return Array.isArray(constant) ? sql : { sql, type: value.type };
   };
 }
+
+/** The engine sorts each group's values as a list, and JavaScript gets only the two around the percentile. */
+const lowerIntervalPercentile: Lower = ([{ constant: fraction }, value], lowering) => {
+  if (typeof fraction !== 'number' || !(fraction >= 0 && fraction <= 1) || lowering.within?.[0].descending)
+    return undefined;
+  const pair = esql`CASE WHEN ${value.sql} IS NOT NULL THEN ${recordSql([lowering.key(value), value.sql])} END`;
+  const count = lowering.aggregate('count', value.sql);
+  const position = esql`${lowering.literal(fraction, T.float8).sql} * (${count} - 1)`;
+  const [first, last] = ['floor', 'ceil'].map((name) => esql`CAST(${name}(${position}) AS BIGINT) + 1`);
+  const sorted = esql`list_sort(${lowering.aggregate(UNORDERED_LIST, pair)}, 'ASC', 'NULLS LAST')`;
+  const around = esql`list_transform(list_slice(${sorted}, ${first}, ${last}), lambda pair: pair.f2)`;
+  const between = interpolation('interval', lowering);
+  const interpolate = (values: Value[], size: bigint): Value =>
+    size === 0n ? null : between(values[0], values.at(-1)!, (fraction * Number(size - 1n)) % 1);
+  const inputs = [
+    { sql: around, type: arrayOf(T.interval) },
+    { sql: count, type: T.int8 },
+  ];
+  return lowering.udf(interpolate, inputs, T.interval);
+};
 
 function percentiles(name: string, type: string, picker: (site: CallSite) => Pick, lower?: Lower): Routine[] {
   const present = (values: readonly Value[]): Value[] => values.filter((value) => value !== null);
@@ -118,7 +149,7 @@ export function orderedSetEntries(): Routine[] {
   return [
     ...percentiles('percentile_disc', 'anyelement', () => discrete, nativeQuantile('quantile_disc')),
     ...percentiles('percentile_cont', 'float8', (site) => continuous('float8', site), nativeQuantile('quantile_cont')),
-    ...percentiles('percentile_cont', 'interval', (site) => continuous('interval', site)),
+    ...percentiles('percentile_cont', 'interval', (site) => continuous('interval', site), lowerIntervalPercentile),
     aggregate('mode(order by anyelement) -> anyelement', {
       prepare: (site) => (values: Value[]) => modeOf(site, values),
       lower: ([value], lowering) =>

@@ -41,3 +41,10 @@ export function lowerJustify(toMonths: boolean): Lower {
     return unless([hasMonths(span), isVast(span)], lowering, esql`(${dates} + to_microseconds(${total} % ${DAY}))`);
   };
 }
+
+export const lowerJustifyDays: Lower = ([span], lowering) => {
+  const { sql } = span;
+  const days = esql`CAST((year(${sql}) * 12 + month(${sql})) * 30 + day(${sql}) AS INTEGER)`;
+  const justified = esql`(to_months(${days} // 30) + to_days(${days} % 30) + to_microseconds(${intervalMicros(sql)}))`;
+  return unless([isVast(span)], lowering, justified);
+};

@@ -7,7 +7,7 @@ import { fn } from '../registry/define.js';
 import type { CallSite, Lower, Routine } from '../registry/routine.js';
 import { dateOfInstant } from './casts.js';
 import { inZone, isRemote, TIMESTAMP_TYPES, unless, zoneFor } from './engine-sql.js';
-import { lowerJustify } from './interval-sql.js';
+import { lowerJustify, lowerJustifyDays } from './interval-sql.js';
 
 function startOfToday(type: string, site: CallSite): bigint {
   return startOfDate(dateOfInstant(site.env.transactionStart, zoneFor('timestamptz', site)), zoneFor(type, site));
@@ -43,7 +43,7 @@ export function spanFunctions(): Routine[] {
     fn('isfinite(date) -> bool', { evaluate: Number.isFinite, lower: lowerIsFinite }),
     fn('isfinite(interval) -> bool', { evaluate: () => true }),
     fn('justify_hours(interval) -> interval', { evaluate: justifyHours, lower: lowerJustify(false) }),
-    fn('justify_days(interval) -> interval', { evaluate: justifyDays }),
+    fn('justify_days(interval) -> interval', { evaluate: justifyDays, lower: lowerJustifyDays }),
     fn('justify_interval(interval) -> interval', { evaluate: justifyInterval, lower: lowerJustify(true) }),
   ];
 }

@@ -22,8 +22,18 @@ import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Interval } from '../../types/value.js';
 import { fn } from '../registry/define.js';
-import type { Routine } from '../registry/routine.js';
-import { floorModuloSql, inZone, isRemote, isVast, TIMESTAMP_TYPES, unless, wallClock, zoneFor } from './engine-sql.js';
+import { type Lower, type Routine } from '../registry/routine.js';
+import {
+  floorModuloSql,
+  intervalMicros,
+  inZone,
+  isRemote,
+  isVast,
+  TIMESTAMP_TYPES,
+  unless,
+  wallClock,
+  zoneFor,
+} from './engine-sql.js';
 import { MONTHS_IN } from './field-values.js';
 import { badUnit } from './units.js';
 
@@ -72,7 +82,7 @@ export function truncationFunctions(): Routine[] {
         return truncatedSql(unit, value, zoneNamed(zone.constant), local, back);
       },
     }),
-    fn('date_trunc(text, interval) -> interval', { evaluate: truncateInterval }),
+    fn('date_trunc(text, interval) -> interval', { evaluate: truncateInterval, lower: lowerIntervalTruncation }),
   ];
 }
 
@@ -124,6 +134,15 @@ function firstDayOf(unit: Unit, local: bigint): number | undefined {
     }
   }
 }
+
+/** For a day and less. */
+const lowerIntervalTruncation: Lower = ([name, span], lowering) => {
+  const unit = typeof name.constant === 'string' ? unitNamed(name.constant.toLowerCase()) : undefined;
+  const step = unit && CLOCK_STEPS[unit];
+  if (!step && unit !== 'day') return undefined;
+  const excess = step ? esql`${intervalMicros(span.sql)} % ${step}` : intervalMicros(span.sql);
+  return unless([isVast(span)], lowering, esql`(${span.sql} - to_microseconds(${excess}))`);
+};
 
 function truncateInterval(name: string, { months, days, micros }: Interval): Interval {
   const unit = unitNamed(name.toLowerCase());

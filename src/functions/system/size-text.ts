@@ -1,6 +1,8 @@
+import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { PgError } from '../../types/pg-error.js';
+import { unlessRare } from '../lowering/rare-values.js';
 import { fn } from '../registry/define.js';
-import type { RegistryEntry } from '../registry/routine.js';
+import { type Lower, type RegistryEntry } from '../registry/routine.js';
 
 const UNITS = ['bytes', 'kB', 'MB', 'GB', 'TB', 'PB'];
 const LARGEST = 2n ** 63n - 1n;
@@ -17,6 +19,12 @@ function pretty(size: bigint | string): string {
       return `${text.startsWith('-') ? '-' : ''}${rounded} ${UNITS[unit]}`;
   }
 }
+
+const lowerPretty: Lower = ([{ sql }], lowering) => {
+  const inUnit = (unit: number): EngineSql => (unit === 0 ? sql : esql`(((${sql} >> ${unit * 10 - 1}) + 1) >> 1)`);
+  const branches = UNITS.map((name, unit) => esql`WHEN ${inUnit(unit)} < 10240 THEN ${inUnit(unit)} || ' ${name}'`);
+  return unlessRare(esql`${sql} < 0`, esql`CASE ${joinSql(branches, ' ')} END`, lowering);
+};
 
 function bytesOf(text: string): bigint {
   const match = /^\s*([-+]?)(\d*)(?:\.(\d*))?(?:e([-+]?\d{1,4}))?\s*(.*?)\s*$/is.exec(text)!;
@@ -39,7 +47,7 @@ function bytesOf(text: string): bigint {
 
 export function sizeTextEntries(): RegistryEntry[] {
   return [
-    fn('pg_size_pretty(int8) -> text', { evaluate: pretty }),
+    fn('pg_size_pretty(int8) -> text', { evaluate: pretty, lower: lowerPretty }),
     fn('pg_size_pretty(numeric) -> text', { evaluate: pretty }),
     fn('pg_size_bytes(text) -> int8', { evaluate: bytesOf }),
   ];

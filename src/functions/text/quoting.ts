@@ -15,6 +15,7 @@ import { characterCount, checkShortEnough } from './characters.js';
 import { argumentAsText, printArguments, printedSql } from './concatenation.js';
 
 const SPECIFIER = /%%|%(?:(\d+)\$)?(-*)(?:(\d+)|(\*)(?:(\d+)(\$?))?)?([^]?)/gu;
+const LOWERED_PIECE = /%(?:(\d{1,2})\$)?(-?)([1-9]\d?)?([sL])|%%?|[^%]+/g;
 const PERCENT_HINT = { hint: 'For a single "%" use "%%".' };
 
 function formatError(message: string, fields = {}): PgError {
@@ -63,24 +64,44 @@ function format(template: string, args: readonly (string | null)[]): string {
 }
 
 /** A text with a backslash would need the E prefix. */
-function quotedSql(text: EngineSql, lowering: Lowering): EngineSql {
-  const rare = esql`contains(${text}, '\\') OR strlen(${text}) > ${ORDINARY_BYTES}`;
-  return unlessRare(rare, esql`'''' || replace(${text}, '''', '''''') || ''''`, lowering);
+function isHardToQuote(text: EngineSql): EngineSql {
+  return esql`contains(${text}, '\\') OR strlen(${text}) > ${ORDINARY_BYTES}`;
 }
 
-/** A constant template of `%s` alone, which uses each argument once, is a concatenation. */
+function inQuotes(text: EngineSql): EngineSql {
+  return esql`'''' || replace(${text}, '''', '''''') || ''''`;
+}
+
+function quotedSql(text: EngineSql, lowering: Lowering): EngineSql {
+  return unlessRare(isHardToQuote(text), inQuotes(text), lowering);
+}
+
+/** A constant template of `%s` and `%L` with short widths, which uses each argument once, is a concatenation. */
 const lowerFormat: Lower = ([{ constant: template }, ...args], lowering) => {
   if (typeof template !== 'string' || template.length > ORDINARY_BYTES / 32) return undefined;
-  const unused = [...args];
+  const unused = new Set(args.keys());
   const parts: EngineSql[] = [];
-  for (const [piece] of template.matchAll(/%[^]?|[^%]+/g)) {
-    const arg = piece === '%s' ? unused.shift() : undefined;
-    if (arg) parts.push(printedSql(arg, lowering));
-    else if (piece === '%%' || piece[0] !== '%') parts.push(quoteString(piece === '%%' ? '%' : piece));
-    else return undefined;
+  const rare: EngineSql[] = [];
+  let next = 0;
+  for (const [piece, position, minus, width, conversion] of template.matchAll(LOWERED_PIECE)) {
+    if (piece === '%') return undefined;
+    if (!conversion) {
+      parts.push(quoteString(piece === '%%' ? '%' : piece));
+      continue;
+    }
+    const at = position ? Number(position) - 1 : next;
+    if (!unused.delete(at)) return undefined;
+    next = at + 1;
+    const printed = printedSql(args[at], lowering);
+    if (conversion === 'L') rare.push(isHardToQuote(printed));
+    const text = conversion === 'L' ? esql`coalesce(${inQuotes(printed)}, 'NULL')` : printed;
+    const padding = width && esql`repeat(' ', ${width} - coalesce(length(${text}), 0))`;
+    parts.push(...(!padding ? [text] : minus ? [text, padding] : [padding, text]));
   }
   // An argument that is left out could be one that fails.
-  return unused.length > 0 || parts.length === 0 ? undefined : esql`concat(${joinSql(parts)})`;
+  if (unused.size > 0 || parts.length === 0) return undefined;
+  const joined = esql`concat(${joinSql(parts)})`;
+  return rare.length > 0 ? unlessRare(joinSql(rare, ' OR '), joined, lowering) : joined;
 };
 
 function parseIdent(text: string, strict: boolean): string[] {

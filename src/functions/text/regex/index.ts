@@ -1,11 +1,14 @@
 import { checkResultLength, ELEMENT_BYTES, sizeOf } from '../../../types/limits.js';
 import { fn, operator } from '../../registry/define.js';
-import type { Evaluate, Lower, RegistryEntry } from '../../registry/routine.js';
+import type { Computation, RegistryEntry } from '../../registry/routine.js';
 import {
   lowerCount,
   lowerExtract,
   lowerGroups,
   lowerMatches,
+  lowerMatchStart,
+  lowerNthMatch,
+  lowerNumberedReplace,
   lowerReplace,
   lowerSplit,
   lowerTest,
@@ -15,18 +18,10 @@ import type { Span } from './matcher.js';
 import { checkParameter, matcherFor, matcherWithoutGlobal, SearchedText } from './searches.js';
 import { similarToRegex } from './similar-to.js';
 
-/** A row for each number of the optional arguments. `lower` takes up to `lowered` of them. */
-function overloads(
-  head: string,
-  optional: readonly string[],
-  returns: string,
-  { evaluate, lower, lowered = optional.length }: { evaluate: Evaluate; lower?: Lower; lowered?: number },
-): RegistryEntry[] {
+/** A row for each number of the optional arguments. */
+function overloads(head: string, optional: readonly string[], returns: string, body: Computation): RegistryEntry[] {
   return Array.from({ length: optional.length + 1 }, (_, count) =>
-    fn(`${[head, ...optional.slice(0, count)].join(', ')}) -> ${returns}`, {
-      evaluate,
-      lower: count <= lowered ? lower : undefined,
-    }),
+    fn(`${[head, ...optional.slice(0, count)].join(', ')}) -> ${returns}`, body),
   );
 }
 
@@ -116,8 +111,7 @@ export function regexEntries(): RegistryEntry[] {
     ...overloads('regexp_matches(text, text', ['text'], 'setof text[]', { evaluate: matches, lower: lowerMatches }),
     ...overloads('regexp_replace(text, text, text', ['int4', 'int4', 'text'], 'text', {
       evaluate: replace,
-      lower: lowerReplace,
-      lowered: 0,
+      lower: lowerNumberedReplace,
     }),
     fn('regexp_replace(text, text, text, text) -> text', {
       evaluate: (text: string, source: string, replacement: string, flags: string) =>
@@ -128,10 +122,13 @@ export function regexEntries(): RegistryEntry[] {
       evaluate: count,
       lower: whenUsual([1, 'flags'], lowerCount),
     }),
-    ...overloads('regexp_instr(text, text', ['int4', 'int4', 'int4', 'text', 'int4'], 'int4', { evaluate: instr }),
+    ...overloads('regexp_instr(text, text', ['int4', 'int4', 'int4', 'text', 'int4'], 'int4', {
+      evaluate: instr,
+      lower: whenUsual([1, 1, 0, 'flags', 0], lowerMatchStart),
+    }),
     ...overloads('regexp_substr(text, text', ['int4', 'int4', 'text', 'int4'], 'text', {
       evaluate: substr,
-      lower: whenUsual([1, 1, 'flags', 0], lowerExtract(false)),
+      lower: lowerNthMatch,
     }),
     ...[
       ['regexp_split_to_array', 'text[]'],
@@ -143,7 +140,7 @@ export function regexEntries(): RegistryEntry[] {
         lower: lowerSplit,
       }),
     ),
-    fn('substring(text, text) -> text', { evaluate: substring, lower: lowerExtract(true) }),
+    fn('substring(text, text) -> text', { evaluate: substring, lower: lowerExtract }),
     fn('substring(text, text, text) -> text', {
       evaluate: (text: string, pattern: string, escape: string) => substring(text, similarToRegex(pattern, escape)),
     }),

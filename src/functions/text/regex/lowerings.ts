@@ -75,18 +75,12 @@ export function lowerTest(negated: boolean, fixedFlags?: string): Lower {
   };
 }
 
-/** `firstGroup` gives the first group, if the pattern has one, in place of the whole match. */
-export function lowerExtract(firstGroup: boolean): Lower {
-  return (args, lowering) =>
-    lowerSearch(args, lowering, (text, pattern, regex) => {
-      if (!groupsAlike(regex.pattern)) return undefined;
-      return whenFound(
-        text,
-        pattern,
-        esql`regexp_extract(${text}, ${pattern}, ${Number(firstGroup && regex.groupCount > 0)})`,
-      );
-    });
-}
+/** `substring`: the first group, or the whole match if the pattern has none. */
+export const lowerExtract: Lower = (args, lowering) =>
+  lowerSearch(args, lowering, (text, pattern, regex) => {
+    if (!groupsAlike(regex.pattern)) return undefined;
+    return whenFound(text, pattern, esql`regexp_extract(${text}, ${pattern}, ${Number(regex.groupCount > 0)})`);
+  });
 
 /** The list of a match's groups, or of the whole match if the pattern has none. */
 function groupsSql(text: EngineSql, pattern: EngineSql, { pattern: parsed, groupCount }: Regex): EngineSql | undefined {
@@ -133,6 +127,35 @@ export const lowerCount: Lower = (args, lowering) =>
       repeatsAlike(regex.pattern) ? esql`CAST(len(regexp_extract_all(${text}, ${pattern})) AS INTEGER)` : undefined,
     ELEMENT_BYTES,
   );
+
+/** `regexp_substr` from the text's start, of any one match and any group. */
+export const lowerNthMatch: Lower = ([subject, source, ...rest], lowering) => {
+  const [start = 1, nth = 1, , group = 0] = rest.map(({ constant }) => constant ?? NaN);
+  if (start !== 1 || !(Number(nth) >= 1) || !(Number(group) >= 0) || isGlobal(rest[2])) return undefined;
+  const build: Build = (text, pattern, { pattern: parsed, groupCount }) => {
+    if (!groupsAlike(parsed) || Number(group) > Math.min(groupCount, 9)) return undefined;
+    if (nth === 1) return whenFound(text, pattern, esql`regexp_extract(${text}, ${pattern}, ${Number(group)})`);
+    if (!repeatsAlike(parsed)) return undefined;
+    return esql`regexp_extract_all(${text}, ${pattern}, ${Number(group)})[${Number(nth)}]`;
+  };
+  return lowerSearch([subject, source, rest[2]], lowering, build, nth === 1 ? 0 : ELEMENT_BYTES);
+};
+
+/** Where the first match starts: after what is left when it and the rest of the text are cut off. */
+export const lowerMatchStart: Lower = (args, lowering) =>
+  lowerSearch(args, lowering, (text, pattern) => {
+    const before = esql`regexp_replace(${text}, '(?:' || ${pattern} || ')(?s:.*)', '')`;
+    const start = esql`CAST(length(${before}) + 1 AS INTEGER)`;
+    return esql`(CASE regexp_matches(${text}, ${pattern}) WHEN true THEN ${start} WHEN false THEN 0 END)`;
+  });
+
+/** `regexp_replace` with a start of 1, for the first match or for all. */
+export const lowerNumberedReplace: Lower = ([subject, source, replacement, ...rest], lowering) => {
+  const [start = 1, nth = 1, letters = ''] = rest.map(({ constant }) => constant ?? NaN);
+  if (start !== 1 || (nth !== 0 && nth !== 1) || typeof letters !== 'string') return undefined;
+  const flags = lowering.literal(letters.replaceAll('g', '') + (nth === 0 ? 'g' : ''), source.type);
+  return lowerReplace([subject, source, replacement, flags], lowering);
+};
 
 export const lowerSplit: Lower = (args, lowering) =>
   lowerSearch(
