@@ -51,6 +51,9 @@ test('constant edits of jsonb objects', SLOW, async () => {
     const sets = ['true', 'false'].map((creates) => `jsonb_set(a, '{a,"${key}"}', '[1.0, {"x": null}]', ${creates})`);
     await agree(`select a - '${key}', a - '{b,"${key}"}'::text[], a #- '{a,a,"${key}"}', ${sets.join()},
       a || '{"${key}": 1.50, "ba": "é"}', jsonb_strip_nulls(a) from objects order by id`);
+    const fromColumn = sets.map((call) => call.replace(`'[1.0, {"x": null}]'`, "b -> 'b'"));
+    await agree(`select a || b, ${fromColumn.join()}
+      from (select id, a, lag(a) over (order by id) as b from objects) pairs order by id`);
   }
 });
 
@@ -77,6 +80,11 @@ test('jsonb containment, existence and paths', SLOW, async () => {
   const random = seeded();
   await table('documents', 'jsonb', 600, () => document(random, 3));
   await agree("select a, a ? 'a', a ?| '{b,x}', a ?& '{a,b}' from documents order by id");
+  await agree(
+    "select jsonb_pretty(a), a > '1.5', a <= '\"a\"', a < '[1]', a >= '{\"a\": -2}' from documents order by a, id",
+  );
+  await agree(`select a from unnest('{-10,-1.55,-1.5,-1,0.0,0.05,1,10,9.99}'::jsonb[] || array(
+    select to_jsonb('a' || chr(n) || s) from generate_series(1, 35) n, unnest('{"",b}'::text[]) s) || '"a"'::jsonb) a order by a`);
   await agree(`
     select a, b, a || b, case when jsonb_typeof(a) in ('object', 'array') then array[a - 'a', a - '{x,b}'::text[], jsonb_set(a, '{0}', b)] end
     from (select id, a, lag(a) over (order by id) as b from documents) pairs order by id`);
@@ -163,6 +171,7 @@ test('regular expressions, in the engine and in JavaScript', SLOW, async () => {
     // A pattern that varies is never lowered.
     const calls = [pattern, `${pattern} || left(a, 0)`].flatMap((p) => [
       `a ~ (${p}), regexp_count(a, ${p}, 1, 'i'), regexp_substr(a, ${p}, 1, 1, 'i'), regexp_replace(a, ${p}, '<\\&>', 'g')`,
+      `regexp_instr(a, ${p}), regexp_substr(a, ${p}, 1, 2), regexp_substr(a, ${p}, 1, 1, '', 1), regexp_replace(a, ${p}, '#', 1, 0)`,
       ...['', 'g'].map((flags) => `array(select regexp_matches(a, ${p}, '${flags}')::text)`),
     ]);
     await agree(`select a, ${calls.join()} from subjects order by id`);
@@ -231,11 +240,14 @@ test('addresses', SLOW, async () => {
     '10::/16',
   ];
   const tests = networks.map(
-    (network) => `a << '${network}', a <<= '${network}', inet '${network}' >> a, a = '${network}'`,
+    (network) =>
+      `a << '${network}', a <<= '${network}', inet '${network}' >> a, a = '${network}', a && '${network}', a < '${network}'`,
   );
   await agree(
     `select a, host(a), a::text, family(a), masklen(a), a = a::cidr, ${tests.join()} from addresses order by id`,
   );
+  await agree("select a, a - '10.0.0.9' from addresses where family(a) = 4 order by a, id");
+  await agree('select a, host(a::cidr) from addresses order by a, id');
   await agree('select count(distinct a), count(distinct a::cidr) from addresses');
   await agree('select count(*) from addresses where a in (select a::cidr from addresses)');
 });
@@ -252,4 +264,26 @@ test('angles, divisors, percentiles and searches of arrays', SLOW, async () => {
     select id % 3, percentile_disc('{0.9,0,0.25}'::float8[]) within group (order by a),
       percentile_cont('{0.5,0.25,1}'::float8[]) within group (order by a) filter (where id % 3 > 0)
     from angles group by 1 order by 1`);
+});
+
+test('text search and trigrams', SLOW, async () => {
+  const random = seeded();
+  const words =
+    "fox Foxes the fox, e-mail a1 B2 1e5 007 -3 3.14 ./x ~y .. a/b x@y.org http://a.io/p?q o'neil &amp; é Ünï 12ab <b> jump".split(
+      ' ',
+    );
+  await table('prose', 'text', 600, () =>
+    random.some(9, () => random.pick(words) + random.pick([' ', ' ', ' ', '  ', '\n', '', '. '])).join(''),
+  );
+  await agree("insert into prose values (1000, repeat('fox jump ', 400)), (1001, 'the')");
+  await agree('create extension pg_trgm');
+  await agree(`select to_tsvector('english', a), to_tsvector('simple', a), similarity(a, 'Fox b2-jump'), similarity(a, reverse(a))
+    from prose order by id`);
+  await agree(`create table vectors as select id, case id % 9 when 0 then strip(v) when 1 then v || $$'fox''s den':2 'a fox':3$$
+    else setweight(v, 'B') || v end as v from (select id, to_tsvector('english', a) as v from prose) s`);
+  const queries = ['fox', 'fox & jump', 'fox <-> jump | a1', 'f:* & 3.14', 'fox:B & !b2', '!fox'];
+  const ranks = queries.map(
+    (query) => `ts_rank(v, '${query}'), ts_rank_cd(v, '${query}', 0), ts_rank(v, '${query}', 2)`,
+  );
+  await agree(`select v, ${ranks.join()} from vectors order by id`);
 });

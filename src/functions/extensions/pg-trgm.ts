@@ -2,7 +2,7 @@ import { PgError } from '../../types/pg-error.js';
 import { formatFloat4 } from '../../types/scalars/float.js';
 import { fn, operator } from '../registry/define.js';
 import type { CallSite, Computation, Routine, Traits } from '../registry/routine.js';
-import { showTrigrams, similarity, trigramSets, wordSimilarity } from './trigrams.js';
+import { showTrigrams, similarity, trigramLists, trigramSets, wordSimilarity } from './trigrams.js';
 
 type Score = (a: string, b: string) => number;
 
@@ -26,7 +26,7 @@ const SIMILARITY: Measure = {
   threshold: 0.3,
   symbols: ['%', '<->'],
   scorer: () => {
-    const [left, right] = [trigramSets(), trigramSets()];
+    const [left, right] = [trigramLists(), trigramLists()];
     return (a, b) => similarity(left(a), right(b));
   },
 };

@@ -8,7 +8,12 @@ import { checkShortEnough, lowerCase } from '../text/characters.js';
 type Trigram = number;
 
 const WORD = /[\p{Alphabetic}\p{Nd}]+/gu;
+const IS_ASCII = /^[ -~]*$/;
+const LONGEST_PLAIN = 1000;
+/** Up to this many are quickest to sort by insertion. */
+const MOST_INSERTED = 64;
 const SPACE = 0x20;
+const TWO_SPACES = 0x2020;
 
 /** Three characters that are not all ASCII are named by three bytes of a checksum. */
 function hashed(characters: string): Trigram {
@@ -19,6 +24,7 @@ function hashed(characters: string): Trigram {
 /** In the order of the text, with repeats. `wordStarts` gets the position of each word's first. */
 function trigramsOf(text: string, wordStarts?: Set<number>): Trigram[] {
   checkShortEnough(text);
+  if (!wordStarts && text.length <= LONGEST_PLAIN && IS_ASCII.test(text)) return asciiTrigrams(text);
   const trigrams: Trigram[] = [];
   for (const word of lowerCase(text).match(WORD) ?? []) {
     checkInterrupt(word.length * 5);
@@ -33,6 +39,19 @@ function trigramsOf(text: string, wordStarts?: Set<number>): Trigram[] {
       first = second;
       second = third;
     }
+  }
+  return trigrams;
+}
+
+function asciiTrigrams(text: string): Trigram[] {
+  const trigrams: Trigram[] = [];
+  let before = TWO_SPACES;
+  for (let at = 0; at <= text.length; at++) {
+    const code = at < text.length ? text.charCodeAt(at) : SPACE;
+    const lower = code | SPACE;
+    const isInWord = (code >= 0x30 && code <= 0x39) || (lower >= 0x61 && lower <= 0x7a);
+    if (isInWord || before !== TWO_SPACES) trigrams.push((before << 8) | (isInWord ? lower : SPACE));
+    before = isInWord ? ((before << 8) | lower) & 0xffff : TWO_SPACES;
   }
   return trigrams;
 }
@@ -55,10 +74,31 @@ function ratio(shared: number, first: number, second: number): number {
   return Math.fround(shared / (first + second - shared));
 }
 
-export function similarity(a: ReadonlySet<Trigram>, b: ReadonlySet<Trigram>): number {
+/** Gives a text's trigrams in order, each once, and keeps the last. */
+export function trigramLists(): (text: string) => readonly Trigram[] {
+  return keepingLast((text) => {
+    const all = trigramsOf(text);
+    if (all.length > MOST_INSERTED) return [...new Set(all)].sort((a, b) => a - b);
+    const sorted: Trigram[] = [];
+    for (const trigram of all) {
+      if (sorted.includes(trigram)) continue;
+      let at = sorted.length;
+      for (; at > 0 && sorted[at - 1] > trigram; at--) sorted[at] = sorted[at - 1];
+      sorted[at] = trigram;
+    }
+    return sorted;
+  });
+}
+
+export function similarity(a: readonly Trigram[], b: readonly Trigram[]): number {
   let shared = 0;
-  for (const trigram of a) if (b.has(trigram)) shared++;
-  return shared === 0 ? 0 : ratio(shared, a.size, b.size);
+  for (let left = 0, right = 0; left < a.length && right < b.length;) {
+    const order = a[left] - b[right];
+    if (order === 0) shared++;
+    if (order <= 0) left++;
+    if (order >= 0) right++;
+  }
+  return shared === 0 ? 0 : ratio(shared, a.length, b.length);
 }
 
 /**

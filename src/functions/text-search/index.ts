@@ -15,16 +15,23 @@ import { fn, operator } from '../registry/define.js';
 import { keepingLast } from '../registry/memoized.js';
 import type { CallSite, Computation, Routine, Traits } from '../registry/routine.js';
 import { comparisonsOf } from '../scalar-types/comparisons.js';
-import { configurationNamed, configurationOf, dictionaryOf, type Configuration } from './dictionaries.js';
+import {
+  configurationNamed,
+  configurationOf,
+  CONFIGURATIONS,
+  dictionaryOf,
+  type Configuration,
+} from './dictionaries.js';
 import { QUERY_READERS, textsOfJson, toTsvector } from './documents.js';
 import { readHeadlineOptions } from './headline-options.js';
 import { headline } from './headline.js';
-import { matchSql } from './match-sql.js';
+import { matchSql, rankSql } from './match-sql.js';
 import { vectorSatisfies } from './matching.js';
 import { coverDensityRank, DEFAULT_WEIGHTS, rank, readWeights, type Rank } from './ranking.js';
 import { TOKEN_TYPES } from './token-grammar.js';
 import { eachToken } from './tokenizer.js';
 import { valueEntries } from './value-functions.js';
+import { vectorPrinter } from './vector-text.js';
 
 type Configured = (configuration: Configuration, ...args: string[]) => Value;
 
@@ -60,12 +67,10 @@ function documentEntries(): Routine[] {
   const ofJson: Configured = (configuration, document, filter) =>
     printTsvector(toTsvector(configuration, textsOfJson(document, filter)));
   return [
-    ...configured(
-      'to_tsvector',
-      'text',
-      'tsvector',
-      () => (configuration, text) => printTsvector(toTsvector(configuration, [text])),
-    ),
+    ...configured('to_tsvector', 'text', 'tsvector', () => {
+      const printers = new Map(CONFIGURATIONS.map((configuration) => [configuration, vectorPrinter(configuration)]));
+      return (configuration, text) => printers.get(configuration)!(text);
+    }),
     ...['json', 'jsonb'].flatMap((type) => [
       ...configured('to_tsvector', type, 'tsvector', () => ofJson),
       ...configured(`${type}_to_tsvector`, `${type}, jsonb`, 'tsvector', () => ofJson),
@@ -148,7 +153,10 @@ function rankEntries(name: string, measure: Rank): Routine[] {
     },
   };
   return ['tsvector, tsquery', 'tsvector, tsquery, int4'].flatMap((args) => [
-    fn(`${name}(${args}) -> float4`, { prepare: () => ranker().bind(undefined, DEFAULT_WEIGHTS) }),
+    fn(`${name}(${args}) -> float4`, {
+      prepare: () => ranker().bind(undefined, DEFAULT_WEIGHTS),
+      lower: (operands, lowering) => rankSql(operands, ranker().bind(undefined, DEFAULT_WEIGHTS), lowering),
+    }),
     fn(`${name}(float4[], ${args}) -> float4`, weighted),
   ]);
 }

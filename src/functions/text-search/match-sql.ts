@@ -1,11 +1,12 @@
-/** `@@` with a constant query, as searches of the tsvector's text in the engine. */
+/** `@@` and the ranks with a constant query, as searches of the tsvector's text in the engine. */
 import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
+import { T } from '../../types/builtin-types.js';
 import { parseTsquery } from '../../types/text-search/parse-tsquery.js';
-import { nodesOf, type QueryNode, type Term } from '../../types/text-search/tsquery.js';
+import { nodesOf, termsOf, type QueryNode, type Term } from '../../types/text-search/tsquery.js';
 import { unlessRare } from '../lowering/rare-values.js';
-import type { Lowering } from '../registry/routine.js';
+import { type Evaluate, type Lowering } from '../registry/routine.js';
 
 const LONGEST_LOWERED_QUERY = 1000;
 /** Such a lexeme prints as it is, and after a space and a quote it can only be the start of an entry. */
@@ -27,12 +28,39 @@ function filterSql(vector: EngineSql, node: QueryNode, isExact: boolean): Engine
   return esql`(${left} ${node.kind === 'or' ? 'OR' : 'AND'} ${right})`;
 }
 
-export function matchSql(vector: Operand, { constant }: Operand, lowering: Lowering): EngineSql | undefined {
+/** The constant query, if the engine can search for all its lexemes. */
+function plainQueryOf({ constant }: Operand): QueryNode | undefined {
   if (typeof constant !== 'string' || constant.length > LONGEST_LOWERED_QUERY) return undefined;
   const query = parseTsquery(constant);
-  const nodes = nodesOf(query);
-  if (!query || nodes.some((node) => node.kind === 'term' && !PLAIN_LEXEME.test(node.lexeme))) return undefined;
-  if (!nodes.some(needsPositions)) return filterSql(vector.sql, query, true);
+  return query && termsOf(query).every(({ lexeme }) => PLAIN_LEXEME.test(lexeme)) ? query : undefined;
+}
+
+/**
+ * A rank that takes no account of the document's length depends only on the entries that the query names. The engine
+ * picks those out, and few rows differ in them.
+ */
+export function rankSql(
+  [vector, source, ...rest]: readonly Operand[],
+  rank: Evaluate,
+  lowering: Lowering,
+): EngineSql | undefined {
+  const query = plainQueryOf(source);
+  if (!query || rest.some(({ constant }) => constant !== 0)) return undefined;
+  const starts = termsOf(query).map(
+    ({ lexeme, isPrefix }) => lexeme.replaceAll('.', '\\.') + (isPrefix ? "[^']*" : ''),
+  );
+  const entries = esql`regexp_extract_all(${vector.sql}, ${quoteString(`(?:^| )'(?:${starts.join('|')})'[^ ]*`)})`;
+  // A vector with no entries has a rank of its own, so one that no query names comes first.
+  const named = { sql: esql`concat('''!'' ', list_aggregate(${entries}, 'string_agg', ''))`, type: vector.type };
+  const ranked = lowering.udf(rank, [named, source], T.float4).sql;
+  const isRare = esql`${vector.sql} = '' OR contains(${vector.sql}, '''''')`;
+  return unlessRare(isRare, esql`CASE WHEN ${vector.sql} IS NOT NULL THEN ${ranked} END`, lowering);
+}
+
+export function matchSql(vector: Operand, source: Operand, lowering: Lowering): EngineSql | undefined {
+  const query = plainQueryOf(source);
+  if (!query) return undefined;
+  if (!nodesOf(query).some(needsPositions)) return filterSql(vector.sql, query, true);
   return unlessRare(
     filterSql(vector.sql, query, false),
     esql`CASE WHEN ${vector.sql} IS NOT NULL THEN false END`,
