@@ -54,7 +54,7 @@ function print(pattern: Pattern, ascii: boolean): string {
     case 'choice':
       return `(?:${parts.join('|')})`;
     case 'repeat':
-      return `(?:${parts[0]}){${pattern.min},${pattern.max === Infinity ? '' : pattern.max}}`;
+      return `(?:${parts[0]}){${pattern.min},${pattern.max === Infinity ? '' : pattern.max}}${pattern.prefers === 'shortest' ? '?' : ''}`;
     default:
       return parts.join('');
   }
@@ -86,12 +86,24 @@ function withPlainEdges(pattern: Pattern): Pattern {
   );
 }
 
+/** The engine turns plain text with anchors into a LIKE, and takes an anchor inside it for one at an end. */
+function hasInnerAnchor(pattern: Pattern): boolean {
+  const isOnce = (part: Pattern): boolean => part.kind === 'repeat' && part.min === 1 && part.max === 1;
+  const inLine = (part: Pattern): readonly Pattern[] =>
+    part.kind === 'sequence' || isOnce(part) ? partsOf(part).flatMap(inLine) : [part];
+  const items = inLine(pattern);
+  const isAnchor = (item: Pattern, anchor: Anchor): boolean => item.kind === 'anchor' && item.anchor === anchor;
+  return items.some(
+    (item, at) => (at > 0 && isAnchor(item, 'start')) || (at < items.length - 1 && isAnchor(item, 'end')),
+  );
+}
+
 /** RE2 agrees on whether there is a match. For where it is, see `matchesAlike`. */
 export function engineRegex(given: Pattern): EngineRegex | undefined {
   const pattern = withPlainEdges(given);
   const lacking = (part: Pattern): boolean => part.kind === 'anchor' && !ANCHORS[part.anchor];
   if (hasKind(pattern, 'look', 'backReference') || somePart(pattern, lacking)) return undefined;
-  if (weight(pattern, () => 1) > MAX_COPIES) return undefined;
+  if (hasInnerAnchor(pattern) || weight(pattern, () => 1) > MAX_COPIES) return undefined;
   const asciiOnly =
     weight(pattern, (set) => set.length) > MAX_RANGES ||
     somePart(pattern, (part) => part.kind === 'anchor' && /word/i.test(part.anchor));
@@ -150,9 +162,24 @@ function isDeterministic(pattern: Pattern, following: CharacterSet = []): boolea
   }
 }
 
+/**
+ * Like `isFlat`, where every repeat is lazy. It may end in a choice of one character or the text's end, as
+ * `key=(.*?)(&|$)` does.
+ */
+function takesShortest(pattern: Pattern): boolean {
+  if (somePart(pattern, (part) => part.kind === 'repeat' && part.prefers === 'longest')) return false;
+  const unwrapped = (part: Pattern): Pattern =>
+    part.kind === 'group' || (part.kind === 'sequence' && part.items.length === 1) ? unwrapped(partsOf(part)[0]) : part;
+  const isStop = (part: Pattern): boolean => part.kind === 'set' || (part.kind === 'anchor' && part.anchor === 'end');
+  const items = pattern.kind === 'sequence' ? pattern.items : [pattern];
+  const last = unwrapped(items[items.length - 1]);
+  const endsInStop = last.kind === 'choice' && last.items.map(unwrapped).every(isStop);
+  return isFlat(endsInStop ? sequence(items.slice(0, -1)) : pattern);
+}
+
 /** Whether RE2, which takes the first way that works, is sure to find the spans that Postgres finds. */
 export function matchesAlike(pattern: Pattern): boolean {
-  if (somePart(pattern, (part) => part.kind === 'repeat' && part.prefers === 'shortest')) return false;
+  if (somePart(pattern, (part) => part.kind === 'repeat' && part.prefers === 'shortest')) return takesShortest(pattern);
   const takesLongest = (part: Pattern): boolean => isFlat(part) || isDeterministic(part);
   if (takesLongest(pattern)) return true;
   // With the end fixed, it is enough that each group and each run between groups takes the longest it can.

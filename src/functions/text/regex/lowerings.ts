@@ -7,7 +7,7 @@ import { hasNonAscii, unlessRare } from '../../lowering/rare-values.js';
 import { ORDINARY_BYTES } from '../../lowering/result-sizes.js';
 import type { Lower, Lowering } from '../../registry/routine.js';
 import { engineRegex, matchesAlike, mayBeEmpty } from './engine-regex.js';
-import { hasKind, somePart, type Pattern, type Regex } from './pattern.js';
+import { hasKind, partsOf, type Pattern, type Regex } from './pattern.js';
 import { matcherFor } from './searches.js';
 
 type Build = (text: EngineSql, pattern: EngineSql, regex: Regex) => EngineSql | undefined;
@@ -53,11 +53,25 @@ const isGlobal = (flags: Operand | undefined): boolean => String(flags?.constant
 /** The engine steps over empty matches in another way. */
 const repeatsAlike = (pattern: Pattern): boolean => matchesAlike(pattern) && !mayBeEmpty(pattern);
 
+/** The groups that a match may leave out. */
+function optionalGroups(pattern: Pattern, isOptional = false): Extract<Pattern, { kind: 'group' }>[] {
+  const maySkip = isOptional || pattern.kind === 'choice' || (pattern.kind === 'repeat' && pattern.min === 0);
+  const inner = partsOf(pattern).flatMap((part) => optionalGroups(part, maySkip));
+  return isOptional && pattern.kind === 'group' ? [pattern, ...inner] : inner;
+}
+
 /** The engine gives an empty string for a group that took no part, where Postgres gives NULL. */
 function groupsAlike(pattern: Pattern): boolean {
-  const skipsGroup = (part: Pattern): boolean =>
-    (part.kind === 'choice' || (part.kind === 'repeat' && part.min === 0)) && hasKind(part, 'group');
-  return matchesAlike(pattern) && !somePart(pattern, skipsGroup);
+  return matchesAlike(pattern) && !optionalGroups(pattern).some(mayBeEmpty);
+}
+
+/** What the engine found for a group, as Postgres gives it. */
+function groupSql(found: EngineSql, group: number, { pattern }: Regex): EngineSql {
+  return optionalGroups(pattern).some(({ index }) => index === group) ? esql`nullif(${found}, '')` : found;
+}
+
+function extractSql(text: EngineSql, pattern: EngineSql, group: number, regex: Regex): EngineSql {
+  return groupSql(esql`regexp_extract(${text}, ${pattern}, ${group})`, group, regex);
 }
 
 const whenFound = (text: EngineSql, pattern: EngineSql, sql: EngineSql): EngineSql =>
@@ -79,14 +93,15 @@ export function lowerTest(negated: boolean, fixedFlags?: string): Lower {
 export const lowerExtract: Lower = (args, lowering) =>
   lowerSearch(args, lowering, (text, pattern, regex) => {
     if (!groupsAlike(regex.pattern)) return undefined;
-    return whenFound(text, pattern, esql`regexp_extract(${text}, ${pattern}, ${Number(regex.groupCount > 0)})`);
+    return whenFound(text, pattern, extractSql(text, pattern, Number(regex.groupCount > 0), regex));
   });
 
 /** The list of a match's groups, or of the whole match if the pattern has none. */
-function groupsSql(text: EngineSql, pattern: EngineSql, { pattern: parsed, groupCount }: Regex): EngineSql | undefined {
+function groupsSql(text: EngineSql, pattern: EngineSql, regex: Regex): EngineSql | undefined {
+  const { pattern: parsed, groupCount } = regex;
   if (groupCount > 9 || !groupsAlike(parsed)) return undefined;
   const groups = groupCount ? Array.from({ length: groupCount }, (_, i) => i + 1) : [0];
-  return esql`[${joinSql(groups.map((group) => esql`regexp_extract(${text}, ${pattern}, ${group})`))}]`;
+  return esql`[${joinSql(groups.map((group) => extractSql(text, pattern, group, regex)))}]`;
 }
 
 export const lowerGroups: Lower = (args, lowering) =>
@@ -100,8 +115,9 @@ export const lowerReplace: Lower = ([subject, source, { constant: replacement },
     [subject, source, flags],
     lowering,
     (text, pattern, regex) => {
-      if (typeof replacement !== 'string' || !(isGlobal(flags) ? repeatsAlike : matchesAlike)(regex.pattern))
-        return undefined;
+      // Where matches are only removed, an empty one changes nothing.
+      const isAlike = isGlobal(flags) && replacement !== '' ? repeatsAlike : matchesAlike;
+      if (typeof replacement !== 'string' || !isAlike(regex.pattern)) return undefined;
       const rewritten = replacement.replace(/\\([1-9&\\]?)/g, (whole, symbol: string) => {
         if (symbol === '&') return '\\0';
         return symbol === '' || symbol === '\\' ? '\\\\' : Number(symbol) > regex.groupCount ? '' : whole;
@@ -132,11 +148,16 @@ export const lowerCount: Lower = (args, lowering) =>
 export const lowerNthMatch: Lower = ([subject, source, ...rest], lowering) => {
   const [start = 1, nth = 1, , group = 0] = rest.map(({ constant }) => constant ?? NaN);
   if (start !== 1 || !(Number(nth) >= 1) || !(Number(group) >= 0) || isGlobal(rest[2])) return undefined;
-  const build: Build = (text, pattern, { pattern: parsed, groupCount }) => {
+  const build: Build = (text, pattern, regex) => {
+    const { pattern: parsed, groupCount } = regex;
     if (!groupsAlike(parsed) || Number(group) > Math.min(groupCount, 9)) return undefined;
-    if (nth === 1) return whenFound(text, pattern, esql`regexp_extract(${text}, ${pattern}, ${Number(group)})`);
+    if (nth === 1) return whenFound(text, pattern, extractSql(text, pattern, Number(group), regex));
     if (!repeatsAlike(parsed)) return undefined;
-    return esql`regexp_extract_all(${text}, ${pattern}, ${Number(group)})[${Number(nth)}]`;
+    return groupSql(
+      esql`regexp_extract_all(${text}, ${pattern}, ${Number(group)})[${Number(nth)}]`,
+      Number(group),
+      regex,
+    );
   };
   return lowerSearch([subject, source, rest[2]], lowering, build, nth === 1 ? 0 : ELEMENT_BYTES);
 };
@@ -178,7 +199,7 @@ export const lowerMatches: Lower = (args, lowering) => {
     }
     if (regex.groupCount > 1 || !groupsAlike(regex.pattern) || !repeatsAlike(regex.pattern)) return undefined;
     const found = lowering.variable();
-    return esql`list_transform(regexp_extract_all(${text}, ${pattern}, ${regex.groupCount}), lambda ${found}: [${found}])`;
+    return esql`list_transform(regexp_extract_all(${text}, ${pattern}, ${regex.groupCount}), lambda ${found}: [${groupSql(found, regex.groupCount, regex)}])`;
   };
   return lowerSearch(args, lowering, asRows, 2 * ELEMENT_BYTES);
 };
