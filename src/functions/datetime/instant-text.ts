@@ -1,7 +1,8 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
+import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
-import type { TimeZone } from '../../types/datetime/time-zone.js';
+import { type TimeZone, type ZonePeriod } from '../../types/datetime/time-zone.js';
 import type { Lowering } from '../registry/routine.js';
 
 /**
@@ -16,11 +17,28 @@ export function instantTextSql(
 ): EngineSql {
   const local = lowering.cast(instant, T.timestamp).sql;
   const clock = form === 'json' ? esql`replace(CAST(${local} AS VARCHAR), ' ', 'T')` : esql`CAST(${local} AS VARCHAR)`;
-  if (zone.fixedOffset !== undefined) return esql`(${clock} || '${offsetText(zone.fixedOffset, form)}')`;
-  const offsets = new Set(zone.periods.map(({ offset }) => offset).reverse());
-  const branches = [...offsets].map((offset) => `WHEN ${offset * 1e6} THEN '${offsetText(offset, form)}'`);
-  const suffix = esql`list_transform([epoch_us(${local}) - epoch_us(${instant.sql})], lambda shift: CASE shift ${joinSql(branches, ' ')} END)[1]`;
+  const suffix = byPeriodSql(instant.sql, local, zone, ({ offset }) => offsetText(offset, form));
   return esql`(${clock} || ${suffix})`;
+}
+
+/** A text that depends on the zone's period at an instant. It is NULL where periods of one offset differ in it. */
+export function byPeriodSql(
+  instant: EngineSql,
+  local: EngineSql,
+  zone: TimeZone,
+  textOf: (period: ZonePeriod) => string,
+): EngineSql {
+  if (zone.periods.length === 1) return quoteString(textOf(zone.periods[0]));
+  const texts = new Map<number, string | undefined>();
+  for (const period of zone.periods.toReversed()) {
+    const text = textOf(period);
+    texts.set(period.offset, texts.has(period.offset) && texts.get(period.offset) !== text ? undefined : text);
+  }
+  const branches = [...texts].map(
+    ([offset, text]) => esql`WHEN ${offset * 1e6} THEN ${text === undefined ? 'NULL' : quoteString(text)}`,
+  );
+  const shift = esql`epoch_us(${local}) - epoch_us(${instant})`;
+  return esql`list_transform([${shift}], lambda shift: CASE shift ${joinSql(branches, ' ')} END)[1]`;
 }
 
 function offsetText(seconds: number, form: 'text' | 'json'): string {

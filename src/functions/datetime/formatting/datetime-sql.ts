@@ -1,7 +1,7 @@
 import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
 import { quoteString } from '../../../engine/literal.js';
 import { parseDatetimeTemplate, type DatetimePattern } from './datetime-template.js';
-import { LONGEST_PLAIN_TEMPLATE } from './template.js';
+import { LONGEST_PLAIN_TEMPLATE, ordinalSuffix } from './template.js';
 
 /** strftime's directives: padded, and in fill mode. */
 const DIRECTIVES: Record<string, [string, string?]> = {
@@ -23,15 +23,23 @@ const DIRECTIVES: Record<string, [string, string?]> = {
 };
 const NAMES: Record<string, string> = { MONTH: '%B', MON: '%b', DAY: '%A', DY: '%a', AM: '%p', PM: '%p' };
 
+const ZONE_KEYS = new Set(['TZ', 'TZH', 'TZM', 'OF']);
+
 /** A piece of a strftime format, or SQL for what strftime lacks. */
 type Piece = { readonly format: string } | { readonly sql: EngineSql };
 
 /** Engine SQL for `to_char` of a wall clock in the years 1 to 9999, when it has every pattern of the template. */
-export function datetimeTemplateSql(template: string, local: EngineSql): EngineSql | undefined {
+export function datetimeTemplateSql(
+  template: string,
+  local: EngineSql,
+  ofZone: (pattern: DatetimePattern) => EngineSql,
+): EngineSql | undefined {
   if (template.length > LONGEST_PLAIN_TEMPLATE) return undefined;
+  const ofPattern = (node: DatetimePattern): Piece | undefined =>
+    ZONE_KEYS.has(node.key) ? { sql: ofZone(node) } : pieceOf(node, local);
   const pieces: Piece[] = [];
   for (const node of parseDatetimeTemplate(template)) {
-    const piece = node.kind === 'pattern' ? pieceOf(node, local) : { format: node.text.replace('%', '%%') };
+    const piece = node.kind === 'pattern' ? ofPattern(node) : { format: node.text.replace('%', '%%') };
     if (!piece) return undefined;
     const last = pieces.at(-1);
     if (last && 'format' in last && 'format' in piece)
@@ -44,8 +52,15 @@ export function datetimeTemplateSql(template: string, local: EngineSql): EngineS
   return parts.length ? esql`(${joinSql(parts, ' || ')})` : undefined;
 }
 
-function pieceOf({ key, spelling, fill, translated, ordinal }: DatetimePattern, local: EngineSql): Piece | undefined {
-  if (ordinal) return undefined;
+function pieceOf(pattern: DatetimePattern, local: EngineSql): Piece | undefined {
+  const { key, spelling, fill, translated, ordinal } = pattern;
+  if (ordinal) {
+    if (key !== 'DD') return undefined;
+    const days = Array.from({ length: 31 }, (_, at) => String(at + 1).padStart(fill ? 1 : 2, '0'));
+    const texts = days.map((day) => quoteString(day + ordinalSuffix(day, ordinal === 'TH')));
+    return { sql: esql`[${joinSql(texts)}][day(${local})]` };
+  }
+  if (/^FF\d$/.test(key)) return { sql: esql`left(strftime(${local}, '%f'), ${key[2]})` };
   const format = DIRECTIVES[key]?.[fill ? 1 : 0];
   if (format) return { format };
   if (NAMES[key]) {
@@ -61,6 +76,7 @@ function pieceOf({ key, spelling, fill, translated, ordinal }: DatetimePattern, 
     YYYY: esql`year(${local})`,
     IYYY: esql`isoyear(${local})`,
     IW: esql`week(${local})`,
+    SSSS: esql`hour(${local}) * 3600 + minute(${local}) * 60 + second(${local})`,
   };
   const sql = numbers[key] && esql`CAST(${numbers[key]} AS VARCHAR)`;
   return sql ? { sql: key === 'WW' && !fill ? esql`lpad(${sql}, 2, '0')` : sql } : undefined;

@@ -24,7 +24,7 @@ interface Subject extends CivilTime {
 }
 
 const CALENDAR_ONLY = new Set('A.D. B.C. AD BC MONTH MON DAY DY D ID TZ TZH TZM OF'.split(' '));
-const NO_ZONE: ZonePeriod = { offset: 0, abbreviation: '' };
+export const NO_ZONE: ZonePeriod = { offset: 0, abbreviation: '' };
 
 /** `to_char` of a timestamptz, or with no zone of a timestamp. */
 export function formatInstant(instant: bigint, template: string, zone?: TimeZone): string | null {
@@ -34,6 +34,11 @@ export function formatInstant(instant: bigint, template: string, zone?: TimeZone
     { ...time, dayOfYear: time.days - daysOf(time.year, 1, 0), period: zone?.periodOf(instant) ?? NO_ZONE },
     template,
   );
+}
+
+/** What `TZ`, `TZH`, `TZM` or `OF` gives in a period. */
+export function formatZone(pattern: DatetimePattern, period: ZonePeriod): string {
+  return wordOf(pattern, { ...civilTime(0n), dayOfYear: 1, period });
 }
 
 export function formatSpan({ months, days, micros }: Interval, template: string): string | null {

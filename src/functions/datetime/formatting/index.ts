@@ -1,13 +1,16 @@
-import { esql } from '../../../engine/engine-sql.js';
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
+import { quoteString } from '../../../engine/literal.js';
 import { T } from '../../../types/builtin-types.js';
 import type { PgType } from '../../../types/pg-type.js';
 import { orFallback } from '../../lowering/rare-values.js';
 import { fn } from '../../registry/define.js';
 import type { Lower, Routine } from '../../registry/routine.js';
-import { intervalMicros, inZone, isRemote, TIMESTAMP_TYPES, unless, wallClock } from '../engine-sql.js';
+import { intervalMicros, inZone, isRemote, TIMESTAMP_TYPES, unless, wallClock, zoneFor } from '../engine-sql.js';
+import { byPeriodSql } from '../instant-text.js';
 import { toDate, toTimestamp } from './datetime-parser.js';
 import { datetimeTemplateSql, readByTemplateSql, spanTemplateSql } from './datetime-sql.js';
-import { formatInstant, formatSpan } from './datetime-writer.js';
+import type { DatetimePattern } from './datetime-template.js';
+import { formatInstant, formatSpan, formatZone, NO_ZONE } from './datetime-writer.js';
 import { toNumber } from './number-parser.js';
 import { numberTemplateSql, readNumberSql } from './number-sql.js';
 import { formatNumber } from './number-writer.js';
@@ -23,6 +26,22 @@ function readingAs(type: PgType): Lower {
   };
 }
 
+const lowerInstantTemplate: Lower = ([value, { constant }], lowering) => {
+  if (typeof constant !== 'string') return undefined;
+  const local = wallClock(value, lowering);
+  let mayBeNull = false;
+  const ofZone = (pattern: DatetimePattern): EngineSql => {
+    if (value.type.kind === 'timestamp') return quoteString(formatZone(pattern, NO_ZONE));
+    mayBeNull = true;
+    return byPeriodSql(value.sql, local, zoneFor('timestamptz', lowering), (period) => formatZone(pattern, period));
+  };
+  const native = datetimeTemplateSql(constant, local, ofZone);
+  if (!native) return undefined;
+  // A template of the zone alone reads nothing of the value.
+  const present = esql`CASE WHEN ${value.sql} IS NOT NULL THEN ${native} END`;
+  return unless([isRemote(value)], lowering, mayBeNull ? orFallback(value.sql, present, lowering) : present);
+};
+
 export function formattingFunctions(): Routine[] {
   const routines = [
     ...TIMESTAMP_TYPES.map((type) =>
@@ -32,11 +51,7 @@ export function formattingFunctions(): Routine[] {
           (zone) => (value: bigint, template: string) =>
             formatInstant(value, template, type === 'timestamp' ? undefined : zone),
         ),
-        lower: ([value, { constant }], lowering) => {
-          const native =
-            typeof constant === 'string' ? datetimeTemplateSql(constant, wallClock(value, lowering)) : undefined;
-          return native && unless([isRemote(value)], lowering, native);
-        },
+        lower: lowerInstantTemplate,
       }),
     ),
     fn('to_char(interval, text) -> text', {

@@ -1,99 +1,55 @@
-/** `to_char` and `to_number` in the engine, for templates of digits, thousands and decimals with text around them. */
-import { esql, joinSql, type EngineSql } from '../../../engine/engine-sql.js';
-import { quoteString } from '../../../engine/literal.js';
+/** The lowerings of `to_char` and `to_number` with a constant template. */
+import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
+import { decimalForm, numericIn } from '../../lowering/numeric-forms.js';
 import { orFallback } from '../../lowering/rare-values.js';
 import { formulaOf, isLeaf, isPresentSql } from '../../numeric/formula.js';
+import { decimalOfText } from '../../numeric/rounding.js';
 import type { Lowering } from '../../registry/routine.js';
-import { parseNumberTemplate, type NumberNode } from './number-template.js';
+import { numberKernel } from './number-kernel.js';
+import { parseNumberTemplate, type NumberTemplate } from './number-template.js';
+import { formatNumber } from './number-writer.js';
 import { LONGEST_PLAIN_TEMPLATE } from './template.js';
 
 /** A double is good for this many digits, and they fit the engine's fastest decimal. */
 const MOST_DIGITS = 15;
 /** In a template's outline, `x` is a literal character and `F` is FM. */
-const OUTLINE = /^([xF]*)([90]+|[90]{1,3}(?:,[90]{3})+)(?:\.(0*)(9*))?([xF]*)$/;
+const READABLE_OUTLINE = /^F*([90]+|[90]{1,3}(?:,[90]{3})+)(?:\.(0+9*|9+))?F*$/;
 
-interface Layout {
-  readonly prefix: string;
-  readonly suffix: string;
-  /** The places and commas before the point. */
-  readonly whole: string;
-  /** The decimals that are always printed, and all of them. */
-  readonly leastDecimals: number;
-  readonly decimals: number;
-  readonly isFilled: boolean;
-}
-
-function layoutOf(template: string): Layout | undefined {
-  let nodes: NumberNode[];
+function plainTemplateOf(template: Operand['constant']): NumberTemplate | undefined {
+  if (typeof template !== 'string' || template.length > LONGEST_PLAIN_TEMPLATE) return undefined;
   try {
-    ({ nodes } = parseNumberTemplate(template));
+    return parseNumberTemplate(template);
   } catch (error) {
     // A bad template is an error only once a row reaches it.
     if (error instanceof PgError) return undefined;
     throw error;
   }
-  const outline = nodes.map(({ key = 'x' }) => (key === 'FM' ? 'F' : key)).join('');
-  const match = OUTLINE.exec(outline);
-  if (!match || outline.includes('.') !== Boolean(match[3] || match[4])) return undefined;
-  const [, before, whole, zeros = '', nines = '', after] = match;
-  const textOf = (part: readonly NumberNode[]): string => part.map(({ text = '' }) => text).join('');
-  return {
-    prefix: textOf(nodes.slice(0, before.length)),
-    suffix: textOf(nodes.slice(nodes.length - after.length)),
-    whole,
-    leastDecimals: zeros.length,
-    decimals: zeros.length + nines.length,
-    isFilled: outline.includes('F'),
-  };
 }
 
-function plainLayoutOf(template: Operand['constant']): Layout | undefined {
-  return typeof template === 'string' && template.length <= LONGEST_PLAIN_TEMPLATE ? layoutOf(template) : undefined;
-}
+/** With one of these, the text depends on more than a number's shape, or has other digits than the number. */
+const UNEVEN_KEYS = ['EEEE', 'RN', 'rn', 'TH', 'th', 'V'];
 
-/** `rounded` is a decimal that has the layout's decimals and fits its places. */
-function digitsSql(rounded: EngineSql, layout: Layout, leastDigits: number): EngineSql {
-  const { whole, decimals, leastDecimals, isFilled } = layout;
-  const units = esql`CAST(trunc(abs(${rounded})) AS BIGINT)`;
-  let digits = esql`CAST(${units} AS VARCHAR)`;
-  if (whole.includes(',')) digits = esql`format('{:,}', ${units})`;
-  else if (leastDigits > 1) digits = esql`printf('%0${leastDigits}d', ${units})`;
-  if (leastDigits === 0 && decimals > 0) digits = esql`ltrim(${digits}, '0')`;
-
-  const signed = esql`(CASE WHEN ${rounded} < 0 THEN '-' ELSE '' END || ${digits})`;
-  const parts = [isFilled ? signed : esql`lpad(${signed}, ${whole.length + 1}, ' ')`];
-  if (decimals > 0) {
-    const fraction = esql`right(CAST(${rounded} AS VARCHAR), ${decimals + 1})`;
-    const isTrimmed = isFilled && leastDecimals < decimals;
-    const trimmed = esql`left(${fraction}, ${leastDecimals + 1}) || rtrim(right(${fraction}, ${decimals - leastDecimals}), '0')`;
-    parts.push(isTrimmed ? trimmed : fraction);
-  }
-  return joinSql(
-    [quoteString(layout.prefix), ...parts, quoteString(layout.suffix)].filter(({ text }) => text !== "''"),
-    ' || ',
-  );
-}
-
+/** The engine rounds the value to the template's decimals, and a kernel lays it out. */
 export function numberTemplateSql(
   [value, { constant }]: readonly Operand[],
   lowering: Lowering,
 ): EngineSql | undefined {
-  const layout = plainLayoutOf(constant);
-  if (!layout) return undefined;
-  const places = layout.whole.replaceAll(',', '');
-  const leastDigits = places.replace(/^9*/, '').length;
-  if (layout.decimals >= MOST_DIGITS || (leastDigits > 1 && places !== layout.whole)) return undefined;
-
-  const exact = roundable(value, layout.decimals, lowering);
-  const rounded = lowering.variable();
-  const limit = 10 ** Math.min(places.length, MOST_DIGITS - layout.decimals);
-  // A value that rounds to zero has rules of its own for its sign and its leading digit.
-  const isOrdinary = esql`abs(${rounded}) < ${limit} AND ${rounded} <> 0`;
-  const text = esql`CASE WHEN ${isOrdinary} THEN ${digitsSql(rounded, layout, leastDigits)} END`;
-  const fast = esql`list_transform([TRY_CAST(${exact} AS DECIMAL(18,${layout.decimals}))], lambda ${rounded}: ${text})[1]`;
+  const template = plainTemplateOf(constant);
+  if (!template || template.fraction >= MOST_DIGITS || UNEVEN_KEYS.some((key) => template.keys.has(key)))
+    return undefined;
+  const { fraction: decimals, whole, keys } = template;
+  // Such a template prints only some of a number's digits.
+  if (whole === 0 || (keys.has('.') && decimals === 0)) return undefined;
+  const form = decimalForm(MOST_DIGITS - decimals, decimals)!;
+  const isFloat = value.type.kind === 'float8';
+  const cast = decimalOfText(roundable(value, decimals, lowering), form);
+  // A float that rounds to zero keeps its sign.
+  const rounded = numericIn(isFloat ? esql`nullif(${cast}, CASE WHEN signbit(${value.sql}) THEN 0 END)` : cast, form);
+  const format = (text: string): string => formatNumber(text, constant as string);
+  const fast = lowering.udf(format, [rounded], T.text, { kernel: numberKernel(constant as string, decimals) }).sql;
   const isPresent = value.type.kind === 'numeric' ? isPresentSql(formulaOf(value)) : esql`${value.sql} IS NOT NULL`;
   return esql`coalesce(${fast}, CASE WHEN ${isPresent} THEN ${lowering.fallback()} END)`;
 }
@@ -108,10 +64,10 @@ function roundable(value: Operand, decimals: number, lowering: Lowering): Engine
 
 /** `to_number` of a text that is a number's own digits, with any commas, and for which the template has the places. */
 export function readNumberSql([{ sql }, { constant }]: readonly Operand[], lowering: Lowering): EngineSql | undefined {
-  const layout = plainLayoutOf(constant);
-  if (!layout || layout.prefix || layout.suffix) return undefined;
-  const { whole, decimals } = layout;
-  const places = whole.replaceAll(',', '').length;
+  const template = plainTemplateOf(constant);
+  const outline = template?.nodes.map(({ key = 'x' }) => (key === 'FM' ? 'F' : key)).join('');
+  if (!template || !READABLE_OUTLINE.test(outline!)) return undefined;
+  const { whole: places, fraction: decimals } = template;
   const fraction = decimals > 0 ? `(\\.\\d{1,${decimals}})?` : '';
   const number = `(-?[1-9](,?\\d){0,${places - 1}}|0)${fraction}`;
   // A comma may use up a digit's place.
