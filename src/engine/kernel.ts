@@ -35,6 +35,8 @@ export interface KernelColumns {
 export interface KernelResults {
   add(bytes: Buffer, start: number, end: number): void;
   addText(text: string | null): void;
+  /** For a routine that gives a truth value. */
+  addTruth(truth: boolean): void;
   /** For a routine that gives one string: room to write it after the writer's `length`. `addWritten` then takes it. */
   roomFor(length: number): ByteWriter;
   addWritten(length: number): void;
@@ -51,6 +53,7 @@ export class KernelChunk implements KernelResults {
   private readonly columns: PackedStrings[];
   /** For a list: where each row's items start, and how many they are. */
   private readonly lists: PackedSlots | undefined;
+  private readonly truths: (boolean | null)[] | undefined;
   private added = 0;
   private addedBeforeRow = 0;
   private rows = 0;
@@ -59,6 +62,11 @@ export class KernelChunk implements KernelResults {
   constructor(returns: PgType, capacity: number) {
     this.columns = Array.from({ length: isListOfPairs(returns) ? 2 : 1 }, () => new PackedStrings(T.text, capacity));
     this.lists = returns.kind === 'array' ? new PackedSlots(16, capacity) : undefined;
+    this.truths = returns.kind === 'bool' ? [] : undefined;
+  }
+
+  addTruth(truth: boolean): void {
+    this.truths!.push(truth);
   }
 
   add(bytes: Buffer, start: number, end: number): void {
@@ -91,11 +99,13 @@ export class KernelChunk implements KernelResults {
 
   addNullRow(): void {
     if (this.lists) this.lists.setNull(this.rows++);
+    else if (this.truths) this.truths.push(null);
     else this.addText(null);
   }
 
   /** Writing them to a vector changes them, so that comes last. */
   get cells(): PackedCells {
+    if (this.truths) return { type: T.bool, values: this.truths };
     if (this.finished) return this.finished;
     const count = this.added / this.columns.length;
     const fields = this.columns.map((column) => column.take(count));

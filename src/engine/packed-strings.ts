@@ -1,3 +1,4 @@
+import { JsonbNormalizer } from '../types/json/normalize-bytes.js';
 import { INLINE_STRING } from './physical-type.js';
 import { ByteWriter, viewOfBytes } from '../types/byte-writer.js';
 import { TYPMOD_OFFSET, type PgType } from '../types/pg-type.js';
@@ -26,12 +27,17 @@ export class PackedStrings implements PackedColumn {
   private readonly isNumeric: boolean;
   /** For char(n): its length in characters. Otherwise 0. */
   private readonly padded: number;
+  /** Set for json and jsonb. */
+  private readonly normalizer: JsonbNormalizer | undefined;
+  private readonly keepsDocument: boolean;
   private source: Uint8Array = new Uint8Array(0);
   private sourceView = viewOfBytes(this.source);
 
   constructor({ kind, typmod }: PgType, capacity: number) {
     this.slots = new PackedSlots(16, capacity);
     this.isNumeric = kind === 'numeric' && typmod < 0;
+    this.keepsDocument = kind === 'json';
+    this.normalizer = kind === 'json' || kind === 'jsonb' ? new JsonbNormalizer() : undefined;
     const length = typmod - TYPMOD_OFFSET;
     this.padded = kind === 'bpchar' && typmod >= 0 && length <= LONGEST_PADDED ? length : 0;
     if (kind === 'text' || kind === 'varchar') this.longest = typmod < 0 ? 2 ** 30 : typmod - TYPMOD_OFFSET;
@@ -39,6 +45,7 @@ export class PackedStrings implements PackedColumn {
   }
 
   read(row: number, bytes: Buffer, start: number, end: number): boolean {
+    if (this.normalizer) return this.readDocument(this.normalizer, row, bytes, start, end);
     if (this.padded > 0) return this.readPadded(row, bytes, start, end);
     if (end - start > this.longest || (this.isNumeric && !isCanonicalNumeric(bytes, start, end))) return false;
     this.store(row, bytes, start, end - start);
@@ -70,6 +77,14 @@ export class PackedStrings implements PackedColumn {
     const heap = this.heap.buffer.subarray(0, this.heap.length);
     this.heap.length = 0;
     return { ...this.slots.take(count), heap };
+  }
+
+  private readDocument(normalizer: JsonbNormalizer, row: number, bytes: Buffer, start: number, end: number): boolean {
+    const length = normalizer.normalize(bytes, start, end);
+    if (length === undefined) return false;
+    if (this.keepsDocument) this.store(row, bytes, start, end - start);
+    else this.store(row, normalizer.out, 0, length);
+    return true;
   }
 
   /** Takes only ASCII, whose length in characters is plain. */

@@ -74,3 +74,14 @@ export function pastString(bytes: Buffer, quote: number): number {
   for (let code = bytes[at]; code !== QUOTE && at < bytes.length; code = bytes[at]) at += code === BACKSLASH ? 2 : 1;
   return at + 1;
 }
+
+type Key = Pick<ByteItems, 'keyStart' | 'keyEnd'>;
+
+/** Shorter keys come first. Undefined when an escape hides the order. */
+export function compareKeys(left: Buffer, a: Key, right: Buffer, b: Key): number | undefined {
+  if (hasEscape(left, a.keyStart, a.keyEnd) || hasEscape(right, b.keyStart, b.keyEnd)) return undefined;
+  const length = a.keyEnd - a.keyStart;
+  let order = length - (b.keyEnd - b.keyStart);
+  for (let at = 1; order === 0 && at < length; at++) order = left[a.keyStart + at] - right[b.keyStart + at];
+  return order;
+}

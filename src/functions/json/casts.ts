@@ -7,6 +7,7 @@ import { numericIn, TEXT_FORM } from '../lowering/numeric-forms.js';
 import { cast } from '../registry/define.js';
 import type { CastRule, Lower } from '../registry/routine.js';
 import { invalidParameter } from './errors.js';
+import { readingKernel } from './reading-kernel.js';
 
 function checked(document: string, kind: 'number' | 'boolean', to: PgType): string {
   const found = kindOfText(document);
@@ -25,7 +26,7 @@ function numberTo(to: PgType): Lower {
 
 export function castEntries(): CastRule[] {
   return [
-    cast('json -> jsonb', 'assignment', { evaluate: normalizeJsonb }),
+    cast('json -> jsonb', 'assignment', { evaluate: normalizeJsonb, kernel: () => readingKernel('jsonb') }),
     cast('jsonb -> json', 'assignment'),
     cast('jsonb -> bool', 'explicit', {
       evaluate: (document: string) => checked(document, 'boolean', T.bool) === 'true',

@@ -48,8 +48,9 @@ function proofs(document: EngineSql, steps: readonly Step[], part: Json): (Engin
   return [esql`CAST(json_extract(${document}, ${quoteString(path)}) AS VARCHAR) = ${texts}`];
 }
 
-function hasNumber(part: Json): boolean {
-  return isContainer(part) ? [...part.values()].some(hasNumber) : part instanceof JsonNumber;
+function numbersIn(part: Json): string[] {
+  if (isContainer(part)) return [...part.values()].flatMap(numbersIn);
+  return part instanceof JsonNumber ? [part.text] : [];
 }
 
 /** A search of the text turns most rows away, before any is parsed. */
@@ -62,7 +63,8 @@ export function containsSql({ sql }: Operand, { constant }: Operand, lowering: L
   const known = tests.filter((test) => test !== undefined);
   const isProvable = known.length === tests.length;
   const proven = isProvable ? esql`WHEN ${joinSql(known, ' AND ')} THEN true` : '';
-  const rest =
-    isProvable && !hasNumber(part) ? esql`WHEN ${sql} IS NOT NULL THEN false` : esql`ELSE ${lowering.fallback()}`;
+  const withZeros = numbersIn(part).map((number) => hasText(sql, `${number}.0`));
+  const doubtful = withZeros.length > 0 ? esql`WHEN ${joinSql(withZeros, ' OR ')} THEN ${lowering.fallback()}` : '';
+  const rest = isProvable ? esql`${doubtful} WHEN ${sql} IS NOT NULL THEN false` : esql`ELSE ${lowering.fallback()}`;
   return esql`(CASE WHEN NOT (${joinSql(pieces, ' AND ')}) THEN false ${proven} ${rest} END)`;
 }

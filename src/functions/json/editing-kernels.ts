@@ -2,7 +2,8 @@
 
 import { type Kernel, type RowKernel } from '../../engine/kernel.js';
 import { ByteWriter } from '../../types/byte-writer.js';
-import { ByteItems, hasEscape, OPEN_OBJECT } from './byte-items.js';
+import { ByteItems, compareKeys, OPEN_OBJECT } from './byte-items.js';
+import { pairKernel, spanOf, type Span } from './document-pairs.js';
 import type { Path } from './edit-path.js';
 
 /** Each edit reads the whole document, and may add its value to each. */
@@ -20,12 +21,6 @@ export interface MemberEdit {
   readonly value?: string;
   /** Whether a missing last key is added. */
   readonly creates?: boolean;
-}
-
-interface Span {
-  readonly bytes: Buffer;
-  readonly start: number;
-  readonly length: number;
 }
 
 /** Writes the edited document. False when the path meets anything but an object. */
@@ -55,8 +50,7 @@ const isPlainKey = (key: string | null): boolean => key !== null && !JSON.string
 
 function editorOf({ path, value, creates = false }: MemberEdit): Editor {
   const edit = splicerAt(path, creates);
-  const bytes = value === undefined ? undefined : Buffer.from(value);
-  const replacement = bytes && { bytes, start: 0, length: bytes.length };
+  const replacement = value === undefined ? undefined : spanOf(value);
   return (document, start, end, out) => edit(document, start, end, replacement, out);
 }
 
@@ -92,19 +86,12 @@ export function mergingKernel(): RowKernel {
 
 function ofTwoDocuments(write: (left: Span, right: Span, out: ByteWriter) => boolean): RowKernel {
   const out = new ByteWriter();
-  return {
-    over(columns) {
-      const [left, right] = [columns.strings(0), columns.strings(1)];
-      return (row, results) => {
-        left.seek(row);
-        right.seek(row);
-        out.length = 0;
-        if (!write(left, right, out)) return false;
-        results.add(out.buffer, 0, out.length);
-        return true;
-      };
-    },
-  };
+  return pairKernel([], (left, right, results) => {
+    out.length = 0;
+    if (!write(left, right, out)) return false;
+    results.add(out.buffer, 0, out.length);
+    return true;
+  });
 }
 
 /** With no `value` it deletes the member. */
@@ -149,17 +136,6 @@ function splicerAt(path: Path, creates: boolean): Splicer {
       return splice(items.end, items.end, items.end === object + 1 ? firstLabel : laterLabel);
     }
   };
-}
-
-type Key = Pick<ByteItems, 'keyStart' | 'keyEnd'>;
-
-/** Shorter keys come first. Undefined when an escape hides the order. */
-function compareKeys(left: Buffer, a: Key, right: Buffer, b: Key): number | undefined {
-  if (hasEscape(left, a.keyStart, a.keyEnd) || hasEscape(right, b.keyStart, b.keyEnd)) return undefined;
-  const length = a.keyEnd - a.keyStart;
-  let order = length - (b.keyEnd - b.keyStart);
-  for (let at = 1; order === 0 && at < length; at++) order = left[a.keyStart + at] - right[b.keyStart + at];
-  return order;
 }
 
 /**

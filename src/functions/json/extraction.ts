@@ -7,6 +7,7 @@ import { fn, operator } from '../registry/define.js';
 import type { Computation, Lowering, Routine } from '../registry/routine.js';
 import { invalidParameter } from './errors.js';
 import { extractionSql } from './extraction-sql.js';
+import { memberKernel } from './member-kernel.js';
 
 type Path = readonly (string | null)[];
 
@@ -26,6 +27,7 @@ function extractors(type: 'json' | 'jsonb', asText: boolean): Routine[] {
     evaluate: (document: string, key: string) => finish(memberSlice(document, key)),
     lower: ([document, { constant: key }], lowering) =>
       typeof key === 'string' ? extractionSql(document, [{ key }], asText, lowering) : undefined,
+    rowKernel: (document?: string, key?: string) => (document === undefined ? memberKernel(key, asText) : undefined),
   };
   const byIndex: Computation = {
     // A jsonb scalar is held as an array of one.

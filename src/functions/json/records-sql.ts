@@ -9,7 +9,9 @@ import { fieldTypes, recordSql } from '../lowering/containers.js';
 import { asTextForm } from '../lowering/numeric-forms.js';
 import type { Lowering } from '../registry/routine.js';
 import { ByteItems, hasEscape, OPEN_ARRAY, OPEN_OBJECT } from './byte-items.js';
+import { spanOf, type Span } from './document-pairs.js';
 import { addAsText } from './expansion-kernels.js';
+import { hasKey } from './member-kernel.js';
 
 /** A cast of text to one of these is its input function. */
 const READ_BY_CAST = new Set<TypeKind>([
@@ -34,7 +36,7 @@ export function recordsSql(
   const { fields = [] } = lowering.returns;
   const isPlain = fields.every(({ name, type }) => isReadByCast(type) && JSON.stringify(name) === `"${name}"`);
   if (!isPlain || fields.length === 0 || fields.length > MOST_FIELDS) return undefined;
-  const names = fields.map(({ name }) => Buffer.from(`"${name}"`));
+  const names = fields.map(({ name }) => spanOf(name));
   const texts = lowering.udf(textsOf, [document], arrayOf(T.text), { kernel: membersKernel(names, many) }).sql;
   const [all, first] = [lowering.variable(), lowering.variable()];
   const recordAt = (start: EngineSql | number): EngineSql =>
@@ -50,7 +52,7 @@ export function recordsSql(
   return esql`(list_transform([${texts}], lambda ${all}: ${rows})[1])`.marked('costly');
 }
 
-function membersKernel(names: readonly Buffer[], many: boolean): Kernel {
+function membersKernel(names: readonly Span[], many: boolean): Kernel {
   const [objects, members] = [new ByteItems(), new ByteItems()];
   /** For each field, where its value starts and ends. It ends at 0 while it has none. */
   const spans = new Int32Array(names.length * 2);
@@ -60,7 +62,7 @@ function membersKernel(names: readonly Buffer[], many: boolean): Kernel {
     while (members.next()) {
       if (hasEscape(bytes, members.keyStart, members.keyEnd)) return false;
       for (let field = 0; field < names.length; field++) {
-        if (!isKey(bytes, members, names[field])) continue;
+        if (!hasKey(bytes, members, names[field])) continue;
         spans[field * 2] = members.start;
         spans[field * 2 + 1] = members.end;
       }
@@ -77,10 +79,4 @@ function membersKernel(names: readonly Buffer[], many: boolean): Kernel {
     while (objects.next()) if (!addObject(bytes, objects.start, results)) return false;
     return true;
   };
-}
-
-function isKey(bytes: Buffer, { keyStart, keyEnd }: ByteItems, name: Buffer): boolean {
-  if (keyEnd - keyStart !== name.length) return false;
-  for (let at = 1; at < name.length; at++) if (bytes[keyStart + at] !== name[at]) return false;
-  return true;
 }

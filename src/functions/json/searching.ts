@@ -7,6 +7,7 @@ import { isContainer, type Json } from '../../types/json/json-value.js';
 import { fn, operator } from '../registry/define.js';
 import { keepingLast } from '../registry/memoized.js';
 import type { Computation, Lowering, Routine } from '../registry/routine.js';
+import { containmentKernel } from './containment-kernel.js';
 import { containsSql } from './containment-sql.js';
 import { hasText } from './extraction-sql.js';
 
@@ -37,6 +38,7 @@ function containment(wholeAt: 0 | 1): Computation {
       return (...args: string[]) => contains(wholeOf(args[wholeAt]), partOf(args[1 - wholeAt]));
     },
     lower: (args, lowering) => containsSql(args[wholeAt], args[1 - wholeAt], lowering),
+    rowKernel: (...constants: (string | undefined)[]) => containmentKernel(constants, wholeAt),
   };
 }
 

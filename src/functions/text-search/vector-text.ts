@@ -4,6 +4,7 @@
  */
 
 import { compareBytes } from '../../types/json/json-value.js';
+import { sortStably } from '../../types/short-sort.js';
 import { quoteLexeme } from '../../types/text-search/lexemes.js';
 import { MAX_OCCURRENCES, printTsvector } from '../../types/text-search/tsvector.js';
 import { dictionaryFor, type Configuration } from './dictionaries.js';
@@ -13,7 +14,6 @@ import { eachWord, toTsvector } from './documents.js';
 const LONGEST_TEXT = 8000;
 const LONGEST_KEPT_PIECE = 64;
 const MOST_KEPT_PIECES = 50_000;
-const MOST_INSERTED = 12;
 /** A number, or a word with a digit in it. It is one token and its own lexeme, and is unlikely to come again. */
 const CODE = /^(?:\d+|[a-z]+\d[a-z\d]*)$/;
 /** A path can begin with one of these only at the very start. */
@@ -84,21 +84,10 @@ function printPieces(pieces: readonly Piece[]): string | undefined {
   }
   let printed = '';
   let isRepeated = false;
-  sortByText(found).forEach((lexeme, at) => {
+  sortStably(found, (a, b) => compareBytes(a.text, b.text)).forEach((lexeme, at) => {
     printed += (printed && ' ') + lexeme.label + lexeme.positions;
     isRepeated ||= at > 0 && found[at - 1].text === lexeme.text;
     lexeme.count = 0;
   });
   return isRepeated ? undefined : printed;
-}
-
-/** In place. A call of `sort` costs more than the insertions of a short list. */
-function sortByText(lexemes: Lexeme[]): Lexeme[] {
-  if (lexemes.length > MOST_INSERTED) return lexemes.sort((a, b) => compareBytes(a.text, b.text));
-  lexemes.forEach((lexeme, from) => {
-    let at = from;
-    for (; at > 0 && compareBytes(lexemes[at - 1].text, lexeme.text) > 0; at--) lexemes[at] = lexemes[at - 1];
-    lexemes[at] = lexeme;
-  });
-  return lexemes;
 }

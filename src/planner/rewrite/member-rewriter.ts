@@ -1,12 +1,11 @@
 import type { Cast } from '../tree/expression.js';
 import type { MemberColumn, PrecisionStatistics } from '../../didgets/records.js';
-import { testOfFilter, testOfPredicate, type MemberTest } from '../../functions/json/path/member-tests.js';
+import { testOfCall, testOfFilter, testOfPredicate, type MemberTest } from '../../functions/json/path/member-tests.js';
 import { routineWithSignature } from '../../functions/registry/registry.js';
 import { T } from '../../types/builtin-types.js';
 import { kindOfText } from '../../types/json/json-reader.js';
 import { memberSlices, sliceAsText } from '../../types/json/json-slices.js';
 import { printJsonb } from '../../types/json/json-value.js';
-import { parseJsonPath } from '../../types/json/path/parse-path.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
 import { allOf, anyOf, constant, reference } from '../tree/build.js';
@@ -130,12 +129,13 @@ export class MemberRewriter {
   /** In lax mode a path finds its keys inside arrays too, where a member column has none. */
   private pathTest({ routine, args: [document, source, ...options] }: Call): Reading | undefined {
     const testOf = PATH_TESTS.get(routine.name);
-    const path = testOf && this.known(source);
-    const isPlain = options
-      .map((option) => this.known(option))
-      .every((value) => value === '{}' || typeof value === 'boolean');
     const test =
-      typeof path === 'string' && path.length <= LONGEST_PART && isPlain && testOf!(parseJsonPath(path).body);
+      testOf &&
+      testOfCall(
+        testOf,
+        this.known(source),
+        options.map((option) => this.known(option) ?? null),
+      );
     const read = (node: MemberTest): Reading | undefined =>
       node.kind === 'comparison'
         ? this.comparison(this.within(document, node.keys), node.operator, printJsonb(node.literal), true)
@@ -145,8 +145,9 @@ export class MemberRewriter {
 
   private comparison(place: Place, operator: string, scalar: string, isExact: boolean): Reading | undefined {
     const kind = kindOfText(scalar);
+    if (kind !== 'number' && kind !== 'string' && kind !== 'boolean') return undefined;
     const isEquality = operator === '=' || operator === '<>';
-    if (kind !== 'number' && !(isEquality && (kind === 'string' || kind === 'boolean'))) return undefined;
+    if (operator === '^@' ? kind !== 'string' : kind !== 'number' && !isEquality) return undefined;
     const type = kind === 'number' ? T.numeric : T.text;
     const use = this.use(place, type, isExact, kind);
     if (!use) return undefined;

@@ -12,7 +12,7 @@ import { printJsonPath } from '../../../types/json/path/print-path.js';
 import { arrayOf } from '../../../types/pg-type.js';
 import type { Lower } from '../../registry/routine.js';
 import { hasText } from '../extraction-sql.js';
-import { keysOf, testOfFilter } from './member-tests.js';
+import { keysOf, testOfCall, testOfFilter } from './member-tests.js';
 import { testSql } from './tests-sql.js';
 
 /** The result for a path that finds just this item, which may be NULL. */
@@ -74,8 +74,11 @@ export function lowerPath(signature: string, ofItem?: OfItem): Lower {
 export function lowerTest(testOf: typeof testOfFilter, rest: Lower): Lower {
   return (args, lowering) => {
     const [document, { constant }, ...options] = args;
-    const isPlain = options.every((option) => option.constant === '{}' || typeof option.constant === 'boolean');
-    const test = typeof constant === 'string' && isPlain && testOf(parseJsonPath(constant).body);
+    const test = testOfCall(
+      testOf,
+      constant,
+      options.map((option) => option.constant ?? null),
+    );
     const quick = test && testSql(document.sql, test);
     const slow = rest(args, lowering) as EngineSql | undefined;
     return quick ? esql`coalesce(${quick}, ${slow ?? lowering.fallback()})` : slow;

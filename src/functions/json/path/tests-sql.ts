@@ -27,6 +27,10 @@ export function testSql(document: EngineSql, node: MemberTest): EngineSql | unde
 /** Over `member`, as the engine prints it. */
 function comparisonSql(operator: string, literal: Json): EngineSql | undefined {
   const text = printJsonb(literal);
+  if (operator === '^@') {
+    if (typeof literal !== 'string' || text.includes('\\')) return undefined;
+    return esql`CASE WHEN starts_with(member, '"') THEN starts_with(member, ${quoteString(text.slice(0, -1))}) END`;
+  }
   if (literal instanceof JsonNumber) {
     const [value, bound] = [esql`TRY_CAST(member AS DOUBLE)`, esql`CAST('${text}' AS DOUBLE)`];
     const isInteger = /^-?\d+$/.test(text) && text.length <= SHORT_INTEGER;

@@ -122,7 +122,7 @@ function kernelFor({ kernel, rowKernel }: Computed, args: readonly Operand[]): K
   const constants = args.map(({ constant }) => constant);
   if (constants.includes(null)) return undefined;
   const [first, ...others] = constants;
-  if (first === undefined && !others.includes(undefined)) return kernel?.(...(others as never[]));
+  if (kernel && first === undefined && !others.includes(undefined)) return kernel(...(others as never[]));
   return rowKernel?.(...(constants as never[]));
 }
 

@@ -1,5 +1,6 @@
 import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
+import { readingKernel } from '../../../functions/json/reading-kernel.js';
 import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
 import type { PgType, TypeKind } from '../../../types/pg-type.js';
 import { formatText, parseText } from '../../../types/text-form.js';
@@ -22,9 +23,9 @@ export function castThroughText(context: Context, operand: Operand, to: PgType):
 
   const type = asTextForm(to);
   return context.once([operand], ([value]) => {
-    const slow = (rare = false): EngineSql => context.udf(convert, [value], type, { rare }).sql;
+    const slow = (): EngineSql => context.udf(convert, [value], type, { rare: true }).sql;
     const guarded = (fast: EngineSql): Operand => ({
-      sql: esql`(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${fast}, ${slow(true)}) END)`,
+      sql: esql`(CASE WHEN ${value.sql} IS NOT NULL THEN coalesce(${fast}, ${slow()}) END)`,
       type,
     });
     if (STRINGS.has(to.kind)) {
@@ -37,6 +38,9 @@ export function castThroughText(context: Context, operand: Operand, to: PgType):
           : { sql: printed.sql, type };
     }
     const read = STRINGS.has(from.kind) ? readInEngine(context, value.sql, type) : undefined;
-    return read ? guarded(read) : { sql: slow(), type };
+    if (read) return { sql: guarded(read).sql.marked('costly'), type };
+    const kernel =
+      STRINGS.has(from.kind) && (to.kind === 'json' || to.kind === 'jsonb') ? readingKernel(to.kind) : undefined;
+    return { sql: context.udf(convert, [value], type, { kernel }).sql, type };
   });
 }

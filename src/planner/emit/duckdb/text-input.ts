@@ -7,13 +7,14 @@ import type { PgType, TypeKind } from '../../../types/pg-type.js';
 import type { Context } from './context.js';
 
 const DATE = '[1-9]\\d{3}-\\d\\d-\\d\\d';
-const MINUTES_AND_SECONDS = '[0-5]\\d:[0-5]\\d(\\.\\d{1,6})?';
-const CLOCK = `([01]\\d|2[0-3]):${MINUTES_AND_SECONDS}`;
-const LOCAL = `${DATE}([ T]${CLOCK})?`;
+const SECONDS = ':[0-5]\\d(\\.\\d{1,6})?';
+const MINUTE = '([01]\\d|2[0-3]):[0-5]\\d';
+const CLOCK = MINUTE + SECONDS;
+const LOCAL = `${DATE}([ T]${MINUTE}(${SECONDS})?)?`;
 const MOMENT = `${DATE}[ T]${CLOCK}`;
 const OFFSET = '[-+](0\\d|1[0-5])(:[0-5]\\d)?';
 /** A type with no zone ignores one. */
-const ANY_MOMENT = `${DATE}([ T]${CLOCK}(Z|${OFFSET})?)?`;
+const ANY_MOMENT = `${LOCAL}|${MOMENT}(Z|${OFFSET})`;
 
 /** The engine may still refuse such a text. */
 const PLAIN_INPUT: Partial<Record<TypeKind, string>> = {
@@ -23,11 +24,11 @@ const PLAIN_INPUT: Partial<Record<TypeKind, string>> = {
   int8: '-?\\d+',
   float8: '-?\\d{1,30}(\\.\\d{1,30})?',
   numeric: '-?[1-9]\\d{0,99}(\\.\\d{1,99})?|0(\\.\\d{1,99})?|-0\\.0{0,99}[1-9]\\d{0,99}',
-  uuid: '[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}',
+  uuid: '[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|[0-9a-fA-F]{32}',
   date: ANY_MOMENT,
   time: CLOCK,
   timestamp: ANY_MOMENT,
-  interval: `-?\\d{1,6} (second|minute|hour|day|week|month|year)s?|\\d{2,5}:${MINUTES_AND_SECONDS}`,
+  interval: `-?\\d{1,6} (second|minute|hour|day|week|month|year)s?|\\d{2,5}:[0-5]\\d${SECONDS}`,
 };
 
 /** NULL for a text that is left to JavaScript. Undefined where every text is. It repeats `text`. */
