@@ -23,6 +23,8 @@ test('rows and arrays as text and as JSON', SLOW, async () => {
   for (const zone of ZONES) {
     await agree(`set time zone '${zone}'`);
     await agree('select mixed::text, row_to_json(mixed), to_jsonb(mixed), at::text from mixed order by id');
+    await agree(`select to_char(at, 'TZ tz OF FMOF TZH:TZM DDth FMDDTH FF1 FF5 SSSS'), to_char(at::timestamp, 'TZ OF'),
+      to_char(nullif(at, at), 'TZ'), to_char(nullif(at, at)::timestamp, 'OF') from mixed order by id`);
   }
   const lists = ['a', 'padded', 'even', 'at', 'day', 'span', 'share', 'size', 'ip', 'doc'].map(
     (name) => `array[${name}, null]::text, to_json(${name}), to_jsonb(${name})`,
@@ -50,8 +52,8 @@ test('moments and spans read from text', SLOW, async () => {
   await table('moments', 'text', 400, () => {
     const day = random.pick(['2024-03-10', '2024-11-03', '2024-03-31', '1900-01-01', '9999-12-31', '2024-02-29']);
     const clock = `${random.pick([' ', 'T'])}0${random.below(4)}:30:00${random.pick(['', '.25', '.1234567'])}`;
-    return random.chance(0.1)
-      ? day
+    return random.chance(0.2)
+      ? day + random.pick(['', ' 01:30', 'T23:59'])
       : day + clock + random.pick(['', '', 'Z', '+00', '-00:30', '+05:45', '-15', '+0130']);
   });
   for (const zone of ZONES) {
@@ -110,6 +112,13 @@ test('quotients for each row', SLOW, async () => {
   await agree(
     'select div(b, 7), div(c, 0.3), div(b, nullif(c, 0)), b::money, f::money, pg_size_pretty(d * id) from pairs order by id',
   );
+  await agree(
+    `select greatest(b / f, 100), least(e / f, b), greatest(1.0, b / nullif(b, 0)), least(null, b / f) from pairs order by id`,
+  );
+  await agree(
+    'select sum(greatest(b / f, 0)), sum(b * power(1.03, c % 9)), sum(c * ln(id + 1.0)), sum(b * (c / 3.0)) from pairs',
+  );
+  await agree('select stddev(b) over (partition by id % 9), md5(id::text)::uuid from pairs order by id');
   for (const failing of ['b / c', 'div(b, c)', '(b / c)::float8', 'max(a / c)'])
     await agree(`select ${failing} from pairs`, true);
 });
@@ -168,4 +177,30 @@ test('JSON objects as rows', SLOW, async () => {
   }
   const twice = quoted('{"n": 1, "n": 2, "price": 0.10}');
   await agree(`select r.* from (values (${twice}::json), (null)) v(a), json_to_record(a) r(n int, price numeric)`);
+});
+
+const NUMBERS = '0 -0 -0.0 -0.50 10 1.50 1e3 -2.5E-3 1e+2 0e0'.split(' ');
+const STRINGS = String.raw`"" "a" "é" "\u00e9" "\ud83d\ude00" "a\/b" "\n\"\\" "\u0041"`.split(' ');
+const UNUSUAL = String.raw`"\u001f" "\u0022" 1e200 1E-101`.split(' ');
+const INVALID =
+  String.raw`01 1. .5 - 1e 1e+ +1 tru nulll "\x" "\ud83d" "\U00e9" "\u0000" "a ' [1,] {"a"} {"a":1,} {1:1} [1}`.split(
+    ' ',
+  );
+
+test('text as documents', SLOW, async () => {
+  const random = seeded();
+  const space = () => random.pick(['', '', ' ', '\n\t']);
+  const document = (depth: number): string => {
+    if (depth === 0 || random.chance(0.3)) return random.pick([...NUMBERS, ...STRINGS, 'true', 'false', 'null']);
+    const isObject = random.chance(0.6);
+    const key = () => `"${random.pick(['a', 'b', 'ab', 'é', '\\u0061', '', `k${random.below(30)}`])}"${space()}:`;
+    const item = () => space() + (isObject ? key() : '') + space() + document(depth - 1) + space();
+    const items = random.chance(0.1) ? space() : random.some(random.pick([3, 3, 3, 30]), item).join();
+    return isObject ? `{${items}}` : `[${items}]`;
+  };
+  await table('written', 'text', 600, () => space() + document(2) + space());
+  await agree('select a::jsonb, a::json, a::json::jsonb from written order by id');
+  for (const text of [...UNUSUAL, ...INVALID, '', '1 2', '"\t"', '{"\\n": 1, "b": 2, "aa": 3}'])
+    for (const type of ['json', 'jsonb'])
+      await agree(`select a::${type} from (values (${quoted(text)}), (${quoted(`[${text}]`)})) v(a) order by a`, true);
 });

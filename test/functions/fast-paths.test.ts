@@ -27,7 +27,7 @@ test.each(['json', 'jsonb'])('%s is taken apart as in Postgres', SLOW, async (ty
   const name = `${type}_parts`;
   await table(name, type, 600, () => document(random, 3));
   await agree(
-    `select a, a->'a', a->>'a', a->'a'->>'b', a#>'{b,0}', a->>0, a->(id % 3 - 1), a->>chr(97 + id % 2) from ${name} order by id`,
+    `select a, a->'a', a->>'a', a->'a'->>'b', a#>'{b,0}', a->>0, a->(id % 3 - 1), a->>chr(97 + id % 2), a->chr(97 + id % 2) from ${name} order by id`,
   );
   const rowsOf = (call: string, kind: string) =>
     `select a, (select string_agg(x::text, '|') from ${type}_${call}(a) x) from ${name} where ${type}_typeof(a) = '${kind}' order by id`;
@@ -86,7 +86,7 @@ test('jsonb containment, existence and paths', SLOW, async () => {
   await agree(`select a from unnest('{-10,-1.55,-1.5,-1,0.0,0.05,1,10,9.99}'::jsonb[] || array(
     select to_jsonb('a' || chr(n) || s) from generate_series(1, 35) n, unnest('{"",b}'::text[]) s) || '"a"'::jsonb) a order by a`);
   await agree(`
-    select a, b, a || b, case when jsonb_typeof(a) in ('object', 'array') then array[a - 'a', a - '{x,b}'::text[], jsonb_set(a, '{0}', b)] end
+    select a, b, a @> b, a <@ b, a @> jsonb_build_object('a', a->'a'), jsonb_build_array(b, a) @> a, a <@ '{"a": [1, 5, "x"], "b": 1.500}', a || b, case when jsonb_typeof(a) in ('object', 'array') then array[a - 'a', a - '{x,b}'::text[], jsonb_set(a, '{0}', b)] end
     from (select id, a, lag(a) over (order by id) as b from documents) pairs order by id`);
   for (let round = 0; round < 10; round++) {
     const tests = Array.from({ length: 8 }, () => `a @> ${quoted(document(random, 1 + random.below(2)))}`);
@@ -97,12 +97,19 @@ test('jsonb containment, existence and paths', SLOW, async () => {
   const tests = [
     '$ ? (@.a >= 5 || @.b == "x");$.a ? (@.b < 1.5 && @.a != true);$.a ? (@ == 5);$.ba ? ($.a == 1);strict $.b ? (@ != "a")',
     '$.a <= 1.49999999999999999999;$.a == 0 || $.b.a > -2;$.a != "1.5" && $.b == 123456789012345678901234;$.a == true',
+    '$.a ? (@ starts with "a");$.b starts with "";$.a starts with "1."',
   ];
   for (const path of [paths, ...tests].join(';').split(';').map(quoted)) {
     const calls = ['query_first', 'query_array', 'exists'].map((name) => `jsonb_path_${name}(a, ${path}, '{}', true)`);
     const rows = `array(select jsonb_path_query(a, ${path}, '{}', true))`;
     await agree(`select a, a @? ${path}, a @@ ${path}, ${calls.join()}, ${rows} from documents order by id`);
   }
+  for (const variables of ['{"v": 1.5}', '{"v": "x"}', '{"v": [5]}', '{"v": null}', '{}'])
+    await agree(
+      `select jsonb_path_exists(a, '$.a ? (@ == $v)', '${variables}'), jsonb_path_match(a, '$.b >= $v', '${variables}')
+      from documents order by id`,
+      variables === '{}',
+    );
   await agree(
     "select jsonb_path_query_first(a, 'strict $.a.b') from documents where a ? 'a' and a -> 'a' = '{}'",
     true,
@@ -120,8 +127,15 @@ test('to_char of numbers', SLOW, async () => {
   );
   const templates =
     '999 FM999,999.00 FM999,990.099 9,999,999.99 0000 FM0000.9 FM9999.99 $999G999D00% 990.0 9909 0,000 999. x99FMy';
-  for (const template of templates.split(' ')) {
+  const signed =
+    'L9G999D99 FM000,000 9999.99PR FM9999.9PR S9999.9 FM999990.09S 9999MI FMMI999.00 SG0999 PL999 .99 FM.999 B9990.0 9.9,9 "1"9"é"9';
+  for (const template of `${templates} ${signed}`.split(' ')) {
     const calls = ['numeric', 'float8', 'numeric(14,4)', 'int4'].map((type) => `to_char(a::${type}, '${template}')`);
+    await agree(
+      `select a, ${calls.join()}, to_char(a::float8 / 1e4, '${template}'), to_char(a * 1e9, '9999999999${template}')
+      from numbers order by id`,
+      true,
+    );
     await agree(`select a, ${calls.join()} from numbers order by id`);
   }
 });
@@ -165,13 +179,36 @@ test('regular expressions, in the engine and in JavaScript', SLOW, async () => {
   const random = seeded();
   const textOf = (pieces: string[]) => random.some(6, () => random.pick(pieces)).join('');
   await table('subjects', 'text', 150, () => textOf(['a', 'ab', 'B', ' ', '1', '23', 'é', '😀', '\n']));
-  const atoms = ['a', 'b?', '[0-9]+', '(a|1)', '(\\w+)', '\\s*', '.', '^', '$', '\\m', '(?=b)', 'é', '.*?', '(b)*'];
-  for (let round = 0; round < 40; round++) {
+  const atoms = [
+    'a',
+    'b?',
+    '[0-9]+',
+    '(a|1)',
+    '(\\w+)',
+    '\\s*',
+    '.',
+    '^',
+    '$',
+    '\\m',
+    '(?=b)',
+    'é',
+    '.*?',
+    '(b)*',
+    '(\\d+?)',
+    '( |$)',
+    '(ab)?',
+    '(B.*)?',
+    '(\\w*?)',
+  ];
+  await agree(
+    "select a, a ~ 'é^', a ~ '$a', a ~ 'a$b', a ~ '^^a', a ~ 'a(?:^){1}', a ~ '^.$' from subjects order by id",
+  );
+  for (let round = 0; round < 60; round++) {
     const pattern = quoted(random.some(3, () => random.pick(atoms)).join(''));
     // A pattern that varies is never lowered.
     const calls = [pattern, `${pattern} || left(a, 0)`].flatMap((p) => [
       `a ~ (${p}), regexp_count(a, ${p}, 1, 'i'), regexp_substr(a, ${p}, 1, 1, 'i'), regexp_replace(a, ${p}, '<\\&>', 'g')`,
-      `regexp_instr(a, ${p}), regexp_substr(a, ${p}, 1, 2), regexp_substr(a, ${p}, 1, 1, '', 1), regexp_replace(a, ${p}, '#', 1, 0)`,
+      `regexp_instr(a, ${p}), regexp_substr(a, ${p}, 1, 2), regexp_substr(a, ${p}, 1, 1, '', 1), regexp_replace(a, ${p}, '', 1, 0)`,
       ...['', 'g'].map((flags) => `array(select regexp_matches(a, ${p}, '${flags}')::text)`),
     ]);
     await agree(`select a, ${calls.join()} from subjects order by id`);

@@ -1,5 +1,5 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
-import { isLeaf, isPresentSql, type Coalesce, type Formula, type Operation } from './formula.js';
+import { inputsOf, isLeaf, isPresentSql, type Coalesce, type Formula, type Operation } from './formula.js';
 import { squareRootOf } from './limb-roots.js';
 import { mergeLimbs, multiplyLimbs, negateLimbs, type Hold } from './limbs.js';
 import { divideExpansions, type Expansion } from './long-division.js';
@@ -36,7 +36,7 @@ function isExpandable(formula: Operation | Coalesce): boolean {
     case 'negate':
       return true;
     case '*':
-      return formula.args.every(hasKnownDigits);
+      return formula.args.every(hasKnownDigits) || isShortTimesFactor(formula);
     case '/':
     case 'sqrt':
       return formula.args.every(isShort);
@@ -45,6 +45,12 @@ function isExpandable(formula: Operation | Coalesce): boolean {
     default:
       return false;
   }
+}
+
+/** As `amount * power(1.03, years)`. JavaScript works out a factor of one input once for each of its values. */
+function isShortTimesFactor({ args }: Operation): boolean {
+  const isFactor = (arg: Formula): boolean => arg.kind === 'operation' && inputsOf(arg).length === 1;
+  return args.some((arg, at) => isShort(arg) && isFactor(args[1 - at]));
 }
 
 /** Whether the whole formula can be expanded, with no JavaScript for an ordinary row. */

@@ -11,7 +11,7 @@ const MOST_ENTRIES = 16_384;
 const MOST_CACHED_BYTES = 2 ** 22;
 const LONGEST_KEY = 256;
 
-/** Computes once for each distinct value of a call's only argument. */
+/** Computes once for each distinct list of arguments. */
 export function memoized(run: Run): Run {
   const known = new Map<Value, Value>();
   let [calls, misses, bytes] = [0, 0, 0];
@@ -25,17 +25,23 @@ export function memoized(run: Run): Run {
       misses = 0;
       if (calls < 0) forget();
     }
-    const key = args[0];
-    if (calls < 0 || !isKey(key)) return run(args);
+    const key = calls < 0 ? undefined : keyOf(args);
+    if (key === undefined) return run(args);
     let result = known.get(key);
     if (result !== undefined) return result;
     misses++;
     result = run(args);
     if (known.size >= MOST_ENTRIES || bytes > MOST_CACHED_BYTES) forget();
     known.set(key, result);
-    bytes += sizeOf(result);
+    bytes += sizeOf(key) + sizeOf(result);
     return result;
   };
+}
+
+/** Undefined for arguments that are not remembered. No text has a zero byte. */
+function keyOf(args: readonly Value[]): Value | undefined {
+  if (args.length === 1) return isKey(args[0]) ? args[0] : undefined;
+  return args.every(isKey) ? (args as (string | number | bigint | boolean)[]).join('\0') : undefined;
 }
 
 /** A Map takes -0 for 0, and knows objects only by identity. */

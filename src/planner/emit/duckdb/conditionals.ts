@@ -3,7 +3,9 @@ import type { Operand } from '../../../engine/operand.js';
 import { elementOf } from '../../../functions/lowering/containers.js';
 import { relabel } from '../../../functions/lowering/numeric-forms.js';
 import { isRepeatable } from '../../../functions/lowering/sql-facts.js';
+import { formulaOf, isPresentSql } from '../../../functions/numeric/formula.js';
 import { moved } from '../../../functions/numeric/operands.js';
+import { routineWithSignature } from '../../../functions/registry/registry.js';
 import { T } from '../../../types/builtin-types.js';
 import { compareValues } from '../../../types/compare.js';
 import { PgError, type ErrorFields } from '../../../types/pg-error.js';
@@ -82,6 +84,7 @@ function extreme(context: Context, kind: 'greatest' | 'least', args: readonly Op
   return context.once(args, (given) => {
     const decimal = given[0].type.kind === 'numeric' && extremeDecimal(kind, given);
     if (decimal) return decimal;
+    if (given[0].type.kind === 'numeric' && given.length === 2) return extremeOfTwo(context, kind, given);
     const values = given.map((value) => toTextForm(context, value));
     const keys = values.map((value) => keyOf(context, value, 'order'));
     const best = esql`${kind}(${joinSql(keys)})`;
@@ -90,6 +93,18 @@ function extreme(context: Context, kind: 'greatest' | 'least', args: readonly Op
     const position = esql`list_position([${joinSql(keys)}], ${best})`;
     return { sql: esql`list_extract([${joinSql(values.map((value) => value.sql))}], ${position})`, type };
   });
+}
+
+/** As a CASE, whose comparison needs the text of neither numeric. */
+function extremeOfTwo(context: Context, kind: 'greatest' | 'least', args: readonly Operand[]): Operand {
+  const operator = routineWithSignature(`numeric ${kind === 'greatest' ? '>=' : '<='} numeric`);
+  const isFirst = esql`(NOT ${isPresentSql(formulaOf(args[1]))} OR ${emitCall(context, operator, args, T.bool).sql})`;
+  return chooseNumeric(
+    context,
+    [isFirst],
+    args,
+    ([first, second]) => esql`(CASE WHEN ${isFirst} THEN ${first} ELSE ${second} END)`,
+  );
 }
 
 export function emitNullIf(context: Context, node: EqualityForm): Operand {

@@ -158,8 +158,7 @@ export class Context {
       volatile: volatile || this.hasBarrier,
       kernel: inputs.passed.length > 0 ? kernel : undefined,
     };
-    const isMemoized = !volatile && inputs.passed.length === 1;
-    const sql = this.options.udfs.call(isMemoized ? memoized(call) : call, inputs.passed, returns, traits);
+    const sql = this.options.udfs.call(volatile ? call : memoized(call), inputs.passed, returns, traits);
     if (volatile) return { sql: sql.marked('volatile'), type: returns };
     return { sql: rare ? sql : sql.marked('costly'), type: returns };
   }
