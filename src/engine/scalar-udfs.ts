@@ -9,7 +9,11 @@
  * `udf_begin` makes a job of the chunk, works on it for one time slice, and gives each row a ticket. If the job is
  * unfinished, `udf_wait` puts the engine's thread to sleep until the rest is done, in further slices or in a worker
  * thread. The last function turns tickets into results. As the functions alternate, the event loop turns between them.
+ *
+ * A kernel is first tried in a single call, since each costs two switches of thread. That call gives NULLs once the
+ * time slice is over, and the chunk then goes the long way.
  */
+import { isSliceOver } from '../scheduling/time-slice.js';
 import { isListOfPairs } from './kernel.js';
 import duckdb, { type Connection, type DataChunk, type LogicalType, type Vector } from '@duckdb/node-bindings';
 import { T } from '../types/builtin-types.js';
@@ -22,6 +26,7 @@ import { esql, joinSql, type EngineSql } from './engine-sql.js';
 import { engineText, quoteString } from './literal.js';
 import type { ScalarUdfs } from './operand.js';
 import { elementOf, physicalType, storageOf, type Storage } from './physical-type.js';
+import { runKernel } from './run-kernel.js';
 import { UdfJob, UdfSite } from './udf-job.js';
 import { valueReader, type ValueReader } from './vector-reader.js';
 import { viewOf } from './vector-view.js';
@@ -57,6 +62,11 @@ const resultFunction = (storage: Storage, list: boolean): string =>
 /** For lists of keys and values. */
 const PAIRS_FUNCTION = 'udf_pairs';
 
+/** Ends the name of a result function's twin, which runs a kernel. */
+const AT_ONCE = '_at_once';
+/** A kernel's arguments stand three times in the SQL. */
+const LONGEST_REPEATED = 3000;
+
 const closed = (): PgError => new PgError('query_canceled', 'canceling statement because it has been closed');
 
 /** The JavaScript functions that an engine's SQL may call, each by a handle given as the first argument. */
@@ -80,11 +90,15 @@ export class UdfDispatcher {
     register(connection, 'udf_refuses', duckdb.create_logical_type(duckdb.Type.BOOLEAN), refuseLargeResults);
     const text = duckdb.create_logical_type(duckdb.Type.VARCHAR);
     const pairs = duckdb.create_list_type(duckdb.create_struct_type([text, text], ['f1', 'f2']));
-    register(connection, PAIRS_FUNCTION, pairs, this.finish);
+    const registerBoth = (name: string, returns: LogicalType): void => {
+      register(connection, name, returns, this.finish);
+      register(connection, name + AT_ONCE, returns, this.runAtOnce);
+    };
+    registerBoth(PAIRS_FUNCTION, pairs);
     for (const storage of RESULTS) {
       const scalar = duckdb.create_logical_type(duckdb.Type[storage]);
-      register(connection, resultFunction(storage, false), scalar, this.finish);
-      register(connection, resultFunction(storage, true), duckdb.create_list_type(scalar), this.finish);
+      registerBoth(resultFunction(storage, false), scalar);
+      registerBoth(resultFunction(storage, true), duckdb.create_list_type(scalar));
     }
   }
 
@@ -118,7 +132,15 @@ export class UdfDispatcher {
             ? PAIRS_FUNCTION
             : resultFunction(storageOf(list ? elementOf(type) : type), list);
           // The engine knows that `abs` can fail, and so runs what holds it only on the rows that reach it.
-          return esql`${name}(abs(memory.main.udf_wait(${tickets})))`.marked('fallible').marked('callsJavaScript');
+          const call = esql`${name}(abs(memory.main.udf_wait(${tickets})))`
+            .marked('fallible')
+            .marked('callsJavaScript');
+          if (!kernel || convert || volatile || !mayRepeat(joinSql(typed))) return call;
+          const arePresent = joinSql(
+            args.map(({ sql }) => esql`${sql} IS NOT NULL`),
+            ' AND ',
+          );
+          return esql`coalesce(${name}${AT_ONCE}(${joinSql([handle, ...typed])}), CASE WHEN ${arePresent} THEN ${call} END)`;
         };
         if (hasOwnFunction(returns)) return invoke(returns);
         const asJson = (result: Value): Value => JSON.stringify(textLeaves(result, returns));
@@ -141,12 +163,28 @@ export class UdfDispatcher {
     site.stop(closed);
   }
 
-  private readonly begin = (input: DataChunk, count: number, output: Vector): void => {
+  private callIn(input: DataChunk): { handle: number; site: UdfSite; vectors: Vector[] } {
     const handle = Number(viewOf(duckdb.data_chunk_get_vector(input, 0), BigInt64Array, 1)[0]);
     const site = this.sites.get(Math.abs(handle));
     if (!site) throw closed();
+    return {
+      handle,
+      site,
+      vectors: site.call.argTypes.map((_, index) => duckdb.data_chunk_get_vector(input, index + 1)),
+    };
+  }
+
+  private readonly runAtOnce = (input: DataChunk, count: number, output: Vector): void => {
+    const { site, vectors } = this.callIn(input);
+    const { kernel, returns } = site.call;
+    const cells = isSliceOver() ? undefined : runKernel(kernel!, vectors, count, returns);
+    if (cells) writePacked(output, cells, count);
+    else writeVector(output, returns, new Array<Value>(count).fill(null));
+  };
+
+  private readonly begin = (input: DataChunk, count: number, output: Vector): void => {
+    const { handle, site, vectors } = this.callIn(input);
     const { argTypes } = site.call;
-    const vectors = argTypes.map((_, index) => duckdb.data_chunk_get_vector(input, index + 1));
     const job = new UdfJob(site, count);
     if (handle < 0) job.replay();
     else if (!job.runKernel(vectors))
@@ -203,6 +241,10 @@ function refuseLargeResults(input: DataChunk, count: number, output: Vector): vo
     chargeChunk(Number(bytes));
   }
   duckdb.copy_data_to_vector(output, 0, new ArrayBuffer(count), 0, count);
+}
+
+function mayRepeat(sql: EngineSql): boolean {
+  return sql.text.length < LONGEST_REPEATED && !sql.is('volatile') && !sql.is('subquery');
 }
 
 /** Most calls have one or two arguments, and a literal array is built in a fraction of the time. */
