@@ -1,8 +1,15 @@
 /** What every worker thread runs: it loads the module that a request names and calls one of its exports. */
+import { getPriority, setPriority } from 'node:os';
 import { parentPort } from 'node:worker_threads';
 import { sendableError, transferListOf, type Reply, type Request } from './worker-messages.js';
 
 type Exports = Record<string, (...args: readonly unknown[]) => unknown>;
+
+const LOWEST_PRIORITY = 19;
+const PRIORITY_DROP = 5;
+
+// Every session waits for the main thread, so it goes first when the cores are full. Only Linux sets this by thread.
+if (process.platform === 'linux') setPriority(Math.min(getPriority() + PRIORITY_DROP, LOWEST_PRIORITY));
 
 const port = parentPort!;
 let generator: AsyncGenerator | Generator | undefined;
