@@ -26,5 +26,6 @@ export function unpaddedSql(padded: EngineSql): EngineSql {
 export function partSql(text: EngineSql, partOf: (text: EngineSql) => EngineSql): EngineSql {
   const padded = paddedForms.get(text);
   if (!padded) return partOf(text);
-  return esql`(CASE WHEN ends_with(${partOf(padded)}, ' ') THEN ${partOf(text)} ELSE ${partOf(padded)} END)`;
+  return esql`(CASE WHEN NOT ends_with(${padded}, ' ') THEN ${partOf(padded)}
+    WHEN ends_with(${partOf(padded)}, ' ') THEN ${partOf(text)} ELSE ${partOf(padded)} END)`;
 }
