@@ -1,3 +1,4 @@
+import { areDenseAndDistinct } from './dense-keys.js';
 import type { WriteTarget } from './write-context.js';
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { T } from '../../types/builtin-types.js';
@@ -87,6 +88,8 @@ export async function findDuplicate(
       : esql`SELECT a.* FROM (${source}) a SEMI JOIN (${entries(rows.sql)}) n ON ${matches}`;
   const withPending = (source: EngineSql): EngineSql =>
     rows.pending ? esql`${source} UNION ALL ${entries(rows.sql)}` : source;
+  if (rows.count > MANY_ROWS && isPlain && (await areDenseAndDistinct(withPending(stored), types, target)))
+    return undefined;
   const keys = joinSql(any.map((operand) => rules.equalityKeys(operand, operand)[0]));
   const counted = index.nullsNotDistinct ? 'true' : allPresent(any);
   const repeated = esql`SELECT 1 FROM (${withPending(narrowed(stored))}) a WHERE ${counted} GROUP BY ${keys} HAVING count(*) > 1 LIMIT 1`;
