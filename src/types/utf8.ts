@@ -3,7 +3,9 @@ import { PgError } from './pg-error.js';
 
 /** Text from a client's bytes. Invalid UTF-8 and NUL get 22021. */
 export function decodeUtf8(bytes: Buffer): string {
-  if (isUtf8(bytes) && !bytes.includes(0)) return bytes.toString();
+  // A short value is mostly valid, and each further native call would cost as much as decoding it.
+  const text = bytes.toString();
+  if (!text.includes('\0') && (!text.includes('\ufffd') || isUtf8(bytes))) return text;
   for (let at = 0; ;) {
     const lead = bytes[at];
     const size = lead >= 0xf8 || lead < 0xc0 ? 1 : lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
