@@ -5,11 +5,12 @@ import type { AggregateCall } from '../../tree/expression.js';
 import { aggregateInputs, lowerAggregate } from './aggregates.js';
 import type { Context } from './context.js';
 import { emitExpression } from './descend.js';
-import { groupKey, keyOf, sortSql } from './keys.js';
+import { directionSql, groupKey, keyOf } from './keys.js';
 import { Layer, Steps } from './rows.js';
+import { overSortedList, type ListKey } from './sorted-lists.js';
 
 /** The engine aggregates whose result depends on the order of their input. */
-const ORDER_SENSITIVE = new Set(['list', 'array_agg', 'string_agg', 'first', 'last', 'mode']);
+const ORDER_SENSITIVE = new Set(['list', 'string_agg', 'mode']);
 const ASCENDING = { descending: false, nullsFirst: false };
 
 /** The layers of one GROUP BY, from the bottom up. */
@@ -20,6 +21,8 @@ export interface Stack {
   /** Marks on the first row with each value, for DISTINCT that the engine cannot do itself. */
   readonly firsts: Layer;
   readonly results: Layer;
+  /** With GROUP BY, or in a correlated subquery, which the engine runs as a group for each outer row. */
+  readonly hasManyGroups: boolean;
   /** What is grouped by, by the id of each key's slot. */
   readonly keys: Map<number, EngineSql>;
   /** For GROUPING SETS: the slot ids of the keys in each. */
@@ -46,12 +49,19 @@ export function emitAggregate(context: Context, stack: Stack, node: AggregateCal
   const aggregate = (name: string, ...given: EngineSql[]): EngineSql => {
     let args = given;
     const keys = ORDER_SENSITIVE.has(name) ? order : [];
-    let orderSql = keys.map((key) => sortSql(context, key.value, key));
+    const listKey = (value: Operand, key: typeof ASCENDING): ListKey => ({
+      sql: keyOf(context, value, 'order'),
+      direction: directionSql(key),
+    });
+    let sortKeys = keys.map((key) => listKey(key.value, key));
     if (ORDER_SENSITIVE.has(name) && order.length === 0 && !node.distinct && stack.arrival)
-      orderSql = [stack.arrival()];
+      sortKeys = [{ sql: stack.arrival(), direction: directionSql(ASCENDING) }];
     const call = (quantifier: string, conditions: readonly EngineSql[]): EngineSql => {
-      const ordering = orderSql.length ? esql` ORDER BY ${joinSql(orderSql)}` : '';
       const filtering = conditions.length ? esql` FILTER (WHERE ${joinSql(conditions, ' AND ')})` : '';
+      if (sortKeys.length > 0 && stack.hasManyGroups && !quantifier)
+        return overSortedList(name, args, sortKeys, (value) => esql`list(${value})${filtering}`);
+      const terms = sortKeys.map(({ sql, direction }) => esql`${sql} ${direction}`);
+      const ordering = terms.length ? esql` ORDER BY ${joinSql(terms)}` : '';
       return esql`${name}(${quantifier}${joinSql(args)}${ordering})${filtering}`;
     };
     if (!node.distinct || /^(arg_)?(min|max)$/.test(name)) return stack.results.add(call('', filters));
@@ -73,7 +83,7 @@ export function emitAggregate(context: Context, stack: Stack, node: AggregateCal
           : call('', [...filters, isFirst]);
       return stack.results.add(overFirstRows(overFirst));
     } else if (keys.length > 0 && varying.length === 1) {
-      orderSql = [sortSql(context, varying[0], keys[0])];
+      sortKeys = [listKey(varying[0], keys[0])];
     }
     return stack.results.add(call('DISTINCT ', filters));
   };

@@ -29,6 +29,7 @@ export function emitGrouping(context: Context, select: Select, grouping: Groupin
     steps: new Steps(context),
     firsts: new Layer(context),
     results: new Layer(context),
+    hasManyGroups: grouping.keys.length > 0 || [input.from, input.where].some((sql) => sql?.is('correlated')),
     keys: new Map(),
     sets: grouping.sets?.map((set) => set.map((position) => grouping.keys[position].slot.id)),
   };

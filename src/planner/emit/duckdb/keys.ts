@@ -49,12 +49,17 @@ function paddedKeys(operands: readonly Operand[]): EngineSql[] | undefined {
   });
 }
 
-export function sortSql(
-  context: Context,
-  operand: Operand,
-  { descending, nullsFirst }: { descending: boolean; nullsFirst: boolean },
-): EngineSql {
-  return esql`${keyOf(context, operand, 'order')} ${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+interface Direction {
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export function directionSql({ descending, nullsFirst }: Direction): string {
+  return `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+}
+
+export function sortSql(context: Context, operand: Operand, direction: Direction): EngineSql {
+  return esql`${keyOf(context, operand, 'order')} ${directionSql(direction)}`;
 }
 
 /** Keys of one engine type, or of types that it compares exactly. */

@@ -81,7 +81,9 @@ export function emitSelect(context: Context, written: Select): Rows {
     clauses = applyPaging(context, select, { ...clauses, orderBy }, orderBy);
     const limited = clauses.limit !== undefined;
     const defers = (limited && integerKeys.size > 0) || rest.some((target) => isDeferred(target.expression, limited));
-    if (orderBy.length > 0 && defers) {
+    // The engine would join a subquery to all the rows before it took the first few.
+    const hasSubquery = limited && rest.some((target) => findExpression(target.expression, (node) => 'query' in node));
+    if ((orderBy.length > 0 && defers) || hasSubquery) {
       clauses = enclose(clauses);
       if (!rest.some((target) => isDeferred(target.expression, false))) clauses = { ...clauses, orderBy };
     }
@@ -123,7 +125,8 @@ function isDeferred(expression: Expression, limited: boolean): boolean {
 function runsInJavaScript(node: Expression): boolean {
   if (node.kind !== 'call' && node.kind !== 'aggregate') return false;
   const printsInJavaScript = node.type.kind === 'numeric' && INEXACT_ROUTINES.test(node.routine.name);
-  return printsInJavaScript || (node.kind === 'call' && !computationOf(node.routine).lower);
+  const { lower, kernel } = computationOf(node.routine);
+  return printsInJavaScript || (node.kind === 'call' && (!lower || kernel !== undefined));
 }
 
 function emitDistinct(context: Context, select: Select, input: Clauses): Rows {

@@ -11,6 +11,7 @@ import { toTextForm } from './convert-form.js';
 import { emitExpression, emitQuery } from './descend.js';
 import { boolean, connect, keysAcrossTypes } from './logic.js';
 import { asTable, selectSql } from './rows.js';
+import { overSortedList } from './sorted-lists.js';
 
 const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
 
@@ -27,8 +28,17 @@ export function emitSubquery(context: Context, node: Subquery): Operand {
   const order = rows.orderBy?.length ? esql`ORDER BY ${joinSql(rows.orderBy)}` : '';
   const items = [esql`${toTextForm(context, column).sql} AS ${item}`];
   if (order) items.push(esql`row_number() OVER (${order}) AS ${position}`);
-  const list = esql`list(${item}${order && esql` ORDER BY ${position}`})`;
-  const sql = esql`SELECT coalesce(${list}, ${typed(esql`[]`, node.type)}) FROM (${selectSql(rows, items)})`;
+  const from = selectSql(rows, items);
+  const list =
+    order && from.is('correlated')
+      ? overSortedList(
+          'list',
+          [item],
+          [{ sql: position, direction: 'ASC NULLS LAST' }],
+          (value) => esql`list(${value})`,
+        )
+      : esql`list(${item}${order && esql` ORDER BY ${position}`})`;
+  const sql = esql`SELECT coalesce(${list}, ${typed(esql`[]`, node.type)}) FROM (${from})`;
   return { sql: esql`(${sql})`.marked('subquery'), type: node.type };
 }
 
