@@ -28,6 +28,11 @@ const QUERIES = [
     (path) => counted(`doc @? '${path}'`),
   ),
   counted(`doc @@ '$.price >= 7.5 && $.zip == "2"'`),
+  counted(`jsonb_path_exists(doc, '$.geo.city ? (@ starts with $start)', '{"start": "City é 1"}')`),
+  `select body->>'zip', sum((body->'geo'->>'id')::numeric), count(twin->>'zip') from latest where body @> '{"open": true}' group by 1 order by 1`,
+  `select a.id, b.doc->>'price', (select count(*) from latest where body->>'zip' = b.doc->>'zip') from t a
+    left join (select * from t order by id desc, doc limit 2) b on b.id = a.id where a.id > 32996 order by 1`,
+  "select doc->>'zip', count(*) from (select distinct doc from t where id < 50) s group by 1 order by 1",
   `select count(*) from t where not doc @> '{"note": "x"}'`,
   "select md5(string_agg(doc->>'id', ',' order by id, doc)) from t",
   "select count(b.doc->>'zip'), count(*) from t a left join t b on a.id = b.id + 30000 and a.doc->>'zip' = b.doc->>'zip'",
@@ -63,6 +68,7 @@ test('members read from their columns equal those of the documents', { timeout: 
     Promise.all([postgres, ours].map(async (client) => answerLines(await ask(client, sql))));
   const members = () => gateway.pod.catalog.all('tag').flatMap((tag) => tag.members ?? []);
   await both('create table t (id int, doc jsonb)');
+  await both('create view latest as select doc as body, doc as twin from (select doc from t) s');
   for (const write of WRITES) {
     await Promise.all([postgres.query(write), ours.query(write)]);
     expect(
@@ -76,7 +82,7 @@ test('members read from their columns equal those of the documents', { timeout: 
     }
     expect((await ours.query('select * from didgets.check_pod()')).rows).toEqual([]);
   }
-  await ours.query('alter table t drop doc');
+  await ours.query('alter table t drop doc cascade');
   expect((await ours.query('select * from didgets.check_pod()')).rows).toEqual([]);
   await Promise.all([postgres.end(), ours.end()]);
 });

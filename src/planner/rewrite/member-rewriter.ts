@@ -10,7 +10,7 @@ import type { PgType } from '../../types/pg-type.js';
 import type { Row, Value } from '../../types/value.js';
 import { allOf, anyOf, constant, reference } from '../tree/build.js';
 import type { Call, Expression, Slot } from '../tree/expression.js';
-import type { Query, TableSource } from '../tree/query.js';
+import { type Query, type Select, type Source, type TableSource, type Target } from '../tree/query.js';
 import { freshSlot } from '../tree/slots.js';
 import { transformer, type Mapper } from '../tree/traverse.js';
 
@@ -28,12 +28,24 @@ const LONGEST_PART = 2000;
 interface Use {
   readonly table: TableSource;
   readonly member: MemberColumn;
+  /** The table's own slot for it. */
+  readonly stored: Slot;
+  /** How each view or subquery between the table and the reader hands it on, from the inside out. */
+  readonly relays: readonly Relay[];
+  /** What the reader reads. */
   readonly slot: Slot;
   /** Set where an absent member does not simply give NULL, so that the document must be read then too. */
   readonly isExact: boolean;
   /** These are found between the two runs. When it is complete, no row needs its document. */
   isComplete?: boolean;
   digits?: PrecisionStatistics;
+}
+
+interface Relay {
+  /** The slot in which the same source gives the document. */
+  readonly document: number;
+  readonly target: Target;
+  readonly column: Slot;
 }
 
 /** An expression over member columns. It is NULL where they cannot tell. */
@@ -51,6 +63,8 @@ interface Place {
 export interface DocumentColumn {
   readonly table: TableSource;
   readonly members: readonly MemberColumn[];
+  /** The ids of the document's slots in the views and subqueries that hand it on unchanged, from the inside out. */
+  readonly through: readonly number[];
 }
 
 /** Its first run finds the uses, and a second gives the tables their slots. */
@@ -60,7 +74,7 @@ export class MemberRewriter {
   private readonly filters = new Set<Expression>();
   private readonly mapper: Mapper = transformer({
     query: (node) => (node.kind === 'select' ? this.noteFilter(node.where) : undefined),
-    source: (node) => (node.kind === 'table' ? this.withMembers(node) : undefined),
+    source: (node) => (node.kind === 'table' ? this.withMembers(node) : this.withRelays(node)),
     expression: (node) => {
       if (node.kind === 'aggregate') this.noteFilter(node.filter);
       const reading = this.reading(node);
@@ -86,8 +100,20 @@ export class MemberRewriter {
   private withMembers(table: TableSource): TableSource | undefined {
     const uses = [...this.uses.values()].filter((use) => use.table.rowKey.id === table.rowKey.id);
     if (uses.length === 0) return undefined;
-    const columns = [...table.columns, ...uses.map(({ slot }) => slot)];
+    const columns = [...table.columns, ...uses.map(({ stored }) => stored)];
     return { ...table, columns, members: uses.map(({ member, digits }) => ({ column: member, digits })) };
+  }
+
+  private withRelays(source: Source): Source | undefined {
+    if (source.kind !== 'view' && source.kind !== 'subquery') return undefined;
+    const isOwn = ({ document }: Relay): boolean => source.columns.some(({ id }) => id === document);
+    const relays = [...this.uses.values()].flatMap((use) => use.relays.filter(isOwn));
+    if (relays.length === 0) return undefined;
+    const inner = this.mapper.query(source.query) as Select;
+    const added = relays.map(({ target }) => target);
+    const targets = inner.targets.toSpliced(inner.columns.length, 0, ...added);
+    const query = { ...inner, targets, columns: [...inner.columns, ...added.map(({ slot }) => slot)] };
+    return { ...source, query, columns: [...source.columns, ...relays.map(({ column }) => column)] };
   }
 
   private reading(node: Expression): Reading | undefined {
@@ -187,10 +213,21 @@ export class MemberRewriter {
       path.length === place!.keys.length && path.every((key, at) => key === place!.keys[at]);
     const member = document?.members.find(isSame);
     if (!document || !member || (kinds.length > 0 && !kinds.includes(member.kind))) return undefined;
-    const name = [document.table.rowKey.id, member.id, type.name, isExact].join();
-    if (!this.uses.has(name)) this.uses.set(name, { table: document.table, member, slot: freshSlot(type), isExact });
+    const name = [document.table.rowKey.id, member.id, type.name, isExact, ...document.through].join();
+    if (!this.uses.has(name)) this.uses.set(name, newUse(document, member, type, isExact));
     return this.uses.get(name);
   }
+}
+
+function newUse({ table, through }: DocumentColumn, member: MemberColumn, type: PgType, isExact: boolean): Use {
+  const stored = freshSlot(type);
+  let slot = stored;
+  const relays = through.map((document) => {
+    const target = { slot: freshSlot(type), expression: reference(slot) };
+    slot = freshSlot(type);
+    return { document, target, column: slot };
+  });
+  return { table, member, stored, relays, slot, isExact };
 }
 
 function joined(kind: 'and' | 'or', parts: readonly (Reading | undefined)[]): Reading | undefined {
