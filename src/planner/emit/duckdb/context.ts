@@ -175,7 +175,9 @@ export class Context {
       const formula = notedFormula(arg);
       return formula ? inputsOf(formula).filter((sql) => sql !== arg.sql) : [];
     });
-    const uses = plain.sql.usesOf([...args.map(({ sql }) => sql), ...inputs.flat()]);
+    const pieces = [...args.map(({ sql }) => sql), ...inputs.flat()];
+    if (pieces.every((sql) => isRepeatable(sql) && !readsOtherLevel(sql))) return plain;
+    const uses = plain.sql.usesOf(pieces);
     const usedInputs = inputs.map((all) => all.filter((sql) => uses.get(sql)!.count > 0));
     // A lambda can read no outer column, and no column at all if its list is an outer one.
     const correlated = args.some(({ sql }) => readsOtherLevel(sql));
