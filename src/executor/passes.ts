@@ -3,6 +3,7 @@ import type { RowStream } from '../engine/rows.js';
 import { withAggregatesFirst } from '../planner/rewrite/aggregate-first.js';
 import { applyBarriers } from '../planner/rewrite/barriers.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
+import { withEitherKeyJoined } from '../planner/rewrite/either-key.js';
 import { expandPartitions } from '../planner/rewrite/partitions.js';
 import type { PlannedRead } from '../planner/rewrite/pushdown/plan-reads.js';
 import { withAlternativesSplit } from '../planner/rewrite/split-alternatives.js';
@@ -76,6 +77,7 @@ const PASSES: readonly Pass[] = [
     },
   },
   { name: 'filter each table by its part of an OR over several', run: withAlternativesSplit },
+  { name: 'join on either of several keys as on one', run: withEitherKeyJoined },
   { name: 'aggregate the children of a parent before they are joined to it', run: withAggregatesFirst },
   { name: 'start scans from value indexes', run: valueIndexes, explain: valueIndexes },
   {

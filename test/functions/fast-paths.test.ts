@@ -301,6 +301,12 @@ test('angles, divisors, percentiles and searches of arrays', SLOW, async () => {
     select id % 3, percentile_disc('{0.9,0,0.25}'::float8[]) within group (order by a),
       percentile_cont('{0.5,0.25,1}'::float8[]) within group (order by a) filter (where id % 3 > 0)
     from angles group by 1 order by 1`);
+  const fromTop = [0, 0.1, 0.25, 0.5, 0.9, 1].map(
+    (fraction) => `percentile_disc(${fraction}) within group (order by a desc)`,
+  );
+  await agree(
+    `select id % 40, id < 130, ${fromTop.join()}, percentile_cont(0.25) within group (order by a desc) from angles group by 1, 2 order by 1, 2`,
+  );
 });
 
 test('text search and trigrams', SLOW, async () => {

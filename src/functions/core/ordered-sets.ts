@@ -45,12 +45,17 @@ function nativeQuantile(name: string): Lower {
     const { constant } = fraction;
     const fractions = Array.isArray(constant) ? (constant as Value[]) : [constant];
     const isFraction = (one: Value | undefined): boolean => typeof one === 'number' && one >= 0 && one <= 1;
-    const plain = fractions.length > 0 && fractions.every(isFraction) && !lowering.within?.[0].descending;
+    // The engine counts a negative fraction from the top.
+    const { descending } = lowering.within![0];
+    const plain =
+      fractions.length > 0 &&
+      fractions.every(isFraction) &&
+      (!descending || (typeof constant === 'number' && constant > 0));
     const comparable = lowering.key(value).equals(value.sql);
     if (!plain || !comparable || value.type.kind === 'array' || value.type.kind === 'record') return undefined;
     // An array holds numerics as text.
     if (Array.isArray(constant) && value.type.kind === 'numeric') return undefined;
-    const sql = lowering.aggregate(name, value.sql, fraction.sql);
+    const sql = lowering.aggregate(name, value.sql, descending ? esql`- ${fraction.sql}` : fraction.sql);
     return Array.isArray(constant) ? sql : { sql, type: value.type };
   };
 }

@@ -65,9 +65,17 @@ export function emitQuantifiedSubquery(context: Context, node: QuantifiedSubquer
     esql`EXISTS (SELECT 1 FROM ${from} WHERE ${condition})`.marked('subquery');
   const decided = exists(all ? esql`NOT ${test}` : test);
   if (filtering && !all) return boolean(decided);
-  return boolean(
-    esql`CASE WHEN ${decided} THEN ${!all} WHEN ${exists(esql`${test} IS NULL`)} THEN NULL ELSE ${all} END`,
-  );
+  // Only a NULL leaves a comparison unknown. Saying so spares the engine a look at every pair of rows.
+  const causes = COMPARISONS.has(name) ? [outer, columns].map(anyIsNull) : ['true'];
+  const unknown = causes.map((cause) => exists(esql`${cause} AND ${test} IS NULL`));
+  return boolean(esql`CASE WHEN ${decided} THEN ${!all} WHEN ${joinSql(unknown, ' OR ')} THEN NULL ELSE ${all} END`);
+}
+
+function anyIsNull(values: readonly Operand[]): EngineSql {
+  return esql`(${joinSql(
+    values.map(({ sql }) => esql`${sql} IS NULL`),
+    ' OR ',
+  )})`;
 }
 
 /** Rows are equal when all their fields are, and are ordered by the first fields that differ. */
