@@ -3,9 +3,9 @@ import type { RowStream } from '../engine/rows.js';
 import { withAggregatesFirst } from '../planner/rewrite/aggregate-first.js';
 import { applyBarriers } from '../planner/rewrite/barriers.js';
 import { inCustomaryOrder } from '../planner/rewrite/customary-order.js';
-import { withEitherKeyJoined } from '../planner/rewrite/either-key.js';
 import { expandPartitions } from '../planner/rewrite/partitions.js';
 import type { PlannedRead } from '../planner/rewrite/pushdown/plan-reads.js';
+import { withKeysAsRows } from '../planner/rewrite/several-keys.js';
 import { withAlternativesSplit } from '../planner/rewrite/split-alternatives.js';
 import { useMemberColumns } from '../planner/rewrite/use-member-columns.js';
 import { useValueIndexes } from '../planner/rewrite/use-value-indexes.js';
@@ -77,9 +77,9 @@ const PASSES: readonly Pass[] = [
     },
   },
   { name: 'filter each table by its part of an OR over several', run: withAlternativesSplit },
-  { name: 'join on either of several keys as on one', run: withEitherKeyJoined },
   { name: 'aggregate the children of a parent before they are joined to it', run: withAggregatesFirst },
   { name: 'start scans from value indexes', run: valueIndexes, explain: valueIndexes },
+  { name: 'join on any of several keys as on one', run: withKeysAsRows },
   {
     name: 'order a result as Postgres customarily does',
     run: (query, { isResult }) => (isResult ? inCustomaryOrder(query) : query),

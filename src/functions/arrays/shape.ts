@@ -79,6 +79,10 @@ export function shapeEntries(): RegistryEntry[] {
       },
     }),
     fn('unnest(anyarray) -> setof anyelement', { evaluate: (array: Value[]) => array, lower: ([array]) => array.sql }),
+    fn('distinct_elements(anyarray) -> setof anyelement', {
+      internal: true,
+      lower: ([{ sql }]) => esql`list_distinct(${sql})`,
+    }),
     generateSubscripts('anyarray, int4'),
     generateSubscripts('anyarray, int4, bool'),
   ];

@@ -75,3 +75,16 @@ delete from c where phones like '801%' returning id
 > id:int4
 > 1
 > DELETE 1
+create table letters as select * from (values (1, '{1,2,2}'::int[]), (2, '{null,3}'), (3, null), (4, '{9}')) v(n, receivers)
+> SELECT 4
+select n, id from letters join (select generate_series(1::int8, 3) as id) people on receivers = id
+> n:int4 | id:int8
+> 1 | 1
+> 1 | 2
+> 2 | 3
+select n, id from letters left join (select generate_series(2, 3) as id) people on id = receivers
+> n:int4 | id:int4
+> 1 | 2
+> 2 | 3
+> 3 | NULL
+> 4 | NULL
