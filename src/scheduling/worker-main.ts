@@ -9,7 +9,11 @@ const LOWEST_PRIORITY = 19;
 const PRIORITY_DROP = 5;
 
 // Every session waits for the main thread, so it goes first when the cores are full. Only Linux sets this by thread.
-if (process.platform === 'linux') setPriority(Math.min(getPriority() + PRIORITY_DROP, LOWEST_PRIORITY));
+try {
+  if (process.platform === 'linux') setPriority(Math.min(getPriority() + PRIORITY_DROP, LOWEST_PRIORITY));
+} catch {
+  // A sandbox may forbid it.
+}
 
 const port = parentPort!;
 let generator: AsyncGenerator | Generator | undefined;

@@ -73,10 +73,12 @@ function membersKernel(names: readonly Span[], many: boolean): Kernel {
     }
     return true;
   };
-  return (bytes, start, _end, results) => {
+  return (bytes, start, end, results) => {
     if (!many) return addObject(bytes, start, results);
     if (!objects.open(bytes, start, OPEN_ARRAY)) return false;
-    while (objects.next()) if (!addObject(bytes, objects.start, results)) return false;
+    // Many empty objects would give far more than the document has. The routine's JavaScript checks such a size.
+    for (let room = end - start + MOST_FIELDS; objects.next(); room -= names.length)
+      if (room < names.length || !addObject(bytes, objects.start, results)) return false;
     return true;
   };
 }

@@ -17,6 +17,9 @@ import { isSlot } from './filters.js';
 /** The engine tells values of these apart just as `=` does. */
 const KEY_TYPES = new Set<TypeKind>(['int2', 'int4', 'int8', 'text', 'varchar', 'uuid', 'date']);
 
+/** With so few rows on one side, as in most catalog queries, trying every pair is as quick. */
+const FEW_ROWS = 32;
+
 /** A condition that holds where `value` equals one of `keys`. */
 interface KeyTest {
   readonly value: Expression;
@@ -59,7 +62,7 @@ function rewritten(sources: readonly Source[], condition: Expression | undefined
   for (const [at, part] of tests.entries()) {
     const test = keyTestOf(part);
     const leaf = test && leafToFollow(test, sources);
-    if (!leaf) continue;
+    if (!leaf || (leaf.kind === 'stage' && leaf.stage.rowCount <= FEW_ROWS)) continue;
     const each = eachKey(test.keys);
     const equality = test.equals(reference(each.columns[0]));
     return {
