@@ -70,10 +70,9 @@ async function importIntoPod(source: string, table: string, flags: string[], ver
       ]);
       if (code !== 0) throw new Error(stderr);
     });
-    const { pid } = JSON.parse(readFileSync(`${pod}.server`, 'utf8'));
     const peakMb =
       process.platform === 'linux'
-        ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) / 1024
+        ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, 'utf8'))![1]) / 1024
         : NaN;
     await verify(server.url);
     return { time, peakMb };
