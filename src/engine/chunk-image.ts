@@ -21,7 +21,7 @@ interface Shape {
   readonly children: readonly Vector[];
 }
 
-function shapeOf(vector: Vector): Shape {
+export function shapeOf(vector: Vector): Shape {
   const type = duckdb.vector_get_column_type(vector);
   const storage = storageName(type);
   const width = WIDTHS[storage === 'DECIMAL' ? duckdb.Type[duckdb.decimal_internal_type(type)] : storage];

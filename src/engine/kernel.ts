@@ -28,18 +28,32 @@ export interface RowKernel {
 /** The arguments that are not constants, by their position among those. */
 export interface KernelColumns {
   strings(at: number): StringCursor;
-  /** An integer, or a decimal as a count of its least unit. It is exact below 2^53. */
+  /** A float, an integer, or a decimal as a count of its least unit. It is exact below 2^53. */
   units(at: number): (row: number) => number;
+  /** The units of decimals of over 18 digits: four words a row in two's complement, the lowest first. */
+  wideUnits(at: number): Uint32Array;
 }
 
 export interface KernelResults {
   add(bytes: Buffer, start: number, end: number): void;
   addText(text: string | null): void;
-  /** For a routine that gives a truth value. */
-  addTruth(truth: boolean): void;
+  /** For a routine that gives a truth value, an integer or a float. */
+  addScalar(value: boolean | number | null): void;
   /** For a routine that gives one string: room to write it after the writer's `length`. `addWritten` then takes it. */
   roomFor(length: number): ByteWriter;
   addWritten(length: number): void;
+}
+
+export function overOneString(kernel: Kernel): RowKernel {
+  return {
+    over(columns) {
+      const cursor = columns.strings(0);
+      return (row, results) => {
+        cursor.seek(row);
+        return kernel(cursor.bytes, cursor.start, cursor.start + cursor.length, results);
+      };
+    },
+  };
 }
 
 /** Whether a list's items are records of two strings. */
@@ -53,20 +67,23 @@ export class KernelChunk implements KernelResults {
   private readonly columns: PackedStrings[];
   /** For a list: where each row's items start, and how many they are. */
   private readonly lists: PackedSlots | undefined;
-  private readonly truths: (boolean | null)[] | undefined;
+  private readonly scalars: (boolean | number | null)[] | undefined;
   private added = 0;
   private addedBeforeRow = 0;
   private rows = 0;
   private finished: PackedCells | undefined;
 
-  constructor(returns: PgType, capacity: number) {
+  constructor(
+    private readonly returns: PgType,
+    capacity: number,
+  ) {
     this.columns = Array.from({ length: isListOfPairs(returns) ? 2 : 1 }, () => new PackedStrings(T.text, capacity));
     this.lists = returns.kind === 'array' ? new PackedSlots(16, capacity) : undefined;
-    this.truths = returns.kind === 'bool' ? [] : undefined;
+    this.scalars = ['VARCHAR', 'LIST'].includes(storageOf(returns)) ? undefined : [];
   }
 
-  addTruth(truth: boolean): void {
-    this.truths!.push(truth);
+  addScalar(value: boolean | number | null): void {
+    this.scalars!.push(value);
   }
 
   add(bytes: Buffer, start: number, end: number): void {
@@ -92,6 +109,7 @@ export class KernelChunk implements KernelResults {
   endRow(): void {
     const { lists, columns } = this;
     if (!lists) return;
+    lists.reach(this.rows);
     lists.words[this.rows * 4] = this.addedBeforeRow / columns.length;
     lists.words[this.rows++ * 4 + 2] = (this.added - this.addedBeforeRow) / columns.length;
     this.addedBeforeRow = this.added;
@@ -99,13 +117,22 @@ export class KernelChunk implements KernelResults {
 
   addNullRow(): void {
     if (this.lists) this.lists.setNull(this.rows++);
-    else if (this.truths) this.truths.push(null);
+    else if (this.scalars) this.scalars.push(null);
     else this.addText(null);
+  }
+
+  /** Empties it for another chunk. Its buffers stay, since the garbage collector is slow to free such. */
+  clear(): this {
+    for (const column of [...this.columns, this.lists]) column?.take(0);
+    this.scalars?.splice(0);
+    this.added = this.addedBeforeRow = this.rows = 0;
+    this.finished = undefined;
+    return this;
   }
 
   /** Writing them to a vector changes them, so that comes last. */
   get cells(): PackedCells {
-    if (this.truths) return { type: T.bool, values: this.truths };
+    if (this.scalars) return { type: this.returns, values: this.scalars };
     if (this.finished) return this.finished;
     const count = this.added / this.columns.length;
     const fields = this.columns.map((column) => column.take(count));

@@ -14,7 +14,7 @@
  * time slice is over, and the chunk then goes the long way.
  */
 import { isSliceOver } from '../scheduling/time-slice.js';
-import { isListOfPairs } from './kernel.js';
+import { isListOfPairs, type KernelChunk } from './kernel.js';
 import duckdb, { type Connection, type DataChunk, type LogicalType, type Vector } from '@duckdb/node-bindings';
 import { T } from '../types/builtin-types.js';
 import { beginChunk, chargeChunk, checkResultLength } from '../types/limits.js';
@@ -26,7 +26,7 @@ import { esql, joinSql, type EngineSql } from './engine-sql.js';
 import { engineText, quoteString } from './literal.js';
 import type { ScalarUdfs } from './operand.js';
 import { elementOf, physicalType, storageOf, type Storage } from './physical-type.js';
-import { runKernel } from './run-kernel.js';
+import { repeatedRows } from './repeated-rows.js';
 import { UdfJob, UdfSite } from './udf-job.js';
 import { valueReader, type ValueReader } from './vector-reader.js';
 import { viewOf } from './vector-view.js';
@@ -176,19 +176,20 @@ export class UdfDispatcher {
 
   private readonly runAtOnce = (input: DataChunk, count: number, output: Vector): void => {
     const { site, vectors } = this.callIn(input);
-    const { kernel, returns } = site.call;
-    const cells = isSliceOver() ? undefined : runKernel(kernel!, vectors, count, returns);
-    if (cells) writePacked(output, cells, count);
-    else writeVector(output, returns, new Array<Value>(count).fill(null));
+    const results = isSliceOver() ? undefined : site.runKernel(vectors, count);
+    if (results) writeKernelResults(output, site, results, count);
+    else writeVector(output, site.call.returns, new Array<Value>(count).fill(null));
   };
 
   private readonly begin = (input: DataChunk, count: number, output: Vector): void => {
     const { handle, site, vectors } = this.callIn(input);
-    const { argTypes } = site.call;
+    const { argTypes, volatile } = site.call;
     const job = new UdfJob(site, count);
     if (handle < 0) job.replay();
-    else if (!job.runKernel(vectors))
-      job.start(rowReader(argTypes.map((type, index) => valueReader(vectors[index], count, type))));
+    else if (!job.runKernel(vectors)) {
+      const readers = argTypes.map((type, index) => valueReader(vectors[index], count, type));
+      job.start(rowReader(readers), volatile ? undefined : repeatedRows(vectors, count));
+    }
 
     const id = (this.lastJob = (this.lastJob + 1) % UNFINISHED);
     this.jobs.set(id, job);
@@ -220,7 +221,7 @@ export class UdfDispatcher {
       this.jobs.delete(id);
       job.site.jobIds.delete(id);
     }
-    if (isWhole && job.packed) return writePacked(output, job.packed, count);
+    if (isWhole && job.packed) return writeKernelResults(output, job.site, job.packed, count);
     // The engine may hand out the tickets of one job many times, when it keeps the results for a dictionary.
     const resultOf = (_: unknown, row: number): Value => this.jobOf(tickets[row * 2 + 1]).resultOf(tickets[row * 2]);
     writeVector(output, job.site.call.returns, isWhole ? results : Array.from({ length: count }, resultOf));
@@ -231,6 +232,11 @@ export class UdfDispatcher {
     if (!job) throw closed();
     return job;
   }
+}
+
+function writeKernelResults(output: Vector, site: UdfSite, results: KernelChunk, count: number): void {
+  writePacked(output, results.cells, count);
+  site.recycle(results);
 }
 
 /** Fails if results of these sizes, none of them NULL, would not fit. Otherwise false. It is too quick to need a job. */

@@ -1,6 +1,5 @@
 import type { Vector } from '@duckdb/node-bindings';
-import { valuesOfCells, type Kernel, type RowKernel } from './kernel.js';
-import type { PackedCells } from './packed-rows.js';
+import { KernelChunk, valuesOfCells, type Kernel, type RowKernel } from './kernel.js';
 import { runKernel } from './run-kernel.js';
 import { LongCall, withinTimeLimit } from '../scheduling/long-calls.js';
 import { isSliceOver, nextSlice } from '../scheduling/time-slice.js';
@@ -35,6 +34,7 @@ export class UdfSite {
   /** Of the jobs whose results the engine has not yet taken. */
   readonly jobIds = new Set<number>();
   private recent: Value[] = [];
+  private readonly spareChunks: KernelChunk[] = [];
   private replayed = 0;
   private controller: AbortController | undefined;
 
@@ -42,6 +42,20 @@ export class UdfSite {
 
   get signal(): AbortSignal {
     return (this.controller ??= new AbortController()).signal;
+  }
+
+  /** The kernel's results, if it has one that takes this chunk. Give them back with `recycle` once they are written. */
+  runKernel(vectors: readonly Vector[], count: number): KernelChunk | undefined {
+    const { kernel, returns } = this.call;
+    if (!kernel) return undefined;
+    const results = this.spareChunks.pop()?.clear() ?? new KernelChunk(returns, count);
+    if (runKernel(kernel, vectors, count, results)) return results;
+    this.recycle(results);
+    return undefined;
+  }
+
+  recycle(results: KernelChunk): void {
+    this.spareChunks.push(results);
   }
 
   stop(reason: () => PgError): void {
@@ -64,10 +78,11 @@ type ArgumentsOf = (row: number) => Value[];
 /** The calls of one site for one chunk. */
 export class UdfJob {
   /** Set when a kernel has given all the results. They become values only if the engine asks for single ones. */
-  packed: PackedCells | undefined;
+  packed: KernelChunk | undefined;
   private values: Value[] = [];
   /** By row. The engine may run a job over a column's whole dictionary, so an error counts only once its row is used. */
   readonly rowErrors = new Map<number, PgError>();
+  private repeats: Uint8Array | undefined;
   private bytes = 0;
   private failure: { readonly reason: unknown } | undefined;
 
@@ -82,13 +97,16 @@ export class UdfJob {
 
   /** In place of `start`. False when there is no kernel, or it has left the chunk to that. */
   runKernel(vectors: readonly Vector[]): boolean {
-    const { kernel, returns } = this.site.call;
-    this.packed = kernel && runKernel(kernel, vectors, this.count, returns);
+    this.packed = this.site.runKernel(vectors, this.count);
     return this.packed !== undefined;
   }
 
-  /** `argumentsOf` reads the engine's memory, which is valid only until this returns. */
-  start(argumentsOf: ArgumentsOf): void {
+  /**
+   * `argumentsOf` reads the engine's memory, which is valid only until this returns.
+   * `repeats` marks the rows that have the arguments of the row before.
+   */
+  start(argumentsOf: ArgumentsOf, repeats?: Uint8Array): void {
+    this.repeats = repeats;
     const long = this.runSlice(argumentsOf);
     if (this.isDone) return;
     const copies = new Array<Value[]>(this.count);
@@ -114,7 +132,7 @@ export class UdfJob {
   }
 
   results(): readonly Value[] {
-    if (this.packed && this.values.length === 0) this.values = valuesOfCells(this.packed, this.count);
+    if (this.packed && this.values.length === 0) this.values = valuesOfCells(this.packed.cells, this.count);
     if (this.failure) throw this.failure.reason;
     if (!this.isDone) throw new PgError('program_limit_exceeded', 'a function took too long for one batch of rows');
     return this.values;
@@ -139,13 +157,17 @@ export class UdfJob {
 
   /** Gives the `LongCall` that stopped the next row, if one did. */
   private runSlice(argumentsOf: ArgumentsOf): LongCall | undefined {
-    const { values, count } = this;
+    const { values, count, repeats } = this;
     const run = (): undefined => {
       this.resumeCount();
       // The clock is read less often while rows are quick, since reading it costs as much as such a row.
       for (let stride = 1, before = performance.now(); values.length < count && !isSliceOver();) {
         const end = Math.min(values.length + stride, count);
-        while (values.length < end) this.add(this.evaluate(argumentsOf(values.length)));
+        while (values.length < end) {
+          const row = values.length;
+          if (repeats?.[row] && !this.rowErrors.has(row - 1)) this.push(values[row - 1]);
+          else this.add(this.evaluate(argumentsOf(row)));
+        }
         const now = performance.now();
         stride = now - before < QUICK_STRIDE_MS ? Math.min(2 * stride, LONGEST_STRIDE) : 1;
         before = now;
@@ -172,12 +194,15 @@ export class UdfJob {
   }
 
   private add(result: Value): void {
-    const { convert, volatile } = this.site.call;
-    const value = convert && result !== null ? convert(result) : result;
+    const { convert } = this.site.call;
+    this.push(convert && result !== null ? convert(result) : result);
+  }
+
+  private push(value: Value): void {
     const size = sizeOf(value);
     this.bytes += size;
     chargeChunk(size);
     this.values.push(value);
-    if (volatile && this.values.length === this.count) this.site.remember(this.values);
+    if (this.site.call.volatile && this.values.length === this.count) this.site.remember(this.values);
   }
 }

@@ -5,7 +5,7 @@ import { viewOfBytes } from '../types/byte-writer.js';
 /** Two mapped addresses this close together have no unmapped page between them. */
 const SAFE_GAP = 1024;
 
-interface ArrayClass<Items> {
+export interface ArrayClass<Items> {
   new (buffer: ArrayBuffer, offset: number, length: number): Items;
   readonly BYTES_PER_ELEMENT: number;
 }
@@ -86,19 +86,29 @@ export class StringCursor {
     return this.words[row * 4 + 2] + (this.words[row * 4 + 3] & 0xffff) * 2 ** 32;
   }
 
+  /** The engine fills an uncompressed block from its end, so a run may go either way. */
   private mapRun(first: number, address: number): void {
+    let lowestRow = first;
+    let start = address;
     let end = address + this.length;
     for (let row = first + 1; row < this.count; row++) {
       const length = this.words[row * 4];
       if (length <= INLINE_STRING || !isValid(this.validity, row)) continue;
       const next = this.address(row);
-      if (next < address || next > end + SAFE_GAP || next + length - address > 2 ** 30) break;
+      if (next + length < start - SAFE_GAP || next > end + SAFE_GAP || end - start + length > 2 ** 30) break;
       end = Math.max(end, next + length);
+      if (next >= start) continue;
+      start = next;
+      lowestRow = row;
     }
-    const run = duckdb.get_data_from_pointer(this.words.buffer, this.words.byteOffset + first * 16 + 8, end - address);
+    const run = duckdb.get_data_from_pointer(
+      this.words.buffer,
+      this.words.byteOffset + lowestRow * 16 + 8,
+      end - start,
+    );
     this.run = Buffer.from(run.buffer, run.byteOffset, run.length);
     this.runView = viewOfBytes(run);
-    this.runAddress = address;
+    this.runAddress = start;
     this.runEnd = end;
   }
 }

@@ -20,7 +20,7 @@ export function containmentKernel(constants: readonly (string | undefined)[], wh
     const part = wholeAt === 0 ? right : left;
     search.begin(whole.bytes, part.bytes, (whole.length + part.length) * STEPS_PER_BYTE);
     const isHeld = search.contains(whole.start, whole.start + whole.length, part.start, part.start + part.length);
-    if (!search.gaveUp) results.addTruth(isHeld);
+    if (!search.gaveUp) results.addScalar(isHeld);
     return !search.gaveUp;
   });
 }
