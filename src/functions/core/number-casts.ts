@@ -6,10 +6,12 @@ import { numericOfFloat, numericRound } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
 import { parseText } from '../../types/text-form.js';
 import { NARROW_DIGITS } from '../lowering/numeric-forms.js';
+import { textOfDecimal } from '../numeric/decimal-text.js';
 import { formulaOf, isLeaf, isPresentSql } from '../numeric/formula.js';
 import { operandOf } from '../numeric/operands.js';
 import { quotientKernel } from '../numeric/quotient-kernel.js';
-import { decimalOfText, estimatedRounding } from '../numeric/rounding.js';
+import { decimalOfText, estimatedRounding, roundFixed } from '../numeric/rounding.js';
+import { isWide, roughDouble } from '../numeric/wide-decimals.js';
 import { cast } from '../registry/define.js';
 import type { CastRule, Computation, Lowering } from '../registry/routine.js';
 import { outOfRange, raiseOutOfRange } from './errors.js';
@@ -48,7 +50,7 @@ function numericToInteger(to: IntegerType): Computation {
     lower: ([value], lowering) => {
       const formula = formulaOf(value);
       if (formula.kind === 'fixed') {
-        const { sql } = formula.value;
+        const { sql } = (roundFixed(formula, 'round', 0) ?? formula).value;
         return formula.whole < to.digits ? esql`CAST(${sql} AS ${to.sql})` : narrowed(sql, to);
       }
       const rounded =
@@ -104,11 +106,11 @@ function numericToFloat(value: Operand, type: 'FLOAT' | 'DOUBLE', lowering: Lowe
   const formula = formulaOf(value);
   if (formula.kind === 'fixed') {
     const { sql } = formula.value;
-    const double = esql`CAST(${sql} AS DOUBLE)`;
-    const direct = esql`CAST(${double} AS ${type})`;
+    const double = isWide(formula) ? roughDouble(sql) : esql`CAST(${sql} AS DOUBLE)`;
+    const direct = esql`CAST(CAST(${sql} AS DOUBLE) AS ${type})`;
     if (formula.whole + formula.scale <= FLOAT_DIGITS) return direct;
     const isShort = formula.scale <= EXACT_POWERS ? esql`abs(${double}) < 1e${FLOAT_DIGITS - formula.scale}` : 'false';
-    return esql`(CASE WHEN ${isShort} THEN ${direct} ELSE CAST(CAST(${sql} AS VARCHAR) AS ${type}) END)`;
+    return esql`(CASE WHEN ${isShort} THEN ${direct} ELSE CAST(${textOfDecimal(formula, lowering)} AS ${type}) END)`;
   }
   // Such a quotient lies far within the range of a double.
   if (type === 'DOUBLE' && quotientKernel(formula)) return esql`CAST(${operandOf(formula, lowering).sql} AS DOUBLE)`;

@@ -1,6 +1,7 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { isFiniteText } from '../lowering/numeric-forms.js';
 import { isPresentSql, type Formula, type Operation } from './formula.js';
+import { isWide, roughDouble } from './wide-decimals.js';
 
 /**
  * A formula in doubles, with a bound on its error. An estimate settles a comparison or a rounding only when every
@@ -51,7 +52,7 @@ function unchecked(formula: Formula): Estimate | undefined {
   if (formula.kind === 'float') {
     return { value: where(esql`${inRange(sql)} OR ${sql} = 0`, sql), error: FLOAT_ERROR, range: CHECKED_RANGE };
   }
-  const value = esql`CAST(${sql} AS DOUBLE)`;
+  const value = formula.kind === 'fixed' && isWide(formula) ? roughDouble(sql) : esql`CAST(${sql} AS DOUBLE)`;
   const digits = formula.kind === 'fixed' ? formula : formula.digits;
   if (digits) return { value, error: STEP_ERROR, range: Math.max(digits.whole, digits.scale) };
   const isPlain = esql`strlen(${sql}) <= ${CHECKED_RANGE} AND ${isFiniteText(sql)}`;

@@ -1,14 +1,6 @@
 import { leadingGroup, numericAbs, numericNegate, numericTrimScale } from '../../types/numeric/arithmetic.js';
 import { formatDecimal, type Decimal } from '../../types/numeric/decimal.js';
-import {
-  dividedBy,
-  exponential,
-  logarithm,
-  nearestText,
-  readDoubleDouble,
-  times,
-  type DoubleDouble,
-} from '../../types/numeric/double-double.js';
+import { dividedBy, LONGEST_TEXT, readDoubleDouble, times } from '../../types/numeric/double-double.js';
 import {
   isFiniteNumeric,
   magnitude,
@@ -32,22 +24,17 @@ import {
 } from '../../types/numeric/series.js';
 import { divisionByZero, outOfRange } from '../core/errors.js';
 import { checkLogarithm, checkPower, checkSquareRoot, floatPower } from '../core/float-functions.js';
+import { exponentialOf, logarithmOf, settledUnits, type Estimate } from './function-estimates.js';
 
 /** Roots, powers and logarithms of numerics. Each has at least 16 significant digits, and the scale of its inputs. */
 
-const SIGNIFICANT = 16;
+export const SIGNIFICANT = 16;
 const MAX_RESULT_SCALE = 1000;
 const MAX_WHOLE_DIGITS = 131072;
 const OVERFLOWS = 'value overflows numeric format';
 const MAX_EXPONENTIAL = 6000;
 /** The natural logarithm past which Postgres gives up on a power. */
 const MAX_POWER_LOGARITHM = 6020;
-/** Several times the error of a double-double logarithm or exponential of a number near 1. */
-const ESTIMATE_ERROR = 1e-28;
-/** Many times the error of Postgres's own result before its last rounding, in units of the last digit. */
-const POSTGRES_ERROR = 1e-3;
-const LONGEST_ESTIMATED = 60;
-const LARGEST_EXPONENT = 100;
 
 export function scaleOf(value: string): number {
   const point = value.indexOf('.');
@@ -58,24 +45,13 @@ function resultScale(weight: number, first: string, second = '0'): number {
   return Math.min(Math.max(SIGNIFICANT - Math.trunc(weight), scaleOf(first), scaleOf(second)), MAX_RESULT_SCALE);
 }
 
-/** A double-double, and the most that it may be off. */
-type Estimate = readonly [value: DoubleDouble, error: number];
-
 function estimatedLogarithm(value: string): Estimate | undefined {
-  if (value.length > LONGEST_ESTIMATED) return undefined;
-  const result = logarithm(readDoubleDouble(value));
-  return [result, ESTIMATE_ERROR * (1 + Math.abs(result[0]))];
+  return value.length > LONGEST_TEXT ? undefined : logarithmOf(readDoubleDouble(value));
 }
 
-function estimatedExponential([x, error]: Estimate): Estimate | undefined {
-  if (!(Math.abs(x[0]) < LARGEST_EXPONENT)) return undefined;
-  const result = exponential(x);
-  return [result, result[0] * (error + ESTIMATE_ERROR * (1 + Math.abs(x[0])))];
-}
-
-/** The text at this scale, unless the estimate is so near a tie that Postgres may round it the other way. */
 function settled(estimate: Estimate | undefined, scale: number): string | undefined {
-  return estimate && nearestText(estimate[0], scale, estimate[1], POSTGRES_ERROR);
+  const units = estimate && settledUnits(estimate, scale);
+  return units && formatDecimal({ units: BigInt(units[0]) + BigInt(units[1]), scale });
 }
 
 /** A double of the same sign and finiteness, which is all that the checks and special cases need. */
@@ -122,7 +98,7 @@ export function exactExponential(value: string): string {
   const weight = Math.max(Number(value) * LOG10_E, -2 * MAX_RESULT_SCALE);
   const scale = resultScale(weight, value);
   if (weight < -scale - 1) return numericRound('0', scale);
-  const estimate = value.length > LONGEST_ESTIMATED ? undefined : estimatedExponential([readDoubleDouble(value), 0]);
+  const estimate = value.length > LONGEST_TEXT ? undefined : exponentialOf([readDoubleDouble(value), 0]);
   return settled(estimate, scale) ?? formatDecimal(exponentialAt(readDecimal(value), scale));
 }
 
@@ -196,9 +172,9 @@ function positivePower(base: string, exponent: string, weight: number, scale: nu
 }
 
 function estimatedPower(base: string, exponent: string): Estimate | undefined {
-  const ofBase = exponent.length > LONGEST_ESTIMATED ? undefined : estimatedLogarithm(base);
+  const ofBase = exponent.length > LONGEST_TEXT ? undefined : estimatedLogarithm(base);
   const factor = ofBase && readDoubleDouble(exponent);
-  return factor && estimatedExponential([times(ofBase[0], factor), ofBase[1] * Math.abs(factor[0])]);
+  return factor && exponentialOf([times(ofBase[0], factor), ofBase[1] * Math.abs(factor[0])]);
 }
 
 function wholePower(base: string, count: number): string {

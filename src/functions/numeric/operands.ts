@@ -3,8 +3,18 @@ import type { Operand } from '../../engine/operand.js';
 import { numericOfFloat } from '../../types/numeric/index.js';
 import { numericIn, relabel, TEXT_FORM, TEXT_NUMERIC } from '../lowering/numeric-forms.js';
 import type { Lowering } from '../registry/routine.js';
+import { textOfDecimal } from './decimal-text.js';
 import { fixedOperand } from './fixed-point.js';
-import { inputsOf, mapInputs, notedFormula, withFormula, type FloatValue, type Formula } from './formula.js';
+import {
+  inputsOf,
+  mapInputs,
+  notedFormula,
+  withFormula,
+  type FloatValue,
+  type Formula,
+  type Operation,
+} from './formula.js';
+import { functionKernel } from './function-kernels.js';
 import { quotientKernel } from './quotient-kernel.js';
 
 /** From a formula to the SQL of its exact value. */
@@ -21,14 +31,25 @@ export function operandOf(formula: Formula, caller: UdfCaller): Operand {
     case 'float':
       return withFormula(numericIn(textOfFloat(formula, caller), TEXT_FORM), formula);
     case 'operation':
-    case 'coalesce': {
-      const unwritten = withFormula(numericIn(esql`NULL`, TEXT_FORM), formula);
-      const computed = caller.udf((value: string) => value, [unwritten], TEXT_NUMERIC, {
-        kernel: quotientKernel(formula),
-      });
-      return withFormula(computed, formula);
-    }
+      return withFormula(byFunctionKernel(formula, caller) ?? inOneCall(formula, caller), formula);
+    case 'coalesce':
+      return withFormula(inOneCall(formula, caller), formula);
   }
+}
+
+function inOneCall(formula: Formula, caller: UdfCaller): Operand {
+  const unwritten = withFormula(numericIn(esql`NULL`, TEXT_FORM), formula);
+  return caller.udf((value: string) => value, [unwritten], TEXT_NUMERIC, { kernel: quotientKernel(formula) });
+}
+
+/** The kernel reads the text of the argument, which is worked out before. */
+function byFunctionKernel(operation: Operation, caller: UdfCaller): Operand | undefined {
+  const kernel = functionKernel(operation);
+  if (!kernel) return undefined;
+  const [arg] = operation.args;
+  const isPlain = arg.kind === 'fixed' && !arg.displayScale;
+  const text = isPlain ? textOfDecimal(arg, caller) : esql`${operandOf(arg, caller).sql}`;
+  return caller.udf(operation.evaluate, [numericIn(text, TEXT_FORM)], TEXT_NUMERIC, { kernel });
 }
 
 function textOfFloat({ value }: FloatValue, caller: UdfCaller): EngineSql {

@@ -5,6 +5,7 @@ import { asDecimal, narrowestForm } from './fixed-point.js';
 import type { Digits, FixedPoint } from './formula.js';
 import { HALF_DIGITS, LIMB_LIMIT, mergeLimbs, splitLimb, tenTo, type Hold, type Limb } from './limbs.js';
 import type { Expansion } from './long-division.js';
+import { isWide, wideLimbs } from './wide-decimals.js';
 
 /** The limbs of the values that the engine holds: integers, decimals and text. */
 
@@ -52,6 +53,7 @@ function limbsOfFixed(fixed: FixedPoint, hold: Hold): readonly Limb[] {
     const name = hold(decimal);
     return mergeLimbs([limb(esql`trunc(${name})`, 0, whole), unitsOf(esql`(${name} % 1)`, scale)]);
   }
+  if (isWide(fixed)) return wideLimbs(fixed, hold);
   return limbsOfText(hold(decimalText(decimal, narrowestForm(fixed))), fixed, hold).limbs;
 }
 

@@ -2,10 +2,12 @@ import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { decimalForm, decimalSql, NARROW_DIGITS, numericIn, TEXT_FORM } from '../lowering/numeric-forms.js';
+import { givesSameAgain, readsOtherLevel } from '../lowering/sql-facts.js';
 import type { Lower } from '../registry/routine.js';
 import { estimateOf, withBounds } from './estimates.js';
 import { asDecimal, fixedPoint, fixedProduct, fixedRemainder } from './fixed-point.js';
 import { formulaOf, isPresentSql, leafOf, wholeDigitsOf, type FixedPoint, type Formula } from './formula.js';
+import { isWide, roundedWideUnits } from './wide-decimals.js';
 
 /** round, trunc, floor and ceil to a constant number of decimals, and the casts that round. */
 
@@ -25,8 +27,17 @@ export function roundFixed(fixed: FixedPoint, name: RoundingName, places: number
   if (!roomy || places < -MOST_PLACES) return undefined;
   const form = decimalForm(fixed.whole + 1, Math.max(places, 0))!;
   const rounded = decimalSql(esql`${name}(${asDecimal(fixed, roomy)}${places ? `, ${places}` : ''})`, form);
+  if (isWide(fixed) && places >= 0 && places <= MOST_PLACES && mayRoundWide(fixed)) {
+    const quick = decimalSql(decimalOfUnits(roundedWideUnits(fixed, name, places), places), form);
+    return fixedPoint(esql`coalesce(${quick}, ${rounded})`.marked('costly'), form);
+  }
   // Where every digit is rounded away, the engine gives 0 even for NULL.
   return fixedPoint(places < 0 ? esql`(CASE WHEN ${isPresentSql(fixed)} THEN ${rounded} END)` : rounded, form);
+}
+
+/** The quick way repeats the value, and puts it in a lambda's list. */
+function mayRoundWide({ value: { sql } }: FixedPoint): boolean {
+  return givesSameAgain(sql) && !readsOtherLevel(sql);
 }
 
 /** The rounded value as a decimal of 18 digits, or NULL where the estimate cannot tell. */

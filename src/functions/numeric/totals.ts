@@ -2,13 +2,13 @@ import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import {
+  align,
   formatDecimal,
   isFiniteNumeric,
   numericAdd,
   numericDivide,
-  numericMultiply,
-  numericSign,
-  numericSubtract,
+  numericOfDecimal,
+  readDecimal,
   rescale,
 } from '../../types/numeric/index.js';
 import { MAX_DECIMAL_DIGITS } from '../../types/pg-type.js';
@@ -114,8 +114,12 @@ function spreadOf(name: SpreadName, count: bigint, total: string, squares: strin
   const degrees = name.endsWith('samp') ? count - 1n : count;
   if (degrees < 1n) return null;
   if (!isFiniteNumeric(total)) return 'NaN';
-  const spread = numericSubtract(numericMultiply(String(count), squares), numericMultiply(total, total));
-  if (numericSign(spread) <= 0) return '0';
-  const variance = numericDivide(spread, String(count * degrees));
+  const [sum, sumOfSquares] = [readDecimal(total), readDecimal(squares)];
+  const [many, square, scale] = align(
+    { units: count * sumOfSquares.units, scale: sumOfSquares.scale },
+    { units: sum.units * sum.units, scale: 2 * sum.scale },
+  );
+  if (many <= square) return '0';
+  const variance = numericDivide(numericOfDecimal({ units: many - square, scale }), String(count * degrees));
   return name.startsWith('var') ? variance : exactSquareRoot(variance, scaleOf(variance));
 }

@@ -14,24 +14,29 @@ export function powerOfTen(exponent: number): bigint {
 
 /** A double holds every whole number with this many digits. */
 const SHORT_TEXT = 15;
+const POINT = 0x2e;
 
 /** Reads well-formed digits, with an optional point and exponent. */
 export function readDecimal(text: string): Decimal {
-  return (text.length <= SHORT_TEXT ? readShort(text) : undefined) ?? readLong(text);
+  return (text.length <= 2 * SHORT_TEXT ? readShort(text) : undefined) ?? readLong(text);
 }
 
 /** Several times quicker than having BigInt read the text. Undefined at an exponent or a plus sign. */
 function readShort(text: string): Decimal | undefined {
   const isNegative = text[0] === '-';
-  let units = 0;
+  let high = 0;
+  let low = 0;
+  let count = 0;
   let scale = 0;
   for (let at = Number(isNegative); at < text.length; at++) {
     const digit = text.charCodeAt(at) - 48;
-    if (digit >= 0 && digit <= 9) units = units * 10 + digit;
-    else if (text[at] === '.') scale = text.length - at - 1;
-    else return undefined;
+    if (digit === POINT - 48) scale = text.length - at - 1;
+    else if (digit < 0 || digit > 9) return undefined;
+    else if (count++ < SHORT_TEXT) high = high * 10 + digit;
+    else low = low * 10 + digit;
   }
-  return { units: BigInt(isNegative ? -units : units), scale };
+  const units = count <= SHORT_TEXT ? BigInt(high) : BigInt(high) * POWERS[count - SHORT_TEXT] + BigInt(low);
+  return { units: isNegative ? -units : units, scale };
 }
 
 function readLong(text: string): Decimal {

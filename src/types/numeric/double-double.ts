@@ -1,9 +1,11 @@
-import { formatDecimal } from './decimal.js';
-
 /** Numbers of about 31 digits, each the sum of two doubles. They estimate a logarithm far faster than big integers can. */
 
 export type DoubleDouble = readonly [high: number, low: number];
 
+/** The longest text that is read as one. */
+export const LONGEST_TEXT = 60;
+
+const [MINUS, POINT, ZERO] = [0x2d, 0x2e, 0x30];
 const SPLITTER = 2 ** 27 + 1;
 const LN2: DoubleDouble = [0.6931471805599453, 2.3190468138462996e-17];
 /** `exponential` looks up its argument to the nearest step, and takes a short series for the rest. */
@@ -47,17 +49,15 @@ export function dividedBy(a: DoubleDouble, b: DoubleDouble): DoubleDouble {
   return normalized(first, rest[0] / b[0]);
 }
 
-const table = new Array<DoubleDouble | undefined>(TABLE_STEPS).fill(undefined);
+/** The two parts of each entry, which are 0 until it is first needed. */
+const table = new Float64Array(2 * TABLE_STEPS);
 
 /** The exponential of a whole number of steps, which make less than a half. */
-function tabulated(steps: number): DoubleDouble {
-  let value = table[steps + TABLE_STEPS / 2];
-  if (value) return value;
-  value = [1, 0];
+function tabulate(steps: number, at: number): void {
+  let value: DoubleDouble = [1, 0];
   for (let term = 26; term >= 1; term--)
     value = plus([1, 0], dividedBy(times(value, [steps / TABLE_STEPS, 0]), [term, 0]));
-  table[steps + TABLE_STEPS / 2] = value;
-  return value;
+  table.set(value, at);
 }
 
 /** For an argument within a few hundred of zero. */
@@ -71,7 +71,9 @@ export function exponential(x: DoubleDouble): DoubleDouble {
   const r = rest[0];
   const higher = square * r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720 + r / 5040))));
   const excess = plus(rest, normalized(square / 2, squareLow / 2 + higher));
-  const base = tabulated(steps);
+  const entry = 2 * steps + TABLE_STEPS;
+  if (table[entry] === 0) tabulate(steps, entry);
+  const base: DoubleDouble = [table[entry], table[entry + 1]];
   const [high, low] = plus(base, times(base, excess));
   const factor = POWERS_OF_TWO[doublings + MOST_DOUBLINGS];
   return [high * factor, low * factor];
@@ -91,31 +93,43 @@ function timesPowerOfTen(x: DoubleDouble, power: number): DoubleDouble {
   return timesPowerOfTen(apply(x, [POWERS[step], 0]), power - Math.sign(power) * step);
 }
 
-/** Reads the text of a finite numeric of ordinary length. */
-export function readDoubleDouble(text: string): DoubleDouble {
-  const sign = text[0] === '-' ? -1 : 1;
+/** Reads the text of a finite numeric of ordinary length, and gives its scale too. */
+export function readDigits(bytes: Uint8Array, start: number, end: number): [value: DoubleDouble, scale: number] {
+  const sign = bytes[start] === MINUS ? -1 : 1;
   let units: DoubleDouble | undefined;
   let chunk = 0;
   let digits = 0;
   let scale = 0;
-  for (let at = sign < 0 ? 1 : 0; at < text.length; at++) {
-    if (text[at] === '.') {
-      scale = text.length - at - 1;
+  for (let at = sign < 0 ? start + 1 : start; at < end; at++) {
+    if (bytes[at] === POINT) {
+      scale = end - at - 1;
       continue;
     }
-    chunk = chunk * 10 + (text.charCodeAt(at) - 48);
-    if (++digits < CHUNK_DIGITS && at < text.length - 1) continue;
+    chunk = chunk * 10 + (bytes[at] - ZERO);
+    if (++digits < CHUNK_DIGITS && at < end - 1) continue;
     units = units ? plus(timesPowerOfTen(units, digits), [sign * chunk, 0]) : [sign * chunk, 0];
     chunk = digits = 0;
   }
-  return timesPowerOfTen(units!, -scale);
+  return [timesPowerOfTen(units!, -scale), scale];
+}
+
+const scratch = new Uint8Array(LONGEST_TEXT);
+
+export function readDoubleDouble(text: string): DoubleDouble {
+  for (let at = 0; at < text.length; at++) scratch[at] = text.charCodeAt(at);
+  return readDigits(scratch, 0, text.length)[0];
 }
 
 /**
- * The text of x rounded to `scale` decimals. Undefined when an `error` in x could bring it within `clearance` of a tie,
- * which is in units of the last digit.
+ * x rounded to `scale` decimals, as two whole numbers whose sum counts its last digit. Undefined when an `error` in x could
+ * bring it within `clearance` of a tie, which is in units of that digit.
  */
-export function nearestText(x: DoubleDouble, scale: number, error: number, clearance: number): string | undefined {
+export function nearestUnits(
+  x: DoubleDouble,
+  scale: number,
+  error: number,
+  clearance: number,
+): DoubleDouble | undefined {
   const margin = error * (POWERS[scale] ?? 10 ** scale) + clearance;
   if (!(margin < 0.1)) return undefined;
   const [high, low] = timesPowerOfTen(x, scale);
@@ -123,6 +137,5 @@ export function nearestText(x: DoubleDouble, scale: number, error: number, clear
   const rest = high - whole + low;
   const extra = Math.round(rest);
   const distance = 0.5 - Math.abs(rest - extra);
-  if (!(distance > margin + Math.abs(rest) * Number.EPSILON)) return undefined;
-  return formatDecimal({ units: BigInt(whole) + BigInt(extra), scale });
+  return distance > margin + Math.abs(rest) * Number.EPSILON ? [whole, extra] : undefined;
 }

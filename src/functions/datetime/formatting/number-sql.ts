@@ -5,7 +5,7 @@ import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
 import { decimalForm, numericIn } from '../../lowering/numeric-forms.js';
 import { orFallback } from '../../lowering/rare-values.js';
-import { formulaOf, isLeaf, isPresentSql } from '../../numeric/formula.js';
+import { formulaOf, isPresentSql } from '../../numeric/formula.js';
 import { decimalOfText } from '../../numeric/rounding.js';
 import type { Lowering } from '../../registry/routine.js';
 import { numberKernel } from './number-kernel.js';
@@ -57,8 +57,8 @@ export function numberTemplateSql(
 /** A cast rounds halves away from zero, as a numeric does, and printf rounds a float as Postgres does. */
 function roundable(value: Operand, decimals: number, lowering: Lowering): EngineSql {
   if (value.type.kind === 'float8') return esql`printf('%.${decimals}f', ${value.sql})`;
-  // A quotient is rounded without its other digits.
-  if (isLeaf(formulaOf(value))) return value.sql;
+  if (value.type.kind !== 'numeric' || formulaOf(value).kind === 'text') return value.sql;
+  // A quotient is rounded without its other digits, and a wide decimal without a division.
   return lowering.call('round(numeric, int4)', value, lowering.literal(decimals, T.int4)).sql;
 }
 

@@ -5,9 +5,9 @@ import { literal, raiseSql, quoteString } from '../../../engine/literal.js';
 import type { ScalarUdfs, Operand } from '../../../engine/operand.js';
 import { physicalType } from '../../../engine/physical-type.js';
 import { formOfValue, inForm, relabel } from '../../../functions/lowering/numeric-forms.js';
-import { isRepeatable, readsOtherLevel } from '../../../functions/lowering/sql-facts.js';
+import { givesSameAgain, isRepeatable, readsOtherLevel } from '../../../functions/lowering/sql-facts.js';
 import { UdfArguments } from '../../../functions/numeric/evaluate.js';
-import { inputsOf, mapInputs, notedFormula } from '../../../functions/numeric/formula.js';
+import { inputsOf, mapInputs, notedFormula, withFormula } from '../../../functions/numeric/formula.js';
 import { moved, operandOf } from '../../../functions/numeric/operands.js';
 import { memoized } from '../../../functions/registry/memoized.js';
 import type { Evaluate } from '../../../functions/registry/routine.js';
@@ -206,7 +206,11 @@ export class Context {
     );
     if (!body || readsOtherLevel(body.sql)) return plain;
     const sql = esql`list_transform([{${joinSql(fields)}}], lambda ${variable}: ${body.sql})[1]`;
-    return { sql: esql`(${sql})`, type: body.type } as Built;
+    const bound = { sql: esql`(${sql})`, type: body.type };
+    // A reader of the formula sees to its own repeats.
+    const formula = notedFormula(plain);
+    const keepsFormula = formula?.kind === 'operation' && !correlated && inputsOf(formula).every(givesSameAgain);
+    return (keepsFormula ? withFormula(bound, formula) : bound) as Built;
   }
 
   private seenFromHere({ operand, depth }: { operand: Operand; depth: number }): Operand {

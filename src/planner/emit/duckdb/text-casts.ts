@@ -2,6 +2,9 @@ import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { readingKernel } from '../../../functions/json/reading-kernel.js';
 import { asTextForm } from '../../../functions/lowering/numeric-forms.js';
+import { textOfDecimal } from '../../../functions/numeric/decimal-text.js';
+import { formulaOf } from '../../../functions/numeric/formula.js';
+import { codecOf } from '../../../types/codecs/index.js';
 import type { PgType, TypeKind } from '../../../types/pg-type.js';
 import { formatText, parseText } from '../../../types/text-form.js';
 import type { Value } from '../../../types/value.js';
@@ -29,8 +32,8 @@ export function castThroughText(context: Context, operand: Operand, to: PgType):
       type,
     });
     if (STRINGS.has(to.kind)) {
-      if (HELD_AS_TEXT.has(from.kind)) return { sql: value.sql, type };
-      if (from.kind === 'numeric') return { sql: toTextForm(context, value).sql, type };
+      if (isHeldAsPrinted(from)) return { sql: value.sql, type };
+      if (from.kind === 'numeric') return { sql: numericText(context, value), type };
       const printed = printInEngine(context, value);
       if (printed)
         return printed.when
@@ -43,4 +46,15 @@ export function castThroughText(context: Context, operand: Operand, to: PgType):
       STRINGS.has(from.kind) && (to.kind === 'json' || to.kind === 'jsonb') ? readingKernel(to.kind) : undefined;
     return { sql: context.udf(convert, [value], type, { kernel }).sql, type };
   });
+}
+
+function isHeldAsPrinted(type: PgType): boolean {
+  return HELD_AS_TEXT.has(type.kind) || (type.kind === 'opaque' && !type.flat && !codecOf(type).print);
+}
+
+function numericText(context: Context, value: Operand): EngineSql {
+  const formula = formulaOf(value);
+  return formula.kind === 'fixed' && !formula.displayScale
+    ? textOfDecimal(formula, context)
+    : toTextForm(context, value).sql;
 }
