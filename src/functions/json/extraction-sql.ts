@@ -1,6 +1,7 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { quoteString } from '../../engine/literal.js';
 import type { Operand } from '../../engine/operand.js';
+import { unlessRare } from '../lowering/rare-values.js';
 import type { Lowering } from '../registry/routine.js';
 
 /** A key, an index, or a step of `#>` that may be either. */
@@ -10,6 +11,8 @@ export type Step = { key: string } | { index: number } | { either: string };
 const RESPELT_NUMBER = String.raw`\.\d*0\b|[\d.]{16}|\.00000|\d[eE]`;
 /** A container in which every comma, and every colon after a quote, is punctuation. */
 const PLAIN_STRINGS = String.raw`([^"]|"([^",:\\][^",\\]*)?")*`;
+/** A chunk of documents of this many bytes is never too large for a kernel. */
+const LONGEST_FOR_KERNEL = 1000;
 const MOST_STEPS = 50;
 const PLAIN_KEY = /^[\p{L}\p{N}_][\p{L}\p{N}_ $.:@-]*$/u;
 
@@ -81,4 +84,9 @@ export function extractionSql(
   return esql`(${unsafe.length > 0 ? esql`CASE WHEN ${joinSql(unsafe, ' OR ')} THEN ${slow} ELSE ${fast} END` : fast})`.marked(
     'costly',
   );
+}
+
+/** The routine's kernel for a short document, and `otherwise` for the rest. */
+export function byKernelIfShort({ sql }: Operand, otherwise: EngineSql, lowering: Lowering): EngineSql {
+  return unlessRare(esql`strlen(${sql}) <= ${LONGEST_FOR_KERNEL}`, otherwise, lowering).marked('costly');
 }

@@ -6,8 +6,8 @@ import { unlessRare } from '../lowering/rare-values.js';
 import { fn, operator } from '../registry/define.js';
 import type { Computation, Lowering, Routine } from '../registry/routine.js';
 import { invalidParameter } from './errors.js';
-import { extractionSql } from './extraction-sql.js';
-import { memberKernel } from './member-kernel.js';
+import { byKernelIfShort, extractionSql } from './extraction-sql.js';
+import { jsonbMemberKernel, memberKernel } from './member-kernel.js';
 
 type Path = readonly (string | null)[];
 
@@ -23,11 +23,15 @@ function extractors(type: 'json' | 'jsonb', asText: boolean): Routine[] {
       lowering,
     );
   };
+  const kernelOf = type === 'jsonb' ? jsonbMemberKernel : memberKernel;
   const byKey: Computation = {
     evaluate: (document: string, key: string) => finish(memberSlice(document, key)),
-    lower: ([document, { constant: key }], lowering) =>
-      typeof key === 'string' ? extractionSql(document, [{ key }], asText, lowering) : undefined,
-    rowKernel: (document?: string, key?: string) => (document === undefined ? memberKernel(key, asText) : undefined),
+    lower: ([document, { constant: key }], lowering) => {
+      const inEngine = typeof key === 'string' ? extractionSql(document, [{ key }], asText, lowering) : undefined;
+      // `->` mostly gives a container, whose spaces the engine would have to put back.
+      return inEngine && type === 'jsonb' && !asText ? byKernelIfShort(document, inEngine, lowering) : inEngine;
+    },
+    rowKernel: (document?: string, key?: string) => (document === undefined ? kernelOf(key, asText) : undefined),
   };
   const byIndex: Computation = {
     // A jsonb scalar is held as an array of one.

@@ -10,6 +10,7 @@ import type { Computation, Routine } from '../../registry/routine.js';
 import { invalidParameter } from '../errors.js';
 import { PathError, unlessFaulty } from './errors.js';
 import { testOfFilter, testOfPredicate } from './member-tests.js';
+import { PATH_KERNELS } from './path-kernels.js';
 import { lowerPath, lowerTest, type OfItem } from './path-sql.js';
 import { collect, PathWalk } from './path-walk.js';
 
@@ -60,7 +61,7 @@ export function pathEntries(): Routine[] {
   const asArray = answering((...given) => printJsonb(found(...given)));
   const first = answering((...given) => printEach(found(...given).slice(0, 1))[0] ?? null);
   const isThere: OfItem = (item) => esql`(CASE WHEN ${item} IS NOT NULL THEN true END)`;
-  const functions: [name: string, returns: string, body: Computation, ofItem?: OfItem][] = [
+  const functions: [name: keyof typeof PATH_KERNELS, returns: string, body: Computation, ofItem?: OfItem][] = [
     ['exists', 'bool', exists, isThere],
     ['match', 'bool', match],
     ['query', 'setof jsonb', query, (item): EngineSql => esql`nullif([${item}], [NULL])`],
@@ -71,18 +72,21 @@ export function pathEntries(): Routine[] {
   return [
     operator('jsonb @? jsonpath -> bool', {
       ...exists,
-      lower: lowerTest(testOfFilter, lowerPath('jsonb @? jsonpath', isThere)),
+      lower: lowerTest(testOfFilter, lowerPath('jsonb @? jsonpath', PATH_KERNELS.exists, isThere)),
+      kernel: PATH_KERNELS.exists,
     }),
     operator('jsonb @@ jsonpath -> bool', {
       ...match,
-      lower: lowerTest(testOfPredicate, lowerPath('jsonb @@ jsonpath')),
+      lower: lowerTest(testOfPredicate, lowerPath('jsonb @@ jsonpath', PATH_KERNELS.match)),
+      kernel: PATH_KERNELS.match,
     }),
     ...functions.flatMap(([name, returns, body, ofItem]) => {
-      const byKeys = lowerPath(`jsonb_path_${name}(jsonb, jsonpath, jsonb, bool)`, ofItem);
+      const kernel = PATH_KERNELS[name];
+      const byKeys = lowerPath(`jsonb_path_${name}(jsonb, jsonpath, jsonb, bool)`, kernel, ofItem);
       const lower = returns === 'bool' ? lowerTest(name === 'exists' ? testOfFilter : testOfPredicate, byKeys) : byKeys;
       return [
-        fn(`jsonb_path_${name}(${args}) -> ${returns}`, { ...body, lower }),
-        fn(`jsonb_path_${name}_tz(${args}) -> ${returns}`, { ...body, lower, volatility: 'stable' }),
+        fn(`jsonb_path_${name}(${args}) -> ${returns}`, { ...body, lower, kernel }),
+        fn(`jsonb_path_${name}_tz(${args}) -> ${returns}`, { ...body, lower, kernel, volatility: 'stable' }),
       ];
     }),
   ];

@@ -62,7 +62,7 @@ export function testOfPredicate(
   return operator ? { kind: 'comparison', keys, operator, literal } : undefined;
 }
 
-function scalarOf(node: PathNode, variables: JsonObject | undefined): Json | undefined {
+export function scalarOf(node: PathNode, variables: JsonObject | undefined): Json | undefined {
   if (node.kind === 'literal') return node.value;
   const value = node.kind === 'variable' ? variables?.get(node.name) : undefined;
   return value === undefined || isContainer(value) ? undefined : value;

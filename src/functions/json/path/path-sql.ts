@@ -11,8 +11,9 @@ import type { JsonPath, PathNode } from '../../../types/json/path/path-tree.js';
 import { printJsonPath } from '../../../types/json/path/print-path.js';
 import { arrayOf } from '../../../types/pg-type.js';
 import type { Lower } from '../../registry/routine.js';
-import { hasText } from '../extraction-sql.js';
+import { byKernelIfShort, hasText } from '../extraction-sql.js';
 import { keysOf, testOfCall, testOfFilter } from './member-tests.js';
+import type { PathKernel } from './path-kernels.js';
 import { testSql } from './tests-sql.js';
 
 /** The result for a path that finds just this item, which may be NULL. */
@@ -36,7 +37,7 @@ function chainOf(keys: readonly string[]): PathNode {
 }
 
 /** The keys that follow every `$`, short of any that `#>` could take for an index, and the path from there on. */
-function splitPath(path: JsonPath): { keys: readonly string[]; rest: JsonPath } {
+export function splitPath(path: JsonPath): { keys: readonly string[]; rest: JsonPath } {
   const chains: (readonly string[])[] = [];
   withChains(path.body, (keys) => chainOf(chains[chains.push(keys) - 1]));
   const [first = []] = chains;
@@ -46,7 +47,7 @@ function splitPath(path: JsonPath): { keys: readonly string[]; rest: JsonPath } 
 }
 
 /** For the routine of this `signature`, whose arguments are the document, the path, and perhaps `vars` and `silent`. */
-export function lowerPath(signature: string, ofItem?: OfItem): Lower {
+export function lowerPath(signature: string, kernel: PathKernel, ofItem?: OfItem): Lower {
   return ([document, source, ...options], lowering) => {
     // The numbers that `.keyvalue()` gives its objects depend on the whole document.
     if (typeof source.constant !== 'string' || source.constant.includes('keyvalue')) return undefined;
@@ -63,7 +64,8 @@ export function lowerPath(signature: string, ofItem?: OfItem): Lower {
     // With no such part, lax mode may still find the keys inside arrays, and strict mode has an error to give.
     const found = esql`coalesce(${fast}, ${lowering.fallback()})`;
     const isKeysAlone = ofItem && rest.body.kind === 'root' && !path.strict;
-    if (!isKeysAlone) return found;
+    const hasKernel = kernel(source.constant, options.at(0)?.constant as string | undefined) !== undefined;
+    if (!isKeysAlone) return hasKernel ? byKernelIfShort(document, found, lowering) : found;
     const nothing = over(lowering.literal('{}', T.jsonb), '$[1]');
     const mayHaveKey = hasText(document.sql, `${JSON.stringify(keys.at(-1))}: `);
     return esql`(CASE ${mayHaveKey} WHEN true THEN ${found} WHEN false THEN ${nothing} END)`;
