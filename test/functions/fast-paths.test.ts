@@ -326,7 +326,11 @@ test('text search and trigrams', SLOW, async () => {
     else setweight(v, 'B') || v end as v from (select id, to_tsvector('english', a) as v from prose) s`);
   const queries = ['fox', 'fox & jump', 'fox <-> jump | a1', 'f:* & 3.14', 'fox:B & !b2', '!fox'];
   const ranks = queries.map(
-    (query) => `ts_rank(v, '${query}'), ts_rank_cd(v, '${query}', 0), ts_rank(v, '${query}', 2)`,
+    (query) => `ts_rank(v, '${query}'), ts_rank_cd(v, '${query}', 0), ts_rank(v, '${query}', 2),
+      ts_rank('{0.5,-1,0,1}', v, '${query}', 41), ts_rank_cd('{0.1,0.3,0.6,1}', v, '${query}', 21)`,
   );
   await agree(`select v, ${ranks.join()} from vectors order by id`);
+  await agree(`select setweight(v, 'a'), setweight(v, 'D'), strip(v), length(v), v || lag(v) over (order by id),
+    $$'fox':16000 'fox''':2C 'x\\\\y'$$ || v from vectors where id < 1000 order by id`);
+  await agree(`select v || v, v || $$'fox':16383$$ from vectors order by id`);
 });

@@ -1,7 +1,12 @@
+import { esql, type EngineSql } from '../../engine/engine-sql.js';
+import { literal } from '../../engine/literal.js';
+import { T } from '../../types/builtin-types.js';
 import { PgError } from '../../types/pg-error.js';
 import { formatFloat4 } from '../../types/scalars/float.js';
+import { unlessRare } from '../lowering/rare-values.js';
 import { fn, operator } from '../registry/define.js';
-import type { CallSite, Computation, Routine, Traits } from '../registry/routine.js';
+import { type CallSite, type Computation, type Lower, type Routine, type Traits } from '../registry/routine.js';
+import { similarityKernel } from './trigram-kernel.js';
 import { showTrigrams, similarity, trigramLists, trigramSets, wordSimilarity } from './trigrams.js';
 
 type Score = (a: string, b: string) => number;
@@ -15,6 +20,9 @@ interface Measure {
   /** One for each call site. */
   readonly scorer: () => Score;
 }
+
+/** The bytes of both texts. */
+const LONGEST_IN_KERNEL = 400;
 
 function wordScorer(wholeWords: boolean): Score {
   const setOf = trigramSets();
@@ -58,6 +66,20 @@ function thresholdOf(measure: Measure, { env }: CallSite): number {
   return text ? checkThreshold(measure, text) : measure.threshold;
 }
 
+/** `finish` turns the score into the routine's result. */
+function byKernel(measure: Measure, finish: (score: EngineSql, site: CallSite) => EngineSql): Lower | undefined {
+  if (measure !== SIMILARITY) return undefined;
+  return (args, lowering) => {
+    const score = measure.scorer();
+    const constants = args.map(({ constant }) => constant as string | undefined);
+    const fast = lowering.udf(score, args, T.float4, { kernel: similarityKernel(constants, score) }).sql;
+    const isLong = esql`strlen(${args[0].sql}) + strlen(${args[1].sql}) > ${LONGEST_IN_KERNEL}`;
+    return unlessRare(isLong, finish(esql`CAST(${fast} AS DOUBLE)`, lowering), lowering);
+  };
+}
+
+const asFloat4 = (sql: EngineSql): EngineSql => esql`CAST(${sql} AS FLOAT)`;
+
 function comparisons(measure: Measure, commuted: boolean): Routine[] {
   const scorer = (): Score => {
     const score = measure.scorer();
@@ -69,12 +91,14 @@ function comparisons(measure: Measure, commuted: boolean): Routine[] {
       const [score, threshold] = [scorer(), thresholdOf(measure, site)];
       return (a: string, b: string) => score(a, b) >= threshold;
     },
+    lower: byKernel(measure, (score, site) => esql`${score} >= ${literal(thresholdOf(measure, site), T.float8)}`),
   };
   const distance: Computation = {
     prepare: () => {
       const score = scorer();
       return (a: string, b: string) => Math.fround(1 - score(a, b));
     },
+    lower: byKernel(measure, (score) => asFloat4(esql`1 - ${score}`)),
   };
   const [testSymbol, distanceSymbol] = measure.symbols.slice(commuted ? 2 : 0);
   const suffix = commuted ? '_commutator_op' : '_op';
@@ -89,7 +113,7 @@ function comparisons(measure: Measure, commuted: boolean): Routine[] {
 export function pgTrgmEntries(): Routine[] {
   return [
     ...MEASURES.flatMap((measure) => [
-      fn(`${measure.name}(text, text) -> float4`, { prepare: measure.scorer }),
+      fn(`${measure.name}(text, text) -> float4`, { prepare: measure.scorer, lower: byKernel(measure, asFloat4) }),
       ...comparisons(measure, false),
       ...(measure === SIMILARITY ? [] : comparisons(measure, true)),
     ]),

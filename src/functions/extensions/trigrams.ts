@@ -70,7 +70,7 @@ export function trigramSets(): (text: string) => ReadonlySet<Trigram> {
   return keepingLast((text) => new Set(trigramsOf(text)));
 }
 
-function ratio(shared: number, first: number, second: number): number {
+export function ratio(shared: number, first: number, second: number): number {
   return Math.fround(shared / (first + second - shared));
 }
 

@@ -2,6 +2,9 @@
  * Full text search. `tokenizer` cuts a document up, a configuration's dictionaries turn the tokens into lexemes, and
  * `documents` makes a tsvector or tsquery of them. `matching`, `ranking` and `headline` compare the two.
  */
+import type { EngineSql } from '../../engine/engine-sql.js';
+import { overOneString, type RowKernel } from '../../engine/kernel.js';
+import type { Operand } from '../../engine/operand.js';
 import { nameParts } from '../system/object-names.js';
 import { T } from '../../types/builtin-types.js';
 import { parseQualifiedName } from '../../types/identifiers.js';
@@ -13,7 +16,7 @@ import { printTsvector, readTsvector } from '../../types/text-search/tsvector.js
 import type { Value } from '../../types/value.js';
 import { fn, operator } from '../registry/define.js';
 import { keepingLast } from '../registry/memoized.js';
-import type { CallSite, Computation, Routine, Traits } from '../registry/routine.js';
+import { type CallSite, type Computation, type Lowering, type Routine, type Traits } from '../registry/routine.js';
 import { comparisonsOf } from '../scalar-types/comparisons.js';
 import {
   configurationNamed,
@@ -25,13 +28,21 @@ import {
 import { QUERY_READERS, textsOfJson, toTsvector } from './documents.js';
 import { readHeadlineOptions } from './headline-options.js';
 import { headline } from './headline.js';
-import { matchSql, rankSql } from './match-sql.js';
+import { matchSql, rankSql, type RankOfEntries } from './match-sql.js';
 import { vectorSatisfies } from './matching.js';
-import { coverDensityRank, DEFAULT_WEIGHTS, rank, readWeights, type Rank } from './ranking.js';
+import {
+  coverDensityRank,
+  DEFAULT_WEIGHTS,
+  rank,
+  readWeights,
+  sizeOfVector,
+  type DocumentSize,
+  type Rank,
+} from './ranking.js';
 import { TOKEN_TYPES } from './token-grammar.js';
 import { eachToken } from './tokenizer.js';
 import { valueEntries } from './value-functions.js';
-import { vectorPrinter } from './vector-text.js';
+import { VectorPrinter } from './vector-text.js';
 
 type Configured = (configuration: Configuration, ...args: string[]) => Value;
 
@@ -42,12 +53,19 @@ function defaultConfiguration({ env }: CallSite): Configuration {
 const queryReader = (): ((text: string) => Tsquery) => keepingLast((text) => parseTsquery(text));
 
 /** A function that takes a configuration first, and the same function with the session's. */
-function configured(name: string, args: string, returns: string, prepare: (site: CallSite) => Configured): Routine[] {
+function configured(
+  name: string,
+  args: string,
+  returns: string,
+  prepare: (site: CallSite) => Configured,
+  rowKernel?: Computation['rowKernel'],
+): Routine[] {
   const withConfiguration = fn(`${name}(regconfig, ${args}) -> ${returns}`, {
     prepare: (site) => {
       const run = prepare(site);
       return (oid: number, ...values: string[]) => run(configurationOf(oid), ...values);
     },
+    rowKernel,
   });
   const withDefault = fn(`${name}(${args}) -> ${returns}`, {
     volatility: 'stable',
@@ -63,14 +81,25 @@ function configured(name: string, args: string, returns: string, prepare: (site:
   return [withConfiguration, withDefault];
 }
 
+function vectorKernel(oid?: number, text?: string): RowKernel | undefined {
+  const configuration = CONFIGURATIONS.find((known) => known.oid === oid);
+  return configuration && text === undefined ? overOneString(new VectorPrinter(configuration).kernel) : undefined;
+}
+
 function documentEntries(): Routine[] {
   const ofJson: Configured = (configuration, document, filter) =>
     printTsvector(toTsvector(configuration, textsOfJson(document, filter)));
   return [
-    ...configured('to_tsvector', 'text', 'tsvector', () => {
-      const printers = new Map(CONFIGURATIONS.map((configuration) => [configuration, vectorPrinter(configuration)]));
-      return (configuration, text) => printers.get(configuration)!(text);
-    }),
+    ...configured(
+      'to_tsvector',
+      'text',
+      'tsvector',
+      () => {
+        const printers = new Map(CONFIGURATIONS.map((known) => [known, new VectorPrinter(known)]));
+        return (configuration, text) => printers.get(configuration)!.print(text);
+      },
+      vectorKernel,
+    ),
     ...['json', 'jsonb'].flatMap((type) => [
       ...configured('to_tsvector', type, 'tsvector', () => ofJson),
       ...configured(`${type}_to_tsvector`, `${type}, jsonb`, 'tsvector', () => ofJson),
@@ -133,31 +162,46 @@ function matchEntries(): Routine[] {
   ]);
 }
 
+type Weights = readonly (number | null)[];
+
 function rankEntries(name: string, measure: Rank): Routine[] {
   const ranker = (): ((
-    weights: readonly number[],
+    weights: Weights,
     vector: string,
     query: string,
     normalization?: number,
+    size?: DocumentSize,
   ) => number) => {
     const queryOf = queryReader();
-    return (weights, vector, text, normalization = 0) => {
-      const query = queryOf(text);
-      return query && vector ? measure(weights, readTsvector(vector), query, normalization) : 0;
+    return (given, vectorText, queryText, normalization = 0, size) => {
+      const weights = given === DEFAULT_WEIGHTS ? DEFAULT_WEIGHTS : readWeights(given);
+      const [vector, query] = [readTsvector(vectorText), queryOf(queryText)];
+      return query && vector.length > 0
+        ? measure(weights, vector, size ?? sizeOfVector(vector), query, normalization)
+        : 0;
     };
   };
-  const weighted: Computation = {
-    prepare: () => {
-      const run = ranker();
-      return (weights: (number | null)[], ...rest: [string, string, number?]) => run(readWeights(weights), ...rest);
-    },
+  const lower = (
+    weights: Value | undefined,
+    [vector, query, flags]: readonly Operand[],
+    lowering: Lowering,
+  ): EngineSql | undefined => {
+    const normalization = flags ? flags.constant : 0;
+    if (weights === undefined || typeof normalization !== 'number') return undefined;
+    const run = ranker();
+    const ofEntries: RankOfEntries = (entries, size) =>
+      run(weights as Weights, entries, query.constant as string, normalization, size);
+    return rankSql(vector, query, normalization, ofEntries, lowering);
   };
   return ['tsvector, tsquery', 'tsvector, tsquery, int4'].flatMap((args) => [
     fn(`${name}(${args}) -> float4`, {
       prepare: () => ranker().bind(undefined, DEFAULT_WEIGHTS),
-      lower: (operands, lowering) => rankSql(operands, ranker().bind(undefined, DEFAULT_WEIGHTS), lowering),
+      lower: (operands, lowering) => lower(DEFAULT_WEIGHTS, operands, lowering),
     }),
-    fn(`${name}(float4[], ${args}) -> float4`, weighted),
+    fn(`${name}(float4[], ${args}) -> float4`, {
+      prepare: ranker,
+      lower: ([weights, ...operands], lowering) => lower(weights.constant, operands, lowering),
+    }),
   ]);
 }
 

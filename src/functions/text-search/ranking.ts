@@ -11,7 +11,19 @@ const { fround } = Math;
 
 /** For D, C, B and A. */
 type Weights = readonly number[];
-export type Rank = (weights: Weights, vector: Tsvector, query: QueryNode, normalization: number) => number;
+/** Of a whole document. A stripped entry counts as one word. */
+export interface DocumentSize {
+  readonly lexemes: number;
+  readonly words: number;
+}
+/** `vector` may leave out the entries that the query does not name. */
+export type Rank = (
+  weights: Weights,
+  vector: Tsvector,
+  size: DocumentSize,
+  query: QueryNode,
+  normalization: number,
+) => number;
 
 export const DEFAULT_WEIGHTS: Weights = [0.1, 0.2, 0.4, 1].map(fround);
 /** The bits of the `normalization` argument. */
@@ -83,31 +95,41 @@ function byProximity(weights: Weights, vector: Tsvector, terms: readonly Term[])
   return rank ?? fround(1e-20);
 }
 
+export function sizeOfVector(vector: Tsvector): DocumentSize {
+  return {
+    lexemes: vector.length,
+    words: vector.reduce((total, { occurrences }) => total + (occurrences.length || 1), 0),
+  };
+}
+
+export function needsSize(normalization: number): boolean {
+  return (normalization & (DIVIDE_BY.logLength | DIVIDE_BY.length | DIVIDE_BY.lexemes | DIVIDE_BY.logLexemes)) !== 0;
+}
+
 /** The divisors that `normalization` asks for, in Postgres's order. */
 function divisors(
-  vector: Tsvector,
+  { lexemes, words }: DocumentSize,
   normalization: number,
   log: (length: number) => number,
   coverDistance = 1,
 ): number[] {
-  const length = vector.reduce((total, { occurrences }) => total + (occurrences.length || 1), 0);
   const all = [
-    [DIVIDE_BY.logLength, log(length + 1)],
-    [DIVIDE_BY.length, length],
+    [DIVIDE_BY.logLength, log(words + 1)],
+    [DIVIDE_BY.length, words],
     [DIVIDE_BY.coverDistance, coverDistance],
-    [DIVIDE_BY.lexemes, vector.length],
-    [DIVIDE_BY.logLexemes, log2(vector.length + 1)],
+    [DIVIDE_BY.lexemes, lexemes],
+    [DIVIDE_BY.logLexemes, log2(lexemes + 1)],
   ];
   return all.filter(([bit]) => normalization & bit).map(([, divisor]) => divisor);
 }
 
 const log2 = (value: number): number => Math.log(value) / Math.LN2;
 
-export const rank: Rank = (weights, vector, query, normalization) => {
+export const rank: Rank = (weights, vector, size, query, normalization) => {
   const terms = distinctTerms(query);
   const needsAll = (query.kind === 'and' || query.kind === 'phrase') && terms.length > 1;
   const plain = (needsAll ? byProximity : byFrequency)(weights, vector, terms);
-  const divided = divisors(vector, normalization, log2).reduce((value, divisor) => fround(value / divisor), plain);
+  const divided = divisors(size, normalization, log2).reduce((value, divisor) => fround(value / divisor), plain);
   return normalization & DIVIDE_BY.itselfPlusOne ? fround(divided / fround(divided + 1)) : divided;
 };
 
@@ -158,7 +180,7 @@ function* coversOf(hits: readonly Hit[], query: QueryNode): Iterable<Hit[]> {
   }
 }
 
-export const coverDensityRank: Rank = (weights, vector, query, normalization) => {
+export const coverDensityRank: Rank = (weights, vector, size, query, normalization) => {
   let [total, count, nearness, lastCentre] = [0, 0, 0, Infinity];
   for (const cover of coversOf(hitsOf(vector, query), query)) {
     const [start, end] = [cover[0].position, cover[cover.length - 1].position];
@@ -171,7 +193,7 @@ export const coverDensityRank: Rank = (weights, vector, query, normalization) =>
     count++;
   }
   const coverDistance = nearness > 0 ? count / nearness : 1;
-  const divided = divisors(vector, normalization, Math.log, coverDistance).reduce(
+  const divided = divisors(size, normalization, Math.log, coverDistance).reduce(
     (value, divisor) => value / divisor,
     total,
   );

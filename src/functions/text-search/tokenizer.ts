@@ -24,18 +24,18 @@ function endOf(pattern: RegExp, text: string, at: number): number {
   return pattern.test(text) ? pattern.lastIndex : -1;
 }
 
-/** The first token that the grammar reaches from a state. */
-function follow(name: string, text: string, from: number): Found | undefined {
+/** The first token that the grammar reaches from a state. What follows the `@` of an address is never another address. */
+function follow(name: string, text: string, from: number, isAfterAt = false): Found | undefined {
   checkInterrupt(20);
   if (name === 'email') {
-    const host = follow('start', text, from);
+    const host = isAfterAt ? undefined : follow('start', text, from, true);
     return host?.type === 'host' ? { type: 'email', end: host.end } : undefined;
   }
   const { run, ways, token } = STATES[name];
   const at = run ? endOf(run, text, from) : from;
   for (const [next, then] of ways) {
     const end = endOf(next, text, at);
-    const found = end < 0 ? undefined : follow(then, text, end);
+    const found = end < 0 ? undefined : follow(then, text, end, isAfterAt);
     if (found) return found;
   }
   return token && { type: token, end: at };

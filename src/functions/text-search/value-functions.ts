@@ -6,7 +6,8 @@ import { checkDistance, connected, negated, parseTsquery, spaced } from '../../t
 import { nodesOf, printTsquery, termsOf, type QueryNode, type Tsquery } from '../../types/text-search/tsquery.js';
 import { makeTsvector, printTsvector, readTsvector, type Entry } from '../../types/text-search/tsvector.js';
 import { fn, operator } from '../registry/define.js';
-import type { Evaluate, Routine } from '../registry/routine.js';
+import { type Computation, type Evaluate, type Routine } from '../registry/routine.js';
+import { concatenationKernel, countingKernel, setWeightKernel, stripKernel } from './vector-kernels.js';
 
 type Texts = readonly (string | null)[];
 
@@ -95,18 +96,29 @@ function queryTree(text: string): string {
 }
 
 export function valueEntries(): Routine[] {
-  const both = (symbol: string, name: string, type: string, returns: string, evaluate: Evaluate): Routine[] => [
-    operator(`${type} ${symbol} ${type} -> ${returns}`, { evaluate }),
-    fn(`${name}(${type}, ${type}) -> ${returns}`, { evaluate }),
+  const both = (
+    symbol: string,
+    name: string,
+    type: string,
+    returns: string,
+    evaluate: Evaluate,
+    rowKernel?: Computation['rowKernel'],
+  ): Routine[] => [
+    operator(`${type} ${symbol} ${type} -> ${returns}`, { evaluate, rowKernel }),
+    fn(`${name}(${type}, ${type}) -> ${returns}`, { evaluate, rowKernel }),
   ];
   const not = { evaluate: (text: string) => printTsquery(negated(spaced(parseTsquery(text))).query) };
   return [
-    ...both('||', 'tsvector_concat', 'tsvector', 'tsvector', concatenate),
-    fn('length(tsvector) -> int4', { evaluate: (text: string) => readTsvector(text).length }),
+    ...both('||', 'tsvector_concat', 'tsvector', 'tsvector', concatenate, concatenationKernel),
+    fn('length(tsvector) -> int4', {
+      evaluate: (text: string) => readTsvector(text).length,
+      kernel: () => countingKernel(() => 1),
+    }),
     fn('strip(tsvector) -> tsvector', {
       evaluate: (text: string) => edited(text, (entry) => ({ ...entry, occurrences: [] })),
+      kernel: stripKernel,
     }),
-    fn('setweight(tsvector, char) -> tsvector', { evaluate: setWeight }),
+    fn('setweight(tsvector, char) -> tsvector', { evaluate: setWeight, kernel: setWeightKernel }),
     fn('setweight(tsvector, char, text[]) -> tsvector', { evaluate: setWeight }),
     fn('ts_delete(tsvector, text) -> tsvector', {
       evaluate: (text: string, lexeme: string) => without(text, [lexeme]),
