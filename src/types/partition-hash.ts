@@ -1,6 +1,7 @@
 /** Postgres's hash of a partition key. A dump puts each row straight into its partition, so ours must be the same. */
 
 import { trimPadding } from './compare.js';
+import { lookup3 } from './lookup3.js';
 import type { PgType } from './pg-type.js';
 import { TIMESTAMP_INFINITY, type Value } from './value.js';
 
@@ -9,38 +10,9 @@ const COMBINER = 0x49a0f4dd15e5a8e3n;
 const DAYS_TO_2000 = 10_957;
 const MICROS_TO_2000 = BigInt(DAYS_TO_2000) * 86_400_000_000n;
 
-/** The rotations of the two rounds of Bob Jenkins's lookup3. */
-const MIX = [4, 6, 8, 16, 19, 4];
-const FINAL = [14, 11, 25, 16, 4, 14, 24];
-
-const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
-
-function mix(state: Uint32Array): void {
-  for (const [step, bits] of MIX.entries()) {
-    const [own, next, last] = [step % 3, (step + 1) % 3, (step + 2) % 3];
-    state[own] = (state[own] - state[last]) ^ rotate(state[last], bits);
-    state[last] += state[next];
-  }
-}
-
 function hashBytes(bytes: Uint8Array): bigint {
-  const state = new Uint32Array(3).fill(0x9e3779b9 + bytes.length + 3923095);
-  state[0] += SEED[0];
-  state[1] += SEED[1];
-  mix(state);
-  const tail = bytes.length - (bytes.length % 12);
-  for (const [at, byte] of bytes.entries()) {
-    const word = (at % 12) >> 2;
-    // The lowest byte of the last word is left free in the final block.
-    const shift = (at % 4) + Number(at >= tail && word === 2);
-    state[word] += byte * 2 ** (8 * shift);
-    if (at % 12 === 11) mix(state);
-  }
-  for (const [step, bits] of FINAL.entries()) {
-    const [own, other] = [(step + 2) % 3, (step + 1) % 3];
-    state[own] = (state[own] ^ state[other]) - rotate(state[other], bits);
-  }
-  return (BigInt(state[1]) << 32n) | BigInt(state[2]);
+  const state = lookup3(bytes, 0, bytes.length, SEED);
+  return (BigInt(state[1] >>> 0) << 32n) | BigInt(state[2] >>> 0);
 }
 
 /** An int8 that fits an int4 hashes as the int4 does. */

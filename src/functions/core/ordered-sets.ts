@@ -3,17 +3,14 @@ import { T } from '../../types/builtin-types.js';
 import { compareValues } from '../../types/compare.js';
 import { arrayOf } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
-import { recordSql } from '../lowering/containers.js';
 import { aggregate } from '../registry/define.js';
 import { javaScriptOf } from '../registry/implementation.js';
 import { routineWithSignature } from '../registry/registry.js';
 import type { CallSite, Lower, Routine } from '../registry/routine.js';
 import { outOfRange } from './errors.js';
+import { sortedIntervalsSql } from './sorted-intervals.js';
 
 type Pick = (fraction: number, sorted: readonly Value[]) => Value;
-
-/** The engine's `list` by a name that the emitter does not sort for. It sorts a finished list several times as fast. */
-const UNORDERED_LIST = 'system.main.list';
 
 function atFraction(pick: Pick, fraction: number | null, values: readonly Value[]): Value {
   if (fraction === null) return null;
@@ -64,12 +61,10 @@ function nativeQuantile(name: string): Lower {
 const lowerIntervalPercentile: Lower = ([{ constant: fraction }, value], lowering) => {
   if (typeof fraction !== 'number' || !(fraction >= 0 && fraction <= 1) || lowering.within?.[0].descending)
     return undefined;
-  const pair = esql`CASE WHEN ${value.sql} IS NOT NULL THEN ${recordSql([lowering.key(value), value.sql])} END`;
   const count = lowering.aggregate('count', value.sql);
   const position = esql`${lowering.literal(fraction, T.float8).sql} * (${count} - 1)`;
   const [first, last] = ['floor', 'ceil'].map((name) => esql`CAST(${name}(${position}) AS BIGINT) + 1`);
-  const sorted = esql`list_sort(${lowering.aggregate(UNORDERED_LIST, pair)}, 'ASC', 'NULLS LAST')`;
-  const around = esql`list_transform(list_slice(${sorted}, ${first}, ${last}), lambda pair: pair.f2)`;
+  const around = sortedIntervalsSql(value, first, last, lowering);
   const between = interpolation('interval', lowering);
   const interpolate = (values: Value[], size: bigint): Value =>
     size === 0n ? null : between(values[0], values.at(-1)!, (fraction * Number(size - 1n)) % 1);

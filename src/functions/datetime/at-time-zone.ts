@@ -8,6 +8,7 @@ import { PgError } from '../../types/pg-error.js';
 import type { Interval } from '../../types/value.js';
 import { fn } from '../registry/define.js';
 import type { CallSite, Routine } from '../registry/routine.js';
+import { shiftByNameSql } from './zone-kernel.js';
 import { shiftSql } from './zone-shift.js';
 
 type ZoneArgument = string | Interval;
@@ -29,10 +30,11 @@ export function timeZoneFunctions(): Routine[] {
       fn(`timezone(${zoneType}, ${from}) -> ${to}`, {
         prepare: (site) => (zone: ZoneArgument, value: bigint) =>
           isFiniteTimestamp(value) ? convert(value, zoneOf(zone, site)) : value,
-        lower: ([{ constant }, value], lowering) =>
-          constant === undefined
-            ? undefined
-            : shiftSql(value, zoneOf(constant as ZoneArgument, lowering), direction, lowering),
+        lower: ([zone, value], lowering) => {
+          const known = zone.constant as ZoneArgument | undefined;
+          if (known !== undefined) return shiftSql(value, zoneOf(known, lowering), direction, lowering);
+          return zoneType === 'text' ? shiftByNameSql(zone, value, direction, lowering) : undefined;
+        },
       }),
     ),
     fn(`timezone(${zoneType}, timetz) -> timetz`, {

@@ -1,5 +1,6 @@
 import { EngineSql, esql, joinSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
+import { T } from '../../types/builtin-types.js';
 import {
   DAY,
   DAYS_TO_2000,
@@ -47,19 +48,24 @@ export function constructorFunctions(): Routine[] {
       evaluate: makeTimestamp,
       lower: lowerMakeTimestamp,
     }),
-    fn(
-      `make_timestamptz(${DATE_PARTS}, ${TIME_PARTS}) -> timestamptz`,
-      inZone(
+    fn(`make_timestamptz(${DATE_PARTS}, ${TIME_PARTS}) -> timestamptz`, {
+      ...inZone(
         'timestamptz',
         (zone) =>
           (...parts: [...DateParts, ...TimeParts]) =>
             instantOfLocal(makeTimestamp(...parts), zone),
       ),
-    ),
+      lower: (parts, lowering) => lowering.cast(localOf(parts, lowering), T.timestamptz),
+    }),
     fn(`make_timestamptz(${DATE_PARTS}, ${TIME_PARTS}, timezone text) -> timestamptz`, {
       volatility: 'stable',
       evaluate: (...[year, month, day, hour, min, sec, zone]: [...DateParts, ...TimeParts, string]) =>
         instantOfLocal(makeTimestamp(year, month, day, hour, min, sec), zoneOrOffset(zone)),
+      lower: (parts, lowering) => {
+        const zone = parts[6];
+        const isName = typeof zone.constant === 'string' && /^[A-Za-z]/.test(zone.constant);
+        return isName ? lowering.call('timezone(text, timestamp)', zone, localOf(parts, lowering)) : undefined;
+      },
     }),
     fn(
       'make_interval(years int4 = 0, months int4 = 0, weeks int4 = 0, days int4 = 0, hours int4 = 0, mins int4 = 0, secs float8 = 0) -> interval',
@@ -131,6 +137,11 @@ const lowerMakeTime: Lower = (parts, lowering) => clockSql(esql`TIME '00:00'`, p
 
 const lowerMakeTimestamp: Lower = ([year, month, day, ...time], lowering) =>
   fromDateSql(year, month, day, lowering, (date) => clockSql(date, time, lowering));
+
+function localOf(parts: readonly Operand[], lowering: Lowering): Operand {
+  const local = lowering.call('make_timestamp(int4, int4, int4, int4, int4, float8)', ...parts.slice(0, 6));
+  return { ...local, sql: local.sql.marked('costly') };
+}
 
 function makeTime(...[hour, min, sec]: TimeParts): bigint {
   const micros = roundHalfEven(sec * 1e6);

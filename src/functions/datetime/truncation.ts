@@ -22,7 +22,7 @@ import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import type { Interval } from '../../types/value.js';
 import { fn } from '../registry/define.js';
-import { type Lower, type Routine } from '../registry/routine.js';
+import { type Lower, type Lowering, type Routine } from '../registry/routine.js';
 import {
   floorModuloSql,
   intervalMicros,
@@ -54,7 +54,7 @@ export function truncationFunctions(): Routine[] {
         ...inZone(type, (zone) => (unit: string, instant: bigint) => truncate(unit, instant, zone, T[type])),
         lower: ([unit, value], lowering) => {
           const back = (local: Operand): EngineSql => lowering.cast(local, T[type]).sql;
-          return truncatedSql(unit, value, zoneFor(type, lowering), wallClock(value, lowering), back);
+          return truncatedSql(unit, value, zoneFor(type, lowering), wallClock(value, lowering), back, lowering);
         },
       }),
       fn(`date_bin(interval, ${type}, ${type}) -> ${type}`, {
@@ -79,7 +79,7 @@ export function truncationFunctions(): Routine[] {
         if (typeof zone.constant !== 'string') return undefined;
         const back = (local: Operand): EngineSql => lowering.call('timezone(text, timestamp)', zone, local).sql;
         const local = lowering.call('timezone(text, timestamptz)', zone, value).sql;
-        return truncatedSql(unit, value, zoneNamed(zone.constant), local, back);
+        return truncatedSql(unit, value, zoneNamed(zone.constant), local, back, lowering);
       },
     }),
     fn('date_trunc(text, interval) -> interval', { evaluate: truncateInterval, lower: lowerIntervalTruncation }),
@@ -92,15 +92,31 @@ function truncatedSql(
   zone: TimeZone,
   local: EngineSql,
   back: (local: Operand) => EngineSql,
+  lowering: Lowering,
 ): EngineSql | undefined {
   const unit = typeof name.constant === 'string' ? unitNamed(name.constant.toLowerCase()) : undefined;
   const step = unit && CLOCK_STEPS[unit];
   if (step && zone.fixedOffset === undefined) {
     return esql`coalesce(make_timestamp(epoch_us(${sql}) - ${floorModuloSql(esql`epoch_us(${local})`, step)}), ${sql})`;
   }
-  if (!step && !NATIVE_CALENDAR_UNITS.includes(unit!)) return undefined;
+  if (!step && !NATIVE_CALENDAR_UNITS.includes(unit!)) return unit && firstYearSql(unit, local, back, lowering);
   // The engine rewrites a bare date_trunc beside a constant, and then takes NULL for an answer. `least` hides it.
   return back({ sql: esql`least(date_trunc('${unit!}', ${local}))`, type: T.timestamp });
+}
+
+/** For a decade, a century or a millennium. Only a decade begins in a year that ends in 0. */
+function firstYearSql(
+  unit: Unit,
+  local: EngineSql,
+  back: (local: Operand) => EngineSql,
+  lowering: Lowering,
+): EngineSql | undefined {
+  const years = (MONTHS_IN[unit] ?? 0) / 12;
+  if (years <= 1) return undefined;
+  const first = unit === 'decade' ? 0 : 1;
+  const year = esql`(year(${local}) - ${first}) // ${years} * ${years} + ${first}`;
+  const start = back({ sql: esql`CAST(make_date(${year}, 1, 1) AS TIMESTAMP)`, type: T.timestamp });
+  return unless([esql`${local} NOT BETWEEN TIMESTAMP '0010-01-01' AND TIMESTAMP '9999-12-31'`], lowering, start);
 }
 
 /** Below a day the offset is kept, so the two hours that read alike when clocks go back stay apart. */

@@ -3,7 +3,7 @@ import type { Operand } from '../../engine/operand.js';
 import type { TimeZone } from '../../types/datetime/time-zone.js';
 import type { Lowering } from '../registry/routine.js';
 
-type Direction = 'to local' | 'to instant';
+export type Direction = 'to local' | 'to instant';
 
 /** Slots of about 102 days, from 1970 to 2041. */
 const SLOT_BITS = 43;
@@ -38,17 +38,21 @@ export function shiftSql({ sql }: Operand, zone: TimeZone, direction: Direction,
   return esql`coalesce(${shifted}, CASE WHEN ${sql} IS NOT NULL THEN ${lowering.fallback()} END)`;
 }
 
+/** The seconds to add to a time. */
+export function shiftAt(zone: TimeZone, seconds: number, direction: Direction): number {
+  return direction === 'to local' ? zone.offsetAt(seconds) : 0 - zone.offsetOfLocal(seconds);
+}
+
 function buildTable(zone: TimeZone, direction: Direction): ShiftTable {
   const local = direction === 'to local';
   const moments = zone.ends.slice(0, -1).map((end, index) => (local ? end : end + zone.periods[index + 1].offset));
-  const shiftAt = (seconds: number): number => (local ? zone.offsetAt(seconds) : 0 - zone.offsetOfLocal(seconds));
   const changes: (number | 'NULL')[] = [];
   const shifts: number[] = [];
   for (let slot = 0; slot < SLOT_COUNT; slot++) {
     const [start, end] = [slot * SLOT_SECONDS, (slot + 1) * SLOT_SECONDS];
     const inside = moments.filter((moment) => moment > start && moment <= end);
     changes.push(inside.length > 1 ? 'NULL' : (inside[0] ?? 0));
-    shifts.push(shiftAt(Math.floor(start)), shiftAt(Math.floor(end)));
+    shifts.push(...[start, end].map((seconds) => shiftAt(zone, Math.floor(seconds), direction)));
   }
   const list = (items: unknown[]): string => `CAST('[${items.join(',')}]' AS BIGINT[])`;
   return { changes: list(changes), shifts: list(shifts) };

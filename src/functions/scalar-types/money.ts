@@ -2,17 +2,18 @@
 
 import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import { raiseSql } from '../../engine/literal.js';
+import { T } from '../../types/builtin-types.js';
 import { centsOf, fitsMoney, moneyOfCents } from '../../types/codecs/money.js';
 import { formatDecimal, isFiniteNumeric, readDecimal, rescale } from '../../types/numeric/index.js';
 import { PgError } from '../../types/pg-error.js';
-import { formulaOf } from '../numeric/formula.js';
+import { roundHalfEven } from '../core/float-functions.js';
+import { hasTextForm } from '../lowering/numeric-forms.js';
 import { aggregate, cast, operator } from '../registry/define.js';
 import { type Lower, type RegistryEntry } from '../registry/routine.js';
 import { comparisonsOf, extremesOf } from './comparisons.js';
+import { moneyKernel, toMoneyKernel } from './money-kernels.js';
 
 const OUT_OF_RANGE = 'money out of range';
-/** The digits before the point of an amount whose cents fit the engine's fastest decimal. */
-const SHORT_AMOUNT = 12;
 
 function checked(cents: bigint | undefined, message = OUT_OF_RANGE): string {
   if (cents !== undefined && fitsMoney(cents)) return moneyOfCents(cents);
@@ -26,9 +27,7 @@ function divisor(value: number | bigint): number | bigint {
 
 /** Halves go to the even cent. */
 function rounded(cents: number): string {
-  if (!Number.isFinite(cents)) return checked(undefined);
-  const nearest = Math.round(cents);
-  return checked(BigInt(nearest - cents === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest));
+  return checked(Number.isFinite(cents) ? BigInt(roundHalfEven(cents)) : undefined);
 }
 
 export function centsSql(held: EngineSql): EngineSql {
@@ -47,6 +46,7 @@ function moneySql(cents: EngineSql): EngineSql {
 function additive(name: '+' | '-'): RegistryEntry {
   return operator(`money ${name} money -> money`, {
     evaluate: (a: string, b: string) => checked(name === '+' ? centsOf(a) + centsOf(b) : centsOf(a) - centsOf(b)),
+    rowKernel: moneyKernel(['money', 'money'], name === '+' ? (a, b) => a + b : (a, b) => a - b),
   });
 }
 
@@ -56,10 +56,15 @@ function scalingEntries(type: string): RegistryEntry[] {
     isWhole ? checked(centsOf(held) * BigInt(factor)) : rounded(Number(centsOf(held)) * Number(factor));
   const over = (held: string, by: number | bigint): string =>
     isWhole ? checked(centsOf(held) / BigInt(divisor(by))) : rounded(Number(centsOf(held)) / Number(divisor(by)));
+  const product = (a: number, b: number): number => roundHalfEven(a * b);
+  const quotient = (a: number, b: number): number => (isWhole ? Math.trunc(a / b) : roundHalfEven(a / b));
   return [
-    operator(`money * ${type} -> money`, { evaluate: times }),
-    operator(`${type} * money -> money`, { evaluate: (factor: number | bigint, held: string) => times(held, factor) }),
-    operator(`money / ${type} -> money`, { evaluate: over }),
+    operator(`money * ${type} -> money`, { evaluate: times, rowKernel: moneyKernel(['money', type], product) }),
+    operator(`${type} * money -> money`, {
+      evaluate: (factor: number | bigint, held: string) => times(held, factor),
+      rowKernel: moneyKernel([type, 'money'], product),
+    }),
+    operator(`money / ${type} -> money`, { evaluate: over, rowKernel: moneyKernel(['money', type], quotient) }),
   ];
 }
 
@@ -68,10 +73,12 @@ function ofNumeric(value: string): string {
   throw new PgError('feature_not_supported', `cannot convert ${value === 'NaN' ? 'NaN' : 'infinity'} to bigint`);
 }
 
-const lowerOfNumeric: Lower = ([value]) => {
-  const formula = formulaOf(value);
-  if (formula.kind !== 'fixed' || formula.whole > SHORT_AMOUNT) return undefined;
-  return moneySql(esql`CAST(CAST(${formula.value.sql} AS DECIMAL(${SHORT_AMOUNT + 3},2)) * 100 AS BIGINT)`);
+const lowerOfNumeric: Lower = ([value], lowering) => {
+  const amount = lowering.call('round(numeric, int4)', value, lowering.literal(2, T.int4));
+  if (hasTextForm([amount])) return undefined;
+  // Without its formula, it reaches the kernel as the decimal that it is.
+  const cents = { sql: esql`${amount.sql}`, type: amount.type };
+  return lowering.udf(ofNumeric, [cents], T.money, { kernel: toMoneyKernel(1) }).sql;
 };
 
 export function moneyEntries(): RegistryEntry[] {
@@ -99,6 +106,7 @@ export function moneyEntries(): RegistryEntry[] {
       cast(`${type} -> money`, 'assignment', {
         volatility,
         evaluate: (units: number | bigint) => checked(BigInt(units) * 100n, 'bigint out of range'),
+        rowKernel: () => toMoneyKernel(100),
       }),
     ),
   ];

@@ -1,7 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { esql } from '../../engine/engine-sql.js';
+import type { Kernel } from '../../engine/kernel.js';
 import { checkInterrupt } from '../../types/interrupts.js';
 import { checkResultLength } from '../../types/limits.js';
+import { lookup3 } from '../../types/lookup3.js';
 import { PgError } from '../../types/pg-error.js';
 import { asBuffer } from '../../types/scalars/bytes.js';
 import { unlessRare } from '../lowering/rare-values.js';
@@ -62,6 +64,15 @@ function countBits(bytes: Uint8Array): bigint {
   return BigInt(count);
 }
 
+function hashOf(bytes: Buffer, start: number, end: number): number {
+  return lookup3(bytes, start, end)[2];
+}
+
+const hashKernel: Kernel = (bytes, start, end, results) => {
+  results.addScalar(hashOf(bytes, start, end));
+  return true;
+};
+
 export function binaryStringEntries(): RegistryEntry[] {
   return [
     operator('bytea || bytea -> bytea', {
@@ -121,6 +132,10 @@ export function binaryStringEntries(): RegistryEntry[] {
         lower: ([data]) => (name === 'sha256' ? esql`unhex(sha256(${data.sql}))` : undefined),
       }),
     ),
+    fn('hashtext(text) -> int4', {
+      evaluate: (text: string) => hashOf(Buffer.from(text), 0, Buffer.byteLength(text)),
+      kernel: () => hashKernel,
+    }),
     fn('gen_random_uuid() -> uuid', {
       volatility: 'volatile',
       evaluate: () => randomUUID(),

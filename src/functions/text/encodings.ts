@@ -3,7 +3,7 @@ import { checkResultLength } from '../../types/limits.js';
 import { PgError, unsupported } from '../../types/pg-error.js';
 import { asBuffer, parseBytea, parseHex } from '../../types/scalars/bytes.js';
 import { decodeUtf8 } from '../../types/utf8.js';
-import { hasNonAscii, unlessRare } from '../lowering/rare-values.js';
+import { hasNonAscii, orFallback, unlessRare } from '../lowering/rare-values.js';
 import { fn } from '../registry/define.js';
 import type { Lower, RegistryEntry } from '../registry/routine.js';
 import { characterCount, charactersOf, checkShortEnough, inPieces } from './characters.js';
@@ -180,7 +180,14 @@ export function encodingEntries(): RegistryEntry[] {
         );
       },
     }),
-    fn('convert_from(bytea, name) -> text', { volatility: 'stable', evaluate: convertFrom }),
+    fn('convert_from(bytea, name) -> text', {
+      volatility: 'stable',
+      evaluate: convertFrom,
+      lower: ([{ sql }, { constant }], lowering) => {
+        const valid = esql`list_transform([${sql}], lambda bytes: CASE WHEN NOT contains(TRY(decode(bytes)), chr(0)) THEN decode(bytes) END)[1]`;
+        return /^utf-?8$/i.test(String(constant)) ? orFallback(sql, valid, lowering) : undefined;
+      },
+    }),
     fn('convert_to(text, name) -> bytea', {
       volatility: 'stable',
       evaluate: convertTo,

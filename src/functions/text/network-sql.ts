@@ -37,6 +37,12 @@ export const lowerSetMask: Lower = ([address, { constant: bits }], lowering) => 
   return forHosts((host) => esql`(${host} || '/${bits}')`)([address], lowering);
 };
 
+/** An inet leaves out the mask of a single host. */
+export const lowerCidrAsInet: Lower = ([{ sql }]) => {
+  const isHost = esql`ends_with(${sql}, ${byFamily(sql, "'/32'", "'/128'")})`;
+  return esql`(CASE WHEN ${isHost} THEN split_part(${sql}, '/', 1) ELSE ${sql} END)`;
+};
+
 /** The difference of two IPv4 hosts, which is how an address becomes a number. */
 export const lowerDistance: Lower = (args, lowering) => {
   const numberOf = ({ sql }: Operand): EngineSql => {

@@ -15,7 +15,7 @@ import type { Value } from '../../types/value.js';
 import { cast, fn, operator } from '../registry/define.js';
 import type { Computation, Lower, RegistryEntry } from '../registry/routine.js';
 import { networkKernel } from './network-kernels.js';
-import { byFamily, forHosts, lowerDistance, lowerSetMask, withinNetwork } from './network-sql.js';
+import { byFamily, forHosts, lowerCidrAsInet, lowerDistance, lowerSetMask, withinNetwork } from './network-sql.js';
 
 function unary(work: (network: Network) => Value, lower?: Lower): Computation {
   return { evaluate: (text: string) => work(readNetwork(text)), lower };
@@ -103,7 +103,7 @@ export function networkEntries(): RegistryEntry[] {
   const networkOf = (text: string): string => asCidr(readNetwork(text));
   const toNetwork: Computation = { evaluate: networkOf, kernel: () => networkKernel(networkOf) };
   return [
-    cast('cidr -> inet', 'implicit', unary(printNetwork)),
+    cast('cidr -> inet', 'implicit', unary(printNetwork, lowerCidrAsInet)),
     cast('inet -> cidr', 'assignment', toNetwork),
     ...['inet', 'cidr'].flatMap((from) =>
       ['text', 'varchar', 'bpchar'].map((to) => cast(`${from} -> ${to}`, 'assignment', inFull)),

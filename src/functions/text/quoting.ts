@@ -13,6 +13,7 @@ import { fn } from '../registry/define.js';
 import type { Computation, Lower, Lowering, RegistryEntry } from '../registry/routine.js';
 import { characterCount, checkShortEnough } from './characters.js';
 import { argumentAsText, printArguments, printedSql } from './concatenation.js';
+import { identifierKernel } from './identifier-kernel.js';
 
 const SPECIFIER = /%%|%(?:(\d+)\$)?(-*)(?:(\d+)|(\*)(?:(\d+)(\$?))?)?([^]?)/gu;
 const LOWERED_PIECE = /%(?:(\d{1,2})\$)?(-?)([1-9]\d?)?([sL])|%%?|[^%]+/g;
@@ -122,7 +123,10 @@ export function quotingEntries(): RegistryEntry[] {
     prepare: (site) => (value: Value) => convertArgument('L', value === null ? null : argumentAsText(site, 0, value)),
   };
   return [
-    fn('quote_ident(text) -> text', { evaluate: (name: string) => convertArgument('I', name) }),
+    fn('quote_ident(text) -> text', {
+      evaluate: (name: string) => convertArgument('I', name),
+      kernel: () => identifierKernel,
+    }),
     fn('quote_literal(text) -> text', { ...quote, lower: ([{ sql }], lowering) => quotedSql(sql, lowering) }),
     fn('quote_literal(anyelement) -> text', { ...quote, volatility: 'stable' }),
     fn('quote_nullable(text) -> text', {
