@@ -22,6 +22,8 @@ export type Kernel = (bytes: Buffer, start: number, end: number, results: Kernel
 
 /** A `Kernel` reads one string. This kind reads any arguments, and is made anew for each chunk. */
 export interface RowKernel {
+  /** Set for one that passes over most bytes quickly, and so can take a larger chunk. */
+  readonly skims?: boolean;
   over(columns: KernelColumns): (row: number, results: KernelResults) => boolean;
 }
 

@@ -3,7 +3,7 @@ import { type KernelChunk, overOneString, type Kernel, type KernelColumns, type 
 import { isValid, StringCursor, validityOf, viewOf, type ArrayClass } from './vector-view.js';
 
 /** A kernel is not cut into time slices, so it takes no larger chunk. */
-const MOST_KERNEL_BYTES = 2 ** 21;
+const MOST_BYTES = { usual: 2 ** 21, skimmed: 2 ** 23 };
 
 const NUMBER_ARRAYS = new Map<Type, ArrayClass<ArrayLike<number>>>([
   [duckdb.Type.SMALLINT, Int16Array],
@@ -31,8 +31,9 @@ export function runKernel(
     units: (at) => unitsReader(vectors[at], count),
     wideUnits: (at) => viewOf(vectors[at], Uint32Array, count * 4),
   };
-  const run = (typeof kernel === 'function' ? overOneString(kernel) : kernel).over(columns);
-  if (bytes > MOST_KERNEL_BYTES) return false;
+  const rowKernel = typeof kernel === 'function' ? overOneString(kernel) : kernel;
+  const run = rowKernel.over(columns);
+  if (bytes > (rowKernel.skims ? MOST_BYTES.skimmed : MOST_BYTES.usual)) return false;
 
   for (let row = 0; row < count; row++) {
     if (masks.length > 0 && !masks.every((mask) => isValid(mask, row))) results.addNullRow();

@@ -5,7 +5,7 @@ import { startGateway } from '../support/gateway.js';
 import { startPostgres } from '../support/postgres.js';
 
 const DOCUMENT = `('{"id": ' || i || ', "geo": {"id": ' || i % 9 || '.50, "city": "City é ' || i % 5 || '"}, "zip": "' || i % 3
-  || '", "price": ' || (i % 8 * 2.5)::numeric(4, 2) || ', "tags": ["a, ]", ' || i % 4 || '.10, null], "open": ' || (i % 2 = 0) || case when i % 2 = 0 then ', "note": "a\\n\\"b"' else '' end || '}')::jsonb`;
+  || '", "price": ' || (i % 8 * 2.5)::numeric(4, 2) || ', "tags": ["a, ]", ' || i % 4 || '.10, null], "items": [{"n": ' || i % 3 || '.0, "of": [["]\\"}"]]}, {}], "open": ' || (i % 2 = 0) || case when i % 2 = 0 then ', "note": "a\\n\\"b"' else '' end || '}')::jsonb`;
 
 const counted = (value: string) => `select ${value}, count(*) from t group by 1 order by 1`;
 const matching = (part: string) =>
@@ -24,6 +24,10 @@ const QUERIES = [
   "select item, count(*) from t, jsonb_array_elements_text(doc->'tags') item group by 1 order by 1",
   "select sum((doc->>'price')::numeric), max((doc->'geo'->>'id')::numeric(3,0)), avg((doc->>'id')::numeric) from t",
   "select sum((doc->'price')::numeric) from t",
+  "select item->>'n', item->'of', count(*) from t, jsonb_path_query(doc, '$.items[*]') item group by 1, 2 order by 1, 2",
+  ...["doc->'items'", "doc @? '$.items[*] ? (@.n > 1)'", "jsonb_path_query_first(doc, '$.items[last]')"].map(counted),
+  `with a as (select * from t), b as (select id, doc from a where id > 5), c as (select 1 as one)
+    select doc->>'zip', count(*), max(one) from b, c where doc->>'open' = 'true' and id in (select one + 7 from c) group by 1 order by 1`,
   ...['$.price ? (@ > 5)', '$.geo ? (@.id == 1.5 || @.city == "x")', 'strict $ ? (@.zip != "1" && @.open == true)'].map(
     (path) => counted(`doc @? '${path}'`),
   ),
@@ -44,6 +48,7 @@ const ODD = [
   `{"zip": "", "price": 1${'0'.repeat(400)}, "a": "\\"price\\": 3.0", "deep": ${'['.repeat(900)}${']'.repeat(900)}}`,
   '[{"zip": "1", "price": 9}]',
   '{"tags": [[1.0], {"tags": [2]}, "\\n"], "price": [9]}',
+  '{"items": [[[[[1]]]]], "tags": {"items": []}}',
   '"zip"',
 ].map((text) => `'${text}'::jsonb`);
 
@@ -75,7 +80,7 @@ test('members read from their columns equal those of the documents', { timeout: 
       members()
         .map(({ path }) => path.join('.'))
         .sort(),
-    ).toEqual('geo.city geo.id id note open price tags zip'.split(' '));
+    ).toEqual('geo.city geo.id id items note open price tags zip'.split(' '));
     for (const sql of QUERIES) {
       const [wanted, given] = await both(sql);
       expect(given, `${write.slice(0, 60)}: ${sql}`).toEqual(wanted);

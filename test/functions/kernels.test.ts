@@ -66,6 +66,11 @@ test('JSON paths', SLOW, async () => {
   await agree(`select jsonb_path_exists(a, '$[*] ? (@ > $missing)', '{}') from documents order by id`, true);
   await agree(String.raw`select a->'a', a->'0', a->E'q"\n', a->'a'->'b', a->(array['a', 'b'])[id % 3],
     a->>(array['a', E'q"\n'])[id % 3] from documents order by id`);
+  await agree(`select a->0, a->>1, a->-1, a #> '{0,a}', a #>> '{a,1}', a #> '{0,0,0}', a->'a'->>'a', jsonb_extract_path(a, 'b', '0')
+    from documents where jsonb_typeof(a) in ('array', 'object') order by id`);
+  await agree(`select a->0, a #> '{0}', (a::text::json)->'a' from documents order by id`);
+  await agree(String.raw`select d->'z', d->>'a', d::json->'z' from generate_series(40, 60) n, unnest(array['', '\', '"', '\"']) ending,
+    jsonb_build_object('a', repeat('x', n) || ending || repeat('y', n % 2), 'z', n) d order by n, ending`);
 });
 
 test('decimals of over 18 digits', SLOW, async () => {
@@ -139,9 +144,15 @@ test('zones from a column, and periods of years', SLOW, async () => {
     await agree(`set time zone '${zone}'`);
     await agree(`select near at time zone zone, far at time zone zone, near::timestamptz at time zone zone,
       date_trunc('decade', far), date_trunc('century', far::timestamptz), date_trunc('millennium', far) from moments order by n`);
+    await agree(`select date_trunc('day', near::timestamptz, zone), date_trunc('week', far::timestamptz, zone),
+      date_trunc('hour', near::timestamptz, zone) from moments order by n`);
     await agree(`select make_timestamptz(2023, n % 12 + 1, n % 28 + 1, n % 24, 30, 1.5),
       make_timestamptz(n + 1, 3, 26, n % 24, 0, 0, 'Europe/Paris') from moments where n >= 0 order by n`);
   }
+  await agree(`select far::date = 'infinity', far::date in ('-infinity', '0001-01-01'), far::date <> '300000-01-01',
+    case far::date when 'infinity' then 1 end, far::date is not distinct from '-infinity', nullif(far::date, 'infinity'),
+    far::date = any ('{infinity}'), far::date <@ '[2000-01-01,infinity]'::daterange from moments order by n`);
+  await agree(`select n from moments where far::date = 'infinity' or near::date in ('infinity')`);
   await agree(`select near at time zone (zone || 'x') from moments`, true);
   await agree('select make_timestamptz(2023, n, 1, 0, 0, 0) from moments', true);
 });
@@ -174,4 +185,47 @@ test('short texts: words, trigrams, names and hashes', SLOW, async () => {
     await agree(`select convert_from(convert_to(a, 'UTF8') || decode('${ending}', 'hex'), 'UTF8') from phrases`, true);
   await agree(`select set_masklen(a, n)::cidr::inet from unnest('{10.1.2.3, ::1:2}'::inet[]) a, generate_series(30, 32) n
     union all select a::inet from unnest('{::1/128, 1::/32}'::cidr[]) a order by 1`);
+});
+
+test('stored ranges', SLOW, async () => {
+  const days = ['0044-03-15 BC', '2024-01-01', '2024-01-02', '2024-01-03', '9999-12-31', '10000-01-01'];
+  const moments = [
+    '-infinity',
+    ...days.toSpliced(2, 0, '2024-01-01 00:00:00.000001', '2024-01-01 00:00:00.5'),
+    'infinity',
+  ];
+  const kinds = [
+    ['int4range', 'int4', ['-2147483648', '-1', '0', '1', '2147483646']],
+    ['int8range', 'int8', ['-9223372036854775808', '-1', '0', '10', '9223372036854775806']],
+    ['daterange', 'date', ['-infinity', ...days, 'infinity']],
+    ['tsrange', 'timestamp', moments],
+    ['tstzrange', 'timestamptz', moments],
+  ] as const;
+  await agree(`set time zone 'UTC'`);
+  for (const [kind, element, values] of kinds) {
+    await agree(
+      `create table points_${kind} as select * from unnest('{${values.join()},null}'::${element}[]) with ordinality p(v, n)`,
+    );
+    await agree(`create table ${kind}s as select row_number() over (order by a.n, b.n, flags) as id, ${kind}(a.v, b.v, flags) as r
+      from points_${kind} a, points_${kind} b, unnest(array['[)', '[]', '(]', '()']) flags where (a.v <= b.v) is not false
+      union all select 0, null`);
+    await agree(`select lower(r), upper(r), isempty(r), lower_inf(r), upper_inf(r), r @> v, r @> '${values[2]}'::${element},
+      r && '[${values[2]},${values[3]})', row(r, n)::text from ${kind}s, points_${kind} order by id, n`);
+    await agree(
+      `select a.r && b.r, a.r @> b.r, a.r <@ b.r from ${kind}s a, ${kind}s b where b.id % 5 = 0 order by a.id, b.id`,
+    );
+    await agree(`select r, rank() over (order by r) from ${kind}s order by r desc, id`);
+    await agree(`select id, n from ${kind}s join points_${kind} on v <@ r order by id, n`);
+    await agree(`create table usual_${kind} as select * from ${kind}s where r::text !~ 'BC|inf|10000'`);
+    await agree(`select a.r * b.r from usual_${kind} a, usual_${kind} b order by a.id, b.id`);
+    await agree(`select r * '[${values[2]},)' from ${kind}s order by id`);
+  }
+});
+
+test('capitals in other alphabets, and percentiles of decimals', SLOW, async () => {
+  const random = seeded();
+  await table('names', 'text', 600, () => random.some(8, () => random.pick([...'aZ1 -éÉßÿµİıſǅΣςЖж×٣א€'])).join(''));
+  await agree('select initcap(a) from names order by id');
+  await agree(`select percentile_disc(array[0, 0.3, 1]) within group (order by (id / 700.0)::numeric(5,3)),
+    percentile_disc(array[0.5]) within group (order by id / 7.0) from names`);
 });

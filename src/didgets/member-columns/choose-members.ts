@@ -11,7 +11,7 @@ import type { MemberColumn } from '../records.js';
 import { replaceTableSql } from '../table-storage.js';
 import { tagOf } from '../value-index/value-index.js';
 import type { WriteTarget } from '../write/write-context.js';
-import { cellsSql, isFlatArray, memberName } from './member-column.js';
+import { cellsSql, isShallowArray, memberName } from './member-column.js';
 
 /** A smaller table is quick enough to parse. */
 const LEAST_ROWS = 32_768;
@@ -22,7 +22,7 @@ const MOST_MEMBERS = 16;
 const MOST_DEPTH = 3;
 /** Of the sampled documents. */
 const LEAST_SHARE = 1 / 4;
-const LONGEST_AVERAGE = 64;
+const LONGEST_AVERAGE = { scalar: 64, array: 512 };
 /** Needs no escape in the engine's paths, and is never read as an index. */
 const PLAIN_KEY = /^[\p{L}_][\p{L}\p{N}_ -]{0,62}$/u;
 
@@ -59,7 +59,7 @@ export async function addMemberColumns(table: Table, changedRows: number, target
     await target.apply(table.record, replaceTableSql(table.record, esql`SELECT *, ${joinSql(added)} FROM ${name}`));
 }
 
-/** The short scalars, and arrays of them, that the most documents have. */
+/** The short scalars and arrays that the most documents have. */
 async function commonMembers(documents: readonly string[]): Promise<Candidate[]> {
   const candidates = new Map<string, Candidate>();
   const visit = (text: string, path: readonly string[]): void => {
@@ -67,7 +67,8 @@ async function commonMembers(documents: readonly string[]): Promise<Candidate[]>
     if (kind === 'object' && path.length < MOST_DEPTH) {
       for (const [key, value] of memberSlices(text)) if (PLAIN_KEY.test(key)) visit(value, [...path, key]);
     }
-    if (path.length === 0 || kind === 'object' || kind === 'null' || (kind === 'array' && !isFlatArray(text))) return;
+    if (path.length === 0 || kind === 'object' || kind === 'null' || (kind === 'array' && !isShallowArray(text)))
+      return;
     const candidate = candidates.get(`${kind} ${path.join()}`) ?? { path, kind, count: 0, characters: 0 };
     candidate.count++;
     candidate.characters += text.length;
@@ -78,7 +79,8 @@ async function commonMembers(documents: readonly string[]): Promise<Candidate[]>
     await yieldIfDue();
   }
   return [...candidates.values()]
-    .filter(({ count, characters }) => count >= documents.length * LEAST_SHARE && characters <= count * LONGEST_AVERAGE)
+    .filter(({ count }) => count >= documents.length * LEAST_SHARE)
+    .filter(({ kind, count, characters }) => characters <= count * LONGEST_AVERAGE[kind === 'array' ? kind : 'scalar'])
     .sort((a, b) => b.count - a.count || a.path.length - b.path.length)
     .filter(({ path }, at, all) => all.findIndex((other) => other.path.join() === path.join()) === at)
     .slice(0, MOST_MEMBERS);

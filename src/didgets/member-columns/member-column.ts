@@ -18,12 +18,20 @@ import type { MemberColumn } from '../records.js';
 /** No text of Postgres's holds this character. */
 const ABSENT = 'chr(0)';
 
-const LONGEST_ARRAY = 1000;
-/** An array of scalars, as the start of a text. */
-const FLAT_ARRAY = String.raw`^\[(?:[^\]\[{"]|"[^"\\]*")*\]`;
+const LONGEST_ARRAY = 4000;
+const ARRAY_DEPTH = 4;
 
-export function isFlatArray(text: string): boolean {
-  return text.length <= LONGEST_ARRAY && new RegExp(FLAT_ARRAY).test(text);
+/** What stands between the brackets of a container, with up to `depth` more inside it. */
+function contents(depth: number): string {
+  const inner = depth > 0 ? String.raw`|[\[{]${contents(depth - 1)}[\]}]` : '';
+  return String.raw`(?:[^\]\[{}"]|"(?:[^"\\]|\\.)*"${inner})*`;
+}
+
+/** An array that is not deep, as the start of a text. */
+const SHALLOW_ARRAY = String.raw`^\[${contents(ARRAY_DEPTH - 1)}\]`;
+
+export function isShallowArray(text: string): boolean {
+  return text.length <= LONGEST_ARRAY && new RegExp(SHALLOW_ARRAY).test(text);
 }
 
 export function memberName({ id }: MemberColumn): string {
@@ -59,7 +67,7 @@ function ofKindSql({ kind, path }: MemberColumn, document: EngineSql | string): 
   const rest = esql`substring(${document}, strpos(${document}, ${label}) + length(${label}))`;
   if (kind === 'array') {
     return esql`WHEN starts_with(part, '[') AND NOT contains(${rest}, ${label})
-      THEN nullif(regexp_extract(${rest}, ${quoteString(FLAT_ARRAY)}), '')`;
+      THEN nullif(regexp_extract(${rest}, ${quoteString(SHALLOW_ARRAY)}), '')`;
   }
   return esql`WHEN ascii(part) NOT BETWEEN 45 AND 57 THEN NULL
     WHEN strlen(part) <= 15 AND NOT contains(part, '.') AND NOT contains(part, 'e') THEN part

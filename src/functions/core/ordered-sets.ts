@@ -3,6 +3,7 @@ import { T } from '../../types/builtin-types.js';
 import { compareValues } from '../../types/compare.js';
 import { arrayOf } from '../../types/pg-type.js';
 import type { Value } from '../../types/value.js';
+import { TEXT_NUMERIC } from '../lowering/numeric-forms.js';
 import { aggregate } from '../registry/define.js';
 import { javaScriptOf } from '../registry/implementation.js';
 import { routineWithSignature } from '../registry/registry.js';
@@ -50,10 +51,12 @@ function nativeQuantile(name: string): Lower {
       (!descending || (typeof constant === 'number' && constant > 0));
     const comparable = lowering.key(value).equals(value.sql);
     if (!plain || !comparable || value.type.kind === 'array' || value.type.kind === 'record') return undefined;
-    // An array holds numerics as text.
-    if (Array.isArray(constant) && value.type.kind === 'numeric') return undefined;
     const sql = lowering.aggregate(name, value.sql, descending ? esql`- ${fraction.sql}` : fraction.sql);
-    return Array.isArray(constant) ? sql : { sql, type: value.type };
+    if (!Array.isArray(constant)) return { sql, type: value.type };
+    if (value.type.kind !== 'numeric') return sql;
+    // An array holds numerics as text.
+    const item = { sql: lowering.variable(), type: value.type };
+    return esql`list_transform(${sql}, lambda ${item.sql}: ${lowering.cast(item, TEXT_NUMERIC).sql})`;
   };
 }
 

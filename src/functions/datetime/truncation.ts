@@ -76,10 +76,17 @@ export function truncationFunctions(): Routine[] {
       evaluate: (unit: string, instant: bigint, zone: string) =>
         isFiniteTimestamp(instant) ? truncate(unit, instant, zoneNamed(zone), T.timestamptz) : instant,
       lower: ([unit, value, zone], lowering) => {
-        if (typeof zone.constant !== 'string') return undefined;
         const back = (local: Operand): EngineSql => lowering.call('timezone(text, timestamp)', zone, local).sql;
         const local = lowering.call('timezone(text, timestamptz)', zone, value).sql;
-        return truncatedSql(unit, value, zoneNamed(zone.constant), local, back, lowering);
+        if (typeof zone.constant === 'string')
+          return truncatedSql(unit, value, zoneNamed(zone.constant), local, back, lowering);
+        const isCalendarUnit = typeof unit.constant === 'string' && NATIVE_CALENDAR_UNITS.includes(unit.constant);
+        // Each conversion repeats its argument, so this one is worked out once.
+        const start = {
+          sql: esql`least(date_trunc('${String(unit.constant)}', ${local}))`.marked('costly'),
+          type: T.timestamp,
+        };
+        return isCalendarUnit ? back(start) : undefined;
       },
     }),
     fn('date_trunc(text, interval) -> interval', { evaluate: truncateInterval, lower: lowerIntervalTruncation }),

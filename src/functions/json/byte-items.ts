@@ -3,6 +3,7 @@ export const [OPEN_ARRAY, OPEN_OBJECT] = [0x5b, 0x7b];
 /** With this bit set, a bracket has the code of the brace. */
 const BRACE_BIT = 0x20;
 const CLOSING = 0x7d;
+const SHORT_STRING = 48;
 
 /** Walks the members or elements of one container, in the bytes of a valid document. Kernels use it. */
 export class ByteItems {
@@ -71,6 +72,12 @@ export function hasEscape(bytes: Buffer, start: number, end: number): boolean {
 /** Where the string that opens at `quote` ends. */
 export function pastString(bytes: Buffer, quote: number): number {
   let at = quote + 1;
+  const near = Math.min(at + SHORT_STRING, bytes.length);
+  for (let code = bytes[at]; code !== QUOTE && at < near; code = bytes[at]) at += code === BACKSLASH ? 2 : 1;
+  if (at < near) return at + 1;
+  // A native search costs as much as a short string, and then next to nothing.
+  const found = bytes.indexOf(QUOTE, at);
+  if (found >= 0 && bytes[found - 1] !== BACKSLASH) return found + 1;
   for (let code = bytes[at]; code !== QUOTE && at < bytes.length; code = bytes[at]) at += code === BACKSLASH ? 2 : 1;
   return at + 1;
 }

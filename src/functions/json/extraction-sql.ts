@@ -11,8 +11,10 @@ export type Step = { key: string } | { index: number } | { either: string };
 const RESPELT_NUMBER = String.raw`\.\d*0\b|[\d.]{16}|\.00000|\d[eE]`;
 /** A container in which every comma, and every colon after a quote, is punctuation. */
 const PLAIN_STRINGS = String.raw`([^"]|"([^",:\\][^",\\]*)?")*`;
-/** A chunk of documents of this many bytes is never too large for a kernel. */
-const LONGEST_FOR_KERNEL = 1000;
+/** A chunk of documents of this many bytes is never too large for a kernel, or for one that skims. */
+export const LONGEST_FOR_KERNEL = { usual: 1000, skimmed: 4000 };
+/** A kernel reads such a document sooner than the engine can tell whether it must. */
+const TINY_DOCUMENT = 200;
 const MOST_STEPS = 50;
 const PLAIN_KEY = /^[\p{L}\p{N}_][\p{L}\p{N}_ $.:@-]*$/u;
 
@@ -70,7 +72,11 @@ export function extractionSql(
   const hasMoreDigits = esql`contains(${document.sql}, ${part} || '0') OR contains(${document.sql}, '99999')`;
   const isDoubtful = esql`strlen(${part}) > 10 OR contains(${part}, 'e') OR ${hasMoreDigits}`;
   const hasPoint = esql`(contains(${part}, '.') OR contains(${part}, 'e'))`;
-  const respelt = inTurn(hasPoint, isDoubtful, esql`regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`);
+  const respelt = inTurn(
+    hasPoint,
+    isDoubtful,
+    esql`CASE WHEN strlen(${document.sql}) <= ${TINY_DOCUMENT} THEN true ELSE regexp_matches(${document.sql}, '${RESPELT_NUMBER}') END`,
+  );
   const isNumber = esql`ascii(${part}) BETWEEN 45 AND 57`;
   const mayHoldRespelt = esql`regexp_matches(${part}, '\\d[.e]') AND regexp_matches(${document.sql}, '${RESPELT_NUMBER}')`;
   const branches =
@@ -87,6 +93,11 @@ export function extractionSql(
 }
 
 /** The routine's kernel for a short document, and `otherwise` for the rest. */
-export function byKernelIfShort({ sql }: Operand, otherwise: EngineSql, lowering: Lowering): EngineSql {
-  return unlessRare(esql`strlen(${sql}) <= ${LONGEST_FOR_KERNEL}`, otherwise, lowering).marked('costly');
+export function byKernelIfShort(
+  { sql }: Operand,
+  longest: number,
+  otherwise: EngineSql,
+  lowering: Lowering,
+): EngineSql {
+  return unlessRare(esql`strlen(${sql}) <= ${longest}`, otherwise, lowering).marked('costly');
 }

@@ -47,9 +47,13 @@ function isExpandable(formula: Operation | Coalesce): boolean {
   }
 }
 
-/** As `amount * power(1.03, years)`. JavaScript works out a factor of one input once for each of its values. */
+/**
+ * As `quantity * price::numeric` of a text, or `amount * power(1.03, years)`. JavaScript works out a factor of one input
+ * once for each of its values.
+ */
 function isShortTimesFactor({ args }: Operation): boolean {
-  const isFactor = (arg: Formula): boolean => arg.kind === 'operation' && inputsOf(arg).length === 1;
+  const isFactor = (arg: Formula): boolean =>
+    arg.kind === 'text' || (arg.kind === 'operation' && inputsOf(arg).length === 1);
   return args.some((arg, at) => isShort(arg) && isFactor(args[1 - at]));
 }
 

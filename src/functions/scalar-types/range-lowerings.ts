@@ -1,11 +1,10 @@
 /**
  * The common tests of a range, in the engine. Its bounds are a constant's, or the arguments of the constructor that
- * made it, or are read from its canonical text.
+ * made it, or are read from its canonical text. Tests of stored ranges go by their keys.
  */
 
 import { esql, joinSqlOr, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
-import { physicalType } from '../../engine/physical-type.js';
 import { baseType, type TypeKind } from '../../types/pg-type.js';
 import { heldSpans } from '../../types/ranges/range-text.js';
 import { includesLower, includesUpper } from '../../types/ranges/range.js';
@@ -13,6 +12,7 @@ import { subtypeOf, type Subtype } from '../../types/ranges/subtypes.js';
 import { unlessRare } from '../lowering/rare-values.js';
 import { isRepeatable, readsOtherLevel } from '../lowering/sql-facts.js';
 import type { Evaluate, Lower, Lowering } from '../registry/routine.js';
+import { boundSql, endKeySql, readableSubtype, valueKeySql, type End } from './range-keys.js';
 
 /** A truth value that may be known before the query runs. */
 type Test = EngineSql | boolean;
@@ -85,17 +85,13 @@ function boundsOf(range: Operand, lowering: Lowering): Bounds | undefined {
   };
 }
 
-/** Undefined for a multirange, and for numerics, which the engine cannot read exactly. */
-function boundsInText({ sql, type }: Operand): Bounds | undefined {
-  const subtype = subtypeOf(type)!;
-  if (baseType(type).oid !== subtype.range.oid || subtype.type.kind === 'numeric') return undefined;
-  const bound = (part: number): Operand => ({
-    sql: esql`CAST(nullif(trim(split_part(${sql}, ',', ${part}), '[]()"'), '') AS ${physicalType(subtype.type)})`,
-    type: subtype.type,
-  });
+function boundsInText(range: Operand): Bounds | undefined {
+  const { sql } = range;
+  const subtype = readableSubtype(range);
+  if (!subtype) return undefined;
   return {
-    lower: bound(1),
-    upper: bound(2),
+    lower: { sql: boundSql(sql, 'lower', subtype), type: subtype.type },
+    upper: { sql: boundSql(sql, 'upper', subtype), type: subtype.type },
     includesLower: esql`starts_with(${sql}, '[')`,
     includesUpper: esql`ends_with(${sql}, ']')`,
     isNull: esql`${sql} IS NULL`,
@@ -128,7 +124,7 @@ function testSql(ranges: readonly Bounds[], isOtherNull: Test, test: EngineSql, 
   return unlessRare(anyOf(ranges.map((range) => range.isRare)), usual, lowering);
 }
 
-export function lowerBound(range: Operand, end: 'lower' | 'upper', lowering: Lowering): EngineSql | undefined {
+export function lowerBound(range: Operand, end: End, lowering: Lowering): EngineSql | undefined {
   const bounds = boundsInText(range);
   if (!bounds) return undefined;
   return unlessRare(
@@ -138,7 +134,25 @@ export function lowerBound(range: Operand, end: 'lower' | 'upper', lowering: Low
   );
 }
 
+/** Each range's keys, if some range is a stored one and none is made on the spot. */
+function keysOf(ranges: readonly Operand[], lowering: Lowering): Record<End, EngineSql>[] | undefined {
+  const isReadable = (range: Operand): boolean => readableSubtype(range) !== undefined && !constructed.has(range.sql);
+  if (!ranges.every(isReadable) || ranges.every(({ constant }) => constant !== undefined)) return undefined;
+  const keyOf = (range: Operand, end: End): EngineSql => endKeySql(range, end, readableSubtype(range)!, lowering);
+  return ranges.map((range) => ({ lower: keyOf(range, 'lower'), upper: keyOf(range, 'upper') }));
+}
+
+export function lowerInclusion(outer: Operand, inner: Operand, lowering: Lowering): EngineSql | undefined {
+  const keys = keysOf([outer, inner], lowering);
+  return keys && esql`(${keys[0].lower} <= ${keys[1].lower} AND ${keys[1].upper} <= ${keys[0].upper})`;
+}
+
 export function lowerContainment(range: Operand, element: Operand, lowering: Lowering): EngineSql | undefined {
+  const keys = keysOf([range], lowering)?.[0];
+  if (keys) {
+    const key = valueKeySql(element, readableSubtype(range)!);
+    return esql`(${keys.lower} <= ${key} AND ${key} <= ${keys.upper})`;
+  }
   const bounds = boundsOf(range, lowering);
   if (!bounds) return undefined;
   const above = precedes(bounds.lower, element, bounds.includesLower, lowering);
@@ -147,6 +161,8 @@ export function lowerContainment(range: Operand, element: Operand, lowering: Low
 }
 
 export const lowerOverlap: Lower = (ranges, lowering) => {
+  const keys = keysOf(ranges, lowering);
+  if (keys) return esql`(${keys[0].lower} <= ${keys[1].upper} AND ${keys[1].lower} <= ${keys[0].upper})`;
   const [left, right] = ranges.map((range) => boundsOf(range, lowering));
   if (!left || !right) return undefined;
   const startsInTime = (a: Bounds, b: Bounds): EngineSql =>

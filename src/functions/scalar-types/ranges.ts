@@ -1,5 +1,6 @@
 /** The operators and functions of ranges and multiranges. Each reads its arguments as lists of spans. */
 
+import { esql } from '../../engine/engine-sql.js';
 import { PgError } from '../../types/pg-error.js';
 import type { PgType } from '../../types/pg-type.js';
 import { heldSpans, multirangeText, rangeText } from '../../types/ranges/range-text.js';
@@ -21,9 +22,10 @@ import {
 import { SUBTYPES, subtypeOf, type Element, type Subtype } from '../../types/ranges/subtypes.js';
 import type { Value } from '../../types/value.js';
 import { aggregate, cast, fn, operator } from '../registry/define.js';
-import type { CallSite, Computation, RegistryEntry } from '../registry/routine.js';
+import { type CallSite, type Computation, type Lower, type RegistryEntry } from '../registry/routine.js';
 import { comparisonsOf } from './comparisons.js';
-import { lowerBound, lowerConstructor, lowerContainment, lowerOverlap } from './range-lowerings.js';
+import { intersectionKernel } from './range-kernels.js';
+import { lowerBound, lowerConstructor, lowerContainment, lowerInclusion, lowerOverlap } from './range-lowerings.js';
 
 const KINDS = ['anyrange', 'anymultirange'];
 
@@ -79,6 +81,12 @@ const TESTS: Readonly<Record<string, Test>> = {
   ),
 };
 
+const LOWERED_TESTS: Readonly<Record<string, Lower | undefined>> = {
+  '&&': lowerOverlap,
+  '@>': ([outer, inner], lowering) => lowerInclusion(outer, inner, lowering),
+  '<@': ([inner, outer], lowering) => lowerInclusion(outer, inner, lowering),
+};
+
 function testEntries(): RegistryEntry[] {
   const containment = (rangeAt: number): Computation => ({
     lower: (args, lowering) => lowerContainment(args[rangeAt], args[1 - rangeAt], lowering),
@@ -96,7 +104,7 @@ function testEntries(): RegistryEntry[] {
       Object.entries(TESTS).map(([name, test]) =>
         operator(`${left} ${name} ${right} -> bool`, {
           ...onSpans((subtype, [a, b]) => test(subtype, a, b)),
-          lower: name === '&&' ? lowerOverlap : undefined,
+          lower: LOWERED_TESTS[name],
         }),
       ),
     ),
@@ -105,14 +113,14 @@ function testEntries(): RegistryEntry[] {
 
 function setEntries(): RegistryEntry[] {
   const setOperator = (kind: string, name: string, noun: string, combine: typeof intersectionOf): RegistryEntry =>
-    operator(
-      `${kind} ${name} ${kind} -> ${kind}`,
-      onSpans((subtype, [left, right], returns) => {
+    operator(`${kind} ${name} ${kind} -> ${kind}`, {
+      ...onSpans((subtype, [left, right], returns) => {
         const spans = combine(subtype, left, right);
         if (kind === 'anymultirange' || spans.length < 2) return textOf(subtype, spans, returns);
         throw new PgError('data_exception', `result of range ${noun} would not be contiguous`);
       }),
-    );
+      rowKernel: kind === 'anyrange' && name === '*' ? intersectionKernel : undefined,
+    });
   const merge = onSpans((subtype, args) => rangeText(subtype, hullOf(unionOf(subtype, args.flat()))));
   const folding = (combine: (subtype: Subtype, all: Spans[]) => Spans): Computation => ({
     prepare: (site) => (values: (string | null)[]) => {
@@ -150,15 +158,18 @@ function boundEntries(): RegistryEntry[] {
         lower: ([range], lowering) => lowerBound(range, end, lowering),
       }),
       fn(`${end}_inc(${kind}) -> bool`, ofHull(end === 'lower' ? includesLower : includesUpper, false)),
-      fn(
-        `${end}_inf(${kind}) -> bool`,
-        ofHull((span) => span[end].value === null, false),
-      ),
+      fn(`${end}_inf(${kind}) -> bool`, {
+        ...ofHull((span) => span[end].value === null, false),
+        lower: ([{ sql }]) => {
+          if (kind !== 'anyrange') return undefined;
+          return end === 'lower' ? esql`starts_with(${sql}, '(,')` : esql`ends_with(${sql}, ',)')`;
+        },
+      }),
     ]),
-    fn(
-      `isempty(${kind}) -> bool`,
-      ofHull(() => false, true),
-    ),
+    fn(`isempty(${kind}) -> bool`, {
+      ...ofHull(() => false, true),
+      lower: ([{ sql }]) => esql`(${sql} = '${kind === 'anyrange' ? 'empty' : '{}'}')`,
+    }),
   ]);
 }
 

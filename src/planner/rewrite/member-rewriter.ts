@@ -1,3 +1,4 @@
+import { keysAndRest } from '../../functions/json/path/path-sql.js';
 import type { Cast } from '../tree/expression.js';
 import type { MemberColumn, PrecisionStatistics } from '../../didgets/records.js';
 import { testOfCall, testOfFilter, testOfPredicate, type MemberTest } from '../../functions/json/path/member-tests.js';
@@ -52,6 +53,8 @@ interface Relay {
 interface Reading {
   readonly value: Expression;
   readonly uses: readonly Use[];
+  /** Set when a NULL of the value does not show that the columns cannot tell. */
+  readonly needsEveryRow?: boolean;
 }
 
 /** Where a member lies: in a column, under some keys. */
@@ -79,6 +82,7 @@ export class MemberRewriter {
       if (node.kind === 'aggregate') this.noteFilter(node.filter);
       const reading = this.reading(node);
       if (!reading || reading.uses.every(({ isComplete }) => isComplete)) return reading?.value;
+      if (reading.needsEveryRow) return undefined;
       return { kind: 'coalesce', type: node.type, args: [reading.value, node] };
     },
   });
@@ -119,7 +123,7 @@ export class MemberRewriter {
   private reading(node: Expression): Reading | undefined {
     if (node.kind === 'cast') return this.number(node);
     if (node.kind !== 'call' || node.routine.record || node.routine.args.at(0)?.kind !== 'jsonb') return undefined;
-    return this.extraction(node) ?? this.containment(node) ?? this.pathTest(node);
+    return this.extraction(node) ?? this.containment(node) ?? this.pathTest(node) ?? this.pathInArray(node);
   }
 
   /** A cell has a string without its quotes, and any other kind as jsonb does. */
@@ -167,6 +171,17 @@ export class MemberRewriter {
         ? this.comparison(this.within(document, node.keys), node.operator, printJsonb(node.literal), true)
         : joined(node.kind, node.sides.map(read));
     return test ? read(test) : undefined;
+  }
+
+  /** A path that begins with the keys of an array runs on that array alone. */
+  private pathInArray(call: Call): Reading | undefined {
+    const [document, source, ...options] = call.args;
+    const text = call.routine.args.at(1)?.name === 'jsonpath' ? this.known(source) : undefined;
+    const split = typeof text === 'string' ? keysAndRest(text) : undefined;
+    const use = split && this.use(this.within(document, split.keys), T.jsonb, true, 'array');
+    if (!use) return undefined;
+    const args = [reference(use.slot), constant(split.rest, source.type), ...options];
+    return { value: { ...call, args }, uses: [use], needsEveryRow: true };
   }
 
   private comparison(place: Place, operator: string, scalar: string, isExact: boolean): Reading | undefined {

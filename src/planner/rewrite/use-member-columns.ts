@@ -1,6 +1,7 @@
 /** Has extractions, `@>` and simple JSON paths read a jsonb column's member columns in the place of its documents. */
 
 import { slotsProducedBy } from '../tree/slots.js';
+import { withCtesInlined } from './inline-ctes.js';
 import type { DocumentColumn } from './member-rewriter.js';
 import type { Environment } from '../../catalog/environment.js';
 import type { Catalog } from '../../didgets/catalog.js';
@@ -13,13 +14,13 @@ import { transformer, type Mapper } from '../tree/traverse.js';
 import { MemberRewriter } from './member-rewriter.js';
 
 /** It asks which members some row leaves unknown, so its result holds only for this statement's snapshot. */
-export async function useMemberColumns(query: Query, env: Environment, parameters: Row): Promise<Query> {
+export async function useMemberColumns(given: Query, env: Environment, parameters: Row): Promise<Query> {
   const { catalog } = env;
-  const documents = documentsIn(query, catalog);
-  if (documents.size === 0) return query;
-  const rewriter = new MemberRewriter(documents, parameters);
+  if (documentsIn(given, catalog).size === 0) return given;
+  const query = withCtesInlined(given);
+  const rewriter = new MemberRewriter(documentsIn(query, catalog), parameters);
   rewriter.query(query);
-  if (rewriter.uses.size === 0) return query;
+  if (rewriter.uses.size === 0) return given;
   for (const use of rewriter.uses.values()) {
     const facts = new MemberFacts(use.table.relation, use.member, env.transaction);
     use.isComplete = !(await (use.isExact ? facts.hasGaps() : facts.hasUnknown()));

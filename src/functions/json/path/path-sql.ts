@@ -11,7 +11,7 @@ import type { JsonPath, PathNode } from '../../../types/json/path/path-tree.js';
 import { printJsonPath } from '../../../types/json/path/print-path.js';
 import { arrayOf } from '../../../types/pg-type.js';
 import type { Lower } from '../../registry/routine.js';
-import { byKernelIfShort, hasText } from '../extraction-sql.js';
+import { byKernelIfShort, hasText, LONGEST_FOR_KERNEL } from '../extraction-sql.js';
 import { keysOf, testOfCall, testOfFilter } from './member-tests.js';
 import type { PathKernel } from './path-kernels.js';
 import { testSql } from './tests-sql.js';
@@ -37,7 +37,7 @@ function chainOf(keys: readonly string[]): PathNode {
 }
 
 /** The keys that follow every `$`, short of any that `#>` could take for an index, and the path from there on. */
-export function splitPath(path: JsonPath): { keys: readonly string[]; rest: JsonPath } {
+function splitPath(path: JsonPath): { keys: readonly string[]; rest: JsonPath } {
   const chains: (readonly string[])[] = [];
   withChains(path.body, (keys) => chainOf(chains[chains.push(keys) - 1]));
   const [first = []] = chains;
@@ -46,16 +46,23 @@ export function splitPath(path: JsonPath): { keys: readonly string[]; rest: Json
   return { keys, rest: { ...path, body: withChains(path.body, (chain) => chainOf(chain.slice(keys.length))) } };
 }
 
+/** The same for a path's text. Undefined when it needs the whole document. */
+export function keysAndRest(source: string): { keys: readonly string[]; rest: string } | undefined {
+  // The numbers that `.keyvalue()` gives its objects depend on the whole document.
+  if (source.includes('keyvalue')) return undefined;
+  const { keys, rest } = splitPath(parseJsonPath(source));
+  return keys.length > 0 ? { keys, rest: printJsonPath(rest) } : undefined;
+}
+
 /** For the routine of this `signature`, whose arguments are the document, the path, and perhaps `vars` and `silent`. */
 export function lowerPath(signature: string, kernel: PathKernel, ofItem?: OfItem): Lower {
   return ([document, source, ...options], lowering) => {
-    // The numbers that `.keyvalue()` gives its objects depend on the whole document.
-    if (typeof source.constant !== 'string' || source.constant.includes('keyvalue')) return undefined;
+    if (typeof source.constant !== 'string' || !keysAndRest(source.constant)) return undefined;
     if (options.some(({ constant }) => constant === undefined)) return undefined;
     const path = parseJsonPath(source.constant);
     const { keys, rest } = splitPath(path);
     const hasBadVariables = options.length > 0 && !(options[0].constant as string).startsWith('{');
-    if (keys.length === 0 || hasBadVariables) return undefined;
+    if (hasBadVariables) return undefined;
 
     const over = (part: Operand, text: string): EngineSql =>
       lowering.call(signature, part, lowering.literal(text, source.type), ...options).sql;
@@ -65,7 +72,7 @@ export function lowerPath(signature: string, kernel: PathKernel, ofItem?: OfItem
     const found = esql`coalesce(${fast}, ${lowering.fallback()})`;
     const isKeysAlone = ofItem && rest.body.kind === 'root' && !path.strict;
     const hasKernel = kernel(source.constant, options.at(0)?.constant as string | undefined) !== undefined;
-    if (!isKeysAlone) return hasKernel ? byKernelIfShort(document, found, lowering) : found;
+    if (!isKeysAlone) return hasKernel ? byKernelIfShort(document, LONGEST_FOR_KERNEL.usual, found, lowering) : found;
     const nothing = over(lowering.literal('{}', T.jsonb), '$[1]');
     const mayHaveKey = hasText(document.sql, `${JSON.stringify(keys.at(-1))}: `);
     return esql`(CASE ${mayHaveKey} WHEN true THEN ${found} WHEN false THEN ${nothing} END)`;

@@ -5,6 +5,7 @@ import type { Operand } from '../../../engine/operand.js';
 import { canonicalJsonb, jsonbSortKernel, jsonbSortText } from '../../../functions/json/sort-text.js';
 import { elementOf, fieldsOf, recordSql } from '../../../functions/lowering/containers.js';
 import { trimmedSql } from '../../../functions/lowering/trimming.js';
+import { rangeSortKey } from '../../../functions/scalar-types/range-keys.js';
 import { inetSortKernel, inetSortText } from '../../../functions/text/network-kernels.js';
 import { T } from '../../../types/builtin-types.js';
 import { trimPadding } from '../../../types/compare.js';
@@ -18,6 +19,8 @@ import { toTextForm } from './convert-form.js';
 import { decimalKeys, numericKey } from './numeric-keys.js';
 import { timetzSortText } from './sort-text.js';
 import { sharingCollation, typeKey } from './type-keys.js';
+
+const MOST_TIMESTAMP_DAYS = 100_000_000;
 
 /** A key for order also serves for equality. One for equality alone is often cheaper. */
 export type Purpose = 'order' | 'equality';
@@ -59,7 +62,8 @@ export function directionSql({ descending, nullsFirst }: Direction): string {
 }
 
 export function sortSql(context: Context, operand: Operand, direction: Direction): EngineSql {
-  return esql`${keyOf(context, operand, 'order')} ${directionSql(direction)}`;
+  const ofRange = context.once([operand], ([value]) => rangeSortKey(value, context));
+  return esql`${ofRange?.sql ?? keyOf(context, operand, 'order')} ${directionSql(direction)}`;
 }
 
 /** Keys of one engine type, or of types that it compares exactly. */
@@ -67,8 +71,15 @@ export function comparableKeys(context: Context, given: readonly Operand[], purp
   const operands = sharingCollation(given);
   const padded = purpose === 'equality' ? paddedKeys(operands) : undefined;
   if (padded) return padded;
+  // The engine turns `timestamp::date = constant` into a range of timestamps, and fails if there is none. `least` hides it.
+  if (purpose === 'equality' && operands.some(isDateBeyondTimestamps))
+    return operands.map(({ sql, constant }) => (constant === undefined ? esql`least(${sql})` : sql));
   if (operands[0].type.kind !== 'numeric') return operands.map((operand) => keyOf(context, operand, purpose));
   return decimalKeys(context, operands) ?? operands.map((one) => keyOf(context, toTextForm(context, one), purpose));
+}
+
+function isDateBeyondTimestamps({ type, constant }: Operand): boolean {
+  return type.kind === 'date' && typeof constant === 'number' && Math.abs(constant) > MOST_TIMESTAMP_DAYS;
 }
 
 /** Postgres compares the elements first, and the shapes only when those are equal. */

@@ -23,7 +23,7 @@ export interface Printed {
 const NEVER_QUOTED = new Set<TypeKind>(['bool', 'int2', 'int4', 'int8', 'float8', 'numeric', 'uuid', 'inet', 'time']);
 const MAY_BE_QUOTED = new Set<TypeKind>([
   ...(['text', 'varchar', 'bpchar', 'name', 'enum', 'json', 'jsonb'] as const),
-  ...(['date', 'timestamp', 'timestamptz', 'interval'] as const),
+  ...(['date', 'timestamp', 'timestamptz', 'interval', 'float4', 'opaque'] as const),
 ]);
 /** Each field lengthens the engine's SQL. */
 const MOST_FIELDS = 100;
