@@ -229,3 +229,29 @@ test('capitals in other alphabets, and percentiles of decimals', SLOW, async () 
   await agree(`select percentile_disc(array[0, 0.3, 1]) within group (order by (id / 700.0)::numeric(5,3)),
     percentile_disc(array[0.5]) within group (order by id / 7.0) from names`);
 });
+
+test('sums of products and quotients of numbers that were texts', SLOW, async () => {
+  const random = seeded();
+  await table('texts', 'text', 2000, () => {
+    if (random.chance(0.002)) return random.pick(['NaN', 'Infinity', '1e70', '1e-70']);
+    const sizes = random.chance(0.8) ? [4, 4] : [12, 9];
+    return `${random.pick(['', '', '-'])}${digits(random, 1 + random.below(sizes[0]))}.${digits(random, random.below(sizes[1]))}`;
+  });
+  await agree(`select id % 200, sum(x * y), avg(x / nullif(y, 0)), sum(x * id), stddev(x), sum(coalesce(x, 1) * y - x / 3),
+    sum(sqrt(abs(x) * 2)), sum(distinct x * y), sum(power(x, 2)), sum(x * y) filter (where id > 900)
+    from (select id, a::numeric as x, lag(a) over (order by id)::numeric as y from texts) s group by 1 order by 1`);
+  await agree('select sum(a::numeric * a::numeric) over (order by id rows 2 preceding) from texts order by id');
+  await agree(`select sum(1 / (a::numeric - a::numeric)) from texts`, true);
+});
+
+test('to_char of floats near the end of their digits', SLOW, async () => {
+  const random = seeded();
+  await table('floats', 'float8', 600, () =>
+    random.chance(0.1)
+      ? random.pick(['9999.6', '9999999999999.6', '-0.001', 'NaN'])
+      : `${random.pick(['', '-'])}${digits(random, 1 + random.below(7), '0959')}.${digits(random, 4)}`,
+  );
+  const templates = ['9999999999999990.99', 'FM9,999,990.0', '999990', '0.99999'];
+  await agree(`select ${templates.map((template) => `to_char(a, '${template}'), to_char(a::float4, '${template}')`).join()}
+    from floats order by id`);
+});

@@ -1,10 +1,11 @@
 import { esql, joinSql, type EngineSql } from '../../engine/engine-sql.js';
 import { inputsOf, isLeaf, isPresentSql, type Coalesce, type Formula, type Operation } from './formula.js';
 import { squareRootOf } from './limb-roots.js';
-import { mergeLimbs, multiplyLimbs, negateLimbs, type Hold } from './limbs.js';
+import { held, mergeLimbs, multiplyLimbs, negateLimbs, type Hold } from './limbs.js';
 import { divideExpansions, type Expansion } from './long-division.js';
 import { operandOf, type UdfCaller } from './operands.js';
 import { expandFixed, expandText } from './read-limbs.js';
+import { withShortTexts } from './short-texts.js';
 
 /** A formula as limbs. A part that limbs cannot compute is computed by JavaScript, and read back from its text. */
 
@@ -21,7 +22,26 @@ export function expand(formula: Formula, hold: Hold, caller: UdfCaller): Expansi
     const expansion = formula.kind === 'coalesce' ? firstPresent(formula, args, hold) : combine(formula, args, hold);
     if (expansion) return expansion;
   }
-  return expandText(operandOf(formula, caller).sql, undefined, hold);
+  return expandIfShort(formula, hold, caller) ?? expandText(operandOf(formula, caller).sql, undefined, hold);
+}
+
+/** Texts of unknown length, such as a document's members, are mostly short. JavaScript gets only the other rows. */
+function expandIfShort(formula: Formula, hold: Hold, caller: UdfCaller): Expansion | undefined {
+  const unheld = withShortTexts(formula, (sql) => sql);
+  if (unheld.areShort.length === 0 || !hasKnownDigits(unheld.formula)) return undefined;
+  const short = withShortTexts(formula, hold);
+  const areShort = hold(joinSql(short.areShort, ' AND '));
+  // In other rows the short formula has other values, on which JavaScript might fail.
+  const udf: UdfCaller['udf'] = (...call) => {
+    const { sql, type } = caller.udf(...call);
+    return { sql: esql`(CASE WHEN ${areShort} THEN ${sql} END)`, type };
+  };
+  const quick = expand(short.formula, hold, { udf });
+  const limbs = quick.limbs.map((limb) => held(limb, hold));
+  const isQuick = hold(joinSql([areShort, ...limbs.map(({ sql }) => esql`${sql} IS NOT NULL`)], ' AND '));
+  const chosen = hold(esql`CASE WHEN ${isQuick} THEN 0 WHEN ${isPresentSql(formula)} THEN 1 END`);
+  const slow = expandText(esql`CASE WHEN ${chosen} = 1 THEN ${operandOf(formula, caller).sql} END`, undefined, hold);
+  return oneOf(chosen, [{ ...quick, limbs }, slow]);
 }
 
 export function displayScaleSql({ displayScale, scale }: Expansion): EngineSql {
@@ -47,13 +67,9 @@ function isExpandable(formula: Operation | Coalesce): boolean {
   }
 }
 
-/**
- * As `quantity * price::numeric` of a text, or `amount * power(1.03, years)`. JavaScript works out a factor of one input
- * once for each of its values.
- */
+/** As `amount * power(1.03, years)`. JavaScript works out a factor of one input once for each of its values. */
 function isShortTimesFactor({ args }: Operation): boolean {
-  const isFactor = (arg: Formula): boolean =>
-    arg.kind === 'text' || (arg.kind === 'operation' && inputsOf(arg).length === 1);
+  const isFactor = (arg: Formula): boolean => arg.kind === 'operation' && inputsOf(arg).length === 1;
   return args.some((arg, at) => isShort(arg) && isFactor(args[1 - at]));
 }
 
@@ -112,7 +128,11 @@ function combine(operation: Operation, args: readonly Expansion[], hold: Hold): 
 
 function firstPresent(formula: Coalesce, args: readonly Expansion[], hold: Hold): Expansion {
   const positions = formula.args.map((arg, at) => esql`WHEN ${isPresentSql(arg)} THEN ${at}`);
-  const chosen = hold(esql`CASE ${joinSql(positions, ' ')} END`);
+  return oneOf(hold(esql`CASE ${joinSql(positions, ' ')} END`), args);
+}
+
+/** `chosen` is a position in `args`, or NULL. */
+function oneOf(chosen: EngineSql, args: readonly Expansion[]): Expansion {
   const limbs = args.flatMap((arg, at) =>
     arg.limbs.map((limb) => ({
       sql: esql`(CASE WHEN ${chosen} = ${at} THEN ${limb.sql} WHEN ${chosen} IS NOT NULL THEN 0 END)`,

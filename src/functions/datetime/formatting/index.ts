@@ -69,6 +69,7 @@ export function formattingFunctions(): Routine[] {
     ),
     fn('to_char(float4, text) -> text', {
       evaluate: (value: number, template: string) => formatNumber(value, template, 6),
+      lower: numberTemplateSql,
     }),
     fn('to_char(float8, text) -> text', {
       evaluate: (value: number, template: string) => formatNumber(value, template),

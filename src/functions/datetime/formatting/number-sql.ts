@@ -3,6 +3,7 @@ import { esql, type EngineSql } from '../../../engine/engine-sql.js';
 import type { Operand } from '../../../engine/operand.js';
 import { T } from '../../../types/builtin-types.js';
 import { PgError } from '../../../types/pg-error.js';
+import type { TypeKind } from '../../../types/pg-type.js';
 import { decimalForm, numericIn } from '../../lowering/numeric-forms.js';
 import { orFallback } from '../../lowering/rare-values.js';
 import { formulaOf, isPresentSql } from '../../numeric/formula.js';
@@ -15,6 +16,7 @@ import { LONGEST_PLAIN_TEMPLATE } from './template.js';
 
 /** A double is good for this many digits, and they fit the engine's fastest decimal. */
 const MOST_DIGITS = 15;
+const FLOAT_DIGITS: Partial<Record<TypeKind, number>> = { float4: 6, float8: MOST_DIGITS };
 /** In a template's outline, `x` is a literal character and `F` is FM. */
 const READABLE_OUTLINE = /^F*([90]+|[90]{1,3}(?:,[90]{3})+)(?:\.(0+9*|9+))?F*$/;
 
@@ -38,13 +40,16 @@ export function numberTemplateSql(
   lowering: Lowering,
 ): EngineSql | undefined {
   const template = plainTemplateOf(constant);
-  if (!template || template.fraction >= MOST_DIGITS || UNEVEN_KEYS.some((key) => template.keys.has(key)))
-    return undefined;
+  if (!template || UNEVEN_KEYS.some((key) => template.keys.has(key))) return undefined;
   const { fraction: decimals, whole, keys } = template;
   // Such a template prints only some of a number's digits.
   if (whole === 0 || (keys.has('.') && decimals === 0)) return undefined;
-  const form = decimalForm(MOST_DIGITS - decimals, decimals)!;
-  const isFloat = value.type.kind === 'float8';
+  const floatDigits = FLOAT_DIGITS[value.type.kind];
+  const isFloat = floatDigits !== undefined;
+  // A float loses decimals once its whole part, rounded, leaves them no room.
+  const digits = isFloat ? floatDigits - 1 : MOST_DIGITS;
+  if (decimals >= digits) return undefined;
+  const form = decimalForm(digits - decimals, decimals)!;
   const cast = decimalOfText(roundable(value, decimals, lowering), form);
   // A float that rounds to zero keeps its sign.
   const rounded = numericIn(isFloat ? esql`nullif(${cast}, CASE WHEN signbit(${value.sql}) THEN 0 END)` : cast, form);
@@ -56,7 +61,7 @@ export function numberTemplateSql(
 
 /** A cast rounds halves away from zero, as a numeric does, and printf rounds a float as Postgres does. */
 function roundable(value: Operand, decimals: number, lowering: Lowering): EngineSql {
-  if (value.type.kind === 'float8') return esql`printf('%.${decimals}f', ${value.sql})`;
+  if (value.type.kind in FLOAT_DIGITS) return esql`printf('%.${decimals}f', CAST(${value.sql} AS DOUBLE))`;
   if (value.type.kind !== 'numeric' || formulaOf(value).kind === 'text') return value.sql;
   // A quotient is rounded without its other digits, and a wide decimal without a division.
   return lowering.call('round(numeric, int4)', value, lowering.literal(decimals, T.int4)).sql;
