@@ -248,10 +248,27 @@ test('to_char of floats near the end of their digits', SLOW, async () => {
   const random = seeded();
   await table('floats', 'float8', 600, () =>
     random.chance(0.1)
-      ? random.pick(['9999.6', '9999999999999.6', '-0.001', 'NaN'])
+      ? random.pick(['9999.6', '9999999999999.6', '-0.001', 'NaN', '-Infinity'])
       : `${random.pick(['', '-'])}${digits(random, 1 + random.below(7), '0959')}.${digits(random, 4)}`,
   );
   const templates = ['9999999999999990.99', 'FM9,999,990.0', '999990', '0.99999'];
   await agree(`select ${templates.map((template) => `to_char(a, '${template}'), to_char(a::float4, '${template}')`).join()}
     from floats order by id`);
+});
+
+test('arrays in the order of their items, and objects of groups', SLOW, async () => {
+  const random = seeded();
+  const item = () => random.pick(['a', 'B', 'é', '10', '9', '-1.50', 'null']);
+  await table('lists', 'text[]', 300, () => `{${random.some(5, item).join()}}`);
+  await agree(`select array(select distinct x from unnest(a) x order by 1), array(select unnest(a) order by 1 desc),
+    array(select x from unnest(a) x order by x nulls first), array(select x from unnest(a) x order by 1 limit 2),
+    array(select x::numeric / 3 from unnest(a) x where x ~ '[0-9]' order by 1), array(select x collate "C" from unnest(a) x order by 1),
+    array(select distinct on (x) x from unnest(a) x order by x), array(select unnest(a) union select 'b' order by 1),
+    array(select -id from lists where id < 4 order by 1) from lists order by id`);
+  await agree(`select bool_and(given = array(select x from unnest(given) x order by x + 0))
+    from (select array(select random() from generate_series(1, 20 + id) order by 1) as given from lists) s`);
+  await agree(`select id % 50, jsonb_object_agg(a[1], a order by id), jsonb_object_agg(id, 1e20::float8 / (id + 1)),
+    jsonb_object_agg(md5(a[1])::uuid, id / 8.0 order by id) from lists where a[1] is not null group by 1 order by 1`);
+  await agree('select jsonb_object_agg(a[1], id) from lists', true);
+  await agree('select jsonb_object_agg(a[1], id) from lists where id < 0');
 });

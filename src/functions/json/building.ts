@@ -122,14 +122,15 @@ function objectAggregate(to: JsonType): Computation {
       return finished(`{ ${members.join(', ')} }`, to);
     },
     lower: ([key, value], lowering) => {
-      const isInteger = ['int2', 'int4', 'int8'].includes(key.type.kind);
-      if (to === 'jsonb' || lowering.rows?.distinct || !(isInteger || key.type.category === 'S')) return undefined;
-      const name = jsonSql(isInteger ? lowering.cast(key, T.text) : key, to, lowering);
+      const isPrinted = ['int2', 'int4', 'int8', 'enum', 'uuid'].includes(key.type.kind);
+      if (lowering.rows?.distinct || !(isPrinted || key.type.category === 'S')) return undefined;
+      const name = jsonSql(isPrinted ? lowering.cast(key, T.text) : key, to, lowering);
       const refusal = raiseSql('invalid_parameter_value', quoteString(NULL_NAME));
       const member = esql`${name} || ' : ' || ${memberSql(value, to, lowering)}`;
       const members = lowering.aggregate('string_agg', member, quoteString(', '));
       const hasNullName = esql`${lowering.aggregate('count', esql`*`)} > ${lowering.aggregate('count', key.sql)}`;
-      return esql`(CASE WHEN ${hasNullName} THEN ${refusal} ELSE '{ ' || ${members} || ' }' END)`;
+      const object = esql`(CASE WHEN ${hasNullName} THEN ${refusal} ELSE '{ ' || ${members} || ' }' END)`;
+      return to === 'json' ? object : lowering.cast({ sql: object, type: T.text }, T.jsonb);
     },
   };
 }

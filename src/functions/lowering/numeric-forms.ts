@@ -70,7 +70,7 @@ export function decimalText(sql: EngineSql, form: DecimalForm): EngineSql {
 }
 
 export function withoutTrailingZeros(text: EngineSql): EngineSql {
-  return esql`(CASE WHEN contains(${text}, '.') THEN rtrim(rtrim(${text}, '0'), '.') ELSE ${text} END)`;
+  return esql`(CASE WHEN ends_with(${text}, '0') AND contains(${text}, '.') THEN rtrim(rtrim(${text}, '0'), '.') ELSE ${text} END)`;
 }
 
 /** The number of decimals in a numeric's text. With no point, the remainder is zero. */

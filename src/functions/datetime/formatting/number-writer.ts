@@ -35,7 +35,10 @@ export function formatNumber(value: string | number, text: string, floatDigits =
     const exact = decimalOfDouble(Math.abs(shifted));
     fraction = Math.max(0, Math.min(fraction, floatDigits - formatDecimal(roundToEven(exact, 0)).length));
     digits = (value < 0 || Object.is(value, -0) ? '-' : '') + formatDecimal(roundToEven(exact, fraction));
-  } else digits = String(value * 10 ** shift);
+  } else {
+    digits = String(value * 10 ** shift);
+    fraction = Math.max(0, Math.min(fraction, floatDigits - digits.replace('-', '').length));
+  }
   return new NumberWriter({ ...template, whole: template.whole + shift, fraction }, digits).decimal();
 }
 

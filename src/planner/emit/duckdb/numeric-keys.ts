@@ -26,6 +26,9 @@ import type { Context } from './context.js';
 
 /** Keys by which the engine compares numerics exactly. */
 
+/** A length is written as one character, this far from it. All those around it have four bytes. */
+const MIDDLE_CHARACTER = 0x80000;
+
 /** The key for the values of one operand. */
 export function numericKey(operand: Operand, ordered: boolean): EngineSql {
   if (formOf(operand).as === 'decimal') return operand.sql;
@@ -36,9 +39,11 @@ export function numericKey(operand: Operand, ordered: boolean): EngineSql {
 
 /** The sign, the length of the whole part and the digits. A negative number has the last two complemented. */
 function sortText(text: EngineSql): EngineSql {
-  const sized = esql`lpad(CAST(strpos(${text} || '.', '.') AS VARCHAR), 6, '0') || ${withoutTrailingZeros(text)}`;
-  return esql`(CASE WHEN ${text} >= 'A' THEN ${text} WHEN ${text} >= '0' THEN '2' || ${sized} WHEN ${text} = '-Infinity' THEN '0'
-    ELSE '1' || translate(${sized}, '0123456789', '9876543210') || '~' END)`;
+  const length = esql`CAST(strpos(${text} || '.', '.') AS INTEGER)`;
+  const digits = withoutTrailingZeros(text);
+  return esql`(CASE WHEN ${text} >= 'A' THEN ${text} WHEN ${text} >= '0' THEN concat('2', chr(${MIDDLE_CHARACTER} + ${length}), ${digits})
+    WHEN ${text} = '-Infinity' THEN '0'
+    ELSE '1' || chr(${MIDDLE_CHARACTER} - ${length}) || translate(${digits}, '0123456789', '9876543210') || '~' END)`;
 }
 
 /** Decimals of one type that compare as the operands do, where there are such. */

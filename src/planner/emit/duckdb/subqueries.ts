@@ -5,18 +5,23 @@ import type { Routine } from '../../../functions/registry/routine.js';
 import { T } from '../../../types/builtin-types.js';
 import { unsupported } from '../../../types/pg-error.js';
 import type { QuantifiedSubquery, Subquery } from '../../tree/expression.js';
+import type { Query, SortKey } from '../../tree/query.js';
 import { emitCall } from './calls.js';
 import { typed, type Context } from './context.js';
 import { toTextForm } from './convert-form.js';
 import { emitExpression, emitQuery } from './descend.js';
+import { directionSql, keyOf } from './keys.js';
 import { boolean, connect, keysAcrossTypes } from './logic.js';
-import { asTable, selectSql } from './rows.js';
+import { asTable, selectSql, type Rows } from './rows.js';
 import { overSortedList } from './sorted-lists.js';
 
 const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
 
 export function emitSubquery(context: Context, node: Subquery): Operand {
-  const rows = context.nested(() => emitQuery(context, node.query));
+  const ownOrder = node.kind === 'arrayOf' ? orderOfItems(node.query) : undefined;
+  const rows: Rows = context.nested(() =>
+    ownOrder ? asTable(context, emitQuery(context, { ...node.query, orderBy: [] })) : emitQuery(context, node.query),
+  );
   if (node.kind === 'exists') return boolean(esql`EXISTS (${selectSql(rows, [])})`.marked('subquery'));
   const [column] = rows.columns;
   if (node.kind === 'scalar') {
@@ -27,19 +32,23 @@ export function emitSubquery(context: Context, node: Subquery): Operand {
   const [item, position] = [context.name(), context.name()];
   const order = rows.orderBy?.length ? esql`ORDER BY ${joinSql(rows.orderBy)}` : '';
   const items = [esql`${toTextForm(context, column).sql} AS ${item}`];
-  if (order) items.push(esql`row_number() OVER (${order}) AS ${position}`);
+  if (ownOrder) items.push(esql`${keyOf(context, column, 'order')} AS ${position}`);
+  else if (order) items.push(esql`row_number() OVER (${order}) AS ${position}`);
   const from = selectSql(rows, items);
-  const list =
-    order && from.is('correlated')
-      ? overSortedList(
-          'list',
-          [item],
-          [{ sql: position, direction: 'ASC NULLS LAST' }],
-          (value) => esql`list(${value})`,
-        )
-      : esql`list(${item}${order && esql` ORDER BY ${position}`})`;
+  const direction = directionSql(ownOrder ?? { descending: false, nullsFirst: false });
+  let list = esql`list(${item})`;
+  if (ownOrder ?? order) {
+    list = from.is('correlated')
+      ? overSortedList('list', [item], [{ sql: position, direction }], (value) => esql`list(${value})`)
+      : esql`list(${item} ORDER BY ${position} ${direction})`;
+  }
   const sql = esql`SELECT coalesce(${list}, ${typed(esql`[]`, node.type)}) FROM (${from})`;
   return { sql: esql`(${sql})`.marked('subquery'), type: node.type };
+}
+
+/** The order of a query that is sorted by its one column alone, as in `ARRAY(SELECT DISTINCT unnest(tags) ORDER BY 1)`. */
+function orderOfItems({ orderBy, columns, limit, offset }: Query): SortKey | undefined {
+  return orderBy.length === 1 && orderBy[0].slot.id === columns[0].id && !limit && !offset ? orderBy[0] : undefined;
 }
 
 /** With `filtering`, the result may be false where it should be NULL. */
