@@ -92,6 +92,8 @@ test('decimals of over 18 digits', SLOW, async () => {
     await agree(`select a::text, a::float8, a::float4, round(a), round(a, 1), round(a, 3), trunc(a), trunc(a, 1), floor(a), ceil(a),
       round(a / 7, 2), a * 3 > a + 1.5, to_char(a, '999999999990.99') from ${name} order by id`);
     await agree(`select a::int8, a::numeric(20,1) from ${name} where abs(a) < 1e18 order by id`);
+    await agree(`select round(sum(b), 1), floor(sum(b) * 3), sum(b)::text, sum(b)::float8 from (select id, a::numeric(22,4) as b
+      from ${name} where abs(a) < 1e17) s group by id % 100 order by id % 100`);
     await agree(`select sum(a::int4) from ${name}`, true);
     await agree(`select id % 50, sum(a * a), sum(a * id), avg(a), stddev(a), var_pop(a), sum(distinct a), sum(a / 3)
       from ${name} group by 1 order by 1`);

@@ -17,7 +17,7 @@ export function operation(name: OperationName, evaluate: Operation['evaluate']):
     if (inside) return inside;
     const fixed = fixedPointsOf(args);
     const result = fixed && inDecimals(name, fixed);
-    if (result) return fixedOperand(result);
+    if (result) return fixedOperand({ ...result, isTotal: fixed.some(({ isTotal }) => isTotal) });
     return operandOf({ kind: 'operation', name, evaluate, args: args.map(argumentFormula) }, lowering);
   };
   return { evaluate, lower };

@@ -54,7 +54,7 @@ export function fixedOperand(fixed: FixedPoint): Operand {
   const form = workingForm(fixed);
   const decimal = asDecimal(fixed);
   if (!fixed.displayScale) {
-    const isAllInType = decimal === fixed.value.sql && fixed.whole === wholeDigits(form);
+    const isAllInType = !fixed.isTotal && decimal === fixed.value.sql && fixed.whole === wholeDigits(form);
     return isAllInType ? numericIn(decimal, form) : withFormula(numericIn(decimal, form), fixed);
   }
   const length = esql`CAST(${fixed.displayScale} AS INTEGER) - ${form.scale + 1}`;

@@ -19,6 +19,8 @@ export interface FixedPoint extends Digits {
   readonly value: Operand;
   /** Set when the decimals that Postgres prints differ from row to row. Those past them are zeros. */
   readonly displayScale?: EngineSql;
+  /** Set for a sum, and what is computed from one. Such values are mostly few, and far smaller than their type. */
+  readonly isTotal?: boolean;
 }
 
 /** A value of which the engine has only the text. With `digits`, it is finite. */

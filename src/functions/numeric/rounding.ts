@@ -2,11 +2,12 @@ import { esql, type EngineSql } from '../../engine/engine-sql.js';
 import type { Operand } from '../../engine/operand.js';
 import { T } from '../../types/builtin-types.js';
 import { decimalForm, decimalSql, NARROW_DIGITS, numericIn, TEXT_FORM } from '../lowering/numeric-forms.js';
-import { givesSameAgain, readsOtherLevel } from '../lowering/sql-facts.js';
+import { givesSameAgain, isRepeatable, readsOtherLevel } from '../lowering/sql-facts.js';
 import type { Lower } from '../registry/routine.js';
 import { estimateOf, withBounds } from './estimates.js';
 import { asDecimal, fixedPoint, fixedProduct, fixedRemainder } from './fixed-point.js';
 import { formulaOf, isPresentSql, leafOf, wholeDigitsOf, type FixedPoint, type Formula } from './formula.js';
+import { tenTo } from './limbs.js';
 import { isWide, roundedWideUnits } from './wide-decimals.js';
 
 /** round, trunc, floor and ceil to a constant number of decimals, and the casts that round. */
@@ -17,6 +18,8 @@ export type RoundingName = 'round' | 'trunc' | 'floor' | 'ceil';
 const MOST_PLACES = 15;
 /** Below this many units, Postgres gives a quotient at least two more digits. */
 const MOST_UNITS = 1e13;
+/** A decimal of 18 digits with more decimals than this holds too few values. */
+const MOST_NARROWED_SCALE = 10;
 
 export function roundFixed(fixed: FixedPoint, name: RoundingName, places: number): FixedPoint | undefined {
   if (places >= fixed.scale) {
@@ -26,18 +29,23 @@ export function roundFixed(fixed: FixedPoint, name: RoundingName, places: number
   const roomy = decimalForm(fixed.whole + 1, fixed.scale);
   if (!roomy || places < -MOST_PLACES) return undefined;
   const form = decimalForm(fixed.whole + 1, Math.max(places, 0))!;
-  const rounded = decimalSql(esql`${name}(${asDecimal(fixed, roomy)}${places ? `, ${places}` : ''})`, form);
-  if (isWide(fixed) && places >= 0 && places <= MOST_PLACES && mayRoundWide(fixed)) {
+  const roundedOf = (decimal: EngineSql): EngineSql =>
+    decimalSql(esql`${name}(${decimal}${places ? `, ${places}` : ''})`, form);
+  const rounded = roundedOf(asDecimal(fixed, roomy));
+  // Where every digit is rounded away, the engine gives 0 even for NULL.
+  if (places < 0) return fixedPoint(esql`(CASE WHEN ${isPresentSql(fixed)} THEN ${rounded} END)`, form);
+
+  // The engine is slow to round a wide decimal. Both quicker ways repeat it, and the first puts it in a lambda's list.
+  const { sql } = fixed.value;
+  if (isWide(fixed) && places <= MOST_PLACES && givesSameAgain(sql) && !readsOtherLevel(sql)) {
     const quick = decimalSql(decimalOfUnits(roundedWideUnits(fixed, name, places), places), form);
     return fixedPoint(esql`coalesce(${quick}, ${rounded})`.marked('costly'), form);
   }
-  // Where every digit is rounded away, the engine gives 0 even for NULL.
-  return fixedPoint(places < 0 ? esql`(CASE WHEN ${isPresentSql(fixed)} THEN ${rounded} END)` : rounded, form);
-}
-
-/** The quick way repeats the value, and puts it in a lambda's list. */
-function mayRoundWide({ value: { sql } }: FixedPoint): boolean {
-  return givesSameAgain(sql) && !readsOtherLevel(sql);
+  if (roomy.precision <= NARROW_DIGITS || fixed.scale > MOST_NARROWED_SCALE || !isRepeatable(sql))
+    return fixedPoint(rounded, form);
+  const isSmall = esql`abs(${sql}) < ${tenTo(NARROW_DIGITS - 1 - fixed.scale)}`;
+  const narrowed = decimalSql(sql, { precision: NARROW_DIGITS, scale: fixed.scale });
+  return fixedPoint(esql`(CASE WHEN ${isSmall} THEN ${roundedOf(narrowed)} ELSE ${rounded} END)`, form);
 }
 
 /** The rounded value as a decimal of 18 digits, or NULL where the estimate cannot tell. */

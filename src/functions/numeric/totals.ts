@@ -38,7 +38,7 @@ function sumOfDecimals(fixed: FixedPoint, gained: number, lowering: Lowering): O
   const form = decimalForm(fixed.whole + gained, fixed.scale)!;
   const total = decimalSql(lowering.aggregate('sum', fixed.value.sql), form);
   const scale = fixed.displayScale && esql`CASE WHEN ${isPresentSql(fixed)} THEN ${fixed.displayScale} END`;
-  return fixedOperand(fixedPoint(total, form, scale && lowering.aggregate('max', scale)));
+  return fixedOperand({ ...fixedPoint(total, form, scale && lowering.aggregate('max', scale)), isTotal: true });
 }
 
 /** The engine sums each limb by itself. JavaScript puts the sums together, and adds the rows that limbs did not hold. */

@@ -14,8 +14,10 @@ import type { RoundingName } from './rounding.js';
 /** A whole number of this many digits is found from a double that is a few roundings off. */
 const SURE_DIGITS = 14;
 
-export function isWide({ value, whole, scale }: FixedPoint): boolean {
-  return value.type.kind === 'numeric' && value.constant === undefined && scale > 0 && whole + scale > NARROW_DIGITS;
+/** For a total, the longer SQL would take more time to plan than it saves. */
+export function isWide({ value, whole, scale, isTotal }: FixedPoint): boolean {
+  if (isTotal || value.type.kind !== 'numeric' || value.constant !== undefined) return false;
+  return scale > 0 && whole + scale > NARROW_DIGITS;
 }
 
 /** Within two roundings of the value. An average is the one way to a double that does not divide the integer. */
