@@ -8,9 +8,9 @@ import type { Stage } from '../../didgets/change-set.js';
 import type { Transaction } from '../../didgets/transaction.js';
 import { esql } from '../../engine/engine-sql.js';
 import type { RowStream } from '../../engine/rows.js';
+import { inlineCtes } from '../../planner/rewrite/inline-ctes.js';
 import { constantFolder } from '../../planner/rewrite/pushdown/fold-constants.js';
 import { foreignSources } from '../../planner/rewrite/pushdown/foreign-sources.js';
-import { inlineCtes } from '../../planner/rewrite/pushdown/inline-ctes.js';
 import { planReads, withStages, type PlannedRead } from '../../planner/rewrite/pushdown/plan-reads.js';
 import { pruneColumns } from '../../planner/rewrite/pushdown/prune-columns.js';
 import { pushLimits } from '../../planner/rewrite/pushdown/push-limits.js';
@@ -46,7 +46,9 @@ async function plan(
 ): Promise<{ query: Query; reads: PlannedRead[] }> {
   // Reads are known by the node that they replace, so a node that stands in two places becomes two.
   const apart = transformer({ source: (node) => (node.kind === 'foreign' ? { ...node } : undefined) });
-  const query = apart.query(pushLimits(pruneColumns(inlineCtes(given)), constantFolder(context)));
+  const query = apart.query(
+    pushLimits(pruneColumns(inlineCtes(given, (body) => foreignSources(body).length > 0)), constantFolder(context)),
+  );
   return { query, reads: await planReads(query, sources, context) };
 }
 

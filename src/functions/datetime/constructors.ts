@@ -20,7 +20,7 @@ import { makeInterval } from '../../types/datetime/interval.js';
 import { fixedZone, type TimeZone } from '../../types/datetime/time-zone.js';
 import { instantOfLocal } from '../../types/datetime/timestamp-arithmetic.js';
 import { BAD_OFFSET } from '../../types/datetime/tokens.js';
-import { zoneNamed } from '../../types/datetime/zone-names.js';
+import { findTimeZone, zoneNamed } from '../../types/datetime/zone-names.js';
 import { PgError } from '../../types/pg-error.js';
 import { formatFloat8 } from '../../types/scalars/float.js';
 import { TIMESTAMP_INFINITY, type Interval } from '../../types/value.js';
@@ -63,7 +63,8 @@ export function constructorFunctions(): Routine[] {
         instantOfLocal(makeTimestamp(year, month, day, hour, min, sec), zoneOrOffset(zone)),
       lower: (parts, lowering) => {
         const zone = parts[6];
-        const isName = typeof zone.constant === 'string' && /^[A-Za-z]/.test(zone.constant);
+        const isName =
+          typeof zone.constant === 'string' && /^[A-Za-z]/.test(zone.constant) && findTimeZone(zone.constant);
         return isName ? lowering.call('timezone(text, timestamp)', zone, localOf(parts, lowering)) : undefined;
       },
     }),

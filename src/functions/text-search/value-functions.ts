@@ -58,9 +58,9 @@ function concatenate(a: string, b: string): string {
 }
 
 function ofArray(lexemes: Texts): string {
-  if (lexemes.includes(null)) throw new PgError('null_value_not_allowed', 'lexeme array may not contain nulls');
-  if (lexemes.includes(''))
-    throw new PgError('zero_length_character_string', 'lexeme array may not contain empty strings');
+  const bad = lexemes.find((lexeme) => !lexeme);
+  if (bad === null) throw new PgError('null_value_not_allowed', 'lexeme array may not contain nulls');
+  if (bad === '') throw new PgError('zero_length_character_string', 'lexeme array may not contain empty strings');
   return printTsvector(makeTsvector(lexemes.map((lexeme) => ({ lexeme: lexeme!, occurrences: [] }))));
 }
 

@@ -1,33 +1,35 @@
 import type { Cte, Query } from '../tree/query.js';
-import { isVolatileCall, transformer, type Mapper } from '../tree/traverse.js';
+import { isVolatileCall, mapQuery, transformer, type Mapper } from '../tree/traverse.js';
 
-/** Puts each plain CTE of the outermost query that is read once in the place of its reference, as Postgres does. */
-export function withCtesInlined(query: Query): Query {
-  if (query.ctes.length === 0 || query.ctes.some(({ recursive }) => recursive)) return query;
-  const references: number[] = [];
-  transformer({ source: (source) => void (source.kind === 'cte' && references.push(source.cte)) }).query(query);
-  const isReadOnce = ({ id }: Cte): boolean => references.filter((read) => read === id).length === 1;
-  const inlined = query.ctes.filter(
-    (cte) => isReadOnce(cte) && cte.materialized !== true && !hasVolatileCall(cte.query),
+/** Makes a subquery of each CTE that is read once and `gains` by it, as Postgres does, so that a pass can reach its tables. */
+export function inlineCtes(query: Query, gains: (body: Query) => boolean): Query {
+  const reads = new Map<number, number>();
+  const ctes: Cte[] = [];
+  transformer({
+    source: (node) => void (node.kind === 'cte' && reads.set(node.cte, (reads.get(node.cte) ?? 0) + 1)),
+    query: (node) => void ctes.push(...node.ctes),
+  }).query(query);
+  const inlined = new Map(
+    ctes
+      .filter((cte) => reads.get(cte.id) === 1 && mayInline(cte) && gains(cte.query))
+      .map((cte) => [cte.id, cte.query]),
   );
+  if (inlined.size === 0) return query;
   const mapper: Mapper = transformer({
-    source(source) {
-      const cte = source.kind === 'cte' ? inlined.find(({ id }) => id === source.cte) : undefined;
-      if (!cte || source.kind !== 'cte') return undefined;
-      return {
-        kind: 'subquery',
-        alias: source.alias,
-        columns: source.columns,
-        query: mapper.query(cte.query),
-        lateral: false,
-      };
+    query: (node) => mapQuery({ ...node, ctes: node.ctes.filter(({ id }) => !inlined.has(id)) }, mapper),
+    source: (node) => {
+      const body = node.kind === 'cte' && inlined.get(node.cte);
+      return body
+        ? { kind: 'subquery', alias: node.alias, columns: node.columns, query: mapper.query(body), lateral: false }
+        : undefined;
     },
   });
-  return mapper.query({ ...query, ctes: query.ctes.filter((cte) => !inlined.includes(cte)) });
+  // A CTE over the one that is gone now has those tables of its own.
+  return inlineCtes(mapper.query(query), gains);
 }
 
-function hasVolatileCall(query: Query): boolean {
-  let found = false;
-  transformer({ expression: (node) => void (found ||= isVolatileCall(node)) }).query(query);
-  return found;
+function mayInline({ query, recursive, materialized }: Cte): boolean {
+  let isVolatile = false;
+  transformer({ expression: (node) => void (isVolatile ||= isVolatileCall(node)) }).query(query);
+  return !recursive && !materialized && !isVolatile;
 }

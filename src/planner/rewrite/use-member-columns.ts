@@ -1,7 +1,7 @@
 /** Has extractions, `@>` and simple JSON paths read a jsonb column's member columns in the place of its documents. */
 
 import { slotsProducedBy } from '../tree/slots.js';
-import { withCtesInlined } from './inline-ctes.js';
+import { inlineCtes } from './inline-ctes.js';
 import type { DocumentColumn } from './member-rewriter.js';
 import type { Environment } from '../../catalog/environment.js';
 import type { Catalog } from '../../didgets/catalog.js';
@@ -17,7 +17,7 @@ import { MemberRewriter } from './member-rewriter.js';
 export async function useMemberColumns(given: Query, env: Environment, parameters: Row): Promise<Query> {
   const { catalog } = env;
   if (documentsIn(given, catalog).size === 0) return given;
-  const query = withCtesInlined(given);
+  const query = inlineCtes(given, (body) => documentsIn(body, catalog).size > 0);
   const rewriter = new MemberRewriter(documentsIn(query, catalog), parameters);
   rewriter.query(query);
   if (rewriter.uses.size === 0) return given;
