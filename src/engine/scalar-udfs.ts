@@ -45,13 +45,14 @@ const RESULTS = [
 const UNFINISHED = 2 ** 31;
 
 /**
- * Only the first ticket of an unfinished job is negative. Each nap is a tenth longer than the one before, and 160 of
+ * Only the first ticket of an unfinished job is negative. The engine may give that ticket to many rows, and naps for each,
+ * so a first poll with no nap leaves one of them waiting. Each nap is then a tenth longer than the one before, and 160 of
  * them last five hours. The optimiser does not look for volatile calls in a lambda, so the nap does not hinder it.
  */
 const WAIT_MACRO = `CREATE MACRO memory.main.udf_wait(udf_tickets) AS
   list_transform([udf_tickets], lambda udf_ticket: CASE WHEN udf_ticket >= 0 THEN udf_ticket ELSE
     list_reduce(range(160), lambda udf_last, udf_nap: CASE WHEN udf_last >= 0 THEN udf_last ELSE
-      udf_poll(udf_last, sleep_ms(CAST(pow(1.1, greatest(udf_nap - 10, 0)) AS BIGINT))) END, udf_ticket) END)[1]`;
+      udf_poll(udf_last, sleep_ms(sign(udf_nap) * CAST(pow(1.1, greatest(udf_nap - 10, 0)) AS BIGINT))) END, udf_ticket) END)[1]`;
 
 /** An engine variable. While it is -1 on a connection, its volatile calls give recent results again and do nothing. */
 export const REPLAY_VARIABLE = 'udf_replay';
@@ -205,7 +206,12 @@ export class UdfDispatcher {
 
   private readonly poll = (input: DataChunk, count: number, output: Vector): void => {
     const tickets = ticketsIn(input, count).slice();
-    for (let at = 1; at < tickets.length; at += 2) if (this.jobOf(tickets[at]).isDone) tickets[at] %= UNFINISHED;
+    const awaited = new Set<UdfJob>();
+    for (let at = 1; at < tickets.length; at += 2) {
+      const job = this.jobOf(tickets[at]);
+      if (job.isDone || awaited.has(job)) tickets[at] %= UNFINISHED;
+      awaited.add(job);
+    }
     duckdb.copy_data_to_vector(output, 0, tickets.buffer, 0, tickets.byteLength);
   };
 

@@ -4,6 +4,7 @@ import { esql } from '../../src/engine/engine-sql.js';
 import { Engine } from '../../src/engine/engine.js';
 import { raiseSql } from '../../src/engine/literal.js';
 import { collectRows } from '../../src/engine/value-rows.js';
+import { hasTimeLimit, LongCall } from '../../src/scheduling/long-calls.js';
 import { T } from '../../src/types/builtin-types.js';
 import { PgError } from '../../src/types/pg-error.js';
 
@@ -155,4 +156,17 @@ test.each([`SELECT * FROM read_text('package.json')`, 'SET enable_external_acces
 test('NULL sorts as the largest value', async () => {
   const sorted = (order) => value(`SELECT list(v ORDER BY v ${order})::VARCHAR FROM (VALUES (NULL), (1)) t(v)`, T.text);
   expect([await sorted('ASC'), await sorted('DESC')]).toEqual(['[1, NULL]', '[NULL, 1]']);
+});
+
+test('a call whose argument is the same for a whole chunk waits once, and not for each row', async () => {
+  const slow = ([total]) => {
+    if (hasTimeLimit()) throw new LongCall();
+    return total;
+  };
+  const call = engine
+    .scalarUdfs()
+    .call(slow, [{ sql: esql`total`, type: T.int8 }], T.int8, { strict: true, volatile: false });
+  // A nap for each row would take minutes.
+  const sql = esql`SELECT sum(${call} + n) FROM (SELECT sum(range) OVER () AS total, range AS n FROM range(400000))`;
+  expect(await value(sql, T.int8)).toBe(79_999_800_000n * 400_001n);
 });
